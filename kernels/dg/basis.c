@@ -1,0 +1,129 @@
+#include "kernels/dg/basis.h"
+
+#include <math.h>
+#include <string.h>
+
+static void list_degrees(int dimensions, int order, int degree[][MAX_DIMENSIONS])
+{
+    for (int k = 0; k < (dimensions > 2 ? order : 1); k++)
+        for (int j = 0; j < (dimensions > 1 ? order - k : 1); j++)
+            for (int i = 0; i < (dimensions > 0 ? order - j - k : 1); i++) {
+                int *entry = degree[mode_index(dimensions, i, j, k)];
+                entry[0] = i;
+                entry[1] = j;
+                entry[2] = k;
+            }
+}
+
+static int mode_of(const struct basis *basis, const int degree[MAX_DIMENSIONS])
+{
+    return mode_index(basis->dimensions, degree[0], degree[1], degree[2]);
+}
+
+double basis_half_interval(enum side half, int i, int j)
+{
+    if (i > j)
+        return 0.0;
+    if (i == j)
+        return ldexp(1.0, -i); /* exact, so that means are conserved */
+    double mean = 0.0;
+    for (int q = 0; q < MAX_ORDER; q++) {
+        const struct gauss_point point = gauss_point(MAX_ORDER, q);
+        const double whole[MAX_ORDER] = LEGENDRE_VALUES(0.5 * (point.node + 1.0));
+        mean += point.weight * point.phi[i] * whole[j];
+    }
+    return half == LOW && (i + j) % 2 ? -mean : mean;
+}
+
+static void init_faces(struct basis *basis)
+{
+    int degree[MAX_FACE_MODES][MAX_DIMENSIONS] = {{0}};
+    list_degrees(basis->dimensions - 1, basis->order, degree);
+    for (int f = 0; f < basis->face_modes; f++) {
+        for (int axis = 0; axis < basis->dimensions; axis++) {
+            int flat[MAX_DIMENSIONS] = {0};
+            flat[tangent_axis(axis, 0)] = degree[f][0];
+            flat[tangent_axis(axis, 1)] = degree[f][1];
+            basis->flat_mode[axis][f] = mode_of(basis, flat);
+        }
+        for (int sub = 0; sub < basis->subfaces; sub++)
+            for (int g = 0; g < basis->face_modes; g++)
+                basis->subface[sub][f][g] =
+                    basis_half_interval(sub & 1 ? HIGH : LOW, degree[f][0], degree[g][0]) *
+                    basis_half_interval(sub & 2 ? HIGH : LOW, degree[f][1], degree[g][1]);
+    }
+}
+
+static void compress(const double *dense, int length, struct sparse_row *row)
+{
+    for (int index = 0; index < length; index++)
+        if (dense[index] != 0.0) {
+            row->index[row->terms] = index;
+            row->value[row->terms++] = dense[index];
+        }
+}
+
+static void remove_direction(double *dense, const struct sparse_row *direction)
+{
+    double overlap = 0.0;
+    for (int t = 0; t < direction->terms; t++)
+        overlap += direction->value[t] * dense[direction->index[t]];
+    for (int t = 0; t < direction->terms; t++)
+        dense[direction->index[t]] -= overlap * direction->value[t];
+}
+
+/* Gram-Schmidt keeps the rows sparse, because rows of different parity share no weight. */
+static void init_divergence(struct basis *basis)
+{
+    const int length = basis->dimensions * basis->modes;
+    for (int r = 0; r < basis->divergence_modes; r++) {
+        double dense[MAX_DIMENSIONS * MAX_MODES] = {0};
+        const int *low = basis->degree[r];
+        for (int axis = 0; axis < basis->dimensions; axis++) {
+            int high[MAX_DIMENSIONS] = {low[0], low[1], low[2]};
+            for (; high[0] + high[1] + high[2] < basis->order; high[axis]++)
+                dense[axis * basis->modes + mode_of(basis, high)] =
+                    legendre_derivative(high[axis], low[axis]);
+        }
+        compress(dense, length, &basis->divergence[r]);
+
+        for (int pass = 0; pass < 2; pass++) /* the second pass removes the first's round-off */
+            for (int earlier = 0; earlier < r; earlier++)
+                remove_direction(dense, &basis->divergent_direction[earlier]);
+        double square = 0.0;
+        for (int index = 0; index < length; index++)
+            square += dense[index] * dense[index];
+        for (int index = 0; index < length; index++)
+            dense[index] /= sqrt(square);
+        compress(dense, length, &basis->divergent_direction[r]);
+    }
+}
+
+void basis_init(struct basis *basis, int dimensions, int order)
+{
+    memset(basis, 0, sizeof *basis);
+    basis->dimensions = dimensions;
+    basis->order = order;
+    basis->modes = MODE_COUNT(dimensions, order);
+    basis->face_modes = MODE_COUNT(dimensions - 1, order);
+    basis->divergence_modes = MODE_COUNT(dimensions, order - 1);
+    basis->subfaces = 1 << (dimensions - 1);
+    basis->face_points = 1;
+    for (int axis = 1; axis < dimensions; axis++)
+        basis->face_points *= order;
+    basis->points = basis->face_points * order;
+
+    list_degrees(dimensions, order, basis->degree);
+    for (int m = 0; m < basis->modes; m++) {
+        basis->peak[m] = 1.0;
+        for (int axis = 0; axis < dimensions; axis++)
+            basis->peak[m] *= LEGENDRE_AT_ONE[basis->degree[m][axis]];
+    }
+    for (int q = 0; q < basis->points; q++) {
+        basis->point_weight[q] = 1.0;
+        for (int axis = 0, rest = q; axis < dimensions; axis++, rest /= order)
+            basis->point_weight[q] *= gauss_point(order, rest % order).weight;
+    }
+    init_faces(basis);
+    init_divergence(basis);
+}

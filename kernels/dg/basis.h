@@ -1,0 +1,78 @@
+/* Tables that describe the modal basis of one dimension and order. */
+#pragma once
+
+#include "kernels/dg/legendre.h"
+
+enum {
+    MAX_DIMENSIONS = 3,
+    MAX_FACES = 2 * MAX_DIMENSIONS,
+    MAX_SUBFACES = 4,
+    MAX_MODES = MODE_COUNT(3, MAX_ORDER),
+    MAX_FACE_MODES = MODE_COUNT(2, MAX_ORDER),
+    MAX_DIVERGENCE_MODES = MODE_COUNT(3, MAX_ORDER - 1),
+    MAX_FACE_POINTS = MAX_ORDER * MAX_ORDER,
+    MAX_POINTS = MAX_ORDER * MAX_FACE_POINTS,
+    MAX_ROW_TERMS = 30, /* a row couples one parity class, of at most ten modes, per component */
+};
+
+enum side { LOW, HIGH };
+
+/* Faces are numbered x low, x high, y low, ... */
+static inline int face_number(int axis, enum side side)
+{
+    return 2 * axis + (int)side;
+}
+
+static inline int face_axis(int face)
+{
+    return face / 2;
+}
+
+static inline enum side face_side(int face)
+{
+    return face % 2 ? HIGH : LOW;
+}
+
+static inline int face_opposite(int face)
+{
+    return face ^ 1;
+}
+
+/* The first (0) or second (1) axis along a face, in rising order. */
+static inline int tangent_axis(int axis, int which)
+{
+    return which < axis ? which : which + 1;
+}
+
+/* A linear form on the field's weights, which are indexed component * modes + mode. */
+struct sparse_row {
+    int terms;
+    int index[MAX_ROW_TERMS];
+    double value[MAX_ROW_TERMS];
+};
+
+struct basis {
+    int dimensions, order;
+    int modes, face_modes, divergence_modes;
+    int points, face_points; /* Gauss points, x fastest */
+    int subfaces;            /* finer faces that cover one face */
+
+    int degree[MAX_MODES][MAX_DIMENSIONS];
+    double peak[MAX_MODES]; /* largest |value| of a mode in the cell */
+    double point_weight[MAX_POINTS];
+
+    /* The cell's mode that is constant along `axis` and equals a given mode on the face. */
+    int flat_mode[MAX_DIMENSIONS][MAX_FACE_MODES];
+
+    /* [subface][its mode][the whole face's mode]; zero below the diagonal. */
+    double subface[MAX_SUBFACES][MAX_FACE_MODES][MAX_FACE_MODES];
+
+    /* The modes of div B per unit reference length, and an orthonormal basis of their span. */
+    struct sparse_row divergence[MAX_DIVERGENCE_MODES];
+    struct sparse_row divergent_direction[MAX_DIVERGENCE_MODES];
+};
+
+void basis_init(struct basis *basis, int dimensions, int order);
+
+/* What mode j of an interval contributes to mode i of its low or high half. */
+double basis_half_interval(enum side half, int i, int j);

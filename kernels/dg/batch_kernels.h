@@ -1,0 +1,37 @@
+/* This instruction set's entries of struct kernels, where they are documented. */
+#pragma once
+
+#include "kernels/kernels.h"
+#include "kernels/simd/vec.h"
+
+face_kernel batch_face_fluxes PER_ISA(batch_face_fluxes);
+face_kernel batch_face_jumps PER_ISA(batch_face_jumps);
+
+void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
+                       int face, double *traces) PER_ISA(batch_take_traces);
+
+void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
+                   const struct stage_output *outputs, int output_count, double *mean_divergence)
+    PER_ISA(batch_advance);
+
+void batch_remove_divergence(const struct scheme *scheme, double *weights)
+    PER_ISA(batch_remove_divergence);
+
+void batch_inspect(const struct scheme *scheme, double *weights, const double *cell_size,
+                   struct inspection *found) PER_ISA(batch_inspect);
+
+bool batch_may_be_negative(const struct scheme *scheme, const double *weights) PER_ISA(batch_may_be_negative);
+
+void batch_signal_speeds(const struct scheme *scheme, const double *weights,
+                         const double *cell_size, const double *mean_divergence,
+                         struct signal_speeds *speeds) PER_ISA(batch_signal_speeds);
+
+unsigned batch_limit_slopes(const struct scheme *scheme, double *weights, const double *cell_size,
+                            const double *neighbour_means) PER_ISA(batch_limit_slopes);
+
+unsigned batch_limit_positivity(const struct scheme *scheme, double *weights,
+                                const unsigned split_faces[MAX_FACES])
+    PER_ISA(batch_limit_positivity);
+
+void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
+                   struct cell_measures *measures) PER_ISA(batch_measure);

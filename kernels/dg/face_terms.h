@@ -1,0 +1,70 @@
+/* Between a cell and its faces, for the DIMENSIONS and ORDER of this compilation. */
+#pragma once
+
+#include "kernels/dg/shape.h"
+#include "kernels/dg/tensor.h"
+
+/* phi_n at the low or high end. */
+ALWAYS_INLINE void end_values(enum side side, vec phi[ORDER])
+{
+    UNROLLED_FOR (n, ORDER)
+        phi[n] = vec_broadcast(side == LOW && n % 2 ? -LEGENDRE_AT_ONE[n] : LEGENDRE_AT_ONE[n]);
+}
+
+/* The FMA is explicit: a trace must round alike in the halo and in place. */
+ALWAYS_INLINE void trace_variable(int axis, const vec *modes, const vec phi[ORDER], vec *trace)
+{
+    UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+        UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
+            if (a + b <= DEGREE) {
+                vec sum = modes[mode_across(axis, 0, a, b)];
+                UNROLLED_FOR (n, ORDER)
+                    if (n > 0 && n + a + b <= DEGREE)
+                        sum = vec_fma(phi[n], modes[mode_across(axis, n, a, b)], sum);
+                trace[mode_index(DIMENSIONS - 1, a, b, 0)] = sum;
+            }
+}
+
+ALWAYS_INLINE void trace_face(int axis, const vec *restrict weights, enum side side, int rows,
+                              vec *restrict trace)
+{
+    vec phi[ORDER];
+    end_values(side, phi);
+    for (ptrdiff_t row = 0; row < rows; row++)
+        trace_variable(axis, weights + row * MODES, phi, trace + row * FACE_MODES);
+}
+
+ALWAYS_INLINE void evaluate_face(int axis, const vec *restrict weights, enum side side, int rows,
+                                 struct point *restrict values)
+{
+    vec phi[ORDER];
+    end_values(side, phi);
+    for (int row = 0; row < rows; row++) {
+        vec trace[FACE_MODES];
+        trace_variable(axis, weights + (ptrdiff_t)ROWS_ALONG[axis][row] * MODES, phi, trace);
+        evaluate_tensor(DIMENSIONS - 1, trace, (vec *)values + row, MAX_ROWS);
+    }
+}
+
+ALWAYS_INLINE void project_face(int axis, const struct point *restrict values, int rows,
+                                vec *restrict record)
+{
+    for (int row = 0; row < rows; row++)
+        project_tensor(DIMENSIONS - 1, DEGREE, (const vec *)values + row, MAX_ROWS,
+                       record + (ptrdiff_t)ROWS_ALONG[axis][row] * FACE_MODES);
+}
+
+/* rate += F_low phi(-1) - F_high phi(1) */
+ALWAYS_INLINE void lift_faces(int axis, const vec *restrict low, const vec *restrict high, int rows,
+                              vec *restrict rate)
+{
+    for (int row = 0; row < rows; row++, low += FACE_MODES, high += FACE_MODES, rate += MODES)
+        UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+            UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
+                UNROLLED_FOR (n, ORDER)
+                    if (n + a + b <= DEGREE) {
+                        const int f = mode_index(DIMENSIONS - 1, a, b, 0);
+                        const vec outflow = n % 2 ? high[f] + low[f] : high[f] - low[f];
+                        rate[mode_across(axis, n, a, b)] -= LEGENDRE_AT_ONE[n] * outflow;
+                    }
+}

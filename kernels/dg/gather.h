@@ -1,0 +1,26 @@
+/* Collects lanes that lie in several batches. The result is `buffer` or, at no cost, one of the
+ * batches itself. */
+#pragma once
+
+#include "kernels/kernels.h"
+#include "kernels/simd/vec.h"
+
+enum { MAX_CELL_SIZE = MAX_ROWS * MAX_MODES, MAX_RECORD_SIZE = MAX_ROWS * MAX_FACE_MODES };
+
+static inline const vec *gather_cells(const struct scheme *scheme, struct cell_arrays arrays,
+                                      const int64_t *offsets, vec buffer[MAX_CELL_SIZE])
+{
+    const double *lane[VEC_LANES];
+    for (int l = 0; l < VEC_LANES; l++)
+        lane[l] = offsets[l] >= 0 ? arrays.own + offsets[l] : arrays.ghosts + ~offsets[l];
+    return vec_gather(lane, scheme_cell_size(scheme), buffer);
+}
+
+static inline const vec *gather_records(const struct scheme *scheme, const struct cell_batch *cells,
+                                        int face, vec buffer[MAX_RECORD_SIZE])
+{
+    const double *lane[VEC_LANES];
+    for (int l = 0; l < VEC_LANES; l++)
+        lane[l] = cells->records + cells->record_offsets[face * VEC_LANES + l];
+    return vec_gather(lane, scheme_record_size(scheme), buffer);
+}

@@ -1,0 +1,17 @@
+/* The least density and pressure allowed at a quadrature point: the floors, or more where the
+ * cell's own round-off would swamp them. */
+#pragma once
+
+#include "kernels/physics/state.h"
+
+#define POSITIVITY_ROUND_OFF 1e-14
+
+static inline vec least_point_density(const struct scheme *scheme, vec mean_density)
+{
+    return vec_max(vec_broadcast(scheme->density_floor), POSITIVITY_ROUND_OFF * mean_density);
+}
+
+static inline vec least_point_pressure(const struct scheme *scheme, vec mean_energy)
+{
+    return vec_max(vec_broadcast(scheme->pressure_floor), POSITIVITY_ROUND_OFF * mean_energy);
+}

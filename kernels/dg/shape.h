@@ -1,0 +1,38 @@
+/* The operations that are compiled once for each dimension and order, fully unrolled.
+ *
+ * Weights are [row][mode], traces and records [row][face mode], and values one struct point for
+ * each Gauss point. Values on a face are in the frame whose x is the face's normal. */
+#pragma once
+
+#include "kernels/physics/state.h"
+
+struct face_transforms {
+    void (*trace)(const vec *weights, enum side side, int rows, vec *trace);
+
+    /* Gives the same bits for a cell as for a ghost that holds the cell's trace. */
+    void (*evaluate)(const vec *weights, enum side side, int rows, struct point *values);
+
+    void (*project)(const struct point *values, int rows, vec *record);
+
+    /* Adds what flows in through the two faces to dx du/dt. */
+    void (*lift)(const vec *low, const vec *high, int rows, vec *rate);
+};
+
+struct shape {
+    void (*evaluate)(const vec *weights, int rows, struct point *values);
+
+    /* Sets dx du/dt to the volume integral of the flux against each mode's gradient. */
+    void (*volume_rate)(const struct scheme *scheme, const vec *weights, vec *rate);
+
+    struct face_transforms face[MAX_DIMENSIONS];
+};
+
+#define SHAPE_SYMBOL(dimensions, order) SHAPE_SYMBOL_EXPANDED(dimensions, order)
+#define SHAPE_SYMBOL_EXPANDED(dimensions, order) PER_ISA(shape_##dimensions##_##order)
+
+extern const struct shape *const shapes[MAX_DIMENSIONS][MAX_ORDER] PER_ISA(shapes);
+
+static inline const struct shape *shape_of(const struct scheme *scheme)
+{
+    return shapes[scheme->basis.dimensions - 1][scheme->basis.order - 1];
+}

@@ -1,0 +1,125 @@
+/* The kernels of one instruction set. Each works on one batch: `lanes` cells or faces.
+ *
+ * A batch of cells is stored [variable][mode][lane]. A record, the modal flux through a batch of
+ * faces, is stored [row][face mode][lane]. Both are aligned to `lanes` doubles. A lane's result
+ * never depends on which lane it is or on what the other lanes hold. */
+#pragma once
+
+#include <stdint.h>
+
+#include "kernels/scheme.h"
+
+enum { MAX_LANES = 8 };
+
+/* Cells are addressed by the offset of their first weight: an offset o >= 0 means own[o], a
+ * negative one ghosts[~o]. A ghost holds only what a face sees of it: its trace, as a polynomial
+ * that is constant along the face's normal. */
+struct cell_arrays {
+    const double *own, *ghosts;
+};
+
+enum face_kind { FACE_CONFORMING, FACE_COARSE_LEFT, FACE_COARSE_RIGHT, FACE_KINDS };
+
+/* Conforming faces: `cells` lists the left cells, then the right ones. The flux goes to the first
+ * record, or, if fluxes are two-sided, to the first for the left cells and the second for the
+ * right.
+ *
+ * Hanging faces: `cells` lists the coarse cells, then the fine ones of each subface in turn.
+ * There is one record for each such list. */
+struct face_batch {
+    int axis;
+    enum face_kind kind;
+    const int64_t *cells;
+    double *records;
+};
+
+/* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex
+ * combination sum to exactly 1. The target may be the base, but not u. */
+struct stage_output {
+    double *target;
+    const double *base;
+    double base_weight, time_step;
+};
+
+/* A batch of cells whose faces are done. */
+struct cell_batch {
+    const double *weights;
+    const double *cell_size; /* [lane] */
+    const double *records;
+    const int32_t *record_offsets; /* [face][lane] */
+};
+
+/* What a look at a new batch found. Masks have one bit per lane. */
+struct inspection {
+    unsigned invalid; /* not finite, or a non-positive mean that no floor may mend */
+    unsigned floored;
+    bool check_slopes, check_positivity; /* false if that limiter would change nothing */
+    double floor_mass[MAX_LANES], floor_energy[MAX_LANES]; /* densities; set if floored */
+};
+
+struct signal_speeds {
+    double crossing_rate[MAX_LANES]; /* sum over the axes of (|v| + c) / dx */
+    double fastest[MAX_LANES];       /* largest |v| + c of any axis */
+    double powell_rate[MAX_LANES];   /* |div B| |v . B| / E */
+};
+
+/* Means over each cell, and extremes over its Gauss points. */
+struct cell_measures {
+    double kinetic[MAX_LANES], magnetic[MAX_LANES];
+    double min_density[MAX_LANES], min_pressure[MAX_LANES];
+    double interior_divergence[MAX_LANES]; /* of |div B| inside the cell */
+    double jump_divergence[MAX_LANES];     /* of |B_F - B| . n over its faces */
+    double signed_divergence[MAX_LANES];   /* of B_F . n over its faces */
+};
+
+typedef void face_kernel(const struct scheme *scheme, struct cell_arrays arrays,
+                         const struct face_batch *faces);
+
+struct kernels {
+    const char *isa;
+    int lanes;
+
+    face_kernel *face_fluxes;
+
+    /* Adds the volume, face and source terms and writes each output. Also gives the mean of
+     * div B in each lane. */
+    void (*advance)(const struct scheme *scheme, const struct cell_batch *cells,
+                    const struct stage_output *outputs, int output_count, double *mean_divergence);
+
+    /* Floors the means if need be, and screens the batch for the two limiters. */
+    void (*inspect)(const struct scheme *scheme, double *weights, const double *cell_size,
+                    struct inspection *found);
+
+    void (*signal_speeds)(const struct scheme *scheme, const double *weights,
+                          const double *cell_size, const double *mean_divergence,
+                          struct signal_speeds *speeds);
+
+    /* `neighbour_means` is [face][variable][lane], aligned. Returns the lanes that changed. */
+    unsigned (*limit_slopes)(const struct scheme *scheme, double *weights, const double *cell_size,
+                             const double *neighbour_means);
+
+    /* The positivity screen alone, for a batch that has changed since it was inspected. */
+    bool (*may_be_negative)(const struct scheme *scheme, const double *weights);
+
+    /* `split_faces[face]` has a bit for each lane whose neighbours there are finer. Returns the
+     * lanes that changed. Neither limiter writes to the means. */
+    unsigned (*limit_positivity)(const struct scheme *scheme, double *weights,
+                                 const unsigned split_faces[MAX_FACES]);
+
+    /* Projects B onto the fields that are divergence-free inside the cell. */
+    void (*remove_divergence)(const struct scheme *scheme, double *weights);
+
+    /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. */
+    void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
+                        const int64_t *cells, int face, double *traces);
+
+    /* The diagnostic counterparts of face_fluxes and advance. */
+    face_kernel *face_jumps;
+    void (*measure)(const struct scheme *scheme, const struct cell_batch *cells,
+                    struct cell_measures *measures);
+};
+
+enum isa { ISA_AUTO, ISA_AVX512, ISA_AVX2, ISA_GENERIC, ISA_COUNT };
+
+/* NULL if this CPU or this build lacks the instruction set. ISA_AUTO gives the widest there is. */
+const struct kernels *kernels_select(enum isa isa);

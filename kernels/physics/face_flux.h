@@ -1,0 +1,17 @@
+/* What a face makes of the states on its two sides, in a frame whose x is its normal. */
+#pragma once
+
+#include "kernels/physics/state.h"
+
+/* Fills every row of result[LOW], for the left cell. If the scheme's fluxes are two-sided it also
+ * fills result[HIGH], for the right cell. */
+typedef void face_function(const struct scheme *scheme, const struct point *left,
+                           const struct point *right, struct point result[2][MAX_FACE_POINTS]);
+
+/* The Riemann flux with the terms of the divergence scheme. */
+face_function face_flux PER_ISA(face_flux);
+
+/* The rows of face_jump, which no change of frame moves: |B_F - B_L|, |B_F - B_R| and B_F. */
+enum { JUMP_LEFT = RHO, JUMP_RIGHT = ENERGY, JUMP_FIELD = PSI };
+
+face_function face_jump PER_ISA(face_jump);

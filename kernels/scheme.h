@@ -1,0 +1,70 @@
+/* Everything that the kernels need to know about the equations and the method. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "kernels/dg/basis.h"
+
+/* The rows of a cell. Fluxes and rates have a row PSI in both divergence schemes: it carries the
+ * flux B, so that its rate is minus the weak divergence of B. */
+enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY, PSI, MAX_ROWS };
+
+enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
+enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF };
+enum slope_limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE };
+
+/* The state at which Powell's source vector q is taken. */
+enum powell_state { POWELL_CELL_MEAN, POWELL_INTERPOLATED };
+
+/* How the two sides' normal fields are averaged into the face's. */
+enum normal_field { NORMAL_FIELD_ALFVEN, NORMAL_FIELD_ARITHMETIC };
+
+struct scheme {
+    struct basis basis;
+    int variables; /* rows of a cell */
+    double gamma;
+
+    enum riemann_solver riemann;
+    enum normal_field normal_field;
+
+    enum divergence_control divergence;
+    bool solenoidal; /* B is divergence-free inside each cell */
+    enum powell_state powell_state;
+    double jump_damping;
+    double cleaning_speed;   /* c_h */
+    double cleaning_damping; /* c_h^2 / c_p^2, the rate at which psi decays */
+
+    enum slope_limiter limiter;
+    double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
+    bool positivity;
+    double density_floor, pressure_floor;
+};
+
+static inline bool scheme_cleans(const struct scheme *scheme)
+{
+    return scheme->divergence == DIVERGENCE_CLEANING;
+}
+
+/* Whether the two cells of a face receive different fluxes. */
+static inline bool scheme_has_two_sided_fluxes(const struct scheme *scheme)
+{
+    return !scheme_cleans(scheme) && scheme->powell_state == POWELL_INTERPOLATED;
+}
+
+/* Weights in one cell. */
+static inline int scheme_cell_size(const struct scheme *scheme)
+{
+    return scheme->variables * scheme->basis.modes;
+}
+
+/* Weights in the trace of one cell on one face. */
+static inline int scheme_trace_size(const struct scheme *scheme)
+{
+    return scheme->variables * scheme->basis.face_modes;
+}
+
+/* Weights in the flux through one face. */
+static inline int scheme_record_size(const struct scheme *scheme)
+{
+    return MAX_ROWS * scheme->basis.face_modes;
+}

@@ -1,0 +1,60 @@
+/* The vector type of the instruction set this file is compiled for. A lane is a cell or a face.
+ *
+ * Each back end defines vec, vec_mask, VEC_LANES, ISA_NAME and the same few functions. The
+ * operators + - * / work on vec directly, also with a double on one side. */
+#pragma once
+
+#include <stdbool.h>
+
+#if defined(LODESTONE_AVX512)
+#include "kernels/simd/avx512.h"
+#elif defined(LODESTONE_AVX2)
+#include "kernels/simd/avx2.h"
+#else
+#include "kernels/simd/generic.h"
+#endif
+
+/* Follows a declaration, and gives each instruction set's copy its own linker name. */
+#define PER_ISA(name) __asm__(#name "_" ISA_NAME)
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+static inline vec vec_zero(void)
+{
+    return vec_broadcast(0.0);
+}
+
+static inline bool mask_any(vec_mask mask)
+{
+    return mask_bits(mask) != 0;
+}
+
+static inline vec_mask mask_none(void)
+{
+    return vec_less(vec_zero(), vec_zero());
+}
+
+/* The lanes in which `mask` is false, one bit each. */
+static inline unsigned mask_false_bits(vec_mask mask)
+{
+    return ~mask_bits(mask) & ((1U << VEC_LANES) - 1);
+}
+
+/* -1 where x < 0, else +1. Unlike copysign it does not tell -0 from +0. */
+static inline vec vec_sign(vec x)
+{
+    return vec_select(vec_less(x, vec_zero()), vec_broadcast(-1.0), vec_broadcast(1.0));
+}
+
+/* Loads from and stores to plain arrays of any alignment. */
+static inline vec vec_load(const double *lanes)
+{
+    vec x;
+    __builtin_memcpy(&x, lanes, sizeof x);
+    return x;
+}
+
+static inline void vec_store(double *lanes, vec x)
+{
+    __builtin_memcpy(lanes, &x, sizeof x);
+}

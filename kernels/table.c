@@ -1,0 +1,30 @@
+/* The entry points of the instruction set that this file is compiled for. */
+#include "kernels/dg/batch_kernels.h"
+#include "kernels/dg/shape.h"
+
+extern const struct kernels kernels PER_ISA(kernels);
+
+const struct kernels kernels = {
+    .isa = ISA_NAME,
+    .lanes = VEC_LANES,
+    .face_fluxes = batch_face_fluxes,
+    .advance = batch_advance,
+    .inspect = batch_inspect,
+    .signal_speeds = batch_signal_speeds,
+    .limit_slopes = batch_limit_slopes,
+    .may_be_negative = batch_may_be_negative,
+    .limit_positivity = batch_limit_positivity,
+    .remove_divergence = batch_remove_divergence,
+    .take_traces = batch_take_traces,
+    .face_jumps = batch_face_jumps,
+    .measure = batch_measure,
+};
+
+#define EACH_ORDER(X, d) X(d, 1) X(d, 2) X(d, 3) X(d, 4) X(d, 5) X(d, 6)
+#define EACH_SHAPE(X) EACH_ORDER(X, 1) EACH_ORDER(X, 2) EACH_ORDER(X, 3)
+#define DECLARE_SHAPE(d, o) extern const struct shape shape_##d##_##o SHAPE_SYMBOL(d, o);
+#define LIST_SHAPE(d, o) [(d)-1][(o)-1] = &shape_##d##_##o,
+
+EACH_SHAPE(DECLARE_SHAPE)
+
+const struct shape *const shapes[MAX_DIMENSIONS][MAX_ORDER] = {EACH_SHAPE(LIST_SHAPE)};

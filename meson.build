@@ -1,0 +1,43 @@
+project(
+  'lodestone',
+  'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 0.61',
+  default_options: ['c_std=c11', 'optimization=2', 'debug=false', 'b_ndebug=true', 'warning_level=2'],
+)
+
+compiler = meson.get_compiler('c')
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  '-DLODESTONE_VERSION="@0@"'.format(meson.project_version()),
+  language: 'c',
+)
+
+root = include_directories('.')
+libm = compiler.find_library('m', required: false)
+openmp = dependency('openmp')
+inih = dependency('inih')
+
+# HDF5 must be the build for the same MPI. Meson's own search for MPI misses MPICH.
+mpi = dependency('mpich', required: get_option('mpi') == 'mpich', include_type: 'system')
+if mpi.found() and get_option('mpi') != 'other'
+  hdf5_names = ['hdf5-mpich', 'hdf5']
+else
+  mpi = dependency('mpi', language: 'c', required: false, include_type: 'system')
+  hdf5_names = ['hdf5-openmpi', 'hdf5']
+  if not mpi.found() and not compiler.has_function('MPI_Init', prefix: '#include <mpi.h>')
+    error('MPI was not found. Load its module, or set CC to its compiler wrapper.')
+  endif
+endif
+hdf5 = dependency(hdf5_names, include_type: 'system')
+if not compiler.has_header_symbol('hdf5.h', 'H5_HAVE_PARALLEL', dependencies: [hdf5, mpi])
+  error('This HDF5 has no MPI support. Load or install a parallel HDF5.')
+endif
+
+subdir('kernels')
+subdir('src')
+
+lodestone = executable('lodestone', cli_sources, dependencies: core, install: true)
+
+subdir('tests/unit')

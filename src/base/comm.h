@@ -1,0 +1,30 @@
+/* The ranks of the run. Only the main thread calls MPI; an MPI error ends all ranks. */
+#pragma once
+
+#include <stdint.h>
+
+#include "src/base/error.h"
+
+int comm_rank(void);
+int comm_size(void);
+
+static inline bool comm_is_root(void)
+{
+    return comm_rank() == 0;
+}
+
+/* Collective. Gives every rank the lowest failing rank's error. Returns true if none failed. */
+bool comm_agree(struct error *error);
+
+/* Collective reductions, with the result on every rank. */
+int64_t comm_sum(int64_t value);
+int64_t comm_max(int64_t value);
+double comm_max_real(double value);
+
+static inline double comm_min_real(double value)
+{
+    return -comm_max_real(-value);
+}
+
+/* For a failure that one rank meets between collective calls: prints it and ends all ranks. */
+_Noreturn void comm_abort(const char *format, ...) PRINTF_LIKE(1);

@@ -1,0 +1,23 @@
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+#include "src/cli/commands.h"
+#include "src/io/log.h"
+#include "src/solver/estimate.h"
+
+/* The estimates are comments, so the whole output is a valid parameter file. */
+bool command_check(int argc, char **argv, struct error *error)
+{
+    struct config config;
+    if (!config_read(&config, argv[0], (struct overrides){argc - 1, argv + 1}, error))
+        return false;
+    if (!comm_is_root())
+        return true;
+    char *parameters = config_text(&config);
+    printf("%s\n", parameters);
+    free(parameters);
+    log_banner(&config, "# ");
+    const double step = estimate_first_step(&config);
+    printf("#   steps    about %.0f, if the first step of %.3g lasts\n", ceil(config.time.end / step), step);
+    return true;
+}

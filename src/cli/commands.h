@@ -1,0 +1,8 @@
+/* Each command gets the arguments after its name. All ranks run it, and fail together. */
+#pragma once
+
+#include "src/base/error.h"
+
+typedef bool command(int argc, char **argv, struct error *error);
+
+command command_run, command_check, command_keys, command_problems;

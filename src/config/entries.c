@@ -1,0 +1,203 @@
+#include "src/config/entries.h"
+
+#include <ctype.h>
+#include <ini.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/memory.h"
+#include "src/config/suggest.h"
+
+#define BLANKS " \t\v\f"
+
+enum { MAX_NAME = 128 };
+
+static char *trim(char *text)
+{
+    text += strspn(text, BLANKS);
+    size_t length = strlen(text);
+    while (length > 0 && strchr(BLANKS, text[length - 1]))
+        text[--length] = '\0';
+    return text;
+}
+
+static bool refuse_unknown(const char *name, const char *origin, struct error *error)
+{
+    const char *dot = strrchr(name, '.');
+    struct suggestion whole = {.typed = name};
+    struct suggestion without_section = {.typed = dot ? dot + 1 : name};
+    for (int k = 0; k < KEY_COUNT; k++) {
+        suggestion_consider(&whole, KEYS[k].name, KEYS[k].name);
+        suggestion_consider(&without_section, KEYS[k].name, strchr(KEYS[k].name, '.') + 1);
+    }
+    const bool misplaced = without_section.best && without_section.distance == 0;
+    const char *best = whole.best && !misplaced ? whole.best : without_section.best;
+    fail(error, STATUS_BAD_INPUT, "%s: unknown key %s", origin, name);
+    if (best)
+        error_append(error, "; did you mean %s?", best);
+    else
+        error_append(error, "; `lodestone keys` lists them all");
+    return false;
+}
+
+static bool set(struct entries *entries, char *name, const char *text, const char *origin,
+                bool overrides_file, struct error *error)
+{
+    for (char *c = name; *c; c++)
+        *c = (char)tolower((unsigned char)*c);
+    const struct key *key = key_find(name);
+    if (!key)
+        return refuse_unknown(name, origin, error);
+    struct entry *entry = &entries->of_key[key - KEYS];
+    if (entry->text && !overrides_file)
+        return fail(error, STATUS_BAD_INPUT, "%s: %s is repeated; it was already set at %s", origin,
+                    name, entry->origin);
+    free(entry->text);
+    free(entry->origin);
+    *entry = (struct entry){copy_text(text), copy_text(origin), overrides_file};
+    return true;
+}
+
+static bool is_comment_or_end(const char *text)
+{
+    return !*text || *text == '#' || *text == ';';
+}
+
+/* Drops the quotes round a value and any comment after it. NULL if a quote is left open, or
+ * followed by more. A bare value's comment starts after a blank, so "run#2" stays whole. */
+static char *bare_value(char *text, bool has_comments)
+{
+    text += strspn(text, BLANKS);
+    if (*text == '"' || *text == '\'') {
+        char *close = strchr(text + 1, *text);
+        if (!close || !is_comment_or_end(close + 1 + strspn(close + 1, BLANKS)))
+            return NULL;
+        *close = '\0';
+        return text + 1;
+    }
+    for (char *c = text; has_comments && *c; c++)
+        if (is_comment_or_end(c) && (c == text || strchr(BLANKS, c[-1]))) {
+            *c = '\0';
+            break;
+        }
+    return trim(text);
+}
+
+static bool set_value(struct entries *entries, char *name, char *raw, const char *origin,
+                      bool overrides_file, struct error *error)
+{
+    const char *text = bare_value(raw, !overrides_file);
+    if (!text)
+        return fail(error, STATUS_BAD_INPUT, "%s: the quotes must enclose the whole value of %s",
+                    origin, name);
+    return set(entries, name, text, origin, overrides_file, error);
+}
+
+/* inih gets each line without its indentation and its value. Its limits on line length and its
+ * continuation lines, which differ between builds of the library, then never come into play. */
+struct reader {
+    struct entries *entries;
+    struct error *error;
+    char *rest;  /* of the file */
+    char *value; /* of the line that inih has */
+    int line;
+    bool within_line;
+    char origin[MAX_PATH_LENGTH + 16];
+};
+
+static char *next_line(struct reader *reader)
+{
+    reader->line += !reader->within_line;
+    snprintf(reader->origin, sizeof reader->origin, "%s:%d", reader->entries->file, reader->line);
+    char *line = reader->rest + strspn(reader->rest, BLANKS);
+    const size_t length = strcspn(line, *line == '[' ? "]\n" : "\n");
+    reader->within_line = line[length] == ']'; /* a key may follow a section's name */
+    reader->rest = line + length + (line[length] != '\0');
+    line[length] = '\0';
+    return line;
+}
+
+static char *give_line(char *buffer, int size, void *stream)
+{
+    struct reader *reader = stream;
+    if (!*reader->rest || failed(reader->error))
+        return NULL;
+    char *line = next_line(reader);
+    char *separator = strpbrk(line, "=:");
+    const bool comment_comes_first = strcspn(line, "#;") < strcspn(line, separator ? "=:" : "");
+    int length = 0;
+    if (is_comment_or_end(line)) {
+        length = snprintf(buffer, (size_t)size, "\n");
+    } else if (reader->within_line && !comment_comes_first) {
+        length = snprintf(buffer, (size_t)size, "[%s]\n", trim(line + 1));
+    } else if (separator && *line != '[' && !comment_comes_first) {
+        *separator = '\0';
+        reader->value = separator + 1;
+        length = snprintf(buffer, (size_t)size, "%s=\n", line);
+    }
+    if (length > 0 && length < MAX_NAME / 2 && length < size)
+        return buffer;
+    fail(reader->error, STATUS_BAD_INPUT,
+         "%s: cannot read \"%.60s\"; expected [section], key = value or a # comment", reader->origin,
+         line);
+    return NULL;
+}
+
+static int take_pair(void *user, const char *section, const char *key, const char *no_value)
+{
+    (void)no_value;
+    struct reader *reader = user;
+    char name[MAX_NAME];
+    snprintf(name, sizeof name, "%s%s%s", section, *section ? "." : "", key);
+    return set_value(reader->entries, name, reader->value, reader->origin, false, reader->error);
+}
+
+bool entries_read_file(struct entries *entries, const char *text, struct error *error)
+{
+    char *copy = copy_text(text);
+    struct reader reader = {.entries = entries, .error = error, .rest = copy};
+    if (ini_parse_stream(give_line, &reader, take_pair, &reader) != 0)
+        fail(error, STATUS_BAD_INPUT, "%s: not a valid INI file", entries->file);
+    free(copy);
+    return !failed(error);
+}
+
+bool entries_read_overrides(struct entries *entries, struct overrides overrides, struct error *error)
+{
+    for (int i = 0; i < overrides.count && !failed(error); i++) {
+        char *copy = copy_text(overrides.text[i]);
+        char *separator = strchr(copy, '=');
+        if (separator) {
+            *separator = '\0';
+            set_value(entries, trim(copy), separator + 1, "command line", true, error);
+        } else {
+            fail(error, STATUS_BAD_INPUT,
+                 "command line: expected section.key=value, not \"%.80s\"; write a list with "
+                 "commas or in quotes, as in mesh.cells=64,64",
+                 copy);
+        }
+        free(copy);
+    }
+    return !failed(error);
+}
+
+void entries_free(struct entries *entries)
+{
+    for (int k = 0; k < KEY_COUNT; k++) {
+        free(entries->of_key[k].text);
+        free(entries->of_key[k].origin);
+    }
+}
+
+bool entries_refuse(const struct entries *entries, const char *name, struct error *error,
+                    const char *format, ...)
+{
+    const char *origin = entry_of(entries, key_find(name))->origin;
+    char message[sizeof error->message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    return fail(error, STATUS_BAD_INPUT, "%s: %s", origin ? origin : entries->file, message);
+}

@@ -1,0 +1,34 @@
+/* The keys that the user has set, still as text, and where each was set. */
+#pragma once
+
+#include "src/config/keys.h"
+
+struct entry {
+    char *text;   /* NULL if the key was not set */
+    char *origin; /* "rotor.ini:7" or "command line" */
+    bool overrides_file;
+};
+
+struct entries {
+    const char *file;
+    struct entry of_key[MAX_KEYS];
+};
+
+/* `text` is the normalised content of entries->file. */
+bool entries_read_file(struct entries *entries, const char *text, struct error *error);
+bool entries_read_overrides(struct entries *entries, struct overrides overrides, struct error *error);
+void entries_free(struct entries *entries);
+
+static inline const struct entry *entry_of(const struct entries *entries, const struct key *key)
+{
+    return &entries->of_key[key - KEYS];
+}
+
+static inline bool entries_have(const struct entries *entries, const char *name)
+{
+    return entry_of(entries, key_find(name))->text != NULL;
+}
+
+/* Refuses the input, at the place where the key `name` was set, or else at the file. */
+bool entries_refuse(const struct entries *entries, const char *name, struct error *error,
+                    const char *format, ...) PRINTF_LIKE(4);

@@ -1,0 +1,200 @@
+#include "src/config/keys.h"
+
+#include <string.h>
+
+#include "src/base/memory.h"
+#include "src/mesh/block.h"
+
+/* Each lists its words in the order of the enum that stores them. */
+#define DEFINE_CHOICES(function, ...)                                                              \
+    static const char *function(int index)                                                         \
+    {                                                                                              \
+        static const char *const words[] = {__VA_ARGS__};                                          \
+        return index < COUNT_OF(words) ? words[index] : NULL;                                      \
+    }
+
+DEFINE_CHOICES(axes, "x", "y", "z")
+DEFINE_CHOICES(boundaries, "periodic", "outflow", "reflect", "fixed")
+DEFINE_CHOICES(divergence_schemes, "powell", "cleaning")
+DEFINE_CHOICES(powell_states, "mean", "interpolated")
+DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
+DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
+DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf")
+DEFINE_CHOICES(limiters, "characteristic", "conserved", "none")
+DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4")
+DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")
+
+static const char *problems(int index)
+{
+    return index < PROBLEM_COUNT ? PROBLEMS[index]->name : NULL;
+}
+
+/* clang-format off */
+#define KEY(member, kind, default_text, text) \
+    .name = #member, .type = (kind), .offset = offsetof(struct config, member), \
+    .fallback = (default_text), .meaning = (text)
+
+#define SIDE(key, face, where) \
+    .name = (key), .type = KEY_CHOICE, .offset = offsetof(struct config, mesh.side[face]), \
+    .meaning = "The boundary at the " where "; overrides mesh.boundary.", .choice = boundaries
+
+#define ANY_NUMBER .range = {-INFINITY, INFINITY, false}
+#define POSITIVE .range = {0.0, INFINITY, true}
+#define NOT_NEGATIVE .range = {0.0, INFINITY, false}
+#define FROM_TO(min, max) .range = {min, max, false}
+#define ABOVE_UP_TO(min, max) .range = {min, max, true}
+#define COUNT(min, max) .min_count = (min), .max_count = (max)
+#define GAS_STATE ANY_NUMBER, COUNT(GAS_STATE_NUMBERS, GAS_STATE_NUMBERS)
+
+const struct key KEYS[] = {
+    {KEY(problem.name, KEY_CHOICE, NULL,
+         "The initial state. It brings defaults for the mesh, the gas and the end time."),
+     .choice = problems},
+    {KEY(problem.bulk_velocity, KEY_REALS, "0 0 0", "A velocity added to the initial state."),
+     ANY_NUMBER, COUNT(3, 3)},
+    {KEY(problem.angle, KEY_REAL, "45", "The direction of the flow, in degrees from the x axis."),
+     FROM_TO(-360, 360), .problem = "vortex"},
+    {KEY(problem.left, KEY_REALS, "1 0 0 0 1 0.75 1 0",
+         "The state below the interface: rho v_x v_y v_z p B_x B_y B_z."),
+     GAS_STATE, .problem = "shock_tube"},
+    {KEY(problem.right, KEY_REALS, "0.125 0 0 0 0.1 0.75 -1 0", "The state above the interface."),
+     GAS_STATE, .problem = "shock_tube"},
+    {KEY(problem.interface, KEY_REAL, "auto",
+         "The position of the interface; auto is the middle of the box."),
+     ANY_NUMBER, .unset_word = "auto", .problem = "shock_tube"},
+    {KEY(problem.axis, KEY_CHOICE, "x",
+         "The axis along the tube. The two states keep their x, y and z components."),
+     .choice = axes, .problem = "shock_tube"},
+    {KEY(problem.density, KEY_REAL, "1", "The uniform density."), POSITIVE, .problem = "blast"},
+    {KEY(problem.inner_pressure, KEY_REAL, "10", "The pressure inside the ball."),
+     POSITIVE, .problem = "blast"},
+    {KEY(problem.outer_pressure, KEY_REAL, "0.1", "The pressure outside the ball."),
+     POSITIVE, .problem = "blast"},
+    {KEY(problem.radius, KEY_REAL, "0.1", "The radius of the ball."), POSITIVE, .problem = "blast"},
+    {KEY(problem.field, KEY_REALS, "0.7071067811865476 0.7071067811865476 0",
+         "The uniform magnetic field."),
+     ANY_NUMBER, COUNT(3, 3), .problem = "blast"},
+    {KEY(problem.state, KEY_REALS, "1 0 0 0 1 0 0 0", "The state: rho v_x v_y v_z p B_x B_y B_z."),
+     GAS_STATE, .problem = "uniform"},
+
+    {KEY(mesh.cells, KEY_INTEGERS, NULL,
+         "Cells along each axis. One, two or three counts set the dimension. Cells must be cubes."),
+     FROM_TO(1, 1 << 30), COUNT(1, 3)},
+    {KEY(mesh.lower, KEY_REALS, NULL, "The box's low corner."), ANY_NUMBER, COUNT(1, 3)},
+    {KEY(mesh.upper, KEY_REALS, NULL, "The box's high corner."), ANY_NUMBER, COUNT(1, 3)},
+    {KEY(mesh.boundary, KEY_CHOICE, "periodic",
+         "The boundary on every side. reflect is a conducting wall; fixed holds the initial state."),
+     .choice = boundaries},
+    {SIDE("mesh.boundary_x_low", 0, "low end of x")},
+    {SIDE("mesh.boundary_x_high", 1, "high end of x")},
+    {SIDE("mesh.boundary_y_low", 2, "low end of y")},
+    {SIDE("mesh.boundary_y_high", 3, "high end of y")},
+    {SIDE("mesh.boundary_z_low", 4, "low end of z")},
+    {SIDE("mesh.boundary_z_high", 5, "high end of z")},
+
+    {KEY(physics.gamma, KEY_REAL, "5/3", "The ratio of specific heats."), ABOVE_UP_TO(1, 10)},
+
+    {KEY(scheme.order, KEY_INTEGER, "3", "The order of accuracy: the polynomials' degree plus one."),
+     FROM_TO(1, MAX_ORDER)},
+    {KEY(scheme.divergence, KEY_CHOICE, "powell",
+         "How div B is controlled: Powell's source term, or hyperbolic cleaning."),
+     .choice = divergence_schemes},
+    {KEY(scheme.jump_damping, KEY_REAL, "0.5",
+         "Powell: how strongly jumps of the normal field are damped; 0 is Guillet et al.'s scheme."),
+     FROM_TO(0, 1)},
+    {KEY(scheme.powell_state, KEY_CHOICE, "mean",
+         "Powell: take the source at the cell's mean, or between its trace and the face's state."),
+     .choice = powell_states},
+    {KEY(scheme.normal_field, KEY_CHOICE, "alfven",
+         "A face's normal field averages the two sides' Alfven speeds, or their fields."),
+     .choice = normal_fields},
+    {KEY(scheme.powell_step_limit, KEY_REAL, "0.2",
+         "Powell: the largest share of a cell's energy that the source may change in one step."),
+     POSITIVE, .unset_word = "none"},
+    {KEY(scheme.cleaning_speed, KEY_REAL, "auto",
+         "Cleaning: the speed c_h. A fixed one must stay above every signal speed."),
+     POSITIVE, .unset_word = "auto"},
+    {KEY(scheme.cleaning_basis, KEY_CHOICE, "legendre", "Cleaning: the basis of the field."),
+     .choice = cleaning_bases},
+    {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs."),
+     .choice = riemann_solvers},
+    {KEY(scheme.limiter, KEY_CHOICE, "characteristic", "The variables whose slopes are limited."),
+     .choice = limiters},
+    {KEY(scheme.limiter_threshold, KEY_REAL, "5",
+         "Relative slopes below this many cell sizes per box length are never limited."),
+     NOT_NEGATIVE},
+    {KEY(scheme.positivity, KEY_SWITCH, "true",
+         "Keep density and pressure positive at every quadrature point.")},
+    {KEY(scheme.floor, KEY_REAL, "1e-12",
+         "The least density and pressure, as a share of their initial means."),
+     ABOVE_UP_TO(0, 0.1)},
+    {KEY(scheme.integrator, KEY_CHOICE, "auto",
+         "The Runge-Kutta scheme; auto matches the order, up to 4."),
+     .choice = integrators},
+    {KEY(scheme.cfl, KEY_REAL, "0.8", "C in dt = C / (2 order - 1) / sum((|v| + c) / dx)."),
+     ABOVE_UP_TO(0, 10)},
+
+    {KEY(time.end, KEY_REAL, NULL, "The time at which the run ends."), NOT_NEGATIVE},
+    {KEY(time.max_steps, KEY_INTEGER, "none", "The step at which the run ends, if that is sooner."),
+     FROM_TO(0, 1e15), .unset_word = "none"},
+    {KEY(time.min_step_ratio, KEY_REAL, "1e-6",
+         "The run fails if the step falls below this share of the longest so far."),
+     FROM_TO(0, 1)},
+
+    {KEY(output.directory, KEY_PATH, NULL,
+         "Where results go; by default output/NAME for the parameter file NAME.ini.")},
+    {KEY(output.snapshot_interval, KEY_REAL, "none",
+         "Simulated time between snapshots. The first and last states are always written."),
+     NOT_NEGATIVE, .unset_word = "none"},
+    {KEY(output.history_interval, KEY_REAL, "auto",
+         "Simulated time between history rows; auto is a hundredth of the run, 0 every step."),
+     NOT_NEGATIVE, .unset_word = "auto"},
+    {KEY(output.overwrite, KEY_SWITCH, "false",
+         "Delete another run's results from the directory, instead of refusing it.")},
+
+    {KEY(machine.isa, KEY_CHOICE, "auto", "The kernels' instruction set; auto is the CPU's widest."),
+     .choice = instruction_sets},
+    {KEY(machine.block_cells, KEY_INTEGER, "auto",
+         "Cells in one task. It affects speed, but never the result."),
+     FROM_TO(1, MAX_BLOCK_CELLS), .unset_word = "auto"},
+};
+/* clang-format on */
+
+const int KEY_COUNT = COUNT_OF(KEYS);
+_Static_assert(COUNT_OF(KEYS) <= MAX_KEYS, "raise MAX_KEYS");
+
+const struct key *key_find(const char *name)
+{
+    for (int k = 0; k < KEY_COUNT; k++)
+        if (strcmp(KEYS[k].name, name) == 0)
+            return &KEYS[k];
+    return NULL;
+}
+
+int key_section_length(const struct key *key)
+{
+    return (int)strcspn(key->name, ".");
+}
+
+bool keys_share_section(const struct key *a, const struct key *b)
+{
+    return strncmp(a->name, b->name, (size_t)key_section_length(a) + 1) == 0;
+}
+
+bool key_is_in_section(const struct key *key, const char *section)
+{
+    const size_t length = (size_t)key_section_length(key);
+    return strlen(section) == length && strncmp(key->name, section, length) == 0;
+}
+
+const struct key *key_of_side(int face)
+{
+    return key_find("mesh.boundary_x_low") + face;
+}
+
+bool key_applies(const struct key *key, const struct config *config)
+{
+    if (key >= key_of_side(0) && key < key_of_side(MAX_FACES))
+        return key < key_of_side(2 * config->mesh.cells.count);
+    return !key->problem || strcmp(key->problem, PROBLEMS[config->problem.name]->name) == 0;
+}

@@ -1,0 +1,46 @@
+/* The table of keys, which drives parsing, checking, listing and writing. */
+#pragma once
+
+#include <stddef.h>
+
+#include "src/config/config.h"
+
+enum key_type { KEY_REAL, KEY_INTEGER, KEY_REALS, KEY_INTEGERS, KEY_CHOICE, KEY_SWITCH, KEY_PATH };
+
+struct range {
+    double min, max;
+    bool excludes_min;
+};
+
+struct key {
+    const char *name; /* section.key */
+    enum key_type type;
+    size_t offset;        /* in struct config */
+    const char *fallback; /* the default; NULL if the problem or other keys give it */
+    const char *meaning;
+
+    struct range range;
+    int min_count, max_count;         /* of a list */
+    const char *unset_word;           /* "auto" or "none", if allowed in place of a number */
+    const char *(*choice)(int index); /* NULL past the last */
+    const char *problem;              /* the one problem that has this key, if any */
+};
+
+extern const struct key KEYS[];
+extern const int KEY_COUNT;
+
+enum { MAX_KEYS = 128 };
+
+/* NULL if there is none. */
+const struct key *key_find(const char *name);
+
+/* The section is the part of a key's name before the dot. */
+int key_section_length(const struct key *key);
+bool keys_share_section(const struct key *a, const struct key *b);
+bool key_is_in_section(const struct key *key, const char *section);
+
+/* The key of one side of the box, such as mesh.boundary_x_low. */
+const struct key *key_of_side(int face);
+
+/* False for another problem's key, or a side that the mesh does not have. */
+bool key_applies(const struct key *key, const struct config *config);

@@ -1,0 +1,47 @@
+#include "src/config/number.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool parse_decimal(const char *text, size_t length, double *value)
+{
+    char copy[128];
+    if (length == 0 || length >= sizeof copy)
+        return false;
+    memcpy(copy, text, length);
+    copy[length] = '\0';
+    if (strspn(copy, "0123456789+-.eEdD") != length) /* strtod would take hexadecimal and nan */
+        return false;
+    char *fortran_exponent = strpbrk(copy, "dD");
+    if (fortran_exponent)
+        *fortran_exponent = 'e';
+    char *end = NULL;
+    errno = 0;
+    *value = strtod(copy, &end);
+    return end == copy + length && errno == 0;
+}
+
+bool number_parse(const char *text, size_t length, double *value)
+{
+    const char *slash = memchr(text, '/', length);
+    const size_t head = slash ? (size_t)(slash - text) : length;
+    double denominator = 1.0;
+    if (!parse_decimal(text, head, value) ||
+        (slash && !parse_decimal(slash + 1, length - head - 1, &denominator)) || denominator == 0.0)
+        return false;
+    *value /= denominator;
+    return isnormal(*value) || *value == 0.0;
+}
+
+char *number_format(double value, char text[NUMBER_TEXT_SIZE])
+{
+    for (int digits = 15; digits <= 17; digits++) {
+        snprintf(text, NUMBER_TEXT_SIZE, "%.*g", digits, value);
+        if (strtod(text, NULL) == value)
+            break;
+    }
+    return text;
+}

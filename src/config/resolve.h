@@ -1,0 +1,6 @@
+/* From the user's entries to a whole, consistent set of parameters. */
+#pragma once
+
+#include "src/config/entries.h"
+
+bool resolve_entries(struct config *config, const struct entries *entries, struct error *error);

@@ -1,0 +1,189 @@
+#include "src/config/value.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+#include <strings.h>
+
+#include "src/base/memory.h"
+#include "src/config/number.h"
+#include "src/config/suggest.h"
+
+static bool is_list(const struct key *key)
+{
+    return key->type == KEY_REALS || key->type == KEY_INTEGERS;
+}
+
+static bool is_whole(const struct key *key)
+{
+    return key->type == KEY_INTEGER || key->type == KEY_INTEGERS;
+}
+
+#define APPEND(text, size, ...) snprintf((text) + strlen(text), (size)-strlen(text), __VA_ARGS__)
+
+static void describe_numbers(const struct key *key, char *text, size_t size)
+{
+    const char *whole = is_whole(key) ? "whole " : "";
+    const struct range range = key->range;
+    if (!is_list(key))
+        APPEND(text, size, "a %snumber", whole);
+    else if (key->min_count == key->max_count)
+        APPEND(text, size, "%d %snumbers", key->max_count, whole);
+    else
+        APPEND(text, size, "%d to %d %snumbers", key->min_count, key->max_count, whole);
+    if (isfinite(range.min))
+        APPEND(text, size, " %s %.10g", range.excludes_min ? "above" : "from", range.min);
+    if (isfinite(range.max))
+        APPEND(text, size, "%s %.10g", range.excludes_min ? ", up to" : " to", range.max);
+    else if (isfinite(range.min) && !range.excludes_min)
+        APPEND(text, size, " up");
+    if (key->unset_word)
+        APPEND(text, size, ", or %s", key->unset_word);
+}
+
+void value_describe(const struct key *key, char *text, size_t size)
+{
+    text[0] = '\0';
+    if (key->type == KEY_SWITCH)
+        APPEND(text, size, "true or false");
+    else if (key->type == KEY_PATH)
+        APPEND(text, size, "a path of fewer than %d bytes, on one line", MAX_PATH_LENGTH);
+    else if (key->type == KEY_CHOICE)
+        for (int i = 0; key->choice(i); i++)
+            APPEND(text, size, "%s%s", i == 0 ? "" : key->choice(i + 1) ? ", " : " or ", key->choice(i));
+    else
+        describe_numbers(key, text, size);
+}
+
+static bool parse_number(const struct key *key, const char *text, size_t length, double *value)
+{
+    const struct range range = key->range;
+    return number_parse(text, length, value) && *value <= range.max &&
+           (range.excludes_min ? *value > range.min : *value >= range.min) &&
+           (!is_whole(key) || *value == floor(*value));
+}
+
+static bool has_comma_between_digits(const char *text)
+{
+    for (const char *c = strchr(text, ','); c; c = strchr(c + 1, ','))
+        if (c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]))
+            return true;
+    return false;
+}
+
+static bool parse_list(const struct key *key, const char *text, struct numbers *list)
+{
+    *list = (struct numbers){0};
+    /* In "0,5 1,5" the commas are more likely decimal marks than separators. */
+    if (has_comma_between_digits(text) && strpbrk(text, " \t"))
+        return false;
+    for (;;) {
+        const size_t length = strcspn(text, " \t,");
+        if (list->count == key->max_count ||
+            !parse_number(key, text, length, &list->value[list->count++]))
+            return false;
+        text += length + strspn(text + length, " \t");
+        if (!*text)
+            return list->count >= key->min_count;
+        if (*text == ',')
+            text += 1 + strspn(text + 1, " \t");
+    }
+}
+
+static bool parse_scalar(const struct key *key, const char *text, void *member)
+{
+    const bool unset = key->unset_word && strcasecmp(text, key->unset_word) == 0;
+    double value = NAN;
+    if (!unset && !parse_number(key, text, strlen(text), &value))
+        return false;
+    if (key->type == KEY_INTEGER)
+        *(int64_t *)member = unset ? -1 : (int64_t)value;
+    else
+        *(double *)member = value;
+    return true;
+}
+
+static bool parse_choice(const struct key *key, const char *text, int *member)
+{
+    for (*member = 0; key->choice(*member); ++*member)
+        if (strcasecmp(text, key->choice(*member)) == 0)
+            return true;
+    return false;
+}
+
+static bool parse_switch(const char *text, bool *member)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    for (int i = 0; i < COUNT_OF(words); i++)
+        if (strcasecmp(text, words[i]) == 0) {
+            *member = i % 2;
+            return true;
+        }
+    return false;
+}
+
+static bool parse_path(const char *text, char *member)
+{
+    const bool cannot_be_quoted = strchr(text, '"') && strchr(text, '\'');
+    return *text && !strpbrk(text, "\r\n") && !cannot_be_quoted &&
+           snprintf(member, MAX_PATH_LENGTH, "%s", text) < MAX_PATH_LENGTH;
+}
+
+static bool parse(const struct key *key, const char *text, void *member)
+{
+    switch (key->type) {
+    case KEY_CHOICE:
+        return parse_choice(key, text, member);
+    case KEY_SWITCH:
+        return parse_switch(text, member);
+    case KEY_PATH:
+        return parse_path(text, member);
+    default:
+        return is_list(key) ? parse_list(key, text, member) : parse_scalar(key, text, member);
+    }
+}
+
+bool value_parse(const struct key *key, const char *text, const char *origin, struct config *config,
+                 struct error *error)
+{
+    if (parse(key, text, (char *)config + key->offset))
+        return true;
+    char expected[400];
+    value_describe(key, expected, sizeof expected);
+    fail(error, STATUS_BAD_INPUT, "%s: bad value \"%.80s%s\" for %s; expected %s", origin, text,
+         strlen(text) > 80 ? "..." : "", key->name, expected);
+
+    struct suggestion suggestion = {.typed = text};
+    for (int i = 0; key->type == KEY_CHOICE && key->choice(i); i++)
+        suggestion_consider(&suggestion, key->choice(i), key->choice(i));
+    if (suggestion.best && *text)
+        error_append(error, "; did you mean %s?", suggestion.best);
+    else if (key->type != KEY_PATH && has_comma_between_digits(text))
+        error_append(error, "; write decimals with a point, not a comma, and no thousands marks");
+    return false;
+}
+
+void value_print(const struct key *key, const struct config *config, FILE *stream)
+{
+    const void *member = (const char *)config + key->offset;
+    char text[NUMBER_TEXT_SIZE];
+    if (key->type == KEY_CHOICE) {
+        fputs(key->choice(*(const int *)member), stream);
+    } else if (key->type == KEY_SWITCH) {
+        fputs(*(const bool *)member ? "true" : "false", stream);
+    } else if (key->type == KEY_PATH) {
+        const char *quote = !strpbrk(member, " \t#;'\"") ? "" : strchr(member, '"') ? "'" : "\"";
+        fprintf(stream, "%s%s%s", quote, (const char *)member, quote);
+    } else if (is_list(key)) {
+        const struct numbers *list = member;
+        for (int i = 0; i < list->count; i++)
+            fprintf(stream, "%s%s", i ? " " : "", number_format(list->value[i], text));
+    } else if (key->type == KEY_INTEGER) {
+        const int64_t value = *(const int64_t *)member;
+        snprintf(text, sizeof text, "%" PRId64, value);
+        fputs(value < 0 && key->unset_word ? key->unset_word : text, stream);
+    } else {
+        const double value = *(const double *)member;
+        fputs(isnan(value) ? key->unset_word : number_format(value, text), stream);
+    }
+}

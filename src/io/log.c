@@ -1,0 +1,124 @@
+#include "src/io/log.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+#include "src/config/keys.h"
+#include "src/io/summary.h"
+
+enum { BAR_WIDTH = 20, SHORT_TEXT = 32 };
+
+static const char *format_bytes(double bytes, char text[SHORT_TEXT])
+{
+    static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
+    int unit = 0;
+    for (bytes /= 1e3; bytes >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
+        bytes /= 1e3;
+    snprintf(text, SHORT_TEXT, "%.3g %s", bytes, units[unit]);
+    return text;
+}
+
+static const char *format_duration(double seconds, char text[SHORT_TEXT])
+{
+    if (!(seconds < 1e9))
+        return "unknown";
+    const long whole = lround(seconds);
+    snprintf(text, SHORT_TEXT, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
+    return text;
+}
+
+static const char *word_of(const char *key, unsigned choice)
+{
+    return key_find(key)->choice((int)choice);
+}
+
+static const char *plural(int count)
+{
+    return count == 1 ? "" : "s";
+}
+
+void log_banner(const struct config *config, const char *line_start)
+{
+    if (!comm_is_root())
+        return;
+    const struct grid *grid = &config->grid;
+    printf("%sLodestone " LODESTONE_VERSION "\n", line_start);
+    printf("%s  problem  %s, ", line_start, PROBLEMS[config->problem.name]->name);
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        printf("%s%" PRId64, axis ? " x " : "", grid->cells[axis]);
+    printf(" cells, to t = %g\n", config->time.end);
+    printf("%s  scheme   order %d, %s, %s, %s\n", line_start, (int)config->scheme.order,
+           word_of("scheme.divergence", config->scheme.divergence),
+           word_of("scheme.riemann", config->scheme.riemann),
+           word_of("scheme.integrator", config->scheme.integrator));
+    printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(), plural(comm_size()), machine_threads(),
+           plural(machine_threads()), kernels_select(config->machine.isa)->isa);
+    const double per_cell = (double)solver_bytes_per_cell(config);
+    char total[SHORT_TEXT], each[SHORT_TEXT];
+    printf("%s  memory   about %s (%s per cell)\n", line_start,
+           format_bytes(per_cell * (double)grid_base_count(grid), total), format_bytes(per_cell, each));
+    printf("%s  output   %s\n", line_start, config->output.directory);
+    fflush(stdout);
+}
+
+static double fraction_done(const struct solver *solver)
+{
+    const struct config *config = solver->config;
+    const double by_time = config->time.end > 0.0 ? solver->time / config->time.end : 1.0;
+    if (config->time.max_steps <= 0)
+        return by_time;
+    return fmax(by_time, (double)solver->step / (double)config->time.max_steps);
+}
+
+struct progress progress_begin(const struct solver *solver)
+{
+    const double now = machine_clock();
+    const double fraction = fraction_done(solver);
+    return (struct progress){isatty(STDOUT_FILENO), now, fraction, now, fraction};
+}
+
+static void print_progress(struct progress *progress, const struct solver *solver)
+{
+    const double now = machine_clock();
+    const double fraction = fraction_done(solver);
+    const double remaining =
+        (now - progress->start_clock) * (1.0 - fraction) / (fraction - progress->start_fraction);
+    if (progress->on_terminal) {
+        fputs("\r[", stdout);
+        for (int i = 0; i < BAR_WIDTH; i++)
+            putchar(i + 1 <= fraction * BAR_WIDTH ? '#' : '.');
+        fputs("] ", stdout);
+    }
+    char text[SHORT_TEXT];
+    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left%s", (int)(100.0 * fraction), solver->time,
+           solver->step, solver->last_step, format_duration(remaining, text),
+           progress->on_terminal ? "\033[K" : "\n");
+    fflush(stdout);
+    progress->shown_clock = now;
+    progress->shown_fraction = fraction;
+}
+
+void progress_show(struct progress *progress, const struct solver *solver)
+{
+    const double silence = machine_clock() - progress->shown_clock;
+    const bool new_tenth = floor(10.0 * fraction_done(solver)) > floor(10.0 * progress->shown_fraction);
+    if (comm_is_root() && (new_tenth || silence > (progress->on_terminal ? 0.2 : 60.0)))
+        print_progress(progress, solver);
+}
+
+void progress_end(struct progress *progress, const struct solver *solver, bool finished)
+{
+    if (!comm_is_root())
+        return;
+    if (progress->on_terminal)
+        putchar('\n');
+    if (finished) {
+        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step, machine_clock());
+        if (solver->cell_stages > 0)
+            printf(" (%.3g ns per cell and stage)", 1e9 * summary_step_seconds(solver) / (double)solver->cell_stages);
+        printf(". Results are in %s\n", solver->config->output.directory);
+    }
+    fflush(stdout);
+}

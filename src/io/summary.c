@@ -1,0 +1,102 @@
+#include "src/io/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+#include "src/base/text.h"
+#include "src/config/number.h"
+#include "src/io/directory.h"
+#include "src/io/files.h"
+#include "src/solver/norms.h"
+
+double summary_step_seconds(const struct solver *solver)
+{
+    double seconds = 0.0;
+    for (int phase = 0; phase < PHASES; phase++)
+        seconds += phase == PHASE_SETUP || phase == PHASE_OUTPUT ? 0.0 : solver->seconds[phase];
+    return seconds;
+}
+
+/* JSON has no NaN. */
+static const char *json_number(double value, char text[NUMBER_TEXT_SIZE])
+{
+    return isfinite(value) ? number_format(value, text) : "null";
+}
+
+static void print_number(FILE *stream, const char *name, double value)
+{
+    char text[NUMBER_TEXT_SIZE];
+    fprintf(stream, ",\n  \"%s\": %s", name, json_number(value, text));
+}
+
+static void print_string(FILE *stream, const char *name, const char *value)
+{
+    fprintf(stream, ",\n  \"%s\": \"", name);
+    for (const unsigned char *c = (const unsigned char *)value; *c; c++)
+        fprintf(stream, *c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
+    fputc('"', stream);
+}
+
+static void print_object(FILE *stream, const char *start, const char *const *names,
+                         const double *values, int count)
+{
+    char text[NUMBER_TEXT_SIZE];
+    fputs(start, stream);
+    for (int i = 0; i < count; i++)
+        fprintf(stream, "%s\"%s\": %s", i ? ", " : "{", names[i], json_number(values[i], text));
+    fputc('}', stream);
+}
+
+static void print_costs(FILE *stream, const struct solver *solver)
+{
+    print_number(stream, "ranks", comm_size());
+    print_number(stream, "threads", machine_threads());
+    print_string(stream, "isa", solver->domain.kernels->isa);
+    print_number(stream, "wall_seconds", comm_max_real(machine_clock()));
+    print_number(stream, "step_seconds", comm_max_real(summary_step_seconds(solver)));
+    fprintf(stream, ",\n  \"cell_stages\": %" PRId64, solver->cell_stages);
+    fprintf(stream, ",\n  \"peak_memory_bytes\": %" PRId64, comm_sum(machine_peak_memory()));
+    double seconds[PHASES];
+    for (int phase = 0; phase < PHASES; phase++)
+        seconds[phase] = comm_max_real(solver->seconds[phase]);
+    print_object(stream, ",\n  \"timers\": ", PHASE_NAMES, seconds, PHASES);
+}
+
+static void print_accuracy(FILE *stream, struct solver *solver)
+{
+    static const char *const names[] = {"l1", "normalized", "signed", "interior"};
+    const struct diagnostics d = diagnostics_measure(solver);
+    const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
+    print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
+    if (!problem_has_exact_solution(&solver->config->problem, &solver->config->grid))
+        return;
+    const struct error_norms norms = norms_measure(solver);
+    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", PRIMITIVE_NAMES, norms.l1, GAS_STATE_NUMBERS);
+    print_object(stream, ",\n    \"l2\": ", PRIMITIVE_NAMES, norms.l2, GAS_STATE_NUMBERS);
+    fputs("\n  }", stream);
+}
+
+bool summary_write(struct solver *solver, const struct error *outcome, struct error *error)
+{
+    struct text text;
+    FILE *stream = text_open(&text);
+    fprintf(stream, "{\n  \"status\": %d", outcome->status);
+    if (failed(outcome))
+        print_string(stream, "message", outcome->message);
+    print_string(stream, "version", LODESTONE_VERSION);
+    print_number(stream, "time", solver->time);
+    print_number(stream, "steps", (double)solver->step);
+    print_number(stream, "cells", (double)solver->domain.mesh.total);
+    print_accuracy(stream, solver);
+    solver_lap(solver, PHASE_OUTPUT);
+    print_costs(stream, solver);
+    fputs("\n}\n", stream);
+
+    char *json = text_close(&text);
+    if (comm_is_root())
+        files_write_text(solver->config->output.directory, SUMMARY_FILE, json, error);
+    free(json);
+    return comm_agree(error);
+}

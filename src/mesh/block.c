@@ -1,0 +1,229 @@
+#include "src/mesh/block.h"
+
+#include <stdlib.h>
+
+/* Faces wait in queues until a batch is full. High faces have their own queue, so that on a
+ * regular mesh a batch of them has a whole batch of cells on its left. */
+enum queue { QUEUE_HIGH, QUEUE_LOW, QUEUE_COARSE_LEFT, QUEUE_COARSE_RIGHT, QUEUES };
+
+/* Where a cell finds the flux through one of its faces. */
+struct source {
+    int32_t job; /* -1 until planned */
+    int16_t record, lane;
+};
+
+struct planner {
+    const struct block_context *context;
+    struct block *block;
+    int64_t first_cell, cells;
+    int faces, lanes, subfaces;
+    struct source *sources; /* [cell - first_cell][face] */
+    struct source open[MAX_DIMENSIONS][QUEUES]; /* the lane that each queue filled last */
+};
+
+static struct source *source_of(const struct planner *planner, int64_t cell, int face)
+{
+    return &planner->sources[(cell - planner->first_cell) * planner->faces + face];
+}
+
+static void assign(struct planner *planner, int64_t cell, int face, struct source source,
+                   int record)
+{
+    source.record = (int16_t)record;
+    if (cell >= planner->first_cell && cell < planner->first_cell + planner->cells)
+        *source_of(planner, cell, face) = source;
+}
+
+static int64_t offset_of(struct planner *planner, int64_t cell)
+{
+    const struct block_context *context = planner->context;
+    const int64_t own = context->neighbours->cells;
+    if (cell < own)
+        return layout_cell_offset(context->layout, cell);
+    planner->block->has_remote_face |= neighbours_is_remote(context->neighbours, cell);
+    return ~layout_cell_offset(context->layout, cell - own);
+}
+
+/* Gives the face between `cells` a lane. A new job starts with that face in every lane. */
+static struct source enqueue(struct planner *planner, int axis, enum queue queue,
+                             const int64_t *cells, int count)
+{
+    static const enum face_kind kinds[QUEUES] = {FACE_CONFORMING, FACE_CONFORMING,
+                                                 FACE_COARSE_LEFT, FACE_COARSE_RIGHT};
+    struct block *block = planner->block;
+    struct source *open = &planner->open[axis][queue];
+    if (open->job >= 0 && open->lane + 1 < planner->lanes) {
+        open->lane++;
+        int64_t *lane = block->face_cells.items + block->jobs.items[open->job].first_cell + open->lane;
+        for (int64_t i = 0; i < count; i++)
+            lane[i * planner->lanes] = offset_of(planner, cells[i]);
+        return *open;
+    }
+    *open = (struct source){.job = (int32_t)block->jobs.count};
+    *LIST_APPEND(block->jobs) =
+        (struct face_job){axis, kinds[queue], (int32_t)block->face_cells.count, 0};
+    for (int i = 0; i < count; i++) {
+        const int64_t offset = offset_of(planner, cells[i]);
+        for (int lane = 0; lane < planner->lanes; lane++)
+            *LIST_APPEND(block->face_cells) = offset;
+    }
+    return *open;
+}
+
+static void plan_conforming(struct planner *planner, int64_t cell, int face, int64_t other)
+{
+    const int axis = face_axis(face);
+    const int right_record = scheme_has_two_sided_fluxes(planner->context->scheme);
+    if (face_side(face) == LOW) {
+        const struct source source = enqueue(planner, axis, QUEUE_LOW, (int64_t[]){other, cell}, 2);
+        assign(planner, cell, face, source, right_record);
+        return;
+    }
+    const struct source source = enqueue(planner, axis, QUEUE_HIGH, (int64_t[]){cell, other}, 2);
+    assign(planner, cell, face, source, 0);
+    if (other > cell) /* else the box has wrapped round, and that cell is done */
+        assign(planner, other, face_opposite(face), source, right_record);
+}
+
+static struct source enqueue_hanging(struct planner *planner, int coarse_face, const int64_t *cells)
+{
+    return enqueue(planner, face_axis(coarse_face),
+                   face_side(coarse_face) == HIGH ? QUEUE_COARSE_LEFT : QUEUE_COARSE_RIGHT, cells,
+                   1 + planner->subfaces);
+}
+
+static void plan_own_coarse_face(struct planner *planner, int64_t coarse, int face)
+{
+    const struct neighbours *neighbours = planner->context->neighbours;
+    const int64_t *finer = &neighbours->finer.items[neighbour_across(neighbours, coarse, face).index];
+    int64_t cells[1 + MAX_SUBFACES] = {coarse};
+    for (int sub = 0; sub < planner->subfaces; sub++)
+        cells[1 + sub] = finer[sub];
+    const struct source source = enqueue_hanging(planner, face, cells);
+    assign(planner, coarse, face, source, 0);
+    for (int sub = 0; sub < planner->subfaces; sub++)
+        assign(planner, finer[sub], face_opposite(face), source, 1 + sub);
+}
+
+/* The other fine cells may be unknown to this rank, so this one stands in for them all. */
+static void plan_remote_coarse_face(struct planner *planner, int64_t fine, int face, int64_t ghost)
+{
+    const struct mesh *mesh = planner->context->mesh;
+    const int64_t cells[1 + MAX_SUBFACES] = {ghost, fine, fine, fine, fine};
+    const int child = leaf_child_number(&mesh->grid, mesh->leaves[fine]);
+    assign(planner, fine, face, enqueue_hanging(planner, face_opposite(face), cells),
+           1 + subface_of_child(face_axis(face), child));
+}
+
+static void plan_face(struct planner *planner, int64_t cell, int face)
+{
+    const struct neighbours *neighbours = planner->context->neighbours;
+    const struct neighbour across = neighbour_across(neighbours, cell, face);
+    const int64_t index = (int64_t)across.index;
+    if (across.relation == NEIGHBOUR_SAME) {
+        plan_conforming(planner, cell, face, index);
+    } else if (across.relation == NEIGHBOUR_BOUNDARY) {
+        plan_conforming(planner, cell, face, neighbours_boundary_cell(neighbours, index));
+    } else if (across.relation == NEIGHBOUR_FINER) {
+        plan_own_coarse_face(planner, cell, face);
+    } else {
+        const int64_t coarse = neighbours->coarser.items[index].coarse;
+        if (coarse < neighbours->cells)
+            plan_own_coarse_face(planner, coarse, face_opposite(face));
+        else
+            plan_remote_coarse_face(planner, cell, face, coarse);
+    }
+}
+
+static void plan_jobs(struct planner *planner)
+{
+    const int64_t end = planner->first_cell + planner->cells;
+    for (int batch = 0; batch < planner->block->batches; batch++) {
+        const int64_t first = planner->first_cell + (int64_t)batch * planner->lanes;
+        for (int face = planner->faces - 1; face >= 0; face--) /* each high face before its low */
+            for (int64_t cell = first; cell < first + planner->lanes && cell < end; cell++)
+                if (source_of(planner, cell, face)->job < 0)
+                    plan_face(planner, cell, face);
+        planner->block->jobs_needed[batch] = (int32_t)planner->block->jobs.count;
+    }
+}
+
+/* Hands out the scratch space: a job takes the most recently freed place of its size. */
+static void place_records(struct planner *planner)
+{
+    const struct scheme *scheme = planner->context->scheme;
+    struct block *block = planner->block;
+    struct face_job *jobs = block->jobs.items;
+    const int32_t record_size = scheme_record_size(scheme) * planner->lanes;
+    const int records[2] = {scheme_has_two_sided_fluxes(scheme) ? 2 : 1, 1 + planner->subfaces};
+    LIST_OF(int32_t) free_places[2] = {{0}};
+    int32_t *readers = allocate(block->jobs.count, sizeof *readers);
+    for (int64_t i = 0; i < planner->cells * planner->faces; i++)
+        readers[planner->sources[i].job]++;
+
+    int32_t *offset = block->record_offsets;
+    for (int batch = 0, placed = 0; batch < block->batches; batch++) {
+        for (; placed < block->jobs_needed[batch]; placed++) {
+            const int size = jobs[placed].kind != FACE_CONFORMING;
+            if (free_places[size].count == 0) {
+                *LIST_APPEND(free_places[size]) = block->scratch_size;
+                block->scratch_size += records[size] * record_size;
+            }
+            jobs[placed].records = free_places[size].items[--free_places[size].count];
+        }
+        for (int face = 0; face < planner->faces; face++)
+            for (int lane = 0; lane < planner->lanes; lane++, offset++) {
+                const int64_t cell = (int64_t)batch * planner->lanes + lane;
+                if (cell >= planner->cells) {
+                    *offset = offset[-1];
+                    continue;
+                }
+                const struct source source = planner->sources[cell * planner->faces + face];
+                const struct face_job *job = &jobs[source.job];
+                *offset = job->records + source.record * record_size + source.lane;
+                if (--readers[source.job] == 0)
+                    *LIST_APPEND(free_places[job->kind != FACE_CONFORMING]) = job->records;
+            }
+    }
+    free(readers);
+    free(free_places[0].items);
+    free(free_places[1].items);
+}
+
+void block_init(struct block *block, const struct block_context *context, int64_t first_batch,
+                int batches)
+{
+    const int lanes = context->layout.lanes;
+    const int64_t room = (int64_t)batches * lanes;
+    const int64_t remaining = context->mesh->count - first_batch * lanes;
+    struct planner planner = {
+        .context = context,
+        .block = block,
+        .first_cell = first_batch * lanes,
+        .cells = remaining < room ? remaining : room,
+        .faces = context->neighbours->faces,
+        .lanes = lanes,
+        .subfaces = context->scheme->basis.subfaces,
+    };
+    *block = (struct block){.first_batch = first_batch, .batches = batches};
+    block->jobs_needed = allocate(batches, sizeof *block->jobs_needed);
+    block->record_offsets = allocate(room * planner.faces, sizeof *block->record_offsets);
+    planner.sources = allocate(room * planner.faces, sizeof *planner.sources);
+    for (int64_t i = 0; i < room * planner.faces; i++)
+        planner.sources[i].job = -1;
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+        for (int queue = 0; queue < QUEUES; queue++)
+            planner.open[axis][queue].job = -1;
+
+    plan_jobs(&planner);
+    place_records(&planner);
+    free(planner.sources);
+}
+
+void block_free(struct block *block)
+{
+    free(block->jobs.items);
+    free(block->face_cells.items);
+    free(block->jobs_needed);
+    free(block->record_offsets);
+}

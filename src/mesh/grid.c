@@ -1,0 +1,90 @@
+#include "src/mesh/grid.h"
+
+#include <math.h>
+
+static uint64_t spread_bits(int dimensions, int64_t value)
+{
+    uint64_t spread = 0;
+    for (int bit = 0; value >> bit; bit++)
+        spread |= (uint64_t)(value >> bit & 1) << (dimensions * bit);
+    return spread;
+}
+
+void grid_init(struct grid *grid)
+{
+    const int dimensions = grid->dimensions;
+    grid->base_size = (grid->upper[0] - grid->lower[0]) / (double)grid->cells[0];
+    for (int axis = 0; axis < dimensions; axis++) {
+        grid->axis_bits[axis] = spread_bits(dimensions, 2 * grid_max_extent(dimensions) - 1) << axis;
+        grid->axis_end[axis] = spread_bits(dimensions, grid->cells[axis] << grid->levels) << axis;
+    }
+}
+
+int64_t grid_base_count(const struct grid *grid)
+{
+    int64_t count = 1;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        count *= grid->cells[axis];
+    return count;
+}
+
+double grid_longest_side(const struct grid *grid)
+{
+    double longest = 0.0;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        longest = fmax(longest, grid->upper[axis] - grid->lower[axis]);
+    return longest;
+}
+
+/* Halves the enclosing power-of-two cube, in the order of a key's bits, and counts the base cells
+ * that the lower half holds. */
+struct leaf grid_base_leaf(const struct grid *grid, int64_t n)
+{
+    int64_t corner[MAX_DIMENSIONS] = {0};
+    int64_t extent[MAX_DIMENSIONS] = {1, 1, 1};
+    int64_t half = 1;
+    for (int axis = 0; axis < grid->dimensions; axis++) {
+        extent[axis] = grid->cells[axis];
+        while (2 * half < extent[axis])
+            half *= 2;
+    }
+    for (; half > 0; half /= 2)
+        for (int axis = grid->dimensions - 1; axis >= 0; axis--) {
+            const int64_t whole = extent[axis];
+            extent[axis] = whole < half ? whole : half;
+            const int64_t below = extent[0] * extent[1] * extent[2];
+            if (n >= below) {
+                n -= below;
+                corner[axis] += half;
+                extent[axis] = whole - half;
+            }
+        }
+    return leaf_at(grid, 0, corner);
+}
+
+struct leaf leaf_at(const struct grid *grid, int level, const int64_t index[MAX_DIMENSIONS])
+{
+    struct leaf leaf = {0, level};
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        leaf.key |= spread_bits(grid->dimensions, index[axis] << (grid->levels - level)) << axis;
+    return leaf;
+}
+
+void leaf_index(const struct grid *grid, struct leaf leaf, int64_t index[MAX_DIMENSIONS])
+{
+    index[0] = index[1] = index[2] = 0;
+    uint64_t rest = leaf.key >> (grid->dimensions * (grid->levels - leaf.level));
+    for (int bit = 0; rest; bit++)
+        for (int axis = 0; axis < grid->dimensions; axis++, rest >>= 1)
+            index[axis] |= (int64_t)(rest & 1) << bit;
+}
+
+void leaf_centre(const struct grid *grid, struct leaf leaf, double centre[MAX_DIMENSIONS])
+{
+    int64_t index[MAX_DIMENSIONS];
+    leaf_index(grid, leaf, index);
+    const double size = grid_cell_size(grid, leaf.level);
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+        centre[axis] =
+            axis < grid->dimensions ? grid->lower[axis] + ((double)index[axis] + 0.5) * size : 0.0;
+}

@@ -1,0 +1,74 @@
+/* What lies across each face of this rank's cells.
+ *
+ * Cells 0 to mesh.count - 1 are this rank's leaves. Ghosts follow: first one for each link, then
+ * one for each face on a side of the box. */
+#pragma once
+
+#include "src/base/memory.h"
+#include "src/mesh/mesh.h"
+
+enum relation {
+    NEIGHBOUR_SAME,     /* index is a cell */
+    NEIGHBOUR_COARSER,  /* index is into `coarser` */
+    NEIGHBOUR_FINER,    /* index is into `finer`, where one cell for each subface follows */
+    NEIGHBOUR_BOUNDARY, /* index is into `boundaries` */
+};
+
+struct neighbour {
+    uint64_t relation : 2;
+    uint64_t index : 62;
+};
+
+struct cell_face {
+    int64_t cell;
+    int face;
+};
+
+/* A face, or a subface, between one of this rank's cells and another rank's. Both ranks list
+ * their common links in the same order. */
+struct link {
+    struct cell_face own;
+    int rank;
+    struct leaf remote;
+};
+
+struct coarser_neighbour {
+    struct cell_face fine;
+    int64_t coarse; /* a cell */
+};
+
+struct neighbours {
+    int64_t cells;
+    int faces;                /* of a cell */
+    struct neighbour *across; /* [cell][face] */
+    LIST_OF(struct coarser_neighbour) coarser;
+    LIST_OF(int64_t) finer;
+    LIST_OF(struct link) links; /* grouped by rank */
+    LIST_OF(struct cell_face) boundaries;
+};
+
+/* Every rank calls this. */
+void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh);
+void neighbours_free(struct neighbours *neighbours);
+
+static inline struct neighbour neighbour_across(const struct neighbours *neighbours, int64_t cell,
+                                                int face)
+{
+    return neighbours->across[cell * neighbours->faces + face];
+}
+
+static inline int64_t neighbours_ghost_count(const struct neighbours *neighbours)
+{
+    return neighbours->links.count + neighbours->boundaries.count;
+}
+
+/* The cell that stands beyond the n-th face on the box's sides. */
+static inline int64_t neighbours_boundary_cell(const struct neighbours *neighbours, int64_t n)
+{
+    return neighbours->cells + neighbours->links.count + n;
+}
+
+static inline bool neighbours_is_remote(const struct neighbours *neighbours, int64_t cell)
+{
+    return cell >= neighbours->cells && cell < neighbours_boundary_cell(neighbours, 0);
+}

@@ -1,0 +1,23 @@
+/* Integrals of the current state. Collective; the sums are exact, so every rank and thread count
+ * gives the same bits. */
+#pragma once
+
+#include "src/solver/solver.h"
+
+struct diagnostics {
+    /* Volume integrals. */
+    double mass, momentum[3], energy;
+    double kinetic, magnetic, thermal;
+
+    /* Volume means of the measures of div B of Guillet et al. (2019). */
+    double div_b;            /* |div B| inside cells plus the normal jumps on their faces */
+    double div_b_normalized; /* the same times dx / |mean B|, where the mean is not zero */
+    double div_b_signed;     /* the magnitude of each cell's net flux of the faces' B */
+    double div_b_interior;   /* the first without the jumps */
+
+    double min_density, min_pressure; /* over the cells' Gauss points */
+    double limited_fraction;
+    double floors[FLOOR_TOTALS];
+};
+
+struct diagnostics diagnostics_measure(struct solver *solver);

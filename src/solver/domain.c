@@ -1,0 +1,135 @@
+#include "src/solver/domain.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+
+/* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
+ * need several blocks each to finish together, and ranks some without a remote face. */
+static int64_t good_block_cells(const struct domain *domain)
+{
+    const int threads = machine_threads();
+    const int64_t wanted_blocks = threads > 1 || domain->mesh.ranks > 1 ? 8 * (int64_t)threads : 1;
+    int64_t cells = 4096;
+    while (cells > 64 && domain->mesh.count < wanted_blocks * cells)
+        cells /= 2;
+    return cells;
+}
+
+static void plan_blocks(struct domain *domain, int64_t block_cells)
+{
+    const struct block_context context = {&domain->mesh, &domain->neighbours, domain->scheme,
+                                          domain->layout};
+    const int64_t size = layout_batches(domain->layout, block_cells);
+    for (int64_t first = 0; first < domain->batches; first += size)
+        (void)LIST_APPEND(domain->blocks);
+    int64_t scratch_size = 0;
+#pragma omp parallel for schedule(dynamic) reduction(max : scratch_size)
+    for (int64_t b = 0; b < domain->blocks.count; b++) {
+        struct block *block = &domain->blocks.items[b];
+        const int64_t remaining = domain->batches - b * size;
+        block_init(block, &context, b * size, (int)(remaining < size ? remaining : size));
+        scratch_size = block->scratch_size > scratch_size ? block->scratch_size : scratch_size;
+    }
+    domain->scratch_size = (scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
+}
+
+static double *allocate_batches(int64_t doubles)
+{
+    double *batches = try_allocate_batches(doubles);
+    if (!batches)
+        comm_abort("out of memory for the mesh");
+    return batches;
+}
+
+void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
+                 const struct kernels *kernels, int64_t block_cells)
+{
+    const struct layout layout = {kernels->lanes, scheme_cell_size(scheme)};
+    *domain = (struct domain){.scheme = scheme, .kernels = kernels, .layout = layout, .mesh = mesh};
+    domain->batches = layout_batches(layout, mesh.count);
+    struct neighbours *neighbours = &domain->neighbours;
+    neighbours_init(neighbours, &domain->mesh);
+    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme));
+    plan_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
+    domain->scratch = allocate_batches(machine_threads() * domain->scratch_size);
+
+    domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
+    for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
+        domain->cell_size[i] =
+            grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
+
+    const int64_t ghost_doubles =
+        layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
+    domain->ghosts = allocate_batches(ghost_doubles);
+    memset(domain->ghosts, 0, (size_t)ghost_doubles * sizeof(double));
+    for (int64_t n = 0; n < neighbours->links.count; n++)
+        *LIST_APPEND(domain->links_on_face[neighbours->links.items[n].own.face]) = n;
+}
+
+void domain_free(struct domain *domain)
+{
+    for (int64_t b = 0; b < domain->blocks.count; b++)
+        block_free(&domain->blocks.items[b]);
+    free(domain->blocks.items);
+    for (int face = 0; face < MAX_FACES; face++)
+        free(domain->links_on_face[face].items);
+    free(domain->cell_size);
+    free(domain->ghosts);
+    free(domain->scratch);
+    halo_free(&domain->halo);
+    neighbours_free(&domain->neighbours);
+    mesh_free(&domain->mesh);
+    *domain = (struct domain){0};
+}
+
+int64_t domain_bytes_per_cell(int dimensions)
+{
+    const size_t per_face = sizeof(struct neighbour) + sizeof(int64_t) + 2 * sizeof(int32_t);
+    return (int64_t)(sizeof(struct leaf) + sizeof(double) + 2 * (size_t)dimensions * per_face);
+}
+
+void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
+                       void *context)
+{
+    if (choice == BLOCKS_WITH_REMOTE_FACE && domain->neighbours.links.count == 0)
+        return;
+#pragma omp parallel if (domain->blocks.count > 1)
+#pragma omp master
+    for (int64_t b = 0; b < domain->blocks.count; b++) {
+        const struct block *block = &domain->blocks.items[b];
+        if (choice != BLOCKS_ALL && block->has_remote_face != (choice == BLOCKS_WITH_REMOTE_FACE))
+            continue;
+#pragma omp task firstprivate(block)
+        {
+            task(block, context);
+            if (choice == BLOCKS_INTERIOR && omp_get_thread_num() == 0)
+                halo_progress(&domain->halo);
+        }
+    }
+}
+
+void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
+                       face_kernel *solve_faces, batch_visitor *visit, void *context)
+{
+    const struct cell_arrays arrays = {state, domain->ghosts};
+    double *records = domain->scratch + omp_get_thread_num() * domain->scratch_size;
+    const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
+    for (int b = 0, done = 0; b < block->batches; b++) {
+        for (; done < block->jobs_needed[b]; done++) {
+            const struct face_job *job = &block->jobs.items[done];
+            const struct face_batch faces = {job->axis, job->kind,
+                                             block->face_cells.items + job->first_cell,
+                                             records + job->records};
+            solve_faces(domain->scheme, arrays, &faces);
+        }
+        const int64_t batch = block->first_batch + b;
+        const struct cell_batch cells = {state + layout_batch_offset(domain->layout, batch),
+                                         domain_cell_sizes(domain, batch), records,
+                                         block->record_offsets + b * offsets_per_batch};
+        visit(batch, &cells, context);
+    }
+}

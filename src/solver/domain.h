@@ -1,0 +1,67 @@
+/* The mesh, with everything that is derived from it, and the loops over its blocks. */
+#pragma once
+
+#include "src/mesh/block.h"
+#include "src/mesh/halo.h"
+
+struct domain {
+    const struct scheme *scheme;
+    const struct kernels *kernels;
+    struct layout layout;
+
+    struct mesh mesh;
+    struct neighbours neighbours;
+    struct halo halo;
+    int64_t batches;
+    LIST_OF(struct block) blocks;
+
+    double *cell_size;                       /* [batch][lane] */
+    double *ghosts;                          /* batches; they belong to the newest state */
+    double *scratch;                         /* [thread][scratch_size], for the blocks' records */
+    int64_t scratch_size;
+    LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
+};
+
+/* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. */
+void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
+                 const struct kernels *kernels, int64_t block_cells);
+void domain_free(struct domain *domain);
+
+/* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */
+int64_t domain_bytes_per_cell(int dimensions);
+
+enum block_choice { BLOCKS_INTERIOR, BLOCKS_WITH_REMOTE_FACE, BLOCKS_ALL };
+
+typedef void block_task(const struct block *block, void *context);
+
+/* Runs one OpenMP task for each chosen block, and waits for them. */
+void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
+                       void *context);
+
+typedef void batch_visitor(int64_t batch, const struct cell_batch *cells, void *context);
+
+/* Follows a block's plan: calls `visit` for each batch once `solve_faces` has done its faces. */
+void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
+                       face_kernel *solve_faces, batch_visitor *visit, void *context);
+
+static inline const double *domain_cell_sizes(const struct domain *domain, int64_t batch)
+{
+    return domain->cell_size + batch * domain->layout.lanes;
+}
+
+/* The lanes of a batch that hold cells of their own, not copies. */
+static inline int domain_filled_lanes(const struct domain *domain, int64_t batch)
+{
+    const int64_t remaining = domain->mesh.count - batch * domain->layout.lanes;
+    return remaining < domain->layout.lanes ? (int)remaining : domain->layout.lanes;
+}
+
+/* Copies the mean of each variable of one cell out of an array of batches. */
+static inline void domain_get_means(const struct domain *domain, const double *batches,
+                                    int64_t cell, double *means)
+{
+    const double *first = batches + layout_cell_offset(domain->layout, cell);
+    const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
+    for (int row = 0; row < domain->scheme->variables; row++)
+        means[row] = first[row * stride];
+}

@@ -1,0 +1,31 @@
+/* Strong-stability-preserving Runge-Kutta schemes, as programs on a few registers.
+ *
+ * Register 0 holds the start of the step and is never written, so a failed step leaves the last
+ * good state behind. */
+#pragma once
+
+#include "src/config/config.h"
+
+enum { MAX_STAGES = 5, MAX_REGISTERS = 4 };
+
+/* target = u + base_weight (base - u) + step_weight dt L(u) */
+struct combination {
+    int target, base;
+    double base_weight, step_weight;
+};
+
+struct stage {
+    int input;
+    int outputs; /* the first is the stage's state; a second is a partial sum for later */
+    struct combination output[2];
+};
+
+struct integrator {
+    int stages, registers;
+    struct stage stage[MAX_STAGES];
+};
+
+const struct integrator *integrator_named(enum integrator_name name);
+
+/* How much of an amount added to one stage's state is left in the step's result. */
+double integrator_carry_over(const struct integrator *integrator, int stage);

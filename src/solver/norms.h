@@ -1,0 +1,13 @@
+/* The error against a problem's exact solution, by primitive variable. */
+#pragma once
+
+#include "src/solver/solver.h"
+
+extern const char *const PRIMITIVE_NAMES[GAS_STATE_NUMBERS];
+
+struct error_norms {
+    double l1[GAS_STATE_NUMBERS], l2[GAS_STATE_NUMBERS];
+};
+
+/* Collective. The problem must have an exact solution. */
+struct error_norms norms_measure(struct solver *solver);

@@ -1,0 +1,150 @@
+#include "src/solver/stage.h"
+
+#include "src/solver/limit.h"
+#include "src/solver/traces.h"
+
+struct sweep {
+    struct solver *solver;
+    const struct stage *stage;
+    double time_step;
+    double invalid_rank; /* for struct survey's `invalid` */
+    double carry_over;   /* of what floors inject */
+    bool surveys;
+    batch_visitor *visit;
+};
+
+/* One block's part in a sweep. */
+struct pass {
+    const struct sweep *sweep;
+    struct survey survey;
+};
+
+static void account_floors(const struct sweep *sweep, const struct inspection *found, int lane,
+                           struct leaf cell)
+{
+    struct solver *solver = sweep->solver;
+    const double share = sweep->carry_over * grid_cell_volume(&solver->domain.mesh.grid, cell.level);
+#pragma omp critical(lodestone_merge)
+    {
+        exact_sum_add(&solver->step_floors[FLOOR_COUNT], 1.0);
+        exact_sum_add(&solver->step_floors[FLOOR_MASS], share * found->floor_mass[lane]);
+        exact_sum_add(&solver->step_floors[FLOOR_ENERGY], share * found->floor_energy[lane]);
+    }
+}
+
+static void inspect_batch(struct pass *pass, int64_t batch, double *weights,
+                          const double *mean_divergence)
+{
+    struct solver *solver = pass->sweep->solver;
+    const struct domain *domain = &solver->domain;
+    struct inspection found;
+    domain->kernels->inspect(domain->scheme, weights, domain_cell_sizes(domain, batch), &found);
+    solver->pending[batch] = (found.check_slopes ? PENDING_SLOPES : 0) |
+                             (found.check_positivity ? PENDING_POSITIVITY : 0);
+    for (int lane = 0; (found.invalid | found.floored) && lane < domain_filled_lanes(domain, batch); lane++) {
+        const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
+        if (found.invalid >> lane & 1)
+            survey_note(&pass->survey.invalid, pass->sweep->invalid_rank, cell);
+        else if (found.floored >> lane & 1)
+            account_floors(pass->sweep, &found, lane, cell);
+    }
+    if (pass->sweep->surveys)
+        survey_batch(&pass->survey, domain, batch, weights, mean_divergence);
+}
+
+static void advance_batch(int64_t batch, const struct cell_batch *cells, void *context)
+{
+    struct pass *pass = context;
+    const struct sweep *sweep = pass->sweep;
+    const struct domain *domain = &sweep->solver->domain;
+    double *const *registers = sweep->solver->registers;
+    const int64_t offset = layout_batch_offset(domain->layout, batch);
+    struct stage_output outputs[2] = {0};
+    for (int i = 0; i < sweep->stage->outputs; i++) {
+        const struct combination *c = &sweep->stage->output[i];
+        outputs[i] = (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
+                                           c->base_weight, c->step_weight * sweep->time_step};
+    }
+    double mean_divergence[MAX_LANES];
+    domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs, mean_divergence);
+    inspect_batch(pass, batch, outputs[0].target, mean_divergence);
+}
+
+static void probe_batch(int64_t batch, const struct cell_batch *cells, void *context)
+{
+    struct pass *pass = context;
+    const struct domain *domain = &pass->sweep->solver->domain;
+    double mean_divergence[MAX_LANES];
+    domain->kernels->advance(domain->scheme, cells, NULL, 0, mean_divergence);
+    survey_batch(&pass->survey, domain, batch, cells->weights, mean_divergence);
+}
+
+static void merge_pass(const struct pass *pass)
+{
+#pragma omp critical(lodestone_merge)
+    survey_merge(&pass->sweep->solver->step_survey, &pass->survey);
+}
+
+static void walk_block(const struct block *block, void *context)
+{
+    const struct sweep *sweep = context;
+    const struct domain *domain = &sweep->solver->domain;
+    struct pass pass = {.sweep = sweep};
+    domain_walk_block(domain, block, sweep->solver->registers[sweep->stage->input],
+                      domain->kernels->face_fluxes, sweep->visit, &pass);
+    merge_pass(&pass);
+}
+
+static void run_sweep(struct sweep *sweep)
+{
+    struct solver *solver = sweep->solver;
+    struct domain *domain = &solver->domain;
+    traces_start(domain, solver->registers[sweep->stage->input]);
+    solver_lap(solver, PHASE_HALO);
+    domain_for_blocks(domain, BLOCKS_INTERIOR, walk_block, sweep);
+    solver_lap(solver, PHASE_UPDATE);
+    traces_finish(domain);
+    solver_lap(solver, PHASE_HALO);
+    domain_for_blocks(domain, BLOCKS_WITH_REMOTE_FACE, walk_block, sweep);
+    solver_lap(solver, PHASE_UPDATE);
+}
+
+const double *stage_run(struct solver *solver, int stage, double time_step)
+{
+    const struct integrator *integrator = solver->integrator;
+    struct sweep sweep = {
+        .solver = solver,
+        .stage = &integrator->stage[stage],
+        .time_step = time_step,
+        .invalid_rank = integrator->stages - stage,
+        .carry_over = integrator_carry_over(integrator, stage),
+        .surveys = stage == integrator->stages - 1,
+        .visit = advance_batch,
+    };
+    double *state = solver->registers[sweep.stage->output[0].target];
+    run_sweep(&sweep);
+    solver->step_survey.limited_cells = limit_state(solver, state);
+    return state;
+}
+
+static void inspect_block(const struct block *block, void *context)
+{
+    static const double no_divergence[MAX_LANES];
+    struct pass pass = {.sweep = context};
+    const struct solver *solver = pass.sweep->solver;
+    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
+        inspect_batch(&pass, batch, solver->registers[0] + layout_batch_offset(solver->domain.layout, batch),
+                      no_divergence);
+    merge_pass(&pass);
+}
+
+void stage_inspect_state(struct solver *solver)
+{
+    struct sweep sweep = {.solver = solver, .invalid_rank = 1.0, .carry_over = 1.0, .surveys = true};
+    domain_for_blocks(&solver->domain, BLOCKS_ALL, inspect_block, &sweep);
+}
+
+void stage_probe_divergence(struct solver *solver)
+{
+    run_sweep(&(struct sweep){.solver = solver, .stage = &(struct stage){.input = 0}, .visit = probe_batch});
+}

@@ -1,0 +1,14 @@
+/* One Runge-Kutta stage over the whole mesh. Every rank calls these, but neither reduces: what
+ * they find goes into the solver's step_survey and step_floors. */
+#pragma once
+
+#include "src/solver/solver.h"
+
+/* Advances, inspects and limits. Returns the stage's new state. */
+const double *stage_run(struct solver *solver, int stage, double time_step);
+
+/* Inspects and surveys a state that no stage made, and marks it for the limiters. */
+void stage_inspect_state(struct solver *solver);
+
+/* Surveys the state's div B, which otherwise comes from the previous step's faces. */
+void stage_probe_divergence(struct solver *solver);

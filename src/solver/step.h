@@ -1,0 +1,13 @@
+/* Chooses and takes time steps. Collective. */
+#pragma once
+
+#include "src/solver/solver.h"
+
+/* Floors, limits and surveys a freshly projected state. */
+bool step_prepare_first(struct solver *solver, struct error *error);
+
+/* The step that the Courant condition allows for the fastest `crossing_rate`. Not collective. */
+double step_courant(const struct config *config, double crossing_rate);
+
+/* Takes one step, but not past `until`. On failure the solver keeps the last good state. */
+bool step_take(struct solver *solver, double until, struct error *error);

@@ -1,0 +1,29 @@
+/* What a step must know about the whole mesh. It travels in the step's one global reduction. */
+#pragma once
+
+#include "src/solver/domain.h"
+
+/* The largest value of something, and the first cell along the curve that has it. */
+struct extreme {
+    double value;
+    struct leaf cell;
+};
+
+/* Start from {0}. */
+struct survey {
+    struct extreme crossing_rate, signal_speed, powell_rate; /* as in struct signal_speeds */
+    struct extreme invalid; /* positive if a cell is invalid; larger for an earlier stage */
+    int64_t finest_level;
+    int64_t limited_cells; /* in the last stage */
+};
+
+void survey_note(struct extreme *extreme, double value, struct leaf cell);
+
+/* Notes the signal speeds of one batch. */
+void survey_batch(struct survey *survey, const struct domain *domain, int64_t batch,
+                  const double *weights, const double *mean_divergence);
+
+void survey_merge(struct survey *survey, const struct survey *other);
+
+/* Collective. */
+void survey_reduce(struct survey *survey);
