@@ -3,29 +3,26 @@
 #include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
 
-static void add_face_terms(const struct scheme *scheme, const struct cell_batch *cells, vec *rate)
+static void find_rate(const struct scheme *scheme, const struct cell_batch *cells, vec *rate)
 {
-    for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
-        vec buffer[2][MAX_RECORD_SIZE];
-        const vec *low = gather_records(scheme, cells, face_number(axis, LOW), buffer[LOW]);
-        const vec *high = gather_records(scheme, cells, face_number(axis, HIGH), buffer[HIGH]);
-        shape_of(scheme)->face[axis].lift(low, high, MAX_ROWS, rate);
-    }
+    const int faces = 2 * scheme->basis.dimensions;
+    vec buffer[faces][scheme_record_size(scheme)];
+    const vec *records[MAX_FACES];
+    for (int face = 0; face < faces; face++)
+        records[face] = gather_records(scheme, cells, face, buffer[face]);
+    shape_of(scheme)->rate(scheme, (const vec *)cells->weights, records, rate);
 }
 
 /* With B divergence-free inside the cell, its weak divergence is the paper's face term: the
  * integral of (B_F - B) . n against each mode. So the source is that row times q(mean). */
-static void add_powell_source(const struct scheme *scheme, const vec *weights, vec *rate)
+static struct point powell_factors(const struct scheme *scheme, const vec *weights)
 {
-    const ptrdiff_t modes = scheme->basis.modes;
-    const struct primitive mean = primitive_from(conserved_load(weights, modes), scheme->gamma);
-    struct point q;
-    conserved_store(&q, powell_vector(mean.v, mean.b));
-    for (ptrdiff_t m = 0; m < modes; m++) {
-        const vec convergence = rate[PSI * modes + m];
-        for (ptrdiff_t row = MOM_X; row <= ENERGY; row++)
-            rate[row * modes + m] += q.row[row] * convergence;
+    struct point q = {0};
+    if (!scheme_cleans(scheme) && scheme->powell_state == POWELL_CELL_MEAN) {
+        const struct primitive mean = primitive_from(conserved_load(weights, scheme->basis.modes), scheme->gamma);
+        conserved_store(&q, powell_vector(mean.v, mean.b));
     }
+    return q;
 }
 
 /* d psi / dt = -c_h^2 div B - (c_h^2 / c_p^2) psi */
@@ -54,15 +51,19 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
 }
 
 static void write_output(const struct scheme *scheme, const vec *weights, const vec *rate,
-                         vec inverse_size, const struct stage_output *output)
+                         const struct point *powell, vec inverse_size, const struct stage_output *output)
 {
-    const int count = scheme_cell_size(scheme);
+    const ptrdiff_t modes = scheme->basis.modes;
+    const vec *convergence = rate + PSI * modes;
     const vec step = output->time_step * inverse_size;
     const double base_weight = output->base_weight;
     const vec *base = (const vec *)output->base;
     vec *target = (vec *)output->target;
-    for (int w = 0; w < count; w++)
-        target[w] = weights[w] + (base_weight * (base[w] - weights[w]) + step * rate[w]);
+    for (ptrdiff_t row = 0, w = 0; row < scheme->variables; row++) {
+        const vec q = powell->row[row];
+        for (ptrdiff_t m = 0; m < modes; m++, w++)
+            target[w] = weights[w] + (base_weight * (base[w] - weights[w]) + step * (rate[w] + q * convergence[m]));
+    }
     /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
      * no way to build up. */
     if (scheme->solenoidal)
@@ -75,16 +76,13 @@ void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
     const vec *weights = (const vec *)cells->weights;
     const vec size = vec_load(cells->cell_size);
     const vec inverse_size = 1.0 / size;
-    vec rate[MAX_CELL_SIZE];
-    shape_of(scheme)->volume_rate(scheme, weights, rate);
-    add_face_terms(scheme, cells, rate);
+    const struct point powell = powell_factors(scheme, weights);
+    vec rate[MAX_ROWS * scheme->basis.modes];
+    find_rate(scheme, cells, rate);
     vec_store(mean_divergence, -rate[(ptrdiff_t)PSI * scheme->basis.modes] * inverse_size);
 
     if (scheme_cleans(scheme))
         finish_psi_rate(scheme, weights, size, rate);
-    else if (scheme->powell_state == POWELL_CELL_MEAN)
-        add_powell_source(scheme, weights, rate);
-
     for (int i = 0; i < output_count; i++)
-        write_output(scheme, weights, rate, inverse_size, &outputs[i]);
+        write_output(scheme, weights, rate, &powell, inverse_size, &outputs[i]);
 }

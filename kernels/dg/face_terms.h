@@ -55,16 +55,14 @@ ALWAYS_INLINE void project_face(int axis, const struct point *restrict values, i
 }
 
 /* rate += F_low phi(-1) - F_high phi(1) */
-ALWAYS_INLINE void lift_faces(int axis, const vec *restrict low, const vec *restrict high, int rows,
-                              vec *restrict rate)
+ALWAYS_INLINE void add_face_terms(int axis, const vec *low, const vec *high, vec *rate)
 {
-    for (int row = 0; row < rows; row++, low += FACE_MODES, high += FACE_MODES, rate += MODES)
-        UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
-            UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
-                UNROLLED_FOR (n, ORDER)
-                    if (n + a + b <= DEGREE) {
-                        const int f = mode_index(DIMENSIONS - 1, a, b, 0);
-                        const vec outflow = n % 2 ? high[f] + low[f] : high[f] - low[f];
-                        rate[mode_across(axis, n, a, b)] -= LEGENDRE_AT_ONE[n] * outflow;
-                    }
+    UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+        UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
+            UNROLLED_FOR (n, ORDER)
+                if (n + a + b <= DEGREE) {
+                    const int f = mode_index(DIMENSIONS - 1, a, b, 0);
+                    const vec outflow = n % 2 ? high[f] + low[f] : high[f] - low[f];
+                    rate[mode_across(axis, n, a, b)] -= LEGENDRE_AT_ONE[n] * outflow;
+                }
 }

@@ -9,7 +9,7 @@
 static void evaluate_cells(const struct scheme *scheme, struct cell_arrays arrays,
                            const int64_t *cells, int axis, enum side side, struct point *values)
 {
-    vec buffer[MAX_CELL_SIZE];
+    vec buffer[scheme_cell_size(scheme)];
     const vec *weights = gather_cells(scheme, arrays, cells, buffer);
     shape_of(scheme)->face[axis].evaluate(weights, side, scheme->variables, values);
 }
@@ -17,7 +17,7 @@ static void evaluate_cells(const struct scheme *scheme, struct cell_arrays array
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, double *traces)
 {
-    vec buffer[MAX_CELL_SIZE];
+    vec buffer[scheme_cell_size(scheme)];
     const vec *weights = gather_cells(scheme, arrays, cells, buffer);
     shape_of(scheme)->face[face_axis(face)].trace(weights, face_side(face), scheme->variables,
                                                   (vec *)traces);
@@ -27,7 +27,9 @@ static void conforming_faces(const struct scheme *scheme, struct cell_arrays arr
                              const struct face_batch *faces, face_function *function)
 {
     const struct face_transforms *transforms = &shape_of(scheme)->face[faces->axis];
-    struct point left[MAX_FACE_POINTS], right[MAX_FACE_POINTS], result[2][MAX_FACE_POINTS];
+    const int points = scheme->basis.face_points;
+    struct point left[points], right[points], flux[2][points];
+    struct point *const result[2] = {flux[LOW], flux[HIGH]};
     evaluate_cells(scheme, arrays, faces->cells, faces->axis, HIGH, left);
     evaluate_cells(scheme, arrays, faces->cells + VEC_LANES, faces->axis, LOW, right);
     function(scheme, left, right, result);
@@ -57,7 +59,9 @@ static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays
         whole[w] = vec_zero();
 
     for (ptrdiff_t sub = 0; sub < scheme->basis.subfaces; sub++) {
-        struct point values[2][MAX_FACE_POINTS], result[2][MAX_FACE_POINTS];
+        const int points = scheme->basis.face_points;
+        struct point values[2][points], flux[2][points];
+        struct point *const result[2] = {flux[LOW], flux[HIGH]};
         subface_evaluate(scheme, trace, axis, (int)sub, values[coarse]);
         evaluate_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, axis, coarse,
                        values[fine]);

@@ -8,7 +8,7 @@
 enum { MAX_CELL_SIZE = MAX_ROWS * MAX_MODES, MAX_RECORD_SIZE = MAX_ROWS * MAX_FACE_MODES };
 
 static inline const vec *gather_cells(const struct scheme *scheme, struct cell_arrays arrays,
-                                      const int64_t *offsets, vec buffer[MAX_CELL_SIZE])
+                                      const int64_t *offsets, vec *buffer)
 {
     const double *lane[VEC_LANES];
     for (int l = 0; l < VEC_LANES; l++)
@@ -17,7 +17,7 @@ static inline const vec *gather_cells(const struct scheme *scheme, struct cell_a
 }
 
 static inline const vec *gather_records(const struct scheme *scheme, const struct cell_batch *cells,
-                                        int face, vec buffer[MAX_RECORD_SIZE])
+                                        int face, vec *buffer)
 {
     const double *lane[VEC_LANES];
     for (int l = 0; l < VEC_LANES; l++)

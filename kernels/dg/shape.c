@@ -4,6 +4,23 @@
 #include "kernels/dg/face_terms.h"
 #include "kernels/dg/volume_terms.h"
 
+/* Each row's volume and face terms are summed in registers. */
+static void cell_rate(const struct scheme *scheme, const vec *weights, const vec *const records[MAX_FACES], vec *restrict rate)
+{
+    struct volume_fluxes fluxes;
+    find_volume_fluxes(scheme, weights, &fluxes);
+    for (ptrdiff_t row = 0; row < MAX_ROWS; row++) {
+        vec sum[MODES] = {0};
+        UNROLLED_FOR (axis, DIMENSIONS) {
+            add_volume_term(axis, fluxes.of_row[row][axis], sum);
+            add_face_terms(axis, records[face_number(axis, LOW)] + row * FACE_MODES,
+                           records[face_number(axis, HIGH)] + row * FACE_MODES, sum);
+        }
+        UNROLLED_FOR (m, MODES)
+            rate[row * MODES + m] = sum[m];
+    }
+}
+
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
     static void trace_##axis(const vec *weights, enum side side, int rows, vec *trace)             \
     {                                                                                              \
@@ -17,10 +34,6 @@
     static void project_##axis(const struct point *values, int rows, vec *record)                  \
     {                                                                                              \
         project_face(axis, values, rows, record);                                                  \
-    }                                                                                              \
-    static void lift_##axis(const vec *low, const vec *high, int rows, vec *rate)                  \
-    {                                                                                              \
-        lift_faces(axis, low, high, rows, rate);                                                   \
     }
 
 DEFINE_FACE_TRANSFORMS(0)
@@ -35,12 +48,12 @@ extern const struct shape shape SHAPE_SYMBOL(DIMENSIONS, ORDER);
 
 const struct shape shape = {
     .evaluate = evaluate_cell,
-    .volume_rate = volume_rate,
-    .face[0] = {trace_0, evaluate_0, project_0, lift_0},
+    .rate = cell_rate,
+    .face[0] = {trace_0, evaluate_0, project_0},
 #if DIMENSIONS > 1
-    .face[1] = {trace_1, evaluate_1, project_1, lift_1},
+    .face[1] = {trace_1, evaluate_1, project_1},
 #endif
 #if DIMENSIONS > 2
-    .face[2] = {trace_2, evaluate_2, project_2, lift_2},
+    .face[2] = {trace_2, evaluate_2, project_2},
 #endif
 };

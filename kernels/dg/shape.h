@@ -13,16 +13,13 @@ struct face_transforms {
     void (*evaluate)(const vec *weights, enum side side, int rows, struct point *values);
 
     void (*project)(const struct point *values, int rows, vec *record);
-
-    /* Adds what flows in through the two faces to dx du/dt. */
-    void (*lift)(const vec *low, const vec *high, int rows, vec *rate);
 };
 
 struct shape {
     void (*evaluate)(const vec *weights, int rows, struct point *values);
 
-    /* Sets dx du/dt to the volume integral of the flux against each mode's gradient. */
-    void (*volume_rate)(const struct scheme *scheme, const vec *weights, vec *rate);
+    /* dx du/dt of every row, without sources, given the record of each face. */
+    void (*rate)(const struct scheme *scheme, const vec *weights, const vec *const records[MAX_FACES], vec *rate);
 
     struct face_transforms face[MAX_DIMENSIONS];
 };

@@ -56,22 +56,17 @@ ALWAYS_INLINE void pointwise_fluxes(struct conserved u, double gamma, vec *flux)
         flux[f] = all[f];
 }
 
-/* rate = sum over the axes of 2 <flux d(mode)/d(xi)>. */
-static void weak_divergence(const vec *const flux[DIMENSIONS], vec *restrict rate)
+/* rate += 2 <flux d(mode)/d(xi)> */
+ALWAYS_INLINE void add_volume_term(int axis, const vec *flux, vec *rate)
 {
-    vec sum[MODES] = {0};
-    UNROLLED_FOR (axis, DIMENSIONS)
-        UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
-            UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
-                UNROLLED_FOR (n, ORDER)
-                    UNROLLED_FOR (step, PAIRS) {
-                        const int lower = n - 1 - 2 * step;
-                        if (lower >= 0 && n + a + b <= DEGREE)
-                            sum[mode_across(axis, n, a, b)] += 2.0 * legendre_derivative(n, lower) *
-                                                               flux[axis][mode_across(axis, lower, a, b)];
-                    }
-    UNROLLED_FOR (m, MODES)
-        rate[m] = sum[m];
+    UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+        UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
+            UNROLLED_FOR (n, ORDER)
+                UNROLLED_FOR (step, PAIRS) {
+                    const int lower = n - 1 - 2 * step;
+                    if (lower >= 0 && n + a + b <= DEGREE)
+                        rate[mode_across(axis, n, a, b)] += 2.0 * legendre_derivative(n, lower) * flux[mode_across(axis, lower, a, b)];
+                }
 }
 
 static void project_nonlinear_fluxes(const struct scheme *scheme, const vec *weights,
@@ -87,16 +82,22 @@ static void project_nonlinear_fluxes(const struct scheme *scheme, const vec *wei
         project_tensor(DIMENSIONS, DEGREE - 1, (const vec *)fluxes + f, VOLUME_FLUXES, modes[f]);
 }
 
-static void volume_rate(const struct scheme *scheme, const vec *weights, vec *rate)
+struct volume_fluxes {
+    const vec *of_row[MAX_ROWS][DIMENSIONS]; /* the modes of each row's flux along each axis */
+    vec nonlinear[VOLUME_FLUXES][FLUX_MODES];
+    vec reversed[3][FLUX_MODES]; /* minus each induction flux */
+};
+
+static void find_volume_fluxes(const struct scheme *scheme, const vec *weights, struct volume_fluxes *fluxes)
 {
     static const vec no_flux[FLUX_MODES];
-    vec modes[VOLUME_FLUXES][FLUX_MODES];
-    vec reversed[3][FLUX_MODES];
+    vec(*modes)[FLUX_MODES] = fluxes->nonlinear;
+    vec(*reversed)[FLUX_MODES] = fluxes->reversed;
     if (ORDER > 1)
         project_nonlinear_fluxes(scheme, weights, modes);
     const vec *psi = scheme_cleans(scheme) ? weights + (ptrdiff_t)PSI * MODES : no_flux;
 
-    const vec *flux[MAX_ROWS][DIMENSIONS];
+    const vec *(*flux)[DIMENSIONS] = fluxes->of_row;
     UNROLLED_FOR (axis, DIMENSIONS) {
         flux[RHO][axis] = weights + (ptrdiff_t)(MOM_X + axis) * MODES;
         flux[PSI][axis] = weights + (ptrdiff_t)(B_X + axis) * MODES;
@@ -114,6 +115,4 @@ static void volume_rate(const struct scheme *scheme, const vec *weights, vec *ra
             }
         }
     }
-    for (ptrdiff_t row = 0; row < MAX_ROWS; row++)
-        weak_divergence(flux[row], rate + row * MODES);
 }

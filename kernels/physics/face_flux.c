@@ -14,57 +14,68 @@ ALWAYS_INLINE vec normal_field(enum normal_field rule, const struct point *l, co
     return mean + 0.5 * bias * (r->row[B_X] - l->row[B_X]);
 }
 
-/* Gives a side the face's normal field at the same gas pressure, and returns its c_f^2. Keeping
- * the energy instead would turn cell means negative at low beta. */
-ALWAYS_INLINE vec prepare_side(const struct point *point, vec b_x, double gamma, vec floor,
-                               struct riemann_side *side)
+/* c_f^2 = half_sum + root, in a form whose radicand is a sum of squares. */
+struct fast_speed {
+    vec inverse_rho, half_sum, root;
+};
+
+ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, double gamma, vec floor,
+                                struct riemann_side *side, struct fast_speed *fast)
 {
-    const struct conserved u = conserved_load(point->row, 1);
-    const vec inverse_rho = 1.0 / u.rho;
-    struct primitive w = primitive_given_volume(u, inverse_rho, gamma);
+    struct primitive w = primitive_given_volume(conserved_load(point->row, 1), fast->inverse_rho, gamma);
     w.pressure = vec_max(floor, w.pressure);
-    w.b.x = b_x;
-    side->w = w;
-    side->energy = u.energy + 0.5 * (b_x - u.b.x) * (b_x + u.b.x);
-    side->total_pressure = total_pressure(w);
-    return fast_modulus(w, gamma) * inverse_rho;
+    const vec transverse = w.b.y * w.b.y + w.b.z * w.b.z;
+    const vec field = transverse + b_x * b_x;
+    const vec gas = gamma * w.pressure;
+    side->v = w.v;
+    side->total_pressure = w.pressure + 0.5 * field;
+    fast->half_sum = 0.5 * (gas + field);
+    fast->root = vec_sqrt(0.25 * (field - gas) * (field - gas) + gas * transverse);
 }
 
-static void pose_problems(const struct scheme *scheme, const struct point *left,
-                          const struct point *right, struct riemann_problem *problems)
+ALWAYS_INLINE vec fast_squared(struct fast_speed fast)
 {
-    const int count = scheme->basis.face_points;
+    return (fast.half_sum + fast.root) * fast.inverse_rho;
+}
+
+static void pose_problems(const struct scheme *scheme, struct riemann_problems problems)
+{
+    const int count = problems.count;
     const double gamma = scheme->gamma;
     const vec floor = vec_broadcast(scheme->pressure_floor);
-    vec b_x[MAX_FACE_POINTS];
-    vec fast_squared[MAX_FACE_POINTS];
-    for (int q = 0; q < count; q++)
-        b_x[q] = normal_field(scheme->normal_field, &left[q], &right[q]);
-    for (int q = 0; q < count; q++)
-        fast_squared[q] = prepare_side(&left[q], b_x[q], gamma, floor, &problems[q].left);
-    for (int q = 0; q < count; q++)
-        fast_squared[q] = vec_max(
-            fast_squared[q], prepare_side(&right[q], b_x[q], gamma, floor, &problems[q].right));
+    const struct point *left = problems.conserved[LOW];
+    const struct point *right = problems.conserved[HIGH];
+    struct fast_speed fast[count][2];
     for (int q = 0; q < count; q++) {
-        struct riemann_side *l = &problems[q].left;
-        struct riemann_side *r = &problems[q].right;
-        const vec fast = vec_sqrt(fast_squared[q]);
-        l->speed = vec_min(l->w.v.x, r->w.v.x) - fast;
-        r->speed = vec_max(l->w.v.x, r->w.v.x) + fast;
+        const vec inverse_product = 1.0 / (left[q].row[RHO] * right[q].row[RHO]);
+        fast[q][LOW].inverse_rho = inverse_product * right[q].row[RHO];
+        fast[q][HIGH].inverse_rho = inverse_product * left[q].row[RHO];
+        problems.at[q].b_x = normal_field(scheme->normal_field, &left[q], &right[q]);
+    }
+    for (int q = 0; q < count; q++) {
+        struct riemann_problem *problem = &problems.at[q];
+        prepare_side(&left[q], problem->b_x, gamma, floor, &problem->side[LOW], &fast[q][LOW]);
+        prepare_side(&right[q], problem->b_x, gamma, floor, &problem->side[HIGH], &fast[q][HIGH]);
+    }
+    for (int q = 0; q < count; q++) {
+        struct riemann_side *side = problems.at[q].side;
+        const vec speed = vec_sqrt(vec_max(fast_squared(fast[q][LOW]), fast_squared(fast[q][HIGH])));
+        side[LOW].speed = vec_min(side[LOW].v.x, side[HIGH].v.x) - speed;
+        side[HIGH].speed = vec_max(side[LOW].v.x, side[HIGH].v.x) + speed;
     }
 }
 
 ALWAYS_INLINE vec fastest_speed(const struct riemann_problem *problem)
 {
-    return vec_max(-problem->left.speed, problem->right.speed);
+    return vec_max(-problem->side[LOW].speed, problem->side[HIGH].speed);
 }
 
 static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
 {
     for (int q = 0; q < count; q++) {
         const vec speed = fastest_speed(&problems[q]);
-        problems[q].left.speed = -speed;
-        problems[q].right.speed = speed;
+        problems[q].side[LOW].speed = -speed;
+        problems[q].side[HIGH].speed = speed;
     }
 }
 
@@ -89,7 +100,7 @@ static void add_jump_damping(const struct scheme *scheme, const struct point *le
 {
     const double strength = -0.5 * scheme->jump_damping;
     for (int q = 0; q < scheme->basis.face_points; q++) {
-        const vec b_x = problems[q].left.w.b.x;
+        const vec b_x = problems[q].b_x;
         const vec damping =
             strength * fastest_speed(&problems[q]) * (right[q].row[B_X] - left[q].row[B_X]);
         flux[q].row[B_X] = damping;
@@ -115,19 +126,20 @@ ALWAYS_INLINE void add_interpolated_source(const struct point *side, struct vec3
 }
 
 void face_flux(const struct scheme *scheme, const struct point *left, const struct point *right,
-               struct point result[2][MAX_FACE_POINTS])
+               struct point *const result[2])
 {
     const int count = scheme->basis.face_points;
     const bool two_sided = scheme_has_two_sided_fluxes(scheme);
     struct point *flux = result[LOW];
-    struct riemann_problem problems[MAX_FACE_POINTS];
-    struct interface_state states[MAX_FACE_POINTS];
+    struct riemann_problem problems[count];
+    struct interface_state states[two_sided ? count : 1];
+    const struct riemann_problems all = {count, {left, right}, problems};
 
-    pose_problems(scheme, left, right, problems);
+    pose_problems(scheme, all);
     if (scheme->riemann == RIEMANN_LLF)
         widen_to_lax_friedrichs(count, problems);
     riemann_kernel *solve = scheme->riemann == RIEMANN_HLLD ? riemann_hlld : riemann_hll;
-    solve(count, problems, flux, two_sided ? states : NULL);
+    solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))
         add_cleaning(scheme, left, right, flux);
@@ -136,13 +148,13 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
 
     for (int q = 0; two_sided && q < count; q++) {
         result[HIGH][q] = flux[q];
-        add_interpolated_source(&left[q], problems[q].left.w.v, states[q], &result[LOW][q]);
-        add_interpolated_source(&right[q], problems[q].right.w.v, states[q], &result[HIGH][q]);
+        add_interpolated_source(&left[q], problems[q].side[LOW].v, states[q], &result[LOW][q]);
+        add_interpolated_source(&right[q], problems[q].side[HIGH].v, states[q], &result[HIGH][q]);
     }
 }
 
 void face_jump(const struct scheme *scheme, const struct point *left, const struct point *right,
-               struct point result[2][MAX_FACE_POINTS])
+               struct point *const result[2])
 {
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec b_x = normal_field(scheme->normal_field, &left[q], &right[q]);

@@ -6,7 +6,7 @@
 /* Fills every row of result[LOW], for the left cell. If the scheme's fluxes are two-sided it also
  * fills result[HIGH], for the right cell. */
 typedef void face_function(const struct scheme *scheme, const struct point *left,
-                           const struct point *right, struct point result[2][MAX_FACE_POINTS]);
+                           const struct point *right, struct point *const result[2]);
 
 /* The Riemann flux with the terms of the divergence scheme. */
 face_function face_flux PER_ISA(face_flux);

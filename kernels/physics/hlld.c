@@ -7,141 +7,168 @@
 /* Relative size below which the denominator of (44) to (47) counts as zero. */
 #define DEGENERATE 1e-8
 
-/* Between a fast wave and the Alfven wave behind it. */
-struct star_state {
-    vec rho, root_rho;
-    vec v_y, v_z, b_y, b_z;
-    vec energy;
-};
-
 struct fan {
     vec contact_speed, total_pressure;
-    struct star_state left, right;
+
+    /* Behind each fast wave. */
+    vec shear[2]; /* v_t falls by B_x B_t shear, and B_t grows by B_t shear times the swept mass */
+    vec root_rho[2];
+
+    /* Behind the fast wave on the face's side of the contact. */
+    vec rho;
+    vec inverse_width; /* 1 / (S - S_M) */
+    vec swept_energy;  /* S E - F(E) of the outer state */
+
+    vec inverse_root_sum;
 };
 
 /* The mass flux through a side's fast wave. */
-ALWAYS_INLINE vec swept_mass(const struct riemann_side *side)
+ALWAYS_INLINE vec swept_mass(struct outer_state s)
 {
-    return side->w.rho * (side->speed - side->w.v.x);
+    return s.rho * (s.speed - s.v.x);
+}
+
+ALWAYS_INLINE vec_mask face_is_right_of_contact(const struct fan *fan)
+{
+    return vec_less(fan->contact_speed, vec_zero());
 }
 
 /* (38) and (41) */
-ALWAYS_INLINE void find_contact(const struct riemann_problem *problem, struct fan *fan)
+ALWAYS_INLINE void find_contact(struct outer_state l, struct outer_state r, struct fan *fan)
 {
-    const struct riemann_side *l = &problem->left;
-    const struct riemann_side *r = &problem->right;
     const vec mass_l = swept_mass(l);
     const vec mass_r = swept_mass(r);
     const vec inverse = 1.0 / (mass_r - mass_l);
     fan->contact_speed =
-        (mass_r * r->w.v.x - mass_l * l->w.v.x + (l->total_pressure - r->total_pressure)) * inverse;
-    fan->total_pressure = (mass_r * l->total_pressure - mass_l * r->total_pressure +
-                           mass_l * mass_r * (r->w.v.x - l->w.v.x)) *
-                          inverse;
+        (mass_r * r.v.x - mass_l * l.v.x + (l.total_pressure - r.total_pressure)) * inverse;
+    fan->total_pressure = (mass_r * l.total_pressure - mass_l * r.total_pressure +
+                           mass_l * mass_r * (r.v.x - l.v.x)) * inverse;
 }
 
-/* (43) to (48) */
-ALWAYS_INLINE struct star_state cross_fast_wave(const struct riemann_side *side,
-                                                const struct fan *fan)
+/* The factor that (44) to (47) have in common. */
+ALWAYS_INLINE vec fast_shear(struct outer_state s, vec contact_speed)
 {
-    const struct primitive w = side->w;
-    const vec mass = swept_mass(side);
-    const vec width = side->speed - fan->contact_speed;
-    const vec inverse_width = 1.0 / width;
-    const vec denominator = mass * width - w.b.x * w.b.x;
-    const vec_mask regular = vec_less(DEGENERATE * w.b.x * w.b.x, vec_abs(denominator));
-    const vec shear = vec_select(regular, (fan->contact_speed - w.v.x) / denominator, vec_zero());
-    const vec drag = w.b.x * shear;
-    const vec compression = 1.0 + mass * shear;
-
-    const struct vec3 v = {fan->contact_speed, w.v.y - drag * w.b.y, w.v.z - drag * w.b.z};
-    const struct vec3 b = {w.b.x, compression * w.b.y, compression * w.b.z};
-    const vec work = fan->total_pressure * v.x - side->total_pressure * w.v.x +
-                     w.b.x * (dot(w.v, w.b) - dot(v, b));
-    const vec rho = mass * inverse_width;
-    return (struct star_state){
-        rho, vec_sqrt(rho), v.y, v.z, b.y, b.z,
-        ((side->speed - w.v.x) * side->energy + work) * inverse_width};
+    const vec denominator = swept_mass(s) * (s.speed - contact_speed) - s.b.x * s.b.x;
+    const vec_mask regular = vec_less(DEGENERATE * s.b.x * s.b.x, vec_abs(denominator));
+    return vec_select(regular, (contact_speed - s.v.x) / denominator, vec_zero());
 }
 
-/* The state at the face, with what its flux needs. */
-struct face_state {
-    vec rho;
-    struct vec3 v, b;
-    vec energy, total_pressure;
+/* (43), and what (48) needs of the outer state. */
+ALWAYS_INLINE void cross_fast_waves(struct outer_state l, struct outer_state r, struct fan *fan)
+{
+    const vec_mask right = face_is_right_of_contact(fan);
+    const vec width_l = l.speed - fan->contact_speed;
+    const vec width_r = r.speed - fan->contact_speed;
+    const vec inverse_product = 1.0 / (width_l * width_r);
+    fan->shear[LOW] = fast_shear(l, fan->contact_speed);
+    fan->shear[HIGH] = fast_shear(r, fan->contact_speed);
+    fan->swept_energy = vec_select(right, r.speed * r.energy - outer_flux(r).energy,
+                                   l.speed * l.energy - outer_flux(l).energy);
+    fan->inverse_width = vec_select(right, width_l, width_r) * inverse_product;
+    /* Squares for now; the next pass takes the roots. */
+    fan->root_rho[LOW] = swept_mass(l) * width_r * inverse_product;
+    fan->root_rho[HIGH] = swept_mass(r) * width_l * inverse_product;
+}
+
+ALWAYS_INLINE void find_alfven_waves(struct fan *fan)
+{
+    fan->rho = vec_select(face_is_right_of_contact(fan), fan->root_rho[HIGH], fan->root_rho[LOW]);
+    fan->root_rho[LOW] = vec_sqrt(fan->root_rho[LOW]);
+    fan->root_rho[HIGH] = vec_sqrt(fan->root_rho[HIGH]);
+    fan->inverse_root_sum = 1.0 / (fan->root_rho[LOW] + fan->root_rho[HIGH]);
+}
+
+/* One transverse component of v and B. */
+struct transverse {
+    vec v, b;
 };
 
-/* (59) to (63), then the choice among the four inner states. */
-ALWAYS_INLINE struct face_state inner_state(const struct fan *fan, vec b_x)
+/* (44) to (47) */
+ALWAYS_INLINE struct transverse behind_fast_wave(struct outer_state s, struct transverse t, vec shear)
 {
-    const struct star_state *l = &fan->left;
-    const struct star_state *r = &fan->right;
+    return (struct transverse){t.v - s.b.x * shear * t.b, (1.0 + swept_mass(s) * shear) * t.b};
+}
+
+/* The component at the face, by (59) to (62) if that is behind the Alfven wave. Adds v B from
+ * ahead of that wave to `helicity`. */
+ALWAYS_INLINE struct transverse at_face(const struct fan *fan, struct transverse l, struct transverse r,
+                                        vec sign, vec_mask behind_alfven, vec *helicity)
+{
+    const vec_mask right = face_is_right_of_contact(fan);
+    const vec root_l = fan->root_rho[LOW];
+    const vec root_r = fan->root_rho[HIGH];
+    const vec v = (root_l * l.v + root_r * r.v + sign * (r.b - l.b)) * fan->inverse_root_sum;
+    const vec b = (root_l * r.b + root_r * l.b + sign * root_l * root_r * (r.v - l.v)) * fan->inverse_root_sum;
+    const struct transverse ahead = {vec_select(right, r.v, l.v), vec_select(right, r.b, l.b)};
+    *helicity += ahead.v * ahead.b;
+    return (struct transverse){vec_select(behind_alfven, v, ahead.v), vec_select(behind_alfven, b, ahead.b)};
+}
+
+ALWAYS_INLINE struct interface_state inner_flux(struct outer_state l, struct outer_state r,
+                                                const struct fan *fan, struct point *flux)
+{
+    const vec b_x = l.b.x;
+    const vec v_x = fan->contact_speed;
     const vec sign = vec_sign(b_x);
-    const vec inverse = 1.0 / (l->root_rho + r->root_rho);
-    const vec twist = sign * l->root_rho * r->root_rho;
-    const vec v_y = (l->root_rho * l->v_y + r->root_rho * r->v_y + sign * (r->b_y - l->b_y)) * inverse;
-    const vec v_z = (l->root_rho * l->v_z + r->root_rho * r->v_z + sign * (r->b_z - l->b_z)) * inverse;
-    const vec b_y = (l->root_rho * r->b_y + r->root_rho * l->b_y + twist * (r->v_y - l->v_y)) * inverse;
-    const vec b_z = (l->root_rho * r->b_z + r->root_rho * l->b_z + twist * (r->v_z - l->v_z)) * inverse;
+    const vec signed_root_rho = vec_select(face_is_right_of_contact(fan), fan->root_rho[HIGH], -fan->root_rho[LOW]);
+    const vec_mask behind_alfven = vec_less(vec_abs(v_x * signed_root_rho), vec_abs(b_x));
+    vec helicity = v_x * b_x;
+    const struct transverse y =
+        at_face(fan, behind_fast_wave(l, (struct transverse){l.v.y, l.b.y}, fan->shear[LOW]),
+                behind_fast_wave(r, (struct transverse){r.v.y, r.b.y}, fan->shear[HIGH]), sign, behind_alfven, &helicity);
+    const struct transverse z =
+        at_face(fan, behind_fast_wave(l, (struct transverse){l.v.z, l.b.z}, fan->shear[LOW]),
+                behind_fast_wave(r, (struct transverse){r.v.z, r.b.z}, fan->shear[HIGH]), sign, behind_alfven, &helicity);
+    const struct interface_state s = {{v_x, y.v, z.v}, {b_x, y.b, z.b}};
 
-    const vec_mask right = vec_less(fan->contact_speed, vec_zero());
-    const vec signed_root_rho = vec_select(right, r->root_rho, -l->root_rho);
-    const vec star_v_y = vec_select(right, r->v_y, l->v_y);
-    const vec star_v_z = vec_select(right, r->v_z, l->v_z);
-    const vec star_b_y = vec_select(right, r->b_y, l->b_y);
-    const vec star_b_z = vec_select(right, r->b_z, l->b_z);
-
-    const vec_mask behind_alfven =
-        vec_less(vec_abs(fan->contact_speed * signed_root_rho), vec_abs(b_x));
-    struct face_state state = {
-        .rho = vec_select(right, r->rho, l->rho),
-        .v = {fan->contact_speed, vec_select(behind_alfven, v_y, star_v_y),
-              vec_select(behind_alfven, v_z, star_v_z)},
-        .b = {b_x, vec_select(behind_alfven, b_y, star_b_y), vec_select(behind_alfven, b_z, star_b_z)},
-        .total_pressure = fan->total_pressure,
-    };
-    const vec helicity_jump = (star_v_y * star_b_y + star_v_z * star_b_z) -
-                              (state.v.y * state.b.y + state.v.z * state.b.z);
-    state.energy = vec_select(right, r->energy, l->energy) + signed_root_rho * sign * helicity_jump;
-    return state;
+    /* (48), then (63), which adds nothing ahead of the Alfven wave. */
+    const vec energy = (fan->swept_energy + fan->total_pressure * v_x - b_x * helicity) * fan->inverse_width +
+                       signed_root_rho * sign * (helicity - dot(s.v, s.b));
+    conserved_store(flux, flux_along_x(fan->rho, s.v, s.b, energy, fan->total_pressure));
+    return s;
 }
 
 /* Where the whole fan moves off to one side, the flux is the other side's own. */
-static void upwind(vec_mask lanes, const struct riemann_side *side, struct point *flux,
-                   struct interface_state *state)
+__attribute__((noinline)) static void upwind(struct riemann_problems problems, enum side side,
+                                             struct point *flux, struct interface_state *state)
 {
-    struct point own;
-    conserved_store(&own, side_flux(side));
-    for (int row = RHO; row <= ENERGY; row++)
-        flux->row[row] = vec_select(lanes, own.row[row], flux->row[row]);
-    if (state) {
-        state->v = vec3_select(lanes, side->w.v, state->v);
-        state->b = vec3_select(lanes, side->w.b, state->b);
+    for (int q = 0; q < problems.count; q++) {
+        const struct outer_state s = outer_state(problems, q, side);
+        const vec_mask lanes = vec_less(vec_zero(), side == LOW ? s.speed : -s.speed);
+        struct point own;
+        conserved_store(&own, outer_flux(s));
+        for (int row = RHO; row <= ENERGY; row++)
+            flux[q].row[row] = vec_select(lanes, own.row[row], flux[q].row[row]);
+        if (state) {
+            state[q].v = vec3_select(lanes, s.v, state[q].v);
+            state[q].b = vec3_select(lanes, s.b, state[q].b);
+        }
     }
 }
 
-void riemann_hlld(int count, const struct riemann_problem *problems, struct point *flux,
-                  struct interface_state *state)
+void riemann_hlld(struct riemann_problems problems, struct point *flux, struct interface_state *state)
 {
-    struct fan fans[MAX_FACE_POINTS];
+    const int count = problems.count;
+    struct fan fans[count];
+    vec_mask rightwards = mask_none();
+    vec_mask leftwards = mask_none();
+    for (int q = 0; q < count; q++) {
+        find_contact(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q]);
+        rightwards = mask_or(rightwards, vec_less(vec_zero(), problems.at[q].side[LOW].speed));
+        leftwards = mask_or(leftwards, vec_less(problems.at[q].side[HIGH].speed, vec_zero()));
+    }
     for (int q = 0; q < count; q++)
-        find_contact(&problems[q], &fans[q]);
+        cross_fast_waves(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q]);
+    for (int q = 0; q < count; q++)
+        find_alfven_waves(&fans[q]);
     for (int q = 0; q < count; q++) {
-        fans[q].left = cross_fast_wave(&problems[q].left, &fans[q]);
-        fans[q].right = cross_fast_wave(&problems[q].right, &fans[q]);
-    }
-    for (int q = 0; q < count; q++) {
-        const struct face_state s = inner_state(&fans[q], problems[q].left.w.b.x);
-        conserved_store(&flux[q], flux_along_x(s.rho, s.v, s.b, s.energy, s.total_pressure));
+        const struct interface_state s =
+            inner_flux(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q], &flux[q]);
         if (state)
-            state[q] = (struct interface_state){s.v, s.b};
+            state[q] = s;
     }
-    for (int q = 0; q < count; q++) {
-        const vec_mask rightwards = vec_less(vec_zero(), problems[q].left.speed);
-        const vec_mask leftwards = vec_less(problems[q].right.speed, vec_zero());
-        if (mask_any(rightwards))
-            upwind(rightwards, &problems[q].left, &flux[q], state ? &state[q] : NULL);
-        if (mask_any(leftwards))
-            upwind(leftwards, &problems[q].right, &flux[q], state ? &state[q] : NULL);
-    }
+    if (mask_any(rightwards))
+        upwind(problems, LOW, flux, state);
+    if (mask_any(leftwards))
+        upwind(problems, HIGH, flux, state);
 }

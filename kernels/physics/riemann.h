@@ -1,24 +1,52 @@
 /* Approximate Riemann solvers, in a frame whose x is the face's normal.
  *
- * They take all points of a face at once and work in short passes, so that the processor can
- * overlap the divisions and square roots of successive points. */
+ * They take all points of a face at once. Each pass over the points ends in a division or a root,
+ * whose latency the following points hide, and stores as little as it can. */
 #pragma once
 
 #include "kernels/physics/state.h"
 
+/* What a side needs beyond its conserved state. */
 struct riemann_side {
-    struct primitive w; /* b.x is the face's normal field */
-    vec energy, total_pressure;
+    struct vec3 v;
+    vec total_pressure;
     vec speed; /* of the outermost wave */
 };
 
+/* The two sides, indexed LOW for left and HIGH for right, share the normal field b_x. */
 struct riemann_problem {
-    struct riemann_side left, right;
+    vec b_x;
+    struct riemann_side side[2];
 };
 
-ALWAYS_INLINE struct conserved side_flux(const struct riemann_side *side)
+struct riemann_problems {
+    int count;
+    const struct point *conserved[2];
+    struct riemann_problem *at;
+};
+
+/* One side of one problem, in full. */
+struct outer_state {
+    vec rho;
+    struct vec3 v, b;
+    vec energy, total_pressure, speed;
+};
+
+/* A side takes the face's normal field at its own gas pressure. Keeping its energy instead would
+ * turn cell means negative at low beta. */
+ALWAYS_INLINE struct outer_state outer_state(struct riemann_problems problems, int q, enum side side)
 {
-    return flux_along_x(side->w.rho, side->w.v, side->w.b, side->energy, side->total_pressure);
+    const struct conserved u = conserved_load(problems.conserved[side][q].row, 1);
+    const struct riemann_side *own = &problems.at[q].side[side];
+    const vec b_x = problems.at[q].b_x;
+    return (struct outer_state){u.rho, own->v, {b_x, u.b.y, u.b.z},
+                                u.energy + 0.5 * (b_x - u.b.x) * (b_x + u.b.x),
+                                own->total_pressure, own->speed};
+}
+
+ALWAYS_INLINE struct conserved outer_flux(struct outer_state s)
+{
+    return flux_along_x(s.rho, s.v, s.b, s.energy, s.total_pressure);
 }
 
 /* The state of the fan at the face. */
@@ -27,7 +55,7 @@ struct interface_state {
 };
 
 /* Writes the rows RHO to ENERGY of `flux`, with no flux of B_X. `state` may be NULL. */
-typedef void riemann_kernel(int count, const struct riemann_problem *problems, struct point *flux,
+typedef void riemann_kernel(struct riemann_problems problems, struct point *flux,
                             struct interface_state *state);
 
 riemann_kernel riemann_hlld PER_ISA(riemann_hlld);

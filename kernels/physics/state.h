@@ -91,15 +91,6 @@ ALWAYS_INLINE vec total_pressure(struct primitive w)
     return w.pressure + 0.5 * dot(w.b, w.b);
 }
 
-/* rho c_f^2 along x, in a form whose radicand is a sum of squares. */
-ALWAYS_INLINE vec fast_modulus(struct primitive w, double gamma)
-{
-    const vec gas = gamma * w.pressure;
-    const vec transverse = w.b.y * w.b.y + w.b.z * w.b.z;
-    const vec field = transverse + w.b.x * w.b.x;
-    return 0.5 * (gas + field + vec_sqrt((field - gas) * (field - gas) + 4.0 * gas * transverse));
-}
-
 /* The flux along x. The total pressure is an argument because HLLD has its own. */
 ALWAYS_INLINE struct conserved flux_along_x(vec rho, struct vec3 v, struct vec3 b, vec energy,
                                             vec pressure)

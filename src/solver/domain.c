@@ -112,6 +112,18 @@ void domain_for_blocks(struct domain *domain, enum block_choice choice, block_ta
     }
 }
 
+/* The batch across a face is usually far along the curve, where no hardware prefetcher looks. */
+static void prefetch_job(const struct domain *domain, const struct block *block, int job, const double *state)
+{
+    if (job >= block->jobs.count)
+        return;
+    const int64_t lanes = domain->layout.lanes;
+    const int64_t *cells = block->face_cells.items + block->jobs.items[job].first_cell;
+    const int64_t farthest = cells[2 * lanes - 1];
+    if (farthest >= 0)
+        domain_prefetch_batch(domain, state + (farthest & -lanes));
+}
+
 void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
                        face_kernel *solve_faces, batch_visitor *visit, void *context)
 {
@@ -124,6 +136,7 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
             const struct face_batch faces = {job->axis, job->kind,
                                              block->face_cells.items + job->first_cell,
                                              records + job->records};
+            prefetch_job(domain, block, done + 1, state);
             solve_faces(domain->scheme, arrays, &faces);
         }
         const int64_t batch = block->first_batch + b;

@@ -49,6 +49,13 @@ static inline const double *domain_cell_sizes(const struct domain *domain, int64
     return domain->cell_size + batch * domain->layout.lanes;
 }
 
+static inline void domain_prefetch_batch(const struct domain *domain, const double *batch)
+{
+    const int doubles_per_line = 8;
+    for (int64_t i = 0; i < layout_batch_offset(domain->layout, 1); i += doubles_per_line)
+        __builtin_prefetch(batch + i, 0, 2);
+}
+
 /* The lanes of a batch that hold cells of their own, not copies. */
 static inline int domain_filled_lanes(const struct domain *domain, int64_t batch)
 {

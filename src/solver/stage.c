@@ -64,6 +64,8 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
         const struct combination *c = &sweep->stage->output[i];
         outputs[i] = (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
                                            c->base_weight, c->step_weight * sweep->time_step};
+        domain_prefetch_batch(domain, outputs[i].base); /* they arrive during the volume terms */
+        domain_prefetch_batch(domain, outputs[i].target);
     }
     double mean_divergence[MAX_LANES];
     domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs, mean_divergence);
