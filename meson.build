@@ -23,9 +23,11 @@ inih = dependency('inih')
 mpi = dependency('mpich', required: get_option('mpi') == 'mpich', include_type: 'system')
 if mpi.found() and get_option('mpi') != 'other'
   hdf5_names = ['hdf5-mpich', 'hdf5']
+  launcher_names = ['mpiexec.mpich', 'mpiexec']
 else
   mpi = dependency('mpi', language: 'c', required: false, include_type: 'system')
   hdf5_names = ['hdf5-openmpi', 'hdf5']
+  launcher_names = ['mpiexec.openmpi', 'mpiexec']
   if not mpi.found() and not compiler.has_function('MPI_Init', prefix: '#include <mpi.h>')
     error('MPI was not found. Load its module, or set CC to its compiler wrapper.')
   endif

@@ -19,7 +19,8 @@ static struct point powell_factors(const struct scheme *scheme, const vec *weigh
 {
     struct point q = {0};
     if (!scheme_cleans(scheme) && scheme->powell_state == POWELL_CELL_MEAN) {
-        const struct primitive mean = primitive_from(conserved_load(weights, scheme->basis.modes), scheme->gamma);
+        const struct primitive mean =
+            primitive_from(conserved_load(weights, scheme->basis.modes), scheme->gamma);
         conserved_store(&q, powell_vector(mean.v, mean.b));
     }
     return q;
@@ -51,7 +52,8 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
 }
 
 static void write_output(const struct scheme *scheme, const vec *weights, const vec *rate,
-                         const struct point *powell, vec inverse_size, const struct stage_output *output)
+                         const struct point *powell, vec inverse_size,
+                         const struct stage_output *output)
 {
     const ptrdiff_t modes = scheme->basis.modes;
     const vec *convergence = rate + PSI * modes;
@@ -62,7 +64,8 @@ static void write_output(const struct scheme *scheme, const vec *weights, const 
     for (ptrdiff_t row = 0, w = 0; row < scheme->variables; row++) {
         const vec q = powell->row[row];
         for (ptrdiff_t m = 0; m < modes; m++, w++)
-            target[w] = weights[w] + (base_weight * (base[w] - weights[w]) + step * (rate[w] + q * convergence[m]));
+            target[w] = weights[w] + (base_weight * (base[w] - weights[w]) +
+                                      step * (rate[w] + q * convergence[m]));
     }
     /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
      * no way to build up. */

@@ -20,7 +20,8 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
 void batch_inspect(const struct scheme *scheme, double *weights, const double *cell_size,
                    struct inspection *found) PER_ISA(batch_inspect);
 
-bool batch_may_be_negative(const struct scheme *scheme, const double *weights) PER_ISA(batch_may_be_negative);
+bool batch_may_be_negative(const struct scheme *scheme, const double *weights)
+    PER_ISA(batch_may_be_negative);
 
 void batch_signal_speeds(const struct scheme *scheme, const double *weights,
                          const double *cell_size, const double *mean_divergence,

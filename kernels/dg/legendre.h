@@ -17,9 +17,9 @@ enum {
 /* phi_0(x) ... phi_5(x), as an initialiser. */
 #define LEGENDRE_VALUES(x)                                                                         \
     {                                                                                              \
-        1.0, (x)*ROOT_3, (1.5 * (x) * (x) - 0.5) * ROOT_5, (2.5 * (x) * (x) - 1.5) * (x) * ROOT_7,  \
-        ((4.375 * (x) * (x) - 3.75) * (x) * (x) + 0.375) * 3.0,                                    \
-        ((7.875 * (x) * (x) - 8.75) * (x) * (x) + 1.875) * (x) * ROOT_11                           \
+        1.0, (x)*ROOT_3, (1.5 * (x) * (x)-0.5) * ROOT_5, (2.5 * (x) * (x)-1.5) * (x)*ROOT_7,       \
+            ((4.375 * (x) * (x)-3.75) * (x) * (x) + 0.375) * 3.0,                                  \
+            ((7.875 * (x) * (x)-8.75) * (x) * (x) + 1.875) * (x)*ROOT_11                           \
     }
 
 /* phi_i(1), which is also the largest |phi_i|. */
@@ -30,18 +30,34 @@ struct gauss_point {
     double phi[MAX_ORDER];
 };
 
-#define GAUSS_POINT(node, weight) {node, weight, LEGENDRE_VALUES(node)}
+#define GAUSS_POINT(node, weight)                                                                  \
+    {                                                                                              \
+        node, weight, LEGENDRE_VALUES(node)                                                        \
+    }
 
-/* GAUSS_POINTS[n] holds the n-point rule's nodes x >= 0, outermost first. The others mirror them. */
+/* GAUSS_POINTS[n] holds the n-point rule's nodes x >= 0, outermost first. The others mirror them.
+ */
 static const struct gauss_point GAUSS_POINTS[MAX_GAUSS_POINTS + 1][MAX_GAUSS_POINTS / 2] = {
     [1] = {GAUSS_POINT(0.0, 1.0)},
     [2] = {GAUSS_POINT(0.5773502691896257, 0.5)},
-    [3] = {GAUSS_POINT(0.7745966692414834, 0.2777777777777778), GAUSS_POINT(0.0, 0.4444444444444444)},
-    [4] = {GAUSS_POINT(0.8611363115940526, 0.17392742256872692), GAUSS_POINT(0.33998104358485626, 0.32607257743127305)},
-    [5] = {GAUSS_POINT(0.906179845938664, 0.11846344252809454), GAUSS_POINT(0.5384693101056831, 0.23931433524968324), GAUSS_POINT(0.0, 0.28444444444444444)},
-    [6] = {GAUSS_POINT(0.932469514203152, 0.08566224618958518), GAUSS_POINT(0.6612093864662645, 0.1803807865240693), GAUSS_POINT(0.2386191860831969, 0.23395696728634552)},
-    [7] = {GAUSS_POINT(0.9491079123427585, 0.06474248308443485), GAUSS_POINT(0.7415311855993945, 0.13985269574463832), GAUSS_POINT(0.4058451513773972, 0.19091502525255946), GAUSS_POINT(0.0, 0.2089795918367347)},
-    [8] = {GAUSS_POINT(0.9602898564975363, 0.05061426814518813), GAUSS_POINT(0.7966664774136267, 0.11119051722668724), GAUSS_POINT(0.525532409916329, 0.15685332293894363), GAUSS_POINT(0.1834346424956498, 0.181341891689181)},
+    [3] = {GAUSS_POINT(0.7745966692414834, 0.2777777777777778),
+           GAUSS_POINT(0.0, 0.4444444444444444)},
+    [4] = {GAUSS_POINT(0.8611363115940526, 0.17392742256872692),
+           GAUSS_POINT(0.33998104358485626, 0.32607257743127305)},
+    [5] = {GAUSS_POINT(0.906179845938664, 0.11846344252809454),
+           GAUSS_POINT(0.5384693101056831, 0.23931433524968324),
+           GAUSS_POINT(0.0, 0.28444444444444444)},
+    [6] = {GAUSS_POINT(0.932469514203152, 0.08566224618958518),
+           GAUSS_POINT(0.6612093864662645, 0.1803807865240693),
+           GAUSS_POINT(0.2386191860831969, 0.23395696728634552)},
+    [7] = {GAUSS_POINT(0.9491079123427585, 0.06474248308443485),
+           GAUSS_POINT(0.7415311855993945, 0.13985269574463832),
+           GAUSS_POINT(0.4058451513773972, 0.19091502525255946),
+           GAUSS_POINT(0.0, 0.2089795918367347)},
+    [8] = {GAUSS_POINT(0.9602898564975363, 0.05061426814518813),
+           GAUSS_POINT(0.7966664774136267, 0.11119051722668724),
+           GAUSS_POINT(0.525532409916329, 0.15685332293894363),
+           GAUSS_POINT(0.1834346424956498, 0.181341891689181)},
 };
 
 /* Point q of the n-point rule, counted from -1 upwards. */

@@ -13,9 +13,10 @@ static vec least_of(const struct scheme *scheme, enum quantity quantity, const s
 {
     const double gamma = scheme->gamma;
     for (int q = 0; q < count; q++)
-        least = vec_min(least, quantity == DENSITY
-                                   ? values[q].row[RHO]
-                                   : primitive_from(conserved_load(values[q].row, 1), gamma).pressure);
+        least =
+            vec_min(least, quantity == DENSITY
+                               ? values[q].row[RHO]
+                               : primitive_from(conserved_load(values[q].row, 1), gamma).pressure);
     return least;
 }
 
@@ -32,7 +33,8 @@ static vec least_on_subfaces(const struct scheme *scheme, enum quantity quantity
 {
     vec trace[MAX_RECORD_SIZE];
     struct point values[MAX_FACE_POINTS];
-    shape_of(scheme)->face[face_axis(face)].trace(weights, face_side(face), scheme->variables, trace);
+    shape_of(scheme)->face[face_axis(face)].trace(weights, face_side(face), scheme->variables,
+                                                  trace);
     for (int sub = 0; sub < scheme->basis.subfaces; sub++) {
         subface_evaluate(scheme, trace, face_axis(face), sub, values);
         least = least_of(scheme, quantity, values, scheme->basis.face_points, least);
@@ -81,9 +83,9 @@ unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
     vec *weights = (vec *)batch;
     const struct conserved mean = conserved_load(weights, scheme->basis.modes);
     const vec pressure = primitive_from(mean, scheme->gamma).pressure;
-    const unsigned changed =
-        shrink(scheme, weights, mean.rho, least_in_cell(scheme, DENSITY, weights, split_faces, mean.rho),
-               least_point_density(scheme, mean.rho));
+    const unsigned changed = shrink(scheme, weights, mean.rho,
+                                    least_in_cell(scheme, DENSITY, weights, split_faces, mean.rho),
+                                    least_point_density(scheme, mean.rho));
     return changed | shrink(scheme, weights, pressure,
                             least_in_cell(scheme, PRESSURE, weights, split_faces, pressure),
                             least_point_pressure(scheme, mean.energy));

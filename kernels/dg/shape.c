@@ -5,7 +5,8 @@
 #include "kernels/dg/volume_terms.h"
 
 /* Each row's volume and face terms are summed in registers. */
-static void cell_rate(const struct scheme *scheme, const vec *weights, const vec *const records[MAX_FACES], vec *restrict rate)
+static void cell_rate(const struct scheme *scheme, const vec *weights,
+                      const vec *const records[MAX_FACES], vec *restrict rate)
 {
     struct volume_fluxes fluxes;
     find_volume_fluxes(scheme, weights, &fluxes);

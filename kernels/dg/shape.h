@@ -19,7 +19,8 @@ struct shape {
     void (*evaluate)(const vec *weights, int rows, struct point *values);
 
     /* dx du/dt of every row, without sources, given the record of each face. */
-    void (*rate)(const struct scheme *scheme, const vec *weights, const vec *const records[MAX_FACES], vec *rate);
+    void (*rate)(const struct scheme *scheme, const vec *weights,
+                 const vec *const records[MAX_FACES], vec *rate);
 
     struct face_transforms face[MAX_DIMENSIONS];
 };

@@ -134,8 +134,8 @@ unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const do
     const vec threshold = scheme->slope_threshold * vec_load(cell_size);
     vec_mask limited = mask_none();
     for (int axis = 0; axis < scheme->basis.dimensions; axis++)
-        limited = mask_or(limited,
-                          limit_axis(scheme, weights, axis, threshold, (const vec *)neighbour_means));
+        limited = mask_or(
+            limited, limit_axis(scheme, weights, axis, threshold, (const vec *)neighbour_means));
     if (!mask_any(limited))
         return 0;
 

@@ -17,7 +17,8 @@ enum {
 #ifdef LODESTONE_NO_UNROLL /* instrumented builds would take minutes */
 #define UNROLLED_FOR(i, count) for (int i = 0; i < (count); i++)
 #else
-#define UNROLLED_FOR(i, count) _Pragma("GCC unroll 64") for (int i = 0, i##_end = (count); i < i##_end; i++)
+#define UNROLLED_FOR(i, count)                                                                     \
+    _Pragma("GCC unroll 64") for (int i = 0, i##_end = (count); i < i##_end; i++)
 #endif
 
 /* Points, or degrees, along one axis. */

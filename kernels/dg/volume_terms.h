@@ -11,17 +11,29 @@ enum { FLUX_MODES = ORDER > 1 ? MODE_COUNT(DIMENSIONS, ORDER - 1) : 1 };
 /* The nonlinear fluxes, ordered so that fewer dimensions need a prefix. Stress is symmetric; the
  * flux of B_j along a, v_a B_j - B_a v_j, is antisymmetric. */
 enum volume_flux {
-    STRESS_XX, STRESS_XY, STRESS_XZ, ENERGY_X, INDUCTION_XY, INDUCTION_XZ,
-    STRESS_YY, STRESS_YZ, ENERGY_Y, INDUCTION_YZ,
-    STRESS_ZZ, ENERGY_Z,
-    VOLUME_FLUXES = DIMENSIONS == 1 ? STRESS_YY : DIMENSIONS == 2 ? STRESS_ZZ : ENERGY_Z + 1,
+    STRESS_XX,
+    STRESS_XY,
+    STRESS_XZ,
+    ENERGY_X,
+    INDUCTION_XY,
+    INDUCTION_XZ,
+    STRESS_YY,
+    STRESS_YZ,
+    ENERGY_Y,
+    INDUCTION_YZ,
+    STRESS_ZZ,
+    ENERGY_Z,
+    VOLUME_FLUXES = DIMENSIONS == 1   ? STRESS_YY
+                    : DIMENSIONS == 2 ? STRESS_ZZ
+                                      : ENERGY_Z + 1,
 };
 
 static const int STRESS[3][3] = {{STRESS_XX, STRESS_XY, STRESS_XZ},
                                  {STRESS_XY, STRESS_YY, STRESS_YZ},
                                  {STRESS_XZ, STRESS_YZ, STRESS_ZZ}};
 static const int ENERGY_FLUX[3] = {ENERGY_X, ENERGY_Y, ENERGY_Z};
-static const int INDUCTION[4] = {[0 + 1] = INDUCTION_XY, [0 + 2] = INDUCTION_XZ, [1 + 2] = INDUCTION_YZ};
+static const int INDUCTION[4] = {
+    [0 + 1] = INDUCTION_XY, [0 + 2] = INDUCTION_XZ, [1 + 2] = INDUCTION_YZ};
 
 static void evaluate_cell(const vec *restrict weights, int rows, struct point *restrict values)
 {
@@ -65,7 +77,8 @@ ALWAYS_INLINE void add_volume_term(int axis, const vec *flux, vec *rate)
                 UNROLLED_FOR (step, PAIRS) {
                     const int lower = n - 1 - 2 * step;
                     if (lower >= 0 && n + a + b <= DEGREE)
-                        rate[mode_across(axis, n, a, b)] += 2.0 * legendre_derivative(n, lower) * flux[mode_across(axis, lower, a, b)];
+                        rate[mode_across(axis, n, a, b)] += 2.0 * legendre_derivative(n, lower) *
+                                                            flux[mode_across(axis, lower, a, b)];
                 }
 }
 
@@ -88,7 +101,8 @@ struct volume_fluxes {
     vec reversed[3][FLUX_MODES]; /* minus each induction flux */
 };
 
-static void find_volume_fluxes(const struct scheme *scheme, const vec *weights, struct volume_fluxes *fluxes)
+static void find_volume_fluxes(const struct scheme *scheme, const vec *weights,
+                               struct volume_fluxes *fluxes)
 {
     static const vec no_flux[FLUX_MODES];
     vec(*modes)[FLUX_MODES] = fluxes->nonlinear;

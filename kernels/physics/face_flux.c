@@ -22,7 +22,8 @@ struct fast_speed {
 ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, double gamma, vec floor,
                                 struct riemann_side *side, struct fast_speed *fast)
 {
-    struct primitive w = primitive_given_volume(conserved_load(point->row, 1), fast->inverse_rho, gamma);
+    struct primitive w =
+        primitive_given_volume(conserved_load(point->row, 1), fast->inverse_rho, gamma);
     w.pressure = vec_max(floor, w.pressure);
     const vec transverse = w.b.y * w.b.y + w.b.z * w.b.z;
     const vec field = transverse + b_x * b_x;
@@ -59,7 +60,8 @@ static void pose_problems(const struct scheme *scheme, struct riemann_problems p
     }
     for (int q = 0; q < count; q++) {
         struct riemann_side *side = problems.at[q].side;
-        const vec speed = vec_sqrt(vec_max(fast_squared(fast[q][LOW]), fast_squared(fast[q][HIGH])));
+        const vec speed =
+            vec_sqrt(vec_max(fast_squared(fast[q][LOW]), fast_squared(fast[q][HIGH])));
         side[LOW].speed = vec_min(side[LOW].v.x, side[HIGH].v.x) - speed;
         side[HIGH].speed = vec_max(side[LOW].v.x, side[HIGH].v.x) + speed;
     }

@@ -7,7 +7,8 @@ ALWAYS_INLINE void expand(struct outer_state s, struct point *state, struct poin
     conserved_store(flux, outer_flux(s));
 }
 
-void riemann_hll(struct riemann_problems problems, struct point *flux, struct interface_state *state)
+void riemann_hll(struct riemann_problems problems, struct point *flux,
+                 struct interface_state *state)
 {
     for (int q = 0; q < problems.count; q++) {
         const struct outer_state left = outer_state(problems, q, LOW);
@@ -28,8 +29,8 @@ void riemann_hll(struct riemann_problems problems, struct point *flux, struct in
 
         struct point middle;
         for (int row = RHO; row <= ENERGY; row++)
-            middle.row[row] = inverse * (s_r * u_r.row[row] - s_l * u_l.row[row] -
-                                         (f_r.row[row] - f_l.row[row]));
+            middle.row[row] =
+                inverse * (s_r * u_r.row[row] - s_l * u_l.row[row] - (f_r.row[row] - f_l.row[row]));
         const struct conserved u = conserved_load(middle.row, 1);
         const vec_mask rightwards = vec_less(vec_zero(), left.speed);
         const vec_mask leftwards = vec_less(right.speed, vec_zero());

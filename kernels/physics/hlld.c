@@ -42,7 +42,8 @@ ALWAYS_INLINE void find_contact(struct outer_state l, struct outer_state r, stru
     fan->contact_speed =
         (mass_r * r.v.x - mass_l * l.v.x + (l.total_pressure - r.total_pressure)) * inverse;
     fan->total_pressure = (mass_r * l.total_pressure - mass_l * r.total_pressure +
-                           mass_l * mass_r * (r.v.x - l.v.x)) * inverse;
+                           mass_l * mass_r * (r.v.x - l.v.x)) *
+                          inverse;
 }
 
 /* The factor that (44) to (47) have in common. */
@@ -84,24 +85,28 @@ struct transverse {
 };
 
 /* (44) to (47) */
-ALWAYS_INLINE struct transverse behind_fast_wave(struct outer_state s, struct transverse t, vec shear)
+ALWAYS_INLINE struct transverse behind_fast_wave(struct outer_state s, struct transverse t,
+                                                 vec shear)
 {
     return (struct transverse){t.v - s.b.x * shear * t.b, (1.0 + swept_mass(s) * shear) * t.b};
 }
 
 /* The component at the face, by (59) to (62) if that is behind the Alfven wave. Adds v B from
  * ahead of that wave to `helicity`. */
-ALWAYS_INLINE struct transverse at_face(const struct fan *fan, struct transverse l, struct transverse r,
-                                        vec sign, vec_mask behind_alfven, vec *helicity)
+ALWAYS_INLINE struct transverse at_face(const struct fan *fan, struct transverse l,
+                                        struct transverse r, vec sign, vec_mask behind_alfven,
+                                        vec *helicity)
 {
     const vec_mask right = face_is_right_of_contact(fan);
     const vec root_l = fan->root_rho[LOW];
     const vec root_r = fan->root_rho[HIGH];
     const vec v = (root_l * l.v + root_r * r.v + sign * (r.b - l.b)) * fan->inverse_root_sum;
-    const vec b = (root_l * r.b + root_r * l.b + sign * root_l * root_r * (r.v - l.v)) * fan->inverse_root_sum;
+    const vec b = (root_l * r.b + root_r * l.b + sign * root_l * root_r * (r.v - l.v)) *
+                  fan->inverse_root_sum;
     const struct transverse ahead = {vec_select(right, r.v, l.v), vec_select(right, r.b, l.b)};
     *helicity += ahead.v * ahead.b;
-    return (struct transverse){vec_select(behind_alfven, v, ahead.v), vec_select(behind_alfven, b, ahead.b)};
+    return (struct transverse){vec_select(behind_alfven, v, ahead.v),
+                               vec_select(behind_alfven, b, ahead.b)};
 }
 
 ALWAYS_INLINE struct interface_state inner_flux(struct outer_state l, struct outer_state r,
@@ -110,20 +115,24 @@ ALWAYS_INLINE struct interface_state inner_flux(struct outer_state l, struct out
     const vec b_x = l.b.x;
     const vec v_x = fan->contact_speed;
     const vec sign = vec_sign(b_x);
-    const vec signed_root_rho = vec_select(face_is_right_of_contact(fan), fan->root_rho[HIGH], -fan->root_rho[LOW]);
+    const vec signed_root_rho =
+        vec_select(face_is_right_of_contact(fan), fan->root_rho[HIGH], -fan->root_rho[LOW]);
     const vec_mask behind_alfven = vec_less(vec_abs(v_x * signed_root_rho), vec_abs(b_x));
     vec helicity = v_x * b_x;
     const struct transverse y =
         at_face(fan, behind_fast_wave(l, (struct transverse){l.v.y, l.b.y}, fan->shear[LOW]),
-                behind_fast_wave(r, (struct transverse){r.v.y, r.b.y}, fan->shear[HIGH]), sign, behind_alfven, &helicity);
+                behind_fast_wave(r, (struct transverse){r.v.y, r.b.y}, fan->shear[HIGH]), sign,
+                behind_alfven, &helicity);
     const struct transverse z =
         at_face(fan, behind_fast_wave(l, (struct transverse){l.v.z, l.b.z}, fan->shear[LOW]),
-                behind_fast_wave(r, (struct transverse){r.v.z, r.b.z}, fan->shear[HIGH]), sign, behind_alfven, &helicity);
+                behind_fast_wave(r, (struct transverse){r.v.z, r.b.z}, fan->shear[HIGH]), sign,
+                behind_alfven, &helicity);
     const struct interface_state s = {{v_x, y.v, z.v}, {b_x, y.b, z.b}};
 
     /* (48), then (63), which adds nothing ahead of the Alfven wave. */
-    const vec energy = (fan->swept_energy + fan->total_pressure * v_x - b_x * helicity) * fan->inverse_width +
-                       signed_root_rho * sign * (helicity - dot(s.v, s.b));
+    const vec energy =
+        (fan->swept_energy + fan->total_pressure * v_x - b_x * helicity) * fan->inverse_width +
+        signed_root_rho * sign * (helicity - dot(s.v, s.b));
     conserved_store(flux, flux_along_x(fan->rho, s.v, s.b, energy, fan->total_pressure));
     return s;
 }
@@ -146,7 +155,8 @@ __attribute__((noinline)) static void upwind(struct riemann_problems problems, e
     }
 }
 
-void riemann_hlld(struct riemann_problems problems, struct point *flux, struct interface_state *state)
+void riemann_hlld(struct riemann_problems problems, struct point *flux,
+                  struct interface_state *state)
 {
     const int count = problems.count;
     struct fan fans[count];
@@ -162,8 +172,8 @@ void riemann_hlld(struct riemann_problems problems, struct point *flux, struct i
     for (int q = 0; q < count; q++)
         find_alfven_waves(&fans[q]);
     for (int q = 0; q < count; q++) {
-        const struct interface_state s =
-            inner_flux(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q], &flux[q]);
+        const struct interface_state s = inner_flux(
+            outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q], &flux[q]);
         if (state)
             state[q] = s;
     }

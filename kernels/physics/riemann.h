@@ -34,14 +34,18 @@ struct outer_state {
 
 /* A side takes the face's normal field at its own gas pressure. Keeping its energy instead would
  * turn cell means negative at low beta. */
-ALWAYS_INLINE struct outer_state outer_state(struct riemann_problems problems, int q, enum side side)
+ALWAYS_INLINE struct outer_state outer_state(struct riemann_problems problems, int q,
+                                             enum side side)
 {
     const struct conserved u = conserved_load(problems.conserved[side][q].row, 1);
     const struct riemann_side *own = &problems.at[q].side[side];
     const vec b_x = problems.at[q].b_x;
-    return (struct outer_state){u.rho, own->v, {b_x, u.b.y, u.b.z},
+    return (struct outer_state){u.rho,
+                                own->v,
+                                {b_x, u.b.y, u.b.z},
                                 u.energy + 0.5 * (b_x - u.b.x) * (b_x + u.b.x),
-                                own->total_pressure, own->speed};
+                                own->total_pressure,
+                                own->speed};
 }
 
 ALWAYS_INLINE struct conserved outer_flux(struct outer_state s)

@@ -130,5 +130,6 @@ void waves_compose(const struct waves *waves, const struct point *amplitude, str
                            k->beta_z * b_planar + k->beta_y * b_twist};
     const vec energy = k->gamma / (k->gamma - 1.0) * w.pressure * pressure +
                        0.5 * dot(w.v, w.v) * rho + w.rho * dot(w.v, v) + dot(w.b, b);
-    conserved_store(change, (struct conserved){rho, add_scaled(scaled(w.rho, v), rho, w.v), b, energy});
+    conserved_store(change,
+                    (struct conserved){rho, add_scaled(scaled(w.rho, v), rho, w.v), b, energy});
 }

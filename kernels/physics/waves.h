@@ -24,8 +24,8 @@ struct waves {
     double gamma;
     double cleaning_speed; /* 0 with Powell's scheme */
     vec inverse_rho;
-    vec sound, inverse_sound;           /* c_s */
-    vec speed, inverse_speed;           /* c */
+    vec sound, inverse_sound; /* c_s */
+    vec speed, inverse_speed; /* c */
     vec root_rho, inverse_root_rho;
     vec alpha_fast, alpha_slow;
     vec fast_velocity, slow_velocity; /* alpha_f c_f / c_s and alpha_s c_s / c_s */
@@ -46,7 +46,8 @@ ALWAYS_INLINE struct primitive primitive_change(struct primitive w, vec inverse_
 void waves_init(struct waves *waves, const struct scheme *scheme, const struct point *mean)
     PER_ISA(waves_init);
 
-/* Conserved change to amplitudes, and back. Both have one row for each of the scheme's variables. */
+/* Conserved change to amplitudes, and back. Both have one row for each of the scheme's variables.
+ */
 void waves_decompose(const struct waves *waves, const struct point *change, struct point *amplitude)
     PER_ISA(waves_decompose);
 void waves_compose(const struct waves *waves, const struct point *amplitude, struct point *change)

@@ -24,8 +24,8 @@ double *try_allocate_batches(int64_t doubles);
 
 /* Appends an uninitialised item and gives its address. */
 #define LIST_APPEND(list)                                                                          \
-    ((list).items = list_make_room((list).items, (list).count, &(list).capacity,                   \
-                                   sizeof *(list).items),                                          \
+    ((list).items =                                                                                \
+         list_make_room((list).items, (list).count, &(list).capacity, sizeof *(list).items),       \
      &(list).items[(list).count++])
 
 static inline void *list_make_room(void *items, int64_t count, int64_t *capacity, size_t size)

@@ -18,6 +18,7 @@ bool command_check(int argc, char **argv, struct error *error)
     free(parameters);
     log_banner(&config, "# ");
     const double step = estimate_first_step(&config);
-    printf("#   steps    about %.0f, if the first step of %.3g lasts\n", ceil(config.time.end / step), step);
+    printf("#   steps    about %.0f, if the first step of %.3g lasts\n",
+           ceil(config.time.end / step), step);
     return true;
 }

@@ -18,7 +18,8 @@ static void print_key(const struct key *key)
     value_describe(key, values, sizeof values);
     printf("%s\n    %s\n    values:  %s\n", key->name, key->meaning, values);
     if (key->fallback)
-        printf("    default: %s%s\n", key->fallback, some_problem_sets(key) ? ", or the problem's own" : "");
+        printf("    default: %s%s\n", key->fallback,
+               some_problem_sets(key) ? ", or the problem's own" : "");
     else if (some_problem_sets(key))
         puts("    default: the problem's own");
     if (key->problem)
@@ -40,6 +41,7 @@ bool command_keys(int argc, char **argv, struct error *error)
     fail(error, STATUS_BAD_INPUT, "unknown section %s; the sections are", argv[0]);
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++)
         if (key == KEYS || !keys_share_section(key - 1, key))
-            error_append(error, "%s %.*s", key == KEYS ? "" : ",", key_section_length(key), key->name);
+            error_append(error, "%s %.*s", key == KEYS ? "" : ",", key_section_length(key),
+                         key->name);
     return false;
 }

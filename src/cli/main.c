@@ -18,7 +18,8 @@ static const struct command_entry {
     command *run;
 } commands[] = {
     {"run", "FILE.ini [section.key=value ...]", "run a simulation", 1, INT_MAX, command_run},
-    {"check", "FILE.ini [section.key=value ...]", "show its parameters and cost", 1, INT_MAX, command_check},
+    {"check", "FILE.ini [section.key=value ...]", "show its parameters and cost", 1, INT_MAX,
+     command_check},
     {"keys", "[SECTION]", "describe the parameters", 0, 1, command_keys},
     {"problems", "", "list the built-in problems", 0, 0, command_problems},
     {"--help", "", "show this text", 0, INT_MAX, command_help},
@@ -32,7 +33,8 @@ static bool command_help(int argc, char **argv, struct error *error)
         return true;
     puts("Lodestone solves ideal magnetohydrodynamics by a discontinuous Galerkin method.\n");
     for (const struct command_entry *c = commands; c < commands + COUNT_OF(commands); c++)
-        printf("  lodestone %s %-*s %s\n", c->name, 38 - (int)strlen(c->name), c->arguments, c->purpose);
+        printf("  lodestone %s %-*s %s\n", c->name, 38 - (int)strlen(c->name), c->arguments,
+               c->purpose);
     puts("\nIt runs alone, or under mpiexec or srun. OMP_NUM_THREADS sets each rank's threads.\n"
          "Exit status: 0 done, 2 bad input, 3 the solution failed, 4 a file could not be read or\n"
          "written.");
@@ -68,8 +70,10 @@ static bool dispatch(int argc, char **argv, struct error *error)
         return c->run(argc - 2, argv + 2, error);
     }
     if (suggestion.best)
-        return fail(error, STATUS_BAD_INPUT, "unknown command %s; did you mean %s?", argv[1], suggestion.best);
-    return fail(error, STATUS_BAD_INPUT, "unknown command %s; `lodestone --help` lists them", argv[1]);
+        return fail(error, STATUS_BAD_INPUT, "unknown command %s; did you mean %s?", argv[1],
+                    suggestion.best);
+    return fail(error, STATUS_BAD_INPUT, "unknown command %s; `lodestone --help` lists them",
+                argv[1]);
 }
 
 int main(int argc, char **argv)

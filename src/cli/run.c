@@ -11,15 +11,18 @@
 static bool is_finished(const struct solver *solver)
 {
     const int64_t max_steps = solver->config->time.max_steps;
-    return solver->time >= solver->config->time.end || (max_steps >= 0 && solver->step >= max_steps);
+    return solver->time >= solver->config->time.end ||
+           (max_steps >= 0 && solver->step >= max_steps);
 }
 
 /* Writes the last state and the summary, also after a failure, which stays the main message. */
 static void conclude(struct solver *solver, struct outputs *outputs, struct error *outcome)
 {
     struct error writing = {0};
-    if (outcome->status != STATUS_FILE_ERROR && outputs_write(outputs, solver, true, &writing) && failed(outcome))
-        error_append(outcome, "; the last good state is the last snapshot in %s", solver->config->output.directory);
+    if (outcome->status != STATUS_FILE_ERROR && outputs_write(outputs, solver, true, &writing) &&
+        failed(outcome))
+        error_append(outcome, "; the last good state is the last snapshot in %s",
+                     solver->config->output.directory);
     if (!failed(&writing))
         summary_write(solver, outcome, &writing);
     if (!failed(outcome))
@@ -31,7 +34,8 @@ static void conclude(struct solver *solver, struct outputs *outputs, struct erro
 static void evolve(struct solver *solver, struct outputs *outputs, struct error *error)
 {
     struct progress progress = progress_begin(solver);
-    while (!is_finished(solver) && step_take(solver, outputs_next_stop(outputs, solver->config), error) &&
+    while (!is_finished(solver) &&
+           step_take(solver, outputs_next_stop(outputs, solver->config), error) &&
            outputs_write(outputs, solver, false, error))
         progress_show(&progress, solver);
     conclude(solver, outputs, error);

@@ -24,16 +24,18 @@ static bool check_dimensions(const struct config *config, const struct entries *
     const int dimensions = config->mesh.cells.count;
     const int needed = problem->min_dimensions + leading_axis(config);
     if (dimensions < needed)
-        return entries_refuse(entries, entries_have(entries, "mesh.cells") ? "mesh.cells" : "problem.axis",
-                              error, "this set-up of %s needs at least %d counts in mesh.cells, not %d",
-                              problem->name, needed, dimensions);
+        return entries_refuse(
+            entries, entries_have(entries, "mesh.cells") ? "mesh.cells" : "problem.axis", error,
+            "this set-up of %s needs at least %d counts in mesh.cells, not %d", problem->name,
+            needed, dimensions);
     const char *const names[] = {"mesh.lower", "mesh.upper"};
     const int counts[] = {config->mesh.lower.count, config->mesh.upper.count};
     for (int i = 0; i < 2; i++)
         if (entries_have(entries, names[i]) && counts[i] != dimensions)
-            return entries_refuse(entries, names[i], error,
-                                  "%s has %d numbers, but mesh.cells has %d; give one for each axis",
-                                  names[i], counts[i], dimensions);
+            return entries_refuse(
+                entries, names[i], error,
+                "%s has %d numbers, but mesh.cells has %d; give one for each axis", names[i],
+                counts[i], dimensions);
     return true;
 }
 
@@ -53,8 +55,9 @@ static void complete_corners(struct config *config, const struct entries *entrie
         upper->value[lead] = upper->value[0];
         for (int axis = 0; axis < dimensions; axis++)
             if (!is_problem_axis(config, own_axes, axis))
-                upper->value[axis] = lower->value[axis] + (upper->value[lead] - lower->value[lead]) *
-                                                              cells[axis] / cells[lead];
+                upper->value[axis] =
+                    lower->value[axis] +
+                    (upper->value[lead] - lower->value[lead]) * cells[axis] / cells[lead];
     }
     lower->count = upper->count = dimensions;
 }
@@ -69,7 +72,8 @@ static bool refuse_non_cubic(const struct config *config, const struct entries *
     entries_refuse(entries, entries_have(entries, blamed) ? blamed : "mesh.lower", error,
                    "cells must be cubes, but are %.10g along x and %.10g along %c; change "
                    "mesh.cells, or set mesh.upper =",
-                   grid->base_size, (grid->upper[axis] - grid->lower[axis]) / (double)grid->cells[axis],
+                   grid->base_size,
+                   (grid->upper[axis] - grid->lower[axis]) / (double)grid->cells[axis],
                    "xyz"[axis]);
     for (int a = 0; a < grid->dimensions; a++)
         error_append(error, " %.12g", grid->lower[a] + grid->base_size * (double)grid->cells[a]);
@@ -86,12 +90,15 @@ static bool make_grid(struct config *config, const struct entries *entries, stru
         grid->upper[axis] = config->mesh.upper.value[axis];
         const double side = grid->upper[axis] - grid->lower[axis];
         if (!(side > 1e-90 && side < 1e90)) /* the volume must be a normal number */
-            return entries_refuse(entries, entries_have(entries, "mesh.upper") ? "mesh.upper" : "mesh.lower",
-                                  error, "mesh.upper must lie above mesh.lower, by 1e-90 to 1e90, but along %c the box runs from %g to %g",
-                                  "xyz"[axis], grid->lower[axis], grid->upper[axis]);
+            return entries_refuse(
+                entries, entries_have(entries, "mesh.upper") ? "mesh.upper" : "mesh.lower", error,
+                "mesh.upper must lie above mesh.lower, by 1e-90 to 1e90, but along %c the box runs "
+                "from %g to %g",
+                "xyz"[axis], grid -> lower[axis], grid -> upper[axis]);
         if (grid->cells[axis] > grid_max_extent(grid->dimensions))
             return entries_refuse(entries, "mesh.cells", error,
-                                  "mesh.cells allows at most %" PRId64 " cells along an axis in %dD",
+                                  "mesh.cells allows at most %" PRId64
+                                  " cells along an axis in %dD",
                                   grid_max_extent(grid->dimensions), grid->dimensions);
     }
     grid_init(grid);
@@ -104,7 +111,8 @@ static bool make_grid(struct config *config, const struct entries *entries, stru
 }
 
 /* The user's side beats the user's mesh.boundary, which beats whatever the problem says. */
-static bool resolve_sides(struct config *config, const struct entries *entries, int own_axes, struct error *error)
+static bool resolve_sides(struct config *config, const struct entries *entries, int own_axes,
+                          struct error *error)
 {
     const struct problem *problem = PROBLEMS[config->problem.name];
     const bool general_is_set = entries_have(entries, "mesh.boundary");
@@ -134,6 +142,5 @@ bool box_resolve(struct config *config, const struct entries *entries, int own_a
     if (!check_dimensions(config, entries, error))
         return false;
     complete_corners(config, entries, own_axes);
-    return make_grid(config, entries, error) &&
-           resolve_sides(config, entries, own_axes, error);
+    return make_grid(config, entries, error) && resolve_sides(config, entries, own_axes, error);
 }

@@ -9,7 +9,13 @@
 
 enum { MAX_PATH_LENGTH = 2048 };
 
-enum integrator_name { INTEGRATOR_AUTO, INTEGRATOR_RK1, INTEGRATOR_RK2, INTEGRATOR_RK3, INTEGRATOR_RK4 };
+enum integrator_name {
+    INTEGRATOR_AUTO,
+    INTEGRATOR_RK1,
+    INTEGRATOR_RK2,
+    INTEGRATOR_RK3,
+    INTEGRATOR_RK4
+};
 enum cleaning_basis { CLEANING_LEGENDRE, CLEANING_DIVERGENCE_FREE };
 
 /* Where a key allows "auto" or "none", that is stored as NaN or -1. */

@@ -25,7 +25,8 @@ static const char *wide_encoding(const char *bytes, size_t length)
     return NULL;
 }
 
-static bool convert(const char *encoding, const char *bytes, size_t *length, char *text, size_t room)
+static bool convert(const char *encoding, const char *bytes, size_t *length, char *text,
+                    size_t room)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
@@ -43,9 +44,9 @@ static void simplify(char *text)
     static const struct {
         const char *from, *to;
     } plain[] = {
-        {"\r\n", "\n"},  {"\r", "\n"},    {"\ufeff", ""},  {"\u200b", ""},   {"\u00a0", " "},
-        {"\u202f", " "}, {"\u2212", "-"}, {"\u2018", "'"}, {"\u2019", "'"}, {"\u201c", "\""},
-        {"\u201d", "\""},
+        {"\r\n", "\n"},  {"\r", "\n"},     {"\ufeff", ""},   {"\u200b", ""},
+        {"\u00a0", " "}, {"\u202f", " "},  {"\u2212", "-"},  {"\u2018", "'"},
+        {"\u2019", "'"}, {"\u201c", "\""}, {"\u201d", "\""},
     };
     char *output = text;
     while (*text) {
@@ -71,7 +72,8 @@ char *encoding_normalise(const char *name, const char *bytes, size_t length, str
     if (!encoding)
         memcpy(text, bytes, length);
     if ((encoding && !convert(encoding, bytes, &length, text, room)) || strlen(text) != length) {
-        fail(error, STATUS_BAD_INPUT, "%s: not a text file; expected parameters in INI format", name);
+        fail(error, STATUS_BAD_INPUT, "%s: not a text file; expected parameters in INI format",
+             name);
         free(text);
         return NULL;
     }

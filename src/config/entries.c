@@ -139,8 +139,8 @@ static char *give_line(char *buffer, int size, void *stream)
     if (length > 0 && length < MAX_NAME / 2 && length < size)
         return buffer;
     fail(reader->error, STATUS_BAD_INPUT,
-         "%s: cannot read \"%.60s\"; expected [section], key = value or a # comment", reader->origin,
-         line);
+         "%s: cannot read \"%.60s\"; expected [section], key = value or a # comment",
+         reader->origin, line);
     return NULL;
 }
 
@@ -163,7 +163,8 @@ bool entries_read_file(struct entries *entries, const char *text, struct error *
     return !failed(error);
 }
 
-bool entries_read_overrides(struct entries *entries, struct overrides overrides, struct error *error)
+bool entries_read_overrides(struct entries *entries, struct overrides overrides,
+                            struct error *error)
 {
     for (int i = 0; i < overrides.count && !failed(error); i++) {
         char *copy = copy_text(overrides.text[i]);

@@ -16,7 +16,8 @@ struct entries {
 
 /* `text` is the normalised content of entries->file. */
 bool entries_read_file(struct entries *entries, const char *text, struct error *error);
-bool entries_read_overrides(struct entries *entries, struct overrides overrides, struct error *error);
+bool entries_read_overrides(struct entries *entries, struct overrides overrides,
+                            struct error *error);
 void entries_free(struct entries *entries);
 
 static inline const struct entry *entry_of(const struct entries *entries, const struct key *key)

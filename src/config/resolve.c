@@ -13,7 +13,8 @@ static bool apply_entry(struct config *config, const struct entries *entries, co
     return !entry->text || value_parse(key, entry->text, entry->origin, config, error);
 }
 
-static bool apply_defaults(struct config *config, const struct entries *entries, struct error *error)
+static bool apply_defaults(struct config *config, const struct entries *entries,
+                           struct error *error)
 {
     if (!entries_have(entries, "problem.name"))
         return entries_refuse(entries, "problem.name", error,
@@ -40,15 +41,18 @@ static bool apply_entries(struct config *config, const struct entries *entries, 
         if (!entry_of(entries, key)->text || key_applies(key, config))
             continue;
         if (key->problem)
-            return entries_refuse(entries, key->name, error, "%s belongs to the problem %s, not %s; remove it",
-                                  key->name, key->problem, PROBLEMS[config->problem.name]->name);
-        return entries_refuse(entries, key->name, error, "%s is not a side of a %dD mesh; remove it",
-                              key->name, config->mesh.cells.count);
+            return entries_refuse(entries, key->name, error,
+                                  "%s belongs to the problem %s, not %s; remove it", key->name,
+                                  key->problem, PROBLEMS[config->problem.name]->name);
+        return entries_refuse(entries, key->name, error,
+                              "%s is not a side of a %dD mesh; remove it", key->name,
+                              config->mesh.cells.count);
     }
     return true;
 }
 
-static bool resolve_problem(struct config *config, const struct entries *entries, struct error *error)
+static bool resolve_problem(struct config *config, const struct entries *entries,
+                            struct error *error)
 {
     struct problem_settings *problem = &config->problem;
     const char *const names[] = {"problem.left", "problem.right", "problem.state"};
@@ -71,9 +75,13 @@ static bool resolve_problem(struct config *config, const struct entries *entries
     const double left = gas_from_numbers(&problem->left).b[problem->axis];
     const double right = gas_from_numbers(&problem->right).b[problem->axis];
     if (fabs(left - right) > 1e-12 * fabs(left + right))
-        return entries_refuse(entries, entries_have(entries, names[1]) ? names[1] : entries_have(entries, names[0]) ? names[0] : "problem.axis", error,
-                              "div B = 0 needs the same B_%c in problem.left and problem.right, not %g and %g",
-                              "xyz"[problem->axis], left, right);
+        return entries_refuse(
+            entries,
+            entries_have(entries, names[1])   ? names[1]
+            : entries_have(entries, names[0]) ? names[0]
+                                              : "problem.axis",
+            error, "div B = 0 needs the same B_%c in problem.left and problem.right, not %g and %g",
+            "xyz"[problem->axis], left, right);
     return true;
 }
 

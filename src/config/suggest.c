@@ -21,7 +21,8 @@ static int edit_distance(const char *a, int length_a, const char *b, int length_
                 continue;
             }
             const int differs = tolower((unsigned char)a[i - 1]) != b[j - 1];
-            cost[i][j] = least(cost[i - 1][j - 1] + differs, 1 + least(cost[i - 1][j], cost[i][j - 1]));
+            cost[i][j] =
+                least(cost[i - 1][j - 1] + differs, 1 + least(cost[i - 1][j], cost[i][j - 1]));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 cost[i][j] = least(cost[i][j], cost[i - 2][j - 2] + 1);
         }
@@ -33,7 +34,8 @@ void suggestion_consider(struct suggestion *suggestion, const char *candidate, c
     const int typed = (int)strnlen(suggestion->typed, LONGEST_WORD);
     const int distance =
         edit_distance(suggestion->typed, typed, compared, (int)strnlen(compared, LONGEST_WORD));
-    if (distance <= least(1 + typed / 4, 3) && (!suggestion->best || distance < suggestion->distance)) {
+    if (distance <= least(1 + typed / 4, 3) &&
+        (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = candidate;
         suggestion->distance = distance;
     }

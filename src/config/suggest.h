@@ -8,4 +8,5 @@ struct suggestion {
 };
 
 /* Offers `candidate`, judged by how close its part `compared` is to the typed word. */
-void suggestion_consider(struct suggestion *suggestion, const char *candidate, const char *compared);
+void suggestion_consider(struct suggestion *suggestion, const char *candidate,
+                         const char *compared);

@@ -50,7 +50,11 @@ void value_describe(const struct key *key, char *text, size_t size)
         APPEND(text, size, "a path of fewer than %d bytes, on one line", MAX_PATH_LENGTH);
     else if (key->type == KEY_CHOICE)
         for (int i = 0; key->choice(i); i++)
-            APPEND(text, size, "%s%s", i == 0 ? "" : key->choice(i + 1) ? ", " : " or ", key->choice(i));
+            APPEND(text, size, "%s%s",
+                   i == 0               ? ""
+                   : key->choice(i + 1) ? ", "
+                                        : " or ",
+                   key->choice(i));
     else
         describe_numbers(key, text, size);
 }

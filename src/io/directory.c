@@ -10,7 +10,10 @@
 static bool is_result(const char *name)
 {
     static const char *const patterns[] = {
-        PARAMETERS_FILE, HISTORY_FILE, SUMMARY_FILE, "snapshot_[0-9]*.h5",
+        PARAMETERS_FILE,
+        HISTORY_FILE,
+        SUMMARY_FILE,
+        "snapshot_[0-9]*.h5",
         "snapshot_[0-9]*.h5" UNFINISHED_ENDING,
     };
     for (int i = 0; i < COUNT_OF(patterns); i++)

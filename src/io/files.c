@@ -18,7 +18,8 @@ bool fail_on_file(struct error *error, const char *action, const char *path)
 bool files_make_directory(const char *path, struct error *error)
 {
     char *copy = text_format("%s/", path);
-    for (char *slash = strchr(copy + 1, '/'); slash && !failed(error); slash = strchr(slash + 1, '/')) {
+    for (char *slash = strchr(copy + 1, '/'); slash && !failed(error);
+         slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         if (mkdir(copy, 0777) != 0 && errno != EEXIST)
             fail_on_file(error, "create the directory", copy);
@@ -66,7 +67,8 @@ bool files_append_text(const char *path, const char *text, struct error *error)
     return close_checked(file, path, error);
 }
 
-bool files_write_text(const char *directory, const char *name, const char *text, struct error *error)
+bool files_write_text(const char *directory, const char *name, const char *text,
+                      struct error *error)
 {
     char *path = text_format("%s/%s", directory, name);
     char *unfinished = text_format("%s" UNFINISHED_ENDING, path);

@@ -18,7 +18,8 @@ bool files_make_directory(const char *path, struct error *error);
 bool files_commit(const char *unfinished, const char *path, struct error *error);
 
 /* Replaces directory/name by `text`, or leaves it as it was. */
-bool files_write_text(const char *directory, const char *name, const char *text, struct error *error);
+bool files_write_text(const char *directory, const char *name, const char *text,
+                      struct error *error);
 
 /* Adds `text` to the end of a file, or leaves it as it was. */
 bool files_append_text(const char *path, const char *text, struct error *error);

@@ -46,7 +46,8 @@ bool h5_write_text(hid_t file, const char *name, const char *text)
 {
     const hid_t type = text_type();
     const hid_t space = H5Screate(H5S_SCALAR);
-    const hid_t dataset = H5Dcreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    const hid_t dataset =
+        H5Dcreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     const bool written = H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, &text) >= 0;
     H5Sclose(space);
     H5Tclose(type);
@@ -61,7 +62,8 @@ bool h5_create_array(hid_t file, const char *name, hid_t type, int rank, const h
     H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
     H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
     const hid_t dataset = H5Dcreate2(file, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
-    const bool written = !values || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+    const bool written =
+        !values || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
     H5Pclose(creation);
     H5Sclose(space);
     return H5Dclose(dataset) >= 0 && written;

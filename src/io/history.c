@@ -45,8 +45,8 @@ static char *format_line(const struct solver *solver, const struct diagnostics *
     return text_close(&line);
 }
 
-static bool append_line(const struct solver *solver, const struct diagnostics *diagnostics, bool names,
-                        struct error *error)
+static bool append_line(const struct solver *solver, const struct diagnostics *diagnostics,
+                        bool names, struct error *error)
 {
     char *path = text_format("%s/" HISTORY_FILE, solver->config->output.directory);
     char *line = format_line(solver, diagnostics, names);

@@ -53,12 +53,14 @@ void log_banner(const struct config *config, const char *line_start)
            word_of("scheme.divergence", config->scheme.divergence),
            word_of("scheme.riemann", config->scheme.riemann),
            word_of("scheme.integrator", config->scheme.integrator));
-    printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(), plural(comm_size()), machine_threads(),
-           plural(machine_threads()), kernels_select(config->machine.isa)->isa);
+    printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
+           plural(comm_size()), machine_threads(), plural(machine_threads()),
+           kernels_select(config->machine.isa)->isa);
     const double per_cell = (double)solver_bytes_per_cell(config);
     char total[SHORT_TEXT], each[SHORT_TEXT];
     printf("%s  memory   about %s (%s per cell)\n", line_start,
-           format_bytes(per_cell * (double)grid_base_count(grid), total), format_bytes(per_cell, each));
+           format_bytes(per_cell * (double)grid_base_count(grid), total),
+           format_bytes(per_cell, each));
     printf("%s  output   %s\n", line_start, config->output.directory);
     fflush(stdout);
 }
@@ -92,8 +94,8 @@ static void print_progress(struct progress *progress, const struct solver *solve
         fputs("] ", stdout);
     }
     char text[SHORT_TEXT];
-    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left%s", (int)(100.0 * fraction), solver->time,
-           solver->step, solver->last_step, format_duration(remaining, text),
+    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left%s", (int)(100.0 * fraction),
+           solver->time, solver->step, solver->last_step, format_duration(remaining, text),
            progress->on_terminal ? "\033[K" : "\n");
     fflush(stdout);
     progress->shown_clock = now;
@@ -103,7 +105,8 @@ static void print_progress(struct progress *progress, const struct solver *solve
 void progress_show(struct progress *progress, const struct solver *solver)
 {
     const double silence = machine_clock() - progress->shown_clock;
-    const bool new_tenth = floor(10.0 * fraction_done(solver)) > floor(10.0 * progress->shown_fraction);
+    const bool new_tenth =
+        floor(10.0 * fraction_done(solver)) > floor(10.0 * progress->shown_fraction);
     if (comm_is_root() && (new_tenth || silence > (progress->on_terminal ? 0.2 : 60.0)))
         print_progress(progress, solver);
 }
@@ -115,9 +118,11 @@ void progress_end(struct progress *progress, const struct solver *solver, bool f
     if (progress->on_terminal)
         putchar('\n');
     if (finished) {
-        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step, machine_clock());
+        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step,
+               machine_clock());
         if (solver->cell_stages > 0)
-            printf(" (%.3g ns per cell and stage)", 1e9 * summary_step_seconds(solver) / (double)solver->cell_stages);
+            printf(" (%.3g ns per cell and stage)",
+                   1e9 * summary_step_seconds(solver) / (double)solver->cell_stages);
         printf(". Results are in %s\n", solver->config->output.directory);
     }
     fflush(stdout);

@@ -30,19 +30,22 @@ static bool write_history(struct outputs *outputs, struct solver *solver, struct
     if (comm_is_root())
         history_append(solver, &diagnostics, error);
     outputs->history_step = solver->step;
-    outputs->next_history =
-        next_multiple(solver->time, solver->config->output.history_interval, solver->config->time.end);
+    outputs->next_history = next_multiple(solver->time, solver->config->output.history_interval,
+                                          solver->config->time.end);
     return comm_agree(error);
 }
 
-static bool write_snapshot(struct outputs *outputs, const struct solver *solver, struct error *error)
+static bool write_snapshot(struct outputs *outputs, const struct solver *solver,
+                           struct error *error)
 {
     const struct config *config = solver->config;
-    char *path = text_format("%s/snapshot_%05" PRId64 ".h5", config->output.directory, outputs->snapshots++);
+    char *path =
+        text_format("%s/snapshot_%05" PRId64 ".h5", config->output.directory, outputs->snapshots++);
     snapshot_write(solver, path, error);
     free(path);
     outputs->snapshot_step = solver->step;
-    outputs->next_snapshot = next_multiple(solver->time, config->output.snapshot_interval, config->time.end);
+    outputs->next_snapshot =
+        next_multiple(solver->time, config->output.snapshot_interval, config->time.end);
     return !failed(error);
 }
 

@@ -42,7 +42,8 @@ static bool create_datasets(hid_t file, const struct solver *solver)
     char *parameters = config_text(solver->config);
     const bool created =
         h5_write_text(file, "parameters", parameters) &&
-        h5_create_array(file, "modes", H5T_NATIVE_INT, 2, (hsize_t[]){modes, dimensions}, degrees) &&
+        h5_create_array(file, "modes", H5T_NATIVE_INT, 2, (hsize_t[]){modes, dimensions},
+                        degrees) &&
         h5_create_array(file, "level", H5T_NATIVE_INT32, 1, &cells, NULL) &&
         h5_create_array(file, "index", H5T_NATIVE_INT64, 2, (hsize_t[]){cells, dimensions}, NULL) &&
         h5_create_array(file, "weights", H5T_NATIVE_DOUBLE, 3,
@@ -55,9 +56,9 @@ static bool create_datasets(hid_t file, const struct solver *solver)
  * met here and not inside a collective call. */
 static bool create_file(const struct solver *solver, const char *path, struct error *error)
 {
-    const int64_t cell_bytes =
-        (int64_t)sizeof(double) * (scheme_cell_size(&solver->scheme) + solver->scheme.basis.dimensions) +
-        (int64_t)sizeof(int32_t);
+    const int64_t cell_bytes = (int64_t)sizeof(double) * (scheme_cell_size(&solver->scheme) +
+                                                          solver->scheme.basis.dimensions) +
+                               (int64_t)sizeof(int32_t);
     const int64_t data_bytes = solver->domain.mesh.total * cell_bytes;
     if (!files_reserve(path, data_bytes + METADATA_BYTES, error))
         return false;
@@ -102,7 +103,8 @@ static bool write_cells(hid_t file, const struct solver *solver)
     const int64_t most = comm_max(mesh->count);
     const int64_t limit = SLAB_BYTES / (cell_size * (int64_t)sizeof(double));
     const int64_t size = most < limit ? most : limit;
-    const struct slab slab = {allocate(size, sizeof(int32_t)), allocate(size * MAX_DIMENSIONS, sizeof(int64_t)),
+    const struct slab slab = {allocate(size, sizeof(int32_t)),
+                              allocate(size * MAX_DIMENSIONS, sizeof(int64_t)),
                               allocate(size * cell_size, sizeof(double))};
     bool written = true;
     for (int64_t first = 0; first < most; first += size) {
@@ -124,7 +126,8 @@ static bool fill_file(const struct solver *solver, const char *path, struct erro
 {
     const hid_t file = h5_open_parallel(path, H5F_ACC_RDWR);
     if (file < 0)
-        fail(error, STATUS_FILE_ERROR, "cannot write %s: MPI-IO could not open it on all ranks", path);
+        fail(error, STATUS_FILE_ERROR, "cannot write %s: MPI-IO could not open it on all ranks",
+             path);
     if (!comm_agree(error))
         return false;
     const bool written = write_cells(file, solver);

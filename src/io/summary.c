@@ -73,7 +73,8 @@ static void print_accuracy(FILE *stream, struct solver *solver)
     if (!problem_has_exact_solution(&solver->config->problem, &solver->config->grid))
         return;
     const struct error_norms norms = norms_measure(solver);
-    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", PRIMITIVE_NAMES, norms.l1, GAS_STATE_NUMBERS);
+    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", PRIMITIVE_NAMES, norms.l1,
+                 GAS_STATE_NUMBERS);
     print_object(stream, ",\n    \"l2\": ", PRIMITIVE_NAMES, norms.l2, GAS_STATE_NUMBERS);
     fputs("\n  }", stream);
 }

@@ -17,7 +17,7 @@ struct planner {
     struct block *block;
     int64_t first_cell, cells;
     int faces, lanes, subfaces;
-    struct source *sources; /* [cell - first_cell][face] */
+    struct source *sources;                     /* [cell - first_cell][face] */
     struct source open[MAX_DIMENSIONS][QUEUES]; /* the lane that each queue filled last */
 };
 
@@ -48,13 +48,14 @@ static int64_t offset_of(struct planner *planner, int64_t cell)
 static struct source enqueue(struct planner *planner, int axis, enum queue queue,
                              const int64_t *cells, int count)
 {
-    static const enum face_kind kinds[QUEUES] = {FACE_CONFORMING, FACE_CONFORMING,
-                                                 FACE_COARSE_LEFT, FACE_COARSE_RIGHT};
+    static const enum face_kind kinds[QUEUES] = {FACE_CONFORMING, FACE_CONFORMING, FACE_COARSE_LEFT,
+                                                 FACE_COARSE_RIGHT};
     struct block *block = planner->block;
     struct source *open = &planner->open[axis][queue];
     if (open->job >= 0 && open->lane + 1 < planner->lanes) {
         open->lane++;
-        int64_t *lane = block->face_cells.items + block->jobs.items[open->job].first_cell + open->lane;
+        int64_t *lane =
+            block->face_cells.items + block->jobs.items[open->job].first_cell + open->lane;
         for (int64_t i = 0; i < count; i++)
             lane[i * planner->lanes] = offset_of(planner, cells[i]);
         return *open;
@@ -95,7 +96,8 @@ static struct source enqueue_hanging(struct planner *planner, int coarse_face, c
 static void plan_own_coarse_face(struct planner *planner, int64_t coarse, int face)
 {
     const struct neighbours *neighbours = planner->context->neighbours;
-    const int64_t *finer = &neighbours->finer.items[neighbour_across(neighbours, coarse, face).index];
+    const int64_t *finer =
+        &neighbours->finer.items[neighbour_across(neighbours, coarse, face).index];
     int64_t cells[1 + MAX_SUBFACES] = {coarse};
     for (int sub = 0; sub < planner->subfaces; sub++)
         cells[1 + sub] = finer[sub];

@@ -34,7 +34,8 @@ static void offer_across(const struct mesh *mesh, int64_t cell, int face, offer_
     const bool may_be_split = across.level < grid->levels;
     for (int sub = 0; sub < (may_be_split ? grid_children(grid) / 2 : 1); sub++) {
         const struct leaf part =
-            may_be_split ? leaf_child(grid, across, child_on_face(face_opposite(face), sub)) : across;
+            may_be_split ? leaf_child(grid, across, child_on_face(face_opposite(face), sub))
+                         : across;
         if (!mesh_owns(mesh, part.key))
             *LIST_APPEND(*offers) = (struct offer){mesh_owner(mesh, part.key), cell};
     }

@@ -15,7 +15,8 @@ void grid_init(struct grid *grid)
     const int dimensions = grid->dimensions;
     grid->base_size = (grid->upper[0] - grid->lower[0]) / (double)grid->cells[0];
     for (int axis = 0; axis < dimensions; axis++) {
-        grid->axis_bits[axis] = spread_bits(dimensions, 2 * grid_max_extent(dimensions) - 1) << axis;
+        grid->axis_bits[axis] = spread_bits(dimensions, 2 * grid_max_extent(dimensions) - 1)
+                                << axis;
         grid->axis_end[axis] = spread_bits(dimensions, grid->cells[axis] << grid->levels) << axis;
     }
 }

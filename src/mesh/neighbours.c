@@ -111,7 +111,8 @@ static void sort_links(struct search *search, struct neighbours *neighbours)
         const struct link link = search->links.items[i].link;
         *LIST_APPEND(neighbours->links) = link;
         renumbered[search->links.items[i].found_as] = cells + i;
-        struct neighbour *across = &neighbours->across[link.own.cell * neighbours->faces + link.own.face];
+        struct neighbour *across =
+            &neighbours->across[link.own.cell * neighbours->faces + link.own.face];
         if (across->relation == NEIGHBOUR_SAME)
             across->index = (uint64_t)(cells + i);
         else if (across->relation == NEIGHBOUR_COARSER)

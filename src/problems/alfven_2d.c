@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     (void)offset;
@@ -27,7 +28,13 @@ static void drift(const struct problem_settings *settings, double velocity[3])
     velocity[1] = -1.0 / ROOT_5;
 }
 
-static const char *const defaults[] = {"mesh.cells=32 32", "mesh.lower=0 0", "mesh.upper=2.23606797749979 2.23606797749979", "time.end=1", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=32 32",
+    "mesh.lower=0 0",
+    "mesh.upper=2.23606797749979 2.23606797749979",
+    "time.end=1",
+    NULL,
+};
 
 const struct problem problem_alfven_2d = {
     .name = "alfven_2d",

@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     (void)offset;
@@ -27,7 +28,13 @@ static void drift(const struct problem_settings *settings, double velocity[3])
     velocity[0] = velocity[1] = velocity[2] = 2.0 / ROOT_3;
 }
 
-static const char *const defaults[] = {"mesh.cells=16 16 16", "mesh.lower=0 0 0", "mesh.upper=1 1 1", "time.end=0.8660254037844386", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=16 16 16",
+    "mesh.lower=0 0 0",
+    "mesh.upper=1 1 1",
+    "time.end=0.8660254037844386",
+    NULL,
+};
 
 const struct problem problem_alfven_3d = {
     .name = "alfven_3d",

@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     const double field = from_gauss(1.0);
@@ -15,7 +16,9 @@ static struct gas_state state(const struct problem_settings *settings, const dou
     };
 }
 
-static const char *const defaults[] = {"mesh.cells=128 128", "mesh.lower=0 0", "mesh.upper=1 1", "time.end=10", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=128 128", "mesh.lower=0 0", "mesh.upper=1 1", "time.end=10", NULL,
+};
 
 const struct problem problem_current_sheet = {
     .name = "current_sheet",

@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     (void)x;
@@ -17,7 +18,9 @@ static struct gas_state state(const struct problem_settings *settings, const dou
     };
 }
 
-static const char *const defaults[] = {"mesh.cells=128 128", "mesh.lower=-1 -1", "mesh.upper=1 1", "time.end=2", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=128 128", "mesh.lower=-1 -1", "mesh.upper=1 1", "time.end=2", NULL,
+};
 
 const struct problem problem_field_loop = {
     .name = "field_loop",

@@ -72,7 +72,9 @@ static inline struct gas_state gas_from_numbers(const struct numbers *numbers)
 
 static inline struct numbers gas_to_numbers(struct gas_state gas)
 {
-    return (struct numbers){GAS_STATE_NUMBERS, {gas.rho, gas.v[0], gas.v[1], gas.v[2], gas.pressure, gas.b[0], gas.b[1], gas.b[2]}};
+    return (struct numbers){
+        GAS_STATE_NUMBERS,
+        {gas.rho, gas.v[0], gas.v[1], gas.v[2], gas.pressure, gas.b[0], gas.b[1], gas.b[2]}};
 }
 
 /* Converts a field from Gaussian units to those in which its pressure is B^2 / 2. */

@@ -4,7 +4,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     (void)x;
@@ -21,7 +22,13 @@ static struct gas_state state(const struct problem_settings *settings, const dou
     };
 }
 
-static const char *const defaults[] = {"mesh.cells=256 256", "mesh.lower=-1 -1", "mesh.upper=1 1", "time.end=0.035777087639996635", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=256 256",
+    "mesh.lower=-1 -1",
+    "mesh.upper=1 1",
+    "time.end=0.035777087639996635",
+    NULL,
+};
 
 const struct problem problem_rotated_tube = {
     .name = "rotated_tube",

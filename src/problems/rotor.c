@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     (void)x;
@@ -19,7 +20,10 @@ static struct gas_state state(const struct problem_settings *settings, const dou
     };
 }
 
-static const char *const defaults[] = {"mesh.cells=128 128", "mesh.lower=0 0", "mesh.upper=1 1", "physics.gamma=1.4", "time.end=0.15", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=128 128", "mesh.lower=0 0", "mesh.upper=1 1",
+    "physics.gamma=1.4",  "time.end=0.15",  NULL,
+};
 
 const struct problem problem_rotor = {
     .name = "rotor",

@@ -3,13 +3,18 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)offset;
-    return gas_from_numbers(x[settings->axis] < settings->interface ? &settings->left : &settings->right);
+    return gas_from_numbers(x[settings->axis] < settings->interface ? &settings->left
+                                                                    : &settings->right);
 }
 
-static const char *const defaults[] = {"mesh.cells=512", "mesh.lower=0", "mesh.upper=1", "mesh.boundary=fixed", "physics.gamma=2", "time.end=0.1", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=512",  "mesh.lower=0", "mesh.upper=1", "mesh.boundary=fixed",
+    "physics.gamma=2", "time.end=0.1", NULL,
+};
 
 const struct problem problem_shock_tube = {
     .name = "shock_tube",

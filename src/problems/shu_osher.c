@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)settings;
     (void)offset;
@@ -12,7 +13,15 @@ static struct gas_state state(const struct problem_settings *settings, const dou
     return (struct gas_state){1.0 + 0.2 * sin(5.0 * x[0]), {0.0, 0.0, 0.0}, 1.0, {1.0, 1.0, 0.0}};
 }
 
-static const char *const defaults[] = {"mesh.cells=256", "mesh.lower=-5", "mesh.upper=5", "mesh.boundary=outflow", "mesh.boundary_x_low=fixed", "time.end=0.7", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=256",
+    "mesh.lower=-5",
+    "mesh.upper=5",
+    "mesh.boundary=outflow",
+    "mesh.boundary_x_low=fixed",
+    "time.end=0.7",
+    NULL,
+};
 
 const struct problem problem_shu_osher = {
     .name = "shu_osher",

@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)x;
     (void)offset;
@@ -16,7 +17,9 @@ static void drift(const struct problem_settings *settings, double velocity[3])
         velocity[axis] = gas_from_numbers(&settings->state).v[axis];
 }
 
-static const char *const defaults[] = {"mesh.cells=32", "mesh.lower=0", "mesh.upper=1", "time.end=1", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=32", "mesh.lower=0", "mesh.upper=1", "time.end=1", NULL,
+};
 
 const struct problem problem_uniform = {
     .name = "uniform",

@@ -3,7 +3,8 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3], const double offset[3])
+static struct gas_state state(const struct problem_settings *settings, const double x[3],
+                              const double offset[3])
 {
     (void)x;
     const double angle = settings->angle * M_PI / 180.0;
@@ -25,7 +26,9 @@ static void drift(const struct problem_settings *settings, double velocity[3])
     velocity[1] = M_SQRT2 * sin(settings->angle * M_PI / 180.0);
 }
 
-static const char *const defaults[] = {"mesh.cells=64 64", "mesh.lower=-10 -10", "mesh.upper=10 10", "time.end=20", NULL,};
+static const char *const defaults[] = {
+    "mesh.cells=64 64", "mesh.lower=-10 -10", "mesh.upper=10 10", "time.end=20", NULL,
+};
 
 const struct problem problem_vortex = {
     .name = "vortex",

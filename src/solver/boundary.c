@@ -19,7 +19,8 @@ static int64_t ghost_of(const struct domain *domain, int64_t n)
  * A wall is the mirror image, with the normal velocity and field reversed. An outflow is the cell
  * averaged along the normal: copying the trace would feed the high modes back through any
  * incoming wave, and they would grow. */
-static double image_factor(const struct basis *basis, enum boundary kind, int axis, int row, int mode)
+static double image_factor(const struct basis *basis, enum boundary kind, int axis, int row,
+                           int mode)
 {
     const int degree = basis->degree[mode][axis];
     if (kind == BOUNDARY_OUTFLOW)
@@ -41,7 +42,8 @@ void boundary_update(struct domain *domain, const double *state)
         layout_get_cell(domain->layout, state, inside.cell, weights);
         for (int row = 0; row < domain->scheme->variables; row++)
             for (int m = 0; m < basis->modes; m++)
-                weights[row * basis->modes + m] *= image_factor(basis, kind, face_axis(inside.face), row, m);
+                weights[row * basis->modes + m] *=
+                    image_factor(basis, kind, face_axis(inside.face), row, m);
         layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, n), weights);
     }
 }

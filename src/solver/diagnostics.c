@@ -32,12 +32,14 @@ static void tally_batch(int64_t batch, const struct cell_batch *cells, void *con
         const int64_t cell = batch * domain->layout.lanes + lane;
         double term[SUMS];
         domain_get_means(domain, tally->solver->registers[0], cell, term);
-        const double field = sqrt(term[B_X] * term[B_X] + term[B_Y] * term[B_Y] + term[B_Z] * term[B_Z]);
+        const double field =
+            sqrt(term[B_X] * term[B_X] + term[B_Y] * term[B_Y] + term[B_Z] * term[B_Z]);
         term[SUM_KINETIC] = measures.kinetic[lane];
         term[SUM_MAGNETIC] = measures.magnetic[lane];
         term[SUM_INTERIOR] = measures.interior_divergence[lane];
         term[SUM_DIVERGENCE] = term[SUM_INTERIOR] + measures.jump_divergence[lane];
-        term[SUM_NORMALIZED] = field > 0.0 ? term[SUM_DIVERGENCE] * cells->cell_size[lane] / field : 0.0;
+        term[SUM_NORMALIZED] =
+            field > 0.0 ? term[SUM_DIVERGENCE] * cells->cell_size[lane] / field : 0.0;
         term[SUM_SIGNED] = fabs(measures.signed_divergence[lane]);
         term[SUM_VOLUME] = 1.0;
         const double volume = grid_cell_volume(&domain->mesh.grid, domain->mesh.leaves[cell].level);
@@ -53,8 +55,8 @@ static void tally_block(const struct block *block, void *context)
     struct tally *whole = context;
     const struct solver *solver = whole->solver;
     struct tally part = {.solver = solver, .min_density = INFINITY, .min_pressure = INFINITY};
-    domain_walk_block(&solver->domain, block, solver->registers[0], solver->domain.kernels->face_jumps,
-                      tally_batch, &part);
+    domain_walk_block(&solver->domain, block, solver->registers[0],
+                      solver->domain.kernels->face_jumps, tally_batch, &part);
 #pragma omp critical(lodestone_merge)
     {
         for (int s = 0; s < SUM_FLOORS; s++)
@@ -88,7 +90,8 @@ struct diagnostics diagnostics_measure(struct solver *solver)
         .div_b_normalized = sum[SUM_NORMALIZED] / sum[SUM_VOLUME],
         .div_b_signed = sum[SUM_SIGNED] / sum[SUM_VOLUME],
         .div_b_interior = sum[SUM_INTERIOR] / sum[SUM_VOLUME],
-        .limited_fraction = (double)solver->survey.limited_cells / (double)solver->domain.mesh.total,
+        .limited_fraction =
+            (double)solver->survey.limited_cells / (double)solver->domain.mesh.total,
     };
     result.min_density = comm_min_real(tally.min_density);
     result.min_pressure = comm_min_real(tally.min_pressure);

@@ -113,7 +113,8 @@ void domain_for_blocks(struct domain *domain, enum block_choice choice, block_ta
 }
 
 /* The batch across a face is usually far along the curve, where no hardware prefetcher looks. */
-static void prefetch_job(const struct domain *domain, const struct block *block, int job, const double *state)
+static void prefetch_job(const struct domain *domain, const struct block *block, int job,
+                         const double *state)
 {
     if (job >= block->jobs.count)
         return;

@@ -15,9 +15,9 @@ struct domain {
     int64_t batches;
     LIST_OF(struct block) blocks;
 
-    double *cell_size;                       /* [batch][lane] */
-    double *ghosts;                          /* batches; they belong to the newest state */
-    double *scratch;                         /* [thread][scratch_size], for the blocks' records */
+    double *cell_size; /* [batch][lane] */
+    double *ghosts;    /* batches; they belong to the newest state */
+    double *scratch;   /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
 };

@@ -16,7 +16,8 @@ double estimate_first_step(const struct config *config)
         int64_t rest = n;
         for (int axis = 0; axis < grid->dimensions; rest /= samples[axis++])
             x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
-                                              ((double)(rest % samples[axis]) + 0.5) / (double)samples[axis];
+                                              ((double)(rest % samples[axis]) + 0.5) /
+                                              (double)samples[axis];
         const struct gas_state gas = problem_initial_state(&config->problem, grid, x);
         const double field2 = gas.b[0] * gas.b[0] + gas.b[1] * gas.b[1] + gas.b[2] * gas.b[2];
         const double c = sqrt((config->physics.gamma * gas.pressure + field2) / gas.rho);

@@ -42,7 +42,8 @@ static void project_cell(struct projection *projection, int64_t cell, struct exa
         mean[row] = weights[row * solver->scheme.basis.modes];
     const double volume = grid_cell_volume(&domain->mesh.grid, leaf.level);
     exact_sum_add(&totals[TOTAL_MASS], volume * mean[RHO]);
-    exact_sum_add(&totals[TOTAL_PRESSURE], volume * gas_from_conserved(mean, solver->scheme.gamma).pressure);
+    exact_sum_add(&totals[TOTAL_PRESSURE],
+                  volume * gas_from_conserved(mean, solver->scheme.gamma).pressure);
     exact_sum_add(&totals[TOTAL_VOLUME], volume);
 }
 
@@ -80,10 +81,11 @@ static bool project_and_set_floors(struct solver *solver, struct error *error)
     solver->scheme.pressure_floor = solver->config->scheme.floor * pressure;
     if (density > 0.0 && pressure > 0.0 && isfinite(density * pressure))
         return true;
-    return fail(error, STATUS_BAD_INPUT,
-                "the initial state has mean density %g and mean pressure %g; both must be finite "
-                "and positive, and the pressure must not be lost in the round-off of the total energy",
-                density, pressure);
+    return fail(
+        error, STATUS_BAD_INPUT,
+        "the initial state has mean density %g and mean pressure %g; both must be finite "
+        "and positive, and the pressure must not be lost in the round-off of the total energy",
+        density, pressure);
 }
 
 bool initial_state_set(struct solver *solver, struct error *error)

@@ -6,18 +6,22 @@
 #define RK4_FROM_3 0.096059710526147
 #define RK4_EARLY (RK4_FROM_2 + RK4_FROM_3)
 
+/* clang-format off */
 static const struct integrator integrators[] = {
-    [INTEGRATOR_RK1] = {1, 2, {{0, 1, {{1, 0, 0.0, 1.0}}}}},
-    [INTEGRATOR_RK2] = {2, 3, {
+    /*   input, outputs, {target, base, base weight, step weight} */
+    [INTEGRATOR_RK1] = {.stages = 1, .registers = 2, {
+        {0, 1, {{1, 0, 0.0, 1.0}}},
+    }},
+    [INTEGRATOR_RK2] = {.stages = 2, .registers = 3, {
         {0, 1, {{1, 0, 0.0, 1.0}}},
         {1, 1, {{2, 0, 0.5, 0.5}}},
     }},
-    [INTEGRATOR_RK3] = {3, 3, {
+    [INTEGRATOR_RK3] = {.stages = 3, .registers = 3, {
         {0, 1, {{1, 0, 0.0, 1.0}}},
         {1, 1, {{2, 0, 0.75, 0.25}}},
         {2, 1, {{1, 0, 1.0 / 3.0, 2.0 / 3.0}}},
     }},
-    [INTEGRATOR_RK4] = {5, 4, {
+    [INTEGRATOR_RK4] = {.stages = 5, .registers = 4, {
         {0, 1, {{1, 0, 0.0, 0.391752226571890}}},
         {1, 1, {{2, 0, 0.444370493651235, 0.368410593050371}}},
         {2, 1, {{1, 0, 0.620101851488403, 0.251891774271694}}},
@@ -26,6 +30,7 @@ static const struct integrator integrators[] = {
         {3, 1, {{1, 2, RK4_EARLY, 0.226007483236906}}},
     }},
 };
+/* clang-format on */
 
 const struct integrator *integrator_named(enum integrator_name name)
 {

@@ -74,9 +74,11 @@ static void limit_block(const struct block *block, void *context)
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         const unsigned pending = limiting->solver->pending[batch];
         double *weights = limiting->state + layout_batch_offset(domain->layout, batch);
-        unsigned changed = pending & PENDING_SLOPES ? limit_slopes(domain, limiting->state, batch) : 0;
+        unsigned changed =
+            pending & PENDING_SLOPES ? limit_slopes(domain, limiting->state, batch) : 0;
         const bool may_be_negative =
-            changed ? domain->scheme->positivity && domain->kernels->may_be_negative(domain->scheme, weights)
+            changed ? domain->scheme->positivity &&
+                          domain->kernels->may_be_negative(domain->scheme, weights)
                     : pending & PENDING_POSITIVITY;
         if (may_be_negative)
             changed |= limit_positivity(domain, weights, batch);

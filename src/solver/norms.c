@@ -28,10 +28,10 @@ static void compare_cell(const struct comparison *comparison, int64_t cell, stru
 
     double mean[SUMS] = {[SUM_VOLUME] = 1.0};
     for (int64_t q = 0; q < sampler->points; q++) {
-        const struct numbers found =
-            gas_to_numbers(gas_from_conserved(&values[q * solver->scheme.variables], solver->scheme.gamma));
-        const struct numbers exact =
-            gas_to_numbers(problem_exact_state(&solver->config->problem, grid, position[q], solver->time));
+        const struct numbers found = gas_to_numbers(
+            gas_from_conserved(&values[q * solver->scheme.variables], solver->scheme.gamma));
+        const struct numbers exact = gas_to_numbers(
+            problem_exact_state(&solver->config->problem, grid, position[q], solver->time));
         for (int v = 0; v < GAS_STATE_NUMBERS; v++) {
             const double difference = found.value[v] - exact.value[v];
             mean[SUM_L1 + v] += sampler->weight[q] * fabs(difference);

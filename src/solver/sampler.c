@@ -54,7 +54,8 @@ static void transform(const struct scheme *scheme, const double *matrix, int64_t
                     const double factor = matrix[i * from + j];
 #pragma omp simd
                     for (int64_t k = 0; k < inner; k++)
-                        result[(line * to + i) * inner + k] += factor * values[(line * from + j) * inner + k];
+                        result[(line * to + i) * inner + k] +=
+                            factor * values[(line * from + j) * inner + k];
                 }
         memcpy(values, result, bytes);
     }
@@ -94,5 +95,6 @@ void sampler_project(const struct sampler *sampler, double *values, double *weig
     transform(scheme, sampler->to_modes, scheme->basis.order, sampler->per_axis, values);
     for (int m = 0; m < modes; m++)
         for (int v = 0; v < variables; v++)
-            weights[v * modes + m] = values[tensor_offset(scheme, m) + v] + (m == 0 ? first[v] : 0.0);
+            weights[v * modes + m] =
+                values[tensor_offset(scheme, m) + v] + (m == 0 ? first[v] : 0.0);
 }

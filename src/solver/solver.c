@@ -40,8 +40,8 @@ int64_t solver_bytes_per_cell(const struct config *config)
 /* Linux grants more memory than it has, so asking is no test. */
 static bool fits_in_memory(const struct config *config, struct error *error)
 {
-    const double needed =
-        (double)grid_base_count(&config->grid) * (double)solver_bytes_per_cell(config) / comm_size();
+    const double needed = (double)grid_base_count(&config->grid) *
+                          (double)solver_bytes_per_cell(config) / comm_size();
     if (needed > machine_memory_per_rank())
         fail(error, STATUS_BAD_INPUT,
              "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells or "
@@ -56,7 +56,8 @@ static bool allocate_registers(struct solver *solver, struct error *error)
     const int64_t doubles = layout_batch_offset(domain->layout, domain->batches);
     for (int r = 0; r < solver->integrator->registers; r++)
         if (!(solver->registers[r] = try_allocate_batches(doubles)))
-            fail(error, STATUS_BAD_INPUT, "not enough memory for the mesh; lower mesh.cells or use more nodes");
+            fail(error, STATUS_BAD_INPUT,
+                 "not enough memory for the mesh; lower mesh.cells or use more nodes");
     solver->pending = allocate(domain->batches, sizeof *solver->pending);
     return comm_agree(error);
 }

@@ -5,7 +5,15 @@
 #include "src/solver/integrator.h"
 #include "src/solver/survey.h"
 
-enum phase { PHASE_SETUP, PHASE_UPDATE, PHASE_LIMIT, PHASE_HALO, PHASE_REDUCE, PHASE_OUTPUT, PHASES };
+enum phase {
+    PHASE_SETUP,
+    PHASE_UPDATE,
+    PHASE_LIMIT,
+    PHASE_HALO,
+    PHASE_REDUCE,
+    PHASE_OUTPUT,
+    PHASES
+};
 
 extern const char *const PHASE_NAMES[PHASES];
 

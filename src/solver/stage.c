@@ -23,7 +23,8 @@ static void account_floors(const struct sweep *sweep, const struct inspection *f
                            struct leaf cell)
 {
     struct solver *solver = sweep->solver;
-    const double share = sweep->carry_over * grid_cell_volume(&solver->domain.mesh.grid, cell.level);
+    const double share =
+        sweep->carry_over * grid_cell_volume(&solver->domain.mesh.grid, cell.level);
 #pragma omp critical(lodestone_merge)
     {
         exact_sum_add(&solver->step_floors[FLOOR_COUNT], 1.0);
@@ -41,7 +42,8 @@ static void inspect_batch(struct pass *pass, int64_t batch, double *weights,
     domain->kernels->inspect(domain->scheme, weights, domain_cell_sizes(domain, batch), &found);
     solver->pending[batch] = (found.check_slopes ? PENDING_SLOPES : 0) |
                              (found.check_positivity ? PENDING_POSITIVITY : 0);
-    for (int lane = 0; (found.invalid | found.floored) && lane < domain_filled_lanes(domain, batch); lane++) {
+    for (int lane = 0; (found.invalid | found.floored) && lane < domain_filled_lanes(domain, batch);
+         lane++) {
         const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
         if (found.invalid >> lane & 1)
             survey_note(&pass->survey.invalid, pass->sweep->invalid_rank, cell);
@@ -62,13 +64,15 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
     struct stage_output outputs[2] = {0};
     for (int i = 0; i < sweep->stage->outputs; i++) {
         const struct combination *c = &sweep->stage->output[i];
-        outputs[i] = (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
-                                           c->base_weight, c->step_weight * sweep->time_step};
+        outputs[i] =
+            (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
+                                  c->base_weight, c->step_weight * sweep->time_step};
         domain_prefetch_batch(domain, outputs[i].base); /* they arrive during the volume terms */
         domain_prefetch_batch(domain, outputs[i].target);
     }
     double mean_divergence[MAX_LANES];
-    domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs, mean_divergence);
+    domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs,
+                             mean_divergence);
     inspect_batch(pass, batch, outputs[0].target, mean_divergence);
 }
 
@@ -135,18 +139,21 @@ static void inspect_block(const struct block *block, void *context)
     struct pass pass = {.sweep = context};
     const struct solver *solver = pass.sweep->solver;
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        inspect_batch(&pass, batch, solver->registers[0] + layout_batch_offset(solver->domain.layout, batch),
+        inspect_batch(&pass, batch,
+                      solver->registers[0] + layout_batch_offset(solver->domain.layout, batch),
                       no_divergence);
     merge_pass(&pass);
 }
 
 void stage_inspect_state(struct solver *solver)
 {
-    struct sweep sweep = {.solver = solver, .invalid_rank = 1.0, .carry_over = 1.0, .surveys = true};
+    struct sweep sweep = {
+        .solver = solver, .invalid_rank = 1.0, .carry_over = 1.0, .surveys = true};
     domain_for_blocks(&solver->domain, BLOCKS_ALL, inspect_block, &sweep);
 }
 
 void stage_probe_divergence(struct solver *solver)
 {
-    run_sweep(&(struct sweep){.solver = solver, .stage = &(struct stage){.input = 0}, .visit = probe_batch});
+    run_sweep(&(struct sweep){
+        .solver = solver, .stage = &(struct stage){.input = 0}, .visit = probe_batch});
 }

@@ -28,7 +28,8 @@ static void append_place(const struct solver *solver, struct leaf cell, struct e
     const struct grid *grid = &solver->domain.mesh.grid;
     double centre[MAX_DIMENSIONS];
     leaf_centre(grid, cell, centre);
-    error_append(error, " at t = %.10g (step %" PRId64 "), in the cell at", solver->time, solver->step);
+    error_append(error, " at t = %.10g (step %" PRId64 "), in the cell at", solver->time,
+                 solver->step);
     for (int axis = 0; axis < grid->dimensions; axis++)
         error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], centre[axis]);
     error_append(error, " on rank %d", mesh_owner(&solver->domain.mesh, cell.key));
@@ -38,7 +39,8 @@ static void append_place(const struct solver *solver, struct leaf cell, struct e
 static double cleaning_rate_per_speed(const struct solver *solver)
 {
     const struct grid *grid = &solver->domain.mesh.grid;
-    return grid->dimensions / (CLEANING_COURANT_RATIO * grid_cell_size(grid, solver->survey.finest_level));
+    return grid->dimensions /
+           (CLEANING_COURANT_RATIO * grid_cell_size(grid, solver->survey.finest_level));
 }
 
 /* The automatic c_h is the fastest that the Courant step allows, however that step is shortened. */
@@ -95,8 +97,8 @@ static bool accept_findings(struct solver *solver)
     return true;
 }
 
-static bool refuse_invalid_cell(const struct solver *solver, enum status status, const char *subject,
-                                struct error *error)
+static bool refuse_invalid_cell(const struct solver *solver, enum status status,
+                                const char *subject, struct error *error)
 {
     fail(error, status, "%s is not finite%s", subject,
          solver->scheme.positivity ? "" : ", or has no positive density and pressure,");
@@ -126,8 +128,9 @@ static bool has_collapsed(const struct solver *solver, struct step_size size, st
     if (size.length >= solver->config->time.min_step_ratio * solver->longest_step &&
         solver->time + size.length > solver->time)
         return false;
-    fail(error, STATUS_SOLUTION_FAILED, "the time step has collapsed from %.3g to %.3g because of %s",
-         solver->longest_step, size.length, size.cause);
+    fail(error, STATUS_SOLUTION_FAILED,
+         "the time step has collapsed from %.3g to %.3g because of %s", solver->longest_step,
+         size.length, size.cause);
     append_place(solver, size.limiting_cell, error);
     return true;
 }
@@ -142,7 +145,8 @@ bool step_take(struct solver *solver, double until, struct error *error)
     const bool arrives = solver->time + size.length >= until;
     const double time_step = arrives ? until - solver->time : size.length;
     /* psi decays over no less than three steps, or the source would be stiff. */
-    const double damping_length = CLEANING_DAMPING_LENGTH * grid_longest_side(&solver->config->grid);
+    const double damping_length =
+        CLEANING_DAMPING_LENGTH * grid_longest_side(&solver->config->grid);
     solver->scheme.cleaning_damping =
         fmin(solver->scheme.cleaning_speed / damping_length, 1.0 / (3.0 * size.length));
 

@@ -15,10 +15,12 @@ static void pack_batch(struct domain *domain, const double *state, int face, int
     int64_t cells[MAX_LANES] = {0};
     for (int lane = 0; lane < layout.lanes; lane++) {
         const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
-        cells[lane] = layout_cell_offset(domain->layout, domain->neighbours.links.items[n].own.cell);
+        cells[lane] =
+            layout_cell_offset(domain->layout, domain->neighbours.links.items[n].own.cell);
     }
     alignas(64) double traces[MAX_ROWS * MAX_FACE_MODES * MAX_LANES];
-    domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, cells, face, traces);
+    domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, cells, face,
+                                 traces);
     for (int lane = 0; lane < layout.lanes; lane++) {
         const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
         layout_get_cell(layout, traces, lane, domain->halo.outgoing + n * layout.cell_size);
@@ -45,7 +47,8 @@ void traces_finish(struct domain *domain)
     halo_finish(&domain->halo);
 #pragma omp parallel for if (domain->neighbours.links.count > LINKS_WORTH_THREADS)
     for (int64_t n = 0; n < domain->neighbours.links.count; n++) {
-        const int *flat_mode = basis->flat_mode[face_axis(domain->neighbours.links.items[n].own.face)];
+        const int *flat_mode =
+            basis->flat_mode[face_axis(domain->neighbours.links.items[n].own.face)];
         const double *trace = domain->halo.incoming + n * scheme_trace_size(domain->scheme);
         double *ghost = domain->ghosts + layout_cell_offset(domain->layout, n);
         for (int row = 0; row < domain->scheme->variables; row++)

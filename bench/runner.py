@@ -1,0 +1,45 @@
+"""Runs Lodestone for a benchmark, and sums up repeated measurements."""
+
+import json
+import os
+import shlex
+import shutil
+import statistics
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+EXECUTABLE = os.environ.get("LODESTONE", str(ROOT / "build" / "lodestone"))
+LAUNCHER = shlex.split(os.environ.get("MPIEXEC", shutil.which("mpiexec.mpich") or "mpiexec"))
+
+Summary = dict[str, Any]
+
+
+def run_lodestone(name: str, overrides: Sequence[str], ranks: int = 1, threads: int = 1) -> Summary:
+    """Runs params/NAME.ini in a temporary directory and returns its summary."""
+    launcher = [*LAUNCHER, "-n", str(ranks)] if ranks > 1 else []
+    with tempfile.TemporaryDirectory() as directory:
+        arguments = [str(ROOT / "params" / f"{name}.ini"), *overrides]
+        subprocess.run(
+            [*launcher, EXECUTABLE, "run", *arguments, f"output.directory={directory}"],
+            env={**os.environ, "OMP_NUM_THREADS": str(threads)},
+            stdout=subprocess.DEVNULL,
+            check=True,
+        )
+        summary: Summary = json.loads((Path(directory) / "summary.json").read_text())
+    return summary
+
+
+def nanoseconds_per_cell_stage(summary: Summary) -> float:
+    return float(1e9 * summary["step_seconds"] / summary["cell_stages"])
+
+
+def print_rows(rounds: Sequence[dict[str, float]]) -> None:
+    """Prints the median and the range of each figure over the rounds."""
+    for name in rounds[0]:
+        values = [figures[name] for figures in rounds]
+        middle = statistics.median(values)
+        print(f"{name:<52} {middle:8.4g}   ({min(values):.4g} to {max(values):.4g})")

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the tests. --full adds the long runs.
+set -euo pipefail
+# shellcheck source=jobscripts/common.sh
+source "$(dirname "$0")/../jobscripts/common.sh"
+
+if (($# > 1)) || [[ $# == 1 && $1 != --full ]]; then
+    echo "usage: $0 [--full]" >&2
+    exit 2
+fi
+cd "$root"
+need_build_packages libcmocka-dev libsimde-dev python3-venv
+need_python_tools
+
+# Another MPI may have taken over the plain name.
+MPIEXEC=${MPIEXEC:-$(command -v mpiexec.mpich || echo mpiexec)}
+export MPIEXEC
+strictness=-Dwerror=${CI:-false}
+
+build build -Dunit_tests=enabled "$strictness"
+meson test -C build --print-errorlogs --quiet
+pytest -q -n auto -m "not parallel" "$@"
+pytest -q -m parallel "$@"
+
+# The sanitizers, with assertions on. This build's AVX-512 is emulated, so every CPU tests it.
+build build/sanitized -Db_sanitize=address,undefined -Doptimization=1 -Db_ndebug=false \
+    -Demulate_avx512=true -Dunit_tests=enabled "$strictness"
+export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
+export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
+meson test -C build/sanitized --print-errorlogs --quiet
+LODESTONE=build/sanitized/lodestone pytest -q -m short

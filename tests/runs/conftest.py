@@ -1,0 +1,63 @@
+import itertools
+
+import pytest
+from harness import PARAMS, Run, lodestone, overrides
+
+
+def pytest_addoption(parser):
+    parser.addoption("--full", action="store_true", help="also run the long tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--full"):
+        config.hook.pytest_deselected(items=[i for i in items if "full" in i.keywords])
+        items[:] = [item for item in items if "full" not in item.keywords]
+
+
+def pytest_terminal_summary(terminalreporter):
+    results = terminalreporter.getreports("passed") + terminalreporter.getreports("failed")
+    lines = [
+        f"{r.head_line}: {what} {value:.4g}" for r in results for what, value in r.user_properties
+    ]
+    if lines:
+        terminalreporter.section("measured")
+        terminalreporter.line("\n".join(sorted(lines)))
+
+
+@pytest.fixture
+def report(record_property):
+    """Lists a figure at the end of the test run, and hands it back."""
+
+    def note(what, value):
+        record_property(what, float(value))
+        return value
+
+    return note
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a file of params/, or any other path, into a fresh directory."""
+    numbers = itertools.count()
+
+    def start(name, ranks=1, threads=1, status=0, **settings):
+        file = PARAMS / f"{name}.ini" if isinstance(name, str) else name
+        directory = tmp_path / f"run{next(numbers)}"
+        arguments = overrides({"output__directory": directory, **settings})
+        process = lodestone("run", file, *arguments, ranks=ranks, threads=threads)
+        assert process.returncode == status, process.stderr
+        return Run(directory, process)
+
+    return start
+
+
+@pytest.fixture
+def ini(tmp_path):
+    """Writes a parameter file."""
+
+    def write(content, name="case.ini"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write

@@ -1,0 +1,141 @@
+"""Runs the executable and reads what it wrote."""
+
+import json
+import os
+import shlex
+import subprocess
+from functools import cached_property
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+PARAMS = ROOT / "params"
+EXECUTABLE = Path(os.environ.get("LODESTONE", ROOT / "build" / "lodestone")).resolve()
+LAUNCHER = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
+
+
+def overrides(settings):
+    """Turns mesh__cells=(8, 8) into mesh.cells=8,8."""
+    return [
+        key.replace("__", ".") + "=" + ",".join(str(v) for v in np.atleast_1d(value))
+        for key, value in settings.items()
+    ]
+
+
+def command_line(*arguments, ranks=1):
+    launcher = [*LAUNCHER, "-n", str(ranks)] if ranks > 1 else []
+    return [*launcher, str(EXECUTABLE), *map(str, arguments)]
+
+
+def lodestone(*arguments, ranks=1, threads=1, timeout=900, env=None, **options):
+    environment = {**os.environ, **(env or {})}
+    environment.pop("OMP_NUM_THREADS", None)
+    if threads:
+        environment["OMP_NUM_THREADS"] = str(threads)
+    return subprocess.run(
+        command_line(*arguments, ranks=ranks),
+        env=environment,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=timeout,
+        check=False,
+        **options,
+    )
+
+
+class Snapshot:
+    def __init__(self, path):
+        with h5py.File(path) as file:
+            self.attrs = dict(file.attrs)
+            self.level = file["level"][...]
+            self.index = file["index"][...]
+            self.modes = file["modes"][...]
+            self.weights = file["weights"][...]
+            self.parameters = file["parameters"].asstr()[()]
+        self.variables = list(self.attrs["variables"])
+        self.cells = self.attrs["cells"]
+
+    def of(self, variable):
+        """Weights as (cell, mode)."""
+        return self.weights[:, self.variables.index(variable)]
+
+    def means(self, variable):
+        """Cell means on the finest level's grid, indexed [x, y, z]."""
+        finest = self.level.max()
+        values = self.of(variable)[:, 0]
+        grid = np.zeros(self.cells)
+        for level in range(finest + 1):
+            for axis in range(grid.ndim if level else 0):
+                grid = grid.repeat(2, axis)
+            grid[tuple(self.index[self.level == level].T)] = values[self.level == level]
+        return grid
+
+    def centres(self, axis):
+        """The coordinates that go with means()."""
+        count = self.cells[axis] << self.level.max()
+        lower, upper = self.attrs["lower"][axis], self.attrs["upper"][axis]
+        return lower + (np.arange(count) + 0.5) * (upper - lower) / count
+
+    def is_identical_to(self, other):
+        """Compares bits, so that even the sign of a zero counts."""
+        return (
+            np.array_equal(self.level, other.level)
+            and np.array_equal(self.index, other.index)
+            and self.weights.tobytes() == other.weights.tobytes()
+        )
+
+
+class Run:
+    def __init__(self, directory, process=None):
+        self.directory = directory
+        self.process = process
+
+    @cached_property
+    def summary(self):
+        return json.loads((self.directory / "summary.json").read_text())
+
+    @cached_property
+    def history(self):
+        return np.atleast_1d(
+            np.genfromtxt(self.directory / "history.csv", delimiter=",", names=True)
+        )
+
+    @property
+    def snapshots(self):
+        return sorted(self.directory.glob("snapshot_*.h5"))
+
+    @cached_property
+    def first(self):
+        return Snapshot(self.snapshots[0])
+
+    @cached_property
+    def last(self):
+        return Snapshot(self.snapshots[-1])
+
+    def drift(self, column, scale=None):
+        """The largest change of a history column, relative to `scale` or its first value."""
+        values = self.history[column]
+        return np.abs(values - values[0]).max() / (scale or abs(values[0]))
+
+
+def coarsen(values, shape):
+    split = [n for size, new in zip(values.shape, shape, strict=True) for n in (new, size // new)]
+    return values.reshape(split).mean(axis=tuple(range(1, len(split), 2)))
+
+
+def density_error(density, reference):
+    """Mean |rho - reference| over the mean reference, on the coarser of the two grids."""
+    shape = np.minimum(density.shape, reference.shape)
+    return np.abs(coarsen(density, shape) - coarsen(reference, shape)).mean() / reference.mean()
+
+
+def reference_density(name):
+    path = ROOT / "tests" / "reference" / f"{name}_density.csv"
+    return np.loadtxt(path, delimiter=",").T
+
+
+def order_between(coarse_error, fine_error):
+    return np.log2(coarse_error / fine_error)

@@ -1,0 +1,189 @@
+"""Commands and parameter files: what is accepted, and how the rest is refused."""
+
+import re
+
+import pytest
+from harness import PARAMS, lodestone
+
+CLEAN = """\
+[problem]
+name = blast
+outer_pressure = 0.001
+[mesh]
+cells = 16 16
+[physics]
+gamma = 1.25
+[scheme]
+positivity = true
+[output]
+directory = two words
+"""
+
+SAVED_AS = {
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "no-last-newline": CLEAN.strip(),
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16-be-unmarked": CLEAN.encode("utf-16-be"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "latin-1-comment": ("# Alfvén\n" + CLEAN).encode("latin-1"),
+    "other-scripts": "; 磁場 поле\n" + CLEAN,
+    "tabs": CLEAN.replace(" = ", "\t=\t").replace("16 16", "16\t16"),
+    "indented": CLEAN.replace("\n", "\n    "),
+    "spaced-section": CLEAN.replace("[mesh]", "[ mesh ]  # grid"),
+    "capitals": CLEAN.upper().replace("TWO WORDS", "two words"),
+    "quotes": CLEAN.replace("blast", '"blast"').replace("two words", "'two words' # here"),
+    "typeset": CLEAN.replace("blast", "\u201cblast\u201d").replace(" = ", "\u00a0=\u00a0"),
+    "trailing-comments": CLEAN.replace("\n", " ; a = b\n", 4).replace("1.25", "1.25 # five: four"),
+    "long-lines": "#" + "x" * 5000 + "\n" + CLEAN.replace("16 16", "16" + " " * 5000 + "16"),
+    "fortran-exponent": CLEAN.replace("0.001", "1d-3"),
+    "fraction": CLEAN.replace("1.25", "5/4"),
+    "commas": CLEAN.replace("16 16", "16, 16"),
+    "colons": CLEAN.replace(" =", ":"),
+    "yes": CLEAN.replace("true", "Yes"),
+    "on": CLEAN.replace("true", "on"),
+    "key-after-section": CLEAN.replace("]\n", "] "),
+}
+
+
+@pytest.mark.parametrize("variant", SAVED_AS)
+def test_a_file_reads_the_same_however_it_was_saved(ini, variant):
+    process = lodestone("check", ini(SAVED_AS[variant]))
+    assert process.returncode == 0, process.stderr
+    lines = process.stdout.splitlines()
+    for line in CLEAN.replace("two words", '"two words"').splitlines():
+        assert line in lines
+
+
+ROTOR = "[problem]\nname = rotor\n"
+TUBE = "[problem]\nname = shock_tube\n"
+
+REFUSED = [
+    (
+        ROTOR + "[scheme]\noder = 2",
+        "case.ini:4: unknown key scheme.oder; did you mean scheme.order?",
+    ),
+    (
+        ROTOR + "[mesh]\ngamma = 2",
+        "case.ini:4: unknown key mesh.gamma; did you mean physics.gamma?",
+    ),
+    (ROTOR + "[shceme] cfl = 1", "case.ini:3: unknown key shceme.cfl; did you mean scheme.cfl?"),
+    (ROTOR + "[scheme]\nqqqq = 1", "case.ini:4: unknown key scheme.qqqq; `lodestone keys` lists"),
+    ("[problem]\nname = roter", r"case.ini:2: bad value .* did you mean rotor\?"),
+    (ROTOR + "[scheme]\norder = 7", "case.ini:4: .* expected a whole number from 1 to 6"),
+    (ROTOR + "[scheme]\norder = 2.5", "case.ini:4: .* expected a whole number"),
+    (ROTOR + "[scheme]\norder =", "case.ini:4: bad value"),
+    (ROTOR + "[scheme]\ncfl = nan", "case.ini:4: bad value"),
+    (ROTOR + "[scheme]\ncfl = 1/0", "case.ini:4: bad value"),
+    (ROTOR + "[time]\nend = 1e999", "case.ini:4: bad value"),
+    (ROTOR + "[time]\nend = 1 s", "case.ini:4: bad value"),
+    (ROTOR + "[physics]\ngamma = 1", "case.ini:4: .* above 1"),
+    (ROTOR + "[physics]\ngamma = 1,4", "case.ini:4: .* point, not a comma"),
+    (ROTOR + "bulk_velocity = 0,5 1", "case.ini:3: .* point, not a comma"),
+    (ROTOR + "[mesh]\ncells = 8;8", "case.ini:4: bad value"),
+    (ROTOR + "[mesh]\ncells = 8 8 8 8", "case.ini:4: .* 1 to 3 whole numbers"),
+    (ROTOR + "[mesh]\ncells = 20 12", "case.ini:4: cells must be cubes.* mesh.upper = 1 0.6"),
+    (ROTOR + "[mesh]\nupper = 1 2", "case.ini:4: cells must be cubes"),
+    (ROTOR + "[mesh]\nupper = 1", "case.ini:4: mesh.upper has 1 numbers, but mesh.cells has 2"),
+    (ROTOR + "[mesh]\nlower = 2 2", "case.ini:4: mesh.upper must lie above mesh.lower"),
+    (ROTOR + "[mesh]\ncells = 64", "case.ini:4: .* at least 2 counts"),
+    (ROTOR + "[mesh]\ncells = 2e6 2e6 2e6", "case.ini:4: .* at most 1048576 cells"),
+    (ROTOR + "[mesh]\ncells = 1e5 1e5 1e5", "the mesh needs .* GB on each rank"),
+    (ROTOR + "[mesh]\nboundary_x_low = fixed", "case.ini:4: .* both periodic or neither"),
+    (ROTOR + "[mesh]\nboundary_z_low = fixed", "case.ini:4: .* not a side of a 2D mesh"),
+    (ROTOR + "angle = 30", "case.ini:3: problem.angle belongs to the problem vortex"),
+    (ROTOR + "name = blast", "case.ini:3: problem.name is repeated; .*case.ini:2"),
+    (ROTOR + "[mesh\ncells = 8 8", "case.ini:3: cannot read"),
+    (ROTOR + "[mesh]\ncells = 8\n  8", "case.ini:5: cannot read"),
+    (ROTOR + "[output]\ndirectory = 'open", "case.ini:4: the quotes must enclose"),
+    (TUBE + "left = 1 0 0 0 -1 0.75 1 0", "case.ini:3: problem.left needs a positive"),
+    (TUBE + "right = 1 0 0 0 1 0.5 1 0", "case.ini:3: div B = 0 needs the same B_x"),
+    (TUBE + "interface = 2", "case.ini:3: problem.interface must lie in the box"),
+    (TUBE + "axis = y", "case.ini:3: .* at least 2 counts"),
+    (TUBE + "[scheme]\ndivergence = cleaning\ncleaning_speed = 1", "exceeds scheme.cleaning_speed"),
+    ("[problem]\nname = uniform\nstate = 1 1e200 0 0 1 0 0 0", "the initial state has"),
+    ("", "case.ini: problem.name is missing"),
+    (b"\x89HDF\r\n\x1a\n\0\0\0", "case.ini: not a text file"),
+    ("#" * (2**20 + 1), "case.ini: .* at most 1 MiB"),
+]
+
+
+@pytest.mark.parametrize(("content", "message"), REFUSED, ids=[message for _, message in REFUSED])
+def test_bad_input_gets_one_message_and_writes_nothing(ini, tmp_path, content, message):
+    file = ini(content)
+    process = lodestone("run", file, cwd=tmp_path)
+    assert process.returncode == 2
+    assert re.search(message, process.stderr), process.stderr
+    assert process.stderr.count("\n") == 1
+    assert list(tmp_path.iterdir()) == [file]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ([], 2, "--help"),
+        (["rnu"], 2, "did you mean run?"),
+        (["run"], 2, "usage: lodestone run FILE.ini"),
+        (["run", "missing.ini"], 4, "cannot read missing.ini: No such file"),
+        (["run", PARAMS], 4, "Is a directory"),
+        (["check", PARAMS / "rotor.ini", "mesh.cells=8", "8"], 2, "as in mesh.cells=64,64"),
+        (
+            ["check", PARAMS / "rotor.ini", "cfl=1"],
+            2,
+            "command line: unknown key cfl; did you mean scheme.cfl?",
+        ),
+        (["keys", "grid"], 2, "the sections are problem, mesh,"),
+    ],
+)
+def test_misuse_of_a_command(arguments, status, message):
+    process = lodestone(*arguments)
+    assert process.returncode == status
+    assert message in process.stderr
+
+
+def test_a_foreign_launcher_is_noticed():
+    process = lodestone("check", PARAMS / "rotor.ini", env={"SLURM_STEP_NUM_TASKS": "4"})
+    assert process.returncode == 2
+    assert "MPI sees only one" in process.stderr
+
+
+def test_help_and_version():
+    assert "lodestone run FILE.ini" in lodestone("--help").stdout
+    assert re.fullmatch(r"lodestone \d+\.\d+\.\d+\n", lodestone("--version").stdout)
+
+
+def test_a_name_alone_is_a_valid_file_and_its_keys_are_listed(ini):
+    listed = set(re.findall(r"(?m)^\w+\.\w+$", lodestone("keys").stdout))
+    resolved = set()
+    for line in lodestone("problems").stdout.splitlines():
+        process = lodestone("check", ini(f"[problem] name = {line.split()[0]}"))
+        assert process.returncode == 0, process.stderr
+        for section, body in re.findall(r"\[(\w+)\]\n([^\[]*)", process.stdout):
+            resolved |= {f"{section}.{key}" for key in re.findall(r"(?m)^(\w+) =", body)}
+    assert resolved == listed
+
+
+def test_keys_describes_one_section():
+    text = lodestone("keys", "physics").stdout
+    assert text.startswith("physics.gamma\n")
+    assert "default: 5/3" in text
+    assert "scheme." not in text
+
+
+def test_check_estimates_the_step_and_runs_nothing(run, tmp_path):
+    process = lodestone("check", PARAMS / "orszag_tang.ini", "mesh.cells=32,32", cwd=tmp_path)
+    assert not list(tmp_path.iterdir())
+    estimate = float(re.search(r"first step of (\S+)", process.stdout)[1])
+    step = run("orszag_tang", mesh__cells=(32, 32), time__max_steps=1).history["dt"][-1]
+    assert estimate == pytest.approx(step, rel=0.01)
+
+
+def test_the_users_boundary_beats_the_problems():
+    def sides(*overrides):
+        text = lodestone("check", PARAMS / "shu_osher.ini", "mesh.cells=40,2", *overrides).stdout
+        return re.findall(r"boundary_\w+ = (\w+)", text)
+
+    assert sides() == ["fixed", "outflow", "periodic", "periodic"]
+    assert sides("mesh.boundary=reflect") == ["reflect"] * 4
+    assert sides("mesh.boundary=reflect", "mesh.boundary_y_low=fixed")[2:] == ["fixed", "reflect"]

@@ -1,0 +1,230 @@
+"""What must hold whatever the resolution: conservation, symmetry, and freedom from units."""
+
+import numpy as np
+import pytest
+from harness import lodestone
+
+CLEANING = {"scheme__divergence": "cleaning"}
+SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
+
+
+@SCHEMES
+@pytest.mark.parametrize(
+    ("file", "settings"),
+    [
+        ("orszag_tang", {"mesh__cells": (32, 32), "problem__bulk_velocity": (0.3, 0.2, 0.1)}),
+        ("orszag_tang", {"mesh__cells": (16, 16), "scheme__order": 4, "time__end": 2}),
+        (
+            "blast_2d",
+            {
+                "mesh__cells": (10, 10, 10),
+                "problem__radius": 0.25,
+                "time__end": 0.1,
+                "problem__outer_pressure": 1,
+            },
+        ),
+    ],
+    ids=["rk3", "rk4", "3d"],
+)
+def test_periodic_runs_conserve(run, report, scheme, file, settings):
+    result = run(file, scheme__divergence=scheme, **settings)
+    history = result.history
+    assert history["floor_count"][-1] == 0
+    assert history["limited_fraction"].max() > 0
+    assert report("mass drift", result.drift("mass")) < 1e-12
+    if scheme == "powell":
+        divergence = result.summary["div_b"]
+        assert divergence["interior"] < 1e-13 * divergence["l1"]
+        return
+    scale = np.sqrt(history["mass"][0] * history["energy"][0])
+    momentum = max(result.drift(f"momentum_{axis}", scale) for axis in "xyz")
+    assert report("momentum drift", momentum) < 1e-12
+    assert report("energy drift", result.drift("energy")) < 1e-12
+
+
+@pytest.mark.parametrize("integrator", ["rk2", "rk3", "rk4"])
+def test_floors_account_for_all_they_inject(run, integrator):
+    """Cleaning is conservative, so only the floors can change the totals."""
+    history = run(
+        "blast_low_beta",
+        mesh__cells=(24, 24),
+        problem__inner_pressure=1e6,
+        scheme__integrator=integrator,
+        scheme__floor=0.1,
+        **CLEANING,
+    ).history
+    for total in ("mass", "energy"):
+        injected = history[f"floor_{total}"]
+        assert injected[-1] > 1e-6 * history[total][0]
+        change = history[total] - history[total][0]
+        assert abs(change - (injected - injected[0])).max() < 1e-12 * history[total][0]
+
+
+def turned(state, shift):
+    """Moves the x components of rho, v, p, B to the axis `shift`, cyclically."""
+    return (state[0], *np.roll(state[1:4], shift), state[4], *np.roll(state[5:], shift))
+
+
+@SCHEMES
+def test_a_tube_gives_one_answer_along_x_y_and_z(run, report, scheme):
+    left = (1.08, 1.2, 0.01, 0.5, 0.95, 0.56, 1.02, 0.56)
+    right = (1, 0, 0, 0, 1, 0.56, 1.13, 0.56)
+    profiles = []
+    for axis in range(3):
+        snapshot = run(
+            "ryu_jones_2a",
+            problem__axis="xyz"[axis],
+            problem__left=turned(left, axis),
+            problem__right=turned(right, axis),
+            mesh__cells=np.roll((48, 2, 1), axis),
+            scheme__divergence=scheme,
+        ).last
+        names = [f"{vector}_{'xyz'[(axis + k) % 3]}" for vector in ("mom", "b") for k in range(3)]
+        fields = [snapshot.means(name) for name in ("rho", "energy", *names)]
+        profiles.append([np.moveaxis(field, axis, 0).reshape(48, 2) for field in fields])
+    assert np.ptp(profiles[0][0]) > 0.5
+    assert report("largest difference", np.ptp(profiles, axis=0).max()) < 1e-11
+
+
+def test_a_tube_gives_one_answer_in_1d_2d_and_3d(run):
+    """The snapshot interval forces the same steps on all three."""
+    settings = {"time__end": 0.02, "output__snapshot_interval": 2e-4}
+    profiles = [
+        run("brio_wu", mesh__cells=cells, **settings).last.means("rho").ravel()
+        for cells in (32, (32, 1), (32, 1, 1))
+    ]
+    assert np.ptp(profiles, axis=0).max() < 1e-11
+
+
+@SCHEMES
+@pytest.mark.parametrize("limiter", ["characteristic", "conserved"])
+def test_cgs_units_give_the_same_run(run, report, scheme, limiter):
+    def blast(density, length, speed):
+        pressure = density * speed**2
+        result = run(
+            "blast_2d",
+            mesh__cells=(32, 32),
+            mesh__upper=(length, length),
+            problem__radius=0.2 * length,
+            problem__density=density,
+            problem__inner_pressure=10 * pressure,
+            problem__outer_pressure=0.1 * pressure,
+            problem__field=np.array([0.8, 0.5, 0.3]) * pressure**0.5,
+            time__end=0.1 * length / speed,
+            scheme__divergence=scheme,
+            scheme__limiter=limiter,
+        )
+        field = pressure**0.5
+        units = np.array([density, *[density * speed] * 3, pressure, *[field] * 3, field * speed])
+        weights = result.last.weights
+        return result.summary["steps"], weights / units[: weights.shape[1], None]
+
+    (steps, code), (cgs_steps, cgs) = blast(1, 1, 1), blast(1e-24, 3e19, 1e6)
+    assert cgs_steps == steps
+    assert report("largest difference", abs(cgs - code).max() / abs(code).max()) < 1e-9
+
+
+@SCHEMES
+@pytest.mark.parametrize("isa", ["avx512", "avx2"])
+@pytest.mark.parametrize(("file", "cells"), [("alfven_2d", (14, 14)), ("alfven_3d", (5, 5, 5))])
+def test_instruction_sets_agree(run, report, scheme, isa, file, cells):
+    if (
+        "this CPU cannot"
+        in lodestone("check", "/dev/null", "problem.name=uniform", f"machine.isa={isa}").stderr
+    ):
+        pytest.skip(f"this CPU has no {isa}")
+    settings = {"mesh__cells": cells, "scheme__divergence": scheme, "time__max_steps": 200}
+    vector, portable = (run(file, machine__isa=name, **settings) for name in (isa, "generic"))
+    assert (vector.summary["isa"], portable.summary["isa"]) == (isa, "generic")
+    difference = abs(vector.last.weights - portable.last.weights).max()
+    assert report("largest difference", difference) < 1e-11
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "outflow", "fixed"])
+@SCHEMES
+def test_a_uniform_flow_stays_uniform(run, ini, boundary, scheme):
+    result = run(
+        ini("[problem]\nname = uniform\nstate = 2 0.4 -0.3 0.2 1 0.5 0.7 -0.6"),
+        mesh__cells=(3, 5, 2),
+        mesh__boundary=boundary,
+        scheme__divergence=scheme,
+    )
+    assert abs(result.last.weights - result.first.weights).max() < 1e-12
+
+
+@SCHEMES
+def test_a_wall_is_a_mirror(run, scheme):
+    """Colliding flows in a whole box, against the half of it behind a reflecting side."""
+    left = (1, 1, 0.3, 0, 1, 0, 0.6, 0.2)
+    right = (1, -1, *left[2:])
+    common = {"problem__left": left, "scheme__divergence": scheme, "time__end": 0.15}
+    whole = run(
+        "brio_wu", mesh__cells=64, problem__right=right, scheme__limiter_threshold=4, **common
+    )
+    half = run(
+        "brio_wu",
+        mesh__cells=32,
+        mesh__upper=0.5,
+        mesh__boundary_x_high="reflect",
+        problem__right=left,
+        scheme__limiter_threshold=2,
+        **common,
+    )
+    assert half.last.means("rho").max() > 1.3
+    assert abs(half.last.weights - whole.last.weights[:32]).max() < 1e-11
+
+
+def test_a_closed_box_keeps_its_mass_and_energy(run):
+    result = run(
+        "blast_2d",
+        mesh__cells=(24, 24),
+        mesh__boundary="reflect",
+        problem__field=(0, 0, 1),
+        time__end=0.5,
+    )
+    assert result.drift("mass") < 1e-12
+    assert result.drift("energy") < 1e-12
+
+
+def test_a_shock_leaves_through_an_outflow(run):
+    """By t = 0.4 Sod's shock has left, and the exact state behind it fills the last cells."""
+    sod = {
+        "problem__left": (1, 0, 0, 0, 1, 0, 0, 0),
+        "problem__right": (0.125, 0, 0, 0, 0.1, 0, 0, 0),
+    }
+    result = run(
+        "brio_wu",
+        mesh__cells=200,
+        mesh__boundary="outflow",
+        physics__gamma=1.4,
+        time__end=0.4,
+        **sod,
+    )
+    assert result.last.means("rho")[-15:] == pytest.approx(0.26557, rel=0.04)
+
+
+def test_a_fixed_side_feeds_a_supersonic_inflow(run):
+    history = run("shu_osher", mesh__cells=100).history
+    inflow = 3.5 * 5.8846 * 0.7
+    assert history["mass"][-1] - history["mass"][0] == pytest.approx(inflow, rel=1e-3)
+
+
+def test_powell_step_limit_shortens_the_step(run):
+    settings = {"mesh__cells": (32, 32), "time__max_steps": 3, "output__history_interval": 0}
+    free, limited, halved = (
+        run("rotated_tube", scheme__powell_step_limit=limit, **settings).history["dt"]
+        for limit in ("none", 1e-6, 5e-7)
+    )
+    assert limited[-1] < 0.5 * free[-1]
+    assert halved[-1] < limited[-1]
+
+
+@pytest.mark.parametrize(("order", "cells"), [(1, 8), (3, (8, 4)), (6, (4, 2, 2))])
+def test_the_step_follows_the_formula(run, ini, order, cells):
+    file = ini("[problem]\nname = uniform\nstate = 2 0.4 -0.3 0.2 1.2 1 1 2")
+    history = run(file, mesh__cells=cells, scheme__order=order, time__max_steps=1).history
+    speeds = np.array([0.4, 0.3, 0.2][: np.size(cells)]) + np.sqrt((5 / 3 * 1.2 + 6) / 2)
+    size = 1 / np.atleast_1d(cells)[0]
+    assert history["dt"][-1] == pytest.approx(
+        0.8 / (2 * order - 1) * size / speeds.sum(), rel=1e-13
+    )

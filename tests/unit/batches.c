@@ -1,0 +1,76 @@
+#include "tests/unit/batches.h"
+
+void for_each_kernel_case(void (*check)(struct kernel_case *))
+{
+    static struct kernel_case c;
+    for (enum isa isa = ISA_AVX512; isa < ISA_COUNT; isa++)
+        for (int shape = 0; kernels_select(isa) && shape < MAX_DIMENSIONS * MAX_ORDER; shape++)
+            for (int cleans = 0; cleans < 2; cleans++) {
+                c.kernels = kernels_select(isa);
+                c.scheme = (struct scheme){
+                    .variables = PSI + cleans,
+                    .gamma = 1.4,
+                    .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
+                    .solenoidal = !cleans,
+                    .jump_damping = 0.5,
+                    .cleaning_speed = 7.0,
+                    .cleaning_damping = 3.0,
+                    .slope_threshold = 5.0,
+                    .positivity = true,
+                    .density_floor = 1e-8,
+                    .pressure_floor = 1e-8,
+                };
+                basis_init(&c.scheme.basis, 1 + shape / MAX_ORDER, 1 + shape % MAX_ORDER);
+                c.layout = (struct layout){c.kernels->lanes, scheme_cell_size(&c.scheme)};
+                c.seed = (uint64_t)shape;
+                check(&c);
+            }
+}
+
+struct plain_state random_state(struct kernel_case *c)
+{
+    uint64_t *seed = &c->seed;
+    const double rho = random_between(seed, 0.5, 2.0);
+    const double flow = random_below(seed, 4) ? 0.5 : 4.0;
+    const int kind = random_below(seed, 8);
+    const int axis = random_below(seed, c->scheme.basis.dimensions);
+    double v[3], b[3];
+    for (int j = 0; j < 3; j++) {
+        v[j] = random_between(seed, -flow, flow);
+        b[j] = random_between(seed, 0.8, 1.5) * (random_below(seed, 2) ? 1.0 : -1.0);
+        if (kind == 0 || (kind == 1 && j == axis) || ((kind == 2 || kind == 3) && j != axis))
+            b[j] = 0.0;
+    }
+    const double pressure =
+        kind == 3 ? b[axis] * b[axis] / c->scheme.gamma : random_between(seed, 0.5, 2.0);
+    struct plain_state s = plain_conserved(rho, v, pressure, b, c->scheme.gamma);
+    s.u[PSI] = random_between(seed, -1.0, 1.0);
+    return s;
+}
+
+struct plain_cell random_cell(struct kernel_case *c, struct plain_state mean, double roughness)
+{
+    const struct basis *basis = &c->scheme.basis;
+    struct plain_cell cell = {0};
+    for (int row = 0; row < c->scheme.variables; row++)
+        for (int m = 0; m < basis->modes; m++)
+            cell.w[row * basis->modes + m] = m == 0
+                                                 ? mean.u[row]
+                                                 : random_between(&c->seed, -roughness, roughness) /
+                                                       (basis->peak[m] * basis->modes);
+    if (c->scheme.solenoidal) {
+        static struct batch batch;
+        layout_put_cell(c->layout, batch.w, 0, cell.w);
+        c->kernels->remove_divergence(&c->scheme, batch.w);
+        cell = cell_of(c, batch.w, 0);
+    }
+    return cell;
+}
+
+const double *cell_sizes(double size)
+{
+    static double sizes[MAX_LANES];
+    for (int lane = 0; lane < MAX_LANES; lane++)
+        sizes[lane] = size;
+    return sizes;
+}

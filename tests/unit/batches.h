@@ -1,0 +1,47 @@
+/* Random cells and batches, for every kernel table that this CPU can run. */
+#pragma once
+
+#include <stdalign.h>
+
+#include "src/mesh/layout.h"
+#include "tests/unit/plain.h"
+#include "tests/unit/support.h"
+
+struct batch {
+    alignas(64) double w[MAX_ROWS * MAX_MODES * MAX_LANES];
+};
+
+struct kernel_case {
+    const struct kernels *kernels;
+    struct scheme scheme;
+    struct layout layout;
+    uint64_t seed;
+};
+
+/* Calls `check` for each instruction set, dimension, order and divergence scheme. */
+void for_each_kernel_case(void (*check)(struct kernel_case *));
+
+/* Among them are states with no field, with B along an axis, and at the triple umbilic point. */
+struct plain_state random_state(struct kernel_case *c);
+
+/* A cell whose higher modes stay within `roughness` of its mean's scale at every point. */
+struct plain_cell random_cell(struct kernel_case *c, struct plain_state mean, double roughness);
+
+static inline struct plain_cell cell_of(const struct kernel_case *c, const double *batches,
+                                        int64_t cell)
+{
+    struct plain_cell result = {0};
+    layout_get_cell(c->layout, batches, cell, result.w);
+    return result;
+}
+
+/* The same size in every lane. */
+const double *cell_sizes(double size);
+
+/* Defines a cmocka test that runs `check` on every case. */
+#define KERNEL_TEST(name, check)                                                                   \
+    static void name(void **unused)                                                                \
+    {                                                                                              \
+        (void)unused;                                                                              \
+        for_each_kernel_case(check);                                                               \
+    }

@@ -1,0 +1,35 @@
+cmocka = dependency('cmocka', required: get_option('unit_tests'))
+if not cmocka.found()
+  subdir_done()
+endif
+
+support = declare_dependency(
+  link_with: static_library(
+    'test_support',
+    'batches.c',
+    'plain.c',
+    'trees.c',
+    dependencies: [core, cmocka],
+    build_by_default: false,
+  ),
+  dependencies: [core, cmocka],
+)
+unit_test = {'dependencies': support, 'build_by_default': false}
+
+foreach name : ['basis', 'limiters', 'operator']
+  test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test), suite: 'kernels', timeout: 600)
+endforeach
+
+foreach isa, flags : instruction_sets
+  program = executable(f'test_waves_@isa@', 'test_waves.c', c_args: flags, kwargs: unit_test)
+  test(f'waves_@isa@', program, suite: 'kernels')
+endforeach
+
+mpiexec = find_program(launcher_names, required: false)
+foreach name : ['mesh', 'solver']
+  program = executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test)
+  test(name, program, env: ['OMP_NUM_THREADS=2'], is_parallel: false, timeout: 300)
+  foreach ranks : mpiexec.found() ? ['2', '3'] : []
+    test(f'@name@_on_@ranks@_ranks', mpiexec, args: ['-n', ranks, program], is_parallel: false, timeout: 300)
+  endforeach
+endforeach

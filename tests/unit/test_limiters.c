@@ -1,0 +1,321 @@
+/* Both limiters, their screens, the floors and the signal speeds. */
+#include "tests/unit/batches.h"
+
+#define CELL_SIZE 0.002 /* so the TVB threshold is 0.01 */
+
+static struct batch before, after;
+static alignas(64) double neighbours[MAX_FACES * MAX_ROWS * MAX_LANES];
+
+static double *neighbour_mean(const struct kernel_case *c, int face, int row, int lane)
+{
+    return &neighbours[(face * c->scheme.variables + row) * c->layout.lanes + lane];
+}
+
+static void fill_batch(struct kernel_case *c, double roughness)
+{
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        const struct plain_state mean = random_state(c);
+        const struct plain_cell cell = random_cell(c, mean, roughness);
+        layout_put_cell(c->layout, before.w, lane, cell.w);
+        for (int face = 0; face < MAX_FACES; face++)
+            for (int row = 0; row < c->scheme.variables; row++)
+                *neighbour_mean(c, face, row, lane) =
+                    mean.u[row] + random_between(&c->seed, -0.1, 0.1);
+    }
+    after = before;
+}
+
+static unsigned limit_slopes(const struct kernel_case *c)
+{
+    return c->kernels->limit_slopes(&c->scheme, after.w, cell_sizes(CELL_SIZE), neighbours);
+}
+
+static void assert_lane_is(const struct kernel_case *c, int lane, const struct plain_cell *expected,
+                           double tolerance)
+{
+    const struct plain_cell found = cell_of(c, after.w, lane);
+    for (int w = 0; w < c->layout.cell_size; w++)
+        assert_near(found.w[w], expected->w[w], tolerance);
+}
+
+static double minmod(double a, double b, double c)
+{
+    if (a > 0.0 && b > 0.0 && c > 0.0)
+        return fmin(a, fmin(b, c));
+    return a < 0.0 && b < 0.0 && c < 0.0 ? fmax(a, fmax(b, c)) : 0.0;
+}
+
+static void drop_curvature(const struct scheme *scheme, struct plain_cell *cell)
+{
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        if (w % scheme->basis.modes > scheme->basis.dimensions)
+            cell->w[w] = 0.0;
+}
+
+/* Guillet et al. (2019), on slope limiting with divergence-free bases. */
+static void rescale_field_slopes(const struct basis *basis, struct plain_cell *cell)
+{
+    double positive = 0.0, negative = 0.0;
+    for (int a = 0; a < basis->dimensions; a++) {
+        positive += fmax(cell->w[(B_X + a) * basis->modes + 1 + a], 0.0);
+        negative += fmax(-cell->w[(B_X + a) * basis->modes + 1 + a], 0.0);
+    }
+    for (int a = 0; a < basis->dimensions; a++) {
+        double *slope = &cell->w[(B_X + a) * basis->modes + 1 + a];
+        if (positive > negative && *slope > 0.0)
+            *slope *= negative / positive;
+        if (negative > positive && *slope < 0.0)
+            *slope *= positive / negative;
+    }
+}
+
+static bool plain_conserved_limiter(const struct kernel_case *c, int lane, struct plain_cell *cell)
+{
+    const struct scheme *scheme = &c->scheme;
+    const struct plain_state s = plain_mean(scheme, cell);
+    const double *b = &s.u[B_X];
+    const double field = sqrt(scheme->gamma * plain_pressure(s, scheme->gamma) + b[0] * b[0] +
+                              b[1] * b[1] + b[2] * b[2]);
+    const double momentum = field * sqrt(s.u[RHO]);
+    const double unit[] = {s.u[RHO], momentum,    momentum,
+                           momentum, field,       field,
+                           field,    s.u[ENERGY], scheme->cleaning_speed * field};
+    bool limited = false;
+    for (int axis = 0; axis < scheme->basis.dimensions; axis++)
+        for (int row = 0; row < scheme->variables; row++) {
+            double *weight = &cell->w[row * scheme->basis.modes + 1 + axis];
+            const double slope = sqrt(3.0) * *weight;
+            const double bounded = minmod(slope, s.u[row] - *neighbour_mean(c, 2 * axis, row, lane),
+                                          *neighbour_mean(c, 2 * axis + 1, row, lane) - s.u[row]);
+            if (fabs(slope) > scheme->slope_threshold * CELL_SIZE * unit[row] && bounded != slope) {
+                *weight = bounded / sqrt(3.0);
+                limited = true;
+            }
+        }
+    if (limited)
+        drop_curvature(scheme, cell);
+    if (limited && scheme->solenoidal)
+        rescale_field_slopes(&scheme->basis, cell);
+    return limited;
+}
+
+static void check_conserved_limiter(struct kernel_case *c)
+{
+    c->scheme.limiter = LIMITER_CONSERVED;
+    for (int trial = 0; c->scheme.basis.order > 1 && trial < 20; trial++) {
+        fill_batch(c, 0.002 * trial * c->scheme.basis.modes);
+        const unsigned lanes = limit_slopes(c);
+        for (int lane = 0; lane < c->layout.lanes; lane++) {
+            struct plain_cell cell = cell_of(c, before.w, lane);
+            assert_int_equal(lanes >> lane & 1, plain_conserved_limiter(c, lane, &cell));
+            assert_lane_is(c, lane, &cell, 1e-14);
+        }
+    }
+}
+
+/* The slope is an entropy wave plus a weak wave of the normal field. Both neighbours continue the
+ * entropy wave at `share` of its slope. Only it exceeds the threshold, so only it is cut. */
+static void check_characteristic_limiter(struct kernel_case *c)
+{
+    const struct basis *basis = &c->scheme.basis;
+    const int axis = basis->dimensions - 1;
+    struct plain_cell expected[MAX_LANES];
+    if (basis->order == 1)
+        return;
+    c->scheme.solenoidal = false;
+    fill_batch(c, 1e-4);
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        const double share = 0.5 * (lane % 4) - 0.25; /* the last lane needs no limiting */
+        struct plain_cell cell = cell_of(c, before.w, lane);
+        const struct plain_state s = plain_mean(&c->scheme, &cell);
+        struct plain_state entropy = {{0.2 * s.u[RHO]}}, weak = {0};
+        for (int j = 0; j < 3; j++) {
+            entropy.u[MOM_X + j] = 0.2 * s.u[MOM_X + j];
+            entropy.u[ENERGY] += 0.1 * s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO];
+        }
+        weak.u[B_X + axis] = 0.004;
+        weak.u[ENERGY] = 0.004 * s.u[B_X + axis];
+        expected[lane] = cell;
+        for (int row = 0; row < c->scheme.variables; row++) {
+            const int w = row * basis->modes + 1 + axis;
+            cell.w[w] = (entropy.u[row] + weak.u[row]) / sqrt(3.0);
+            expected[lane].w[w] =
+                (fmin(1.0, fmax(0.0, share)) * entropy.u[row] + weak.u[row]) / sqrt(3.0);
+            *neighbour_mean(c, 2 * axis, row, lane) = s.u[row] - share * entropy.u[row];
+            *neighbour_mean(c, 2 * axis + 1, row, lane) = s.u[row] + 2.0 * entropy.u[row];
+        }
+        if (share < 1.0)
+            drop_curvature(&c->scheme, &expected[lane]);
+        layout_put_cell(c->layout, after.w, lane, cell.w);
+    }
+    assert_int_equal(limit_slopes(c), 0x77 & ((1 << c->layout.lanes) - 1));
+    for (int lane = 0; lane < c->layout.lanes; lane++)
+        assert_lane_is(c, lane, &expected[lane], 1e-12);
+}
+
+/* The least density, or pressure, over the cell's and the faces' points. */
+static double least_value(const struct scheme *scheme, const struct plain_cell *cell,
+                          int split_face, bool pressure)
+{
+    double least = INFINITY;
+    struct plain_point points[MAX_POINTS];
+    for (int face = -1; face < 2 * scheme->basis.dimensions; face++)
+        for (int q = 0, count = plain_points(&scheme->basis, face, points); q < count; q++)
+            for (int sub = -1; sub < (face >= 0 && face == split_face ? scheme->basis.subfaces : 0);
+                 sub++) {
+                struct plain_point point = points[q];
+                if (sub >= 0)
+                    plain_shrink_to_subface(face / 2, sub, point.xi);
+                const struct plain_state s = plain_evaluate(scheme, cell, point.xi);
+                least = fmin(least, pressure ? plain_pressure(s, scheme->gamma) : s.u[RHO]);
+            }
+    return least;
+}
+
+static bool plain_positivity(const struct scheme *scheme, struct plain_cell *cell, int split_face)
+{
+    const struct plain_state s = plain_mean(scheme, cell);
+    bool changed = false;
+    for (int pressure = 0; pressure < 2; pressure++) {
+        const double mean = pressure ? plain_pressure(s, scheme->gamma) : s.u[RHO];
+        const double floor = pressure ? scheme->pressure_floor : scheme->density_floor;
+        const double least = least_value(scheme, cell, split_face, pressure);
+        changed |= least < floor;
+        for (int w = 0; least < floor && w < scheme_cell_size(scheme); w++)
+            cell->w[w] *= w % scheme->basis.modes ? (mean - floor) / (mean - least) : 1.0;
+    }
+    return changed;
+}
+
+static void check_positivity(struct kernel_case *c)
+{
+    c->scheme.density_floor = c->scheme.pressure_floor = 0.01;
+    for (int trial = 0; trial < 4; trial++) {
+        const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions);
+        unsigned split_faces[MAX_FACES] = {0};
+        split_faces[face] = 0x55;
+        fill_batch(c, 0.3 * pow(3.0, trial));
+        const unsigned lanes = c->kernels->limit_positivity(&c->scheme, after.w, split_faces);
+        for (int lane = 0; lane < c->layout.lanes; lane++) {
+            const int split_face = lane % 2 ? -1 : face;
+            struct plain_cell cell = cell_of(c, before.w, lane);
+            assert_int_equal(lanes >> lane & 1, plain_positivity(&c->scheme, &cell, split_face));
+            assert_lane_is(c, lane, &cell, 1e-11);
+            cell = cell_of(c, after.w, lane);
+            assert_true(least_value(&c->scheme, &cell, split_face, false) > 0.00999);
+            assert_true(least_value(&c->scheme, &cell, split_face, true) > 0.00999);
+        }
+    }
+}
+
+/* A batch that a screen clears must be one that its limiter leaves alone. */
+static void check_screens(struct kernel_case *c)
+{
+    static const unsigned all_split[MAX_FACES] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
+    int cleared[2] = {0}, limited[2] = {0};
+    for (int trial = 0; c->scheme.basis.order > 1 && trial < 120; trial++) {
+        fill_batch(c, 1e-4 * pow(1.12, trial));
+        layout_fill_last_batch(c->layout, after.w, 1); /* one lane alone is the sharpest test */
+        struct inspection found;
+        c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
+        assert_int_equal(found.check_positivity, c->kernels->may_be_negative(&c->scheme, after.w));
+        before = after;
+        const bool changed[2] = {c->kernels->limit_positivity(&c->scheme, before.w, all_split),
+                                 limit_slopes(c)};
+        const bool flagged[2] = {found.check_positivity, found.check_slopes};
+        for (int k = 0; k < 2; k++) {
+            assert_true(flagged[k] || !changed[k]);
+            cleared[k] += !flagged[k];
+            limited[k] += changed[k];
+        }
+    }
+    if (c->scheme.basis.order > 1)
+        assert_true(cleared[0] > 20 && cleared[1] > 20 && limited[0] > 0 && limited[1] > 0);
+}
+
+static void check_floors(struct kernel_case *c)
+{
+    const ptrdiff_t row = (ptrdiff_t)c->scheme.basis.modes * c->layout.lanes;
+    struct inspection found;
+    fill_batch(c, 0.01);
+    before.w[RHO * row] = -0.5;
+    before.w[MOM_X * row] = before.w[MOM_Y * row] = before.w[MOM_Z * row] = 0.0;
+    before.w[ENERGY * row + 1] = -1.0;
+    after = before;
+    c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
+    assert_int_equal(found.floored, 3);
+    assert_int_equal(found.invalid, 0);
+    const struct plain_cell cold = cell_of(c, after.w, 1);
+    assert_near(after.w[RHO * row], 1e-8, 0.0);
+    assert_near(plain_pressure(plain_mean(&c->scheme, &cold), 1.4), 1e-8, 1e-14);
+    assert_near(found.floor_mass[0], 0.5 + 1e-8, 1e-15);
+    assert_near(found.floor_energy[0], 0.0, 0.0);
+    assert_near(found.floor_mass[1], 0.0, 0.0);
+    assert_near(found.floor_energy[1], after.w[ENERGY * row + 1] + 1.0, 1e-14);
+
+    c->scheme.positivity = false;
+    c->kernels->inspect(&c->scheme, before.w, cell_sizes(CELL_SIZE), &found);
+    assert_int_equal(found.invalid, 3);
+    assert_int_equal(found.floored, 0);
+}
+
+static void check_non_finite(struct kernel_case *c)
+{
+    for (int trial = 0; trial < 20; trial++) {
+        fill_batch(c, 0.01);
+        const int at = random_below(&c->seed, c->layout.cell_size * c->layout.lanes);
+        after.w[at] = trial % 2 ? NAN : INFINITY;
+        struct inspection found;
+        c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
+        assert_int_equal(found.invalid, 1U << at % c->layout.lanes);
+    }
+}
+
+static void check_signal_speeds(struct kernel_case *c)
+{
+    static const double divergence[MAX_LANES] = {1, -2, 3, -4, 5, -6, 7, -8};
+    struct signal_speeds found;
+    fill_batch(c, 0.01);
+    c->kernels->signal_speeds(&c->scheme, after.w, cell_sizes(0.5), divergence, &found);
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        const struct plain_cell cell = cell_of(c, after.w, lane);
+        const struct plain_state s = plain_mean(&c->scheme, &cell);
+        double speed2 = 1.4 * plain_pressure(s, 1.4) / s.u[RHO], helicity = 0.0, sum = 0.0,
+               most = 0.0;
+        for (int j = 0; j < 3; j++) {
+            speed2 += s.u[B_X + j] * s.u[B_X + j] / s.u[RHO];
+            helicity += s.u[B_X + j] * s.u[MOM_X + j] / s.u[RHO];
+        }
+        for (int axis = 0; axis < c->scheme.basis.dimensions; axis++) {
+            const double signal = fabs(s.u[MOM_X + axis] / s.u[RHO]) + sqrt(speed2);
+            sum += signal;
+            most = fmax(most, signal);
+        }
+        assert_near(found.crossing_rate[lane], sum / 0.5, 1e-12);
+        assert_near(found.fastest[lane], most, 1e-12);
+        assert_near(found.powell_rate[lane], fabs(divergence[lane] * helicity) / s.u[ENERGY],
+                    1e-12);
+    }
+}
+
+KERNEL_TEST(conserved_limiter_matches_the_formula, check_conserved_limiter)
+KERNEL_TEST(characteristic_limiter_cuts_one_wave, check_characteristic_limiter)
+KERNEL_TEST(positivity_matches_the_formula, check_positivity)
+KERNEL_TEST(screens_hide_nothing, check_screens)
+KERNEL_TEST(floors_account_for_what_they_add, check_floors)
+KERNEL_TEST(any_non_finite_weight_is_found, check_non_finite)
+KERNEL_TEST(signal_speeds_match_the_formula, check_signal_speeds)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(conserved_limiter_matches_the_formula),
+        cmocka_unit_test(characteristic_limiter_cuts_one_wave),
+        cmocka_unit_test(positivity_matches_the_formula),
+        cmocka_unit_test(screens_hide_nothing),
+        cmocka_unit_test(floors_account_for_what_they_add),
+        cmocka_unit_test(any_non_finite_weight_is_found),
+        cmocka_unit_test(signal_speeds_match_the_formula),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

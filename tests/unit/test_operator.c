@@ -1,0 +1,301 @@
+/* The face and cell kernels against the weak form, summed point by point.
+ *
+ * Each lane is a random cell among random neighbours, scattered over many batches. */
+#include "tests/unit/batches.h"
+
+#define CELL_SIZE 0.25
+
+enum {
+    POOL_BATCHES = 6,
+    RECORD_SPACE = (1 + MAX_SUBFACES) * MAX_ROWS * MAX_FACE_MODES * MAX_LANES
+};
+
+struct surroundings {
+    enum { SAME, FINER, COARSER } relation[MAX_FACES];
+    int subface[MAX_FACES]; /* of a coarser neighbour, that the cell covers */
+    int64_t neighbour[MAX_FACES][MAX_SUBFACES][MAX_LANES];
+    int32_t record_offsets[MAX_FACES * MAX_LANES];
+    struct batch pool[POOL_BATCHES]; /* the first batch holds the cells under test */
+    alignas(64) double records[MAX_FACES][RECORD_SPACE];
+};
+
+static struct surroundings around;
+
+static void fill_surroundings(struct kernel_case *c, bool hanging)
+{
+    const int lanes = c->layout.lanes;
+    for (int cell = 0; cell < POOL_BATCHES * lanes; cell++) {
+        const struct plain_cell weights = random_cell(c, random_state(c), 0.03);
+        layout_put_cell(c->layout, (double *)around.pool, cell, weights.w);
+    }
+    for (int face = 0; face < MAX_FACES; face++) {
+        around.relation[face] = hanging ? random_below(&c->seed, 3) : SAME;
+        around.subface[face] = random_below(&c->seed, c->scheme.basis.subfaces);
+        /* Either the lane patterns of a regular mesh, or none. */
+        const int flip = random_below(&c->seed, 2) ? 1 << random_below(&c->seed, 3) : 0;
+        for (int sub = 0; sub < MAX_SUBFACES; sub++)
+            for (int lane = 0; lane < lanes; lane++)
+                around.neighbour[face][sub][lane] =
+                    flip ? (lane ^ flip) + (lane & flip ? 2 * lanes : 0)
+                         : random_below(&c->seed, POOL_BATCHES * lanes);
+    }
+}
+
+static void solve_face(const struct kernel_case *c, int face, face_kernel *kernel)
+{
+    const int lanes = c->layout.lanes;
+    const bool high = face_side(face) == HIGH;
+    const int relation = around.relation[face];
+    const int own = relation == SAME ? !high : relation == FINER ? 0 : 1 + around.subface[face];
+    int64_t cells[(1 + MAX_SUBFACES) * MAX_LANES];
+    for (int list = 0; list <= MAX_SUBFACES; list++)
+        for (int lane = 0; lane < lanes; lane++) {
+            const int sub = relation == SAME || list == 0 ? 0 : list - 1;
+            const int other = relation == COARSER && list > 0 ? MAX_SUBFACES - 1 : sub;
+            cells[list * lanes + lane] = layout_cell_offset(
+                c->layout, list == own ? lane : around.neighbour[face][other][lane]);
+        }
+    const enum face_kind kind = relation == SAME              ? FACE_CONFORMING
+                                : (relation == FINER) == high ? FACE_COARSE_LEFT
+                                                              : FACE_COARSE_RIGHT;
+    kernel(&c->scheme, (struct cell_arrays){(double *)around.pool, NULL},
+           &(struct face_batch){face_axis(face), kind, cells, around.records[face]});
+    const int record = relation != SAME || scheme_has_two_sided_fluxes(&c->scheme) ? own : 0;
+    for (int lane = 0; lane < lanes; lane++)
+        around.record_offsets[face * lanes + lane] =
+            face * RECORD_SPACE + record * scheme_record_size(&c->scheme) * lanes + lane;
+}
+
+static struct cell_batch solve_faces(const struct kernel_case *c, face_kernel *kernel)
+{
+    for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++)
+        solve_face(c, face, kernel);
+    return (struct cell_batch){(double *)around.pool, cell_sizes(CELL_SIZE),
+                               (double *)around.records, around.record_offsets};
+}
+
+/* One quadrature point of a cell's face, as the cell sees it. */
+struct face_sample {
+    double xi[3], weight, outwards;
+    struct plain_state own;
+    struct plain_face solved;
+    int axis;
+};
+
+static int sample_faces(const struct kernel_case *c, int lane, struct face_sample *samples)
+{
+    const struct scheme *scheme = &c->scheme;
+    const struct plain_cell cell = cell_of(c, (double *)around.pool, lane);
+    int count = 0;
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
+        const int axis = face / 2;
+        const int parts = around.relation[face] == FINER ? scheme->basis.subfaces : 1;
+        struct plain_point points[MAX_FACE_POINTS];
+        const int per_part = plain_points(&scheme->basis, face, points);
+        for (int n = 0; n < parts * per_part; n++) {
+            struct plain_point own = points[n % per_part], other = own;
+            other.xi[axis] = -own.xi[axis];
+            if (around.relation[face] == FINER)
+                plain_shrink_to_subface(axis, n / per_part, own.xi);
+            if (around.relation[face] == COARSER)
+                plain_shrink_to_subface(axis, around.subface[face], other.xi);
+            const struct plain_cell neighbour =
+                cell_of(c, (double *)around.pool, around.neighbour[face][n / per_part][lane]);
+            const struct plain_state inside = plain_evaluate(scheme, &cell, own.xi);
+            const struct plain_state outside = plain_evaluate(scheme, &neighbour, other.xi);
+            samples[count++] =
+                (struct face_sample){{own.xi[0], own.xi[1], own.xi[2]},
+                                     own.weight / parts,
+                                     own.xi[axis],
+                                     inside,
+                                     face % 2 ? plain_solve_face(scheme, inside, outside, axis)
+                                              : plain_solve_face(scheme, outside, inside, axis),
+                                     axis};
+        }
+    }
+    return count;
+}
+
+/* Powell's q averaged along the line in primitive variables from a to b, by Simpson's rule. */
+static struct plain_state powell_between(struct plain_state a, struct plain_state b)
+{
+    struct plain_state q = {0};
+    for (int step = 0; step <= 2; step++)
+        for (int j = 0; j < 3; j++) {
+            const double t = 0.5 * step, weight = step == 1 ? 4.0 / 6.0 : 1.0 / 6.0;
+            const double v = (1.0 - t) * a.u[MOM_X + j] / a.u[RHO] + t * b.u[MOM_X + j] / b.u[RHO];
+            const double field = (1.0 - t) * a.u[B_X + j] + t * b.u[B_X + j];
+            q.u[MOM_X + j] += weight * field;
+            q.u[B_X + j] += weight * v;
+            q.u[ENERGY] += weight * v * field;
+        }
+    return q;
+}
+
+static void add_to_rate(const struct scheme *scheme, struct plain_state term, double factor,
+                        const double xi[3], int derivative, struct plain_cell *rate)
+{
+    for (int m = 0; m < scheme->basis.modes; m++) {
+        const double test = factor * plain_mode(&scheme->basis, m, xi, derivative) / CELL_SIZE;
+        for (int row = 0; row < scheme->variables; row++)
+            rate->w[row * scheme->basis.modes + m] += test * term.u[row];
+    }
+}
+
+static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
+{
+    const struct scheme *scheme = &c->scheme;
+    const struct plain_cell cell = cell_of(c, (double *)around.pool, lane);
+    struct plain_cell rate = {0};
+    struct plain_point points[MAX_POINTS];
+    for (int q = 0, count = plain_points(&scheme->basis, -1, points); q < count; q++) {
+        const struct plain_state s = plain_evaluate(scheme, &cell, points[q].xi);
+        for (int axis = 0; axis < scheme->basis.dimensions; axis++)
+            add_to_rate(scheme, plain_flux(scheme, s, axis), 2.0 * points[q].weight, points[q].xi,
+                        axis, &rate);
+        const struct plain_state damping = {.u[PSI] = -scheme->cleaning_damping * s.u[PSI]};
+        add_to_rate(scheme, damping, CELL_SIZE * points[q].weight, points[q].xi, -1, &rate);
+    }
+    static struct face_sample samples[MAX_FACES * MAX_SUBFACES * MAX_FACE_POINTS];
+    const struct plain_state mean = plain_mean(scheme, &cell);
+    for (const struct face_sample *s = samples, *end = s + sample_faces(c, lane, samples); s < end;
+         s++) {
+        add_to_rate(scheme, s->solved.flux, -s->outwards * s->weight, s->xi, -1, &rate);
+        const double jump = s->outwards * (s->solved.normal_field - s->own.u[B_X + s->axis]);
+        if (!scheme_cleans(scheme))
+            add_to_rate(scheme,
+                        scheme->powell_state == POWELL_CELL_MEAN
+                            ? powell_between(mean, mean)
+                            : powell_between(s->own, s->solved.state),
+                        -jump * s->weight, s->xi, -1, &rate);
+    }
+    return rate;
+}
+
+static void check_one_stage(struct kernel_case *c)
+{
+    static struct batch found, expected;
+    const struct cell_batch cells = solve_faces(c, c->kernels->face_fluxes);
+    const struct stage_output output = {
+        found.w, (double *)around.pool + layout_batch_offset(c->layout, 1), 0.3, 0.01};
+    double divergence[MAX_LANES];
+    c->kernels->advance(&c->scheme, &cells, &output, 1, divergence);
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        const struct plain_cell u = cell_of(c, cells.weights, lane),
+                                base = cell_of(c, output.base, lane);
+        struct plain_cell next = plain_rate(c, lane);
+        for (int w = 0; w < c->layout.cell_size; w++)
+            next.w[w] = 0.7 * u.w[w] + 0.3 * base.w[w] + 0.01 * next.w[w];
+        layout_put_cell(c->layout, expected.w, lane, next.w);
+    }
+    if (c->scheme.solenoidal)
+        c->kernels->remove_divergence(&c->scheme, expected.w);
+    for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
+        assert_near(found.w[w], expected.w[w], 1e-11);
+}
+
+/* The small shapes go through every option; the large ones through some. */
+static void check_stage(struct kernel_case *c)
+{
+    const int trials = c->scheme.basis.points > 30 ? 2 : 24;
+    for (int trial = 0; trial < trials; trial++) {
+        c->scheme.riemann = trial / 8;
+        c->scheme.powell_state = trial / 2 % 2;
+        c->scheme.normal_field = trial / 4 % 2;
+        fill_surroundings(c, trial % 2);
+        check_one_stage(c);
+    }
+}
+
+static void check_lane_measures(const struct kernel_case *c, int lane,
+                                const struct cell_measures *found)
+{
+    const struct scheme *scheme = &c->scheme;
+    const struct plain_cell cell = cell_of(c, (double *)around.pool, lane);
+    double kinetic = 0.0, magnetic = 0.0, interior = 0.0, density = INFINITY, pressure = INFINITY;
+    struct plain_point points[MAX_POINTS];
+    for (int q = 0, count = plain_points(&scheme->basis, -1, points); q < count; q++) {
+        const struct plain_state s = plain_evaluate(scheme, &cell, points[q].xi);
+        for (int j = 0; j < 3; j++) {
+            kinetic += 0.5 * points[q].weight * s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO];
+            magnetic += 0.5 * points[q].weight * s.u[B_X + j] * s.u[B_X + j];
+        }
+        interior += points[q].weight * fabs(plain_divergence(scheme, &cell, points[q].xi)) * 2.0 /
+                    CELL_SIZE;
+        density = fmin(density, s.u[RHO]);
+        pressure = fmin(pressure, plain_pressure(s, scheme->gamma));
+    }
+    static struct face_sample samples[MAX_FACES * MAX_SUBFACES * MAX_FACE_POINTS];
+    double jumps = 0.0, outflow = 0.0;
+    for (const struct face_sample *s = samples, *end = s + sample_faces(c, lane, samples); s < end;
+         s++) {
+        jumps += s->weight * fabs(s->solved.normal_field - s->own.u[B_X + s->axis]) / CELL_SIZE;
+        outflow += s->weight * s->outwards * s->solved.normal_field / CELL_SIZE;
+    }
+    assert_near(found->kinetic[lane], kinetic, 1e-12);
+    assert_near(found->magnetic[lane], magnetic, 1e-12);
+    assert_near(found->min_density[lane], density, 1e-12);
+    assert_near(found->min_pressure[lane], pressure, 1e-12);
+    assert_near(found->interior_divergence[lane], interior, 1e-12);
+    assert_near(found->jump_divergence[lane], jumps, 1e-12);
+    assert_near(found->signed_divergence[lane], outflow, 1e-12);
+}
+
+static void check_measures(struct kernel_case *c)
+{
+    fill_surroundings(c, true);
+    struct cell_batch cells = solve_faces(c, c->kernels->face_jumps);
+    struct cell_measures found;
+    c->kernels->measure(&c->scheme, &cells, &found);
+    cells = solve_faces(c, c->kernels->face_fluxes);
+    double divergence[MAX_LANES];
+    c->kernels->advance(&c->scheme, &cells, NULL, 0, divergence);
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        check_lane_measures(c, lane, &found);
+        if (!scheme_cleans(&c->scheme))
+            assert_near(divergence[lane], found.signed_divergence[lane], 1e-12);
+    }
+}
+
+static void check_traces(struct kernel_case *c)
+{
+    const struct basis *basis = &c->scheme.basis;
+    const struct layout trace_layout = {c->layout.lanes, scheme_trace_size(&c->scheme)};
+    fill_surroundings(c, false);
+    for (int face = 0; face < 2 * basis->dimensions; face++) {
+        static struct batch traces;
+        int64_t cells[MAX_LANES];
+        for (int lane = 0; lane < c->layout.lanes; lane++) /* as ghosts, to cover those too */
+            cells[lane] = ~layout_cell_offset(c->layout, around.neighbour[face][0][lane]);
+        c->kernels->take_traces(&c->scheme, (struct cell_arrays){NULL, (double *)around.pool},
+                                cells, face, traces.w);
+        for (int lane = 0; lane < c->layout.lanes; lane++) {
+            struct plain_cell trace, flat = {0};
+            layout_get_cell(trace_layout, traces.w, lane, trace.w);
+            for (int w = 0; w < trace_layout.cell_size; w++)
+                flat.w[w / basis->face_modes * basis->modes +
+                       basis->flat_mode[face / 2][w % basis->face_modes]] = trace.w[w];
+            double xi[3] = {0.3, -0.7, 0.9};
+            xi[face / 2] = face % 2 ? 1.0 : -1.0;
+            const struct plain_cell cell =
+                cell_of(c, (double *)around.pool, around.neighbour[face][0][lane]);
+            for (int row = 0; row < c->scheme.variables; row++)
+                assert_near(plain_evaluate(&c->scheme, &flat, xi).u[row],
+                            plain_evaluate(&c->scheme, &cell, xi).u[row], 1e-13);
+        }
+    }
+}
+
+KERNEL_TEST(stage_matches_the_weak_form, check_stage)
+KERNEL_TEST(measures_match_their_definitions, check_measures)
+KERNEL_TEST(traces_match_the_cell, check_traces)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(stage_matches_the_weak_form),
+        cmocka_unit_test(measures_match_their_definitions),
+        cmocka_unit_test(traces_match_the_cell),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,100 @@
+/* The solver's parts that a whole run does not show. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+#include "src/solver/stage.h"
+#include "src/solver/step.h"
+#include "tests/unit/plain.h"
+#include "tests/unit/support.h"
+
+static struct config config;
+static struct solver solver;
+
+static void start(const char *parameters)
+{
+    struct error error = {0};
+    assert_true(config_parse(&config, "test", parameters, strlen(parameters), (struct overrides){0},
+                             &error));
+    assert_true(solver_init(&solver, &config, &error));
+}
+
+static double largest_divergence(const double *state)
+{
+    double largest = 0.0;
+    for (int64_t cell = 0; cell < solver.domain.mesh.count; cell++) {
+        struct plain_cell weights;
+        layout_get_cell(solver.domain.layout, state, cell, weights.w);
+        largest = fmax(
+            largest, fabs(plain_divergence(&solver.scheme, &weights, (double[]){0.9, -0.6, 0.4})));
+    }
+    return comm_max_real(largest);
+}
+
+static void cells_are_divergence_free_after_every_stage(void **unused)
+{
+    (void)unused;
+    static const char *const cases[] = {
+        "problem.name=orszag_tang\nmesh.cells=12 12\nscheme.limiter_threshold=1",
+        "problem.name=blast\nproblem.radius=0.3\nmesh.cells=5 5 "
+        "5\nscheme.order=4\nscheme.limiter_threshold=1",
+    };
+    for (int i = 0; i < COUNT_OF(cases); i++) {
+        start(cases[i]);
+        struct error error = {0};
+        int64_t limited = 0;
+        for (int step = 0; step < 20; step++) {
+            const double time_step = step_courant(&config, solver.survey.crossing_rate.value);
+            for (int stage = 0; stage < solver.integrator->stages; stage++)
+                assert_near(largest_divergence(stage_run(&solver, stage, time_step)), 0.0, 1e-14);
+            assert_true(step_take(&solver, INFINITY, &error));
+            limited += solver.survey.limited_cells;
+        }
+        assert_true(limited > 0);
+        solver_free(&solver);
+    }
+}
+
+static void nan_on_one_rank_stops_all_and_keeps_the_state(void **unused)
+{
+    (void)unused;
+    start("problem.name=uniform\nmesh.cells=64\nmesh.boundary=outflow");
+    if (mesh_owns(&solver.domain.mesh, 63))
+        solver
+            .registers[0][layout_cell_offset(solver.domain.layout, solver.domain.mesh.count - 1)] =
+            NAN;
+    const double *state = solver.registers[0];
+    struct error error = {0};
+    assert_false(step_take(&solver, 1.0, &error));
+    assert_int_equal(error.status, STATUS_SOLUTION_FAILED);
+    assert_non_null(
+        strstr(error.message, "not finite at t = 0 (step 0), in the cell at x = 0.976562"));
+    assert_ptr_equal(solver.registers[0], state);
+    assert_int_equal(solver.step, 0);
+    solver_free(&solver);
+}
+
+static void exact_sums_lose_nothing(void **unused)
+{
+    (void)unused;
+    uint64_t seed = 1;
+    struct exact_sum sum = {0};
+    for (int i = 0; i < 10000; i++) { /* each term comes back, negated, on the next rank */
+        const double term =
+            ldexp(random_between(&seed, -1.0, 1.0), random_below(&seed, 2090) - 1070);
+        if (i % comm_size() == comm_rank())
+            exact_sum_add(&sum, term);
+        if ((i + 1) % comm_size() == comm_rank())
+            exact_sum_add(&sum, -term);
+    }
+    exact_sum_add(&sum, comm_is_root() ? -0.1 : 0.0);
+    exact_sum_reduce(&sum, 1);
+    assert_near(exact_sum_value(&sum), -0.1, 0.0);
+    exact_sum_add(&sum, INFINITY);
+    assert_true(isnan(exact_sum_value(&sum)));
+}
+
+PARALLEL_MAIN(cmocka_unit_test(cells_are_divergence_free_after_every_stage),
+              cmocka_unit_test(nan_on_one_rank_stops_all_and_keeps_the_state),
+              cmocka_unit_test(exact_sums_lose_nothing))

@@ -1,0 +1,93 @@
+/* The eigenvectors against the equations themselves. Compiled for each instruction set. */
+#include "kernels/physics/waves.h"
+#include "tests/unit/batches.h"
+
+/* The quasi-linear form A du, by a central difference of the flux. The eigenvectors are those of
+ * the Galilean-invariant systems, which add q dB_x, less the induction part with cleaning. */
+static struct plain_state jacobian_times(const struct scheme *scheme, struct plain_state s,
+                                         struct plain_state du)
+{
+    const double h = 1e-6;
+    struct plain_state above = s, below = s, product;
+    for (int row = 0; row < MAX_ROWS; row++) {
+        above.u[row] += h * du.u[row];
+        below.u[row] -= h * du.u[row];
+    }
+    above = plain_flux(scheme, above, 0);
+    below = plain_flux(scheme, below, 0);
+    for (int row = 0; row < MAX_ROWS; row++)
+        product.u[row] = (above.u[row] - below.u[row]) / (2.0 * h);
+    for (int j = 0; j < 3; j++) {
+        const double v = s.u[MOM_X + j] / s.u[RHO];
+        product.u[MOM_X + j] += s.u[B_X + j] * du.u[B_X];
+        product.u[B_X + j] += v * du.u[B_X];
+        product.u[ENERGY] += v * s.u[B_X + j] * du.u[B_X];
+    }
+    if (scheme_cleans(scheme)) { /* B_x is not advected, and psi exchanges its magnetic energy */
+        const double change = du.u[PSI] - s.u[MOM_X] / s.u[RHO] * du.u[B_X];
+        product.u[B_X] = du.u[PSI];
+        product.u[ENERGY] += s.u[B_X] * change;
+    }
+    return product;
+}
+
+static double wave_speed(const struct scheme *scheme, struct plain_state s, int wave)
+{
+    const double fast = plain_fast_speed(s, 0, scheme->gamma);
+    const double alfven = fabs(s.u[B_X]) / sqrt(s.u[RHO]);
+    const double slow =
+        sqrt(scheme->gamma * plain_pressure(s, scheme->gamma) / s.u[RHO]) * alfven / fast;
+    const double relative[] = {-fast, -alfven, -slow, 0.0, slow, alfven, fast, 0.0, 0.0};
+    if (wave >= DIVERGENCE && scheme_cleans(scheme))
+        return wave == DIVERGENCE ? -scheme->cleaning_speed : scheme->cleaning_speed;
+    return s.u[MOM_X] / s.u[RHO] + relative[wave];
+}
+
+static void check_wave(const struct scheme *scheme, const struct plain_state *states,
+                       const struct waves *waves, int wave)
+{
+    struct point amplitude = {0}, change = {0}, recovered;
+    amplitude.row[wave] = vec_broadcast(1.0);
+    waves_compose(waves, &amplitude, &change);
+    waves_decompose(waves, &change, &recovered);
+    for (int lane = 0; lane < VEC_LANES; lane++) {
+        struct plain_state du;
+        for (int row = 0; row < MAX_ROWS; row++)
+            du.u[row] = change.row[row][lane];
+        const struct plain_state product = jacobian_times(scheme, states[lane], du);
+        for (int row = 0; row < scheme->variables; row++) {
+            assert_near(recovered.row[row][lane], row == wave, 1e-12);
+            assert_near(product.u[row], wave_speed(scheme, states[lane], wave) * du.u[row], 1e-5);
+        }
+    }
+}
+
+static void check_waves(struct kernel_case *c)
+{
+    for (int trial = 0; c->kernels->lanes == VEC_LANES && trial < 20; trial++) {
+        struct plain_state states[VEC_LANES];
+        struct point mean;
+        for (int lane = 0; lane < VEC_LANES; lane++) {
+            states[lane] = random_state(c);
+            if (trial % 2 && states[lane].u[B_Y] == 0.0) /* near a degeneracy, not on it */
+                states[lane].u[B_Y] = pow(10.0, -random_below(&c->seed, 170));
+            for (int row = 0; row < MAX_ROWS; row++)
+                mean.row[row][lane] = states[lane].u[row];
+        }
+        struct waves waves;
+        waves_init(&waves, &c->scheme, &mean);
+        for (int wave = 0; wave < c->scheme.variables; wave++)
+            check_wave(&c->scheme, states, &waves, wave);
+    }
+}
+
+KERNEL_TEST(waves_are_eigenvectors_even_where_degenerate, check_waves)
+
+int main(void)
+{
+    if (!kernels_select(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
+        return 77; /* Meson's status for a skipped test */
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(waves_are_eigenvectors_even_where_degenerate)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
