@@ -18,10 +18,17 @@ LAUNCHER = shlex.split(os.environ.get("MPIEXEC", shutil.which("mpiexec.mpich") o
 Summary = dict[str, Any]
 
 
-def run_lodestone(name: str, overrides: Sequence[str], ranks: int = 1, threads: int = 1) -> Summary:
-    """Runs params/NAME.ini in a temporary directory and returns its summary."""
+def run_lodestone(
+    name: str,
+    overrides: Sequence[str],
+    ranks: int = 1,
+    threads: int = 1,
+    directory: Path | None = None,
+) -> Summary:
+    """Runs params/NAME.ini, by default in a temporary directory, and returns its summary."""
     launcher = [*LAUNCHER, "-n", str(ranks)] if ranks > 1 else []
-    with tempfile.TemporaryDirectory() as directory:
+    with tempfile.TemporaryDirectory() as scratch:
+        directory = directory or Path(scratch)
         arguments = [str(ROOT / "params" / f"{name}.ini"), *overrides]
         subprocess.run(
             [*launcher, EXECUTABLE, "run", *arguments, f"output.directory={directory}"],
@@ -29,7 +36,7 @@ def run_lodestone(name: str, overrides: Sequence[str], ranks: int = 1, threads: 
             stdout=subprocess.DEVNULL,
             check=True,
         )
-        summary: Summary = json.loads((Path(directory) / "summary.json").read_text())
+        summary: Summary = json.loads((directory / "summary.json").read_text())
     return summary
 
 
@@ -42,4 +49,5 @@ def print_rows(rounds: Sequence[dict[str, float]]) -> None:
     for name in rounds[0]:
         values = [figures[name] for figures in rounds]
         middle = statistics.median(values)
-        print(f"{name:<52} {middle:8.4g}   ({min(values):.4g} to {max(values):.4g})")
+        spread = f"   ({min(values):.4g} to {max(values):.4g})" if len(values) > 1 else ""
+        print(f"{name:<52} {middle:8.4g}{spread}", flush=True)

@@ -75,6 +75,13 @@ struct cell_measures {
 typedef void face_kernel(const struct scheme *scheme, struct cell_arrays arrays,
                          const struct face_batch *faces);
 
+/* Makes cells out of others, which may lie anywhere. */
+typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arrays,
+                             const int64_t *cells, double *result);
+
+/* As a unit of the smoothness indicator: each cell's own mean. */
+#define UNIT_IS_CELL_MEAN (-1.0)
+
 struct kernels {
     const char *isa;
     int lanes;
@@ -112,6 +119,15 @@ struct kernels {
     /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, double *traces);
+
+    /* The largest indicator S of any variable along any axis. Each variable is divided by its
+     * entry of `units`, and skipped if that is 0. */
+    void (*smoothness)(const struct scheme *scheme, const double *weights, const double *units,
+                       double *smoothness);
+
+    transfer_kernel *collect; /* copies the cells into one batch */
+    transfer_kernel *prolong; /* gives one batch for each child number, with admissible means */
+    transfer_kernel *coarsen; /* from `cells` [child][lane], gives the batch of their parents */
 
     /* The diagnostic counterparts of face_fluxes and advance. */
     face_kernel *face_jumps;

@@ -16,6 +16,10 @@ const struct kernels kernels = {
     .limit_positivity = batch_limit_positivity,
     .remove_divergence = batch_remove_divergence,
     .take_traces = batch_take_traces,
+    .smoothness = batch_smoothness,
+    .collect = batch_collect,
+    .prolong = batch_prolong,
+    .coarsen = batch_coarsen,
     .face_jumps = batch_face_jumps,
     .measure = batch_measure,
 };

@@ -28,4 +28,6 @@ build build/sanitized -Db_sanitize=address,undefined -Doptimization=1 -Db_ndebug
 export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
 export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
 meson test -C build/sanitized --print-errorlogs --quiet
-LODESTONE=build/sanitized/lodestone pytest -q -m short
+export LODESTONE=build/sanitized/lodestone
+pytest -q -n auto -m "short and not parallel"
+pytest -q -m "short and parallel"

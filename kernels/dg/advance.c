@@ -15,15 +15,13 @@ static void find_rate(const struct scheme *scheme, const struct cell_batch *cell
 
 /* With B divergence-free inside the cell, its weak divergence is the paper's face term: the
  * integral of (B_F - B) . n against each mode. So the source is that row times q(mean). */
-static struct point powell_factors(const struct scheme *scheme, const vec *weights)
+static void find_powell_factors(const struct scheme *scheme, const vec *weights, struct point *q)
 {
-    struct point q = {0};
-    if (!scheme_cleans(scheme) && scheme->powell_state == POWELL_CELL_MEAN) {
-        const struct primitive mean =
-            primitive_from(conserved_load(weights, scheme->basis.modes), scheme->gamma);
-        conserved_store(&q, powell_vector(mean.v, mean.b));
-    }
-    return q;
+    const bool applies = !scheme_cleans(scheme) && scheme->powell_state == POWELL_CELL_MEAN;
+    const vec on = vec_broadcast(applies ? 1.0 : 0.0);
+    const struct conserved mean = conserved_load(weights, scheme->basis.modes);
+    conserved_store(q, powell_vector(scaled(on / mean.rho, mean.momentum), scaled(on, mean.b)));
+    q->row[PSI] = vec_zero();
 }
 
 /* d psi / dt = -c_h^2 div B - (c_h^2 / c_p^2) psi */
@@ -79,7 +77,8 @@ void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
     const vec *weights = (const vec *)cells->weights;
     const vec size = vec_load(cells->cell_size);
     const vec inverse_size = 1.0 / size;
-    const struct point powell = powell_factors(scheme, weights);
+    struct point powell;
+    find_powell_factors(scheme, weights, &powell);
     vec rate[MAX_ROWS * scheme->basis.modes];
     find_rate(scheme, cells, rate);
     vec_store(mean_divergence, -rate[(ptrdiff_t)PSI * scheme->basis.modes] * inverse_size);

@@ -20,7 +20,8 @@ static int mode_of(const struct basis *basis, const int degree[MAX_DIMENSIONS])
     return mode_index(basis->dimensions, degree[0], degree[1], degree[2]);
 }
 
-double basis_half_interval(enum side half, int i, int j)
+/* What mode j of an interval contributes to mode i of its low or high half. */
+static double half_interval(enum side half, int i, int j)
 {
     if (i > j)
         return 0.0;
@@ -49,8 +50,61 @@ static void init_faces(struct basis *basis)
         for (int sub = 0; sub < basis->subfaces; sub++)
             for (int g = 0; g < basis->face_modes; g++)
                 basis->subface[sub][f][g] =
-                    basis_half_interval(sub & 1 ? HIGH : LOW, degree[f][0], degree[g][0]) *
-                    basis_half_interval(sub & 2 ? HIGH : LOW, degree[f][1], degree[g][1]);
+                    half_interval(sub & 1 ? HIGH : LOW, degree[f][0], degree[g][0]) *
+                    half_interval(sub & 2 ? HIGH : LOW, degree[f][1], degree[g][1]);
+    }
+}
+
+static void init_transfer(struct basis *basis)
+{
+    for (int child = 0; child < basis->modes; child++)
+        for (int parent = child; parent < basis->modes; parent++) {
+            struct transfer_term term = {child, parent, 0, 1.0};
+            for (int axis = 0; axis < basis->dimensions; axis++) {
+                const int i = basis->degree[child][axis];
+                const int j = basis->degree[parent][axis];
+                term.value *= half_interval(HIGH, i, j);
+                term.odd_axes |= (i + j) % 2 << axis;
+            }
+            if (term.value != 0.0)
+                basis->transfer[basis->transfer_terms++] = term;
+        }
+}
+
+/* The sum over k >= 1 of 2^(2k - 1) times the mean product of the k-th derivatives of phi_i and
+ * phi_j. */
+static double smoothness_of_pair(int i, int j)
+{
+    double derivative[2][MAX_ORDER] = {{0}};
+    derivative[0][i] = derivative[1][j] = 1.0;
+    double sum = 0.0;
+    for (int k = 1; k < MAX_ORDER; k++)
+        for (int n = 0; n < MAX_ORDER; n++) {
+            for (int which = 0; which < 2; which++) { /* in place: only higher modes feed mode n */
+                derivative[which][n] = 0.0;
+                for (int higher = n + 1; higher < MAX_ORDER; higher++)
+                    derivative[which][n] +=
+                        legendre_derivative(higher, n) * derivative[which][higher];
+            }
+            sum += ldexp(derivative[0][n] * derivative[1][n], 2 * k - 1);
+        }
+    return sum;
+}
+
+/* S is a mean over the cell, so that a threshold means the same in every dimension. */
+static void init_smoothness(struct basis *basis)
+{
+    for (int axis = 0; axis < basis->dimensions; axis++) {
+        basis->smoothness_terms = 0;
+        for (int m = 0; m < basis->modes; m++) {
+            const int *own = basis->degree[m];
+            int other[MAX_DIMENSIONS] = {own[0], own[1], own[2]};
+            for (; other[axis] > 0; other[axis] -= 2)
+                basis->smoothness[axis][basis->smoothness_terms++] =
+                    (struct smoothness_term){m, mode_of(basis, other),
+                                             (other[axis] == own[axis] ? 1.0 : 2.0) *
+                                                 smoothness_of_pair(own[axis], other[axis])};
+        }
     }
 }
 
@@ -126,4 +180,6 @@ void basis_init(struct basis *basis, int dimensions, int order)
     }
     init_faces(basis);
     init_divergence(basis);
+    init_transfer(basis);
+    init_smoothness(basis);
 }

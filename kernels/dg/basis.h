@@ -12,6 +12,9 @@ enum {
     MAX_DIVERGENCE_MODES = MODE_COUNT(3, MAX_ORDER - 1),
     MAX_FACE_POINTS = MAX_ORDER * MAX_ORDER,
     MAX_POINTS = MAX_ORDER * MAX_FACE_POINTS,
+    MAX_CHILDREN = 8,
+    MAX_TRANSFER_TERMS = 462,  /* pairs of modes, one within the other: 11 choose 6 */
+    MAX_SMOOTHNESS_TERMS = 46, /* pairs that differ by an even degree along one axis */
     MAX_ROW_TERMS = 30, /* a row couples one parity class, of at most ten modes, per component */
 };
 
@@ -51,6 +54,24 @@ struct sparse_row {
     double value[MAX_ROW_TERMS];
 };
 
+/* One mode of a parent's share in one mode of the child that is high along every axis. */
+struct transfer_term {
+    int child_mode, parent_mode;
+    int odd_axes; /* a bit for each axis along which the low half has the opposite sign */
+    double value;
+};
+
+static inline double transfer_share(struct transfer_term term, int child)
+{
+    return __builtin_parity((unsigned)(term.odd_axes & ~child)) ? -term.value : term.value;
+}
+
+/* One product of two weights in the smoothness indicator. */
+struct smoothness_term {
+    int first, second;
+    double value;
+};
+
 struct basis {
     int dimensions, order;
     int modes, face_modes, divergence_modes;
@@ -70,9 +91,12 @@ struct basis {
     /* The modes of div B per unit reference length, and an orthonormal basis of their span. */
     struct sparse_row divergence[MAX_DIVERGENCE_MODES];
     struct sparse_row divergent_direction[MAX_DIVERGENCE_MODES];
+
+    int transfer_terms; /* in rising order of child_mode */
+    struct transfer_term transfer[MAX_TRANSFER_TERMS];
+
+    int smoothness_terms;
+    struct smoothness_term smoothness[MAX_DIMENSIONS][MAX_SMOOTHNESS_TERMS];
 };
 
 void basis_init(struct basis *basis, int dimensions, int order);
-
-/* What mode j of an interval contributes to mode i of its low or high half. */
-double basis_half_interval(enum side half, int i, int j);

@@ -34,5 +34,12 @@ unsigned batch_limit_positivity(const struct scheme *scheme, double *weights,
                                 const unsigned split_faces[MAX_FACES])
     PER_ISA(batch_limit_positivity);
 
+void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
+                      double *smoothness) PER_ISA(batch_smoothness);
+
+transfer_kernel batch_collect PER_ISA(batch_collect);
+transfer_kernel batch_prolong PER_ISA(batch_prolong);
+transfer_kernel batch_coarsen PER_ISA(batch_coarsen);
+
 void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
                    struct cell_measures *measures) PER_ISA(batch_measure);

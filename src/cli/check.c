@@ -20,5 +20,7 @@ bool command_check(int argc, char **argv, struct error *error)
     const double step = estimate_first_step(&config);
     printf("#   steps    about %.0f, if the first step of %.3g lasts\n",
            ceil(config.time.end / step), step);
+    if (config.grid.levels > 0)
+        printf("#            and %d times as many at the finest level\n", 1 << config.grid.levels);
     return true;
 }

@@ -6,6 +6,7 @@
 #include "src/io/log.h"
 #include "src/io/outputs.h"
 #include "src/io/summary.h"
+#include "src/solver/adapt.h"
 #include "src/solver/step.h"
 
 static bool is_finished(const struct solver *solver)
@@ -34,7 +35,7 @@ static void conclude(struct solver *solver, struct outputs *outputs, struct erro
 static void evolve(struct solver *solver, struct outputs *outputs, struct error *error)
 {
     struct progress progress = progress_begin(solver);
-    while (!is_finished(solver) &&
+    while (!is_finished(solver) && adapt_if_due(solver, error) &&
            step_take(solver, outputs_next_stop(outputs, solver->config), error) &&
            outputs_write(outputs, solver, false, error))
         progress_show(&progress, solver);

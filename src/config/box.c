@@ -84,6 +84,7 @@ static bool make_grid(struct config *config, const struct entries *entries, stru
 {
     struct grid *grid = &config->grid;
     grid->dimensions = config->mesh.cells.count;
+    grid->levels = (int)config->amr.levels;
     for (int axis = 0; axis < grid->dimensions; axis++) {
         grid->cells[axis] = (int64_t)config->mesh.cells.value[axis];
         grid->lower[axis] = config->mesh.lower.value[axis];
@@ -95,9 +96,9 @@ static bool make_grid(struct config *config, const struct entries *entries, stru
                 "mesh.upper must lie above mesh.lower, by 1e-90 to 1e90, but along %c the box runs "
                 "from %g to %g",
                 "xyz"[axis], grid -> lower[axis], grid -> upper[axis]);
-        if (grid->cells[axis] > grid_max_extent(grid->dimensions))
-            return entries_refuse(entries, "mesh.cells", error,
-                                  "mesh.cells allows at most %" PRId64
+        if (grid->cells[axis] << grid->levels > grid_max_extent(grid->dimensions))
+            return entries_refuse(entries, grid->levels ? "amr.levels" : "mesh.cells", error,
+                                  "mesh.cells, refined amr.levels times, may give at most %" PRId64
                                   " cells along an axis in %dD",
                                   grid_max_extent(grid->dimensions), grid->dimensions);
     }

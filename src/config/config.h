@@ -17,8 +17,9 @@ enum integrator_name {
     INTEGRATOR_RK4
 };
 enum cleaning_basis { CLEANING_LEGENDRE, CLEANING_DIVERGENCE_FREE };
+enum refinement_field { FIELD_RHO, FIELD_MOMENTUM, FIELD_ENERGY, FIELD_B };
 
-/* Where a key allows "auto" or "none", that is stored as NaN or -1. */
+/* Where a key allows "auto" or "none", that is stored as NaN, -1 or an empty list. */
 struct config {
     struct problem_settings problem;
     struct {
@@ -50,6 +51,16 @@ struct config {
         int64_t max_steps;
         double min_step_ratio;
     } time;
+    struct {
+        int64_t levels;
+        double threshold;
+        unsigned fields; /* a bit for each enum refinement_field */
+        int64_t interval;
+        struct numbers box_lower, box_upper;
+        int64_t box_level;
+        int64_t max_cells;
+        double imbalance;
+    } amr;
     struct {
         char directory[MAX_PATH_LENGTH];
         double snapshot_interval, history_interval;

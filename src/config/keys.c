@@ -22,6 +22,7 @@ DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
 DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf")
 DEFINE_CHOICES(limiters, "characteristic", "conserved", "none")
 DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4")
+DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b")
 DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")
 
 static const char *problems(int index)
@@ -140,6 +141,29 @@ const struct key KEYS[] = {
     {KEY(time.min_step_ratio, KEY_REAL, "1e-6",
          "The run fails if the step falls below this share of the longest so far."),
      FROM_TO(0, 1)},
+
+    {KEY(amr.levels, KEY_INTEGER, "0", "Levels of refinement above the base grid."), FROM_TO(0, 20)},
+    {KEY(amr.threshold, KEY_REAL, "0.03",
+         "A cell splits if its smoothness indicator exceeds twice this, and merges below half."),
+     POSITIVE, .unset_word = "none"},
+    {KEY(amr.fields, KEY_CHOICES, "rho b", "The fields whose smoothness is watched."),
+     .choice = refinement_fields},
+    {KEY(amr.interval, KEY_INTEGER, "auto",
+         "Steps between adaptations; auto is about the time that a signal takes to cross a cell."),
+     FROM_TO(1, 1e15), .unset_word = "auto"},
+    {KEY(amr.box_lower, KEY_REALS, "none", "The low corner of a box that is always refined."),
+     ANY_NUMBER, COUNT(1, 3), .unset_word = "none"},
+    {KEY(amr.box_upper, KEY_REALS, "none", "The high corner of that box."),
+     ANY_NUMBER, COUNT(1, 3), .unset_word = "none"},
+    {KEY(amr.box_level, KEY_INTEGER, "auto",
+         "The least level of the cells that reach into that box; auto is amr.levels."),
+     FROM_TO(0, 20), .unset_word = "auto"},
+    {KEY(amr.max_cells, KEY_INTEGER, "none",
+         "The run saves its state and stops if the mesh would grow past this."),
+     FROM_TO(1, 1e15), .unset_word = "none"},
+    {KEY(amr.imbalance, KEY_REAL, "0.02",
+         "Repartition when the fullest rank has this share more cells than the mean."),
+     NOT_NEGATIVE},
 
     {KEY(output.directory, KEY_PATH, NULL,
          "Where results go; by default output/NAME for the parameter file NAME.ini.")},

@@ -5,7 +5,16 @@
 
 #include "src/config/config.h"
 
-enum key_type { KEY_REAL, KEY_INTEGER, KEY_REALS, KEY_INTEGERS, KEY_CHOICE, KEY_SWITCH, KEY_PATH };
+enum key_type {
+    KEY_REAL,
+    KEY_INTEGER,
+    KEY_REALS,
+    KEY_INTEGERS,
+    KEY_CHOICE,
+    KEY_CHOICES,
+    KEY_SWITCH,
+    KEY_PATH
+};
 
 struct range {
     double min, max;

@@ -4,6 +4,7 @@
 
 #include "src/base/memory.h"
 #include "src/config/box.h"
+#include "src/config/refinement.h"
 #include "src/config/value.h"
 
 static bool apply_entry(struct config *config, const struct entries *entries, const struct key *key,
@@ -116,7 +117,7 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         return false;
     const int own_axes = config->mesh.cells.count;
     if (!apply_entries(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
-        !resolve_problem(config, entries, error))
+        !resolve_problem(config, entries, error) || !refinement_resolve(config, entries, error))
         return false;
     if (!kernels_select(config->machine.isa))
         return entries_refuse(entries, "machine.isa", error,

@@ -44,11 +44,13 @@ static void describe_numbers(const struct key *key, char *text, size_t size)
 void value_describe(const struct key *key, char *text, size_t size)
 {
     text[0] = '\0';
+    if (key->type == KEY_CHOICES)
+        APPEND(text, size, "one or more of ");
     if (key->type == KEY_SWITCH)
         APPEND(text, size, "true or false");
     else if (key->type == KEY_PATH)
         APPEND(text, size, "a path of fewer than %d bytes, on one line", MAX_PATH_LENGTH);
-    else if (key->type == KEY_CHOICE)
+    else if (key->choice)
         for (int i = 0; key->choice(i); i++)
             APPEND(text, size, "%s%s",
                    i == 0               ? ""
@@ -75,9 +77,16 @@ static bool has_comma_between_digits(const char *text)
     return false;
 }
 
+static bool is_unset(const struct key *key, const char *text)
+{
+    return key->unset_word && strcasecmp(text, key->unset_word) == 0;
+}
+
 static bool parse_list(const struct key *key, const char *text, struct numbers *list)
 {
     *list = (struct numbers){0};
+    if (is_unset(key, text))
+        return true;
     /* In "0,5 1,5" the commas are more likely decimal marks than separators. */
     if (has_comma_between_digits(text) && strpbrk(text, " \t"))
         return false;
@@ -96,7 +105,7 @@ static bool parse_list(const struct key *key, const char *text, struct numbers *
 
 static bool parse_scalar(const struct key *key, const char *text, void *member)
 {
-    const bool unset = key->unset_word && strcasecmp(text, key->unset_word) == 0;
+    const bool unset = is_unset(key, text);
     double value = NAN;
     if (!unset && !parse_number(key, text, strlen(text), &value))
         return false;
@@ -107,12 +116,26 @@ static bool parse_scalar(const struct key *key, const char *text, void *member)
     return true;
 }
 
-static bool parse_choice(const struct key *key, const char *text, int *member)
+static bool parse_choice(const struct key *key, const char *text, size_t length, int *member)
 {
     for (*member = 0; key->choice(*member); ++*member)
-        if (strcasecmp(text, key->choice(*member)) == 0)
+        if (strlen(key->choice(*member)) == length &&
+            strncasecmp(text, key->choice(*member), length) == 0)
             return true;
     return false;
+}
+
+static bool parse_choices(const struct key *key, const char *text, unsigned *member)
+{
+    for (*member = 0; *text; text += strspn(text, " \t,")) {
+        const size_t length = strcspn(text, " \t,");
+        int choice = 0;
+        if (!parse_choice(key, text, length, &choice))
+            return false;
+        *member |= 1U << choice;
+        text += length;
+    }
+    return *member != 0;
 }
 
 static bool parse_switch(const char *text, bool *member)
@@ -137,7 +160,9 @@ static bool parse(const struct key *key, const char *text, void *member)
 {
     switch (key->type) {
     case KEY_CHOICE:
-        return parse_choice(key, text, member);
+        return parse_choice(key, text, strlen(text), member);
+    case KEY_CHOICES:
+        return parse_choices(key, text, member);
     case KEY_SWITCH:
         return parse_switch(text, member);
     case KEY_PATH:
@@ -158,7 +183,7 @@ bool value_parse(const struct key *key, const char *text, const char *origin, st
          strlen(text) > 80 ? "..." : "", key->name, expected);
 
     struct suggestion suggestion = {.typed = text};
-    for (int i = 0; key->type == KEY_CHOICE && key->choice(i); i++)
+    for (int i = 0; key->choice && key->choice(i); i++)
         suggestion_consider(&suggestion, key->choice(i), key->choice(i));
     if (suggestion.best && *text)
         error_append(error, "; did you mean %s?", suggestion.best);
@@ -173,6 +198,11 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
     char text[NUMBER_TEXT_SIZE];
     if (key->type == KEY_CHOICE) {
         fputs(key->choice(*(const int *)member), stream);
+    } else if (key->type == KEY_CHOICES) {
+        const unsigned chosen = *(const unsigned *)member;
+        for (int i = 0; key->choice(i); i++)
+            if (chosen >> i & 1)
+                fprintf(stream, "%s%s", key->choice(i), chosen >> (i + 1) ? " " : "");
     } else if (key->type == KEY_SWITCH) {
         fputs(*(const bool *)member ? "true" : "false", stream);
     } else if (key->type == KEY_PATH) {
@@ -180,6 +210,8 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
         fprintf(stream, "%s%s%s", quote, (const char *)member, quote);
     } else if (is_list(key)) {
         const struct numbers *list = member;
+        if (list->count == 0)
+            fputs(key->unset_word, stream);
         for (int i = 0; i < list->count; i++)
             fprintf(stream, "%s%s", i ? " " : "", number_format(list->value[i], text));
     } else if (key->type == KEY_INTEGER) {

@@ -61,6 +61,12 @@ void log_banner(const struct config *config, const char *line_start)
     printf("%s  memory   about %s (%s per cell)\n", line_start,
            format_bytes(per_cell * (double)grid_base_count(grid), total),
            format_bytes(per_cell, each));
+    if (grid->levels > 0) {
+        double most = ldexp((double)grid_base_count(grid), grid->dimensions * grid->levels);
+        most = config->amr.max_cells > 0 ? fmin(most, (double)config->amr.max_cells) : most;
+        printf("%s  refined  up to level %d: at most %.0f cells and %s\n", line_start, grid->levels,
+               most, format_bytes(per_cell * most, total));
+    }
     printf("%s  output   %s\n", line_start, config->output.directory);
     fflush(stdout);
 }
@@ -117,6 +123,11 @@ void progress_end(struct progress *progress, const struct solver *solver, bool f
         return;
     if (progress->on_terminal)
         putchar('\n');
+    if (solver->config->grid.levels > 0)
+        printf("The mesh changed %" PRId64 " times and had up to %" PRId64
+               " cells. Repartitions: %" PRId64 "; largest imbalance: %.1f%%.\n",
+               solver->adaptation.meshes, solver->adaptation.most_cells,
+               solver->adaptation.repartitions, 100.0 * solver->adaptation.largest_imbalance);
     if (finished) {
         printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step,
                machine_clock());

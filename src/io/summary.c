@@ -64,6 +64,19 @@ static void print_costs(FILE *stream, const struct solver *solver)
     print_object(stream, ",\n  \"timers\": ", PHASE_NAMES, seconds, PHASES);
 }
 
+static void print_adaptation(FILE *stream, const struct solver *solver)
+{
+    static const char *const names[] = {"meshes", "repartitions", "most_cells",
+                                        "largest_imbalance"};
+    const double values[] = {
+        (double)solver->adaptation.meshes, (double)solver->adaptation.repartitions,
+        (double)solver->adaptation.most_cells, solver->adaptation.largest_imbalance};
+    if (solver->config->grid.levels > 0)
+        print_object(stream, ",\n  \"amr\": ", names, values, COUNT_OF(names));
+    if (scheme_cleans(&solver->scheme))
+        print_number(stream, "cleaning_speed", solver->scheme.cleaning_speed);
+}
+
 static void print_accuracy(FILE *stream, struct solver *solver)
 {
     static const char *const names[] = {"l1", "normalized", "signed", "interior"};
@@ -90,6 +103,7 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     print_number(stream, "time", solver->time);
     print_number(stream, "steps", (double)solver->step);
     print_number(stream, "cells", (double)solver->domain.mesh.total);
+    print_adaptation(stream, solver);
     print_accuracy(stream, solver);
     solver_lap(solver, PHASE_OUTPUT);
     print_costs(stream, solver);

@@ -62,6 +62,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
         domain->cell_size[i] =
             grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
 
+    domain->coarser_means = allocate(neighbours->coarser.count * scheme->variables, sizeof(double));
     const int64_t ghost_doubles =
         layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
     domain->ghosts = allocate_batches(ghost_doubles);
@@ -79,6 +80,7 @@ void domain_free(struct domain *domain)
         free(domain->links_on_face[face].items);
     free(domain->cell_size);
     free(domain->ghosts);
+    free(domain->coarser_means);
     free(domain->scratch);
     halo_free(&domain->halo);
     neighbours_free(&domain->neighbours);
@@ -146,4 +148,17 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
                                          block->record_offsets + b * offsets_per_batch};
         visit(batch, &cells, context);
     }
+}
+
+void domain_restrict_families(const struct domain *domain, const double *state,
+                              const int64_t *families, int64_t count, int64_t batch,
+                              double *parents)
+{
+    const struct layout layout = domain->layout;
+    int64_t cells[MAX_CHILDREN * MAX_LANES] = {0};
+    for (int child = 0; child < grid_children(&domain->mesh.grid); child++)
+        for (int lane = 0; lane < layout.lanes; lane++)
+            cells[child * layout.lanes + lane] = layout_cell_offset(
+                layout, families[layout_cell_in_lane(layout, count, batch, lane)] + child);
+    domain->kernels->coarsen(domain->scheme, (struct cell_arrays){state, NULL}, cells, parents);
 }

@@ -15,9 +15,10 @@ struct domain {
     int64_t batches;
     LIST_OF(struct block) blocks;
 
-    double *cell_size; /* [batch][lane] */
-    double *ghosts;    /* batches; they belong to the newest state */
-    double *scratch;   /* [thread][scratch_size], for the blocks' records */
+    double *cell_size;     /* [batch][lane] */
+    double *ghosts;        /* batches; they belong to the newest state */
+    double *coarser_means; /* [coarser neighbour][variable], for the slope limiter */
+    double *scratch;       /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
 };
@@ -43,6 +44,23 @@ typedef void batch_visitor(int64_t batch, const struct cell_batch *cells, void *
 /* Follows a block's plan: calls `visit` for each batch once `solve_faces` has done its faces. */
 void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
                        face_kernel *solve_faces, batch_visitor *visit, void *context);
+
+/* Writes one batch of the parents of `count` families, each given by its first cell. */
+void domain_restrict_families(const struct domain *domain, const double *state,
+                              const int64_t *families, int64_t count, int64_t batch,
+                              double *parents);
+
+struct cell_range {
+    int64_t first, end;
+};
+
+static inline struct cell_range domain_block_cells(const struct domain *domain,
+                                                   const struct block *block)
+{
+    const int64_t end = (block->first_batch + block->batches) * domain->layout.lanes;
+    return (struct cell_range){block->first_batch * domain->layout.lanes,
+                               end < domain->mesh.count ? end : domain->mesh.count};
+}
 
 static inline const double *domain_cell_sizes(const struct domain *domain, int64_t batch)
 {

@@ -1,5 +1,6 @@
 #include "src/solver/initial.h"
 
+#include "src/solver/adapt.h"
 #include "src/solver/boundary.h"
 #include "src/solver/step.h"
 
@@ -90,8 +91,16 @@ static bool project_and_set_floors(struct solver *solver, struct error *error)
 
 bool initial_state_set(struct solver *solver, struct error *error)
 {
-    if (!project_and_set_floors(solver, error))
-        return false;
-    boundary_set_fixed(solver);
+    /* Cells only split here, so this ends. */
+    for (bool changed = true; changed;) {
+        changed = false;
+        if (!project_and_set_floors(solver, error))
+            return false;
+        boundary_set_fixed(solver);
+        if (solver->config->grid.levels > 0 && !adapt_once(solver, true, &changed, error)) {
+            error->status = STATUS_BAD_INPUT; /* there is no run to lose yet */
+            return false;
+        }
+    }
     return step_prepare_first(solver, error);
 }

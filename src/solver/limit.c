@@ -1,53 +1,23 @@
 #include "src/solver/limit.h"
 
 #include <stdalign.h>
-#include <string.h>
 
-#include "src/solver/boundary.h"
+#include "src/solver/neighbour_means.h"
+
+/* Batches between a prefetch and its use; far enough to serve the nearest neighbours too. */
+enum { LOOK_AHEAD = 8 };
 
 struct limiting {
     struct solver *solver;
     double *state;
+    bool with_slopes;
     int64_t changed;
 };
 
-static void start_sending_means(struct domain *domain, const double *state)
-{
-    const int variables = domain->scheme->variables;
-    for (int64_t n = 0; n < domain->neighbours.links.count; n++)
-        domain_get_means(domain, state, domain->neighbours.links.items[n].own.cell,
-                         domain->halo.outgoing + n * variables);
-    halo_start(&domain->halo, variables);
-}
-
-static void mean_across(const struct domain *domain, const double *state, int64_t cell, int face,
-                        double *means)
-{
-    const struct neighbour across = neighbour_across(&domain->neighbours, cell, face);
-    const int64_t index = (int64_t)across.index;
-    const int64_t variables = domain->scheme->variables;
-    if (across.relation == NEIGHBOUR_BOUNDARY)
-        boundary_means(domain, state, index, means);
-    else if (index < domain->mesh.count)
-        domain_get_means(domain, state, index, means);
-    else
-        memcpy(means, domain->halo.incoming + (index - domain->mesh.count) * variables,
-               (size_t)variables * sizeof *means);
-}
-
 static unsigned limit_slopes(const struct domain *domain, double *state, int64_t batch)
 {
-    const struct layout means_layout = {domain->layout.lanes, domain->scheme->variables};
     alignas(64) double neighbour_means[MAX_FACES * MAX_ROWS * MAX_LANES];
-    for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        const int64_t cell = layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
-        for (int face = 0; face < domain->neighbours.faces; face++) {
-            double means[MAX_ROWS];
-            mean_across(domain, state, cell, face, means);
-            layout_put_cell(means_layout, neighbour_means + layout_batch_offset(means_layout, face),
-                            lane, means);
-        }
-    }
+    neighbour_means_of_batch(domain, state, batch, neighbour_means);
     return domain->kernels->limit_slopes(domain->scheme,
                                          state + layout_batch_offset(domain->layout, batch),
                                          domain_cell_sizes(domain, batch), neighbour_means);
@@ -74,8 +44,12 @@ static void limit_block(const struct block *block, void *context)
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         const unsigned pending = limiting->solver->pending[batch];
         double *weights = limiting->state + layout_batch_offset(domain->layout, batch);
-        unsigned changed =
-            pending & PENDING_SLOPES ? limit_slopes(domain, limiting->state, batch) : 0;
+        if (batch + LOOK_AHEAD < domain->batches && limiting->solver->pending[batch + LOOK_AHEAD])
+            domain_prefetch_batch(domain,
+                                  weights + layout_batch_offset(domain->layout, LOOK_AHEAD));
+        unsigned changed = limiting->with_slopes && pending & PENDING_SLOPES
+                               ? limit_slopes(domain, limiting->state, batch)
+                               : 0;
         const bool may_be_negative =
             changed ? domain->scheme->positivity &&
                           domain->kernels->may_be_negative(domain->scheme, weights)
@@ -88,16 +62,16 @@ static void limit_block(const struct block *block, void *context)
     limiting->changed += count;
 }
 
-int64_t limit_state(struct solver *solver, double *state)
+int64_t limit_state(struct solver *solver, double *state, bool with_slopes)
 {
     struct domain *domain = &solver->domain;
-    const bool needs_means = solver->scheme.limiter != LIMITER_NONE;
-    struct limiting limiting = {solver, state, 0};
+    const bool needs_means = with_slopes && solver->scheme.limiter != LIMITER_NONE;
+    struct limiting limiting = {solver, state, needs_means, 0};
     if (solver->scheme.basis.order == 1 || !(needs_means || solver->scheme.positivity))
         return 0;
 
     if (needs_means)
-        start_sending_means(domain, state);
+        neighbour_means_start(domain, state, solver->pending);
     solver_lap(solver, PHASE_HALO);
     domain_for_blocks(domain, BLOCKS_INTERIOR, limit_block, &limiting);
     solver_lap(solver, PHASE_LIMIT);

@@ -4,4 +4,4 @@
 #include "src/solver/solver.h"
 
 /* Every rank calls this. Returns how many of this rank's cells changed. */
-int64_t limit_state(struct solver *solver, double *state);
+int64_t limit_state(struct solver *solver, double *state, bool with_slopes);

@@ -47,9 +47,9 @@ static void compare_block(const struct block *block, void *context)
     struct comparison *comparison = context;
     const struct domain *domain = &comparison->solver->domain;
     struct exact_sum sums[SUMS] = {0};
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++)
-            compare_cell(comparison, batch * domain->layout.lanes + lane, sums);
+    const struct cell_range range = domain_block_cells(domain, block);
+    for (int64_t cell = range.first; cell < range.end; cell++)
+        compare_cell(comparison, cell, sums);
 #pragma omp critical(lodestone_merge)
     for (int s = 0; s < SUMS; s++)
         exact_sum_merge(&comparison->sums[s], &sums[s]);

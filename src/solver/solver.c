@@ -7,7 +7,8 @@
 #include "src/base/machine.h"
 #include "src/solver/initial.h"
 
-const char *const PHASE_NAMES[PHASES] = {"setup", "update", "limit", "halo", "reduce", "output"};
+const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit", "halo",
+                                         "reduce", "adapt",  "output"};
 
 void solver_scheme(const struct config *config, struct scheme *scheme)
 {
@@ -50,16 +51,49 @@ static bool fits_in_memory(const struct config *config, struct error *error)
     return comm_agree(error);
 }
 
-static bool allocate_registers(struct solver *solver, struct error *error)
+bool solver_reserve(struct solver *solver, int64_t cells)
 {
-    const struct domain *domain = &solver->domain;
-    const int64_t doubles = layout_batch_offset(domain->layout, domain->batches);
+    const struct layout layout = {kernels_select(solver->config->machine.isa)->lanes,
+                                  scheme_cell_size(&solver->scheme)};
+    const int64_t needed = layout_batches(layout, cells);
+    if (solver->registers[0] && needed <= solver->capacity)
+        return true;
+    /* Room to grow costs nothing until it is touched, and neither do the new registers. */
+    const int64_t capacity = needed + (solver->config->grid.levels > 0 ? needed / 4 : 0);
+    double *registers[MAX_REGISTERS] = {0};
+    bool granted = true;
     for (int r = 0; r < solver->integrator->registers; r++)
-        if (!(solver->registers[r] = try_allocate_batches(doubles)))
-            fail(error, STATUS_BAD_INPUT,
-                 "not enough memory for the mesh; lower mesh.cells or use more nodes");
-    solver->pending = allocate(domain->batches, sizeof *solver->pending);
-    return comm_agree(error);
+        granted =
+            granted && (registers[r] = try_allocate_batches(layout_batch_offset(layout, capacity)));
+    for (int r = MAX_REGISTERS - 1; r >= 0; r--) {
+        if (granted && r == 0 && solver->registers[0])
+            memcpy(registers[0], solver->registers[0],
+                   (size_t)layout_batch_offset(layout, solver->domain.batches) * sizeof(double));
+        free(granted ? solver->registers[r] : registers[r]);
+    }
+    if (!granted)
+        return false;
+    memcpy(solver->registers, registers, sizeof registers);
+    solver->pending = reallocate(solver->pending, capacity, sizeof *solver->pending);
+    solver->capacity = capacity;
+    return true;
+}
+
+void solver_set_mesh(struct solver *solver, struct mesh mesh)
+{
+    const struct config *config = solver->config;
+    domain_free(&solver->domain);
+    domain_init(&solver->domain, mesh, &solver->scheme, kernels_select(config->machine.isa),
+                config->machine.block_cells);
+    if (mesh.total > solver->adaptation.most_cells)
+        solver->adaptation.most_cells = mesh.total;
+}
+
+void solver_swap_state(struct solver *solver, int other)
+{
+    double *const old_state = solver->registers[0];
+    solver->registers[0] = solver->registers[other];
+    solver->registers[other] = old_state;
 }
 
 bool solver_init(struct solver *solver, const struct config *config, struct error *error)
@@ -71,9 +105,11 @@ bool solver_init(struct solver *solver, const struct config *config, struct erro
         return false;
     struct mesh mesh;
     mesh_init_base(&mesh, &config->grid);
-    domain_init(&solver->domain, mesh, &solver->scheme, kernels_select(config->machine.isa),
-                config->machine.block_cells);
-    const bool ready = allocate_registers(solver, error) && initial_state_set(solver, error);
+    solver_set_mesh(solver, mesh);
+    if (!solver_reserve(solver, mesh.count))
+        fail(error, STATUS_BAD_INPUT,
+             "not enough memory for the mesh; lower mesh.cells or use more nodes");
+    const bool ready = comm_agree(error) && initial_state_set(solver, error);
     solver->lap_start = 0.0; /* all that came before is set-up, whichever phases it used */
     memset(solver->seconds, 0, sizeof solver->seconds);
     solver_lap(solver, PHASE_SETUP);

@@ -11,6 +11,7 @@ enum phase {
     PHASE_LIMIT,
     PHASE_HALO,
     PHASE_REDUCE,
+    PHASE_ADAPT,
     PHASE_OUTPUT,
     PHASES
 };
@@ -30,6 +31,7 @@ struct solver {
     struct domain domain;
 
     double *registers[MAX_REGISTERS]; /* arrays of batches; the first is the state at `time` */
+    int64_t capacity;                 /* batches that each has room for */
     unsigned char *pending;           /* [batch] */
 
     double time;
@@ -42,6 +44,11 @@ struct solver {
     struct survey step_survey;
     struct exact_sum step_floors[FLOOR_TOTALS];
 
+    struct {
+        int64_t meshes, repartitions; /* made by adapting */
+        int64_t most_cells;
+        double largest_imbalance; /* of the fullest rank's cells over the mean, less 1 */
+    } adaptation;
     int64_t cell_stages;
     double seconds[PHASES], lap_start;
 };
@@ -56,6 +63,15 @@ void solver_scheme(const struct config *config, struct scheme *scheme);
 
 /* An estimate of the bytes that the solver holds for each cell. Not collective. */
 int64_t solver_bytes_per_cell(const struct config *config);
+
+/* Makes room for `cells` cells and keeps the state. False if memory is short. Not collective. */
+bool solver_reserve(struct solver *solver, int64_t cells);
+
+/* Takes over a mesh, for which there must be room, and rebuilds the domain. */
+void solver_set_mesh(struct solver *solver, struct mesh mesh);
+
+/* Makes another register the state. Not collective. */
+void solver_swap_state(struct solver *solver, int other);
 
 /* Charges the time since the last call to a phase. Not collective. */
 void solver_lap(struct solver *solver, enum phase phase);

@@ -129,7 +129,7 @@ const double *stage_run(struct solver *solver, int stage, double time_step)
     };
     double *state = solver->registers[sweep.stage->output[0].target];
     run_sweep(&sweep);
-    solver->step_survey.limited_cells = limit_state(solver, state);
+    solver->step_survey.limited_cells = limit_state(solver, state, true);
     return state;
 }
 

@@ -9,6 +9,9 @@
 /* C' / C: cleaning waves use a little more of the Courant limit than the gas does. */
 #define CLEANING_COURANT_RATIO (0.9 / 0.8)
 
+/* A held c_h starts this far above the fastest signal. */
+#define CLEANING_HEADROOM 1.5
+
 /* c_r = c_p^2 / c_h, as a share of the box's longest side. */
 #define CLEANING_DAMPING_LENGTH 0.18
 
@@ -43,15 +46,27 @@ static double cleaning_rate_per_speed(const struct solver *solver)
            (CLEANING_COURANT_RATIO * grid_cell_size(grid, solver->survey.finest_level));
 }
 
-/* The automatic c_h is the fastest that the Courant step allows, however that step is shortened. */
+static bool has_steady_cleaning_speed(const struct solver *solver)
+{
+    return !isnan(solver->config->scheme.cleaning_speed) || solver->config->grid.levels > 0;
+}
+
+/* On a uniform mesh the automatic c_h is the fastest that the Courant step allows. On a refined one
+ * that would jump with the finest level, and a changing c_h makes divergence. There it is held,
+ * and raised only when a signal catches up. */
 static bool set_cleaning_speed(struct solver *solver, struct error *error)
 {
     const double fixed = solver->config->scheme.cleaning_speed;
     const struct extreme signal = solver->survey.signal_speed;
+    double *speed = &solver->scheme.cleaning_speed;
     if (!scheme_cleans(&solver->scheme))
         return true;
-    solver->scheme.cleaning_speed =
-        isnan(fixed) ? solver->survey.crossing_rate.value / cleaning_rate_per_speed(solver) : fixed;
+    if (!has_steady_cleaning_speed(solver))
+        *speed = solver->survey.crossing_rate.value / cleaning_rate_per_speed(solver);
+    else if (!isnan(fixed))
+        *speed = fixed;
+    else if (signal.value > *speed)
+        *speed = CLEANING_HEADROOM * signal.value;
     if (isnan(fixed) || signal.value <= fixed)
         return true;
     fail(error, solver->step == 0 ? STATUS_BAD_INPUT : STATUS_SOLUTION_FAILED,
@@ -71,7 +86,7 @@ static struct step_size allowed_step(const struct solver *solver)
         if (survey->powell_rate.value * size.length > config->scheme.powell_step_limit)
             size = (struct step_size){config->scheme.powell_step_limit / survey->powell_rate.value,
                                       survey->powell_rate.cell, "Powell's source term"};
-    } else if (!isnan(config->scheme.cleaning_speed)) {
+    } else if (has_steady_cleaning_speed(solver)) {
         const double rate = solver->scheme.cleaning_speed * cleaning_rate_per_speed(solver);
         size.length = fmin(size.length, step_courant(config, rate));
     }
@@ -118,9 +133,19 @@ bool step_prepare_first(struct solver *solver, struct error *error)
     /* The screen for the slope limiter depends on c_h, which depends on the first inspection. */
     stage_inspect_state(solver);
     begin_findings(solver);
-    solver->step_survey.limited_cells = limit_state(solver, solver->registers[0]);
+    solver->step_survey.limited_cells = limit_state(solver, solver->registers[0], true);
     stage_probe_divergence(solver);
     return accept_findings(solver);
+}
+
+bool step_prepare_adapted(struct solver *solver, struct error *error)
+{
+    begin_findings(solver);
+    stage_inspect_state(solver);
+    limit_state(solver, solver->registers[0], false);
+    solver->step_survey.powell_rate = solver->survey.powell_rate;
+    return accept_findings(solver) ||
+           refuse_invalid_cell(solver, STATUS_SOLUTION_FAILED, "the adapted state", error);
 }
 
 static bool has_collapsed(const struct solver *solver, struct step_size size, struct error *error)
@@ -158,10 +183,7 @@ bool step_take(struct solver *solver, double until, struct error *error)
     if (!accept_findings(solver))
         return refuse_invalid_cell(solver, STATUS_SOLUTION_FAILED, "the solution", error);
 
-    const int result = solver->integrator->stage[stages - 1].output[0].target;
-    double *const old_state = solver->registers[0];
-    solver->registers[0] = solver->registers[result];
-    solver->registers[result] = old_state;
+    solver_swap_state(solver, solver->integrator->stage[stages - 1].output[0].target);
     solver->time = arrives ? until : solver->time + time_step;
     solver->step++;
     solver->last_step = time_step;

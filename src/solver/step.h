@@ -6,6 +6,10 @@
 /* Floors, limits and surveys a freshly projected state. */
 bool step_prepare_first(struct solver *solver, struct error *error);
 
+/* Surveys a state on a new mesh, and keeps it positive in the new cells and at the new points of
+ * hanging faces. */
+bool step_prepare_adapted(struct solver *solver, struct error *error);
+
 /* The step that the Courant condition allows for the fastest `crossing_rate`. Not collective. */
 double step_courant(const struct config *config, double crossing_rate);
 

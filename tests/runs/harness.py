@@ -63,9 +63,11 @@ class Snapshot:
         return self.weights[:, self.variables.index(variable)]
 
     def means(self, variable):
-        """Cell means on the finest level's grid, indexed [x, y, z]."""
+        return self.spread(self.of(variable)[:, 0])
+
+    def spread(self, values):
+        """One value for each cell, laid out on the finest level's grid, indexed [x, y, z]."""
         finest = self.level.max()
-        values = self.of(variable)[:, 0]
         grid = np.zeros(self.cells)
         for level in range(finest + 1):
             for axis in range(grid.ndim if level else 0):
@@ -119,6 +121,10 @@ class Run:
         """The largest change of a history column, relative to `scale` or its first value."""
         values = self.history[column]
         return np.abs(values - values[0]).max() / (scale or abs(values[0]))
+
+    def momentum_drift(self):
+        scale = np.sqrt(self.history["mass"][0] * self.history["energy"][0])
+        return max(self.drift(f"momentum_{axis}", scale) for axis in "xyz")
 
 
 def coarsen(values, shape):

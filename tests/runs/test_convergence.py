@@ -39,7 +39,7 @@ def table():
             yield pytest.param(problem, cells, order, scheme, error, marks=marks, id=name)
 
 
-@pytest.mark.parametrize(("problem", "cells", "order", "scheme", "expected"), table())
+@pytest.mark.parametrize(("problem", "cells", "order", "scheme", "expected"), list(table()))
 def test_error(run, report, problem, cells, order, scheme, expected):
     error = field_error(run(problem, mesh__cells=cells, scheme__order=order, **SCHEMES[scheme]))
     report("error / expected", error / expected)
@@ -50,7 +50,7 @@ def test_error(run, report, problem, cells, order, scheme, expected):
 def test_order_6_converges_at_its_order(run, report, scheme):
     errors = [
         field_error(run("alfven_2d", mesh__cells=(n, n), scheme__order=6, **SCHEMES[scheme]))
-        for n in (8, 16)
+        for n in (16, 32)
     ]
     assert report("order", order_between(*errors)) > 5.7
 
@@ -80,7 +80,6 @@ def test_order_1_converges(run):
         {"scheme__powell_state": "interpolated"},
         {"scheme__powell_state": "interpolated", "scheme__riemann": "hll"},
         {"scheme__normal_field": "arithmetic"},
-        {"scheme__divergence": "cleaning", "scheme__cleaning_basis": "divergence_free"},
         {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 3},
         {"problem__bulk_velocity": (3, -2, 1)},
     ],
@@ -91,19 +90,34 @@ def test_every_option_keeps_third_order(run, option):
     assert order_between(*errors) > 2.6
 
 
+def test_cleaning_on_the_divergence_free_basis_converges(run):
+    """Guillet et al. (2019) find that this basis loses up to an order without jump damping."""
+    option = {"scheme__divergence": "cleaning", "scheme__cleaning_basis": "divergence_free"}
+    coarse, fine = (run("alfven_2d", mesh__cells=(n, n), **option) for n in (24, 48))
+    assert order_between(field_error(coarse), field_error(fine)) > 2
+    assert fine.summary["div_b"]["interior"] < 1e-14
+
+
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_integrators_have_their_order(run, order):
-    """On one mesh, halving the step shrinks the change in the solution by 2^order."""
+    """On one mesh, halving the step shrinks the change in the solution by 2^order.
+
+    A moving contact keeps the fluxes smooth in time, which their minima and maxima are not.
+    """
     a, b, c = (
         run(
-            "alfven_2d",
-            mesh__cells=(12, 12),
+            "brio_wu",
+            problem__left=(1, 1, 0, 0, 0.1, 0, 0, 0),
+            problem__right=(0.8, 1, 0, 0, 0.1, 0, 0, 0),
+            mesh__cells=8,
+            mesh__boundary="periodic",
             scheme__order=2,
+            scheme__limiter="none",
             scheme__integrator=f"rk{order}",
             time__end=0.2,
             output__snapshot_interval=0.2 / steps,
         ).last.weights
-        for steps in (16, 32, 64)
+        for steps in (64, 128, 256)
     )
     assert order_between(abs(a - b).max(), abs(b - c).max()) == pytest.approx(order, abs=0.2)
 

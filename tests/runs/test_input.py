@@ -5,6 +5,8 @@ import re
 import pytest
 from harness import PARAMS, lodestone
 
+pytestmark = pytest.mark.short
+
 CLEAN = """\
 [problem]
 name = blast
@@ -97,6 +99,16 @@ REFUSED = [
     (ROTOR + "[mesh\ncells = 8 8", "case.ini:3: cannot read"),
     (ROTOR + "[mesh]\ncells = 8\n  8", "case.ini:5: cannot read"),
     (ROTOR + "[output]\ndirectory = 'open", "case.ini:4: the quotes must enclose"),
+    (ROTOR + "[amr]\nfields = rho pressure", "case.ini:4: .* one or more of rho, mom, energy or b"),
+    (ROTOR + "[mesh]\ncells = 8 8 8\n[amr]\nlevels = 18", "case.ini:6: .* at most 1048576 cells"),
+    (
+        ROTOR + "[amr]\nlevels = 1\nbox_lower = 0 0",
+        "case.ini:5: a pinned box needs amr.box_lower and",
+    ),
+    (ROTOR + "[amr]\nbox_lower = 0 0\nbox_upper = 1 1", "case.ini:4: .* amr.levels of 1 or more"),
+    (ROTOR + "[amr]\nbox_lower = 2 2\nbox_upper = 3 3", "case.ini:4: .* holds none of the mesh"),
+    (ROTOR + "[amr]\nmax_cells = 100", "case.ini:4: amr.max_cells is below the base grid's 16384"),
+    (ROTOR + "[amr]\nlevels = 2\nmax_cells = 16400", "at t = 0 the mesh needs .* amr.max_cells"),
     (TUBE + "left = 1 0 0 0 -1 0.75 1 0", "case.ini:3: problem.left needs a positive"),
     (TUBE + "right = 1 0 0 0 1 0.5 1 0", "case.ini:3: div B = 0 needs the same B_x"),
     (TUBE + "interface = 2", "case.ini:3: problem.interface must lie in the box"),

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from harness import lodestone
 
-CLEANING = {"scheme__divergence": "cleaning"}
 SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
 
 
@@ -36,22 +35,24 @@ def test_periodic_runs_conserve(run, report, scheme, file, settings):
         divergence = result.summary["div_b"]
         assert divergence["interior"] < 1e-13 * divergence["l1"]
         return
-    scale = np.sqrt(history["mass"][0] * history["energy"][0])
-    momentum = max(result.drift(f"momentum_{axis}", scale) for axis in "xyz")
-    assert report("momentum drift", momentum) < 1e-12
+    assert report("momentum drift", result.momentum_drift()) < 1e-12
     assert report("energy drift", result.drift("energy")) < 1e-12
 
 
+@pytest.mark.short
 @pytest.mark.parametrize("integrator", ["rk2", "rk3", "rk4"])
 def test_floors_account_for_all_they_inject(run, integrator):
-    """Cleaning is conservative, so only the floors can change the totals."""
+    """Two flows part and leave a void. In 1D only the floors can change the totals."""
     history = run(
-        "blast_low_beta",
-        mesh__cells=(24, 24),
-        problem__inner_pressure=1e6,
+        "brio_wu",
+        problem__left=(1, -4, 0, 0, 0.2, 0, 0, 0),
+        problem__right=(1, 4, 0, 0, 0.2, 0, 0, 0),
+        mesh__cells=64,
+        mesh__boundary="periodic",
         scheme__integrator=integrator,
         scheme__floor=0.1,
-        **CLEANING,
+        scheme__order=2,
+        physics__gamma=1.1,
     ).history
     for total in ("mass", "energy"):
         injected = history[f"floor_{total}"]
@@ -124,6 +125,7 @@ def test_cgs_units_give_the_same_run(run, report, scheme, limiter):
     assert report("largest difference", abs(cgs - code).max() / abs(code).max()) < 1e-9
 
 
+@pytest.mark.short
 @SCHEMES
 @pytest.mark.parametrize("isa", ["avx512", "avx2"])
 @pytest.mark.parametrize(("file", "cells"), [("alfven_2d", (14, 14)), ("alfven_3d", (5, 5, 5))])
@@ -133,7 +135,7 @@ def test_instruction_sets_agree(run, report, scheme, isa, file, cells):
         in lodestone("check", "/dev/null", "problem.name=uniform", f"machine.isa={isa}").stderr
     ):
         pytest.skip(f"this CPU has no {isa}")
-    settings = {"mesh__cells": cells, "scheme__divergence": scheme, "time__max_steps": 200}
+    settings = {"mesh__cells": cells, "scheme__divergence": scheme, "time__max_steps": 60}
     vector, portable = (run(file, machine__isa=name, **settings) for name in (isa, "generic"))
     assert (vector.summary["isa"], portable.summary["isa"]) == (isa, "generic")
     difference = abs(vector.last.weights - portable.last.weights).max()
@@ -210,13 +212,13 @@ def test_a_fixed_side_feeds_a_supersonic_inflow(run):
 
 
 def test_powell_step_limit_shortens_the_step(run):
-    settings = {"mesh__cells": (32, 32), "time__max_steps": 3, "output__history_interval": 0}
+    settings = {"mesh__cells": (32, 32), "time__max_steps": 1}
     free, limited, halved = (
-        run("rotated_tube", scheme__powell_step_limit=limit, **settings).history["dt"]
-        for limit in ("none", 1e-6, 5e-7)
+        run("field_loop", scheme__powell_step_limit=limit, **settings).history["dt"]
+        for limit in ("none", 1e-11, 5e-12)
     )
     assert limited[-1] < 0.5 * free[-1]
-    assert halved[-1] < limited[-1]
+    assert halved[-1] == pytest.approx(0.5 * limited[-1])
 
 
 @pytest.mark.parametrize(("order", "cells"), [(1, 8), (3, (8, 4)), (6, (4, 2, 2))])

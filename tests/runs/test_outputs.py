@@ -90,6 +90,7 @@ def test_history_interval_does_not_change_the_solution(run):
     assert list(sparse.history["time"] // 0.03) == [0, 1, 2, 3, 3]
 
 
+@pytest.mark.short
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
 def test_resolved_parameters_repeat_every_example(run, file):
     dimensions = len(re.search(r"cells = (.*)", lodestone("check", file).stdout)[1].split())
@@ -99,6 +100,7 @@ def test_resolved_parameters_repeat_every_example(run, file):
     assert run(resolved).last.is_identical_to(first.last)
 
 
+@pytest.mark.short
 def test_a_used_directory_is_refused_until_overwrite(run):
     first = run("orszag_tang", output__snapshot_interval=0.02, **SMALL)
     (first.directory / "notes.txt").write_text("mine")
@@ -130,20 +132,25 @@ def test_a_file_that_cannot_grow_gives_status_4(tmp_path):
     assert not list(tmp_path.glob("snapshot*"))
 
 
+@pytest.mark.short
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
         ({"scheme__cfl": 10, "scheme__positivity": False}, "is not finite"),
         ({"time__min_step_ratio": 0.9}, "time step has collapsed"),
         (
-            {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 4},
+            {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 1.5},
             "exceeds scheme.cleaning_speed",
         ),
     ],
     ids=["nan", "collapse", "slow-cleaning"],
 )
 def test_a_failed_solution_says_when_and_where(run, settings, cause):
-    result = run("brio_wu", status=3, mesh__cells=64, **settings)
+    sod = {
+        "problem__left": (1, 0, 0, 0, 1, 0, 0, 0),
+        "problem__right": (0.125, 0, 0, 0, 0.1, 0, 0, 0),
+    }
+    result = run("brio_wu", status=3, mesh__cells=64, **sod, **settings)
     message = result.process.stderr
     time, x = re.search(r"at t = (\S+) .* at x = (\S+) on rank 0", message).groups()
     assert cause in message

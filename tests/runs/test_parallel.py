@@ -28,6 +28,33 @@ CASES = {
         "rotor",
         {"mesh__cells": (18, 18), "scheme__order": 4, "scheme__powell_state": "interpolated"},
     ),
+    "refined-2d": (
+        "rotor_amr",
+        {"mesh__cells": (10, 10), "amr__interval": 1, "amr__threshold": 0.1},
+    ),
+    "refined-3d-cleaning": (
+        "blast_2d",
+        {
+            "mesh__cells": (4, 3, 3),
+            "problem__radius": 0.2,
+            "mesh__upper": (1, 0.75, 0.75),
+            "mesh__boundary_y_low": "reflect",
+            "mesh__boundary_y_high": "fixed",
+            "scheme__divergence": "cleaning",
+            "amr__levels": 2,
+            "amr__interval": 2,
+            "amr__fields": "energy",
+        },
+    ),
+    "refined-1d-two-sided": (
+        "shu_osher",
+        {
+            "mesh__cells": 24,
+            "amr__levels": 4,
+            "amr__interval": 1,
+            "scheme__powell_state": "interpolated",
+        },
+    ),
     "more-ranks-than-blocks": ("brio_wu", {"mesh__cells": 11, "machine__isa": "generic"}),
 }
 
@@ -56,18 +83,45 @@ def test_same_bits_on_any_ranks_threads_and_blocks(run, case):
         assert split.history.tobytes() == serial.history.tobytes()
 
 
-def test_same_bits_through_the_shocks(run):
+@pytest.mark.parametrize(("cells", "levels"), [(40, 0), (10, 2)])
+def test_same_bits_through_the_shocks(run, cells, levels):
     serial, *others = (
-        run("orszag_tang", ranks, threads, mesh__cells=(40, 40))
+        run("orszag_tang", ranks, threads, mesh__cells=(cells, cells), amr__levels=levels)
         for ranks, threads in [(1, 1), (1, 2), (2, 1)]
     )
     assert all(other.last.is_identical_to(serial.last) for other in others)
+
+
+def test_repartitioning_keeps_the_ranks_even(run):
+    """The shock starts in the first rank's half and moves into the second's."""
+    kept, drifting = (
+        run("shu_osher", 2, mesh__cells=128, amr__levels=3, time__end=0.3, amr__imbalance=tolerance)
+        for tolerance in (0.05, 10)
+    )
+    assert kept.last.is_identical_to(drifting.last)
+    assert drifting.summary["amr"]["repartitions"] == 0 < kept.summary["amr"]["repartitions"]
+    assert (
+        kept.summary["amr"]["largest_imbalance"]
+        < 0.12
+        < drifting.summary["amr"]["largest_imbalance"]
+    )
+    assert "largest imbalance" in kept.process.stdout
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_ranks_share_the_cores_by_default(run, ranks):
     summary = run("brio_wu", ranks, None, time__max_steps=0).summary
     assert summary["threads"] == max(1, len(os.sched_getaffinity(0)) // ranks)
+
+
+@pytest.mark.short
+@pytest.mark.parametrize("case", CASES)
+def test_two_ranks_match_two_threads(run, case):
+    file, settings = CASES[case]
+    ranks, threads = (
+        run(file, *split, time__max_steps=3, **settings) for split in [(2, 1), (1, 2)]
+    )
+    assert ranks.last.is_identical_to(threads.last)
 
 
 def test_a_failure_ends_all_ranks_with_one_message(run):

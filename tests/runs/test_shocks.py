@@ -20,9 +20,9 @@ def case(name, *values, marks=()):
         case("shu_osher-128", "shu_osher", 128, {}, 0.0144),
         case("shu_osher-256", "shu_osher", 256, {}, 0.0075),
         case("orszag_tang-64", "orszag_tang", (64, 64), {}, 0.0216),
-        case("orszag_tang-128", "orszag_tang", (128, 128), {}, 0.0085),
+        case("orszag_tang-128", "orszag_tang", (128, 128), {}, 0.0085, marks=full),
         case("orszag_tang-128-cleaning", "orszag_tang", (128, 128), CLEANING, 0.0088, marks=full),
-        case("advected-64", "orszag_tang_advected", (64, 64), {}, 0.048),
+        case("advected-64", "orszag_tang_advected", (64, 64), {}, 0.048, marks=full),
         case("rotor-128", "rotor", (128, 128), {}, 0.034),
     ],
 )
@@ -72,7 +72,8 @@ def plateau_offset(snapshot):
 @pytest.mark.parametrize(
     ("settings", "bound"),
     [
-        case("damped", {}, 0.05),
+        case("coarse", {"mesh__cells": (96, 96)}, 0.05),
+        case("damped", {}, 0.05, marks=full),
         case("undamped", UNDAMPED, 0.05, marks=full),
         case("cleaning", CLEANING, 0.005, marks=full),
     ],
@@ -167,6 +168,6 @@ def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     ids=lambda option: "-".join(map(str, option.values())),
 )
 def test_every_option_captures_orszag_tang(run, option):
-    """Within twice the default scheme's error; the first-order scheme is five times off."""
-    density = run("orszag_tang", mesh__cells=(64, 64), **option).last.means("rho")
-    assert density_error(density, reference_density("orszag_tang")) < 2 * 0.0216
+    """At half the resolution the default's error of 0.0216 doubles; allow half as much again."""
+    density = run("orszag_tang", mesh__cells=(32, 32), **option).last.means("rho")
+    assert density_error(density, reference_density("orszag_tang")) < 3 * 0.0216

@@ -16,7 +16,7 @@ support = declare_dependency(
 )
 unit_test = {'dependencies': support, 'build_by_default': false}
 
-foreach name : ['basis', 'limiters', 'operator']
+foreach name : ['basis', 'limiters', 'operator', 'transfer']
   test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test), suite: 'kernels', timeout: 600)
 endforeach
 
@@ -26,7 +26,7 @@ foreach isa, flags : instruction_sets
 endforeach
 
 mpiexec = find_program(launcher_names, required: false)
-foreach name : ['mesh', 'solver']
+foreach name : ['mesh', 'refinement', 'solver']
   program = executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test)
   test(name, program, env: ['OMP_NUM_THREADS=2'], is_parallel: false, timeout: 300)
   foreach ranks : mpiexec.found() ? ['2', '3'] : []

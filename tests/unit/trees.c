@@ -55,6 +55,20 @@ static void split(struct tree *tree, int64_t n)
         tree->leaves.items[n + child] = leaf_child(&tree->grid, parent, child);
 }
 
+static void restore_balance(struct tree *tree)
+{
+    for (int64_t n; (n = find_too_coarse(tree)) >= 0;)
+        split(tree, n);
+}
+
+struct tree tree_of_base_grid(const struct grid *grid)
+{
+    struct tree tree = {.grid = *grid};
+    for (int64_t n = 0; n < grid_base_count(grid); n++)
+        *LIST_APPEND(tree.leaves) = grid_base_leaf(grid, n);
+    return tree;
+}
+
 void tree_make_random(struct tree *tree, uint64_t *seed)
 {
     struct grid *grid = &tree->grid;
@@ -68,15 +82,62 @@ void tree_make_random(struct tree *tree, uint64_t *seed)
             random_below(seed, 3) ? BOUNDARY_PERIODIC : BOUNDARY_OUTFLOW;
     }
     grid_init(grid);
-    for (int64_t n = 0; n < grid_base_count(grid); n++)
-        *LIST_APPEND(tree->leaves) = grid_base_leaf(grid, n);
+    *tree = tree_of_base_grid(grid);
     for (int attempt = 0; attempt < 10; attempt++) {
         const int n = random_below(seed, (int)tree->leaves.count);
         if (tree->leaves.items[n].level < grid->levels)
             split(tree, n);
     }
-    for (int64_t n; (n = find_too_coarse(tree)) >= 0;)
-        split(tree, n);
+    restore_balance(tree);
+}
+
+static bool has_leaf(const struct tree *tree, struct leaf leaf)
+{
+    for (int64_t n = 0; n < tree->leaves.count; n++)
+        if (tree->leaves.items[n].key == leaf.key && tree->leaves.items[n].level == leaf.level)
+            return true;
+    return false;
+}
+
+static bool touches_finer(const struct tree *tree, struct leaf leaf)
+{
+    for (int64_t n = 0; n < tree->leaves.count; n++)
+        for (int face = 0;
+             tree->leaves.items[n].level > leaf.level && face < 2 * tree->grid.dimensions; face++)
+            if (tree_touches(&tree->grid, leaf, face, tree->leaves.items[n]))
+                return true;
+    return false;
+}
+
+int64_t tree_adapt(struct tree *tree, enum change (*wish)(struct leaf, int), int round)
+{
+    const struct tree before = *tree;
+    const int children = grid_children(&tree->grid);
+    struct tree finer = {.grid = tree->grid};
+    for (int64_t n = 0; n < before.leaves.count; n++) {
+        *LIST_APPEND(finer.leaves) = before.leaves.items[n];
+        if (wish(before.leaves.items[n], round) == CHANGE_SPLIT)
+            split(&finer, finer.leaves.count - 1);
+    }
+    restore_balance(&finer);
+
+    int64_t merged = 0;
+    *tree = (struct tree){.grid = before.grid};
+    for (int64_t n = 0; n < finer.leaves.count; n++) {
+        const struct leaf leaf = finer.leaves.items[n], parent = {leaf.key, leaf.level - 1};
+        bool merges = leaf.level > 0 && leaf_child_number(&tree->grid, leaf) == 0;
+        for (int child = 0; merges && child < children; child++) {
+            const struct leaf sibling = leaf_child(&tree->grid, parent, child);
+            merges = has_leaf(&before, sibling) && has_leaf(&finer, sibling) &&
+                     wish(sibling, round) == CHANGE_MERGE && !touches_finer(&finer, sibling);
+        }
+        *LIST_APPEND(tree->leaves) = merges ? parent : leaf;
+        n += merges ? children - 1 : 0;
+        merged += merges;
+    }
+    free(before.leaves.items);
+    free(finer.leaves.items);
+    return merged;
 }
 
 struct mesh tree_distribute(const struct tree *tree, uint64_t *seed)

@@ -1,0 +1,97 @@
+/* Between a cell and its children, by L2 projection. */
+#include "kernels/dg/batch_kernels.h"
+#include "kernels/dg/gather.h"
+#include "kernels/physics/state.h"
+
+/* No child's mean density or pressure falls below this share of its parent's. A mean at the floor
+ * would be admissible, but its speeds would collapse the time step. */
+#define LEAST_CHILD_SHARE 0.1
+
+void batch_collect(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
+                   double *batch)
+{
+    vec *weights = (vec *)batch;
+    const vec *source = gather_cells(scheme, arrays, cells, weights);
+    for (int w = 0; source != weights && w < scheme_cell_size(scheme); w++)
+        weights[w] = source[w];
+}
+
+static void prolong_child(const struct scheme *scheme, const vec *parent, int child, vec *weights)
+{
+    const struct basis *basis = &scheme->basis;
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        weights[w] = vec_zero();
+    for (int t = 0; t < basis->transfer_terms; t++) {
+        const struct transfer_term term = basis->transfer[t];
+        const double share = transfer_share(term, child);
+        for (ptrdiff_t first = 0; first < scheme_cell_size(scheme); first += basis->modes)
+            weights[first + term.child_mode] += share * parent[first + term.parent_mode];
+    }
+}
+
+/* Shrinks the children towards their parent's mean until a concave quantity's least child mean is
+ * high enough. Their sum stays. */
+static void temper(const struct scheme *scheme, const vec *parent, vec mean, vec least,
+                   vec *children)
+{
+    const vec allowed = LEAST_CHILD_SHARE * mean;
+    const vec_mask lanes = mask_and(vec_less(least, allowed), vec_less(least, mean));
+    if (!mask_any(lanes))
+        return;
+    const vec factor = vec_max((mean - allowed) / (mean - least), vec_zero());
+    const int size = scheme_cell_size(scheme);
+    for (int w = 0; w < size << scheme->basis.dimensions; w++) {
+        const vec centre = w % scheme->basis.modes == 0 ? parent[w % size] : vec_zero();
+        children[w] = vec_select(lanes, centre + factor * (children[w] - centre), children[w]);
+    }
+}
+
+static vec mean_pressure(const struct scheme *scheme, const vec *weights)
+{
+    return primitive_from(conserved_load(weights, scheme->basis.modes), scheme->gamma).pressure;
+}
+
+void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
+                   double *batches)
+{
+    const ptrdiff_t size = scheme_cell_size(scheme);
+    const int count = 1 << scheme->basis.dimensions;
+    vec buffer[size];
+    const vec *parent = gather_cells(scheme, arrays, cells, buffer);
+    vec *children = (vec *)batches;
+    vec least = parent[RHO];
+    for (int child = 0; child < count; child++) {
+        prolong_child(scheme, parent, child, children + child * size);
+        least = vec_min(least, children[child * size + RHO]);
+    }
+    temper(scheme, parent, parent[RHO], least, children);
+
+    const vec pressure = mean_pressure(scheme, parent);
+    least = pressure;
+    for (int child = 0; child < count; child++)
+        least = vec_min(least, mean_pressure(scheme, children + child * size));
+    temper(scheme, parent, pressure, least, children);
+}
+
+void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
+                   double *batch)
+{
+    const struct basis *basis = &scheme->basis;
+    const int size = scheme_cell_size(scheme);
+    const int count = 1 << basis->dimensions;
+    vec *parent = (vec *)batch;
+    for (int w = 0; w < size; w++)
+        parent[w] = vec_zero();
+    for (ptrdiff_t child = 0; child < count; child++) {
+        vec buffer[size];
+        const vec *weights = gather_cells(scheme, arrays, cells + child * VEC_LANES, buffer);
+        for (int t = 0; t < basis->transfer_terms; t++) {
+            const struct transfer_term term = basis->transfer[t];
+            const double share = transfer_share(term, (int)child) / count;
+            for (ptrdiff_t first = 0; first < size; first += basis->modes)
+                parent[first + term.parent_mode] += share * weights[first + term.child_mode];
+        }
+    }
+    if (scheme->solenoidal) /* the children's normal jumps are divergence to the parent */
+        batch_remove_divergence(scheme, batch);
+}

@@ -1,0 +1,32 @@
+#include "src/solver/adapt.h"
+
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+#include "src/solver/boundary.h"
+#include "src/solver/marking.h"
+#include "src/solver/remesh.h"
+#include "src/solver/step.h"
+
+bool adapt_once(struct solver *solver, bool is_initial, bool *changed, struct error *error)
+{
+    signed char *changes = marking_changes(solver, is_initial);
+    int64_t count = 0;
+    for (int64_t cell = 0; cell < solver->domain.mesh.count; cell++)
+        count += changes[cell] != 0;
+    *changed = comm_sum(count) > 0 && remesh(solver, changes, error);
+    free(changes);
+    return !failed(error);
+}
+
+bool adapt_if_due(struct solver *solver, struct error *error)
+{
+    const struct config *config = solver->config;
+    if (config->grid.levels == 0 || solver->step == 0 || solver->step % config->amr.interval != 0)
+        return true;
+    bool changed = false;
+    if (adapt_once(solver, false, &changed, error) && changed)
+        boundary_set_fixed(solver);
+    solver_lap(solver, PHASE_ADAPT);
+    return changed ? step_prepare_adapted(solver, error) : !failed(error);
+}
