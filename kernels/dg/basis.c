@@ -161,7 +161,7 @@ void basis_init(struct basis *basis, int dimensions, int order)
     basis->modes = MODE_COUNT(dimensions, order);
     basis->face_modes = MODE_COUNT(dimensions - 1, order);
     basis->divergence_modes = MODE_COUNT(dimensions, order - 1);
-    basis->subfaces = 1 << (dimensions - 1);
+    basis->subfaces = (1 << dimensions) / 2;
     basis->face_points = 1;
     for (int axis = 1; axis < dimensions; axis++)
         basis->face_points *= order;

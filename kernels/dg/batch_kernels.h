@@ -17,20 +17,20 @@ void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
 void batch_remove_divergence(const struct scheme *scheme, double *weights)
     PER_ISA(batch_remove_divergence);
 
-void batch_inspect(const struct scheme *scheme, double *weights, const double *cell_size,
+void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
                    struct inspection *found) PER_ISA(batch_inspect);
 
-bool batch_may_be_negative(const struct scheme *scheme, const double *weights)
+bool batch_may_be_negative(const struct scheme *scheme, const double *batch)
     PER_ISA(batch_may_be_negative);
 
 void batch_signal_speeds(const struct scheme *scheme, const double *weights,
                          const double *cell_size, const double *mean_divergence,
                          struct signal_speeds *speeds) PER_ISA(batch_signal_speeds);
 
-unsigned batch_limit_slopes(const struct scheme *scheme, double *weights, const double *cell_size,
+unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const double *cell_size,
                             const double *neighbour_means) PER_ISA(batch_limit_slopes);
 
-unsigned batch_limit_positivity(const struct scheme *scheme, double *weights,
+unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
                                 const unsigned split_faces[MAX_FACES])
     PER_ISA(batch_limit_positivity);
 

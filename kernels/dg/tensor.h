@@ -14,12 +14,14 @@ enum {
     PAIRS = ORDER / 2, /* of mirrored Gauss points; an odd order has one more at the centre */
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `i` is a name. */
 #ifdef LODESTONE_NO_UNROLL /* instrumented builds would take minutes */
 #define UNROLLED_FOR(i, count) for (int i = 0; i < (count); i++)
 #else
 #define UNROLLED_FOR(i, count)                                                                     \
     _Pragma("GCC unroll 64") for (int i = 0, i##_end = (count); i < i##_end; i++)
 #endif
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Points, or degrees, along one axis. */
 #define EXTENT(rank, axis) ((axis) < (rank) ? ORDER : 1)

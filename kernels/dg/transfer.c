@@ -80,10 +80,10 @@ void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const
     const int size = scheme_cell_size(scheme);
     const int count = 1 << basis->dimensions;
     vec *parent = (vec *)batch;
+    vec buffer[size];
     for (int w = 0; w < size; w++)
         parent[w] = vec_zero();
     for (ptrdiff_t child = 0; child < count; child++) {
-        vec buffer[size];
         const vec *weights = gather_cells(scheme, arrays, cells + child * VEC_LANES, buffer);
         for (int t = 0; t < basis->transfer_terms; t++) {
             const struct transfer_term term = basis->transfer[t];

@@ -93,13 +93,14 @@ static void add_neighbour_slopes(const struct marking *marking, int64_t batch, d
     const int lanes = domain->layout.lanes;
     const int variables = domain->scheme->variables;
     const double *state = marking->solver->registers[0];
-    const double *own = state + layout_batch_offset(domain->layout, batch);
     double across[MAX_FACES * MAX_ROWS * MAX_LANES];
     neighbour_means_of_batch(domain, state, batch, across);
-    for (int lane = 0; lane < lanes; lane++) {
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+        double own[MAX_ROWS];
+        domain_get_means(domain, state, batch * lanes + lane, own);
         for (int n = 0; n < domain->neighbours.faces * variables; n++) {
             const double unit = marking->units[n % variables];
-            const double mean = own[n % variables * lanes + lane];
+            const double mean = own[n % variables];
             const double slope = unit == 0.0 ? 0.0
                                              : 0.5 * (across[n * lanes + lane] - mean) /
                                                    (unit == UNIT_IS_CELL_MEAN ? mean : unit);

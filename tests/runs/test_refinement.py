@@ -15,7 +15,13 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
     [
         (
             "orszag_tang",
-            {"mesh__cells": (8, 8), "amr__levels": 2, "amr__threshold": 0.1, "time__end": 1},
+            {
+                "mesh__cells": (8, 8),
+                "problem__bulk_velocity": (1, 0.6, 0),
+                "amr__levels": 2,
+                "amr__threshold": 0.2,
+                "time__end": 0.6,
+            },
         ),
         (
             "blast_2d",
@@ -23,10 +29,10 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
                 "mesh__cells": (3, 3, 3),
                 "problem__radius": 0.25,
                 "problem__outer_pressure": 1,
-                "problem__bulk_velocity": (1, 0.5, 0.2),
+                "problem__bulk_velocity": (5, 3, 2),
                 "amr__levels": 2,
-                "amr__threshold": 0.04,
-                "time__end": 1.2,
+                "amr__threshold": 0.15,
+                "time__end": 0.45,
             },
         ),
     ],
