@@ -26,7 +26,6 @@ pytest -q -m parallel "$@"
 build build/sanitized -Db_sanitize=address,undefined -Doptimization=1 -Db_ndebug=false \
     -Demulate_avx512=true -Dunit_tests=enabled "$strictness"
 export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
-export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
 meson test -C build/sanitized --print-errorlogs --quiet
 export LODESTONE=build/sanitized/lodestone
 pytest -q -n auto -m "short and not parallel"

@@ -63,7 +63,7 @@ static vec_mask limit_axis(const struct scheme *scheme, vec *weights, int axis, 
     const int count = scheme->variables;
     const ptrdiff_t modes = scheme->basis.modes;
     const int *rows = ROWS_ALONG[axis];
-    struct point mean, slope, numbers;
+    struct point mean = {0}, slope, numbers;
     for (int row = 0; row < count; row++) {
         mean.row[row] = weights[rows[row] * modes];
         slope.row[row] = ROOT_3 * weights[rows[row] * modes + 1 + axis];

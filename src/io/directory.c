@@ -14,7 +14,7 @@ static bool is_result(const char *name)
         HISTORY_FILE,
         SUMMARY_FILE,
         "snapshot_[0-9]*.h5",
-        "snapshot_[0-9]*.h5" UNFINISHED_ENDING,
+        ("snapshot_[0-9]*.h5" UNFINISHED_ENDING),
     };
     for (int i = 0; i < COUNT_OF(patterns); i++)
         if (fnmatch(patterns[i], name, 0) == 0)

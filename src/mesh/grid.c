@@ -76,7 +76,7 @@ void leaf_index(const struct grid *grid, struct leaf leaf, int64_t index[MAX_DIM
     index[0] = index[1] = index[2] = 0;
     uint64_t rest = leaf.key >> (grid->dimensions * (grid->levels - leaf.level));
     for (int bit = 0; rest; bit++)
-        for (int axis = 0; axis < grid->dimensions; axis++, rest >>= 1)
+        for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions; axis++, rest >>= 1)
             index[axis] |= (int64_t)(rest & 1) << bit;
 }
 

@@ -15,7 +15,7 @@ enum relation {
 };
 
 struct neighbour {
-    uint64_t relation : 2;
+    unsigned relation : 2;
     uint64_t index : 62;
 };
 

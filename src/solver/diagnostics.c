@@ -30,7 +30,7 @@ static void tally_batch(int64_t batch, const struct cell_batch *cells, void *con
     domain->kernels->measure(domain->scheme, cells, &measures);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
-        double term[SUMS];
+        double term[SUMS] = {0};
         domain_get_means(domain, tally->solver->registers[0], cell, term);
         const double field =
             sqrt(term[B_X] * term[B_X] + term[B_Y] * term[B_Y] + term[B_Z] * term[B_Z]);

@@ -31,7 +31,7 @@ static void sum_scales(const struct block *block, void *context)
     const struct cell_range range = domain_block_cells(domain, block);
     struct exact_sum sums[SUMS] = {0};
     for (int64_t cell = range.first; cell < range.end; cell++) {
-        double u[MAX_ROWS];
+        double u[MAX_ROWS] = {0};
         domain_get_means(domain, scales->solver->registers[0], cell, u);
         const double term[SUMS] = {u[RHO], u[ENERGY],
                                    u[MOM_X] * u[MOM_X] + u[MOM_Y] * u[MOM_Y] + u[MOM_Z] * u[MOM_Z],
@@ -96,7 +96,7 @@ static void add_neighbour_slopes(const struct marking *marking, int64_t batch, d
     double across[MAX_FACES * MAX_ROWS * MAX_LANES];
     neighbour_means_of_batch(domain, state, batch, across);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-        double own[MAX_ROWS];
+        double own[MAX_ROWS] = {0};
         domain_get_means(domain, state, batch * lanes + lane, own);
         for (int n = 0; n < domain->neighbours.faces * variables; n++) {
             const double unit = marking->units[n % variables];

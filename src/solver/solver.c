@@ -51,6 +51,12 @@ static bool fits_in_memory(const struct config *config, struct error *error)
     return comm_agree(error);
 }
 
+static void free_registers(double *registers[MAX_REGISTERS], int first)
+{
+    for (int r = first; r < MAX_REGISTERS; r++)
+        free(registers[r]);
+}
+
 bool solver_reserve(struct solver *solver, int64_t cells)
 {
     const struct layout layout = {kernels_select(solver->config->machine.isa)->lanes,
@@ -61,18 +67,18 @@ bool solver_reserve(struct solver *solver, int64_t cells)
     /* Room to grow costs nothing until it is touched, and neither do the new registers. */
     const int64_t capacity = needed + (solver->config->grid.levels > 0 ? needed / 4 : 0);
     double *registers[MAX_REGISTERS] = {0};
-    bool granted = true;
-    for (int r = 0; r < solver->integrator->registers; r++)
-        granted =
-            granted && (registers[r] = try_allocate_batches(layout_batch_offset(layout, capacity)));
-    for (int r = MAX_REGISTERS - 1; r >= 0; r--) {
-        if (granted && r == 0 && solver->registers[0])
-            memcpy(registers[0], solver->registers[0],
-                   (size_t)layout_batch_offset(layout, solver->domain.batches) * sizeof(double));
-        free(granted ? solver->registers[r] : registers[r]);
+    for (int r = 0; r == 0 || r < solver->integrator->registers; r++) {
+        registers[r] = try_allocate_batches(layout_batch_offset(layout, capacity));
+        if (!registers[r]) {
+            free_registers(registers, 0);
+            return false;
+        }
     }
-    if (!granted)
-        return false;
+    free_registers(solver->registers, 1); /* first, so that the copy does not raise the peak */
+    if (solver->registers[0])
+        memcpy(registers[0], solver->registers[0],
+               (size_t)layout_batch_offset(layout, solver->domain.batches) * sizeof(double));
+    free(solver->registers[0]);
     memcpy(solver->registers, registers, sizeof registers);
     solver->pending = reallocate(solver->pending, capacity, sizeof *solver->pending);
     solver->capacity = capacity;
@@ -118,8 +124,7 @@ bool solver_init(struct solver *solver, const struct config *config, struct erro
 
 void solver_free(struct solver *solver)
 {
-    for (int r = 0; r < MAX_REGISTERS; r++)
-        free(solver->registers[r]);
+    free_registers(solver->registers, 0);
     free(solver->pending);
     domain_free(&solver->domain);
 }

@@ -129,7 +129,7 @@ static void set_linear_density(void)
         leaf_centre(&config.grid, domain->mesh.leaves[cell], centre);
         double *weights = solver.registers[0] + layout_cell_offset(domain->layout, cell);
         weights[0] = linear_density(centre);
-        for (int64_t axis = 0; axis < config.grid.dimensions; axis++)
+        for (int64_t axis = 0; axis < 3 && axis < config.grid.dimensions; axis++)
             weights[(1 + axis) * domain->layout.lanes] =
                 GRADIENT[axis] * domain->cell_size[cell] / sqrt(12.0);
     }
