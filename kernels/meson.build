@@ -6,17 +6,18 @@ endif
 
 instruction_sets = {'generic': []}
 select_flags = []
+on_x86 = host_machine.cpu_family() == 'x86_64'
+if on_x86
+  instruction_sets += {'avx2': ['-DLODESTONE_AVX2', '-mavx2', '-mfma']}
+  select_flags += '-DLODESTONE_BUILT_AVX2'
+endif
 if get_option('emulate_avx512')
-  instruction_sets += {
-    'avx512': ['-DLODESTONE_AVX512', '-DLODESTONE_EMULATE_AVX512', '-ffp-contract=off', '-Wno-psabi'],
-  }
+  emulation = ['-DLODESTONE_EMULATE_AVX512', '-ffp-contract=off', '-Wno-psabi']
+  instruction_sets += {'avx512': ['-DLODESTONE_AVX512'] + emulation}
   select_flags += ['-DLODESTONE_BUILT_AVX512', '-DLODESTONE_EMULATE_AVX512']
-elif host_machine.cpu_family() == 'x86_64'
-  instruction_sets += {
-    'avx2': ['-DLODESTONE_AVX2', '-mavx2', '-mfma'],
-    'avx512': ['-DLODESTONE_AVX512', '-mavx512f', '-mfma'],
-  }
-  select_flags += ['-DLODESTONE_BUILT_AVX2', '-DLODESTONE_BUILT_AVX512']
+elif on_x86
+  instruction_sets += {'avx512': ['-DLODESTONE_AVX512', '-mavx512f', '-mfma']}
+  select_flags += '-DLODESTONE_BUILT_AVX512'
 endif
 
 per_isa_sources = files(

@@ -15,7 +15,7 @@ need_python_tools
 # Another MPI may have taken over the plain name.
 MPIEXEC=${MPIEXEC:-$(command -v mpiexec.mpich || echo mpiexec)}
 export MPIEXEC
-strictness=-Dwerror=${CI:-false}
+strictness=-Dwerror=$([[ -n ${CI:-} ]] && echo true || echo false)
 
 build build -Dunit_tests=enabled "$strictness"
 meson test -C build --print-errorlogs --quiet

@@ -21,15 +21,21 @@ static unsigned non_finite_lanes(const struct scheme *scheme, const vec *weights
     return mask_false_bits(vec_less(poison, vec_broadcast(1.0)));
 }
 
-/* Raises density, then pressure, to their floors. Momentum and field stay. */
+/* Raises density, then pressure, to their floors. Momentum shrinks by the share of the density
+ * that was missing, or the added gas would be given an unbounded speed. */
 __attribute__((noinline)) static void floor_means(const struct scheme *scheme, vec *weights,
                                                   vec_mask lanes, struct inspection *found)
 {
     const ptrdiff_t modes = scheme->basis.modes;
     const struct conserved old = conserved_load(weights, modes);
     const vec rho = vec_max(vec_broadcast(scheme->density_floor), old.rho);
+    const vec kept =
+        vec_select(vec_less(old.rho, rho), vec_max(old.rho, vec_zero()) / rho, vec_broadcast(1.0));
+    const struct vec3 momentum = scaled(kept, old.momentum);
     const vec least_energy = scheme->pressure_floor / (scheme->gamma - 1.0) +
-                             0.5 * (dot(old.momentum, old.momentum) / rho + dot(old.b, old.b));
+                             0.5 * (dot(momentum, momentum) / rho + dot(old.b, old.b));
+    for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++)
+        weights[row * modes] *= kept;
     weights[RHO * modes] = vec_select(lanes, rho, old.rho);
     weights[ENERGY * modes] = vec_select(lanes, vec_max(least_energy, old.energy), old.energy);
     vec_store(found->floor_mass, weights[RHO * modes] - old.rho);

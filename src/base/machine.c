@@ -75,11 +75,6 @@ int machine_threads(void)
     return omp_get_max_threads();
 }
 
-int machine_ranks_on_node(void)
-{
-    return ranks_on_node;
-}
-
 double machine_memory_per_rank(void)
 {
     const double node = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);

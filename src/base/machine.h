@@ -10,7 +10,6 @@ bool machine_start(int *argc, char ***argv, struct error *error);
 void machine_stop(void);
 
 int machine_threads(void);
-int machine_ranks_on_node(void);
 
 /* Bytes of memory that this rank may count on: its share of the node's, within any limit. */
 double machine_memory_per_rank(void);

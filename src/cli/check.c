@@ -11,6 +11,8 @@ bool command_check(int argc, char **argv, struct error *error)
     struct config config;
     if (!config_read(&config, argv[0], (struct overrides){argc - 1, argv + 1}, error))
         return false;
+    struct error too_large = {0}; /* only a note: the run may be meant for another machine */
+    solver_fits_in_memory(&config, &too_large);
     if (!comm_is_root())
         return true;
     char *parameters = config_text(&config);
@@ -22,5 +24,7 @@ bool command_check(int argc, char **argv, struct error *error)
            ceil(config.time.end / step), step);
     if (config.grid.levels > 0)
         printf("#            and %d times as many at the finest level\n", 1 << config.grid.levels);
+    if (failed(&too_large))
+        printf("#   note     here %s\n", too_large.message);
     return true;
 }

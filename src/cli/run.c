@@ -20,16 +20,18 @@ static bool is_finished(const struct solver *solver)
 static void conclude(struct solver *solver, struct outputs *outputs, struct error *outcome)
 {
     struct error writing = {0};
-    if (outcome->status != STATUS_FILE_ERROR && outputs_write(outputs, solver, true, &writing) &&
-        failed(outcome))
-        error_append(outcome, "; the last good state is the last snapshot in %s",
-                     solver->config->output.directory);
-    if (!failed(&writing))
-        summary_write(solver, outcome, &writing);
+    const bool saved = outputs_write(outputs, solver, true, &writing);
     if (!failed(outcome))
         *outcome = writing;
-    else if (failed(&writing) && outcome->status != STATUS_FILE_ERROR)
+    else if (!saved)
         error_append(outcome, "; also, %s", writing.message);
+    else if (outcome->status == STATUS_SOLUTION_FAILED)
+        error_append(outcome, "; the last good state is the last snapshot in %s",
+                     solver->config->output.directory);
+
+    writing = (struct error){0};
+    if (!summary_write(solver, outcome, &writing) && !failed(outcome))
+        *outcome = writing;
 }
 
 static void evolve(struct solver *solver, struct outputs *outputs, struct error *error)

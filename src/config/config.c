@@ -54,8 +54,12 @@ bool config_read(struct config *config, const char *path, struct overrides overr
     return comm_agree(error); /* the ranks' CPUs may differ */
 }
 
-char *config_text(const struct config *config)
+char *config_text(const struct config *resolved)
 {
+    /* Running this text must never delete the results that lie beside it. */
+    struct config harmless = *resolved;
+    harmless.output.overwrite = false;
+    const struct config *config = &harmless;
     struct text text;
     FILE *stream = text_open(&text);
     const struct key *previous = NULL;

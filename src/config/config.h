@@ -89,4 +89,4 @@ bool config_parse(struct config *config, const char *name, const char *bytes, si
                   struct overrides overrides, struct error *error);
 
 /* Every key that applies, as a parameter file that repeats the run. The caller frees it. */
-char *config_text(const struct config *config);
+char *config_text(const struct config *resolved);

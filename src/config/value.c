@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -90,6 +91,9 @@ static bool parse_list(const struct key *key, const char *text, struct numbers *
     /* In "0,5 1,5" the commas are more likely decimal marks than separators. */
     if (has_comma_between_digits(text) && strpbrk(text, " \t"))
         return false;
+    for (const char *c = strstr(text, ",0"); c; c = strstr(c + 1, ",0"))
+        if (isdigit((unsigned char)c[2])) /* as in 1,024 or 0,05 */
+            return false;
     for (;;) {
         const size_t length = strcspn(text, " \t,");
         if (list->count == key->max_count ||
@@ -152,8 +156,10 @@ static bool parse_switch(const char *text, bool *member)
 static bool parse_path(const char *text, char *member)
 {
     const bool cannot_be_quoted = strchr(text, '"') && strchr(text, '\'');
-    return *text && !strpbrk(text, "\r\n") && !cannot_be_quoted &&
-           snprintf(member, MAX_PATH_LENGTH, "%s", text) < MAX_PATH_LENGTH;
+    const bool in_home = strncmp(text, "~/", 2) == 0;
+    const char *home = in_home ? getenv("HOME") : "";
+    return *text && home && !strpbrk(text, "\r\n") && !cannot_be_quoted &&
+           snprintf(member, MAX_PATH_LENGTH, "%s%s", home, text + in_home) < MAX_PATH_LENGTH;
 }
 
 static bool parse(const struct key *key, const char *text, void *member)

@@ -51,11 +51,14 @@ static bool write_snapshot(struct outputs *outputs, const struct solver *solver,
 
 bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error)
 {
+    struct error history_error = {0};
     if (outputs->history_step != solver->step && (last || solver->time >= outputs->next_history))
-        write_history(outputs, solver, error);
-    if (!failed(error) && outputs->snapshot_step != solver->step &&
-        (last || solver->time >= outputs->next_snapshot))
+        last = !write_history(outputs, solver, &history_error) ||
+               last; /* the run is ending: save it */
+    if (outputs->snapshot_step != solver->step && (last || solver->time >= outputs->next_snapshot))
         write_snapshot(outputs, solver, error);
+    if (failed(&history_error))
+        fail(error, history_error.status, "%s", history_error.message);
     solver_lap(solver, PHASE_OUTPUT);
     return !failed(error);
 }

@@ -15,8 +15,8 @@ enum relation {
 };
 
 struct neighbour {
-    unsigned relation : 2;
-    uint64_t index : 62;
+    signed int relation : 3;
+    uint64_t index : 61;
 };
 
 struct cell_face {

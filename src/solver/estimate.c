@@ -26,5 +26,8 @@ double estimate_first_step(const struct config *config)
             sum += fabs(gas.v[axis]) + c;
         fastest = fmax(fastest, sum);
     }
-    return step_courant(config, fastest / grid->base_size);
+    double rate = fastest / grid->base_size;
+    if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */
+        rate = fmax(rate, step_cleaning_rate(config, config->scheme.cleaning_speed, 0));
+    return step_courant(config, rate);
 }

@@ -39,7 +39,7 @@ int64_t solver_bytes_per_cell(const struct config *config)
 }
 
 /* Linux grants more memory than it has, so asking is no test. */
-static bool fits_in_memory(const struct config *config, struct error *error)
+bool solver_fits_in_memory(const struct config *config, struct error *error)
 {
     const double needed = (double)grid_base_count(&config->grid) *
                           (double)solver_bytes_per_cell(config) / comm_size();
@@ -107,7 +107,7 @@ bool solver_init(struct solver *solver, const struct config *config, struct erro
     *solver = (struct solver){.config = config,
                               .integrator = integrator_named(config->scheme.integrator)};
     solver_scheme(config, &solver->scheme);
-    if (!fits_in_memory(config, error))
+    if (!solver_fits_in_memory(config, error))
         return false;
     struct mesh mesh;
     mesh_init_base(&mesh, &config->grid);

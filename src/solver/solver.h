@@ -64,6 +64,9 @@ void solver_scheme(const struct config *config, struct scheme *scheme);
 /* An estimate of the bytes that the solver holds for each cell. Not collective. */
 int64_t solver_bytes_per_cell(const struct config *config);
 
+/* Whether the base grid fits in the memory of these ranks. */
+bool solver_fits_in_memory(const struct config *config, struct error *error);
+
 /* Makes room for `cells` cells and keeps the state. False if memory is short. Not collective. */
 bool solver_reserve(struct solver *solver, int64_t cells);
 

@@ -26,6 +26,12 @@ double step_courant(const struct config *config, double crossing_rate)
     return config->scheme.cfl / ((double)(2 * config->scheme.order - 1) * crossing_rate);
 }
 
+double step_cleaning_rate(const struct config *config, double speed, int64_t level)
+{
+    return speed * config->grid.dimensions /
+           (CLEANING_COURANT_RATIO * grid_cell_size(&config->grid, level));
+}
+
 static void append_place(const struct solver *solver, struct leaf cell, struct error *error)
 {
     const struct grid *grid = &solver->domain.mesh.grid;
@@ -38,12 +44,9 @@ static void append_place(const struct solver *solver, struct leaf cell, struct e
     error_append(error, " on rank %d", mesh_owner(&solver->domain.mesh, cell.key));
 }
 
-/* The crossing rate that a unit cleaning speed stands for. */
 static double cleaning_rate_per_speed(const struct solver *solver)
 {
-    const struct grid *grid = &solver->domain.mesh.grid;
-    return grid->dimensions /
-           (CLEANING_COURANT_RATIO * grid_cell_size(grid, solver->survey.finest_level));
+    return step_cleaning_rate(solver->config, 1.0, solver->survey.finest_level);
 }
 
 static bool has_steady_cleaning_speed(const struct solver *solver)
@@ -53,7 +56,7 @@ static bool has_steady_cleaning_speed(const struct solver *solver)
 
 /* On a uniform mesh the automatic c_h is the fastest that the Courant step allows. On a refined one
  * that would jump with the finest level, and a changing c_h makes divergence. There it is held,
- * and raised only when a signal catches up. */
+ * and reset only when a signal catches up or all have halved. */
 static bool set_cleaning_speed(struct solver *solver, struct error *error)
 {
     const double fixed = solver->config->scheme.cleaning_speed;
@@ -65,7 +68,7 @@ static bool set_cleaning_speed(struct solver *solver, struct error *error)
         *speed = solver->survey.crossing_rate.value / cleaning_rate_per_speed(solver);
     else if (!isnan(fixed))
         *speed = fixed;
-    else if (signal.value > *speed)
+    else if (signal.value > *speed || *speed > 2.0 * CLEANING_HEADROOM * signal.value)
         *speed = CLEANING_HEADROOM * signal.value;
     if (isnan(fixed) || signal.value <= fixed)
         return true;
@@ -144,6 +147,7 @@ bool step_prepare_adapted(struct solver *solver, struct error *error)
     stage_inspect_state(solver);
     limit_state(solver, solver->registers[0], false);
     solver->step_survey.powell_rate = solver->survey.powell_rate;
+    solver->step_survey.powell_rate.value *= 2.0; /* the same jump, in a cell that may have split */
     return accept_findings(solver) ||
            refuse_invalid_cell(solver, STATUS_SOLUTION_FAILED, "the adapted state", error);
 }

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from harness import PARAMS, lodestone
+from harness import PARAMS, lodestone, overrides
 
 pytestmark = pytest.mark.short
 
@@ -83,6 +83,7 @@ REFUSED = [
     (ROTOR + "[physics]\ngamma = 1", "case.ini:4: .* above 1"),
     (ROTOR + "[physics]\ngamma = 1,4", "case.ini:4: .* point, not a comma"),
     (ROTOR + "bulk_velocity = 0,5 1", "case.ini:3: .* point, not a comma"),
+    (TUBE + "[mesh]\ncells = 1,024", "case.ini:4: .* no thousands marks"),
     (ROTOR + "[mesh]\ncells = 8;8", "case.ini:4: bad value"),
     (ROTOR + "[mesh]\ncells = 8 8 8 8", "case.ini:4: .* 1 to 3 whole numbers"),
     (ROTOR + "[mesh]\ncells = 20 12", "case.ini:4: cells must be cubes.* mesh.upper = 1 0.6"),
@@ -183,17 +184,34 @@ def test_keys_describes_one_section():
     assert "scheme." not in text
 
 
-def test_check_estimates_the_step_and_runs_nothing(run, tmp_path):
-    process = lodestone("check", PARAMS / "orszag_tang.ini", "mesh.cells=32,32", cwd=tmp_path)
+def test_check_notes_a_mesh_too_large_for_this_machine():
+    process = lodestone("check", PARAMS / "blast_3d.ini", "mesh.cells=1e5,1e5,1e5")
+    assert process.returncode == 0
+    assert "here the mesh needs" in process.stdout
+
+
+def test_a_tilde_is_the_home_directory():
+    process = lodestone(
+        "check", PARAMS / "rotor.ini", "output.directory=~/runs", env={"HOME": "/some/one"}
+    )
+    assert "directory = /some/one/runs\n" in process.stdout
+
+
+@pytest.mark.parametrize(
+    "scheme", [{}, {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 50}]
+)
+def test_check_estimates_the_step_and_runs_nothing(run, tmp_path, scheme):
+    settings = {"mesh__cells": (32, 32), **scheme}
+    process = lodestone("check", PARAMS / "orszag_tang.ini", *overrides(settings), cwd=tmp_path)
     assert not list(tmp_path.iterdir())
     estimate = float(re.search(r"first step of (\S+)", process.stdout)[1])
-    step = run("orszag_tang", mesh__cells=(32, 32), time__max_steps=1).history["dt"][-1]
+    step = run("orszag_tang", time__max_steps=1, **settings).history["dt"][-1]
     assert estimate == pytest.approx(step, rel=0.01)
 
 
 def test_the_users_boundary_beats_the_problems():
-    def sides(*overrides):
-        text = lodestone("check", PARAMS / "shu_osher.ini", "mesh.cells=40,2", *overrides).stdout
+    def sides(*settings):
+        text = lodestone("check", PARAMS / "shu_osher.ini", "mesh.cells=40,2", *settings).stdout
         return re.findall(r"boundary_\w+ = (\w+)", text)
 
     assert sides() == ["fixed", "outflow", "periodic", "periodic"]

@@ -111,6 +111,7 @@ def test_a_used_directory_is_refused_until_overwrite(run):
     run("orszag_tang", output__overwrite=True, **again)
     assert len(first.snapshots) == 2
     assert (first.directory / "notes.txt").read_text() == "mine"
+    assert lodestone("run", first.directory / "parameters.ini").returncode == 2
 
 
 def test_default_directory_is_named_after_the_file(ini, tmp_path):
@@ -121,10 +122,12 @@ def test_default_directory_is_named_after_the_file(ini, tmp_path):
     assert 'directory = "output/my run"' in result.last.parameters
 
 
-def test_a_file_that_cannot_grow_gives_status_4(tmp_path):
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (16_000_000, 16_000_000))
+def limit_files():
+    """MPI's own shared-memory files need a few megabytes."""
+    resource.setrlimit(resource.RLIMIT_FSIZE, (16_000_000, 16_000_000))
 
+
+def test_a_file_that_cannot_grow_gives_status_4(tmp_path):
     arguments = ["mesh.cells=256,256", f"output.directory={tmp_path}"]
     process = lodestone("run", PARAMS / "rotor.ini", *arguments, preexec_fn=limit_files)
     assert process.returncode == 4
@@ -158,6 +161,22 @@ def test_a_failed_solution_says_when_and_where(run, settings, cause):
     assert result.last.attrs["time"] == pytest.approx(float(time))
     assert np.isfinite(result.last.weights).all()
     assert result.summary["status"] == 3
+
+
+def test_the_state_is_saved_when_the_history_cannot_be(tmp_path):
+    arguments = [
+        "mesh.cells=8",
+        "output.history_interval=0",
+        "time.end=1e5",
+        f"output.directory={tmp_path}",
+    ]
+    process = lodestone("run", PARAMS / "brio_wu.ini", *arguments, preexec_fn=limit_files)
+    result = Run(tmp_path)
+    assert process.returncode == result.summary["status"] == 4
+    assert "history.csv" in process.stderr
+    last_row = (tmp_path / "history.csv").read_text().splitlines()[-1].split(",")
+    assert len(last_row) == 19
+    assert result.last.attrs["step"] == int(last_row[0]) + 1
 
 
 def test_a_batch_log_has_a_banner_and_plain_lines(run):

@@ -152,6 +152,19 @@ def test_cleaning_holds_its_speed_while_the_step_changes(run):
     assert late.summary["cleaning_speed"] == early.summary["cleaning_speed"] > 2
 
 
+def test_cleaning_slows_down_with_a_fading_blast(run):
+    settings = {
+        "mesh__cells": 16,
+        "amr__levels": 2,
+        "scheme__divergence": "cleaning",
+        "problem__inner_pressure": 100,
+        "problem__radius": 0.02,
+        "mesh__boundary": "outflow",
+    }
+    early, late = (run("blast_2d", time__end=end, **settings).summary for end in (1e-4, 0.6))
+    assert late["cleaning_speed"] < 0.5 * early["cleaning_speed"]
+
+
 def test_refinement_does_not_depend_on_units(run):
     def mesh(density, pressure):
         return run(

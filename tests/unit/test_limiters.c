@@ -239,7 +239,6 @@ static void check_floors(struct kernel_case *c)
     struct inspection found;
     fill_batch(c, 0.01);
     before.w[RHO * row] = -0.5;
-    before.w[MOM_X * row] = before.w[MOM_Y * row] = before.w[MOM_Z * row] = 0.0;
     before.w[ENERGY * row + 1] = -1.0;
     after = before;
     c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
@@ -247,6 +246,8 @@ static void check_floors(struct kernel_case *c)
     assert_int_equal(found.invalid, 0);
     const struct plain_cell cold = cell_of(c, after.w, 1);
     assert_near(after.w[RHO * row], 1e-8, 0.0);
+    assert_near(after.w[MOM_Y * row], 0.0, 0.0);
+    assert_near(after.w[MOM_Y * row + 1], before.w[MOM_Y * row + 1], 0.0);
     assert_near(plain_pressure(plain_mean(&c->scheme, &cold), 1.4), 1e-8, 1e-14);
     assert_near(found.floor_mass[0], 0.5 + 1e-8, 1e-15);
     assert_near(found.floor_energy[0], 0.0, 0.0);
