@@ -24,14 +24,17 @@ static void plan_blocks(struct domain *domain, int64_t block_cells)
     const struct block_context context = {&domain->mesh, &domain->neighbours, domain->scheme,
                                           domain->layout};
     const int64_t size = layout_batches(domain->layout, block_cells);
-    for (int64_t first = 0; first < domain->batches; first += size)
-        (void)LIST_APPEND(domain->blocks);
+    /* Cuts fall on multiples along the whole curve, where a regular mesh has compact cubes. */
+    const int64_t skipped = domain->mesh.first / domain->layout.lanes % size;
+    for (int64_t first = 0, end = size - skipped; first < domain->batches; first = end, end += size)
+        *LIST_APPEND(domain->blocks) = (struct block){
+            .first_batch = first,
+            .batches = (int)((end < domain->batches ? end : domain->batches) - first)};
     int64_t scratch_size = 0;
 #pragma omp parallel for schedule(dynamic) reduction(max : scratch_size)
     for (int64_t b = 0; b < domain->blocks.count; b++) {
         struct block *block = &domain->blocks.items[b];
-        const int64_t remaining = domain->batches - b * size;
-        block_init(block, &context, b * size, (int)(remaining < size ? remaining : size));
+        block_init(block, &context, block->first_batch, block->batches);
         scratch_size = block->scratch_size > scratch_size ? block->scratch_size : scratch_size;
     }
     domain->scratch_size = (scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
