@@ -152,16 +152,17 @@ def test_cleaning_holds_its_speed_while_the_step_changes(run):
     assert late.summary["cleaning_speed"] == early.summary["cleaning_speed"] > 2
 
 
-def test_cleaning_slows_down_with_a_fading_blast(run):
+def test_cleaning_slows_down_once_the_fast_gas_has_left(run):
+    """A cold flow pushes thin gas, with a sound speed of 4.5, out of the box."""
     settings = {
+        "problem__left": (1, 1, 0, 0, 0.01, 0, 0, 0),
+        "problem__right": (0.001, 1, 0, 0, 0.01, 0, 0, 0),
         "mesh__cells": 16,
+        "mesh__boundary": "outflow",
         "amr__levels": 2,
         "scheme__divergence": "cleaning",
-        "problem__inner_pressure": 100,
-        "problem__radius": 0.02,
-        "mesh__boundary": "outflow",
     }
-    early, late = (run("blast_2d", time__end=end, **settings).summary for end in (1e-4, 0.6))
+    early, late = (run("brio_wu", time__end=end, **settings).summary for end in (1e-4, 0.7))
     assert late["cleaning_speed"] < 0.5 * early["cleaning_speed"]
 
 
