@@ -1,6 +1,7 @@
 #include "src/solver/domain.h"
 
 #include <omp.h>
+#include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -97,20 +98,53 @@ int64_t domain_bytes_per_cell(int dimensions)
     return (int64_t)(sizeof(struct leaf) + sizeof(double) + 2 * (size_t)dimensions * per_face);
 }
 
+static bool is_chosen(const struct block *block, enum block_choice choice)
+{
+    return choice == BLOCKS_ALL || block->has_remote_face == (choice == BLOCKS_WITH_REMOTE_FACE);
+}
+
+/* The blocks of one thread's stretch of the curve that no task has taken yet. */
+struct stretch {
+    alignas(64) int64_t next;
+    int64_t end;
+};
+
+/* A task picks its block when it starts: from its thread's own stretch, which that core's caches
+ * and memory hold, and from the others' only once that is done. */
+static const struct block *take_block(const struct domain *domain, enum block_choice choice,
+                                      struct stretch *stretches, int threads)
+{
+    for (int thread = omp_get_thread_num();; thread = (thread + 1) % threads)
+        for (;;) {
+            int64_t b = 0;
+#pragma omp atomic capture
+            b = stretches[thread].next++;
+            if (b >= stretches[thread].end)
+                break;
+            if (is_chosen(&domain->blocks.items[b], choice))
+                return &domain->blocks.items[b];
+        }
+}
+
 void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
                        void *context)
 {
-    if (choice == BLOCKS_WITH_REMOTE_FACE && domain->neighbours.links.count == 0)
-        return;
-#pragma omp parallel if (domain->blocks.count > 1)
+    const int64_t blocks = domain->blocks.count;
+    int64_t tasks = 0;
+    for (int64_t b = 0; b < blocks; b++)
+        tasks += is_chosen(&domain->blocks.items[b], choice);
+    const int threads = machine_threads();
+    struct stretch stretches[threads];
+    for (int thread = 0; thread < threads; thread++)
+        stretches[thread] =
+            (struct stretch){blocks * thread / threads, blocks * (thread + 1) / threads};
+
+#pragma omp parallel if (tasks > 1)
 #pragma omp master
-    for (int64_t b = 0; b < domain->blocks.count; b++) {
-        const struct block *block = &domain->blocks.items[b];
-        if (choice != BLOCKS_ALL && block->has_remote_face != (choice == BLOCKS_WITH_REMOTE_FACE))
-            continue;
-#pragma omp task firstprivate(block)
+    for (int64_t n = 0; n < tasks; n++) {
+#pragma omp task
         {
-            task(block, context);
+            task(take_block(domain, choice, stretches, threads), context);
             if (choice == BLOCKS_INTERIOR && omp_get_thread_num() == 0)
                 halo_progress(&domain->halo);
         }

@@ -71,7 +71,7 @@ int64_t limit_state(struct solver *solver, double *state, bool with_slopes)
         return 0;
 
     if (needs_means)
-        neighbour_means_start(domain, state, solver->pending);
+        neighbour_means_start(domain, state);
     solver_lap(solver, PHASE_HALO);
     domain_for_blocks(domain, BLOCKS_INTERIOR, limit_block, &limiting);
     solver_lap(solver, PHASE_LIMIT);

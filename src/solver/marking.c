@@ -173,7 +173,8 @@ signed char *marking_changes(struct solver *solver, bool is_initial)
     if (!isnan(solver->config->amr.threshold))
         choose_units(solver, marking.units);
     if (marking.compares_neighbours) {
-        neighbour_means_start(domain, solver->registers[0], NULL);
+        neighbour_means_note_all(domain, solver->registers[0]);
+        neighbour_means_start(domain, solver->registers[0]);
         halo_finish(&domain->halo);
     }
     domain_for_blocks(domain, BLOCKS_ALL, mark_block, &marking);

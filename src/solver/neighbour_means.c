@@ -7,12 +7,11 @@
 /* Below this many faces, starting threads costs more than it saves. */
 enum { FACES_WORTH_THREADS = 1024 };
 
-/* The means of the child of `coarse` that lies across a face on `axis` from the leaf `fine`. */
-static void child_means(const struct domain *domain, const double *state, int64_t coarse,
-                        struct leaf fine, int axis, double *means)
+/* The means of one child of a cell. */
+static void child_means(const struct domain *domain, const double *state, int64_t coarse, int child,
+                        double *means)
 {
     const struct basis *basis = &domain->scheme->basis;
-    const int child = leaf_child_number(&domain->mesh.grid, fine) ^ 1 << axis;
     const double *weights = state + layout_cell_offset(domain->layout, coarse);
     const int64_t lanes = domain->layout.lanes;
     double sum[MAX_ROWS] = {0};
@@ -26,30 +25,58 @@ static void child_means(const struct domain *domain, const double *state, int64_
     memcpy(means, sum, (size_t)domain->scheme->variables * sizeof *means);
 }
 
-void neighbour_means_start(struct domain *domain, const double *state, const unsigned char *pending)
+static void note_face(const struct domain *domain, const double *state, int64_t coarse, int face,
+                      const int64_t *finer)
+{
+    for (int sub = 0; sub < domain->scheme->basis.subfaces; sub++) {
+        if (finer[sub] >= domain->mesh.count)
+            continue;
+        const int64_t index =
+            (int64_t)neighbour_across(&domain->neighbours, finer[sub], face_opposite(face)).index;
+        child_means(domain, state, coarse, child_on_face(face, sub),
+                    domain->coarser_means + index * domain->scheme->variables);
+    }
+}
+
+void neighbour_means_note_batch(const struct domain *domain, const double *state, int64_t batch)
 {
     const struct neighbours *neighbours = &domain->neighbours;
-    const struct leaf *leaves = domain->mesh.leaves;
+    if (neighbours->finer.count == 0)
+        return;
+    const int64_t first = batch * domain->layout.lanes;
+    for (int64_t cell = first; cell < first + domain_filled_lanes(domain, batch); cell++)
+        for (int face = 0; face < neighbours->faces; face++) {
+            const struct neighbour across = neighbour_across(neighbours, cell, face);
+            if (across.relation == NEIGHBOUR_FINER)
+                note_face(domain, state, cell, face,
+                          neighbours->finer.items + (int64_t)across.index);
+        }
+}
+
+void neighbour_means_note_all(const struct domain *domain, const double *state)
+{
+#pragma omp parallel for
+    for (int64_t batch = 0; batch < domain->batches; batch++)
+        neighbour_means_note_batch(domain, state, batch);
+}
+
+void neighbour_means_start(struct domain *domain, const double *state)
+{
+    const struct neighbours *neighbours = &domain->neighbours;
     const int variables = domain->scheme->variables;
 #pragma omp parallel for if (neighbours->links.count > FACES_WORTH_THREADS)
     for (int64_t n = 0; n < neighbours->links.count; n++) {
         const struct link *link = &neighbours->links.items[n];
         double *means = domain->halo.outgoing + n * variables;
-        if (link->remote.level > leaves[link->own.cell].level)
-            child_means(domain, state, link->own.cell, link->remote, face_axis(link->own.face),
-                        means);
-        else
+        if (link->remote.level > domain->mesh.leaves[link->own.cell].level) {
+            const int facing_child = leaf_child_number(&domain->mesh.grid, link->remote) ^
+                                     1 << face_axis(link->own.face);
+            child_means(domain, state, link->own.cell, facing_child, means);
+        } else {
             domain_get_means(domain, state, link->own.cell, means);
+        }
     }
     halo_start(&domain->halo, variables);
-#pragma omp parallel for if (neighbours->coarser.count > FACES_WORTH_THREADS)
-    for (int64_t n = 0; n < neighbours->coarser.count; n++) {
-        const struct coarser_neighbour pair = neighbours->coarser.items[n];
-        if (pair.coarse < neighbours->cells &&
-            (!pending || pending[pair.fine.cell / domain->layout.lanes]))
-            child_means(domain, state, pair.coarse, leaves[pair.fine.cell],
-                        face_axis(pair.fine.face), domain->coarser_means + n * variables);
-    }
 }
 
 /* Where the means of one cell lie. */

@@ -6,11 +6,13 @@
 
 #include "src/solver/domain.h"
 
-/* Takes what the limiter would otherwise overwrite, and starts the halo. Until halo_finish
- * returns, only cells with no remote face may be asked about. `pending` is nonzero for each batch
- * that will be; NULL stands for all. */
-void neighbour_means_start(struct domain *domain, const double *state,
-                           const unsigned char *pending);
+/* Keeps the child means that a batch's finer neighbours will ask for, since limiting the batch
+ * changes them. Every batch must be noted first; that is cheapest while it is still in cache. */
+void neighbour_means_note_batch(const struct domain *domain, const double *state, int64_t batch);
+void neighbour_means_note_all(const struct domain *domain, const double *state);
+
+/* Starts the halo. Until halo_finish returns, only cells with no remote face may be asked about. */
+void neighbour_means_start(struct domain *domain, const double *state);
 
 /* Fills `means` as [face][variable][lane]. */
 void neighbour_means_of_batch(const struct domain *domain, const double *state, int64_t batch,

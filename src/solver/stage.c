@@ -1,6 +1,7 @@
 #include "src/solver/stage.h"
 
 #include "src/solver/limit.h"
+#include "src/solver/neighbour_means.h"
 #include "src/solver/traces.h"
 
 struct sweep {
@@ -33,11 +34,12 @@ static void account_floors(const struct sweep *sweep, const struct inspection *f
     }
 }
 
-static void inspect_batch(struct pass *pass, int64_t batch, double *weights,
+static void inspect_batch(struct pass *pass, int64_t batch, double *state,
                           const double *mean_divergence)
 {
     struct solver *solver = pass->sweep->solver;
     const struct domain *domain = &solver->domain;
+    double *weights = state + layout_batch_offset(domain->layout, batch);
     struct inspection found;
     domain->kernels->inspect(domain->scheme, weights, domain_cell_sizes(domain, batch), &found);
     solver->pending[batch] = (found.check_slopes ? PENDING_SLOPES : 0) |
@@ -50,6 +52,8 @@ static void inspect_batch(struct pass *pass, int64_t batch, double *weights,
         else if (found.floored >> lane & 1)
             account_floors(pass->sweep, &found, lane, cell);
     }
+    if (domain->scheme->limiter != LIMITER_NONE)
+        neighbour_means_note_batch(domain, state, batch);
     if (pass->sweep->surveys)
         survey_batch(&pass->survey, domain, batch, weights, mean_divergence);
 }
@@ -73,7 +77,7 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
     double mean_divergence[MAX_LANES];
     domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs,
                              mean_divergence);
-    inspect_batch(pass, batch, outputs[0].target, mean_divergence);
+    inspect_batch(pass, batch, registers[sweep->stage->output[0].target], mean_divergence);
 }
 
 static void probe_batch(int64_t batch, const struct cell_batch *cells, void *context)
@@ -139,9 +143,7 @@ static void inspect_block(const struct block *block, void *context)
     struct pass pass = {.sweep = context};
     const struct solver *solver = pass.sweep->solver;
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        inspect_batch(&pass, batch,
-                      solver->registers[0] + layout_batch_offset(solver->domain.layout, batch),
-                      no_divergence);
+        inspect_batch(&pass, batch, solver->registers[0], no_divergence);
     merge_pass(&pass);
 }
 

@@ -150,7 +150,8 @@ static void linear_density_survives_remeshing_and_is_seen_at_scale(void **unused
         set_linear_density();
         for (int round = 0; round < ROUNDS; round++)
             change_mesh(wish_of, round);
-        neighbour_means_start(domain, solver.registers[0], NULL);
+        neighbour_means_note_all(domain, solver.registers[0]);
+        neighbour_means_start(domain, solver.registers[0]);
         halo_finish(&domain->halo);
         const int64_t lanes = domain->layout.lanes;
         for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
