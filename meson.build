@@ -14,10 +14,17 @@ add_project_arguments(
   language: 'c',
 )
 
+if get_option('fuzzers')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
 root = include_directories('.')
 libm = compiler.find_library('m', required: false)
 openmp = dependency('openmp')
 inih = dependency('inih')
+muparser = dependency('muparser', include_type: 'system')
+zlib = dependency('zlib')
+libdl = compiler.find_library('dl', required: false)
 
 # HDF5 must be the build for the same MPI. Meson's own search for MPI misses MPICH.
 mpi = dependency('mpich', required: get_option('mpi') == 'mpich', include_type: 'system')
@@ -41,5 +48,7 @@ subdir('kernels')
 subdir('src')
 
 lodestone = executable('lodestone', cli_sources, dependencies: core, install: true)
+install_headers('include/lodestone/plugin.h', subdir: 'lodestone')
 
 subdir('tests/unit')
+subdir('tests/fuzz')

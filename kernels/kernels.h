@@ -47,12 +47,14 @@ struct cell_batch {
     const double *cell_size; /* [lane] */
     const double *records;
     const int32_t *record_offsets; /* [face][lane] */
+    const double *sources;         /* a further du/dt, laid out like the weights, or NULL */
 };
 
 /* What a look at a new batch found. Masks have one bit per lane. */
 struct inspection {
     unsigned invalid; /* not finite, or a non-positive mean that no floor may mend */
     unsigned floored;
+    unsigned too_thin;                   /* the mean density was below its floor */
     bool check_slopes, check_positivity; /* false if that limiter would change nothing */
     double floor_mass[MAX_LANES], floor_energy[MAX_LANES]; /* densities; set if floored */
 };
@@ -74,6 +76,10 @@ struct cell_measures {
 
 typedef void face_kernel(const struct scheme *scheme, struct cell_arrays arrays,
                          const struct face_batch *faces);
+
+/* Changes the representation of `rows` rows. Values are [row][Gauss point][lane], aligned. */
+typedef void transform_kernel(const struct scheme *scheme, const double *from, int rows,
+                              double *to);
 
 /* Makes cells out of others, which may lie anywhere. */
 typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arrays,
@@ -124,6 +130,8 @@ struct kernels {
      * entry of `units`, and skipped if that is 0. */
     void (*smoothness)(const struct scheme *scheme, const double *weights, const double *units,
                        double *smoothness);
+
+    transform_kernel *to_points, *to_modes;
 
     transfer_kernel *collect; /* copies the cells into one batch */
     transfer_kernel *prolong; /* gives one batch for each child number, with admissible means */

@@ -25,7 +25,9 @@ per_isa_sources = files(
   'dg/faces.c',
   'dg/inspect.c',
   'dg/measure.c',
+  'dg/points.c',
   'dg/positivity.c',
+  'dg/scalars.c',
   'dg/slope_limiter.c',
   'dg/smoothness.c',
   'dg/subface.c',
@@ -33,6 +35,8 @@ per_isa_sources = files(
   'physics/face_flux.c',
   'physics/hll.c',
   'physics/hlld.c',
+  'physics/hlld_isothermal.c',
+  'physics/upwind.c',
   'physics/waves.c',
   'table.c',
 )

@@ -5,9 +5,25 @@
 
 #include "kernels/dg/basis.h"
 
-/* The rows of a cell. Fluxes and rates have a row PSI in both divergence schemes: it carries the
- * flux B, so that its rate is minus the weak divergence of B. */
-enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY, PSI, MAX_ROWS };
+/* The rows of a cell: these, less ENERGY in an isothermal gas; psi with cleaning; then the density
+ * of each passive scalar. Fluxes and rates have psi's row in both divergence schemes: it carries
+ * the flux B, so that its rate is minus the weak divergence of B. */
+enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY };
+
+enum { MAX_GAS_ROWS = ENERGY + 2, MAX_SCALARS = 8, MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS };
+
+/* An isothermal gas has gamma = 1, so that gamma p / rho is c_s^2 in both. */
+struct eos {
+    bool isothermal;
+    double gamma;
+    double sound_squared; /* if isothermal */
+};
+
+/* Also the number of rows that ideal MHD itself has. */
+static inline int psi_row(bool isothermal)
+{
+    return isothermal ? ENERGY : ENERGY + 1;
+}
 
 enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
 enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF };
@@ -22,7 +38,9 @@ enum normal_field { NORMAL_FIELD_ALFVEN, NORMAL_FIELD_ARITHMETIC };
 struct scheme {
     struct basis basis;
     int variables; /* rows of a cell */
-    double gamma;
+    int scalars;
+    struct eos eos;
+    double gravity[3];
 
     enum riemann_solver riemann;
     enum normal_field normal_field;
@@ -38,11 +56,29 @@ struct scheme {
     double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
     bool positivity;
     double density_floor, pressure_floor;
+    double slowness; /* no point's flow or waves may be faster than its inverse; 0 sets no bound */
 };
 
 static inline bool scheme_cleans(const struct scheme *scheme)
 {
     return scheme->divergence == DIVERGENCE_CLEANING;
+}
+
+static inline int scheme_psi_row(const struct scheme *scheme)
+{
+    return psi_row(scheme->eos.isothermal);
+}
+
+/* The rows of a cell before its scalars. */
+static inline int scheme_gas_rows(const struct scheme *scheme)
+{
+    return scheme->variables - scheme->scalars;
+}
+
+/* The rows of a flux before its scalars. */
+static inline int scheme_flux_rows(const struct scheme *scheme)
+{
+    return scheme_psi_row(scheme) + 1;
 }
 
 /* Whether the two cells of a face receive different fluxes. */
@@ -66,5 +102,5 @@ static inline int scheme_trace_size(const struct scheme *scheme)
 /* Weights in the flux through one face. */
 static inline int scheme_record_size(const struct scheme *scheme)
 {
-    return MAX_ROWS * scheme->basis.face_modes;
+    return (scheme_flux_rows(scheme) + scheme->scalars) * scheme->basis.face_modes;
 }

@@ -1,16 +1,45 @@
 /* One Runge-Kutta stage of a batch of cells. Rates are dx du/dt until they are applied. */
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/gather.h"
+#include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 
+/* Gives the rate of each row of the cell, and after them that of psi's row if the cell has none. */
 static void find_rate(const struct scheme *scheme, const struct cell_batch *cells, vec *rate)
 {
     const int faces = 2 * scheme->basis.dimensions;
+    const vec *weights = (const vec *)cells->weights;
     vec buffer[faces][scheme_record_size(scheme)];
     const vec *records[MAX_FACES];
     for (int face = 0; face < faces; face++)
         records[face] = gather_records(scheme, cells, face, buffer[face]);
-    shape_of(scheme)->rate(scheme, (const vec *)cells->weights, records, rate);
+    shape_of(scheme)->gas_rate(scheme, weights, records, rate);
+    if (scheme->scalars == 0)
+        return;
+    const ptrdiff_t modes = scheme->basis.modes;
+    for (ptrdiff_t m = 0; !scheme_cleans(scheme) && m < modes; m++)
+        rate[scheme->variables * modes + m] = rate[scheme_psi_row(scheme) * modes + m];
+    scalars_rate(scheme, weights, records, rate + scheme_gas_rows(scheme) * modes);
+}
+
+/* Where find_rate leaves minus the weak divergence of B. */
+static ptrdiff_t convergence_offset(const struct scheme *scheme)
+{
+    return (ptrdiff_t)scheme->basis.modes *
+           (scheme_cleans(scheme) ? scheme_psi_row(scheme) : scheme->variables);
+}
+
+/* The force rho g and its work m . g are linear, so they need no quadrature. */
+static void add_gravity(const struct scheme *scheme, const vec *weights, vec size, vec *rate)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    for (ptrdiff_t axis = 0; axis < 3; axis++)
+        for (ptrdiff_t m = 0; scheme->gravity[axis] != 0.0 && m < modes; m++) {
+            const vec pull = scheme->gravity[axis] * size;
+            rate[(MOM_X + axis) * modes + m] += pull * weights[RHO * modes + m];
+            if (!scheme->eos.isothermal)
+                rate[ENERGY * modes + m] += pull * weights[(MOM_X + axis) * modes + m];
+        }
 }
 
 /* With B divergence-free inside the cell, its weak divergence is the paper's face term: the
@@ -19,9 +48,9 @@ static void find_powell_factors(const struct scheme *scheme, const vec *weights,
 {
     const bool applies = !scheme_cleans(scheme) && scheme->powell_state == POWELL_CELL_MEAN;
     const vec on = vec_broadcast(applies ? 1.0 : 0.0);
-    const struct conserved mean = conserved_load(weights, scheme->basis.modes);
+    const struct conserved mean = cell_mode(scheme, weights, 0);
     conserved_store(q, powell_vector(scaled(on / mean.rho, mean.momentum), scaled(on, mean.b)));
-    q->row[PSI] = vec_zero();
+    q->row[scheme_psi_row(scheme)] = vec_zero();
 }
 
 /* d psi / dt = -c_h^2 div B - (c_h^2 / c_p^2) psi */
@@ -30,7 +59,8 @@ static void finish_psi_rate(const struct scheme *scheme, const vec *weights, vec
     const int modes = scheme->basis.modes;
     const double speed2 = scheme->cleaning_speed * scheme->cleaning_speed;
     const vec damping = scheme->cleaning_damping * size;
-    for (int w = PSI * modes; w < (PSI + 1) * modes; w++)
+    const int psi = scheme_psi_row(scheme);
+    for (int w = psi * modes; w < (psi + 1) * modes; w++)
         rate[w] = speed2 * rate[w] - damping * weights[w];
 }
 
@@ -54,13 +84,13 @@ static void write_output(const struct scheme *scheme, const vec *weights, const 
                          const struct stage_output *output)
 {
     const ptrdiff_t modes = scheme->basis.modes;
-    const vec *convergence = rate + PSI * modes;
+    const vec *convergence = rate + convergence_offset(scheme);
     const vec step = output->time_step * inverse_size;
     const double base_weight = output->base_weight;
     const vec *base = (const vec *)output->base;
     vec *target = (vec *)output->target;
     for (ptrdiff_t row = 0, w = 0; row < scheme->variables; row++) {
-        const vec q = powell->row[row];
+        const vec q = row < scheme_gas_rows(scheme) ? powell->row[row] : vec_zero();
         for (ptrdiff_t m = 0; m < modes; m++, w++)
             target[w] = weights[w] + (base_weight * (base[w] - weights[w]) +
                                       step * (rate[w] + q * convergence[m]));
@@ -79,12 +109,15 @@ void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
     const vec inverse_size = 1.0 / size;
     struct point powell;
     find_powell_factors(scheme, weights, &powell);
-    vec rate[MAX_ROWS * scheme->basis.modes];
+    vec rate[scheme_cell_size(scheme) + scheme->basis.modes];
     find_rate(scheme, cells, rate);
-    vec_store(mean_divergence, -rate[(ptrdiff_t)PSI * scheme->basis.modes] * inverse_size);
+    vec_store(mean_divergence, -rate[convergence_offset(scheme)] * inverse_size);
 
     if (scheme_cleans(scheme))
         finish_psi_rate(scheme, weights, size, rate);
+    add_gravity(scheme, weights, size, rate);
+    for (int w = 0; cells->sources && w < scheme_cell_size(scheme); w++)
+        rate[w] += size * ((const vec *)cells->sources)[w];
     for (int i = 0; i < output_count; i++)
         write_output(scheme, weights, rate, &powell, inverse_size, &outputs[i]);
 }

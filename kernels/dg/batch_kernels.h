@@ -37,6 +37,9 @@ unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
 void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
                       double *smoothness) PER_ISA(batch_smoothness);
 
+transform_kernel batch_to_points PER_ISA(batch_to_points);
+transform_kernel batch_to_modes PER_ISA(batch_to_modes);
+
 transfer_kernel batch_collect PER_ISA(batch_collect);
 transfer_kernel batch_prolong PER_ISA(batch_prolong);
 transfer_kernel batch_coarsen PER_ISA(batch_coarsen);

@@ -42,7 +42,7 @@ ALWAYS_INLINE void evaluate_face(int axis, const vec *restrict weights, enum sid
     for (int row = 0; row < rows; row++) {
         vec trace[FACE_MODES];
         trace_variable(axis, weights + (ptrdiff_t)ROWS_ALONG[axis][row] * MODES, phi, trace);
-        evaluate_tensor(DIMENSIONS - 1, trace, (vec *)values + row, MAX_ROWS);
+        evaluate_tensor(DIMENSIONS - 1, trace, (vec *)values + row, MAX_GAS_ROWS);
     }
 }
 
@@ -50,7 +50,7 @@ ALWAYS_INLINE void project_face(int axis, const struct point *restrict values, i
                                 vec *restrict record)
 {
     for (int row = 0; row < rows; row++)
-        project_tensor(DIMENSIONS - 1, DEGREE, (const vec *)values + row, MAX_ROWS,
+        project_tensor(DIMENSIONS - 1, DEGREE, (const vec *)values + row, MAX_GAS_ROWS,
                        record + (ptrdiff_t)ROWS_ALONG[axis][row] * FACE_MODES);
 }
 

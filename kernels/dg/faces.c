@@ -1,18 +1,10 @@
 /* A batch of faces: from the cells on both sides to modal records. */
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/gather.h"
+#include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
 #include "kernels/physics/face_flux.h"
-
-/* The values that `cells` have on their face `side`. */
-static void evaluate_cells(const struct scheme *scheme, struct cell_arrays arrays,
-                           const int64_t *cells, int axis, enum side side, struct point *values)
-{
-    vec buffer[scheme_cell_size(scheme)];
-    const vec *weights = gather_cells(scheme, arrays, cells, buffer);
-    shape_of(scheme)->face[axis].evaluate(weights, side, scheme->variables, values);
-}
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, double *traces)
@@ -23,21 +15,34 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
                                                   (vec *)traces);
 }
 
-static void conforming_faces(const struct scheme *scheme, struct cell_arrays arrays,
-                             const struct face_batch *faces, face_function *function)
+/* From the cells on both sides. Writes the second record only if fluxes are two-sided. */
+static void solve_faces(const struct scheme *scheme, int axis, const vec *const cells[2],
+                        face_function *function, vec *const records[2])
 {
-    const struct face_transforms *transforms = &shape_of(scheme)->face[faces->axis];
+    const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
     const int points = scheme->basis.face_points;
     struct point left[points], right[points], flux[2][points];
     struct point *const result[2] = {flux[LOW], flux[HIGH]};
-    evaluate_cells(scheme, arrays, faces->cells, faces->axis, HIGH, left);
-    evaluate_cells(scheme, arrays, faces->cells + VEC_LANES, faces->axis, LOW, right);
+    transforms->evaluate(cells[LOW], HIGH, scheme_gas_rows(scheme), left);
+    transforms->evaluate(cells[HIGH], LOW, scheme_gas_rows(scheme), right);
     function(scheme, left, right, result);
+    for (int side = LOW; side <= (scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW); side++) {
+        transforms->project(result[side], scheme_flux_rows(scheme), records[side]);
+        if (scheme->scalars > 0)
+            scalars_cross_faces(scheme, axis, cells, left, right, result[side], records[side]);
+    }
+}
 
-    vec *records = (vec *)faces->records;
-    transforms->project(result[LOW], MAX_ROWS, records);
-    if (scheme_has_two_sided_fluxes(scheme))
-        transforms->project(result[HIGH], MAX_ROWS, records + scheme_record_size(scheme));
+static void conforming_faces(const struct scheme *scheme, struct cell_arrays arrays,
+                             const struct face_batch *faces, face_function *function)
+{
+    vec buffer[2][scheme_cell_size(scheme)];
+    const vec *const cells[2] = {
+        gather_cells(scheme, arrays, faces->cells, buffer[LOW]),
+        gather_cells(scheme, arrays, faces->cells + VEC_LANES, buffer[HIGH])};
+    vec *first = (vec *)faces->records;
+    solve_faces(scheme, faces->axis, cells, function,
+                (vec *[]){first, first + scheme_record_size(scheme)});
 }
 
 /* Each subface is solved at the fine cell's points. The coarse cell gets the exact sum. */
@@ -45,33 +50,28 @@ static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays
                           const struct face_batch *faces, face_function *function)
 {
     const int axis = faces->axis;
-    const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
     const ptrdiff_t record_size = scheme_record_size(scheme);
-    const bool two_sided = scheme_has_two_sided_fluxes(scheme);
     /* The side of the face that each cell lies on; it touches the face with its opposite side. */
     const enum side coarse = faces->kind == FACE_COARSE_LEFT ? LOW : HIGH;
     const enum side fine = coarse == LOW ? HIGH : LOW;
 
-    vec trace[MAX_RECORD_SIZE];
+    vec trace[scheme_trace_size(scheme)];
     batch_take_traces(scheme, arrays, faces->cells, face_number(axis, fine), (double *)trace);
     vec *whole = (vec *)faces->records;
     for (int w = 0; w < record_size; w++)
         whole[w] = vec_zero();
 
     for (ptrdiff_t sub = 0; sub < scheme->basis.subfaces; sub++) {
-        const int points = scheme->basis.face_points;
-        struct point values[2][points], flux[2][points];
-        struct point *const result[2] = {flux[LOW], flux[HIGH]};
-        subface_evaluate(scheme, trace, axis, (int)sub, values[coarse]);
-        evaluate_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, axis, coarse,
-                       values[fine]);
-        function(scheme, values[LOW], values[HIGH], result);
-
-        vec *record = whole + (1 + sub) * record_size;
-        transforms->project(result[two_sided ? coarse : LOW], MAX_ROWS, record);
-        subface_accumulate(scheme, record, (int)sub, whole);
-        if (two_sided)
-            transforms->project(result[fine], MAX_ROWS, record);
+        vec ghost[scheme_cell_size(scheme)], buffer[scheme_cell_size(scheme)], second[record_size];
+        const vec *cells[2];
+        vec *records[2];
+        subface_ghost(scheme, trace, axis, (int)sub, ghost);
+        cells[coarse] = ghost;
+        cells[fine] = gather_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, buffer);
+        records[fine] = whole + (1 + sub) * record_size;
+        records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
+        solve_faces(scheme, axis, cells, function, records);
+        subface_accumulate(scheme, records[coarse], (int)sub, whole);
     }
 }
 

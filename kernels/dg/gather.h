@@ -5,8 +5,6 @@
 #include "kernels/kernels.h"
 #include "kernels/simd/vec.h"
 
-enum { MAX_CELL_SIZE = MAX_ROWS * MAX_MODES, MAX_RECORD_SIZE = MAX_ROWS * MAX_FACE_MODES };
-
 static inline const vec *gather_cells(const struct scheme *scheme, struct cell_arrays arrays,
                                       const int64_t *offsets, vec *buffer)
 {

@@ -3,7 +3,6 @@
  * The screens are rigorous bounds, so a lane's result never depends on whether they clear it. */
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/positivity.h"
-#include "kernels/physics/waves.h"
 
 /* Covers the round-off between a bound and the limiter's own arithmetic. */
 #define SCREEN_MARGIN 0.99
@@ -22,24 +21,30 @@ static unsigned non_finite_lanes(const struct scheme *scheme, const vec *weights
 }
 
 /* Raises density, then pressure, to their floors. Momentum shrinks by the share of the density
- * that was missing, or the added gas would be given an unbounded speed. */
+ * that was missing, or the added gas would be given an unbounded speed. Scalars keep their shares.
+ */
 __attribute__((noinline)) static void floor_means(const struct scheme *scheme, vec *weights,
                                                   vec_mask lanes, struct inspection *found)
 {
     const ptrdiff_t modes = scheme->basis.modes;
-    const struct conserved old = conserved_load(weights, modes);
+    const struct conserved old = cell_mode(scheme, weights, 0);
     const vec rho = vec_max(vec_broadcast(scheme->density_floor), old.rho);
-    const vec kept =
-        vec_select(vec_less(old.rho, rho), vec_max(old.rho, vec_zero()) / rho, vec_broadcast(1.0));
-    const struct vec3 momentum = scaled(kept, old.momentum);
-    const vec least_energy = scheme->pressure_floor / (scheme->gamma - 1.0) +
-                             0.5 * (dot(momentum, momentum) / rho + dot(old.b, old.b));
+    const vec_mask thin = vec_less(old.rho, rho);
+    const vec kept = vec_select(thin, vec_max(old.rho, vec_zero()) / rho, vec_broadcast(1.0));
     for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++)
         weights[row * modes] *= kept;
+    const vec_mask has_shares = mask_and(thin, vec_less(vec_zero(), vec_abs(old.rho)));
+    for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+        weights[row * modes] *= vec_select(has_shares, rho / old.rho, vec_broadcast(1.0));
     weights[RHO * modes] = vec_select(lanes, rho, old.rho);
-    weights[ENERGY * modes] = vec_select(lanes, vec_max(least_energy, old.energy), old.energy);
+    if (!scheme->eos.isothermal) {
+        const struct vec3 momentum = scaled(kept, old.momentum);
+        const vec least = scheme->pressure_floor / (scheme->eos.gamma - 1.0) +
+                          0.5 * (dot(momentum, momentum) / rho + dot(old.b, old.b));
+        weights[ENERGY * modes] = vec_select(lanes, vec_max(least, old.energy), old.energy);
+    }
     vec_store(found->floor_mass, weights[RHO * modes] - old.rho);
-    vec_store(found->floor_energy, weights[ENERGY * modes] - old.energy);
+    vec_store(found->floor_energy, cell_mode(scheme, weights, 0).energy - old.energy);
     found->floored = mask_bits(lanes);
 }
 
@@ -49,38 +54,42 @@ static bool slopes_may_trigger(const struct scheme *scheme, const vec *weights,
                                struct primitive mean, vec inverse_rho, vec size)
 {
     const ptrdiff_t modes = scheme->basis.modes;
-    const vec compliance = 1.0 / (scheme->gamma * mean.pressure);
+    const vec compliance = 1.0 / (scheme->eos.gamma * mean.pressure);
     vec largest = vec_zero();
     for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
         const vec *slope = weights + 1 + axis;
         const struct primitive d =
-            primitive_change(mean, inverse_rho, conserved_load(slope, modes), scheme->gamma);
+            primitive_change(mean, inverse_rho, cell_mode(scheme, weights, 1 + axis), scheme->eos);
         const vec normal = slope[(B_X + axis) * modes];
-        const vec psi =
-            scheme_cleans(scheme) ? slope[PSI * modes] / scheme->cleaning_speed : normal;
+        const vec psi = scheme_cleans(scheme)
+                            ? slope[scheme_psi_row(scheme) * modes] / scheme->cleaning_speed
+                            : normal;
         const vec pressure = d.pressure * compliance;
         const vec entropy = d.rho * inverse_rho - pressure;
         const vec others = pressure * pressure +
                            (mean.rho * dot(d.v, d.v) + dot(d.b, d.b) + psi * psi) * compliance;
         largest = vec_max(largest, vec_max(entropy * entropy, 0.5 * others));
+        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++) {
+            const vec share =
+                (slope[row * modes] - weights[row * modes] * inverse_rho * d.rho) * inverse_rho;
+            largest = vec_max(largest, share * share);
+        }
     }
     const vec threshold = SCREEN_MARGIN / ROOT_3 * scheme->slope_threshold * size;
     return mask_false_bits(vec_less(largest, threshold * threshold)) != 0;
 }
 
-/* With du the departure from the mean and dp its first-order effect, exactly
- *   p = mean p + dp - (gamma - 1) (|dm - v d rho|^2 / rho + |dB|^2) / 2.
- * Each term is bounded by summing its modes' peaks, which covers every point of the cell. */
-static bool points_may_be_negative(const struct scheme *scheme, const vec *weights,
-                                   struct primitive mean)
+/* The most by which any point can differ from the mean: the sum of the modes' peaks. `v` is the
+ * momentum relative to the mean flow, and `pressure` the first-order change. */
+ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *weights,
+                                          struct primitive mean, struct eos eos)
 {
-    const ptrdiff_t modes = scheme->basis.modes;
-    const vec one = vec_broadcast(1.0);
-    struct primitive swing = {0}; /* v holds the momentum relative to the mean flow */
-    for (ptrdiff_t m = 1; m < modes; m++) {
-        const double peak = scheme->basis.peak[m];
+    struct primitive swing = {0};
+    for (ptrdiff_t m = 1; m < basis->modes; m++) {
+        const double peak = basis->peak[m];
         const struct primitive d =
-            primitive_change(mean, one, conserved_load(weights + m, modes), scheme->gamma);
+            primitive_change(mean, vec_broadcast(1.0),
+                             conserved_load(weights + m, basis->modes, eos.isothermal), eos);
         swing.rho += peak * vec_abs(d.rho);
         swing.pressure += peak * vec_abs(d.pressure);
         swing.v.x += peak * vec_abs(d.v.x);
@@ -90,33 +99,55 @@ static bool points_may_be_negative(const struct scheme *scheme, const vec *weigh
         swing.b.y += peak * vec_abs(d.b.y);
         swing.b.z += peak * vec_abs(d.b.z);
     }
+    return swing;
+}
+
+/* With du the departure from the mean and dp its first-order effect, exactly
+ *   p = mean p + dp - (gamma - 1) (|dm - v d rho|^2 / rho + |dB|^2) / 2. */
+static bool points_may_be_negative(const struct scheme *scheme, const vec *weights,
+                                   struct primitive mean)
+{
+    const struct eos eos = scheme->eos;
+    const struct primitive swing =
+        eos.isothermal ? find_swing(&scheme->basis, weights, mean, eos_known_as(eos, true))
+                       : find_swing(&scheme->basis, weights, mean, eos_known_as(eos, false));
     const vec rho = SCREEN_MARGIN * mean.rho - swing.rho;
-    const vec pressure =
-        SCREEN_MARGIN * mean.pressure - swing.pressure -
-        0.5 * (scheme->gamma - 1.0) * (dot(swing.v, swing.v) / rho + dot(swing.b, swing.b));
-    const vec_mask safe =
-        mask_and(vec_less(least_point_density(scheme, mean.rho), rho),
-                 vec_less(100.0 * least_point_pressure(scheme, weights[ENERGY * modes]), pressure));
+    const struct vec3 field = {vec_abs(mean.b.x) + swing.b.x, vec_abs(mean.b.y) + swing.b.y,
+                               vec_abs(mean.b.z) + swing.b.z};
+    const vec for_waves = scheme->slowness * scheme->slowness *
+                          (eos.gamma * (mean.pressure + swing.pressure) + dot(field, field));
+    const vec for_flow =
+        scheme->slowness * (largest_component(mean.v) * rho + largest_component(swing.v));
+    vec_mask safe =
+        vec_less(vec_max(least_point_density(scheme, mean.rho), vec_max(for_waves, for_flow)), rho);
+    if (!eos.isothermal) {
+        const vec energy = cell_mode(scheme, weights, 0).energy;
+        const vec pressure =
+            SCREEN_MARGIN * mean.pressure - swing.pressure -
+            0.5 * (eos.gamma - 1.0) * (dot(swing.v, swing.v) / rho + dot(swing.b, swing.b));
+        safe = mask_and(safe, vec_less(100.0 * least_point_pressure(scheme, energy), pressure));
+    }
     return mask_false_bits(safe) != 0;
 }
 
 bool batch_may_be_negative(const struct scheme *scheme, const double *batch)
 {
     const vec *weights = (const vec *)batch;
-    const struct conserved mean = conserved_load(weights, scheme->basis.modes);
-    return points_may_be_negative(scheme, weights, primitive_from(mean, scheme->gamma));
+    const struct conserved mean = cell_mode(scheme, weights, 0);
+    return points_may_be_negative(scheme, weights, primitive_from(mean, scheme->eos));
 }
 
 void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
                    struct inspection *found)
 {
     vec *weights = (vec *)batch;
-    const struct conserved u = conserved_load(weights, scheme->basis.modes);
+    const struct conserved u = cell_mode(scheme, weights, 0);
     const vec inverse_rho = 1.0 / u.rho;
-    const struct primitive mean = primitive_given_volume(u, inverse_rho, scheme->gamma);
+    const struct primitive mean = primitive_given_volume(u, inverse_rho, scheme->eos);
     const bool has_slopes = scheme->basis.order > 1;
     found->invalid = non_finite_lanes(scheme, weights);
     found->floored = 0;
+    found->too_thin = mask_bits(vec_less(mean.rho, vec_broadcast(scheme->density_floor)));
 
     const vec_mask low = mask_or(vec_less(mean.rho, vec_broadcast(scheme->density_floor)),
                                  vec_less(mean.pressure, vec_broadcast(scheme->pressure_floor)));
@@ -137,10 +168,10 @@ void batch_signal_speeds(const struct scheme *scheme, const double *weights,
                          const double *cell_size, const double *mean_divergence,
                          struct signal_speeds *speeds)
 {
-    const struct conserved u = conserved_load((const vec *)weights, scheme->basis.modes);
-    const struct primitive w = primitive_from(u, scheme->gamma);
+    const struct conserved u = cell_mode(scheme, (const vec *)weights, 0);
+    const struct primitive w = primitive_from(u, scheme->eos);
     const vec pressure = vec_max(vec_broadcast(scheme->pressure_floor), w.pressure);
-    const vec c = vec_sqrt((scheme->gamma * pressure + dot(w.b, w.b)) / w.rho);
+    const vec c = vec_sqrt((scheme->eos.gamma * pressure + dot(w.b, w.b)) / w.rho);
     const vec flow[] = {vec_abs(w.v.x), vec_abs(w.v.y), vec_abs(w.v.z)};
     vec sum = vec_zero();
     vec fastest = vec_zero();
@@ -150,5 +181,8 @@ void batch_signal_speeds(const struct scheme *scheme, const double *weights,
     }
     vec_store(speeds->crossing_rate, sum / vec_load(cell_size));
     vec_store(speeds->fastest, fastest);
-    vec_store(speeds->powell_rate, vec_abs(vec_load(mean_divergence) * dot(w.v, w.b)) / u.energy);
+    const vec energy = scheme->eos.isothermal
+                           ? w.pressure + 0.5 * (dot(u.momentum, w.v) + dot(w.b, w.b))
+                           : u.energy;
+    vec_store(speeds->powell_rate, vec_abs(vec_load(mean_divergence) * dot(w.v, w.b)) / energy);
 }

@@ -10,13 +10,14 @@ static void measure_gas(const struct scheme *scheme, const vec *weights,
                         struct cell_measures *measures)
 {
     struct point values[MAX_POINTS];
-    shape_of(scheme)->evaluate(weights, ENERGY + 1, values);
+    shape_of(scheme)->evaluate(weights, scheme_psi_row(scheme), values);
     vec kinetic = vec_zero();
     vec magnetic = vec_zero();
     vec density = vec_broadcast(INFINITY);
     vec pressure = vec_broadcast(INFINITY);
     for (int q = 0; q < scheme->basis.points; q++) {
-        const struct primitive w = primitive_from(conserved_load(values[q].row, 1), scheme->gamma);
+        const struct primitive w =
+            primitive_from(point_state(&values[q], scheme->eos), scheme->eos);
         kinetic += 0.5 * scheme->basis.point_weight[q] * w.rho * dot(w.v, w.v);
         magnetic += 0.5 * scheme->basis.point_weight[q] * dot(w.b, w.b);
         density = vec_min(density, w.rho);
@@ -58,11 +59,12 @@ void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
     vec jumps = vec_zero();
     vec outflow = vec_zero();
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
-        vec buffer[MAX_RECORD_SIZE];
+        vec buffer[scheme_record_size(scheme)];
         const vec *record = gather_records(scheme, cells, face, buffer);
         const bool high = face_side(face) == HIGH;
-        jumps += record[(high ? JUMP_LEFT : JUMP_RIGHT) * face_modes];
-        outflow += (high ? 1.0 : -1.0) * record[JUMP_FIELD * face_modes];
+        const int *rows = ROWS_ALONG[face_axis(face)];
+        jumps += record[rows[high ? JUMP_LEFT : JUMP_RIGHT] * face_modes];
+        outflow += (high ? 1.0 : -1.0) * record[rows[JUMP_FIELD] * face_modes];
     }
     vec_store(measures->interior_divergence, 2.0 * interior_divergence(scheme, weights) / size);
     vec_store(measures->jump_divergence, jumps / size);

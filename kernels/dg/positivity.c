@@ -1,23 +1,66 @@
-/* The positivity limiter of Zhang and Shu (2010), at exactly the points that the scheme uses. */
+/* The positivity limiter of Zhang and Shu (2010), at exactly the points that the scheme uses. It
+ * also keeps each point dense enough for its flow and its waves to obey the speed limit. */
 #include "kernels/dg/positivity.h"
 
 #include "kernels/dg/batch_kernels.h"
-#include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
 
-enum quantity { DENSITY, PRESSURE };
+/* Both are concave in the conserved state, the pressure only where the density is positive. */
+struct margins {
+    vec density;  /* above the least that the floor and the speed limit allow */
+    vec pressure; /* unused in an isothermal gas */
+};
 
-static vec least_of(const struct scheme *scheme, enum quantity quantity, const struct point *values,
-                    int count, vec least)
+struct search {
+    const struct scheme *scheme;
+    struct primitive mean;
+    vec least_density;
+};
+
+/* The pressure's tangent plane at the mean bounds it from above, and keeps the margin concave. */
+ALWAYS_INLINE struct margins margins_of(const struct search *search, struct conserved u,
+                                        struct eos eos)
 {
-    const double gamma = scheme->gamma;
-    for (int q = 0; q < count; q++)
-        least =
-            vec_min(least, quantity == DENSITY
-                               ? values[q].row[RHO]
-                               : primitive_from(conserved_load(values[q].row, 1), gamma).pressure);
+    const struct primitive mean = search->mean;
+    const double slowness = search->scheme->slowness;
+    const vec most_pressure = primitive_change(mean, vec_broadcast(1.0), u, eos).pressure +
+                              0.5 * (eos.gamma - 1.0) * dot(mean.b, mean.b);
+    const vec for_waves = slowness * slowness * (eos.gamma * most_pressure + dot(u.b, u.b));
+    const vec for_flow = slowness * largest_component(u.momentum);
+    return (struct margins){u.rho - vec_max(search->least_density, vec_max(for_waves, for_flow)),
+                            eos.isothermal ? mean.pressure : primitive_from(u, eos).pressure};
+}
+
+ALWAYS_INLINE struct margins least_in_gas(const struct search *search, const struct point *values,
+                                          int count, struct margins least, bool isothermal)
+{
+    const struct eos eos = eos_known_as(search->scheme->eos, isothermal);
+    for (int q = 0; q < count; q++) {
+        const struct margins here = margins_of(search, point_state(&values[q], eos), eos);
+        least.density = vec_min(least.density, here.density);
+        least.pressure = vec_min(least.pressure, here.pressure);
+    }
     return least;
+}
+
+static struct margins least_of(const struct search *search, const struct point *values, int count,
+                               struct margins least)
+{
+    return search->scheme->eos.isothermal ? least_in_gas(search, values, count, least, true)
+                                          : least_in_gas(search, values, count, least, false);
+}
+
+/* Values on a face are in its own frame, so the mean must be too. */
+static struct search along_axis(struct search search, int axis)
+{
+    const struct vec3 v = search.mean.v;
+    const struct vec3 b = search.mean.b;
+    if (axis > 0) {
+        search.mean.v = axis == 1 ? (struct vec3){v.y, v.x, v.z} : (struct vec3){v.z, v.x, v.y};
+        search.mean.b = axis == 1 ? (struct vec3){b.y, b.x, b.z} : (struct vec3){b.z, b.x, b.y};
+    }
+    return search;
 }
 
 static vec_mask mask_from_bits(unsigned bits)
@@ -28,34 +71,40 @@ static vec_mask mask_from_bits(unsigned bits)
     return vec_less(vec_zero(), vec_load(flags));
 }
 
-static vec least_on_subfaces(const struct scheme *scheme, enum quantity quantity,
-                             const vec *weights, int face, vec least)
+static struct margins least_on_subfaces(const struct search *search, const vec *weights, int face,
+                                        vec_mask lanes, struct margins least)
 {
-    vec trace[MAX_RECORD_SIZE];
-    struct point values[MAX_FACE_POINTS];
-    shape_of(scheme)->face[face_axis(face)].trace(weights, face_side(face), scheme->variables,
-                                                  trace);
+    const struct scheme *scheme = search->scheme;
+    const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
+    vec trace[scheme_trace_size(scheme)], ghost[scheme_cell_size(scheme)];
+    struct point values[scheme->basis.face_points];
+    struct margins found = least;
+    transforms->trace(weights, face_side(face), scheme->variables, trace);
     for (int sub = 0; sub < scheme->basis.subfaces; sub++) {
-        subface_evaluate(scheme, trace, face_axis(face), sub, values);
-        least = least_of(scheme, quantity, values, scheme->basis.face_points, least);
+        subface_ghost(scheme, trace, face_axis(face), sub, ghost);
+        transforms->evaluate(ghost, HIGH, scheme_psi_row(scheme), values);
+        found = least_of(search, values, scheme->basis.face_points, found);
     }
-    return least;
+    return (struct margins){vec_select(lanes, found.density, least.density),
+                            vec_select(lanes, found.pressure, least.pressure)};
 }
 
-static vec least_in_cell(const struct scheme *scheme, enum quantity quantity, const vec *weights,
-                         const unsigned split_faces[MAX_FACES], vec mean)
+static struct margins least_in_cell(const struct search *search, const vec *weights,
+                                    const unsigned split_faces[MAX_FACES], struct margins least)
 {
+    const struct scheme *scheme = search->scheme;
     const struct shape *shape = shape_of(scheme);
-    const int rows = quantity == DENSITY ? RHO + 1 : ENERGY + 1;
-    struct point values[MAX_POINTS];
+    const int rows = scheme_psi_row(scheme);
+    struct point values[scheme->basis.points];
     shape->evaluate(weights, rows, values);
-    vec least = least_of(scheme, quantity, values, scheme->basis.points, mean);
+    least = least_of(search, values, scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
+        const struct search turned = along_axis(*search, face_axis(face));
         shape->face[face_axis(face)].evaluate(weights, face_side(face), rows, values);
-        least = least_of(scheme, quantity, values, scheme->basis.face_points, least);
+        least = least_of(&turned, values, scheme->basis.face_points, least);
         if (split_faces[face])
-            least = vec_select(mask_from_bits(split_faces[face]),
-                               least_on_subfaces(scheme, quantity, weights, face, least), least);
+            least =
+                least_on_subfaces(&turned, weights, face, mask_from_bits(split_faces[face]), least);
     }
     return least;
 }
@@ -76,17 +125,25 @@ static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec 
     return mask_bits(lanes);
 }
 
-/* Density goes first, because pressure is concave only where density is positive. */
 unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
                                 const unsigned split_faces[MAX_FACES])
 {
     vec *weights = (vec *)batch;
-    const struct conserved mean = conserved_load(weights, scheme->basis.modes);
-    const vec pressure = primitive_from(mean, scheme->gamma).pressure;
-    const unsigned changed = shrink(scheme, weights, mean.rho,
-                                    least_in_cell(scheme, DENSITY, weights, split_faces, mean.rho),
-                                    least_point_density(scheme, mean.rho));
-    return changed | shrink(scheme, weights, pressure,
-                            least_in_cell(scheme, PRESSURE, weights, split_faces, pressure),
-                            least_point_pressure(scheme, mean.energy));
+    const struct conserved u = cell_mode(scheme, weights, 0);
+    const struct search search = {scheme, primitive_from(u, scheme->eos),
+                                  least_point_density(scheme, u.rho)};
+    const struct margins mean = margins_of(&search, u, scheme->eos);
+    unsigned changed = 0;
+    /* A second search is needed only if the density has changed the pressures. It is the same
+     * call, so that the other lanes find the same bits again. */
+    for (bool is_first = true;; is_first = false) {
+        const struct margins least = least_in_cell(&search, weights, split_faces, mean);
+        if (is_first)
+            changed = shrink(scheme, weights, mean.density, least.density, vec_zero());
+        if (scheme->eos.isothermal)
+            return changed;
+        if (!is_first || !changed)
+            return changed | shrink(scheme, weights, mean.pressure, least.pressure,
+                                    least_point_pressure(scheme, u.energy));
+    }
 }

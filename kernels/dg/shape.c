@@ -5,21 +5,27 @@
 #include "kernels/dg/volume_terms.h"
 
 /* Each row's volume and face terms are summed in registers. */
-static void cell_rate(const struct scheme *scheme, const vec *weights,
-                      const vec *const records[MAX_FACES], vec *restrict rate)
+static void sum_terms(const struct row_fluxes *fluxes, const vec *const records[MAX_FACES],
+                      int rows, vec *restrict rate)
 {
-    struct volume_fluxes fluxes;
-    find_volume_fluxes(scheme, weights, &fluxes);
-    for (ptrdiff_t row = 0; row < MAX_ROWS; row++) {
+    for (ptrdiff_t row = 0; row < rows; row++) {
         vec sum[MODES] = {0};
         UNROLLED_FOR (axis, DIMENSIONS) {
-            add_volume_term(axis, fluxes.of_row[row][axis], sum);
+            add_volume_term(axis, fluxes[row].along[axis], sum);
             add_face_terms(axis, records[face_number(axis, LOW)] + row * FACE_MODES,
                            records[face_number(axis, HIGH)] + row * FACE_MODES, sum);
         }
         UNROLLED_FOR (m, MODES)
             rate[row * MODES + m] = sum[m];
     }
+}
+
+static void gas_rate(const struct scheme *scheme, const vec *weights,
+                     const vec *const records[MAX_FACES], vec *rate)
+{
+    struct volume_fluxes fluxes;
+    find_volume_fluxes(scheme, weights, &fluxes);
+    sum_terms(fluxes.of_row, records, scheme_flux_rows(scheme), rate);
 }
 
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
@@ -49,7 +55,9 @@ extern const struct shape shape SHAPE_SYMBOL(DIMENSIONS, ORDER);
 
 const struct shape shape = {
     .evaluate = evaluate_cell,
-    .rate = cell_rate,
+    .project = project_cell,
+    .sum_terms = sum_terms,
+    .gas_rate = gas_rate,
     .face[0] = {trace_0, evaluate_0, project_0},
 #if DIMENSIONS > 1
     .face[1] = {trace_1, evaluate_1, project_1},

@@ -15,12 +15,22 @@ struct face_transforms {
     void (*project)(const struct point *values, int rows, vec *record);
 };
 
+/* The modes of one row's flux. Those of the highest degree are not read. */
+struct row_fluxes {
+    const vec *along[MAX_DIMENSIONS];
+};
+
 struct shape {
     void (*evaluate)(const vec *weights, int rows, struct point *values);
+    void (*project)(const struct point *values, int rows, vec *weights);
 
-    /* dx du/dt of every row, without sources, given the record of each face. */
-    void (*rate)(const struct scheme *scheme, const vec *weights,
-                 const vec *const records[MAX_FACES], vec *rate);
+    /* dx du/dt without sources, from the fluxes inside the cell and the record of each face. */
+    void (*sum_terms)(const struct row_fluxes *fluxes, const vec *const records[MAX_FACES],
+                      int rows, vec *rate);
+
+    /* The same for the rows up to psi's, from the weights. */
+    void (*gas_rate)(const struct scheme *scheme, const vec *weights,
+                     const vec *const records[MAX_FACES], vec *rate);
 
     struct face_transforms face[MAX_DIMENSIONS];
 };

@@ -1,9 +1,8 @@
 /* The TVB minmod limiter, axis by axis. Slopes here are per unit reference length. */
 #include "kernels/dg/batch_kernels.h"
+#include "kernels/dg/minmod.h"
+#include "kernels/dg/scalars.h"
 #include "kernels/physics/waves.h"
-
-/* A cell is limited if the minmod changes a pure-number slope by more than this. */
-#define TRIGGER 1e-8
 
 /* Turns conserved changes into pure numbers and back: waves, or each variable by its own unit. */
 struct limited_variables {
@@ -25,7 +24,7 @@ static void variables_init(struct limited_variables *variables, const struct sch
                                                          {momentum, momentum, momentum},
                                                          {field, field, field},
                                                          mean->row[ENERGY]});
-    variables->unit.row[PSI] = scheme->cleaning_speed * field;
+    variables->unit.row[scheme_psi_row(scheme)] = scheme->cleaning_speed * field;
 }
 
 static void to_numbers(const struct limited_variables *variables, const struct point *change,
@@ -34,7 +33,7 @@ static void to_numbers(const struct limited_variables *variables, const struct p
     if (variables->scheme->limiter == LIMITER_CHARACTERISTIC)
         waves_decompose(&variables->waves, change, numbers);
     else
-        for (int row = 0; row < variables->scheme->variables; row++)
+        for (int row = 0; row < scheme_gas_rows(variables->scheme); row++)
             numbers->row[row] = change->row[row] / variables->unit.row[row];
 }
 
@@ -44,23 +43,15 @@ static void from_numbers(const struct limited_variables *variables, const struct
     if (variables->scheme->limiter == LIMITER_CHARACTERISTIC)
         waves_compose(&variables->waves, numbers, change);
     else
-        for (int row = 0; row < variables->scheme->variables; row++)
+        for (int row = 0; row < scheme_gas_rows(variables->scheme); row++)
             change->row[row] = numbers->row[row] * variables->unit.row[row];
 }
 
-ALWAYS_INLINE vec minmod(vec a, vec b, vec c)
-{
-    const vec least = vec_min(a, vec_min(b, c));
-    const vec most = vec_max(a, vec_max(b, c));
-    return vec_max(least, vec_min(most, vec_zero()));
-}
-
-/* Limits the slope along one axis in place, and returns the lanes in which it changed. With
- * beta = 2 the minmod compares the slope with the plain differences of the means. */
+/* Limits the slope along one axis in place, and returns the lanes in which it changed. */
 static vec_mask limit_axis(const struct scheme *scheme, vec *weights, int axis, vec threshold,
                            const vec *neighbour_means)
 {
-    const int count = scheme->variables;
+    const int count = scheme_gas_rows(scheme);
     const ptrdiff_t modes = scheme->basis.modes;
     const int *rows = ROWS_ALONG[axis];
     struct point mean = {0}, slope, numbers;
@@ -78,22 +69,21 @@ static vec_mask limit_axis(const struct scheme *scheme, vec *weights, int axis, 
         return mask_none();
 
     struct point difference[2], bound[2], correction;
+    const vec *low = neighbour_means + (ptrdiff_t)face_number(axis, LOW) * scheme->variables;
+    const vec *high = low + scheme->variables;
     for (int row = 0; row < count; row++) {
-        difference[LOW].row[row] =
-            mean.row[row] - neighbour_means[face_number(axis, LOW) * count + rows[row]];
-        difference[HIGH].row[row] =
-            neighbour_means[face_number(axis, HIGH) * count + rows[row]] - mean.row[row];
+        difference[LOW].row[row] = mean.row[row] - low[rows[row]];
+        difference[HIGH].row[row] = high[rows[row]] - mean.row[row];
     }
     to_numbers(&variables, &difference[LOW], &bound[LOW]);
     to_numbers(&variables, &difference[HIGH], &bound[HIGH]);
     vec largest = vec_zero();
     for (int row = 0; row < count; row++) {
-        const vec own = numbers.row[row];
-        const vec limited = minmod(own, bound[LOW].row[row], bound[HIGH].row[row]);
-        numbers.row[row] = vec_select(vec_less(threshold, vec_abs(own)), limited - own, vec_zero());
+        numbers.row[row] = minmod_correction(numbers.row[row], bound[LOW].row[row],
+                                             bound[HIGH].row[row], threshold);
         largest = vec_max(largest, vec_abs(numbers.row[row]));
     }
-    const vec_mask triggered = vec_less(vec_broadcast(TRIGGER), largest);
+    const vec_mask triggered = vec_less(vec_broadcast(LIMITER_TRIGGER), largest);
     if (!mask_any(triggered))
         return triggered;
 
@@ -132,17 +122,23 @@ unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const do
     vec *weights = (vec *)batch;
     const ptrdiff_t modes = scheme->basis.modes;
     const vec threshold = scheme->slope_threshold * vec_load(cell_size);
+    const vec *means = (const vec *)neighbour_means;
+    vec old_density[1 + MAX_DIMENSIONS];
+    for (int m = 0; m <= scheme->basis.dimensions; m++)
+        old_density[m] = weights[RHO * modes + m];
     vec_mask limited = mask_none();
     for (int axis = 0; axis < scheme->basis.dimensions; axis++)
-        limited = mask_or(
-            limited, limit_axis(scheme, weights, axis, threshold, (const vec *)neighbour_means));
-    if (!mask_any(limited))
-        return 0;
+        limited = mask_or(limited, limit_axis(scheme, weights, axis, threshold, means));
 
-    for (ptrdiff_t row = 0; row < scheme->variables; row++)
-        for (ptrdiff_t m = 1 + scheme->basis.dimensions; m < modes; m++)
-            weights[row * modes + m] = vec_select(limited, vec_zero(), weights[row * modes + m]);
-    if (scheme->solenoidal)
-        balance_field_slopes(scheme, weights, limited);
+    if (mask_any(limited)) {
+        for (ptrdiff_t row = 0; row < scheme_gas_rows(scheme); row++)
+            for (ptrdiff_t m = 1 + scheme->basis.dimensions; m < modes; m++)
+                weights[row * modes + m] =
+                    vec_select(limited, vec_zero(), weights[row * modes + m]);
+        if (scheme->solenoidal)
+            balance_field_slopes(scheme, weights, limited);
+    }
+    if (scheme->scalars > 0)
+        limited = scalars_limit(scheme, weights, old_density, limited, threshold, means);
     return mask_bits(limited);
 }

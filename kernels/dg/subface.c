@@ -1,13 +1,8 @@
 #include "kernels/dg/subface.h"
 
-#include "kernels/dg/gather.h"
-#include "kernels/dg/shape.h"
-
-void subface_evaluate(const struct scheme *scheme, const vec *trace, int axis, int subface,
-                      struct point *values)
+void subface_ghost(const struct scheme *scheme, const vec *trace, int axis, int subface, vec *ghost)
 {
     const struct basis *basis = &scheme->basis;
-    vec ghost[MAX_CELL_SIZE];
     for (int w = 0; w < scheme_cell_size(scheme); w++)
         ghost[w] = vec_zero();
     for (int f = 0; f < basis->face_modes; f++)
@@ -17,17 +12,17 @@ void subface_evaluate(const struct scheme *scheme, const vec *trace, int axis, i
             for (ptrdiff_t row = 0; share != 0.0 && row < scheme->variables; row++)
                 mode[row * basis->modes] += share * trace[row * basis->face_modes + g];
         }
-    shape_of(scheme)->face[axis].evaluate(ghost, HIGH, scheme->variables, values);
 }
 
 void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, vec *whole)
 {
     const struct basis *basis = &scheme->basis;
+    const int rows = scheme_flux_rows(scheme) + scheme->scalars;
     const double area = 1.0 / basis->subfaces;
     for (int f = 0; f < basis->face_modes; f++)
         for (int g = f; g < basis->face_modes; g++) {
             const double share = area * basis->subface[subface][f][g];
-            for (ptrdiff_t row = 0; share != 0.0 && row < MAX_ROWS; row++)
+            for (ptrdiff_t row = 0; share != 0.0 && row < rows; row++)
                 whole[row * basis->face_modes + g] += share * record[row * basis->face_modes + f];
         }
 }

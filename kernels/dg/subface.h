@@ -3,9 +3,9 @@
 
 #include "kernels/physics/state.h"
 
-/* The values of a trace at the Gauss points of one subface, in the face's frame. */
-void subface_evaluate(const struct scheme *scheme, const vec *trace, int axis, int subface,
-                      struct point *values) PER_ISA(subface_evaluate);
+/* Makes a ghost that shows a trace's part on one subface. */
+void subface_ghost(const struct scheme *scheme, const vec *trace, int axis, int subface, vec *ghost)
+    PER_ISA(subface_ghost);
 
 /* Adds one subface's share to the record of the whole face. */
 void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, vec *whole)

@@ -48,7 +48,7 @@ static void temper(const struct scheme *scheme, const vec *parent, vec mean, vec
 
 static vec mean_pressure(const struct scheme *scheme, const vec *weights)
 {
-    return primitive_from(conserved_load(weights, scheme->basis.modes), scheme->gamma).pressure;
+    return primitive_from(cell_mode(scheme, weights, 0), scheme->eos).pressure;
 }
 
 void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
@@ -65,6 +65,8 @@ void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const
         least = vec_min(least, children[child * size + RHO]);
     }
     temper(scheme, parent, parent[RHO], least, children);
+    if (scheme->eos.isothermal)
+        return;
 
     const vec pressure = mean_pressure(scheme, parent);
     least = pressure;

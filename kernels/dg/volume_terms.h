@@ -4,6 +4,7 @@
  * differentiated there. The fluxes of mass and psi are linear, and never leave modal space. */
 #pragma once
 
+#include "kernels/dg/shape.h"
 #include "kernels/dg/tensor.h"
 
 enum { FLUX_MODES = ORDER > 1 ? MODE_COUNT(DIMENSIONS, ORDER - 1) : 1 };
@@ -35,15 +36,27 @@ static const int ENERGY_FLUX[3] = {ENERGY_X, ENERGY_Y, ENERGY_Z};
 static const int INDUCTION[4] = {
     [0 + 1] = INDUCTION_XY, [0 + 2] = INDUCTION_XZ, [1 + 2] = INDUCTION_YZ};
 
+ALWAYS_INLINE bool is_energy_flux(int flux)
+{
+    return flux == ENERGY_X || flux == ENERGY_Y || flux == ENERGY_Z;
+}
+
 static void evaluate_cell(const vec *restrict weights, int rows, struct point *restrict values)
 {
     for (ptrdiff_t row = 0; row < rows; row++)
-        evaluate_tensor(DIMENSIONS, weights + row * MODES, (vec *)values + row, MAX_ROWS);
+        evaluate_tensor(DIMENSIONS, weights + row * MODES, (vec *)values + row, MAX_GAS_ROWS);
 }
 
-ALWAYS_INLINE void pointwise_fluxes(struct conserved u, double gamma, vec *flux)
+static void project_cell(const struct point *restrict values, int rows, vec *restrict weights)
 {
-    const struct primitive w = primitive_from(u, gamma);
+    for (ptrdiff_t row = 0; row < rows; row++)
+        project_tensor(DIMENSIONS, DEGREE, (const vec *)values + row, MAX_GAS_ROWS,
+                       weights + row * MODES);
+}
+
+ALWAYS_INLINE void pointwise_fluxes(struct conserved u, struct eos eos, vec *flux)
+{
+    const struct primitive w = primitive_from(u, eos);
     const struct vec3 m = u.momentum;
     const struct vec3 v = w.v;
     const struct vec3 b = w.b;
@@ -65,7 +78,8 @@ ALWAYS_INLINE void pointwise_fluxes(struct conserved u, double gamma, vec *flux)
         [INDUCTION_YZ] = v.y * b.z - b.y * v.z,
     };
     UNROLLED_FOR (f, VOLUME_FLUXES)
-        flux[f] = all[f];
+        if (!eos.isothermal || !is_energy_flux(f))
+            flux[f] = all[f];
 }
 
 /* rate += 2 <flux d(mode)/d(xi)> */
@@ -87,16 +101,23 @@ static void project_nonlinear_fluxes(const struct scheme *scheme, const vec *wei
 {
     struct point values[POINTS];
     vec fluxes[POINTS][VOLUME_FLUXES];
-    const double gamma = scheme->gamma;
-    evaluate_cell(weights, ENERGY + 1, values);
-    for (int q = 0; q < POINTS; q++)
-        pointwise_fluxes(conserved_load(values[q].row, 1), gamma, fluxes[q]);
+    const struct eos ideal = eos_known_as(scheme->eos, false);
+    const struct eos isothermal = eos_known_as(scheme->eos, true);
+    evaluate_cell(weights, scheme_psi_row(scheme), values);
+    if (scheme->eos.isothermal)
+        for (int q = 0; q < POINTS; q++)
+            pointwise_fluxes(point_state(&values[q], isothermal), isothermal, fluxes[q]);
+    else
+        for (int q = 0; q < POINTS; q++)
+            pointwise_fluxes(point_state(&values[q], ideal), ideal, fluxes[q]);
     for (int f = 0; f < VOLUME_FLUXES; f++)
-        project_tensor(DIMENSIONS, DEGREE - 1, (const vec *)fluxes + f, VOLUME_FLUXES, modes[f]);
+        if (!scheme->eos.isothermal || !is_energy_flux(f))
+            project_tensor(DIMENSIONS, DEGREE - 1, (const vec *)fluxes + f, VOLUME_FLUXES,
+                           modes[f]);
 }
 
 struct volume_fluxes {
-    const vec *of_row[MAX_ROWS][DIMENSIONS]; /* the modes of each row's flux along each axis */
+    struct row_fluxes of_row[MAX_GAS_ROWS];
     vec nonlinear[VOLUME_FLUXES][FLUX_MODES];
     vec reversed[3][FLUX_MODES]; /* minus each induction flux */
 };
@@ -109,23 +130,24 @@ static void find_volume_fluxes(const struct scheme *scheme, const vec *weights,
     vec(*reversed)[FLUX_MODES] = fluxes->reversed;
     if (ORDER > 1)
         project_nonlinear_fluxes(scheme, weights, modes);
-    const vec *psi = scheme_cleans(scheme) ? weights + (ptrdiff_t)PSI * MODES : no_flux;
+    const ptrdiff_t psi_at = scheme_psi_row(scheme);
+    const vec *psi = scheme_cleans(scheme) ? weights + psi_at * MODES : no_flux;
 
-    const vec *(*flux)[DIMENSIONS] = fluxes->of_row;
+    struct row_fluxes *flux = fluxes->of_row;
     UNROLLED_FOR (axis, DIMENSIONS) {
-        flux[RHO][axis] = weights + (ptrdiff_t)(MOM_X + axis) * MODES;
-        flux[PSI][axis] = weights + (ptrdiff_t)(B_X + axis) * MODES;
-        flux[ENERGY][axis] = modes[ENERGY_FLUX[axis]];
+        flux[RHO].along[axis] = weights + (ptrdiff_t)(MOM_X + axis) * MODES;
+        flux[ENERGY].along[axis] = modes[ENERGY_FLUX[axis]];
+        flux[psi_at].along[axis] = weights + (ptrdiff_t)(B_X + axis) * MODES;
         UNROLLED_FOR (j, 3) {
-            flux[MOM_X + j][axis] = modes[STRESS[axis][j]];
+            flux[MOM_X + j].along[axis] = modes[STRESS[axis][j]];
             if (j == axis) {
-                flux[B_X + j][axis] = psi;
+                flux[B_X + j].along[axis] = psi;
             } else if (j > axis) {
-                flux[B_X + j][axis] = modes[INDUCTION[axis + j]];
+                flux[B_X + j].along[axis] = modes[INDUCTION[axis + j]];
             } else {
                 UNROLLED_FOR (m, ORDER > 1 ? FLUX_MODES : 0)
                     reversed[axis + j - 1][m] = -modes[INDUCTION[axis + j]][m];
-                flux[B_X + j][axis] = reversed[axis + j - 1];
+                flux[B_X + j].along[axis] = reversed[axis + j - 1];
             }
         }
     }

@@ -19,15 +19,15 @@ struct fast_speed {
     vec inverse_rho, half_sum, root;
 };
 
-ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, double gamma, vec floor,
+ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, struct eos eos, vec floor,
                                 struct riemann_side *side, struct fast_speed *fast)
 {
-    struct primitive w =
-        primitive_given_volume(conserved_load(point->row, 1), fast->inverse_rho, gamma);
-    w.pressure = vec_max(floor, w.pressure);
+    struct primitive w = primitive_given_volume(point_state(point, eos), fast->inverse_rho, eos);
+    if (!eos.isothermal)
+        w.pressure = vec_max(floor, w.pressure);
     const vec transverse = w.b.y * w.b.y + w.b.z * w.b.z;
     const vec field = transverse + b_x * b_x;
-    const vec gas = gamma * w.pressure;
+    const vec gas = eos.gamma * w.pressure;
     side->v = w.v;
     side->total_pressure = w.pressure + 0.5 * field;
     fast->half_sum = 0.5 * (gas + field);
@@ -39,10 +39,11 @@ ALWAYS_INLINE vec fast_squared(struct fast_speed fast)
     return (fast.half_sum + fast.root) * fast.inverse_rho;
 }
 
-static void pose_problems(const struct scheme *scheme, struct riemann_problems problems)
+ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_problems problems,
+                                 bool isothermal)
 {
     const int count = problems.count;
-    const double gamma = scheme->gamma;
+    const struct eos eos = eos_known_as(scheme->eos, isothermal);
     const vec floor = vec_broadcast(scheme->pressure_floor);
     const struct point *left = problems.conserved[LOW];
     const struct point *right = problems.conserved[HIGH];
@@ -55,8 +56,8 @@ static void pose_problems(const struct scheme *scheme, struct riemann_problems p
     }
     for (int q = 0; q < count; q++) {
         struct riemann_problem *problem = &problems.at[q];
-        prepare_side(&left[q], problem->b_x, gamma, floor, &problem->side[LOW], &fast[q][LOW]);
-        prepare_side(&right[q], problem->b_x, gamma, floor, &problem->side[HIGH], &fast[q][HIGH]);
+        prepare_side(&left[q], problem->b_x, eos, floor, &problem->side[LOW], &fast[q][LOW]);
+        prepare_side(&right[q], problem->b_x, eos, floor, &problem->side[HIGH], &fast[q][HIGH]);
     }
     for (int q = 0; q < count; q++) {
         struct riemann_side *side = problems.at[q].side;
@@ -87,11 +88,12 @@ static void add_cleaning(const struct scheme *scheme, const struct point *left,
 {
     const double speed = scheme->cleaning_speed;
     const double slowness = 1.0 / speed;
+    const int psi = scheme_psi_row(scheme);
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec *l = left[q].row;
         const vec *r = right[q].row;
-        flux[q].row[B_X] = 0.5 * (l[PSI] + r[PSI] - speed * (r[B_X] - l[B_X]));
-        flux[q].row[PSI] = 0.5 * (l[B_X] + r[B_X] - slowness * (r[PSI] - l[PSI]));
+        flux[q].row[B_X] = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
+        flux[q].row[psi] = 0.5 * (l[B_X] + r[B_X] - slowness * (r[psi] - l[psi]));
     }
 }
 
@@ -101,29 +103,31 @@ static void add_jump_damping(const struct scheme *scheme, const struct point *le
                              struct point *flux)
 {
     const double strength = -0.5 * scheme->jump_damping;
+    const int psi = scheme_psi_row(scheme);
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec b_x = problems[q].b_x;
         const vec damping =
             strength * fastest_speed(&problems[q]) * (right[q].row[B_X] - left[q].row[B_X]);
         flux[q].row[B_X] = damping;
-        flux[q].row[ENERGY] += b_x * damping;
-        flux[q].row[PSI] = b_x;
+        if (psi != ENERGY)
+            flux[q].row[ENERGY] += b_x * damping;
+        flux[q].row[psi] = b_x;
     }
 }
 
 /* Adds q (B_F - B) . n to one side's flux, with q averaged along the straight line in primitive
  * variables from that side's state to the face's. */
-ALWAYS_INLINE void add_interpolated_source(const struct point *side, struct vec3 v,
+ALWAYS_INLINE void add_interpolated_source(struct eos eos, const struct point *side, struct vec3 v,
                                            struct interface_state face, struct point *flux)
 {
-    const struct vec3 b = conserved_load(side->row, 1).b;
+    const struct vec3 b = point_state(side, eos).b;
     const vec half = vec_broadcast(0.5);
     struct conserved q = powell_vector(add_scaled(scaled(half, v), half, face.v),
                                        add_scaled(scaled(half, b), half, face.b));
     q.energy = (2.0 * (dot(v, b) + dot(face.v, face.b)) + dot(v, face.b) + dot(face.v, b)) / 6.0;
     struct point source;
     conserved_store(&source, q);
-    for (int row = MOM_X; row <= ENERGY; row++)
+    for (int row = MOM_X; row < psi_row(eos.isothermal); row++)
         flux->row[row] += source.row[row] * (face.b.x - b.x);
 }
 
@@ -135,12 +139,18 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
     struct point *flux = result[LOW];
     struct riemann_problem problems[count];
     struct interface_state states[two_sided ? count : 1];
-    const struct riemann_problems all = {count, {left, right}, problems};
+    const struct eos eos = scheme->eos;
+    const struct riemann_problems all = {count, eos.isothermal, {left, right}, problems};
 
-    pose_problems(scheme, all);
+    if (eos.isothermal)
+        pose_problems(scheme, all, true);
+    else
+        pose_problems(scheme, all, false);
     if (scheme->riemann == RIEMANN_LLF)
         widen_to_lax_friedrichs(count, problems);
-    riemann_kernel *solve = scheme->riemann == RIEMANN_HLLD ? riemann_hlld : riemann_hll;
+    riemann_kernel *solve = scheme->riemann != RIEMANN_HLLD ? riemann_hll
+                            : eos.isothermal                ? riemann_hlld_isothermal
+                                                            : riemann_hlld;
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))
@@ -150,8 +160,9 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
 
     for (int q = 0; two_sided && q < count; q++) {
         result[HIGH][q] = flux[q];
-        add_interpolated_source(&left[q], problems[q].side[LOW].v, states[q], &result[LOW][q]);
-        add_interpolated_source(&right[q], problems[q].side[HIGH].v, states[q], &result[HIGH][q]);
+        add_interpolated_source(eos, &left[q], problems[q].side[LOW].v, states[q], &result[LOW][q]);
+        add_interpolated_source(eos, &right[q], problems[q].side[HIGH].v, states[q],
+                                &result[HIGH][q]);
     }
 }
 

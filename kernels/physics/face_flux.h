@@ -11,7 +11,7 @@ typedef void face_function(const struct scheme *scheme, const struct point *left
 /* The Riemann flux with the terms of the divergence scheme. */
 face_function face_flux PER_ISA(face_flux);
 
-/* The rows of face_jump, which no change of frame moves: |B_F - B_L|, |B_F - B_R| and B_F. */
-enum { JUMP_LEFT = RHO, JUMP_RIGHT = ENERGY, JUMP_FIELD = PSI };
+/* The rows of face_jump, in the face's frame: |B_F - B_L|, |B_F - B_R| and B_F. */
+enum { JUMP_LEFT = RHO, JUMP_RIGHT = MOM_X, JUMP_FIELD = B_X };
 
 face_function face_jump PER_ISA(face_jump);

@@ -31,7 +31,7 @@ void riemann_hll(struct riemann_problems problems, struct point *flux,
         for (int row = RHO; row <= ENERGY; row++)
             middle.row[row] =
                 inverse * (s_r * u_r.row[row] - s_l * u_l.row[row] - (f_r.row[row] - f_l.row[row]));
-        const struct conserved u = conserved_load(middle.row, 1);
+        const struct conserved u = conserved_load(middle.row, 1, problems.isothermal);
         const vec_mask rightwards = vec_less(vec_zero(), left.speed);
         const vec_mask leftwards = vec_less(right.speed, vec_zero());
         const struct vec3 v = scaled(1.0 / u.rho, u.momentum);

@@ -137,35 +137,16 @@ ALWAYS_INLINE struct interface_state inner_flux(struct outer_state l, struct out
     return s;
 }
 
-/* Where the whole fan moves off to one side, the flux is the other side's own. */
-__attribute__((noinline)) static void upwind(struct riemann_problems problems, enum side side,
-                                             struct point *flux, struct interface_state *state)
-{
-    for (int q = 0; q < problems.count; q++) {
-        const struct outer_state s = outer_state(problems, q, side);
-        const vec_mask lanes = vec_less(vec_zero(), side == LOW ? s.speed : -s.speed);
-        struct point own;
-        conserved_store(&own, outer_flux(s));
-        for (int row = RHO; row <= ENERGY; row++)
-            flux[q].row[row] = vec_select(lanes, own.row[row], flux[q].row[row]);
-        if (state) {
-            state[q].v = vec3_select(lanes, s.v, state[q].v);
-            state[q].b = vec3_select(lanes, s.b, state[q].b);
-        }
-    }
-}
-
 void riemann_hlld(struct riemann_problems problems, struct point *flux,
                   struct interface_state *state)
 {
     const int count = problems.count;
+    problems.isothermal = false; /* it always is; this tells the compiler */
     struct fan fans[count];
-    vec_mask rightwards = mask_none();
-    vec_mask leftwards = mask_none();
+    vec_mask supersonic = mask_none();
     for (int q = 0; q < count; q++) {
         find_contact(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q]);
-        rightwards = mask_or(rightwards, vec_less(vec_zero(), problems.at[q].side[LOW].speed));
-        leftwards = mask_or(leftwards, vec_less(problems.at[q].side[HIGH].speed, vec_zero()));
+        supersonic = mask_or(supersonic, is_supersonic(&problems.at[q]));
     }
     for (int q = 0; q < count; q++)
         cross_fast_waves(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q]);
@@ -177,8 +158,6 @@ void riemann_hlld(struct riemann_problems problems, struct point *flux,
         if (state)
             state[q] = s;
     }
-    if (mask_any(rightwards))
-        upwind(problems, LOW, flux, state);
-    if (mask_any(leftwards))
-        upwind(problems, HIGH, flux, state);
+    if (mask_any(supersonic))
+        riemann_upwind(problems, flux, state);
 }

@@ -21,6 +21,7 @@ struct riemann_problem {
 
 struct riemann_problems {
     int count;
+    bool isothermal;
     const struct point *conserved[2];
     struct riemann_problem *at;
 };
@@ -37,7 +38,8 @@ struct outer_state {
 ALWAYS_INLINE struct outer_state outer_state(struct riemann_problems problems, int q,
                                              enum side side)
 {
-    const struct conserved u = conserved_load(problems.conserved[side][q].row, 1);
+    const struct conserved u =
+        conserved_load(problems.conserved[side][q].row, 1, problems.isothermal);
     const struct riemann_side *own = &problems.at[q].side[side];
     const vec b_x = problems.at[q].b_x;
     return (struct outer_state){u.rho,
@@ -53,16 +55,25 @@ ALWAYS_INLINE struct conserved outer_flux(struct outer_state s)
     return flux_along_x(s.rho, s.v, s.b, s.energy, s.total_pressure);
 }
 
+ALWAYS_INLINE vec_mask is_supersonic(const struct riemann_problem *problem)
+{
+    return vec_less(vec_min(-problem->side[LOW].speed, problem->side[HIGH].speed), vec_zero());
+}
+
 /* The state of the fan at the face. */
 struct interface_state {
     struct vec3 v, b;
 };
 
-/* Writes the rows RHO to ENERGY of `flux`, with no flux of B_X. `state` may be NULL. */
+/* Writes the rows of `flux` before psi's, with no flux of B_X. `state` may be NULL. */
 typedef void riemann_kernel(struct riemann_problems problems, struct point *flux,
                             struct interface_state *state);
 
 riemann_kernel riemann_hlld PER_ISA(riemann_hlld);
+riemann_kernel riemann_hlld_isothermal PER_ISA(riemann_hlld_isothermal);
+
+/* Where the whole fan moves off to one side, replaces the flux by the other side's own. */
+riemann_kernel riemann_upwind PER_ISA(riemann_upwind);
 
 /* With opposite outer speeds this is the local Lax-Friedrichs flux. */
 riemann_kernel riemann_hll PER_ISA(riemann_hll);

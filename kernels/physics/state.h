@@ -10,7 +10,7 @@ struct vec3 {
     vec x, y, z;
 };
 
-/* Also holds a flux, a slope or a difference of conserved variables. */
+/* Also holds a flux, a slope or a difference. An isothermal gas has zero energy. */
 struct conserved {
     vec rho;
     struct vec3 momentum, b;
@@ -23,9 +23,9 @@ struct primitive {
     vec pressure;
 };
 
-/* Every row at one quadrature point. */
+/* Every row but the scalars, at one quadrature point. */
 struct point {
-    vec row[MAX_ROWS];
+    vec row[MAX_GAS_ROWS];
 };
 
 ALWAYS_INLINE vec dot(struct vec3 a, struct vec3 b)
@@ -44,6 +44,11 @@ ALWAYS_INLINE struct vec3 add_scaled(struct vec3 a, vec factor, struct vec3 b)
     return (struct vec3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
 }
 
+ALWAYS_INLINE vec largest_component(struct vec3 a)
+{
+    return vec_max(vec_abs(a.x), vec_max(vec_abs(a.y), vec_abs(a.z)));
+}
+
 ALWAYS_INLINE struct vec3 vec3_select(vec_mask mask, struct vec3 a, struct vec3 b)
 {
     return (struct vec3){vec_select(mask, a.x, b.x), vec_select(mask, a.y, b.y),
@@ -51,16 +56,29 @@ ALWAYS_INLINE struct vec3 vec3_select(vec_mask mask, struct vec3 a, struct vec3 
 }
 
 /* Reads rows that lie `stride` apart: 1 in a point, the number of modes in a cell. */
-ALWAYS_INLINE struct conserved conserved_load(const vec *row, ptrdiff_t stride)
+ALWAYS_INLINE struct conserved conserved_load(const vec *row, ptrdiff_t stride, bool isothermal)
 {
     return (struct conserved){
         .rho = row[RHO * stride],
         .momentum = {row[MOM_X * stride], row[MOM_Y * stride], row[MOM_Z * stride]},
         .b = {row[B_X * stride], row[B_Y * stride], row[B_Z * stride]},
-        .energy = row[ENERGY * stride],
+        .energy = isothermal ? vec_zero() : row[ENERGY * stride],
     };
 }
 
+/* One mode of a batch of cells; mode 0 is the mean. */
+ALWAYS_INLINE struct conserved cell_mode(const struct scheme *scheme, const vec *weights,
+                                         ptrdiff_t mode)
+{
+    return conserved_load(weights + mode, scheme->basis.modes, scheme->eos.isothermal);
+}
+
+ALWAYS_INLINE struct conserved point_state(const struct point *point, struct eos eos)
+{
+    return conserved_load(point->row, 1, eos.isothermal);
+}
+
+/* In an isothermal gas this overwrites the row of psi, so set that afterwards. */
 ALWAYS_INLINE void conserved_store(struct point *point, struct conserved u)
 {
     point->row[RHO] = u.rho;
@@ -74,16 +92,36 @@ ALWAYS_INLINE void conserved_store(struct point *point, struct conserved u)
 }
 
 ALWAYS_INLINE struct primitive primitive_given_volume(struct conserved u, vec inverse_rho,
-                                                      double gamma)
+                                                      struct eos eos)
 {
     const struct vec3 v = scaled(inverse_rho, u.momentum);
+    if (eos.isothermal)
+        return (struct primitive){u.rho, v, u.b, eos.sound_squared * u.rho};
     const vec internal = u.energy - 0.5 * (dot(u.momentum, v) + dot(u.b, u.b));
-    return (struct primitive){u.rho, v, u.b, (gamma - 1.0) * internal};
+    return (struct primitive){u.rho, v, u.b, (eos.gamma - 1.0) * internal};
 }
 
-ALWAYS_INLINE struct primitive primitive_from(struct conserved u, double gamma)
+ALWAYS_INLINE struct primitive primitive_from(struct conserved u, struct eos eos)
 {
-    return primitive_given_volume(u, 1.0 / u.rho, gamma);
+    return primitive_given_volume(u, 1.0 / u.rho, eos);
+}
+
+/* The change in primitive variables that a small change `du` makes at the state `w`. */
+ALWAYS_INLINE struct primitive primitive_change(struct primitive w, vec inverse_rho,
+                                                struct conserved du, struct eos eos)
+{
+    const struct vec3 v = scaled(inverse_rho, add_scaled(du.momentum, -du.rho, w.v));
+    if (eos.isothermal)
+        return (struct primitive){du.rho, v, du.b, eos.sound_squared * du.rho};
+    const vec internal =
+        du.energy - dot(w.v, du.momentum) + 0.5 * dot(w.v, w.v) * du.rho - dot(w.b, du.b);
+    return (struct primitive){du.rho, v, du.b, (eos.gamma - 1.0) * internal};
+}
+
+/* The same gas, for code that is compiled once for each value of `isothermal`. */
+ALWAYS_INLINE struct eos eos_known_as(struct eos eos, bool isothermal)
+{
+    return (struct eos){isothermal, isothermal ? 1.0 : eos.gamma, eos.sound_squared};
 }
 
 ALWAYS_INLINE vec total_pressure(struct primitive w)
@@ -113,8 +151,8 @@ ALWAYS_INLINE struct conserved powell_vector(struct vec3 v, struct vec3 b)
 
 /* The rows in the order of a frame whose x is the given axis. The equations have no handedness,
  * so the two other axes simply keep their order. */
-static const int ROWS_ALONG[MAX_DIMENSIONS][MAX_ROWS] = {
-    {RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY, PSI},
-    {RHO, MOM_Y, MOM_X, MOM_Z, B_Y, B_X, B_Z, ENERGY, PSI},
-    {RHO, MOM_Z, MOM_X, MOM_Y, B_Z, B_X, B_Y, ENERGY, PSI},
+static const int ROWS_ALONG[MAX_DIMENSIONS][MAX_GAS_ROWS] = {
+    {RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY, ENERGY + 1},
+    {RHO, MOM_Y, MOM_X, MOM_Z, B_Y, B_X, B_Z, ENERGY, ENERGY + 1},
+    {RHO, MOM_Z, MOM_X, MOM_Y, B_Z, B_X, B_Y, ENERGY, ENERGY + 1},
 };

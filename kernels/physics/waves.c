@@ -7,11 +7,11 @@ void waves_init(struct waves *waves, const struct scheme *scheme, const struct p
 {
     const vec one = vec_broadcast(1.0);
     const vec inverse_rho = 1.0 / mean->row[RHO];
-    struct primitive w =
-        primitive_given_volume(conserved_load(mean->row, 1), inverse_rho, scheme->gamma);
+    const struct eos eos = scheme->eos;
+    struct primitive w = primitive_given_volume(point_state(mean, eos), inverse_rho, eos);
     w.pressure = vec_max(w.pressure, vec_broadcast(scheme->pressure_floor));
 
-    const vec sound2 = scheme->gamma * w.pressure * inverse_rho;
+    const vec sound2 = eos.gamma * w.pressure * inverse_rho;
     const vec normal2 = w.b.x * w.b.x * inverse_rho;
     const vec transverse_field2 = w.b.y * w.b.y + w.b.z * w.b.z;
     const vec transverse2 = transverse_field2 * inverse_rho;
@@ -40,7 +40,7 @@ void waves_init(struct waves *waves, const struct scheme *scheme, const struct p
     const vec inverse_transverse = 1.0 / vec_select(directed, transverse_field, one);
     *waves = (struct waves){
         .mean = w,
-        .gamma = scheme->gamma,
+        .eos = eos,
         .cleaning_speed = scheme_cleans(scheme) ? scheme->cleaning_speed : 0.0,
         .inverse_rho = inverse_rho,
         .sound = sound,
@@ -65,7 +65,8 @@ void waves_decompose(const struct waves *waves, const struct point *change, stru
 {
     const struct waves *k = waves;
     const struct primitive d =
-        primitive_change(k->mean, k->inverse_rho, conserved_load(change->row, 1), k->gamma);
+        primitive_change(k->mean, k->inverse_rho, point_state(change, k->eos), k->eos);
+    const int psi_at = psi_row(k->eos.isothermal);
     const vec pressure = d.pressure * k->inverse_rho * k->inverse_sound * k->inverse_sound;
     const vec v_normal = d.v.x * k->inverse_sound;
     const vec v_planar = (k->beta_y * d.v.y + k->beta_z * d.v.z) * k->inverse_sound * k->sign;
@@ -91,9 +92,9 @@ void waves_decompose(const struct waves *waves, const struct point *change, stru
     if (k->cleaning_speed == 0.0) {
         a[DIVERGENCE] = d.b.x * field_unit;
     } else {
-        const vec psi = change->row[PSI] * (1.0 / k->cleaning_speed);
+        const vec psi = change->row[psi_at] * (1.0 / k->cleaning_speed);
         a[DIVERGENCE] = 0.5 * (d.b.x - psi) * field_unit;
-        a[DIVERGENCE_RIGHT] = 0.5 * (d.b.x + psi) * field_unit;
+        a[psi_at] = 0.5 * (d.b.x + psi) * field_unit;
     }
 }
 
@@ -115,21 +116,20 @@ void waves_compose(const struct waves *waves, const struct point *amplitude, str
     const vec field_unit = k->speed * k->root_rho;
     const vec v_twist = (a[ALFVEN_LEFT] + a[ALFVEN_RIGHT]) * k->speed;
     const vec b_twist = (a[ALFVEN_LEFT] - a[ALFVEN_RIGHT]) * field_unit * k->sign;
-    vec b_normal = a[DIVERGENCE] * field_unit;
-    if (k->cleaning_speed != 0.0) {
-        const vec rightwards = a[DIVERGENCE_RIGHT] * field_unit;
-        change->row[PSI] = k->cleaning_speed * (rightwards - b_normal);
-        b_normal += rightwards;
-    }
+    const int psi_at = psi_row(k->eos.isothermal);
+    const vec leftwards = a[DIVERGENCE] * field_unit;
+    const vec rightwards = k->cleaning_speed != 0.0 ? a[psi_at] * field_unit : vec_zero();
 
     const struct primitive w = k->mean;
-    const vec rho = w.rho * (pressure + a[ENTROPY]);
+    const vec rho = w.rho * (k->eos.isothermal ? pressure : pressure + a[ENTROPY]);
     const struct vec3 v = {v_normal, k->beta_y * v_planar - k->beta_z * v_twist,
                            k->beta_z * v_planar + k->beta_y * v_twist};
-    const struct vec3 b = {b_normal, k->beta_y * b_planar - k->beta_z * b_twist,
+    const struct vec3 b = {leftwards + rightwards, k->beta_y * b_planar - k->beta_z * b_twist,
                            k->beta_z * b_planar + k->beta_y * b_twist};
-    const vec energy = k->gamma / (k->gamma - 1.0) * w.pressure * pressure +
-                       0.5 * dot(w.v, w.v) * rho + w.rho * dot(w.v, v) + dot(w.b, b);
+    const double enthalpy = k->eos.isothermal ? 0.0 : k->eos.gamma / (k->eos.gamma - 1.0);
+    const vec energy = enthalpy * w.pressure * pressure + 0.5 * dot(w.v, w.v) * rho +
+                       w.rho * dot(w.v, v) + dot(w.b, b);
     conserved_store(change,
                     (struct conserved){rho, add_scaled(scaled(w.rho, v), rho, w.v), b, energy});
+    change->row[psi_at] = k->cleaning_speed * (rightwards - leftwards);
 }

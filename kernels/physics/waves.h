@@ -6,22 +6,22 @@
 
 #include "kernels/physics/state.h"
 
-/* Powell's scheme has the first eight. With cleaning the last two move at -c_h and +c_h. */
+/* There are as many waves as rows. ENTROPY stands in the place of ENERGY, so an isothermal gas has
+ * none. With cleaning, DIVERGENCE moves at -c_h, and a last wave in the place of psi at +c_h. */
 enum wave {
     FAST_LEFT,
     ALFVEN_LEFT,
     SLOW_LEFT,
-    ENTROPY,
     SLOW_RIGHT,
     ALFVEN_RIGHT,
     FAST_RIGHT,
     DIVERGENCE,
-    DIVERGENCE_RIGHT,
+    ENTROPY,
 };
 
 struct waves {
     struct primitive mean;
-    double gamma;
+    struct eos eos;
     double cleaning_speed; /* 0 with Powell's scheme */
     vec inverse_rho;
     vec sound, inverse_sound; /* c_s */
@@ -32,22 +32,11 @@ struct waves {
     vec beta_y, beta_z, sign;         /* the direction of the transverse field, the sign of B_x */
 };
 
-/* The change in primitive variables that a small change `du` makes at the state `w`. */
-ALWAYS_INLINE struct primitive primitive_change(struct primitive w, vec inverse_rho,
-                                                struct conserved du, double gamma)
-{
-    const vec internal =
-        du.energy - dot(w.v, du.momentum) + 0.5 * dot(w.v, w.v) * du.rho - dot(w.b, du.b);
-    return (struct primitive){du.rho, scaled(inverse_rho, add_scaled(du.momentum, -du.rho, w.v)),
-                              du.b, (gamma - 1.0) * internal};
-}
-
 /* The mean must have positive density; its pressure is raised to the floor. */
 void waves_init(struct waves *waves, const struct scheme *scheme, const struct point *mean)
     PER_ISA(waves_init);
 
-/* Conserved change to amplitudes, and back. Both have one row for each of the scheme's variables.
- */
+/* Conserved change to amplitudes, and back. */
 void waves_decompose(const struct waves *waves, const struct point *change, struct point *amplitude)
     PER_ISA(waves_decompose);
 void waves_compose(const struct waves *waves, const struct point *amplitude, struct point *change)

@@ -1,9 +1,13 @@
 #include "src/base/comm.h"
 
+#include <limits.h>
 #include <mpi.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+
+#include "src/base/memory.h"
 
 int comm_rank(void)
 {
@@ -47,6 +51,68 @@ double comm_max_real(double value)
     double largest = 0.0;
     MPI_Allreduce(&value, &largest, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
     return largest;
+}
+
+void comm_share(void *bytes, int64_t count)
+{
+    const int64_t most = 1 << 30;
+    for (int64_t done = 0; done < count; done += most)
+        MPI_Bcast((char *)bytes + done, (int)(count - done < most ? count - done : most), MPI_BYTE,
+                  0, MPI_COMM_WORLD);
+}
+
+char *comm_share_text(char *text)
+{
+    const bool is_root = comm_is_root();
+    int64_t size = is_root ? (int64_t)strlen(text) + 1 : 0;
+    comm_share(&size, sizeof size);
+    text = is_root ? text : allocate(size, 1);
+    comm_share(text, size);
+    return text;
+}
+
+/* Where each rank's items start. Returns their total. */
+static int64_t place_items(const int *counts, int *starts)
+{
+    int64_t total = 0;
+    for (int rank = 0; rank < comm_size(); total += counts[rank++]) {
+        if (total > INT_MAX || counts[rank] < 0)
+            comm_abort("a message is too long for MPI; use more ranks");
+        starts[rank] = (int)total;
+    }
+    return total;
+}
+
+void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *received)
+{
+    const int64_t ranks = comm_size();
+    int *starts = allocate(3 * ranks, sizeof *starts);
+    int *incoming_counts = starts + ranks;
+    int *incoming_starts = starts + 2 * ranks;
+    MPI_Alltoall(counts, 1, MPI_INT, incoming_counts, 1, MPI_INT, MPI_COMM_WORLD);
+    place_items(counts, starts);
+    *received = place_items(incoming_counts, incoming_starts);
+    void *incoming = reallocate(NULL, *received, size);
+    MPI_Datatype item;
+    MPI_Type_contiguous((int)size, MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    MPI_Alltoallv(items, counts, starts, item, incoming, incoming_counts, incoming_starts, item,
+                  MPI_COMM_WORLD);
+    MPI_Type_free(&item);
+    free(starts);
+    return incoming;
+}
+
+void comm_warn(const char *format, ...)
+{
+    if (!comm_is_root())
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("warning: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
 }
 
 void comm_abort(const char *format, ...)

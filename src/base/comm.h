@@ -1,6 +1,7 @@
 /* The ranks of the run. Only the main thread calls MPI; an MPI error ends all ranks. */
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "src/base/error.h"
@@ -25,6 +26,19 @@ static inline double comm_min_real(double value)
 {
     return -comm_max_real(-value);
 }
+
+/* Collective. Gives every rank the first rank's bytes. */
+void comm_share(void *bytes, int64_t count);
+
+/* Collective. The same for a string, which the other ranks allocate. */
+char *comm_share_text(char *text);
+
+/* Collective. Sends counts[r] items to each rank r, in turn from `items`. Gives the items received,
+ * in the order of their senders. The caller frees them. */
+void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *received);
+
+/* Prints a warning, on the first rank only. */
+void comm_warn(const char *format, ...) PRINTF_LIKE(1);
 
 /* For a failure that one rank meets between collective calls: prints it and ends all ranks. */
 _Noreturn void comm_abort(const char *format, ...) PRINTF_LIKE(1);

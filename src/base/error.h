@@ -10,6 +10,7 @@ enum status {
     STATUS_BAD_INPUT = 2,
     STATUS_SOLUTION_FAILED = 3,
     STATUS_FILE_ERROR = 4,
+    STATUS_STOPPED = 75,
 };
 
 struct error {

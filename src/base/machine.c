@@ -8,11 +8,14 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "src/base/cgroup.h"
 #include "src/base/comm.h"
+#include "src/base/h5.h"
 #include "src/base/memory.h"
 
 static double start_time;
 static int ranks_on_node = 1;
+static double job_memory = INFINITY;
 
 /* Under another MPI's launcher every process takes itself for rank 0 of 1. */
 static bool launcher_matches(struct error *error)
@@ -47,6 +50,8 @@ static int fair_thread_count(MPI_Comm node)
 bool machine_start(int *argc, char ***argv, struct error *error)
 {
     start_time = omp_get_wtime();
+    job_memory = cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    h5_start();
     int support = 0;
     MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &support);
 
@@ -78,7 +83,7 @@ int machine_threads(void)
 double machine_memory_per_rank(void)
 {
     const double node = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    double bytes = node > 0.0 ? node / ranks_on_node : INFINITY;
+    double bytes = fmin(node > 0.0 ? node : INFINITY, job_memory) / ranks_on_node;
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
         bytes = fmin(bytes, (double)limit.rlim_cur);

@@ -5,7 +5,8 @@
 
 #include "src/base/error.h"
 
-/* Starts MPI and chooses the number of threads. Call machine_stop even after a failure. */
+/* Starts HDF5 and MPI, and chooses the number of threads. Call machine_stop even after a failure.
+ */
 bool machine_start(int *argc, char ***argv, struct error *error);
 void machine_stop(void);
 

@@ -2,29 +2,38 @@
 
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
+#include "src/cli/evolve.h"
 #include "src/io/log.h"
 #include "src/solver/estimate.h"
 
 /* The estimates are comments, so the whole output is a valid parameter file. */
-bool command_check(int argc, char **argv, struct error *error)
+static void describe(const struct solver *solver)
 {
-    struct config config;
-    if (!config_read(&config, argv[0], (struct overrides){argc - 1, argv + 1}, error))
-        return false;
+    const struct config *config = solver->config;
     struct error too_large = {0}; /* only a note: the run may be meant for another machine */
-    solver_fits_in_memory(&config, &too_large);
+    estimate_fits_in_memory(config, estimate_least_cells(config), &too_large);
     if (!comm_is_root())
-        return true;
-    char *parameters = config_text(&config);
+        return;
+    char *parameters = config_text(config);
     printf("%s\n", parameters);
     free(parameters);
-    log_banner(&config, "# ");
-    const double step = estimate_first_step(&config);
+    log_banner(config, "# ");
+    const double step = estimate_first_step(solver);
     printf("#   steps    about %.0f, if the first step of %.3g lasts\n",
-           ceil(config.time.end / step), step);
-    if (config.grid.levels > 0)
-        printf("#            and %d times as many at the finest level\n", 1 << config.grid.levels);
+           ceil(config->time.end / step), step);
+    if (config->grid.levels > 0)
+        printf("#            and %d times as many at the finest level\n", 1 << config->grid.levels);
     if (failed(&too_large))
         printf("#   note     here %s\n", too_large.message);
-    return true;
+}
+
+bool command_check(int argc, char **argv, struct error *error)
+{
+    struct simulation *simulation = allocate(1, sizeof *simulation);
+    if (config_read(&simulation->config, argv[0], (struct overrides){argc - 1, argv + 1}, error) &&
+        solver_open(&simulation->solver, &simulation->config, false, error))
+        describe(&simulation->solver);
+    simulation_clear(simulation);
+    free(simulation);
+    return !failed(error);
 }

@@ -24,6 +24,8 @@ static void print_key(const struct key *key)
         puts("    default: the problem's own");
     if (key->problem)
         printf("    only for the problem %s\n", key->problem);
+    if (key->needs)
+        printf("    only with %s\n", key->needs->text);
 }
 
 bool command_keys(int argc, char **argv, struct error *error)
@@ -36,6 +38,14 @@ bool command_keys(int argc, char **argv, struct error *error)
             print_key(key);
         listed++;
     }
+    if (argc == 0 || strcmp(argv[0], "constants") == 0) {
+        if (comm_is_root())
+            print_key(&(struct key){
+                .name = "constants.NAME",
+                .type = KEY_FORMULA,
+                .meaning = "A name of your own, for later constants, formulas and a plug-in."});
+        listed++;
+    }
     if (listed > 0)
         return true;
     fail(error, STATUS_BAD_INPUT, "unknown section %s; the sections are", argv[0]);
@@ -43,5 +53,6 @@ bool command_keys(int argc, char **argv, struct error *error)
         if (key == KEYS || !keys_share_section(key - 1, key))
             error_append(error, "%s %.*s", key == KEYS ? "" : ",", key_section_length(key),
                          key->name);
+    error_append(error, ", constants");
     return false;
 }

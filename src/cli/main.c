@@ -18,6 +18,8 @@ static const struct command_entry {
     command *run;
 } commands[] = {
     {"run", "FILE.ini [section.key=value ...]", "run a simulation", 1, INT_MAX, command_run},
+    {"resume", "FILE.h5|DIRECTORY [section.key=value ...]", "continue one", 1, INT_MAX,
+     command_resume},
     {"check", "FILE.ini [section.key=value ...]", "show its parameters and cost", 1, INT_MAX,
      command_check},
     {"keys", "[SECTION]", "describe the parameters", 0, 1, command_keys},
@@ -33,11 +35,11 @@ static bool command_help(int argc, char **argv, struct error *error)
         return true;
     puts("Lodestone solves ideal magnetohydrodynamics by a discontinuous Galerkin method.\n");
     for (const struct command_entry *c = commands; c < commands + COUNT_OF(commands); c++)
-        printf("  lodestone %s %-*s %s\n", c->name, 38 - (int)strlen(c->name), c->arguments,
+        printf("  lodestone %s %-*s %s\n", c->name, 48 - (int)strlen(c->name), c->arguments,
                c->purpose);
     puts("\nIt runs alone, or under mpiexec or srun. OMP_NUM_THREADS sets each rank's threads.\n"
          "Exit status: 0 done, 2 bad input, 3 the solution failed, 4 a file could not be read or\n"
-         "written.");
+         "written, 75 stopped at a checkpoint.");
     return true;
 }
 

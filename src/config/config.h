@@ -7,7 +7,9 @@
 #include "src/base/error.h"
 #include "src/problems/problem.h"
 
-enum { MAX_PATH_LENGTH = 2048 };
+enum { MAX_PARAMETER_BYTES = 1 << 20 };
+
+enum gas_law { GAS_IDEAL, GAS_ISOTHERMAL };
 
 enum integrator_name {
     INTEGRATOR_AUTO,
@@ -27,7 +29,10 @@ struct config {
         enum boundary boundary, side[MAX_FACES];
     } mesh;
     struct {
-        double gamma;
+        enum gas_law eos;
+        double gamma, sound_speed;
+        struct numbers gravity;
+        int64_t scalars;
     } physics;
     struct {
         int64_t order;
@@ -42,6 +47,8 @@ struct config {
         enum slope_limiter limiter;
         double limiter_threshold;
         bool positivity;
+        double speed_limit;
+        int64_t retries;
         double floor;
         enum integrator_name integrator;
         double cfl;
@@ -49,6 +56,7 @@ struct config {
     struct {
         double end;
         int64_t max_steps;
+        double wall_limit;
         double min_step_ratio;
     } time;
     struct {
@@ -64,6 +72,8 @@ struct config {
     struct {
         char directory[MAX_PATH_LENGTH];
         double snapshot_interval, history_interval;
+        int64_t checkpoint_steps;
+        double checkpoint_wall;
         bool overwrite;
     } output;
     struct {
@@ -80,13 +90,18 @@ struct overrides {
     char *const *text;
 };
 
-/* Collective. The first rank reads the file for all. */
+/* Collective. The first rank reads the file for all. Call config_free even after a failure. */
 bool config_read(struct config *config, const char *path, struct overrides overrides,
                  struct error *error);
 
 /* The same from the bytes of a file called `name`. */
 bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
                   struct overrides overrides, struct error *error);
+
+void config_free(struct config *config);
+
+/* Warns of each key that differs from its default, but has no effect in this run. */
+void config_warn_of_idle_keys(const struct config *config);
 
 /* Every key that applies, as a parameter file that repeats the run. The caller frees it. */
 char *config_text(const struct config *resolved);

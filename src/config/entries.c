@@ -41,20 +41,61 @@ static bool refuse_unknown(const char *name, const char *origin, struct error *e
     return false;
 }
 
+/* The place of "constants.NAME" among those set, or else their count. */
+static int find_constant(const struct entries *entries, const char *name)
+{
+    int c = 0;
+    while (c < entries->constant_count &&
+           strcmp(entries->constants[c].name, name + strlen(CONSTANTS_PREFIX)) != 0)
+        c++;
+    return c;
+}
+
+static struct entry *entry_of_constant(struct entries *entries, const char *name,
+                                       const char *origin, struct error *error)
+{
+    const int c = find_constant(entries, name);
+    const char *own = name + strlen(CONSTANTS_PREFIX);
+    const size_t length = strspn(own, "abcdefghijklmnopqrstuvwxyz0123456789_");
+    if (own[length] || length > MAX_NAME_LENGTH || !islower((unsigned char)*own))
+        fail(error, STATUS_BAD_INPUT,
+             "%s: a constant's name is a letter, then up to %d letters, digits or _; not %s",
+             origin, MAX_NAME_LENGTH - 1, own);
+    else if ((length == 1 && strchr("xyz", *own)) || strcmp(own, "pi") == 0)
+        fail(error, STATUS_BAD_INPUT, "%s: %s is built in; give the constant another name", origin,
+             own);
+    else if (c == MAX_CONSTANTS)
+        fail(error, STATUS_BAD_INPUT, "%s: there may be at most %d constants", origin, c);
+    if (failed(error))
+        return NULL;
+    memcpy(entries->constants[c].name, own, length + 1);
+    entries->constant_count += c == entries->constant_count;
+    return &entries->constants[c].entry;
+}
+
+static void clear(struct entry *entry)
+{
+    free(entry->text);
+    free(entry->origin);
+    *entry = (struct entry){0};
+}
+
 static bool set(struct entries *entries, char *name, const char *text, const char *origin,
                 bool overrides_file, struct error *error)
 {
     for (char *c = name; *c; c++)
         *c = (char)tolower((unsigned char)*c);
     const struct key *key = key_find(name);
-    if (!key)
+    if (!key && strncmp(name, CONSTANTS_PREFIX, strlen(CONSTANTS_PREFIX)) != 0)
         return refuse_unknown(name, origin, error);
-    struct entry *entry = &entries->of_key[key - KEYS];
+    struct entry *entry =
+        key ? &entries->of_key[key - KEYS] : entry_of_constant(entries, name, origin, error);
+    if (!entry)
+        return false;
     if (entry->text && !overrides_file)
         return fail(error, STATUS_BAD_INPUT, "%s: %s is repeated; it was already set at %s", origin,
                     name, entry->origin);
-    free(entry->text);
-    free(entry->origin);
+    clear(entry);
     *entry = (struct entry){copy_text(text), copy_text(origin), overrides_file};
     return true;
 }
@@ -185,16 +226,23 @@ bool entries_read_overrides(struct entries *entries, struct overrides overrides,
 
 void entries_free(struct entries *entries)
 {
-    for (int k = 0; k < KEY_COUNT; k++) {
-        free(entries->of_key[k].text);
-        free(entries->of_key[k].origin);
-    }
+    for (int k = 0; k < KEY_COUNT; k++)
+        clear(&entries->of_key[k]);
+    for (int c = 0; c < entries->constant_count; c++)
+        clear(&entries->constants[c].entry);
+}
+
+void entries_forget(struct entries *entries, const char *name)
+{
+    clear(&entries->of_key[key_find(name) - KEYS]);
 }
 
 bool entries_refuse(const struct entries *entries, const char *name, struct error *error,
                     const char *format, ...)
 {
-    const char *origin = entry_of(entries, key_find(name))->origin;
+    const struct key *key = key_find(name);
+    const char *origin = key ? entry_of(entries, key)->origin
+                             : entries->constants[find_constant(entries, name)].entry.origin;
     char message[sizeof error->message];
     va_list arguments;
     va_start(arguments, format);

@@ -3,6 +3,8 @@
 
 #include "src/config/keys.h"
 
+#define CONSTANTS_PREFIX "constants."
+
 struct entry {
     char *text;   /* NULL if the key was not set */
     char *origin; /* "rotor.ini:7" or "command line" */
@@ -12,6 +14,11 @@ struct entry {
 struct entries {
     const char *file;
     struct entry of_key[MAX_KEYS];
+    int constant_count; /* of the [constants] section, whose names are the user's */
+    struct {
+        char name[MAX_NAME_LENGTH + 1];
+        struct entry entry;
+    } constants[MAX_CONSTANTS];
 };
 
 /* `text` is the normalised content of entries->file. */
@@ -19,6 +26,9 @@ bool entries_read_file(struct entries *entries, const char *text, struct error *
 bool entries_read_overrides(struct entries *entries, struct overrides overrides,
                             struct error *error);
 void entries_free(struct entries *entries);
+
+/* Takes a key as not set. */
+void entries_forget(struct entries *entries, const char *name);
 
 static inline const struct entry *entry_of(const struct entries *entries, const struct key *key)
 {
@@ -30,6 +40,6 @@ static inline bool entries_have(const struct entries *entries, const char *name)
     return entry_of(entries, key_find(name))->text != NULL;
 }
 
-/* Refuses the input, at the place where the key `name` was set, or else at the file. */
+/* Refuses the input, at the place where the key or constant `name` was set, or else at the file. */
 bool entries_refuse(const struct entries *entries, const char *name, struct error *error,
                     const char *format, ...) PRINTF_LIKE(4);

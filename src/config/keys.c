@@ -14,7 +14,8 @@
     }
 
 DEFINE_CHOICES(axes, "x", "y", "z")
-DEFINE_CHOICES(boundaries, "periodic", "outflow", "reflect", "fixed")
+DEFINE_CHOICES(boundaries, "periodic", "outflow", "reflect", "fixed", "problem")
+DEFINE_CHOICES(gas_laws, "ideal", "isothermal")
 DEFINE_CHOICES(divergence_schemes, "powell", "cleaning")
 DEFINE_CHOICES(powell_states, "mean", "interpolated")
 DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
@@ -30,6 +31,22 @@ static const char *problems(int index)
     return index < PROBLEM_COUNT ? PROBLEMS[index]->name : NULL;
 }
 
+#define DEFINE_CONDITION(name, test, words)                                                        \
+    static bool name##_holds(const struct config *c)                                               \
+    {                                                                                              \
+        return test;                                                                               \
+    }                                                                                              \
+    static const struct condition name = {name##_holds, words};
+
+DEFINE_CONDITION(ideal, c->physics.eos == GAS_IDEAL, "physics.eos = ideal")
+DEFINE_CONDITION(isothermal, c->physics.eos == GAS_ISOTHERMAL, "physics.eos = isothermal")
+DEFINE_CONDITION(powell, c->scheme.divergence == DIVERGENCE_POWELL, "scheme.divergence = powell")
+DEFINE_CONDITION(cleaning, c->scheme.divergence != DIVERGENCE_POWELL,
+                 "scheme.divergence = cleaning")
+DEFINE_CONDITION(limiting, c->scheme.limiter != LIMITER_NONE, "a scheme.limiter")
+DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
+DEFINE_CONDITION(refining, c->amr.levels > 0, "amr.levels")
+
 /* clang-format off */
 #define KEY(member, kind, default_text, text) \
     .name = #member, .type = (kind), .offset = offsetof(struct config, member), \
@@ -38,6 +55,17 @@ static const char *problems(int index)
 #define SIDE(key, face, where) \
     .name = (key), .type = KEY_CHOICE, .offset = offsetof(struct config, mesh.side[face]), \
     .meaning = "The boundary at the " where "; overrides mesh.boundary.", .choice = boundaries
+
+#define FORMULA(key, index, default_text, text) \
+    .name = "problem." key, .type = KEY_FORMULA, .fallback = (default_text), .meaning = (text), \
+    .offset = offsetof(struct config, problem.formula[index])
+
+#define OWN(key, index, default_text, text) FORMULA(key, index, default_text, text), .problem = "formula"
+#define OPTIONAL .unset_word = "none"
+#define SCALAR(n) \
+    FORMULA("scalar_" #n, GAS_STATE_NUMBERS + (n) - 1, "none", \
+            "A passive scalar, per unit mass; none leaves the problem's own, or else 0."), \
+    OPTIONAL, .scalar = (n)
 
 #define ANY_NUMBER .range = {-INFINITY, INFINITY, false}
 #define POSITIVE .range = {0.0, INFINITY, true}
@@ -77,6 +105,24 @@ const struct key KEYS[] = {
      ANY_NUMBER, COUNT(3, 3), .problem = "blast"},
     {KEY(problem.state, KEY_REALS, "1 0 0 0 1 0 0 0", "The state: rho v_x v_y v_z p B_x B_y B_z."),
      GAS_STATE, .problem = "uniform"},
+    {OWN("rho", 0, "1", "The density.")},
+    {OWN("v_x", 1, "0", "The velocity along x.")},
+    {OWN("v_y", 2, "0", "The velocity along y.")},
+    {OWN("v_z", 3, "0", "The velocity along z.")},
+    {OWN("pressure", 4, "1", "The gas pressure."), .needs = &ideal},
+    {OWN("b_x", 5, "none", "The field along x, if no potential gives it."), OPTIONAL},
+    {OWN("b_y", 6, "none", "The field along y, if no potential gives it."), OPTIONAL},
+    {OWN("b_z", 7, "none", "The field along z, if no potential gives it."), OPTIONAL},
+    {OWN("a_x", FORMULA_POTENTIAL, "none", "The vector potential along x: B = curl A."), OPTIONAL},
+    {OWN("a_y", FORMULA_POTENTIAL + 1, "none", "The vector potential along y."), OPTIONAL},
+    {OWN("a_z", FORMULA_POTENTIAL + 2, "none", "The vector potential along z."), OPTIONAL},
+    {KEY(problem.file, KEY_INPUT, NULL,
+         "An HDF5 file of arrays rho, v_x ... pressure, b_x ... scalar_1 ..., indexed [x, y, z]."),
+     .problem = "arrays"},
+    {KEY(problem.library, KEY_INPUT, NULL, "A shared library built against lodestone/plugin.h."),
+     .problem = "plugin"},
+    {SCALAR(1)}, {SCALAR(2)}, {SCALAR(3)}, {SCALAR(4)},
+    {SCALAR(5)}, {SCALAR(6)}, {SCALAR(7)}, {SCALAR(8)},
 
     {KEY(mesh.cells, KEY_INTEGERS, NULL,
          "Cells along each axis. One, two or three counts set the dimension. Cells must be cubes."),
@@ -84,7 +130,7 @@ const struct key KEYS[] = {
     {KEY(mesh.lower, KEY_REALS, NULL, "The box's low corner."), ANY_NUMBER, COUNT(1, 3)},
     {KEY(mesh.upper, KEY_REALS, NULL, "The box's high corner."), ANY_NUMBER, COUNT(1, 3)},
     {KEY(mesh.boundary, KEY_CHOICE, "periodic",
-         "The boundary on every side. reflect is a conducting wall; fixed holds the initial state."),
+         "Every side: reflect is a conducting wall, fixed the initial state, problem its own hook."),
      .choice = boundaries},
     {SIDE("mesh.boundary_x_low", 0, "low end of x")},
     {SIDE("mesh.boundary_x_high", 1, "high end of x")},
@@ -93,7 +139,17 @@ const struct key KEYS[] = {
     {SIDE("mesh.boundary_z_low", 4, "low end of z")},
     {SIDE("mesh.boundary_z_high", 5, "high end of z")},
 
-    {KEY(physics.gamma, KEY_REAL, "5/3", "The ratio of specific heats."), ABOVE_UP_TO(1, 10)},
+    {KEY(physics.eos, KEY_CHOICE, "ideal", "The equation of state."), .choice = gas_laws},
+    {KEY(physics.gamma, KEY_REAL, "5/3", "The ratio of specific heats."),
+     ABOVE_UP_TO(1, 10), .needs = &ideal},
+    {KEY(physics.sound_speed, KEY_REAL, "1",
+         "Isothermal: the pressure is its square times the density, whatever the problem says."),
+     FROM_TO(1e-90, 1e90), .needs = &isothermal},
+    {KEY(physics.gravity, KEY_REALS, "0 0 0",
+         "A uniform acceleration: three components, or one for each axis of the mesh."),
+     ANY_NUMBER, COUNT(1, 3)},
+    {KEY(physics.scalars, KEY_INTEGER, "0", "The number of passive scalars."),
+     FROM_TO(0, MAX_SCALARS)},
 
     {KEY(scheme.order, KEY_INTEGER, "3", "The order of accuracy: the polynomials' degree plus one."),
      FROM_TO(1, MAX_ORDER)},
@@ -102,30 +158,36 @@ const struct key KEYS[] = {
      .choice = divergence_schemes},
     {KEY(scheme.jump_damping, KEY_REAL, "0.5",
          "Powell: how strongly jumps of the normal field are damped; 0 is Guillet et al.'s scheme."),
-     FROM_TO(0, 1)},
+     FROM_TO(0, 1), .needs = &powell},
     {KEY(scheme.powell_state, KEY_CHOICE, "mean",
          "Powell: take the source at the cell's mean, or between its trace and the face's state."),
-     .choice = powell_states},
+     .choice = powell_states, .needs = &powell},
     {KEY(scheme.normal_field, KEY_CHOICE, "alfven",
          "A face's normal field averages the two sides' Alfven speeds, or their fields."),
      .choice = normal_fields},
     {KEY(scheme.powell_step_limit, KEY_REAL, "0.2",
          "Powell: the largest share of a cell's energy that the source may change in one step."),
-     POSITIVE, .unset_word = "none"},
+     POSITIVE, .unset_word = "none", .needs = &powell},
     {KEY(scheme.cleaning_speed, KEY_REAL, "auto",
          "Cleaning: the speed c_h. A fixed one must stay above every signal speed."),
-     POSITIVE, .unset_word = "auto"},
+     POSITIVE, .unset_word = "auto", .needs = &cleaning},
     {KEY(scheme.cleaning_basis, KEY_CHOICE, "legendre", "Cleaning: the basis of the field."),
-     .choice = cleaning_bases},
+     .choice = cleaning_bases, .needs = &cleaning},
     {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs."),
      .choice = riemann_solvers},
     {KEY(scheme.limiter, KEY_CHOICE, "characteristic", "The variables whose slopes are limited."),
      .choice = limiters},
     {KEY(scheme.limiter_threshold, KEY_REAL, "5",
          "Relative slopes below this many cell sizes per box length are never limited."),
-     NOT_NEGATIVE},
+     NOT_NEGATIVE, .needs = &limiting},
     {KEY(scheme.positivity, KEY_SWITCH, "true",
          "Keep density and pressure positive at every quadrature point.")},
+    {KEY(scheme.speed_limit, KEY_REAL, "2",
+         "No point's flow or waves may be faster than this many times the means' fastest signal."),
+     FROM_TO(1, 1e6), .unset_word = "none", .needs = &positivity},
+    {KEY(scheme.retries, KEY_INTEGER, "3",
+         "How often a step that spoils a cell mean is taken again, before floors mend it."),
+     FROM_TO(0, 3)},
     {KEY(scheme.floor, KEY_REAL, "1e-12",
          "The least density and pressure, as a share of their initial means."),
      ABOVE_UP_TO(0, 0.1)},
@@ -138,6 +200,9 @@ const struct key KEYS[] = {
     {KEY(time.end, KEY_REAL, NULL, "The time at which the run ends."), NOT_NEGATIVE},
     {KEY(time.max_steps, KEY_INTEGER, "none", "The step at which the run ends, if that is sooner."),
      FROM_TO(0, 1e15), .unset_word = "none"},
+    {KEY(time.wall_limit, KEY_DURATION, "none",
+         "The run stops at a checkpoint, with status 75, shortly before it has lasted this long."),
+     POSITIVE, .unset_word = "none"},
     {KEY(time.min_step_ratio, KEY_REAL, "1e-6",
          "The run fails if the step falls below this share of the longest so far."),
      FROM_TO(0, 1)},
@@ -145,9 +210,9 @@ const struct key KEYS[] = {
     {KEY(amr.levels, KEY_INTEGER, "0", "Levels of refinement above the base grid."), FROM_TO(0, 20)},
     {KEY(amr.threshold, KEY_REAL, "0.03",
          "A cell splits if its smoothness indicator exceeds twice this, and merges below half."),
-     POSITIVE, .unset_word = "none"},
+     POSITIVE, .unset_word = "none", .needs = &refining},
     {KEY(amr.fields, KEY_CHOICES, "rho b", "The fields whose smoothness is watched."),
-     .choice = refinement_fields},
+     .choice = refinement_fields, .needs = &refining},
     {KEY(amr.interval, KEY_INTEGER, "auto",
          "Steps between adaptations; auto is about the time that a signal takes to cross a cell."),
      FROM_TO(1, 1e15), .unset_word = "auto"},
@@ -160,10 +225,10 @@ const struct key KEYS[] = {
      FROM_TO(0, 20), .unset_word = "auto"},
     {KEY(amr.max_cells, KEY_INTEGER, "none",
          "The run saves its state and stops if the mesh would grow past this."),
-     FROM_TO(1, 1e15), .unset_word = "none"},
+     FROM_TO(1, 1e15), .unset_word = "none", .needs = &refining},
     {KEY(amr.imbalance, KEY_REAL, "0.02",
          "Repartition when the fullest rank has this share more cells than the mean."),
-     NOT_NEGATIVE},
+     NOT_NEGATIVE, .needs = &refining},
 
     {KEY(output.directory, KEY_PATH, NULL,
          "Where results go; by default output/NAME for the parameter file NAME.ini.")},
@@ -173,6 +238,10 @@ const struct key KEYS[] = {
     {KEY(output.history_interval, KEY_REAL, "auto",
          "Simulated time between history rows; auto is a hundredth of the run, 0 every step."),
      NOT_NEGATIVE, .unset_word = "auto"},
+    {KEY(output.checkpoint_steps, KEY_INTEGER, "none", "Steps between checkpoints."),
+     FROM_TO(0, 1e15), .unset_word = "none"},
+    {KEY(output.checkpoint_wall, KEY_DURATION, "3600", "Wall time between checkpoints."),
+     NOT_NEGATIVE, .unset_word = "none"},
     {KEY(output.overwrite, KEY_SWITCH, "false",
          "Delete another run's results from the directory, instead of refusing it.")},
 
@@ -220,5 +289,7 @@ bool key_applies(const struct key *key, const struct config *config)
 {
     if (key >= key_of_side(0) && key < key_of_side(MAX_FACES))
         return key < key_of_side(2 * config->mesh.cells.count);
+    if (key->scalar > config->physics.scalars)
+        return false;
     return !key->problem || strcmp(key->problem, PROBLEMS[config->problem.name]->name) == 0;
 }

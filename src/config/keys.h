@@ -13,12 +13,21 @@ enum key_type {
     KEY_CHOICE,
     KEY_CHOICES,
     KEY_SWITCH,
-    KEY_PATH
+    KEY_DURATION,
+    KEY_FORMULA,
+    KEY_PATH,
+    KEY_INPUT /* a path, relative to the parameter file */
 };
 
 struct range {
     double min, max;
     bool excludes_min;
+};
+
+/* What a key needs, to have any effect. */
+struct condition {
+    bool (*holds)(const struct config *config);
+    const char *text;
 };
 
 struct key {
@@ -33,12 +42,14 @@ struct key {
     const char *unset_word;           /* "auto" or "none", if allowed in place of a number */
     const char *(*choice)(int index); /* NULL past the last */
     const char *problem;              /* the one problem that has this key, if any */
+    int scalar;                       /* the passive scalar that it sets, from 1, if any */
+    const struct condition *needs;
 };
 
 extern const struct key KEYS[];
 extern const int KEY_COUNT;
 
-enum { MAX_KEYS = 128 };
+enum { MAX_KEYS = 160 };
 
 /* NULL if there is none. */
 const struct key *key_find(const char *name);
@@ -51,5 +62,5 @@ bool key_is_in_section(const struct key *key, const char *section);
 /* The key of one side of the box, such as mesh.boundary_x_low. */
 const struct key *key_of_side(int face);
 
-/* False for another problem's key, or a side that the mesh does not have. */
+/* False for another problem's key, or a side or a scalar that the run does not have. */
 bool key_applies(const struct key *key, const struct config *config);

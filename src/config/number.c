@@ -36,6 +36,25 @@ bool number_parse(const char *text, size_t length, double *value)
     return isnormal(*value) || *value == 0.0;
 }
 
+bool number_parse_clock(const char *text, double *seconds)
+{
+    static const struct {
+        char end;
+        double seconds, limit;
+    } fields[] = {{'-', 86400.0, 1e6}, {':', 3600.0, 1e6}, {':', 60.0, 60.0}, {'\0', 1.0, 60.0}};
+    *seconds = 0.0;
+    for (int f = strchr(text, '-') ? 0 : 1; f < 4; f++) {
+        const size_t length = strspn(text, "0123456789");
+        double value = 0.0;
+        if (text[length] != fields[f].end || !parse_decimal(text, length, &value) ||
+            value >= fields[f].limit)
+            return false;
+        *seconds += value * fields[f].seconds;
+        text += length + 1;
+    }
+    return true;
+}
+
 char *number_format(double value, char text[NUMBER_TEXT_SIZE])
 {
     for (int digits = 15; digits <= 17; digits++) {

@@ -43,6 +43,9 @@ bool refinement_resolve(struct config *config, const struct entries *entries, st
     if (config->amr.interval < 0)
         config->amr.interval = (int64_t)fmin(
             1e6, fmax(1.0, floor((double)(2 * config->scheme.order - 1) / config->scheme.cfl)));
+    if (config->amr.fields >> FIELD_ENERGY & 1 && config->physics.eos == GAS_ISOTHERMAL)
+        return entries_refuse(entries, "amr.fields", error,
+                              "amr.fields names energy, which an isothermal gas does not have");
     if (config->amr.max_cells >= 0 && config->amr.max_cells < grid_base_count(&config->grid))
         return entries_refuse(entries, "amr.max_cells", error,
                               "amr.max_cells is below the base grid's %" PRId64 " cells",

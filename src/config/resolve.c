@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "src/base/memory.h"
 #include "src/config/box.h"
+#include "src/config/problem_section.h"
 #include "src/config/refinement.h"
 #include "src/config/value.h"
 
@@ -45,6 +45,9 @@ static bool apply_entries(struct config *config, const struct entries *entries, 
             return entries_refuse(entries, key->name, error,
                                   "%s belongs to the problem %s, not %s; remove it", key->name,
                                   key->problem, PROBLEMS[config->problem.name]->name);
+        if (key->scalar)
+            return entries_refuse(entries, key->name, error,
+                                  "%s needs physics.scalars = %d or more", key->name, key->scalar);
         return entries_refuse(entries, key->name, error,
                               "%s is not a side of a %dD mesh; remove it", key->name,
                               config->mesh.cells.count);
@@ -52,37 +55,15 @@ static bool apply_entries(struct config *config, const struct entries *entries, 
     return true;
 }
 
-static bool resolve_problem(struct config *config, const struct entries *entries,
+static bool resolve_gravity(struct config *config, const struct entries *entries,
                             struct error *error)
 {
-    struct problem_settings *problem = &config->problem;
-    const char *const names[] = {"problem.left", "problem.right", "problem.state"};
-    const struct numbers *const states[] = {&problem->left, &problem->right, &problem->state};
-    for (int i = 0; i < COUNT_OF(states); i++) {
-        const struct gas_state gas = gas_from_numbers(states[i]);
-        if (gas.rho <= 0.0 || gas.pressure <= 0.0)
-            return entries_refuse(entries, names[i], error,
-                                  "%s needs a positive density and pressure; the order is rho v_x "
-                                  "v_y v_z p B_x B_y B_z",
-                                  names[i]);
-    }
-    const double low = config->grid.lower[problem->axis];
-    const double high = config->grid.upper[problem->axis];
-    if (isnan(problem->interface))
-        problem->interface = 0.5 * (low + high);
-    if (problem->interface < low || problem->interface > high)
-        return entries_refuse(entries, "problem.interface", error,
-                              "problem.interface must lie in the box, from %g to %g", low, high);
-    const double left = gas_from_numbers(&problem->left).b[problem->axis];
-    const double right = gas_from_numbers(&problem->right).b[problem->axis];
-    if (fabs(left - right) > 1e-12 * fabs(left + right))
+    struct numbers *gravity = &config->physics.gravity;
+    if (gravity->count != 3 && gravity->count != config->grid.dimensions)
         return entries_refuse(
-            entries,
-            entries_have(entries, names[1])   ? names[1]
-            : entries_have(entries, names[0]) ? names[0]
-                                              : "problem.axis",
-            error, "div B = 0 needs the same B_%c in problem.left and problem.right, not %g and %g",
-            "xyz"[problem->axis], left, right);
+            entries, "physics.gravity", error,
+            "physics.gravity needs three numbers, or one for each axis of the mesh");
+    gravity->count = 3;
     return true;
 }
 
@@ -106,6 +87,10 @@ static void resolve_automatic(struct config *config, const struct entries *entri
         config->output.history_interval = config->time.end / 100.0;
     if (config->output.snapshot_interval == 0.0)
         config->output.snapshot_interval = NAN;
+    if (config->output.checkpoint_wall == 0.0)
+        config->output.checkpoint_wall = NAN;
+    if (config->output.checkpoint_steps == 0)
+        config->output.checkpoint_steps = -1;
     if (!entries_have(entries, "output.directory"))
         default_directory(entries->file, config->output.directory);
 }
@@ -117,13 +102,20 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         return false;
     const int own_axes = config->mesh.cells.count;
     if (!apply_entries(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
-        !resolve_problem(config, entries, error) || !refinement_resolve(config, entries, error))
+        !resolve_gravity(config, entries, error) ||
+        !problem_section_resolve(config, entries, error) ||
+        !refinement_resolve(config, entries, error))
         return false;
-    if (!kernels_select(config->machine.isa))
-        return entries_refuse(entries, "machine.isa", error,
-                              "this CPU cannot run machine.isa = %s; use auto, which gives %s",
-                              key_find("machine.isa")->choice((int)config->machine.isa),
-                              kernels_select(ISA_AUTO)->isa);
     resolve_automatic(config, entries);
     return true;
+}
+
+bool resolve_machine(const struct config *config, const struct entries *entries,
+                     struct error *error)
+{
+    return kernels_select(config->machine.isa) ||
+           entries_refuse(entries, "machine.isa", error,
+                          "this CPU cannot run machine.isa = %s; use auto, which gives %s",
+                          key_find("machine.isa")->choice((int)config->machine.isa),
+                          kernels_select(ISA_AUTO)->isa);
 }

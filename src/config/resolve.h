@@ -4,3 +4,7 @@
 #include "src/config/entries.h"
 
 bool resolve_entries(struct config *config, const struct entries *entries, struct error *error);
+
+/* Whether this CPU can run them. */
+bool resolve_machine(const struct config *config, const struct entries *entries,
+                     struct error *error);

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "src/base/memory.h"
+#include "src/base/text.h"
 #include "src/config/number.h"
 #include "src/config/suggest.h"
 
@@ -18,6 +19,11 @@ static bool is_list(const struct key *key)
 static bool is_whole(const struct key *key)
 {
     return key->type == KEY_INTEGER || key->type == KEY_INTEGERS;
+}
+
+static bool is_path(const struct key *key)
+{
+    return key->type == KEY_PATH || key->type == KEY_INPUT;
 }
 
 #define APPEND(text, size, ...) snprintf((text) + strlen(text), (size)-strlen(text), __VA_ARGS__)
@@ -38,8 +44,6 @@ static void describe_numbers(const struct key *key, char *text, size_t size)
         APPEND(text, size, "%s %.10g", range.excludes_min ? ", up to" : " to", range.max);
     else if (isfinite(range.min) && !range.excludes_min)
         APPEND(text, size, " up");
-    if (key->unset_word)
-        APPEND(text, size, ", or %s", key->unset_word);
 }
 
 void value_describe(const struct key *key, char *text, size_t size)
@@ -49,7 +53,11 @@ void value_describe(const struct key *key, char *text, size_t size)
         APPEND(text, size, "one or more of ");
     if (key->type == KEY_SWITCH)
         APPEND(text, size, "true or false");
-    else if (key->type == KEY_PATH)
+    else if (key->type == KEY_DURATION)
+        APPEND(text, size, "seconds, HH:MM:SS or D-HH:MM:SS");
+    else if (key->type == KEY_FORMULA)
+        APPEND(text, size, "a formula of 1 to %d plain characters", MAX_FORMULA_LENGTH);
+    else if (is_path(key))
         APPEND(text, size, "a path of fewer than %d bytes, on one line", MAX_PATH_LENGTH);
     else if (key->choice)
         for (int i = 0; key->choice(i); i++)
@@ -60,6 +68,8 @@ void value_describe(const struct key *key, char *text, size_t size)
                    key->choice(i));
     else
         describe_numbers(key, text, size);
+    if (key->unset_word)
+        APPEND(text, size, ", or %s", key->unset_word);
 }
 
 static bool parse_number(const struct key *key, const char *text, size_t length, double *value)
@@ -111,6 +121,9 @@ static bool parse_scalar(const struct key *key, const char *text, void *member)
 {
     const bool unset = is_unset(key, text);
     double value = NAN;
+    if (key->type == KEY_DURATION && strchr(text, ':'))
+        return number_parse_clock(text, member) &&
+               (*(double *)member > 0.0 || !key->range.excludes_min);
     if (!unset && !parse_number(key, text, strlen(text), &value))
         return false;
     if (key->type == KEY_INTEGER)
@@ -162,6 +175,34 @@ static bool parse_path(const char *text, char *member)
            snprintf(member, MAX_PATH_LENGTH, "%s%s", home, text + in_home) < MAX_PATH_LENGTH;
 }
 
+char *value_formula(const char *text)
+{
+    char *formula = copy_text(text);
+    size_t length = 0;
+    bool is_plain = true;
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        is_plain = is_plain && (*c == '\t' || (*c >= ' ' && *c <= '~' && !strchr("#;'\"", *c)));
+        if (!isblank(*c) || (length > 0 && c[1] && !isblank(c[1])))
+            formula[length++] = (char)(isblank(*c) ? ' ' : tolower(*c));
+    }
+    formula[length] = '\0';
+    if (is_plain && length > 0 && length <= MAX_FORMULA_LENGTH)
+        return formula;
+    free(formula);
+    return NULL;
+}
+
+static bool parse_formula(const struct key *key, const char *text, char **member)
+{
+    free(*member);
+    *member = value_formula(text);
+    if (!*member || !is_unset(key, *member))
+        return *member != NULL;
+    free(*member);
+    *member = NULL;
+    return true;
+}
+
 static bool parse(const struct key *key, const char *text, void *member)
 {
     switch (key->type) {
@@ -171,7 +212,10 @@ static bool parse(const struct key *key, const char *text, void *member)
         return parse_choices(key, text, member);
     case KEY_SWITCH:
         return parse_switch(text, member);
+    case KEY_FORMULA:
+        return parse_formula(key, text, member);
     case KEY_PATH:
+    case KEY_INPUT:
         return parse_path(text, member);
     default:
         return is_list(key) ? parse_list(key, text, member) : parse_scalar(key, text, member);
@@ -193,7 +237,7 @@ bool value_parse(const struct key *key, const char *text, const char *origin, st
         suggestion_consider(&suggestion, key->choice(i), key->choice(i));
     if (suggestion.best && *text)
         error_append(error, "; did you mean %s?", suggestion.best);
-    else if (key->type != KEY_PATH && has_comma_between_digits(text))
+    else if (!is_path(key) && key->type != KEY_FORMULA && has_comma_between_digits(text))
         error_append(error, "; write decimals with a point, not a comma, and no thousands marks");
     return false;
 }
@@ -211,7 +255,9 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
                 fprintf(stream, "%s%s", key->choice(i), chosen >> (i + 1) ? " " : "");
     } else if (key->type == KEY_SWITCH) {
         fputs(*(const bool *)member ? "true" : "false", stream);
-    } else if (key->type == KEY_PATH) {
+    } else if (key->type == KEY_FORMULA) {
+        fputs(*(char *const *)member ? *(char *const *)member : key->unset_word, stream);
+    } else if (is_path(key)) {
         const char *quote = !strpbrk(member, " \t#;'\"") ? "" : strchr(member, '"') ? "'" : "\"";
         fprintf(stream, "%s%s%s", quote, (const char *)member, quote);
     } else if (is_list(key)) {
@@ -228,4 +274,25 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
         const double value = *(const double *)member;
         fputs(isnan(value) ? key->unset_word : number_format(value, text), stream);
     }
+}
+
+static char *printed(const struct key *key, const struct config *config)
+{
+    struct text text;
+    value_print(key, config, text_open(&text));
+    return text_close(&text);
+}
+
+bool value_is(const struct key *key, const char *text, const struct config *config)
+{
+    struct config other = {0};
+    bool is_same = parse(key, text, (char *)&other + key->offset);
+    if (is_same) {
+        char *const texts[] = {printed(key, config), printed(key, &other)};
+        is_same = strcmp(texts[0], texts[1]) == 0;
+        free(texts[0]);
+        free(texts[1]);
+    }
+    config_free(&other);
+    return is_same;
 }

@@ -1,61 +1,108 @@
 #include "src/io/directory.h"
 
-#include <dirent.h>
-#include <fnmatch.h>
-#include <unistd.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
-#include "src/base/memory.h"
+#include "src/base/comm.h"
+#include "src/base/text.h"
 #include "src/io/files.h"
 
-static bool is_result(const char *name)
-{
-    static const char *const patterns[] = {
-        PARAMETERS_FILE,
-        HISTORY_FILE,
-        SUMMARY_FILE,
-        "snapshot_[0-9]*.h5",
-        ("snapshot_[0-9]*.h5" UNFINISHED_ENDING),
-    };
-    for (int i = 0; i < COUNT_OF(patterns); i++)
-        if (fnmatch(patterns[i], name, 0) == 0)
-            return true;
-    return false;
-}
-
-/* The name of the next result in an open directory, or NULL. */
-static const char *next_result(DIR *directory)
-{
-    for (const struct dirent *entry; directory && (entry = readdir(directory));)
-        if (is_result(entry->d_name))
-            return entry->d_name;
-    return NULL;
-}
+enum { KEPT_CHECKPOINTS = 2 };
 
 bool directory_check(const struct config *config, struct error *error)
 {
-    DIR *directory = opendir(config->output.directory);
-    const char *name = config->output.overwrite ? NULL : next_result(directory);
-    if (name)
+    const result_list results = results_in(config->output.directory);
+    if (results.count > 0 && !config->output.overwrite) {
+        char *example = result_path("", results.items[0]);
         fail(error, STATUS_BAD_INPUT,
-             "%s holds another run's results (%s); choose another output.directory, or add "
-             "output.overwrite=true to delete them",
-             config->output.directory, name);
-    if (directory)
-        closedir(directory);
+             "%s holds another run's results (%s); continue it with `lodestone resume`, choose "
+             "another output.directory, or add output.overwrite=true to delete them",
+             config->output.directory, example + 1);
+        free(example);
+    }
+    free(results.items);
     return !failed(error);
 }
 
-bool directory_prepare(const struct config *config, struct error *error)
+bool directory_claim(const struct config *config, struct lock *lock, struct error *error)
 {
     const char *path = config->output.directory;
-    if (!files_make_directory(path, error))
+    if (!files_make_directory(path, error) || !lock_take(lock, path, error) ||
+        !directory_check(config, error))
         return false;
-    DIR *directory = opendir(path);
-    if (!directory)
-        return fail_on_file(error, "open the directory", path);
-    for (const char *name; !failed(error) && (name = next_result(directory));)
-        if (unlinkat(dirfd(directory), name, 0) != 0)
-            fail_on_file(error, "delete the old results in", path);
-    closedir(directory);
+    const result_list results = results_in(path);
+    for (int64_t n = 0; n < results.count && !failed(error); n++)
+        result_delete(path, results.items[n], error);
+    free(results.items);
+    return !failed(error);
+}
+
+/* The first free DIRECTORY/replaced_N. The caller frees it. */
+static char *make_attic(const char *directory, struct error *error)
+{
+    for (int n = 1;; n++) {
+        char *path = text_format("%s/replaced_%d", directory, n);
+        if (mkdir(path, 0777) == 0)
+            comm_warn("results that this resume replaces are kept in %s", path);
+        else if (errno != EEXIST)
+            fail_on_file(error, "create the directory", path);
+        else {
+            free(path);
+            continue;
+        }
+        return path;
+    }
+}
+
+static void store(const char *directory, const char *attic, struct result result, bool moves,
+                  struct error *error)
+{
+    char *from = result_path(directory, result);
+    char *to = result_path(attic, result);
+    if (!moves)
+        files_copy(from, to, INT64_MAX, error);
+    else if (rename(from, to) != 0)
+        fail_on_file(error, "move", from);
+    free(from);
+    free(to);
+}
+
+bool directory_rewind(const struct config *config, int64_t step, const struct streams *streams,
+                      bool keeps_tables, struct error *error)
+{
+    const char *path = config->output.directory;
+    const result_list results = results_in(path);
+    const struct result *end = results.items + results.count;
+    bool stores = keeps_tables;
+    for (const struct result *r = results.items; r < end; r++)
+        stores = stores || (result_is_state(*r) && result_is_later(*r, step, streams));
+    char *attic = stores && !config->output.overwrite ? make_attic(path, error) : NULL;
+    for (const struct result *r = results.items; r < end && !failed(error); r++) {
+        const bool goes = result_is_later(*r, step, streams) || r->kind == RESULT_SUMMARY;
+        if (r->is_unfinished || (goes && !attic))
+            result_delete(path, *r, error);
+        else if (attic && (goes || r->kind < RESULT_SUMMARY))
+            store(path, attic, *r, goes, error);
+    }
+    free(attic);
+    free(results.items);
+    return !failed(error);
+}
+
+bool directory_prune(const struct config *config, bool is_finished, struct error *error)
+{
+    const result_list results = results_in(config->output.directory);
+    for (int64_t n = 0, newer = 0, periodic = 0; n < results.count && !failed(error); n++) {
+        const struct result result = results.items[n];
+        if (!result_is_checkpoint(result) || result.is_unfinished)
+            continue;
+        if (result.kind == RESULT_STOP ? is_finished || newer >= KEPT_CHECKPOINTS
+                                       : periodic++ >= KEPT_CHECKPOINTS)
+            result_delete(config->output.directory, result, error);
+        newer++;
+    }
+    free(results.items);
     return !failed(error);
 }

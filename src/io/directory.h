@@ -1,14 +1,21 @@
-/* The run's output directory, and the names in it. */
+/* Looks after the output directory. First rank only. Files that are not results are never touched.
+ */
 #pragma once
 
-#include "src/config/config.h"
+#include "src/io/lock.h"
+#include "src/io/results.h"
 
-#define PARAMETERS_FILE "parameters.ini"
-#define HISTORY_FILE "history.csv"
-#define SUMMARY_FILE "summary.json"
-
-/* First rank only. Refuses a directory with another run's results, unless they may be deleted. */
+/* Refuses a directory with another run's results, unless they may be deleted. */
 bool directory_check(const struct config *config, struct error *error);
 
-/* First rank only. Creates the directory, and deletes any results in it. Other files stay. */
-bool directory_prepare(const struct config *config, struct error *error);
+/* Creates and locks the directory, checks it again, and deletes any results in it. */
+bool directory_claim(const struct config *config, struct lock *lock, struct error *error);
+
+/* Clears away what the run wrote after `step`. If that includes a state, or if `keeps_tables`, it
+ * is moved into a new subdirectory along with copies of the tables, unless it may be deleted. */
+bool directory_rewind(const struct config *config, int64_t step, const struct streams *streams,
+                      bool keeps_tables, struct error *error);
+
+/* Keeps the last two periodic checkpoints, and one made to stop at while it is among the newest two
+ * of all. The state at the end of a finished run stands in for the latter. */
+bool directory_prune(const struct config *config, bool is_finished, struct error *error);

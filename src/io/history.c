@@ -1,18 +1,9 @@
 #include "src/io/history.h"
 
-#include <stdlib.h>
-
-#include "src/base/text.h"
-#include "src/io/directory.h"
-#include "src/io/files.h"
-
-/* One line of the file: the columns' names, or else their values. The caller frees it. */
-static char *format_line(const struct solver *solver, const struct diagnostics *d, bool names)
+table_row history_row(const struct solver *solver, const struct diagnostics *diagnostics)
 {
-    const struct {
-        const char *name;
-        double value;
-    } columns[] = {
+    const struct diagnostics *d = diagnostics;
+    const struct column always[] = {
         {"step", (double)solver->step},
         {"time", solver->time},
         {"dt", solver->last_step},
@@ -33,36 +24,12 @@ static char *format_line(const struct solver *solver, const struct diagnostics *
         {"floor_mass", d->floors[FLOOR_MASS]},
         {"floor_energy", d->floors[FLOOR_ENERGY]},
     };
-    struct text line;
-    FILE *stream = text_open(&line);
-    for (int c = 0; c < COUNT_OF(columns); c++) {
-        if (names)
-            fputs(columns[c].name, stream);
-        else
-            fprintf(stream, "%.17g", columns[c].value);
-        fputc(c + 1 < COUNT_OF(columns) ? ',' : '\n', stream);
-    }
-    return text_close(&line);
-}
-
-static bool append_line(const struct solver *solver, const struct diagnostics *diagnostics,
-                        bool names, struct error *error)
-{
-    char *path = text_format("%s/" HISTORY_FILE, solver->config->output.directory);
-    char *line = format_line(solver, diagnostics, names);
-    files_append_text(path, line, error);
-    free(line);
-    free(path);
-    return !failed(error);
-}
-
-bool history_create(const struct solver *solver, struct error *error)
-{
-    return append_line(solver, &(struct diagnostics){0}, true, error);
-}
-
-bool history_append(const struct solver *solver, const struct diagnostics *diagnostics,
-                    struct error *error)
-{
-    return append_line(solver, diagnostics, false, error);
+    table_row row = {0};
+    for (int c = 0; c < COUNT_OF(always); c++)
+        *LIST_APPEND(row) = always[c];
+    for (int s = 0; s < solver->scheme.scalars; s++)
+        *LIST_APPEND(row) = (struct column){GAS_NAMES[GAS_STATE_NUMBERS + s], d->scalars[s]};
+    for (int c = 0; c < solver->setup.columns; c++)
+        *LIST_APPEND(row) = (struct column){solver->setup.hooks.columns[c], d->columns[c]};
+    return row;
 }

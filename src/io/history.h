@@ -1,8 +1,8 @@
-/* history.csv: one row of integrals at a time. First rank only. */
+/* The columns of history.csv. */
 #pragma once
 
+#include "src/io/table.h"
 #include "src/solver/diagnostics.h"
 
-bool history_create(const struct solver *solver, struct error *error);
-bool history_append(const struct solver *solver, const struct diagnostics *diagnostics,
-                    struct error *error);
+/* The caller frees the items. */
+table_row history_row(const struct solver *solver, const struct diagnostics *diagnostics);

@@ -7,6 +7,7 @@
 #include "src/base/machine.h"
 #include "src/config/keys.h"
 #include "src/io/summary.h"
+#include "src/solver/estimate.h"
 
 enum { BAR_WIDTH = 20, SHORT_TEXT = 32 };
 
@@ -56,7 +57,7 @@ void log_banner(const struct config *config, const char *line_start)
     printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
            kernels_select(config->machine.isa)->isa);
-    const double per_cell = (double)solver_bytes_per_cell(config);
+    const double per_cell = (double)estimate_bytes_per_cell(config);
     char total[SHORT_TEXT], each[SHORT_TEXT];
     printf("%s  memory   about %s (%s per cell)\n", line_start,
            format_bytes(per_cell * (double)grid_base_count(grid), total),
@@ -68,6 +69,14 @@ void log_banner(const struct config *config, const char *line_start)
                most, format_bytes(per_cell * most, total));
     }
     printf("%s  output   %s\n", line_start, config->output.directory);
+    fflush(stdout);
+    config_warn_of_idle_keys(config);
+}
+
+void log_resumed(const struct solver *solver, const char *path)
+{
+    if (comm_is_root())
+        printf("  resumed  %s, at t = %g (step %" PRId64 ")\n", path, solver->time, solver->step);
     fflush(stdout);
 }
 
@@ -100,9 +109,11 @@ static void print_progress(struct progress *progress, const struct solver *solve
         fputs("] ", stdout);
     }
     char text[SHORT_TEXT];
-    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left%s", (int)(100.0 * fraction),
-           solver->time, solver->step, solver->last_step, format_duration(remaining, text),
-           progress->on_terminal ? "\033[K" : "\n");
+    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left", (int)(100.0 * fraction),
+           solver->time, solver->step, solver->last_step, format_duration(remaining, text));
+    if (solver->retries > 0)
+        printf("  retries %" PRId64, solver->retries);
+    fputs(progress->on_terminal ? "\033[K" : "\n", stdout);
     fflush(stdout);
     progress->shown_clock = now;
     progress->shown_fraction = fraction;
@@ -128,6 +139,8 @@ void progress_end(struct progress *progress, const struct solver *solver, bool f
                " cells. Repartitions: %" PRId64 "; largest imbalance: %.1f%%.\n",
                solver->adaptation.meshes, solver->adaptation.most_cells,
                solver->adaptation.repartitions, 100.0 * solver->adaptation.largest_imbalance);
+    if (solver->retries > 0)
+        printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", solver->retries);
     if (finished) {
         printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step,
                machine_clock());

@@ -12,6 +12,8 @@ struct progress {
 /* The problem, the method, the machine and the memory. Each line begins with `line_start`. */
 void log_banner(const struct config *config, const char *line_start);
 
+void log_resumed(const struct solver *solver, const char *path);
+
 struct progress progress_begin(const struct solver *solver);
 
 /* Redraws the bar on a terminal. In a batch log, adds a line every tenth of the run or minute. */

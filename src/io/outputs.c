@@ -1,82 +1,166 @@
 #include "src/io/outputs.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 #include "src/base/comm.h"
-#include "src/base/text.h"
-#include "src/io/directory.h"
+#include "src/base/machine.h"
 #include "src/io/files.h"
 #include "src/io/history.h"
 #include "src/io/snapshot.h"
+#include "src/io/watch.h"
 
 /* Times this close, as a share of the interval, are the same time. */
 #define SAME_TIME 1e-9
 
-/* The first multiple of `interval` after `time`; the end, if that is as good as the same. */
-static double next_multiple(double time, double interval, double end)
+static double interval_of(const struct config *config, enum stream stream)
 {
+    return stream == STREAM_HISTORY ? config->output.history_interval
+                                    : config->output.snapshot_interval;
+}
+
+/* The first multiple of the interval after `time`; the end, if that is as good as the same. */
+static double next_due(const struct config *config, enum stream stream, double time)
+{
+    const double interval = interval_of(config, stream);
     if (isnan(interval))
         return INFINITY;
     if (interval == 0.0)
         return time;
     const double next = (floor(time / interval + SAME_TIME) + 1.0) * interval;
-    return fabs(next - end) < SAME_TIME * interval ? end : next;
+    return fabs(next - config->time.end) < SAME_TIME * interval ? config->time.end : next;
 }
 
-static bool write_history(struct outputs *outputs, struct solver *solver, struct error *error)
+static char *path_of(const struct solver *solver, enum result_kind kind, int64_t number)
+{
+    return result_path(solver->config->output.directory, (struct result){kind, number, false});
+}
+
+static char *history_line(const struct solver *solver, const struct diagnostics *diagnostics,
+                          bool names)
+{
+    const table_row row = history_row(solver, diagnostics);
+    char *line = table_line(row, names);
+    free(row.items);
+    return line;
+}
+
+char *outputs_history_names(const struct solver *solver)
+{
+    return history_line(solver, &(struct diagnostics){0}, true);
+}
+
+static bool write_history(struct solver *solver, bool is_first, struct error *error)
 {
     const struct diagnostics diagnostics = diagnostics_measure(solver);
-    if (comm_is_root())
-        history_append(solver, &diagnostics, error);
-    outputs->history_step = solver->step;
-    outputs->next_history = next_multiple(solver->time, solver->config->output.history_interval,
-                                          solver->config->time.end);
+    char *path = path_of(solver, RESULT_HISTORY, 0);
+    for (int names = is_first; comm_is_root() && names >= 0 && !failed(error); names--) {
+        char *line = history_line(solver, &diagnostics, names);
+        (names ? files_write_text : files_append_text)(path, line, error);
+        free(line);
+    }
+    free(path);
     return comm_agree(error);
 }
 
-static bool write_snapshot(struct outputs *outputs, const struct solver *solver,
-                           struct error *error)
+/* The rows that a state counts on must reach the disk before it does. */
+static bool write_state(struct outputs *outputs, const struct solver *solver,
+                        const struct streams *streams, struct result result, struct error *error)
 {
-    const struct config *config = solver->config;
-    char *path =
-        text_format("%s/snapshot_%05" PRId64 ".h5", config->output.directory, outputs->snapshots++);
-    snapshot_write(solver, path, error);
+    const double start = machine_clock();
+    char *history = path_of(solver, RESULT_HISTORY, 0);
+    char *path = path_of(solver, result.kind, result.number);
+    if (comm_is_root() && streams->count[STREAM_HISTORY] > 0)
+        files_sync(history, &(struct error){0}); /* the state is worth more than its history */
+    snapshot_write(solver, streams, path, error);
     free(path);
-    outputs->snapshot_step = solver->step;
-    outputs->next_snapshot =
-        next_multiple(solver->time, config->output.snapshot_interval, config->time.end);
+    free(history);
+    outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
     return !failed(error);
+}
+
+static bool write_stream(struct outputs *outputs, struct solver *solver, enum stream stream,
+                         struct error *error)
+{
+    struct streams after = outputs->streams;
+    const int64_t number = after.count[stream]++;
+    after.step[stream] = solver->step;
+    after.time[stream] = solver->time;
+    if (stream == STREAM_HISTORY)
+        write_history(solver, number == 0, error);
+    else
+        write_state(outputs, solver, &after, (struct result){RESULT_SNAPSHOT, number, false},
+                    error);
+    if (failed(error))
+        return false;
+    outputs->streams = after;
+    outputs->next[stream] = next_due(solver->config, stream, solver->time);
+    return true;
+}
+
+bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, enum result_kind kind,
+                        struct error *error)
+{
+    if (!write_state(outputs, solver, &outputs->streams, (struct result){kind, solver->step, false},
+                     error))
+        return false;
+    outputs->checkpoint_step = solver->step;
+    outputs->checkpoint_clock = machine_clock();
+    if (comm_is_root())
+        directory_prune(solver->config, false, error);
+    return comm_agree(error);
 }
 
 bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error)
 {
-    struct error history_error = {0};
-    if (outputs->history_step != solver->step && (last || solver->time >= outputs->next_history))
-        last = !write_history(outputs, solver, &history_error) ||
-               last; /* the run is ending: save it */
-    if (outputs->snapshot_step != solver->step && (last || solver->time >= outputs->next_snapshot))
-        write_snapshot(outputs, solver, error);
-    if (failed(&history_error))
-        fail(error, history_error.status, "%s", history_error.message);
+    for (enum stream s = 0; s < STREAMS && !failed(error); s++)
+        if (outputs->streams.step[s] != solver->step && (last || solver->time >= outputs->next[s]))
+            write_stream(outputs, solver, s, error);
+    const int64_t steps = solver->config->output.checkpoint_steps;
+    const bool is_due =
+        (steps > 0 && solver->step % steps == 0) || solver->survey.requests & REQUEST_CHECKPOINT;
+    if (!failed(error) && is_due && outputs->checkpoint_step != solver->step)
+        outputs_checkpoint(outputs, solver, RESULT_CHECKPOINT, error);
     solver_lap(solver, PHASE_OUTPUT);
+    return !failed(error);
+}
+
+bool outputs_write_parameters(const struct config *config, struct error *error)
+{
+    char *path = result_path(config->output.directory, (struct result){.kind = RESULT_PARAMETERS});
+    char *parameters = config_text(config);
+    files_write_text(path, parameters, error);
+    free(parameters);
+    free(path);
     return !failed(error);
 }
 
 bool outputs_begin(struct outputs *outputs, struct solver *solver, struct error *error)
 {
-    const struct config *config = solver->config;
-    *outputs = (struct outputs){.snapshot_step = -1, .history_step = -1};
-    if (comm_is_root() && directory_prepare(config, error)) {
-        char *parameters = config_text(config);
-        if (files_write_text(config->output.directory, PARAMETERS_FILE, parameters, error))
-            history_create(solver, error);
-        free(parameters);
-    }
+    for (enum stream s = 0; s < STREAMS; s++)
+        outputs->streams.step[s] = -1;
+    outputs->checkpoint_step = solver->step;
+    if (comm_is_root() && directory_claim(solver->config, &outputs->lock, error))
+        outputs_write_parameters(solver->config, error);
     return comm_agree(error) && outputs_write(outputs, solver, true, error);
+}
+
+void outputs_continue(struct outputs *outputs, const struct solver *solver,
+                      const struct streams *streams, const struct config *before)
+{
+    const struct config *config = solver->config;
+    outputs->streams = *streams;
+    outputs->checkpoint_clock = machine_clock();
+    outputs->longest_write =
+        machine_clock(); /* a write takes no longer than starting and reading */
+    for (enum stream s = 0; s < STREAMS; s++) {
+        const bool is_same = interval_of(config, s) == interval_of(before, s);
+        outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solver->time);
+        if (streams->count[s] == 0)
+            outputs->next[s] = solver->time;
+    }
 }
 
 double outputs_next_stop(const struct outputs *outputs, const struct config *config)
 {
-    return fmin(outputs->next_snapshot, config->time.end);
+    return fmin(outputs->next[STREAM_SNAPSHOT], config->time.end);
 }

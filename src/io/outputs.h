@@ -1,20 +1,34 @@
 /* Decides what is written when. Collective. */
 #pragma once
 
-#include "src/solver/solver.h"
+#include "src/io/directory.h"
 
+/* Start from {0}, and end by releasing the lock. */
 struct outputs {
-    int64_t snapshots;                   /* written so far */
-    int64_t snapshot_step, history_step; /* at which each was last written */
-    double next_snapshot, next_history;  /* the times at which they are due */
+    struct streams streams;
+    double next[STREAMS];                   /* the times at which they are due */
+    int64_t checkpoint_step;                /* of the last one */
+    double checkpoint_clock, longest_write; /* wall seconds */
+    struct lock lock;
 };
 
-/* Prepares the directory and writes the initial state. */
+/* Claims the directory and writes the state as the first of a run. */
 bool outputs_begin(struct outputs *outputs, struct solver *solver, struct error *error);
 
-/* Writes whatever is due. If the state is the `last`, everything is. */
+/* Takes up the streams where a resumed run left them. `before` is that run's configuration. */
+void outputs_continue(struct outputs *outputs, const struct solver *solver,
+                      const struct streams *streams, const struct config *before);
+
+/* Writes whatever is due. If the state is the `last`, every stream is. */
 bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error);
 
-/* The time that the next step must not pass: a snapshot's, or the end. History rows never shorten
- * a step, so their interval does not change the solution. */
+bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, enum result_kind kind,
+                        struct error *error);
+
+/* The time that the next step must not pass: a snapshot's, or the end. Nothing else shortens a
+ * step, so no other interval changes the solution. */
 double outputs_next_stop(const struct outputs *outputs, const struct config *config);
+
+/* These are for the first rank only. The first gives a line that the caller frees. */
+char *outputs_history_names(const struct solver *solver);
+bool outputs_write_parameters(const struct config *config, struct error *error);

@@ -1,9 +1,8 @@
-/* The whole state in one HDF5 file, the same for any number of ranks. */
+/* Writes the whole state into one HDF5 file, the same for any number of ranks. */
 #pragma once
 
-#include "src/solver/solver.h"
+#include "src/io/header.h"
 
-enum { SNAPSHOT_FORMAT_VERSION = 1 };
-
-/* Collective. `path` appears only once the file is whole. */
-bool snapshot_write(const struct solver *solver, const char *path, struct error *error);
+/* Collective. `path` appears only once the file is whole and on disk. */
+bool snapshot_write(const struct solver *solver, const struct streams *streams, const char *path,
+                    struct error *error);

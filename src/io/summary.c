@@ -7,8 +7,8 @@
 #include "src/base/machine.h"
 #include "src/base/text.h"
 #include "src/config/number.h"
-#include "src/io/directory.h"
 #include "src/io/files.h"
+#include "src/io/results.h"
 #include "src/solver/norms.h"
 
 double summary_step_seconds(const struct solver *solver)
@@ -83,12 +83,12 @@ static void print_accuracy(FILE *stream, struct solver *solver)
     const struct diagnostics d = diagnostics_measure(solver);
     const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
     print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
-    if (!problem_has_exact_solution(&solver->config->problem, &solver->config->grid))
+    if (!setup_has_exact_solution(&solver->setup))
         return;
     const struct error_norms norms = norms_measure(solver);
-    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", PRIMITIVE_NAMES, norms.l1,
+    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", GAS_NAMES, norms.l1,
                  GAS_STATE_NUMBERS);
-    print_object(stream, ",\n    \"l2\": ", PRIMITIVE_NAMES, norms.l2, GAS_STATE_NUMBERS);
+    print_object(stream, ",\n    \"l2\": ", GAS_NAMES, norms.l2, GAS_STATE_NUMBERS);
     fputs("\n  }", stream);
 }
 
@@ -103,6 +103,7 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     print_number(stream, "time", solver->time);
     print_number(stream, "steps", (double)solver->step);
     print_number(stream, "cells", (double)solver->domain.mesh.total);
+    print_number(stream, "retries", (double)solver->retries);
     print_adaptation(stream, solver);
     print_accuracy(stream, solver);
     solver_lap(solver, PHASE_OUTPUT);
@@ -110,8 +111,11 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     fputs("\n}\n", stream);
 
     char *json = text_close(&text);
+    char *path =
+        result_path(solver->config->output.directory, (struct result){.kind = RESULT_SUMMARY});
     if (comm_is_root())
-        files_write_text(solver->config->output.directory, SUMMARY_FILE, json, error);
+        files_write_text(path, json, error);
+    free(path);
     free(json);
     return comm_agree(error);
 }

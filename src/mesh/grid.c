@@ -37,6 +37,14 @@ double grid_longest_side(const struct grid *grid)
     return longest;
 }
 
+bool grid_has_side(const struct grid *grid, enum boundary kind)
+{
+    for (int face = 0; face < 2 * grid->dimensions; face++)
+        if (grid->boundary[face] == kind)
+            return true;
+    return false;
+}
+
 /* Halves the enclosing power-of-two cube, in the order of a key's bits, and counts the base cells
  * that the lower half holds. */
 struct leaf grid_base_leaf(const struct grid *grid, int64_t n)

@@ -10,7 +10,13 @@
 
 #include "kernels/dg/basis.h"
 
-enum boundary { BOUNDARY_PERIODIC, BOUNDARY_OUTFLOW, BOUNDARY_REFLECT, BOUNDARY_FIXED };
+enum boundary {
+    BOUNDARY_PERIODIC,
+    BOUNDARY_OUTFLOW,
+    BOUNDARY_REFLECT,
+    BOUNDARY_FIXED,
+    BOUNDARY_PROBLEM
+};
 
 struct grid {
     int dimensions, levels;
@@ -40,6 +46,7 @@ void grid_init(struct grid *grid);
 
 int64_t grid_base_count(const struct grid *grid);
 double grid_longest_side(const struct grid *grid);
+bool grid_has_side(const struct grid *grid, enum boundary kind);
 
 /* The n-th base cell in Morton order. */
 struct leaf grid_base_leaf(const struct grid *grid, int64_t n);
@@ -59,6 +66,11 @@ static inline double grid_cell_volume(const struct grid *grid, int64_t level)
 {
     const double size = grid_cell_size(grid, level);
     return size * (grid->dimensions > 1 ? size : 1.0) * (grid->dimensions > 2 ? size : 1.0);
+}
+
+static inline double grid_volume(const struct grid *grid)
+{
+    return (double)grid_base_count(grid) * grid_cell_volume(grid, 0);
 }
 
 static inline int grid_children(const struct grid *grid)

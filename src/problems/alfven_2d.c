@@ -3,17 +3,17 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)offset;
     const double along_x = 2.0 / ROOT_5;
     const double along_y = 1.0 / ROOT_5;
     const double phase = 2.0 * M_PI * (x[0] * along_x + x[1] * along_y);
     const double across = 0.1 * sin(phase);
     const double out_of_plane = 0.1 * cos(phase);
-    return (struct gas_state){
+    return (struct lodestone_gas){
         .rho = 1.0,
         .v = {-across * along_y, across * along_x, out_of_plane},
         .pressure = 0.1,

@@ -3,17 +3,17 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)offset;
     static const double first[3] = {-M_SQRT1_2, M_SQRT1_2, 0.0};
     static const double second[3] = {-M_SQRT1_2 / ROOT_3, -M_SQRT1_2 / ROOT_3, M_SQRT2 / ROOT_3};
     const double phase = 2.0 * M_PI * (x[0] + x[1] + x[2]);
     const double cosine = 0.02 * cos(phase);
     const double sine = 0.02 * sin(phase);
-    struct gas_state gas = {.rho = 1.0, .pressure = 100.0};
+    struct lodestone_gas gas = {.rho = 1.0, .pressure = 100.0};
     for (int axis = 0; axis < 3; axis++) {
         const double wave = cosine * first[axis] + sine * second[axis];
         gas.v[axis] = 1.0 / ROOT_3 + wave;

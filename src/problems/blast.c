@@ -3,15 +3,16 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
     (void)x;
-    const double *b = settings->field.value;
+    const double *b = setup->settings->field.value;
     const double r = sqrt(offset[0] * offset[0] + offset[1] * offset[1] + offset[2] * offset[2]);
-    return (struct gas_state){
-        .rho = settings->density,
-        .pressure = r < settings->radius ? settings->inner_pressure : settings->outer_pressure,
+    return (struct lodestone_gas){
+        .rho = setup->settings->density,
+        .pressure = r < setup->settings->radius ? setup->settings->inner_pressure
+                                                : setup->settings->outer_pressure,
         .b = {b[0], b[1], b[2]},
     };
 }
@@ -24,6 +25,7 @@ const struct problem problem_blast = {
     .name = "blast",
     .summary = "over-pressured ball in a uniform field, in any dimension",
     .min_dimensions = 1,
+    .needs_ideal_gas = true,
     .defaults = defaults,
     .state = state,
 };

@@ -3,12 +3,12 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     const double field = from_gauss(1.0);
-    return (struct gas_state){
+    return (struct lodestone_gas){
         .rho = 1.0,
         .v = {0.1 * sin(2.0 * M_PI * x[1]), 0.0, 0.0},
         .pressure = 0.1 * 0.5 * field * field,

@@ -3,14 +3,14 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)x;
     const double r = hypot(offset[0], offset[1]);
     const double strength = r > 0.0 && r < 0.3 ? 1e-3 / r : 0.0;
-    return (struct gas_state){
+    return (struct lodestone_gas){
         .rho = 1.0,
         .v = {2.0, 1.0, 0.0},
         .pressure = 1.0,

@@ -3,12 +3,12 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)offset;
-    return (struct gas_state){
+    return (struct lodestone_gas){
         .rho = 25.0 / (36.0 * M_PI),
         .v = {-sin(2.0 * M_PI * x[1]), sin(2.0 * M_PI * x[0]), 0.0},
         .pressure = 5.0 / (12.0 * M_PI),

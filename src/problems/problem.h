@@ -1,84 +1,59 @@
-/* Built-in initial states. To add one, write a file here and list it in problem.c. */
+/* Initial states. To add one, write a file here and list it in problem.c. */
 #pragma once
 
-#include <math.h>
-
 #include "src/mesh/grid.h"
+#include "src/problems/formulas.h"
 
-struct gas_state {
-    double rho, v[3], pressure, b[3];
-};
+/* A problem that is ready to be asked. Its owner fills in the first members. */
+struct setup {
+    const struct problem_settings *settings;
+    const struct grid *grid;
+    const struct scheme *scheme;
 
-/* In the order in which a parameter lists them. */
-enum { GAS_STATE_NUMBERS = 8 };
-
-/* A parameter that is a list. */
-struct numbers {
-    int count;
-    double value[GAS_STATE_NUMBERS];
-};
-
-/* The [problem] section. */
-struct problem_settings {
-    int name; /* index into PROBLEMS */
-    struct numbers bulk_velocity;
-    double angle;
-    struct numbers left, right, state;
-    double interface;
-    int axis;
-    double density, inner_pressure, outer_pressure, radius;
-    struct numbers field;
+    struct formulas *formulas;
+    struct lodestone_plugin hooks; /* for the boundary, a source and the history */
+    int columns;                   /* that the history hook fills */
+    int64_t texels[3];   /* if not 0, the state is constant in each cell of a grid this fine */
+    struct error *fault; /* where `state` records a failed read */
+    void *data;          /* the problem's own */
 };
 
 struct problem {
     const char *name, *summary;
     int min_dimensions;
+    bool needs_ideal_gas; /* it is set in motion by its pressure */
+    bool is_users_own;
 
     /* "section.key=value" for each default that differs from the table of keys; NULL ends it. */
     const char *const *defaults;
 
     /* `offset` is the position x measured from the middle of the box. */
-    struct gas_state (*state)(const struct problem_settings *settings, const double x[3],
-                              const double offset[3]);
+    struct lodestone_gas (*state)(const struct setup *setup, const double x[3],
+                                  const double offset[3]);
 
     /* Set if the exact solution is the initial state moving at a constant velocity. */
     void (*drift)(const struct problem_settings *settings, double velocity[3]);
+
+    /* Optional. `needs_state` is false if `state` will not be called. */
+    bool (*open)(struct setup *setup, bool needs_state, struct error *error);
+    void (*close)(struct setup *setup);
 };
 
 extern const struct problem *const PROBLEMS[];
 extern const int PROBLEM_COUNT;
 
+/* For a problem with no box or duration of its own. */
+extern const char *const UNIT_BOX_DEFAULTS[];
+
 /* The problem's own default for a key, or NULL. */
 const char *problem_default(const struct problem *problem, const char *key);
 
-/* The initial state, with the bulk velocity added. */
-struct gas_state problem_initial_state(const struct problem_settings *settings,
-                                       const struct grid *grid, const double x[3]);
+/* Collective. Call setup_close even after a failure. */
+bool setup_open(struct setup *setup, bool is_resumed, struct error *error);
+void setup_close(struct setup *setup);
 
-bool problem_has_exact_solution(const struct problem_settings *settings, const struct grid *grid);
+/* With the bulk velocity and the scalars' formulas applied. Any thread may call it. */
+struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3]);
 
-struct gas_state problem_exact_state(const struct problem_settings *settings,
-                                     const struct grid *grid, const double x[3], double time);
-
-/* Fills the rows RHO to ENERGY. */
-void gas_to_conserved(struct gas_state gas, double gamma, double *row);
-struct gas_state gas_from_conserved(const double *row, double gamma);
-
-static inline struct gas_state gas_from_numbers(const struct numbers *numbers)
-{
-    const double *n = numbers->value;
-    return (struct gas_state){n[0], {n[1], n[2], n[3]}, n[4], {n[5], n[6], n[7]}};
-}
-
-static inline struct numbers gas_to_numbers(struct gas_state gas)
-{
-    return (struct numbers){
-        GAS_STATE_NUMBERS,
-        {gas.rho, gas.v[0], gas.v[1], gas.v[2], gas.pressure, gas.b[0], gas.b[1], gas.b[2]}};
-}
-
-/* Converts a field from Gaussian units to those in which its pressure is B^2 / 2. */
-static inline double from_gauss(double field)
-{
-    return field / sqrt(4.0 * M_PI);
-}
+bool setup_has_exact_solution(const struct setup *setup);
+struct lodestone_gas setup_exact_state(const struct setup *setup, const double x[3], double time);

@@ -4,17 +4,17 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)x;
     const double along_x = 1.0 / ROOT_5;
     const double along_y = 2.0 / ROOT_5;
     const bool left = offset[0] * along_x + offset[1] * along_y < 0.0;
     const double speed = left ? 10.0 : -10.0;
     const double field = from_gauss(5.0);
-    return (struct gas_state){
+    return (struct lodestone_gas){
         .rho = 1.0,
         .v = {speed * along_x, speed * along_y, 0.0},
         .pressure = left ? 20.0 : 1.0,

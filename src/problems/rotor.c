@@ -3,16 +3,16 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)x;
     const double disc = 0.1;
     const double rim = 0.115;
     const double taper = fmin(1.0, fmax(0.0, (rim - hypot(offset[0], offset[1])) / (rim - disc)));
     const double spin = 2.0 * taper / disc;
-    return (struct gas_state){
+    return (struct lodestone_gas){
         .rho = 1.0 + 9.0 * taper,
         .v = {-spin * offset[1], spin * offset[0], 0.0},
         .pressure = 1.0,

@@ -3,12 +3,13 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
     (void)offset;
-    return gas_from_numbers(x[settings->axis] < settings->interface ? &settings->left
-                                                                    : &settings->right);
+    const struct problem_settings *settings = setup->settings;
+    return gas_from_numbers(x[settings->axis] < settings->interface ? settings->left.value
+                                                                    : settings->right.value);
 }
 
 static const char *const defaults[] = {

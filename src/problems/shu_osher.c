@@ -3,14 +3,15 @@
 
 #include "src/problems/problem.h"
 
-static struct gas_state state(const struct problem_settings *settings, const double x[3],
-                              const double offset[3])
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
 {
-    (void)settings;
+    (void)setup;
     (void)offset;
     if (x[0] <= -4.0)
-        return (struct gas_state){3.5, {5.8846, 1.1198, 0.0}, 42.0267, {1.0, 3.6359, 0.0}};
-    return (struct gas_state){1.0 + 0.2 * sin(5.0 * x[0]), {0.0, 0.0, 0.0}, 1.0, {1.0, 1.0, 0.0}};
+        return (struct lodestone_gas){3.5, {5.8846, 1.1198, 0.0}, 42.0267, {1.0, 3.6359, 0.0}, {0}};
+    return (struct lodestone_gas){
+        1.0 + 0.2 * sin(5.0 * x[0]), {0.0, 0.0, 0.0}, 1.0, {1.0, 1.0, 0.0}, {0}};
 }
 
 static const char *const defaults[] = {

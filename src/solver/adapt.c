@@ -25,8 +25,8 @@ bool adapt_if_due(struct solver *solver, struct error *error)
     if (config->grid.levels == 0 || solver->step == 0 || solver->step % config->amr.interval != 0)
         return true;
     bool changed = false;
-    if (adapt_once(solver, false, &changed, error) && changed)
-        boundary_set_fixed(solver);
+    if (adapt_once(solver, false, &changed, error) && changed && !boundary_set_fixed(solver, error))
+        error->status = error->status == STATUS_BAD_INPUT ? STATUS_SOLUTION_FAILED : error->status;
     solver_lap(solver, PHASE_ADAPT);
-    return changed ? step_prepare_adapted(solver, error) : !failed(error);
+    return !failed(error) && (!changed || step_prepare_adapted(solver, error));
 }

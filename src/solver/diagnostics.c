@@ -1,11 +1,12 @@
 #include "src/solver/diagnostics.h"
 
 #include "src/base/comm.h"
+#include "src/solver/hooks.h"
 #include "src/solver/traces.h"
 
-/* The sums start with the rows RHO to ENERGY. */
+/* The sums start with the cell's rows. */
 enum {
-    SUM_KINETIC = ENERGY + 1,
+    SUM_KINETIC = MAX_ROWS,
     SUM_MAGNETIC,
     SUM_DIVERGENCE,
     SUM_NORMALIZED,
@@ -93,6 +94,13 @@ struct diagnostics diagnostics_measure(struct solver *solver)
         .limited_fraction =
             (double)solver->survey.limited_cells / (double)solver->domain.mesh.total,
     };
+    if (solver->scheme.eos.isothermal) {
+        result.energy = result.kinetic + result.magnetic;
+        result.thermal = 0.0;
+    }
+    for (int s = 0; s < solver->scheme.scalars; s++)
+        result.scalars[s] = sum[scheme_gas_rows(&solver->scheme) + s];
+    hooks_history(&solver->domain, solver->registers[0], result.columns);
     result.min_density = comm_min_real(tally.min_density);
     result.min_pressure = comm_min_real(tally.min_pressure);
     for (int i = 0; i < FLOOR_TOTALS; i++)

@@ -7,7 +7,9 @@
 struct diagnostics {
     /* Volume integrals. */
     double mass, momentum[3], energy;
-    double kinetic, magnetic, thermal;
+    double kinetic, magnetic, thermal;     /* an isothermal gas's energy is the first two */
+    double scalars[MAX_SCALARS];           /* of rho s */
+    double columns[LODESTONE_MAX_COLUMNS]; /* the problem's own */
 
     /* Volume means of the measures of div B of Guillet et al. (2019). */
     double div_b;            /* |div B| inside cells plus the normal jumps on their faces */

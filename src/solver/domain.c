@@ -182,7 +182,7 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
         const int64_t batch = block->first_batch + b;
         const struct cell_batch cells = {state + layout_batch_offset(domain->layout, batch),
                                          domain_cell_sizes(domain, batch), records,
-                                         block->record_offsets + b * offsets_per_batch};
+                                         block->record_offsets + b * offsets_per_batch, NULL};
         visit(batch, &cells, context);
     }
 }

@@ -3,11 +3,14 @@
 
 #include "src/mesh/block.h"
 #include "src/mesh/halo.h"
+#include "src/problems/problem.h"
 
 struct domain {
     const struct scheme *scheme;
     const struct kernels *kernels;
     struct layout layout;
+    const struct setup *setup; /* for the problem's hooks, which are called at `time` */
+    double time;
 
     struct mesh mesh;
     struct neighbours neighbours;
@@ -49,18 +52,6 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
 void domain_restrict_families(const struct domain *domain, const double *state,
                               const int64_t *families, int64_t count, int64_t batch,
                               double *parents);
-
-struct cell_range {
-    int64_t first, end;
-};
-
-static inline struct cell_range domain_block_cells(const struct domain *domain,
-                                                   const struct block *block)
-{
-    const int64_t end = (block->first_batch + block->batches) * domain->layout.lanes;
-    return (struct cell_range){block->first_batch * domain->layout.lanes,
-                               end < domain->mesh.count ? end : domain->mesh.count};
-}
 
 static inline const double *domain_cell_sizes(const struct domain *domain, int64_t batch)
 {

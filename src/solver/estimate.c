@@ -1,9 +1,77 @@
 #include "src/solver/estimate.h"
 
-#include "src/solver/step.h"
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+#include "src/solver/step_size.h"
 
-double estimate_first_step(const struct config *config)
+int64_t estimate_bytes_per_cell(const struct config *config)
 {
+    struct scheme scheme;
+    solver_scheme(config, &scheme);
+    const int64_t registers = integrator_named(config->scheme.integrator)->registers;
+    return registers * scheme_cell_size(&scheme) * (int64_t)sizeof(double) +
+           domain_bytes_per_cell(config->grid.dimensions);
+}
+
+double estimate_least_cells(const struct config *config)
+{
+    const struct grid *grid = &config->grid;
+    const double base = (double)grid_base_count(grid);
+    if (config->amr.box_level <= 0)
+        return base;
+    double share = 1.0;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        share *= (fmin(config->amr.box_upper.value[axis], grid->upper[axis]) -
+                  fmax(config->amr.box_lower.value[axis], grid->lower[axis])) /
+                 (grid->upper[axis] - grid->lower[axis]);
+    return base * (1.0 - share + ldexp(share, grid->dimensions * (int)config->amr.box_level));
+}
+
+/* Linux grants more memory than it has, so asking is no test. */
+bool estimate_fits_in_memory(const struct config *config, double cells, struct error *error)
+{
+    const double needed = cells * (double)estimate_bytes_per_cell(config) / comm_size();
+    if (needed > machine_memory_per_rank())
+        fail(error, STATUS_BAD_INPUT,
+             "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells%s or "
+             "scheme.order, or use more nodes",
+             needed / 1e9, machine_memory_per_rank() / 1e9,
+             config->amr.box_level > 0 ? ", amr.box_level" : "");
+    return comm_agree(error);
+}
+
+static double summed_speeds(const struct scheme *scheme, struct lodestone_gas gas)
+{
+    const struct eos eos = scheme->eos;
+    const double sound2 = eos.isothermal ? eos.sound_squared : eos.gamma * gas.pressure / gas.rho;
+    const double field2 = gas.b[0] * gas.b[0] + gas.b[1] * gas.b[1] + gas.b[2] * gas.b[2];
+    double sum = 0.0;
+    for (int axis = 0; axis < scheme->basis.dimensions; axis++)
+        sum += fabs(gas.v[axis]) + sqrt(sound2 + field2 / gas.rho);
+    return sum;
+}
+
+/* Of the gas at x, and of what the problem's boundary makes of it on each of its sides. */
+static double fastest_near(const struct setup *setup, const double x[3])
+{
+    const struct grid *grid = setup->grid;
+    const struct lodestone_gas gas = setup_initial_state(setup, x);
+    double fastest = summed_speeds(setup->scheme, gas);
+    for (int face = 0; face < 2 * grid->dimensions; face++)
+        if (grid->boundary[face] == BOUNDARY_PROBLEM) {
+            const int axis = face_axis(face);
+            double on_side[3] = {x[0], x[1], x[2]};
+            struct lodestone_gas outside = gas;
+            on_side[axis] = face_side(face) == LOW ? grid->lower[axis] : grid->upper[axis];
+            setup->hooks.boundary(face, on_side, 0.0, &outside);
+            fastest = fmax(fastest, summed_speeds(setup->scheme, outside));
+        }
+    return fastest;
+}
+
+double estimate_first_step(const struct solver *solver)
+{
+    const struct config *config = solver->config;
     const struct grid *grid = &config->grid;
     const int64_t most_per_axis = INT64_C(1) << (18 / grid->dimensions);
     int64_t samples[MAX_DIMENSIONS] = {1, 1, 1};
@@ -18,13 +86,7 @@ double estimate_first_step(const struct config *config)
             x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
                                               ((double)(rest % samples[axis]) + 0.5) /
                                               (double)samples[axis];
-        const struct gas_state gas = problem_initial_state(&config->problem, grid, x);
-        const double field2 = gas.b[0] * gas.b[0] + gas.b[1] * gas.b[1] + gas.b[2] * gas.b[2];
-        const double c = sqrt((config->physics.gamma * gas.pressure + field2) / gas.rho);
-        double sum = 0.0;
-        for (int axis = 0; axis < grid->dimensions; axis++)
-            sum += fabs(gas.v[axis]) + c;
-        fastest = fmax(fastest, sum);
+        fastest = fmax(fastest, fastest_near(&solver->setup, x));
     }
     double rate = fastest / grid->base_size;
     if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */

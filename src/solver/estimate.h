@@ -1,7 +1,16 @@
-/* What a run will cost, found without setting it up. */
+/* What a run will cost, found without making its mesh. */
 #pragma once
 
-#include "src/config/config.h"
+#include "src/solver/solver.h"
 
-/* The first Courant step on the base grid, from the initial state at up to 2^18 cell centres. */
-double estimate_first_step(const struct config *config);
+int64_t estimate_bytes_per_cell(const struct config *config);
+
+/* The cells of the base grid and of the pinned box. */
+double estimate_least_cells(const struct config *config);
+
+/* Collective. Whether so many cells fit in the memory of these ranks. */
+bool estimate_fits_in_memory(const struct config *config, double cells, struct error *error);
+
+/* The first Courant step on the base grid, from the initial state at up to 2^18 cell centres and
+ * from any inflow beside them. */
+double estimate_first_step(const struct solver *solver);

@@ -1,13 +1,10 @@
-/* The problem's initial state, as polynomials. */
+/* Starts a run from the problem's initial state. Collective. */
 #pragma once
 
-#include "src/solver/sampler.h"
 #include "src/solver/solver.h"
 
-/* Collective. Projects, floors and limits the state, and surveys it for the first step. */
+/* Projects, refines, floors and limits the state, and surveys it for the first step. */
 bool initial_state_set(struct solver *solver, struct error *error);
 
-/* The L2 projection of the initial state sampled at `position`, one for each of the sampler's
- * points. */
-void initial_state_project(const struct config *config, const struct sampler *sampler,
-                           double position[][MAX_DIMENSIONS], double *weights);
+/* Takes the floors' scales from the state, so that no result depends on units. */
+bool initial_scales_set(struct solver *solver, struct error *error);

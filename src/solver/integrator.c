@@ -49,3 +49,17 @@ double integrator_carry_over(const struct integrator *integrator, int stage)
     }
     return amount[integrator->stage[integrator->stages - 1].output[0].target];
 }
+
+/* Runs the program on du/dt = 1. */
+double integrator_abscissa(const struct integrator *integrator, int stage)
+{
+    if (stage == integrator->stages)
+        return 1.0;
+    double time[MAX_REGISTERS] = {0};
+    for (const struct stage *s = integrator->stage; s < integrator->stage + stage; s++) {
+        const double input = time[s->input];
+        for (const struct combination *c = s->output; c < s->output + s->outputs; c++)
+            time[c->target] = input + c->base_weight * (time[c->base] - input) + c->step_weight;
+    }
+    return time[integrator->stage[stage].input];
+}

@@ -29,3 +29,6 @@ const struct integrator *integrator_named(enum integrator_name name);
 
 /* How much of an amount added to one stage's state is left in the step's result. */
 double integrator_carry_over(const struct integrator *integrator, int stage);
+
+/* The time that a stage's input stands for, as a share of the step; 1 past the last stage. */
+double integrator_abscissa(const struct integrator *integrator, int stage);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "src/mesh/balance.h"
+#include "src/solver/integrals.h"
 #include "src/solver/neighbour_means.h"
 
 /* A vector field weaker than this share of the energy's scale is taken for round-off. */
@@ -17,32 +18,23 @@ struct marking {
     signed char *changes;
 };
 
-enum { SUM_RHO, SUM_ENERGY, SUM_MOMENTUM2, SUM_FIELD2, SUM_VOLUME, SUMS };
+enum { MEAN_RHO, MEAN_ENERGY, MEAN_MOMENTUM2, MEAN_FIELD2, MEANS };
 
-struct scales {
-    const struct solver *solver;
-    struct exact_sum sums[SUMS];
-};
-
-static void sum_scales(const struct block *block, void *context)
+static void scales_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
-    struct scales *scales = context;
-    const struct domain *domain = &scales->solver->domain;
-    const struct cell_range range = domain_block_cells(domain, block);
-    struct exact_sum sums[SUMS] = {0};
-    for (int64_t cell = range.first; cell < range.end; cell++) {
+    const struct solver *solver = context;
+    const struct domain *domain = &solver->domain;
+    const struct eos eos = solver->scheme.eos;
+    for (int lane = 0; lane < domain->layout.lanes; lane++) {
         double u[MAX_ROWS] = {0};
-        domain_get_means(domain, scales->solver->registers[0], cell, u);
-        const double term[SUMS] = {u[RHO], u[ENERGY],
-                                   u[MOM_X] * u[MOM_X] + u[MOM_Y] * u[MOM_Y] + u[MOM_Z] * u[MOM_Z],
-                                   u[B_X] * u[B_X] + u[B_Y] * u[B_Y] + u[B_Z] * u[B_Z], 1.0};
-        const double volume = grid_cell_volume(&domain->mesh.grid, domain->mesh.leaves[cell].level);
-        for (int s = 0; s < SUMS; s++)
-            exact_sum_add(&sums[s], volume * term[s]);
+        domain_get_means(domain, solver->registers[0], batch * domain->layout.lanes + lane, u);
+        means[MEAN_RHO][lane] = u[RHO];
+        means[MEAN_ENERGY][lane] = eos.isothermal ? eos.sound_squared * u[RHO] : u[ENERGY];
+        for (int axis = 0; axis < 3; axis++) {
+            means[MEAN_MOMENTUM2][lane] += u[MOM_X + axis] * u[MOM_X + axis];
+            means[MEAN_FIELD2][lane] += u[B_X + axis] * u[B_X + axis];
+        }
     }
-#pragma omp critical(lodestone_merge)
-    for (int s = 0; s < SUMS; s++)
-        exact_sum_merge(&scales->sums[s], &sums[s]);
 }
 
 /* Makes the indicator a pure number. Density and energy are measured by the cell's mean. Vectors
@@ -54,19 +46,15 @@ static void choose_units(struct solver *solver, double units[MAX_ROWS])
     units[ENERGY] = fields >> FIELD_ENERGY & 1 ? UNIT_IS_CELL_MEAN : 0.0;
     if (!(fields & (1 << FIELD_MOMENTUM | 1 << FIELD_B)))
         return;
-    struct scales scales = {.solver = solver};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, sum_scales, &scales);
-    exact_sum_reduce(scales.sums, SUMS);
-    double mean[SUMS];
-    for (int s = 0; s < SUMS; s++)
-        mean[s] = exact_sum_value(&scales.sums[s]) / exact_sum_value(&scales.sums[SUM_VOLUME]);
-    const double least_field = LEAST_VECTOR_SCALE * sqrt(mean[SUM_ENERGY]);
+    double mean[MEANS];
+    integrals_box_means(&solver->domain, MEANS, scales_of_batch, solver, mean);
+    const double least_field = LEAST_VECTOR_SCALE * sqrt(mean[MEAN_ENERGY]);
     for (int axis = 0; axis < 3; axis++) {
         if (fields >> FIELD_MOMENTUM & 1)
             units[MOM_X + axis] =
-                fmax(sqrt(mean[SUM_MOMENTUM2]), least_field * sqrt(mean[SUM_RHO]));
+                fmax(sqrt(mean[MEAN_MOMENTUM2]), least_field * sqrt(mean[MEAN_RHO]));
         if (fields >> FIELD_B & 1)
-            units[B_X + axis] = fmax(sqrt(mean[SUM_FIELD2]), least_field);
+            units[B_X + axis] = fmax(sqrt(mean[MEAN_FIELD2]), least_field);
     }
 }
 
@@ -172,11 +160,8 @@ signed char *marking_changes(struct solver *solver, bool is_initial)
     };
     if (!isnan(solver->config->amr.threshold))
         choose_units(solver, marking.units);
-    if (marking.compares_neighbours) {
-        neighbour_means_note_all(domain, solver->registers[0]);
-        neighbour_means_start(domain, solver->registers[0]);
-        halo_finish(&domain->halo);
-    }
+    if (marking.compares_neighbours)
+        neighbour_means_exchange(domain, solver->registers[0]);
     domain_for_blocks(domain, BLOCKS_ALL, mark_block, &marking);
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, marking.changes);
 

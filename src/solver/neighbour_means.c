@@ -53,13 +53,6 @@ void neighbour_means_note_batch(const struct domain *domain, const double *state
         }
 }
 
-void neighbour_means_note_all(const struct domain *domain, const double *state)
-{
-#pragma omp parallel for
-    for (int64_t batch = 0; batch < domain->batches; batch++)
-        neighbour_means_note_batch(domain, state, batch);
-}
-
 void neighbour_means_start(struct domain *domain, const double *state)
 {
     const struct neighbours *neighbours = &domain->neighbours;
@@ -77,6 +70,15 @@ void neighbour_means_start(struct domain *domain, const double *state)
         }
     }
     halo_start(&domain->halo, variables);
+}
+
+void neighbour_means_exchange(struct domain *domain, const double *state)
+{
+#pragma omp parallel for
+    for (int64_t batch = 0; batch < domain->batches; batch++)
+        neighbour_means_note_batch(domain, state, batch);
+    neighbour_means_start(domain, state);
+    halo_finish(&domain->halo);
 }
 
 /* Where the means of one cell lie. */

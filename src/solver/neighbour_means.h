@@ -9,10 +9,12 @@
 /* Keeps the child means that a batch's finer neighbours will ask for, since limiting the batch
  * changes them. Every batch must be noted first; that is cheapest while it is still in cache. */
 void neighbour_means_note_batch(const struct domain *domain, const double *state, int64_t batch);
-void neighbour_means_note_all(const struct domain *domain, const double *state);
 
 /* Starts the halo. Until halo_finish returns, only cells with no remote face may be asked about. */
 void neighbour_means_start(struct domain *domain, const double *state);
+
+/* All of the above, for a state that no stage is working on. Every rank calls this. */
+void neighbour_means_exchange(struct domain *domain, const double *state);
 
 /* Fills `means` as [face][variable][lane]. */
 void neighbour_means_of_batch(const struct domain *domain, const double *state, int64_t batch,

@@ -3,8 +3,6 @@
 
 #include "src/solver/solver.h"
 
-extern const char *const PRIMITIVE_NAMES[GAS_STATE_NUMBERS];
-
 struct error_norms {
     double l1[GAS_STATE_NUMBERS], l2[GAS_STATE_NUMBERS];
 };

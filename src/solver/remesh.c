@@ -8,6 +8,7 @@
 #include "src/base/machine.h"
 #include "src/mesh/balance.h"
 #include "src/mesh/partition.h"
+#include "src/solver/estimate.h"
 
 /* The new cells of this rank's stretch, and where the weights of each are: in the old state, or
  * in `fresh`, which holds the children, then the parents, then the cells from other ranks. */
@@ -70,7 +71,7 @@ static bool has_room(const struct solver *solver, const struct partition *partit
                     "at t = %.10g the mesh needs %" PRId64
                     " cells, more than amr.max_cells = %" PRId64,
                     solver->time, total, limit);
-    if ((double)own * (double)solver_bytes_per_cell(solver->config) > machine_memory_per_rank())
+    if ((double)own * (double)estimate_bytes_per_cell(solver->config) > machine_memory_per_rank())
         return fail(error, STATUS_SOLUTION_FAILED,
                     "at t = %.10g the mesh needs %" PRId64 " cells, more than the memory holds; "
                     "raise amr.threshold, or use more nodes",

@@ -1,10 +1,12 @@
 #include "src/solver/solver.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/solver/estimate.h"
 #include "src/solver/initial.h"
 
 const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit", "halo",
@@ -13,9 +15,15 @@ const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit", "halo",
 void solver_scheme(const struct config *config, struct scheme *scheme)
 {
     const bool cleans = config->scheme.divergence == DIVERGENCE_CLEANING;
+    const bool isothermal = config->physics.eos == GAS_ISOTHERMAL;
+    const double sound = config->physics.sound_speed;
+    const double *gravity = config->physics.gravity.value;
     *scheme = (struct scheme){
-        .variables = cleans ? PSI + 1 : PSI,
-        .gamma = config->physics.gamma,
+        .variables = psi_row(isothermal) + cleans + (int)config->physics.scalars,
+        .scalars = (int)config->physics.scalars,
+        .eos = isothermal ? (struct eos){true, 1.0, sound * sound}
+                          : (struct eos){false, config->physics.gamma, 0.0},
+        .gravity = {gravity[0], gravity[1], gravity[2]},
         .riemann = config->scheme.riemann,
         .normal_field = config->scheme.normal_field,
         .divergence = config->scheme.divergence,
@@ -27,28 +35,6 @@ void solver_scheme(const struct config *config, struct scheme *scheme)
         .positivity = config->scheme.positivity,
     };
     basis_init(&scheme->basis, config->grid.dimensions, (int)config->scheme.order);
-}
-
-int64_t solver_bytes_per_cell(const struct config *config)
-{
-    struct scheme scheme;
-    solver_scheme(config, &scheme);
-    const int64_t registers = integrator_named(config->scheme.integrator)->registers;
-    return registers * scheme_cell_size(&scheme) * (int64_t)sizeof(double) +
-           domain_bytes_per_cell(config->grid.dimensions);
-}
-
-/* Linux grants more memory than it has, so asking is no test. */
-bool solver_fits_in_memory(const struct config *config, struct error *error)
-{
-    const double needed = (double)grid_base_count(&config->grid) *
-                          (double)solver_bytes_per_cell(config) / comm_size();
-    if (needed > machine_memory_per_rank())
-        fail(error, STATUS_BAD_INPUT,
-             "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells or "
-             "scheme.order, or use more nodes",
-             needed / 1e9, machine_memory_per_rank() / 1e9);
-    return comm_agree(error);
 }
 
 static void free_registers(double *registers[MAX_REGISTERS], int first)
@@ -91,6 +77,8 @@ void solver_set_mesh(struct solver *solver, struct mesh mesh)
     domain_free(&solver->domain);
     domain_init(&solver->domain, mesh, &solver->scheme, kernels_select(config->machine.isa),
                 config->machine.block_cells);
+    solver->domain.setup = &solver->setup;
+    solver->domain.time = solver->time;
     if (mesh.total > solver->adaptation.most_cells)
         solver->adaptation.most_cells = mesh.total;
 }
@@ -102,24 +90,53 @@ void solver_swap_state(struct solver *solver, int other)
     solver->registers[other] = old_state;
 }
 
-bool solver_init(struct solver *solver, const struct config *config, struct error *error)
+void solver_set_scales(struct solver *solver, double density, double pressure)
 {
-    *solver = (struct solver){.config = config,
-                              .integrator = integrator_named(config->scheme.integrator)};
+    const double floor = solver->config->scheme.floor;
+    solver->density_scale = density;
+    solver->pressure_scale = pressure;
+    solver->scheme.density_floor = floor * density;
+    solver->scheme.pressure_floor = solver->scheme.eos.isothermal ? 0.0 : floor * pressure;
+}
+
+bool solver_open(struct solver *solver, const struct config *config, bool is_resumed,
+                 struct error *error)
+{
+    *solver = (struct solver){
+        .config = config,
+        .integrator = integrator_named(config->scheme.integrator),
+        .setup = {.settings = &config->problem, .grid = &config->grid, .scheme = &solver->scheme},
+    };
     solver_scheme(config, &solver->scheme);
-    if (!solver_fits_in_memory(config, error))
-        return false;
-    struct mesh mesh;
-    mesh_init_base(&mesh, &config->grid);
+    return setup_open(&solver->setup, is_resumed, error);
+}
+
+bool solver_take_first_mesh(struct solver *solver, struct mesh mesh, struct error *error)
+{
     solver_set_mesh(solver, mesh);
     if (!solver_reserve(solver, mesh.count))
         fail(error, STATUS_BAD_INPUT,
              "not enough memory for the mesh; lower mesh.cells or use more nodes");
-    const bool ready = comm_agree(error) && initial_state_set(solver, error);
+    return comm_agree(error);
+}
+
+void solver_end_setup(struct solver *solver)
+{
     solver->lap_start = 0.0; /* all that came before is set-up, whichever phases it used */
     memset(solver->seconds, 0, sizeof solver->seconds);
     solver_lap(solver, PHASE_SETUP);
-    return ready;
+}
+
+bool solver_init(struct solver *solver, const struct config *config, struct error *error)
+{
+    if (!solver_open(solver, config, false, error) ||
+        !estimate_fits_in_memory(config, estimate_least_cells(config), error))
+        return false;
+    struct mesh mesh;
+    mesh_init_base(&mesh, &config->grid);
+    if (solver_take_first_mesh(solver, mesh, error) && initial_state_set(solver, error))
+        solver_end_setup(solver);
+    return !failed(error);
 }
 
 void solver_free(struct solver *solver)
@@ -127,6 +144,20 @@ void solver_free(struct solver *solver)
     free_registers(solver->registers, 0);
     free(solver->pending);
     domain_free(&solver->domain);
+    setup_close(&solver->setup);
+    *solver = (struct solver){0};
+}
+
+void solver_append_place(const struct solver *solver, struct leaf cell, struct error *error)
+{
+    const struct grid *grid = &solver->domain.mesh.grid;
+    double centre[MAX_DIMENSIONS];
+    leaf_centre(grid, cell, centre);
+    error_append(error, " at t = %.10g (step %" PRId64 "), in the cell at", solver->time,
+                 solver->step);
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], centre[axis]);
+    error_append(error, " on rank %d", mesh_owner(&solver->domain.mesh, cell.key));
 }
 
 void solver_lap(struct solver *solver, enum phase phase)

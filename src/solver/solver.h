@@ -28,6 +28,7 @@ struct solver {
     const struct config *config;
     const struct integrator *integrator;
     struct scheme scheme;
+    struct setup setup;
     struct domain domain;
 
     double *registers[MAX_REGISTERS]; /* arrays of batches; the first is the state at `time` */
@@ -37,8 +38,12 @@ struct solver {
     double time;
     int64_t step;
     double last_step, longest_step;
-    struct survey survey; /* of the state at `time` */
+    struct survey survey;                 /* of the state at `time` */
+    double density_scale, pressure_scale; /* of the floors */
     struct exact_sum floors[FLOOR_TOTALS];
+    int64_t retries;
+    bool is_flooring;  /* the last step floored a cell mean */
+    unsigned requests; /* the caller's own bits; the next step's survey has those of all ranks */
 
     /* What the stages of the step under way have found on this rank. */
     struct survey step_survey;
@@ -58,14 +63,21 @@ struct solver {
 bool solver_init(struct solver *solver, const struct config *config, struct error *error);
 void solver_free(struct solver *solver);
 
+/* The parts of solver_init that a resume shares: a solver with no mesh, then its first mesh, which
+ * it takes over. The caller fills in the state, and then ends the set-up. */
+bool solver_open(struct solver *solver, const struct config *config, bool is_resumed,
+                 struct error *error);
+bool solver_take_first_mesh(struct solver *solver, struct mesh mesh, struct error *error);
+void solver_end_setup(struct solver *solver);
+
+/* Not collective. */
+void solver_set_scales(struct solver *solver, double density, double pressure);
+
+/* Adds the time, and a cell's position and rank, to a message. Not collective. */
+void solver_append_place(const struct solver *solver, struct leaf cell, struct error *error);
+
 /* The scheme that `config` asks for, without floors or cleaning speed. Not collective. */
 void solver_scheme(const struct config *config, struct scheme *scheme);
-
-/* An estimate of the bytes that the solver holds for each cell. Not collective. */
-int64_t solver_bytes_per_cell(const struct config *config);
-
-/* Whether the base grid fits in the memory of these ranks. */
-bool solver_fits_in_memory(const struct config *config, struct error *error);
 
 /* Makes room for `cells` cells and keeps the state. False if memory is short. Not collective. */
 bool solver_reserve(struct solver *solver, int64_t cells);

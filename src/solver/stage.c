@@ -1,5 +1,9 @@
 #include "src/solver/stage.h"
 
+#include <stdalign.h>
+
+#include "src/solver/boundary.h"
+#include "src/solver/hooks.h"
 #include "src/solver/limit.h"
 #include "src/solver/neighbour_means.h"
 #include "src/solver/traces.h"
@@ -20,9 +24,14 @@ struct pass {
     struct survey survey;
 };
 
-static void account_floors(const struct sweep *sweep, const struct inspection *found, int lane,
+static const double NO_DIVERGENCE[MAX_LANES];
+
+static void account_floors(struct pass *pass, const struct inspection *found, int lane,
                            struct leaf cell)
 {
+    const struct sweep *sweep = pass->sweep;
+    pass->survey.floored_cells++;
+    pass->survey.thin_cells += found->too_thin >> lane & 1;
     struct solver *solver = sweep->solver;
     const double share =
         sweep->carry_over * grid_cell_volume(&solver->domain.mesh.grid, cell.level);
@@ -50,7 +59,7 @@ static void inspect_batch(struct pass *pass, int64_t batch, double *state,
         if (found.invalid >> lane & 1)
             survey_note(&pass->survey.invalid, pass->sweep->invalid_rank, cell);
         else if (found.floored >> lane & 1)
-            account_floors(pass->sweep, &found, lane, cell);
+            account_floors(pass, &found, lane, cell);
     }
     if (domain->scheme->limiter != LIMITER_NONE)
         neighbour_means_note_batch(domain, state, batch);
@@ -78,6 +87,16 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
     domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs,
                              mean_divergence);
     inspect_batch(pass, batch, registers[sweep->stage->output[0].target], mean_divergence);
+}
+
+static void advance_with_source(int64_t batch, const struct cell_batch *cells, void *context)
+{
+    const struct pass *pass = context;
+    alignas(64) double source[MAX_ROWS * MAX_MODES * MAX_LANES];
+    hooks_source(&pass->sweep->solver->domain, batch, cells->weights, source);
+    struct cell_batch with_source = *cells;
+    with_source.sources = source;
+    advance_batch(batch, &with_source, context);
 }
 
 static void probe_batch(int64_t batch, const struct cell_batch *cells, void *context)
@@ -119,31 +138,37 @@ static void run_sweep(struct sweep *sweep)
     solver_lap(solver, PHASE_UPDATE);
 }
 
-const double *stage_run(struct solver *solver, int stage, double time_step)
+const double *stage_run(struct solver *solver, int stage, struct span step)
 {
     const struct integrator *integrator = solver->integrator;
     struct sweep sweep = {
         .solver = solver,
         .stage = &integrator->stage[stage],
-        .time_step = time_step,
+        .time_step = step.length,
         .invalid_rank = integrator->stages - stage,
         .carry_over = integrator_carry_over(integrator, stage),
         .surveys = stage == integrator->stages - 1,
-        .visit = advance_batch,
+        .visit = solver->setup.hooks.source ? advance_with_source : advance_batch,
     };
     double *state = solver->registers[sweep.stage->output[0].target];
+    struct domain *domain = &solver->domain;
+    domain->time = solver->time + step.length * integrator_abscissa(integrator, stage);
     run_sweep(&sweep);
+    domain->time = solver->time + step.length * integrator_abscissa(integrator, stage + 1);
+    if (sweep.surveys) {
+        domain->time = step.end;
+        boundary_survey(domain, state, &solver->step_survey);
+    }
     solver->step_survey.limited_cells = limit_state(solver, state, true);
     return state;
 }
 
 static void inspect_block(const struct block *block, void *context)
 {
-    static const double no_divergence[MAX_LANES];
     struct pass pass = {.sweep = context};
     const struct solver *solver = pass.sweep->solver;
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        inspect_batch(&pass, batch, solver->registers[0], no_divergence);
+        inspect_batch(&pass, batch, solver->registers[0], NO_DIVERGENCE);
     merge_pass(&pass);
 }
 
@@ -152,10 +177,22 @@ void stage_inspect_state(struct solver *solver)
     struct sweep sweep = {
         .solver = solver, .invalid_rank = 1.0, .carry_over = 1.0, .surveys = true};
     domain_for_blocks(&solver->domain, BLOCKS_ALL, inspect_block, &sweep);
+    boundary_survey(&solver->domain, solver->registers[0], &solver->step_survey);
+}
+
+void stage_survey_state(struct solver *solver)
+{
+    const struct domain *domain = &solver->domain;
+    for (int64_t batch = 0; batch < domain->batches; batch++)
+        survey_batch(&solver->step_survey, domain, batch,
+                     solver->registers[0] + layout_batch_offset(domain->layout, batch),
+                     NO_DIVERGENCE);
+    boundary_survey(domain, solver->registers[0], &solver->step_survey);
 }
 
 void stage_probe_divergence(struct solver *solver)
 {
     run_sweep(&(struct sweep){
         .solver = solver, .stage = &(struct stage){.input = 0}, .visit = probe_batch});
+    boundary_survey(&solver->domain, solver->registers[0], &solver->step_survey);
 }

@@ -4,11 +4,19 @@
 
 #include "src/solver/solver.h"
 
+/* A step's length, and the time that it lands on exactly. */
+struct span {
+    double length, end;
+};
+
 /* Advances, inspects and limits. Returns the stage's new state. */
-const double *stage_run(struct solver *solver, int stage, double time_step);
+const double *stage_run(struct solver *solver, int stage, struct span step);
 
 /* Inspects and surveys a state that no stage made, and marks it for the limiters. */
 void stage_inspect_state(struct solver *solver);
+
+/* Only surveys it. */
+void stage_survey_state(struct solver *solver);
 
 /* Surveys the state's div B, which otherwise comes from the previous step's faces. */
 void stage_probe_divergence(struct solver *solver);

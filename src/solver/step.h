@@ -1,4 +1,4 @@
-/* Chooses and takes time steps. Collective. */
+/* Takes time steps, and readies a state for the next one. Collective. */
 #pragma once
 
 #include "src/solver/solver.h"
@@ -10,11 +10,8 @@ bool step_prepare_first(struct solver *solver, struct error *error);
  * hanging faces. */
 bool step_prepare_adapted(struct solver *solver, struct error *error);
 
-/* The step that the Courant condition allows for the fastest `crossing_rate`. Not collective. */
-double step_courant(const struct config *config, double crossing_rate);
-
-/* The crossing rate that a cleaning speed stands for in cells of one level. Not collective. */
-double step_cleaning_rate(const struct config *config, double speed, int64_t level);
+/* Completes the survey of a state that was saved after a step, and leaves the state alone. */
+void step_prepare_resumed(struct solver *solver);
 
 /* Takes one step, but not past `until`. On failure the solver keeps the last good state. */
 bool step_take(struct solver *solver, double until, struct error *error);

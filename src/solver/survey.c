@@ -8,20 +8,25 @@ void survey_note(struct extreme *extreme, double value, struct leaf cell)
         *extreme = (struct extreme){value, cell};
 }
 
+void survey_cell(struct survey *survey, const struct signal_speeds *speeds, int lane,
+                 struct leaf cell)
+{
+    survey_note(&survey->crossing_rate, speeds->crossing_rate[lane], cell);
+    survey_note(&survey->signal_speed, speeds->fastest[lane], cell);
+    survey_note(&survey->powell_rate, speeds->powell_rate[lane], cell);
+    if (cell.level > survey->finest_level)
+        survey->finest_level = cell.level;
+}
+
 void survey_batch(struct survey *survey, const struct domain *domain, int64_t batch,
                   const double *weights, const double *mean_divergence)
 {
     struct signal_speeds speeds;
     domain->kernels->signal_speeds(domain->scheme, weights, domain_cell_sizes(domain, batch),
                                    mean_divergence, &speeds);
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-        const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
-        survey_note(&survey->crossing_rate, speeds.crossing_rate[lane], cell);
-        survey_note(&survey->signal_speed, speeds.fastest[lane], cell);
-        survey_note(&survey->powell_rate, speeds.powell_rate[lane], cell);
-        if (cell.level > survey->finest_level)
-            survey->finest_level = cell.level;
-    }
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++)
+        survey_cell(survey, &speeds, lane,
+                    domain->mesh.leaves[batch * domain->layout.lanes + lane]);
 }
 
 void survey_merge(struct survey *survey, const struct survey *other)
@@ -33,6 +38,9 @@ void survey_merge(struct survey *survey, const struct survey *other)
     if (other->finest_level > survey->finest_level)
         survey->finest_level = other->finest_level;
     survey->limited_cells += other->limited_cells;
+    survey->floored_cells += other->floored_cells;
+    survey->thin_cells += other->thin_cells;
+    survey->requests |= other->requests;
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature. */

@@ -14,12 +14,16 @@ struct survey {
     struct extreme crossing_rate, signal_speed, powell_rate; /* as in struct signal_speeds */
     struct extreme invalid; /* positive if a cell is invalid; larger for an earlier stage */
     int64_t finest_level;
-    int64_t limited_cells; /* in the last stage */
+    int64_t limited_cells;             /* in the last stage */
+    int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
+    uint64_t requests;                 /* the bits that any rank has set */
 };
 
 void survey_note(struct extreme *extreme, double value, struct leaf cell);
 
-/* Notes the signal speeds of one batch. */
+/* These note the signal speeds of one lane, and of one batch. */
+void survey_cell(struct survey *survey, const struct signal_speeds *speeds, int lane,
+                 struct leaf cell);
 void survey_batch(struct survey *survey, const struct domain *domain, int64_t batch,
                   const double *weights, const double *mean_divergence);
 

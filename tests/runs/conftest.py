@@ -1,7 +1,7 @@
 import itertools
 
 import pytest
-from harness import PARAMS, Run, lodestone, overrides
+from harness import PARAMS, ROOT, Run, build_plugin, lodestone, overrides
 
 
 def pytest_addoption(parser):
@@ -49,6 +49,31 @@ def run(tmp_path):
         return Run(directory, process)
 
     return start
+
+
+@pytest.fixture
+def resume(tmp_path):
+    """Resumes a file or a directory: in place, or `elsewhere` in a fresh directory."""
+    numbers = itertools.count()
+
+    def go_on(path, ranks=1, threads=1, status=0, elsewhere=False, **settings):
+        directory = path if path.is_dir() else path.parent
+        if elsewhere:
+            directory = settings["output__directory"] = tmp_path / f"resumed{next(numbers)}"
+        process = lodestone("resume", path, *overrides(settings), ranks=ranks, threads=threads)
+        assert process.returncode == status, process.stderr
+        return Run(directory, process)
+
+    return go_on
+
+
+@pytest.fixture(scope="session")
+def probe(tmp_path_factory):
+    """A parameter file for the plug-in probe.c."""
+    directory = tmp_path_factory.mktemp("probe")
+    build_plugin(ROOT / "tests" / "runs" / "probe.c", directory / "probe.so")
+    (directory / "probe.ini").write_text("[problem]\nname = plugin\nlibrary = probe.so\n")
+    return directory / "probe.ini"
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import subprocess
+import time
 from functools import cached_property
 from pathlib import Path
 
@@ -44,6 +45,37 @@ def lodestone(*arguments, ranks=1, threads=1, timeout=900, env=None, **options):
         check=False,
         **options,
     )
+
+
+def start(*arguments, ranks=1):
+    """Like lodestone, but does not wait."""
+    return subprocess.Popen(
+        command_line(*arguments, ranks=ranks),
+        env={**os.environ, "OMP_NUM_THREADS": "1"},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def rank_ids(pid):
+    """The process ids of the ranks under a process that a test started."""
+    if Path(f"/proc/{pid}/exe").resolve() == EXECUTABLE:
+        return [pid]
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [rank for child in children for rank in rank_ids(int(child))]
+
+
+def wait_for(directory, pattern, process):
+    """Returns once a file matches, or the process has ended."""
+    while not any(directory.glob(pattern)) and process.poll() is None:
+        time.sleep(0.0002)
+
+
+def build_plugin(source, library, *flags):
+    command = ["cc", "-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", *flags]
+    subprocess.run([*command, "-I", ROOT / "include", source, "-o", library, "-lm"], check=True)
+    return library
 
 
 class Snapshot:
@@ -116,6 +148,24 @@ class Run:
     @cached_property
     def last(self):
         return Snapshot(self.snapshots[-1])
+
+    @property
+    def checkpoints(self):
+        return sorted(self.directory.glob("checkpoint_*.h5"))
+
+    @property
+    def names(self):
+        return sorted(path.name for path in self.directory.iterdir() if path.is_file())
+
+    def assert_same_as(self, other):
+        """The same files, with the same tables and the same bits in every state."""
+        assert self.names == other.names
+        for name in self.names:
+            mine, theirs = self.directory / name, other.directory / name
+            if name.endswith(".csv"):
+                assert mine.read_text() == theirs.read_text(), name
+            if name.endswith(".h5"):
+                assert Snapshot(mine).is_identical_to(Snapshot(theirs)), name
 
     def drift(self, column, scale=None):
         """The largest change of a history column, relative to `scale` or its first value."""

@@ -2,6 +2,7 @@
 
 import re
 
+import h5py
 import pytest
 from harness import PARAMS, lodestone, overrides
 
@@ -59,6 +60,7 @@ def test_a_file_reads_the_same_however_it_was_saved(ini, variant):
 
 
 ROTOR = "[problem]\nname = rotor\n"
+FORMULA = "[problem]\nname = formula\n"
 TUBE = "[problem]\nname = shock_tube\n"
 
 REFUSED = [
@@ -116,6 +118,27 @@ REFUSED = [
     (TUBE + "axis = y", "case.ini:3: .* at least 2 counts"),
     (TUBE + "[scheme]\ndivergence = cleaning\ncleaning_speed = 1", "exceeds scheme.cleaning_speed"),
     ("[problem]\nname = uniform\nstate = 1 1e200 0 0 1 0 0 0", "the initial state has"),
+    (ROTOR + "[time]\nwall_limit = 10:00", "case.ini:4: .* seconds, HH:MM:SS"),
+    (ROTOR + "[time]\nwall_limit = 1:75:00", "case.ini:4: bad value"),
+    (ROTOR + "[physics]\ngravity = 1", "case.ini:4: physics.gravity needs three numbers"),
+    (ROTOR + "[physics]\nscalars = 9", "case.ini:4: .* from 0 to 8"),
+    (ROTOR + "scalar_1 = x", "case.ini:3: problem.scalar_1 needs physics.scalars = 1"),
+    (ROTOR + "[mesh]\nboundary = problem", "the problem rotor defines none"),
+    ("[problem] name = blast\n[physics] eos = isothermal", "case.ini:2: .* needs an ideal gas"),
+    ("[problem] name = arrays", "case.ini:1: the problem arrays needs problem.file"),
+    (FORMULA + "rho = 1,5", "case.ini:3: .* problem.rho: .* write decimals with a point"),
+    (FORMULA + "rho = 1 + r", 'case.ini:3: .* problem.rho: Unexpected token "r'),
+    (FORMULA + "rho = " + "q" * 9000, "case.ini:3: cannot read the formula of problem.rho"),
+    (FORMULA + "rho = (1 + x", "case.ini:3: .* parenthesis"),
+    (FORMULA + "rho = x = 2", "case.ini:3: .* compare with =="),
+    (FORMULA + "rho = 2 + π", "case.ini:3: .* plain characters"),
+    (FORMULA + "rho = x - 0.5", "the initial state has rho = -0.4.* at x = 0.001"),
+    (FORMULA + "v_y = sqrt(0.5 - x)", "the initial state has v_y = -?nan at x = 0.50"),
+    (FORMULA + "b_x = 1\na_z = y", "case.ini:3: problem.b_x and problem.a_z both give B_x"),
+    (FORMULA + "[constants]\na = b\nb = 1", "case.ini:4: .* formula of constants.a"),
+    (FORMULA + "[constants]\na = 1\nA = 2", "case.ini:5: constants.a is repeated"),
+    (FORMULA + "[constants]\npi = 3", "case.ini:4: pi is built in"),
+    (FORMULA + "[constants]\n2a = 3", "case.ini:4: a constant's name is a letter"),
     ("", "case.ini: problem.name is missing"),
     (b"\x89HDF\r\n\x1a\n\0\0\0", "case.ini: not a text file"),
     ("#" * (2**20 + 1), "case.ini: .* at most 1 MiB"),
@@ -166,11 +189,18 @@ def test_help_and_version():
     assert re.fullmatch(r"lodestone \d+\.\d+\.\d+\n", lodestone("--version").stdout)
 
 
-def test_a_name_alone_is_a_valid_file_and_its_keys_are_listed(ini):
-    listed = set(re.findall(r"(?m)^\w+\.\w+$", lodestone("keys").stdout))
+def test_a_name_alone_is_a_valid_file_and_its_keys_are_listed(ini, probe, tmp_path):
+    with h5py.File(tmp_path / "state.h5", "w") as file:
+        file["rho"] = file["pressure"] = 1.0
+    needs = {
+        "arrays": [f"problem.file={tmp_path}/state.h5"],
+        "plugin": [f"problem.library={probe.with_suffix('.so')}"],
+        "formula": ["physics.scalars=8"],
+    }
+    listed = set(re.findall(r"(?m)^\w+\.[a-z_0-9]+$", lodestone("keys").stdout))
     resolved = set()
-    for line in lodestone("problems").stdout.splitlines():
-        process = lodestone("check", ini(f"[problem] name = {line.split()[0]}"))
+    for name in re.findall(r"(?m)^\w+", lodestone("problems").stdout):
+        process = lodestone("check", ini(f"[problem] name = {name}"), *needs.get(name, []))
         assert process.returncode == 0, process.stderr
         for section, body in re.findall(r"\[(\w+)\]\n([^\[]*)", process.stdout):
             resolved |= {f"{section}.{key}" for key in re.findall(r"(?m)^(\w+) =", body)}
@@ -179,9 +209,34 @@ def test_a_name_alone_is_a_valid_file_and_its_keys_are_listed(ini):
 
 def test_keys_describes_one_section():
     text = lodestone("keys", "physics").stdout
-    assert text.startswith("physics.gamma\n")
+    assert text.startswith("physics.eos\n")
     assert "default: 5/3" in text
     assert "scheme." not in text
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        (["scheme.cleaning_speed=9"], "scheme.cleaning_speed has no effect without scheme.div"),
+        (["physics.eos=isothermal", "physics.gamma=2"], "physics.gamma has no effect"),
+        (["amr.threshold=0.1"], "amr.threshold has no effect without amr.levels"),
+        (["constants.amplitde=2"], "nothing uses constants.amplitde"),
+        (["physics.eos=isothermal", "scheme.divergence=cleaning"], ""),
+    ],
+)
+def test_a_key_with_no_effect_is_pointed_out(settings, warning):
+    process = lodestone("check", PARAMS / "rotor.ini", *settings)
+    assert process.returncode == 0
+    assert warning in process.stderr
+    assert process.stderr.count("\n") == bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"), [("90", 90), ("01:02:03", 3723), ("36:00:00", 129600), ("2-1:0:0", 176400)]
+)
+def test_a_duration_is_seconds_or_a_clock(ini, text, seconds):
+    process = lodestone("check", ini(f"{ROTOR}[time]\nwall_limit = {text}"))
+    assert f"wall_limit = {seconds}\n" in process.stdout
 
 
 def test_check_notes_a_mesh_too_large_for_this_machine():

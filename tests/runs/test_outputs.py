@@ -94,7 +94,8 @@ def test_history_interval_does_not_change_the_solution(run):
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
 def test_resolved_parameters_repeat_every_example(run, file):
     dimensions = len(re.search(r"cells = (.*)", lodestone("check", file).stdout)[1].split())
-    first = run(file, mesh__cells=(8,) * dimensions, time__max_steps=3)
+    cells = (4, 12) if file.stem == "jet" else (8,) * dimensions
+    first = run(file, mesh__cells=cells, time__max_steps=3)
     resolved = first.directory / "parameters.ini"
     assert first.last.parameters == resolved.read_text()
     assert run(resolved).last.is_identical_to(first.last)
@@ -139,7 +140,7 @@ def test_a_file_that_cannot_grow_gives_status_4(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"scheme__cfl": 10, "scheme__positivity": False}, "is not finite"),
+        ({"scheme__cfl": 10, "scheme__positivity": False, "scheme__retries": 0}, "is not finite"),
         ({"time__min_step_ratio": 0.9}, "time step has collapsed"),
         (
             {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 1.5},
@@ -176,7 +177,7 @@ def test_the_state_is_saved_when_the_history_cannot_be(tmp_path):
     assert "history.csv" in process.stderr
     last_row = (tmp_path / "history.csv").read_text().splitlines()[-1].split(",")
     assert len(last_row) == 19
-    assert result.last.attrs["step"] == int(last_row[0]) + 1
+    assert Snapshot(result.checkpoints[-1]).attrs["step"] == int(last_row[0]) + 1
 
 
 def test_a_batch_log_has_a_banner_and_plain_lines(run):

@@ -1,36 +1,46 @@
 #include "tests/unit/batches.h"
 
+static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
+{
+    return (struct scheme){
+        .variables = psi_row(isothermal) + cleans + scalars,
+        .scalars = scalars,
+        .eos = isothermal ? (struct eos){true, 1.0, 0.9} : (struct eos){false, 1.4, 0.0},
+        .gravity = {0.0, scalars ? -2.0 : 0.0, cleans ? 0.5 : 0.0},
+        .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
+        .solenoidal = !cleans,
+        .jump_damping = 0.5,
+        .cleaning_speed = 7.0,
+        .cleaning_damping = 3.0,
+        .slope_threshold = 5.0,
+        .positivity = true,
+        .density_floor = 1e-8,
+        .pressure_floor = isothermal ? 0.0 : 1e-8,
+    };
+}
+
 void for_each_kernel_case(void (*check)(struct kernel_case *))
 {
     static struct kernel_case c;
     for (enum isa isa = ISA_AVX512; isa < ISA_COUNT; isa++)
-        for (int shape = 0; kernels_select(isa) && shape < MAX_DIMENSIONS * MAX_ORDER; shape++)
-            for (int cleans = 0; cleans < 2; cleans++) {
-                c.kernels = kernels_select(isa);
-                c.scheme = (struct scheme){
-                    .variables = PSI + cleans,
-                    .gamma = 1.4,
-                    .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
-                    .solenoidal = !cleans,
-                    .jump_damping = 0.5,
-                    .cleaning_speed = 7.0,
-                    .cleaning_damping = 3.0,
-                    .slope_threshold = 5.0,
-                    .positivity = true,
-                    .density_floor = 1e-8,
-                    .pressure_floor = 1e-8,
-                };
-                basis_init(&c.scheme.basis, 1 + shape / MAX_ORDER, 1 + shape % MAX_ORDER);
-                c.layout = (struct layout){c.kernels->lanes, scheme_cell_size(&c.scheme)};
-                c.seed = (uint64_t)shape;
+        for (int n = 0; kernels_select(isa) && n < 4 * MAX_DIMENSIONS * MAX_ORDER; n++) {
+            const int shape = n / 4, cleans = n % 2, isothermal = n / 2 % 2;
+            c.kernels = kernels_select(isa);
+            c.scheme = scheme_of_case(cleans, isothermal, n % 3);
+            basis_init(&c.scheme.basis, 1 + shape / MAX_ORDER, 1 + shape % MAX_ORDER);
+            c.layout = (struct layout){c.kernels->lanes, scheme_cell_size(&c.scheme)};
+            c.seed = (uint64_t)shape;
+            /* A large shape tries each gas with one divergence scheme. */
+            if (c.scheme.basis.points <= 30 || (cleans ^ isothermal) == shape % 2)
                 check(&c);
-            }
+        }
 }
 
 struct plain_state random_state(struct kernel_case *c)
 {
     uint64_t *seed = &c->seed;
-    const double rho = random_between(seed, 0.5, 2.0);
+    const struct eos eos = c->scheme.eos;
+    double rho = random_between(seed, 0.5, 2.0);
     const double flow = random_below(seed, 4) ? 0.5 : 4.0;
     const int kind = random_below(seed, 8);
     const int axis = random_below(seed, c->scheme.basis.dimensions);
@@ -42,9 +52,11 @@ struct plain_state random_state(struct kernel_case *c)
             b[j] = 0.0;
     }
     const double pressure =
-        kind == 3 ? b[axis] * b[axis] / c->scheme.gamma : random_between(seed, 0.5, 2.0);
-    struct plain_state s = plain_conserved(rho, v, pressure, b, c->scheme.gamma);
-    s.u[PSI] = random_between(seed, -1.0, 1.0);
+        kind == 3 ? b[axis] * b[axis] / eos.gamma : random_between(seed, 0.5, 2.0);
+    rho = eos.isothermal ? pressure / eos.sound_squared : rho;
+    struct plain_state s = plain_conserved(rho, v, pressure, b, eos);
+    for (int row = psi_row(eos.isothermal); row < c->scheme.variables; row++)
+        s.u[row] = random_between(seed, -1.0, 1.0);
     return s;
 }
 

@@ -18,7 +18,8 @@ struct kernel_case {
     uint64_t seed;
 };
 
-/* Calls `check` for each instruction set, dimension, order and divergence scheme. */
+/* Calls `check` for each instruction set, dimension, order, gas and divergence scheme. Most cases
+ * have scalars and gravity. */
 void for_each_kernel_case(void (*check)(struct kernel_case *));
 
 /* Among them are states with no field, with B along an axis, and at the triple umbilic point. */

@@ -101,21 +101,25 @@ static double dot(const double *a, const double *b)
 }
 
 struct plain_state plain_conserved(double rho, const double v[3], double pressure,
-                                   const double b[3], double gamma)
+                                   const double b[3], struct eos eos)
 {
-    return (struct plain_state){{rho, rho * v[0], rho * v[1], rho * v[2], b[0], b[1], b[2],
-                                 pressure / (gamma - 1.0) + 0.5 * (rho * dot(v, v) + dot(b, b))}};
+    return (struct plain_state){
+        {rho, rho * v[0], rho * v[1], rho * v[2], b[0], b[1], b[2],
+         eos.isothermal ? 0.0
+                        : pressure / (eos.gamma - 1.0) + 0.5 * (rho * dot(v, v) + dot(b, b))}};
 }
 
-double plain_pressure(struct plain_state s, double gamma)
+double plain_pressure(struct plain_state s, struct eos eos)
 {
     const double *m = &s.u[MOM_X], *b = &s.u[B_X];
-    return (gamma - 1.0) * (s.u[ENERGY] - 0.5 * dot(m, m) / s.u[RHO] - 0.5 * dot(b, b));
+    if (eos.isothermal)
+        return eos.sound_squared * s.u[RHO];
+    return (eos.gamma - 1.0) * (s.u[ENERGY] - 0.5 * dot(m, m) / s.u[RHO] - 0.5 * dot(b, b));
 }
 
-static double total_pressure(struct plain_state s, double gamma)
+static double total_pressure(struct plain_state s, struct eos eos)
 {
-    return plain_pressure(s, gamma) + 0.5 * dot(&s.u[B_X], &s.u[B_X]);
+    return plain_pressure(s, eos) + 0.5 * dot(&s.u[B_X], &s.u[B_X]);
 }
 
 static double helicity(struct plain_state s)
@@ -123,16 +127,16 @@ static double helicity(struct plain_state s)
     return dot(&s.u[MOM_X], &s.u[B_X]) / s.u[RHO];
 }
 
-double plain_fast_speed(struct plain_state s, int axis, double gamma)
+double plain_fast_speed(struct plain_state s, int axis, struct eos eos)
 {
-    const double gas = gamma * plain_pressure(s, gamma);
+    const double gas = eos.gamma * plain_pressure(s, eos);
     const double sum = gas + dot(&s.u[B_X], &s.u[B_X]);
     const double normal = s.u[B_X + axis];
     return sqrt((sum + sqrt(fmax(0.0, sum * sum - 4.0 * gas * normal * normal))) /
                 (2.0 * s.u[RHO]));
 }
 
-static struct plain_state ideal_flux(struct plain_state s, int axis, double gamma)
+static struct plain_state ideal_flux(struct plain_state s, int axis, struct eos eos)
 {
     const double v = s.u[MOM_X + axis] / s.u[RHO];
     const double b = s.u[B_X + axis];
@@ -141,18 +145,22 @@ static struct plain_state ideal_flux(struct plain_state s, int axis, double gamm
         f.u[MOM_X + j] = s.u[MOM_X + j] * v - b * s.u[B_X + j];
         f.u[B_X + j] = v * s.u[B_X + j] - b * s.u[MOM_X + j] / s.u[RHO];
     }
-    f.u[MOM_X + axis] += total_pressure(s, gamma);
-    f.u[ENERGY] = (s.u[ENERGY] + total_pressure(s, gamma)) * v - b * helicity(s);
+    f.u[MOM_X + axis] += total_pressure(s, eos);
+    if (!eos.isothermal)
+        f.u[ENERGY] = (s.u[ENERGY] + total_pressure(s, eos)) * v - b * helicity(s);
     return f;
 }
 
 struct plain_state plain_flux(const struct scheme *scheme, struct plain_state s, int axis)
 {
-    struct plain_state f = ideal_flux(s, axis, scheme->gamma);
+    struct plain_state f = ideal_flux(s, axis, scheme->eos);
     if (scheme_cleans(scheme)) {
-        f.u[B_X + axis] += s.u[PSI];
-        f.u[PSI] = scheme->cleaning_speed * scheme->cleaning_speed * s.u[B_X + axis];
+        f.u[B_X + axis] += s.u[scheme_psi_row(scheme)];
+        f.u[scheme_psi_row(scheme)] =
+            scheme->cleaning_speed * scheme->cleaning_speed * s.u[B_X + axis];
     }
+    for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+        f.u[row] = s.u[row] * s.u[MOM_X + axis] / s.u[RHO];
     return f;
 }
 
@@ -166,7 +174,7 @@ static void cross_wave(struct plain_face *face, double speed, struct plain_state
 
 /* Miyoshi and Kusano (2005), equations (43) to (48). */
 static struct plain_state star_state(struct plain_state s, double speed, double contact,
-                                     double star_pressure, int axis, double gamma)
+                                     double star_pressure, int axis, struct eos eos)
 {
     const double rho = s.u[RHO], v = s.u[MOM_X + axis] / rho, b = s.u[B_X + axis];
     const double denominator = rho * (speed - v) * (speed - contact) - b * b;
@@ -179,7 +187,7 @@ static struct plain_state star_state(struct plain_state s, double speed, double 
         star.u[MOM_X + j] = star.u[RHO] * (j == axis ? contact : s.u[MOM_X + j] / rho - drag);
         star.u[B_X + j] = j == axis ? b : s.u[B_X + j] * growth;
     }
-    star.u[ENERGY] = ((speed - v) * s.u[ENERGY] - total_pressure(s, gamma) * v +
+    star.u[ENERGY] = ((speed - v) * s.u[ENERGY] - total_pressure(s, eos) * v +
                       star_pressure * contact + b * (helicity(s) - helicity(star))) /
                      (speed - contact);
     return star;
@@ -208,22 +216,22 @@ static struct plain_state double_star_state(const struct plain_state star[2], in
 }
 
 static struct plain_face hlld(const struct plain_state s[2], const double speed[2], int axis,
-                              double gamma)
+                              struct eos eos)
 {
     double v[2], mass[2];
     for (int k = 0; k < 2; k++) {
         v[k] = s[k].u[MOM_X + axis] / s[k].u[RHO];
         mass[k] = s[k].u[RHO] * (speed[k] - v[k]);
     }
-    const double contact = (mass[1] * v[1] - mass[0] * v[0] - total_pressure(s[1], gamma) +
-                            total_pressure(s[0], gamma)) /
-                           (mass[1] - mass[0]);
-    const double pressure = total_pressure(s[0], gamma) + mass[0] * (contact - v[0]);
-    const struct plain_state star[2] = {star_state(s[0], speed[0], contact, pressure, axis, gamma),
-                                        star_state(s[1], speed[1], contact, pressure, axis, gamma)};
+    const double contact =
+        (mass[1] * v[1] - mass[0] * v[0] - total_pressure(s[1], eos) + total_pressure(s[0], eos)) /
+        (mass[1] - mass[0]);
+    const double pressure = total_pressure(s[0], eos) + mass[0] * (contact - v[0]);
+    const struct plain_state star[2] = {star_state(s[0], speed[0], contact, pressure, axis, eos),
+                                        star_state(s[1], speed[1], contact, pressure, axis, eos)};
     const int side = contact < 0.0;
     const double outwards = side ? 1.0 : -1.0;
-    struct plain_face face = {ideal_flux(s[side], axis, gamma), s[side], 0.0};
+    struct plain_face face = {ideal_flux(s[side], axis, eos), s[side], 0.0};
     cross_wave(&face, speed[side], star[side]);
     const double alfven = contact + outwards * fabs(s[0].u[B_X + axis]) / sqrt(star[side].u[RHO]);
     if (outwards * alfven > 0.0)
@@ -232,10 +240,10 @@ static struct plain_face hlld(const struct plain_state s[2], const double speed[
 }
 
 static struct plain_face hll(const struct plain_state s[2], const double speed[2], int axis,
-                             double gamma)
+                             struct eos eos)
 {
-    struct plain_face face = {ideal_flux(s[0], axis, gamma), s[0], 0.0};
-    const struct plain_state right = ideal_flux(s[1], axis, gamma);
+    struct plain_face face = {ideal_flux(s[0], axis, eos), s[0], 0.0};
+    const struct plain_state right = ideal_flux(s[1], axis, eos);
     struct plain_state middle = {0};
     for (int row = RHO; row <= ENERGY; row++)
         middle.u[row] =
@@ -243,6 +251,61 @@ static struct plain_face hll(const struct plain_state s[2], const double speed[2
             (speed[1] - speed[0]);
     cross_wave(&face, speed[0], middle);
     return face;
+}
+
+/* Mignone (2007): the fluxes follow from the jump conditions, wave by wave. */
+static struct plain_face hlld_isothermal(const struct plain_state s[2], const double speed[2],
+                                         int axis, struct eos eos)
+{
+    const struct plain_face simple = hll(s, speed, axis, eos);
+    const double rho = simple.state.u[RHO], u = simple.flux.u[RHO] / rho, b = s[0].u[B_X + axis];
+    const double alfven[2] = {u - fabs(b) / sqrt(rho), u + fabs(b) / sqrt(rho)};
+    if (fmin(alfven[0] - speed[0], speed[1] - alfven[1]) < 1e-4 * (speed[1] - speed[0]))
+        return simple;
+    struct plain_state star[2] = {simple.state, simple.state}, centre = simple.state;
+    const double x = b < 0.0 ? -sqrt(rho) : sqrt(rho);
+    for (int j = 0; j < 3; j++) {
+        for (int k = 0; j != axis && k < 2; k++) {
+            const double v = s[k].u[MOM_X + axis] / s[k].u[RHO];
+            const double gaps = (speed[k] - alfven[0]) * (speed[k] - alfven[1]);
+            star[k].u[MOM_X + j] =
+                rho * s[k].u[MOM_X + j] / s[k].u[RHO] - b * s[k].u[B_X + j] * (u - v) / gaps;
+            star[k].u[B_X + j] =
+                s[k].u[B_X + j] / rho * (s[k].u[RHO] * pow(speed[k] - v, 2) - b * b) / gaps;
+        }
+        const double *l = star[0].u, *r = star[1].u;
+        centre.u[MOM_X + j] = 0.5 * (l[MOM_X + j] + r[MOM_X + j] + x * (r[B_X + j] - l[B_X + j]));
+        centre.u[B_X + j] = 0.5 * (l[B_X + j] + r[B_X + j] + (r[MOM_X + j] - l[MOM_X + j]) / x);
+    }
+    const int side = alfven[1] < 0.0;
+    struct plain_face face = {ideal_flux(s[side], axis, eos), s[side], 0.0};
+    cross_wave(&face, speed[side], star[side]);
+    if (!side && alfven[0] <= 0.0)
+        cross_wave(&face, alfven[0], centre);
+    face.state.u[MOM_X + axis] = rho * u;
+    return face;
+}
+
+/* The fluxes of the normal field, psi and the scalars. */
+static void add_other_fluxes(const struct scheme *scheme, struct plain_state left,
+                             struct plain_state right, int normal, double fastest,
+                             struct plain_face *face)
+{
+    const int psi = scheme_psi_row(scheme);
+    const double jump = right.u[normal] - left.u[normal];
+    double *flux = face->flux.u;
+    if (scheme_cleans(scheme)) {
+        const double c = scheme->cleaning_speed;
+        flux[normal] = 0.5 * (left.u[psi] + right.u[psi]) - 0.5 * c * jump;
+        flux[psi] = 0.5 * c * c * (left.u[normal] + right.u[normal]) -
+                    0.5 * c * (right.u[psi] - left.u[psi]);
+    } else {
+        flux[normal] = -0.5 * scheme->jump_damping * fastest * jump;
+        flux[ENERGY] += face->normal_field * flux[normal];
+    }
+    const double *upwind = flux[RHO] < 0.0 ? right.u : left.u;
+    for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+        flux[row] = flux[RHO] * upwind[row] / upwind[RHO];
 }
 
 struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_state left,
@@ -260,7 +323,7 @@ struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_sta
         s[k].u[ENERGY] += 0.5 * (field * field - s[k].u[normal] * s[k].u[normal]);
         s[k].u[normal] = field;
         v[k] = s[k].u[MOM_X + axis] / s[k].u[RHO];
-        fast = fmax(fast, plain_fast_speed(s[k], axis, scheme->gamma));
+        fast = fmax(fast, plain_fast_speed(s[k], axis, scheme->eos));
     }
     const double fastest = fmax(fabs(v[0]), fabs(v[1])) + fast;
     const bool symmetric = scheme->riemann == RIEMANN_LLF;
@@ -269,21 +332,12 @@ struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_sta
 
     struct plain_face face;
     if (speed[0] > 0.0 || speed[1] < 0.0)
-        face = (struct plain_face){ideal_flux(s[speed[1] < 0.0], axis, scheme->gamma),
+        face = (struct plain_face){ideal_flux(s[speed[1] < 0.0], axis, scheme->eos),
                                    s[speed[1] < 0.0], 0.0};
     else
-        face = (scheme->riemann == RIEMANN_HLLD ? hlld : hll)(s, speed, axis, scheme->gamma);
+        face = (scheme->riemann == RIEMANN_HLLD ? (scheme->eos.isothermal ? hlld_isothermal : hlld)
+                                                : hll)(s, speed, axis, scheme->eos);
     face.normal_field = field;
-
-    const double jump = right.u[normal] - left.u[normal];
-    if (scheme_cleans(scheme)) {
-        const double c = scheme->cleaning_speed;
-        face.flux.u[normal] = 0.5 * (left.u[PSI] + right.u[PSI]) - 0.5 * c * jump;
-        face.flux.u[PSI] = 0.5 * c * c * (left.u[normal] + right.u[normal]) -
-                           0.5 * c * (right.u[PSI] - left.u[PSI]);
-    } else {
-        face.flux.u[normal] = -0.5 * scheme->jump_damping * fastest * jump;
-        face.flux.u[ENERGY] += field * face.flux.u[normal];
-    }
+    add_other_fluxes(scheme, left, right, normal, fastest, &face);
     return face;
 }

@@ -33,9 +33,9 @@ double plain_divergence(const struct scheme *scheme, const struct plain_cell *ce
                         const double xi[3]);
 
 struct plain_state plain_conserved(double rho, const double v[3], double pressure,
-                                   const double b[3], double gamma);
-double plain_pressure(struct plain_state s, double gamma);
-double plain_fast_speed(struct plain_state s, int axis, double gamma);
+                                   const double b[3], struct eos eos);
+double plain_pressure(struct plain_state s, struct eos eos);
+double plain_fast_speed(struct plain_state s, int axis, struct eos eos);
 
 /* The flux of the equations, with the cleaning terms if the scheme has them. */
 struct plain_state plain_flux(const struct scheme *scheme, struct plain_state s, int axis);

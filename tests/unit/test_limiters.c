@@ -69,20 +69,45 @@ static void rescale_field_slopes(const struct basis *basis, struct plain_cell *c
     }
 }
 
+/* The minmod of the slopes of s, to first order. The result is s times the limited density. */
+static bool plain_scalar_limiter(const struct kernel_case *c, int lane, int row,
+                                 const struct plain_cell *old, bool limited,
+                                 struct plain_cell *cell)
+{
+    const ptrdiff_t modes = c->scheme.basis.modes;
+    const double rho = old->w[0], s = old->w[row * modes] / rho;
+    double slopes[MAX_MODES] = {0};
+    for (int axis = 0; axis < c->scheme.basis.dimensions; axis++) {
+        double across[2];
+        for (int k = 0; k < 2; k++)
+            across[k] = *neighbour_mean(c, 2 * axis + k, row, lane) /
+                        *neighbour_mean(c, 2 * axis + k, RHO, lane);
+        const double slope =
+            sqrt(3.0) * (old->w[row * modes + 1 + axis] - s * old->w[1 + axis]) / rho;
+        const bool is_steep = fabs(slope) > c->scheme.slope_threshold * CELL_SIZE;
+        slopes[1 + axis] = is_steep ? minmod(slope, s - across[0], across[1] - s) : slope;
+        limited |= slopes[1 + axis] != slope;
+    }
+    for (int m = 1; limited && m < modes; m++)
+        cell->w[row * modes + m] = s * cell->w[m] + rho * slopes[m] / sqrt(3.0);
+    return limited;
+}
+
 static bool plain_conserved_limiter(const struct kernel_case *c, int lane, struct plain_cell *cell)
 {
     const struct scheme *scheme = &c->scheme;
     const struct plain_state s = plain_mean(scheme, cell);
     const double *b = &s.u[B_X];
-    const double field = sqrt(scheme->gamma * plain_pressure(s, scheme->gamma) + b[0] * b[0] +
+    const double field = sqrt(scheme->eos.gamma * plain_pressure(s, scheme->eos) + b[0] * b[0] +
                               b[1] * b[1] + b[2] * b[2]);
     const double momentum = field * sqrt(s.u[RHO]);
-    const double unit[] = {s.u[RHO], momentum,    momentum,
-                           momentum, field,       field,
-                           field,    s.u[ENERGY], scheme->cleaning_speed * field};
+    double unit[MAX_ROWS] = {s.u[RHO], momentum, momentum, momentum,
+                             field,    field,    field,    s.u[ENERGY]};
+    unit[scheme_psi_row(scheme)] = scheme->cleaning_speed * field;
+    const struct plain_cell old = *cell;
     bool limited = false;
     for (int axis = 0; axis < scheme->basis.dimensions; axis++)
-        for (int row = 0; row < scheme->variables; row++) {
+        for (int row = 0; row < scheme_gas_rows(scheme); row++) {
             double *weight = &cell->w[row * scheme->basis.modes + 1 + axis];
             const double slope = sqrt(3.0) * *weight;
             const double bounded = minmod(slope, s.u[row] - *neighbour_mean(c, 2 * axis, row, lane),
@@ -96,7 +121,10 @@ static bool plain_conserved_limiter(const struct kernel_case *c, int lane, struc
         drop_curvature(scheme, cell);
     if (limited && scheme->solenoidal)
         rescale_field_slopes(&scheme->basis, cell);
-    return limited;
+    bool changed = limited;
+    for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+        changed |= plain_scalar_limiter(c, lane, row, &old, limited, cell);
+    return changed;
 }
 
 static void check_conserved_limiter(struct kernel_case *c)
@@ -113,8 +141,29 @@ static void check_conserved_limiter(struct kernel_case *c)
     }
 }
 
-/* The slope is an entropy wave plus a weak wave of the normal field. Both neighbours continue the
- * entropy wave at `share` of its slope. Only it exceeds the threshold, so only it is cut. */
+/* A change of the density alone, or in an isothermal gas a twist of v and B in an Alfven wave. */
+static struct plain_state simple_wave(const struct scheme *scheme, struct plain_state s, int axis)
+{
+    struct plain_state wave = {0};
+    if (scheme->eos.isothermal) {
+        const int y = tangent_axis(axis, 0), z = tangent_axis(axis, 1);
+        const double size = hypot(s.u[B_X + y], s.u[B_X + z]);
+        wave.u[B_X + y] = size > 0.0 ? -0.4 * s.u[B_X + z] / size : 0.0;
+        wave.u[B_X + z] = size > 0.0 ? 0.4 * s.u[B_X + y] / size : 0.4;
+        for (int j = 0; j < 3; j++)
+            wave.u[MOM_X + j] = sqrt(s.u[RHO]) * wave.u[B_X + j];
+        return wave;
+    }
+    wave.u[RHO] = 0.2 * s.u[RHO];
+    for (int j = 0; j < 3; j++) {
+        wave.u[MOM_X + j] = 0.2 * s.u[MOM_X + j];
+        wave.u[ENERGY] += 0.1 * s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO];
+    }
+    return wave;
+}
+
+/* The slope is one strong wave plus a weak wave of the normal field. Both neighbours continue the
+ * strong one at `share` of its slope. Only it exceeds the threshold, so only it is cut. */
 static void check_characteristic_limiter(struct kernel_case *c)
 {
     const struct basis *basis = &c->scheme.basis;
@@ -123,26 +172,25 @@ static void check_characteristic_limiter(struct kernel_case *c)
     if (basis->order == 1)
         return;
     c->scheme.solenoidal = false;
+    c->scheme.variables -= c->scheme.scalars;
+    c->scheme.scalars = 0;
+    c->layout.cell_size = scheme_cell_size(&c->scheme);
     fill_batch(c, 1e-4);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const double share = 0.5 * (lane % 4) - 0.25; /* the last lane needs no limiting */
         struct plain_cell cell = cell_of(c, before.w, lane);
         const struct plain_state s = plain_mean(&c->scheme, &cell);
-        struct plain_state entropy = {{0.2 * s.u[RHO]}}, weak = {0};
-        for (int j = 0; j < 3; j++) {
-            entropy.u[MOM_X + j] = 0.2 * s.u[MOM_X + j];
-            entropy.u[ENERGY] += 0.1 * s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO];
-        }
+        struct plain_state strong = simple_wave(&c->scheme, s, axis), weak = {0};
         weak.u[B_X + axis] = 0.004;
-        weak.u[ENERGY] = 0.004 * s.u[B_X + axis];
+        weak.u[ENERGY] = c->scheme.eos.isothermal ? 0.0 : 0.004 * s.u[B_X + axis];
         expected[lane] = cell;
         for (int row = 0; row < c->scheme.variables; row++) {
             const int w = row * basis->modes + 1 + axis;
-            cell.w[w] = (entropy.u[row] + weak.u[row]) / sqrt(3.0);
+            cell.w[w] = (strong.u[row] + weak.u[row]) / sqrt(3.0);
             expected[lane].w[w] =
-                (fmin(1.0, fmax(0.0, share)) * entropy.u[row] + weak.u[row]) / sqrt(3.0);
-            *neighbour_mean(c, 2 * axis, row, lane) = s.u[row] - share * entropy.u[row];
-            *neighbour_mean(c, 2 * axis + 1, row, lane) = s.u[row] + 2.0 * entropy.u[row];
+                (fmin(1.0, fmax(0.0, share)) * strong.u[row] + weak.u[row]) / sqrt(3.0);
+            *neighbour_mean(c, 2 * axis, row, lane) = s.u[row] - share * strong.u[row];
+            *neighbour_mean(c, 2 * axis + 1, row, lane) = s.u[row] + 2.0 * strong.u[row];
         }
         if (share < 1.0)
             drop_curvature(&c->scheme, &expected[lane]);
@@ -153,7 +201,36 @@ static void check_characteristic_limiter(struct kernel_case *c)
         assert_lane_is(c, lane, &expected[lane], 1e-12);
 }
 
-/* The least density, or pressure, over the cell's and the faces' points. */
+/* How far the density lies above what the floor and the speed limit ask of it. The waves' speed is
+ * taken with the pressure's tangent plane at the mean, found here by a difference. */
+static double density_margin(const struct scheme *scheme, struct plain_state s,
+                             struct plain_state mean)
+{
+    struct plain_state ahead = mean, behind = mean;
+    for (int row = 0; row < scheme->variables; row++) {
+        ahead.u[row] += 1e-5 * (s.u[row] - mean.u[row]);
+        behind.u[row] -= 1e-5 * (s.u[row] - mean.u[row]);
+    }
+    double stiffness =
+        scheme->eos.gamma *
+        (plain_pressure(mean, scheme->eos) +
+         (plain_pressure(ahead, scheme->eos) - plain_pressure(behind, scheme->eos)) / 2e-5);
+    double needed = scheme->density_floor;
+    for (int j = 0; j < 3; j++) {
+        stiffness += s.u[B_X + j] * s.u[B_X + j];
+        needed = fmax(needed, fabs(s.u[MOM_X + j]) * scheme->slowness);
+    }
+    return s.u[RHO] - fmax(needed, stiffness * scheme->slowness * scheme->slowness);
+}
+
+static double margin(const struct scheme *scheme, struct plain_state s, struct plain_state mean,
+                     bool pressure)
+{
+    return pressure ? plain_pressure(s, scheme->eos) - scheme->pressure_floor
+                    : density_margin(scheme, s, mean);
+}
+
+/* The least margin of the density, or of the pressure, over the cell's and the faces' points. */
 static double least_value(const struct scheme *scheme, const struct plain_cell *cell,
                           int split_face, bool pressure)
 {
@@ -167,7 +244,7 @@ static double least_value(const struct scheme *scheme, const struct plain_cell *
                 if (sub >= 0)
                     plain_shrink_to_subface(face / 2, sub, point.xi);
                 const struct plain_state s = plain_evaluate(scheme, cell, point.xi);
-                least = fmin(least, pressure ? plain_pressure(s, scheme->gamma) : s.u[RHO]);
+                least = fmin(least, margin(scheme, s, plain_mean(scheme, cell), pressure));
             }
     return least;
 }
@@ -177,33 +254,34 @@ static bool plain_positivity(const struct scheme *scheme, struct plain_cell *cel
     const struct plain_state s = plain_mean(scheme, cell);
     bool changed = false;
     for (int pressure = 0; pressure < 2; pressure++) {
-        const double mean = pressure ? plain_pressure(s, scheme->gamma) : s.u[RHO];
-        const double floor = pressure ? scheme->pressure_floor : scheme->density_floor;
+        const double mean = margin(scheme, s, s, pressure);
         const double least = least_value(scheme, cell, split_face, pressure);
-        changed |= least < floor;
-        for (int w = 0; least < floor && w < scheme_cell_size(scheme); w++)
-            cell->w[w] *= w % scheme->basis.modes ? (mean - floor) / (mean - least) : 1.0;
+        changed |= least < 0.0;
+        for (int w = 0; least < 0.0 && w < scheme_cell_size(scheme); w++)
+            cell->w[w] *= w % scheme->basis.modes ? mean / (mean - least) : 1.0;
     }
     return changed;
 }
 
 static void check_positivity(struct kernel_case *c)
 {
-    c->scheme.density_floor = c->scheme.pressure_floor = 0.01;
+    c->scheme.density_floor = 0.01;
+    c->scheme.pressure_floor = c->scheme.eos.isothermal ? 0.0 : 0.01;
     for (int trial = 0; trial < 4; trial++) {
         const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions);
         unsigned split_faces[MAX_FACES] = {0};
         split_faces[face] = 0x55;
+        c->scheme.slowness = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 0.3 * pow(3.0, trial));
         const unsigned lanes = c->kernels->limit_positivity(&c->scheme, after.w, split_faces);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             const int split_face = lane % 2 ? -1 : face;
             struct plain_cell cell = cell_of(c, before.w, lane);
             assert_int_equal(lanes >> lane & 1, plain_positivity(&c->scheme, &cell, split_face));
-            assert_lane_is(c, lane, &cell, 1e-11);
+            assert_lane_is(c, lane, &cell, trial % 2 ? 1e-8 : 1e-11);
             cell = cell_of(c, after.w, lane);
-            assert_true(least_value(&c->scheme, &cell, split_face, false) > 0.00999);
-            assert_true(least_value(&c->scheme, &cell, split_face, true) > 0.00999);
+            assert_true(least_value(&c->scheme, &cell, split_face, false) > -1e-8);
+            assert_true(least_value(&c->scheme, &cell, split_face, true) > -1e-8);
         }
     }
 }
@@ -214,6 +292,7 @@ static void check_screens(struct kernel_case *c)
     static const unsigned all_split[MAX_FACES] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
     int cleared[2] = {0}, limited[2] = {0};
     for (int trial = 0; c->scheme.basis.order > 1 && trial < 120; trial++) {
+        c->scheme.slowness = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 1e-4 * pow(1.12, trial));
         layout_fill_last_batch(c->layout, after.w, 1); /* one lane alone is the sharpest test */
         struct inspection found;
@@ -236,27 +315,34 @@ static void check_screens(struct kernel_case *c)
 static void check_floors(struct kernel_case *c)
 {
     const ptrdiff_t row = (ptrdiff_t)c->scheme.basis.modes * c->layout.lanes;
+    const bool is_ideal = !c->scheme.eos.isothermal;
     struct inspection found;
     fill_batch(c, 0.01);
     before.w[RHO * row] = -0.5;
-    before.w[ENERGY * row + 1] = -1.0;
+    if (is_ideal)
+        before.w[ENERGY * row + 1] = -1.0;
     after = before;
     c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
-    assert_int_equal(found.floored, 3);
+    assert_int_equal(found.floored, is_ideal ? 3 : 1);
+    assert_int_equal(found.too_thin, 1);
     assert_int_equal(found.invalid, 0);
-    const struct plain_cell cold = cell_of(c, after.w, 1);
     assert_near(after.w[RHO * row], 1e-8, 0.0);
     assert_near(after.w[MOM_Y * row], 0.0, 0.0);
     assert_near(after.w[MOM_Y * row + 1], before.w[MOM_Y * row + 1], 0.0);
-    assert_near(plain_pressure(plain_mean(&c->scheme, &cold), 1.4), 1e-8, 1e-14);
     assert_near(found.floor_mass[0], 0.5 + 1e-8, 1e-15);
     assert_near(found.floor_energy[0], 0.0, 0.0);
     assert_near(found.floor_mass[1], 0.0, 0.0);
-    assert_near(found.floor_energy[1], after.w[ENERGY * row + 1] + 1.0, 1e-14);
+    for (int s = scheme_gas_rows(&c->scheme); s < c->scheme.variables; s++)
+        assert_near(after.w[s * row] / 1e-8, before.w[s * row] / -0.5, 1e-14);
+    if (is_ideal) {
+        const struct plain_cell cold = cell_of(c, after.w, 1);
+        assert_near(plain_pressure(plain_mean(&c->scheme, &cold), c->scheme.eos), 1e-8, 1e-14);
+        assert_near(found.floor_energy[1], after.w[ENERGY * row + 1] + 1.0, 1e-14);
+    }
 
     c->scheme.positivity = false;
     c->kernels->inspect(&c->scheme, before.w, cell_sizes(CELL_SIZE), &found);
-    assert_int_equal(found.invalid, 3);
+    assert_int_equal(found.invalid, is_ideal ? 3 : 1);
     assert_int_equal(found.floored, 0);
 }
 
@@ -281,10 +367,14 @@ static void check_signal_speeds(struct kernel_case *c)
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_cell cell = cell_of(c, after.w, lane);
         const struct plain_state s = plain_mean(&c->scheme, &cell);
-        double speed2 = 1.4 * plain_pressure(s, 1.4) / s.u[RHO], helicity = 0.0, sum = 0.0,
+        const struct eos eos = c->scheme.eos;
+        double energy = plain_pressure(s, eos) / (eos.isothermal ? 1.0 : eos.gamma - 1.0);
+        double speed2 = eos.gamma * plain_pressure(s, eos) / s.u[RHO], helicity = 0.0, sum = 0.0,
                most = 0.0;
         for (int j = 0; j < 3; j++) {
             speed2 += s.u[B_X + j] * s.u[B_X + j] / s.u[RHO];
+            energy +=
+                0.5 * (s.u[B_X + j] * s.u[B_X + j] + s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO]);
             helicity += s.u[B_X + j] * s.u[MOM_X + j] / s.u[RHO];
         }
         for (int axis = 0; axis < c->scheme.basis.dimensions; axis++) {
@@ -294,8 +384,7 @@ static void check_signal_speeds(struct kernel_case *c)
         }
         assert_near(found.crossing_rate[lane], sum / 0.5, 1e-12);
         assert_near(found.fastest[lane], most, 1e-12);
-        assert_near(found.powell_rate[lane], fabs(divergence[lane] * helicity) / s.u[ENERGY],
-                    1e-12);
+        assert_near(found.powell_rate[lane], fabs(divergence[lane] * helicity) / energy, 1e-12);
     }
 }
 

@@ -116,7 +116,7 @@ static void check_labels(int64_t batch, const struct cell_batch *cells, void *co
 static void neighbours_and_plans_match_brute_force(void **unused)
 {
     (void)unused;
-    static struct scheme scheme = {.variables = PSI, .powell_state = POWELL_INTERPOLATED};
+    static struct scheme scheme = {.variables = ENERGY + 1, .powell_state = POWELL_INTERPOLATED};
     for (uint64_t trial = 0, seed = 2; trial < TRIALS; trial++) {
         struct tree tree;
         struct domain domain;

@@ -71,7 +71,8 @@ static struct cell_batch solve_faces(const struct kernel_case *c, face_kernel *k
     for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++)
         solve_face(c, face, kernel);
     return (struct cell_batch){(double *)around.pool, cell_sizes(CELL_SIZE),
-                               (double *)around.records, around.record_offsets};
+                               (double *)around.records, around.record_offsets,
+                               (double *)around.pool + layout_batch_offset(c->layout, 2)};
 }
 
 /* One quadrature point of a cell's face, as the cell sees it. */
@@ -117,7 +118,8 @@ static int sample_faces(const struct kernel_case *c, int lane, struct face_sampl
 }
 
 /* Powell's q averaged along the line in primitive variables from a to b, by Simpson's rule. */
-static struct plain_state powell_between(struct plain_state a, struct plain_state b)
+static struct plain_state powell_between(const struct scheme *scheme, struct plain_state a,
+                                         struct plain_state b)
 {
     struct plain_state q = {0};
     for (int step = 0; step <= 2; step++)
@@ -127,7 +129,7 @@ static struct plain_state powell_between(struct plain_state a, struct plain_stat
             const double field = (1.0 - t) * a.u[B_X + j] + t * b.u[B_X + j];
             q.u[MOM_X + j] += weight * field;
             q.u[B_X + j] += weight * v;
-            q.u[ENERGY] += weight * v * field;
+            q.u[ENERGY] += scheme->eos.isothermal ? 0.0 : weight * v * field;
         }
     return q;
 }
@@ -142,6 +144,19 @@ static void add_to_rate(const struct scheme *scheme, struct plain_state term, do
     }
 }
 
+/* Gravity, and the damping of psi. */
+static struct plain_state plain_sources(const struct scheme *scheme, struct plain_state s)
+{
+    struct plain_state source = {0};
+    for (int j = 0; j < 3; j++) {
+        source.u[MOM_X + j] = s.u[RHO] * scheme->gravity[j];
+        source.u[ENERGY] += scheme->eos.isothermal ? 0.0 : s.u[MOM_X + j] * scheme->gravity[j];
+    }
+    if (scheme_cleans(scheme))
+        source.u[scheme_psi_row(scheme)] = -scheme->cleaning_damping * s.u[scheme_psi_row(scheme)];
+    return source;
+}
+
 static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
 {
     const struct scheme *scheme = &c->scheme;
@@ -153,8 +168,8 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
         for (int axis = 0; axis < scheme->basis.dimensions; axis++)
             add_to_rate(scheme, plain_flux(scheme, s, axis), 2.0 * points[q].weight, points[q].xi,
                         axis, &rate);
-        const struct plain_state damping = {.u[PSI] = -scheme->cleaning_damping * s.u[PSI]};
-        add_to_rate(scheme, damping, CELL_SIZE * points[q].weight, points[q].xi, -1, &rate);
+        add_to_rate(scheme, plain_sources(scheme, s), CELL_SIZE * points[q].weight, points[q].xi,
+                    -1, &rate);
     }
     static struct face_sample samples[MAX_FACES * MAX_SUBFACES * MAX_FACE_POINTS];
     const struct plain_state mean = plain_mean(scheme, &cell);
@@ -165,8 +180,8 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
         if (!scheme_cleans(scheme))
             add_to_rate(scheme,
                         scheme->powell_state == POWELL_CELL_MEAN
-                            ? powell_between(mean, mean)
-                            : powell_between(s->own, s->solved.state),
+                            ? powell_between(scheme, mean, mean)
+                            : powell_between(scheme, s->own, s->solved.state),
                         -jump * s->weight, s->xi, -1, &rate);
     }
     return rate;
@@ -182,10 +197,11 @@ static void check_one_stage(struct kernel_case *c)
     c->kernels->advance(&c->scheme, &cells, &output, 1, divergence);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_cell u = cell_of(c, cells.weights, lane),
-                                base = cell_of(c, output.base, lane);
+                                base = cell_of(c, output.base, lane),
+                                source = cell_of(c, cells.sources, lane);
         struct plain_cell next = plain_rate(c, lane);
         for (int w = 0; w < c->layout.cell_size; w++)
-            next.w[w] = 0.7 * u.w[w] + 0.3 * base.w[w] + 0.01 * next.w[w];
+            next.w[w] = 0.7 * u.w[w] + 0.3 * base.w[w] + 0.01 * (next.w[w] + source.w[w]);
         layout_put_cell(c->layout, expected.w, lane, next.w);
     }
     if (c->scheme.solenoidal)
@@ -223,7 +239,7 @@ static void check_lane_measures(const struct kernel_case *c, int lane,
         interior += points[q].weight * fabs(plain_divergence(scheme, &cell, points[q].xi)) * 2.0 /
                     CELL_SIZE;
         density = fmin(density, s.u[RHO]);
-        pressure = fmin(pressure, plain_pressure(s, scheme->gamma));
+        pressure = fmin(pressure, plain_pressure(s, scheme->eos));
     }
     static struct face_sample samples[MAX_FACES * MAX_SUBFACES * MAX_FACE_POINTS];
     double jumps = 0.0, outflow = 0.0;
@@ -286,6 +302,27 @@ static void check_traces(struct kernel_case *c)
     }
 }
 
+static void check_points(struct kernel_case *c)
+{
+    static alignas(64) double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
+    static struct batch back;
+    const int lanes = c->layout.lanes;
+    struct plain_point points[MAX_POINTS];
+    const int count = plain_points(&c->scheme.basis, -1, points);
+    fill_surroundings(c, false);
+    c->kernels->to_points(&c->scheme, around.pool[0].w, c->scheme.variables, values);
+    c->kernels->to_modes(&c->scheme, values, c->scheme.variables, back.w);
+    const struct plain_cell cell = cell_of(c, around.pool[0].w, 1);
+    for (int q = 0; q < count; q++) {
+        const struct plain_state s = plain_evaluate(&c->scheme, &cell, points[q].xi);
+        for (int row = 0; row < c->scheme.variables; row++)
+            assert_near(values[(row * count + q) * lanes + 1], s.u[row], 1e-13);
+    }
+    for (int w = 0; w < c->layout.cell_size * lanes; w++)
+        assert_near(back.w[w], around.pool[0].w[w], 1e-13);
+}
+
+KERNEL_TEST(points_match_the_cell_and_give_it_back, check_points)
 KERNEL_TEST(stage_matches_the_weak_form, check_stage)
 KERNEL_TEST(measures_match_their_definitions, check_measures)
 KERNEL_TEST(traces_match_the_cell, check_traces)
@@ -293,6 +330,7 @@ KERNEL_TEST(traces_match_the_cell, check_traces)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(points_match_the_cell_and_give_it_back),
         cmocka_unit_test(stage_matches_the_weak_form),
         cmocka_unit_test(measures_match_their_definitions),
         cmocka_unit_test(traces_match_the_cell),

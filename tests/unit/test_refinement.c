@@ -95,7 +95,7 @@ static void uniform_flow_stays_uniform_on_random_trees(void **unused)
         start(trial, "periodic");
         struct plain_cell exact = {0};
         double mean[MAX_ROWS];
-        gas_to_conserved(gas_from_numbers(&config.problem.state), config.physics.gamma, mean);
+        gas_to_conserved(&solver.scheme, gas_from_numbers(config.problem.state.value), mean);
         for (ptrdiff_t row = RHO; row <= ENERGY; row++)
             exact.w[row * solver.scheme.basis.modes] = mean[row];
         struct error error = {0};
@@ -150,9 +150,7 @@ static void linear_density_survives_remeshing_and_is_seen_at_scale(void **unused
         set_linear_density();
         for (int round = 0; round < ROUNDS; round++)
             change_mesh(wish_of, round);
-        neighbour_means_note_all(domain, solver.registers[0]);
-        neighbour_means_start(domain, solver.registers[0]);
-        halo_finish(&domain->halo);
+        neighbour_means_exchange(domain, solver.registers[0]);
         const int64_t lanes = domain->layout.lanes;
         for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
             double means[MAX_FACES * MAX_ROWS * MAX_LANES];

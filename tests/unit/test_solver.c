@@ -2,10 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/cgroup.h"
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/base/text.h"
+#include "src/io/files.h"
 #include "src/solver/stage.h"
 #include "src/solver/step.h"
+#include "src/solver/step_size.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 
@@ -47,7 +51,9 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
         for (int step = 0; step < 20; step++) {
             const double time_step = step_courant(&config, solver.survey.crossing_rate.value);
             for (int stage = 0; stage < solver.integrator->stages; stage++)
-                assert_near(largest_divergence(stage_run(&solver, stage, time_step)), 0.0, 1e-14);
+                assert_near(largest_divergence(stage_run(
+                                &solver, stage, (struct span){time_step, solver.time + time_step})),
+                            0.0, 1e-14);
             assert_true(step_take(&solver, INFINITY, &error));
             limited += solver.survey.limited_cells;
         }
@@ -95,6 +101,51 @@ static void exact_sums_lose_nothing(void **unused)
     assert_true(isnan(exact_sum_value(&sum)));
 }
 
-PARALLEL_MAIN(cmocka_unit_test(cells_are_divergence_free_after_every_stage),
+static void stages_know_their_times(void **unused)
+{
+    (void)unused;
+    static const double third[] = {0.0, 1.0, 0.5, 1.0};
+    static const double fourth[] = {0.0, 0.39175222700392, 0.58607968896779, 0.47454236302687,
+                                    0.93501063100924};
+    for (int stage = 0; stage < COUNT_OF(third); stage++)
+        assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK3), stage), third[stage],
+                    0.0);
+    for (int stage = 0; stage < COUNT_OF(fourth); stage++)
+        assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK4), stage), fourth[stage],
+                    1e-9);
+}
+
+static void the_least_limit_of_any_enclosing_cgroup_holds(void **unused)
+{
+    (void)unused;
+    static const char *const files[][2] = {{"first", "7:cpu:/other\n4:memory:/job\n"},
+                                           {"memory/job/memory.limit_in_bytes", "5000\n"},
+                                           {"second", "0::/job/step\n"},
+                                           {"job/memory.max", "3000\n"},
+                                           {"job/step/memory.max", "max\n"}};
+    char root[] = "cgroup_XXXXXX";
+    assert_non_null(mkdtemp(root));
+    char *paths[COUNT_OF(files)];
+    struct error error = {0};
+    for (int i = 0; i < COUNT_OF(files); i++) {
+        paths[i] = text_format("%s/%s", root, files[i][0]);
+        assert_true(files_make_directory(paths[i], &error) && remove(paths[i]) == 0 &&
+                    files_write_text(paths[i], files[i][1], &error));
+    }
+    assert_near(cgroup_memory_limit(paths[0], root), 5000.0, 0.0);
+    assert_near(cgroup_memory_limit(paths[2], root), 3000.0, 0.0);
+    assert_true(isinf(cgroup_memory_limit(paths[2], "nowhere")));
+    for (int i = 0; i < COUNT_OF(files); i++) {
+        for (char *end = strchr(paths[i], '\0'); end; end = strrchr(paths[i], '/')) {
+            *end = '\0';
+            remove(paths[i]);
+        }
+        free(paths[i]);
+    }
+}
+
+PARALLEL_MAIN(cmocka_unit_test(stages_know_their_times),
+              cmocka_unit_test(the_least_limit_of_any_enclosing_cgroup_holds),
+              cmocka_unit_test(cells_are_divergence_free_after_every_stage),
               cmocka_unit_test(nan_on_one_rank_stops_all_and_keeps_the_state),
               cmocka_unit_test(exact_sums_lose_nothing))

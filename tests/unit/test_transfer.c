@@ -93,12 +93,12 @@ static void check_wild_parents(struct kernel_case *c)
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_cell parent = cell_of(c, parents.w, lane);
         struct plain_state rest = plain_mean(&c->scheme, &parent);
-        const double density = rest.u[RHO], pressure = plain_pressure(rest, c->scheme.gamma);
+        const double density = rest.u[RHO], pressure = plain_pressure(rest, c->scheme.eos);
         for (int child = 0; child < count; child++) {
             const struct plain_cell own = child_of(c, child, lane);
             const struct plain_state mean = plain_mean(&c->scheme, &own);
             assert_true(mean.u[RHO] > 0.0999 * density);
-            assert_true(plain_pressure(mean, c->scheme.gamma) > 0.0999 * pressure);
+            assert_true(plain_pressure(mean, c->scheme.eos) > 0.0999 * pressure);
             if (c->scheme.solenoidal)
                 assert_near(plain_divergence(&c->scheme, &own, (double[]){0.1, 0.7, -0.9}), 0.0,
                             1e-12);

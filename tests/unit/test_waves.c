@@ -7,7 +7,7 @@
 static struct plain_state jacobian_times(const struct scheme *scheme, struct plain_state s,
                                          struct plain_state du)
 {
-    const double h = 1e-6;
+    const double h = 1e-6, has_energy = !scheme->eos.isothermal;
     struct plain_state above = s, below = s, product;
     for (int row = 0; row < MAX_ROWS; row++) {
         above.u[row] += h * du.u[row];
@@ -21,24 +21,24 @@ static struct plain_state jacobian_times(const struct scheme *scheme, struct pla
         const double v = s.u[MOM_X + j] / s.u[RHO];
         product.u[MOM_X + j] += s.u[B_X + j] * du.u[B_X];
         product.u[B_X + j] += v * du.u[B_X];
-        product.u[ENERGY] += v * s.u[B_X + j] * du.u[B_X];
+        product.u[ENERGY] += has_energy * v * s.u[B_X + j] * du.u[B_X];
     }
     if (scheme_cleans(scheme)) { /* B_x is not advected, and psi exchanges its magnetic energy */
-        const double change = du.u[PSI] - s.u[MOM_X] / s.u[RHO] * du.u[B_X];
-        product.u[B_X] = du.u[PSI];
-        product.u[ENERGY] += s.u[B_X] * change;
+        const double change = du.u[scheme_psi_row(scheme)] - s.u[MOM_X] / s.u[RHO] * du.u[B_X];
+        product.u[B_X] = du.u[scheme_psi_row(scheme)];
+        product.u[ENERGY] += has_energy * s.u[B_X] * change;
     }
     return product;
 }
 
 static double wave_speed(const struct scheme *scheme, struct plain_state s, int wave)
 {
-    const double fast = plain_fast_speed(s, 0, scheme->gamma);
+    const double fast = plain_fast_speed(s, 0, scheme->eos);
     const double alfven = fabs(s.u[B_X]) / sqrt(s.u[RHO]);
     const double slow =
-        sqrt(scheme->gamma * plain_pressure(s, scheme->gamma) / s.u[RHO]) * alfven / fast;
-    const double relative[] = {-fast, -alfven, -slow, 0.0, slow, alfven, fast, 0.0, 0.0};
-    if (wave >= DIVERGENCE && scheme_cleans(scheme))
+        sqrt(scheme->eos.gamma * plain_pressure(s, scheme->eos) / s.u[RHO]) * alfven / fast;
+    const double relative[] = {-fast, -alfven, -slow, slow, alfven, fast, 0.0, 0.0};
+    if ((wave == DIVERGENCE || wave == scheme_psi_row(scheme)) && scheme_cleans(scheme))
         return wave == DIVERGENCE ? -scheme->cleaning_speed : scheme->cleaning_speed;
     return s.u[MOM_X] / s.u[RHO] + relative[wave];
 }
@@ -51,11 +51,11 @@ static void check_wave(const struct scheme *scheme, const struct plain_state *st
     waves_compose(waves, &amplitude, &change);
     waves_decompose(waves, &change, &recovered);
     for (int lane = 0; lane < VEC_LANES; lane++) {
-        struct plain_state du;
-        for (int row = 0; row < MAX_ROWS; row++)
+        struct plain_state du = {0};
+        for (int row = 0; row < scheme_gas_rows(scheme); row++)
             du.u[row] = change.row[row][lane];
         const struct plain_state product = jacobian_times(scheme, states[lane], du);
-        for (int row = 0; row < scheme->variables; row++) {
+        for (int row = 0; row < scheme_gas_rows(scheme); row++) {
             assert_near(recovered.row[row][lane], row == wave, 1e-12);
             assert_near(product.u[row], wave_speed(scheme, states[lane], wave) * du.u[row], 1e-5);
         }
@@ -71,12 +71,12 @@ static void check_waves(struct kernel_case *c)
             states[lane] = random_state(c);
             if (trial % 2 && states[lane].u[B_Y] == 0.0) /* near a degeneracy, not on it */
                 states[lane].u[B_Y] = pow(10.0, -random_below(&c->seed, 170));
-            for (int row = 0; row < MAX_ROWS; row++)
+            for (int row = 0; row < MAX_GAS_ROWS; row++)
                 mean.row[row][lane] = states[lane].u[row];
         }
         struct waves waves;
         waves_init(&waves, &c->scheme, &mean);
-        for (int wave = 0; wave < c->scheme.variables; wave++)
+        for (int wave = 0; wave < scheme_gas_rows(&c->scheme); wave++)
             check_wave(&c->scheme, states, &waves, wave);
     }
 }

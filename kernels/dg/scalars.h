@@ -1,0 +1,20 @@
+/* Passive scalars. A cell holds rho s, and every operation keeps a uniform s uniform. */
+#pragma once
+
+#include "kernels/physics/state.h"
+
+/* Fills the scalars' rows of a record: the mass flux times the upwind s. `left` and `right` are the
+ * gas at the face's points. */
+void scalars_cross_faces(const struct scheme *scheme, int axis, const vec *const cells[2],
+                         const struct point *left, const struct point *right,
+                         const struct point *flux, vec *record) PER_ISA(scalars_cross_faces);
+
+/* dx d(rho s)/dt, with the first scalar first. */
+void scalars_rate(const struct scheme *scheme, const vec *weights,
+                  const vec *const records[MAX_FACES], vec *rate) PER_ISA(scalars_rate);
+
+/* Limits the slopes of s, after the limiter has changed the density in the lanes `gas_limited`.
+ * Returns the lanes that changed. */
+vec_mask scalars_limit(const struct scheme *scheme, vec *weights, const vec *old_density,
+                       vec_mask gas_limited, vec threshold, const vec *neighbour_means)
+    PER_ISA(scalars_limit);

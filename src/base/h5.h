@@ -1,0 +1,61 @@
+/* Small steps of the HDF5 library. Each returns false or a negative id on failure, prints nothing,
+ * and accepts a negative id, so a sequence needs only one check. */
+#pragma once
+
+#include <hdf5.h>
+#include <stdint.h>
+
+#include "src/base/error.h"
+
+/* Call before MPI starts. HDF5 then cleans up neither at exit nor when MPI ends, which would crash
+ * on a file that it had failed to close. */
+void h5_start(void);
+
+/* These two are for one rank alone. A new file has checksums on its metadata. */
+hid_t h5_create(const char *path);
+hid_t h5_open_to_read(const char *path, struct error *error);
+
+/* Opens an existing file on all ranks together. */
+hid_t h5_open_parallel(const char *path, unsigned mode);
+
+/* Creates or overwrites an attribute of the group or dataset `object`; "/" is the file's own. A
+ * `count` of 0 writes a scalar. */
+bool h5_write_attribute(hid_t file, const char *object, const char *name, hid_t type, int count,
+                        const void *values);
+bool h5_write_names(hid_t file, const char *name, int count, const char *const *names);
+
+/* Returns how many numbers it read, or -1 if there are more than `room`. */
+int h5_read_attribute(hid_t file, const char *object, const char *name, hid_t type, int room,
+                      void *values);
+
+bool h5_write_text(hid_t file, const char *name, const char *text);
+
+/* NULL unless it is one string of at most `limit` bytes. The caller frees it. */
+char *h5_read_text(hid_t file, const char *name, int64_t limit);
+
+/* Creates a contiguous dataset with its place in the file fixed, and fills it if `values` is not
+ * NULL. */
+bool h5_create_array(hid_t file, const char *name, hid_t type, int rank, const hsize_t *shape,
+                     const void *values);
+
+/* The rank is -1 if there is no such dataset, or it is a null one. Gives the first four sizes. */
+struct h5_shape {
+    int rank;
+    H5T_class_t kind;
+    int64_t size[4];
+};
+
+struct h5_shape h5_dataset_shape(hid_t file, const char *name);
+
+/* Reads a whole dataset, whose shape the caller has checked. */
+bool h5_read_array(hid_t file, const char *name, hid_t type, void *values);
+
+/* Reads a box of an open dataset into the corner of a cube of `side` doubles along each axis. */
+bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int64_t side,
+                 double *values);
+
+/* Collective. These move `count` rows, possibly none, from row `first` on. */
+bool h5_write_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
+                   const void *values);
+bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
+                  void *values);

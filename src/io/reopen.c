@@ -1,0 +1,107 @@
+#include "src/io/reopen.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "src/base/comm.h"
+#include "src/io/files.h"
+#include "src/io/table.h"
+
+/* What the source's name says it is, or a kind of RESULT_KINDS. */
+static struct result name_of(const struct source *source)
+{
+    const char *slash = strrchr(source->path, '/');
+    struct result result;
+    return result_parse(slash ? slash + 1 : source->path, &result)
+               ? result
+               : (struct result){.kind = RESULT_KINDS};
+}
+
+static struct streams streams_of(const struct source *source)
+{
+    if (source->header.has_restart)
+        return source->header.restart.streams;
+    struct streams streams = {0};
+    for (enum stream s = 0; s < STREAMS; s++) {
+        streams.step[s] = -1;
+        streams.time[s] = source->header.time;
+    }
+    if (name_of(source).kind == RESULT_SNAPSHOT) {
+        streams.count[STREAM_SNAPSHOT] = name_of(source).number + 1;
+        streams.step[STREAM_SNAPSHOT] = source->header.step;
+    }
+    return streams;
+}
+
+/* Returns whether the history goes on. If not, it starts afresh, and the old one is put aside. */
+static bool prepare_directory(struct outputs *outputs, const struct solver *solver,
+                              const struct streams *streams, const char *home, struct error *error)
+{
+    const struct config *config = solver->config;
+    char *old = result_path(home, (struct result){.kind = RESULT_HISTORY});
+    char *new = result_path(config->output.directory, (struct result){.kind = RESULT_HISTORY});
+    char *names = outputs_history_names(solver);
+    const int64_t length = table_length_until(old, names, streams->step[STREAM_HISTORY],
+                                              streams->time[STREAM_HISTORY]);
+    if (files_are_same(home, config->output.directory))
+        directory_rewind(config, solver->step, streams, length < 0 && access(old, F_OK) == 0,
+                         error);
+    else
+        directory_claim(config, &outputs->lock, error);
+    if (!failed(error) && length >= 0)
+        files_copy(old, new, length, error);
+    free(names);
+    free(new);
+    free(old);
+    return length >= 0;
+}
+
+static bool has_new_parameters(const struct source *source, const struct config *config)
+{
+    struct config moved = source->config;
+    memcpy(moved.output.directory, config->output.directory, sizeof moved.output.directory);
+    char *const texts[] = {config_text(&moved), config_text(config)};
+    const bool differ = strcmp(texts[0], texts[1]) != 0;
+    free(texts[0]);
+    free(texts[1]);
+    return differ;
+}
+
+bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct source *source,
+                    const char *home, struct error *error)
+{
+    const struct config *config = solver->config;
+    const bool is_home = comm_max(comm_is_root() && files_are_same(home, config->output.directory));
+    const bool projects = restore_projects(source, config);
+    if (projects && !is_home) /* it seeds a run of its own */
+        return outputs_begin(outputs, solver, error);
+
+    struct streams streams = streams_of(source);
+    const bool has_history =
+        comm_max(comm_is_root() && prepare_directory(outputs, solver, &streams, home, error));
+    if (!comm_agree(error))
+        return false;
+    if (!has_history) {
+        streams.count[STREAM_HISTORY] = 0;
+        streams.step[STREAM_HISTORY] = -1;
+    }
+    outputs_continue(outputs, solver, &streams, &source->config);
+    outputs->checkpoint_step = solver->step;
+    if (projects) {
+        outputs->streams.step[STREAM_SNAPSHOT] = -1;
+        outputs->next[STREAM_SNAPSHOT] = solver->time;
+    } else if (is_home && solver->step > 0 && name_of(source).kind == RESULT_SNAPSHOT) {
+        outputs->checkpoint_step = -1; /* the run may have died before this step's checkpoint */
+    }
+    if (!outputs_write(outputs, solver, false, error))
+        return false;
+
+    /* So that `resume DIRECTORY` finds this state and these parameters, whatever happens next. */
+    if (!projects && (!is_home || has_new_parameters(source, config)) &&
+        !outputs_checkpoint(outputs, solver, RESULT_STOP, error))
+        return false;
+    if (comm_is_root() && outputs_write_parameters(config, error))
+        directory_prune(config, false, error);
+    return comm_agree(error);
+}

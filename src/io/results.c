@@ -1,0 +1,86 @@
+#include "src/io/results.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "src/base/text.h"
+#include "src/io/files.h"
+
+static const struct {
+    const char *start, *end;
+    int digits;         /* 0 if there is no number */
+    enum stream stream; /* that counts them, or STREAMS */
+} NAMES[RESULT_KINDS] = {
+    [RESULT_PARAMETERS] = {"parameters", ".ini", 0, STREAMS},
+    [RESULT_HISTORY] = {"history", ".csv", 0, STREAMS},
+    [RESULT_SUMMARY] = {"summary", ".json", 0, STREAMS},
+    [RESULT_SNAPSHOT] = {"snapshot_", ".h5", 5, STREAM_SNAPSHOT},
+    [RESULT_CHECKPOINT] = {"checkpoint_", ".h5", 10, STREAMS},
+    [RESULT_STOP] = {"checkpoint_", "_stop.h5", 10, STREAMS},
+};
+
+bool result_is_later(struct result result, int64_t step, const struct streams *streams)
+{
+    const enum stream stream = NAMES[result.kind].stream;
+    return result_is_checkpoint(result)
+               ? result.number > step
+               : stream < STREAMS && result.number >= streams->count[stream];
+}
+
+char *result_path(const char *directory, struct result result)
+{
+    /* A precision of 0 prints the number 0 as nothing. */
+    return text_format("%s/%s%.*" PRId64 "%s%s", directory, NAMES[result.kind].start,
+                       NAMES[result.kind].digits, result.number, NAMES[result.kind].end,
+                       result.is_unfinished ? UNFINISHED_ENDING : "");
+}
+
+bool result_parse(const char *name, struct result *result)
+{
+    const char *digits = name + strcspn(name, "0123456789");
+    const int64_t number = digits > name && digits[-1] == '_' ? strtoll(digits, NULL, 10) : 0;
+    bool matches = false;
+    for (int n = 0; !matches && n < 2 * RESULT_KINDS; n++) {
+        *result = (struct result){n / 2, NAMES[n / 2].digits ? number : 0, n % 2};
+        char *path = result_path("", *result);
+        matches = strcmp(path + 1, name) == 0;
+        free(path);
+    }
+    return matches;
+}
+
+static int compare_results(const void *first, const void *second)
+{
+    const struct result *a = first, *b = second;
+    if (a->number != b->number)
+        return a->number > b->number ? -1 : 1;
+    return (int)b->kind - (int)a->kind;
+}
+
+result_list results_in(const char *directory)
+{
+    result_list results = {0};
+    DIR *listing = opendir(directory);
+    struct result result;
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        if (result_parse(entry->d_name, &result))
+            *LIST_APPEND(results) = result;
+    if (listing)
+        closedir(listing);
+    if (results.count > 0)
+        qsort(results.items, (size_t)results.count, sizeof result, compare_results);
+    return results;
+}
+
+bool result_delete(const char *directory, struct result result, struct error *error)
+{
+    char *path = result_path(directory, result);
+    if (unlink(path) != 0 && errno != ENOENT)
+        fail_on_file(error, "delete", path);
+    free(path);
+    return !failed(error);
+}

@@ -1,0 +1,48 @@
+/* The names of the files in a run's directory. One rank. */
+#pragma once
+
+#include "src/base/memory.h"
+#include "src/io/header.h"
+
+enum result_kind {
+    RESULT_PARAMETERS,
+    RESULT_HISTORY,
+    RESULT_SUMMARY,
+    RESULT_SNAPSHOT,
+    RESULT_CHECKPOINT, /* numbered by step */
+    RESULT_STOP,       /* a checkpoint that was made to stop at */
+    RESULT_KINDS
+};
+
+struct result {
+    enum result_kind kind;
+    int64_t number;     /* of the kinds that have one */
+    bool is_unfinished; /* left behind by a run that was killed */
+};
+
+typedef LIST_OF(struct result) result_list;
+
+static inline bool result_is_checkpoint(struct result result)
+{
+    return result.kind == RESULT_CHECKPOINT || result.kind == RESULT_STOP;
+}
+
+static inline bool result_is_state(struct result result)
+{
+    return !result.is_unfinished &&
+           (result.kind == RESULT_SNAPSHOT || result_is_checkpoint(result));
+}
+
+/* Whether a run writes it after it has reached `step` and written `streams`. */
+bool result_is_later(struct result result, int64_t step, const struct streams *streams);
+
+/* The caller frees it. */
+char *result_path(const char *directory, struct result result);
+
+/* False for any other name. */
+bool result_parse(const char *name, struct result *result);
+
+/* The highest numbers come first. A missing directory is empty. The caller frees the items. */
+result_list results_in(const char *directory);
+
+bool result_delete(const char *directory, struct result result, struct error *error);

@@ -1,0 +1,39 @@
+#include "src/io/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/text.h"
+
+char *table_line(table_row row, bool names)
+{
+    struct text line;
+    FILE *stream = text_open(&line);
+    for (int64_t c = 0; c < row.count; c++) {
+        if (names)
+            fputs(row.items[c].name, stream);
+        else
+            fprintf(stream, "%.17g", row.items[c].value);
+        fputc(c + 1 < row.count ? ',' : '\n', stream);
+    }
+    return text_close(&line);
+}
+
+int64_t table_length_until(const char *path, const char *names, int64_t step, double time)
+{
+    FILE *file = fopen(path, "rb");
+    char *line = NULL;
+    size_t room = 0;
+    int64_t length = -1;
+    if (file && getline(&line, &room, file) > 0 && strcmp(line, names) == 0)
+        for (ssize_t read; length < 0 && (read = getline(&line, &room, file)) > 0;) {
+            char *rest = NULL;
+            if (strtoll(line, &rest, 10) == step && *rest == ',' &&
+                strtod(rest + 1, NULL) == time && line[read - 1] == '\n')
+                length = ftello(file);
+        }
+    if (file)
+        fclose(file);
+    free(line);
+    return length;
+}

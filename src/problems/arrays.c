@@ -1,0 +1,176 @@
+/* The user's own state, as arrays in an HDF5 file. A thread holds only a few tiles of them. */
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/base/h5.h"
+#include "src/base/machine.h"
+#include "src/base/memory.h"
+#include "src/problems/problem.h"
+
+enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };
+
+struct tile {
+    int64_t corner[3];
+    double values[GAS_NUMBERS][TILE_SIZE];
+};
+
+struct arrays {
+    hid_t file, dataset[GAS_NUMBERS]; /* negative where the variable is uniform */
+    double uniform[GAS_NUMBERS];
+    int tiles;
+    struct tile *tile[]; /* [thread][parity along each axis], so that neighbours stay together */
+};
+
+static bool is_needed(const struct setup *setup, int n)
+{
+    return n < GAS_STATE_NUMBERS + setup->scheme->scalars &&
+           (n != GAS_PRESSURE || !setup->scheme->eos.isothermal);
+}
+
+static bool check_shape(struct setup *setup, const char *name, struct h5_shape shape,
+                        struct error *error)
+{
+    const struct grid *grid = setup->grid;
+    const char *path = setup->settings->file;
+    if (shape.rank != grid->dimensions)
+        return fail(error, STATUS_BAD_INPUT, "%s: %s has %d axes, but mesh.cells has %d", path,
+                    name, shape.rank, grid->dimensions);
+    for (int axis = 0; axis < shape.rank; axis++) {
+        const int64_t size = shape.size[axis];
+        if (size < 1 || size > grid_max_extent(1) ||
+            size * grid->cells[0] != shape.size[0] * grid->cells[axis])
+            return fail(error, STATUS_BAD_INPUT,
+                        "%s: the shape of %s must be in the proportions of mesh.cells, with x as "
+                        "the first axis",
+                        path, name);
+        if (setup->texels[axis] && setup->texels[axis] != size)
+            return fail(error, STATUS_BAD_INPUT, "%s: %s differs in shape from the other arrays",
+                        path, name);
+        setup->texels[axis] = size;
+    }
+    return true;
+}
+
+static bool open_variable(struct setup *setup, int n, struct error *error)
+{
+    struct arrays *arrays = setup->data;
+    const char *path = setup->settings->file;
+    const char *name = GAS_NAMES[n];
+    if (H5Lexists(arrays->file, name, H5P_DEFAULT) <= 0)
+        return (n != 0 && n != GAS_PRESSURE) ||
+               fail(error, STATUS_BAD_INPUT, "%s has no dataset called %s", path, name);
+    const struct h5_shape shape = h5_dataset_shape(arrays->file, name);
+    if (shape.rank < 0 || (shape.kind != H5T_FLOAT && shape.kind != H5T_INTEGER))
+        return fail(error, STATUS_BAD_INPUT, "%s: %s is not an array of real numbers", path, name);
+    if (shape.rank == 0)
+        return h5_read_array(arrays->file, name, H5T_NATIVE_DOUBLE, &arrays->uniform[n]) ||
+               fail(error, STATUS_FILE_ERROR, "cannot read %s from %s", name, path);
+    arrays->dataset[n] = H5Dopen2(arrays->file, name, H5P_DEFAULT);
+    return check_shape(setup, name, shape, error);
+}
+
+static herr_t warn_if_unused(hid_t group, const char *name, const H5L_info_t *link, void *context)
+{
+    (void)group, (void)link;
+    const struct setup *setup = context;
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        if (is_needed(setup, n) && strcmp(name, GAS_NAMES[n]) == 0)
+            return 0;
+    comm_warn("%s: %s is not a variable of this run, and is unused", setup->settings->file, name);
+    return 0;
+}
+
+static bool open_file(struct setup *setup, bool needs_state, struct error *error)
+{
+    if (!needs_state)
+        return true;
+    const int tiles = MAX_CHILDREN * machine_threads();
+    struct arrays *arrays = allocate(1, sizeof *arrays + (size_t)tiles * sizeof(struct tile *));
+    setup->data = arrays;
+    arrays->tiles = tiles;
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        arrays->dataset[n] = H5I_INVALID_HID;
+    arrays->file = h5_open_to_read(setup->settings->file, error);
+    for (int n = 0; n < GAS_NUMBERS && !failed(error); n++)
+        if (is_needed(setup, n))
+            open_variable(setup, n, error);
+    if (!failed(error))
+        H5Literate(arrays->file, H5_INDEX_NAME, H5_ITER_INC, NULL, warn_if_unused, setup);
+    return !failed(error);
+}
+
+static void close_file(struct setup *setup)
+{
+    struct arrays *arrays = setup->data;
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        H5Dclose(arrays->dataset[n]);
+    H5Fclose(arrays->file);
+    for (int t = 0; t < arrays->tiles; t++)
+        free(arrays->tile[t]);
+    free(arrays);
+}
+
+static void read_tile(const struct setup *setup, struct tile *tile)
+{
+    const struct arrays *arrays = setup->data;
+    const int dimensions = setup->grid->dimensions;
+    const int64_t side = 1 << TILE_BITS / dimensions;
+    int64_t count[3] = {0};
+    for (int axis = 0; axis < dimensions; axis++) {
+        const int64_t remaining = setup->texels[axis] - tile->corner[axis];
+        count[axis] = remaining < side ? remaining : side;
+    }
+#pragma omp critical(lodestone_hdf5)
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        if (arrays->dataset[n] >= 0 &&
+            !h5_read_box(arrays->dataset[n], tile->corner, count, side, tile->values[n]))
+            fail(setup->fault, STATUS_FILE_ERROR,
+                 "cannot read %s from %s; it is damaged, or compressed by a filter that this HDF5 "
+                 "lacks",
+                 GAS_NAMES[n], setup->settings->file);
+}
+
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
+{
+    (void)offset;
+    struct arrays *arrays = setup->data;
+    const struct grid *grid = setup->grid;
+    const int bits = TILE_BITS / grid->dimensions;
+    int64_t corner[3] = {0};
+    int64_t within = 0;
+    int slot = MAX_CHILDREN * omp_get_thread_num();
+    for (int axis = 0; setup->texels[0] && axis < grid->dimensions; axis++) {
+        const double count = (double)setup->texels[axis];
+        const double share =
+            (x[axis] - grid->lower[axis]) / (grid->upper[axis] - grid->lower[axis]);
+        const int64_t texel = (int64_t)fmin(fmax(share * count, 0.0), count - 1.0);
+        corner[axis] = texel >> bits << bits;
+        within = within << bits | (texel - corner[axis]);
+        slot += (int)(texel >> bits & 1) << axis;
+    }
+    struct tile *tile = arrays->tile[slot];
+    if (!tile || memcmp(tile->corner, corner, sizeof corner) != 0) {
+        tile = arrays->tile[slot] = tile ? tile : allocate(1, sizeof *tile);
+        memcpy(tile->corner, corner, sizeof corner);
+        read_tile(setup, tile);
+    }
+    struct lodestone_gas gas = {0};
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        *gas_number(&gas, n) =
+            arrays->dataset[n] >= 0 ? tile->values[n][within] : arrays->uniform[n];
+    return gas;
+}
+
+const struct problem problem_arrays = {
+    .name = "arrays",
+    .summary = "your own state, as arrays in an HDF5 file",
+    .min_dimensions = 1,
+    .is_users_own = true,
+    .defaults = UNIT_BOX_DEFAULTS,
+    .state = state,
+    .open = open_file,
+    .close = close_file,
+};

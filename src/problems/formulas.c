@@ -1,0 +1,215 @@
+#include "src/problems/formulas.h"
+
+#include <ctype.h>
+#include <muParserDLL.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+#include "src/base/memory.h"
+
+/* The constants come first, each of which may use those before it. */
+enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS };
+
+/* One thread's parsers, and the variables that they read. */
+struct workspace {
+    double x[3], value[EXPRESSIONS];
+    muParserHandle_t parser[EXPRESSIONS]; /* NULL where the value does not depend on x */
+};
+
+struct formulas {
+    const struct problem_settings *settings;
+    bool is_used[MAX_CONSTANTS];
+    int threads;
+    struct workspace workspace[];
+};
+
+static bool is_name_character(char c)
+{
+    return isalnum((unsigned char)c) || c == '_';
+}
+
+/* Rewrites x**2 and 1d-3, as Python and Fortran have them, in place. */
+static void respell(char *text)
+{
+    for (bool in_name = false; *text; text++) {
+        const bool follows_number = !in_name && (isdigit((unsigned char)*text) || *text == '.');
+        if (text[0] == '*' && text[1] == '*')
+            memcpy(text, "^ ", 2); /* NOLINT(bugprone-not-null-terminated-result) */
+        if (follows_number && (text[1] == 'd' || text[1] == 'e')) {
+            *++text = 'e';
+            continue;
+        }
+        in_name = is_name_character(*text) && !follows_number;
+    }
+}
+
+/* muParser would take a lone = as an order to change a variable. */
+static bool assigns(const char *text)
+{
+    for (const char *c = strchr(text, '='); c; c = strchr(c + 1, '='))
+        if (c[1] == '=')
+            c++;
+        else if (c == text || !strchr("<>!", c[-1]))
+            return true;
+    return false;
+}
+
+static void define_names(const struct formulas *formulas, struct workspace *space, int expression)
+{
+    static const char *const axes[] = {"x", "y", "z"};
+    muParserHandle_t parser = space->parser[expression];
+    mupClearConst(parser); /* its own _pi has only 13 digits */
+    mupDefineConst(parser, "pi", M_PI);
+    for (int axis = 0; axis < 3; axis++)
+        mupDefineVar(parser, axes[axis], &space->x[axis]);
+    for (int c = 0; c < formulas->settings->constant_count && c < expression; c++)
+        mupDefineVar(parser, formulas->settings->constants[c].name, &space->value[c]);
+}
+
+/* Notes which constants an expression uses, and tells whether it depends on the position. */
+static bool trace_uses(struct formulas *formulas, const struct workspace *space, int expression)
+{
+    bool varies = false;
+    for (int n = mupGetExprVarNum(space->parser[expression]); n > 0; n--) {
+        const char *name = NULL;
+        double *variable = NULL;
+        mupGetExprVar(space->parser[expression], (unsigned)n - 1, &name, &variable);
+        int c = 0;
+        while (c < MAX_CONSTANTS && variable != &space->value[c])
+            c++;
+        if (c < MAX_CONSTANTS)
+            formulas->is_used[c] = true;
+        varies = varies || c == MAX_CONSTANTS || space->parser[c];
+    }
+    return varies;
+}
+
+/* muParser 2.3.3 overruns its buffer if it words a message about a long formula. */
+static const char *word_error(muParserHandle_t parser, const char *text)
+{
+    static char message[100];
+    if (strlen(text) < 1000)
+        return mupGetErrorMsg(parser);
+    const size_t position = (size_t)mupGetErrorPos(parser);
+    snprintf(message, sizeof message, "it goes wrong at \"%.40s\"",
+             position < strlen(text) ? text + position : "its end");
+    return message;
+}
+
+/* Gives NULL, or what is wrong. */
+static const char *compile(struct formulas *formulas, struct workspace *space, int expression,
+                           const char *text)
+{
+    if (assigns(text))
+        return "a lone = has no meaning here; compare with ==";
+    if (strchr(text, '"'))
+        return "a formula cannot hold quotes";
+    muParserHandle_t parser = space->parser[expression] = mupCreate(muBASETYPE_FLOAT);
+    if (!parser)
+        comm_abort("out of memory for a formula");
+    define_names(formulas, space, expression);
+    char *spelled = copy_text(text);
+    respell(spelled);
+    mupSetExpr(parser, spelled);
+    free(spelled);
+    int results = 0;
+    const double *values = mupEvalMulti(parser, &results);
+    if (mupError(parser))
+        return word_error(parser, text);
+    if (results != 1)
+        return "a comma stands outside any function; write decimals with a point";
+    space->value[expression] = values[0];
+    if (!trace_uses(formulas, space, expression)) {
+        mupRelease(parser);
+        space->parser[expression] = NULL;
+    } else {
+        mupEval(parser); /* listing the variables undid the compiling, which is not thread-safe */
+    }
+    return NULL;
+}
+
+static const char *text_of(const struct problem_settings *settings, int expression)
+{
+    if (expression >= MAX_CONSTANTS)
+        return settings->formula[expression - MAX_CONSTANTS];
+    return expression < settings->constant_count ? settings->constants[expression].formula : NULL;
+}
+
+static void describe(const struct problem_settings *settings, int expression, const char *cause,
+                     struct formula_fault *fault)
+{
+    const int formula = expression - MAX_CONSTANTS;
+    if (formula < 0)
+        snprintf(fault->key, sizeof fault->key, "constants.%s",
+                 settings->constants[expression].name);
+    else if (formula < FORMULA_POTENTIAL)
+        snprintf(fault->key, sizeof fault->key, "problem.%s", GAS_NAMES[formula]);
+    else
+        snprintf(fault->key, sizeof fault->key, "problem.a_%c", 'x' + formula - FORMULA_POTENTIAL);
+    snprintf(fault->message, sizeof fault->message, "cannot read the formula of %s: %.300s",
+             fault->key, cause);
+}
+
+struct formulas *formulas_open(const struct problem_settings *settings, struct formula_fault *fault)
+{
+    const int threads = machine_threads();
+    struct formulas *formulas =
+        allocate(1, sizeof *formulas + (size_t)threads * sizeof *formulas->workspace);
+    formulas->settings = settings;
+    formulas->threads = threads;
+    for (int thread = 0; thread < threads; thread++)
+        for (int e = 0; e < EXPRESSIONS; e++) {
+            const char *text = text_of(settings, e);
+            const char *cause =
+                text ? compile(formulas, &formulas->workspace[thread], e, text) : NULL;
+            if (cause) {
+                describe(settings, e, cause, fault);
+                formulas_close(formulas);
+                return NULL;
+            }
+        }
+    return formulas;
+}
+
+void formulas_close(struct formulas *formulas)
+{
+    for (int thread = 0; formulas && thread < formulas->threads; thread++)
+        for (int e = 0; e < EXPRESSIONS; e++)
+            if (formulas->workspace[thread].parser[e])
+                mupRelease(formulas->workspace[thread].parser[e]);
+    free(formulas);
+}
+
+void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
+                       double *values)
+{
+    if (count == 0)
+        return;
+    struct workspace *space = (struct workspace *)&formulas->workspace[omp_get_thread_num()];
+    memcpy(space->x, x, sizeof space->x);
+    for (int c = 0; c < formulas->settings->constant_count; c++)
+        if (space->parser[c])
+            space->value[c] = mupEval(space->parser[c]);
+    for (int i = 0, e = MAX_CONSTANTS + first; i < count; i++, e++)
+        if (formulas->settings->formula[first + i])
+            values[i] = space->parser[e] ? mupEval(space->parser[e]) : space->value[e];
+}
+
+double formulas_constant(struct formulas *formulas, const char *name, double fallback)
+{
+    for (int c = 0; c < formulas->settings->constant_count; c++)
+        if (strcmp(formulas->settings->constants[c].name, name) == 0) {
+            formulas->is_used[c] = true;
+            return formulas->workspace[0].value[c];
+        }
+    return fallback;
+}
+
+bool formulas_use_constant(const struct formulas *formulas, int constant)
+{
+    return formulas->is_used[constant];
+}

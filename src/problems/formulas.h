@@ -1,0 +1,26 @@
+/* The user's formulas and constants, compiled by muParser. */
+#pragma once
+
+#include "src/base/error.h"
+#include "src/problems/settings.h"
+
+struct formulas;
+
+struct formula_fault {
+    char key[64];
+    char message[512];
+};
+
+/* Compiles a copy for each thread. NULL if a formula is wrong. */
+struct formulas *formulas_open(const struct problem_settings *settings,
+                               struct formula_fault *fault);
+void formulas_close(struct formulas *formulas);
+
+/* Evaluates `count` formulas from `first` on. One that is not set leaves its value alone. */
+void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
+                       double *values);
+
+/* A constant's value at the origin, or `fallback`. It then counts as used. */
+double formulas_constant(struct formulas *formulas, const char *name, double fallback);
+
+bool formulas_use_constant(const struct formulas *formulas, int constant);

@@ -1,0 +1,73 @@
+#include "src/problems/gas.h"
+
+_Static_assert((int)MAX_SCALARS == (int)LODESTONE_MAX_SCALARS, "plug-ins see every scalar");
+
+const char *const GAS_NAMES[GAS_NUMBERS] = {
+    "rho",      "v_x",      "v_y",      "v_z",      "pressure", "b_x",      "b_y",      "b_z",
+    "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7", "scalar_8",
+};
+
+double *gas_number(struct lodestone_gas *gas, int n)
+{
+    if (n >= GAS_STATE_NUMBERS)
+        return &gas->scalars[n - GAS_STATE_NUMBERS];
+    if (n >= GAS_PRESSURE)
+        return n == GAS_PRESSURE ? &gas->pressure : &gas->b[n - GAS_PRESSURE - 1];
+    return n == 0 ? &gas->rho : &gas->v[n - 1];
+}
+
+struct lodestone_gas gas_from_numbers(const double *numbers)
+{
+    const double *n = numbers;
+    return (struct lodestone_gas){n[0], {n[1], n[2], n[3]}, n[4], {n[5], n[6], n[7]}, {0}};
+}
+
+static double square(const double a[3])
+{
+    return a[0] * a[0] + a[1] * a[1] + a[2] * a[2];
+}
+
+static double non_thermal_energy(const struct lodestone_gas *gas)
+{
+    return 0.5 * (gas->rho * square(gas->v) + square(gas->b));
+}
+
+void gas_to_conserved(const struct scheme *scheme, struct lodestone_gas gas, double *row)
+{
+    row[RHO] = gas.rho;
+    for (int axis = 0; axis < 3; axis++) {
+        row[MOM_X + axis] = gas.rho * gas.v[axis];
+        row[B_X + axis] = gas.b[axis];
+    }
+    if (!scheme->eos.isothermal)
+        row[ENERGY] = gas.pressure / (scheme->eos.gamma - 1.0) + non_thermal_energy(&gas);
+    if (scheme_cleans(scheme))
+        row[scheme_psi_row(scheme)] = 0.0;
+    for (int s = 0; s < scheme->scalars; s++)
+        row[scheme_gas_rows(scheme) + s] = gas.rho * gas.scalars[s];
+}
+
+struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const double *row)
+{
+    const struct eos eos = scheme->eos;
+    struct lodestone_gas gas = {.rho = row[RHO]};
+    for (int axis = 0; axis < 3; axis++) {
+        gas.v[axis] = row[MOM_X + axis] / gas.rho;
+        gas.b[axis] = row[B_X + axis];
+    }
+    gas.pressure = eos.isothermal ? eos.sound_squared * gas.rho
+                                  : (eos.gamma - 1.0) * (row[ENERGY] - non_thermal_energy(&gas));
+    for (int s = 0; s < scheme->scalars; s++)
+        gas.scalars[s] = row[scheme_gas_rows(scheme) + s] / gas.rho;
+    return gas;
+}
+
+int gas_find_fault(struct lodestone_gas gas)
+{
+    for (int n = 0; n < GAS_NUMBERS; n++) {
+        const double value = *gas_number(&gas, n);
+        if (!isfinite(value) || (value <= 0.0 && (n == 0 || n == GAS_PRESSURE)))
+            return n;
+    }
+    return -1;
+}

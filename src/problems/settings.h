@@ -1,0 +1,40 @@
+/* The [problem] and [constants] sections. */
+#pragma once
+
+#include "src/problems/gas.h"
+
+enum {
+    MAX_PATH_LENGTH = 2048,
+    MAX_FORMULA_LENGTH = 16000,
+    MAX_CONSTANTS = 64,
+    MAX_NAME_LENGTH = 48
+};
+
+/* There is a formula for each of the gas's numbers, then for each component of a potential. */
+enum { FORMULA_POTENTIAL = GAS_NUMBERS, FORMULAS = FORMULA_POTENTIAL + 3 };
+
+/* A parameter that is a list. */
+struct numbers {
+    int count;
+    double value[GAS_STATE_NUMBERS];
+};
+
+struct constant {
+    char name[MAX_NAME_LENGTH + 1];
+    char *formula;
+};
+
+struct problem_settings {
+    int name; /* index into PROBLEMS */
+    struct numbers bulk_velocity;
+    double angle;
+    struct numbers left, right, state;
+    double interface;
+    int axis;
+    double density, inner_pressure, outer_pressure, radius;
+    struct numbers field;
+    char file[MAX_PATH_LENGTH], library[MAX_PATH_LENGTH];
+    char *formula[FORMULAS]; /* NULL for none */
+    int constant_count;
+    struct constant constants[MAX_CONSTANTS];
+};

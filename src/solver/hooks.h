@@ -1,0 +1,17 @@
+/* Calls the problem's hooks at the Gauss points, for the domain's time. */
+#pragma once
+
+#include "src/solver/domain.h"
+
+/* The source term of one batch, laid out like its weights. */
+void hooks_source(const struct domain *domain, int64_t batch, const double *weights,
+                  double *source);
+
+/* Turns a batch of outflow ghosts into what the problem wants beyond `faces`, one for each lane. */
+void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts);
+
+/* The same for the means of one ghost, at the middle of its face. */
+void hooks_boundary_means(const struct domain *domain, struct cell_face face, double *means);
+
+/* Collective. The integrals of the problem's own history columns. */
+void hooks_history(struct domain *domain, const double *state, double *integrals);

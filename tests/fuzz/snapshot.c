@@ -1,0 +1,107 @@
+/* Edits the header and the tree of a small run. Whatever passes the audits must be safe to use.
+ *
+ * The first byte chooses the run, and each further four are one edit: what, where (two), value. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/io/audit.h"
+#include "tests/fuzz/fuzz.h"
+
+enum { RUNS = 3, MOST_CELLS = 512 };
+
+struct file {
+    struct header header;
+    int64_t count;
+    int32_t level[MOST_CELLS];
+    int64_t index[MOST_CELLS * MAX_DIMENSIONS];
+};
+
+static struct config configs[RUNS];
+static struct solver solvers[RUNS];
+
+static void write_tree(struct file *file, const struct grid *grid, const struct leaf *leaves)
+{
+    for (int64_t n = 0; n < file->count; n++) {
+        int64_t index[MAX_DIMENSIONS];
+        leaf_index(grid, leaves[n], index);
+        file->level[n] = (int32_t)leaves[n].level;
+        memcpy(&file->index[n * grid->dimensions], index, (size_t)grid->dimensions * sizeof *index);
+    }
+}
+
+static struct file file_of_run(int run)
+{
+#define RUN(cells) "[problem] name=uniform\n[amr] levels=4\n[scheme] order=2\n[mesh] cells=" cells
+    static const char *const texts[RUNS] = {RUN("5"), RUN("3 2\nboundary=outflow"), RUN("2 1 1")};
+    struct solver *solver = &solvers[run];
+    struct error error = {0};
+    if (!solver->config && !(config_parse(&configs[run], "case.ini", texts[run], strlen(texts[run]),
+                                          (struct overrides){0}, &error) &&
+                             solver_init(solver, &configs[run], &error)))
+        abort();
+    struct file file = {
+        header_of(solver, &(struct streams){0}), solver->domain.mesh.count, {0}, {0}};
+    write_tree(&file, &configs[run].grid, solver->domain.mesh.leaves);
+    return file;
+}
+
+/* With no regard for the balance. */
+static void split(struct file *file, const struct grid *grid, int64_t n)
+{
+    struct leaf leaves[MOST_CELLS];
+    const int children = grid_children(grid);
+    if (file->count + children > MOST_CELLS || file->level[n] >= grid->levels ||
+        audit_leaves(grid, file->level, file->index, file->count, leaves))
+        return;
+    memmove(&leaves[n + children], &leaves[n + 1], (size_t)(file->count - n - 1) * sizeof *leaves);
+    for (int child = children - 1; child >= 0; child--)
+        leaves[n + child] = leaf_child(grid, leaves[n], child);
+    file->count += children - 1;
+    for (int d = 0; d < CELL_DATASETS; d++)
+        file->header.shape[d].size[0] = file->count;
+    write_tree(file, grid, leaves);
+}
+
+static void use(const struct file *file, const struct solver *original)
+{
+    const int64_t count = file->header.shape[CELL_LEVEL].size[0];
+    const struct grid *grid = &original->config->grid;
+    if (count > MOST_CELLS)
+        return;
+    struct leaf *leaves = allocate(count, sizeof *leaves);
+    const char *fault = audit_leaves(grid, file->level, file->index, count, leaves);
+    struct mesh mesh;
+    mesh_init(&mesh, grid, leaves, count);
+    if (fault || audit_tree(&mesh)) {
+        mesh_free(&mesh);
+        return;
+    }
+    static struct solver solver;
+    solver = (struct solver){.config = original->config, .scheme = original->scheme};
+    solver_set_mesh(&solver, mesh);
+    if (file->header.has_restart)
+        header_apply(&file->header, &solver);
+    solver_append_place(&solver, solver.survey.powell_rate.cell, &(struct error){0});
+    header_of(&solver, &file->header.restart.streams);
+    domain_free(&solver.domain);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const int run = size > 0 ? data[0] % RUNS : 0;
+    struct file file = file_of_run(run);
+    for (size_t n = 1; n + 4 <= size; n += 4) {
+        const size_t where = data[n + 1] + 256U * data[n + 2];
+        if (data[n] % 4 == 0)
+            ((uint8_t *)&file.header)[where % sizeof file.header] = data[n + 3];
+        else if (data[n] % 4 == 1)
+            ((uint8_t *)file.level)[where % ((size_t)file.count * 4)] = data[n + 3];
+        else if (data[n] % 4 == 2)
+            ((uint8_t *)file.index)[where % ((size_t)file.count * 24)] = data[n + 3];
+        else
+            split(&file, &configs[run].grid, (int64_t)where % file.count);
+    }
+    if (!audit_header(&file.header, &configs[run]))
+        use(&file, &solvers[run]);
+    return 0;
+}
