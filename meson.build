@@ -23,6 +23,7 @@ libm = compiler.find_library('m', required: false)
 openmp = dependency('openmp')
 inih = dependency('inih')
 muparser = dependency('muparser', include_type: 'system')
+fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')
 libdl = compiler.find_library('dl', required: false)
 

@@ -28,7 +28,7 @@ need_packages() {
 # Installs what the program needs to build, and any further packages given.
 need_build_packages() {
     need_packages gcc libc6-dev meson ninja-build pkg-config mpich libmpich-dev \
-        libhdf5-mpich-dev libinih-dev libmuparser-dev zlib1g-dev "$@"
+        libhdf5-mpich-dev libinih-dev libmuparser-dev libfftw3-dev zlib1g-dev "$@"
 }
 
 # Makes the virtual environment .venv match tests/requirements.txt, and puts it on the PATH.

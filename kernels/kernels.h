@@ -7,6 +7,7 @@
 
 #include <stdint.h>
 
+#include "kernels/force.h"
 #include "kernels/scheme.h"
 
 enum { MAX_LANES = 8 };
@@ -60,7 +61,7 @@ struct inspection {
 };
 
 struct signal_speeds {
-    double crossing_rate[MAX_LANES]; /* sum over the axes of (|v| + c) / dx */
+    double crossing_rate[MAX_LANES]; /* (|v| + c) / dx, over the axes by their overlap */
     double fastest[MAX_LANES];       /* largest |v| + c of any axis */
     double powell_rate[MAX_LANES];   /* |div B| |v . B| / E */
 };
@@ -136,6 +137,21 @@ struct kernels {
     transfer_kernel *collect; /* copies the cells into one batch */
     transfer_kernel *prolong; /* gives one batch for each child number, with admissible means */
     transfer_kernel *coarsen; /* from `cells` [child][lane], gives the batch of their parents */
+
+    void (*synthesize)(const struct scheme *scheme, const struct force_waves *waves,
+                       float *pattern);
+
+    /* Fills a row for each enum force_moment. */
+    void (*weigh_force)(const struct scheme *scheme, const double *weights,
+                        const struct force *force, const double frame[3],
+                        double moments[][MAX_LANES]);
+
+    /* Adds `force` to the velocity, and to the energy what that costs. */
+    void (*kick)(const struct scheme *scheme, double *weights, const struct force *force);
+
+    /* The means of |curl v|^2 and |curl B|^2, without the jumps on faces. */
+    void (*curls)(const struct scheme *scheme, const double *weights, const double *cell_size,
+                  double *vorticity_squared, double *current_squared);
 
     /* The diagnostic counterparts of face_fluxes and advance. */
     face_kernel *face_jumps;

@@ -22,7 +22,9 @@ endif
 
 per_isa_sources = files(
   'dg/advance.c',
+  'dg/curls.c',
   'dg/faces.c',
+  'dg/force.c',
   'dg/inspect.c',
   'dg/measure.c',
   'dg/points.c',

@@ -42,6 +42,8 @@ struct scheme {
     struct eos eos;
     double gravity[3];
 
+    double axis_overlap; /* how much the slower axes add to the crossing rate */
+
     enum riemann_solver riemann;
     enum normal_field normal_field;
 

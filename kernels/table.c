@@ -22,6 +22,10 @@ const struct kernels kernels = {
     .collect = batch_collect,
     .prolong = batch_prolong,
     .coarsen = batch_coarsen,
+    .synthesize = batch_synthesize,
+    .weigh_force = batch_weigh_force,
+    .kick = batch_kick,
+    .curls = batch_curls,
     .face_jumps = batch_face_jumps,
     .measure = batch_measure,
 };

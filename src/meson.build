@@ -10,6 +10,8 @@ core_sources = files(
   'config/amend.c',
   'config/box.c',
   'config/config.c',
+  'config/courant.c',
+  'config/driving.c',
   'config/encoding.c',
   'config/entries.c',
   'config/keys.c',
@@ -19,10 +21,12 @@ core_sources = files(
   'config/resolve.c',
   'config/suggest.c',
   'config/value.c',
+  'driving/process.c',
   'io/audit.c',
   'io/candidates.c',
   'io/directory.c',
   'io/files.c',
+  'io/force_file.c',
   'io/header.c',
   'io/history.c',
   'io/lock.c',
@@ -33,6 +37,7 @@ core_sources = files(
   'io/results.c',
   'io/slabs.c',
   'io/snapshot.c',
+  'io/spectra.c',
   'io/summary.c',
   'io/table.c',
   'io/watch.c',
@@ -61,6 +66,7 @@ core_sources = files(
   'problems/rotor.c',
   'problems/shock_tube.c',
   'problems/shu_osher.c',
+  'problems/turbulence.c',
   'problems/uniform.c',
   'problems/vortex.c',
   'solver/adapt.c',
@@ -78,6 +84,7 @@ core_sources = files(
   'solver/marking.c',
   'solver/neighbour_means.c',
   'solver/norms.c',
+  'solver/patterns.c',
   'solver/projection.c',
   'solver/remesh.c',
   'solver/sampler.c',
@@ -85,8 +92,14 @@ core_sources = files(
   'solver/stage.c',
   'solver/step.c',
   'solver/step_size.c',
+  'solver/stir.c',
   'solver/survey.c',
   'solver/traces.c',
+  'statistics/flow.c',
+  'statistics/fourier.c',
+  'statistics/lattice.c',
+  'statistics/pdf.c',
+  'statistics/spectrum.c',
 )
 
 cli_sources = files(
@@ -99,7 +112,7 @@ cli_sources = files(
   'cli/run.c',
 )
 
-core_libraries = [kernels, mpi, hdf5, inih, muparser, zlib, libdl, openmp]
+core_libraries = [kernels, mpi, hdf5, inih, muparser, fftw, zlib, libdl, openmp]
 core = declare_dependency(
   link_with: static_library('core', core_sources, dependencies: core_libraries),
   dependencies: core_libraries,

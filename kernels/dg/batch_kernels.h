@@ -44,5 +44,18 @@ transfer_kernel batch_collect PER_ISA(batch_collect);
 transfer_kernel batch_prolong PER_ISA(batch_prolong);
 transfer_kernel batch_coarsen PER_ISA(batch_coarsen);
 
+void batch_synthesize(const struct scheme *scheme, const struct force_waves *waves, float *pattern)
+    PER_ISA(batch_synthesize);
+
+void batch_weigh_force(const struct scheme *scheme, const double *batch, const struct force *force,
+                       const double frame[3], double moments[][MAX_LANES])
+    PER_ISA(batch_weigh_force);
+
+void batch_kick(const struct scheme *scheme, double *batch, const struct force *force)
+    PER_ISA(batch_kick);
+
+void batch_curls(const struct scheme *scheme, const double *batch, const double *cell_size,
+                 double *vorticity_squared, double *current_squared) PER_ISA(batch_curls);
+
 void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
                    struct cell_measures *measures) PER_ISA(batch_measure);

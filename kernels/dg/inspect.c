@@ -179,7 +179,8 @@ void batch_signal_speeds(const struct scheme *scheme, const double *weights,
         sum += flow[axis] + c;
         fastest = vec_max(fastest, flow[axis] + c);
     }
-    vec_store(speeds->crossing_rate, sum / vec_load(cell_size));
+    vec_store(speeds->crossing_rate,
+              (fastest + scheme->axis_overlap * (sum - fastest)) / vec_load(cell_size));
     vec_store(speeds->fastest, fastest);
     const vec energy = scheme->eos.isothermal
                            ? w.pressure + 0.5 * (dot(u.momentum, w.v) + dot(w.b, w.b))

@@ -58,3 +58,15 @@ static inline void vec_store(double *lanes, vec x)
 {
     __builtin_memcpy(lanes, &x, sizeof x);
 }
+
+typedef float narrow_vec __attribute__((vector_size(VEC_LANES * sizeof(float)), aligned(4)));
+
+static inline vec vec_load_floats(const float *lanes)
+{
+    return __builtin_convertvector(*(const narrow_vec *)lanes, vec);
+}
+
+static inline void vec_store_floats(float *lanes, vec x)
+{
+    *(narrow_vec *)lanes = __builtin_convertvector(x, narrow_vec);
+}

@@ -67,7 +67,7 @@ void config_warn_of_idle_keys(const struct config *config)
 {
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         const char *own = problem_default(PROBLEMS[config->problem.name], key->name);
-        if (key->needs && !key->needs->holds(config) &&
+        if (key->needs && key_applies(key, config) && !key->needs->holds(config) &&
             !value_is(key, own ? own : key->fallback, config))
             comm_warn("%s has no effect without %s", key->name, key->needs->text);
     }

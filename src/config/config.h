@@ -7,7 +7,7 @@
 #include "src/base/error.h"
 #include "src/problems/problem.h"
 
-enum { MAX_PARAMETER_BYTES = 1 << 20 };
+enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32 };
 
 enum gas_law { GAS_IDEAL, GAS_ISOTHERMAL };
 
@@ -16,9 +16,11 @@ enum integrator_name {
     INTEGRATOR_RK1,
     INTEGRATOR_RK2,
     INTEGRATOR_RK3,
-    INTEGRATOR_RK4
+    INTEGRATOR_RK4,
+    INTEGRATOR_SSP43
 };
 enum cleaning_basis { CLEANING_LEGENDRE, CLEANING_DIVERGENCE_FREE };
+enum driving_spectrum { DRIVING_PARABOLIC, DRIVING_BAND, DRIVING_POWER_LAW };
 enum refinement_field { FIELD_RHO, FIELD_MOMENTUM, FIELD_ENERGY, FIELD_B };
 
 /* Where a key allows "auto" or "none", that is stored as NaN, -1 or an empty list. */
@@ -70,8 +72,18 @@ struct config {
         double imbalance;
     } amr;
     struct {
+        double mach, power;
+        double solenoidal;
+        enum driving_spectrum spectrum;
+        double slope, k_min, k_max;
+        double correlation_time;
+        int64_t seed;
+        double end;
+    } driving;
+    struct {
         char directory[MAX_PATH_LENGTH];
-        double snapshot_interval, history_interval;
+        double snapshot_interval, history_interval, spectrum_interval;
+        int64_t spectrum_samples;
         int64_t checkpoint_steps;
         double checkpoint_wall;
         bool overwrite;
@@ -83,6 +95,22 @@ struct config {
 
     struct grid grid; /* the mesh section, as the tree wants it */
 };
+
+static inline bool config_is_driven(const struct config *config)
+{
+    return !isnan(config->driving.mach) || !isnan(config->driving.power);
+}
+
+static inline bool config_has_spectra(const struct config *config)
+{
+    return !isnan(config->output.spectrum_interval);
+}
+
+static inline int64_t config_spectrum_samples(const struct config *config)
+{
+    return config->output.spectrum_samples > 0 ? config->output.spectrum_samples
+                                               : config->scheme.order;
+}
 
 /* "section.key=value" arguments, which take precedence over the file. */
 struct overrides {

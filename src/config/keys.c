@@ -22,7 +22,8 @@ DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
 DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
 DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf")
 DEFINE_CHOICES(limiters, "characteristic", "conserved", "none")
-DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4")
+DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43")
+DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b")
 DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")
 
@@ -45,6 +46,10 @@ DEFINE_CONDITION(cleaning, c->scheme.divergence != DIVERGENCE_POWELL,
                  "scheme.divergence = cleaning")
 DEFINE_CONDITION(limiting, c->scheme.limiter != LIMITER_NONE, "a scheme.limiter")
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
+DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
+DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
+                 "driving.spectrum = power_law")
+DEFINE_CONDITION(spectra, config_has_spectra(c), "output.spectrum_interval")
 DEFINE_CONDITION(refining, c->amr.levels > 0, "amr.levels")
 
 /* clang-format off */
@@ -105,6 +110,11 @@ const struct key KEYS[] = {
      ANY_NUMBER, COUNT(3, 3), .problem = "blast"},
     {KEY(problem.state, KEY_REALS, "1 0 0 0 1 0 0 0", "The state: rho v_x v_y v_z p B_x B_y B_z."),
      GAS_STATE, .problem = "uniform"},
+    {KEY(problem.beta, KEY_REAL, "2",
+         "The gas pressure over the magnetic one; none is no field. The field is uniform, along x."),
+     FROM_TO(1e-30, 1e30), OPTIONAL, .problem = "turbulence"},
+    {KEY(problem.turnovers, KEY_REAL, "10", "The length of the run, unless time.end is set."),
+     ABOVE_UP_TO(0, 1e6), .problem = "turbulence"},
     {OWN("rho", 0, "1", "The density.")},
     {OWN("v_x", 1, "0", "The velocity along x.")},
     {OWN("v_y", 2, "0", "The velocity along y.")},
@@ -192,10 +202,11 @@ const struct key KEYS[] = {
          "The least density and pressure, as a share of their initial means."),
      ABOVE_UP_TO(0, 0.1)},
     {KEY(scheme.integrator, KEY_CHOICE, "auto",
-         "The Runge-Kutta scheme; auto matches the order, up to 4."),
+         "The Runge-Kutta scheme; auto matches the order, up to 4. ssp43 is of order 3."),
      .choice = integrators},
-    {KEY(scheme.cfl, KEY_REAL, "0.8", "C in dt = C / (2 order - 1) / sum((|v| + c) / dx)."),
-     ABOVE_UP_TO(0, 10)},
+    {KEY(scheme.cfl, KEY_REAL, "auto",
+         "C in dt = C / (2 order - 1) / sum((|v| + c) / dx); auto is near the stability limit."),
+     ABOVE_UP_TO(0, 10), .unset_word = "auto"},
 
     {KEY(time.end, KEY_REAL, NULL, "The time at which the run ends."), NOT_NEGATIVE},
     {KEY(time.max_steps, KEY_INTEGER, "none", "The step at which the run ends, if that is sooner."),
@@ -230,6 +241,28 @@ const struct key KEYS[] = {
          "Repartition when the fullest rank has this share more cells than the mean."),
      NOT_NEGATIVE, .needs = &refining},
 
+    {KEY(driving.mach, KEY_REAL, "none", "Drives turbulence, and holds it at this rms Mach number."),
+     FROM_TO(1e-6, 1e6), OPTIONAL},
+    {KEY(driving.power, KEY_REAL, "none", "Drives turbulence with this energy per time, in the whole box."),
+     FROM_TO(1e-150, 1e150), OPTIONAL},
+    {KEY(driving.solenoidal, KEY_REAL, "1",
+         "The weight of the force's solenoidal part; its compressive part has one minus this."),
+     FROM_TO(0, 1), .needs = &driven},
+    {KEY(driving.spectrum, KEY_CHOICE, "parabolic", "The shape of the force's spectrum, summed over shells."),
+     .choice = driving_spectra, .needs = &driven},
+    {KEY(driving.slope, KEY_REAL, "-2", "That spectrum's power of k."), FROM_TO(-20, 20), .needs = &power_law},
+    {KEY(driving.k_min, KEY_REAL, "1", "The least driven wave number, in periods per longest side."),
+     FROM_TO(0, MAX_DRIVEN_K), .needs = &driven},
+    {KEY(driving.k_max, KEY_REAL, "3", "The largest driven wave number."),
+     FROM_TO(1, MAX_DRIVEN_K), .needs = &driven},
+    {KEY(driving.correlation_time, KEY_REAL, "auto",
+         "The time in which the force forgets itself; auto is the turnover time."),
+     POSITIVE, .unset_word = "auto", .needs = &driven},
+    {KEY(driving.seed, KEY_INTEGER, "1", "Chooses the random force; it is the same on any mesh."),
+     FROM_TO(0, 1e15), .needs = &driven},
+    {KEY(driving.end, KEY_REAL, "none", "The time at which the driving stops."),
+     NOT_NEGATIVE, OPTIONAL, .needs = &driven},
+
     {KEY(output.directory, KEY_PATH, NULL,
          "Where results go; by default output/NAME for the parameter file NAME.ini.")},
     {KEY(output.snapshot_interval, KEY_REAL, "none",
@@ -238,6 +271,11 @@ const struct key KEYS[] = {
     {KEY(output.history_interval, KEY_REAL, "auto",
          "Simulated time between history rows; auto is a hundredth of the run, 0 every step."),
      NOT_NEGATIVE, .unset_word = "auto"},
+    {KEY(output.spectrum_interval, KEY_REAL, "none", "Simulated time between spectra and density PDFs."),
+     NOT_NEGATIVE, OPTIONAL},
+    {KEY(output.spectrum_samples, KEY_INTEGER, "auto",
+         "A spectrum's samples along each base cell; auto is scheme.order."),
+     FROM_TO(1, 1024), .unset_word = "auto", .needs = &spectra},
     {KEY(output.checkpoint_steps, KEY_INTEGER, "none", "Steps between checkpoints."),
      FROM_TO(0, 1e15), .unset_word = "none"},
     {KEY(output.checkpoint_wall, KEY_DURATION, "3600", "Wall time between checkpoints."),

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "src/config/courant.h"
+
 static bool check_pinned_box(const struct config *config, const struct entries *entries,
                              struct error *error)
 {
@@ -42,7 +44,8 @@ bool refinement_resolve(struct config *config, const struct entries *entries, st
         config->amr.box_level = config->amr.levels;
     if (config->amr.interval < 0)
         config->amr.interval = (int64_t)fmin(
-            1e6, fmax(1.0, floor((double)(2 * config->scheme.order - 1) / config->scheme.cfl)));
+            1e6,
+            fmax(1.0, round((double)(2 * config->scheme.order - 1) / courant_of(config).number)));
     if (config->amr.fields >> FIELD_ENERGY & 1 && config->physics.eos == GAS_ISOTHERMAL)
         return entries_refuse(entries, "amr.fields", error,
                               "amr.fields names energy, which an isothermal gas does not have");

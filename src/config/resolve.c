@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "src/config/box.h"
+#include "src/config/courant.h"
+#include "src/config/driving.h"
 #include "src/config/problem_section.h"
 #include "src/config/refinement.h"
 #include "src/config/value.h"
@@ -27,7 +29,8 @@ static bool apply_defaults(struct config *config, const struct entries *entries,
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         const char *text = problem_default(problem, key->name);
         text = text ? text : key->fallback;
-        if (text && !value_parse(key, text, problem->name, config, error))
+        if (text && (key->type != KEY_FORMULA || key_applies(key, config)) &&
+            !value_parse(key, text, problem->name, config, error))
             return false;
     }
     return true;
@@ -79,10 +82,6 @@ static void default_directory(const char *file, char directory[MAX_PATH_LENGTH])
 
 static void resolve_automatic(struct config *config, const struct entries *entries)
 {
-    if (config->scheme.integrator == INTEGRATOR_AUTO)
-        config->scheme.integrator = config->scheme.order < 4
-                                        ? INTEGRATOR_RK1 + (int)config->scheme.order - 1
-                                        : INTEGRATOR_RK4;
     if (isnan(config->output.history_interval))
         config->output.history_interval = config->time.end / 100.0;
     if (config->output.snapshot_interval == 0.0)
@@ -101,10 +100,14 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     if (!apply_defaults(config, entries, error))
         return false;
     const int own_axes = config->mesh.cells.count;
-    if (!apply_entries(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
+    if (!apply_entries(config, entries, error))
+        return false;
+    if (config->scheme.integrator == INTEGRATOR_AUTO)
+        config->scheme.integrator = courant_best_integrator(config);
+    if (!box_resolve(config, entries, own_axes, error) ||
         !resolve_gravity(config, entries, error) ||
         !problem_section_resolve(config, entries, error) ||
-        !refinement_resolve(config, entries, error))
+        !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error))
         return false;
     resolve_automatic(config, entries);
     return true;

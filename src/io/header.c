@@ -35,6 +35,11 @@ static const struct field {
     FIELD("output_count", streams.count, false),
     FIELD("output_step", streams.step, false),
     FIELD("output_time", streams.time, true),
+    FIELD("log_gain", log_gain, true),
+    FIELD("injected_energy", injected_energy, true),
+    FIELD("force_start", force_start, true),
+    FIELD("force_tick_length", force_tick_length, true),
+    FIELD("force_tick", force_tick, false),
 };
 
 static hid_t type_of(bool is_real)
@@ -74,6 +79,11 @@ static struct restart restart_of(const struct solver *solver, const struct strea
         .retries = solver->retries,
         .is_flooring = solver->is_flooring,
         .streams = *streams,
+        .log_gain = solver->stirring.log_gain,
+        .injected_energy = solver->stirring.injected_energy,
+        .force_start = solver->process.start,
+        .force_tick_length = solver->process.tick_length,
+        .force_tick = solver->process.tick,
     };
     leaf_index(&solver->config->grid, powell.cell, &restart.powell_cell[1]);
     struct exact_sum floors[FLOOR_TOTALS];
@@ -124,6 +134,7 @@ void header_apply(const struct header *header, struct solver *solver)
         solver->survey.powell_rate.cell =
             leaf_at(grid, (int)restart->powell_cell[0], &restart->powell_cell[1]);
     solver->survey.limited_cells = restart->limited_cells;
+    solver->stirring = (struct stirring){restart->log_gain, restart->injected_energy};
     solver->retries = restart->retries;
     solver->is_flooring = restart->is_flooring;
     for (int i = 0; comm_is_root() && i < FLOOR_TOTALS; i++)

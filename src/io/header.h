@@ -7,7 +7,7 @@
 enum { SNAPSHOT_FORMAT_VERSION = 1 };
 
 /* The outputs that are written every so much simulated time. */
-enum stream { STREAM_HISTORY, STREAM_SNAPSHOT, STREAMS };
+enum stream { STREAM_HISTORY, STREAM_SPECTRUM, STREAM_SNAPSHOT, STREAMS };
 
 /* How many of each there have been, and when the last was. */
 struct streams {
@@ -25,6 +25,9 @@ struct restart {
     int64_t limited_cells, retries, is_flooring;
     int64_t floors[FLOOR_TOTALS][EXACT_SUM_DIGITS];
     struct streams streams;
+    double log_gain, injected_energy;
+    double force_start, force_tick_length; /* the length is 0 with no driving */
+    int64_t force_tick;
 };
 
 /* The datasets with one row for each cell. */

@@ -1,8 +1,17 @@
-/* The columns of history.csv. */
+/* history.csv and statistics.csv, which get their rows together. */
 #pragma once
 
-#include "src/io/table.h"
-#include "src/solver/diagnostics.h"
+#include "src/io/results.h"
 
-/* The caller frees the items. */
-table_row history_row(const struct solver *solver, const struct diagnostics *diagnostics);
+enum { HISTORY_TABLES = 2 };
+
+extern const enum result_kind HISTORY_KINDS[HISTORY_TABLES];
+
+/* A table's first line, which the caller frees. NULL if the run has no such table. */
+char *history_names(const struct solver *solver, int table);
+
+/* Collective. Adds a row to each table, after starting those that are not `is_started`. */
+bool history_write(struct solver *solver, bool is_started[HISTORY_TABLES], struct error *error);
+
+/* First rank only. Waits until the rows are on disk, if they can be. */
+void history_sync(const struct config *config);

@@ -57,16 +57,21 @@ void log_banner(const struct config *config, const char *line_start)
     printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
            kernels_select(config->machine.isa)->isa);
-    const double per_cell = (double)estimate_bytes_per_cell(config);
+    if (config_is_driven(config))
+        printf("%s  driving  %s %g, at k = %g to %g\n", line_start,
+               isnan(config->driving.mach) ? "power" : "Mach",
+               isnan(config->driving.mach) ? config->driving.power : config->driving.mach,
+               config->driving.k_min, config->driving.k_max);
+    const double base = (double)grid_base_count(grid);
     char total[SHORT_TEXT], each[SHORT_TEXT];
     printf("%s  memory   about %s (%s per cell)\n", line_start,
-           format_bytes(per_cell * (double)grid_base_count(grid), total),
-           format_bytes(per_cell, each));
+           format_bytes(estimate_bytes(config, base), total),
+           format_bytes(estimate_bytes(config, base) / base, each));
     if (grid->levels > 0) {
-        double most = ldexp((double)grid_base_count(grid), grid->dimensions * grid->levels);
+        double most = ldexp(base, grid->dimensions * grid->levels);
         most = config->amr.max_cells > 0 ? fmin(most, (double)config->amr.max_cells) : most;
         printf("%s  refined  up to level %d: at most %.0f cells and %s\n", line_start, grid->levels,
-               most, format_bytes(per_cell * most, total));
+               most, format_bytes(estimate_bytes(config, most), total));
     }
     printf("%s  output   %s\n", line_start, config->output.directory);
     fflush(stdout);

@@ -5,8 +5,8 @@
 #include "src/base/comm.h"
 #include "src/base/machine.h"
 #include "src/io/files.h"
-#include "src/io/history.h"
 #include "src/io/snapshot.h"
+#include "src/io/spectra.h"
 #include "src/io/watch.h"
 
 /* Times this close, as a share of the interval, are the same time. */
@@ -14,8 +14,10 @@
 
 static double interval_of(const struct config *config, enum stream stream)
 {
-    return stream == STREAM_HISTORY ? config->output.history_interval
-                                    : config->output.snapshot_interval;
+    const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
+                                       [STREAM_SPECTRUM] = config->output.spectrum_interval,
+                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval};
+    return intervals[stream];
 }
 
 /* The first multiple of the interval after `time`; the end, if that is as good as the same. */
@@ -30,50 +32,16 @@ static double next_due(const struct config *config, enum stream stream, double t
     return fabs(next - config->time.end) < SAME_TIME * interval ? config->time.end : next;
 }
 
-static char *path_of(const struct solver *solver, enum result_kind kind, int64_t number)
-{
-    return result_path(solver->config->output.directory, (struct result){kind, number, false});
-}
-
-static char *history_line(const struct solver *solver, const struct diagnostics *diagnostics,
-                          bool names)
-{
-    const table_row row = history_row(solver, diagnostics);
-    char *line = table_line(row, names);
-    free(row.items);
-    return line;
-}
-
-char *outputs_history_names(const struct solver *solver)
-{
-    return history_line(solver, &(struct diagnostics){0}, true);
-}
-
-static bool write_history(struct solver *solver, bool is_first, struct error *error)
-{
-    const struct diagnostics diagnostics = diagnostics_measure(solver);
-    char *path = path_of(solver, RESULT_HISTORY, 0);
-    for (int names = is_first; comm_is_root() && names >= 0 && !failed(error); names--) {
-        char *line = history_line(solver, &diagnostics, names);
-        (names ? files_write_text : files_append_text)(path, line, error);
-        free(line);
-    }
-    free(path);
-    return comm_agree(error);
-}
-
 /* The rows that a state counts on must reach the disk before it does. */
 static bool write_state(struct outputs *outputs, const struct solver *solver,
                         const struct streams *streams, struct result result, struct error *error)
 {
     const double start = machine_clock();
-    char *history = path_of(solver, RESULT_HISTORY, 0);
-    char *path = path_of(solver, result.kind, result.number);
-    if (comm_is_root() && streams->count[STREAM_HISTORY] > 0)
-        files_sync(history, &(struct error){0}); /* the state is worth more than its history */
+    char *path = result_path(solver->config->output.directory, result);
+    if (comm_is_root())
+        history_sync(solver->config);
     snapshot_write(solver, streams, path, error);
     free(path);
-    free(history);
     outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
     return !failed(error);
 }
@@ -86,7 +54,9 @@ static bool write_stream(struct outputs *outputs, struct solver *solver, enum st
     after.step[stream] = solver->step;
     after.time[stream] = solver->time;
     if (stream == STREAM_HISTORY)
-        write_history(solver, number == 0, error);
+        history_write(solver, outputs->has_table, error);
+    else if (stream == STREAM_SPECTRUM)
+        spectra_write(solver, number, error);
     else
         write_state(outputs, solver, &after, (struct result){RESULT_SNAPSHOT, number, false},
                     error);
@@ -113,7 +83,8 @@ bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, en
 bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error)
 {
     for (enum stream s = 0; s < STREAMS && !failed(error); s++)
-        if (outputs->streams.step[s] != solver->step && (last || solver->time >= outputs->next[s]))
+        if ((s != STREAM_SPECTRUM || config_has_spectra(solver->config)) &&
+            outputs->streams.step[s] != solver->step && (last || solver->time >= outputs->next[s]))
             write_stream(outputs, solver, s, error);
     const int64_t steps = solver->config->output.checkpoint_steps;
     const bool is_due =

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/io/directory.h"
+#include "src/io/history.h"
 
 /* Start from {0}, and end by releasing the lock. */
 struct outputs {
@@ -9,6 +10,7 @@ struct outputs {
     double next[STREAMS];                   /* the times at which they are due */
     int64_t checkpoint_step;                /* of the last one */
     double checkpoint_clock, longest_write; /* wall seconds */
+    bool has_table[HISTORY_TABLES];         /* on the first rank */
     struct lock lock;
 };
 
@@ -29,6 +31,5 @@ bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, en
  * step, so no other interval changes the solution. */
 double outputs_next_stop(const struct outputs *outputs, const struct config *config);
 
-/* These are for the first rank only. The first gives a line that the caller frees. */
-char *outputs_history_names(const struct solver *solver);
+/* First rank only. */
 bool outputs_write_parameters(const struct config *config, struct error *error);

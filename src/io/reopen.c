@@ -34,27 +34,38 @@ static struct streams streams_of(const struct source *source)
     return streams;
 }
 
-/* Returns whether the history goes on. If not, it starts afresh, and the old one is put aside. */
-static bool prepare_directory(struct outputs *outputs, const struct solver *solver,
+/* A table that does not lead up to the source starts afresh, and the old one is put aside. */
+static void prepare_directory(struct outputs *outputs, const struct solver *solver,
                               const struct streams *streams, const char *home, struct error *error)
 {
     const struct config *config = solver->config;
-    char *old = result_path(home, (struct result){.kind = RESULT_HISTORY});
-    char *new = result_path(config->output.directory, (struct result){.kind = RESULT_HISTORY});
-    char *names = outputs_history_names(solver);
-    const int64_t length = table_length_until(old, names, streams->step[STREAM_HISTORY],
-                                              streams->time[STREAM_HISTORY]);
+    char *old[HISTORY_TABLES];
+    int64_t length[HISTORY_TABLES];
+    bool drops_table = false;
+    for (int table = 0; table < HISTORY_TABLES; table++) {
+        char *names = history_names(solver, table);
+        old[table] = result_path(home, (struct result){.kind = HISTORY_KINDS[table]});
+        length[table] = names ? table_length_until(old[table], names, streams->step[STREAM_HISTORY],
+                                                   streams->time[STREAM_HISTORY])
+                              : -1;
+        outputs->has_table[table] = length[table] >= 0;
+        drops_table = drops_table || (length[table] < 0 && access(old[table], F_OK) == 0);
+        free(names);
+    }
     if (files_are_same(home, config->output.directory))
-        directory_rewind(config, solver->step, streams, length < 0 && access(old, F_OK) == 0,
-                         error);
+        directory_rewind(config, solver->step, streams, drops_table, error);
     else
         directory_claim(config, &outputs->lock, error);
-    if (!failed(error) && length >= 0)
-        files_copy(old, new, length, error);
-    free(names);
-    free(new);
-    free(old);
-    return length >= 0;
+    for (int table = 0; table < HISTORY_TABLES; table++) {
+        const struct result result = {.kind = HISTORY_KINDS[table]};
+        char *path = result_path(config->output.directory, result);
+        if (!failed(error) && length[table] >= 0)
+            files_copy(old[table], path, length[table], error);
+        else if (!failed(error))
+            result_delete(config->output.directory, result, error);
+        free(path);
+        free(old[table]);
+    }
 }
 
 static bool has_new_parameters(const struct source *source, const struct config *config)
@@ -78,11 +89,11 @@ bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct
         return outputs_begin(outputs, solver, error);
 
     struct streams streams = streams_of(source);
-    const bool has_history =
-        comm_max(comm_is_root() && prepare_directory(outputs, solver, &streams, home, error));
+    if (comm_is_root())
+        prepare_directory(outputs, solver, &streams, home, error);
     if (!comm_agree(error))
         return false;
-    if (!has_history) {
+    if (!comm_max(outputs->has_table[0])) {
         streams.count[STREAM_HISTORY] = 0;
         streams.step[STREAM_HISTORY] = -1;
     }

@@ -7,6 +7,7 @@
 #include "src/base/comm.h"
 #include "src/config/amend.h"
 #include "src/io/audit.h"
+#include "src/io/force_file.h"
 #include "src/io/slabs.h"
 #include "src/mesh/partition.h"
 #include "src/solver/boundary.h"
@@ -14,6 +15,7 @@
 #include "src/solver/estimate.h"
 #include "src/solver/initial.h"
 #include "src/solver/step.h"
+#include "src/solver/stir.h"
 
 static bool refuse_damage(const struct source *source, const char *fault, struct error *error)
 {
@@ -180,6 +182,19 @@ static bool read_cells(hid_t file, struct solver *solver, const struct source *s
     return !failed(error);
 }
 
+/* The force goes on where it was, unless an override has made it another. */
+static bool restore_force(struct solver *solver, const struct source *source, struct error *error)
+{
+    const struct restart *restart = &source->header.restart;
+    stir_start(solver);
+    if (!process_is_same(solver->config, &source->config) ||
+        solver->process.tick_length != restart->force_tick_length)
+        return true;
+    solver->process.start = restart->force_start;
+    solver->process.tick = restart->force_tick;
+    return force_file_read(source->path, &solver->process, error);
+}
+
 /* A state that was projected, or that nothing vouches for, is treated like an initial one. */
 static bool prepare(struct solver *solver, const struct source *source, struct error *error)
 {
@@ -187,7 +202,7 @@ static bool prepare(struct solver *solver, const struct source *source, struct e
     if (header->has_restart)
         header_apply(header, solver);
     if ((!header->has_restart && !initial_scales_set(solver, error)) ||
-        !boundary_set_fixed(solver, error))
+        !boundary_set_fixed(solver, error) || !restore_force(solver, source, error))
         return false;
     if (header->has_restart && header->checksum[CELL_WEIGHTS] >= 0 &&
         !restore_projects(source, solver->config)) {

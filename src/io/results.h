@@ -7,7 +7,10 @@
 enum result_kind {
     RESULT_PARAMETERS,
     RESULT_HISTORY,
+    RESULT_STATISTICS,
     RESULT_SUMMARY,
+    RESULT_SPECTRUM,
+    RESULT_PDF,
     RESULT_SNAPSHOT,
     RESULT_CHECKPOINT, /* numbered by step */
     RESULT_STOP,       /* a checkpoint that was made to stop at */

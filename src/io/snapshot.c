@@ -7,6 +7,7 @@
 #include "src/base/comm.h"
 #include "src/base/text.h"
 #include "src/io/files.h"
+#include "src/io/force_file.h"
 #include "src/io/slabs.h"
 
 enum { METADATA_BYTES = 64 << 10 };
@@ -17,14 +18,15 @@ static bool create_file(const struct solver *solver, const struct header *header
                         struct error *error)
 {
     char *parameters = config_text(solver->config);
-    int64_t bytes = (int64_t)strlen(parameters);
+    int64_t bytes = (int64_t)strlen(parameters) + force_file_bytes(&solver->process);
     free(parameters);
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
         bytes += solver->domain.mesh.total * slabs_row_bytes(header, d);
     if (!files_reserve(path, bytes + METADATA_BYTES, error))
         return false;
     const hid_t file = h5_create(path);
-    const bool created = header_write(file, header, solver);
+    const bool created =
+        header_write(file, header, solver) && force_file_write(file, &solver->process);
     if (H5Fclose(file) < 0 || !created)
         return fail(error, STATUS_FILE_ERROR, "cannot write %s: HDF5 could not create it", path);
     return files_reserve(path, 0, error); /* creating it gave the space back */

@@ -83,7 +83,7 @@ static void print_accuracy(FILE *stream, struct solver *solver)
     const struct diagnostics d = diagnostics_measure(solver);
     const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
     print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
-    if (!setup_has_exact_solution(&solver->setup))
+    if (!setup_has_exact_solution(&solver->setup) || config_is_driven(solver->config))
         return;
     const struct error_norms norms = norms_measure(solver);
     print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", GAS_NAMES, norms.l1,

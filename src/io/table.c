@@ -5,16 +5,24 @@
 
 #include "src/base/text.h"
 
-char *table_line(table_row row, bool names)
+table_row table_row_of(const struct column *columns, int count)
+{
+    table_row row = {0};
+    for (int c = 0; c < count; c++)
+        *LIST_APPEND(row) = columns[c];
+    return row;
+}
+
+char *table_line(const struct column *columns, int64_t count, bool names)
 {
     struct text line;
     FILE *stream = text_open(&line);
-    for (int64_t c = 0; c < row.count; c++) {
+    for (int64_t c = 0; c < count; c++) {
         if (names)
-            fputs(row.items[c].name, stream);
+            fputs(columns[c].name, stream);
         else
-            fprintf(stream, "%.17g", row.items[c].value);
-        fputc(c + 1 < row.count ? ',' : '\n', stream);
+            fprintf(stream, "%.17g", columns[c].value);
+        fputc(c + 1 < count ? ',' : '\n', stream);
     }
     return text_close(&line);
 }

@@ -1,4 +1,4 @@
-/* CSV files that grow by a row at a time, and whose first columns are the step and the time. */
+/* CSV files with named columns. */
 #pragma once
 
 #include "src/base/error.h"
@@ -11,9 +11,12 @@ struct column {
 
 typedef LIST_OF(struct column) table_row;
 
-/* One line: the columns' names, or else their values. The caller frees it. */
-char *table_line(table_row row, bool names);
+/* A copy that can grow. The caller frees the items. */
+table_row table_row_of(const struct column *columns, int count);
 
-/* The length of a file up to the end of its row for `step` and `time`. It is -1 if the file has no
- * such row, or another first line than `names`. */
+/* One line: the columns' names, or else their values. The caller frees it. */
+char *table_line(const struct column *columns, int64_t count, bool names);
+
+/* The length of a file up to the end of its row that starts with `step` and `time`. It is -1 if the
+ * file has no such row, or another first line than `names`. */
 int64_t table_length_until(const char *path, const char *names, int64_t step, double time);

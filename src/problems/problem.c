@@ -8,14 +8,15 @@
 
 extern const struct problem problem_vortex, problem_alfven_2d, problem_alfven_3d,
     problem_shock_tube, problem_shu_osher, problem_orszag_tang, problem_rotor, problem_blast,
-    problem_field_loop, problem_current_sheet, problem_rotated_tube, problem_jet, problem_uniform,
-    problem_formula, problem_arrays, problem_plugin;
+    problem_field_loop, problem_current_sheet, problem_rotated_tube, problem_jet,
+    problem_turbulence, problem_uniform, problem_formula, problem_arrays, problem_plugin;
 
 const struct problem *const PROBLEMS[] = {
     &problem_vortex,     &problem_alfven_2d,     &problem_alfven_3d,    &problem_shock_tube,
     &problem_shu_osher,  &problem_orszag_tang,   &problem_rotor,        &problem_blast,
     &problem_field_loop, &problem_current_sheet, &problem_rotated_tube, &problem_jet,
-    &problem_uniform,    &problem_formula,       &problem_arrays,       &problem_plugin,
+    &problem_turbulence, &problem_uniform,       &problem_formula,      &problem_arrays,
+    &problem_plugin,
 };
 const int PROBLEM_COUNT = COUNT_OF(PROBLEMS);
 

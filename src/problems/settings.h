@@ -33,6 +33,7 @@ struct problem_settings {
     int axis;
     double density, inner_pressure, outer_pressure, radius;
     struct numbers field;
+    double beta, turnovers;
     char file[MAX_PATH_LENGTH], library[MAX_PATH_LENGTH];
     char *formula[FORMULAS]; /* NULL for none */
     int constant_count;

@@ -2,6 +2,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/config/driving.h"
 #include "src/solver/step_size.h"
 
 int64_t estimate_bytes_per_cell(const struct config *config)
@@ -9,8 +10,21 @@ int64_t estimate_bytes_per_cell(const struct config *config)
     struct scheme scheme;
     solver_scheme(config, &scheme);
     const int64_t registers = integrator_named(config->scheme.integrator)->registers;
+    const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
     return registers * scheme_cell_size(&scheme) * (int64_t)sizeof(double) +
+           (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            domain_bytes_per_cell(config->grid.dimensions);
+}
+
+/* A spectrum holds three arrays of its samples, and two copies of a vector field's polynomials. */
+double estimate_bytes(const struct config *config, double cells)
+{
+    const int dimensions = config->grid.dimensions;
+    const double samples = (double)grid_base_count(&config->grid) *
+                           pow((double)config_spectrum_samples(config), dimensions);
+    const double polynomials = 6.0 * cells * MODE_COUNT(dimensions, (int)config->scheme.order);
+    return cells * (double)estimate_bytes_per_cell(config) +
+           (config_has_spectra(config) ? sizeof(double) * (3.0 * samples + polynomials) : 0.0);
 }
 
 double estimate_least_cells(const struct config *config)
@@ -30,7 +44,7 @@ double estimate_least_cells(const struct config *config)
 /* Linux grants more memory than it has, so asking is no test. */
 bool estimate_fits_in_memory(const struct config *config, double cells, struct error *error)
 {
-    const double needed = cells * (double)estimate_bytes_per_cell(config) / comm_size();
+    const double needed = estimate_bytes(config, cells) / comm_size();
     if (needed > machine_memory_per_rank())
         fail(error, STATUS_BAD_INPUT,
              "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells%s or "
@@ -46,9 +60,12 @@ static double summed_speeds(const struct scheme *scheme, struct lodestone_gas ga
     const double sound2 = eos.isothermal ? eos.sound_squared : eos.gamma * gas.pressure / gas.rho;
     const double field2 = gas.b[0] * gas.b[0] + gas.b[1] * gas.b[1] + gas.b[2] * gas.b[2];
     double sum = 0.0;
-    for (int axis = 0; axis < scheme->basis.dimensions; axis++)
+    double most = 0.0;
+    for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
         sum += fabs(gas.v[axis]) + sqrt(sound2 + field2 / gas.rho);
-    return sum;
+        most = fmax(most, fabs(gas.v[axis]) + sqrt(sound2 + field2 / gas.rho));
+    }
+    return most + scheme->axis_overlap * (sum - most);
 }
 
 /* Of the gas at x, and of what the problem's boundary makes of it on each of its sides. */
@@ -67,6 +84,14 @@ static double fastest_near(const struct setup *setup, const double x[3])
             fastest = fmax(fastest, summed_speeds(setup->scheme, outside));
         }
     return fastest;
+}
+
+static double driven_speed(const struct solver *solver)
+{
+    const struct lodestone_gas gas =
+        setup_initial_state(&solver->setup, solver->config->grid.lower);
+    return driving_speed(solver->config, gas.rho,
+                         sqrt(solver->scheme.eos.gamma * gas.pressure / gas.rho));
 }
 
 double estimate_first_step(const struct solver *solver)
@@ -88,6 +113,9 @@ double estimate_first_step(const struct solver *solver)
                                               (double)samples[axis];
         fastest = fmax(fastest, fastest_near(&solver->setup, x));
     }
+    if (config_is_driven(config)) /* the fastest flow is about twice the rms along each axis */
+        fastest += 2.0 * (1.0 + solver->scheme.axis_overlap * (grid->dimensions - 1)) *
+                   driven_speed(solver);
     double rate = fastest / grid->base_size;
     if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */
         rate = fmax(rate, step_cleaning_rate(config, config->scheme.cleaning_speed, 0));

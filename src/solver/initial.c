@@ -7,6 +7,7 @@
 #include "src/solver/integrals.h"
 #include "src/solver/projection.h"
 #include "src/solver/step.h"
+#include "src/solver/stir.h"
 
 struct projecting {
     struct solver *solver;
@@ -92,5 +93,6 @@ bool initial_state_set(struct solver *solver, struct error *error)
     }
     if (PROBLEMS[solver->config->problem.name]->is_users_own)
         divergence_check(solver);
+    stir_start(solver);
     return step_prepare_first(solver, error);
 }

@@ -26,7 +26,8 @@ static void integrate_block(const struct block *block, void *context)
             const int64_t level = domain->mesh.leaves[batch * domain->layout.lanes + lane].level;
             const double share = 1.0 / (double)(INT64_C(1) << domain->mesh.grid.dimensions * level);
             for (int i = 0; i < whole->count; i++)
-                exact_sum_add(&sums[i], share * means[i][lane]);
+                if (means[i][lane] != 0.0)
+                    exact_sum_add(&sums[i], share * means[i][lane]);
         }
     }
 #pragma omp critical(lodestone_merge)

@@ -29,6 +29,13 @@ static const struct integrator integrators[] = {
                 {2, 2, RK4_FROM_2 / RK4_EARLY, 0.063692468666290 / RK4_EARLY}}},
         {3, 1, {{1, 2, RK4_EARLY, 0.226007483236906}}},
     }},
+    /* Kraaijevanger (1991). The extra stage more than pays for itself in a longer step. */
+    [INTEGRATOR_SSP43] = {.stages = 4, .registers = 3, {
+        {0, 1, {{1, 0, 0.0, 0.5}}},
+        {1, 1, {{2, 0, 0.0, 0.5}}},
+        {2, 1, {{1, 0, 2.0 / 3.0, 1.0 / 6.0}}},
+        {1, 1, {{2, 0, 0.0, 0.5}}},
+    }},
 };
 /* clang-format on */
 

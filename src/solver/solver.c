@@ -6,11 +6,12 @@
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/config/courant.h"
 #include "src/solver/estimate.h"
 #include "src/solver/initial.h"
 
 const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit", "halo",
-                                         "reduce", "adapt",  "output"};
+                                         "reduce", "adapt",  "drive", "output"};
 
 void solver_scheme(const struct config *config, struct scheme *scheme)
 {
@@ -24,6 +25,7 @@ void solver_scheme(const struct config *config, struct scheme *scheme)
         .eos = isothermal ? (struct eos){true, 1.0, sound * sound}
                           : (struct eos){false, config->physics.gamma, 0.0},
         .gravity = {gravity[0], gravity[1], gravity[2]},
+        .axis_overlap = courant_of(config).overlap,
         .riemann = config->scheme.riemann,
         .normal_field = config->scheme.normal_field,
         .divergence = config->scheme.divergence,
@@ -74,6 +76,7 @@ bool solver_reserve(struct solver *solver, int64_t cells)
 void solver_set_mesh(struct solver *solver, struct mesh mesh)
 {
     const struct config *config = solver->config;
+    patterns_clear(&solver->patterns);
     domain_free(&solver->domain);
     domain_init(&solver->domain, mesh, &solver->scheme, kernels_select(config->machine.isa),
                 config->machine.block_cells);
@@ -144,6 +147,8 @@ void solver_free(struct solver *solver)
     free_registers(solver->registers, 0);
     free(solver->pending);
     domain_free(&solver->domain);
+    patterns_clear(&solver->patterns);
+    process_free(&solver->process);
     setup_close(&solver->setup);
     *solver = (struct solver){0};
 }

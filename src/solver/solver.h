@@ -3,6 +3,7 @@
 
 #include "src/base/exact_sum.h"
 #include "src/solver/integrator.h"
+#include "src/solver/patterns.h"
 #include "src/solver/survey.h"
 
 enum phase {
@@ -12,6 +13,7 @@ enum phase {
     PHASE_HALO,
     PHASE_REDUCE,
     PHASE_ADAPT,
+    PHASE_DRIVE,
     PHASE_OUTPUT,
     PHASES
 };
@@ -23,6 +25,11 @@ enum floor_total { FLOOR_COUNT, FLOOR_MASS, FLOOR_ENERGY, FLOOR_TOTALS };
 
 /* The limiters that a batch is waiting for. */
 enum { PENDING_SLOPES = 1, PENDING_POSITIVITY = 2 };
+
+/* What the driving has done so far. */
+struct stirring {
+    double log_gain, injected_energy;
+};
 
 struct solver {
     const struct config *config;
@@ -45,9 +52,14 @@ struct solver {
     bool is_flooring;  /* the last step floored a cell mean */
     unsigned requests; /* the caller's own bits; the next step's survey has those of all ranks */
 
+    struct process process;
+    struct patterns patterns;
+    struct stirring stirring;
+
     /* What the stages of the step under way have found on this rank. */
     struct survey step_survey;
     struct exact_sum step_floors[FLOOR_TOTALS];
+    struct stirring step_stirring;
 
     struct {
         int64_t meshes, repartitions; /* made by adapting */
@@ -72,6 +84,11 @@ void solver_end_setup(struct solver *solver);
 
 /* Not collective. */
 void solver_set_scales(struct solver *solver, double density, double pressure);
+
+static inline double solver_sound_scale(const struct solver *solver)
+{
+    return sqrt(solver->scheme.eos.gamma * solver->pressure_scale / solver->density_scale);
+}
 
 /* Adds the time, and a cell's position and rank, to a message. Not collective. */
 void solver_append_place(const struct solver *solver, struct leaf cell, struct error *error);

@@ -138,7 +138,7 @@ static void run_sweep(struct sweep *sweep)
     solver_lap(solver, PHASE_UPDATE);
 }
 
-const double *stage_run(struct solver *solver, int stage, struct span step)
+double *stage_run(struct solver *solver, int stage, struct span step)
 {
     const struct integrator *integrator = solver->integrator;
     struct sweep sweep = {
@@ -161,6 +161,44 @@ const double *stage_run(struct solver *solver, int stage, struct span step)
     }
     solver->step_survey.limited_cells = limit_state(solver, state, true);
     return state;
+}
+
+struct changing {
+    struct sweep sweep;
+    double *state;
+    batch_change *change;
+    void *context;
+};
+
+static void change_block(const struct block *block, void *context)
+{
+    const struct changing *changing = context;
+    const struct domain *domain = &changing->sweep.solver->domain;
+    struct pass pass = {.sweep = &changing->sweep};
+    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
+        double *weights = changing->state + layout_batch_offset(domain->layout, batch);
+        changing->change(batch, weights, changing->context);
+        if (domain->scheme->eos.isothermal) /* its pressure has not changed */
+            survey_batch(&pass.survey, domain, batch, weights, NO_DIVERGENCE);
+        else
+            inspect_batch(&pass, batch, changing->state, NO_DIVERGENCE);
+    }
+    merge_pass(&pass);
+}
+
+void stage_change_momentum(struct solver *solver, double *state, batch_change *change,
+                           void *context)
+{
+    struct changing changing = {
+        {.solver = solver, .invalid_rank = 0.5, .carry_over = 1.0, .surveys = true},
+        state,
+        change,
+        context};
+    solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
+    domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
+    solver_lap(solver, PHASE_DRIVE);
+    if (!solver->scheme.eos.isothermal)
+        limit_state(solver, state, false);
 }
 
 static void inspect_block(const struct block *block, void *context)

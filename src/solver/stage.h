@@ -10,7 +10,14 @@ struct span {
 };
 
 /* Advances, inspects and limits. Returns the stage's new state. */
-const double *stage_run(struct solver *solver, int stage, struct span step);
+double *stage_run(struct solver *solver, int stage, struct span step);
+
+typedef void batch_change(int64_t batch, double *weights, void *context);
+
+/* Lets `change` alter the momentum and energy of a step's result, keeps that admissible, and
+ * surveys it again. */
+void stage_change_momentum(struct solver *solver, double *state, batch_change *change,
+                           void *context);
 
 /* Inspects and surveys a state that no stage made, and marks it for the limiters. */
 void stage_inspect_state(struct solver *solver);

@@ -5,6 +5,7 @@
 #include "src/solver/limit.h"
 #include "src/solver/stage.h"
 #include "src/solver/step_size.h"
+#include "src/solver/stir.h"
 
 /* A step that spoils a cell mean is taken again, in each of these ways in turn. */
 static const struct attempt {
@@ -19,6 +20,7 @@ static void begin_findings(struct solver *solver)
 {
     solver->step_survey = (struct survey){.requests = solver->requests};
     memset(solver->step_floors, 0, sizeof solver->step_floors);
+    solver->step_stirring = solver->stirring;
 }
 
 static enum outcome share_findings(struct solver *solver)
@@ -35,6 +37,7 @@ static void accept_findings(struct solver *solver)
 {
     const double limit = solver->config->scheme.speed_limit;
     solver->survey = solver->step_survey;
+    solver->stirring = solver->step_stirring;
     solver->scheme.slowness =
         isnan(limit) ? 0.0 : 1.0 / (limit * solver->survey.signal_speed.value);
     for (int i = 0; i < FLOOR_TOTALS; i++)
@@ -109,8 +112,10 @@ static enum outcome try_step(struct solver *solver, struct span step, struct att
     if (attempt.is_diffusive)
         solver->scheme.riemann = RIEMANN_LLF;
     begin_findings(solver);
+    double *state = NULL;
     for (int stage = 0; stage < stages; stage++)
-        stage_run(solver, stage, step);
+        state = stage_run(solver, stage, step);
+    stir_kick(solver, state, step);
     solver->cell_stages += stages * solver->domain.mesh.total;
     solver->scheme.riemann = solver->config->scheme.riemann;
     solver->domain.time = solver->time;

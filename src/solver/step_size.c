@@ -1,6 +1,9 @@
 #include "src/solver/step_size.h"
 
-/* C' / C: cleaning waves use a little more of the Courant limit than the gas does. */
+#include "src/config/courant.h"
+#include "src/config/driving.h"
+
+/* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
 #define CLEANING_COURANT_RATIO (0.9 / 0.8)
 
 /* A held c_h starts this far above the fastest signal. */
@@ -17,13 +20,14 @@ struct step_size {
 
 double step_courant(const struct config *config, double crossing_rate)
 {
-    return config->scheme.cfl / ((double)(2 * config->scheme.order - 1) * crossing_rate);
+    return courant_of(config).number / ((double)(2 * config->scheme.order - 1) * crossing_rate);
 }
 
 double step_cleaning_rate(const struct config *config, double speed, int64_t level)
 {
-    return speed * config->grid.dimensions /
-           (CLEANING_COURANT_RATIO * grid_cell_size(&config->grid, level));
+    const double axes = 1.0 + courant_of(config).overlap * (config->grid.dimensions - 1);
+    const double ratio = isnan(config->scheme.cfl) ? 1.0 : CLEANING_COURANT_RATIO;
+    return speed * axes / (ratio * grid_cell_size(&config->grid, level));
 }
 
 static bool has_steady_cleaning_speed(const struct solver *solver)
@@ -71,6 +75,12 @@ static struct step_size allowed_step(const struct solver *solver)
         const double rate =
             step_cleaning_rate(config, solver->scheme.cleaning_speed, survey->finest_level);
         size.length = fmin(size.length, step_courant(config, rate));
+    }
+    /* Gas at rest allows a step in which the driving would make it far faster than its signals. */
+    if (config_is_driven(config) && !(solver->time >= config->driving.end)) {
+        const double speed =
+            driving_speed(config, solver->density_scale, solver_sound_scale(solver));
+        size.length = fmin(size.length, step_courant(config, speed / config->grid.base_size));
     }
     return size;
 }

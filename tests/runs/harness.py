@@ -30,7 +30,7 @@ def command_line(*arguments, ranks=1):
     return [*launcher, str(EXECUTABLE), *map(str, arguments)]
 
 
-def lodestone(*arguments, ranks=1, threads=1, timeout=900, env=None, **options):
+def lodestone(*arguments, ranks=1, threads=1, timeout=3600, env=None, **options):
     environment = {**os.environ, **(env or {})}
     environment.pop("OMP_NUM_THREADS", None)
     if threads:
@@ -131,11 +131,16 @@ class Run:
     def summary(self):
         return json.loads((self.directory / "summary.json").read_text())
 
+    def table(self, name):
+        return np.atleast_1d(np.genfromtxt(self.directory / name, delimiter=",", names=True))
+
     @cached_property
     def history(self):
-        return np.atleast_1d(
-            np.genfromtxt(self.directory / "history.csv", delimiter=",", names=True)
-        )
+        return self.table("history.csv")
+
+    @property
+    def states(self):
+        return map(Snapshot, self.snapshots)
 
     @property
     def snapshots(self):

@@ -9,6 +9,7 @@ static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
         .gravity = {0.0, scalars ? -2.0 : 0.0, cleans ? 0.5 : 0.0},
         .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
         .solenoidal = !cleans,
+        .axis_overlap = 0.25,
         .jump_damping = 0.5,
         .cleaning_speed = 7.0,
         .cleaning_damping = 3.0,

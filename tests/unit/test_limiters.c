@@ -382,7 +382,7 @@ static void check_signal_speeds(struct kernel_case *c)
             sum += signal;
             most = fmax(most, signal);
         }
-        assert_near(found.crossing_rate[lane], sum / 0.5, 1e-12);
+        assert_near(found.crossing_rate[lane], (0.75 * most + 0.25 * sum) / 0.5, 1e-12);
         assert_near(found.fastest[lane], most, 1e-12);
         assert_near(found.powell_rate[lane], fabs(divergence[lane] * helicity) / energy, 1e-12);
     }
