@@ -55,9 +55,22 @@ struct cell_batch {
 struct inspection {
     unsigned invalid; /* not finite, or a non-positive mean that no floor may mend */
     unsigned floored;
-    unsigned too_thin;                   /* the mean density was below its floor */
-    bool check_slopes, check_positivity; /* false if that limiter would change nothing */
+    unsigned too_thin;     /* the mean density was below its floor */
+    unsigned steep_axes;   /* a bit for each axis along which the slope limiter may act */
+    bool check_positivity; /* false if that limiter would change nothing */
     double floor_mass[MAX_LANES], floor_energy[MAX_LANES]; /* densities; set if floored */
+};
+
+/* Where the means of a cell lie: row r is at first[r * stride]. */
+struct means {
+    const double *first;
+    int64_t stride;
+};
+
+/* What the slope limiter compares a batch with. Only the faces of the steep axes are set. */
+struct surrounding_means {
+    unsigned steep_axes;
+    struct means across[MAX_FACES][MAX_LANES];
 };
 
 struct signal_speeds {
@@ -108,9 +121,9 @@ struct kernels {
                           const double *cell_size, const double *mean_divergence,
                           struct signal_speeds *speeds);
 
-    /* `neighbour_means` is [face][variable][lane], aligned. Returns the lanes that changed. */
+    /* Returns the lanes that changed. */
     unsigned (*limit_slopes)(const struct scheme *scheme, double *weights, const double *cell_size,
-                             const double *neighbour_means);
+                             const struct surrounding_means *around);
 
     /* The positivity screen alone, for a batch that has changed since it was inspected. */
     bool (*may_be_negative)(const struct scheme *scheme, const double *weights);
@@ -133,6 +146,9 @@ struct kernels {
                        double *smoothness);
 
     transform_kernel *to_points, *to_modes;
+
+    /* Writes the means of the cells' children as [child][row][lane], aligned. */
+    void (*child_means)(const struct scheme *scheme, const double *weights, double *means);
 
     transfer_kernel *collect; /* copies the cells into one batch */
     transfer_kernel *prolong; /* gives one batch for each child number, with admissible means */

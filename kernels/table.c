@@ -19,6 +19,7 @@ const struct kernels kernels = {
     .smoothness = batch_smoothness,
     .to_points = batch_to_points,
     .to_modes = batch_to_modes,
+    .child_means = batch_child_means,
     .collect = batch_collect,
     .prolong = batch_prolong,
     .coarsen = batch_coarsen,

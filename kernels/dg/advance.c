@@ -91,9 +91,13 @@ static void write_output(const struct scheme *scheme, const vec *weights, const 
     vec *target = (vec *)output->target;
     for (ptrdiff_t row = 0, w = 0; row < scheme->variables; row++) {
         const vec q = row < scheme_gas_rows(scheme) ? powell->row[row] : vec_zero();
-        for (ptrdiff_t m = 0; m < modes; m++, w++)
-            target[w] = weights[w] + (base_weight * (base[w] - weights[w]) +
-                                      step * (rate[w] + q * convergence[m]));
+        if (base_weight == 0.0) /* spares a read from memory */
+            for (ptrdiff_t m = 0; m < modes; m++, w++)
+                target[w] = weights[w] + step * (rate[w] + q * convergence[m]);
+        else
+            for (ptrdiff_t m = 0; m < modes; m++, w++)
+                target[w] = weights[w] + (base_weight * (base[w] - weights[w]) +
+                                          step * (rate[w] + q * convergence[m]));
     }
     /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
      * no way to build up. */

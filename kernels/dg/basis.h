@@ -94,6 +94,8 @@ struct basis {
 
     int transfer_terms; /* in rising order of child_mode */
     struct transfer_term transfer[MAX_TRANSFER_TERMS];
+    int mean_terms; /* the first of them, which make up a child's mean */
+    double mean_share[MAX_CHILDREN][MAX_MODES];
 
     int smoothness_terms;
     struct smoothness_term smoothness[MAX_DIMENSIONS][MAX_SMOOTHNESS_TERMS];

@@ -28,7 +28,7 @@ void batch_signal_speeds(const struct scheme *scheme, const double *weights,
                          struct signal_speeds *speeds) PER_ISA(batch_signal_speeds);
 
 unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const double *cell_size,
-                            const double *neighbour_means) PER_ISA(batch_limit_slopes);
+                            const struct surrounding_means *around) PER_ISA(batch_limit_slopes);
 
 unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
                                 const unsigned split_faces[MAX_FACES])
@@ -39,6 +39,9 @@ void batch_smoothness(const struct scheme *scheme, const double *batch, const do
 
 transform_kernel batch_to_points PER_ISA(batch_to_points);
 transform_kernel batch_to_modes PER_ISA(batch_to_modes);
+
+void batch_child_means(const struct scheme *scheme, const double *batch, double *means)
+    PER_ISA(batch_child_means);
 
 transfer_kernel batch_collect PER_ISA(batch_collect);
 transfer_kernel batch_prolong PER_ISA(batch_prolong);

@@ -14,6 +14,15 @@ static inline const vec *gather_cells(const struct scheme *scheme, struct cell_a
     return vec_gather(lane, scheme_cell_size(scheme), buffer);
 }
 
+ALWAYS_INLINE vec gather_mean(const struct means across[MAX_LANES], ptrdiff_t row)
+{
+    vec lanes = vec_zero();
+#pragma GCC unroll 8
+    for (int l = 0; l < VEC_LANES; l++)
+        lanes[l] = across[l].first[row * across[l].stride];
+    return lanes;
+}
+
 static inline const vec *gather_records(const struct scheme *scheme, const struct cell_batch *cells,
                                         int face, vec *buffer)
 {

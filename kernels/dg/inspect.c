@@ -50,12 +50,13 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme, v
 
 /* The left eigenvectors are bounded in norm, so no amplitude's square exceeds either the entropy
  * wave's or half the sum of the squared pure-number slopes. */
-static bool slopes_may_trigger(const struct scheme *scheme, const vec *weights,
-                               struct primitive mean, vec inverse_rho, vec size)
+static unsigned find_steep_axes(const struct scheme *scheme, const vec *weights,
+                                struct primitive mean, vec inverse_rho, vec size)
 {
     const ptrdiff_t modes = scheme->basis.modes;
     const vec compliance = 1.0 / (scheme->eos.gamma * mean.pressure);
-    vec largest = vec_zero();
+    const vec threshold = SCREEN_MARGIN / ROOT_3 * scheme->slope_threshold * size;
+    unsigned steep_axes = 0;
     for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
         const vec *slope = weights + 1 + axis;
         const struct primitive d =
@@ -68,15 +69,16 @@ static bool slopes_may_trigger(const struct scheme *scheme, const vec *weights,
         const vec entropy = d.rho * inverse_rho - pressure;
         const vec others = pressure * pressure +
                            (mean.rho * dot(d.v, d.v) + dot(d.b, d.b) + psi * psi) * compliance;
-        largest = vec_max(largest, vec_max(entropy * entropy, 0.5 * others));
+        vec largest = vec_max(entropy * entropy, 0.5 * others);
         for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++) {
             const vec share =
                 (slope[row * modes] - weights[row * modes] * inverse_rho * d.rho) * inverse_rho;
             largest = vec_max(largest, share * share);
         }
+        steep_axes |= (unsigned)(mask_false_bits(vec_less(largest, threshold * threshold)) != 0)
+                      << axis;
     }
-    const vec threshold = SCREEN_MARGIN / ROOT_3 * scheme->slope_threshold * size;
-    return mask_false_bits(vec_less(largest, threshold * threshold)) != 0;
+    return steep_axes;
 }
 
 /* The most by which any point can differ from the mean: the sum of the modes' peaks. `v` is the
@@ -156,10 +158,13 @@ void batch_inspect(const struct scheme *scheme, double *batch, const double *cel
     else
         found->invalid |= mask_bits(low);
 
-    found->check_slopes =
-        has_slopes && scheme->limiter != LIMITER_NONE &&
-        (mask_any(low) || scheme->limiter == LIMITER_CONSERVED ||
-         slopes_may_trigger(scheme, weights, mean, inverse_rho, vec_load(cell_size)));
+    if (!has_slopes || scheme->limiter == LIMITER_NONE)
+        found->steep_axes = 0;
+    else if (mask_any(low) || scheme->limiter == LIMITER_CONSERVED)
+        found->steep_axes = (1U << scheme->basis.dimensions) - 1;
+    else
+        found->steep_axes =
+            find_steep_axes(scheme, weights, mean, inverse_rho, vec_load(cell_size));
     found->check_positivity = has_slopes && scheme->positivity &&
                               (mask_any(low) || points_may_be_negative(scheme, weights, mean));
 }

@@ -51,18 +51,6 @@ static struct margins least_of(const struct search *search, const struct point *
                                           : least_in_gas(search, values, count, least, false);
 }
 
-/* Values on a face are in its own frame, so the mean must be too. */
-static struct search along_axis(struct search search, int axis)
-{
-    const struct vec3 v = search.mean.v;
-    const struct vec3 b = search.mean.b;
-    if (axis > 0) {
-        search.mean.v = axis == 1 ? (struct vec3){v.y, v.x, v.z} : (struct vec3){v.z, v.x, v.y};
-        search.mean.b = axis == 1 ? (struct vec3){b.y, b.x, b.z} : (struct vec3){b.z, b.x, b.y};
-    }
-    return search;
-}
-
 static vec_mask mask_from_bits(unsigned bits)
 {
     double flags[VEC_LANES];
@@ -99,7 +87,9 @@ static struct margins least_in_cell(const struct search *search, const vec *weig
     shape->evaluate(weights, rows, values);
     least = least_of(search, values, scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
-        const struct search turned = along_axis(*search, face_axis(face));
+        /* Values on a face are in its own frame, so the mean must be too. */
+        const struct search turned = {scheme, primitive_along(search->mean, face_axis(face)),
+                                      search->least_density};
         shape->face[face_axis(face)].evaluate(weights, face_side(face), rows, values);
         least = least_of(&turned, values, scheme->basis.face_points, least);
         if (split_faces[face])

@@ -1,5 +1,6 @@
 #include "kernels/dg/scalars.h"
 
+#include "kernels/dg/gather.h"
 #include "kernels/dg/minmod.h"
 #include "kernels/dg/shape.h"
 
@@ -61,7 +62,7 @@ void scalars_rate(const struct scheme *scheme, const vec *weights,
  * what makes s vary, is limited. */
 static vec_mask limit_scalar(const struct scheme *scheme, vec *weights, int row,
                              const vec *old_density, vec_mask gas_limited, vec threshold,
-                             const vec *neighbour_means)
+                             unsigned steep_axes, vec across[MAX_FACES][MAX_ROWS])
 {
     const int dimensions = scheme->basis.dimensions;
     const ptrdiff_t modes = scheme->basis.modes;
@@ -71,9 +72,11 @@ static vec_mask limit_scalar(const struct scheme *scheme, vec *weights, int row,
     vec rest[1 + MAX_DIMENSIONS] = {0};
     vec_mask limited = gas_limited;
     for (int axis = 0; axis < dimensions; axis++) {
-        const vec *low = neighbour_means + (ptrdiff_t)face_number(axis, LOW) * scheme->variables;
-        const vec *high = low + scheme->variables;
+        const vec *low = across[face_number(axis, LOW)];
+        const vec *high = across[face_number(axis, HIGH)];
         rest[1 + axis] = scalar[1 + axis] - mean * old_density[1 + axis];
+        if (!(steep_axes >> axis & 1))
+            continue;
         const vec correction =
             minmod_correction(ROOT_3 * rest[1 + axis] / density[0], mean - low[row] / low[RHO],
                               high[row] / high[RHO] - mean, threshold);
@@ -87,11 +90,16 @@ static vec_mask limit_scalar(const struct scheme *scheme, vec *weights, int row,
 }
 
 vec_mask scalars_limit(const struct scheme *scheme, vec *weights, const vec *old_density,
-                       vec_mask gas_limited, vec threshold, const vec *neighbour_means)
+                       vec_mask gas_limited, vec threshold, const struct surrounding_means *around)
 {
+    vec across[MAX_FACES][MAX_ROWS];
+    for (int face = 0; face < MAX_FACES; face++)
+        for (int row = 0; around->steep_axes >> face_axis(face) & 1 && row < scheme->variables;
+             row++)
+            across[face][row] = gather_mean(around->across[face], row);
     vec_mask limited = gas_limited;
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
         limited = mask_or(limited, limit_scalar(scheme, weights, row, old_density, gas_limited,
-                                                threshold, neighbour_means));
+                                                threshold, around->steep_axes, across));
     return limited;
 }

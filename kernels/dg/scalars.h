@@ -1,6 +1,7 @@
 /* Passive scalars. A cell holds rho s, and every operation keeps a uniform s uniform. */
 #pragma once
 
+#include "kernels/kernels.h"
 #include "kernels/physics/state.h"
 
 /* Fills the scalars' rows of a record: the mass flux times the upwind s. `left` and `right` are the
@@ -16,5 +17,5 @@ void scalars_rate(const struct scheme *scheme, const vec *weights,
 /* Limits the slopes of s, after the limiter has changed the density in the lanes `gas_limited`.
  * Returns the lanes that changed. */
 vec_mask scalars_limit(const struct scheme *scheme, vec *weights, const vec *old_density,
-                       vec_mask gas_limited, vec threshold, const vec *neighbour_means)
+                       vec_mask gas_limited, vec threshold, const struct surrounding_means *around)
     PER_ISA(scalars_limit);

@@ -1,96 +1,73 @@
 /* The TVB minmod limiter, axis by axis. Slopes here are per unit reference length. */
 #include "kernels/dg/batch_kernels.h"
+#include "kernels/dg/gather.h"
 #include "kernels/dg/minmod.h"
 #include "kernels/dg/scalars.h"
 #include "kernels/physics/waves.h"
 
-/* Turns conserved changes into pure numbers and back: waves, or each variable by its own unit. */
-struct limited_variables {
-    const struct scheme *scheme;
-    struct waves waves;
-    struct point unit;
-};
+/* The changes that the minmod compares. */
+enum { SLOPE, FROM_LOW, TO_HIGH, CHANGES };
 
-static void variables_init(struct limited_variables *variables, const struct scheme *scheme,
-                           const struct point *mean)
+/* What makes each conserved variable a pure number. */
+static void find_units(const struct medium *medium, vec energy, struct point *unit)
 {
-    variables->scheme = scheme;
-    waves_init(&variables->waves, scheme, mean);
-    if (scheme->limiter == LIMITER_CHARACTERISTIC)
-        return;
-    const vec momentum = mean->row[RHO] * variables->waves.speed;
-    const vec field = variables->waves.root_rho * variables->waves.speed;
-    conserved_store(&variables->unit, (struct conserved){mean->row[RHO],
-                                                         {momentum, momentum, momentum},
-                                                         {field, field, field},
-                                                         mean->row[ENERGY]});
-    variables->unit.row[scheme_psi_row(scheme)] = scheme->cleaning_speed * field;
+    const vec momentum = medium->mean.rho * medium->speed;
+    const vec field = medium->root_rho * medium->speed;
+    conserved_store(
+        unit, (struct conserved){
+                  medium->mean.rho, {momentum, momentum, momentum}, {field, field, field}, energy});
+    unit->row[psi_row(medium->eos.isothermal)] = medium->cleaning_speed * field;
 }
 
-static void to_numbers(const struct limited_variables *variables, const struct point *change,
-                       struct point *numbers)
+/* Turns the slope's pure numbers into their corrections. Returns the lanes in which any counts. */
+ALWAYS_INLINE vec_mask correct(int count, struct point numbers[CHANGES], vec threshold)
 {
-    if (variables->scheme->limiter == LIMITER_CHARACTERISTIC)
-        waves_decompose(&variables->waves, change, numbers);
-    else
-        for (int row = 0; row < scheme_gas_rows(variables->scheme); row++)
-            numbers->row[row] = change->row[row] / variables->unit.row[row];
-}
-
-static void from_numbers(const struct limited_variables *variables, const struct point *numbers,
-                         struct point *change)
-{
-    if (variables->scheme->limiter == LIMITER_CHARACTERISTIC)
-        waves_compose(&variables->waves, numbers, change);
-    else
-        for (int row = 0; row < scheme_gas_rows(variables->scheme); row++)
-            change->row[row] = numbers->row[row] * variables->unit.row[row];
+    vec largest = vec_zero();
+    for (int row = 0; row < count; row++) {
+        numbers[SLOPE].row[row] =
+            minmod_correction(numbers[SLOPE].row[row], numbers[FROM_LOW].row[row],
+                              numbers[TO_HIGH].row[row], threshold);
+        largest = vec_max(largest, vec_abs(numbers[SLOPE].row[row]));
+    }
+    return vec_less(vec_broadcast(LIMITER_TRIGGER), largest);
 }
 
 /* Limits the slope along one axis in place, and returns the lanes in which it changed. */
-static vec_mask limit_axis(const struct scheme *scheme, vec *weights, int axis, vec threshold,
-                           const vec *neighbour_means)
+static vec_mask limit_axis(const struct scheme *scheme, const struct waves *waves, vec *weights,
+                           int axis, vec threshold, const struct surrounding_means *around)
 {
     const int count = scheme_gas_rows(scheme);
     const ptrdiff_t modes = scheme->basis.modes;
     const int *rows = ROWS_ALONG[axis];
-    struct point mean = {0}, slope, numbers;
+    struct point change[CHANGES], numbers[CHANGES];
     for (int row = 0; row < count; row++) {
-        mean.row[row] = weights[rows[row] * modes];
-        slope.row[row] = ROOT_3 * weights[rows[row] * modes + 1 + axis];
+        const vec *own = weights + rows[row] * modes;
+        change[SLOPE].row[row] = ROOT_3 * own[1 + axis];
+        change[FROM_LOW].row[row] =
+            own[0] - gather_mean(around->across[face_number(axis, LOW)], rows[row]);
+        change[TO_HIGH].row[row] =
+            gather_mean(around->across[face_number(axis, HIGH)], rows[row]) - own[0];
     }
-    struct limited_variables variables;
-    variables_init(&variables, scheme, &mean);
-    to_numbers(&variables, &slope, &numbers);
-    vec steepest = vec_zero();
-    for (int row = 0; row < count; row++)
-        steepest = vec_max(steepest, vec_abs(numbers.row[row]));
-    if (!mask_any(vec_less(threshold, steepest)))
-        return mask_none();
-
-    struct point difference[2], bound[2], correction;
-    const vec *low = neighbour_means + (ptrdiff_t)face_number(axis, LOW) * scheme->variables;
-    const vec *high = low + scheme->variables;
-    for (int row = 0; row < count; row++) {
-        difference[LOW].row[row] = mean.row[row] - low[rows[row]];
-        difference[HIGH].row[row] = high[rows[row]] - mean.row[row];
+    vec_mask triggered;
+    if (scheme->limiter == LIMITER_CHARACTERISTIC) {
+        waves_decompose(waves, CHANGES, change, numbers);
+        triggered = correct(count, numbers, threshold);
+        if (!mask_any(triggered))
+            return triggered;
+        waves_compose(waves, &numbers[SLOPE], &change[SLOPE]);
+    } else {
+        struct point unit;
+        find_units(waves->medium, cell_mode(scheme, weights, 0).energy, &unit);
+        for (int n = 0; n < CHANGES; n++)
+            for (int row = 0; row < count; row++)
+                numbers[n].row[row] = change[n].row[row] / unit.row[row];
+        triggered = correct(count, numbers, threshold);
+        for (int row = 0; row < count; row++)
+            change[SLOPE].row[row] = numbers[SLOPE].row[row] * unit.row[row];
     }
-    to_numbers(&variables, &difference[LOW], &bound[LOW]);
-    to_numbers(&variables, &difference[HIGH], &bound[HIGH]);
-    vec largest = vec_zero();
-    for (int row = 0; row < count; row++) {
-        numbers.row[row] = minmod_correction(numbers.row[row], bound[LOW].row[row],
-                                             bound[HIGH].row[row], threshold);
-        largest = vec_max(largest, vec_abs(numbers.row[row]));
-    }
-    const vec_mask triggered = vec_less(vec_broadcast(LIMITER_TRIGGER), largest);
-    if (!mask_any(triggered))
-        return triggered;
-
-    from_numbers(&variables, &numbers, &correction);
     for (int row = 0; row < count; row++) {
         vec *weight = &weights[rows[row] * modes + 1 + axis];
-        *weight = vec_select(triggered, *weight + correction.row[row] * (1.0 / ROOT_3), *weight);
+        *weight = vec_select(triggered, *weight + change[SLOPE].row[row] * (1.0 / ROOT_3), *weight);
     }
     return triggered;
 }
@@ -117,18 +94,26 @@ static void balance_field_slopes(const struct scheme *scheme, vec *weights, vec_
 }
 
 unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const double *cell_size,
-                            const double *neighbour_means)
+                            const struct surrounding_means *around)
 {
     vec *weights = (vec *)batch;
     const ptrdiff_t modes = scheme->basis.modes;
     const vec threshold = scheme->slope_threshold * vec_load(cell_size);
-    const vec *means = (const vec *)neighbour_means;
     vec old_density[1 + MAX_DIMENSIONS];
     for (int m = 0; m <= scheme->basis.dimensions; m++)
         old_density[m] = weights[RHO * modes + m];
+    struct medium medium;
+    struct waves waves[MAX_DIMENSIONS];
+    medium_init(&medium, scheme, cell_mode(scheme, weights, 0));
+    for (int axis = 0; axis < scheme->basis.dimensions;
+         axis++) /* together, to overlap their roots */
+        if (around->steep_axes >> axis & 1)
+            waves_init(&waves[axis], &medium, axis);
     vec_mask limited = mask_none();
     for (int axis = 0; axis < scheme->basis.dimensions; axis++)
-        limited = mask_or(limited, limit_axis(scheme, weights, axis, threshold, means));
+        if (around->steep_axes >> axis & 1)
+            limited = mask_or(limited,
+                              limit_axis(scheme, &waves[axis], weights, axis, threshold, around));
 
     if (mask_any(limited)) {
         for (ptrdiff_t row = 0; row < scheme_gas_rows(scheme); row++)
@@ -139,6 +124,6 @@ unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const do
             balance_field_slopes(scheme, weights, limited);
     }
     if (scheme->scalars > 0)
-        limited = scalars_limit(scheme, weights, old_density, limited, threshold, means);
+        limited = scalars_limit(scheme, weights, old_density, limited, threshold, around);
     return mask_bits(limited);
 }

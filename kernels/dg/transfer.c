@@ -29,6 +29,19 @@ static void prolong_child(const struct scheme *scheme, const vec *parent, int ch
     }
 }
 
+void batch_child_means(const struct scheme *scheme, const double *batch, double *means)
+{
+    const struct basis *basis = &scheme->basis;
+    for (ptrdiff_t child = 0; child < 1 << basis->dimensions; child++)
+        for (ptrdiff_t row = 0; row < scheme->variables; row++) {
+            const vec *modes = (const vec *)batch + row * basis->modes;
+            vec mean = modes[0];
+            for (int t = 1; t < basis->mean_terms; t++)
+                mean += basis->mean_share[child][t] * modes[basis->transfer[t].parent_mode];
+            ((vec *)means)[child * scheme->variables + row] = mean;
+        }
+}
+
 /* Shrinks the children towards their parent's mean until a concave quantity's least child mean is
  * high enough. Their sum stays. */
 static void temper(const struct scheme *scheme, const vec *parent, vec mean, vec least,

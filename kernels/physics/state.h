@@ -156,3 +156,13 @@ static const int ROWS_ALONG[MAX_DIMENSIONS][MAX_GAS_ROWS] = {
     {RHO, MOM_Y, MOM_X, MOM_Z, B_Y, B_X, B_Z, ENERGY, ENERGY + 1},
     {RHO, MOM_Z, MOM_X, MOM_Y, B_Z, B_X, B_Y, ENERGY, ENERGY + 1},
 };
+
+ALWAYS_INLINE struct vec3 vec3_along(struct vec3 a, int axis)
+{
+    return axis == 0 ? a : axis == 1 ? (struct vec3){a.y, a.x, a.z} : (struct vec3){a.z, a.x, a.y};
+}
+
+ALWAYS_INLINE struct primitive primitive_along(struct primitive w, int axis)
+{
+    return (struct primitive){w.rho, vec3_along(w.v, axis), vec3_along(w.b, axis), w.pressure};
+}

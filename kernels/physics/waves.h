@@ -19,25 +19,33 @@ enum wave {
     ENTROPY,
 };
 
-struct waves {
-    struct primitive mean;
+/* What the waves along every axis have in common. */
+struct medium {
     struct eos eos;
     double cleaning_speed; /* 0 with Powell's scheme */
+    struct primitive mean;
     vec inverse_rho;
     vec sound, inverse_sound; /* c_s */
     vec speed, inverse_speed; /* c */
     vec root_rho, inverse_root_rho;
+};
+
+struct waves {
+    const struct medium *medium;
+    struct primitive mean; /* in the frame whose x is their axis */
     vec alpha_fast, alpha_slow;
     vec fast_velocity, slow_velocity; /* alpha_f c_f / c_s and alpha_s c_s / c_s */
     vec beta_y, beta_z, sign;         /* the direction of the transverse field, the sign of B_x */
 };
 
 /* The mean must have positive density; its pressure is raised to the floor. */
-void waves_init(struct waves *waves, const struct scheme *scheme, const struct point *mean)
-    PER_ISA(waves_init);
+void medium_init(struct medium *medium, const struct scheme *scheme, struct conserved mean)
+    PER_ISA(medium_init);
 
-/* Conserved change to amplitudes, and back. */
-void waves_decompose(const struct waves *waves, const struct point *change, struct point *amplitude)
-    PER_ISA(waves_decompose);
+void waves_init(struct waves *waves, const struct medium *medium, int axis) PER_ISA(waves_init);
+
+/* From `count` conserved changes in the waves' frame to their amplitudes, and from one back. */
+void waves_decompose(const struct waves *waves, int count, const struct point *changes,
+                     struct point *amplitudes) PER_ISA(waves_decompose);
 void waves_compose(const struct waves *waves, const struct point *amplitude, struct point *change)
     PER_ISA(waves_compose);

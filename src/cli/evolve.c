@@ -47,6 +47,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct outputs *outputs = &simulation->outputs;
     struct progress progress = progress_begin(solver);
     struct watch watch = {0};
+    solver_lap(solver, PHASE_OUTPUT);
     while (!is_finished(solver) && watch_lets_go_on(solver, solver->survey.requests, error)) {
         solver->requests = watch_look(&watch, solver->config, outputs);
         if (!adapt_if_due(solver, error) ||

@@ -10,7 +10,8 @@ enum {
     TICKS_TO_FORGET = 40 * TICKS_PER_CORRELATION, /* exp(-40) is below the round-off */
 };
 
-#define MEMORY exp(-1.0 / TICKS_PER_CORRELATION)
+/* From one tick to the next. Interpolating between them adds a third of a tick to the memory. */
+#define MEMORY exp(-1.0 / (TICKS_PER_CORRELATION - 1.0 / 3.0))
 
 /* The mixing function of SplitMix64, chained over the words of a counter. */
 static uint64_t mix(uint64_t state, int64_t word)

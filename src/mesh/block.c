@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 
-/* Faces wait in queues until a batch is full. High faces have their own queue, so that on a
- * regular mesh a batch of them has a whole batch of cells on its left. */
+/* Faces wait in queues until a batch is full. But a conforming high face keeps the lane of its
+ * cell, even if that leaves others idle: then neither the cells on the left nor their records need
+ * gathering. */
 enum queue { QUEUE_HIGH, QUEUE_LOW, QUEUE_COARSE_LEFT, QUEUE_COARSE_RIGHT, QUEUES };
 
 /* Where a cell finds the flux through one of its faces. */
@@ -44,7 +45,8 @@ static int64_t offset_of(struct planner *planner, int64_t cell)
     return ~layout_cell_offset(context->layout, cell - own);
 }
 
-/* Gives the face between `cells` a lane. A new job starts with that face in every lane. */
+/* Gives the face between `cells` a lane. A new job starts with that face in every lane, but for
+ * the left cells of high faces, which are their whole batch. */
 static struct source enqueue(struct planner *planner, int axis, enum queue queue,
                              const int64_t *cells, int count)
 {
@@ -52,22 +54,22 @@ static struct source enqueue(struct planner *planner, int axis, enum queue queue
                                                  FACE_COARSE_RIGHT};
     struct block *block = planner->block;
     struct source *open = &planner->open[axis][queue];
-    if (open->job >= 0 && open->lane + 1 < planner->lanes) {
-        open->lane++;
-        int64_t *lane =
-            block->face_cells.items + block->jobs.items[open->job].first_cell + open->lane;
-        for (int64_t i = 0; i < count; i++)
-            lane[i * planner->lanes] = offset_of(planner, cells[i]);
-        return *open;
+    const int own_lane = (int)(cells[0] & (planner->lanes - 1));
+    if (open->job < 0 || open->lane + 1 == planner->lanes) {
+        *open = (struct source){.job = (int32_t)block->jobs.count, .lane = -1};
+        *LIST_APPEND(block->jobs) =
+            (struct face_job){axis, kinds[queue], (int32_t)block->face_cells.count, 0, 0};
+        for (int i = 0; i < count; i++) {
+            const int64_t offset = offset_of(planner, cells[i]);
+            for (int lane = 0; lane < planner->lanes; lane++)
+                *LIST_APPEND(block->face_cells) =
+                    offset + (queue == QUEUE_HIGH && i == 0 ? lane - own_lane : 0);
+        }
     }
-    *open = (struct source){.job = (int32_t)block->jobs.count};
-    *LIST_APPEND(block->jobs) =
-        (struct face_job){axis, kinds[queue], (int32_t)block->face_cells.count, 0};
-    for (int i = 0; i < count; i++) {
-        const int64_t offset = offset_of(planner, cells[i]);
-        for (int lane = 0; lane < planner->lanes; lane++)
-            *LIST_APPEND(block->face_cells) = offset;
-    }
+    open->lane = (int16_t)(queue == QUEUE_HIGH ? own_lane : open->lane + 1);
+    int64_t *lane = block->face_cells.items + block->jobs.items[open->job].first_cell + open->lane;
+    for (int64_t i = 0; i < count; i++)
+        lane[i * planner->lanes] = offset_of(planner, cells[i]);
     return *open;
 }
 
@@ -142,6 +144,8 @@ static void plan_jobs(struct planner *planner)
     const int64_t end = planner->first_cell + planner->cells;
     for (int batch = 0; batch < planner->block->batches; batch++) {
         const int64_t first = planner->first_cell + (int64_t)batch * planner->lanes;
+        for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+            planner->open[axis][QUEUE_HIGH].job = -1;
         for (int face = planner->faces - 1; face >= 0; face--) /* each high face before its low */
             for (int64_t cell = first; cell < first + planner->lanes && cell < end; cell++)
                 if (source_of(planner, cell, face)->job < 0)
@@ -192,6 +196,33 @@ static void place_records(struct planner *planner)
     free(free_places[1].items);
 }
 
+/* The batch across a face is often far along the curve, where no hardware prefetcher looks. A table
+ * of the batches last used stands in for the cache. */
+static void plan_fetches(struct block *block, struct layout layout)
+{
+    enum { JOBS_AHEAD = 2, REMEMBERED = 64 };
+    int64_t recent[REMEMBERED];
+    for (int slot = 0; slot < REMEMBERED; slot++)
+        recent[slot] = -1;
+    const double per_batch = 1.0 / (double)layout_batch_offset(layout, 1);
+    struct face_job *jobs = block->jobs.items;
+    for (int64_t job = 0, n = 0; job < block->jobs.count + JOBS_AHEAD; job++) {
+        const int64_t end =
+            job + 1 < block->jobs.count ? jobs[job + 1].first_cell : block->face_cells.count;
+        for (int64_t previous = -1; n < end; n++) {
+            const int64_t offset = block->face_cells.items[n] & -(int64_t)layout.lanes;
+            if (offset < 0 || offset == previous)
+                continue;
+            int64_t *slot = &recent[(int64_t)((double)offset * per_batch + 0.5) % REMEMBERED];
+            if (*slot != offset)
+                *LIST_APPEND(block->fetches) = offset;
+            previous = *slot = offset;
+        }
+        if (job >= JOBS_AHEAD)
+            jobs[job - JOBS_AHEAD].end_fetch = (int32_t)block->fetches.count;
+    }
+}
+
 void block_init(struct block *block, const struct block_context *context, int64_t first_batch,
                 int batches)
 {
@@ -219,6 +250,7 @@ void block_init(struct block *block, const struct block_context *context, int64_
 
     plan_jobs(&planner);
     place_records(&planner);
+    plan_fetches(block, context->layout);
     free(planner.sources);
 }
 
@@ -226,6 +258,7 @@ void block_free(struct block *block)
 {
     free(block->jobs.items);
     free(block->face_cells.items);
+    free(block->fetches.items);
     free(block->jobs_needed);
     free(block->record_offsets);
 }

@@ -14,6 +14,11 @@ static inline int64_t layout_batches(struct layout layout, int64_t cells)
     return (cells + layout.lanes - 1) / layout.lanes;
 }
 
+static inline int64_t layout_batch_of(struct layout layout, int64_t cell)
+{
+    return cell >> __builtin_ctz((unsigned)layout.lanes);
+}
+
 static inline int64_t layout_batch_offset(struct layout layout, int64_t batch)
 {
     return batch * layout.lanes * layout.cell_size;

@@ -19,8 +19,8 @@ static void gradient_of_batch(int64_t batch, void *context, double means[][MAX_L
     const struct solver *solver = context;
     const struct domain *domain = &solver->domain;
     const int lanes = domain->layout.lanes;
-    double across[MAX_FACES * MAX_ROWS * MAX_LANES];
-    neighbour_means_of_batch(domain, solver->registers[0], batch, across);
+    struct neighbourhood near;
+    neighbour_means_of_batch(domain, solver->registers[0], batch, ALL_AXES, &near);
     for (int lane = 0; lane < lanes; lane++) {
         const double size = domain_cell_sizes(domain, batch)[lane];
         double own[MAX_ROWS] = {0};
@@ -28,8 +28,7 @@ static void gradient_of_batch(int64_t batch, void *context, double means[][MAX_L
         for (int row = B_X; row <= B_Z; row++) {
             means[FIELD_PER_CELL][lane] += fabs(own[row]) / size;
             for (int face = 0; face < domain->neighbours.faces; face++) {
-                const double other =
-                    across[(face * domain->scheme->variables + row) * lanes + lane];
+                const double other = neighbour_mean(&near, face, row, lane);
                 means[GRADIENT][lane] += 0.5 * fabs(other - own[row]) / size;
             }
         }

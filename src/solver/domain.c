@@ -49,6 +49,25 @@ static double *allocate_batches(int64_t doubles)
     return batches;
 }
 
+static void place_child_means(struct domain *domain)
+{
+    const struct neighbours *neighbours = &domain->neighbours;
+    const int64_t per_batch = (int64_t)neighbours->faces * domain->layout.lanes;
+    int64_t used = 0;
+    domain->child_means_at = allocate(domain->batches, sizeof *domain->child_means_at);
+    for (int64_t batch = 0; batch < domain->batches; batch++) {
+        const struct neighbour *across = neighbours->across + batch * per_batch;
+        bool has_finer = false;
+        for (int n = 0; n < neighbours->faces * domain_filled_lanes(domain, batch); n++)
+            has_finer |= across[n].relation == NEIGHBOUR_FINER;
+        domain->child_means_at[batch] = has_finer ? used : -1;
+        used += has_finer ? grid_children(&domain->mesh.grid) * domain->scheme->variables *
+                                domain->layout.lanes
+                          : 0;
+    }
+    domain->child_means = allocate_batches(used);
+}
+
 void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                  const struct kernels *kernels, int64_t block_cells)
 {
@@ -66,7 +85,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
         domain->cell_size[i] =
             grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
 
-    domain->coarser_means = allocate(neighbours->coarser.count * scheme->variables, sizeof(double));
+    place_child_means(domain);
     const int64_t ghost_doubles =
         layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
     domain->ghosts = allocate_batches(ghost_doubles);
@@ -84,7 +103,8 @@ void domain_free(struct domain *domain)
         free(domain->links_on_face[face].items);
     free(domain->cell_size);
     free(domain->ghosts);
-    free(domain->coarser_means);
+    free(domain->child_means);
+    free(domain->child_means_at);
     free(domain->scratch);
     halo_free(&domain->halo);
     neighbours_free(&domain->neighbours);
@@ -151,17 +171,11 @@ void domain_for_blocks(struct domain *domain, enum block_choice choice, block_ta
     }
 }
 
-/* The batch across a face is usually far along the curve, where no hardware prefetcher looks. */
-static void prefetch_job(const struct domain *domain, const struct block *block, int job,
-                         const double *state)
+/* The plan is read too slowly for the hardware to see its streams. */
+static void prefetch_ahead_of(const void *stream)
 {
-    if (job >= block->jobs.count)
-        return;
-    const int64_t lanes = domain->layout.lanes;
-    const int64_t *cells = block->face_cells.items + block->jobs.items[job].first_cell;
-    const int64_t farthest = cells[2 * lanes - 1];
-    if (farthest >= 0)
-        domain_prefetch_batch(domain, state + (farthest & -lanes));
+    __builtin_prefetch(
+        (const void *)((uintptr_t)stream + 192)); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
@@ -170,19 +184,26 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
     const struct cell_arrays arrays = {state, domain->ghosts};
     double *records = domain->scratch + omp_get_thread_num() * domain->scratch_size;
     const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
-    for (int b = 0, done = 0; b < block->batches; b++) {
+    for (int b = 0, done = 0, fetched = 0; b < block->batches; b++) {
         for (; done < block->jobs_needed[b]; done++) {
             const struct face_job *job = &block->jobs.items[done];
             const struct face_batch faces = {job->axis, job->kind,
                                              block->face_cells.items + job->first_cell,
                                              records + job->records};
-            prefetch_job(domain, block, done + 1, state);
+            prefetch_ahead_of(job);
+            prefetch_ahead_of(faces.cells);
+            prefetch_ahead_of(block->fetches.items + fetched);
+            for (; fetched < job->end_fetch; fetched++)
+                domain_prefetch_batch(domain, state + block->fetches.items[fetched]);
             solve_faces(domain->scheme, arrays, &faces);
         }
         const int64_t batch = block->first_batch + b;
         const struct cell_batch cells = {state + layout_batch_offset(domain->layout, batch),
                                          domain_cell_sizes(domain, batch), records,
                                          block->record_offsets + b * offsets_per_batch, NULL};
+        prefetch_ahead_of(cells.cell_size);
+        prefetch_ahead_of(cells.record_offsets);
+        prefetch_ahead_of(cells.record_offsets + offsets_per_batch / 2);
         visit(batch, &cells, context);
     }
 }

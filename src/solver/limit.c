@@ -1,11 +1,6 @@
 #include "src/solver/limit.h"
 
-#include <stdalign.h>
-
 #include "src/solver/neighbour_means.h"
-
-/* Batches between a prefetch and its use; far enough to serve the nearest neighbours too. */
-enum { LOOK_AHEAD = 8 };
 
 struct limiting {
     struct solver *solver;
@@ -14,19 +9,10 @@ struct limiting {
     int64_t changed;
 };
 
-static unsigned limit_slopes(const struct domain *domain, double *state, int64_t batch)
-{
-    alignas(64) double neighbour_means[MAX_FACES * MAX_ROWS * MAX_LANES];
-    neighbour_means_of_batch(domain, state, batch, neighbour_means);
-    return domain->kernels->limit_slopes(domain->scheme,
-                                         state + layout_batch_offset(domain->layout, batch),
-                                         domain_cell_sizes(domain, batch), neighbour_means);
-}
-
 static unsigned limit_positivity(const struct domain *domain, double *weights, int64_t batch)
 {
     unsigned split_faces[MAX_FACES] = {0};
-    for (int lane = 0; domain->neighbours.finer.count > 0 && lane < domain->layout.lanes; lane++) {
+    for (int lane = 0; domain->child_means_at[batch] >= 0 && lane < domain->layout.lanes; lane++) {
         const int64_t cell = layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
         for (int face = 0; face < domain->neighbours.faces; face++)
             if (neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER)
@@ -35,28 +21,59 @@ static unsigned limit_positivity(const struct domain *domain, double *weights, i
     return domain->kernels->limit_positivity(domain->scheme, weights, split_faces);
 }
 
+static unsigned waiting_for(const struct limiting *limiting, int64_t batch)
+{
+    return limiting->solver->pending[batch] & (limiting->with_slopes ? ~0U : PENDING_POSITIVITY);
+}
+
+/* Finds the next batch that waits for a limiter, and sends for all that it will read. */
+static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_t end,
+                          struct neighbourhood *near)
+{
+    const struct domain *domain = &limiting->solver->domain;
+    while (batch < end && !waiting_for(limiting, batch))
+        batch++;
+    if (batch == end)
+        return end;
+    domain_prefetch_batch(domain, limiting->state + layout_batch_offset(domain->layout, batch));
+    __builtin_prefetch(domain_cell_sizes(domain, batch));
+    neighbour_means_of_batch(domain, limiting->state, batch,
+                             waiting_for(limiting, batch) & PENDING_SLOPES, near);
+    neighbour_means_prefetch(domain, batch, near);
+    return batch;
+}
+
+static unsigned limit_batch(const struct limiting *limiting, int64_t batch,
+                            const struct neighbourhood *near)
+{
+    const struct domain *domain = &limiting->solver->domain;
+    const struct scheme *scheme = domain->scheme;
+    double *weights = limiting->state + layout_batch_offset(domain->layout, batch);
+    const unsigned changed =
+        near->means.steep_axes
+            ? domain->kernels->limit_slopes(scheme, weights, domain_cell_sizes(domain, batch),
+                                            &near->means)
+            : 0;
+    const bool may_be_negative =
+        changed ? scheme->positivity && domain->kernels->may_be_negative(scheme, weights)
+                : waiting_for(limiting, batch) & PENDING_POSITIVITY;
+    return changed | (may_be_negative ? limit_positivity(domain, weights, batch) : 0);
+}
+
 /* Neighbours read only this block's means, which no limiter writes. */
 static void limit_block(const struct block *block, void *context)
 {
     struct limiting *limiting = context;
-    const struct domain *domain = &limiting->solver->domain;
+    const int64_t end = block->first_batch + block->batches;
+    struct neighbourhood near[2];
     int64_t count = 0;
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
-        const unsigned pending = limiting->solver->pending[batch];
-        double *weights = limiting->state + layout_batch_offset(domain->layout, batch);
-        if (batch + LOOK_AHEAD < domain->batches && limiting->solver->pending[batch + LOOK_AHEAD])
-            domain_prefetch_batch(domain,
-                                  weights + layout_batch_offset(domain->layout, LOOK_AHEAD));
-        unsigned changed = limiting->with_slopes && pending & PENDING_SLOPES
-                               ? limit_slopes(domain, limiting->state, batch)
-                               : 0;
-        const bool may_be_negative =
-            changed ? domain->scheme->positivity &&
-                          domain->kernels->may_be_negative(domain->scheme, weights)
-                    : pending & PENDING_POSITIVITY;
-        if (may_be_negative)
-            changed |= limit_positivity(domain, weights, batch);
-        count += __builtin_popcount(changed & ((1U << domain_filled_lanes(domain, batch)) - 1));
+    int64_t batch = look_ahead(limiting, block->first_batch, end, &near[0]);
+    for (int turn = 0; batch < end; turn = !turn) {
+        const int64_t next = look_ahead(limiting, batch + 1, end, &near[!turn]);
+        const unsigned own_lanes =
+            (1U << domain_filled_lanes(&limiting->solver->domain, batch)) - 1;
+        count += __builtin_popcount(limit_batch(limiting, batch, &near[turn]) & own_lanes);
+        batch = next;
     }
 #pragma omp atomic
     limiting->changed += count;

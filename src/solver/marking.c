@@ -81,17 +81,19 @@ static void add_neighbour_slopes(const struct marking *marking, int64_t batch, d
     const int lanes = domain->layout.lanes;
     const int variables = domain->scheme->variables;
     const double *state = marking->solver->registers[0];
-    double across[MAX_FACES * MAX_ROWS * MAX_LANES];
-    neighbour_means_of_batch(domain, state, batch, across);
+    struct neighbourhood near;
+    neighbour_means_of_batch(domain, state, batch, ALL_AXES, &near);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double own[MAX_ROWS] = {0};
         domain_get_means(domain, state, batch * lanes + lane, own);
         for (int n = 0; n < domain->neighbours.faces * variables; n++) {
             const double unit = marking->units[n % variables];
             const double mean = own[n % variables];
-            const double slope = unit == 0.0 ? 0.0
-                                             : 0.5 * (across[n * lanes + lane] - mean) /
-                                                   (unit == UNIT_IS_CELL_MEAN ? mean : unit);
+            const double slope =
+                unit == 0.0
+                    ? 0.0
+                    : 0.5 * (neighbour_mean(&near, n / variables, n % variables, lane) - mean) /
+                          (unit == UNIT_IS_CELL_MEAN ? mean : unit);
             smoothness[lane] = fmax(smoothness[lane], 2.0 * slope * slope);
         }
     }

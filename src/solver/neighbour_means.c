@@ -1,56 +1,37 @@
 #include "src/solver/neighbour_means.h"
 
-#include <string.h>
-
 #include "src/solver/boundary.h"
 
 /* Below this many faces, starting threads costs more than it saves. */
 enum { FACES_WORTH_THREADS = 1024 };
 
-/* The means of one child of a cell. */
-static void child_means(const struct domain *domain, const double *state, int64_t coarse, int child,
-                        double *means)
-{
-    const struct basis *basis = &domain->scheme->basis;
-    const double *weights = state + layout_cell_offset(domain->layout, coarse);
-    const int64_t lanes = domain->layout.lanes;
-    double sum[MAX_ROWS] = {0};
-    const int64_t stride = basis->modes * lanes;
-    for (int t = 0; t < basis->transfer_terms && basis->transfer[t].child_mode == 0; t++) {
-        const double share = transfer_share(basis->transfer[t], child);
-        const double *mode = weights + basis->transfer[t].parent_mode * lanes;
-        for (int row = 0; row < domain->scheme->variables; row++)
-            sum[row] += share * mode[row * stride];
-    }
-    memcpy(means, sum, (size_t)domain->scheme->variables * sizeof *means);
-}
-
-static void note_face(const struct domain *domain, const double *state, int64_t coarse, int face,
-                      const int64_t *finer)
-{
-    for (int sub = 0; sub < domain->scheme->basis.subfaces; sub++) {
-        if (finer[sub] >= domain->mesh.count)
-            continue;
-        const int64_t index =
-            (int64_t)neighbour_across(&domain->neighbours, finer[sub], face_opposite(face)).index;
-        child_means(domain, state, coarse, child_on_face(face, sub),
-                    domain->coarser_means + index * domain->scheme->variables);
-    }
-}
-
 void neighbour_means_note_batch(const struct domain *domain, const double *state, int64_t batch)
 {
-    const struct neighbours *neighbours = &domain->neighbours;
-    if (neighbours->finer.count == 0)
-        return;
-    const int64_t first = batch * domain->layout.lanes;
-    for (int64_t cell = first; cell < first + domain_filled_lanes(domain, batch); cell++)
-        for (int face = 0; face < neighbours->faces; face++) {
-            const struct neighbour across = neighbour_across(neighbours, cell, face);
-            if (across.relation == NEIGHBOUR_FINER)
-                note_face(domain, state, cell, face,
-                          neighbours->finer.items + (int64_t)across.index);
-        }
+    if (domain->child_means_at[batch] >= 0)
+        domain->kernels->child_means(domain->scheme,
+                                     state + layout_batch_offset(domain->layout, batch),
+                                     domain->child_means + domain->child_means_at[batch]);
+}
+
+/* Of a cell of this rank's, over its child that touches the finer leaf across an axis. */
+static struct means means_of_child(const struct domain *domain, int64_t coarse, struct leaf fine,
+                                   int axis)
+{
+    const int64_t lanes = domain->layout.lanes;
+    const int64_t child = leaf_child_number(&domain->mesh.grid, fine) ^ 1 << axis;
+    return (struct means){domain->child_means +
+                              domain->child_means_at[layout_batch_of(domain->layout, coarse)] +
+                              child * domain->scheme->variables * lanes + (coarse & (lanes - 1)),
+                          lanes};
+}
+
+static struct means means_of_cell(const struct domain *domain, const double *state, int64_t cell)
+{
+    if (cell >= domain->mesh.count)
+        return (struct means){
+            domain->halo.incoming + (cell - domain->mesh.count) * domain->scheme->variables, 1};
+    return (struct means){state + layout_cell_offset(domain->layout, cell),
+                          (int64_t)domain->scheme->basis.modes * domain->layout.lanes};
 }
 
 void neighbour_means_start(struct domain *domain, const double *state)
@@ -60,14 +41,12 @@ void neighbour_means_start(struct domain *domain, const double *state)
 #pragma omp parallel for if (neighbours->links.count > FACES_WORTH_THREADS)
     for (int64_t n = 0; n < neighbours->links.count; n++) {
         const struct link *link = &neighbours->links.items[n];
-        double *means = domain->halo.outgoing + n * variables;
-        if (link->remote.level > domain->mesh.leaves[link->own.cell].level) {
-            const int facing_child = leaf_child_number(&domain->mesh.grid, link->remote) ^
-                                     1 << face_axis(link->own.face);
-            child_means(domain, state, link->own.cell, facing_child, means);
-        } else {
-            domain_get_means(domain, state, link->own.cell, means);
-        }
+        const struct means means =
+            link->remote.level > domain->mesh.leaves[link->own.cell].level
+                ? means_of_child(domain, link->own.cell, link->remote, face_axis(link->own.face))
+                : means_of_cell(domain, state, link->own.cell);
+        for (int row = 0; row < variables; row++)
+            domain->halo.outgoing[n * variables + row] = means.first[row * means.stride];
     }
     halo_start(&domain->halo, variables);
 }
@@ -81,68 +60,71 @@ void neighbour_means_exchange(struct domain *domain, const double *state)
     halo_finish(&domain->halo);
 }
 
-/* Where the means of one cell lie. */
-struct means {
-    const double *first;
-    int64_t stride;
-};
-
-static struct means means_of_cell(const struct domain *domain, const double *state, int64_t cell)
-{
-    if (cell >= domain->mesh.count)
-        return (struct means){
-            domain->halo.incoming + (cell - domain->mesh.count) * domain->scheme->variables, 1};
-    return (struct means){state + layout_cell_offset(domain->layout, cell),
-                          (int64_t)domain->scheme->basis.modes * domain->layout.lanes};
-}
-
 static void average_finer(const struct domain *domain, const double *state, const int64_t *finer,
                           double *average)
 {
     const int subfaces = domain->scheme->basis.subfaces;
     const double share = 1.0 / subfaces;
-    memset(average, 0, MAX_ROWS * sizeof *average);
     for (int sub = 0; sub < subfaces; sub++) {
         const struct means part = means_of_cell(domain, state, finer[sub]);
         for (int row = 0; row < domain->scheme->variables; row++)
-            average[row] += share * part.first[row * part.stride];
+            average[row] = (sub ? average[row] : 0.0) + share * part.first[row * part.stride];
     }
 }
 
-/* Means that are stored nowhere go to `buffer`. */
-static struct means means_across(const struct domain *domain, const double *state,
-                                 struct neighbour across, double *buffer)
+/* Across a face with no cell of the same size beyond it. */
+static struct means irregular_means(const struct domain *domain, const double *state, int64_t cell,
+                                    int face, double *made)
 {
     const struct neighbours *neighbours = &domain->neighbours;
+    const struct neighbour across = neighbour_across(neighbours, cell, face);
     const int64_t index = (int64_t)across.index;
-    if (across.relation == NEIGHBOUR_SAME)
-        return means_of_cell(domain, state, index);
     if (across.relation == NEIGHBOUR_COARSER) {
         const int64_t coarse = neighbours->coarser.items[index].coarse;
         return coarse >= neighbours->cells
                    ? means_of_cell(domain, state, coarse)
-                   : (struct means){domain->coarser_means + index * domain->scheme->variables, 1};
+                   : means_of_child(domain, coarse, domain->mesh.leaves[cell], face_axis(face));
     }
     if (across.relation == NEIGHBOUR_FINER)
-        average_finer(domain, state, neighbours->finer.items + index, buffer);
+        average_finer(domain, state, neighbours->finer.items + index, made);
     else
-        boundary_means(domain, state, index, buffer);
-    return (struct means){buffer, 1};
+        boundary_means(domain, state, index, made);
+    return (struct means){made, 1};
 }
 
 void neighbour_means_of_batch(const struct domain *domain, const double *state, int64_t batch,
-                              double *means)
+                              unsigned axes, struct neighbourhood *near)
 {
-    const int64_t lanes = domain->layout.lanes;
-    const int64_t variables = domain->scheme->variables;
-    for (int lane = 0; lane < lanes; lane++) {
-        const int64_t cell = layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
-        for (int face = 0; face < domain->neighbours.faces; face++) {
-            double buffer[MAX_ROWS];
-            const struct means across = means_across(
-                domain, state, neighbour_across(&domain->neighbours, cell, face), buffer);
-            for (int64_t row = 0; row < variables; row++)
-                means[(face * variables + row) * lanes + lane] = across.first[row * across.stride];
+    near->means.steep_axes = axes;
+    for (int face = 0; face < domain->neighbours.faces; face++)
+        for (int lane = 0; axes >> face_axis(face) & 1 && lane < domain->layout.lanes; lane++) {
+            const int64_t cell =
+                layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
+            const struct neighbour across = neighbour_across(&domain->neighbours, cell, face);
+            near->means.across[face][lane] =
+                across.relation == NEIGHBOUR_SAME
+                    ? means_of_cell(domain, state, (int64_t)across.index)
+                    : irregular_means(domain, state, cell, face, near->made[face][lane]);
+        }
+}
+
+void neighbour_means_prefetch(const struct domain *domain, int64_t batch,
+                              const struct neighbourhood *near)
+{
+    enum { BATCHES_AHEAD = 3, NEIGHBOURS_PER_LINE = 8 };
+    const int lanes = domain->layout.lanes;
+    const int64_t per_batch = (int64_t)domain->neighbours.faces * lanes;
+    for (int n = 0; batch + BATCHES_AHEAD + 1 < domain->batches && n < per_batch;
+         n += NEIGHBOURS_PER_LINE)
+        __builtin_prefetch(domain->neighbours.across + (batch + BATCHES_AHEAD) * per_batch + n);
+    for (int face = 0; face < domain->neighbours.faces; face++) {
+        uintptr_t previous = 0; /* neighbours in one batch share their cache lines */
+        for (int lane = 0; near->means.steep_axes >> face_axis(face) & 1 && lane < lanes; lane++) {
+            const struct means means = near->means.across[face][lane];
+            const uintptr_t line = (uintptr_t)means.first / 64;
+            for (int row = 0; line != previous && row < domain->scheme->variables; row++)
+                __builtin_prefetch(means.first + row * means.stride);
+            previous = line;
         }
     }
 }

@@ -6,6 +6,8 @@
 
 #include "src/solver/domain.h"
 
+enum { ALL_AXES = 7 };
+
 /* Keeps the child means that a batch's finer neighbours will ask for, since limiting the batch
  * changes them. Every batch must be noted first; that is cheapest while it is still in cache. */
 void neighbour_means_note_batch(const struct domain *domain, const double *state, int64_t batch);
@@ -16,6 +18,20 @@ void neighbour_means_start(struct domain *domain, const double *state);
 /* All of the above, for a state that no stage is working on. Every rank calls this. */
 void neighbour_means_exchange(struct domain *domain, const double *state);
 
-/* Fills `means` as [face][variable][lane]. */
+struct neighbourhood {
+    struct surrounding_means means;
+    double made[MAX_FACES][MAX_LANES][MAX_ROWS]; /* the means that are stored nowhere else */
+};
+
+/* Finds the means across the faces of the `axes`, which has a bit for each. */
 void neighbour_means_of_batch(const struct domain *domain, const double *state, int64_t batch,
-                              double *means);
+                              unsigned axes, struct neighbourhood *near);
+
+/* Sends for those means, and for what the following batches will ask first. */
+void neighbour_means_prefetch(const struct domain *domain, int64_t batch,
+                              const struct neighbourhood *near);
+
+static inline double neighbour_mean(const struct neighbourhood *near, int face, int row, int lane)
+{
+    return near->means.across[face][lane].first[row * near->means.across[face][lane].stride];
+}

@@ -114,12 +114,27 @@ bool solver_open(struct solver *solver, const struct config *config, bool is_res
     return setup_open(&solver->setup, is_resumed, error);
 }
 
+/* A page lies in the memory nearest the core that first writes to it. */
+static void touch_block(const struct block *block, void *context)
+{
+    const struct solver *solver = context;
+    const struct layout layout = solver->domain.layout;
+    const int64_t doubles_per_page = 512;
+    for (int r = 0; r < solver->integrator->registers; r++) {
+        double *first = solver->registers[r] + layout_batch_offset(layout, block->first_batch);
+        for (int64_t n = 0; n < layout_batch_offset(layout, block->batches); n += doubles_per_page)
+            first[n] = NAN;
+    }
+}
+
 bool solver_take_first_mesh(struct solver *solver, struct mesh mesh, struct error *error)
 {
     solver_set_mesh(solver, mesh);
     if (!solver_reserve(solver, mesh.count))
         fail(error, STATUS_BAD_INPUT,
              "not enough memory for the mesh; lower mesh.cells or use more nodes");
+    else
+        domain_for_blocks(&solver->domain, BLOCKS_ALL, touch_block, solver);
     return comm_agree(error);
 }
 

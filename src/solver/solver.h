@@ -23,8 +23,8 @@ extern const char *const PHASE_NAMES[PHASES];
 /* What this rank's floors have done to cell means. */
 enum floor_total { FLOOR_COUNT, FLOOR_MASS, FLOOR_ENERGY, FLOOR_TOTALS };
 
-/* The limiters that a batch is waiting for. */
-enum { PENDING_SLOPES = 1, PENDING_POSITIVITY = 2 };
+/* The limiters that a batch is waiting for; that of the slopes has a bit for each axis. */
+enum { PENDING_SLOPES = 7, PENDING_POSITIVITY = 8 };
 
 /* What the driving has done so far. */
 struct stirring {

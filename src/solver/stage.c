@@ -51,8 +51,8 @@ static void inspect_batch(struct pass *pass, int64_t batch, double *state,
     double *weights = state + layout_batch_offset(domain->layout, batch);
     struct inspection found;
     domain->kernels->inspect(domain->scheme, weights, domain_cell_sizes(domain, batch), &found);
-    solver->pending[batch] = (found.check_slopes ? PENDING_SLOPES : 0) |
-                             (found.check_positivity ? PENDING_POSITIVITY : 0);
+    solver->pending[batch] =
+        (unsigned char)(found.steep_axes | (found.check_positivity ? PENDING_POSITIVITY : 0));
     for (int lane = 0; (found.invalid | found.floored) && lane < domain_filled_lanes(domain, batch);
          lane++) {
         const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
@@ -80,8 +80,9 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
         outputs[i] =
             (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
                                   c->base_weight, c->step_weight * sweep->time_step};
-        domain_prefetch_batch(domain, outputs[i].base); /* they arrive during the volume terms */
-        domain_prefetch_batch(domain, outputs[i].target);
+        domain_prefetch_batch(domain, outputs[i].target); /* it arrives during the volume terms */
+        if (c->base_weight != 0.0)
+            domain_prefetch_batch(domain, outputs[i].base);
     }
     double mean_divergence[MAX_LANES];
     domain->kernels->advance(domain->scheme, cells, outputs, sweep->stage->outputs,

@@ -39,8 +39,8 @@ static struct file file_of_run(int run)
                                           (struct overrides){0}, &error) &&
                              solver_init(solver, &configs[run], &error)))
         abort();
-    struct file file = {
-        header_of(solver, &(struct streams){0}), solver->domain.mesh.count, {0}, {0}};
+    struct file file = {.header = header_of(solver, &(struct streams){.count[0] = 0}),
+                        .count = solver->domain.mesh.count};
     write_tree(&file, &configs[run].grid, solver->domain.mesh.leaves);
     return file;
 }

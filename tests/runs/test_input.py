@@ -61,6 +61,7 @@ def test_a_file_reads_the_same_however_it_was_saved(ini, variant):
 
 ROTOR = "[problem]\nname = rotor\n"
 FORMULA = "[problem]\nname = formula\n"
+STIRRED = "[problem] name = turbulence\n[driving]\n"
 TUBE = "[problem]\nname = shock_tube\n"
 
 REFUSED = [
@@ -139,6 +140,12 @@ REFUSED = [
     (FORMULA + "[constants]\na = 1\nA = 2", "case.ini:5: constants.a is repeated"),
     (FORMULA + "[constants]\npi = 3", "case.ini:4: pi is built in"),
     (FORMULA + "[constants]\n2a = 3", "case.ini:4: a constant's name is a letter"),
+    (STIRRED + "mach = 1\npower = 1", "case.ini:4: set driving.mach or driving.power, not both"),
+    (STIRRED + "k_min = 3", "case.ini:3: no wave of this box lies between"),
+    (STIRRED + "k_max = 9\n[mesh] cells = 8 8", "case.ini:3: .* shorter than a cell"),
+    (STIRRED + "mach = none", "case.ini:3: with no driving, set time.end"),
+    (TUBE + "[driving] mach = 1", "case.ini:3: driving.mach needs a periodic box in 2D or 3D"),
+    (TUBE + "[output] spectrum_interval = 1", "case.ini:3: .* needs a periodic box"),
     ("", "case.ini: problem.name is missing"),
     (b"\x89HDF\r\n\x1a\n\0\0\0", "case.ini: not a text file"),
     ("#" * (2**20 + 1), "case.ini: .* at most 1 MiB"),

@@ -224,9 +224,34 @@ def test_powell_step_limit_shortens_the_step(run):
 @pytest.mark.parametrize(("order", "cells"), [(1, 8), (3, (8, 4)), (6, (4, 2, 2))])
 def test_the_step_follows_the_formula(run, ini, order, cells):
     file = ini("[problem]\nname = uniform\nstate = 2 0.4 -0.3 0.2 1.2 1 1 2")
-    history = run(file, mesh__cells=cells, scheme__order=order, time__max_steps=1).history
+    settings = {"mesh__cells": cells, "scheme__order": order, "time__max_steps": 1}
+    papers, default = (run(file, scheme__cfl=cfl, **settings) for cfl in (0.8, "auto"))
     speeds = np.array([0.4, 0.3, 0.2][: np.size(cells)]) + np.sqrt((5 / 3 * 1.2 + 6) / 2)
-    size = 1 / np.atleast_1d(cells)[0]
-    assert history["dt"][-1] == pytest.approx(
-        0.8 / (2 * order - 1) * size / speeds.sum(), rel=1e-13
-    )
+    size = 1 / np.atleast_1d(cells)[0] / (2 * order - 1)
+    expected = 0.8 * size / speeds.sum()
+    assert papers.history["dt"][-1] == pytest.approx(expected, rel=1e-13)
+    assert f"integrator = rk{min(order, 4)}" in papers.last.parameters
+    if order == 3:
+        expected = 0.9 * 1.53 * size / (0.75 * speeds.max() + 0.25 * speeds.sum())
+    assert default.history["dt"][-1] == pytest.approx(expected, rel=1e-13)
+
+
+@pytest.mark.parametrize("divergence", ["powell", "cleaning"])
+@pytest.mark.parametrize(
+    ("order", "integrator"), [(3, "auto"), (3, "rk3"), (4, "auto"), (5, "auto")], ids=str
+)
+@pytest.mark.parametrize(
+    ("cells", "flow"), [(8, (30, 0, 0)), ((4, 4), (30, 30, 0)), ((2, 2, 2), (0, 0, 0))], ids=str
+)
+def test_the_automatic_step_is_stable_without_limiters(
+    run, ini, divergence, order, integrator, cells, flow
+):
+    """Noise in every mode must not grow."""
+    noise = "1e-8 * sin(1e4 * (x + 1.3 * y + 1.7 * z)^2)"
+    file = ini(f"[problem] name = formula\nrho = 1 + {noise}\nv_x = {noise}\nb_z = 0.1 + {noise}")
+    scheme = {"order": order, "integrator": integrator, "divergence": divergence, "limiter": "none"}
+    settings = {f"scheme__{key}": value for key, value in scheme.items()}
+    settings |= {"problem__bulk_velocity": flow, "time__end": 99, "time__max_steps": 300}
+    result = run(file, mesh__cells=cells, scheme__retries=0, scheme__positivity=False, **settings)
+    first, last = (np.abs(state.of("rho")[:, 1:]).max() for state in (result.first, result.last))
+    assert last < 3 * first

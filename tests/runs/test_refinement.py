@@ -32,7 +32,7 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
                 "problem__bulk_velocity": (5, 3, 2),
                 "amr__levels": 2,
                 "amr__threshold": 0.15,
-                "time__end": 0.45,
+                "time__end": 0.6,
             },
         ),
     ],
@@ -127,9 +127,8 @@ def test_the_initial_state_is_projected_afresh_on_the_finest_cells(run):
 
 @pytest.mark.parametrize("cells", [8, pytest.param(16, marks=pytest.mark.full)])
 def test_the_3d_blast_needs_no_floor(run, cells):
-    result = run(
-        "blast_3d", mesh__cells=(cells,) * 3, amr__levels=2, time__end=0.01 if cells > 8 else 0.002
-    )
+    duration = {"time__end": 0.01} if cells > 8 else {"time__end": 0.002, "amr__interval": 1}
+    result = run("blast_3d", mesh__cells=(cells,) * 3, amr__levels=2, **duration)
     assert result.last.level.max() == 2
     assert result.history["floor_count"][-1] == 0
     assert result.history["min_pressure"].min() > 0

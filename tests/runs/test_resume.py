@@ -161,7 +161,8 @@ def test_a_projection_keeps_the_polynomials(run, resume, changes, levels):
     )
     for column in ("time", "mass", "energy", "magnetic"):
         assert seeded.history[column][0] == pytest.approx(cheap.history[column][-1], rel=1e-13)
-    assert f"integrator = rk{min(seeded.first.attrs['order'], 4)}" in seeded.first.parameters
+    integrator = "rk4" if "scheme__order" in changes else "ssp43"
+    assert f"integrator = {integrator}" in seeded.first.parameters
 
 
 @pytest.mark.parallel

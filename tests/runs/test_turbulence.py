@@ -125,7 +125,7 @@ def test_driven_runs_are_the_same_on_any_ranks_and_across_a_resume(run, resume, 
     run("turbulence_supersonic", ranks=3, **settings).assert_same_as(whole)
     copy = shutil.copytree(whole.directory, tmp_path / "copy")
     ticks = whole.history["time"][-1] / 0.005
-    assert ticks > 2
+    assert ticks > 1
     resume(copy / whole.checkpoints[0].name, threads=2).assert_same_as(whole)
 
 

@@ -16,7 +16,7 @@ support = declare_dependency(
 )
 unit_test = {'dependencies': support, 'build_by_default': false}
 
-foreach name : ['basis', 'limiters', 'operator', 'transfer']
+foreach name : ['basis', 'force', 'limiters', 'operator', 'transfer']
   test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test), suite: 'kernels', timeout: 600)
 endforeach
 

@@ -25,9 +25,19 @@ static void fill_batch(struct kernel_case *c, double roughness)
     after = before;
 }
 
+static unsigned limit_axes(const struct kernel_case *c, struct batch *batch, unsigned axes)
+{
+    struct surrounding_means around = {axes, {{{0}}}};
+    for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++)
+        for (int lane = 0; axes >> face / 2 & 1 && lane < c->layout.lanes; lane++)
+            around.across[face][lane] =
+                (struct means){neighbour_mean(c, face, 0, lane), c->layout.lanes};
+    return c->kernels->limit_slopes(&c->scheme, batch->w, cell_sizes(CELL_SIZE), &around);
+}
+
 static unsigned limit_slopes(const struct kernel_case *c)
 {
-    return c->kernels->limit_slopes(&c->scheme, after.w, cell_sizes(CELL_SIZE), neighbours);
+    return limit_axes(c, &after, (1U << c->scheme.basis.dimensions) - 1);
 }
 
 static void assert_lane_is(const struct kernel_case *c, int lane, const struct plain_cell *expected,
@@ -298,10 +308,13 @@ static void check_screens(struct kernel_case *c)
         struct inspection found;
         c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
         assert_int_equal(found.check_positivity, c->kernels->may_be_negative(&c->scheme, after.w));
-        before = after;
+        static struct batch screened;
+        screened = before = after;
+        limit_axes(c, &screened, found.steep_axes);
         const bool changed[2] = {c->kernels->limit_positivity(&c->scheme, before.w, all_split),
                                  limit_slopes(c)};
-        const bool flagged[2] = {found.check_positivity, found.check_slopes};
+        const bool flagged[2] = {found.check_positivity, found.steep_axes};
+        assert_memory_equal(screened.w, after.w, sizeof after.w);
         for (int k = 0; k < 2; k++) {
             assert_true(flagged[k] || !changed[k]);
             cleared[k] += !flagged[k];

@@ -153,14 +153,14 @@ static void linear_density_survives_remeshing_and_is_seen_at_scale(void **unused
         neighbour_means_exchange(domain, solver.registers[0]);
         const int64_t lanes = domain->layout.lanes;
         for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
-            double means[MAX_FACES * MAX_ROWS * MAX_LANES];
-            neighbour_means_of_batch(domain, solver.registers[0], cell / lanes, means);
+            struct neighbourhood near;
+            neighbour_means_of_batch(domain, solver.registers[0], cell / lanes, ALL_AXES, &near);
             for (int face = 0; face < domain->neighbours.faces; face++) {
                 double x[3];
                 leaf_centre(&config.grid, domain->mesh.leaves[cell], x);
                 x[face / 2] += (face % 2 ? 1.0 : -1.0) * domain->cell_size[cell] *
                                distance[neighbour_across(&domain->neighbours, cell, face).relation];
-                assert_near(means[face * lanes * solver.scheme.variables + cell % lanes],
+                assert_near(neighbour_mean(&near, face, RHO, (int)(cell % lanes)),
                             linear_density(x), 1e-13);
             }
         }

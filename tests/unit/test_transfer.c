@@ -50,6 +50,11 @@ static void check_split_and_merge(struct kernel_case *c)
                 assert_near(plain_evaluate(&c->scheme, &own, xi).u[row],
                             plain_evaluate(&c->scheme, &parent, in_parent).u[row], 1e-13);
         }
+    static alignas(64) double means[MAX_CHILDREN * MAX_ROWS * MAX_LANES];
+    c->kernels->child_means(&c->scheme, parents.w, means);
+    for (ptrdiff_t n = 0; n < c->scheme.variables << c->scheme.basis.dimensions; n++)
+        assert_near(means[n * c->layout.lanes],
+                    ((double *)children)[n * c->scheme.basis.modes * c->layout.lanes], 1e-14);
     apply(c, c->kernels->coarsen, children, &result);
     for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
         assert_near(result.w[w], parents.w[w], 2e-14);

@@ -49,7 +49,7 @@ static void check_wave(const struct scheme *scheme, const struct plain_state *st
     struct point amplitude = {0}, change = {0}, recovered;
     amplitude.row[wave] = vec_broadcast(1.0);
     waves_compose(waves, &amplitude, &change);
-    waves_decompose(waves, &change, &recovered);
+    waves_decompose(waves, 1, &change, &recovered);
     for (int lane = 0; lane < VEC_LANES; lane++) {
         struct plain_state du = {0};
         for (int row = 0; row < scheme_gas_rows(scheme); row++)
@@ -75,7 +75,9 @@ static void check_waves(struct kernel_case *c)
                 mean.row[row][lane] = states[lane].u[row];
         }
         struct waves waves;
-        waves_init(&waves, &c->scheme, &mean);
+        struct medium medium;
+        medium_init(&medium, &c->scheme, point_state(&mean, c->scheme.eos));
+        waves_init(&waves, &medium, 0);
         for (int wave = 0; wave < scheme_gas_rows(&c->scheme); wave++)
             check_wave(&c->scheme, states, &waves, wave);
     }
