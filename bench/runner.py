@@ -12,32 +12,32 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+PARAMS = ROOT / "params"
 EXECUTABLE = os.environ.get("LODESTONE", str(ROOT / "build" / "lodestone"))
 LAUNCHER = shlex.split(os.environ.get("MPIEXEC", shutil.which("mpiexec.mpich") or "mpiexec"))
 
 Summary = dict[str, Any]
 
 
-def run_lodestone(
-    name: str,
-    overrides: Sequence[str],
-    ranks: int = 1,
-    threads: int = 1,
-    directory: Path | None = None,
+def launch(
+    arguments: Sequence[str | Path], directory: Path, ranks: int = 1, threads: int = 1
 ) -> Summary:
-    """Runs params/NAME.ini, by default in a temporary directory, and returns its summary."""
+    """Runs one command of Lodestone's into a directory, and returns its summary."""
     launcher = [*LAUNCHER, "-n", str(ranks)] if ranks > 1 else []
-    with tempfile.TemporaryDirectory() as scratch:
-        directory = directory or Path(scratch)
-        arguments = [str(ROOT / "params" / f"{name}.ini"), *overrides]
-        subprocess.run(
-            [*launcher, EXECUTABLE, "run", *arguments, f"output.directory={directory}"],
-            env={**os.environ, "OMP_NUM_THREADS": str(threads)},
-            stdout=subprocess.DEVNULL,
-            check=True,
-        )
-        summary: Summary = json.loads((directory / "summary.json").read_text())
+    subprocess.run(
+        [*launcher, EXECUTABLE, *arguments, f"output.directory={directory}"],
+        env={**os.environ, "OMP_NUM_THREADS": str(threads)},
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
+    summary: Summary = json.loads((directory / "summary.json").read_text())
     return summary
+
+
+def run_lodestone(name: str, overrides: Sequence[str], ranks: int = 1, threads: int = 1) -> Summary:
+    """Runs params/NAME.ini in a temporary directory."""
+    with tempfile.TemporaryDirectory() as scratch:
+        return launch(["run", PARAMS / f"{name}.ini", *overrides], Path(scratch), ranks, threads)
 
 
 def nanoseconds_per_cell_stage(summary: Summary) -> float:

@@ -19,7 +19,7 @@ WAVE = [
     "mesh.cells=48,48,48",
     "scheme.limiter=characteristic",
     "scheme.positivity=true",
-    "time.max_steps=20",
+    "time.max_steps=10",
     "output.history_interval=1",
 ]
 

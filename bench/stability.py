@@ -1,0 +1,74 @@
+#!/usr/bin/env python3
+"""The linear stability limit of each order and integrator, by Fourier analysis of advection.
+
+C is that of dt = C / (2 order - 1) dx / speed, in 1D. With several axes, the speed is the largest
+plus `overlap` times the others. A scheme with no stable step shows the one at which a mode grows
+by a factor e in 100000 steps.
+"""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Eigenvalues = NDArray[np.complex128]
+
+TAYLOR = [1 / math.factorial(n) for n in range(5)]
+GROWTH_POLYNOMIALS = {
+    "rk1": TAYLOR[:2],
+    "rk2": TAYLOR[:3],
+    "rk3": TAYLOR[:4],
+    "ssp43": [*TAYLOR[:4], 1 / 48],
+    "rk4": [*TAYLOR, 0.0044777183],
+}
+DIRECTIONS = [(1, 0.5), (1, 1), (1, 0.5, 0.5), (1, 1, 1)]
+
+
+def eigenvalues(order: int, speeds: tuple[float, ...], samples: int) -> Eigenvalues:
+    """Of the upwind scheme, and of one whose flux damps faster than it advects, as LLF does."""
+    degrees = np.arange(order)
+    modes = np.array([m for m in np.ndindex((order,) * len(speeds)) if sum(m) < order])
+    high = np.sqrt(2 * degrees + 1)
+    low = high * (-1) ** degrees
+    lower_and_odd = (degrees[:, None] > degrees) & ((degrees[:, None] - degrees) % 2 == 1)
+    phases = np.array(list(itertools.product(range(samples), repeat=len(speeds))))
+    operator = np.zeros((len(phases), len(modes), len(modes)), complex)
+    for axis, speed in enumerate(speeds):
+        upwind = np.exp(-2j * np.pi * phases[:, axis] / samples)[:, None, None]
+        line = np.outer(high, high) * (2 * lower_and_odd - 1) + upwind * np.outer(low, high)
+        others = np.delete(modes, axis, 1)
+        on_one_line = (others[:, None] == others).all(axis=2)
+        operator += speed * line[:, modes[:, axis, None], modes[:, axis]] * on_one_line
+    damping = (operator + operator.conj().transpose(0, 2, 1)) / 2
+    both = np.concatenate([operator, 0.4 * damping + 0.6 * operator])
+    return np.linalg.eigvals(both).ravel().astype(np.complex128)
+
+
+def longest_step(polynomial: list[float], values: Eigenvalues) -> float:
+    stable, unstable = 0.0, 4.0
+    for _ in range(20):
+        step = (stable + unstable) / 2
+        grows = np.abs(np.polyval(polynomial[::-1], step * values)).max() > 1 + 1e-5
+        stable, unstable = (stable, step) if grows else (step, unstable)
+    return stable
+
+
+def main() -> None:
+    print("order  integrator      C  C per stage  overlap")
+    for order in range(1, 7):
+        line = eigenvalues(order, (1,), 200)
+        oblique = [eigenvalues(order, s, 16 if len(s) == 2 else 6) for s in DIRECTIONS]
+        for name, polynomial in GROWTH_POLYNOMIALS.items():
+            step = longest_step(polynomial, line)
+            overlap = max(
+                (step / longest_step(polynomial, values) - 1) / (sum(speeds) - 1)
+                for speeds, values in zip(DIRECTIONS, oblique, strict=True)
+            )
+            limit = step * (2 * order - 1)
+            per_stage = limit / (len(polynomial) - 1)
+            print(f"{order:5}  {name:10} {limit:6.3f} {per_stage:12.3f} {overlap:8.2f}")
+
+
+if __name__ == "__main__":
+    main()
