@@ -57,12 +57,12 @@ static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays
 
     vec trace[scheme_trace_size(scheme)];
     batch_take_traces(scheme, arrays, faces->cells, face_number(axis, fine), (double *)trace);
+    vec ghost[scheme_cell_size(scheme)], buffer[scheme_cell_size(scheme)], second[record_size];
     vec *whole = (vec *)faces->records;
     for (int w = 0; w < record_size; w++)
         whole[w] = vec_zero();
 
     for (ptrdiff_t sub = 0; sub < scheme->basis.subfaces; sub++) {
-        vec ghost[scheme_cell_size(scheme)], buffer[scheme_cell_size(scheme)], second[record_size];
         const vec *cells[2];
         vec *records[2];
         subface_ghost(scheme, trace, axis, (int)sub, ghost);

@@ -65,7 +65,7 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
     const struct scheme *scheme = search->scheme;
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
     vec trace[scheme_trace_size(scheme)], ghost[scheme_cell_size(scheme)];
-    struct point values[scheme->basis.face_points];
+    struct point values[MAX_FACE_POINTS];
     struct margins found = least;
     transforms->trace(weights, face_side(face), scheme->variables, trace);
     for (int sub = 0; sub < scheme->basis.subfaces; sub++) {

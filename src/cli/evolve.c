@@ -7,7 +7,7 @@
 #include "src/solver/adapt.h"
 #include "src/solver/step.h"
 
-static bool is_finished(const struct solver *solver)
+bool simulation_is_finished(const struct solver *solver)
 {
     const int64_t max_steps = solver->config->time.max_steps;
     return solver->time >= solver->config->time.end ||
@@ -48,7 +48,8 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct progress progress = progress_begin(solver);
     struct watch watch = {0};
     solver_lap(solver, PHASE_OUTPUT);
-    while (!is_finished(solver) && watch_lets_go_on(solver, solver->survey.requests, error)) {
+    while (!simulation_is_finished(solver) &&
+           watch_lets_go_on(solver, solver->survey.requests, error)) {
         solver->requests = watch_look(&watch, solver->config, outputs);
         if (!adapt_if_due(solver, error) ||
             !step_take(solver, outputs_next_stop(outputs, solver->config), error) ||

@@ -13,6 +13,8 @@ struct simulation {
 /* Sets up the initial state of `config`, claims the directory, and evolves. */
 bool simulation_start(struct simulation *simulation, struct error *error);
 
+bool simulation_is_finished(const struct solver *solver);
+
 /* Steps until the end, a failure or a request to stop. Then saves the state and the summary. */
 bool simulation_evolve(struct simulation *simulation, struct error *error);
 

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "src/base/comm.h"
 #include "src/base/text.h"
@@ -14,6 +13,7 @@
 #include "src/io/files.h"
 #include "src/io/log.h"
 #include "src/io/reopen.h"
+#include "src/io/table.h"
 #include "src/io/watch.h"
 
 struct resumption {
@@ -69,12 +69,28 @@ static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
     if (load(r, path, is_spoilt, error)) {
         log_banner(&simulation->config, "");
         log_resumed(&simulation->solver, path);
-        if (reopen_outputs(&simulation->outputs, &simulation->solver, &r->source, r->home, error))
+        if (simulation_is_finished(&simulation->solver) &&
+            reopen_is_needless(&r->source, &simulation->config, r->home))
+            comm_warn("this run has finished; to go on, raise time.end or time.max_steps");
+        else if (reopen_outputs(&simulation->outputs, &simulation->solver, &r->source, r->home,
+                                error))
             simulation_evolve(simulation, error);
     }
     simulation_clear(simulation);
     config_free(&r->source.config);
     return !failed(error);
+}
+
+static void check_has_not_begun(const char *home, struct error *error)
+{
+    char *history = result_path(home, (struct result){.kind = RESULT_HISTORY});
+    if (result_size(home, RESULT_PARAMETERS) < 0)
+        fail(error, STATUS_BAD_INPUT, "%s holds no run to resume", home);
+    else if (table_rows(history) > 1 || result_size(home, RESULT_SUMMARY) >= 0)
+        fail(error, STATUS_BAD_INPUT,
+             "%s holds results but no snapshot or checkpoint; put one back, or name its file",
+             home);
+    free(history);
 }
 
 /* For a run that was killed before its first snapshot was whole. */
@@ -86,8 +102,8 @@ static bool start_again(struct resumption *r, struct error *error)
     arguments[0] = text_format("output.directory=%s%s%s", quote, r->home, quote);
     memcpy(arguments + 1, r->overrides.text, (size_t)r->overrides.count * sizeof *arguments);
     struct config *config = &r->simulation.config;
-    if (comm_is_root() && access(path, F_OK) != 0)
-        fail(error, STATUS_BAD_INPUT, "%s holds no run to resume", r->home);
+    if (comm_is_root())
+        check_has_not_begun(r->home, error);
     if (comm_agree(error) &&
         config_read(config, path, (struct overrides){1 + r->overrides.count, arguments}, error) &&
         lock_if_at_home(r, error)) {

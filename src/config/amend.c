@@ -12,6 +12,7 @@
 static const struct {
     const char *start, *reason;
 } FIXED[] = {
+    {"problem.turnovers", "set time.end instead"},
     {"problem.", "it only sets the initial state"},
     {"mesh.lower", "the state belongs to its box"},
     {"mesh.upper", "the state belongs to its box"},
@@ -22,8 +23,8 @@ static const struct {
     {"physics.scalars", "the state holds just its own scalars"},
 };
 
-/* If one of these has the value that auto would give, it follows a change of the order. */
-static const char *const FOLLOWERS[] = {"scheme.integrator", "amr.interval"};
+/* If one of these has the value that auto would give, it follows the keys that it came from. */
+static const char *const FOLLOWERS[] = {"scheme.integrator", "amr.interval", "amr.box_level"};
 
 bool amend_read_stored(struct config *stored, const char *name, const char *text,
                        struct error *error)
@@ -77,8 +78,9 @@ static bool refuse_changed_constants(const struct config *config, const struct c
         if (c >= stored->problem.constant_count ||
             strcmp(constants[c].formula, stored->problem.constants[c].formula) != 0)
             return fail(error, STATUS_BAD_INPUT,
-                        "command line: constants.%s cannot change on a resume: %s",
-                        constants[c].name, FIXED[0].reason);
+                        "command line: constants.%s cannot change on a resume: it only sets the "
+                        "initial state",
+                        constants[c].name);
     return true;
 }
 

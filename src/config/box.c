@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "src/base/comm.h"
+
 /* Cells count as cubes if their sides agree this well. */
 #define CUBE_TOLERANCE 1e-9
 
@@ -117,6 +119,7 @@ static bool resolve_sides(struct config *config, const struct entries *entries, 
 {
     const struct problem *problem = PROBLEMS[config->problem.name];
     const bool general_is_set = entries_have(entries, "mesh.boundary");
+    bool is_shadowed = entry_of(entries, key_find("mesh.boundary"))->overrides_file;
     enum boundary *side = config->mesh.side;
     for (int face = 0; face < 2 * config->grid.dimensions; face++) {
         const char *name = key_of_side(face)->name;
@@ -125,7 +128,11 @@ static bool resolve_sides(struct config *config, const struct entries *entries, 
                              ? config->mesh.boundary
                              : BOUNDARY_PERIODIC;
         config->grid.boundary[face] = side[face];
+        is_shadowed =
+            is_shadowed && entries_have(entries, name) && side[face] != config->mesh.boundary;
     }
+    if (is_shadowed)
+        comm_warn("mesh.boundary has no effect, because every side has a key of its own");
     for (int face = 0; face < 2 * config->grid.dimensions; face++) {
         const char *name = key_of_side(face)->name;
         if ((side[face] == BOUNDARY_PERIODIC) != (side[face_opposite(face)] == BOUNDARY_PERIODIC) &&

@@ -1,5 +1,7 @@
 #include "src/config/driving.h"
 
+#include "src/base/comm.h"
+
 /* So that a wave on the edge of the band is inside, whatever the round-off in the box's sides. */
 #define EDGE 1e-9
 
@@ -107,6 +109,8 @@ static bool time_turbulence(struct config *config, const struct entries *entries
                               turnover);
     if (!entries_have(entries, "time.end"))
         config->time.end = config->problem.turnovers * turnover;
+    else if (entry_of(entries, key_find("problem.turnovers"))->overrides_file)
+        comm_warn("problem.turnovers does not set the length of the run, because time.end does");
     if (!entries_have(entries, "output.spectrum_interval"))
         config->output.spectrum_interval = 0.5 * turnover;
     if (!entries_have(entries, "output.snapshot_interval"))

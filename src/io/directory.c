@@ -69,18 +69,28 @@ static void store(const char *directory, const char *attic, struct result result
     free(to);
 }
 
-bool directory_rewind(const struct config *config, int64_t step, const struct streams *streams,
-                      bool keeps_tables, struct error *error)
+static bool is_later(struct result result, const struct bookmark *bookmark)
+{
+    const enum stream stream = result_stream(result);
+    if (result.kind == RESULT_STOP && result.number == bookmark->step)
+        return !bookmark->is_stop;
+    if (result_is_checkpoint(result))
+        return result.number > bookmark->step;
+    return stream < STREAMS && result.number >= bookmark->streams.count[stream];
+}
+
+bool directory_rewind(const struct config *config, const struct bookmark *bookmark, bool keeps_all,
+                      struct error *error)
 {
     const char *path = config->output.directory;
     const result_list results = results_in(path);
     const struct result *end = results.items + results.count;
-    bool stores = keeps_tables;
+    bool stores = keeps_all;
     for (const struct result *r = results.items; r < end; r++)
-        stores = stores || (result_is_state(*r) && result_is_later(*r, step, streams));
+        stores = stores || (result_is_state(*r) && is_later(*r, bookmark));
     char *attic = stores && !config->output.overwrite ? make_attic(path, error) : NULL;
     for (const struct result *r = results.items; r < end && !failed(error); r++) {
-        const bool goes = result_is_later(*r, step, streams) || r->kind == RESULT_SUMMARY;
+        const bool goes = is_later(*r, bookmark) || r->kind == RESULT_SUMMARY;
         if (r->is_unfinished || (goes && !attic))
             result_delete(path, *r, error);
         else if (attic && (goes || r->kind < RESULT_SUMMARY))

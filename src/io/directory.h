@@ -11,10 +11,17 @@ bool directory_check(const struct config *config, struct error *error);
 /* Creates and locks the directory, checks it again, and deletes any results in it. */
 bool directory_claim(const struct config *config, struct lock *lock, struct error *error);
 
-/* Clears away what the run wrote after `step`. If that includes a state, or if `keeps_tables`, it
- * is moved into a new subdirectory along with copies of the tables, unless it may be deleted. */
-bool directory_rewind(const struct config *config, int64_t step, const struct streams *streams,
-                      bool keeps_tables, struct error *error);
+/* Where a run is taken up again. */
+struct bookmark {
+    int64_t step;
+    struct streams streams;
+    bool is_stop; /* it is that step's RESULT_STOP, which comes after all else of its step */
+};
+
+/* Clears away what the run wrote after the bookmark. If that includes a state, or if `keeps_all`,
+ * it is moved into a new subdirectory along with copies of the tables, unless it may be deleted. */
+bool directory_rewind(const struct config *config, const struct bookmark *bookmark, bool keeps_all,
+                      struct error *error);
 
 /* Keeps the last two periodic checkpoints, and one made to stop at while it is among the newest two
  * of all. The state at the end of a finished run stands in for the latter. */

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "src/base/comm.h"
 #include "src/io/files.h"
@@ -34,26 +33,42 @@ static struct streams streams_of(const struct source *source)
     return streams;
 }
 
-/* A table that does not lead up to the source starts afresh, and the old one is put aside. */
+/* The length of a table up to the bookmark, or -1 if it does not lead there. */
+static int64_t length_to_keep(const struct solver *solver, int table, const char *path,
+                              const struct streams *streams)
+{
+    char *names = history_names(solver, table);
+    const int64_t length = names ? table_length_until(path, names, streams->step[STREAM_HISTORY],
+                                                      streams->time[STREAM_HISTORY])
+                                 : -1;
+    free(names);
+    return length;
+}
+
+/* Only the rows of a run that died are dropped without a copy. One that ended left a summary, and a
+ * source that was renamed may lie among files that are not its own. */
 static void prepare_directory(struct outputs *outputs, const struct solver *solver,
-                              const struct streams *streams, const char *home, struct error *error)
+                              const struct source *source, const char *home, struct error *error)
 {
     const struct config *config = solver->config;
+    const struct bookmark bookmark = {solver->step, streams_of(source),
+                                      name_of(source).kind == RESULT_STOP};
+    const bool has_ended = result_size(home, RESULT_SUMMARY) >= 0;
+    bool keeps_all = name_of(source).kind == RESULT_KINDS &&
+                     (has_ended || result_size(home, RESULT_PARAMETERS) >= 0);
     char *old[HISTORY_TABLES];
     int64_t length[HISTORY_TABLES];
-    bool drops_table = false;
     for (int table = 0; table < HISTORY_TABLES; table++) {
-        char *names = history_names(solver, table);
         old[table] = result_path(home, (struct result){.kind = HISTORY_KINDS[table]});
-        length[table] = names ? table_length_until(old[table], names, streams->step[STREAM_HISTORY],
-                                                   streams->time[STREAM_HISTORY])
-                              : -1;
+        length[table] = table == 0 || length[0] >= 0
+                            ? length_to_keep(solver, table, old[table], &bookmark.streams)
+                            : -1;
         outputs->has_table[table] = length[table] >= 0;
-        drops_table = drops_table || (length[table] < 0 && access(old[table], F_OK) == 0);
-        free(names);
+        keeps_all |= result_size(home, HISTORY_KINDS[table]) > length[table] &&
+                     (has_ended || length[table] < 0);
     }
     if (files_are_same(home, config->output.directory))
-        directory_rewind(config, solver->step, streams, drops_table, error);
+        directory_rewind(config, &bookmark, keeps_all, error);
     else
         directory_claim(config, &outputs->lock, error);
     for (int table = 0; table < HISTORY_TABLES; table++) {
@@ -79,6 +94,13 @@ static bool has_new_parameters(const struct source *source, const struct config 
     return differ;
 }
 
+bool reopen_is_needless(const struct source *source, const struct config *config, const char *home)
+{
+    return comm_max(comm_is_root() && name_of(source).kind == RESULT_SNAPSHOT &&
+                    files_are_same(home, config->output.directory) &&
+                    result_size(home, RESULT_SUMMARY) >= 0 && !has_new_parameters(source, config));
+}
+
 bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct source *source,
                     const char *home, struct error *error)
 {
@@ -90,7 +112,7 @@ bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct
 
     struct streams streams = streams_of(source);
     if (comm_is_root())
-        prepare_directory(outputs, solver, &streams, home, error);
+        prepare_directory(outputs, solver, source, home, error);
     if (!comm_agree(error))
         return false;
     if (!comm_max(outputs->has_table[0])) {

@@ -4,6 +4,9 @@
 #include "src/io/outputs.h"
 #include "src/io/restore.h"
 
+/* For a source at the end of its run: whether that run has left all that a resume would write. */
+bool reopen_is_needless(const struct source *source, const struct config *config, const char *home);
+
 /* `home` is the directory that holds the source. There, what came after the source is cleared away.
  * Another directory is claimed as by a new run, and gets the history so far. */
 bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct source *source,

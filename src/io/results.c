@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "src/base/text.h"
@@ -26,12 +27,9 @@ static const struct {
     [RESULT_STOP] = {"checkpoint_", "_stop.h5", 10, STREAMS},
 };
 
-bool result_is_later(struct result result, int64_t step, const struct streams *streams)
+enum stream result_stream(struct result result)
 {
-    const enum stream stream = NAMES[result.kind].stream;
-    return result_is_checkpoint(result)
-               ? result.number > step
-               : stream < STREAMS && result.number >= streams->count[stream];
+    return NAMES[result.kind].stream;
 }
 
 char *result_path(const char *directory, struct result result)
@@ -77,6 +75,15 @@ result_list results_in(const char *directory)
     if (results.count > 0)
         qsort(results.items, (size_t)results.count, sizeof result, compare_results);
     return results;
+}
+
+int64_t result_size(const char *directory, enum result_kind kind)
+{
+    char *path = result_path(directory, (struct result){.kind = kind});
+    struct stat status;
+    const int64_t size = stat(path, &status) == 0 ? status.st_size : -1;
+    free(path);
+    return size;
 }
 
 bool result_delete(const char *directory, struct result result, struct error *error)

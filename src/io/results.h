@@ -36,8 +36,8 @@ static inline bool result_is_state(struct result result)
            (result.kind == RESULT_SNAPSHOT || result_is_checkpoint(result));
 }
 
-/* Whether a run writes it after it has reached `step` and written `streams`. */
-bool result_is_later(struct result result, int64_t step, const struct streams *streams);
+/* The stream that numbers it, or STREAMS. */
+enum stream result_stream(struct result result);
 
 /* The caller frees it. */
 char *result_path(const char *directory, struct result result);
@@ -47,5 +47,8 @@ bool result_parse(const char *name, struct result *result);
 
 /* The highest numbers come first. A missing directory is empty. The caller frees the items. */
 result_list results_in(const char *directory);
+
+/* Of the file of a kind that has no number, or -1 if there is none. */
+int64_t result_size(const char *directory, enum result_kind kind);
 
 bool result_delete(const char *directory, struct result result, struct error *error);

@@ -45,3 +45,14 @@ int64_t table_length_until(const char *path, const char *names, int64_t step, do
     free(line);
     return length;
 }
+
+int64_t table_rows(const char *path)
+{
+    FILE *file = fopen(path, "rb");
+    int64_t lines = 0;
+    for (int c; file && (c = fgetc(file)) != EOF;)
+        lines += c == '\n';
+    if (file)
+        fclose(file);
+    return lines > 0 ? lines - 1 : 0;
+}

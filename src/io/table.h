@@ -20,3 +20,6 @@ char *table_line(const struct column *columns, int64_t count, bool names);
 /* The length of a file up to the end of its row that starts with `step` and `time`. It is -1 if the
  * file has no such row, or another first line than `names`. */
 int64_t table_length_until(const char *path, const char *names, int64_t step, double time);
+
+/* The whole lines after the first; 0 if there is no such file. */
+int64_t table_rows(const char *path);

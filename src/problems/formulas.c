@@ -58,6 +58,20 @@ static bool assigns(const char *text)
     return false;
 }
 
+/* muParser would read 0 < x < 1 as (0 < x) < 1. */
+static bool chains_comparisons(const char *text)
+{
+    bool has_compared[MAX_FORMULA_LENGTH + 1] = {false}; /* at each depth of brackets */
+    for (int depth = 0; *text; text++) {
+        const bool compares = *text == '<' || *text == '>';
+        if (compares && has_compared[depth])
+            return true;
+        depth += (*text == '(') - (*text == ')' && depth > 0);
+        has_compared[depth] = compares || (has_compared[depth] && !strchr("(&|?:,", *text));
+    }
+    return false;
+}
+
 static void define_names(const struct formulas *formulas, struct workspace *space, int expression)
 {
     static const char *const axes[] = {"x", "y", "z"};
@@ -106,8 +120,8 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
 {
     if (assigns(text))
         return "a lone = has no meaning here; compare with ==";
-    if (strchr(text, '"'))
-        return "a formula cannot hold quotes";
+    if (chains_comparisons(text))
+        return "comparisons do not chain; write a < x && x < b";
     muParserHandle_t parser = space->parser[expression] = mupCreate(muBASETYPE_FLOAT);
     if (!parser)
         comm_abort("out of memory for a formula");

@@ -10,6 +10,10 @@
 #define STIFFNESS 2.0
 #define DRIFT 1.0
 
+/* To hold an ideal gas at one Mach number would heat it without bound in a finite time. So the
+ * target follows its sound speed only up to this many times the initial one. */
+#define MOST_SOUND_GAIN 2.0
+
 static double turnover_time(const struct solver *solver, double sound_speed)
 {
     return driving_length(solver->config) /
@@ -64,7 +68,9 @@ static void kick_batch(int64_t batch, double *weights, void *context)
 static double impulse_for_mach(struct solver *solver, const double *mean, double duration)
 {
     const struct config *config = solver->config;
-    const double sound2 = solver->scheme.eos.gamma * mean[MOMENT_PRESSURE] / mean[MOMENT_RHO];
+    const double most_sound = MOST_SOUND_GAIN * solver_sound_scale(solver);
+    const double sound2 = fmin(solver->scheme.eos.gamma * mean[MOMENT_PRESSURE] / mean[MOMENT_RHO],
+                               most_sound * most_sound);
     const double target2 = config->driving.mach * config->driving.mach * sound2;
     const double error = fmax(1.0 - mean[MOMENT_SPEED_SQUARED] / target2, -10.0);
     const double near = fmax(0.0, 1.0 - error * error); /* the gain rests during the spin-up */

@@ -131,6 +131,7 @@ REFUSED = [
     (FORMULA + "rho = 1 + r", 'case.ini:3: .* problem.rho: Unexpected token "r'),
     (FORMULA + "rho = " + "q" * 9000, "case.ini:3: cannot read the formula of problem.rho"),
     (FORMULA + "rho = (1 + x", "case.ini:3: .* parenthesis"),
+    (FORMULA + "rho = 1 + (0.4 <= sin(x) < 0.6)", "case.ini:3: .* comparisons do not chain"),
     (FORMULA + "rho = x = 2", "case.ini:3: .* compare with =="),
     (FORMULA + "rho = 2 + π", "case.ini:3: .* plain characters"),
     (FORMULA + "rho = x - 0.5", "the initial state has rho = -0.4.* at x = 0.001"),
@@ -279,3 +280,9 @@ def test_the_users_boundary_beats_the_problems():
     assert sides() == ["fixed", "outflow", "periodic", "periodic"]
     assert sides("mesh.boundary=reflect") == ["reflect"] * 4
     assert sides("mesh.boundary=reflect", "mesh.boundary_y_low=fixed")[2:] == ["fixed", "reflect"]
+
+
+@pytest.mark.parametrize("override", ["mesh.boundary=reflect", "problem.turnovers=3"])
+def test_an_override_that_the_file_shadows_is_pointed_out(ini, override):
+    resolved = ini(lodestone("check", PARAMS / "dynamo.ini").stdout)
+    assert f"warning: {override.split('=')[0]} " in lodestone("check", resolved, override).stderr

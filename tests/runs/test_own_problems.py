@@ -53,6 +53,7 @@ def test_a_potential_gives_its_curl_in_3d(run, ini):
         ("5/3", 5 / 3),
         ("-2^2 + 2^3^2 + 2**2", -4 + 512 + 4),
         ("pi", np.pi),
+        ("(x > -1) * (x < 2) + (x < 2 ? x > -1 : 0) + max(x < 2, x > 2)", 3),
         ("log(10) + log10(100) + atan2(1, 1) + max(1,5)", np.log(10) + 7 + np.pi / 4),
         ("x >= 0 && x != 7 ? 2 : 3  # a comment", 2),
         ('"1 - (2 - 3 * (x - 1)) * 2 - 6 * x"', -9),

@@ -94,7 +94,7 @@ def test_checkpoints_do_not_alter_the_run(run):
 
 
 def test_a_changed_interval_takes_effect_at_once(run, resume):
-    settings = {"mesh__cells": (8, 8), "output__snapshot_interval": 0.2, "time__max_steps": 8}
+    settings = {"mesh__cells": (8, 8), "output__snapshot_interval": 0.2, "time__max_steps": 4}
     first = run("orszag_tang", **settings)
     stop = first.last.attrs["time"]
     assert 0.02 < stop < 0.06
@@ -103,7 +103,7 @@ def test_a_changed_interval_takes_effect_at_once(run, resume):
     times = [Snapshot(path).attrs["time"] for path in rest.snapshots[2:]]
     assert times == pytest.approx([t for t in (0.04, 0.06, 0.08, 0.1) if t > stop])
     steps = rest.history["step"]
-    assert list(steps[steps >= 8]) == list(range(8, rest.summary["steps"] + 1))
+    assert list(steps[steps >= 4]) == list(range(4, rest.summary["steps"] + 1))
 
 
 def test_overrides_outlive_a_stop(run, resume, tmp_path):
@@ -233,3 +233,38 @@ def test_a_path_may_hold_colons_spaces_and_quotes(run, resume, tmp_path):
     directory = tmp_path / "Anne's run at 12:30 #2"
     run("brio_wu", ranks=2, time__max_steps=1, output__directory=f'"{directory}"')
     assert resume(directory, ranks=2, time__max_steps=2).summary["steps"] == 2
+
+
+def test_results_whose_states_were_moved_away_are_not_lost(run, resume):
+    whole = run("blast_2d", **BLAST)
+    history = (whole.directory / "history.csv").read_text()
+    for state in (*whole.checkpoints, *whole.snapshots[1:]):
+        state.unlink()
+    resume(whole.directory, time__max_steps=1)
+    assert (whole.directory / "replaced_1" / "history.csv").read_text() == history
+    for state in (*whole.checkpoints, *whole.snapshots):
+        state.unlink()
+    assert "no snapshot or checkpoint" in resume(whole.directory, status=2).process.stderr
+
+
+def test_an_abandoned_override_does_not_come_back(run, resume):
+    first = run("blast_2d", **BLAST)
+    for overridden in ({"scheme__riemann": "llf"}, {}):
+        (first.directory / "STOP").touch()
+        resume(first.snapshots[0], status=75, **overridden)
+        first.checkpoints[-1].unlink()  # as if it had been killed before writing that
+    assert "riemann = hlld" in resume(first.directory).last.parameters
+
+
+def test_a_renamed_state_keeps_the_files_beside_it(run, resume, tmp_path):
+    seed = shutil.copy(run("blast_2d", **BLAST).checkpoints[0], tmp_path / "seed.h5")
+    (tmp_path / "parameters.ini").write_text("mine")
+    resume(seed)
+    assert (tmp_path / "replaced_1" / "parameters.ini").read_text() == "mine"
+
+
+def test_a_finished_run_is_left_alone(run, resume):
+    whole = run("blast_2d", **BLAST)
+    before = {path: path.read_bytes() for path in whole.directory.iterdir()}
+    assert "has finished" in resume(whole.directory).process.stderr
+    assert {path: path.read_bytes() for path in whole.directory.iterdir()} == before

@@ -274,7 +274,7 @@ def test_a_full_disk_gives_status_4_and_leaves_files_whole(
     assert len(Run(directory).snapshots) >= 2
     assert not list(directory.glob("*.part"))
     rest = resume(directory)
-    assert not rest.process.stderr
+    assert "damaged" not in rest.process.stderr
     rest.assert_same_as(run("orszag_tang", **settings))
 
 

@@ -76,11 +76,13 @@ def test_an_isothermal_gas_gains_what_was_injected(run):
     assert gain == pytest.approx(0.02 * 0.1, rel=0.01)
 
 
-def test_an_ideal_gas_is_held_at_its_mach_number_as_it_heats(run):
-    settings = {"physics__eos": "ideal", "driving__mach": 0.8, "problem__bulk_velocity": (1, 0, 0)}
-    history = run("turbulence_subsonic", mesh__cells=(24, 24), **settings).history
-    assert history["thermal"][-1] > 1.5 * history["thermal"][0]
-    assert history["mach_rms"][30:].mean() == pytest.approx(0.8, rel=0.1)
+def test_an_ideal_gas_is_held_at_its_mach_number_until_its_sound_speed_has_doubled(run):
+    settings = {"physics__eos": "ideal", "driving__mach": 1.2, "problem__bulk_velocity": (1, 0, 0)}
+    history = run("turbulence_subsonic", mesh__cells=(8, 8), **settings).history
+    sound = np.sqrt(history["thermal"] / history["thermal"][0])
+    warm, hot = (sound > 1.2) & (sound < 2), sound > 2.2
+    assert history["mach_rms"][warm].mean() == pytest.approx(1.2, rel=0.1)
+    assert (history["mach_rms"] * sound)[hot].mean() == pytest.approx(2.4, rel=0.1)
 
 
 def test_one_seed_gives_one_field_at_16_and_32_cubed(run):
@@ -138,6 +140,10 @@ def test_a_resume_can_start_change_and_stop_the_driving(run, resume):
     injected = held.history["injected_energy"][-1]
     decaying = resume(quiet.directory, driving__end=0, time__max_steps=8)
     assert decaying.history["injected_energy"][-1] == injected > driven["injected_energy"][-1]
+    free = resume(
+        quiet.directory, driving__mach="none", output__spectrum_interval=9, time__max_steps=9
+    )
+    assert list(free.table("statistics.csv")["step"]) == list(free.history["step"]) == [8, 9]
 
 
 @pytest.mark.full
@@ -146,7 +152,7 @@ def test_the_dynamo_grows_and_saturates(run, report, divergence):
     result = run("dynamo", mesh__cells=(16, 16, 16), scheme__divergence=divergence)
     history, statistics = result.history, result.table("statistics.csv")
     time, ratio = history["time"], history["magnetic"] / history["kinetic"][20:].mean()
-    kinematic = (ratio > 30 * ratio[0]) & (time < time[np.argmax(ratio > 0.01)])
+    kinematic = (time > 3) & (time < time[np.argmax(ratio > 0.01)])
     rate, offset = np.polyfit(time[kinematic], np.log(ratio[kinematic]), 1)
     assert kinematic.sum() > 10
     assert np.abs(np.log(ratio) - rate * time - offset)[kinematic].max() < 0.7
