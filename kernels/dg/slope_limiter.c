@@ -19,14 +19,27 @@ static void find_units(const struct medium *medium, vec energy, struct point *un
     unit->row[psi_row(medium->eos.isothermal)] = medium->cleaning_speed * field;
 }
 
+/* In a weak field, a shear of the flow is two opposite Alfven or slow waves whose fields cancel.
+ * Were the threshold to fall between them, cutting one alone would make a field as strong as the
+ * flow out of nothing. So if one is steep, the other is held to half the threshold. */
+ALWAYS_INLINE void pair_thresholds(const struct point *slope, int left, int right,
+                                   struct point *thresholds)
+{
+    const vec threshold = thresholds->row[left];
+    const vec steeper = vec_max(vec_abs(slope->row[left]), vec_abs(slope->row[right]));
+    thresholds->row[left] = thresholds->row[right] =
+        vec_select(vec_less(threshold, steeper), 0.5 * threshold, threshold);
+}
+
 /* Turns the slope's pure numbers into their corrections. Returns the lanes in which any counts. */
-ALWAYS_INLINE vec_mask correct(int count, struct point numbers[CHANGES], vec threshold)
+ALWAYS_INLINE vec_mask correct(int count, struct point numbers[CHANGES],
+                               const struct point *thresholds)
 {
     vec largest = vec_zero();
     for (int row = 0; row < count; row++) {
         numbers[SLOPE].row[row] =
             minmod_correction(numbers[SLOPE].row[row], numbers[FROM_LOW].row[row],
-                              numbers[TO_HIGH].row[row], threshold);
+                              numbers[TO_HIGH].row[row], thresholds->row[row]);
         largest = vec_max(largest, vec_abs(numbers[SLOPE].row[row]));
     }
     return vec_less(vec_broadcast(LIMITER_TRIGGER), largest);
@@ -39,7 +52,9 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
     const int count = scheme_gas_rows(scheme);
     const ptrdiff_t modes = scheme->basis.modes;
     const int *rows = ROWS_ALONG[axis];
-    struct point change[CHANGES], numbers[CHANGES];
+    struct point change[CHANGES], numbers[CHANGES], thresholds;
+    for (int row = 0; row < MAX_GAS_ROWS; row++)
+        thresholds.row[row] = threshold;
     for (int row = 0; row < count; row++) {
         const vec *own = weights + rows[row] * modes;
         change[SLOPE].row[row] = ROOT_3 * own[1 + axis];
@@ -51,7 +66,9 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
     vec_mask triggered;
     if (scheme->limiter == LIMITER_CHARACTERISTIC) {
         waves_decompose(waves, CHANGES, change, numbers);
-        triggered = correct(count, numbers, threshold);
+        pair_thresholds(&numbers[SLOPE], ALFVEN_LEFT, ALFVEN_RIGHT, &thresholds);
+        pair_thresholds(&numbers[SLOPE], SLOW_LEFT, SLOW_RIGHT, &thresholds);
+        triggered = correct(count, numbers, &thresholds);
         if (!mask_any(triggered))
             return triggered;
         waves_compose(waves, &numbers[SLOPE], &change[SLOPE]);
@@ -61,7 +78,7 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
         for (int n = 0; n < CHANGES; n++)
             for (int row = 0; row < count; row++)
                 numbers[n].row[row] = change[n].row[row] / unit.row[row];
-        triggered = correct(count, numbers, threshold);
+        triggered = correct(count, numbers, &thresholds);
         for (int row = 0; row < count; row++)
             change[SLOPE].row[row] = numbers[SLOPE].row[row] * unit.row[row];
     }

@@ -33,6 +33,7 @@ struct condition {
 struct key {
     const char *name; /* section.key */
     enum key_type type;
+    int scalar;           /* the passive scalar that it sets, from 1, if any */
     size_t offset;        /* in struct config */
     const char *fallback; /* the default; NULL if the problem or other keys give it */
     const char *meaning;
@@ -42,7 +43,6 @@ struct key {
     const char *unset_word;           /* "auto" or "none", if allowed in place of a number */
     const char *(*choice)(int index); /* NULL past the last */
     const char *problem;              /* the one problem that has this key, if any */
-    int scalar;                       /* the passive scalar that it sets, from 1, if any */
     const struct condition *needs;
 };
 

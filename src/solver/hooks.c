@@ -34,7 +34,7 @@ static void put_rows(const struct domain *domain, struct points *points, int q, 
 static void gauss_positions(const struct domain *domain, int64_t cell, double x[][MAX_DIMENSIONS])
 {
     const struct basis *basis = &domain->scheme->basis;
-    double centre[MAX_DIMENSIONS], offset[MAX_ORDER];
+    double centre[MAX_DIMENSIONS], offset[MAX_ORDER] = {0};
     leaf_centre(&domain->mesh.grid, domain->mesh.leaves[cell], centre);
     for (int n = 0; n < basis->order; n++)
         offset[n] = 0.5 * domain->cell_size[cell] * gauss_point(basis->order, n).node;

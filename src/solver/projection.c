@@ -51,7 +51,7 @@ static bool project_texels(const struct setup *setup, struct leaf leaf, double *
     const struct basis *basis = &setup->scheme->basis;
     int64_t index[MAX_DIMENSIONS], first[MAX_DIMENSIONS] = {0}, count[MAX_DIMENSIONS] = {1, 1, 1};
     leaf_index(grid, leaf, index);
-    for (int axis = 0; axis < grid->dimensions; axis++) {
+    for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions; axis++) {
         const int64_t cells = grid->cells[axis] << leaf.level;
         first[axis] = index[axis] * setup->texels[axis] / cells;
         count[axis] = ((index[axis] + 1) * setup->texels[axis] + cells - 1) / cells - first[axis];
@@ -60,7 +60,8 @@ static bool project_texels(const struct setup *setup, struct leaf leaf, double *
     for (int64_t n = 0; n < count[0] * count[1] * count[2]; n++) {
         double x[3] = {0}, shares[MAX_DIMENSIONS][MAX_ORDER] = {{1.0}, {1.0}, {1.0}};
         int64_t rest = n;
-        for (int axis = grid->dimensions - 1; axis >= 0; rest /= count[axis--]) {
+        for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions;
+             rest /= count[axis++]) {
             const int64_t texel = first[axis] + rest % count[axis];
             x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
                                               ((double)texel + 0.5) / (double)setup->texels[axis];

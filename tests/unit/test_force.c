@@ -111,7 +111,7 @@ static double force_at(const struct process *process, int parity, int component,
     for (const struct force_wave *w = process->waves[parity];
          w < process->waves[parity] + process->count; w++) {
         double phase = 0.0;
-        for (int axis = 0; axis < config.grid.dimensions; axis++)
+        for (int axis = 0; axis < 3 && axis < config.grid.dimensions; axis++)
             phase += 2.0 * M_PI * w->n[axis] * x[axis] / config.grid.upper[axis];
         sum += w->amplitude[component][0] * cos(phase) - w->amplitude[component][1] * sin(phase);
     }

@@ -211,6 +211,30 @@ static void check_characteristic_limiter(struct kernel_case *c)
         assert_lane_is(c, lane, &expected[lane], 1e-12);
 }
 
+/* A shear whose two waves straddle the threshold, with flat neighbours. Even lanes shear along the
+ * transverse field, as slow waves do, and odd lanes across it. */
+static void check_weak_field(struct kernel_case *c)
+{
+    const int modes = c->scheme.basis.modes;
+    const double weak = 1e-9, speed = sqrt(c->scheme.eos.isothermal ? 0.9 : 1.4);
+    const struct plain_state s =
+        plain_conserved(1.0, (double[3]){0}, 1.0, (double[]){weak, weak, 0.0}, c->scheme.eos);
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        struct plain_cell cell = {0};
+        for (int n = 0; n < MAX_FACES * c->scheme.variables; n++)
+            *neighbour_mean(c, n % MAX_FACES, n / MAX_FACES, lane) =
+                cell.w[(ptrdiff_t)(n / MAX_FACES) * modes] = s.u[n / MAX_FACES];
+        cell.w[(MOM_Y + lane % 2) * modes + 1] = 2.0 * 0.01 * speed / sqrt(3.0);
+        cell.w[(B_Y + lane % 2) * modes + 1] = weak;
+        layout_put_cell(c->layout, after.w, lane, cell.w);
+    }
+    if (modes == 1)
+        return;
+    assert_int_equal(limit_slopes(c), (1 << c->layout.lanes) - 1);
+    for (int w = B_X * modes * c->layout.lanes; w < ENERGY * modes * c->layout.lanes; w++)
+        assert_near(after.w[w], 0.0, 2.0 * weak);
+}
+
 /* How far the density lies above what the floor and the speed limit ask of it. The waves' speed is
  * taken with the pressure's tangent plane at the mean, found here by a difference. */
 static double density_margin(const struct scheme *scheme, struct plain_state s,
@@ -403,6 +427,7 @@ static void check_signal_speeds(struct kernel_case *c)
 
 KERNEL_TEST(conserved_limiter_matches_the_formula, check_conserved_limiter)
 KERNEL_TEST(characteristic_limiter_cuts_one_wave, check_characteristic_limiter)
+KERNEL_TEST(limiting_a_shear_makes_no_field, check_weak_field)
 KERNEL_TEST(positivity_matches_the_formula, check_positivity)
 KERNEL_TEST(screens_hide_nothing, check_screens)
 KERNEL_TEST(floors_account_for_what_they_add, check_floors)
@@ -414,6 +439,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(conserved_limiter_matches_the_formula),
         cmocka_unit_test(characteristic_limiter_cuts_one_wave),
+        cmocka_unit_test(limiting_a_shear_makes_no_field),
         cmocka_unit_test(positivity_matches_the_formula),
         cmocka_unit_test(screens_hide_nothing),
         cmocka_unit_test(floors_account_for_what_they_add),

@@ -37,7 +37,7 @@ static double wave_speed(const struct scheme *scheme, struct plain_state s, int 
     const double alfven = fabs(s.u[B_X]) / sqrt(s.u[RHO]);
     const double slow =
         sqrt(scheme->eos.gamma * plain_pressure(s, scheme->eos) / s.u[RHO]) * alfven / fast;
-    const double relative[] = {-fast, -alfven, -slow, slow, alfven, fast, 0.0, 0.0};
+    const double relative[MAX_ROWS] = {-fast, -alfven, -slow, slow, alfven, fast, 0.0, 0.0};
     if ((wave == DIVERGENCE || wave == scheme_psi_row(scheme)) && scheme_cleans(scheme))
         return wave == DIVERGENCE ? -scheme->cleaning_speed : scheme->cleaning_speed;
     return s.u[MOM_X] / s.u[RHO] + relative[wave];
