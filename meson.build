@@ -26,6 +26,10 @@ muparser = dependency('muparser', include_type: 'system')
 fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')
 libdl = compiler.find_library('dl', required: false)
+likwid = compiler.find_library('likwid', has_headers: 'likwid-marker.h', required: get_option('likwid'))
+if likwid.found()
+  add_project_arguments('-DLODESTONE_LIKWID', language: 'c')
+endif
 
 # HDF5 must be the build for the same MPI. Meson's own search for MPI misses MPICH.
 mpi = dependency('mpich', required: get_option('mpi') == 'mpich', include_type: 'system')
@@ -51,5 +55,6 @@ subdir('src')
 lodestone = executable('lodestone', cli_sources, dependencies: core, install: true)
 install_headers('include/lodestone/plugin.h', subdir: 'lodestone')
 
+subdir('bench/kernels')
 subdir('tests/unit')
 subdir('tests/fuzz')

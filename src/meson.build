@@ -1,10 +1,12 @@
 core_sources = files(
+  'base/affinity.c',
   'base/cgroup.c',
   'base/comm.c',
   'base/error.c',
   'base/exact_sum.c',
   'base/h5.c',
   'base/machine.c',
+  'base/markers.c',
   'base/memory.c',
   'base/text.c',
   'config/amend.c',
@@ -112,7 +114,7 @@ cli_sources = files(
   'cli/run.c',
 )
 
-core_libraries = [kernels, mpi, hdf5, inih, muparser, fftw, zlib, libdl, openmp]
+core_libraries = [kernels, mpi, hdf5, inih, muparser, fftw, zlib, libdl, likwid, openmp]
 core = declare_dependency(
   link_with: static_library('core', core_sources, dependencies: core_libraries),
   dependencies: core_libraries,

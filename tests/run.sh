@@ -9,7 +9,7 @@ if (($# > 1)) || [[ $# == 1 && $1 != --full ]]; then
     exit 2
 fi
 cd "$root"
-need_build_packages libcmocka-dev libsimde-dev python3-venv
+need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid python3-venv
 need_python_tools
 
 # Another MPI may have taken over the plain name.
@@ -17,7 +17,7 @@ MPIEXEC=${MPIEXEC:-$(command -v mpiexec.mpich || echo mpiexec)}
 export MPIEXEC
 strictness=-Dwerror=$([[ -n ${CI:-} ]] && echo true || echo false)
 
-build build -Dunit_tests=enabled "$strictness"
+build build -Dunit_tests=enabled -Dbenchmarks=enabled "$strictness"
 meson test -C build --print-errorlogs --quiet
 pytest -q -n auto -m "not parallel" "$@"
 pytest -q -m parallel "$@"

@@ -11,11 +11,13 @@
 #include "src/base/cgroup.h"
 #include "src/base/comm.h"
 #include "src/base/h5.h"
+#include "src/base/markers.h"
 #include "src/base/memory.h"
 
 static double start_time;
 static int ranks_on_node = 1;
 static double job_memory = INFINITY;
+static struct affinity affinity;
 
 /* Under another MPI's launcher every process takes itself for rank 0 of 1. */
 static bool launcher_matches(struct error *error)
@@ -59,10 +61,11 @@ bool machine_start(int *argc, char ***argv, struct error *error)
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &ranks_on_node);
     const int threads = fair_thread_count(node);
-    MPI_Comm_free(&node);
     const char *requested = getenv("OMP_NUM_THREADS");
     if (!requested || !*requested)
         omp_set_num_threads(threads);
+    affinity = affinity_find(node);
+    MPI_Comm_free(&node);
 
     if (support < MPI_THREAD_FUNNELED && machine_threads() > 1)
         fail(error, STATUS_BAD_INPUT, "this MPI library allows no threads; set OMP_NUM_THREADS=1");
@@ -72,12 +75,18 @@ bool machine_start(int *argc, char ***argv, struct error *error)
 
 void machine_stop(void)
 {
+    markers_enter(NULL);
     MPI_Finalize();
 }
 
 int machine_threads(void)
 {
     return omp_get_max_threads();
+}
+
+const struct affinity *machine_affinity(void)
+{
+    return &affinity;
 }
 
 double machine_memory_per_rank(void)

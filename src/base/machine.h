@@ -3,6 +3,7 @@
 
 #include <stdint.h>
 
+#include "src/base/affinity.h"
 #include "src/base/error.h"
 
 /* Starts HDF5 and MPI, and chooses the number of threads. Call machine_stop even after a failure.
@@ -11,6 +12,7 @@ bool machine_start(int *argc, char ***argv, struct error *error);
 void machine_stop(void);
 
 int machine_threads(void);
+const struct affinity *machine_affinity(void);
 
 /* Bytes of memory that this rank may count on: its share of the node's, within any limit. */
 double machine_memory_per_rank(void);

@@ -47,7 +47,6 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct outputs *outputs = &simulation->outputs;
     struct progress progress = progress_begin(solver);
     struct watch watch = {0};
-    solver_lap(solver, PHASE_OUTPUT);
     while (!simulation_is_finished(solver) &&
            watch_lets_go_on(solver, solver->survey.requests, error)) {
         solver->requests = watch_look(&watch, solver->config, outputs);
@@ -57,6 +56,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
             break;
         progress_show(&progress, solver);
     }
+    solver_enter(solver, PHASE_OUTPUT);
     save_state(solver, outputs, error);
     if (comm_is_root())
         watch_clear(solver->config);

@@ -57,6 +57,8 @@ void log_banner(const struct config *config, const char *line_start)
     printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
            kernels_select(config->machine.isa)->isa);
+    printf("%s  cores    %s%s\n", line_start, machine_affinity()->cores,
+           comm_size() > 1 ? " (first rank)" : "");
     if (config_is_driven(config))
         printf("%s  driving  %s %g, at k = %g to %g\n", line_start,
                isnan(config->driving.mach) ? "power" : "Mach",
@@ -75,6 +77,9 @@ void log_banner(const struct config *config, const char *line_start)
     }
     printf("%s  output   %s\n", line_start, config->output.directory);
     fflush(stdout);
+    if (machine_affinity()->is_crowded)
+        comm_warn("threads share a core, which slows them all; check the ranks, OMP_NUM_THREADS "
+                  "and the pinning");
     config_warn_of_idle_keys(config);
 }
 

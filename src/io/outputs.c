@@ -82,6 +82,7 @@ bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, en
 
 bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error)
 {
+    solver_enter(solver, PHASE_OUTPUT);
     for (enum stream s = 0; s < STREAMS && !failed(error); s++)
         if ((s != STREAM_SPECTRUM || config_has_spectra(solver->config)) &&
             outputs->streams.step[s] != solver->step && (last || solver->time >= outputs->next[s]))
@@ -91,7 +92,6 @@ bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, st
         (steps > 0 && solver->step % steps == 0) || solver->survey.requests & REQUEST_CHECKPOINT;
     if (!failed(error) && is_due && outputs->checkpoint_step != solver->step)
         outputs_checkpoint(outputs, solver, RESULT_CHECKPOINT, error);
-    solver_lap(solver, PHASE_OUTPUT);
     return !failed(error);
 }
 

@@ -106,7 +106,7 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     print_number(stream, "retries", (double)solver->retries);
     print_adaptation(stream, solver);
     print_accuracy(stream, solver);
-    solver_lap(solver, PHASE_OUTPUT);
+    solver_enter(solver, PHASE_OUTPUT);
     print_costs(stream, solver);
     fputs("\n}\n", stream);
 

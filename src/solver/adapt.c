@@ -24,9 +24,9 @@ bool adapt_if_due(struct solver *solver, struct error *error)
     const struct config *config = solver->config;
     if (config->grid.levels == 0 || solver->step == 0 || solver->step % config->amr.interval != 0)
         return true;
+    solver_enter(solver, PHASE_ADAPT);
     bool changed = false;
     if (adapt_once(solver, false, &changed, error) && changed && !boundary_set_fixed(solver, error))
         error->status = error->status == STATUS_BAD_INPUT ? STATUS_SOLUTION_FAILED : error->status;
-    solver_lap(solver, PHASE_ADAPT);
     return !failed(error) && (!changed || step_prepare_adapted(solver, error));
 }

@@ -87,14 +87,14 @@ int64_t limit_state(struct solver *solver, double *state, bool with_slopes)
     if (solver->scheme.basis.order == 1 || !(needs_means || solver->scheme.positivity))
         return 0;
 
+    solver_enter(solver, PHASE_HALO);
     if (needs_means)
         neighbour_means_start(domain, state);
-    solver_lap(solver, PHASE_HALO);
+    solver_enter(solver, PHASE_LIMIT);
     domain_for_blocks(domain, BLOCKS_INTERIOR, limit_block, &limiting);
-    solver_lap(solver, PHASE_LIMIT);
+    solver_enter(solver, PHASE_HALO);
     halo_finish(&domain->halo);
-    solver_lap(solver, PHASE_HALO);
+    solver_enter(solver, PHASE_LIMIT);
     domain_for_blocks(domain, BLOCKS_WITH_REMOTE_FACE, limit_block, &limiting);
-    solver_lap(solver, PHASE_LIMIT);
     return limiting.changed;
 }

@@ -6,6 +6,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/base/markers.h"
 #include "src/config/courant.h"
 #include "src/solver/estimate.h"
 #include "src/solver/initial.h"
@@ -110,6 +111,7 @@ bool solver_open(struct solver *solver, const struct config *config, bool is_res
         .integrator = integrator_named(config->scheme.integrator),
         .setup = {.settings = &config->problem, .grid = &config->grid, .scheme = &solver->scheme},
     };
+    solver_enter(solver, PHASE_SETUP);
     solver_scheme(config, &solver->scheme);
     return setup_open(&solver->setup, is_resumed, error);
 }
@@ -140,9 +142,10 @@ bool solver_take_first_mesh(struct solver *solver, struct mesh mesh, struct erro
 
 void solver_end_setup(struct solver *solver)
 {
-    solver->lap_start = 0.0; /* all that came before is set-up, whichever phases it used */
+    solver->phase = PHASE_SETUP; /* all that came before is set-up, whichever phases it used */
+    solver->phase_start = 0.0;
     memset(solver->seconds, 0, sizeof solver->seconds);
-    solver_lap(solver, PHASE_SETUP);
+    solver_enter(solver, PHASE_OUTPUT);
 }
 
 bool solver_init(struct solver *solver, const struct config *config, struct error *error)
@@ -180,9 +183,11 @@ void solver_append_place(const struct solver *solver, struct leaf cell, struct e
     error_append(error, " on rank %d", mesh_owner(&solver->domain.mesh, cell.key));
 }
 
-void solver_lap(struct solver *solver, enum phase phase)
+void solver_enter(struct solver *solver, enum phase phase)
 {
     const double now = machine_clock();
-    solver->seconds[phase] += now - solver->lap_start;
-    solver->lap_start = now;
+    solver->seconds[solver->phase] += now - solver->phase_start;
+    solver->phase = phase;
+    solver->phase_start = now;
+    markers_enter(PHASE_NAMES[phase]);
 }

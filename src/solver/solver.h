@@ -67,7 +67,8 @@ struct solver {
         double largest_imbalance; /* of the fullest rank's cells over the mean, less 1 */
     } adaptation;
     int64_t cell_stages;
-    double seconds[PHASES], lap_start;
+    enum phase phase;
+    double seconds[PHASES], phase_start;
 };
 
 /* Sets up the problem's initial state. `config` must outlive the solver, which must not move.
@@ -105,5 +106,5 @@ void solver_set_mesh(struct solver *solver, struct mesh mesh);
 /* Makes another register the state. Not collective. */
 void solver_swap_state(struct solver *solver, int other);
 
-/* Charges the time since the last call to a phase. Not collective. */
-void solver_lap(struct solver *solver, enum phase phase);
+/* Charges the time to `phase` from now on. Not collective. */
+void solver_enter(struct solver *solver, enum phase phase);

@@ -129,14 +129,14 @@ static void run_sweep(struct sweep *sweep)
 {
     struct solver *solver = sweep->solver;
     struct domain *domain = &solver->domain;
+    solver_enter(solver, PHASE_HALO);
     traces_start(domain, solver->registers[sweep->stage->input]);
-    solver_lap(solver, PHASE_HALO);
+    solver_enter(solver, PHASE_UPDATE);
     domain_for_blocks(domain, BLOCKS_INTERIOR, walk_block, sweep);
-    solver_lap(solver, PHASE_UPDATE);
+    solver_enter(solver, PHASE_HALO);
     traces_finish(domain);
-    solver_lap(solver, PHASE_HALO);
+    solver_enter(solver, PHASE_UPDATE);
     domain_for_blocks(domain, BLOCKS_WITH_REMOTE_FACE, walk_block, sweep);
-    solver_lap(solver, PHASE_UPDATE);
 }
 
 double *stage_run(struct solver *solver, int stage, struct span step)
@@ -197,7 +197,6 @@ void stage_change_momentum(struct solver *solver, double *state, batch_change *c
         context};
     solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
     domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
-    solver_lap(solver, PHASE_DRIVE);
     if (!solver->scheme.eos.isothermal)
         limit_state(solver, state, false);
 }

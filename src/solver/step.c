@@ -26,8 +26,8 @@ static void begin_findings(struct solver *solver)
 static enum outcome share_findings(struct solver *solver)
 {
     const struct survey *found = &solver->step_survey;
+    solver_enter(solver, PHASE_REDUCE);
     survey_reduce(&solver->step_survey);
-    solver_lap(solver, PHASE_REDUCE);
     if (found->invalid.value > 0.0)
         return INVALID;
     return found->thin_cells ? DENSITY_FLOORED : found->floored_cells ? PRESSURE_FLOORED : CLEAN;

@@ -93,6 +93,7 @@ void stir_kick(struct solver *solver, double *state, struct span step)
     const double duration = fmin(step.length, config->driving.end - solver->time);
     if (!config_is_driven(config) || duration <= 0.0)
         return;
+    solver_enter(solver, PHASE_DRIVE);
     struct kicking kicking = {.solver = solver, .state = state};
     process_advance(&solver->process, solver->time, kicking.force.weight);
     patterns_update(&solver->patterns, &solver->domain, &solver->process);
@@ -119,5 +120,4 @@ void stir_kick(struct solver *solver, double *state, struct span step)
     kicking.force.weight[0] *= impulse;
     kicking.force.weight[1] *= impulse;
     stage_change_momentum(solver, state, kick_batch, &kicking);
-    solver_lap(solver, PHASE_DRIVE);
 }

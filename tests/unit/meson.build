@@ -23,7 +23,18 @@ endforeach
 foreach isa, flags : instruction_sets
   program = executable(f'test_waves_@isa@', 'test_waves.c', c_args: flags, kwargs: unit_test)
   test(f'waves_@isa@', program, suite: 'kernels')
+  if on_x86 and not get_option('emulate_avx512')
+    program = executable(f'test_flops_@isa@', 'test_flops.c', '../../bench/kernels/flops.c',
+                         c_args: flags + kernel_flags, kwargs: unit_test)
+    test(f'flops_@isa@', program)
+  endif
 endforeach
+
+# Its own copies of the two files take the place of the library's, whose markers are off.
+if compiler.has_header('likwid-marker.h')
+  marked = ['test_markers.c', '../../src/base/markers.c', '../../src/solver/solver.c']
+  test('markers', executable('test_markers', marked, c_args: '-DLODESTONE_LIKWID', kwargs: unit_test))
+endif
 
 mpiexec = find_program(launcher_names, required: false)
 foreach name : ['mesh', 'refinement', 'solver']

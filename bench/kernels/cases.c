@@ -1,0 +1,177 @@
+#include "bench/kernels/cases.h"
+
+#include <string.h>
+
+#include "src/solver/neighbour_means.h"
+
+/* One batch, as the kernels take it. */
+struct work {
+    const struct domain *domain;
+    const struct kernels *kernels;
+    const struct scheme *scheme;
+    double *weights, *spare; /* the same batch in the state, and in another register */
+    const double *sizes;
+    int64_t cells[2 * MAX_LANES];
+};
+
+static struct work work_of(const struct fixture *fixture, int64_t batch)
+{
+    const struct solver *solver = &fixture->solver;
+    const struct domain *domain = &solver->domain;
+    const int64_t offset = layout_batch_offset(domain->layout, batch);
+    struct work work = {domain,
+                        domain->kernels,
+                        domain->scheme,
+                        solver->registers[0] + offset,
+                        solver->registers[1] + offset,
+                        domain_cell_sizes(domain, batch),
+                        {0}};
+    for (int lane = 0; lane < domain->layout.lanes; lane++)
+        work.cells[lane] = offset + lane;
+    return work;
+}
+
+/* For the kernels that work in place, so that each iteration does the same. */
+static struct work work_on_copy(const struct fixture *fixture, int64_t batch)
+{
+    struct work work = work_of(fixture, batch);
+    memcpy(work.spare, work.weights,
+           (size_t)layout_batch_offset(work.domain->layout, 1) * sizeof(double));
+    return work;
+}
+
+static struct cell_arrays state_of(const struct fixture *fixture)
+{
+    return (struct cell_arrays){fixture->solver.registers[0], NULL};
+}
+
+static void transforms(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    w.kernels->to_points(w.scheme, w.weights, w.scheme->variables, fixture->scratch);
+    w.kernels->to_modes(w.scheme, fixture->scratch, w.scheme->variables, w.spare);
+}
+
+static void faces(struct fixture *fixture, int64_t batch)
+{
+    struct work w = work_of(fixture, batch);
+    const struct layout layout = w.domain->layout;
+    for (int axis = 0; axis < w.scheme->basis.dimensions; axis++) {
+        for (int lane = 0; lane < layout.lanes; lane++) {
+            const struct neighbour across = neighbour_across(
+                &w.domain->neighbours, batch * layout.lanes + lane, face_number(axis, HIGH));
+            w.cells[layout.lanes + lane] = layout_cell_offset(layout, (int64_t)across.index);
+        }
+        w.kernels->face_fluxes(
+            w.scheme, state_of(fixture),
+            &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch});
+    }
+}
+
+/* The volume and face terms, and the Runge-Kutta sum. Every face has the same record. */
+static void volume(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    const int lanes = w.domain->layout.lanes;
+    int32_t offsets[MAX_FACES * MAX_LANES];
+    for (int n = 0; n < MAX_FACES * lanes; n++)
+        offsets[n] = n & (lanes - 1);
+    double divergence[MAX_LANES];
+    w.kernels->advance(w.scheme,
+                       &(struct cell_batch){w.weights, w.sizes, fixture->scratch, offsets, NULL},
+                       &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
+}
+
+static void screens(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    struct inspection found;
+    w.kernels->inspect(w.scheme, w.weights, w.sizes, &found);
+}
+
+static void projection(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    w.kernels->remove_divergence(w.scheme, w.weights);
+}
+
+static void slope_limiter(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_on_copy(fixture, batch);
+    struct neighbourhood near;
+    neighbour_means_of_batch(w.domain, fixture->solver.registers[0], batch, ALL_AXES, &near);
+    struct scheme *scheme = &fixture->solver.scheme;
+    scheme->slope_threshold = 0.0; /* only now: the initial state must keep its modes */
+    w.kernels->limit_slopes(scheme, w.spare, w.sizes, &near.means);
+}
+
+static void positivity_limiter(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    w.kernels->limit_positivity(w.scheme, w.weights, (unsigned[MAX_FACES]){0});
+}
+
+static void prolongation(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    w.kernels->prolong(w.scheme, state_of(fixture), w.cells, fixture->scratch);
+}
+
+static void halo_packing(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    w.kernels->take_traces(w.scheme, state_of(fixture), w.cells, 0, fixture->scratch);
+}
+
+static void driving(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    struct force force = {.weight = {1e-12, 1e-12}};
+    for (int parity = 0; parity < 2; parity++)
+        force.pattern[parity] =
+            patterns_of_batch(&fixture->solver.patterns, w.domain, batch, parity);
+    double moments[FORCE_MOMENTS][MAX_LANES];
+    w.kernels->weigh_force(w.scheme, w.weights, &force, (double[3]){0}, moments);
+    w.kernels->kick(w.scheme, w.weights, &force);
+}
+
+void kernel_case_stage(struct fixture *fixture, int64_t batch)
+{
+    faces(fixture, batch);
+    volume(fixture, batch);
+    screens(fixture, batch);
+}
+
+#define DEFINE_DOUBLES(name, count)                                                                \
+    static int64_t name(const struct scheme *s)                                                    \
+    {                                                                                              \
+        const int64_t cell = scheme_cell_size(s), axes = s->basis.dimensions;                      \
+        (void)cell, (void)axes;                                                                    \
+        return count;                                                                              \
+    }
+
+DEFINE_DOUBLES(one_cell, cell)
+DEFINE_DOUBLES(two_cells, 2 * cell)
+DEFINE_DOUBLES(of_faces, cell + axes * scheme_record_size(s))
+DEFINE_DOUBLES(of_volume, 2 * (cell + axes * scheme_record_size(s)))
+DEFINE_DOUBLES(of_projection, 2 * axes * s->basis.modes)
+DEFINE_DOUBLES(of_prolongation, cell + (cell << axes))
+DEFINE_DOUBLES(of_packing, cell + scheme_trace_size(s))
+DEFINE_DOUBLES(of_driving, (8 + axes) * s->basis.modes)
+
+const struct kernel_case KERNEL_CASES[] = {
+    {"transforms", "", 1, 1, transforms, two_cells},
+    {"volume", "", 1, 1, volume, of_volume},
+    {"faces_hlld", "", 1, 1, faces, of_faces},
+    {"faces_hll", "scheme.riemann=hll", 1, 1, faces, of_faces},
+    {"faces_llf", "scheme.riemann=llf", 1, 1, faces, of_faces},
+    {"faces_isothermal", "physics.eos=isothermal", 1, 1, faces, of_faces},
+    {"projection", "", 1, 2, projection, of_projection},
+    {"screens", "", 1, 1, screens, one_cell},
+    {"slope_limiter", "", 1, 2, slope_limiter, two_cells},
+    {"positivity_limiter", "", 1, 2, positivity_limiter, one_cell},
+    {"prolongation", "", 1, 1, prolongation, of_prolongation},
+    {"halo_packing", "", 1, 1, halo_packing, of_packing},
+    {"driving", "physics.eos=isothermal\ndriving.mach=1", 2, 1, driving, of_driving},
+};
+const int KERNEL_CASE_COUNT = COUNT_OF(KERNEL_CASES);

@@ -1,0 +1,32 @@
+/* What is timed: the production kernels, on the cells of a real solver. */
+#pragma once
+
+#include "src/solver/solver.h"
+
+/* A solver with a smooth periodic state, and room for what the kernels write. */
+struct fixture {
+    struct config config;
+    struct solver solver;
+    double *scratch;
+};
+
+struct kernel_case {
+    const char *name;
+    const char *settings; /* lines of a parameter file */
+    int min_dimensions, min_order;
+
+    /* Does the work of one batch of cells. */
+    void (*run)(struct fixture *fixture, int64_t batch);
+
+    /* The doubles of each cell that it must read and write. */
+    int64_t (*doubles)(const struct scheme *scheme);
+};
+
+extern const struct kernel_case KERNEL_CASES[];
+extern const int KERNEL_CASE_COUNT;
+
+/* Doubles that fixture->scratch must hold. */
+enum { SCRATCH_DOUBLES = MAX_CHILDREN * MAX_ROWS * MAX_MODES * MAX_LANES };
+
+/* What a stage does to a batch of a smooth flow, for counting its flops. */
+void kernel_case_stage(struct fixture *fixture, int64_t batch);

@@ -1,0 +1,148 @@
+/* Times each kernel in cache, and the whole stage out of it, as NAME/DIMENSIONd/orderORDER/ISA. */
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bench/kernels/cases.h"
+#include "bench/kernels/flops.h"
+#include "bench/kernels/shim.h"
+#include "src/base/comm.h"
+#include "src/base/machine.h"
+#include "src/base/markers.h"
+#include "src/base/text.h"
+#include "src/solver/step.h"
+
+/* The state of a whole stage. With its other registers, it exceeds any one core's caches. */
+#define STAGE_BYTES 48e6
+
+struct benchmark {
+    const struct kernel_case *kernel; /* NULL for the whole stage */
+    int dimensions, order;
+    const char *isa;
+    char name[64];
+    double flops; /* per cell; counted once */
+};
+
+static struct fixture *fixture_of(const struct benchmark *b, int cells)
+{
+    const int axes = b->dimensions;
+    char *text = text_format(
+        "problem.name=formula\nconstants.wave=0.1*sin(2*pi*(x+y+z))\nproblem.rho=1+wave\n"
+        "problem.v_x=0.3+wave\nproblem.v_y=wave\nproblem.b_x=0.5\nproblem.b_y=0.7\nproblem.b_z=0."
+        "3\n"
+        "mesh.cells=%d %.0d %.0d\nscheme.order=%d\nmachine.isa=%s\n%s",
+        cells, axes > 1 ? cells : 0, axes > 2 ? cells : 0, b->order, b->isa,
+        b->kernel ? b->kernel->settings : "");
+    struct fixture *fixture = allocate(1, sizeof *fixture);
+    struct solver *solver = &fixture->solver;
+    struct error error = {0};
+    fixture->scratch = try_allocate_batches(SCRATCH_DOUBLES);
+    if (!fixture->scratch ||
+        !config_parse(&fixture->config, "benchmark", text, strlen(text), (struct overrides){0},
+                      &error) ||
+        !solver_init(solver, &fixture->config, &error))
+        comm_abort("cannot set up a benchmark: %s", error.message);
+    memset(fixture->scratch, 0, SCRATCH_DOUBLES * sizeof *fixture->scratch);
+    if (config_is_driven(&fixture->config))
+        patterns_update(&solver->patterns, &solver->domain, &solver->process);
+    free(text);
+    return fixture;
+}
+
+static void fixture_free(struct fixture *fixture)
+{
+    solver_free(&fixture->solver);
+    config_free(&fixture->config);
+    free(fixture->scratch);
+    free(fixture);
+}
+
+struct sample {
+    void (*run)(struct fixture *fixture, int64_t batch);
+    struct fixture *fixture;
+};
+
+static void run_first_batch(void *context)
+{
+    const struct sample *sample = context;
+    sample->run(sample->fixture, 0);
+}
+
+static void report(struct bench_state *state, struct benchmark *b, struct sample sample,
+                   double cells, double doubles)
+{
+    markers_enter(PHASE_NAMES[PHASE_OUTPUT]);
+    if (b->flops < 0.0)
+        b->flops = flops_of(run_first_batch, &sample) / sample.fixture->solver.domain.layout.lanes;
+    bench_report_time_per(state, "ns_per_cell", 1e-9 * cells);
+    bench_report_rate(state, "flops_per_second", b->flops * cells);
+    bench_report(state, "flops_per_cell", b->flops);
+    bench_report(state, "bytes_per_cell", doubles * sizeof(double));
+}
+
+static void time_kernel(struct bench_state *state, void *context)
+{
+    struct benchmark *b = context;
+    struct fixture *fixture = fixture_of(b, b->dimensions == 1 ? 64 : b->dimensions == 2 ? 8 : 4);
+    const struct domain *domain = &fixture->solver.domain;
+    markers_enter(b->name);
+    while (bench_keeps_running(state))
+        for (int64_t batch = 0; batch < domain->batches; batch++)
+            b->kernel->run(fixture, batch);
+    report(state, b, (struct sample){b->kernel->run, fixture}, (double)domain->mesh.count,
+           (double)b->kernel->doubles(domain->scheme));
+    fixture_free(fixture);
+}
+
+/* The state is read, and the target read and written; a base adds to some stages. The faces between
+ * blocks are solved twice, but their flops are counted once. */
+static void time_stage(struct bench_state *state, void *context)
+{
+    struct benchmark *b = context;
+    const double cells = STAGE_BYTES / (8.0 * sizeof(double) * MODE_COUNT(b->dimensions, b->order));
+    struct fixture *fixture = fixture_of(b, 8 * (int)ceil(pow(cells, 1.0 / b->dimensions) / 8.0));
+    struct solver *solver = &fixture->solver;
+    struct error error = {0};
+    while (bench_keeps_running(state))
+        if (!step_take(solver, INFINITY, &error))
+            comm_abort("%s", error.message);
+    const int stages = solver->integrator->stages;
+    double arrays = 3.0;
+    for (int s = 0; s < stages; s++)
+        arrays += (solver->integrator->stage[s].output[0].base_weight != 0.0) / (double)stages;
+    report(state, b, (struct sample){kernel_case_stage, fixture},
+           (double)(stages * solver->domain.mesh.count),
+           arrays * scheme_cell_size(&solver->scheme));
+    fixture_free(fixture);
+}
+
+int main(int argc, char **argv)
+{
+    struct error error = {0};
+    if (!machine_start(&argc, &argv, &error))
+        comm_abort("%s", error.message);
+    omp_set_num_threads(1);
+    const int shapes = MAX_DIMENSIONS * MAX_ORDER;
+    struct benchmark *all =
+        allocate((int64_t)(KERNEL_CASE_COUNT + 1) * shapes * ISA_COUNT, sizeof *all);
+    struct benchmark *b = all;
+    for (int n = 0; n < (KERNEL_CASE_COUNT + 1) * shapes; n++)
+        for (enum isa isa = ISA_AUTO + 1; isa < ISA_COUNT; isa++) {
+            const struct kernel_case *kernel =
+                n / shapes < KERNEL_CASE_COUNT ? &KERNEL_CASES[n / shapes] : NULL;
+            *b = (struct benchmark){kernel, 1 + n % shapes / MAX_ORDER, 1 + n % MAX_ORDER, NULL, "",
+                                    -1.0};
+            if (!kernels_select(isa) || (kernel && (b->dimensions < kernel->min_dimensions ||
+                                                    b->order < kernel->min_order)))
+                continue;
+            b->isa = kernels_select(isa)->isa;
+            snprintf(b->name, sizeof b->name, "%s/%dd/order%d/%s", kernel ? kernel->name : "stage",
+                     b->dimensions, b->order, b->isa);
+            bench_register(b->name, kernel ? time_kernel : time_stage, b);
+            b++;
+        }
+    const int status = bench_main(argc, argv);
+    machine_stop();
+    free(all);
+    return status;
+}

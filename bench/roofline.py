@@ -1,0 +1,77 @@
+#!/usr/bin/env python3
+"""Plots kernel benchmarks under one core's roofline, whose peaks likwid-bench measures.
+
+It needs no hardware counters. Further options go to lodestone-bench.
+"""
+
+import argparse
+import json
+import re
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from runner import ROOT
+
+BENCHMARKS = ROOT / "build" / "bench" / "kernels" / "lodestone-bench"
+PEAK_KERNELS = {
+    "avx512": ("peakflops_avx512_fma", "copy_avx512"),
+    "avx2": ("peakflops_avx_fma", "copy_avx"),
+    "generic": ("peakflops_sse", "copy_sse"),
+}
+
+
+def likwid_rate(kernel: str, size: str, figure: str) -> float:
+    command = ["likwid-bench", "-t", kernel, "-w", f"N:{size}:1"]
+    log = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
+    rate = re.search(rf"{figure}:\s+(\S+)", log)
+    if rate is None:
+        raise SystemExit(f"likwid-bench did not report {figure}:\n{log}")
+    return 1e6 * float(rate[1])
+
+
+def draw(results: list[dict[str, Any]], peak: float, bandwidth: float, path: Path) -> None:
+    figure, axes = plt.subplots(figsize=(9, 6), layout="constrained")
+    intensity = np.geomspace(0.03, 100, 200)
+    roof = f"{peak / 1e9:.0f} Gflop/s; {bandwidth / 1e9:.0f} GB/s from memory"
+    axes.loglog(intensity, np.minimum(peak, bandwidth * intensity) / 1e9, "k", label=roof)
+    for n, result in enumerate(results):
+        place = (
+            result["flops_per_cell"] / result["bytes_per_cell"],
+            result["flops_per_second"] / 1e9,
+        )
+        axes.plot(*place, "os^Dv"[n // 10 % 5], label=result["name"].removesuffix("/real_time"))
+    axes.set(xlabel="flops per byte", ylabel="Gflop/s", title="Only the stage runs out of cache")
+    figure.legend(loc="outside right upper", fontsize="small")
+    figure.savefig(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--isa", choices=PEAK_KERNELS, default="avx2")
+    parser.add_argument("--kernels", default="/3d/order3", help="a pattern for their names")
+    parser.add_argument("--picture", type=Path, default=Path("roofline.png"))
+    options, others = parser.parse_known_args()
+
+    arithmetic, copy = PEAK_KERNELS[options.isa]
+    peaks = [likwid_rate(arithmetic, "16kB", "MFlops/s")]
+    chosen = [f"--benchmark_filter=({options.kernels}).*/{options.isa}", "--benchmark_format=json"]
+    results = json.loads(subprocess.check_output([BENCHMARKS, *chosen, *others]))["benchmarks"]
+    peaks.append(likwid_rate(arithmetic, "16kB", "MFlops/s"))
+    # A copy also reads its target, which likwid-bench does not count and the stage's bytes do.
+    bandwidth = 1.5 * likwid_rate(copy, "1GB", "MByte/s")
+
+    print(f"Peak: {min(peaks) / 1e9:.1f} to {max(peaks) / 1e9:.1f} Gflop/s, before and after")
+    for result in results:
+        name = result["name"].removesuffix("/real_time")
+        share = 100 * result["flops_per_second"] / max(peaks)
+        cost = f"{result['ns_per_cell']:9.1f} ns {result['flops_per_cell']:8.0f} flops per cell"
+        print(f"{name:<36} {cost} {share:5.1f} % of the peak")
+    draw(results, max(peaks), bandwidth, options.picture)
+    print(options.picture)
+
+
+if __name__ == "__main__":
+    main()

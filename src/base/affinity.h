@@ -1,0 +1,13 @@
+/* Which cores the threads may run on. */
+#pragma once
+
+#include <mpi.h>
+#include <stdbool.h>
+
+struct affinity {
+    char cores[200]; /* of this rank's threads, as in "0 1", or "0-7" if they all share one set */
+    bool is_crowded; /* somewhere in the run, threads must share a core */
+};
+
+/* Collective. `node` holds the ranks of this node. */
+struct affinity affinity_find(MPI_Comm node);

@@ -1,0 +1,111 @@
+"""The job scripts' logic: on this machine, and with stand-ins for Slurm's and LIKWID's commands."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from harness import EXECUTABLE, PARAMS, ROOT, Run, lodestone
+
+VORTEX = [PARAMS / "orszag_tang.ini", "mesh.cells=8,8"]
+JOB = {"SLURM_JOB_ID": "7", "SLURM_JOB_NUM_NODES": "2", "SLURM_NTASKS": "4"}
+
+# It logs its arguments. If Lodestone is among them, it runs that as one rank.
+STAND_IN = """#!/bin/sh
+echo "$(basename "$0") $* $OMP_PROC_BIND" >> "$RESULTS/calls"
+while [ $# -gt 0 ] && [ "$1" != "$LODESTONE" ]; do shift; done
+OMP_NUM_THREADS=1 OMP_PROC_BIND=false exec "${@:-true}"
+"""
+
+
+@pytest.fixture
+def script(tmp_path):
+    """Runs a job script, and gives the calls that it made to the stand-ins."""
+    for name in ("srun", "scontrol", "likwid-perfctr"):
+        (tmp_path / name).write_text(STAND_IN)
+        (tmp_path / name).chmod(0o755)
+
+    def run(name, *arguments, status=0, **env):
+        (tmp_path / "calls").write_text("")
+        env |= {"PATH": f"{tmp_path}:{os.environ['PATH']}", "RESULTS": str(tmp_path)}
+        env = {**os.environ, **env, "LODESTONE": str(EXECUTABLE)}
+        process = subprocess.run(
+            [f"jobscripts/{name}.sh", *arguments], cwd=ROOT, env=env, check=False
+        )
+        assert process.returncode == status
+        return (tmp_path / "calls").read_text().splitlines()
+
+    return run
+
+
+def test_strong_scaling_fills_a_rank_then_doubles_the_ranks(script):
+    calls = script("strong_scaling", *VORTEX, SLURM_CPUS_PER_TASK="3", **JOB)
+    shapes = [(1, 1, 1), (1, 1, 2), (1, 1, 3), (1, 2, 3), (2, 4, 3)]
+    for call, (nodes, ranks, threads) in zip(calls, shapes, strict=True):
+        assert (
+            f"--nodes={nodes} --ntasks={ranks} --cpus-per-task={threads} --cpu-bind=cores" in call
+        )
+        assert call.endswith(" close")
+
+
+def test_weak_scaling_gives_each_core_one_copy(script, tmp_path):
+    script("weak_scaling", *VORTEX, "time.max_steps=2", SLURM_CPUS_PER_TASK="3", **JOB)
+    one = Run(tmp_path / "weak_scaling" / "1x1")
+    for ranks in (1, 2, 4):
+        many = Run(tmp_path / "weak_scaling" / f"{ranks}x3")
+        assert many.summary["cells"] == 64 * 3 * ranks
+        assert many.history["kinetic"] == pytest.approx(
+            3 * ranks * one.history["kinetic"], rel=0.02
+        )
+
+
+@pytest.mark.parallel
+def test_a_study_runs_on_this_machine(script, tmp_path):
+    assert script("strong_scaling", *VORTEX, OMP_NUM_THREADS="1") == []
+    for directory in (tmp_path / "strong_scaling").iterdir():
+        assert directory.name == "{ranks}x{threads}".format(**Run(directory).summary)
+
+
+def test_the_table_of_efficiencies(tmp_path):
+    for ranks, stages, seconds in ((1, 1e6, 1.0), (4, 1e6, 0.5), (16, 16e6, 1.25)):
+        timers = {"halo": 0.1, "reduce": 0.025}
+        run = {"ranks": ranks, "threads": 2, "cells": 3200, "timers": timers}
+        (tmp_path / f"{ranks}").mkdir()
+        summary = run | {"cell_stages": stages, "step_seconds": seconds}
+        (tmp_path / f"{ranks}" / "summary.json").write_text(json.dumps(summary))
+    table = subprocess.check_output(
+        [sys.executable, ROOT / "bench" / "scaling.py", tmp_path], text=True
+    )
+    assert "| 4 | 2 | 400 | 500 | 50 % | 25 % |\n| 16 | 2 | 100 | 78.12 | 80 % | 10 % |" in table
+    assert (tmp_path / "efficiency.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_production_requeues_until_it_is_done_or_told_to_stop(script, tmp_path):
+    directory = tmp_path / "long run"
+    job = [VORTEX[0], directory, VORTEX[1], "time.max_steps=4", "time.wall_limit=1e-6"]
+    first = script("production", *job, status=75, **JOB)
+    assert (" run " in first[0], first[1].strip()) == (True, "scontrol requeue 7")
+    assert len(script("production", *job, status=75, **JOB)) == 2
+    (directory / "STOP").touch()
+    assert len(script("production", *job, status=75, **JOB)) == 1
+    (last,) = script("production", *job, **JOB)
+    assert " resume " in last
+    assert Run(directory).summary["steps"] == 4
+
+
+def test_the_likwid_run_measures_each_group(script, tmp_path):
+    calls = script("likwid_node", *VORTEX, SLURM_CPUS_PER_TASK="4", LIKWID_GROUPS="L2 MEM")
+    assert [call.split()[1:6] for call in calls] == [
+        ["-C", "E:N:4", "-g", g, "-m"] for g in ("L2", "MEM")
+    ]
+    assert Run(tmp_path / "likwid" / "MEM").summary["steps"] == 20
+
+
+def test_the_banner_gives_the_cores_and_warns_if_threads_share_one():
+    core = min(os.sched_getaffinity(0))
+    for threads in (1, 2):
+        pinned = {"threads": threads, "preexec_fn": lambda: os.sched_setaffinity(0, {core})}
+        process = lodestone("check", *VORTEX, **pinned)
+        assert f"cores    {core}\n" in process.stdout
+        assert ("threads share a core" in process.stderr) == (threads == 2)
