@@ -189,7 +189,7 @@ def test_the_plugin_example(run, resume, tmp_path):
     build_plugin(EXAMPLES / "cloud_in_wind.c", tmp_path / "cloud_in_wind.so")
     file = tmp_path / shutil.copy(EXAMPLES / "cloud_in_wind.ini", tmp_path)
     settings = {"mesh__cells": (24, 12), "amr__levels": 1, "time__end": 0.03}
-    cooled = run(file, output__checkpoint_steps=20, **settings)
+    cooled = run(file, output__checkpoint_steps=10, **settings)
     hot = run(file, constants__cooling_time=1e9, **settings)
     history = cooled.history
     assert not cooled.process.stderr
