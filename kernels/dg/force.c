@@ -2,22 +2,22 @@
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/shape.h"
 
-struct complex {
+struct phasor {
     vec re, im;
 };
 
-ALWAYS_INLINE struct complex add_product(struct complex sum, struct complex a, struct complex b)
+ALWAYS_INLINE struct phasor add_product(struct phasor sum, struct phasor a, struct phasor b)
 {
-    return (struct complex){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+    return (struct phasor){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
 }
 
 /* The modes of exp(-i k x) are the conjugates of those of exp(i k x). */
-ALWAYS_INLINE struct complex factor(const struct force_waves *waves, int order, int axis, int n,
-                                    int degree)
+ALWAYS_INLINE struct phasor factor(const struct force_waves *waves, int order, int axis, int n,
+                                   int degree)
 {
     const vec *pair =
         (const vec *)waves->along[axis] + 2 * (ptrdiff_t)((n < 0 ? -n : n) * order + degree);
-    return (struct complex){pair[0], n < 0 ? -pair[1] : pair[1]};
+    return (struct phasor){pair[0], n < 0 ? -pair[1] : pair[1]};
 }
 
 /* Sums along x, then along y, then along z. Each partial sum is spent when its run of waves ends.
@@ -26,30 +26,30 @@ static void synthesize_component(const struct basis *basis, const struct force_w
                                  int component, vec *modes)
 {
     const int order = basis->order;
-    struct complex line[MAX_ORDER] = {0};
-    struct complex plane[MAX_FACE_MODES] = {0};
+    struct phasor line[MAX_ORDER] = {0};
+    struct phasor plane[MAX_FACE_MODES] = {0};
     for (const struct force_wave *w = waves->wave, *last = w + waves->count - 1; w <= last; w++) {
-        const struct complex amplitude = {vec_broadcast(w->amplitude[component][0]),
-                                          vec_broadcast(w->amplitude[component][1])};
+        const struct phasor amplitude = {vec_broadcast(w->amplitude[component][0]),
+                                         vec_broadcast(w->amplitude[component][1])};
         for (int i = 0; i < order; i++)
             line[i] = add_product(line[i], amplitude, factor(waves, order, 0, w->n[0], i));
         const bool ends_plane = w == last || w[1].n[2] != w->n[2];
         for (int i = 0; (ends_plane || w[1].n[1] != w->n[1]) && i < order; i++) {
             for (int j = 0; i + j < order; j++) {
-                struct complex *sum = &plane[mode_index(2, i, j, 0)];
+                struct phasor *sum = &plane[mode_index(2, i, j, 0)];
                 *sum = add_product(*sum, line[i], factor(waves, order, 1, w->n[1], j));
             }
-            line[i] = (struct complex){0};
+            line[i] = (struct phasor){0};
         }
         for (int m = 0; ends_plane && m < basis->modes; m++) {
             const int *degree = basis->degree[m];
-            modes[m] = add_product((struct complex){modes[m], vec_zero()},
+            modes[m] = add_product((struct phasor){modes[m], vec_zero()},
                                    plane[mode_index(2, degree[0], degree[1], 0)],
                                    factor(waves, order, 2, w->n[2], degree[2]))
                            .re;
         }
         for (int f = 0; ends_plane && f < MODE_COUNT(2, order); f++)
-            plane[f] = (struct complex){0};
+            plane[f] = (struct phasor){0};
     }
 }
 
