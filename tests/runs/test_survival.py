@@ -119,12 +119,18 @@ DAMAGE = {
 
 @pytest.mark.short
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_newest_checkpoint_is_reported_and_passed_over(run, resume, tmp_path, damage):
+def test_a_damaged_newest_checkpoint_is_reported_and_passed_over(
+    run, resume, tmp_path, monkeypatch, damage
+):
     whole = run("orszag_tang", **{**BUSY, "time__max_steps": 9, "output__snapshot_interval": 0})
     copy = Run(shutil.copytree(whole.directory, tmp_path / "copy"))
     copy.snapshots[-1].unlink()
     older, newest = copy.checkpoints
     DAMAGE[damage](newest)
+    if damage == "zeros":  # HDF5 1.10 leaks its copy of an object header that it cannot parse
+        (tmp_path / "leaks").write_text("leak:H5O_protect\n")
+        monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={tmp_path}/leaks:print_suppressions=0")
+        monkeypatch.setenv("ASAN_OPTIONS", "fast_unwind_on_malloc=0")
     assert str(newest) in resume(newest, status=2 if damage == "empty" else 4).process.stderr
     rest = resume(copy.directory)
     assert re.search(rf"{newest} is .*; trying the one before", rest.process.stderr)
