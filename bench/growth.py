@@ -16,7 +16,7 @@ def costs(cells: int) -> dict[str, float]:
         directory = Path(scratch)
         settings = [sides, "time.max_steps=2", "output.history_interval=1"]
         run = launch(["run", PARAMS / "blast_3d.ini", *settings], directory)
-        resumed = launch(["resume", directory], directory)
+        resumed = launch(["resume", directory, "time.max_steps=3"], directory)
     return {
         "set-up, s": run["timers"]["setup"],
         "step, s": run["step_seconds"] / 2,

@@ -22,19 +22,25 @@ ALWAYS_INLINE struct phasor factor(const struct force_waves *waves, int order, i
 
 /* Sums along x, then along y, then along z. Each partial sum is spent when its run of waves ends.
  */
-static void synthesize_component(const struct basis *basis, const struct force_waves *waves,
-                                 int component, vec *modes)
+ALWAYS_INLINE void sum_waves(const struct basis *basis, int order, const struct force_waves *waves,
+                             int component, vec *modes)
 {
-    const int order = basis->order;
     struct phasor line[MAX_ORDER] = {0};
-    struct phasor plane[MAX_FACE_MODES] = {0};
+    struct phasor plane[MAX_FACE_MODES];
+    for (int f = 0; f < MODE_COUNT(2, order); f++)
+        plane[f] = (struct phasor){0};
     for (const struct force_wave *w = waves->wave, *last = w + waves->count - 1; w <= last; w++) {
         const struct phasor amplitude = {vec_broadcast(w->amplitude[component][0]),
                                          vec_broadcast(w->amplitude[component][1])};
+#pragma GCC unroll 3
         for (int i = 0; i < order; i++)
             line[i] = add_product(line[i], amplitude, factor(waves, order, 0, w->n[0], i));
         const bool ends_plane = w == last || w[1].n[2] != w->n[2];
-        for (int i = 0; (ends_plane || w[1].n[1] != w->n[1]) && i < order; i++) {
+        if (!ends_plane && w[1].n[1] == w->n[1])
+            continue;
+#pragma GCC unroll 3
+        for (int i = 0; i < order; i++) {
+#pragma GCC unroll 3
             for (int j = 0; i + j < order; j++) {
                 struct phasor *sum = &plane[mode_index(2, i, j, 0)];
                 *sum = add_product(*sum, line[i], factor(waves, order, 1, w->n[1], j));
@@ -53,6 +59,16 @@ static void synthesize_component(const struct basis *basis, const struct force_w
     }
 }
 
+/* With the usual order as a constant, the partial sums stay in registers. */
+static void synthesize_component(const struct basis *basis, const struct force_waves *waves,
+                                 int component, vec *modes)
+{
+    if (basis->order == 3)
+        sum_waves(basis, 3, waves, component, modes);
+    else
+        sum_waves(basis, basis->order, waves, component, modes);
+}
+
 void batch_synthesize(const struct scheme *scheme, const struct force_waves *waves, float *pattern)
 {
     const ptrdiff_t count = scheme->basis.modes;
@@ -66,15 +82,17 @@ void batch_synthesize(const struct scheme *scheme, const struct force_waves *wav
     }
 }
 
-/* The first three rows of each point. */
-static void evaluate_force(const struct scheme *scheme, const struct force *force, struct point *a)
+/* Fills three rows of modes, and the first three rows of each point. */
+static void evaluate_force(const struct scheme *scheme, const struct force *force,
+                           vec *restrict modes, struct point *a)
 {
     const ptrdiff_t count = scheme->basis.modes;
-    vec modes[MAX_DIMENSIONS * count];
-    for (ptrdiff_t w = 0; w < scheme->basis.dimensions * count; w++)
-        modes[w] = force->weight[0] * vec_load_floats(force->pattern[0] + w * VEC_LANES) +
-                   force->weight[1] * vec_load_floats(force->pattern[1] + w * VEC_LANES);
-    for (ptrdiff_t w = scheme->basis.dimensions * count; w < MAX_DIMENSIONS * count; w++)
+    const ptrdiff_t driven = scheme->basis.dimensions * count;
+    const struct force f = *force;
+    for (ptrdiff_t w = 0; w < driven; w++)
+        modes[w] = f.weight[0] * vec_load_floats(f.pattern[0] + w * VEC_LANES) +
+                   f.weight[1] * vec_load_floats(f.pattern[1] + w * VEC_LANES);
+    for (ptrdiff_t w = driven; w < MAX_DIMENSIONS * count; w++)
         modes[w] = vec_zero();
     for (ptrdiff_t axis = 0; axis < scheme->basis.dimensions; axis++)
         modes[axis * count] -= force->uniform[axis];
@@ -86,27 +104,36 @@ ALWAYS_INLINE struct vec3 vector_at(const struct point *point, int first)
     return (struct vec3){point->row[first], point->row[first + 1], point->row[first + 2]};
 }
 
+ALWAYS_INLINE struct vec3 vector_mode(const vec *rows, ptrdiff_t modes, ptrdiff_t m)
+{
+    return (struct vec3){rows[m], rows[modes + m], rows[2 * modes + m]};
+}
+
 void batch_weigh_force(const struct scheme *scheme, const double *batch, const struct force *force,
                        const double frame[3], double moments[][MAX_LANES])
 {
     const struct basis *basis = &scheme->basis;
     const vec *weights = (const vec *)batch;
     struct point a[basis->points], gas[basis->points];
-    evaluate_force(scheme, force, a);
+    const ptrdiff_t modes = basis->modes;
+    vec a_modes[MAX_DIMENSIONS * modes];
+    evaluate_force(scheme, force, a_modes, a);
     shape_of(scheme)->evaluate(weights, B_X, gas);
     const struct vec3 moving = {vec_broadcast(frame[0]), vec_broadcast(frame[1]),
                                 vec_broadcast(frame[2])};
     struct vec3 pull = {0};
     vec power = vec_zero(), inertia = vec_zero(), speed_squared = vec_zero(), kinetic = vec_zero();
+    for (ptrdiff_t m = 0; m < modes; m++) { /* the modes are orthonormal */
+        const struct vec3 mode = vector_mode(a_modes, modes, m);
+        pull = add_scaled(pull, weights[RHO * modes + m], mode);
+        power += dot(vector_mode(weights + MOM_X * modes, modes, m), mode);
+    }
     for (int q = 0; q < basis->points; q++) {
         const double weight = basis->point_weight[q];
         const struct vec3 m = vector_at(&gas[q], MOM_X);
-        const struct vec3 weighted = scaled(vec_broadcast(weight), vector_at(&a[q], 0));
         const struct vec3 v = scaled(1.0 / gas[q].row[RHO], m);
         const struct vec3 relative = add_scaled(v, vec_broadcast(-1.0), moving);
-        pull = add_scaled(pull, gas[q].row[RHO], weighted);
-        power += dot(m, weighted);
-        inertia += gas[q].row[RHO] * dot(vector_at(&a[q], 0), weighted);
+        inertia += weight * gas[q].row[RHO] * dot(vector_at(&a[q], 0), vector_at(&a[q], 0));
         speed_squared += weight * dot(relative, relative);
         kinetic += weight * dot(m, v);
     }
@@ -133,7 +160,10 @@ void batch_kick(const struct scheme *scheme, double *batch, const struct force *
     const struct shape *shape = shape_of(scheme);
     vec *weights = (vec *)batch;
     struct point at[points], gas[points];
-    evaluate_force(scheme, force, at);
+    for (ptrdiff_t w = 0; w < 3 * modes; w++) /* they arrive during the transforms */
+        __builtin_prefetch(weights + MOM_X * modes + w);
+    vec change[4 * modes];
+    evaluate_force(scheme, force, change, at);
     shape->evaluate(weights, has_energy ? B_X : MOM_X, gas);
     for (int q = 0; q < points; q++) {
         const struct vec3 dv = vector_at(&at[q], 0);
@@ -144,7 +174,6 @@ void batch_kick(const struct scheme *scheme, double *batch, const struct force *
         if (has_energy)
             at[q].row[3] = dot(dv, add_scaled(vector_at(&gas[q], MOM_X), vec_broadcast(0.5), dm));
     }
-    vec change[4 * modes];
     shape->project(at, has_energy ? 4 : 3, change);
     for (ptrdiff_t w = 0; w < 3 * modes; w++)
         weights[MOM_X * modes + w] += change[w];

@@ -18,7 +18,7 @@ static void carry(struct exact_sum *sum)
     sum->uncarried = 0;
 }
 
-void exact_sum_add(struct exact_sum *sum, double term)
+static inline void add_term(struct exact_sum *sum, double term)
 {
     if (!isfinite(term)) {
         sum->non_finite++;
@@ -38,6 +38,18 @@ void exact_sum_add(struct exact_sum *sum, double term)
     digit[2] += sign * (int64_t)(above >> 32);
     if (++sum->uncarried == 1 << 29)
         carry(sum);
+}
+
+void exact_sum_add(struct exact_sum *sum, double term)
+{
+    add_term(sum, term);
+}
+
+void exact_sum_add_each(struct exact_sum *sums, int count, const double *terms, int stride,
+                        double scale)
+{
+    for (int i = 0; i < count; i++, terms += stride)
+        add_term(&sums[i], scale * *terms);
 }
 
 void exact_sum_merge(struct exact_sum *sum, const struct exact_sum *other)

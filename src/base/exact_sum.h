@@ -13,6 +13,9 @@ struct exact_sum {
 };
 
 void exact_sum_add(struct exact_sum *sum, double term);
+/* Adds scale * terms[i * stride] to sums[i]. */
+void exact_sum_add_each(struct exact_sum *sums, int count, const double *terms, int stride,
+                        double scale);
 void exact_sum_merge(struct exact_sum *sum, const struct exact_sum *other);
 
 /* Collective. Replaces each sum by its total over the ranks. */

@@ -25,9 +25,7 @@ static void integrate_block(const struct block *block, void *context)
         for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
             const int64_t level = domain->mesh.leaves[batch * domain->layout.lanes + lane].level;
             const double share = 1.0 / (double)(INT64_C(1) << domain->mesh.grid.dimensions * level);
-            for (int i = 0; i < whole->count; i++)
-                if (means[i][lane] != 0.0)
-                    exact_sum_add(&sums[i], share * means[i][lane]);
+            exact_sum_add_each(sums, whole->count, &means[0][lane], MAX_LANES, share);
         }
     }
 #pragma omp critical(lodestone_merge)
