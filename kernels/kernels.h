@@ -32,6 +32,7 @@ struct face_batch {
     enum face_kind kind;
     const int64_t *cells;
     double *records;
+    const double *upcoming; /* a batch of cells to prefetch meanwhile, or NULL */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex

@@ -64,7 +64,7 @@ static void faces(struct fixture *fixture, int64_t batch)
         }
         w.kernels->face_fluxes(
             w.scheme, state_of(fixture),
-            &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch});
+            &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch, NULL});
     }
 }
 

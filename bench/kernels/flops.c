@@ -11,6 +11,8 @@
 
 enum { TRAP_FLAG = 0x100, MAP_0F = 1, MAP_0F38 = 2, PREFIX_66 = 1, PREFIX_F2 = 3 };
 
+enum { ESTIMATE_ROOT = 0x4e, FLOPS_TO_REFINE_ROOT = 10 };
+
 struct instruction {
     int map, prefix, lanes, opcode;
 };
@@ -37,6 +39,8 @@ static int flops_of_instruction(struct instruction i)
     static const uint8_t arithmetic[] = {0x51, 0x58, 0x59, 0x5c, 0x5e};
     if (i.map == MAP_0F && memchr(arithmetic, i.opcode, sizeof arithmetic))
         return i.prefix == PREFIX_66 ? i.lanes : i.prefix == PREFIX_F2;
+    if (i.map == MAP_0F38 && i.opcode == ESTIMATE_ROOT) /* with its refinement, it counts as one */
+        return (1 - FLOPS_TO_REFINE_ROOT) * i.lanes;
     const bool is_fused = i.map == MAP_0F38 && i.opcode >= 0x98 && i.opcode <= 0xbf && i.opcode & 8;
     return is_fused ? 2 * (i.opcode & 1 ? 1 : i.lanes) : 0;
 }

@@ -5,15 +5,16 @@
 #include "kernels/dg/shape.h"
 
 /* Gives the rate of each row of the cell, and after them that of psi's row if the cell has none. */
-static void find_rate(const struct scheme *scheme, const struct cell_batch *cells, vec *rate)
+static void find_rate(const struct scheme *scheme, const struct cell_batch *cells,
+                      const void *upcoming, vec *rate)
 {
     const int faces = 2 * scheme->basis.dimensions;
     const vec *weights = (const vec *)cells->weights;
     vec buffer[faces][scheme_record_size(scheme)];
-    const vec *records[MAX_FACES];
+    struct gathered records[MAX_FACES];
     for (int face = 0; face < faces; face++)
-        records[face] = gather_records(scheme, cells, face, buffer[face]);
-    shape_of(scheme)->gas_rate(scheme, weights, records, rate);
+        records[face] = locate_records(scheme, cells, face, buffer[face]);
+    shape_of(scheme)->gas_rate(scheme, weights, records, upcoming, rate);
     if (scheme->scalars == 0)
         return;
     const ptrdiff_t modes = scheme->basis.modes;
@@ -50,7 +51,7 @@ static void find_powell_factors(const struct scheme *scheme, const vec *weights,
     const vec on = vec_broadcast(applies ? 1.0 : 0.0);
     const struct conserved mean = cell_mode(scheme, weights, 0);
     conserved_store(q, powell_vector(scaled(on / mean.rho, mean.momentum), scaled(on, mean.b)));
-    q->row[scheme_psi_row(scheme)] = vec_zero();
+    q->row[scheme_psi_row(scheme)] = q->row[MAX_GAS_ROWS - 1] = vec_zero();
 }
 
 /* d psi / dt = -c_h^2 div B - (c_h^2 / c_p^2) psi */
@@ -79,49 +80,30 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
     }
 }
 
-static void write_output(const struct scheme *scheme, const vec *weights, const vec *rate,
-                         const struct point *powell, vec inverse_size,
-                         const struct stage_output *output)
-{
-    const ptrdiff_t modes = scheme->basis.modes;
-    const vec *convergence = rate + convergence_offset(scheme);
-    const vec step = output->time_step * inverse_size;
-    const double base_weight = output->base_weight;
-    const vec *base = (const vec *)output->base;
-    vec *target = (vec *)output->target;
-    for (ptrdiff_t row = 0, w = 0; row < scheme->variables; row++) {
-        const vec q = row < scheme_gas_rows(scheme) ? powell->row[row] : vec_zero();
-        if (base_weight == 0.0) /* spares a read from memory */
-            for (ptrdiff_t m = 0; m < modes; m++, w++)
-                target[w] = weights[w] + step * (rate[w] + q * convergence[m]);
-        else
-            for (ptrdiff_t m = 0; m < modes; m++, w++)
-                target[w] = weights[w] + (base_weight * (base[w] - weights[w]) +
-                                          step * (rate[w] + q * convergence[m]));
-    }
-    /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
-     * no way to build up. */
-    if (scheme->solenoidal)
-        batch_remove_divergence(scheme, output->target);
-}
-
 void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
                    const struct stage_output *outputs, int output_count, double *mean_divergence)
 {
     const vec *weights = (const vec *)cells->weights;
     const vec size = vec_load(cells->cell_size);
     const vec inverse_size = 1.0 / size;
-    struct point powell;
-    find_powell_factors(scheme, weights, &powell);
     vec rate[scheme_cell_size(scheme) + scheme->basis.modes];
-    find_rate(scheme, cells, rate);
-    vec_store(mean_divergence, -rate[convergence_offset(scheme)] * inverse_size);
+    struct powell_source powell;
+    find_powell_factors(scheme, weights, &powell.factor);
+    powell.convergence = rate + convergence_offset(scheme);
+    find_rate(scheme, cells, output_count > 0 ? outputs->target : cells->weights, rate);
+    vec_store(mean_divergence, -powell.convergence[0] * inverse_size);
 
     if (scheme_cleans(scheme))
         finish_psi_rate(scheme, weights, size, rate);
     add_gravity(scheme, weights, size, rate);
     for (int w = 0; cells->sources && w < scheme_cell_size(scheme); w++)
         rate[w] += size * ((const vec *)cells->sources)[w];
-    for (int i = 0; i < output_count; i++)
-        write_output(scheme, weights, rate, &powell, inverse_size, &outputs[i]);
+    for (int i = 0; i < output_count; i++) {
+        shape_of(scheme)->update(&outputs[i], weights, rate, &powell, inverse_size,
+                                 scheme->variables);
+        /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
+         * no way to build up. */
+        if (scheme->solenoidal)
+            batch_remove_divergence(scheme, outputs[i].target);
+    }
 }

@@ -34,15 +34,25 @@ ALWAYS_INLINE void trace_face(int axis, const vec *restrict weights, enum side s
         trace_variable(axis, weights + row * MODES, phi, trace + row * FACE_MODES);
 }
 
-ALWAYS_INLINE void evaluate_face(int axis, const vec *restrict weights, enum side side, int rows,
-                                 struct point *restrict values)
+/* One row of the points, on the plane across `axis` where the 1D modes have the values `phi`. */
+ALWAYS_INLINE void evaluate_plane(int axis, const vec *modes, const vec phi[ORDER], vec *values)
+{
+    vec trace[FACE_MODES];
+    trace_variable(axis, modes, phi, trace);
+    evaluate_tensor(DIMENSIONS - 1, trace, values, MAX_GAS_ROWS);
+}
+
+ALWAYS_INLINE void evaluate_face(int axis, struct gathered cells, enum side side, int first_row,
+                                 int rows, struct point *restrict values)
 {
     vec phi[ORDER];
     end_values(side, phi);
     for (int row = 0; row < rows; row++) {
-        vec trace[FACE_MODES];
-        trace_variable(axis, weights + (ptrdiff_t)ROWS_ALONG[axis][row] * MODES, phi, trace);
-        evaluate_tensor(DIMENSIONS - 1, trace, (vec *)values + row, MAX_GAS_ROWS);
+        vec modes[MODES];
+        const ptrdiff_t first = (ptrdiff_t)(first_row + ROWS_ALONG[axis][row]) * MODES;
+        UNROLLED_FOR (m, MODES)
+            modes[m] = gathered_row(cells, first + m);
+        evaluate_plane(axis, modes, phi, (vec *)values + row);
     }
 }
 
@@ -55,14 +65,16 @@ ALWAYS_INLINE void project_face(int axis, const struct point *restrict values, i
 }
 
 /* rate += F_low phi(-1) - F_high phi(1) */
-ALWAYS_INLINE void add_face_terms(int axis, const vec *low, const vec *high, vec *rate)
+ALWAYS_INLINE void add_face_terms(int axis, struct gathered low, struct gathered high,
+                                  ptrdiff_t row, vec *rate)
 {
     UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
         UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
             UNROLLED_FOR (n, ORDER)
                 if (n + a + b <= DEGREE) {
-                    const int f = mode_index(DIMENSIONS - 1, a, b, 0);
-                    const vec outflow = n % 2 ? high[f] + low[f] : high[f] - low[f];
+                    const ptrdiff_t f = row * FACE_MODES + mode_index(DIMENSIONS - 1, a, b, 0);
+                    const vec outflow = n % 2 ? gathered_row(high, f) + gathered_row(low, f)
+                                              : gathered_row(high, f) - gathered_row(low, f);
                     rate[mode_across(axis, n, a, b)] -= LEGENDRE_AT_ONE[n] * outflow;
                 }
 }

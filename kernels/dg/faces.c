@@ -16,16 +16,18 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
 }
 
 /* From the cells on both sides. Writes the second record only if fluxes are two-sided. */
-static void solve_faces(const struct scheme *scheme, int axis, const vec *const cells[2],
-                        face_function *function, vec *const records[2])
+static void solve_faces(const struct scheme *scheme, const struct face_batch *faces,
+                        const struct gathered cells[2], face_function *function,
+                        vec *const records[2])
 {
+    const int axis = faces->axis;
     const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
     const int points = scheme->basis.face_points;
     struct point left[points], right[points], flux[2][points];
     struct point *const result[2] = {flux[LOW], flux[HIGH]};
-    transforms->evaluate(cells[LOW], HIGH, scheme_gas_rows(scheme), left);
-    transforms->evaluate(cells[HIGH], LOW, scheme_gas_rows(scheme), right);
-    function(scheme, left, right, result);
+    transforms->evaluate(&cells[LOW], HIGH, 0, scheme_gas_rows(scheme), left);
+    transforms->evaluate(&cells[HIGH], LOW, 0, scheme_gas_rows(scheme), right);
+    function(scheme, left, right, result, faces->upcoming);
     for (int side = LOW; side <= (scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW); side++) {
         transforms->project(result[side], scheme_flux_rows(scheme), records[side]);
         if (scheme->scalars > 0)
@@ -37,11 +39,11 @@ static void conforming_faces(const struct scheme *scheme, struct cell_arrays arr
                              const struct face_batch *faces, face_function *function)
 {
     vec buffer[2][scheme_cell_size(scheme)];
-    const vec *const cells[2] = {
-        gather_cells(scheme, arrays, faces->cells, buffer[LOW]),
-        gather_cells(scheme, arrays, faces->cells + VEC_LANES, buffer[HIGH])};
+    const struct gathered cells[2] = {
+        locate_cells(scheme, arrays, faces->cells, buffer[LOW]),
+        locate_cells(scheme, arrays, faces->cells + VEC_LANES, buffer[HIGH])};
     vec *first = (vec *)faces->records;
-    solve_faces(scheme, faces->axis, cells, function,
+    solve_faces(scheme, faces, cells, function,
                 (vec *[]){first, first + scheme_record_size(scheme)});
 }
 
@@ -63,14 +65,14 @@ static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays
         whole[w] = vec_zero();
 
     for (ptrdiff_t sub = 0; sub < scheme->basis.subfaces; sub++) {
-        const vec *cells[2];
+        struct gathered cells[2];
         vec *records[2];
         subface_ghost(scheme, trace, axis, (int)sub, ghost);
-        cells[coarse] = ghost;
-        cells[fine] = gather_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, buffer);
+        cells[coarse] = gathered_whole(ghost);
+        cells[fine] = locate_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, buffer);
         records[fine] = whole + (1 + sub) * record_size;
         records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
-        solve_faces(scheme, axis, cells, function, records);
+        solve_faces(scheme, faces, cells, function, records);
         subface_accumulate(scheme, records[coarse], (int)sub, whole);
     }
 }

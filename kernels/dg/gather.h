@@ -5,13 +5,22 @@
 #include "kernels/kernels.h"
 #include "kernels/simd/vec.h"
 
+static inline struct gathered locate_cells(const struct scheme *scheme, struct cell_arrays arrays,
+                                           const int64_t *offsets, vec *buffer)
+{
+    vec_address offset;
+    __builtin_memcpy(&offset, offsets, sizeof offset);
+    const vec_address is_ghost = offset >> 63;
+    const vec_address start =
+        (is_ghost & (intptr_t)arrays.ghosts) | (~is_ghost & (intptr_t)arrays.own);
+    return vec_gather(start + ((offset ^ is_ghost) << 3), scheme_cell_size(scheme), buffer);
+}
+
 static inline const vec *gather_cells(const struct scheme *scheme, struct cell_arrays arrays,
                                       const int64_t *offsets, vec *buffer)
 {
-    const double *lane[VEC_LANES];
-    for (int l = 0; l < VEC_LANES; l++)
-        lane[l] = offsets[l] >= 0 ? arrays.own + offsets[l] : arrays.ghosts + ~offsets[l];
-    return vec_gather(lane, scheme_cell_size(scheme), buffer);
+    return gathered_rows(locate_cells(scheme, arrays, offsets, buffer), scheme_cell_size(scheme),
+                         buffer);
 }
 
 ALWAYS_INLINE vec gather_mean(const struct means across[MAX_LANES], ptrdiff_t row)
@@ -23,11 +32,11 @@ ALWAYS_INLINE vec gather_mean(const struct means across[MAX_LANES], ptrdiff_t ro
     return lanes;
 }
 
-static inline const vec *gather_records(const struct scheme *scheme, const struct cell_batch *cells,
-                                        int face, vec *buffer)
+static inline struct gathered locate_records(const struct scheme *scheme,
+                                             const struct cell_batch *cells, int face, vec *buffer)
 {
-    const double *lane[VEC_LANES];
-    for (int l = 0; l < VEC_LANES; l++)
-        lane[l] = cells->records + cells->record_offsets[face * VEC_LANES + l];
-    return vec_gather(lane, scheme_record_size(scheme), buffer);
+    int32_t offset __attribute__((vector_size(VEC_LANES * sizeof(int32_t))));
+    __builtin_memcpy(&offset, cells->record_offsets + (ptrdiff_t)face * VEC_LANES, sizeof offset);
+    const vec_address bytes = __builtin_convertvector(offset, vec_address) << 3;
+    return vec_gather((intptr_t)cells->records + bytes, scheme_record_size(scheme), buffer);
 }

@@ -60,11 +60,11 @@ void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
     vec outflow = vec_zero();
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         vec buffer[scheme_record_size(scheme)];
-        const vec *record = gather_records(scheme, cells, face, buffer);
+        const struct gathered record = locate_records(scheme, cells, face, buffer);
         const bool high = face_side(face) == HIGH;
         const int *rows = ROWS_ALONG[face_axis(face)];
-        jumps += record[rows[high ? JUMP_LEFT : JUMP_RIGHT] * face_modes];
-        outflow += (high ? 1.0 : -1.0) * record[rows[JUMP_FIELD] * face_modes];
+        jumps += gathered_row(record, rows[high ? JUMP_LEFT : JUMP_RIGHT] * face_modes);
+        outflow += (high ? 1.0 : -1.0) * gathered_row(record, rows[JUMP_FIELD] * face_modes);
     }
     vec_store(measures->interior_divergence, 2.0 * interior_divergence(scheme, weights) / size);
     vec_store(measures->jump_divergence, jumps / size);

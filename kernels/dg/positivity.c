@@ -67,10 +67,11 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
     vec trace[scheme_trace_size(scheme)], ghost[scheme_cell_size(scheme)];
     struct point values[MAX_FACE_POINTS];
     struct margins found = least;
+    const struct gathered cells = gathered_whole(ghost);
     transforms->trace(weights, face_side(face), scheme->variables, trace);
     for (int sub = 0; sub < scheme->basis.subfaces; sub++) {
         subface_ghost(scheme, trace, face_axis(face), sub, ghost);
-        transforms->evaluate(ghost, HIGH, scheme_psi_row(scheme), values);
+        transforms->evaluate(&cells, HIGH, 0, scheme_psi_row(scheme), values);
         found = least_of(search, values, scheme->basis.face_points, found);
     }
     return (struct margins){vec_select(lanes, found.density, least.density),
@@ -83,6 +84,7 @@ static struct margins least_in_cell(const struct search *search, const vec *weig
     const struct scheme *scheme = search->scheme;
     const struct shape *shape = shape_of(scheme);
     const int rows = scheme_psi_row(scheme);
+    const struct gathered cells = gathered_whole(weights);
     struct point values[scheme->basis.points];
     shape->evaluate(weights, rows, values);
     least = least_of(search, values, scheme->basis.points, least);
@@ -90,7 +92,7 @@ static struct margins least_in_cell(const struct search *search, const vec *weig
         /* Values on a face are in its own frame, so the mean must be too. */
         const struct search turned = {scheme, primitive_along(search->mean, face_axis(face)),
                                       search->least_density};
-        shape->face[face_axis(face)].evaluate(weights, face_side(face), rows, values);
+        shape->face[face_axis(face)].evaluate(&cells, face_side(face), 0, rows, values);
         least = least_of(&turned, values, scheme->basis.face_points, least);
         if (split_faces[face])
             least =

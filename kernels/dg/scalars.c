@@ -4,7 +4,7 @@
 #include "kernels/dg/minmod.h"
 #include "kernels/dg/shape.h"
 
-void scalars_cross_faces(const struct scheme *scheme, int axis, const vec *const cells[2],
+void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gathered cells[2],
                          const struct point *left, const struct point *right,
                          const struct point *flux, vec *record)
 {
@@ -17,10 +17,10 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const vec *const
         speed[q] = flux[q].row[RHO] / vec_select(leftwards[q], right[q].row[RHO], left[q].row[RHO]);
     }
     for (ptrdiff_t s = 0; s < scheme->scalars; s++) {
-        const ptrdiff_t first = (scheme_gas_rows(scheme) + s) * scheme->basis.modes;
+        const int row = scheme_gas_rows(scheme) + (int)s;
         struct point low[points], high[points];
-        transforms->evaluate(cells[LOW] + first, HIGH, 1, low);
-        transforms->evaluate(cells[HIGH] + first, LOW, 1, high);
+        transforms->evaluate(&cells[LOW], HIGH, row, 1, low);
+        transforms->evaluate(&cells[HIGH], LOW, row, 1, high);
         for (int q = 0; q < points; q++)
             low[q].row[0] = speed[q] * vec_select(leftwards[q], high[q].row[0], low[q].row[0]);
         transforms->project(low, 1,
@@ -29,7 +29,7 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const vec *const
 }
 
 void scalars_rate(const struct scheme *scheme, const vec *weights,
-                  const vec *const records[MAX_FACES], vec *rate)
+                  const struct gathered records[MAX_FACES], vec *rate)
 {
     const struct shape *shape = shape_of(scheme);
     const int dimensions = scheme->basis.dimensions;
@@ -49,12 +49,8 @@ void scalars_rate(const struct scheme *scheme, const vec *weights,
         }
         vec flux[MAX_DIMENSIONS * modes];
         shape->project(values, dimensions, flux);
-        const vec *own_records[MAX_FACES];
-        for (int face = 0; face < 2 * dimensions; face++)
-            own_records[face] =
-                records[face] + (scheme_flux_rows(scheme) + s) * scheme->basis.face_modes;
-        shape->sum_terms(&(struct row_fluxes){{flux, flux + modes, flux + 2 * modes}}, own_records,
-                         1, rate + s * modes);
+        shape->sum_terms(&(struct row_fluxes){{flux, flux + modes, flux + 2 * modes}}, records,
+                         scheme_flux_rows(scheme) + (int)s, 1, rate + s * modes);
     }
 }
 

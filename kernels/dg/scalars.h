@@ -6,13 +6,13 @@
 
 /* Fills the scalars' rows of a record: the mass flux times the upwind s. `left` and `right` are the
  * gas at the face's points. */
-void scalars_cross_faces(const struct scheme *scheme, int axis, const vec *const cells[2],
+void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gathered cells[2],
                          const struct point *left, const struct point *right,
                          const struct point *flux, vec *record) PER_ISA(scalars_cross_faces);
 
 /* dx d(rho s)/dt, with the first scalar first. */
 void scalars_rate(const struct scheme *scheme, const vec *weights,
-                  const vec *const records[MAX_FACES], vec *rate) PER_ISA(scalars_rate);
+                  const struct gathered records[MAX_FACES], vec *rate) PER_ISA(scalars_rate);
 
 /* Limits the slopes of s, after the limiter has changed the density in the lanes `gas_limited`.
  * Returns the lanes that changed. */

@@ -5,15 +5,15 @@
 #include "kernels/dg/volume_terms.h"
 
 /* Each row's volume and face terms are summed in registers. */
-static void sum_terms(const struct row_fluxes *fluxes, const vec *const records[MAX_FACES],
-                      int rows, vec *restrict rate)
+static void sum_terms(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
+                      int first_row, int rows, vec *restrict rate)
 {
     for (ptrdiff_t row = 0; row < rows; row++) {
         vec sum[MODES] = {0};
         UNROLLED_FOR (axis, DIMENSIONS) {
             add_volume_term(axis, fluxes[row].along[axis], sum);
-            add_face_terms(axis, records[face_number(axis, LOW)] + row * FACE_MODES,
-                           records[face_number(axis, HIGH)] + row * FACE_MODES, sum);
+            add_face_terms(axis, records[face_number(axis, LOW)], records[face_number(axis, HIGH)],
+                           first_row + row, sum);
         }
         UNROLLED_FOR (m, MODES)
             rate[row * MODES + m] = sum[m];
@@ -21,11 +21,34 @@ static void sum_terms(const struct row_fluxes *fluxes, const vec *const records[
 }
 
 static void gas_rate(const struct scheme *scheme, const vec *weights,
-                     const vec *const records[MAX_FACES], vec *rate)
+                     const struct gathered records[MAX_FACES], const void *upcoming, vec *rate)
 {
     struct volume_fluxes fluxes;
-    find_volume_fluxes(scheme, weights, &fluxes);
-    sum_terms(fluxes.of_row, records, scheme_flux_rows(scheme), rate);
+    find_volume_fluxes(scheme, weights, upcoming, &fluxes);
+    sum_terms(fluxes.of_row, records, 0, scheme_flux_rows(scheme), rate);
+}
+
+static void update(const struct stage_output *output, const vec *weights, const vec *restrict rate,
+                   const struct powell_source *powell, vec inverse_size, int rows)
+{
+    const vec step = output->time_step * inverse_size;
+    const vec base_weight = vec_broadcast(output->base_weight);
+    const bool reads_base = output->base_weight != 0.0;
+    const vec *base = (const vec *)output->base;
+    vec *target = (vec *)output->target;
+    vec convergence[MODES];
+    UNROLLED_FOR (m, MODES)
+        convergence[m] = powell->convergence[m];
+    for (ptrdiff_t row = 0, w = 0; row < rows; row++, w += MODES) {
+        const vec q = row < MAX_GAS_ROWS ? powell->factor.row[row] : vec_zero();
+        if (reads_base)
+            UNROLLED_FOR (m, MODES)
+                target[w + m] = weights[w + m] + (base_weight * (base[w + m] - weights[w + m]) +
+                                                  step * (rate[w + m] + q * convergence[m]));
+        else
+            UNROLLED_FOR (m, MODES)
+                target[w + m] = weights[w + m] + step * (rate[w + m] + q * convergence[m]);
+    }
 }
 
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
@@ -33,10 +56,10 @@ static void gas_rate(const struct scheme *scheme, const vec *weights,
     {                                                                                              \
         trace_face(axis, weights, side, rows, trace);                                              \
     }                                                                                              \
-    static void evaluate_##axis(const vec *weights, enum side side, int rows,                      \
-                                struct point *values)                                              \
+    static void evaluate_##axis(const struct gathered *cells, enum side side, int first_row,       \
+                                int rows, struct point *values)                                    \
     {                                                                                              \
-        evaluate_face(axis, weights, side, rows, values);                                          \
+        evaluate_face(axis, *cells, side, first_row, rows, values);                                \
     }                                                                                              \
     static void project_##axis(const struct point *values, int rows, vec *record)                  \
     {                                                                                              \
@@ -58,6 +81,7 @@ const struct shape shape = {
     .project = project_cell,
     .sum_terms = sum_terms,
     .gas_rate = gas_rate,
+    .update = update,
     .face[0] = {trace_0, evaluate_0, project_0},
 #if DIMENSIONS > 1
     .face[1] = {trace_1, evaluate_1, project_1},

@@ -4,13 +4,15 @@
  * each Gauss point. Values on a face are in the frame whose x is the face's normal. */
 #pragma once
 
+#include "kernels/kernels.h"
 #include "kernels/physics/state.h"
 
 struct face_transforms {
     void (*trace)(const vec *weights, enum side side, int rows, vec *trace);
 
     /* Gives the same bits for a cell as for a ghost that holds the cell's trace. */
-    void (*evaluate)(const vec *weights, enum side side, int rows, struct point *values);
+    void (*evaluate)(const struct gathered *cells, enum side side, int first_row, int rows,
+                     struct point *values);
 
     void (*project)(const struct point *values, int rows, vec *record);
 };
@@ -20,17 +22,29 @@ struct row_fluxes {
     const vec *along[MAX_DIMENSIONS];
 };
 
+/* Its rate in a row is that row's factor times the modes of minus dx div B. */
+struct powell_source {
+    struct point factor;
+    const vec *convergence;
+};
+
 struct shape {
     void (*evaluate)(const vec *weights, int rows, struct point *values);
     void (*project)(const struct point *values, int rows, vec *weights);
 
-    /* dx du/dt without sources, from the fluxes inside the cell and the record of each face. */
-    void (*sum_terms)(const struct row_fluxes *fluxes, const vec *const records[MAX_FACES],
-                      int rows, vec *rate);
+    /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
+     * rows count from `first_row`. */
+    void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
+                      int first_row, int rows, vec *rate);
 
-    /* The same for the rows up to psi's, from the weights. */
+    /* The same for the rows up to psi's, from the weights. Meanwhile it prefetches the batch at
+     * `upcoming`. */
     void (*gas_rate)(const struct scheme *scheme, const vec *weights,
-                     const vec *const records[MAX_FACES], vec *rate);
+                     const struct gathered records[MAX_FACES], const void *upcoming, vec *rate);
+
+    /* Writes one output, from the rate and Powell's source. */
+    void (*update)(const struct stage_output *output, const vec *weights, const vec *rate,
+                   const struct powell_source *powell, vec inverse_size, int rows);
 
     struct face_transforms face[MAX_DIMENSIONS];
 };

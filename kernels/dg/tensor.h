@@ -10,7 +10,8 @@ enum {
     DEGREE = ORDER - 1,
     MODES = MODE_COUNT(DIMENSIONS, ORDER),
     FACE_MODES = MODE_COUNT(DIMENSIONS - 1, ORDER),
-    POINTS = ORDER * (DIMENSIONS > 1 ? ORDER : 1) * (DIMENSIONS > 2 ? ORDER : 1),
+    FACE_POINTS = (DIMENSIONS > 1 ? ORDER : 1) * (DIMENSIONS > 2 ? ORDER : 1),
+    POINTS = ORDER * FACE_POINTS,
     PAIRS = ORDER / 2, /* of mirrored Gauss points; an odd order has one more at the centre */
 };
 
@@ -53,7 +54,14 @@ ALWAYS_INLINE void evaluate_line(bool present, int top, const vec *mode, vec *va
     }
 }
 
-/* The transpose, with the quadrature weights: modes up to degree `top`. */
+/* The outermost point's share in mode i. */
+ALWAYS_INLINE double line_scale(bool present, int i)
+{
+    return present ? GAUSS_POINTS[ORDER][0].weight * GAUSS_POINTS[ORDER][0].phi[i] : 1.0;
+}
+
+/* The transpose, with the quadrature weights: modes up to degree `top`. Each is divided by its
+ * line_scale, which spares a product until all axes are done. */
 ALWAYS_INLINE void project_line(bool present, int top, const vec *value, vec *mode)
 {
     if (!present) {
@@ -66,8 +74,9 @@ ALWAYS_INLINE void project_line(bool present, int top, const vec *value, vec *mo
         const vec odd = value[ORDER - 1 - q] - value[q];
         UNROLLED_FOR (i, ORDER)
             if (i <= top && (i % 2 == 0 || q < PAIRS)) {
-                const vec term = point->weight * point->phi[i] * (i % 2 ? odd : even);
-                mode[i] = q == 0 ? term : mode[i] + term;
+                const vec term = i % 2 ? odd : even;
+                const double share = point->weight * point->phi[i] / line_scale(true, i);
+                mode[i] = q == 0 ? term : mode[i] + share * term;
             }
     }
 }
@@ -136,7 +145,9 @@ ALWAYS_INLINE void project_tensor(int rank, int top, const vec *value, ptrdiff_t
                 project_line(rank > 0, top - j - k, line, along_x);
                 UNROLLED_FOR (i, EXTENT(rank, 0))
                     if (i + j + k <= top)
-                        modes[mode_index(rank, i, j, k)] = along_x[i];
+                        modes[mode_index(rank, i, j, k)] =
+                            along_x[i] * (line_scale(rank > 0, i) * line_scale(rank > 1, j) *
+                                          line_scale(rank > 2, k));
             }
 }
 

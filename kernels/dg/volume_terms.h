@@ -4,8 +4,8 @@
  * differentiated there. The fluxes of mass and psi are linear, and never leave modal space. */
 #pragma once
 
-#include "kernels/dg/shape.h"
-#include "kernels/dg/tensor.h"
+#include "kernels/dg/face_terms.h"
+#include "kernels/simd/prefetch.h"
 
 enum { FLUX_MODES = ORDER > 1 ? MODE_COUNT(DIMENSIONS, ORDER - 1) : 1 };
 
@@ -54,13 +54,15 @@ static void project_cell(const struct point *restrict values, int rows, vec *res
                        weights + row * MODES);
 }
 
-ALWAYS_INLINE void pointwise_fluxes(struct conserved u, struct eos eos, vec *flux)
+ALWAYS_INLINE void pointwise_fluxes(struct conserved u, vec inverse_rho, struct eos eos, vec *flux)
 {
-    const struct primitive w = primitive_from(u, eos);
     const struct vec3 m = u.momentum;
-    const struct vec3 v = w.v;
-    const struct vec3 b = w.b;
-    const vec pressure = total_pressure(w);
+    const struct vec3 v = scaled(inverse_rho, m);
+    const struct vec3 b = u.b;
+    const double share = eos.gamma - 1.0;
+    const vec pressure = eos.isothermal ? eos.sound_squared * u.rho + 0.5 * dot(b, b)
+                                        : share * u.energy + 0.5 * (1.0 - share) * dot(b, b) -
+                                              0.5 * share * inverse_rho * dot(m, m);
     const vec enthalpy = u.energy + pressure;
     const vec v_dot_b = dot(v, b);
     const vec all[] = {
@@ -96,24 +98,49 @@ ALWAYS_INLINE void add_volume_term(int axis, const vec *flux, vec *rate)
                 }
 }
 
-static void project_nonlinear_fluxes(const struct scheme *scheme, const vec *weights,
-                                     vec modes[VOLUME_FLUXES][FLUX_MODES])
+/* Adds one plane of Gauss points, on which x is constant, to the modes of a flux. */
+ALWAYS_INLINE void add_plane(const vec *values, const vec share[ORDER], vec *modes)
 {
-    struct point values[POINTS];
-    vec fluxes[POINTS][VOLUME_FLUXES];
-    const struct eos ideal = eos_known_as(scheme->eos, false);
-    const struct eos isothermal = eos_known_as(scheme->eos, true);
-    evaluate_cell(weights, scheme_psi_row(scheme), values);
-    if (scheme->eos.isothermal)
-        for (int q = 0; q < POINTS; q++)
-            pointwise_fluxes(point_state(&values[q], isothermal), isothermal, fluxes[q]);
-    else
-        for (int q = 0; q < POINTS; q++)
-            pointwise_fluxes(point_state(&values[q], ideal), ideal, fluxes[q]);
+    vec plane[FACE_MODES];
+    project_tensor(DIMENSIONS - 1, DEGREE - 1, values, VOLUME_FLUXES, plane);
+    UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+        UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
+            UNROLLED_FOR (n, ORDER)
+                if (n + a + b < DEGREE)
+                    modes[mode_across(0, n, a, b)] +=
+                        share[n] * plane[mode_index(DIMENSIONS - 1, a, b, 0)];
+}
+
+/* One plane at a time, since all of a cell's points would overflow the L1 cache. */
+ALWAYS_INLINE void project_nonlinear_fluxes(struct eos eos, const vec *weights,
+                                            struct prefetch upcoming,
+                                            vec modes[VOLUME_FLUXES][FLUX_MODES])
+{
     for (int f = 0; f < VOLUME_FLUXES; f++)
-        if (!scheme->eos.isothermal || !is_energy_flux(f))
-            project_tensor(DIMENSIONS, DEGREE - 1, (const vec *)fluxes + f, VOLUME_FLUXES,
-                           modes[f]);
+        UNROLLED_FOR (m, FLUX_MODES)
+            modes[f][m] = vec_zero();
+    for (int plane = 0; plane < ORDER; plane++) {
+        const struct gauss_point *point = &GAUSS_POINTS[ORDER][plane / 2];
+        struct point values[FACE_POINTS];
+        vec phi[ORDER], fluxes[FACE_POINTS][VOLUME_FLUXES];
+        UNROLLED_FOR (n, ORDER)
+            phi[n] = vec_broadcast(n & plane & 1 ? -point->phi[n] : point->phi[n]);
+        for (ptrdiff_t row = 0; row < psi_row(eos.isothermal); row++)
+            evaluate_plane(0, weights + row * MODES, phi, (vec *)values + row);
+        vec next = 1.0 / values[0].row[RHO]; /* each division starts a point early */
+        for (int q = 0; q < FACE_POINTS; q++) {
+            const vec inverse_rho = next;
+            if (q + 1 < FACE_POINTS)
+                next = 1.0 / values[q + 1].row[RHO];
+            prefetch_portion(&upcoming);
+            pointwise_fluxes(point_state(&values[q], eos), inverse_rho, eos, fluxes[q]);
+        }
+        UNROLLED_FOR (n, ORDER)
+            phi[n] *= point->weight;
+        for (int f = 0; f < VOLUME_FLUXES; f++)
+            if (!eos.isothermal || !is_energy_flux(f))
+                add_plane((const vec *)fluxes + f, phi, modes[f]);
+    }
 }
 
 struct volume_fluxes {
@@ -123,13 +150,16 @@ struct volume_fluxes {
 };
 
 static void find_volume_fluxes(const struct scheme *scheme, const vec *weights,
-                               struct volume_fluxes *fluxes)
+                               const void *upcoming, struct volume_fluxes *fluxes)
 {
     static const vec no_flux[FLUX_MODES];
     vec(*modes)[FLUX_MODES] = fluxes->nonlinear;
     vec(*reversed)[FLUX_MODES] = fluxes->reversed;
-    if (ORDER > 1)
-        project_nonlinear_fluxes(scheme, weights, modes);
+    const struct prefetch ahead = prefetch_over(upcoming, sizeof(vec[MAX_GAS_ROWS][MODES]), POINTS);
+    if (ORDER > 1 && scheme->eos.isothermal)
+        project_nonlinear_fluxes(eos_known_as(scheme->eos, true), weights, ahead, modes);
+    else if (ORDER > 1)
+        project_nonlinear_fluxes(eos_known_as(scheme->eos, false), weights, ahead, modes);
     const ptrdiff_t psi_at = scheme_psi_row(scheme);
     const vec *psi = scheme_cleans(scheme) ? weights + psi_at * MODES : no_flux;
 

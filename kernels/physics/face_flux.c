@@ -2,41 +2,50 @@
 
 #include "kernels/physics/riemann.h"
 
+ALWAYS_INLINE vec inverse_root_product(const struct point *l, const struct point *r)
+{
+    return vec_inverse_sqrt(l->row[RHO] * r->row[RHO]);
+}
+
 /* B_F. The Alfven average has weights 1 / sqrt(rho), expanded here to need one root. */
-ALWAYS_INLINE vec normal_field(enum normal_field rule, const struct point *l, const struct point *r)
+ALWAYS_INLINE vec normal_field(enum normal_field rule, const struct point *l, const struct point *r,
+                               vec inverse_root)
 {
     const vec mean = 0.5 * (l->row[B_X] + r->row[B_X]);
     if (rule == NORMAL_FIELD_ARITHMETIC)
         return mean;
     const vec rho_l = l->row[RHO];
     const vec rho_r = r->row[RHO];
-    const vec bias = (rho_l - rho_r) / (rho_l + rho_r + 2.0 * vec_sqrt(rho_l * rho_r));
+    const vec bias = (rho_l - rho_r) / (rho_l + rho_r + 2.0 * (rho_l * rho_r) * inverse_root);
     return mean + 0.5 * bias * (r->row[B_X] - l->row[B_X]);
 }
 
-/* c_f^2 = half_sum + root, in a form whose radicand is a sum of squares. */
+/* Twice c_f^2 is (sum + sqrt(radicand)) / rho, in a form whose radicand is a sum of squares. */
 struct fast_speed {
-    vec inverse_rho, half_sum, root;
+    vec inverse_rho, sum, radicand;
 };
 
 ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, struct eos eos, vec floor,
                                 struct riemann_side *side, struct fast_speed *fast)
 {
-    struct primitive w = primitive_given_volume(point_state(point, eos), fast->inverse_rho, eos);
-    if (!eos.isothermal)
-        w.pressure = vec_max(floor, w.pressure);
-    const vec transverse = w.b.y * w.b.y + w.b.z * w.b.z;
+    const struct conserved u = point_state(point, eos);
+    const vec transverse = u.b.y * u.b.y + u.b.z * u.b.z;
     const vec field = transverse + b_x * b_x;
-    const vec gas = eos.gamma * w.pressure;
-    side->v = w.v;
-    side->total_pressure = w.pressure + 0.5 * field;
-    fast->half_sum = 0.5 * (gas + field);
-    fast->root = vec_sqrt(0.25 * (field - gas) * (field - gas) + gas * transverse);
+    const vec twice_moving =
+        transverse + u.b.x * u.b.x + fast->inverse_rho * dot(u.momentum, u.momentum);
+    const vec pressure = eos.isothermal
+                             ? eos.sound_squared * u.rho
+                             : vec_max(floor, (eos.gamma - 1.0) * (u.energy - 0.5 * twice_moving));
+    const vec gas = eos.gamma * pressure;
+    side->v = scaled(fast->inverse_rho, u.momentum);
+    side->total_pressure = pressure + 0.5 * field;
+    fast->sum = gas + field;
+    fast->radicand = (field - gas) * (field - gas) + 4.0 * transverse * gas;
 }
 
-ALWAYS_INLINE vec fast_squared(struct fast_speed fast)
+ALWAYS_INLINE vec twice_fast_squared(struct fast_speed fast)
 {
-    return (fast.half_sum + fast.root) * fast.inverse_rho;
+    return (fast.sum + vec_sqrt(fast.radicand)) * fast.inverse_rho;
 }
 
 ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_problems problems,
@@ -47,22 +56,25 @@ ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_pro
     const vec floor = vec_broadcast(scheme->pressure_floor);
     const struct point *left = problems.conserved[LOW];
     const struct point *right = problems.conserved[HIGH];
+    struct riemann_problem *at = problems.at;
     struct fast_speed fast[count][2];
     for (int q = 0; q < count; q++) {
-        const vec inverse_product = 1.0 / (left[q].row[RHO] * right[q].row[RHO]);
-        fast[q][LOW].inverse_rho = inverse_product * right[q].row[RHO];
-        fast[q][HIGH].inverse_rho = inverse_product * left[q].row[RHO];
-        problems.at[q].b_x = normal_field(scheme->normal_field, &left[q], &right[q]);
+        const vec inverse_root = inverse_root_product(&left[q], &right[q]);
+        fast[q][LOW].inverse_rho = inverse_root * right[q].row[RHO] * inverse_root;
+        fast[q][HIGH].inverse_rho = inverse_root * left[q].row[RHO] * inverse_root;
+        at[q].b_x = normal_field(scheme->normal_field, &left[q], &right[q], inverse_root);
+        prefetch_portion(problems.prefetch);
     }
     for (int q = 0; q < count; q++) {
-        struct riemann_problem *problem = &problems.at[q];
-        prepare_side(&left[q], problem->b_x, eos, floor, &problem->side[LOW], &fast[q][LOW]);
-        prepare_side(&right[q], problem->b_x, eos, floor, &problem->side[HIGH], &fast[q][HIGH]);
+        prepare_side(&left[q], at[q].b_x, eos, floor, &at[q].side[LOW], &fast[q][LOW]);
+        prepare_side(&right[q], at[q].b_x, eos, floor, &at[q].side[HIGH], &fast[q][HIGH]);
     }
+    for (int q = 0; q < count; q++) /* a square, until the next pass */
+        at[q].side[HIGH].speed =
+            0.5 * vec_max(twice_fast_squared(fast[q][LOW]), twice_fast_squared(fast[q][HIGH]));
     for (int q = 0; q < count; q++) {
-        struct riemann_side *side = problems.at[q].side;
-        const vec speed =
-            vec_sqrt(vec_max(fast_squared(fast[q][LOW]), fast_squared(fast[q][HIGH])));
+        struct riemann_side *side = at[q].side;
+        const vec speed = vec_sqrt(side[HIGH].speed);
         side[LOW].speed = vec_min(side[LOW].v.x, side[HIGH].v.x) - speed;
         side[HIGH].speed = vec_max(side[LOW].v.x, side[HIGH].v.x) + speed;
     }
@@ -132,7 +144,7 @@ ALWAYS_INLINE void add_interpolated_source(struct eos eos, const struct point *s
 }
 
 void face_flux(const struct scheme *scheme, const struct point *left, const struct point *right,
-               struct point *const result[2])
+               struct point *const result[2], const void *upcoming)
 {
     const int count = scheme->basis.face_points;
     const bool two_sided = scheme_has_two_sided_fluxes(scheme);
@@ -140,7 +152,9 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
     struct riemann_problem problems[count];
     struct interface_state states[two_sided ? count : 1];
     const struct eos eos = scheme->eos;
-    const struct riemann_problems all = {count, eos.isothermal, {left, right}, problems};
+    struct prefetch prefetch = prefetch_over(upcoming, scheme_cell_size(scheme) * sizeof(vec),
+                                             PREFETCHES_PER_POINT * count);
+    const struct riemann_problems all = {count, eos.isothermal, {left, right}, problems, &prefetch};
 
     if (eos.isothermal)
         pose_problems(scheme, all, true);
@@ -167,10 +181,12 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
 }
 
 void face_jump(const struct scheme *scheme, const struct point *left, const struct point *right,
-               struct point *const result[2])
+               struct point *const result[2], const void *upcoming)
 {
+    (void)upcoming;
     for (int q = 0; q < scheme->basis.face_points; q++) {
-        const vec b_x = normal_field(scheme->normal_field, &left[q], &right[q]);
+        const vec b_x = normal_field(scheme->normal_field, &left[q], &right[q],
+                                     inverse_root_product(&left[q], &right[q]));
         struct point jump = {0};
         jump.row[JUMP_LEFT] = vec_abs(b_x - left[q].row[B_X]);
         jump.row[JUMP_RIGHT] = vec_abs(b_x - right[q].row[B_X]);

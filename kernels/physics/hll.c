@@ -14,6 +14,7 @@ void riemann_hll(struct riemann_problems problems, struct point *flux,
         const struct outer_state left = outer_state(problems, q, LOW);
         const struct outer_state right = outer_state(problems, q, HIGH);
         struct point u_l, u_r, f_l, f_r;
+        prefetch_portion(problems.prefetch);
         expand(left, &u_l, &f_l);
         expand(right, &u_r, &f_r);
 

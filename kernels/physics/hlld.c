@@ -15,9 +15,7 @@ struct fan {
     vec root_rho[2];
 
     /* Behind the fast wave on the face's side of the contact. */
-    vec rho;
-    vec inverse_width; /* 1 / (S - S_M) */
-    vec swept_energy;  /* S E - F(E) of the outer state */
+    vec inverse_root_stiffness, swept_energy;
 
     vec inverse_root_sum;
 };
@@ -46,37 +44,34 @@ ALWAYS_INLINE void find_contact(struct outer_state l, struct outer_state r, stru
                           inverse;
 }
 
-/* The factor that (44) to (47) have in common. */
-ALWAYS_INLINE vec fast_shear(struct outer_state s, vec contact_speed)
+ALWAYS_INLINE vec fast_shear(struct outer_state s, vec contact_speed, vec stiffness)
 {
-    const vec denominator = swept_mass(s) * (s.speed - contact_speed) - s.b.x * s.b.x;
-    const vec_mask regular = vec_less(DEGENERATE * s.b.x * s.b.x, vec_abs(denominator));
+    const vec denominator = stiffness - s.b.x * s.b.x;
+    const vec_mask regular = vec_less(DEGENERATE * (s.b.x * s.b.x), vec_abs(denominator));
     return vec_select(regular, (contact_speed - s.v.x) / denominator, vec_zero());
 }
 
-/* (43), and what (48) needs of the outer state. */
+/* S E - F(E) */
+ALWAYS_INLINE vec swept_energy(struct outer_state s)
+{
+    return (s.speed - s.v.x) * s.energy - s.total_pressure * s.v.x + s.b.x * dot(s.v, s.b);
+}
+
+/* (43), the factor that (44) to (47) have in common, and what (48) needs of the outer state. With
+ * the swept mass m and the width w = S - S_M, rho = m / w, whose root is |m| / sqrt(m w). */
 ALWAYS_INLINE void cross_fast_waves(struct outer_state l, struct outer_state r, struct fan *fan)
 {
     const vec_mask right = face_is_right_of_contact(fan);
-    const vec width_l = l.speed - fan->contact_speed;
-    const vec width_r = r.speed - fan->contact_speed;
-    const vec inverse_product = 1.0 / (width_l * width_r);
-    fan->shear[LOW] = fast_shear(l, fan->contact_speed);
-    fan->shear[HIGH] = fast_shear(r, fan->contact_speed);
-    fan->swept_energy = vec_select(right, r.speed * r.energy - outer_flux(r).energy,
-                                   l.speed * l.energy - outer_flux(l).energy);
-    fan->inverse_width = vec_select(right, width_l, width_r) * inverse_product;
-    /* Squares for now; the next pass takes the roots. */
-    fan->root_rho[LOW] = swept_mass(l) * width_r * inverse_product;
-    fan->root_rho[HIGH] = swept_mass(r) * width_l * inverse_product;
-}
-
-ALWAYS_INLINE void find_alfven_waves(struct fan *fan)
-{
-    fan->rho = vec_select(face_is_right_of_contact(fan), fan->root_rho[HIGH], fan->root_rho[LOW]);
-    fan->root_rho[LOW] = vec_sqrt(fan->root_rho[LOW]);
-    fan->root_rho[HIGH] = vec_sqrt(fan->root_rho[HIGH]);
-    fan->inverse_root_sum = 1.0 / (fan->root_rho[LOW] + fan->root_rho[HIGH]);
+    const vec stiffness_l = swept_mass(l) * (l.speed - fan->contact_speed);
+    const vec stiffness_r = swept_mass(r) * (r.speed - fan->contact_speed);
+    const vec inverse_l = vec_inverse_sqrt(stiffness_l);
+    const vec inverse_r = vec_inverse_sqrt(stiffness_r);
+    fan->shear[LOW] = fast_shear(l, fan->contact_speed, stiffness_l);
+    fan->shear[HIGH] = fast_shear(r, fan->contact_speed, stiffness_r);
+    fan->swept_energy = vec_select(right, swept_energy(r), swept_energy(l));
+    fan->root_rho[LOW] = -swept_mass(l) * inverse_l;
+    fan->root_rho[HIGH] = swept_mass(r) * inverse_r;
+    fan->inverse_root_stiffness = vec_select(right, inverse_r, inverse_l);
 }
 
 /* One transverse component of v and B. */
@@ -100,9 +95,9 @@ ALWAYS_INLINE struct transverse at_face(const struct fan *fan, struct transverse
     const vec_mask right = face_is_right_of_contact(fan);
     const vec root_l = fan->root_rho[LOW];
     const vec root_r = fan->root_rho[HIGH];
-    const vec v = (root_l * l.v + root_r * r.v + sign * (r.b - l.b)) * fan->inverse_root_sum;
-    const vec b = (root_l * r.b + root_r * l.b + sign * root_l * root_r * (r.v - l.v)) *
-                  fan->inverse_root_sum;
+    const vec jump = (root_r * (r.v - l.v) + sign * (r.b - l.b)) * fan->inverse_root_sum;
+    const vec v = l.v + jump;
+    const vec b = l.b + sign * root_l * jump;
     const struct transverse ahead = {vec_select(right, r.v, l.v), vec_select(right, r.b, l.b)};
     *helicity += ahead.v * ahead.b;
     return (struct transverse){vec_select(behind_alfven, v, ahead.v),
@@ -130,10 +125,12 @@ ALWAYS_INLINE struct interface_state inner_flux(struct outer_state l, struct out
     const struct interface_state s = {{v_x, y.v, z.v}, {b_x, y.b, z.b}};
 
     /* (48), then (63), which adds nothing ahead of the Alfven wave. */
+    const vec inverse_width = signed_root_rho * fan->inverse_root_stiffness;
     const vec energy =
-        (fan->swept_energy + fan->total_pressure * v_x - b_x * helicity) * fan->inverse_width +
+        (fan->swept_energy + fan->total_pressure * v_x - b_x * helicity) * inverse_width +
         signed_root_rho * sign * (helicity - dot(s.v, s.b));
-    conserved_store(flux, flux_along_x(fan->rho, s.v, s.b, energy, fan->total_pressure));
+    conserved_store(flux, flux_along_x(signed_root_rho * signed_root_rho, s.v, s.b, energy,
+                                       fan->total_pressure));
     return s;
 }
 
@@ -151,8 +148,9 @@ void riemann_hlld(struct riemann_problems problems, struct point *flux,
     for (int q = 0; q < count; q++)
         cross_fast_waves(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q]);
     for (int q = 0; q < count; q++)
-        find_alfven_waves(&fans[q]);
+        fans[q].inverse_root_sum = 1.0 / (fans[q].root_rho[LOW] + fans[q].root_rho[HIGH]);
     for (int q = 0; q < count; q++) {
+        prefetch_portion(problems.prefetch);
         const struct interface_state s = inner_flux(
             outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q], &flux[q]);
         if (state)

@@ -115,7 +115,11 @@ static void fall_back_to_hll(struct riemann_problems problems, int q, vec_mask l
                              struct point *flux, struct interface_state *state)
 {
     const struct riemann_problems one = {
-        1, true, {problems.conserved[LOW] + q, problems.conserved[HIGH] + q}, problems.at + q};
+        1,
+        true,
+        {problems.conserved[LOW] + q, problems.conserved[HIGH] + q},
+        problems.at + q,
+        &(struct prefetch){0}};
     struct point simple;
     struct interface_state middle;
     riemann_hll(one, &simple, state ? &middle : NULL);
@@ -141,8 +145,10 @@ void riemann_hlld_isothermal(struct riemann_problems problems, struct point *flu
         supersonic = mask_or(supersonic, is_supersonic(&problems.at[q]));
     }
     for (int q = 0; q < count; q++) {
-        fans[q].root_rho = vec_sqrt(fans[q].rho);
-        fans[q].inverse_rho = 1.0 / fans[q].rho;
+        const vec inverse_root = vec_inverse_sqrt(fans[q].rho);
+        fans[q].root_rho = fans[q].rho * inverse_root;
+        fans[q].inverse_rho = inverse_root * inverse_root;
+        prefetch_portion(problems.prefetch);
     }
     for (int q = 0; q < count; q++)
         singular[q] =

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/physics/state.h"
+#include "kernels/simd/prefetch.h"
 
 /* What a side needs beyond its conserved state. */
 struct riemann_side {
@@ -24,7 +25,10 @@ struct riemann_problems {
     bool isothermal;
     const struct point *conserved[2];
     struct riemann_problem *at;
+    struct prefetch *prefetch; /* a solver asks for one portion at each point */
 };
+
+enum { PREFETCHES_PER_POINT = 2 }; /* the other is in posing the problem */
 
 /* One side of one problem, in full. */
 struct outer_state {

@@ -11,6 +11,7 @@
 
 typedef double vec __attribute__((vector_size(32)));
 typedef vec vec_mask;
+typedef int64_t vec_address __attribute__((vector_size(32)));
 
 static inline vec vec_broadcast(double x)
 {
@@ -25,6 +26,11 @@ static inline vec vec_fma(vec a, vec b, vec c)
 static inline vec vec_sqrt(vec x)
 {
     return _mm256_sqrt_pd(x);
+}
+
+static inline vec vec_inverse_sqrt(vec x)
+{
+    return 1.0 / vec_sqrt(x);
 }
 
 static inline vec vec_abs(vec x)
@@ -74,20 +80,22 @@ static inline bool is_lane(const double *address, uintptr_t lane)
 
 /* A batch of a regular mesh is a 2 x 2 tile, so its neighbours along z are another whole batch,
  * along y two half batches, and along x one shuffle of two batches. */
-static inline const vec *vec_gather(const double *const lane[VEC_LANES], int count, vec *buffer)
+static inline const vec *collect_lanes(vec_address lanes, int count, vec *buffer)
 {
-    const double *a = lane[0];
-    const double *b = lane[1];
-    const double *c = lane[2];
-    const double *d = lane[3];
+    const double *a = address_of(lanes[0]);
+    const double *b = address_of(lanes[1]);
+    const double *c = address_of(lanes[2]);
+    const double *d = address_of(lanes[3]);
     if (b == a + 1 && d == c + 1) {
         if (c == a + 2 && is_lane(a, 0))
             return (const vec *)a;
+#pragma GCC unroll 4
         for (ptrdiff_t row = 0; row < count; row++)
             buffer[row] = _mm256_loadu2_m128d(c + 4 * row, a + 4 * row);
     } else if (c == a + 2 && d == b + 2 && is_lane(a, 1) && is_lane(b, 0)) {
         const vec *odd = (const vec *)(a - 1);
         const vec *even = (const vec *)b;
+#pragma GCC unroll 4
         for (ptrdiff_t row = 0; row < count; row++)
             buffer[row] = _mm256_shuffle_pd(odd[row], even[row], 0x5);
     } else {

@@ -10,6 +10,7 @@
 
 typedef double vec __attribute__((vector_size(16)));
 typedef int64_t vec_mask __attribute__((vector_size(16)));
+typedef int64_t vec_address __attribute__((vector_size(16)));
 
 static inline vec vec_broadcast(double x)
 {
@@ -29,6 +30,12 @@ static inline vec vec_fma(vec a, vec b, vec c)
 static inline vec vec_sqrt(vec x)
 {
     return (vec){sqrt(x[0]), sqrt(x[1])};
+}
+
+/* 1 / sqrt(x) for x > 0. Both roots may be off by a unit in the last place. */
+static inline vec vec_inverse_sqrt(vec x)
+{
+    return 1.0 / vec_sqrt(x);
 }
 
 static inline vec vec_abs(vec x)
@@ -73,13 +80,14 @@ static inline unsigned mask_bits(vec_mask mask)
     return (unsigned)((mask[0] & 1) | (mask[1] & 2));
 }
 
-/* Collects `count` rows whose lane l starts at lane[l], inside a batch, and steps by VEC_LANES.
- * Returns the batch itself if the lanes are one whole batch in order, else `buffer`. */
-static inline const vec *vec_gather(const double *const lane[VEC_LANES], int count, vec *buffer)
+/* Gives the batch itself if the lanes are one whole batch in order, else a copy in `buffer`. */
+static inline const vec *collect_lanes(vec_address lanes, int count, vec *buffer)
 {
-    if (lane[1] == lane[0] + 1 && (uintptr_t)lane[0] % sizeof(vec) == 0)
-        return (const vec *)lane[0];
+    const double *a = address_of(lanes[0]);
+    const double *b = address_of(lanes[1]);
+    if (b == a + 1 && (uintptr_t)a % sizeof(vec) == 0)
+        return (const vec *)a;
     for (ptrdiff_t row = 0; row < count; row++)
-        buffer[row] = (vec){lane[0][2 * row], lane[1][2 * row]};
+        buffer[row] = (vec){a[2 * row], b[2 * row]};
     return buffer;
 }

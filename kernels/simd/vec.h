@@ -5,6 +5,13 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stdint.h>
+
+/* The back ends find their lanes by arithmetic on addresses. */
+static inline const void *address_of(int64_t number)
+{
+    return (const void *)(intptr_t)number; /* NOLINT(performance-no-int-to-ptr) */
+}
 
 #if defined(LODESTONE_AVX512)
 #include "kernels/simd/avx512.h"
@@ -12,6 +19,9 @@
 #include "kernels/simd/avx2.h"
 #else
 #include "kernels/simd/generic.h"
+#endif
+#ifndef LODESTONE_AVX512
+#include "kernels/simd/copied.h"
 #endif
 
 /* Follows a declaration, and gives each instruction set's copy its own linker name. */

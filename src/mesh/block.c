@@ -58,7 +58,7 @@ static struct source enqueue(struct planner *planner, int axis, enum queue queue
     if (open->job < 0 || open->lane + 1 == planner->lanes) {
         *open = (struct source){.job = (int32_t)block->jobs.count, .lane = -1};
         *LIST_APPEND(block->jobs) =
-            (struct face_job){axis, kinds[queue], (int32_t)block->face_cells.count, 0, 0};
+            (struct face_job){axis, kinds[queue], (int32_t)block->face_cells.count, 0, -1};
         for (int i = 0; i < count; i++) {
             const int64_t offset = offset_of(planner, cells[i]);
             for (int lane = 0; lane < planner->lanes; lane++)
@@ -196,17 +196,28 @@ static void place_records(struct planner *planner)
     free(free_places[1].items);
 }
 
+/* Hands a batch to the last job before `job` that has none to fetch yet, if one is near. */
+static void fetch_before(struct face_job *jobs, int64_t job, int64_t offset)
+{
+    enum { FURTHEST = 12 };
+    for (int64_t early = job - 1; early >= 0 && early >= job - FURTHEST; early--)
+        if (jobs[early].upcoming < 0) {
+            jobs[early].upcoming = offset;
+            return;
+        }
+}
+
 /* The batch across a face is often far along the curve, where no hardware prefetcher looks. A table
  * of the batches last used stands in for the cache. */
 static void plan_fetches(struct block *block, struct layout layout)
 {
-    enum { JOBS_AHEAD = 2, REMEMBERED = 64 };
+    enum { REMEMBERED = 64 };
     int64_t recent[REMEMBERED];
     for (int slot = 0; slot < REMEMBERED; slot++)
         recent[slot] = -1;
     const double per_batch = 1.0 / (double)layout_batch_offset(layout, 1);
     struct face_job *jobs = block->jobs.items;
-    for (int64_t job = 0, n = 0; job < block->jobs.count + JOBS_AHEAD; job++) {
+    for (int64_t job = 0, n = 0; job < block->jobs.count; job++) {
         const int64_t end =
             job + 1 < block->jobs.count ? jobs[job + 1].first_cell : block->face_cells.count;
         for (int64_t previous = -1; n < end; n++) {
@@ -215,11 +226,9 @@ static void plan_fetches(struct block *block, struct layout layout)
                 continue;
             int64_t *slot = &recent[(int64_t)((double)offset * per_batch + 0.5) % REMEMBERED];
             if (*slot != offset)
-                *LIST_APPEND(block->fetches) = offset;
+                fetch_before(jobs, job, offset);
             previous = *slot = offset;
         }
-        if (job >= JOBS_AHEAD)
-            jobs[job - JOBS_AHEAD].end_fetch = (int32_t)block->fetches.count;
     }
 }
 
@@ -258,7 +267,6 @@ void block_free(struct block *block)
 {
     free(block->jobs.items);
     free(block->face_cells.items);
-    free(block->fetches.items);
     free(block->jobs_needed);
     free(block->record_offsets);
 }

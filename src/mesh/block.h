@@ -14,7 +14,7 @@ struct face_job {
     enum face_kind kind;
     int32_t first_cell; /* in face_cells */
     int32_t records;    /* offset in the scratch space */
-    int32_t end_fetch;  /* in `fetches`: those before it should be on their way by now */
+    int64_t upcoming;   /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
 struct block {
@@ -23,7 +23,6 @@ struct block {
     bool has_remote_face;
     LIST_OF(struct face_job) jobs;
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
-    LIST_OF(int64_t) fetches;    /* offsets of the batches that a job would not find in cache */
     int32_t *jobs_needed;        /* [batch]: how many jobs must have run */
     int32_t *record_offsets;     /* [batch][face][lane] */
     int32_t scratch_size;        /* doubles */

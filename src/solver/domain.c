@@ -184,17 +184,14 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
     const struct cell_arrays arrays = {state, domain->ghosts};
     double *records = domain->scratch + omp_get_thread_num() * domain->scratch_size;
     const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
-    for (int b = 0, done = 0, fetched = 0; b < block->batches; b++) {
+    for (int b = 0, done = 0; b < block->batches; b++) {
         for (; done < block->jobs_needed[b]; done++) {
             const struct face_job *job = &block->jobs.items[done];
-            const struct face_batch faces = {job->axis, job->kind,
-                                             block->face_cells.items + job->first_cell,
-                                             records + job->records};
+            const struct face_batch faces = {
+                job->axis, job->kind, block->face_cells.items + job->first_cell,
+                records + job->records, job->upcoming < 0 ? NULL : state + job->upcoming};
             prefetch_ahead_of(job);
             prefetch_ahead_of(faces.cells);
-            prefetch_ahead_of(block->fetches.items + fetched);
-            for (; fetched < job->end_fetch; fetched++)
-                domain_prefetch_batch(domain, state + block->fetches.items[fetched]);
             solve_faces(domain->scheme, arrays, &faces);
         }
         const int64_t batch = block->first_batch + b;

@@ -80,7 +80,6 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
         outputs[i] =
             (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
                                   c->base_weight, c->step_weight * sweep->time_step};
-        domain_prefetch_batch(domain, outputs[i].target); /* it arrives during the volume terms */
         if (c->base_weight != 0.0)
             domain_prefetch_batch(domain, outputs[i].base);
     }

@@ -21,8 +21,10 @@ foreach name : ['basis', 'force', 'limiters', 'operator', 'transfer']
 endforeach
 
 foreach isa, flags : instruction_sets
-  program = executable(f'test_waves_@isa@', 'test_waves.c', c_args: flags, kwargs: unit_test)
-  test(f'waves_@isa@', program, suite: 'kernels')
+  foreach name : ['roots', 'waves']
+    program = executable(f'test_@name@_@isa@', f'test_@name@.c', c_args: flags, kwargs: unit_test)
+    test(f'@name@_@isa@', program, suite: 'kernels')
+  endforeach
   if on_x86 and not get_option('emulate_avx512')
     program = executable(f'test_flops_@isa@', 'test_flops.c', '../../bench/kernels/flops.c',
                          c_args: flags + kernel_flags, kwargs: unit_test)

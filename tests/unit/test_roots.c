@@ -1,0 +1,39 @@
+/* The vector roots against long double. Compiled for each instruction set. */
+#include <float.h>
+
+#include "kernels/kernels.h"
+#include "kernels/simd/vec.h"
+#include "tests/unit/support.h"
+
+static void roots_are_right_to_round_off(void **unused)
+{
+    (void)unused;
+    uint64_t seed = 1;
+    for (int n = 0; n < 100000; n++) {
+        const double x = ldexp(random_between(&seed, 1.0, 4.0), random_below(&seed, 2000) - 1000);
+        const long double root = sqrtl(x);
+        assert_near((double)(vec_sqrt(vec_broadcast(x))[0] / root - 1.0L), 0.0, 2.0 * DBL_EPSILON);
+        assert_near((double)(vec_inverse_sqrt(vec_broadcast(x))[0] * root - 1.0L), 0.0,
+                    2.0 * DBL_EPSILON);
+    }
+}
+
+static void zero_has_a_root_and_a_negative_number_has_none(void **unused)
+{
+    (void)unused;
+    assert_near(vec_sqrt(vec_zero())[0], 0.0, 0.0);
+    assert_near(vec_sqrt(vec_broadcast(0x1p-1060))[0], 0x1p-530, 0x1p-580);
+    assert_true(isnan(vec_sqrt(vec_broadcast(-1.0))[0]));
+    assert_true(isnan(vec_sqrt(vec_broadcast(NAN))[0]));
+    assert_true(isnan(vec_inverse_sqrt(vec_broadcast(-1.0))[0]));
+}
+
+int main(void)
+{
+    if (!kernels_select(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
+        return 77; /* Meson's status for a skipped test */
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(roots_are_right_to_round_off),
+        cmocka_unit_test(zero_has_a_root_and_a_negative_number_has_none)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
