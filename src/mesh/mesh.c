@@ -15,16 +15,21 @@ int64_t mesh_share_start(int64_t total, int rank, int ranks)
     return start < total ? start : total;
 }
 
-void mesh_init_base(struct mesh *mesh, const struct grid *grid)
+void mesh_init_base(struct mesh *mesh, const struct grid *grid, int rank, int ranks)
 {
     const int64_t total = grid_base_count(grid);
-    const int64_t first = mesh_share_start(total, comm_rank(), comm_size());
-    const int64_t count = mesh_share_start(total, comm_rank() + 1, comm_size()) - first;
+    const int64_t first = mesh_share_start(total, rank, ranks);
+    const int64_t count = mesh_share_start(total, rank + 1, ranks) - first;
     struct leaf *leaves = allocate(count, sizeof *leaves);
 #pragma omp parallel for
     for (int64_t i = 0; i < count; i++)
         leaves[i] = grid_base_leaf(grid, first + i);
-    mesh_init(mesh, grid, leaves, count);
+    uint64_t *first_key = allocate(ranks + 1, sizeof *first_key);
+    for (int r = 0; r <= ranks; r++) {
+        const int64_t start = mesh_share_start(total, r, ranks);
+        first_key[r] = start < total ? grid_base_leaf(grid, start).key : UINT64_MAX;
+    }
+    *mesh = (struct mesh){*grid, leaves, count, first, total, rank, ranks, first_key};
 }
 
 void mesh_init(struct mesh *mesh, const struct grid *grid, struct leaf *leaves, int64_t count)

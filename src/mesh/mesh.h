@@ -12,8 +12,8 @@ struct mesh {
     uint64_t *first_key; /* [ranks + 1]: rank r owns the keys from first_key[r] to the next */
 };
 
-/* Collective. Makes the base grid, shared equally. */
-void mesh_init_base(struct mesh *mesh, const struct grid *grid);
+/* Makes one rank's equal share of the base grid. It sends no message. */
+void mesh_init_base(struct mesh *mesh, const struct grid *grid, int rank, int ranks);
 
 /* Collective. Makes a mesh that takes over each rank's `leaves`, of which there may be none. */
 void mesh_init(struct mesh *mesh, const struct grid *grid, struct leaf *leaves, int64_t count);

@@ -30,6 +30,8 @@ static struct found find_leaf(const struct search *search, uint64_t key, int64_t
         const int64_t cell = leaves_find(mesh->leaves, mesh->count, key, near);
         return (struct found){mesh->leaves[cell], cell};
     }
+    if (mesh->grid.levels == 0) /* there is no border, since every leaf is known */
+        return (struct found){{key, 0}, -1};
     const struct leaf *leaves = search->border.leaves.items;
     return (struct found){leaves[leaves_find(leaves, search->border.leaves.count, key, 0)], -1};
 }
@@ -134,7 +136,8 @@ void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
         neighbours->across[i] = unknown;
 
     struct search search = {.mesh = mesh};
-    border_init(&search.border, mesh);
+    if (mesh->grid.levels > 0)
+        border_init(&search.border, mesh);
     for (int64_t cell = 0; cell < mesh->count; cell++)
         for (int face = 0; face < faces; face++)
             if (neighbour_across(neighbours, cell, face).relation != NEIGHBOUR_SAME)

@@ -154,7 +154,7 @@ bool solver_init(struct solver *solver, const struct config *config, struct erro
         !estimate_fits_in_memory(config, estimate_least_cells(config), error))
         return false;
     struct mesh mesh;
-    mesh_init_base(&mesh, &config->grid);
+    mesh_init_base(&mesh, &config->grid, comm_rank(), comm_size());
     if (solver_take_first_mesh(solver, mesh, error) && initial_state_set(solver, error))
         solver_end_setup(solver);
     return !failed(error);
