@@ -56,5 +56,6 @@ lodestone = executable('lodestone', cli_sources, dependencies: core, install: tr
 install_headers('include/lodestone/plugin.h', subdir: 'lodestone')
 
 subdir('bench/kernels')
+subdir('bench/scale')
 subdir('tests/unit')
 subdir('tests/fuzz')

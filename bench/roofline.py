@@ -5,7 +5,6 @@ It needs no hardware counters. Further options go to lodestone-bench.
 """
 
 import argparse
-import json
 import re
 import subprocess
 from pathlib import Path
@@ -13,14 +12,18 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from runner import ROOT
+from runner import kernel_benchmarks
 
-BENCHMARKS = ROOT / "build" / "bench" / "kernels" / "lodestone-bench"
 PEAK_KERNELS = {
     "avx512": ("peakflops_avx512_fma", "copy_avx512"),
     "avx2": ("peakflops_avx_fma", "copy_avx"),
     "generic": ("peakflops_sse", "copy_sse"),
 }
+
+
+def widest_instruction_set() -> str:
+    flags = Path("/proc/cpuinfo").read_text().split()
+    return "avx512" if "avx512f" in flags else "avx2" if "avx2" in flags else "generic"
 
 
 def likwid_rate(kernel: str, size: str, figure: str) -> float:
@@ -50,15 +53,14 @@ def draw(results: list[dict[str, Any]], peak: float, bandwidth: float, path: Pat
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--isa", choices=PEAK_KERNELS, default="avx2")
+    parser.add_argument("--isa", choices=PEAK_KERNELS, default=widest_instruction_set())
     parser.add_argument("--kernels", default="/3d/order3", help="a pattern for their names")
     parser.add_argument("--picture", type=Path, default=Path("roofline.png"))
     options, others = parser.parse_known_args()
 
     arithmetic, copy = PEAK_KERNELS[options.isa]
     peaks = [likwid_rate(arithmetic, "16kB", "MFlops/s")]
-    chosen = [f"--benchmark_filter=({options.kernels}).*/{options.isa}", "--benchmark_format=json"]
-    results = json.loads(subprocess.check_output([BENCHMARKS, *chosen, *others]))["benchmarks"]
+    results = kernel_benchmarks(f"({options.kernels}).*/{options.isa}", *others)
     peaks.append(likwid_rate(arithmetic, "16kB", "MFlops/s"))
     # A copy also reads its target, which likwid-bench does not count and the stage's bytes do.
     bandwidth = 1.5 * likwid_rate(copy, "1GB", "MByte/s")

@@ -8,15 +8,28 @@ import statistics
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[1]
 PARAMS = ROOT / "params"
-EXECUTABLE = os.environ.get("LODESTONE", str(ROOT / "build" / "lodestone"))
+BUILD = ROOT / "build"
+EXECUTABLE = os.environ.get("LODESTONE", str(BUILD / "lodestone"))
 LAUNCHER = shlex.split(os.environ.get("MPIEXEC", shutil.which("mpiexec.mpich") or "mpiexec"))
 
 Summary = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Run:
+    """Of either code. The time leaves out set-up and output."""
+
+    seconds: float
+    cell_stages: int
+    error: float
 
 
 def launch(
@@ -40,8 +53,25 @@ def run_lodestone(name: str, overrides: Sequence[str], ranks: int = 1, threads: 
         return launch(["run", PARAMS / f"{name}.ini", *overrides], Path(scratch), ranks, threads)
 
 
+def kernel_benchmarks(pattern: str, *options: str) -> list[dict[str, Any]]:
+    """Runs the kernel benchmarks whose names match."""
+    chosen = [f"--benchmark_filter={pattern}", "--benchmark_format=json", *options]
+    output = subprocess.check_output([BUILD / "bench" / "kernels" / "lodestone-bench", *chosen])
+    results: list[dict[str, Any]] = json.loads(output)["benchmarks"]
+    return results
+
+
 def nanoseconds_per_cell_stage(summary: Summary) -> float:
     return float(1e9 * summary["step_seconds"] / summary["cell_stages"])
+
+
+def density_error(density: np.ndarray) -> float:
+    """Of the Orszag-Tang vortex at t = 0.5, indexed [x, y], on the reference's coarser grid."""
+    path = ROOT / "tests" / "reference" / "orszag_tang_density.csv"
+    reference = np.loadtxt(path, delimiter=",").T
+    ratio = len(density) // len(reference)
+    means = density.reshape(len(reference), ratio, -1, ratio).mean(axis=(1, 3))
+    return float(np.abs(means - reference).mean() / reference.mean())
 
 
 def print_rows(rounds: Sequence[dict[str, float]]) -> None:

@@ -2,9 +2,14 @@
 
 import json
 import subprocess
+import sys
 
 import pytest
 from harness import ROOT
+
+sys.path.insert(0, str(ROOT / "bench"))
+import comparison
+from runner import Run
 
 
 def test_kernel_benchmarks_count_their_work():
@@ -20,3 +25,29 @@ def test_kernel_benchmarks_count_their_work():
     for result in results.values():
         rate = 1e9 * result["flops_per_cell"] / result["ns_per_cell"]
         assert result["flops_per_second"] == pytest.approx(rate)
+
+
+def plan(cells, ranks, rank):
+    program = ROOT / "build" / "bench" / "scale" / "lodestone-plan"
+    return json.loads(subprocess.check_output([program, str(cells), str(ranks), str(rank)]))
+
+
+def test_a_rank_holds_nothing_that_grows_with_the_whole_mesh():
+    """Each rank has a cube of 16^3 cells. Only the table of first keys grows, with the ranks."""
+    small, large = plan(64, 4**3, 21), plan(1024, 64**3, 123456)
+    for rank in (small, large):
+        assert (rank["cells"], rank["neighbours"], rank["links"]) == (16**3, 6, 6 * 16**2)
+    growth = large["memory_bytes"] - small["memory_bytes"]
+    assert growth == pytest.approx(8 * (64**3 - 4**3), abs=50_000)
+
+
+def test_the_comparison_finds_the_cheapest_way_to_an_error():
+    def scheme(order, cost):
+        def run(cells, with_error):
+            return Run(cost * cells**3, cells**3, cells**-order)
+
+        return comparison.Entrant(f"order {order}", run, (4, 8, 16, 32, 64, 128))
+
+    best = comparison.best_finish([scheme(2, 1), scheme(4, 30), scheme(3, 20)], 1e-4)
+    assert (best.entrant.name, best.cells) == ("order 4", 8)
+    assert best.time_again() == pytest.approx(30 * 10**3)

@@ -1,9 +1,11 @@
 """The result does not depend on how the work is divided."""
 
 import os
+import re
+import subprocess
 
 import pytest
-from harness import PARAMS, lodestone
+from harness import PARAMS, ROOT, build_plugin, lodestone, overrides
 
 pytestmark = pytest.mark.parallel
 
@@ -139,3 +141,31 @@ def test_bad_input_ends_all_ranks_with_one_message():
 def test_an_unwritable_directory_ends_all_ranks(run, ini):
     result = run("brio_wu", 3, status=4, output__directory=ini("") / "below_a_file")
     assert result.process.stderr.count("Not a directory") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "per_step"),
+    [
+        ("orszag_tang", {"mesh__cells": (16, 16), "output__checkpoint_wall": 1000}, 1),
+        ("orszag_tang_amr", {"mesh__cells": (8, 8), "amr__interval": 1000}, 1),
+        ("turbulence_supersonic", {"mesh__cells": (4, 4, 4), "scheme__cfl": 0.01}, 2),
+    ],
+)
+def test_a_step_has_one_global_reduction_and_two_when_driven(tmp_path, name, settings, per_step):
+    source = ROOT / "tests" / "runs" / "count_collectives.c"
+    counter = build_plugin(source, tmp_path / "counter.so", *mpi_flags())
+
+    def calls(steps):
+        quiet = {"output__history_interval": 100, "output__directory": tmp_path / str(steps)}
+        arguments = overrides({**settings, **quiet, "time__max_steps": steps})
+        env = {"LD_PRELOAD": str(counter)}
+        process = lodestone("run", PARAMS / f"{name}.ini", *arguments, ranks=2, env=env)
+        return int(re.findall(r"collective calls: (\d+)", process.stdout)[0])
+
+    assert calls(12) - calls(2) == 10 * per_step
+
+
+def mpi_flags():
+    """The launcher and the shell also load the counter, so it must bring its own MPI."""
+    flags = subprocess.check_output(["pkg-config", "--cflags", "mpich"], text=True).split()
+    return [*flags, "-Wl,--no-as-needed", "-lmpich"]
