@@ -19,7 +19,10 @@ DIMENSIONS = {ALFVEN: 3, VORTEX: 2}
 END_TIMES = {ALFVEN: 3**0.5 / 2, VORTEX: 0.5}
 
 # Blocks along each axis.
-SPLITS = {ALFVEN: [(1, 1, 1), (1, 1, 2), (1, 2, 2), (2, 2, 2)], VORTEX: [(1, 1), (1, 4), (2, 2)]}
+SPLITS: dict[str, list[tuple[int, ...]]] = {
+    ALFVEN: [(1, 1, 1), (1, 1, 2), (1, 2, 2), (2, 2, 2)],
+    VORTEX: [(1, 1), (1, 4), (2, 2)],
+}
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,8 @@ def main() -> None:
         {n * (options.ranks - 1) // options.samples for n in range(options.samples + 1)}
     )
     command = [BUILD / "bench" / "scale" / "lodestone-plan", options.cells, options.ranks, *chosen]
-    plans = [json.loads(line) for line in subprocess.check_output(map(str, command)).splitlines()]
+    output = subprocess.check_output([str(word) for word in command])
+    plans = [json.loads(line) for line in output.splitlines()]
     print(f"Planned: the least and the most of {len(plans)} ranks")
     for name in ("cells", "neighbours", "links", "bytes_per_stage", "memory_bytes"):
         sizes = [plan[name] for plan in plans]

@@ -2,13 +2,10 @@
 
 import json
 import subprocess
-import sys
 
+import comparison
 import pytest
 from harness import ROOT
-
-sys.path.insert(0, str(ROOT / "bench"))
-import comparison
 from runner import Run
 
 

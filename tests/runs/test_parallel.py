@@ -127,7 +127,8 @@ def test_two_ranks_match_two_threads(run, case):
 
 
 def test_a_failure_ends_all_ranks_with_one_message(run):
-    result = run("brio_wu", 3, status=3, mesh__cells=64, scheme__cfl=10, scheme__positivity=False)
+    unstable = {"scheme__cfl": 10, "scheme__positivity": False, "scheme__retries": 0}
+    result = run("brio_wu", 3, status=3, mesh__cells=64, **unstable)
     assert result.process.stderr.count("in the cell at x = ") == 1
     assert result.last.attrs["step"] == result.summary["steps"]
 
