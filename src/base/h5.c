@@ -109,6 +109,19 @@ bool h5_write_names(hid_t file, const char *name, int count, const char *const *
     return written;
 }
 
+bool h5_write_words(hid_t file, const char *name, int count, const char *const *words)
+{
+    const int stored = count ? count : 1;
+    char(*padded)[21] = allocate(stored, sizeof *padded);
+    for (int n = 0; n < stored; n++)
+        snprintf(padded[n], sizeof *padded, "%s", words[n]);
+    const hid_t type = text_type(sizeof *padded);
+    const bool written = h5_write_attribute(file, "/", name, type, count, padded);
+    H5Tclose(type);
+    free(padded);
+    return written;
+}
+
 /* Of fixed length: HDF5 keeps other strings in a heap that it trusts without a checksum. */
 bool h5_write_text(hid_t file, const char *name, const char *text)
 {
@@ -208,51 +221,65 @@ bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int
     return is_read;
 }
 
-/* What a collective transfer of some rows needs. */
-struct rows {
+/* What a collective transfer needs. */
+struct selection {
     hid_t dataset, in_file, in_memory, transfer;
 };
 
-static struct rows select_rows(hid_t file, const char *name, int64_t first, int64_t count)
+/* Selects a box along the first `axes` axes, and all of the others. */
+static struct selection select_box(hid_t file, const char *name, int axes, const int64_t *corner,
+                                   const int64_t *count)
 {
-    struct rows rows = {.dataset = H5Dopen2(file, name, H5P_DEFAULT)};
-    rows.in_file = H5Dget_space(rows.dataset);
-    hsize_t shape[H5S_MAX_RANK] = {0};
-    const hsize_t start[H5S_MAX_RANK] = {(hsize_t)first};
-    const int rank = H5Sget_simple_extent_dims(rows.in_file, shape, NULL);
-    shape[0] = (hsize_t)count;
-    rows.in_memory = H5Screate_simple(rank, shape, NULL);
-    if (count > 0)
-        H5Sselect_hyperslab(rows.in_file, H5S_SELECT_SET, start, NULL, shape, NULL);
+    struct selection box = {.dataset = H5Dopen2(file, name, H5P_DEFAULT)};
+    box.in_file = H5Dget_space(box.dataset);
+    hsize_t start[H5S_MAX_RANK] = {0}, shape[H5S_MAX_RANK] = {0};
+    const int rank = H5Sget_simple_extent_dims(box.in_file, shape, NULL);
+    for (int axis = 0; axis < axes && axis < rank; axis++) {
+        start[axis] = (hsize_t)corner[axis];
+        shape[axis] = (hsize_t)count[axis];
+    }
+    box.in_memory = H5Screate_simple(rank, shape, NULL);
+    if (H5Sget_simple_extent_npoints(box.in_memory) > 0)
+        H5Sselect_hyperslab(box.in_file, H5S_SELECT_SET, start, NULL, shape, NULL);
     else
-        H5Sselect_none(rows.in_file);
-    rows.transfer = H5Pcreate(H5P_DATASET_XFER);
-    H5Pset_dxpl_mpio(rows.transfer, H5FD_MPIO_COLLECTIVE);
-    return rows;
+        H5Sselect_none(box.in_file);
+    box.transfer = H5Pcreate(H5P_DATASET_XFER);
+    H5Pset_dxpl_mpio(box.transfer, H5FD_MPIO_COLLECTIVE);
+    return box;
 }
 
-static bool release_rows(struct rows rows)
+static bool release(struct selection box)
 {
-    H5Pclose(rows.transfer);
-    H5Sclose(rows.in_memory);
-    H5Sclose(rows.in_file);
-    return H5Dclose(rows.dataset) >= 0;
+    H5Pclose(box.transfer);
+    H5Sclose(box.in_memory);
+    H5Sclose(box.in_file);
+    return H5Dclose(box.dataset) >= 0;
+}
+
+static bool write_selection(struct selection box, hid_t type, const void *values)
+{
+    const bool written =
+        H5Dwrite(box.dataset, type, box.in_memory, box.in_file, box.transfer, values) >= 0;
+    return release(box) && written;
 }
 
 bool h5_write_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
                    const void *values)
 {
-    const struct rows rows = select_rows(file, name, first, count);
-    const bool written =
-        H5Dwrite(rows.dataset, type, rows.in_memory, rows.in_file, rows.transfer, values) >= 0;
-    return release_rows(rows) && written;
+    return write_selection(select_box(file, name, 1, &first, &count), type, values);
 }
 
 bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
                   void *values)
 {
-    const struct rows rows = select_rows(file, name, first, count);
+    const struct selection box = select_box(file, name, 1, &first, &count);
     const bool is_read =
-        H5Dread(rows.dataset, type, rows.in_memory, rows.in_file, rows.transfer, values) >= 0;
-    return release_rows(rows) && is_read;
+        H5Dread(box.dataset, type, box.in_memory, box.in_file, box.transfer, values) >= 0;
+    return release(box) && is_read;
+}
+
+bool h5_write_box(hid_t file, const char *name, hid_t type, int rank, const int64_t *corner,
+                  const int64_t *count, const void *values)
+{
+    return write_selection(select_box(file, name, rank, corner, count), type, values);
 }

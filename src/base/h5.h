@@ -24,6 +24,9 @@ bool h5_write_attribute(hid_t file, const char *object, const char *name, hid_t 
                         const void *values);
 bool h5_write_names(hid_t file, const char *name, int count, const char *const *names);
 
+/* The same as words of a fixed length, of at most 20 characters. */
+bool h5_write_words(hid_t file, const char *name, int count, const char *const *words);
+
 /* Returns how many numbers it read, or -1 if there are more than `room`. */
 int h5_read_attribute(hid_t file, const char *object, const char *name, hid_t type, int room,
                       void *values);
@@ -59,3 +62,7 @@ bool h5_write_rows(hid_t file, const char *name, hid_t type, int64_t first, int6
                    const void *values);
 bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
                   void *values);
+
+/* Collective. Writes a box of a dataset, possibly an empty one. */
+bool h5_write_box(hid_t file, const char *name, hid_t type, int rank, const int64_t *corner,
+                  const int64_t *count, const void *values);

@@ -146,3 +146,36 @@ bool amend_apply(struct config *config, const struct config *stored, const char 
     entries_free(&entries);
     return !failed(error);
 }
+
+static bool refuse_keys_without_bearing(const struct entries *entries, struct error *error)
+{
+    for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
+        const bool bears = key->type == KEY_INPUT || key_is_in_section(key, "machine") ||
+                           key->needs == key_find("output.grid_cells")->needs;
+        if (entry_of(entries, key)->overrides_file && !bears)
+            return entries_refuse(entries, key->name, error,
+                                  "%s has no bearing on a sample; see output.grid_cells, "
+                                  "grid_lower, grid_upper, grid_precision and grid_fields",
+                                  key->name);
+    }
+    return true;
+}
+
+bool amend_for_sampling(struct config *config, const struct config *stored, const char *name,
+                        struct overrides overrides, struct error *error)
+{
+    struct config portable = *stored;
+    portable.machine.isa = ISA_AUTO;
+    portable.output.grid_interval = 1.0; /* so that the grid's size is checked */
+    char *text = config_text(&portable);
+    *config = (struct config){0};
+    struct entries entries = {.file = name};
+    if (entries_read_file(&entries, text, error) &&
+        entries_read_overrides(&entries, overrides, error) &&
+        refuse_keys_without_bearing(&entries, error) && resolve_entries(config, &entries, error) &&
+        resolve_machine(config, &entries, error))
+        refuse_changed_constants(config, stored, error);
+    entries_free(&entries);
+    free(text);
+    return !failed(error);
+}

@@ -12,5 +12,10 @@ bool amend_read_stored(struct config *stored, const char *name, const char *text
 bool amend_apply(struct config *config, const struct config *stored, const char *name,
                  const char *directory, struct overrides overrides, struct error *error);
 
+/* The same to sample the state, on any CPU. Only the grid's keys, the machine's and the paths of
+ * input files may change. */
+bool amend_for_sampling(struct config *config, const struct config *stored, const char *name,
+                        struct overrides overrides, struct error *error);
+
 /* How many times `config` doubles the stored resolution. */
 int amend_doublings(const struct config *config, const struct config *stored);

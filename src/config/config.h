@@ -7,7 +7,7 @@
 #include "src/base/error.h"
 #include "src/problems/problem.h"
 
-enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32 };
+enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
 
 enum gas_law { GAS_IDEAL, GAS_ISOTHERMAL };
 
@@ -22,6 +22,8 @@ enum integrator_name {
 enum cleaning_basis { CLEANING_LEGENDRE, CLEANING_DIVERGENCE_FREE };
 enum driving_spectrum { DRIVING_PARABOLIC, DRIVING_BAND, DRIVING_POWER_LAW };
 enum refinement_field { FIELD_RHO, FIELD_MOMENTUM, FIELD_ENERGY, FIELD_B };
+enum extra_field { EXTRA_VORTICITY, EXTRA_CURRENT, EXTRA_DIV_B, EXTRA_LEVEL };
+enum precision { PRECISION_SINGLE, PRECISION_DOUBLE };
 
 /* Where a key allows "auto" or "none", that is stored as NaN, -1 or an empty list. */
 struct config {
@@ -84,6 +86,10 @@ struct config {
         char directory[MAX_PATH_LENGTH];
         double snapshot_interval, history_interval, spectrum_interval;
         int64_t spectrum_samples;
+        double grid_interval;
+        struct numbers grid_cells, grid_lower, grid_upper;
+        enum precision grid_precision;
+        unsigned grid_fields; /* a bit for each enum extra_field */
         int64_t checkpoint_steps;
         double checkpoint_wall;
         bool overwrite;
@@ -104,6 +110,16 @@ static inline bool config_is_driven(const struct config *config)
 static inline bool config_has_spectra(const struct config *config)
 {
     return !isnan(config->output.spectrum_interval);
+}
+
+static inline bool config_has_grids(const struct config *config)
+{
+    return config->output.grid_interval > 0.0;
+}
+
+static inline bool config_samples(const struct config *config, enum extra_field field)
+{
+    return config->output.grid_fields >> field & 1;
 }
 
 static inline int64_t config_spectrum_samples(const struct config *config)

@@ -25,6 +25,8 @@ DEFINE_CHOICES(limiters, "characteristic", "conserved", "none")
 DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43")
 DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b")
+DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level")
+DEFINE_CHOICES(precisions, "single", "double")
 DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")
 
 static const char *problems(int index)
@@ -50,6 +52,7 @@ DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
 DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
                  "driving.spectrum = power_law")
 DEFINE_CONDITION(spectra, config_has_spectra(c), "output.spectrum_interval")
+DEFINE_CONDITION(grids, config_has_grids(c), "output.grid_interval or `lodestone sample`")
 DEFINE_CONDITION(refining, c->amr.levels > 0, "amr.levels")
 
 /* clang-format off */
@@ -276,6 +279,20 @@ const struct key KEYS[] = {
     {KEY(output.spectrum_samples, KEY_INTEGER, "auto",
          "A spectrum's samples along each base cell; auto is scheme.order."),
      FROM_TO(1, 1024), .unset_word = "auto", .needs = &spectra},
+    {KEY(output.grid_interval, KEY_REAL, "none", "Simulated time between sampled grids."),
+     NOT_NEGATIVE, OPTIONAL},
+    {KEY(output.grid_cells, KEY_INTEGERS, "auto",
+         "A grid's samples along each axis, or along its longest side; auto is scheme.order to a cell."),
+     FROM_TO(1, MAX_SAMPLES_ALONG_AXIS), COUNT(1, 3), .unset_word = "auto", .needs = &grids},
+    {KEY(output.grid_lower, KEY_REALS, "auto", "A grid's low corner; auto is the box's."),
+     ANY_NUMBER, COUNT(1, 3), .unset_word = "auto", .needs = &grids},
+    {KEY(output.grid_upper, KEY_REALS, "auto",
+         "A grid's high corner. Along an axis where the two corners agree, the grid is a slice."),
+     ANY_NUMBER, COUNT(1, 3), .unset_word = "auto", .needs = &grids},
+    {KEY(output.grid_precision, KEY_CHOICE, "single", "The precision of a grid's samples."),
+     .choice = precisions, .needs = &grids},
+    {KEY(output.grid_fields, KEY_CHOICES, "none", "What a grid holds beyond the primitive variables."),
+     .choice = extra_fields, OPTIONAL, .needs = &grids},
     {KEY(output.checkpoint_steps, KEY_INTEGER, "none", "Steps between checkpoints."),
      FROM_TO(0, 1e15), .unset_word = "none"},
     {KEY(output.checkpoint_wall, KEY_DURATION, "3600", "Wall time between checkpoints."),

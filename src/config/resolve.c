@@ -7,6 +7,7 @@
 #include "src/config/driving.h"
 #include "src/config/problem_section.h"
 #include "src/config/refinement.h"
+#include "src/config/sampling.h"
 #include "src/config/value.h"
 
 static bool apply_entry(struct config *config, const struct entries *entries, const struct key *key,
@@ -86,6 +87,8 @@ static void resolve_automatic(struct config *config, const struct entries *entri
         config->output.history_interval = config->time.end / 100.0;
     if (config->output.snapshot_interval == 0.0)
         config->output.snapshot_interval = NAN;
+    if (config->output.grid_interval == 0.0)
+        config->output.grid_interval = NAN;
     if (config->output.checkpoint_wall == 0.0)
         config->output.checkpoint_wall = NAN;
     if (config->output.checkpoint_steps == 0)
@@ -107,7 +110,8 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     if (!box_resolve(config, entries, own_axes, error) ||
         !resolve_gravity(config, entries, error) ||
         !problem_section_resolve(config, entries, error) ||
-        !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error))
+        !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
+        !sampling_resolve(config, entries, error))
         return false;
     resolve_automatic(config, entries);
     return true;

@@ -144,7 +144,10 @@ static bool parse_choice(const struct key *key, const char *text, size_t length,
 
 static bool parse_choices(const struct key *key, const char *text, unsigned *member)
 {
-    for (*member = 0; *text; text += strspn(text, " \t,")) {
+    *member = 0;
+    if (is_unset(key, text))
+        return true;
+    for (; *text; text += strspn(text, " \t,")) {
         const size_t length = strcspn(text, " \t,");
         int choice = 0;
         if (!parse_choice(key, text, length, &choice))
@@ -250,6 +253,8 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
         fputs(key->choice(*(const int *)member), stream);
     } else if (key->type == KEY_CHOICES) {
         const unsigned chosen = *(const unsigned *)member;
+        if (chosen == 0 && key->unset_word)
+            fputs(key->unset_word, stream);
         for (int i = 0; key->choice(i); i++)
             if (chosen >> i & 1)
                 fprintf(stream, "%s%s", key->choice(i), chosen >> (i + 1) ? " " : "");

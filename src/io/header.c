@@ -10,16 +10,18 @@
 const char *const CELL_DATASET_NAMES[CELL_DATASETS] = {"level", "index", "weights"};
 
 /* An attribute of the group /restart. Every number in struct restart has eight bytes. */
-#define FIELD(name, member, is_real)                                                               \
+#define PART(name, member, count, is_real, is_optional)                                            \
     {                                                                                              \
-        name, offsetof(struct restart, member), sizeof(((struct restart *)0)->member) / 8, is_real \
+        name, offsetof(struct restart, member), count, is_real, is_optional                        \
     }
+#define FIELD(name, member, is_real)                                                               \
+    PART(name, member, sizeof(((struct restart *)0)->member) / 8, is_real, false)
 
 static const struct field {
     const char *name;
     size_t offset;
     int count;
-    bool is_real;
+    bool is_real, is_optional;
 } FIELDS[] = {
     FIELD("last_step", last_step, true),
     FIELD("longest_step", longest_step, true),
@@ -32,9 +34,12 @@ static const struct field {
     FIELD("retries", retries, false),
     FIELD("is_flooring", is_flooring, false),
     FIELD("floor_digits", floors, false),
-    FIELD("output_count", streams.count, false),
-    FIELD("output_step", streams.step, false),
-    FIELD("output_time", streams.time, true),
+    PART("output_count", streams.count, STREAM_GRID, false, false),
+    PART("output_step", streams.step, STREAM_GRID, false, false),
+    PART("output_time", streams.time, STREAM_GRID, true, false),
+    PART("grid_count", streams.count[STREAM_GRID], 1, false, true),
+    PART("grid_step", streams.step[STREAM_GRID], 1, false, true),
+    PART("grid_time", streams.time[STREAM_GRID], 1, true, true),
     FIELD("log_gain", log_gain, true),
     FIELD("injected_energy", injected_energy, true),
     FIELD("force_start", force_start, true),
@@ -246,9 +251,12 @@ static void read_contents(struct reading *reading, struct header *h)
         h->checksum[d] = read_checksum(reading, CELL_DATASET_NAMES[d]);
     }
     h->has_restart = H5Lexists(reading->file, "restart", H5P_DEFAULT) != 0;
+    h->restart.streams.step[STREAM_GRID] = -1;
     for (const struct field *f = FIELDS; h->has_restart && f < FIELDS + COUNT_OF(FIELDS); f++)
-        read_numbers(reading, "restart", f->name, f->is_real, f->count,
-                     (char *)&h->restart + f->offset);
+        if (!f->is_optional ||
+            H5Aexists_by_name(reading->file, "restart", f->name, H5P_DEFAULT) != 0)
+            read_numbers(reading, "restart", f->name, f->is_real, f->count,
+                         (char *)&h->restart + f->offset);
 }
 
 bool header_read(const char *path, struct header *header, char **parameters, struct error *error)

@@ -7,7 +7,7 @@
 enum { SNAPSHOT_FORMAT_VERSION = 1 };
 
 /* The outputs that are written every so much simulated time. */
-enum stream { STREAM_HISTORY, STREAM_SPECTRUM, STREAM_SNAPSHOT, STREAMS };
+enum stream { STREAM_HISTORY, STREAM_SPECTRUM, STREAM_SNAPSHOT, STREAM_GRID, STREAMS };
 
 /* How many of each there have been, and when the last was. */
 struct streams {

@@ -4,6 +4,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/io/athdf.h"
 #include "src/io/files.h"
 #include "src/io/snapshot.h"
 #include "src/io/spectra.h"
@@ -16,8 +17,16 @@ static double interval_of(const struct config *config, enum stream stream)
 {
     const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
                                        [STREAM_SPECTRUM] = config->output.spectrum_interval,
-                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval};
+                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval,
+                                       [STREAM_GRID] = config->output.grid_interval};
     return intervals[stream];
+}
+
+/* A history and snapshots are written even with no interval, at the start and the end. */
+static bool is_wanted(const struct config *config, enum stream stream)
+{
+    return stream == STREAM_HISTORY || stream == STREAM_SNAPSHOT ||
+           !isnan(interval_of(config, stream));
 }
 
 /* The first multiple of the interval after `time`; the end, if that is as good as the same. */
@@ -46,6 +55,17 @@ static bool write_state(struct outputs *outputs, const struct solver *solver,
     return !failed(error);
 }
 
+static void write_grid(struct outputs *outputs, struct solver *solver, int64_t number,
+                       struct error *error)
+{
+    const double start = machine_clock();
+    char *path =
+        result_path(solver->config->output.directory, (struct result){RESULT_GRID, number, false});
+    athdf_write(solver, path, error);
+    free(path);
+    outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
+}
+
 static bool write_stream(struct outputs *outputs, struct solver *solver, enum stream stream,
                          struct error *error)
 {
@@ -57,6 +77,8 @@ static bool write_stream(struct outputs *outputs, struct solver *solver, enum st
         history_write(solver, outputs->has_table, error);
     else if (stream == STREAM_SPECTRUM)
         spectra_write(solver, number, error);
+    else if (stream == STREAM_GRID)
+        write_grid(outputs, solver, number, error);
     else
         write_state(outputs, solver, &after, (struct result){RESULT_SNAPSHOT, number, false},
                     error);
@@ -80,13 +102,27 @@ bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, en
     return comm_agree(error);
 }
 
+/* A grid that is due at a snapshot's time but for round-off is written with it. */
+static double next_grid(const struct outputs *outputs, const struct config *config)
+{
+    const double grid = outputs->next[STREAM_GRID], snapshot = outputs->next[STREAM_SNAPSHOT];
+    if (!config_has_grids(config))
+        return INFINITY;
+    return fabs(grid - snapshot) < SAME_TIME * config->output.grid_interval ? snapshot : grid;
+}
+
 bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error)
 {
     solver_enter(solver, PHASE_OUTPUT);
-    for (enum stream s = 0; s < STREAMS && !failed(error); s++)
-        if ((s != STREAM_SPECTRUM || config_has_spectra(solver->config)) &&
-            outputs->streams.step[s] != solver->step && (last || solver->time >= outputs->next[s]))
-            write_stream(outputs, solver, s, error);
+    /* A snapshot records what else has been written, so it comes last. */
+    static const enum stream turns[STREAMS] = {STREAM_HISTORY, STREAM_SPECTRUM, STREAM_GRID,
+                                               STREAM_SNAPSHOT};
+    if (solver->time >= next_grid(outputs, solver->config))
+        outputs->next[STREAM_GRID] = solver->time;
+    for (const enum stream *s = turns; s < turns + STREAMS && !failed(error); s++)
+        if (is_wanted(solver->config, *s) && outputs->streams.step[*s] != solver->step &&
+            (last || solver->time >= outputs->next[*s]))
+            write_stream(outputs, solver, *s, error);
     const int64_t steps = solver->config->output.checkpoint_steps;
     const bool is_due =
         (steps > 0 && solver->step % steps == 0) || solver->survey.requests & REQUEST_CHECKPOINT;
@@ -121,8 +157,8 @@ void outputs_continue(struct outputs *outputs, const struct solver *solver,
     const struct config *config = solver->config;
     outputs->streams = *streams;
     outputs->checkpoint_clock = machine_clock();
-    outputs->longest_write =
-        machine_clock(); /* a write takes no longer than starting and reading */
+    /* A write takes no longer than starting and reading did. */
+    outputs->longest_write = machine_clock();
     for (enum stream s = 0; s < STREAMS; s++) {
         const bool is_same = interval_of(config, s) == interval_of(before, s);
         outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solver->time);
@@ -133,5 +169,5 @@ void outputs_continue(struct outputs *outputs, const struct solver *solver,
 
 double outputs_next_stop(const struct outputs *outputs, const struct config *config)
 {
-    return fmin(outputs->next[STREAM_SNAPSHOT], config->time.end);
+    return fmin(fmin(outputs->next[STREAM_SNAPSHOT], next_grid(outputs, config)), config->time.end);
 }

@@ -27,8 +27,8 @@ bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, st
 bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, enum result_kind kind,
                         struct error *error);
 
-/* The time that the next step must not pass: a snapshot's, or the end. Nothing else shortens a
- * step, so no other interval changes the solution. */
+/* The time that the next step must not pass: a snapshot's, a grid's, or the end. Nothing else
+ * shortens a step, so no other interval changes the solution. */
 double outputs_next_stop(const struct outputs *outputs, const struct config *config);
 
 /* First rank only. */

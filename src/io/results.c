@@ -9,7 +9,9 @@
 #include <unistd.h>
 
 #include "src/base/text.h"
+#include "src/io/athdf.h"
 #include "src/io/files.h"
+#include "src/io/xdmf.h"
 
 static const struct {
     const char *start, *end;
@@ -22,6 +24,8 @@ static const struct {
     [RESULT_STATISTICS] = {"statistics", ".csv", 0, STREAMS},
     [RESULT_SPECTRUM] = {"spectrum_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_PDF] = {"pdf_", ".csv", 5, STREAM_SPECTRUM},
+    [RESULT_GRID] = {"grid_", ATHDF_ENDING, 5, STREAM_GRID},
+    [RESULT_XDMF] = {"grid_", XDMF_ENDING, 5, STREAM_GRID},
     [RESULT_SNAPSHOT] = {"snapshot_", ".h5", 5, STREAM_SNAPSHOT},
     [RESULT_CHECKPOINT] = {"checkpoint_", ".h5", 10, STREAMS},
     [RESULT_STOP] = {"checkpoint_", "_stop.h5", 10, STREAMS},

@@ -11,6 +11,8 @@ enum result_kind {
     RESULT_SUMMARY,
     RESULT_SPECTRUM,
     RESULT_PDF,
+    RESULT_GRID,
+    RESULT_XDMF,
     RESULT_SNAPSHOT,
     RESULT_CHECKPOINT, /* numbered by step */
     RESULT_STOP,       /* a checkpoint that was made to stop at */

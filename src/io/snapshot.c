@@ -2,34 +2,20 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "src/base/comm.h"
-#include "src/base/text.h"
-#include "src/io/files.h"
 #include "src/io/force_file.h"
+#include "src/io/shared_file.h"
 #include "src/io/slabs.h"
 
-enum { METADATA_BYTES = 64 << 10 };
+struct writing {
+    const struct solver *solver;
+    struct header header;
+};
 
-/* One rank lays the file out and claims its space, so that a full disk or a closed directory is
- * met here and not inside a collective call. */
-static bool create_file(const struct solver *solver, const struct header *header, const char *path,
-                        struct error *error)
+static bool lay_out(hid_t file, void *context)
 {
-    char *parameters = config_text(solver->config);
-    int64_t bytes = (int64_t)strlen(parameters) + force_file_bytes(&solver->process);
-    free(parameters);
-    for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
-        bytes += solver->domain.mesh.total * slabs_row_bytes(header, d);
-    if (!files_reserve(path, bytes + METADATA_BYTES, error))
-        return false;
-    const hid_t file = h5_create(path);
-    const bool created =
-        header_write(file, header, solver) && force_file_write(file, &solver->process);
-    if (H5Fclose(file) < 0 || !created)
-        return fail(error, STATUS_FILE_ERROR, "cannot write %s: HDF5 could not create it", path);
-    return files_reserve(path, 0, error); /* creating it gave the space back */
+    const struct writing *w = context;
+    return header_write(file, &w->header, w->solver) && force_file_write(file, &w->solver->process);
 }
 
 static void fill_levels(int64_t done, int64_t count, void *rows, void *context)
@@ -67,18 +53,12 @@ static void fill_weights(int64_t done, int64_t count, void *rows, void *context)
     }
 }
 
-static bool fill_file(const struct solver *solver, const struct header *header, const char *path,
-                      struct error *error)
+static bool fill_cells(hid_t file, void *context)
 {
     static slab_visitor *const fill[CELL_DATASETS] = {fill_levels, fill_indices, fill_weights};
-    const struct mesh *mesh = &solver->domain.mesh;
-    const hid_t file = h5_open_parallel(path, H5F_ACC_RDWR);
-    if (file < 0)
-        fail(error, STATUS_FILE_ERROR, "cannot write %s: MPI-IO could not open it on all ranks",
-             path);
-    if (!comm_agree(error))
-        return false;
-    const struct slabs slabs = {file, header, mesh->first, mesh->count, (void *)solver};
+    const struct writing *w = context;
+    const struct mesh *mesh = &w->solver->domain.mesh;
+    const struct slabs slabs = {file, &w->header, mesh->first, mesh->count, (void *)w->solver};
     bool written = true;
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++) {
         const int64_t checksum = slabs_write(slabs, d, fill[d]);
@@ -86,23 +66,17 @@ static bool fill_file(const struct solver *solver, const struct header *header, 
         written &= h5_write_attribute(file, CELL_DATASET_NAMES[d], "crc32", H5T_NATIVE_INT64, 0,
                                       &checksum);
     }
-    if (comm_size() > 1) /* each node's own cache must reach the disk */
-        written &= H5Fflush(file, H5F_SCOPE_GLOBAL) >= 0;
-    if (H5Fclose(file) < 0 || !written)
-        fail(error, STATUS_FILE_ERROR, "cannot write %s: a parallel write failed", path);
-    return comm_agree(error);
+    return written;
 }
 
 bool snapshot_write(const struct solver *solver, const struct streams *streams, const char *path,
                     struct error *error)
 {
-    const struct header header = header_of(solver, streams);
-    char *unfinished = text_format("%s" UNFINISHED_ENDING, path);
-    if (comm_is_root())
-        create_file(solver, &header, unfinished, error);
-    const bool whole = comm_agree(error) && fill_file(solver, &header, unfinished, error);
-    if (comm_is_root() && !(whole && files_commit(unfinished, path, error)))
-        unlink(unfinished);
-    free(unfinished);
-    return comm_agree(error);
+    struct writing w = {solver, header_of(solver, streams)};
+    char *parameters = config_text(solver->config);
+    int64_t bytes = (int64_t)strlen(parameters) + force_file_bytes(&solver->process);
+    free(parameters);
+    for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
+        bytes += solver->domain.mesh.total * slabs_row_bytes(&w.header, d);
+    return shared_file_write((struct shared_file){bytes, lay_out, fill_cells, &w}, path, error);
 }

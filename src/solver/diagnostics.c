@@ -21,7 +21,16 @@ struct tally {
     const struct solver *solver;
     struct exact_sum sums[SUMS];
     double min_density, min_pressure;
+    double *div_b_by_cell; /* or NULL */
 };
+
+static struct tally empty_tally(const struct solver *solver, double *div_b_by_cell)
+{
+    return (struct tally){.solver = solver,
+                          .min_density = INFINITY,
+                          .min_pressure = INFINITY,
+                          .div_b_by_cell = div_b_by_cell};
+}
 
 static void tally_batch(int64_t batch, const struct cell_batch *cells, void *context)
 {
@@ -39,6 +48,8 @@ static void tally_batch(int64_t batch, const struct cell_batch *cells, void *con
         term[SUM_MAGNETIC] = measures.magnetic[lane];
         term[SUM_INTERIOR] = measures.interior_divergence[lane];
         term[SUM_DIVERGENCE] = term[SUM_INTERIOR] + measures.jump_divergence[lane];
+        if (tally->div_b_by_cell)
+            tally->div_b_by_cell[cell] = term[SUM_DIVERGENCE];
         term[SUM_NORMALIZED] =
             field > 0.0 ? term[SUM_DIVERGENCE] * cells->cell_size[lane] / field : 0.0;
         term[SUM_SIGNED] = fabs(measures.signed_divergence[lane]);
@@ -55,7 +66,7 @@ static void tally_block(const struct block *block, void *context)
 {
     struct tally *whole = context;
     const struct solver *solver = whole->solver;
-    struct tally part = {.solver = solver, .min_density = INFINITY, .min_pressure = INFINITY};
+    struct tally part = empty_tally(solver, whole->div_b_by_cell);
     domain_walk_block(&solver->domain, block, solver->registers[0],
                       solver->domain.kernels->face_jumps, tally_batch, &part);
 #pragma omp critical(lodestone_merge)
@@ -67,12 +78,23 @@ static void tally_block(const struct block *block, void *context)
     }
 }
 
-struct diagnostics diagnostics_measure(struct solver *solver)
+static struct tally tally_rank(struct solver *solver, double *div_b_by_cell)
 {
-    struct tally tally = {.solver = solver, .min_density = INFINITY, .min_pressure = INFINITY};
+    struct tally tally = empty_tally(solver, div_b_by_cell);
     traces_start(&solver->domain, solver->registers[0]);
     traces_finish(&solver->domain);
     domain_for_blocks(&solver->domain, BLOCKS_ALL, tally_block, &tally);
+    return tally;
+}
+
+double *diagnostics_div_b_by_cell(struct solver *solver)
+{
+    return tally_rank(solver, allocate(solver->domain.mesh.count, sizeof(double))).div_b_by_cell;
+}
+
+struct diagnostics diagnostics_measure(struct solver *solver)
+{
+    struct tally tally = tally_rank(solver, NULL);
     for (int i = 0; i < FLOOR_TOTALS; i++)
         tally.sums[SUM_FLOORS + i] = solver->floors[i];
     exact_sum_reduce(tally.sums, SUMS);

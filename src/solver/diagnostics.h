@@ -23,3 +23,6 @@ struct diagnostics {
 };
 
 struct diagnostics diagnostics_measure(struct solver *solver);
+
+/* Collective. The first measure of div B, in each of this rank's cells. The caller frees it. */
+double *diagnostics_div_b_by_cell(struct solver *solver);

@@ -1,0 +1,42 @@
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+#include "src/cli/commands.h"
+#include "src/cli/evolve.h"
+#include "src/config/amend.h"
+#include "src/config/sampling.h"
+#include "src/io/athdf.h"
+#include "src/io/restore.h"
+
+static void announce(const struct solver *solver, const char *path)
+{
+    const struct raster raster = sampling_raster(solver->config);
+    printf("Wrote %s: ", path);
+    for (int axis = 0; axis < raster.dimensions; axis++)
+        printf("%s%" PRId64, axis ? " x " : "", raster.axis[axis].count);
+    printf(" samples at t = %g\n", solver->time);
+}
+
+bool command_sample(int argc, char **argv, struct error *error)
+{
+    if (!athdf_is_name(argv[1]))
+        return fail(error, STATUS_BAD_INPUT,
+                    "%s: the grid's name must end in " ATHDF_ENDING ", by which readers know it",
+                    argv[1]);
+    struct source *source = allocate(1, sizeof *source);
+    struct simulation *simulation = allocate(1, sizeof *simulation);
+    struct solver *solver = &simulation->solver;
+    if (restore_open(source, argv[0], error))
+        amend_for_sampling(&simulation->config, &source->config, argv[0],
+                           (struct overrides){argc - 2, argv + 2}, error);
+    if (comm_agree(error) && solver_open(solver, &simulation->config, true, error) &&
+        restore_solver(solver, source, error) && athdf_write(solver, argv[1], error) &&
+        comm_is_root())
+        announce(solver, argv[1]);
+    simulation_clear(simulation);
+    config_free(&source->config);
+    free(simulation);
+    free(source);
+    return !failed(error);
+}
