@@ -31,16 +31,28 @@ need_build_packages() {
         libhdf5-mpich-dev libinih-dev libmuparser-dev libfftw3-dev zlib1g-dev "$@"
 }
 
-# Makes the virtual environment .venv match tests/requirements.txt, and puts it on the PATH.
-need_python_tools() {
-    local venv=$root/.venv requirements=$root/tests/requirements.txt
-    if ! cmp -s "$requirements" "$venv/requirements.txt"; then
-        echo "Installing the Python tools into $venv"
-        python3 -m venv "$venv"
-        "$venv/bin/pip" install --quiet --disable-pip-version-check -r "$requirements"
-        cp "$requirements" "$venv/requirements.txt"
+# install_python LIST PIP_ARGUMENT ...: installs into the virtual environment .venv, unless it has
+# since the file LIST last changed, and puts that on the PATH.
+install_python() {
+    local venv=$root/.venv stamp
+    stamp=$venv/$(basename "$1")
+    if ! cmp -s "$1" "$stamp"; then
+        echo "Installing what ${1#"$root"/} lists into $venv"
+        need_packages python3-venv
+        python3 -m venv "$venv" &&
+            "$venv/bin/pip" install --quiet --disable-pip-version-check "${@:2}" &&
+            cp "$1" "$stamp" || return
     fi
     PATH=$venv/bin:$PATH
+}
+
+need_python_package() {
+    install_python "$root/python/pyproject.toml" --editable "$root/python"
+}
+
+need_python_tools() {
+    need_python_package
+    install_python "$root/tests/requirements.txt" -r "$root/tests/requirements.txt"
 }
 
 # build DIRECTORY [Meson option ...]: configures, and compiles the program.

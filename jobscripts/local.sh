@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds Lodestone, and runs it on all cores of this machine.
+# Installs what is missing, builds Lodestone, runs it on all cores of this machine, and draws the
+# last state.
 set -euo pipefail
 # shellcheck source=jobscripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -11,4 +12,26 @@ fi
 # shellcheck disable=SC2119 # nothing beyond the usual packages
 need_build_packages
 build build
-exec "$root/build/lodestone" run "$@"
+lodestone=$root/build/lodestone
+
+# Signals go on to the solver, and its status is this script's. Each signal interrupts the wait.
+env --default-signal "$lodestone" run "$@" <&0 &
+solver=$!
+for signal in TERM INT USR1 QUIT; do
+    # shellcheck disable=SC2064 # both are known by now
+    trap "interrupted=1; kill -s $signal $solver 2>/dev/null || true" "$signal"
+done
+interrupted=1
+while ((interrupted)); do
+    interrupted=0 status=0
+    wait "$solver" || status=$?
+done
+trap - TERM INT USR1 QUIT
+((status == 0)) || exit "$status"
+
+directory=$("$lodestone" check "$@" 2>/dev/null | sed -n 's/^#   output   //p') || true
+if (need_python_package) && picture=$("$root/.venv/bin/lodestone-plot" state -- "$directory"); then
+    echo "The last state is drawn in $picture"
+else
+    echo "The run is whole, but its picture could not be drawn." >&2
+fi

@@ -9,7 +9,7 @@ if (($# > 1)) || [[ $# == 1 && $1 != --full ]]; then
     exit 2
 fi
 cd "$root"
-need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid python3-venv
+need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid git
 need_python_tools
 
 # Another MPI may have taken over the plain name.

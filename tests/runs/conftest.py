@@ -1,7 +1,7 @@
 import itertools
 
 import pytest
-from harness import PARAMS, ROOT, Run, build_plugin, lodestone, overrides
+from harness import PARAMS, ROOT, Grid, Run, build_plugin, lodestone, overrides
 
 
 def pytest_addoption(parser):
@@ -65,6 +65,23 @@ def resume(tmp_path):
         return Run(directory, process)
 
     return go_on
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """Samples a snapshot, in double precision unless told otherwise. Keys lack "output.grid_"."""
+    numbers = itertools.count()
+
+    def take(snapshot, ranks=1, threads=1, **settings):
+        path = tmp_path / f"sample{next(numbers)}.athdf"
+        keys = {f"output__grid_{k}": v for k, v in {"precision": "double", **settings}.items()}
+        process = lodestone(
+            "sample", snapshot, path, *overrides(keys), ranks=ranks, threads=threads
+        )
+        assert process.returncode == 0, process.stderr
+        return Grid(path)
+
+    return take
 
 
 @pytest.fixture(scope="session")

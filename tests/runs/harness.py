@@ -122,6 +122,24 @@ class Snapshot:
         )
 
 
+class Grid:
+    """A sampled grid, by the names in its file. Fields are indexed [x, y, z]."""
+
+    def __init__(self, path):
+        self.path = path
+        with h5py.File(path) as file:
+            self.attrs = dict(file.attrs)
+            self.edges = [file[f"x{n}f"][0] for n in (1, 2, 3)]
+            self.centres = [file[f"x{n}v"][0] for n in (1, 2, 3)]
+            arrays = [array[0].T for name in self.attrs["DatasetNames"] for array in file[name]]
+        names = [name.decode() for name in self.attrs["VariableNames"]]
+        self.fields = dict(zip(names, arrays, strict=True))
+        self.bits = [self.attrs["Time"], *(array.tobytes() for array in arrays)]
+
+    def __getitem__(self, name):
+        return self.fields[name]
+
+
 class Run:
     def __init__(self, directory, process=None):
         self.directory = directory
@@ -155,6 +173,10 @@ class Run:
         return Snapshot(self.snapshots[-1])
 
     @property
+    def grids(self):
+        return [Grid(path) for path in sorted(self.directory.glob("grid_*.athdf"))]
+
+    @property
     def checkpoints(self):
         return sorted(self.directory.glob("checkpoint_*.h5"))
 
@@ -167,8 +189,10 @@ class Run:
         assert self.names == other.names
         for name in self.names:
             mine, theirs = self.directory / name, other.directory / name
-            if name.endswith(".csv"):
+            if name.endswith((".csv", ".xdmf")):
                 assert mine.read_text() == theirs.read_text(), name
+            if name.endswith(".athdf"):
+                assert Grid(mine).bits == Grid(theirs).bits, name
             if name.endswith(".h5"):
                 assert Snapshot(mine).is_identical_to(Snapshot(theirs)), name
 

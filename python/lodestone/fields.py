@@ -1,0 +1,76 @@
+"""The fields that follow from the conserved variables of a piece, or from the primitive ones."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .common import AXES, Floats
+from .pieces import Pieces
+
+Lookup = Callable[[str], Floats]
+
+
+def square(get: Lookup, vector: str) -> Floats:
+    x, y, z = (get(f"{vector}_{axis}") for axis in AXES)
+    return x * x + y * y + z * z
+
+
+def magnitude(vector: str, get: Lookup, _: float) -> Floats:
+    return np.sqrt(square(get, vector))
+
+
+# Each is a function of the other fields and of gamma.
+DERIVED: dict[str, Callable[[Lookup, float], Floats]] = {
+    **{vector: partial(magnitude, vector) for vector in ("v", "b", "vorticity", "current")},
+    "magnetic_pressure": lambda get, _: square(get, "b") / 2,
+    "temperature": lambda get, _: get("pressure") / get("rho"),
+    "mach": lambda get, gamma: np.sqrt(square(get, "v") * get("rho") / (gamma * get("pressure"))),
+}
+
+
+@dataclass(frozen=True)
+class Gas:
+    """An isothermal gas has gamma = 1."""
+
+    gamma: float
+    sound_speed: float
+
+    def pressure(self, pieces: Pieces) -> Floats:
+        rho = pieces.mean("rho")
+        if "energy" not in pieces.variables:
+            return self.sound_speed**2 * rho
+        others = (square(pieces.mean, "mom") / rho + square(pieces.mean, "b")) / 2
+        return (self.gamma - 1) * (pieces.mean("energy") - others)
+
+    def evaluate(self, pieces: Pieces, name: str) -> Floats:
+        vector, _, axis = name.rpartition("_")
+        if name in DERIVED:
+            return DERIVED[name](partial(self.evaluate, pieces), self.gamma)
+        if name == "pressure":
+            return self.pressure(pieces)
+        if name == "level":
+            return pieces.per_cell(pieces.cells.level)
+        if vector in ("v", "scalar"):
+            return pieces.mean(f"mom_{axis}" if vector == "v" else name) / pieces.mean("rho")
+        if vector in ("vorticity", "current"):
+            slope = partial(velocity_slope if vector == "vorticity" else field_slope, pieces)
+            j, k = ((AXES.index(axis) + n) % 3 for n in (1, 2))
+            return slope(k, j) - slope(j, k)
+        return pieces.mean(name)
+
+
+def field_slope(pieces: Pieces, component: int, along: int) -> Floats:
+    return pieces.mean(f"b_{AXES[component]}", along)
+
+
+def velocity_slope(pieces: Pieces, component: int, along: int) -> Floats:
+    rho, momentum = pieces.mean("rho"), f"mom_{AXES[component]}"
+    carried = pieces.mean(momentum) / rho * pieces.mean("rho", along)
+    return (pieces.mean(momentum, along) - carried) / rho
+
+
+def field_names(variables: list[str]) -> list[str]:
+    components = [f"{vector}_{axis}" for vector in ("v", "vorticity", "current") for axis in AXES]
+    return sorted([*variables, *components, *DERIVED, "pressure", "level"])

@@ -1,0 +1,137 @@
+"""A snapshot or checkpoint. Its cells stay on disk until they are needed."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+import h5py
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .cells import Cells, Finder
+from .common import AXES, Error, Floats, Integers, PathLike, opened
+from .fields import Gas, field_names
+from .pieces import Pieces
+from .raster import Raster
+from .tables import parse_parameters
+
+FORMAT_VERSION = 1
+MOST_AUTOMATIC_SAMPLES = 1 << 24
+
+
+class Snapshot:
+    """Has `time`, `step`, `order`, `cells`, `lower`, `upper`, `variables` and `parameters`."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = Path(path)
+        with self._open() as file:
+            if file.attrs["format_version"] > FORMAT_VERSION:
+                raise Error(f"{path} has a newer format than this package reads; upgrade it")
+            self.time = float(file.attrs["time"])
+            self.step = int(file.attrs["step"])
+            self.order = int(file.attrs["order"])
+            self.cells: Integers = file.attrs["cells"]
+            self.lower: Floats = file.attrs["lower"]
+            self.upper: Floats = file.attrs["upper"]
+            self.variables: list[str] = list(file.attrs["variables"])
+            self.parameters = parse_parameters(file["parameters"].asstr(errors="replace")[()])
+            self._modes: Integers = file["modes"][...]
+        self.fields = field_names(self.variables)
+        self.levels = int(self.parameters["amr.levels"])
+        self._base_size = float((self.upper[0] - self.lower[0]) / self.cells[0])
+        gamma = float(self.parameters["physics.gamma"]) if "energy" in self.variables else 1.0
+        self._gas = Gas(gamma, float(self.parameters.get("physics.sound_speed", 1)))
+
+    def at(self, field: str, points: ArrayLike) -> Floats:
+        """The values at points of shape (..., dimensions); in 1D, at an array of x."""
+        self._check(field)
+        places = np.asarray(points, float)
+        if len(self.cells) == 1 and (places.ndim < 2 or places.shape[-1] != 1):
+            places = places[..., None]
+        positions = self._in_base_cells(places).reshape(-1, len(self.cells))
+        values = np.empty(len(positions))
+        with self._open() as file:
+            for numbers, cells in Finder(file, self.levels).holding(positions):
+                within = (positions[numbers] / cells.size - cells.index).T[..., None]
+                values[numbers] = self._evaluate(field, cells, [(x, x) for x in within]).ravel()
+        return values.reshape(places.shape[:-1])
+
+    def on_grid(
+        self,
+        field: str,
+        cells: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+    ) -> Floats:
+        """The means over a regular grid, as `lodestone sample` gives them.
+
+        `cells` is a count for each axis, or one for the longest side. Along an axis where the
+        corners agree, the grid is a slice of one sample.
+        """
+        self._check(field)
+        start, end = self._corners(lower, upper)
+        raster = Raster(start, end, self._counts(end - start, cells))
+        sums = np.zeros(raster.counts)
+        with self._open() as file:
+            for chunk in Finder(file, self.levels).touching(start, end):
+                for some, overlaps in raster.cut(chunk):
+                    values = self._evaluate(field, some, [overlap.span for overlap in overlaps])
+                    raster.add(sums, overlaps, values)
+        return sums
+
+    def mesh(
+        self, lower: ArrayLike | None = None, upper: ArrayLike | None = None
+    ) -> tuple[Floats, Floats, Integers]:
+        """The low corners, the sizes and the levels of the cells that reach into a box."""
+        with self._open() as file:
+            chunks = list(Finder(file, self.levels).touching(*self._corners(lower, upper)))
+        sizes = self._base_size * np.concatenate([chunk.size for chunk in chunks])
+        corners = self.lower + sizes * np.concatenate([chunk.index for chunk in chunks])
+        return corners, sizes[:, 0], np.concatenate([chunk.level for chunk in chunks])
+
+    def _open(self) -> AbstractContextManager[h5py.File]:
+        return opened(self.path, "format_version", "snapshot of Lodestone's")
+
+    def _check(self, field: str) -> None:
+        if field not in self.fields:
+            known = ", ".join(self.fields)
+            raise Error(
+                f"{self.path} has no field {field}; `lodestone sample` adds div_b to {known}"
+            )
+
+    def _evaluate(self, field: str, cells: Cells, spans: list[tuple[Floats, Floats]]) -> Floats:
+        pieces = Pieces(cells, spans, self._modes, self.variables, self._base_size)
+        return self._gas.evaluate(pieces, field)
+
+    def _in_base_cells(self, points: Floats) -> Floats:
+        if points.shape[-1:] != self.cells.shape:
+            raise Error(f"a point of {self.path} has {len(self.cells)} coordinates")
+        for axis, (low, high) in enumerate(zip(self.lower, self.upper, strict=True)):
+            if not np.all((points[..., axis] >= low) & (points[..., axis] <= high)):
+                raise Error(f"{AXES[axis]} must lie in the box, from {low:g} to {high:g}")
+        return (points - self.lower) / (self.upper - self.lower) * self.cells
+
+    def _corners(self, lower: ArrayLike | None, upper: ArrayLike | None) -> tuple[Floats, Floats]:
+        start, end = (
+            self._in_base_cells(own if given is None else np.array(given, float).ravel())
+            for given, own in ((lower, self.lower), (upper, self.upper))
+        )
+        if (end < start).any():
+            raise Error("the upper corner lies below the lower one")
+        return start, end
+
+    def _counts(self, lengths: Floats, cells: ArrayLike | None) -> tuple[int, ...]:
+        def cubes(per_base_cell: float) -> Floats:
+            return np.maximum(1.0, np.floor(lengths * per_base_cell + 0.5))
+
+        if cells is None:
+            choices = [cubes(self.order << level) for level in range(self.levels, -1, -1)]
+            counts = next((c for c in choices if c.prod() <= MOST_AUTOMATIC_SAMPLES), choices[-1])
+        else:
+            counts = np.array(cells, float).ravel()
+            if len(counts) not in (1, len(lengths)) or (counts < 1).any() or (counts % 1).any():
+                raise Error("cells needs a count for each axis, or one for the longest side")
+            if len(counts) < len(lengths):
+                counts = cubes(counts[0] / (lengths.max() or 1.0))
+            if (counts[lengths == 0] > 1).any():
+                raise Error("across a slice, cells must be 1")
+        return tuple(int(count) for count in counts)

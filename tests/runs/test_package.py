@@ -1,0 +1,134 @@
+"""The Python package's readers."""
+
+import shutil
+
+import h5py
+import lodestone
+import numpy as np
+import pytest
+from harness import PARAMS, ROOT
+from states import EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
+
+
+@pytest.fixture(autouse=True)
+def _small_chunks(monkeypatch):
+    monkeypatch.setattr(lodestone.cells, "CHUNK", 37)
+    monkeypatch.setattr(lodestone.raster, "MOST_PIECES", 5000)
+
+
+@pytest.fixture
+def polynomial(run, ini):
+    return lodestone.Snapshot(run(ini(POLYNOMIAL), scheme__order=5).snapshots[0])
+
+
+def test_points_give_the_polynomials(polynomial):
+    points = np.random.default_rng(1).uniform(polynomial.lower, polynomial.upper, (20, 10, 3))
+    points[0, :3] = polynomial.lower, polynomial.upper, (0, 0.5, 1.5)
+    exact = polynomial_fields(*np.moveaxis(points, -1, 0))
+    speed = np.sqrt(sum(exact[f"v_{axis}"] ** 2 for axis in "xyz"))
+    exact["mach"] = speed / np.sqrt(5 / 3 * exact["pressure"] / exact["rho"])
+    exact["magnetic_pressure"] = sum(exact[f"b_{axis}"] ** 2 for axis in "xyz") / 2
+    for name, values in exact.items():
+        assert polynomial.at(name, points) == pytest.approx(values, abs=1e-10), name
+
+
+def random_grids(snapshot):
+    """The default, then boxes and slices whose samples are coarser and finer than the cells."""
+    yield {}
+    random = np.random.default_rng(2)
+    for most in (4, 30, 30):
+        lower, upper = np.sort(
+            random.uniform(snapshot.lower, snapshot.upper, (2, snapshot.cells.size)), 0
+        )
+        cells = random.integers(1, most, len(lower))
+        yield {"cells": cells, "lower": lower, "upper": upper}
+    upper[0] = lower[0] = (snapshot.lower[0] + snapshot.upper[0]) / 2
+    yield {"cells": 11 if len(lower) > 1 else 1, "lower": lower, "upper": upper}
+
+
+@pytest.mark.parametrize("case", SHOCKED)
+def test_the_package_and_the_solver_sample_alike(run, sample, report, case):
+    snapshot = lodestone.Snapshot(run(SHOCKED[case][0], **SHOCKED[case][1]).snapshots[-1])
+    worst, scales = 0, {}
+    for settings in random_grids(snapshot):
+        grid = sample(snapshot.path, fields=("vorticity", "current", "level"), **settings)
+        for name, values in grid.fields.items():
+            own = snapshot.on_grid(PACKAGE_NAMES.get(name, name), **settings)
+            assert own.shape == values.shape[: own.ndim]
+            scale = scales.setdefault(name, max(1, abs(values).max()))
+            worst = np.maximum(worst, abs(own.ravel() - values.ravel()).max() / scale)
+    assert report("largest difference", worst) < 1e-13
+
+
+def test_only_the_needed_weights_are_read(run, monkeypatch):
+    snapshot = lodestone.Snapshot(run("rotor", mesh__cells=(64, 64), time__end=0).snapshots[0])
+    read, sizes = h5py.Dataset.__getitem__, []
+
+    def counted(dataset, selection, **options):
+        values = read(dataset, selection, **options)
+        sizes.append(values.size)
+        return values
+
+    monkeypatch.setattr(h5py.Dataset, "__getitem__", counted)
+    assert snapshot.at("rho", (0.5, 0.5)) == pytest.approx(10)
+    assert snapshot.on_grid("rho", 3, (0.47, 0.47), (0.53, 0.53)) == pytest.approx(10)
+    assert 0 < sum(sizes) < 64**2  # of 51 numbers for each cell
+
+
+def test_the_mesh_fills_the_box(polynomial):
+    corners, sizes, levels = polynomial.mesh()
+    assert (sizes**3).sum() == pytest.approx(3)
+    assert np.array_equal(polynomial.at("level", corners + sizes[:, None] / 2), levels)
+
+
+def test_a_sampled_grid_has_the_same_names(polynomial, sample):
+    grid = lodestone.SampledGrid(sample(polynomial.path, fields=EXTRAS).path)
+    for name in ("pressure", "scalar_1", "b_z", "mach", "current"):
+        assert grid.read(name) == pytest.approx(polynomial.on_grid(name), abs=1e-12)
+
+
+@pytest.mark.parametrize("name", ["format_1.h5", "format_1_bare.h5"])
+def test_every_format_opens(name):
+    snapshot = lodestone.Snapshot(ROOT / "tests" / "data" / name)
+    assert snapshot.on_grid("rho", 1).item() == pytest.approx(1)
+
+
+def test_histories_and_spectra(run):
+    result = run("orszag_tang", mesh__cells=(8, 8), time__end=0.2, output__spectrum_interval=0.1)
+    with (result.directory / "history.csv").open("a") as file:
+        file.write("99,0.3,0.0")  # a row that is being written
+    history = lodestone.read_history(result.directory)
+    assert history["time"][-1] == 0.2
+    spectra = lodestone.read_spectra(result.directory)
+    assert spectra["magnetic"].shape == (3, len(spectra["k"]))
+    assert spectra["magnetic"][0].sum() == pytest.approx(history["magnetic"][0], rel=0.01)
+    assert lodestone.read_spectra(result.directory, since=0.15)["time"] == [0.2]
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda s: s.at("density", (0, 0, 1)), "no field density"),
+        (lambda s: s.at("rho", (0, 0)), "3 coordinates"),
+        (lambda s: s.at("rho", (0, 0, 0)), "z must lie in the box"),
+        (lambda s: s.at("rho", (np.nan, 0, 1)), "x must lie in the box"),
+        (lambda s: s.on_grid("rho", (4, 4)), "a count for each axis"),
+        (lambda s: s.on_grid("rho", lower=s.upper, upper=s.lower), "lies below"),
+        (lambda s: s.on_grid("rho", (2, 2, 2), upper=(1, 0, 2)), "across a slice"),
+        (lambda s: lodestone.Snapshot(PARAMS / "rotor.ini"), "not a snapshot"),
+        (lambda s: lodestone.SampledGrid(s.path), "not a sampled grid"),
+        (lambda s: lodestone.read_spectra(s.path.parent), "no spectra"),
+        (lambda s: lodestone.read_table(s.path), "cannot read"),
+    ],
+)
+def test_bad_requests_name_their_cause(polynomial, ask, message):
+    with pytest.raises(lodestone.Error, match=message):
+        ask(polynomial)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    path = shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = 2
+    with pytest.raises(lodestone.Error, match="newer format"):
+        lodestone.Snapshot(path)

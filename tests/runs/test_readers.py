@@ -1,0 +1,57 @@
+"""Sampled grids in the readers that people use: yt, and the VTK reader behind ParaView."""
+
+import numpy as np
+import pytest
+import yt
+from states import EXTRAS, POLYNOMIAL, SHOCKED
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
+
+
+@pytest.mark.parametrize("case", ["1d", "2d", "3d"])
+def test_yt_finds_the_mass_and_magnetic_energy(run, report, case):
+    """Averaging loses the field's variance within a sample, so that energy is a little lower."""
+    result = run(SHOCKED[case][0], output__grid_interval=1, **SHOCKED[case][1])
+    data = yt.load(result.grids[-1].path)
+    assert (data.dimensionality, data.current_time) == (int(case[0]), result.summary["time"])
+    everything = data.all_data()
+    mass = everything["gas", "mass"].sum().to_value("g")
+    energy = everything["gas", "magnetic_energy_density"] * everything["index", "volume"]
+    assert report("mass error", abs(mass / result.history["mass"][-1] - 1)) < 1e-7
+    lost = 1 - energy.sum().to_value("erg") / result.history["magnetic"][-1]
+    assert -1e-7 < report("magnetic energy lost", lost) < 1e-3
+
+
+@pytest.mark.parametrize("across", [None, 0, 1, 2])
+def test_yt_has_boxes_and_slices_the_right_way_round(run, ini, sample, across):
+    lower, upper = [-1, 0, 1], [1, 1.5, 2]
+    if across is not None:
+        lower[across] = upper[across] = lower[across] + 0.3
+    grid = sample(run(ini(POLYNOMIAL)).snapshots[0], cells=8, lower=lower, upper=upper)
+    data = yt.load(grid.path)
+    for part in (data.all_data(), data.slice(across or 0, data.domain_center[across or 0])):
+        x, y, z = (part["index", axis].value for axis in "xyz")
+        assert x.size >= 24
+        assert part["gas", "density"].value == pytest.approx(2 + x / 4 + y / 8 - z / 16)
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.parametrize("cells", [(7, 5, 3), (7, 1, 3)])
+def test_vtk_has_the_axes_the_right_way_round(run, ini, sample, tmp_path, precision, cells):
+    snapshot = run(ini(POLYNOMIAL)).snapshots[0]
+    grid = sample(snapshot, cells=cells, fields=EXTRAS, precision=precision)
+    (tmp_path / "moved").mkdir()
+    for path in (grid.path, grid.path.with_suffix(".xdmf")):
+        moved = path.rename(tmp_path / "moved" / path.name)
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(moved))
+    reader.Update()
+    mesh = reader.GetOutputDataObject(0)
+    assert mesh.GetBounds() == (-1, 1, 0, 1.5, 1, 2)
+    bounds = [mesh.GetCell(n).GetBounds() for n in range(mesh.GetNumberOfCells())]
+    x, y, z = np.reshape(bounds, (-1, 3, 2)).mean(axis=2).T
+    arrays = {name: vtk_to_numpy(mesh.GetCellData().GetArray(name)) for name in grid.fields}
+    assert arrays["rho"] == pytest.approx(2 + x / 4 + y / 8 - z / 16)
+    assert arrays["Bcc3"] == pytest.approx(x - y, abs=1e-6)
+    for name, values in grid.fields.items():
+        assert np.array_equal(arrays[name], values.T.ravel()), name
