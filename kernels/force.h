@@ -4,7 +4,7 @@
  * [component][mode][lane], with one component for each dimension. */
 #pragma once
 
-#include "kernels/dg/basis.h"
+#include "kernels/basis/basis.h"
 
 /* The field Re(amplitude exp(i k . x)), where k has n periods along each side of the box. */
 struct force_wave {

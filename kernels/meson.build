@@ -62,7 +62,7 @@ endforeach
 kernels = declare_dependency(
   link_with: static_library(
     'kernels',
-    'dg/basis.c',
+    'basis/basis.c',
     'select.c',
     c_args: select_flags,
     include_directories: root,

@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-#include "kernels/dg/basis.h"
+#include "kernels/basis/basis.h"
 
 /* The rows of a cell: these, less ENERGY in an isothermal gas; psi with cleaning; then the density
  * of each passive scalar. Fluxes and rates have psi's row in both divergence schemes: it carries

@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "kernels/dg/basis.h"
+#include "kernels/basis/basis.h"
 
 enum boundary {
     BOUNDARY_PERIODIC,

@@ -1,7 +1,7 @@
 /* Tables that describe the modal basis of one dimension and order. */
 #pragma once
 
-#include "kernels/dg/legendre.h"
+#include "kernels/basis/legendre.h"
 
 enum {
     MAX_DIMENSIONS = 3,

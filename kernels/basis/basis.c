@@ -1,4 +1,4 @@
-#include "kernels/dg/basis.h"
+#include "kernels/basis/basis.h"
 
 #include <math.h>
 #include <string.h>
