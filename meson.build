@@ -20,16 +20,23 @@ endif
 
 root = include_directories('.')
 libm = compiler.find_library('m', required: false)
+likwid = compiler.find_library('likwid', has_headers: 'likwid-marker.h', required: get_option('likwid'))
+if likwid.found()
+  add_project_arguments('-DLODESTONE_LIKWID', language: 'c')
+endif
+
+subdir('kernels')
+if get_option('kernels_only')
+  subdir('tests/unit')
+  subdir_done()
+endif
+
 openmp = dependency('openmp')
 inih = dependency('inih')
 muparser = dependency('muparser', include_type: 'system')
 fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')
 libdl = compiler.find_library('dl', required: false)
-likwid = compiler.find_library('likwid', has_headers: 'likwid-marker.h', required: get_option('likwid'))
-if likwid.found()
-  add_project_arguments('-DLODESTONE_LIKWID', language: 'c')
-endif
 
 # HDF5 must be the build for the same MPI. Meson's own search for MPI misses MPICH.
 mpi = dependency('mpich', required: get_option('mpi') == 'mpich', include_type: 'system')
@@ -49,11 +56,20 @@ if not compiler.has_header_symbol('hdf5.h', 'H5_HAVE_PARALLEL', dependencies: [h
   error('This HDF5 has no MPI support. Load or install a parallel HDF5.')
 endif
 
-subdir('kernels')
 subdir('src')
 
 lodestone = executable('lodestone', cli_sources, dependencies: core, install: true)
 install_headers('include/lodestone/plugin.h', subdir: 'lodestone')
+import('pkgconfig').generate(
+  name: 'lodestone',
+  description: 'The header for plug-ins of the MHD solver Lodestone',
+  libraries: '-lm',
+  install_dir: get_option('datadir') / 'pkgconfig',
+)
+install_man('docs/lodestone.1')
+shared = get_option('datadir') / 'lodestone'
+install_subdir('params', install_dir: shared)
+install_subdir('examples', install_dir: shared, exclude_files: ['clumps.h5', 'cloud_in_wind.so'])
 
 subdir('bench/kernels')
 subdir('bench/scale')

@@ -9,7 +9,11 @@ if (($# > 1)) || [[ $# == 1 && $1 != --full ]]; then
     exit 2
 fi
 cd "$root"
-need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid git
+need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid git groff-base
+if (($# == 1)); then
+    need_packages clang libomp-dev openmpi-bin libopenmpi-dev libhdf5-openmpi-dev \
+        gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+fi
 need_python_tools
 
 # Another MPI may have taken over the plain name.

@@ -3,34 +3,36 @@ if not cmocka.found()
   subdir_done()
 endif
 
-support = declare_dependency(
-  link_with: static_library(
-    'test_support',
-    'batches.c',
-    'plain.c',
-    'trees.c',
-    dependencies: [core, cmocka],
-    build_by_default: false,
-  ),
-  dependencies: [core, cmocka],
+support = static_library(
+  'test_support',
+  'batches.c',
+  'plain.c',
+  dependencies: [kernels, cmocka],
+  build_by_default: false,
 )
-unit_test = {'dependencies': support, 'build_by_default': false}
+kernel_test = {'link_with': support, 'dependencies': [kernels, cmocka], 'build_by_default': false}
 
-foreach name : ['basis', 'force', 'limiters', 'operator', 'transfer']
-  test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test), suite: 'kernels', timeout: 600)
+foreach name : ['basis', 'limiters', 'operator', 'transfer']
+  test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: kernel_test), suite: 'kernels', timeout: 600)
 endforeach
 
 foreach isa, flags : instruction_sets
   foreach name : ['roots', 'waves']
-    program = executable(f'test_@name@_@isa@', f'test_@name@.c', c_args: flags, kwargs: unit_test)
+    program = executable(f'test_@name@_@isa@', f'test_@name@.c', c_args: flags, kwargs: kernel_test)
     test(f'@name@_@isa@', program, suite: 'kernels')
   endforeach
   if on_x86 and not get_option('emulate_avx512')
     program = executable(f'test_flops_@isa@', 'test_flops.c', '../../bench/kernels/flops.c',
-                         c_args: flags + kernel_flags, kwargs: unit_test)
+                         c_args: flags + kernel_flags, kwargs: kernel_test)
     test(f'flops_@isa@', program)
   endif
 endforeach
+
+if get_option('kernels_only')
+  subdir_done()
+endif
+unit_test = kernel_test + {'dependencies': [core, cmocka]}
+test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeout: 600)
 
 # Its own copies of the two files take the place of the library's, whose markers are off.
 if compiler.has_header('likwid-marker.h')
@@ -40,7 +42,7 @@ endif
 
 mpiexec = find_program(launcher_names, required: false)
 foreach name : ['mesh', 'refinement', 'solver']
-  program = executable(f'test_@name@', f'test_@name@.c', kwargs: unit_test)
+  program = executable(f'test_@name@', f'test_@name@.c', 'trees.c', kwargs: unit_test)
   test(name, program, env: ['OMP_NUM_THREADS=2'], is_parallel: false, timeout: 300)
   foreach ranks : mpiexec.found() ? ['2', '3'] : []
     test(f'@name@_on_@ranks@_ranks', mpiexec, args: ['-n', ranks, program], is_parallel: false, timeout: 300)
