@@ -1,0 +1,82 @@
+"""Writes sections as a Markdown page, with their pictures beside it."""
+
+import io
+import textwrap
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+Case = TypeVar("Case")
+Row = tuple[str, ...]  # what is measured, the paper's claim, and a figure for each scheme
+
+INTRODUCTION = """\
+# Verification
+
+```sh
+verification/run.sh           # writes this page, in about an hour on two cores
+verification/run.sh --quick   # a coarse copy in output/verification, in two minutes
+verification/run.sh --paper   # the paper's resolution throughout
+```
+
+This page repeats each result of Guillet et al. (2019) with both divergence schemes. Unless stated,
+the resolution is theirs and the scheme is the default one of order 3, which
+[departs from theirs](method.md) in its jump damping and its longer step. Runs are kept in
+`output/verification`, so the command resumes where it was stopped; delete them after changing the
+solver. [The tests](tests.md) measure invariants, refined meshes and turbulence.
+
+A difference is mean |a − b| / mean |b|. An error is the difference from a
+[fine Athena++ run](../tests/reference/README.md).
+"""  # noqa: RUF001
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str
+    rows: list[Row]
+    pictures: dict[str, Figure]
+
+
+def row(what: str, claim: str, cases: Mapping[str, Case], measure: Callable[[Case], str]) -> Row:
+    return (what, claim, *map(measure, cases.values()))
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.2g} %" if share > 1e-6 else number(share)
+
+
+def number(value: float) -> str:
+    if value == 0 or 0.01 <= abs(value) < 1000:
+        return f"{value:.3g}"
+    return f"{value:.1e}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
+def size(cells: int, paper: int, axes: int = 2) -> str:
+    power = {1: " cells", 2: "²", 3: "³"}[axes]
+    return f"{cells}{power}" + (f" (the paper has {paper}{power})" if cells != paper else "")
+
+
+def save_picture(figure: Figure, path: Path) -> None:
+    """With a palette, which keeps the repository small."""
+    full = io.BytesIO()
+    figure.savefig(full, format="png", dpi=80)
+    Image.open(full).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(
+        path, optimize=True
+    )
+
+
+def write_page(sections: Iterable[Section], path: Path) -> None:
+    (path.parent / "pictures").mkdir(parents=True, exist_ok=True)
+    lines = [INTRODUCTION]
+    for section in sections:
+        lines += [f"## {section.title}", "", textwrap.fill(section.text, 100), ""]
+        table = [("", "The paper", "Powell", "Cleaning"), ("---",) * 4, *section.rows]
+        lines += [*("| " + " | ".join(cells) + " |" for cells in table), ""]
+        for name, figure in section.pictures.items():
+            save_picture(figure, path.parent / "pictures" / f"{name}.png")
+            lines += [f"![{name.replace('_', ' ')}](pictures/{name}.png)", ""]
+    path.write_text("\n".join(lines))
