@@ -34,8 +34,8 @@ class Scheme:
     cfl: tuple[float, float]  # in 2D and 3D; as long a step as these problems bear
 
 
-PLM = Scheme("PLM + VL2", "vl2", 2, 2, (0.5, 0.5))
-PPM = Scheme("PPM + RK3", "rk3", 3, 3, (0.8, 0.5))
+PLM = Scheme("PLM + VL2", "vl2", 2, 2, (0.5, 0.33))
+PPM = Scheme("PPM + RK3", "rk3", 3, 3, (0.9, 0.42))
 
 
 def found_in(log: str, label: str) -> str:

@@ -15,10 +15,11 @@ from functools import partial
 from pathlib import Path
 
 import athena
-import h5py
-import numpy as np
+from lodestone import Snapshot
 from runner import PARAMS, Run, density_error, launch, print_rows
 from throughput import compare_throughput
+
+HOPELESS = 8  # a scheme is dropped once it is heading for this many times the best time
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,13 @@ RACES = {
         "alfven_3d",
         {5: range(2, 9), 6: range(2, 9), 4: range(3, 17), 3: range(6, 33, 2)},
         athena.ALFVEN,
-        (16, 24, 32, 40, 48, 64, 80, 96),
+        (12, 18, 24, 30, 36, 42, 48, 64, 80, 96),
     ),
     "orszag_tang": Race(
         "a density error of 0.0085, Orszag-Tang at t = 0.5",
         0.0085,
         "orszag_tang",
-        {order: range(64, 513, 64) for order in (3, 2, 4)},
+        {order: (64, 96, 112, 128, 144, 192, 256, 384) for order in (3, 2, 4)},
         athena.VORTEX,
         range(128, 1025, 64),
     ),
@@ -69,28 +70,21 @@ class Finish:
         return self.scale * self.entrant.run(self.cells, with_error=False).seconds
 
 
-def mean_density(snapshot: Path) -> np.ndarray:
-    with h5py.File(snapshot) as file:
-        density = np.zeros(file.attrs["cells"])
-        density[tuple(file["index"][...].T)] = file["weights"][:, 0, 0]
-    return density
-
-
-def run_own(race: Race, order: int, cells: int, with_error: bool) -> Run:
+def run_own(race: Race, settings: Sequence[str], cells: int, with_error: bool) -> Run:
     size = ",".join([str(cells)] * athena.DIMENSIONS[race.peer_problem])
-    overrides = [f"mesh.cells={size}", f"scheme.order={order}", "output.snapshot_interval=none"]
+    overrides = [f"mesh.cells={size}", "output.snapshot_interval=none", *settings]
     with tempfile.TemporaryDirectory() as scratch:
         summary = launch(["run", PARAMS / f"{race.parameters}.ini", *overrides], Path(scratch))
         if "errors" in summary:
             error = summary["errors"]["l1"]["b_x"]
         else:
             last = max(Path(scratch).glob("snapshot_*.h5"))
-            error = density_error(mean_density(last)) if with_error else math.nan
+            error = density_error(Snapshot(last).on_grid("rho", 64)) if with_error else math.nan
     return Run(summary["step_seconds"], summary["cell_stages"], error)
 
 
 def finish_between(entrant: Entrant, runs: Sequence[tuple[int, Run]], error: float) -> Finish:
-    """The last of `runs` is the first to meet the error."""
+    """By the power law through the last two runs."""
     cells, nearer = min(runs[-2:], key=lambda entry: abs(math.log(entry[1].error / error)))
     scale = 1.0
     if len(runs) > 1:
@@ -108,10 +102,13 @@ def best_finish(entrants: Sequence[Entrant], error: float) -> Finish:
             run = entrant.run(cells, with_error=True)
             print(f"  {entrant.name}, {cells}: error {run.error:.3g}, {run.seconds:.3g} s")
             runs.append((cells, run))
+            if len(runs) > 1 and run.error >= runs[-2][1].error:
+                raise SystemExit(f"{entrant.name} does not converge; is its step stable?")
+            finish = finish_between(entrant, runs, error)
             if run.error <= error:
-                finish = finish_between(entrant, runs, error)
                 best = finish if best is None or finish.seconds < best.seconds else best
-            if run.error <= error or (best and run.seconds > best.seconds):
+                break
+            if best and max(run.seconds, finish.seconds / HOPELESS) > best.seconds:
                 break
     if best is None:
         raise SystemExit(f"no run of {entrants[0].name} reached an error of {error}")
@@ -127,15 +124,18 @@ def peer_entrants(race: Race, executables: Sequence[Path]) -> Iterator[Entrant]:
             print(f"  no build of Athena++ runs {race.peer_problem} with {scheme.name}")
 
 
-def compare_time_to_error(race: Race, executables: Sequence[Path], rounds: int) -> None:
+def compare_time_to_error(race: Race, options: argparse.Namespace) -> None:
     print(f"Time to {race.title}")
-    peers = list(peer_entrants(race, executables))
+    peers = list(peer_entrants(race, options.athena))
     if not peers:
         return
-    orders = [Entrant(f"order {n}", partial(run_own, race, n), s) for n, s in race.sizes.items()]
+    orders = [
+        Entrant(f"order {n}", partial(run_own, race, [f"scheme.order={n}", *options.set]), s)
+        for n, s in race.sizes.items()
+    ]
     own, peer = best_finish(orders, race.error), best_finish(peers, race.error)
     print(f"Best: {own.entrant.name} at {own.cells}; {peer.entrant.name} at {peer.cells}")
-    times = [(own.time_again(), peer.time_again()) for _ in range(rounds)]
+    times = [(own.time_again(), peer.time_again()) for _ in range(options.rounds)]
     print_rows([{"Lodestone, s": a, "Athena++, s": b, "times sooner": b / a} for a, b in times])
 
 
@@ -144,12 +144,13 @@ def main() -> None:
     parser.add_argument("athena", nargs="+", type=Path, help="Athena++ builds; the fastest is used")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--only", choices=["throughput", *RACES])
+    parser.add_argument("--set", nargs="+", default=[], metavar="KEY=VALUE", help="for the races")
     options = parser.parse_args()
     if options.only in (None, "throughput"):
         compare_throughput(options.athena, options.rounds)
     for name, race in RACES.items():
         if options.only in (None, name):
-            compare_time_to_error(race, options.athena, options.rounds)
+            compare_time_to_error(race, options)
 
 
 if __name__ == "__main__":
