@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Plots kernel benchmarks under one core's roofline, whose peaks likwid-bench measures.
 
-It needs no hardware counters. Further options go to lodestone-bench.
+It needs no hardware counters.
 """
 
 import argparse
@@ -45,7 +45,7 @@ def draw(results: list[dict[str, Any]], peak: float, bandwidth: float, path: Pat
             result["flops_per_cell"] / result["bytes_per_cell"],
             result["flops_per_second"] / 1e9,
         )
-        axes.plot(*place, "os^Dv"[n // 10 % 5], label=result["name"].removesuffix("/real_time"))
+        axes.plot(*place, "os^Dv"[n // 10 % 5], label=result["name"])
     axes.set(xlabel="flops per byte", ylabel="Gflop/s", title="Only the stage runs out of cache")
     figure.legend(loc="outside right upper", fontsize="small")
     figure.savefig(path)
@@ -56,18 +56,19 @@ def main() -> None:
     parser.add_argument("--isa", choices=PEAK_KERNELS, default=widest_instruction_set())
     parser.add_argument("--kernels", default="/3d/order3", help="a pattern for their names")
     parser.add_argument("--picture", type=Path, default=Path("roofline.png"))
-    options, others = parser.parse_known_args()
+    parser.add_argument("--rounds", type=int, default=5)
+    options = parser.parse_args()
 
     arithmetic, copy = PEAK_KERNELS[options.isa]
     peaks = [likwid_rate(arithmetic, "16kB", "MFlops/s")]
-    results = kernel_benchmarks(f"({options.kernels}).*/{options.isa}", *others)
+    results = kernel_benchmarks(f"({options.kernels}).*/{options.isa}", options.rounds)
     peaks.append(likwid_rate(arithmetic, "16kB", "MFlops/s"))
     # A copy also reads its target, which likwid-bench does not count and the stage's bytes do.
     bandwidth = 1.5 * likwid_rate(copy, "1GB", "MByte/s")
 
     print(f"Peak: {min(peaks) / 1e9:.1f} to {max(peaks) / 1e9:.1f} Gflop/s, before and after")
     for result in results:
-        name = result["name"].removesuffix("/real_time")
+        name = result["name"]
         share = 100 * result["flops_per_second"] / max(peaks)
         cost = f"{result['ns_per_cell']:9.1f} ns {result['flops_per_cell']:8.0f} flops per cell"
         print(f"{name:<36} {cost} {share:5.1f} % of the peak")

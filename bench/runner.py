@@ -53,12 +53,18 @@ def run_lodestone(name: str, overrides: Sequence[str], ranks: int = 1, threads: 
         return launch(["run", PARAMS / f"{name}.ini", *overrides], Path(scratch), ranks, threads)
 
 
-def kernel_benchmarks(pattern: str, *options: str) -> list[dict[str, Any]]:
-    """Runs the kernel benchmarks whose names match."""
-    chosen = [f"--benchmark_filter={pattern}", "--benchmark_format=json", *options]
-    output = subprocess.check_output([BUILD / "bench" / "kernels" / "lodestone-bench", *chosen])
-    results: list[dict[str, Any]] = json.loads(output)["benchmarks"]
-    return results
+def kernel_benchmarks(pattern: str, rounds: int = 5) -> list[dict[str, Any]]:
+    """The median of each kernel benchmark whose name matches. They take turns."""
+    options = {"filter": pattern, "repetitions": rounds, "enable_random_interleaving": "true"}
+    flags = [
+        f"--benchmark_{name}={value}" for name, value in (options | {"format": "json"}).items()
+    ]
+    output = subprocess.check_output([BUILD / "bench" / "kernels" / "lodestone-bench", *flags])
+    return [
+        result | {"name": result["run_name"].removesuffix("/real_time")}
+        for result in sorted(json.loads(output)["benchmarks"], key=lambda r: r["family_index"])
+        if rounds == 1 or result.get("aggregate_name") == "median"
+    ]
 
 
 def nanoseconds_per_cell_stage(summary: Summary) -> float:
