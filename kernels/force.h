@@ -26,6 +26,8 @@ struct force {
     const float *pattern[2];
     double weight[2];
     double uniform[MAX_DIMENSIONS];
+    const double *next_batch;   /* to prefetch meanwhile, or NULL */
+    const float *next_patterns; /* both of that batch's, one after the other */
 };
 
 /* Means over a cell. The last two are for the Mach number. */

@@ -1,6 +1,7 @@
 /* The driving force: its pattern, its moments, and the kick that it gives. */
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/shape.h"
+#include "kernels/simd/prefetch.h"
 
 struct phasor {
     vec re, im;
@@ -109,6 +110,20 @@ ALWAYS_INLINE struct vec3 vector_mode(const vec *rows, ptrdiff_t modes, ptrdiff_
     return (struct vec3){rows[m], rows[modes + m], rows[2 * modes + m]};
 }
 
+struct lookahead {
+    struct prefetch weights, patterns;
+};
+
+/* Over the next batch's first rows and its patterns, in a portion for each point. */
+static struct lookahead look_ahead(const struct basis *basis, const struct force *force, int rows)
+{
+    const size_t row = (size_t)basis->modes * VEC_LANES;
+    return (struct lookahead){
+        prefetch_over(force->next_batch, rows * row * sizeof(double), basis->points),
+        prefetch_over(force->next_patterns, 2 * row * basis->dimensions * sizeof(float),
+                      basis->points)};
+}
+
 void batch_weigh_force(const struct scheme *scheme, const double *batch, const struct force *force,
                        const double frame[3], double moments[][MAX_LANES])
 {
@@ -128,7 +143,10 @@ void batch_weigh_force(const struct scheme *scheme, const double *batch, const s
         pull = add_scaled(pull, weights[RHO * modes + m], mode);
         power += dot(vector_mode(weights + MOM_X * modes, modes, m), mode);
     }
+    struct lookahead ahead = look_ahead(basis, force, scheme->eos.isothermal ? B_X : ENERGY + 1);
     for (int q = 0; q < basis->points; q++) {
+        prefetch_portion(&ahead.weights);
+        prefetch_portion(&ahead.patterns);
         const double weight = basis->point_weight[q];
         const struct vec3 m = vector_at(&gas[q], MOM_X);
         const struct vec3 v = scaled(1.0 / gas[q].row[RHO], m);
@@ -160,12 +178,13 @@ void batch_kick(const struct scheme *scheme, double *batch, const struct force *
     const struct shape *shape = shape_of(scheme);
     vec *weights = (vec *)batch;
     struct point at[points], gas[points];
-    for (ptrdiff_t w = 0; w < 3 * modes; w++) /* they arrive during the transforms */
-        __builtin_prefetch(weights + MOM_X * modes + w);
     vec change[4 * modes];
     evaluate_force(scheme, force, change, at);
     shape->evaluate(weights, has_energy ? B_X : MOM_X, gas);
+    struct lookahead ahead = look_ahead(&scheme->basis, force, ENERGY + has_energy);
     for (int q = 0; q < points; q++) {
+        prefetch_portion(&ahead.weights);
+        prefetch_portion(&ahead.patterns);
         const struct vec3 dv = vector_at(&at[q], 0);
         const struct vec3 dm = scaled(gas[q].row[RHO], dv);
         at[q].row[0] = dm.x;

@@ -44,6 +44,10 @@ static struct force force_on(const struct kicking *kicking, int64_t batch)
     for (int parity = 0; parity < 2; parity++)
         force.pattern[parity] =
             patterns_of_batch(&solver->patterns, &solver->domain, batch, parity);
+    if (batch + 1 < solver->domain.batches) {
+        force.next_batch = kicking->state + layout_batch_offset(solver->domain.layout, batch + 1);
+        force.next_patterns = patterns_of_batch(&solver->patterns, &solver->domain, batch + 1, 0);
+    }
     return force;
 }
 

@@ -180,7 +180,8 @@ static struct force fill_batch(struct kernel_case *c)
     for (int n = 0; n < 2 * COUNT_OF(patterns[0]); n++)
         patterns[n % 2][n / 2] = (float)random_between(&c->seed, -0.1, 0.1);
     after = before;
-    return (struct force){{patterns[0], patterns[1]}, {0.7, -0.4}, {0.1, 0.2, 0.3}};
+    return (struct force){
+        .pattern = {patterns[0], patterns[1]}, .weight = {0.7, -0.4}, .uniform = {0.1, 0.2, 0.3}};
 }
 
 static double acceleration(const struct kernel_case *c, const struct force *force, int lane,
