@@ -56,15 +56,15 @@ def rotor(runs: Runs) -> Iterator[Section]:
 
 
 def flat_blast(runs: Runs) -> Iterator[Section]:
-    cells, strong_cells = runs.cells(256), runs.cells(256, 128)
+    cells = runs.cells(256)
     pair = runs.both("blast_2d", cells)
-    strong = runs.both("blast_2d", strong_cells, problem__field=f"{50**0.5},{50**0.5},0")
+    strong = runs.both("blast_2d", cells, problem__field=f"{50**0.5},{50**0.5},0")
     rows = [
         symmetry_row("very well kept", pair),
         floor_row("", "", pair),
         floor_row(", B = 10", "Powell runs it", strong),
     ]
-    text = f"{size(cells, 256)}, at t = 0.2. With ten times the field, {size(strong_cells, 256)}."
+    text = f"{size(cells, 256)}, at t = 0.2. The last row has ten times the field."
     pictures = {
         "blast_2d": maps(last_states(pair), SHOWN),
         "blast_2d_profiles": profiles(pair, [("b_x", "y", 2 / 3), ("b_y", "y", 2 / 3)]),

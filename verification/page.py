@@ -17,8 +17,8 @@ INTRODUCTION = """\
 # Verification
 
 ```sh
-verification/run.sh           # writes this page, in about an hour on two cores
-verification/run.sh --quick   # a coarse copy in output/verification, in two minutes
+verification/run.sh           # writes this page, in about two hours on two cores
+verification/run.sh --quick   # a coarse copy in output/verification, in a minute
 verification/run.sh --paper   # the paper's resolution throughout
 ```
 
