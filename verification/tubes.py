@@ -42,7 +42,7 @@ def brio_wu(runs: Runs) -> Iterator[Section]:
     rows = [
         row(
             "density error",
-            "all waves captured",
+            "all waves captured, with some ringing",
             tubes,
             lambda r: percent(density_error(r.last, "brio_wu")),
         ),
@@ -77,9 +77,10 @@ def shu_osher(runs: Runs) -> Iterator[Section]:
     for axes in line:
         draw_reference(axes, "shu_osher", -5, 5)
     for axes in line[1:]:
-        axes.set(xlim=(1, 3.2), ylim=(2.4, 4.6))
+        axes.set(xlim=(-0.2, 2), ylim=(2.6, 4.5))
     line[0].legend(fontsize="small")
-    yield Section("Shu-Osher tube", "With RK3, at t = 0.7.", rows, {"shu_osher": figure})
+    text = "With RK3, at t = 0.7. At 128 cells, order 3 gains less on order 2 than in the paper."
+    yield Section("Shu-Osher tube", text, rows, {"shu_osher": figure})
 
 
 def parallel_field_error(run: Run, x: Floats, y: Floats) -> Floats:

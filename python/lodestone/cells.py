@@ -32,8 +32,9 @@ class Cells:
 
     def weights(self, variable: int) -> Floats:
         first = self.rows.min()
-        stretch: Floats = self.file["weights"][first : self.rows.max() + 1, variable]
-        return stretch[self.rows - first]
+        stretch = self.file["weights"][first : self.rows.max() + 1, variable]
+        weights: Floats = stretch[self.rows - first]
+        return weights
 
 
 class Finder:

@@ -136,7 +136,7 @@ void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
         neighbours->across[i] = unknown;
 
     struct search search = {.mesh = mesh};
-    if (mesh->grid.levels > 0)
+    if (mesh->grid.levels != 0)
         border_init(&search.border, mesh);
     for (int64_t cell = 0; cell < mesh->count; cell++)
         for (int face = 0; face < faces; face++)
