@@ -11,16 +11,19 @@ static long calls;
         return PMPI_##name arguments;                                                              \
     }
 
-#define TWO_BUFFERS const void *a, int n, MPI_Datatype s, void *b, int m, MPI_Datatype t
+#define REDUCTION const void *sendbuf, void *recvbuf, int count, MPI_Datatype datatype, MPI_Op op
+#define EXCHANGE                                                                                   \
+    const void *sendbuf, int sendcount, MPI_Datatype sendtype, void *recvbuf, int recvcount,       \
+        MPI_Datatype recvtype, MPI_Comm comm
 
-COUNTED(Allreduce, (const void *a, void *b, int n, MPI_Datatype t, MPI_Op op, MPI_Comm c),
-        (a, b, n, t, op, c))
-COUNTED(Reduce, (const void *a, void *b, int n, MPI_Datatype t, MPI_Op op, int root, MPI_Comm c),
-        (a, b, n, t, op, root, c))
-COUNTED(Bcast, (void *a, int n, MPI_Datatype t, int root, MPI_Comm c), (a, n, t, root, c))
-COUNTED(Barrier, (MPI_Comm c), (c))
-COUNTED(Allgather, (TWO_BUFFERS, MPI_Comm c), (a, n, s, b, m, t, c))
-COUNTED(Alltoall, (TWO_BUFFERS, MPI_Comm c), (a, n, s, b, m, t, c))
+COUNTED(Allreduce, (REDUCTION, MPI_Comm comm), (sendbuf, recvbuf, count, datatype, op, comm))
+COUNTED(Reduce, (REDUCTION, int root, MPI_Comm comm),
+        (sendbuf, recvbuf, count, datatype, op, root, comm))
+COUNTED(Bcast, (void *buffer, int count, MPI_Datatype datatype, int root, MPI_Comm comm),
+        (buffer, count, datatype, root, comm))
+COUNTED(Barrier, (MPI_Comm comm), (comm))
+COUNTED(Allgather, (EXCHANGE), (sendbuf, sendcount, sendtype, recvbuf, recvcount, recvtype, comm))
+COUNTED(Alltoall, (EXCHANGE), (sendbuf, sendcount, sendtype, recvbuf, recvcount, recvtype, comm))
 
 int MPI_Finalize(void)
 {
