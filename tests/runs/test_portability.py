@@ -1,5 +1,6 @@
 """Other compilers, MPIs and CPUs."""
 
+import json
 import os
 import platform
 import subprocess
@@ -98,8 +99,7 @@ def test_the_portable_kernels_on_aarch64(tmp_path):
         build, "--cross-file", tmp_path / "cross.ini", "-Dkernels_only=true", "-Dunit_tests=enabled"
     )
     subprocess.run(["meson", "test", "-C", build, "--print-errorlogs"], check=True)
-    assert (
-        '"name": "lodestone:kernels / operator"'
-        in (build / "meson-logs" / "testlog.json").read_text()
-    )
+    log = (build / "meson-logs" / "testlog.json").read_text().splitlines()
+    passed = {test["name"] for test in map(json.loads, log) if test["result"] == "OK"}
+    assert {"operator", "limiters", "transfer"} <= passed
     assert (build / "tests" / "unit" / "test_operator").read_bytes()[18] == 183  # ELF's AArch64
