@@ -94,7 +94,7 @@ def vortex(runs: Runs) -> Iterator[Section]:
 
 def alfven_waves(runs: Runs) -> Iterator[Section]:
     flat = series_of(runs, "alfven_2d", 2, dict.fromkeys(range(2, 6), (8, 16, 32, 64)))
-    solid = series_of(runs, "alfven_3d", 3, {2: (4, 8, 16), 3: (4, 8, 16), 4: (4, 6, 12)})
+    solid = series_of(runs, "alfven_3d", 3, {2: (8, 12, 16, 24), 3: (4, 8, 16), 4: (4, 6, 12)})
     figure, (line,) = panels(1, 2)
     for axes, title, cases in zip(line, ("2D", "3D"), (flat, solid), strict=True):
         draw_series(axes, FIELD_ERROR, title, {"-": cases["Powell"], "--": cases["cleaning"]})
