@@ -124,7 +124,8 @@ def rotated_tube(runs: Runs) -> Iterator[Section]:
         )
     ]
     text = (
-        f"{size(cells, 512)}. The profiles are along y = 0. Only the middle of the box is the tube."
+        f"{size(cells, 512)}. The profiles are along y = 0. Only the middle of the box is the "
+        "tube. As in the paper, cleaning leaves damped waves, which outrun the shocks."
     )
     pictures = {"rotated_tube": figure, "rotated_tube_maps": maps(last_states(pair), ("rho", "b"))}
     yield Section("Rotated tube", text, rows, pictures)
