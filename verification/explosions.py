@@ -80,6 +80,8 @@ def solid_blast(runs: Runs) -> Iterator[Section]:
         symmetry_row("", pair),
     ]
     picture = maps(last_states(pair), ("rho", "v", "b"), logs=["rho"])
-    yield Section(
-        "Blast in 3D", f"{size(cells, 128, 3)}, at t = 0.01.", rows, {"blast_3d": picture}
+    text = (
+        f"{size(cells, 128, 3)}, at t = 0.01. The density behind the outer front is noisy, as the "
+        "paper also reports. Floors are a total over the run. Use Powell's scheme at so low a β."
     )
+    yield Section("Blast in 3D", text, rows, {"blast_3d": picture})
