@@ -61,12 +61,12 @@ def size(cells: int, paper: int, axes: int = 2) -> str:
 
 
 def save_picture(figure: Figure, path: Path) -> None:
-    """With a palette, which keeps the repository small."""
+    """With a palette, which keeps the repository small. This kind keeps rare colours true."""
     full = io.BytesIO()
     figure.savefig(full, format="png", dpi=80)
-    Image.open(full).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
+    picture = Image.open(full).convert("RGB")
+    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small.save(path, optimize=True)
 
 
 def write_page(sections: Iterable[Section], path: Path) -> None:
