@@ -90,7 +90,13 @@ def current_sheet(runs: Runs) -> Iterator[Section]:
             "",
         ),
         row(
-            "asymmetry of the density",
+            f"asymmetry of the density, {coarse}²",
+            "",
+            pairs[coarse],
+            lambda r: percent(asymmetry(r.last)),
+        ),
+        row(
+            f"the same, {fine}²",
             "Powell none; cleaning's islands merge",
             pairs[fine],
             lambda r: percent(asymmetry(r.last)),
@@ -104,4 +110,8 @@ def current_sheet(runs: Runs) -> Iterator[Section]:
         "current_sheet_energies": energy_figure(pairs, until=10),
         "current_sheet_divergence": divergence_figure(pairs[fine], pairs[fine]),
     }
-    yield Section("Current sheet", f"{size(fine, 256)}, at t = 10.", rows, pictures)
+    text = (
+        f"{size(fine, 256)}, at t = 10. Asymmetry starts at round-off, and the unstable islands "
+        "amplify it. At 256² it becomes visible with Powell's scheme, unlike in the paper."
+    )
+    yield Section("Current sheet", text, rows, pictures)

@@ -33,8 +33,7 @@ def orszag_tang(runs: Runs) -> Iterator[Section]:
     long = runs.both(
         PROBLEM, coarse, time__end=5, output__snapshot_interval=1, output__history_interval=0.01
     )
-    finest = runs.both(PROBLEM, fine, time__end=1) if runs.setting == "paper" else late
-    finest_cells = int(finest["Powell"].last.cells[0])
+    finest = runs.both(PROBLEM, fine, time__end=1, output__history_interval=0.005)
     rows = [
         row(
             "density error at t = 0.5",
@@ -55,17 +54,18 @@ def orszag_tang(runs: Runs) -> Iterator[Section]:
             long,
             drift_until_one,
         ),
-        row(f"the same, {finest_cells}²", "Powell 0.3 % at 512²", finest, drift_until_one),
+        row(f"the same, {fine}²", "Powell 0.3 % at 512²", finest, drift_until_one),
         divergence_row(long, "stays bounded, to t = 5"),
     ]
     text = (
-        f"{size(fine, 512)} at t = 0.5, {size(middle, 256)} at t = 1, and {coarse}² to t = 5. "
-        f"The finer energies are from {size(finest_cells, 512)}."
+        f"The maps are {size(fine, 512)} at t = 0.5 and {size(middle, 256)} at t = 1. "
+        f"The run to t = 5 is {size(coarse, 128)}."
     )
+    late_states = last_states(late) | {f"Powell at {fine}²": finest["Powell"].last}
     pictures = {
         PROBLEM: maps(last_states(early), ("rho", "pressure", "mach")),
-        f"{PROBLEM}_late": maps(last_states(late), ("rho", "magnetic_pressure")),
-        f"{PROBLEM}_energies": energy_figure({coarse: long, finest_cells: finest}, until=1),
+        f"{PROBLEM}_late": maps(late_states, ("rho", "magnetic_pressure")),
+        f"{PROBLEM}_energies": energy_figure({coarse: long, fine: finest}, until=1),
         f"{PROBLEM}_divergence": divergence_figure(early, long),
     }
     yield Section("Orszag-Tang vortex", text, rows, pictures)

@@ -50,6 +50,10 @@ def slope_row(measure: str, where: str, claim: str, cases: Mapping[str, Series])
     return row(measure + where, claim, cases, lambda series: ", ".join(map(slope, series.values())))
 
 
+def finest_grids(cases: Mapping[str, Series]) -> str:
+    return ", ".join(str(max(by_cells)) for by_cells in cases["Powell"].values())
+
+
 def draw_series(axes: Axes, measure: str, title: str, variants: Mapping[str, Series]) -> None:
     """`variants` is by line style. Dots show the design order, through each first variant's end."""
     for n, (style, series) in enumerate(variants.items()):
@@ -87,7 +91,10 @@ def vortex(runs: Runs) -> Iterator[Section]:
     ]
     text = (
         "Orders of convergence between the two finest grids, for schemes of order 2 to 6, with no "
-        "limiters. Solid lines move at 45° and dashed ones at 30°; dots show the design order."
+        "limiters. Solid lines move at 45° and dashed ones at 30°; dots show the design order. "
+        f"The finest grids are {finest_grids(aligned)} cells across. Powell's signed div B "
+        "converges an order more slowly than in the paper; without jump damping it is larger, and "
+        "converges faster."
     )
     yield Section("Isodensity vortex", text, rows, {"vortex": figure})
 
@@ -104,5 +111,9 @@ def alfven_waves(runs: Runs) -> Iterator[Section]:
         ),
         slope_row(FIELD_ERROR, ", 3D, orders 2 to 4", "the design order", solid),
     ]
-    text = "Orders of convergence, as above. Solid lines are Powell's scheme, dashed ones cleaning."
+    text = (
+        "Orders of convergence, as above. Solid lines are Powell's scheme, dashed ones cleaning. "
+        f"The finest grids are {finest_grids(flat)} cells across in 2D, and {finest_grids(solid)} "
+        "in 3D."
+    )
     yield Section("Circularly polarised Alfvén waves", text, rows, {"alfven_waves": figure})
