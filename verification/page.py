@@ -17,7 +17,7 @@ INTRODUCTION = """\
 # Verification
 
 ```sh
-verification/run.sh           # writes this page, in about two hours on two cores
+verification/run.sh           # writes this page, in 2.5 hours on two cores
 verification/run.sh --quick   # a coarse copy in output/verification, in a minute
 verification/run.sh --paper   # the paper's resolution throughout
 ```
