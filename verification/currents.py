@@ -15,8 +15,9 @@ from panels import (
     last_states,
     maps,
     panels,
+    symmetry_row,
 )
-from runs import Run, Runs, asymmetry
+from runs import Run, Runs
 
 
 def decay(run: Run) -> str:
@@ -89,18 +90,8 @@ def current_sheet(runs: Runs) -> Iterator[Section]:
             percent(undamped.drift("energy")),
             "",
         ),
-        row(
-            f"asymmetry of the density, {coarse}²",
-            "",
-            pairs[coarse],
-            lambda r: percent(asymmetry(r.last)),
-        ),
-        row(
-            f"the same, {fine}²",
-            "Powell none; cleaning's islands merge",
-            pairs[fine],
-            lambda r: percent(asymmetry(r.last)),
-        ),
+        symmetry_row("", pairs[coarse], f"asymmetry of the density, {coarse}²"),
+        symmetry_row("Powell none; cleaning's islands merge", pairs[fine], f"the same, {fine}²"),
         divergence_row(pairs[fine], "steady; Powell's is ten times larger"),
     ]
     pictures = {

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from lodestone.plot import Region, draw_profile, view_of
 from matplotlib.figure import Figure
 from page import Row, Section, percent, row, size
-from panels import LINES, divergence_figure, divergence_row, last_states, maps, panels
+from panels import LINES, divergence_figure, divergence_row, last_states, maps, panels, symmetry_row
 from refined import refined_section
-from runs import Run, Runs, asymmetry, density_error
+from runs import Run, Runs, density_error
 
 SHOWN = ("rho", "magnetic_pressure", "mach")
 
@@ -27,10 +27,6 @@ def floor_row(where: str, claim: str, pair: Mapping[str, Run]) -> Row:
     return row(
         f"cell means floored{where}", claim, pair, lambda r: f"{r.history['floor_count'][-1]:.0f}"
     )
-
-
-def symmetry_row(claim: str, pair: Mapping[str, Run]) -> Row:
-    return row("asymmetry of the density", claim, pair, lambda run: percent(asymmetry(run.last)))
 
 
 def rotor(runs: Runs) -> Iterator[Section]:

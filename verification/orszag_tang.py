@@ -14,9 +14,10 @@ from panels import (
     last_states,
     maps,
     panels,
+    symmetry_row,
 )
 from refined import refined_section
-from runs import Run, Runs, asymmetry, density_error, difference
+from runs import Run, Runs, density_error, difference
 
 PROBLEM = "orszag_tang"
 
@@ -41,7 +42,7 @@ def orszag_tang(runs: Runs) -> Iterator[Section]:
             early,
             lambda r: percent(density_error(r.last, PROBLEM)),
         ),
-        row("asymmetry of the density at t = 0.5", "", early, lambda r: percent(asymmetry(r.last))),
+        symmetry_row("", early, "asymmetry of the density at t = 0.5"),
         row(
             "difference of B² from the other scheme at t = 1",
             "good agreement",

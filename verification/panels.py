@@ -8,8 +8,8 @@ from lodestone import Snapshot
 from lodestone.plot import View, draw_map, draw_mesh, scale_of, view_of
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from page import Row, number, row
-from runs import Run
+from page import Row, number, percent, row
+from runs import Run, asymmetry
 
 LINES = {"Powell": "-", "cleaning": "--"}
 
@@ -73,6 +73,12 @@ def divergence_row(runs: Mapping[str, Run], claim: str) -> Row:
         return f"{number(run.history['div_b'].max())} / {number(run.history['div_b'][-1])}"
 
     return row("L¹ norm of div B: largest / last", claim, runs, measure)
+
+
+def symmetry_row(
+    claim: str, runs: Mapping[str, Run], what: str = "asymmetry of the density"
+) -> Row:
+    return row(what, claim, runs, lambda run: percent(asymmetry(run.last)))
 
 
 def refinement_figure(runs: Mapping[str, Run]) -> Figure:
