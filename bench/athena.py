@@ -1,28 +1,47 @@
 """Runs built executables of Athena++, on the problems that it shares with Lodestone.
 
-A build needs magnetic fields, HLLD, and the problem cpaw or orszag_tang. PPM needs three ghosts.
+A build needs magnetic fields, HLLD, and the problem cpaw, orszag_tang or decay; races/README.md
+describes the last. PPM needs three ghosts.
 """
 
 import itertools
 import re
 import subprocess
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from runner import Run, density_error
+import race_errors
+from lodestone.common import Floats
+from runner import Run
 
-ALFVEN, VORTEX = "cpaw", "orszag_tang"
-DIMENSIONS = {ALFVEN: 3, VORTEX: 2}
-END_TIMES = {ALFVEN: 3**0.5 / 2, VORTEX: 0.5}
 
-# Blocks along each axis.
-SPLITS: dict[str, list[tuple[int, ...]]] = {
-    ALFVEN: [(1, 1, 1), (1, 1, 2), (1, 2, 2), (2, 2, 2)],
-    VORTEX: [(1, 1), (1, 4), (2, 2)],
+@dataclass(frozen=True)
+class Problem:
+    generator: str
+    dimensions: int
+    end: float
+    keys: str = ""  # of the section <problem>
+    error: Callable[[race_errors.State], float] | None = None  # or the generator's own
+    lower: float = 0.0  # of its unit box; Lodestone's starts there too, but calls that 0
+
+
+RMS_OF_DECAY = 2.3560878591427783  # of the races' velocity with u = 1
+ALFVEN = Problem("cpaw", 3, 3**0.5 / 2, "b_par=1 b_perp=0.02 pres=100 v_par=1", lower=-0.5)
+VORTEX = Problem("orszag_tang", 2, 0.5, "", race_errors.orszag_tang, lower=-0.5)
+MACH_5 = Problem("decay", 3, 0.08, f"u={5 / RMS_OF_DECAY} b_x=1", race_errors.decay_mach5)
+SUBSONIC = Problem("decay", 3, 0.8, f"u={0.5 / RMS_OF_DECAY} b_x=0.1", race_errors.decay_subsonic)
+
+# Blocks along each axis, by the dimensions.
+SPLITS: dict[int, list[tuple[int, ...]]] = {
+    3: [(1, 1, 1), (1, 1, 2), (1, 2, 2), (2, 2, 2)],
+    2: [(1, 1), (1, 4), (2, 2), (4, 4)],
 }
+
+# Its output variable for each of ours, and the place in that.
+OUTPUTS = {"rho": ("d", 0), "b_x": ("bcc", 0), "b_y": ("bcc", 1), "b_z": ("bcc", 2)}
 
 
 @dataclass(frozen=True)
@@ -48,7 +67,7 @@ def found_in(log: str, label: str) -> str:
 @dataclass(frozen=True)
 class Athena:
     executable: Path
-    problem: str
+    problem: Problem
     scheme: Scheme
     split: tuple[int, ...]
 
@@ -56,35 +75,48 @@ class Athena:
         return f"{self.executable}, {self.scheme.name}, in {self.split} blocks"
 
     def input_file(self, cells: int, steps: int, with_error: bool) -> str:
-        dimensions = DIMENSIONS[self.problem]
+        dimensions = self.problem.dimensions
         counts = list(enumerate([*[cells] * dimensions, 1][:3], 1))
         parts = [*self.split, 1]
         sections = {
             "job": "problem_id=run",
             "time": f"cfl_number={self.scheme.cfl[dimensions - 2]} nlim={steps} ncycle_out=0 "
-            f"tlim={END_TIMES[self.problem]} integrator={self.scheme.integrator} "
+            f"tlim={self.problem.end} integrator={self.scheme.integrator} "
             f"xorder={self.scheme.order}",
             "mesh": " ".join(
-                f"nx{a}={n} x{a}min=-0.5 x{a}max=0.5 ix{a}_bc=periodic ox{a}_bc=periodic"
+                f"nx{a}={n} x{a}min={self.problem.lower} x{a}max={self.problem.lower + 1} "
+                f"ix{a}_bc=periodic ox{a}_bc=periodic"
                 for a, n in counts
             ),
             "meshblock": " ".join(f"nx{a}={n // parts[a - 1]}" for a, n in counts),
-            "hydro": f"gamma={5 / 3}",
-            "problem": f"b_par=1 b_perp=0.02 pres=100 v_par=1 compute_error={with_error}",
+            "hydro": f"gamma={5 / 3} iso_sound_speed=1",
+            "problem": f"{self.problem.keys} compute_error={with_error}",
         }
-        if with_error and self.problem == VORTEX:
-            sections["output1"] = "file_type=tab variable=d dt=0.5 data_format=%14.6e"
+        for n, variable in enumerate(("d", "bcc") if with_error and self.problem.error else ()):
+            sections[f"output{n + 1}"] = (
+                f"file_type=tab variable={variable} id={variable} dt={self.problem.end} "
+                "data_format=%14.6e"
+            )
         return "".join(f"<{s}>\n" + "\n".join(keys.split()) + "\n" for s, keys in sections.items())
 
+    def means_in(self, directory: Path, cells: int, name: str) -> Floats:
+        """A row of its tables has an index and a coordinate for each axis, and then the values."""
+        axes = self.problem.dimensions
+        variable, place = OUTPUTS[name]
+        paths = directory.glob(f"*.{variable}.00001.tab")
+        rows = np.concatenate([np.loadtxt(path) for path in paths])
+        index = ((rows[:, 1 : 2 * axes : 2] - self.problem.lower) * cells).astype(int)
+        means = np.zeros((cells,) * axes)
+        means[tuple(index.T)] = rows[:, 2 * axes + place]
+        return means
+
     def error_in(self, directory: Path, cells: int) -> float:
-        if self.problem == ALFVEN:
-            names, values = (directory / "cpaw-errors.dat").read_text().lstrip("#").splitlines()
-            return float(values.split()[names.split().index("B1c")])
-        rows = np.concatenate([np.loadtxt(path) for path in directory.glob("*.00001.tab")])
-        x, y = ((rows[:, column] % 1 * cells).astype(int) for column in (1, 3))
-        density = np.zeros((cells, cells))
-        density[x, y] = rows[:, 4]
-        return density_error(np.roll(density, cells // 2, axis=(0, 1)))  # its origin is our centre
+        if self.problem.error:
+            return self.problem.error(
+                lambda name, count: race_errors.remap(self.means_in(directory, cells, name), count)
+            )
+        names, values = (directory / "cpaw-errors.dat").read_text().lstrip("#").splitlines()
+        return float(values.split()[names.split().index("B1c")])
 
     def run(self, cells: int, steps: int = -1, with_error: bool = False) -> Run:
         """The time is that of its main loop, by its own timer."""
@@ -99,17 +131,17 @@ class Athena:
             )
 
 
-def ways_to_run(executables: Sequence[Path], problem: str, scheme: Scheme) -> Iterator[Athena]:
-    for executable, split in itertools.product(executables, SPLITS[problem]):
+def ways_to_run(executables: Sequence[Path], problem: Problem, scheme: Scheme) -> Iterator[Athena]:
+    for executable, split in itertools.product(executables, SPLITS[problem.dimensions]):
         built = subprocess.check_output([executable.resolve(), "-c"], text=True)
         ghosts = int(found_in(built, "Number of ghost cells"))
-        if found_in(built, "Problem generator") == problem and ghosts >= scheme.order:
+        if found_in(built, "Problem generator") == problem.generator and ghosts >= scheme.order:
             yield Athena(executable.resolve(), problem, scheme, split)
 
 
-def fastest(executables: Sequence[Path], problem: str, scheme: Scheme, cells: int) -> Athena | None:
+def fastest(executables: Sequence[Path], problem: Problem, scheme: Scheme, cells: int) -> Athena | None:
     """The best build and block shape, by the better of two short runs of each."""
     ways = list(ways_to_run(executables, problem, scheme))
-    steps = max(2, 1_000_000 // cells ** DIMENSIONS[problem])
+    steps = max(2, 1_000_000 // cells ** problem.dimensions)
     timings = [(way.run(cells, steps).seconds, n) for _ in range(2) for n, way in enumerate(ways)]
     return ways[min(timings)[1]] if ways else None

@@ -2,8 +2,8 @@
 """Compares Lodestone with Athena++ on one core: throughput, and the time to a given error.
 
 Each scheme of each code is refined until it meets the error. The work at exactly that error is
-interpolated, as a power law, between the last two sizes. Then each code's best scheme is timed at
-the nearer size, the codes taking turns. Build Athena++ as bench/athena.py says.
+interpolated, as a power law, between the last two sizes. Then Lodestone's default order, its
+best one and the best scheme of Athena++ take turns at the nearer size. Build Athena++ as bench/athena.py says.
 """
 
 import argparse
@@ -16,19 +16,21 @@ from pathlib import Path
 
 import athena
 from lodestone import Snapshot
-from runner import PARAMS, Run, density_error, launch, print_rows
+from race_errors import RACE_FILES
+from runner import PARAMS, Run, launch, print_rows
 from throughput import compare_throughput
 
-HOPELESS = 8  # a scheme is dropped once it is heading for this many times the best time
+DEFAULT_ORDER = 3
+HOPELESS = 3  # a scheme is dropped once it is heading for this many times the best time
 
 
 @dataclass(frozen=True)
 class Race:
     title: str
     error: float
-    parameters: str
+    parameters: Path
     sizes: dict[int, Sequence[int]]  # cells along an axis, by Lodestone's order
-    peer_problem: str
+    peer_problem: athena.Problem
     peer_sizes: Sequence[int]
 
 
@@ -36,18 +38,34 @@ RACES = {
     "alfven": Race(
         "an L1 error in B_x of 2.2e-4, 3D Alfven wave",
         2.2e-4,
-        "alfven_3d",
-        {5: range(2, 9), 6: range(2, 9), 4: range(3, 17), 3: range(6, 33, 2)},
+        PARAMS / "alfven_3d.ini",
+        {3: range(6, 33, 2), 4: range(3, 17), 5: range(2, 9), 6: range(2, 9)},
         athena.ALFVEN,
         (12, 18, 24, 30, 36, 42, 48, 64, 80, 96),
     ),
     "orszag_tang": Race(
         "a density error of 0.0085, Orszag-Tang at t = 0.5",
         0.0085,
-        "orszag_tang",
-        {order: (64, 96, 112, 128, 144, 192, 256, 384) for order in (3, 2, 4)},
+        PARAMS / "orszag_tang.ini",
+        dict.fromkeys((3, 2, 4), (48, 64, 72, 80, 96, 112, 128, 144, 192, 256, 384)),
         athena.VORTEX,
         range(128, 1025, 64),
+    ),
+    "decay_mach5": Race(
+        "a density error of 0.10, turbulence that decays from Mach 5",
+        0.10,
+        RACE_FILES / "decay_mach5.ini",
+        dict.fromkeys((3, 2, 4), (16, 24, 32, 36, 40, 48, 56, 64, 80)),
+        athena.MACH_5,
+        (40, 48, 56, 64, 80, 96),
+    ),
+    "decay_subsonic": Race(
+        "a field error of 0.09, turbulence that decays from Mach 0.5",
+        0.09,
+        RACE_FILES / "decay_subsonic.ini",
+        dict.fromkeys((3, 4, 2), (12, 16, 20, 24, 28, 32, 40, 48, 64)),
+        athena.SUBSONIC,
+        (32, 40, 48, 56, 64, 80, 96),
     ),
 }
 
@@ -71,15 +89,15 @@ class Finish:
 
 
 def run_own(race: Race, settings: Sequence[str], cells: int, with_error: bool) -> Run:
-    size = ",".join([str(cells)] * athena.DIMENSIONS[race.peer_problem])
+    size = ",".join([str(cells)] * race.peer_problem.dimensions)
     overrides = [f"mesh.cells={size}", "output.snapshot_interval=none", *settings]
     with tempfile.TemporaryDirectory() as scratch:
-        summary = launch(["run", PARAMS / f"{race.parameters}.ini", *overrides], Path(scratch))
-        if "errors" in summary:
-            error = summary["errors"]["l1"]["b_x"]
+        summary = launch(["run", race.parameters, *overrides], Path(scratch))
+        if race.peer_problem.error:
+            last = Snapshot(max(Path(scratch).glob("snapshot_*.h5")))
+            error = race.peer_problem.error(last.on_grid) if with_error else math.nan
         else:
-            last = max(Path(scratch).glob("snapshot_*.h5"))
-            error = density_error(Snapshot(last).on_grid("rho", 64)) if with_error else math.nan
+            error = summary["errors"]["l1"]["b_x"]
     return Run(summary["step_seconds"], summary["cell_stages"], error)
 
 
@@ -94,13 +112,14 @@ def finish_between(entrant: Entrant, runs: Sequence[tuple[int, Run]], error: flo
     return Finish(entrant, cells, scale, scale * nearer.seconds)
 
 
-def best_finish(entrants: Sequence[Entrant], error: float) -> Finish:
-    best: Finish | None = None
+def best_finish(entrants: Sequence[Entrant], error: float, best: Finish | None = None) -> Finish:
     for entrant in entrants:
         runs = []
         for cells in entrant.sizes:
             run = entrant.run(cells, with_error=True)
             print(f"  {entrant.name}, {cells}: error {run.error:.3g}, {run.seconds:.3g} s")
+            if math.isnan(run.error):  # a coarse run of a strong shock may blow up
+                continue
             runs.append((cells, run))
             if len(runs) > 1 and run.error >= runs[-2][1].error:
                 raise SystemExit(f"{entrant.name} does not converge; is its step stable?")
@@ -124,19 +143,30 @@ def peer_entrants(race: Race, executables: Sequence[Path]) -> Iterator[Entrant]:
             print(f"  no build of Athena++ runs {race.peer_problem} with {scheme.name}")
 
 
+def time_round(own: Sequence[Finish], peer: Finish) -> dict[str, float]:
+    peer_seconds = peer.time_again()
+    figures = {"Athena++, s": peer_seconds}
+    for finish in own:
+        seconds = figures[f"{finish.entrant.name}, s"] = finish.time_again()
+        figures[f"{finish.entrant.name}, times sooner"] = peer_seconds / seconds
+    return figures
+
+
 def compare_time_to_error(race: Race, options: argparse.Namespace) -> None:
     print(f"Time to {race.title}")
     peers = list(peer_entrants(race, options.athena))
     if not peers:
         return
-    orders = [
-        Entrant(f"order {n}", partial(run_own, race, [f"scheme.order={n}", *options.set]), s)
+    orders = {
+        n: Entrant(f"order {n}", partial(run_own, race, [f"scheme.order={n}", *options.set]), s)
         for n, s in race.sizes.items()
-    ]
-    own, peer = best_finish(orders, race.error), best_finish(peers, race.error)
-    print(f"Best: {own.entrant.name} at {own.cells}; {peer.entrant.name} at {peer.cells}")
-    times = [(own.time_again(), peer.time_again()) for _ in range(options.rounds)]
-    print_rows([{"Lodestone, s": a, "Athena++, s": b, "times sooner": b / a} for a, b in times])
+    }
+    default = best_finish([orders.pop(DEFAULT_ORDER)], race.error)
+    best = best_finish(list(orders.values()), race.error, default)
+    peer = best_finish(peers, race.error)
+    own = [default] if best is default else [default, best]
+    print("Timed: " + "; ".join(f"{f.entrant.name} at {f.cells}" for f in (*own, peer)))
+    print_rows([time_round(own, peer) for _ in range(options.rounds)])
 
 
 def main() -> None:

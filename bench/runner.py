@@ -12,8 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 ROOT = Path(__file__).resolve().parents[1]
 PARAMS = ROOT / "params"
 BUILD = ROOT / "build"
@@ -69,15 +67,6 @@ def kernel_benchmarks(pattern: str, rounds: int = 5) -> list[dict[str, Any]]:
 
 def nanoseconds_per_cell_stage(summary: Summary) -> float:
     return float(1e9 * summary["step_seconds"] / summary["cell_stages"])
-
-
-def density_error(density: np.ndarray) -> float:
-    """Of the Orszag-Tang vortex at t = 0.5, indexed [x, y], on the reference's coarser grid."""
-    path = ROOT / "tests" / "reference" / "orszag_tang_density.csv"
-    reference = np.loadtxt(path, delimiter=",").T
-    ratio = len(density) // len(reference)
-    means = density.reshape(len(reference), ratio, -1, ratio).mean(axis=(1, 3))
-    return float(np.abs(means - reference).mean() / reference.mean())
 
 
 def print_rows(rounds: Sequence[dict[str, float]]) -> None:

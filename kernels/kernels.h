@@ -114,6 +114,11 @@ struct kernels {
     void (*advance)(const struct scheme *scheme, const struct cell_batch *cells,
                     const struct stage_output *outputs, int output_count, double *mean_divergence);
 
+    /* The modal limiter, on the `weights` that `advance` has made of `cells` in a `time_step`.
+     * Returns the lanes that it changed by much. */
+    unsigned (*damp_modes)(const struct scheme *scheme, const struct cell_batch *cells,
+                           double time_step, double *weights);
+
     /* Floors the means if need be, and screens the batch for the two limiters. */
     void (*inspect)(const struct scheme *scheme, double *weights, const double *cell_size,
                     struct inspection *found);
@@ -133,6 +138,11 @@ struct kernels {
      * lanes that changed. Neither limiter writes to the means. */
     unsigned (*limit_positivity)(const struct scheme *scheme, double *weights,
                                  const unsigned split_faces[MAX_FACES]);
+
+    /* Shrinks each scalar towards its mean until its points are within its bounds. `cells` has the
+     * jumps on the faces, or is NULL if they are unknown. Returns the lanes that changed. */
+    unsigned (*bound_scalars)(const struct scheme *scheme, const struct cell_batch *cells,
+                              double *weights);
 
     /* Projects B onto the fields that are divergence-free inside the cell. */
     void (*remove_divergence)(const struct scheme *scheme, double *weights);

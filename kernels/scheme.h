@@ -12,6 +12,15 @@ enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY };
 
 enum { MAX_GAS_ROWS = ENERGY + 2, MAX_SCALARS = 8, MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS };
 
+/* The range of a scalar per unit mass. {0} is the empty one. */
+struct bounds {
+    bool is_set;
+    double least, most;
+};
+
+/* The squared jumps across a face that the modal limiter reads. Each scalar's follows. */
+enum face_jump { JUMP_OF_STATE, JUMP_OF_PRESSURE, GAS_JUMPS };
+
 /* An isothermal gas has gamma = 1, so that gamma p / rho is c_s^2 in both. */
 struct eos {
     bool isothermal;
@@ -27,7 +36,7 @@ static inline int psi_row(bool isothermal)
 
 enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
 enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF };
-enum slope_limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE };
+enum limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE, LIMITER_MODAL };
 
 /* The state at which Powell's source vector q is taken. */
 enum powell_state { POWELL_CELL_MEAN, POWELL_INTERPOLATED };
@@ -54,8 +63,9 @@ struct scheme {
     double cleaning_speed;   /* c_h */
     double cleaning_damping; /* c_h^2 / c_p^2, the rate at which psi decays */
 
-    enum slope_limiter limiter;
+    enum limiter limiter;
     double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
+    struct bounds scalar_bounds[MAX_SCALARS];
     bool positivity;
     double density_floor, pressure_floor;
     double slowness; /* no point's flow or waves may be faster than its inverse; 0 sets no bound */
@@ -64,6 +74,18 @@ struct scheme {
 static inline bool scheme_cleans(const struct scheme *scheme)
 {
     return scheme->divergence == DIVERGENCE_CLEANING;
+}
+
+static inline bool scheme_damps_modes(const struct scheme *scheme)
+{
+    return scheme->limiter == LIMITER_MODAL && scheme->basis.order > 1;
+}
+
+/* Whether a stage is followed by a second exchange, of the neighbours' means. */
+static inline bool scheme_limits_slopes(const struct scheme *scheme)
+{
+    return (scheme->limiter == LIMITER_CHARACTERISTIC || scheme->limiter == LIMITER_CONSERVED) &&
+           scheme->basis.order > 1;
 }
 
 static inline int scheme_psi_row(const struct scheme *scheme)
@@ -102,7 +124,14 @@ static inline int scheme_trace_size(const struct scheme *scheme)
 }
 
 /* Weights in the flux through one face. */
-static inline int scheme_record_size(const struct scheme *scheme)
+static inline int scheme_flux_size(const struct scheme *scheme)
 {
     return (scheme_flux_rows(scheme) + scheme->scalars) * scheme->basis.face_modes;
+}
+
+/* Numbers in the record of one face. For the modal limiter, its flux is followed by the squared
+ * jumps of the gas and of each scalar. */
+static inline int scheme_record_size(const struct scheme *scheme)
+{
+    return scheme_flux_size(scheme) + (scheme_damps_modes(scheme) ? GAS_JUMPS + scheme->scalars : 0);
 }

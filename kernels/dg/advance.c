@@ -99,11 +99,11 @@ void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
     for (int w = 0; cells->sources && w < scheme_cell_size(scheme); w++)
         rate[w] += size * ((const vec *)cells->sources)[w];
     for (int i = 0; i < output_count; i++) {
-        shape_of(scheme)->update(&outputs[i], weights, rate, &powell, inverse_size,
+        shape_of(scheme)->update(&outputs[i], weights, rate, &powell, &inverse_size,
                                  scheme->variables);
         /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
-         * no way to build up. */
-        if (scheme->solenoidal)
+         * no way to build up. The modal limiter projects the first output itself. */
+        if (scheme->solenoidal && !(i == 0 && scheme_damps_modes(scheme)))
             batch_remove_divergence(scheme, outputs[i].target);
     }
 }

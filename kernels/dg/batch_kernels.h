@@ -17,6 +17,9 @@ void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
 void batch_remove_divergence(const struct scheme *scheme, double *weights)
     PER_ISA(batch_remove_divergence);
 
+unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
+                          double time_step, double *batch) PER_ISA(batch_damp_modes);
+
 void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
                    struct inspection *found) PER_ISA(batch_inspect);
 
@@ -33,6 +36,9 @@ unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const do
 unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
                                 const unsigned split_faces[MAX_FACES])
     PER_ISA(batch_limit_positivity);
+
+unsigned batch_bound_scalars(const struct scheme *scheme, const struct cell_batch *cells,
+                             double *batch) PER_ISA(batch_bound_scalars);
 
 void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
                       double *smoothness) PER_ISA(batch_smoothness);

@@ -34,12 +34,14 @@ ALWAYS_INLINE void trace_face(int axis, const vec *restrict weights, enum side s
         trace_variable(axis, weights + row * MODES, phi, trace + row * FACE_MODES);
 }
 
-/* One row of the points, on the plane across `axis` where the 1D modes have the values `phi`. */
-ALWAYS_INLINE void evaluate_plane(int axis, const vec *modes, const vec phi[ORDER], vec *values)
+/* One row of the points, on the plane across `axis` where the 1D modes have the values `phi`.
+ * Returns its mean. */
+ALWAYS_INLINE vec evaluate_plane(int axis, const vec *modes, const vec phi[ORDER], vec *values)
 {
     vec trace[FACE_MODES];
     trace_variable(axis, modes, phi, trace);
     evaluate_tensor(DIMENSIONS - 1, trace, values, MAX_GAS_ROWS);
+    return trace[0];
 }
 
 ALWAYS_INLINE void evaluate_face(int axis, struct gathered cells, enum side side, int first_row,
@@ -52,7 +54,7 @@ ALWAYS_INLINE void evaluate_face(int axis, struct gathered cells, enum side side
         const ptrdiff_t first = (ptrdiff_t)(first_row + ROWS_ALONG[axis][row]) * MODES;
         UNROLLED_FOR (m, MODES)
             modes[m] = gathered_row(cells, first + m);
-        evaluate_plane(axis, modes, phi, (vec *)values + row);
+        values[FACE_POINTS].row[row] = evaluate_plane(axis, modes, phi, (vec *)values + row);
     }
 }
 

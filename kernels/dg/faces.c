@@ -1,5 +1,6 @@
 /* A batch of faces: from the cells on both sides to modal records. */
 #include "kernels/dg/batch_kernels.h"
+#include "kernels/dg/damping.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
@@ -23,12 +24,15 @@ static void solve_faces(const struct scheme *scheme, const struct face_batch *fa
     const int axis = faces->axis;
     const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
     const int points = scheme->basis.face_points;
-    struct point left[points], right[points], flux[2][points];
+    struct point left[points + 1], right[points + 1], flux[2][points];
     struct point *const result[2] = {flux[LOW], flux[HIGH]};
     transforms->evaluate(&cells[LOW], HIGH, 0, scheme_gas_rows(scheme), left);
     transforms->evaluate(&cells[HIGH], LOW, 0, scheme_gas_rows(scheme), right);
+    const int last_side = scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW;
+    for (int side = LOW; scheme_damps_modes(scheme) && side <= last_side; side++)
+        damping_face_jumps(scheme, &left[points], &right[points], records[side] + scheme_flux_size(scheme));
     function(scheme, left, right, result, faces->upcoming);
-    for (int side = LOW; side <= (scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW); side++) {
+    for (int side = LOW; side <= last_side; side++) {
         transforms->project(result[side], scheme_flux_rows(scheme), records[side]);
         if (scheme->scalars > 0)
             scalars_cross_faces(scheme, axis, cells, left, right, result[side], records[side]);

@@ -40,3 +40,18 @@ static inline struct gathered locate_records(const struct scheme *scheme,
     const vec_address bytes = __builtin_convertvector(offset, vec_address) << 3;
     return vec_gather((intptr_t)cells->records + bytes, scheme_record_size(scheme), buffer);
 }
+
+/* The sum over a cell's faces of one of the squared jumps that follow their fluxes. */
+static inline vec gather_jumps(const struct scheme *scheme, const struct cell_batch *cells, int jump)
+{
+    const double *first = cells->records + (ptrdiff_t)(scheme_flux_size(scheme) + jump) * VEC_LANES;
+    vec sum = vec_zero();
+    for (ptrdiff_t face = 0; face < 2 * scheme->basis.dimensions; face++) {
+        vec lanes = vec_zero();
+#pragma GCC unroll 8
+        for (int l = 0; l < VEC_LANES; l++)
+            lanes[l] = first[cells->record_offsets[face * VEC_LANES + l]];
+        sum += lanes;
+    }
+    return sum;
+}

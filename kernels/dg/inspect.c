@@ -3,6 +3,7 @@
  * The screens are rigorous bounds, so a lane's result never depends on whether they clear it. */
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/positivity.h"
+#include "kernels/dg/troughs.h"
 
 /* Covers the round-off between a bound and the limiter's own arithmetic. */
 #define SCREEN_MARGIN 0.99
@@ -122,6 +123,8 @@ static bool points_may_be_negative(const struct scheme *scheme, const vec *weigh
         scheme->slowness * (largest_component(mean.v) * rho + largest_component(swing.v));
     vec_mask safe =
         vec_less(vec_max(least_point_density(scheme, mean.rho), vec_max(for_waves, for_flow)), rho);
+    if (scheme_damps_modes(scheme))
+        safe = mask_and(safe, vec_less(LEAST_DENSITY_SHARE * mean.rho, rho));
     if (!eos.isothermal) {
         const vec energy = cell_mode(scheme, weights, 0).energy;
         const vec pressure =
@@ -158,7 +161,7 @@ void batch_inspect(const struct scheme *scheme, double *batch, const double *cel
     else
         found->invalid |= mask_bits(low);
 
-    if (!has_slopes || scheme->limiter == LIMITER_NONE)
+    if (!scheme_limits_slopes(scheme))
         found->steep_axes = 0;
     else if (mask_any(low) || scheme->limiter == LIMITER_CONSERVED)
         found->steep_axes = (1U << scheme->basis.dimensions) - 1;

@@ -5,6 +5,7 @@
 #include "kernels/dg/batch_kernels.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
+#include "kernels/dg/troughs.h"
 
 /* Both are concave in the conserved state, the pressure only where the density is positive. */
 struct margins {
@@ -65,7 +66,7 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
     const struct scheme *scheme = search->scheme;
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
     vec trace[scheme_trace_size(scheme)], ghost[scheme_cell_size(scheme)];
-    struct point values[MAX_FACE_POINTS];
+    struct point values[MAX_FACE_POINTS + 1];
     struct margins found = least;
     const struct gathered cells = gathered_whole(ghost);
     transforms->trace(weights, face_side(face), scheme->variables, trace);
@@ -85,7 +86,7 @@ static struct margins least_in_cell(const struct search *search, const vec *weig
     const struct shape *shape = shape_of(scheme);
     const int rows = scheme_psi_row(scheme);
     const struct gathered cells = gathered_whole(weights);
-    struct point values[scheme->basis.points];
+    struct point values[scheme->basis.points + 1];
     shape->evaluate(weights, rows, values);
     least = least_of(search, values, scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
@@ -125,17 +126,26 @@ unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
     const struct search search = {scheme, primitive_from(u, scheme->eos),
                                   least_point_density(scheme, u.rho)};
     const struct margins mean = margins_of(&search, u, scheme->eos);
-    unsigned changed = 0;
-    /* A second search is needed only if the density has changed the pressures. It is the same
-     * call, so that the other lanes find the same bits again. */
-    for (bool is_first = true;; is_first = false) {
-        const struct margins least = least_in_cell(&search, weights, split_faces, mean);
-        if (is_first)
-            changed = shrink(scheme, weights, mean.density, least.density, vec_zero());
-        if (scheme->eos.isothermal)
-            return changed;
-        if (!is_first || !changed)
-            return changed | shrink(scheme, weights, mean.pressure, least.pressure,
-                                    least_point_pressure(scheme, u.energy));
+    const vec least_pressure = least_point_pressure(scheme, u.energy);
+    const bool is_gentle = scheme_damps_modes(scheme);
+    unsigned changed = is_gentle ? troughs_fill_density(scheme, weights) : 0;
+
+    /* A search is repeated only if a lane has changed. It is the same call, so that the other lanes
+     * find the same bits again. */
+    enum { FILL_PRESSURE, SHRINK_FOR_DENSITY, SHRINK_FOR_PRESSURE };
+    const int first = is_gentle && !scheme->eos.isothermal ? FILL_PRESSURE : SHRINK_FOR_DENSITY;
+    const int last = scheme->eos.isothermal ? SHRINK_FOR_DENSITY : SHRINK_FOR_PRESSURE;
+    struct margins least = mean;
+    unsigned lanes = ~0U;
+    for (int remedy = first; remedy <= last; remedy++) {
+        if (lanes)
+            least = least_in_cell(&search, weights, split_faces, mean);
+        lanes = remedy == FILL_PRESSURE
+                    ? troughs_fill_pressure(scheme, weights, least.pressure, least_pressure)
+                : remedy == SHRINK_FOR_DENSITY
+                    ? shrink(scheme, weights, mean.density, least.density, vec_zero())
+                    : shrink(scheme, weights, mean.pressure, least.pressure, least_pressure);
+        changed |= lanes;
     }
+    return changed;
 }

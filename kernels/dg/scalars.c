@@ -18,9 +18,13 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gat
     }
     for (ptrdiff_t s = 0; s < scheme->scalars; s++) {
         const int row = scheme_gas_rows(scheme) + (int)s;
-        struct point low[points], high[points];
+        struct point low[points + 1], high[points + 1];
         transforms->evaluate(&cells[LOW], HIGH, row, 1, low);
         transforms->evaluate(&cells[HIGH], LOW, row, 1, high);
+        if (scheme_damps_modes(scheme)) {
+            const vec jump = high[points].row[0] / right[points].row[RHO] - low[points].row[0] / left[points].row[RHO];
+            record[scheme_flux_size(scheme) + GAS_JUMPS + s] = jump * jump;
+        }
         for (int q = 0; q < points; q++)
             low[q].row[0] = speed[q] * vec_select(leftwards[q], high[q].row[0], low[q].row[0]);
         transforms->project(low, 1,

@@ -5,7 +5,7 @@
 #include "kernels/physics/state.h"
 
 /* Fills the scalars' rows of a record: the mass flux times the upwind s. `left` and `right` are the
- * gas at the face's points. */
+ * gas at the face's points, and then its mean. */
 void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gathered cells[2],
                          const struct point *left, const struct point *right,
                          const struct point *flux, vec *record) PER_ISA(scalars_cross_faces);

@@ -29,9 +29,9 @@ static void gas_rate(const struct scheme *scheme, const vec *weights,
 }
 
 static void update(const struct stage_output *output, const vec *weights, const vec *restrict rate,
-                   const struct powell_source *powell, vec inverse_size, int rows)
+                   const struct powell_source *powell, const vec *inverse_size, int rows)
 {
-    const vec step = output->time_step * inverse_size;
+    const vec step = output->time_step * *inverse_size;
     const vec base_weight = vec_broadcast(output->base_weight);
     const bool reads_base = output->base_weight != 0.0;
     const vec *base = (const vec *)output->base;
@@ -49,6 +49,25 @@ static void update(const struct stage_output *output, const vec *weights, const 
             UNROLLED_FOR (m, MODES)
                 target[w + m] = weights[w + m] + step * (rate[w + m] + q * convergence[m]);
     }
+}
+
+static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, vec *restrict weights)
+{
+    vec of_degree[ORDER] = {vec_broadcast(1.0)}, factor[MODES];
+    vec power = *of_higher;
+    UNROLLED_FOR (n, DEGREE) {
+        of_degree[n + 1] = of_degree[n] * power;
+        power *= *of_higher;
+    }
+    UNROLLED_FOR (k, EXTENT(DIMENSIONS, 2))
+        UNROLLED_FOR (j, EXTENT(DIMENSIONS, 1))
+            UNROLLED_FOR (i, ORDER)
+                if (i + j + k <= DEGREE)
+                    factor[mode_index(DIMENSIONS, i, j, k)] =
+                        i + j + k == 1 ? *of_slopes : of_degree[i] * of_degree[j] * of_degree[k];
+    for (ptrdiff_t row = 0; row < rows; row++)
+        UNROLLED_FOR (m, MODES - 1)
+            weights[row * MODES + 1 + m] *= factor[1 + m];
 }
 
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
@@ -82,6 +101,7 @@ const struct shape shape = {
     .sum_terms = sum_terms,
     .gas_rate = gas_rate,
     .update = update,
+    .scale_modes = scale_modes,
     .face[0] = {trace_0, evaluate_0, project_0},
 #if DIMENSIONS > 1
     .face[1] = {trace_1, evaluate_1, project_1},

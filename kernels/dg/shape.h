@@ -10,7 +10,8 @@
 struct face_transforms {
     void (*trace)(const vec *weights, enum side side, int rows, vec *trace);
 
-    /* Gives the same bits for a cell as for a ghost that holds the cell's trace. */
+    /* Gives the same bits for a cell as for a ghost that holds the cell's trace. The Gauss points
+     * are followed by one more, which holds the mean over the face. */
     void (*evaluate)(const struct gathered *cells, enum side side, int first_row, int rows,
                      struct point *values);
 
@@ -42,9 +43,14 @@ struct shape {
     void (*gas_rate)(const struct scheme *scheme, const vec *weights,
                      const struct gathered records[MAX_FACES], const void *upcoming, vec *rate);
 
-    /* Writes one output, from the rate and Powell's source. */
+    /* Writes one output, from the rate and Powell's source. No vector is passed by value: GCC would
+     * then leave the registers' upper halves dirty, and the solver's SSE code would stall. */
     void (*update)(const struct stage_output *output, const vec *weights, const vec *rate,
-                   const struct powell_source *powell, vec inverse_size, int rows);
+                   const struct powell_source *powell, const vec *inverse_size, int rows);
+
+    /* Multiplies the slopes by one factor, and each higher mode by the other to the power of the sum
+     * of n (n + 1) / 2 over its degrees. */
+    void (*scale_modes)(const vec *of_slopes, const vec *of_higher, int rows, vec *weights);
 
     struct face_transforms face[MAX_DIMENSIONS];
 };

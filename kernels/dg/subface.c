@@ -25,4 +25,6 @@ void subface_accumulate(const struct scheme *scheme, const vec *record, int subf
             for (ptrdiff_t row = 0; share != 0.0 && row < rows; row++)
                 whole[row * basis->face_modes + g] += share * record[row * basis->face_modes + f];
         }
+    for (int jump = scheme_flux_size(scheme); jump < scheme_record_size(scheme); jump++)
+        whole[jump] += area * record[jump];
 }

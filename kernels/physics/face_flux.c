@@ -166,6 +166,8 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
                             : eos.isothermal                ? riemann_hlld_isothermal
                                                             : riemann_hlld;
     solve(all, flux, two_sided ? states : NULL);
+    if (scheme_damps_modes(scheme) && scheme->riemann == RIEMANN_HLLD)
+        riemann_damp_stripes(all, flux);
 
     if (scheme_cleans(scheme))
         add_cleaning(scheme, left, right, flux);

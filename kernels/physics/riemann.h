@@ -81,3 +81,7 @@ riemann_kernel riemann_upwind PER_ISA(riemann_upwind);
 
 /* With opposite outer speeds this is the local Lax-Friedrichs flux. */
 riemann_kernel riemann_hll PER_ISA(riemann_hll);
+
+/* Blends HLL into the flux of a face that a shock cuts through. */
+void riemann_damp_stripes(struct riemann_problems problems, struct point *flux)
+    PER_ISA(riemann_damp_stripes);

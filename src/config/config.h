@@ -48,11 +48,11 @@ struct config {
         double cleaning_speed;
         enum cleaning_basis cleaning_basis;
         enum riemann_solver riemann;
-        enum slope_limiter limiter;
+        enum limiter limiter;
         double limiter_threshold;
         bool positivity;
         double speed_limit;
-        int64_t retries;
+        int64_t mending_rounds, retries;
         double floor;
         enum integrator_name integrator;
         double cfl;

@@ -21,7 +21,7 @@ DEFINE_CHOICES(powell_states, "mean", "interpolated")
 DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
 DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
 DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf")
-DEFINE_CHOICES(limiters, "characteristic", "conserved", "none")
+DEFINE_CHOICES(limiters, "characteristic", "conserved", "none", "modal")
 DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43")
 DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b")
@@ -46,7 +46,11 @@ DEFINE_CONDITION(isothermal, c->physics.eos == GAS_ISOTHERMAL, "physics.eos = is
 DEFINE_CONDITION(powell, c->scheme.divergence == DIVERGENCE_POWELL, "scheme.divergence = powell")
 DEFINE_CONDITION(cleaning, c->scheme.divergence != DIVERGENCE_POWELL,
                  "scheme.divergence = cleaning")
-DEFINE_CONDITION(limiting, c->scheme.limiter != LIMITER_NONE, "a scheme.limiter")
+DEFINE_CONDITION(limiting, 
+                 c->scheme.limiter == LIMITER_CHARACTERISTIC ||
+                     c->scheme.limiter == LIMITER_CONSERVED,
+                 "scheme.limiter = characteristic or conserved")
+DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = modal")
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
 DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
 DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
@@ -188,7 +192,8 @@ const struct key KEYS[] = {
      .choice = cleaning_bases, .needs = &cleaning},
     {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs."),
      .choice = riemann_solvers},
-    {KEY(scheme.limiter, KEY_CHOICE, "characteristic", "The variables whose slopes are limited."),
+    {KEY(scheme.limiter, KEY_CHOICE, "modal",
+         "Shock capturing: modal damping, or limited slopes of characteristic or conserved variables."),
      .choice = limiters},
     {KEY(scheme.limiter_threshold, KEY_REAL, "5",
          "Relative slopes below this many cell sizes per box length are never limited."),
@@ -198,6 +203,9 @@ const struct key KEYS[] = {
     {KEY(scheme.speed_limit, KEY_REAL, "2",
          "No point's flow or waves may be faster than this many times the means' fastest signal."),
      FROM_TO(1, 1e6), .unset_word = "none", .needs = &positivity},
+    {KEY(scheme.mending_rounds, KEY_INTEGER, "8",
+         "How often a spoiled cell mean is mixed with its neighbours, before the step is retried."),
+     FROM_TO(0, 100), .needs = &modal},
     {KEY(scheme.retries, KEY_INTEGER, "3",
          "How often a step that spoils a cell mean is taken again, before floors mend it."),
      FROM_TO(0, 3)},

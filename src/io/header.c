@@ -32,6 +32,8 @@ static const struct field {
     FIELD("powell_cell", powell_cell, false),
     FIELD("limited_cells", limited_cells, false),
     FIELD("retries", retries, false),
+    PART("mended_cells", mended_cells, 1, false, true),
+    PART("scalar_bounds", scalar_bounds, 2 * MAX_SCALARS, true, true),
     FIELD("is_flooring", is_flooring, false),
     FIELD("floor_digits", floors, false),
     PART("output_count", streams.count, STREAM_GRID, false, false),
@@ -82,6 +84,7 @@ static struct restart restart_of(const struct solver *solver, const struct strea
         .powell_cell = {powell.cell.level},
         .limited_cells = solver->survey.limited_cells,
         .retries = solver->retries,
+        .mended_cells = solver->mended_cells,
         .is_flooring = solver->is_flooring,
         .streams = *streams,
         .log_gain = solver->stirring.log_gain,
@@ -90,6 +93,10 @@ static struct restart restart_of(const struct solver *solver, const struct strea
         .force_tick_length = solver->process.tick_length,
         .force_tick = solver->process.tick,
     };
+    for (int s = 0; s < solver->scheme.scalars; s++) {
+        restart.scalar_bounds[s][0] = solver->scheme.scalar_bounds[s].least;
+        restart.scalar_bounds[s][1] = solver->scheme.scalar_bounds[s].most;
+    }
     leaf_index(&solver->config->grid, powell.cell, &restart.powell_cell[1]);
     struct exact_sum floors[FLOOR_TOTALS];
     memcpy(floors, solver->floors, sizeof floors);
@@ -141,6 +148,12 @@ void header_apply(const struct header *header, struct solver *solver)
     solver->survey.limited_cells = restart->limited_cells;
     solver->stirring = (struct stirring){restart->log_gain, restart->injected_energy};
     solver->retries = restart->retries;
+    solver->mended_cells = restart->mended_cells;
+    for (int s = 0; s < solver->scheme.scalars; s++) {
+        const double *bounds = restart->scalar_bounds[s];
+        solver->scheme.scalar_bounds[s] =
+            (struct bounds){bounds[0] <= bounds[1], bounds[0], bounds[1]};
+    }
     solver->is_flooring = restart->is_flooring;
     for (int i = 0; comm_is_root() && i < FLOOR_TOTALS; i++)
         memcpy(solver->floors[i].digit, restart->floors[i], sizeof restart->floors[i]);
@@ -252,6 +265,8 @@ static void read_contents(struct reading *reading, struct header *h)
     }
     h->has_restart = H5Lexists(reading->file, "restart", H5P_DEFAULT) != 0;
     h->restart.streams.step[STREAM_GRID] = -1;
+    for (int s = 0; s < MAX_SCALARS; s++)
+        h->restart.scalar_bounds[s][0] = NAN;
     for (const struct field *f = FIELDS; h->has_restart && f < FIELDS + COUNT_OF(FIELDS); f++)
         if (!f->is_optional ||
             H5Aexists_by_name(reading->file, "restart", f->name, H5P_DEFAULT) != 0)

@@ -22,7 +22,8 @@ struct restart {
     double cleaning_speed;
     double powell_rate;
     int64_t powell_cell[1 + MAX_DIMENSIONS]; /* its level and index */
-    int64_t limited_cells, retries, is_flooring;
+    int64_t limited_cells, retries, mended_cells, is_flooring;
+    double scalar_bounds[MAX_SCALARS][2]; /* the least and the most */
     int64_t floors[FLOOR_TOTALS][EXACT_SUM_DIGITS];
     struct streams streams;
     double log_gain, injected_energy;

@@ -50,10 +50,11 @@ void log_banner(const struct config *config, const char *line_start)
     for (int axis = 0; axis < grid->dimensions; axis++)
         printf("%s%" PRId64, axis ? " x " : "", grid->cells[axis]);
     printf(" cells, to t = %g\n", config->time.end);
-    printf("%s  scheme   order %d, %s, %s, %s\n", line_start, (int)config->scheme.order,
+    printf("%s  scheme   order %d, %s, %s, %s, limiter %s\n", line_start, (int)config->scheme.order,
            word_of("scheme.divergence", config->scheme.divergence),
            word_of("scheme.riemann", config->scheme.riemann),
-           word_of("scheme.integrator", config->scheme.integrator));
+           word_of("scheme.integrator", config->scheme.integrator),
+ word_of("scheme.limiter", config->scheme.limiter));
     printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
            kernels_select(config->machine.isa)->isa);
@@ -149,6 +150,8 @@ void progress_end(struct progress *progress, const struct solver *solver, bool f
                " cells. Repartitions: %" PRId64 "; largest imbalance: %.1f%%.\n",
                solver->adaptation.meshes, solver->adaptation.most_cells,
                solver->adaptation.repartitions, 100.0 * solver->adaptation.largest_imbalance);
+    if (solver->mended_cells > 0)
+        printf("Spoiled cell means that were mended in place: %" PRId64 ".\n", solver->mended_cells);
     if (solver->retries > 0)
         printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", solver->retries);
     if (finished) {

@@ -204,8 +204,10 @@ static bool prepare(struct solver *solver, const struct source *source, struct e
     if ((!header->has_restart && !initial_scales_set(solver, error)) ||
         !boundary_set_fixed(solver, error) || !restore_force(solver, source, error))
         return false;
-    if (header->has_restart && header->checksum[CELL_WEIGHTS] >= 0 &&
-        !restore_projects(source, solver->config)) {
+    const bool is_as_written = header->has_restart && header->checksum[CELL_WEIGHTS] >= 0;
+    if (!is_as_written || source->config.scheme.limiter != LIMITER_MODAL)
+        initial_bounds_cover_means(solver);
+    if (is_as_written && !restore_projects(source, solver->config)) {
         step_prepare_resumed(solver);
         return true;
     }

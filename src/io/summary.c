@@ -104,6 +104,7 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     print_number(stream, "steps", (double)solver->step);
     print_number(stream, "cells", (double)solver->domain.mesh.total);
     print_number(stream, "retries", (double)solver->retries);
+    print_number(stream, "mended_cells", (double)solver->mended_cells);
     print_adaptation(stream, solver);
     print_accuracy(stream, solver);
     solver_enter(solver, PHASE_OUTPUT);

@@ -48,7 +48,7 @@ static void keep_ghosts(const struct domain *domain, struct batch *batch, const 
 }
 
 /* Hands the outflow ghosts of a few faces to the problem's hook. */
-static void ask_problem(const struct domain *domain, const int64_t *faces, int count)
+static void ask_problem(struct domain *domain, const int64_t *faces, int count)
 {
     struct batch batch;
     struct cell_face inside[MAX_LANES];
@@ -60,7 +60,12 @@ static void ask_problem(const struct domain *domain, const int64_t *faces, int c
     }
     domain->kernels->collect(domain->scheme, (struct cell_arrays){domain->ghosts, NULL}, cells,
                              batch.weights);
-    hooks_boundary(domain, inside, batch.weights);
+    struct scalar_bounds seen = {0};
+    hooks_boundary(domain, inside, batch.weights, &seen);
+    if (domain->scheme->scalars > 0) {
+#pragma omp critical(lodestone_merge)
+        scalar_bounds_merge(domain->inflow.of, &seen);
+    }
     keep_ghosts(domain, &batch, faces, count);
 }
 
@@ -83,6 +88,7 @@ void boundary_update(struct domain *domain, const double *state)
     const int64_t lanes = domain->layout.lanes;
     /* A thread takes whole batches of ghosts, which begin after those of the links. */
     const int64_t start = -(domain->neighbours.links.count % lanes);
+    domain->inflow = (struct scalar_bounds){0};
 #pragma omp parallel for schedule(dynamic, 16) if (count > 256)
     for (int64_t first = start; first < count; first += lanes) {
         int64_t asked[MAX_LANES];
@@ -139,7 +145,7 @@ void boundary_survey(const struct domain *domain, const double *state, struct su
 
 /* The initial state on the face itself. */
 static void set_fixed_ghost(const struct domain *domain, const struct sampler *sampler, int64_t n,
-                            struct error *error)
+                            struct scalar_bounds *seen, struct error *error)
 {
     const struct grid *grid = &domain->mesh.grid;
     const struct cell_face inside = domain->neighbours.boundaries.items[n];
@@ -149,7 +155,7 @@ static void set_fixed_ghost(const struct domain *domain, const struct sampler *s
     for (int q = 0; q < sampler->points; q++)
         position[q][axis] = face_side(inside.face) == LOW ? grid->lower[axis] : grid->upper[axis];
     double weights[MAX_ROWS * MAX_MODES];
-    projection_of_samples(domain->setup, sampler, position, weights, error);
+    projection_of_samples(domain->setup, sampler, position, weights, seen, error);
 
     struct batch batch;
     layout_put_cell(domain->layout, batch.weights, 0, weights);
@@ -165,16 +171,21 @@ bool boundary_set_fixed(struct solver *solver, struct error *error)
     sampler_init(&sampler, &solver->scheme);
     const double slowness = solver->scheme.slowness;
     solver->scheme.slowness = 0.0; /* or the ghosts would depend on when they were made */
+    struct scalar_bounds inflow = {0};
 #pragma omp parallel for schedule(dynamic, 16)
     for (int64_t n = 0; n < solver->domain.neighbours.boundaries.count; n++) {
         struct error own = {0};
+        struct scalar_bounds seen = {0};
         if (kind_of(&solver->domain, n) == BOUNDARY_FIXED)
-            set_fixed_ghost(&solver->domain, &sampler, n, &own);
-        if (failed(&own)) {
+            set_fixed_ghost(&solver->domain, &sampler, n, &seen, &own);
 #pragma omp critical(lodestone_merge)
-            *error = own;
+        {
+            scalar_bounds_merge(inflow.of, &seen);
+            if (failed(&own))
+                *error = own;
         }
     }
+    scalar_bounds_share(&solver->scheme, &inflow);
     solver->scheme.slowness = slowness;
     if (failed(solver->setup.fault))
         *error = *solver->setup.fault;

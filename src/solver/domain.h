@@ -4,6 +4,7 @@
 #include "src/mesh/block.h"
 #include "src/mesh/halo.h"
 #include "src/problems/problem.h"
+#include "src/solver/scalar_bounds.h"
 
 struct domain {
     const struct scheme *scheme;
@@ -20,6 +21,7 @@ struct domain {
 
     double *cell_size;       /* [batch][lane] */
     double *ghosts;          /* batches; they belong to the newest state */
+    struct scalar_bounds inflow; /* what the problem's hook has put into them */
     double *child_means;     /* for the slope limiter, of each batch with a finer neighbour */
     int64_t *child_means_at; /* [batch]: their offset, or -1 */
     double *scratch;         /* [thread][scratch_size], for the blocks' records */
@@ -73,7 +75,13 @@ static inline int domain_filled_lanes(const struct domain *domain, int64_t batch
     return remaining < domain->layout.lanes ? (int)remaining : domain->layout.lanes;
 }
 
-/* Copies the mean of each variable of one cell out of an array of batches. */
+/* How many cells a mask of a batch's lanes stands for. */
+static inline int domain_count_cells(const struct domain *domain, int64_t batch, unsigned lanes)
+{
+    return __builtin_popcount(lanes & ((1U << domain_filled_lanes(domain, batch)) - 1));
+}
+
+/* Copy the mean of each variable of one cell out of and into an array of batches. */
 static inline void domain_get_means(const struct domain *domain, const double *batches,
                                     int64_t cell, double *means)
 {
@@ -81,4 +89,13 @@ static inline void domain_get_means(const struct domain *domain, const double *b
     const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
     for (int row = 0; row < domain->scheme->variables; row++)
         means[row] = first[row * stride];
+}
+
+static inline void domain_put_means(const struct domain *domain, double *batches, int64_t cell,
+                                    const double *means)
+{
+    double *first = batches + layout_cell_offset(domain->layout, cell);
+    const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
+    for (int row = 0; row < domain->scheme->variables; row++)
+        first[row * stride] = means[row];
 }

@@ -44,7 +44,7 @@ static void gauss_positions(const struct domain *domain, int64_t cell, double x[
                 axis < basis->dimensions ? centre[axis] + offset[rest % basis->order] : 0.0;
 }
 
-void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source)
+void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source, struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     struct points points;
@@ -59,8 +59,11 @@ void hooks_source(const struct domain *domain, int64_t batch, const double *weig
             domain->setup->hooks.source(x[q], domain->time, &gas, &s);
             double rate[MAX_ROWS] = {s.rho, s.momentum[0], s.momentum[1], s.momentum[2]};
             rate[ENERGY] = scheme->eos.isothermal ? 0.0 : s.energy;
-            for (int n = 0; n < scheme->scalars; n++)
+            for (int n = 0; n < scheme->scalars; n++) {
                 rate[scheme_gas_rows(scheme) + n] = s.scalars[n];
+                if (s.rho != 0.0 || s.scalars[n] != 0.0)
+                    seen->of[n] = (struct bounds){true, -INFINITY, INFINITY};
+            }
             put_rows(domain, &points, q, lane, rate);
         }
     }
@@ -68,7 +71,7 @@ void hooks_source(const struct domain *domain, int64_t batch, const double *weig
 }
 
 /* Moves x onto the face first. Psi flows out. */
-static void ask_boundary(const struct domain *domain, int face, double x[3], double *u)
+static void ask_boundary(const struct domain *domain, int face, double x[3], double *u, struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const struct grid *grid = &domain->mesh.grid;
@@ -76,14 +79,18 @@ static void ask_boundary(const struct domain *domain, int face, double x[3], dou
     const int psi = scheme_psi_row(scheme);
     const double inner_psi = u[psi];
     x[axis] = face_side(face) == LOW ? grid->lower[axis] : grid->upper[axis];
-    struct lodestone_gas gas = gas_from_conserved(scheme, u);
+    const struct lodestone_gas inner = gas_from_conserved(scheme, u);
+    struct lodestone_gas gas = inner;
     domain->setup->hooks.boundary(face, x, domain->time, &gas);
+    for (int s = 0; s < scheme->scalars; s++)
+        if (gas.scalars[s] != inner.scalars[s])
+            bounds_cover(&seen->of[s], gas.scalars[s]);
     gas_to_conserved(scheme, gas, u);
     if (scheme_cleans(scheme))
         u[psi] = inner_psi;
 }
 
-void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts)
+void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts, struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const int order = scheme->basis.order;
@@ -100,7 +107,7 @@ void hooks_boundary(const struct domain *domain, const struct cell_face *faces, 
             double u[MAX_ROWS] = {0};
             for (int row = 0; row < scheme->variables; row++)
                 u[row] = *value_at(domain, &points, row, q, lane);
-            ask_boundary(domain, faces[lane].face, x[q], u);
+            ask_boundary(domain, faces[lane].face, x[q], u, seen);
             for (int n = 0; n < order; n++)
                 put_rows(domain, &points, q + n * stride, lane, u);
         }
@@ -112,7 +119,7 @@ void hooks_boundary_means(const struct domain *domain, struct cell_face face, do
 {
     double x[MAX_DIMENSIONS];
     leaf_centre(&domain->mesh.grid, domain->mesh.leaves[face.cell], x);
-    ask_boundary(domain, face.face, x, means);
+    ask_boundary(domain, face.face, x, means, &(struct scalar_bounds){0});
 }
 
 struct asking {

@@ -12,6 +12,7 @@
 struct projecting {
     struct solver *solver;
     struct sampler sampler;
+    struct scalar_bounds seen;
     int64_t first_fault; /* the block that `error` is from */
     struct error error;
 };
@@ -21,13 +22,14 @@ static void project_block(const struct block *block, void *context)
     struct projecting *projecting = context;
     const struct domain *domain = &projecting->solver->domain;
     double *state = projecting->solver->registers[0];
+    struct scalar_bounds seen = {0};
     struct error error = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
             const int64_t cell = batch * domain->layout.lanes + lane;
             double weights[MAX_ROWS * MAX_MODES];
             projection_of_leaf(domain->setup, &projecting->sampler, domain->mesh.leaves[cell],
-                               weights, &error);
+                               weights, &seen, &error);
             layout_put_cell(domain->layout, state, cell, weights);
         }
         if (batch == domain->batches - 1)
@@ -37,9 +39,12 @@ static void project_block(const struct block *block, void *context)
                                                state + layout_batch_offset(domain->layout, batch));
     }
 #pragma omp critical(lodestone_merge)
+    {
+    scalar_bounds_merge(projecting->seen.of, &seen);
     if (failed(&error) && block->first_batch < projecting->first_fault) {
         projecting->first_fault = block->first_batch;
         projecting->error = error;
+    }
     }
 }
 
@@ -48,6 +53,7 @@ static bool project(struct solver *solver, struct error *error)
     struct projecting projecting = {.solver = solver, .first_fault = INT64_MAX};
     sampler_init(&projecting.sampler, &solver->scheme);
     domain_for_blocks(&solver->domain, BLOCKS_ALL, project_block, &projecting);
+    scalar_bounds_share(&solver->scheme, &projecting.seen);
     *error = failed(solver->setup.fault) ? *solver->setup.fault : projecting.error;
     return comm_agree(error);
 }
@@ -76,6 +82,19 @@ bool initial_scales_set(struct solver *solver, struct error *error)
         "the initial state has mean density %g and mean pressure %g; both must be finite "
         "and positive, and the pressure must not be lost in the round-off of the total energy",
         means[0], means[1]);
+}
+
+void initial_bounds_cover_means(struct solver *solver)
+{
+    const struct scheme *scheme = &solver->scheme;
+    struct scalar_bounds seen = {0};
+    for (int64_t cell = 0; scheme->scalars > 0 && cell < solver->domain.mesh.count; cell++) {
+        double u[MAX_ROWS] = {0};
+        domain_get_means(&solver->domain, solver->registers[0], cell, u);
+        for (int s = 0; s < scheme->scalars; s++)
+            bounds_cover(&seen.of[s], u[scheme_gas_rows(scheme) + s] / u[RHO]);
+    }
+    scalar_bounds_share(&solver->scheme, &seen);
 }
 
 bool initial_state_set(struct solver *solver, struct error *error)

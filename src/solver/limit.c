@@ -21,9 +21,27 @@ static unsigned limit_positivity(const struct domain *domain, double *weights, i
     return domain->kernels->limit_positivity(domain->scheme, weights, split_faces);
 }
 
-static unsigned waiting_for(const struct limiting *limiting, int64_t batch)
+static bool bounds_scalars(const struct scheme *scheme)
 {
-    return limiting->solver->pending[batch] & (limiting->with_slopes ? ~0U : PENDING_POSITIVITY);
+    return scheme->scalars > 0 && scheme_damps_modes(scheme);
+}
+
+unsigned limit_points(const struct solver *solver, int64_t batch, const struct cell_batch *cells,
+                      double *weights)
+{
+    const struct domain *domain = &solver->domain;
+    unsigned changed = 0;
+    if (solver->pending[batch] & PENDING_POSITIVITY)
+        changed = limit_positivity(domain, weights, batch);
+    if (bounds_scalars(domain->scheme))
+        changed |= domain->kernels->bound_scalars(domain->scheme, cells, weights);
+    return changed;
+}
+
+static bool is_waiting(const struct limiting *limiting, int64_t batch)
+{
+    return bounds_scalars(&limiting->solver->scheme) ||
+           limiting->solver->pending[batch] & (limiting->with_slopes ? ~0U : PENDING_POSITIVITY);
 }
 
 /* Finds the next batch that waits for a limiter, and sends for all that it will read. */
@@ -31,14 +49,14 @@ static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_
                           struct neighbourhood *near)
 {
     const struct domain *domain = &limiting->solver->domain;
-    while (batch < end && !waiting_for(limiting, batch))
+    while (batch < end && !is_waiting(limiting, batch))
         batch++;
     if (batch == end)
         return end;
     domain_prefetch_batch(domain, limiting->state + layout_batch_offset(domain->layout, batch));
     __builtin_prefetch(domain_cell_sizes(domain, batch));
     neighbour_means_of_batch(domain, limiting->state, batch,
-                             waiting_for(limiting, batch) & PENDING_SLOPES, near);
+                             limiting->with_slopes ? limiting->solver->pending[batch] & PENDING_SLOPES : 0, near);
     neighbour_means_prefetch(domain, batch, near);
     return batch;
 }
@@ -54,9 +72,10 @@ static unsigned limit_batch(const struct limiting *limiting, int64_t batch,
             ? domain->kernels->limit_slopes(scheme, weights, domain_cell_sizes(domain, batch),
                                             &near->means)
             : 0;
+    if (!changed)
+        return limit_points(limiting->solver, batch, NULL, weights);
     const bool may_be_negative =
-        changed ? scheme->positivity && domain->kernels->may_be_negative(scheme, weights)
-                : waiting_for(limiting, batch) & PENDING_POSITIVITY;
+        scheme->positivity && domain->kernels->may_be_negative(scheme, weights);
     return changed | (may_be_negative ? limit_positivity(domain, weights, batch) : 0);
 }
 
@@ -70,9 +89,8 @@ static void limit_block(const struct block *block, void *context)
     int64_t batch = look_ahead(limiting, block->first_batch, end, &near[0]);
     for (int turn = 0; batch < end; turn = !turn) {
         const int64_t next = look_ahead(limiting, batch + 1, end, &near[!turn]);
-        const unsigned own_lanes =
-            (1U << domain_filled_lanes(&limiting->solver->domain, batch)) - 1;
-        count += __builtin_popcount(limit_batch(limiting, batch, &near[turn]) & own_lanes);
+        count += domain_count_cells(&limiting->solver->domain, batch,
+                                    limit_batch(limiting, batch, &near[turn]));
         batch = next;
     }
 #pragma omp atomic
@@ -82,9 +100,9 @@ static void limit_block(const struct block *block, void *context)
 int64_t limit_state(struct solver *solver, double *state, bool with_slopes)
 {
     struct domain *domain = &solver->domain;
-    const bool needs_means = with_slopes && solver->scheme.limiter != LIMITER_NONE;
+    const bool needs_means = with_slopes && scheme_limits_slopes(&solver->scheme);
     struct limiting limiting = {solver, state, needs_means, 0};
-    if (solver->scheme.basis.order == 1 || !(needs_means || solver->scheme.positivity))
+    if (solver->scheme.basis.order == 1)
         return 0;
 
     solver_enter(solver, PHASE_HALO);

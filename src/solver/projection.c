@@ -2,10 +2,12 @@
 
 #include <string.h>
 
-static bool sample(const struct setup *setup, const double x[3], double *row, struct error *error)
+static bool sample(const struct setup *setup, const double x[3], double *row, struct scalar_bounds *seen, struct error *error)
 {
     struct lodestone_gas gas = setup_initial_state(setup, x);
     gas_to_conserved(setup->scheme, gas, row);
+    for (int s = 0; s < setup->scheme->scalars; s++)
+        bounds_cover(&seen->of[s], gas.scalars[s]);
     const int fault = gas_find_fault(gas);
     if (fault < 0 || failed(error))
         return !failed(error);
@@ -18,11 +20,11 @@ static bool sample(const struct setup *setup, const double x[3], double *row, st
 }
 
 bool projection_of_samples(const struct setup *setup, const struct sampler *sampler,
-                           double position[][MAX_DIMENSIONS], double *weights, struct error *error)
+                           double position[][MAX_DIMENSIONS], double *weights, struct scalar_bounds *seen, struct error *error)
 {
     double values[MAX_SAMPLES * MAX_ROWS];
     for (int64_t q = 0; q < sampler->points; q++)
-        sample(setup, position[q], &values[q * setup->scheme->variables], error);
+        sample(setup, position[q], &values[q * setup->scheme->variables], seen, error);
     sampler_project(sampler, values, weights);
     return !failed(error);
 }
@@ -44,8 +46,7 @@ static void texel_shares(int64_t index, int64_t cells, int64_t texel, int64_t te
 }
 
 /* Quadrature would miss the jumps between texels, and so the totals. */
-static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights,
-                           struct error *error)
+static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights, struct scalar_bounds *seen, struct error *error)
 {
     const struct grid *grid = setup->grid;
     const struct basis *basis = &setup->scheme->basis;
@@ -69,7 +70,7 @@ static bool project_texels(const struct setup *setup, struct leaf leaf, double *
                          shares[axis]);
         }
         double u[MAX_ROWS];
-        sample(setup, x, u, error);
+        sample(setup, x, u, seen, error);
         for (int m = 0; m < basis->modes; m++) {
             const int *degree = basis->degree[m];
             const double share = shares[0][degree[0]] * shares[1][degree[1]] * shares[2][degree[2]];
@@ -81,11 +82,11 @@ static bool project_texels(const struct setup *setup, struct leaf leaf, double *
 }
 
 bool projection_of_leaf(const struct setup *setup, const struct sampler *sampler, struct leaf leaf,
-                        double *weights, struct error *error)
+                        double *weights, struct scalar_bounds *seen, struct error *error)
 {
     if (setup->texels[0])
-        return project_texels(setup, leaf, weights, error);
+        return project_texels(setup, leaf, weights, seen, error);
     double position[MAX_SAMPLES][MAX_DIMENSIONS];
     sampler_positions(sampler, setup->grid, leaf, position);
-    return projection_of_samples(setup, sampler, position, weights, error);
+    return projection_of_samples(setup, sampler, position, weights, seen, error);
 }

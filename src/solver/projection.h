@@ -1,13 +1,14 @@
 /* The L2 projection of the problem's initial state onto one cell. A state that is not admissible
- * fails with its place. */
+ * fails with its place. `seen` is widened to cover the scalars. */
 #pragma once
 
 #include "src/problems/problem.h"
 #include "src/solver/sampler.h"
+#include "src/solver/scalar_bounds.h"
 
 bool projection_of_leaf(const struct setup *setup, const struct sampler *sampler, struct leaf leaf,
-                        double *weights, struct error *error);
+                        double *weights, struct scalar_bounds *seen, struct error *error);
 
 /* From the state at `position`, one for each of the sampler's points. */
 bool projection_of_samples(const struct setup *setup, const struct sampler *sampler,
-                           double position[][MAX_DIMENSIONS], double *weights, struct error *error);
+                           double position[][MAX_DIMENSIONS], double *weights, struct scalar_bounds *seen, struct error *error);

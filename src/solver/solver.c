@@ -12,7 +12,7 @@
 #include "src/solver/initial.h"
 
 const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit", "halo",
-                                         "reduce", "adapt",  "drive", "output"};
+                                         "reduce", "adapt",  "drive", "output", "mend"};
 
 void solver_scheme(const struct config *config, struct scheme *scheme)
 {
@@ -164,6 +164,7 @@ void solver_free(struct solver *solver)
 {
     free_registers(solver->registers, 0);
     free(solver->pending);
+    free(solver->step_debts.items);
     domain_free(&solver->domain);
     patterns_clear(&solver->patterns);
     process_free(&solver->process);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/base/exact_sum.h"
+#include "src/solver/debts.h"
 #include "src/solver/integrator.h"
 #include "src/solver/patterns.h"
 #include "src/solver/survey.h"
@@ -15,6 +16,7 @@ enum phase {
     PHASE_ADAPT,
     PHASE_DRIVE,
     PHASE_OUTPUT,
+    PHASE_MEND,
     PHASES
 };
 
@@ -49,6 +51,7 @@ struct solver {
     double density_scale, pressure_scale; /* of the floors */
     struct exact_sum floors[FLOOR_TOTALS];
     int64_t retries;
+    int64_t mended_cells; /* means of the gas that went bad in a stage, and were cured in place */
     bool is_flooring;  /* the last step floored a cell mean */
     unsigned requests; /* the caller's own bits; the next step's survey has those of all ranks */
 
@@ -60,6 +63,7 @@ struct solver {
     struct survey step_survey;
     struct exact_sum step_floors[FLOOR_TOTALS];
     struct stirring step_stirring;
+    debt_list step_debts;
 
     struct {
         int64_t meshes, repartitions; /* made by adapting */
@@ -89,6 +93,11 @@ void solver_set_scales(struct solver *solver, double density, double pressure);
 static inline double solver_sound_scale(const struct solver *solver)
 {
     return sqrt(solver->scheme.eos.gamma * solver->pressure_scale / solver->density_scale);
+}
+
+static inline bool solver_mends(const struct solver *solver)
+{
+    return scheme_damps_modes(&solver->scheme) && solver->config->scheme.mending_rounds > 0;
 }
 
 /* Adds the time, and a cell's position and rank, to a message. Not collective. */

@@ -19,6 +19,10 @@ typedef void batch_change(int64_t batch, double *weights, void *context);
 void stage_change_momentum(struct solver *solver, double *state, batch_change *change,
                            void *context);
 
+/* Cures the bad means of a step's result where they are, floors those that are left, and surveys it
+ * again. Unlike the others, this one does reduce. */
+void stage_mend(struct solver *solver, double *state);
+
 /* Inspects and surveys a state that no stage made, and marks it for the limiters. */
 void stage_inspect_state(struct solver *solver);
 

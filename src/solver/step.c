@@ -21,6 +21,7 @@ static void begin_findings(struct solver *solver)
     solver->step_survey = (struct survey){.requests = solver->requests};
     memset(solver->step_floors, 0, sizeof solver->step_floors);
     solver->step_stirring = solver->stirring;
+    solver->step_debts.count = 0;
 }
 
 static enum outcome share_findings(struct solver *solver)
@@ -28,6 +29,7 @@ static enum outcome share_findings(struct solver *solver)
     const struct survey *found = &solver->step_survey;
     solver_enter(solver, PHASE_REDUCE);
     survey_reduce(&solver->step_survey);
+    scalar_bounds_merge(solver->scheme.scalar_bounds, &found->scalars);
     if (found->invalid.value > 0.0)
         return INVALID;
     return found->thin_cells ? DENSITY_FLOORED : found->floored_cells ? PRESSURE_FLOORED : CLEAN;
@@ -118,8 +120,14 @@ static enum outcome try_step(struct solver *solver, struct span step, struct att
     stir_kick(solver, state, step);
     solver->cell_stages += stages * solver->domain.mesh.total;
     solver->scheme.riemann = solver->config->scheme.riemann;
+    enum outcome outcome = share_findings(solver);
+    if (outcome != INVALID && solver->step_survey.debts + solver->step_survey.stray_cells > 0) {
+        survey_unreduce(&solver->step_survey);
+        stage_mend(solver, state);
+        outcome = share_findings(solver);
+    }
     solver->domain.time = solver->time;
-    return share_findings(solver);
+    return outcome;
 }
 
 /* Leaves the result of the first of the best attempts, and gives its number. Once retries have
@@ -164,6 +172,7 @@ bool step_take(struct solver *solver, double until, struct error *error)
     solver->step++;
     solver->last_step = step.length;
     solver->longest_step = fmax(solver->longest_step, allowed);
+    solver->mended_cells += solver->survey.debts;
     solver->is_flooring = outcome != CLEAN;
     return true;
 }

@@ -40,6 +40,9 @@ void survey_merge(struct survey *survey, const struct survey *other)
     survey->limited_cells += other->limited_cells;
     survey->floored_cells += other->floored_cells;
     survey->thin_cells += other->thin_cells;
+    survey->debts += other->debts;
+    survey->stray_cells += other->stray_cells;
+    scalar_bounds_merge(survey->scalars.of, &other->scalars);
     survey->requests |= other->requests;
 }
 
@@ -64,4 +67,11 @@ void survey_reduce(struct survey *survey)
     MPI_Allreduce(&own, survey, 1, type, merge, MPI_COMM_WORLD);
     MPI_Op_free(&merge);
     MPI_Type_free(&type);
+}
+
+void survey_unreduce(struct survey *survey)
+{
+    if (!comm_is_root())
+        survey->limited_cells = survey->floored_cells = survey->thin_cells = survey->debts =
+            survey->stray_cells = 0;
 }

@@ -16,6 +16,9 @@ struct survey {
     int64_t finest_level;
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
+    int64_t debts;                     /* means that a stage has mended on credit */
+    int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
+    struct scalar_bounds scalars;      /* that have flowed in */
     uint64_t requests;                 /* the bits that any rank has set */
 };
 
@@ -31,3 +34,6 @@ void survey_merge(struct survey *survey, const struct survey *other);
 
 /* Collective. */
 void survey_reduce(struct survey *survey);
+
+/* Lets a reduced survey take more findings and be reduced again, without counting twice. */
+void survey_unreduce(struct survey *survey);

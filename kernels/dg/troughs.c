@@ -1,0 +1,91 @@
+#include "kernels/dg/troughs.h"
+
+#include "kernels/dg/shape.h"
+
+/* The momentum relative to the mean flow loses this share of what the density's modes lose. */
+#define MOMENTUM_SHARE 0.25
+
+/* In slower flow a negative pressure belongs to a shock or a current sheet, and scaling the whole
+ * cell is the more accurate. */
+#define COLD_MACH 4.0
+
+static vec least_density(const struct scheme *scheme, const vec *density)
+{
+    const struct shape *shape = shape_of(scheme);
+    const struct gathered cells = gathered_whole(density);
+    struct point values[scheme->basis.points];
+    vec least = density[0];
+    shape->evaluate(density, 1, values);
+    for (int q = 0; q < scheme->basis.points; q++)
+        least = vec_min(least, values[q].row[RHO]);
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
+        shape->face[face_axis(face)].evaluate(&cells, face_side(face), RHO, 1, values);
+        for (int q = 0; q < scheme->basis.face_points; q++)
+            least = vec_min(least, values[q].row[RHO]);
+    }
+    return least;
+}
+
+/* The mass that moves has the mean's velocity and scalars, and no heat. */
+unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    const vec mean = weights[RHO];
+    const vec least = least_density(scheme, weights);
+    const vec allowed = LEAST_DENSITY_SHARE * mean;
+    const vec_mask lanes = vec_less(least, allowed);
+    if (!mask_any(lanes))
+        return 0;
+    const vec loss = vec_select(lanes, (allowed - least) / (mean - least), vec_zero());
+    const vec volume = 1.0 / mean;
+    for (ptrdiff_t m = 1; m < modes; m++) {
+        const vec mass = loss * weights[m];
+        vec energy = vec_zero();
+        for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++) {
+            const vec v = weights[row * modes] * volume;
+            const vec relative = MOMENTUM_SHARE * loss * (weights[row * modes + m] - v * weights[m]);
+            weights[row * modes + m] -= v * mass + relative;
+            energy += v * (0.5 * v * mass + relative);
+        }
+        if (!scheme->eos.isothermal)
+            weights[ENERGY * modes + m] -= energy;
+        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+            weights[row * modes + m] -= weights[row * modes] * volume * mass;
+        weights[m] -= mass;
+    }
+    return mask_bits(lanes);
+}
+
+/* 0 up to a fast Mach number of COLD_MACH, and towards 1 above. */
+static vec coldness(const struct scheme *scheme, const vec *weights)
+{
+    const struct primitive w = primitive_from(cell_mode(scheme, weights, 0), scheme->eos);
+    const vec stiffness = scheme->eos.gamma * w.pressure + dot(w.b, w.b);
+    return 1.0 - COLD_MACH * COLD_MACH * stiffness / (w.rho * dot(w.v, w.v));
+}
+
+/* Scales the modes of the pressure itself, by way of the energy. In a cold flow that removes the
+ * truncation error of the kinetic energy, and leaves the velocity as it is. */
+unsigned troughs_fill_pressure(const struct scheme *scheme, vec *weights, vec least, vec allowed)
+{
+    if (!mask_any(vec_less(least, allowed)))
+        return 0;
+    const vec share = coldness(scheme, weights);
+    const vec_mask lanes = mask_and(vec_less(least, allowed), vec_less(vec_zero(), share));
+    if (!mask_any(lanes))
+        return 0;
+    const ptrdiff_t modes = scheme->basis.modes;
+    struct point values[scheme->basis.points];
+    vec pressure[modes];
+    shape_of(scheme)->evaluate(weights, ENERGY + 1, values);
+    for (int q = 0; q < scheme->basis.points; q++)
+        values[q].row[0] = primitive_from(point_state(&values[q], scheme->eos), scheme->eos).pressure;
+    shape_of(scheme)->project(values, 1, pressure);
+    const vec loss = vec_select(vec_less(allowed, pressure[0]),
+                                (allowed - least) / (pressure[0] - least), vec_broadcast(1.0));
+    const vec factor = share * loss / (scheme->eos.gamma - 1.0);
+    vec *energy = weights + ENERGY * modes;
+    for (ptrdiff_t m = 1; m < modes; m++)
+        energy[m] = vec_select(lanes, energy[m] - factor * pressure[m], energy[m]);
+    return mask_bits(lanes);
+}

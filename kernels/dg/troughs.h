@@ -1,0 +1,16 @@
+/* The modal limiter's first answer to a low density or pressure at a point. It changes the modes of
+ * that quantity alone, where scaling the whole cell would flatten its field and flow too. */
+#pragma once
+
+#include "kernels/physics/state.h"
+
+/* No point's density stays below this share of its cell's mean. */
+#define LEAST_DENSITY_SHARE 0.0625
+
+/* Both return the lanes that changed, and neither changes a mean. */
+unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
+    PER_ISA(troughs_fill_density);
+
+/* Acts where the `least` pressure of any point is below the `allowed` one. */
+unsigned troughs_fill_pressure(const struct scheme *scheme, vec *weights, vec least, vec allowed)
+    PER_ISA(troughs_fill_pressure);
