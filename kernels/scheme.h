@@ -133,5 +133,6 @@ static inline int scheme_flux_size(const struct scheme *scheme)
  * jumps of the gas and of each scalar. */
 static inline int scheme_record_size(const struct scheme *scheme)
 {
-    return scheme_flux_size(scheme) + (scheme_damps_modes(scheme) ? GAS_JUMPS + scheme->scalars : 0);
+    return scheme_flux_size(scheme) +
+           (scheme_damps_modes(scheme) ? GAS_JUMPS + scheme->scalars : 0);
 }

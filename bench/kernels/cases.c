@@ -68,18 +68,41 @@ static void faces(struct fixture *fixture, int64_t batch)
     }
 }
 
-/* The volume and face terms, and the Runge-Kutta sum. Every face has the same record. */
+/* Every face has the same record. */
+static struct cell_batch cells_of(const struct fixture *fixture, const struct work *w,
+                                  int32_t offsets[MAX_FACES * MAX_LANES])
+{
+    const int lanes = w->domain->layout.lanes;
+    for (int n = 0; n < MAX_FACES * lanes; n++)
+        offsets[n] = n & (lanes - 1);
+    return (struct cell_batch){w->weights, w->sizes, fixture->scratch, offsets, NULL};
+}
+
+/* The volume and face terms, and the Runge-Kutta sum. */
 static void volume(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
-    const int lanes = w.domain->layout.lanes;
     int32_t offsets[MAX_FACES * MAX_LANES];
-    for (int n = 0; n < MAX_FACES * lanes; n++)
-        offsets[n] = n & (lanes - 1);
+    const struct cell_batch cells = cells_of(fixture, &w, offsets);
     double divergence[MAX_LANES];
-    w.kernels->advance(w.scheme,
-                       &(struct cell_batch){w.weights, w.sizes, fixture->scratch, offsets, NULL},
-                       &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
+    w.kernels->advance(w.scheme, &cells, &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1,
+                       divergence);
+}
+
+/* With no jumps in the records it changes nothing, at the same cost. */
+static void modal_limiter(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    int32_t offsets[MAX_FACES * MAX_LANES];
+    const struct cell_batch cells = cells_of(fixture, &w, offsets);
+    w.kernels->damp_modes(w.scheme, &cells, 1e-9, w.weights);
+}
+
+static void scalar_bounds(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_on_copy(fixture, batch);
+    fixture->solver.scheme.scalar_bounds[0] = (struct bounds){true, 0.0, 0.0}; /* so that it acts */
+    w.kernels->bound_scalars(w.scheme, NULL, w.spare);
 }
 
 static void screens(struct fixture *fixture, int64_t batch)
@@ -139,6 +162,8 @@ void kernel_case_stage(struct fixture *fixture, int64_t batch)
 {
     faces(fixture, batch);
     volume(fixture, batch);
+    if (scheme_damps_modes(&fixture->solver.scheme))
+        modal_limiter(fixture, batch);
     screens(fixture, batch);
 }
 
@@ -168,7 +193,9 @@ const struct kernel_case KERNEL_CASES[] = {
     {"faces_isothermal", "physics.eos=isothermal", 1, 1, faces, of_faces},
     {"projection", "", 1, 2, projection, of_projection},
     {"screens", "", 1, 1, screens, one_cell},
-    {"slope_limiter", "", 1, 2, slope_limiter, two_cells},
+    {"modal_limiter", "", 1, 2, modal_limiter, two_cells},
+    {"scalar_bounds", "physics.scalars=1\nproblem.scalar_1=wave", 1, 2, scalar_bounds, two_cells},
+    {"slope_limiter", "scheme.limiter=characteristic", 1, 2, slope_limiter, two_cells},
     {"positivity_limiter", "", 1, 2, positivity_limiter, one_cell},
     {"prolongation", "", 1, 1, prolongation, of_prolongation},
     {"halo_packing", "", 1, 1, halo_packing, of_packing},

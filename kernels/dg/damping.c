@@ -14,7 +14,7 @@
 #define SMOOTH_JUMP 0.3
 
 /* Each measure acts in proportion to its size above a knee, in units of c, and fades out below. */
-#define ROUGHNESS_KNEE 0.1
+#define ROUGHNESS_KNEE 0.3
 #define JUMP_KNEE 1.3
 #define COMPRESSION_KNEE 0.3
 #define PRESSURE_KNEE 0.5
@@ -37,12 +37,14 @@ struct medium {
     vec sound2, fast2; /* c_s^2 and c^2 */
 };
 
-ALWAYS_INLINE struct medium medium_of(const struct scheme *scheme, struct conserved u, struct eos eos)
+ALWAYS_INLINE struct medium medium_of(const struct scheme *scheme, struct conserved u,
+                                      struct eos eos)
 {
     struct medium medium = {.volume = 1.0 / u.rho};
     medium.w = primitive_given_volume(u, medium.volume, eos);
     medium.w.pressure = vec_max(medium.w.pressure, vec_broadcast(scheme->pressure_floor));
-    medium.sound2 = eos.isothermal ? vec_broadcast(eos.sound_squared) : eos.gamma * medium.w.pressure * medium.volume;
+    medium.sound2 = eos.isothermal ? vec_broadcast(eos.sound_squared)
+                                   : eos.gamma * medium.w.pressure * medium.volume;
     medium.fast2 = medium.sound2 + dot(u.b, u.b) * medium.volume;
     return medium;
 }
@@ -58,7 +60,8 @@ ALWAYS_INLINE void find_face_jumps(const struct scheme *scheme, const struct poi
         jump.row[row] = right->row[row] - left->row[row];
     }
     const struct medium medium = medium_of(scheme, point_state(&middle, eos), eos);
-    const struct primitive d = primitive_change(medium.w, medium.volume, point_state(&jump, eos), eos);
+    const struct primitive d =
+        primitive_change(medium.w, medium.volume, point_state(&jump, eos), eos);
     const vec density = d.rho * medium.volume, pressure = d.pressure * medium.volume;
     const vec pressure2 = isothermal ? vec_zero() : pressure * pressure / medium.fast2;
     jumps[JUMP_OF_STATE] = medium.sound2 * density * density + dot(d.v, d.v) + pressure2;
@@ -85,11 +88,13 @@ ALWAYS_INLINE vec size2_of_modes(const struct medium *medium, const vec *weights
         density += mode.rho * mode.rho;
         momentum += dot(relative, relative);
     }
-    return (DENSITY_WEIGHT * medium->sound2 * density + momentum) * (medium->volume * medium->volume);
+    return (DENSITY_WEIGHT * medium->sound2 * density + momentum) *
+           (medium->volume * medium->volume);
 }
 
 /* The slope along an axis of the momentum along it, relative to the mean flow. */
-ALWAYS_INLINE vec stretching(const vec *weights, ptrdiff_t modes, const struct medium *medium, int axis)
+ALWAYS_INLINE vec stretching(const vec *weights, ptrdiff_t modes, const struct medium *medium,
+                             int axis)
 {
     return weights[(MOM_X + axis) * modes + 1 + axis] -
            weights[(MOM_X + axis) * modes] * medium->volume * weights[RHO * modes + 1 + axis];
@@ -107,7 +112,8 @@ ALWAYS_INLINE struct sensors sense(const struct scheme *scheme, const struct cel
 {
     const struct basis *basis = &scheme->basis;
     struct sensors s = {
-        .top2 = size2_of_modes(medium, weights, basis->modes, basis->divergence_modes, basis->modes),
+        .top2 =
+            size2_of_modes(medium, weights, basis->modes, basis->divergence_modes, basis->modes),
         .slopes2 = size2_of_modes(medium, weights, basis->modes, 1, 1 + basis->dimensions),
         .jump2 = gather_jumps(scheme, cells, JUMP_OF_STATE),
     };
@@ -137,14 +143,17 @@ ALWAYS_INLINE struct factors factors_of(struct sensors s, const struct medium *m
                                         vec courant, bool isothermal)
 {
     const vec c = vec_sqrt(medium->fast2);
-    const vec gate = vec_max(s.jump2 / (s.jump2 + SMOOTH_JUMP * SMOOTH_JUMP * s.slopes2), vec_zero());
+    const vec gate =
+        vec_max(s.jump2 / (s.jump2 + SMOOTH_JUMP * SMOOTH_JUMP * s.slopes2), vec_zero());
     const vec time = gate * courant;
     const vec roughness = s.top2 / (vec_sqrt(s.top2) + ROUGHNESS_KNEE * c);
     const vec jump = s.jump2 / (vec_sqrt(s.jump2) + JUMP_KNEE * c);
     const vec converging = s.compression / (s.compression + COMPRESSION_KNEE * c);
-    const vec shock = isothermal ? vec_zero()
-                                 : converging * vec_sqrt(s.pressure_jump2) * (s.pressure_jump2 /
-                                       (s.pressure_jump2 + PRESSURE_KNEE * PRESSURE_KNEE * medium->fast2));
+    const vec shock =
+        isothermal ? vec_zero()
+                   : converging * vec_sqrt(s.pressure_jump2) *
+                         (s.pressure_jump2 /
+                          (s.pressure_jump2 + PRESSURE_KNEE * PRESSURE_KNEE * medium->fast2));
     const double slope_by_roughness = order == 2 ? 0.5 * SLOPE_BY_ROUGHNESS : SLOPE_BY_ROUGHNESS;
     return (struct factors){
         .high = decay(time * (HIGH_BY_ROUGHNESS * roughness + HIGH_BY_SHOCK * shock)),
@@ -162,11 +171,11 @@ ALWAYS_INLINE void relax_slopes(const struct basis *basis, const struct medium *
     const double heat_capacity = 1.0 / (eos.gamma - 1.0);
     for (int axis = 0; axis < basis->dimensions; axis++) {
         vec *slope = weights + 1 + axis;
-        const vec momentum =
-            (1.0 - factors.compressing) * vec_min(stretching(weights, modes, medium, axis), vec_zero());
+        const vec momentum = (1.0 - factors.compressing) *
+                             vec_min(stretching(weights, modes, medium, axis), vec_zero());
         if (!eos.isothermal) {
-            const struct primitive d =
-                primitive_change(medium->w, medium->volume, conserved_load(slope, modes, false), eos);
+            const struct primitive d = primitive_change(medium->w, medium->volume,
+                                                        conserved_load(slope, modes, false), eos);
             const vec warming = d.pressure - medium->w.pressure * medium->volume * d.rho;
             slope[ENERGY * modes] -= weights[(MOM_X + axis) * modes] * medium->volume * momentum +
                                      (1.0 - factors.temperature) * heat_capacity * warming;
@@ -180,7 +189,8 @@ ALWAYS_INLINE unsigned damp(const struct scheme *scheme, const struct cell_batch
 {
     const struct basis *basis = &scheme->basis;
     const struct eos eos = eos_known_as(scheme->eos, isothermal);
-    const struct medium medium = medium_of(scheme, conserved_load(weights, basis->modes, isothermal), eos);
+    const struct medium medium =
+        medium_of(scheme, conserved_load(weights, basis->modes, isothermal), eos);
     const struct factors factors =
         factors_of(sense(scheme, cells, weights, &medium, isothermal), &medium, basis->order,
                    time_step / vec_load(cells->cell_size), isothermal);
@@ -193,8 +203,9 @@ ALWAYS_INLINE unsigned damp(const struct scheme *scheme, const struct cell_batch
 unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
                           double time_step, double *batch)
 {
-    const unsigned lanes = scheme->eos.isothermal ? damp(scheme, cells, time_step, (vec *)batch, true)
-                                                  : damp(scheme, cells, time_step, (vec *)batch, false);
+    const unsigned lanes = scheme->eos.isothermal
+                               ? damp(scheme, cells, time_step, (vec *)batch, true)
+                               : damp(scheme, cells, time_step, (vec *)batch, false);
     if (scheme->solenoidal)
         batch_remove_divergence(scheme, batch);
     return lanes;

@@ -42,7 +42,8 @@ static inline struct gathered locate_records(const struct scheme *scheme,
 }
 
 /* The sum over a cell's faces of one of the squared jumps that follow their fluxes. */
-static inline vec gather_jumps(const struct scheme *scheme, const struct cell_batch *cells, int jump)
+static inline vec gather_jumps(const struct scheme *scheme, const struct cell_batch *cells,
+                               int jump)
 {
     const double *first = cells->records + (ptrdiff_t)(scheme_flux_size(scheme) + jump) * VEC_LANES;
     vec sum = vec_zero();

@@ -62,7 +62,8 @@ static struct reach reach_in_cell(const struct scheme *scheme, const vec *rows)
     shape->evaluate(rows, 2, values);
     struct reach reach = widened((struct reach){0}, values, scheme->basis.points);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
-        for (ptrdiff_t row = 0; row < 2; row++) { /* singly, or they would be turned like a vector */
+        for (ptrdiff_t row = 0; row < 2;
+             row++) { /* singly, or they would be turned like a vector */
             const struct gathered one = gathered_whole(rows + row * scheme->basis.modes);
             shape->face[face_axis(face)].evaluate(&one, face_side(face), 0, 1,
                                                   (struct point *)&values->row[row]);

@@ -22,7 +22,8 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gat
         transforms->evaluate(&cells[LOW], HIGH, row, 1, low);
         transforms->evaluate(&cells[HIGH], LOW, row, 1, high);
         if (scheme_damps_modes(scheme)) {
-            const vec jump = high[points].row[0] / right[points].row[RHO] - low[points].row[0] / left[points].row[RHO];
+            const vec jump = high[points].row[0] / right[points].row[RHO] -
+                             low[points].row[0] / left[points].row[RHO];
             record[scheme_flux_size(scheme) + GAS_JUMPS + s] = jump * jump;
         }
         for (int q = 0; q < points; q++)

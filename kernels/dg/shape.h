@@ -48,8 +48,8 @@ struct shape {
     void (*update)(const struct stage_output *output, const vec *weights, const vec *rate,
                    const struct powell_source *powell, const vec *inverse_size, int rows);
 
-    /* Multiplies the slopes by one factor, and each higher mode by the other to the power of the sum
-     * of n (n + 1) / 2 over its degrees. */
+    /* Multiplies the slopes by one factor, and each higher mode by the other to the power of the
+     * sum of n (n + 1) / 2 over its degrees. */
     void (*scale_modes)(const vec *of_slopes, const vec *of_higher, int rows, vec *weights);
 
     struct face_transforms face[MAX_DIMENSIONS];

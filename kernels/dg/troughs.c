@@ -43,7 +43,8 @@ unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
         vec energy = vec_zero();
         for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++) {
             const vec v = weights[row * modes] * volume;
-            const vec relative = MOMENTUM_SHARE * loss * (weights[row * modes + m] - v * weights[m]);
+            const vec relative =
+                MOMENTUM_SHARE * loss * (weights[row * modes + m] - v * weights[m]);
             weights[row * modes + m] -= v * mass + relative;
             energy += v * (0.5 * v * mass + relative);
         }
@@ -79,7 +80,8 @@ unsigned troughs_fill_pressure(const struct scheme *scheme, vec *weights, vec le
     vec pressure[modes];
     shape_of(scheme)->evaluate(weights, ENERGY + 1, values);
     for (int q = 0; q < scheme->basis.points; q++)
-        values[q].row[0] = primitive_from(point_state(&values[q], scheme->eos), scheme->eos).pressure;
+        values[q].row[0] =
+            primitive_from(point_state(&values[q], scheme->eos), scheme->eos).pressure;
     shape_of(scheme)->project(values, 1, pressure);
     const vec loss = vec_select(vec_less(allowed, pressure[0]),
                                 (allowed - least) / (pressure[0] - least), vec_broadcast(1.0));

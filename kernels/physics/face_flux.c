@@ -68,10 +68,9 @@ ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_pro
     for (int q = 0; q < count; q++) {
         prepare_side(&left[q], at[q].b_x, eos, floor, &at[q].side[LOW], &fast[q][LOW]);
         prepare_side(&right[q], at[q].b_x, eos, floor, &at[q].side[HIGH], &fast[q][HIGH]);
-    }
-    for (int q = 0; q < count; q++) /* a square, until the next pass */
-        at[q].side[HIGH].speed =
+        at[q].side[HIGH].speed = /* a square, until the next pass */
             0.5 * vec_max(twice_fast_squared(fast[q][LOW]), twice_fast_squared(fast[q][HIGH]));
+    }
     for (int q = 0; q < count; q++) {
         struct riemann_side *side = at[q].side;
         const vec speed = vec_sqrt(side[HIGH].speed);

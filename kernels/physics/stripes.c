@@ -45,13 +45,15 @@ void riemann_damp_stripes(struct riemann_problems problems, struct point *flux)
 {
     const struct ramp ramp = problems.isothermal ? ISOTHERMAL : IDEAL;
     const struct span low = pressure_span(problems, LOW), high = pressure_span(problems, HIGH);
-    const vec_mask is_cut =
-        mask_or(vec_less(low.least, ramp.onset * low.most), vec_less(high.least, ramp.onset * high.most));
+    const vec_mask is_cut = mask_or(vec_less(low.least, ramp.onset * low.most),
+                                    vec_less(high.least, ramp.onset * high.most));
     if (!mask_any(is_cut))
         return;
     const vec ratio = vec_min(low.least / low.most, high.least / high.most);
     const vec share = vec_select(
-        is_cut, vec_min((ramp.onset - ratio) * (1.0 / (ramp.onset - ramp.full)), vec_broadcast(1.0)), vec_zero());
+        is_cut,
+        vec_min((ramp.onset - ratio) * (1.0 / (ramp.onset - ramp.full)), vec_broadcast(1.0)),
+        vec_zero());
     if (problems.isothermal)
         blend(problems, share, flux, true);
     else

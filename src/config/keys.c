@@ -46,7 +46,7 @@ DEFINE_CONDITION(isothermal, c->physics.eos == GAS_ISOTHERMAL, "physics.eos = is
 DEFINE_CONDITION(powell, c->scheme.divergence == DIVERGENCE_POWELL, "scheme.divergence = powell")
 DEFINE_CONDITION(cleaning, c->scheme.divergence != DIVERGENCE_POWELL,
                  "scheme.divergence = cleaning")
-DEFINE_CONDITION(limiting, 
+DEFINE_CONDITION(limiting,
                  c->scheme.limiter == LIMITER_CHARACTERISTIC ||
                      c->scheme.limiter == LIMITER_CONSERVED,
                  "scheme.limiter = characteristic or conserved")
@@ -203,7 +203,7 @@ const struct key KEYS[] = {
     {KEY(scheme.speed_limit, KEY_REAL, "2",
          "No point's flow or waves may be faster than this many times the means' fastest signal."),
      FROM_TO(1, 1e6), .unset_word = "none", .needs = &positivity},
-    {KEY(scheme.mending_rounds, KEY_INTEGER, "8",
+    {KEY(scheme.mending_rounds, KEY_INTEGER, "16",
          "How often a spoiled cell mean is mixed with its neighbours, before the step is retried."),
      FROM_TO(0, 100), .needs = &modal},
     {KEY(scheme.retries, KEY_INTEGER, "3",

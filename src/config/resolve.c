@@ -105,7 +105,8 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     const int own_axes = config->mesh.cells.count;
     if (!apply_entries(config, entries, error))
         return false;
-    if (entries_have(entries, "scheme.limiter_threshold") && !entries_have(entries, "scheme.limiter"))
+    if (entries_have(entries, "scheme.limiter_threshold") &&
+        !entries_have(entries, "scheme.limiter"))
         config->scheme.limiter = LIMITER_CHARACTERISTIC;
     if (config->scheme.integrator == INTEGRATOR_AUTO)
         config->scheme.integrator = courant_best_integrator(config);

@@ -27,14 +27,15 @@ static bool is_in_grid(const struct grid *grid, int64_t level, const int64_t *in
 
 static bool is_sound(const struct restart *r, const struct header *header, const struct grid *grid)
 {
-    bool sound =
-        is_amount(r->last_step) && is_amount(r->longest_step) && is_amount(r->cleaning_speed) &&
-        is_amount(r->powell_rate) && r->density_scale > 0.0 && r->pressure_scale > 0.0 &&
-        isfinite(r->density_scale * r->pressure_scale) &&
-        is_in_grid(grid, r->powell_cell[0], &r->powell_cell[1]) && is_count(r->limited_cells) &&
-        is_count(r->retries) && is_count(r->mended_cells) && isfinite(r->log_gain) && isfinite(r->injected_energy) &&
-        is_amount(r->force_start) && r->force_start <= header->time &&
-        is_amount(r->force_tick_length) && is_count(r->force_tick);
+    bool sound = is_amount(r->last_step) && is_amount(r->longest_step) &&
+                 is_amount(r->cleaning_speed) && is_amount(r->powell_rate) &&
+                 r->density_scale > 0.0 && r->pressure_scale > 0.0 &&
+                 isfinite(r->density_scale * r->pressure_scale) &&
+                 is_in_grid(grid, r->powell_cell[0], &r->powell_cell[1]) &&
+                 is_count(r->limited_cells) && is_count(r->retries) && is_count(r->mended_cells) &&
+                 isfinite(r->log_gain) && isfinite(r->injected_energy) &&
+                 is_amount(r->force_start) && r->force_start <= header->time &&
+                 is_amount(r->force_tick_length) && is_count(r->force_tick);
     for (int i = 0; i < FLOOR_TOTALS; i++)
         for (int d = 0; d < EXACT_SUM_DIGITS; d++)
             sound = sound && r->floors[i][d] >= -1 && r->floors[i][d] <= UINT32_MAX;

@@ -54,7 +54,7 @@ void log_banner(const struct config *config, const char *line_start)
            word_of("scheme.divergence", config->scheme.divergence),
            word_of("scheme.riemann", config->scheme.riemann),
            word_of("scheme.integrator", config->scheme.integrator),
- word_of("scheme.limiter", config->scheme.limiter));
+           word_of("scheme.limiter", config->scheme.limiter));
     printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
            kernels_select(config->machine.isa)->isa);
@@ -151,7 +151,8 @@ void progress_end(struct progress *progress, const struct solver *solver, bool f
                solver->adaptation.meshes, solver->adaptation.most_cells,
                solver->adaptation.repartitions, 100.0 * solver->adaptation.largest_imbalance);
     if (solver->mended_cells > 0)
-        printf("Spoiled cell means that were mended in place: %" PRId64 ".\n", solver->mended_cells);
+        printf("Spoiled cell means that were mended in place: %" PRId64 ".\n",
+               solver->mended_cells);
     if (solver->retries > 0)
         printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", solver->retries);
     if (finished) {

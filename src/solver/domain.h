@@ -19,12 +19,12 @@ struct domain {
     int64_t batches;
     LIST_OF(struct block) blocks;
 
-    double *cell_size;       /* [batch][lane] */
-    double *ghosts;          /* batches; they belong to the newest state */
+    double *cell_size;           /* [batch][lane] */
+    double *ghosts;              /* batches; they belong to the newest state */
     struct scalar_bounds inflow; /* what the problem's hook has put into them */
-    double *child_means;     /* for the slope limiter, of each batch with a finer neighbour */
-    int64_t *child_means_at; /* [batch]: their offset, or -1 */
-    double *scratch;         /* [thread][scratch_size], for the blocks' records */
+    double *child_means;         /* for the slope limiter, of each batch with a finer neighbour */
+    int64_t *child_means_at;     /* [batch]: their offset, or -1 */
+    double *scratch;             /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
 };

@@ -44,7 +44,8 @@ static void gauss_positions(const struct domain *domain, int64_t cell, double x[
                 axis < basis->dimensions ? centre[axis] + offset[rest % basis->order] : 0.0;
 }
 
-void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source, struct scalar_bounds *seen)
+void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source,
+                  struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     struct points points;
@@ -71,7 +72,8 @@ void hooks_source(const struct domain *domain, int64_t batch, const double *weig
 }
 
 /* Moves x onto the face first. Psi flows out. */
-static void ask_boundary(const struct domain *domain, int face, double x[3], double *u, struct scalar_bounds *seen)
+static void ask_boundary(const struct domain *domain, int face, double x[3], double *u,
+                         struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const struct grid *grid = &domain->mesh.grid;
@@ -90,7 +92,8 @@ static void ask_boundary(const struct domain *domain, int face, double x[3], dou
         u[psi] = inner_psi;
 }
 
-void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts, struct scalar_bounds *seen)
+void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts,
+                    struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const int order = scheme->basis.order;

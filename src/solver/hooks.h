@@ -5,12 +5,13 @@
 
 /* The source term of one batch, laid out like its weights. A scalar that it may change has no
  * bounds in `seen`. */
-void hooks_source(const struct domain *domain, int64_t batch, const double *weights,
-                  double *source, struct scalar_bounds *seen);
+void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source,
+                  struct scalar_bounds *seen);
 
 /* Turns a batch of outflow ghosts into what the problem wants beyond `faces`, one for each lane.
  * Widens `seen` to cover the scalars that the problem sets. */
-void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts, struct scalar_bounds *seen);
+void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts,
+                    struct scalar_bounds *seen);
 
 /* The same for the means of one ghost, at the middle of its face. */
 void hooks_boundary_means(const struct domain *domain, struct cell_face face, double *means);

@@ -40,11 +40,11 @@ static void project_block(const struct block *block, void *context)
     }
 #pragma omp critical(lodestone_merge)
     {
-    scalar_bounds_merge(projecting->seen.of, &seen);
-    if (failed(&error) && block->first_batch < projecting->first_fault) {
-        projecting->first_fault = block->first_batch;
-        projecting->error = error;
-    }
+        scalar_bounds_merge(projecting->seen.of, &seen);
+        if (failed(&error) && block->first_batch < projecting->first_fault) {
+            projecting->first_fault = block->first_batch;
+            projecting->error = error;
+        }
     }
 }
 

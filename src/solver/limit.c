@@ -55,8 +55,9 @@ static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_
         return end;
     domain_prefetch_batch(domain, limiting->state + layout_batch_offset(domain->layout, batch));
     __builtin_prefetch(domain_cell_sizes(domain, batch));
-    neighbour_means_of_batch(domain, limiting->state, batch,
-                             limiting->with_slopes ? limiting->solver->pending[batch] & PENDING_SLOPES : 0, near);
+    neighbour_means_of_batch(
+        domain, limiting->state, batch,
+        limiting->with_slopes ? limiting->solver->pending[batch] & PENDING_SLOPES : 0, near);
     neighbour_means_prefetch(domain, batch, near);
     return batch;
 }

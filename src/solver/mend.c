@@ -67,7 +67,8 @@ static int cells_across(const struct domain *domain, int64_t cell, int face,
         memcpy(others, neighbours->finer.items + index, (size_t)subfaces * sizeof *others);
         return subfaces;
     }
-    others[0] = across.relation == NEIGHBOUR_COARSER ? neighbours->coarser.items[index].coarse : index;
+    others[0] =
+        across.relation == NEIGHBOUR_COARSER ? neighbours->coarser.items[index].coarse : index;
     return across.relation != NEIGHBOUR_BOUNDARY;
 }
 

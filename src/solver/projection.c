@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-static bool sample(const struct setup *setup, const double x[3], double *row, struct scalar_bounds *seen, struct error *error)
+static bool sample(const struct setup *setup, const double x[3], double *row,
+                   struct scalar_bounds *seen, struct error *error)
 {
     struct lodestone_gas gas = setup_initial_state(setup, x);
     gas_to_conserved(setup->scheme, gas, row);
@@ -20,7 +21,8 @@ static bool sample(const struct setup *setup, const double x[3], double *row, st
 }
 
 bool projection_of_samples(const struct setup *setup, const struct sampler *sampler,
-                           double position[][MAX_DIMENSIONS], double *weights, struct scalar_bounds *seen, struct error *error)
+                           double position[][MAX_DIMENSIONS], double *weights,
+                           struct scalar_bounds *seen, struct error *error)
 {
     double values[MAX_SAMPLES * MAX_ROWS];
     for (int64_t q = 0; q < sampler->points; q++)
@@ -46,7 +48,8 @@ static void texel_shares(int64_t index, int64_t cells, int64_t texel, int64_t te
 }
 
 /* Quadrature would miss the jumps between texels, and so the totals. */
-static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights, struct scalar_bounds *seen, struct error *error)
+static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights,
+                           struct scalar_bounds *seen, struct error *error)
 {
     const struct grid *grid = setup->grid;
     const struct basis *basis = &setup->scheme->basis;

@@ -11,4 +11,5 @@ bool projection_of_leaf(const struct setup *setup, const struct sampler *sampler
 
 /* From the state at `position`, one for each of the sampler's points. */
 bool projection_of_samples(const struct setup *setup, const struct sampler *sampler,
-                           double position[][MAX_DIMENSIONS], double *weights, struct scalar_bounds *seen, struct error *error);
+                           double position[][MAX_DIMENSIONS], double *weights,
+                           struct scalar_bounds *seen, struct error *error);

@@ -11,8 +11,8 @@
 #include "src/solver/estimate.h"
 #include "src/solver/initial.h"
 
-const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit", "halo",
-                                         "reduce", "adapt",  "drive", "output", "mend"};
+const char *const PHASE_NAMES[PHASES] = {"setup", "update", "limit",  "halo", "reduce",
+                                         "adapt", "drive",  "output", "mend"};
 
 void solver_scheme(const struct config *config, struct scheme *scheme)
 {

@@ -52,8 +52,8 @@ struct solver {
     struct exact_sum floors[FLOOR_TOTALS];
     int64_t retries;
     int64_t mended_cells; /* means of the gas that went bad in a stage, and were cured in place */
-    bool is_flooring;  /* the last step floored a cell mean */
-    unsigned requests; /* the caller's own bits; the next step's survey has those of all ranks */
+    bool is_flooring;     /* the next step is not retried to spare the pressure floor */
+    unsigned requests;    /* the caller's own bits; the next step's survey has those of all ranks */
 
     struct process process;
     struct patterns patterns;

@@ -69,7 +69,8 @@ static void inspect_lanes(struct pass *pass, int64_t batch, unsigned lanes, doub
     for (int lane = 0; lanes && lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
         if ((lanes & found.invalid) >> lane & 1)
-            survey_note(&pass->survey.invalid, pass->sweep->invalid_rank, domain->mesh.leaves[cell]);
+            survey_note(&pass->survey.invalid, pass->sweep->invalid_rank,
+                        domain->mesh.leaves[cell]);
         else if (lanes >> lane & 1)
             account_floors(pass, &found, lane, cell);
     }
@@ -148,7 +149,8 @@ static void advance_with_source(int64_t batch, const struct cell_batch *cells, v
 {
     struct pass *pass = context;
     alignas(64) double source[MAX_ROWS * MAX_MODES * MAX_LANES];
-    hooks_source(&pass->sweep->solver->domain, batch, cells->weights, source, &pass->survey.scalars);
+    hooks_source(&pass->sweep->solver->domain, batch, cells->weights, source,
+                 &pass->survey.scalars);
     struct cell_batch with_source = *cells;
     with_source.sources = source;
     advance_batch(batch, &with_source, context);
@@ -253,11 +255,14 @@ static void change_block(const struct block *block, void *context)
 void stage_change_momentum(struct solver *solver, double *state, batch_change *change,
                            void *context)
 {
-    struct changing changing = {
-        {.solver = solver, .invalid_rank = 0.5, .carry_over = 1.0, .lends = solver_mends(solver) && solver->scheme.positivity, .surveys = true},
-        state,
-        change,
-        context};
+    struct changing changing = {{.solver = solver,
+                                 .invalid_rank = 0.5,
+                                 .carry_over = 1.0,
+                                 .lends = solver_mends(solver) && solver->scheme.positivity,
+                                 .surveys = true},
+                                state,
+                                change,
+                                context};
     solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
     domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
 }

@@ -173,6 +173,7 @@ bool step_take(struct solver *solver, double until, struct error *error)
     solver->last_step = step.length;
     solver->longest_step = fmax(solver->longest_step, allowed);
     solver->mended_cells += solver->survey.debts;
-    solver->is_flooring = outcome != CLEAN;
+    /* What neither the local cure nor a whole step could avoid is apt to come again at once. */
+    solver->is_flooring = outcome != CLEAN || (chosen > 0 && solver_mends(solver));
     return true;
 }

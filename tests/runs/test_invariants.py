@@ -98,7 +98,7 @@ def test_a_tube_gives_one_answer_in_1d_2d_and_3d(run):
 
 
 @SCHEMES
-@pytest.mark.parametrize("limiter", ["characteristic", "conserved"])
+@pytest.mark.parametrize("limiter", ["modal", "characteristic", "conserved"])
 def test_cgs_units_give_the_same_run(run, report, scheme, limiter):
     def blast(density, length, speed):
         pressure = density * speed**2
@@ -155,11 +155,13 @@ def test_a_uniform_flow_stays_uniform(run, ini, boundary, scheme):
 
 
 @SCHEMES
-def test_a_wall_is_a_mirror(run, scheme):
+@pytest.mark.parametrize("limiter", ["modal", "characteristic"])
+def test_a_wall_is_a_mirror(run, scheme, limiter):
     """Colliding flows in a whole box, against the half of it behind a reflecting side."""
     left = (1, 1, 0.3, 0, 1, 0, 0.6, 0.2)
     right = (1, -1, *left[2:])
     common = {"problem__left": left, "scheme__divergence": scheme, "time__end": 0.15}
+    common["scheme__limiter"] = limiter
     whole = run(
         "brio_wu", mesh__cells=64, problem__right=right, scheme__limiter_threshold=4, **common
     )
