@@ -139,9 +139,11 @@ def ways_to_run(executables: Sequence[Path], problem: Problem, scheme: Scheme) -
             yield Athena(executable.resolve(), problem, scheme, split)
 
 
-def fastest(executables: Sequence[Path], problem: Problem, scheme: Scheme, cells: int) -> Athena | None:
+def fastest(
+    executables: Sequence[Path], problem: Problem, scheme: Scheme, cells: int
+) -> Athena | None:
     """The best build and block shape, by the better of two short runs of each."""
     ways = list(ways_to_run(executables, problem, scheme))
-    steps = max(2, 1_000_000 // cells ** problem.dimensions)
+    steps = max(2, 1_000_000 // cells**problem.dimensions)
     timings = [(way.run(cells, steps).seconds, n) for _ in range(2) for n, way in enumerate(ways)]
     return ways[min(timings)[1]] if ways else None

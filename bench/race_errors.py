@@ -50,5 +50,6 @@ def decay_subsonic(state: State) -> float:
     field = np.array([state(name, reference.shape[1]) for name in names])
     fluctuation = reference - reference.mean(axis=(1, 2, 3), keepdims=True)
     return float(
-        np.linalg.norm(field - reference, axis=0).mean() / np.linalg.norm(fluctuation, axis=0).mean()
+        np.linalg.norm(field - reference, axis=0).mean()
+        / np.linalg.norm(fluctuation, axis=0).mean()
     )

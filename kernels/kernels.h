@@ -115,9 +115,9 @@ struct kernels {
                     const struct stage_output *outputs, int output_count, double *mean_divergence);
 
     /* The modal limiter, on the `weights` that `advance` has made of `cells` in a `time_step`.
-     * Returns the lanes that it changed by much. */
+     * `open_lanes` lie on a side that gas may leave by. Returns the lanes that changed by much. */
     unsigned (*damp_modes)(const struct scheme *scheme, const struct cell_batch *cells,
-                           double time_step, double *weights);
+                           double time_step, unsigned open_lanes, double *weights);
 
     /* Floors the means if need be, and screens the batch for the two limiters. */
     void (*inspect)(const struct scheme *scheme, double *weights, const double *cell_size,

@@ -18,7 +18,8 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
     PER_ISA(batch_remove_divergence);
 
 unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
-                          double time_step, double *batch) PER_ISA(batch_damp_modes);
+                          double time_step, unsigned open_lanes, double *batch)
+    PER_ISA(batch_damp_modes);
 
 void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
                    struct inspection *found) PER_ISA(batch_inspect);

@@ -52,14 +52,6 @@ static struct margins least_of(const struct search *search, const struct point *
                                           : least_in_gas(search, values, count, least, false);
 }
 
-static vec_mask mask_from_bits(unsigned bits)
-{
-    double flags[VEC_LANES];
-    for (int l = 0; l < VEC_LANES; l++)
-        flags[l] = bits >> l & 1;
-    return vec_less(vec_zero(), vec_load(flags));
-}
-
 static struct margins least_on_subfaces(const struct search *search, const vec *weights, int face,
                                         vec_mask lanes, struct margins least)
 {

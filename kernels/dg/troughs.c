@@ -26,6 +26,11 @@ static vec least_density(const struct scheme *scheme, const vec *density)
     return least;
 }
 
+static void take_from(vec *weight, vec_mask lanes, vec amount)
+{
+    *weight = vec_select(lanes, *weight - amount, *weight);
+}
+
 /* The mass that moves has the mean's velocity and scalars, and no heat. */
 unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
 {
@@ -36,23 +41,22 @@ unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
     const vec_mask lanes = vec_less(least, allowed);
     if (!mask_any(lanes))
         return 0;
-    const vec loss = vec_select(lanes, (allowed - least) / (mean - least), vec_zero());
+    const vec loss = (allowed - least) / (mean - least);
     const vec volume = 1.0 / mean;
-    for (ptrdiff_t m = 1; m < modes; m++) {
-        const vec mass = loss * weights[m];
+    for (vec *mode = weights + 1; mode < weights + modes; mode++) {
+        const vec mass = loss * mode[RHO];
         vec energy = vec_zero();
-        for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++) {
-            const vec v = weights[row * modes] * volume;
-            const vec relative =
-                MOMENTUM_SHARE * loss * (weights[row * modes + m] - v * weights[m]);
-            weights[row * modes + m] -= v * mass + relative;
+        for (ptrdiff_t w = MOM_X * modes; w <= MOM_Z * modes; w += modes) {
+            const vec v = weights[w] * volume;
+            const vec relative = MOMENTUM_SHARE * loss * (mode[w] - v * mode[RHO]);
+            take_from(&mode[w], lanes, v * mass + relative);
             energy += v * (0.5 * v * mass + relative);
         }
         if (!scheme->eos.isothermal)
-            weights[ENERGY * modes + m] -= energy;
+            take_from(&mode[ENERGY * modes], lanes, energy);
         for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
-            weights[row * modes + m] -= weights[row * modes] * volume * mass;
-        weights[m] -= mass;
+            take_from(&mode[row * modes], lanes, weights[row * modes] * volume * mass);
+        take_from(&mode[RHO], lanes, mass);
     }
     return mask_bits(lanes);
 }
@@ -86,8 +90,7 @@ unsigned troughs_fill_pressure(const struct scheme *scheme, vec *weights, vec le
     const vec loss = vec_select(vec_less(allowed, pressure[0]),
                                 (allowed - least) / (pressure[0] - least), vec_broadcast(1.0));
     const vec factor = share * loss / (scheme->eos.gamma - 1.0);
-    vec *energy = weights + ENERGY * modes;
     for (ptrdiff_t m = 1; m < modes; m++)
-        energy[m] = vec_select(lanes, energy[m] - factor * pressure[m], energy[m]);
+        take_from(&weights[ENERGY * modes + m], lanes, factor * pressure[m]);
     return mask_bits(lanes);
 }

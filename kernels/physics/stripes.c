@@ -6,7 +6,7 @@
  * isothermal HLLD damps contacts already, so only stronger shocks need it. */
 static const struct ramp {
     double onset, full;
-} IDEAL = {0.7, 0.5}, ISOTHERMAL = {0.35, 0.15};
+} IDEAL = {0.7, 0.5}, ISOTHERMAL = {0.5, 0.3};
 
 struct span {
     vec least, most;

@@ -69,6 +69,14 @@ static inline void vec_store(double *lanes, vec x)
     __builtin_memcpy(lanes, &x, sizeof x);
 }
 
+static inline vec_mask mask_from_bits(unsigned bits)
+{
+    double flags[VEC_LANES];
+    for (int l = 0; l < VEC_LANES; l++)
+        flags[l] = bits >> l & 1;
+    return vec_less(vec_zero(), vec_load(flags));
+}
+
 typedef float narrow_vec __attribute__((vector_size(VEC_LANES * sizeof(float)), aligned(4)));
 
 static inline vec vec_load_floats(const float *lanes)

@@ -68,6 +68,21 @@ static void place_child_means(struct domain *domain)
     domain->child_means = allocate_batches(used);
 }
 
+static void find_open_lanes(struct domain *domain)
+{
+    const struct layout layout = domain->layout;
+    domain->open_lanes = allocate(domain->batches, sizeof *domain->open_lanes);
+    for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++) {
+        const struct cell_face inside = domain->neighbours.boundaries.items[n];
+        const enum boundary kind = domain->mesh.grid.boundary[inside.face];
+        /* The last cell's copies fill the rest of its batch. */
+        const unsigned lanes = inside.cell + 1 == domain->mesh.count ? 0xff : 1;
+        if (kind == BOUNDARY_OUTFLOW || kind == BOUNDARY_PROBLEM)
+            domain->open_lanes[layout_batch_of(layout, inside.cell)] |=
+                (unsigned char)(lanes << (inside.cell & (layout.lanes - 1)));
+    }
+}
+
 void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                  const struct kernels *kernels, int64_t block_cells)
 {
@@ -85,6 +100,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
         domain->cell_size[i] =
             grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
 
+    find_open_lanes(domain);
     place_child_means(domain);
     const int64_t ghost_doubles =
         layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
@@ -102,6 +118,7 @@ void domain_free(struct domain *domain)
     for (int face = 0; face < MAX_FACES; face++)
         free(domain->links_on_face[face].items);
     free(domain->cell_size);
+    free(domain->open_lanes);
     free(domain->ghosts);
     free(domain->child_means);
     free(domain->child_means_at);

@@ -20,6 +20,7 @@ struct domain {
     LIST_OF(struct block) blocks;
 
     double *cell_size;           /* [batch][lane] */
+    unsigned char *open_lanes;   /* [batch]: those on an outflow side, or on one of the problem's */
     double *ghosts;              /* batches; they belong to the newest state */
     struct scalar_bounds inflow; /* what the problem's hook has put into them */
     double *child_means;         /* for the slope limiter, of each batch with a finer neighbour */

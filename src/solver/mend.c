@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/solver/mixing.h"
 
 struct mixed_cell {
     int64_t cell;
@@ -14,6 +13,7 @@ struct mixed_cell {
 struct mending {
     struct domain *domain;
     double *state;
+    unsigned kinds;
     unsigned char *faults; /* [cell], and then one for the ghost of each link */
     bool *has_new_gas;     /* [cell] */
     LIST_OF(struct mixed_cell) mixed;
@@ -38,7 +38,8 @@ static int64_t find_faults(const struct mending *mending, int64_t first, int64_t
     for (int64_t cell = first; cell < end; cell++) {
         double means[MAX_ROWS];
         get_means(mending, cell, means);
-        mending->faults[cell] = (unsigned char)mixing_faults(mending->domain->scheme, means);
+        mending->faults[cell] =
+            (unsigned char)mixing_faults(mending->domain->scheme, mending->kinds, means);
         count += mending->faults[cell] != 0;
     }
     return count;
@@ -116,12 +117,14 @@ static void mix(struct mending *mending)
                          mending->mixed.items[n].means);
 }
 
-bool *mend_means(struct domain *domain, double *state, const debt_list *debts, int rounds)
+bool *mend_means(struct domain *domain, double *state, const debt_list *debts, unsigned kinds,
+                 int rounds)
 {
     const int64_t cells = domain->mesh.count;
     const int64_t with_ghosts = cells + domain->neighbours.links.count;
     struct mending mending = {.domain = domain,
                               .state = state,
+                              .kinds = kinds,
                               .faults = allocate(with_ghosts, sizeof *mending.faults),
                               .has_new_gas = allocate(cells, sizeof *mending.has_new_gas)};
     debts_repay(debts, domain, state);

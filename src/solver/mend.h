@@ -3,7 +3,10 @@
 #pragma once
 
 #include "src/solver/debts.h"
+#include "src/solver/mixing.h"
 
-/* Collective. Repays the debts, then mixes every bad cell with its neighbours, for at most `rounds`
- * rounds. Gives a flag for each cell whose gas has changed, which the caller frees. */
-bool *mend_means(struct domain *domain, double *state, const debt_list *debts, int rounds);
+/* Collective. Repays the debts, then mixes every cell that has one of the `kinds` of fault with its
+ * neighbours, for at most `rounds` rounds. Gives a flag for each cell whose gas has changed, which
+ * the caller frees. */
+bool *mend_means(struct domain *domain, double *state, const debt_list *debts, unsigned kinds,
+                 int rounds);

@@ -7,6 +7,10 @@
 /* Of the bounds' magnitude: a scalar that is further out is mended. */
 #define SCALAR_TOLERANCE 1e-12
 
+/* A scalar's fault is repaid many times over, so that the next cell along, whose fault is smaller,
+ * finds something to draw on in the next round. */
+#define OVERPAYMENT 16.0
+
 static bool is_gas_sound(const struct scheme *scheme, const double *means)
 {
     const struct lodestone_gas gas = gas_from_conserved(scheme, means);
@@ -36,10 +40,10 @@ static struct stock stock_of(const struct scheme *scheme, const double *means, i
                           means[RHO] * SCALAR_TOLERANCE * (fabs(bounds.least) + fabs(bounds.most))};
 }
 
-unsigned mixing_faults(const struct scheme *scheme, const double *means)
+unsigned mixing_faults(const struct scheme *scheme, unsigned kinds, const double *means)
 {
-    unsigned faults = scheme->positivity && !is_gas_sound(scheme, means) ? FAULT_GAS : 0;
-    for (int s = 0; s < scheme->scalars; s++) {
+    unsigned faults = kinds & FAULT_GAS && !is_gas_sound(scheme, means) ? FAULT_GAS : 0;
+    for (int s = 0; kinds & FAULT_SCALAR && s < scheme->scalars; s++) {
         const struct stock stock = stock_of(scheme, means, s);
         if (fmin(stock.spare, stock.room) < -stock.tolerance)
             faults |= FAULT_SCALAR;
@@ -53,7 +57,7 @@ static double scalar_handed(struct stock from, struct stock to, double faces)
 {
     const double lack = to.spare < -to.tolerance ? -to.spare : 0.0;
     const double excess = from.room < -from.tolerance ? -from.room : 0.0;
-    return fmax(0.0, fmin(fmax(lack, excess), fmin(from.spare, to.room) / faces));
+    return fmax(0.0, fmin(OVERPAYMENT * fmax(lack, excess), fmin(from.spare, to.room) / faces));
 }
 
 void mixing_gain(const struct scheme *scheme, unsigned faults, const double *own,

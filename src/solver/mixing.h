@@ -9,7 +9,8 @@ enum {
     FAULT_SCALAR = 2, /* a scalar out of its bounds */
 };
 
-unsigned mixing_faults(const struct scheme *scheme, const double *means);
+/* Looks only for the given `kinds`. */
+unsigned mixing_faults(const struct scheme *scheme, unsigned kinds, const double *means);
 
 /* What a cell gains from its neighbour, per volume of the smaller one. Swapping the two changes the
  * sign and nothing else. `faults` are those of both. */

@@ -8,7 +8,6 @@
 #include "src/solver/hooks.h"
 #include "src/solver/limit.h"
 #include "src/solver/mend.h"
-#include "src/solver/mixing.h"
 #include "src/solver/neighbour_means.h"
 #include "src/solver/traces.h"
 
@@ -94,7 +93,7 @@ static void count_strays(struct pass *pass, int64_t batch, const double *weights
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double means[MAX_ROWS];
         domain_get_means(domain, weights, lane, means);
-        pass->survey.stray_cells += (mixing_faults(domain->scheme, means) & FAULT_SCALAR) != 0;
+        pass->survey.stray_cells += mixing_faults(domain->scheme, FAULT_SCALAR, means) != 0;
     }
 }
 
@@ -112,7 +111,8 @@ static void finish_batch(struct pass *pass, int64_t batch, const struct cell_bat
                                                  output->target, sweep->carry_over);
     unsigned changed = 0;
     if (scheme_damps_modes(scheme))
-        changed = domain->kernels->damp_modes(scheme, cells, output->time_step, output->target);
+        changed = domain->kernels->damp_modes(scheme, cells, output->time_step,
+                                              domain->open_lanes[batch], output->target);
     inspect_batch(pass, batch, solver->registers[sweep->stage->output[0].target], mean_divergence);
     if (!scheme_limits_slopes(scheme))
         changed |= limit_points(solver, batch, cells, output->target);
@@ -309,7 +309,10 @@ static void settle_block(const struct block *block, void *context)
 void stage_mend(struct solver *solver, double *state)
 {
     solver_enter(solver, PHASE_MEND);
-    bool *has_new_gas = mend_means(&solver->domain, state, &solver->step_debts,
+    /* A stray scalar must not set off a change of the gas, or it would not be passive. */
+    const unsigned kinds = FAULT_SCALAR | (solver->step_survey.debts > 0 ? FAULT_GAS : 0);
+    survey_unreduce(&solver->step_survey);
+    bool *has_new_gas = mend_means(&solver->domain, state, &solver->step_debts, kinds,
                                    (int)solver->config->scheme.mending_rounds);
     struct settling settling = {
         {.solver = solver, .invalid_rank = 0.25, .carry_over = 1.0}, state, has_new_gas};

@@ -122,7 +122,6 @@ static enum outcome try_step(struct solver *solver, struct span step, struct att
     solver->scheme.riemann = solver->config->scheme.riemann;
     enum outcome outcome = share_findings(solver);
     if (outcome != INVALID && solver->step_survey.debts + solver->step_survey.stray_cells > 0) {
-        survey_unreduce(&solver->step_survey);
         stage_mend(solver, state);
         outcome = share_findings(solver);
     }

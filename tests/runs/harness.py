@@ -13,6 +13,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 PARAMS = ROOT / "params"
+CASES = ROOT / "tests" / "cases"
 EXECUTABLE = Path(os.environ.get("LODESTONE", ROOT / "build" / "lodestone")).resolve()
 LAUNCHER = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 
@@ -200,6 +201,11 @@ class Run:
         """The largest change of a history column, relative to `scale` or its first value."""
         values = self.history[column]
         return np.abs(values - values[0]).max() / (scale or abs(values[0]))
+
+    def whole_steps(self):
+        """The lengths of the history's steps that no snapshot cut short."""
+        cut = np.isin(self.history["step"], [0, *(state.attrs["step"] for state in self.states)])
+        return self.history["dt"][~cut]
 
     def momentum_drift(self):
         scale = np.sqrt(self.history["mass"][0] * self.history["energy"][0])

@@ -41,7 +41,16 @@ def test_periodic_runs_conserve(run, report, scheme, file, settings):
 
 @pytest.mark.short
 @pytest.mark.parametrize("integrator", ["rk2", "rk3", "rk4"])
-def test_floors_account_for_all_they_inject(run, integrator):
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        {"scheme__limiter": "characteristic"},
+        {"scheme__mending_rounds": 0},
+        {"scheme__mending_rounds": 1},
+    ],
+    ids=["characteristic", "uncured", "half-cured"],
+)
+def test_floors_account_for_all_they_inject(run, integrator, scheme):
     """Two flows part and leave a void. In 1D only the floors can change the totals."""
     history = run(
         "brio_wu",
@@ -53,6 +62,7 @@ def test_floors_account_for_all_they_inject(run, integrator):
         scheme__floor=0.1,
         scheme__order=2,
         physics__gamma=1.1,
+        **scheme,
     ).history
     for total in ("mass", "energy"):
         injected = history[f"floor_{total}"]

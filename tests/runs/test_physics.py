@@ -81,10 +81,10 @@ def test_a_scalar_is_carried_at_full_order_and_conserved(run):
     assert order_between(*errors) > 2.8
 
 
-def test_a_dye_stays_near_its_bounds_through_shocks(run):
+def test_a_dye_stays_within_its_bounds_through_shocks(run):
     last = run("brio_wu", mesh__cells=256, physics__scalars=1, problem__scalar_1="x<0.5").last
     dye = last.means("scalar_1") / last.means("rho")
-    assert -0.01 < dye.min() < dye.max() < 1.01
+    assert -1e-10 < dye.min() < dye.max() < 1 + 1e-10
     assert ((dye > 0.05) & (dye < 0.95)).sum() < 8
 
 
@@ -92,8 +92,7 @@ def test_a_dye_stays_near_its_bounds_through_shocks(run):
 def test_the_jet_finishes(run, report, cells):
     result = run("jet", mesh__cells=cells)
     assert_positive(result)
-    report("retries", result.summary["retries"])
-    report("floored means", result.history["floor_count"][-1])
+    assert result.summary["retries"] == result.history["floor_count"][-1] == 0
     # Ram pressure drives the head at 800 / (1 + sqrt(0.14 / 1.4)) = 608, or a little faster.
     head = result.last.centres(1)[result.last.means("rho")[0] > 0.2].max()
     assert 600 * 0.002 < report("head", head) < 1.5

@@ -26,8 +26,9 @@ def case(name, *values, marks=()):
         case("rotor-128", "rotor", (128, 128), {}, 0.034),
     ],
 )
-def test_density(run, report, file, cells, settings, expected):
-    density = run(file, mesh__cells=cells, **settings).last.means("rho")
+@pytest.mark.parametrize("limiter", ["modal", "characteristic"])
+def test_density(run, report, file, cells, settings, expected, limiter):
+    density = run(file, mesh__cells=cells, scheme__limiter=limiter, **settings).last.means("rho")
     error = density_error(density, reference_density(file.removesuffix("_advected")))
     assert report("density error", error) <= 1.25 * expected
 
@@ -96,9 +97,10 @@ def test_rotated_tube(run, report, settings, bound):
         case("low-beta", "blast_low_beta", {"mesh__cells": (64, 64)}),
     ],
 )
-def test_blast_needs_no_floor(run, file, settings):
-    history = run(file, **settings).history
-    assert history["floor_count"][-1] == 0
+def test_blast_needs_no_floor_or_retry(run, file, settings):
+    result = run(file, **settings)
+    history = result.history
+    assert result.summary["retries"] == history["floor_count"][-1] == 0
     assert history["min_density"].min() > 0
     assert history["min_pressure"].min() > 0
 
@@ -156,6 +158,7 @@ def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     [
         {"scheme__riemann": "hll"},
         {"scheme__riemann": "llf"},
+        {"scheme__limiter": "characteristic", **CLEANING},
         {"scheme__limiter": "conserved"},
         {"scheme__limiter": "conserved", **CLEANING},
         {"scheme__powell_state": "interpolated"},
@@ -168,6 +171,6 @@ def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     ids=lambda option: "-".join(map(str, option.values())),
 )
 def test_every_option_captures_orszag_tang(run, option):
-    """At half the resolution the default's error of 0.0216 doubles; allow half as much again."""
+    """At half the resolution the slope limiter's error of 0.0216 doubles; allow half as much again."""
     density = run("orszag_tang", mesh__cells=(32, 32), **option).last.means("rho")
     assert density_error(density, reference_density("orszag_tang")) < 3 * 0.0216

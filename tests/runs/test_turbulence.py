@@ -11,6 +11,7 @@ FLOWS = {
     "mach-0.3": ("turbulence_subsonic", {}),
     "mach-2": ("turbulence_supersonic", {"driving__mach": 2, "problem__beta": 200}),
     "mach-10": ("turbulence_supersonic", {}),
+    "mach-50": ("turbulence_supersonic", {"driving__mach": 50}),
     "mach-10-strong-field": ("turbulence_supersonic", {"problem__beta": 0.02}),
     "mach-10-compressive": ("turbulence_supersonic", {"driving__solenoidal": 0}),
 }
@@ -36,11 +37,11 @@ def test_steady_turbulence(run, report, flow, cells):
     assert report("Mach / target", mach / target) == pytest.approx(1, abs=0.1)
     assert report("mean / rms velocity", mean_speed(history).max() / mach) < 0.01
     assert history["floor_count"][-1] == 0
-    report("retries", result.summary["retries"])
+    assert result.summary["retries"] == 0
+    report("mended cells", result.summary["mended_cells"])
     report("steps", result.summary["steps"])
     report("least density", history["min_density"].min())
-    whole = ~np.isin(history["step"], [0, *(state.attrs["step"] for state in result.states)])
-    steps = history["dt"][whole]  # those that no snapshot cut short
+    steps = result.whole_steps()
     assert report("shortest / median step", steps.min() / np.median(steps)) > 0.03
     if flow == "mach-2":
         variance = statistics["ln_density_variance"][steady].mean()
