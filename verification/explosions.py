@@ -69,7 +69,7 @@ def flat_blast(runs: Runs) -> Iterator[Section]:
 
 
 def solid_blast(runs: Runs) -> Iterator[Section]:
-    cells = runs.cells(128, 64)
+    cells = runs.cells(128, 48)
     pair = runs.both("blast_3d", cells, 3)
     rows = [
         floor_row("", "Powell stays positive; cleaning floors much", pair),

@@ -28,7 +28,7 @@ def drift_until_one(run: Run) -> str:
 
 
 def orszag_tang(runs: Runs) -> Iterator[Section]:
-    fine, middle, coarse = runs.cells(512), runs.cells(256), runs.cells(128)
+    fine, middle, coarse = runs.cells(512), runs.cells(256), runs.cells(128, 128)
     early = runs.both(PROBLEM, fine)
     late = runs.both(PROBLEM, middle, time__end=1, output__snapshot_interval=1)
     long = runs.both(
@@ -110,6 +110,7 @@ def advected(runs: Runs) -> Iterator[Section]:
         views = {label: replace(pair[name], title=name) for label, pair in errors.items()}
         draw_alike(column, views, limits=(-0.1, 0.1))
     text = (
-        "Carried at (10, 10) with RK3, against the same run at rest. The first column is Powell's."
+        "Carried at (10, 10) with RK3, against the same run at rest. The paper has 128² and 256². "
+        "The first column is Powell's."
     )
     yield Section("Orszag-Tang vortex, advected", text, rows, {f"{PROBLEM}_advected": figure})

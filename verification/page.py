@@ -17,20 +17,27 @@ INTRODUCTION = """\
 # Verification
 
 ```sh
-verification/run.sh           # writes this page, in 2.5 hours on two cores
-verification/run.sh --quick   # a coarse copy in output/verification, in a minute
-verification/run.sh --paper   # the paper's resolution throughout
+verification/run.sh                   # writes this page, in about 40 minutes on two cores
+verification/run.sh --quick           # a coarse copy in output/verification, in a minute
+verification/run.sh --paper           # the paper's resolution throughout, in some hours
+verification/run.sh --papers-scheme   # a copy with the paper's own scheme
 ```
 
-This page repeats each result of Guillet et al. (2019) with both divergence schemes. Unless stated,
-the resolution is theirs and the scheme is the default one of order 3, which
-[departs from theirs](method.md) in its jump damping and its longer step. Runs are kept in
-`output/verification`, so the command resumes where it was stopped; delete them after changing the
-solver. [The tests](tests.md) measure invariants, refined meshes and turbulence.
+This page repeats each result of Guillet et al. (2019) with both divergence schemes, at order 3 unless
+stated. Most runs have half their cells along an axis.
+{scheme}
+Runs are kept in `output/verification`, so the command resumes where it was stopped; delete them
+after changing the solver. [The tests](tests.md) measure invariants, refined meshes and turbulence.
 
 A difference is mean |a − b| / mean |b|. An error is the difference from a
 [fine Athena++ run](../tests/reference/README.md).
 """  # noqa: RUF001
+DEFAULT_SCHEME = """\
+The scheme is the default one, which [departs from theirs](method.md) in its modal limiter, its jump
+damping and its longer step."""
+PAPERS_SCHEME = """\
+The scheme is theirs, with the characteristic limiter, their step and no jump damping. The remarks
+between the tables are about the default one."""
 
 
 @dataclass(frozen=True)
@@ -69,9 +76,9 @@ def save_picture(figure: Figure, path: Path) -> None:
     small.save(path, optimize=True)
 
 
-def write_page(sections: Iterable[Section], path: Path) -> None:
+def write_page(sections: Iterable[Section], path: Path, is_papers_scheme: bool) -> None:
     (path.parent / "pictures").mkdir(parents=True, exist_ok=True)
-    lines = [INTRODUCTION]
+    lines = [INTRODUCTION.format(scheme=PAPERS_SCHEME if is_papers_scheme else DEFAULT_SCHEME)]
     for section in sections:
         lines += [f"## {section.title}", "", textwrap.fill(section.text, 100), ""]
         table = [("", "The paper", "Powell", "Cleaning"), ("---",) * 4, *section.rows]

@@ -35,16 +35,21 @@ def main() -> None:
         settings.add_argument(
             f"--{name}", dest="setting", action="store_const", const=name, help=meaning
         )
+    parser.add_argument(
+        "--papers-scheme", action="store_true", help="their limiter and step, and no jump damping"
+    )
     parser.add_argument("--only", nargs="+", choices=[part.__name__ for part in PARTS])
     parser.add_argument(
         "--directory", type=Path, default=ROOT / "output" / "verification", help="of the runs"
     )
     options = parser.parse_args()
-    runs = Runs(options.directory, options.setting or "standard")
-    is_partial = options.only or runs.setting == "quick"
-    page = (options.directory if is_partial else ROOT / "docs") / "verification.md"
+    directory = options.directory / ("papers_scheme" if options.papers_scheme else "")
+    runs = Runs(directory, options.setting or "standard", options.papers_scheme)
+    is_partial = options.only or runs.setting == "quick" or options.papers_scheme
+    page = (directory if is_partial else ROOT / "docs") / "verification.md"
     parts = [part for part in PARTS if not options.only or part.__name__ in options.only]
-    write_page((section for part in parts for section in part(runs)), page)
+    sections = (section for part in parts for section in part(runs))
+    write_page(sections, page, options.papers_scheme)
     print(page)
 
 

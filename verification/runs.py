@@ -17,6 +17,9 @@ ROOT = Path(__file__).resolve().parents[1]
 EXECUTABLE = os.environ.get("LODESTONE", ROOT / "build" / "lodestone")
 SCHEMES = {"powell": "Powell", "cleaning": "cleaning"}
 
+# The threshold implies the characteristic limiter, except where a file asks for none.
+PAPERS_SCHEME = {"scheme__cfl": "0.8", "scheme__limiter_threshold": "5"}
+
 
 def call(*arguments: str | Path) -> None:
     status = subprocess.call([EXECUTABLE, *arguments], stdout=subprocess.DEVNULL)
@@ -56,14 +59,18 @@ class Run:
 class Runs:
     directory: Path
     setting: str  # quick, standard or paper
+    is_papers_scheme: bool
 
     def cells(self, paper: int, standard: int | None = None) -> int:
-        sizes = {"paper": paper, "standard": standard or paper, "quick": max(8, paper // 16)}
+        """The standard is half the paper's, unless given."""
+        sizes = {"paper": paper, "standard": standard or paper // 2, "quick": max(8, paper // 16)}
         return sizes[self.setting]
 
     def run(self, file: str, scheme: str, cells: int, axes: int = 2, **settings: object) -> Run:
         """A setting is a key with __ for its dot."""
         keys = {"scheme__divergence": scheme, "mesh__cells": ",".join([str(cells)] * axes)}
+        if self.is_papers_scheme:
+            keys |= PAPERS_SCHEME | ({"scheme__jump_damping": "0"} if scheme == "powell" else {})
         overrides = [f"{k.replace('__', '.')}={v}" for k, v in (keys | settings).items()]
         details = (f"{key.split('__')[1]}={value}" for key, value in settings.items())
         run = Run(self.directory / "_".join([file, scheme, str(cells), *details]))

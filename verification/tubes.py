@@ -19,7 +19,7 @@ def draw_reference(axes: Axes, problem: str, lower: float, upper: float) -> None
 
 
 def brio_wu(runs: Runs) -> Iterator[Section]:
-    cells = runs.cells(512)
+    cells = runs.cells(512, 512)
     tubes, strips = (
         runs.both("brio_wu", cells, 1),
         runs.both("brio_wu", cells, mesh__cells=f"{cells},4"),

@@ -153,13 +153,11 @@ static void judge_parents(const struct marking *marking, const int64_t *families
 signed char *marking_changes(struct solver *solver, bool is_initial)
 {
     struct domain *domain = &solver->domain;
-    /* Modes show neither an initial jump that lies on a face, nor anything at order 1, nor a strong
-     * shock that the modal limiter has flattened. */
+    /* Modes show neither an initial jump that lies on a face, nor anything at order 1. */
     struct marking marking = {
         .solver = solver,
         .is_initial = is_initial,
-        .compares_neighbours =
-            is_initial || solver->config->scheme.order == 1 || scheme_damps_modes(&solver->scheme),
+        .compares_neighbours = is_initial || solver->config->scheme.order == 1,
         .changes = allocate(domain->mesh.count, sizeof(signed char)),
     };
     if (!isnan(solver->config->amr.threshold))

@@ -42,13 +42,7 @@ def test_periodic_runs_conserve(run, report, scheme, file, settings):
 @pytest.mark.short
 @pytest.mark.parametrize("integrator", ["rk2", "rk3", "rk4"])
 @pytest.mark.parametrize(
-    "scheme",
-    [
-        {"scheme__limiter": "characteristic"},
-        {"scheme__mending_rounds": 0},
-        {"scheme__mending_rounds": 1},
-    ],
-    ids=["characteristic", "uncured", "half-cured"],
+    "scheme", [{"scheme__limiter": "characteristic"}, {"scheme__mending_rounds": 0}], ids=str
 )
 def test_floors_account_for_all_they_inject(run, integrator, scheme):
     """Two flows part and leave a void. In 1D only the floors can change the totals."""

@@ -34,8 +34,9 @@ history_interval = 0
 
 
 def box_from(edge):
+    """A refined mesh has shorter steps, for its faster cleaning waves."""
     box = {"amr__box_lower": (edge, 0), "amr__box_upper": (0.75, 0.25)}
-    return {"amr__levels": 1, "amr__threshold": "none", **box}
+    return {"amr__levels": 1, "amr__threshold": "none", **box, "scheme__cfl": 10}
 
 
 def stray(result, least=0, most=1):
@@ -88,6 +89,17 @@ def test_the_cure_spares_floors_at_low_beta(run, order):
     assert cured.summary["retries"] == cured.history["floor_count"][-1] == 0
     assert cured.drift("energy") < 1e-14
     run("blast_2d", ranks=3, **settings).assert_same_as(cured)
+
+
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_what_the_cure_leaves_is_floored_and_accounted_for(run, order):
+    settings = {"scheme__divergence": "cleaning", "scheme__order": order, "time__max_steps": 10}
+    cure = {"scheme__mending_rounds": 1, "scheme__retries": 0}
+    result = run("blast_3d", mesh__cells=(10, 10, 10), **cure, **settings)
+    energy, injected = result.history["energy"], result.history["floor_energy"]
+    assert result.summary["mended_cells"] > 0
+    assert injected[-1] - injected[0] > 1e-9 * energy[0]
+    assert np.ptp(energy - injected) < 1e-13 * energy[0]
 
 
 @pytest.mark.parametrize(

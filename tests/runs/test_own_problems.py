@@ -188,7 +188,7 @@ def test_faulty_plugins_are_named(run, probe, tmp_path):
 def test_the_plugin_example(run, resume, tmp_path):
     build_plugin(EXAMPLES / "cloud_in_wind.c", tmp_path / "cloud_in_wind.so")
     file = tmp_path / shutil.copy(EXAMPLES / "cloud_in_wind.ini", tmp_path)
-    settings = {"mesh__cells": (24, 12), "amr__levels": 1, "time__end": 0.03}
+    settings = {"mesh__cells": (24, 12), "amr__levels": 1, "time__end": 0.1}
     cooled = run(file, output__checkpoint_steps=10, **settings)
     hot = run(file, constants__cooling_time=1e9, **settings)
     history = cooled.history

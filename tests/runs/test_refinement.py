@@ -128,7 +128,13 @@ def test_the_initial_state_is_projected_afresh_on_the_finest_cells(run):
 @pytest.mark.parametrize("cells", [8, pytest.param(16, marks=pytest.mark.full)])
 def test_the_3d_blast_needs_no_floor(run, cells):
     duration = {"time__end": 0.01} if cells > 8 else {"time__end": 0.002, "amr__interval": 1}
-    result = run("blast_3d", mesh__cells=(cells,) * 3, amr__levels=2, **duration)
+    result = run(
+        "blast_3d",
+        mesh__cells=(cells,) * 3,
+        amr__levels=2,
+        amr__fields=("rho", "energy", "b"),
+        **duration,
+    )
     assert result.last.level.max() == 2
     assert result.history["floor_count"][-1] == 0
     assert result.history["min_pressure"].min() > 0
