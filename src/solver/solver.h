@@ -100,6 +100,11 @@ static inline bool solver_mends(const struct solver *solver)
     return scheme_damps_modes(&solver->scheme) && solver->config->scheme.mending_rounds > 0;
 }
 
+static inline bool solver_mends_gas(const struct solver *solver)
+{
+    return solver_mends(solver) && solver->scheme.positivity;
+}
+
 /* Adds the time, and a cell's position and rank, to a message. Not collective. */
 void solver_append_place(const struct solver *solver, struct leaf cell, struct error *error);
 

@@ -1,91 +1,13 @@
 #include "src/solver/stage.h"
 
 #include <stdalign.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "src/solver/boundary.h"
 #include "src/solver/hooks.h"
 #include "src/solver/limit.h"
-#include "src/solver/mend.h"
-#include "src/solver/neighbour_means.h"
+#include "src/solver/mixing.h"
+#include "src/solver/pass.h"
 #include "src/solver/traces.h"
-
-struct sweep {
-    struct solver *solver;
-    const struct stage *stage;
-    double time_step;
-    double invalid_rank; /* for struct survey's `invalid` */
-    double carry_over;   /* of what floors inject */
-    bool lends;          /* that is a debt, to be repaid at the end of the step */
-    bool surveys;
-    batch_visitor *visit;
-};
-
-/* One block's part in a sweep. */
-struct pass {
-    const struct sweep *sweep;
-    struct survey survey;
-};
-
-static const double NO_DIVERGENCE[MAX_LANES];
-
-static void account_floors(struct pass *pass, const struct inspection *found, int lane,
-                           int64_t cell)
-{
-    const struct sweep *sweep = pass->sweep;
-    struct solver *solver = sweep->solver;
-    const bool is_thin = found->too_thin >> lane & 1;
-    if (sweep->lends && !is_thin) {
-        debts_add(&solver->step_debts,
-                  (struct debt){cell, {[ENERGY] = sweep->carry_over * found->floor_energy[lane]}});
-        pass->survey.debts++;
-        return;
-    }
-    pass->survey.floored_cells++;
-    pass->survey.thin_cells += is_thin;
-    const struct mesh *mesh = &solver->domain.mesh;
-    const double share =
-        sweep->carry_over * grid_cell_volume(&mesh->grid, mesh->leaves[cell].level);
-#pragma omp critical(lodestone_merge)
-    {
-        exact_sum_add(&solver->step_floors[FLOOR_COUNT], 1.0);
-        exact_sum_add(&solver->step_floors[FLOOR_MASS], share * found->floor_mass[lane]);
-        exact_sum_add(&solver->step_floors[FLOOR_ENERGY], share * found->floor_energy[lane]);
-    }
-}
-
-/* Floors the means, and marks the batch for the limiters. Only the findings of `lanes` count. */
-static void inspect_lanes(struct pass *pass, int64_t batch, unsigned lanes, double *weights)
-{
-    struct solver *solver = pass->sweep->solver;
-    const struct domain *domain = &solver->domain;
-    struct inspection found;
-    domain->kernels->inspect(domain->scheme, weights, domain_cell_sizes(domain, batch), &found);
-    solver->pending[batch] =
-        (unsigned char)(found.steep_axes | (found.check_positivity ? PENDING_POSITIVITY : 0));
-    lanes &= found.invalid | found.floored;
-    for (int lane = 0; lanes && lane < domain_filled_lanes(domain, batch); lane++) {
-        const int64_t cell = batch * domain->layout.lanes + lane;
-        if ((lanes & found.invalid) >> lane & 1)
-            survey_note(&pass->survey.invalid, pass->sweep->invalid_rank,
-                        domain->mesh.leaves[cell]);
-        else if (lanes >> lane & 1)
-            account_floors(pass, &found, lane, cell);
-    }
-}
-
-static void inspect_batch(struct pass *pass, int64_t batch, double *state,
-                          const double *mean_divergence)
-{
-    const struct domain *domain = &pass->sweep->solver->domain;
-    double *weights = state + layout_batch_offset(domain->layout, batch);
-    inspect_lanes(pass, batch, ~0U, weights);
-    if (scheme_limits_slopes(domain->scheme))
-        neighbour_means_note_batch(domain, state, batch);
-    if (pass->sweep->surveys)
-        survey_batch(&pass->survey, domain, batch, weights, mean_divergence);
-}
 
 static void count_strays(struct pass *pass, int64_t batch, const double *weights)
 {
@@ -113,7 +35,8 @@ static void finish_batch(struct pass *pass, int64_t batch, const struct cell_bat
     if (scheme_damps_modes(scheme))
         changed = domain->kernels->damp_modes(scheme, cells, output->time_step,
                                               domain->open_lanes[batch], output->target);
-    inspect_batch(pass, batch, solver->registers[sweep->stage->output[0].target], mean_divergence);
+    pass_inspect_batch(pass, batch, solver->registers[sweep->stage->output[0].target],
+                       mean_divergence);
     if (!scheme_limits_slopes(scheme))
         changed |= limit_points(solver, batch, cells, output->target);
     if (!sweep->surveys)
@@ -169,12 +92,6 @@ static void probe_batch(int64_t batch, const struct cell_batch *cells, void *con
     }
 }
 
-static void merge_pass(const struct pass *pass)
-{
-#pragma omp critical(lodestone_merge)
-    survey_merge(&pass->sweep->solver->step_survey, &pass->survey);
-}
-
 static void walk_block(const struct block *block, void *context)
 {
     const struct sweep *sweep = context;
@@ -182,7 +99,7 @@ static void walk_block(const struct block *block, void *context)
     struct pass pass = {.sweep = sweep};
     domain_walk_block(domain, block, sweep->solver->registers[sweep->stage->input],
                       domain->kernels->face_fluxes, sweep->visit, &pass);
-    merge_pass(&pass);
+    pass_merge(&pass);
 }
 
 static void run_sweep(struct sweep *sweep)
@@ -209,7 +126,7 @@ double *stage_run(struct solver *solver, int stage, struct span step)
         .time_step = step.length,
         .invalid_rank = integrator->stages - stage,
         .carry_over = integrator_carry_over(integrator, stage),
-        .lends = solver_mends(solver) && solver->scheme.positivity,
+        .lends = solver_mends_gas(solver),
         .surveys = stage == integrator->stages - 1,
         .visit = solver->setup.hooks.source ? advance_with_source : advance_batch,
     };
@@ -225,128 +142,6 @@ double *stage_run(struct solver *solver, int stage, struct span step)
     if (scheme_limits_slopes(&solver->scheme))
         solver->step_survey.limited_cells = limit_state(solver, state, true);
     return state;
-}
-
-struct changing {
-    struct sweep sweep;
-    double *state;
-    batch_change *change;
-    void *context;
-};
-
-static void change_block(const struct block *block, void *context)
-{
-    const struct changing *changing = context;
-    const struct domain *domain = &changing->sweep.solver->domain;
-    struct pass pass = {.sweep = &changing->sweep};
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
-        double *weights = changing->state + layout_batch_offset(domain->layout, batch);
-        changing->change(batch, weights, changing->context);
-        if (domain->scheme->eos.isothermal) { /* its pressure has not changed */
-            survey_batch(&pass.survey, domain, batch, weights, NO_DIVERGENCE);
-        } else {
-            inspect_batch(&pass, batch, changing->state, NO_DIVERGENCE);
-            limit_points(changing->sweep.solver, batch, NULL, weights);
-        }
-    }
-    merge_pass(&pass);
-}
-
-void stage_change_momentum(struct solver *solver, double *state, batch_change *change,
-                           void *context)
-{
-    struct changing changing = {{.solver = solver,
-                                 .invalid_rank = 0.5,
-                                 .carry_over = 1.0,
-                                 .lends = solver_mends(solver) && solver->scheme.positivity,
-                                 .surveys = true},
-                                state,
-                                change,
-                                context};
-    solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
-}
-
-struct settling {
-    struct sweep sweep;
-    double *state;
-    const bool *has_new_gas;
-};
-
-/* On a copy, since limiting the other lanes again might change their last bits. */
-static void settle_batch(struct pass *pass, int64_t batch, const bool *has_new_gas, double *weights)
-{
-    const struct solver *solver = pass->sweep->solver;
-    const struct layout layout = solver->domain.layout;
-    const int filled = domain_filled_lanes(&solver->domain, batch);
-    unsigned lanes = 0;
-    for (int lane = 0; lane < filled; lane++)
-        lanes |= (unsigned)has_new_gas[lane] << lane;
-    if (!lanes)
-        return;
-    alignas(64) double copy[MAX_ROWS * MAX_MODES * MAX_LANES];
-    memcpy(copy, weights, (size_t)layout_batch_offset(layout, 1) * sizeof *copy);
-    inspect_lanes(pass, batch, lanes, copy);
-    limit_points(solver, batch, NULL, copy);
-    for (int64_t n = 0; n < layout_batch_offset(layout, 1); n++)
-        weights[n] = lanes >> (n & (layout.lanes - 1)) & 1 ? copy[n] : weights[n];
-    layout_fill_last_batch(layout, weights, filled);
-}
-
-static void settle_block(const struct block *block, void *context)
-{
-    const struct settling *settling = context;
-    const struct domain *domain = &settling->sweep.solver->domain;
-    struct pass pass = {.sweep = &settling->sweep};
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
-        double *weights = settling->state + layout_batch_offset(domain->layout, batch);
-        settle_batch(&pass, batch, settling->has_new_gas + batch * domain->layout.lanes, weights);
-        survey_batch(&pass.survey, domain, batch, weights, NO_DIVERGENCE);
-    }
-    merge_pass(&pass);
-}
-
-void stage_mend(struct solver *solver, double *state)
-{
-    solver_enter(solver, PHASE_MEND);
-    /* A stray scalar must not set off a change of the gas, or it would not be passive. */
-    const unsigned kinds = FAULT_SCALAR | (solver->step_survey.debts > 0 ? FAULT_GAS : 0);
-    survey_unreduce(&solver->step_survey);
-    bool *has_new_gas = mend_means(&solver->domain, state, &solver->step_debts, kinds,
-                                   (int)solver->config->scheme.mending_rounds);
-    struct settling settling = {
-        {.solver = solver, .invalid_rank = 0.25, .carry_over = 1.0}, state, has_new_gas};
-    solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, settle_block, &settling);
-    boundary_survey(&solver->domain, state, &solver->step_survey);
-    free(has_new_gas);
-}
-
-static void inspect_block(const struct block *block, void *context)
-{
-    struct pass pass = {.sweep = context};
-    const struct solver *solver = pass.sweep->solver;
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        inspect_batch(&pass, batch, solver->registers[0], NO_DIVERGENCE);
-    merge_pass(&pass);
-}
-
-void stage_inspect_state(struct solver *solver)
-{
-    struct sweep sweep = {
-        .solver = solver, .invalid_rank = 1.0, .carry_over = 1.0, .surveys = true};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, inspect_block, &sweep);
-    boundary_survey(&solver->domain, solver->registers[0], &solver->step_survey);
-}
-
-void stage_survey_state(struct solver *solver)
-{
-    const struct domain *domain = &solver->domain;
-    for (int64_t batch = 0; batch < domain->batches; batch++)
-        survey_batch(&solver->step_survey, domain, batch,
-                     solver->registers[0] + layout_batch_offset(domain->layout, batch),
-                     NO_DIVERGENCE);
-    boundary_survey(domain, solver->registers[0], &solver->step_survey);
 }
 
 void stage_probe_divergence(struct solver *solver)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "src/solver/limit.h"
+#include "src/solver/revisit.h"
 #include "src/solver/stage.h"
 #include "src/solver/step_size.h"
 #include "src/solver/stir.h"
@@ -67,13 +68,13 @@ static bool accept_if_valid(struct solver *solver, enum status status, const cha
 bool step_prepare_first(struct solver *solver, struct error *error)
 {
     begin_findings(solver);
-    stage_inspect_state(solver);
+    revisit_inspect(solver);
     if (!accept_if_valid(solver, STATUS_BAD_INPUT, "the initial state", error) ||
         !step_size_set_cleaning_speed(solver, error))
         return false;
 
     /* The screens depend on c_h and the speed limit, which depend on the first inspection. */
-    stage_inspect_state(solver);
+    revisit_inspect(solver);
     begin_findings(solver);
     solver->step_survey.limited_cells = limit_state(solver, solver->registers[0], true);
     stage_probe_divergence(solver);
@@ -83,7 +84,7 @@ bool step_prepare_first(struct solver *solver, struct error *error)
 bool step_prepare_adapted(struct solver *solver, struct error *error)
 {
     begin_findings(solver);
-    stage_inspect_state(solver);
+    revisit_inspect(solver);
     limit_state(solver, solver->registers[0], false);
     solver->step_survey.powell_rate = solver->survey.powell_rate;
     solver->step_survey.powell_rate.value *= 2.0; /* the same jump, in a cell that may have split */
@@ -93,7 +94,7 @@ bool step_prepare_adapted(struct solver *solver, struct error *error)
 void step_prepare_resumed(struct solver *solver)
 {
     begin_findings(solver);
-    stage_survey_state(solver);
+    revisit_survey(solver);
     share_findings(solver);
     solver->step_survey.powell_rate = solver->survey.powell_rate;
     solver->step_survey.limited_cells = solver->survey.limited_cells;
@@ -122,7 +123,7 @@ static enum outcome try_step(struct solver *solver, struct span step, struct att
     solver->scheme.riemann = solver->config->scheme.riemann;
     enum outcome outcome = share_findings(solver);
     if (outcome != INVALID && solver->step_survey.debts + solver->step_survey.stray_cells > 0) {
-        stage_mend(solver, state);
+        revisit_mend(solver, state);
         outcome = share_findings(solver);
     }
     solver->domain.time = solver->time;

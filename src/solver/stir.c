@@ -2,6 +2,7 @@
 
 #include "src/config/driving.h"
 #include "src/solver/integrals.h"
+#include "src/solver/revisit.h"
 
 /* For a target Mach number the rms acceleration is gain v^2 / length exp(STIFFNESS e), where
  * e = 1 - (Mach / target)^2. The gain begins near its steady value, and ln(gain) follows e at
@@ -123,5 +124,5 @@ void stir_kick(struct solver *solver, double *state, struct span step)
         uniform[axis] *= impulse;
     kicking.force.weight[0] *= impulse;
     kicking.force.weight[1] *= impulse;
-    stage_change_momentum(solver, state, kick_batch, &kicking);
+    revisit_change_momentum(solver, state, kick_batch, &kicking);
 }

@@ -10,7 +10,7 @@
 #include "src/base/machine.h"
 #include "src/base/markers.h"
 #include "src/solver/adapt.h"
-#include "src/solver/stage.h"
+#include "src/solver/revisit.h"
 #include "src/solver/step.h"
 #include "tests/unit/support.h"
 
@@ -68,7 +68,7 @@ static void every_phase_is_a_closed_region_on_every_thread(void **unused)
     assert_true(config_parse(&config, "test", text, strlen(text), (struct overrides){0}, &error) &&
                 solver_init(&solver, &config, &error) && step_take(&solver, 1.0, &error) &&
                 adapt_if_due(&solver, &error));
-    stage_mend(&solver, solver.registers[0]);
+    revisit_mend(&solver, solver.registers[0]);
     solver_enter(&solver, PHASE_OUTPUT);
     solver_free(&solver);
     markers_enter(NULL);
