@@ -3,7 +3,8 @@
 
 Each scheme of each code is refined until it meets the error. The work at exactly that error is
 interpolated, as a power law, between the last two sizes. Then Lodestone's default order, its
-best one and the best scheme of Athena++ take turns at the nearer size. Build Athena++ as bench/athena.py says.
+best one and the best scheme of Athena++ take turns at the nearer size.
+Build Athena++ as bench/athena.py says.
 """
 
 import argparse

@@ -23,8 +23,8 @@ verification/run.sh --paper           # the paper's resolution throughout, in so
 verification/run.sh --papers-scheme   # a copy with the paper's own scheme
 ```
 
-This page repeats each result of Guillet et al. (2019) with both divergence schemes, at order 3 unless
-stated. Most runs have half their cells along an axis.
+This page repeats each result of Guillet et al. (2019) with both divergence schemes, at order 3
+unless stated. Most runs have half their cells along an axis.
 {scheme}
 Runs are kept in `output/verification`, so the command resumes where it was stopped; delete them
 after changing the solver. [The tests](tests.md) measure invariants, refined meshes and turbulence.

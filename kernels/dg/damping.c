@@ -30,7 +30,7 @@
 /* A cell counts as limited if a stage leaves less than this of some mode. */
 #define NOTABLE_FACTOR 0.99
 
-/* The state that changes are measured against. */
+/* The state that changes are measured against. It may not have been floored yet. */
 struct medium {
     struct primitive w;
     vec volume;        /* 1 / rho */
@@ -40,7 +40,7 @@ struct medium {
 ALWAYS_INLINE struct medium medium_of(const struct scheme *scheme, struct conserved u,
                                       struct eos eos)
 {
-    struct medium medium = {.volume = 1.0 / u.rho};
+    struct medium medium = {.volume = 1.0 / vec_max(u.rho, vec_broadcast(scheme->density_floor))};
     medium.w = primitive_given_volume(u, medium.volume, eos);
     medium.w.pressure = vec_max(medium.w.pressure, vec_broadcast(scheme->pressure_floor));
     medium.sound2 = eos.isothermal ? vec_broadcast(eos.sound_squared)

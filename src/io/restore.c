@@ -205,7 +205,9 @@ static bool prepare(struct solver *solver, const struct source *source, struct e
         !boundary_set_fixed(solver, error) || !restore_force(solver, source, error))
         return false;
     const bool is_as_written = header->has_restart && header->checksum[CELL_WEIGHTS] >= 0;
-    if (!is_as_written || source->config.scheme.limiter != LIMITER_MODAL)
+    const bool takes_up_bounds =
+        solver->scheme.limiter == LIMITER_MODAL && source->config.scheme.limiter != LIMITER_MODAL;
+    if (!is_as_written || takes_up_bounds)
         initial_bounds_cover_means(solver);
     if (is_as_written && !restore_projects(source, solver->config)) {
         step_prepare_resumed(solver);

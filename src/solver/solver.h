@@ -64,6 +64,7 @@ struct solver {
     struct exact_sum step_floors[FLOOR_TOTALS];
     struct stirring step_stirring;
     debt_list step_debts;
+    bool step_is_flooring;
 
     struct {
         int64_t meshes, repartitions; /* made by adapting */

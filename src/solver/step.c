@@ -131,19 +131,23 @@ static enum outcome try_step(struct solver *solver, struct span step, struct att
 }
 
 /* Leaves the result of the first of the best attempts, and gives its number. Once retries have
- * failed to spare the pressure floor, they are not tried for it again until a step is clean. */
+ * failed to spare the pressure floor, they are not tried for it again until a step is clean. The
+ * same holds once the local cure has failed to, or every step would be taken twice. */
 static int try_until_clean(struct solver *solver, double allowed, double until, enum outcome *best)
 {
     const enum outcome good_enough = solver->is_flooring ? PRESSURE_FLOORED : CLEAN;
     int chosen = 0;
     int tried = 0;
+    bool cure_has_failed = false;
     for (*best = INVALID; tried <= solver->config->scheme.retries && *best > good_enough; tried++) {
         const enum outcome outcome =
             try_step(solver, span_of(solver, allowed, until, ATTEMPTS[tried]), ATTEMPTS[tried]);
+        cure_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && solver_mends(solver);
         chosen = outcome < *best ? tried : chosen;
         *best = outcome < *best ? outcome : *best;
     }
     solver->retries += tried - 1;
+    solver->step_is_flooring = *best != CLEAN || cure_has_failed;
     if (*best != INVALID && chosen != tried - 1)
         try_step(solver, span_of(solver, allowed, until, ATTEMPTS[chosen]), ATTEMPTS[chosen]);
     return chosen;
@@ -173,7 +177,6 @@ bool step_take(struct solver *solver, double until, struct error *error)
     solver->last_step = step.length;
     solver->longest_step = fmax(solver->longest_step, allowed);
     solver->mended_cells += solver->survey.debts;
-    /* What neither the local cure nor a whole step could avoid is apt to come again at once. */
-    solver->is_flooring = outcome != CLEAN || (chosen > 0 && solver_mends(solver));
+    solver->is_flooring = solver->step_is_flooring;
     return true;
 }

@@ -162,3 +162,21 @@ def test_what_flows_in_widens_the_bounds(run, ini):
     assert stray(result, 1, 2) < 1e-10
     assert dye[:32] == pytest.approx(2, abs=0.01)
     assert np.count_nonzero(abs(dye - 1.5) < 0.4) <= 3
+
+
+def test_without_the_cure_a_negative_density_is_floored(run, ini):
+    settings = {"scheme__mending_rounds": 0, "scheme__retries": 0, "time__max_steps": 1}
+    assert run(ini(APART), scheme__cfl=8, **settings).history["floor_mass"][-1] > 0
+
+
+def test_a_stop_does_not_widen_the_bounds(run, resume):
+    """The slope limiter lets the dye stray. Only a change to the modal one takes that in."""
+    settings = {"scheme__limiter": "characteristic"}
+    whole, halves = (
+        run(CASES / "dense_slab_dye.ini", time__max_steps=n, **settings) for n in (60, 10)
+    )
+    resume(halves.directory, time__max_steps=60)
+    ends = [
+        resume(r.directory, scheme__limiter="modal", time__max_steps=70) for r in (whole, halves)
+    ]
+    assert ends[0].last.is_identical_to(ends[1].last)

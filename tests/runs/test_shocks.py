@@ -171,6 +171,6 @@ def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     ids=lambda option: "-".join(map(str, option.values())),
 )
 def test_every_option_captures_orszag_tang(run, option):
-    """At half the resolution the slope limiter's error of 0.0216 doubles; allow half as much again."""
+    """At half the resolution the slope limiter's 0.0216 doubles; allow half as much again."""
     density = run("orszag_tang", mesh__cells=(32, 32), **option).last.means("rho")
     assert density_error(density, reference_density("orszag_tang")) < 3 * 0.0216
