@@ -103,6 +103,6 @@ def current_sheet(runs: Runs) -> Iterator[Section]:
     }
     text = (
         f"{size(fine, 256)}, at t = 10. Asymmetry starts at round-off, and the unstable islands "
-        "amplify it. At 256² it becomes visible with Powell's scheme, unlike in the paper."
+        "amplify it."
     )
     yield Section("Current sheet", text, rows, pictures)

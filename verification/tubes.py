@@ -79,7 +79,7 @@ def shu_osher(runs: Runs) -> Iterator[Section]:
     for axes in line[1:]:
         axes.set(xlim=(-0.2, 2), ylim=(2.6, 4.5))
     line[0].legend(fontsize="small")
-    text = "With RK3, at t = 0.7. On 128 cells, order 3 keeps each crest, at half its height."
+    text = "With RK3, at t = 0.7. On 128 cells, order 3 keeps each crest at nearly its height."
     yield Section("Shu-Osher tube", text, rows, {"shu_osher": figure})
 
 
