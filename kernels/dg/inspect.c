@@ -124,7 +124,7 @@ static bool points_may_be_negative(const struct scheme *scheme, const vec *weigh
     vec_mask safe =
         vec_less(vec_max(least_point_density(scheme, mean.rho), vec_max(for_waves, for_flow)), rho);
     if (scheme_damps_modes(scheme))
-        safe = mask_and(safe, vec_less(LEAST_DENSITY_SHARE * mean.rho, rho));
+        safe = mask_and(safe, vec_less(least_density_share(scheme) * mean.rho, rho));
     if (!eos.isothermal) {
         const vec energy = cell_mode(scheme, weights, 0).energy;
         const vec pressure =

@@ -37,7 +37,7 @@ unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
     const ptrdiff_t modes = scheme->basis.modes;
     const vec mean = weights[RHO];
     const vec least = least_density(scheme, weights);
-    const vec allowed = LEAST_DENSITY_SHARE * mean;
+    const vec allowed = least_density_share(scheme) * mean;
     const vec_mask lanes = vec_less(least, allowed);
     if (!mask_any(lanes))
         return 0;

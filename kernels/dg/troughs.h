@@ -4,8 +4,12 @@
 
 #include "kernels/physics/state.h"
 
-/* No point's density stays below this share of its cell's mean. */
-#define LEAST_DENSITY_SHARE 0.0625
+/* No point's density stays below this share of its cell's mean. A linear cell beside a dense sheet
+ * would keep draining its voids, whose Alfven waves then set the step. */
+static inline double least_density_share(const struct scheme *scheme)
+{
+    return scheme->basis.order == 2 ? 0.4 : 0.0625;
+}
 
 /* Both return the lanes that changed, and neither changes a mean. */
 unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)

@@ -157,6 +157,16 @@ def test_voids_at_mach_50_leave_the_step_alone(run, report, cells):
     assert result.summary["retries"] == 0
 
 
+def test_order_2_drains_no_voids(run):
+    """Their Alfven waves would set the step."""
+    flow = {"mesh__cells": (28, 28), "driving__mach": 7, "problem__turnovers": 3.5}
+    modal, slopes = (
+        run("turbulence_supersonic", scheme__order=2, scheme__limiter=n, **flow).summary["steps"]
+        for n in ("modal", "characteristic")
+    )
+    assert modal < 1.5 * slopes
+
+
 def test_a_threshold_alone_still_means_the_characteristic_limiter(run):
     settings = {"mesh__cells": 32, "scheme__limiter_threshold": 2}
     implied = run("brio_wu", **settings)

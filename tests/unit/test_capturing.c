@@ -340,7 +340,7 @@ static struct bounds range_of(const struct scheme *scheme, const struct plain_ce
     return range;
 }
 
-/* A contact is cut until the least density is a sixteenth of the mean. The field keeps its modes.
+/* A contact is cut until the least density is its share of the mean. The field keeps its modes.
  */
 static void check_density_trough(struct kernel_case *c)
 {
@@ -351,9 +351,10 @@ static void check_density_trough(struct kernel_case *c)
         struct plain_cell cell = random_cell(c, mean, 0.0), cut = cell;
         const int last = B_Z * scheme->basis.modes + 1;
         cell.w[last] = cut.w[last] = 0.01;
-        const double slope = 0.5 + 0.1 * lane;
+        const double most = (scheme->basis.order == 2 ? 0.6 : 15.0 / 16.0) / sqrt(3.0);
+        const double slope = most * (0.9 + 0.2 * lane);
         add_contact(scheme, 1, slope, &cell);
-        add_contact(scheme, 1, fmin(slope, 15.0 / 16.0 / sqrt(3.0)), &cut);
+        add_contact(scheme, 1, fmin(slope, most), &cut);
         layout_put_cell(c->layout, after.w, lane, cell.w);
         layout_put_cell(c->layout, expected.w, lane, cut.w);
     }
