@@ -47,7 +47,7 @@ static inline vec gather_jumps(const struct scheme *scheme, const struct cell_ba
 {
     const double *first = cells->records + (ptrdiff_t)(scheme_flux_size(scheme) + jump) * VEC_LANES;
     vec sum = vec_zero();
-    for (ptrdiff_t face = 0; face < 2 * scheme->basis.dimensions; face++) {
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         vec lanes = vec_zero();
 #pragma GCC unroll 8
         for (int l = 0; l < VEC_LANES; l++)

@@ -39,14 +39,14 @@ static void change_block(const struct block *block, void *context)
 void revisit_change_momentum(struct solver *solver, double *state, batch_change *change,
                              void *context)
 {
-    struct changing changing = {{.solver = solver,
-                                 .invalid_rank = 0.5,
-                                 .carry_over = 1.0,
-                                 .lends = solver_mends_gas(solver),
-                                 .surveys = true},
-                                state,
-                                change,
-                                context};
+    struct changing changing = {.sweep = {.solver = solver,
+                                          .invalid_rank = 0.5,
+                                          .carry_over = 1.0,
+                                          .lends = solver_mends_gas(solver),
+                                          .surveys = true},
+                                .change = change,
+                                .context = context};
+    changing.state = state;
     solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
     domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
 }
