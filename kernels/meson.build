@@ -41,8 +41,6 @@ per_isa_sources = files(
   'physics/hll.c',
   'physics/hlld.c',
   'physics/hlld_isothermal.c',
-  'physics/stripes.c',
-  'physics/upwind.c',
   'physics/waves.c',
   'table.c',
 )

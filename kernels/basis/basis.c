@@ -170,6 +170,7 @@ void basis_init(struct basis *basis, int dimensions, int order)
     for (int axis = 1; axis < dimensions; axis++)
         basis->face_points *= order;
     basis->points = basis->face_points * order;
+    basis->used_points = basis->points + 2 * dimensions * basis->face_points;
 
     list_degrees(dimensions, order, basis->degree);
     for (int m = 0; m < basis->modes; m++) {

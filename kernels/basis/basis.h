@@ -76,6 +76,7 @@ struct basis {
     int dimensions, order;
     int modes, face_modes, divergence_modes;
     int points, face_points; /* Gauss points, x fastest */
+    int used_points;         /* of the cell and of all its faces */
     int subfaces;            /* finer faces that cover one face */
 
     int degree[MAX_MODES][MAX_DIMENSIONS];

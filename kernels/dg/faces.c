@@ -29,9 +29,12 @@ static void solve_faces(const struct scheme *scheme, const struct face_batch *fa
     transforms->evaluate(&cells[LOW], HIGH, 0, scheme_gas_rows(scheme), left);
     transforms->evaluate(&cells[HIGH], LOW, 0, scheme_gas_rows(scheme), right);
     const int last_side = scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW;
-    for (int side = LOW; scheme_damps_modes(scheme) && side <= last_side; side++)
-        damping_face_jumps(scheme, &left[points], &right[points],
-                           records[side] + scheme_flux_size(scheme));
+    if (scheme_damps_modes(scheme)) {
+        vec *jumps = records[LOW] + scheme_flux_size(scheme);
+        damping_face_jumps(scheme, &left[points], &right[points], jumps);
+        for (int n = 0; last_side == HIGH && n < GAS_JUMPS; n++)
+            records[HIGH][scheme_flux_size(scheme) + n] = jumps[n];
+    }
     function(scheme, left, right, result, faces->upcoming);
     for (int side = LOW; side <= last_side; side++) {
         transforms->project(result[side], scheme_flux_rows(scheme), records[side]);

@@ -44,31 +44,16 @@ static struct reach allowed_reach(struct bounds bounds, vec mean, vec variation2
                           vec_max(factor * (bounds.most - mean), slack)};
 }
 
-/* The points hold the density and the rest. */
-static struct reach widened(struct reach reach, const struct point *values, int count)
+static struct reach reach_in_cell(const struct scheme *scheme, const vec *density, const vec *rest)
 {
-    for (int q = 0; q < count; q++) {
-        const vec departure = values[q].row[1] / values[q].row[0];
+    const int points = scheme->basis.used_points;
+    vec density_at[points], rest_at[points];
+    shape_of(scheme)->evaluate_everywhere(density, density_at);
+    shape_of(scheme)->evaluate_everywhere(rest, rest_at);
+    struct reach reach = {0};
+    for (int q = 0; q < points; q++) {
+        const vec departure = rest_at[q] / density_at[q];
         reach = (struct reach){vec_max(-departure, reach.below), vec_max(departure, reach.above)};
-    }
-    return reach;
-}
-
-/* `rows` are the density and the rest. */
-static struct reach reach_in_cell(const struct scheme *scheme, const vec *rows)
-{
-    const struct shape *shape = shape_of(scheme);
-    struct point values[scheme->basis.points];
-    shape->evaluate(rows, 2, values);
-    struct reach reach = widened((struct reach){0}, values, scheme->basis.points);
-    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
-        for (ptrdiff_t row = 0; row < 2;
-             row++) { /* singly, or they would be turned like a vector */
-            const struct gathered one = gathered_whole(rows + row * scheme->basis.modes);
-            shape->face[face_axis(face)].evaluate(&one, face_side(face), 0, 1,
-                                                  (struct point *)&values->row[row]);
-        }
-        reach = widened(reach, values, scheme->basis.face_points);
     }
     return reach;
 }
@@ -79,10 +64,9 @@ static vec_mask bound_scalar(const struct scheme *scheme, struct bounds bounds, 
     const int modes = scheme->basis.modes;
     const vec volume = 1.0 / density[0];
     const vec mean = scalar[0] * volume;
-    vec rows[2 * modes], *rest = rows + modes;
+    vec rest[modes];
     vec square = vec_zero();
     for (int m = 0; m < modes; m++) {
-        rows[m] = density[m];
         rest[m] = m == 0 ? vec_zero() : scalar[m] - mean * density[m];
         square += rest[m] * rest[m];
     }
@@ -93,7 +77,7 @@ static vec_mask bound_scalar(const struct scheme *scheme, struct bounds bounds, 
     if (!mask_any(may_stray))
         return may_stray;
 
-    const struct reach found = reach_in_cell(scheme, rows);
+    const struct reach found = reach_in_cell(scheme, density, rest);
     const vec one = vec_broadcast(1.0);
     const vec factor = vec_min(vec_min(allowed.below / found.below, one),
                                vec_min(allowed.above / found.above, one));

@@ -4,6 +4,19 @@
 #include "kernels/dg/face_terms.h"
 #include "kernels/dg/volume_terms.h"
 
+static void evaluate_everywhere(const vec *restrict modes, vec *restrict values)
+{
+    evaluate_tensor(DIMENSIONS, modes, values, 1);
+    UNROLLED_FOR (axis, DIMENSIONS)
+        for (enum side side = LOW; side <= HIGH; side++) {
+            vec phi[ORDER], trace[FACE_MODES];
+            end_values(side, phi);
+            trace_variable(axis, modes, phi, trace);
+            evaluate_tensor(DIMENSIONS - 1, trace,
+                            values + POINTS + (ptrdiff_t)face_number(axis, side) * FACE_POINTS, 1);
+        }
+}
+
 /* Each row's volume and face terms are summed in registers. */
 static void sum_terms(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
                       int first_row, int rows, vec *restrict rate)
@@ -98,6 +111,7 @@ extern const struct shape shape SHAPE_SYMBOL(DIMENSIONS, ORDER);
 const struct shape shape = {
     .evaluate = evaluate_cell,
     .project = project_cell,
+    .evaluate_everywhere = evaluate_everywhere,
     .sum_terms = sum_terms,
     .gas_rate = gas_rate,
     .update = update,

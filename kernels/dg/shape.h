@@ -33,6 +33,9 @@ struct shape {
     void (*evaluate)(const vec *weights, int rows, struct point *values);
     void (*project)(const struct point *values, int rows, vec *weights);
 
+    /* One row at the basis's `used_points`: those of the cell, then those of each face. */
+    void (*evaluate_everywhere)(const vec *modes, vec *values);
+
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */
     void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],

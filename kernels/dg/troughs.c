@@ -11,18 +11,11 @@
 
 static vec least_density(const struct scheme *scheme, const vec *density)
 {
-    const struct shape *shape = shape_of(scheme);
-    const struct gathered cells = gathered_whole(density);
-    struct point values[scheme->basis.points];
+    vec values[scheme->basis.used_points];
+    shape_of(scheme)->evaluate_everywhere(density, values);
     vec least = density[0];
-    shape->evaluate(density, 1, values);
-    for (int q = 0; q < scheme->basis.points; q++)
-        least = vec_min(least, values[q].row[RHO]);
-    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
-        shape->face[face_axis(face)].evaluate(&cells, face_side(face), RHO, 1, values);
-        for (int q = 0; q < scheme->basis.face_points; q++)
-            least = vec_min(least, values[q].row[RHO]);
-    }
+    for (int q = 0; q < scheme->basis.used_points; q++)
+        least = vec_min(values[q], least);
     return least;
 }
 

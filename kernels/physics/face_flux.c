@@ -1,23 +1,28 @@
 #include "kernels/physics/face_flux.h"
 
-#include "kernels/physics/riemann.h"
+#include "kernels/physics/stripes.h"
 
-ALWAYS_INLINE vec inverse_root_product(const struct point *l, const struct point *r)
+ALWAYS_INLINE vec root_product(const struct point *l, const struct point *r)
 {
-    return vec_inverse_sqrt(l->row[RHO] * r->row[RHO]);
+    return vec_sqrt(l->row[RHO] * r->row[RHO]);
 }
 
-/* B_F. The Alfven average has weights 1 / sqrt(rho), expanded here to need one root. */
-ALWAYS_INLINE vec normal_field(enum normal_field rule, const struct point *l, const struct point *r,
-                               vec inverse_root)
+/* What comes of one division: each side's 1 / rho, and the face's normal field B_F. */
+struct meeting {
+    vec inverse_rho[2], b_x;
+};
+
+/* The Alfven average has weights 1 / sqrt(rho), expanded here to need only their `root_product`. */
+ALWAYS_INLINE struct meeting meet(enum normal_field rule, const struct point *l,
+                                  const struct point *r, vec root)
 {
-    const vec mean = 0.5 * (l->row[B_X] + r->row[B_X]);
-    if (rule == NORMAL_FIELD_ARITHMETIC)
-        return mean;
-    const vec rho_l = l->row[RHO];
-    const vec rho_r = r->row[RHO];
-    const vec bias = (rho_l - rho_r) / (rho_l + rho_r + 2.0 * (rho_l * rho_r) * inverse_root);
-    return mean + 0.5 * bias * (r->row[B_X] - l->row[B_X]);
+    const vec rho_l = l->row[RHO], rho_r = r->row[RHO];
+    const vec squared_sum = rho_l + rho_r + 2.0 * root;
+    const vec inverse = 1.0 / (rho_l * rho_r * squared_sum);
+    const vec bias =
+        rule == NORMAL_FIELD_ARITHMETIC ? vec_zero() : (rho_l - rho_r) * (rho_l * rho_r) * inverse;
+    return (struct meeting){{rho_r * squared_sum * inverse, rho_l * squared_sum * inverse},
+                            0.5 * (l->row[B_X] + r->row[B_X] + bias * (r->row[B_X] - l->row[B_X]))};
 }
 
 /* Twice c_f^2 is (sum + sqrt(radicand)) / rho, in a form whose radicand is a sum of squares. */
@@ -58,11 +63,14 @@ ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_pro
     const struct point *right = problems.conserved[HIGH];
     struct riemann_problem *at = problems.at;
     struct fast_speed fast[count][2];
+    vec root[count];
+    for (int q = 0; q < count; q++)
+        root[q] = root_product(&left[q], &right[q]);
     for (int q = 0; q < count; q++) {
-        const vec inverse_root = inverse_root_product(&left[q], &right[q]);
-        fast[q][LOW].inverse_rho = inverse_root * right[q].row[RHO] * inverse_root;
-        fast[q][HIGH].inverse_rho = inverse_root * left[q].row[RHO] * inverse_root;
-        at[q].b_x = normal_field(scheme->normal_field, &left[q], &right[q], inverse_root);
+        const struct meeting met = meet(scheme->normal_field, &left[q], &right[q], root[q]);
+        fast[q][LOW].inverse_rho = met.inverse_rho[LOW];
+        fast[q][HIGH].inverse_rho = met.inverse_rho[HIGH];
+        at[q].b_x = met.b_x;
         prefetch_portion(problems.prefetch);
     }
     for (int q = 0; q < count; q++) {
@@ -74,8 +82,8 @@ ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_pro
     for (int q = 0; q < count; q++) {
         struct riemann_side *side = at[q].side;
         const vec speed = vec_sqrt(side[HIGH].speed);
-        side[LOW].speed = vec_min(side[LOW].v.x, side[HIGH].v.x) - speed;
-        side[HIGH].speed = vec_max(side[LOW].v.x, side[HIGH].v.x) + speed;
+        side[LOW].speed = vec_min(vec_min(side[LOW].v.x, side[HIGH].v.x) - speed, vec_zero());
+        side[HIGH].speed = vec_max(vec_max(side[LOW].v.x, side[HIGH].v.x) + speed, vec_zero());
     }
 }
 
@@ -153,7 +161,9 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
     const struct eos eos = scheme->eos;
     struct prefetch prefetch = prefetch_over(upcoming, scheme_cell_size(scheme) * sizeof(vec),
                                              PREFETCHES_PER_POINT * count);
-    const struct riemann_problems all = {count, eos.isothermal, {left, right}, problems, &prefetch};
+    vec hll_share = vec_zero();
+    const struct riemann_problems all = {count,    eos.isothermal, {left, right},
+                                         problems, &prefetch,      &hll_share};
 
     if (eos.isothermal)
         pose_problems(scheme, all, true);
@@ -164,9 +174,9 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
     riemann_kernel *solve = scheme->riemann != RIEMANN_HLLD ? riemann_hll
                             : eos.isothermal                ? riemann_hlld_isothermal
                                                             : riemann_hlld;
+    if (scheme_damps_modes(scheme))
+        hll_share = stripes_hll_share(all);
     solve(all, flux, two_sided ? states : NULL);
-    if (scheme_damps_modes(scheme) && scheme->riemann == RIEMANN_HLLD)
-        riemann_damp_stripes(all, flux);
 
     if (scheme_cleans(scheme))
         add_cleaning(scheme, left, right, flux);
@@ -186,8 +196,8 @@ void face_jump(const struct scheme *scheme, const struct point *left, const stru
 {
     (void)upcoming;
     for (int q = 0; q < scheme->basis.face_points; q++) {
-        const vec b_x = normal_field(scheme->normal_field, &left[q], &right[q],
-                                     inverse_root_product(&left[q], &right[q]));
+        const vec b_x =
+            meet(scheme->normal_field, &left[q], &right[q], root_product(&left[q], &right[q])).b_x;
         struct point jump = {0};
         jump.row[JUMP_LEFT] = vec_abs(b_x - left[q].row[B_X]);
         jump.row[JUMP_RIGHT] = vec_abs(b_x - right[q].row[B_X]);

@@ -3,35 +3,57 @@
 
 #include "kernels/physics/riemann.h"
 
-struct hll_fan {
-    struct point u_l, u_r, f_l, f_r;
-    vec s_l, s_r, inverse_width;
-};
-
-ALWAYS_INLINE void hll_expand(struct outer_state s, struct point *state, struct point *flux)
+/* S U - F(U), which is the same on both sides of the outer wave. */
+ALWAYS_INLINE struct point hll_swept(struct outer_state s)
 {
-    conserved_store(state, (struct conserved){s.rho, scaled(s.rho, s.v), s.b, s.energy});
-    conserved_store(flux, outer_flux(s));
+    const vec mass = swept_mass(s);
+    const vec relative = s.speed - s.v.x;
+    struct point swept;
+    conserved_store(&swept,
+                    (struct conserved){mass,
+                                       {mass * s.v.x - s.total_pressure + s.b.x * s.b.x,
+                                        mass * s.v.y + s.b.x * s.b.y, mass * s.v.z + s.b.x * s.b.z},
+                                       {vec_zero(), relative * s.b.y + s.b.x * s.v.y,
+                                        relative * s.b.z + s.b.x * s.v.z},
+                                       swept_energy(s)});
+    return swept;
 }
 
-/* Clamping the speeds at zero covers the supersonic cases. */
-ALWAYS_INLINE void hll_open(struct outer_state left, struct outer_state right, struct hll_fan *fan)
+struct hll_fan {
+    struct point swept[2];
+    vec inverse_width, weight[2];
+};
+
+ALWAYS_INLINE struct hll_fan hll_open(struct outer_state l, struct outer_state r)
 {
-    hll_expand(left, &fan->u_l, &fan->f_l);
-    hll_expand(right, &fan->u_r, &fan->f_r);
-    fan->s_l = vec_min(left.speed, vec_zero());
-    fan->s_r = vec_max(right.speed, vec_zero());
-    fan->inverse_width = 1.0 / (fan->s_r - fan->s_l);
+    const vec inverse_width = 1.0 / (r.speed - l.speed);
+    return (struct hll_fan){{hll_swept(l), hll_swept(r)},
+                            inverse_width,
+                            {r.speed * inverse_width, l.speed * inverse_width}};
 }
 
 ALWAYS_INLINE vec hll_row_flux(const struct hll_fan *fan, int row)
 {
-    return fan->inverse_width * (fan->s_r * fan->f_l.row[row] - fan->s_l * fan->f_r.row[row] +
-                                 fan->s_l * fan->s_r * (fan->u_r.row[row] - fan->u_l.row[row]));
+    return fan->weight[HIGH] * fan->swept[HIGH].row[row] -
+           fan->weight[LOW] * fan->swept[LOW].row[row];
 }
 
 ALWAYS_INLINE vec hll_row_state(const struct hll_fan *fan, int row)
 {
-    return fan->inverse_width * (fan->s_r * fan->u_r.row[row] - fan->s_l * fan->u_l.row[row] -
-                                 (fan->f_r.row[row] - fan->f_l.row[row]));
+    return fan->inverse_width * (fan->swept[HIGH].row[row] - fan->swept[LOW].row[row]);
+}
+
+/* Gives HLL a share in HLLD's flux. With all of it, that flux need not be finite. In an isothermal
+ * gas the two differ in the transverse rows alone. */
+ALWAYS_INLINE void hll_blend(struct outer_state l, struct outer_state r, vec share,
+                             struct point *flux, bool isothermal)
+{
+    const struct hll_fan fan = hll_open(l, r);
+    const vec_mask keeps_some = vec_less(share, vec_broadcast(1.0));
+#pragma GCC unroll 8
+    for (int row = RHO; row < psi_row(isothermal); row++)
+        if (row != B_X && (!isothermal || row > MOM_X)) {
+            const vec own = vec_select(keeps_some, flux->row[row], vec_zero());
+            flux->row[row] = own + share * (hll_row_flux(&fan, row) - own);
+        }
 }

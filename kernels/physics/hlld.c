@@ -2,7 +2,7 @@
  *
  * Each state of the fan has the physical flux, taken with the fan's total pressure. So there is
  * no branch: select the state at the face, then evaluate one flux. */
-#include "kernels/physics/riemann.h"
+#include "kernels/physics/hll.h"
 
 /* Relative size below which the denominator of (44) to (47) counts as zero. */
 #define DEGENERATE 1e-8
@@ -19,12 +19,6 @@ struct fan {
 
     vec inverse_root_sum;
 };
-
-/* The mass flux through a side's fast wave. */
-ALWAYS_INLINE vec swept_mass(struct outer_state s)
-{
-    return s.rho * (s.speed - s.v.x);
-}
 
 ALWAYS_INLINE vec_mask face_is_right_of_contact(const struct fan *fan)
 {
@@ -49,12 +43,6 @@ ALWAYS_INLINE vec fast_shear(struct outer_state s, vec contact_speed, vec stiffn
     const vec denominator = stiffness - s.b.x * s.b.x;
     const vec_mask regular = vec_less(DEGENERATE * (s.b.x * s.b.x), vec_abs(denominator));
     return vec_select(regular, (contact_speed - s.v.x) / denominator, vec_zero());
-}
-
-/* S E - F(E) */
-ALWAYS_INLINE vec swept_energy(struct outer_state s)
-{
-    return (s.speed - s.v.x) * s.energy - s.total_pressure * s.v.x + s.b.x * dot(s.v, s.b);
 }
 
 /* (43), the factor that (44) to (47) have in common, and what (48) needs of the outer state. With
@@ -134,6 +122,21 @@ ALWAYS_INLINE struct interface_state inner_flux(struct outer_state l, struct out
     return s;
 }
 
+/* A supersonic face takes all of HLL's flux, which is the upwind one. */
+ALWAYS_INLINE void blend_with_hll(struct riemann_problems problems, int q, struct point *flux,
+                                  struct interface_state *state)
+{
+    const vec_mask supersonic = is_supersonic(&problems.at[q]);
+    const vec share = vec_select(supersonic, vec_broadcast(1.0), *problems.hll_share);
+    if (!mask_any(vec_less(vec_zero(), share)))
+        return;
+    const struct outer_state l = outer_state(problems, q, LOW);
+    const struct outer_state r = outer_state(problems, q, HIGH);
+    hll_blend(l, r, share, &flux[q], false);
+    if (state)
+        state[q] = upwind_state(l, r, state[q]);
+}
+
 void riemann_hlld(struct riemann_problems problems, struct point *flux,
                   struct interface_state *state)
 {
@@ -156,6 +159,7 @@ void riemann_hlld(struct riemann_problems problems, struct point *flux,
         if (state)
             state[q] = s;
     }
-    if (mask_any(supersonic))
-        riemann_upwind(problems, flux, state);
+    if (mask_any(mask_or(supersonic, vec_less(vec_zero(), *problems.hll_share))))
+        for (int q = 0; q < count; q++)
+            blend_with_hll(problems, q, flux, state);
 }

@@ -1,133 +1,116 @@
 /* The four-wave solver of Mignone (2007) for an isothermal gas.
  *
  * Density and normal momentum have their HLL values across the whole fan. Only the transverse
- * components jump at the two Alfven waves, and each of their states has the physical flux. */
-#include "kernels/physics/riemann.h"
+ * components jump at the two Alfven waves, and each of their states has the physical flux.
+ * Behind an outer wave that is held at the face, that is the upwind flux. */
+#include "kernels/physics/hll.h"
 
 /* If an Alfven wave comes this close to a fast one, as a share of the fan's width, or passes it,
  * the states between them are singular. The transverse components then take the HLL flux too. */
 #define LEAST_GAP 1e-4
 
 struct fan {
-    vec inverse_width;
-    vec rho, mass_flux;
-    vec root_rho, inverse_rho;
+    vec inverse_root; /* 1 / sqrt(width * mass) */
+    vec v_x, alfven, impedance;
+    vec admittance; /* the impedance is sqrt(rho) sign(B_x); this is its inverse */
+    vec shear[2]; /* across a fast wave v_t falls by B_x B_t shear, and B_t grows by m B_t shear */
+    vec hll_share;
 };
 
-/* One transverse component of momentum and field: a state, or its flux. */
-struct transverse {
-    vec momentum, b;
-};
-
-/* What the two transverse components have in common. */
-struct regions {
-    vec b_x, v_x, inverse_rho;
-    vec drag[2], growth[2];    /* across each fast wave: momentum loses drag B_t; B_t grows */
-    vec impedance, admittance; /* sqrt(rho) sign(B_x), and its inverse */
-    vec_mask is_side[2];       /* the face lies between that side's two waves */
-};
-
-ALWAYS_INLINE vec hll_flux(struct outer_state l, struct outer_state r, const struct fan *fan,
-                           vec flux_l, vec flux_r, vec jump)
+ALWAYS_INLINE void open_fan(struct outer_state l, struct outer_state r, struct fan *fan)
 {
-    return (r.speed * flux_l - l.speed * flux_r + l.speed * r.speed * jump) * fan->inverse_width;
+    fan->inverse_root = vec_inverse_sqrt((r.speed - l.speed) * (swept_mass(r) - swept_mass(l)));
 }
 
-ALWAYS_INLINE void find_normal_fluxes(struct outer_state l, struct outer_state r, struct fan *fan,
-                                      struct point *flux)
+ALWAYS_INLINE void find_normal_fluxes(struct outer_state l, struct outer_state r, vec least_share,
+                                      struct fan *fan, struct point *flux)
 {
-    const struct conserved f_l = outer_flux(l);
-    const struct conserved f_r = outer_flux(r);
-    fan->inverse_width = 1.0 / (r.speed - l.speed);
-    fan->rho = (r.speed * r.rho - l.speed * l.rho - (f_r.rho - f_l.rho)) * fan->inverse_width;
-    fan->mass_flux = hll_flux(l, r, fan, f_l.rho, f_r.rho, r.rho - l.rho);
-    flux->row[RHO] = fan->mass_flux;
-    flux->row[MOM_X] = hll_flux(l, r, fan, f_l.momentum.x, f_r.momentum.x, f_r.rho - f_l.rho);
-    flux->row[B_X] = vec_zero();
-}
+    const vec mass_l = swept_mass(l), mass_r = swept_mass(r);
+    const vec width = r.speed - l.speed;
+    const vec root_rho = (mass_r - mass_l) * fan->inverse_root;
+    const vec inverse_root_rho = width * fan->inverse_root;
+    const vec inverse_width = root_rho * fan->inverse_root;
+    const vec tension = l.b.x * l.b.x;
+    const vec flow = l.speed * mass_r - r.speed * mass_l;
+    flux->row[RHO] = flow * inverse_width;
+    flux->row[MOM_X] = (l.speed * (mass_r * r.v.x - r.total_pressure) -
+                        r.speed * (mass_l * l.v.x - l.total_pressure)) *
+                           inverse_width -
+                       tension;
+    flux->row[B_X] = flux->row[ENERGY] = vec_zero();
 
-/* Returns the lanes in which the fan is singular. */
-ALWAYS_INLINE vec_mask find_regions(struct outer_state l, struct outer_state r,
-                                    const struct fan *fan, struct regions *k)
-{
+    const vec v_x = flow * (inverse_root_rho * fan->inverse_root);
     const vec sign = vec_sign(l.b.x);
-    k->b_x = l.b.x;
-    k->inverse_rho = fan->inverse_rho;
-    k->v_x = fan->mass_flux * fan->inverse_rho;
-    k->impedance = sign * fan->root_rho;
-    k->admittance = k->impedance * fan->inverse_rho;
-    const vec alfven = k->b_x * k->admittance;
-    k->is_side[LOW] = vec_less(alfven, k->v_x);
-    k->is_side[HIGH] = vec_less(k->v_x, -alfven);
-
-    const vec reach_l = k->v_x - l.speed;
-    const vec reach_r = r.speed - k->v_x;
-    const vec_mask singular = vec_less((vec_min(reach_l, reach_r) - alfven) * fan->inverse_width,
-                                       vec_broadcast(LEAST_GAP));
-    const vec gap_l = (reach_l - alfven) * (reach_l + alfven);
-    const vec gap_r = (reach_r - alfven) * (reach_r + alfven);
-    const vec inverse_product = 1.0 / (gap_l * gap_r);
-    const vec inverse_l = gap_r * inverse_product;
-    const vec inverse_r = gap_l * inverse_product;
-    const vec tension = k->b_x * k->b_x;
-    k->drag[LOW] = k->b_x * (k->v_x - l.v.x) * inverse_l;
-    k->drag[HIGH] = k->b_x * (k->v_x - r.v.x) * inverse_r;
-    k->growth[LOW] =
-        (l.rho * (l.speed - l.v.x) * (l.speed - l.v.x) - tension) * fan->inverse_rho * inverse_l;
-    k->growth[HIGH] =
-        (r.rho * (r.speed - r.v.x) * (r.speed - r.v.x) - tension) * fan->inverse_rho * inverse_r;
-    return singular;
+    fan->v_x = v_x;
+    fan->impedance = sign * root_rho;
+    fan->admittance = sign * inverse_root_rho;
+    fan->alfven = l.b.x * fan->admittance;
+    const vec_mask is_singular =
+        vec_less(vec_min(v_x - l.speed, r.speed - v_x) - fan->alfven, LEAST_GAP * width);
+    fan->hll_share = vec_select(is_singular, vec_broadcast(1.0), least_share);
+    fan->shear[LOW] = (v_x - l.v.x) / (mass_l * (l.speed - v_x) - tension);
+    fan->shear[HIGH] = (v_x - r.v.x) / (mass_r * (r.speed - v_x) - tension);
 }
 
-ALWAYS_INLINE struct transverse at_face(const struct regions *k, vec rho, vec v_l, vec b_l, vec v_r,
-                                        vec b_r)
+/* The two Alfven waves carry v_t -+ admittance B_t, each from its own upwind side. */
+struct alfven_wave {
+    vec speed;
+    vec per_field[2]; /* of what it carries, per unit of each outer state's B_t */
+};
+
+ALWAYS_INLINE struct alfven_wave alfven_wave(struct outer_state l, struct outer_state r,
+                                             const struct fan *fan, double direction)
 {
-    const struct transverse l = {rho * v_l - k->drag[LOW] * b_l, k->growth[LOW] * b_l};
-    const struct transverse r = {rho * v_r - k->drag[HIGH] * b_r, k->growth[HIGH] * b_r};
-    const vec momentum = 0.5 * (l.momentum + r.momentum + k->impedance * (r.b - l.b));
-    const vec b = 0.5 * (l.b + r.b + k->admittance * (r.momentum - l.momentum));
-    return (struct transverse){
-        vec_select(k->is_side[LOW], l.momentum, vec_select(k->is_side[HIGH], r.momentum, momentum)),
-        vec_select(k->is_side[LOW], l.b, vec_select(k->is_side[HIGH], r.b, b))};
+    const vec admittance = direction * fan->admittance;
+    return (struct alfven_wave){
+        fan->v_x + direction * fan->alfven,
+        {admittance + fan->shear[LOW] * (l.b.x + admittance * swept_mass(l)),
+         admittance + fan->shear[HIGH] * (r.b.x + admittance * swept_mass(r))}};
 }
 
-/* Returns the lanes in which the fan is singular. */
-ALWAYS_INLINE vec_mask find_transverse_fluxes(struct outer_state l, struct outer_state r,
-                                              const struct fan *fan, struct point *flux,
-                                              struct interface_state *state)
+ALWAYS_INLINE vec carried(struct alfven_wave wave, vec v_l, vec b_l, vec v_r, vec b_r)
 {
-    struct regions k;
-    const vec_mask singular = find_regions(l, r, fan, &k);
-    const struct transverse y = at_face(&k, fan->rho, l.v.y, l.b.y, r.v.y, r.b.y);
-    const struct transverse z = at_face(&k, fan->rho, l.v.z, l.b.z, r.v.z, r.b.z);
-    const struct vec3 v = {k.v_x, y.momentum * k.inverse_rho, z.momentum * k.inverse_rho};
-    flux->row[MOM_Y] = y.momentum * k.v_x - k.b_x * y.b;
-    flux->row[MOM_Z] = z.momentum * k.v_x - k.b_x * z.b;
-    flux->row[B_Y] = y.b * k.v_x - k.b_x * v.y;
-    flux->row[B_Z] = z.b * k.v_x - k.b_x * v.z;
-    flux->row[ENERGY] = vec_zero();
+    return vec_select(vec_less(wave.speed, vec_zero()), v_r - wave.per_field[HIGH] * b_r,
+                      v_l - wave.per_field[LOW] * b_l);
+}
+
+ALWAYS_INLINE void find_transverse_fluxes(struct outer_state l, struct outer_state r,
+                                          const struct fan *fan, struct point *flux,
+                                          struct interface_state *state)
+{
+    const struct alfven_wave ahead = alfven_wave(l, r, fan, 1.0);
+    const struct alfven_wave back = alfven_wave(l, r, fan, -1.0);
+    const vec ahead_y = carried(ahead, l.v.y, l.b.y, r.v.y, r.b.y);
+    const vec ahead_z = carried(ahead, l.v.z, l.b.z, r.v.z, r.b.z);
+    const vec back_y = carried(back, l.v.y, l.b.y, r.v.y, r.b.y);
+    const vec back_z = carried(back, l.v.z, l.b.z, r.v.z, r.b.z);
+    const vec half_impedance = 0.5 * fan->impedance;
+    const vec ahead_rate = half_impedance * ahead.speed, back_rate = half_impedance * back.speed;
+    flux->row[MOM_Y] = fan->impedance * (back_rate * back_y + ahead_rate * ahead_y);
+    flux->row[MOM_Z] = fan->impedance * (back_rate * back_z + ahead_rate * ahead_z);
+    flux->row[B_Y] = back_rate * back_y - ahead_rate * ahead_y;
+    flux->row[B_Z] = back_rate * back_z - ahead_rate * ahead_z;
     if (state)
-        *state = (struct interface_state){v, {k.b_x, y.b, z.b}};
-    return singular;
+        *state = (struct interface_state){
+            {fan->v_x, 0.5 * (back_y + ahead_y), 0.5 * (back_z + ahead_z)},
+            {l.b.x, half_impedance * (back_y - ahead_y), half_impedance * (back_z - ahead_z)}};
 }
 
-static void fall_back_to_hll(struct riemann_problems problems, int q, vec_mask lanes,
-                             struct point *flux, struct interface_state *state)
+/* The states at the face, which only two-sided fluxes need, where they are not HLLD's. */
+static void mend_states(struct riemann_problems problems, const struct fan *fans,
+                        struct interface_state *state)
 {
-    const struct riemann_problems one = {
-        1,
-        true,
-        {problems.conserved[LOW] + q, problems.conserved[HIGH] + q},
-        problems.at + q,
-        &(struct prefetch){0}};
-    struct point simple;
-    struct interface_state middle;
-    riemann_hll(one, &simple, state ? &middle : NULL);
-    for (int row = RHO; row < ENERGY; row++)
-        flux[q].row[row] = vec_select(lanes, simple.row[row], flux[q].row[row]);
-    if (state) {
-        state[q].v = vec3_select(lanes, middle.v, state[q].v);
-        state[q].b = vec3_select(lanes, middle.b, state[q].b);
+    struct point unused[problems.count];
+    struct interface_state simple[problems.count];
+    problems.prefetch = &(struct prefetch){0};
+    riemann_hll(problems, unused, simple);
+    for (int q = 0; q < problems.count; q++) {
+        const vec_mask regular = vec_less(fans[q].hll_share, vec_broadcast(1.0));
+        const vec_mask supersonic = is_supersonic(&problems.at[q]);
+        state[q].v =
+            vec3_select(supersonic, simple[q].v, vec3_select(regular, state[q].v, simple[q].v));
+        state[q].b =
+            vec3_select(supersonic, simple[q].b, vec3_select(regular, state[q].b, simple[q].b));
     }
 }
 
@@ -137,26 +120,20 @@ void riemann_hlld_isothermal(struct riemann_problems problems, struct point *flu
     const int count = problems.count;
     problems.isothermal = true; /* it always is; this tells the compiler */
     struct fan fans[count];
-    vec_mask singular[count];
-    vec_mask supersonic = mask_none();
     for (int q = 0; q < count; q++) {
-        find_normal_fluxes(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q],
-                           &flux[q]);
-        supersonic = mask_or(supersonic, is_supersonic(&problems.at[q]));
-    }
-    for (int q = 0; q < count; q++) {
-        const vec inverse_root = vec_inverse_sqrt(fans[q].rho);
-        fans[q].root_rho = fans[q].rho * inverse_root;
-        fans[q].inverse_rho = inverse_root * inverse_root;
+        open_fan(outer_state(problems, q, LOW), outer_state(problems, q, HIGH), &fans[q]);
         prefetch_portion(problems.prefetch);
     }
     for (int q = 0; q < count; q++)
-        singular[q] =
-            find_transverse_fluxes(outer_state(problems, q, LOW), outer_state(problems, q, HIGH),
-                                   &fans[q], &flux[q], state ? &state[q] : NULL);
-    for (int q = 0; q < count; q++)
-        if (mask_any(singular[q]))
-            fall_back_to_hll(problems, q, singular[q], flux, state);
-    if (mask_any(supersonic))
-        riemann_upwind(problems, flux, state);
+        find_normal_fluxes(outer_state(problems, q, LOW), outer_state(problems, q, HIGH),
+                           *problems.hll_share, &fans[q], &flux[q]);
+    for (int q = 0; q < count; q++) {
+        const struct outer_state l = outer_state(problems, q, LOW);
+        const struct outer_state r = outer_state(problems, q, HIGH);
+        find_transverse_fluxes(l, r, &fans[q], &flux[q], state ? &state[q] : NULL);
+        if (mask_any(vec_less(vec_zero(), fans[q].hll_share)))
+            hll_blend(l, r, fans[q].hll_share, &flux[q], true);
+    }
+    if (state)
+        mend_states(problems, fans, state);
 }

@@ -4,6 +4,8 @@
  * whose latency the following points hide, and stores as little as it can. */
 #pragma once
 
+#include <float.h>
+
 #include "kernels/physics/state.h"
 #include "kernels/simd/prefetch.h"
 
@@ -11,7 +13,7 @@
 struct riemann_side {
     struct vec3 v;
     vec total_pressure;
-    vec speed; /* of the outermost wave */
+    vec speed; /* of the outermost wave, which is held at the face if it would pass it */
 };
 
 /* The two sides, indexed LOW for left and HIGH for right, share the normal field b_x. */
@@ -26,6 +28,7 @@ struct riemann_problems {
     const struct point *conserved[2];
     struct riemann_problem *at;
     struct prefetch *prefetch; /* a solver asks for one portion at each point */
+    const vec *hll_share;      /* that HLLD is to blend into its flux */
 };
 
 enum { PREFETCHES_PER_POINT = 2 }; /* the other is in posing the problem */
@@ -54,20 +57,43 @@ ALWAYS_INLINE struct outer_state outer_state(struct riemann_problems problems, i
                                 own->speed};
 }
 
-ALWAYS_INLINE struct conserved outer_flux(struct outer_state s)
+/* The mass flux through a side's outer wave. */
+ALWAYS_INLINE vec swept_mass(struct outer_state s)
 {
-    return flux_along_x(s.rho, s.v, s.b, s.energy, s.total_pressure);
+    return s.rho * (s.speed - s.v.x);
+}
+
+/* S E - F(E) */
+ALWAYS_INLINE vec swept_energy(struct outer_state s)
+{
+    return (s.speed - s.v.x) * s.energy - s.total_pressure * s.v.x + s.b.x * dot(s.v, s.b);
+}
+
+ALWAYS_INLINE vec_mask is_held(vec outward_speed)
+{
+    return vec_less(outward_speed, vec_broadcast(DBL_MIN));
 }
 
 ALWAYS_INLINE vec_mask is_supersonic(const struct riemann_problem *problem)
 {
-    return vec_less(vec_min(-problem->side[LOW].speed, problem->side[HIGH].speed), vec_zero());
+    return is_held(vec_min(-problem->side[LOW].speed, problem->side[HIGH].speed));
 }
 
 /* The state of the fan at the face. */
 struct interface_state {
     struct vec3 v, b;
 };
+
+/* That of a side if the whole fan moves away from it, and otherwise `inner`. */
+ALWAYS_INLINE struct interface_state upwind_state(struct outer_state l, struct outer_state r,
+                                                  struct interface_state inner)
+{
+    const vec_mask rightwards = is_held(-l.speed);
+    const vec_mask leftwards = is_held(r.speed);
+    return (struct interface_state){
+        vec3_select(rightwards, l.v, vec3_select(leftwards, r.v, inner.v)),
+        vec3_select(rightwards, l.b, vec3_select(leftwards, r.b, inner.b))};
+}
 
 /* Writes the rows of `flux` before psi's, with no flux of B_X. `state` may be NULL. */
 typedef void riemann_kernel(struct riemann_problems problems, struct point *flux,
@@ -76,12 +102,5 @@ typedef void riemann_kernel(struct riemann_problems problems, struct point *flux
 riemann_kernel riemann_hlld PER_ISA(riemann_hlld);
 riemann_kernel riemann_hlld_isothermal PER_ISA(riemann_hlld_isothermal);
 
-/* Where the whole fan moves off to one side, replaces the flux by the other side's own. */
-riemann_kernel riemann_upwind PER_ISA(riemann_upwind);
-
 /* With opposite outer speeds this is the local Lax-Friedrichs flux. */
 riemann_kernel riemann_hll PER_ISA(riemann_hll);
-
-/* Blends HLL into the flux of a face that a shock cuts through. */
-void riemann_damp_stripes(struct riemann_problems problems, struct point *flux)
-    PER_ISA(riemann_damp_stripes);

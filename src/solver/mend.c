@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/solver/neighbour_means.h"
 
 struct mixed_cell {
     int64_t cell;
@@ -21,13 +22,7 @@ struct mending {
 
 static void get_means(const struct mending *mending, int64_t cell, double *means)
 {
-    const struct domain *domain = mending->domain;
-    const int variables = domain->scheme->variables;
-    if (cell < domain->mesh.count)
-        domain_get_means(domain, mending->state, cell, means);
-    else
-        memcpy(means, domain->halo.incoming + (cell - domain->mesh.count) * variables,
-               (size_t)variables * sizeof *means);
+    neighbour_means_of_cell(mending->domain, mending->state, cell, means);
 }
 
 /* Returns how many of the cells are bad. */
@@ -43,17 +38,6 @@ static int64_t find_faults(const struct mending *mending, int64_t first, int64_t
         count += mending->faults[cell] != 0;
     }
     return count;
-}
-
-static void exchange_means(const struct mending *mending)
-{
-    struct domain *domain = mending->domain;
-    const int variables = domain->scheme->variables;
-    for (int64_t n = 0; n < domain->neighbours.links.count; n++)
-        get_means(mending, domain->neighbours.links.items[n].own.cell,
-                  domain->halo.outgoing + n * variables);
-    halo_start(&domain->halo, variables);
-    halo_finish(&domain->halo);
 }
 
 /* Lists the cells across a face, of which the box's sides have none. */
@@ -131,7 +115,7 @@ bool *mend_means(struct domain *domain, double *state, const debt_list *debts, u
     for (int64_t n = 0; n < debts->count; n++)
         mending.has_new_gas[debts->items[n].cell] = true;
     for (int round = 0; round < rounds && comm_sum(find_faults(&mending, 0, cells)) > 0; round++) {
-        exchange_means(&mending);
+        neighbour_means_exchange_whole(domain, state);
         find_faults(&mending, cells, with_ghosts);
         mix(&mending);
     }

@@ -34,7 +34,15 @@ static struct means means_of_cell(const struct domain *domain, const double *sta
                           (int64_t)domain->scheme->basis.modes * domain->layout.lanes};
 }
 
-void neighbour_means_start(struct domain *domain, const double *state)
+void neighbour_means_of_cell(const struct domain *domain, const double *state, int64_t cell,
+                             double *means)
+{
+    const struct means found = means_of_cell(domain, state, cell);
+    for (int row = 0; row < domain->scheme->variables; row++)
+        means[row] = found.first[row * found.stride];
+}
+
+static void send_means(struct domain *domain, const double *state, bool at_their_scale)
 {
     const struct neighbours *neighbours = &domain->neighbours;
     const int variables = domain->scheme->variables;
@@ -42,13 +50,24 @@ void neighbour_means_start(struct domain *domain, const double *state)
     for (int64_t n = 0; n < neighbours->links.count; n++) {
         const struct link *link = &neighbours->links.items[n];
         const struct means means =
-            link->remote.level > domain->mesh.leaves[link->own.cell].level
+            at_their_scale && link->remote.level > domain->mesh.leaves[link->own.cell].level
                 ? means_of_child(domain, link->own.cell, link->remote, face_axis(link->own.face))
                 : means_of_cell(domain, state, link->own.cell);
         for (int row = 0; row < variables; row++)
             domain->halo.outgoing[n * variables + row] = means.first[row * means.stride];
     }
     halo_start(&domain->halo, variables);
+}
+
+void neighbour_means_start(struct domain *domain, const double *state)
+{
+    send_means(domain, state, true);
+}
+
+void neighbour_means_exchange_whole(struct domain *domain, const double *state)
+{
+    send_means(domain, state, false);
+    halo_finish(&domain->halo);
 }
 
 void neighbour_means_exchange(struct domain *domain, const double *state)

@@ -18,6 +18,13 @@ void neighbour_means_start(struct domain *domain, const double *state);
 /* All of the above, for a state that no stage is working on. Every rank calls this. */
 void neighbour_means_exchange(struct domain *domain, const double *state);
 
+/* The same, but a finer neighbour gets the mean of the whole cell. */
+void neighbour_means_exchange_whole(struct domain *domain, const double *state);
+
+/* Of one of this rank's cells or, after an exchange, of a link's ghost. */
+void neighbour_means_of_cell(const struct domain *domain, const double *state, int64_t cell,
+                             double *means);
+
 struct neighbourhood {
     struct surrounding_means means;
     double made[MAX_FACES][MAX_LANES][MAX_ROWS]; /* the means that are stored nowhere else */
