@@ -16,7 +16,7 @@ need_packages() {
     done
     ((${#missing[@]})) || return 0
     ((EUID == 0)) || as_root=(sudo)
-    echo "Installing ${missing[*]}"
+    echo "Installing ${missing[*]}" 2>/dev/null || true
     if ! "${as_root[@]}" apt-get -qq update ||
         ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
             apt-get -qq -y --no-install-recommends install "${missing[@]}" >/dev/null; then
@@ -37,7 +37,7 @@ install_python() {
     local venv=$root/.venv stamp
     stamp=$venv/$(basename "$1")
     if ! cmp -s "$1" "$stamp"; then
-        echo "Installing what ${1#"$root"/} lists into $venv"
+        echo "Installing what ${1#"$root"/} lists into $venv" 2>/dev/null || true
         need_packages python3-venv
         python3 -m venv "$venv" &&
             "$venv/bin/pip" install --quiet --disable-pip-version-check "${@:2}" &&
@@ -65,6 +65,6 @@ build() {
         echo "$log" >&2
         exit 1
     fi
-    echo "Building $directory/lodestone"
+    echo "Building $directory/lodestone" 2>/dev/null || true
     if [[ -t 1 ]]; then ninja -C "$directory"; else ninja -C "$directory" --quiet; fi
 }

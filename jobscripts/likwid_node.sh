@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 #SBATCH --job-name=likwid
-#SBATCH --nodes=1 --ntasks-per-node=1 --cpus-per-task=64 --exclusive --time=00:30:00
+#SBATCH --nodes=1 --ntasks-per-node=1 --cpus-per-task=64 --threads-per-core=1
+#SBATCH --exclusive --time=00:30:00
 # Hardware counters for each phase, on one node. Build with -Dlikwid=enabled.
 #     jobscripts/likwid_node.sh FILE.ini [section.key=value ...]
 set -euo pipefail
@@ -9,8 +10,10 @@ source jobscripts/launch.sh
 
 directory=${RESULTS:-output}/likwid
 mkdir -p "$directory"
+cores=E:N:$threads
+((hyperthreads == 1)) || cores+=:1:$hyperthreads
 for group in ${LIKWID_GROUPS:-FLOPS_DP L2 MEM}; do
-    OMP_NUM_THREADS=$threads likwid-perfctr -C "E:N:$threads" -g "$group" -m \
+    OMP_NUM_THREADS=$threads likwid-perfctr -C "$cores" -g "$group" -m \
         -o "$directory/$group.csv" "$lodestone" run "$1" time.max_steps=20 "${@:2}" \
         output.directory="$directory/$group" output.overwrite=true
 done

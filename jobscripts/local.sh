@@ -9,6 +9,8 @@ if (($# == 0)); then
     echo "usage: $0 FILE.ini [section.key=value ...]" >&2
     exit 2
 fi
+# A reader that has gone, as with `| head`, must not end the script or change its status.
+trap '' PIPE
 # shellcheck disable=SC2119 # nothing beyond the usual packages
 need_build_packages
 build build
@@ -31,7 +33,7 @@ trap - TERM INT USR1 QUIT
 
 directory=$("$lodestone" check "$@" 2>/dev/null | sed -n 's/^#   output   //p') || true
 if (need_python_package) && picture=$("$root/.venv/bin/lodestone-plot" state -- "$directory"); then
-    echo "The last state is drawn in $picture"
+    echo "The last state is drawn in $picture" 2>/dev/null || true
 else
-    echo "The run is whole, but its picture could not be drawn." >&2
+    echo "The run is whole, but its picture could not be drawn." >&2 || true
 fi

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 #SBATCH --job-name=lodestone
-#SBATCH --nodes=4 --ntasks-per-node=8 --cpus-per-task=8 --exclusive --time=24:00:00
+#SBATCH --nodes=4 --ntasks-per-node=8 --cpus-per-task=8 --threads-per-core=1
+#SBATCH --exclusive --time=24:00:00
 #SBATCH --requeue --open-mode=append --signal=USR1@600
 # A long run that requeues itself until it is done. Slurm's signal, ten minutes before the limit,
 # makes it stop at a checkpoint. A STOP file in the directory ends the chain.
@@ -12,9 +13,10 @@ directory=${2:?give a parameter file and an output directory}
 command=(run "$1")
 [[ -e $directory/parameters.ini ]] && command=(resume "$directory")
 status=0
-launch "$most_ranks" "$threads" "${command[@]}" "${@:3}" "output.directory=$directory" || status=$?
+launch_into "$directory" "$most_ranks" "$threads" "${command[@]}" "${@:3}" || status=$?
 
-if ((status == 75)) && [[ -n ${SLURM_JOB_ID:-} ]] && ! grep -q 'STOP file' "$directory/summary.json"; then
+if ((status == 75 && !is_cancelled)) && [[ -n ${SLURM_JOB_ID:-} ]] &&
+    ! grep -q '"message": "stopped by a STOP file' "$directory/summary.json"; then
     scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$status"

@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 #SBATCH --job-name=strong-scaling
-#SBATCH --nodes=8 --ntasks-per-node=8 --cpus-per-task=8 --exclusive --time=01:00:00
+#SBATCH --nodes=8 --ntasks-per-node=8 --cpus-per-task=8 --threads-per-core=1
+#SBATCH --exclusive --time=01:00:00
 # One problem on ever more cores. Submit it with sbatch, or run it on this machine.
 #     jobscripts/strong_scaling.sh FILE.ini [section.key=value ...]
 set -euo pipefail
 source jobscripts/launch.sh
 : "${1:?give a parameter file}"
 
-core_counts | while read -r ranks each; do
+while read -r ranks each; do
     time_steps strong_scaling "$ranks" "$each" "$@"
-done
+done < <(core_counts)
 echo "Now run: bench/scaling.py ${RESULTS:-output}/strong_scaling"

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 #SBATCH --job-name=weak-scaling
-#SBATCH --nodes=8 --ntasks-per-node=8 --cpus-per-task=8 --exclusive --time=01:00:00
+#SBATCH --nodes=8 --ntasks-per-node=8 --cpus-per-task=8 --threads-per-core=1
+#SBATCH --exclusive --time=01:00:00
 # One copy of a periodic problem for each core. Submit it with sbatch, or run it on this machine.
 #     jobscripts/weak_scaling.sh FILE.ini [section.key=value ...]
 set -euo pipefail
@@ -28,8 +29,8 @@ tiled() {
     }'
 }
 
-core_counts | while read -r ranks each; do
+while read -r ranks each; do
     read -ra box <<<"$(tiled $((ranks * each)))"
     time_steps weak_scaling "$ranks" "$each" "$@" "${box[@]}"
-done
+done < <(core_counts)
 echo "Now run: bench/scaling.py ${RESULTS:-output}/weak_scaling"

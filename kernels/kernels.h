@@ -89,6 +89,13 @@ struct cell_measures {
     double signed_divergence[MAX_LANES];   /* of B_F . n over its faces */
 };
 
+/* A batch of cells on an open side, at both ends of a step. */
+struct open_step {
+    const double *before, *after;
+    const double *cell_size; /* [lane] */
+    double length;
+};
+
 typedef void face_kernel(const struct scheme *scheme, struct cell_arrays arrays,
                          const struct face_batch *faces);
 
@@ -115,9 +122,9 @@ struct kernels {
                     const struct stage_output *outputs, int output_count, double *mean_divergence);
 
     /* The modal limiter, on the `weights` that `advance` has made of `cells` in a `time_step`.
-     * `open_lanes` lie on a side that gas may leave by. Returns the lanes that changed by much. */
+     * Returns the lanes that changed by much. */
     unsigned (*damp_modes)(const struct scheme *scheme, const struct cell_batch *cells,
-                           double time_step, unsigned open_lanes, double *weights);
+                           double time_step, double *weights);
 
     /* Floors the means if need be, and screens the batch for the two limiters. */
     void (*inspect)(const struct scheme *scheme, double *weights, const double *cell_size,
@@ -150,6 +157,18 @@ struct kernels {
     /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, double *traces);
+
+    /* For `cells` whose `face` is on an open side. `ghosts` come as their averages along the
+     * normal, and leave with the incoming waves of the `memory`, which is [number][lane]. */
+    void (*open_ghosts)(const struct scheme *scheme, int face, const double *cells,
+                        const double *memory, double *ghosts);
+
+    /* Moves the memory on over a step. With no cells `before`, it starts from the trace. */
+    void (*remember_outside)(const struct scheme *scheme, int face, const struct open_step *step,
+                             double *memory);
+
+    /* Replaces each ghost that would send gas into its cell by one that sends none. */
+    void (*shut_inflow)(const struct scheme *scheme, int face, const double *cells, double *ghosts);
 
     /* The largest indicator S of any variable along any axis. Each variable is divided by its
      * entry of `units`, and skipped if that is 0. */

@@ -38,6 +38,13 @@ enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
 enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF };
 enum limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE, LIMITER_MODAL };
 
+/* What lies beyond an open side: the waves that it remembers, or the cell inside. */
+enum outflow { OUTFLOW_CHARACTERISTIC, OUTFLOW_COPY };
+
+/* An open face remembers the gas outside as offsets + (1 - hold) times the cell's average along the
+ * normal. The offsets are [face mode][row before psi's], in the face's frame. */
+enum { SIDE_HOLD, SIDE_OFFSETS, MAX_SIDE_MEMORY = SIDE_OFFSETS + MAX_FACE_MODES * (ENERGY + 1) };
+
 /* The state at which Powell's source vector q is taken. */
 enum powell_state { POWELL_CELL_MEAN, POWELL_INTERPOLATED };
 
@@ -55,6 +62,7 @@ struct scheme {
 
     enum riemann_solver riemann;
     enum normal_field normal_field;
+    enum outflow outflow;
 
     enum divergence_control divergence;
     bool solenoidal; /* B is divergence-free inside each cell */
@@ -121,6 +129,11 @@ static inline int scheme_cell_size(const struct scheme *scheme)
 static inline int scheme_trace_size(const struct scheme *scheme)
 {
     return scheme->variables * scheme->basis.face_modes;
+}
+
+static inline int scheme_side_memory_size(const struct scheme *scheme)
+{
+    return SIDE_OFFSETS + scheme_psi_row(scheme) * scheme->basis.face_modes;
 }
 
 /* Weights in the flux through one face. */

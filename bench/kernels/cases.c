@@ -95,7 +95,7 @@ static void modal_limiter(struct fixture *fixture, int64_t batch)
     const struct work w = work_of(fixture, batch);
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
-    w.kernels->damp_modes(w.scheme, &cells, 1e-9, 0, w.weights);
+    w.kernels->damp_modes(w.scheme, &cells, 1e-9, w.weights);
 }
 
 static void scalar_bounds(struct fixture *fixture, int64_t batch)

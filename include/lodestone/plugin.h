@@ -48,10 +48,10 @@ struct lodestone_plugin {
     void (*initial)(const double x[3], struct lodestone_gas *gas);
 
     /* For the sides whose boundary is `problem`; `side` is 0 for x low, 1 for x high, 2 for y low,
-     * and so on. Turns the gas inside into that outside. Left as it is, it flows out. */
+     * and so on. Turns the gas inside into that outside. Left as it is, the side is an outflow. */
     void (*boundary)(int side, const double x[3], double time, struct lodestone_gas *gas);
 
-    /* `source` starts as zeros. It is explicit, and does not shorten the step. */
+    /* `source` starts as zeros. It is explicit, so a stiff one needs the step hooks below. */
     void (*source)(const double x[3], double time, const struct lodestone_gas *gas,
                    struct lodestone_source *source);
 
@@ -62,6 +62,20 @@ struct lodestone_plugin {
 };
 
 extern const struct lodestone_plugin lodestone_plugin;
+
+/* For physics that is faster than the flow, also define `lodestone_step_hooks`. */
+struct lodestone_step_hooks {
+    int version; /* LODESTONE_PLUGIN_VERSION */
+
+    /* The longest step that this gas allows, such as a tenth of its cooling time; or INFINITY. */
+    double (*longest_step)(const double x[3], double time, const struct lodestone_gas *gas);
+
+    /* Changes the gas by all that happens to it from `time` to `time + dt`, once the flow has taken
+     * that step. An exact or implicit update allows any step. The split is of first order. */
+    void (*after_step)(const double x[3], double time, double dt, struct lodestone_gas *gas);
+};
+
+extern const struct lodestone_step_hooks lodestone_step_hooks;
 
 #ifdef __cplusplus
 }

@@ -18,8 +18,7 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
     PER_ISA(batch_remove_divergence);
 
 unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
-                          double time_step, unsigned open_lanes, double *batch)
-    PER_ISA(batch_damp_modes);
+                          double time_step, double *batch) PER_ISA(batch_damp_modes);
 
 void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
                    struct inspection *found) PER_ISA(batch_inspect);
@@ -40,6 +39,15 @@ unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
 
 unsigned batch_bound_scalars(const struct scheme *scheme, const struct cell_batch *cells,
                              double *batch) PER_ISA(batch_bound_scalars);
+
+void batch_open_ghosts(const struct scheme *scheme, int face, const double *cells,
+                       const double *memory, double *batch) PER_ISA(batch_open_ghosts);
+
+void batch_remember_outside(const struct scheme *scheme, int face, const struct open_step *step,
+                            double *batch) PER_ISA(batch_remember_outside);
+
+void batch_shut_inflow(const struct scheme *scheme, int face, const double *batch, double *outside)
+    PER_ISA(batch_shut_inflow);
 
 void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
                       double *smoothness) PER_ISA(batch_smoothness);

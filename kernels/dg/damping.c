@@ -185,35 +185,29 @@ ALWAYS_INLINE void relax_slopes(const struct basis *basis, const struct medium *
 }
 
 ALWAYS_INLINE unsigned damp(const struct scheme *scheme, const struct cell_batch *cells,
-                            double time_step, unsigned open_lanes, vec *weights, bool isothermal)
+                            double time_step, vec *weights, bool isothermal)
 {
     const struct basis *basis = &scheme->basis;
     const struct eos eos = eos_known_as(scheme->eos, isothermal);
     const struct medium medium =
         medium_of(scheme, conserved_load(weights, basis->modes, isothermal), eos);
-    struct factors factors =
+    const struct factors factors =
         factors_of(sense(scheme, cells, weights, &medium, isothermal), &medium, basis->order,
                    time_step / vec_load(cells->cell_size), isothermal);
     const vec least = basis->order > 2 ? vec_min(factors.high, factors.slope) : factors.slope;
     const unsigned limited =
         mask_bits(vec_less(vec_min(least, factors.compressing), vec_broadcast(NOTABLE_FACTOR)));
-    if (limited & open_lanes) { /* an open side reflects twice as much of a sharp shock */
-        const vec_mask flat = mask_from_bits(limited & open_lanes);
-        factors.slope = vec_select(flat, vec_zero(), factors.slope);
-        factors.high = vec_select(flat, vec_zero(), factors.high);
-    }
     relax_slopes(basis, &medium, factors, eos, weights);
     shape_of(scheme)->scale_modes(&factors.slope, &factors.high, scheme->variables, weights);
     return limited;
 }
 
 unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
-                          double time_step, unsigned open_lanes, double *batch)
+                          double time_step, double *batch)
 {
     vec *weights = (vec *)batch;
-    const unsigned lanes = scheme->eos.isothermal
-                               ? damp(scheme, cells, time_step, open_lanes, weights, true)
-                               : damp(scheme, cells, time_step, open_lanes, weights, false);
+    const unsigned lanes = scheme->eos.isothermal ? damp(scheme, cells, time_step, weights, true)
+                                                  : damp(scheme, cells, time_step, weights, false);
     if (scheme->solenoidal)
         batch_remove_divergence(scheme, batch);
     return lanes;

@@ -33,7 +33,9 @@ class Snapshot:
             self.lower: Floats = file.attrs["lower"]
             self.upper: Floats = file.attrs["upper"]
             self.variables: list[str] = list(file.attrs["variables"])
-            self.parameters = parse_parameters(file["parameters"].asstr(errors="replace")[()])
+            self.parameters = parse_parameters(
+                file["parameters"].asstr(errors="surrogateescape")[()]
+            )
             self._modes: Integers = file["modes"][...]
         self.fields = field_names(self.variables)
         self.levels = int(self.parameters["amr.levels"])

@@ -1,6 +1,7 @@
 """The text files of a run: its parameters, and its tables as columns by name."""
 
 import configparser
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,14 +11,26 @@ from .common import Error, Floats, PathLike
 Table = dict[str, Floats]
 
 
+def _unquoted(value: str) -> str:
+    is_quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+    return value[1:-1] if is_quoted else value
+
+
+def _is_number(text: str) -> bool:
+    return re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text) is not None
+
+
 def parse_parameters(text: str) -> dict[str, str]:
     parser = configparser.ConfigParser(interpolation=None)
     parser.read_string(text)
-    return {f"{name}.{key}": value for name in parser for key, value in parser[name].items()}
+    return {
+        f"{name}.{key}": _unquoted(value) for name in parser for key, value in parser[name].items()
+    }
 
 
 def read_parameters(directory: PathLike) -> dict[str, str]:
-    return parse_parameters((Path(directory) / "parameters.ini").read_text(errors="replace"))
+    path = Path(directory) / "parameters.ini"
+    return parse_parameters(path.read_text("utf-8", errors="surrogateescape"))
 
 
 def read_table(path: PathLike) -> Table:
@@ -32,6 +45,8 @@ def read_table(path: PathLike) -> Table:
     if len(lines) < 2:
         raise Error(f"{path} has no rows")
     names = [name.strip() for name in lines[0].split(",")]
+    if _is_number(names[0]):
+        raise Error(f"{path} has lost its first line, which names the columns")
     try:
         return dict(zip(names, np.loadtxt(lines[1:], delimiter=",", ndmin=2).T, strict=True))
     except ValueError as error:

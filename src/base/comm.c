@@ -39,6 +39,13 @@ int64_t comm_sum(int64_t value)
     return sum;
 }
 
+int64_t comm_sum_before(int64_t value)
+{
+    int64_t sum = 0;
+    MPI_Scan(&value, &sum, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    return sum - value;
+}
+
 int64_t comm_max(int64_t value)
 {
     int64_t largest = 0;
@@ -103,16 +110,27 @@ void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *r
     return incoming;
 }
 
+static LIST_OF(char *) warnings;
+
 void comm_warn(const char *format, ...)
 {
     if (!comm_is_root())
         return;
+    char text[4096];
     va_list arguments;
     va_start(arguments, format);
-    fputs("warning: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
+    for (int64_t n = 0; n < warnings.count; n++)
+        if (strcmp(warnings.items[n], text) == 0)
+            return;
+    fprintf(stderr, "warning: %s\n", text);
+    *LIST_APPEND(warnings) = copy_text(text);
+}
+
+const char *comm_warning(int64_t n)
+{
+    return n < warnings.count ? warnings.items[n] : NULL;
 }
 
 void comm_abort(const char *format, ...)

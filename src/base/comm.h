@@ -22,6 +22,9 @@ int64_t comm_sum(int64_t value);
 int64_t comm_max(int64_t value);
 double comm_max_real(double value);
 
+/* Collective. The sum over the ranks before this one. */
+int64_t comm_sum_before(int64_t value);
+
 static inline double comm_min_real(double value)
 {
     return -comm_max_real(-value);
@@ -37,8 +40,11 @@ char *comm_share_text(char *text);
  * in the order of their senders. The caller frees them. */
 void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *received);
 
-/* Prints a warning, on the first rank only. */
+/* Prints a warning, on the first rank only, unless it has printed the same before. */
 void comm_warn(const char *format, ...) PRINTF_LIKE(1);
+
+/* The n-th that it has printed, or NULL. */
+const char *comm_warning(int64_t n);
 
 /* For a failure that one rank meets between collective calls: prints it and ends all ranks. */
 _Noreturn void comm_abort(const char *format, ...) PRINTF_LIKE(1);

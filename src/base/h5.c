@@ -1,6 +1,7 @@
 #include "src/base/h5.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +33,14 @@ hid_t h5_create(const char *path)
     return file;
 }
 
+hid_t h5_open_to_change(const char *path)
+{
+    const hid_t access = new_access();
+    const hid_t file = H5Fopen(path, H5F_ACC_RDWR, access);
+    H5Pclose(access);
+    return file;
+}
+
 hid_t h5_open_to_read(const char *path, struct error *error)
 {
     FILE *plain = fopen(path, "rb");
@@ -41,7 +50,6 @@ hid_t h5_open_to_read(const char *path, struct error *error)
         fclose(plain);
     const hid_t access = new_access();
     H5Pset_sieve_buf_size(access, 0); /* it would read 64 kB for each short row of a box */
-    H5Pset_cache(access, 0, 1009, 32 << 20, 0.75);
     const hid_t file = failed(error) ? H5I_INVALID_HID : H5Fopen(path, H5F_ACC_RDONLY, access);
     H5Pclose(access);
     if (file < 0 && !failed(error) && H5Fis_hdf5(path) <= 0)
@@ -51,15 +59,15 @@ hid_t h5_open_to_read(const char *path, struct error *error)
     return file;
 }
 
-hid_t h5_open_parallel(const char *path, unsigned mode)
+hid_t h5_open_parallel(const char *path)
 {
     const hid_t access = new_access();
     const bool is_parallel = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL) >= 0;
-    hid_t file = is_parallel ? H5Fopen(path, mode, access) : H5I_INVALID_HID;
+    hid_t file = is_parallel ? H5Fopen(path, H5F_ACC_RDONLY, access) : H5I_INVALID_HID;
     if (is_parallel && file < 0 && strchr(path, ':')) {
         /* ROMIO takes all before a colon for the kind of file system, so name the plain kind. */
         char *prefixed = text_format("ufs:%s", path);
-        file = H5Fopen(prefixed, mode, access);
+        file = H5Fopen(prefixed, H5F_ACC_RDONLY, access);
         free(prefixed);
     }
     H5Pclose(access);
@@ -199,10 +207,38 @@ bool h5_read_array(hid_t file, const char *name, hid_t type, void *values)
     return is_read;
 }
 
+/* The curve stays within a cube for long, so the chunks that such a cube touches must fit. It is as
+ * wide as a chunk's longest side, or two boxes. */
+hid_t h5_open_for_boxes(hid_t file, const char *name, int64_t side, double most_bytes)
+{
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL); /* each thread has its own setting */
+    const hid_t plain = H5Dopen2(file, name, H5P_DEFAULT);
+    const hid_t creation = H5Dget_create_plist(plain);
+    hsize_t chunk[H5S_MAX_RANK] = {0};
+    const int rank = H5Pget_chunk(creation, H5S_MAX_RANK, chunk);
+    H5Pclose(creation);
+    if (rank < 0)
+        return plain;
+    H5Dclose(plain); /* the first to open a dataset sets its cache */
+    double width = 2.0 * (double)side, chunks = 1.0, chunk_bytes = sizeof(double);
+    for (int axis = 0; axis < rank; axis++)
+        width = fmax(width, (double)chunk[axis]);
+    for (int axis = 0; axis < rank; axis++) {
+        chunks *= ceil(width / (double)chunk[axis]) + 1.0;
+        chunk_bytes *= (double)chunk[axis];
+    }
+    const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
+    H5Pset_chunk_cache(access, 100003, (size_t)fmax(fmin(chunks * chunk_bytes, most_bytes), 32e6),
+                       0.75);
+    const hid_t dataset = H5Dopen2(file, name, access);
+    H5Pclose(access);
+    return dataset;
+}
+
 bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int64_t side,
                  double *values)
 {
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL); /* each thread has its own setting */
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     const hid_t in_file = H5Dget_space(dataset);
     const int rank = H5Sget_simple_extent_ndims(in_file);
     hsize_t origin[3] = {0}, start[3] = {0}, extent[3] = {0}, cube[3] = {0};
@@ -221,65 +257,19 @@ bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int
     return is_read;
 }
 
-/* What a collective transfer needs. */
-struct selection {
-    hid_t dataset, in_file, in_memory, transfer;
-};
-
-/* Selects a box along the first `axes` axes, and all of the others. */
-static struct selection select_box(hid_t file, const char *name, int axes, const int64_t *corner,
-                                   const int64_t *count)
-{
-    struct selection box = {.dataset = H5Dopen2(file, name, H5P_DEFAULT)};
-    box.in_file = H5Dget_space(box.dataset);
-    hsize_t start[H5S_MAX_RANK] = {0}, shape[H5S_MAX_RANK] = {0};
-    const int rank = H5Sget_simple_extent_dims(box.in_file, shape, NULL);
-    for (int axis = 0; axis < axes && axis < rank; axis++) {
-        start[axis] = (hsize_t)corner[axis];
-        shape[axis] = (hsize_t)count[axis];
-    }
-    box.in_memory = H5Screate_simple(rank, shape, NULL);
-    if (H5Sget_simple_extent_npoints(box.in_memory) > 0)
-        H5Sselect_hyperslab(box.in_file, H5S_SELECT_SET, start, NULL, shape, NULL);
-    else
-        H5Sselect_none(box.in_file);
-    box.transfer = H5Pcreate(H5P_DATASET_XFER);
-    H5Pset_dxpl_mpio(box.transfer, H5FD_MPIO_COLLECTIVE);
-    return box;
-}
-
-static bool release(struct selection box)
-{
-    H5Pclose(box.transfer);
-    H5Sclose(box.in_memory);
-    H5Sclose(box.in_file);
-    return H5Dclose(box.dataset) >= 0;
-}
-
-static bool write_selection(struct selection box, hid_t type, const void *values)
-{
-    const bool written =
-        H5Dwrite(box.dataset, type, box.in_memory, box.in_file, box.transfer, values) >= 0;
-    return release(box) && written;
-}
-
-bool h5_write_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
-                   const void *values)
-{
-    return write_selection(select_box(file, name, 1, &first, &count), type, values);
-}
-
+/* Not a collective transfer, in which one rank's failure would leave the others waiting. */
 bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
                   void *values)
 {
-    const struct selection box = select_box(file, name, 1, &first, &count);
-    const bool is_read =
-        H5Dread(box.dataset, type, box.in_memory, box.in_file, box.transfer, values) >= 0;
-    return release(box) && is_read;
-}
-
-bool h5_write_box(hid_t file, const char *name, hid_t type, int rank, const int64_t *corner,
-                  const int64_t *count, const void *values)
-{
-    return write_selection(select_box(file, name, rank, corner, count), type, values);
+    const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
+    const hid_t in_file = H5Dget_space(dataset);
+    hsize_t start[H5S_MAX_RANK] = {(hsize_t)first}, shape[H5S_MAX_RANK] = {0};
+    const int rank = H5Sget_simple_extent_dims(in_file, shape, NULL);
+    shape[0] = (hsize_t)count;
+    const hid_t in_memory = H5Screate_simple(rank, shape, NULL);
+    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, shape, NULL);
+    const bool is_read = H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, values) >= 0;
+    H5Sclose(in_memory);
+    H5Sclose(in_file);
+    return H5Dclose(dataset) >= 0 && is_read;
 }

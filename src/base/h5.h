@@ -11,12 +11,13 @@
  * on a file that it had failed to close. */
 void h5_start(void);
 
-/* These two are for one rank alone. A new file has checksums on its metadata. */
+/* These three are for one rank alone. A new file has checksums on its metadata. */
 hid_t h5_create(const char *path);
+hid_t h5_open_to_change(const char *path);
 hid_t h5_open_to_read(const char *path, struct error *error);
 
-/* Opens an existing file on all ranks together. */
-hid_t h5_open_parallel(const char *path, unsigned mode);
+/* Opens an existing file on all ranks together, to read it. */
+hid_t h5_open_parallel(const char *path);
 
 /* Creates or overwrites an attribute of the group or dataset `object`; "/" is the file's own. A
  * `count` of 0 writes a scalar. */
@@ -53,16 +54,14 @@ struct h5_shape h5_dataset_shape(hid_t file, const char *name);
 /* Reads a whole dataset, whose shape the caller has checked. */
 bool h5_read_array(hid_t file, const char *name, hid_t type, void *values);
 
+/* Opens a dataset with room for up to `most_bytes` of its chunks: enough that reading it in boxes
+ * of `side`, along a space-filling curve, unpacks each chunk about once. */
+hid_t h5_open_for_boxes(hid_t file, const char *name, int64_t side, double most_bytes);
+
 /* Reads a box of an open dataset into the corner of a cube of `side` doubles along each axis. */
 bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int64_t side,
                  double *values);
 
-/* Collective. These move `count` rows, possibly none, from row `first` on. */
-bool h5_write_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
-                   const void *values);
+/* Reads `count` rows, from row `first` on. */
 bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
                   void *values);
-
-/* Collective. Writes a box of a dataset, possibly an empty one. */
-bool h5_write_box(hid_t file, const char *name, hid_t type, int rank, const int64_t *corner,
-                  const int64_t *count, const void *values);

@@ -1,5 +1,6 @@
 #include "src/base/machine.h"
 
+#include <fcntl.h>
 #include <math.h>
 #include <mpi.h>
 #include <omp.h>
@@ -29,8 +30,12 @@ static bool launcher_matches(struct error *error)
         if (size && strtol(size, NULL, 10) > 1)
             return fail(error, STATUS_BAD_INPUT,
                         "the launcher started %s processes (%s), but MPI sees only one; use the "
-                        "launcher of the MPI library that Lodestone was built with",
-                        size, size_variables[i]);
+                        "launcher of the MPI library that Lodestone was built with%s",
+                        size, size_variables[i],
+                        getenv("SLURM_STEP_NUM_TASKS")
+                            ? ", or tell srun its protocol: SLURM_MPI_TYPE=pmi2 for MPICH, and "
+                              "SLURM_MPI_TYPE=pmix for Open MPI"
+                            : "");
     }
     return true;
 }
@@ -49,10 +54,31 @@ static int fair_thread_count(MPI_Comm node)
     return share > 1 ? share : 1;
 }
 
+/* Or the first file that is opened would take the log. */
+static void fill_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
+            comm_abort("a standard stream is closed, and /dev/null cannot take its place");
+}
+
+/* LIKWID pins threads to its cores in the order of their birth, and MPI starts some of its own. */
+static void start_threads(void)
+{
+    int started = 0;
+#pragma omp parallel reduction(+ : started)
+    started++;
+    omp_set_num_threads(started);
+}
+
 bool machine_start(int *argc, char ***argv, struct error *error)
 {
     start_time = omp_get_wtime();
     job_memory = cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    fill_closed_streams();
+    const char *requested = getenv("OMP_NUM_THREADS");
+    if (requested && *requested)
+        start_threads();
     h5_start();
     int support = 0;
     MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &support);
@@ -61,7 +87,6 @@ bool machine_start(int *argc, char ***argv, struct error *error)
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &ranks_on_node);
     const int threads = fair_thread_count(node);
-    const char *requested = getenv("OMP_NUM_THREADS");
     if (!requested || !*requested)
         omp_set_num_threads(threads);
     affinity = affinity_find(node);

@@ -29,3 +29,18 @@ char *text_format(const char *format, ...)
     va_end(arguments);
     return text_close(&text);
 }
+
+/* The ranges of the second byte rule out overlong forms, surrogates and all past U+10FFFF. */
+int text_character_length(const char *text)
+{
+    const unsigned char *c = (const unsigned char *)text;
+    if (*c < 0x80)
+        return 1;
+    const int length = *c < 0xc2 ? 0 : *c < 0xe0 ? 2 : *c < 0xf0 ? 3 : *c < 0xf5 ? 4 : 0;
+    const int least = *c == 0xe0 ? 0xa0 : *c == 0xf0 ? 0x90 : 0x80;
+    const int most = *c == 0xed ? 0x9f : *c == 0xf4 ? 0x8f : 0xbf;
+    for (int n = 1; n < length; n++)
+        if (c[n] < (n == 1 ? least : 0x80) || c[n] > (n == 1 ? most : 0xbf))
+            return 0;
+    return length;
+}

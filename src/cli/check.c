@@ -31,7 +31,7 @@ bool command_check(int argc, char **argv, struct error *error)
 {
     struct simulation *simulation = allocate(1, sizeof *simulation);
     if (config_read(&simulation->config, argv[0], (struct overrides){argc - 1, argv + 1}, error) &&
-        solver_open(&simulation->solver, &simulation->config, false, error))
+        solver_open(&simulation->solver, &simulation->config, SETUP_TO_START, error))
         describe(&simulation->solver);
     simulation_clear(simulation);
     free(simulation);

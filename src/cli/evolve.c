@@ -1,6 +1,7 @@
 #include "src/cli/evolve.h"
 
 #include "src/base/comm.h"
+#include "src/io/alarms.h"
 #include "src/io/log.h"
 #include "src/io/summary.h"
 #include "src/io/watch.h"
@@ -47,6 +48,8 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct outputs *outputs = &simulation->outputs;
     struct progress progress = progress_begin(solver);
     struct watch watch = {0};
+    struct alarms alarms = {0};
+    alarms_check(&alarms, solver, true);
     while (!simulation_is_finished(solver) &&
            watch_lets_go_on(solver, solver->survey.requests, error)) {
         solver->requests = watch_look(&watch, solver->config, outputs);
@@ -54,6 +57,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
             !step_take(solver, outputs_next_stop(outputs, solver->config), error) ||
             !outputs_write(outputs, solver, false, error))
             break;
+        alarms_check(&alarms, solver, false);
         progress_show(&progress, solver);
     }
     solver_enter(solver, PHASE_OUTPUT);

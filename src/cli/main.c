@@ -1,8 +1,11 @@
 #include <errno.h>
 #include <limits.h>
+#include <mpi.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
@@ -10,7 +13,7 @@
 #include "src/cli/commands.h"
 #include "src/config/suggest.h"
 
-static command command_help, command_version;
+static command command_help, command_version, command_mpi;
 
 static const struct command_entry {
     const char *name, *arguments, *purpose;
@@ -28,6 +31,7 @@ static const struct command_entry {
     {"problems", "", "list the built-in problems", 0, 0, command_problems},
     {"--help", "", "show this text", 0, INT_MAX, command_help},
     {"--version", "", "show the version", 0, 0, command_version},
+    {"--mpi", "", "show the MPI library", 0, 0, command_mpi},
 };
 
 static bool command_help(int argc, char **argv, struct error *error)
@@ -50,6 +54,17 @@ static bool command_version(int argc, char **argv, struct error *error)
     (void)argc, (void)argv, (void)error;
     if (comm_is_root())
         puts("lodestone " LODESTONE_VERSION);
+    return true;
+}
+
+/* It works before MPI has started. */
+static bool command_mpi(int argc, char **argv, struct error *error)
+{
+    (void)argc, (void)argv, (void)error;
+    char text[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length = 0;
+    MPI_Get_library_version(text, &length);
+    puts(text);
     return true;
 }
 
@@ -80,14 +95,33 @@ static bool dispatch(int argc, char **argv, struct error *error)
                 argv[1]);
 }
 
+/* A reader that has gone, as with `| head`, is no failure. Nor is a run's lost log: its results and
+ * its status stand. */
+static void check_standard_output(bool is_log, struct error *error)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout))
+        return;
+    struct stat kind;
+    if (fstat(STDOUT_FILENO, &kind) == 0 && (S_ISFIFO(kind.st_mode) || S_ISSOCK(kind.st_mode)))
+        return;
+    if (is_log)
+        comm_warn("some of the log could not be written to standard output");
+    else
+        fail(error, STATUS_FILE_ERROR, "cannot write to standard output: %s", strerror(errno));
+}
+
 int main(int argc, char **argv)
 {
-    signal(SIGXFSZ, SIG_IGN); /* a file-size limit should fail the write, not kill the run */
+    /* A file-size limit or a closed pipe should fail the write, not kill the run. */
+    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGPIPE, SIG_IGN);
     struct error error = {0};
+    if (argc == 2 && strcmp(argv[1], "--mpi") == 0) /* scripts ask this to start MPI rightly */
+        return command_mpi(0, NULL, &error) && fflush(stdout) == 0 ? STATUS_OK : STATUS_FILE_ERROR;
     if (machine_start(&argc, &argv, &error))
         dispatch(argc, argv, &error);
-    if (fflush(stdout) != 0)
-        fail(&error, STATUS_FILE_ERROR, "cannot write to standard output: %s", strerror(errno));
+    check_standard_output(
+        argc > 1 && (strcmp(argv[1], "run") == 0 || strcmp(argv[1], "resume") == 0), &error);
     if (failed(&error) && comm_is_root())
         fprintf(stderr, "%s\n", error.message);
     machine_stop();

@@ -54,7 +54,7 @@ static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct
         return false;
     amend_apply(config, &r->source.config, path, r->home, r->overrides, error);
     if (!comm_agree(error) || !check_end(&r->source, config, error) || !lock_if_at_home(r, error) ||
-        !solver_open(&r->simulation.solver, config, true, error))
+        !solver_open(&r->simulation.solver, config, SETUP_TO_RESUME, error))
         return false;
     *is_spoilt = !restore_solver(&r->simulation.solver, &r->source, error) &&
                  error->status == STATUS_FILE_ERROR &&

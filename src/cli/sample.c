@@ -1,5 +1,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
@@ -18,6 +19,26 @@ static void announce(const struct solver *solver, const char *path)
     printf(" samples at t = %g\n", solver->time);
 }
 
+/* The problem's own sides bear only on div B in the cells beside them. Where that is not asked for,
+ * or their file has gone, a copy of the cell stands in for them. */
+static enum setup_use choose_use(struct config *config)
+{
+    struct grid *grid = &config->grid;
+    const char *input = *config->problem.file ? config->problem.file : config->problem.library;
+    if (!grid_has_side(grid, BOUNDARY_FIXED) && !grid_has_side(grid, BOUNDARY_PROBLEM))
+        return SETUP_TO_LOOK;
+    if (config_samples(config, EXTRA_DIV_B)) {
+        if (!comm_max(*input && access(input, R_OK) != 0))
+            return SETUP_TO_RESUME;
+        comm_warn("%s has gone, so div_b is approximate beside the sides of the box", input);
+    }
+    for (int face = 0; face < 2 * grid->dimensions; face++)
+        if (grid->boundary[face] == BOUNDARY_FIXED || grid->boundary[face] == BOUNDARY_PROBLEM)
+            grid->boundary[face] = BOUNDARY_OUTFLOW;
+    config->scheme.outflow = OUTFLOW_COPY;
+    return SETUP_TO_LOOK;
+}
+
 bool command_sample(int argc, char **argv, struct error *error)
 {
     if (!athdf_is_name(argv[1]))
@@ -30,7 +51,8 @@ bool command_sample(int argc, char **argv, struct error *error)
     if (restore_open(source, argv[0], error))
         amend_for_sampling(&simulation->config, &source->config, argv[0],
                            (struct overrides){argc - 2, argv + 2}, error);
-    if (comm_agree(error) && solver_open(solver, &simulation->config, true, error) &&
+    if (comm_agree(error) &&
+        solver_open(solver, &simulation->config, choose_use(&simulation->config), error) &&
         restore_solver(solver, source, error) && athdf_write(solver, argv[1], error) &&
         comm_is_root())
         announce(solver, argv[1]);

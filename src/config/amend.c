@@ -33,6 +33,11 @@ bool amend_read_stored(struct config *stored, const char *name, const char *text
     struct entries entries = {.file = name};
     if (entries_read_file(&entries, text, error))
         resolve_entries(stored, &entries, error);
+    /* A file without these keys goes on with the scheme of its day. */
+    if (!entries_have(&entries, "time.even_steps"))
+        stored->time.even_steps = false;
+    if (grid_has_open_side(&stored->grid) && !entries_have(&entries, "scheme.outflow"))
+        stored->scheme.outflow = OUTFLOW_COPY;
     entries_free(&entries);
     return !failed(error);
 }

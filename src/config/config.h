@@ -48,6 +48,7 @@ struct config {
         double cleaning_speed;
         enum cleaning_basis cleaning_basis;
         enum riemann_solver riemann;
+        enum outflow outflow;
         enum limiter limiter;
         double limiter_threshold;
         bool positivity;
@@ -62,6 +63,7 @@ struct config {
         int64_t max_steps;
         double wall_limit;
         double min_step_ratio;
+        bool even_steps;
     } time;
     struct {
         int64_t levels;

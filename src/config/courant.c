@@ -19,6 +19,23 @@ static const struct {
     {5, INTEGRATOR_RK4, {1.34, 0.2}},
 };
 
+/* Along one axis, by bench/stability.py, for rk1, rk2, rk3, rk4 and ssp43. */
+static const double STABLE[MAX_ORDER][INTEGRATOR_SSP43] = {
+    {1.0, 1.0, 1.25, 2.19, 2.0},     {0.039, 1.0, 1.22, 1.98, 1.77},
+    {0.018, 0.59, 1.04, 1.72, 1.53}, {0.013, 0.38, 0.89, 1.5, 1.34},
+    {0.011, 0.29, 0.77, 1.34, 1.19}, {0.009, 0.25, 0.68, 1.21, 1.08},
+};
+
+/* Cleaning waves move along all axes at once, so only in 1D, or at order 1, do they use it all. */
+double courant_stability_limit(const struct config *config)
+{
+    const bool cleaning_leads = config->scheme.divergence == DIVERGENCE_CLEANING &&
+                                !isnan(config->scheme.cfl) &&
+                                (config->grid.dimensions == 1 || config->scheme.order == 1);
+    return STABLE[config->scheme.order - 1][config->scheme.integrator - INTEGRATOR_RK1] /
+           (cleaning_leads ? CLEANING_COURANT_RATIO : 1.0);
+}
+
 struct courant courant_of(const struct config *config)
 {
     if (!isnan(config->scheme.cfl))

@@ -4,12 +4,18 @@
 
 #include "src/config/config.h"
 
+/* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
+#define CLEANING_COURANT_RATIO (0.9 / 0.8)
+
 struct courant {
     double number, overlap;
 };
 
 /* A number in scheme.cfl gives the step of Guillet et al. (2019), whose overlap is 1. */
 struct courant courant_of(const struct config *config);
+
+/* The largest scheme.cfl that is stable for a flow in any direction. */
+double courant_stability_limit(const struct config *config);
 
 /* What scheme.integrator = auto stands for. */
 enum integrator_name courant_best_integrator(const struct config *config);

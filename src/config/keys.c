@@ -14,7 +14,8 @@
     }
 
 DEFINE_CHOICES(axes, "x", "y", "z")
-DEFINE_CHOICES(boundaries, "periodic", "outflow", "reflect", "fixed", "problem")
+DEFINE_CHOICES(boundaries, "periodic", "outflow", "reflect", "fixed", "problem", "diode", "wall")
+DEFINE_CHOICES(outflows, "characteristic", "copy")
 DEFINE_CHOICES(gas_laws, "ideal", "isothermal")
 DEFINE_CHOICES(divergence_schemes, "powell", "cleaning")
 DEFINE_CHOICES(powell_states, "mean", "interpolated")
@@ -52,6 +53,7 @@ DEFINE_CONDITION(limiting,
                  "scheme.limiter = characteristic or conserved")
 DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = modal")
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
+DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
 DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
 DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
                  "driving.spectrum = power_law")
@@ -147,7 +149,7 @@ const struct key KEYS[] = {
     {KEY(mesh.lower, KEY_REALS, NULL, "The box's low corner."), ANY_NUMBER, COUNT(1, 3)},
     {KEY(mesh.upper, KEY_REALS, NULL, "The box's high corner."), ANY_NUMBER, COUNT(1, 3)},
     {KEY(mesh.boundary, KEY_CHOICE, "periodic",
-         "Every side: reflect is a conducting wall, fixed the initial state, problem its own hook."),
+         "Every side: diode lets gas only out, reflect is a mirror, wall a no-slip conductor."),
      .choice = boundaries},
     {SIDE("mesh.boundary_x_low", 0, "low end of x")},
     {SIDE("mesh.boundary_x_high", 1, "high end of x")},
@@ -192,6 +194,9 @@ const struct key KEYS[] = {
      .choice = cleaning_bases, .needs = &cleaning},
     {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs."),
      .choice = riemann_solvers},
+    {KEY(scheme.outflow, KEY_CHOICE, "characteristic",
+         "Open sides remember the waves that come in, or copy the cell inside, which can run away."),
+     .choice = outflows, .needs = &open_side},
     {KEY(scheme.limiter, KEY_CHOICE, "modal",
          "Shock capturing: modal damping, or limited slopes of characteristic or conserved variables."),
      .choice = limiters},
@@ -228,6 +233,8 @@ const struct key KEYS[] = {
     {KEY(time.min_step_ratio, KEY_REAL, "1e-6",
          "The run fails if the step falls below this share of the longest so far."),
      FROM_TO(0, 1)},
+    {KEY(time.even_steps, KEY_SWITCH, "true",
+         "The last steps before a snapshot, a grid or the end are equal; else one is cut short.")},
 
     {KEY(amr.levels, KEY_INTEGER, "0", "Levels of refinement above the base grid."), FROM_TO(0, 20)},
     {KEY(amr.threshold, KEY_REAL, "0.03",

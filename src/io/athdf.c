@@ -16,7 +16,7 @@ struct writing {
     struct raster raster;
     struct fields fields;
     bool is_single;
-    hid_t file;
+    const struct h5_filler *filler;
     bool is_whole, is_out_of_range;
 };
 
@@ -108,7 +108,7 @@ static bool lay_out(hid_t file, void *context)
     return written;
 }
 
-/* In place. HDF5 would give up its collective writes to convert. */
+/* In place. */
 static void narrow(const struct canvas *canvas, struct writing *w)
 {
     const int64_t samples = window_size(canvas->window);
@@ -130,18 +130,17 @@ static void write_canvas(const struct canvas *canvas, void *context)
     const char *values = (const char *)canvas->values;
     for (int g = 0; g < canvas->fields.groups; g++) {
         const int64_t count = canvas->fields.group_size[g];
-        w->is_whole &= h5_write_box(
-            w->file, FIELD_GROUP_NAMES[g], value_type(w), 5,
-            (int64_t[]){0, 0, first[2], first[1], first[0]},
+        w->is_whole &= h5_filler_write(
+            w->filler, FIELD_GROUP_NAMES[g], 5, (int64_t[]){0, 0, first[2], first[1], first[0]},
             (int64_t[]){count, 1, end[2] - first[2], end[1] - first[1], end[0] - first[0]}, values);
         values += count * window_size(canvas->window) * (int64_t)H5Tget_size(value_type(w));
     }
 }
 
-static bool fill(hid_t file, void *context)
+static bool fill(const struct h5_filler *filler, void *context)
 {
     struct writing *w = context;
-    w->file = file;
+    w->filler = filler;
     w->is_whole = true;
     resample(w->solver, write_canvas, w);
     if (comm_max(w->is_out_of_range))
@@ -164,7 +163,7 @@ bool athdf_write(struct solver *solver, const char *path, struct error *error)
                         .is_single = config->output.grid_precision == PRECISION_SINGLE};
     const int size = (int)H5Tget_size(value_type(&w));
     const int64_t bytes = w.fields.count * window_size(raster_whole(&w.raster)) * size;
-    if (!shared_file_write((struct shared_file){bytes, lay_out, fill, &w}, path, error))
+    if (!shared_file_write((struct shared_file){bytes, lay_out, fill, NULL, &w}, path, error))
         return false;
     if (comm_is_root())
         xdmf_write(path, &w.raster, &w.fields, size, solver->time, error);

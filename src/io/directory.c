@@ -103,10 +103,10 @@ bool directory_rewind(const struct config *config, const struct bookmark *bookma
 
 bool directory_prune(const struct config *config, bool is_finished, struct error *error)
 {
-    const result_list results = results_in(config->output.directory);
+    const result_list results = results_checkpoints_in(config->output.directory);
     for (int64_t n = 0, newer = 0, periodic = 0; n < results.count && !failed(error); n++) {
         const struct result result = results.items[n];
-        if (!result_is_checkpoint(result) || result.is_unfinished)
+        if (result.is_unfinished)
             continue;
         if (result.kind == RESULT_STOP ? is_finished || newer >= KEPT_CHECKPOINTS
                                        : periodic++ >= KEPT_CHECKPOINTS)

@@ -23,6 +23,7 @@ struct restart {
     double powell_rate;
     int64_t powell_cell[1 + MAX_DIMENSIONS]; /* its level and index */
     int64_t limited_cells, retries, mended_cells, is_flooring;
+    int64_t fixed_sides;                  /* the fingerprint of their state, or 0 */
     double scalar_bounds[MAX_SCALARS][2]; /* the least and the most */
     int64_t floors[FLOOR_TOTALS][EXACT_SUM_DIGITS];
     struct streams streams;

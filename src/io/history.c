@@ -92,11 +92,16 @@ bool history_write(struct solver *solver, bool is_started[HISTORY_TABLES], struc
     const struct diagnostics diagnostics = diagnostics_measure(solver);
     const struct flow flow =
         has_statistics(solver->config) ? flow_measure(solver) : (struct flow){0};
+    const char *directory = solver->config->output.directory;
     for (int table = 0; comm_is_root() && table < HISTORY_TABLES && !failed(error); table++) {
-        char *path = result_path(solver->config->output.directory,
-                                 (struct result){.kind = HISTORY_KINDS[table]});
+        char *path = result_path(directory, (struct result){.kind = HISTORY_KINDS[table]});
         char *names = history_names(solver, table);
         char *values = line_of(solver, table, &diagnostics, &flow, false);
+        if (is_started[table] && result_size(directory, HISTORY_KINDS[table]) <= 0) {
+            comm_warn("%s was removed or emptied, and starts again at t = %.6g", path,
+                      solver->time);
+            is_started[table] = false;
+        }
         is_started[table] = is_started[table] || (names && files_write_text(path, names, error));
         if (values && is_started[table])
             files_append_text(path, values, error);

@@ -19,6 +19,20 @@ static bool is_still_there(int file, const char *path)
     return fstat(file, &opened) == 0 && stat(path, &named) == 0 && opened.st_ino == named.st_ino;
 }
 
+/* Gives 0, or the reason for a refusal. Only fcntl's locks hold across the nodes of GPFS, and only
+ * flock's keep out release 0.1. NFS makes the two clash, so flock's is asked for, and then kept
+ * only if it can be. */
+static int take_locks(int file)
+{
+    if (flock(file, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return EWOULDBLOCK;
+    flock(file, LOCK_UN);
+    const struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    const int refusal = fcntl(file, F_SETLK, &whole) == 0 ? 0 : errno;
+    flock(file, LOCK_EX | LOCK_NB);
+    return refusal == EACCES ? EWOULDBLOCK : refusal;
+}
+
 bool lock_take(struct lock *lock, const char *directory, struct error *error)
 {
     while (!lock->path && !failed(error)) {
@@ -26,7 +40,7 @@ bool lock_take(struct lock *lock, const char *directory, struct error *error)
         const int file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (file < 0)
             fail_on_file(error, "write to the directory", directory);
-        const int refusal = file < 0 || flock(file, LOCK_EX | LOCK_NB) == 0 ? 0 : errno;
+        const int refusal = file < 0 ? 0 : take_locks(file);
         if (refusal == EWOULDBLOCK)
             fail(error, STATUS_BAD_INPUT,
                  "another run is writing to %s; stop it first, or choose another output.directory",

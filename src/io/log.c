@@ -5,8 +5,10 @@
 
 #include "src/base/comm.h"
 #include "src/base/machine.h"
+#include "src/config/doubts.h"
 #include "src/config/keys.h"
 #include "src/io/summary.h"
+#include "src/solver/diagnostics.h"
 #include "src/solver/estimate.h"
 
 enum { BAR_WIDTH = 20, SHORT_TEXT = 32 };
@@ -81,7 +83,11 @@ void log_banner(const struct config *config, const char *line_start)
     if (machine_affinity()->is_crowded)
         comm_warn("threads share a core, which slows them all; check the ranks, OMP_NUM_THREADS "
                   "and the pinning");
+    if (machine_affinity()->leaves_cores_idle)
+        comm_warn("threads share a core's hyperthreads while other cores of the node have none; "
+                  "under Slurm, ask for --threads-per-core=1");
     config_warn_of_idle_keys(config);
+    doubts_warn_of_settings(config);
 }
 
 void log_resumed(const struct solver *solver, const char *path)
@@ -139,8 +145,9 @@ void progress_show(struct progress *progress, const struct solver *solver)
         print_progress(progress, solver);
 }
 
-void progress_end(struct progress *progress, const struct solver *solver, bool finished)
+void progress_end(struct progress *progress, struct solver *solver, bool finished)
 {
+    const struct floor_shares floors = diagnostics_floor_shares(solver);
     if (!comm_is_root())
         return;
     if (progress->on_terminal)
@@ -155,6 +162,10 @@ void progress_end(struct progress *progress, const struct solver *solver, bool f
                solver->mended_cells);
     if (solver->retries > 0)
         printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", solver->retries);
+    if (floors.count > 0.0)
+        printf("Cell means raised to a floor: %.0f, which added %.2g of the mass and %.2g of the "
+               "energy.\n",
+               floors.count, floors.mass, floors.energy);
     if (finished) {
         printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step,
                machine_clock());

@@ -19,4 +19,5 @@ struct progress progress_begin(const struct solver *solver);
 /* Redraws the bar on a terminal. In a batch log, adds a line every tenth of the run or minute. */
 void progress_show(struct progress *progress, const struct solver *solver);
 
-void progress_end(struct progress *progress, const struct solver *solver, bool finished);
+/* Collective. */
+void progress_end(struct progress *progress, struct solver *solver, bool finished);

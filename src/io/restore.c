@@ -8,7 +8,7 @@
 #include "src/config/amend.h"
 #include "src/io/audit.h"
 #include "src/io/force_file.h"
-#include "src/io/slabs.h"
+#include "src/io/side_file.h"
 #include "src/mesh/partition.h"
 #include "src/solver/boundary.h"
 #include "src/solver/enlarge.h"
@@ -53,7 +53,7 @@ static bool read_checked(const struct source *source, struct slabs slabs, enum c
 {
     const char *name = CELL_DATASET_NAMES[dataset];
     const int64_t expected = source->header.checksum[dataset];
-    const int64_t found = slabs_read(slabs, dataset, use);
+    const int64_t found = slabs_read(slabs, slabs_of_cells(&source->header, dataset), use);
     if (found < 0)
         return fail(error, STATUS_FILE_ERROR, "%s is damaged: cannot read its %s", source->path,
                     name);
@@ -89,7 +89,7 @@ static bool read_mesh(hid_t file, const struct source *source, int64_t first, in
 {
     struct leaf_reading r = {&source->config.grid, allocate(end - first, sizeof(int32_t)),
                              allocate(end - first, sizeof(struct leaf)), NULL};
-    const struct slabs slabs = {file, &source->header, first, end - first, &r};
+    const struct slabs slabs = {file, NULL, first, end - first, &r};
     const bool is_read = read_checked(source, slabs, CELL_LEVEL, keep_levels, error) &&
                          read_checked(source, slabs, CELL_INDEX, make_leaves, error) &&
                          refuse_damage(source, r.fault, error);
@@ -173,7 +173,7 @@ static bool read_cells(hid_t file, struct solver *solver, const struct source *s
     if (read_shared_mesh(file, source, &stored, error) &&
         check_limits(config, &stored, r.doublings, error) &&
         solver_take_first_mesh(solver, enlarge_mesh(&stored, &config->grid, r.doublings), error)) {
-        const struct slabs slabs = {file, &source->header, stored.first, stored.count, &r};
+        const struct slabs slabs = {file, NULL, stored.first, stored.count, &r};
         read_checked(source, slabs, CELL_WEIGHTS, place_weights, error);
         layout_fill_last_batch(solver->domain.layout, solver->registers[0],
                                solver->domain.mesh.count);
@@ -221,22 +221,53 @@ static bool prepare(struct solver *solver, const struct source *source, struct e
     return step_prepare_first(solver, error);
 }
 
+/* It belongs to the weights as they were written. */
+static bool keeps_side_memory(const struct source *source, const struct config *config)
+{
+    return source->header.has_restart && source->header.checksum[CELL_WEIGHTS] >= 0 &&
+           !restore_projects(source, config);
+}
+
+/* A plug-in may be changed on purpose, through its constants. */
+static bool check_fixed_sides(const struct solver *solver, const struct source *source,
+                              struct error *error)
+{
+    const struct problem_settings *problem = &solver->config->problem;
+    const int64_t stored = source->header.restart.fixed_sides, found = solver->setup.fingerprint;
+    if (found == 0 || found == stored)
+        return true;
+    if (stored == 0)
+        comm_warn("%s does not record the state on its fixed sides; make sure that %s is unchanged",
+                  source->path, *problem->file ? problem->file : problem->library);
+    else if (*problem->library)
+        comm_warn("%s now gives the fixed sides another state than it did", problem->library);
+    else
+        fail(error, STATUS_BAD_INPUT,
+             "%s has changed on the fixed sides since %s was written; put the old file back, or "
+             "name it with problem.file",
+             problem->file, source->path);
+    return !failed(error);
+}
+
 bool restore_solver(struct solver *solver, const struct source *source, struct error *error)
 {
     const struct config *config = solver->config;
     const double cells = ldexp((double)source->header.shape[CELL_LEVEL].size[0],
                                config->grid.dimensions * amend_doublings(config, &source->config));
-    if (!estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
+    if (!check_fixed_sides(solver, source, error) ||
+        !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
         return false;
     solver->time = source->header.time;
     solver->step = source->header.step;
-    const hid_t file = h5_open_parallel(source->path, H5F_ACC_RDONLY);
+    const hid_t file = h5_open_parallel(source->path);
     if (file < 0)
         fail(error, STATUS_FILE_ERROR, "cannot read %s: MPI-IO could not open it on all ranks",
              source->path);
     if (!comm_agree(error))
         return false;
-    read_cells(file, solver, source, error);
+    if (read_cells(file, solver, source, error) && keeps_side_memory(source, config) &&
+        !side_file_read(file, &solver->domain))
+        refuse_damage(source, "the memory of its open sides is corrupt", error);
     H5Fclose(file);
     if (!failed(error) && prepare(solver, source, error))
         solver_end_setup(solver);

@@ -44,18 +44,33 @@ char *result_path(const char *directory, struct result result)
                        result.is_unfinished ? UNFINISHED_ENDING : "");
 }
 
+/* A number is padded with zeros to its least digits, and no further. Gives the text after it. */
+static const char *skip_number(const char *text, int least_digits, int64_t *number)
+{
+    const size_t digits = least_digits > 0 ? strspn(text, "0123456789") : 0;
+    *number = digits > 0 ? strtoll(text, NULL, 10) : 0;
+    const bool is_padded =
+        digits == (size_t)least_digits || (digits > (size_t)least_digits && *text != '0');
+    return is_padded && *number < INT64_MAX ? text + digits : NULL;
+}
+
+static const char *skip(const char *text, const char *start)
+{
+    return text && strncmp(text, start, strlen(start)) == 0 ? text + strlen(start) : NULL;
+}
+
 bool result_parse(const char *name, struct result *result)
 {
-    const char *digits = name + strcspn(name, "0123456789");
-    const int64_t number = digits > name && digits[-1] == '_' ? strtoll(digits, NULL, 10) : 0;
-    bool matches = false;
-    for (int n = 0; !matches && n < 2 * RESULT_KINDS; n++) {
-        *result = (struct result){n / 2, NAMES[n / 2].digits ? number : 0, n % 2};
-        char *path = result_path("", *result);
-        matches = strcmp(path + 1, name) == 0;
-        free(path);
+    for (enum result_kind kind = 0; kind < RESULT_KINDS; kind++) {
+        int64_t number = 0;
+        const char *rest = skip(name, NAMES[kind].start);
+        rest = skip(rest ? skip_number(rest, NAMES[kind].digits, &number) : NULL, NAMES[kind].end);
+        if (rest && (!*rest || strcmp(rest, UNFINISHED_ENDING) == 0)) {
+            *result = (struct result){kind, number, *rest != '\0'};
+            return true;
+        }
     }
-    return matches;
+    return false;
 }
 
 static int compare_results(const void *first, const void *second)
@@ -66,19 +81,29 @@ static int compare_results(const void *first, const void *second)
     return (int)b->kind - (int)a->kind;
 }
 
-result_list results_in(const char *directory)
+static result_list list_results(const char *directory, const char *start)
 {
     result_list results = {0};
     DIR *listing = opendir(directory);
     struct result result;
     for (const struct dirent *entry; listing && (entry = readdir(listing));)
-        if (result_parse(entry->d_name, &result))
+        if (skip(entry->d_name, start) && result_parse(entry->d_name, &result))
             *LIST_APPEND(results) = result;
     if (listing)
         closedir(listing);
     if (results.count > 0)
         qsort(results.items, (size_t)results.count, sizeof result, compare_results);
     return results;
+}
+
+result_list results_in(const char *directory)
+{
+    return list_results(directory, "");
+}
+
+result_list results_checkpoints_in(const char *directory)
+{
+    return list_results(directory, NAMES[RESULT_CHECKPOINT].start);
 }
 
 int64_t result_size(const char *directory, enum result_kind kind)

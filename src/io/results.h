@@ -49,6 +49,7 @@ bool result_parse(const char *name, struct result *result);
 
 /* The highest numbers come first. A missing directory is empty. The caller frees the items. */
 result_list results_in(const char *directory);
+result_list results_checkpoints_in(const char *directory);
 
 /* Of the file of a kind that has no number, or -1 if there is none. */
 int64_t result_size(const char *directory, enum result_kind kind);

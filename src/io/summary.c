@@ -31,12 +31,35 @@ static void print_number(FILE *stream, const char *name, double value)
     fprintf(stream, ",\n  \"%s\": %s", name, json_number(value, text));
 }
 
+/* JSON must be UTF-8, which a path need not be. Any other byte is taken for Latin-1. */
+static void print_quoted(FILE *stream, const char *text)
+{
+    fputc('"', stream);
+    for (const unsigned char *c = (const unsigned char *)text; *c;) {
+        const int length = text_character_length((const char *)c);
+        if (length == 0 || *c < ' ' || *c == '"' || *c == '\\')
+            fprintf(stream, "\\u%04x", *c);
+        else
+            fwrite(c, 1, (size_t)length, stream);
+        c += length > 0 ? length : 1;
+    }
+    fputc('"', stream);
+}
+
 static void print_string(FILE *stream, const char *name, const char *value)
 {
-    fprintf(stream, ",\n  \"%s\": \"", name);
-    for (const unsigned char *c = (const unsigned char *)value; *c; c++)
-        fprintf(stream, *c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
-    fputc('"', stream);
+    fprintf(stream, ",\n  \"%s\": ", name);
+    print_quoted(stream, value);
+}
+
+static void print_warnings(FILE *stream)
+{
+    fputs(",\n  \"warnings\": [", stream);
+    for (int64_t n = 0; comm_warning(n); n++) {
+        fputs(n ? ",\n    " : "\n    ", stream);
+        print_quoted(stream, comm_warning(n));
+    }
+    fputs(comm_warning(0) ? "\n  ]" : "]", stream);
 }
 
 static void print_object(FILE *stream, const char *start, const char *const *names,
@@ -83,6 +106,8 @@ static void print_accuracy(FILE *stream, struct solver *solver)
     const struct diagnostics d = diagnostics_measure(solver);
     const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
     print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
+    static const char *const floor_names[] = {"count", "mass", "energy"};
+    print_object(stream, ",\n  \"floors\": ", floor_names, d.floors, FLOOR_TOTALS);
     if (!setup_has_exact_solution(&solver->setup) || config_is_driven(solver->config))
         return;
     const struct error_norms norms = norms_measure(solver);
@@ -109,6 +134,7 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     print_accuracy(stream, solver);
     solver_enter(solver, PHASE_OUTPUT);
     print_costs(stream, solver);
+    print_warnings(stream);
     fputs("\n}\n", stream);
 
     char *json = text_close(&text);

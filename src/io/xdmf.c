@@ -1,20 +1,59 @@
 #include "src/io/xdmf.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
+#include "src/base/comm.h"
+#include "src/base/memory.h"
 #include "src/base/text.h"
 #include "src/io/files.h"
 
-/* The name without its directory, so that the two files can move together. The caller frees it. */
-static char *escaped_name(const char *path)
+/* XDMF's readers cut a file's name at a colon, and drop blanks at its start and all but ASCII. */
+static bool is_readable(const char *name, const char *c)
+{
+    return *c != ':' && *c >= (c == name ? '!' : ' ') && *c <= '~';
+}
+
+/* The name without its directory, so that the files can move together. One that the readers would
+ * spoil gets a link, with those bytes in hexadecimal. The caller frees it. */
+static char *readable_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
+    const char *name = slash ? slash + 1 : path;
     struct text text;
     FILE *stream = text_open(&text);
-    for (const char *c = slash ? slash + 1 : path; *c; c++)
+    for (const char *c = name; *c; c++)
+        fprintf(stream, is_readable(name, c) ? "%c" : "%%%02X", (unsigned char)*c);
+    char *readable = text_close(&text);
+    if (strcmp(readable, name) == 0)
+        return readable;
+    char *link = text_format("%.*s%s.link", (int)(name - path), path, readable);
+    struct stat status;
+    if (lstat(link, &status) == 0 && S_ISLNK(status.st_mode))
+        unlink(link);
+    if (symlink(name, link) != 0)
+        comm_warn("cannot make the link %s (%s), so the .xdmf file will not open; give the grid a "
+                  "name in ASCII, with no colon",
+                  link, strerror(errno));
+    free(readable);
+    readable = copy_text(link + (name - path));
+    free(link);
+    return readable;
+}
+
+/* The caller frees it. */
+static char *escaped_name(const char *path)
+{
+    char *name = readable_name(path);
+    struct text text;
+    FILE *stream = text_open(&text);
+    for (const char *c = name; *c; c++)
         fprintf(stream, strchr("<>&", *c) ? "&#%d;" : "%c", *c);
+    free(name);
     return text_close(&text);
 }
 

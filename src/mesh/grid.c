@@ -37,6 +37,14 @@ double grid_longest_side(const struct grid *grid)
     return longest;
 }
 
+bool grid_has_open_side(const struct grid *grid)
+{
+    bool has_one = false;
+    for (int face = 0; face < 2 * grid->dimensions; face++)
+        has_one |= boundary_is_open(grid->boundary[face]);
+    return has_one;
+}
+
 bool grid_has_side(const struct grid *grid, enum boundary kind)
 {
     for (int face = 0; face < 2 * grid->dimensions; face++)

@@ -15,8 +15,16 @@ enum boundary {
     BOUNDARY_OUTFLOW,
     BOUNDARY_REFLECT,
     BOUNDARY_FIXED,
-    BOUNDARY_PROBLEM
+    BOUNDARY_PROBLEM,
+    BOUNDARY_DIODE,
+    BOUNDARY_WALL
 };
+
+/* Whether waves leave by it. They do where the problem's hook leaves the gas as it is. */
+static inline bool boundary_is_open(enum boundary kind)
+{
+    return kind == BOUNDARY_OUTFLOW || kind == BOUNDARY_DIODE || kind == BOUNDARY_PROBLEM;
+}
 
 struct grid {
     int dimensions, levels;
@@ -47,6 +55,7 @@ void grid_init(struct grid *grid);
 int64_t grid_base_count(const struct grid *grid);
 double grid_longest_side(const struct grid *grid);
 bool grid_has_side(const struct grid *grid, enum boundary kind);
+bool grid_has_open_side(const struct grid *grid);
 
 /* The n-th base cell in Morton order. */
 struct leaf grid_base_leaf(const struct grid *grid, int64_t n);

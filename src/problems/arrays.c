@@ -17,7 +17,8 @@ struct tile {
 };
 
 struct arrays {
-    hid_t file, dataset[GAS_NUMBERS]; /* negative where the variable is uniform */
+    hid_t file, dataset[GAS_NUMBERS]; /* negative until it is first read */
+    bool varies[GAS_NUMBERS];
     double uniform[GAS_NUMBERS];
     int tiles;
     struct tile *tile[]; /* [thread][parity along each axis], so that neighbours stay together */
@@ -62,12 +63,14 @@ static bool open_variable(struct setup *setup, int n, struct error *error)
         return (n != 0 && n != GAS_PRESSURE) ||
                fail(error, STATUS_BAD_INPUT, "%s has no dataset called %s", path, name);
     const struct h5_shape shape = h5_dataset_shape(arrays->file, name);
-    if (shape.rank < 0 || (shape.kind != H5T_FLOAT && shape.kind != H5T_INTEGER))
+    /* h5py stores booleans as an enumeration. */
+    if (shape.rank < 0 ||
+        (shape.kind != H5T_FLOAT && shape.kind != H5T_INTEGER && shape.kind != H5T_ENUM))
         return fail(error, STATUS_BAD_INPUT, "%s: %s is not an array of real numbers", path, name);
     if (shape.rank == 0)
         return h5_read_array(arrays->file, name, H5T_NATIVE_DOUBLE, &arrays->uniform[n]) ||
                fail(error, STATUS_FILE_ERROR, "cannot read %s from %s", name, path);
-    arrays->dataset[n] = H5Dopen2(arrays->file, name, H5P_DEFAULT);
+    arrays->varies[n] = true;
     return check_shape(setup, name, shape, error);
 }
 
@@ -101,11 +104,33 @@ static bool open_file(struct setup *setup, bool needs_state, struct error *error
     return !failed(error);
 }
 
+/* With them go their unpacked chunks. */
+static void close_datasets(const struct setup *setup)
+{
+    struct arrays *arrays = setup->data;
+    for (int n = 0; n < GAS_NUMBERS; n++) {
+        H5Dclose(arrays->dataset[n]);
+        arrays->dataset[n] = H5I_INVALID_HID;
+    }
+}
+
+/* Their chunks may fill half of the memory that the mesh has left. */
+static void open_datasets(struct arrays *arrays, int64_t side)
+{
+    int count = 0;
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        count += arrays->varies[n];
+    for (int n = 0; n < GAS_NUMBERS; n++)
+        if (arrays->varies[n] && arrays->dataset[n] < 0)
+            arrays->dataset[n] = h5_open_for_boxes(
+                arrays->file, GAS_NAMES[n], side,
+                0.5 * (machine_memory_per_rank() - (double)machine_peak_memory()) / count);
+}
+
 static void close_file(struct setup *setup)
 {
     struct arrays *arrays = setup->data;
-    for (int n = 0; n < GAS_NUMBERS; n++)
-        H5Dclose(arrays->dataset[n]);
+    close_datasets(setup);
     H5Fclose(arrays->file);
     for (int t = 0; t < arrays->tiles; t++)
         free(arrays->tile[t]);
@@ -114,7 +139,7 @@ static void close_file(struct setup *setup)
 
 static void read_tile(const struct setup *setup, struct tile *tile)
 {
-    const struct arrays *arrays = setup->data;
+    struct arrays *arrays = setup->data;
     const int dimensions = setup->grid->dimensions;
     const int64_t side = 1 << TILE_BITS / dimensions;
     int64_t count[3] = {0};
@@ -123,13 +148,17 @@ static void read_tile(const struct setup *setup, struct tile *tile)
         count[axis] = remaining < side ? remaining : side;
     }
 #pragma omp critical(lodestone_hdf5)
-    for (int n = 0; n < GAS_NUMBERS; n++)
-        if (arrays->dataset[n] >= 0 &&
-            !h5_read_box(arrays->dataset[n], tile->corner, count, side, tile->values[n]))
-            fail(setup->fault, STATUS_FILE_ERROR,
-                 "cannot read %s from %s; it is damaged, or compressed by a filter that this HDF5 "
-                 "lacks",
-                 GAS_NAMES[n], setup->settings->file);
+    {
+        open_datasets(arrays, side);
+        for (int n = 0; n < GAS_NUMBERS; n++)
+            if (arrays->varies[n] &&
+                !h5_read_box(arrays->dataset[n], tile->corner, count, side, tile->values[n]))
+                fail(setup->fault, STATUS_FILE_ERROR,
+                     "cannot read %s from %s; it is damaged, or compressed by a filter that this "
+                     "HDF5 "
+                     "lacks",
+                     GAS_NAMES[n], setup->settings->file);
+    }
 }
 
 static struct lodestone_gas state(const struct setup *setup, const double x[3],
@@ -159,8 +188,7 @@ static struct lodestone_gas state(const struct setup *setup, const double x[3],
     }
     struct lodestone_gas gas = {0};
     for (int n = 0; n < GAS_NUMBERS; n++)
-        *gas_number(&gas, n) =
-            arrays->dataset[n] >= 0 ? tile->values[n][within] : arrays->uniform[n];
+        *gas_number(&gas, n) = arrays->varies[n] ? tile->values[n][within] : arrays->uniform[n];
     return gas;
 }
 
@@ -173,4 +201,5 @@ const struct problem problem_arrays = {
     .state = state,
     .open = open_file,
     .close = close_file,
+    .forget = close_datasets,
 };

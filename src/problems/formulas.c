@@ -47,6 +47,36 @@ static void respell(char *text)
     }
 }
 
+static bool is_constant(const struct problem_settings *settings, const char *name, size_t length)
+{
+    for (int c = 0; c < settings->constant_count; c++)
+        if (strlen(settings->constants[c].name) == length &&
+            strncmp(settings->constants[c].name, name, length) == 0)
+            return true;
+    return false;
+}
+
+/* Rewrites `and` and `or`, unless the user's constants have those names, and moves a bracket up to
+ * its function's name. The text keeps its length, so that a message's position stays true. */
+static void respell_words(const struct problem_settings *settings, char *text)
+{
+    while (*text) {
+        size_t length = 0;
+        while (is_name_character(text[length]))
+            length++;
+        const bool is_and = length == 3 && strncmp(text, "and", length) == 0;
+        const bool is_or = length == 2 && strncmp(text, "or", length) == 0;
+        const size_t bracket = length + strspn(text + length, " ");
+        if ((is_and || is_or) && !is_constant(settings, text, length)) {
+            memcpy(text, is_and ? "&& " : "||", length);
+        } else if (length > 0 && text[bracket] == '(') {
+            text[bracket] = ' ';
+            text[length] = '(';
+        }
+        text += length > 0 ? length : 1;
+    }
+}
+
 /* muParser would take a lone = as an order to change a variable. */
 static bool assigns(const char *text)
 {
@@ -72,12 +102,44 @@ static bool chains_comparisons(const char *text)
     return false;
 }
 
+/* As in Python, the result has the sign of the divisor. */
+static double modulo(double x, double divisor)
+{
+    return x - divisor * floor(x / divisor);
+}
+
+static double negation(double x)
+{
+    return x == 0.0;
+}
+
+/* What C and NumPy have, and muParser has not. */
+static void define_functions(muParserHandle_t parser)
+{
+    static const struct {
+        const char *name;
+        muFun1_t of_one;
+        muFun2_t of_two;
+    } functions[] = {
+        {"pow", NULL, pow},       {"hypot", NULL, hypot}, {"mod", NULL, modulo},
+        {"arctan2", NULL, atan2}, {"arctan", atan, NULL}, {"arcsin", asin, NULL},
+        {"arccos", acos, NULL},   {"floor", floor, NULL}, {"ceil", ceil, NULL},
+        {"fabs", fabs, NULL},     {"erf", erf, NULL},     {"not", negation, NULL},
+    };
+    for (int f = 0; f < COUNT_OF(functions); f++)
+        if (functions[f].of_one)
+            mupDefineFun1(parser, functions[f].name, functions[f].of_one, true);
+        else
+            mupDefineFun2(parser, functions[f].name, functions[f].of_two, true);
+}
+
 static void define_names(const struct formulas *formulas, struct workspace *space, int expression)
 {
     static const char *const axes[] = {"x", "y", "z"};
     muParserHandle_t parser = space->parser[expression];
     mupClearConst(parser); /* its own _pi has only 13 digits */
     mupDefineConst(parser, "pi", M_PI);
+    define_functions(parser);
     for (int axis = 0; axis < 3; axis++)
         mupDefineVar(parser, axes[axis], &space->x[axis]);
     for (int c = 0; c < formulas->settings->constant_count && c < expression; c++)
@@ -118,18 +180,19 @@ static const char *word_error(muParserHandle_t parser, const char *text)
 static const char *compile(struct formulas *formulas, struct workspace *space, int expression,
                            const char *text)
 {
-    if (assigns(text))
+    char spelled[MAX_FORMULA_LENGTH + 1];
+    snprintf(spelled, sizeof spelled, "%s", text);
+    respell(spelled);
+    respell_words(formulas->settings, spelled);
+    if (assigns(spelled))
         return "a lone = has no meaning here; compare with ==";
-    if (chains_comparisons(text))
+    if (chains_comparisons(spelled))
         return "comparisons do not chain; write a < x && x < b";
     muParserHandle_t parser = space->parser[expression] = mupCreate(muBASETYPE_FLOAT);
     if (!parser)
         comm_abort("out of memory for a formula");
     define_names(formulas, space, expression);
-    char *spelled = copy_text(text);
-    respell(spelled);
     mupSetExpr(parser, spelled);
-    free(spelled);
     int results = 0;
     const double *values = mupEvalMulti(parser, &results);
     if (mupError(parser))

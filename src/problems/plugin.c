@@ -45,6 +45,15 @@ static bool count_columns(struct setup *setup, struct error *error)
     return true;
 }
 
+static bool check_version(const char *path, int version, struct error *error)
+{
+    return version == LODESTONE_PLUGIN_VERSION ||
+           fail(error, STATUS_BAD_INPUT,
+                "%s has plug-in version %d, not %d; set .version = LODESTONE_PLUGIN_VERSION, and "
+                "build it with this Lodestone's header",
+                path, version, LODESTONE_PLUGIN_VERSION);
+}
+
 static bool load(struct setup *setup, bool needs_state, struct error *error)
 {
     (void)needs_state;
@@ -55,14 +64,15 @@ static bool load(struct setup *setup, bool needs_state, struct error *error)
     const struct lodestone_plugin *plugin = dlsym(setup->data, "lodestone_plugin");
     if (!plugin)
         return fail(error, STATUS_BAD_INPUT, "%s does not define lodestone_plugin", path);
-    if (plugin->version != LODESTONE_PLUGIN_VERSION)
-        return fail(error, STATUS_BAD_INPUT,
-                    "%s has plug-in version %d, not %d; set .version = LODESTONE_PLUGIN_VERSION, "
-                    "and build it with this Lodestone's header",
-                    path, plugin->version, LODESTONE_PLUGIN_VERSION);
+    const struct lodestone_step_hooks *step_hooks = dlsym(setup->data, "lodestone_step_hooks");
+    if (!check_version(path, plugin->version, error) ||
+        (step_hooks && !check_version(path, step_hooks->version, error)))
+        return false;
     if (!plugin->initial)
         return fail(error, STATUS_BAD_INPUT, "%s has no hook for the initial state", path);
     setup->hooks = *plugin;
+    if (step_hooks)
+        setup->step_hooks = *step_hooks;
     return count_columns(setup, error) && start(setup, error);
 }
 

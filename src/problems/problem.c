@@ -5,6 +5,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/memory.h"
+#include "src/problems/sides.h"
 
 extern const struct problem problem_vortex, problem_alfven_2d, problem_alfven_3d,
     problem_shock_tube, problem_shu_osher, problem_orszag_tang, problem_rotor, problem_blast,
@@ -37,7 +38,6 @@ static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error
 {
     const struct problem *problem = PROBLEMS[setup->settings->name];
     struct formula_fault fault;
-    setup->fault = allocate(1, sizeof *setup->fault);
     setup->formulas = formulas_open(setup->settings, &fault);
     if (!setup->formulas)
         return fail(error, STATUS_BAD_INPUT, "%s", fault.message);
@@ -47,14 +47,17 @@ static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error
     if (grid_has_side(setup->grid, BOUNDARY_PROBLEM) && !setup->hooks.boundary)
         return fail(error, STATUS_BAD_INPUT,
                     "a side of the mesh has the boundary \"problem\", but the problem %s defines "
-                    "none; choose outflow, reflect or fixed",
+                    "none; choose outflow, diode, reflect, wall or fixed",
                     problem->name);
     return true;
 }
 
-bool setup_open(struct setup *setup, bool is_resumed, struct error *error)
+bool setup_open(struct setup *setup, enum setup_use use, struct error *error)
 {
-    open_on_this_rank(setup, is_resumed, error);
+    setup->fault = allocate(1, sizeof *setup->fault);
+    if (use == SETUP_TO_LOOK)
+        return true;
+    open_on_this_rank(setup, use == SETUP_TO_RESUME, error);
     if (!comm_agree(error))
         return false;
     if (setup->hooks.boundary && !grid_has_side(setup->grid, BOUNDARY_PROBLEM))
@@ -62,7 +65,19 @@ bool setup_open(struct setup *setup, bool is_resumed, struct error *error)
     for (int c = 0; c < setup->settings->constant_count; c++)
         if (!formulas_use_constant(setup->formulas, c))
             comm_warn("nothing uses constants.%s", setup->settings->constants[c].name);
-    return true;
+    if (use == SETUP_TO_START)
+        sides_warn_of_threading(setup);
+    setup->fingerprint = sides_fingerprint(setup);
+    setup_forget(setup);
+    if (failed(setup->fault))
+        *error = *setup->fault;
+    return comm_agree(error);
+}
+
+void setup_forget(const struct setup *setup)
+{
+    if (setup->data && PROBLEMS[setup->settings->name]->forget)
+        PROBLEMS[setup->settings->name]->forget(setup);
 }
 
 void setup_close(struct setup *setup)

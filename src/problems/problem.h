@@ -12,7 +12,9 @@ struct setup {
 
     struct formulas *formulas;
     struct lodestone_plugin hooks; /* for the boundary, a source and the history */
-    int columns;                   /* that the history hook fills */
+    struct lodestone_step_hooks step_hooks;
+    int64_t fingerprint; /* of the state on the fixed sides */
+    int columns;         /* that the history hook fills */
     int64_t texels[3];   /* if not 0, the state is constant in each cell of a grid this fine */
     struct error *fault; /* where `state` records a failed read */
     void *data;          /* the problem's own */
@@ -37,6 +39,9 @@ struct problem {
     /* Optional. `needs_state` is false if `state` will not be called. */
     bool (*open)(struct setup *setup, bool needs_state, struct error *error);
     void (*close)(struct setup *setup);
+
+    /* Optional. Frees what it keeps to answer `state` quickly. */
+    void (*forget)(const struct setup *setup);
 };
 
 extern const struct problem *const PROBLEMS[];
@@ -48,9 +53,15 @@ extern const char *const UNIT_BOX_DEFAULTS[];
 /* The problem's own default for a key, or NULL. */
 const char *problem_default(const struct problem *problem, const char *key);
 
+/* How much of the problem is needed. A state that is only looked at needs none of its files. */
+enum setup_use { SETUP_TO_START, SETUP_TO_RESUME, SETUP_TO_LOOK };
+
 /* Collective. Call setup_close even after a failure. */
-bool setup_open(struct setup *setup, bool is_resumed, struct error *error);
+bool setup_open(struct setup *setup, enum setup_use use, struct error *error);
 void setup_close(struct setup *setup);
+
+/* Call this once the whole initial state has been asked for. */
+void setup_forget(const struct setup *setup);
 
 /* With the bulk velocity and the scalars' formulas applied. Any thread may call it. */
 struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3]);

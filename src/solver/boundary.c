@@ -4,6 +4,7 @@
 
 #include "src/base/comm.h"
 #include "src/solver/hooks.h"
+#include "src/solver/open_sides.h"
 #include "src/solver/projection.h"
 
 struct batch {
@@ -20,93 +21,108 @@ static int64_t ghost_of(const struct domain *domain, int64_t n)
     return neighbours_boundary_cell(&domain->neighbours, n) - domain->neighbours.cells;
 }
 
-/* The ghost's weight per unit weight of the cell inside.
- *
- * A wall is the mirror image, with the normal velocity and field reversed. An outflow is the cell
- * averaged along the normal: copying the trace would feed the high modes back through any
- * incoming wave, and they would grow. */
-static double image_factor(const struct basis *basis, enum boundary kind, int axis, int row,
+/* A mirror reverses the normal velocity and field. A wall reverses all of the velocity, so that the
+ * electric field vanishes on it, and psi, so that no normal field flows through it. */
+static bool is_reversed(const struct scheme *scheme, enum boundary kind, int axis, int row)
+{
+    if (kind == BOUNDARY_REFLECT)
+        return row == MOM_X + axis || row == B_X + axis;
+    return (row >= MOM_X && row <= MOM_Z) ||
+           (scheme_cleans(scheme) && row == scheme_psi_row(scheme));
+}
+
+/* The ghost's weight per unit weight of the cell inside. An open side starts from the cell averaged
+ * along the normal: the trace would feed the high modes back through any incoming wave. */
+static double image_factor(const struct scheme *scheme, enum boundary kind, int axis, int row,
                            int mode)
 {
-    const int degree = basis->degree[mode][axis];
-    if (kind != BOUNDARY_REFLECT)
+    const int degree = scheme->basis.degree[mode][axis];
+    if (boundary_is_open(kind))
         return degree == 0;
-    return (degree + (row == MOM_X + axis || row == B_X + axis)) % 2 ? -1.0 : 1.0;
+    return (degree + is_reversed(scheme, kind, axis, row)) % 2 ? -1.0 : 1.0;
 }
 
-/* Takes the n-th face's ghost out of a lane, after keeping it positive where a jump crosses it. */
-static void keep_ghosts(const struct domain *domain, struct batch *batch, const int64_t *faces,
-                        int count)
+static void make_images(const struct domain *domain, int face, const struct batch *cells,
+                        struct batch *images)
+{
+    const struct scheme *scheme = domain->scheme;
+    for (int row = 0, at = 0; row < scheme->variables; row++)
+        for (int m = 0; m < scheme->basis.modes; m++) {
+            const double factor =
+                image_factor(scheme, domain->mesh.grid.boundary[face], face_axis(face), row, m);
+            for (int lane = 0; lane < domain->layout.lanes; lane++, at++)
+                images->weights[at] = factor * cells->weights[at];
+        }
+}
+
+/* A jump may cross the face. */
+static void keep_positive(const struct domain *domain, struct batch *ghosts)
 {
     if (domain->scheme->positivity)
-        domain->kernels->limit_positivity(domain->scheme, batch->weights, (unsigned[MAX_FACES]){0});
-    for (int lane = 0; lane < count; lane++) {
-        double weights[MAX_ROWS * MAX_MODES];
-        layout_get_cell(domain->layout, batch->weights, lane, weights);
-        layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, faces[lane]), weights);
-    }
+        domain->kernels->limit_positivity(domain->scheme, ghosts->weights,
+                                          (unsigned[MAX_FACES]){0});
 }
 
-/* Hands the outflow ghosts of a few faces to the problem's hook. */
-static void ask_problem(struct domain *domain, const int64_t *faces, int count)
+static void put_ghost(const struct domain *domain, const struct batch *ghosts, int lane, int64_t n)
 {
-    struct batch batch;
-    struct cell_face inside[MAX_LANES];
-    int64_t cells[MAX_LANES];
-    for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        const int64_t n = faces[lane < count ? lane : 0];
-        inside[lane] = domain->neighbours.boundaries.items[n];
-        cells[lane] = layout_cell_offset(domain->layout, ghost_of(domain, n));
-    }
-    domain->kernels->collect(domain->scheme, (struct cell_arrays){domain->ghosts, NULL}, cells,
-                             batch.weights);
+    double weights[MAX_ROWS * MAX_MODES];
+    layout_get_cell(domain->layout, ghosts->weights, lane, weights);
+    layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, n), weights);
+}
+
+static void let_waves_in(const struct domain *domain, const struct side_batch *batch,
+                         const struct batch *cells, struct batch *ghosts)
+{
+    const struct scheme *scheme = domain->scheme;
+    alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
+    open_sides_recall(domain, batch, memory);
+    domain->kernels->open_ghosts(scheme, batch->face, cells->weights, memory, ghosts->weights);
+    if (domain->kernels->may_be_negative(scheme, ghosts->weights))
+        keep_positive(domain, ghosts);
+    if (scheme->scalars > 0 && scheme_damps_modes(scheme))
+        domain->kernels->bound_scalars(scheme, NULL, ghosts->weights);
+}
+
+static void ask_problem(struct domain *domain, const struct side_batch *batch,
+                        const struct batch *cells, struct batch *ghosts)
+{
+    struct batch averages;
     struct scalar_bounds seen = {0};
-    hooks_boundary(domain, inside, batch.weights, &seen);
+    make_images(domain, batch->face, cells, &averages);
+    hooks_boundary(domain, batch, averages.weights, ghosts->weights, &seen);
     if (domain->scheme->scalars > 0) {
 #pragma omp critical(lodestone_merge)
         scalar_bounds_merge(domain->inflow.of, &seen);
     }
-    keep_ghosts(domain, &batch, faces, count);
+    keep_positive(domain, ghosts);
 }
 
-static void copy_image(const struct domain *domain, const double *state, int64_t n)
+static void update_batch(struct domain *domain, const struct side_batch *batch, void *state)
 {
-    const struct basis *basis = &domain->scheme->basis;
-    const struct cell_face inside = domain->neighbours.boundaries.items[n];
-    double weights[MAX_ROWS * MAX_MODES];
-    layout_get_cell(domain->layout, state, inside.cell, weights);
-    for (int row = 0; row < domain->scheme->variables; row++)
-        for (int m = 0; m < basis->modes; m++)
-            weights[row * basis->modes + m] *=
-                image_factor(basis, kind_of(domain, n), face_axis(inside.face), row, m);
-    layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, n), weights);
+    const enum boundary kind = domain->mesh.grid.boundary[batch->face];
+    if (kind == BOUNDARY_FIXED)
+        return;
+    struct batch cells, ghosts;
+    domain_collect_side(domain, batch, state, cells.weights);
+    make_images(domain, batch->face, &cells, &ghosts);
+    if (open_sides_remember(domain, batch->face))
+        let_waves_in(domain, batch, &cells, &ghosts);
+    if (kind == BOUNDARY_PROBLEM)
+        ask_problem(domain, batch, &cells, &ghosts);
+    if (kind == BOUNDARY_DIODE)
+        domain->kernels->shut_inflow(domain->scheme, batch->face, cells.weights, ghosts.weights);
+    for (int lane = 0; lane < batch->count; lane++)
+        put_ghost(domain, &ghosts, lane, batch->boundary[lane]);
 }
 
 void boundary_update(struct domain *domain, const double *state)
 {
-    const int64_t count = domain->neighbours.boundaries.count;
-    const int64_t lanes = domain->layout.lanes;
-    /* A thread takes whole batches of ghosts, which begin after those of the links. */
-    const int64_t start = -(domain->neighbours.links.count % lanes);
     domain->inflow = (struct scalar_bounds){0};
-#pragma omp parallel for schedule(dynamic, 16) if (count > 256)
-    for (int64_t first = start; first < count; first += lanes) {
-        int64_t asked[MAX_LANES];
-        int asking = 0;
-        for (int64_t n = first > 0 ? first : 0; n < first + lanes && n < count; n++) {
-            if (kind_of(domain, n) != BOUNDARY_FIXED)
-                copy_image(domain, state, n);
-            if (kind_of(domain, n) == BOUNDARY_PROBLEM)
-                asked[asking++] = n;
-        }
-        if (asking > 0)
-            ask_problem(domain, asked, asking);
-    }
+    domain_for_sides(domain, update_batch, (void *)state);
 }
 
 void boundary_means(const struct domain *domain, const double *state, int64_t n, double *means)
 {
-    const struct basis *basis = &domain->scheme->basis;
     const struct cell_face inside = domain->neighbours.boundaries.items[n];
     const enum boundary kind = kind_of(domain, n);
     if (kind == BOUNDARY_FIXED) {
@@ -115,7 +131,7 @@ void boundary_means(const struct domain *domain, const double *state, int64_t n,
     }
     domain_get_means(domain, state, inside.cell, means);
     for (int row = 0; row < domain->scheme->variables; row++)
-        means[row] *= image_factor(basis, kind, face_axis(inside.face), row, 0);
+        means[row] *= image_factor(domain->scheme, kind, face_axis(inside.face), row, 0);
     if (kind == BOUNDARY_PROBLEM)
         hooks_boundary_means(domain, inside, means);
 }
@@ -160,7 +176,8 @@ static void set_fixed_ghost(const struct domain *domain, const struct sampler *s
     struct batch batch;
     layout_put_cell(domain->layout, batch.weights, 0, weights);
     layout_fill_last_batch(domain->layout, batch.weights, 1);
-    keep_ghosts(domain, &batch, &n, 1);
+    keep_positive(domain, &batch);
+    put_ghost(domain, &batch, 0, n);
 }
 
 bool boundary_set_fixed(struct solver *solver, struct error *error)
@@ -176,8 +193,9 @@ bool boundary_set_fixed(struct solver *solver, struct error *error)
     for (int64_t n = 0; n < solver->domain.neighbours.boundaries.count; n++) {
         struct error own = {0};
         struct scalar_bounds seen = {0};
-        if (kind_of(&solver->domain, n) == BOUNDARY_FIXED)
-            set_fixed_ghost(&solver->domain, &sampler, n, &seen, &own);
+        if (kind_of(&solver->domain, n) != BOUNDARY_FIXED)
+            continue;
+        set_fixed_ghost(&solver->domain, &sampler, n, &seen, &own);
 #pragma omp critical(lodestone_merge)
         {
             scalar_bounds_merge(inflow.of, &seen);

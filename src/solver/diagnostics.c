@@ -1,7 +1,10 @@
 #include "src/solver/diagnostics.h"
 
+#include <string.h>
+
 #include "src/base/comm.h"
 #include "src/solver/hooks.h"
+#include "src/solver/integrals.h"
 #include "src/solver/traces.h"
 
 /* The sums start with the cell's rows. */
@@ -90,6 +93,34 @@ static struct tally tally_rank(struct solver *solver, double *div_b_by_cell)
 double *diagnostics_div_b_by_cell(struct solver *solver)
 {
     return tally_rank(solver, allocate(solver->domain.mesh.count, sizeof(double))).div_b_by_cell;
+}
+
+static void totals_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+{
+    const struct solver *solver = context;
+    const struct domain *domain = &solver->domain;
+    for (int lane = 0; lane < domain->layout.lanes; lane++) {
+        double u[MAX_ROWS] = {0};
+        domain_get_means(domain, solver->registers[0], batch * domain->layout.lanes + lane, u);
+        means[0][lane] = u[RHO];
+        means[1][lane] = solver->scheme.eos.isothermal ? 1.0 : u[ENERGY];
+    }
+}
+
+struct floor_shares diagnostics_floor_shares(struct solver *solver)
+{
+    struct exact_sum floors[FLOOR_TOTALS];
+    memcpy(floors, solver->floors, sizeof floors);
+    exact_sum_reduce(floors, FLOOR_TOTALS);
+    const double count = exact_sum_value(&floors[FLOOR_COUNT]);
+    if (count == 0.0)
+        return (struct floor_shares){0};
+    double means[2];
+    integrals_box_means(&solver->domain, 2, totals_of_batch, solver, means);
+    const double volume = grid_volume(&solver->domain.mesh.grid);
+    return (struct floor_shares){
+        count, fabs(exact_sum_value(&floors[FLOOR_MASS])) / (volume * means[0]),
+        fabs(exact_sum_value(&floors[FLOOR_ENERGY])) / (volume * means[1])};
 }
 
 struct diagnostics diagnostics_measure(struct solver *solver)

@@ -26,3 +26,11 @@ struct diagnostics diagnostics_measure(struct solver *solver);
 
 /* Collective. The first measure of div B, in each of this rank's cells. The caller frees it. */
 double *diagnostics_div_b_by_cell(struct solver *solver);
+
+/* The cell means that floors have raised, and the shares of today's totals that they added. */
+struct floor_shares {
+    double count, mass, energy;
+};
+
+/* Collective. */
+struct floor_shares diagnostics_floor_shares(struct solver *solver);

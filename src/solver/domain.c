@@ -68,19 +68,27 @@ static void place_child_means(struct domain *domain)
     domain->child_means = allocate_batches(used);
 }
 
-static void find_open_lanes(struct domain *domain)
+static void batch_sides(struct domain *domain)
 {
-    const struct layout layout = domain->layout;
-    domain->open_lanes = allocate(domain->batches, sizeof *domain->open_lanes);
-    for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++) {
+    const int64_t boundaries = domain->neighbours.boundaries.count;
+    int64_t filling[MAX_FACES] = {-1, -1, -1, -1, -1, -1};
+    for (int64_t n = 0; n < boundaries; n++) {
         const struct cell_face inside = domain->neighbours.boundaries.items[n];
-        const enum boundary kind = domain->mesh.grid.boundary[inside.face];
-        /* The last cell's copies fill the rest of its batch. */
-        const unsigned lanes = inside.cell + 1 == domain->mesh.count ? 0xff : 1;
-        if (kind == BOUNDARY_OUTFLOW || kind == BOUNDARY_PROBLEM)
-            domain->open_lanes[layout_batch_of(layout, inside.cell)] |=
-                (unsigned char)(lanes << (inside.cell & (layout.lanes - 1)));
+        if (filling[inside.face] < 0) {
+            filling[inside.face] = domain->side_batches.count;
+            *LIST_APPEND(domain->side_batches) = (struct side_batch){.face = inside.face};
+        }
+        struct side_batch *batch = &domain->side_batches.items[filling[inside.face]];
+        for (int lane = batch->count; lane < MAX_LANES; lane++) {
+            batch->boundary[lane] = n;
+            batch->cell[lane] = inside.cell;
+        }
+        if (++batch->count == domain->layout.lanes)
+            filling[inside.face] = -1;
     }
+    domain->side_memory =
+        allocate(boundaries * scheme_side_memory_size(domain->scheme), sizeof(double));
+    domain->has_side_memory = allocate(boundaries, sizeof(bool));
 }
 
 void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
@@ -100,7 +108,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
         domain->cell_size[i] =
             grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
 
-    find_open_lanes(domain);
+    batch_sides(domain);
     place_child_means(domain);
     const int64_t ghost_doubles =
         layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
@@ -118,7 +126,9 @@ void domain_free(struct domain *domain)
     for (int face = 0; face < MAX_FACES; face++)
         free(domain->links_on_face[face].items);
     free(domain->cell_size);
-    free(domain->open_lanes);
+    free(domain->side_batches.items);
+    free(domain->side_memory);
+    free(domain->has_side_memory);
     free(domain->ghosts);
     free(domain->child_means);
     free(domain->child_means_at);
@@ -220,6 +230,23 @@ void domain_walk_block(const struct domain *domain, const struct block *block, c
         prefetch_ahead_of(cells.record_offsets + offsets_per_batch / 2);
         visit(batch, &cells, context);
     }
+}
+
+void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)
+{
+    const int64_t batches = domain->side_batches.count;
+#pragma omp parallel for schedule(dynamic, 8) if (batches > 32)
+    for (int64_t n = 0; n < batches; n++)
+        visit(domain, &domain->side_batches.items[n], context);
+}
+
+void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
+                         const double *state, double *cells)
+{
+    int64_t offsets[MAX_LANES];
+    for (int lane = 0; lane < MAX_LANES; lane++)
+        offsets[lane] = layout_cell_offset(domain->layout, batch->cell[lane]);
+    domain->kernels->collect(domain->scheme, (struct cell_arrays){state, NULL}, offsets, cells);
 }
 
 void domain_restrict_families(const struct domain *domain, const double *state,

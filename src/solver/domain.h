@@ -6,6 +6,12 @@
 #include "src/problems/problem.h"
 #include "src/solver/scalar_bounds.h"
 
+/* Faces on one side of the box. The last one fills any spare lanes. */
+struct side_batch {
+    int face, count;
+    int64_t boundary[MAX_LANES], cell[MAX_LANES];
+};
+
 struct domain {
     const struct scheme *scheme;
     const struct kernels *kernels;
@@ -20,7 +26,6 @@ struct domain {
     LIST_OF(struct block) blocks;
 
     double *cell_size;           /* [batch][lane] */
-    unsigned char *open_lanes;   /* [batch]: those on an outflow side, or on one of the problem's */
     double *ghosts;              /* batches; they belong to the newest state */
     struct scalar_bounds inflow; /* what the problem's hook has put into them */
     double *child_means;         /* for the slope limiter, of each batch with a finer neighbour */
@@ -28,6 +33,10 @@ struct domain {
     double *scratch;             /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
+
+    LIST_OF(struct side_batch) side_batches;
+    double *side_memory;   /* [boundary][scheme_side_memory_size], used on open sides */
+    bool *has_side_memory; /* [boundary] */
 };
 
 /* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. */
@@ -51,6 +60,15 @@ typedef void batch_visitor(int64_t batch, const struct cell_batch *cells, void *
 /* Follows a block's plan: calls `visit` for each batch once `solve_faces` has done its faces. */
 void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
                        face_kernel *solve_faces, batch_visitor *visit, void *context);
+
+typedef void side_visitor(struct domain *domain, const struct side_batch *batch, void *context);
+
+/* Visits every side's batches, on all threads. */
+void domain_for_sides(struct domain *domain, side_visitor *visit, void *context);
+
+/* Copies the cells inside those faces into one batch. */
+void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
+                         const double *state, double *cells);
 
 /* Writes one batch of the parents of `count` families, each given by its first cell. */
 void domain_restrict_families(const struct domain *domain, const double *state,

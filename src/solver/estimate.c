@@ -17,14 +17,19 @@ int64_t estimate_bytes_per_cell(const struct config *config)
 }
 
 /* A spectrum holds three arrays of its samples, and two copies of a vector field's polynomials. */
+static double bytes_of_samples(const struct config *config)
+{
+    const double samples = (double)grid_base_count(&config->grid) *
+                           pow((double)config_spectrum_samples(config), config->grid.dimensions);
+    return config_has_spectra(config) ? 3.0 * sizeof(double) * samples : 0.0;
+}
+
 double estimate_bytes(const struct config *config, double cells)
 {
-    const int dimensions = config->grid.dimensions;
-    const double samples = (double)grid_base_count(&config->grid) *
-                           pow((double)config_spectrum_samples(config), dimensions);
-    const double polynomials = 6.0 * cells * MODE_COUNT(dimensions, (int)config->scheme.order);
-    return cells * (double)estimate_bytes_per_cell(config) +
-           (config_has_spectra(config) ? sizeof(double) * (3.0 * samples + polynomials) : 0.0);
+    const double polynomials =
+        6.0 * cells * MODE_COUNT(config->grid.dimensions, (int)config->scheme.order);
+    return cells * (double)estimate_bytes_per_cell(config) + bytes_of_samples(config) +
+           (config_has_spectra(config) ? sizeof(double) * polynomials : 0.0);
 }
 
 double estimate_least_cells(const struct config *config)
@@ -45,11 +50,17 @@ double estimate_least_cells(const struct config *config)
 bool estimate_fits_in_memory(const struct config *config, double cells, struct error *error)
 {
     const double needed = estimate_bytes(config, cells) / comm_size();
+    const double samples = bytes_of_samples(config) / comm_size();
+    if (needed > machine_memory_per_rank() && needed - samples < machine_memory_per_rank())
+        fail(error, STATUS_BAD_INPUT,
+             "the samples of a spectrum need %.3g GB on each rank beside the mesh's %.3g GB, but a "
+             "rank has %.3g GB; lower output.spectrum_samples, or use more nodes",
+             samples / 1e9, (needed - samples) / 1e9, machine_memory_per_rank() / 1e9);
     if (needed > machine_memory_per_rank())
         fail(error, STATUS_BAD_INPUT,
              "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells%s or "
              "scheme.order, or use more nodes",
-             needed / 1e9, machine_memory_per_rank() / 1e9,
+             (needed - samples) / 1e9, machine_memory_per_rank() / 1e9,
              config->amr.box_level > 0 ? ", amr.box_level" : "");
     return comm_agree(error);
 }

@@ -1,85 +1,83 @@
 #include "src/solver/hooks.h"
 
-#include <stdalign.h>
+#include <string.h>
 
+#include "src/solver/batch_points.h"
 #include "src/solver/integrals.h"
 
-/* A batch at its Gauss points. */
-struct points {
-    alignas(64) double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
+struct sourcing {
+    const struct domain *domain;
+    struct scalar_bounds *seen;
 };
 
-static double *value_at(const struct domain *domain, struct points *points, int row, int q,
-                        int lane)
+static void ask_source(struct point_visit *visit, void *context)
 {
-    return &points->values[(row * domain->scheme->basis.points + q) * domain->layout.lanes + lane];
-}
-
-static struct lodestone_gas gas_at(const struct domain *domain, struct points *points, int q,
-                                   int lane)
-{
-    double u[MAX_ROWS] = {0};
-    for (int row = 0; row < domain->scheme->variables; row++)
-        u[row] = *value_at(domain, points, row, q, lane);
-    return gas_from_conserved(domain->scheme, u);
-}
-
-static void put_rows(const struct domain *domain, struct points *points, int q, int lane,
-                     const double *u)
-{
-    for (int row = 0; row < domain->scheme->variables; row++)
-        *value_at(domain, points, row, q, lane) = u[row];
-}
-
-static void gauss_positions(const struct domain *domain, int64_t cell, double x[][MAX_DIMENSIONS])
-{
-    const struct basis *basis = &domain->scheme->basis;
-    double centre[MAX_DIMENSIONS], offset[MAX_ORDER] = {0};
-    leaf_centre(&domain->mesh.grid, domain->mesh.leaves[cell], centre);
-    for (int n = 0; n < basis->order; n++)
-        offset[n] = 0.5 * domain->cell_size[cell] * gauss_point(basis->order, n).node;
-    for (int q = 0; q < basis->points; q++)
-        for (int axis = 0, rest = q; axis < MAX_DIMENSIONS; axis++, rest /= basis->order)
-            x[q][axis] =
-                axis < basis->dimensions ? centre[axis] + offset[rest % basis->order] : 0.0;
+    const struct sourcing *sourcing = context;
+    const struct domain *domain = sourcing->domain;
+    const struct scheme *scheme = domain->scheme;
+    struct lodestone_source s = {0};
+    domain->setup->hooks.source(visit->x, domain->time, &visit->gas, &s);
+    visit->result[RHO] = s.rho;
+    memcpy(&visit->result[MOM_X], s.momentum, sizeof s.momentum);
+    visit->result[ENERGY] = scheme->eos.isothermal ? 0.0 : s.energy;
+    for (int n = 0; n < scheme->scalars; n++) {
+        visit->result[scheme_gas_rows(scheme) + n] = s.scalars[n];
+        if (s.rho != 0.0 || s.scalars[n] != 0.0)
+            sourcing->seen->of[n] = (struct bounds){true, -INFINITY, INFINITY};
+    }
 }
 
 void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source,
                   struct scalar_bounds *seen)
 {
-    const struct scheme *scheme = domain->scheme;
-    struct points points;
-    domain->kernels->to_points(scheme, weights, scheme->variables, points.values);
-    for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        double x[MAX_POINTS][MAX_DIMENSIONS];
-        gauss_positions(domain,
-                        layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane), x);
-        for (int q = 0; q < scheme->basis.points; q++) {
-            const struct lodestone_gas gas = gas_at(domain, &points, q, lane);
-            struct lodestone_source s = {0};
-            domain->setup->hooks.source(x[q], domain->time, &gas, &s);
-            double rate[MAX_ROWS] = {s.rho, s.momentum[0], s.momentum[1], s.momentum[2]};
-            rate[ENERGY] = scheme->eos.isothermal ? 0.0 : s.energy;
-            for (int n = 0; n < scheme->scalars; n++) {
-                rate[scheme_gas_rows(scheme) + n] = s.scalars[n];
-                if (s.rho != 0.0 || s.scalars[n] != 0.0)
-                    seen->of[n] = (struct bounds){true, -INFINITY, INFINITY};
-            }
-            put_rows(domain, &points, q, lane, rate);
-        }
-    }
-    domain->kernels->to_modes(scheme, points.values, scheme->variables, source);
+    points_visit(domain, batch, weights, ask_source, &(struct sourcing){domain, seen}, source);
 }
 
-/* Moves x onto the face first. Psi flows out. */
-static void ask_boundary(const struct domain *domain, int face, double x[3], double *u,
-                         struct scalar_bounds *seen)
+/* A scalar counts only where it is taken away, since any amount is large beside none. */
+double hooks_source_rate(const struct domain *domain, const double *weights, const double *source,
+                         int lane)
+{
+    const struct scheme *scheme = domain->scheme;
+    double u[MAX_ROWS] = {0}, rate[MAX_ROWS] = {0};
+    domain_get_means(domain, weights, lane, u);
+    domain_get_means(domain, source, lane, rate);
+    const struct lodestone_gas gas = gas_from_conserved(scheme, u);
+    double heating = rate[ENERGY], force2 = 0.0, impedance2 = scheme->eos.gamma * gas.pressure;
+    for (int axis = 0; axis < 3; axis++) {
+        heating -= gas.v[axis] * (rate[MOM_X + axis] - 0.5 * gas.v[axis] * rate[RHO]);
+        force2 += rate[MOM_X + axis] * rate[MOM_X + axis];
+        impedance2 += u[MOM_X + axis] * gas.v[axis] + gas.b[axis] * gas.b[axis];
+    }
+    double fastest = fmax(fabs(rate[RHO]) / gas.rho, sqrt(force2 / (gas.rho * impedance2)));
+    fastest = fmax(fastest, (scheme->eos.gamma - 1.0) * fabs(heating) / gas.pressure);
+    for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++) {
+        double amount = 0.0;
+        for (int m = 0; m < scheme->basis.modes; m++)
+            amount += fabs(weights[(row * scheme->basis.modes + m) * domain->layout.lanes + lane]);
+        if (rate[row] < 0.0 && u[row] > 0.0)
+            fastest = fmax(fastest, -rate[row] / amount);
+    }
+    return fastest;
+}
+
+static bool is_same_flow(struct lodestone_gas a, struct lodestone_gas b)
+{
+    bool is_same = true;
+    for (int n = 0; n < GAS_STATE_NUMBERS; n++)
+        is_same &= *gas_number(&a, n) == *gas_number(&b, n);
+    return is_same;
+}
+
+/* Moves x onto the face first. `u` comes as the gas inside. Where the hook leaves that as it is,
+ * but for its scalars, the gas outside is that of an `open` side. So is psi everywhere. */
+static void ask_boundary(const struct domain *domain, int face, double x[3], const double *open,
+                         double *u, struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const struct grid *grid = &domain->mesh.grid;
     const int axis = face_axis(face);
     const int psi = scheme_psi_row(scheme);
-    const double inner_psi = u[psi];
+    const double open_psi = open[psi];
     x[axis] = face_side(face) == LOW ? grid->lower[axis] : grid->upper[axis];
     const struct lodestone_gas inner = gas_from_conserved(scheme, u);
     struct lodestone_gas gas = inner;
@@ -87,32 +85,38 @@ static void ask_boundary(const struct domain *domain, int face, double x[3], dou
     for (int s = 0; s < scheme->scalars; s++)
         if (gas.scalars[s] != inner.scalars[s])
             bounds_cover(&seen->of[s], gas.scalars[s]);
+    if (is_same_flow(gas, inner)) {
+        struct lodestone_gas outside = gas_from_conserved(scheme, open);
+        memcpy(outside.scalars, gas.scalars, sizeof gas.scalars);
+        gas = outside;
+    }
     gas_to_conserved(scheme, gas, u);
     if (scheme_cleans(scheme))
-        u[psi] = inner_psi;
+        u[psi] = open_psi;
 }
 
-void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts,
-                    struct scalar_bounds *seen)
+void hooks_boundary(const struct domain *domain, const struct side_batch *batch,
+                    const double *averages, double *ghosts, struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const int order = scheme->basis.order;
-    struct points points;
+    const int axis = face_axis(batch->face);
+    const int stride = axis == 0 ? 1 : axis == 1 ? order : order * order;
+    struct points inside, points;
+    domain->kernels->to_points(scheme, averages, scheme->variables, inside.values);
     domain->kernels->to_points(scheme, ghosts, scheme->variables, points.values);
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        const int axis = face_axis(faces[lane].face);
-        const int stride = axis == 0 ? 1 : axis == 1 ? order : order * order;
         double x[MAX_POINTS][MAX_DIMENSIONS];
-        gauss_positions(domain, faces[lane].cell, x);
+        points_of_cell(domain, batch->cell[lane], x);
         for (int q = 0; q < scheme->basis.points; q++) {
             if (q / stride % order != 0) /* a ghost is constant along the normal */
                 continue;
-            double u[MAX_ROWS] = {0};
-            for (int row = 0; row < scheme->variables; row++)
-                u[row] = *value_at(domain, &points, row, q, lane);
-            ask_boundary(domain, faces[lane].face, x[q], u, seen);
+            double open[MAX_ROWS] = {0}, u[MAX_ROWS] = {0};
+            points_get(domain, &points, q, lane, open);
+            points_get(domain, &inside, q, lane, u);
+            ask_boundary(domain, batch->face, x[q], open, u, seen);
             for (int n = 0; n < order; n++)
-                put_rows(domain, &points, q + n * stride, lane, u);
+                points_put(domain, &points, q + n * stride, lane, u);
         }
     }
     domain->kernels->to_modes(scheme, points.values, scheme->variables, ghosts);
@@ -122,7 +126,7 @@ void hooks_boundary_means(const struct domain *domain, struct cell_face face, do
 {
     double x[MAX_DIMENSIONS];
     leaf_centre(&domain->mesh.grid, domain->mesh.leaves[face.cell], x);
-    ask_boundary(domain, face.face, x, means, &(struct scalar_bounds){0});
+    ask_boundary(domain, face.face, x, means, means, &(struct scalar_bounds){0});
 }
 
 struct asking {
@@ -130,25 +134,27 @@ struct asking {
     const double *state;
 };
 
+struct summing {
+    const struct domain *domain;
+    double (*means)[MAX_LANES];
+};
+
+static void add_columns(struct point_visit *visit, void *context)
+{
+    const struct summing *summing = context;
+    const struct domain *domain = summing->domain;
+    double values[LODESTONE_MAX_COLUMNS] = {0};
+    domain->setup->hooks.history(visit->x, domain->time, &visit->gas, values);
+    for (int c = 0; c < domain->setup->columns; c++)
+        summing->means[c][visit->lane] += domain->scheme->basis.point_weight[visit->q] * values[c];
+}
+
 static void columns_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
     const struct asking *asking = context;
     const struct domain *domain = asking->domain;
-    const struct scheme *scheme = domain->scheme;
-    struct points points;
-    domain->kernels->to_points(scheme, asking->state + layout_batch_offset(domain->layout, batch),
-                               scheme->variables, points.values);
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-        double x[MAX_POINTS][MAX_DIMENSIONS];
-        gauss_positions(domain, batch * domain->layout.lanes + lane, x);
-        for (int q = 0; q < scheme->basis.points; q++) {
-            const struct lodestone_gas gas = gas_at(domain, &points, q, lane);
-            double values[LODESTONE_MAX_COLUMNS] = {0};
-            domain->setup->hooks.history(x[q], domain->time, &gas, values);
-            for (int c = 0; c < domain->setup->columns; c++)
-                means[c][lane] += scheme->basis.point_weight[q] * values[c];
-        }
-    }
+    points_visit(domain, batch, asking->state + layout_batch_offset(domain->layout, batch),
+                 add_columns, &(struct summing){domain, means}, NULL);
 }
 
 void hooks_history(struct domain *domain, const double *state, double *integrals)

@@ -8,10 +8,14 @@
 void hooks_source(const struct domain *domain, int64_t batch, const double *weights, double *source,
                   struct scalar_bounds *seen);
 
-/* Turns a batch of outflow ghosts into what the problem wants beyond `faces`, one for each lane.
- * Widens `seen` to cover the scalars that the problem sets. */
-void hooks_boundary(const struct domain *domain, const struct cell_face *faces, double *ghosts,
-                    struct scalar_bounds *seen);
+/* The largest share of one cell's means that such a source changes in unit time. */
+double hooks_source_rate(const struct domain *domain, const double *weights, const double *source,
+                         int lane);
+
+/* Shows the problem the cells' `averages` along the normal, and turns a batch of open `ghosts` into
+ * what it wants instead. Widens `seen` to cover the scalars that the problem sets. */
+void hooks_boundary(const struct domain *domain, const struct side_batch *batch,
+                    const double *averages, double *ghosts, struct scalar_bounds *seen);
 
 /* The same for the means of one ghost, at the middle of its face. */
 void hooks_boundary_means(const struct domain *domain, struct cell_face face, double *means);

@@ -14,6 +14,7 @@ static const double NO_DIVERGENCE[MAX_LANES];
 struct changing {
     struct sweep sweep;
     double *state;
+    enum change_kind kind;
     batch_change *change;
     void *context;
 };
@@ -25,8 +26,8 @@ static void change_block(const struct block *block, void *context)
     struct pass pass = {.sweep = &changing->sweep};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         double *weights = changing->state + layout_batch_offset(domain->layout, batch);
-        changing->change(batch, weights, changing->context);
-        if (domain->scheme->eos.isothermal) { /* its pressure has not changed */
+        changing->change(batch, weights, &pass.survey, changing->context);
+        if (domain->scheme->eos.isothermal && changing->kind == CHANGES_VELOCITY) {
             survey_batch(&pass.survey, domain, batch, weights, NO_DIVERGENCE);
         } else {
             pass_inspect_batch(&pass, batch, changing->state, NO_DIVERGENCE);
@@ -36,19 +37,21 @@ static void change_block(const struct block *block, void *context)
     pass_merge(&pass);
 }
 
-void revisit_change_momentum(struct solver *solver, double *state, batch_change *change,
-                             void *context)
+void revisit_change(struct solver *solver, double *state, enum change_kind kind,
+                    batch_change *change, void *context)
 {
     struct changing changing = {.sweep = {.solver = solver,
                                           .invalid_rank = 0.5,
                                           .carry_over = 1.0,
                                           .lends = solver_mends_gas(solver),
                                           .surveys = true},
+                                .kind = kind,
                                 .change = change,
                                 .context = context};
     changing.state = state;
     solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
     domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
+    boundary_survey(&solver->domain, state, &solver->step_survey);
 }
 
 struct settling {

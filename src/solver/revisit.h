@@ -4,12 +4,13 @@
 
 #include "src/solver/solver.h"
 
-typedef void batch_change(int64_t batch, double *weights, void *context);
+typedef void batch_change(int64_t batch, double *weights, struct survey *found, void *context);
 
-/* Lets `change` alter the momentum and energy of a step's result, keeps that admissible, and
- * surveys it again. */
-void revisit_change_momentum(struct solver *solver, double *state, batch_change *change,
-                             void *context);
+enum change_kind { CHANGES_VELOCITY, CHANGES_ANYTHING };
+
+/* Lets `change` alter a step's result, keeps that admissible, and surveys it again. */
+void revisit_change(struct solver *solver, double *state, enum change_kind kind,
+                    batch_change *change, void *context);
 
 /* Cures the bad means of a step's result where they are, floors those that are left, and surveys it
  * again. The survey must have been reduced. */

@@ -10,6 +10,7 @@
 #include "src/config/courant.h"
 #include "src/solver/estimate.h"
 #include "src/solver/initial.h"
+#include "src/solver/open_sides.h"
 
 const char *const PHASE_NAMES[PHASES] = {"setup", "update", "limit",  "halo", "reduce",
                                          "adapt", "drive",  "output", "mend"};
@@ -29,6 +30,7 @@ void solver_scheme(const struct config *config, struct scheme *scheme)
         .axis_overlap = courant_of(config).overlap,
         .riemann = config->scheme.riemann,
         .normal_field = config->scheme.normal_field,
+        .outflow = config->scheme.outflow,
         .divergence = config->scheme.divergence,
         .solenoidal = !cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE,
         .powell_state = config->scheme.powell_state,
@@ -78,9 +80,11 @@ void solver_set_mesh(struct solver *solver, struct mesh mesh)
 {
     const struct config *config = solver->config;
     patterns_clear(&solver->patterns);
-    domain_free(&solver->domain);
+    struct domain old = solver->domain;
     domain_init(&solver->domain, mesh, &solver->scheme, kernels_select(config->machine.isa),
                 config->machine.block_cells);
+    open_sides_move(&old, &solver->domain);
+    domain_free(&old);
     solver->domain.setup = &solver->setup;
     solver->domain.time = solver->time;
     if (mesh.total > solver->adaptation.most_cells)
@@ -103,7 +107,7 @@ void solver_set_scales(struct solver *solver, double density, double pressure)
     solver->scheme.pressure_floor = solver->scheme.eos.isothermal ? 0.0 : floor * pressure;
 }
 
-bool solver_open(struct solver *solver, const struct config *config, bool is_resumed,
+bool solver_open(struct solver *solver, const struct config *config, enum setup_use use,
                  struct error *error)
 {
     *solver = (struct solver){
@@ -113,7 +117,7 @@ bool solver_open(struct solver *solver, const struct config *config, bool is_res
     };
     solver_enter(solver, PHASE_SETUP);
     solver_scheme(config, &solver->scheme);
-    return setup_open(&solver->setup, is_resumed, error);
+    return setup_open(&solver->setup, use, error);
 }
 
 /* A page lies in the memory nearest the core that first writes to it. */
@@ -142,6 +146,7 @@ bool solver_take_first_mesh(struct solver *solver, struct mesh mesh, struct erro
 
 void solver_end_setup(struct solver *solver)
 {
+    setup_forget(&solver->setup);
     solver->phase = PHASE_SETUP; /* all that came before is set-up, whichever phases it used */
     solver->phase_start = 0.0;
     memset(solver->seconds, 0, sizeof solver->seconds);
@@ -150,7 +155,7 @@ void solver_end_setup(struct solver *solver)
 
 bool solver_init(struct solver *solver, const struct config *config, struct error *error)
 {
-    if (!solver_open(solver, config, false, error) ||
+    if (!solver_open(solver, config, SETUP_TO_START, error) ||
         !estimate_fits_in_memory(config, estimate_least_cells(config), error))
         return false;
     struct mesh mesh;

@@ -50,6 +50,7 @@ struct solver {
     struct survey survey;                 /* of the state at `time` */
     double density_scale, pressure_scale; /* of the floors */
     struct exact_sum floors[FLOOR_TOTALS];
+    bool has_new_floors; /* on any rank, since the caller last cleared this */
     int64_t retries;
     int64_t mended_cells; /* means of the gas that went bad in a stage, and were cured in place */
     bool is_flooring;     /* the next step is not retried to spare the pressure floor */
@@ -83,7 +84,7 @@ void solver_free(struct solver *solver);
 
 /* The parts of solver_init that a resume shares: a solver with no mesh, then its first mesh, which
  * it takes over. The caller fills in the state, and then ends the set-up. */
-bool solver_open(struct solver *solver, const struct config *config, bool is_resumed,
+bool solver_open(struct solver *solver, const struct config *config, enum setup_use use,
                  struct error *error);
 bool solver_take_first_mesh(struct solver *solver, struct mesh mesh, struct error *error);
 void solver_end_setup(struct solver *solver);

@@ -33,8 +33,7 @@ static void finish_batch(struct pass *pass, int64_t batch, const struct cell_bat
                                                  output->target, sweep->carry_over);
     unsigned changed = 0;
     if (scheme_damps_modes(scheme))
-        changed = domain->kernels->damp_modes(scheme, cells, output->time_step,
-                                              domain->open_lanes[batch], output->target);
+        changed = domain->kernels->damp_modes(scheme, cells, output->time_step, output->target);
     pass_inspect_batch(pass, batch, solver->registers[sweep->stage->output[0].target],
                        mean_divergence);
     if (!scheme_limits_slopes(scheme))
@@ -71,9 +70,14 @@ static void advance_batch(int64_t batch, const struct cell_batch *cells, void *c
 static void advance_with_source(int64_t batch, const struct cell_batch *cells, void *context)
 {
     struct pass *pass = context;
+    const struct domain *domain = &pass->sweep->solver->domain;
     alignas(64) double source[MAX_ROWS * MAX_MODES * MAX_LANES];
-    hooks_source(&pass->sweep->solver->domain, batch, cells->weights, source,
-                 &pass->survey.scalars);
+    hooks_source(domain, batch, cells->weights, source, &pass->survey.scalars);
+    const double length = pass->sweep->stage->output[0].step_weight * pass->sweep->time_step;
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++)
+        survey_note(&pass->survey.source_share,
+                    length * hooks_source_rate(domain, cells->weights, source, lane),
+                    domain->mesh.leaves[batch * domain->layout.lanes + lane]);
     struct cell_batch with_source = *cells;
     with_source.sources = source;
     advance_batch(batch, &with_source, context);

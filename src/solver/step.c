@@ -3,8 +3,10 @@
 #include <string.h>
 
 #include "src/solver/limit.h"
+#include "src/solver/open_sides.h"
 #include "src/solver/revisit.h"
 #include "src/solver/stage.h"
+#include "src/solver/step_hooks.h"
 #include "src/solver/step_size.h"
 #include "src/solver/stir.h"
 
@@ -13,6 +15,10 @@ static const struct attempt {
     double share; /* of the allowed step */
     bool is_diffusive;
 } ATTEMPTS[] = {{1.0, false}, {0.5, false}, {0.25, true}, {0.0625, true}};
+
+/* A limiter acts on each stage, however short, so the state after a sliver of a step is not a
+ * typical one. This many steps before a stop share what is left equally. */
+enum { MOST_EVEN_STEPS = 16 };
 
 /* What an attempt did to the cell means, from the best to the worst. */
 enum outcome { CLEAN, PRESSURE_FLOORED, DENSITY_FLOORED, INVALID };
@@ -41,6 +47,7 @@ static void accept_findings(struct solver *solver)
     const double limit = solver->config->scheme.speed_limit;
     solver->survey = solver->step_survey;
     solver->stirring = solver->step_stirring;
+    solver->has_new_floors |= solver->survey.floored_cells > 0;
     solver->scheme.slowness =
         isnan(limit) ? 0.0 : 1.0 / (limit * solver->survey.signal_speed.value);
     for (int i = 0; i < FLOOR_TOTALS; i++)
@@ -77,6 +84,7 @@ bool step_prepare_first(struct solver *solver, struct error *error)
     revisit_inspect(solver);
     begin_findings(solver);
     solver->step_survey.limited_cells = limit_state(solver, solver->registers[0], true);
+    open_sides_start(&solver->domain, solver->registers[0]);
     stage_probe_divergence(solver);
     return accept_if_valid(solver, STATUS_BAD_INPUT, "the initial state", error);
 }
@@ -86,6 +94,7 @@ bool step_prepare_adapted(struct solver *solver, struct error *error)
     begin_findings(solver);
     revisit_inspect(solver);
     limit_state(solver, solver->registers[0], false);
+    open_sides_start(&solver->domain, solver->registers[0]);
     solver->step_survey.powell_rate = solver->survey.powell_rate;
     solver->step_survey.powell_rate.value *= 2.0; /* the same jump, in a cell that may have split */
     return accept_if_valid(solver, STATUS_SOLUTION_FAILED, "the adapted state", error);
@@ -94,6 +103,7 @@ bool step_prepare_adapted(struct solver *solver, struct error *error)
 void step_prepare_resumed(struct solver *solver)
 {
     begin_findings(solver);
+    open_sides_start(&solver->domain, solver->registers[0]);
     revisit_survey(solver);
     share_findings(solver);
     solver->step_survey.powell_rate = solver->survey.powell_rate;
@@ -105,7 +115,12 @@ static struct span span_of(const struct solver *solver, double allowed, double u
                            struct attempt attempt)
 {
     const bool arrives = solver->time + allowed >= until;
-    const double length = attempt.share * (arrives ? until - solver->time : allowed);
+    const double remaining = until - solver->time;
+    const double steps = ceil(remaining / allowed);
+    const bool is_evened = solver->config->time.even_steps && steps <= MOST_EVEN_STEPS;
+    const double length = attempt.share * (arrives     ? remaining
+                                           : is_evened ? remaining / steps
+                                                       : allowed);
     return (struct span){length, arrives && attempt.share == 1.0 ? until : solver->time + length};
 }
 
@@ -119,6 +134,7 @@ static enum outcome try_step(struct solver *solver, struct span step, struct att
     for (int stage = 0; stage < stages; stage++)
         state = stage_run(solver, stage, step);
     stir_kick(solver, state, step);
+    step_hooks_update(solver, state, step);
     solver->cell_stages += stages * solver->domain.mesh.total;
     solver->scheme.riemann = solver->config->scheme.riemann;
     enum outcome outcome = share_findings(solver);
@@ -171,7 +187,11 @@ bool step_take(struct solver *solver, double until, struct error *error)
         return false;
     }
     accept_findings(solver);
-    solver_swap_state(solver, integrator->stage[integrator->stages - 1].output[0].target);
+    const int result = integrator->stage[integrator->stages - 1].output[0].target;
+    solver_enter(solver, PHASE_HALO);
+    open_sides_advance(&solver->domain, solver->registers[0], solver->registers[result],
+                       step.length);
+    solver_swap_state(solver, result);
     solver->time = solver->domain.time = step.end;
     solver->step++;
     solver->last_step = step.length;

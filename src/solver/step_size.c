@@ -2,9 +2,7 @@
 
 #include "src/config/courant.h"
 #include "src/config/driving.h"
-
-/* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
-#define CLEANING_COURANT_RATIO (0.9 / 0.8)
+#include "src/solver/step_hooks.h"
 
 /* A held c_h starts this far above the fastest signal. */
 #define CLEANING_HEADROOM 1.5
@@ -61,7 +59,7 @@ bool step_size_set_cleaning_speed(struct solver *solver, struct error *error)
     return false;
 }
 
-static struct step_size allowed_step(const struct solver *solver)
+static struct step_size allowed_step(struct solver *solver)
 {
     const struct config *config = solver->config;
     const struct survey *survey = &solver->survey;
@@ -82,6 +80,9 @@ static struct step_size allowed_step(const struct solver *solver)
             driving_speed(config, solver->density_scale, solver_sound_scale(solver));
         size.length = fmin(size.length, step_courant(config, speed / config->grid.base_size));
     }
+    const struct extreme hooked = step_hooks_rate(solver);
+    if (hooked.value * size.length > 1.0)
+        size = (struct step_size){1.0 / hooked.value, hooked.cell, "the plug-in's longest_step"};
     return size;
 }
 

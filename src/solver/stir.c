@@ -62,8 +62,9 @@ static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
                                  domain->setup->settings->bulk_velocity.value, means);
 }
 
-static void kick_batch(int64_t batch, double *weights, void *context)
+static void kick_batch(int64_t batch, double *weights, struct survey *found, void *context)
 {
+    (void)found;
     const struct kicking *kicking = context;
     const struct domain *domain = &kicking->solver->domain;
     const struct force force = force_on(kicking, batch);
@@ -124,5 +125,5 @@ void stir_kick(struct solver *solver, double *state, struct span step)
         uniform[axis] *= impulse;
     kicking.force.weight[0] *= impulse;
     kicking.force.weight[1] *= impulse;
-    revisit_change_momentum(solver, state, kick_batch, &kicking);
+    revisit_change(solver, state, CHANGES_VELOCITY, kick_batch, &kicking);
 }

@@ -35,6 +35,7 @@ void survey_merge(struct survey *survey, const struct survey *other)
     survey_note(&survey->signal_speed, other->signal_speed.value, other->signal_speed.cell);
     survey_note(&survey->powell_rate, other->powell_rate.value, other->powell_rate.cell);
     survey_note(&survey->invalid, other->invalid.value, other->invalid.cell);
+    survey_note(&survey->source_share, other->source_share.value, other->source_share.cell);
     if (other->finest_level > survey->finest_level)
         survey->finest_level = other->finest_level;
     survey->limited_cells += other->limited_cells;

@@ -12,7 +12,8 @@ struct extreme {
 /* Start from {0}. */
 struct survey {
     struct extreme crossing_rate, signal_speed, powell_rate; /* as in struct signal_speeds */
-    struct extreme invalid; /* positive if a cell is invalid; larger for an earlier stage */
+    struct extreme invalid;      /* positive if a cell is invalid; larger for an earlier stage */
+    struct extreme source_share; /* of a cell, that a plug-in's source changed in one stage */
     int64_t finest_level;
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */

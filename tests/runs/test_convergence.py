@@ -1,4 +1,4 @@
-"""Errors on smooth problems, against those of an independent implementation of the method."""
+"""Errors on smooth problems, against figures from a separate prototype of the same scheme."""
 
 import pytest
 from harness import order_between
@@ -98,8 +98,10 @@ def test_cleaning_on_the_divergence_free_basis_converges(run):
     assert fine.summary["div_b"]["interior"] < 1e-14
 
 
-@pytest.mark.parametrize("order", [1, 2, 3, 4])
-def test_integrators_have_their_order(run, order):
+@pytest.mark.parametrize(
+    ("integrator", "order"), [("rk1", 1), ("rk2", 2), ("rk3", 3), ("ssp43", 3), ("rk4", 4)]
+)
+def test_integrators_have_their_order(run, integrator, order):
     """On one mesh, halving the step shrinks the change in the solution by 2^order.
 
     A moving contact keeps the fluxes smooth in time, which their minima and maxima are not.
@@ -113,7 +115,7 @@ def test_integrators_have_their_order(run, order):
             mesh__boundary="periodic",
             scheme__order=2,
             scheme__limiter="none",
-            scheme__integrator=f"rk{order}",
+            scheme__integrator=integrator,
             time__end=0.2,
             output__snapshot_interval=0.2 / steps,
         ).last.weights

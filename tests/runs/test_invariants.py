@@ -23,7 +23,7 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
             },
         ),
     ],
-    ids=["rk3", "rk4", "3d"],
+    ids=["ssp43", "rk4", "3d"],
 )
 def test_periodic_runs_conserve(run, report, scheme, file, settings):
     result = run(file, scheme__divergence=scheme, **settings)
@@ -40,7 +40,7 @@ def test_periodic_runs_conserve(run, report, scheme, file, settings):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize("integrator", ["rk2", "rk3", "rk4"])
+@pytest.mark.parametrize("integrator", ["rk2", "rk3", "ssp43", "rk4"])
 @pytest.mark.parametrize(
     "scheme", [{"scheme__limiter": "characteristic"}, {"scheme__mending_rounds": 0}], ids=str
 )

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import yt
+from harness import Grid, lodestone
 from states import EXTRAS, POLYNOMIAL, SHOCKED
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
@@ -55,3 +56,16 @@ def test_vtk_has_the_axes_the_right_way_round(run, ini, sample, tmp_path, precis
     assert arrays["Bcc3"] == pytest.approx(x - y, abs=1e-6)
     for name, values in grid.fields.items():
         assert np.array_equal(arrays[name], values.T.ravel()), name
+
+
+@pytest.mark.parametrize("name", ["t=12:30", "größe", " a & b", "a%3Ab"])
+def test_vtk_opens_a_grid_of_any_name(run, ini, tmp_path, name):
+    snapshot = run(ini(POLYNOMIAL)).snapshots[0]
+    for _ in range(2):
+        process = lodestone("sample", snapshot, tmp_path / f"{name}.athdf", "output.grid_cells=4")
+        assert (process.returncode, process.stderr) == (0, "")
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(tmp_path / f"{name}.xdmf"))
+    reader.Update()
+    density = vtk_to_numpy(reader.GetOutputDataObject(0).GetCellData().GetArray("rho"))
+    assert np.array_equal(density, Grid(tmp_path / f"{name}.athdf")["rho"].T.ravel())

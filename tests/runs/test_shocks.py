@@ -1,4 +1,4 @@
-"""Shock problems at order 3. Bounds are margins on an independent implementation's figures."""
+"""Shock problems at order 3. Bounds are margins on a separate prototype of the same scheme."""
 
 import numpy as np
 import pytest

@@ -12,7 +12,7 @@ support = static_library(
 )
 kernel_test = {'link_with': support, 'dependencies': [kernels, cmocka], 'build_by_default': false}
 
-foreach name : ['basis', 'capturing', 'limiters', 'operator', 'transfer']
+foreach name : ['basis', 'capturing', 'limiters', 'operator', 'sides', 'transfer']
   test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: kernel_test), suite: 'kernels', timeout: 600)
 endforeach
 

@@ -157,14 +157,12 @@ static void check_damping(struct kernel_case *c)
         const struct cell_batch cells = cells_with_jumps(c, jumps, GAS_JUMPS);
         fill_batch(c, &before, 0.2 * c->scheme.basis.modes);
         after = before;
-        const unsigned lanes = c->kernels->damp_modes(&c->scheme, &cells, TIME_STEP, 2, after.w);
+        const unsigned lanes = c->kernels->damp_modes(&c->scheme, &cells, TIME_STEP, after.w);
         if (trial == 0 || trial == 4)
             assert_int_equal(lanes, trial ? (1U << c->layout.lanes) - 1 : 0);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             struct plain_cell cell = cell_of(c, before.w, lane);
             plain_damping(&c->scheme, jumps[JUMP_OF_STATE], jumps[JUMP_OF_PRESSURE], &cell);
-            for (int w = 0; lane == 1 && lanes & 2 && w < c->layout.cell_size; w++)
-                cell.w[w] *= w % c->scheme.basis.modes == 0; /* it lies on an open side */
             layout_put_cell(c->layout, before.w, lane, cell.w);
         }
         if (c->scheme.solenoidal)

@@ -110,9 +110,51 @@ static void stages_know_their_times(void **unused)
     for (int stage = 0; stage < COUNT_OF(third); stage++)
         assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK3), stage), third[stage],
                     0.0);
+    static const double longer_third[] = {0.0, 0.5, 1.0, 0.5, 1.0};
+    for (int stage = 0; stage < COUNT_OF(longer_third); stage++)
+        assert_near(integrator_abscissa(integrator_named(INTEGRATOR_SSP43), stage),
+                    longer_third[stage], 1e-15);
     for (int stage = 0; stage < COUNT_OF(fourth); stage++)
         assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK4), stage), fourth[stage],
                     1e-9);
+}
+
+/* Gives its path. */
+static char *make_file(const char *root, const char *name, const char *text)
+{
+    char *path = text_format("%s/%s", root, name);
+    struct error error = {0};
+    assert_true(files_make_directory(path, &error) && remove(path) == 0 &&
+                files_write_text(path, text, &error));
+    return path;
+}
+
+static void remove_with_directories(char *path)
+{
+    for (char *end = strchr(path, '\0'); end; end = strrchr(path, '/')) {
+        *end = '\0';
+        remove(path);
+    }
+    free(path);
+}
+
+static void shared_hyperthreads_beside_idle_cores_are_noticed(void **unused)
+{
+    (void)unused;
+    char root[] = "cpus_XXXXXX";
+    assert_non_null(mkdtemp(root));
+    char *paths[4];
+    for (int cpu = 0; cpu < COUNT_OF(paths); cpu++) {
+        char *name = text_format("cpu%d/topology/thread_siblings_list", cpu);
+        paths[cpu] = make_file(root, name, cpu % 2 ? "1,3\n" : "0,2\n");
+        free(name);
+    }
+    assert_true(affinity_leaves_cores_idle(root, (double[6]){1, 0, 1, 0}, 6));
+    assert_false(affinity_leaves_cores_idle(root, (double[6]){1, 1, 1, 1}, 6));
+    assert_false(affinity_leaves_cores_idle(root, (double[6]){0.5, 0, 0.5, 0}, 6));
+    assert_false(affinity_leaves_cores_idle(root, (double[6]){2, 0, 0, 0}, 6));
+    for (int cpu = 0; cpu < COUNT_OF(paths); cpu++)
+        remove_with_directories(paths[cpu]);
 }
 
 static void the_least_limit_of_any_enclosing_cgroup_holds(void **unused)
@@ -126,26 +168,18 @@ static void the_least_limit_of_any_enclosing_cgroup_holds(void **unused)
     char root[] = "cgroup_XXXXXX";
     assert_non_null(mkdtemp(root));
     char *paths[COUNT_OF(files)];
-    struct error error = {0};
-    for (int i = 0; i < COUNT_OF(files); i++) {
-        paths[i] = text_format("%s/%s", root, files[i][0]);
-        assert_true(files_make_directory(paths[i], &error) && remove(paths[i]) == 0 &&
-                    files_write_text(paths[i], files[i][1], &error));
-    }
+    for (int i = 0; i < COUNT_OF(files); i++)
+        paths[i] = make_file(root, files[i][0], files[i][1]);
     assert_near(cgroup_memory_limit(paths[0], root), 5000.0, 0.0);
     assert_near(cgroup_memory_limit(paths[2], root), 3000.0, 0.0);
     assert_true(isinf(cgroup_memory_limit(paths[2], "nowhere")));
-    for (int i = 0; i < COUNT_OF(files); i++) {
-        for (char *end = strchr(paths[i], '\0'); end; end = strrchr(paths[i], '/')) {
-            *end = '\0';
-            remove(paths[i]);
-        }
-        free(paths[i]);
-    }
+    for (int i = 0; i < COUNT_OF(files); i++)
+        remove_with_directories(paths[i]);
 }
 
 PARALLEL_MAIN(cmocka_unit_test(stages_know_their_times),
               cmocka_unit_test(the_least_limit_of_any_enclosing_cgroup_holds),
+              cmocka_unit_test(shared_hyperthreads_beside_idle_cores_are_noticed),
               cmocka_unit_test(cells_are_divergence_free_after_every_stage),
               cmocka_unit_test(nan_on_one_rank_stops_all_and_keeps_the_state),
               cmocka_unit_test(exact_sums_lose_nothing))

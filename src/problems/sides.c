@@ -1,0 +1,132 @@
+#include "src/problems/sides.h"
+
+#include <mpi.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+
+/* Samples along each axis of a side, unless the state has texels. They are visited in square
+ * patches, each of which lies in one tile of an array. */
+enum { SAMPLES = 64, PATCH = 16 };
+
+/* Below this share of the whole field, its normal part is round-off or a far tail. */
+#define NEGLIGIBLE_FIELD 1e-4
+
+struct side_lattice {
+    const struct setup *setup;
+    int face;
+    int64_t samples[2]; /* along its two axes */
+};
+
+static struct side_lattice side_of(const struct setup *setup, int face, bool has_every_texel)
+{
+    struct side_lattice side = {setup, face, {1, 1}};
+    for (int which = 0; which + 1 < setup->grid->dimensions; which++) {
+        const int64_t texels = setup->texels[tangent_axis(face_axis(face), which)];
+        side.samples[which] = has_every_texel && texels > 0 ? texels : SAMPLES;
+    }
+    return side;
+}
+
+static int64_t patches_along(struct side_lattice side, int which)
+{
+    return (side.samples[which] + PATCH - 1) / PATCH;
+}
+
+static int64_t count_places(struct side_lattice side)
+{
+    return patches_along(side, 0) * patches_along(side, 1) * PATCH * PATCH;
+}
+
+/* At a depth below the side. False for a place that a patch has beyond the side's edge. */
+static bool sample(struct side_lattice side, int64_t place, double depth, struct lodestone_gas *gas)
+{
+    const struct grid *grid = side.setup->grid;
+    const int normal = face_axis(side.face);
+    const int64_t patch = place / PATCH / PATCH;
+    const int64_t index[2] = {patch % patches_along(side, 0) * PATCH + place % PATCH,
+                              patch / patches_along(side, 0) * PATCH + place / PATCH % PATCH};
+    if (index[0] >= side.samples[0] || index[1] >= side.samples[1])
+        return false;
+    double x[3] = {0};
+    x[normal] =
+        face_side(side.face) == LOW ? grid->lower[normal] + depth : grid->upper[normal] - depth;
+    for (int which = 0; which < 2 && which + 1 < grid->dimensions; which++) {
+        const int axis = tangent_axis(normal, which);
+        x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
+                                          ((double)index[which] + 0.5) /
+                                          (double)side.samples[which];
+    }
+    *gas = setup_initial_state(side.setup, x);
+    return true;
+}
+
+/* An array's last texel lies a little inside. There a field that vanishes on the side has a third
+ * of its value in the next one. */
+static bool is_threaded(struct side_lattice side)
+{
+    const struct grid *grid = side.setup->grid;
+    const int axis = face_axis(side.face);
+    const int64_t texels = side.setup->texels[axis];
+    const double depth = texels > 0 ? 1.5 * (grid->upper[axis] - grid->lower[axis]) / (double)texels
+                                    : 0.25 * grid->base_size;
+    double on_side = 0.0, inside = 0.0, whole = 0.0;
+    struct lodestone_gas outer, inner;
+    for (int64_t place = 0; place < count_places(side); place++)
+        if (sample(side, place, 0.0, &outer) && sample(side, place, depth, &inner)) {
+            on_side += fabs(outer.b[axis]);
+            inside += fabs(inner.b[axis]);
+            whole += fabs(inner.b[0]) + fabs(inner.b[1]) + fabs(inner.b[2]) +
+                     NEGLIGIBLE_FIELD * sqrt(inner.pressure);
+        }
+    return on_side > 0.5 * inside && on_side > NEGLIGIBLE_FIELD * whole;
+}
+
+void sides_warn_of_threading(const struct setup *setup)
+{
+    for (int face = 0; comm_is_root() && face < 2 * setup->grid->dimensions; face++)
+        if (setup->grid->boundary[face] == BOUNDARY_REFLECT &&
+            is_threaded(side_of(setup, face, false)))
+            comm_warn("the field threads mesh.boundary_%c_%s = reflect, which will erase it; field "
+                      "lines may end on a wall",
+                      "xyz"[face_axis(face)], face_side(face) == LOW ? "low" : "high");
+}
+
+/* The finaliser of SplitMix64. */
+static uint64_t mixed(uint64_t bits)
+{
+    bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    bits = (bits ^ bits >> 27) * UINT64_C(0x94d049bb133111eb);
+    return bits ^ bits >> 31;
+}
+
+static uint64_t hash_of(struct lodestone_gas gas, uint64_t seed)
+{
+    for (int n = 0; n < GAS_NUMBERS; n++) {
+        uint64_t bits = 0;
+        memcpy(&bits, gas_number(&gas, n), sizeof bits);
+        seed = mixed(mixed(seed + 1) ^ bits);
+    }
+    return seed;
+}
+
+int64_t sides_fingerprint(const struct setup *setup)
+{
+    if (!grid_has_side(setup->grid, BOUNDARY_FIXED) ||
+        !(*setup->settings->file || *setup->settings->library))
+        return 0;
+    uint64_t sum = 0;
+    for (int face = 0; face < 2 * setup->grid->dimensions; face++) {
+        const struct side_lattice side = side_of(setup, face, true);
+        const int64_t share = (count_places(side) + comm_size() - 1) / comm_size();
+        const int64_t first = share * comm_rank();
+        struct lodestone_gas gas;
+        for (int64_t place = first; setup->grid->boundary[face] == BOUNDARY_FIXED &&
+                                    place < first + share && place < count_places(side);
+             place++)
+            if (sample(side, place, 0.0, &gas))
+                sum += hash_of(gas, (uint64_t)(place * MAX_FACES + face));
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
+    return (int64_t)(sum >> 1 | 1);
+}

@@ -1,0 +1,162 @@
+"""A set-up that may give a wrong answer says so, and a sound one says nothing."""
+
+import h5py
+import numpy as np
+import pytest
+from harness import CASES, PARAMS, ROOT, build_plugin, lodestone, overrides
+from stability import GROWTH_POLYNOMIALS, eigenvalues, longest_step
+
+FORMULA = "[problem] name = formula\n[mesh] cells = 8 8\n"
+DRIVEN = FORMULA + "[driving] mach = 1\n"
+MIRRORS = FORMULA + "boundary = reflect\n"
+
+
+@pytest.mark.short
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (FORMULA + "[scheme] cfl = 5", "scheme.cfl = 5 is past 1.04, the stability limit"),
+        (FORMULA + "[scheme] cfl = 1", None),
+        (FORMULA + "[scheme] integrator = rk2", "(auto) is past 0.59"),
+        (DRIVEN + "[problem] b_x = 1", "scheme.divergence = cleaning conserves"),
+        (DRIVEN + "[problem] a_z = y", "scheme.divergence = cleaning conserves"),
+        (DRIVEN + "[problem] b_x = 1\n[scheme] divergence = cleaning", None),
+        (DRIVEN, None),
+        (FORMULA + "boundary = outflow\n[physics] gravity = 0 -1", "y_high = outflow; a diode"),
+        (FORMULA + "boundary = outflow\n[physics] gravity = 1 0", "x_low = outflow; a diode"),
+        (FORMULA + "boundary = diode\n[physics] gravity = 0 -1", None),
+        (
+            MIRRORS + "[problem] b_x = 1e-5",
+            "x_high = reflect, which will erase it; field lines may end on a wall",
+        ),
+        (MIRRORS + "[problem] a_z = sin(pi * x) * sin(pi * y)\nb_z = 1", None),
+    ],
+)
+def test_run_and_check_warn_alike(run, ini, text, words):
+    result = run(ini(text), time__max_steps=0)
+    for stderr in (result.process.stderr, lodestone("check", ini(text)).stderr):
+        assert words in stderr if words else not stderr
+    printed = [line.removeprefix("warning: ") for line in result.process.stderr.splitlines()]
+    assert result.summary["warnings"] == printed
+
+
+@pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
+def test_no_example_is_doubtful(file):
+    assert not lodestone("check", file).stderr
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4, 5, 6])
+def test_the_warning_begins_at_the_limit_of_the_fourier_analysis(order):
+    values = eigenvalues(order, (1,), 200)
+    for name, polynomial in GROWTH_POLYNOMIALS.items():
+        limit = longest_step(polynomial, values) * (2 * order - 1)
+        for share in (0.94, 1.06):
+            keys = {
+                "scheme__order": order,
+                "scheme__integrator": name,
+                "scheme__cfl": share * limit,
+            }
+            process = lodestone("check", CASES / "unstable_step.ini", *overrides(keys))
+            assert ("stability limit" in process.stderr) == (share > 1), (name, share)
+
+
+@pytest.mark.parametrize(("floor", "warns"), [(0.1, True), (1e-12, False)])
+def test_floors_are_reported(run, resume, floor, warns):
+    result = run(
+        "brio_wu",
+        problem__left=(1, -4, 0, 0, 0.2, 0, 0, 0),
+        problem__right=(1, 4, 0, 0, 0.2, 0, 0, 0),
+        mesh__cells=64,
+        mesh__boundary="periodic",
+        scheme__floor=floor,
+        scheme__mending_rounds=0,
+        time__end=0.1,
+    )
+    last = result.history[-1]
+    assert result.summary["floors"] == {k: last[f"floor_{k}"] for k in ("count", "mass", "energy")}
+    assert (last["floor_mass"] > 1e-4 * last["mass"]) == warns
+    assert result.process.stderr.count("floors have added") == warns
+    assert (f"raised to a floor: {last['floor_count']:.0f}," in result.process.stdout) == warns
+    assert ("floors have added" in resume(result.directory, time__end=0.11).process.stderr) == warns
+
+
+@pytest.fixture(scope="module")
+def cooling(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("cooling")
+    build_plugin(ROOT / "tests" / "runs" / "cooling.c", directory / "cooling.so")
+    file = directory / "cooling.ini"
+    file.write_text("[problem] name = plugin\nlibrary = cooling.so\n[time] end = 0.1")
+    return file
+
+
+@pytest.mark.short
+@pytest.mark.parametrize(("way", "tolerance"), [(1, 1e-5), (2, 1e-14)])
+def test_a_stiff_source_can_limit_the_step_or_take_all_of_it(run, cooling, way, tolerance):
+    result = run(cooling, constants__way=way, output__history_interval=0)
+    exact = 0.5 + 0.5 * np.exp(-400 * result.history["time"])
+    assert result.history["thermal"] / 1.5 == pytest.approx(exact, abs=tolerance)
+    assert not result.process.stderr
+
+
+def test_a_stiff_source_alone_gets_a_warning(run, cooling):
+    assert run(cooling).process.stderr.count("it is stiff") == 1
+    assert not run(cooling, constants__rate=4).process.stderr
+    assert "plug-in's longest_step" in run(cooling, status=3, constants__way=-1).process.stderr
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("way", [1, 2])
+def test_step_hooks_give_the_same_bits_refined_and_resumed(run, resume, cooling, way):
+    settings = {"constants__way": way, "constants__flow": 1, "constants__rate": 40}
+    settings |= {"mesh__cells": (8, 8), "amr__levels": 1, "amr__threshold": 0.003}
+    whole = run(cooling, threads=2, output__checkpoint_steps=6, time__end=0.2, **settings)
+    assert whole.summary["amr"]["meshes"] > 0
+    assert resume(whole.checkpoints[0], ranks=2, elsewhere=True).last.is_identical_to(whole.last)
+
+
+@pytest.mark.parallel
+def test_a_resume_refuses_arrays_that_changed_on_a_fixed_side(run, resume, ini, tmp_path):
+    density = np.random.default_rng(1).uniform(1, 2, (40, 40))
+    with h5py.File(tmp_path / "state.h5", "w") as file:
+        file.update({"rho": density, "pressure": 1})
+    text = "[problem] name = arrays\nfile = state.h5\n[mesh] cells = 8 8\nboundary = fixed"
+    half = run(ini(text), time__max_steps=2)
+    for place, status in (((20, 20), 0), ((33, -1), 2)):
+        with h5py.File(tmp_path / "state.h5", "r+") as file:
+            file["rho"][place] *= 1 + 1e-15
+        rest = resume(half.snapshots[-1], ranks=2, status=status, elsewhere=True, time__max_steps=4)
+        assert ("has changed on the fixed sides" in rest.process.stderr) == bool(status)
+
+
+def test_a_resume_warns_of_a_plugin_that_changed_on_a_fixed_side(run, resume, probe):
+    half = run(probe, mesh__cells=8, mesh__boundary="fixed", time__max_steps=2)
+    assert "fixed sides" not in resume(half.directory, time__max_steps=3).process.stderr
+    changed = resume(half.directory, time__max_steps=4, constants__wave=0.1)
+    assert "gives the fixed sides another state" in changed.process.stderr
+
+
+@pytest.mark.parametrize("even", [True, False])
+def test_no_sliver_of_a_step_comes_before_a_snapshot(run, even):
+    settings = {"output__snapshot_interval": 0.11, "output__history_interval": 0, "time__end": 0.55}
+    steps = run("alfven_2d", mesh__cells=(16, 16), time__even_steps=even, **settings).history["dt"][
+        1:
+    ]
+    assert (steps.min() > 0.95 * steps.max()) == even
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("limiter", ["modal", "characteristic"])
+def test_snapshots_do_not_bias_the_vorticity(run, report, limiter):
+    """Each of a hundred snapshots is compared with the steps around it."""
+    result = run(
+        "turbulence_supersonic",
+        mesh__cells=(8, 8, 8),
+        scheme__limiter=limiter,
+        problem__turnovers=40,
+        output__snapshot_interval=0.02,
+        output__history_interval=0,
+    )
+    steps = np.array([state.attrs["step"] for state in result.states])[4:-1]
+    level = np.log(result.table("statistics.csv")["vorticity_squared"][1:])
+    bias = (level[steps - 1] - (level[steps - 3] + level[steps + 1]) / 2).mean()
+    assert abs(report("bias", bias)) < 0.015
