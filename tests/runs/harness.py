@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import signal
 import subprocess
 import time
 from functools import cached_property
@@ -71,6 +72,24 @@ def wait_for(directory, pattern, process):
     """Returns once a file matches, or the process has ended."""
     while not any(directory.glob(pattern)) and process.poll() is None:
         time.sleep(0.0002)
+
+
+def signal_production(directory, number, executable):
+    """Signals all of an endless job's process group, as a terminal does. Gives its status."""
+    endless = ["mesh.cells=16,16", "time.end=1e4", "output.snapshot_interval=none"]
+    with subprocess.Popen(
+        ["jobscripts/production.sh", PARAMS / "orszag_tang.ini", directory, *endless],
+        cwd=ROOT,
+        env={**os.environ, "LODESTONE": str(executable), "OMP_NUM_THREADS": "1"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        start_new_session=True,
+    ) as process:
+        try:
+            wait_for(directory, "snapshot_00000.h5", process)
+            os.killpg(process.pid, number)
+            return process.wait(timeout=60)
+        finally:
+            (directory / "STOP").touch()
 
 
 def build_plugin(source, library, *flags):

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
+import signal
 import subprocess
 import sys
 
 import pytest
-from harness import EXECUTABLE, PARAMS, ROOT, Run, lodestone
+from harness import EXECUTABLE, PARAMS, ROOT, Run, lodestone, signal_production
 
 VORTEX = [PARAMS / "orszag_tang.ini", "mesh.cells=8,8"]
 JOB = {"SLURM_JOB_ID": "7", "SLURM_JOB_NUM_NODES": "2", "SLURM_NTASKS": "4"}
@@ -96,7 +98,7 @@ def test_production_requeues_until_it_is_done_or_told_to_stop(script, tmp_path):
 
 def test_the_likwid_run_measures_each_group(script, tmp_path):
     calls = script("likwid_node", *VORTEX, SLURM_CPUS_PER_TASK="4", LIKWID_GROUPS="L2 MEM")
-    assert [call.split()[1:6] for call in calls] == [
+    assert [re.sub(r":1:\d+", "", call).split()[1:6] for call in calls] == [
         ["-C", "E:N:4", "-g", g, "-m"] for g in ("L2", "MEM")
     ]
     assert Run(tmp_path / "likwid" / "MEM").summary["steps"] == 20
@@ -109,3 +111,52 @@ def test_the_banner_gives_the_cores_and_warns_if_threads_share_one():
         process = lodestone("check", *VORTEX, **pinned)
         assert f"cores    {core}\n" in process.stdout
         assert ("threads share a core" in process.stderr) == (threads == 2)
+
+
+@pytest.mark.parallel
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT, signal.SIGUSR1])
+def test_a_signal_to_a_scripts_group_gives_a_checkpoint_and_75(tmp_path, number):
+    assert signal_production(tmp_path, number, EXECUTABLE) == 75
+    assert Run(tmp_path).checkpoints
+
+
+@pytest.mark.parametrize(
+    ("launcher", "status"),
+    [('"$@"; exit 0', 75), ('"$@"; exit 137', 75), ("exit 0", 1), ("exit 137", 137)],
+)
+def test_the_summary_overrules_the_launcher_only_if_it_is_new(script, tmp_path, launcher, status):
+    job = [VORTEX[0], tmp_path / "run", VORTEX[1], "time.wall_limit=1e-6"]
+    script("production", *job, status=75, **JOB)
+    (tmp_path / "srun").write_text(STAND_IN.replace('exec "${@:-true}"', launcher))
+    calls = script("production", *job, status=status, **JOB)
+    assert ("requeue" in calls[-1]) == (status == 75)
+
+
+@pytest.mark.parametrize(
+    ("library", "variables", "expected"),
+    [
+        ("MPICH Version: 4.0.2", {}, "-n 1 -bind-to core:1"),
+        ("Open MPI v4.1.4", {}, "-n 1 --map-by slot:PE=1 --bind-to core"),
+        ("MPICH Version: 4.0.2", JOB, "--kill-on-bad-exit=1 pmi2"),
+        ("Open MPI v4.1.4", JOB, "--kill-on-bad-exit=1 pmix"),
+        ("Open MPI v4.1.4", JOB | {"SLURM_MPI_TYPE": "own"}, "--kill-on-bad-exit=1 own"),
+        ("MPI VERSION : CRAY MPICH", JOB, "--kill-on-bad-exit=1"),
+    ],
+)
+def test_the_launcher_suits_the_mpi_library(tmp_path, library, variables, expected):
+    (tmp_path / "lodestone").write_text(f"#!/bin/sh\necho '{library}'\n")
+    (tmp_path / "lodestone").chmod(0o755)
+    command = (
+        'source jobscripts/launch.sh; choose_launcher 1 1; echo "${launcher[*]} $SLURM_MPI_TYPE"'
+    )
+    env = {"PATH": os.environ["PATH"], "LODESTONE": str(tmp_path / "lodestone"), **variables}
+    words = subprocess.check_output(["bash", "-c", command], cwd=ROOT, env=env, text=True)
+    assert words.strip().endswith(expected)
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
+def test_likwid_gives_each_thread_its_own_core():
+    cores = sorted(os.sched_getaffinity(0))[:2]
+    command = ["likwid-pin", "-q", "-c", "{},{}".format(*cores), EXECUTABLE, "check", *VORTEX]
+    env = {**os.environ, "OMP_NUM_THREADS": "2"}
+    assert "cores    {} {}\n".format(*cores) in subprocess.check_output(command, env=env, text=True)

@@ -79,7 +79,7 @@ def test_a_file_that_is_open_already_can_be_read(run, mode, locking):
     ("name", "shown"),
     [
         (b"my run's #1", "my run's #1"),
-        ('a "b"'.encode(), 'a "b"'),
+        (b'a "b"', 'a "b"'),
         ("größe€".encode(), "größe€"),
         ("größe".encode("latin-1"), "größe"),
         (b"\xed\xa0\x80\xe2\x82", "\xed\xa0\x80\xe2\x82"),

@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import signal
 import subprocess
 
 import harness
@@ -62,6 +63,10 @@ def test_another_build_agrees(run, monkeypatch, tmp_path, compiler, mpi, launche
     assert together.summary["ranks"] == 2
     together.assert_same_as(alone)
     assert together.last.weights == pytest.approx(usual.last.weights, abs=1e-10)
+    for name in ("OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"):
+        monkeypatch.setenv(name, "1")
+    assert harness.signal_production(tmp_path / "job", signal.SIGTERM, program) == 75
+    assert Run(tmp_path / "job").summary["ranks"] > 1
 
 
 @on_x86

@@ -284,6 +284,23 @@ def test_a_full_disk_gives_status_4_and_leaves_files_whole(
     rest.assert_same_as(run("orszag_tang", **settings))
 
 
+@pytest.mark.parallel
+@pytest.mark.parametrize("stride", [7, pytest.param(1, marks=pytest.mark.full)])
+@pytest.mark.parametrize("rank", [0, 1])
+def test_no_failed_write_on_one_rank_hangs_the_other(tmp_path, rank, stride):
+    source = ROOT / "tests" / "runs" / "failing_writes.c"
+    library = build_plugin(source, tmp_path / "failing.so", "-D_GNU_SOURCE")
+    settings = ["mesh.cells=8,8", "mesh.boundary=outflow", "time.end=0", "output.grid_interval=1"]
+    statuses = []
+    while 0 not in statuses:
+        call, directory = stride * len(statuses), tmp_path / str(len(statuses))
+        env = {"LD_PRELOAD": str(library), "FAILING_RANK": str(rank), "FAILING_CALL": str(call)}
+        arguments = ["run", PARAMS / "rotor.ini", *settings, f"output.directory={directory}"]
+        statuses.append(lodestone(*arguments, ranks=2, env=env, timeout=60).returncode)
+        assert not list(directory.glob("*.part"))
+    assert set(statuses[:-1]) == {4}
+
+
 def test_two_runs_cannot_share_a_directory(run, resume, tmp_path):
     directory = tmp_path / "busy"
     process = start_vortex(directory, **ENDLESS)
