@@ -112,7 +112,8 @@ def test_formulas_read_as_in_other_languages(run, ini, formula, value):
 
 
 def test_constants_keep_names_that_formulas_now_know(run, ini):
-    text = "[problem] name = formula\nrho = pow(pow, or) + floor\n[constants] pow = 2\nor = 3\nfloor = 1"
+    text = "[problem] name = formula\nrho = pow(pow, or) + floor\n"
+    text += "[constants] pow = 2\nor = 3\nfloor = 1"
     assert run(ini(text), time__end=0).first.means("rho") == pytest.approx(9)
 
 
