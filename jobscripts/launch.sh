@@ -55,7 +55,12 @@ launch() {
     local launcher child is_interrupted=1 status
     choose_launcher "$1" "$2"
     set -m
-    "${launcher[@]}" "$lodestone" "${@:3}" </dev/null &
+    (
+        # A launcher dies with the reader of its output, as under `| head`; tee does not.
+        [[ ! -p /dev/stdout ]] || exec > >(tee -p /dev/null)
+        [[ ! -p /dev/stderr ]] || exec 2> >(tee -p /dev/null >&2)
+        exec "${launcher[@]}" "$lodestone" "${@:3}" </dev/null
+    ) &
     child=$!
     set +m
     trap 'is_interrupted=1; kill -s USR1 "$child" 2>/dev/null || true' USR1

@@ -11,4 +11,4 @@ source jobscripts/launch.sh
 while read -r ranks each; do
     time_steps strong_scaling "$ranks" "$each" "$@"
 done < <(core_counts)
-echo "Now run: bench/scaling.py ${RESULTS:-output}/strong_scaling"
+(echo "Now run: bench/scaling.py ${RESULTS:-output}/strong_scaling") || true

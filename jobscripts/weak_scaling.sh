@@ -33,4 +33,4 @@ while read -r ranks each; do
     read -ra box <<<"$(tiled $((ranks * each)))"
     time_steps weak_scaling "$ranks" "$each" "$@" "${box[@]}"
 done < <(core_counts)
-echo "Now run: bench/scaling.py ${RESULTS:-output}/weak_scaling"
+(echo "Now run: bench/scaling.py ${RESULTS:-output}/weak_scaling") || true

@@ -94,6 +94,8 @@ struct open_step {
     const double *before, *after;
     const double *cell_size; /* [lane] */
     double length;
+    const double
+        *heating; /* what sources have added to the cells and to the gas outside, or NULL */
 };
 
 typedef void face_kernel(const struct scheme *scheme, struct cell_arrays arrays,

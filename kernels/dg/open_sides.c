@@ -14,8 +14,9 @@
  * crosses that. What a shock has stamped on it would else stir the gas for ever. */
 #define FORGETTING 0.1
 
-/* Half of a change is followed if the normal gradient could have made this share of it. */
-#define GRAZING 0.3
+/* Half of a change is followed if the normal gradient could have made this share of it. With less,
+ * a shock that runs along a side starts a leak that feeds itself. */
+#define GRAZING 0.5
 
 /* Below this share of c, a change is round-off. */
 #define ROUND_OFF 1e-10
@@ -140,36 +141,52 @@ void batch_open_ghosts(const struct scheme *scheme, int face, const double *cell
     }
 }
 
-/* The squared size, as a speed, of the difference of two polynomials on the face. */
-static vec distance2(const struct scheme *scheme, const struct medium *medium,
-                     const struct point *first, const struct point *second)
+static struct primitive difference(const struct medium *medium, const struct point *first,
+                                   const struct point *second)
 {
-    vec sum = vec_zero();
-    for (int f = 0; f < scheme->basis.face_modes; f++) {
-        struct point change;
-        for (int row = 0; row < MAX_GAS_ROWS; row++)
-            change.row[row] = first[f].row[row] - second[f].row[row];
-        const struct primitive d = primitive_change(medium->mean, medium->inverse_rho,
-                                                    point_state(&change, scheme->eos), scheme->eos);
-        const vec density = medium->sound * d.rho * medium->inverse_rho;
-        const vec pressure = d.pressure * medium->inverse_rho * medium->inverse_speed;
-        sum += density * density + pressure * pressure + dot(d.v, d.v) +
-               dot(d.b, d.b) * medium->inverse_rho;
-    }
-    return sum;
+    struct point change;
+    for (int row = 0; row < MAX_GAS_ROWS; row++)
+        change.row[row] = first->row[row] - second->row[row];
+    return primitive_change(medium->mean, medium->inverse_rho, point_state(&change, medium->eos),
+                            medium->eos);
 }
 
-/* For a plane wave, `cosine2` is that of its angle to the normal. */
+/* As a speed. */
+static vec size2_of(const struct medium *medium, struct primitive d)
+{
+    const vec density = medium->sound * d.rho * medium->inverse_rho;
+    const vec pressure = d.pressure * medium->inverse_rho * medium->inverse_speed;
+    return density * density + pressure * pressure + dot(d.v, d.v) +
+           dot(d.b, d.b) * medium->inverse_rho;
+}
+
+/* The trace lies half a cell from the average. A pattern of entropy sends no wave into the box, so
+ * its gradient does not count. */
 static vec find_hold(const struct scheme *scheme, const struct inside *before,
                      const struct inside *after, const struct medium *medium, vec time_per_size)
 {
-    const vec half_cells = 2.0 * time_per_size * (vec_abs(medium->mean.v.x) + medium->speed);
     const vec noise = ROUND_OFF * medium->speed;
-    const vec cosine2 =
-        half_cells * half_cells * distance2(scheme, medium, after->trace, after->average) /
-        (distance2(scheme, medium, after->average, before->average) + noise * noise);
-    const vec excess = cosine2 * (1.0 / (GRAZING * GRAZING));
+    vec by_normal2 = vec_zero(), change2 = noise * noise;
+    for (int f = 0; f < scheme->basis.face_modes; f++) {
+        struct primitive rise = difference(medium, &after->trace[f], &after->average[f]);
+        rise.rho = rise.pressure * medium->inverse_sound * medium->inverse_sound;
+        by_normal2 += size2_of(medium, rise);
+        change2 += size2_of(medium, difference(medium, &after->average[f], &before->average[f]));
+    }
+    const vec scale = time_per_size * (vec_abs(medium->mean.v.x) + medium->speed) * (2.0 / GRAZING);
+    const vec excess = scale * scale * by_normal2 / change2;
     return 1.0 - 1.0 / (1.0 + excess * excess);
+}
+
+/* The share that the memory has not followed already. */
+static void add_heating(const struct scheme *scheme, int face, const vec *heating, vec *memory)
+{
+    const int rows = scheme_psi_row(scheme);
+    struct inside added;
+    look_inside(scheme, face, heating, &added);
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        for (int row = 0; row < rows; row++)
+            memory[SIDE_OFFSETS + f * rows + row] += memory[SIDE_HOLD] * added.average[f].row[row];
 }
 
 /* The waves that leave are remembered as the average. One that turned round again and again would
@@ -186,6 +203,8 @@ void batch_remember_outside(const struct scheme *scheme, int face, const struct 
     vec hold = vec_zero();
     if (step->before) {
         look_inside(scheme, face, (const vec *)step->before, &before);
+        if (step->heating)
+            add_heating(scheme, face, (const vec *)step->heating, memory);
         find_outside(scheme, face_side(face), &after, after.average, memory, found);
         outside = found;
         struct medium medium;

@@ -32,16 +32,15 @@ void points_of_cell(const struct domain *domain, int64_t cell, double x[][MAX_DI
                 axis < basis->dimensions ? centre[axis] + offset[rest % basis->order] : 0.0;
 }
 
-void points_visit(const struct domain *domain, int64_t batch, const double *weights,
-                  point_visitor *visitor, void *context, double *results)
+void points_visit_cells(const struct domain *domain, const int64_t *cells, const double *weights,
+                        point_visitor *visitor, void *context, double *results)
 {
     const struct scheme *scheme = domain->scheme;
     struct points points;
     domain->kernels->to_points(scheme, weights, scheme->variables, points.values);
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
         double x[MAX_POINTS][MAX_DIMENSIONS];
-        points_of_cell(domain, layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane),
-                       x);
+        points_of_cell(domain, cells[lane], x);
         for (int q = 0; q < scheme->basis.points; q++) {
             double u[MAX_ROWS] = {0};
             points_get(domain, &points, q, lane, u);
@@ -52,4 +51,13 @@ void points_visit(const struct domain *domain, int64_t batch, const double *weig
     }
     if (results)
         domain->kernels->to_modes(scheme, points.values, scheme->variables, results);
+}
+
+void points_visit(const struct domain *domain, int64_t batch, const double *weights,
+                  point_visitor *visitor, void *context, double *results)
+{
+    int64_t cells[MAX_LANES];
+    for (int lane = 0; lane < MAX_LANES; lane++)
+        cells[lane] = layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
+    points_visit_cells(domain, cells, weights, visitor, context, results);
 }

@@ -26,6 +26,11 @@ struct point_visit {
 
 typedef void point_visitor(struct point_visit *visit, void *context);
 
-/* Visits each point of every lane. Unless `results` is NULL, it gets their projection. */
+/* Visits each point of every lane, whose cells are listed. Unless `results` is NULL, it gets their
+ * projection. */
+void points_visit_cells(const struct domain *domain, const int64_t *cells, const double *weights,
+                        point_visitor *visitor, void *context, double *results);
+
+/* The same for one of the mesh's own batches. */
 void points_visit(const struct domain *domain, int64_t batch, const double *weights,
                   point_visitor *visitor, void *context, double *results);

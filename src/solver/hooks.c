@@ -33,6 +33,14 @@ void hooks_source(const struct domain *domain, int64_t batch, const double *weig
     points_visit(domain, batch, weights, ask_source, &(struct sourcing){domain, seen}, source);
 }
 
+static double kinetic_gain(struct lodestone_gas gas, double mass, const double momentum[3])
+{
+    double gain = 0.0;
+    for (int axis = 0; axis < 3; axis++)
+        gain += gas.v[axis] * (momentum[axis] - 0.5 * gas.v[axis] * mass);
+    return gain;
+}
+
 /* A scalar counts only where it is taken away, since any amount is large beside none. */
 double hooks_source_rate(const struct domain *domain, const double *weights, const double *source,
                          int lane)
@@ -42,9 +50,9 @@ double hooks_source_rate(const struct domain *domain, const double *weights, con
     domain_get_means(domain, weights, lane, u);
     domain_get_means(domain, source, lane, rate);
     const struct lodestone_gas gas = gas_from_conserved(scheme, u);
-    double heating = rate[ENERGY], force2 = 0.0, impedance2 = scheme->eos.gamma * gas.pressure;
+    const double heating = rate[ENERGY] - kinetic_gain(gas, rate[RHO], &rate[MOM_X]);
+    double force2 = 0.0, impedance2 = scheme->eos.gamma * gas.pressure;
     for (int axis = 0; axis < 3; axis++) {
-        heating -= gas.v[axis] * (rate[MOM_X + axis] - 0.5 * gas.v[axis] * rate[RHO]);
         force2 += rate[MOM_X + axis] * rate[MOM_X + axis];
         impedance2 += u[MOM_X + axis] * gas.v[axis] + gas.b[axis] * gas.b[axis];
     }
@@ -58,6 +66,49 @@ double hooks_source_rate(const struct domain *domain, const double *weights, con
             fastest = fmax(fastest, -rate[row] / amount);
     }
     return fastest;
+}
+
+struct heating {
+    const struct domain *domain;
+    double time, length;
+    bool is_start;
+};
+
+/* Half of the trapezoidal rule for the source, and at the start all of `after_step`. */
+static void ask_heating(struct point_visit *visit, void *context)
+{
+    const struct heating *heating = context;
+    const struct setup *setup = heating->domain->setup;
+    const struct lodestone_gas old = visit->gas;
+    struct lodestone_gas gas = old;
+    struct lodestone_source s = {0};
+    if (setup->hooks.source)
+        setup->hooks.source(visit->x, heating->time, &old, &s);
+    if (setup->step_hooks.after_step && heating->is_start)
+        setup->step_hooks.after_step(visit->x, heating->time, heating->length, &gas);
+    const double mass = gas.rho - old.rho + 0.5 * heating->length * s.rho;
+    double energy = 0.5 * heating->length * (s.energy - kinetic_gain(old, s.rho, s.momentum));
+    visit->result[RHO] = mass;
+    for (int axis = 0; axis < 3; axis++) {
+        visit->result[MOM_X + axis] = mass * old.v[axis];
+        energy += 0.5 * mass * old.v[axis] * old.v[axis];
+    }
+    const struct eos eos = setup->scheme->eos;
+    if (!eos.isothermal)
+        visit->result[ENERGY] = energy + (gas.pressure - old.pressure) / (eos.gamma - 1.0);
+}
+
+void hooks_heating(const struct domain *domain, const struct side_batch *batch,
+                   const struct open_step *step, double *heating)
+{
+    alignas(64) double at_end[MAX_ROWS * MAX_MODES * MAX_LANES];
+    points_visit_cells(domain, batch->cell, step->before, ask_heating,
+                       &(struct heating){domain, domain->time, step->length, true}, heating);
+    points_visit_cells(domain, batch->cell, step->after, ask_heating,
+                       &(struct heating){domain, domain->time + step->length, step->length, false},
+                       at_end);
+    for (int64_t n = 0; n < layout_batch_offset(domain->layout, 1); n++)
+        heating[n] += at_end[n];
 }
 
 static bool is_same_flow(struct lodestone_gas a, struct lodestone_gas b)

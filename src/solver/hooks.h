@@ -12,6 +12,11 @@ void hooks_source(const struct domain *domain, int64_t batch, const double *weig
 double hooks_source_rate(const struct domain *domain, const double *weights, const double *source,
                          int lane);
 
+/* The heat and the mass that the plug-in adds to a side's cells in a step from the domain's time.
+ * The gas outside gets them too. It does not get a force, which its pressure may well balance. */
+void hooks_heating(const struct domain *domain, const struct side_batch *batch,
+                   const struct open_step *step, double *heating);
+
 /* Shows the problem the cells' `averages` along the normal, and turns a batch of open `ghosts` into
  * what it wants instead. Widens `seen` to cover the scalars that the problem sets. */
 void hooks_boundary(const struct domain *domain, const struct side_batch *batch,

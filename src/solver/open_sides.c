@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/solver/hooks.h"
 
 bool open_sides_remember(const struct domain *domain, int face)
 {
@@ -51,6 +52,7 @@ static void remember_batch(struct domain *domain, const struct side_batch *batch
         return;
     alignas(64) double cells[2][MAX_ROWS * MAX_MODES * MAX_LANES];
     alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
+    alignas(64) double heating[MAX_ROWS * MAX_MODES * MAX_LANES];
     double sizes[MAX_LANES];
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         sizes[lane] = domain->cell_size[batch->cell[lane]];
@@ -58,7 +60,11 @@ static void remember_batch(struct domain *domain, const struct side_batch *batch
         domain_collect_side(domain, batch, r->before, cells[0]);
     domain_collect_side(domain, batch, r->after, cells[1]);
     open_sides_recall(domain, batch, memory);
-    const struct open_step step = {r->before ? cells[0] : NULL, cells[1], sizes, r->length};
+    struct open_step step = {r->before ? cells[0] : NULL, cells[1], sizes, r->length, NULL};
+    if (r->before && (domain->setup->hooks.source || domain->setup->step_hooks.after_step)) {
+        hooks_heating(domain, batch, &step, heating);
+        step.heating = heating;
+    }
     domain->kernels->remember_outside(domain->scheme, batch->face, &step, memory);
     for (int lane = 0; lane < batch->count; lane++) {
         const int64_t n = batch->boundary[lane];

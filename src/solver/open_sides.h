@@ -11,7 +11,7 @@ void open_sides_recall(const struct domain *domain, const struct side_batch *bat
 /* Starts each face that has no memory yet from the trace of `state`. */
 void open_sides_start(struct domain *domain, const double *state);
 
-/* Moves the memory on over a step of the given length. */
+/* Moves the memory on over a step of the given length, from the domain's time. */
 void open_sides_advance(struct domain *domain, const double *before, const double *after,
                         double length);
 

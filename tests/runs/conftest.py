@@ -93,6 +93,16 @@ def probe(tmp_path_factory):
     return directory / "probe.ini"
 
 
+@pytest.fixture(scope="session")
+def cooling(tmp_path_factory):
+    """A parameter file for the plug-in cooling.c."""
+    directory = tmp_path_factory.mktemp("cooling")
+    build_plugin(ROOT / "tests" / "runs" / "cooling.c", directory / "cooling.so")
+    file = directory / "cooling.ini"
+    file.write_text("[problem] name = plugin\nlibrary = cooling.so\n[time] end = 0.1")
+    return file
+
+
 @pytest.fixture
 def ini(tmp_path):
     """Writes a parameter file."""

@@ -137,11 +137,46 @@ def test_a_plane_shock_runs_along_an_open_side(run, divergence):
     assert abs(open_sides.last.weights - periodic.last.weights).max() < 1e-8
 
 
+SHOCK_AND_CLOUD = """
+[problem] name = formula
+rho = x < 0.3 ? 2.2857 : 1 + 4 * ((x - 0.6)^2 + (y - 0.5)^2 < 0.15^2)
+pressure = x < 0.3 ? 4.75 : 1
+v_x = x < 0.3 ? 1.4524 : 0
+b_x = 0.5
+[mesh] boundary = outflow
+[time] end = 1.3
+"""
+
+
+def test_a_shock_that_a_cloud_has_bent_does_not_drain_the_box(run, ini, report):
+    small = run(ini(SHOCK_AND_CLOUD), mesh__cells=(36, 12), mesh__upper=(3, 1))
+    box = {"mesh__cells": (60, 48), "mesh__lower": (-1, -1.5), "mesh__upper": (4, 2.5)}
+    expected = run(ini(SHOCK_AND_CLOUD), **box).last.means("rho")[12:48, 18:30]
+    assert report("error", abs(small.last.means("rho") - expected).mean() / expected.mean()) < 0.03
+
+
 def test_a_uniform_source_acts_beyond_an_open_side_too(run, probe):
     """The gas is at rest, and is heated by 0.2 sin(10 t) everywhere."""
     settings = {"constants__heating": 2, "problem__bulk_velocity": (-3, 0, 0), "time__end": 0.3}
     history = run(probe, mesh__cells=8, mesh__boundary="outflow", **settings).history
     assert history["thermal"] == pytest.approx(1.5 + 0.2 * np.sin(10 * history["time"]), abs=1e-5)
+
+
+@pytest.mark.parametrize(("way", "rate"), [(0, 4), (0, 0.5), (1, 400), (2, 400)])
+def test_the_gas_outside_cools_while_waves_pass(run, cooling, way, rate):
+    """Were it to keep its pressure, it would press in and raise the mass several times over."""
+    settings = {"constants__way": way, "constants__rate": rate, "constants__flow": 0.1}
+    result = run(cooling, mesh__boundary="outflow", time__end=10, **settings)
+    assert result.drift("mass") < 0.15
+    assert result.history["kinetic"][-1] < 1e-3
+
+
+@pytest.mark.parametrize("gravity", [(0, -1, 0), (-1, 0, 0)], ids=str)
+def test_gas_with_a_pattern_falls_freely_between_open_sides(run, ini, gravity):
+    file = ini(f"{LINE}\n[problem] rho = 1 + 0.1 * sin(2 * pi * x)\nb_x = 0.5\n[time] end = 2")
+    last = run(file, physics__gravity=gravity).last
+    for axis, pull in zip("xyz", gravity, strict=True):
+        assert last.means(f"mom_{axis}") / last.means("rho") == pytest.approx(2 * pull, abs=0.01)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 import pytest
-from harness import CASES, PARAMS, ROOT, build_plugin, lodestone, overrides
+from harness import CASES, PARAMS, lodestone, overrides
 from stability import GROWTH_POLYNOMIALS, eigenvalues, longest_step
 
 FORMULA = "[problem] name = formula\n[mesh] cells = 8 8\n"
@@ -80,15 +80,6 @@ def test_floors_are_reported(run, resume, floor, warns):
     assert ("floors have added" in resume(result.directory, time__end=0.11).process.stderr) == warns
 
 
-@pytest.fixture(scope="module")
-def cooling(tmp_path_factory):
-    directory = tmp_path_factory.mktemp("cooling")
-    build_plugin(ROOT / "tests" / "runs" / "cooling.c", directory / "cooling.so")
-    file = directory / "cooling.ini"
-    file.write_text("[problem] name = plugin\nlibrary = cooling.so\n[time] end = 0.1")
-    return file
-
-
 @pytest.mark.short
 @pytest.mark.parametrize(("way", "tolerance"), [(1, 1e-5), (2, 1e-14)])
 def test_a_stiff_source_can_limit_the_step_or_take_all_of_it(run, cooling, way, tolerance):
@@ -109,6 +100,7 @@ def test_a_stiff_source_alone_gets_a_warning(run, cooling):
 def test_step_hooks_give_the_same_bits_refined_and_resumed(run, resume, cooling, way):
     settings = {"constants__way": way, "constants__flow": 1, "constants__rate": 40}
     settings |= {"mesh__cells": (8, 8), "amr__levels": 1, "amr__threshold": 0.003}
+    settings |= {"mesh__boundary": "outflow"}
     whole = run(cooling, threads=2, output__checkpoint_steps=6, time__end=0.2, **settings)
     assert whole.summary["amr"]["meshes"] > 0
     assert resume(whole.checkpoints[0], ranks=2, elsewhere=True).last.is_identical_to(whole.last)

@@ -160,3 +160,14 @@ def test_likwid_gives_each_thread_its_own_core():
     command = ["likwid-pin", "-q", "-c", "{},{}".format(*cores), EXECUTABLE, "check", *VORTEX]
     env = {**os.environ, "OMP_NUM_THREADS": "2"}
     assert "cores    {} {}\n".format(*cores) in subprocess.check_output(command, env=env, text=True)
+
+
+@pytest.mark.parallel
+def test_a_job_outlives_the_reader_of_its_log(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = ["jobscripts/production.sh", VORTEX[0], tmp_path, VORTEX[1]]
+    env = {**os.environ, "LODESTONE": str(EXECUTABLE), "OMP_NUM_THREADS": "1"}
+    subprocess.run(command, cwd=ROOT, env=env, stdout=writer, stderr=writer, check=True)
+    os.close(writer)
+    assert Run(tmp_path).summary["status"] == 0

@@ -141,8 +141,8 @@ static void fill_rough(struct kernel_case *c, struct batch *batch)
         put_cell(c, batch, lane, random_cell(c, random_state(c), 0.05));
 }
 
-/* Afresh, the normal field apart, the gas outside is the trace. A change of the density alone is
- * then followed by 1 / (1 + (r / 0.3)^4), where r is what its normal slope could make of it. */
+/* Afresh, the normal field apart, the gas outside is the trace. A change of the velocity alone is
+ * then followed by 1 / (1 + (r / 0.5)^4), where r is what its normal slope could make of it. */
 static void check_memory(struct kernel_case *c)
 {
     const struct basis *basis = &c->scheme.basis;
@@ -168,20 +168,20 @@ static void check_memory(struct kernel_case *c)
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         struct plain_cell cell = random_cell(c, rest, 0.0);
         if (basis->order > 1)
-            cell.w[1 + axis] = lane * 3e-4;
+            cell.w[(MOM_X + axis) * basis->modes + 1 + axis] = lane * 3e-4;
         put_cell(c, &cells, lane, cell);
-        cell.w[0] -= change;
+        cell.w[(MOM_X + axis) * basis->modes] -= change;
         put_cell(c, &earlier, lane, cell);
     }
     start_memory(c, face, &earlier);
-    c->kernels->remember_outside(&c->scheme, face,
-                                 &(struct open_step){earlier.w, cells.w, cell_sizes(size), length},
-                                 memory.w);
+    c->kernels->remember_outside(
+        &c->scheme, face, &(struct open_step){earlier.w, cells.w, cell_sizes(size), length, NULL},
+        memory.w);
     for (int lane = 0; basis->order > 1 && lane < c->layout.lanes; lane++) {
         const double gradient = 2.0 * sqrt(3.0) * lane * 3e-4 / size;
         const double r = sqrt(c->scheme.eos.gamma * 0.9) * length * gradient / change;
         assert_near(1.0 - memory.w[SIDE_HOLD * c->layout.lanes + lane],
-                    1.0 / (1.0 + pow(r / 0.3, 4)), 1e-9);
+                    1.0 / (1.0 + pow(r / 0.5, 4)), 1e-9);
     }
 }
 
