@@ -86,7 +86,7 @@ static void find_outside(const struct scheme *scheme, enum side side, const stru
                          const struct point *own, const vec *memory, struct point *outside)
 {
     const int rows = scheme_psi_row(scheme), modes = scheme->basis.face_modes;
-    struct point jump[modes], amplitude[modes], middle = {0};
+    struct point jump[MAX_FACE_MODES], amplitude[MAX_FACE_MODES], middle = {0};
     for (int f = 0; f < modes; f++) {
         jump[f] = amplitude[f] = (struct point){0};
         for (int row = 0; row < rows; row++)

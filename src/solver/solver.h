@@ -50,10 +50,10 @@ struct solver {
     struct survey survey;                 /* of the state at `time` */
     double density_scale, pressure_scale; /* of the floors */
     struct exact_sum floors[FLOOR_TOTALS];
-    bool has_new_floors; /* on any rank, since the caller last cleared this */
     int64_t retries;
     int64_t mended_cells; /* means of the gas that went bad in a stage, and were cured in place */
     bool is_flooring;     /* the next step is not retried to spare the pressure floor */
+    bool has_new_floors;  /* on any rank, since the caller last cleared this */
     unsigned requests;    /* the caller's own bits; the next step's survey has those of all ranks */
 
     struct process process;

@@ -170,7 +170,7 @@ static void check_memory(struct kernel_case *c)
         if (basis->order > 1)
             cell.w[(MOM_X + axis) * basis->modes + 1 + axis] = lane * 3e-4;
         put_cell(c, &cells, lane, cell);
-        cell.w[(MOM_X + axis) * basis->modes] -= change;
+        cell.w[(ptrdiff_t)(MOM_X + axis) * basis->modes] -= change;
         put_cell(c, &earlier, lane, cell);
     }
     start_memory(c, face, &earlier);
