@@ -34,6 +34,7 @@ test_sanitized() {
     build build/sanitized -Db_sanitize=address,undefined -Doptimization=1 -Db_ndebug=false \
         -Demulate_avx512=true -Dunit_tests=enabled "$strictness"
     export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
+    export HWLOC_PLUGINS_PATH=/dev/null # they come with Open MPI, and leak inside MPI_Init
     meson test -C build/sanitized --print-errorlogs --quiet
     export LODESTONE=build/sanitized/lodestone
     pytest -q -n auto -m "short and not parallel"
