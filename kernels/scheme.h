@@ -76,7 +76,7 @@ struct scheme {
     struct bounds scalar_bounds[MAX_SCALARS];
     bool positivity;
     double density_floor, pressure_floor;
-    double slowness; /* no point's flow or waves may be faster than its inverse; 0 sets no bound */
+    double inverse_speed_limit; /* for any point's flow and waves; 0 sets no bound */
 };
 
 static inline bool scheme_cleans(const struct scheme *scheme)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "src/solver/neighbour_means.h"
+#include "src/sweep/neighbour_means.h"
 
 /* One batch, as the kernels take it. */
 struct work {
@@ -152,7 +152,7 @@ static void driving(struct fixture *fixture, int64_t batch)
     struct force force = {.weight = {1e-12, 1e-12}};
     for (int parity = 0; parity < 2; parity++)
         force.pattern[parity] =
-            patterns_of_batch(&fixture->solver.patterns, w.domain, batch, parity);
+            forcing_modes_of_batch(&fixture->solver.patterns, w.domain, batch, parity);
     double moments[FORCE_MOMENTS][MAX_LANES];
     w.kernels->weigh_force(w.scheme, w.weights, &force, (double[3]){0}, moments);
     w.kernels->kick(w.scheme, w.weights, &force);

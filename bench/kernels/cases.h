@@ -1,7 +1,7 @@
 /* What is timed: the production kernels, on the cells of a real solver. */
 #pragma once
 
-#include "src/solver/solver.h"
+#include "src/run/solver.h"
 
 /* A solver with a smooth periodic state, and room for what the kernels write. */
 struct fixture {

@@ -7,10 +7,11 @@
 #include "bench/kernels/flops.h"
 #include "bench/kernels/shim.h"
 #include "src/base/comm.h"
-#include "src/base/machine.h"
-#include "src/base/markers.h"
 #include "src/base/text.h"
-#include "src/solver/step.h"
+#include "src/machine/machine.h"
+#include "src/machine/markers.h"
+#include "src/settings/read.h"
+#include "src/time/step.h"
 
 /* The state of a whole stage. With its other registers, it exceeds any one core's caches. */
 #define STAGE_BYTES 48e6
@@ -41,10 +42,10 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
         !config_parse(&fixture->config, "benchmark", text, strlen(text), (struct overrides){0},
                       &error) ||
         !solver_init(solver, &fixture->config, &error))
-        comm_abort("cannot set up a benchmark: %s", error.message);
+        abort_run("cannot set up a benchmark: %s", error.message);
     memset(fixture->scratch, 0, SCRATCH_DOUBLES * sizeof *fixture->scratch);
     if (config_is_driven(&fixture->config))
-        patterns_update(&solver->patterns, &solver->domain, &solver->process);
+        forcing_modes_update(&solver->patterns, &solver->domain, &solver->process);
     free(text);
     return fixture;
 }
@@ -105,7 +106,7 @@ static void time_stage(struct bench_state *state, void *context)
     struct error error = {0};
     while (bench_keeps_running(state))
         if (!step_take(solver, INFINITY, &error))
-            comm_abort("%s", error.message);
+            abort_run("%s", error.message);
     const int stages = solver->integrator->stages;
     double arrays = 3.0;
     for (int s = 0; s < stages; s++)
@@ -120,7 +121,7 @@ int main(int argc, char **argv)
 {
     struct error error = {0};
     if (!machine_start(&argc, &argv, &error))
-        comm_abort("%s", error.message);
+        abort_run("%s", error.message);
     omp_set_num_threads(1);
     const int shapes = MAX_DIMENSIONS * MAX_ORDER;
     struct benchmark *all =

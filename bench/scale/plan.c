@@ -7,8 +7,9 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/base/machine.h"
-#include "src/solver/solver.h"
+#include "src/machine/machine.h"
+#include "src/run/solver.h"
+#include "src/settings/read.h"
 
 static int64_t allocated_bytes(void)
 {
@@ -79,7 +80,7 @@ int main(int argc, char **argv)
     struct scheme scheme;
     if (!machine_start(&argc, &argv, &error) ||
         !config_parse(&config, "plan", text, strlen(text), (struct overrides){0}, &error))
-        comm_abort("%s", error.message);
+        abort_run("%s", error.message);
     solver_scheme(&config, &scheme);
     for (int n = 3; n < argc; n++)
         print_rank(&config, &scheme, count_in(argv[n], 0, ranks - 1), ranks);

@@ -117,10 +117,10 @@ static bool points_may_be_negative(const struct scheme *scheme, const vec *weigh
     const vec rho = SCREEN_MARGIN * mean.rho - swing.rho;
     const struct vec3 field = {vec_abs(mean.b.x) + swing.b.x, vec_abs(mean.b.y) + swing.b.y,
                                vec_abs(mean.b.z) + swing.b.z};
-    const vec for_waves = scheme->slowness * scheme->slowness *
+    const vec for_waves = scheme->inverse_speed_limit * scheme->inverse_speed_limit *
                           (eos.gamma * (mean.pressure + swing.pressure) + dot(field, field));
-    const vec for_flow =
-        scheme->slowness * (largest_component(mean.v) * rho + largest_component(swing.v));
+    const vec for_flow = scheme->inverse_speed_limit *
+                         (largest_component(mean.v) * rho + largest_component(swing.v));
     vec_mask safe =
         vec_less(vec_max(least_point_density(scheme, mean.rho), vec_max(for_waves, for_flow)), rho);
     if (scheme_damps_modes(scheme))

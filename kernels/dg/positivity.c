@@ -24,7 +24,7 @@ ALWAYS_INLINE struct margins margins_of(const struct search *search, struct cons
                                         struct eos eos)
 {
     const struct primitive mean = search->mean;
-    const double slowness = search->scheme->slowness;
+    const double slowness = search->scheme->inverse_speed_limit;
     const vec most_pressure = primitive_change(mean, vec_broadcast(1.0), u, eos).pressure +
                               0.5 * (eos.gamma - 1.0) * dot(mean.b, mean.b);
     const vec for_waves = slowness * slowness * (eos.gamma * most_pressure + dot(u.b, u.b));

@@ -84,7 +84,7 @@ static int64_t place_items(const int *counts, int *starts)
     int64_t total = 0;
     for (int rank = 0; rank < comm_size(); total += counts[rank++]) {
         if (total > INT_MAX || counts[rank] < 0)
-            comm_abort("a message is too long for MPI; use more ranks");
+            abort_run("a message is too long for MPI; use more ranks");
         starts[rank] = (int)total;
     }
     return total;
@@ -131,19 +131,4 @@ void comm_warn(const char *format, ...)
 const char *comm_warning(int64_t n)
 {
     return n < warnings.count ? warnings.items[n] : NULL;
-}
-
-void comm_abort(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    fputs("lodestone: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
-    va_end(arguments);
-    int running = 0;
-    MPI_Initialized(&running);
-    if (running)
-        MPI_Abort(MPI_COMM_WORLD, STATUS_INTERNAL);
-    _Exit(STATUS_INTERNAL);
 }

@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "src/base/error.h"
+#include "src/base/abort.h"
 
 int comm_rank(void);
 int comm_size(void);
@@ -45,6 +45,3 @@ void comm_warn(const char *format, ...) PRINTF_LIKE(1);
 
 /* The n-th that it has printed, or NULL. */
 const char *comm_warning(int64_t n);
-
-/* For a failure that one rank meets between collective calls: prints it and ends all ranks. */
-_Noreturn void comm_abort(const char *format, ...) PRINTF_LIKE(1);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "src/base/comm.h"
+#include "src/base/abort.h"
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 
@@ -19,7 +19,7 @@ static size_t bytes_of(int64_t count, size_t size)
 static void *checked(void *memory, size_t bytes)
 {
     if (!memory)
-        comm_abort("out of memory: could not allocate %zu bytes", bytes);
+        abort_run("out of memory: could not allocate %zu bytes", bytes);
     return memory;
 }
 

@@ -2,13 +2,13 @@
 
 #include <stdarg.h>
 
-#include "src/base/comm.h"
+#include "src/base/abort.h"
 
 FILE *text_open(struct text *text)
 {
     text->stream = open_memstream(&text->characters, &text->length);
     if (!text->stream)
-        comm_abort("out of memory for text");
+        abort_run("out of memory for text");
     return text->stream;
 }
 
@@ -16,7 +16,7 @@ char *text_close(struct text *text)
 {
     const bool broken = ferror(text->stream);
     if (fclose(text->stream) != 0 || broken)
-        comm_abort("out of memory for text");
+        abort_run("out of memory for text");
     return text->characters;
 }
 

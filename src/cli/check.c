@@ -3,8 +3,9 @@
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
-#include "src/io/log.h"
-#include "src/solver/estimate.h"
+#include "src/output/log.h"
+#include "src/run/estimate.h"
+#include "src/settings/read.h"
 
 /* The estimates are comments, so the whole output is a valid parameter file. */
 static void describe(const struct solver *solver)

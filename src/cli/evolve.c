@@ -1,12 +1,12 @@
 #include "src/cli/evolve.h"
 
+#include "src/amr/adapt.h"
 #include "src/base/comm.h"
-#include "src/io/alarms.h"
-#include "src/io/log.h"
-#include "src/io/summary.h"
-#include "src/io/watch.h"
-#include "src/solver/adapt.h"
-#include "src/solver/step.h"
+#include "src/output/alarms.h"
+#include "src/output/log.h"
+#include "src/output/stop_requests.h"
+#include "src/output/summary.h"
+#include "src/time/step.h"
 
 bool simulation_is_finished(const struct solver *solver)
 {
@@ -47,12 +47,12 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct solver *solver = &simulation->solver;
     struct outputs *outputs = &simulation->outputs;
     struct progress progress = progress_begin(solver);
-    struct watch watch = {0};
+    struct stop_requests watch = {0};
     struct alarms alarms = {0};
     alarms_check(&alarms, solver, true);
     while (!simulation_is_finished(solver) &&
-           watch_lets_go_on(solver, solver->survey.requests, error)) {
-        solver->requests = watch_look(&watch, solver->config, outputs);
+           stop_requests_let_go_on(solver, solver->survey.requests, error)) {
+        solver->requests = stop_requests_look(&watch, solver->config, outputs);
         if (!adapt_if_due(solver, error) ||
             !step_take(solver, outputs_next_stop(outputs, solver->config), error) ||
             !outputs_write(outputs, solver, false, error))
@@ -63,7 +63,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     solver_enter(solver, PHASE_OUTPUT);
     save_state(solver, outputs, error);
     if (comm_is_root())
-        watch_clear(solver->config);
+        stop_requests_clear(solver->config);
     struct error writing = {0};
     if (!summary_write(solver, error, &writing) && !failed(error))
         *error = writing;

@@ -1,7 +1,7 @@
 /* The time loop that `run` and `resume` share. Collective. */
 #pragma once
 
-#include "src/io/outputs.h"
+#include "src/output/outputs.h"
 
 /* Start from {0}. It must not move. */
 struct simulation {

@@ -8,10 +8,10 @@
 #include <unistd.h>
 
 #include "src/base/comm.h"
-#include "src/base/machine.h"
 #include "src/base/memory.h"
 #include "src/cli/commands.h"
 #include "src/config/suggest.h"
+#include "src/machine/machine.h"
 
 static command command_help, command_version, command_mpi;
 

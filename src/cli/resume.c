@@ -8,13 +8,14 @@
 #include "src/base/text.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
-#include "src/config/amend.h"
-#include "src/io/candidates.h"
-#include "src/io/files.h"
-#include "src/io/log.h"
-#include "src/io/reopen.h"
-#include "src/io/table.h"
-#include "src/io/watch.h"
+#include "src/files/files.h"
+#include "src/files/table.h"
+#include "src/output/log.h"
+#include "src/output/reopen.h"
+#include "src/output/restart_files.h"
+#include "src/output/stop_requests.h"
+#include "src/settings/read.h"
+#include "src/settings/resume_overrides.h"
 
 struct resumption {
     const char *home; /* the directory that holds the states */
@@ -52,7 +53,7 @@ static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct
                  r->source.header.version <= SNAPSHOT_FORMAT_VERSION;
     if (failed(error))
         return false;
-    amend_apply(config, &r->source.config, path, r->home, r->overrides, error);
+    resume_overrides_apply(config, &r->source.config, path, r->home, r->overrides, error);
     if (!comm_agree(error) || !check_end(&r->source, config, error) || !lock_if_at_home(r, error) ||
         !solver_open(&r->simulation.solver, config, SETUP_TO_RESUME, error))
         return false;
@@ -119,7 +120,7 @@ static bool start_again(struct resumption *r, struct error *error)
 
 static bool resume_newest(struct resumption *r, struct error *error)
 {
-    const result_list states = comm_is_root() ? candidates_in(r->home) : (result_list){0};
+    const result_list states = comm_is_root() ? restart_files_in(r->home) : (result_list){0};
     const int64_t count = comm_max(states.count);
     bool is_spoilt = true;
     for (int64_t n = 0; n < count && is_spoilt; n++) {
@@ -136,7 +137,7 @@ static bool resume_newest(struct resumption *r, struct error *error)
 
 bool command_resume(int argc, char **argv, struct error *error)
 {
-    watch_catch_signals();
+    stop_requests_catch_signals();
     struct stat status;
     const bool is_directory =
         comm_max(comm_is_root() && stat(argv[0], &status) == 0 && S_ISDIR(status.st_mode));

@@ -3,11 +3,12 @@
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
-#include "src/io/watch.h"
+#include "src/output/stop_requests.h"
+#include "src/settings/read.h"
 
 bool command_run(int argc, char **argv, struct error *error)
 {
-    watch_catch_signals();
+    stop_requests_catch_signals();
     struct simulation *simulation = allocate(1, sizeof *simulation);
     if (config_read(&simulation->config, argv[0], (struct overrides){argc - 1, argv + 1}, error) &&
         comm_is_root())

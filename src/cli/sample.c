@@ -5,10 +5,10 @@
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
-#include "src/config/amend.h"
-#include "src/config/sampling.h"
-#include "src/io/athdf.h"
-#include "src/io/restore.h"
+#include "src/grids/athdf.h"
+#include "src/restart/restore.h"
+#include "src/settings/grids.h"
+#include "src/settings/resume_overrides.h"
 
 static void announce(const struct solver *solver, const char *path)
 {
@@ -49,8 +49,8 @@ bool command_sample(int argc, char **argv, struct error *error)
     struct simulation *simulation = allocate(1, sizeof *simulation);
     struct solver *solver = &simulation->solver;
     if (restore_open(source, argv[0], error))
-        amend_for_sampling(&simulation->config, &source->config, argv[0],
-                           (struct overrides){argc - 2, argv + 2}, error);
+        resume_for_sampling(&simulation->config, &source->config, argv[0],
+                            (struct overrides){argc - 2, argv + 2}, error);
     if (comm_agree(error) &&
         solver_open(solver, &simulation->config, choose_use(&simulation->config), error) &&
         restore_solver(solver, source, error) && athdf_write(solver, argv[1], error) &&

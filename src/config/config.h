@@ -136,14 +136,6 @@ struct overrides {
     char *const *text;
 };
 
-/* Collective. The first rank reads the file for all. Call config_free even after a failure. */
-bool config_read(struct config *config, const char *path, struct overrides overrides,
-                 struct error *error);
-
-/* The same from the bytes of a file called `name`. */
-bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
-                  struct overrides overrides, struct error *error);
-
 void config_free(struct config *config);
 
 /* Warns of each key that differs from its default, but has no effect in this run. */

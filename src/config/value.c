@@ -298,6 +298,7 @@ bool value_is(const struct key *key, const char *text, const struct config *conf
         free(texts[0]);
         free(texts[1]);
     }
-    config_free(&other);
+    if (key->type == KEY_FORMULA)
+        free(*(char **)((char *)&other + key->offset));
     return is_same;
 }

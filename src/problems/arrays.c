@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/base/h5.h"
-#include "src/base/machine.h"
 #include "src/base/memory.h"
+#include "src/files/h5.h"
+#include "src/machine/machine.h"
 #include "src/problems/problem.h"
 
 enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };

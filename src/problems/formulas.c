@@ -8,8 +8,8 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/base/machine.h"
 #include "src/base/memory.h"
+#include "src/machine/machine.h"
 
 /* The constants come first, each of which may use those before it. */
 enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS };
@@ -190,7 +190,7 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
         return "comparisons do not chain; write a < x && x < b";
     muParserHandle_t parser = space->parser[expression] = mupCreate(muBASETYPE_FLOAT);
     if (!parser)
-        comm_abort("out of memory for a formula");
+        abort_run("out of memory for a formula");
     define_names(formulas, space, expression);
     mupSetExpr(parser, spelled);
     int results = 0;

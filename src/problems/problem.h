@@ -53,16 +53,6 @@ extern const char *const UNIT_BOX_DEFAULTS[];
 /* The problem's own default for a key, or NULL. */
 const char *problem_default(const struct problem *problem, const char *key);
 
-/* How much of the problem is needed. A state that is only looked at needs none of its files. */
-enum setup_use { SETUP_TO_START, SETUP_TO_RESUME, SETUP_TO_LOOK };
-
-/* Collective. Call setup_close even after a failure. */
-bool setup_open(struct setup *setup, enum setup_use use, struct error *error);
-void setup_close(struct setup *setup);
-
-/* Call this once the whole initial state has been asked for. */
-void setup_forget(const struct setup *setup);
-
 /* With the bulk velocity and the scalars' formulas applied. Any thread may call it. */
 struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3]);
 

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/config/amend.h"
+#include "src/settings/read.h"
+#include "src/settings/resume_overrides.h"
 #include "tests/fuzz/fuzz.h"
 
 static void require(bool holds, const char *first, const char *second)
@@ -43,7 +44,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     check(&config, &error);
     char *override = cut && !failed(&error) ? strndup(cut + 1, size - length - 1) : NULL;
     if (override) {
-        amend_apply(&amended, &config, "case.h5", ".", (struct overrides){1, &override}, &error);
+        resume_overrides_apply(&amended, &config, "case.h5", ".", (struct overrides){1, &override},
+                               &error);
         check(&amended, &error);
     }
     free(override);

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/io/audit.h"
+#include "src/restart/validate.h"
+#include "src/settings/read.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { RUNS = 3, MOST_CELLS = 512 };
@@ -51,7 +52,7 @@ static void split(struct file *file, const struct grid *grid, int64_t n)
     struct leaf leaves[MOST_CELLS];
     const int children = grid_children(grid);
     if (file->count + children > MOST_CELLS || file->level[n] >= grid->levels ||
-        audit_leaves(grid, file->level, file->index, file->count, leaves))
+        validate_leaves(grid, file->level, file->index, file->count, leaves))
         return;
     memmove(&leaves[n + children], &leaves[n + 1], (size_t)(file->count - n - 1) * sizeof *leaves);
     for (int child = children - 1; child >= 0; child--)
@@ -69,10 +70,10 @@ static void use(const struct file *file, const struct solver *original)
     if (count > MOST_CELLS)
         return;
     struct leaf *leaves = allocate(count, sizeof *leaves);
-    const char *fault = audit_leaves(grid, file->level, file->index, count, leaves);
+    const char *fault = validate_leaves(grid, file->level, file->index, count, leaves);
     struct mesh mesh;
     mesh_init(&mesh, grid, leaves, count);
-    if (fault || audit_tree(&mesh)) {
+    if (fault || validate_tree(&mesh)) {
         mesh_free(&mesh);
         return;
     }
@@ -101,7 +102,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         else
             split(&file, &configs[run].grid, (int64_t)where % file.count);
     }
-    if (!audit_header(&file.header, &configs[run]))
+    if (!validate_header(&file.header, &configs[run]))
         use(&file, &solvers[run]);
     return 0;
 }

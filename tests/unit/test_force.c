@@ -2,10 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/machine.h"
 #include "src/base/text.h"
-#include "src/config/driving.h"
-#include "src/solver/solver.h"
+#include "src/machine/machine.h"
+#include "src/run/solver.h"
+#include "src/settings/driving.h"
+#include "src/settings/read.h"
 #include "tests/unit/batches.h"
 
 static struct config config;
@@ -29,12 +30,12 @@ static struct force_statistics sample_force(void)
     enum { SAMPLES = 1200, MOST_WAVES = 400 };
     static double before[MOST_WAVES][3][2];
     struct force_statistics found = {0};
-    struct process process;
-    process_init(&process, &config, 0.0, 1.0);
+    struct ornstein_uhlenbeck process;
+    ornstein_uhlenbeck_init(&process, &config, 0.0, 1.0);
     assert_true(process.count <= MOST_WAVES);
     for (int sample = 0; sample <= SAMPLES; sample++) {
         double weight[2];
-        process_advance(&process, 0.03 + sample, weight); /* between two ticks */
+        ornstein_uhlenbeck_advance(&process, 0.03 + sample, weight); /* between two ticks */
         for (int n = 0; n < 2 * process.count; n++) {
             const int w = n / 2, part = n % 2;
             double k[3], along = 0.0, square = 0.0;
@@ -53,7 +54,7 @@ static struct force_statistics sample_force(void)
             found.shell[(int)(size + 0.5)] += 0.5 * square / (SAMPLES + 1);
         }
     }
-    process_free(&process);
+    ornstein_uhlenbeck_free(&process);
     return found;
 }
 
@@ -105,7 +106,8 @@ static void the_force_has_its_spectrum(void **unused)
     }
 }
 
-static double force_at(const struct process *process, int parity, int component, const double x[3])
+static double force_at(const struct ornstein_uhlenbeck *process, int parity, int component,
+                       const double x[3])
 {
     double sum = 0.0;
     for (const struct force_wave *w = process->waves[parity];
@@ -137,7 +139,7 @@ static void check_pattern_of_cell(const struct solver *solver, int64_t cell, int
         for (int m = 0; m < basis->modes; m++)
             expected[m] += points[q].weight * value * plain_mode(basis, m, points[q].xi, -1);
     }
-    const float *pattern = patterns_of_batch(&solver->patterns, domain, cell / lanes, parity);
+    const float *pattern = forcing_modes_of_batch(&solver->patterns, domain, cell / lanes, parity);
     for (int m = 0; m < basis->modes; m++)
         assert_near(pattern[(component * basis->modes + m) * lanes + cell % lanes], expected[m],
                     1e-6);
@@ -160,7 +162,7 @@ static void patterns_are_the_projections_of_the_waves(void **unused)
         configure(n % 2 ? "10 5 5" : "7 14", settings);
         free(settings);
         assert_true(solver_init(&solver, &config, &(struct error){0}));
-        patterns_update(&solver.patterns, &solver.domain, &solver.process);
+        forcing_modes_update(&solver.patterns, &solver.domain, &solver.process);
         for (int64_t cell = 0; cell < solver.domain.mesh.count; cell += 13)
             check_pattern_of_cell(&solver, cell, (int)cell % 2,
                                   (int)(cell / 2) % config.grid.dimensions);

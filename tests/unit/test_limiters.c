@@ -252,9 +252,10 @@ static double density_margin(const struct scheme *scheme, struct plain_state s,
     double needed = scheme->density_floor;
     for (int j = 0; j < 3; j++) {
         stiffness += s.u[B_X + j] * s.u[B_X + j];
-        needed = fmax(needed, fabs(s.u[MOM_X + j]) * scheme->slowness);
+        needed = fmax(needed, fabs(s.u[MOM_X + j]) * scheme->inverse_speed_limit);
     }
-    return s.u[RHO] - fmax(needed, stiffness * scheme->slowness * scheme->slowness);
+    return s.u[RHO] -
+           fmax(needed, stiffness * scheme->inverse_speed_limit * scheme->inverse_speed_limit);
 }
 
 static double margin(const struct scheme *scheme, struct plain_state s, struct plain_state mean,
@@ -305,7 +306,7 @@ static void check_positivity(struct kernel_case *c)
         const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions);
         unsigned split_faces[MAX_FACES] = {0};
         split_faces[face] = 0x55;
-        c->scheme.slowness = trial % 2 ? 0.2 : 0.0;
+        c->scheme.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 0.3 * pow(3.0, trial));
         const unsigned lanes = c->kernels->limit_positivity(&c->scheme, after.w, split_faces);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
@@ -326,7 +327,7 @@ static void check_screens(struct kernel_case *c)
     static const unsigned all_split[MAX_FACES] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
     int cleared[2] = {0}, limited[2] = {0};
     for (int trial = 0; c->scheme.basis.order > 1 && trial < 120; trial++) {
-        c->scheme.slowness = trial % 2 ? 0.2 : 0.0;
+        c->scheme.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 1e-4 * pow(1.12, trial));
         layout_fill_last_batch(c->layout, after.w, 1); /* one lane alone is the sharpest test */
         struct inspection found;

@@ -7,11 +7,12 @@
 #define LIKWID_PERFMON
 #include <likwid-marker.h>
 
-#include "src/base/machine.h"
-#include "src/base/markers.h"
-#include "src/solver/adapt.h"
-#include "src/solver/revisit.h"
-#include "src/solver/step.h"
+#include "src/amr/adapt.h"
+#include "src/machine/machine.h"
+#include "src/machine/markers.h"
+#include "src/settings/read.h"
+#include "src/time/revisit.h"
+#include "src/time/step.h"
 #include "tests/unit/support.h"
 
 enum { THREADS = 2 };

@@ -1,8 +1,8 @@
 /* Morton order, neighbours, the halo and the blocks' plans, on random trees and partitions. */
 #include <stdlib.h>
 
-#include "src/base/machine.h"
-#include "src/solver/domain.h"
+#include "src/discrete/domain.h"
+#include "src/machine/machine.h"
 #include "tests/unit/support.h"
 #include "tests/unit/trees.h"
 

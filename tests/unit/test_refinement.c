@@ -2,13 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/amr/remesh.h"
 #include "src/base/comm.h"
-#include "src/base/machine.h"
 #include "src/base/text.h"
+#include "src/machine/machine.h"
 #include "src/mesh/balance.h"
-#include "src/solver/neighbour_means.h"
-#include "src/solver/remesh.h"
-#include "src/solver/step.h"
+#include "src/settings/read.h"
+#include "src/sweep/neighbour_means.h"
+#include "src/time/step.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 #include "tests/unit/trees.h"

@@ -2,14 +2,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/cgroup.h"
 #include "src/base/comm.h"
-#include "src/base/machine.h"
 #include "src/base/text.h"
-#include "src/io/files.h"
-#include "src/solver/stage.h"
-#include "src/solver/step.h"
-#include "src/solver/step_size.h"
+#include "src/files/files.h"
+#include "src/machine/cgroup.h"
+#include "src/machine/machine.h"
+#include "src/settings/read.h"
+#include "src/time/stage.h"
+#include "src/time/step.h"
+#include "src/time/step_size.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 

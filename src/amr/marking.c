@@ -1,0 +1,177 @@
+#include "src/amr/marking.h"
+
+#include <stdalign.h>
+#include <stdlib.h>
+
+#include "src/discrete/integrals.h"
+#include "src/mesh/balance.h"
+#include "src/sweep/neighbour_means.h"
+
+/* A vector field weaker than this share of the energy's scale is taken for round-off. */
+#define LEAST_VECTOR_SCALE 1e-6
+
+struct marking {
+    const struct solver *solver;
+    double units[MAX_ROWS];
+    bool is_initial;
+    bool compares_neighbours;
+    signed char *changes;
+};
+
+enum { MEAN_RHO, MEAN_ENERGY, MEAN_MOMENTUM2, MEAN_FIELD2, MEANS };
+
+static void scales_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+{
+    const struct solver *solver = context;
+    const struct domain *domain = &solver->domain;
+    const struct eos eos = solver->scheme.eos;
+    for (int lane = 0; lane < domain->layout.lanes; lane++) {
+        double u[MAX_ROWS] = {0};
+        domain_get_means(domain, solver->registers[0], batch * domain->layout.lanes + lane, u);
+        means[MEAN_RHO][lane] = u[RHO];
+        means[MEAN_ENERGY][lane] = eos.isothermal ? eos.sound_squared * u[RHO] : u[ENERGY];
+        for (int axis = 0; axis < 3; axis++) {
+            means[MEAN_MOMENTUM2][lane] += u[MOM_X + axis] * u[MOM_X + axis];
+            means[MEAN_FIELD2][lane] += u[B_X + axis] * u[B_X + axis];
+        }
+    }
+}
+
+/* Makes the indicator a pure number. Density and energy are measured by the cell's mean. Vectors
+ * pass through zero, so they are measured by their rms over the box. */
+static void choose_units(struct solver *solver, double units[MAX_ROWS])
+{
+    const unsigned fields = solver->config->amr.fields;
+    units[RHO] = fields >> FIELD_RHO & 1 ? UNIT_IS_CELL_MEAN : 0.0;
+    units[ENERGY] = fields >> FIELD_ENERGY & 1 ? UNIT_IS_CELL_MEAN : 0.0;
+    if (!(fields & (1 << FIELD_MOMENTUM | 1 << FIELD_B)))
+        return;
+    double mean[MEANS];
+    integrals_box_means(&solver->domain, MEANS, scales_of_batch, solver, mean);
+    const double least_field = LEAST_VECTOR_SCALE * sqrt(mean[MEAN_ENERGY]);
+    for (int axis = 0; axis < 3; axis++) {
+        if (fields >> FIELD_MOMENTUM & 1)
+            units[MOM_X + axis] =
+                fmax(sqrt(mean[MEAN_MOMENTUM2]), least_field * sqrt(mean[MEAN_RHO]));
+        if (fields >> FIELD_B & 1)
+            units[B_X + axis] = fmax(sqrt(mean[MEAN_FIELD2]), least_field);
+    }
+}
+
+/* Whether a cell reaches into the pinned box and is coarser than that box's level. */
+static bool is_below_pinned_level(const struct config *config, struct leaf leaf)
+{
+    if (leaf.level >= config->amr.box_level)
+        return false;
+    double centre[MAX_DIMENSIONS];
+    leaf_centre(&config->grid, leaf, centre);
+    const double reach = 0.5 * (1.0 - 1e-9) * grid_cell_size(&config->grid, leaf.level);
+    for (int axis = 0; axis < config->grid.dimensions; axis++)
+        if (centre[axis] + reach < config->amr.box_lower.value[axis] ||
+            centre[axis] - reach > config->amr.box_upper.value[axis])
+            return false;
+    return true;
+}
+
+/* Raises the indicator to that of the slopes that the differences to the neighbours stand for. A
+ * slope s per unit reference length has S = 2 s^2. */
+static void add_neighbour_slopes(const struct marking *marking, int64_t batch, double *smoothness)
+{
+    const struct domain *domain = &marking->solver->domain;
+    const int lanes = domain->layout.lanes;
+    const int variables = domain->scheme->variables;
+    const double *state = marking->solver->registers[0];
+    struct neighbourhood near;
+    neighbour_means_of_batch(domain, state, batch, ALL_AXES, &near);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+        double own[MAX_ROWS] = {0};
+        domain_get_means(domain, state, batch * lanes + lane, own);
+        for (int n = 0; n < domain->neighbours.faces * variables; n++) {
+            const double unit = marking->units[n % variables];
+            const double mean = own[n % variables];
+            const double slope =
+                unit == 0.0
+                    ? 0.0
+                    : 0.5 * (neighbour_mean(&near, n / variables, n % variables, lane) - mean) /
+                          (unit == UNIT_IS_CELL_MEAN ? mean : unit);
+            smoothness[lane] = fmax(smoothness[lane], 2.0 * slope * slope);
+        }
+    }
+}
+
+/* Splits above twice the threshold; below half of it, a cell is willing to merge. */
+static void mark_block(const struct block *block, void *context)
+{
+    const struct marking *marking = context;
+    const struct config *config = marking->solver->config;
+    const struct domain *domain = &marking->solver->domain;
+    const bool has_modes = config->scheme.order > 1;
+    /* Without modes the parent cannot be judged later; it would have twice the slope. */
+    const double merge_below = 0.5 * config->amr.threshold / (has_modes ? 1.0 : 4.0);
+    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
+        double smoothness[MAX_LANES];
+        const double *weights =
+            marking->solver->registers[0] + layout_batch_offset(domain->layout, batch);
+        domain->kernels->smoothness(domain->scheme, weights, marking->units, smoothness);
+        if (marking->compares_neighbours)
+            add_neighbour_slopes(marking, batch, smoothness);
+        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+            const int64_t cell = batch * domain->layout.lanes + lane;
+            const struct leaf leaf = domain->mesh.leaves[cell];
+            const bool is_rough = smoothness[lane] > 2.0 * config->amr.threshold;
+            if (is_below_pinned_level(config, leaf) ||
+                (is_rough && leaf.level < config->grid.levels))
+                marking->changes[cell] = CHANGE_SPLIT;
+            else if (!marking->is_initial && !(smoothness[lane] >= merge_below))
+                marking->changes[cell] = CHANGE_MERGE;
+        }
+    }
+}
+
+/* A family merges only if its parent too would be smooth, and not pinned. */
+static void judge_parents(const struct marking *marking, const int64_t *families, int64_t count,
+                          int64_t batch)
+{
+    const struct config *config = marking->solver->config;
+    const struct domain *domain = &marking->solver->domain;
+    alignas(64) double parents[MAX_ROWS * MAX_MODES * MAX_LANES];
+    double smoothness[MAX_LANES];
+    domain_restrict_families(domain, marking->solver->registers[0], families, count, batch,
+                             parents);
+    domain->kernels->smoothness(domain->scheme, parents, marking->units, smoothness);
+    for (int lane = 0; lane < domain->layout.lanes; lane++) {
+        const int64_t first = families[layout_cell_in_lane(domain->layout, count, batch, lane)];
+        const struct leaf parent = {domain->mesh.leaves[first].key,
+                                    domain->mesh.leaves[first].level - 1};
+        if (smoothness[lane] >= 0.5 * config->amr.threshold ||
+            is_below_pinned_level(config, parent))
+            for (int child = 0; child < grid_children(&config->grid); child++)
+                marking->changes[first + child] = CHANGE_NONE;
+    }
+}
+
+signed char *marking_changes(struct solver *solver, bool is_initial)
+{
+    struct domain *domain = &solver->domain;
+    /* Modes show neither an initial jump that lies on a face, nor anything at order 1. */
+    struct marking marking = {
+        .solver = solver,
+        .is_initial = is_initial,
+        .compares_neighbours = is_initial || solver->config->scheme.order == 1,
+        .changes = allocate(domain->mesh.count, sizeof(signed char)),
+    };
+    if (!isnan(solver->config->amr.threshold))
+        choose_units(solver, marking.units);
+    if (marking.compares_neighbours)
+        neighbour_means_exchange(domain, solver->registers[0]);
+    domain_for_blocks(domain, BLOCKS_ALL, mark_block, &marking);
+    balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, marking.changes);
+
+    /* Last, since it is the dearest test, and dropping a merge never upsets the balance. */
+    cell_list families = balance_list(&domain->mesh, marking.changes, CHANGE_MERGE);
+#pragma omp parallel for
+    for (int64_t batch = 0; batch < layout_batches(domain->layout, families.count); batch++)
+        judge_parents(&marking, families.items, families.count, batch);
+    free(families.items);
+    return marking.changes;
+}

@@ -1,0 +1,69 @@
+#include "src/analysis/flow.h"
+
+#include <stdalign.h>
+
+#include "src/discrete/integrals.h"
+
+enum {
+    DENSITY,
+    PRESSURE,
+    SPEED2,
+    KINETIC,
+    MAGNETIC,
+    LOG,
+    LOG2,
+    VORTICITY2,
+    CURRENT2,
+    FIELD,
+    MEANS = FIELD + 3
+};
+
+static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+{
+    const struct solver *solver = context;
+    const struct domain *domain = &solver->domain;
+    const struct scheme *scheme = &solver->scheme;
+    const double *weights = solver->registers[0] + layout_batch_offset(domain->layout, batch);
+    const double *frame = solver->config->problem.bulk_velocity.value;
+    const int points = scheme->basis.points;
+    alignas(64) double values[MAX_GAS_ROWS * MAX_POINTS * MAX_LANES];
+    domain->kernels->to_points(scheme, weights, scheme_psi_row(scheme), values);
+    domain->kernels->curls(scheme, weights, domain_cell_sizes(domain, batch), means[VORTICITY2],
+                           means[CURRENT2]);
+    for (int lane = 0; lane < domain->layout.lanes; lane++)
+        for (int q = 0; q < points; q++) {
+            double u[MAX_ROWS] = {0};
+            for (int row = 0; row < scheme_psi_row(scheme); row++)
+                u[row] = values[(row * points + q) * domain->layout.lanes + lane];
+            const struct lodestone_gas gas = gas_from_conserved(scheme, u);
+            const double weight = scheme->basis.point_weight[q];
+            const double logarithm = log(gas.rho / solver->density_scale);
+            means[DENSITY][lane] += weight * gas.rho;
+            means[PRESSURE][lane] += weight * gas.pressure;
+            means[LOG][lane] += weight * logarithm;
+            means[LOG2][lane] += weight * logarithm * logarithm;
+            for (int axis = 0; axis < 3; axis++) {
+                const double v = gas.v[axis] - frame[axis];
+                means[SPEED2][lane] += weight * v * v;
+                means[KINETIC][lane] += weight * gas.rho * v * v;
+                means[MAGNETIC][lane] += weight * gas.b[axis] * gas.b[axis];
+                means[FIELD + axis][lane] += weight * gas.b[axis];
+            }
+        }
+}
+
+struct flow flow_measure(struct solver *solver)
+{
+    double mean[MEANS];
+    integrals_box_means(&solver->domain, MEANS, flow_of_batch, solver, mean);
+    return (struct flow){
+        .mach = sqrt(mean[SPEED2] * mean[DENSITY] / (solver->scheme.eos.gamma * mean[PRESSURE])),
+        .alfven_mach = mean[KINETIC] > 0.0 ? sqrt(mean[KINETIC] / mean[MAGNETIC]) : 0.0,
+        .vorticity_squared = mean[VORTICITY2],
+        .current_squared = mean[CURRENT2],
+        .density = mean[DENSITY],
+        .field = {mean[FIELD], mean[FIELD + 1], mean[FIELD + 2]},
+        .log_density = mean[LOG] - log(mean[DENSITY] / solver->density_scale),
+        .log_variance = fmax(0.0, mean[LOG2] - mean[LOG] * mean[LOG]),
+    };
+}

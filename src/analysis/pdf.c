@@ -1,0 +1,73 @@
+#include "src/analysis/pdf.h"
+
+#include <stdalign.h>
+
+#include "src/base/comm.h"
+#include "src/discrete/integrals.h"
+
+/* The bins of a uniform gas. */
+#define LEAST_WIDTH 1e-9
+
+struct densities {
+    alignas(64) double at[MAX_POINTS * MAX_LANES];
+};
+
+struct binning {
+    const struct solver *solver;
+    double least, width; /* of the density, and of a bin in its logarithm */
+};
+
+/* Without the positivity limiter, a point may have less than the floor. */
+static void find_densities(const struct solver *solver, int64_t batch, struct densities *densities)
+{
+    const struct domain *domain = &solver->domain;
+    domain->kernels->to_points(domain->scheme,
+                               solver->registers[0] + layout_batch_offset(domain->layout, batch), 1,
+                               densities->at);
+    for (int n = 0; n < domain->scheme->basis.points * domain->layout.lanes; n++)
+        densities->at[n] = fmax(densities->at[n], solver->scheme.density_floor);
+}
+
+static void bin_batch(int64_t batch, void *context, double means[][MAX_LANES])
+{
+    const struct binning *binning = context;
+    const struct basis *basis = &binning->solver->scheme.basis;
+    const int lanes = binning->solver->domain.layout.lanes;
+    struct densities densities;
+    find_densities(binning->solver, batch, &densities);
+    for (int n = 0; n < basis->points * lanes; n++) {
+        const int bin =
+            (int)fmin(log(densities.at[n] / binning->least) / binning->width, PDF_BINS - 1);
+        means[bin][n % lanes] += basis->point_weight[n / lanes];
+        means[PDF_BINS + bin][n % lanes] += basis->point_weight[n / lanes] * densities.at[n];
+    }
+}
+
+struct pdf pdf_measure(struct solver *solver)
+{
+    double least = INFINITY;
+    double most = 0.0;
+#pragma omp parallel for reduction(min : least) reduction(max : most)
+    for (int64_t batch = 0; batch < solver->domain.batches; batch++) {
+        struct densities densities;
+        find_densities(solver, batch, &densities);
+        for (int n = 0; n < solver->scheme.basis.points * solver->domain.layout.lanes; n++) {
+            least = fmin(least, densities.at[n]);
+            most = fmax(most, densities.at[n]);
+        }
+    }
+    struct binning binning = {solver, comm_min_real(least), 0.0};
+    binning.width = fmax(log(comm_max_real(most) / binning.least) / PDF_BINS, LEAST_WIDTH);
+    double shares[2 * PDF_BINS];
+    integrals_box_means(&solver->domain, 2 * PDF_BINS, bin_batch, &binning, shares);
+
+    double density = 0.0;
+    for (int bin = 0; bin < PDF_BINS; bin++)
+        density += shares[PDF_BINS + bin];
+    struct pdf pdf = {.start = log(binning.least / density), .width = binning.width};
+    for (int bin = 0; bin < PDF_BINS; bin++) {
+        pdf.by_volume[bin] = shares[bin] / pdf.width;
+        pdf.by_mass[bin] = shares[PDF_BINS + bin] / (density * pdf.width);
+    }
+    return pdf;
+}

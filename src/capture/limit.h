@@ -1,0 +1,14 @@
+/* Applies the limiters to the batches that are waiting for them. */
+#pragma once
+
+#include "src/run/solver.h"
+
+/* The limiters that need no neighbours: positivity, if the batch is waiting for it, and then the
+ * scalars' bounds. `cells` is what a stage made the batch of, or NULL. Returns the lanes changed.
+ */
+unsigned limit_points(const struct solver *solver, int64_t batch, const struct cell_batch *cells,
+                      double *weights);
+
+/* A pass of its own, for the slope limiter or a state that no stage made. Every rank calls this.
+ * Returns how many of this rank's cells changed. */
+int64_t limit_state(struct solver *solver, double *state, bool with_slopes);

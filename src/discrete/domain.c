@@ -1,0 +1,263 @@
+#include "src/discrete/domain.h"
+
+#include <omp.h>
+#include <stdalign.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/machine/machine.h"
+
+/* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
+ * need several blocks each to finish together, and ranks some without a remote face. */
+static int64_t good_block_cells(const struct domain *domain)
+{
+    const int threads = machine_threads();
+    const int64_t wanted_blocks = threads > 1 || domain->mesh.ranks > 1 ? 8 * (int64_t)threads : 1;
+    int64_t cells = 4096;
+    while (cells > 64 && domain->mesh.count < wanted_blocks * cells)
+        cells /= 2;
+    return cells;
+}
+
+static void plan_blocks(struct domain *domain, int64_t block_cells)
+{
+    const struct block_context context = {&domain->mesh, &domain->neighbours, domain->scheme,
+                                          domain->layout};
+    const int64_t size = layout_batches(domain->layout, block_cells);
+    /* Cuts fall on multiples along the whole curve, where a regular mesh has compact cubes. */
+    const int64_t skipped = domain->mesh.first / domain->layout.lanes % size;
+    for (int64_t first = 0, end = size - skipped; first < domain->batches; first = end, end += size)
+        *LIST_APPEND(domain->blocks) = (struct block){
+            .first_batch = first,
+            .batches = (int)((end < domain->batches ? end : domain->batches) - first)};
+    int64_t scratch_size = 0;
+#pragma omp parallel for schedule(dynamic) reduction(max : scratch_size)
+    for (int64_t b = 0; b < domain->blocks.count; b++) {
+        struct block *block = &domain->blocks.items[b];
+        block_init(block, &context, block->first_batch, block->batches);
+        scratch_size = block->scratch_size > scratch_size ? block->scratch_size : scratch_size;
+    }
+    domain->scratch_size = (scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
+}
+
+static double *allocate_batches(int64_t doubles)
+{
+    double *batches = try_allocate_batches(doubles);
+    if (!batches)
+        abort_run("out of memory for the mesh");
+    return batches;
+}
+
+static void place_child_means(struct domain *domain)
+{
+    const struct neighbours *neighbours = &domain->neighbours;
+    const int64_t per_batch = (int64_t)neighbours->faces * domain->layout.lanes;
+    int64_t used = 0;
+    domain->child_means_at = allocate(domain->batches, sizeof *domain->child_means_at);
+    for (int64_t batch = 0; batch < domain->batches; batch++) {
+        const struct neighbour *across = neighbours->across + batch * per_batch;
+        bool has_finer = false;
+        for (int n = 0; n < neighbours->faces * domain_filled_lanes(domain, batch); n++)
+            has_finer |= across[n].relation == NEIGHBOUR_FINER;
+        domain->child_means_at[batch] = has_finer ? used : -1;
+        used += has_finer ? grid_children(&domain->mesh.grid) * domain->scheme->variables *
+                                domain->layout.lanes
+                          : 0;
+    }
+    domain->child_means = allocate_batches(used);
+}
+
+static void batch_sides(struct domain *domain)
+{
+    const int64_t boundaries = domain->neighbours.boundaries.count;
+    int64_t filling[MAX_FACES] = {-1, -1, -1, -1, -1, -1};
+    for (int64_t n = 0; n < boundaries; n++) {
+        const struct cell_face inside = domain->neighbours.boundaries.items[n];
+        if (filling[inside.face] < 0) {
+            filling[inside.face] = domain->side_batches.count;
+            *LIST_APPEND(domain->side_batches) = (struct side_batch){.face = inside.face};
+        }
+        struct side_batch *batch = &domain->side_batches.items[filling[inside.face]];
+        for (int lane = batch->count; lane < MAX_LANES; lane++) {
+            batch->boundary[lane] = n;
+            batch->cell[lane] = inside.cell;
+        }
+        if (++batch->count == domain->layout.lanes)
+            filling[inside.face] = -1;
+    }
+    domain->side_memory =
+        allocate(boundaries * scheme_side_memory_size(domain->scheme), sizeof(double));
+    domain->has_side_memory = allocate(boundaries, sizeof(bool));
+}
+
+void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
+                 const struct kernels *kernels, int64_t block_cells)
+{
+    const struct layout layout = {kernels->lanes, scheme_cell_size(scheme)};
+    *domain = (struct domain){.scheme = scheme, .kernels = kernels, .layout = layout, .mesh = mesh};
+    domain->batches = layout_batches(layout, mesh.count);
+    struct neighbours *neighbours = &domain->neighbours;
+    neighbours_init(neighbours, &domain->mesh);
+    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme));
+    plan_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
+    domain->scratch = allocate_batches(machine_threads() * domain->scratch_size);
+
+    domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
+    for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
+        domain->cell_size[i] =
+            grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
+
+    batch_sides(domain);
+    place_child_means(domain);
+    const int64_t ghost_doubles =
+        layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
+    domain->ghosts = allocate_batches(ghost_doubles);
+    memset(domain->ghosts, 0, (size_t)ghost_doubles * sizeof(double));
+    for (int64_t n = 0; n < neighbours->links.count; n++)
+        *LIST_APPEND(domain->links_on_face[neighbours->links.items[n].own.face]) = n;
+}
+
+void domain_free(struct domain *domain)
+{
+    for (int64_t b = 0; b < domain->blocks.count; b++)
+        block_free(&domain->blocks.items[b]);
+    free(domain->blocks.items);
+    for (int face = 0; face < MAX_FACES; face++)
+        free(domain->links_on_face[face].items);
+    free(domain->cell_size);
+    free(domain->side_batches.items);
+    free(domain->side_memory);
+    free(domain->has_side_memory);
+    free(domain->ghosts);
+    free(domain->child_means);
+    free(domain->child_means_at);
+    free(domain->scratch);
+    halo_free(&domain->halo);
+    neighbours_free(&domain->neighbours);
+    mesh_free(&domain->mesh);
+    *domain = (struct domain){0};
+}
+
+int64_t domain_bytes_per_cell(int dimensions)
+{
+    const size_t per_face = sizeof(struct neighbour) + sizeof(int64_t) + 2 * sizeof(int32_t);
+    return (int64_t)(sizeof(struct leaf) + sizeof(double) + 2 * (size_t)dimensions * per_face);
+}
+
+static bool is_chosen(const struct block *block, enum block_choice choice)
+{
+    return choice == BLOCKS_ALL || block->has_remote_face == (choice == BLOCKS_WITH_REMOTE_FACE);
+}
+
+/* The blocks of one thread's stretch of the curve that no task has taken yet. */
+struct stretch {
+    alignas(64) int64_t next;
+    int64_t end;
+};
+
+/* A task picks its block when it starts: from its thread's own stretch, which that core's caches
+ * and memory hold, and from the others' only once that is done. */
+static const struct block *take_block(const struct domain *domain, enum block_choice choice,
+                                      struct stretch *stretches, int threads)
+{
+    for (int thread = omp_get_thread_num();; thread = (thread + 1) % threads)
+        for (;;) {
+            int64_t b = 0;
+#pragma omp atomic capture
+            b = stretches[thread].next++;
+            if (b >= stretches[thread].end)
+                break;
+            if (is_chosen(&domain->blocks.items[b], choice))
+                return &domain->blocks.items[b];
+        }
+}
+
+void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
+                       void *context)
+{
+    const int64_t blocks = domain->blocks.count;
+    int64_t tasks = 0;
+    for (int64_t b = 0; b < blocks; b++)
+        tasks += is_chosen(&domain->blocks.items[b], choice);
+    const int threads = machine_threads();
+    struct stretch stretches[threads];
+    for (int thread = 0; thread < threads; thread++)
+        stretches[thread] =
+            (struct stretch){blocks * thread / threads, blocks * (thread + 1) / threads};
+
+#pragma omp parallel if (tasks > 1)
+#pragma omp master
+    for (int64_t n = 0; n < tasks; n++) {
+#pragma omp task
+        {
+            task(take_block(domain, choice, stretches, threads), context);
+            if (choice == BLOCKS_INTERIOR && omp_get_thread_num() == 0)
+                halo_progress(&domain->halo);
+        }
+    }
+}
+
+/* The plan is read too slowly for the hardware to see its streams. */
+static void prefetch_ahead_of(const void *stream)
+{
+    __builtin_prefetch(
+        (const void *)((uintptr_t)stream + 192)); /* NOLINT(performance-no-int-to-ptr) */
+}
+
+void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
+                       face_kernel *solve_faces, batch_visitor *visit, void *context)
+{
+    const struct cell_arrays arrays = {state, domain->ghosts};
+    double *records = domain->scratch + omp_get_thread_num() * domain->scratch_size;
+    const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
+    for (int b = 0, done = 0; b < block->batches; b++) {
+        for (; done < block->jobs_needed[b]; done++) {
+            const struct face_job *job = &block->jobs.items[done];
+            const struct face_batch faces = {
+                job->axis, job->kind, block->face_cells.items + job->first_cell,
+                records + job->records, job->upcoming < 0 ? NULL : state + job->upcoming};
+            prefetch_ahead_of(job);
+            prefetch_ahead_of(faces.cells);
+            solve_faces(domain->scheme, arrays, &faces);
+        }
+        const int64_t batch = block->first_batch + b;
+        const struct cell_batch cells = {state + layout_batch_offset(domain->layout, batch),
+                                         domain_cell_sizes(domain, batch), records,
+                                         block->record_offsets + b * offsets_per_batch, NULL};
+        prefetch_ahead_of(cells.cell_size);
+        prefetch_ahead_of(cells.record_offsets);
+        prefetch_ahead_of(cells.record_offsets + offsets_per_batch / 2);
+        visit(batch, &cells, context);
+    }
+}
+
+void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)
+{
+    const int64_t batches = domain->side_batches.count;
+#pragma omp parallel for schedule(dynamic, 8) if (batches > 32)
+    for (int64_t n = 0; n < batches; n++)
+        visit(domain, &domain->side_batches.items[n], context);
+}
+
+void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
+                         const double *state, double *cells)
+{
+    int64_t offsets[MAX_LANES];
+    for (int lane = 0; lane < MAX_LANES; lane++)
+        offsets[lane] = layout_cell_offset(domain->layout, batch->cell[lane]);
+    domain->kernels->collect(domain->scheme, (struct cell_arrays){state, NULL}, offsets, cells);
+}
+
+void domain_restrict_families(const struct domain *domain, const double *state,
+                              const int64_t *families, int64_t count, int64_t batch,
+                              double *parents)
+{
+    const struct layout layout = domain->layout;
+    int64_t cells[MAX_CHILDREN * MAX_LANES] = {0};
+    for (int child = 0; child < grid_children(&domain->mesh.grid); child++)
+        for (int lane = 0; lane < layout.lanes; lane++)
+            cells[child * layout.lanes + lane] = layout_cell_offset(
+                layout, families[layout_cell_in_lane(layout, count, batch, lane)] + child);
+    domain->kernels->coarsen(domain->scheme, (struct cell_arrays){state, NULL}, cells, parents);
+}

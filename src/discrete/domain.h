@@ -1,0 +1,120 @@
+/* The mesh, with everything that is derived from it, and the loops over its blocks. */
+#pragma once
+
+#include "src/discrete/scalar_bounds.h"
+#include "src/mesh/block.h"
+#include "src/mesh/halo.h"
+#include "src/problems/problem.h"
+
+/* Faces on one side of the box. The last one fills any spare lanes. */
+struct side_batch {
+    int face, count;
+    int64_t boundary[MAX_LANES], cell[MAX_LANES];
+};
+
+struct domain {
+    const struct scheme *scheme;
+    const struct kernels *kernels;
+    struct layout layout;
+    const struct setup *setup; /* for the problem's hooks, which are called at `time` */
+    double time;
+
+    struct mesh mesh;
+    struct neighbours neighbours;
+    struct halo halo;
+    int64_t batches;
+    LIST_OF(struct block) blocks;
+
+    double *cell_size;           /* [batch][lane] */
+    double *ghosts;              /* batches; they belong to the newest state */
+    struct scalar_bounds inflow; /* what the problem's hook has put into them */
+    double *child_means;         /* for the slope limiter, of each batch with a finer neighbour */
+    int64_t *child_means_at;     /* [batch]: their offset, or -1 */
+    double *scratch;             /* [thread][scratch_size], for the blocks' records */
+    int64_t scratch_size;
+    LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
+
+    LIST_OF(struct side_batch) side_batches;
+    double *side_memory;   /* [boundary][scheme_side_memory_size], used on open sides */
+    bool *has_side_memory; /* [boundary] */
+};
+
+/* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. */
+void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
+                 const struct kernels *kernels, int64_t block_cells);
+void domain_free(struct domain *domain);
+
+/* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */
+int64_t domain_bytes_per_cell(int dimensions);
+
+enum block_choice { BLOCKS_INTERIOR, BLOCKS_WITH_REMOTE_FACE, BLOCKS_ALL };
+
+typedef void block_task(const struct block *block, void *context);
+
+/* Runs one OpenMP task for each chosen block, and waits for them. */
+void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
+                       void *context);
+
+typedef void batch_visitor(int64_t batch, const struct cell_batch *cells, void *context);
+
+/* Follows a block's plan: calls `visit` for each batch once `solve_faces` has done its faces. */
+void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
+                       face_kernel *solve_faces, batch_visitor *visit, void *context);
+
+typedef void side_visitor(struct domain *domain, const struct side_batch *batch, void *context);
+
+/* Visits every side's batches, on all threads. */
+void domain_for_sides(struct domain *domain, side_visitor *visit, void *context);
+
+/* Copies the cells inside those faces into one batch. */
+void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
+                         const double *state, double *cells);
+
+/* Writes one batch of the parents of `count` families, each given by its first cell. */
+void domain_restrict_families(const struct domain *domain, const double *state,
+                              const int64_t *families, int64_t count, int64_t batch,
+                              double *parents);
+
+static inline const double *domain_cell_sizes(const struct domain *domain, int64_t batch)
+{
+    return domain->cell_size + batch * domain->layout.lanes;
+}
+
+static inline void domain_prefetch_batch(const struct domain *domain, const double *batch)
+{
+    const int doubles_per_line = 8;
+    for (int64_t i = 0; i < layout_batch_offset(domain->layout, 1); i += doubles_per_line)
+        __builtin_prefetch(batch + i, 0, 2);
+}
+
+/* The lanes of a batch that hold cells of their own, not copies. */
+static inline int domain_filled_lanes(const struct domain *domain, int64_t batch)
+{
+    const int64_t remaining = domain->mesh.count - batch * domain->layout.lanes;
+    return remaining < domain->layout.lanes ? (int)remaining : domain->layout.lanes;
+}
+
+/* How many cells a mask of a batch's lanes stands for. */
+static inline int domain_count_cells(const struct domain *domain, int64_t batch, unsigned lanes)
+{
+    return __builtin_popcount(lanes & ((1U << domain_filled_lanes(domain, batch)) - 1));
+}
+
+/* Copy the mean of each variable of one cell out of and into an array of batches. */
+static inline void domain_get_means(const struct domain *domain, const double *batches,
+                                    int64_t cell, double *means)
+{
+    const double *first = batches + layout_cell_offset(domain->layout, cell);
+    const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
+    for (int row = 0; row < domain->scheme->variables; row++)
+        means[row] = first[row * stride];
+}
+
+static inline void domain_put_means(const struct domain *domain, double *batches, int64_t cell,
+                                    const double *means)
+{
+    double *first = batches + layout_cell_offset(domain->layout, cell);
+    const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
+    for (int row = 0; row < domain->scheme->variables; row++)
+        first[row * stride] = means[row];
+}

@@ -1,0 +1,96 @@
+#include "src/discrete/projection.h"
+
+#include <string.h>
+
+static bool sample(const struct setup *setup, const double x[3], double *row,
+                   struct scalar_bounds *seen, struct error *error)
+{
+    struct lodestone_gas gas = setup_initial_state(setup, x);
+    gas_to_conserved(setup->scheme, gas, row);
+    for (int s = 0; s < setup->scheme->scalars; s++)
+        bounds_cover(&seen->of[s], gas.scalars[s]);
+    const int fault = gas_find_fault(gas);
+    if (fault < 0 || failed(error))
+        return !failed(error);
+    fail(error, STATUS_BAD_INPUT, "the initial state has %s = %g at", GAS_NAMES[fault],
+         *gas_number(&gas, fault));
+    for (int axis = 0; axis < setup->grid->dimensions; axis++)
+        error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], x[axis]);
+    error_append(error, "; it must be finite, with positive density and pressure");
+    return false;
+}
+
+bool projection_of_samples(const struct setup *setup, const struct fine_quadrature *quadrature,
+                           double position[][MAX_DIMENSIONS], double *weights,
+                           struct scalar_bounds *seen, struct error *error)
+{
+    double values[MAX_SAMPLES * MAX_ROWS];
+    for (int64_t q = 0; q < quadrature->points; q++)
+        sample(setup, position[q], &values[q * setup->scheme->variables], seen, error);
+    fine_quadrature_project(quadrature, values, weights);
+    return !failed(error);
+}
+
+/* Along one axis: the mean over cell `index` of each phi_n, taken as 0 outside one texel. */
+static void texel_shares(int64_t index, int64_t cells, int64_t texel, int64_t texels,
+                         double shares[MAX_ORDER])
+{
+    const double low = fmax(0.0, (double)(texel * cells - index * texels) / (double)texels);
+    const double high = fmin(1.0, (double)((texel + 1) * cells - index * texels) / (double)texels);
+    memset(shares, 0, MAX_ORDER * sizeof *shares);
+    shares[0] = high - low;
+    for (int q = 0; high - low < 1.0 && q < MAX_ORDER / 2; q++) {
+        const struct gauss_point point = gauss_point(MAX_ORDER / 2, q);
+        const double phi[MAX_ORDER] = LEGENDRE_VALUES(low + high - 1.0 + (high - low) * point.node);
+        for (int n = 1; n < MAX_ORDER; n++)
+            shares[n] += (high - low) * point.weight * phi[n];
+    }
+}
+
+/* Quadrature would miss the jumps between texels, and so the totals. */
+static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights,
+                           struct scalar_bounds *seen, struct error *error)
+{
+    const struct grid *grid = setup->grid;
+    const struct basis *basis = &setup->scheme->basis;
+    int64_t index[MAX_DIMENSIONS], first[MAX_DIMENSIONS] = {0}, count[MAX_DIMENSIONS] = {1, 1, 1};
+    leaf_index(grid, leaf, index);
+    for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions; axis++) {
+        const int64_t cells = grid->cells[axis] << leaf.level;
+        first[axis] = index[axis] * setup->texels[axis] / cells;
+        count[axis] = ((index[axis] + 1) * setup->texels[axis] + cells - 1) / cells - first[axis];
+    }
+    memset(weights, 0, (size_t)scheme_cell_size(setup->scheme) * sizeof *weights);
+    for (int64_t n = 0; n < count[0] * count[1] * count[2]; n++) {
+        double x[3] = {0}, shares[MAX_DIMENSIONS][MAX_ORDER] = {{1.0}, {1.0}, {1.0}};
+        int64_t rest = n;
+        for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions;
+             rest /= count[axis++]) {
+            const int64_t texel = first[axis] + rest % count[axis];
+            x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
+                                              ((double)texel + 0.5) / (double)setup->texels[axis];
+            texel_shares(index[axis], grid->cells[axis] << leaf.level, texel, setup->texels[axis],
+                         shares[axis]);
+        }
+        double u[MAX_ROWS];
+        sample(setup, x, u, seen, error);
+        for (int m = 0; m < basis->modes; m++) {
+            const int *degree = basis->degree[m];
+            const double share = shares[0][degree[0]] * shares[1][degree[1]] * shares[2][degree[2]];
+            for (int row = 0; row < setup->scheme->variables; row++)
+                weights[row * basis->modes + m] += share * u[row];
+        }
+    }
+    return !failed(error);
+}
+
+bool projection_of_leaf(const struct setup *setup, const struct fine_quadrature *quadrature,
+                        struct leaf leaf, double *weights, struct scalar_bounds *seen,
+                        struct error *error)
+{
+    if (setup->texels[0])
+        return project_texels(setup, leaf, weights, seen, error);
+    double position[MAX_SAMPLES][MAX_DIMENSIONS];
+    fine_quadrature_positions(quadrature, setup->grid, leaf, position);
+    return projection_of_samples(setup, quadrature, position, weights, seen, error);
+}

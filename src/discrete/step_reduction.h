@@ -1,0 +1,40 @@
+/* What a step must know about the whole mesh. It travels in the step's one global reduction. */
+#pragma once
+
+#include "src/discrete/domain.h"
+
+/* The largest value of something, and the first cell along the curve that has it. */
+struct extreme {
+    double value;
+    struct leaf cell;
+};
+
+/* Start from {0}. */
+struct survey {
+    struct extreme crossing_rate, signal_speed, powell_rate; /* as in struct signal_speeds */
+    struct extreme invalid;      /* positive if a cell is invalid; larger for an earlier stage */
+    struct extreme source_share; /* of a cell, that a plug-in's source changed in one stage */
+    int64_t finest_level;
+    int64_t limited_cells;             /* in the last stage */
+    int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
+    int64_t debts;                     /* means that a stage has mended on credit */
+    int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
+    struct scalar_bounds scalars;      /* that have flowed in */
+    uint64_t requests;                 /* the bits that any rank has set */
+};
+
+void survey_note(struct extreme *extreme, double value, struct leaf cell);
+
+/* These note the signal speeds of one lane, and of one batch. */
+void survey_cell(struct survey *survey, const struct signal_speeds *speeds, int lane,
+                 struct leaf cell);
+void survey_batch(struct survey *survey, const struct domain *domain, int64_t batch,
+                  const double *weights, const double *mean_divergence);
+
+void survey_merge(struct survey *survey, const struct survey *other);
+
+/* Collective. */
+void survey_reduce(struct survey *survey);
+
+/* Lets a reduced survey take more findings and be reduced again, without counting twice. */
+void survey_unreduce(struct survey *survey);

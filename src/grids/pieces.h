@@ -1,0 +1,27 @@
+/* Adds a cell to the samples that it overlaps.
+ *
+ * The conserved polynomials are averaged exactly over each piece that the cell shares with a
+ * sample. The piece's fields follow from those means, and count by the piece's volume. */
+#pragma once
+
+#include "src/grids/fields.h"
+#include "src/mesh/raster.h"
+
+struct sampled_cell {
+    struct leaf leaf;
+    double div_b;
+    double weights[]; /* [row][mode] */
+};
+
+/* The sums of one window of a raster. */
+struct canvas {
+    const struct config *config;
+    const struct scheme *scheme;
+    struct raster raster;
+    struct fields fields;
+    struct window window;
+    double *values; /* [field][z][y][x] */
+};
+
+/* Touches only the samples in `part`, which lies within the canvas's window. */
+void pieces_add(const struct canvas *canvas, struct window part, const struct sampled_cell *cell);

@@ -1,0 +1,88 @@
+#include "src/grids/resample.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+#include "src/analysis/diagnostics.h"
+#include "src/base/comm.h"
+#include "src/grids/tiles.h"
+#include "src/settings/grids.h"
+
+static int64_t parcel_size(const struct scheme *scheme)
+{
+    return (int64_t)(sizeof(struct sampled_cell) +
+                     (size_t)scheme_cell_size(scheme) * sizeof(double));
+}
+
+/* Sends each of the cells to the rank that makes its tile. The caller frees those received. */
+static char *deliver(const struct solver *solver, const double *div_b,
+                     const struct cell_in_tile *entries, int64_t count, int64_t *received)
+{
+    const struct domain *domain = &solver->domain;
+    const int64_t size = parcel_size(&solver->scheme);
+    char *parcels = allocate(count, (size_t)size);
+    int *counts = allocate(domain->mesh.ranks, sizeof *counts);
+    for (int64_t n = 0; n < count; n++) {
+        struct sampled_cell *parcel = (struct sampled_cell *)(parcels + n * size);
+        parcel->leaf = domain->mesh.leaves[entries[n].cell];
+        parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
+        layout_get_cell(domain->layout, solver->registers[0], entries[n].cell, parcel->weights);
+        counts[entries[n].tile % domain->mesh.ranks]++;
+    }
+    char *cells = comm_deliver(parcels, counts, (size_t)size, received);
+    free(counts);
+    free(parcels);
+    return cells;
+}
+
+static struct window share_of(struct window window, int64_t part, int64_t parts)
+{
+    int longest = 0;
+    for (int a = 1; a < MAX_DIMENSIONS; a++)
+        if (window.end[a] - window.first[a] >= window.end[longest] - window.first[longest])
+            longest = a;
+    const int64_t first = window.first[longest], length = window.end[longest] - first;
+    window.first[longest] = first + length * part / parts;
+    window.end[longest] = first + length * (part + 1) / parts;
+    return window;
+}
+
+static void paint(const struct canvas *canvas, const char *cells, int64_t count)
+{
+#pragma omp parallel
+    {
+        const struct window part =
+            share_of(canvas->window, omp_get_thread_num(), omp_get_num_threads());
+        for (int64_t n = 0; n < count; n++)
+            pieces_add(canvas, part,
+                       (const struct sampled_cell *)(cells + n * parcel_size(canvas->scheme)));
+    }
+}
+
+void resample(struct solver *solver, canvas_user *use, void *context)
+{
+    const struct config *config = solver->config;
+    const struct mesh *mesh = &solver->domain.mesh;
+    struct canvas canvas = {.config = config,
+                            .scheme = &solver->scheme,
+                            .raster = sampling_raster(config),
+                            .fields = fields_of(config)};
+    const struct tiles tiles = tiles_over(&canvas.raster, mesh);
+    const cell_in_tile_list list = tiles_list_cells(&tiles, &canvas.raster, mesh);
+    double *div_b = config_samples(config, EXTRA_DIV_B) ? diagnostics_div_b_by_cell(solver) : NULL;
+    for (int64_t tile = 0, sent = 0; tile < tiles.count; tile += mesh->ranks) {
+        int64_t count = 0, received = 0;
+        while (sent + count < list.count && list.items[sent + count].tile < tile + mesh->ranks)
+            count++;
+        char *cells = deliver(solver, div_b, count ? list.items + sent : NULL, count, &received);
+        sent += count;
+        canvas.window = tiles_window(&tiles, tile + mesh->rank);
+        canvas.values = allocate(canvas.fields.count * window_size(canvas.window), sizeof(double));
+        paint(&canvas, cells, received);
+        free(cells);
+        use(&canvas, context);
+        free(canvas.values);
+    }
+    free(div_b);
+    free(list.items);
+}

@@ -1,7 +1,0 @@
-/* spectrum_N.csv and pdf_N.csv. */
-#pragma once
-
-#include "src/solver/solver.h"
-
-/* Collective. */
-bool spectra_write(struct solver *solver, int64_t number, struct error *error);

@@ -1,0 +1,136 @@
+#include "src/machine/machine.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <mpi.h>
+#include <omp.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "src/base/comm.h"
+#include "src/base/memory.h"
+#include "src/files/h5.h"
+#include "src/machine/cgroup.h"
+#include "src/machine/markers.h"
+
+static double start_time;
+static int ranks_on_node = 1;
+static double job_memory = INFINITY;
+static struct affinity affinity;
+
+/* Under another MPI's launcher every process takes itself for rank 0 of 1. */
+static bool launcher_matches(struct error *error)
+{
+    static const char *const size_variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
+                                                 "SLURM_STEP_NUM_TASKS"};
+    for (int i = 0; comm_size() == 1 && i < COUNT_OF(size_variables); i++) {
+        const char *size = getenv(size_variables[i]);
+        if (size && strtol(size, NULL, 10) > 1)
+            return fail(error, STATUS_BAD_INPUT,
+                        "the launcher started %s processes (%s), but MPI sees only one; use the "
+                        "launcher of the MPI library that Lodestone was built with%s",
+                        size, size_variables[i],
+                        getenv("SLURM_STEP_NUM_TASKS")
+                            ? ", or tell srun its protocol: SLURM_MPI_TYPE=pmi2 for MPICH, and "
+                              "SLURM_MPI_TYPE=pmix for Open MPI"
+                            : "");
+    }
+    return true;
+}
+
+/* An equal share of the cores that the node's ranks may use, and no more than this rank's own. */
+static int fair_thread_count(MPI_Comm node)
+{
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) != 0)
+        CPU_ZERO(&cores);
+    MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, node);
+    /* With OMP_PROC_BIND the mask is already one thread's, but OpenMP knows the process's. */
+    const int own = omp_get_num_procs();
+    const int shared = CPU_COUNT(&cores) > own ? CPU_COUNT(&cores) : own;
+    const int share = shared / ranks_on_node < own ? shared / ranks_on_node : own;
+    return share > 1 ? share : 1;
+}
+
+/* Or the first file that is opened would take the log. */
+static void fill_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
+            abort_run("a standard stream is closed, and /dev/null cannot take its place");
+}
+
+/* LIKWID pins threads to its cores in the order of their birth, and MPI starts some of its own. */
+static void start_threads(void)
+{
+    int started = 0;
+#pragma omp parallel reduction(+ : started)
+    started++;
+    omp_set_num_threads(started);
+}
+
+bool machine_start(int *argc, char ***argv, struct error *error)
+{
+    start_time = omp_get_wtime();
+    job_memory = cgroup_memory_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    fill_closed_streams();
+    const char *requested = getenv("OMP_NUM_THREADS");
+    if (requested && *requested)
+        start_threads();
+    h5_start();
+    int support = 0;
+    MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &support);
+
+    MPI_Comm node;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_size(node, &ranks_on_node);
+    const int threads = fair_thread_count(node);
+    if (!requested || !*requested)
+        omp_set_num_threads(threads);
+    affinity = affinity_find(node);
+    MPI_Comm_free(&node);
+
+    if (support < MPI_THREAD_FUNNELED && machine_threads() > 1)
+        fail(error, STATUS_BAD_INPUT, "this MPI library allows no threads; set OMP_NUM_THREADS=1");
+    launcher_matches(error);
+    return comm_agree(error);
+}
+
+void machine_stop(void)
+{
+    markers_enter(NULL);
+    MPI_Finalize();
+}
+
+int machine_threads(void)
+{
+    return omp_get_max_threads();
+}
+
+const struct affinity *machine_affinity(void)
+{
+    return &affinity;
+}
+
+double machine_memory_per_rank(void)
+{
+    const double node = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    double bytes = fmin(node > 0.0 ? node : INFINITY, job_memory) / ranks_on_node;
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        bytes = fmin(bytes, (double)limit.rlim_cur);
+    return bytes;
+}
+
+int64_t machine_peak_memory(void)
+{
+    struct rusage usage;
+    return getrusage(RUSAGE_SELF, &usage) == 0 ? (int64_t)usage.ru_maxrss * 1024 : 0;
+}
+
+double machine_clock(void)
+{
+    return omp_get_wtime() - start_time;
+}

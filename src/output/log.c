@@ -1,0 +1,178 @@
+#include "src/output/log.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "src/analysis/diagnostics.h"
+#include "src/base/comm.h"
+#include "src/config/keys.h"
+#include "src/machine/machine.h"
+#include "src/output/summary.h"
+#include "src/run/estimate.h"
+#include "src/settings/doubts.h"
+
+enum { BAR_WIDTH = 20, SHORT_TEXT = 32 };
+
+static const char *format_bytes(double bytes, char text[SHORT_TEXT])
+{
+    static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
+    int unit = 0;
+    for (bytes /= 1e3; bytes >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
+        bytes /= 1e3;
+    snprintf(text, SHORT_TEXT, "%.3g %s", bytes, units[unit]);
+    return text;
+}
+
+static const char *format_duration(double seconds, char text[SHORT_TEXT])
+{
+    if (!(seconds < 1e9))
+        return "unknown";
+    const long whole = lround(seconds);
+    snprintf(text, SHORT_TEXT, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
+    return text;
+}
+
+static const char *word_of(const char *key, unsigned choice)
+{
+    return key_find(key)->choice((int)choice);
+}
+
+static const char *plural(int count)
+{
+    return count == 1 ? "" : "s";
+}
+
+void log_banner(const struct config *config, const char *line_start)
+{
+    if (!comm_is_root())
+        return;
+    const struct grid *grid = &config->grid;
+    printf("%sLodestone " LODESTONE_VERSION "\n", line_start);
+    printf("%s  problem  %s, ", line_start, PROBLEMS[config->problem.name]->name);
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        printf("%s%" PRId64, axis ? " x " : "", grid->cells[axis]);
+    printf(" cells, to t = %g\n", config->time.end);
+    printf("%s  scheme   order %d, %s, %s, %s, limiter %s\n", line_start, (int)config->scheme.order,
+           word_of("scheme.divergence", config->scheme.divergence),
+           word_of("scheme.riemann", config->scheme.riemann),
+           word_of("scheme.integrator", config->scheme.integrator),
+           word_of("scheme.limiter", config->scheme.limiter));
+    printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
+           plural(comm_size()), machine_threads(), plural(machine_threads()),
+           kernels_select(config->machine.isa)->isa);
+    printf("%s  cores    %s%s\n", line_start, machine_affinity()->cores,
+           comm_size() > 1 ? " (first rank)" : "");
+    if (config_is_driven(config))
+        printf("%s  driving  %s %g, at k = %g to %g\n", line_start,
+               isnan(config->driving.mach) ? "power" : "Mach",
+               isnan(config->driving.mach) ? config->driving.power : config->driving.mach,
+               config->driving.k_min, config->driving.k_max);
+    const double base = (double)grid_base_count(grid);
+    char total[SHORT_TEXT], each[SHORT_TEXT];
+    printf("%s  memory   about %s (%s per cell)\n", line_start,
+           format_bytes(estimate_bytes(config, base), total),
+           format_bytes(estimate_bytes(config, base) / base, each));
+    if (grid->levels > 0) {
+        double most = ldexp(base, grid->dimensions * grid->levels);
+        most = config->amr.max_cells > 0 ? fmin(most, (double)config->amr.max_cells) : most;
+        printf("%s  refined  up to level %d: at most %.0f cells and %s\n", line_start, grid->levels,
+               most, format_bytes(estimate_bytes(config, most), total));
+    }
+    printf("%s  output   %s\n", line_start, config->output.directory);
+    fflush(stdout);
+    if (machine_affinity()->is_crowded)
+        comm_warn("threads share a core, which slows them all; check the ranks, OMP_NUM_THREADS "
+                  "and the pinning");
+    if (machine_affinity()->leaves_cores_idle)
+        comm_warn("threads share a core's hyperthreads while other cores of the node have none; "
+                  "under Slurm, ask for --threads-per-core=1");
+    config_warn_of_idle_keys(config);
+    doubts_warn_of_settings(config);
+}
+
+void log_resumed(const struct solver *solver, const char *path)
+{
+    if (comm_is_root())
+        printf("  resumed  %s, at t = %g (step %" PRId64 ")\n", path, solver->time, solver->step);
+    fflush(stdout);
+}
+
+static double fraction_done(const struct solver *solver)
+{
+    const struct config *config = solver->config;
+    const double by_time = config->time.end > 0.0 ? solver->time / config->time.end : 1.0;
+    if (config->time.max_steps <= 0)
+        return by_time;
+    return fmax(by_time, (double)solver->step / (double)config->time.max_steps);
+}
+
+struct progress progress_begin(const struct solver *solver)
+{
+    const double now = machine_clock();
+    const double fraction = fraction_done(solver);
+    return (struct progress){isatty(STDOUT_FILENO), now, fraction, now, fraction};
+}
+
+static void print_progress(struct progress *progress, const struct solver *solver)
+{
+    const double now = machine_clock();
+    const double fraction = fraction_done(solver);
+    const double remaining =
+        (now - progress->start_clock) * (1.0 - fraction) / (fraction - progress->start_fraction);
+    if (progress->on_terminal) {
+        fputs("\r[", stdout);
+        for (int i = 0; i < BAR_WIDTH; i++)
+            putchar(i + 1 <= fraction * BAR_WIDTH ? '#' : '.');
+        fputs("] ", stdout);
+    }
+    char text[SHORT_TEXT];
+    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left", (int)(100.0 * fraction),
+           solver->time, solver->step, solver->last_step, format_duration(remaining, text));
+    if (solver->retries > 0)
+        printf("  retries %" PRId64, solver->retries);
+    fputs(progress->on_terminal ? "\033[K" : "\n", stdout);
+    fflush(stdout);
+    progress->shown_clock = now;
+    progress->shown_fraction = fraction;
+}
+
+void progress_show(struct progress *progress, const struct solver *solver)
+{
+    const double silence = machine_clock() - progress->shown_clock;
+    const bool new_tenth =
+        floor(10.0 * fraction_done(solver)) > floor(10.0 * progress->shown_fraction);
+    if (comm_is_root() && (new_tenth || silence > (progress->on_terminal ? 0.2 : 60.0)))
+        print_progress(progress, solver);
+}
+
+void progress_end(struct progress *progress, struct solver *solver, bool finished)
+{
+    const struct floor_shares floors = diagnostics_floor_shares(solver);
+    if (!comm_is_root())
+        return;
+    if (progress->on_terminal)
+        putchar('\n');
+    if (solver->config->grid.levels > 0)
+        printf("The mesh changed %" PRId64 " times and had up to %" PRId64
+               " cells. Repartitions: %" PRId64 "; largest imbalance: %.1f%%.\n",
+               solver->adaptation.meshes, solver->adaptation.most_cells,
+               solver->adaptation.repartitions, 100.0 * solver->adaptation.largest_imbalance);
+    if (solver->mended_cells > 0)
+        printf("Spoiled cell means that were mended in place: %" PRId64 ".\n",
+               solver->mended_cells);
+    if (solver->retries > 0)
+        printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", solver->retries);
+    if (floors.count > 0.0)
+        printf("Cell means raised to a floor: %.0f, which added %.2g of the mass and %.2g of the "
+               "energy.\n",
+               floors.count, floors.mass, floors.energy);
+    if (finished) {
+        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step,
+               machine_clock());
+        if (solver->cell_stages > 0)
+            printf(" (%.3g ns per cell and stage)",
+                   1e9 * summary_step_seconds(solver) / (double)solver->cell_stages);
+        printf(". Results are in %s\n", solver->config->output.directory);
+    }
+    fflush(stdout);
+}

@@ -1,0 +1,23 @@
+/* What the user sees while a run goes on. Only the first rank prints. */
+#pragma once
+
+#include "src/run/solver.h"
+
+struct progress {
+    bool on_terminal;
+    double start_clock, start_fraction;
+    double shown_clock, shown_fraction; /* of the last line or bar */
+};
+
+/* The problem, the method, the machine and the memory. Each line begins with `line_start`. */
+void log_banner(const struct config *config, const char *line_start);
+
+void log_resumed(const struct solver *solver, const char *path);
+
+struct progress progress_begin(const struct solver *solver);
+
+/* Redraws the bar on a terminal. In a batch log, adds a line every tenth of the run or minute. */
+void progress_show(struct progress *progress, const struct solver *solver);
+
+/* Collective. */
+void progress_end(struct progress *progress, struct solver *solver, bool finished);

@@ -1,0 +1,140 @@
+#include "src/output/reopen.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/files/files.h"
+#include "src/files/table.h"
+
+/* What the source's name says it is, or a kind of RESULT_KINDS. */
+static struct result name_of(const struct source *source)
+{
+    const char *slash = strrchr(source->path, '/');
+    struct result result;
+    return result_parse(slash ? slash + 1 : source->path, &result)
+               ? result
+               : (struct result){.kind = RESULT_KINDS};
+}
+
+static struct streams streams_of(const struct source *source)
+{
+    if (source->header.has_restart)
+        return source->header.restart.streams;
+    struct streams streams = {0};
+    for (enum stream s = 0; s < STREAMS; s++) {
+        streams.step[s] = -1;
+        streams.time[s] = source->header.time;
+    }
+    if (name_of(source).kind == RESULT_SNAPSHOT) {
+        streams.count[STREAM_SNAPSHOT] = name_of(source).number + 1;
+        streams.step[STREAM_SNAPSHOT] = source->header.step;
+    }
+    return streams;
+}
+
+/* The length of a table up to the bookmark, or -1 if it does not lead there. */
+static int64_t length_to_keep(const struct solver *solver, int table, const char *path,
+                              const struct streams *streams)
+{
+    char *names = history_names(solver, table);
+    const int64_t length = names ? table_length_until(path, names, streams->step[STREAM_HISTORY],
+                                                      streams->time[STREAM_HISTORY])
+                                 : -1;
+    free(names);
+    return length;
+}
+
+/* Only the rows of a run that died are dropped without a copy. One that ended left a summary, and a
+ * source that was renamed may lie among files that are not its own. */
+static void prepare_directory(struct outputs *outputs, const struct solver *solver,
+                              const struct source *source, const char *home, struct error *error)
+{
+    const struct config *config = solver->config;
+    const struct bookmark bookmark = {solver->step, streams_of(source),
+                                      name_of(source).kind == RESULT_STOP};
+    const bool has_ended = result_size(home, RESULT_SUMMARY) >= 0;
+    bool keeps_all = name_of(source).kind == RESULT_KINDS &&
+                     (has_ended || result_size(home, RESULT_PARAMETERS) >= 0);
+    char *old[HISTORY_TABLES];
+    int64_t length[HISTORY_TABLES];
+    for (int table = 0; table < HISTORY_TABLES; table++) {
+        old[table] = result_path(home, (struct result){.kind = HISTORY_KINDS[table]});
+        length[table] = table == 0 || length[0] >= 0
+                            ? length_to_keep(solver, table, old[table], &bookmark.streams)
+                            : -1;
+        outputs->has_table[table] = length[table] >= 0;
+        keeps_all |= result_size(home, HISTORY_KINDS[table]) > length[table] &&
+                     (has_ended || length[table] < 0);
+    }
+    if (files_are_same(home, config->output.directory))
+        directory_rewind(config, &bookmark, keeps_all, error);
+    else
+        directory_claim(config, &outputs->lock, error);
+    for (int table = 0; table < HISTORY_TABLES; table++) {
+        const struct result result = {.kind = HISTORY_KINDS[table]};
+        char *path = result_path(config->output.directory, result);
+        if (!failed(error) && length[table] >= 0)
+            files_copy(old[table], path, length[table], error);
+        else if (!failed(error))
+            result_delete(config->output.directory, result, error);
+        free(path);
+        free(old[table]);
+    }
+}
+
+static bool has_new_parameters(const struct source *source, const struct config *config)
+{
+    struct config moved = source->config;
+    memcpy(moved.output.directory, config->output.directory, sizeof moved.output.directory);
+    char *const texts[] = {config_text(&moved), config_text(config)};
+    const bool differ = strcmp(texts[0], texts[1]) != 0;
+    free(texts[0]);
+    free(texts[1]);
+    return differ;
+}
+
+bool reopen_is_needless(const struct source *source, const struct config *config, const char *home)
+{
+    return comm_max(comm_is_root() && name_of(source).kind == RESULT_SNAPSHOT &&
+                    files_are_same(home, config->output.directory) &&
+                    result_size(home, RESULT_SUMMARY) >= 0 && !has_new_parameters(source, config));
+}
+
+bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct source *source,
+                    const char *home, struct error *error)
+{
+    const struct config *config = solver->config;
+    const bool is_home = comm_max(comm_is_root() && files_are_same(home, config->output.directory));
+    const bool projects = restore_projects(source, config);
+    if (projects && !is_home) /* it seeds a run of its own */
+        return outputs_begin(outputs, solver, error);
+
+    struct streams streams = streams_of(source);
+    if (comm_is_root())
+        prepare_directory(outputs, solver, source, home, error);
+    if (!comm_agree(error))
+        return false;
+    if (!comm_max(outputs->has_table[0])) {
+        streams.count[STREAM_HISTORY] = 0;
+        streams.step[STREAM_HISTORY] = -1;
+    }
+    outputs_continue(outputs, solver, &streams, &source->config);
+    outputs->checkpoint_step = solver->step;
+    if (projects) {
+        outputs->streams.step[STREAM_SNAPSHOT] = -1;
+        outputs->next[STREAM_SNAPSHOT] = solver->time;
+    } else if (is_home && solver->step > 0 && name_of(source).kind == RESULT_SNAPSHOT) {
+        outputs->checkpoint_step = -1; /* the run may have died before this step's checkpoint */
+    }
+    if (!outputs_write(outputs, solver, false, error))
+        return false;
+
+    /* So that `resume DIRECTORY` finds this state and these parameters, whatever happens next. */
+    if (!projects && (!is_home || has_new_parameters(source, config)) &&
+        !outputs_checkpoint(outputs, solver, RESULT_STOP, error))
+        return false;
+    if (comm_is_root() && outputs_write_parameters(config, error))
+        directory_prune(config, false, error);
+    return comm_agree(error);
+}

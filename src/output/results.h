@@ -1,0 +1,57 @@
+/* The names of the files in a run's directory. One rank. */
+#pragma once
+
+#include "src/base/memory.h"
+#include "src/restart/header.h"
+
+enum result_kind {
+    RESULT_PARAMETERS,
+    RESULT_HISTORY,
+    RESULT_STATISTICS,
+    RESULT_SUMMARY,
+    RESULT_SPECTRUM,
+    RESULT_PDF,
+    RESULT_GRID,
+    RESULT_XDMF,
+    RESULT_SNAPSHOT,
+    RESULT_CHECKPOINT, /* numbered by step */
+    RESULT_STOP,       /* a checkpoint that was made to stop at */
+    RESULT_KINDS
+};
+
+struct result {
+    enum result_kind kind;
+    int64_t number;     /* of the kinds that have one */
+    bool is_unfinished; /* left behind by a run that was killed */
+};
+
+typedef LIST_OF(struct result) result_list;
+
+static inline bool result_is_checkpoint(struct result result)
+{
+    return result.kind == RESULT_CHECKPOINT || result.kind == RESULT_STOP;
+}
+
+static inline bool result_is_state(struct result result)
+{
+    return !result.is_unfinished &&
+           (result.kind == RESULT_SNAPSHOT || result_is_checkpoint(result));
+}
+
+/* The stream that numbers it, or STREAMS. */
+enum stream result_stream(struct result result);
+
+/* The caller frees it. */
+char *result_path(const char *directory, struct result result);
+
+/* False for any other name. */
+bool result_parse(const char *name, struct result *result);
+
+/* The highest numbers come first. A missing directory is empty. The caller frees the items. */
+result_list results_in(const char *directory);
+result_list results_checkpoints_in(const char *directory);
+
+/* Of the file of a kind that has no number, or -1 if there is none. */
+int64_t result_size(const char *directory, enum result_kind kind);
+
+bool result_delete(const char *directory, struct result result, struct error *error);

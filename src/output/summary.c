@@ -1,0 +1,148 @@
+#include "src/output/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "src/analysis/norms.h"
+#include "src/base/comm.h"
+#include "src/base/text.h"
+#include "src/config/number.h"
+#include "src/files/files.h"
+#include "src/machine/machine.h"
+#include "src/output/results.h"
+
+double summary_step_seconds(const struct solver *solver)
+{
+    double seconds = 0.0;
+    for (int phase = 0; phase < PHASES; phase++)
+        seconds += phase == PHASE_SETUP || phase == PHASE_OUTPUT ? 0.0 : solver->seconds[phase];
+    return seconds;
+}
+
+/* JSON has no NaN. */
+static const char *json_number(double value, char text[NUMBER_TEXT_SIZE])
+{
+    return isfinite(value) ? number_format(value, text) : "null";
+}
+
+static void print_number(FILE *stream, const char *name, double value)
+{
+    char text[NUMBER_TEXT_SIZE];
+    fprintf(stream, ",\n  \"%s\": %s", name, json_number(value, text));
+}
+
+/* JSON must be UTF-8, which a path need not be. Any other byte is taken for Latin-1. */
+static void print_quoted(FILE *stream, const char *text)
+{
+    fputc('"', stream);
+    for (const unsigned char *c = (const unsigned char *)text; *c;) {
+        const int length = text_character_length((const char *)c);
+        if (length == 0 || *c < ' ' || *c == '"' || *c == '\\')
+            fprintf(stream, "\\u%04x", *c);
+        else
+            fwrite(c, 1, (size_t)length, stream);
+        c += length > 0 ? length : 1;
+    }
+    fputc('"', stream);
+}
+
+static void print_string(FILE *stream, const char *name, const char *value)
+{
+    fprintf(stream, ",\n  \"%s\": ", name);
+    print_quoted(stream, value);
+}
+
+static void print_warnings(FILE *stream)
+{
+    fputs(",\n  \"warnings\": [", stream);
+    for (int64_t n = 0; comm_warning(n); n++) {
+        fputs(n ? ",\n    " : "\n    ", stream);
+        print_quoted(stream, comm_warning(n));
+    }
+    fputs(comm_warning(0) ? "\n  ]" : "]", stream);
+}
+
+static void print_object(FILE *stream, const char *start, const char *const *names,
+                         const double *values, int count)
+{
+    char text[NUMBER_TEXT_SIZE];
+    fputs(start, stream);
+    for (int i = 0; i < count; i++)
+        fprintf(stream, "%s\"%s\": %s", i ? ", " : "{", names[i], json_number(values[i], text));
+    fputc('}', stream);
+}
+
+static void print_costs(FILE *stream, const struct solver *solver)
+{
+    print_number(stream, "ranks", comm_size());
+    print_number(stream, "threads", machine_threads());
+    print_string(stream, "isa", solver->domain.kernels->isa);
+    print_number(stream, "wall_seconds", comm_max_real(machine_clock()));
+    print_number(stream, "step_seconds", comm_max_real(summary_step_seconds(solver)));
+    fprintf(stream, ",\n  \"cell_stages\": %" PRId64, solver->cell_stages);
+    fprintf(stream, ",\n  \"peak_memory_bytes\": %" PRId64, comm_sum(machine_peak_memory()));
+    double seconds[PHASES];
+    for (int phase = 0; phase < PHASES; phase++)
+        seconds[phase] = comm_max_real(solver->seconds[phase]);
+    print_object(stream, ",\n  \"timers\": ", PHASE_NAMES, seconds, PHASES);
+}
+
+static void print_adaptation(FILE *stream, const struct solver *solver)
+{
+    static const char *const names[] = {"meshes", "repartitions", "most_cells",
+                                        "largest_imbalance"};
+    const double values[] = {
+        (double)solver->adaptation.meshes, (double)solver->adaptation.repartitions,
+        (double)solver->adaptation.most_cells, solver->adaptation.largest_imbalance};
+    if (solver->config->grid.levels > 0)
+        print_object(stream, ",\n  \"amr\": ", names, values, COUNT_OF(names));
+    if (scheme_cleans(&solver->scheme))
+        print_number(stream, "cleaning_speed", solver->scheme.cleaning_speed);
+}
+
+static void print_accuracy(FILE *stream, struct solver *solver)
+{
+    static const char *const names[] = {"l1", "normalized", "signed", "interior"};
+    const struct diagnostics d = diagnostics_measure(solver);
+    const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
+    print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
+    static const char *const floor_names[] = {"count", "mass", "energy"};
+    print_object(stream, ",\n  \"floors\": ", floor_names, d.floors, FLOOR_TOTALS);
+    if (!setup_has_exact_solution(&solver->setup) || config_is_driven(solver->config))
+        return;
+    const struct error_norms norms = norms_measure(solver);
+    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", GAS_NAMES, norms.l1,
+                 GAS_STATE_NUMBERS);
+    print_object(stream, ",\n    \"l2\": ", GAS_NAMES, norms.l2, GAS_STATE_NUMBERS);
+    fputs("\n  }", stream);
+}
+
+bool summary_write(struct solver *solver, const struct error *outcome, struct error *error)
+{
+    struct text text;
+    FILE *stream = text_open(&text);
+    fprintf(stream, "{\n  \"status\": %d", outcome->status);
+    if (failed(outcome))
+        print_string(stream, "message", outcome->message);
+    print_string(stream, "version", LODESTONE_VERSION);
+    print_number(stream, "time", solver->time);
+    print_number(stream, "steps", (double)solver->step);
+    print_number(stream, "cells", (double)solver->domain.mesh.total);
+    print_number(stream, "retries", (double)solver->retries);
+    print_number(stream, "mended_cells", (double)solver->mended_cells);
+    print_adaptation(stream, solver);
+    print_accuracy(stream, solver);
+    solver_enter(solver, PHASE_OUTPUT);
+    print_costs(stream, solver);
+    print_warnings(stream);
+    fputs("\n}\n", stream);
+
+    char *json = text_close(&text);
+    char *path =
+        result_path(solver->config->output.directory, (struct result){.kind = RESULT_SUMMARY});
+    if (comm_is_root())
+        files_write_text(path, json, error);
+    free(path);
+    free(json);
+    return comm_agree(error);
+}

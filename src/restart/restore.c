@@ -1,0 +1,275 @@
+#include "src/restart/restore.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/amr/upsample.h"
+#include "src/base/comm.h"
+#include "src/mesh/partition.h"
+#include "src/restart/force_file.h"
+#include "src/restart/side_file.h"
+#include "src/restart/validate.h"
+#include "src/run/estimate.h"
+#include "src/run/initial.h"
+#include "src/settings/resume_overrides.h"
+#include "src/sweep/boundary.h"
+#include "src/terms/forcing.h"
+#include "src/time/step.h"
+
+static bool refuse_damage(const struct source *source, const char *fault, struct error *error)
+{
+    if (fault)
+        fail(error, STATUS_FILE_ERROR, "%s is damaged: %s", source->path, fault);
+    return comm_agree(error);
+}
+
+bool restore_open(struct source *source, const char *path, struct error *error)
+{
+    *source = (struct source){.path = path};
+    char *parameters = NULL;
+    if (comm_is_root())
+        header_read(path, &source->header, &parameters, error);
+    const bool is_read = comm_agree(error);
+    comm_share(&source->header, sizeof source->header);
+    if (is_read) {
+        parameters = comm_share_text(parameters);
+        if (resume_read_stored(&source->config, path, parameters, error))
+            refuse_damage(source, validate_header(&source->header, &source->config), error);
+    }
+    free(parameters);
+    return !failed(error);
+}
+
+bool restore_projects(const struct source *source, const struct config *config)
+{
+    return resume_doublings(config, &source->config) > 0 ||
+           config->scheme.order != source->config.scheme.order ||
+           config->scheme.divergence != source->config.scheme.divergence;
+}
+
+static bool read_checked(const struct source *source, struct slabs slabs, enum cell_dataset dataset,
+                         slab_visitor *use, struct error *error)
+{
+    const char *name = CELL_DATASET_NAMES[dataset];
+    const int64_t expected = source->header.checksum[dataset];
+    const int64_t found = slabs_read(slabs, slabs_of_cells(&source->header, dataset), use);
+    if (found < 0)
+        return fail(error, STATUS_FILE_ERROR, "%s is damaged: cannot read its %s", source->path,
+                    name);
+    return expected < 0 || found == expected ||
+           fail(error, STATUS_FILE_ERROR,
+                "%s is damaged: its %s fail their checksum; if you changed them yourself, delete "
+                "their attribute crc32",
+                source->path, dataset == CELL_WEIGHTS ? name : "levels or indices");
+}
+
+struct leaf_reading {
+    const struct grid *grid;
+    int32_t *levels;
+    struct leaf *leaves;
+    const char *fault;
+};
+
+static void keep_levels(int64_t done, int64_t count, void *rows, void *context)
+{
+    memcpy(((struct leaf_reading *)context)->levels + done, rows, (size_t)count * sizeof(int32_t));
+}
+
+static void make_leaves(int64_t done, int64_t count, void *rows, void *context)
+{
+    struct leaf_reading *r = context;
+    if (!r->fault)
+        r->fault = validate_leaves(r->grid, r->levels + done, rows, count, r->leaves + done);
+}
+
+/* The file's own mesh, with the rows from `first` to `end` on this rank. */
+static bool read_mesh(hid_t file, const struct source *source, int64_t first, int64_t end,
+                      struct mesh *mesh, struct error *error)
+{
+    struct leaf_reading r = {&source->config.grid, allocate(end - first, sizeof(int32_t)),
+                             allocate(end - first, sizeof(struct leaf)), NULL};
+    const struct slabs slabs = {file, NULL, first, end - first, &r};
+    const bool is_read = read_checked(source, slabs, CELL_LEVEL, keep_levels, error) &&
+                         read_checked(source, slabs, CELL_INDEX, make_leaves, error) &&
+                         refuse_damage(source, r.fault, error);
+    free(r.levels);
+    mesh_init(mesh, r.grid, r.leaves, end - first);
+    return is_read;
+}
+
+/* Reads equal shares first, to find the cuts that divide no family. */
+static bool read_shared_mesh(hid_t file, const struct source *source, struct mesh *mesh,
+                             struct error *error)
+{
+    const int64_t total = source->header.shape[CELL_LEVEL].size[0];
+    const int rank = comm_rank();
+    if (!read_mesh(file, source, mesh_share_start(total, rank, comm_size()),
+                   mesh_share_start(total, rank + 1, comm_size()), mesh, error) ||
+        !refuse_damage(source, validate_tree(mesh), error))
+        return false;
+    struct partition partition;
+    partition_plan(&partition, &mesh->grid, mesh->leaves, mesh->count, INFINITY);
+    mesh_free(mesh);
+    read_mesh(file, source, partition.new_start[rank], partition.new_start[rank + 1], mesh, error);
+    partition_free(&partition);
+    return !failed(error);
+}
+
+static bool check_limits(const struct config *config, const struct mesh *stored, int doublings,
+                         struct error *error)
+{
+    int64_t finest = 0;
+    for (int64_t n = 0; n < stored->count; n++)
+        finest = stored->leaves[n].level > finest ? stored->leaves[n].level : finest;
+    finest = comm_max(finest);
+    if (finest > config->grid.levels)
+        return fail(error, STATUS_BAD_INPUT,
+                    "command line: amr.levels cannot fall below %" PRId64
+                    ", the mesh's finest level",
+                    finest);
+    const int64_t total = stored->total << stored->grid.dimensions * doublings;
+    return config->amr.max_cells < 0 || total <= config->amr.max_cells ||
+           fail(error, STATUS_BAD_INPUT,
+                "command line: amr.max_cells is below the %" PRId64 " cells of the resumed mesh",
+                total);
+}
+
+struct weight_reading {
+    struct solver *solver;
+    struct scheme stored;
+    int doublings;
+};
+
+/* A lower order's modes are the first of a higher one's. A variable that the file lacks is 0. */
+static void place_weights(int64_t done, int64_t count, void *rows, void *context)
+{
+    const struct weight_reading *r = context;
+    const struct scheme *scheme = &r->solver->scheme;
+    const struct variables stored = header_variables(&r->stored);
+    const struct variables wanted = header_variables(scheme);
+    const int64_t modes = r->stored.basis.modes;
+    const int64_t size = scheme_cell_size(scheme);
+    double *cells = allocate(count * size, sizeof *cells);
+    for (int from = 0; from < r->stored.variables; from++)
+        for (int to = 0; to < scheme->variables; to++)
+            for (int64_t i = 0, n = strcmp(stored.name[from], wanted.name[to]) ? 0 : count; i < n;
+                 i++)
+                memcpy(cells + i * size + (int64_t)wanted.row[to] * scheme->basis.modes,
+                       (double *)rows + (i * r->stored.variables + from) * modes,
+                       (size_t)modes * sizeof *cells);
+    upsample_cells(&r->solver->domain, cells, count, done, r->doublings, r->solver->registers[0]);
+    free(cells);
+}
+
+static bool read_cells(hid_t file, struct solver *solver, const struct source *source,
+                       struct error *error)
+{
+    const struct config *config = solver->config;
+    struct weight_reading r = {.solver = solver,
+                               .doublings = resume_doublings(config, &source->config)};
+    solver_scheme(&source->config, &r.stored);
+    struct mesh stored = {0};
+    if (read_shared_mesh(file, source, &stored, error) &&
+        check_limits(config, &stored, r.doublings, error) &&
+        solver_take_first_mesh(solver, upsample_mesh(&stored, &config->grid, r.doublings), error)) {
+        const struct slabs slabs = {file, NULL, stored.first, stored.count, &r};
+        read_checked(source, slabs, CELL_WEIGHTS, place_weights, error);
+        layout_fill_last_batch(solver->domain.layout, solver->registers[0],
+                               solver->domain.mesh.count);
+    }
+    mesh_free(&stored);
+    return !failed(error);
+}
+
+/* The force goes on where it was, unless an override has made it another. */
+static bool restore_force(struct solver *solver, const struct source *source, struct error *error)
+{
+    const struct restart *restart = &source->header.restart;
+    stir_start(solver);
+    if (!ornstein_uhlenbeck_is_same(solver->config, &source->config) ||
+        solver->process.tick_length != restart->force_tick_length)
+        return true;
+    solver->process.start = restart->force_start;
+    solver->process.tick = restart->force_tick;
+    return force_file_read(source->path, &solver->process, error);
+}
+
+/* A state that was projected, or that nothing vouches for, is treated like an initial one. */
+static bool prepare(struct solver *solver, const struct source *source, struct error *error)
+{
+    const struct header *header = &source->header;
+    if (header->has_restart)
+        header_apply(header, solver);
+    if ((!header->has_restart && !initial_scales_set(solver, error)) ||
+        !boundary_set_fixed(solver, error) || !restore_force(solver, source, error))
+        return false;
+    const bool is_as_written = header->has_restart && header->checksum[CELL_WEIGHTS] >= 0;
+    const bool takes_up_bounds =
+        solver->scheme.limiter == LIMITER_MODAL && source->config.scheme.limiter != LIMITER_MODAL;
+    if (!is_as_written || takes_up_bounds)
+        initial_bounds_cover_means(solver);
+    if (is_as_written && !restore_projects(source, solver->config)) {
+        step_prepare_resumed(solver);
+        return true;
+    }
+    const struct domain *domain = &solver->domain;
+    for (int64_t batch = 0; solver->scheme.solenoidal && batch < domain->batches; batch++)
+        domain->kernels->remove_divergence(
+            domain->scheme, solver->registers[0] + layout_batch_offset(domain->layout, batch));
+    solver->longest_step = solver->scheme.cleaning_speed = 0.0;
+    return step_prepare_first(solver, error);
+}
+
+/* It belongs to the weights as they were written. */
+static bool keeps_side_memory(const struct source *source, const struct config *config)
+{
+    return source->header.has_restart && source->header.checksum[CELL_WEIGHTS] >= 0 &&
+           !restore_projects(source, config);
+}
+
+/* A plug-in may be changed on purpose, through its constants. */
+static bool check_fixed_sides(const struct solver *solver, const struct source *source,
+                              struct error *error)
+{
+    const struct problem_settings *problem = &solver->config->problem;
+    const int64_t stored = source->header.restart.fixed_sides, found = solver->setup.fingerprint;
+    if (found == 0 || found == stored)
+        return true;
+    if (stored == 0)
+        comm_warn("%s does not record the state on its fixed sides; make sure that %s is unchanged",
+                  source->path, *problem->file ? problem->file : problem->library);
+    else if (*problem->library)
+        comm_warn("%s now gives the fixed sides another state than it did", problem->library);
+    else
+        fail(error, STATUS_BAD_INPUT,
+             "%s has changed on the fixed sides since %s was written; put the old file back, or "
+             "name it with problem.file",
+             problem->file, source->path);
+    return !failed(error);
+}
+
+bool restore_solver(struct solver *solver, const struct source *source, struct error *error)
+{
+    const struct config *config = solver->config;
+    const double cells = ldexp((double)source->header.shape[CELL_LEVEL].size[0],
+                               config->grid.dimensions * resume_doublings(config, &source->config));
+    if (!check_fixed_sides(solver, source, error) ||
+        !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
+        return false;
+    solver->time = source->header.time;
+    solver->step = source->header.step;
+    const hid_t file = h5_open_parallel(source->path);
+    if (file < 0)
+        fail(error, STATUS_FILE_ERROR, "cannot read %s: MPI-IO could not open it on all ranks",
+             source->path);
+    if (!comm_agree(error))
+        return false;
+    if (read_cells(file, solver, source, error) && keeps_side_memory(source, config) &&
+        !side_file_read(file, &solver->domain))
+        refuse_damage(source, "the memory of its open sides is corrupt", error);
+    H5Fclose(file);
+    if (!failed(error) && prepare(solver, source, error))
+        solver_end_setup(solver);
+    return !failed(error);
+}

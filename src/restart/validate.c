@@ -1,0 +1,168 @@
+#include "src/restart/validate.h"
+
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+
+/* Far more than any run reaches, and far from overflow. */
+#define MOST_COUNT INT64_C(1000000000000000000)
+
+static bool is_count(int64_t value)
+{
+    return value >= 0 && value <= MOST_COUNT;
+}
+
+static bool is_amount(double value)
+{
+    return value >= 0.0 && isfinite(value);
+}
+
+static bool is_in_grid(const struct grid *grid, int64_t level, const int64_t *index)
+{
+    bool inside = level >= 0 && level <= grid->levels;
+    for (int axis = 0; inside && axis < grid->dimensions; axis++)
+        inside = index[axis] >= 0 && index[axis] < grid->cells[axis] << level;
+    return inside;
+}
+
+static bool is_sound(const struct restart *r, const struct header *header, const struct grid *grid)
+{
+    bool sound = is_amount(r->last_step) && is_amount(r->longest_step) &&
+                 is_amount(r->cleaning_speed) && is_amount(r->powell_rate) &&
+                 r->density_scale > 0.0 && r->pressure_scale > 0.0 &&
+                 isfinite(r->density_scale * r->pressure_scale) &&
+                 is_in_grid(grid, r->powell_cell[0], &r->powell_cell[1]) &&
+                 is_count(r->limited_cells) && is_count(r->retries) && is_count(r->mended_cells) &&
+                 isfinite(r->log_gain) && isfinite(r->injected_energy) &&
+                 is_amount(r->force_start) && r->force_start <= header->time &&
+                 is_amount(r->force_tick_length) && is_count(r->force_tick);
+    for (int i = 0; i < FLOOR_TOTALS; i++)
+        for (int d = 0; d < EXACT_SUM_DIGITS; d++)
+            sound = sound && r->floors[i][d] >= -1 && r->floors[i][d] <= UINT32_MAX;
+    for (int s = 0; s < STREAMS; s++)
+        sound = sound && is_count(r->streams.count[s]) && r->streams.step[s] >= -1 &&
+                r->streams.step[s] <= header->step && is_amount(r->streams.time[s]) &&
+                r->streams.time[s] <= header->time;
+    return sound;
+}
+
+static bool has_shape(struct h5_shape shape, H5T_class_t kind, int rank, const int64_t *size)
+{
+    bool matches = shape.kind == kind && shape.rank == rank;
+    for (int axis = 0; axis < rank; axis++)
+        matches = matches && shape.size[axis] == size[axis];
+    return matches;
+}
+
+const char *validate_header(const struct header *header, const struct config *stored)
+{
+    const struct grid *grid = &stored->grid;
+    struct scheme scheme;
+    solver_scheme(stored, &scheme);
+    if (header->version < 1 || !is_amount(header->time) || !is_count(header->step))
+        return "its format_version, time or step is impossible";
+    bool agrees = header->order == scheme.basis.order && header->dimensions == grid->dimensions;
+    for (int axis = 0; axis < grid->dimensions; axis++) {
+        agrees = agrees && header->cells[axis] == grid->cells[axis] &&
+                 header->lower[axis] == grid->lower[axis] &&
+                 header->upper[axis] == grid->upper[axis];
+        for (int m = 0; m < scheme.basis.modes; m++)
+            agrees = agrees &&
+                     header->degrees[m * grid->dimensions + axis] == scheme.basis.degree[m][axis];
+    }
+    if (!agrees)
+        return "its order, modes or box disagree with its parameters";
+
+    const int64_t count = header->shape[CELL_LEVEL].size[0];
+    const int64_t base = grid_base_count(grid);
+    if (count < base || count > base << grid->dimensions * grid->levels ||
+        !has_shape(header->shape[CELL_LEVEL], H5T_INTEGER, 1, &count) ||
+        !has_shape(header->shape[CELL_INDEX], H5T_INTEGER, 2,
+                   (int64_t[]){count, grid->dimensions}) ||
+        !has_shape(header->shape[CELL_WEIGHTS], H5T_FLOAT, 3,
+                   (int64_t[]){count, scheme.variables, scheme.basis.modes}))
+        return "the shapes of its level, index and weights disagree with its parameters";
+    if (header->has_restart && !is_sound(&header->restart, header, grid))
+        return "its restart values are impossible";
+    return NULL;
+}
+
+const char *validate_leaves(const struct grid *grid, const int32_t *level, const int64_t *index,
+                            int64_t count, struct leaf *leaves)
+{
+    for (int64_t n = 0; n < count; n++) {
+        int64_t position[MAX_DIMENSIONS] = {0};
+        for (int axis = 0; axis < grid->dimensions; axis++)
+            position[axis] = index[n * grid->dimensions + axis];
+        if (!is_in_grid(grid, level[n], position))
+            return "a cell's level or index lies outside the mesh";
+        leaves[n] = leaf_at(grid, level[n], position);
+    }
+    return NULL;
+}
+
+/* Leaves inside the box fill it if none overlap and their volumes add up. */
+static bool fills_box(const struct mesh *mesh)
+{
+    const struct grid *grid = &mesh->grid;
+    int64_t volume = 0;
+    bool in_order = true;
+    for (int64_t n = 0; in_order && n < mesh->count; n++) {
+        const uint64_t span = grid_span(grid, mesh->leaves[n].level);
+        const uint64_t next =
+            n + 1 < mesh->count ? mesh->leaves[n + 1].key : mesh->first_key[mesh->rank + 1];
+        in_order = mesh->leaves[n].key + span <= next;
+        volume += (int64_t)span;
+    }
+    return comm_max(!in_order) == 0 &&
+           comm_sum(volume) == grid_base_count(grid) * (int64_t)grid_span(grid, 0);
+}
+
+/* Whether the leaf that covers the corner of `across` is at most one level coarser. */
+static bool is_fine_enough(const struct mesh *mesh, struct leaf across, int64_t near)
+{
+    return mesh->leaves[leaves_find(mesh->leaves, mesh->count, across.key, near)].level + 1 >=
+           across.level;
+}
+
+static int compare_keys(const void *first, const void *second)
+{
+    const uint64_t a = ((const struct leaf *)first)->key, b = ((const struct leaf *)second)->key;
+    return (a > b) - (a < b);
+}
+
+static bool is_balanced(const struct mesh *mesh)
+{
+    LIST_OF(struct leaf) remote = {0};
+    int *counts = allocate(mesh->ranks, sizeof *counts);
+    bool balanced = true;
+    for (int64_t n = 0; n < mesh->count; n++)
+        for (int face = 0; mesh->leaves[n].level > 1 && face < 2 * mesh->grid.dimensions; face++) {
+            struct leaf across;
+            if (!leaf_across(&mesh->grid, mesh->leaves[n], face, &across))
+                continue;
+            if (mesh_owns(mesh, across.key)) {
+                balanced = balanced && is_fine_enough(mesh, across, n);
+            } else {
+                *LIST_APPEND(remote) = across;
+                counts[mesh_owner(mesh, across.key)]++;
+            }
+        }
+    if (remote.count > 0)
+        qsort(remote.items, (size_t)remote.count, sizeof *remote.items, compare_keys);
+    int64_t asked = 0;
+    struct leaf *questions = comm_deliver(remote.items, counts, sizeof(struct leaf), &asked);
+    for (int64_t n = 0; n < asked; n++)
+        balanced = balanced && is_fine_enough(mesh, questions[n], 0);
+    free(questions);
+    free(counts);
+    free(remote.items);
+    return comm_max(!balanced) == 0;
+}
+
+const char *validate_tree(const struct mesh *mesh)
+{
+    if (!fills_box(mesh))
+        return "its cells do not fill the box in Morton order";
+    return is_balanced(mesh) ? NULL : "neighbouring cells differ by more than one level";
+}

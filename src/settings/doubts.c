@@ -1,0 +1,54 @@
+#include "src/settings/doubts.h"
+
+#include "src/base/comm.h"
+#include "src/config/keys.h"
+#include "src/settings/courant.h"
+
+static void warn_of_unstable_step(const struct config *config)
+{
+    const double limit = courant_stability_limit(config);
+    if (courant_of(config).number > limit)
+        comm_warn("scheme.cfl = %g%s is past %.3g, the stability limit of order %d with %s, so the "
+                  "result may be wrong; lower it, or leave it and scheme.integrator on auto",
+                  courant_of(config).number, isnan(config->scheme.cfl) ? " (auto)" : "", limit,
+                  (int)config->scheme.order,
+                  key_find("scheme.integrator")->choice((int)config->scheme.integrator));
+}
+
+static bool may_have_field(const struct config *config)
+{
+    const struct problem_settings *problem = &config->problem;
+    if (key_applies(key_find("problem.beta"), config))
+        return !isnan(problem->beta);
+    bool may_have = !key_applies(key_find("problem.b_x"), config);
+    for (int axis = 0; axis < 3; axis++)
+        may_have |=
+            problem->formula[GAS_PRESSURE + 1 + axis] || problem->formula[FORMULA_POTENTIAL + axis];
+    return may_have;
+}
+
+static void warn_of_inflow(const struct config *config)
+{
+    for (int face = 0; face < 2 * config->grid.dimensions; face++) {
+        const double pull = config->physics.gravity.value[face_axis(face)];
+        if (config->grid.boundary[face] == BOUNDARY_OUTFLOW &&
+            (face_side(face) == LOW ? pull > 0.0 : pull < 0.0))
+            comm_warn("gravity can draw gas in through %s = outflow; a diode lets none in",
+                      key_of_side(face)->name);
+    }
+}
+
+void doubts_warn_of_settings(const struct config *config)
+{
+    warn_of_unstable_step(config);
+    warn_of_inflow(config);
+    if (!may_have_field(config))
+        return;
+    if (config_is_driven(config) && config->scheme.divergence == DIVERGENCE_POWELL)
+        comm_warn("under driving, Powell's scheme lets any mean field and the momentum drift; "
+                  "scheme.divergence = cleaning conserves them");
+    if (grid_has_open_side(&config->grid) && config->scheme.outflow == OUTFLOW_COPY &&
+        config->scheme.order > 1)
+        comm_warn("with scheme.outflow = copy, an open side can run away if there is a field; "
+                  "scheme.outflow = characteristic does not");
+}

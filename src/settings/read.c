@@ -1,0 +1,53 @@
+#include "src/settings/read.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/base/memory.h"
+#include "src/config/encoding.h"
+#include "src/settings/resolve.h"
+
+bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
+                  struct overrides overrides, struct error *error)
+{
+    *config = (struct config){0};
+    struct entries entries = {.file = name};
+    char *text = encoding_normalise(name, bytes, length, error);
+    const bool valid = text && entries_read_file(&entries, text, error) &&
+                       entries_read_overrides(&entries, overrides, error) &&
+                       resolve_entries(config, &entries, error) &&
+                       resolve_machine(config, &entries, error);
+    entries_free(&entries);
+    free(text);
+    return valid;
+}
+
+static size_t read_bytes(const char *path, char *bytes, struct error *error)
+{
+    FILE *file = fopen(path, "rb");
+    const size_t length = file ? fread(bytes, 1, MAX_PARAMETER_BYTES + 1, file) : 0;
+    if (!file || ferror(file))
+        fail(error, STATUS_FILE_ERROR, "cannot read %s: %s", path, strerror(errno));
+    else if (length > MAX_PARAMETER_BYTES)
+        fail(error, STATUS_BAD_INPUT, "%s: a parameter file may have at most 1 MiB", path);
+    if (file)
+        fclose(file);
+    return length;
+}
+
+bool config_read(struct config *config, const char *path, struct overrides overrides,
+                 struct error *error)
+{
+    *config = (struct config){0};
+    char *bytes = allocate(MAX_PARAMETER_BYTES + 1, 1);
+    const size_t own_length = comm_is_root() ? read_bytes(path, bytes, error) : 0;
+    if (comm_agree(error)) {
+        const int64_t length = comm_max((int64_t)own_length);
+        comm_share(bytes, length);
+        config_parse(config, path, bytes, (size_t)length, overrides, error);
+    }
+    free(bytes);
+    return comm_agree(error); /* the ranks' CPUs may differ */
+}

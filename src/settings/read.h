@@ -1,0 +1,12 @@
+/* From a parameter file and the command line to resolved settings. */
+#pragma once
+
+#include "src/config/config.h"
+
+/* Collective. The first rank reads the file for all. Call config_free even after a failure. */
+bool config_read(struct config *config, const char *path, struct overrides overrides,
+                 struct error *error);
+
+/* The same from the bytes of a file called `name`. */
+bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
+                  struct overrides overrides, struct error *error);

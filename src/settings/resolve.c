@@ -1,0 +1,131 @@
+#include "src/settings/resolve.h"
+
+#include <string.h>
+
+#include "src/config/value.h"
+#include "src/settings/box.h"
+#include "src/settings/courant.h"
+#include "src/settings/driving.h"
+#include "src/settings/grids.h"
+#include "src/settings/problem_section.h"
+#include "src/settings/refinement.h"
+
+static bool apply_entry(struct config *config, const struct entries *entries, const struct key *key,
+                        struct error *error)
+{
+    const struct entry *entry = entry_of(entries, key);
+    return !entry->text || value_parse(key, entry->text, entry->origin, config, error);
+}
+
+static bool apply_defaults(struct config *config, const struct entries *entries,
+                           struct error *error)
+{
+    if (!entries_have(entries, "problem.name"))
+        return entries_refuse(entries, "problem.name", error,
+                              "problem.name is missing; add \"name = ...\" under [problem], with a "
+                              "name from `lodestone problems`");
+    if (!apply_entry(config, entries, key_find("problem.name"), error))
+        return false;
+    const struct problem *problem = PROBLEMS[config->problem.name];
+    for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
+        const char *text = problem_default(problem, key->name);
+        text = text ? text : key->fallback;
+        if (text && (key->type != KEY_FORMULA || key_applies(key, config)) &&
+            !value_parse(key, text, problem->name, config, error))
+            return false;
+    }
+    return true;
+}
+
+static bool apply_entries(struct config *config, const struct entries *entries, struct error *error)
+{
+    for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++)
+        if (!apply_entry(config, entries, key, error))
+            return false;
+    for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
+        if (!entry_of(entries, key)->text || key_applies(key, config))
+            continue;
+        if (key->problem)
+            return entries_refuse(entries, key->name, error,
+                                  "%s belongs to the problem %s, not %s; remove it", key->name,
+                                  key->problem, PROBLEMS[config->problem.name]->name);
+        if (key->scalar)
+            return entries_refuse(entries, key->name, error,
+                                  "%s needs physics.scalars = %d or more", key->name, key->scalar);
+        return entries_refuse(entries, key->name, error,
+                              "%s is not a side of a %dD mesh; remove it", key->name,
+                              config->mesh.cells.count);
+    }
+    return true;
+}
+
+static bool resolve_gravity(struct config *config, const struct entries *entries,
+                            struct error *error)
+{
+    struct numbers *gravity = &config->physics.gravity;
+    if (gravity->count != 3 && gravity->count != config->grid.dimensions)
+        return entries_refuse(
+            entries, "physics.gravity", error,
+            "physics.gravity needs three numbers, or one for each axis of the mesh");
+    gravity->count = 3;
+    return true;
+}
+
+/* output/NAME for the file DIRECTORY/NAME.ENDING */
+static void default_directory(const char *file, char directory[MAX_PATH_LENGTH])
+{
+    const char *slash = strrchr(file, '/');
+    const char *name = slash ? slash + 1 : file;
+    const char *ending = strrchr(name, '.');
+    const size_t length = ending && ending > name ? (size_t)(ending - name) : strlen(name);
+    snprintf(directory, MAX_PATH_LENGTH, "output/%.*s", (int)length, name);
+}
+
+static void resolve_automatic(struct config *config, const struct entries *entries)
+{
+    if (isnan(config->output.history_interval))
+        config->output.history_interval = config->time.end / 100.0;
+    if (config->output.snapshot_interval == 0.0)
+        config->output.snapshot_interval = NAN;
+    if (config->output.grid_interval == 0.0)
+        config->output.grid_interval = NAN;
+    if (config->output.checkpoint_wall == 0.0)
+        config->output.checkpoint_wall = NAN;
+    if (config->output.checkpoint_steps == 0)
+        config->output.checkpoint_steps = -1;
+    if (!entries_have(entries, "output.directory"))
+        default_directory(entries->file, config->output.directory);
+}
+
+bool resolve_entries(struct config *config, const struct entries *entries, struct error *error)
+{
+    memset(config, 0, sizeof *config);
+    if (!apply_defaults(config, entries, error))
+        return false;
+    const int own_axes = config->mesh.cells.count;
+    if (!apply_entries(config, entries, error))
+        return false;
+    if (entries_have(entries, "scheme.limiter_threshold") &&
+        !entries_have(entries, "scheme.limiter"))
+        config->scheme.limiter = LIMITER_CHARACTERISTIC;
+    if (config->scheme.integrator == INTEGRATOR_AUTO)
+        config->scheme.integrator = courant_best_integrator(config);
+    if (!box_resolve(config, entries, own_axes, error) ||
+        !resolve_gravity(config, entries, error) ||
+        !problem_section_resolve(config, entries, error) ||
+        !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
+        !sampling_resolve(config, entries, error))
+        return false;
+    resolve_automatic(config, entries);
+    return true;
+}
+
+bool resolve_machine(const struct config *config, const struct entries *entries,
+                     struct error *error)
+{
+    return kernels_select(config->machine.isa) ||
+           entries_refuse(entries, "machine.isa", error,
+                          "this CPU cannot run machine.isa = %s; use auto, which gives %s",
+                          key_find("machine.isa")->choice((int)config->machine.isa),
+                          kernels_select(ISA_AUTO)->isa);
+}

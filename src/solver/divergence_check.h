@@ -1,7 +1,0 @@
-/* Looks for a mistake in a user's initial field. */
-#pragma once
-
-#include "src/solver/solver.h"
-
-/* Collective. Warns if the field is not divergence-free. */
-void divergence_check(struct solver *solver);

@@ -1,8 +1,0 @@
-/* Decides which cells should split or merge. */
-#pragma once
-
-#include "src/solver/solver.h"
-
-/* Collective. Gives one enum change for each cell, already balanced. The caller frees it. No cell
- * of the initial state merges. */
-signed char *marking_changes(struct solver *solver, bool is_initial);

@@ -1,0 +1,212 @@
+#include "src/sweep/boundary.h"
+
+#include <stdalign.h>
+
+#include "src/base/comm.h"
+#include "src/discrete/projection.h"
+#include "src/sweep/boundary_hook.h"
+#include "src/sweep/open_sides.h"
+
+struct batch {
+    alignas(64) double weights[MAX_ROWS * MAX_MODES * MAX_LANES];
+};
+
+static enum boundary kind_of(const struct domain *domain, int64_t n)
+{
+    return domain->mesh.grid.boundary[domain->neighbours.boundaries.items[n].face];
+}
+
+static int64_t ghost_of(const struct domain *domain, int64_t n)
+{
+    return neighbours_boundary_cell(&domain->neighbours, n) - domain->neighbours.cells;
+}
+
+/* A mirror reverses the normal velocity and field. A wall reverses all of the velocity, so that the
+ * electric field vanishes on it, and psi, so that no normal field flows through it. */
+static bool is_reversed(const struct scheme *scheme, enum boundary kind, int axis, int row)
+{
+    if (kind == BOUNDARY_REFLECT)
+        return row == MOM_X + axis || row == B_X + axis;
+    return (row >= MOM_X && row <= MOM_Z) ||
+           (scheme_cleans(scheme) && row == scheme_psi_row(scheme));
+}
+
+/* The ghost's weight per unit weight of the cell inside. An open side starts from the cell averaged
+ * along the normal: the trace would feed the high modes back through any incoming wave. */
+static double image_factor(const struct scheme *scheme, enum boundary kind, int axis, int row,
+                           int mode)
+{
+    const int degree = scheme->basis.degree[mode][axis];
+    if (boundary_is_open(kind))
+        return degree == 0;
+    return (degree + is_reversed(scheme, kind, axis, row)) % 2 ? -1.0 : 1.0;
+}
+
+static void make_images(const struct domain *domain, int face, const struct batch *cells,
+                        struct batch *images)
+{
+    const struct scheme *scheme = domain->scheme;
+    for (int row = 0, at = 0; row < scheme->variables; row++)
+        for (int m = 0; m < scheme->basis.modes; m++) {
+            const double factor =
+                image_factor(scheme, domain->mesh.grid.boundary[face], face_axis(face), row, m);
+            for (int lane = 0; lane < domain->layout.lanes; lane++, at++)
+                images->weights[at] = factor * cells->weights[at];
+        }
+}
+
+/* A jump may cross the face. */
+static void keep_positive(const struct domain *domain, struct batch *ghosts)
+{
+    if (domain->scheme->positivity)
+        domain->kernels->limit_positivity(domain->scheme, ghosts->weights,
+                                          (unsigned[MAX_FACES]){0});
+}
+
+static void put_ghost(const struct domain *domain, const struct batch *ghosts, int lane, int64_t n)
+{
+    double weights[MAX_ROWS * MAX_MODES];
+    layout_get_cell(domain->layout, ghosts->weights, lane, weights);
+    layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, n), weights);
+}
+
+static void let_waves_in(const struct domain *domain, const struct side_batch *batch,
+                         const struct batch *cells, struct batch *ghosts)
+{
+    const struct scheme *scheme = domain->scheme;
+    alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
+    open_sides_recall(domain, batch, memory);
+    domain->kernels->open_ghosts(scheme, batch->face, cells->weights, memory, ghosts->weights);
+    if (domain->kernels->may_be_negative(scheme, ghosts->weights))
+        keep_positive(domain, ghosts);
+    if (scheme->scalars > 0 && scheme_damps_modes(scheme))
+        domain->kernels->bound_scalars(scheme, NULL, ghosts->weights);
+}
+
+static void ask_problem(struct domain *domain, const struct side_batch *batch,
+                        const struct batch *cells, struct batch *ghosts)
+{
+    struct batch averages;
+    struct scalar_bounds seen = {0};
+    make_images(domain, batch->face, cells, &averages);
+    hooks_boundary(domain, batch, averages.weights, ghosts->weights, &seen);
+    if (domain->scheme->scalars > 0) {
+#pragma omp critical(lodestone_merge)
+        scalar_bounds_merge(domain->inflow.of, &seen);
+    }
+    keep_positive(domain, ghosts);
+}
+
+static void update_batch(struct domain *domain, const struct side_batch *batch, void *state)
+{
+    const enum boundary kind = domain->mesh.grid.boundary[batch->face];
+    if (kind == BOUNDARY_FIXED)
+        return;
+    struct batch cells, ghosts;
+    domain_collect_side(domain, batch, state, cells.weights);
+    make_images(domain, batch->face, &cells, &ghosts);
+    if (open_sides_remember(domain, batch->face))
+        let_waves_in(domain, batch, &cells, &ghosts);
+    if (kind == BOUNDARY_PROBLEM)
+        ask_problem(domain, batch, &cells, &ghosts);
+    if (kind == BOUNDARY_DIODE)
+        domain->kernels->shut_inflow(domain->scheme, batch->face, cells.weights, ghosts.weights);
+    for (int lane = 0; lane < batch->count; lane++)
+        put_ghost(domain, &ghosts, lane, batch->boundary[lane]);
+}
+
+void boundary_update(struct domain *domain, const double *state)
+{
+    domain->inflow = (struct scalar_bounds){0};
+    domain_for_sides(domain, update_batch, (void *)state);
+}
+
+void boundary_means(const struct domain *domain, const double *state, int64_t n, double *means)
+{
+    const struct cell_face inside = domain->neighbours.boundaries.items[n];
+    const enum boundary kind = kind_of(domain, n);
+    if (kind == BOUNDARY_FIXED) {
+        domain_get_means(domain, domain->ghosts, ghost_of(domain, n), means);
+        return;
+    }
+    domain_get_means(domain, state, inside.cell, means);
+    for (int row = 0; row < domain->scheme->variables; row++)
+        means[row] *= image_factor(domain->scheme, kind, face_axis(inside.face), row, 0);
+    if (kind == BOUNDARY_PROBLEM)
+        hooks_boundary_means(domain, inside, means);
+}
+
+void boundary_survey(const struct domain *domain, const double *state, struct survey *survey)
+{
+    static const double no_divergence[MAX_LANES];
+    const int lanes = domain->layout.lanes;
+    for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++) {
+        if (kind_of(domain, n) != BOUNDARY_FIXED && kind_of(domain, n) != BOUNDARY_PROBLEM)
+            continue;
+        const int64_t cell = domain->neighbours.boundaries.items[n].cell;
+        double means[MAX_ROWS] = {0}, sizes[MAX_LANES];
+        struct batch batch; /* only its means are read */
+        boundary_means(domain, state, n, means);
+        for (int lane = 0; lane < lanes; lane++) {
+            sizes[lane] = domain->cell_size[cell];
+            for (int row = 0; row < domain->scheme->variables; row++)
+                batch.weights[row * domain->scheme->basis.modes * lanes + lane] = means[row];
+        }
+        struct signal_speeds speeds;
+        domain->kernels->signal_speeds(domain->scheme, batch.weights, sizes, no_divergence,
+                                       &speeds);
+        survey_cell(survey, &speeds, 0, domain->mesh.leaves[cell]);
+    }
+}
+
+/* The initial state on the face itself. */
+static void set_fixed_ghost(const struct domain *domain, const struct fine_quadrature *quadrature,
+                            int64_t n, struct scalar_bounds *seen, struct error *error)
+{
+    const struct grid *grid = &domain->mesh.grid;
+    const struct cell_face inside = domain->neighbours.boundaries.items[n];
+    const int axis = face_axis(inside.face);
+    double position[MAX_SAMPLES][MAX_DIMENSIONS];
+    fine_quadrature_positions(quadrature, grid, domain->mesh.leaves[inside.cell], position);
+    for (int q = 0; q < quadrature->points; q++)
+        position[q][axis] = face_side(inside.face) == LOW ? grid->lower[axis] : grid->upper[axis];
+    double weights[MAX_ROWS * MAX_MODES];
+    projection_of_samples(domain->setup, quadrature, position, weights, seen, error);
+
+    struct batch batch;
+    layout_put_cell(domain->layout, batch.weights, 0, weights);
+    layout_fill_last_batch(domain->layout, batch.weights, 1);
+    keep_positive(domain, &batch);
+    put_ghost(domain, &batch, 0, n);
+}
+
+bool boundary_set_fixed(struct solver *solver, struct error *error)
+{
+    if (!grid_has_side(&solver->config->grid, BOUNDARY_FIXED))
+        return true;
+    struct fine_quadrature quadrature;
+    fine_quadrature_init(&quadrature, &solver->scheme);
+    const double slowness = solver->scheme.inverse_speed_limit;
+    solver->scheme.inverse_speed_limit =
+        0.0; /* or the ghosts would depend on when they were made */
+    struct scalar_bounds inflow = {0};
+#pragma omp parallel for schedule(dynamic, 16)
+    for (int64_t n = 0; n < solver->domain.neighbours.boundaries.count; n++) {
+        struct error own = {0};
+        struct scalar_bounds seen = {0};
+        if (kind_of(&solver->domain, n) != BOUNDARY_FIXED)
+            continue;
+        set_fixed_ghost(&solver->domain, &quadrature, n, &seen, &own);
+#pragma omp critical(lodestone_merge)
+        {
+            scalar_bounds_merge(inflow.of, &seen);
+            if (failed(&own))
+                *error = own;
+        }
+    }
+    scalar_bounds_share(&solver->scheme, &inflow);
+    solver->scheme.inverse_speed_limit = slowness;
+    if (failed(solver->setup.fault))
+        *error = *solver->setup.fault;
+    return comm_agree(error);
+}

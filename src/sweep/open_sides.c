@@ -1,0 +1,159 @@
+#include "src/sweep/open_sides.h"
+
+#include <stdalign.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/sweep/boundary_hook.h"
+
+bool open_sides_remember(const struct domain *domain, int face)
+{
+    return boundary_is_open(domain->mesh.grid.boundary[face]) &&
+           domain->scheme->outflow == OUTFLOW_CHARACTERISTIC;
+}
+
+static bool face_remembers(const struct domain *domain, int64_t n)
+{
+    return open_sides_remember(domain, domain->neighbours.boundaries.items[n].face);
+}
+
+static double *memory_of(const struct domain *domain, int64_t n)
+{
+    return domain->side_memory + n * scheme_side_memory_size(domain->scheme);
+}
+
+static struct layout layout_of(const struct domain *domain)
+{
+    return (struct layout){domain->layout.lanes, scheme_side_memory_size(domain->scheme)};
+}
+
+static size_t memory_bytes(const struct domain *domain)
+{
+    return (size_t)scheme_side_memory_size(domain->scheme) * sizeof(double);
+}
+
+void open_sides_recall(const struct domain *domain, const struct side_batch *batch, double *memory)
+{
+    for (int lane = 0; lane < domain->layout.lanes; lane++)
+        layout_put_cell(layout_of(domain), memory, lane, memory_of(domain, batch->boundary[lane]));
+}
+
+/* With no state `before`, only the faces that have no memory are written. */
+struct remembering {
+    const double *before, *after;
+    double length;
+};
+
+static void remember_batch(struct domain *domain, const struct side_batch *batch, void *context)
+{
+    const struct remembering *r = context;
+    if (!open_sides_remember(domain, batch->face))
+        return;
+    alignas(64) double cells[2][MAX_ROWS * MAX_MODES * MAX_LANES];
+    alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
+    alignas(64) double heating[MAX_ROWS * MAX_MODES * MAX_LANES];
+    double sizes[MAX_LANES];
+    for (int lane = 0; lane < domain->layout.lanes; lane++)
+        sizes[lane] = domain->cell_size[batch->cell[lane]];
+    if (r->before)
+        domain_collect_side(domain, batch, r->before, cells[0]);
+    domain_collect_side(domain, batch, r->after, cells[1]);
+    open_sides_recall(domain, batch, memory);
+    struct open_step step = {r->before ? cells[0] : NULL, cells[1], sizes, r->length, NULL};
+    if (r->before && (domain->setup->hooks.source || domain->setup->step_hooks.after_step)) {
+        hooks_heating(domain, batch, &step, heating);
+        step.heating = heating;
+    }
+    domain->kernels->remember_outside(domain->scheme, batch->face, &step, memory);
+    for (int lane = 0; lane < batch->count; lane++) {
+        const int64_t n = batch->boundary[lane];
+        if (r->before || !domain->has_side_memory[n])
+            layout_get_cell(layout_of(domain), memory, lane, memory_of(domain, n));
+        domain->has_side_memory[n] = true;
+    }
+}
+
+void open_sides_start(struct domain *domain, const double *state)
+{
+    domain_for_sides(domain, remember_batch, &(struct remembering){.after = state});
+}
+
+void open_sides_advance(struct domain *domain, const double *before, const double *after,
+                        double length)
+{
+    domain_for_sides(domain, remember_batch, &(struct remembering){before, after, length});
+}
+
+int64_t open_sides_count(const struct domain *domain)
+{
+    int64_t count = 0;
+    for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++)
+        count += face_remembers(domain, n);
+    return count;
+}
+
+double *open_sides_save(const struct domain *domain)
+{
+    char *memories = allocate(open_sides_count(domain), memory_bytes(domain));
+    for (int64_t n = 0, saved = 0; n < domain->neighbours.boundaries.count; n++)
+        if (face_remembers(domain, n))
+            memcpy(memories + (size_t)saved++ * memory_bytes(domain), memory_of(domain, n),
+                   memory_bytes(domain));
+    return (double *)memories;
+}
+
+static void take_memory(struct domain *domain, int64_t n, const double *memory)
+{
+    memcpy(memory_of(domain, n), memory, memory_bytes(domain));
+    domain->has_side_memory[n] = true;
+}
+
+void open_sides_load(struct domain *domain, const double *memories)
+{
+    for (int64_t n = 0, loaded = 0; n < domain->neighbours.boundaries.count; n++)
+        if (face_remembers(domain, n))
+            take_memory(domain, n, memories + loaded++ * scheme_side_memory_size(domain->scheme));
+}
+
+/* A memory on its way to the rank that now owns its cell's key. */
+struct parcel {
+    struct leaf leaf;
+    int64_t face;
+    double memory[];
+};
+
+static void unpack(struct domain *domain, const struct parcel *parcel)
+{
+    const struct mesh *mesh = &domain->mesh;
+    const int64_t cell = leaves_find(mesh->leaves, mesh->count, parcel->leaf.key, 0);
+    if (mesh->leaves[cell].level == parcel->leaf.level)
+        take_memory(domain,
+                    (int64_t)neighbour_across(&domain->neighbours, cell, (int)parcel->face).index,
+                    parcel->memory);
+}
+
+void open_sides_move(const struct domain *from, struct domain *to)
+{
+    if (!grid_has_open_side(&to->mesh.grid))
+        return;
+    const size_t size = sizeof(struct parcel) + memory_bytes(to);
+    char *outgoing = allocate(open_sides_count(from), size);
+    int *counts = allocate(to->mesh.ranks, sizeof *counts);
+    for (int64_t n = 0, packed = 0; n < from->neighbours.boundaries.count; n++) {
+        if (!from->has_side_memory[n])
+            continue;
+        const struct cell_face inside = from->neighbours.boundaries.items[n];
+        struct parcel *parcel = (struct parcel *)(outgoing + (size_t)packed++ * size);
+        *parcel = (struct parcel){from->mesh.leaves[inside.cell], inside.face};
+        memcpy(parcel->memory, memory_of(from, n), memory_bytes(to));
+        counts[mesh_owner(&to->mesh, parcel->leaf.key)]++;
+    }
+    int64_t received = 0;
+    char *incoming = comm_deliver(outgoing, counts, size, &received);
+    for (int64_t n = 0; n < received; n++)
+        unpack(to, (const struct parcel *)(incoming + (size_t)n * size));
+    free(incoming);
+    free(counts);
+    free(outgoing);
+}

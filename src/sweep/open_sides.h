@@ -1,0 +1,26 @@
+/* What the open sides of the box remember of the gas beyond them. */
+#pragma once
+
+#include "src/discrete/domain.h"
+
+bool open_sides_remember(const struct domain *domain, int face);
+
+/* Gives a batch of a side's faces its memory, as [number][lane]. */
+void open_sides_recall(const struct domain *domain, const struct side_batch *batch, double *memory);
+
+/* Starts each face that has no memory yet from the trace of `state`. */
+void open_sides_start(struct domain *domain, const double *state);
+
+/* Moves the memory on over a step of the given length, from the domain's time. */
+void open_sides_advance(struct domain *domain, const double *before, const double *after,
+                        double length);
+
+/* The faces of this rank that remember, in the order of their cells and then of their sides. */
+int64_t open_sides_count(const struct domain *domain);
+
+/* Copy their memories, [face][scheme_side_memory_size], out of and into the domain. */
+double *open_sides_save(const struct domain *domain);
+void open_sides_load(struct domain *domain, const double *memories);
+
+/* Collective. Carries the memories over to a new mesh, for the cells that it still has. */
+void open_sides_move(const struct domain *from, struct domain *to);

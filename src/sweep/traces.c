@@ -1,0 +1,58 @@
+#include "src/sweep/traces.h"
+
+#include <stdalign.h>
+
+#include "src/sweep/boundary.h"
+
+/* Below this many links, starting threads costs more than it saves. */
+enum { LINKS_WORTH_THREADS = 256 };
+
+static void pack_batch(struct domain *domain, const double *state, int face, int64_t batch)
+{
+    const struct layout layout = {domain->layout.lanes, scheme_trace_size(domain->scheme)};
+    const int64_t *links = domain->links_on_face[face].items;
+    const int64_t count = domain->links_on_face[face].count;
+    int64_t cells[MAX_LANES] = {0};
+    for (int lane = 0; lane < layout.lanes; lane++) {
+        const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
+        cells[lane] =
+            layout_cell_offset(domain->layout, domain->neighbours.links.items[n].own.cell);
+    }
+    alignas(64) double traces[MAX_ROWS * MAX_FACE_MODES * MAX_LANES];
+    domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, cells, face,
+                                 traces);
+    for (int lane = 0; lane < layout.lanes; lane++) {
+        const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
+        layout_get_cell(layout, traces, lane, domain->halo.outgoing + n * layout.cell_size);
+    }
+}
+
+void traces_start(struct domain *domain, const double *state)
+{
+#pragma omp parallel if (domain->neighbours.links.count > LINKS_WORTH_THREADS)
+    for (int face = 0; face < domain->neighbours.faces; face++) {
+        const int64_t batches = layout_batches(domain->layout, domain->links_on_face[face].count);
+#pragma omp for nowait
+        for (int64_t batch = 0; batch < batches; batch++)
+            pack_batch(domain, state, face, batch);
+    }
+    halo_start(&domain->halo, scheme_trace_size(domain->scheme));
+    boundary_update(domain, state);
+}
+
+void traces_finish(struct domain *domain)
+{
+    const struct basis *basis = &domain->scheme->basis;
+    const int64_t lanes = domain->layout.lanes;
+    halo_finish(&domain->halo);
+#pragma omp parallel for if (domain->neighbours.links.count > LINKS_WORTH_THREADS)
+    for (int64_t n = 0; n < domain->neighbours.links.count; n++) {
+        const int *flat_mode =
+            basis->flat_mode[face_axis(domain->neighbours.links.items[n].own.face)];
+        const double *trace = domain->halo.incoming + n * scheme_trace_size(domain->scheme);
+        double *ghost = domain->ghosts + layout_cell_offset(domain->layout, n);
+        for (int row = 0; row < domain->scheme->variables; row++)
+            for (int f = 0; f < basis->face_modes; f++)
+                ghost[(row * basis->modes + flat_mode[f]) * lanes] = *trace++;
+    }
+}

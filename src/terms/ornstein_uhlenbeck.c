@@ -1,0 +1,124 @@
+#include "src/terms/ornstein_uhlenbeck.h"
+
+#include <stdlib.h>
+
+#include "src/base/memory.h"
+#include "src/settings/driving.h"
+
+enum {
+    TICKS_PER_CORRELATION = 10,
+    TICKS_TO_FORGET = 40 * TICKS_PER_CORRELATION, /* exp(-40) is below the round-off */
+};
+
+/* From one tick to the next. Interpolating between them adds a third of a tick to the memory. */
+#define MEMORY exp(-1.0 / (TICKS_PER_CORRELATION - 1.0 / 3.0))
+
+/* The mixing function of SplitMix64, chained over the words of a counter. */
+static uint64_t mix(uint64_t state, int64_t word)
+{
+    uint64_t z = state + (uint64_t)word + UINT64_C(0x9e3779b97f4a7c15);
+    z = (z ^ z >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    z = (z ^ z >> 27) * UINT64_C(0x94d049bb133111eb);
+    return z ^ z >> 31;
+}
+
+/* Two independent normal deviates, by the Box-Muller transform. */
+static void draw_pair(uint64_t key, double pair[2])
+{
+    const double radius = sqrt(-2.0 * log(ldexp((double)(mix(key, 0) >> 11) + 1.0, -53)));
+    const double angle = 2.0 * M_PI * ldexp((double)(mix(key, 1) >> 11), -53);
+    pair[0] = radius * cos(angle);
+    pair[1] = radius * sin(angle);
+}
+
+/* A fresh sample of one wave, whose mean square over the box is expected to be `variance`. */
+static void draw_wave(const struct config *config, int64_t tick, const double k[3], double variance,
+                      struct force_wave *wave)
+{
+    const int dimensions = config->grid.dimensions;
+    const double zeta = config->driving.solenoidal;
+    const double size = sqrt(variance / (1.0 - 2.0 * zeta + dimensions * zeta * zeta));
+    uint64_t key = mix(mix(0, config->driving.seed), tick);
+    for (int axis = 0; axis < 3; axis++)
+        key = mix(key, wave->n[axis]);
+    for (int axis = 0; axis < dimensions; axis++)
+        draw_pair(mix(key, axis), wave->amplitude[axis]);
+    for (int part = 0; part < 2; part++) {
+        double along = 0.0;
+        for (int axis = 0; axis < dimensions; axis++)
+            along +=
+                k[axis] * wave->amplitude[axis][part] / (k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
+        for (int axis = 0; axis < dimensions; axis++) {
+            double *amplitude = &wave->amplitude[axis][part];
+            *amplitude = size * (zeta * *amplitude + (1.0 - 2.0 * zeta) * along * k[axis]);
+        }
+    }
+}
+
+/* x <- f x + sqrt(1 - f^2) xi, from the other set of waves into that of `tick`. */
+static void draw_tick(struct ornstein_uhlenbeck *process, int64_t tick, double memory)
+{
+    const struct force_wave *before = process->waves[(tick + 1) % 2];
+    struct force_wave *after = process->waves[tick % 2];
+    double k[3];
+    double total = 0.0;
+    for (int w = 0; w < process->count; w++)
+        total += driving_variance(process->config, after[w].n, k);
+    for (int w = 0; w < process->count; w++) {
+        const double share = driving_variance(process->config, after[w].n, k) / total;
+        draw_wave(process->config, tick, k, (1.0 - memory * memory) * share, &after[w]);
+        for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+            for (int part = 0; part < 2; part++)
+                after[w].amplitude[axis][part] += memory * before[w].amplitude[axis][part];
+    }
+}
+
+static void begin_at(struct ornstein_uhlenbeck *process, int64_t tick)
+{
+    process->tick = tick;
+    draw_tick(process, tick, 0.0);
+    draw_tick(process, tick + 1, MEMORY);
+}
+
+void ornstein_uhlenbeck_init(struct ornstein_uhlenbeck *process, const struct config *config,
+                             double start, double correlation_time)
+{
+    *process = (struct ornstein_uhlenbeck){
+        .config = config, .start = start, .tick_length = correlation_time / TICKS_PER_CORRELATION};
+    for (int parity = 0; parity < 2; parity++) {
+        LIST_OF(struct force_wave) waves = {0};
+        for (struct force_wave wave = {0}; driving_next_wave(config, wave.n);)
+            if (driving_variance(config, wave.n, (double[3]){0}) > 0.0)
+                *LIST_APPEND(waves) = wave;
+        process->waves[parity] = waves.items;
+        process->count = (int)waves.count;
+    }
+    begin_at(process, 0);
+}
+
+void ornstein_uhlenbeck_free(struct ornstein_uhlenbeck *process)
+{
+    free(process->waves[0]);
+    free(process->waves[1]);
+}
+
+void ornstein_uhlenbeck_advance(struct ornstein_uhlenbeck *process, double time, double weight[2])
+{
+    const double ticks = fmin((time - process->start) / process->tick_length, 1e18);
+    if ((int64_t)ticks - process->tick > TICKS_TO_FORGET)
+        begin_at(process, (int64_t)ticks - TICKS_TO_FORGET);
+    for (; process->tick < (int64_t)ticks; process->tick++)
+        draw_tick(process, process->tick + 2, MEMORY);
+    const double late = ticks - floor(ticks);
+    const double norm = sqrt(1.0 - 2.0 * late * (1.0 - late) * (1.0 - MEMORY));
+    weight[process->tick % 2] = (1.0 - late) / norm;
+    weight[(process->tick + 1) % 2] = late / norm;
+}
+
+bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b)
+{
+    return config_is_driven(a) && config_is_driven(b) && a->driving.seed == b->driving.seed &&
+           a->driving.solenoidal == b->driving.solenoidal &&
+           a->driving.spectrum == b->driving.spectrum && a->driving.slope == b->driving.slope &&
+           a->driving.k_min == b->driving.k_min && a->driving.k_max == b->driving.k_max;
+}

@@ -1,0 +1,25 @@
+/* The random acceleration: Fourier modes, each an Ornstein-Uhlenbeck process on a clock of its own.
+ * It has unit rms, and depends on no mesh, time step or rank. */
+#pragma once
+
+#include "src/config/config.h"
+
+struct ornstein_uhlenbeck {
+    const struct config *config;
+    int count;
+    struct force_wave *waves[2]; /* at `tick` and at the next, each at the parity of its tick */
+    double start, tick_length;   /* tick 0 is at the time `start` */
+    int64_t tick;
+};
+
+/* Starts in the steady state. */
+void ornstein_uhlenbeck_init(struct ornstein_uhlenbeck *process, const struct config *config,
+                             double start, double correlation_time);
+void ornstein_uhlenbeck_free(struct ornstein_uhlenbeck *process);
+
+/* Moves on to the last tick that is not after `time`. Gives the weights of the two sets of waves,
+ * which keep the variance at 1 between ticks. */
+void ornstein_uhlenbeck_advance(struct ornstein_uhlenbeck *process, double time, double weight[2]);
+
+/* Whether two runs, given one start and correlation time, have the same process. */
+bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b);
