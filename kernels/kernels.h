@@ -10,7 +10,7 @@
 #include "kernels/force.h"
 #include "kernels/scheme.h"
 
-enum { MAX_LANES = 8 };
+enum { MAX_LANES = 8, MAX_RATES = (MAX_ROWS + 1) * MAX_MODES * MAX_LANES };
 
 /* Cells are addressed by the offset of their first weight: an offset o >= 0 means own[o], a
  * negative one ghosts[~o]. A ghost holds only what a face sees of it: its trace, as a polynomial
@@ -49,7 +49,6 @@ struct cell_batch {
     const double *cell_size; /* [lane] */
     const double *records;
     const int32_t *record_offsets; /* [face][lane] */
-    const double *sources;         /* a further du/dt, laid out like the weights, or NULL */
 };
 
 /* What a look at a new batch found. Masks have one bit per lane. */
@@ -98,8 +97,8 @@ struct open_step {
         *heating; /* what sources have added to the cells and to the gas outside, or NULL */
 };
 
-typedef void face_kernel(const struct scheme *scheme, struct cell_arrays arrays,
-                         const struct face_batch *faces);
+typedef void face_kernel(const struct scheme *scheme, const struct stage_parameters *now,
+                         struct cell_arrays arrays, const struct face_batch *faces);
 
 /* Changes the representation of `rows` rows. Values are [row][Gauss point][lane], aligned. */
 typedef void transform_kernel(const struct scheme *scheme, const double *from, int rows,
@@ -118,40 +117,53 @@ struct kernels {
 
     face_kernel *face_fluxes;
 
-    /* Adds the volume, face and source terms and writes each output. Also gives the mean of
-     * div B in each lane. */
+    /* The `rates` dx du/dt of the volume and face terms. They are laid out like the weights, with
+     * one more row for `advance`. Meanwhile it prefetches the batch at `upcoming`. */
+    void (*find_rate)(const struct scheme *scheme, const struct stage_parameters *now,
+                      const struct cell_batch *cells, const double *upcoming, double *rates);
+
+    /* These add to the rates: a du/dt that is laid out like the weights, and uniform gravity. */
+    void (*add_source)(const struct scheme *scheme, const struct cell_batch *cells,
+                       const double *source, double *rates);
+    void (*add_gravity)(const struct scheme *scheme, const struct cell_batch *cells,
+                        const double gravity[3], double *rates);
+
+    /* Writes each output from the rates and Powell's source. Also gives the mean of div B. */
     void (*advance)(const struct scheme *scheme, const struct cell_batch *cells,
-                    const struct stage_output *outputs, int output_count, double *mean_divergence);
+                    const double *rates, const struct stage_output *outputs, int output_count,
+                    double *mean_divergence);
 
     /* The modal limiter, on the `weights` that `advance` has made of `cells` in a `time_step`.
      * Returns the lanes that changed by much. */
-    unsigned (*damp_modes)(const struct scheme *scheme, const struct cell_batch *cells,
-                           double time_step, double *weights);
+    unsigned (*damp_modes)(const struct scheme *scheme, const struct stage_parameters *now,
+                           const struct cell_batch *cells, double time_step, double *weights);
 
     /* Floors the means if need be, and screens the batch for the two limiters. */
-    void (*inspect)(const struct scheme *scheme, double *weights, const double *cell_size,
-                    struct inspection *found);
+    void (*inspect)(const struct scheme *scheme, const struct stage_parameters *now,
+                    double *weights, const double *cell_size, struct inspection *found);
 
-    void (*signal_speeds)(const struct scheme *scheme, const double *weights,
-                          const double *cell_size, const double *mean_divergence,
-                          struct signal_speeds *speeds);
+    void (*signal_speeds)(const struct scheme *scheme, const struct stage_parameters *now,
+                          const double *weights, const double *cell_size,
+                          const double *mean_divergence, struct signal_speeds *speeds);
 
     /* Returns the lanes that changed. */
-    unsigned (*limit_slopes)(const struct scheme *scheme, double *weights, const double *cell_size,
+    unsigned (*limit_slopes)(const struct scheme *scheme, const struct stage_parameters *now,
+                             double *weights, const double *cell_size,
                              const struct surrounding_means *around);
 
     /* The positivity screen alone, for a batch that has changed since it was inspected. */
-    bool (*may_be_negative)(const struct scheme *scheme, const double *weights);
+    bool (*may_be_negative)(const struct scheme *scheme, const struct stage_parameters *now,
+                            const double *weights);
 
     /* `split_faces[face]` has a bit for each lane whose neighbours there are finer. Returns the
      * lanes that changed. Neither limiter writes to the means. */
-    unsigned (*limit_positivity)(const struct scheme *scheme, double *weights,
-                                 const unsigned split_faces[MAX_FACES]);
+    unsigned (*limit_positivity)(const struct scheme *scheme, const struct stage_parameters *now,
+                                 double *weights, const unsigned split_faces[MAX_FACES]);
 
     /* Shrinks each scalar towards its mean until its points are within its bounds. `cells` has the
      * jumps on the faces, or is NULL if they are unknown. Returns the lanes that changed. */
-    unsigned (*bound_scalars)(const struct scheme *scheme, const struct cell_batch *cells,
-                              double *weights);
+    unsigned (*bound_scalars)(const struct scheme *scheme, const struct stage_parameters *now,
+                              const struct cell_batch *cells, double *weights);
 
     /* Projects B onto the fields that are divergence-free inside the cell. */
     void (*remove_divergence)(const struct scheme *scheme, double *weights);
@@ -162,15 +174,16 @@ struct kernels {
 
     /* For `cells` whose `face` is on an open side. `ghosts` come as their averages along the
      * normal, and leave with the incoming waves of the `memory`, which is [number][lane]. */
-    void (*open_ghosts)(const struct scheme *scheme, int face, const double *cells,
-                        const double *memory, double *ghosts);
+    void (*open_ghosts)(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                        const double *cells, const double *memory, double *ghosts);
 
     /* Moves the memory on over a step. With no cells `before`, it starts from the trace. */
-    void (*remember_outside)(const struct scheme *scheme, int face, const struct open_step *step,
-                             double *memory);
+    void (*remember_outside)(const struct scheme *scheme, const struct stage_parameters *now,
+                             int face, const struct open_step *step, double *memory);
 
     /* Replaces each ghost that would send gas into its cell by one that sends none. */
-    void (*shut_inflow)(const struct scheme *scheme, int face, const double *cells, double *ghosts);
+    void (*shut_inflow)(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                        const double *cells, double *ghosts);
 
     /* The largest indicator S of any variable along any axis. Each variable is divided by its
      * entry of `units`, and skipped if that is 0. */

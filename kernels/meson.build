@@ -26,7 +26,6 @@ per_isa_sources = files(
   'dg/damping.c',
   'dg/diode.c',
   'dg/faces.c',
-  'dg/force.c',
   'dg/inspect.c',
   'dg/measure.c',
   'dg/open_sides.c',
@@ -45,6 +44,8 @@ per_isa_sources = files(
   'physics/hlld_isothermal.c',
   'physics/waves.c',
   'table.c',
+  'terms/force.c',
+  'terms/gravity.c',
 )
 
 kernel_parts = []

@@ -51,16 +51,15 @@ enum powell_state { POWELL_CELL_MEAN, POWELL_INTERPOLATED };
 /* How the two sides' normal fields are averaged into the face's. */
 enum normal_field { NORMAL_FIELD_ALFVEN, NORMAL_FIELD_ARITHMETIC };
 
+/* Constant once the settings are resolved. */
 struct scheme {
     struct basis basis;
     int variables; /* rows of a cell */
     int scalars;
     struct eos eos;
-    double gravity[3];
 
     double axis_overlap; /* how much the slower axes add to the crossing rate */
 
-    enum riemann_solver riemann;
     enum normal_field normal_field;
     enum outflow outflow;
 
@@ -68,15 +67,21 @@ struct scheme {
     bool solenoidal; /* B is divergence-free inside each cell */
     enum powell_state powell_state;
     double jump_damping;
-    double cleaning_speed;   /* c_h */
-    double cleaning_damping; /* c_h^2 / c_p^2, the rate at which psi decays */
 
     enum limiter limiter;
     double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
-    struct bounds scalar_bounds[MAX_SCALARS];
     bool positivity;
+};
+
+/* What is not known from the settings, or changes from one stage to the next. */
+struct stage_parameters {
+    double time;
+    enum riemann_solver riemann; /* a retry may take a more diffusive one */
+    double cleaning_speed;       /* c_h */
+    double cleaning_damping;     /* c_h^2 / c_p^2, the rate at which psi decays */
     double density_floor, pressure_floor;
     double inverse_speed_limit; /* for any point's flow and waves; 0 sets no bound */
+    struct bounds scalar_bounds[MAX_SCALARS];
 };
 
 static inline bool scheme_cleans(const struct scheme *scheme)

@@ -1,5 +1,6 @@
 #include "bench/kernels/cases.h"
 
+#include <stdalign.h>
 #include <string.h>
 
 #include "src/sweep/neighbour_means.h"
@@ -9,6 +10,7 @@ struct work {
     const struct domain *domain;
     const struct kernels *kernels;
     const struct scheme *scheme;
+    const struct stage_parameters *now;
     double *weights, *spare; /* the same batch in the state, and in another register */
     const double *sizes;
     int64_t cells[2 * MAX_LANES];
@@ -16,14 +18,15 @@ struct work {
 
 static struct work work_of(const struct fixture *fixture, int64_t batch)
 {
-    const struct solver *solver = &fixture->solver;
-    const struct domain *domain = &solver->domain;
+    const struct solution *solution = &fixture->run.solution;
+    const struct domain *domain = &solution->domain;
     const int64_t offset = layout_batch_offset(domain->layout, batch);
     struct work work = {domain,
                         domain->kernels,
                         domain->scheme,
-                        solver->registers[0] + offset,
-                        solver->registers[1] + offset,
+                        &solution->now,
+                        solution->registers[0] + offset,
+                        solution->registers[1] + offset,
                         domain_cell_sizes(domain, batch),
                         {0}};
     for (int lane = 0; lane < domain->layout.lanes; lane++)
@@ -42,7 +45,7 @@ static struct work work_on_copy(const struct fixture *fixture, int64_t batch)
 
 static struct cell_arrays state_of(const struct fixture *fixture)
 {
-    return (struct cell_arrays){fixture->solver.registers[0], NULL};
+    return (struct cell_arrays){fixture->run.solution.registers[0], NULL};
 }
 
 static void transforms(struct fixture *fixture, int64_t batch)
@@ -63,7 +66,7 @@ static void faces(struct fixture *fixture, int64_t batch)
             w.cells[layout.lanes + lane] = layout_cell_offset(layout, (int64_t)across.index);
         }
         w.kernels->face_fluxes(
-            w.scheme, state_of(fixture),
+            w.scheme, w.now, state_of(fixture),
             &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch, NULL});
     }
 }
@@ -75,7 +78,7 @@ static struct cell_batch cells_of(const struct fixture *fixture, const struct wo
     const int lanes = w->domain->layout.lanes;
     for (int n = 0; n < MAX_FACES * lanes; n++)
         offsets[n] = n & (lanes - 1);
-    return (struct cell_batch){w->weights, w->sizes, fixture->scratch, offsets, NULL};
+    return (struct cell_batch){w->weights, w->sizes, fixture->scratch, offsets};
 }
 
 /* The volume and face terms, and the Runge-Kutta sum. */
@@ -85,8 +88,10 @@ static void volume(struct fixture *fixture, int64_t batch)
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
     double divergence[MAX_LANES];
-    w.kernels->advance(w.scheme, &cells, &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1,
-                       divergence);
+    alignas(64) double rates[MAX_RATES];
+    w.kernels->find_rate(w.scheme, w.now, &cells, w.spare, rates);
+    w.kernels->advance(w.scheme, &cells, rates,
+                       &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
 }
 
 /* With no jumps in the records it changes nothing, at the same cost. */
@@ -95,21 +100,22 @@ static void modal_limiter(struct fixture *fixture, int64_t batch)
     const struct work w = work_of(fixture, batch);
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
-    w.kernels->damp_modes(w.scheme, &cells, 1e-9, w.weights);
+    w.kernels->damp_modes(w.scheme, w.now, &cells, 1e-9, w.weights);
 }
 
 static void scalar_bounds(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_on_copy(fixture, batch);
-    fixture->solver.scheme.scalar_bounds[0] = (struct bounds){true, 0.0, 0.0}; /* so that it acts */
-    w.kernels->bound_scalars(w.scheme, NULL, w.spare);
+    struct stage_parameters now = *w.now;
+    now.scalar_bounds[0] = (struct bounds){true, 0.0, 0.0}; /* so that it acts */
+    w.kernels->bound_scalars(w.scheme, &now, NULL, w.spare);
 }
 
 static void screens(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
     struct inspection found;
-    w.kernels->inspect(w.scheme, w.weights, w.sizes, &found);
+    w.kernels->inspect(w.scheme, w.now, w.weights, w.sizes, &found);
 }
 
 static void projection(struct fixture *fixture, int64_t batch)
@@ -122,16 +128,17 @@ static void slope_limiter(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_on_copy(fixture, batch);
     struct neighbourhood near;
-    neighbour_means_of_batch(w.domain, fixture->solver.registers[0], batch, ALL_AXES, &near);
-    struct scheme *scheme = &fixture->solver.scheme;
+    neighbour_means_of_batch(w.domain, w.now, fixture->run.solution.registers[0], batch, ALL_AXES,
+                             &near);
+    struct scheme *scheme = &fixture->run.solution.scheme;
     scheme->slope_threshold = 0.0; /* only now: the initial state must keep its modes */
-    w.kernels->limit_slopes(scheme, w.spare, w.sizes, &near.means);
+    w.kernels->limit_slopes(scheme, w.now, w.spare, w.sizes, &near.means);
 }
 
 static void positivity_limiter(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
-    w.kernels->limit_positivity(w.scheme, w.weights, (unsigned[MAX_FACES]){0});
+    w.kernels->limit_positivity(w.scheme, w.now, w.weights, (unsigned[MAX_FACES]){0});
 }
 
 static void prolongation(struct fixture *fixture, int64_t batch)
@@ -151,8 +158,7 @@ static void driving(struct fixture *fixture, int64_t batch)
     const struct work w = work_of(fixture, batch);
     struct force force = {.weight = {1e-12, 1e-12}};
     for (int parity = 0; parity < 2; parity++)
-        force.pattern[parity] =
-            forcing_modes_of_batch(&fixture->solver.patterns, w.domain, batch, parity);
+        force.pattern[parity] = forcing_modes_of_batch(&fixture->modes, w.domain, batch, parity);
     double moments[FORCE_MOMENTS][MAX_LANES];
     w.kernels->weigh_force(w.scheme, w.weights, &force, (double[3]){0}, moments);
     w.kernels->kick(w.scheme, w.weights, &force);
@@ -162,7 +168,7 @@ void kernel_case_stage(struct fixture *fixture, int64_t batch)
 {
     faces(fixture, batch);
     volume(fixture, batch);
-    if (scheme_damps_modes(&fixture->solver.scheme))
+    if (scheme_damps_modes(&fixture->run.solution.scheme))
         modal_limiter(fixture, batch);
     screens(fixture, batch);
 }

@@ -1,12 +1,14 @@
 /* What is timed: the production kernels, on the cells of a real solver. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/run/run.h"
+#include "src/terms/forcing_modes.h"
 
 /* A solver with a smooth periodic state, and room for what the kernels write. */
 struct fixture {
     struct config config;
-    struct solver solver;
+    struct run run;
+    struct forcing_modes modes; /* if it is driven */
     double *scratch;
 };
 

@@ -10,8 +10,8 @@
 #include "src/base/text.h"
 #include "src/machine/machine.h"
 #include "src/machine/markers.h"
+#include "src/run/run.h"
 #include "src/settings/read.h"
-#include "src/time/step.h"
 
 /* The state of a whole stage. With its other registers, it exceeds any one core's caches. */
 #define STAGE_BYTES 48e6
@@ -35,24 +35,29 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
         cells, axes > 1 ? cells : 0, axes > 2 ? cells : 0, b->order, b->isa,
         b->kernel ? b->kernel->settings : "");
     struct fixture *fixture = allocate(1, sizeof *fixture);
-    struct solver *solver = &fixture->solver;
+    struct run *run = &fixture->run;
     struct error error = {0};
     fixture->scratch = try_allocate_batches(SCRATCH_DOUBLES);
     if (!fixture->scratch ||
         !config_parse(&fixture->config, "benchmark", text, strlen(text), (struct overrides){0},
                       &error) ||
-        !solver_init(solver, &fixture->config, &error))
+        !run_start(run, &fixture->config, &error))
         abort_run("cannot set up a benchmark: %s", error.message);
     memset(fixture->scratch, 0, SCRATCH_DOUBLES * sizeof *fixture->scratch);
-    if (config_is_driven(&fixture->config))
-        forcing_modes_update(&solver->patterns, &solver->domain, &solver->process);
+    if (config_is_driven(&fixture->config)) {
+        struct ornstein_uhlenbeck process;
+        ornstein_uhlenbeck_init(&process, &fixture->config, 0.0, 1.0);
+        forcing_modes_update(&fixture->modes, &run->solution.domain, &process);
+        ornstein_uhlenbeck_free(&process);
+    }
     free(text);
     return fixture;
 }
 
 static void fixture_free(struct fixture *fixture)
 {
-    solver_free(&fixture->solver);
+    forcing_modes_clear(&fixture->modes);
+    run_free(&fixture->run);
     config_free(&fixture->config);
     free(fixture->scratch);
     free(fixture);
@@ -74,7 +79,8 @@ static void report(struct bench_state *state, struct benchmark *b, struct sample
 {
     markers_enter(PHASE_NAMES[PHASE_OUTPUT]);
     if (b->flops < 0.0)
-        b->flops = flops_of(run_first_batch, &sample) / sample.fixture->solver.domain.layout.lanes;
+        b->flops =
+            flops_of(run_first_batch, &sample) / sample.fixture->run.solution.domain.layout.lanes;
     bench_report_time_per(state, "ns_per_cell", 1e-9 * cells);
     bench_report_rate(state, "flops_per_second", b->flops * cells);
     bench_report(state, "flops_per_cell", b->flops);
@@ -85,7 +91,7 @@ static void time_kernel(struct bench_state *state, void *context)
 {
     struct benchmark *b = context;
     struct fixture *fixture = fixture_of(b, b->dimensions == 1 ? 64 : b->dimensions == 2 ? 8 : 4);
-    const struct domain *domain = &fixture->solver.domain;
+    const struct domain *domain = &fixture->run.solution.domain;
     markers_enter(b->name);
     while (bench_keeps_running(state))
         for (int64_t batch = 0; batch < domain->batches; batch++)
@@ -102,18 +108,19 @@ static void time_stage(struct bench_state *state, void *context)
     struct benchmark *b = context;
     const double cells = STAGE_BYTES / (8.0 * sizeof(double) * MODE_COUNT(b->dimensions, b->order));
     struct fixture *fixture = fixture_of(b, 8 * (int)ceil(pow(cells, 1.0 / b->dimensions) / 8.0));
-    struct solver *solver = &fixture->solver;
+    struct run *run = &fixture->run;
     struct error error = {0};
     while (bench_keeps_running(state))
-        if (!step_take(solver, INFINITY, &error))
+        if (!run_step(run, INFINITY, 0, &error))
             abort_run("%s", error.message);
-    const int stages = solver->integrator->stages;
+    const struct integrator *integrator = integrator_named(fixture->config.scheme.integrator);
+    const int stages = integrator->stages;
     double arrays = 3.0;
     for (int s = 0; s < stages; s++)
-        arrays += (solver->integrator->stage[s].output[0].base_weight != 0.0) / (double)stages;
+        arrays += (integrator->stage[s].output[0].base_weight != 0.0) / (double)stages;
     report(state, b, (struct sample){kernel_case_stage, fixture},
-           (double)(stages * solver->domain.mesh.count),
-           arrays * scheme_cell_size(&solver->scheme));
+           (double)(stages * run->solution.domain.mesh.count),
+           arrays * scheme_cell_size(&run->solution.scheme));
     fixture_free(fixture);
 }
 

@@ -7,9 +7,10 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/discrete/domain.h"
 #include "src/machine/machine.h"
-#include "src/run/solver.h"
 #include "src/settings/read.h"
+#include "src/settings/scheme.h"
 
 static int64_t allocated_bytes(void)
 {
@@ -81,7 +82,7 @@ int main(int argc, char **argv)
     if (!machine_start(&argc, &argv, &error) ||
         !config_parse(&config, "plan", text, strlen(text), (struct overrides){0}, &error))
         abort_run("%s", error.message);
-    solver_scheme(&config, &scheme);
+    settings_scheme(&config, &scheme);
     for (int n = 3; n < argc; n++)
         print_rank(&config, &scheme, count_in(argv[n], 0, ranks - 1), ranks);
     config_free(&config);

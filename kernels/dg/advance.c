@@ -5,8 +5,8 @@
 #include "kernels/dg/shape.h"
 
 /* Gives the rate of each row of the cell, and after them that of psi's row if the cell has none. */
-static void find_rate(const struct scheme *scheme, const struct cell_batch *cells,
-                      const void *upcoming, vec *rate)
+static void sum_fluxes(const struct scheme *scheme, const struct cell_batch *cells,
+                       const void *upcoming, vec *rate)
 {
     const int faces = 2 * scheme->basis.dimensions;
     const vec *weights = (const vec *)cells->weights;
@@ -23,24 +23,11 @@ static void find_rate(const struct scheme *scheme, const struct cell_batch *cell
     scalars_rate(scheme, weights, records, rate + scheme_gas_rows(scheme) * modes);
 }
 
-/* Where find_rate leaves minus the weak divergence of B. */
+/* Where sum_fluxes leaves minus the weak divergence of B. */
 static ptrdiff_t convergence_offset(const struct scheme *scheme)
 {
     return (ptrdiff_t)scheme->basis.modes *
            (scheme_cleans(scheme) ? scheme_psi_row(scheme) : scheme->variables);
-}
-
-/* The force rho g and its work m . g are linear, so they need no quadrature. */
-static void add_gravity(const struct scheme *scheme, const vec *weights, vec size, vec *rate)
-{
-    const ptrdiff_t modes = scheme->basis.modes;
-    for (ptrdiff_t axis = 0; axis < 3; axis++)
-        for (ptrdiff_t m = 0; scheme->gravity[axis] != 0.0 && m < modes; m++) {
-            const vec pull = scheme->gravity[axis] * size;
-            rate[(MOM_X + axis) * modes + m] += pull * weights[RHO * modes + m];
-            if (!scheme->eos.isothermal)
-                rate[ENERGY * modes + m] += pull * weights[(MOM_X + axis) * modes + m];
-        }
 }
 
 /* With B divergence-free inside the cell, its weak divergence is the paper's face term: the
@@ -55,11 +42,12 @@ static void find_powell_factors(const struct scheme *scheme, const vec *weights,
 }
 
 /* d psi / dt = -c_h^2 div B - (c_h^2 / c_p^2) psi */
-static void finish_psi_rate(const struct scheme *scheme, const vec *weights, vec size, vec *rate)
+static void finish_psi_rate(const struct scheme *scheme, const struct stage_parameters *now,
+                            const vec *weights, vec size, vec *rate)
 {
     const int modes = scheme->basis.modes;
-    const double speed2 = scheme->cleaning_speed * scheme->cleaning_speed;
-    const vec damping = scheme->cleaning_damping * size;
+    const double speed2 = now->cleaning_speed * now->cleaning_speed;
+    const vec damping = now->cleaning_damping * size;
     const int psi = scheme_psi_row(scheme);
     for (int w = psi * modes; w < (psi + 1) * modes; w++)
         rate[w] = speed2 * rate[w] - damping * weights[w];
@@ -80,24 +68,35 @@ void batch_remove_divergence(const struct scheme *scheme, double *weights)
     }
 }
 
-void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
+void batch_find_rate(const struct scheme *scheme, const struct stage_parameters *now,
+                     const struct cell_batch *cells, const double *upcoming, double *rates)
+{
+    vec *rate = (vec *)rates;
+    sum_fluxes(scheme, cells, upcoming, rate);
+    if (scheme_cleans(scheme)) {
+        const ptrdiff_t modes = scheme->basis.modes;
+        rate[scheme->variables * modes] = rate[scheme_psi_row(scheme) * modes];
+        finish_psi_rate(scheme, now, (const vec *)cells->weights, vec_load(cells->cell_size), rate);
+    }
+}
+
+void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
+                      const double *source, double *rates)
+{
+    const vec size = vec_load(cells->cell_size);
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        ((vec *)rates)[w] += size * ((const vec *)source)[w];
+}
+
+void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const double *rates,
                    const struct stage_output *outputs, int output_count, double *mean_divergence)
 {
-    const vec *weights = (const vec *)cells->weights;
-    const vec size = vec_load(cells->cell_size);
-    const vec inverse_size = 1.0 / size;
-    vec rate[scheme_cell_size(scheme) + scheme->basis.modes];
+    const vec *weights = (const vec *)cells->weights, *rate = (const vec *)rates;
+    const vec inverse_size = 1.0 / vec_load(cells->cell_size);
     struct powell_source powell;
     find_powell_factors(scheme, weights, &powell.factor);
     powell.convergence = rate + convergence_offset(scheme);
-    find_rate(scheme, cells, output_count > 0 ? outputs->target : cells->weights, rate);
-    vec_store(mean_divergence, -powell.convergence[0] * inverse_size);
-
-    if (scheme_cleans(scheme))
-        finish_psi_rate(scheme, weights, size, rate);
-    add_gravity(scheme, weights, size, rate);
-    for (int w = 0; cells->sources && w < scheme_cell_size(scheme); w++)
-        rate[w] += size * ((const vec *)cells->sources)[w];
+    vec_store(mean_divergence, -rate[scheme_cell_size(scheme)] * inverse_size);
     for (int i = 0; i < output_count; i++) {
         shape_of(scheme)->update(&outputs[i], weights, rate, &powell, &inverse_size,
                                  scheme->variables);

@@ -10,44 +10,60 @@ face_kernel batch_face_jumps PER_ISA(batch_face_jumps);
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, double *traces) PER_ISA(batch_take_traces);
 
-void batch_advance(const struct scheme *scheme, const struct cell_batch *cells,
+void batch_find_rate(const struct scheme *scheme, const struct stage_parameters *now,
+                     const struct cell_batch *cells, const double *upcoming, double *rates)
+    PER_ISA(batch_find_rate);
+
+void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
+                      const double *source, double *rates) PER_ISA(batch_add_source);
+
+void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cells,
+                       const double gravity[3], double *rates) PER_ISA(batch_add_gravity);
+
+void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const double *rates,
                    const struct stage_output *outputs, int output_count, double *mean_divergence)
     PER_ISA(batch_advance);
 
 void batch_remove_divergence(const struct scheme *scheme, double *weights)
     PER_ISA(batch_remove_divergence);
 
-unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
-                          double time_step, double *batch) PER_ISA(batch_damp_modes);
+unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parameters *now,
+                          const struct cell_batch *cells, double time_step, double *batch)
+    PER_ISA(batch_damp_modes);
 
-void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
-                   struct inspection *found) PER_ISA(batch_inspect);
+void batch_inspect(const struct scheme *scheme, const struct stage_parameters *now, double *batch,
+                   const double *cell_size, struct inspection *found) PER_ISA(batch_inspect);
 
-bool batch_may_be_negative(const struct scheme *scheme, const double *batch)
-    PER_ISA(batch_may_be_negative);
+bool batch_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
+                           const double *batch) PER_ISA(batch_may_be_negative);
 
-void batch_signal_speeds(const struct scheme *scheme, const double *weights,
-                         const double *cell_size, const double *mean_divergence,
-                         struct signal_speeds *speeds) PER_ISA(batch_signal_speeds);
+void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
+                         const double *weights, const double *cell_size,
+                         const double *mean_divergence, struct signal_speeds *speeds)
+    PER_ISA(batch_signal_speeds);
 
-unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const double *cell_size,
+unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_parameters *now,
+                            double *batch, const double *cell_size,
                             const struct surrounding_means *around) PER_ISA(batch_limit_slopes);
 
-unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
-                                const unsigned split_faces[MAX_FACES])
+unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
+                                double *batch, const unsigned split_faces[MAX_FACES])
     PER_ISA(batch_limit_positivity);
 
-unsigned batch_bound_scalars(const struct scheme *scheme, const struct cell_batch *cells,
-                             double *batch) PER_ISA(batch_bound_scalars);
+unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_parameters *now,
+                             const struct cell_batch *cells, double *batch)
+    PER_ISA(batch_bound_scalars);
 
-void batch_open_ghosts(const struct scheme *scheme, int face, const double *cells,
-                       const double *memory, double *batch) PER_ISA(batch_open_ghosts);
+void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                       const double *cells, const double *memory, double *batch)
+    PER_ISA(batch_open_ghosts);
 
-void batch_remember_outside(const struct scheme *scheme, int face, const struct open_step *step,
-                            double *batch) PER_ISA(batch_remember_outside);
+void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
+                            int face, const struct open_step *step, double *batch)
+    PER_ISA(batch_remember_outside);
 
-void batch_shut_inflow(const struct scheme *scheme, int face, const double *batch, double *outside)
-    PER_ISA(batch_shut_inflow);
+void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                       const double *batch, double *outside) PER_ISA(batch_shut_inflow);
 
 void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
                       double *smoothness) PER_ISA(batch_smoothness);

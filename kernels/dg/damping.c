@@ -37,20 +37,21 @@ struct medium {
     vec sound2, fast2; /* c_s^2 and c^2 */
 };
 
-ALWAYS_INLINE struct medium medium_of(const struct scheme *scheme, struct conserved u,
+ALWAYS_INLINE struct medium medium_of(const struct stage_parameters *now, struct conserved u,
                                       struct eos eos)
 {
-    struct medium medium = {.volume = 1.0 / vec_max(u.rho, vec_broadcast(scheme->density_floor))};
+    struct medium medium = {.volume = 1.0 / vec_max(u.rho, vec_broadcast(now->density_floor))};
     medium.w = primitive_given_volume(u, medium.volume, eos);
-    medium.w.pressure = vec_max(medium.w.pressure, vec_broadcast(scheme->pressure_floor));
+    medium.w.pressure = vec_max(medium.w.pressure, vec_broadcast(now->pressure_floor));
     medium.sound2 = eos.isothermal ? vec_broadcast(eos.sound_squared)
                                    : eos.gamma * medium.w.pressure * medium.volume;
     medium.fast2 = medium.sound2 + dot(u.b, u.b) * medium.volume;
     return medium;
 }
 
-ALWAYS_INLINE void find_face_jumps(const struct scheme *scheme, const struct point *left,
-                                   const struct point *right, vec *jumps, bool isothermal)
+ALWAYS_INLINE void find_face_jumps(const struct scheme *scheme, const struct stage_parameters *now,
+                                   const struct point *left, const struct point *right, vec *jumps,
+                                   bool isothermal)
 {
     const struct eos eos = eos_known_as(scheme->eos, isothermal);
     struct point middle, jump;
@@ -59,7 +60,7 @@ ALWAYS_INLINE void find_face_jumps(const struct scheme *scheme, const struct poi
         middle.row[row] = 0.5 * (left->row[row] + right->row[row]);
         jump.row[row] = right->row[row] - left->row[row];
     }
-    const struct medium medium = medium_of(scheme, point_state(&middle, eos), eos);
+    const struct medium medium = medium_of(now, point_state(&middle, eos), eos);
     const struct primitive d =
         primitive_change(medium.w, medium.volume, point_state(&jump, eos), eos);
     const vec density = d.rho * medium.volume, pressure = d.pressure * medium.volume;
@@ -68,13 +69,13 @@ ALWAYS_INLINE void find_face_jumps(const struct scheme *scheme, const struct poi
     jumps[JUMP_OF_PRESSURE] = pressure2;
 }
 
-void damping_face_jumps(const struct scheme *scheme, const struct point *left,
-                        const struct point *right, vec jumps[GAS_JUMPS])
+void damping_face_jumps(const struct scheme *scheme, const struct stage_parameters *now,
+                        const struct point *left, const struct point *right, vec jumps[GAS_JUMPS])
 {
     if (scheme->eos.isothermal)
-        find_face_jumps(scheme, left, right, jumps, true);
+        find_face_jumps(scheme, now, left, right, jumps, true);
     else
-        find_face_jumps(scheme, left, right, jumps, false);
+        find_face_jumps(scheme, now, left, right, jumps, false);
 }
 
 /* The sum of the squared sizes of some modes. */
@@ -184,13 +185,14 @@ ALWAYS_INLINE void relax_slopes(const struct basis *basis, const struct medium *
     }
 }
 
-ALWAYS_INLINE unsigned damp(const struct scheme *scheme, const struct cell_batch *cells,
-                            double time_step, vec *weights, bool isothermal)
+ALWAYS_INLINE unsigned damp(const struct scheme *scheme, const struct stage_parameters *now,
+                            const struct cell_batch *cells, double time_step, vec *weights,
+                            bool isothermal)
 {
     const struct basis *basis = &scheme->basis;
     const struct eos eos = eos_known_as(scheme->eos, isothermal);
     const struct medium medium =
-        medium_of(scheme, conserved_load(weights, basis->modes, isothermal), eos);
+        medium_of(now, conserved_load(weights, basis->modes, isothermal), eos);
     const struct factors factors =
         factors_of(sense(scheme, cells, weights, &medium, isothermal), &medium, basis->order,
                    time_step / vec_load(cells->cell_size), isothermal);
@@ -202,12 +204,13 @@ ALWAYS_INLINE unsigned damp(const struct scheme *scheme, const struct cell_batch
     return limited;
 }
 
-unsigned batch_damp_modes(const struct scheme *scheme, const struct cell_batch *cells,
-                          double time_step, double *batch)
+unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parameters *now,
+                          const struct cell_batch *cells, double time_step, double *batch)
 {
     vec *weights = (vec *)batch;
-    const unsigned lanes = scheme->eos.isothermal ? damp(scheme, cells, time_step, weights, true)
-                                                  : damp(scheme, cells, time_step, weights, false);
+    const unsigned lanes = scheme->eos.isothermal
+                               ? damp(scheme, now, cells, time_step, weights, true)
+                               : damp(scheme, now, cells, time_step, weights, false);
     if (scheme->solenoidal)
         batch_remove_divergence(scheme, batch);
     return lanes;

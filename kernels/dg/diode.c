@@ -4,8 +4,8 @@
 #include "kernels/physics/face_flux.h"
 
 /* By the very flux that the stage will find. */
-static vec_mask lets_gas_in(const struct scheme *scheme, int face, const vec *cells,
-                            const vec *ghosts)
+static vec_mask lets_gas_in(const struct scheme *scheme, const struct stage_parameters *now,
+                            int face, const vec *cells, const vec *ghosts)
 {
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
     const int points = scheme->basis.face_points;
@@ -16,7 +16,8 @@ static vec_mask lets_gas_in(const struct scheme *scheme, int face, const vec *ce
     vec mass[scheme->basis.face_modes];
     transforms->evaluate(&left, HIGH, 0, scheme_gas_rows(scheme), values[LOW]);
     transforms->evaluate(&right, LOW, 0, scheme_gas_rows(scheme), values[HIGH]);
-    face_flux(scheme, values[LOW], values[HIGH], (struct point *[]){flux[LOW], flux[HIGH]}, NULL);
+    face_flux(scheme, now, values[LOW], values[HIGH], (struct point *[]){flux[LOW], flux[HIGH]},
+              NULL);
     transforms->project(flux[LOW], 1, mass);
     return vec_less(is_low ? -mass[0] : mass[0], vec_zero());
 }
@@ -71,11 +72,12 @@ static vec_mask is_weak(const struct scheme *scheme, const vec *mirror, const ve
                     primitive_from(cell_mode(scheme, passing, 0), scheme->eos).pressure);
 }
 
-void batch_shut_inflow(const struct scheme *scheme, int face, const double *batch, double *outside)
+void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                       const double *batch, double *outside)
 {
     const vec *cells = (const vec *)batch;
     vec *ghosts = (vec *)outside;
-    const vec_mask is_shut = lets_gas_in(scheme, face, cells, ghosts);
+    const vec_mask is_shut = lets_gas_in(scheme, now, face, cells, ghosts);
     if (!mask_any(is_shut))
         return;
     vec mirror[scheme_cell_size(scheme)], passing[scheme_cell_size(scheme)];
@@ -87,6 +89,6 @@ void batch_shut_inflow(const struct scheme *scheme, int face, const double *batc
     replace(scheme, mask_and(is_shut, is_weak(scheme, mirror, passing)), passing, ghosts);
     /* Isothermal pressures are equal to the bit. An ideal gas's differ by the waves' energy. */
     if (!scheme->eos.isothermal)
-        replace(scheme, mask_and(is_shut, lets_gas_in(scheme, face, cells, ghosts)), mirror,
+        replace(scheme, mask_and(is_shut, lets_gas_in(scheme, now, face, cells, ghosts)), mirror,
                 ghosts);
 }

@@ -17,9 +17,9 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
 }
 
 /* From the cells on both sides. Writes the second record only if fluxes are two-sided. */
-static void solve_faces(const struct scheme *scheme, const struct face_batch *faces,
-                        const struct gathered cells[2], face_function *function,
-                        vec *const records[2])
+static void solve_faces(const struct scheme *scheme, const struct stage_parameters *now,
+                        const struct face_batch *faces, const struct gathered cells[2],
+                        face_function *function, vec *const records[2])
 {
     const int axis = faces->axis;
     const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
@@ -31,11 +31,11 @@ static void solve_faces(const struct scheme *scheme, const struct face_batch *fa
     const int last_side = scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW;
     if (scheme_damps_modes(scheme)) {
         vec *jumps = records[LOW] + scheme_flux_size(scheme);
-        damping_face_jumps(scheme, &left[points], &right[points], jumps);
+        damping_face_jumps(scheme, now, &left[points], &right[points], jumps);
         for (int n = 0; last_side == HIGH && n < GAS_JUMPS; n++)
             records[HIGH][scheme_flux_size(scheme) + n] = jumps[n];
     }
-    function(scheme, left, right, result, faces->upcoming);
+    function(scheme, now, left, right, result, faces->upcoming);
     for (int side = LOW; side <= last_side; side++) {
         transforms->project(result[side], scheme_flux_rows(scheme), records[side]);
         if (scheme->scalars > 0)
@@ -43,21 +43,23 @@ static void solve_faces(const struct scheme *scheme, const struct face_batch *fa
     }
 }
 
-static void conforming_faces(const struct scheme *scheme, struct cell_arrays arrays,
-                             const struct face_batch *faces, face_function *function)
+static void conforming_faces(const struct scheme *scheme, const struct stage_parameters *now,
+                             struct cell_arrays arrays, const struct face_batch *faces,
+                             face_function *function)
 {
     vec buffer[2][scheme_cell_size(scheme)];
     const struct gathered cells[2] = {
         locate_cells(scheme, arrays, faces->cells, buffer[LOW]),
         locate_cells(scheme, arrays, faces->cells + VEC_LANES, buffer[HIGH])};
     vec *first = (vec *)faces->records;
-    solve_faces(scheme, faces, cells, function,
+    solve_faces(scheme, now, faces, cells, function,
                 (vec *[]){first, first + scheme_record_size(scheme)});
 }
 
 /* Each subface is solved at the fine cell's points. The coarse cell gets the exact sum. */
-static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays,
-                          const struct face_batch *faces, face_function *function)
+static void hanging_faces(const struct scheme *scheme, const struct stage_parameters *now,
+                          struct cell_arrays arrays, const struct face_batch *faces,
+                          face_function *function)
 {
     const int axis = faces->axis;
     const ptrdiff_t record_size = scheme_record_size(scheme);
@@ -80,28 +82,29 @@ static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays
         cells[fine] = locate_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, buffer);
         records[fine] = whole + (1 + sub) * record_size;
         records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
-        solve_faces(scheme, faces, cells, function, records);
+        solve_faces(scheme, now, faces, cells, function, records);
         subface_accumulate(scheme, records[coarse], (int)sub, whole);
     }
 }
 
-static void any_faces(const struct scheme *scheme, struct cell_arrays arrays,
-                      const struct face_batch *faces, face_function *function)
+static void any_faces(const struct scheme *scheme, const struct stage_parameters *now,
+                      struct cell_arrays arrays, const struct face_batch *faces,
+                      face_function *function)
 {
     if (faces->kind == FACE_CONFORMING)
-        conforming_faces(scheme, arrays, faces, function);
+        conforming_faces(scheme, now, arrays, faces, function);
     else
-        hanging_faces(scheme, arrays, faces, function);
+        hanging_faces(scheme, now, arrays, faces, function);
 }
 
-void batch_face_fluxes(const struct scheme *scheme, struct cell_arrays arrays,
-                       const struct face_batch *faces)
+void batch_face_fluxes(const struct scheme *scheme, const struct stage_parameters *now,
+                       struct cell_arrays arrays, const struct face_batch *faces)
 {
-    any_faces(scheme, arrays, faces, face_flux);
+    any_faces(scheme, now, arrays, faces, face_flux);
 }
 
-void batch_face_jumps(const struct scheme *scheme, struct cell_arrays arrays,
-                      const struct face_batch *faces)
+void batch_face_jumps(const struct scheme *scheme, const struct stage_parameters *now,
+                      struct cell_arrays arrays, const struct face_batch *faces)
 {
-    any_faces(scheme, arrays, faces, face_jump);
+    any_faces(scheme, now, arrays, faces, face_jump);
 }

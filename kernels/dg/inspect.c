@@ -24,12 +24,13 @@ static unsigned non_finite_lanes(const struct scheme *scheme, const vec *weights
 /* Raises density, then pressure, to their floors. Momentum shrinks by the share of the density
  * that was missing, or the added gas would be given an unbounded speed. Scalars keep their shares.
  */
-__attribute__((noinline)) static void floor_means(const struct scheme *scheme, vec *weights,
+__attribute__((noinline)) static void floor_means(const struct scheme *scheme,
+                                                  const struct stage_parameters *now, vec *weights,
                                                   vec_mask lanes, struct inspection *found)
 {
     const ptrdiff_t modes = scheme->basis.modes;
     const struct conserved old = cell_mode(scheme, weights, 0);
-    const vec rho = vec_max(vec_broadcast(scheme->density_floor), old.rho);
+    const vec rho = vec_max(vec_broadcast(now->density_floor), old.rho);
     const vec_mask thin = vec_less(old.rho, rho);
     const vec kept = vec_select(thin, vec_max(old.rho, vec_zero()) / rho, vec_broadcast(1.0));
     for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++)
@@ -40,7 +41,7 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme, v
     weights[RHO * modes] = vec_select(lanes, rho, old.rho);
     if (!scheme->eos.isothermal) {
         const struct vec3 momentum = scaled(kept, old.momentum);
-        const vec least = scheme->pressure_floor / (scheme->eos.gamma - 1.0) +
+        const vec least = now->pressure_floor / (scheme->eos.gamma - 1.0) +
                           0.5 * (dot(momentum, momentum) / rho + dot(old.b, old.b));
         weights[ENERGY * modes] = vec_select(lanes, vec_max(least, old.energy), old.energy);
     }
@@ -51,8 +52,9 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme, v
 
 /* The left eigenvectors are bounded in norm, so no amplitude's square exceeds either the entropy
  * wave's or half the sum of the squared pure-number slopes. */
-static unsigned find_steep_axes(const struct scheme *scheme, const vec *weights,
-                                struct primitive mean, vec inverse_rho, vec size)
+static unsigned find_steep_axes(const struct scheme *scheme, const struct stage_parameters *now,
+                                const vec *weights, struct primitive mean, vec inverse_rho,
+                                vec size)
 {
     const ptrdiff_t modes = scheme->basis.modes;
     const vec compliance = 1.0 / (scheme->eos.gamma * mean.pressure);
@@ -64,7 +66,7 @@ static unsigned find_steep_axes(const struct scheme *scheme, const vec *weights,
             primitive_change(mean, inverse_rho, cell_mode(scheme, weights, 1 + axis), scheme->eos);
         const vec normal = slope[(B_X + axis) * modes];
         const vec psi = scheme_cleans(scheme)
-                            ? slope[scheme_psi_row(scheme) * modes] / scheme->cleaning_speed
+                            ? slope[scheme_psi_row(scheme) * modes] / now->cleaning_speed
                             : normal;
         const vec pressure = d.pressure * compliance;
         const vec entropy = d.rho * inverse_rho - pressure;
@@ -107,8 +109,8 @@ ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *
 
 /* With du the departure from the mean and dp its first-order effect, exactly
  *   p = mean p + dp - (gamma - 1) (|dm - v d rho|^2 / rho + |dB|^2) / 2. */
-static bool points_may_be_negative(const struct scheme *scheme, const vec *weights,
-                                   struct primitive mean)
+static bool points_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
+                                   const vec *weights, struct primitive mean)
 {
     const struct eos eos = scheme->eos;
     const struct primitive swing =
@@ -117,12 +119,12 @@ static bool points_may_be_negative(const struct scheme *scheme, const vec *weigh
     const vec rho = SCREEN_MARGIN * mean.rho - swing.rho;
     const struct vec3 field = {vec_abs(mean.b.x) + swing.b.x, vec_abs(mean.b.y) + swing.b.y,
                                vec_abs(mean.b.z) + swing.b.z};
-    const vec for_waves = scheme->inverse_speed_limit * scheme->inverse_speed_limit *
+    const vec for_waves = now->inverse_speed_limit * now->inverse_speed_limit *
                           (eos.gamma * (mean.pressure + swing.pressure) + dot(field, field));
-    const vec for_flow = scheme->inverse_speed_limit *
-                         (largest_component(mean.v) * rho + largest_component(swing.v));
+    const vec for_flow =
+        now->inverse_speed_limit * (largest_component(mean.v) * rho + largest_component(swing.v));
     vec_mask safe =
-        vec_less(vec_max(least_point_density(scheme, mean.rho), vec_max(for_waves, for_flow)), rho);
+        vec_less(vec_max(least_point_density(now, mean.rho), vec_max(for_waves, for_flow)), rho);
     if (scheme_damps_modes(scheme))
         safe = mask_and(safe, vec_less(least_density_share(scheme) * mean.rho, rho));
     if (!eos.isothermal) {
@@ -130,20 +132,21 @@ static bool points_may_be_negative(const struct scheme *scheme, const vec *weigh
         const vec pressure =
             SCREEN_MARGIN * mean.pressure - swing.pressure -
             0.5 * (eos.gamma - 1.0) * (dot(swing.v, swing.v) / rho + dot(swing.b, swing.b));
-        safe = mask_and(safe, vec_less(100.0 * least_point_pressure(scheme, energy), pressure));
+        safe = mask_and(safe, vec_less(100.0 * least_point_pressure(now, energy), pressure));
     }
     return mask_false_bits(safe) != 0;
 }
 
-bool batch_may_be_negative(const struct scheme *scheme, const double *batch)
+bool batch_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
+                           const double *batch)
 {
     const vec *weights = (const vec *)batch;
     const struct conserved mean = cell_mode(scheme, weights, 0);
-    return points_may_be_negative(scheme, weights, primitive_from(mean, scheme->eos));
+    return points_may_be_negative(scheme, now, weights, primitive_from(mean, scheme->eos));
 }
 
-void batch_inspect(const struct scheme *scheme, double *batch, const double *cell_size,
-                   struct inspection *found)
+void batch_inspect(const struct scheme *scheme, const struct stage_parameters *now, double *batch,
+                   const double *cell_size, struct inspection *found)
 {
     vec *weights = (vec *)batch;
     const struct conserved u = cell_mode(scheme, weights, 0);
@@ -152,12 +155,12 @@ void batch_inspect(const struct scheme *scheme, double *batch, const double *cel
     const bool has_slopes = scheme->basis.order > 1;
     found->invalid = non_finite_lanes(scheme, weights);
     found->floored = 0;
-    found->too_thin = mask_bits(vec_less(mean.rho, vec_broadcast(scheme->density_floor)));
+    found->too_thin = mask_bits(vec_less(mean.rho, vec_broadcast(now->density_floor)));
 
-    const vec_mask low = mask_or(vec_less(mean.rho, vec_broadcast(scheme->density_floor)),
-                                 vec_less(mean.pressure, vec_broadcast(scheme->pressure_floor)));
+    const vec_mask low = mask_or(vec_less(mean.rho, vec_broadcast(now->density_floor)),
+                                 vec_less(mean.pressure, vec_broadcast(now->pressure_floor)));
     if (mask_any(low) && scheme->positivity)
-        floor_means(scheme, weights, low, found);
+        floor_means(scheme, now, weights, low, found);
     else
         found->invalid |= mask_bits(low);
 
@@ -167,18 +170,18 @@ void batch_inspect(const struct scheme *scheme, double *batch, const double *cel
         found->steep_axes = (1U << scheme->basis.dimensions) - 1;
     else
         found->steep_axes =
-            find_steep_axes(scheme, weights, mean, inverse_rho, vec_load(cell_size));
+            find_steep_axes(scheme, now, weights, mean, inverse_rho, vec_load(cell_size));
     found->check_positivity = has_slopes && scheme->positivity &&
-                              (mask_any(low) || points_may_be_negative(scheme, weights, mean));
+                              (mask_any(low) || points_may_be_negative(scheme, now, weights, mean));
 }
 
-void batch_signal_speeds(const struct scheme *scheme, const double *weights,
-                         const double *cell_size, const double *mean_divergence,
-                         struct signal_speeds *speeds)
+void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
+                         const double *weights, const double *cell_size,
+                         const double *mean_divergence, struct signal_speeds *speeds)
 {
     const struct conserved u = cell_mode(scheme, (const vec *)weights, 0);
     const struct primitive w = primitive_from(u, scheme->eos);
-    const vec pressure = vec_max(vec_broadcast(scheme->pressure_floor), w.pressure);
+    const vec pressure = vec_max(vec_broadcast(now->pressure_floor), w.pressure);
     const vec c = vec_sqrt((scheme->eos.gamma * pressure + dot(w.b, w.b)) / w.rho);
     const vec flow[] = {vec_abs(w.v.x), vec_abs(w.v.y), vec_abs(w.v.z)};
     vec sum = vec_zero();

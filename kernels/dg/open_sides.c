@@ -82,8 +82,9 @@ static vec_mask is_admissible(const struct scheme *scheme, const struct point *o
 
 /* The incoming waves of the memory, with the other waves of `own`: the trace or the average.
  * Where the linear waves give no admissible state, the side starts afresh from the cell. */
-static void find_outside(const struct scheme *scheme, enum side side, const struct inside *inside,
-                         const struct point *own, const vec *memory, struct point *outside)
+static void find_outside(const struct scheme *scheme, const struct stage_parameters *now,
+                         enum side side, const struct inside *inside, const struct point *own,
+                         const vec *memory, struct point *outside)
 {
     const int rows = scheme_psi_row(scheme), modes = scheme->basis.face_modes;
     struct point jump[MAX_FACE_MODES], amplitude[MAX_FACE_MODES], middle = {0};
@@ -98,7 +99,7 @@ static void find_outside(const struct scheme *scheme, enum side side, const stru
         middle.row[row] = own->row[row] + 0.5 * jump->row[row];
     struct medium medium;
     struct waves waves;
-    medium_init(&medium, scheme, point_state(&middle, scheme->eos));
+    medium_init(&medium, scheme, now, point_state(&middle, scheme->eos));
     waves_init(&waves, &medium, 0);
     waves_decompose(&waves, modes, jump, amplitude);
     const struct point incoming = find_incoming(scheme, &medium, side);
@@ -119,8 +120,8 @@ static void find_outside(const struct scheme *scheme, enum side side, const stru
                 vec_select(is_kept, outside[f].row[row], inside->average[f].row[row]);
 }
 
-void batch_open_ghosts(const struct scheme *scheme, int face, const double *cells,
-                       const double *memory, double *batch)
+void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                       const double *cells, const double *memory, double *batch)
 {
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
@@ -128,7 +129,7 @@ void batch_open_ghosts(const struct scheme *scheme, int face, const double *cell
     struct inside inside;
     struct point outside[MAX_FACE_MODES];
     look_inside(scheme, face, (const vec *)cells, &inside);
-    find_outside(scheme, face_side(face), &inside, inside.trace, (const vec *)memory, outside);
+    find_outside(scheme, now, face_side(face), &inside, inside.trace, (const vec *)memory, outside);
     for (int f = 0; f < basis->face_modes; f++) {
         vec *ghost = (vec *)batch + basis->flat_mode[axis][f];
         const vec added_mass = (outside[f].row[RHO] - ghost[RHO]) / inside.average->row[RHO];
@@ -191,8 +192,8 @@ static void add_heating(const struct scheme *scheme, int face, const vec *heatin
 
 /* The waves that leave are remembered as the average. One that turned round again and again would
  * else feed the trace back into itself. */
-void batch_remember_outside(const struct scheme *scheme, int face, const struct open_step *step,
-                            double *batch)
+void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
+                            int face, const struct open_step *step, double *batch)
 {
     const int rows = scheme_psi_row(scheme);
     vec *memory = (vec *)batch;
@@ -205,10 +206,10 @@ void batch_remember_outside(const struct scheme *scheme, int face, const struct 
         look_inside(scheme, face, (const vec *)step->before, &before);
         if (step->heating)
             add_heating(scheme, face, (const vec *)step->heating, memory);
-        find_outside(scheme, face_side(face), &after, after.average, memory, found);
+        find_outside(scheme, now, face_side(face), &after, after.average, memory, found);
         outside = found;
         struct medium medium;
-        medium_init(&medium, scheme, point_state(after.average, scheme->eos));
+        medium_init(&medium, scheme, now, point_state(after.average, scheme->eos));
         const vec time_per_size = step->length / vec_load(step->cell_size);
         hold = find_hold(scheme, &before, &after, &medium, time_per_size);
         for (int f = 1; f < scheme->basis.face_modes; f++)

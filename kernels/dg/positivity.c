@@ -15,6 +15,7 @@ struct margins {
 
 struct search {
     const struct scheme *scheme;
+    const struct stage_parameters *now;
     struct primitive mean;
     vec least_density;
 };
@@ -24,7 +25,7 @@ ALWAYS_INLINE struct margins margins_of(const struct search *search, struct cons
                                         struct eos eos)
 {
     const struct primitive mean = search->mean;
-    const double slowness = search->scheme->inverse_speed_limit;
+    const double slowness = search->now->inverse_speed_limit;
     const vec most_pressure = primitive_change(mean, vec_broadcast(1.0), u, eos).pressure +
                               0.5 * (eos.gamma - 1.0) * dot(mean.b, mean.b);
     const vec for_waves = slowness * slowness * (eos.gamma * most_pressure + dot(u.b, u.b));
@@ -83,7 +84,8 @@ static struct margins least_in_cell(const struct search *search, const vec *weig
     least = least_of(search, values, scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         /* Values on a face are in its own frame, so the mean must be too. */
-        const struct search turned = {scheme, primitive_along(search->mean, face_axis(face)),
+        const struct search turned = {scheme, search->now,
+                                      primitive_along(search->mean, face_axis(face)),
                                       search->least_density};
         shape->face[face_axis(face)].evaluate(&cells, face_side(face), 0, rows, values);
         least = least_of(&turned, values, scheme->basis.face_points, least);
@@ -110,15 +112,15 @@ static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec 
     return mask_bits(lanes);
 }
 
-unsigned batch_limit_positivity(const struct scheme *scheme, double *batch,
-                                const unsigned split_faces[MAX_FACES])
+unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
+                                double *batch, const unsigned split_faces[MAX_FACES])
 {
     vec *weights = (vec *)batch;
     const struct conserved u = cell_mode(scheme, weights, 0);
-    const struct search search = {scheme, primitive_from(u, scheme->eos),
-                                  least_point_density(scheme, u.rho)};
+    const struct search search = {scheme, now, primitive_from(u, scheme->eos),
+                                  least_point_density(now, u.rho)};
     const struct margins mean = margins_of(&search, u, scheme->eos);
-    const vec least_pressure = least_point_pressure(scheme, u.energy);
+    const vec least_pressure = least_point_pressure(now, u.energy);
     const bool is_gentle = scheme_damps_modes(scheme);
     unsigned changed = is_gentle ? troughs_fill_density(scheme, weights) : 0;
 

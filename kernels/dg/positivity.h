@@ -6,12 +6,12 @@
 
 #define POSITIVITY_ROUND_OFF 1e-14
 
-static inline vec least_point_density(const struct scheme *scheme, vec mean_density)
+static inline vec least_point_density(const struct stage_parameters *now, vec mean_density)
 {
-    return vec_max(vec_broadcast(scheme->density_floor), POSITIVITY_ROUND_OFF * mean_density);
+    return vec_max(vec_broadcast(now->density_floor), POSITIVITY_ROUND_OFF * mean_density);
 }
 
-static inline vec least_point_pressure(const struct scheme *scheme, vec mean_energy)
+static inline vec least_point_pressure(const struct stage_parameters *now, vec mean_energy)
 {
-    return vec_max(vec_broadcast(scheme->pressure_floor), POSITIVITY_ROUND_OFF * mean_energy);
+    return vec_max(vec_broadcast(now->pressure_floor), POSITIVITY_ROUND_OFF * mean_energy);
 }

@@ -87,13 +87,13 @@ static vec_mask bound_scalar(const struct scheme *scheme, struct bounds bounds, 
     return strays;
 }
 
-unsigned batch_bound_scalars(const struct scheme *scheme, const struct cell_batch *cells,
-                             double *batch)
+unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_parameters *now,
+                             const struct cell_batch *cells, double *batch)
 {
     vec *weights = (vec *)batch;
     unsigned changed = 0;
     for (int s = 0; s < scheme->scalars; s++) {
-        const struct bounds bounds = scheme->scalar_bounds[s];
+        const struct bounds bounds = now->scalar_bounds[s];
         if (!bounds.is_set || !__builtin_isfinite(bounds.most - bounds.least))
             continue;
         const vec jump2 = cells ? gather_jumps(scheme, cells, GAS_JUMPS + s) : vec_zero();

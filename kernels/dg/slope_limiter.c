@@ -110,7 +110,8 @@ static void balance_field_slopes(const struct scheme *scheme, vec *weights, vec_
     }
 }
 
-unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const double *cell_size,
+unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_parameters *now,
+                            double *batch, const double *cell_size,
                             const struct surrounding_means *around)
 {
     vec *weights = (vec *)batch;
@@ -121,7 +122,7 @@ unsigned batch_limit_slopes(const struct scheme *scheme, double *batch, const do
         old_density[m] = weights[RHO * modes + m];
     struct medium medium;
     struct waves waves[MAX_DIMENSIONS];
-    medium_init(&medium, scheme, cell_mode(scheme, weights, 0));
+    medium_init(&medium, scheme, now, cell_mode(scheme, weights, 0));
     for (int axis = 0; axis < scheme->basis.dimensions;
          axis++) /* together, to overlap their roots */
         if (around->steep_axes >> axis & 1)

@@ -53,12 +53,12 @@ ALWAYS_INLINE vec twice_fast_squared(struct fast_speed fast)
     return (fast.sum + vec_sqrt(fast.radicand)) * fast.inverse_rho;
 }
 
-ALWAYS_INLINE void pose_problems(const struct scheme *scheme, struct riemann_problems problems,
-                                 bool isothermal)
+ALWAYS_INLINE void pose_problems(const struct scheme *scheme, const struct stage_parameters *now,
+                                 struct riemann_problems problems, bool isothermal)
 {
     const int count = problems.count;
     const struct eos eos = eos_known_as(scheme->eos, isothermal);
-    const vec floor = vec_broadcast(scheme->pressure_floor);
+    const vec floor = vec_broadcast(now->pressure_floor);
     const struct point *left = problems.conserved[LOW];
     const struct point *right = problems.conserved[HIGH];
     struct riemann_problem *at = problems.at;
@@ -102,10 +102,10 @@ static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
 }
 
 /* Upwinds the linear system of B_x and psi (Dedner et al. 2002). */
-static void add_cleaning(const struct scheme *scheme, const struct point *left,
-                         const struct point *right, struct point *flux)
+static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
+                         const struct point *left, const struct point *right, struct point *flux)
 {
-    const double speed = scheme->cleaning_speed;
+    const double speed = now->cleaning_speed;
     const double slowness = 1.0 / speed;
     const int psi = scheme_psi_row(scheme);
     for (int q = 0; q < scheme->basis.face_points; q++) {
@@ -150,8 +150,9 @@ ALWAYS_INLINE void add_interpolated_source(struct eos eos, const struct point *s
         flux->row[row] += source.row[row] * (face.b.x - b.x);
 }
 
-void face_flux(const struct scheme *scheme, const struct point *left, const struct point *right,
-               struct point *const result[2], const void *upcoming)
+void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
+               const struct point *left, const struct point *right, struct point *const result[2],
+               const void *upcoming)
 {
     const int count = scheme->basis.face_points;
     const bool two_sided = scheme_has_two_sided_fluxes(scheme);
@@ -166,20 +167,20 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
                                          problems, &prefetch,      &hll_share};
 
     if (eos.isothermal)
-        pose_problems(scheme, all, true);
+        pose_problems(scheme, now, all, true);
     else
-        pose_problems(scheme, all, false);
-    if (scheme->riemann == RIEMANN_LLF)
+        pose_problems(scheme, now, all, false);
+    if (now->riemann == RIEMANN_LLF)
         widen_to_lax_friedrichs(count, problems);
-    riemann_kernel *solve = scheme->riemann != RIEMANN_HLLD ? riemann_hll
-                            : eos.isothermal                ? riemann_hlld_isothermal
-                                                            : riemann_hlld;
+    riemann_kernel *solve = now->riemann != RIEMANN_HLLD ? riemann_hll
+                            : eos.isothermal             ? riemann_hlld_isothermal
+                                                         : riemann_hlld;
     if (scheme_damps_modes(scheme))
         hll_share = stripes_hll_share(all);
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))
-        add_cleaning(scheme, left, right, flux);
+        add_cleaning(scheme, now, left, right, flux);
     else
         add_jump_damping(scheme, left, right, problems, flux);
 
@@ -191,10 +192,11 @@ void face_flux(const struct scheme *scheme, const struct point *left, const stru
     }
 }
 
-void face_jump(const struct scheme *scheme, const struct point *left, const struct point *right,
-               struct point *const result[2], const void *upcoming)
+void face_jump(const struct scheme *scheme, const struct stage_parameters *now,
+               const struct point *left, const struct point *right, struct point *const result[2],
+               const void *upcoming)
 {
-    (void)upcoming;
+    (void)now, (void)upcoming;
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec b_x =
             meet(scheme->normal_field, &left[q], &right[q], root_product(&left[q], &right[q])).b_x;

@@ -5,9 +5,9 @@
 
 /* Fills every row of result[LOW], for the left cell. If the scheme's fluxes are two-sided it also
  * fills result[HIGH], for the right cell. It may prefetch the batch at `upcoming`. */
-typedef void face_function(const struct scheme *scheme, const struct point *left,
-                           const struct point *right, struct point *const result[2],
-                           const void *upcoming);
+typedef void face_function(const struct scheme *scheme, const struct stage_parameters *now,
+                           const struct point *left, const struct point *right,
+                           struct point *const result[2], const void *upcoming);
 
 /* The Riemann flux with the terms of the divergence scheme. */
 face_function face_flux PER_ISA(face_flux);

@@ -3,17 +3,18 @@
 /* Squared speeds below this share of c^2 are round-off, and give no direction. */
 #define DEGENERATE 1e-24
 
-void medium_init(struct medium *medium, const struct scheme *scheme, struct conserved mean)
+void medium_init(struct medium *medium, const struct scheme *scheme,
+                 const struct stage_parameters *now, struct conserved mean)
 {
     const vec inverse_rho = 1.0 / mean.rho;
     struct primitive w = primitive_given_volume(mean, inverse_rho, scheme->eos);
-    w.pressure = vec_max(w.pressure, vec_broadcast(scheme->pressure_floor));
+    w.pressure = vec_max(w.pressure, vec_broadcast(now->pressure_floor));
     const vec sound2 = scheme->eos.gamma * w.pressure * inverse_rho;
     const vec sound = vec_sqrt(sound2);
     const vec speed = vec_sqrt(sound2 + dot(w.b, w.b) * inverse_rho);
     const vec inverse_product = 1.0 / (sound * speed);
     medium->eos = scheme->eos;
-    medium->cleaning_speed = scheme_cleans(scheme) ? scheme->cleaning_speed : 0.0;
+    medium->cleaning_speed = scheme_cleans(scheme) ? now->cleaning_speed : 0.0;
     medium->mean = w;
     medium->inverse_rho = inverse_rho;
     medium->sound = sound;

@@ -39,8 +39,8 @@ struct waves {
 };
 
 /* The mean must have positive density; its pressure is raised to the floor. */
-void medium_init(struct medium *medium, const struct scheme *scheme, struct conserved mean)
-    PER_ISA(medium_init);
+void medium_init(struct medium *medium, const struct scheme *scheme,
+                 const struct stage_parameters *now, struct conserved mean) PER_ISA(medium_init);
 
 void waves_init(struct waves *waves, const struct medium *medium, int axis) PER_ISA(waves_init);
 

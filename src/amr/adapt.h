@@ -1,11 +1,13 @@
 /* Adapts the mesh to the solution. Collective. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/amr/remesh.h"
 
 /* Splits and merges once. `changed` tells whether any cell did; if so, the state has yet to be
  * inspected. */
-bool adapt_once(struct solver *solver, bool is_initial, bool *changed, struct error *error);
+bool adapt_once(struct adaptation *adaptation, struct solution *solution, bool is_initial,
+                bool *changed, struct error *error);
 
-/* Adapts if this step is due for it, and leaves the state ready for the step. */
-bool adapt_if_due(struct solver *solver, struct error *error);
+/* Adapts if this step is due for it, and gives the new mesh its fixed sides. */
+bool adapt_if_due(struct adaptation *adaptation, struct solution *solution, bool *changed,
+                  struct error *error);

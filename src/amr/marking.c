@@ -11,7 +11,7 @@
 #define LEAST_VECTOR_SCALE 1e-6
 
 struct marking {
-    const struct solver *solver;
+    const struct solution *solution;
     double units[MAX_ROWS];
     bool is_initial;
     bool compares_neighbours;
@@ -20,34 +20,27 @@ struct marking {
 
 enum { MEAN_RHO, MEAN_ENERGY, MEAN_MOMENTUM2, MEAN_FIELD2, MEANS };
 
-static void scales_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+static void find_scales(const struct scheme *scheme, const double *u, double *values)
 {
-    const struct solver *solver = context;
-    const struct domain *domain = &solver->domain;
-    const struct eos eos = solver->scheme.eos;
-    for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        double u[MAX_ROWS] = {0};
-        domain_get_means(domain, solver->registers[0], batch * domain->layout.lanes + lane, u);
-        means[MEAN_RHO][lane] = u[RHO];
-        means[MEAN_ENERGY][lane] = eos.isothermal ? eos.sound_squared * u[RHO] : u[ENERGY];
-        for (int axis = 0; axis < 3; axis++) {
-            means[MEAN_MOMENTUM2][lane] += u[MOM_X + axis] * u[MOM_X + axis];
-            means[MEAN_FIELD2][lane] += u[B_X + axis] * u[B_X + axis];
-        }
+    values[MEAN_RHO] = u[RHO];
+    values[MEAN_ENERGY] = scheme->eos.isothermal ? scheme->eos.sound_squared * u[RHO] : u[ENERGY];
+    for (int axis = 0; axis < 3; axis++) {
+        values[MEAN_MOMENTUM2] += u[MOM_X + axis] * u[MOM_X + axis];
+        values[MEAN_FIELD2] += u[B_X + axis] * u[B_X + axis];
     }
 }
 
 /* Makes the indicator a pure number. Density and energy are measured by the cell's mean. Vectors
  * pass through zero, so they are measured by their rms over the box. */
-static void choose_units(struct solver *solver, double units[MAX_ROWS])
+static void choose_units(struct solution *solution, double units[MAX_ROWS])
 {
-    const unsigned fields = solver->config->amr.fields;
+    const unsigned fields = solution->config->amr.fields;
     units[RHO] = fields >> FIELD_RHO & 1 ? UNIT_IS_CELL_MEAN : 0.0;
     units[ENERGY] = fields >> FIELD_ENERGY & 1 ? UNIT_IS_CELL_MEAN : 0.0;
     if (!(fields & (1 << FIELD_MOMENTUM | 1 << FIELD_B)))
         return;
     double mean[MEANS];
-    integrals_box_means(&solver->domain, MEANS, scales_of_batch, solver, mean);
+    integrals_of_means(&solution->domain, solution->registers[0], MEANS, find_scales, mean);
     const double least_field = LEAST_VECTOR_SCALE * sqrt(mean[MEAN_ENERGY]);
     for (int axis = 0; axis < 3; axis++) {
         if (fields >> FIELD_MOMENTUM & 1)
@@ -77,12 +70,12 @@ static bool is_below_pinned_level(const struct config *config, struct leaf leaf)
  * slope s per unit reference length has S = 2 s^2. */
 static void add_neighbour_slopes(const struct marking *marking, int64_t batch, double *smoothness)
 {
-    const struct domain *domain = &marking->solver->domain;
+    const struct domain *domain = &marking->solution->domain;
     const int lanes = domain->layout.lanes;
     const int variables = domain->scheme->variables;
-    const double *state = marking->solver->registers[0];
+    const double *state = marking->solution->registers[0];
     struct neighbourhood near;
-    neighbour_means_of_batch(domain, state, batch, ALL_AXES, &near);
+    neighbour_means_of_batch(domain, &marking->solution->now, state, batch, ALL_AXES, &near);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double own[MAX_ROWS] = {0};
         domain_get_means(domain, state, batch * lanes + lane, own);
@@ -103,15 +96,15 @@ static void add_neighbour_slopes(const struct marking *marking, int64_t batch, d
 static void mark_block(const struct block *block, void *context)
 {
     const struct marking *marking = context;
-    const struct config *config = marking->solver->config;
-    const struct domain *domain = &marking->solver->domain;
+    const struct config *config = marking->solution->config;
+    const struct domain *domain = &marking->solution->domain;
     const bool has_modes = config->scheme.order > 1;
     /* Without modes the parent cannot be judged later; it would have twice the slope. */
     const double merge_below = 0.5 * config->amr.threshold / (has_modes ? 1.0 : 4.0);
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         double smoothness[MAX_LANES];
         const double *weights =
-            marking->solver->registers[0] + layout_batch_offset(domain->layout, batch);
+            marking->solution->registers[0] + layout_batch_offset(domain->layout, batch);
         domain->kernels->smoothness(domain->scheme, weights, marking->units, smoothness);
         if (marking->compares_neighbours)
             add_neighbour_slopes(marking, batch, smoothness);
@@ -132,11 +125,11 @@ static void mark_block(const struct block *block, void *context)
 static void judge_parents(const struct marking *marking, const int64_t *families, int64_t count,
                           int64_t batch)
 {
-    const struct config *config = marking->solver->config;
-    const struct domain *domain = &marking->solver->domain;
+    const struct config *config = marking->solution->config;
+    const struct domain *domain = &marking->solution->domain;
     alignas(64) double parents[MAX_ROWS * MAX_MODES * MAX_LANES];
     double smoothness[MAX_LANES];
-    domain_restrict_families(domain, marking->solver->registers[0], families, count, batch,
+    domain_restrict_families(domain, marking->solution->registers[0], families, count, batch,
                              parents);
     domain->kernels->smoothness(domain->scheme, parents, marking->units, smoothness);
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
@@ -150,20 +143,20 @@ static void judge_parents(const struct marking *marking, const int64_t *families
     }
 }
 
-signed char *marking_changes(struct solver *solver, bool is_initial)
+signed char *marking_changes(struct solution *solution, bool is_initial)
 {
-    struct domain *domain = &solver->domain;
+    struct domain *domain = &solution->domain;
     /* Modes show neither an initial jump that lies on a face, nor anything at order 1. */
     struct marking marking = {
-        .solver = solver,
+        .solution = solution,
         .is_initial = is_initial,
-        .compares_neighbours = is_initial || solver->config->scheme.order == 1,
+        .compares_neighbours = is_initial || solution->config->scheme.order == 1,
         .changes = allocate(domain->mesh.count, sizeof(signed char)),
     };
-    if (!isnan(solver->config->amr.threshold))
-        choose_units(solver, marking.units);
+    if (!isnan(solution->config->amr.threshold))
+        choose_units(solution, marking.units);
     if (marking.compares_neighbours)
-        neighbour_means_exchange(domain, solver->registers[0]);
+        neighbour_means_exchange(domain, solution->registers[0]);
     domain_for_blocks(domain, BLOCKS_ALL, mark_block, &marking);
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, marking.changes);
 

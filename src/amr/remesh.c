@@ -5,15 +5,16 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/cost/estimate.h"
 #include "src/machine/machine.h"
 #include "src/mesh/balance.h"
 #include "src/mesh/partition.h"
-#include "src/run/estimate.h"
+#include "src/sweep/open_sides.h"
 
 /* The new cells of this rank's stretch, and where the weights of each are: in the old state, or
  * in `fresh`, which holds the children, then the parents, then the cells from other ranks. */
 struct remeshing {
-    struct solver *solver;
+    struct solution *solution;
     cell_list splits, merges;
     int64_t first_parent, first_received; /* cells of `fresh` */
     double *fresh;
@@ -30,8 +31,8 @@ static void add_leaf(struct remeshing *r, struct leaf leaf, int64_t source)
 
 static void list_new_leaves(struct remeshing *r, const signed char *changes)
 {
-    const struct mesh *mesh = &r->solver->domain.mesh;
-    const struct layout layout = r->solver->domain.layout;
+    const struct mesh *mesh = &r->solution->domain.mesh;
+    const struct layout layout = r->solution->domain.layout;
     const int64_t lanes = layout.lanes;
     const int children = grid_children(&mesh->grid);
     r->splits = balance_list(mesh, changes, CHANGE_SPLIT);
@@ -60,30 +61,30 @@ static void list_new_leaves(struct remeshing *r, const signed char *changes)
     }
 }
 
-static bool has_room(const struct solver *solver, const struct partition *partition,
+static bool has_room(const struct solution *solution, const struct partition *partition,
                      struct error *error)
 {
-    const int64_t limit = solver->config->amr.max_cells;
+    const int64_t limit = solution->config->amr.max_cells;
     const int64_t total = partition->new_start[comm_size()];
     const int64_t own = partition->new_start[comm_rank() + 1] - partition->new_start[comm_rank()];
     if (limit >= 0 && total > limit)
         return fail(error, STATUS_SOLUTION_FAILED,
                     "at t = %.10g the mesh needs %" PRId64
                     " cells, more than amr.max_cells = %" PRId64,
-                    solver->time, total, limit);
-    if ((double)own * (double)estimate_bytes_per_cell(solver->config) > machine_memory_per_rank())
+                    solution->now.time, total, limit);
+    if ((double)own * (double)estimate_bytes_per_cell(solution->config) > machine_memory_per_rank())
         return fail(error, STATUS_SOLUTION_FAILED,
                     "at t = %.10g the mesh needs %" PRId64 " cells, more than the memory holds; "
                     "raise amr.threshold, or use more nodes",
-                    solver->time, total);
+                    solution->now.time, total);
     return true;
 }
 
 static void make_fresh_cells(struct remeshing *r)
 {
-    const struct domain *domain = &r->solver->domain;
+    const struct domain *domain = &r->solution->domain;
     const struct layout layout = domain->layout;
-    const double *state = r->solver->registers[0];
+    const double *state = r->solution->registers[0];
 #pragma omp parallel
     {
 #pragma omp for nowait
@@ -113,7 +114,7 @@ struct parcel {
 
 static void migrate(struct remeshing *r, const struct partition *partition)
 {
-    const struct layout layout = r->solver->domain.layout;
+    const struct layout layout = r->solution->domain.layout;
     const struct migration m = partition_migration(partition);
     const int64_t size =
         (int64_t)sizeof(struct parcel) + layout.cell_size * (int64_t)sizeof(double);
@@ -125,8 +126,9 @@ static void migrate(struct remeshing *r, const struct partition *partition)
         const int64_t source = r->sources[cell];
         struct parcel *parcel = (struct parcel *)(outgoing + n * size);
         parcel->leaf = r->leaves[cell];
-        layout_get_cell(layout, source >= 0 ? r->solver->registers[0] + source : r->fresh + ~source,
-                        0, parcel->weights);
+        layout_get_cell(layout,
+                        source >= 0 ? r->solution->registers[0] + source : r->fresh + ~source, 0,
+                        parcel->weights);
     }
     partition_exchange(partition, (size_t)size, outgoing, incoming);
     free(outgoing);
@@ -154,40 +156,42 @@ static void migrate(struct remeshing *r, const struct partition *partition)
 /* Assembles the new state in the second register, and then makes that the first. */
 static void collect_state(const struct remeshing *r)
 {
-    struct solver *solver = r->solver;
-    const struct domain *domain = &solver->domain;
-    const struct cell_arrays arrays = {solver->registers[0], r->fresh};
+    struct solution *solution = r->solution;
+    const struct domain *domain = &solution->domain;
+    const struct cell_arrays arrays = {solution->registers[0], r->fresh};
 #pragma omp parallel for
     for (int64_t batch = 0; batch < layout_batches(domain->layout, r->count); batch++) {
         int64_t cells[MAX_LANES] = {0};
         for (int lane = 0; lane < domain->layout.lanes; lane++)
             cells[lane] = r->sources[layout_cell_in_lane(domain->layout, r->count, batch, lane)];
         domain->kernels->collect(domain->scheme, arrays, cells,
-                                 solver->registers[1] + layout_batch_offset(domain->layout, batch));
+                                 solution->registers[1] +
+                                     layout_batch_offset(domain->layout, batch));
     }
-    solver_swap_state(solver, 1);
+    solution_swap_state(solution, 1);
 }
 
 static bool reserve_memory(struct remeshing *r, const struct partition *partition,
                            struct error *error)
 {
-    const struct layout layout = r->solver->domain.layout;
+    const struct layout layout = r->solution->domain.layout;
     const struct migration m = partition_migration(partition);
     const int64_t received = m.received_before + m.received_after;
-    if (has_room(r->solver, partition, error)) {
+    if (has_room(r->solution, partition, error)) {
         r->fresh = try_allocate_batches(
             layout_batch_offset(layout, layout_batches(layout, r->first_received + received)));
-        if (!r->fresh || !solver_reserve(r->solver, received + m.kept))
+        if (!r->fresh || !solution_reserve(r->solution, received + m.kept))
             fail(error, STATUS_SOLUTION_FAILED, "at t = %.10g there is no memory for a larger mesh",
-                 r->solver->time);
+                 r->solution->now.time);
     }
     return comm_agree(error);
 }
 
-bool remesh(struct solver *solver, const signed char *changes, struct error *error)
+bool remesh(struct adaptation *adaptation, struct solution *solution, const signed char *changes,
+            struct error *error)
 {
-    const struct config *config = solver->config;
-    struct remeshing r = {.solver = solver};
+    const struct config *config = solution->config;
+    struct remeshing r = {.solution = solution};
     struct partition partition;
     list_new_leaves(&r, changes);
     partition_plan(&partition, &config->grid, r.leaves, r.count, config->amr.imbalance);
@@ -198,11 +202,14 @@ bool remesh(struct solver *solver, const signed char *changes, struct error *err
         struct mesh mesh;
         mesh_init(&mesh, &config->grid, r.leaves, r.count);
         r.leaves = NULL;
-        solver_set_mesh(solver, mesh);
-        solver->adaptation.meshes++;
-        solver->adaptation.repartitions += partition.is_evened;
-        solver->adaptation.largest_imbalance =
-            fmax(solver->adaptation.largest_imbalance, partition_imbalance(&partition));
+        struct domain old = solution_change_mesh(solution, mesh);
+        open_sides_move(&old, &solution->domain);
+        adaptation->most_cells = adaptation_most_cells(adaptation, &old.mesh);
+        domain_free(&old);
+        adaptation->meshes++;
+        adaptation->repartitions += partition.is_evened;
+        adaptation->largest_imbalance =
+            fmax(adaptation->largest_imbalance, partition_imbalance(&partition));
     }
     partition_free(&partition);
     free(r.splits.items);

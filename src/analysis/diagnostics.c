@@ -1,11 +1,8 @@
 #include "src/analysis/diagnostics.h"
 
-#include <string.h>
-
 #include "src/base/comm.h"
-#include "src/discrete/integrals.h"
-#include "src/sweep/boundary_hook.h"
-#include "src/sweep/traces.h"
+#include "src/base/exact_sum.h"
+#include "src/sweep/sweep.h"
 
 /* The sums start with the cell's rows. */
 enum {
@@ -16,35 +13,33 @@ enum {
     SUM_SIGNED,
     SUM_INTERIOR,
     SUM_VOLUME,
-    SUM_FLOORS,
-    SUMS = SUM_FLOORS + FLOOR_TOTALS,
+    SUMS,
 };
 
 struct tally {
-    const struct solver *solver;
+    const struct solution *solution;
     struct exact_sum sums[SUMS];
     double min_density, min_pressure;
     double *div_b_by_cell; /* or NULL */
 };
 
-static struct tally empty_tally(const struct solver *solver, double *div_b_by_cell)
+static struct tally empty_tally(const struct solution *solution, double *div_b_by_cell)
 {
-    return (struct tally){.solver = solver,
+    return (struct tally){.solution = solution,
                           .min_density = INFINITY,
                           .min_pressure = INFINITY,
                           .div_b_by_cell = div_b_by_cell};
 }
 
-static void tally_batch(int64_t batch, const struct cell_batch *cells, void *context)
+static void tally_batch(struct tally *tally, int64_t batch, const struct cell_batch *cells)
 {
-    struct tally *tally = context;
-    const struct domain *domain = &tally->solver->domain;
+    const struct domain *domain = &tally->solution->domain;
     struct cell_measures measures;
     domain->kernels->measure(domain->scheme, cells, &measures);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
         double term[SUMS] = {0};
-        domain_get_means(domain, tally->solver->registers[0], cell, term);
+        domain_get_means(domain, tally->solution->registers[0], cell, term);
         const double field =
             sqrt(term[B_X] * term[B_X] + term[B_Y] * term[B_Y] + term[B_Z] * term[B_Z]);
         term[SUM_KINETIC] = measures.kinetic[lane];
@@ -58,7 +53,7 @@ static void tally_batch(int64_t batch, const struct cell_batch *cells, void *con
         term[SUM_SIGNED] = fabs(measures.signed_divergence[lane]);
         term[SUM_VOLUME] = 1.0;
         const double volume = grid_cell_volume(&domain->mesh.grid, domain->mesh.leaves[cell].level);
-        for (int s = 0; s < SUM_FLOORS; s++)
+        for (int s = 0; s < SUMS; s++)
             exact_sum_add(&tally->sums[s], volume * term[s]);
         tally->min_density = fmin(tally->min_density, measures.min_density[lane]);
         tally->min_pressure = fmin(tally->min_pressure, measures.min_pressure[lane]);
@@ -68,66 +63,38 @@ static void tally_batch(int64_t batch, const struct cell_batch *cells, void *con
 static void tally_block(const struct block *block, void *context)
 {
     struct tally *whole = context;
-    const struct solver *solver = whole->solver;
-    struct tally part = empty_tally(solver, whole->div_b_by_cell);
-    domain_walk_block(&solver->domain, block, solver->registers[0],
-                      solver->domain.kernels->face_jumps, tally_batch, &part);
+    const struct solution *solution = whole->solution;
+    struct tally part = empty_tally(solution, whole->div_b_by_cell);
+    struct walk walk = walk_begin(&solution->domain, &solution->now, block, solution->registers[0],
+                                  solution->domain.kernels->face_jumps);
+    while (walk_next(&walk))
+        tally_batch(&part, walk.batch, &walk.cells);
 #pragma omp critical(lodestone_merge)
     {
-        for (int s = 0; s < SUM_FLOORS; s++)
+        for (int s = 0; s < SUMS; s++)
             exact_sum_merge(&whole->sums[s], &part.sums[s]);
         whole->min_density = fmin(whole->min_density, part.min_density);
         whole->min_pressure = fmin(whole->min_pressure, part.min_pressure);
     }
 }
 
-static struct tally tally_rank(struct solver *solver, double *div_b_by_cell)
+static struct tally tally_rank(struct solution *solution, double *div_b_by_cell)
 {
-    struct tally tally = empty_tally(solver, div_b_by_cell);
-    traces_start(&solver->domain, solver->registers[0]);
-    traces_finish(&solver->domain);
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, tally_block, &tally);
+    struct tally tally = empty_tally(solution, div_b_by_cell);
+    sweep_run_untimed(&solution->domain, &solution->now, solution->registers[0], tally_block,
+                      &tally);
     return tally;
 }
 
-double *diagnostics_div_b_by_cell(struct solver *solver)
+double *diagnostics_div_b_by_cell(struct solution *solution)
 {
-    return tally_rank(solver, allocate(solver->domain.mesh.count, sizeof(double))).div_b_by_cell;
+    return tally_rank(solution, allocate(solution->domain.mesh.count, sizeof(double)))
+        .div_b_by_cell;
 }
 
-static void totals_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+struct diagnostics diagnostics_measure(struct solution *solution)
 {
-    const struct solver *solver = context;
-    const struct domain *domain = &solver->domain;
-    for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        double u[MAX_ROWS] = {0};
-        domain_get_means(domain, solver->registers[0], batch * domain->layout.lanes + lane, u);
-        means[0][lane] = u[RHO];
-        means[1][lane] = solver->scheme.eos.isothermal ? 1.0 : u[ENERGY];
-    }
-}
-
-struct floor_shares diagnostics_floor_shares(struct solver *solver)
-{
-    struct exact_sum floors[FLOOR_TOTALS];
-    memcpy(floors, solver->floors, sizeof floors);
-    exact_sum_reduce(floors, FLOOR_TOTALS);
-    const double count = exact_sum_value(&floors[FLOOR_COUNT]);
-    if (count == 0.0)
-        return (struct floor_shares){0};
-    double means[2];
-    integrals_box_means(&solver->domain, 2, totals_of_batch, solver, means);
-    const double volume = grid_volume(&solver->domain.mesh.grid);
-    return (struct floor_shares){
-        count, fabs(exact_sum_value(&floors[FLOOR_MASS])) / (volume * means[0]),
-        fabs(exact_sum_value(&floors[FLOOR_ENERGY])) / (volume * means[1])};
-}
-
-struct diagnostics diagnostics_measure(struct solver *solver)
-{
-    struct tally tally = tally_rank(solver, NULL);
-    for (int i = 0; i < FLOOR_TOTALS; i++)
-        tally.sums[SUM_FLOORS + i] = solver->floors[i];
+    struct tally tally = tally_rank(solution, NULL);
     exact_sum_reduce(tally.sums, SUMS);
 
     double sum[SUMS];
@@ -144,19 +111,14 @@ struct diagnostics diagnostics_measure(struct solver *solver)
         .div_b_normalized = sum[SUM_NORMALIZED] / sum[SUM_VOLUME],
         .div_b_signed = sum[SUM_SIGNED] / sum[SUM_VOLUME],
         .div_b_interior = sum[SUM_INTERIOR] / sum[SUM_VOLUME],
-        .limited_fraction =
-            (double)solver->survey.limited_cells / (double)solver->domain.mesh.total,
     };
-    if (solver->scheme.eos.isothermal) {
+    if (solution->scheme.eos.isothermal) {
         result.energy = result.kinetic + result.magnetic;
         result.thermal = 0.0;
     }
-    for (int s = 0; s < solver->scheme.scalars; s++)
-        result.scalars[s] = sum[scheme_gas_rows(&solver->scheme) + s];
-    hooks_history(&solver->domain, solver->registers[0], result.columns);
+    for (int s = 0; s < solution->scheme.scalars; s++)
+        result.scalars[s] = sum[scheme_gas_rows(&solution->scheme) + s];
     result.min_density = comm_min_real(tally.min_density);
     result.min_pressure = comm_min_real(tally.min_pressure);
-    for (int i = 0; i < FLOOR_TOTALS; i++)
-        result.floors[i] = sum[SUM_FLOORS + i];
     return result;
 }

@@ -2,14 +2,13 @@
  * gives the same bits. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 struct diagnostics {
     /* Volume integrals. */
     double mass, momentum[3], energy;
-    double kinetic, magnetic, thermal;     /* an isothermal gas's energy is the first two */
-    double scalars[MAX_SCALARS];           /* of rho s */
-    double columns[LODESTONE_MAX_COLUMNS]; /* the problem's own */
+    double kinetic, magnetic, thermal; /* an isothermal gas's energy is the first two */
+    double scalars[MAX_SCALARS];       /* of rho s */
 
     /* Volume means of the measures of div B of Guillet et al. (2019). */
     double div_b;            /* |div B| inside cells plus the normal jumps on their faces */
@@ -18,19 +17,9 @@ struct diagnostics {
     double div_b_interior;   /* the first without the jumps */
 
     double min_density, min_pressure; /* over the cells' Gauss points */
-    double limited_fraction;
-    double floors[FLOOR_TOTALS];
 };
 
-struct diagnostics diagnostics_measure(struct solver *solver);
+struct diagnostics diagnostics_measure(struct solution *solution);
 
 /* Collective. The first measure of div B, in each of this rank's cells. The caller frees it. */
-double *diagnostics_div_b_by_cell(struct solver *solver);
-
-/* The cell means that floors have raised, and the shares of today's totals that they added. */
-struct floor_shares {
-    double count, mass, energy;
-};
-
-/* Collective. */
-struct floor_shares diagnostics_floor_shares(struct solver *solver);
+double *diagnostics_div_b_by_cell(struct solution *solution);

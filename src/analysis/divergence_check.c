@@ -16,15 +16,16 @@ enum { GRADIENT, FIELD_PER_CELL, MEANS };
 /* The gradient is the sum of every |dB_i / dx_j|, which bounds |div B|. */
 static void gradient_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
-    const struct solver *solver = context;
-    const struct domain *domain = &solver->domain;
+    const struct solution *solution = context;
+    const struct domain *domain = &solution->domain;
     const int lanes = domain->layout.lanes;
     struct neighbourhood near;
-    neighbour_means_of_batch(domain, solver->registers[0], batch, ALL_AXES, &near);
+    neighbour_means_of_batch(domain, &solution->now, solution->registers[0], batch, ALL_AXES,
+                             &near);
     for (int lane = 0; lane < lanes; lane++) {
         const double size = domain_cell_sizes(domain, batch)[lane];
         double own[MAX_ROWS] = {0};
-        domain_get_means(domain, solver->registers[0], batch * lanes + lane, own);
+        domain_get_means(domain, solution->registers[0], batch * lanes + lane, own);
         for (int row = B_X; row <= B_Z; row++) {
             means[FIELD_PER_CELL][lane] += fabs(own[row]) / size;
             for (int face = 0; face < domain->neighbours.faces; face++) {
@@ -35,12 +36,12 @@ static void gradient_of_batch(int64_t batch, void *context, double means[][MAX_L
     }
 }
 
-void divergence_check(struct solver *solver)
+void divergence_check(struct solution *solution)
 {
-    const double divergence = diagnostics_measure(solver).div_b_signed;
+    const double divergence = diagnostics_measure(solution).div_b_signed;
     double means[MEANS];
-    neighbour_means_exchange(&solver->domain, solver->registers[0]);
-    integrals_box_means(&solver->domain, MEANS, gradient_of_batch, solver, means);
+    neighbour_means_exchange(&solution->domain, solution->registers[0]);
+    integrals_box_means(&solution->domain, MEANS, gradient_of_batch, solution, means);
     if (divergence > SUSPECT_SHARE * means[GRADIENT] + ROUND_OFF * means[FIELD_PER_CELL])
         comm_warn("the initial field is not divergence-free: its mean |div B| is %.3g, against a "
                   "gradient of %.3g. Check it, also across periodic sides and walls",

@@ -20,11 +20,11 @@ enum {
 
 static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
-    const struct solver *solver = context;
-    const struct domain *domain = &solver->domain;
-    const struct scheme *scheme = &solver->scheme;
-    const double *weights = solver->registers[0] + layout_batch_offset(domain->layout, batch);
-    const double *frame = solver->config->problem.bulk_velocity.value;
+    const struct solution *solution = context;
+    const struct domain *domain = &solution->domain;
+    const struct scheme *scheme = &solution->scheme;
+    const double *weights = solution->registers[0] + layout_batch_offset(domain->layout, batch);
+    const double *frame = solution->config->problem.bulk_velocity.value;
     const int points = scheme->basis.points;
     alignas(64) double values[MAX_GAS_ROWS * MAX_POINTS * MAX_LANES];
     domain->kernels->to_points(scheme, weights, scheme_psi_row(scheme), values);
@@ -37,7 +37,7 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
                 u[row] = values[(row * points + q) * domain->layout.lanes + lane];
             const struct lodestone_gas gas = gas_from_conserved(scheme, u);
             const double weight = scheme->basis.point_weight[q];
-            const double logarithm = log(gas.rho / solver->density_scale);
+            const double logarithm = log(gas.rho / solution->density_scale);
             means[DENSITY][lane] += weight * gas.rho;
             means[PRESSURE][lane] += weight * gas.pressure;
             means[LOG][lane] += weight * logarithm;
@@ -52,18 +52,18 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
         }
 }
 
-struct flow flow_measure(struct solver *solver)
+struct flow flow_measure(struct solution *solution)
 {
     double mean[MEANS];
-    integrals_box_means(&solver->domain, MEANS, flow_of_batch, solver, mean);
+    integrals_box_means(&solution->domain, MEANS, flow_of_batch, solution, mean);
     return (struct flow){
-        .mach = sqrt(mean[SPEED2] * mean[DENSITY] / (solver->scheme.eos.gamma * mean[PRESSURE])),
+        .mach = sqrt(mean[SPEED2] * mean[DENSITY] / (solution->scheme.eos.gamma * mean[PRESSURE])),
         .alfven_mach = mean[KINETIC] > 0.0 ? sqrt(mean[KINETIC] / mean[MAGNETIC]) : 0.0,
         .vorticity_squared = mean[VORTICITY2],
         .current_squared = mean[CURRENT2],
         .density = mean[DENSITY],
         .field = {mean[FIELD], mean[FIELD + 1], mean[FIELD + 2]},
-        .log_density = mean[LOG] - log(mean[DENSITY] / solver->density_scale),
+        .log_density = mean[LOG] - log(mean[DENSITY] / solution->density_scale),
         .log_variance = fmax(0.0, mean[LOG2] - mean[LOG] * mean[LOG]),
     };
 }

@@ -1,7 +1,7 @@
 /* Means over the box that describe a turbulent flow. Collective. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 struct flow {
     double mach;        /* the rms of v, less problem.bulk_velocity, over the mean sound speed */
@@ -11,4 +11,4 @@ struct flow {
     double log_density, log_variance; /* the mean and the variance of ln(rho / mean rho) */
 };
 
-struct flow flow_measure(struct solver *solver);
+struct flow flow_measure(struct solution *solution);

@@ -6,30 +6,30 @@
 enum { FIRST_L1 = 0, FIRST_L2 = GAS_STATE_NUMBERS, MEANS = 2 * GAS_STATE_NUMBERS };
 
 struct comparison {
-    const struct solver *solver;
+    const struct solution *solution;
     struct fine_quadrature quadrature;
 };
 
 static void compare_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
     const struct comparison *comparison = context;
-    const struct solver *solver = comparison->solver;
-    const struct domain *domain = &solver->domain;
+    const struct solution *solution = comparison->solution;
+    const struct domain *domain = &solution->domain;
     const struct fine_quadrature *quadrature = &comparison->quadrature;
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
         double weights[MAX_ROWS * MAX_MODES];
         double values[MAX_SAMPLES * MAX_ROWS];
         double position[MAX_SAMPLES][MAX_DIMENSIONS];
-        layout_get_cell(domain->layout, solver->registers[0], cell, weights);
+        layout_get_cell(domain->layout, solution->registers[0], cell, weights);
         fine_quadrature_evaluate(quadrature, weights, values);
         fine_quadrature_positions(quadrature, &domain->mesh.grid, domain->mesh.leaves[cell],
                                   position);
         for (int64_t q = 0; q < quadrature->points; q++) {
             struct lodestone_gas found =
-                gas_from_conserved(&solver->scheme, &values[q * solver->scheme.variables]);
+                gas_from_conserved(&solution->scheme, &values[q * solution->scheme.variables]);
             struct lodestone_gas exact =
-                setup_exact_state(&solver->setup, position[q], solver->time);
+                setup_exact_state(&solution->setup, position[q], solution->now.time);
             for (int v = 0; v < GAS_STATE_NUMBERS; v++) {
                 const double difference = *gas_number(&found, v) - *gas_number(&exact, v);
                 means[FIRST_L1 + v][lane] += quadrature->weight[q] * fabs(difference);
@@ -39,12 +39,12 @@ static void compare_batch(int64_t batch, void *context, double means[][MAX_LANES
     }
 }
 
-struct error_norms norms_measure(struct solver *solver)
+struct error_norms norms_measure(struct solution *solution)
 {
-    struct comparison comparison = {.solver = solver};
-    fine_quadrature_init(&comparison.quadrature, &solver->scheme);
+    struct comparison comparison = {.solution = solution};
+    fine_quadrature_init(&comparison.quadrature, &solution->scheme);
     double means[MEANS];
-    integrals_box_means(&solver->domain, MEANS, compare_batch, &comparison, means);
+    integrals_box_means(&solution->domain, MEANS, compare_batch, &comparison, means);
     struct error_norms norms;
     for (int v = 0; v < GAS_STATE_NUMBERS; v++) {
         norms.l1[v] = means[FIRST_L1 + v];

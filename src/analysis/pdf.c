@@ -13,28 +13,29 @@ struct densities {
 };
 
 struct binning {
-    const struct solver *solver;
+    const struct solution *solution;
     double least, width; /* of the density, and of a bin in its logarithm */
 };
 
 /* Without the positivity limiter, a point may have less than the floor. */
-static void find_densities(const struct solver *solver, int64_t batch, struct densities *densities)
+static void find_densities(const struct solution *solution, int64_t batch,
+                           struct densities *densities)
 {
-    const struct domain *domain = &solver->domain;
+    const struct domain *domain = &solution->domain;
     domain->kernels->to_points(domain->scheme,
-                               solver->registers[0] + layout_batch_offset(domain->layout, batch), 1,
-                               densities->at);
+                               solution->registers[0] + layout_batch_offset(domain->layout, batch),
+                               1, densities->at);
     for (int n = 0; n < domain->scheme->basis.points * domain->layout.lanes; n++)
-        densities->at[n] = fmax(densities->at[n], solver->scheme.density_floor);
+        densities->at[n] = fmax(densities->at[n], solution->now.density_floor);
 }
 
 static void bin_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
     const struct binning *binning = context;
-    const struct basis *basis = &binning->solver->scheme.basis;
-    const int lanes = binning->solver->domain.layout.lanes;
+    const struct basis *basis = &binning->solution->scheme.basis;
+    const int lanes = binning->solution->domain.layout.lanes;
     struct densities densities;
-    find_densities(binning->solver, batch, &densities);
+    find_densities(binning->solution, batch, &densities);
     for (int n = 0; n < basis->points * lanes; n++) {
         const int bin =
             (int)fmin(log(densities.at[n] / binning->least) / binning->width, PDF_BINS - 1);
@@ -43,23 +44,23 @@ static void bin_batch(int64_t batch, void *context, double means[][MAX_LANES])
     }
 }
 
-struct pdf pdf_measure(struct solver *solver)
+struct pdf pdf_measure(struct solution *solution)
 {
     double least = INFINITY;
     double most = 0.0;
 #pragma omp parallel for reduction(min : least) reduction(max : most)
-    for (int64_t batch = 0; batch < solver->domain.batches; batch++) {
+    for (int64_t batch = 0; batch < solution->domain.batches; batch++) {
         struct densities densities;
-        find_densities(solver, batch, &densities);
-        for (int n = 0; n < solver->scheme.basis.points * solver->domain.layout.lanes; n++) {
+        find_densities(solution, batch, &densities);
+        for (int n = 0; n < solution->scheme.basis.points * solution->domain.layout.lanes; n++) {
             least = fmin(least, densities.at[n]);
             most = fmax(most, densities.at[n]);
         }
     }
-    struct binning binning = {solver, comm_min_real(least), 0.0};
+    struct binning binning = {solution, comm_min_real(least), 0.0};
     binning.width = fmax(log(comm_max_real(most) / binning.least) / PDF_BINS, LEAST_WIDTH);
     double shares[2 * PDF_BINS];
-    integrals_box_means(&solver->domain, 2 * PDF_BINS, bin_batch, &binning, shares);
+    integrals_box_means(&solution->domain, 2 * PDF_BINS, bin_batch, &binning, shares);
 
     double density = 0.0;
     for (int bin = 0; bin < PDF_BINS; bin++)

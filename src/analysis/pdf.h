@@ -1,7 +1,7 @@
 /* The distribution of s = ln(rho / mean rho) over the Gauss points. Collective. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 enum { PDF_BINS = 100 };
 
@@ -11,4 +11,4 @@ struct pdf {
     double by_volume[PDF_BINS], by_mass[PDF_BINS];
 };
 
-struct pdf pdf_measure(struct solver *solver);
+struct pdf pdf_measure(struct solution *solution);

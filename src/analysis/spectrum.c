@@ -4,10 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/exact_sum.h"
 #include "src/fft/fourier.h"
 
 struct analysis {
-    const struct solver *solver;
+    const struct solution *solution;
     struct lattice lattice;
     double k_per_period[MAX_DIMENSIONS];
     enum spectrum_column column;
@@ -20,10 +21,10 @@ struct analysis {
 static void field_of_batch(int64_t batch, void *context, double *field)
 {
     const struct analysis *analysis = context;
-    const struct domain *domain = &analysis->solver->domain;
+    const struct domain *domain = &analysis->solution->domain;
     const struct scheme *scheme = domain->scheme;
     const double *weights =
-        analysis->solver->registers[0] + layout_batch_offset(domain->layout, batch);
+        analysis->solution->registers[0] + layout_batch_offset(domain->layout, batch);
     const int64_t row = (int64_t)scheme->basis.modes * domain->layout.lanes;
     const int64_t count = (int64_t)scheme->basis.points * domain->layout.lanes;
     if (analysis->column == SPECTRUM_MAGNETIC) {
@@ -97,7 +98,7 @@ static void add_longitudinal(const struct analysis *analysis, const struct fouri
 
 static void analyse(struct analysis *analysis, enum spectrum_column column)
 {
-    const struct domain *domain = &analysis->solver->domain;
+    const struct domain *domain = &analysis->solution->domain;
     analysis->column = column;
     const struct lattice_field field =
         lattice_collect(&analysis->lattice, domain, field_of_batch, analysis);
@@ -118,11 +119,12 @@ static void analyse(struct analysis *analysis, enum spectrum_column column)
     free(field.cells);
 }
 
-struct spectrum spectrum_measure(const struct solver *solver)
+struct spectrum spectrum_measure(const struct solution *solution)
 {
-    const struct grid *grid = &solver->config->grid;
-    struct analysis analysis = {
-        .solver = solver, .lattice = lattice_over(grid, config_spectrum_samples(solver->config))};
+    const struct grid *grid = &solution->config->grid;
+    struct analysis analysis = {.solution = solution,
+                                .lattice =
+                                    lattice_over(grid, config_spectrum_samples(solution->config))};
     int64_t longest = 0;
     for (int axis = 0; axis < grid->dimensions; axis++)
         longest = analysis.lattice.points[axis] > longest ? analysis.lattice.points[axis] : longest;

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 /* Over all shells, they sum to the means of v^2 / 2, its curl-free part, rho v^2 / 2 and B^2 / 2
  * at the sample points. The last counts the wave vectors in the shell. */
@@ -20,4 +20,4 @@ struct spectrum {
     double (*shell)[SPECTRUM_COLUMNS]; /* the caller frees it */
 };
 
-struct spectrum spectrum_measure(const struct solver *solver);
+struct spectrum spectrum_measure(const struct solution *solution);

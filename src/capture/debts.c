@@ -9,15 +9,16 @@ void debts_add(debt_list *debts, struct debt debt)
     *LIST_APPEND(*debts) = debt;
 }
 
-int debts_refill_batch(debt_list *debts, const struct domain *domain, int64_t batch,
-                       const double *before, double *after, double carry_over)
+int debts_refill_batch(debt_list *debts, const struct domain *domain,
+                       const struct stage_parameters *now, int64_t batch, const double *before,
+                       double *after, double carry_over)
 {
     const struct scheme *scheme = domain->scheme;
     const int64_t lanes = domain->layout.lanes;
     const int modes = scheme->basis.modes;
     int count = 0;
     for (int lane = 0; lane < lanes; lane++) {
-        if (after[lane] >= LEAST_KEPT_MASS * before[lane] && after[lane] >= scheme->density_floor)
+        if (after[lane] >= LEAST_KEPT_MASS * before[lane] && after[lane] >= now->density_floor)
             continue;
         struct debt debt = {.cell = batch * lanes + lane};
         for (int w = 0; w < scheme_cell_size(scheme); w++) {

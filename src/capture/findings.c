@@ -1,65 +1,79 @@
 #include "src/capture/findings.h"
 
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/capture/limit.h"
 #include "src/sweep/neighbour_means.h"
 
-static void account_floors(struct pass *pass, const struct inspection *found, int lane,
-                           int64_t cell)
+void findings_clear(struct findings *findings, unsigned requests)
 {
-    const struct sweep *sweep = pass->sweep;
-    struct solver *solver = sweep->solver;
-    const bool is_thin = found->too_thin >> lane & 1;
-    if (sweep->lends && !is_thin) {
-        debts_add(&solver->step_debts,
-                  (struct debt){cell, {[ENERGY] = sweep->carry_over * found->floor_energy[lane]}});
-        pass->survey.debts++;
+    findings->reduction = (struct step_reduction){.requests = requests};
+    memset(findings->floors, 0, sizeof findings->floors);
+    findings->debts.count = 0;
+}
+
+void findings_free(struct findings *findings)
+{
+    free(findings->debts.items);
+}
+
+static void account_floors(const struct pass *pass, const struct inspection *seen, int lane,
+                           int64_t cell, struct step_reduction *found)
+{
+    struct findings *findings = pass->findings;
+    const bool is_thin = seen->too_thin >> lane & 1;
+    if (pass->lends && !is_thin) {
+        debts_add(&findings->debts,
+                  (struct debt){cell, {[ENERGY] = pass->carry_over * seen->floor_energy[lane]}});
+        found->debts++;
         return;
     }
-    pass->survey.floored_cells++;
-    pass->survey.thin_cells += is_thin;
-    const struct mesh *mesh = &solver->domain.mesh;
-    const double share =
-        sweep->carry_over * grid_cell_volume(&mesh->grid, mesh->leaves[cell].level);
+    found->floored_cells++;
+    found->thin_cells += is_thin;
+    const struct mesh *mesh = &pass->domain->mesh;
+    const double share = pass->carry_over * grid_cell_volume(&mesh->grid, mesh->leaves[cell].level);
 #pragma omp critical(lodestone_merge)
     {
-        exact_sum_add(&solver->step_floors[FLOOR_COUNT], 1.0);
-        exact_sum_add(&solver->step_floors[FLOOR_MASS], share * found->floor_mass[lane]);
-        exact_sum_add(&solver->step_floors[FLOOR_ENERGY], share * found->floor_energy[lane]);
+        exact_sum_add(&findings->floors[FLOOR_COUNT], 1.0);
+        exact_sum_add(&findings->floors[FLOOR_MASS], share * seen->floor_mass[lane]);
+        exact_sum_add(&findings->floors[FLOOR_ENERGY], share * seen->floor_energy[lane]);
     }
 }
 
-void pass_inspect_lanes(struct pass *pass, int64_t batch, unsigned lanes, double *weights)
+void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes, double *weights,
+                        struct step_reduction *found)
 {
-    struct solver *solver = pass->sweep->solver;
-    const struct domain *domain = &solver->domain;
-    struct inspection found;
-    domain->kernels->inspect(domain->scheme, weights, domain_cell_sizes(domain, batch), &found);
-    solver->pending[batch] =
-        (unsigned char)(found.steep_axes | (found.check_positivity ? PENDING_POSITIVITY : 0));
-    lanes &= found.invalid | found.floored;
+    const struct domain *domain = pass->domain;
+    struct inspection seen;
+    domain->kernels->inspect(domain->scheme, pass->now, weights, domain_cell_sizes(domain, batch),
+                             &seen);
+    domain->pending[batch] =
+        (unsigned char)(seen.steep_axes | (seen.check_positivity ? PENDING_POSITIVITY : 0));
+    lanes &= seen.invalid | seen.floored;
     for (int lane = 0; lanes && lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
-        if ((lanes & found.invalid) >> lane & 1)
-            survey_note(&pass->survey.invalid, pass->sweep->invalid_rank,
-                        domain->mesh.leaves[cell]);
+        if ((lanes & seen.invalid) >> lane & 1)
+            reduction_note(&found->invalid, pass->invalid_rank, domain->mesh.leaves[cell]);
         else if (lanes >> lane & 1)
-            account_floors(pass, &found, lane, cell);
+            account_floors(pass, &seen, lane, cell, found);
     }
 }
 
-void pass_inspect_batch(struct pass *pass, int64_t batch, double *state,
-                        const double *mean_divergence)
+void pass_inspect_batch(const struct pass *pass, int64_t batch, double *state,
+                        const double *mean_divergence, struct step_reduction *found)
 {
-    const struct domain *domain = &pass->sweep->solver->domain;
+    const struct domain *domain = pass->domain;
     double *weights = state + layout_batch_offset(domain->layout, batch);
-    pass_inspect_lanes(pass, batch, ~0U, weights);
+    pass_inspect_lanes(pass, batch, ~0U, weights, found);
     if (scheme_limits_slopes(domain->scheme))
         neighbour_means_note_batch(domain, state, batch);
-    if (pass->sweep->surveys)
-        survey_batch(&pass->survey, domain, batch, weights, mean_divergence);
+    if (pass->notes_speeds)
+        reduction_batch(found, domain, pass->now, batch, weights, mean_divergence);
 }
 
-void pass_merge(const struct pass *pass)
+void pass_merge(const struct pass *pass, const struct step_reduction *found)
 {
 #pragma omp critical(lodestone_merge)
-    survey_merge(&pass->sweep->solver->step_survey, &pass->survey);
+    reduction_merge(&pass->findings->reduction, found);
 }

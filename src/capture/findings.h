@@ -1,33 +1,43 @@
 /* What every pass over the cells does with a new batch: floors it, and gathers what it finds. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/base/exact_sum.h"
+#include "src/capture/debts.h"
+#include "src/discrete/step_reduction.h"
 
-struct sweep {
-    struct solver *solver;
-    double invalid_rank; /* for struct survey's `invalid` */
+/* What floors have done to cell means. */
+enum floor_total { FLOOR_COUNT, FLOOR_MASS, FLOOR_ENERGY, FLOOR_TOTALS };
+
+/* What the passes of one step have found on this rank. */
+struct findings {
+    struct step_reduction reduction;
+    struct exact_sum floors[FLOOR_TOTALS];
+    debt_list debts;
+};
+
+/* Start from {0}. */
+void findings_clear(struct findings *findings, unsigned requests);
+void findings_free(struct findings *findings);
+
+/* One pass over all cells. */
+struct pass {
+    const struct domain *domain;
+    const struct stage_parameters *now;
+    struct findings *findings;
+    double invalid_rank; /* for the reduction's `invalid` */
     double carry_over;   /* of what floors inject */
     bool lends;          /* that is a debt, to be repaid at the end of the step */
-    bool surveys;
-
-    /* Of a stage only. */
-    const struct stage *stage;
-    double time_step;
-    batch_visitor *visit;
+    bool notes_speeds;
 };
 
-/* One block's part in a sweep. */
-struct pass {
-    const struct sweep *sweep;
-    struct survey survey;
-};
+/* Floors the means, and marks the batch for the limiters. Only the findings of `lanes` count.
+ * `found` is the block's own. */
+void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes, double *weights,
+                        struct step_reduction *found);
 
-/* Floors the means, and marks the batch for the limiters. Only the findings of `lanes` count. */
-void pass_inspect_lanes(struct pass *pass, int64_t batch, unsigned lanes, double *weights);
-
-/* The same for all lanes, with their speeds if the sweep surveys. */
-void pass_inspect_batch(struct pass *pass, int64_t batch, double *state,
-                        const double *mean_divergence);
+/* The same for all lanes, with their speeds if the pass notes them. */
+void pass_inspect_batch(const struct pass *pass, int64_t batch, double *state,
+                        const double *mean_divergence, struct step_reduction *found);
 
 /* Adds a finished block's findings to the step's. */
-void pass_merge(const struct pass *pass);
+void pass_merge(const struct pass *pass, const struct step_reduction *found);

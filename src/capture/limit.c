@@ -1,15 +1,18 @@
 #include "src/capture/limit.h"
 
+#include "src/machine/phases.h"
 #include "src/sweep/neighbour_means.h"
 
 struct limiting {
-    struct solver *solver;
+    const struct domain *domain;
+    const struct stage_parameters *now;
     double *state;
     bool with_slopes;
     int64_t changed;
 };
 
-static unsigned limit_positivity(const struct domain *domain, double *weights, int64_t batch)
+static unsigned limit_positivity(const struct domain *domain, const struct stage_parameters *now,
+                                 double *weights, int64_t batch)
 {
     unsigned split_faces[MAX_FACES] = {0};
     for (int lane = 0; domain->child_means_at[batch] >= 0 && lane < domain->layout.lanes; lane++) {
@@ -18,7 +21,7 @@ static unsigned limit_positivity(const struct domain *domain, double *weights, i
             if (neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER)
                 split_faces[face] |= 1U << lane;
     }
-    return domain->kernels->limit_positivity(domain->scheme, weights, split_faces);
+    return domain->kernels->limit_positivity(domain->scheme, now, weights, split_faces);
 }
 
 static bool bounds_scalars(const struct scheme *scheme)
@@ -26,29 +29,28 @@ static bool bounds_scalars(const struct scheme *scheme)
     return scheme->scalars > 0 && scheme_damps_modes(scheme);
 }
 
-unsigned limit_points(const struct solver *solver, int64_t batch, const struct cell_batch *cells,
-                      double *weights)
+unsigned limit_points(const struct domain *domain, const struct stage_parameters *now,
+                      int64_t batch, const struct cell_batch *cells, double *weights)
 {
-    const struct domain *domain = &solver->domain;
     unsigned changed = 0;
-    if (solver->pending[batch] & PENDING_POSITIVITY)
-        changed = limit_positivity(domain, weights, batch);
+    if (domain->pending[batch] & PENDING_POSITIVITY)
+        changed = limit_positivity(domain, now, weights, batch);
     if (bounds_scalars(domain->scheme))
-        changed |= domain->kernels->bound_scalars(domain->scheme, cells, weights);
+        changed |= domain->kernels->bound_scalars(domain->scheme, now, cells, weights);
     return changed;
 }
 
 static bool is_waiting(const struct limiting *limiting, int64_t batch)
 {
-    return bounds_scalars(&limiting->solver->scheme) ||
-           limiting->solver->pending[batch] & (limiting->with_slopes ? ~0U : PENDING_POSITIVITY);
+    return bounds_scalars(limiting->domain->scheme) ||
+           limiting->domain->pending[batch] & (limiting->with_slopes ? ~0U : PENDING_POSITIVITY);
 }
 
 /* Finds the next batch that waits for a limiter, and sends for all that it will read. */
 static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_t end,
                           struct neighbourhood *near)
 {
-    const struct domain *domain = &limiting->solver->domain;
+    const struct domain *domain = limiting->domain;
     while (batch < end && !is_waiting(limiting, batch))
         batch++;
     if (batch == end)
@@ -56,8 +58,8 @@ static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_
     domain_prefetch_batch(domain, limiting->state + layout_batch_offset(domain->layout, batch));
     __builtin_prefetch(domain_cell_sizes(domain, batch));
     neighbour_means_of_batch(
-        domain, limiting->state, batch,
-        limiting->with_slopes ? limiting->solver->pending[batch] & PENDING_SLOPES : 0, near);
+        domain, limiting->now, limiting->state, batch,
+        limiting->with_slopes ? limiting->domain->pending[batch] & PENDING_SLOPES : 0, near);
     neighbour_means_prefetch(domain, batch, near);
     return batch;
 }
@@ -65,19 +67,20 @@ static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_
 static unsigned limit_batch(const struct limiting *limiting, int64_t batch,
                             const struct neighbourhood *near)
 {
-    const struct domain *domain = &limiting->solver->domain;
+    const struct domain *domain = limiting->domain;
     const struct scheme *scheme = domain->scheme;
+    const struct stage_parameters *now = limiting->now;
     double *weights = limiting->state + layout_batch_offset(domain->layout, batch);
     const unsigned changed =
         near->means.steep_axes
-            ? domain->kernels->limit_slopes(scheme, weights, domain_cell_sizes(domain, batch),
+            ? domain->kernels->limit_slopes(scheme, now, weights, domain_cell_sizes(domain, batch),
                                             &near->means)
             : 0;
     if (!changed)
-        return limit_points(limiting->solver, batch, NULL, weights);
+        return limit_points(domain, now, batch, NULL, weights);
     const bool may_be_negative =
-        scheme->positivity && domain->kernels->may_be_negative(scheme, weights);
-    return changed | (may_be_negative ? limit_positivity(domain, weights, batch) : 0);
+        scheme->positivity && domain->kernels->may_be_negative(scheme, now, weights);
+    return changed | (may_be_negative ? limit_positivity(domain, now, weights, batch) : 0);
 }
 
 /* Neighbours read only this block's means, which no limiter writes. */
@@ -90,30 +93,30 @@ static void limit_block(const struct block *block, void *context)
     int64_t batch = look_ahead(limiting, block->first_batch, end, &near[0]);
     for (int turn = 0; batch < end; turn = !turn) {
         const int64_t next = look_ahead(limiting, batch + 1, end, &near[!turn]);
-        count += domain_count_cells(&limiting->solver->domain, batch,
-                                    limit_batch(limiting, batch, &near[turn]));
+        count +=
+            domain_count_cells(limiting->domain, batch, limit_batch(limiting, batch, &near[turn]));
         batch = next;
     }
 #pragma omp atomic
     limiting->changed += count;
 }
 
-int64_t limit_state(struct solver *solver, double *state, bool with_slopes)
+int64_t limit_state(struct domain *domain, const struct stage_parameters *now, double *state,
+                    bool with_slopes)
 {
-    struct domain *domain = &solver->domain;
-    const bool needs_means = with_slopes && scheme_limits_slopes(&solver->scheme);
-    struct limiting limiting = {solver, state, needs_means, 0};
-    if (solver->scheme.basis.order == 1)
+    const bool needs_means = with_slopes && scheme_limits_slopes(domain->scheme);
+    struct limiting limiting = {domain, now, state, needs_means, 0};
+    if (domain->scheme->basis.order == 1)
         return 0;
 
-    solver_enter(solver, PHASE_HALO);
+    phase_enter(PHASE_HALO);
     if (needs_means)
         neighbour_means_start(domain, state);
-    solver_enter(solver, PHASE_LIMIT);
+    phase_enter(PHASE_LIMIT);
     domain_for_blocks(domain, BLOCKS_INTERIOR, limit_block, &limiting);
-    solver_enter(solver, PHASE_HALO);
+    phase_enter(PHASE_HALO);
     halo_finish(&domain->halo);
-    solver_enter(solver, PHASE_LIMIT);
+    phase_enter(PHASE_LIMIT);
     domain_for_blocks(domain, BLOCKS_WITH_REMOTE_FACE, limit_block, &limiting);
     return limiting.changed;
 }

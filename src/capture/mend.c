@@ -13,6 +13,7 @@ struct mixed_cell {
 
 struct mending {
     struct domain *domain;
+    const struct stage_parameters *now;
     double *state;
     unsigned kinds;
     unsigned char *faults; /* [cell], and then one for the ghost of each link */
@@ -33,8 +34,8 @@ static int64_t find_faults(const struct mending *mending, int64_t first, int64_t
     for (int64_t cell = first; cell < end; cell++) {
         double means[MAX_ROWS];
         get_means(mending, cell, means);
-        mending->faults[cell] =
-            (unsigned char)mixing_faults(mending->domain->scheme, mending->kinds, means);
+        mending->faults[cell] = (unsigned char)mixing_faults(mending->domain->scheme, mending->now,
+                                                             mending->kinds, means);
         count += mending->faults[cell] != 0;
     }
     return count;
@@ -72,7 +73,7 @@ static void mix_cell(struct mending *mending, int64_t cell)
             all_faults |= faults;
             get_means(mending, cell, own);
             get_means(mending, others[n], other);
-            mixing_gain(domain->scheme, faults, own, other, gain);
+            mixing_gain(domain->scheme, mending->now, faults, own, other, gain);
             const bool is_coarser =
                 neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER;
             for (int row = 0; row < domain->scheme->variables; row++)
@@ -101,12 +102,13 @@ static void mix(struct mending *mending)
                          mending->mixed.items[n].means);
 }
 
-bool *mend_means(struct domain *domain, double *state, const debt_list *debts, unsigned kinds,
-                 int rounds)
+bool *mend_means(struct domain *domain, const struct stage_parameters *now, double *state,
+                 const debt_list *debts, unsigned kinds, int rounds)
 {
     const int64_t cells = domain->mesh.count;
     const int64_t with_ghosts = cells + domain->neighbours.links.count;
     struct mending mending = {.domain = domain,
+                              .now = now,
                               .state = state,
                               .kinds = kinds,
                               .faults = allocate(with_ghosts, sizeof *mending.faults),

@@ -11,7 +11,8 @@
  * finds something to draw on in the next round. */
 #define OVERPAYMENT 16.0
 
-static bool is_gas_sound(const struct scheme *scheme, const double *means)
+static bool is_gas_sound(const struct scheme *scheme, const struct stage_parameters *now,
+                         const double *means)
 {
     const struct lodestone_gas gas = gas_from_conserved(scheme, means);
     double field2 = 0.0;
@@ -20,9 +21,9 @@ static bool is_gas_sound(const struct scheme *scheme, const double *means)
         field2 += gas.b[axis] * gas.b[axis];
         flow = fmax(flow, fabs(gas.v[axis]));
     }
-    const double slowness2 = scheme->inverse_speed_limit * scheme->inverse_speed_limit;
-    return gas.rho >= scheme->density_floor && gas.pressure >= scheme->pressure_floor &&
-           flow * scheme->inverse_speed_limit <= 1.0 &&
+    const double slowness2 = now->inverse_speed_limit * now->inverse_speed_limit;
+    return gas.rho >= now->density_floor && gas.pressure >= now->pressure_floor &&
+           flow * now->inverse_speed_limit <= 1.0 &&
            slowness2 * (scheme->eos.gamma * gas.pressure + field2) <= gas.rho;
 }
 
@@ -32,19 +33,21 @@ struct stock {
     double tolerance;
 };
 
-static struct stock stock_of(const struct scheme *scheme, const double *means, int scalar)
+static struct stock stock_of(const struct scheme *scheme, const struct stage_parameters *now,
+                             const double *means, int scalar)
 {
-    const struct bounds bounds = scheme->scalar_bounds[scalar];
+    const struct bounds bounds = now->scalar_bounds[scalar];
     const double amount = means[scheme_gas_rows(scheme) + scalar];
     return (struct stock){amount - means[RHO] * bounds.least, means[RHO] * bounds.most - amount,
                           means[RHO] * SCALAR_TOLERANCE * (fabs(bounds.least) + fabs(bounds.most))};
 }
 
-unsigned mixing_faults(const struct scheme *scheme, unsigned kinds, const double *means)
+unsigned mixing_faults(const struct scheme *scheme, const struct stage_parameters *now,
+                       unsigned kinds, const double *means)
 {
-    unsigned faults = kinds & FAULT_GAS && !is_gas_sound(scheme, means) ? FAULT_GAS : 0;
+    unsigned faults = kinds & FAULT_GAS && !is_gas_sound(scheme, now, means) ? FAULT_GAS : 0;
     for (int s = 0; kinds & FAULT_SCALAR && s < scheme->scalars; s++) {
-        const struct stock stock = stock_of(scheme, means, s);
+        const struct stock stock = stock_of(scheme, now, means, s);
         if (fmin(stock.spare, stock.room) < -stock.tolerance)
             faults |= FAULT_SCALAR;
     }
@@ -60,15 +63,16 @@ static double scalar_handed(struct stock from, struct stock to, double faces)
     return fmax(0.0, fmin(OVERPAYMENT * fmax(lack, excess), fmin(from.spare, to.room) / faces));
 }
 
-void mixing_gain(const struct scheme *scheme, unsigned faults, const double *own,
-                 const double *other, double *gain)
+void mixing_gain(const struct scheme *scheme, const struct stage_parameters *now, unsigned faults,
+                 const double *own, const double *other, double *gain)
 {
     const double faces = 2.0 * scheme->basis.dimensions;
     /* The dissipation of a Lax-Friedrichs flux, of which all faces together replace half a cell. */
     for (int row = 0; row < scheme->variables; row++)
         gain[row] = faults & FAULT_GAS ? (other[row] - own[row]) * (0.5 / faces) : 0.0;
     for (int s = 0; faults == FAULT_SCALAR && s < scheme->scalars; s++) {
-        const struct stock here = stock_of(scheme, own, s), there = stock_of(scheme, other, s);
+        const struct stock here = stock_of(scheme, now, own, s),
+                           there = stock_of(scheme, now, other, s);
         gain[scheme_gas_rows(scheme) + s] =
             scalar_handed(there, here, faces) - scalar_handed(here, there, faces);
     }

@@ -10,9 +10,10 @@ enum {
 };
 
 /* Looks only for the given `kinds`. */
-unsigned mixing_faults(const struct scheme *scheme, unsigned kinds, const double *means);
+unsigned mixing_faults(const struct scheme *scheme, const struct stage_parameters *now,
+                       unsigned kinds, const double *means);
 
 /* What a cell gains from its neighbour, per volume of the smaller one. Swapping the two changes the
  * sign and nothing else. `faults` are those of both. */
-void mixing_gain(const struct scheme *scheme, unsigned faults, const double *own,
-                 const double *other, double *gain);
+void mixing_gain(const struct scheme *scheme, const struct stage_parameters *now, unsigned faults,
+                 const double *own, const double *other, double *gain);

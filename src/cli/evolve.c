@@ -1,40 +1,46 @@
 #include "src/cli/evolve.h"
 
-#include "src/amr/adapt.h"
 #include "src/base/comm.h"
-#include "src/output/alarms.h"
-#include "src/output/log.h"
+#include "src/machine/phases.h"
 #include "src/output/stop_requests.h"
-#include "src/output/summary.h"
-#include "src/time/step.h"
+#include "src/report/floor_report.h"
+#include "src/report/log.h"
+#include "src/report/summary.h"
 
-bool simulation_is_finished(const struct solver *solver)
+struct subject simulation_subject(struct simulation *simulation)
 {
-    const int64_t max_steps = solver->config->time.max_steps;
-    return solver->time >= solver->config->time.end ||
-           (max_steps >= 0 && solver->step >= max_steps);
+    struct run *run = &simulation->run;
+    return (struct subject){&run->solution, &run->stepper, &run->terms};
+}
+
+bool simulation_is_finished(const struct solution *solution)
+{
+    const int64_t max_steps = solution->config->time.max_steps;
+    return solution->now.time >= solution->config->time.end ||
+           (max_steps >= 0 && solution->step >= max_steps);
 }
 
 /* A run that has ended, well or not, gets its last snapshot. One that will go on gets a checkpoint,
  * which leaves no trace in its results. The first failure stays the main message. */
-static void save_state(struct solver *solver, struct outputs *outputs, struct error *outcome)
+static void save_state(struct subject subject, struct outputs *outputs, struct error *outcome)
 {
-    const char *directory = solver->config->output.directory;
+    const struct solution *solution = subject.solution;
+    const char *directory = solution->config->output.directory;
     struct error writing = {0};
-    if (outcome->status == STATUS_OK && outputs_write(outputs, solver, true, outcome)) {
+    if (outcome->status == STATUS_OK && outputs_write(outputs, subject, true, outcome)) {
         if (comm_is_root())
-            directory_prune(solver->config, true, outcome);
+            directory_prune(solution->config, true, outcome);
         comm_agree(outcome);
         return;
     }
     if (outcome->status == STATUS_SOLUTION_FAILED &&
-        outputs_write(outputs, solver, true, &writing)) {
+        outputs_write(outputs, subject, true, &writing)) {
         error_append(outcome, "; the last good state is the last snapshot in %s", directory);
         return;
     }
     writing = (struct error){0};
-    if (outputs->checkpoint_step == solver->step ||
-        outputs_checkpoint(outputs, solver, RESULT_STOP, &writing)) {
+    if (outputs->checkpoint_step == solution->step ||
+        outputs_checkpoint(outputs, subject, RESULT_STOP, &writing)) {
         error_append(outcome, "; the state is saved, for `lodestone resume %s`", directory);
         return;
     }
@@ -44,45 +50,47 @@ static void save_state(struct solver *solver, struct outputs *outputs, struct er
 
 bool simulation_evolve(struct simulation *simulation, struct error *error)
 {
-    struct solver *solver = &simulation->solver;
+    struct run *run = &simulation->run;
+    struct solution *solution = &run->solution;
+    const struct subject subject = simulation_subject(simulation);
     struct outputs *outputs = &simulation->outputs;
-    struct progress progress = progress_begin(solver);
+    struct progress progress = progress_begin(solution);
     struct stop_requests watch = {0};
-    struct alarms alarms = {0};
-    alarms_check(&alarms, solver, true);
-    while (!simulation_is_finished(solver) &&
-           stop_requests_let_go_on(solver, solver->survey.requests, error)) {
-        solver->requests = stop_requests_look(&watch, solver->config, outputs);
-        if (!adapt_if_due(solver, error) ||
-            !step_take(solver, outputs_next_stop(outputs, solver->config), error) ||
-            !outputs_write(outputs, solver, false, error))
+    struct floor_alarm alarm = {0};
+    floor_report_warn(&alarm, &run->stepper, solution);
+    while (!simulation_is_finished(solution) &&
+           stop_requests_let_go_on(solution, run->stepper.found.requests, error)) {
+        const unsigned requests = stop_requests_look(&watch, solution->config, outputs);
+        if (!run_step(run, outputs_next_stop(outputs, solution->config), requests, error) ||
+            !outputs_write(outputs, subject, false, error))
             break;
-        alarms_check(&alarms, solver, false);
-        progress_show(&progress, solver);
+        floor_report_warn(&alarm, &run->stepper, solution);
+        progress_show(&progress, solution, &run->stepper);
     }
-    solver_enter(solver, PHASE_OUTPUT);
-    save_state(solver, outputs, error);
+    phase_enter(PHASE_OUTPUT);
+    save_state(subject, outputs, error);
     if (comm_is_root())
-        stop_requests_clear(solver->config);
+        stop_requests_clear(solution->config);
     struct error writing = {0};
-    if (!summary_write(solver, error, &writing) && !failed(error))
+    if (!summary_write(solution, &run->stepper, &run->adaptation, error, &writing) &&
+        !failed(error))
         *error = writing;
-    progress_end(&progress, solver, !failed(error));
+    progress_end(&progress, solution, &run->stepper, &run->adaptation, !failed(error));
     return !failed(error);
 }
 
 bool simulation_start(struct simulation *simulation, struct error *error)
 {
     log_banner(&simulation->config, "");
-    return solver_init(&simulation->solver, &simulation->config, error) &&
-           outputs_begin(&simulation->outputs, &simulation->solver, error) &&
+    return run_start(&simulation->run, &simulation->config, error) &&
+           outputs_begin(&simulation->outputs, simulation_subject(simulation), error) &&
            simulation_evolve(simulation, error);
 }
 
 void simulation_clear(struct simulation *simulation)
 {
     lock_release(&simulation->outputs.lock);
-    solver_free(&simulation->solver);
+    run_free(&simulation->run);
     config_free(&simulation->config);
     simulation->outputs = (struct outputs){0};
 }

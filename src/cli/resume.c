@@ -10,10 +10,10 @@
 #include "src/cli/evolve.h"
 #include "src/files/files.h"
 #include "src/files/table.h"
-#include "src/output/log.h"
 #include "src/output/reopen.h"
 #include "src/output/restart_files.h"
 #include "src/output/stop_requests.h"
+#include "src/report/log.h"
 #include "src/settings/read.h"
 #include "src/settings/resume_overrides.h"
 
@@ -55,11 +55,12 @@ static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct
         return false;
     resume_overrides_apply(config, &r->source.config, path, r->home, r->overrides, error);
     if (!comm_agree(error) || !check_end(&r->source, config, error) || !lock_if_at_home(r, error) ||
-        !solver_open(&r->simulation.solver, config, SETUP_TO_RESUME, error))
+        !run_open(&r->simulation.run, config, SETUP_TO_RESUME, error))
         return false;
-    *is_spoilt = !restore_solver(&r->simulation.solver, &r->source, error) &&
+    *is_spoilt = !(run_restore(&r->simulation.run, &r->source, error) &&
+                   reopen_is_possible(&r->source, error)) &&
                  error->status == STATUS_FILE_ERROR &&
-                 !comm_max(failed(r->simulation.solver.setup.fault));
+                 !comm_max(failed(r->simulation.run.solution.setup.fault));
     return !failed(error);
 }
 
@@ -69,16 +70,16 @@ static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
     struct simulation *simulation = &r->simulation;
     if (load(r, path, is_spoilt, error)) {
         log_banner(&simulation->config, "");
-        log_resumed(&simulation->solver, path);
-        if (simulation_is_finished(&simulation->solver) &&
+        log_resumed(&simulation->run.solution, path);
+        if (simulation_is_finished(&simulation->run.solution) &&
             reopen_is_needless(&r->source, &simulation->config, r->home))
             comm_warn("this run has finished; to go on, raise time.end or time.max_steps");
-        else if (reopen_outputs(&simulation->outputs, &simulation->solver, &r->source, r->home,
-                                error))
+        else if (reopen_outputs(&simulation->outputs, simulation_subject(simulation), &r->source,
+                                r->home, error))
             simulation_evolve(simulation, error);
     }
     simulation_clear(simulation);
-    config_free(&r->source.config);
+    restore_close(&r->source);
     return !failed(error);
 }
 

@@ -10,13 +10,13 @@
 #include "src/settings/grids.h"
 #include "src/settings/resume_overrides.h"
 
-static void announce(const struct solver *solver, const char *path)
+static void announce(const struct solution *solution, const char *path)
 {
-    const struct raster raster = sampling_raster(solver->config);
+    const struct raster raster = sampling_raster(solution->config);
     printf("Wrote %s: ", path);
     for (int axis = 0; axis < raster.dimensions; axis++)
         printf("%s%" PRId64, axis ? " x " : "", raster.axis[axis].count);
-    printf(" samples at t = %g\n", solver->time);
+    printf(" samples at t = %g\n", solution->now.time);
 }
 
 /* The problem's own sides bear only on div B in the cells beside them. Where that is not asked for,
@@ -47,17 +47,17 @@ bool command_sample(int argc, char **argv, struct error *error)
                     argv[1]);
     struct source *source = allocate(1, sizeof *source);
     struct simulation *simulation = allocate(1, sizeof *simulation);
-    struct solver *solver = &simulation->solver;
+    struct solution *solution = &simulation->run.solution;
     if (restore_open(source, argv[0], error))
         resume_for_sampling(&simulation->config, &source->config, argv[0],
                             (struct overrides){argc - 2, argv + 2}, error);
     if (comm_agree(error) &&
-        solver_open(solver, &simulation->config, choose_use(&simulation->config), error) &&
-        restore_solver(solver, source, error) && athdf_write(solver, argv[1], error) &&
+        run_open(&simulation->run, &simulation->config, choose_use(&simulation->config), error) &&
+        run_restore(&simulation->run, source, error) && athdf_write(solution, argv[1], error) &&
         comm_is_root())
-        announce(solver, argv[1]);
+        announce(solution, argv[1]);
     simulation_clear(simulation);
-    config_free(&source->config);
+    restore_close(source);
     free(simulation);
     free(source);
     return !failed(error);

@@ -236,7 +236,7 @@ const struct key KEYS[] = {
     {KEY(time.even_steps, KEY_SWITCH, "true",
          "The last steps before a snapshot, a grid or the end are equal; else one is cut short.")},
 
-    {KEY(amr.levels, KEY_INTEGER, "0", "Levels of refinement above the base grid."), FROM_TO(0, 20)},
+    {KEY(amr.levels, KEY_INTEGER, "0", "Levels of refinement above the base grid."), FROM_TO(0, MAX_LEVELS)},
     {KEY(amr.threshold, KEY_REAL, "0.03",
          "A cell splits if its smoothness indicator exceeds twice this, and merges below half."),
      POSITIVE, .unset_word = "none", .needs = &refining},
@@ -251,7 +251,7 @@ const struct key KEYS[] = {
      ANY_NUMBER, COUNT(1, 3), .unset_word = "none"},
     {KEY(amr.box_level, KEY_INTEGER, "auto",
          "The least level of the cells that reach into that box; auto is amr.levels."),
-     FROM_TO(0, 20), .unset_word = "auto"},
+     FROM_TO(0, MAX_LEVELS), .unset_word = "auto"},
     {KEY(amr.max_cells, KEY_INTEGER, "none",
          "The run saves its state and stops if the mesh would grow past this."),
      FROM_TO(1, 1e15), .unset_word = "none", .needs = &refining},

@@ -92,10 +92,11 @@ static void batch_sides(struct domain *domain)
 }
 
 void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
-                 const struct kernels *kernels, int64_t block_cells)
+                 const struct setup *setup, const struct kernels *kernels, int64_t block_cells)
 {
     const struct layout layout = {kernels->lanes, scheme_cell_size(scheme)};
-    *domain = (struct domain){.scheme = scheme, .kernels = kernels, .layout = layout, .mesh = mesh};
+    *domain = (struct domain){
+        .scheme = scheme, .setup = setup, .kernels = kernels, .layout = layout, .mesh = mesh};
     domain->batches = layout_batches(layout, mesh.count);
     struct neighbours *neighbours = &domain->neighbours;
     neighbours_init(neighbours, &domain->mesh);
@@ -108,6 +109,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
         domain->cell_size[i] =
             grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
 
+    domain->pending = allocate(domain->batches, sizeof *domain->pending);
     batch_sides(domain);
     place_child_means(domain);
     const int64_t ghost_doubles =
@@ -129,6 +131,7 @@ void domain_free(struct domain *domain)
     free(domain->side_batches.items);
     free(domain->side_memory);
     free(domain->has_side_memory);
+    free(domain->pending);
     free(domain->ghosts);
     free(domain->child_means);
     free(domain->child_means_at);
@@ -205,31 +208,46 @@ static void prefetch_ahead_of(const void *stream)
         (const void *)((uintptr_t)stream + 192)); /* NOLINT(performance-no-int-to-ptr) */
 }
 
-void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
-                       face_kernel *solve_faces, batch_visitor *visit, void *context)
+struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
+                       const struct block *block, const double *state, face_kernel *solve_faces)
 {
-    const struct cell_arrays arrays = {state, domain->ghosts};
-    double *records = domain->scratch + omp_get_thread_num() * domain->scratch_size;
-    const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
-    for (int b = 0, done = 0; b < block->batches; b++) {
-        for (; done < block->jobs_needed[b]; done++) {
-            const struct face_job *job = &block->jobs.items[done];
-            const struct face_batch faces = {
-                job->axis, job->kind, block->face_cells.items + job->first_cell,
-                records + job->records, job->upcoming < 0 ? NULL : state + job->upcoming};
-            prefetch_ahead_of(job);
-            prefetch_ahead_of(faces.cells);
-            solve_faces(domain->scheme, arrays, &faces);
-        }
-        const int64_t batch = block->first_batch + b;
-        const struct cell_batch cells = {state + layout_batch_offset(domain->layout, batch),
-                                         domain_cell_sizes(domain, batch), records,
-                                         block->record_offsets + b * offsets_per_batch, NULL};
-        prefetch_ahead_of(cells.cell_size);
-        prefetch_ahead_of(cells.record_offsets);
-        prefetch_ahead_of(cells.record_offsets + offsets_per_batch / 2);
-        visit(batch, &cells, context);
+    return (struct walk){.domain = domain,
+                         .now = now,
+                         .block = block,
+                         .state = state,
+                         .solve_faces = solve_faces,
+                         .cells.records =
+                             domain->scratch + omp_get_thread_num() * domain->scratch_size};
+}
+
+bool walk_next(struct walk *walk)
+{
+    const struct domain *domain = walk->domain;
+    const struct block *block = walk->block;
+    const int b = walk->batches_done++;
+    if (b == block->batches)
+        return false;
+    for (; walk->jobs_done < block->jobs_needed[b]; walk->jobs_done++) {
+        const struct face_job *job = &block->jobs.items[walk->jobs_done];
+        const struct face_batch faces = {job->axis, job->kind,
+                                         block->face_cells.items + job->first_cell,
+                                         (double *)walk->cells.records + job->records,
+                                         job->upcoming < 0 ? NULL : walk->state + job->upcoming};
+        prefetch_ahead_of(job);
+        prefetch_ahead_of(faces.cells);
+        walk->solve_faces(domain->scheme, walk->now,
+                          (struct cell_arrays){walk->state, domain->ghosts}, &faces);
     }
+    const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
+    struct cell_batch *cells = &walk->cells;
+    walk->batch = block->first_batch + b;
+    cells->weights = walk->state + layout_batch_offset(domain->layout, walk->batch);
+    cells->cell_size = domain_cell_sizes(domain, walk->batch);
+    cells->record_offsets = block->record_offsets + b * offsets_per_batch;
+    prefetch_ahead_of(cells->cell_size);
+    prefetch_ahead_of(cells->record_offsets);
+    prefetch_ahead_of(cells->record_offsets + offsets_per_batch / 2);
+    return true;
 }
 
 void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)

@@ -16,8 +16,7 @@ struct domain {
     const struct scheme *scheme;
     const struct kernels *kernels;
     struct layout layout;
-    const struct setup *setup; /* for the problem's hooks, which are called at `time` */
-    double time;
+    const struct setup *setup; /* for the problem's hooks */
 
     struct mesh mesh;
     struct neighbours neighbours;
@@ -25,12 +24,12 @@ struct domain {
     int64_t batches;
     LIST_OF(struct block) blocks;
 
-    double *cell_size;           /* [batch][lane] */
-    double *ghosts;              /* batches; they belong to the newest state */
-    struct scalar_bounds inflow; /* what the problem's hook has put into them */
-    double *child_means;         /* for the slope limiter, of each batch with a finer neighbour */
-    int64_t *child_means_at;     /* [batch]: their offset, or -1 */
-    double *scratch;             /* [thread][scratch_size], for the blocks' records */
+    double *cell_size;       /* [batch][lane] */
+    unsigned char *pending;  /* [batch]: the limiters that it is waiting for */
+    double *ghosts;          /* batches; they belong to the newest state */
+    double *child_means;     /* for the slope limiter, of each batch with a finer neighbour */
+    int64_t *child_means_at; /* [batch]: their offset, or -1 */
+    double *scratch;         /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
 
@@ -41,7 +40,7 @@ struct domain {
 
 /* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. */
 void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
-                 const struct kernels *kernels, int64_t block_cells);
+                 const struct setup *setup, const struct kernels *kernels, int64_t block_cells);
 void domain_free(struct domain *domain);
 
 /* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */
@@ -55,11 +54,23 @@ typedef void block_task(const struct block *block, void *context);
 void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
                        void *context);
 
-typedef void batch_visitor(int64_t batch, const struct cell_batch *cells, void *context);
+/* Follows a block's plan. Each walk_next solves the faces that one more batch needs, and gives that
+ * batch with them. */
+struct walk {
+    const struct domain *domain;
+    const struct stage_parameters *now;
+    const struct block *block;
+    const double *state;
+    face_kernel *solve_faces;
 
-/* Follows a block's plan: calls `visit` for each batch once `solve_faces` has done its faces. */
-void domain_walk_block(const struct domain *domain, const struct block *block, const double *state,
-                       face_kernel *solve_faces, batch_visitor *visit, void *context);
+    int64_t batch;
+    struct cell_batch cells;
+    int batches_done, jobs_done;
+};
+
+struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
+                       const struct block *block, const double *state, face_kernel *solve_faces);
+bool walk_next(struct walk *walk);
 
 typedef void side_visitor(struct domain *domain, const struct side_batch *batch, void *context);
 

@@ -46,3 +46,31 @@ void integrals_box_means(struct domain *domain, int count, batch_integrands *int
             exact_sum_value(&whole.sums[i]) / (double)grid_base_count(&domain->mesh.grid);
     free(whole.sums);
 }
+
+struct averaging {
+    const struct domain *domain;
+    const double *state;
+    int count;
+    mean_integrands *integrands;
+};
+
+static void means_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+{
+    const struct averaging *averaging = context;
+    const struct domain *domain = averaging->domain;
+    for (int lane = 0; lane < domain->layout.lanes; lane++) {
+        double u[MAX_ROWS] = {0}, values[averaging->count];
+        memset(values, 0, sizeof values);
+        domain_get_means(domain, averaging->state, batch * domain->layout.lanes + lane, u);
+        averaging->integrands(domain->scheme, u, values);
+        for (int i = 0; i < averaging->count; i++)
+            means[i][lane] = values[i];
+    }
+}
+
+void integrals_of_means(struct domain *domain, const double *state, int count,
+                        mean_integrands *integrands, double *box_means)
+{
+    integrals_box_means(domain, count, means_of_batch,
+                        &(struct averaging){domain, state, count, integrands}, box_means);
+}

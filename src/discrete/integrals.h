@@ -9,3 +9,10 @@ typedef void batch_integrands(int64_t batch, void *context, double means[][MAX_L
 /* Collective, with one reduction. Gives the mean of each integrand over the box. */
 void integrals_box_means(struct domain *domain, int count, batch_integrands *integrands,
                          void *context, double *box_means);
+
+/* Gives integrands from the `means` of one cell's rows. */
+typedef void mean_integrands(const struct scheme *scheme, const double *means, double *values);
+
+/* The same for integrands that need only the cell means of `state`. */
+void integrals_of_means(struct domain *domain, const double *state, int count,
+                        mean_integrands *integrands, double *box_means);

@@ -21,14 +21,14 @@ void scalar_bounds_merge(struct bounds bounds[MAX_SCALARS], const struct scalar_
         }
 }
 
-void scalar_bounds_share(struct scheme *scheme, const struct scalar_bounds *seen)
+struct scalar_bounds scalar_bounds_share(int scalars, const struct scalar_bounds *seen)
 {
     struct scalar_bounds all = {0};
-    for (int s = 0; s < scheme->scalars; s++) {
+    for (int s = 0; s < scalars; s++) {
         const struct bounds own = seen->of[s];
         const double least = comm_min_real(own.is_set ? own.least : INFINITY);
         const double most = comm_max_real(own.is_set ? own.most : -INFINITY);
         all.of[s] = (struct bounds){least <= most, least, most};
     }
-    scalar_bounds_merge(scheme->scalar_bounds, &all);
+    return all;
 }

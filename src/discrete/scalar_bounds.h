@@ -13,5 +13,5 @@ void bounds_cover(struct bounds *bounds, double value);
 /* Widens the bounds of every scalar to cover `seen`. */
 void scalar_bounds_merge(struct bounds bounds[MAX_SCALARS], const struct scalar_bounds *seen);
 
-/* Collective. Widens the scheme's bounds to cover what any rank has seen. */
-void scalar_bounds_share(struct scheme *scheme, const struct scalar_bounds *seen);
+/* Collective. What any rank has seen. */
+struct scalar_bounds scalar_bounds_share(int scalars, const struct scalar_bounds *seen);

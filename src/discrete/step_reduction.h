@@ -10,7 +10,7 @@ struct extreme {
 };
 
 /* Start from {0}. */
-struct survey {
+struct step_reduction {
     struct extreme crossing_rate, signal_speed, powell_rate; /* as in struct signal_speeds */
     struct extreme invalid;      /* positive if a cell is invalid; larger for an earlier stage */
     struct extreme source_share; /* of a cell, that a plug-in's source changed in one stage */
@@ -23,18 +23,19 @@ struct survey {
     uint64_t requests;                 /* the bits that any rank has set */
 };
 
-void survey_note(struct extreme *extreme, double value, struct leaf cell);
+void reduction_note(struct extreme *extreme, double value, struct leaf cell);
 
 /* These note the signal speeds of one lane, and of one batch. */
-void survey_cell(struct survey *survey, const struct signal_speeds *speeds, int lane,
-                 struct leaf cell);
-void survey_batch(struct survey *survey, const struct domain *domain, int64_t batch,
-                  const double *weights, const double *mean_divergence);
+void reduction_cell(struct step_reduction *found, const struct signal_speeds *speeds, int lane,
+                    struct leaf cell);
+void reduction_batch(struct step_reduction *found, const struct domain *domain,
+                     const struct stage_parameters *now, int64_t batch, const double *weights,
+                     const double *mean_divergence);
 
-void survey_merge(struct survey *survey, const struct survey *other);
+void reduction_merge(struct step_reduction *found, const struct step_reduction *other);
 
 /* Collective. */
-void survey_reduce(struct survey *survey);
+void reduction_share(struct step_reduction *found);
 
-/* Lets a reduced survey take more findings and be reduced again, without counting twice. */
-void survey_unreduce(struct survey *survey);
+/* Lets a shared one take more findings and be reduced again, without counting twice. */
+void reduction_unshare(struct step_reduction *found);

@@ -12,7 +12,7 @@
 #include "src/settings/grids.h"
 
 struct writing {
-    struct solver *solver;
+    struct solution *solution;
     struct raster raster;
     struct fields fields;
     bool is_single;
@@ -25,7 +25,7 @@ static double coordinate(const struct writing *w, int a, double sample)
 {
     const struct raster_axis axis = w->raster.axis[a];
     if (raster_is_sliced(axis))
-        return axis.lower + (sample - 0.5) * w->solver->config->grid.base_size;
+        return axis.lower + (sample - 0.5) * w->solution->config->grid.base_size;
     return sample == (double)axis.count
                ? axis.upper
                : axis.lower + (axis.upper - axis.lower) * sample / (double)axis.count;
@@ -87,14 +87,14 @@ static hid_t value_type(const struct writing *w)
 static bool lay_out(hid_t file, void *context)
 {
     const struct writing *w = context;
-    const struct solver *solver = w->solver;
+    const struct solution *solution = w->solution;
     const struct fields *fields = &w->fields;
     const struct raster_axis *axes = w->raster.axis;
     bool written =
         write_block(file, w) &&
-        h5_write_attribute(file, "/", "Time", H5T_NATIVE_DOUBLE, 0, &solver->time) &&
-        h5_write_attribute(file, "/", "NumCycles", H5T_NATIVE_INT64, 0, &solver->step) &&
-        h5_write_attribute(file, "/", "Gamma", H5T_NATIVE_DOUBLE, 0, &solver->scheme.eos.gamma) &&
+        h5_write_attribute(file, "/", "Time", H5T_NATIVE_DOUBLE, 0, &solution->now.time) &&
+        h5_write_attribute(file, "/", "NumCycles", H5T_NATIVE_INT64, 0, &solution->step) &&
+        h5_write_attribute(file, "/", "Gamma", H5T_NATIVE_DOUBLE, 0, &solution->scheme.eos.gamma) &&
         h5_write_attribute(file, "/", "NumVariables", H5T_NATIVE_INT, fields->groups,
                            fields->group_size) &&
         h5_write_words(file, "DatasetNames", fields->groups, FIELD_GROUP_NAMES) &&
@@ -142,7 +142,7 @@ static bool fill(const struct h5_filler *filler, void *context)
     struct writing *w = context;
     w->filler = filler;
     w->is_whole = true;
-    resample(w->solver, write_canvas, w);
+    resample(w->solution, write_canvas, w);
     if (comm_max(w->is_out_of_range))
         comm_warn("some samples do not fit single precision; set output.grid_precision = double");
     return w->is_whole;
@@ -154,10 +154,10 @@ bool athdf_is_name(const char *path)
     return ending && strcmp(ending, ATHDF_ENDING) == 0;
 }
 
-bool athdf_write(struct solver *solver, const char *path, struct error *error)
+bool athdf_write(struct solution *solution, const char *path, struct error *error)
 {
-    const struct config *config = solver->config;
-    struct writing w = {.solver = solver,
+    const struct config *config = solution->config;
+    struct writing w = {.solution = solution,
                         .raster = sampling_raster(config),
                         .fields = fields_of(config),
                         .is_single = config->output.grid_precision == PRECISION_SINGLE};
@@ -166,6 +166,6 @@ bool athdf_write(struct solver *solver, const char *path, struct error *error)
     if (!shared_file_write((struct shared_file){bytes, lay_out, fill, NULL, &w}, path, error))
         return false;
     if (comm_is_root())
-        xdmf_write(path, &w.raster, &w.fields, size, solver->time, error);
+        xdmf_write(path, &w.raster, &w.fields, size, solution->now.time, error);
     return comm_agree(error);
 }

@@ -1,11 +1,11 @@
 /* A sampled grid, as one mesh block in the HDF5 layout of Athena++. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 #define ATHDF_ENDING ".athdf"
 
 bool athdf_is_name(const char *path);
 
 /* Collective. Also writes the XDMF file beside it. */
-bool athdf_write(struct solver *solver, const char *path, struct error *error);
+bool athdf_write(struct solution *solution, const char *path, struct error *error);

@@ -15,18 +15,18 @@ static int64_t parcel_size(const struct scheme *scheme)
 }
 
 /* Sends each of the cells to the rank that makes its tile. The caller frees those received. */
-static char *deliver(const struct solver *solver, const double *div_b,
+static char *deliver(const struct solution *solution, const double *div_b,
                      const struct cell_in_tile *entries, int64_t count, int64_t *received)
 {
-    const struct domain *domain = &solver->domain;
-    const int64_t size = parcel_size(&solver->scheme);
+    const struct domain *domain = &solution->domain;
+    const int64_t size = parcel_size(&solution->scheme);
     char *parcels = allocate(count, (size_t)size);
     int *counts = allocate(domain->mesh.ranks, sizeof *counts);
     for (int64_t n = 0; n < count; n++) {
         struct sampled_cell *parcel = (struct sampled_cell *)(parcels + n * size);
         parcel->leaf = domain->mesh.leaves[entries[n].cell];
         parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
-        layout_get_cell(domain->layout, solver->registers[0], entries[n].cell, parcel->weights);
+        layout_get_cell(domain->layout, solution->registers[0], entries[n].cell, parcel->weights);
         counts[entries[n].tile % domain->mesh.ranks]++;
     }
     char *cells = comm_deliver(parcels, counts, (size_t)size, received);
@@ -59,22 +59,23 @@ static void paint(const struct canvas *canvas, const char *cells, int64_t count)
     }
 }
 
-void resample(struct solver *solver, canvas_user *use, void *context)
+void resample(struct solution *solution, canvas_user *use, void *context)
 {
-    const struct config *config = solver->config;
-    const struct mesh *mesh = &solver->domain.mesh;
+    const struct config *config = solution->config;
+    const struct mesh *mesh = &solution->domain.mesh;
     struct canvas canvas = {.config = config,
-                            .scheme = &solver->scheme,
+                            .scheme = &solution->scheme,
                             .raster = sampling_raster(config),
                             .fields = fields_of(config)};
     const struct tiles tiles = tiles_over(&canvas.raster, mesh);
     const cell_in_tile_list list = tiles_list_cells(&tiles, &canvas.raster, mesh);
-    double *div_b = config_samples(config, EXTRA_DIV_B) ? diagnostics_div_b_by_cell(solver) : NULL;
+    double *div_b =
+        config_samples(config, EXTRA_DIV_B) ? diagnostics_div_b_by_cell(solution) : NULL;
     for (int64_t tile = 0, sent = 0; tile < tiles.count; tile += mesh->ranks) {
         int64_t count = 0, received = 0;
         while (sent + count < list.count && list.items[sent + count].tile < tile + mesh->ranks)
             count++;
-        char *cells = deliver(solver, div_b, count ? list.items + sent : NULL, count, &received);
+        char *cells = deliver(solution, div_b, count ? list.items + sent : NULL, count, &received);
         sent += count;
         canvas.window = tiles_window(&tiles, tile + mesh->rank);
         canvas.values = allocate(canvas.fields.count * window_size(canvas.window), sizeof(double));

@@ -105,3 +105,11 @@ void leaf_centre(const struct grid *grid, struct leaf leaf, double centre[MAX_DI
         centre[axis] =
             axis < grid->dimensions ? grid->lower[axis] + ((double)index[axis] + 0.5) * size : 0.0;
 }
+
+bool grid_has_cell(const struct grid *grid, int64_t level, const int64_t *index)
+{
+    bool inside = level >= 0 && level <= grid->levels;
+    for (int axis = 0; inside && axis < grid->dimensions; axis++)
+        inside = index[axis] >= 0 && index[axis] < grid->cells[axis] << level;
+    return inside;
+}

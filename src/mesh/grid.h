@@ -26,6 +26,8 @@ static inline bool boundary_is_open(enum boundary kind)
     return kind == BOUNDARY_OUTFLOW || kind == BOUNDARY_DIODE || kind == BOUNDARY_PROBLEM;
 }
 
+enum { MAX_LEVELS = 20 };
+
 struct grid {
     int dimensions, levels;
     int64_t cells[MAX_DIMENSIONS];
@@ -56,6 +58,8 @@ int64_t grid_base_count(const struct grid *grid);
 double grid_longest_side(const struct grid *grid);
 bool grid_has_side(const struct grid *grid, enum boundary kind);
 bool grid_has_open_side(const struct grid *grid);
+
+bool grid_has_cell(const struct grid *grid, int64_t level, const int64_t *index);
 
 /* The n-th base cell in Morton order. */
 struct leaf grid_base_leaf(const struct grid *grid, int64_t n);

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "src/config/config.h"
 #include "src/files/lock.h"
 #include "src/output/results.h"
 

@@ -10,14 +10,25 @@
 
 const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS};
 
-static table_row history_row(const struct solver *solver, const struct diagnostics *d,
-                             const struct flow *flow)
+/* Start from {0} for a row that only has names. */
+struct measures {
+    bool are_taken;
+    struct diagnostics diagnostics;
+    struct flow flow;
+    double floors[FLOOR_TOTALS];
+};
+
+/* Collective if the measures are taken. */
+static table_row history_row(struct subject subject, const struct measures *measures)
 {
+    struct solution *solution = subject.solution;
+    const struct stepper *stepper = subject.stepper;
+    const struct diagnostics *d = &measures->diagnostics;
     const struct column always[] = {
-        {"step", (double)solver->step},
-        {"time", solver->time},
-        {"dt", solver->last_step},
-        {"cells", (double)solver->domain.mesh.total},
+        {"step", (double)solution->step},
+        {"time", solution->now.time},
+        {"dt", stepper->last_step},
+        {"cells", (double)solution->domain.mesh.total},
         {"mass", d->mass},
         {"momentum_x", d->momentum[0]},
         {"momentum_y", d->momentum[1]},
@@ -29,28 +40,27 @@ static table_row history_row(const struct solver *solver, const struct diagnosti
         {"div_b", d->div_b},
         {"min_density", d->min_density},
         {"min_pressure", d->min_pressure},
-        {"limited_fraction", d->limited_fraction},
-        {"floor_count", d->floors[FLOOR_COUNT]},
-        {"floor_mass", d->floors[FLOOR_MASS]},
-        {"floor_energy", d->floors[FLOOR_ENERGY]},
+        {"limited_fraction",
+         (double)stepper->found.limited_cells / (double)solution->domain.mesh.total},
+        {"floor_count", measures->floors[FLOOR_COUNT]},
+        {"floor_mass", measures->floors[FLOOR_MASS]},
+        {"floor_energy", measures->floors[FLOOR_ENERGY]},
     };
     table_row row = table_row_of(always, COUNT_OF(always));
-    if (config_is_driven(solver->config)) {
-        *LIST_APPEND(row) = (struct column){"mach_rms", flow->mach};
-        *LIST_APPEND(row) = (struct column){"injected_energy", solver->stirring.injected_energy};
-    }
-    for (int s = 0; s < solver->scheme.scalars; s++)
+    if (config_is_driven(solution->config))
+        *LIST_APPEND(row) = (struct column){"mach_rms", measures->flow.mach};
+    terms_append_columns(subject.terms, solution, true, measures->are_taken, &row);
+    for (int s = 0; s < solution->scheme.scalars; s++)
         *LIST_APPEND(row) = (struct column){GAS_NAMES[GAS_STATE_NUMBERS + s], d->scalars[s]};
-    for (int c = 0; c < solver->setup.columns; c++)
-        *LIST_APPEND(row) = (struct column){solver->setup.hooks.columns[c], d->columns[c]};
+    terms_append_columns(subject.terms, solution, false, measures->are_taken, &row);
     return row;
 }
 
-static table_row statistics_row(const struct solver *solver, const struct flow *flow)
+static table_row statistics_row(const struct solution *solution, const struct flow *flow)
 {
     const struct column columns[] = {
-        {"step", (double)solver->step},
-        {"time", solver->time},
+        {"step", (double)solution->step},
+        {"time", solution->now.time},
         {"mach_rms", flow->mach},
         {"alfven_mach", flow->alfven_mach},
         {"vorticity_squared", flow->vorticity_squared},
@@ -69,45 +79,54 @@ static bool has_statistics(const struct config *config)
     return config_is_driven(config) || config_has_spectra(config);
 }
 
-static char *line_of(const struct solver *solver, int table, const struct diagnostics *diagnostics,
-                     const struct flow *flow, bool names)
+static char *line_of(struct subject subject, int table, const struct measures *measures)
 {
     const bool is_history = HISTORY_KINDS[table] == RESULT_HISTORY;
-    if (!is_history && !has_statistics(solver->config))
+    if (!is_history && !has_statistics(subject.solution->config))
         return NULL;
-    const table_row row =
-        is_history ? history_row(solver, diagnostics, flow) : statistics_row(solver, flow);
-    char *line = table_line(row.items, row.count, names);
+    const table_row row = is_history ? history_row(subject, measures)
+                                     : statistics_row(subject.solution, &measures->flow);
+    char *line = table_line(row.items, row.count, !measures->are_taken);
     free(row.items);
     return line;
 }
 
-char *history_names(const struct solver *solver, int table)
+char *history_names(struct subject subject, int table)
 {
-    return line_of(solver, table, &(struct diagnostics){0}, &(struct flow){0}, true);
+    return line_of(subject, table, &(struct measures){0});
 }
 
-bool history_write(struct solver *solver, bool is_started[HISTORY_TABLES], struct error *error)
+static void append_line(struct subject subject, int table, const char *values,
+                        bool is_started[HISTORY_TABLES], struct error *error)
 {
-    const struct diagnostics diagnostics = diagnostics_measure(solver);
-    const struct flow flow =
-        has_statistics(solver->config) ? flow_measure(solver) : (struct flow){0};
-    const char *directory = solver->config->output.directory;
-    for (int table = 0; comm_is_root() && table < HISTORY_TABLES && !failed(error); table++) {
-        char *path = result_path(directory, (struct result){.kind = HISTORY_KINDS[table]});
-        char *names = history_names(solver, table);
-        char *values = line_of(solver, table, &diagnostics, &flow, false);
-        if (is_started[table] && result_size(directory, HISTORY_KINDS[table]) <= 0) {
-            comm_warn("%s was removed or emptied, and starts again at t = %.6g", path,
-                      solver->time);
-            is_started[table] = false;
-        }
-        is_started[table] = is_started[table] || (names && files_write_text(path, names, error));
-        if (values && is_started[table])
-            files_append_text(path, values, error);
+    const struct solution *solution = subject.solution;
+    const char *directory = solution->config->output.directory;
+    char *path = result_path(directory, (struct result){.kind = HISTORY_KINDS[table]});
+    char *names = history_names(subject, table);
+    if (is_started[table] && result_size(directory, HISTORY_KINDS[table]) <= 0) {
+        comm_warn("%s was removed or emptied, and starts again at t = %.6g", path,
+                  solution->now.time);
+        is_started[table] = false;
+    }
+    is_started[table] = is_started[table] || files_write_text(path, names, error);
+    if (is_started[table])
+        files_append_text(path, values, error);
+    free(names);
+    free(path);
+}
+
+bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], struct error *error)
+{
+    struct measures measures = {.are_taken = true,
+                                .diagnostics = diagnostics_measure(subject.solution)};
+    if (has_statistics(subject.solution->config))
+        measures.flow = flow_measure(subject.solution);
+    stepper_sum_floors(subject.stepper, measures.floors);
+    for (int table = 0; table < HISTORY_TABLES; table++) {
+        char *values = line_of(subject, table, &measures);
+        if (values && comm_is_root() && !failed(error))
+            append_line(subject, table, values, is_started, error);
         free(values);
-        free(names);
-        free(path);
     }
     return comm_agree(error);
 }

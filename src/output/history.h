@@ -2,16 +2,24 @@
 #pragma once
 
 #include "src/output/results.h"
+#include "src/time/step.h"
+
+/* What the outputs are taken from. */
+struct subject {
+    struct solution *solution;
+    struct stepper *stepper;
+    const struct terms *terms;
+};
 
 enum { HISTORY_TABLES = 2 };
 
 extern const enum result_kind HISTORY_KINDS[HISTORY_TABLES];
 
 /* A table's first line, which the caller frees. NULL if the run has no such table. */
-char *history_names(const struct solver *solver, int table);
+char *history_names(struct subject subject, int table);
 
 /* Collective. Adds a row to each table, after starting those that are not `is_started`. */
-bool history_write(struct solver *solver, bool is_started[HISTORY_TABLES], struct error *error);
+bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], struct error *error);
 
 /* First rank only. Waits until the rows are on disk, if they can be. */
 void history_sync(const struct config *config);

@@ -6,6 +6,7 @@
 #include "src/files/files.h"
 #include "src/grids/athdf.h"
 #include "src/machine/machine.h"
+#include "src/machine/phases.h"
 #include "src/output/spectra.h"
 #include "src/output/stop_requests.h"
 #include "src/restart/snapshot.h"
@@ -42,63 +43,73 @@ static double next_due(const struct config *config, enum stream stream, double t
 }
 
 /* The rows that a state counts on must reach the disk before it does. */
-static bool write_state(struct outputs *outputs, const struct solver *solver,
+static bool write_state(struct outputs *outputs, struct subject subject,
                         const struct streams *streams, struct result result, struct error *error)
 {
+    struct solution *solution = subject.solution;
     const double start = machine_clock();
-    char *path = result_path(solver->config->output.directory, result);
+    char *path = result_path(solution->config->output.directory, result);
     if (comm_is_root())
-        history_sync(solver->config);
-    snapshot_write(solver, streams, path, error);
+        history_sync(solution->config);
+    struct archive archive = {0};
+    struct streams saved = *streams;
+    solution_archive(solution, &archive);
+    stepper_archive(subject.stepper, &solution->config->grid, &archive);
+    terms_archive(subject.terms, solution, solution->config, &archive);
+    streams_archive(&saved, solution->now.time, solution->step, &archive);
+    snapshot_write(solution, &archive, path, error);
+    archive_free(&archive);
     free(path);
     outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
     return !failed(error);
 }
 
-static void write_grid(struct outputs *outputs, struct solver *solver, int64_t number,
+static void write_grid(struct outputs *outputs, struct solution *solution, int64_t number,
                        struct error *error)
 {
     const double start = machine_clock();
-    char *path =
-        result_path(solver->config->output.directory, (struct result){RESULT_GRID, number, false});
-    athdf_write(solver, path, error);
+    char *path = result_path(solution->config->output.directory,
+                             (struct result){RESULT_GRID, number, false});
+    athdf_write(solution, path, error);
     free(path);
     outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
 }
 
-static bool write_stream(struct outputs *outputs, struct solver *solver, enum stream stream,
+static bool write_stream(struct outputs *outputs, struct subject subject, enum stream stream,
                          struct error *error)
 {
+    struct solution *solution = subject.solution;
     struct streams after = outputs->streams;
     const int64_t number = after.count[stream]++;
-    after.step[stream] = solver->step;
-    after.time[stream] = solver->time;
+    after.step[stream] = solution->step;
+    after.time[stream] = solution->now.time;
     if (stream == STREAM_HISTORY)
-        history_write(solver, outputs->has_table, error);
+        history_write(subject, outputs->has_table, error);
     else if (stream == STREAM_SPECTRUM)
-        spectra_write(solver, number, error);
+        spectra_write(solution, number, error);
     else if (stream == STREAM_GRID)
-        write_grid(outputs, solver, number, error);
+        write_grid(outputs, solution, number, error);
     else
-        write_state(outputs, solver, &after, (struct result){RESULT_SNAPSHOT, number, false},
+        write_state(outputs, subject, &after, (struct result){RESULT_SNAPSHOT, number, false},
                     error);
     if (failed(error))
         return false;
     outputs->streams = after;
-    outputs->next[stream] = next_due(solver->config, stream, solver->time);
+    outputs->next[stream] = next_due(solution->config, stream, solution->now.time);
     return true;
 }
 
-bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, enum result_kind kind,
+bool outputs_checkpoint(struct outputs *outputs, struct subject subject, enum result_kind kind,
                         struct error *error)
 {
-    if (!write_state(outputs, solver, &outputs->streams, (struct result){kind, solver->step, false},
-                     error))
+    struct solution *solution = subject.solution;
+    if (!write_state(outputs, subject, &outputs->streams,
+                     (struct result){kind, solution->step, false}, error))
         return false;
-    outputs->checkpoint_step = solver->step;
+    outputs->checkpoint_step = solution->step;
     outputs->checkpoint_clock = machine_clock();
     if (comm_is_root())
-        directory_prune(solver->config, false, error);
+        directory_prune(solution->config, false, error);
     return comm_agree(error);
 }
 
@@ -111,23 +122,24 @@ static double next_grid(const struct outputs *outputs, const struct config *conf
     return fabs(grid - snapshot) < SAME_TIME * config->output.grid_interval ? snapshot : grid;
 }
 
-bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error)
+bool outputs_write(struct outputs *outputs, struct subject subject, bool last, struct error *error)
 {
-    solver_enter(solver, PHASE_OUTPUT);
+    struct solution *solution = subject.solution;
+    phase_enter(PHASE_OUTPUT);
     /* A snapshot records what else has been written, so it comes last. */
     static const enum stream turns[STREAMS] = {STREAM_HISTORY, STREAM_SPECTRUM, STREAM_GRID,
                                                STREAM_SNAPSHOT};
-    if (solver->time >= next_grid(outputs, solver->config))
-        outputs->next[STREAM_GRID] = solver->time;
+    if (solution->now.time >= next_grid(outputs, solution->config))
+        outputs->next[STREAM_GRID] = solution->now.time;
     for (const enum stream *s = turns; s < turns + STREAMS && !failed(error); s++)
-        if (is_wanted(solver->config, *s) && outputs->streams.step[*s] != solver->step &&
-            (last || solver->time >= outputs->next[*s]))
-            write_stream(outputs, solver, *s, error);
-    const int64_t steps = solver->config->output.checkpoint_steps;
-    const bool is_due =
-        (steps > 0 && solver->step % steps == 0) || solver->survey.requests & REQUEST_CHECKPOINT;
-    if (!failed(error) && is_due && outputs->checkpoint_step != solver->step)
-        outputs_checkpoint(outputs, solver, RESULT_CHECKPOINT, error);
+        if (is_wanted(solution->config, *s) && outputs->streams.step[*s] != solution->step &&
+            (last || solution->now.time >= outputs->next[*s]))
+            write_stream(outputs, subject, *s, error);
+    const int64_t steps = solution->config->output.checkpoint_steps;
+    const bool is_due = (steps > 0 && solution->step % steps == 0) ||
+                        subject.stepper->found.requests & REQUEST_CHECKPOINT;
+    if (!failed(error) && is_due && outputs->checkpoint_step != solution->step)
+        outputs_checkpoint(outputs, subject, RESULT_CHECKPOINT, error);
     return !failed(error);
 }
 
@@ -141,29 +153,30 @@ bool outputs_write_parameters(const struct config *config, struct error *error)
     return !failed(error);
 }
 
-bool outputs_begin(struct outputs *outputs, struct solver *solver, struct error *error)
+bool outputs_begin(struct outputs *outputs, struct subject subject, struct error *error)
 {
+    struct solution *solution = subject.solution;
     for (enum stream s = 0; s < STREAMS; s++)
         outputs->streams.step[s] = -1;
-    outputs->checkpoint_step = solver->step;
-    if (comm_is_root() && directory_claim(solver->config, &outputs->lock, error))
-        outputs_write_parameters(solver->config, error);
-    return comm_agree(error) && outputs_write(outputs, solver, true, error);
+    outputs->checkpoint_step = solution->step;
+    if (comm_is_root() && directory_claim(solution->config, &outputs->lock, error))
+        outputs_write_parameters(solution->config, error);
+    return comm_agree(error) && outputs_write(outputs, subject, true, error);
 }
 
-void outputs_continue(struct outputs *outputs, const struct solver *solver,
+void outputs_continue(struct outputs *outputs, const struct solution *solution,
                       const struct streams *streams, const struct config *before)
 {
-    const struct config *config = solver->config;
+    const struct config *config = solution->config;
     outputs->streams = *streams;
     outputs->checkpoint_clock = machine_clock();
     /* A write takes no longer than starting and reading did. */
     outputs->longest_write = machine_clock();
     for (enum stream s = 0; s < STREAMS; s++) {
         const bool is_same = interval_of(config, s) == interval_of(before, s);
-        outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solver->time);
+        outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solution->now.time);
         if (streams->count[s] == 0)
-            outputs->next[s] = solver->time;
+            outputs->next[s] = solution->now.time;
     }
 }
 

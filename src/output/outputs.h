@@ -15,16 +15,16 @@ struct outputs {
 };
 
 /* Claims the directory and writes the state as the first of a run. */
-bool outputs_begin(struct outputs *outputs, struct solver *solver, struct error *error);
+bool outputs_begin(struct outputs *outputs, struct subject subject, struct error *error);
 
 /* Takes up the streams where a resumed run left them. `before` is that run's configuration. */
-void outputs_continue(struct outputs *outputs, const struct solver *solver,
+void outputs_continue(struct outputs *outputs, const struct solution *solution,
                       const struct streams *streams, const struct config *before);
 
 /* Writes whatever is due. If the state is the `last`, every stream is. */
-bool outputs_write(struct outputs *outputs, struct solver *solver, bool last, struct error *error);
+bool outputs_write(struct outputs *outputs, struct subject subject, bool last, struct error *error);
 
-bool outputs_checkpoint(struct outputs *outputs, const struct solver *solver, enum result_kind kind,
+bool outputs_checkpoint(struct outputs *outputs, struct subject subject, enum result_kind kind,
                         struct error *error);
 
 /* The time that the next step must not pass: a snapshot's, a grid's, or the end. Nothing else

@@ -17,11 +17,13 @@ static struct result name_of(const struct source *source)
                : (struct result){.kind = RESULT_KINDS};
 }
 
-static struct streams streams_of(const struct source *source)
+static struct streams streams_of(struct source *source)
 {
-    if (source->header.has_restart)
-        return source->header.restart.streams;
     struct streams streams = {0};
+    if (source->header.has_restart) {
+        streams_archive(&streams, source->header.time, source->header.step, &source->archive);
+        return streams;
+    }
     for (enum stream s = 0; s < STREAMS; s++) {
         streams.step[s] = -1;
         streams.time[s] = source->header.time;
@@ -33,11 +35,17 @@ static struct streams streams_of(const struct source *source)
     return streams;
 }
 
+bool reopen_is_possible(struct source *source, struct error *error)
+{
+    streams_of(source);
+    return archive_is_whole(&source->archive, source->path, error);
+}
+
 /* The length of a table up to the bookmark, or -1 if it does not lead there. */
-static int64_t length_to_keep(const struct solver *solver, int table, const char *path,
+static int64_t length_to_keep(struct subject subject, int table, const char *path,
                               const struct streams *streams)
 {
-    char *names = history_names(solver, table);
+    char *names = history_names(subject, table);
     const int64_t length = names ? table_length_until(path, names, streams->step[STREAM_HISTORY],
                                                       streams->time[STREAM_HISTORY])
                                  : -1;
@@ -47,11 +55,12 @@ static int64_t length_to_keep(const struct solver *solver, int table, const char
 
 /* Only the rows of a run that died are dropped without a copy. One that ended left a summary, and a
  * source that was renamed may lie among files that are not its own. */
-static void prepare_directory(struct outputs *outputs, const struct solver *solver,
-                              const struct source *source, const char *home, struct error *error)
+static void prepare_directory(struct outputs *outputs, struct subject subject,
+                              struct source *source, const char *home, struct error *error)
 {
-    const struct config *config = solver->config;
-    const struct bookmark bookmark = {solver->step, streams_of(source),
+    struct solution *solution = subject.solution;
+    const struct config *config = solution->config;
+    const struct bookmark bookmark = {solution->step, streams_of(source),
                                       name_of(source).kind == RESULT_STOP};
     const bool has_ended = result_size(home, RESULT_SUMMARY) >= 0;
     bool keeps_all = name_of(source).kind == RESULT_KINDS &&
@@ -61,7 +70,7 @@ static void prepare_directory(struct outputs *outputs, const struct solver *solv
     for (int table = 0; table < HISTORY_TABLES; table++) {
         old[table] = result_path(home, (struct result){.kind = HISTORY_KINDS[table]});
         length[table] = table == 0 || length[0] >= 0
-                            ? length_to_keep(solver, table, old[table], &bookmark.streams)
+                            ? length_to_keep(subject, table, old[table], &bookmark.streams)
                             : -1;
         outputs->has_table[table] = length[table] >= 0;
         keeps_all |= result_size(home, HISTORY_KINDS[table]) > length[table] &&
@@ -101,38 +110,39 @@ bool reopen_is_needless(const struct source *source, const struct config *config
                     result_size(home, RESULT_SUMMARY) >= 0 && !has_new_parameters(source, config));
 }
 
-bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct source *source,
+bool reopen_outputs(struct outputs *outputs, struct subject subject, struct source *source,
                     const char *home, struct error *error)
 {
-    const struct config *config = solver->config;
+    struct solution *solution = subject.solution;
+    const struct config *config = solution->config;
     const bool is_home = comm_max(comm_is_root() && files_are_same(home, config->output.directory));
     const bool projects = restore_projects(source, config);
     if (projects && !is_home) /* it seeds a run of its own */
-        return outputs_begin(outputs, solver, error);
+        return outputs_begin(outputs, subject, error);
 
     struct streams streams = streams_of(source);
     if (comm_is_root())
-        prepare_directory(outputs, solver, source, home, error);
+        prepare_directory(outputs, subject, source, home, error);
     if (!comm_agree(error))
         return false;
     if (!comm_max(outputs->has_table[0])) {
         streams.count[STREAM_HISTORY] = 0;
         streams.step[STREAM_HISTORY] = -1;
     }
-    outputs_continue(outputs, solver, &streams, &source->config);
-    outputs->checkpoint_step = solver->step;
+    outputs_continue(outputs, solution, &streams, &source->config);
+    outputs->checkpoint_step = solution->step;
     if (projects) {
         outputs->streams.step[STREAM_SNAPSHOT] = -1;
-        outputs->next[STREAM_SNAPSHOT] = solver->time;
-    } else if (is_home && solver->step > 0 && name_of(source).kind == RESULT_SNAPSHOT) {
+        outputs->next[STREAM_SNAPSHOT] = solution->now.time;
+    } else if (is_home && solution->step > 0 && name_of(source).kind == RESULT_SNAPSHOT) {
         outputs->checkpoint_step = -1; /* the run may have died before this step's checkpoint */
     }
-    if (!outputs_write(outputs, solver, false, error))
+    if (!outputs_write(outputs, subject, false, error))
         return false;
 
     /* So that `resume DIRECTORY` finds this state and these parameters, whatever happens next. */
     if (!projects && (!is_home || has_new_parameters(source, config)) &&
-        !outputs_checkpoint(outputs, solver, RESULT_STOP, error))
+        !outputs_checkpoint(outputs, subject, RESULT_STOP, error))
         return false;
     if (comm_is_root() && outputs_write_parameters(config, error))
         directory_prune(config, false, error);

@@ -4,10 +4,13 @@
 #include "src/output/outputs.h"
 #include "src/restart/restore.h"
 
+/* Fails with STATUS_FILE_ERROR if the source's count of its outputs is damaged. */
+bool reopen_is_possible(struct source *source, struct error *error);
+
 /* For a source at the end of its run: whether that run has left all that a resume would write. */
 bool reopen_is_needless(const struct source *source, const struct config *config, const char *home);
 
 /* `home` is the directory that holds the source. There, what came after the source is cleared away.
  * Another directory is claimed as by a new run, and gets the history so far. */
-bool reopen_outputs(struct outputs *outputs, struct solver *solver, const struct source *source,
+bool reopen_outputs(struct outputs *outputs, struct subject subject, struct source *source,
                     const char *home, struct error *error);

@@ -2,16 +2,24 @@
 
 #include <stdlib.h>
 
+#include "src/restart/header.h"
+
 /* How many snapshots came before a checkpoint. All did, if its header cannot be read. */
 static int64_t snapshots_before(const char *directory, struct result checkpoint)
 {
     char *path = result_path(directory, checkpoint);
     char *parameters = NULL;
     struct header header;
-    const bool is_read = header_read(path, &header, &parameters, &(struct error){0});
+    struct archive archive;
+    struct streams streams = {0};
+    const bool is_read = header_read(path, &header, &parameters, &archive, &(struct error){0});
+    if (is_read && header.has_restart)
+        streams_archive(&streams, header.time, header.step, &archive);
+    const bool is_whole = is_read && archive_is_whole(&archive, path, &(struct error){0});
+    archive_free(&archive);
     free(parameters);
     free(path);
-    return is_read ? header.restart.streams.count[STREAM_SNAPSHOT] : INT64_MAX;
+    return is_whole ? streams.count[STREAM_SNAPSHOT] : INT64_MAX;
 }
 
 /* The snapshots are in order among themselves, and so are the checkpoints. This merges the two. */

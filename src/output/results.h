@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/base/memory.h"
-#include "src/restart/header.h"
+#include "src/output/streams.h"
 
 enum result_kind {
     RESULT_PARAMETERS,

@@ -20,10 +20,10 @@ static void print_row(FILE *stream, const struct column *columns, int count, int
     }
 }
 
-static bool save(const struct solver *solver, struct result result, struct text *text,
+static bool save(const struct solution *solution, struct result result, struct text *text,
                  struct error *error)
 {
-    char *path = result_path(solver->config->output.directory, result);
+    char *path = result_path(solution->config->output.directory, result);
     char *content = text_close(text);
     if (comm_is_root())
         files_write_text(path, content, error);
@@ -32,9 +32,9 @@ static bool save(const struct solver *solver, struct result result, struct text 
     return comm_agree(error);
 }
 
-static bool write_spectrum(const struct solver *solver, int64_t number, struct error *error)
+static bool write_spectrum(const struct solution *solution, int64_t number, struct error *error)
 {
-    const struct spectrum spectrum = spectrum_measure(solver);
+    const struct spectrum spectrum = spectrum_measure(solution);
     struct text text;
     FILE *stream = text_open(&text);
     for (int64_t k = 0; k < spectrum.shells; k++) {
@@ -46,17 +46,17 @@ static bool write_spectrum(const struct solver *solver, int64_t number, struct e
             {"kinetic", shell[SPECTRUM_KINETIC]},
             {"magnetic", shell[SPECTRUM_MAGNETIC]},
             {"waves", shell[SPECTRUM_WAVES]},
-            {"time", solver->time},
+            {"time", solution->now.time},
         };
         print_row(stream, columns, COUNT_OF(columns), k);
     }
     free(spectrum.shell);
-    return save(solver, (struct result){RESULT_SPECTRUM, number, false}, &text, error);
+    return save(solution, (struct result){RESULT_SPECTRUM, number, false}, &text, error);
 }
 
-static bool write_pdf(struct solver *solver, int64_t number, struct error *error)
+static bool write_pdf(struct solution *solution, int64_t number, struct error *error)
 {
-    const struct pdf pdf = pdf_measure(solver);
+    const struct pdf pdf = pdf_measure(solution);
     struct text text;
     FILE *stream = text_open(&text);
     for (int bin = 0; bin < PDF_BINS; bin++) {
@@ -64,14 +64,14 @@ static bool write_pdf(struct solver *solver, int64_t number, struct error *error
             {"ln_density", pdf.start + (bin + 0.5) * pdf.width},
             {"by_volume", pdf.by_volume[bin]},
             {"by_mass", pdf.by_mass[bin]},
-            {"time", solver->time},
+            {"time", solution->now.time},
         };
         print_row(stream, columns, COUNT_OF(columns), bin);
     }
-    return save(solver, (struct result){RESULT_PDF, number, false}, &text, error);
+    return save(solution, (struct result){RESULT_PDF, number, false}, &text, error);
 }
 
-bool spectra_write(struct solver *solver, int64_t number, struct error *error)
+bool spectra_write(struct solution *solution, int64_t number, struct error *error)
 {
-    return write_spectrum(solver, number, error) && write_pdf(solver, number, error);
+    return write_spectrum(solution, number, error) && write_pdf(solution, number, error);
 }

@@ -1,7 +1,7 @@
 /* spectrum_N.csv and pdf_N.csv. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 /* Collective. */
-bool spectra_write(struct solver *solver, int64_t number, struct error *error);
+bool spectra_write(struct solution *solution, int64_t number, struct error *error);

@@ -64,14 +64,15 @@ unsigned stop_requests_look(struct stop_requests *watch, const struct config *co
     return requests;
 }
 
-bool stop_requests_let_go_on(const struct solver *solver, uint64_t requests, struct error *error)
+bool stop_requests_let_go_on(const struct solution *solution, uint64_t requests,
+                             struct error *error)
 {
     const char *cause = requests & REQUEST_STOP_FILE    ? "a STOP file"
                         : requests & REQUEST_SIGNAL     ? "a signal"
                         : requests & REQUEST_WALL_LIMIT ? "time.wall_limit"
                                                         : NULL;
     return !cause || fail(error, STATUS_STOPPED, "stopped by %s at t = %.10g (step %" PRId64 ")",
-                          cause, solver->time, solver->step);
+                          cause, solution->now.time, solution->step);
 }
 
 void stop_requests_clear(const struct config *config)

@@ -24,7 +24,8 @@ unsigned stop_requests_look(struct stop_requests *watch, const struct config *co
                             const struct outputs *outputs);
 
 /* Fails with STATUS_STOPPED if any of the `requests` is to stop. */
-bool stop_requests_let_go_on(const struct solver *solver, uint64_t requests, struct error *error);
+bool stop_requests_let_go_on(const struct solution *solution, uint64_t requests,
+                             struct error *error);
 
 /* First rank only. Deletes a STOP file, so that a resume does not stop again. */
 void stop_requests_clear(const struct config *config);

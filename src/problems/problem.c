@@ -58,7 +58,7 @@ bool setup_has_exact_solution(const struct setup *setup)
 struct lodestone_gas setup_exact_state(const struct setup *setup, const double x[3], double time)
 {
     const struct grid *grid = setup->grid;
-    const double *gravity = setup->scheme->gravity;
+    const double *gravity = setup->gravity;
     double velocity[3] = {0};
     PROBLEMS[setup->settings->name]->drift(setup->settings, velocity);
     double origin[3] = {0};

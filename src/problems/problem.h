@@ -9,6 +9,7 @@ struct setup {
     const struct problem_settings *settings;
     const struct grid *grid;
     const struct scheme *scheme;
+    const double *gravity;
 
     struct formulas *formulas;
     struct lodestone_plugin hooks; /* for the boundary, a source and the history */

@@ -6,16 +6,12 @@
 
 #include "src/amr/upsample.h"
 #include "src/base/comm.h"
+#include "src/cost/estimate.h"
 #include "src/mesh/partition.h"
-#include "src/restart/force_file.h"
 #include "src/restart/side_file.h"
 #include "src/restart/validate.h"
-#include "src/run/estimate.h"
-#include "src/run/initial.h"
 #include "src/settings/resume_overrides.h"
-#include "src/sweep/boundary.h"
-#include "src/terms/forcing.h"
-#include "src/time/step.h"
+#include "src/settings/scheme.h"
 
 static bool refuse_damage(const struct source *source, const char *fault, struct error *error)
 {
@@ -29,16 +25,28 @@ bool restore_open(struct source *source, const char *path, struct error *error)
     *source = (struct source){.path = path};
     char *parameters = NULL;
     if (comm_is_root())
-        header_read(path, &source->header, &parameters, error);
+        header_read(path, &source->header, &parameters, &source->archive, error);
     const bool is_read = comm_agree(error);
     comm_share(&source->header, sizeof source->header);
     if (is_read) {
+        archive_share(&source->archive);
         parameters = comm_share_text(parameters);
         if (resume_read_stored(&source->config, path, parameters, error))
             refuse_damage(source, validate_header(&source->header, &source->config), error);
     }
     free(parameters);
     return !failed(error);
+}
+
+void restore_close(struct source *source)
+{
+    config_free(&source->config);
+    archive_free(&source->archive);
+}
+
+bool restore_is_as_written(const struct source *source)
+{
+    return source->header.has_restart && source->header.checksum[CELL_WEIGHTS] >= 0;
 }
 
 bool restore_projects(const struct source *source, const struct config *config)
@@ -136,7 +144,7 @@ static bool check_limits(const struct config *config, const struct mesh *stored,
 }
 
 struct weight_reading {
-    struct solver *solver;
+    struct solution *solution;
     struct scheme stored;
     int doublings;
 };
@@ -145,7 +153,7 @@ struct weight_reading {
 static void place_weights(int64_t done, int64_t count, void *rows, void *context)
 {
     const struct weight_reading *r = context;
-    const struct scheme *scheme = &r->solver->scheme;
+    const struct scheme *scheme = &r->solution->scheme;
     const struct variables stored = header_variables(&r->stored);
     const struct variables wanted = header_variables(scheme);
     const int64_t modes = r->stored.basis.modes;
@@ -158,82 +166,41 @@ static void place_weights(int64_t done, int64_t count, void *rows, void *context
                 memcpy(cells + i * size + (int64_t)wanted.row[to] * scheme->basis.modes,
                        (double *)rows + (i * r->stored.variables + from) * modes,
                        (size_t)modes * sizeof *cells);
-    upsample_cells(&r->solver->domain, cells, count, done, r->doublings, r->solver->registers[0]);
+    upsample_cells(&r->solution->domain, cells, count, done, r->doublings,
+                   r->solution->registers[0]);
     free(cells);
 }
 
-static bool read_cells(hid_t file, struct solver *solver, const struct source *source,
+static bool read_cells(hid_t file, struct solution *solution, const struct source *source,
                        struct error *error)
 {
-    const struct config *config = solver->config;
-    struct weight_reading r = {.solver = solver,
+    const struct config *config = solution->config;
+    struct weight_reading r = {.solution = solution,
                                .doublings = resume_doublings(config, &source->config)};
-    solver_scheme(&source->config, &r.stored);
+    settings_scheme(&source->config, &r.stored);
     struct mesh stored = {0};
     if (read_shared_mesh(file, source, &stored, error) &&
         check_limits(config, &stored, r.doublings, error) &&
-        solver_take_first_mesh(solver, upsample_mesh(&stored, &config->grid, r.doublings), error)) {
+        solution_take_first_mesh(solution, upsample_mesh(&stored, &config->grid, r.doublings),
+                                 error)) {
         const struct slabs slabs = {file, NULL, stored.first, stored.count, &r};
         read_checked(source, slabs, CELL_WEIGHTS, place_weights, error);
-        layout_fill_last_batch(solver->domain.layout, solver->registers[0],
-                               solver->domain.mesh.count);
+        layout_fill_last_batch(solution->domain.layout, solution->registers[0],
+                               solution->domain.mesh.count);
     }
     mesh_free(&stored);
     return !failed(error);
 }
 
-/* The force goes on where it was, unless an override has made it another. */
-static bool restore_force(struct solver *solver, const struct source *source, struct error *error)
-{
-    const struct restart *restart = &source->header.restart;
-    stir_start(solver);
-    if (!ornstein_uhlenbeck_is_same(solver->config, &source->config) ||
-        solver->process.tick_length != restart->force_tick_length)
-        return true;
-    solver->process.start = restart->force_start;
-    solver->process.tick = restart->force_tick;
-    return force_file_read(source->path, &solver->process, error);
-}
-
-/* A state that was projected, or that nothing vouches for, is treated like an initial one. */
-static bool prepare(struct solver *solver, const struct source *source, struct error *error)
-{
-    const struct header *header = &source->header;
-    if (header->has_restart)
-        header_apply(header, solver);
-    if ((!header->has_restart && !initial_scales_set(solver, error)) ||
-        !boundary_set_fixed(solver, error) || !restore_force(solver, source, error))
-        return false;
-    const bool is_as_written = header->has_restart && header->checksum[CELL_WEIGHTS] >= 0;
-    const bool takes_up_bounds =
-        solver->scheme.limiter == LIMITER_MODAL && source->config.scheme.limiter != LIMITER_MODAL;
-    if (!is_as_written || takes_up_bounds)
-        initial_bounds_cover_means(solver);
-    if (is_as_written && !restore_projects(source, solver->config)) {
-        step_prepare_resumed(solver);
-        return true;
-    }
-    const struct domain *domain = &solver->domain;
-    for (int64_t batch = 0; solver->scheme.solenoidal && batch < domain->batches; batch++)
-        domain->kernels->remove_divergence(
-            domain->scheme, solver->registers[0] + layout_batch_offset(domain->layout, batch));
-    solver->longest_step = solver->scheme.cleaning_speed = 0.0;
-    return step_prepare_first(solver, error);
-}
-
-/* It belongs to the weights as they were written. */
-static bool keeps_side_memory(const struct source *source, const struct config *config)
-{
-    return source->header.has_restart && source->header.checksum[CELL_WEIGHTS] >= 0 &&
-           !restore_projects(source, config);
-}
-
 /* A plug-in may be changed on purpose, through its constants. */
-static bool check_fixed_sides(const struct solver *solver, const struct source *source,
+static bool check_fixed_sides(const struct solution *solution, struct source *source,
                               struct error *error)
 {
-    const struct problem_settings *problem = &solver->config->problem;
-    const int64_t stored = source->header.restart.fixed_sides, found = solver->setup.fingerprint;
+    const struct problem_settings *problem = &solution->config->problem;
+    const int64_t found = solution->setup.fingerprint;
+    int64_t stored = 0;
+    if (archive_has(&source->archive, "fixed_sides"))
+        archive_integers(&source->archive, "fixed_sides", &stored, 1);
     if (found == 0 || found == stored)
         return true;
     if (stored == 0)
@@ -249,27 +216,24 @@ static bool check_fixed_sides(const struct solver *solver, const struct source *
     return !failed(error);
 }
 
-bool restore_solver(struct solver *solver, const struct source *source, struct error *error)
+bool restore_cells(struct solution *solution, struct source *source, struct error *error)
 {
-    const struct config *config = solver->config;
+    const struct config *config = solution->config;
     const double cells = ldexp((double)source->header.shape[CELL_LEVEL].size[0],
                                config->grid.dimensions * resume_doublings(config, &source->config));
-    if (!check_fixed_sides(solver, source, error) ||
+    if (!check_fixed_sides(solution, source, error) ||
         !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
         return false;
-    solver->time = source->header.time;
-    solver->step = source->header.step;
+    solution_set_clock(solution, source->header.time, source->header.step);
     const hid_t file = h5_open_parallel(source->path);
     if (file < 0)
         fail(error, STATUS_FILE_ERROR, "cannot read %s: MPI-IO could not open it on all ranks",
              source->path);
     if (!comm_agree(error))
         return false;
-    if (read_cells(file, solver, source, error) && keeps_side_memory(source, config) &&
-        !side_file_read(file, &solver->domain))
+    if (read_cells(file, solution, source, error) && restore_is_as_written(source) &&
+        !restore_projects(source, config) && !side_file_read(file, &solution->domain))
         refuse_damage(source, "the memory of its open sides is corrupt", error);
     H5Fclose(file);
-    if (!failed(error) && prepare(solver, source, error))
-        solver_end_setup(solver);
     return !failed(error);
 }

@@ -10,9 +10,10 @@ struct side_file side_file_plan(const struct domain *domain)
 {
     const int64_t count = open_sides_count(domain);
     const int64_t row_bytes = scheme_side_memory_size(domain->scheme) * (int64_t)sizeof(double);
-    return (struct side_file){{"restart/sides", H5T_NATIVE_DOUBLE, comm_sum(count), row_bytes},
-                              comm_sum_before(count),
-                              count};
+    return (struct side_file){
+        {"restart/" SIDES_DATASET, H5T_NATIVE_DOUBLE, comm_sum(count), row_bytes},
+        comm_sum_before(count),
+        count};
 }
 
 bool side_file_lay_out(hid_t file, const struct side_file *plan)

@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "src/files/shared_file.h"
-#include "src/restart/force_file.h"
 #include "src/restart/side_file.h"
 
 struct writing {
-    const struct solver *solver;
+    const struct solution *solution;
+    const struct archive *archive;
     struct header header;
     struct side_file sides;
     int64_t sides_checksum;
@@ -17,20 +17,20 @@ struct writing {
 static bool lay_out(hid_t file, void *context)
 {
     const struct writing *w = context;
-    return header_write(file, &w->header, w->solver) &&
-           force_file_write(file, &w->solver->process) && side_file_lay_out(file, &w->sides);
+    return header_write(file, &w->header, w->solution) && archive_write(w->archive, file) &&
+           side_file_lay_out(file, &w->sides);
 }
 
 static void fill_levels(int64_t done, int64_t count, void *rows, void *context)
 {
-    const struct mesh *mesh = &((const struct solver *)context)->domain.mesh;
+    const struct mesh *mesh = &((const struct solution *)context)->domain.mesh;
     for (int64_t i = 0; i < count; i++)
         ((int32_t *)rows)[i] = (int32_t)mesh->leaves[done + i].level;
 }
 
 static void fill_indices(int64_t done, int64_t count, void *rows, void *context)
 {
-    const struct mesh *mesh = &((const struct solver *)context)->domain.mesh;
+    const struct mesh *mesh = &((const struct solution *)context)->domain.mesh;
     const int64_t dimensions = mesh->grid.dimensions;
 #pragma omp parallel for
     for (int64_t i = 0; i < count; i++) {
@@ -42,15 +42,15 @@ static void fill_indices(int64_t done, int64_t count, void *rows, void *context)
 
 static void fill_weights(int64_t done, int64_t count, void *rows, void *context)
 {
-    const struct solver *solver = context;
-    const struct layout layout = solver->domain.layout;
-    const struct variables variables = header_variables(&solver->scheme);
-    const int64_t modes = solver->scheme.basis.modes;
+    const struct solution *solution = context;
+    const struct layout layout = solution->domain.layout;
+    const struct variables variables = header_variables(&solution->scheme);
+    const int64_t modes = solution->scheme.basis.modes;
 #pragma omp parallel for
     for (int64_t i = 0; i < count; i++) {
         double weights[MAX_ROWS * MAX_MODES];
-        layout_get_cell(layout, solver->registers[0], done + i, weights);
-        for (int v = 0; v < solver->scheme.variables; v++)
+        layout_get_cell(layout, solution->registers[0], done + i, weights);
+        for (int v = 0; v < solution->scheme.variables; v++)
             memcpy((double *)rows + i * layout.cell_size + v * modes,
                    &weights[variables.row[v] * modes], (size_t)modes * sizeof *weights);
     }
@@ -60,9 +60,9 @@ static bool fill_cells(const struct h5_filler *filler, void *context)
 {
     static slab_visitor *const fill[CELL_DATASETS] = {fill_levels, fill_indices, fill_weights};
     struct writing *w = context;
-    const struct domain *domain = &w->solver->domain;
+    const struct domain *domain = &w->solution->domain;
     const struct slabs slabs = {H5I_INVALID_HID, filler, domain->mesh.first, domain->mesh.count,
-                                (void *)w->solver};
+                                (void *)w->solution};
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++) {
         w->header.checksum[d] = slabs_write(slabs, slabs_of_cells(&w->header, d), fill[d]);
         if (w->header.checksum[d] < 0)
@@ -84,16 +84,18 @@ static bool write_checksums(hid_t file, void *context)
     return written;
 }
 
-bool snapshot_write(const struct solver *solver, const struct streams *streams, const char *path,
+bool snapshot_write(const struct solution *solution, struct archive *archive, const char *path,
                     struct error *error)
 {
-    struct writing w = {solver, header_of(solver, streams), side_file_plan(&solver->domain), 0};
-    char *parameters = config_text(solver->config);
-    int64_t bytes = (int64_t)strlen(parameters) + force_file_bytes(&solver->process) +
+    archive_integers(archive, "fixed_sides", &(int64_t){solution->setup.fingerprint}, 1);
+    struct writing w = {solution, archive, header_of(solution), side_file_plan(&solution->domain),
+                        0};
+    char *parameters = config_text(solution->config);
+    int64_t bytes = (int64_t)strlen(parameters) + archive->numbers.count * (int64_t)sizeof(double) +
                     w.sides.dataset.rows * w.sides.dataset.row_bytes;
     free(parameters);
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
-        bytes += solver->domain.mesh.total * slabs_of_cells(&w.header, d).row_bytes;
+        bytes += solution->domain.mesh.total * slabs_of_cells(&w.header, d).row_bytes;
     return shared_file_write((struct shared_file){bytes, lay_out, fill_cells, write_checksums, &w},
                              path, error);
 }

@@ -4,5 +4,5 @@
 #include "src/restart/header.h"
 
 /* Collective. `path` appears only once the file is whole and on disk. */
-bool snapshot_write(const struct solver *solver, const struct streams *streams, const char *path,
+bool snapshot_write(const struct solution *solution, struct archive *archive, const char *path,
                     struct error *error);

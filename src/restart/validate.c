@@ -3,48 +3,7 @@
 #include <stdlib.h>
 
 #include "src/base/comm.h"
-
-/* Far more than any run reaches, and far from overflow. */
-#define MOST_COUNT INT64_C(1000000000000000000)
-
-static bool is_count(int64_t value)
-{
-    return value >= 0 && value <= MOST_COUNT;
-}
-
-static bool is_amount(double value)
-{
-    return value >= 0.0 && isfinite(value);
-}
-
-static bool is_in_grid(const struct grid *grid, int64_t level, const int64_t *index)
-{
-    bool inside = level >= 0 && level <= grid->levels;
-    for (int axis = 0; inside && axis < grid->dimensions; axis++)
-        inside = index[axis] >= 0 && index[axis] < grid->cells[axis] << level;
-    return inside;
-}
-
-static bool is_sound(const struct restart *r, const struct header *header, const struct grid *grid)
-{
-    bool sound = is_amount(r->last_step) && is_amount(r->longest_step) &&
-                 is_amount(r->cleaning_speed) && is_amount(r->powell_rate) &&
-                 r->density_scale > 0.0 && r->pressure_scale > 0.0 &&
-                 isfinite(r->density_scale * r->pressure_scale) &&
-                 is_in_grid(grid, r->powell_cell[0], &r->powell_cell[1]) &&
-                 is_count(r->limited_cells) && is_count(r->retries) && is_count(r->mended_cells) &&
-                 isfinite(r->log_gain) && isfinite(r->injected_energy) &&
-                 is_amount(r->force_start) && r->force_start <= header->time &&
-                 is_amount(r->force_tick_length) && is_count(r->force_tick);
-    for (int i = 0; i < FLOOR_TOTALS; i++)
-        for (int d = 0; d < EXACT_SUM_DIGITS; d++)
-            sound = sound && r->floors[i][d] >= -1 && r->floors[i][d] <= UINT32_MAX;
-    for (int s = 0; s < STREAMS; s++)
-        sound = sound && is_count(r->streams.count[s]) && r->streams.step[s] >= -1 &&
-                r->streams.step[s] <= header->step && is_amount(r->streams.time[s]) &&
-                r->streams.time[s] <= header->time;
-    return sound;
-}
+#include "src/settings/scheme.h"
 
 static bool has_shape(struct h5_shape shape, H5T_class_t kind, int rank, const int64_t *size)
 {
@@ -58,8 +17,9 @@ const char *validate_header(const struct header *header, const struct config *st
 {
     const struct grid *grid = &stored->grid;
     struct scheme scheme;
-    solver_scheme(stored, &scheme);
-    if (header->version < 1 || !is_amount(header->time) || !is_count(header->step))
+    settings_scheme(stored, &scheme);
+    if (header->version < 1 || !is_possible_amount(header->time) ||
+        !is_possible_count(header->step))
         return "its format_version, time or step is impossible";
     bool agrees = header->order == scheme.basis.order && header->dimensions == grid->dimensions;
     for (int axis = 0; axis < grid->dimensions; axis++) {
@@ -82,8 +42,6 @@ const char *validate_header(const struct header *header, const struct config *st
         !has_shape(header->shape[CELL_WEIGHTS], H5T_FLOAT, 3,
                    (int64_t[]){count, scheme.variables, scheme.basis.modes}))
         return "the shapes of its level, index and weights disagree with its parameters";
-    if (header->has_restart && !is_sound(&header->restart, header, grid))
-        return "its restart values are impossible";
     return NULL;
 }
 
@@ -94,7 +52,7 @@ const char *validate_leaves(const struct grid *grid, const int32_t *level, const
         int64_t position[MAX_DIMENSIONS] = {0};
         for (int axis = 0; axis < grid->dimensions; axis++)
             position[axis] = index[n * grid->dimensions + axis];
-        if (!is_in_grid(grid, level[n], position))
+        if (!grid_has_cell(grid, level[n], position))
             return "a cell's level or index lies outside the mesh";
         leaves[n] = leaf_at(grid, level[n], position);
     }

@@ -6,11 +6,9 @@
 #include "src/discrete/integrals.h"
 #include "src/discrete/projection.h"
 #include "src/sweep/boundary.h"
-#include "src/terms/forcing.h"
-#include "src/time/step.h"
 
 struct projecting {
-    struct solver *solver;
+    struct solution *solution;
     struct fine_quadrature quadrature;
     struct scalar_bounds seen;
     int64_t first_fault; /* the block that `error` is from */
@@ -20,8 +18,8 @@ struct projecting {
 static void project_block(const struct block *block, void *context)
 {
     struct projecting *projecting = context;
-    const struct domain *domain = &projecting->solver->domain;
-    double *state = projecting->solver->registers[0];
+    const struct domain *domain = &projecting->solution->domain;
+    double *state = projecting->solution->registers[0];
     struct scalar_bounds seen = {0};
     struct error error = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
@@ -48,33 +46,33 @@ static void project_block(const struct block *block, void *context)
     }
 }
 
-static bool project(struct solver *solver, struct error *error)
+static void cover_scalars(struct solution *solution, const struct scalar_bounds *seen)
 {
-    struct projecting projecting = {.solver = solver, .first_fault = INT64_MAX};
-    fine_quadrature_init(&projecting.quadrature, &solver->scheme);
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, project_block, &projecting);
-    scalar_bounds_share(&solver->scheme, &projecting.seen);
-    *error = failed(solver->setup.fault) ? *solver->setup.fault : projecting.error;
+    const struct scalar_bounds all = scalar_bounds_share(solution->scheme.scalars, seen);
+    solution_cover_scalars(solution, &all);
+}
+
+static bool project(struct solution *solution, struct error *error)
+{
+    struct projecting projecting = {.solution = solution, .first_fault = INT64_MAX};
+    fine_quadrature_init(&projecting.quadrature, &solution->scheme);
+    domain_for_blocks(&solution->domain, BLOCKS_ALL, project_block, &projecting);
+    cover_scalars(solution, &projecting.seen);
+    *error = failed(solution->setup.fault) ? *solution->setup.fault : projecting.error;
     return comm_agree(error);
 }
 
-static void scales_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+static void find_scales(const struct scheme *scheme, const double *u, double *values)
 {
-    const struct solver *solver = context;
-    const struct domain *domain = &solver->domain;
-    for (int lane = 0; lane < domain->layout.lanes; lane++) {
-        double u[MAX_ROWS] = {0};
-        domain_get_means(domain, solver->registers[0], batch * domain->layout.lanes + lane, u);
-        means[0][lane] = u[RHO];
-        means[1][lane] = gas_from_conserved(&solver->scheme, u).pressure;
-    }
+    values[0] = u[RHO];
+    values[1] = gas_from_conserved(scheme, u).pressure;
 }
 
-bool initial_scales_set(struct solver *solver, struct error *error)
+bool initial_scales_set(struct solution *solution, struct error *error)
 {
     double means[2];
-    integrals_box_means(&solver->domain, 2, scales_of_batch, solver, means);
-    solver_set_scales(solver, means[0], means[1]);
+    integrals_of_means(&solution->domain, solution->registers[0], 2, find_scales, means);
+    solution_set_scales(solution, means[0], means[1]);
     if (means[0] > 0.0 && means[1] > 0.0 && isfinite(means[0] * means[1]))
         return true;
     return fail(
@@ -84,34 +82,35 @@ bool initial_scales_set(struct solver *solver, struct error *error)
         means[0], means[1]);
 }
 
-void initial_bounds_cover_means(struct solver *solver)
+void initial_bounds_cover_means(struct solution *solution)
 {
-    const struct scheme *scheme = &solver->scheme;
+    const struct scheme *scheme = &solution->scheme;
     struct scalar_bounds seen = {0};
-    for (int64_t cell = 0; scheme->scalars > 0 && cell < solver->domain.mesh.count; cell++) {
+    for (int64_t cell = 0; scheme->scalars > 0 && cell < solution->domain.mesh.count; cell++) {
         double u[MAX_ROWS] = {0};
-        domain_get_means(&solver->domain, solver->registers[0], cell, u);
+        domain_get_means(&solution->domain, solution->registers[0], cell, u);
         for (int s = 0; s < scheme->scalars; s++)
             bounds_cover(&seen.of[s], u[scheme_gas_rows(scheme) + s] / u[RHO]);
     }
-    scalar_bounds_share(&solver->scheme, &seen);
+    cover_scalars(solution, &seen);
 }
 
-bool initial_state_set(struct solver *solver, struct error *error)
+bool initial_state_set(struct solution *solution, struct adaptation *adaptation,
+                       struct error *error)
 {
     /* Cells only split here, so this ends. */
     for (bool changed = true; changed;) {
         changed = false;
-        if (!project(solver, error) || !initial_scales_set(solver, error) ||
-            !boundary_set_fixed(solver, error))
+        if (!project(solution, error) || !initial_scales_set(solution, error) ||
+            !boundary_set_fixed(solution, error))
             return false;
-        if (solver->config->grid.levels > 0 && !adapt_once(solver, true, &changed, error)) {
+        if (solution->config->grid.levels > 0 &&
+            !adapt_once(adaptation, solution, true, &changed, error)) {
             error->status = STATUS_BAD_INPUT; /* there is no run to lose yet */
             return false;
         }
     }
-    if (PROBLEMS[solver->config->problem.name]->is_users_own)
-        divergence_check(solver);
-    stir_start(solver);
-    return step_prepare_first(solver, error);
+    if (PROBLEMS[solution->config->problem.name]->is_users_own)
+        divergence_check(solution);
+    return true;
 }

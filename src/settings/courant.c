@@ -54,3 +54,15 @@ enum integrator_name courant_best_integrator(const struct config *config)
         return INTEGRATOR_SSP43;
     return order < 4 ? INTEGRATOR_RK1 + (int)order - 1 : INTEGRATOR_RK4;
 }
+
+double courant_step(const struct config *config, double crossing_rate)
+{
+    return courant_of(config).number / ((double)(2 * config->scheme.order - 1) * crossing_rate);
+}
+
+double courant_cleaning_rate(const struct config *config, double speed, int64_t level)
+{
+    const double axes = 1.0 + courant_of(config).overlap * (config->grid.dimensions - 1);
+    const double ratio = isnan(config->scheme.cfl) ? 1.0 : CLEANING_COURANT_RATIO;
+    return speed * axes / (ratio * grid_cell_size(&config->grid, level));
+}

@@ -19,3 +19,9 @@ double courant_stability_limit(const struct config *config);
 
 /* What scheme.integrator = auto stands for. */
 enum integrator_name courant_best_integrator(const struct config *config);
+
+/* The step that the Courant condition allows for the fastest `crossing_rate`. */
+double courant_step(const struct config *config, double crossing_rate);
+
+/* The crossing rate that a cleaning speed stands for in cells of one level. */
+double courant_cleaning_rate(const struct config *config, double speed, int64_t level);

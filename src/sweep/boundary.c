@@ -56,10 +56,11 @@ static void make_images(const struct domain *domain, int face, const struct batc
 }
 
 /* A jump may cross the face. */
-static void keep_positive(const struct domain *domain, struct batch *ghosts)
+static void keep_positive(const struct domain *domain, const struct stage_parameters *now,
+                          struct batch *ghosts)
 {
     if (domain->scheme->positivity)
-        domain->kernels->limit_positivity(domain->scheme, ghosts->weights,
+        domain->kernels->limit_positivity(domain->scheme, now, ghosts->weights,
                                           (unsigned[MAX_FACES]){0});
 }
 
@@ -70,58 +71,72 @@ static void put_ghost(const struct domain *domain, const struct batch *ghosts, i
     layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, n), weights);
 }
 
-static void let_waves_in(const struct domain *domain, const struct side_batch *batch,
-                         const struct batch *cells, struct batch *ghosts)
+static void let_waves_in(const struct domain *domain, const struct stage_parameters *now,
+                         const struct side_batch *batch, const struct batch *cells,
+                         struct batch *ghosts)
 {
     const struct scheme *scheme = domain->scheme;
     alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
     open_sides_recall(domain, batch, memory);
-    domain->kernels->open_ghosts(scheme, batch->face, cells->weights, memory, ghosts->weights);
-    if (domain->kernels->may_be_negative(scheme, ghosts->weights))
-        keep_positive(domain, ghosts);
+    domain->kernels->open_ghosts(scheme, now, batch->face, cells->weights, memory, ghosts->weights);
+    if (domain->kernels->may_be_negative(scheme, now, ghosts->weights))
+        keep_positive(domain, now, ghosts);
     if (scheme->scalars > 0 && scheme_damps_modes(scheme))
-        domain->kernels->bound_scalars(scheme, NULL, ghosts->weights);
+        domain->kernels->bound_scalars(scheme, now, NULL, ghosts->weights);
 }
 
-static void ask_problem(struct domain *domain, const struct side_batch *batch,
-                        const struct batch *cells, struct batch *ghosts)
+static void ask_problem(const struct domain *domain, const struct stage_parameters *now,
+                        const struct side_batch *batch, const struct batch *cells,
+                        struct batch *ghosts, struct scalar_bounds *inflow)
 {
     struct batch averages;
     struct scalar_bounds seen = {0};
     make_images(domain, batch->face, cells, &averages);
-    hooks_boundary(domain, batch, averages.weights, ghosts->weights, &seen);
+    boundary_hook_ghosts(domain, now->time, batch, averages.weights, ghosts->weights, &seen);
     if (domain->scheme->scalars > 0) {
 #pragma omp critical(lodestone_merge)
-        scalar_bounds_merge(domain->inflow.of, &seen);
+        scalar_bounds_merge(inflow->of, &seen);
     }
-    keep_positive(domain, ghosts);
+    keep_positive(domain, now, ghosts);
 }
 
-static void update_batch(struct domain *domain, const struct side_batch *batch, void *state)
+struct updating {
+    const struct stage_parameters *now;
+    const double *state;
+    struct scalar_bounds inflow;
+};
+
+static void update_batch(struct domain *domain, const struct side_batch *batch, void *context)
 {
+    struct updating *updating = context;
+    const struct stage_parameters *now = updating->now;
     const enum boundary kind = domain->mesh.grid.boundary[batch->face];
     if (kind == BOUNDARY_FIXED)
         return;
     struct batch cells, ghosts;
-    domain_collect_side(domain, batch, state, cells.weights);
+    domain_collect_side(domain, batch, updating->state, cells.weights);
     make_images(domain, batch->face, &cells, &ghosts);
     if (open_sides_remember(domain, batch->face))
-        let_waves_in(domain, batch, &cells, &ghosts);
+        let_waves_in(domain, now, batch, &cells, &ghosts);
     if (kind == BOUNDARY_PROBLEM)
-        ask_problem(domain, batch, &cells, &ghosts);
+        ask_problem(domain, now, batch, &cells, &ghosts, &updating->inflow);
     if (kind == BOUNDARY_DIODE)
-        domain->kernels->shut_inflow(domain->scheme, batch->face, cells.weights, ghosts.weights);
+        domain->kernels->shut_inflow(domain->scheme, now, batch->face, cells.weights,
+                                     ghosts.weights);
     for (int lane = 0; lane < batch->count; lane++)
         put_ghost(domain, &ghosts, lane, batch->boundary[lane]);
 }
 
-void boundary_update(struct domain *domain, const double *state)
+struct scalar_bounds boundary_update(struct domain *domain, const struct stage_parameters *now,
+                                     const double *state)
 {
-    domain->inflow = (struct scalar_bounds){0};
-    domain_for_sides(domain, update_batch, (void *)state);
+    struct updating updating = {.now = now, .state = state};
+    domain_for_sides(domain, update_batch, &updating);
+    return updating.inflow;
 }
 
-void boundary_means(const struct domain *domain, const double *state, int64_t n, double *means)
+void boundary_means(const struct domain *domain, const struct stage_parameters *now,
+                    const double *state, int64_t n, double *means)
 {
     const struct cell_face inside = domain->neighbours.boundaries.items[n];
     const enum boundary kind = kind_of(domain, n);
@@ -133,10 +148,11 @@ void boundary_means(const struct domain *domain, const double *state, int64_t n,
     for (int row = 0; row < domain->scheme->variables; row++)
         means[row] *= image_factor(domain->scheme, kind, face_axis(inside.face), row, 0);
     if (kind == BOUNDARY_PROBLEM)
-        hooks_boundary_means(domain, inside, means);
+        boundary_hook_means(domain, now->time, inside, means);
 }
 
-void boundary_survey(const struct domain *domain, const double *state, struct survey *survey)
+void boundary_note_speeds(const struct domain *domain, const struct stage_parameters *now,
+                          const double *state, struct step_reduction *found)
 {
     static const double no_divergence[MAX_LANES];
     const int lanes = domain->layout.lanes;
@@ -146,22 +162,23 @@ void boundary_survey(const struct domain *domain, const double *state, struct su
         const int64_t cell = domain->neighbours.boundaries.items[n].cell;
         double means[MAX_ROWS] = {0}, sizes[MAX_LANES];
         struct batch batch; /* only its means are read */
-        boundary_means(domain, state, n, means);
+        boundary_means(domain, now, state, n, means);
         for (int lane = 0; lane < lanes; lane++) {
             sizes[lane] = domain->cell_size[cell];
             for (int row = 0; row < domain->scheme->variables; row++)
                 batch.weights[row * domain->scheme->basis.modes * lanes + lane] = means[row];
         }
         struct signal_speeds speeds;
-        domain->kernels->signal_speeds(domain->scheme, batch.weights, sizes, no_divergence,
+        domain->kernels->signal_speeds(domain->scheme, now, batch.weights, sizes, no_divergence,
                                        &speeds);
-        survey_cell(survey, &speeds, 0, domain->mesh.leaves[cell]);
+        reduction_cell(found, &speeds, 0, domain->mesh.leaves[cell]);
     }
 }
 
 /* The initial state on the face itself. */
-static void set_fixed_ghost(const struct domain *domain, const struct fine_quadrature *quadrature,
-                            int64_t n, struct scalar_bounds *seen, struct error *error)
+static void set_fixed_ghost(const struct domain *domain, const struct stage_parameters *now,
+                            const struct fine_quadrature *quadrature, int64_t n,
+                            struct scalar_bounds *seen, struct error *error)
 {
     const struct grid *grid = &domain->mesh.grid;
     const struct cell_face inside = domain->neighbours.boundaries.items[n];
@@ -176,27 +193,26 @@ static void set_fixed_ghost(const struct domain *domain, const struct fine_quadr
     struct batch batch;
     layout_put_cell(domain->layout, batch.weights, 0, weights);
     layout_fill_last_batch(domain->layout, batch.weights, 1);
-    keep_positive(domain, &batch);
+    keep_positive(domain, now, &batch);
     put_ghost(domain, &batch, 0, n);
 }
 
-bool boundary_set_fixed(struct solver *solver, struct error *error)
+bool boundary_set_fixed(struct solution *solution, struct error *error)
 {
-    if (!grid_has_side(&solver->config->grid, BOUNDARY_FIXED))
+    if (!grid_has_side(&solution->config->grid, BOUNDARY_FIXED))
         return true;
     struct fine_quadrature quadrature;
-    fine_quadrature_init(&quadrature, &solver->scheme);
-    const double slowness = solver->scheme.inverse_speed_limit;
-    solver->scheme.inverse_speed_limit =
-        0.0; /* or the ghosts would depend on when they were made */
+    fine_quadrature_init(&quadrature, &solution->scheme);
+    struct stage_parameters timeless = solution->now;
+    timeless.inverse_speed_limit = 0.0; /* or the ghosts would depend on when they were made */
     struct scalar_bounds inflow = {0};
 #pragma omp parallel for schedule(dynamic, 16)
-    for (int64_t n = 0; n < solver->domain.neighbours.boundaries.count; n++) {
+    for (int64_t n = 0; n < solution->domain.neighbours.boundaries.count; n++) {
         struct error own = {0};
         struct scalar_bounds seen = {0};
-        if (kind_of(&solver->domain, n) != BOUNDARY_FIXED)
+        if (kind_of(&solution->domain, n) != BOUNDARY_FIXED)
             continue;
-        set_fixed_ghost(&solver->domain, &quadrature, n, &seen, &own);
+        set_fixed_ghost(&solution->domain, &timeless, &quadrature, n, &seen, &own);
 #pragma omp critical(lodestone_merge)
         {
             scalar_bounds_merge(inflow.of, &seen);
@@ -204,9 +220,9 @@ bool boundary_set_fixed(struct solver *solver, struct error *error)
                 *error = own;
         }
     }
-    scalar_bounds_share(&solver->scheme, &inflow);
-    solver->scheme.inverse_speed_limit = slowness;
-    if (failed(solver->setup.fault))
-        *error = *solver->setup.fault;
+    inflow = scalar_bounds_share(solution->scheme.scalars, &inflow);
+    solution_cover_scalars(solution, &inflow);
+    if (failed(solution->setup.fault))
+        *error = *solution->setup.fault;
     return comm_agree(error);
 }

@@ -1,16 +1,20 @@
 /* The ghosts beyond the sides of the box that are not periodic. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
+#include "src/discrete/step_reduction.h"
 
 /* Collective. Fills the ghosts of fixed sides from the initial state. Once for each mesh. */
-bool boundary_set_fixed(struct solver *solver, struct error *error);
+bool boundary_set_fixed(struct solution *solution, struct error *error);
 
-/* Fills the other ghosts from `state`. */
-void boundary_update(struct domain *domain, const double *state);
+/* Fills the other ghosts from `state`. Gives the scalars that the problem has put in. */
+struct scalar_bounds boundary_update(struct domain *domain, const struct stage_parameters *now,
+                                     const double *state);
 
 /* The mean of each variable beyond the n-th boundary face. `means` has room for MAX_ROWS. */
-void boundary_means(const struct domain *domain, const double *state, int64_t n, double *means);
+void boundary_means(const struct domain *domain, const struct stage_parameters *now,
+                    const double *state, int64_t n, double *means);
 
 /* Notes the signal speeds of the gas that waits beyond the sides: an inflow may be the fastest. */
-void boundary_survey(const struct domain *domain, const double *state, struct survey *survey);
+void boundary_note_speeds(const struct domain *domain, const struct stage_parameters *now,
+                          const double *state, struct step_reduction *found);

@@ -92,8 +92,8 @@ static void average_finer(const struct domain *domain, const double *state, cons
 }
 
 /* Across a face with no cell of the same size beyond it. */
-static struct means irregular_means(const struct domain *domain, const double *state, int64_t cell,
-                                    int face, double *made)
+static struct means irregular_means(const struct domain *domain, const struct stage_parameters *now,
+                                    const double *state, int64_t cell, int face, double *made)
 {
     const struct neighbours *neighbours = &domain->neighbours;
     const struct neighbour across = neighbour_across(neighbours, cell, face);
@@ -107,12 +107,13 @@ static struct means irregular_means(const struct domain *domain, const double *s
     if (across.relation == NEIGHBOUR_FINER)
         average_finer(domain, state, neighbours->finer.items + index, made);
     else
-        boundary_means(domain, state, index, made);
+        boundary_means(domain, now, state, index, made);
     return (struct means){made, 1};
 }
 
-void neighbour_means_of_batch(const struct domain *domain, const double *state, int64_t batch,
-                              unsigned axes, struct neighbourhood *near)
+void neighbour_means_of_batch(const struct domain *domain, const struct stage_parameters *now,
+                              const double *state, int64_t batch, unsigned axes,
+                              struct neighbourhood *near)
 {
     near->means.steep_axes = axes;
     for (int face = 0; face < domain->neighbours.faces; face++)
@@ -123,7 +124,7 @@ void neighbour_means_of_batch(const struct domain *domain, const double *state, 
             near->means.across[face][lane] =
                 across.relation == NEIGHBOUR_SAME
                     ? means_of_cell(domain, state, (int64_t)across.index)
-                    : irregular_means(domain, state, cell, face, near->made[face][lane]);
+                    : irregular_means(domain, now, state, cell, face, near->made[face][lane]);
         }
 }
 

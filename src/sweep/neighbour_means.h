@@ -31,8 +31,9 @@ struct neighbourhood {
 };
 
 /* Finds the means across the faces of the `axes`, which has a bit for each. */
-void neighbour_means_of_batch(const struct domain *domain, const double *state, int64_t batch,
-                              unsigned axes, struct neighbourhood *near);
+void neighbour_means_of_batch(const struct domain *domain, const struct stage_parameters *now,
+                              const double *state, int64_t batch, unsigned axes,
+                              struct neighbourhood *near);
 
 /* Sends for those means, and for what the following batches will ask first. */
 void neighbour_means_prefetch(const struct domain *domain, int64_t batch,

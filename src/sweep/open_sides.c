@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/sweep/boundary_hook.h"
 
 bool open_sides_remember(const struct domain *domain, int face)
 {
@@ -41,8 +40,11 @@ void open_sides_recall(const struct domain *domain, const struct side_batch *bat
 
 /* With no state `before`, only the faces that have no memory are written. */
 struct remembering {
+    const struct stage_parameters *now;
     const double *before, *after;
     double length;
+    side_heating *find_heating;
+    const void *context;
 };
 
 static void remember_batch(struct domain *domain, const struct side_batch *batch, void *context)
@@ -61,11 +63,9 @@ static void remember_batch(struct domain *domain, const struct side_batch *batch
     domain_collect_side(domain, batch, r->after, cells[1]);
     open_sides_recall(domain, batch, memory);
     struct open_step step = {r->before ? cells[0] : NULL, cells[1], sizes, r->length, NULL};
-    if (r->before && (domain->setup->hooks.source || domain->setup->step_hooks.after_step)) {
-        hooks_heating(domain, batch, &step, heating);
+    if (r->before && r->find_heating(r->context, batch, &step, heating))
         step.heating = heating;
-    }
-    domain->kernels->remember_outside(domain->scheme, batch->face, &step, memory);
+    domain->kernels->remember_outside(domain->scheme, r->now, batch->face, &step, memory);
     for (int lane = 0; lane < batch->count; lane++) {
         const int64_t n = batch->boundary[lane];
         if (r->before || !domain->has_side_memory[n])
@@ -74,15 +74,18 @@ static void remember_batch(struct domain *domain, const struct side_batch *batch
     }
 }
 
-void open_sides_start(struct domain *domain, const double *state)
+void open_sides_start(struct domain *domain, const struct stage_parameters *now,
+                      const double *state)
 {
-    domain_for_sides(domain, remember_batch, &(struct remembering){.after = state});
+    domain_for_sides(domain, remember_batch, &(struct remembering){.now = now, .after = state});
 }
 
-void open_sides_advance(struct domain *domain, const double *before, const double *after,
-                        double length)
+void open_sides_advance(struct domain *domain, const struct stage_parameters *now,
+                        const double *before, const double *after, double length,
+                        side_heating *find_heating, const void *context)
 {
-    domain_for_sides(domain, remember_batch, &(struct remembering){before, after, length});
+    domain_for_sides(domain, remember_batch,
+                     &(struct remembering){now, before, after, length, find_heating, context});
 }
 
 int64_t open_sides_count(const struct domain *domain)

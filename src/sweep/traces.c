@@ -2,8 +2,6 @@
 
 #include <stdalign.h>
 
-#include "src/sweep/boundary.h"
-
 /* Below this many links, starting threads costs more than it saves. */
 enum { LINKS_WORTH_THREADS = 256 };
 
@@ -37,7 +35,6 @@ void traces_start(struct domain *domain, const double *state)
             pack_batch(domain, state, face, batch);
     }
     halo_start(&domain->halo, scheme_trace_size(domain->scheme));
-    boundary_update(domain, state);
 }
 
 void traces_finish(struct domain *domain)

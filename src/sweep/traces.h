@@ -1,9 +1,9 @@
-/* Brings the ghosts up to date with a state. */
+/* The ghosts of other ranks' cells. Every rank calls both. */
 #pragma once
 
 #include "src/discrete/domain.h"
 
-/* Fills the boundary ghosts and starts sending this rank's face traces. Until traces_finish
- * returns, only blocks with no remote face may be walked. */
+/* Starts sending this rank's face traces. Until traces_finish returns, only blocks with no remote
+ * face may be walked. */
 void traces_start(struct domain *domain, const double *state);
 void traces_finish(struct domain *domain);

@@ -1,8 +1,10 @@
-#include "src/terms/forcing.h"
-
+/* Drives turbulence with one kick at the end of each step. */
 #include "src/discrete/integrals.h"
+#include "src/machine/phases.h"
+#include "src/settings/courant.h"
 #include "src/settings/driving.h"
-#include "src/time/revisit.h"
+#include "src/terms/forcing_modes.h"
+#include "src/terms/term.h"
 
 /* For a target Mach number the rms acceleration is gain v^2 / length exp(STIFFNESS e), where
  * e = 1 - (Mach / target)^2. The gain begins near its steady value, and ln(gain) follows e at
@@ -15,76 +17,124 @@
  * target follows its sound speed only up to this many times the initial one. */
 #define MOST_SOUND_GAIN 2.0
 
-static double turnover_time(const struct solver *solver, double sound_speed)
-{
-    return driving_length(solver->config) /
-           driving_speed(solver->config, solver->density_scale, sound_speed);
-}
+/* What the driving has done so far. */
+struct totals {
+    double log_gain, injected_energy;
+};
 
-void stir_start(struct solver *solver)
-{
-    const struct config *config = solver->config;
-    if (!config_is_driven(config))
-        return;
-    const double sound = solver_sound_scale(solver);
-    const double given = config->driving.correlation_time;
-    ornstein_uhlenbeck_init(&solver->process, config, solver->time,
-                            isnan(given) ? turnover_time(solver, sound) : given);
-}
+struct forcing {
+    struct ornstein_uhlenbeck process;
+    struct forcing_modes modes;
+    int64_t mesh; /* that the modes are on */
+    struct totals totals;
 
-struct kicking {
-    const struct solver *solver;
-    double *state;
+    /* Of the step under way. */
+    struct totals planned;
+    const struct solution *solution;
+    const double *result;
     struct force force; /* without its patterns */
 };
 
-static struct force force_on(const struct kicking *kicking, int64_t batch)
+static bool is_on(const struct solution *solution)
 {
-    const struct solver *solver = kicking->solver;
-    struct force force = kicking->force;
+    return config_is_driven(solution->config);
+}
+
+static double turnover_time(const struct solution *solution, double sound_speed)
+{
+    return driving_length(solution->config) /
+           driving_speed(solution->config, solution->density_scale, sound_speed);
+}
+
+static void start(void *self, const struct solution *solution)
+{
+    struct forcing *forcing = self;
+    const double given = solution->config->driving.correlation_time;
+    ornstein_uhlenbeck_init(&forcing->process, solution->config, solution->now.time,
+                            isnan(given) ? turnover_time(solution, solution_sound_scale(solution))
+                                         : given);
+}
+
+static void free_forcing(void *self)
+{
+    struct forcing *forcing = self;
+    forcing_modes_clear(&forcing->modes);
+    ornstein_uhlenbeck_free(&forcing->process);
+}
+
+/* The force goes on where it was, unless an override has made it another. */
+static void archive_forcing(void *self, const struct solution *solution,
+                            const struct config *written_with, struct archive *archive)
+{
+    struct forcing *forcing = self;
+    struct totals *totals = &forcing->totals;
+    if (!config_is_driven(written_with) && !archive_has(archive, "log_gain"))
+        return;
+    archive_reals(archive, "log_gain", &totals->log_gain, 1);
+    archive_reals(archive, "injected_energy", &totals->injected_energy, 1);
+    archive_expect(archive, isfinite(totals->log_gain) && isfinite(totals->injected_energy));
+    if (ornstein_uhlenbeck_is_same(solution->config, written_with))
+        ornstein_uhlenbeck_archive(&forcing->process, solution->now.time, archive);
+}
+
+/* Gas at rest allows a step in which the driving would make it far faster than its signals. */
+static struct step_limit longest_step(const void *self, struct solution *solution)
+{
+    (void)self;
+    const struct config *config = solution->config;
+    const double speed =
+        driving_speed(config, solution->density_scale, solution_sound_scale(solution));
+    return (struct step_limit){.length = solution->now.time >= config->driving.end
+                                             ? INFINITY
+                                             : courant_step(config, speed / config->grid.base_size),
+                               .cause = "the driving"};
+}
+
+static struct force force_on(const struct forcing *forcing, int64_t batch)
+{
+    const struct domain *domain = &forcing->solution->domain;
+    struct force force = forcing->force;
     for (int parity = 0; parity < 2; parity++)
-        force.pattern[parity] =
-            forcing_modes_of_batch(&solver->patterns, &solver->domain, batch, parity);
-    if (batch + 1 < solver->domain.batches) {
-        force.next_batch = kicking->state + layout_batch_offset(solver->domain.layout, batch + 1);
-        force.next_patterns =
-            forcing_modes_of_batch(&solver->patterns, &solver->domain, batch + 1, 0);
+        force.pattern[parity] = forcing_modes_of_batch(&forcing->modes, domain, batch, parity);
+    if (batch + 1 < domain->batches) {
+        force.next_batch = forcing->result + layout_batch_offset(domain->layout, batch + 1);
+        force.next_patterns = forcing_modes_of_batch(&forcing->modes, domain, batch + 1, 0);
     }
     return force;
 }
 
 static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
-    const struct kicking *kicking = context;
-    const struct domain *domain = &kicking->solver->domain;
-    const struct force force = force_on(kicking, batch);
-    const double *weights = kicking->state + layout_batch_offset(domain->layout, batch);
+    const struct forcing *forcing = context;
+    const struct domain *domain = &forcing->solution->domain;
+    const struct force force = force_on(forcing, batch);
+    const double *weights = forcing->result + layout_batch_offset(domain->layout, batch);
     domain->kernels->weigh_force(domain->scheme, weights, &force,
                                  domain->setup->settings->bulk_velocity.value, means);
 }
 
-static void kick_batch(int64_t batch, double *weights, struct survey *found, void *context)
+static void kick(const void *self, const struct solution *solution, int64_t batch, double *weights,
+                 struct step_reduction *found)
 {
     (void)found;
-    const struct kicking *kicking = context;
-    const struct domain *domain = &kicking->solver->domain;
-    const struct force force = force_on(kicking, batch);
-    domain->kernels->kick(domain->scheme, weights, &force);
+    const struct force force = force_on(self, batch);
+    solution->domain.kernels->kick(&solution->scheme, weights, &force);
 }
 
-static double impulse_for_mach(struct solver *solver, const double *mean, double duration)
+static double impulse_for_mach(const struct solution *solution, struct totals *totals,
+                               const double *mean, double duration)
 {
-    const struct config *config = solver->config;
-    const double most_sound = MOST_SOUND_GAIN * solver_sound_scale(solver);
-    const double sound2 = fmin(solver->scheme.eos.gamma * mean[MOMENT_PRESSURE] / mean[MOMENT_RHO],
-                               most_sound * most_sound);
+    const struct config *config = solution->config;
+    const double most_sound = MOST_SOUND_GAIN * solution_sound_scale(solution);
+    const double sound2 =
+        fmin(solution->scheme.eos.gamma * mean[MOMENT_PRESSURE] / mean[MOMENT_RHO],
+             most_sound * most_sound);
     const double target2 = config->driving.mach * config->driving.mach * sound2;
     const double error = fmax(1.0 - mean[MOMENT_SPEED_SQUARED] / target2, -10.0);
     const double near = fmax(0.0, 1.0 - error * error); /* the gain rests during the spin-up */
-    solver->step_stirring.log_gain +=
-        DRIFT * near * error * duration / turnover_time(solver, sqrt(sound2));
+    totals->log_gain += DRIFT * near * error * duration / turnover_time(solution, sqrt(sound2));
     return duration * FIRST_GAIN * target2 / driving_length(config) *
-           exp(solver->step_stirring.log_gain + STIFFNESS * error);
+           exp(totals->log_gain + STIFFNESS * error);
 }
 
 /* The positive root of power I + inertia I^2 / 2 = work, without cancellation. */
@@ -94,21 +144,30 @@ static double impulse_for_work(double power, double inertia, double work)
     return power > 0.0 ? 2.0 * work / (root + power) : (root - power) / inertia;
 }
 
-void stir_kick(struct solver *solver, double *state, struct span step)
+/* With one reduction. */
+static enum term_change plan_kick(void *self, struct solution *solution, const double *result,
+                                  double length)
 {
-    const struct config *config = solver->config;
-    const double duration = fmin(step.length, config->driving.end - solver->time);
-    if (!config_is_driven(config) || duration <= 0.0)
-        return;
-    solver_enter(solver, PHASE_DRIVE);
-    struct kicking kicking = {.solver = solver, .state = state};
-    ornstein_uhlenbeck_advance(&solver->process, solver->time, kicking.force.weight);
-    forcing_modes_update(&solver->patterns, &solver->domain, &solver->process);
+    struct forcing *forcing = self;
+    const struct config *config = solution->config;
+    const double duration = fmin(length, config->driving.end - solution->now.time);
+    forcing->planned = forcing->totals;
+    if (duration <= 0.0)
+        return CHANGES_NOTHING;
+    phase_enter(PHASE_DRIVE);
+    forcing->solution = solution;
+    forcing->result = result;
+    forcing->force = (struct force){0};
+    if (forcing->mesh != solution->meshes)
+        forcing_modes_clear(&forcing->modes);
+    forcing->mesh = solution->meshes;
+    ornstein_uhlenbeck_advance(&forcing->process, solution->now.time, forcing->force.weight);
+    forcing_modes_update(&forcing->modes, &solution->domain, &forcing->process);
     double mean[FORCE_MOMENTS];
-    integrals_box_means(&solver->domain, FORCE_MOMENTS, weigh_batch, &kicking, mean);
+    integrals_box_means(&solution->domain, FORCE_MOMENTS, weigh_batch, forcing, mean);
 
     /* Without its mass-weighted mean, the acceleration adds no momentum. */
-    double *uniform = kicking.force.uniform;
+    double *uniform = forcing->force.uniform;
     double power = mean[MOMENT_POWER];
     double inertia = mean[MOMENT_INERTIA];
     for (int axis = 0; axis < 3; axis++) {
@@ -119,12 +178,47 @@ void stir_kick(struct solver *solver, double *state, struct span step)
     const double volume = grid_volume(&config->grid);
     const double impulse =
         isnan(config->driving.power)
-            ? impulse_for_mach(solver, mean, duration)
+            ? impulse_for_mach(solution, &forcing->planned, mean, duration)
             : impulse_for_work(power, inertia, config->driving.power * duration / volume);
-    solver->step_stirring.injected_energy += volume * impulse * (power + 0.5 * impulse * inertia);
+    forcing->planned.injected_energy += volume * impulse * (power + 0.5 * impulse * inertia);
     for (int axis = 0; axis < 3; axis++)
         uniform[axis] *= impulse;
-    kicking.force.weight[0] *= impulse;
-    kicking.force.weight[1] *= impulse;
-    revisit_change(solver, state, CHANGES_VELOCITY, kick_batch, &kicking);
+    forcing->force.weight[0] *= impulse;
+    forcing->force.weight[1] *= impulse;
+    return CHANGES_VELOCITY;
 }
+
+static void accept(void *self, const struct solution *solution, const struct step_reduction *found)
+{
+    (void)solution, (void)found;
+    struct forcing *forcing = self;
+    forcing->totals = forcing->planned;
+}
+
+static int name_columns(const struct solution *solution, const char **names)
+{
+    (void)solution;
+    names[0] = "injected_energy";
+    return 1;
+}
+
+static void measure(const void *self, struct solution *solution, double *values)
+{
+    (void)solution;
+    values[0] = ((const struct forcing *)self)->totals.injected_energy;
+}
+
+const struct term term_forcing = {
+    .size = sizeof(struct forcing),
+    .is_on = is_on,
+    .start = start,
+    .free = free_forcing,
+    .archive = archive_forcing,
+    .longest_step = longest_step,
+    .plan_change = plan_kick,
+    .change = kick,
+    .accept = accept,
+    .name_columns = name_columns,
+    .measure = measure,
+    .columns_precede_scalars = true,
+};

@@ -1,6 +1,7 @@
 #include "src/terms/ornstein_uhlenbeck.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/base/memory.h"
 #include "src/settings/driving.h"
@@ -121,4 +122,26 @@ bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b)
            a->driving.solenoidal == b->driving.solenoidal &&
            a->driving.spectrum == b->driving.spectrum && a->driving.slope == b->driving.slope &&
            a->driving.k_min == b->driving.k_min && a->driving.k_max == b->driving.k_max;
+}
+
+void ornstein_uhlenbeck_archive(struct ornstein_uhlenbeck *process, double time,
+                                struct archive *archive)
+{
+    double tick_length = process->tick_length;
+    archive_reals(archive, "force_tick_length", &tick_length, 1);
+    if (!archive_expect(archive, is_possible_amount(tick_length)) ||
+        tick_length != process->tick_length)
+        return;
+    archive_reals(archive, "force_start", &process->start, 1);
+    archive_integers(archive, "force_tick", &process->tick, 1);
+    archive_expect(archive, is_possible_amount(process->start) && process->start <= time &&
+                                is_possible_count(process->tick));
+    const int count = process->count;
+    double(*values)[MAX_DIMENSIONS][2] = allocate(2 * (int64_t)count, sizeof *values);
+    for (int n = 0; n < 2 * count; n++)
+        memcpy(values[n], process->waves[n / count][n % count].amplitude, sizeof *values);
+    archive_table(archive, "force", 4, (int64_t[]){2, count, MAX_DIMENSIONS, 2}, (double *)values);
+    for (int n = 0; n < 2 * count; n++)
+        memcpy(process->waves[n / count][n % count].amplitude, values[n], sizeof *values);
+    free(values);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "src/config/config.h"
+#include "src/files/archive.h"
 
 struct ornstein_uhlenbeck {
     const struct config *config;
@@ -23,3 +24,8 @@ void ornstein_uhlenbeck_advance(struct ornstein_uhlenbeck *process, double time,
 
 /* Whether two runs, given one start and correlation time, have the same process. */
 bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b);
+
+/* Its waves are the table [parity of the tick][wave][component][real, imaginary]. A process with
+ * another correlation time than the file's stays as it is. */
+void ornstein_uhlenbeck_archive(struct ornstein_uhlenbeck *process, double time,
+                                struct archive *archive);

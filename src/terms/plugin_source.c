@@ -1,53 +1,87 @@
-#include "src/terms/plugin_source.h"
-
+/* A plug-in's source, its part in a whole step, and its columns of the history. */
+#include "src/base/comm.h"
 #include "src/discrete/batch_points.h"
-#include "src/time/revisit.h"
+#include "src/machine/phases.h"
+#include "src/terms/plugin_hooks.h"
+
+/* An explicit source that changes a cell by more than this in a stage is close to overshooting. */
+#define MOST_SOURCE_SHARE 0.1
+
+struct plugin_source {
+    double length; /* of the step under way */
+    bool has_warned;
+};
+
+static bool is_on(const struct solution *solution)
+{
+    const struct setup *setup = &solution->setup;
+    return setup->hooks.source || setup->step_hooks.longest_step || setup->step_hooks.after_step ||
+           setup->columns > 0;
+}
+
+static void add_rate(const void *self, const struct term_batch *batch)
+{
+    (void)self;
+    const struct domain *domain = batch->domain;
+    if (!domain->setup->hooks.source)
+        return;
+    alignas(64) double source[MAX_ROWS * MAX_MODES * MAX_LANES];
+    const double *weights = batch->cells->weights;
+    hooks_source(domain, batch->now->time, batch->batch, weights, source, &batch->found->scalars);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch->batch); lane++)
+        reduction_note(&batch->found->source_share,
+                       batch->length * hooks_source_rate(domain, weights, source, lane),
+                       domain->mesh.leaves[batch->batch * domain->layout.lanes + lane]);
+    domain->kernels->add_source(domain->scheme, batch->cells, source, batch->rates);
+}
 
 struct asking {
-    const struct solver *solver;
+    const struct solution *solution;
     int64_t batch;
-    struct survey found;
+    struct step_reduction found;
 };
 
 static void ask_for_step(struct point_visit *visit, void *context)
 {
     struct asking *asking = context;
-    const struct solver *solver = asking->solver;
-    const struct domain *domain = &solver->domain;
+    const struct solution *solution = asking->solution;
+    const struct domain *domain = &solution->domain;
     const double length =
-        solver->setup.step_hooks.longest_step(visit->x, solver->time, &visit->gas);
+        solution->setup.step_hooks.longest_step(visit->x, solution->now.time, &visit->gas);
     const int64_t cell =
         layout_cell_in_lane(domain->layout, domain->mesh.count, asking->batch, visit->lane);
-    survey_note(&asking->found.crossing_rate, length > 0.0 ? 1.0 / length : INFINITY,
-                domain->mesh.leaves[cell]);
+    reduction_note(&asking->found.crossing_rate, length > 0.0 ? 1.0 / length : INFINITY,
+                   domain->mesh.leaves[cell]);
 }
 
 static void ask_block(const struct block *block, void *context)
 {
     struct asking *whole = context;
-    const struct domain *domain = &whole->solver->domain;
-    struct asking part = {.solver = whole->solver, .batch = block->first_batch};
+    const struct domain *domain = &whole->solution->domain;
+    struct asking part = {.solution = whole->solution, .batch = block->first_batch};
     for (; part.batch < block->first_batch + block->batches; part.batch++)
         points_visit(domain, part.batch,
-                     part.solver->registers[0] + layout_batch_offset(domain->layout, part.batch),
+                     part.solution->registers[0] + layout_batch_offset(domain->layout, part.batch),
                      ask_for_step, &part, NULL);
 #pragma omp critical(lodestone_merge)
-    survey_merge(&whole->found, &part.found);
+    reduction_merge(&whole->found, &part.found);
 }
 
-struct extreme step_hooks_rate(struct solver *solver)
+static struct step_limit longest_step(const void *self, struct solution *solution)
 {
-    struct asking asking = {.solver = solver};
-    if (solver->setup.step_hooks.longest_step) {
-        solver_enter(solver, PHASE_UPDATE);
-        domain_for_blocks(&solver->domain, BLOCKS_ALL, ask_block, &asking);
-        survey_reduce(&asking.found);
+    (void)self;
+    struct asking asking = {.solution = solution};
+    if (solution->setup.step_hooks.longest_step) {
+        phase_enter(PHASE_UPDATE);
+        domain_for_blocks(&solution->domain, BLOCKS_ALL, ask_block, &asking);
+        reduction_share(&asking.found);
     }
-    return asking.found.crossing_rate;
+    const struct extreme rate = asking.found.crossing_rate;
+    return (struct step_limit){1.0 / rate.value, rate.cell, "the plug-in's longest_step"};
 }
 
 struct updating {
-    const struct solver *solver;
+    const struct solution *solution;
     double length;
     struct scalar_bounds *seen;
 };
@@ -56,25 +90,37 @@ struct updating {
 static void update_point(struct point_visit *visit, void *context)
 {
     const struct updating *updating = context;
-    const struct solver *solver = updating->solver;
+    const struct solution *solution = updating->solution;
     struct lodestone_gas gas = visit->gas;
-    solver->setup.step_hooks.after_step(visit->x, solver->time, updating->length, &gas);
+    solution->setup.step_hooks.after_step(visit->x, solution->now.time, updating->length, &gas);
     double before[MAX_ROWS] = {0};
-    gas_to_conserved(&solver->scheme, visit->gas, before);
-    gas_to_conserved(&solver->scheme, gas, visit->result);
-    for (int row = 0; row < solver->scheme.variables; row++)
+    gas_to_conserved(&solution->scheme, visit->gas, before);
+    gas_to_conserved(&solution->scheme, gas, visit->result);
+    for (int row = 0; row < solution->scheme.variables; row++)
         visit->result[row] -= before[row];
-    for (int s = 0; s < solver->scheme.scalars; s++)
+    for (int s = 0; s < solution->scheme.scalars; s++)
         if (gas.scalars[s] != visit->gas.scalars[s])
             updating->seen->of[s] = (struct bounds){true, -INFINITY, INFINITY};
 }
 
-static void update_batch(int64_t batch, double *weights, struct survey *found, void *context)
+static enum term_change plan_change(void *self, struct solution *solution, const double *result,
+                                    double length)
 {
-    struct updating updating = *(const struct updating *)context;
-    const struct domain *domain = &updating.solver->domain;
+    (void)result;
+    if (!solution->setup.step_hooks.after_step)
+        return CHANGES_NOTHING;
+    phase_enter(PHASE_UPDATE);
+    ((struct plugin_source *)self)->length = length;
+    return CHANGES_ANYTHING;
+}
+
+static void change_batch(const void *self, const struct solution *solution, int64_t batch,
+                         double *weights, struct step_reduction *found)
+{
+    struct updating updating = {solution, ((const struct plugin_source *)self)->length,
+                                &found->scalars};
+    const struct domain *domain = &solution->domain;
     alignas(64) double change[MAX_ROWS * MAX_MODES * MAX_LANES];
-    updating.seen = &found->scalars;
     points_visit(domain, batch, weights, update_point, &updating, change);
     if (domain->scheme->solenoidal)
         domain->kernels->remove_divergence(domain->scheme, change);
@@ -82,11 +128,53 @@ static void update_batch(int64_t batch, double *weights, struct survey *found, v
         weights[n] += change[n];
 }
 
-void step_hooks_update(struct solver *solver, double *state, struct span step)
+static void warn_if_stiff(void *self, const struct solution *solution,
+                          const struct step_reduction *found)
 {
-    if (!solver->setup.step_hooks.after_step)
+    struct plugin_source *plugin = self;
+    const struct extreme share = found->source_share;
+    if (plugin->has_warned || share.value <= MOST_SOURCE_SHARE)
         return;
-    solver_enter(solver, PHASE_UPDATE);
-    revisit_change(solver, state, CHANGES_ANYTHING, update_batch,
-                   &(struct updating){solver, step.length, NULL});
+    struct error place = {0};
+    solution_append_place(solution, share.cell, &place);
+    comm_warn(
+        "the plug-in's source changed the gas by %.0f %% in one stage%s; it is stiff, and "
+        "may overshoot. Give it a longest_step, or move it to after_step (lodestone/plugin.h)",
+        100.0 * share.value, place.message);
+    plugin->has_warned = true;
 }
+
+static void add_heating(const void *self, const struct solution *solution,
+                        const struct side_batch *batch, const struct open_step *step,
+                        double *heating)
+{
+    (void)self;
+    if (solution->setup.hooks.source || solution->setup.step_hooks.after_step)
+        hooks_add_heating(&solution->domain, solution->now.time, batch, step, heating);
+}
+
+static int name_columns(const struct solution *solution, const char **names)
+{
+    for (int c = 0; c < solution->setup.columns; c++)
+        names[c] = solution->setup.hooks.columns[c];
+    return solution->setup.columns;
+}
+
+static void measure(const void *self, struct solution *solution, double *values)
+{
+    (void)self;
+    hooks_history(&solution->domain, solution->now.time, solution->registers[0], values);
+}
+
+const struct term term_plugin_source = {
+    .size = sizeof(struct plugin_source),
+    .is_on = is_on,
+    .longest_step = longest_step,
+    .add_rate = add_rate,
+    .plan_change = plan_change,
+    .change = change_batch,
+    .accept = warn_if_stiff,
+    .add_heating = add_heating,
+    .name_columns = name_columns,
+    .measure = measure,
+};

@@ -4,9 +4,9 @@
  * good state behind. */
 #pragma once
 
-#include "src/config/config.h"
+#include "src/discrete/solution.h"
 
-enum { MAX_STAGES = 5, MAX_REGISTERS = 4 };
+enum { MAX_STAGES = 5 };
 
 /* target = u + base_weight (base - u) + step_weight dt L(u) */
 struct combination {

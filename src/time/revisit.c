@@ -4,134 +4,166 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/capture/findings.h"
 #include "src/capture/limit.h"
 #include "src/capture/mend.h"
+#include "src/machine/phases.h"
 #include "src/sweep/boundary.h"
 
 static const double NO_DIVERGENCE[MAX_LANES];
 
-struct changing {
-    struct sweep sweep;
+struct revisiting;
+
+typedef void batch_revisit(const struct revisiting *revisiting, int64_t batch, double *weights,
+                           struct step_reduction *found);
+
+struct revisiting {
+    const struct solution *solution;
+    struct pass pass;
     double *state;
-    enum change_kind kind;
-    batch_change *change;
-    void *context;
+    batch_revisit *revisit;
+
+    const struct active_term *term; /* of a change */
+    enum term_change change;
+    const bool *has_new_gas; /* [cell], of a cure */
 };
 
-static void change_block(const struct block *block, void *context)
+static void revisit_block(const struct block *block, void *context)
 {
-    const struct changing *changing = context;
-    const struct domain *domain = &changing->sweep.solver->domain;
-    struct pass pass = {.sweep = &changing->sweep};
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
-        double *weights = changing->state + layout_batch_offset(domain->layout, batch);
-        changing->change(batch, weights, &pass.survey, changing->context);
-        if (domain->scheme->eos.isothermal && changing->kind == CHANGES_VELOCITY) {
-            survey_batch(&pass.survey, domain, batch, weights, NO_DIVERGENCE);
-        } else {
-            pass_inspect_batch(&pass, batch, changing->state, NO_DIVERGENCE);
-            limit_points(changing->sweep.solver, batch, NULL, weights);
-        }
+    const struct revisiting *revisiting = context;
+    const struct layout layout = revisiting->pass.domain->layout;
+    struct step_reduction found = {0};
+    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
+        revisiting->revisit(revisiting, batch,
+                            revisiting->state + layout_batch_offset(layout, batch), &found);
+    pass_merge(&revisiting->pass, &found);
+}
+
+static void revisit_all(struct solution *solution, struct revisiting *revisiting)
+{
+    revisiting->solution = solution;
+    revisiting->pass.domain = &solution->domain;
+    revisiting->pass.carry_over = 1.0;
+    domain_for_blocks(&solution->domain, BLOCKS_ALL, revisit_block, revisiting);
+    boundary_note_speeds(&solution->domain, revisiting->pass.now, revisiting->state,
+                         &revisiting->pass.findings->reduction);
+}
+
+static void forget_speeds(struct findings *findings)
+{
+    findings->reduction.crossing_rate = findings->reduction.signal_speed = (struct extreme){0};
+}
+
+static struct stage_parameters at_end(const struct solution *solution,
+                                      const struct attempt *attempt)
+{
+    struct stage_parameters now = solution->now;
+    now.time = attempt->end;
+    return now;
+}
+
+static void change_batch(const struct revisiting *revisiting, int64_t batch, double *weights,
+                         struct step_reduction *found)
+{
+    const struct pass *pass = &revisiting->pass;
+    const struct domain *domain = pass->domain;
+    revisiting->term->term->change(revisiting->term->self, revisiting->solution, batch, weights,
+                                   found);
+    if (domain->scheme->eos.isothermal && revisiting->change == CHANGES_VELOCITY) {
+        reduction_batch(found, domain, pass->now, batch, weights, NO_DIVERGENCE);
+    } else {
+        pass_inspect_batch(pass, batch, revisiting->state, NO_DIVERGENCE, found);
+        limit_points(domain, pass->now, batch, NULL, weights);
     }
-    pass_merge(&pass);
 }
 
-void revisit_change(struct solver *solver, double *state, enum change_kind kind,
-                    batch_change *change, void *context)
+void revisit_change(struct solution *solution, const struct attempt *attempt, double *result)
 {
-    struct changing changing = {.sweep = {.solver = solver,
-                                          .invalid_rank = 0.5,
-                                          .carry_over = 1.0,
-                                          .lends = solver_mends_gas(solver),
-                                          .surveys = true},
-                                .kind = kind,
-                                .change = change,
-                                .context = context};
-    changing.state = state;
-    solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, change_block, &changing);
-    boundary_survey(&solver->domain, state, &solver->step_survey);
+    const struct stage_parameters now = at_end(solution, attempt);
+    const struct terms *terms = attempt->terms;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        const enum term_change change =
+            a->term->plan_change ? a->term->plan_change(a->self, solution, result, attempt->length)
+                                 : CHANGES_NOTHING;
+        if (change == CHANGES_NOTHING)
+            continue;
+        forget_speeds(attempt->findings);
+        revisit_all(solution, &(struct revisiting){.pass = {.now = &now,
+                                                            .findings = attempt->findings,
+                                                            .invalid_rank = 0.5,
+                                                            .lends = stage_mends_gas(solution),
+                                                            .notes_speeds = true},
+                                                   .state = result,
+                                                   .revisit = change_batch,
+                                                   .term = a,
+                                                   .change = change});
+    }
 }
-
-struct settling {
-    struct sweep sweep;
-    double *state;
-    const bool *has_new_gas;
-};
 
 /* On a copy, since limiting the other lanes again might change their last bits. */
-static void settle_batch(struct pass *pass, int64_t batch, const bool *has_new_gas, double *weights)
+static void settle_batch(const struct revisiting *revisiting, int64_t batch, double *weights,
+                         struct step_reduction *found)
 {
-    const struct solver *solver = pass->sweep->solver;
-    const struct layout layout = solver->domain.layout;
-    const int filled = domain_filled_lanes(&solver->domain, batch);
+    const struct pass *pass = &revisiting->pass;
+    const struct layout layout = pass->domain->layout;
+    const int filled = domain_filled_lanes(pass->domain, batch);
     unsigned lanes = 0;
     for (int lane = 0; lane < filled; lane++)
-        lanes |= (unsigned)has_new_gas[lane] << lane;
-    if (!lanes)
-        return;
-    alignas(64) double copy[MAX_ROWS * MAX_MODES * MAX_LANES];
-    memcpy(copy, weights, (size_t)layout_batch_offset(layout, 1) * sizeof *copy);
-    pass_inspect_lanes(pass, batch, lanes, copy);
-    limit_points(solver, batch, NULL, copy);
-    for (int64_t n = 0; n < layout_batch_offset(layout, 1); n++)
-        weights[n] = lanes >> (n & (layout.lanes - 1)) & 1 ? copy[n] : weights[n];
-    layout_fill_last_batch(layout, weights, filled);
-}
-
-static void settle_block(const struct block *block, void *context)
-{
-    const struct settling *settling = context;
-    const struct domain *domain = &settling->sweep.solver->domain;
-    struct pass pass = {.sweep = &settling->sweep};
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
-        double *weights = settling->state + layout_batch_offset(domain->layout, batch);
-        settle_batch(&pass, batch, settling->has_new_gas + batch * domain->layout.lanes, weights);
-        survey_batch(&pass.survey, domain, batch, weights, NO_DIVERGENCE);
+        lanes |= (unsigned)revisiting->has_new_gas[batch * layout.lanes + lane] << lane;
+    if (lanes) {
+        alignas(64) double copy[MAX_ROWS * MAX_MODES * MAX_LANES];
+        memcpy(copy, weights, (size_t)layout_batch_offset(layout, 1) * sizeof *copy);
+        pass_inspect_lanes(pass, batch, lanes, copy, found);
+        limit_points(pass->domain, pass->now, batch, NULL, copy);
+        for (int64_t n = 0; n < layout_batch_offset(layout, 1); n++)
+            weights[n] = lanes >> (n & (layout.lanes - 1)) & 1 ? copy[n] : weights[n];
+        layout_fill_last_batch(layout, weights, filled);
     }
-    pass_merge(&pass);
+    reduction_batch(found, pass->domain, pass->now, batch, weights, NO_DIVERGENCE);
 }
 
-void revisit_mend(struct solver *solver, double *state)
+void revisit_mend(struct solution *solution, const struct attempt *attempt, double *result)
 {
-    solver_enter(solver, PHASE_MEND);
+    phase_enter(PHASE_MEND);
+    const struct stage_parameters now = at_end(solution, attempt);
+    struct findings *findings = attempt->findings;
     /* A stray scalar must not set off a change of the gas, or it would not be passive. */
-    const unsigned kinds = FAULT_SCALAR | (solver->step_survey.debts > 0 ? FAULT_GAS : 0);
-    survey_unreduce(&solver->step_survey);
-    bool *has_new_gas = mend_means(&solver->domain, state, &solver->step_debts, kinds,
-                                   (int)solver->config->scheme.mending_rounds);
-    struct settling settling = {
-        {.solver = solver, .invalid_rank = 0.25, .carry_over = 1.0}, state, has_new_gas};
-    solver->step_survey.crossing_rate = solver->step_survey.signal_speed = (struct extreme){0};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, settle_block, &settling);
-    boundary_survey(&solver->domain, state, &solver->step_survey);
+    const unsigned kinds = FAULT_SCALAR | (findings->reduction.debts > 0 ? FAULT_GAS : 0);
+    reduction_unshare(&findings->reduction);
+    bool *has_new_gas = mend_means(&solution->domain, &now, result, &findings->debts, kinds,
+                                   (int)solution->config->scheme.mending_rounds);
+    forget_speeds(findings);
+    revisit_all(solution, &(struct revisiting){
+                              .pass = {.now = &now, .findings = findings, .invalid_rank = 0.25},
+                              .state = result,
+                              .revisit = settle_batch,
+                              .has_new_gas = has_new_gas});
     free(has_new_gas);
 }
 
-static void inspect_block(const struct block *block, void *context)
+/* NOLINTNEXTLINE(readability-non-const-parameter): it is a batch_revisit. */
+static void inspect_batch(const struct revisiting *revisiting, int64_t batch, double *weights,
+                          struct step_reduction *found)
 {
-    struct pass pass = {.sweep = context};
-    const struct solver *solver = pass.sweep->solver;
-    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        pass_inspect_batch(&pass, batch, solver->registers[0], NO_DIVERGENCE);
-    pass_merge(&pass);
+    (void)weights;
+    pass_inspect_batch(&revisiting->pass, batch, revisiting->state, NO_DIVERGENCE, found);
 }
 
-void revisit_inspect(struct solver *solver)
+void revisit_inspect(struct solution *solution, struct findings *findings)
 {
-    struct sweep sweep = {
-        .solver = solver, .invalid_rank = 1.0, .carry_over = 1.0, .surveys = true};
-    domain_for_blocks(&solver->domain, BLOCKS_ALL, inspect_block, &sweep);
-    boundary_survey(&solver->domain, solver->registers[0], &solver->step_survey);
+    revisit_all(solution, &(struct revisiting){.pass = {.now = &solution->now,
+                                                        .findings = findings,
+                                                        .invalid_rank = 1.0,
+                                                        .notes_speeds = true},
+                                               .state = solution->registers[0],
+                                               .revisit = inspect_batch});
 }
 
-void revisit_survey(struct solver *solver)
+void revisit_speeds(const struct solution *solution, struct step_reduction *found)
 {
-    const struct domain *domain = &solver->domain;
+    const struct domain *domain = &solution->domain;
     for (int64_t batch = 0; batch < domain->batches; batch++)
-        survey_batch(&solver->step_survey, domain, batch,
-                     solver->registers[0] + layout_batch_offset(domain->layout, batch),
-                     NO_DIVERGENCE);
-    boundary_survey(domain, solver->registers[0], &solver->step_survey);
+        reduction_batch(found, domain, &solution->now, batch,
+                        solution->registers[0] + layout_batch_offset(domain->layout, batch),
+                        NO_DIVERGENCE);
+    boundary_note_speeds(domain, &solution->now, solution->registers[0], found);
 }

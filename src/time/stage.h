@@ -1,16 +1,32 @@
-/* One Runge-Kutta stage over the whole mesh. Every rank calls these, but neither reduces: what
- * they find goes into the solver's step_survey and step_floors. */
+/* One Runge-Kutta stage over the whole mesh. Every rank calls these, but neither reduces. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/capture/findings.h"
+#include "src/terms/terms.h"
+#include "src/time/integrator.h"
 
-/* A step's length, and the time that it lands on exactly. */
-struct span {
-    double length, end;
+/* One try at a step. */
+struct attempt {
+    const struct integrator *integrator;
+    const struct terms *terms;
+    struct stage_parameters start;
+    double length, end; /* the end is the time that it lands on exactly */
+    struct findings *findings;
 };
 
-/* Advances, inspects and limits. Returns the stage's new state. */
-double *stage_run(struct solver *solver, int stage, struct span step);
+/* Whether a cell mean that goes bad is cured in place. */
+static inline bool stage_mends(const struct solution *solution)
+{
+    return scheme_damps_modes(&solution->scheme) && solution->config->scheme.mending_rounds > 0;
+}
 
-/* Surveys the state's div B, which otherwise comes from the previous step's faces. */
-void stage_probe_divergence(struct solver *solver);
+static inline bool stage_mends_gas(const struct solution *solution)
+{
+    return stage_mends(solution) && solution->scheme.positivity;
+}
+
+/* Advances, inspects and limits. Returns the stage's new state. */
+double *stage_run(struct solution *solution, const struct attempt *attempt, int stage);
+
+/* Finds the state's speeds and div B, which otherwise comes from the previous step's faces. */
+void stage_probe(struct solution *solution, const struct terms *terms, struct findings *findings);

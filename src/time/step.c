@@ -2,19 +2,18 @@
 
 #include <string.h>
 
+#include "src/base/comm.h"
 #include "src/capture/limit.h"
+#include "src/machine/phases.h"
 #include "src/sweep/open_sides.h"
-#include "src/terms/forcing.h"
-#include "src/terms/plugin_source.h"
 #include "src/time/revisit.h"
-#include "src/time/stage.h"
 #include "src/time/step_size.h"
 
 /* A step that spoils a cell mean is taken again, in each of these ways in turn. */
-static const struct attempt {
+static const struct way {
     double share; /* of the allowed step */
     bool is_diffusive;
-} ATTEMPTS[] = {{1.0, false}, {0.5, false}, {0.25, true}, {0.0625, true}};
+} WAYS[] = {{1.0, false}, {0.5, false}, {0.25, true}, {0.0625, true}};
 
 /* A limiter acts on each stage, however short, so the state after a sliver of a step is not a
  * typical one. This many steps before a stop share what is left equally. */
@@ -23,180 +22,275 @@ enum { MOST_EVEN_STEPS = 16 };
 /* What an attempt did to the cell means, from the best to the worst. */
 enum outcome { CLEAN, PRESSURE_FLOORED, DENSITY_FLOORED, INVALID };
 
-static void begin_findings(struct solver *solver)
+void stepper_free(struct stepper *stepper)
 {
-    solver->step_survey = (struct survey){.requests = solver->requests};
-    memset(solver->step_floors, 0, sizeof solver->step_floors);
-    solver->step_stirring = solver->stirring;
-    solver->step_debts.count = 0;
+    findings_free(&stepper->findings);
+    *stepper = (struct stepper){0};
 }
 
-static enum outcome share_findings(struct solver *solver)
+static void reduce_floors(const struct stepper *stepper, struct exact_sum floors[FLOOR_TOTALS])
 {
-    const struct survey *found = &solver->step_survey;
-    solver_enter(solver, PHASE_REDUCE);
-    survey_reduce(&solver->step_survey);
-    scalar_bounds_merge(solver->scheme.scalar_bounds, &found->scalars);
+    memcpy(floors, stepper->floors, sizeof stepper->floors);
+    exact_sum_reduce(floors, FLOOR_TOTALS);
+}
+
+void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS])
+{
+    struct exact_sum floors[FLOOR_TOTALS];
+    reduce_floors(stepper, floors);
+    for (int i = 0; i < FLOOR_TOTALS; i++)
+        totals[i] = exact_sum_value(&floors[i]);
+}
+
+static void archive_floors(struct stepper *stepper, struct archive *archive)
+{
+    struct exact_sum floors[FLOOR_TOTALS];
+    int64_t digits[FLOOR_TOTALS][EXACT_SUM_DIGITS];
+    reduce_floors(stepper, floors);
+    for (int i = 0; i < FLOOR_TOTALS; i++)
+        memcpy(digits[i], floors[i].digit, sizeof digits[i]);
+    archive_integers(archive, "floor_digits", (int64_t *)digits, sizeof digits / sizeof(int64_t));
+    for (int i = 0; archive->is_loading && i < FLOOR_TOTALS; i++)
+        for (int d = 0; d < EXACT_SUM_DIGITS; d++)
+            if (archive_expect(archive, digits[i][d] >= -1 && digits[i][d] <= UINT32_MAX))
+                stepper->floors[i].digit[d] = comm_is_root() ? digits[i][d] : 0;
+}
+
+/* The cell is only named in messages, and a resume may have changed the grid under it. */
+static void archive_powell_rate(struct extreme *rate, const struct grid *grid,
+                                struct archive *archive)
+{
+    int64_t cell[1 + MAX_DIMENSIONS] = {rate->cell.level};
+    leaf_index(grid, rate->cell, &cell[1]);
+    archive_reals(archive, "powell_rate", &rate->value, 1);
+    archive_integers(archive, "powell_cell", cell, COUNT_OF(cell));
+    archive_expect(archive,
+                   is_possible_amount(rate->value) && cell[0] >= 0 && cell[0] <= MAX_LEVELS);
+    if (grid_has_cell(grid, cell[0], &cell[1]))
+        rate->cell = leaf_at(grid, (int)cell[0], &cell[1]);
+}
+
+void stepper_archive(struct stepper *stepper, const struct grid *grid, struct archive *archive)
+{
+    archive_reals(archive, "last_step", &stepper->last_step, 1);
+    archive_reals(archive, "longest_step", &stepper->longest_step, 1);
+    archive_integers(archive, "limited_cells", &stepper->found.limited_cells, 1);
+    archive_integers(archive, "retries", &stepper->retries, 1);
+    archive_integers(archive, "is_flooring", &stepper->is_flooring, 1);
+    if (archive_has(archive, "mended_cells"))
+        archive_integers(archive, "mended_cells", &stepper->mended_cells, 1);
+    archive_expect(archive, is_possible_amount(stepper->last_step) &&
+                                is_possible_amount(stepper->longest_step) &&
+                                is_possible_count(stepper->found.limited_cells) &&
+                                is_possible_count(stepper->retries) &&
+                                is_possible_count(stepper->mended_cells));
+    archive_powell_rate(&stepper->found.powell_rate, grid, archive);
+    archive_floors(stepper, archive);
+}
+
+static enum outcome share_findings(struct findings *findings, struct solution *solution)
+{
+    const struct step_reduction *found = &findings->reduction;
+    phase_enter(PHASE_REDUCE);
+    reduction_share(&findings->reduction);
+    solution_cover_scalars(solution, &found->scalars);
     if (found->invalid.value > 0.0)
         return INVALID;
     return found->thin_cells ? DENSITY_FLOORED : found->floored_cells ? PRESSURE_FLOORED : CLEAN;
 }
 
-static void accept_findings(struct solver *solver)
+static void accept_findings(struct stepper *stepper, struct solution *solution)
 {
-    const double limit = solver->config->scheme.speed_limit;
-    solver->survey = solver->step_survey;
-    solver->stirring = solver->step_stirring;
-    solver->has_new_floors |= solver->survey.floored_cells > 0;
-    solver->scheme.inverse_speed_limit =
-        isnan(limit) ? 0.0 : 1.0 / (limit * solver->survey.signal_speed.value);
+    stepper->found = stepper->findings.reduction;
+    stepper->floorings += stepper->found.floored_cells > 0;
+    solution_set_speed_limit(solution, solution->config->scheme.speed_limit *
+                                           stepper->found.signal_speed.value);
     for (int i = 0; i < FLOOR_TOTALS; i++)
-        exact_sum_merge(&solver->floors[i], &solver->step_floors[i]);
+        exact_sum_merge(&stepper->floors[i], &stepper->findings.floors[i]);
 }
 
-static bool refuse_invalid_cell(const struct solver *solver, enum status status,
-                                const char *subject, struct error *error)
+static bool refuse_invalid_cell(const struct findings *findings, const struct solution *solution,
+                                enum status status, const char *subject, struct error *error)
 {
     fail(error, status, "%s is not finite%s", subject,
-         solver->scheme.positivity ? "" : ", or has no positive density and pressure,");
-    solver_append_place(solver, solver->step_survey.invalid.cell, error);
+         solution->scheme.positivity ? "" : ", or has no positive density and pressure,");
+    solution_append_place(solution, findings->reduction.invalid.cell, error);
     return false;
 }
 
-static bool accept_if_valid(struct solver *solver, enum status status, const char *subject,
-                            struct error *error)
+static bool accept_if_valid(struct stepper *stepper, struct solution *solution, enum status status,
+                            const char *subject, struct error *error)
 {
-    if (share_findings(solver) == INVALID)
-        return refuse_invalid_cell(solver, status, subject, error);
-    accept_findings(solver);
+    if (share_findings(&stepper->findings, solution) == INVALID)
+        return refuse_invalid_cell(&stepper->findings, solution, status, subject, error);
+    accept_findings(stepper, solution);
     return true;
 }
 
-bool step_prepare_first(struct solver *solver, struct error *error)
+bool step_prepare_first(struct stepper *stepper, struct solution *solution,
+                        const struct terms *terms, struct error *error)
 {
-    begin_findings(solver);
-    revisit_inspect(solver);
-    if (!accept_if_valid(solver, STATUS_BAD_INPUT, "the initial state", error) ||
-        !step_size_set_cleaning_speed(solver, error))
+    struct findings *findings = &stepper->findings;
+    stepper->longest_step = 0.0;
+    solution_set_cleaning(solution, 0.0, 0.0);
+    findings_clear(findings, 0);
+    revisit_inspect(solution, findings);
+    if (!accept_if_valid(stepper, solution, STATUS_BAD_INPUT, "the initial state", error) ||
+        !step_size_set_cleaning_speed(solution, &stepper->found, error))
         return false;
 
     /* The screens depend on c_h and the speed limit, which depend on the first inspection. */
-    revisit_inspect(solver);
-    begin_findings(solver);
-    solver->step_survey.limited_cells = limit_state(solver, solver->registers[0], true);
-    open_sides_start(&solver->domain, solver->registers[0]);
-    stage_probe_divergence(solver);
-    return accept_if_valid(solver, STATUS_BAD_INPUT, "the initial state", error);
+    revisit_inspect(solution, findings);
+    findings_clear(findings, 0);
+    findings->reduction.limited_cells =
+        limit_state(&solution->domain, &solution->now, solution->registers[0], true);
+    open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
+    stage_probe(solution, terms, findings);
+    return accept_if_valid(stepper, solution, STATUS_BAD_INPUT, "the initial state", error);
 }
 
-bool step_prepare_adapted(struct solver *solver, struct error *error)
+bool step_prepare_adapted(struct stepper *stepper, struct solution *solution, struct error *error)
 {
-    begin_findings(solver);
-    revisit_inspect(solver);
-    limit_state(solver, solver->registers[0], false);
-    open_sides_start(&solver->domain, solver->registers[0]);
-    solver->step_survey.powell_rate = solver->survey.powell_rate;
-    solver->step_survey.powell_rate.value *= 2.0; /* the same jump, in a cell that may have split */
-    return accept_if_valid(solver, STATUS_SOLUTION_FAILED, "the adapted state", error);
+    struct findings *findings = &stepper->findings;
+    findings_clear(findings, 0);
+    revisit_inspect(solution, findings);
+    limit_state(&solution->domain, &solution->now, solution->registers[0], false);
+    open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
+    findings->reduction.powell_rate = stepper->found.powell_rate;
+    findings->reduction.powell_rate.value *= 2.0; /* the same jump, in a cell that may have split */
+    return accept_if_valid(stepper, solution, STATUS_SOLUTION_FAILED, "the adapted state", error);
 }
 
-void step_prepare_resumed(struct solver *solver)
+void step_prepare_resumed(struct stepper *stepper, struct solution *solution)
 {
-    begin_findings(solver);
-    open_sides_start(&solver->domain, solver->registers[0]);
-    revisit_survey(solver);
-    share_findings(solver);
-    solver->step_survey.powell_rate = solver->survey.powell_rate;
-    solver->step_survey.limited_cells = solver->survey.limited_cells;
-    accept_findings(solver);
+    struct findings *findings = &stepper->findings;
+    findings_clear(findings, 0);
+    open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
+    revisit_speeds(solution, &findings->reduction);
+    share_findings(findings, solution);
+    findings->reduction.powell_rate = stepper->found.powell_rate;
+    findings->reduction.limited_cells = stepper->found.limited_cells;
+    accept_findings(stepper, solution);
 }
 
-static struct span span_of(const struct solver *solver, double allowed, double until,
-                           struct attempt attempt)
+/* A step that is being taken. */
+struct taking {
+    struct stepper *stepper;
+    struct solution *solution;
+    const struct terms *terms;
+    double allowed, until;
+    unsigned requests;
+};
+
+static struct attempt attempt_of(const struct taking *taking, struct way way)
 {
-    const bool arrives = solver->time + allowed >= until;
-    const double remaining = until - solver->time;
-    const double steps = ceil(remaining / allowed);
-    const bool is_evened = solver->config->time.even_steps && steps <= MOST_EVEN_STEPS;
-    const double length = attempt.share * (arrives     ? remaining
-                                           : is_evened ? remaining / steps
-                                                       : allowed);
-    return (struct span){length, arrives && attempt.share == 1.0 ? until : solver->time + length};
+    const struct solution *solution = taking->solution;
+    const double time = solution->now.time, remaining = taking->until - time;
+    const bool arrives = time + taking->allowed >= taking->until;
+    const double steps = ceil(remaining / taking->allowed);
+    const bool is_evened = solution->config->time.even_steps && steps <= MOST_EVEN_STEPS;
+    const double length = way.share * (arrives     ? remaining
+                                       : is_evened ? remaining / steps
+                                                   : taking->allowed);
+    struct attempt attempt = {integrator_named(solution->config->scheme.integrator),
+                              taking->terms,
+                              solution->now,
+                              length,
+                              arrives && way.share == 1.0 ? taking->until : time + length,
+                              &taking->stepper->findings};
+    if (way.is_diffusive)
+        attempt.start.riemann = RIEMANN_LLF;
+    return attempt;
 }
 
-static enum outcome try_step(struct solver *solver, struct span step, struct attempt attempt)
+static enum outcome try_step(const struct taking *taking, struct way way)
 {
-    const int stages = solver->integrator->stages;
-    if (attempt.is_diffusive)
-        solver->scheme.riemann = RIEMANN_LLF;
-    begin_findings(solver);
-    double *state = NULL;
-    for (int stage = 0; stage < stages; stage++)
-        state = stage_run(solver, stage, step);
-    stir_kick(solver, state, step);
-    step_hooks_update(solver, state, step);
-    solver->cell_stages += stages * solver->domain.mesh.total;
-    solver->scheme.riemann = solver->config->scheme.riemann;
-    enum outcome outcome = share_findings(solver);
-    if (outcome != INVALID && solver->step_survey.debts + solver->step_survey.stray_cells > 0) {
-        revisit_mend(solver, state);
-        outcome = share_findings(solver);
-    }
-    solver->domain.time = solver->time;
-    return outcome;
+    struct solution *solution = taking->solution;
+    const struct attempt attempt = attempt_of(taking, way);
+    const struct step_reduction *found = &attempt.findings->reduction;
+    findings_clear(attempt.findings, taking->requests);
+    double *result = NULL;
+    for (int stage = 0; stage < attempt.integrator->stages; stage++)
+        result = stage_run(solution, &attempt, stage);
+    revisit_change(solution, &attempt, result);
+    taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
+    const enum outcome outcome = share_findings(attempt.findings, solution);
+    if (outcome == INVALID || found->debts + found->stray_cells == 0)
+        return outcome;
+    revisit_mend(solution, &attempt, result);
+    return share_findings(attempt.findings, solution);
 }
 
-/* Leaves the result of the first of the best attempts, and gives its number. Once retries have
- * failed to spare the pressure floor, they are not tried for it again until a step is clean. The
- * same holds once the local cure has failed to, or every step would be taken twice. */
-static int try_until_clean(struct solver *solver, double allowed, double until, enum outcome *best)
+struct verdict {
+    struct way way;
+    enum outcome outcome;
+    bool is_flooring;
+};
+
+/* Leaves the result of the first of the best attempts. Once retries have failed to spare the
+ * pressure floor, they are not tried for it again until a step is clean. The same holds once the
+ * local cure has failed to, or every step would be taken twice. */
+static struct verdict try_until_clean(const struct taking *taking)
 {
-    const enum outcome good_enough = solver->is_flooring ? PRESSURE_FLOORED : CLEAN;
-    int chosen = 0;
-    int tried = 0;
+    const struct solution *solution = taking->solution;
+    const enum outcome good_enough = taking->stepper->is_flooring ? PRESSURE_FLOORED : CLEAN;
+    enum outcome best = INVALID;
+    int chosen = 0, tried = 0;
     bool cure_has_failed = false;
-    for (*best = INVALID; tried <= solver->config->scheme.retries && *best > good_enough; tried++) {
-        const enum outcome outcome =
-            try_step(solver, span_of(solver, allowed, until, ATTEMPTS[tried]), ATTEMPTS[tried]);
-        cure_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && solver_mends(solver);
-        chosen = outcome < *best ? tried : chosen;
-        *best = outcome < *best ? outcome : *best;
+    for (; tried <= solution->config->scheme.retries && best > good_enough; tried++) {
+        const enum outcome outcome = try_step(taking, WAYS[tried]);
+        cure_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && stage_mends(solution);
+        chosen = outcome < best ? tried : chosen;
+        best = outcome < best ? outcome : best;
     }
-    solver->retries += tried - 1;
-    solver->step_is_flooring = *best != CLEAN || cure_has_failed;
-    if (*best != INVALID && chosen != tried - 1)
-        try_step(solver, span_of(solver, allowed, until, ATTEMPTS[chosen]), ATTEMPTS[chosen]);
-    return chosen;
+    taking->stepper->retries += tried - 1;
+    if (best != INVALID && chosen != tried - 1)
+        try_step(taking, WAYS[chosen]);
+    return (struct verdict){WAYS[chosen], best, best != CLEAN || cure_has_failed};
 }
 
-bool step_take(struct solver *solver, double until, struct error *error)
+static bool find_heating(const void *context, const struct side_batch *batch,
+                         const struct open_step *step, double *heating)
 {
-    double allowed = 0.0;
-    if (!step_size_choose(solver, &allowed, error))
-        return false;
-    enum outcome outcome = INVALID;
-    const int chosen = try_until_clean(solver, allowed, until, &outcome);
-    if (outcome == INVALID)
-        return refuse_invalid_cell(solver, STATUS_SOLUTION_FAILED, "the solution", error);
+    const struct taking *taking = context;
+    return terms_find_heating(taking->terms, taking->solution, batch, step, heating);
+}
 
-    const struct integrator *integrator = solver->integrator;
-    const struct span step = span_of(solver, allowed, until, ATTEMPTS[chosen]);
-    if (step.end == solver->time) {
+static void accept_step(const struct taking *taking, const struct attempt *attempt)
+{
+    struct stepper *stepper = taking->stepper;
+    struct solution *solution = taking->solution;
+    const int result = attempt->integrator->stage[attempt->integrator->stages - 1].output[0].target;
+    accept_findings(stepper, solution);
+    phase_enter(PHASE_HALO);
+    open_sides_advance(&solution->domain, &solution->now, solution->registers[0],
+                       solution->registers[result], attempt->length, find_heating, taking);
+    solution_swap_state(solution, result);
+    solution_set_clock(solution, attempt->end, solution->step + 1);
+    terms_accept(taking->terms, solution, &stepper->found);
+    stepper->last_step = attempt->length;
+    stepper->longest_step = fmax(stepper->longest_step, taking->allowed);
+    stepper->mended_cells += stepper->found.debts;
+}
+
+bool step_take(struct stepper *stepper, struct solution *solution, const struct terms *terms,
+               double until, unsigned requests, struct error *error)
+{
+    struct taking taking = {stepper, solution, terms, 0.0, until, requests};
+    if (!step_size_choose(solution, terms, &stepper->found, stepper->longest_step, &taking.allowed,
+                          error))
+        return false;
+    const struct verdict verdict = try_until_clean(&taking);
+    if (verdict.outcome == INVALID)
+        return refuse_invalid_cell(&stepper->findings, solution, STATUS_SOLUTION_FAILED,
+                                   "the solution", error);
+    const struct attempt attempt = attempt_of(&taking, verdict.way);
+    if (attempt.end == solution->now.time) {
         fail(error, STATUS_SOLUTION_FAILED, "the time step has collapsed in its retries");
-        solver_append_place(solver, solver->survey.crossing_rate.cell, error);
+        solution_append_place(solution, stepper->found.crossing_rate.cell, error);
         return false;
     }
-    accept_findings(solver);
-    const int result = integrator->stage[integrator->stages - 1].output[0].target;
-    solver_enter(solver, PHASE_HALO);
-    open_sides_advance(&solver->domain, solver->registers[0], solver->registers[result],
-                       step.length);
-    solver_swap_state(solver, result);
-    solver->time = solver->domain.time = step.end;
-    solver->step++;
-    solver->last_step = step.length;
-    solver->longest_step = fmax(solver->longest_step, allowed);
-    solver->mended_cells += solver->survey.debts;
-    solver->is_flooring = solver->step_is_flooring;
+    accept_step(&taking, &attempt);
+    stepper->is_flooring = verdict.is_flooring;
     return true;
 }

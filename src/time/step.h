@@ -1,17 +1,38 @@
 /* Takes time steps, and readies a state for the next one. Collective. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/time/stage.h"
 
-/* Floors, limits and surveys a freshly projected state. */
-bool step_prepare_first(struct solver *solver, struct error *error);
+/* Start from {0}. */
+struct stepper {
+    struct step_reduction found; /* in the solution's state */
+    double last_step, longest_step;
+    struct exact_sum floors[FLOOR_TOTALS]; /* this rank's */
+    int64_t floorings;                     /* how often any rank's have grown */
+    int64_t retries;
+    int64_t mended_cells; /* means of the gas that went bad in a stage, and were cured in place */
+    int64_t cell_stages;
+    int64_t is_flooring;      /* the next step is not retried to spare the pressure floor */
+    struct findings findings; /* of the step under way */
+};
 
-/* Surveys a state on a new mesh, and keeps it positive in the new cells and at the new points of
- * hanging faces. */
-bool step_prepare_adapted(struct solver *solver, struct error *error);
+void stepper_free(struct stepper *stepper);
+void stepper_archive(struct stepper *stepper, const struct grid *grid, struct archive *archive);
 
-/* Completes the survey of a state that was saved after a step, and leaves the state alone. */
-void step_prepare_resumed(struct solver *solver);
+/* The totals of all ranks. */
+void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS]);
 
-/* Takes one step, but not past `until`. On failure the solver keeps the last good state. */
-bool step_take(struct solver *solver, double until, struct error *error);
+/* Floors and limits a freshly projected state. */
+bool step_prepare_first(struct stepper *stepper, struct solution *solution,
+                        const struct terms *terms, struct error *error);
+
+/* Keeps a state on a new mesh positive, in the new cells and at the new points of hanging faces. */
+bool step_prepare_adapted(struct stepper *stepper, struct solution *solution, struct error *error);
+
+/* For a state that was saved after a step, which it leaves alone. */
+void step_prepare_resumed(struct stepper *stepper, struct solution *solution);
+
+/* Takes one step, but not past `until`. Afterwards `found` has the `requests` of all ranks. On
+ * failure the solution keeps the last good state. */
+bool step_take(struct stepper *stepper, struct solution *solution, const struct terms *terms,
+               double until, unsigned requests, struct error *error);

@@ -1,15 +1,12 @@
-/* Chooses the length of a step, and the cleaning speed, from the solver's survey. */
+/* Chooses the length of a step, and the cleaning speed, from what was `found` in the state. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/terms/terms.h"
 
-/* The step that the Courant condition allows for the fastest `crossing_rate`. */
-double step_courant(const struct config *config, double crossing_rate);
+bool step_size_set_cleaning_speed(struct solution *solution, const struct step_reduction *found,
+                                  struct error *error);
 
-/* The crossing rate that a cleaning speed stands for in cells of one level. */
-double step_cleaning_rate(const struct config *config, double speed, int64_t level);
-
-bool step_size_set_cleaning_speed(struct solver *solver, struct error *error);
-
-/* Also sets the scheme's cleaning speed and damping. Fails if the step has collapsed. */
-bool step_size_choose(struct solver *solver, double *length, struct error *error);
+/* Also sets the cleaning speed and damping. Fails if the step has collapsed from the `longest`. */
+bool step_size_choose(struct solution *solution, const struct terms *terms,
+                      const struct step_reduction *found, double longest, double *length,
+                      struct error *error);

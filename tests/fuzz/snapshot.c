@@ -1,24 +1,35 @@
-/* Edits the header and the tree of a small run. Whatever passes the audits must be safe to use.
+/* Edits the header, the archive and the tree of a small run. Whatever passes the audits must be
+ * safe to use.
  *
  * The first byte chooses the run, and each further four are one edit: what, where (two), value. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "src/restart/validate.h"
+#include "src/run/run.h"
 #include "src/settings/read.h"
 #include "tests/fuzz/fuzz.h"
 
-enum { RUNS = 3, MOST_CELLS = 512 };
+enum { RUNS = 3, MOST_CELLS = 512, MOST_NUMBERS = 512 };
 
 struct file {
     struct header header;
+    union archive_number numbers[MOST_NUMBERS]; /* of the archive */
     int64_t count;
     int32_t level[MOST_CELLS];
     int64_t index[MOST_CELLS * MAX_DIMENSIONS];
 };
 
 static struct config configs[RUNS];
-static struct solver solvers[RUNS];
+static struct run runs[RUNS];
+static struct archive archives[RUNS];
+
+static void archive_modules(struct solution *solution, struct stepper *stepper,
+                            struct archive *archive)
+{
+    solution_archive(solution, archive);
+    stepper_archive(stepper, &solution->config->grid, archive);
+}
 
 static void write_tree(struct file *file, const struct grid *grid, const struct leaf *leaves)
 {
@@ -34,15 +45,21 @@ static struct file file_of_run(int run)
 {
 #define RUN(cells) "[problem] name=uniform\n[amr] levels=4\n[scheme] order=2\n[mesh] cells=" cells
     static const char *const texts[RUNS] = {RUN("5"), RUN("3 2\nboundary=outflow"), RUN("2 1 1")};
-    struct solver *solver = &solvers[run];
+    struct solution *solution = &runs[run].solution;
     struct error error = {0};
-    if (!solver->config && !(config_parse(&configs[run], "case.ini", texts[run], strlen(texts[run]),
-                                          (struct overrides){0}, &error) &&
-                             solver_init(solver, &configs[run], &error)))
+    if (!solution->config) {
+        if (!config_parse(&configs[run], "case.ini", texts[run], strlen(texts[run]),
+                          (struct overrides){0}, &error) ||
+            !run_start(&runs[run], &configs[run], &error))
+            abort();
+        archive_modules(solution, &runs[run].stepper, &archives[run]);
+    }
+    struct file file = {.header = header_of(solution), .count = solution->domain.mesh.count};
+    if (archives[run].numbers.count > MOST_NUMBERS)
         abort();
-    struct file file = {.header = header_of(solver, &(struct streams){.count[0] = 0}),
-                        .count = solver->domain.mesh.count};
-    write_tree(&file, &configs[run].grid, solver->domain.mesh.leaves);
+    memcpy(file.numbers, archives[run].numbers.items,
+           (size_t)archives[run].numbers.count * sizeof *file.numbers);
+    write_tree(&file, &configs[run].grid, solution->domain.mesh.leaves);
     return file;
 }
 
@@ -63,8 +80,9 @@ static void split(struct file *file, const struct grid *grid, int64_t n)
     write_tree(file, grid, leaves);
 }
 
-static void use(const struct file *file, const struct solver *original)
+static void use(struct file *file, int run)
 {
+    const struct solution *original = &runs[run].solution;
     const int64_t count = file->header.shape[CELL_LEVEL].size[0];
     const struct grid *grid = &original->config->grid;
     if (count > MOST_CELLS)
@@ -77,14 +95,21 @@ static void use(const struct file *file, const struct solver *original)
         mesh_free(&mesh);
         return;
     }
-    static struct solver solver;
-    solver = (struct solver){.config = original->config, .scheme = original->scheme};
-    solver_set_mesh(&solver, mesh);
-    if (file->header.has_restart)
-        header_apply(&file->header, &solver);
-    solver_append_place(&solver, solver.survey.powell_rate.cell, &(struct error){0});
-    header_of(&solver, &file->header.restart.streams);
-    domain_free(&solver.domain);
+    static struct solution solution;
+    struct stepper stepper = {0};
+    solution = (struct solution){.config = original->config, .scheme = original->scheme};
+    solution_change_mesh(&solution, mesh);
+    struct archive loaded = archives[run];
+    loaded.is_loading = true;
+    loaded.numbers.items = file->numbers;
+    archive_modules(&solution, &stepper, &loaded);
+    if (archive_is_whole(&loaded, "case.h5", &(struct error){0})) {
+        struct archive saved = {0};
+        solution_append_place(&solution, stepper.found.powell_rate.cell, &(struct error){0});
+        archive_modules(&solution, &stepper, &saved);
+        archive_free(&saved);
+    }
+    domain_free(&solution.domain);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -94,7 +119,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (size_t n = 1; n + 4 <= size; n += 4) {
         const size_t where = data[n + 1] + 256U * data[n + 2];
         if (data[n] % 4 == 0)
-            ((uint8_t *)&file.header)[where % sizeof file.header] = data[n + 3];
+            ((uint8_t *)&file)[where % offsetof(struct file, count)] = data[n + 3];
         else if (data[n] % 4 == 1)
             ((uint8_t *)file.level)[where % ((size_t)file.count * 4)] = data[n + 3];
         else if (data[n] % 4 == 2)
@@ -103,6 +128,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             split(&file, &configs[run].grid, (int64_t)where % file.count);
     }
     if (!validate_header(&file.header, &configs[run]))
-        use(&file, &solvers[run]);
+        use(&file, run);
     return 0;
 }

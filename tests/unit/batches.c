@@ -6,17 +6,12 @@ static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
         .variables = psi_row(isothermal) + cleans + scalars,
         .scalars = scalars,
         .eos = isothermal ? (struct eos){true, 1.0, 0.9} : (struct eos){false, 1.4, 0.0},
-        .gravity = {0.0, scalars ? -2.0 : 0.0, cleans ? 0.5 : 0.0},
         .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
         .solenoidal = !cleans,
         .axis_overlap = 0.25,
         .jump_damping = 0.5,
-        .cleaning_speed = 7.0,
-        .cleaning_damping = 3.0,
         .slope_threshold = 5.0,
         .positivity = true,
-        .density_floor = 1e-8,
-        .pressure_floor = isothermal ? 0.0 : 1e-8,
     };
 }
 
@@ -28,6 +23,12 @@ void for_each_kernel_case(void (*check)(struct kernel_case *))
             const int shape = n / 4, cleans = n % 2, isothermal = n / 2 % 2;
             c.kernels = kernels_select(isa);
             c.scheme = scheme_of_case(cleans, isothermal, n % 3);
+            parameters = (struct stage_parameters){.cleaning_speed = 7.0,
+                                                   .cleaning_damping = 3.0,
+                                                   .density_floor = 1e-8,
+                                                   .pressure_floor = isothermal ? 0.0 : 1e-8};
+            gravity[1] = n % 3 ? -2.0 : 0.0;
+            gravity[2] = cleans ? 0.5 : 0.0;
             basis_init(&c.scheme.basis, 1 + shape / MAX_ORDER, 1 + shape % MAX_ORDER);
             c.layout = (struct layout){c.kernels->lanes, scheme_cell_size(&c.scheme)};
             c.seed = (uint64_t)shape;

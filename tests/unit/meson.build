@@ -36,7 +36,7 @@ test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeo
 
 # Its own copies of the two files take the place of the library's, whose markers are off.
 if compiler.has_header('likwid-marker.h')
-  marked = ['test_markers.c', '../../src/machine/markers.c', '../../src/run/solver.c']
+  marked = ['test_markers.c', '../../src/machine/markers.c', '../../src/machine/phases.c']
   test('markers', executable('test_markers', marked, c_args: '-DLODESTONE_LIKWID', kwargs: unit_test))
 endif
 

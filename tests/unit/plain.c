@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+struct stage_parameters parameters;
+double gravity[3];
+
 /* P_n(x) and its derivative, by the recurrences. */
 static void legendre(int n, double x, double *value, double *slope)
 {
@@ -157,7 +160,7 @@ struct plain_state plain_flux(const struct scheme *scheme, struct plain_state s,
     if (scheme_cleans(scheme)) {
         f.u[B_X + axis] += s.u[scheme_psi_row(scheme)];
         f.u[scheme_psi_row(scheme)] =
-            scheme->cleaning_speed * scheme->cleaning_speed * s.u[B_X + axis];
+            parameters.cleaning_speed * parameters.cleaning_speed * s.u[B_X + axis];
     }
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
         f.u[row] = s.u[row] * s.u[MOM_X + axis] / s.u[RHO];
@@ -295,7 +298,7 @@ static void add_other_fluxes(const struct scheme *scheme, struct plain_state lef
     const double jump = right.u[normal] - left.u[normal];
     double *flux = face->flux.u;
     if (scheme_cleans(scheme)) {
-        const double c = scheme->cleaning_speed;
+        const double c = parameters.cleaning_speed;
         flux[normal] = 0.5 * (left.u[psi] + right.u[psi]) - 0.5 * c * jump;
         flux[psi] = 0.5 * c * c * (left.u[normal] + right.u[normal]) -
                     0.5 * c * (right.u[psi] - left.u[psi]);
@@ -326,7 +329,7 @@ struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_sta
         fast = fmax(fast, plain_fast_speed(s[k], axis, scheme->eos));
     }
     const double fastest = fmax(fabs(v[0]), fabs(v[1])) + fast;
-    const bool symmetric = scheme->riemann == RIEMANN_LLF;
+    const bool symmetric = parameters.riemann == RIEMANN_LLF;
     const double speed[2] = {symmetric ? -fastest : fmin(v[0], v[1]) - fast,
                              symmetric ? fastest : fmax(v[0], v[1]) + fast};
 
@@ -335,7 +338,8 @@ struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_sta
         face = (struct plain_face){ideal_flux(s[speed[1] < 0.0], axis, scheme->eos),
                                    s[speed[1] < 0.0], 0.0};
     else
-        face = (scheme->riemann == RIEMANN_HLLD ? (scheme->eos.isothermal ? hlld_isothermal : hlld)
+        face =
+            (parameters.riemann == RIEMANN_HLLD ? (scheme->eos.isothermal ? hlld_isothermal : hlld)
                                                 : hll)(s, speed, axis, scheme->eos);
     face.normal_field = field;
     add_other_fluxes(scheme, left, right, normal, fastest, &face);

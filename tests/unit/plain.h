@@ -4,6 +4,10 @@
 
 #include "kernels/scheme.h"
 
+/* What the case under test gives both the kernels and the plain formulas. */
+extern struct stage_parameters parameters;
+extern double gravity[3];
+
 struct plain_state {
     double u[MAX_ROWS];
 };

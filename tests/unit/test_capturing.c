@@ -147,7 +147,7 @@ static struct cell_batch cells_with_jumps(const struct kernel_case *c, const dou
     for (int n = 0; n < count * lanes; n++)
         record.w[scheme_flux_size(&c->scheme) * lanes + n] =
             pow(jumps[n / lanes], 2) / (2 * c->scheme.basis.dimensions);
-    return (struct cell_batch){before.w, cell_sizes(CELL_SIZE), record.w, offsets, NULL};
+    return (struct cell_batch){before.w, cell_sizes(CELL_SIZE), record.w, offsets};
 }
 
 static void check_damping(struct kernel_case *c)
@@ -157,7 +157,8 @@ static void check_damping(struct kernel_case *c)
         const struct cell_batch cells = cells_with_jumps(c, jumps, GAS_JUMPS);
         fill_batch(c, &before, 0.2 * c->scheme.basis.modes);
         after = before;
-        const unsigned lanes = c->kernels->damp_modes(&c->scheme, &cells, TIME_STEP, after.w);
+        const unsigned lanes =
+            c->kernels->damp_modes(&c->scheme, &parameters, &cells, TIME_STEP, after.w);
         if (trial == 0 || trial == 4)
             assert_int_equal(lanes, trial ? (1U << c->layout.lanes) - 1 : 0);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
@@ -234,14 +235,14 @@ static double plain_share_of_hll(const struct scheme *scheme, const struct face 
 static double plain_mean_flux(const struct scheme *scheme, enum riemann_solver solver,
                               const struct face *face, int row)
 {
-    static struct scheme other;
-    other = *scheme;
-    other.riemann = solver;
+    const enum riemann_solver chosen = parameters.riemann;
+    parameters.riemann = solver;
     double mean = 0.0;
     for (int q = 0; q < face->count; q++)
         mean +=
             face->points[q].weight *
-            plain_solve_face(&other, face->side[0][q], face->side[1][q], face->axis).flux.u[row];
+            plain_solve_face(scheme, face->side[0][q], face->side[1][q], face->axis).flux.u[row];
+    parameters.riemann = chosen;
     return mean;
 }
 
@@ -281,7 +282,7 @@ static void check_faces(struct kernel_case *c)
             cells[n] = layout_cell_offset(c->layout, n);
         }
         c->kernels->face_fluxes(
-            scheme, (struct cell_arrays){(double *)pair, NULL},
+            scheme, &parameters, (struct cell_arrays){(double *)pair, NULL},
             &(struct face_batch){face.axis, FACE_CONFORMING, cells, record.w, NULL});
         for (int lane = 0; lane < lanes; lane++) {
             sample_face(scheme,
@@ -358,9 +359,10 @@ static void check_density_trough(struct kernel_case *c)
     }
     if (scheme->basis.order == 1)
         return;
-    assert_true(c->kernels->may_be_negative(scheme, after.w));
-    assert_int_equal(c->kernels->limit_positivity(scheme, after.w, (unsigned[MAX_FACES]){0}),
-                     (1U << c->layout.lanes) - 2);
+    assert_true(c->kernels->may_be_negative(scheme, &parameters, after.w));
+    assert_int_equal(
+        c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0}),
+        (1U << c->layout.lanes) - 2);
     assert_batches_agree(c, &after, &expected, 1e-12);
 }
 
@@ -377,7 +379,7 @@ static void check_pressure_trough(struct kernel_case *c)
     cell.w[ENERGY * modes + 1] = 10.0;
     layout_put_cell(c->layout, after.w, 0, cell.w);
     layout_fill_last_batch(c->layout, after.w, 1);
-    c->kernels->limit_positivity(scheme, after.w, (unsigned[MAX_FACES]){0});
+    c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0});
     cell = cell_of(c, after.w, 0);
     assert_near(cell.w[MOM_Y * modes + 1], 0.01, 1e-5);
     assert_near(cell.w[ENERGY * modes + 1], 1.0 / 0.4 / sqrt(3.0), 1e-3);
@@ -393,9 +395,9 @@ static void check_troughs(struct kernel_case *c)
         fill_batch(c, &before, pow(3.0, trial));
         after = alone = before;
         layout_fill_last_batch(c->layout, alone.w, 1);
-        c->kernels->limit_positivity(scheme, after.w, (unsigned[MAX_FACES]){0});
-        if (c->kernels->may_be_negative(scheme, alone.w))
-            c->kernels->limit_positivity(scheme, alone.w, (unsigned[MAX_FACES]){0});
+        c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0});
+        if (c->kernels->may_be_negative(scheme, &parameters, alone.w))
+            c->kernels->limit_positivity(scheme, &parameters, alone.w, (unsigned[MAX_FACES]){0});
         const struct plain_cell cell = cell_of(c, after.w, 0), old = cell_of(c, before.w, 0),
                                 same = cell_of(c, alone.w, 0);
         assert_memory_equal(cell.w, same.w, sizeof cell.w);
@@ -415,14 +417,14 @@ static void check_scalar_bounds(struct kernel_case *c)
         const double jump = trial % 2 ? 0.0 : 1.0, reach = trial % 2 ? 2.0 : 1.0;
         const struct cell_batch cells =
             cells_with_jumps(c, (double[]){0, 0, jump, jump}, GAS_JUMPS + 2);
-        c->scheme.scalar_bounds[scheme->scalars - 1] = (struct bounds){true, 0.0, 1.0};
+        parameters.scalar_bounds[scheme->scalars - 1] = (struct bounds){true, 0.0, 1.0};
         fill_batch(c, &before, 0.02);
         for (int lane = 0; lane < c->layout.lanes; lane++)
             before.w[first * c->layout.lanes + lane] =
                 before.w[lane] *
                 fabs((trial > 1) - 0.4 * pow(0.001, (double)lane / (c->layout.lanes - 1)));
         after = before;
-        const unsigned lanes = c->kernels->bound_scalars(scheme, &cells, after.w);
+        const unsigned lanes = c->kernels->bound_scalars(scheme, &parameters, &cells, after.w);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             struct plain_cell cell = cell_of(c, before.w, lane);
             const struct bounds range = range_of(scheme, &cell, last_scalar);

@@ -4,9 +4,10 @@
 
 #include "src/base/text.h"
 #include "src/machine/machine.h"
-#include "src/run/solver.h"
+#include "src/run/run.h"
 #include "src/settings/driving.h"
 #include "src/settings/read.h"
+#include "src/terms/forcing_modes.h"
 #include "tests/unit/batches.h"
 
 static struct config config;
@@ -120,12 +121,13 @@ static double force_at(const struct ornstein_uhlenbeck *process, int parity, int
     return sum;
 }
 
-static void check_pattern_of_cell(const struct solver *solver, int64_t cell, int parity,
+static void check_pattern_of_cell(const struct domain *domain,
+                                  const struct ornstein_uhlenbeck *process,
+                                  const struct forcing_modes *modes, int64_t cell, int parity,
                                   int component)
 {
     static struct basis fine;
-    const struct domain *domain = &solver->domain;
-    const struct basis *basis = &solver->scheme.basis;
+    const struct basis *basis = &domain->scheme->basis;
     const int64_t lanes = domain->layout.lanes;
     struct plain_point points[MAX_POINTS];
     double centre[3], expected[MAX_MODES] = {0};
@@ -135,11 +137,11 @@ static void check_pattern_of_cell(const struct solver *solver, int64_t cell, int
         double x[3];
         for (int axis = 0; axis < 3; axis++)
             x[axis] = centre[axis] + 0.5 * domain->cell_size[cell] * points[q].xi[axis];
-        const double value = force_at(&solver->process, parity, component, x);
+        const double value = force_at(process, parity, component, x);
         for (int m = 0; m < basis->modes; m++)
             expected[m] += points[q].weight * value * plain_mode(basis, m, points[q].xi, -1);
     }
-    const float *pattern = forcing_modes_of_batch(&solver->patterns, domain, cell / lanes, parity);
+    const float *pattern = forcing_modes_of_batch(modes, domain, cell / lanes, parity);
     for (int m = 0; m < basis->modes; m++)
         assert_near(pattern[(component * basis->modes + m) * lanes + cell % lanes], expected[m],
                     1e-6);
@@ -150,7 +152,7 @@ static void patterns_are_the_projections_of_the_waves(void **unused)
     (void)unused;
     static const char *const isas[] = {
         [ISA_AVX512] = "avx512", [ISA_AVX2] = "avx2", [ISA_GENERIC] = "generic"};
-    static struct solver solver;
+    static struct run run;
     for (int n = 2 * ISA_AVX512; n < 2 * ISA_COUNT; n++) {
         if (!kernels_select(n / 2))
             continue;
@@ -161,12 +163,17 @@ static void patterns_are_the_projections_of_the_waves(void **unused)
             isas[n / 2]);
         configure(n % 2 ? "10 5 5" : "7 14", settings);
         free(settings);
-        assert_true(solver_init(&solver, &config, &(struct error){0}));
-        forcing_modes_update(&solver.patterns, &solver.domain, &solver.process);
-        for (int64_t cell = 0; cell < solver.domain.mesh.count; cell += 13)
-            check_pattern_of_cell(&solver, cell, (int)cell % 2,
+        assert_true(run_start(&run, &config, &(struct error){0}));
+        struct ornstein_uhlenbeck process;
+        struct forcing_modes modes = {0};
+        ornstein_uhlenbeck_init(&process, &config, 0.0, 1.0);
+        forcing_modes_update(&modes, &run.solution.domain, &process);
+        for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell += 13)
+            check_pattern_of_cell(&run.solution.domain, &process, &modes, cell, (int)cell % 2,
                                   (int)(cell / 2) % config.grid.dimensions);
-        solver_free(&solver);
+        forcing_modes_clear(&modes);
+        ornstein_uhlenbeck_free(&process);
+        run_free(&run);
     }
 }
 

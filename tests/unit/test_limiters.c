@@ -32,7 +32,8 @@ static unsigned limit_axes(const struct kernel_case *c, struct batch *batch, uns
         for (int lane = 0; axes >> face / 2 & 1 && lane < c->layout.lanes; lane++)
             around.across[face][lane] =
                 (struct means){neighbour_mean(c, face, 0, lane), c->layout.lanes};
-    return c->kernels->limit_slopes(&c->scheme, batch->w, cell_sizes(CELL_SIZE), &around);
+    return c->kernels->limit_slopes(&c->scheme, &parameters, batch->w, cell_sizes(CELL_SIZE),
+                                    &around);
 }
 
 static unsigned limit_slopes(const struct kernel_case *c)
@@ -113,7 +114,7 @@ static bool plain_conserved_limiter(const struct kernel_case *c, int lane, struc
     const double momentum = field * sqrt(s.u[RHO]);
     double unit[MAX_ROWS] = {s.u[RHO], momentum, momentum, momentum,
                              field,    field,    field,    s.u[ENERGY]};
-    unit[scheme_psi_row(scheme)] = scheme->cleaning_speed * field;
+    unit[scheme_psi_row(scheme)] = parameters.cleaning_speed * field;
     const struct plain_cell old = *cell;
     bool limited = false;
     for (int axis = 0; axis < scheme->basis.dimensions; axis++)
@@ -249,19 +250,19 @@ static double density_margin(const struct scheme *scheme, struct plain_state s,
         scheme->eos.gamma *
         (plain_pressure(mean, scheme->eos) +
          (plain_pressure(ahead, scheme->eos) - plain_pressure(behind, scheme->eos)) / 2e-5);
-    double needed = scheme->density_floor;
+    double needed = parameters.density_floor;
     for (int j = 0; j < 3; j++) {
         stiffness += s.u[B_X + j] * s.u[B_X + j];
-        needed = fmax(needed, fabs(s.u[MOM_X + j]) * scheme->inverse_speed_limit);
+        needed = fmax(needed, fabs(s.u[MOM_X + j]) * parameters.inverse_speed_limit);
     }
-    return s.u[RHO] -
-           fmax(needed, stiffness * scheme->inverse_speed_limit * scheme->inverse_speed_limit);
+    return s.u[RHO] - fmax(needed, stiffness * parameters.inverse_speed_limit *
+                                       parameters.inverse_speed_limit);
 }
 
 static double margin(const struct scheme *scheme, struct plain_state s, struct plain_state mean,
                      bool pressure)
 {
-    return pressure ? plain_pressure(s, scheme->eos) - scheme->pressure_floor
+    return pressure ? plain_pressure(s, scheme->eos) - parameters.pressure_floor
                     : density_margin(scheme, s, mean);
 }
 
@@ -300,15 +301,16 @@ static bool plain_positivity(const struct scheme *scheme, struct plain_cell *cel
 
 static void check_positivity(struct kernel_case *c)
 {
-    c->scheme.density_floor = 0.01;
-    c->scheme.pressure_floor = c->scheme.eos.isothermal ? 0.0 : 0.01;
+    parameters.density_floor = 0.01;
+    parameters.pressure_floor = c->scheme.eos.isothermal ? 0.0 : 0.01;
     for (int trial = 0; trial < 4; trial++) {
         const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions);
         unsigned split_faces[MAX_FACES] = {0};
         split_faces[face] = 0x55;
-        c->scheme.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
+        parameters.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 0.3 * pow(3.0, trial));
-        const unsigned lanes = c->kernels->limit_positivity(&c->scheme, after.w, split_faces);
+        const unsigned lanes =
+            c->kernels->limit_positivity(&c->scheme, &parameters, after.w, split_faces);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             const int split_face = lane % 2 ? -1 : face;
             struct plain_cell cell = cell_of(c, before.w, lane);
@@ -327,17 +329,19 @@ static void check_screens(struct kernel_case *c)
     static const unsigned all_split[MAX_FACES] = {0xff, 0xff, 0xff, 0xff, 0xff, 0xff};
     int cleared[2] = {0}, limited[2] = {0};
     for (int trial = 0; c->scheme.basis.order > 1 && trial < 120; trial++) {
-        c->scheme.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
+        parameters.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 1e-4 * pow(1.12, trial));
         layout_fill_last_batch(c->layout, after.w, 1); /* one lane alone is the sharpest test */
         struct inspection found;
-        c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
-        assert_int_equal(found.check_positivity, c->kernels->may_be_negative(&c->scheme, after.w));
+        c->kernels->inspect(&c->scheme, &parameters, after.w, cell_sizes(CELL_SIZE), &found);
+        assert_int_equal(found.check_positivity,
+                         c->kernels->may_be_negative(&c->scheme, &parameters, after.w));
         static struct batch screened;
         screened = before = after;
         limit_axes(c, &screened, found.steep_axes);
-        const bool changed[2] = {c->kernels->limit_positivity(&c->scheme, before.w, all_split),
-                                 limit_slopes(c)};
+        const bool changed[2] = {
+            c->kernels->limit_positivity(&c->scheme, &parameters, before.w, all_split),
+            limit_slopes(c)};
         const bool flagged[2] = {found.check_positivity, found.steep_axes};
         assert_memory_equal(screened.w, after.w, sizeof after.w);
         for (int k = 0; k < 2; k++) {
@@ -360,7 +364,7 @@ static void check_floors(struct kernel_case *c)
     if (is_ideal)
         before.w[ENERGY * row + 1] = -1.0;
     after = before;
-    c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
+    c->kernels->inspect(&c->scheme, &parameters, after.w, cell_sizes(CELL_SIZE), &found);
     assert_int_equal(found.floored, is_ideal ? 3 : 1);
     assert_int_equal(found.too_thin, 1);
     assert_int_equal(found.invalid, 0);
@@ -379,7 +383,7 @@ static void check_floors(struct kernel_case *c)
     }
 
     c->scheme.positivity = false;
-    c->kernels->inspect(&c->scheme, before.w, cell_sizes(CELL_SIZE), &found);
+    c->kernels->inspect(&c->scheme, &parameters, before.w, cell_sizes(CELL_SIZE), &found);
     assert_int_equal(found.invalid, is_ideal ? 3 : 1);
     assert_int_equal(found.floored, 0);
 }
@@ -391,7 +395,7 @@ static void check_non_finite(struct kernel_case *c)
         const int at = random_below(&c->seed, c->layout.cell_size * c->layout.lanes);
         after.w[at] = trial % 2 ? NAN : INFINITY;
         struct inspection found;
-        c->kernels->inspect(&c->scheme, after.w, cell_sizes(CELL_SIZE), &found);
+        c->kernels->inspect(&c->scheme, &parameters, after.w, cell_sizes(CELL_SIZE), &found);
         assert_int_equal(found.invalid, 1U << at % c->layout.lanes);
     }
 }
@@ -401,7 +405,8 @@ static void check_signal_speeds(struct kernel_case *c)
     static const double divergence[MAX_LANES] = {1, -2, 3, -4, 5, -6, 7, -8};
     struct signal_speeds found;
     fill_batch(c, 0.01);
-    c->kernels->signal_speeds(&c->scheme, after.w, cell_sizes(0.5), divergence, &found);
+    c->kernels->signal_speeds(&c->scheme, &parameters, after.w, cell_sizes(0.5), divergence,
+                              &found);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_cell cell = cell_of(c, after.w, lane);
         const struct plain_state s = plain_mean(&c->scheme, &cell);

@@ -7,12 +7,12 @@
 #define LIKWID_PERFMON
 #include <likwid-marker.h>
 
-#include "src/amr/adapt.h"
 #include "src/machine/machine.h"
 #include "src/machine/markers.h"
+#include "src/machine/phases.h"
+#include "src/run/run.h"
 #include "src/settings/read.h"
 #include "src/time/revisit.h"
-#include "src/time/step.h"
 #include "tests/unit/support.h"
 
 enum { THREADS = 2 };
@@ -62,16 +62,17 @@ static void every_phase_is_a_closed_region_on_every_thread(void **unused)
     static const char text[] =
         "problem.name=turbulence\nmesh.cells=8 8\namr.levels=1\namr.interval=1";
     static struct config config;
-    static struct solver solver;
+    static struct run run;
     struct error error = {0};
     omp_set_num_threads(THREADS);
     assert_int_equal(setenv("LIKWID_FILEPATH", "unused", 1), 0);
     assert_true(config_parse(&config, "test", text, strlen(text), (struct overrides){0}, &error) &&
-                solver_init(&solver, &config, &error) && step_take(&solver, 1.0, &error) &&
-                adapt_if_due(&solver, &error));
-    revisit_mend(&solver, solver.registers[0]);
-    solver_enter(&solver, PHASE_OUTPUT);
-    solver_free(&solver);
+                run_start(&run, &config, &error) && run_step(&run, 1.0, 0, &error) &&
+                run_step(&run, 1.0, 0, &error));
+    revisit_mend(&run.solution, &(struct attempt){.findings = &run.stepper.findings},
+                 run.solution.registers[0]);
+    phase_enter(PHASE_OUTPUT);
+    run_free(&run);
     markers_enter(NULL);
     assert_int_equal(closes, 1);
     for (int thread = 0; thread < THREADS; thread++) {

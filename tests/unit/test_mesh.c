@@ -84,11 +84,12 @@ static void check_neighbours(const struct tree *tree, const struct domain *domai
 }
 
 /* Stands in for the flux: each record gets the offset of the cell that it is meant for. */
-static void label_records(const struct scheme *scheme, struct cell_arrays arrays,
-                          const struct face_batch *faces)
+static void label_records(const struct scheme *scheme, const struct stage_parameters *now,
+                          struct cell_arrays arrays, const struct face_batch *faces)
 {
     (void)arrays;
     const int64_t lanes = kernels_select(ISA_AUTO)->lanes;
+    (void)now;
     const int lists = faces->kind == FACE_CONFORMING ? 2 : 1 + scheme->basis.subfaces;
     for (int64_t list = 0; list < lists; list++)
         for (int64_t lane = 0; lane < lanes; lane++) {
@@ -99,9 +100,8 @@ static void label_records(const struct scheme *scheme, struct cell_arrays arrays
         }
 }
 
-static void check_labels(int64_t batch, const struct cell_batch *cells, void *context)
+static void check_labels(const struct domain *domain, int64_t batch, const struct cell_batch *cells)
 {
-    const struct domain *domain = context;
     const int lanes = domain->layout.lanes;
     for (int face = 0; face < domain->neighbours.faces; face++)
         for (int lane = 0; lane < lanes; lane++) {
@@ -123,7 +123,8 @@ static void neighbours_and_plans_match_brute_force(void **unused)
         tree_make_random(&tree, &seed);
         basis_init(&scheme.basis, tree.grid.dimensions, 2);
         const struct mesh mesh = tree_distribute(&tree, &seed);
-        domain_init(&domain, mesh, &scheme, kernels_select(ISA_AUTO), 1 + random_below(&seed, 64));
+        domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO),
+                    1 + random_below(&seed, 64));
         for (int64_t n = 0; n < domain.neighbours.links.count; n++)
             domain.halo.outgoing[n] =
                 (double)global_id(&domain, domain.neighbours.links.items[n].own.cell);
@@ -133,8 +134,10 @@ static void neighbours_and_plans_match_brute_force(void **unused)
 
         double *state = allocate(layout_batch_offset(domain.layout, domain.batches), sizeof *state);
         for (int64_t b = 0; b < domain.blocks.count; b++)
-            domain_walk_block(&domain, &domain.blocks.items[b], state, label_records, check_labels,
-                              &domain);
+            for (struct walk walk =
+                     walk_begin(&domain, NULL, &domain.blocks.items[b], state, label_records);
+                 walk_next(&walk);)
+                check_labels(&domain, walk.batch, &walk.cells);
         free(state);
         domain_free(&domain);
         free(tree.leaves.items);

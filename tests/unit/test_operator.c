@@ -58,7 +58,7 @@ static void solve_face(const struct kernel_case *c, int face, face_kernel *kerne
     const enum face_kind kind = relation == SAME              ? FACE_CONFORMING
                                 : (relation == FINER) == high ? FACE_COARSE_LEFT
                                                               : FACE_COARSE_RIGHT;
-    kernel(&c->scheme, (struct cell_arrays){(double *)around.pool, NULL},
+    kernel(&c->scheme, &parameters, (struct cell_arrays){(double *)around.pool, NULL},
            &(struct face_batch){face_axis(face), kind, cells, around.records[face], NULL});
     const int record = relation != SAME || scheme_has_two_sided_fluxes(&c->scheme) ? own : 0;
     for (int lane = 0; lane < lanes; lane++)
@@ -71,8 +71,7 @@ static struct cell_batch solve_faces(const struct kernel_case *c, face_kernel *k
     for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++)
         solve_face(c, face, kernel);
     return (struct cell_batch){(double *)around.pool, cell_sizes(CELL_SIZE),
-                               (double *)around.records, around.record_offsets,
-                               (double *)around.pool + layout_batch_offset(c->layout, 2)};
+                               (double *)around.records, around.record_offsets};
 }
 
 /* One quadrature point of a cell's face, as the cell sees it. */
@@ -149,11 +148,12 @@ static struct plain_state plain_sources(const struct scheme *scheme, struct plai
 {
     struct plain_state source = {0};
     for (int j = 0; j < 3; j++) {
-        source.u[MOM_X + j] = s.u[RHO] * scheme->gravity[j];
-        source.u[ENERGY] += scheme->eos.isothermal ? 0.0 : s.u[MOM_X + j] * scheme->gravity[j];
+        source.u[MOM_X + j] = s.u[RHO] * gravity[j];
+        source.u[ENERGY] += scheme->eos.isothermal ? 0.0 : s.u[MOM_X + j] * gravity[j];
     }
     if (scheme_cleans(scheme))
-        source.u[scheme_psi_row(scheme)] = -scheme->cleaning_damping * s.u[scheme_psi_row(scheme)];
+        source.u[scheme_psi_row(scheme)] =
+            -parameters.cleaning_damping * s.u[scheme_psi_row(scheme)];
     return source;
 }
 
@@ -187,6 +187,22 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
     return rate;
 }
 
+/* Any batch will do. */
+static const double *source_of(const struct kernel_case *c)
+{
+    return (double *)around.pool + layout_batch_offset(c->layout, 2);
+}
+
+static void advance(const struct kernel_case *c, const struct cell_batch *cells,
+                    const struct stage_output *outputs, int count, double *divergence)
+{
+    static alignas(64) double rates[MAX_RATES];
+    c->kernels->find_rate(&c->scheme, &parameters, cells, NULL, rates);
+    c->kernels->add_gravity(&c->scheme, cells, gravity, rates);
+    c->kernels->add_source(&c->scheme, cells, source_of(c), rates);
+    c->kernels->advance(&c->scheme, cells, rates, outputs, count, divergence);
+}
+
 static void check_one_stage(struct kernel_case *c)
 {
     static struct batch found, expected;
@@ -194,11 +210,11 @@ static void check_one_stage(struct kernel_case *c)
     const struct stage_output output = {
         found.w, (double *)around.pool + layout_batch_offset(c->layout, 1), 0.3, 0.01};
     double divergence[MAX_LANES];
-    c->kernels->advance(&c->scheme, &cells, &output, 1, divergence);
+    advance(c, &cells, &output, 1, divergence);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_cell u = cell_of(c, cells.weights, lane),
                                 base = cell_of(c, output.base, lane),
-                                source = cell_of(c, cells.sources, lane);
+                                source = cell_of(c, source_of(c), lane);
         struct plain_cell next = plain_rate(c, lane);
         for (int w = 0; w < c->layout.cell_size; w++)
             next.w[w] = 0.7 * u.w[w] + 0.3 * base.w[w] + 0.01 * (next.w[w] + source.w[w]);
@@ -215,7 +231,7 @@ static void check_stage(struct kernel_case *c)
 {
     const int trials = c->scheme.basis.points > 30 ? 2 : 24;
     for (int trial = 0; trial < trials; trial++) {
-        c->scheme.riemann = trial / 8;
+        parameters.riemann = trial / 8;
         c->scheme.powell_state = trial / 2 % 2;
         c->scheme.normal_field = trial / 4 % 2;
         fill_surroundings(c, trial % 2);
@@ -265,7 +281,7 @@ static void check_measures(struct kernel_case *c)
     c->kernels->measure(&c->scheme, &cells, &found);
     cells = solve_faces(c, c->kernels->face_fluxes);
     double divergence[MAX_LANES];
-    c->kernels->advance(&c->scheme, &cells, NULL, 0, divergence);
+    advance(c, &cells, NULL, 0, divergence);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         check_lane_measures(c, lane, &found);
         if (!scheme_cleans(&c->scheme))

@@ -7,9 +7,9 @@
 #include "src/base/text.h"
 #include "src/machine/machine.h"
 #include "src/mesh/balance.h"
+#include "src/run/run.h"
 #include "src/settings/read.h"
 #include "src/sweep/neighbour_means.h"
-#include "src/time/step.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 #include "tests/unit/trees.h"
@@ -17,7 +17,7 @@
 enum { TRIALS = 6, ROUNDS = 4 };
 
 static struct config config;
-static struct solver solver;
+static struct run run;
 
 static void start(int trial, const char *boundary)
 {
@@ -29,7 +29,7 @@ static void start(int trial, const char *boundary)
                              trial % 2 ? "cleaning" : "powell");
     struct error error = {0};
     assert_true(config_parse(&config, "test", text, strlen(text), (struct overrides){0}, &error));
-    assert_true(solver_init(&solver, &config, &error));
+    assert_true(run_start(&run, &config, &error));
     free(text);
 }
 
@@ -46,19 +46,19 @@ static enum change wish_of(struct leaf leaf, int round)
 
 static void change_mesh(enum change (*wish)(struct leaf, int), int round)
 {
-    struct domain *domain = &solver.domain;
+    struct domain *domain = &run.solution.domain;
     signed char *changes = allocate(domain->mesh.count, 1);
     for (int64_t cell = 0; cell < domain->mesh.count; cell++)
         changes[cell] = (signed char)wish(domain->mesh.leaves[cell], round);
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, changes);
     struct error error = {0};
-    assert_true(remesh(&solver, changes, &error));
+    assert_true(remesh(&run.adaptation, &run.solution, changes, &error));
     free(changes);
 }
 
 static void assert_mesh_is(const struct tree *tree)
 {
-    const struct mesh *mesh = &solver.domain.mesh;
+    const struct mesh *mesh = &run.solution.domain.mesh;
     assert_int_equal(mesh->total, tree->leaves.count);
     for (int64_t cell = 0; cell < mesh->count; cell++)
         assert_memory_equal(&mesh->leaves[cell], &tree->leaves.items[mesh->first + cell],
@@ -84,7 +84,7 @@ static void adaptation_matches_brute_force(void **unused)
             assert_mesh_is(&tree);
         }
         free(tree.leaves.items);
-        solver_free(&solver);
+        run_free(&run);
     }
     assert_true(merged > 10);
 }
@@ -96,22 +96,23 @@ static void uniform_flow_stays_uniform_on_random_trees(void **unused)
         start(trial, "periodic");
         struct plain_cell exact = {0};
         double mean[MAX_ROWS];
-        gas_to_conserved(&solver.scheme, gas_from_numbers(config.problem.state.value), mean);
+        gas_to_conserved(&run.solution.scheme, gas_from_numbers(config.problem.state.value), mean);
         for (ptrdiff_t row = RHO; row <= ENERGY; row++)
-            exact.w[row * solver.scheme.basis.modes] = mean[row];
+            exact.w[row * run.solution.scheme.basis.modes] = mean[row];
         struct error error = {0};
         for (int round = 0; round < ROUNDS; round++) {
             change_mesh(wish_of, round);
-            assert_true(step_prepare_adapted(&solver, &error) && step_take(&solver, 1.0, &error));
+            assert_true(step_prepare_adapted(&run.stepper, &run.solution, &error) &&
+                        step_take(&run.stepper, &run.solution, &run.terms, 1.0, 0, &error));
         }
-        assert_true(comm_sum(solver.domain.neighbours.finer.count) > 0);
-        for (int64_t cell = 0; cell < solver.domain.mesh.count; cell++) {
+        assert_true(comm_sum(run.solution.domain.neighbours.finer.count) > 0);
+        for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell++) {
             struct plain_cell found;
-            layout_get_cell(solver.domain.layout, solver.registers[0], cell, found.w);
-            for (int w = 0; w < solver.domain.layout.cell_size; w++)
+            layout_get_cell(run.solution.domain.layout, run.solution.registers[0], cell, found.w);
+            for (int w = 0; w < run.solution.domain.layout.cell_size; w++)
                 assert_near(found.w[w], exact.w[w], 1e-13);
         }
-        solver_free(&solver);
+        run_free(&run);
     }
 }
 
@@ -124,17 +125,17 @@ static double linear_density(const double x[3])
 
 static void set_linear_density(void)
 {
-    const struct domain *domain = &solver.domain;
+    const struct domain *domain = &run.solution.domain;
     for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
         double centre[3];
         leaf_centre(&config.grid, domain->mesh.leaves[cell], centre);
-        double *weights = solver.registers[0] + layout_cell_offset(domain->layout, cell);
+        double *weights = run.solution.registers[0] + layout_cell_offset(domain->layout, cell);
         weights[0] = linear_density(centre);
         for (int64_t axis = 0; axis < 3 && axis < config.grid.dimensions; axis++)
             weights[(1 + axis) * domain->layout.lanes] =
                 GRADIENT[axis] * domain->cell_size[cell] / sqrt(12.0);
     }
-    layout_fill_last_batch(domain->layout, solver.registers[0], domain->mesh.count);
+    layout_fill_last_batch(domain->layout, run.solution.registers[0], domain->mesh.count);
 }
 
 /* Every mean is then the density at a known point, whichever rank it came from. */
@@ -146,16 +147,17 @@ static void linear_density_survives_remeshing_and_is_seen_at_scale(void **unused
                                       [NEIGHBOUR_FINER] = 0.75,
                                       [NEIGHBOUR_BOUNDARY] = 0.0};
     for (int trial = 0; trial < TRIALS; trial++) {
-        struct domain *domain = &solver.domain;
+        struct domain *domain = &run.solution.domain;
         start(trial, "outflow");
         set_linear_density();
         for (int round = 0; round < ROUNDS; round++)
             change_mesh(wish_of, round);
-        neighbour_means_exchange(domain, solver.registers[0]);
+        neighbour_means_exchange(domain, run.solution.registers[0]);
         const int64_t lanes = domain->layout.lanes;
         for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
             struct neighbourhood near;
-            neighbour_means_of_batch(domain, solver.registers[0], cell / lanes, ALL_AXES, &near);
+            neighbour_means_of_batch(domain, &run.solution.now, run.solution.registers[0],
+                                     cell / lanes, ALL_AXES, &near);
             for (int face = 0; face < domain->neighbours.faces; face++) {
                 double x[3];
                 leaf_centre(&config.grid, domain->mesh.leaves[cell], x);
@@ -165,7 +167,7 @@ static void linear_density_survives_remeshing_and_is_seen_at_scale(void **unused
                             linear_density(x), 1e-13);
             }
         }
-        solver_free(&solver);
+        run_free(&run);
     }
 }
 

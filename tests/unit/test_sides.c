@@ -79,13 +79,13 @@ static void find_ghosts(const struct kernel_case *c, int face, const struct batc
 {
     for (int lane = 0; lane < c->layout.lanes; lane++)
         put_cell(c, &ghosts, lane, averaged(c, cell_of(c, inside->w, lane), face_axis(face)));
-    c->kernels->open_ghosts(&c->scheme, face, inside->w, memory.w, ghosts.w);
+    c->kernels->open_ghosts(&c->scheme, &parameters, face, inside->w, memory.w, ghosts.w);
 }
 
 static void start_memory(const struct kernel_case *c, int face, const struct batch *inside)
 {
-    c->kernels->remember_outside(&c->scheme, face, &(struct open_step){.after = inside->w},
-                                 memory.w);
+    c->kernels->remember_outside(&c->scheme, &parameters, face,
+                                 &(struct open_step){.after = inside->w}, memory.w);
 }
 
 /* The memory is held at the `earlier` cells, which differ a little along the face. */
@@ -175,8 +175,8 @@ static void check_memory(struct kernel_case *c)
     }
     start_memory(c, face, &earlier);
     c->kernels->remember_outside(
-        &c->scheme, face, &(struct open_step){earlier.w, cells.w, cell_sizes(size), length, NULL},
-        memory.w);
+        &c->scheme, &parameters, face,
+        &(struct open_step){earlier.w, cells.w, cell_sizes(size), length, NULL}, memory.w);
     for (int lane = 0; basis->order > 1 && lane < c->layout.lanes; lane++) {
         const double gradient = 2.0 * sqrt(3.0) * lane * 3e-4 / size;
         const double r = sqrt(c->scheme.eos.gamma * 0.9) * length * gradient / change;
@@ -209,7 +209,7 @@ static void check_diode(struct kernel_case *c)
         for (int lane = 0; lane < c->layout.lanes; lane++)
             put_cell(c, &earlier, lane, averaged(c, cell_of(c, cells.w, lane), face_axis(face)));
         ghosts = earlier;
-        c->kernels->shut_inflow(&c->scheme, face, cells.w, ghosts.w);
+        c->kernels->shut_inflow(&c->scheme, &parameters, face, cells.w, ghosts.w);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             const double open = mass_going_out(c, face, &earlier, lane);
             const double found = mass_going_out(c, face, &ghosts, lane);

@@ -7,32 +7,31 @@
 #include "src/files/files.h"
 #include "src/machine/cgroup.h"
 #include "src/machine/machine.h"
+#include "src/run/run.h"
+#include "src/settings/courant.h"
 #include "src/settings/read.h"
-#include "src/time/stage.h"
-#include "src/time/step.h"
-#include "src/time/step_size.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 
 static struct config config;
-static struct solver solver;
+static struct run run;
 
 static void start(const char *parameters)
 {
     struct error error = {0};
     assert_true(config_parse(&config, "test", parameters, strlen(parameters), (struct overrides){0},
                              &error));
-    assert_true(solver_init(&solver, &config, &error));
+    assert_true(run_start(&run, &config, &error));
 }
 
 static double largest_divergence(const double *state)
 {
     double largest = 0.0;
-    for (int64_t cell = 0; cell < solver.domain.mesh.count; cell++) {
+    for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell++) {
         struct plain_cell weights;
-        layout_get_cell(solver.domain.layout, state, cell, weights.w);
-        largest = fmax(
-            largest, fabs(plain_divergence(&solver.scheme, &weights, (double[]){0.9, -0.6, 0.4})));
+        layout_get_cell(run.solution.domain.layout, state, cell, weights.w);
+        largest = fmax(largest, fabs(plain_divergence(&run.solution.scheme, &weights,
+                                                      (double[]){0.9, -0.6, 0.4})));
     }
     return comm_max_real(largest);
 }
@@ -50,16 +49,21 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
         struct error error = {0};
         int64_t limited = 0;
         for (int step = 0; step < 20; step++) {
-            const double time_step = step_courant(&config, solver.survey.crossing_rate.value);
-            for (int stage = 0; stage < solver.integrator->stages; stage++)
-                assert_near(largest_divergence(stage_run(
-                                &solver, stage, (struct span){time_step, solver.time + time_step})),
-                            0.0, 1e-14);
-            assert_true(step_take(&solver, INFINITY, &error));
-            limited += solver.survey.limited_cells;
+            const double time_step = courant_step(&config, run.stepper.found.crossing_rate.value);
+            const struct attempt attempt = {integrator_named(config.scheme.integrator),
+                                            &run.terms,
+                                            run.solution.now,
+                                            time_step,
+                                            run.solution.now.time + time_step,
+                                            &run.stepper.findings};
+            for (int stage = 0; stage < attempt.integrator->stages; stage++)
+                assert_near(largest_divergence(stage_run(&run.solution, &attempt, stage)), 0.0,
+                            1e-14);
+            assert_true(step_take(&run.stepper, &run.solution, &run.terms, INFINITY, 0, &error));
+            limited += run.stepper.found.limited_cells;
         }
         assert_true(limited > 0);
-        solver_free(&solver);
+        run_free(&run);
     }
 }
 
@@ -67,19 +71,18 @@ static void nan_on_one_rank_stops_all_and_keeps_the_state(void **unused)
 {
     (void)unused;
     start("problem.name=uniform\nmesh.cells=64\nmesh.boundary=outflow");
-    if (mesh_owns(&solver.domain.mesh, 63))
-        solver
-            .registers[0][layout_cell_offset(solver.domain.layout, solver.domain.mesh.count - 1)] =
-            NAN;
-    const double *state = solver.registers[0];
+    if (mesh_owns(&run.solution.domain.mesh, 63))
+        run.solution.registers[0][layout_cell_offset(run.solution.domain.layout,
+                                                     run.solution.domain.mesh.count - 1)] = NAN;
+    const double *state = run.solution.registers[0];
     struct error error = {0};
-    assert_false(step_take(&solver, 1.0, &error));
+    assert_false(step_take(&run.stepper, &run.solution, &run.terms, 1.0, 0, &error));
     assert_int_equal(error.status, STATUS_SOLUTION_FAILED);
     assert_non_null(
         strstr(error.message, "not finite at t = 0 (step 0), in the cell at x = 0.976562"));
-    assert_ptr_equal(solver.registers[0], state);
-    assert_int_equal(solver.step, 0);
-    solver_free(&solver);
+    assert_ptr_equal(run.solution.registers[0], state);
+    assert_int_equal(run.solution.step, 0);
+    run_free(&run);
 }
 
 static void exact_sums_lose_nothing(void **unused)

@@ -39,7 +39,7 @@ static double wave_speed(const struct scheme *scheme, struct plain_state s, int 
         sqrt(scheme->eos.gamma * plain_pressure(s, scheme->eos) / s.u[RHO]) * alfven / fast;
     const double relative[MAX_ROWS] = {-fast, -alfven, -slow, slow, alfven, fast, 0.0, 0.0};
     if ((wave == DIVERGENCE || wave == scheme_psi_row(scheme)) && scheme_cleans(scheme))
-        return wave == DIVERGENCE ? -scheme->cleaning_speed : scheme->cleaning_speed;
+        return wave == DIVERGENCE ? -parameters.cleaning_speed : parameters.cleaning_speed;
     return s.u[MOM_X] / s.u[RHO] + relative[wave];
 }
 
@@ -76,7 +76,7 @@ static void check_waves(struct kernel_case *c)
         }
         struct waves waves;
         struct medium medium;
-        medium_init(&medium, &c->scheme, point_state(&mean, c->scheme.eos));
+        medium_init(&medium, &c->scheme, &parameters, point_state(&mean, c->scheme.eos));
         waves_init(&waves, &medium, 0);
         for (int wave = 0; wave < scheme_gas_rows(&c->scheme); wave++)
             check_wave(&c->scheme, states, &waves, wave);

@@ -1,14 +1,14 @@
-#include "src/output/log.h"
+#include "src/report/log.h"
 
 #include <inttypes.h>
 #include <unistd.h>
 
-#include "src/analysis/diagnostics.h"
 #include "src/base/comm.h"
 #include "src/config/keys.h"
+#include "src/cost/estimate.h"
 #include "src/machine/machine.h"
-#include "src/output/summary.h"
-#include "src/run/estimate.h"
+#include "src/machine/phases.h"
+#include "src/report/floor_report.h"
 #include "src/settings/doubts.h"
 
 enum { BAR_WIDTH = 20, SHORT_TEXT = 32 };
@@ -90,33 +90,35 @@ void log_banner(const struct config *config, const char *line_start)
     doubts_warn_of_settings(config);
 }
 
-void log_resumed(const struct solver *solver, const char *path)
+void log_resumed(const struct solution *solution, const char *path)
 {
     if (comm_is_root())
-        printf("  resumed  %s, at t = %g (step %" PRId64 ")\n", path, solver->time, solver->step);
+        printf("  resumed  %s, at t = %g (step %" PRId64 ")\n", path, solution->now.time,
+               solution->step);
     fflush(stdout);
 }
 
-static double fraction_done(const struct solver *solver)
+static double fraction_done(const struct solution *solution)
 {
-    const struct config *config = solver->config;
-    const double by_time = config->time.end > 0.0 ? solver->time / config->time.end : 1.0;
+    const struct config *config = solution->config;
+    const double by_time = config->time.end > 0.0 ? solution->now.time / config->time.end : 1.0;
     if (config->time.max_steps <= 0)
         return by_time;
-    return fmax(by_time, (double)solver->step / (double)config->time.max_steps);
+    return fmax(by_time, (double)solution->step / (double)config->time.max_steps);
 }
 
-struct progress progress_begin(const struct solver *solver)
+struct progress progress_begin(const struct solution *solution)
 {
     const double now = machine_clock();
-    const double fraction = fraction_done(solver);
+    const double fraction = fraction_done(solution);
     return (struct progress){isatty(STDOUT_FILENO), now, fraction, now, fraction};
 }
 
-static void print_progress(struct progress *progress, const struct solver *solver)
+static void print_progress(struct progress *progress, const struct solution *solution,
+                           const struct stepper *stepper)
 {
     const double now = machine_clock();
-    const double fraction = fraction_done(solver);
+    const double fraction = fraction_done(solution);
     const double remaining =
         (now - progress->start_clock) * (1.0 - fraction) / (fraction - progress->start_fraction);
     if (progress->on_terminal) {
@@ -127,52 +129,55 @@ static void print_progress(struct progress *progress, const struct solver *solve
     }
     char text[SHORT_TEXT];
     printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left", (int)(100.0 * fraction),
-           solver->time, solver->step, solver->last_step, format_duration(remaining, text));
-    if (solver->retries > 0)
-        printf("  retries %" PRId64, solver->retries);
+           solution->now.time, solution->step, stepper->last_step,
+           format_duration(remaining, text));
+    if (stepper->retries > 0)
+        printf("  retries %" PRId64, stepper->retries);
     fputs(progress->on_terminal ? "\033[K" : "\n", stdout);
     fflush(stdout);
     progress->shown_clock = now;
     progress->shown_fraction = fraction;
 }
 
-void progress_show(struct progress *progress, const struct solver *solver)
+void progress_show(struct progress *progress, const struct solution *solution,
+                   const struct stepper *stepper)
 {
     const double silence = machine_clock() - progress->shown_clock;
     const bool new_tenth =
-        floor(10.0 * fraction_done(solver)) > floor(10.0 * progress->shown_fraction);
+        floor(10.0 * fraction_done(solution)) > floor(10.0 * progress->shown_fraction);
     if (comm_is_root() && (new_tenth || silence > (progress->on_terminal ? 0.2 : 60.0)))
-        print_progress(progress, solver);
+        print_progress(progress, solution, stepper);
 }
 
-void progress_end(struct progress *progress, struct solver *solver, bool finished)
+void progress_end(struct progress *progress, struct solution *solution,
+                  const struct stepper *stepper, const struct adaptation *adaptation, bool finished)
 {
-    const struct floor_shares floors = diagnostics_floor_shares(solver);
+    const struct floor_shares floors = floor_report_shares(stepper, solution);
     if (!comm_is_root())
         return;
     if (progress->on_terminal)
         putchar('\n');
-    if (solver->config->grid.levels > 0)
+    if (solution->config->grid.levels > 0)
         printf("The mesh changed %" PRId64 " times and had up to %" PRId64
                " cells. Repartitions: %" PRId64 "; largest imbalance: %.1f%%.\n",
-               solver->adaptation.meshes, solver->adaptation.most_cells,
-               solver->adaptation.repartitions, 100.0 * solver->adaptation.largest_imbalance);
-    if (solver->mended_cells > 0)
+               adaptation->meshes, adaptation_most_cells(adaptation, &solution->domain.mesh),
+               adaptation->repartitions, 100.0 * adaptation->largest_imbalance);
+    if (stepper->mended_cells > 0)
         printf("Spoiled cell means that were mended in place: %" PRId64 ".\n",
-               solver->mended_cells);
-    if (solver->retries > 0)
-        printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", solver->retries);
+               stepper->mended_cells);
+    if (stepper->retries > 0)
+        printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", stepper->retries);
     if (floors.count > 0.0)
         printf("Cell means raised to a floor: %.0f, which added %.2g of the mass and %.2g of the "
                "energy.\n",
                floors.count, floors.mass, floors.energy);
     if (finished) {
-        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solver->time, solver->step,
+        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solution->now.time, solution->step,
                machine_clock());
-        if (solver->cell_stages > 0)
+        if (stepper->cell_stages > 0)
             printf(" (%.3g ns per cell and stage)",
-                   1e9 * summary_step_seconds(solver) / (double)solver->cell_stages);
-        printf(". Results are in %s\n", solver->config->output.directory);
+                   1e9 * phase_step_seconds() / (double)stepper->cell_stages);
+        printf(". Results are in %s\n", solution->config->output.directory);
     }
     fflush(stdout);
 }

@@ -1,7 +1,8 @@
 /* What the user sees while a run goes on. Only the first rank prints. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/amr/remesh.h"
+#include "src/time/step.h"
 
 struct progress {
     bool on_terminal;
@@ -12,12 +13,15 @@ struct progress {
 /* The problem, the method, the machine and the memory. Each line begins with `line_start`. */
 void log_banner(const struct config *config, const char *line_start);
 
-void log_resumed(const struct solver *solver, const char *path);
+void log_resumed(const struct solution *solution, const char *path);
 
-struct progress progress_begin(const struct solver *solver);
+struct progress progress_begin(const struct solution *solution);
 
 /* Redraws the bar on a terminal. In a batch log, adds a line every tenth of the run or minute. */
-void progress_show(struct progress *progress, const struct solver *solver);
+void progress_show(struct progress *progress, const struct solution *solution,
+                   const struct stepper *stepper);
 
 /* Collective. */
-void progress_end(struct progress *progress, struct solver *solver, bool finished);
+void progress_end(struct progress *progress, struct solution *solution,
+                  const struct stepper *stepper, const struct adaptation *adaptation,
+                  bool finished);

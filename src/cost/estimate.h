@@ -1,7 +1,7 @@
 /* What a run will cost, found without making its mesh. */
 #pragma once
 
-#include "src/run/solver.h"
+#include "src/discrete/solution.h"
 
 int64_t estimate_bytes_per_cell(const struct config *config);
 
@@ -16,4 +16,4 @@ bool estimate_fits_in_memory(const struct config *config, double cells, struct e
 
 /* The first Courant step on the base grid, from the initial state at up to 2^18 cell centres and
  * from any inflow beside them. A driven flow counts as already stirred. */
-double estimate_first_step(const struct solver *solver);
+double estimate_first_step(const struct solution *solution);

@@ -1,23 +1,17 @@
-#include "src/output/summary.h"
+#include "src/report/summary.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "src/analysis/diagnostics.h"
 #include "src/analysis/norms.h"
 #include "src/base/comm.h"
 #include "src/base/text.h"
 #include "src/config/number.h"
 #include "src/files/files.h"
 #include "src/machine/machine.h"
+#include "src/machine/phases.h"
 #include "src/output/results.h"
-
-double summary_step_seconds(const struct solver *solver)
-{
-    double seconds = 0.0;
-    for (int phase = 0; phase < PHASES; phase++)
-        seconds += phase == PHASE_SETUP || phase == PHASE_OUTPUT ? 0.0 : solver->seconds[phase];
-    return seconds;
-}
 
 /* JSON has no NaN. */
 static const char *json_number(double value, char text[NUMBER_TEXT_SIZE])
@@ -72,52 +66,58 @@ static void print_object(FILE *stream, const char *start, const char *const *nam
     fputc('}', stream);
 }
 
-static void print_costs(FILE *stream, const struct solver *solver)
+static void print_costs(FILE *stream, const struct solution *solution,
+                        const struct stepper *stepper)
 {
     print_number(stream, "ranks", comm_size());
     print_number(stream, "threads", machine_threads());
-    print_string(stream, "isa", solver->domain.kernels->isa);
+    print_string(stream, "isa", solution->domain.kernels->isa);
     print_number(stream, "wall_seconds", comm_max_real(machine_clock()));
-    print_number(stream, "step_seconds", comm_max_real(summary_step_seconds(solver)));
-    fprintf(stream, ",\n  \"cell_stages\": %" PRId64, solver->cell_stages);
+    print_number(stream, "step_seconds", comm_max_real(phase_step_seconds()));
+    fprintf(stream, ",\n  \"cell_stages\": %" PRId64, stepper->cell_stages);
     fprintf(stream, ",\n  \"peak_memory_bytes\": %" PRId64, comm_sum(machine_peak_memory()));
     double seconds[PHASES];
     for (int phase = 0; phase < PHASES; phase++)
-        seconds[phase] = comm_max_real(solver->seconds[phase]);
+        seconds[phase] = comm_max_real(phase_seconds(phase));
     print_object(stream, ",\n  \"timers\": ", PHASE_NAMES, seconds, PHASES);
 }
 
-static void print_adaptation(FILE *stream, const struct solver *solver)
+static void print_adaptation(FILE *stream, const struct solution *solution,
+                             const struct adaptation *adaptation)
 {
     static const char *const names[] = {"meshes", "repartitions", "most_cells",
                                         "largest_imbalance"};
-    const double values[] = {
-        (double)solver->adaptation.meshes, (double)solver->adaptation.repartitions,
-        (double)solver->adaptation.most_cells, solver->adaptation.largest_imbalance};
-    if (solver->config->grid.levels > 0)
+    const double values[] = {(double)adaptation->meshes, (double)adaptation->repartitions,
+                             (double)adaptation_most_cells(adaptation, &solution->domain.mesh),
+                             adaptation->largest_imbalance};
+    if (solution->config->grid.levels > 0)
         print_object(stream, ",\n  \"amr\": ", names, values, COUNT_OF(names));
-    if (scheme_cleans(&solver->scheme))
-        print_number(stream, "cleaning_speed", solver->scheme.cleaning_speed);
+    if (scheme_cleans(&solution->scheme))
+        print_number(stream, "cleaning_speed", solution->now.cleaning_speed);
 }
 
-static void print_accuracy(FILE *stream, struct solver *solver)
+static void print_accuracy(FILE *stream, struct solution *solution, const struct stepper *stepper)
 {
     static const char *const names[] = {"l1", "normalized", "signed", "interior"};
-    const struct diagnostics d = diagnostics_measure(solver);
+    const struct diagnostics d = diagnostics_measure(solution);
     const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
     print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
     static const char *const floor_names[] = {"count", "mass", "energy"};
-    print_object(stream, ",\n  \"floors\": ", floor_names, d.floors, FLOOR_TOTALS);
-    if (!setup_has_exact_solution(&solver->setup) || config_is_driven(solver->config))
+    double floors[FLOOR_TOTALS];
+    stepper_sum_floors(stepper, floors);
+    print_object(stream, ",\n  \"floors\": ", floor_names, floors, FLOOR_TOTALS);
+    if (!setup_has_exact_solution(&solution->setup) || config_is_driven(solution->config))
         return;
-    const struct error_norms norms = norms_measure(solver);
+    const struct error_norms norms = norms_measure(solution);
     print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", GAS_NAMES, norms.l1,
                  GAS_STATE_NUMBERS);
     print_object(stream, ",\n    \"l2\": ", GAS_NAMES, norms.l2, GAS_STATE_NUMBERS);
     fputs("\n  }", stream);
 }
 
-bool summary_write(struct solver *solver, const struct error *outcome, struct error *error)
+bool summary_write(struct solution *solution, const struct stepper *stepper,
+                   const struct adaptation *adaptation, const struct error *outcome,
+                   struct error *error)
 {
     struct text text;
     FILE *stream = text_open(&text);
@@ -125,21 +125,21 @@ bool summary_write(struct solver *solver, const struct error *outcome, struct er
     if (failed(outcome))
         print_string(stream, "message", outcome->message);
     print_string(stream, "version", LODESTONE_VERSION);
-    print_number(stream, "time", solver->time);
-    print_number(stream, "steps", (double)solver->step);
-    print_number(stream, "cells", (double)solver->domain.mesh.total);
-    print_number(stream, "retries", (double)solver->retries);
-    print_number(stream, "mended_cells", (double)solver->mended_cells);
-    print_adaptation(stream, solver);
-    print_accuracy(stream, solver);
-    solver_enter(solver, PHASE_OUTPUT);
-    print_costs(stream, solver);
+    print_number(stream, "time", solution->now.time);
+    print_number(stream, "steps", (double)solution->step);
+    print_number(stream, "cells", (double)solution->domain.mesh.total);
+    print_number(stream, "retries", (double)stepper->retries);
+    print_number(stream, "mended_cells", (double)stepper->mended_cells);
+    print_adaptation(stream, solution, adaptation);
+    print_accuracy(stream, solution, stepper);
+    phase_enter(PHASE_OUTPUT);
+    print_costs(stream, solution, stepper);
     print_warnings(stream);
     fputs("\n}\n", stream);
 
     char *json = text_close(&text);
     char *path =
-        result_path(solver->config->output.directory, (struct result){.kind = RESULT_SUMMARY});
+        result_path(solution->config->output.directory, (struct result){.kind = RESULT_SUMMARY});
     if (comm_is_root())
         files_write_text(path, json, error);
     free(path);

@@ -1,14 +1,16 @@
-#include "src/run/estimate.h"
+#include "src/cost/estimate.h"
 
 #include "src/base/comm.h"
 #include "src/machine/machine.h"
+#include "src/settings/courant.h"
 #include "src/settings/driving.h"
-#include "src/time/step_size.h"
+#include "src/settings/scheme.h"
+#include "src/time/integrator.h"
 
 int64_t estimate_bytes_per_cell(const struct config *config)
 {
     struct scheme scheme;
-    solver_scheme(config, &scheme);
+    settings_scheme(config, &scheme);
     const int64_t registers = integrator_named(config->scheme.integrator)->registers;
     const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
     return registers * scheme_cell_size(&scheme) * (int64_t)sizeof(double) +
@@ -97,17 +99,17 @@ static double fastest_near(const struct setup *setup, const double x[3])
     return fastest;
 }
 
-static double driven_speed(const struct solver *solver)
+static double driven_speed(const struct solution *solution)
 {
     const struct lodestone_gas gas =
-        setup_initial_state(&solver->setup, solver->config->grid.lower);
-    return driving_speed(solver->config, gas.rho,
-                         sqrt(solver->scheme.eos.gamma * gas.pressure / gas.rho));
+        setup_initial_state(&solution->setup, solution->config->grid.lower);
+    return driving_speed(solution->config, gas.rho,
+                         sqrt(solution->scheme.eos.gamma * gas.pressure / gas.rho));
 }
 
-double estimate_first_step(const struct solver *solver)
+double estimate_first_step(const struct solution *solution)
 {
-    const struct config *config = solver->config;
+    const struct config *config = solution->config;
     const struct grid *grid = &config->grid;
     const int64_t most_per_axis = INT64_C(1) << (18 / grid->dimensions);
     int64_t samples[MAX_DIMENSIONS] = {1, 1, 1};
@@ -122,13 +124,13 @@ double estimate_first_step(const struct solver *solver)
             x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
                                               ((double)(rest % samples[axis]) + 0.5) /
                                               (double)samples[axis];
-        fastest = fmax(fastest, fastest_near(&solver->setup, x));
+        fastest = fmax(fastest, fastest_near(&solution->setup, x));
     }
     if (config_is_driven(config)) /* the fastest flow is about twice the rms along each axis */
-        fastest += 2.0 * (1.0 + solver->scheme.axis_overlap * (grid->dimensions - 1)) *
-                   driven_speed(solver);
+        fastest += 2.0 * (1.0 + solution->scheme.axis_overlap * (grid->dimensions - 1)) *
+                   driven_speed(solution);
     double rate = fastest / grid->base_size;
     if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */
-        rate = fmax(rate, step_cleaning_rate(config, config->scheme.cleaning_speed, 0));
-    return step_courant(config, rate);
+        rate = fmax(rate, courant_cleaning_rate(config, config->scheme.cleaning_speed, 0));
+    return courant_step(config, rate);
 }

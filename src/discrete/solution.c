@@ -1,0 +1,175 @@
+#include "src/discrete/solution.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/comm.h"
+#include "src/settings/scheme.h"
+
+static void free_registers(double *registers[MAX_REGISTERS], int first)
+{
+    for (int r = first; r < MAX_REGISTERS; r++)
+        free(registers[r]);
+}
+
+bool solution_reserve(struct solution *solution, int64_t cells)
+{
+    const struct layout layout = {kernels_select(solution->config->machine.isa)->lanes,
+                                  scheme_cell_size(&solution->scheme)};
+    const int64_t needed = layout_batches(layout, cells);
+    if (solution->registers[0] && needed <= solution->capacity)
+        return true;
+    /* Room to grow costs nothing until it is touched, and neither do the new registers. */
+    const int64_t capacity = needed + (solution->config->grid.levels > 0 ? needed / 4 : 0);
+    double *registers[MAX_REGISTERS] = {0};
+    for (int r = 0; r == 0 || r < solution->register_count; r++) {
+        registers[r] = try_allocate_batches(layout_batch_offset(layout, capacity));
+        if (!registers[r]) {
+            free_registers(registers, 0);
+            return false;
+        }
+    }
+    free_registers(solution->registers, 1); /* first, so that the copy does not raise the peak */
+    if (solution->registers[0])
+        memcpy(registers[0], solution->registers[0],
+               (size_t)layout_batch_offset(layout, solution->domain.batches) * sizeof(double));
+    free(solution->registers[0]);
+    memcpy(solution->registers, registers, sizeof registers);
+    solution->capacity = capacity;
+    return true;
+}
+
+struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
+{
+    const struct config *config = solution->config;
+    const struct domain old = solution->domain;
+    domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup,
+                kernels_select(config->machine.isa), config->machine.block_cells);
+    solution->meshes++;
+    return old;
+}
+
+void solution_swap_state(struct solution *solution, int other)
+{
+    double *const old_state = solution->registers[0];
+    solution->registers[0] = solution->registers[other];
+    solution->registers[other] = old_state;
+}
+
+void solution_set_scales(struct solution *solution, double density, double pressure)
+{
+    const double floor = solution->config->scheme.floor;
+    solution->density_scale = density;
+    solution->pressure_scale = pressure;
+    solution->now.density_floor = floor * density;
+    solution->now.pressure_floor = solution->scheme.eos.isothermal ? 0.0 : floor * pressure;
+}
+
+void solution_set_clock(struct solution *solution, double time, int64_t step)
+{
+    solution->now.time = time;
+    solution->step = step;
+}
+
+void solution_set_cleaning(struct solution *solution, double speed, double damping)
+{
+    solution->now.cleaning_speed = speed;
+    solution->now.cleaning_damping = damping;
+}
+
+void solution_set_speed_limit(struct solution *solution, double speed)
+{
+    solution->now.inverse_speed_limit = isnan(speed) ? 0.0 : 1.0 / speed;
+}
+
+void solution_cover_scalars(struct solution *solution, const struct scalar_bounds *seen)
+{
+    scalar_bounds_merge(solution->now.scalar_bounds, seen);
+}
+
+static void archive_bounds(struct solution *solution, struct archive *archive)
+{
+    struct bounds *bounds = solution->now.scalar_bounds;
+    double ends[MAX_SCALARS][2] = {0};
+    for (int s = 0; s < solution->scheme.scalars; s++) {
+        ends[s][0] = bounds[s].least;
+        ends[s][1] = bounds[s].most;
+    }
+    archive_reals(archive, "scalar_bounds", (double *)ends, 2 * (int64_t)MAX_SCALARS);
+    for (int s = 0; archive->is_loading && s < solution->scheme.scalars; s++)
+        bounds[s] = (struct bounds){ends[s][0] <= ends[s][1], ends[s][0], ends[s][1]};
+}
+
+void solution_archive(struct solution *solution, struct archive *archive)
+{
+    double density = solution->density_scale, pressure = solution->pressure_scale;
+    archive_reals(archive, "density_scale", &density, 1);
+    archive_reals(archive, "pressure_scale", &pressure, 1);
+    archive_reals(archive, "cleaning_speed", &solution->now.cleaning_speed, 1);
+    archive_expect(archive, density > 0.0 && pressure > 0.0 && isfinite(density * pressure) &&
+                                is_possible_amount(solution->now.cleaning_speed));
+    solution_set_scales(solution, density, pressure);
+    if (archive_has(archive, "scalar_bounds"))
+        archive_bounds(solution, archive);
+}
+
+bool solution_open(struct solution *solution, const struct config *config, int registers,
+                   enum setup_use use, struct error *error)
+{
+    *solution = (struct solution){
+        .config = config,
+        .setup = {.settings = &config->problem,
+                  .grid = &config->grid,
+                  .scheme = &solution->scheme,
+                  .gravity = config->physics.gravity.value},
+        .register_count = registers,
+        .now = {.riemann = config->scheme.riemann},
+    };
+    settings_scheme(config, &solution->scheme);
+    return setup_open(&solution->setup, use, error);
+}
+
+/* A page lies in the memory nearest the core that first writes to it. */
+static void touch_block(const struct block *block, void *context)
+{
+    const struct solution *solution = context;
+    const struct layout layout = solution->domain.layout;
+    const int64_t doubles_per_page = 512;
+    for (int r = 0; r < solution->register_count; r++) {
+        double *first = solution->registers[r] + layout_batch_offset(layout, block->first_batch);
+        for (int64_t n = 0; n < layout_batch_offset(layout, block->batches); n += doubles_per_page)
+            first[n] = NAN;
+    }
+}
+
+bool solution_take_first_mesh(struct solution *solution, struct mesh mesh, struct error *error)
+{
+    solution_change_mesh(solution, mesh);
+    if (!solution_reserve(solution, mesh.count))
+        fail(error, STATUS_BAD_INPUT,
+             "not enough memory for the mesh; lower mesh.cells or use more nodes");
+    else
+        domain_for_blocks(&solution->domain, BLOCKS_ALL, touch_block, solution);
+    return comm_agree(error);
+}
+
+void solution_free(struct solution *solution)
+{
+    free_registers(solution->registers, 0);
+    domain_free(&solution->domain);
+    setup_close(&solution->setup);
+    *solution = (struct solution){0};
+}
+
+void solution_append_place(const struct solution *solution, struct leaf cell, struct error *error)
+{
+    const struct grid *grid = &solution->domain.mesh.grid;
+    double centre[MAX_DIMENSIONS];
+    leaf_centre(grid, cell, centre);
+    error_append(error, " at t = %.10g (step %" PRId64 "), in the cell at", solution->now.time,
+                 solution->step);
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], centre[axis]);
+    error_append(error, " on rank %d", mesh_owner(&solution->domain.mesh, cell.key));
+}

@@ -1,0 +1,62 @@
+/* The gas on its mesh, at one time. Its functions are not collective unless they say so. */
+#pragma once
+
+#include "src/config/config.h"
+#include "src/discrete/domain.h"
+#include "src/files/archive.h"
+#include "src/problems/setup.h"
+
+enum { MAX_REGISTERS = 4 };
+
+/* It must not move. */
+struct solution {
+    const struct config *config;
+    struct scheme scheme;
+    struct setup setup;
+    struct domain domain;
+    int64_t meshes; /* that it has had; whatever is derived from a mesh can tell its own by this */
+
+    double *registers[MAX_REGISTERS]; /* arrays of batches; the first is the state */
+    int register_count;
+    int64_t capacity; /* batches that each has room for */
+
+    int64_t step;
+    struct stage_parameters now;
+    double density_scale, pressure_scale; /* the initial means, which set the floors */
+};
+
+/* Collective. Gives a solution with no mesh. `config` must outlive it. Free it even after a
+ * failure. */
+bool solution_open(struct solution *solution, const struct config *config, int registers,
+                   enum setup_use use, struct error *error);
+void solution_free(struct solution *solution);
+
+/* Collective. Takes over `mesh`. The caller fills in the state. */
+bool solution_take_first_mesh(struct solution *solution, struct mesh mesh, struct error *error);
+
+/* Makes room for `cells` cells and keeps the state. False if memory is short. */
+bool solution_reserve(struct solution *solution, int64_t cells);
+
+/* Collective. Takes over a mesh, for which there must be room. The caller frees the old domain. */
+struct domain solution_change_mesh(struct solution *solution, struct mesh mesh);
+
+/* Makes another register the state. */
+void solution_swap_state(struct solution *solution, int other);
+
+void solution_set_clock(struct solution *solution, double time, int64_t step);
+void solution_set_scales(struct solution *solution, double density, double pressure);
+void solution_set_cleaning(struct solution *solution, double speed, double damping);
+void solution_set_speed_limit(struct solution *solution, double speed); /* NaN for none */
+
+/* Widens the scalars' bounds to cover `seen`, which must be the same on all ranks. */
+void solution_cover_scalars(struct solution *solution, const struct scalar_bounds *seen);
+
+void solution_archive(struct solution *solution, struct archive *archive);
+
+static inline double solution_sound_scale(const struct solution *solution)
+{
+    return sqrt(solution->scheme.eos.gamma * solution->pressure_scale / solution->density_scale);
+}
+
+/* Adds the time, and a cell's position and rank, to a message. */
+void solution_append_place(const struct solution *solution, struct leaf cell, struct error *error);

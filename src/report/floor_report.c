@@ -1,0 +1,42 @@
+#include "src/report/floor_report.h"
+
+#include "src/base/comm.h"
+#include "src/discrete/integrals.h"
+
+/* Of the mass or the energy. */
+#define MOST_FLOORED_SHARE 1e-4
+
+static void find_totals(const struct scheme *scheme, const double *u, double *values)
+{
+    values[0] = u[RHO];
+    values[1] = scheme->eos.isothermal ? 1.0 : u[ENERGY];
+}
+
+struct floor_shares floor_report_shares(const struct stepper *stepper, struct solution *solution)
+{
+    double floors[FLOOR_TOTALS], means[2];
+    stepper_sum_floors(stepper, floors);
+    if (floors[FLOOR_COUNT] == 0.0)
+        return (struct floor_shares){0};
+    integrals_of_means(&solution->domain, solution->registers[0], 2, find_totals, means);
+    const double volume = grid_volume(&solution->domain.mesh.grid);
+    return (struct floor_shares){floors[FLOOR_COUNT],
+                                 fabs(floors[FLOOR_MASS]) / (volume * means[0]),
+                                 fabs(floors[FLOOR_ENERGY]) / (volume * means[1])};
+}
+
+void floor_report_warn(struct floor_alarm *alarm, const struct stepper *stepper,
+                       struct solution *solution)
+{
+    if (alarm->has_warned || (alarm->has_looked && alarm->floorings == stepper->floorings))
+        return;
+    const struct floor_shares shares = floor_report_shares(stepper, solution);
+    *alarm = (struct floor_alarm){true, fmax(shares.mass, shares.energy) > MOST_FLOORED_SHARE,
+                                  stepper->floorings};
+    if (alarm->has_warned)
+        comm_warn(
+            "by t = %.6g floors have added %.2g of the mass and %.2g of the energy, so neither is "
+            "conserved; see the history's floor columns, and try a lower scheme.floor or "
+            "scheme.cfl",
+            solution->now.time, shares.mass, shares.energy);
+}

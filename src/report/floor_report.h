@@ -1,0 +1,21 @@
+/* What the floors have added to a run. Collective. */
+#pragma once
+
+#include "src/time/step.h"
+
+/* The cell means that they have raised, and the shares of today's totals that they added. */
+struct floor_shares {
+    double count, mass, energy;
+};
+
+struct floor_shares floor_report_shares(const struct stepper *stepper, struct solution *solution);
+
+/* Start from {0}. */
+struct floor_alarm {
+    bool has_looked, has_warned;
+    int64_t floorings; /* the stepper's, at the last look */
+};
+
+/* Warns once, when they have added too much. Call it before the first step, and after each. */
+void floor_report_warn(struct floor_alarm *alarm, const struct stepper *stepper,
+                       struct solution *solution);

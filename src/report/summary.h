@@ -1,0 +1,10 @@
+/* summary.json: how the run ended and what it cost. */
+#pragma once
+
+#include "src/amr/remesh.h"
+#include "src/time/step.h"
+
+/* Collective. `outcome` is the run's own status and message; `error` is for this write. */
+bool summary_write(struct solution *solution, const struct stepper *stepper,
+                   const struct adaptation *adaptation, const struct error *outcome,
+                   struct error *error);

@@ -1,0 +1,93 @@
+#include "src/run/run.h"
+
+#include "src/amr/adapt.h"
+#include "src/base/comm.h"
+#include "src/cost/estimate.h"
+#include "src/machine/phases.h"
+#include "src/run/initial.h"
+#include "src/sweep/boundary.h"
+
+bool run_open(struct run *run, const struct config *config, enum setup_use use, struct error *error)
+{
+    *run = (struct run){0};
+    phase_enter(PHASE_SETUP);
+    return solution_open(&run->solution, config,
+                         integrator_named(config->scheme.integrator)->registers, use, error);
+}
+
+void run_free(struct run *run)
+{
+    terms_free(&run->terms);
+    stepper_free(&run->stepper);
+    solution_free(&run->solution);
+}
+
+static bool end_setup(const struct run *run)
+{
+    setup_forget(&run->solution.setup);
+    phase_end_setup();
+    return true;
+}
+
+bool run_start(struct run *run, const struct config *config, struct error *error)
+{
+    struct solution *solution = &run->solution;
+    if (!run_open(run, config, SETUP_TO_START, error) ||
+        !estimate_fits_in_memory(config, estimate_least_cells(config), error))
+        return false;
+    struct mesh mesh;
+    mesh_init_base(&mesh, &config->grid, comm_rank(), comm_size());
+    if (!solution_take_first_mesh(solution, mesh, error) ||
+        !initial_state_set(solution, &run->adaptation, error))
+        return false;
+    terms_start(&run->terms, solution);
+    return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
+}
+
+/* A file may hold no more than its cells. */
+static bool load_modules(struct run *run, struct source *source, struct error *error)
+{
+    struct solution *solution = &run->solution;
+    struct archive *archive = &source->archive;
+    if (source->header.has_restart) {
+        solution_archive(solution, archive);
+        stepper_archive(&run->stepper, &solution->config->grid, archive);
+    }
+    if (!archive_is_whole(archive, source->path, error) ||
+        (!source->header.has_restart && !initial_scales_set(solution, error)))
+        return false;
+    terms_start(&run->terms, solution);
+    if (source->header.has_restart)
+        terms_archive(&run->terms, solution, &source->config, archive);
+    return archive_is_whole(archive, source->path, error);
+}
+
+/* A state that was projected, or that nothing vouches for, is treated like an initial one. */
+bool run_restore(struct run *run, struct source *source, struct error *error)
+{
+    struct solution *solution = &run->solution;
+    if (!restore_cells(solution, source, error) || !load_modules(run, source, error) ||
+        !boundary_set_fixed(solution, error))
+        return false;
+    const bool takes_up_bounds =
+        solution->scheme.limiter == LIMITER_MODAL && source->config.scheme.limiter != LIMITER_MODAL;
+    if (!restore_is_as_written(source) || takes_up_bounds)
+        initial_bounds_cover_means(solution);
+    if (restore_is_as_written(source) && !restore_projects(source, solution->config)) {
+        step_prepare_resumed(&run->stepper, solution);
+        return end_setup(run);
+    }
+    const struct domain *domain = &solution->domain;
+    for (int64_t batch = 0; solution->scheme.solenoidal && batch < domain->batches; batch++)
+        domain->kernels->remove_divergence(
+            domain->scheme, solution->registers[0] + layout_batch_offset(domain->layout, batch));
+    return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
+}
+
+bool run_step(struct run *run, double until, unsigned requests, struct error *error)
+{
+    bool is_adapted = false;
+    return adapt_if_due(&run->adaptation, &run->solution, &is_adapted, error) &&
+           (!is_adapted || step_prepare_adapted(&run->stepper, &run->solution, error)) &&
+           step_take(&run->stepper, &run->solution, &run->terms, until, requests, error);
+}

@@ -1,0 +1,27 @@
+#include "src/settings/scheme.h"
+
+#include "src/settings/courant.h"
+
+void settings_scheme(const struct config *config, struct scheme *scheme)
+{
+    const bool cleans = config->scheme.divergence == DIVERGENCE_CLEANING;
+    const bool isothermal = config->physics.eos == GAS_ISOTHERMAL;
+    const double sound = config->physics.sound_speed;
+    *scheme = (struct scheme){
+        .variables = psi_row(isothermal) + cleans + (int)config->physics.scalars,
+        .scalars = (int)config->physics.scalars,
+        .eos = isothermal ? (struct eos){true, 1.0, sound * sound}
+                          : (struct eos){false, config->physics.gamma, 0.0},
+        .axis_overlap = courant_of(config).overlap,
+        .normal_field = config->scheme.normal_field,
+        .outflow = config->scheme.outflow,
+        .divergence = config->scheme.divergence,
+        .solenoidal = !cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE,
+        .powell_state = config->scheme.powell_state,
+        .jump_damping = config->scheme.jump_damping,
+        .limiter = config->scheme.limiter,
+        .slope_threshold = config->scheme.limiter_threshold / grid_longest_side(&config->grid),
+        .positivity = config->scheme.positivity,
+    };
+    basis_init(&scheme->basis, config->grid.dimensions, (int)config->scheme.order);
+}

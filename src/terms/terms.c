@@ -1,0 +1,107 @@
+#include "src/terms/terms.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* They act in this order. X(name) stands for `const struct term term_name`, in name.c. */
+#define EACH_TERM(X)                                                                               \
+    X(forcing)                                                                                     \
+    X(gravity)                                                                                     \
+    X(plugin_source)
+
+#define DECLARE(name) extern const struct term term_##name;
+#define LIST(name) &term_##name,
+
+EACH_TERM(DECLARE)
+
+static const struct term *const ALL[] = {EACH_TERM(LIST)};
+_Static_assert(COUNT_OF(ALL) <= MAX_TERMS, "raise MAX_TERMS");
+
+void terms_start(struct terms *terms, const struct solution *solution)
+{
+    for (int n = 0; n < COUNT_OF(ALL); n++) {
+        if (!ALL[n]->is_on(solution))
+            continue;
+        void *self = allocate((int64_t)ALL[n]->size, 1);
+        terms->active[terms->count++] = (struct active_term){ALL[n], self};
+        if (ALL[n]->start)
+            ALL[n]->start(self, solution);
+    }
+}
+
+void terms_free(struct terms *terms)
+{
+    for (struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        if (a->term->free)
+            a->term->free(a->self);
+        free(a->self);
+    }
+    terms->count = 0;
+}
+
+void terms_archive(const struct terms *terms, const struct solution *solution,
+                   const struct config *written_with, struct archive *archive)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->archive)
+            a->term->archive(a->self, solution, written_with, archive);
+}
+
+struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
+                                   struct step_limit limit)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        const struct step_limit own =
+            a->term->longest_step ? a->term->longest_step(a->self, solution) : limit;
+        limit = own.length < limit.length ? own : limit;
+    }
+    return limit;
+}
+
+void terms_add_rates(const struct terms *terms, const struct term_batch *batch)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->add_rate)
+            a->term->add_rate(a->self, batch);
+}
+
+void terms_accept(const struct terms *terms, const struct solution *solution,
+                  const struct step_reduction *found)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->accept)
+            a->term->accept(a->self, solution, found);
+}
+
+bool terms_find_heating(const struct terms *terms, const struct solution *solution,
+                        const struct side_batch *batch, const struct open_step *step,
+                        double *heating)
+{
+    bool has_any = false;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        if (!a->term->add_heating)
+            continue;
+        if (!has_any)
+            memset(heating, 0,
+                   (size_t)layout_batch_offset(solution->domain.layout, 1) * sizeof *heating);
+        a->term->add_heating(a->self, solution, batch, step, heating);
+        has_any = true;
+    }
+    return has_any;
+}
+
+void terms_append_columns(const struct terms *terms, struct solution *solution, bool before_scalars,
+                          bool measures, table_row *row)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        if (!a->term->name_columns || a->term->columns_precede_scalars != before_scalars)
+            continue;
+        const char *names[MAX_TERM_COLUMNS];
+        double values[MAX_TERM_COLUMNS] = {0};
+        const int count = a->term->name_columns(solution, names);
+        if (measures && count > 0)
+            a->term->measure(a->self, solution, values);
+        for (int c = 0; c < count; c++)
+            *LIST_APPEND(*row) = (struct column){names[c], values[c]};
+    }
+}

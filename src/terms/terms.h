@@ -1,0 +1,39 @@
+/* The terms that are on in a run. Each function does what term.h says of its namesake, for all. */
+#pragma once
+
+#include "src/files/table.h"
+#include "src/terms/term.h"
+
+enum { MAX_TERMS = 8 };
+
+/* Start from {0}. */
+struct terms {
+    int count;
+    struct active_term {
+        const struct term *term;
+        void *self;
+    } active[MAX_TERMS];
+};
+
+void terms_start(struct terms *terms, const struct solution *solution);
+void terms_free(struct terms *terms);
+void terms_archive(const struct terms *terms, const struct solution *solution,
+                   const struct config *written_with, struct archive *archive);
+
+/* Gives the shortest of their limits and `limit`. */
+struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
+                                   struct step_limit limit);
+
+void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
+void terms_accept(const struct terms *terms, const struct solution *solution,
+                  const struct step_reduction *found);
+
+/* False if no term has any. */
+bool terms_find_heating(const struct terms *terms, const struct solution *solution,
+                        const struct side_batch *batch, const struct open_step *step,
+                        double *heating);
+
+/* Appends their columns from one side of the scalars'. Collective if it `measures`; else the values
+ * are zeros. */
+void terms_append_columns(const struct terms *terms, struct solution *solution, bool before_scalars,
+                          bool measures, table_row *row);
