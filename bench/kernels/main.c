@@ -10,6 +10,7 @@
 #include "src/base/text.h"
 #include "src/machine/machine.h"
 #include "src/machine/markers.h"
+#include "src/machine/phases.h"
 #include "src/run/run.h"
 #include "src/settings/read.h"
 
