@@ -124,12 +124,9 @@ core_sources = files(
   'sweep/open_sides.c',
   'sweep/sweep.c',
   'sweep/traces.c',
-  'terms/forcing.c',
   'terms/forcing_modes.c',
-  'terms/gravity.c',
   'terms/ornstein_uhlenbeck.c',
   'terms/plugin_hooks.c',
-  'terms/plugin_source.c',
   'terms/terms.c',
   'time/integrator.c',
   'time/revisit.c',
@@ -137,6 +134,18 @@ core_sources = files(
   'time/step.c',
   'time/step_size.c',
 )
+
+# They act in this order. Each is `term_NAME`, in terms/NAME.c.
+terms = [
+  'forcing',
+  'gravity',
+  'plugin_source',
+]
+each_term = '-DEACH_TERM(X)='
+foreach name : terms
+  core_sources += files(f'terms/@name@.c')
+  each_term += f'X(@name@) '
+endforeach
 
 cli_sources = files(
   'cli/check.c',
@@ -151,6 +160,6 @@ cli_sources = files(
 
 core_libraries = [kernels, mpi, hdf5, inih, muparser, fftw, zlib, libdl, likwid, openmp]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, dependencies: core_libraries),
+  link_with: static_library('core', core_sources, c_args: each_term, dependencies: core_libraries),
   dependencies: core_libraries,
 )

@@ -10,7 +10,7 @@ static bool is_on(const struct solution *solution)
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     (void)self;
-    const struct domain *domain = batch->domain;
+    const struct domain *domain = &batch->solution->domain;
     domain->kernels->add_gravity(domain->scheme, batch->cells, domain->setup->gravity,
                                  batch->rates);
 }

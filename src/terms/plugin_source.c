@@ -22,7 +22,7 @@ static bool is_on(const struct solution *solution)
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     (void)self;
-    const struct domain *domain = batch->domain;
+    const struct domain *domain = &batch->solution->domain;
     if (!domain->setup->hooks.source)
         return;
     alignas(64) double source[MAX_ROWS * MAX_MODES * MAX_LANES];

@@ -1,5 +1,6 @@
 /* A piece of physics beyond the equations' fluxes. To add one, fill in a struct term and list it in
- * terms.c. Only `is_on` is required. `self` is the term's own state, which starts as zeros. */
+ * src/meson.build. Only `is_on` is required. `self` is the term's own state, which starts as zeros.
+ */
 #pragma once
 
 #include "src/discrete/solution.h"
@@ -9,7 +10,7 @@ enum { MAX_TERM_COLUMNS = LODESTONE_MAX_COLUMNS };
 
 /* One batch in one stage. */
 struct term_batch {
-    const struct domain *domain;
+    const struct solution *solution;
     const struct stage_parameters *now;
     int64_t batch;
     const struct cell_batch *cells;

@@ -3,12 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* They act in this order. X(name) stands for `const struct term term_name`, in name.c. */
-#define EACH_TERM(X)                                                                               \
-    X(forcing)                                                                                     \
-    X(gravity)                                                                                     \
-    X(plugin_source)
-
+/* src/meson.build defines EACH_TERM(X), as X(name) for each `term_name`. */
 #define DECLARE(name) extern const struct term term_##name;
 #define LIST(name) &term_##name,
 

@@ -36,8 +36,8 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
     domain->kernels->find_rate(domain->scheme, walk->now, &walk->cells, outputs[0].target, rates);
     if (staging->terms->count > 0)
         terms_add_rates(staging->terms,
-                        &(struct term_batch){domain, walk->now, walk->batch, &walk->cells,
-                                             outputs[0].time_step, rates, found});
+                        &(struct term_batch){staging->solution, walk->now, walk->batch,
+                                             &walk->cells, outputs[0].time_step, rates, found});
     domain->kernels->advance(domain->scheme, &walk->cells, rates, outputs, stage->outputs,
                              mean_divergence);
 }

@@ -1,0 +1,95 @@
+/* A term to copy: a linear drag, dv/dt = -v / physics.drag_time. What the flow loses becomes heat.
+ * docs/architecture.md says how to build it in. */
+#include "src/discrete/integrals.h"
+#include "src/terms/term.h"
+
+/* The momentum along x that it has taken, and the same with the step under way. */
+struct drag {
+    double taken, planned;
+};
+
+static double drag_time(const struct solution *solution)
+{
+    return solution->config->physics.drag_time;
+}
+
+static bool is_on(const struct solution *solution)
+{
+    return !isnan(drag_time(solution));
+}
+
+static struct step_limit longest_step(const void *self, struct solution *solution)
+{
+    (void)self;
+    return (struct step_limit){.length = 0.1 * drag_time(solution), .cause = "the drag"};
+}
+
+/* The force is linear, so it acts on each mode alike. */
+static void add_rate(const void *self, const struct term_batch *batch)
+{
+    (void)self;
+    const int lanes = batch->solution->domain.layout.lanes;
+    const int per_row = batch->solution->scheme.basis.modes * lanes;
+    for (int n = MOM_X * per_row; n < (MOM_Z + 1) * per_row; n++)
+        batch->rates[n] -= batch->cells->cell_size[n % lanes] * batch->cells->weights[n] /
+                           drag_time(batch->solution);
+}
+
+static void momentum_of(const struct scheme *scheme, const double *means, double *values)
+{
+    (void)scheme;
+    values[0] = means[MOM_X];
+}
+
+/* By the trapezoidal rule. */
+static enum term_change add_up(void *self, struct solution *solution, const double *result,
+                               double length)
+{
+    struct drag *drag = self;
+    double before = 0.0, after = 0.0;
+    integrals_of_means(&solution->domain, solution->registers[0], 1, momentum_of, &before);
+    integrals_of_means(&solution->domain, result, 1, momentum_of, &after);
+    drag->planned = drag->taken + 0.5 * (before + after) * grid_volume(&solution->config->grid) *
+                                      length / drag_time(solution);
+    return CHANGES_NOTHING;
+}
+
+static void accept(void *self, const struct solution *solution, const struct step_reduction *found)
+{
+    (void)solution, (void)found;
+    struct drag *drag = self;
+    drag->taken = drag->planned;
+}
+
+static void archive_drag(void *self, const struct solution *solution,
+                         const struct config *written_with, struct archive *archive)
+{
+    (void)solution, (void)written_with;
+    if (archive_has(archive, "drag_taken"))
+        archive_reals(archive, "drag_taken", &((struct drag *)self)->taken, 1);
+}
+
+static int name_columns(const struct solution *solution, const char **names)
+{
+    (void)solution;
+    names[0] = "dragged_momentum_x";
+    return 1;
+}
+
+static void measure(const void *self, struct solution *solution, double *values)
+{
+    (void)solution;
+    values[0] = ((const struct drag *)self)->taken;
+}
+
+const struct term term_drag = {
+    .size = sizeof(struct drag),
+    .is_on = is_on,
+    .archive = archive_drag,
+    .longest_step = longest_step,
+    .add_rate = add_rate,
+    .plan_change = add_up,
+    .accept = accept,
+    .name_columns = name_columns,
+    .measure = measure,
+};

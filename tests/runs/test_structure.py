@@ -1,0 +1,84 @@
+"""The shape of the source, and the manual's example of a new term."""
+
+import graphlib
+import re
+import shlex
+import shutil
+import subprocess
+from collections import Counter
+
+import harness
+import numpy as np
+import pytest
+from harness import EXECUTABLE, ROOT
+
+BUILD = EXECUTABLE.parent
+SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))
+
+
+def test_no_calls_between_source_files_go_in_a_circle():
+    objects = [*BUILD.glob("src/libcore.a.p/*.o"), *BUILD.glob("lodestone.p/*.o")]
+    objects += BUILD.glob("kernels/libgeneric.a.p/*.o")
+    assert len(objects) > 100
+    owner, needs = {}, {path: set() for path in objects}
+    for path in objects:
+        for line in subprocess.check_output(["nm", "-g", path], text=True).splitlines():
+            kind, name = line.split()[-2:]
+            if kind == "U":
+                needs[path].add(name)
+            elif kind == "T":
+                owner[name] = path
+    calls = {path: {owner[name] for name in needs[path] & owner.keys()} for path in objects}
+    graphlib.TopologicalSorter(calls).prepare()
+
+
+def test_no_folder_has_more_than_a_dozen_modules():
+    modules = Counter(module.parent for module in {path.with_suffix("") for path in SOURCES})
+    assert max(modules.values()) <= 12
+
+
+def test_only_the_commands_and_the_time_loop_know_a_whole_run():
+    knowing = {path.parent.name for path in SOURCES if re.search(r"struct run\b", path.read_text())}
+    assert knowing == {"cli", "run"}
+
+
+def follow_the_manual(copy):
+    """Each line of its diff that begins with + goes after the line before it."""
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    (diff,) = re.findall(r"^```diff\n(.*?)^```", page, re.M | re.S)
+    shutil.copy(ROOT / "docs" / "examples" / "drag.c", copy / "src" / "terms")
+    for name, anchor, added in re.findall(r"^--- (\S+)\n (.*)\n((?:\+.*\n)+)", diff, re.M):
+        text = (copy / name).read_text()
+        assert text.count(anchor + "\n") == 1
+        lines = re.sub(r"^\+", "", added, flags=re.M)
+        (copy / name).write_text(text.replace(anchor + "\n", anchor + "\n" + lines))
+
+
+def build(copy):
+    """The kernels are unchanged, so it takes them from the usual build."""
+    listed = re.search(
+        r"^terms = \[(.*?)\]", (copy / "src" / "meson.build").read_text(), re.M | re.S
+    )
+    terms = " ".join(f"X({name})" for name in re.findall(r"'(\w+)'", listed[1]))
+    packages = ["mpich", "hdf5-mpich", "inih", "muparser", "fftw3", "zlib"]
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", *packages], text=True)
+    command = ["cc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-fopenmp", "-D_GNU_SOURCE"]
+    command += [f"-I{copy}", f"-I{ROOT}", '-DLODESTONE_VERSION=""', f"-DEACH_TERM(X)={terms}"]
+    command += [*sorted(copy.rglob("*.c")), BUILD / "kernels" / "libkernels.a", "-lm", "-ldl"]
+    subprocess.run([*command, *shlex.split(flags), "-o", copy / "lodestone"], check=True)
+    return copy / "lodestone"
+
+
+def test_the_example_of_a_term(run, resume, ini, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "src", tmp_path / "copy" / "src")
+    follow_the_manual(tmp_path / "copy")
+    monkeypatch.setattr(harness, "EXECUTABLE", build(tmp_path / "copy"))
+    file = ini("[problem] name = uniform\nstate = 1 2 0 0 1 0 1 0\n[mesh] cells = 4")
+    settings = {"time__end": 0.05, "output__history_interval": 0, "output__checkpoint_steps": 20}
+    whole = run(file, physics__drag_time=0.01, **settings)
+    history = whole.history
+    assert history["dt"].max() == pytest.approx(0.001)
+    assert history["momentum_x"] == pytest.approx(2 * np.exp(-100 * history["time"]), rel=1e-3)
+    assert history["dragged_momentum_x"] == pytest.approx(2 - history["momentum_x"], rel=2e-3)
+    assert np.array_equal(resume(whole.checkpoints[0], elsewhere=True).history, history)
+    assert "dragged_momentum_x" not in run(file, **settings).history.dtype.names
