@@ -1,6 +1,7 @@
 """The shape of the source, and the manual's example of a new term."""
 
 import graphlib
+import json
 import re
 import shlex
 import shutil
@@ -17,8 +18,10 @@ SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))
 
 
 def test_no_calls_between_source_files_go_in_a_circle():
-    objects = [*BUILD.glob("src/libcore.a.p/*.o"), *BUILD.glob("lodestone.p/*.o")]
-    objects += BUILD.glob("kernels/libgeneric.a.p/*.o")
+    """A build directory keeps the objects of files that have gone, so it asks which are in use."""
+    targets = ("src/libcore.a.p/", "lodestone.p/", "kernels/libgeneric.a.p/")
+    commands = json.loads((BUILD / "compile_commands.json").read_text())
+    objects = [BUILD / entry["output"] for entry in commands if entry["output"].startswith(targets)]
     assert len(objects) > 100
     owner, needs = {}, {path: set() for path in objects}
     for path in objects:
