@@ -3,6 +3,9 @@
 
 The runs cover both gases, both divergence schemes, every limiter, refinement, the sides of the box,
 gravity, driving, scalars and plug-ins. The second executable also resumes the first's checkpoint.
+
+A compiler may fuse other multiplications and additions once code has moved. On x86-64,
+machine.isa=generic has no such instruction, so there the bits must stay.
 """
 
 import argparse
@@ -77,13 +80,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("before", type=Path)
     parser.add_argument("after", type=Path)
+    parser.add_argument("settings", nargs="*", help="more KEY=VALUE for every run")
     options = parser.parse_args()
     changed = 0
     for path, settings in RUNS:
         with tempfile.TemporaryDirectory() as name:
             scratch = Path(name)
             run = ["run", str(parameter_file(path, scratch)), *settings.split()]
-            run += ["time.max_steps=30", "output.checkpoint_steps=12"]
+            run += ["time.max_steps=30", "output.checkpoint_steps=12", *options.settings]
             before = execute(options.before, scratch / "before", *run)
             after = execute(options.after, scratch / "after", *run)
             checkpoint = min(before.glob("checkpoint_*.h5"))

@@ -1,4 +1,5 @@
-/* The kernels of one instruction set. Each works on one batch: `lanes` cells or faces.
+/* The kernels of one instruction set and one set of equations. Each works on one batch: `lanes`
+ * cells or faces.
  *
  * A batch of cells is stored [variable][mode][lane]. A record, the modal flux through a batch of
  * faces, is stored [row][face mode][lane]. Both are aligned to `lanes` doubles. A lane's result
@@ -112,6 +113,7 @@ typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arr
 #define UNIT_IS_CELL_MEAN (-1.0)
 
 struct kernels {
+    struct equations equations;
     const char *isa;
     int lanes;
 
@@ -222,5 +224,9 @@ struct kernels {
 
 enum isa { ISA_AUTO, ISA_AVX512, ISA_AVX2, ISA_GENERIC, ISA_COUNT };
 
-/* NULL if this CPU or this build lacks the instruction set. ISA_AUTO gives the widest there is. */
-const struct kernels *kernels_select(enum isa isa);
+/* NULL if this CPU or this build lacks the instruction set. ISA_AUTO is the widest there is. */
+const char *isa_name(enum isa isa);
+const struct kernels *kernels_select(enum isa isa, const struct equations *equations);
+
+/* NULL unless it is a folder of kernels/equations that the build lists. */
+const struct equations *equations_named(const char *name);

@@ -20,38 +20,70 @@ elif on_x86
   select_flags += '-DLODESTONE_BUILT_AVX512'
 endif
 
-per_isa_sources = files(
+mhd = files(
+  'equations/mhd/divergence.c',
+  'equations/mhd/face_flux.c',
+  'equations/mhd/hll.c',
+  'equations/mhd/speeds.c',
+  'equations/mhd/volume_flux.c',
+  'equations/mhd/waves.c',
+)
+
+# Each is a folder of equations/, with its header set.h.
+sets_of_equations = {
+  'ideal_mhd': mhd + files('equations/ideal_mhd/hlld.c'),
+  'isothermal_mhd': mhd + files('equations/isothermal_mhd/hlld.c'),
+}
+
+per_set_sources = files(
+  'analysis/measure.c',
+  'capture/damping.c',
+  'capture/inspect.c',
+  'capture/positivity.c',
+  'capture/slope_limiter.c',
+  'capture/troughs.c',
   'dg/advance.c',
-  'dg/curls.c',
-  'dg/damping.c',
-  'dg/diode.c',
   'dg/faces.c',
-  'dg/inspect.c',
-  'dg/measure.c',
-  'dg/open_sides.c',
-  'dg/points.c',
-  'dg/positivity.c',
-  'dg/scalar_bounds.c',
-  'dg/scalars.c',
-  'dg/slope_limiter.c',
-  'dg/smoothness.c',
-  'dg/subface.c',
   'dg/transfer.c',
-  'dg/troughs.c',
-  'physics/face_flux.c',
-  'physics/hll.c',
-  'physics/hlld.c',
-  'physics/hlld_isothermal.c',
-  'physics/waves.c',
+  'sides/diode.c',
+  'sides/open_sides.c',
   'table.c',
   'terms/force.c',
   'terms/gravity.c',
 )
 
+per_isa_sources = files(
+  'analysis/curls.c',
+  'analysis/smoothness.c',
+  'capture/scalar_bounds.c',
+  'capture/scalar_slopes.c',
+  'dg/points.c',
+  'dg/scalars.c',
+  'dg/shapes.c',
+  'dg/subface.c',
+  'terms/synthesis.c',
+)
+
+set_flags = {}
+each_set = ''
+foreach set, own_sources : sets_of_equations
+  set_flags += {set: f'-DEQUATIONS="kernels/equations/@set@/set.h"'}
+  each_set += f' X(@set@)'
+endforeach
+select_flags += f'-DEACH_SET(X)=@each_set@'
+
 kernel_parts = []
 foreach isa, isa_flags : instruction_sets
   flags = kernel_flags + isa_flags
   kernel_parts += static_library(isa, per_isa_sources, c_args: flags, include_directories: root)
+  foreach set, own_sources : sets_of_equations
+    kernel_parts += static_library(
+      f'@isa@_@set@',
+      own_sources + per_set_sources,
+      c_args: flags + set_flags[set],
+      include_directories: root,
+    )
+  endforeach
   foreach dimensions : [3, 2, 1]
     foreach order : [6, 5, 4, 3, 2, 1]
       kernel_parts += static_library(

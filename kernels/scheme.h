@@ -5,9 +5,9 @@
 
 #include "kernels/basis/basis.h"
 
-/* The rows of a cell: these, less ENERGY in an isothermal gas; psi with cleaning; then the density
- * of each passive scalar. Fluxes and rates have psi's row in both divergence schemes: it carries
- * the flux B, so that its rate is minus the weak divergence of B. */
+/* The rows of a cell: these, less ENERGY in a set that has none; psi with cleaning; then the
+ * density of each passive scalar. Fluxes and rates have psi's row in both divergence schemes: it
+ * carries the flux B, so that its rate is minus the weak divergence of B. */
 enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY };
 
 enum { MAX_GAS_ROWS = ENERGY + 2, MAX_SCALARS = 8, MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS };
@@ -21,18 +21,18 @@ struct bounds {
 /* The squared jumps across a face that the modal limiter reads. Each scalar's follows. */
 enum face_jump { JUMP_OF_STATE, JUMP_OF_PRESSURE, GAS_JUMPS };
 
-/* An isothermal gas has gamma = 1, so that gamma p / rho is c_s^2 in both. */
-struct eos {
-    bool isothermal;
-    double gamma;
-    double sound_squared; /* if isothermal */
+/* What code that serves every set of equations knows of one. See equations/equations.h. */
+struct equations {
+    const char *name;
+    int rows; /* before psi's */
+    bool has_energy;
 };
 
-/* Also the number of rows that ideal MHD itself has. */
-static inline int psi_row(bool isothermal)
-{
-    return isothermal ? ENERGY : ENERGY + 1;
-}
+/* With no energy equation gamma is 1 and c_s is given, so that gamma p / rho is always c_s^2. */
+struct eos {
+    double gamma;
+    double sound_squared;
+};
 
 enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
 enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF };
@@ -56,6 +56,7 @@ struct scheme {
     struct basis basis;
     int variables; /* rows of a cell */
     int scalars;
+    struct equations equations;
     struct eos eos;
 
     double axis_overlap; /* how much the slower axes add to the crossing rate */
@@ -103,7 +104,7 @@ static inline bool scheme_limits_slopes(const struct scheme *scheme)
 
 static inline int scheme_psi_row(const struct scheme *scheme)
 {
-    return psi_row(scheme->eos.isothermal);
+    return scheme->equations.rows;
 }
 
 /* The rows of a cell before its scalars. */

@@ -1,8 +1,17 @@
+/* The build lists the sets of equations in EACH_SET. */
 #include <stddef.h>
+#include <string.h>
 
 #include "kernels/kernels.h"
 
-extern const struct kernels kernels_avx512, kernels_avx2, kernels_generic;
+#define DECLARE_TABLES(set)                                                                        \
+    extern const struct kernels kernels_##set##_avx512, kernels_##set##_avx2,                      \
+        kernels_##set##_generic;
+#define AVX512_TABLE(set) &kernels_##set##_avx512,
+#define AVX2_TABLE(set) &kernels_##set##_avx2,
+#define GENERIC_TABLE(set) &kernels_##set##_generic,
+
+EACH_SET(DECLARE_TABLES)
 
 #if defined(LODESTONE_EMULATE_AVX512)
 #define CPU_HAS_AVX512 true
@@ -10,16 +19,46 @@ extern const struct kernels kernels_avx512, kernels_avx2, kernels_generic;
 #define CPU_HAS_AVX512 __builtin_cpu_supports("avx512f")
 #endif
 
-const struct kernels *kernels_select(enum isa isa)
+/* One for each set, and then NULL. */
+static const struct kernels *const *tables_of(enum isa isa)
 {
     const bool any = isa == ISA_AUTO;
 #ifdef LODESTONE_BUILT_AVX512
+    static const struct kernels *const avx512[] = {EACH_SET(AVX512_TABLE) NULL};
     if ((any || isa == ISA_AVX512) && CPU_HAS_AVX512)
-        return &kernels_avx512;
+        return avx512;
 #endif
 #ifdef LODESTONE_BUILT_AVX2
+    static const struct kernels *const avx2[] = {EACH_SET(AVX2_TABLE) NULL};
     if ((any || isa == ISA_AVX2) && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return &kernels_avx2;
+        return avx2;
 #endif
-    return any || isa == ISA_GENERIC ? &kernels_generic : NULL;
+    static const struct kernels *const generic[] = {EACH_SET(GENERIC_TABLE) NULL};
+    static const struct kernels *const none[] = {NULL};
+    return any || isa == ISA_GENERIC ? generic : none;
+}
+
+static const struct kernels *table_named(enum isa isa, const char *name)
+{
+    const struct kernels *const *table = tables_of(isa);
+    while (*table && strcmp((*table)->equations.name, name) != 0)
+        table++;
+    return *table;
+}
+
+const char *isa_name(enum isa isa)
+{
+    const struct kernels *first = *tables_of(isa);
+    return first ? first->isa : NULL;
+}
+
+const struct kernels *kernels_select(enum isa isa, const struct equations *equations)
+{
+    return table_named(isa, equations->name);
+}
+
+const struct equations *equations_named(const char *name)
+{
+    const struct kernels *table = table_named(ISA_GENERIC, name);
+    return table ? &table->equations : NULL;
 }

@@ -1,10 +1,10 @@
-/* The entry points of the instruction set that this file is compiled for. */
-#include "kernels/dg/batch_kernels.h"
-#include "kernels/dg/shape.h"
+/* The entry points of the instruction set and the equations that this file is compiled for. */
+#include "kernels/batch_kernels.h"
 
-extern const struct kernels kernels PER_ISA(kernels);
+extern const struct kernels kernels PER_SET(kernels);
 
 const struct kernels kernels = {
+    .equations = {SET_NAME, SET_ROWS, HAS_ENERGY},
     .isa = ISA_NAME,
     .lanes = VEC_LANES,
     .face_fluxes = batch_face_fluxes,
@@ -19,7 +19,7 @@ const struct kernels kernels = {
     .may_be_negative = batch_may_be_negative,
     .limit_positivity = batch_limit_positivity,
     .bound_scalars = batch_bound_scalars,
-    .remove_divergence = batch_remove_divergence,
+    .remove_divergence = divergence_remove,
     .take_traces = batch_take_traces,
     .open_ghosts = batch_open_ghosts,
     .remember_outside = batch_remember_outside,
@@ -38,12 +38,3 @@ const struct kernels kernels = {
     .face_jumps = batch_face_jumps,
     .measure = batch_measure,
 };
-
-#define EACH_ORDER(X, d) X(d, 1) X(d, 2) X(d, 3) X(d, 4) X(d, 5) X(d, 6)
-#define EACH_SHAPE(X) EACH_ORDER(X, 1) EACH_ORDER(X, 2) EACH_ORDER(X, 3)
-#define DECLARE_SHAPE(d, o) extern const struct shape shape_##d##_##o SHAPE_SYMBOL(d, o);
-#define LIST_SHAPE(d, o) [(d)-1][(o)-1] = &shape_##d##_##o,
-
-EACH_SHAPE(DECLARE_SHAPE)
-
-const struct shape *const shapes[MAX_DIMENSIONS][MAX_ORDER] = {EACH_SHAPE(LIST_SHAPE)};

@@ -141,10 +141,10 @@ int main(int argc, char **argv)
                 n / shapes < KERNEL_CASE_COUNT ? &KERNEL_CASES[n / shapes] : NULL;
             *b = (struct benchmark){kernel, 1 + n % shapes / MAX_ORDER, 1 + n % MAX_ORDER, NULL, "",
                                     -1.0};
-            if (!kernels_select(isa) || (kernel && (b->dimensions < kernel->min_dimensions ||
-                                                    b->order < kernel->min_order)))
+            if (!isa_name(isa) || (kernel && (b->dimensions < kernel->min_dimensions ||
+                                              b->order < kernel->min_order)))
                 continue;
-            b->isa = kernels_select(isa)->isa;
+            b->isa = isa_name(isa);
             snprintf(b->name, sizeof b->name, "%s/%dd/order%d/%s", kernel ? kernel->name : "stage",
                      b->dimensions, b->order, b->isa);
             bench_register(b->name, kernel ? time_kernel : time_stage, b);

@@ -44,26 +44,26 @@ ALWAYS_INLINE vec evaluate_plane(int axis, const vec *modes, const vec phi[ORDER
     return trace[0];
 }
 
-ALWAYS_INLINE void evaluate_face(int axis, struct gathered cells, enum side side, int first_row,
-                                 int rows, struct point *restrict values)
+ALWAYS_INLINE void evaluate_face(int axis, struct gathered cells, enum side side, const int *rows,
+                                 int count, struct point *restrict values)
 {
     vec phi[ORDER];
     end_values(side, phi);
-    for (int row = 0; row < rows; row++) {
+    for (int row = 0; row < count; row++) {
         vec modes[MODES];
-        const ptrdiff_t first = (ptrdiff_t)(first_row + ROWS_ALONG[axis][row]) * MODES;
+        const ptrdiff_t first = (ptrdiff_t)rows[row] * MODES;
         UNROLLED_FOR (m, MODES)
             modes[m] = gathered_row(cells, first + m);
         values[FACE_POINTS].row[row] = evaluate_plane(axis, modes, phi, (vec *)values + row);
     }
 }
 
-ALWAYS_INLINE void project_face(int axis, const struct point *restrict values, int rows,
-                                vec *restrict record)
+static void project_face(const struct point *restrict values, const int *rows, int count,
+                         vec *restrict record)
 {
-    for (int row = 0; row < rows; row++)
+    for (int row = 0; row < count; row++)
         project_tensor(DIMENSIONS - 1, DEGREE, (const vec *)values + row, MAX_GAS_ROWS,
-                       record + (ptrdiff_t)ROWS_ALONG[axis][row] * FACE_MODES);
+                       record + (ptrdiff_t)rows[row] * FACE_MODES);
 }
 
 /* rate += F_low phi(-1) - F_high phi(1) */

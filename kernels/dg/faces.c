@@ -1,11 +1,10 @@
 /* A batch of faces: from the cells on both sides to modal records. */
-#include "kernels/dg/batch_kernels.h"
-#include "kernels/dg/damping.h"
+#include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
-#include "kernels/physics/face_flux.h"
+#include "kernels/equations/reference.h"
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, double *traces)
@@ -26,18 +25,19 @@ static void solve_faces(const struct scheme *scheme, const struct stage_paramete
     const int points = scheme->basis.face_points;
     struct point left[points + 1], right[points + 1], flux[2][points];
     struct point *const result[2] = {flux[LOW], flux[HIGH]};
-    transforms->evaluate(&cells[LOW], HIGH, 0, scheme_gas_rows(scheme), left);
-    transforms->evaluate(&cells[HIGH], LOW, 0, scheme_gas_rows(scheme), right);
+    const int *rows = ROWS_ALONG[axis];
+    transforms->evaluate(&cells[LOW], HIGH, rows, scheme_gas_rows(scheme), left);
+    transforms->evaluate(&cells[HIGH], LOW, rows, scheme_gas_rows(scheme), right);
     const int last_side = scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW;
     if (scheme_damps_modes(scheme)) {
         vec *jumps = records[LOW] + scheme_flux_size(scheme);
-        damping_face_jumps(scheme, now, &left[points], &right[points], jumps);
+        measure_jumps(scheme, now, &left[points], &right[points], jumps);
         for (int n = 0; last_side == HIGH && n < GAS_JUMPS; n++)
             records[HIGH][scheme_flux_size(scheme) + n] = jumps[n];
     }
     function(scheme, now, left, right, result, faces->upcoming);
     for (int side = LOW; side <= last_side; side++) {
-        transforms->project(result[side], scheme_flux_rows(scheme), records[side]);
+        transforms->project(result[side], rows, scheme_flux_rows(scheme), records[side]);
         if (scheme->scalars > 0)
             scalars_cross_faces(scheme, axis, cells, left, right, result[side], records[side]);
     }
@@ -106,5 +106,5 @@ void batch_face_fluxes(const struct scheme *scheme, const struct stage_parameter
 void batch_face_jumps(const struct scheme *scheme, const struct stage_parameters *now,
                       struct cell_arrays arrays, const struct face_batch *faces)
 {
-    any_faces(scheme, now, arrays, faces, face_jump);
+    any_faces(scheme, now, arrays, faces, face_field_jump);
 }

@@ -1,5 +1,5 @@
 /* Between weights and the values at the Gauss points, for code outside the kernels. */
-#include "kernels/dg/batch_kernels.h"
+#include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
 
 void batch_to_points(const struct scheme *scheme, const double *weights, int rows, double *values)

@@ -1,8 +1,8 @@
 /* Passive scalars. A cell holds rho s, and every operation keeps a uniform s uniform. */
 #pragma once
 
+#include "kernels/equations/point.h"
 #include "kernels/kernels.h"
-#include "kernels/physics/state.h"
 
 /* Fills the scalars' rows of a record: the mass flux times the upwind s. `left` and `right` are the
  * gas at the face's points, and then its mean. */
@@ -13,9 +13,3 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gat
 /* dx d(rho s)/dt, with the first scalar first. */
 void scalars_rate(const struct scheme *scheme, const vec *weights,
                   const struct gathered records[MAX_FACES], vec *rate) PER_ISA(scalars_rate);
-
-/* Limits the slopes of s, after the limiter has changed the density in the lanes `gas_limited`.
- * Returns the lanes that changed. */
-vec_mask scalars_limit(const struct scheme *scheme, vec *weights, const vec *old_density,
-                       vec_mask gas_limited, vec threshold, const struct surrounding_means *around)
-    PER_ISA(scalars_limit);

@@ -33,34 +33,26 @@ static void sum_terms(const struct row_fluxes *fluxes, const struct gathered rec
     }
 }
 
-static void gas_rate(const struct scheme *scheme, const vec *weights,
-                     const struct gathered records[MAX_FACES], const void *upcoming, vec *rate)
-{
-    struct volume_fluxes fluxes;
-    find_volume_fluxes(scheme, weights, upcoming, &fluxes);
-    sum_terms(fluxes.of_row, records, 0, scheme_flux_rows(scheme), rate);
-}
-
 static void update(const struct stage_output *output, const vec *weights, const vec *restrict rate,
-                   const struct powell_source *powell, const vec *inverse_size, int rows)
+                   const struct product_source *source, const vec *inverse_size, int rows)
 {
     const vec step = output->time_step * *inverse_size;
     const vec base_weight = vec_broadcast(output->base_weight);
     const bool reads_base = output->base_weight != 0.0;
     const vec *base = (const vec *)output->base;
     vec *target = (vec *)output->target;
-    vec convergence[MODES];
+    vec shared[MODES];
     UNROLLED_FOR (m, MODES)
-        convergence[m] = powell->convergence[m];
+        shared[m] = source->modes[m];
     for (ptrdiff_t row = 0, w = 0; row < rows; row++, w += MODES) {
-        const vec q = row < MAX_GAS_ROWS ? powell->factor.row[row] : vec_zero();
+        const vec q = row < MAX_GAS_ROWS ? source->factor.row[row] : vec_zero();
         if (reads_base)
             UNROLLED_FOR (m, MODES)
                 target[w + m] = weights[w + m] + (base_weight * (base[w + m] - weights[w + m]) +
-                                                  step * (rate[w + m] + q * convergence[m]));
+                                                  step * (rate[w + m] + q * shared[m]));
         else
             UNROLLED_FOR (m, MODES)
-                target[w + m] = weights[w + m] + step * (rate[w + m] + q * convergence[m]);
+                target[w + m] = weights[w + m] + step * (rate[w + m] + q * shared[m]);
     }
 }
 
@@ -88,14 +80,10 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
     {                                                                                              \
         trace_face(axis, weights, side, rows, trace);                                              \
     }                                                                                              \
-    static void evaluate_##axis(const struct gathered *cells, enum side side, int first_row,       \
-                                int rows, struct point *values)                                    \
+    static void evaluate_##axis(const struct gathered *cells, enum side side, const int *rows,     \
+                                int count, struct point *values)                                   \
     {                                                                                              \
-        evaluate_face(axis, *cells, side, first_row, rows, values);                                \
-    }                                                                                              \
-    static void project_##axis(const struct point *values, int rows, vec *record)                  \
-    {                                                                                              \
-        project_face(axis, values, rows, record);                                                  \
+        evaluate_face(axis, *cells, side, rows, count, values);                                    \
     }
 
 DEFINE_FACE_TRANSFORMS(0)
@@ -113,14 +101,14 @@ const struct shape shape = {
     .project = project_cell,
     .evaluate_everywhere = evaluate_everywhere,
     .sum_terms = sum_terms,
-    .gas_rate = gas_rate,
+    .project_fluxes = project_fluxes,
     .update = update,
     .scale_modes = scale_modes,
-    .face[0] = {trace_0, evaluate_0, project_0},
+    .face[0] = {trace_0, evaluate_0, project_face},
 #if DIMENSIONS > 1
-    .face[1] = {trace_1, evaluate_1, project_1},
+    .face[1] = {trace_1, evaluate_1, project_face},
 #endif
 #if DIMENSIONS > 2
-    .face[2] = {trace_2, evaluate_2, project_2},
+    .face[2] = {trace_2, evaluate_2, project_face},
 #endif
 };

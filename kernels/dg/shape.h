@@ -1,32 +1,21 @@
 /* The operations that are compiled once for each dimension and order, fully unrolled.
  *
  * Weights are [row][mode], traces and records [row][face mode], and values one struct point for
- * each Gauss point. Values on a face are in the frame whose x is the face's normal. */
+ * each Gauss point. On a face, the caller lists the `rows` that a point holds. */
 #pragma once
 
+#include "kernels/equations/point.h"
 #include "kernels/kernels.h"
-#include "kernels/physics/state.h"
 
 struct face_transforms {
     void (*trace)(const vec *weights, enum side side, int rows, vec *trace);
 
     /* Gives the same bits for a cell as for a ghost that holds the cell's trace. The Gauss points
      * are followed by one more, which holds the mean over the face. */
-    void (*evaluate)(const struct gathered *cells, enum side side, int first_row, int rows,
+    void (*evaluate)(const struct gathered *cells, enum side side, const int *rows, int count,
                      struct point *values);
 
-    void (*project)(const struct point *values, int rows, vec *record);
-};
-
-/* The modes of one row's flux. Those of the highest degree are not read. */
-struct row_fluxes {
-    const vec *along[MAX_DIMENSIONS];
-};
-
-/* Its rate in a row is that row's factor times the modes of minus dx div B. */
-struct powell_source {
-    struct point factor;
-    const vec *convergence;
+    void (*project)(const struct point *values, const int *rows, int count, vec *record);
 };
 
 struct shape {
@@ -41,15 +30,15 @@ struct shape {
     void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
                       int first_row, int rows, vec *rate);
 
-    /* The same for the rows up to psi's, from the weights. Meanwhile it prefetches the batch at
-     * `upcoming`. */
-    void (*gas_rate)(const struct scheme *scheme, const vec *weights,
-                     const struct gathered records[MAX_FACES], const void *upcoming, vec *rate);
+    /* Gives the modes below the highest degree, as [flux][mode]. Meanwhile it prefetches the batch
+     * at `upcoming`. */
+    void (*project_fluxes)(const struct scheme *scheme, const struct nonlinear_fluxes *nonlinear,
+                           const vec *weights, const void *upcoming, vec *modes);
 
-    /* Writes one output, from the rate and Powell's source. No vector is passed by value: GCC would
+    /* Writes one output, from the rate and the source. No vector is passed by value: GCC would
      * then leave the registers' upper halves dirty, and the solver's SSE code would stall. */
     void (*update)(const struct stage_output *output, const vec *weights, const vec *rate,
-                   const struct powell_source *powell, const vec *inverse_size, int rows);
+                   const struct product_source *source, const vec *inverse_size, int rows);
 
     /* Multiplies the slopes by one factor, and each higher mode by the other to the power of the
      * sum of n (n + 1) / 2 over its degrees. */

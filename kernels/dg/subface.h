@@ -1,7 +1,7 @@
 /* Between a face and the finer faces that cover it. Both directions are exact. */
 #pragma once
 
-#include "kernels/physics/state.h"
+#include "kernels/equations/point.h"
 
 /* Makes a ghost that shows a trace's part on one subface. */
 void subface_ghost(const struct scheme *scheme, const vec *trace, int axis, int subface, vec *ghost)

@@ -4,7 +4,7 @@
  * bounds, so that unrolling drops the modes beyond the total degree and folds the coefficients. */
 #pragma once
 
-#include "kernels/physics/state.h"
+#include "kernels/equations/point.h"
 
 enum {
     DEGREE = ORDER - 1,

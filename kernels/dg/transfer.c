@@ -1,7 +1,7 @@
 /* Between a cell and its children, by L2 projection. */
-#include "kernels/dg/batch_kernels.h"
+#include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
-#include "kernels/physics/state.h"
+#include "kernels/equations/equations.h"
 
 /* No child's mean density or pressure falls below this share of its parent's. A mean at the floor
  * would be admissible, but its speeds would collapse the time step. */
@@ -59,11 +59,6 @@ static void temper(const struct scheme *scheme, const vec *parent, vec mean, vec
     }
 }
 
-static vec mean_pressure(const struct scheme *scheme, const vec *weights)
-{
-    return primitive_from(cell_mode(scheme, weights, 0), scheme->eos).pressure;
-}
-
 void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                    double *batches)
 {
@@ -72,20 +67,16 @@ void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const
     vec buffer[size];
     const vec *parent = gather_cells(scheme, arrays, cells, buffer);
     vec *children = (vec *)batches;
-    vec least = parent[RHO];
-    for (int child = 0; child < count; child++) {
-        prolong_child(scheme, parent, child, children + child * size);
-        least = vec_min(least, children[child * size + RHO]);
-    }
-    temper(scheme, parent, parent[RHO], least, children);
-    if (scheme->eos.isothermal)
-        return;
-
-    const vec pressure = mean_pressure(scheme, parent);
-    least = pressure;
     for (int child = 0; child < count; child++)
-        least = vec_min(least, mean_pressure(scheme, children + child * size));
-    temper(scheme, parent, pressure, least, children);
+        prolong_child(scheme, parent, child, children + child * size);
+    for (int which = 0; which < POSITIVE_QUANTITIES; which++) {
+        const vec mean = positive_quantity(which, cell_mode(scheme, parent, 0), scheme->eos);
+        vec least = mean;
+        for (const vec *child = children; child < children + count * size; child += size)
+            least =
+                vec_min(least, positive_quantity(which, cell_mode(scheme, child, 0), scheme->eos));
+        temper(scheme, parent, mean, least, children);
+    }
 }
 
 void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
@@ -108,5 +99,5 @@ void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const
         }
     }
     if (scheme->solenoidal) /* the children's normal jumps are divergence to the parent */
-        batch_remove_divergence(scheme, batch);
+        divergence_remove(scheme, batch);
 }

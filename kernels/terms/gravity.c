@@ -1,7 +1,7 @@
 /* A uniform acceleration. The force rho g and its work m . g are linear, so they need no
  * quadrature. */
-#include "kernels/dg/batch_kernels.h"
-#include "kernels/physics/state.h"
+#include "kernels/batch_kernels.h"
+#include "kernels/equations/equations.h"
 
 void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cells,
                        const double gravity[3], double *rates)
@@ -14,7 +14,6 @@ void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cel
         for (ptrdiff_t m = 0; gravity[axis] != 0.0 && m < modes; m++) {
             const vec pull = gravity[axis] * size;
             rate[(MOM_X + axis) * modes + m] += pull * weights[RHO * modes + m];
-            if (!scheme->eos.isothermal)
-                rate[ENERGY * modes + m] += pull * weights[(MOM_X + axis) * modes + m];
+            energy_add(rate + m, modes, pull * weights[(MOM_X + axis) * modes + m]);
         }
 }

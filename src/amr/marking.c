@@ -23,7 +23,8 @@ enum { MEAN_RHO, MEAN_ENERGY, MEAN_MOMENTUM2, MEAN_FIELD2, MEANS };
 static void find_scales(const struct scheme *scheme, const double *u, double *values)
 {
     values[MEAN_RHO] = u[RHO];
-    values[MEAN_ENERGY] = scheme->eos.isothermal ? scheme->eos.sound_squared * u[RHO] : u[ENERGY];
+    values[MEAN_ENERGY] =
+        scheme->equations.has_energy ? u[ENERGY] : scheme->eos.sound_squared * u[RHO];
     for (int axis = 0; axis < 3; axis++) {
         values[MEAN_MOMENTUM2] += u[MOM_X + axis] * u[MOM_X + axis];
         values[MEAN_FIELD2] += u[B_X + axis] * u[B_X + axis];

@@ -112,7 +112,7 @@ struct diagnostics diagnostics_measure(struct solution *solution)
         .div_b_signed = sum[SUM_SIGNED] / sum[SUM_VOLUME],
         .div_b_interior = sum[SUM_INTERIOR] / sum[SUM_VOLUME],
     };
-    if (solution->scheme.eos.isothermal) {
+    if (!solution->scheme.equations.has_energy) {
         result.energy = result.kinetic + result.magnetic;
         result.thermal = 0.0;
     }

@@ -70,7 +70,8 @@ bool estimate_fits_in_memory(const struct config *config, double cells, struct e
 static double summed_speeds(const struct scheme *scheme, struct lodestone_gas gas)
 {
     const struct eos eos = scheme->eos;
-    const double sound2 = eos.isothermal ? eos.sound_squared : eos.gamma * gas.pressure / gas.rho;
+    const double sound2 =
+        scheme->equations.has_energy ? eos.gamma * gas.pressure / gas.rho : eos.sound_squared;
     const double field2 = gas.b[0] * gas.b[0] + gas.b[1] * gas.b[1] + gas.b[2] * gas.b[2];
     double sum = 0.0;
     double most = 0.0;

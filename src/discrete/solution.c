@@ -13,10 +13,14 @@ static void free_registers(double *registers[MAX_REGISTERS], int first)
         free(registers[r]);
 }
 
+static const struct kernels *kernels_of(const struct solution *solution)
+{
+    return kernels_select(solution->config->machine.isa, &solution->scheme.equations);
+}
+
 bool solution_reserve(struct solution *solution, int64_t cells)
 {
-    const struct layout layout = {kernels_select(solution->config->machine.isa)->lanes,
-                                  scheme_cell_size(&solution->scheme)};
+    const struct layout layout = {kernels_of(solution)->lanes, scheme_cell_size(&solution->scheme)};
     const int64_t needed = layout_batches(layout, cells);
     if (solution->registers[0] && needed <= solution->capacity)
         return true;
@@ -44,8 +48,8 @@ struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
 {
     const struct config *config = solution->config;
     const struct domain old = solution->domain;
-    domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup,
-                kernels_select(config->machine.isa), config->machine.block_cells);
+    domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup, kernels_of(solution),
+                config->machine.block_cells);
     solution->meshes++;
     return old;
 }
@@ -63,7 +67,7 @@ void solution_set_scales(struct solution *solution, double density, double press
     solution->density_scale = density;
     solution->pressure_scale = pressure;
     solution->now.density_floor = floor * density;
-    solution->now.pressure_floor = solution->scheme.eos.isothermal ? 0.0 : floor * pressure;
+    solution->now.pressure_floor = solution->scheme.equations.has_energy ? floor * pressure : 0.0;
 }
 
 void solution_set_clock(struct solution *solution, double time, int64_t step)

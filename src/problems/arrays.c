@@ -27,7 +27,7 @@ struct arrays {
 static bool is_needed(const struct setup *setup, int n)
 {
     return n < GAS_STATE_NUMBERS + setup->scheme->scalars &&
-           (n != GAS_PRESSURE || !setup->scheme->eos.isothermal);
+           (n != GAS_PRESSURE || setup->scheme->equations.has_energy);
 }
 
 static bool check_shape(struct setup *setup, const char *name, struct h5_shape shape,

@@ -39,7 +39,7 @@ void gas_to_conserved(const struct scheme *scheme, struct lodestone_gas gas, dou
         row[MOM_X + axis] = gas.rho * gas.v[axis];
         row[B_X + axis] = gas.b[axis];
     }
-    if (!scheme->eos.isothermal)
+    if (scheme->equations.has_energy)
         row[ENERGY] = gas.pressure / (scheme->eos.gamma - 1.0) + non_thermal_energy(&gas);
     if (scheme_cleans(scheme))
         row[scheme_psi_row(scheme)] = 0.0;
@@ -55,8 +55,9 @@ struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const doubl
         gas.v[axis] = row[MOM_X + axis] / gas.rho;
         gas.b[axis] = row[B_X + axis];
     }
-    gas.pressure = eos.isothermal ? eos.sound_squared * gas.rho
-                                  : (eos.gamma - 1.0) * (row[ENERGY] - non_thermal_energy(&gas));
+    gas.pressure = scheme->equations.has_energy
+                       ? (eos.gamma - 1.0) * (row[ENERGY] - non_thermal_energy(&gas))
+                       : eos.sound_squared * gas.rho;
     for (int s = 0; s < scheme->scalars; s++)
         gas.scalars[s] = row[scheme_gas_rows(scheme) + s] / gas.rho;
     return gas;

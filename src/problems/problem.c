@@ -41,7 +41,7 @@ struct lodestone_gas setup_initial_state(const struct setup *setup, const double
     for (int axis = 0; axis < 3; axis++)
         gas.v[axis] += setup->settings->bulk_velocity.value[axis];
     formulas_evaluate(setup->formulas, x, GAS_STATE_NUMBERS, setup->scheme->scalars, gas.scalars);
-    if (setup->scheme->eos.isothermal)
+    if (!setup->scheme->equations.has_energy)
         gas.pressure = setup->scheme->eos.sound_squared * gas.rho;
     return gas;
 }

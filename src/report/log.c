@@ -59,7 +59,7 @@ void log_banner(const struct config *config, const char *line_start)
            word_of("scheme.limiter", config->scheme.limiter));
     printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
-           kernels_select(config->machine.isa)->isa);
+           isa_name(config->machine.isa));
     printf("%s  cores    %s%s\n", line_start, machine_affinity()->cores,
            comm_size() > 1 ? " (first rank)" : "");
     if (config_is_driven(config))

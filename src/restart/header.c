@@ -16,7 +16,7 @@ struct variables header_variables(const struct scheme *scheme)
     for (int v = 0; v < scheme->variables; v++) {
         const bool is_mhd = v < scheme_psi_row(scheme);
         const int scalar = v - scheme_gas_rows(scheme);
-        variables.row[v] = is_mhd && !scheme->eos.isothermal ? ideal_rows[v] : v;
+        variables.row[v] = is_mhd && scheme->equations.has_energy ? ideal_rows[v] : v;
         variables.name[v] = is_mhd       ? names[variables.row[v]]
                             : scalar < 0 ? "psi"
                                          : GAS_NAMES[GAS_STATE_NUMBERS + scalar];

@@ -123,9 +123,9 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
 bool resolve_machine(const struct config *config, const struct entries *entries,
                      struct error *error)
 {
-    return kernels_select(config->machine.isa) ||
+    return isa_name(config->machine.isa) ||
            entries_refuse(entries, "machine.isa", error,
                           "this CPU cannot run machine.isa = %s; use auto, which gives %s",
                           key_find("machine.isa")->choice((int)config->machine.isa),
-                          kernels_select(ISA_AUTO)->isa);
+                          isa_name(ISA_AUTO));
 }

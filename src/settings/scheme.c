@@ -1,17 +1,21 @@
 #include "src/settings/scheme.h"
 
+#include "kernels/kernels.h"
 #include "src/settings/courant.h"
 
 void settings_scheme(const struct config *config, struct scheme *scheme)
 {
     const bool cleans = config->scheme.divergence == DIVERGENCE_CLEANING;
     const bool isothermal = config->physics.eos == GAS_ISOTHERMAL;
+    const struct equations *equations =
+        equations_named(isothermal ? "isothermal_mhd" : "ideal_mhd");
     const double sound = config->physics.sound_speed;
     *scheme = (struct scheme){
-        .variables = psi_row(isothermal) + cleans + (int)config->physics.scalars,
+        .variables = equations->rows + cleans + (int)config->physics.scalars,
         .scalars = (int)config->physics.scalars,
-        .eos = isothermal ? (struct eos){true, 1.0, sound * sound}
-                          : (struct eos){false, config->physics.gamma, 0.0},
+        .equations = *equations,
+        .eos = isothermal ? (struct eos){1.0, sound * sound}
+                          : (struct eos){config->physics.gamma, 0.0},
         .axis_overlap = courant_of(config).overlap,
         .normal_field = config->scheme.normal_field,
         .outflow = config->scheme.outflow,

@@ -20,7 +20,7 @@ static void ask_source(struct point_visit *visit, void *context)
     domain->setup->hooks.source(visit->x, sourcing->time, &visit->gas, &s);
     visit->result[RHO] = s.rho;
     memcpy(&visit->result[MOM_X], s.momentum, sizeof s.momentum);
-    visit->result[ENERGY] = scheme->eos.isothermal ? 0.0 : s.energy;
+    visit->result[ENERGY] = scheme->equations.has_energy ? s.energy : 0.0;
     for (int n = 0; n < scheme->scalars; n++) {
         visit->result[scheme_gas_rows(scheme) + n] = s.scalars[n];
         if (s.rho != 0.0 || s.scalars[n] != 0.0)
@@ -96,7 +96,7 @@ static void ask_heating(struct point_visit *visit, void *context)
         energy += 0.5 * mass * old.v[axis] * old.v[axis];
     }
     const struct eos eos = setup->scheme->eos;
-    if (!eos.isothermal)
+    if (setup->scheme->equations.has_energy)
         visit->result[ENERGY] = energy + (gas.pressure - old.pressure) / (eos.gamma - 1.0);
 }
 

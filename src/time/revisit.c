@@ -68,7 +68,7 @@ static void change_batch(const struct revisiting *revisiting, int64_t batch, dou
     const struct domain *domain = pass->domain;
     revisiting->term->term->change(revisiting->term->self, revisiting->solution, batch, weights,
                                    found);
-    if (domain->scheme->eos.isothermal && revisiting->change == CHANGES_VELOCITY) {
+    if (!domain->scheme->equations.has_energy && revisiting->change == CHANGES_VELOCITY) {
         reduction_batch(found, domain, pass->now, batch, weights, NO_DIVERGENCE);
     } else {
         pass_inspect_batch(pass, batch, revisiting->state, NO_DIVERGENCE, found);

@@ -2,10 +2,13 @@
 
 static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
 {
+    const struct equations *equations =
+        equations_named(isothermal ? "isothermal_mhd" : "ideal_mhd");
     return (struct scheme){
-        .variables = psi_row(isothermal) + cleans + scalars,
+        .variables = equations->rows + cleans + scalars,
         .scalars = scalars,
-        .eos = isothermal ? (struct eos){true, 1.0, 0.9} : (struct eos){false, 1.4, 0.0},
+        .equations = *equations,
+        .eos = isothermal ? (struct eos){1.0, 0.9} : (struct eos){1.4, 0.0},
         .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
         .solenoidal = !cleans,
         .axis_overlap = 0.25,
@@ -19,10 +22,10 @@ void for_each_kernel_case(void (*check)(struct kernel_case *))
 {
     static struct kernel_case c;
     for (enum isa isa = ISA_AVX512; isa < ISA_COUNT; isa++)
-        for (int n = 0; kernels_select(isa) && n < 4 * MAX_DIMENSIONS * MAX_ORDER; n++) {
+        for (int n = 0; isa_name(isa) && n < 4 * MAX_DIMENSIONS * MAX_ORDER; n++) {
             const int shape = n / 4, cleans = n % 2, isothermal = n / 2 % 2;
-            c.kernels = kernels_select(isa);
             c.scheme = scheme_of_case(cleans, isothermal, n % 3);
+            c.kernels = kernels_select(isa, &c.scheme.equations);
             parameters = (struct stage_parameters){.cleaning_speed = 7.0,
                                                    .cleaning_damping = 3.0,
                                                    .density_floor = 1e-8,
@@ -55,9 +58,9 @@ struct plain_state random_state(struct kernel_case *c)
     }
     const double pressure =
         kind == 3 ? b[axis] * b[axis] / eos.gamma : random_between(seed, 0.5, 2.0);
-    rho = eos.isothermal ? pressure / eos.sound_squared : rho;
+    rho = is_isothermal(eos) ? pressure / eos.sound_squared : rho;
     struct plain_state s = plain_conserved(rho, v, pressure, b, eos);
-    for (int row = psi_row(eos.isothermal); row < c->scheme.variables; row++)
+    for (int row = scheme_psi_row(&c->scheme); row < c->scheme.variables; row++)
         s.u[row] = random_between(seed, -1.0, 1.0);
     return s;
 }

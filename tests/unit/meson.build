@@ -17,9 +17,11 @@ foreach name : ['basis', 'capturing', 'limiters', 'operator', 'sides', 'transfer
 endforeach
 
 foreach isa, flags : instruction_sets
-  foreach name : ['roots', 'waves']
-    program = executable(f'test_@name@_@isa@', f'test_@name@.c', c_args: flags, kwargs: kernel_test)
-    test(f'@name@_@isa@', program, suite: 'kernels')
+  program = executable(f'test_roots_@isa@', 'test_roots.c', c_args: flags, kwargs: kernel_test)
+  test(f'roots_@isa@', program, suite: 'kernels')
+  foreach set, set_flag : set_flags
+    program = executable(f'test_waves_@set@_@isa@', 'test_waves.c', c_args: flags + set_flag, kwargs: kernel_test)
+    test(f'waves_@set@_@isa@', program, suite: 'kernels')
   endforeach
   if on_x86 and not get_option('emulate_avx512')
     program = executable(f'test_flops_@isa@', 'test_flops.c', '../../bench/kernels/flops.c',

@@ -108,14 +108,14 @@ struct plain_state plain_conserved(double rho, const double v[3], double pressur
 {
     return (struct plain_state){
         {rho, rho * v[0], rho * v[1], rho * v[2], b[0], b[1], b[2],
-         eos.isothermal ? 0.0
-                        : pressure / (eos.gamma - 1.0) + 0.5 * (rho * dot(v, v) + dot(b, b))}};
+         is_isothermal(eos) ? 0.0
+                            : pressure / (eos.gamma - 1.0) + 0.5 * (rho * dot(v, v) + dot(b, b))}};
 }
 
 double plain_pressure(struct plain_state s, struct eos eos)
 {
     const double *m = &s.u[MOM_X], *b = &s.u[B_X];
-    if (eos.isothermal)
+    if (is_isothermal(eos))
         return eos.sound_squared * s.u[RHO];
     return (eos.gamma - 1.0) * (s.u[ENERGY] - 0.5 * dot(m, m) / s.u[RHO] - 0.5 * dot(b, b));
 }
@@ -149,7 +149,7 @@ static struct plain_state ideal_flux(struct plain_state s, int axis, struct eos 
         f.u[B_X + j] = v * s.u[B_X + j] - b * s.u[MOM_X + j] / s.u[RHO];
     }
     f.u[MOM_X + axis] += total_pressure(s, eos);
-    if (!eos.isothermal)
+    if (!is_isothermal(eos))
         f.u[ENERGY] = (s.u[ENERGY] + total_pressure(s, eos)) * v - b * helicity(s);
     return f;
 }
@@ -338,9 +338,9 @@ struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_sta
         face = (struct plain_face){ideal_flux(s[speed[1] < 0.0], axis, scheme->eos),
                                    s[speed[1] < 0.0], 0.0};
     else
-        face =
-            (parameters.riemann == RIEMANN_HLLD ? (scheme->eos.isothermal ? hlld_isothermal : hlld)
-                                                : hll)(s, speed, axis, scheme->eos);
+        face = (parameters.riemann == RIEMANN_HLLD
+                    ? (is_isothermal(scheme->eos) ? hlld_isothermal : hlld)
+                    : hll)(s, speed, axis, scheme->eos);
     face.normal_field = field;
     add_other_fluxes(scheme, left, right, normal, fastest, &face);
     return face;

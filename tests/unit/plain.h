@@ -8,6 +8,11 @@
 extern struct stage_parameters parameters;
 extern double gravity[3];
 
+static inline bool is_isothermal(struct eos eos)
+{
+    return eos.gamma == 1.0;
+}
+
 struct plain_state {
     double u[MAX_ROWS];
 };

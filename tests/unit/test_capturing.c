@@ -107,7 +107,7 @@ static void plain_damping(const struct scheme *scheme, double jump, double press
     double fall = 0.0;
     for (int a = 0; a < basis->dimensions; a++)
         fall -= 2.0 * sqrt(3.0) * response_to(scheme, mean, mode_of(scheme, cell, 1 + a)).v[a];
-    fall = scheme->eos.isothermal ? 0.0 : fmax(fall, 0.0);
+    fall = is_isothermal(scheme->eos) ? 0.0 : fmax(fall, 0.0);
     const double converging = fall / (fall + 0.3 * c);
     const double roughness = top * top / (top + 0.2 * c);
     const double shock =
@@ -121,7 +121,7 @@ static void plain_damping(const struct scheme *scheme, double jump, double press
         const double warming =
             d.pressure - plain_pressure(mean, scheme->eos) * slope.u[RHO] / mean.u[RHO];
         cell->w[(MOM_X + a) * modes + 1 + a] -= mean.u[RHO] * slowing;
-        if (!scheme->eos.isothermal)
+        if (!is_isothermal(scheme->eos))
             cell->w[ENERGY * modes + 1 + a] -=
                 mean.u[MOM_X + a] * slowing + (1.0 - decay(time * gate * 5.0 * fall * converging)) *
                                                   warming / (scheme->eos.gamma - 1.0);
@@ -202,9 +202,9 @@ static void plain_jumps(const struct scheme *scheme, const struct face *face, do
         jump.u[row] = face->mean[1].u[row] - face->mean[0].u[row];
     }
     const struct response d = response_to(scheme, middle, jump);
-    squares[JUMP_OF_PRESSURE] =
-        scheme->eos.isothermal ? 0.0
-                               : pow(d.pressure / middle.u[RHO], 2) / fast_squared(scheme, middle);
+    squares[JUMP_OF_PRESSURE] = is_isothermal(scheme->eos) ? 0.0
+                                                           : pow(d.pressure / middle.u[RHO], 2) /
+                                                                 fast_squared(scheme, middle);
     squares[JUMP_OF_STATE] = sound_squared(scheme, middle) * pow(jump.u[RHO] / middle.u[RHO], 2) +
                              d.speed2 + squares[JUMP_OF_PRESSURE];
     for (int s = 0, row = scheme_gas_rows(scheme); s < scheme->scalars; s++, row++)
@@ -229,7 +229,7 @@ static double plain_share_of_hll(const struct scheme *scheme, const struct face 
         }
         ratio = fmin(ratio, least / most);
     }
-    return fmax(0.0, fmin(1.0, ((scheme->eos.isothermal ? 0.5 : 0.7) - ratio) / 0.2));
+    return fmax(0.0, fmin(1.0, ((is_isothermal(scheme->eos) ? 0.5 : 0.7) - ratio) / 0.2));
 }
 
 static double plain_mean_flux(const struct scheme *scheme, enum riemann_solver solver,
@@ -255,7 +255,7 @@ static void add_contact(const struct scheme *scheme, int mode, double share,
     for (int row = 0; row < scheme->variables; row++)
         if (row <= MOM_Z || row >= scheme_gas_rows(scheme))
             cell->w[row * modes + mode] += share * mean.u[row];
-    for (int j = 0; !scheme->eos.isothermal && j < 3; j++)
+    for (int j = 0; !is_isothermal(scheme->eos) && j < 3; j++)
         cell->w[ENERGY * modes + mode] += 0.5 * share * pow(mean.u[MOM_X + j], 2) / mean.u[RHO];
 }
 
@@ -275,7 +275,7 @@ static void check_faces(struct kernel_case *c)
             struct plain_cell cell = random_cell(c, random_state(c), 0.01);
             const double slope = 0.45 * trial / (trials - 1);
             add_contact(scheme, 1, slope, &cell);
-            if (!scheme->eos.isothermal)
+            if (!is_isothermal(scheme->eos))
                 cell.w[ENERGY * modes + 1] +=
                     slope * plain_pressure(plain_mean(scheme, &cell), scheme->eos) / 0.4;
             layout_put_cell(c->layout, (double *)pair, n, cell.w);
@@ -371,7 +371,7 @@ static void check_pressure_trough(struct kernel_case *c)
 {
     const struct scheme *scheme = &c->scheme;
     const int modes = scheme->basis.modes;
-    if (!use_modal_limiter(c) || scheme->eos.isothermal)
+    if (!use_modal_limiter(c) || is_isothermal(scheme->eos))
         return;
     struct plain_cell cell = random_cell(
         c, plain_conserved(1.0, (double[3]){1000.0}, 1.0, (double[3]){0}, scheme->eos), 0.0);

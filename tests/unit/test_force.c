@@ -154,7 +154,7 @@ static void patterns_are_the_projections_of_the_waves(void **unused)
         [ISA_AVX512] = "avx512", [ISA_AVX2] = "avx2", [ISA_GENERIC] = "generic"};
     static struct run run;
     for (int n = 2 * ISA_AVX512; n < 2 * ISA_COUNT; n++) {
-        if (!kernels_select(n / 2))
+        if (!isa_name(n / 2))
             continue;
         char *settings = text_format(
             "%s\nmachine.isa=%s\namr.levels=1",
@@ -231,7 +231,7 @@ static void check_kick(struct kernel_case *c)
             for (int m = 0; m < basis->modes; m++) {
                 const double test = p->weight * plain_mode(basis, m, p->xi, -1) * s.u[RHO];
                 kicked.w[(MOM_X + j) * basis->modes + m] += test * a;
-                if (!c->scheme.eos.isothermal)
+                if (!is_isothermal(c->scheme.eos))
                     kicked.w[ENERGY * basis->modes + m] += test * 0.5 * (pow(v + a, 2) - v * v);
             }
         }

@@ -156,7 +156,7 @@ static void check_conserved_limiter(struct kernel_case *c)
 static struct plain_state simple_wave(const struct scheme *scheme, struct plain_state s, int axis)
 {
     struct plain_state wave = {0};
-    if (scheme->eos.isothermal) {
+    if (is_isothermal(scheme->eos)) {
         const int y = tangent_axis(axis, 0), z = tangent_axis(axis, 1);
         const double size = hypot(s.u[B_X + y], s.u[B_X + z]);
         wave.u[B_X + y] = size > 0.0 ? -0.4 * s.u[B_X + z] / size : 0.0;
@@ -193,7 +193,7 @@ static void check_characteristic_limiter(struct kernel_case *c)
         const struct plain_state s = plain_mean(&c->scheme, &cell);
         struct plain_state strong = simple_wave(&c->scheme, s, axis), weak = {0};
         weak.u[B_X + axis] = 0.004;
-        weak.u[ENERGY] = c->scheme.eos.isothermal ? 0.0 : 0.004 * s.u[B_X + axis];
+        weak.u[ENERGY] = is_isothermal(c->scheme.eos) ? 0.0 : 0.004 * s.u[B_X + axis];
         expected[lane] = cell;
         for (int row = 0; row < c->scheme.variables; row++) {
             const int w = row * basis->modes + 1 + axis;
@@ -217,7 +217,7 @@ static void check_characteristic_limiter(struct kernel_case *c)
 static void check_weak_field(struct kernel_case *c)
 {
     const int modes = c->scheme.basis.modes;
-    const double weak = 1e-9, speed = sqrt(c->scheme.eos.isothermal ? 0.9 : 1.4);
+    const double weak = 1e-9, speed = sqrt(is_isothermal(c->scheme.eos) ? 0.9 : 1.4);
     const struct plain_state s =
         plain_conserved(1.0, (double[3]){0}, 1.0, (double[]){weak, weak, 0.0}, c->scheme.eos);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
@@ -302,7 +302,7 @@ static bool plain_positivity(const struct scheme *scheme, struct plain_cell *cel
 static void check_positivity(struct kernel_case *c)
 {
     parameters.density_floor = 0.01;
-    parameters.pressure_floor = c->scheme.eos.isothermal ? 0.0 : 0.01;
+    parameters.pressure_floor = is_isothermal(c->scheme.eos) ? 0.0 : 0.01;
     for (int trial = 0; trial < 4; trial++) {
         const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions);
         unsigned split_faces[MAX_FACES] = {0};
@@ -357,7 +357,7 @@ static void check_screens(struct kernel_case *c)
 static void check_floors(struct kernel_case *c)
 {
     const ptrdiff_t row = (ptrdiff_t)c->scheme.basis.modes * c->layout.lanes;
-    const bool is_ideal = !c->scheme.eos.isothermal;
+    const bool is_ideal = !is_isothermal(c->scheme.eos);
     struct inspection found;
     fill_batch(c, 0.01);
     before.w[RHO * row] = -0.5;
@@ -411,7 +411,7 @@ static void check_signal_speeds(struct kernel_case *c)
         const struct plain_cell cell = cell_of(c, after.w, lane);
         const struct plain_state s = plain_mean(&c->scheme, &cell);
         const struct eos eos = c->scheme.eos;
-        double energy = plain_pressure(s, eos) / (eos.isothermal ? 1.0 : eos.gamma - 1.0);
+        double energy = plain_pressure(s, eos) / (is_isothermal(eos) ? 1.0 : eos.gamma - 1.0);
         double speed2 = eos.gamma * plain_pressure(s, eos) / s.u[RHO], helicity = 0.0, sum = 0.0,
                most = 0.0;
         for (int j = 0; j < 3; j++) {

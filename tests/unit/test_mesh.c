@@ -88,7 +88,7 @@ static void label_records(const struct scheme *scheme, const struct stage_parame
                           struct cell_arrays arrays, const struct face_batch *faces)
 {
     (void)arrays;
-    const int64_t lanes = kernels_select(ISA_AUTO)->lanes;
+    const int64_t lanes = kernels_select(ISA_AUTO, &scheme->equations)->lanes;
     (void)now;
     const int lists = faces->kind == FACE_CONFORMING ? 2 : 1 + scheme->basis.subfaces;
     for (int64_t list = 0; list < lists; list++)
@@ -117,13 +117,14 @@ static void neighbours_and_plans_match_brute_force(void **unused)
 {
     (void)unused;
     static struct scheme scheme = {.variables = ENERGY + 1, .powell_state = POWELL_INTERPOLATED};
+    scheme.equations = *equations_named("ideal_mhd");
     for (uint64_t trial = 0, seed = 2; trial < TRIALS; trial++) {
         struct tree tree;
         struct domain domain;
         tree_make_random(&tree, &seed);
         basis_init(&scheme.basis, tree.grid.dimensions, 2);
         const struct mesh mesh = tree_distribute(&tree, &seed);
-        domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO),
+        domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO, &scheme.equations),
                     1 + random_below(&seed, 64));
         for (int64_t n = 0; n < domain.neighbours.links.count; n++)
             domain.halo.outgoing[n] =

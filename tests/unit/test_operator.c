@@ -128,7 +128,7 @@ static struct plain_state powell_between(const struct scheme *scheme, struct pla
             const double field = (1.0 - t) * a.u[B_X + j] + t * b.u[B_X + j];
             q.u[MOM_X + j] += weight * field;
             q.u[B_X + j] += weight * v;
-            q.u[ENERGY] += scheme->eos.isothermal ? 0.0 : weight * v * field;
+            q.u[ENERGY] += is_isothermal(scheme->eos) ? 0.0 : weight * v * field;
         }
     return q;
 }
@@ -149,7 +149,7 @@ static struct plain_state plain_sources(const struct scheme *scheme, struct plai
     struct plain_state source = {0};
     for (int j = 0; j < 3; j++) {
         source.u[MOM_X + j] = s.u[RHO] * gravity[j];
-        source.u[ENERGY] += scheme->eos.isothermal ? 0.0 : s.u[MOM_X + j] * gravity[j];
+        source.u[ENERGY] += is_isothermal(scheme->eos) ? 0.0 : s.u[MOM_X + j] * gravity[j];
     }
     if (scheme_cleans(scheme))
         source.u[scheme_psi_row(scheme)] =

@@ -30,7 +30,7 @@ static void zero_has_a_root_and_a_negative_number_has_none(void **unused)
 
 int main(void)
 {
-    if (!kernels_select(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
+    if (!isa_name(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
         return 77; /* Meson's status for a skipped test */
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(roots_are_right_to_round_off),

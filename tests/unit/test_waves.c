@@ -1,5 +1,8 @@
-/* The eigenvectors against the equations themselves. Compiled for each instruction set. */
-#include "kernels/physics/waves.h"
+/* The eigenvectors against the equations themselves. Compiled for each instruction set and set of
+ * equations. */
+#include <string.h>
+
+#include "kernels/equations/waves.h"
 #include "tests/unit/batches.h"
 
 /* The quasi-linear form A du, by a central difference of the flux. The eigenvectors are those of
@@ -7,7 +10,7 @@
 static struct plain_state jacobian_times(const struct scheme *scheme, struct plain_state s,
                                          struct plain_state du)
 {
-    const double h = 1e-6, has_energy = !scheme->eos.isothermal;
+    const double h = 1e-6, has_energy = !is_isothermal(scheme->eos);
     struct plain_state above = s, below = s, product;
     for (int row = 0; row < MAX_ROWS; row++) {
         above.u[row] += h * du.u[row];
@@ -64,7 +67,9 @@ static void check_wave(const struct scheme *scheme, const struct plain_state *st
 
 static void check_waves(struct kernel_case *c)
 {
-    for (int trial = 0; c->kernels->lanes == VEC_LANES && trial < 20; trial++) {
+    const bool is_ours =
+        c->kernels->lanes == VEC_LANES && strcmp(c->scheme.equations.name, SET_NAME) == 0;
+    for (int trial = 0; is_ours && trial < 20; trial++) {
         struct plain_state states[VEC_LANES];
         struct point mean;
         for (int lane = 0; lane < VEC_LANES; lane++) {
@@ -76,7 +81,7 @@ static void check_waves(struct kernel_case *c)
         }
         struct waves waves;
         struct medium medium;
-        medium_init(&medium, &c->scheme, &parameters, point_state(&mean, c->scheme.eos));
+        medium_init(&medium, &c->scheme, &parameters, point_state(&mean));
         waves_init(&waves, &medium, 0);
         for (int wave = 0; wave < scheme_gas_rows(&c->scheme); wave++)
             check_wave(&c->scheme, states, &waves, wave);
@@ -87,7 +92,7 @@ KERNEL_TEST(waves_are_eigenvectors_even_where_degenerate, check_waves)
 
 int main(void)
 {
-    if (!kernels_select(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
+    if (!isa_name(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
         return 77; /* Meson's status for a skipped test */
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(waves_are_eigenvectors_even_where_degenerate)};

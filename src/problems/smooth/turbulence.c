@@ -9,7 +9,8 @@ static struct lodestone_gas state(const struct setup *setup, const double x[3],
     (void)x;
     (void)offset;
     const struct eos eos = setup->scheme->eos;
-    const double pressure = eos.isothermal ? eos.sound_squared : 1.0 / eos.gamma;
+    const double pressure =
+        setup->scheme->equations.has_energy ? 1.0 / eos.gamma : eos.sound_squared;
     const double beta = setup->settings->beta;
     return (struct lodestone_gas){
         .rho = 1.0, .pressure = pressure, .b[0] = isnan(beta) ? 0.0 : sqrt(2.0 * pressure / beta)};

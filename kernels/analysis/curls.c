@@ -1,0 +1,54 @@
+/* Vorticity and current inside a batch of cells, from the polynomials' own derivatives. */
+#include "kernels/batch_kernels.h"
+#include "kernels/dg/shape.h"
+
+/* The rows RHO to B_Z of d/d(xi) along an axis, at the points. */
+static void differentiate(const struct scheme *scheme, const vec *weights, int axis,
+                          struct point *slopes)
+{
+    const struct basis *basis = &scheme->basis;
+    vec modes[ENERGY * basis->modes];
+    for (int w = 0; w < ENERGY * basis->modes; w++)
+        modes[w] = vec_zero();
+    for (int m = 0; m < basis->modes; m++) {
+        int low[MAX_DIMENSIONS] = {basis->degree[m][0], basis->degree[m][1], basis->degree[m][2]};
+        for (low[axis]--; low[axis] >= 0; low[axis] -= 2) {
+            const double share = legendre_derivative(basis->degree[m][axis], low[axis]);
+            const int lower = mode_index(basis->dimensions, low[0], low[1], low[2]);
+            for (ptrdiff_t first = 0; first < (ptrdiff_t)ENERGY * basis->modes;
+                 first += basis->modes)
+                modes[first + lower] += share * weights[first + m];
+        }
+    }
+    shape_of(scheme)->evaluate(modes, ENERGY, slopes);
+}
+
+void batch_curls(const struct scheme *scheme, const double *batch, const double *cell_size,
+                 double *vorticity_squared, double *current_squared)
+{
+    const int points = scheme->basis.points;
+    struct point gas[points], slopes[MAX_DIMENSIONS][points];
+    shape_of(scheme)->evaluate((const vec *)batch, B_X, gas);
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+        differentiate(scheme, (const vec *)batch, axis, slopes[axis]);
+    vec vorticity = vec_zero();
+    vec current = vec_zero();
+    for (int q = 0; q < points; q++) {
+        const vec volume = 1.0 / gas[q].row[RHO];
+        for (int i = 0, j = 2; i < 3; j = i++) {
+            const vec *d_i = slopes[i][q].row;
+            const vec *d_j = slopes[j][q].row;
+            /* rho dv = dm - v d rho */
+            const vec spin =
+                volume *
+                (d_i[MOM_X + j] - d_j[MOM_X + i] -
+                 volume * (gas[q].row[MOM_X + j] * d_i[RHO] - gas[q].row[MOM_X + i] * d_j[RHO]));
+            const vec twist = d_i[B_X + j] - d_j[B_X + i];
+            vorticity += scheme->basis.point_weight[q] * spin * spin;
+            current += scheme->basis.point_weight[q] * twist * twist;
+        }
+    }
+    const vec per_length = 2.0 / vec_load(cell_size);
+    vec_store(vorticity_squared, vorticity * per_length * per_length);
+    vec_store(current_squared, current * per_length * per_length);
+}

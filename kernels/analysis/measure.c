@@ -1,0 +1,71 @@
+/* Diagnostics of a batch of cells, with the scheme's own quadrature. */
+#include <math.h>
+
+#include "kernels/batch_kernels.h"
+#include "kernels/dg/gather.h"
+#include "kernels/dg/shape.h"
+#include "kernels/equations/equations.h"
+
+static void measure_gas(const struct scheme *scheme, const vec *weights,
+                        struct cell_measures *measures)
+{
+    struct point values[MAX_POINTS];
+    shape_of(scheme)->evaluate(weights, SET_ROWS, values);
+    vec kinetic = vec_zero();
+    vec magnetic = vec_zero();
+    vec density = vec_broadcast(INFINITY);
+    vec pressure = vec_broadcast(INFINITY);
+    for (int q = 0; q < scheme->basis.points; q++) {
+        const struct primitive w = primitive_from(point_state(&values[q]), scheme->eos);
+        kinetic += 0.5 * scheme->basis.point_weight[q] * w.rho * dot(w.v, w.v);
+        magnetic += 0.5 * scheme->basis.point_weight[q] * dot(w.b, w.b);
+        density = vec_min(density, w.rho);
+        pressure = vec_min(pressure, w.pressure);
+    }
+    vec_store(measures->kinetic, kinetic);
+    vec_store(measures->magnetic, magnetic);
+    vec_store(measures->min_density, density);
+    vec_store(measures->min_pressure, pressure);
+}
+
+/* The mean of |div B| per unit reference length. */
+static vec interior_divergence(const struct scheme *scheme, const vec *weights)
+{
+    const struct basis *basis = &scheme->basis;
+    const vec *field = weights + (ptrdiff_t)B_X * basis->modes;
+    vec divergence[MAX_MODES];
+    for (int m = 0; m < basis->modes; m++) {
+        divergence[m] = vec_zero();
+        for (int t = 0; m < basis->divergence_modes && t < basis->divergence[m].terms; t++)
+            divergence[m] += basis->divergence[m].value[t] * field[basis->divergence[m].index[t]];
+    }
+    struct point values[MAX_POINTS];
+    shape_of(scheme)->evaluate(divergence, 1, values);
+    vec mean = vec_zero();
+    for (int q = 0; q < basis->points; q++)
+        mean += basis->point_weight[q] * vec_abs(values[q].row[0]);
+    return mean;
+}
+
+void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
+                   struct cell_measures *measures)
+{
+    const vec *weights = (const vec *)cells->weights;
+    const vec size = vec_load(cells->cell_size);
+    const ptrdiff_t face_modes = scheme->basis.face_modes;
+    measure_gas(scheme, weights, measures);
+
+    vec jumps = vec_zero();
+    vec outflow = vec_zero();
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
+        vec buffer[scheme_record_size(scheme)];
+        const struct gathered record = locate_records(scheme, cells, face, buffer);
+        const bool high = face_side(face) == HIGH;
+        const int *rows = ROWS_ALONG[face_axis(face)];
+        jumps += gathered_row(record, rows[high ? JUMP_LEFT : JUMP_RIGHT] * face_modes);
+        outflow += (high ? 1.0 : -1.0) * gathered_row(record, rows[JUMP_FIELD] * face_modes);
+    }
+    vec_store(measures->interior_divergence, 2.0 * interior_divergence(scheme, weights) / size);
+    vec_store(measures->jump_divergence, jumps / size);
+    vec_store(measures->signed_divergence, outflow / size);
+}

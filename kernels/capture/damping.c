@@ -1,0 +1,155 @@
+/* The modal limiter: damps the modes of a rough cell, at rates that the cell and the jumps on its
+ * faces set. Every measure is a speed, so no result depends on units. docs/method.md has the
+ * formulas. The constants were fitted to the shock problems of the tests. */
+#include "kernels/batch_kernels.h"
+#include "kernels/dg/gather.h"
+#include "kernels/dg/shape.h"
+#include "kernels/equations/reference.h"
+
+/* How much more a mode of the density counts than in a sound wave. Contacts ring the longest. */
+#define DENSITY_WEIGHT 8.0
+
+/* A cell whose jumps are below this share of its slopes is smooth. */
+#define SMOOTH_JUMP 0.3
+
+/* Each measure acts in proportion to its size above a knee, in units of c, and fades out below. */
+#define ROUGHNESS_KNEE 0.2
+#define JUMP_KNEE 1.3
+#define COMPRESSION_KNEE 0.3
+#define PRESSURE_KNEE 0.5
+
+/* The rates per unit of each measure. */
+#define HIGH_BY_ROUGHNESS 4.5
+#define HIGH_BY_SHOCK 3.0
+#define SLOPE_BY_ROUGHNESS 0.8 /* half of that at order 2, where the roughness is the slope */
+#define SLOPE_BY_SHOCK 8.0
+#define VISCOSITY 12.0
+#define CONDUCTION 5.0
+
+/* A cell counts as limited if a stage leaves less than this of some mode. */
+#define NOTABLE_FACTOR 0.99
+
+/* The sum of the squared sizes of some modes. */
+ALWAYS_INLINE vec size2_of_modes(const struct reference *reference, const vec *weights,
+                                 ptrdiff_t modes, int first, int end)
+{
+    vec density = vec_zero(), momentum = vec_zero();
+    for (int m = first; m < end; m++) {
+        const struct conserved mode = conserved_load(weights + m, modes);
+        const struct vec3 relative = add_scaled(mode.momentum, -mode.rho, reference->w.v);
+        density += mode.rho * mode.rho;
+        momentum += dot(relative, relative);
+    }
+    return (DENSITY_WEIGHT * reference->sound2 * density + momentum) *
+           (reference->volume * reference->volume);
+}
+
+/* The slope along an axis of the momentum along it, relative to the mean flow. */
+ALWAYS_INLINE vec stretching(const vec *weights, ptrdiff_t modes, const struct reference *reference,
+                             int axis)
+{
+    return weights[(MOM_X + axis) * modes + 1 + axis] -
+           weights[(MOM_X + axis) * modes] * reference->volume * weights[RHO * modes + 1 + axis];
+}
+
+/* What a cell is judged by. */
+struct sensors {
+    vec top2, slopes2;         /* the modes of the highest degree, and of the first */
+    vec jump2, pressure_jump2; /* over all faces */
+    vec compression;           /* the fall of the velocity across the cell */
+};
+
+ALWAYS_INLINE struct sensors sense(const struct scheme *scheme, const struct cell_batch *cells,
+                                   const vec *weights, const struct reference *reference)
+{
+    const struct basis *basis = &scheme->basis;
+    struct sensors s = {
+        .top2 =
+            size2_of_modes(reference, weights, basis->modes, basis->divergence_modes, basis->modes),
+        .slopes2 = size2_of_modes(reference, weights, basis->modes, 1, 1 + basis->dimensions),
+        .jump2 = gather_jumps(scheme, cells, JUMP_OF_STATE),
+    };
+    if (!HAS_ENERGY) /* no heat marks a shock, and none is to be conducted */
+        return s;
+    vec divergence = vec_zero();
+    for (int axis = 0; axis < basis->dimensions; axis++)
+        divergence += stretching(weights, basis->modes, reference, axis);
+    s.compression = vec_max(-2.0 * ROOT_3 * divergence * reference->volume, vec_zero());
+    s.pressure_jump2 = gather_jumps(scheme, cells, JUMP_OF_PRESSURE);
+    return s;
+}
+
+/* What is left after a stage: of the modes above the slopes, for each unit of n (n + 1) / 2; of the
+ * slopes; and on top of that, of a compressing velocity's slope and of the temperature's. */
+struct factors {
+    vec high, slope, compressing, temperature;
+};
+
+/* Close to exp(-x), and as monotone. */
+ALWAYS_INLINE vec decay(vec x)
+{
+    return 1.0 / (1.0 + x * (1.0 + 0.5 * x));
+}
+
+ALWAYS_INLINE struct factors factors_of(struct sensors s, const struct reference *reference,
+                                        int order, vec courant)
+{
+    const vec c = vec_sqrt(reference->fast2);
+    const vec gate =
+        vec_max(s.jump2 / (s.jump2 + SMOOTH_JUMP * SMOOTH_JUMP * s.slopes2), vec_zero());
+    const vec time = gate * courant;
+    const vec roughness = s.top2 / (vec_sqrt(s.top2) + ROUGHNESS_KNEE * c);
+    const vec jump = s.jump2 / (vec_sqrt(s.jump2) + JUMP_KNEE * c);
+    const vec converging = s.compression / (s.compression + COMPRESSION_KNEE * c);
+    const vec shock =
+        !HAS_ENERGY ? vec_zero()
+                    : converging * vec_sqrt(s.pressure_jump2) *
+                          (s.pressure_jump2 /
+                           (s.pressure_jump2 + PRESSURE_KNEE * PRESSURE_KNEE * reference->fast2));
+    const double slope_by_roughness = order == 2 ? 0.5 * SLOPE_BY_ROUGHNESS : SLOPE_BY_ROUGHNESS;
+    return (struct factors){
+        .high = decay(time * (HIGH_BY_ROUGHNESS * roughness + HIGH_BY_SHOCK * shock)),
+        .slope = decay(time * (slope_by_roughness * roughness + SLOPE_BY_SHOCK * shock)),
+        .compressing = decay(time * VISCOSITY * jump),
+        .temperature = decay(time * gate * CONDUCTION * s.compression * converging),
+    };
+}
+
+/* Viscosity and conduction inside the cell. What the flow loses stays where it was, as heat. */
+ALWAYS_INLINE void relax_slopes(const struct basis *basis, const struct reference *reference,
+                                struct factors factors, struct eos eos, vec *weights)
+{
+    const ptrdiff_t modes = basis->modes;
+    const vec heat_capacity = thermal_energy(vec_broadcast(1.0), eos);
+    for (int axis = 0; axis < basis->dimensions; axis++) {
+        vec *slope = weights + 1 + axis;
+        const vec momentum = (1.0 - factors.compressing) *
+                             vec_min(stretching(weights, modes, reference, axis), vec_zero());
+        const struct primitive d =
+            primitive_change(reference->w, reference->volume, conserved_load(slope, modes), eos);
+        const vec warming = d.pressure - reference->w.pressure * reference->volume * d.rho;
+        const vec loss = weights[(MOM_X + axis) * modes] * reference->volume * momentum +
+                         (1.0 - factors.temperature) * heat_capacity * warming;
+        energy_add(slope, modes, -loss);
+        slope[(MOM_X + axis) * modes] -= momentum;
+    }
+}
+
+unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parameters *now,
+                          const struct cell_batch *cells, double time_step, double *batch)
+{
+    const struct basis *basis = &scheme->basis;
+    const struct eos eos = eos_of(scheme);
+    vec *weights = (vec *)batch;
+    const struct reference reference = reference_of(now, cell_mode(scheme, weights, 0), eos);
+    const struct factors factors = factors_of(sense(scheme, cells, weights, &reference), &reference,
+                                              basis->order, time_step / vec_load(cells->cell_size));
+    const vec least = basis->order > 2 ? vec_min(factors.high, factors.slope) : factors.slope;
+    const unsigned limited =
+        mask_bits(vec_less(vec_min(least, factors.compressing), vec_broadcast(NOTABLE_FACTOR)));
+    relax_slopes(basis, &reference, factors, eos, weights);
+    shape_of(scheme)->scale_modes(&factors.slope, &factors.high, scheme->variables, weights);
+    if (scheme->solenoidal)
+        divergence_remove(scheme, batch);
+    return limited;
+}

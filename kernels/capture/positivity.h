@@ -1,0 +1,17 @@
+/* The least density and pressure allowed at a quadrature point: the floors, or more where the
+ * cell's own round-off would swamp them. */
+#pragma once
+
+#include "kernels/equations/equations.h"
+
+#define POSITIVITY_ROUND_OFF 1e-14
+
+static inline vec least_point_density(const struct stage_parameters *now, vec mean_density)
+{
+    return vec_max(vec_broadcast(now->density_floor), POSITIVITY_ROUND_OFF * mean_density);
+}
+
+static inline vec least_point_pressure(const struct stage_parameters *now, vec mean_energy)
+{
+    return vec_max(vec_broadcast(now->pressure_floor), POSITIVITY_ROUND_OFF * mean_energy);
+}

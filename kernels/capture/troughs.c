@@ -1,0 +1,93 @@
+#include "kernels/capture/troughs.h"
+
+#include "kernels/dg/shape.h"
+
+/* The momentum relative to the mean flow loses this share of what the density's modes lose. */
+#define MOMENTUM_SHARE 0.25
+
+/* In slower flow a negative pressure belongs to a shock or a current sheet, and scaling the whole
+ * cell is the more accurate. */
+#define COLD_MACH 4.0
+
+static vec least_density(const struct scheme *scheme, const vec *density)
+{
+    vec values[scheme->basis.used_points];
+    shape_of(scheme)->evaluate_everywhere(density, values);
+    vec least = density[0];
+    for (int q = 0; q < scheme->basis.used_points; q++)
+        least = vec_min(values[q], least);
+    return least;
+}
+
+static void take_energy(vec *mode, ptrdiff_t modes, vec_mask lanes, vec amount)
+{
+    const vec energy = energy_load(mode, modes);
+    energy_store(mode, modes, vec_select(lanes, energy - amount, energy));
+}
+
+static void take_from(vec *weight, vec_mask lanes, vec amount)
+{
+    *weight = vec_select(lanes, *weight - amount, *weight);
+}
+
+/* The mass that moves has the mean's velocity and scalars, and no heat. */
+unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    const vec mean = weights[RHO];
+    const vec least = least_density(scheme, weights);
+    const vec allowed = least_density_share(scheme) * mean;
+    const vec_mask lanes = vec_less(least, allowed);
+    if (!mask_any(lanes))
+        return 0;
+    const vec loss = (allowed - least) / (mean - least);
+    const vec volume = 1.0 / mean;
+    for (vec *mode = weights + 1; mode < weights + modes; mode++) {
+        const vec mass = loss * mode[RHO];
+        vec energy = vec_zero();
+        for (ptrdiff_t w = MOM_X * modes; w <= MOM_Z * modes; w += modes) {
+            const vec v = weights[w] * volume;
+            const vec relative = MOMENTUM_SHARE * loss * (mode[w] - v * mode[RHO]);
+            take_from(&mode[w], lanes, v * mass + relative);
+            energy += v * (0.5 * v * mass + relative);
+        }
+        take_energy(mode, modes, lanes, energy);
+        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+            take_from(&mode[row * modes], lanes, weights[row * modes] * volume * mass);
+        take_from(&mode[RHO], lanes, mass);
+    }
+    return mask_bits(lanes);
+}
+
+/* 0 up to a fast Mach number of COLD_MACH, and towards 1 above. */
+static vec coldness(const struct scheme *scheme, const vec *weights)
+{
+    const struct primitive w = primitive_from(cell_mode(scheme, weights, 0), scheme->eos);
+    const vec stiffness = scheme->eos.gamma * w.pressure + dot(w.b, w.b);
+    return 1.0 - COLD_MACH * COLD_MACH * stiffness / (w.rho * dot(w.v, w.v));
+}
+
+/* Scales the modes of the pressure itself, by way of the energy. In a cold flow that removes the
+ * truncation error of the kinetic energy, and leaves the velocity as it is. */
+unsigned troughs_fill_pressure(const struct scheme *scheme, vec *weights, vec least, vec allowed)
+{
+    if (!mask_any(vec_less(least, allowed)))
+        return 0;
+    const vec share = coldness(scheme, weights);
+    const vec_mask lanes = mask_and(vec_less(least, allowed), vec_less(vec_zero(), share));
+    if (!mask_any(lanes))
+        return 0;
+    const ptrdiff_t modes = scheme->basis.modes;
+    struct point values[scheme->basis.points];
+    vec pressure[modes];
+    shape_of(scheme)->evaluate(weights, SET_ROWS, values);
+    for (int q = 0; q < scheme->basis.points; q++)
+        values[q].row[0] = primitive_from(point_state(&values[q]), scheme->eos).pressure;
+    shape_of(scheme)->project(values, 1, pressure);
+    const vec loss = vec_select(vec_less(allowed, pressure[0]),
+                                (allowed - least) / (pressure[0] - least), vec_broadcast(1.0));
+    const vec factor = thermal_energy(share * loss, scheme->eos);
+    for (ptrdiff_t m = 1; m < modes; m++)
+        take_energy(weights + m, modes, lanes, factor * pressure[m]);
+    return mask_bits(lanes);
+}

@@ -1,0 +1,196 @@
+/* The flux of MHD through a face. */
+#include "kernels/equations/mhd/stripes.h"
+
+ALWAYS_INLINE vec root_product(const struct point *l, const struct point *r)
+{
+    return vec_sqrt(l->row[RHO] * r->row[RHO]);
+}
+
+/* What comes of one division: each side's 1 / rho, and the face's normal field B_F. */
+struct meeting {
+    vec inverse_rho[2], b_x;
+};
+
+/* The Alfven average has weights 1 / sqrt(rho), expanded here to need only their `root_product`. */
+ALWAYS_INLINE struct meeting meet(enum normal_field rule, const struct point *l,
+                                  const struct point *r, vec root)
+{
+    const vec rho_l = l->row[RHO], rho_r = r->row[RHO];
+    const vec squared_sum = rho_l + rho_r + 2.0 * root;
+    const vec inverse = 1.0 / (rho_l * rho_r * squared_sum);
+    const vec bias =
+        rule == NORMAL_FIELD_ARITHMETIC ? vec_zero() : (rho_l - rho_r) * (rho_l * rho_r) * inverse;
+    return (struct meeting){{rho_r * squared_sum * inverse, rho_l * squared_sum * inverse},
+                            0.5 * (l->row[B_X] + r->row[B_X] + bias * (r->row[B_X] - l->row[B_X]))};
+}
+
+/* Twice c_f^2 is (sum + sqrt(radicand)) / rho, in a form whose radicand is a sum of squares. */
+struct fast_speed {
+    vec inverse_rho, sum, radicand;
+};
+
+ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, struct eos eos, vec floor,
+                                struct riemann_side *side, struct fast_speed *fast)
+{
+    const struct conserved u = point_state(point);
+    const vec transverse = u.b.y * u.b.y + u.b.z * u.b.z;
+    const vec field = transverse + b_x * b_x;
+    const vec twice_moving =
+        transverse + u.b.x * u.b.x + fast->inverse_rho * dot(u.momentum, u.momentum);
+    const vec pressure = floored_pressure(u, twice_moving, floor, eos);
+    const vec gas = eos.gamma * pressure;
+    side->v = scaled(fast->inverse_rho, u.momentum);
+    side->total_pressure = pressure + 0.5 * field;
+    fast->sum = gas + field;
+    fast->radicand = (field - gas) * (field - gas) + 4.0 * transverse * gas;
+}
+
+ALWAYS_INLINE vec twice_fast_squared(struct fast_speed fast)
+{
+    return (fast.sum + vec_sqrt(fast.radicand)) * fast.inverse_rho;
+}
+
+ALWAYS_INLINE void pose_problems(const struct scheme *scheme, const struct stage_parameters *now,
+                                 struct riemann_problems problems)
+{
+    const int count = problems.count;
+    const struct eos eos = eos_of(scheme);
+    const vec floor = vec_broadcast(now->pressure_floor);
+    const struct point *left = problems.conserved[LOW];
+    const struct point *right = problems.conserved[HIGH];
+    struct riemann_problem *at = problems.at;
+    struct fast_speed fast[count][2];
+    vec root[count];
+    for (int q = 0; q < count; q++)
+        root[q] = root_product(&left[q], &right[q]);
+    for (int q = 0; q < count; q++) {
+        const struct meeting met = meet(scheme->normal_field, &left[q], &right[q], root[q]);
+        fast[q][LOW].inverse_rho = met.inverse_rho[LOW];
+        fast[q][HIGH].inverse_rho = met.inverse_rho[HIGH];
+        at[q].b_x = met.b_x;
+        prefetch_portion(problems.prefetch);
+    }
+    for (int q = 0; q < count; q++) {
+        prepare_side(&left[q], at[q].b_x, eos, floor, &at[q].side[LOW], &fast[q][LOW]);
+        prepare_side(&right[q], at[q].b_x, eos, floor, &at[q].side[HIGH], &fast[q][HIGH]);
+        at[q].side[HIGH].speed = /* a square, until the next pass */
+            0.5 * vec_max(twice_fast_squared(fast[q][LOW]), twice_fast_squared(fast[q][HIGH]));
+    }
+    for (int q = 0; q < count; q++) {
+        struct riemann_side *side = at[q].side;
+        const vec speed = vec_sqrt(side[HIGH].speed);
+        side[LOW].speed = vec_min(vec_min(side[LOW].v.x, side[HIGH].v.x) - speed, vec_zero());
+        side[HIGH].speed = vec_max(vec_max(side[LOW].v.x, side[HIGH].v.x) + speed, vec_zero());
+    }
+}
+
+ALWAYS_INLINE vec fastest_speed(const struct riemann_problem *problem)
+{
+    return vec_max(-problem->side[LOW].speed, problem->side[HIGH].speed);
+}
+
+static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
+{
+    for (int q = 0; q < count; q++) {
+        const vec speed = fastest_speed(&problems[q]);
+        problems[q].side[LOW].speed = -speed;
+        problems[q].side[HIGH].speed = speed;
+    }
+}
+
+/* Upwinds the linear system of B_x and psi (Dedner et al. 2002). */
+static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
+                         const struct point *left, const struct point *right, struct point *flux)
+{
+    const double speed = now->cleaning_speed;
+    const double slowness = 1.0 / speed;
+    const int psi = SET_ROWS;
+    for (int q = 0; q < scheme->basis.face_points; q++) {
+        const vec *l = left[q].row;
+        const vec *r = right[q].row;
+        flux[q].row[B_X] = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
+        flux[q].row[psi] = 0.5 * (l[B_X] + r[B_X] - slowness * (r[psi] - l[psi]));
+    }
+}
+
+/* F(B_x) = -k s_max (B_R - B_L) / 2, with the magnetic energy that it carries. */
+static void add_jump_damping(const struct scheme *scheme, const struct point *left,
+                             const struct point *right, const struct riemann_problem *problems,
+                             struct point *flux)
+{
+    const double strength = -0.5 * scheme->jump_damping;
+    for (int q = 0; q < scheme->basis.face_points; q++) {
+        const vec b_x = problems[q].b_x;
+        const vec damping =
+            strength * fastest_speed(&problems[q]) * (right[q].row[B_X] - left[q].row[B_X]);
+        flux[q].row[B_X] = damping;
+        energy_add(flux[q].row, 1, b_x * damping);
+        flux[q].row[SET_ROWS] = b_x;
+    }
+}
+
+/* Adds q (B_F - B) . n to one side's flux, with q averaged along the straight line in primitive
+ * variables from that side's state to the face's. */
+ALWAYS_INLINE void add_interpolated_source(const struct point *side, struct vec3 v,
+                                           struct interface_state face, struct point *flux)
+{
+    const struct vec3 b = point_state(side).b;
+    const vec half = vec_broadcast(0.5);
+    struct conserved q = powell_vector(add_scaled(scaled(half, v), half, face.v),
+                                       add_scaled(scaled(half, b), half, face.b));
+    q.energy = (2.0 * (dot(v, b) + dot(face.v, face.b)) + dot(v, face.b) + dot(face.v, b)) / 6.0;
+    struct point source;
+    conserved_store(&source, q);
+    for (int row = MOM_X; row < SET_ROWS; row++)
+        flux->row[row] += source.row[row] * (face.b.x - b.x);
+}
+
+void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
+               const struct point *left, const struct point *right, struct point *const result[2],
+               const void *upcoming)
+{
+    const int count = scheme->basis.face_points;
+    const bool two_sided = scheme_has_two_sided_fluxes(scheme);
+    struct point *flux = result[LOW];
+    struct riemann_problem problems[count];
+    struct interface_state states[two_sided ? count : 1];
+    struct prefetch prefetch = prefetch_over(upcoming, scheme_cell_size(scheme) * sizeof(vec),
+                                             PREFETCHES_PER_POINT * count);
+    vec hll_share = vec_zero();
+    const struct riemann_problems all = {count, {left, right}, problems, &prefetch, &hll_share};
+
+    pose_problems(scheme, now, all);
+    if (now->riemann == RIEMANN_LLF)
+        widen_to_lax_friedrichs(count, problems);
+    riemann_kernel *solve = now->riemann == RIEMANN_HLLD ? riemann_hlld : riemann_hll;
+    if (scheme_damps_modes(scheme))
+        hll_share = stripes_hll_share(all);
+    solve(all, flux, two_sided ? states : NULL);
+
+    if (scheme_cleans(scheme))
+        add_cleaning(scheme, now, left, right, flux);
+    else
+        add_jump_damping(scheme, left, right, problems, flux);
+
+    for (int q = 0; two_sided && q < count; q++) {
+        result[HIGH][q] = flux[q];
+        add_interpolated_source(&left[q], problems[q].side[LOW].v, states[q], &result[LOW][q]);
+        add_interpolated_source(&right[q], problems[q].side[HIGH].v, states[q], &result[HIGH][q]);
+    }
+}
+
+void face_field_jump(const struct scheme *scheme, const struct stage_parameters *now,
+                     const struct point *left, const struct point *right,
+                     struct point *const result[2], const void *upcoming)
+{
+    (void)now, (void)upcoming;
+    for (int q = 0; q < scheme->basis.face_points; q++) {
+        const vec b_x =
+            meet(scheme->normal_field, &left[q], &right[q], root_product(&left[q], &right[q])).b_x;
+        struct point jump = {0};
+        jump.row[JUMP_LEFT] = vec_abs(b_x - left[q].row[B_X]);
+        jump.row[JUMP_RIGHT] = vec_abs(b_x - right[q].row[B_X]);
+        jump.row[JUMP_FIELD] = b_x;
+        result[LOW][q] = result[HIGH][q] = jump;
+    }
+}

@@ -1,0 +1,26 @@
+/* The rates that limit a step, from the mean of each cell. */
+#include "kernels/batch_kernels.h"
+#include "kernels/equations/equations.h"
+
+void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
+                         const double *weights, const double *cell_size,
+                         const double *mean_divergence, struct signal_speeds *speeds)
+{
+    const struct conserved u = cell_mode(scheme, (const vec *)weights, 0);
+    const struct primitive w = primitive_from(u, scheme->eos);
+    const vec pressure = vec_max(vec_broadcast(now->pressure_floor), w.pressure);
+    const vec c = vec_sqrt((scheme->eos.gamma * pressure + dot(w.b, w.b)) / w.rho);
+    const vec flow[] = {vec_abs(w.v.x), vec_abs(w.v.y), vec_abs(w.v.z)};
+    vec sum = vec_zero();
+    vec fastest = vec_zero();
+    for (int axis = 0; axis < MAX_DIMENSIONS && axis < scheme->basis.dimensions; axis++) {
+        sum += flow[axis] + c;
+        fastest = vec_max(fastest, flow[axis] + c);
+    }
+    vec_store(speeds->crossing_rate,
+              (fastest + scheme->axis_overlap * (sum - fastest)) / vec_load(cell_size));
+    vec_store(speeds->fastest, fastest);
+    const vec energy =
+        HAS_ENERGY ? u.energy : w.pressure + 0.5 * (dot(u.momentum, w.v) + dot(w.b, w.b));
+    vec_store(speeds->powell_rate, vec_abs(vec_load(mean_divergence) * dot(w.v, w.b)) / energy);
+}

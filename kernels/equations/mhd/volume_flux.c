@@ -1,0 +1,121 @@
+/* The fluxes of MHD inside a cell. Those of mass and psi are linear: they are rows of the cell. */
+#include "kernels/equations/equations.h"
+
+/* The others, ordered so that fewer dimensions need a prefix. The energy's follow that prefix.
+ * Stress is symmetric; the flux of B_j along a, v_a B_j - B_a v_j, is antisymmetric. */
+enum volume_flux {
+    STRESS_XX,
+    STRESS_XY,
+    STRESS_XZ,
+    INDUCTION_XY,
+    INDUCTION_XZ,
+    STRESS_YY,
+    STRESS_YZ,
+    INDUCTION_YZ,
+    STRESS_ZZ,
+};
+
+static const int FIRST_OF_ENERGY[] = {[1] = STRESS_YY, [2] = STRESS_ZZ, [3] = STRESS_ZZ + 1};
+static const int STRESS[3][3] = {{STRESS_XX, STRESS_XY, STRESS_XZ},
+                                 {STRESS_XY, STRESS_YY, STRESS_YZ},
+                                 {STRESS_XZ, STRESS_YZ, STRESS_ZZ}};
+static const int INDUCTION[4] = {
+    [0 + 1] = INDUCTION_XY, [0 + 2] = INDUCTION_XZ, [1 + 2] = INDUCTION_YZ};
+
+ALWAYS_INLINE void point_fluxes(int dimensions, struct conserved u, vec inverse_rho, struct eos eos,
+                                vec *flux)
+{
+    const struct vec3 m = u.momentum;
+    const struct vec3 v = scaled(inverse_rho, m);
+    const struct vec3 b = u.b;
+    const vec pressure = total_pressure(u, inverse_rho, eos);
+    const vec enthalpy = u.energy + pressure;
+    const vec v_dot_b = dot(v, b);
+    const vec all[] = {
+        [STRESS_XX] = m.x * v.x - b.x * b.x + pressure,
+        [STRESS_XY] = m.x * v.y - b.x * b.y,
+        [STRESS_XZ] = m.x * v.z - b.x * b.z,
+        [STRESS_YY] = m.y * v.y - b.y * b.y + pressure,
+        [STRESS_YZ] = m.y * v.z - b.y * b.z,
+        [STRESS_ZZ] = m.z * v.z - b.z * b.z + pressure,
+        [INDUCTION_XY] = v.x * b.y - b.x * v.y,
+        [INDUCTION_XZ] = v.x * b.z - b.x * v.z,
+        [INDUCTION_YZ] = v.y * b.z - b.y * v.z,
+    };
+    const vec of_energy[] = {enthalpy * v.x - v_dot_b * b.x, enthalpy * v.y - v_dot_b * b.y,
+                             enthalpy * v.z - v_dot_b * b.z};
+#pragma GCC unroll 9
+    for (int f = 0; f < FIRST_OF_ENERGY[dimensions]; f++)
+        flux[f] = all[f];
+#pragma GCC unroll 3
+    for (int axis = 0; axis < (HAS_ENERGY ? dimensions : 0); axis++)
+        flux[FIRST_OF_ENERGY[dimensions] + axis] = of_energy[axis];
+}
+
+ALWAYS_INLINE void plane_fluxes(int dimensions, const struct scheme *scheme,
+                                const struct point *restrict values,
+                                struct point_fluxes *restrict fluxes, struct prefetch *prefetch)
+{
+    const struct eos eos = eos_of(scheme);
+    const int points = scheme->basis.face_points;
+    struct prefetch ahead = *prefetch;
+    vec next = 1.0 / values[0].row[RHO]; /* each division starts a point early */
+    for (int q = 0; q < points; q++) {
+        const vec inverse_rho = next;
+        if (q + 1 < points)
+            next = 1.0 / values[q + 1].row[RHO];
+        prefetch_portion(&ahead);
+        point_fluxes(dimensions, point_state(&values[q]), inverse_rho, eos, fluxes[q].flux);
+    }
+    *prefetch = ahead;
+}
+
+#define DEFINE_PLANE_FLUXES(dimensions)                                                            \
+    static void plane_fluxes_##dimensions(const struct scheme *scheme, const struct point *values, \
+                                          struct point_fluxes *fluxes, struct prefetch *prefetch)  \
+    {                                                                                              \
+        plane_fluxes(dimensions, scheme, values, fluxes, prefetch);                                \
+    }
+
+DEFINE_PLANE_FLUXES(1)
+DEFINE_PLANE_FLUXES(2)
+DEFINE_PLANE_FLUXES(3)
+
+struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme)
+{
+    static plane_function *const on_plane[] = {plane_fluxes_1, plane_fluxes_2, plane_fluxes_3};
+    const int dimensions = scheme->basis.dimensions;
+    return (struct nonlinear_fluxes){
+        SET_ROWS, FIRST_OF_ENERGY[dimensions] + HAS_ENERGY * dimensions, on_plane[dimensions - 1]};
+}
+
+void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,
+                          struct row_fluxes *of_row)
+{
+    static const vec no_flux[MAX_MODES];
+    const int dimensions = scheme->basis.dimensions;
+    const ptrdiff_t cell_modes = scheme->basis.modes, flux_modes = scheme->basis.divergence_modes;
+    const vec *psi = scheme_cleans(scheme) ? weights + SET_ROWS * cell_modes : no_flux;
+    vec *spare = modes + MAX_POINT_FLUXES * flux_modes;
+#pragma GCC unroll 3
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++) {
+        if (axis == dimensions)
+            break;
+        of_row[RHO].along[axis] = weights + (MOM_X + axis) * cell_modes;
+        if (HAS_ENERGY)
+            of_row[ENERGY].along[axis] = modes + (FIRST_OF_ENERGY[dimensions] + axis) * flux_modes;
+        of_row[SET_ROWS].along[axis] = weights + (B_X + axis) * cell_modes;
+#pragma GCC unroll 3
+        for (int j = 0; j < 3; j++) {
+            of_row[MOM_X + j].along[axis] = modes + STRESS[axis][j] * flux_modes;
+            const vec *induction = j == axis ? psi : modes + INDUCTION[axis + j] * flux_modes;
+            if (j < axis) {
+                for (ptrdiff_t m = 0; m < flux_modes; m++)
+                    spare[m] = -induction[m];
+                induction = spare;
+                spare += flux_modes;
+            }
+            of_row[B_X + j].along[axis] = induction;
+        }
+    }
+}

@@ -1,0 +1,93 @@
+/* A side that lets gas out, and turns into a slippery wall wherever gas would come in. */
+#include "kernels/batch_kernels.h"
+#include "kernels/dg/shape.h"
+#include "kernels/equations/equations.h"
+
+/* By the very flux that the stage will find. */
+static vec_mask lets_gas_in(const struct scheme *scheme, const struct stage_parameters *now,
+                            int face, const vec *cells, const vec *ghosts)
+{
+    const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
+    const int points = scheme->basis.face_points;
+    const int *rows = ROWS_ALONG[face_axis(face)];
+    const bool is_low = face_side(face) == LOW;
+    const struct gathered left = gathered_whole(is_low ? ghosts : cells);
+    const struct gathered right = gathered_whole(is_low ? cells : ghosts);
+    struct point values[2][points + 1], flux[2][points];
+    vec mass[scheme->basis.face_modes];
+    transforms->evaluate(&left, HIGH, rows, scheme_gas_rows(scheme), values[LOW]);
+    transforms->evaluate(&right, LOW, rows, scheme_gas_rows(scheme), values[HIGH]);
+    face_flux(scheme, now, values[LOW], values[HIGH], (struct point *[]){flux[LOW], flux[HIGH]},
+              NULL);
+    transforms->project(flux[LOW], rows, 1, mass);
+    return vec_less(is_low ? -mass[0] : mass[0], vec_zero());
+}
+
+/* The trace with its normal momentum reversed, so that no mass flows, and psi too, as on a wall. */
+static void make_mirror(const struct scheme *scheme, int face, const vec *cells, vec *mirror)
+{
+    const struct basis *basis = &scheme->basis;
+    const int axis = face_axis(face);
+    vec trace[scheme_trace_size(scheme)];
+    shape_of(scheme)->face[axis].trace(cells, face_side(face), scheme->variables, trace);
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        mirror[w] = vec_zero();
+    for (ptrdiff_t row = 0; row < scheme->variables; row++) {
+        const bool is_reversed = row == MOM_X + axis || (scheme_cleans(scheme) && row == SET_ROWS);
+        for (int f = 0; f < basis->face_modes; f++)
+            mirror[row * basis->modes + basis->flat_mode[axis][f]] =
+                (is_reversed ? -1.0 : 1.0) * trace[row * basis->face_modes + f];
+    }
+}
+
+/* A mirror leaves the incoming Alfven waves undetermined. This gives it those of the open ghost, by
+ * twice their velocity and none of their field, so that the total pressure stays. */
+static void pass_alfven_waves(const struct scheme *scheme, int axis, const vec *open, vec *mirror)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    for (int which = 0; which < 2; which++) {
+        const ptrdiff_t row = (MOM_X + tangent_axis(axis, which)) * modes;
+        const vec v = mirror[row] / mirror[RHO];
+        const vec v_open = open[row] / open[RHO];
+        const vec thinning = mirror[RHO] / open[RHO];
+        for (ptrdiff_t m = 0; m < modes; m++) {
+            const vec wanted = v_open * mirror[m] + thinning * (open[row + m] - v_open * open[m]);
+            const vec change = 2.0 * (wanted - mirror[row + m]);
+            mirror[row + m] += change;
+            energy_add(mirror + m, modes, v * change);
+        }
+    }
+}
+
+static void replace(const struct scheme *scheme, vec_mask lanes, const vec *other, vec *ghosts)
+{
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        ghosts[w] = vec_select(lanes, other[w], ghosts[w]);
+}
+
+static vec_mask is_weak(const struct scheme *scheme, const vec *mirror, const vec *passing)
+{
+    return vec_less(0.5 * primitive_from(cell_mode(scheme, mirror, 0), scheme->eos).pressure,
+                    primitive_from(cell_mode(scheme, passing, 0), scheme->eos).pressure);
+}
+
+void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                       const double *batch, double *outside)
+{
+    const vec *cells = (const vec *)batch;
+    vec *ghosts = (vec *)outside;
+    const vec_mask is_shut = lets_gas_in(scheme, now, face, cells, ghosts);
+    if (!mask_any(is_shut))
+        return;
+    vec mirror[scheme_cell_size(scheme)], passing[scheme_cell_size(scheme)];
+    make_mirror(scheme, face, cells, mirror);
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        passing[w] = mirror[w];
+    pass_alfven_waves(scheme, face_axis(face), ghosts, passing);
+    replace(scheme, is_shut, mirror, ghosts);
+    replace(scheme, mask_and(is_shut, is_weak(scheme, mirror, passing)), passing, ghosts);
+    /* The waves' energy alters a free pressure. Any other is equal to the bit. */
+    if (HAS_ENERGY)
+        replace(scheme, mask_and(is_shut, lets_gas_in(scheme, now, face, cells, ghosts)), mirror,
+                ghosts);
+}

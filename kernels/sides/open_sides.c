@@ -1,0 +1,224 @@
+/* The gas beyond an open side. The waves that leave are those of the trace inside. Those that come
+ * in are the side's own, which it remembers from step to step (Hedstrom 1979).
+ *
+ * To hold them fixed would drain a flow that only runs along the side, such as a plane shock. So
+ * they follow the cell's change, as far as gradients along the normal cannot account for it. */
+#include "kernels/batch_kernels.h"
+#include "kernels/dg/shape.h"
+#include "kernels/equations/waves.h"
+
+/* A wave counts fully as incoming from this share of c on, so that a slow drift decides little. */
+#define LEAST_SPEED 0.02
+
+/* The share of the memory's structure along a face that gives way to the cell's, while a signal
+ * crosses that. What a shock has stamped on it would else stir the gas for ever. */
+#define FORGETTING 0.1
+
+/* Half of a change is followed if the normal gradient could have made this share of it. With less,
+ * a shock that runs along a side starts a leak that feeds itself. */
+#define GRAZING 0.5
+
+/* Below this share of c, a change is round-off. */
+#define ROUND_OFF 1e-10
+
+/* The least density and pressure outside, as a share of those inside. */
+#define LEAST_OUTSIDE 0.1
+
+/* The modes on the face of the cells' trace, and of their average along the normal. */
+struct inside {
+    struct point trace[MAX_FACE_MODES], average[MAX_FACE_MODES];
+};
+
+static void look_inside(const struct scheme *scheme, int face, const vec *weights,
+                        struct inside *inside)
+{
+    const struct basis *basis = &scheme->basis;
+    const int axis = face_axis(face);
+    vec trace[scheme_trace_size(scheme)];
+    shape_of(scheme)->face[axis].trace(weights, face_side(face), scheme->variables, trace);
+    for (int f = 0; f < basis->face_modes; f++)
+        for (int row = 0; row < MAX_GAS_ROWS; row++) {
+            const bool exists = row < SET_ROWS;
+            const ptrdiff_t own = ROWS_ALONG[axis][row];
+            inside->trace[f].row[row] = exists ? trace[own * basis->face_modes + f] : vec_zero();
+            inside->average[f].row[row] =
+                exists ? weights[own * basis->modes + basis->flat_mode[axis][f]] : vec_zero();
+        }
+}
+
+/* For each wave, 1 if it moves into the box and 0 if it does not. */
+static struct point find_incoming(const struct scheme *scheme, const struct medium *medium,
+                                  enum side side)
+{
+    const struct primitive w = medium->mean;
+    const vec alfven = vec_abs(w.b.x) * medium->inverse_root_rho * medium->inverse_speed;
+    const vec product = alfven * medium->sound * medium->inverse_speed;
+    const vec fast =
+        vec_sqrt(0.5 + 0.5 * vec_sqrt(vec_max(1.0 - 4.0 * product * product, vec_zero())));
+    const struct point speed = {{[FAST_LEFT] = -fast,
+                                 [ALFVEN_LEFT] = -alfven,
+                                 [SLOW_LEFT] = -product / fast,
+                                 [SLOW_RIGHT] = product / fast,
+                                 [ALFVEN_RIGHT] = alfven,
+                                 [FAST_RIGHT] = fast}};
+    const double inwards = (side == LOW ? 1.0 : -1.0) / LEAST_SPEED;
+    struct point share = {0};
+    for (int wave = 0; wave < SET_ROWS; wave++)
+        if (wave != DIVERGENCE || !scheme_cleans(scheme))
+            share.row[wave] = vec_min(
+                vec_max(inwards * (w.v.x * medium->inverse_speed + speed.row[wave]), vec_zero()),
+                vec_broadcast(1.0));
+    return share;
+}
+
+static vec_mask is_admissible(const struct scheme *scheme, const struct point *outside,
+                              const struct point *inside)
+{
+    const struct primitive out = primitive_from(point_state(outside), scheme->eos);
+    const struct primitive in = primitive_from(point_state(inside), scheme->eos);
+    return mask_and(vec_less(LEAST_OUTSIDE * in.rho, out.rho),
+                    vec_less(vec_max(LEAST_OUTSIDE * in.pressure, vec_zero()), out.pressure));
+}
+
+/* The incoming waves of the memory, with the other waves of `own`: the trace or the average.
+ * Where the linear waves give no admissible state, the side starts afresh from the cell. */
+static void find_outside(const struct scheme *scheme, const struct stage_parameters *now,
+                         enum side side, const struct inside *inside, const struct point *own,
+                         const vec *memory, struct point *outside)
+{
+    const int rows = SET_ROWS, modes = scheme->basis.face_modes;
+    struct point jump[MAX_FACE_MODES], amplitude[MAX_FACE_MODES], middle = {0};
+    for (int f = 0; f < modes; f++) {
+        jump[f] = amplitude[f] = (struct point){0};
+        for (int row = 0; row < rows; row++)
+            jump[f].row[row] = memory[SIDE_OFFSETS + f * rows + row] +
+                               (1.0 - memory[SIDE_HOLD]) * inside->average[f].row[row] -
+                               own[f].row[row];
+    }
+    for (int row = 0; row < rows; row++)
+        middle.row[row] = own->row[row] + 0.5 * jump->row[row];
+    struct medium medium;
+    struct waves waves;
+    medium_init(&medium, scheme, now, point_state(&middle));
+    waves_init(&waves, &medium, 0);
+    waves_decompose(&waves, modes, jump, amplitude);
+    const struct point incoming = find_incoming(scheme, &medium, side);
+    for (int f = 0; f < modes; f++) {
+        /* Induction along the side sets its normal field. A remembered one would make monopoles. */
+        amplitude[f].row[DIVERGENCE] = (inside->average[f].row[B_X] - own[f].row[B_X]) *
+                                       medium.inverse_speed * medium.inverse_root_rho;
+        for (int wave = 0; wave < MAX_GAS_ROWS; wave++)
+            amplitude[f].row[wave] *= incoming.row[wave];
+        waves_compose(&waves, &amplitude[f], &outside[f]);
+        for (int row = 0; row < rows; row++)
+            outside[f].row[row] += own[f].row[row];
+    }
+    const vec_mask is_kept = is_admissible(scheme, outside, own);
+    for (int f = 0; f < modes; f++)
+        for (int row = 0; row < rows; row++)
+            outside[f].row[row] =
+                vec_select(is_kept, outside[f].row[row], inside->average[f].row[row]);
+}
+
+void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
+                       const double *cells, const double *memory, double *batch)
+{
+    const struct basis *basis = &scheme->basis;
+    const int axis = face_axis(face);
+    const ptrdiff_t modes = basis->modes;
+    struct inside inside;
+    struct point outside[MAX_FACE_MODES];
+    look_inside(scheme, face, (const vec *)cells, &inside);
+    find_outside(scheme, now, face_side(face), &inside, inside.trace, (const vec *)memory, outside);
+    for (int f = 0; f < basis->face_modes; f++) {
+        vec *ghost = (vec *)batch + basis->flat_mode[axis][f];
+        const vec added_mass = (outside[f].row[RHO] - ghost[RHO]) / inside.average->row[RHO];
+        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+            ghost[row * modes] += added_mass * ((const vec *)cells)[row * modes];
+        for (int row = 0; row < SET_ROWS; row++)
+            ghost[ROWS_ALONG[axis][row] * modes] = outside[f].row[row];
+        if (scheme_cleans(scheme))
+            ghost[SET_ROWS * modes] *= 1.0 - ((const vec *)memory)[SIDE_HOLD];
+    }
+}
+
+static struct primitive difference(const struct medium *medium, const struct point *first,
+                                   const struct point *second)
+{
+    struct point change;
+    for (int row = 0; row < MAX_GAS_ROWS; row++)
+        change.row[row] = first->row[row] - second->row[row];
+    return primitive_change(medium->mean, medium->inverse_rho, point_state(&change), medium->eos);
+}
+
+/* As a speed. */
+static vec size2_of(const struct medium *medium, struct primitive d)
+{
+    const vec density = medium->sound * d.rho * medium->inverse_rho;
+    const vec pressure = d.pressure * medium->inverse_rho * medium->inverse_speed;
+    return density * density + pressure * pressure + dot(d.v, d.v) +
+           dot(d.b, d.b) * medium->inverse_rho;
+}
+
+/* The trace lies half a cell from the average. A pattern of entropy sends no wave into the box, so
+ * its gradient does not count. */
+static vec find_hold(const struct scheme *scheme, const struct inside *before,
+                     const struct inside *after, const struct medium *medium, vec time_per_size)
+{
+    const vec noise = ROUND_OFF * medium->speed;
+    vec by_normal2 = vec_zero(), change2 = noise * noise;
+    for (int f = 0; f < scheme->basis.face_modes; f++) {
+        struct primitive rise = difference(medium, &after->trace[f], &after->average[f]);
+        rise.rho = rise.pressure * medium->inverse_sound * medium->inverse_sound;
+        by_normal2 += size2_of(medium, rise);
+        change2 += size2_of(medium, difference(medium, &after->average[f], &before->average[f]));
+    }
+    const vec scale = time_per_size * (vec_abs(medium->mean.v.x) + medium->speed) * (2.0 / GRAZING);
+    const vec excess = scale * scale * by_normal2 / change2;
+    return 1.0 - 1.0 / (1.0 + excess * excess);
+}
+
+/* The share that the memory has not followed already. */
+static void add_heating(const struct scheme *scheme, int face, const vec *heating, vec *memory)
+{
+    const int rows = SET_ROWS;
+    struct inside added;
+    look_inside(scheme, face, heating, &added);
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        for (int row = 0; row < rows; row++)
+            memory[SIDE_OFFSETS + f * rows + row] += memory[SIDE_HOLD] * added.average[f].row[row];
+}
+
+/* The waves that leave are remembered as the average. One that turned round again and again would
+ * else feed the trace back into itself. */
+void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
+                            int face, const struct open_step *step, double *batch)
+{
+    const int rows = SET_ROWS;
+    vec *memory = (vec *)batch;
+    struct inside before, after;
+    struct point found[MAX_FACE_MODES];
+    look_inside(scheme, face, (const vec *)step->after, &after);
+    const struct point *outside = after.trace;
+    vec hold = vec_zero();
+    if (step->before) {
+        look_inside(scheme, face, (const vec *)step->before, &before);
+        if (step->heating)
+            add_heating(scheme, face, (const vec *)step->heating, memory);
+        find_outside(scheme, now, face_side(face), &after, after.average, memory, found);
+        outside = found;
+        struct medium medium;
+        medium_init(&medium, scheme, now, point_state(after.average));
+        const vec time_per_size = step->length / vec_load(step->cell_size);
+        hold = find_hold(scheme, &before, &after, &medium, time_per_size);
+        for (int f = 1; f < scheme->basis.face_modes; f++)
+            for (int row = 0; row < rows; row++)
+                found[f].row[row] += FORGETTING * medium.speed * time_per_size *
+                                     (after.average[f].row[row] - found[f].row[row]);
+    }
+    memory[SIDE_HOLD] = hold;
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        for (int row = 0; row < rows; row++)
+            memory[SIDE_OFFSETS + f * rows + row] =
+                outside[f].row[row] - (1.0 - hold) * after.average[f].row[row];
+}
