@@ -120,6 +120,13 @@ static void find_outside(const struct scheme *scheme, const struct stage_paramet
                 vec_select(is_kept, outside[f].row[row], inside->average[f].row[row]);
 }
 
+/* At order 1 nothing is held, and a copy would leave the incoming cleaning wave undetermined. Only
+ * a psi of zero on the face then keeps that wave from gaining energy. */
+static vec share_of_psi(const struct basis *basis, const vec *memory)
+{
+    return basis->order == 1 ? vec_broadcast(-1.0) : 1.0 - memory[SIDE_HOLD];
+}
+
 void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
                        const double *cells, const double *memory, double *batch)
 {
@@ -138,7 +145,7 @@ void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameter
         for (int row = 0; row < SET_ROWS; row++)
             ghost[ROWS_ALONG[axis][row] * modes] = outside[f].row[row];
         if (scheme_cleans(scheme))
-            ghost[SET_ROWS * modes] *= 1.0 - ((const vec *)memory)[SIDE_HOLD];
+            ghost[SET_ROWS * modes] *= share_of_psi(basis, (const vec *)memory);
     }
 }
 

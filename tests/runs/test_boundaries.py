@@ -15,6 +15,7 @@ FULL = pytest.mark.full
     ("cells", "settings"),
     [
         ((12, 12), {}),
+        ((32, 32), {"scheme__order": 1}),
         *(pytest.param((16, 16), {"scheme__order": n}, marks=FULL) for n in (1, 2, 3, 4)),
         *(pytest.param((8, 8), {"scheme__order": n}, marks=FULL) for n in (5, 6)),
         pytest.param((16, 16), {"scheme__limiter": "characteristic"}, marks=FULL),
@@ -36,10 +37,7 @@ def test_the_box_calms_down_after_a_blast(run, report, divergence, cells, settin
         assert report(f"most {total}", history[total].max() / history[total][0]) < 1.05
     assert report("kinetic left", history["kinetic"][-1] / history["kinetic"].max()) < 0.03
     assert history["magnetic"][-1] == pytest.approx(history["magnetic"][0], rel=0.3)
-    floored = history["floor_count"][-1] > history["floor_count"][1]
-    if floored and (divergence, settings.get("scheme__order")) == ("cleaning", 1):
-        pytest.xfail("At order 1 a side is a copy, and cleaning empties the corners of heat.")
-    assert not floored
+    assert history["floor_count"][-1] == history["floor_count"][1]
 
 
 @FULL
