@@ -102,16 +102,18 @@ static void append_line(struct subject subject, int table, const char *values,
     const struct solution *solution = subject.solution;
     const char *directory = solution->config->output.directory;
     char *path = result_path(directory, (struct result){.kind = HISTORY_KINDS[table]});
-    char *names = history_names(subject, table);
     if (is_started[table] && result_size(directory, HISTORY_KINDS[table]) <= 0) {
         comm_warn("%s was removed or emptied, and starts again at t = %.6g", path,
                   solution->now.time);
         is_started[table] = false;
     }
-    is_started[table] = is_started[table] || files_write_text(path, names, error);
+    if (!is_started[table]) {
+        char *names = history_names(subject, table);
+        is_started[table] = files_write_text(path, names, error);
+        free(names);
+    }
     if (is_started[table])
         files_append_text(path, values, error);
-    free(names);
     free(path);
 }
 

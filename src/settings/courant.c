@@ -5,18 +5,18 @@
 /* The share of the linear stability limit that an automatic step uses. */
 #define SAFETY 0.9
 
-/* The limits that bench/stability.py finds. A mode of high degree along one axis has a low degree
+/* The overlaps that bench/stability.py finds. A mode of high degree along one axis has a low degree
  * along the others, so the axes' speeds do not simply add. Other schemes keep the paper's step:
  * at orders 2 and 6, the error in time would show with a longer one. */
 static const struct {
     int64_t order;
     enum integrator_name integrator;
-    struct courant limit;
-} LIMITS[] = {
-    {3, INTEGRATOR_RK3, {1.04, 0.3}},
-    {3, INTEGRATOR_SSP43, {1.53, 0.25}},
-    {4, INTEGRATOR_RK4, {1.5, 0.2}},
-    {5, INTEGRATOR_RK4, {1.34, 0.2}},
+    double overlap;
+} OVERLAPS[] = {
+    {3, INTEGRATOR_RK3, 0.3},
+    {3, INTEGRATOR_SSP43, 0.25},
+    {4, INTEGRATOR_RK4, 0.2},
+    {5, INTEGRATOR_RK4, 0.2},
 };
 
 /* Along one axis, by bench/stability.py, for rk1, rk2, rk3, rk4 and ssp43. */
@@ -26,24 +26,28 @@ static const double STABLE[MAX_ORDER][INTEGRATOR_SSP43] = {
     {0.011, 0.29, 0.77, 1.34, 1.19}, {0.009, 0.25, 0.68, 1.21, 1.08},
 };
 
+static double stable_number(const struct config *config)
+{
+    return STABLE[config->scheme.order - 1][config->scheme.integrator - INTEGRATOR_RK1];
+}
+
 /* Cleaning waves move along all axes at once, so only in 1D, or at order 1, do they use it all. */
 double courant_stability_limit(const struct config *config)
 {
     const bool cleaning_leads = config->scheme.divergence == DIVERGENCE_CLEANING &&
                                 !isnan(config->scheme.cfl) &&
                                 (config->grid.dimensions == 1 || config->scheme.order == 1);
-    return STABLE[config->scheme.order - 1][config->scheme.integrator - INTEGRATOR_RK1] /
-           (cleaning_leads ? CLEANING_COURANT_RATIO : 1.0);
+    return stable_number(config) / (cleaning_leads ? CLEANING_COURANT_RATIO : 1.0);
 }
 
 struct courant courant_of(const struct config *config)
 {
     if (!isnan(config->scheme.cfl))
         return (struct courant){config->scheme.cfl, 1.0};
-    for (int n = 0; n < COUNT_OF(LIMITS); n++)
-        if (LIMITS[n].order == config->scheme.order &&
-            LIMITS[n].integrator == config->scheme.integrator)
-            return (struct courant){SAFETY * LIMITS[n].limit.number, LIMITS[n].limit.overlap};
+    for (int n = 0; n < COUNT_OF(OVERLAPS); n++)
+        if (OVERLAPS[n].order == config->scheme.order &&
+            OVERLAPS[n].integrator == config->scheme.integrator)
+            return (struct courant){SAFETY * stable_number(config), OVERLAPS[n].overlap};
     return (struct courant){0.8, 1.0};
 }
 
