@@ -15,11 +15,13 @@ from harness import EXECUTABLE, ROOT
 
 BUILD = EXECUTABLE.parent
 SOURCES = sorted((ROOT / "src").rglob("*.[ch]"))
+KERNELS = sorted((ROOT / "kernels").rglob("*.[ch]"))
 
 
 def test_no_calls_between_source_files_go_in_a_circle():
     """A build directory keeps the objects of files that have gone, so it asks which are in use."""
     targets = ("src/libcore.a.p/", "lodestone.p/", "kernels/libgeneric.a.p/")
+    targets += ("kernels/libgeneric_ideal_mhd.a.p/",)
     commands = json.loads((BUILD / "compile_commands.json").read_text())
     objects = [BUILD / entry["output"] for entry in commands if entry["output"].startswith(targets)]
     assert len(objects) > 100
@@ -36,8 +38,24 @@ def test_no_calls_between_source_files_go_in_a_circle():
 
 
 def test_no_folder_has_more_than_a_dozen_modules():
-    modules = Counter(module.parent for module in {path.with_suffix("") for path in SOURCES})
-    assert max(modules.values()) <= 12
+    modules = {path.with_suffix("") for path in SOURCES + KERNELS}
+    assert max(Counter(module.parent for module in modules).values()) <= 12
+
+
+def code_of(path):
+    return re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.S)
+
+
+def test_only_the_equations_know_which_gas_it_is():
+    knowing = {path for path in KERNELS if re.search("isothermal", code_of(path), re.I)}
+    assert {path.parent.name for path in knowing} == {"isothermal_mhd"}
+
+
+def test_the_discretisation_names_no_physics():
+    """But for the passive scalars, which move with the mass."""
+    physics = re.compile(r"\b(RHO|MOM_[XYZ]|B_[XYZ]|(HAS_)?ENERGY|pressure|gamma|momentum)\b")
+    general = [path for path in KERNELS if path.parent.name in ("dg", "basis", "simd")]
+    assert [path.name for path in general if physics.search(code_of(path))] == ["scalars.c"]
 
 
 def test_only_the_commands_and_the_time_loop_know_a_whole_run():
