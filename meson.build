@@ -10,6 +10,7 @@ project(
 compiler = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE',
+  '-Wpointer-arith',
   '-DLODESTONE_VERSION="@0@"'.format(meson.project_version()),
   language: 'c',
 )

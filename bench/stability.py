@@ -21,11 +21,15 @@ GROWTH_POLYNOMIALS = {
     "rk3": TAYLOR[:4],
     "ssp43": [*TAYLOR[:4], 1 / 48],
     "rk4": [*TAYLOR, 0.0044777183],
+    "dg63": [*TAYLOR[:4], 0.03540344316, 0.004390974662, 0.0002392157436],
+    "dg74": [*TAYLOR[:5], 0.007342181618, 0.0007969871098, 3.946194091e-05],
 }
 DIRECTIONS = [(1, 0.5), (1, 1), (1, 0.5, 0.5), (1, 1, 1)]
 
 
-def eigenvalues(order: int, speeds: tuple[float, ...], samples: int) -> Eigenvalues:
+def eigenvalues(
+    order: int, speeds: tuple[float, ...], samples: int, top_rate: float = 1.0
+) -> Eigenvalues:
     """Of the upwind scheme, and of one whose flux damps faster than it advects, as LLF does."""
     degrees = np.arange(order)
     modes = np.array([m for m in np.ndindex((order,) * len(speeds)) if sum(m) < order])
@@ -42,6 +46,7 @@ def eigenvalues(order: int, speeds: tuple[float, ...], samples: int) -> Eigenval
         operator += speed * line[:, modes[:, axis, None], modes[:, axis]] * on_one_line
     damping = (operator + operator.conj().transpose(0, 2, 1)) / 2
     both = np.concatenate([operator, 0.4 * damping + 0.6 * operator])
+    both *= np.where(modes.sum(axis=1) == order - 1, top_rate, 1.0)[:, None]
     return np.linalg.eigvals(both).ravel().astype(np.complex128)
 
 

@@ -2,25 +2,24 @@
 #pragma once
 
 #include "kernels/kernels.h"
-#include "kernels/simd/vec.h"
+#include "kernels/units.h"
 
 /* These serve every set of equations. */
 
 unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_parameters *now,
-                             const struct cell_batch *cells, double *batch)
+                             const struct cell_batch *cells, void *batch)
     PER_ISA(batch_bound_scalars);
 
-void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
+void batch_smoothness(const struct scheme *scheme, const void *batch, const double *units,
                       double *smoothness) PER_ISA(batch_smoothness);
 
-transform_kernel batch_to_points PER_ISA(batch_to_points);
+void batch_to_points(const struct scheme *scheme, const void *weights, int rows, double *values)
+    PER_ISA(batch_to_points);
 
-transform_kernel batch_to_modes PER_ISA(batch_to_modes);
+void batch_to_modes(const struct scheme *scheme, const double *values, int rows, void *weights)
+    PER_ISA(batch_to_modes);
 
-void batch_synthesize(const struct scheme *scheme, const struct force_waves *waves, float *pattern)
-    PER_ISA(batch_synthesize);
-
-void batch_curls(const struct scheme *scheme, const double *batch, const double *cell_size,
+void batch_curls(const struct scheme *scheme, const void *batch, const double *cell_size,
                  double *vorticity_squared, double *current_squared) PER_ISA(batch_curls);
 
 #ifdef EQUATIONS
@@ -31,57 +30,57 @@ face_kernel batch_face_fluxes PER_SET(batch_face_fluxes);
 face_kernel batch_face_jumps PER_SET(batch_face_jumps);
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
-                       int face, double *traces) PER_SET(batch_take_traces);
+                       int face, void *traces) PER_SET(batch_take_traces);
 
 void batch_find_rate(const struct scheme *scheme, const struct stage_parameters *now,
-                     const struct cell_batch *cells, const double *upcoming, double *rates)
+                     const struct cell_batch *cells, const void *upcoming, void *rates)
     PER_SET(batch_find_rate);
 
 void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
-                      const double *source, double *rates) PER_SET(batch_add_source);
+                      const void *source, void *rates) PER_SET(batch_add_source);
 
 void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cells,
-                       const double gravity[3], double *rates) PER_SET(batch_add_gravity);
+                       const double gravity[3], void *rates) PER_SET(batch_add_gravity);
 
-void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const double *rates,
+void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,
                    const struct stage_output *outputs, int output_count, double *mean_divergence)
     PER_SET(batch_advance);
 
 unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parameters *now,
-                          const struct cell_batch *cells, double time_step, double *batch)
+                          const struct cell_batch *cells, double time_step, void *batch)
     PER_SET(batch_damp_modes);
 
-void batch_inspect(const struct scheme *scheme, const struct stage_parameters *now, double *batch,
+void batch_inspect(const struct scheme *scheme, const struct stage_parameters *now, void *batch,
                    const double *cell_size, struct inspection *found) PER_SET(batch_inspect);
 
 bool batch_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
-                           const double *batch) PER_SET(batch_may_be_negative);
+                           const void *batch) PER_SET(batch_may_be_negative);
 
 void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
-                         const double *weights, const double *cell_size,
+                         const void *weights, const double *cell_size,
                          const double *mean_divergence, struct signal_speeds *speeds)
     PER_SET(batch_signal_speeds);
 
 unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_parameters *now,
-                            double *batch, const double *cell_size,
+                            void *batch, const double *cell_size,
                             const struct surrounding_means *around) PER_SET(batch_limit_slopes);
 
 unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
-                                double *batch, const unsigned split_faces[MAX_FACES])
+                                void *batch, const unsigned split_faces[MAX_FACES])
     PER_SET(batch_limit_positivity);
 
 void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
-                       const double *cells, const double *memory, double *batch)
+                       const void *cells, const double *remembered, void *batch)
     PER_SET(batch_open_ghosts);
 
 void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
-                            int face, const struct open_step *step, double *batch)
+                            int face, const struct open_step *step, double *remembered)
     PER_SET(batch_remember_outside);
 
 void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameters *now, int face,
-                       const double *batch, double *outside) PER_SET(batch_shut_inflow);
+                       const void *batch, void *outside) PER_SET(batch_shut_inflow);
 
-void batch_child_means(const struct scheme *scheme, const double *batch, double *means)
+void batch_child_means(const struct scheme *scheme, const void *batch, void *means)
     PER_SET(batch_child_means);
 
 transfer_kernel batch_collect PER_SET(batch_collect);
@@ -90,11 +89,11 @@ transfer_kernel batch_prolong PER_SET(batch_prolong);
 
 transfer_kernel batch_coarsen PER_SET(batch_coarsen);
 
-void batch_weigh_force(const struct scheme *scheme, const double *batch, const struct force *force,
+void batch_weigh_force(const struct scheme *scheme, const void *batch, const struct force *force,
                        const double frame[3], double moments[][MAX_LANES])
     PER_SET(batch_weigh_force);
 
-void batch_kick(const struct scheme *scheme, double *batch, const struct force *force)
+void batch_kick(const struct scheme *scheme, void *batch, const struct force *force)
     PER_SET(batch_kick);
 
 void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,

@@ -1,9 +1,11 @@
-/* The kernels of one instruction set and one set of equations. Each works on one batch: `lanes`
- * cells or faces.
+/* The kernels of one instruction set, precision and set of equations. Each works on one batch:
+ * `lanes` cells or faces.
  *
  * A batch of cells is stored [variable][mode][lane]. A record, the modal flux through a batch of
- * faces, is stored [row][face mode][lane]. Both are aligned to `lanes` doubles. A lane's result
- * never depends on which lane it is or on what the other lanes hold. */
+ * faces, is stored [row][face mode][lane]. Both are aligned to a vector. Whatever is passed as
+ * `void *` is stored so, in the kernels' precision and units; doubles are in the user's units.
+ *
+ * A lane's result never depends on which lane it is or on what the other lanes hold. */
 #pragma once
 
 #include <stdint.h>
@@ -11,13 +13,13 @@
 #include "kernels/force.h"
 #include "kernels/scheme.h"
 
-enum { MAX_LANES = 8, MAX_RATES = (MAX_ROWS + 1) * MAX_MODES * MAX_LANES };
+enum { MAX_LANES = 16, MAX_VECTOR_BYTES = 64 };
 
 /* Cells are addressed by the offset of their first weight: an offset o >= 0 means own[o], a
  * negative one ghosts[~o]. A ghost holds only what a face sees of it: its trace, as a polynomial
  * that is constant along the face's normal. */
 struct cell_arrays {
-    const double *own, *ghosts;
+    const void *own, *ghosts;
 };
 
 enum face_kind { FACE_CONFORMING, FACE_COARSE_LEFT, FACE_COARSE_RIGHT, FACE_KINDS };
@@ -32,23 +34,23 @@ struct face_batch {
     int axis;
     enum face_kind kind;
     const int64_t *cells;
-    double *records;
-    const double *upcoming; /* a batch of cells to prefetch meanwhile, or NULL */
+    void *records;
+    const void *upcoming; /* a batch of cells to prefetch meanwhile, or NULL */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex
  * combination sum to exactly 1. The target may be the base, but not u. */
 struct stage_output {
-    double *target;
-    const double *base;
+    void *target;
+    const void *base;
     double base_weight, time_step;
 };
 
 /* A batch of cells whose faces are done. */
 struct cell_batch {
-    const double *weights;
+    const void *weights;
     const double *cell_size; /* [lane] */
-    const double *records;
+    const void *records;
     const int32_t *record_offsets; /* [face][lane] */
 };
 
@@ -91,23 +93,18 @@ struct cell_measures {
 
 /* A batch of cells on an open side, at both ends of a step. */
 struct open_step {
-    const double *before, *after;
+    const void *before, *after;
     const double *cell_size; /* [lane] */
     double length;
-    const double
-        *heating; /* what sources have added to the cells and to the gas outside, or NULL */
+    const void *heating; /* what sources have added to the cells and the gas outside, or NULL */
 };
 
 typedef void face_kernel(const struct scheme *scheme, const struct stage_parameters *now,
                          struct cell_arrays arrays, const struct face_batch *faces);
 
-/* Changes the representation of `rows` rows. Values are [row][Gauss point][lane], aligned. */
-typedef void transform_kernel(const struct scheme *scheme, const double *from, int rows,
-                              double *to);
-
 /* Makes cells out of others, which may lie anywhere. */
 typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arrays,
-                             const int64_t *cells, double *result);
+                             const int64_t *cells, void *result);
 
 /* As a unit of the smoothness indicator: each cell's own mean. */
 #define UNIT_IS_CELL_MEAN (-1.0)
@@ -122,62 +119,62 @@ struct kernels {
     /* The `rates` dx du/dt of the volume and face terms. They are laid out like the weights, with
      * one more row for `advance`. Meanwhile it prefetches the batch at `upcoming`. */
     void (*find_rate)(const struct scheme *scheme, const struct stage_parameters *now,
-                      const struct cell_batch *cells, const double *upcoming, double *rates);
+                      const struct cell_batch *cells, const void *upcoming, void *rates);
 
-    /* These add to the rates: a du/dt that is laid out like the weights, and uniform gravity. */
+    /* These add to the rates: the change of the weights in the unit of time, and uniform gravity.
+     */
     void (*add_source)(const struct scheme *scheme, const struct cell_batch *cells,
-                       const double *source, double *rates);
+                       const void *source, void *rates);
     void (*add_gravity)(const struct scheme *scheme, const struct cell_batch *cells,
-                        const double gravity[3], double *rates);
+                        const double gravity[3], void *rates);
 
     /* Writes each output from the rates and Powell's source. Also gives the mean of div B. */
-    void (*advance)(const struct scheme *scheme, const struct cell_batch *cells,
-                    const double *rates, const struct stage_output *outputs, int output_count,
-                    double *mean_divergence);
+    void (*advance)(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,
+                    const struct stage_output *outputs, int output_count, double *mean_divergence);
 
     /* The modal limiter, on the `weights` that `advance` has made of `cells` in a `time_step`.
      * Returns the lanes that changed by much. */
     unsigned (*damp_modes)(const struct scheme *scheme, const struct stage_parameters *now,
-                           const struct cell_batch *cells, double time_step, double *weights);
+                           const struct cell_batch *cells, double time_step, void *weights);
 
     /* Floors the means if need be, and screens the batch for the two limiters. */
-    void (*inspect)(const struct scheme *scheme, const struct stage_parameters *now,
-                    double *weights, const double *cell_size, struct inspection *found);
+    void (*inspect)(const struct scheme *scheme, const struct stage_parameters *now, void *weights,
+                    const double *cell_size, struct inspection *found);
 
     void (*signal_speeds)(const struct scheme *scheme, const struct stage_parameters *now,
-                          const double *weights, const double *cell_size,
+                          const void *weights, const double *cell_size,
                           const double *mean_divergence, struct signal_speeds *speeds);
 
     /* Returns the lanes that changed. */
     unsigned (*limit_slopes)(const struct scheme *scheme, const struct stage_parameters *now,
-                             double *weights, const double *cell_size,
+                             void *weights, const double *cell_size,
                              const struct surrounding_means *around);
 
     /* The positivity screen alone, for a batch that has changed since it was inspected. */
     bool (*may_be_negative)(const struct scheme *scheme, const struct stage_parameters *now,
-                            const double *weights);
+                            const void *weights);
 
     /* `split_faces[face]` has a bit for each lane whose neighbours there are finer. Returns the
      * lanes that changed. Neither limiter writes to the means. */
     unsigned (*limit_positivity)(const struct scheme *scheme, const struct stage_parameters *now,
-                                 double *weights, const unsigned split_faces[MAX_FACES]);
+                                 void *weights, const unsigned split_faces[MAX_FACES]);
 
     /* Shrinks each scalar towards its mean until its points are within its bounds. `cells` has the
      * jumps on the faces, or is NULL if they are unknown. Returns the lanes that changed. */
     unsigned (*bound_scalars)(const struct scheme *scheme, const struct stage_parameters *now,
-                              const struct cell_batch *cells, double *weights);
+                              const struct cell_batch *cells, void *weights);
 
     /* Projects B onto the fields that are divergence-free inside the cell. */
-    void (*remove_divergence)(const struct scheme *scheme, double *weights);
+    void (*remove_divergence)(const struct scheme *scheme, void *weights);
 
     /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
-                        const int64_t *cells, int face, double *traces);
+                        const int64_t *cells, int face, void *traces);
 
     /* For `cells` whose `face` is on an open side. `ghosts` come as their averages along the
      * normal, and leave with the incoming waves of the `memory`, which is [number][lane]. */
     void (*open_ghosts)(const struct scheme *scheme, const struct stage_parameters *now, int face,
-                        const double *cells, const double *memory, double *ghosts);
+                        const void *cells, const double *memory, void *ghosts);
 
     /* Moves the memory on over a step. With no cells `before`, it starts from the trace. */
     void (*remember_outside)(const struct scheme *scheme, const struct stage_parameters *now,
@@ -185,35 +182,33 @@ struct kernels {
 
     /* Replaces each ghost that would send gas into its cell by one that sends none. */
     void (*shut_inflow)(const struct scheme *scheme, const struct stage_parameters *now, int face,
-                        const double *cells, double *ghosts);
+                        const void *cells, void *ghosts);
 
     /* The largest indicator S of any variable along any axis. Each variable is divided by its
      * entry of `units`, and skipped if that is 0. */
-    void (*smoothness)(const struct scheme *scheme, const double *weights, const double *units,
+    void (*smoothness)(const struct scheme *scheme, const void *weights, const double *units,
                        double *smoothness);
 
-    transform_kernel *to_points, *to_modes;
+    /* Between the first `rows` rows and their values, as [row][Gauss point][lane]. */
+    void (*to_points)(const struct scheme *scheme, const void *weights, int rows, double *values);
+    void (*to_modes)(const struct scheme *scheme, const double *values, int rows, void *weights);
 
     /* Writes the means of the cells' children as [child][row][lane], aligned. */
-    void (*child_means)(const struct scheme *scheme, const double *weights, double *means);
+    void (*child_means)(const struct scheme *scheme, const void *weights, void *means);
 
     transfer_kernel *collect; /* copies the cells into one batch */
     transfer_kernel *prolong; /* gives one batch for each child number, with admissible means */
     transfer_kernel *coarsen; /* from `cells` [child][lane], gives the batch of their parents */
 
-    void (*synthesize)(const struct scheme *scheme, const struct force_waves *waves,
-                       float *pattern);
-
     /* Fills a row for each enum force_moment. */
-    void (*weigh_force)(const struct scheme *scheme, const double *weights,
-                        const struct force *force, const double frame[3],
-                        double moments[][MAX_LANES]);
+    void (*weigh_force)(const struct scheme *scheme, const void *weights, const struct force *force,
+                        const double frame[3], double moments[][MAX_LANES]);
 
     /* Adds `force` to the velocity, and to the energy what that costs. */
-    void (*kick)(const struct scheme *scheme, double *weights, const struct force *force);
+    void (*kick)(const struct scheme *scheme, void *weights, const struct force *force);
 
     /* The means of |curl v|^2 and |curl B|^2, without the jumps on faces. */
-    void (*curls)(const struct scheme *scheme, const double *weights, const double *cell_size,
+    void (*curls)(const struct scheme *scheme, const void *weights, const double *cell_size,
                   double *vorticity_squared, double *current_squared);
 
     /* The diagnostic counterparts of face_fluxes and advance. */
@@ -226,7 +221,7 @@ enum isa { ISA_AUTO, ISA_AVX512, ISA_AVX2, ISA_GENERIC, ISA_COUNT };
 
 /* NULL if this CPU or this build lacks the instruction set. ISA_AUTO is the widest there is. */
 const char *isa_name(enum isa isa);
-const struct kernels *kernels_select(enum isa isa, const struct equations *equations);
+const struct kernels *kernels_select(enum isa isa, const struct scheme *scheme);
 
 /* NULL unless it is a folder of kernels/equations that the build lists. */
 const struct equations *equations_named(const char *name);

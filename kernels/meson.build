@@ -1,5 +1,5 @@
 # Contraction to FMA is wanted here. It is deterministic, unlike -ffast-math.
-kernel_flags = ['-ffp-contract=fast', '-fno-math-errno']
+kernel_flags = ['-ffp-contract=fast', '-fno-math-errno', '-Wno-psabi']
 if get_option('b_sanitize') != 'none' or get_option('emulate_avx512')
   kernel_flags += '-DLODESTONE_NO_UNROLL'
 endif
@@ -12,7 +12,7 @@ if on_x86
   select_flags += '-DLODESTONE_BUILT_AVX2'
 endif
 if get_option('emulate_avx512')
-  emulation = ['-DLODESTONE_EMULATE_AVX512', '-ffp-contract=off', '-Wno-psabi']
+  emulation = ['-DLODESTONE_EMULATE_AVX512', '-ffp-contract=off']
   instruction_sets += {'avx512': ['-DLODESTONE_AVX512'] + emulation}
   select_flags += ['-DLODESTONE_BUILT_AVX512', '-DLODESTONE_EMULATE_AVX512']
 elif on_x86
@@ -24,15 +24,17 @@ mhd = files(
   'equations/mhd/divergence.c',
   'equations/mhd/face_flux.c',
   'equations/mhd/hll.c',
-  'equations/mhd/speeds.c',
-  'equations/mhd/volume_flux.c',
   'equations/mhd/waves.c',
 )
+
+hydro = files('equations/hydro/divergence.c', 'equations/hydro/face_flux.c', 'equations/hydro/waves.c')
 
 # Each is a folder of equations/, with its header set.h.
 sets_of_equations = {
   'ideal_mhd': mhd + files('equations/ideal_mhd/hlld.c'),
   'isothermal_mhd': mhd + files('equations/isothermal_mhd/hlld.c'),
+  'ideal_hydro': hydro,
+  'isothermal_hydro': hydro,
 }
 
 per_set_sources = files(
@@ -45,6 +47,9 @@ per_set_sources = files(
   'dg/advance.c',
   'dg/faces.c',
   'dg/transfer.c',
+  'equations/speeds.c',
+  'equations/volume_flux.c',
+  'equations/waves.c',
   'sides/diode.c',
   'sides/open_sides.c',
   'table.c',
@@ -61,7 +66,6 @@ per_isa_sources = files(
   'dg/scalars.c',
   'dg/shapes.c',
   'dg/subface.c',
-  'terms/synthesis.c',
 )
 
 set_flags = {}
@@ -72,16 +76,22 @@ foreach set, own_sources : sets_of_equations
 endforeach
 select_flags += f'-DEACH_SET(X)=@each_set@'
 
+vector_types = {}
+foreach isa, flags : instruction_sets
+  vector_types += {isa: flags, f'@isa@_single': flags + '-DLODESTONE_SINGLE'}
+endforeach
+
 kernel_parts = []
-foreach isa, isa_flags : instruction_sets
+foreach isa, isa_flags : vector_types
   flags = kernel_flags + isa_flags
-  kernel_parts += static_library(isa, per_isa_sources, c_args: flags, include_directories: root)
+  common = {'include_directories': root, 'c_pch': 'simd/precompiled.h'}
+  kernel_parts += static_library(isa, per_isa_sources, c_args: flags, kwargs: common)
   foreach set, own_sources : sets_of_equations
     kernel_parts += static_library(
       f'@isa@_@set@',
       own_sources + per_set_sources,
       c_args: flags + set_flags[set],
-      include_directories: root,
+      kwargs: common,
     )
   endforeach
   foreach dimensions : [3, 2, 1]

@@ -5,12 +5,12 @@
 
 #include "kernels/basis/basis.h"
 
-/* The rows of a cell: these, less ENERGY in a set that has none; psi with cleaning; then the
- * density of each passive scalar. Fluxes and rates have psi's row in both divergence schemes: it
- * carries the flux B, so that its rate is minus the weak divergence of B. */
-enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, ENERGY };
+/* The rows of a cell: these, less the field or the energy in a set that has none; psi with
+ * cleaning; then the density of each passive scalar. With a field, fluxes and rates have psi's row
+ * in both divergence schemes: it carries the flux B, so its rate is minus the weak divergence. */
+enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, MHD_ENERGY };
 
-enum { MAX_GAS_ROWS = ENERGY + 2, MAX_SCALARS = 8, MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS };
+enum { MAX_GAS_ROWS = MHD_ENERGY + 2, MAX_SCALARS = 8, MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS };
 
 /* The range of a scalar per unit mass. {0} is the empty one. */
 struct bounds {
@@ -25,7 +25,7 @@ enum face_jump { JUMP_OF_STATE, JUMP_OF_PRESSURE, GAS_JUMPS };
 struct equations {
     const char *name;
     int rows; /* before psi's */
-    bool has_energy;
+    bool has_field, has_energy;
 };
 
 /* With no energy equation gamma is 1 and c_s is given, so that gamma p / rho is always c_s^2. */
@@ -35,7 +35,7 @@ struct eos {
 };
 
 enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
-enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF };
+enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF, RIEMANN_HLLC };
 enum limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE, LIMITER_MODAL };
 
 /* What lies beyond an open side: the waves that it remembers, or the cell inside. */
@@ -43,13 +43,24 @@ enum outflow { OUTFLOW_CHARACTERISTIC, OUTFLOW_COPY };
 
 /* An open face remembers the gas outside as offsets + (1 - hold) times the cell's average along the
  * normal. The offsets are [face mode][row before psi's], in the face's frame. */
-enum { SIDE_HOLD, SIDE_OFFSETS, MAX_SIDE_MEMORY = SIDE_OFFSETS + MAX_FACE_MODES * (ENERGY + 1) };
+enum {
+    SIDE_HOLD,
+    SIDE_OFFSETS,
+    MAX_SIDE_MEMORY = SIDE_OFFSETS + MAX_FACE_MODES * (MHD_ENERGY + 1)
+};
 
 /* The state at which Powell's source vector q is taken. */
 enum powell_state { POWELL_CELL_MEAN, POWELL_INTERPOLATED };
 
 /* How the two sides' normal fields are averaged into the face's. */
 enum normal_field { NORMAL_FIELD_ALFVEN, NORMAL_FIELD_ARITHMETIC };
+
+/* What stored numbers count in. In single precision each is a power of two near the flow's own
+ * scale, so that nothing overflows and converting is exact. In double precision all are 1. */
+struct units {
+    double density, speed, length;
+    double field; /* the speed times the root of the density */
+};
 
 /* Constant once the settings are resolved. */
 struct scheme {
@@ -59,7 +70,12 @@ struct scheme {
     struct equations equations;
     struct eos eos;
 
+    bool is_single;
+    struct units units; /* known once the state's scales are */
+    double unit_of_row[MAX_ROWS];
+
     double axis_overlap; /* how much the slower axes add to the crossing rate */
+    double top_rate; /* the share of the fluxes' rate that the modes of the highest degree get */
 
     enum normal_field normal_field;
     enum outflow outflow;
@@ -107,6 +123,12 @@ static inline int scheme_psi_row(const struct scheme *scheme)
     return scheme->equations.rows;
 }
 
+/* Only in a set that has one. */
+static inline int scheme_energy_row(const struct scheme *scheme)
+{
+    return scheme->equations.rows - 1;
+}
+
 /* The rows of a cell before its scalars. */
 static inline int scheme_gas_rows(const struct scheme *scheme)
 {
@@ -116,13 +138,23 @@ static inline int scheme_gas_rows(const struct scheme *scheme)
 /* The rows of a flux before its scalars. */
 static inline int scheme_flux_rows(const struct scheme *scheme)
 {
-    return scheme_psi_row(scheme) + 1;
+    return scheme_psi_row(scheme) + scheme->equations.has_field;
 }
 
 /* Whether the two cells of a face receive different fluxes. */
 static inline bool scheme_has_two_sided_fluxes(const struct scheme *scheme)
 {
     return !scheme_cleans(scheme) && scheme->powell_state == POWELL_INTERPOLATED;
+}
+
+static inline double units_time(struct units units)
+{
+    return units.length / units.speed;
+}
+
+static inline double units_pressure(struct units units)
+{
+    return units.field * units.field;
 }
 
 /* Weights in one cell. */

@@ -4,12 +4,14 @@
 
 #include "kernels/kernels.h"
 
+#define DECLARE_PAIR(set, isa)                                                                     \
+    extern const struct kernels kernels_##set##_##isa, kernels_##set##_##isa##_single;
 #define DECLARE_TABLES(set)                                                                        \
-    extern const struct kernels kernels_##set##_avx512, kernels_##set##_avx2,                      \
-        kernels_##set##_generic;
-#define AVX512_TABLE(set) &kernels_##set##_avx512,
-#define AVX2_TABLE(set) &kernels_##set##_avx2,
-#define GENERIC_TABLE(set) &kernels_##set##_generic,
+    DECLARE_PAIR(set, avx512) DECLARE_PAIR(set, avx2) DECLARE_PAIR(set, generic)
+#define PAIR(set, isa) &kernels_##set##_##isa, &kernels_##set##_##isa##_single,
+#define AVX512_TABLE(set) PAIR(set, avx512)
+#define AVX2_TABLE(set) PAIR(set, avx2)
+#define GENERIC_TABLE(set) PAIR(set, generic)
 
 EACH_SET(DECLARE_TABLES)
 
@@ -19,7 +21,7 @@ EACH_SET(DECLARE_TABLES)
 #define CPU_HAS_AVX512 __builtin_cpu_supports("avx512f")
 #endif
 
-/* One for each set, and then NULL. */
+/* For each set, one in double and one in single precision; then NULL. */
 static const struct kernels *const *tables_of(enum isa isa)
 {
     const bool any = isa == ISA_AUTO;
@@ -38,12 +40,12 @@ static const struct kernels *const *tables_of(enum isa isa)
     return any || isa == ISA_GENERIC ? generic : none;
 }
 
-static const struct kernels *table_named(enum isa isa, const char *name)
+static const struct kernels *table_named(enum isa isa, const char *name, bool is_single)
 {
     const struct kernels *const *table = tables_of(isa);
     while (*table && strcmp((*table)->equations.name, name) != 0)
-        table++;
-    return *table;
+        table += 2;
+    return *table ? table[is_single] : NULL;
 }
 
 const char *isa_name(enum isa isa)
@@ -52,13 +54,13 @@ const char *isa_name(enum isa isa)
     return first ? first->isa : NULL;
 }
 
-const struct kernels *kernels_select(enum isa isa, const struct equations *equations)
+const struct kernels *kernels_select(enum isa isa, const struct scheme *scheme)
 {
-    return table_named(isa, equations->name);
+    return table_named(isa, scheme->equations.name, scheme->is_single);
 }
 
 const struct equations *equations_named(const char *name)
 {
-    const struct kernels *table = table_named(ISA_GENERIC, name);
+    const struct kernels *table = table_named(ISA_GENERIC, name, false);
     return table ? &table->equations : NULL;
 }

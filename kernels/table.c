@@ -4,7 +4,7 @@
 extern const struct kernels kernels PER_SET(kernels);
 
 const struct kernels kernels = {
-    .equations = {SET_NAME, SET_ROWS, HAS_ENERGY},
+    .equations = {SET_NAME, SET_ROWS, HAS_FIELD, HAS_ENERGY},
     .isa = ISA_NAME,
     .lanes = VEC_LANES,
     .face_fluxes = batch_face_fluxes,
@@ -31,7 +31,6 @@ const struct kernels kernels = {
     .collect = batch_collect,
     .prolong = batch_prolong,
     .coarsen = batch_coarsen,
-    .synthesize = batch_synthesize,
     .weigh_force = batch_weigh_force,
     .kick = batch_kick,
     .curls = batch_curls,

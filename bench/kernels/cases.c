@@ -1,6 +1,5 @@
 #include "bench/kernels/cases.h"
 
-#include <stdalign.h>
 #include <string.h>
 
 #include "src/sweep/neighbour_means.h"
@@ -11,7 +10,7 @@ struct work {
     const struct kernels *kernels;
     const struct scheme *scheme;
     const struct stage_parameters *now;
-    double *weights, *spare; /* the same batch in the state, and in another register */
+    struct stored *weights, *spare; /* the same batch in the state, and in another register */
     const double *sizes;
     int64_t cells[2 * MAX_LANES];
 };
@@ -25,8 +24,8 @@ static struct work work_of(const struct fixture *fixture, int64_t batch)
                         domain->kernels,
                         domain->scheme,
                         &solution->now,
-                        solution->registers[0] + offset,
-                        solution->registers[1] + offset,
+                        storage_batch(domain, solution->registers[0], batch),
+                        storage_batch(domain, solution->registers[1], batch),
                         domain_cell_sizes(domain, batch),
                         {0}};
     for (int lane = 0; lane < domain->layout.lanes; lane++)
@@ -38,8 +37,7 @@ static struct work work_of(const struct fixture *fixture, int64_t batch)
 static struct work work_on_copy(const struct fixture *fixture, int64_t batch)
 {
     struct work work = work_of(fixture, batch);
-    memcpy(work.spare, work.weights,
-           (size_t)layout_batch_offset(work.domain->layout, 1) * sizeof(double));
+    memcpy(work.spare, work.weights, storage_batch_bytes(work.domain));
     return work;
 }
 
@@ -88,7 +86,8 @@ static void volume(struct fixture *fixture, int64_t batch)
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
     double divergence[MAX_LANES];
-    alignas(64) double rates[MAX_RATES];
+    struct spare_batch room;
+    struct stored *rates = stored_in(&room);
     w.kernels->find_rate(w.scheme, w.now, &cells, w.spare, rates);
     w.kernels->advance(w.scheme, &cells, rates,
                        &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
@@ -153,6 +152,16 @@ static void halo_packing(struct fixture *fixture, int64_t batch)
     w.kernels->take_traces(w.scheme, state_of(fixture), w.cells, 0, fixture->scratch);
 }
 
+/* The part of a history row that needs no face. */
+static void measures(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    int32_t offsets[MAX_FACES * MAX_LANES];
+    const struct cell_batch cells = cells_of(fixture, &w, offsets);
+    struct cell_measures found;
+    w.kernels->measure(w.scheme, &cells, &found);
+}
+
 static void driving(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
@@ -173,7 +182,7 @@ void kernel_case_stage(struct fixture *fixture, int64_t batch)
     screens(fixture, batch);
 }
 
-#define DEFINE_DOUBLES(name, count)                                                                \
+#define DEFINE_NUMBERS(name, count)                                                                \
     static int64_t name(const struct scheme *s)                                                    \
     {                                                                                              \
         const int64_t cell = scheme_cell_size(s), axes = s->basis.dimensions;                      \
@@ -181,14 +190,14 @@ void kernel_case_stage(struct fixture *fixture, int64_t batch)
         return count;                                                                              \
     }
 
-DEFINE_DOUBLES(one_cell, cell)
-DEFINE_DOUBLES(two_cells, 2 * cell)
-DEFINE_DOUBLES(of_faces, cell + axes * scheme_record_size(s))
-DEFINE_DOUBLES(of_volume, 2 * (cell + axes * scheme_record_size(s)))
-DEFINE_DOUBLES(of_projection, 2 * axes * s->basis.modes)
-DEFINE_DOUBLES(of_prolongation, cell + (cell << axes))
-DEFINE_DOUBLES(of_packing, cell + scheme_trace_size(s))
-DEFINE_DOUBLES(of_driving, (8 + axes) * s->basis.modes)
+DEFINE_NUMBERS(one_cell, cell)
+DEFINE_NUMBERS(two_cells, 2 * cell)
+DEFINE_NUMBERS(of_faces, cell + axes * scheme_record_size(s))
+DEFINE_NUMBERS(of_volume, 2 * (cell + axes * scheme_record_size(s)))
+DEFINE_NUMBERS(of_projection, 2 * axes * s->basis.modes)
+DEFINE_NUMBERS(of_prolongation, cell + (cell << axes))
+DEFINE_NUMBERS(of_packing, cell + scheme_trace_size(s))
+DEFINE_NUMBERS(of_driving, (8 + axes) * s->basis.modes)
 
 const struct kernel_case KERNEL_CASES[] = {
     {"transforms", "", 1, 1, transforms, two_cells},
@@ -197,6 +206,8 @@ const struct kernel_case KERNEL_CASES[] = {
     {"faces_hll", "scheme.riemann=hll", 1, 1, faces, of_faces},
     {"faces_llf", "scheme.riemann=llf", 1, 1, faces, of_faces},
     {"faces_isothermal", "physics.eos=isothermal", 1, 1, faces, of_faces},
+    {"faces_hllc", "physics.magnetic=false", 1, 1, faces, of_faces},
+    {"volume_hydro", "physics.magnetic=false", 1, 1, volume, of_volume},
     {"projection", "", 1, 2, projection, of_projection},
     {"screens", "", 1, 1, screens, one_cell},
     {"modal_limiter", "", 1, 2, modal_limiter, two_cells},
@@ -205,6 +216,11 @@ const struct kernel_case KERNEL_CASES[] = {
     {"positivity_limiter", "", 1, 2, positivity_limiter, one_cell},
     {"prolongation", "", 1, 1, prolongation, of_prolongation},
     {"halo_packing", "", 1, 1, halo_packing, of_packing},
+    {"measures", "", 1, 1, measures, one_cell},
     {"driving", "physics.eos=isothermal\ndriving.mach=1", 2, 1, driving, of_driving},
+    {"stage", "", 1, 1, NULL, NULL},
+    {"stage_isothermal", "physics.eos=isothermal\nscheme.divergence=cleaning", 1, 1, NULL, NULL},
+    {"stage_hydro", "physics.magnetic=false", 1, 1, NULL, NULL},
+    {"stage_isothermal_hydro", "physics.magnetic=false\nphysics.eos=isothermal", 1, 1, NULL, NULL},
 };
 const int KERNEL_CASE_COUNT = COUNT_OF(KERNEL_CASES);

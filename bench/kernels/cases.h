@@ -9,7 +9,7 @@ struct fixture {
     struct config config;
     struct run run;
     struct forcing_modes modes; /* if it is driven */
-    double *scratch;
+    void *scratch;
 };
 
 struct kernel_case {
@@ -17,18 +17,18 @@ struct kernel_case {
     const char *settings; /* lines of a parameter file */
     int min_dimensions, min_order;
 
-    /* Does the work of one batch of cells. */
+    /* Does the work of one batch of cells. With none, whole steps are timed. */
     void (*run)(struct fixture *fixture, int64_t batch);
 
-    /* The doubles of each cell that it must read and write. */
-    int64_t (*doubles)(const struct scheme *scheme);
+    /* The numbers of each cell that it must read and write. */
+    int64_t (*numbers)(const struct scheme *scheme);
 };
 
 extern const struct kernel_case KERNEL_CASES[];
 extern const int KERNEL_CASE_COUNT;
 
-/* Doubles that fixture->scratch must hold. */
-enum { SCRATCH_DOUBLES = MAX_CHILDREN * MAX_ROWS * MAX_MODES * MAX_LANES };
+/* What fixture->scratch must hold. */
+enum { SCRATCH_BYTES = MAX_CHILDREN * sizeof(struct spare_batch) };
 
 /* What a stage does to a batch of a smooth flow, for counting its flops. */
 void kernel_case_stage(struct fixture *fixture, int64_t batch);

@@ -9,40 +9,55 @@
 
 #ifdef __x86_64__
 
-enum { TRAP_FLAG = 0x100, MAP_0F = 1, MAP_0F38 = 2, PREFIX_66 = 1, PREFIX_F2 = 3 };
+enum {
+    TRAP_FLAG = 0x100,
+    MAP_0F = 1,
+    MAP_0F38 = 2,
+    PREFIX_NONE = 0,
+    PREFIX_66 = 1,
+    PREFIX_F3 = 2,
+    PREFIX_F2 = 3
+};
 
-enum { ESTIMATE_ROOT = 0x4e, FLOPS_TO_REFINE_ROOT = 10 };
+enum { ESTIMATE_ROOT = 0x4e, FLOPS_TO_REFINE_ROOT = 10, FLOPS_TO_REFINE_SINGLE_ROOT = 6 };
 
 struct instruction {
-    int map, prefix, lanes, opcode;
+    int map, prefix;
+    int lanes; /* of doubles */
+    int opcode;
+    bool is_wide; /* the bit W, which in the second map means doubles */
 };
 
 /* From its EVEX, VEX or SSE encoding. Any other instruction has map 0. */
 static struct instruction decode(const uint8_t *code)
 {
     if (code[0] == 0x62)
-        return (struct instruction){code[1] & 7, code[2] & 3, 2 << (code[3] >> 5 & 3), code[4]};
+        return (struct instruction){code[1] & 7, code[2] & 3, 2 << (code[3] >> 5 & 3), code[4],
+                                    code[2] >> 7};
     if (code[0] == 0xc4)
-        return (struct instruction){code[1] & 31, code[2] & 3, 2 << (code[2] >> 2 & 1), code[3]};
+        return (struct instruction){code[1] & 31, code[2] & 3, 2 << (code[2] >> 2 & 1), code[3],
+                                    code[2] >> 7};
     if (code[0] == 0xc5)
-        return (struct instruction){MAP_0F, code[1] & 3, 2 << (code[1] >> 2 & 1), code[2]};
-    if (code[0] != 0x66 && code[0] != 0xf2)
-        return (struct instruction){0};
-    const uint8_t *escape = code + 1 + (code[1] >> 4 == 4); /* past a REX prefix */
-    if (escape[0] != 0x0f)
-        return (struct instruction){0};
-    return (struct instruction){MAP_0F, code[0] == 0x66 ? PREFIX_66 : PREFIX_F2, 2, escape[1]};
+        return (struct instruction){MAP_0F, code[1] & 3, 2 << (code[1] >> 2 & 1), code[2], false};
+    const int prefix = code[0] == 0x66   ? PREFIX_66
+                       : code[0] == 0xf3 ? PREFIX_F3
+                       : code[0] == 0xf2 ? PREFIX_F2
+                                         : PREFIX_NONE;
+    const uint8_t *escape = code + (prefix != PREFIX_NONE);
+    escape += escape[0] >> 4 == 4; /* past a REX prefix */
+    return (struct instruction){escape[0] == 0x0f ? MAP_0F : 0, prefix, 2, escape[1], false};
 }
 
 static int flops_of_instruction(struct instruction i)
 {
     static const uint8_t arithmetic[] = {0x51, 0x58, 0x59, 0x5c, 0x5e};
     if (i.map == MAP_0F && memchr(arithmetic, i.opcode, sizeof arithmetic))
-        return i.prefix == PREFIX_66 ? i.lanes : i.prefix == PREFIX_F2;
+        return i.prefix == PREFIX_66 ? i.lanes : i.prefix == PREFIX_NONE ? 2 * i.lanes : 1;
+    const int lanes = i.is_wide ? i.lanes : 2 * i.lanes;
     if (i.map == MAP_0F38 && i.opcode == ESTIMATE_ROOT) /* with its refinement, it counts as one */
-        return (1 - FLOPS_TO_REFINE_ROOT) * i.lanes;
+        return (1 - (i.is_wide ? FLOPS_TO_REFINE_ROOT : FLOPS_TO_REFINE_SINGLE_ROOT)) * lanes;
     const bool is_fused = i.map == MAP_0F38 && i.opcode >= 0x98 && i.opcode <= 0xbf && i.opcode & 8;
-    return is_fused ? 2 * (i.opcode & 1 ? 1 : i.lanes) : 0;
+    return is_fused ? 2 * (i.opcode & 1 ? 1 : lanes) : 0;
 }
 
 static volatile int64_t counted;

@@ -1,4 +1,5 @@
-/* Times each kernel in cache, and the whole stage out of it, as NAME/DIMENSIONd/orderORDER/ISA. */
+/* Times each kernel in cache, and the whole stage out of it, as NAME/DIMENSIONd/orderORDER/ISA.
+ * In single precision the name ends in /single. */
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,9 +19,10 @@
 #define STAGE_BYTES 48e6
 
 struct benchmark {
-    const struct kernel_case *kernel; /* NULL for the whole stage */
+    const struct kernel_case *kernel;
     int dimensions, order;
     const char *isa;
+    bool is_single;
     char name[64];
     double flops; /* per cell; counted once */
 };
@@ -32,19 +34,19 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
         "problem.name=formula\nconstants.wave=0.1*sin(2*pi*(x+y+z))\nproblem.rho=1+wave\n"
         "problem.v_x=0.3+wave\nproblem.v_y=wave\nproblem.b_x=0.5\nproblem.b_y=0.7\nproblem.b_z=0."
         "3\n"
-        "mesh.cells=%d %.0d %.0d\nscheme.order=%d\nmachine.isa=%s\n%s",
+        "mesh.cells=%d %.0d %.0d\nscheme.order=%d\nmachine.isa=%s\nmachine.precision=%s\n%s",
         cells, axes > 1 ? cells : 0, axes > 2 ? cells : 0, b->order, b->isa,
-        b->kernel ? b->kernel->settings : "");
+        b->is_single ? "single" : "double", b->kernel->settings);
     struct fixture *fixture = allocate(1, sizeof *fixture);
     struct run *run = &fixture->run;
     struct error error = {0};
-    fixture->scratch = try_allocate_batches(SCRATCH_DOUBLES);
+    fixture->scratch = try_allocate_batches(SCRATCH_BYTES);
     if (!fixture->scratch ||
         !config_parse(&fixture->config, "benchmark", text, strlen(text), (struct overrides){0},
                       &error) ||
         !run_start(run, &fixture->config, &error))
         abort_run("cannot set up a benchmark: %s", error.message);
-    memset(fixture->scratch, 0, SCRATCH_DOUBLES * sizeof *fixture->scratch);
+    memset(fixture->scratch, 0, SCRATCH_BYTES);
     if (config_is_driven(&fixture->config)) {
         struct ornstein_uhlenbeck process;
         ornstein_uhlenbeck_init(&process, &fixture->config, 0.0, 1.0);
@@ -76,7 +78,7 @@ static void run_first_batch(void *context)
 }
 
 static void report(struct bench_state *state, struct benchmark *b, struct sample sample,
-                   double cells, double doubles)
+                   double cells, double numbers)
 {
     markers_enter(PHASE_NAMES[PHASE_OUTPUT]);
     if (b->flops < 0.0)
@@ -85,7 +87,8 @@ static void report(struct bench_state *state, struct benchmark *b, struct sample
     bench_report_time_per(state, "ns_per_cell", 1e-9 * cells);
     bench_report_rate(state, "flops_per_second", b->flops * cells);
     bench_report(state, "flops_per_cell", b->flops);
-    bench_report(state, "bytes_per_cell", doubles * sizeof(double));
+    bench_report(state, "bytes_per_cell",
+                 numbers * (double)storage_bytes(&sample.fixture->run.solution.scheme, 1));
 }
 
 static void time_kernel(struct bench_state *state, void *context)
@@ -98,7 +101,7 @@ static void time_kernel(struct bench_state *state, void *context)
         for (int64_t batch = 0; batch < domain->batches; batch++)
             b->kernel->run(fixture, batch);
     report(state, b, (struct sample){b->kernel->run, fixture}, (double)domain->mesh.count,
-           (double)b->kernel->doubles(domain->scheme));
+           (double)b->kernel->numbers(domain->scheme));
     fixture_free(fixture);
 }
 
@@ -133,21 +136,23 @@ int main(int argc, char **argv)
     omp_set_num_threads(1);
     const int shapes = MAX_DIMENSIONS * MAX_ORDER;
     struct benchmark *all =
-        allocate((int64_t)(KERNEL_CASE_COUNT + 1) * shapes * ISA_COUNT, sizeof *all);
+        allocate((int64_t)KERNEL_CASE_COUNT * shapes * 2 * ISA_COUNT, sizeof *all);
     struct benchmark *b = all;
-    for (int n = 0; n < (KERNEL_CASE_COUNT + 1) * shapes; n++)
-        for (enum isa isa = ISA_AUTO + 1; isa < ISA_COUNT; isa++) {
-            const struct kernel_case *kernel =
-                n / shapes < KERNEL_CASE_COUNT ? &KERNEL_CASES[n / shapes] : NULL;
-            *b = (struct benchmark){kernel, 1 + n % shapes / MAX_ORDER, 1 + n % MAX_ORDER, NULL, "",
+    for (int n = 0; n < KERNEL_CASE_COUNT * shapes; n++)
+        for (int vector = 2 * ISA_AVX512; vector < 2 * ISA_COUNT; vector++) {
+            const struct kernel_case *kernel = &KERNEL_CASES[n / shapes];
+            *b = (struct benchmark){kernel,
+                                    1 + n % shapes / MAX_ORDER,
+                                    1 + n % MAX_ORDER,
+                                    isa_name(vector / 2),
+                                    vector % 2,
+                                    "",
                                     -1.0};
-            if (!isa_name(isa) || (kernel && (b->dimensions < kernel->min_dimensions ||
-                                              b->order < kernel->min_order)))
+            if (!b->isa || b->dimensions < kernel->min_dimensions || b->order < kernel->min_order)
                 continue;
-            b->isa = isa_name(isa);
-            snprintf(b->name, sizeof b->name, "%s/%dd/order%d/%s", kernel ? kernel->name : "stage",
-                     b->dimensions, b->order, b->isa);
-            bench_register(b->name, kernel ? time_kernel : time_stage, b);
+            snprintf(b->name, sizeof b->name, "%s/%dd/order%d/%s%s", kernel->name, b->dimensions,
+                     b->order, b->isa, b->is_single ? "/single" : "");
+            bench_register(b->name, kernel->run ? time_kernel : time_stage, b);
             b++;
         }
     const int status = bench_main(argc, argv);

@@ -31,8 +31,7 @@ static void print_rank(const struct config *config, const struct scheme *scheme,
     struct mesh mesh;
     struct domain domain;
     mesh_init_base(&mesh, &config->grid, rank, ranks);
-    domain_init(&domain, mesh, scheme, NULL,
-                kernels_select(config->machine.isa, &scheme->equations), 0);
+    domain_init(&domain, mesh, scheme, NULL, kernels_select(config->machine.isa, scheme), 0);
     const int64_t plans = allocated_bytes() - before;
 
     const struct integrator *integrator = integrator_named(config->scheme.integrator);

@@ -28,11 +28,13 @@ static struct step_limit longest_step(const void *self, struct solution *solutio
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     (void)self;
-    const int lanes = batch->solution->domain.layout.lanes;
-    const int per_row = batch->solution->scheme.basis.modes * lanes;
-    for (int n = MOM_X * per_row; n < (MOM_Z + 1) * per_row; n++)
-        batch->rates[n] -= batch->cells->cell_size[n % lanes] * batch->cells->weights[n] /
-                           drag_time(batch->solution);
+    const struct domain *domain = &batch->solution->domain;
+    const ptrdiff_t per_row = (ptrdiff_t)domain->scheme->basis.modes * domain->layout.lanes;
+    double source[MAX_ROWS * MAX_MODES * MAX_LANES] = {0};
+    storage_get_rows(domain, batch->cells->weights, MOM_X, 3, source + MOM_X * per_row);
+    for (ptrdiff_t n = MOM_X * per_row; n < (MOM_Z + 1) * per_row; n++)
+        source[n] /= -drag_time(batch->solution);
+    term_add_source(batch, source);
 }
 
 static void momentum_of(const struct scheme *scheme, const double *means, double *values)
@@ -42,7 +44,7 @@ static void momentum_of(const struct scheme *scheme, const double *means, double
 }
 
 /* By the trapezoidal rule. */
-static enum term_change add_up(void *self, struct solution *solution, const double *result,
+static enum term_change add_up(void *self, struct solution *solution, const struct stored *result,
                                double length)
 {
     struct drag *drag = self;

@@ -2,28 +2,28 @@
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
 
-/* The rows RHO to B_Z of d/d(xi) along an axis, at the points. */
+/* d/d(xi) along an axis of the density, the momentum and any field, at the points. */
 static void differentiate(const struct scheme *scheme, const vec *weights, int axis,
                           struct point *slopes)
 {
     const struct basis *basis = &scheme->basis;
-    vec modes[ENERGY * basis->modes];
-    for (int w = 0; w < ENERGY * basis->modes; w++)
+    const int rows = 1 + (scheme->equations.has_field ? B_Z : MOM_Z);
+    vec modes[rows * basis->modes];
+    for (int w = 0; w < rows * basis->modes; w++)
         modes[w] = vec_zero();
     for (int m = 0; m < basis->modes; m++) {
         int low[MAX_DIMENSIONS] = {basis->degree[m][0], basis->degree[m][1], basis->degree[m][2]};
         for (low[axis]--; low[axis] >= 0; low[axis] -= 2) {
-            const double share = legendre_derivative(basis->degree[m][axis], low[axis]);
+            const real share = (real)legendre_derivative(basis->degree[m][axis], low[axis]);
             const int lower = mode_index(basis->dimensions, low[0], low[1], low[2]);
-            for (ptrdiff_t first = 0; first < (ptrdiff_t)ENERGY * basis->modes;
-                 first += basis->modes)
+            for (ptrdiff_t first = 0; first < (ptrdiff_t)rows * basis->modes; first += basis->modes)
                 modes[first + lower] += share * weights[first + m];
         }
     }
-    shape_of(scheme)->evaluate(modes, ENERGY, slopes);
+    shape_of(scheme)->evaluate(modes, rows, slopes);
 }
 
-void batch_curls(const struct scheme *scheme, const double *batch, const double *cell_size,
+void batch_curls(const struct scheme *scheme, const void *batch, const double *cell_size,
                  double *vorticity_squared, double *current_squared)
 {
     const int points = scheme->basis.points;
@@ -43,12 +43,16 @@ void batch_curls(const struct scheme *scheme, const double *batch, const double 
                 volume *
                 (d_i[MOM_X + j] - d_j[MOM_X + i] -
                  volume * (gas[q].row[MOM_X + j] * d_i[RHO] - gas[q].row[MOM_X + i] * d_j[RHO]));
-            const vec twist = d_i[B_X + j] - d_j[B_X + i];
-            vorticity += scheme->basis.point_weight[q] * spin * spin;
-            current += scheme->basis.point_weight[q] * twist * twist;
+            const vec twist =
+                scheme->equations.has_field ? d_i[B_X + j] - d_j[B_X + i] : vec_zero();
+            vorticity += (real)scheme->basis.point_weight[q] * spin * spin;
+            current += (real)scheme->basis.point_weight[q] * twist * twist;
         }
     }
-    const vec per_length = 2.0 / vec_load(cell_size);
-    vec_store(vorticity_squared, vorticity * per_length * per_length);
-    vec_store(current_squared, current * per_length * per_length);
+    const struct units units = units_of(scheme);
+    const vec per_length = 2.0 / load_sizes(scheme, cell_size);
+    vec_store(vorticity_squared, vorticity * per_length * per_length,
+              1.0 / (units_time(units) * units_time(units)));
+    vec_store(current_squared, current * per_length * per_length,
+              units_pressure(units) / (units.length * units.length));
 }

@@ -16,16 +16,18 @@ static void measure_gas(const struct scheme *scheme, const vec *weights,
     vec density = vec_broadcast(INFINITY);
     vec pressure = vec_broadcast(INFINITY);
     for (int q = 0; q < scheme->basis.points; q++) {
-        const struct primitive w = primitive_from(point_state(&values[q]), scheme->eos);
-        kinetic += 0.5 * scheme->basis.point_weight[q] * w.rho * dot(w.v, w.v);
-        magnetic += 0.5 * scheme->basis.point_weight[q] * dot(w.b, w.b);
+        const struct primitive w = primitive_from(point_state(&values[q]), eos_of(scheme));
+        const real half_weight = (real)(0.5 * scheme->basis.point_weight[q]);
+        kinetic += half_weight * w.rho * dot(w.v, w.v);
+        magnetic += half_weight * dot(w.b, w.b);
         density = vec_min(density, w.rho);
         pressure = vec_min(pressure, w.pressure);
     }
-    vec_store(measures->kinetic, kinetic);
-    vec_store(measures->magnetic, magnetic);
-    vec_store(measures->min_density, density);
-    vec_store(measures->min_pressure, pressure);
+    const struct units units = units_of(scheme);
+    vec_store(measures->kinetic, kinetic, units_pressure(units));
+    vec_store(measures->magnetic, magnetic, units_pressure(units));
+    vec_store(measures->min_density, density, units.density);
+    vec_store(measures->min_pressure, pressure, units_pressure(units));
 }
 
 /* The mean of |div B| per unit reference length. */
@@ -37,13 +39,14 @@ static vec interior_divergence(const struct scheme *scheme, const vec *weights)
     for (int m = 0; m < basis->modes; m++) {
         divergence[m] = vec_zero();
         for (int t = 0; m < basis->divergence_modes && t < basis->divergence[m].terms; t++)
-            divergence[m] += basis->divergence[m].value[t] * field[basis->divergence[m].index[t]];
+            divergence[m] +=
+                (real)basis->divergence[m].value[t] * field[basis->divergence[m].index[t]];
     }
     struct point values[MAX_POINTS];
     shape_of(scheme)->evaluate(divergence, 1, values);
     vec mean = vec_zero();
     for (int q = 0; q < basis->points; q++)
-        mean += basis->point_weight[q] * vec_abs(values[q].row[0]);
+        mean += (real)basis->point_weight[q] * vec_abs(values[q].row[0]);
     return mean;
 }
 
@@ -51,21 +54,23 @@ void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
                    struct cell_measures *measures)
 {
     const vec *weights = (const vec *)cells->weights;
-    const vec size = vec_load(cells->cell_size);
+    const vec size = load_sizes(scheme, cells->cell_size);
     const ptrdiff_t face_modes = scheme->basis.face_modes;
     measure_gas(scheme, weights, measures);
 
     vec jumps = vec_zero();
     vec outflow = vec_zero();
-    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
+    for (int face = 0; HAS_FIELD && face < 2 * scheme->basis.dimensions; face++) {
         vec buffer[scheme_record_size(scheme)];
         const struct gathered record = locate_records(scheme, cells, face, buffer);
         const bool high = face_side(face) == HIGH;
         const int *rows = ROWS_ALONG[face_axis(face)];
         jumps += gathered_row(record, rows[high ? JUMP_LEFT : JUMP_RIGHT] * face_modes);
-        outflow += (high ? 1.0 : -1.0) * gathered_row(record, rows[JUMP_FIELD] * face_modes);
+        outflow += (real)(high ? 1 : -1) * gathered_row(record, rows[JUMP_FIELD] * face_modes);
     }
-    vec_store(measures->interior_divergence, 2.0 * interior_divergence(scheme, weights) / size);
-    vec_store(measures->jump_divergence, jumps / size);
-    vec_store(measures->signed_divergence, outflow / size);
+    const vec interior = HAS_FIELD ? interior_divergence(scheme, weights) : vec_zero();
+    const double unit = units_of(scheme).field / units_of(scheme).length;
+    vec_store(measures->interior_divergence, 2.0 * interior / size, unit);
+    vec_store(measures->jump_divergence, jumps / size, unit);
+    vec_store(measures->signed_divergence, outflow / size, unit);
 }

@@ -9,14 +9,14 @@ static vec largest_over_axes(const struct basis *basis, const vec *modes)
         vec sum = vec_zero();
         for (int t = 0; t < basis->smoothness_terms; t++) {
             const struct smoothness_term term = basis->smoothness[axis][t];
-            sum += term.value * modes[term.first] * modes[term.second];
+            sum += (real)term.value * modes[term.first] * modes[term.second];
         }
         largest = vec_max(largest, sum);
     }
     return largest;
 }
 
-void batch_smoothness(const struct scheme *scheme, const double *batch, const double *units,
+void batch_smoothness(const struct scheme *scheme, const void *batch, const double *units,
                       double *smoothness)
 {
     const vec *weights = (const vec *)batch;
@@ -25,8 +25,10 @@ void batch_smoothness(const struct scheme *scheme, const double *batch, const do
         if (units[row] == 0.0)
             continue;
         const vec *modes = weights + row * scheme->basis.modes;
-        const vec unit = units[row] == UNIT_IS_CELL_MEAN ? modes[0] : vec_broadcast(units[row]);
+        const vec unit = units[row] == UNIT_IS_CELL_MEAN
+                             ? modes[0]
+                             : vec_of(units[row], unit_of_row(scheme, row));
         largest = vec_max(largest, largest_over_axes(&scheme->basis, modes) / (unit * unit));
     }
-    vec_store(smoothness, largest);
+    vec_store(smoothness, largest, 1.0);
 }

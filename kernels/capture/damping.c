@@ -10,24 +10,25 @@
 #define DENSITY_WEIGHT 8.0
 
 /* A cell whose jumps are below this share of its slopes is smooth. */
-#define SMOOTH_JUMP 0.3
+#define SMOOTH_JUMP ((real)0.3)
 
 /* Each measure acts in proportion to its size above a knee, in units of c, and fades out below. */
-#define ROUGHNESS_KNEE 0.2
-#define JUMP_KNEE 1.3
-#define COMPRESSION_KNEE 0.3
-#define PRESSURE_KNEE 0.5
+#define ROUGHNESS_KNEE ((real)0.2)
+#define JUMP_KNEE ((real)1.3)
+#define COMPRESSION_KNEE ((real)0.3)
+#define PRESSURE_KNEE ((real)0.5)
 
 /* The rates per unit of each measure. */
 #define HIGH_BY_ROUGHNESS 4.5
 #define HIGH_BY_SHOCK 3.0
-#define SLOPE_BY_ROUGHNESS 0.8 /* half of that at order 2, where the roughness is the slope */
+#define SLOPE_BY_ROUGHNESS                                                                         \
+    ((real)0.8) /* half of that at order 2, where the roughness is the slope */
 #define SLOPE_BY_SHOCK 8.0
 #define VISCOSITY 12.0
 #define CONDUCTION 5.0
 
 /* A cell counts as limited if a stage leaves less than this of some mode. */
-#define NOTABLE_FACTOR 0.99
+#define NOTABLE_FACTOR ((real)0.99)
 
 /* The sum of the squared sizes of some modes. */
 ALWAYS_INLINE vec size2_of_modes(const struct reference *reference, const vec *weights,
@@ -74,7 +75,7 @@ ALWAYS_INLINE struct sensors sense(const struct scheme *scheme, const struct cel
     vec divergence = vec_zero();
     for (int axis = 0; axis < basis->dimensions; axis++)
         divergence += stretching(weights, basis->modes, reference, axis);
-    s.compression = vec_max(-2.0 * ROOT_3 * divergence * reference->volume, vec_zero());
+    s.compression = vec_max((real)(-2.0 * ROOT_3) * divergence * reference->volume, vec_zero());
     s.pressure_jump2 = gather_jumps(scheme, cells, JUMP_OF_PRESSURE);
     return s;
 }
@@ -106,7 +107,7 @@ ALWAYS_INLINE struct factors factors_of(struct sensors s, const struct reference
                     : converging * vec_sqrt(s.pressure_jump2) *
                           (s.pressure_jump2 /
                            (s.pressure_jump2 + PRESSURE_KNEE * PRESSURE_KNEE * reference->fast2));
-    const double slope_by_roughness = order == 2 ? 0.5 * SLOPE_BY_ROUGHNESS : SLOPE_BY_ROUGHNESS;
+    const real slope_by_roughness = order == 2 ? SLOPE_BY_ROUGHNESS / 2 : SLOPE_BY_ROUGHNESS;
     return (struct factors){
         .high = decay(time * (HIGH_BY_ROUGHNESS * roughness + HIGH_BY_SHOCK * shock)),
         .slope = decay(time * (slope_by_roughness * roughness + SLOPE_BY_SHOCK * shock)),
@@ -117,7 +118,7 @@ ALWAYS_INLINE struct factors factors_of(struct sensors s, const struct reference
 
 /* Viscosity and conduction inside the cell. What the flow loses stays where it was, as heat. */
 ALWAYS_INLINE void relax_slopes(const struct basis *basis, const struct reference *reference,
-                                struct factors factors, struct eos eos, vec *weights)
+                                struct factors factors, struct vec_eos eos, vec *weights)
 {
     const ptrdiff_t modes = basis->modes;
     const vec heat_capacity = thermal_energy(vec_broadcast(1.0), eos);
@@ -136,14 +137,16 @@ ALWAYS_INLINE void relax_slopes(const struct basis *basis, const struct referenc
 }
 
 unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parameters *now,
-                          const struct cell_batch *cells, double time_step, double *batch)
+                          const struct cell_batch *cells, double time_step, void *batch)
 {
     const struct basis *basis = &scheme->basis;
-    const struct eos eos = eos_of(scheme);
+    const struct vec_eos eos = eos_of(scheme);
     vec *weights = (vec *)batch;
-    const struct reference reference = reference_of(now, cell_mode(scheme, weights, 0), eos);
-    const struct factors factors = factors_of(sense(scheme, cells, weights, &reference), &reference,
-                                              basis->order, time_step / vec_load(cells->cell_size));
+    const struct reference reference =
+        reference_of(scheme, now, cell_mode(scheme, weights, 0), eos);
+    const struct factors factors =
+        factors_of(sense(scheme, cells, weights, &reference), &reference, basis->order,
+                   load_duration(scheme, time_step) / load_sizes(scheme, cells->cell_size));
     const vec least = basis->order > 2 ? vec_min(factors.high, factors.slope) : factors.slope;
     const unsigned limited =
         mask_bits(vec_less(vec_min(least, factors.compressing), vec_broadcast(NOTABLE_FACTOR)));

@@ -6,7 +6,7 @@
 #include "kernels/capture/troughs.h"
 
 /* Covers the round-off between a bound and the limiter's own arithmetic. */
-#define SCREEN_MARGIN 0.99
+#define SCREEN_MARGIN ((real)0.99)
 
 static unsigned non_finite_lanes(const struct scheme *scheme, const vec *weights)
 {
@@ -30,7 +30,7 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme,
 {
     const ptrdiff_t modes = scheme->basis.modes;
     const struct conserved old = cell_mode(scheme, weights, 0);
-    const vec rho = vec_max(vec_broadcast(now->density_floor), old.rho);
+    const vec rho = vec_max(stage_vectors(scheme, now).density_floor, old.rho);
     const vec_mask thin = vec_less(old.rho, rho);
     const vec kept = vec_select(thin, vec_max(old.rho, vec_zero()) / rho, vec_broadcast(1.0));
     for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++)
@@ -40,11 +40,14 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme,
         weights[row * modes] *= vec_select(has_shares, rho / old.rho, vec_broadcast(1.0));
     weights[RHO * modes] = vec_select(lanes, rho, old.rho);
     const struct vec3 momentum = scaled(kept, old.momentum);
-    const vec least = thermal_energy(vec_broadcast(now->pressure_floor), scheme->eos) +
-                      0.5 * (dot(momentum, momentum) / rho + dot(old.b, old.b));
+    const vec moving = 0.5 * (dot(momentum, momentum) / rho + dot(old.b, old.b));
+    /* In single precision the floor itself would be lost in the round-off of the sum. */
+    const vec pressure = least_point_pressure(scheme, now, IS_SINGLE ? moving : vec_zero());
+    const vec least = thermal_energy(pressure, eos_of(scheme)) + moving;
     energy_store(weights, modes, vec_select(lanes, vec_max(least, old.energy), old.energy));
-    vec_store(found->floor_mass, weights[RHO * modes] - old.rho);
-    vec_store(found->floor_energy, cell_mode(scheme, weights, 0).energy - old.energy);
+    vec_store(found->floor_mass, weights[RHO * modes] - old.rho, units_of(scheme).density);
+    vec_store(found->floor_energy, cell_mode(scheme, weights, 0).energy - old.energy,
+              units_pressure(units_of(scheme)));
     found->floored = mask_bits(lanes);
 }
 
@@ -52,19 +55,20 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme,
  * wave's or half the sum of the squared pure-number slopes. */
 static unsigned find_steep_axes(const struct scheme *scheme, const struct stage_parameters *now,
                                 const vec *weights, struct primitive mean, vec inverse_rho,
-                                vec size)
+                                const double *cell_size)
 {
     const ptrdiff_t modes = scheme->basis.modes;
-    const vec compliance = 1.0 / (scheme->eos.gamma * mean.pressure);
-    const vec threshold = SCREEN_MARGIN / ROOT_3 * scheme->slope_threshold * size;
+    const vec compliance = 1.0 / (eos_of(scheme).gamma * mean.pressure);
+    const vec threshold = SCREEN_MARGIN / (real)ROOT_3 * slope_threshold(scheme, cell_size);
     unsigned steep_axes = 0;
     for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
         const vec *slope = weights + 1 + axis;
-        const struct primitive d =
-            primitive_change(mean, inverse_rho, cell_mode(scheme, weights, 1 + axis), scheme->eos);
-        const vec normal = slope[(B_X + axis) * modes];
-        const vec psi =
-            scheme_cleans(scheme) ? slope[SET_ROWS * modes] / now->cleaning_speed : normal;
+        const struct primitive d = primitive_change(
+            mean, inverse_rho, cell_mode(scheme, weights, 1 + axis), eos_of(scheme));
+        const vec normal = HAS_FIELD ? slope[(B_X + axis) * modes] : vec_zero();
+        const vec psi = scheme_cleans(scheme)
+                            ? slope[SET_ROWS * modes] / stage_vectors(scheme, now).cleaning_speed
+                            : normal;
         const vec pressure = d.pressure * compliance;
         const vec entropy = d.rho * inverse_rho - pressure;
         const vec others = pressure * pressure +
@@ -84,11 +88,11 @@ static unsigned find_steep_axes(const struct scheme *scheme, const struct stage_
 /* The most by which any point can differ from the mean: the sum of the modes' peaks. `v` is the
  * momentum relative to the mean flow, and `pressure` the first-order change. */
 ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *weights,
-                                          struct primitive mean, struct eos eos)
+                                          struct primitive mean, struct vec_eos eos)
 {
     struct primitive swing = {0};
     for (ptrdiff_t m = 1; m < basis->modes; m++) {
-        const double peak = basis->peak[m];
+        const real peak = (real)basis->peak[m];
         const struct primitive d = primitive_change(mean, vec_broadcast(1.0),
                                                     conserved_load(weights + m, basis->modes), eos);
         swing.rho += peak * vec_abs(d.rho);
@@ -96,6 +100,8 @@ ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *
         swing.v.x += peak * vec_abs(d.v.x);
         swing.v.y += peak * vec_abs(d.v.y);
         swing.v.z += peak * vec_abs(d.v.z);
+        if (!HAS_FIELD)
+            continue;
         swing.b.x += peak * vec_abs(d.b.x);
         swing.b.y += peak * vec_abs(d.b.y);
         swing.b.z += peak * vec_abs(d.b.z);
@@ -108,17 +114,17 @@ ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *
 static bool points_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
                                    const vec *weights, struct primitive mean)
 {
-    const struct eos eos = eos_of(scheme);
+    const struct vec_eos eos = eos_of(scheme);
     const struct primitive swing = find_swing(&scheme->basis, weights, mean, eos);
     const vec rho = SCREEN_MARGIN * mean.rho - swing.rho;
     const struct vec3 field = {vec_abs(mean.b.x) + swing.b.x, vec_abs(mean.b.y) + swing.b.y,
                                vec_abs(mean.b.z) + swing.b.z};
-    const vec for_waves = now->inverse_speed_limit * now->inverse_speed_limit *
-                          (eos.gamma * (mean.pressure + swing.pressure) + dot(field, field));
-    const vec for_flow =
-        now->inverse_speed_limit * (largest_component(mean.v) * rho + largest_component(swing.v));
-    vec_mask safe =
-        vec_less(vec_max(least_point_density(now, mean.rho), vec_max(for_waves, for_flow)), rho);
+    const vec slowness = stage_vectors(scheme, now).inverse_speed_limit;
+    const vec for_waves =
+        slowness * slowness * (eos.gamma * (mean.pressure + swing.pressure) + dot(field, field));
+    const vec for_flow = slowness * (largest_component(mean.v) * rho + largest_component(swing.v));
+    vec_mask safe = vec_less(
+        vec_max(least_point_density(scheme, now, mean.rho), vec_max(for_waves, for_flow)), rho);
     if (scheme_damps_modes(scheme))
         safe = mask_and(safe, vec_less(least_density_share(scheme) * mean.rho, rho));
     if (HAS_ENERGY) {
@@ -126,33 +132,36 @@ static bool points_may_be_negative(const struct scheme *scheme, const struct sta
         const vec pressure =
             SCREEN_MARGIN * mean.pressure - swing.pressure -
             0.5 * (eos.gamma - 1.0) * (dot(swing.v, swing.v) / rho + dot(swing.b, swing.b));
-        safe = mask_and(safe, vec_less(100.0 * least_point_pressure(now, energy), pressure));
+        safe = mask_and(
+            safe,
+            vec_less(BY_PRECISION(100, 2) * least_point_pressure(scheme, now, energy), pressure));
     }
     return mask_false_bits(safe) != 0;
 }
 
 bool batch_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
-                           const double *batch)
+                           const void *batch)
 {
     const vec *weights = (const vec *)batch;
     const struct conserved mean = cell_mode(scheme, weights, 0);
-    return points_may_be_negative(scheme, now, weights, primitive_from(mean, scheme->eos));
+    return points_may_be_negative(scheme, now, weights, primitive_from(mean, eos_of(scheme)));
 }
 
-void batch_inspect(const struct scheme *scheme, const struct stage_parameters *now, double *batch,
+void batch_inspect(const struct scheme *scheme, const struct stage_parameters *now, void *batch,
                    const double *cell_size, struct inspection *found)
 {
     vec *weights = (vec *)batch;
     const struct conserved u = cell_mode(scheme, weights, 0);
     const vec inverse_rho = 1.0 / u.rho;
-    const struct primitive mean = primitive_given_volume(u, inverse_rho, scheme->eos);
+    const struct primitive mean = primitive_given_volume(u, inverse_rho, eos_of(scheme));
     const bool has_slopes = scheme->basis.order > 1;
     found->invalid = non_finite_lanes(scheme, weights);
     found->floored = 0;
-    found->too_thin = mask_bits(vec_less(mean.rho, vec_broadcast(now->density_floor)));
+    found->too_thin = mask_bits(vec_less(mean.rho, stage_vectors(scheme, now).density_floor));
 
-    const vec_mask low = mask_or(vec_less(mean.rho, vec_broadcast(now->density_floor)),
-                                 vec_less(mean.pressure, vec_broadcast(now->pressure_floor)));
+    const vec_mask low =
+        mask_or(vec_less(mean.rho, stage_vectors(scheme, now).density_floor),
+                vec_less(mean.pressure, stage_vectors(scheme, now).pressure_floor));
     if (mask_any(low) && scheme->positivity)
         floor_means(scheme, now, weights, low, found);
     else
@@ -163,8 +172,7 @@ void batch_inspect(const struct scheme *scheme, const struct stage_parameters *n
     else if (mask_any(low) || scheme->limiter == LIMITER_CONSERVED)
         found->steep_axes = (1U << scheme->basis.dimensions) - 1;
     else
-        found->steep_axes =
-            find_steep_axes(scheme, now, weights, mean, inverse_rho, vec_load(cell_size));
+        found->steep_axes = find_steep_axes(scheme, now, weights, mean, inverse_rho, cell_size);
     found->check_positivity = has_slopes && scheme->positivity &&
                               (mask_any(low) || points_may_be_negative(scheme, now, weights, mean));
 }

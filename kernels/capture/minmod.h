@@ -4,7 +4,7 @@
 #include "kernels/simd/vec.h"
 
 /* A cell is limited if the minmod changes a pure-number slope by more than this. */
-#define LIMITER_TRIGGER 1e-8
+#define LIMITER_TRIGGER TOLERANCE(1e-8, 1e-6)
 
 /* What the TVB minmod adds to a slope. With beta = 2 it compares the slope per unit reference
  * length with the plain differences of the means. */

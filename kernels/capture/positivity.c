@@ -15,17 +15,17 @@ struct margins {
 
 struct search {
     const struct scheme *scheme;
-    const struct stage_parameters *now;
     struct primitive mean;
     vec least_density;
+    vec slowness; /* the inverse of the speed limit */
 };
 
 /* The pressure's tangent plane at the mean bounds it from above, and keeps the margin concave. */
 ALWAYS_INLINE struct margins margins_of(const struct search *search, struct conserved u,
-                                        struct eos eos)
+                                        struct vec_eos eos)
 {
     const struct primitive mean = search->mean;
-    const double slowness = search->now->inverse_speed_limit;
+    const vec slowness = search->slowness;
     const vec most_pressure = primitive_change(mean, vec_broadcast(1.0), u, eos).pressure +
                               0.5 * (eos.gamma - 1.0) * dot(mean.b, mean.b);
     const vec for_waves = slowness * slowness * (eos.gamma * most_pressure + dot(u.b, u.b));
@@ -37,7 +37,7 @@ ALWAYS_INLINE struct margins margins_of(const struct search *search, struct cons
 static struct margins least_of(const struct search *search, const struct point *values, int count,
                                struct margins least)
 {
-    const struct eos eos = eos_of(search->scheme);
+    const struct vec_eos eos = eos_of(search->scheme);
     for (int q = 0; q < count; q++) {
         const struct margins here = margins_of(search, point_state(&values[q]), eos);
         least.density = vec_min(least.density, here.density);
@@ -77,9 +77,8 @@ static struct margins least_in_cell(const struct search *search, const vec *weig
     least = least_of(search, values, scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         /* Values on a face are in its own frame, so the mean must be too. */
-        const struct search turned = {scheme, search->now,
-                                      primitive_along(search->mean, face_axis(face)),
-                                      search->least_density};
+        const struct search turned = {scheme, primitive_along(search->mean, face_axis(face)),
+                                      search->least_density, search->slowness};
         shape->face[face_axis(face)].evaluate(&cells, face_side(face), ROWS_ALONG[face_axis(face)],
                                               SET_ROWS, values);
         least = least_of(&turned, values, scheme->basis.face_points, least);
@@ -107,14 +106,15 @@ static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec 
 }
 
 unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
-                                double *batch, const unsigned split_faces[MAX_FACES])
+                                void *batch, const unsigned split_faces[MAX_FACES])
 {
     vec *weights = (vec *)batch;
     const struct conserved u = cell_mode(scheme, weights, 0);
-    const struct search search = {scheme, now, primitive_from(u, scheme->eos),
-                                  least_point_density(now, u.rho)};
-    const struct margins mean = margins_of(&search, u, scheme->eos);
-    const vec least_pressure = least_point_pressure(now, u.energy);
+    const struct search search = {scheme, primitive_from(u, eos_of(scheme)),
+                                  least_point_density(scheme, now, u.rho),
+                                  stage_vectors(scheme, now).inverse_speed_limit};
+    const struct margins mean = margins_of(&search, u, eos_of(scheme));
+    const vec least_pressure = least_point_pressure(scheme, now, u.energy);
     const bool is_gentle = scheme_damps_modes(scheme);
     unsigned changed = is_gentle ? troughs_fill_density(scheme, weights) : 0;
 

@@ -4,14 +4,16 @@
 
 #include "kernels/equations/equations.h"
 
-#define POSITIVITY_ROUND_OFF 1e-14
+#define POSITIVITY_ROUND_OFF TOLERANCE(1e-14, 2e-6)
 
-static inline vec least_point_density(const struct stage_parameters *now, vec mean_density)
+static inline vec least_point_density(const struct scheme *scheme,
+                                      const struct stage_parameters *now, vec mean_density)
 {
-    return vec_max(vec_broadcast(now->density_floor), POSITIVITY_ROUND_OFF * mean_density);
+    return vec_max(stage_vectors(scheme, now).density_floor, POSITIVITY_ROUND_OFF * mean_density);
 }
 
-static inline vec least_point_pressure(const struct stage_parameters *now, vec mean_energy)
+static inline vec least_point_pressure(const struct scheme *scheme,
+                                       const struct stage_parameters *now, vec mean_energy)
 {
-    return vec_max(vec_broadcast(now->pressure_floor), POSITIVITY_ROUND_OFF * mean_energy);
+    return vec_max(stage_vectors(scheme, now).pressure_floor, POSITIVITY_ROUND_OFF * mean_energy);
 }

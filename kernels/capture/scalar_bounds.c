@@ -6,12 +6,12 @@
 #include "kernels/dg/shape.h"
 
 /* Of the bounds' magnitude: what a uniform scalar may vary by. */
-#define ROUND_OFF 1e-14
+#define ROUND_OFF TOLERANCE(1e-14, 5e-7)
 
 /* A scalar is smooth in a cell if its jumps on the faces are below this share of its variation
  * inside, and that variation is below this share of its range. */
-#define SMOOTH_JUMP 0.3
-#define SMOOTH_VARIATION 0.1
+#define SMOOTH_JUMP ((real)0.3)
+#define SMOOTH_VARIATION ((real)0.1)
 
 /* A smooth extremum on a bound passes it by the truncation error, and cutting that would cost the
  * order. So there a point may be this many times as far from the mean as the bound is. */
@@ -27,21 +27,22 @@ static vec swing_of(const struct basis *basis, const vec *modes)
 {
     vec swing = vec_zero();
     for (int m = 1; m < basis->modes; m++)
-        swing += basis->peak[m] * vec_abs(modes[m]);
+        swing += (real)basis->peak[m] * vec_abs(modes[m]);
     return swing;
 }
 
 static struct reach allowed_reach(struct bounds bounds, vec mean, vec variation2, vec jump2)
 {
-    const double most_variation = SMOOTH_VARIATION * (bounds.most - bounds.least);
+    const real least = (real)bounds.least, most = (real)bounds.most;
+    const real most_variation = SMOOTH_VARIATION * (most - least);
     const vec_mask is_smooth =
         mask_and(vec_less(jump2, SMOOTH_JUMP * SMOOTH_JUMP * variation2),
                  vec_less(variation2, vec_broadcast(most_variation * most_variation)));
     const vec factor = vec_select(is_smooth, vec_broadcast(SMOOTH_REACH), vec_broadcast(1.0));
-    const vec slack =
-        vec_broadcast(ROUND_OFF * (__builtin_fabs(bounds.least) + __builtin_fabs(bounds.most)));
-    return (struct reach){vec_max(factor * (mean - bounds.least), slack),
-                          vec_max(factor * (bounds.most - mean), slack)};
+    const vec slack = vec_broadcast(
+        ROUND_OFF * (real)(__builtin_fabs(bounds.least) + __builtin_fabs(bounds.most)));
+    return (struct reach){vec_max(factor * (mean - least), slack),
+                          vec_max(factor * (most - mean), slack)};
 }
 
 static struct reach reach_in_cell(const struct scheme *scheme, const vec *density, const vec *rest)
@@ -88,7 +89,7 @@ static vec_mask bound_scalar(const struct scheme *scheme, struct bounds bounds, 
 }
 
 unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_parameters *now,
-                             const struct cell_batch *cells, double *batch)
+                             const struct cell_batch *cells, void *batch)
 {
     vec *weights = (vec *)batch;
     unsigned changed = 0;

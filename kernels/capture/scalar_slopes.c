@@ -23,9 +23,9 @@ static vec_mask limit_scalar(const struct scheme *scheme, vec *weights, int row,
         if (!(steep_axes >> axis & 1))
             continue;
         const vec correction =
-            minmod_correction(ROOT_3 * rest[1 + axis] / density[0], mean - low[row] / low[RHO],
-                              high[row] / high[RHO] - mean, threshold);
-        rest[1 + axis] += correction * density[0] * (1.0 / ROOT_3);
+            minmod_correction((real)ROOT_3 * rest[1 + axis] / density[0],
+                              mean - low[row] / low[RHO], high[row] / high[RHO] - mean, threshold);
+        rest[1 + axis] += correction * density[0] * (real)(1.0 / ROOT_3);
         limited = mask_or(limited, vec_less(vec_broadcast(LIMITER_TRIGGER), vec_abs(correction)));
     }
     for (ptrdiff_t m = 1; m < modes; m++)
@@ -42,7 +42,7 @@ vec_mask scalar_slopes_limit(const struct scheme *scheme, vec *weights, const ve
     for (int face = 0; face < MAX_FACES; face++)
         for (int row = 0; around->steep_axes >> face_axis(face) & 1 && row < scheme->variables;
              row++)
-            across[face][row] = gather_mean(around->across[face], row);
+            across[face][row] = gather_mean(scheme, around->across[face], row);
     vec_mask limited = gas_limited;
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
         limited = mask_or(limited, limit_scalar(scheme, weights, row, old_density, gas_limited,

@@ -57,17 +57,19 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
         thresholds.row[row] = threshold;
     for (int row = 0; row < count; row++) {
         const vec *own = weights + rows[row] * modes;
-        change[SLOPE].row[row] = ROOT_3 * own[1 + axis];
+        change[SLOPE].row[row] = (real)ROOT_3 * own[1 + axis];
         change[FROM_LOW].row[row] =
-            own[0] - gather_mean(around->across[face_number(axis, LOW)], rows[row]);
+            own[0] - gather_mean(scheme, around->across[face_number(axis, LOW)], rows[row]);
         change[TO_HIGH].row[row] =
-            gather_mean(around->across[face_number(axis, HIGH)], rows[row]) - own[0];
+            gather_mean(scheme, around->across[face_number(axis, HIGH)], rows[row]) - own[0];
     }
     vec_mask triggered;
     if (scheme->limiter == LIMITER_CHARACTERISTIC) {
         waves_decompose(waves, CHANGES, change, numbers);
-        pair_thresholds(&numbers[SLOPE], ALFVEN_LEFT, ALFVEN_RIGHT, &thresholds);
-        pair_thresholds(&numbers[SLOPE], SLOW_LEFT, SLOW_RIGHT, &thresholds);
+        if (HAS_FIELD) {
+            pair_thresholds(&numbers[SLOPE], ALFVEN_LEFT, ALFVEN_RIGHT, &thresholds);
+            pair_thresholds(&numbers[SLOPE], SLOW_LEFT, SLOW_RIGHT, &thresholds);
+        }
         triggered = correct(count, numbers, &thresholds);
         if (!mask_any(triggered))
             return triggered;
@@ -84,18 +86,19 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
     }
     for (int row = 0; row < count; row++) {
         vec *weight = &weights[rows[row] * modes + 1 + axis];
-        *weight = vec_select(triggered, *weight + change[SLOPE].row[row] * (1.0 / ROOT_3), *weight);
+        *weight =
+            vec_select(triggered, *weight + change[SLOPE].row[row] * (real)(1.0 / ROOT_3), *weight);
     }
     return triggered;
 }
 
 unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_parameters *now,
-                            double *batch, const double *cell_size,
+                            void *batch, const double *cell_size,
                             const struct surrounding_means *around)
 {
     vec *weights = (vec *)batch;
     const ptrdiff_t modes = scheme->basis.modes;
-    const vec threshold = scheme->slope_threshold * vec_load(cell_size);
+    const vec threshold = slope_threshold(scheme, cell_size);
     vec old_density[1 + MAX_DIMENSIONS];
     for (int m = 0; m <= scheme->basis.dimensions; m++)
         old_density[m] = weights[RHO * modes + m];

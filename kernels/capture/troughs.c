@@ -7,7 +7,7 @@
 
 /* In slower flow a negative pressure belongs to a shock or a current sheet, and scaling the whole
  * cell is the more accurate. */
-#define COLD_MACH 4.0
+#define COLD_MACH ((real)4.0)
 
 static vec least_density(const struct scheme *scheme, const vec *density)
 {
@@ -62,8 +62,8 @@ unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
 /* 0 up to a fast Mach number of COLD_MACH, and towards 1 above. */
 static vec coldness(const struct scheme *scheme, const vec *weights)
 {
-    const struct primitive w = primitive_from(cell_mode(scheme, weights, 0), scheme->eos);
-    const vec stiffness = scheme->eos.gamma * w.pressure + dot(w.b, w.b);
+    const struct primitive w = primitive_from(cell_mode(scheme, weights, 0), eos_of(scheme));
+    const vec stiffness = eos_of(scheme).gamma * w.pressure + dot(w.b, w.b);
     return 1.0 - COLD_MACH * COLD_MACH * stiffness / (w.rho * dot(w.v, w.v));
 }
 
@@ -82,11 +82,11 @@ unsigned troughs_fill_pressure(const struct scheme *scheme, vec *weights, vec le
     vec pressure[modes];
     shape_of(scheme)->evaluate(weights, SET_ROWS, values);
     for (int q = 0; q < scheme->basis.points; q++)
-        values[q].row[0] = primitive_from(point_state(&values[q]), scheme->eos).pressure;
+        values[q].row[0] = primitive_from(point_state(&values[q]), eos_of(scheme)).pressure;
     shape_of(scheme)->project(values, 1, pressure);
     const vec loss = vec_select(vec_less(allowed, pressure[0]),
                                 (allowed - least) / (pressure[0] - least), vec_broadcast(1.0));
-    const vec factor = thermal_energy(share * loss, scheme->eos);
+    const vec factor = thermal_energy(share * loss, eos_of(scheme));
     for (ptrdiff_t m = 1; m < modes; m++)
         take_energy(weights + m, modes, lanes, factor * pressure[m]);
     return mask_bits(lanes);

@@ -6,9 +6,9 @@
 
 /* No point's density stays below this share of its cell's mean. A linear cell beside a dense sheet
  * would keep draining its voids, whose Alfven waves then set the step. */
-static inline double least_density_share(const struct scheme *scheme)
+static inline real least_density_share(const struct scheme *scheme)
 {
-    return scheme->basis.order == 2 ? 0.4 : 0.0625;
+    return scheme->basis.order == 2 ? (real)0.4 : (real)0.0625;
 }
 
 /* Both return the lanes that changed, and neither changes a mean. */

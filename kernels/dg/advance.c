@@ -6,7 +6,7 @@
 #include "kernels/equations/equations.h"
 
 void batch_find_rate(const struct scheme *scheme, const struct stage_parameters *now,
-                     const struct cell_batch *cells, const double *upcoming, double *rates)
+                     const struct cell_batch *cells, const void *upcoming, void *rates)
 {
     const struct basis *basis = &scheme->basis;
     const struct shape *shape = shape_of(scheme);
@@ -22,7 +22,7 @@ void batch_find_rate(const struct scheme *scheme, const struct stage_parameters 
     struct row_fluxes fluxes[MAX_GAS_ROWS];
     shape->project_fluxes(scheme, &nonlinear, weights, upcoming, modes);
     volume_fluxes_by_row(scheme, weights, modes, fluxes);
-    shape->sum_terms(fluxes, records, 0, scheme_flux_rows(scheme), rate);
+    shape->sum_terms(fluxes, records, 0, scheme_flux_rows(scheme), (real)scheme->top_rate, rate);
     divergence_finish_rate(scheme, now, weights, cells->cell_size, rate);
     if (scheme->scalars > 0)
         scalars_rate(scheme, weights, records,
@@ -30,25 +30,26 @@ void batch_find_rate(const struct scheme *scheme, const struct stage_parameters 
 }
 
 void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
-                      const double *source, double *rates)
+                      const void *source, void *rates)
 {
-    const vec size = vec_load(cells->cell_size);
+    const vec size = load_sizes(scheme, cells->cell_size);
     for (int w = 0; w < scheme_cell_size(scheme); w++)
         ((vec *)rates)[w] += size * ((const vec *)source)[w];
 }
 
-void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const double *rates,
+void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,
                    const struct stage_output *outputs, int output_count, double *mean_divergence)
 {
     const vec *weights = (const vec *)cells->weights, *rate = (const vec *)rates;
-    const vec inverse_size = 1.0 / vec_load(cells->cell_size);
+    const vec inverse_size = 1.0 / load_sizes(scheme, cells->cell_size);
     struct product_source source;
     vec divergence;
     divergence_source(scheme, weights, rate, &source, &divergence);
-    vec_store(mean_divergence, divergence * inverse_size);
+    vec_store(mean_divergence, divergence * inverse_size,
+              units_of(scheme).field / units_of(scheme).length);
     for (int i = 0; i < output_count; i++) {
-        shape_of(scheme)->update(&outputs[i], weights, rate, &source, &inverse_size,
-                                 scheme->variables);
+        const vec courant = load_duration(scheme, outputs[i].time_step) * inverse_size;
+        shape_of(scheme)->update(&outputs[i], weights, rate, &source, &courant, scheme->variables);
         /* The inputs are divergence-free, so this equals projecting the rate, but leaves round-off
          * no way to build up. The modal limiter projects the first output itself. */
         if (scheme->solenoidal && !(i == 0 && scheme_damps_modes(scheme)))

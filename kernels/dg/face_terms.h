@@ -8,7 +8,8 @@
 ALWAYS_INLINE void end_values(enum side side, vec phi[ORDER])
 {
     UNROLLED_FOR (n, ORDER)
-        phi[n] = vec_broadcast(side == LOW && n % 2 ? -LEGENDRE_AT_ONE[n] : LEGENDRE_AT_ONE[n]);
+        phi[n] =
+            vec_broadcast((real)(side == LOW && n % 2 ? -LEGENDRE_AT_ONE[n] : LEGENDRE_AT_ONE[n]));
 }
 
 /* The FMA is explicit: a trace must round alike in the halo and in place. */
@@ -77,6 +78,6 @@ ALWAYS_INLINE void add_face_terms(int axis, struct gathered low, struct gathered
                     const ptrdiff_t f = row * FACE_MODES + mode_index(DIMENSIONS - 1, a, b, 0);
                     const vec outflow = n % 2 ? gathered_row(high, f) + gathered_row(low, f)
                                               : gathered_row(high, f) - gathered_row(low, f);
-                    rate[mode_across(axis, n, a, b)] -= LEGENDRE_AT_ONE[n] * outflow;
+                    rate[mode_across(axis, n, a, b)] -= (real)LEGENDRE_AT_ONE[n] * outflow;
                 }
 }

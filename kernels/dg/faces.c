@@ -7,7 +7,7 @@
 #include "kernels/equations/reference.h"
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
-                       int face, double *traces)
+                       int face, void *traces)
 {
     vec buffer[scheme_cell_size(scheme)];
     const vec *weights = gather_cells(scheme, arrays, cells, buffer);
@@ -68,7 +68,7 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
     const enum side fine = coarse == LOW ? HIGH : LOW;
 
     vec trace[scheme_trace_size(scheme)];
-    batch_take_traces(scheme, arrays, faces->cells, face_number(axis, fine), (double *)trace);
+    batch_take_traces(scheme, arrays, faces->cells, face_number(axis, fine), trace);
     vec ghost[scheme_cell_size(scheme)], buffer[scheme_cell_size(scheme)], second[record_size];
     vec *whole = (vec *)faces->records;
     for (int w = 0; w < record_size; w++)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/kernels.h"
-#include "kernels/simd/vec.h"
+#include "kernels/units.h"
 
 static inline struct gathered locate_cells(const struct scheme *scheme, struct cell_arrays arrays,
                                            const int64_t *offsets, vec *buffer)
@@ -13,7 +13,8 @@ static inline struct gathered locate_cells(const struct scheme *scheme, struct c
     const vec_address is_ghost = offset >> 63;
     const vec_address start =
         (is_ghost & (intptr_t)arrays.ghosts) | (~is_ghost & (intptr_t)arrays.own);
-    return vec_gather(start + ((offset ^ is_ghost) << 3), scheme_cell_size(scheme), buffer);
+    return vec_gather(start + ((offset ^ is_ghost) << REAL_SHIFT), scheme_cell_size(scheme),
+                      buffer);
 }
 
 static inline const vec *gather_cells(const struct scheme *scheme, struct cell_arrays arrays,
@@ -23,12 +24,14 @@ static inline const vec *gather_cells(const struct scheme *scheme, struct cell_a
                          buffer);
 }
 
-ALWAYS_INLINE vec gather_mean(const struct means across[MAX_LANES], ptrdiff_t row)
+ALWAYS_INLINE vec gather_mean(const struct scheme *scheme, const struct means across[MAX_LANES],
+                              ptrdiff_t row)
 {
+    const double per_unit = 1.0 / unit_of_row(scheme, row);
     vec lanes = vec_zero();
-#pragma GCC unroll 8
+#pragma GCC unroll 16
     for (int l = 0; l < VEC_LANES; l++)
-        lanes[l] = across[l].first[row * across[l].stride];
+        lanes[l] = (real)(per_unit * across[l].first[row * across[l].stride]);
     return lanes;
 }
 
@@ -37,7 +40,7 @@ static inline struct gathered locate_records(const struct scheme *scheme,
 {
     int32_t offset __attribute__((vector_size(VEC_LANES * sizeof(int32_t))));
     __builtin_memcpy(&offset, cells->record_offsets + (ptrdiff_t)face * VEC_LANES, sizeof offset);
-    const vec_address bytes = __builtin_convertvector(offset, vec_address) << 3;
+    const vec_address bytes = __builtin_convertvector(offset, vec_address) << REAL_SHIFT;
     return vec_gather((intptr_t)cells->records + bytes, scheme_record_size(scheme), buffer);
 }
 
@@ -45,11 +48,12 @@ static inline struct gathered locate_records(const struct scheme *scheme,
 static inline vec gather_jumps(const struct scheme *scheme, const struct cell_batch *cells,
                                int jump)
 {
-    const double *first = cells->records + (ptrdiff_t)(scheme_flux_size(scheme) + jump) * VEC_LANES;
+    const real *first =
+        (const real *)cells->records + (ptrdiff_t)(scheme_flux_size(scheme) + jump) * VEC_LANES;
     vec sum = vec_zero();
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         vec lanes = vec_zero();
-#pragma GCC unroll 8
+#pragma GCC unroll 16
         for (int l = 0; l < VEC_LANES; l++)
             lanes[l] = first[cells->record_offsets[face * VEC_LANES + l]];
         sum += lanes;

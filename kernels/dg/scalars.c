@@ -53,6 +53,7 @@ void scalars_rate(const struct scheme *scheme, const vec *weights,
         vec flux[MAX_DIMENSIONS * modes];
         shape->project(values, dimensions, flux);
         shape->sum_terms(&(struct row_fluxes){{flux, flux + modes, flux + 2 * modes}}, records,
-                         scheme_flux_rows(scheme) + (int)s, 1, rate + s * modes);
+                         scheme_flux_rows(scheme) + (int)s, 1, (real)scheme->top_rate,
+                         rate + s * modes);
     }
 }

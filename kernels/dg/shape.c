@@ -19,7 +19,7 @@ static void evaluate_everywhere(const vec *restrict modes, vec *restrict values)
 
 /* Each row's volume and face terms are summed in registers. */
 static void sum_terms(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
-                      int first_row, int rows, vec *restrict rate)
+                      int first_row, int rows, real top_rate, vec *restrict rate)
 {
     for (ptrdiff_t row = 0; row < rows; row++) {
         vec sum[MODES] = {0};
@@ -29,31 +29,42 @@ static void sum_terms(const struct row_fluxes *fluxes, const struct gathered rec
                            first_row + row, sum);
         }
         UNROLLED_FOR (m, MODES)
-            rate[row * MODES + m] = sum[m];
+            rate[row * MODES + m] = m < FLUX_MODES ? sum[m] : top_rate * sum[m];
+    }
+}
+
+ALWAYS_INLINE void update_rows(bool reads_base, bool has_source, const struct stage_output *output,
+                               const vec *weights, const vec *restrict rate,
+                               const struct product_source *source, vec courant, int rows)
+{
+    const vec base_weight = vec_broadcast((real)output->base_weight);
+    const vec *base = output->base;
+    vec *target = output->target;
+    vec shared[MODES];
+    UNROLLED_FOR (m, MODES)
+        shared[m] = has_source ? source->modes[m] : vec_zero();
+    for (ptrdiff_t row = 0, w = 0; row < rows; row++, w += MODES) {
+        const vec q = has_source && row < MAX_GAS_ROWS ? source->factor.row[row] : vec_zero();
+        UNROLLED_FOR (m, MODES) {
+            const vec change = courant * (has_source ? rate[w + m] + q * shared[m] : rate[w + m]);
+            target[w + m] =
+                weights[w + m] +
+                (reads_base ? base_weight * (base[w + m] - weights[w + m]) + change : change);
+        }
     }
 }
 
 static void update(const struct stage_output *output, const vec *weights, const vec *restrict rate,
-                   const struct product_source *source, const vec *inverse_size, int rows)
+                   const struct product_source *source, const vec *courant, int rows)
 {
-    const vec step = output->time_step * *inverse_size;
-    const vec base_weight = vec_broadcast(output->base_weight);
-    const bool reads_base = output->base_weight != 0.0;
-    const vec *base = (const vec *)output->base;
-    vec *target = (vec *)output->target;
-    vec shared[MODES];
-    UNROLLED_FOR (m, MODES)
-        shared[m] = source->modes[m];
-    for (ptrdiff_t row = 0, w = 0; row < rows; row++, w += MODES) {
-        const vec q = row < MAX_GAS_ROWS ? source->factor.row[row] : vec_zero();
-        if (reads_base)
-            UNROLLED_FOR (m, MODES)
-                target[w + m] = weights[w + m] + (base_weight * (base[w + m] - weights[w + m]) +
-                                                  step * (rate[w + m] + q * shared[m]));
-        else
-            UNROLLED_FOR (m, MODES)
-                target[w + m] = weights[w + m] + step * (rate[w + m] + q * shared[m]);
-    }
+    if (output->base_weight != 0.0 && source->modes)
+        update_rows(true, true, output, weights, rate, source, *courant, rows);
+    else if (output->base_weight != 0.0)
+        update_rows(true, false, output, weights, rate, source, *courant, rows);
+    else if (source->modes)
+        update_rows(false, true, output, weights, rate, source, *courant, rows);
+    else
+        update_rows(false, false, output, weights, rate, source, *courant, rows);
 }
 
 static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, vec *restrict weights)

@@ -28,17 +28,17 @@ struct shape {
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */
     void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
-                      int first_row, int rows, vec *rate);
+                      int first_row, int rows, real top_rate, vec *rate);
 
     /* Gives the modes below the highest degree, as [flux][mode]. Meanwhile it prefetches the batch
      * at `upcoming`. */
     void (*project_fluxes)(const struct scheme *scheme, const struct nonlinear_fluxes *nonlinear,
                            const vec *weights, const void *upcoming, vec *modes);
 
-    /* Writes one output, from the rate and the source. No vector is passed by value: GCC would
-     * then leave the registers' upper halves dirty, and the solver's SSE code would stall. */
+    /* Writes one output, from the rate, the source and dt / dx. No vector is passed by value: GCC
+     * would then leave the registers' upper halves dirty, and the solver's SSE code would stall. */
     void (*update)(const struct stage_output *output, const vec *weights, const vec *rate,
-                   const struct product_source *source, const vec *inverse_size, int rows);
+                   const struct product_source *source, const vec *courant, int rows);
 
     /* Multiplies the slopes by one factor, and each higher mode by the other to the power of the
      * sum of n (n + 1) / 2 over its degrees. */

@@ -3,7 +3,8 @@
 
 #include "kernels/equations/point.h"
 
-/* Makes a ghost that shows a trace's part on one subface. */
+/* Makes a ghost that shows a trace's part on one subface. Subface 0 comes first: it clears the
+ * modes that no subface writes. */
 void subface_ghost(const struct scheme *scheme, const vec *trace, int axis, int subface, vec *ghost)
     PER_ISA(subface_ghost);
 

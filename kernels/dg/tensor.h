@@ -40,15 +40,15 @@ ALWAYS_INLINE void evaluate_line(bool present, int top, const vec *mode, vec *va
         vec even = mode[0];
         UNROLLED_FOR (i, ORDER)
             if (i >= 2 && i % 2 == 0 && i <= top)
-                even += phi[i] * mode[i];
+                even += (real)phi[i] * mode[i];
         if (q == PAIRS || top == 0) {
             value[q] = value[ORDER - 1 - q] = even;
             continue;
         }
-        vec odd = phi[1] * mode[1];
+        vec odd = (real)phi[1] * mode[1];
         UNROLLED_FOR (i, ORDER)
             if (i >= 3 && i % 2 == 1 && i <= top)
-                odd += phi[i] * mode[i];
+                odd += (real)phi[i] * mode[i];
         value[q] = even - odd;
         value[ORDER - 1 - q] = even + odd;
     }
@@ -75,7 +75,7 @@ ALWAYS_INLINE void project_line(bool present, int top, const vec *value, vec *mo
         UNROLLED_FOR (i, ORDER)
             if (i <= top && (i % 2 == 0 || q < PAIRS)) {
                 const vec term = i % 2 ? odd : even;
-                const double share = point->weight * point->phi[i] / line_scale(true, i);
+                const real share = (real)(point->weight * point->phi[i] / line_scale(true, i));
                 mode[i] = q == 0 ? term : mode[i] + share * term;
             }
     }
@@ -146,8 +146,8 @@ ALWAYS_INLINE void project_tensor(int rank, int top, const vec *value, ptrdiff_t
                 UNROLLED_FOR (i, EXTENT(rank, 0))
                     if (i + j + k <= top)
                         modes[mode_index(rank, i, j, k)] =
-                            along_x[i] * (line_scale(rank > 0, i) * line_scale(rank > 1, j) *
-                                          line_scale(rank > 2, k));
+                            along_x[i] * (real)(line_scale(rank > 0, i) * line_scale(rank > 1, j) *
+                                                line_scale(rank > 2, k));
             }
 }
 

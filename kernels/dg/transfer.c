@@ -5,10 +5,10 @@
 
 /* No child's mean density or pressure falls below this share of its parent's. A mean at the floor
  * would be admissible, but its speeds would collapse the time step. */
-#define LEAST_CHILD_SHARE 0.1
+#define LEAST_CHILD_SHARE ((real)0.1)
 
 void batch_collect(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
-                   double *batch)
+                   void *batch)
 {
     vec *weights = (vec *)batch;
     const vec *source = gather_cells(scheme, arrays, cells, weights);
@@ -23,13 +23,13 @@ static void prolong_child(const struct scheme *scheme, const vec *parent, int ch
         weights[w] = vec_zero();
     for (int t = 0; t < basis->transfer_terms; t++) {
         const struct transfer_term term = basis->transfer[t];
-        const double share = transfer_share(term, child);
+        const real share = (real)transfer_share(term, child);
         for (ptrdiff_t first = 0; first < scheme_cell_size(scheme); first += basis->modes)
             weights[first + term.child_mode] += share * parent[first + term.parent_mode];
     }
 }
 
-void batch_child_means(const struct scheme *scheme, const double *batch, double *means)
+void batch_child_means(const struct scheme *scheme, const void *batch, void *means)
 {
     const struct basis *basis = &scheme->basis;
     for (ptrdiff_t child = 0; child < 1 << basis->dimensions; child++)
@@ -37,7 +37,7 @@ void batch_child_means(const struct scheme *scheme, const double *batch, double 
             const vec *modes = (const vec *)batch + row * basis->modes;
             vec mean = modes[0];
             for (int t = 1; t < basis->mean_terms; t++)
-                mean += basis->mean_share[child][t] * modes[basis->transfer[t].parent_mode];
+                mean += (real)basis->mean_share[child][t] * modes[basis->transfer[t].parent_mode];
             ((vec *)means)[child * scheme->variables + row] = mean;
         }
 }
@@ -60,7 +60,7 @@ static void temper(const struct scheme *scheme, const vec *parent, vec mean, vec
 }
 
 void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
-                   double *batches)
+                   void *batches)
 {
     const ptrdiff_t size = scheme_cell_size(scheme);
     const int count = 1 << scheme->basis.dimensions;
@@ -70,17 +70,17 @@ void batch_prolong(const struct scheme *scheme, struct cell_arrays arrays, const
     for (int child = 0; child < count; child++)
         prolong_child(scheme, parent, child, children + child * size);
     for (int which = 0; which < POSITIVE_QUANTITIES; which++) {
-        const vec mean = positive_quantity(which, cell_mode(scheme, parent, 0), scheme->eos);
+        const vec mean = positive_quantity(which, cell_mode(scheme, parent, 0), eos_of(scheme));
         vec least = mean;
         for (const vec *child = children; child < children + count * size; child += size)
-            least =
-                vec_min(least, positive_quantity(which, cell_mode(scheme, child, 0), scheme->eos));
+            least = vec_min(least,
+                            positive_quantity(which, cell_mode(scheme, child, 0), eos_of(scheme)));
         temper(scheme, parent, mean, least, children);
     }
 }
 
 void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
-                   double *batch)
+                   void *batch)
 {
     const struct basis *basis = &scheme->basis;
     const int size = scheme_cell_size(scheme);
@@ -93,7 +93,7 @@ void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const
         const vec *weights = gather_cells(scheme, arrays, cells + child * VEC_LANES, buffer);
         for (int t = 0; t < basis->transfer_terms; t++) {
             const struct transfer_term term = basis->transfer[t];
-            const double share = transfer_share(term, (int)child) / count;
+            const real share = (real)(transfer_share(term, (int)child) / count);
             for (ptrdiff_t first = 0; first < size; first += basis->modes)
                 parent[first + term.parent_mode] += share * weights[first + term.child_mode];
         }

@@ -30,8 +30,9 @@ ALWAYS_INLINE void add_volume_term(int axis, const vec *flux, vec *rate)
                 UNROLLED_FOR (step, PAIRS) {
                     const int lower = n - 1 - 2 * step;
                     if (lower >= 0 && n + a + b <= DEGREE)
-                        rate[mode_across(axis, n, a, b)] += 2.0 * legendre_derivative(n, lower) *
-                                                            flux[mode_across(axis, lower, a, b)];
+                        rate[mode_across(axis, n, a, b)] +=
+                            (real)(2.0 * legendre_derivative(n, lower)) *
+                            flux[mode_across(axis, lower, a, b)];
                 }
 }
 
@@ -55,19 +56,20 @@ static void project_fluxes(const struct scheme *scheme, const struct nonlinear_f
                            const vec *weights, const void *upcoming, vec *restrict modes)
 {
     const ptrdiff_t rows = nonlinear->rows, count = nonlinear->count;
-    struct prefetch ahead = prefetch_over(upcoming, sizeof(vec[MAX_GAS_ROWS][MODES]), POINTS);
+    struct prefetch ahead =
+        prefetch_over(upcoming, (size_t)scheme->variables * sizeof(vec[MODES]), POINTS);
     for (int plane = 0; ORDER > 1 && plane < ORDER; plane++) {
         const struct gauss_point *point = &GAUSS_POINTS[ORDER][plane / 2];
         struct point values[FACE_POINTS];
         struct point_fluxes fluxes[FACE_POINTS];
         vec phi[ORDER];
         UNROLLED_FOR (n, ORDER)
-            phi[n] = vec_broadcast(n & plane & 1 ? -point->phi[n] : point->phi[n]);
+            phi[n] = vec_broadcast((real)(n & plane & 1 ? -point->phi[n] : point->phi[n]));
         for (ptrdiff_t row = 0; row < rows; row++)
             evaluate_plane(0, weights + row * MODES, phi, (vec *)values + row);
         nonlinear->on_plane(scheme, values, fluxes, &ahead);
         UNROLLED_FOR (n, ORDER)
-            phi[n] *= point->weight;
+            phi[n] *= (real)point->weight;
         if (plane == 0)
             for (ptrdiff_t f = 0; f < count; f++)
                 add_plane((const vec *)fluxes + f, phi, true, modes + f * FLUX_MODES);

@@ -5,6 +5,7 @@
  *
  *   SET_NAME       the name of its folder
  *   SET_ROWS       the number of rows that it has itself, which is also the row of psi
+ *   HAS_FIELD      whether the magnetic field is among them
  *   HAS_ENERGY     whether the energy is among them, so that the pressure is free of the density
  *   ROWS_ALONG[a]  the rows in the order of a frame whose x is axis a */
 #pragma once
@@ -12,37 +13,37 @@
 #include "kernels/equations/point.h"
 
 /* The scheme's gas, with what the set fixes as constants. */
-ALWAYS_INLINE struct eos eos_of(const struct scheme *scheme);
+ALWAYS_INLINE struct vec_eos eos_of(const struct scheme *scheme);
 
-/* Rows lie `stride` apart: 1 in a point, the number of modes in a cell. Where a set has no energy,
- * it reads as zero and is not written. */
+/* Rows lie `stride` apart: 1 in a point, the number of modes in a cell. What a set has no row for
+ * reads as zero, and is not written. */
 ALWAYS_INLINE struct conserved conserved_load(const vec *row, ptrdiff_t stride);
 ALWAYS_INLINE void conserved_store(struct point *point, struct conserved u);
 ALWAYS_INLINE vec energy_load(const vec *row, ptrdiff_t stride);
 ALWAYS_INLINE void energy_store(vec *row, ptrdiff_t stride, vec energy);
 
 ALWAYS_INLINE struct primitive primitive_given_volume(struct conserved u, vec inverse_rho,
-                                                      struct eos eos);
+                                                      struct vec_eos eos);
 
 /* The change in primitive variables that a small change `du` makes at the state `w`. */
 ALWAYS_INLINE struct primitive primitive_change(struct primitive w, vec inverse_rho,
-                                                struct conserved du, struct eos eos);
+                                                struct conserved du, struct vec_eos eos);
 
 ALWAYS_INLINE struct primitive primitive_along(struct primitive w, int axis);
 
 /* From the state and its rho v^2 + B^2. */
-ALWAYS_INLINE vec gas_pressure(struct conserved u, vec twice_moving, struct eos eos);
+ALWAYS_INLINE vec gas_pressure(struct conserved u, vec twice_moving, struct vec_eos eos);
 
-ALWAYS_INLINE vec sound_squared(vec pressure, vec inverse_rho, struct eos eos);
-ALWAYS_INLINE vec thermal_energy(vec pressure, struct eos eos);
+ALWAYS_INLINE vec sound_squared(vec pressure, vec inverse_rho, struct vec_eos eos);
+ALWAYS_INLINE vec thermal_energy(vec pressure, struct vec_eos eos);
 
 #include EQUATIONS
 
 /* Follows a declaration, and gives each set's copy its own linker name. */
-#define PER_SET(name) __asm__(#name "_" SET_NAME "_" ISA_NAME)
+#define PER_SET(name) __asm__(#name "_" SET_NAME "_" VECTOR_NAME)
 
 /* Inside a cell: the fluxes to be projected, and each row's flux from their modes. Those are
- * [flux][mode], and leave room for this many more fluxes. There is one row more than the set's. */
+ * [flux][mode], and leave room for this many more fluxes. A set with a field has psi's row too. */
 enum { SPARE_FLUXES = 3 };
 struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme) PER_SET(volume_fluxes);
 void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,
@@ -72,7 +73,7 @@ void divergence_source(const struct scheme *scheme, const vec *weights, const ve
 
 /* Both make the field divergence-free inside the cell: by projection, or, where a limiter has left
  * only slopes, by making some of them smaller. */
-void divergence_remove(const struct scheme *scheme, double *weights) PER_SET(divergence_remove);
+void divergence_remove(const struct scheme *scheme, void *weights) PER_SET(divergence_remove);
 void divergence_balance_slopes(const struct scheme *scheme, vec *weights, unsigned lanes)
     PER_SET(divergence_balance_slopes);
 
@@ -95,7 +96,7 @@ ALWAYS_INLINE void energy_add(vec *row, ptrdiff_t stride, vec amount)
     energy_store(row, stride, energy_load(row, stride) + amount);
 }
 
-ALWAYS_INLINE struct primitive primitive_from(struct conserved u, struct eos eos)
+ALWAYS_INLINE struct primitive primitive_from(struct conserved u, struct vec_eos eos)
 {
     return primitive_given_volume(u, 1.0 / u.rho, eos);
 }
@@ -104,7 +105,7 @@ ALWAYS_INLINE struct primitive primitive_from(struct conserved u, struct eos eos
  * state where those before it are positive. */
 enum { POSITIVE_QUANTITIES = 1 + HAS_ENERGY };
 
-ALWAYS_INLINE vec positive_quantity(int which, struct conserved u, struct eos eos)
+ALWAYS_INLINE vec positive_quantity(int which, struct conserved u, struct vec_eos eos)
 {
     return which == 0 ? u.rho : primitive_from(u, eos).pressure;
 }

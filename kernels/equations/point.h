@@ -3,9 +3,13 @@
 
 #include <stddef.h>
 
-#include "kernels/scheme.h"
 #include "kernels/simd/prefetch.h"
-#include "kernels/simd/vec.h"
+#include "kernels/units.h"
+
+/* As struct eos. */
+struct vec_eos {
+    vec gamma, sound_squared;
+};
 
 struct vec3 {
     vec x, y, z;
@@ -78,7 +82,7 @@ struct row_fluxes {
     const vec *along[MAX_DIMENSIONS];
 };
 
-/* Its rate in a row is that row's factor times the modes. */
+/* Its rate in a row is that row's factor times the modes. With no modes there is none. */
 struct product_source {
     struct point factor;
     const vec *modes;

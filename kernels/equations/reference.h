@@ -10,13 +10,14 @@ struct reference {
     vec sound2, fast2; /* c_s^2 and c^2 */
 };
 
-ALWAYS_INLINE struct reference reference_of(const struct stage_parameters *now, struct conserved u,
-                                            struct eos eos)
+ALWAYS_INLINE struct reference reference_of(const struct scheme *scheme,
+                                            const struct stage_parameters *now, struct conserved u,
+                                            struct vec_eos eos)
 {
-    struct reference reference = {.volume =
-                                      1.0 / vec_max(u.rho, vec_broadcast(now->density_floor))};
+    struct reference reference = {
+        .volume = 1.0 / vec_max(u.rho, stage_vectors(scheme, now).density_floor)};
     reference.w = primitive_given_volume(u, reference.volume, eos);
-    reference.w.pressure = vec_max(reference.w.pressure, vec_broadcast(now->pressure_floor));
+    reference.w.pressure = vec_max(reference.w.pressure, stage_vectors(scheme, now).pressure_floor);
     reference.sound2 = sound_squared(reference.w.pressure, reference.volume, eos);
     reference.fast2 = reference.sound2 + dot(u.b, u.b) * reference.volume;
     return reference;
@@ -27,14 +28,14 @@ ALWAYS_INLINE void measure_jumps(const struct scheme *scheme, const struct stage
                                  const struct point *left, const struct point *right,
                                  vec jumps[GAS_JUMPS])
 {
-    const struct eos eos = eos_of(scheme);
+    const struct vec_eos eos = eos_of(scheme);
     struct point middle, jump;
 #pragma GCC unroll 8
     for (int row = RHO; row < SET_ROWS; row++) {
         middle.row[row] = 0.5 * (left->row[row] + right->row[row]);
         jump.row[row] = right->row[row] - left->row[row];
     }
-    const struct reference reference = reference_of(now, point_state(&middle), eos);
+    const struct reference reference = reference_of(scheme, now, point_state(&middle), eos);
     const struct primitive d =
         primitive_change(reference.w, reference.volume, point_state(&jump), eos);
     const vec density = d.rho * reference.volume, pressure = d.pressure * reference.volume;

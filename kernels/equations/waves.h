@@ -6,8 +6,9 @@
 
 #include "kernels/equations/equations.h"
 
-/* There are as many waves as rows. ENTROPY stands in the place of ENERGY, so a set with no energy
- * has none. With cleaning, DIVERGENCE moves at -c_h, and a last wave in the place of psi at +c_h.
+/* There are as many waves as rows. These are those of MHD. ENTROPY stands in the place of ENERGY,
+ * so a set with no energy has none. With cleaning, DIVERGENCE moves at -c_h, and a last wave in the
+ * place of psi at +c_h.
  */
 enum wave {
     FAST_LEFT,
@@ -22,8 +23,9 @@ enum wave {
 
 /* What the waves along every axis have in common. */
 struct medium {
-    struct eos eos;
-    double cleaning_speed; /* 0 with Powell's scheme */
+    struct vec_eos eos;
+    bool cleans;
+    vec cleaning_speed, cleaning_slowness;
     struct primitive mean;
     vec inverse_rho;
     vec sound, inverse_sound; /* c_s */
@@ -44,6 +46,9 @@ void medium_init(struct medium *medium, const struct scheme *scheme,
                  const struct stage_parameters *now, struct conserved mean) PER_SET(medium_init);
 
 void waves_init(struct waves *waves, const struct medium *medium, int axis) PER_SET(waves_init);
+
+/* Of each wave along x, relative to the flow and in units of c. Those of cleaning count as 0. */
+void waves_speeds(const struct medium *medium, struct point *speeds) PER_SET(waves_speeds);
 
 /* From `count` conserved changes in the waves' frame to their amplitudes, and from one back. */
 void waves_decompose(const struct waves *waves, int count, const struct point *changes,

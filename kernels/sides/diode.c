@@ -36,7 +36,7 @@ static void make_mirror(const struct scheme *scheme, int face, const vec *cells,
         const bool is_reversed = row == MOM_X + axis || (scheme_cleans(scheme) && row == SET_ROWS);
         for (int f = 0; f < basis->face_modes; f++)
             mirror[row * basis->modes + basis->flat_mode[axis][f]] =
-                (is_reversed ? -1.0 : 1.0) * trace[row * basis->face_modes + f];
+                (real)(is_reversed ? -1 : 1) * trace[row * basis->face_modes + f];
     }
 }
 
@@ -67,12 +67,12 @@ static void replace(const struct scheme *scheme, vec_mask lanes, const vec *othe
 
 static vec_mask is_weak(const struct scheme *scheme, const vec *mirror, const vec *passing)
 {
-    return vec_less(0.5 * primitive_from(cell_mode(scheme, mirror, 0), scheme->eos).pressure,
-                    primitive_from(cell_mode(scheme, passing, 0), scheme->eos).pressure);
+    return vec_less(0.5 * primitive_from(cell_mode(scheme, mirror, 0), eos_of(scheme)).pressure,
+                    primitive_from(cell_mode(scheme, passing, 0), eos_of(scheme)).pressure);
 }
 
 void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameters *now, int face,
-                       const double *batch, double *outside)
+                       const void *batch, void *outside)
 {
     const vec *cells = (const vec *)batch;
     vec *ghosts = (vec *)outside;
@@ -81,6 +81,10 @@ void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameter
         return;
     vec mirror[scheme_cell_size(scheme)], passing[scheme_cell_size(scheme)];
     make_mirror(scheme, face, cells, mirror);
+    if (!HAS_FIELD) {
+        replace(scheme, is_shut, mirror, ghosts);
+        return;
+    }
     for (int w = 0; w < scheme_cell_size(scheme); w++)
         passing[w] = mirror[w];
     pass_alfven_waves(scheme, face_axis(face), ghosts, passing);

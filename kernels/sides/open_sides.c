@@ -8,21 +8,21 @@
 #include "kernels/equations/waves.h"
 
 /* A wave counts fully as incoming from this share of c on, so that a slow drift decides little. */
-#define LEAST_SPEED 0.02
+#define LEAST_SPEED ((real)0.02)
 
 /* The share of the memory's structure along a face that gives way to the cell's, while a signal
  * crosses that. What a shock has stamped on it would else stir the gas for ever. */
-#define FORGETTING 0.1
+#define FORGETTING ((real)0.1)
 
 /* Half of a change is followed if the normal gradient could have made this share of it. With less,
  * a shock that runs along a side starts a leak that feeds itself. */
-#define GRAZING 0.5
+#define GRAZING ((real)0.5)
 
 /* Below this share of c, a change is round-off. */
-#define ROUND_OFF 1e-10
+#define ROUND_OFF TOLERANCE(1e-10, 1e-6)
 
 /* The least density and pressure outside, as a share of those inside. */
-#define LEAST_OUTSIDE 0.1
+#define LEAST_OUTSIDE ((real)0.1)
 
 /* The modes on the face of the cells' trace, and of their average along the normal. */
 struct inside {
@@ -50,23 +50,15 @@ static void look_inside(const struct scheme *scheme, int face, const vec *weight
 static struct point find_incoming(const struct scheme *scheme, const struct medium *medium,
                                   enum side side)
 {
-    const struct primitive w = medium->mean;
-    const vec alfven = vec_abs(w.b.x) * medium->inverse_root_rho * medium->inverse_speed;
-    const vec product = alfven * medium->sound * medium->inverse_speed;
-    const vec fast =
-        vec_sqrt(0.5 + 0.5 * vec_sqrt(vec_max(1.0 - 4.0 * product * product, vec_zero())));
-    const struct point speed = {{[FAST_LEFT] = -fast,
-                                 [ALFVEN_LEFT] = -alfven,
-                                 [SLOW_LEFT] = -product / fast,
-                                 [SLOW_RIGHT] = product / fast,
-                                 [ALFVEN_RIGHT] = alfven,
-                                 [FAST_RIGHT] = fast}};
-    const double inwards = (side == LOW ? 1.0 : -1.0) / LEAST_SPEED;
+    struct point speed;
+    waves_speeds(medium, &speed);
+    const real inwards = (real)(side == LOW ? 1 : -1) / LEAST_SPEED;
     struct point share = {0};
     for (int wave = 0; wave < SET_ROWS; wave++)
         if (wave != DIVERGENCE || !scheme_cleans(scheme))
             share.row[wave] = vec_min(
-                vec_max(inwards * (w.v.x * medium->inverse_speed + speed.row[wave]), vec_zero()),
+                vec_max(inwards * (medium->mean.v.x * medium->inverse_speed + speed.row[wave]),
+                        vec_zero()),
                 vec_broadcast(1.0));
     return share;
 }
@@ -74,8 +66,8 @@ static struct point find_incoming(const struct scheme *scheme, const struct medi
 static vec_mask is_admissible(const struct scheme *scheme, const struct point *outside,
                               const struct point *inside)
 {
-    const struct primitive out = primitive_from(point_state(outside), scheme->eos);
-    const struct primitive in = primitive_from(point_state(inside), scheme->eos);
+    const struct primitive out = primitive_from(point_state(outside), eos_of(scheme));
+    const struct primitive in = primitive_from(point_state(inside), eos_of(scheme));
     return mask_and(vec_less(LEAST_OUTSIDE * in.rho, out.rho),
                     vec_less(vec_max(LEAST_OUTSIDE * in.pressure, vec_zero()), out.pressure));
 }
@@ -105,8 +97,9 @@ static void find_outside(const struct scheme *scheme, const struct stage_paramet
     const struct point incoming = find_incoming(scheme, &medium, side);
     for (int f = 0; f < modes; f++) {
         /* Induction along the side sets its normal field. A remembered one would make monopoles. */
-        amplitude[f].row[DIVERGENCE] = (inside->average[f].row[B_X] - own[f].row[B_X]) *
-                                       medium.inverse_speed * medium.inverse_root_rho;
+        if (HAS_FIELD)
+            amplitude[f].row[DIVERGENCE] = (inside->average[f].row[B_X] - own[f].row[B_X]) *
+                                           medium.inverse_speed * medium.inverse_root_rho;
         for (int wave = 0; wave < MAX_GAS_ROWS; wave++)
             amplitude[f].row[wave] *= incoming.row[wave];
         waves_compose(&waves, &amplitude[f], &outside[f]);
@@ -120,6 +113,17 @@ static void find_outside(const struct scheme *scheme, const struct stage_paramet
                 vec_select(is_kept, outside[f].row[row], inside->average[f].row[row]);
 }
 
+static double unit_of_memory(const struct scheme *scheme, int n)
+{
+    return n == SIDE_HOLD ? 1.0 : unit_of_row(scheme, (n - SIDE_OFFSETS) % SET_ROWS);
+}
+
+static void load_memory(const struct scheme *scheme, const double *remembered, vec *memory)
+{
+    for (int n = 0; n < scheme_side_memory_size(scheme); n++)
+        memory[n] = vec_load(remembered + (ptrdiff_t)n * VEC_LANES, unit_of_memory(scheme, n));
+}
+
 /* At order 1 nothing is held, and a copy would leave the incoming cleaning wave undetermined. Only
  * a psi of zero on the face then keeps that wave from gaining energy. */
 static vec share_of_psi(const struct basis *basis, const vec *memory)
@@ -128,15 +132,17 @@ static vec share_of_psi(const struct basis *basis, const vec *memory)
 }
 
 void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
-                       const double *cells, const double *memory, double *batch)
+                       const void *cells, const double *remembered, void *batch)
 {
+    vec memory[scheme_side_memory_size(scheme)];
+    load_memory(scheme, remembered, memory);
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
     const ptrdiff_t modes = basis->modes;
     struct inside inside;
     struct point outside[MAX_FACE_MODES];
     look_inside(scheme, face, (const vec *)cells, &inside);
-    find_outside(scheme, now, face_side(face), &inside, inside.trace, (const vec *)memory, outside);
+    find_outside(scheme, now, face_side(face), &inside, inside.trace, memory, outside);
     for (int f = 0; f < basis->face_modes; f++) {
         vec *ghost = (vec *)batch + basis->flat_mode[axis][f];
         const vec added_mass = (outside[f].row[RHO] - ghost[RHO]) / inside.average->row[RHO];
@@ -145,7 +151,7 @@ void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameter
         for (int row = 0; row < SET_ROWS; row++)
             ghost[ROWS_ALONG[axis][row] * modes] = outside[f].row[row];
         if (scheme_cleans(scheme))
-            ghost[SET_ROWS * modes] *= share_of_psi(basis, (const vec *)memory);
+            ghost[SET_ROWS * modes] *= share_of_psi(basis, memory);
     }
 }
 
@@ -180,7 +186,7 @@ static vec find_hold(const struct scheme *scheme, const struct inside *before,
         by_normal2 += size2_of(medium, rise);
         change2 += size2_of(medium, difference(medium, &after->average[f], &before->average[f]));
     }
-    const vec scale = time_per_size * (vec_abs(medium->mean.v.x) + medium->speed) * (2.0 / GRAZING);
+    const vec scale = time_per_size * (vec_abs(medium->mean.v.x) + medium->speed) * (2 / GRAZING);
     const vec excess = scale * scale * by_normal2 / change2;
     return 1.0 - 1.0 / (1.0 + excess * excess);
 }
@@ -196,13 +202,38 @@ static void add_heating(const struct scheme *scheme, int face, const vec *heatin
             memory[SIDE_OFFSETS + f * rows + row] += memory[SIDE_HOLD] * added.average[f].row[row];
 }
 
+/* What sets the gas outside apart from the cell takes on the velocity that it has followed. A
+ * difference in density would else turn into one in velocity as the gas gathers speed. */
+static void carry_along(const struct scheme *scheme, const struct inside *before,
+                        const struct inside *after, vec *memory)
+{
+    const struct conserved old = point_state(before->average), new = point_state(after->average);
+    const struct vec3 gain =
+        scaled(1.0 - memory[SIDE_HOLD],
+               add_scaled(scaled(1.0 / new.rho, new.momentum), -(1.0 / old.rho), old.momentum));
+    for (ptrdiff_t f = 0; f < scheme->basis.face_modes; f++) {
+        vec *offsets = memory + SIDE_OFFSETS + f * SET_ROWS;
+        struct point apart;
+        for (int row = 0; row < SET_ROWS; row++)
+            apart.row[row] = offsets[row] - memory[SIDE_HOLD] * before->average[f].row[row];
+        const struct vec3 momentum = scaled(apart.row[RHO], gain);
+        offsets[MOM_X] += momentum.x;
+        offsets[MOM_Y] += momentum.y;
+        offsets[MOM_Z] += momentum.z;
+        energy_add(
+            offsets, 1,
+            dot(gain, add_scaled(point_state(&apart).momentum, vec_broadcast(0.5), momentum)));
+    }
+}
+
 /* The waves that leave are remembered as the average. One that turned round again and again would
  * else feed the trace back into itself. */
 void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
-                            int face, const struct open_step *step, double *batch)
+                            int face, const struct open_step *step, double *remembered)
 {
     const int rows = SET_ROWS;
-    vec *memory = (vec *)batch;
+    vec memory[scheme_side_memory_size(scheme)];
+    load_memory(scheme, remembered, memory);
     struct inside before, after;
     struct point found[MAX_FACE_MODES];
     look_inside(scheme, face, (const vec *)step->after, &after);
@@ -210,13 +241,15 @@ void batch_remember_outside(const struct scheme *scheme, const struct stage_para
     vec hold = vec_zero();
     if (step->before) {
         look_inside(scheme, face, (const vec *)step->before, &before);
+        carry_along(scheme, &before, &after, memory);
         if (step->heating)
             add_heating(scheme, face, (const vec *)step->heating, memory);
         find_outside(scheme, now, face_side(face), &after, after.average, memory, found);
         outside = found;
         struct medium medium;
         medium_init(&medium, scheme, now, point_state(after.average));
-        const vec time_per_size = step->length / vec_load(step->cell_size);
+        const vec time_per_size =
+            load_duration(scheme, step->length) / load_sizes(scheme, step->cell_size);
         hold = find_hold(scheme, &before, &after, &medium, time_per_size);
         for (int f = 1; f < scheme->basis.face_modes; f++)
             for (int row = 0; row < rows; row++)
@@ -228,4 +261,6 @@ void batch_remember_outside(const struct scheme *scheme, const struct stage_para
         for (int row = 0; row < rows; row++)
             memory[SIDE_OFFSETS + f * rows + row] =
                 outside[f].row[row] - (1.0 - hold) * after.average[f].row[row];
+    for (int n = 0; n < scheme_side_memory_size(scheme); n++)
+        vec_store(remembered + (ptrdiff_t)n * VEC_LANES, memory[n], unit_of_memory(scheme, n));
 }

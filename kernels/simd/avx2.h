@@ -1,4 +1,4 @@
-/* Four lanes of AVX2 with FMA. generic.h documents the functions. */
+/* The 32-byte vectors of AVX2 with FMA. generic.h documents the functions. */
 #pragma once
 
 #include <immintrin.h>
@@ -7,25 +7,25 @@
 #include <stdint.h>
 
 #define ISA_NAME "avx2"
-#define VEC_LANES 4
+#define VEC_LANES BY_PRECISION(4, 8)
 
-typedef double vec __attribute__((vector_size(32)));
+typedef real vec __attribute__((vector_size(32)));
 typedef vec vec_mask;
-typedef int64_t vec_address __attribute__((vector_size(32)));
+typedef int64_t vec_address __attribute__((vector_size(8 * VEC_LANES)));
 
-static inline vec vec_broadcast(double x)
+static inline vec vec_broadcast(real x)
 {
-    return _mm256_set1_pd(x);
+    return OF_REALS(_mm256_set1)(x);
 }
 
 static inline vec vec_fma(vec a, vec b, vec c)
 {
-    return _mm256_fmadd_pd(a, b, c);
+    return OF_REALS(_mm256_fmadd)(a, b, c);
 }
 
 static inline vec vec_sqrt(vec x)
 {
-    return _mm256_sqrt_pd(x);
+    return OF_REALS(_mm256_sqrt)(x);
 }
 
 static inline vec vec_inverse_sqrt(vec x)
@@ -35,43 +35,93 @@ static inline vec vec_inverse_sqrt(vec x)
 
 static inline vec vec_abs(vec x)
 {
-    return _mm256_andnot_pd(_mm256_set1_pd(-0.0), x);
+    return OF_REALS(_mm256_andnot)(OF_REALS(_mm256_set1)(-0.0), x);
 }
 
 static inline vec_mask vec_less(vec a, vec b)
 {
-    return _mm256_cmp_pd(a, b, _CMP_LT_OQ);
+    return OF_REALS(_mm256_cmp)(a, b, _CMP_LT_OQ);
 }
 
 static inline vec vec_select(vec_mask mask, vec if_true, vec if_false)
 {
-    return _mm256_blendv_pd(if_false, if_true, mask);
+    return OF_REALS(_mm256_blendv)(if_false, if_true, mask);
 }
 
 static inline vec vec_min(vec a, vec b)
 {
-    return _mm256_min_pd(a, b);
+    return OF_REALS(_mm256_min)(a, b);
 }
 
 static inline vec vec_max(vec a, vec b)
 {
-    return _mm256_max_pd(a, b);
+    return OF_REALS(_mm256_max)(a, b);
 }
 
 static inline vec_mask mask_and(vec_mask a, vec_mask b)
 {
-    return _mm256_and_pd(a, b);
+    return OF_REALS(_mm256_and)(a, b);
 }
 
 static inline vec_mask mask_or(vec_mask a, vec_mask b)
 {
-    return _mm256_or_pd(a, b);
+    return OF_REALS(_mm256_or)(a, b);
 }
 
 static inline unsigned mask_bits(vec_mask mask)
 {
-    return (unsigned)_mm256_movemask_pd(mask);
+    return (unsigned)OF_REALS(_mm256_movemask)(mask);
 }
+
+#ifdef LODESTONE_SINGLE
+
+/* The lanes that lie in one batch. */
+struct source_batch {
+    const vec *rows;
+    vec_mask holds;
+};
+
+/* Of the first `wanted` lane, if any. Its lanes are then no longer wanted. */
+static inline struct source_batch take_batch(vec_address batches, unsigned *wanted)
+{
+    const int64_t batch = batches[__builtin_ctz(*wanted | 0x80)];
+    __m256i halves[2];
+    __builtin_memcpy(halves, &batches, sizeof halves);
+    const vec_mask low = (vec_mask)_mm256_cmpeq_epi64(halves[0], _mm256_set1_epi64x(batch));
+    const vec_mask high = (vec_mask)_mm256_cmpeq_epi64(halves[1], _mm256_set1_epi64x(batch));
+    const vec_mask holds =
+        (vec_mask)_mm256_permute4x64_pd((__m256d)_mm256_shuffle_ps(low, high, 0x88), 0xd8);
+    *wanted &= ~mask_bits(holds);
+    return (struct source_batch){address_of(batch), holds};
+}
+
+/* The neighbours of a regular batch lie in one or two batches. Each further one takes a pass. */
+static inline const vec *collect_lanes(vec_address lanes, int count, vec *buffer)
+{
+    typedef int32_t vec_index __attribute__((vector_size(32)));
+    const vec_address batches = lanes & -(int64_t)sizeof(vec);
+    const vec_index lane = __builtin_convertvector(lanes, vec_index) >> REAL_SHIFT & 7;
+    unsigned wanted = 0xff;
+    const vec *first = take_batch(batches, &wanted).rows;
+    if (!wanted && mask_bits((vec_mask)(lane == (vec_index){0, 1, 2, 3, 4, 5, 6, 7})) == 0xff)
+        return first;
+    const struct source_batch second = take_batch(batches, &wanted);
+#pragma GCC unroll 4
+    for (int row = 0; row < count; row++)
+        buffer[row] =
+            vec_select(second.holds, _mm256_permutevar8x32_ps(second.rows[row], (__m256i)lane),
+                       _mm256_permutevar8x32_ps(first[row], (__m256i)lane));
+    while (wanted) {
+        const struct source_batch more = take_batch(batches, &wanted);
+#pragma GCC unroll 4
+        for (int row = 0; row < count; row++)
+            buffer[row] = vec_select(
+                more.holds, _mm256_permutevar8x32_ps(more.rows[row], (__m256i)lane), buffer[row]);
+    }
+    return buffer;
+}
+
+#else
 
 static inline bool is_lane(const double *address, uintptr_t lane)
 {
@@ -108,3 +158,5 @@ static inline const vec *collect_lanes(vec_address lanes, int count, vec *buffer
     }
     return buffer;
 }
+
+#endif

@@ -1,11 +1,13 @@
 /* The vector type of the instruction set this file is compiled for. A lane is a cell or a face.
  *
  * Each back end defines vec, vec_mask, VEC_LANES, ISA_NAME and the same few functions. The
- * operators + - * / work on vec directly, also with a double on one side. */
+ * operators + - * / work on vec directly, also with a real on one side. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "kernels/simd/real.h"
 
 /* The back ends find their lanes by arithmetic on addresses. */
 static inline const void *address_of(int64_t number)
@@ -24,8 +26,9 @@ static inline const void *address_of(int64_t number)
 #include "kernels/simd/copied.h"
 #endif
 
-/* Follows a declaration, and gives each instruction set's copy its own linker name. */
-#define PER_ISA(name) __asm__(#name "_" ISA_NAME)
+/* Follows a declaration, and gives each vector type's copy its own linker name. */
+#define VECTOR_NAME ISA_NAME BY_PRECISION("", "_single")
+#define PER_ISA(name) __asm__(#name "_" VECTOR_NAME)
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
@@ -56,25 +59,25 @@ static inline vec vec_sign(vec x)
     return vec_select(vec_less(x, vec_zero()), vec_broadcast(-1.0), vec_broadcast(1.0));
 }
 
-/* Loads from and stores to plain arrays of any alignment. */
-static inline vec vec_load(const double *lanes)
+typedef double wide_vec __attribute__((vector_size(VEC_LANES * sizeof(double)), aligned(8)));
+
+/* Between plain doubles of any alignment and a vector that counts in some unit. */
+static inline vec vec_load(const double *lanes, double unit)
 {
-    vec x;
-    __builtin_memcpy(&x, lanes, sizeof x);
-    return x;
+    return __builtin_convertvector(*(const wide_vec *)lanes * (1.0 / unit), vec);
 }
 
-static inline void vec_store(double *lanes, vec x)
+static inline void vec_store(double *lanes, vec x, double unit)
 {
-    __builtin_memcpy(lanes, &x, sizeof x);
+    *(wide_vec *)lanes = __builtin_convertvector(x, wide_vec) * unit;
 }
 
 static inline vec_mask mask_from_bits(unsigned bits)
 {
-    double flags[VEC_LANES];
+    vec flags = vec_zero();
     for (int l = 0; l < VEC_LANES; l++)
-        flags[l] = bits >> l & 1;
-    return vec_less(vec_zero(), vec_load(flags));
+        flags[l] = (real)(bits >> l & 1);
+    return vec_less(vec_zero(), flags);
 }
 
 typedef float narrow_vec __attribute__((vector_size(VEC_LANES * sizeof(float)), aligned(4)));
@@ -82,9 +85,4 @@ typedef float narrow_vec __attribute__((vector_size(VEC_LANES * sizeof(float)), 
 static inline vec vec_load_floats(const float *lanes)
 {
     return __builtin_convertvector(*(const narrow_vec *)lanes, vec);
-}
-
-static inline void vec_store_floats(float *lanes, vec x)
-{
-    *(narrow_vec *)lanes = __builtin_convertvector(x, narrow_vec);
 }

@@ -4,19 +4,19 @@
 #include "kernels/equations/equations.h"
 
 /* Fills three rows of modes, and the first three rows of each point. */
-static void evaluate_force(const struct scheme *scheme, const struct force *force,
+static void evaluate_force(const struct scheme *scheme, const struct force *force, double unit,
                            vec *restrict modes, struct point *a)
 {
     const ptrdiff_t count = scheme->basis.modes;
     const ptrdiff_t driven = scheme->basis.dimensions * count;
     const struct force f = *force;
     for (ptrdiff_t w = 0; w < driven; w++)
-        modes[w] = f.weight[0] * vec_load_floats(f.pattern[0] + w * VEC_LANES) +
-                   f.weight[1] * vec_load_floats(f.pattern[1] + w * VEC_LANES);
+        modes[w] = vec_of(f.weight[0], unit) * vec_load_floats(f.pattern[0] + w * VEC_LANES) +
+                   vec_of(f.weight[1], unit) * vec_load_floats(f.pattern[1] + w * VEC_LANES);
     for (ptrdiff_t w = driven; w < MAX_DIMENSIONS * count; w++)
         modes[w] = vec_zero();
     for (ptrdiff_t axis = 0; axis < scheme->basis.dimensions; axis++)
-        modes[axis * count] -= force->uniform[axis];
+        modes[axis * count] -= vec_of(force->uniform[axis], unit);
     shape_of(scheme)->evaluate(modes, MAX_DIMENSIONS, a);
 }
 
@@ -39,12 +39,12 @@ static struct lookahead look_ahead(const struct basis *basis, const struct force
 {
     const size_t row = (size_t)basis->modes * VEC_LANES;
     return (struct lookahead){
-        prefetch_over(force->next_batch, rows * row * sizeof(double), basis->points),
+        prefetch_over(force->next_batch, rows * row * sizeof(real), basis->points),
         prefetch_over(force->next_patterns, 2 * row * basis->dimensions * sizeof(float),
                       basis->points)};
 }
 
-void batch_weigh_force(const struct scheme *scheme, const double *batch, const struct force *force,
+void batch_weigh_force(const struct scheme *scheme, const void *batch, const struct force *force,
                        const double frame[3], double moments[][MAX_LANES])
 {
     const struct basis *basis = &scheme->basis;
@@ -52,10 +52,11 @@ void batch_weigh_force(const struct scheme *scheme, const double *batch, const s
     struct point a[basis->points], gas[basis->points];
     const ptrdiff_t modes = basis->modes;
     vec a_modes[MAX_DIMENSIONS * modes];
-    evaluate_force(scheme, force, a_modes, a);
+    evaluate_force(scheme, force, 1.0, a_modes, a);
     shape_of(scheme)->evaluate(weights, B_X, gas);
-    const struct vec3 moving = {vec_broadcast(frame[0]), vec_broadcast(frame[1]),
-                                vec_broadcast(frame[2])};
+    const struct units units = units_of(scheme);
+    const struct vec3 moving = {vec_of(frame[0], units.speed), vec_of(frame[1], units.speed),
+                                vec_of(frame[2], units.speed)};
     struct vec3 pull = {0};
     vec power = vec_zero(), inertia = vec_zero(), speed_squared = vec_zero(), kinetic = vec_zero();
     for (ptrdiff_t m = 0; m < modes; m++) { /* the modes are orthonormal */
@@ -67,7 +68,7 @@ void batch_weigh_force(const struct scheme *scheme, const double *batch, const s
     for (int q = 0; q < basis->points; q++) {
         prefetch_portion(&ahead.weights);
         prefetch_portion(&ahead.patterns);
-        const double weight = basis->point_weight[q];
+        const real weight = (real)basis->point_weight[q];
         const struct vec3 m = vector_at(&gas[q], MOM_X);
         const struct vec3 v = scaled(1.0 / gas[q].row[RHO], m);
         const struct vec3 relative = add_scaled(v, vec_broadcast(-1.0), moving);
@@ -77,17 +78,29 @@ void batch_weigh_force(const struct scheme *scheme, const double *batch, const s
     }
     const struct conserved u = cell_mode(scheme, weights, 0);
     vec magnetic = vec_zero();
-    for (int w = B_X * basis->modes; w < (B_Z + 1) * basis->modes; w++)
+    for (int w = B_X * basis->modes; HAS_FIELD && w < (B_Z + 1) * basis->modes; w++)
         magnetic += weights[w] * weights[w];
-    const vec pressure = gas_pressure(u, kinetic + magnetic, scheme->eos);
+    const vec pressure = gas_pressure(u, kinetic + magnetic, eos_of(scheme));
     const vec all[FORCE_MOMENTS] = {u.rho,   u.momentum.x,  u.momentum.y, u.momentum.z,
                                     pull.x,  pull.y,        pull.z,       power,
                                     inertia, speed_squared, pressure};
+    const double mass = units.density, momentum = mass * units.speed;
+    const double unit[FORCE_MOMENTS] = {mass,
+                                        momentum,
+                                        momentum,
+                                        momentum,
+                                        mass,
+                                        mass,
+                                        mass,
+                                        momentum,
+                                        mass,
+                                        units.speed * units.speed,
+                                        units_pressure(units)};
     for (int i = 0; i < FORCE_MOMENTS; i++)
-        vec_store(moments[i], all[i]);
+        vec_store(moments[i], all[i], unit[i]);
 }
 
-void batch_kick(const struct scheme *scheme, double *batch, const struct force *force)
+void batch_kick(const struct scheme *scheme, void *batch, const struct force *force)
 {
     const int points = scheme->basis.points;
     const ptrdiff_t modes = scheme->basis.modes;
@@ -95,7 +108,7 @@ void batch_kick(const struct scheme *scheme, double *batch, const struct force *
     vec *weights = (vec *)batch;
     struct point at[points], gas[points];
     vec change[4 * modes];
-    evaluate_force(scheme, force, change, at);
+    evaluate_force(scheme, force, units_of(scheme).speed, change, at);
     shape->evaluate(weights, HAS_ENERGY ? B_X : MOM_X, gas);
     struct lookahead ahead = look_ahead(&scheme->basis, force, SET_ROWS);
     for (int q = 0; q < points; q++) {

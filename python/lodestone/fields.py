@@ -1,6 +1,6 @@
 """The fields that follow from the conserved variables of a piece, or from the primitive ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -41,7 +41,8 @@ class Gas:
         rho = pieces.mean("rho")
         if "energy" not in pieces.variables:
             return self.sound_speed**2 * rho
-        others = (square(pieces.mean, "mom") / rho + square(pieces.mean, "b")) / 2
+        field = square(pieces.mean, "b") if "b_x" in pieces.variables else 0.0
+        others = (square(pieces.mean, "mom") / rho + field) / 2
         return (self.gamma - 1) * (pieces.mean("energy") - others)
 
     def evaluate(self, pieces: Pieces, name: str) -> Floats:
@@ -71,6 +72,12 @@ def velocity_slope(pieces: Pieces, component: int, along: int) -> Floats:
     return (pieces.mean(momentum, along) - carried) / rho
 
 
+def usable(names: Iterable[str], stored: Container[str]) -> list[str]:
+    """Without those that need a magnetic field, if there is none."""
+    magnetic = ("b", "current", "magnetic")
+    return [name for name in names if "b_x" in stored or name.partition("_")[0] not in magnetic]
+
+
 def field_names(variables: list[str]) -> list[str]:
     components = [f"{vector}_{axis}" for vector in ("v", "vorticity", "current") for axis in AXES]
-    return sorted([*variables, *components, *DERIVED, "pressure", "level"])
+    return sorted([*variables, *usable([*components, *DERIVED], variables), "pressure", "level"])

@@ -1,14 +1,15 @@
 #include "src/amr/marking.h"
 
-#include <stdalign.h>
 #include <stdlib.h>
 
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 #include "src/mesh/balance.h"
 #include "src/sweep/neighbour_means.h"
 
 /* A vector field weaker than this share of the energy's scale is taken for round-off. */
 #define LEAST_VECTOR_SCALE 1e-6
+#define LEAST_SINGLE_VECTOR_SCALE 1e-4
 
 struct marking {
     const struct solution *solution;
@@ -23,11 +24,12 @@ enum { MEAN_RHO, MEAN_ENERGY, MEAN_MOMENTUM2, MEAN_FIELD2, MEANS };
 static void find_scales(const struct scheme *scheme, const double *u, double *values)
 {
     values[MEAN_RHO] = u[RHO];
-    values[MEAN_ENERGY] =
-        scheme->equations.has_energy ? u[ENERGY] : scheme->eos.sound_squared * u[RHO];
+    values[MEAN_ENERGY] = scheme->equations.has_energy ? u[scheme_energy_row(scheme)]
+                                                       : scheme->eos.sound_squared * u[RHO];
     for (int axis = 0; axis < 3; axis++) {
         values[MEAN_MOMENTUM2] += u[MOM_X + axis] * u[MOM_X + axis];
-        values[MEAN_FIELD2] += u[B_X + axis] * u[B_X + axis];
+        if (scheme->equations.has_field)
+            values[MEAN_FIELD2] += u[B_X + axis] * u[B_X + axis];
     }
 }
 
@@ -37,17 +39,20 @@ static void choose_units(struct solution *solution, double units[MAX_ROWS])
 {
     const unsigned fields = solution->config->amr.fields;
     units[RHO] = fields >> FIELD_RHO & 1 ? UNIT_IS_CELL_MEAN : 0.0;
-    units[ENERGY] = fields >> FIELD_ENERGY & 1 ? UNIT_IS_CELL_MEAN : 0.0;
+    if (fields >> FIELD_ENERGY & 1)
+        units[scheme_energy_row(&solution->scheme)] = UNIT_IS_CELL_MEAN;
     if (!(fields & (1 << FIELD_MOMENTUM | 1 << FIELD_B)))
         return;
     double mean[MEANS];
     integrals_of_means(&solution->domain, solution->registers[0], MEANS, find_scales, mean);
-    const double least_field = LEAST_VECTOR_SCALE * sqrt(mean[MEAN_ENERGY]);
+    const double least_field =
+        (solution->scheme.is_single ? LEAST_SINGLE_VECTOR_SCALE : LEAST_VECTOR_SCALE) *
+        sqrt(mean[MEAN_ENERGY]);
     for (int axis = 0; axis < 3; axis++) {
         if (fields >> FIELD_MOMENTUM & 1)
             units[MOM_X + axis] =
                 fmax(sqrt(mean[MEAN_MOMENTUM2]), least_field * sqrt(mean[MEAN_RHO]));
-        if (fields >> FIELD_B & 1)
+        if (fields >> FIELD_B & 1 && solution->scheme.equations.has_field)
             units[B_X + axis] = fmax(sqrt(mean[MEAN_FIELD2]), least_field);
     }
 }
@@ -74,12 +79,12 @@ static void add_neighbour_slopes(const struct marking *marking, int64_t batch, d
     const struct domain *domain = &marking->solution->domain;
     const int lanes = domain->layout.lanes;
     const int variables = domain->scheme->variables;
-    const double *state = marking->solution->registers[0];
+    const struct stored *state = marking->solution->registers[0];
     struct neighbourhood near;
     neighbour_means_of_batch(domain, &marking->solution->now, state, batch, ALL_AXES, &near);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double own[MAX_ROWS] = {0};
-        domain_get_means(domain, state, batch * lanes + lane, own);
+        storage_get_means(domain, state, batch * lanes + lane, own);
         for (int n = 0; n < domain->neighbours.faces * variables; n++) {
             const double unit = marking->units[n % variables];
             const double mean = own[n % variables];
@@ -104,8 +109,8 @@ static void mark_block(const struct block *block, void *context)
     const double merge_below = 0.5 * config->amr.threshold / (has_modes ? 1.0 : 4.0);
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         double smoothness[MAX_LANES];
-        const double *weights =
-            marking->solution->registers[0] + layout_batch_offset(domain->layout, batch);
+        const struct stored *weights =
+            storage_batch(domain, marking->solution->registers[0], batch);
         domain->kernels->smoothness(domain->scheme, weights, marking->units, smoothness);
         if (marking->compares_neighbours)
             add_neighbour_slopes(marking, batch, smoothness);
@@ -128,7 +133,8 @@ static void judge_parents(const struct marking *marking, const int64_t *families
 {
     const struct config *config = marking->solution->config;
     const struct domain *domain = &marking->solution->domain;
-    alignas(64) double parents[MAX_ROWS * MAX_MODES * MAX_LANES];
+    struct spare_batch room;
+    struct stored *parents = stored_in(&room);
     double smoothness[MAX_LANES];
     domain_restrict_families(domain, marking->solution->registers[0], families, count, batch,
                              parents);

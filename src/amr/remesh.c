@@ -6,6 +6,7 @@
 
 #include "src/base/comm.h"
 #include "src/cost/estimate.h"
+#include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/mesh/balance.h"
 #include "src/mesh/partition.h"
@@ -17,7 +18,7 @@ struct remeshing {
     struct solution *solution;
     cell_list splits, merges;
     int64_t first_parent, first_received; /* cells of `fresh` */
-    double *fresh;
+    struct stored *fresh;
     int64_t count;
     struct leaf *leaves;
     int64_t *sources; /* offsets, as in struct cell_arrays */
@@ -84,7 +85,7 @@ static void make_fresh_cells(struct remeshing *r)
 {
     const struct domain *domain = &r->solution->domain;
     const struct layout layout = domain->layout;
-    const double *state = r->solution->registers[0];
+    const struct stored *state = r->solution->registers[0];
 #pragma omp parallel
     {
 #pragma omp for nowait
@@ -96,13 +97,13 @@ static void make_fresh_cells(struct remeshing *r)
                     r->splits.items[layout_cell_in_lane(layout, r->splits.count, batch, lane)]);
             domain->kernels->prolong(
                 domain->scheme, (struct cell_arrays){state, NULL}, cells,
-                r->fresh + layout_batch_offset(layout, batch * grid_children(&domain->mesh.grid)));
+                storage_batch(domain, r->fresh, batch * grid_children(&domain->mesh.grid)));
         }
 #pragma omp for
         for (int64_t batch = 0; batch < layout_batches(layout, r->merges.count); batch++)
             domain_restrict_families(
                 domain, state, r->merges.items, r->merges.count, batch,
-                r->fresh + layout_cell_offset(layout, r->first_parent + batch * layout.lanes));
+                storage_batch(domain, r->fresh, r->first_parent / layout.lanes + batch));
     }
 }
 
@@ -114,7 +115,8 @@ struct parcel {
 
 static void migrate(struct remeshing *r, const struct partition *partition)
 {
-    const struct layout layout = r->solution->domain.layout;
+    const struct domain *domain = &r->solution->domain;
+    const struct layout layout = domain->layout;
     const struct migration m = partition_migration(partition);
     const int64_t size =
         (int64_t)sizeof(struct parcel) + layout.cell_size * (int64_t)sizeof(double);
@@ -126,9 +128,10 @@ static void migrate(struct remeshing *r, const struct partition *partition)
         const int64_t source = r->sources[cell];
         struct parcel *parcel = (struct parcel *)(outgoing + n * size);
         parcel->leaf = r->leaves[cell];
-        layout_get_cell(layout,
-                        source >= 0 ? r->solution->registers[0] + source : r->fresh + ~source, 0,
-                        parcel->weights);
+        storage_get_cell(domain,
+                         source >= 0 ? storage_at(domain->scheme, r->solution->registers[0], source)
+                                     : storage_at(domain->scheme, r->fresh, ~source),
+                         0, parcel->weights);
     }
     partition_exchange(partition, (size_t)size, outgoing, incoming);
     free(outgoing);
@@ -143,7 +146,7 @@ static void migrate(struct remeshing *r, const struct partition *partition)
         const struct parcel *parcel = (const struct parcel *)(incoming + n * size);
         leaves[cell] = parcel->leaf;
         sources[cell] = ~layout_cell_offset(layout, r->first_received + n);
-        layout_put_cell(layout, r->fresh, r->first_received + n, parcel->weights);
+        storage_put_cell(domain, r->fresh, r->first_received + n, parcel->weights);
     }
     free(incoming);
     free(r->leaves);
@@ -165,8 +168,7 @@ static void collect_state(const struct remeshing *r)
         for (int lane = 0; lane < domain->layout.lanes; lane++)
             cells[lane] = r->sources[layout_cell_in_lane(domain->layout, r->count, batch, lane)];
         domain->kernels->collect(domain->scheme, arrays, cells,
-                                 solution->registers[1] +
-                                     layout_batch_offset(domain->layout, batch));
+                                 storage_batch(domain, solution->registers[1], batch));
     }
     solution_swap_state(solution, 1);
 }
@@ -178,8 +180,8 @@ static bool reserve_memory(struct remeshing *r, const struct partition *partitio
     const struct migration m = partition_migration(partition);
     const int64_t received = m.received_before + m.received_after;
     if (has_room(r->solution, partition, error)) {
-        r->fresh = try_allocate_batches(
-            layout_batch_offset(layout, layout_batches(layout, r->first_received + received)));
+        r->fresh = try_allocate_batches(layout_batches(layout, r->first_received + received) *
+                                        (int64_t)storage_batch_bytes(&r->solution->domain));
         if (!r->fresh || !solution_reserve(r->solution, received + m.kept))
             fail(error, STATUS_SOLUTION_FAILED, "at t = %.10g there is no memory for a larger mesh",
                  r->solution->now.time);

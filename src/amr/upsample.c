@@ -1,7 +1,8 @@
 #include "src/amr/upsample.h"
 
-#include <stdalign.h>
 #include <stdlib.h>
+
+#include "src/discrete/storage.h"
 
 struct mesh upsample_mesh(const struct mesh *mesh, const struct grid *grid, int doublings)
 {
@@ -29,14 +30,14 @@ static double *split_cells(const struct domain *domain, const double *cells, int
     const int children = grid_children(&domain->mesh.grid);
     double *split = allocate(count * children * layout.cell_size, sizeof *split);
     for (int64_t batch = 0; batch < layout_batches(layout, count); batch++) {
-        alignas(64) double parents[MAX_ROWS * MAX_MODES * MAX_LANES];
-        alignas(64) double batches[MAX_CHILDREN * MAX_ROWS * MAX_MODES * MAX_LANES];
+        struct spare_batch room[1 + MAX_CHILDREN];
+        struct stored *parents = stored_in(&room[0]), *batches = stored_in(&room[1]);
         int64_t offsets[MAX_LANES] = {0};
         for (int lane = 0; lane < layout.lanes; lane++) {
             offsets[lane] = lane;
-            layout_put_cell(layout, parents, lane,
-                            cells +
-                                layout_cell_in_lane(layout, count, batch, lane) * layout.cell_size);
+            storage_put_cell(domain, parents, lane,
+                             cells + layout_cell_in_lane(layout, count, batch, lane) *
+                                         layout.cell_size);
         }
         domain->kernels->prolong(domain->scheme, (struct cell_arrays){parents, NULL}, offsets,
                                  batches);
@@ -44,15 +45,15 @@ static double *split_cells(const struct domain *domain, const double *cells, int
             for (int64_t child = 0; child < children; child++) {
                 const int64_t place =
                     layout_cell_in_lane(layout, count, batch, lane) * children + child;
-                layout_get_cell(layout, batches, child * layout.lanes + lane,
-                                split + place * layout.cell_size);
+                storage_get_cell(domain, batches, child * layout.lanes + lane,
+                                 split + place * layout.cell_size);
             }
     }
     return split;
 }
 
 void upsample_cells(const struct domain *domain, const double *cells, int64_t count, int64_t first,
-                    int doublings, double *state)
+                    int doublings, struct stored *state)
 {
     const struct layout layout = domain->layout;
     const int children = grid_children(&domain->mesh.grid);
@@ -68,7 +69,7 @@ void upsample_cells(const struct domain *domain, const double *cells, int64_t co
             parts = split = finer;
         }
         for (int64_t n = 0; n < number; n++)
-            layout_put_cell(layout, state, place + n, parts + n * layout.cell_size);
+            storage_put_cell(domain, state, place + n, parts + n * layout.cell_size);
         free(split);
     }
 }

@@ -2,6 +2,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/exact_sum.h"
+#include "src/discrete/storage.h"
 #include "src/sweep/sweep.h"
 
 /* The sums start with the cell's rows. */
@@ -39,9 +40,11 @@ static void tally_batch(struct tally *tally, int64_t batch, const struct cell_ba
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
         double term[SUMS] = {0};
-        domain_get_means(domain, tally->solution->registers[0], cell, term);
+        storage_get_means(domain, tally->solution->registers[0], cell, term);
         const double field =
-            sqrt(term[B_X] * term[B_X] + term[B_Y] * term[B_Y] + term[B_Z] * term[B_Z]);
+            domain->scheme->equations.has_field
+                ? sqrt(term[B_X] * term[B_X] + term[B_Y] * term[B_Y] + term[B_Z] * term[B_Z])
+                : 0.0;
         term[SUM_KINETIC] = measures.kinetic[lane];
         term[SUM_MAGNETIC] = measures.magnetic[lane];
         term[SUM_INTERIOR] = measures.interior_divergence[lane];
@@ -53,8 +56,8 @@ static void tally_batch(struct tally *tally, int64_t batch, const struct cell_ba
         term[SUM_SIGNED] = fabs(measures.signed_divergence[lane]);
         term[SUM_VOLUME] = 1.0;
         const double volume = grid_cell_volume(&domain->mesh.grid, domain->mesh.leaves[cell].level);
-        for (int s = 0; s < SUMS; s++)
-            exact_sum_add(&tally->sums[s], volume * term[s]);
+        exact_sum_add_each(tally->sums, domain->scheme->variables, term, 1, volume);
+        exact_sum_add_each(tally->sums + MAX_ROWS, SUMS - MAX_ROWS, term + MAX_ROWS, 1, volume);
         tally->min_density = fmin(tally->min_density, measures.min_density[lane]);
         tally->min_pressure = fmin(tally->min_pressure, measures.min_pressure[lane]);
     }
@@ -100,13 +103,14 @@ struct diagnostics diagnostics_measure(struct solution *solution)
     double sum[SUMS];
     for (int s = 0; s < SUMS; s++)
         sum[s] = exact_sum_value(&tally.sums[s]);
+    const double energy = sum[scheme_energy_row(&solution->scheme)];
     struct diagnostics result = {
         .mass = sum[RHO],
         .momentum = {sum[MOM_X], sum[MOM_Y], sum[MOM_Z]},
-        .energy = sum[ENERGY],
+        .energy = energy,
         .kinetic = sum[SUM_KINETIC],
         .magnetic = sum[SUM_MAGNETIC],
-        .thermal = sum[ENERGY] - sum[SUM_KINETIC] - sum[SUM_MAGNETIC],
+        .thermal = energy - sum[SUM_KINETIC] - sum[SUM_MAGNETIC],
         .div_b = sum[SUM_DIVERGENCE] / sum[SUM_VOLUME],
         .div_b_normalized = sum[SUM_NORMALIZED] / sum[SUM_VOLUME],
         .div_b_signed = sum[SUM_SIGNED] / sum[SUM_VOLUME],

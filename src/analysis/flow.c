@@ -1,8 +1,7 @@
 #include "src/analysis/flow.h"
 
-#include <stdalign.h>
-
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 
 enum {
     DENSITY,
@@ -23,10 +22,10 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
     const struct solution *solution = context;
     const struct domain *domain = &solution->domain;
     const struct scheme *scheme = &solution->scheme;
-    const double *weights = solution->registers[0] + layout_batch_offset(domain->layout, batch);
+    const struct stored *weights = storage_batch(domain, solution->registers[0], batch);
     const double *frame = solution->config->problem.bulk_velocity.value;
     const int points = scheme->basis.points;
-    alignas(64) double values[MAX_GAS_ROWS * MAX_POINTS * MAX_LANES];
+    double values[MAX_GAS_ROWS * MAX_POINTS * MAX_LANES];
     domain->kernels->to_points(scheme, weights, scheme_psi_row(scheme), values);
     domain->kernels->curls(scheme, weights, domain_cell_sizes(domain, batch), means[VORTICITY2],
                            means[CURRENT2]);

@@ -2,6 +2,7 @@
 
 #include "src/discrete/fine_quadrature.h"
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 
 enum { FIRST_L1 = 0, FIRST_L2 = GAS_STATE_NUMBERS, MEANS = 2 * GAS_STATE_NUMBERS };
 
@@ -21,7 +22,7 @@ static void compare_batch(int64_t batch, void *context, double means[][MAX_LANES
         double weights[MAX_ROWS * MAX_MODES];
         double values[MAX_SAMPLES * MAX_ROWS];
         double position[MAX_SAMPLES][MAX_DIMENSIONS];
-        layout_get_cell(domain->layout, solution->registers[0], cell, weights);
+        storage_get_cell(domain, solution->registers[0], cell, weights);
         fine_quadrature_evaluate(quadrature, weights, values);
         fine_quadrature_positions(quadrature, &domain->mesh.grid, domain->mesh.leaves[cell],
                                   position);

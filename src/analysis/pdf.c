@@ -1,15 +1,14 @@
 #include "src/analysis/pdf.h"
 
-#include <stdalign.h>
-
 #include "src/base/comm.h"
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 
 /* The bins of a uniform gas. */
 #define LEAST_WIDTH 1e-9
 
 struct densities {
-    alignas(64) double at[MAX_POINTS * MAX_LANES];
+    double at[MAX_POINTS * MAX_LANES];
 };
 
 struct binning {
@@ -22,8 +21,7 @@ static void find_densities(const struct solution *solution, int64_t batch,
                            struct densities *densities)
 {
     const struct domain *domain = &solution->domain;
-    domain->kernels->to_points(domain->scheme,
-                               solution->registers[0] + layout_batch_offset(domain->layout, batch),
+    domain->kernels->to_points(domain->scheme, storage_batch(domain, solution->registers[0], batch),
                                1, densities->at);
     for (int n = 0; n < domain->scheme->basis.points * domain->layout.lanes; n++)
         densities->at[n] = fmax(densities->at[n], solution->now.density_floor);

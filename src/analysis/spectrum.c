@@ -1,10 +1,9 @@
 #include "src/analysis/spectrum.h"
 
-#include <stdalign.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "src/base/exact_sum.h"
+#include "src/discrete/storage.h"
 #include "src/fft/fourier.h"
 
 struct analysis {
@@ -23,22 +22,27 @@ static void field_of_batch(int64_t batch, void *context, double *field)
     const struct analysis *analysis = context;
     const struct domain *domain = &analysis->solution->domain;
     const struct scheme *scheme = domain->scheme;
-    const double *weights =
-        analysis->solution->registers[0] + layout_batch_offset(domain->layout, batch);
-    const int64_t row = (int64_t)scheme->basis.modes * domain->layout.lanes;
+    const struct stored *weights = storage_batch(domain, analysis->solution->registers[0], batch);
     const int64_t count = (int64_t)scheme->basis.points * domain->layout.lanes;
     if (analysis->column == SPECTRUM_MAGNETIC) {
-        memcpy(field, weights + B_X * row, 3 * (size_t)row * sizeof *field);
+        storage_get_rows(domain, weights, B_X, 3, field);
         return;
     }
-    alignas(64) double values[B_X * MAX_POINTS * MAX_LANES];
+    /* The vector passes through the momentum's rows, so meanwhile it keeps their unit. */
+    const bool is_kinetic = analysis->column == SPECTRUM_KINETIC;
+    const double unit = is_kinetic ? sqrt(scheme->units.density) : scheme->units.density;
+    double values[B_X * MAX_POINTS * MAX_LANES];
     domain->kernels->to_points(scheme, weights, B_X, values);
     for (int64_t n = 0; n < count; n++) {
-        const double divisor = analysis->column == SPECTRUM_KINETIC ? sqrt(values[n]) : values[n];
+        const double divisor = (is_kinetic ? sqrt(values[n]) : values[n]) / unit;
         for (int axis = 0; axis < 3; axis++)
             values[(MOM_X + axis) * count + n] /= divisor;
     }
-    domain->kernels->to_modes(scheme, values + MOM_X * count, 3, field);
+    struct spare_batch modes;
+    domain->kernels->to_modes(scheme, values, B_X, &modes);
+    storage_get_rows(domain, stored_in(&modes), MOM_X, 3, field);
+    for (int n = 0; n < 3 * scheme->basis.modes * domain->layout.lanes; n++)
+        field[n] /= unit;
 }
 
 /* The wave vector of the n-th value, and its length. */
@@ -134,7 +138,8 @@ struct spectrum spectrum_measure(const struct solution *solution)
     analysis.sums = allocate(analysis.shells * SPECTRUM_COLUMNS, sizeof *analysis.sums);
     analyse(&analysis, SPECTRUM_VELOCITY);
     analyse(&analysis, SPECTRUM_KINETIC);
-    analyse(&analysis, SPECTRUM_MAGNETIC);
+    if (solution->scheme.equations.has_field)
+        analyse(&analysis, SPECTRUM_MAGNETIC);
 
     exact_sum_reduce(analysis.sums, (int)analysis.shells * SPECTRUM_COLUMNS);
     struct spectrum spectrum = {analysis.shells, allocate(analysis.shells, sizeof *spectrum.shell)};

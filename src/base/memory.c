@@ -1,6 +1,5 @@
 #include "src/base/memory.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -40,9 +39,9 @@ char *copy_text(const char *text)
     return checked(strdup(text), strlen(text) + 1);
 }
 
-double *try_allocate_batches(int64_t doubles)
+void *try_allocate_batches(int64_t wanted)
 {
-    const size_t bytes = bytes_of(doubles, sizeof(double));
+    const size_t bytes = bytes_of(wanted, 1);
     const bool large = bytes >= 4 * (size_t)HUGE_PAGE;
     void *memory = NULL;
     if (posix_memalign(&memory, large ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
@@ -51,10 +50,8 @@ double *try_allocate_batches(int64_t doubles)
     if (large) /* only a hint: neighbours along the curve can be many small pages away */
         (void)madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
-    double *batches = memory;
 #ifndef NDEBUG
-    for (int64_t i = 0; i < doubles; i++)
-        batches[i] = NAN;
+    memset(memory, 0xff, bytes);
 #endif
-    return batches;
+    return memory;
 }

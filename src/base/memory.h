@@ -11,9 +11,9 @@ void *allocate(int64_t count, size_t size);
 void *reallocate(void *memory, int64_t count, size_t size);
 char *copy_text(const char *text);
 
-/* Storage for batches: aligned, uninitialised, and NULL if there is no room. Builds with
+/* The wanted bytes, for batches: aligned, uninitialised, and NULL if there is no room. Builds with
  * assertions fill it with NaN. */
-double *try_allocate_batches(int64_t doubles);
+void *try_allocate_batches(int64_t wanted);
 
 /* A growing array of any type; start from {0}. */
 #define LIST_OF(type)                                                                              \

@@ -18,7 +18,7 @@ void debts_add(debt_list *debts, struct debt debt);
 /* Where a stage has all but emptied a cell, gives it the means that it had `before`, and no modes.
  * Floors would leave it with enormous speeds. Returns the number of new debts. */
 int debts_refill_batch(debt_list *debts, const struct domain *domain,
-                       const struct stage_parameters *now, int64_t batch, const double *before,
-                       double *after, double carry_over);
+                       const struct stage_parameters *now, int64_t batch,
+                       const struct stored *before, struct stored *after, double carry_over);
 
-void debts_repay(const debt_list *debts, const struct domain *domain, double *state);
+void debts_repay(const debt_list *debts, const struct domain *domain, struct stored *state);

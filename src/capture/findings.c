@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/capture/limit.h"
+#include "src/discrete/storage.h"
 #include "src/sweep/neighbour_means.h"
 
 void findings_clear(struct findings *findings, unsigned requests)
@@ -24,8 +25,10 @@ static void account_floors(const struct pass *pass, const struct inspection *see
     struct findings *findings = pass->findings;
     const bool is_thin = seen->too_thin >> lane & 1;
     if (pass->lends && !is_thin) {
-        debts_add(&findings->debts,
-                  (struct debt){cell, {[ENERGY] = pass->carry_over * seen->floor_energy[lane]}});
+        struct debt debt = {.cell = cell};
+        debt.mean[scheme_energy_row(pass->domain->scheme)] =
+            pass->carry_over * seen->floor_energy[lane];
+        debts_add(&findings->debts, debt);
         found->debts++;
         return;
     }
@@ -41,8 +44,8 @@ static void account_floors(const struct pass *pass, const struct inspection *see
     }
 }
 
-void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes, double *weights,
-                        struct step_reduction *found)
+void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
+                        struct stored *weights, struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
     struct inspection seen;
@@ -60,11 +63,11 @@ void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes, 
     }
 }
 
-void pass_inspect_batch(const struct pass *pass, int64_t batch, double *state,
+void pass_inspect_batch(const struct pass *pass, int64_t batch, struct stored *state,
                         const double *mean_divergence, struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
-    double *weights = state + layout_batch_offset(domain->layout, batch);
+    struct stored *weights = storage_batch(domain, state, batch);
     pass_inspect_lanes(pass, batch, ~0U, weights, found);
     if (scheme_limits_slopes(domain->scheme))
         neighbour_means_note_batch(domain, state, batch);

@@ -32,11 +32,11 @@ struct pass {
 
 /* Floors the means, and marks the batch for the limiters. Only the findings of `lanes` count.
  * `found` is the block's own. */
-void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes, double *weights,
-                        struct step_reduction *found);
+void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
+                        struct stored *weights, struct step_reduction *found);
 
 /* The same for all lanes, with their speeds if the pass notes them. */
-void pass_inspect_batch(const struct pass *pass, int64_t batch, double *state,
+void pass_inspect_batch(const struct pass *pass, int64_t batch, struct stored *state,
                         const double *mean_divergence, struct step_reduction *found);
 
 /* Adds a finished block's findings to the step's. */

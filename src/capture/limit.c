@@ -1,18 +1,19 @@
 #include "src/capture/limit.h"
 
+#include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/sweep/neighbour_means.h"
 
 struct limiting {
     const struct domain *domain;
     const struct stage_parameters *now;
-    double *state;
+    struct stored *state;
     bool with_slopes;
     int64_t changed;
 };
 
 static unsigned limit_positivity(const struct domain *domain, const struct stage_parameters *now,
-                                 double *weights, int64_t batch)
+                                 struct stored *weights, int64_t batch)
 {
     unsigned split_faces[MAX_FACES] = {0};
     for (int lane = 0; domain->child_means_at[batch] >= 0 && lane < domain->layout.lanes; lane++) {
@@ -30,7 +31,7 @@ static bool bounds_scalars(const struct scheme *scheme)
 }
 
 unsigned limit_points(const struct domain *domain, const struct stage_parameters *now,
-                      int64_t batch, const struct cell_batch *cells, double *weights)
+                      int64_t batch, const struct cell_batch *cells, struct stored *weights)
 {
     unsigned changed = 0;
     if (domain->pending[batch] & PENDING_POSITIVITY)
@@ -55,7 +56,7 @@ static int64_t look_ahead(const struct limiting *limiting, int64_t batch, int64_
         batch++;
     if (batch == end)
         return end;
-    domain_prefetch_batch(domain, limiting->state + layout_batch_offset(domain->layout, batch));
+    storage_prefetch_batch(domain, storage_batch(domain, limiting->state, batch));
     __builtin_prefetch(domain_cell_sizes(domain, batch));
     neighbour_means_of_batch(
         domain, limiting->now, limiting->state, batch,
@@ -70,7 +71,7 @@ static unsigned limit_batch(const struct limiting *limiting, int64_t batch,
     const struct domain *domain = limiting->domain;
     const struct scheme *scheme = domain->scheme;
     const struct stage_parameters *now = limiting->now;
-    double *weights = limiting->state + layout_batch_offset(domain->layout, batch);
+    struct stored *weights = storage_batch(domain, limiting->state, batch);
     const unsigned changed =
         near->means.steep_axes
             ? domain->kernels->limit_slopes(scheme, now, weights, domain_cell_sizes(domain, batch),
@@ -101,7 +102,7 @@ static void limit_block(const struct block *block, void *context)
     limiting->changed += count;
 }
 
-int64_t limit_state(struct domain *domain, const struct stage_parameters *now, double *state,
+int64_t limit_state(struct domain *domain, const struct stage_parameters *now, struct stored *state,
                     bool with_slopes)
 {
     const bool needs_means = with_slopes && scheme_limits_slopes(domain->scheme);

@@ -10,9 +10,9 @@ enum { PENDING_SLOPES = 7, PENDING_POSITIVITY = 8 };
  * scalars' bounds. `cells` is what a stage made the batch of, or NULL. Returns the lanes changed.
  */
 unsigned limit_points(const struct domain *domain, const struct stage_parameters *now,
-                      int64_t batch, const struct cell_batch *cells, double *weights);
+                      int64_t batch, const struct cell_batch *cells, struct stored *weights);
 
 /* A pass of its own, for the slope limiter or a state that no stage made. Every rank calls this.
  * Returns how many of this rank's cells changed. */
-int64_t limit_state(struct domain *domain, const struct stage_parameters *now, double *state,
+int64_t limit_state(struct domain *domain, const struct stage_parameters *now, struct stored *state,
                     bool with_slopes);

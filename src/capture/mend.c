@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/discrete/storage.h"
 #include "src/sweep/neighbour_means.h"
 
 struct mixed_cell {
@@ -14,7 +15,7 @@ struct mixed_cell {
 struct mending {
     struct domain *domain;
     const struct stage_parameters *now;
-    double *state;
+    struct stored *state;
     unsigned kinds;
     unsigned char *faults; /* [cell], and then one for the ghost of each link */
     bool *has_new_gas;     /* [cell] */
@@ -98,11 +99,11 @@ static void mix(struct mending *mending)
     for (int64_t cell = 0; cell < domain->mesh.count; cell++)
         mix_cell(mending, cell);
     for (int64_t n = 0; n < mending->mixed.count; n++)
-        domain_put_means(domain, mending->state, mending->mixed.items[n].cell,
-                         mending->mixed.items[n].means);
+        storage_put_means(domain, mending->state, mending->mixed.items[n].cell,
+                          mending->mixed.items[n].means);
 }
 
-bool *mend_means(struct domain *domain, const struct stage_parameters *now, double *state,
+bool *mend_means(struct domain *domain, const struct stage_parameters *now, struct stored *state,
                  const debt_list *debts, unsigned kinds, int rounds)
 {
     const int64_t cells = domain->mesh.count;
@@ -121,7 +122,7 @@ bool *mend_means(struct domain *domain, const struct stage_parameters *now, doub
         find_faults(&mending, cells, with_ghosts);
         mix(&mending);
     }
-    layout_fill_last_batch(domain->layout, state, cells);
+    storage_fill_last_batch(domain, state, cells);
     free(mending.mixed.items);
     free(mending.faults);
     return mending.has_new_gas;

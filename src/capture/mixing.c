@@ -6,6 +6,7 @@
 
 /* Of the bounds' magnitude: a scalar that is further out is mended. */
 #define SCALAR_TOLERANCE 1e-12
+#define SINGLE_SCALAR_TOLERANCE 2e-5
 
 /* A scalar's fault is repaid many times over, so that the next cell along, whose fault is smaller,
  * finds something to draw on in the next round. */
@@ -39,7 +40,9 @@ static struct stock stock_of(const struct scheme *scheme, const struct stage_par
     const struct bounds bounds = now->scalar_bounds[scalar];
     const double amount = means[scheme_gas_rows(scheme) + scalar];
     return (struct stock){amount - means[RHO] * bounds.least, means[RHO] * bounds.most - amount,
-                          means[RHO] * SCALAR_TOLERANCE * (fabs(bounds.least) + fabs(bounds.most))};
+                          means[RHO] *
+                              (scheme->is_single ? SINGLE_SCALAR_TOLERANCE : SCALAR_TOLERANCE) *
+                              (fabs(bounds.least) + fabs(bounds.most))};
 }
 
 unsigned mixing_faults(const struct scheme *scheme, const struct stage_parameters *now,

@@ -17,7 +17,9 @@ enum integrator_name {
     INTEGRATOR_RK2,
     INTEGRATOR_RK3,
     INTEGRATOR_RK4,
-    INTEGRATOR_SSP43
+    INTEGRATOR_SSP43,
+    INTEGRATOR_DG63,
+    INTEGRATOR_DG74,
 };
 enum cleaning_basis { CLEANING_LEGENDRE, CLEANING_DIVERGENCE_FREE };
 enum driving_spectrum { DRIVING_PARABOLIC, DRIVING_BAND, DRIVING_POWER_LAW };
@@ -33,6 +35,7 @@ struct config {
         enum boundary boundary, side[MAX_FACES];
     } mesh;
     struct {
+        bool magnetic;
         enum gas_law eos;
         double gamma, sound_speed;
         struct numbers gravity;
@@ -57,6 +60,7 @@ struct config {
         double floor;
         enum integrator_name integrator;
         double cfl;
+        bool slow_top_modes;
     } scheme;
     struct {
         double end;
@@ -98,8 +102,11 @@ struct config {
     } output;
     struct {
         enum isa isa;
+        enum precision precision;
         int64_t block_cells;
     } machine;
+
+    bool integrator_was_automatic; /* in a stored configuration */
 
     struct grid grid; /* the mesh section, as the tree wants it */
 };
@@ -107,6 +114,12 @@ struct config {
 static inline bool config_is_driven(const struct config *config)
 {
     return !isnan(config->driving.mach) || !isnan(config->driving.power);
+}
+
+static inline bool config_can_slow_top_modes(const struct config *config)
+{
+    return isnan(config->scheme.cfl) && config->scheme.order == 3 &&
+           config->scheme.integrator == INTEGRATOR_DG63;
 }
 
 static inline bool config_has_spectra(const struct config *config)

@@ -21,9 +21,9 @@ DEFINE_CHOICES(divergence_schemes, "powell", "cleaning")
 DEFINE_CHOICES(powell_states, "mean", "interpolated")
 DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
 DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
-DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf")
+DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf", "hllc")
 DEFINE_CHOICES(limiters, "characteristic", "conserved", "none", "modal")
-DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43")
+DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43", "dg63", "dg74")
 DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b")
 DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level")
@@ -44,7 +44,9 @@ static const char *problems(int index)
 
 DEFINE_CONDITION(ideal, c->physics.eos == GAS_IDEAL, "physics.eos = ideal")
 DEFINE_CONDITION(isothermal, c->physics.eos == GAS_ISOTHERMAL, "physics.eos = isothermal")
-DEFINE_CONDITION(powell, c->scheme.divergence == DIVERGENCE_POWELL, "scheme.divergence = powell")
+DEFINE_CONDITION(magnetic, c->physics.magnetic, "physics.magnetic")
+DEFINE_CONDITION(powell, c->physics.magnetic && c->scheme.divergence == DIVERGENCE_POWELL,
+                 "a field and scheme.divergence = powell")
 DEFINE_CONDITION(cleaning, c->scheme.divergence != DIVERGENCE_POWELL,
                  "scheme.divergence = cleaning")
 DEFINE_CONDITION(limiting,
@@ -53,6 +55,7 @@ DEFINE_CONDITION(limiting,
                  "scheme.limiter = characteristic or conserved")
 DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = modal")
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
+DEFINE_CONDITION(slowable, config_can_slow_top_modes(c), "scheme.cfl = auto, with dg63 at order 3")
 DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
 DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
 DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
@@ -164,6 +167,7 @@ const struct key KEYS[] = {
     {KEY(physics.sound_speed, KEY_REAL, "1",
          "Isothermal: the pressure is its square times the density, whatever the problem says."),
      FROM_TO(1e-90, 1e90), .needs = &isothermal},
+    {KEY(physics.magnetic, KEY_SWITCH, "true", "False is hydrodynamics: no field is stored or written.")},
     {KEY(physics.gravity, KEY_REALS, "0 0 0",
          "A uniform acceleration: three components, or one for each axis of the mesh."),
      ANY_NUMBER, COUNT(1, 3)},
@@ -183,7 +187,7 @@ const struct key KEYS[] = {
      .choice = powell_states, .needs = &powell},
     {KEY(scheme.normal_field, KEY_CHOICE, "alfven",
          "A face's normal field averages the two sides' Alfven speeds, or their fields."),
-     .choice = normal_fields},
+     .choice = normal_fields, .needs = &magnetic},
     {KEY(scheme.powell_step_limit, KEY_REAL, "0.2",
          "Powell: the largest share of a cell's energy that the source may change in one step."),
      POSITIVE, .unset_word = "none", .needs = &powell},
@@ -192,7 +196,7 @@ const struct key KEYS[] = {
      POSITIVE, .unset_word = "auto", .needs = &cleaning},
     {KEY(scheme.cleaning_basis, KEY_CHOICE, "legendre", "Cleaning: the basis of the field."),
      .choice = cleaning_bases, .needs = &cleaning},
-    {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs."),
+    {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs. Without a field the default is hllc."),
      .choice = riemann_solvers},
     {KEY(scheme.outflow, KEY_CHOICE, "characteristic",
          "Open sides remember the waves that come in, or copy the cell inside, which can run away."),
@@ -215,14 +219,17 @@ const struct key KEYS[] = {
          "How often a step that spoils a cell mean is taken again, before floors mend it."),
      FROM_TO(0, 3)},
     {KEY(scheme.floor, KEY_REAL, "1e-12",
-         "The least density and pressure, as a share of their initial means."),
+         "The least density and pressure, as a share of their initial means; 1e-8 or more in single precision."),
      ABOVE_UP_TO(0, 0.1)},
     {KEY(scheme.integrator, KEY_CHOICE, "auto",
-         "The Runge-Kutta scheme; auto matches the order, up to 4. ssp43 is of order 3."),
+         "The Runge-Kutta scheme; auto is the fastest that keeps the order, up to 4."),
      .choice = integrators},
     {KEY(scheme.cfl, KEY_REAL, "auto",
          "C in dt = C / (2 order - 1) / sum((|v| + c) / dx); auto is near the stability limit."),
      ABOVE_UP_TO(0, 10), .unset_word = "auto"},
+    {KEY(scheme.slow_top_modes, KEY_SWITCH, "false",
+         "Slows the modes of the highest degree, for a longer step. It pays only where shocks set the error."),
+     .needs = &slowable},
 
     {KEY(time.end, KEY_REAL, NULL, "The time at which the run ends."), NOT_NEGATIVE},
     {KEY(time.max_steps, KEY_INTEGER, "none", "The step at which the run ends, if that is sooner."),
@@ -317,6 +324,9 @@ const struct key KEYS[] = {
 
     {KEY(machine.isa, KEY_CHOICE, "auto", "The kernels' instruction set; auto is the CPU's widest."),
      .choice = instruction_sets},
+    {KEY(machine.precision, KEY_CHOICE, "double",
+         "Of the state and the kernels. Single takes about half the time and memory."),
+     .choice = precisions},
     {KEY(machine.block_cells, KEY_INTEGER, "auto",
          "Cells in one task. It affects speed, but never the result."),
      FROM_TO(1, MAX_BLOCK_CELLS), .unset_word = "auto"},

@@ -1,6 +1,7 @@
 #include "src/cost/estimate.h"
 
 #include "src/base/comm.h"
+#include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/settings/courant.h"
 #include "src/settings/driving.h"
@@ -13,7 +14,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
     settings_scheme(config, &scheme);
     const int64_t registers = integrator_named(config->scheme.integrator)->registers;
     const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
-    return registers * scheme_cell_size(&scheme) * (int64_t)sizeof(double) +
+    return storage_bytes(&scheme, registers * scheme_cell_size(&scheme)) +
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            domain_bytes_per_cell(config->grid.dimensions);
 }

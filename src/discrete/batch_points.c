@@ -32,8 +32,9 @@ void points_of_cell(const struct domain *domain, int64_t cell, double x[][MAX_DI
                 axis < basis->dimensions ? centre[axis] + offset[rest % basis->order] : 0.0;
 }
 
-void points_visit_cells(const struct domain *domain, const int64_t *cells, const double *weights,
-                        point_visitor *visitor, void *context, double *results)
+void points_visit_cells(const struct domain *domain, const int64_t *cells,
+                        const struct stored *weights, point_visitor *visitor, void *context,
+                        struct stored *results)
 {
     const struct scheme *scheme = domain->scheme;
     struct points points;
@@ -53,8 +54,8 @@ void points_visit_cells(const struct domain *domain, const int64_t *cells, const
         domain->kernels->to_modes(scheme, points.values, scheme->variables, results);
 }
 
-void points_visit(const struct domain *domain, int64_t batch, const double *weights,
-                  point_visitor *visitor, void *context, double *results)
+void points_visit(const struct domain *domain, int64_t batch, const struct stored *weights,
+                  point_visitor *visitor, void *context, struct stored *results)
 {
     int64_t cells[MAX_LANES];
     for (int lane = 0; lane < MAX_LANES; lane++)

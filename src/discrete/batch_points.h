@@ -1,12 +1,10 @@
 /* A batch at its Gauss points, as the problem's hooks see it. */
 #pragma once
 
-#include <stdalign.h>
-
 #include "src/discrete/domain.h"
 
 struct points {
-    alignas(64) double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
+    double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
 };
 
 /* Copy every row of one point out of and into the batch. */
@@ -28,9 +26,10 @@ typedef void point_visitor(struct point_visit *visit, void *context);
 
 /* Visits each point of every lane, whose cells are listed. Unless `results` is NULL, it gets their
  * projection. */
-void points_visit_cells(const struct domain *domain, const int64_t *cells, const double *weights,
-                        point_visitor *visitor, void *context, double *results);
+void points_visit_cells(const struct domain *domain, const int64_t *cells,
+                        const struct stored *weights, point_visitor *visitor, void *context,
+                        struct stored *results);
 
 /* The same for one of the mesh's own batches. */
-void points_visit(const struct domain *domain, int64_t batch, const double *weights,
-                  point_visitor *visitor, void *context, double *results);
+void points_visit(const struct domain *domain, int64_t batch, const struct stored *weights,
+                  point_visitor *visitor, void *context, struct stored *results);

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 
 /* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
@@ -41,9 +42,9 @@ static void plan_blocks(struct domain *domain, int64_t block_cells)
     domain->scratch_size = (scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
 }
 
-static double *allocate_batches(int64_t doubles)
+static struct stored *allocate_batches(const struct domain *domain, int64_t numbers)
 {
-    double *batches = try_allocate_batches(doubles);
+    struct stored *batches = try_allocate_batches(storage_bytes(domain->scheme, numbers));
     if (!batches)
         abort_run("out of memory for the mesh");
     return batches;
@@ -65,7 +66,7 @@ static void place_child_means(struct domain *domain)
                                 domain->layout.lanes
                           : 0;
     }
-    domain->child_means = allocate_batches(used);
+    domain->child_means = allocate_batches(domain, used);
 }
 
 static void batch_sides(struct domain *domain)
@@ -102,7 +103,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     neighbours_init(neighbours, &domain->mesh);
     halo_init(&domain->halo, neighbours, scheme_trace_size(scheme));
     plan_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
-    domain->scratch = allocate_batches(machine_threads() * domain->scratch_size);
+    domain->scratch = allocate_batches(domain, machine_threads() * domain->scratch_size);
 
     domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
     for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
@@ -112,10 +113,10 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     domain->pending = allocate(domain->batches, sizeof *domain->pending);
     batch_sides(domain);
     place_child_means(domain);
-    const int64_t ghost_doubles =
+    const int64_t ghost_numbers =
         layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
-    domain->ghosts = allocate_batches(ghost_doubles);
-    memset(domain->ghosts, 0, (size_t)ghost_doubles * sizeof(double));
+    domain->ghosts = allocate_batches(domain, ghost_numbers);
+    memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, ghost_numbers));
     for (int64_t n = 0; n < neighbours->links.count; n++)
         *LIST_APPEND(domain->links_on_face[neighbours->links.items[n].own.face]) = n;
 }
@@ -209,15 +210,16 @@ static void prefetch_ahead_of(const void *stream)
 }
 
 struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
-                       const struct block *block, const double *state, face_kernel *solve_faces)
+                       const struct block *block, const struct stored *state,
+                       face_kernel *solve_faces)
 {
     return (struct walk){.domain = domain,
                          .now = now,
                          .block = block,
                          .state = state,
                          .solve_faces = solve_faces,
-                         .cells.records =
-                             domain->scratch + omp_get_thread_num() * domain->scratch_size};
+                         .cells.records = storage_at(domain->scheme, domain->scratch,
+                                                     omp_get_thread_num() * domain->scratch_size)};
 }
 
 bool walk_next(struct walk *walk)
@@ -229,10 +231,10 @@ bool walk_next(struct walk *walk)
         return false;
     for (; walk->jobs_done < block->jobs_needed[b]; walk->jobs_done++) {
         const struct face_job *job = &block->jobs.items[walk->jobs_done];
-        const struct face_batch faces = {job->axis, job->kind,
-                                         block->face_cells.items + job->first_cell,
-                                         (double *)walk->cells.records + job->records,
-                                         job->upcoming < 0 ? NULL : walk->state + job->upcoming};
+        const struct face_batch faces = {
+            job->axis, job->kind, block->face_cells.items + job->first_cell,
+            storage_at(domain->scheme, walk->cells.records, job->records),
+            job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming)};
         prefetch_ahead_of(job);
         prefetch_ahead_of(faces.cells);
         walk->solve_faces(domain->scheme, walk->now,
@@ -241,7 +243,7 @@ bool walk_next(struct walk *walk)
     const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
     struct cell_batch *cells = &walk->cells;
     walk->batch = block->first_batch + b;
-    cells->weights = walk->state + layout_batch_offset(domain->layout, walk->batch);
+    cells->weights = storage_batch(domain, walk->state, walk->batch);
     cells->cell_size = domain_cell_sizes(domain, walk->batch);
     cells->record_offsets = block->record_offsets + b * offsets_per_batch;
     prefetch_ahead_of(cells->cell_size);
@@ -259,7 +261,7 @@ void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)
 }
 
 void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
-                         const double *state, double *cells)
+                         const struct stored *state, struct stored *cells)
 {
     int64_t offsets[MAX_LANES];
     for (int lane = 0; lane < MAX_LANES; lane++)
@@ -267,9 +269,9 @@ void domain_collect_side(const struct domain *domain, const struct side_batch *b
     domain->kernels->collect(domain->scheme, (struct cell_arrays){state, NULL}, offsets, cells);
 }
 
-void domain_restrict_families(const struct domain *domain, const double *state,
+void domain_restrict_families(const struct domain *domain, const struct stored *state,
                               const int64_t *families, int64_t count, int64_t batch,
-                              double *parents)
+                              struct stored *parents)
 {
     const struct layout layout = domain->layout;
     int64_t cells[MAX_CHILDREN * MAX_LANES] = {0};

@@ -6,6 +6,9 @@
 #include "src/mesh/halo.h"
 #include "src/problems/problem.h"
 
+/* Batches in the kernels' own precision and units; see storage.h. */
+struct stored;
+
 /* Faces on one side of the box. The last one fills any spare lanes. */
 struct side_batch {
     int face, count;
@@ -24,12 +27,12 @@ struct domain {
     int64_t batches;
     LIST_OF(struct block) blocks;
 
-    double *cell_size;       /* [batch][lane] */
-    unsigned char *pending;  /* [batch]: the limiters that it is waiting for */
-    double *ghosts;          /* batches; they belong to the newest state */
-    double *child_means;     /* for the slope limiter, of each batch with a finer neighbour */
-    int64_t *child_means_at; /* [batch]: their offset, or -1 */
-    double *scratch;         /* [thread][scratch_size], for the blocks' records */
+    double *cell_size;          /* [batch][lane] */
+    unsigned char *pending;     /* [batch]: the limiters that it is waiting for */
+    struct stored *ghosts;      /* batches; they belong to the newest state */
+    struct stored *child_means; /* for the slope limiter, of each batch with a finer neighbour */
+    int64_t *child_means_at;    /* [batch]: their offset, or -1 */
+    struct stored *scratch;     /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
 
@@ -60,7 +63,7 @@ struct walk {
     const struct domain *domain;
     const struct stage_parameters *now;
     const struct block *block;
-    const double *state;
+    const struct stored *state;
     face_kernel *solve_faces;
 
     int64_t batch;
@@ -69,7 +72,8 @@ struct walk {
 };
 
 struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
-                       const struct block *block, const double *state, face_kernel *solve_faces);
+                       const struct block *block, const struct stored *state,
+                       face_kernel *solve_faces);
 bool walk_next(struct walk *walk);
 
 typedef void side_visitor(struct domain *domain, const struct side_batch *batch, void *context);
@@ -79,23 +83,16 @@ void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)
 
 /* Copies the cells inside those faces into one batch. */
 void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
-                         const double *state, double *cells);
+                         const struct stored *state, struct stored *cells);
 
 /* Writes one batch of the parents of `count` families, each given by its first cell. */
-void domain_restrict_families(const struct domain *domain, const double *state,
+void domain_restrict_families(const struct domain *domain, const struct stored *state,
                               const int64_t *families, int64_t count, int64_t batch,
-                              double *parents);
+                              struct stored *parents);
 
 static inline const double *domain_cell_sizes(const struct domain *domain, int64_t batch)
 {
     return domain->cell_size + batch * domain->layout.lanes;
-}
-
-static inline void domain_prefetch_batch(const struct domain *domain, const double *batch)
-{
-    const int doubles_per_line = 8;
-    for (int64_t i = 0; i < layout_batch_offset(domain->layout, 1); i += doubles_per_line)
-        __builtin_prefetch(batch + i, 0, 2);
 }
 
 /* The lanes of a batch that hold cells of their own, not copies. */
@@ -109,23 +106,4 @@ static inline int domain_filled_lanes(const struct domain *domain, int64_t batch
 static inline int domain_count_cells(const struct domain *domain, int64_t batch, unsigned lanes)
 {
     return __builtin_popcount(lanes & ((1U << domain_filled_lanes(domain, batch)) - 1));
-}
-
-/* Copy the mean of each variable of one cell out of and into an array of batches. */
-static inline void domain_get_means(const struct domain *domain, const double *batches,
-                                    int64_t cell, double *means)
-{
-    const double *first = batches + layout_cell_offset(domain->layout, cell);
-    const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
-    for (int row = 0; row < domain->scheme->variables; row++)
-        means[row] = first[row * stride];
-}
-
-static inline void domain_put_means(const struct domain *domain, double *batches, int64_t cell,
-                                    const double *means)
-{
-    double *first = batches + layout_cell_offset(domain->layout, cell);
-    const int64_t stride = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
-    for (int row = 0; row < domain->scheme->variables; row++)
-        first[row * stride] = means[row];
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/base/exact_sum.h"
+#include "src/discrete/storage.h"
 
 struct integration {
     const struct domain *domain;
@@ -49,7 +50,7 @@ void integrals_box_means(struct domain *domain, int count, batch_integrands *int
 
 struct averaging {
     const struct domain *domain;
-    const double *state;
+    const struct stored *state;
     int count;
     mean_integrands *integrands;
 };
@@ -61,14 +62,14 @@ static void means_of_batch(int64_t batch, void *context, double means[][MAX_LANE
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
         double u[MAX_ROWS] = {0}, values[averaging->count];
         memset(values, 0, sizeof values);
-        domain_get_means(domain, averaging->state, batch * domain->layout.lanes + lane, u);
+        storage_get_means(domain, averaging->state, batch * domain->layout.lanes + lane, u);
         averaging->integrands(domain->scheme, u, values);
         for (int i = 0; i < averaging->count; i++)
             means[i][lane] = values[i];
     }
 }
 
-void integrals_of_means(struct domain *domain, const double *state, int count,
+void integrals_of_means(struct domain *domain, const struct stored *state, int count,
                         mean_integrands *integrands, double *box_means)
 {
     integrals_box_means(domain, count, means_of_batch,

@@ -14,5 +14,5 @@ void integrals_box_means(struct domain *domain, int count, batch_integrands *int
 typedef void mean_integrands(const struct scheme *scheme, const double *means, double *values);
 
 /* The same for integrands that need only the cell means of `state`. */
-void integrals_of_means(struct domain *domain, const double *state, int count,
+void integrals_of_means(struct domain *domain, const struct stored *state, int count,
                         mean_integrands *integrands, double *box_means);

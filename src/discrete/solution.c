@@ -5,9 +5,14 @@
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/discrete/storage.h"
+#include "src/machine/machine.h"
 #include "src/settings/scheme.h"
 
-static void free_registers(double *registers[MAX_REGISTERS], int first)
+/* Products of three densities must not underflow. */
+#define LEAST_SINGLE_FLOOR 1e-8
+
+static void free_registers(struct stored *registers[MAX_REGISTERS], int first)
 {
     for (int r = first; r < MAX_REGISTERS; r++)
         free(registers[r]);
@@ -15,7 +20,7 @@ static void free_registers(double *registers[MAX_REGISTERS], int first)
 
 static const struct kernels *kernels_of(const struct solution *solution)
 {
-    return kernels_select(solution->config->machine.isa, &solution->scheme.equations);
+    return kernels_select(solution->config->machine.isa, &solution->scheme);
 }
 
 bool solution_reserve(struct solution *solution, int64_t cells)
@@ -26,9 +31,10 @@ bool solution_reserve(struct solution *solution, int64_t cells)
         return true;
     /* Room to grow costs nothing until it is touched, and neither do the new registers. */
     const int64_t capacity = needed + (solution->config->grid.levels > 0 ? needed / 4 : 0);
-    double *registers[MAX_REGISTERS] = {0};
+    struct stored *registers[MAX_REGISTERS] = {0};
     for (int r = 0; r == 0 || r < solution->register_count; r++) {
-        registers[r] = try_allocate_batches(layout_batch_offset(layout, capacity));
+        registers[r] = try_allocate_batches(
+            storage_bytes(&solution->scheme, layout_batch_offset(layout, capacity)));
         if (!registers[r]) {
             free_registers(registers, 0);
             return false;
@@ -37,7 +43,8 @@ bool solution_reserve(struct solution *solution, int64_t cells)
     free_registers(solution->registers, 1); /* first, so that the copy does not raise the peak */
     if (solution->registers[0])
         memcpy(registers[0], solution->registers[0],
-               (size_t)layout_batch_offset(layout, solution->domain.batches) * sizeof(double));
+               (size_t)storage_bytes(&solution->scheme,
+                                     layout_batch_offset(layout, solution->domain.batches)));
     free(solution->registers[0]);
     memcpy(solution->registers, registers, sizeof registers);
     solution->capacity = capacity;
@@ -56,18 +63,25 @@ struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
 
 void solution_swap_state(struct solution *solution, int other)
 {
-    double *const old_state = solution->registers[0];
+    struct stored *const old_state = solution->registers[0];
     solution->registers[0] = solution->registers[other];
     solution->registers[other] = old_state;
 }
 
 void solution_set_scales(struct solution *solution, double density, double pressure)
 {
-    const double floor = solution->config->scheme.floor;
+    const double floor =
+        fmax(solution->config->scheme.floor, solution->scheme.is_single ? LEAST_SINGLE_FLOOR : 0.0);
     solution->density_scale = density;
     solution->pressure_scale = pressure;
     solution->now.density_floor = floor * density;
     solution->now.pressure_floor = solution->scheme.equations.has_energy ? floor * pressure : 0.0;
+}
+
+void solution_set_units(struct solution *solution, double density, double speed)
+{
+    storage_set_units(&solution->scheme, density, speed,
+                      grid_longest_side(&solution->config->grid));
 }
 
 void solution_set_clock(struct solution *solution, double time, int64_t step)
@@ -114,6 +128,9 @@ void solution_archive(struct solution *solution, struct archive *archive)
     archive_expect(archive, density > 0.0 && pressure > 0.0 && isfinite(density * pressure) &&
                                 is_possible_amount(solution->now.cleaning_speed));
     solution_set_scales(solution, density, pressure);
+    if (solution->scheme.is_single && !archive->is_loading)
+        archive_reals(archive, "units",
+                      (double[]){solution->scheme.units.density, solution->scheme.units.speed}, 2);
     if (archive_has(archive, "scalar_bounds"))
         archive_bounds(solution, archive);
 }
@@ -131,6 +148,8 @@ bool solution_open(struct solution *solution, const struct config *config, int r
         .now = {.riemann = config->scheme.riemann},
     };
     settings_scheme(config, &solution->scheme);
+    storage_set_units(&solution->scheme, 1.0, 1.0, 1.0);
+    machine_flush_denormals(solution->scheme.is_single);
     return setup_open(&solution->setup, use, error);
 }
 
@@ -138,12 +157,12 @@ bool solution_open(struct solution *solution, const struct config *config, int r
 static void touch_block(const struct block *block, void *context)
 {
     const struct solution *solution = context;
-    const struct layout layout = solution->domain.layout;
-    const int64_t doubles_per_page = 512;
+    const struct domain *domain = &solution->domain;
+    const size_t page = 4096, bytes = (size_t)block->batches * storage_batch_bytes(domain);
     for (int r = 0; r < solution->register_count; r++) {
-        double *first = solution->registers[r] + layout_batch_offset(layout, block->first_batch);
-        for (int64_t n = 0; n < layout_batch_offset(layout, block->batches); n += doubles_per_page)
-            first[n] = NAN;
+        char *first = (char *)storage_batch(domain, solution->registers[r], block->first_batch);
+        for (size_t n = 0; n < bytes; n += page)
+            memset(first + n, 0xff, sizeof(double)); /* NaN */
     }
 }
 

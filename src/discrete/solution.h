@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/config/config.h"
-#include "src/discrete/domain.h"
+#include "src/discrete/storage.h"
 #include "src/files/archive.h"
 #include "src/problems/setup.h"
 
@@ -16,7 +16,7 @@ struct solution {
     struct domain domain;
     int64_t meshes; /* that it has had; whatever is derived from a mesh can tell its own by this */
 
-    double *registers[MAX_REGISTERS]; /* arrays of batches; the first is the state */
+    struct stored *registers[MAX_REGISTERS]; /* arrays of batches; the first is the state */
     int register_count;
     int64_t capacity; /* batches that each has room for */
 
@@ -42,6 +42,9 @@ struct domain solution_change_mesh(struct solution *solution, struct mesh mesh);
 
 /* Makes another register the state. */
 void solution_swap_state(struct solution *solution, int other);
+
+/* From the flow's typical density and speed, before it has a state. */
+void solution_set_units(struct solution *solution, double density, double speed);
 
 void solution_set_clock(struct solution *solution, double time, int64_t step);
 void solution_set_scales(struct solution *solution, double density, double pressure);

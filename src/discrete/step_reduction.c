@@ -19,8 +19,8 @@ void reduction_cell(struct step_reduction *found, const struct signal_speeds *sp
 }
 
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
-                     const struct stage_parameters *now, int64_t batch, const double *weights,
-                     const double *mean_divergence)
+                     const struct stage_parameters *now, int64_t batch,
+                     const struct stored *weights, const double *mean_divergence)
 {
     struct signal_speeds speeds;
     domain->kernels->signal_speeds(domain->scheme, now, weights, domain_cell_sizes(domain, batch),

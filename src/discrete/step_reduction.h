@@ -29,8 +29,8 @@ void reduction_note(struct extreme *extreme, double value, struct leaf cell);
 void reduction_cell(struct step_reduction *found, const struct signal_speeds *speeds, int lane,
                     struct leaf cell);
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
-                     const struct stage_parameters *now, int64_t batch, const double *weights,
-                     const double *mean_divergence);
+                     const struct stage_parameters *now, int64_t batch,
+                     const struct stored *weights, const double *mean_divergence);
 
 void reduction_merge(struct step_reduction *found, const struct step_reduction *other);
 

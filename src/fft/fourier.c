@@ -20,7 +20,7 @@ static int64_t all_pencils(const struct lattice *lattice)
 /* Aligned alike wherever it lies, as one plan needs. */
 static void *new_buffer(int64_t doubles)
 {
-    double *buffer = try_allocate_batches(doubles);
+    double *buffer = try_allocate_batches(doubles * (int64_t)sizeof(double));
     if (!buffer)
         abort_run("out of memory for a spectrum; lower output.spectrum_samples");
     return buffer;

@@ -97,11 +97,11 @@ static bool lay_out(hid_t file, void *context)
         h5_write_attribute(file, "/", "Gamma", H5T_NATIVE_DOUBLE, 0, &solution->scheme.eos.gamma) &&
         h5_write_attribute(file, "/", "NumVariables", H5T_NATIVE_INT, fields->groups,
                            fields->group_size) &&
-        h5_write_words(file, "DatasetNames", fields->groups, FIELD_GROUP_NAMES) &&
+        h5_write_words(file, "DatasetNames", fields->groups, fields->group_name) &&
         h5_write_words(file, "VariableNames", fields->count, fields->name);
     for (int g = 0; written && g < fields->groups; g++)
         written =
-            h5_create_array(file, FIELD_GROUP_NAMES[g], value_type(w), 5,
+            h5_create_array(file, fields->group_name[g], value_type(w), 5,
                             (hsize_t[]){(hsize_t)fields->group_size[g], 1, (hsize_t)axes[2].count,
                                         (hsize_t)axes[1].count, (hsize_t)axes[0].count},
                             NULL);
@@ -131,7 +131,8 @@ static void write_canvas(const struct canvas *canvas, void *context)
     for (int g = 0; g < canvas->fields.groups; g++) {
         const int64_t count = canvas->fields.group_size[g];
         w->is_whole &= h5_filler_write(
-            w->filler, FIELD_GROUP_NAMES[g], 5, (int64_t[]){0, 0, first[2], first[1], first[0]},
+            w->filler, canvas->fields.group_name[g], 5,
+            (int64_t[]){0, 0, first[2], first[1], first[0]},
             (int64_t[]){count, 1, end[2] - first[2], end[1] - first[1], end[0] - first[0]}, values);
         values += count * window_size(canvas->window) * (int64_t)H5Tget_size(value_type(w));
     }

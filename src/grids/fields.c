@@ -1,18 +1,19 @@
 #include "src/grids/fields.h"
 
-const char *const FIELD_GROUP_NAMES[FIELD_GROUPS] = {"prim", "B", "uov"};
+static const char GROUP_GAS[] = "prim", GROUP_MAGNETIC[] = "B", GROUP_EXTRA[] = "uov";
 
 #define NAMES(...) ((const char *const[]){__VA_ARGS__})
 #define IN_PIECE(member) offsetof(struct piece, member)
 
-static void add(struct fields *fields, enum field_group group, size_t offset, int64_t count,
+static void add(struct fields *fields, const char *group, size_t offset, int64_t count,
                 const char *const *names)
 {
+    if (fields->groups == 0 || fields->group_name[fields->groups - 1] != group)
+        fields->group_name[fields->groups++] = group;
     for (int n = 0; n < count; n++) {
         fields->name[fields->count] = names[n];
         fields->offset[fields->count++] = offset + (size_t)n * sizeof(double);
-        fields->group_size[group]++;
-        fields->groups = (int)group + 1;
+        fields->group_size[fields->groups - 1]++;
     }
 }
 
@@ -24,7 +25,8 @@ struct fields fields_of(const struct config *config)
     add(&fields, GROUP_GAS, IN_PIECE(gas.v), 3, NAMES("vel1", "vel2", "vel3"));
     add(&fields, GROUP_GAS, IN_PIECE(gas.scalars), config->physics.scalars,
         NAMES("r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"));
-    add(&fields, GROUP_MAGNETIC, IN_PIECE(gas.b), 3, NAMES("Bcc1", "Bcc2", "Bcc3"));
+    if (config->physics.magnetic)
+        add(&fields, GROUP_MAGNETIC, IN_PIECE(gas.b), 3, NAMES("Bcc1", "Bcc2", "Bcc3"));
     if (config_samples(config, EXTRA_VORTICITY))
         add(&fields, GROUP_EXTRA, IN_PIECE(vorticity), 3,
             NAMES("vorticity_x", "vorticity_y", "vorticity_z"));

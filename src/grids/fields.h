@@ -5,11 +5,7 @@
 
 #include "src/config/config.h"
 
-enum field_group { GROUP_GAS, GROUP_MAGNETIC, GROUP_EXTRA, FIELD_GROUPS };
-
-enum { MAX_SAMPLED_FIELDS = GAS_NUMBERS + 8 };
-
-extern const char *const FIELD_GROUP_NAMES[FIELD_GROUPS];
+enum { FIELD_GROUPS = 3, MAX_SAMPLED_FIELDS = GAS_NUMBERS + 8 };
 
 /* All that is known of one piece of a cell. */
 struct piece {
@@ -20,6 +16,7 @@ struct piece {
 struct fields {
     int count;
     int groups, group_size[FIELD_GROUPS]; /* each group's fields follow those of the one before */
+    const char *group_name[FIELD_GROUPS];
     const char *name[MAX_SAMPLED_FIELDS];
     size_t offset[MAX_SAMPLED_FIELDS]; /* in struct piece */
 };

@@ -18,15 +18,18 @@ static void add_derivative(const struct basis *basis, int axis, double factor,
     }
 }
 
-static void differentiate(const struct basis *basis, double size, double rows[][MAX_MODES],
+static void differentiate(const struct scheme *scheme, double size, double rows[][MAX_MODES],
                           double derived[][MAX_MODES])
 {
+    const struct basis *basis = &scheme->basis;
     memset(derived, 0, DERIVED_ROWS * sizeof *derived);
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
         add_derivative(basis, i, 2.0 / size, rows[RHO], derived[GRAD_RHO + i]);
         add_derivative(basis, j, 2.0 / size, rows[MOM_X + k], derived[CURL_MOMENTUM + i]);
         add_derivative(basis, k, -2.0 / size, rows[MOM_X + j], derived[CURL_MOMENTUM + i]);
+        if (!scheme->equations.has_field)
+            continue;
         add_derivative(basis, j, 2.0 / size, rows[B_X + k], derived[CURL_FIELD + i]);
         add_derivative(basis, k, -2.0 / size, rows[B_X + j], derived[CURL_FIELD + i]);
     }
@@ -126,7 +129,7 @@ void pieces_add(const struct canvas *canvas, struct window part, const struct sa
     const int64_t level = cell->leaf.level;
     if (config_samples(canvas->config, EXTRA_VORTICITY) ||
         config_samples(canvas->config, EXTRA_CURRENT)) {
-        differentiate(basis, grid_cell_size(grid, level), rows, rows + line.rows);
+        differentiate(canvas->scheme, grid_cell_size(grid, level), rows, rows + line.rows);
         line.rows += DERIVED_ROWS;
     }
     int64_t index[MAX_DIMENSIONS];

@@ -5,6 +5,7 @@
 
 #include "src/analysis/diagnostics.h"
 #include "src/base/comm.h"
+#include "src/discrete/storage.h"
 #include "src/grids/tiles.h"
 #include "src/settings/grids.h"
 
@@ -26,7 +27,7 @@ static char *deliver(const struct solution *solution, const double *div_b,
         struct sampled_cell *parcel = (struct sampled_cell *)(parcels + n * size);
         parcel->leaf = domain->mesh.leaves[entries[n].cell];
         parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
-        layout_get_cell(domain->layout, solution->registers[0], entries[n].cell, parcel->weights);
+        storage_get_cell(domain, solution->registers[0], entries[n].cell, parcel->weights);
         counts[entries[n].tile % domain->mesh.ranks]++;
     }
     char *cells = comm_deliver(parcels, counts, (size_t)size, received);

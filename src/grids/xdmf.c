@@ -95,7 +95,7 @@ static void print_fields(FILE *stream, const char *file, const struct raster *ra
                     "    </DataItem>\n"
                     "   </Attribute>\n",
                     *name++, shape, size, n, shape, fields->group_size[g], shape, size, file,
-                    FIELD_GROUP_NAMES[g]);
+                    fields->group_name[g]);
     free(shape);
 }
 

@@ -134,3 +134,15 @@ double machine_clock(void)
 {
     return omp_get_wtime() - start_time;
 }
+
+void machine_flush_denormals(bool flushes)
+{
+#ifdef __x86_64__
+    const unsigned results_and_inputs = 0x8040;
+#pragma omp parallel
+    __builtin_ia32_ldmxcsr((__builtin_ia32_stmxcsr() & ~results_and_inputs) |
+                           (flushes ? results_and_inputs : 0));
+#else
+    (void)flushes;
+#endif
+}

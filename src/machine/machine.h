@@ -12,6 +12,10 @@ bool machine_start(int *argc, char ***argv, struct error *error);
 void machine_stop(void);
 
 int machine_threads(void);
+
+/* Whether all threads take denormal numbers for 0. Floats become that small ahead of any front, and
+ * many CPUs then slow down a hundredfold. */
+void machine_flush_denormals(bool flushes);
 const struct affinity *machine_affinity(void);
 
 /* Bytes of memory that this rank may count on: its share of the node's, within any limit. */

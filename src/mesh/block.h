@@ -25,7 +25,7 @@ struct block {
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
     int32_t *jobs_needed;        /* [batch]: how many jobs must have run */
     int32_t *record_offsets;     /* [batch][face][lane] */
-    int32_t scratch_size;        /* doubles */
+    int32_t scratch_size;        /* numbers */
 };
 
 /* Keeps the offsets within a block far below 2^31. */

@@ -55,12 +55,3 @@ static inline void layout_put_cell(struct layout layout, double *batches, int64_
     for (int64_t w = 0; w < layout.cell_size; w++)
         first[w * layout.lanes] = weights[w];
 }
-
-static inline void layout_fill_last_batch(struct layout layout, double *batches, int64_t cells)
-{
-    double weights[MAX_ROWS * MAX_MODES];
-    for (int64_t cell = cells; cell % layout.lanes != 0; cell++) {
-        layout_get_cell(layout, batches, cells - 1, weights);
-        layout_put_cell(layout, batches, cell, weights);
-    }
-}

@@ -9,9 +9,12 @@
 
 int64_t mesh_share_start(int64_t total, int rank, int ranks)
 {
-    const int64_t batches = (total + MAX_LANES - 1) / MAX_LANES;
+    /* In a small share, evenness counts for more than the widest batches. */
+    const int64_t lanes =
+        total / ranks < (int64_t)MAX_LANES * MAX_LANES ? MAX_LANES / 2 : MAX_LANES;
+    const int64_t batches = (total + lanes - 1) / lanes;
     const int64_t spare = batches % ranks;
-    const int64_t start = MAX_LANES * (batches / ranks * rank + (rank < spare ? rank : spare));
+    const int64_t start = lanes * (batches / ranks * rank + (rank < spare ? rank : spare));
     return start < total ? start : total;
 }
 

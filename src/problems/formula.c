@@ -10,7 +10,7 @@ static void add_curl(const struct setup *setup, const double x[3], double b[3])
     static const double weight[] = {0.0, 8.0 / 12.0, -1.0 / 12.0};
     char *const *potential = &setup->settings->formula[FORMULA_POTENTIAL];
     const double step = DIFFERENCE_STEP * setup->grid->base_size;
-    for (int axis = 0; axis < 3; axis++) {
+    for (int axis = 0; axis < 3 && (potential[0] || potential[1] || potential[2]); axis++) {
         const int next = (axis + 1) % 3;
         const int last = (axis + 2) % 3;
         for (int n = 1; (potential[next] || potential[last]) && n <= 2; n++) {

@@ -14,10 +14,22 @@
 /* The constants come first, each of which may use those before it. */
 enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS };
 
+/* A formula that does without some axis has one value all along it. Each of its values is kept in
+ * the slot that its two other coordinates hash to, and the quadrature's other points find it there.
+ */
+enum { SLOT_BITS = 12, EVERY_AXIS = 7 };
+
+struct slot {
+    uint64_t coordinate[2];
+    double value;
+};
+
 /* One thread's parsers, and the variables that they read. */
 struct workspace {
     double x[3], value[EXPRESSIONS];
     muParserHandle_t parser[EXPRESSIONS]; /* NULL where the value does not depend on x */
+    unsigned axes[EXPRESSIONS];           /* a bit for each that it depends on */
+    struct slot *slots[EXPRESSIONS];
 };
 
 struct formulas {
@@ -146,10 +158,10 @@ static void define_names(const struct formulas *formulas, struct workspace *spac
         mupDefineVar(parser, formulas->settings->constants[c].name, &space->value[c]);
 }
 
-/* Notes which constants an expression uses, and tells whether it depends on the position. */
-static bool trace_uses(struct formulas *formulas, const struct workspace *space, int expression)
+/* Notes which constants an expression uses, and gives the axes that it depends on. */
+static unsigned trace_uses(struct formulas *formulas, const struct workspace *space, int expression)
 {
-    bool varies = false;
+    unsigned axes = 0;
     for (int n = mupGetExprVarNum(space->parser[expression]); n > 0; n--) {
         const char *name = NULL;
         double *variable = NULL;
@@ -159,9 +171,9 @@ static bool trace_uses(struct formulas *formulas, const struct workspace *space,
             c++;
         if (c < MAX_CONSTANTS)
             formulas->is_used[c] = true;
-        varies = varies || c == MAX_CONSTANTS || space->parser[c];
+        axes |= c < MAX_CONSTANTS ? space->axes[c] : 1U << (variable - space->x);
     }
-    return varies;
+    return axes;
 }
 
 /* muParser 2.3.3 overruns its buffer if it words a message about a long formula. */
@@ -200,7 +212,8 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
     if (results != 1)
         return "a comma stands outside any function; write decimals with a point";
     space->value[expression] = values[0];
-    if (!trace_uses(formulas, space, expression)) {
+    space->axes[expression] = trace_uses(formulas, space, expression);
+    if (!space->axes[expression]) {
         mupRelease(parser);
         space->parser[expression] = NULL;
     } else {
@@ -255,10 +268,31 @@ struct formulas *formulas_open(const struct problem_settings *settings, struct f
 void formulas_close(struct formulas *formulas)
 {
     for (int thread = 0; formulas && thread < formulas->threads; thread++)
-        for (int e = 0; e < EXPRESSIONS; e++)
+        for (int e = 0; e < EXPRESSIONS; e++) {
             if (formulas->workspace[thread].parser[e])
                 mupRelease(formulas->workspace[thread].parser[e]);
+            free(formulas->workspace[thread].slots[e]);
+        }
     free(formulas);
+}
+
+static double value_of(struct workspace *space, int expression)
+{
+    const unsigned axes = space->axes[expression];
+    if (axes == 0 || axes == EVERY_AXIS)
+        return axes ? mupEval(space->parser[expression]) : space->value[expression];
+    if (!space->slots[expression]) /* its coordinates start as NaN, which no point has */
+        space->slots[expression] = memset(reallocate(NULL, 1 << SLOT_BITS, sizeof(struct slot)),
+                                          0xff, sizeof(struct slot) << SLOT_BITS);
+    uint64_t first = 0, last = 0;
+    memcpy(&first, &space->x[__builtin_ctz(axes)], sizeof first);
+    memcpy(&last, &space->x[31 - __builtin_clz(axes)], sizeof last);
+    const uint64_t golden = UINT64_C(0x9e3779b97f4a7c15), mixed = first * golden;
+    struct slot *slot =
+        &space->slots[expression][((mixed ^ mixed >> 32) + last) * golden >> (64 - SLOT_BITS)];
+    if (slot->coordinate[0] != first || slot->coordinate[1] != last)
+        *slot = (struct slot){{first, last}, mupEval(space->parser[expression])};
+    return slot->value;
 }
 
 void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
@@ -269,11 +303,10 @@ void formulas_evaluate(const struct formulas *formulas, const double x[3], int f
     struct workspace *space = (struct workspace *)&formulas->workspace[omp_get_thread_num()];
     memcpy(space->x, x, sizeof space->x);
     for (int c = 0; c < formulas->settings->constant_count; c++)
-        if (space->parser[c])
-            space->value[c] = mupEval(space->parser[c]);
+        space->value[c] = value_of(space, c);
     for (int i = 0, e = MAX_CONSTANTS + first; i < count; i++, e++)
         if (formulas->settings->formula[first + i])
-            values[i] = space->parser[e] ? mupEval(space->parser[e]) : space->value[e];
+            values[i] = value_of(space, e);
 }
 
 double formulas_constant(struct formulas *formulas, const char *name, double fallback)

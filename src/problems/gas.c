@@ -37,10 +37,14 @@ void gas_to_conserved(const struct scheme *scheme, struct lodestone_gas gas, dou
     row[RHO] = gas.rho;
     for (int axis = 0; axis < 3; axis++) {
         row[MOM_X + axis] = gas.rho * gas.v[axis];
-        row[B_X + axis] = gas.b[axis];
+        if (scheme->equations.has_field)
+            row[B_X + axis] = gas.b[axis];
+        else
+            gas.b[axis] = 0.0;
     }
     if (scheme->equations.has_energy)
-        row[ENERGY] = gas.pressure / (scheme->eos.gamma - 1.0) + non_thermal_energy(&gas);
+        row[scheme_energy_row(scheme)] =
+            gas.pressure / (scheme->eos.gamma - 1.0) + non_thermal_energy(&gas);
     if (scheme_cleans(scheme))
         row[scheme_psi_row(scheme)] = 0.0;
     for (int s = 0; s < scheme->scalars; s++)
@@ -53,11 +57,12 @@ struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const doubl
     struct lodestone_gas gas = {.rho = row[RHO]};
     for (int axis = 0; axis < 3; axis++) {
         gas.v[axis] = row[MOM_X + axis] / gas.rho;
-        gas.b[axis] = row[B_X + axis];
+        gas.b[axis] = scheme->equations.has_field ? row[B_X + axis] : 0.0;
     }
-    gas.pressure = scheme->equations.has_energy
-                       ? (eos.gamma - 1.0) * (row[ENERGY] - non_thermal_energy(&gas))
-                       : eos.sound_squared * gas.rho;
+    gas.pressure =
+        scheme->equations.has_energy
+            ? (eos.gamma - 1.0) * (row[scheme_energy_row(scheme)] - non_thermal_energy(&gas))
+            : eos.sound_squared * gas.rho;
     for (int s = 0; s < scheme->scalars; s++)
         gas.scalars[s] = row[scheme_gas_rows(scheme) + s] / gas.rho;
     return gas;
@@ -65,6 +70,11 @@ struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const doubl
 
 int gas_find_fault(struct lodestone_gas gas)
 {
+    double sum = gas.rho + gas.pressure + square(gas.v) + square(gas.b);
+    for (int s = 0; s < MAX_SCALARS; s++)
+        sum += gas.scalars[s];
+    if (isfinite(sum) && gas.rho > 0.0 && gas.pressure > 0.0)
+        return -1;
     for (int n = 0; n < GAS_NUMBERS; n++) {
         const double value = *gas_number(&gas, n);
         if (!isfinite(value) || (value <= 0.0 && (n == 0 || n == GAS_PRESSURE)))

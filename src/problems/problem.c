@@ -31,15 +31,22 @@ const char *problem_default(const struct problem *problem, const char *key)
     return NULL;
 }
 
-struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3])
+struct lodestone_gas setup_own_state(const struct setup *setup, const double x[3])
 {
     const struct grid *grid = setup->grid;
     double offset[3] = {0};
     for (int axis = 0; axis < grid->dimensions; axis++)
         offset[axis] = x[axis] - 0.5 * (grid->lower[axis] + grid->upper[axis]);
-    struct lodestone_gas gas = PROBLEMS[setup->settings->name]->state(setup, x, offset);
-    for (int axis = 0; axis < 3; axis++)
+    return PROBLEMS[setup->settings->name]->state(setup, x, offset);
+}
+
+struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3])
+{
+    struct lodestone_gas gas = setup_own_state(setup, x);
+    for (int axis = 0; axis < 3; axis++) {
         gas.v[axis] += setup->settings->bulk_velocity.value[axis];
+        gas.b[axis] = setup->scheme->equations.has_field ? gas.b[axis] : 0.0;
+    }
     formulas_evaluate(setup->formulas, x, GAS_STATE_NUMBERS, setup->scheme->scalars, gas.scalars);
     if (!setup->scheme->equations.has_energy)
         gas.pressure = setup->scheme->eos.sound_squared * gas.rho;
@@ -51,7 +58,8 @@ bool setup_has_exact_solution(const struct setup *setup)
     for (int face = 0; face < 2 * setup->grid->dimensions; face++)
         if (setup->grid->boundary[face] != BOUNDARY_PERIODIC)
             return false;
-    return PROBLEMS[setup->settings->name]->drift != NULL;
+    return PROBLEMS[setup->settings->name]->drift != NULL &&
+           (setup->scheme->equations.has_field || !setup->survey.has_field);
 }
 
 /* Under gravity the whole periodic box is in free fall. */

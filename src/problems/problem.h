@@ -4,6 +4,16 @@
 #include "src/mesh/grid.h"
 #include "src/problems/formulas.h"
 
+/* What a coarse lattice of the initial state shows. */
+struct survey {
+    double density, speed; /* typical ones */
+    bool has_field;
+    double unevenness; /* the largest departure from the mean gas, as a share of its own scale */
+    double least_heat; /* the least share of the energy that is thermal */
+    double density_contrast;
+    double scalar_size[MAX_SCALARS]; /* the largest magnitude of each */
+};
+
 /* A problem that is ready to be asked. Its owner fills in the first members. */
 struct setup {
     const struct problem_settings *settings;
@@ -14,11 +24,12 @@ struct setup {
     struct formulas *formulas;
     struct lodestone_plugin hooks; /* for the boundary, a source and the history */
     struct lodestone_step_hooks step_hooks;
-    int64_t fingerprint; /* of the state on the fixed sides */
-    int columns;         /* that the history hook fills */
-    int64_t texels[3];   /* if not 0, the state is constant in each cell of a grid this fine */
-    struct error *fault; /* where `state` records a failed read */
-    void *data;          /* the problem's own */
+    int64_t fingerprint;  /* of the state on the fixed sides */
+    int columns;          /* that the history hook fills */
+    int64_t texels[3];    /* if not 0, the state is constant in each cell of a grid this fine */
+    struct error *fault;  /* where `state` records a failed read */
+    struct survey survey; /* made only in single precision or without a field */
+    void *data;           /* the problem's own */
 };
 
 struct problem {
@@ -53,6 +64,9 @@ extern const char *const UNIT_BOX_DEFAULTS[];
 
 /* The problem's own default for a key, or NULL. */
 const char *problem_default(const struct problem *problem, const char *key);
+
+/* The problem's own, with its field even if the equations have none. */
+struct lodestone_gas setup_own_state(const struct setup *setup, const double x[3]);
 
 /* With the bulk velocity and the scalars' formulas applied. Any thread may call it. */
 struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3]);

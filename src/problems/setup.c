@@ -5,6 +5,7 @@
 #include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/problems/sides.h"
+#include "src/problems/survey.h"
 
 static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error *error)
 {
@@ -39,6 +40,12 @@ bool setup_open(struct setup *setup, enum setup_use use, struct error *error)
             comm_warn("nothing uses constants.%s", setup->settings->constants[c].name);
     if (use == SETUP_TO_START)
         sides_warn_of_threading(setup);
+    const bool is_surveyed = setup->scheme->is_single || !setup->scheme->equations.has_field;
+    if (is_surveyed && (use == SETUP_TO_START || setup_has_exact_solution(setup))) {
+        setup->survey = survey_initial_state(setup);
+        if (use == SETUP_TO_START)
+            survey_warn(setup->scheme, &setup->survey);
+    }
     setup->fingerprint = sides_fingerprint(setup);
     setup_forget(setup);
     if (failed(setup->fault))

@@ -9,7 +9,7 @@
 static void find_totals(const struct scheme *scheme, const double *u, double *values)
 {
     values[0] = u[RHO];
-    values[1] = scheme->equations.has_energy ? u[ENERGY] : 1.0;
+    values[1] = scheme->equations.has_energy ? u[scheme_energy_row(scheme)] : 1.0;
 }
 
 struct floor_shares floor_report_shares(const struct stepper *stepper, struct solution *solution)

@@ -53,13 +53,15 @@ void log_banner(const struct config *config, const char *line_start)
         printf("%s%" PRId64, axis ? " x " : "", grid->cells[axis]);
     printf(" cells, to t = %g\n", config->time.end);
     printf("%s  scheme   order %d, %s, %s, %s, limiter %s\n", line_start, (int)config->scheme.order,
-           word_of("scheme.divergence", config->scheme.divergence),
+           config->physics.magnetic ? word_of("scheme.divergence", config->scheme.divergence)
+                                    : "no field",
            word_of("scheme.riemann", config->scheme.riemann),
            word_of("scheme.integrator", config->scheme.integrator),
            word_of("scheme.limiter", config->scheme.limiter));
-    printf("%s  machine  %d rank%s x %d thread%s, %s\n", line_start, comm_size(),
+    printf("%s  machine  %d rank%s x %d thread%s, %s%s\n", line_start, comm_size(),
            plural(comm_size()), machine_threads(), plural(machine_threads()),
-           isa_name(config->machine.isa));
+           isa_name(config->machine.isa),
+           config->machine.precision == PRECISION_SINGLE ? ", single precision" : "");
     printf("%s  cores    %s%s\n", line_start, machine_affinity()->cores,
            comm_size() > 1 ? " (first rank)" : "");
     if (config_is_driven(config))

@@ -72,6 +72,7 @@ static void print_costs(FILE *stream, const struct solution *solution,
     print_number(stream, "ranks", comm_size());
     print_number(stream, "threads", machine_threads());
     print_string(stream, "isa", solution->domain.kernels->isa);
+    print_string(stream, "precision", solution->scheme.is_single ? "single" : "double");
     print_number(stream, "wall_seconds", comm_max_real(machine_clock()));
     print_number(stream, "step_seconds", comm_max_real(phase_step_seconds()));
     fprintf(stream, ",\n  \"cell_stages\": %" PRId64, stepper->cell_stages);

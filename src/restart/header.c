@@ -9,17 +9,20 @@ const char *const CELL_DATASET_NAMES[CELL_DATASETS] = {"level", "index", "weight
 
 struct variables header_variables(const struct scheme *scheme)
 {
-    static const char *const names[] = {"rho", "mom_x", "mom_y", "mom_z",
-                                        "b_x", "b_y",   "b_z",   "energy"};
-    static const int ideal_rows[] = {RHO, MOM_X, MOM_Y, MOM_Z, ENERGY, B_X, B_Y, B_Z};
+    static const char *const names[] = {"rho", "mom_x", "mom_y", "mom_z", "b_x", "b_y", "b_z"};
     struct variables variables = {0};
-    for (int v = 0; v < scheme->variables; v++) {
-        const bool is_mhd = v < scheme_psi_row(scheme);
+    for (int v = 0, row = 0; v < scheme->variables; v++) {
         const int scalar = v - scheme_gas_rows(scheme);
-        variables.row[v] = is_mhd && scheme->equations.has_energy ? ideal_rows[v] : v;
-        variables.name[v] = is_mhd       ? names[variables.row[v]]
-                            : scalar < 0 ? "psi"
-                                         : GAS_NAMES[GAS_STATE_NUMBERS + scalar];
+        if (v >= scheme_psi_row(scheme)) {
+            variables.row[v] = v;
+            variables.name[v] = scalar < 0 ? "psi" : GAS_NAMES[GAS_STATE_NUMBERS + scalar];
+        } else if (v == MOM_Z + 1 && scheme->equations.has_energy) { /* before the field, there */
+            variables.row[v] = scheme_energy_row(scheme);
+            variables.name[v] = "energy";
+        } else {
+            variables.row[v] = row;
+            variables.name[v] = names[row++];
+        }
     }
     return variables;
 }

@@ -7,6 +7,7 @@
 #include "src/amr/upsample.h"
 #include "src/base/comm.h"
 #include "src/cost/estimate.h"
+#include "src/discrete/storage.h"
 #include "src/mesh/partition.h"
 #include "src/restart/side_file.h"
 #include "src/restart/validate.h"
@@ -171,6 +172,31 @@ static void place_weights(int64_t done, int64_t count, void *rows, void *context
     free(cells);
 }
 
+/* A run in single precision keeps its units. Any other file gives its scales, or its first cell. */
+static void choose_units(hid_t file, struct solution *solution, struct source *source)
+{
+    struct archive *archive = &source->archive;
+    double scales[2] = {1.0, 1.0}; /* the density and the speed */
+    if (archive_has(archive, "units")) {
+        archive_reals(archive, "units", scales, 2);
+    } else if (source->header.has_restart) {
+        archive_reals(archive, "density_scale", &scales[0], 1);
+        archive_reals(archive, "pressure_scale", &scales[1], 1);
+        scales[1] = sqrt(scales[1] / scales[0]);
+    } else if (solution->scheme.is_single) {
+        double weights[MAX_ROWS * MAX_MODES] = {0};
+        h5_read_rows(file, CELL_DATASET_NAMES[CELL_WEIGHTS], H5T_NATIVE_DOUBLE, 0, 1, weights);
+        const int64_t modes = source->header.shape[CELL_WEIGHTS].size[2];
+        scales[0] = weights[RHO];
+        scales[1] =
+            sqrt(solution->scheme.equations.has_energy ? weights[(MOM_Z + 1) * modes] / scales[0]
+                                                       : solution->scheme.eos.sound_squared);
+    }
+    if (scales[0] > 0.0 && scales[1] > 0.0 &&
+        isfinite(scales[0] * scales[1])) /* else it is damaged */
+        solution_set_units(solution, scales[0], scales[1]);
+}
+
 static bool read_cells(hid_t file, struct solution *solution, const struct source *source,
                        struct error *error)
 {
@@ -185,8 +211,8 @@ static bool read_cells(hid_t file, struct solution *solution, const struct sourc
                                  error)) {
         const struct slabs slabs = {file, NULL, stored.first, stored.count, &r};
         read_checked(source, slabs, CELL_WEIGHTS, place_weights, error);
-        layout_fill_last_batch(solution->domain.layout, solution->registers[0],
-                               solution->domain.mesh.count);
+        storage_fill_last_batch(&solution->domain, solution->registers[0],
+                                solution->domain.mesh.count);
     }
     mesh_free(&stored);
     return !failed(error);
@@ -231,6 +257,7 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
              source->path);
     if (!comm_agree(error))
         return false;
+    choose_units(file, solution, source);
     if (read_cells(file, solution, source, error) && restore_is_as_written(source) &&
         !restore_projects(source, config) && !side_file_read(file, &solution->domain))
         refuse_damage(source, "the memory of its open sides is corrupt", error);

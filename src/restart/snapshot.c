@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/discrete/storage.h"
 #include "src/files/shared_file.h"
 #include "src/restart/side_file.h"
 
@@ -49,7 +50,7 @@ static void fill_weights(int64_t done, int64_t count, void *rows, void *context)
 #pragma omp parallel for
     for (int64_t i = 0; i < count; i++) {
         double weights[MAX_ROWS * MAX_MODES];
-        layout_get_cell(layout, solution->registers[0], done + i, weights);
+        storage_get_cell(&solution->domain, solution->registers[0], done + i, weights);
         for (int v = 0; v < solution->scheme.variables; v++)
             memcpy((double *)rows + i * layout.cell_size + v * modes,
                    &weights[variables.row[v] * modes], (size_t)modes * sizeof *weights);

@@ -5,6 +5,8 @@
 #include "src/base/comm.h"
 #include "src/discrete/integrals.h"
 #include "src/discrete/projection.h"
+#include "src/discrete/storage.h"
+#include "src/problems/survey.h"
 #include "src/sweep/boundary.h"
 
 struct projecting {
@@ -19,7 +21,7 @@ static void project_block(const struct block *block, void *context)
 {
     struct projecting *projecting = context;
     const struct domain *domain = &projecting->solution->domain;
-    double *state = projecting->solution->registers[0];
+    struct stored *state = projecting->solution->registers[0];
     struct scalar_bounds seen = {0};
     struct error error = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
@@ -28,13 +30,12 @@ static void project_block(const struct block *block, void *context)
             double weights[MAX_ROWS * MAX_MODES];
             projection_of_leaf(domain->setup, &projecting->quadrature, domain->mesh.leaves[cell],
                                weights, &seen, &error);
-            layout_put_cell(domain->layout, state, cell, weights);
+            storage_put_cell(domain, state, cell, weights);
         }
         if (batch == domain->batches - 1)
-            layout_fill_last_batch(domain->layout, state, domain->mesh.count);
+            storage_fill_last_batch(domain, state, domain->mesh.count);
         if (domain->scheme->solenoidal)
-            domain->kernels->remove_divergence(domain->scheme,
-                                               state + layout_batch_offset(domain->layout, batch));
+            domain->kernels->remove_divergence(domain->scheme, storage_batch(domain, state, batch));
     }
 #pragma omp critical(lodestone_merge)
     {
@@ -88,16 +89,34 @@ void initial_bounds_cover_means(struct solution *solution)
     struct scalar_bounds seen = {0};
     for (int64_t cell = 0; scheme->scalars > 0 && cell < solution->domain.mesh.count; cell++) {
         double u[MAX_ROWS] = {0};
-        domain_get_means(&solution->domain, solution->registers[0], cell, u);
+        storage_get_means(&solution->domain, solution->registers[0], cell, u);
         for (int s = 0; s < scheme->scalars; s++)
             bounds_cover(&seen.of[s], u[scheme_gas_rows(scheme) + s] / u[RHO]);
     }
     cover_scalars(solution, &seen);
 }
 
+void initial_cells_survey(const struct solution *solution)
+{
+    const struct mesh *mesh = &solution->domain.mesh;
+    struct lodestone_gas samples[SURVEY_SAMPLES] = {0};
+    for (int n = 0; n < SURVEY_SAMPLES; n++) {
+        const int64_t cell = n * mesh->total / SURVEY_SAMPLES - mesh->first;
+        if (cell < 0 || cell >= mesh->count)
+            continue;
+        double u[MAX_ROWS] = {0};
+        storage_get_means(&solution->domain, solution->registers[0], cell, u);
+        samples[n] = gas_from_conserved(&solution->scheme, u);
+    }
+    const struct survey survey = survey_of_samples(samples);
+    survey_warn(&solution->scheme, &survey);
+}
+
 bool initial_state_set(struct solution *solution, struct adaptation *adaptation,
                        struct error *error)
 {
+    const struct survey *survey = &solution->setup.survey;
+    solution_set_units(solution, survey->density, survey->speed);
     /* Cells only split here, so this ends. */
     for (bool changed = true; changed;) {
         changed = false;
@@ -110,7 +129,8 @@ bool initial_state_set(struct solution *solution, struct adaptation *adaptation,
             return false;
         }
     }
-    if (PROBLEMS[solution->config->problem.name]->is_users_own)
+    if (PROBLEMS[solution->config->problem.name]->is_users_own &&
+        solution->scheme.equations.has_field)
         divergence_check(solution);
     return true;
 }

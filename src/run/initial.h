@@ -13,3 +13,6 @@ bool initial_scales_set(struct solution *solution, struct error *error);
 /* Collective. Widens the scalars' bounds to cover the cell means, for a state that no run with
  * those bounds has made. */
 void initial_bounds_cover_means(struct solution *solution);
+
+/* Collective. Warns if a resumed state is beyond single precision, as for an initial one. */
+void initial_cells_survey(const struct solution *solution);

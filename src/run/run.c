@@ -3,6 +3,7 @@
 #include "src/amr/adapt.h"
 #include "src/base/comm.h"
 #include "src/cost/estimate.h"
+#include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/run/initial.h"
 #include "src/sweep/boundary.h"
@@ -71,7 +72,11 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
         return false;
     const bool takes_up_bounds =
         solution->scheme.limiter == LIMITER_MODAL && source->config.scheme.limiter != LIMITER_MODAL;
-    if (!restore_is_as_written(source) || takes_up_bounds)
+    const bool changes_precision =
+        source->config.machine.precision != solution->config->machine.precision;
+    if (changes_precision && solution->scheme.is_single)
+        initial_cells_survey(solution);
+    if (!restore_is_as_written(source) || takes_up_bounds || changes_precision)
         initial_bounds_cover_means(solution);
     if (restore_is_as_written(source) && !restore_projects(source, solution->config)) {
         step_prepare_resumed(&run->stepper, solution);
@@ -79,8 +84,8 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
     }
     const struct domain *domain = &solution->domain;
     for (int64_t batch = 0; solution->scheme.solenoidal && batch < domain->batches; batch++)
-        domain->kernels->remove_divergence(
-            domain->scheme, solution->registers[0] + layout_batch_offset(domain->layout, batch));
+        domain->kernels->remove_divergence(domain->scheme,
+                                           storage_batch(domain, solution->registers[0], batch));
     return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
 }
 

@@ -5,29 +5,51 @@
 /* The share of the linear stability limit that an automatic step uses. */
 #define SAFETY 0.9
 
-/* The overlaps that bench/stability.py finds. A mode of high degree along one axis has a low degree
- * along the others, so the axes' speeds do not simply add. Other schemes keep the paper's step:
- * at orders 2 and 6, the error in time would show with a longer one. */
-static const struct {
+/* At order 2 a longer step lets scalars stray further than the local cure can mend. */
+#define SAFETY_AT_ORDER_2 0.75
+
+/* The rate of the modes of the highest degree, where they are slowed, and the limit then. */
+#define SLOWED_TOP_RATE 0.8
+#define SLOWED_LIMIT 3.2
+
+/* What bench/stability.py finds. A mode of high degree along one axis has a low degree along the
+ * others, so the axes' speeds do not simply add. Other schemes keep the paper's step. */
+static const struct long_step {
     int64_t order;
     enum integrator_name integrator;
     double overlap;
-} OVERLAPS[] = {
-    {3, INTEGRATOR_RK3, 0.3},
-    {3, INTEGRATOR_SSP43, 0.25},
-    {4, INTEGRATOR_RK4, 0.2},
-    {5, INTEGRATOR_RK4, 0.2},
+} LONG_STEPS[] = {
+    {2, INTEGRATOR_DG63, 0.28}, {3, INTEGRATOR_RK3, 0.3},   {3, INTEGRATOR_SSP43, 0.25},
+    {3, INTEGRATOR_DG63, 0.22}, {4, INTEGRATOR_RK4, 0.2},   {4, INTEGRATOR_DG74, 0.15},
+    {5, INTEGRATOR_RK4, 0.2},   {5, INTEGRATOR_DG74, 0.15},
 };
 
-/* Along one axis, by bench/stability.py, for rk1, rk2, rk3, rk4 and ssp43. */
-static const double STABLE[MAX_ORDER][INTEGRATOR_SSP43] = {
-    {1.0, 1.0, 1.25, 2.19, 2.0},     {0.039, 1.0, 1.22, 1.98, 1.77},
-    {0.018, 0.59, 1.04, 1.72, 1.53}, {0.013, 0.38, 0.89, 1.5, 1.34},
-    {0.011, 0.29, 0.77, 1.34, 1.19}, {0.009, 0.25, 0.68, 1.21, 1.08},
+/* Along one axis, in the order of enum integrator_name. */
+static const double STABLE[MAX_ORDER][INTEGRATOR_DG74] = {
+    {1.0, 1.0, 1.25, 2.19, 2.0, 3.37, 3.45},     {0.039, 1.0, 1.22, 1.98, 1.77, 3.16, 3.21},
+    {0.018, 0.59, 1.04, 1.72, 1.53, 2.72, 2.76}, {0.013, 0.38, 0.89, 1.5, 1.34, 2.39, 2.46},
+    {0.011, 0.29, 0.77, 1.34, 1.19, 2.12, 2.18}, {0.009, 0.25, 0.68, 1.21, 1.08, 1.91, 1.94},
 };
+
+static const struct long_step *long_step_of(const struct config *config)
+{
+    for (int n = 0; isnan(config->scheme.cfl) && n < COUNT_OF(LONG_STEPS); n++)
+        if (LONG_STEPS[n].order == config->scheme.order &&
+            LONG_STEPS[n].integrator == config->scheme.integrator)
+            return &LONG_STEPS[n];
+    return NULL;
+}
+
+double courant_top_rate(const struct config *config)
+{
+    return config->scheme.slow_top_modes && config_can_slow_top_modes(config) ? SLOWED_TOP_RATE
+                                                                              : 1.0;
+}
 
 static double stable_number(const struct config *config)
 {
+    if (courant_top_rate(config) < 1.0)
+        return SLOWED_LIMIT;
     return STABLE[config->scheme.order - 1][config->scheme.integrator - INTEGRATOR_RK1];
 }
 
@@ -42,21 +64,32 @@ double courant_stability_limit(const struct config *config)
 
 struct courant courant_of(const struct config *config)
 {
-    if (!isnan(config->scheme.cfl))
-        return (struct courant){config->scheme.cfl, 1.0};
-    for (int n = 0; n < COUNT_OF(OVERLAPS); n++)
-        if (OVERLAPS[n].order == config->scheme.order &&
-            OVERLAPS[n].integrator == config->scheme.integrator)
-            return (struct courant){SAFETY * stable_number(config), OVERLAPS[n].overlap};
-    return (struct courant){0.8, 1.0};
+    const struct long_step *step = long_step_of(config);
+    if (step)
+        return (struct courant){(config->scheme.order == 2 ? SAFETY_AT_ORDER_2 : SAFETY) *
+                                    stable_number(config),
+                                step->overlap};
+    return (struct courant){isnan(config->scheme.cfl) ? 0.8 : config->scheme.cfl, 1.0};
+}
+
+static enum integrator_name papers_integrator(int64_t order)
+{
+    return order < 4 ? INTEGRATOR_RK1 + (int)order - 1 : INTEGRATOR_RK4;
 }
 
 enum integrator_name courant_best_integrator(const struct config *config)
 {
+    static const enum integrator_name best[MAX_ORDER] = {INTEGRATOR_RK1,  INTEGRATOR_DG63,
+                                                         INTEGRATOR_DG63, INTEGRATOR_DG74,
+                                                         INTEGRATOR_DG74, INTEGRATOR_RK4};
     const int64_t order = config->scheme.order;
-    if (isnan(config->scheme.cfl) && order == 3)
-        return INTEGRATOR_SSP43;
-    return order < 4 ? INTEGRATOR_RK1 + (int)order - 1 : INTEGRATOR_RK4;
+    return isnan(config->scheme.cfl) ? best[order - 1] : papers_integrator(order);
+}
+
+enum integrator_name courant_earlier_integrator(const struct config *config)
+{
+    const bool had_own = isnan(config->scheme.cfl) && config->scheme.order == 3;
+    return had_own ? INTEGRATOR_SSP43 : papers_integrator(config->scheme.order);
 }
 
 double courant_step(const struct config *config, double crossing_rate)

@@ -38,11 +38,30 @@ static void warn_of_inflow(const struct config *config)
     }
 }
 
+/* What is known without the initial state; docs/precision.md has the measurements. */
+static void warn_of_round_off(const struct config *config)
+{
+    const double least_mach = 1e-2, most_ideal_mach = 30.0, most_cells = 16384.0;
+    const double mach = config->driving.mach;
+    const double cells =
+        ldexp(grid_longest_side(&config->grid) / config->grid.base_size, config->grid.levels);
+    if (mach < least_mach || (mach > most_ideal_mach && config->physics.eos == GAS_IDEAL))
+        comm_warn("at driving.mach = %g, single precision blurs the pressure; set "
+                  "machine.precision = double",
+                  mach);
+    if (cells > most_cells)
+        comm_warn("with %.0f of the finest cells across the box, single precision blurs their "
+                  "differences; set machine.precision = double",
+                  cells);
+}
+
 void doubts_warn_of_settings(const struct config *config)
 {
     warn_of_unstable_step(config);
     warn_of_inflow(config);
-    if (!may_have_field(config))
+    if (config->machine.precision == PRECISION_SINGLE)
+        warn_of_round_off(config);
+    if (!config->physics.magnetic || !may_have_field(config))
         return;
     if (config_is_driven(config) && config->scheme.divergence == DIVERGENCE_POWELL)
         comm_warn("under driving, Powell's scheme lets any mean field and the momentum drift; "

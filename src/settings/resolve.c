@@ -71,6 +71,35 @@ static bool resolve_gravity(struct config *config, const struct entries *entries
     return true;
 }
 
+/* Without a field, a problem's own default for it and the choice of a divergence scheme lapse. */
+static bool resolve_field(struct config *config, const struct entries *entries, struct error *error)
+{
+    if (config->physics.magnetic)
+        return config->scheme.riemann != RIEMANN_HLLC ||
+               entries_refuse(
+                   entries, "scheme.riemann", error,
+                   "scheme.riemann = hllc needs physics.magnetic = false; with a field, use hlld");
+    config->scheme.divergence = DIVERGENCE_POWELL;
+    if (!entries_have(entries, "problem.beta"))
+        config->problem.beta = NAN;
+    if (!entries_have(entries, "problem.field"))
+        memset(config->problem.field.value, 0, sizeof config->problem.field.value);
+    if (!entries_have(entries, "scheme.riemann"))
+        config->scheme.riemann = RIEMANN_HLLC;
+    if (config->scheme.riemann == RIEMANN_HLLD)
+        return entries_refuse(
+            entries, "scheme.riemann", error,
+            "scheme.riemann = hlld needs a field; with physics.magnetic = false, use hllc");
+    if (config->amr.fields == 1U << FIELD_B)
+        return entries_refuse(
+            entries, "amr.fields", error,
+            "amr.fields names only b, which physics.magnetic = false does not have");
+    return !(config_samples(config, EXTRA_CURRENT) || config_samples(config, EXTRA_DIV_B)) ||
+           entries_refuse(
+               entries, "output.grid_fields", error,
+               "output.grid_fields cannot have current or div_b with physics.magnetic = false");
+}
+
 /* output/NAME for the file DIRECTORY/NAME.ENDING */
 static void default_directory(const char *file, char directory[MAX_PATH_LENGTH])
 {
@@ -110,7 +139,7 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         config->scheme.limiter = LIMITER_CHARACTERISTIC;
     if (config->scheme.integrator == INTEGRATOR_AUTO)
         config->scheme.integrator = courant_best_integrator(config);
-    if (!box_resolve(config, entries, own_axes, error) ||
+    if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
         !resolve_gravity(config, entries, error) ||
         !problem_section_resolve(config, entries, error) ||
         !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||

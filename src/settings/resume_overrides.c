@@ -6,6 +6,7 @@
 
 #include "src/base/memory.h"
 #include "src/config/value.h"
+#include "src/settings/courant.h"
 #include "src/settings/resolve.h"
 
 /* Keys that start thus cannot change, but for the paths of input files, which may have moved. */
@@ -17,6 +18,7 @@ static const struct {
     {"mesh.lower", "the state belongs to its box"},
     {"mesh.upper", "the state belongs to its box"},
     {"mesh.boundary", "the state belongs to its boundaries"},
+    {"physics.magnetic", "the state belongs to its equations"},
     {"physics.eos", "the state belongs to its gas"},
     {"physics.gamma", "the state belongs to its gas"},
     {"physics.sound_speed", "the state belongs to its gas"},
@@ -24,7 +26,7 @@ static const struct {
 };
 
 /* If one of these has the value that auto would give, it follows the keys that it came from. */
-static const char *const FOLLOWERS[] = {"scheme.integrator", "amr.interval", "amr.box_level"};
+static const char *const FOLLOWERS[] = {"amr.interval", "amr.box_level"};
 
 bool resume_read_stored(struct config *stored, const char *name, const char *text,
                         struct error *error)
@@ -38,6 +40,11 @@ bool resume_read_stored(struct config *stored, const char *name, const char *tex
         stored->time.even_steps = false;
     if (grid_has_open_side(&stored->grid) && !entries_have(&entries, "scheme.outflow"))
         stored->scheme.outflow = OUTFLOW_COPY;
+    if (!failed(error))
+        stored->integrator_was_automatic =
+            stored->scheme.integrator == (entries_have(&entries, "machine.precision")
+                                              ? courant_best_integrator(stored)
+                                              : courant_earlier_integrator(stored));
     entries_free(&entries);
     return !failed(error);
 }
@@ -119,6 +126,13 @@ static bool check_cells(const struct entries *entries, const struct config *stor
     return false;
 }
 
+static bool is_changed(const struct entries *entries, const char *name, const struct config *stored)
+{
+    const struct entry *entry = entry_of(entries, key_find(name));
+    return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
+}
+
+/* An automatic integrator follows the order and the step, but not a new default. */
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -129,7 +143,13 @@ static bool read_entries(struct entries *entries, const struct config *stored,
         if (is_automatic(FOLLOWERS[f], text))
             entries_forget(entries, FOLLOWERS[f]);
     free(text);
-    return !failed(error) && entries_read_overrides(entries, overrides, error);
+    if (failed(error) || !entries_read_overrides(entries, overrides, error))
+        return false;
+    if (stored->integrator_was_automatic &&
+        !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
+        (is_changed(entries, "scheme.order", stored) || is_changed(entries, "scheme.cfl", stored)))
+        entries_forget(entries, "scheme.integrator");
+    return true;
 }
 
 bool resume_overrides_apply(struct config *config, const struct config *stored, const char *name,

@@ -7,8 +7,10 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
 {
     const bool cleans = config->scheme.divergence == DIVERGENCE_CLEANING;
     const bool isothermal = config->physics.eos == GAS_ISOTHERMAL;
+    static const char *const names[2][2] = {{"ideal_hydro", "isothermal_hydro"},
+                                            {"ideal_mhd", "isothermal_mhd"}};
     const struct equations *equations =
-        equations_named(isothermal ? "isothermal_mhd" : "ideal_mhd");
+        equations_named(names[config->physics.magnetic][isothermal]);
     const double sound = config->physics.sound_speed;
     *scheme = (struct scheme){
         .variables = equations->rows + cleans + (int)config->physics.scalars,
@@ -16,12 +18,15 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
         .equations = *equations,
         .eos = isothermal ? (struct eos){1.0, sound * sound}
                           : (struct eos){config->physics.gamma, 0.0},
+        .is_single = config->machine.precision == PRECISION_SINGLE,
         .axis_overlap = courant_of(config).overlap,
+        .top_rate = courant_top_rate(config),
         .normal_field = config->scheme.normal_field,
         .outflow = config->scheme.outflow,
         .divergence = config->scheme.divergence,
-        .solenoidal = !cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE,
-        .powell_state = config->scheme.powell_state,
+        .solenoidal = config->physics.magnetic &&
+                      (!cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE),
+        .powell_state = config->physics.magnetic ? config->scheme.powell_state : POWELL_CELL_MEAN,
         .jump_damping = config->scheme.jump_damping,
         .limiter = config->scheme.limiter,
         .slope_threshold = config->scheme.limiter_threshold / grid_longest_side(&config->grid),

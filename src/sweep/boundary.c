@@ -1,15 +1,10 @@
 #include "src/sweep/boundary.h"
 
-#include <stdalign.h>
-
 #include "src/base/comm.h"
 #include "src/discrete/projection.h"
+#include "src/discrete/storage.h"
 #include "src/sweep/boundary_hook.h"
 #include "src/sweep/open_sides.h"
-
-struct batch {
-    alignas(64) double weights[MAX_ROWS * MAX_MODES * MAX_LANES];
-};
 
 static enum boundary kind_of(const struct domain *domain, int64_t n)
 {
@@ -26,7 +21,7 @@ static int64_t ghost_of(const struct domain *domain, int64_t n)
 static bool is_reversed(const struct scheme *scheme, enum boundary kind, int axis, int row)
 {
     if (kind == BOUNDARY_REFLECT)
-        return row == MOM_X + axis || row == B_X + axis;
+        return row == MOM_X + axis || (scheme->equations.has_field && row == B_X + axis);
     return (row >= MOM_X && row <= MOM_Z) ||
            (scheme_cleans(scheme) && row == scheme_psi_row(scheme));
 }
@@ -42,8 +37,8 @@ static double image_factor(const struct scheme *scheme, enum boundary kind, int 
     return (degree + is_reversed(scheme, kind, axis, row)) % 2 ? -1.0 : 1.0;
 }
 
-static void make_images(const struct domain *domain, int face, const struct batch *cells,
-                        struct batch *images)
+static void make_images(const struct domain *domain, int face, const struct stored *cells,
+                        struct stored *images)
 {
     const struct scheme *scheme = domain->scheme;
     for (int row = 0, at = 0; row < scheme->variables; row++)
@@ -51,48 +46,45 @@ static void make_images(const struct domain *domain, int face, const struct batc
             const double factor =
                 image_factor(scheme, domain->mesh.grid.boundary[face], face_axis(face), row, m);
             for (int lane = 0; lane < domain->layout.lanes; lane++, at++)
-                images->weights[at] = factor * cells->weights[at];
+                storage_put(scheme, images, at, row, factor * storage_get(scheme, cells, at, row));
         }
 }
 
 /* A jump may cross the face. */
 static void keep_positive(const struct domain *domain, const struct stage_parameters *now,
-                          struct batch *ghosts)
+                          struct stored *ghosts)
 {
     if (domain->scheme->positivity)
-        domain->kernels->limit_positivity(domain->scheme, now, ghosts->weights,
-                                          (unsigned[MAX_FACES]){0});
+        domain->kernels->limit_positivity(domain->scheme, now, ghosts, (unsigned[MAX_FACES]){0});
 }
 
-static void put_ghost(const struct domain *domain, const struct batch *ghosts, int lane, int64_t n)
+static void put_ghost(const struct domain *domain, const struct stored *ghosts, int lane, int64_t n)
 {
-    double weights[MAX_ROWS * MAX_MODES];
-    layout_get_cell(domain->layout, ghosts->weights, lane, weights);
-    layout_put_cell(domain->layout, domain->ghosts, ghost_of(domain, n), weights);
+    storage_copy_cell(domain, domain->ghosts, ghost_of(domain, n), ghosts, lane);
 }
 
 static void let_waves_in(const struct domain *domain, const struct stage_parameters *now,
-                         const struct side_batch *batch, const struct batch *cells,
-                         struct batch *ghosts)
+                         const struct side_batch *batch, const struct stored *cells,
+                         struct stored *ghosts)
 {
     const struct scheme *scheme = domain->scheme;
-    alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
+    double memory[MAX_SIDE_MEMORY * MAX_LANES];
     open_sides_recall(domain, batch, memory);
-    domain->kernels->open_ghosts(scheme, now, batch->face, cells->weights, memory, ghosts->weights);
-    if (domain->kernels->may_be_negative(scheme, now, ghosts->weights))
+    domain->kernels->open_ghosts(scheme, now, batch->face, cells, memory, ghosts);
+    if (domain->kernels->may_be_negative(scheme, now, ghosts))
         keep_positive(domain, now, ghosts);
     if (scheme->scalars > 0 && scheme_damps_modes(scheme))
-        domain->kernels->bound_scalars(scheme, now, NULL, ghosts->weights);
+        domain->kernels->bound_scalars(scheme, now, NULL, ghosts);
 }
 
 static void ask_problem(const struct domain *domain, const struct stage_parameters *now,
-                        const struct side_batch *batch, const struct batch *cells,
-                        struct batch *ghosts, struct scalar_bounds *inflow)
+                        const struct side_batch *batch, const struct stored *cells,
+                        struct stored *ghosts, struct scalar_bounds *inflow)
 {
-    struct batch averages;
+    struct spare_batch averages;
     struct scalar_bounds seen = {0};
-    make_images(domain, batch->face, cells, &averages);
-    boundary_hook_ghosts(domain, now->time, batch, averages.weights, ghosts->weights, &seen);
+    make_images(domain, batch->face, cells, stored_in(&averages));
+    boundary_hook_ghosts(domain, now->time, batch, stored_in(&averages), ghosts, &seen);
     if (domain->scheme->scalars > 0) {
 #pragma omp critical(lodestone_merge)
         scalar_bounds_merge(inflow->of, &seen);
@@ -102,7 +94,7 @@ static void ask_problem(const struct domain *domain, const struct stage_paramete
 
 struct updating {
     const struct stage_parameters *now;
-    const double *state;
+    const struct stored *state;
     struct scalar_bounds inflow;
 };
 
@@ -113,22 +105,22 @@ static void update_batch(struct domain *domain, const struct side_batch *batch, 
     const enum boundary kind = domain->mesh.grid.boundary[batch->face];
     if (kind == BOUNDARY_FIXED)
         return;
-    struct batch cells, ghosts;
-    domain_collect_side(domain, batch, updating->state, cells.weights);
-    make_images(domain, batch->face, &cells, &ghosts);
+    struct spare_batch room[2];
+    struct stored *cells = stored_in(&room[0]), *ghosts = stored_in(&room[1]);
+    domain_collect_side(domain, batch, updating->state, cells);
+    make_images(domain, batch->face, cells, ghosts);
     if (open_sides_remember(domain, batch->face))
-        let_waves_in(domain, now, batch, &cells, &ghosts);
+        let_waves_in(domain, now, batch, cells, ghosts);
     if (kind == BOUNDARY_PROBLEM)
-        ask_problem(domain, now, batch, &cells, &ghosts, &updating->inflow);
+        ask_problem(domain, now, batch, cells, ghosts, &updating->inflow);
     if (kind == BOUNDARY_DIODE)
-        domain->kernels->shut_inflow(domain->scheme, now, batch->face, cells.weights,
-                                     ghosts.weights);
+        domain->kernels->shut_inflow(domain->scheme, now, batch->face, cells, ghosts);
     for (int lane = 0; lane < batch->count; lane++)
-        put_ghost(domain, &ghosts, lane, batch->boundary[lane]);
+        put_ghost(domain, ghosts, lane, batch->boundary[lane]);
 }
 
 struct scalar_bounds boundary_update(struct domain *domain, const struct stage_parameters *now,
-                                     const double *state)
+                                     const struct stored *state)
 {
     struct updating updating = {.now = now, .state = state};
     domain_for_sides(domain, update_batch, &updating);
@@ -136,15 +128,15 @@ struct scalar_bounds boundary_update(struct domain *domain, const struct stage_p
 }
 
 void boundary_means(const struct domain *domain, const struct stage_parameters *now,
-                    const double *state, int64_t n, double *means)
+                    const struct stored *state, int64_t n, double *means)
 {
     const struct cell_face inside = domain->neighbours.boundaries.items[n];
     const enum boundary kind = kind_of(domain, n);
     if (kind == BOUNDARY_FIXED) {
-        domain_get_means(domain, domain->ghosts, ghost_of(domain, n), means);
+        storage_get_means(domain, domain->ghosts, ghost_of(domain, n), means);
         return;
     }
-    domain_get_means(domain, state, inside.cell, means);
+    storage_get_means(domain, state, inside.cell, means);
     for (int row = 0; row < domain->scheme->variables; row++)
         means[row] *= image_factor(domain->scheme, kind, face_axis(inside.face), row, 0);
     if (kind == BOUNDARY_PROBLEM)
@@ -152,7 +144,7 @@ void boundary_means(const struct domain *domain, const struct stage_parameters *
 }
 
 void boundary_note_speeds(const struct domain *domain, const struct stage_parameters *now,
-                          const double *state, struct step_reduction *found)
+                          const struct stored *state, struct step_reduction *found)
 {
     static const double no_divergence[MAX_LANES];
     const int lanes = domain->layout.lanes;
@@ -161,16 +153,14 @@ void boundary_note_speeds(const struct domain *domain, const struct stage_parame
             continue;
         const int64_t cell = domain->neighbours.boundaries.items[n].cell;
         double means[MAX_ROWS] = {0}, sizes[MAX_LANES];
-        struct batch batch; /* only its means are read */
+        struct spare_batch batch; /* only its means are read */
         boundary_means(domain, now, state, n, means);
         for (int lane = 0; lane < lanes; lane++) {
             sizes[lane] = domain->cell_size[cell];
-            for (int row = 0; row < domain->scheme->variables; row++)
-                batch.weights[row * domain->scheme->basis.modes * lanes + lane] = means[row];
+            storage_put_means(domain, stored_in(&batch), lane, means);
         }
         struct signal_speeds speeds;
-        domain->kernels->signal_speeds(domain->scheme, now, batch.weights, sizes, no_divergence,
-                                       &speeds);
+        domain->kernels->signal_speeds(domain->scheme, now, &batch, sizes, no_divergence, &speeds);
         reduction_cell(found, &speeds, 0, domain->mesh.leaves[cell]);
     }
 }
@@ -190,11 +180,12 @@ static void set_fixed_ghost(const struct domain *domain, const struct stage_para
     double weights[MAX_ROWS * MAX_MODES];
     projection_of_samples(domain->setup, quadrature, position, weights, seen, error);
 
-    struct batch batch;
-    layout_put_cell(domain->layout, batch.weights, 0, weights);
-    layout_fill_last_batch(domain->layout, batch.weights, 1);
-    keep_positive(domain, now, &batch);
-    put_ghost(domain, &batch, 0, n);
+    struct spare_batch room;
+    struct stored *batch = stored_in(&room);
+    storage_put_cell(domain, batch, 0, weights);
+    storage_fill_last_batch(domain, batch, 1);
+    keep_positive(domain, now, batch);
+    put_ghost(domain, batch, 0, n);
 }
 
 bool boundary_set_fixed(struct solution *solution, struct error *error)

@@ -9,12 +9,12 @@ bool boundary_set_fixed(struct solution *solution, struct error *error);
 
 /* Fills the other ghosts from `state`. Gives the scalars that the problem has put in. */
 struct scalar_bounds boundary_update(struct domain *domain, const struct stage_parameters *now,
-                                     const double *state);
+                                     const struct stored *state);
 
 /* The mean of each variable beyond the n-th boundary face. `means` has room for MAX_ROWS. */
 void boundary_means(const struct domain *domain, const struct stage_parameters *now,
-                    const double *state, int64_t n, double *means);
+                    const struct stored *state, int64_t n, double *means);
 
 /* Notes the signal speeds of the gas that waits beyond the sides: an inflow may be the fastest. */
 void boundary_note_speeds(const struct domain *domain, const struct stage_parameters *now,
-                          const double *state, struct step_reduction *found);
+                          const struct stored *state, struct step_reduction *found);

@@ -40,7 +40,8 @@ static void ask_boundary(const struct domain *domain, double time, int face, dou
 }
 
 void boundary_hook_ghosts(const struct domain *domain, double time, const struct side_batch *batch,
-                          const double *averages, double *ghosts, struct scalar_bounds *seen)
+                          const struct stored *averages, struct stored *ghosts,
+                          struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const int order = scheme->basis.order;

@@ -1,76 +1,92 @@
 #include "src/sweep/neighbour_means.h"
 
+#include "src/discrete/storage.h"
 #include "src/sweep/boundary.h"
 
 /* Below this many faces, starting threads costs more than it saves. */
 enum { FACES_WORTH_THREADS = 1024 };
 
-void neighbour_means_note_batch(const struct domain *domain, const double *state, int64_t batch)
+void neighbour_means_note_batch(const struct domain *domain, const struct stored *state,
+                                int64_t batch)
 {
     if (domain->child_means_at[batch] >= 0)
-        domain->kernels->child_means(domain->scheme,
-                                     state + layout_batch_offset(domain->layout, batch),
-                                     domain->child_means + domain->child_means_at[batch]);
+        domain->kernels->child_means(
+            domain->scheme, storage_batch(domain, state, batch),
+            storage_at(domain->scheme, domain->child_means, domain->child_means_at[batch]));
+}
+
+/* Doubles are read where they lie. Floats are converted, into `made`. */
+static struct means means_at(const struct domain *domain, const struct stored *array,
+                             int64_t offset, int64_t stride, double *made)
+{
+    if (!domain->scheme->is_single)
+        return (struct means){(const double *)storage_at(domain->scheme, array, offset), stride};
+    for (int row = 0; row < domain->scheme->variables; row++)
+        made[row] = storage_get(domain->scheme, array, offset + row * stride, row);
+    return (struct means){made, 1};
 }
 
 /* Of a cell of this rank's, over its child that touches the finer leaf across an axis. */
 static struct means means_of_child(const struct domain *domain, int64_t coarse, struct leaf fine,
-                                   int axis)
+                                   int axis, double *made)
 {
     const int64_t lanes = domain->layout.lanes;
     const int64_t child = leaf_child_number(&domain->mesh.grid, fine) ^ 1 << axis;
-    return (struct means){domain->child_means +
-                              domain->child_means_at[layout_batch_of(domain->layout, coarse)] +
-                              child * domain->scheme->variables * lanes + (coarse & (lanes - 1)),
-                          lanes};
+    return means_at(domain, domain->child_means,
+                    domain->child_means_at[layout_batch_of(domain->layout, coarse)] +
+                        child * domain->scheme->variables * lanes + (coarse & (lanes - 1)),
+                    lanes, made);
 }
 
-static struct means means_of_cell(const struct domain *domain, const double *state, int64_t cell)
+static struct means means_of_cell(const struct domain *domain, const struct stored *state,
+                                  int64_t cell, double *made)
 {
     if (cell >= domain->mesh.count)
         return (struct means){
             domain->halo.incoming + (cell - domain->mesh.count) * domain->scheme->variables, 1};
-    return (struct means){state + layout_cell_offset(domain->layout, cell),
-                          (int64_t)domain->scheme->basis.modes * domain->layout.lanes};
+    return means_at(domain, state, layout_cell_offset(domain->layout, cell),
+                    (int64_t)domain->scheme->basis.modes * domain->layout.lanes, made);
 }
 
-void neighbour_means_of_cell(const struct domain *domain, const double *state, int64_t cell,
+void neighbour_means_of_cell(const struct domain *domain, const struct stored *state, int64_t cell,
                              double *means)
 {
-    const struct means found = means_of_cell(domain, state, cell);
+    const struct means found = means_of_cell(domain, state, cell, means);
     for (int row = 0; row < domain->scheme->variables; row++)
         means[row] = found.first[row * found.stride];
 }
 
-static void send_means(struct domain *domain, const double *state, bool at_their_scale)
+static void send_means(struct domain *domain, const struct stored *state, bool at_their_scale)
 {
     const struct neighbours *neighbours = &domain->neighbours;
     const int variables = domain->scheme->variables;
 #pragma omp parallel for if (neighbours->links.count > FACES_WORTH_THREADS)
     for (int64_t n = 0; n < neighbours->links.count; n++) {
         const struct link *link = &neighbours->links.items[n];
+        double *outgoing = domain->halo.outgoing + n * variables;
         const struct means means =
             at_their_scale && link->remote.level > domain->mesh.leaves[link->own.cell].level
-                ? means_of_child(domain, link->own.cell, link->remote, face_axis(link->own.face))
-                : means_of_cell(domain, state, link->own.cell);
+                ? means_of_child(domain, link->own.cell, link->remote, face_axis(link->own.face),
+                                 outgoing)
+                : means_of_cell(domain, state, link->own.cell, outgoing);
         for (int row = 0; row < variables; row++)
-            domain->halo.outgoing[n * variables + row] = means.first[row * means.stride];
+            outgoing[row] = means.first[row * means.stride];
     }
     halo_start(&domain->halo, variables);
 }
 
-void neighbour_means_start(struct domain *domain, const double *state)
+void neighbour_means_start(struct domain *domain, const struct stored *state)
 {
     send_means(domain, state, true);
 }
 
-void neighbour_means_exchange_whole(struct domain *domain, const double *state)
+void neighbour_means_exchange_whole(struct domain *domain, const struct stored *state)
 {
     send_means(domain, state, false);
     halo_finish(&domain->halo);
 }
 
-void neighbour_means_exchange(struct domain *domain, const double *state)
+void neighbour_means_exchange(struct domain *domain, const struct stored *state)
 {
 #pragma omp parallel for
     for (int64_t batch = 0; batch < domain->batches; batch++)
@@ -79,13 +95,14 @@ void neighbour_means_exchange(struct domain *domain, const double *state)
     halo_finish(&domain->halo);
 }
 
-static void average_finer(const struct domain *domain, const double *state, const int64_t *finer,
-                          double *average)
+static void average_finer(const struct domain *domain, const struct stored *state,
+                          const int64_t *finer, double *average)
 {
     const int subfaces = domain->scheme->basis.subfaces;
     const double share = 1.0 / subfaces;
     for (int sub = 0; sub < subfaces; sub++) {
-        const struct means part = means_of_cell(domain, state, finer[sub]);
+        double made[MAX_ROWS];
+        const struct means part = means_of_cell(domain, state, finer[sub], made);
         for (int row = 0; row < domain->scheme->variables; row++)
             average[row] = (sub ? average[row] : 0.0) + share * part.first[row * part.stride];
     }
@@ -93,7 +110,8 @@ static void average_finer(const struct domain *domain, const double *state, cons
 
 /* Across a face with no cell of the same size beyond it. */
 static struct means irregular_means(const struct domain *domain, const struct stage_parameters *now,
-                                    const double *state, int64_t cell, int face, double *made)
+                                    const struct stored *state, int64_t cell, int face,
+                                    double *made)
 {
     const struct neighbours *neighbours = &domain->neighbours;
     const struct neighbour across = neighbour_across(neighbours, cell, face);
@@ -101,8 +119,9 @@ static struct means irregular_means(const struct domain *domain, const struct st
     if (across.relation == NEIGHBOUR_COARSER) {
         const int64_t coarse = neighbours->coarser.items[index].coarse;
         return coarse >= neighbours->cells
-                   ? means_of_cell(domain, state, coarse)
-                   : means_of_child(domain, coarse, domain->mesh.leaves[cell], face_axis(face));
+                   ? means_of_cell(domain, state, coarse, made)
+                   : means_of_child(domain, coarse, domain->mesh.leaves[cell], face_axis(face),
+                                    made);
     }
     if (across.relation == NEIGHBOUR_FINER)
         average_finer(domain, state, neighbours->finer.items + index, made);
@@ -112,7 +131,7 @@ static struct means irregular_means(const struct domain *domain, const struct st
 }
 
 void neighbour_means_of_batch(const struct domain *domain, const struct stage_parameters *now,
-                              const double *state, int64_t batch, unsigned axes,
+                              const struct stored *state, int64_t batch, unsigned axes,
                               struct neighbourhood *near)
 {
     near->means.steep_axes = axes;
@@ -123,7 +142,7 @@ void neighbour_means_of_batch(const struct domain *domain, const struct stage_pa
             const struct neighbour across = neighbour_across(&domain->neighbours, cell, face);
             near->means.across[face][lane] =
                 across.relation == NEIGHBOUR_SAME
-                    ? means_of_cell(domain, state, (int64_t)across.index)
+                    ? means_of_cell(domain, state, (int64_t)across.index, near->made[face][lane])
                     : irregular_means(domain, now, state, cell, face, near->made[face][lane]);
         }
 }

@@ -1,10 +1,10 @@
 #include "src/sweep/open_sides.h"
 
-#include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "src/base/comm.h"
+#include "src/discrete/storage.h"
 
 bool open_sides_remember(const struct domain *domain, int face)
 {
@@ -41,7 +41,7 @@ void open_sides_recall(const struct domain *domain, const struct side_batch *bat
 /* With no state `before`, only the faces that have no memory are written. */
 struct remembering {
     const struct stage_parameters *now;
-    const double *before, *after;
+    const struct stored *before, *after;
     double length;
     side_heating *find_heating;
     const void *context;
@@ -52,9 +52,10 @@ static void remember_batch(struct domain *domain, const struct side_batch *batch
     const struct remembering *r = context;
     if (!open_sides_remember(domain, batch->face))
         return;
-    alignas(64) double cells[2][MAX_ROWS * MAX_MODES * MAX_LANES];
-    alignas(64) double memory[MAX_SIDE_MEMORY * MAX_LANES];
-    alignas(64) double heating[MAX_ROWS * MAX_MODES * MAX_LANES];
+    struct spare_batch room[3];
+    struct stored *cells[2] = {stored_in(&room[0]), stored_in(&room[1])};
+    struct stored *heating = stored_in(&room[2]);
+    double memory[MAX_SIDE_MEMORY * MAX_LANES];
     double sizes[MAX_LANES];
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         sizes[lane] = domain->cell_size[batch->cell[lane]];
@@ -75,13 +76,13 @@ static void remember_batch(struct domain *domain, const struct side_batch *batch
 }
 
 void open_sides_start(struct domain *domain, const struct stage_parameters *now,
-                      const double *state)
+                      const struct stored *state)
 {
     domain_for_sides(domain, remember_batch, &(struct remembering){.now = now, .after = state});
 }
 
 void open_sides_advance(struct domain *domain, const struct stage_parameters *now,
-                        const double *before, const double *after, double length,
+                        const struct stored *before, const struct stored *after, double length,
                         side_heating *find_heating, const void *context)
 {
     domain_for_sides(domain, remember_batch,

@@ -10,15 +10,15 @@ void open_sides_recall(const struct domain *domain, const struct side_batch *bat
 
 /* Starts each face that has no memory yet from the trace of `state`. */
 void open_sides_start(struct domain *domain, const struct stage_parameters *now,
-                      const double *state);
+                      const struct stored *state);
 
 /* Gives what sources add in a step to the gas beyond a batch's faces, or false if nothing. */
 typedef bool side_heating(const void *context, const struct side_batch *batch,
-                          const struct open_step *step, double *heating);
+                          const struct open_step *step, struct stored *heating);
 
 /* Moves the memory on over a step of the given length. */
 void open_sides_advance(struct domain *domain, const struct stage_parameters *now,
-                        const double *before, const double *after, double length,
+                        const struct stored *before, const struct stored *after, double length,
                         side_heating *find_heating, const void *context);
 
 /* The faces of this rank that remember, in the order of their cells and then of their sides. */

@@ -5,7 +5,7 @@
 #include "src/sweep/traces.h"
 
 struct scalar_bounds sweep_run(struct domain *domain, const struct stage_parameters *now,
-                               const double *state, block_task *task, void *context)
+                               const struct stored *state, block_task *task, void *context)
 {
     phase_enter(PHASE_HALO);
     traces_start(domain, state);
@@ -20,7 +20,7 @@ struct scalar_bounds sweep_run(struct domain *domain, const struct stage_paramet
 }
 
 void sweep_run_untimed(struct domain *domain, const struct stage_parameters *now,
-                       const double *state, block_task *task, void *context)
+                       const struct stored *state, block_task *task, void *context)
 {
     traces_start(domain, state);
     boundary_update(domain, now, state);

@@ -1,11 +1,17 @@
 #include "src/sweep/traces.h"
 
-#include <stdalign.h>
+#include "src/discrete/storage.h"
 
 /* Below this many links, starting threads costs more than it saves. */
 enum { LINKS_WORTH_THREADS = 256 };
 
-static void pack_batch(struct domain *domain, const double *state, int face, int64_t batch)
+/* The doubles that a trace takes up in the halo, where it travels as it is stored. */
+static int trace_width(const struct scheme *scheme)
+{
+    return (int)((storage_bytes(scheme, scheme_trace_size(scheme)) - 1) / (int)sizeof(double) + 1);
+}
+
+static void pack_batch(struct domain *domain, const struct stored *state, int face, int64_t batch)
 {
     const struct layout layout = {domain->layout.lanes, scheme_trace_size(domain->scheme)};
     const int64_t *links = domain->links_on_face[face].items;
@@ -16,16 +22,20 @@ static void pack_batch(struct domain *domain, const double *state, int face, int
         cells[lane] =
             layout_cell_offset(domain->layout, domain->neighbours.links.items[n].own.cell);
     }
-    alignas(64) double traces[MAX_ROWS * MAX_FACE_MODES * MAX_LANES];
+    struct spare_batch room;
+    struct stored *traces = stored_in(&room);
     domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, cells, face,
                                  traces);
     for (int lane = 0; lane < layout.lanes; lane++) {
         const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
-        layout_get_cell(layout, traces, lane, domain->halo.outgoing + n * layout.cell_size);
+        struct stored *trace =
+            (struct stored *)(domain->halo.outgoing + n * trace_width(domain->scheme));
+        for (int64_t w = 0; w < layout.cell_size; w++)
+            storage_copy(domain->scheme, trace, w, traces, w * layout.lanes + lane);
     }
 }
 
-void traces_start(struct domain *domain, const double *state)
+void traces_start(struct domain *domain, const struct stored *state)
 {
 #pragma omp parallel if (domain->neighbours.links.count > LINKS_WORTH_THREADS)
     for (int face = 0; face < domain->neighbours.faces; face++) {
@@ -34,7 +44,7 @@ void traces_start(struct domain *domain, const double *state)
         for (int64_t batch = 0; batch < batches; batch++)
             pack_batch(domain, state, face, batch);
     }
-    halo_start(&domain->halo, scheme_trace_size(domain->scheme));
+    halo_start(&domain->halo, trace_width(domain->scheme));
 }
 
 void traces_finish(struct domain *domain)
@@ -46,10 +56,12 @@ void traces_finish(struct domain *domain)
     for (int64_t n = 0; n < domain->neighbours.links.count; n++) {
         const int *flat_mode =
             basis->flat_mode[face_axis(domain->neighbours.links.items[n].own.face)];
-        const double *trace = domain->halo.incoming + n * scheme_trace_size(domain->scheme);
-        double *ghost = domain->ghosts + layout_cell_offset(domain->layout, n);
-        for (int row = 0; row < domain->scheme->variables; row++)
+        const struct stored *trace =
+            (const struct stored *)(domain->halo.incoming + n * trace_width(domain->scheme));
+        const int64_t ghost = layout_cell_offset(domain->layout, n);
+        for (int row = 0, w = 0; row < domain->scheme->variables; row++)
             for (int f = 0; f < basis->face_modes; f++)
-                ghost[(row * basis->modes + flat_mode[f]) * lanes] = *trace++;
+                storage_copy(domain->scheme, domain->ghosts,
+                             ghost + (row * basis->modes + flat_mode[f]) * lanes, trace, w++);
     }
 }

@@ -1,5 +1,6 @@
 /* Drives turbulence with one kick at the end of each step. */
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/settings/courant.h"
 #include "src/settings/driving.h"
@@ -31,7 +32,7 @@ struct forcing {
     /* Of the step under way. */
     struct totals planned;
     const struct solution *solution;
-    const double *result;
+    const struct stored *result;
     struct force force; /* without its patterns */
 };
 
@@ -97,7 +98,7 @@ static struct force force_on(const struct forcing *forcing, int64_t batch)
     for (int parity = 0; parity < 2; parity++)
         force.pattern[parity] = forcing_modes_of_batch(&forcing->modes, domain, batch, parity);
     if (batch + 1 < domain->batches) {
-        force.next_batch = forcing->result + layout_batch_offset(domain->layout, batch + 1);
+        force.next_batch = storage_batch(domain, forcing->result, batch + 1);
         force.next_patterns = forcing_modes_of_batch(&forcing->modes, domain, batch + 1, 0);
     }
     return force;
@@ -108,13 +109,13 @@ static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
     const struct forcing *forcing = context;
     const struct domain *domain = &forcing->solution->domain;
     const struct force force = force_on(forcing, batch);
-    const double *weights = forcing->result + layout_batch_offset(domain->layout, batch);
+    const struct stored *weights = storage_batch(domain, forcing->result, batch);
     domain->kernels->weigh_force(domain->scheme, weights, &force,
                                  domain->setup->settings->bulk_velocity.value, means);
 }
 
-static void kick(const void *self, const struct solution *solution, int64_t batch, double *weights,
-                 struct step_reduction *found)
+static void kick(const void *self, const struct solution *solution, int64_t batch,
+                 struct stored *weights, struct step_reduction *found)
 {
     (void)found;
     const struct force force = force_on(self, batch);
@@ -145,8 +146,8 @@ static double impulse_for_work(double power, double inertia, double work)
 }
 
 /* With one reduction. */
-static enum term_change plan_kick(void *self, struct solution *solution, const double *result,
-                                  double length)
+static enum term_change plan_kick(void *self, struct solution *solution,
+                                  const struct stored *result, double length)
 {
     struct forcing *forcing = self;
     const struct config *config = solution->config;

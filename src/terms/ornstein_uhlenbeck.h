@@ -5,6 +5,12 @@
 #include "src/config/config.h"
 #include "src/files/archive.h"
 
+/* The field Re(amplitude exp(i k . x)), where k has n periods along each side of the box. */
+struct force_wave {
+    int n[MAX_DIMENSIONS];
+    double amplitude[MAX_DIMENSIONS][2]; /* [component][real, imaginary] */
+};
+
 struct ornstein_uhlenbeck {
     const struct config *config;
     int count;

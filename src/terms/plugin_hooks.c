@@ -4,6 +4,7 @@
 
 #include "src/discrete/batch_points.h"
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 
 struct sourcing {
     const struct domain *domain;
@@ -20,16 +21,19 @@ static void ask_source(struct point_visit *visit, void *context)
     domain->setup->hooks.source(visit->x, sourcing->time, &visit->gas, &s);
     visit->result[RHO] = s.rho;
     memcpy(&visit->result[MOM_X], s.momentum, sizeof s.momentum);
-    visit->result[ENERGY] = scheme->equations.has_energy ? s.energy : 0.0;
+    if (scheme->equations.has_energy)
+        visit->result[scheme_energy_row(scheme)] = s.energy;
     for (int n = 0; n < scheme->scalars; n++) {
         visit->result[scheme_gas_rows(scheme) + n] = s.scalars[n];
         if (s.rho != 0.0 || s.scalars[n] != 0.0)
             sourcing->seen->of[n] = (struct bounds){true, -INFINITY, INFINITY};
     }
+    for (int row = 0; row < scheme->variables; row++)
+        visit->result[row] *= units_time(scheme->units);
 }
 
-void hooks_source(const struct domain *domain, double time, int64_t batch, const double *weights,
-                  double *source, struct scalar_bounds *seen)
+void hooks_source(const struct domain *domain, double time, int64_t batch,
+                  const struct stored *weights, struct stored *source, struct scalar_bounds *seen)
 {
     points_visit(domain, batch, weights, ask_source, &(struct sourcing){domain, time, seen},
                  source);
@@ -44,30 +48,34 @@ static double kinetic_gain(struct lodestone_gas gas, double mass, const double m
 }
 
 /* A scalar counts only where it is taken away, since any amount is large beside none. */
-double hooks_source_rate(const struct domain *domain, const double *weights, const double *source,
-                         int lane)
+double hooks_source_rate(const struct domain *domain, const struct stored *weights,
+                         const struct stored *source, int lane)
 {
     const struct scheme *scheme = domain->scheme;
     double u[MAX_ROWS] = {0}, rate[MAX_ROWS] = {0};
-    domain_get_means(domain, weights, lane, u);
-    domain_get_means(domain, source, lane, rate);
+    storage_get_means(domain, weights, lane, u);
+    storage_get_means(domain, source, lane, rate);
     const struct lodestone_gas gas = gas_from_conserved(scheme, u);
-    const double heating = rate[ENERGY] - kinetic_gain(gas, rate[RHO], &rate[MOM_X]);
+    const double heating =
+        rate[scheme_energy_row(scheme)] - kinetic_gain(gas, rate[RHO], &rate[MOM_X]);
     double force2 = 0.0, impedance2 = scheme->eos.gamma * gas.pressure;
     for (int axis = 0; axis < 3; axis++) {
         force2 += rate[MOM_X + axis] * rate[MOM_X + axis];
         impedance2 += u[MOM_X + axis] * gas.v[axis] + gas.b[axis] * gas.b[axis];
     }
     double fastest = fmax(fabs(rate[RHO]) / gas.rho, sqrt(force2 / (gas.rho * impedance2)));
-    fastest = fmax(fastest, (scheme->eos.gamma - 1.0) * fabs(heating) / gas.pressure);
+    if (scheme->equations.has_energy)
+        fastest = fmax(fastest, (scheme->eos.gamma - 1.0) * fabs(heating) / gas.pressure);
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++) {
         double amount = 0.0;
         for (int m = 0; m < scheme->basis.modes; m++)
-            amount += fabs(weights[(row * scheme->basis.modes + m) * domain->layout.lanes + lane]);
+            amount += fabs(
+                storage_get(scheme, weights,
+                            (row * scheme->basis.modes + m) * domain->layout.lanes + lane, row));
         if (rate[row] < 0.0 && u[row] > 0.0)
             fastest = fmax(fastest, -rate[row] / amount);
     }
-    return fastest;
+    return fastest / units_time(scheme->units);
 }
 
 struct heating {
@@ -97,26 +105,27 @@ static void ask_heating(struct point_visit *visit, void *context)
     }
     const struct eos eos = setup->scheme->eos;
     if (setup->scheme->equations.has_energy)
-        visit->result[ENERGY] = energy + (gas.pressure - old.pressure) / (eos.gamma - 1.0);
+        visit->result[scheme_energy_row(setup->scheme)] =
+            energy + (gas.pressure - old.pressure) / (eos.gamma - 1.0);
 }
 
 void hooks_add_heating(const struct domain *domain, double time, const struct side_batch *batch,
-                       const struct open_step *step, double *heating)
+                       const struct open_step *step, struct stored *heating)
 {
-    alignas(64) double at_start[MAX_ROWS * MAX_MODES * MAX_LANES];
-    alignas(64) double at_end[MAX_ROWS * MAX_MODES * MAX_LANES];
+    struct spare_batch room[2];
+    struct stored *at_start = stored_in(&room[0]), *at_end = stored_in(&room[1]);
     points_visit_cells(domain, batch->cell, step->before, ask_heating,
                        &(struct heating){domain, time, step->length, true}, at_start);
     points_visit_cells(domain, batch->cell, step->after, ask_heating,
                        &(struct heating){domain, time + step->length, step->length, false}, at_end);
-    for (int64_t n = 0; n < layout_batch_offset(domain->layout, 1); n++)
-        heating[n] += at_start[n] + at_end[n];
+    storage_add(domain, at_start, at_end);
+    storage_add(domain, heating, at_start);
 }
 
 struct asking {
     const struct domain *domain;
     double time;
-    const double *state;
+    const struct stored *state;
 };
 
 struct summing {
@@ -139,11 +148,12 @@ static void columns_of_batch(int64_t batch, void *context, double means[][MAX_LA
 {
     const struct asking *asking = context;
     const struct domain *domain = asking->domain;
-    points_visit(domain, batch, asking->state + layout_batch_offset(domain->layout, batch),
-                 add_columns, &(struct summing){domain, asking->time, means}, NULL);
+    points_visit(domain, batch, storage_batch(domain, asking->state, batch), add_columns,
+                 &(struct summing){domain, asking->time, means}, NULL);
 }
 
-void hooks_history(struct domain *domain, double time, const double *state, double *integrals)
+void hooks_history(struct domain *domain, double time, const struct stored *state,
+                   double *integrals)
 {
     const int columns = domain->setup->columns;
     integrals_box_means(domain, columns, columns_of_batch, &(struct asking){domain, time, state},

@@ -5,17 +5,18 @@
 
 /* The source of one batch, laid out like its weights. A scalar that it may change has no bounds in
  * `seen`. */
-void hooks_source(const struct domain *domain, double time, int64_t batch, const double *weights,
-                  double *source, struct scalar_bounds *seen);
+void hooks_source(const struct domain *domain, double time, int64_t batch,
+                  const struct stored *weights, struct stored *source, struct scalar_bounds *seen);
 
 /* The largest share of one cell's means that such a source changes in unit time. */
-double hooks_source_rate(const struct domain *domain, const double *weights, const double *source,
-                         int lane);
+double hooks_source_rate(const struct domain *domain, const struct stored *weights,
+                         const struct stored *source, int lane);
 
 /* Adds the heat and the mass that it gives a side's cells in a step from `time`. A force is left
  * out, since the pressure outside may well balance it. */
 void hooks_add_heating(const struct domain *domain, double time, const struct side_batch *batch,
-                       const struct open_step *step, double *heating);
+                       const struct open_step *step, struct stored *heating);
 
 /* Collective. The integrals of its own history columns. */
-void hooks_history(struct domain *domain, double time, const double *state, double *integrals);
+void hooks_history(struct domain *domain, double time, const struct stored *state,
+                   double *integrals);

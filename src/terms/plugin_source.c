@@ -1,6 +1,7 @@
 /* A plug-in's source, its part in a whole step, and its columns of the history. */
 #include "src/base/comm.h"
 #include "src/discrete/batch_points.h"
+#include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/terms/plugin_hooks.h"
 
@@ -25,8 +26,9 @@ static void add_rate(const void *self, const struct term_batch *batch)
     const struct domain *domain = &batch->solution->domain;
     if (!domain->setup->hooks.source)
         return;
-    alignas(64) double source[MAX_ROWS * MAX_MODES * MAX_LANES];
-    const double *weights = batch->cells->weights;
+    struct spare_batch room;
+    struct stored *source = stored_in(&room);
+    const struct stored *weights = batch->cells->weights;
     hooks_source(domain, batch->now->time, batch->batch, weights, source, &batch->found->scalars);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch->batch); lane++)
         reduction_note(&batch->found->source_share,
@@ -61,8 +63,8 @@ static void ask_block(const struct block *block, void *context)
     struct asking part = {.solution = whole->solution, .batch = block->first_batch};
     for (; part.batch < block->first_batch + block->batches; part.batch++)
         points_visit(domain, part.batch,
-                     part.solution->registers[0] + layout_batch_offset(domain->layout, part.batch),
-                     ask_for_step, &part, NULL);
+                     storage_batch(domain, part.solution->registers[0], part.batch), ask_for_step,
+                     &part, NULL);
 #pragma omp critical(lodestone_merge)
     reduction_merge(&whole->found, &part.found);
 }
@@ -103,8 +105,8 @@ static void update_point(struct point_visit *visit, void *context)
             updating->seen->of[s] = (struct bounds){true, -INFINITY, INFINITY};
 }
 
-static enum term_change plan_change(void *self, struct solution *solution, const double *result,
-                                    double length)
+static enum term_change plan_change(void *self, struct solution *solution,
+                                    const struct stored *result, double length)
 {
     (void)result;
     if (!solution->setup.step_hooks.after_step)
@@ -115,17 +117,17 @@ static enum term_change plan_change(void *self, struct solution *solution, const
 }
 
 static void change_batch(const void *self, const struct solution *solution, int64_t batch,
-                         double *weights, struct step_reduction *found)
+                         struct stored *weights, struct step_reduction *found)
 {
     struct updating updating = {solution, ((const struct plugin_source *)self)->length,
                                 &found->scalars};
     const struct domain *domain = &solution->domain;
-    alignas(64) double change[MAX_ROWS * MAX_MODES * MAX_LANES];
+    struct spare_batch room;
+    struct stored *change = stored_in(&room);
     points_visit(domain, batch, weights, update_point, &updating, change);
     if (domain->scheme->solenoidal)
         domain->kernels->remove_divergence(domain->scheme, change);
-    for (int64_t n = 0; n < layout_batch_offset(domain->layout, 1); n++)
-        weights[n] += change[n];
+    storage_add(domain, weights, change);
 }
 
 static void warn_if_stiff(void *self, const struct solution *solution,
@@ -146,7 +148,7 @@ static void warn_if_stiff(void *self, const struct solution *solution,
 
 static void add_heating(const void *self, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
-                        double *heating)
+                        struct stored *heating)
 {
     (void)self;
     if (solution->setup.hooks.source || solution->setup.step_hooks.after_step)

@@ -14,10 +14,23 @@ struct term_batch {
     const struct stage_parameters *now;
     int64_t batch;
     const struct cell_batch *cells;
-    double length; /* of the stage, in time */
-    double *rates; /* dx du/dt, laid out like the weights */
+    double length;        /* of the stage, in time */
+    struct stored *rates; /* dx du/dt, for a kernel to add to */
     struct step_reduction *found;
 };
+
+/* Adds du/dt, given as [row][mode][lane], to a batch's rates. */
+static inline void term_add_source(const struct term_batch *batch, const double *source)
+{
+    const struct domain *domain = &batch->solution->domain;
+    const struct scheme *scheme = domain->scheme;
+    const int64_t per_row = (int64_t)scheme->basis.modes * domain->layout.lanes;
+    struct spare_batch change;
+    for (int64_t n = 0; n < scheme->variables * per_row; n++)
+        storage_put(scheme, stored_in(&change), n, n / per_row,
+                    units_time(scheme->units) * source[n]);
+    domain->kernels->add_source(scheme, batch->cells, &change, batch->rates);
+}
 
 struct step_limit {
     double length;
@@ -48,17 +61,17 @@ struct term {
 
     /* After the stages, every rank calls `plan_change`, and then any thread `change` on each batch.
      * The step may yet be taken again, so totals wait for `accept`. */
-    enum term_change (*plan_change)(void *self, struct solution *solution, const double *result,
-                                    double length);
+    enum term_change (*plan_change)(void *self, struct solution *solution,
+                                    const struct stored *result, double length);
     void (*change)(const void *self, const struct solution *solution, int64_t batch,
-                   double *weights, struct step_reduction *found);
+                   struct stored *weights, struct step_reduction *found);
     void (*accept)(void *self, const struct solution *solution, const struct step_reduction *found);
 
     /* Adds the heat and mass that it gives a side's cells in a step. The gas outside gets them too.
      */
     void (*add_heating)(const void *self, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
-                        double *heating);
+                        struct stored *heating);
 
     /* Its columns of the history: gives their number. Every rank calls `measure`. */
     int (*name_columns)(const struct solution *solution, const char **names);

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/discrete/storage.h"
+
 /* src/meson.build defines EACH_TERM(X), as X(name) for each `term_name`. */
 #define DECLARE(name) extern const struct term term_##name;
 #define LIST(name) &term_##name,
@@ -70,15 +72,14 @@ void terms_accept(const struct terms *terms, const struct solution *solution,
 
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
-                        double *heating)
+                        struct stored *heating)
 {
     bool has_any = false;
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
         if (!a->term->add_heating)
             continue;
         if (!has_any)
-            memset(heating, 0,
-                   (size_t)layout_batch_offset(solution->domain.layout, 1) * sizeof *heating);
+            memset(heating, 0, storage_batch_bytes(&solution->domain));
         a->term->add_heating(a->self, solution, batch, step, heating);
         has_any = true;
     }

@@ -31,7 +31,7 @@ void terms_accept(const struct terms *terms, const struct solution *solution,
 /* False if no term has any. */
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
-                        double *heating);
+                        struct stored *heating);
 
 /* Appends their columns from one side of the scalars'. Collective if it `measures`; else the values
  * are zeros. */

@@ -1,11 +1,11 @@
 #include "src/time/revisit.h"
 
-#include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "src/capture/limit.h"
 #include "src/capture/mend.h"
+#include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/sweep/boundary.h"
 
@@ -13,13 +13,13 @@ static const double NO_DIVERGENCE[MAX_LANES];
 
 struct revisiting;
 
-typedef void batch_revisit(const struct revisiting *revisiting, int64_t batch, double *weights,
-                           struct step_reduction *found);
+typedef void batch_revisit(const struct revisiting *revisiting, int64_t batch,
+                           struct stored *weights, struct step_reduction *found);
 
 struct revisiting {
     const struct solution *solution;
     struct pass pass;
-    double *state;
+    struct stored *state;
     batch_revisit *revisit;
 
     const struct active_term *term; /* of a change */
@@ -30,11 +30,11 @@ struct revisiting {
 static void revisit_block(const struct block *block, void *context)
 {
     const struct revisiting *revisiting = context;
-    const struct layout layout = revisiting->pass.domain->layout;
+    const struct domain *domain = revisiting->pass.domain;
     struct step_reduction found = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        revisiting->revisit(revisiting, batch,
-                            revisiting->state + layout_batch_offset(layout, batch), &found);
+        revisiting->revisit(revisiting, batch, storage_batch(domain, revisiting->state, batch),
+                            &found);
     pass_merge(&revisiting->pass, &found);
 }
 
@@ -61,7 +61,7 @@ static struct stage_parameters at_end(const struct solution *solution,
     return now;
 }
 
-static void change_batch(const struct revisiting *revisiting, int64_t batch, double *weights,
+static void change_batch(const struct revisiting *revisiting, int64_t batch, struct stored *weights,
                          struct step_reduction *found)
 {
     const struct pass *pass = &revisiting->pass;
@@ -76,7 +76,7 @@ static void change_batch(const struct revisiting *revisiting, int64_t batch, dou
     }
 }
 
-void revisit_change(struct solution *solution, const struct attempt *attempt, double *result)
+void revisit_change(struct solution *solution, const struct attempt *attempt, struct stored *result)
 {
     const struct stage_parameters now = at_end(solution, attempt);
     const struct terms *terms = attempt->terms;
@@ -100,7 +100,7 @@ void revisit_change(struct solution *solution, const struct attempt *attempt, do
 }
 
 /* On a copy, since limiting the other lanes again might change their last bits. */
-static void settle_batch(const struct revisiting *revisiting, int64_t batch, double *weights,
+static void settle_batch(const struct revisiting *revisiting, int64_t batch, struct stored *weights,
                          struct step_reduction *found)
 {
     const struct pass *pass = &revisiting->pass;
@@ -110,18 +110,19 @@ static void settle_batch(const struct revisiting *revisiting, int64_t batch, dou
     for (int lane = 0; lane < filled; lane++)
         lanes |= (unsigned)revisiting->has_new_gas[batch * layout.lanes + lane] << lane;
     if (lanes) {
-        alignas(64) double copy[MAX_ROWS * MAX_MODES * MAX_LANES];
-        memcpy(copy, weights, (size_t)layout_batch_offset(layout, 1) * sizeof *copy);
+        struct spare_batch room;
+        struct stored *copy = memcpy(&room, weights, storage_batch_bytes(pass->domain));
         pass_inspect_lanes(pass, batch, lanes, copy, found);
         limit_points(pass->domain, pass->now, batch, NULL, copy);
-        for (int64_t n = 0; n < layout_batch_offset(layout, 1); n++)
-            weights[n] = lanes >> (n & (layout.lanes - 1)) & 1 ? copy[n] : weights[n];
-        layout_fill_last_batch(layout, weights, filled);
+        for (int lane = 0; lane < filled; lane++)
+            if (lanes >> lane & 1)
+                storage_copy_cell(pass->domain, weights, lane, copy, lane);
+        storage_fill_last_batch(pass->domain, weights, filled);
     }
     reduction_batch(found, pass->domain, pass->now, batch, weights, NO_DIVERGENCE);
 }
 
-void revisit_mend(struct solution *solution, const struct attempt *attempt, double *result)
+void revisit_mend(struct solution *solution, const struct attempt *attempt, struct stored *result)
 {
     phase_enter(PHASE_MEND);
     const struct stage_parameters now = at_end(solution, attempt);
@@ -141,8 +142,8 @@ void revisit_mend(struct solution *solution, const struct attempt *attempt, doub
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): it is a batch_revisit. */
-static void inspect_batch(const struct revisiting *revisiting, int64_t batch, double *weights,
-                          struct step_reduction *found)
+static void inspect_batch(const struct revisiting *revisiting, int64_t batch,
+                          struct stored *weights, struct step_reduction *found)
 {
     (void)weights;
     pass_inspect_batch(&revisiting->pass, batch, revisiting->state, NO_DIVERGENCE, found);
@@ -163,7 +164,6 @@ void revisit_speeds(const struct solution *solution, struct step_reduction *foun
     const struct domain *domain = &solution->domain;
     for (int64_t batch = 0; batch < domain->batches; batch++)
         reduction_batch(found, domain, &solution->now, batch,
-                        solution->registers[0] + layout_batch_offset(domain->layout, batch),
-                        NO_DIVERGENCE);
+                        storage_batch(domain, solution->registers[0], batch), NO_DIVERGENCE);
     boundary_note_speeds(domain, &solution->now, solution->registers[0], found);
 }

@@ -5,11 +5,12 @@
 #include "src/time/stage.h"
 
 /* Lets each term alter a step's result, keeps that admissible, and finds its speeds again. */
-void revisit_change(struct solution *solution, const struct attempt *attempt, double *result);
+void revisit_change(struct solution *solution, const struct attempt *attempt,
+                    struct stored *result);
 
 /* Cures the bad means of a step's result where they are, floors those that are left, and finds its
  * speeds again. The findings must have been reduced. */
-void revisit_mend(struct solution *solution, const struct attempt *attempt, double *result);
+void revisit_mend(struct solution *solution, const struct attempt *attempt, struct stored *result);
 
 /* Floors a state that no stage made, finds its speeds, and marks it for the limiters. */
 void revisit_inspect(struct solution *solution, struct findings *findings);

@@ -1,9 +1,8 @@
 #include "src/time/stage.h"
 
-#include <stdalign.h>
-
 #include "src/capture/limit.h"
 #include "src/capture/mixing.h"
+#include "src/discrete/storage.h"
 #include "src/sweep/boundary.h"
 #include "src/sweep/sweep.h"
 
@@ -22,17 +21,17 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
 {
     const struct domain *domain = walk->domain;
     const struct stage *stage = staging->stage;
-    double *const *registers = staging->solution->registers;
-    const int64_t offset = layout_batch_offset(domain->layout, walk->batch);
+    struct stored *const *registers = staging->solution->registers;
     for (int i = 0; i < stage->outputs; i++) {
         const struct combination *c = &stage->output[i];
-        outputs[i] =
-            (struct stage_output){registers[c->target] + offset, registers[c->base] + offset,
-                                  c->base_weight, c->step_weight * staging->length};
+        outputs[i] = (struct stage_output){storage_batch(domain, registers[c->target], walk->batch),
+                                           storage_batch(domain, registers[c->base], walk->batch),
+                                           c->base_weight, c->step_weight * staging->length};
         if (c->base_weight != 0.0)
-            domain_prefetch_batch(domain, outputs[i].base);
+            storage_prefetch_batch(domain, outputs[i].base);
     }
-    alignas(64) double rates[MAX_RATES];
+    struct spare_batch room;
+    struct stored *rates = stored_in(&room);
     domain->kernels->find_rate(domain->scheme, walk->now, &walk->cells, outputs[0].target, rates);
     if (staging->terms->count > 0)
         terms_add_rates(staging->terms,
@@ -42,12 +41,12 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
                              mean_divergence);
 }
 
-static int count_strays(const struct walk *walk, const double *weights)
+static int count_strays(const struct walk *walk, const struct stored *weights)
 {
     int count = 0;
     for (int lane = 0; lane < domain_filled_lanes(walk->domain, walk->batch); lane++) {
         double means[MAX_ROWS];
-        domain_get_means(walk->domain, weights, lane, means);
+        storage_get_means(walk->domain, weights, lane, means);
         count += mixing_faults(walk->domain->scheme, walk->now, FAULT_SCALAR, means) != 0;
     }
     return count;
@@ -119,7 +118,7 @@ static struct stage_parameters before_stage(const struct attempt *attempt, int s
     return now;
 }
 
-double *stage_run(struct solution *solution, const struct attempt *attempt, int stage)
+struct stored *stage_run(struct solution *solution, const struct attempt *attempt, int stage)
 {
     const struct integrator *integrator = attempt->integrator;
     const struct stage_parameters before = before_stage(attempt, stage);
@@ -139,7 +138,7 @@ double *stage_run(struct solution *solution, const struct attempt *attempt, int 
                                .notes_speeds = is_last}};
     sweep_stage(solution, &staging);
 
-    double *state = solution->registers[staging.stage->output[0].target];
+    struct stored *state = solution->registers[staging.stage->output[0].target];
     struct step_reduction *found = &attempt->findings->reduction;
     if (is_last)
         boundary_note_speeds(domain, &after, state, found);

@@ -26,7 +26,7 @@ static inline bool stage_mends_gas(const struct solution *solution)
 }
 
 /* Advances, inspects and limits. Returns the stage's new state. */
-double *stage_run(struct solution *solution, const struct attempt *attempt, int stage);
+struct stored *stage_run(struct solution *solution, const struct attempt *attempt, int stage);
 
 /* Finds the state's speeds and div B, which otherwise comes from the previous step's faces. */
 void stage_probe(struct solution *solution, const struct terms *terms, struct findings *findings);

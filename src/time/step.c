@@ -209,7 +209,7 @@ static enum outcome try_step(const struct taking *taking, struct way way)
     const struct attempt attempt = attempt_of(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
     findings_clear(attempt.findings, taking->requests);
-    double *result = NULL;
+    struct stored *result = NULL;
     for (int stage = 0; stage < attempt.integrator->stages; stage++)
         result = stage_run(solution, &attempt, stage);
     revisit_change(solution, &attempt, result);
@@ -250,7 +250,7 @@ static struct verdict try_until_clean(const struct taking *taking)
 }
 
 static bool find_heating(const void *context, const struct side_batch *batch,
-                         const struct open_step *step, double *heating)
+                         const struct open_step *step, struct stored *heating)
 {
     const struct taking *taking = context;
     return terms_find_heating(taking->terms, taking->solution, batch, step, heating);

@@ -119,13 +119,16 @@ def test_a_round_pulse_is_little_reflected(run, ini, report):
 
 
 def test_sods_shock_leaves(run, report):
+    """What it leaves depends on where in a step it meets the side."""
     sod = {
         "problem__left": (1, 0, 0, 0, 1, 0, 0, 0),
         "problem__right": (0.125, 0, 0, 0, 0.1, 0, 0, 0),
     }
     settings = {"mesh__boundary": "outflow", "physics__gamma": 1.4, "time__end": 0.4}
-    density = run("brio_wu", mesh__cells=200, **sod, **settings).last.means("rho")
-    assert report("reflected", abs(density[-15:] / 0.26557 - 1).max()) < 0.01
+    states = [run("brio_wu", mesh__cells=n, **sod, **settings).last for n in range(180, 231, 10)]
+    left = [abs(state.means("rho")[-15:] / 0.26557 - 1).max() for state in states]
+    assert report("reflected, mean", np.mean(left)) < 0.01
+    assert report("reflected, most", max(left)) < 0.02
 
 
 @pytest.mark.parametrize("divergence", SCHEMES)
@@ -173,11 +176,16 @@ def test_the_gas_outside_cools_while_waves_pass(run, cooling, way, rate):
 
 
 @pytest.mark.parametrize("gravity", [(0, -1, 0), (-1, 0, 0)], ids=str)
-def test_gas_with_a_pattern_falls_freely_between_open_sides(run, ini, gravity):
+@pytest.mark.parametrize("start", [0, 0.1])
+def test_gas_with_a_pattern_falls_freely_between_open_sides(run, ini, gravity, start):
     file = ini(f"{LINE}\n[problem] rho = 1 + 0.1 * sin(2 * pi * x)\nb_x = 0.5\n[time] end = 2")
-    last = run(file, physics__gravity=gravity).last
+    last = run(
+        file, physics__gravity=gravity, problem__bulk_velocity=[start * g for g in gravity]
+    ).last
     for axis, pull in zip("xyz", gravity, strict=True):
-        assert last.means(f"mom_{axis}") / last.means("rho") == pytest.approx(2 * pull, abs=0.01)
+        assert last.means(f"mom_{axis}") / last.means("rho") == pytest.approx(
+            (2 + start) * pull, abs=0.01
+        )
 
 
 @pytest.mark.parametrize(

@@ -101,11 +101,15 @@ def test_the_versions_agree():
 
 
 def test_includes_point_down_the_table_of_folders():
-    """kernels/table.c alone looks up, to list the kernels."""
+    """The table of kernels alone looks up. The sets of equations count as one folder."""
     table = (ROOT / "docs" / "architecture.md").read_text().partition("## Data")[0]
     folders = re.findall(r"^\| `((?:src|kernels|include)\S*)`", table, re.M)
+
+    def rank_of(folder):
+        return folders.index(re.sub(r"(?<=^kernels/equations)/.*", "", folder))
+
     sources = [path for top in ("src", "kernels") for path in (ROOT / top).rglob("*.[ch]")]
-    for path in set(sources) - {ROOT / "kernels" / "table.c"}:
-        own = folders.index(str(path.parent.relative_to(ROOT)))
+    for path in set(sources) - {ROOT / "kernels" / name for name in ("table.c", "batch_kernels.h")}:
+        own = rank_of(str(path.parent.relative_to(ROOT)))
         for folder in re.findall(r'#include "(include|[\w/]+)/', path.read_text()):
-            assert folders.index(folder) >= own, (path, folder)
+            assert rank_of(folder) >= own, (path, folder)

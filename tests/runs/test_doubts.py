@@ -152,3 +152,9 @@ def test_snapshots_do_not_bias_the_vorticity(run, report, limiter):
     level = np.log(result.table("statistics.csv")["vorticity_squared"][1:])
     bias = (level[steps - 1] - (level[steps - 3] + level[steps + 1]) / 2).mean()
     assert abs(report("bias", bias)) < 0.015
+
+
+def test_a_divergent_field_is_found_between_open_sides_with_cleaning(run, ini):
+    file = ini(FORMULA + "boundary = outflow\n[problem] b_x = x\n[physics] eos = isothermal")
+    result = run(file, scheme__divergence="cleaning", time__max_steps=0)
+    assert "not divergence-free" in result.process.stderr

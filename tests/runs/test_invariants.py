@@ -23,7 +23,7 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
             },
         ),
     ],
-    ids=["ssp43", "rk4", "3d"],
+    ids=["order3", "order4", "3d"],
 )
 def test_periodic_runs_conserve(run, report, scheme, file, settings):
     result = run(file, scheme__divergence=scheme, **settings)
@@ -40,7 +40,7 @@ def test_periodic_runs_conserve(run, report, scheme, file, settings):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize("integrator", ["rk2", "rk3", "ssp43", "rk4"])
+@pytest.mark.parametrize("integrator", ["rk2", "rk3", "ssp43", "rk4", "dg63", "dg74"])
 @pytest.mark.parametrize(
     "scheme", [{"scheme__limiter": "characteristic"}, {"scheme__mending_rounds": 0}], ids=str
 )
@@ -238,13 +238,15 @@ def test_the_step_follows_the_formula(run, ini, order, cells):
     assert papers.history["dt"][-1] == pytest.approx(expected, rel=1e-13)
     assert f"integrator = rk{min(order, 4)}" in papers.last.parameters
     if order == 3:
-        expected = 0.9 * 1.53 * size / (0.75 * speeds.max() + 0.25 * speeds.sum())
+        expected = 0.9 * 2.72 * size / (0.78 * speeds.max() + 0.22 * speeds.sum())
     assert default.history["dt"][-1] == pytest.approx(expected, rel=1e-13)
 
 
 @pytest.mark.parametrize("divergence", ["powell", "cleaning"])
 @pytest.mark.parametrize(
-    ("order", "integrator"), [(3, "auto"), (3, "rk3"), (4, "auto"), (5, "auto")], ids=str
+    ("order", "integrator"),
+    [*((n, "auto") for n in (2, 3, 4, 5)), (3, "rk3"), (3, "ssp43"), (3, "slowed"), (4, "rk4")],
+    ids=str,
 )
 @pytest.mark.parametrize(
     ("cells", "flow"), [(8, (30, 0, 0)), ((4, 4), (30, 30, 0)), ((2, 2, 2), (0, 0, 0))], ids=str
@@ -256,6 +258,8 @@ def test_the_automatic_step_is_stable_without_limiters(
     noise = "1e-8 * sin(1e4 * (x + 1.3 * y + 1.7 * z)^2)"
     file = ini(f"[problem] name = formula\nrho = 1 + {noise}\nv_x = {noise}\nb_z = 0.1 + {noise}")
     scheme = {"order": order, "integrator": integrator, "divergence": divergence, "limiter": "none"}
+    if integrator == "slowed":
+        scheme |= {"integrator": "auto", "slow_top_modes": True}
     settings = {f"scheme__{key}": value for key, value in scheme.items()}
     settings |= {"problem__bulk_velocity": flow, "time__end": 99, "time__max_steps": 300}
     result = run(file, mesh__cells=cells, scheme__retries=0, scheme__positivity=False, **settings)

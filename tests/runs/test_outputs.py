@@ -45,7 +45,7 @@ def test_snapshot_layout(run):
 
 
 def test_history_holds_the_integrals(run):
-    result = run("orszag_tang", mesh__cells=(32, 32), time__max_steps=2)
+    result = run("orszag_tang", mesh__cells=(32, 32), time__max_steps=2, output__history_interval=1)
     assert result.history.dtype.names == (
         *("step", "time", "dt", "cells", "mass", "momentum_x", "momentum_y", "momentum_z"),
         *("energy", "kinetic", "magnetic", "thermal", "div_b", "min_density", "min_pressure"),
@@ -67,7 +67,7 @@ def test_history_holds_the_integrals(run):
 def test_summary_counts(run):
     summary = run("vortex", mesh__cells=(8, 8), scheme__order=4, time__max_steps=7).summary
     assert (summary["status"], summary["steps"], summary["cells"]) == (0, 7, 64)
-    assert summary["cell_stages"] == 7 * 5 * 64
+    assert summary["cell_stages"] == 7 * 7 * 64
     assert 0 < summary["step_seconds"] < sum(summary["timers"].values()) <= summary["wall_seconds"]
     assert summary["peak_memory_bytes"] > 1e6
     l1, l2 = summary["errors"]["l1"], summary["errors"]["l2"]
@@ -181,7 +181,7 @@ def test_the_state_is_saved_when_the_history_cannot_be(tmp_path):
 
 
 def test_a_batch_log_has_a_banner_and_plain_lines(run):
-    result = run("orszag_tang", **SMALL)
+    result = run("orszag_tang", **SMALL, scheme__cfl=0.8)
     log = result.process.stdout
     assert f"1 rank x 1 thread, {result.summary['isa']}" in log
     assert re.search(r"memory +about \d+ kB", log)

@@ -147,7 +147,11 @@ def test_an_unwritable_directory_ends_all_ranks(run, ini):
 @pytest.mark.parametrize(
     ("name", "settings", "per_step"),
     [
-        ("orszag_tang", {"mesh__cells": (16, 16), "output__checkpoint_wall": 1000}, 1),
+        (
+            "orszag_tang",
+            {"mesh__cells": (16, 16), "output__checkpoint_wall": 1000, "scheme__cfl": 0.8},
+            1,
+        ),
         ("orszag_tang_amr", {"mesh__cells": (8, 8), "amr__interval": 1000}, 1),
         ("turbulence_supersonic", {"mesh__cells": (4, 4, 4), "scheme__cfl": 0.01}, 2),
     ],

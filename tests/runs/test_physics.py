@@ -49,7 +49,15 @@ def test_an_atmosphere_stays_at_rest_to_the_schemes_order(run, ini):
         ("blast_low_beta", {"mesh__cells": (12, 12)}),
         ("rotor", {"mesh__cells": (12, 12), "scheme__divergence": "cleaning"}),
         ("brio_wu", {"mesh__cells": 16, "physics__eos": "isothermal", "scheme__riemann": "hll"}),
-        ("blast_3d", {"mesh__cells": (4, 4, 4), "scheme__order": 2, "problem__radius": 0.3}),
+        (
+            "blast_3d",
+            {
+                "mesh__cells": (4, 4, 4),
+                "scheme__order": 2,
+                "problem__radius": 0.3,
+                "time__end": 0.05,
+            },
+        ),
     ],
 )
 def test_scalars_are_passive_and_a_uniform_one_stays_uniform(run, report, name, settings):

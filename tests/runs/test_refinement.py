@@ -20,7 +20,7 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
                 "problem__bulk_velocity": (1, 0.6, 0),
                 "amr__levels": 2,
                 "amr__threshold": 0.2,
-                "time__end": 0.6,
+                "time__end": 0.9,
             },
         ),
         (
@@ -32,7 +32,7 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
                 "problem__bulk_velocity": (5, 3, 2),
                 "amr__levels": 2,
                 "amr__threshold": 0.15,
-                "time__end": 0.6,
+                "time__end": 0.9,
             },
         ),
     ],

@@ -94,7 +94,7 @@ def test_checkpoints_do_not_alter_the_run(run):
 
 
 def test_a_changed_interval_takes_effect_at_once(run, resume):
-    settings = {"mesh__cells": (8, 8), "output__snapshot_interval": 0.2, "time__max_steps": 4}
+    settings = {"mesh__cells": (8, 8), "output__snapshot_interval": 0.2, "time__max_steps": 2}
     first = run("orszag_tang", **settings)
     stop = first.last.attrs["time"]
     assert 0.02 < stop < 0.06
@@ -103,7 +103,7 @@ def test_a_changed_interval_takes_effect_at_once(run, resume):
     times = [Snapshot(path).attrs["time"] for path in rest.snapshots[2:]]
     assert times == pytest.approx([t for t in (0.04, 0.06, 0.08, 0.1) if t > stop])
     steps = rest.history["step"]
-    assert list(steps[steps >= 4]) == list(range(4, rest.summary["steps"] + 1))
+    assert list(steps[steps >= 2]) == list(range(2, rest.summary["steps"] + 1))
 
 
 def test_overrides_outlive_a_stop(run, resume, tmp_path):
@@ -161,7 +161,7 @@ def test_a_projection_keeps_the_polynomials(run, resume, changes, levels):
     )
     for column in ("time", "mass", "energy", "magnetic"):
         assert seeded.history[column][0] == pytest.approx(cheap.history[column][-1], rel=1e-13)
-    integrator = "rk4" if "scheme__order" in changes else "ssp43"
+    integrator = "dg74" if "scheme__order" in changes else "dg63"
     assert f"integrator = {integrator}" in seeded.first.parameters
 
 
@@ -268,3 +268,15 @@ def test_a_finished_run_is_left_alone(run, resume):
     before = {path: path.read_bytes() for path in whole.directory.iterdir()}
     assert "has finished" in resume(whole.directory).process.stderr
     assert {path: path.read_bytes() for path in whole.directory.iterdir()} == before
+
+
+def test_only_an_automatic_integrator_follows_the_order(run, resume, tmp_path):
+    chosen = run("alfven_2d", mesh__cells=(4, 4), scheme__integrator="ssp43", time__max_steps=1)
+    released = shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
+    for file, changes, integrator in (
+        (chosen.snapshots[-1], {"scheme__order": 4}, "ssp43"),
+        (tmp_path / released, {}, "rk2"),
+        (tmp_path / released, {"scheme__order": 4}, "dg74"),
+    ):
+        rest = resume(file, elsewhere=True, time__max_steps="none", **changes)
+        assert f"integrator = {integrator}" in rest.last.parameters

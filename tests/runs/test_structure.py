@@ -24,6 +24,7 @@ def test_no_calls_between_source_files_go_in_a_circle():
     targets += ("kernels/libgeneric_ideal_mhd.a.p/",)
     commands = json.loads((BUILD / "compile_commands.json").read_text())
     objects = [BUILD / entry["output"] for entry in commands if entry["output"].startswith(targets)]
+    objects = [path for path in objects if path.suffix == ".o"]
     assert len(objects) > 100
     owner, needs = {}, {path: set() for path in objects}
     for path in objects:
@@ -48,7 +49,7 @@ def code_of(path):
 
 def test_only_the_equations_know_which_gas_it_is():
     knowing = {path for path in KERNELS if re.search("isothermal", code_of(path), re.I)}
-    assert {path.parent.name for path in knowing} == {"isothermal_mhd"}
+    assert {path.parent.name for path in knowing} == {"isothermal_mhd", "isothermal_hydro"}
 
 
 def test_the_discretisation_names_no_physics():

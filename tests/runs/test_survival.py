@@ -140,7 +140,12 @@ def test_a_damaged_newest_checkpoint_is_reported_and_passed_over(
 
 def test_no_flipped_bit_goes_unnoticed_or_crashes(run, tmp_path):
     whole = run(
-        "brio_wu", mesh__cells=4, scheme__order=2, time__max_steps=4, output__checkpoint_steps=3
+        "brio_wu",
+        mesh__cells=4,
+        scheme__order=2,
+        time__end=9,
+        time__max_steps=4,
+        output__checkpoint_steps=3,
     )
     content = whole.checkpoints[0].read_bytes()
     places = random.Random(1).sample([n for n, byte in enumerate(content) if byte], 40)

@@ -4,7 +4,7 @@ static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
 {
     const struct equations *equations =
         equations_named(isothermal ? "isothermal_mhd" : "ideal_mhd");
-    return (struct scheme){
+    struct scheme scheme = {
         .variables = equations->rows + cleans + scalars,
         .scalars = scalars,
         .equations = *equations,
@@ -12,10 +12,16 @@ static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
         .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
         .solenoidal = !cleans,
         .axis_overlap = 0.25,
+        .top_rate = scalars == 1 ? 0.8 : 1.0,
         .jump_damping = 0.5,
         .slope_threshold = 5.0,
         .positivity = true,
+        .is_single = IS_SINGLE,
+        .units = {1.0, 1.0, 1.0, 1.0},
     };
+    for (int row = 0; row < MAX_ROWS; row++)
+        scheme.unit_of_row[row] = 1.0;
+    return scheme;
 }
 
 void for_each_kernel_case(void (*check)(struct kernel_case *))
@@ -25,7 +31,8 @@ void for_each_kernel_case(void (*check)(struct kernel_case *))
         for (int n = 0; isa_name(isa) && n < 4 * MAX_DIMENSIONS * MAX_ORDER; n++) {
             const int shape = n / 4, cleans = n % 2, isothermal = n / 2 % 2;
             c.scheme = scheme_of_case(cleans, isothermal, n % 3);
-            c.kernels = kernels_select(isa, &c.scheme.equations);
+            c.isa = isa;
+            c.kernels = kernels_select(isa, &c.scheme);
             parameters = (struct stage_parameters){.cleaning_speed = 7.0,
                                                    .cleaning_damping = 3.0,
                                                    .density_floor = 1e-8,
@@ -77,7 +84,7 @@ struct plain_cell random_cell(struct kernel_case *c, struct plain_state mean, do
                                                        (basis->peak[m] * basis->modes);
     if (c->scheme.solenoidal) {
         static struct batch batch;
-        layout_put_cell(c->layout, batch.w, 0, cell.w);
+        put_cell(c->layout, batch.w, 0, cell.w);
         c->kernels->remove_divergence(&c->scheme, batch.w);
         cell = cell_of(c, batch.w, 0);
     }

@@ -8,11 +8,12 @@
 #include "tests/unit/support.h"
 
 struct batch {
-    alignas(64) double w[MAX_ROWS * MAX_MODES * MAX_LANES];
+    alignas(64) real w[MAX_ROWS * MAX_MODES * MAX_LANES];
 };
 
 struct kernel_case {
     const struct kernels *kernels;
+    enum isa isa;
     struct scheme scheme;
     struct layout layout;
     uint64_t seed;
@@ -28,11 +29,34 @@ struct plain_state random_state(struct kernel_case *c);
 /* A cell whose higher modes stay within `roughness` of its mean's scale at every point. */
 struct plain_cell random_cell(struct kernel_case *c, struct plain_state mean, double roughness);
 
-static inline struct plain_cell cell_of(const struct kernel_case *c, const double *batches,
+/* As in layout.h, but in the precision that the test is compiled for. */
+static inline void get_cell(struct layout layout, const real *batches, int64_t cell,
+                            double *weights)
+{
+    for (int64_t w = 0; w < layout.cell_size; w++)
+        weights[w] = batches[layout_cell_offset(layout, cell) + w * layout.lanes];
+}
+
+static inline void put_cell(struct layout layout, real *batches, int64_t cell,
+                            const double *weights)
+{
+    for (int64_t w = 0; w < layout.cell_size; w++)
+        batches[layout_cell_offset(layout, cell) + w * layout.lanes] = (real)weights[w];
+}
+
+static inline void fill_last_batch(struct layout layout, real *batches, int64_t cells)
+{
+    struct plain_cell last;
+    get_cell(layout, batches, cells - 1, last.w);
+    for (int64_t cell = cells; cell % layout.lanes != 0; cell++)
+        put_cell(layout, batches, cell, last.w);
+}
+
+static inline struct plain_cell cell_of(const struct kernel_case *c, const real *batches,
                                         int64_t cell)
 {
     struct plain_cell result = {0};
-    layout_get_cell(c->layout, batches, cell, result.w);
+    get_cell(c->layout, batches, cell, result.w);
     return result;
 }
 

@@ -3,24 +3,25 @@ if not cmocka.found()
   subdir_done()
 endif
 
-support = static_library(
-  'test_support',
-  'batches.c',
-  'plain.c',
-  dependencies: [kernels, cmocka],
-  build_by_default: false,
-)
-kernel_test = {'link_with': support, 'dependencies': [kernels, cmocka], 'build_by_default': false}
-
-foreach name : ['basis', 'capturing', 'limiters', 'operator', 'sides', 'transfer']
-  test(name, executable(f'test_@name@', f'test_@name@.c', kwargs: kernel_test), suite: 'kernels', timeout: 600)
+# The kernels' tests are compiled once for each precision, and the last is what the others use.
+foreach suffix, flags : {'_single': ['-DLODESTONE_SINGLE', '-DSINGLE_ROUND_OFF=1e-4'], '': []}
+  common = {'dependencies': [kernels, cmocka], 'build_by_default': false}
+  support = static_library(f'test_support@suffix@', 'batches.c', 'plain.c', c_args: flags, kwargs: common)
+  kernel_test = common + {'link_with': support}
+  foreach name : ['basis', 'capturing', 'limiters', 'operator', 'sides', 'transfer']
+    if name != 'basis' or suffix == ''
+      program = executable(f'test_@name@@suffix@', f'test_@name@.c', c_args: flags, kwargs: kernel_test)
+      test(name + suffix, program, suite: 'kernels', timeout: 600)
+    endif
+  endforeach
 endforeach
 
-foreach isa, flags : instruction_sets
+foreach isa, vector_flags : vector_types
+  flags = vector_flags + '-Wno-psabi'
   program = executable(f'test_roots_@isa@', 'test_roots.c', c_args: flags, kwargs: kernel_test)
   test(f'roots_@isa@', program, suite: 'kernels')
-  foreach set, set_flag : set_flags
-    program = executable(f'test_waves_@set@_@isa@', 'test_waves.c', c_args: flags + set_flag, kwargs: kernel_test)
+  foreach set : isa.endswith('single') ? [] : ['ideal_mhd', 'isothermal_mhd']
+    program = executable(f'test_waves_@set@_@isa@', 'test_waves.c', c_args: flags + set_flags[set], kwargs: kernel_test)
     test(f'waves_@set@_@isa@', program, suite: 'kernels')
   endforeach
   if on_x86 and not get_option('emulate_avx512')

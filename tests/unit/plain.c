@@ -117,7 +117,7 @@ double plain_pressure(struct plain_state s, struct eos eos)
     const double *m = &s.u[MOM_X], *b = &s.u[B_X];
     if (is_isothermal(eos))
         return eos.sound_squared * s.u[RHO];
-    return (eos.gamma - 1.0) * (s.u[ENERGY] - 0.5 * dot(m, m) / s.u[RHO] - 0.5 * dot(b, b));
+    return (eos.gamma - 1.0) * (s.u[MHD_ENERGY] - 0.5 * dot(m, m) / s.u[RHO] - 0.5 * dot(b, b));
 }
 
 static double total_pressure(struct plain_state s, struct eos eos)
@@ -150,7 +150,7 @@ static struct plain_state ideal_flux(struct plain_state s, int axis, struct eos 
     }
     f.u[MOM_X + axis] += total_pressure(s, eos);
     if (!is_isothermal(eos))
-        f.u[ENERGY] = (s.u[ENERGY] + total_pressure(s, eos)) * v - b * helicity(s);
+        f.u[MHD_ENERGY] = (s.u[MHD_ENERGY] + total_pressure(s, eos)) * v - b * helicity(s);
     return f;
 }
 
@@ -170,7 +170,7 @@ struct plain_state plain_flux(const struct scheme *scheme, struct plain_state s,
 /* Moves the face's state and flux across one wave, by the jump condition. */
 static void cross_wave(struct plain_face *face, double speed, struct plain_state behind)
 {
-    for (int row = RHO; row <= ENERGY; row++)
+    for (int row = RHO; row <= MHD_ENERGY; row++)
         face->flux.u[row] += speed * (behind.u[row] - face->state.u[row]);
     face->state = behind;
 }
@@ -190,9 +190,9 @@ static struct plain_state star_state(struct plain_state s, double speed, double 
         star.u[MOM_X + j] = star.u[RHO] * (j == axis ? contact : s.u[MOM_X + j] / rho - drag);
         star.u[B_X + j] = j == axis ? b : s.u[B_X + j] * growth;
     }
-    star.u[ENERGY] = ((speed - v) * s.u[ENERGY] - total_pressure(s, eos) * v +
-                      star_pressure * contact + b * (helicity(s) - helicity(star))) /
-                     (speed - contact);
+    star.u[MHD_ENERGY] = ((speed - v) * s.u[MHD_ENERGY] - total_pressure(s, eos) * v +
+                          star_pressure * contact + b * (helicity(s) - helicity(star))) /
+                         (speed - contact);
     return star;
 }
 
@@ -214,7 +214,7 @@ static struct plain_state double_star_state(const struct plain_state star[2], in
             (root_l * r[B_X + j] + root_r * l[B_X + j] + root_l * root_r * (v_r - v_l) * sign) /
             (root_l + root_r);
     }
-    s.u[ENERGY] += (side ? root_r : -root_l) * (helicity(star[side]) - helicity(s)) * sign;
+    s.u[MHD_ENERGY] += (side ? root_r : -root_l) * (helicity(star[side]) - helicity(s)) * sign;
     return s;
 }
 
@@ -248,7 +248,7 @@ static struct plain_face hll(const struct plain_state s[2], const double speed[2
     struct plain_face face = {ideal_flux(s[0], axis, eos), s[0], 0.0};
     const struct plain_state right = ideal_flux(s[1], axis, eos);
     struct plain_state middle = {0};
-    for (int row = RHO; row <= ENERGY; row++)
+    for (int row = RHO; row <= MHD_ENERGY; row++)
         middle.u[row] =
             (speed[1] * s[1].u[row] - speed[0] * s[0].u[row] - right.u[row] + face.flux.u[row]) /
             (speed[1] - speed[0]);
@@ -304,7 +304,7 @@ static void add_other_fluxes(const struct scheme *scheme, struct plain_state lef
                     0.5 * c * (right.u[psi] - left.u[psi]);
     } else {
         flux[normal] = -0.5 * scheme->jump_damping * fastest * jump;
-        flux[ENERGY] += face->normal_field * flux[normal];
+        flux[MHD_ENERGY] += face->normal_field * flux[normal];
     }
     const double *upwind = flux[RHO] < 0.0 ? right.u : left.u;
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
@@ -323,7 +323,7 @@ struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_sta
     struct plain_state s[2] = {left, right};
     double v[2], fast = 0.0;
     for (int k = 0; k < 2; k++) {
-        s[k].u[ENERGY] += 0.5 * (field * field - s[k].u[normal] * s[k].u[normal]);
+        s[k].u[MHD_ENERGY] += 0.5 * (field * field - s[k].u[normal] * s[k].u[normal]);
         s[k].u[normal] = field;
         v[k] = s[k].u[MOM_X + axis] / s[k].u[RHO];
         fast = fmax(fast, plain_fast_speed(s[k], axis, scheme->eos));

@@ -10,6 +10,8 @@
 #include <cmocka.h>
 #include <math.h>
 
+#include "kernels/simd/real.h"
+
 #undef fail /* the project has a function of that name */
 
 /* The next 64 bits of a splitmix64 stream. */
@@ -34,10 +36,15 @@ static inline double random_between(uint64_t *seed, double low, double high)
 #define assert_near(found, expected, tolerance)                                                    \
     check_near(found, expected, tolerance, #found, __FILE__, __LINE__)
 
-/* Written so that a NaN fails. */
+/* Written so that a NaN fails. In single precision, what may be off at all may be off by its
+ * round-off. */
 static inline void check_near(double found, double expected, double tolerance, const char *what,
                               const char *file, int line)
 {
+#ifdef SINGLE_ROUND_OFF
+    if (tolerance > 0.0)
+        tolerance = fmax(tolerance, SINGLE_ROUND_OFF * fmax(1.0, fabs(expected)));
+#endif
     if (fabs(found - expected) <= tolerance)
         return;
     print_error("%s is %.17g, expected %.17g within %g\n", what, found, expected, tolerance);

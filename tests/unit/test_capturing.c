@@ -17,7 +17,7 @@ static void fill_batch(struct kernel_case *c, struct batch *batch, double roughn
 {
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_cell cell = random_cell(c, random_state(c), roughness);
-        layout_put_cell(c->layout, batch->w, lane, cell.w);
+        put_cell(c->layout, batch->w, lane, cell.w);
     }
 }
 
@@ -122,7 +122,7 @@ static void plain_damping(const struct scheme *scheme, double jump, double press
             d.pressure - plain_pressure(mean, scheme->eos) * slope.u[RHO] / mean.u[RHO];
         cell->w[(MOM_X + a) * modes + 1 + a] -= mean.u[RHO] * slowing;
         if (!is_isothermal(scheme->eos))
-            cell->w[ENERGY * modes + 1 + a] -=
+            cell->w[MHD_ENERGY * modes + 1 + a] -=
                 mean.u[MOM_X + a] * slowing + (1.0 - decay(time * gate * 5.0 * fall * converging)) *
                                                   warming / (scheme->eos.gamma - 1.0);
     }
@@ -164,7 +164,7 @@ static void check_damping(struct kernel_case *c)
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             struct plain_cell cell = cell_of(c, before.w, lane);
             plain_damping(&c->scheme, jumps[JUMP_OF_STATE], jumps[JUMP_OF_PRESSURE], &cell);
-            layout_put_cell(c->layout, before.w, lane, cell.w);
+            put_cell(c->layout, before.w, lane, cell.w);
         }
         if (c->scheme.solenoidal)
             c->kernels->remove_divergence(&c->scheme, before.w);
@@ -256,7 +256,7 @@ static void add_contact(const struct scheme *scheme, int mode, double share,
         if (row <= MOM_Z || row >= scheme_gas_rows(scheme))
             cell->w[row * modes + mode] += share * mean.u[row];
     for (int j = 0; !is_isothermal(scheme->eos) && j < 3; j++)
-        cell->w[ENERGY * modes + mode] += 0.5 * share * pow(mean.u[MOM_X + j], 2) / mean.u[RHO];
+        cell->w[MHD_ENERGY * modes + mode] += 0.5 * share * pow(mean.u[MOM_X + j], 2) / mean.u[RHO];
 }
 
 /* Density and pressure grow along the first axis, the more steeply the later the trial. */
@@ -276,18 +276,18 @@ static void check_faces(struct kernel_case *c)
             const double slope = 0.45 * trial / (trials - 1);
             add_contact(scheme, 1, slope, &cell);
             if (!is_isothermal(scheme->eos))
-                cell.w[ENERGY * modes + 1] +=
+                cell.w[MHD_ENERGY * modes + 1] +=
                     slope * plain_pressure(plain_mean(scheme, &cell), scheme->eos) / 0.4;
-            layout_put_cell(c->layout, (double *)pair, n, cell.w);
+            put_cell(c->layout, (real *)pair, n, cell.w);
             cells[n] = layout_cell_offset(c->layout, n);
         }
         c->kernels->face_fluxes(
-            scheme, &parameters, (struct cell_arrays){(double *)pair, NULL},
+            scheme, &parameters, (struct cell_arrays){(real *)pair, NULL},
             &(struct face_batch){face.axis, FACE_CONFORMING, cells, record.w, NULL});
         for (int lane = 0; lane < lanes; lane++) {
             sample_face(scheme,
-                        (struct plain_cell[]){cell_of(c, (double *)pair, lane),
-                                              cell_of(c, (double *)pair, lanes + lane)},
+                        (struct plain_cell[]){cell_of(c, (real *)pair, lane),
+                                              cell_of(c, (real *)pair, lanes + lane)},
                         &face);
             double squares[GAS_JUMPS + MAX_SCALARS];
             plain_jumps(scheme, &face, squares);
@@ -354,8 +354,8 @@ static void check_density_trough(struct kernel_case *c)
         const double slope = most * (0.9 + 0.2 * lane);
         add_contact(scheme, 1, slope, &cell);
         add_contact(scheme, 1, fmin(slope, most), &cut);
-        layout_put_cell(c->layout, after.w, lane, cell.w);
-        layout_put_cell(c->layout, expected.w, lane, cut.w);
+        put_cell(c->layout, after.w, lane, cell.w);
+        put_cell(c->layout, expected.w, lane, cut.w);
     }
     if (scheme->basis.order == 1)
         return;
@@ -366,23 +366,24 @@ static void check_density_trough(struct kernel_case *c)
     assert_batches_agree(c, &after, &expected, 1e-12);
 }
 
-/* In gas at Mach 1000 whose energy alone is in error, the flow keeps its slope. */
+/* In gas at Mach 1000 whose energy alone is in error, the flow keeps its slope. Single precision
+ * cannot hold so small a pressure. */
 static void check_pressure_trough(struct kernel_case *c)
 {
     const struct scheme *scheme = &c->scheme;
     const int modes = scheme->basis.modes;
-    if (!use_modal_limiter(c) || is_isothermal(scheme->eos))
+    if (!use_modal_limiter(c) || is_isothermal(scheme->eos) || IS_SINGLE)
         return;
     struct plain_cell cell = random_cell(
         c, plain_conserved(1.0, (double[3]){1000.0}, 1.0, (double[3]){0}, scheme->eos), 0.0);
     cell.w[MOM_Y * modes + 1] = 0.01;
-    cell.w[ENERGY * modes + 1] = 10.0;
-    layout_put_cell(c->layout, after.w, 0, cell.w);
-    layout_fill_last_batch(c->layout, after.w, 1);
+    cell.w[MHD_ENERGY * modes + 1] = 10.0;
+    put_cell(c->layout, after.w, 0, cell.w);
+    fill_last_batch(c->layout, after.w, 1);
     c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0});
     cell = cell_of(c, after.w, 0);
     assert_near(cell.w[MOM_Y * modes + 1], 0.01, 1e-5);
-    assert_near(cell.w[ENERGY * modes + 1], 1.0 / 0.4 / sqrt(3.0), 1e-3);
+    assert_near(cell.w[MHD_ENERGY * modes + 1], 1.0 / 0.4 / sqrt(3.0), 1e-3);
     assert_true(range_of(scheme, &cell, pressure).least > 0.0);
 }
 
@@ -394,7 +395,7 @@ static void check_troughs(struct kernel_case *c)
     for (int trial = 0; use_modal_limiter(c) && trial < 4; trial++) {
         fill_batch(c, &before, pow(3.0, trial));
         after = alone = before;
-        layout_fill_last_batch(c->layout, alone.w, 1);
+        fill_last_batch(c->layout, alone.w, 1);
         c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0});
         if (c->kernels->may_be_negative(scheme, &parameters, alone.w))
             c->kernels->limit_positivity(scheme, &parameters, alone.w, (unsigned[MAX_FACES]){0});
@@ -435,7 +436,7 @@ static void check_scalar_bounds(struct kernel_case *c)
             for (int m = 1; m < modes; m++)
                 cell.w[first + m] =
                     mean * cell.w[m] + factor * (cell.w[first + m] - mean * cell.w[m]);
-            layout_put_cell(c->layout, before.w, lane, cell.w);
+            put_cell(c->layout, before.w, lane, cell.w);
         }
         assert_batches_agree(c, &after, &before, 1e-12);
     }

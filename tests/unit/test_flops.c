@@ -31,7 +31,7 @@ static void flops_are_counted_exactly(void **unused)
 
 int main(void)
 {
-    if (!isa_name(VEC_LANES == 8 ? ISA_AVX512 : VEC_LANES == 4 ? ISA_AVX2 : ISA_GENERIC))
+    if (!isa_name(sizeof(vec) == 64 ? ISA_AVX512 : sizeof(vec) == 32 ? ISA_AVX2 : ISA_GENERIC))
         return 77; /* Meson's status for a skipped test */
     const struct CMUnitTest tests[] = {cmocka_unit_test(flops_are_counted_exactly)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -232,7 +232,7 @@ static void check_kick(struct kernel_case *c)
                 const double test = p->weight * plain_mode(basis, m, p->xi, -1) * s.u[RHO];
                 kicked.w[(MOM_X + j) * basis->modes + m] += test * a;
                 if (!is_isothermal(c->scheme.eos))
-                    kicked.w[ENERGY * basis->modes + m] += test * 0.5 * (pow(v + a, 2) - v * v);
+                    kicked.w[MHD_ENERGY * basis->modes + m] += test * 0.5 * (pow(v + a, 2) - v * v);
             }
         }
     }

@@ -16,7 +16,7 @@ static void fill_batch(struct kernel_case *c, double roughness)
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         const struct plain_state mean = random_state(c);
         const struct plain_cell cell = random_cell(c, mean, roughness);
-        layout_put_cell(c->layout, before.w, lane, cell.w);
+        put_cell(c->layout, before.w, lane, cell.w);
         for (int face = 0; face < MAX_FACES; face++)
             for (int row = 0; row < c->scheme.variables; row++)
                 *neighbour_mean(c, face, row, lane) =
@@ -113,7 +113,7 @@ static bool plain_conserved_limiter(const struct kernel_case *c, int lane, struc
                               b[1] * b[1] + b[2] * b[2]);
     const double momentum = field * sqrt(s.u[RHO]);
     double unit[MAX_ROWS] = {s.u[RHO], momentum, momentum, momentum,
-                             field,    field,    field,    s.u[ENERGY]};
+                             field,    field,    field,    s.u[MHD_ENERGY]};
     unit[scheme_psi_row(scheme)] = parameters.cleaning_speed * field;
     const struct plain_cell old = *cell;
     bool limited = false;
@@ -168,7 +168,7 @@ static struct plain_state simple_wave(const struct scheme *scheme, struct plain_
     wave.u[RHO] = 0.2 * s.u[RHO];
     for (int j = 0; j < 3; j++) {
         wave.u[MOM_X + j] = 0.2 * s.u[MOM_X + j];
-        wave.u[ENERGY] += 0.1 * s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO];
+        wave.u[MHD_ENERGY] += 0.1 * s.u[MOM_X + j] * s.u[MOM_X + j] / s.u[RHO];
     }
     return wave;
 }
@@ -193,7 +193,7 @@ static void check_characteristic_limiter(struct kernel_case *c)
         const struct plain_state s = plain_mean(&c->scheme, &cell);
         struct plain_state strong = simple_wave(&c->scheme, s, axis), weak = {0};
         weak.u[B_X + axis] = 0.004;
-        weak.u[ENERGY] = is_isothermal(c->scheme.eos) ? 0.0 : 0.004 * s.u[B_X + axis];
+        weak.u[MHD_ENERGY] = is_isothermal(c->scheme.eos) ? 0.0 : 0.004 * s.u[B_X + axis];
         expected[lane] = cell;
         for (int row = 0; row < c->scheme.variables; row++) {
             const int w = row * basis->modes + 1 + axis;
@@ -205,9 +205,9 @@ static void check_characteristic_limiter(struct kernel_case *c)
         }
         if (share < 1.0)
             drop_curvature(&c->scheme, &expected[lane]);
-        layout_put_cell(c->layout, after.w, lane, cell.w);
+        put_cell(c->layout, after.w, lane, cell.w);
     }
-    assert_int_equal(limit_slopes(c), 0x77 & ((1 << c->layout.lanes) - 1));
+    assert_int_equal(limit_slopes(c), 0x7777 & ((1 << c->layout.lanes) - 1));
     for (int lane = 0; lane < c->layout.lanes; lane++)
         assert_lane_is(c, lane, &expected[lane], 1e-12);
 }
@@ -217,7 +217,8 @@ static void check_characteristic_limiter(struct kernel_case *c)
 static void check_weak_field(struct kernel_case *c)
 {
     const int modes = c->scheme.basis.modes;
-    const double weak = 1e-9, speed = sqrt(is_isothermal(c->scheme.eos) ? 0.9 : 1.4);
+    const double weak = BY_PRECISION(1e-9, 1e-5),
+                 speed = sqrt(is_isothermal(c->scheme.eos) ? 0.9 : 1.4);
     const struct plain_state s =
         plain_conserved(1.0, (double[3]){0}, 1.0, (double[]){weak, weak, 0.0}, c->scheme.eos);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
@@ -227,12 +228,12 @@ static void check_weak_field(struct kernel_case *c)
                 cell.w[(ptrdiff_t)(n / MAX_FACES) * modes] = s.u[n / MAX_FACES];
         cell.w[(MOM_Y + lane % 2) * modes + 1] = 2.0 * 0.01 * speed / sqrt(3.0);
         cell.w[(B_Y + lane % 2) * modes + 1] = weak;
-        layout_put_cell(c->layout, after.w, lane, cell.w);
+        put_cell(c->layout, after.w, lane, cell.w);
     }
     if (modes == 1)
         return;
     assert_int_equal(limit_slopes(c), (1 << c->layout.lanes) - 1);
-    for (int w = B_X * modes * c->layout.lanes; w < ENERGY * modes * c->layout.lanes; w++)
+    for (int w = B_X * modes * c->layout.lanes; w < MHD_ENERGY * modes * c->layout.lanes; w++)
         assert_near(after.w[w], 0.0, 2.0 * weak);
 }
 
@@ -306,7 +307,7 @@ static void check_positivity(struct kernel_case *c)
     for (int trial = 0; trial < 4; trial++) {
         const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions);
         unsigned split_faces[MAX_FACES] = {0};
-        split_faces[face] = 0x55;
+        split_faces[face] = 0x5555;
         parameters.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 0.3 * pow(3.0, trial));
         const unsigned lanes =
@@ -317,8 +318,8 @@ static void check_positivity(struct kernel_case *c)
             assert_int_equal(lanes >> lane & 1, plain_positivity(&c->scheme, &cell, split_face));
             assert_lane_is(c, lane, &cell, trial % 2 ? 1e-8 : 1e-11);
             cell = cell_of(c, after.w, lane);
-            assert_true(least_value(&c->scheme, &cell, split_face, false) > -1e-8);
-            assert_true(least_value(&c->scheme, &cell, split_face, true) > -1e-8);
+            assert_true(least_value(&c->scheme, &cell, split_face, false) > -TOLERANCE(1e-8, 1e-5));
+            assert_true(least_value(&c->scheme, &cell, split_face, true) > -TOLERANCE(1e-8, 1e-5));
         }
     }
 }
@@ -331,7 +332,7 @@ static void check_screens(struct kernel_case *c)
     for (int trial = 0; c->scheme.basis.order > 1 && trial < 120; trial++) {
         parameters.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 1e-4 * pow(1.12, trial));
-        layout_fill_last_batch(c->layout, after.w, 1); /* one lane alone is the sharpest test */
+        fill_last_batch(c->layout, after.w, 1); /* one lane alone is the sharpest test */
         struct inspection found;
         c->kernels->inspect(&c->scheme, &parameters, after.w, cell_sizes(CELL_SIZE), &found);
         assert_int_equal(found.check_positivity,
@@ -362,13 +363,13 @@ static void check_floors(struct kernel_case *c)
     fill_batch(c, 0.01);
     before.w[RHO * row] = -0.5;
     if (is_ideal)
-        before.w[ENERGY * row + 1] = -1.0;
+        before.w[MHD_ENERGY * row + 1] = -1.0;
     after = before;
     c->kernels->inspect(&c->scheme, &parameters, after.w, cell_sizes(CELL_SIZE), &found);
     assert_int_equal(found.floored, is_ideal ? 3 : 1);
     assert_int_equal(found.too_thin, 1);
     assert_int_equal(found.invalid, 0);
-    assert_near(after.w[RHO * row], 1e-8, 0.0);
+    assert_near(after.w[RHO * row], (real)1e-8, 0.0);
     assert_near(after.w[MOM_Y * row], 0.0, 0.0);
     assert_near(after.w[MOM_Y * row + 1], before.w[MOM_Y * row + 1], 0.0);
     assert_near(found.floor_mass[0], 0.5 + 1e-8, 1e-15);
@@ -379,7 +380,7 @@ static void check_floors(struct kernel_case *c)
     if (is_ideal) {
         const struct plain_cell cold = cell_of(c, after.w, 1);
         assert_near(plain_pressure(plain_mean(&c->scheme, &cold), c->scheme.eos), 1e-8, 1e-14);
-        assert_near(found.floor_energy[1], after.w[ENERGY * row + 1] + 1.0, 1e-14);
+        assert_near(found.floor_energy[1], after.w[MHD_ENERGY * row + 1] + 1.0, 1e-14);
     }
 
     c->scheme.positivity = false;

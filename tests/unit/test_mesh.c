@@ -88,13 +88,14 @@ static void label_records(const struct scheme *scheme, const struct stage_parame
                           struct cell_arrays arrays, const struct face_batch *faces)
 {
     (void)arrays;
-    const int64_t lanes = kernels_select(ISA_AUTO, &scheme->equations)->lanes;
+    const int64_t lanes = kernels_select(ISA_AUTO, scheme)->lanes;
     (void)now;
     const int lists = faces->kind == FACE_CONFORMING ? 2 : 1 + scheme->basis.subfaces;
     for (int64_t list = 0; list < lists; list++)
         for (int64_t lane = 0; lane < lanes; lane++) {
             const bool is_left = (list == 0) == (faces->kind != FACE_COARSE_RIGHT);
-            double *record = faces->records + list * scheme_record_size(scheme) * lanes + lane;
+            double *record =
+                (double *)faces->records + list * scheme_record_size(scheme) * lanes + lane;
             record[0] = (double)faces->cells[list * lanes + lane];
             record[lanes] = face_number(faces->axis, is_left ? HIGH : LOW);
         }
@@ -105,7 +106,8 @@ static void check_labels(const struct domain *domain, int64_t batch, const struc
     const int lanes = domain->layout.lanes;
     for (int face = 0; face < domain->neighbours.faces; face++)
         for (int lane = 0; lane < lanes; lane++) {
-            const double *record = cells->records + cells->record_offsets[face * lanes + lane];
+            const double *record =
+                (const double *)cells->records + cells->record_offsets[face * lanes + lane];
             const int64_t cell =
                 layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
             assert_int_equal(record[0], layout_cell_offset(domain->layout, cell));
@@ -116,7 +118,8 @@ static void check_labels(const struct domain *domain, int64_t batch, const struc
 static void neighbours_and_plans_match_brute_force(void **unused)
 {
     (void)unused;
-    static struct scheme scheme = {.variables = ENERGY + 1, .powell_state = POWELL_INTERPOLATED};
+    static struct scheme scheme = {.variables = MHD_ENERGY + 1,
+                                   .powell_state = POWELL_INTERPOLATED};
     scheme.equations = *equations_named("ideal_mhd");
     for (uint64_t trial = 0, seed = 2; trial < TRIALS; trial++) {
         struct tree tree;
@@ -124,7 +127,7 @@ static void neighbours_and_plans_match_brute_force(void **unused)
         tree_make_random(&tree, &seed);
         basis_init(&scheme.basis, tree.grid.dimensions, 2);
         const struct mesh mesh = tree_distribute(&tree, &seed);
-        domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO, &scheme.equations),
+        domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO, &scheme),
                     1 + random_below(&seed, 64));
         for (int64_t n = 0; n < domain.neighbours.links.count; n++)
             domain.halo.outgoing[n] =
@@ -133,7 +136,8 @@ static void neighbours_and_plans_match_brute_force(void **unused)
         halo_finish(&domain.halo);
         check_neighbours(&tree, &domain);
 
-        double *state = allocate(layout_batch_offset(domain.layout, domain.batches), sizeof *state);
+        struct stored *state =
+            allocate(layout_batch_offset(domain.layout, domain.batches), sizeof(double));
         for (int64_t b = 0; b < domain.blocks.count; b++)
             for (struct walk walk =
                      walk_begin(&domain, NULL, &domain.blocks.items[b], state, label_records);

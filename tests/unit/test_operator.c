@@ -16,7 +16,7 @@ struct surroundings {
     int64_t neighbour[MAX_FACES][MAX_SUBFACES][MAX_LANES];
     int32_t record_offsets[MAX_FACES * MAX_LANES];
     struct batch pool[POOL_BATCHES]; /* the first batch holds the cells under test */
-    alignas(64) double records[MAX_FACES][RECORD_SPACE];
+    alignas(64) real records[MAX_FACES][RECORD_SPACE];
 };
 
 static struct surroundings around;
@@ -26,13 +26,13 @@ static void fill_surroundings(struct kernel_case *c, bool hanging)
     const int lanes = c->layout.lanes;
     for (int cell = 0; cell < POOL_BATCHES * lanes; cell++) {
         const struct plain_cell weights = random_cell(c, random_state(c), 0.03);
-        layout_put_cell(c->layout, (double *)around.pool, cell, weights.w);
+        put_cell(c->layout, (real *)around.pool, cell, weights.w);
     }
     for (int face = 0; face < MAX_FACES; face++) {
         around.relation[face] = hanging ? random_below(&c->seed, 3) : SAME;
         around.subface[face] = random_below(&c->seed, c->scheme.basis.subfaces);
         /* Either the lane patterns of a regular mesh, or none. */
-        const int flip = random_below(&c->seed, 2) ? 1 << random_below(&c->seed, 3) : 0;
+        const int flip = random_below(&c->seed, 2) ? 1 << random_below(&c->seed, 4) : 0;
         for (int sub = 0; sub < MAX_SUBFACES; sub++)
             for (int lane = 0; lane < lanes; lane++)
                 around.neighbour[face][sub][lane] =
@@ -58,7 +58,7 @@ static void solve_face(const struct kernel_case *c, int face, face_kernel *kerne
     const enum face_kind kind = relation == SAME              ? FACE_CONFORMING
                                 : (relation == FINER) == high ? FACE_COARSE_LEFT
                                                               : FACE_COARSE_RIGHT;
-    kernel(&c->scheme, &parameters, (struct cell_arrays){(double *)around.pool, NULL},
+    kernel(&c->scheme, &parameters, (struct cell_arrays){(real *)around.pool, NULL},
            &(struct face_batch){face_axis(face), kind, cells, around.records[face], NULL});
     const int record = relation != SAME || scheme_has_two_sided_fluxes(&c->scheme) ? own : 0;
     for (int lane = 0; lane < lanes; lane++)
@@ -70,8 +70,8 @@ static struct cell_batch solve_faces(const struct kernel_case *c, face_kernel *k
 {
     for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++)
         solve_face(c, face, kernel);
-    return (struct cell_batch){(double *)around.pool, cell_sizes(CELL_SIZE),
-                               (double *)around.records, around.record_offsets};
+    return (struct cell_batch){(real *)around.pool, cell_sizes(CELL_SIZE), (real *)around.records,
+                               around.record_offsets};
 }
 
 /* One quadrature point of a cell's face, as the cell sees it. */
@@ -85,7 +85,7 @@ struct face_sample {
 static int sample_faces(const struct kernel_case *c, int lane, struct face_sample *samples)
 {
     const struct scheme *scheme = &c->scheme;
-    const struct plain_cell cell = cell_of(c, (double *)around.pool, lane);
+    const struct plain_cell cell = cell_of(c, (real *)around.pool, lane);
     int count = 0;
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         const int axis = face / 2;
@@ -100,7 +100,7 @@ static int sample_faces(const struct kernel_case *c, int lane, struct face_sampl
             if (around.relation[face] == COARSER)
                 plain_shrink_to_subface(axis, around.subface[face], other.xi);
             const struct plain_cell neighbour =
-                cell_of(c, (double *)around.pool, around.neighbour[face][n / per_part][lane]);
+                cell_of(c, (real *)around.pool, around.neighbour[face][n / per_part][lane]);
             const struct plain_state inside = plain_evaluate(scheme, &cell, own.xi);
             const struct plain_state outside = plain_evaluate(scheme, &neighbour, other.xi);
             samples[count++] =
@@ -128,7 +128,7 @@ static struct plain_state powell_between(const struct scheme *scheme, struct pla
             const double field = (1.0 - t) * a.u[B_X + j] + t * b.u[B_X + j];
             q.u[MOM_X + j] += weight * field;
             q.u[B_X + j] += weight * v;
-            q.u[ENERGY] += is_isothermal(scheme->eos) ? 0.0 : weight * v * field;
+            q.u[MHD_ENERGY] += is_isothermal(scheme->eos) ? 0.0 : weight * v * field;
         }
     return q;
 }
@@ -149,7 +149,7 @@ static struct plain_state plain_sources(const struct scheme *scheme, struct plai
     struct plain_state source = {0};
     for (int j = 0; j < 3; j++) {
         source.u[MOM_X + j] = s.u[RHO] * gravity[j];
-        source.u[ENERGY] += is_isothermal(scheme->eos) ? 0.0 : s.u[MOM_X + j] * gravity[j];
+        source.u[MHD_ENERGY] += is_isothermal(scheme->eos) ? 0.0 : s.u[MOM_X + j] * gravity[j];
     }
     if (scheme_cleans(scheme))
         source.u[scheme_psi_row(scheme)] =
@@ -160,8 +160,8 @@ static struct plain_state plain_sources(const struct scheme *scheme, struct plai
 static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
 {
     const struct scheme *scheme = &c->scheme;
-    const struct plain_cell cell = cell_of(c, (double *)around.pool, lane);
-    struct plain_cell rate = {0};
+    const struct plain_cell cell = cell_of(c, (real *)around.pool, lane);
+    struct plain_cell rate = {0}, sources = {0};
     struct plain_point points[MAX_POINTS];
     for (int q = 0, count = plain_points(&scheme->basis, -1, points); q < count; q++) {
         const struct plain_state s = plain_evaluate(scheme, &cell, points[q].xi);
@@ -169,7 +169,7 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
             add_to_rate(scheme, plain_flux(scheme, s, axis), 2.0 * points[q].weight, points[q].xi,
                         axis, &rate);
         add_to_rate(scheme, plain_sources(scheme, s), CELL_SIZE * points[q].weight, points[q].xi,
-                    -1, &rate);
+                    -1, &sources);
     }
     static struct face_sample samples[MAX_FACES * MAX_SUBFACES * MAX_FACE_POINTS];
     const struct plain_state mean = plain_mean(scheme, &cell);
@@ -184,46 +184,57 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
                             : powell_between(scheme, s->own, s->solved.state),
                         -jump * s->weight, s->xi, -1, &rate);
     }
+    for (int w = 0; w < c->layout.cell_size; w++) {
+        const int *degree = scheme->basis.degree[w % scheme->basis.modes];
+        const int total = degree[0] + degree[1] + degree[2];
+        const bool is_top = total > 0 && total == scheme->basis.order - 1;
+        rate.w[w] = (is_top ? scheme->top_rate : 1.0) * rate.w[w] + sources.w[w];
+    }
     return rate;
 }
 
 /* Any batch will do. */
-static const double *source_of(const struct kernel_case *c)
+static const real *source_of(const struct kernel_case *c)
 {
-    return (double *)around.pool + layout_batch_offset(c->layout, 2);
+    return (real *)around.pool + layout_batch_offset(c->layout, 2);
 }
 
 static void advance(const struct kernel_case *c, const struct cell_batch *cells,
                     const struct stage_output *outputs, int count, double *divergence)
 {
-    static alignas(64) double rates[MAX_RATES];
+    static alignas(64) real rates[(MAX_ROWS + 1) * MAX_MODES * MAX_LANES];
     c->kernels->find_rate(&c->scheme, &parameters, cells, NULL, rates);
     c->kernels->add_gravity(&c->scheme, cells, gravity, rates);
     c->kernels->add_source(&c->scheme, cells, source_of(c), rates);
     c->kernels->advance(&c->scheme, cells, rates, outputs, count, divergence);
 }
 
-static void check_one_stage(struct kernel_case *c)
+static void expect_stage(const struct kernel_case *c, struct batch *expected)
 {
-    static struct batch found, expected;
-    const struct cell_batch cells = solve_faces(c, c->kernels->face_fluxes);
-    const struct stage_output output = {
-        found.w, (double *)around.pool + layout_batch_offset(c->layout, 1), 0.3, 0.01};
-    double divergence[MAX_LANES];
-    advance(c, &cells, &output, 1, divergence);
+    const real *pool = (real *)around.pool;
     for (int lane = 0; lane < c->layout.lanes; lane++) {
-        const struct plain_cell u = cell_of(c, cells.weights, lane),
-                                base = cell_of(c, output.base, lane),
+        const struct plain_cell u = cell_of(c, pool, lane),
+                                base = cell_of(c, pool, c->layout.lanes + lane),
                                 source = cell_of(c, source_of(c), lane);
         struct plain_cell next = plain_rate(c, lane);
         for (int w = 0; w < c->layout.cell_size; w++)
             next.w[w] = 0.7 * u.w[w] + 0.3 * base.w[w] + 0.01 * (next.w[w] + source.w[w]);
-        layout_put_cell(c->layout, expected.w, lane, next.w);
+        put_cell(c->layout, expected->w, lane, next.w);
     }
     if (c->scheme.solenoidal)
-        c->kernels->remove_divergence(&c->scheme, expected.w);
+        c->kernels->remove_divergence(&c->scheme, expected->w);
+}
+
+static void compare_stage(const struct kernel_case *c, const struct batch *expected)
+{
+    static struct batch found;
+    const struct cell_batch cells = solve_faces(c, c->kernels->face_fluxes);
+    const struct stage_output output = {
+        found.w, (real *)around.pool + layout_batch_offset(c->layout, 1), 0.3, 0.01};
+    double divergence[MAX_LANES];
+    advance(c, &cells, &output, 1, divergence);
     for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
-        assert_near(found.w[w], expected.w[w], 1e-11);
+        assert_near(found.w[w], expected->w[w], 1e-11);
 }
 
 /* The small shapes go through every option; the large ones through some. */
@@ -235,7 +246,47 @@ static void check_stage(struct kernel_case *c)
         c->scheme.powell_state = trial / 2 % 2;
         c->scheme.normal_field = trial / 4 % 2;
         fill_surroundings(c, trial % 2);
-        check_one_stage(c);
+        static struct batch expected;
+        expect_stage(c, &expected);
+        compare_stage(c, &expected);
+    }
+}
+
+/* Closes up the rows of the field, in place. */
+static void drop_field(const struct kernel_case *c, real *batches, int count)
+{
+    const int per_row = c->scheme.basis.modes * c->layout.lanes;
+    for (int from = 0, to = 0; from < count * c->scheme.variables * per_row; from++)
+        if (from / per_row % c->scheme.variables < B_X ||
+            from / per_row % c->scheme.variables > B_Z)
+            batches[to++] = batches[from];
+}
+
+/* With no field, the plain HLLD is HLLC. */
+static void check_hydrodynamics(struct kernel_case *c)
+{
+    static struct kernel_case hydro;
+    static struct batch expected;
+    hydro = *c;
+    hydro.scheme.equations =
+        *equations_named(c->scheme.equations.has_energy ? "ideal_hydro" : "isothermal_hydro");
+    hydro.scheme.variables -= 3;
+    hydro.scheme.solenoidal = false;
+    hydro.layout.cell_size = scheme_cell_size(&hydro.scheme);
+    hydro.kernels = kernels_select(c->isa, &hydro.scheme);
+    const int per_row = c->scheme.basis.modes * c->layout.lanes;
+    for (int trial = 0; !scheme_cleans(&c->scheme) && trial < (c->scheme.basis.points > 30 ? 1 : 6);
+         trial++) {
+        fill_surroundings(c, trial % 2);
+        for (int n = 0; n < POOL_BATCHES * 3 * per_row; n++)
+            ((real *)around.pool)[layout_batch_offset(c->layout, n / (3 * per_row)) +
+                                  (ptrdiff_t)B_X * per_row + n % (3 * per_row)] = 0;
+        parameters.riemann = trial / 2;
+        expect_stage(c, &expected);
+        drop_field(c, expected.w, 1);
+        drop_field(c, (real *)around.pool, POOL_BATCHES);
+        parameters.riemann = parameters.riemann == RIEMANN_HLLD ? RIEMANN_HLLC : parameters.riemann;
+        compare_stage(&hydro, &expected);
     }
 }
 
@@ -243,7 +294,7 @@ static void check_lane_measures(const struct kernel_case *c, int lane,
                                 const struct cell_measures *found)
 {
     const struct scheme *scheme = &c->scheme;
-    const struct plain_cell cell = cell_of(c, (double *)around.pool, lane);
+    const struct plain_cell cell = cell_of(c, (real *)around.pool, lane);
     double kinetic = 0.0, magnetic = 0.0, interior = 0.0, density = INFINITY, pressure = INFINITY;
     struct plain_point points[MAX_POINTS];
     for (int q = 0, count = plain_points(&scheme->basis, -1, points); q < count; q++) {
@@ -299,18 +350,18 @@ static void check_traces(struct kernel_case *c)
         int64_t cells[MAX_LANES];
         for (int lane = 0; lane < c->layout.lanes; lane++) /* as ghosts, to cover those too */
             cells[lane] = ~layout_cell_offset(c->layout, around.neighbour[face][0][lane]);
-        c->kernels->take_traces(&c->scheme, (struct cell_arrays){NULL, (double *)around.pool},
-                                cells, face, traces.w);
+        c->kernels->take_traces(&c->scheme, (struct cell_arrays){NULL, (real *)around.pool}, cells,
+                                face, traces.w);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             struct plain_cell trace, flat = {0};
-            layout_get_cell(trace_layout, traces.w, lane, trace.w);
+            get_cell(trace_layout, traces.w, lane, trace.w);
             for (int w = 0; w < trace_layout.cell_size; w++)
                 flat.w[w / basis->face_modes * basis->modes +
                        basis->flat_mode[face / 2][w % basis->face_modes]] = trace.w[w];
             double xi[3] = {0.3, -0.7, 0.9};
             xi[face / 2] = face % 2 ? 1.0 : -1.0;
             const struct plain_cell cell =
-                cell_of(c, (double *)around.pool, around.neighbour[face][0][lane]);
+                cell_of(c, (real *)around.pool, around.neighbour[face][0][lane]);
             for (int row = 0; row < c->scheme.variables; row++)
                 assert_near(plain_evaluate(&c->scheme, &flat, xi).u[row],
                             plain_evaluate(&c->scheme, &cell, xi).u[row], 1e-13);
@@ -340,6 +391,7 @@ static void check_points(struct kernel_case *c)
 
 KERNEL_TEST(points_match_the_cell_and_give_it_back, check_points)
 KERNEL_TEST(stage_matches_the_weak_form, check_stage)
+KERNEL_TEST(hydrodynamics_is_mhd_with_no_field, check_hydrodynamics)
 KERNEL_TEST(measures_match_their_definitions, check_measures)
 KERNEL_TEST(traces_match_the_cell, check_traces)
 
@@ -348,6 +400,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(points_match_the_cell_and_give_it_back),
         cmocka_unit_test(stage_matches_the_weak_form),
+        cmocka_unit_test(hydrodynamics_is_mhd_with_no_field),
         cmocka_unit_test(measures_match_their_definitions),
         cmocka_unit_test(traces_match_the_cell),
     };

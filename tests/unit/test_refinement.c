@@ -97,7 +97,7 @@ static void uniform_flow_stays_uniform_on_random_trees(void **unused)
         struct plain_cell exact = {0};
         double mean[MAX_ROWS];
         gas_to_conserved(&run.solution.scheme, gas_from_numbers(config.problem.state.value), mean);
-        for (ptrdiff_t row = RHO; row <= ENERGY; row++)
+        for (ptrdiff_t row = RHO; row <= MHD_ENERGY; row++)
             exact.w[row * run.solution.scheme.basis.modes] = mean[row];
         struct error error = {0};
         for (int round = 0; round < ROUNDS; round++) {
@@ -108,7 +108,7 @@ static void uniform_flow_stays_uniform_on_random_trees(void **unused)
         assert_true(comm_sum(run.solution.domain.neighbours.finer.count) > 0);
         for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell++) {
             struct plain_cell found;
-            layout_get_cell(run.solution.domain.layout, run.solution.registers[0], cell, found.w);
+            storage_get_cell(&run.solution.domain, run.solution.registers[0], cell, found.w);
             for (int w = 0; w < run.solution.domain.layout.cell_size; w++)
                 assert_near(found.w[w], exact.w[w], 1e-13);
         }
@@ -129,13 +129,14 @@ static void set_linear_density(void)
     for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
         double centre[3];
         leaf_centre(&config.grid, domain->mesh.leaves[cell], centre);
-        double *weights = run.solution.registers[0] + layout_cell_offset(domain->layout, cell);
+        double *weights =
+            (double *)run.solution.registers[0] + layout_cell_offset(domain->layout, cell);
         weights[0] = linear_density(centre);
         for (int64_t axis = 0; axis < 3 && axis < config.grid.dimensions; axis++)
             weights[(1 + axis) * domain->layout.lanes] =
                 GRADIENT[axis] * domain->cell_size[cell] / sqrt(12.0);
     }
-    layout_fill_last_batch(domain->layout, run.solution.registers[0], domain->mesh.count);
+    storage_fill_last_batch(domain, run.solution.registers[0], domain->mesh.count);
 }
 
 /* Every mean is then the density at a known point, whichever rank it came from. */

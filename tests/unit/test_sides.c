@@ -1,9 +1,10 @@
 /* The kernels of open sides and diodes, against the flux and its Jacobian. */
 #include "tests/unit/batches.h"
 
-enum { ROWS = ENERGY + 1 };
+enum { ROWS = MHD_ENERGY + 1 };
 
-static struct batch cells, earlier, ghosts, memory;
+static struct batch cells, earlier, ghosts;
+static double memory[MAX_SIDE_MEMORY * MAX_LANES];
 
 struct matrix {
     double at[ROWS][ROWS];
@@ -62,10 +63,10 @@ static struct plain_state state_with_no_standing_wave(struct kernel_case *c, int
     }
 }
 
-static void put_cell(const struct kernel_case *c, struct batch *batch, int lane,
-                     struct plain_cell cell)
+static void put_state(const struct kernel_case *c, struct batch *batch, int lane,
+                      struct plain_cell cell)
 {
-    layout_put_cell(c->layout, batch->w, lane, cell.w);
+    put_cell(c->layout, batch->w, lane, cell.w);
 }
 
 static struct plain_cell averaged(const struct kernel_case *c, struct plain_cell cell, int axis)
@@ -78,14 +79,14 @@ static struct plain_cell averaged(const struct kernel_case *c, struct plain_cell
 static void find_ghosts(const struct kernel_case *c, int face, const struct batch *inside)
 {
     for (int lane = 0; lane < c->layout.lanes; lane++)
-        put_cell(c, &ghosts, lane, averaged(c, cell_of(c, inside->w, lane), face_axis(face)));
-    c->kernels->open_ghosts(&c->scheme, &parameters, face, inside->w, memory.w, ghosts.w);
+        put_state(c, &ghosts, lane, averaged(c, cell_of(c, inside->w, lane), face_axis(face)));
+    c->kernels->open_ghosts(&c->scheme, &parameters, face, inside->w, memory, ghosts.w);
 }
 
 static void start_memory(const struct kernel_case *c, int face, const struct batch *inside)
 {
     c->kernels->remember_outside(&c->scheme, &parameters, face,
-                                 &(struct open_step){.after = inside->w}, memory.w);
+                                 &(struct open_step){.after = inside->w}, memory);
 }
 
 /* The memory is held at the `earlier` cells, which differ a little along the face. */
@@ -96,11 +97,11 @@ static void check_incoming_waves(struct kernel_case *c)
     const int face = random_below(&c->seed, 2 * basis->dimensions), axis = face_axis(face);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         struct plain_cell cell = random_cell(c, state_with_no_standing_wave(c, axis), 0.0);
-        put_cell(c, &cells, lane, cell);
+        put_state(c, &cells, lane, cell);
         for (int w = 0; w < scheme_psi_row(&c->scheme) * basis->modes; w++)
             cell.w[w] +=
                 w / basis->modes == B_X + axis ? 0.0 : random_between(&c->seed, -small, small);
-        put_cell(c, &earlier, lane, averaged(c, cell, axis));
+        put_state(c, &earlier, lane, averaged(c, cell, axis));
     }
     const int rows = scheme_psi_row(&c->scheme), lanes = c->layout.lanes;
     const int turned[] = {RHO,
@@ -110,11 +111,11 @@ static void check_incoming_waves(struct kernel_case *c)
                           B_X + axis,
                           B_X + tangent_axis(axis, 0),
                           B_X + tangent_axis(axis, 1),
-                          ENERGY};
+                          MHD_ENERGY};
     for (int lane = 0; lane < lanes; lane++) {
-        memory.w[SIDE_HOLD * lanes + lane] = 1.0;
+        memory[SIDE_HOLD * lanes + lane] = 1.0;
         for (int n = 0; n < rows * basis->face_modes; n++)
-            memory.w[(SIDE_OFFSETS + n) * lanes + lane] =
+            memory[(SIDE_OFFSETS + n) * lanes + lane] =
                 cell_of(c, earlier.w, lane)
                     .w[turned[n % rows] * basis->modes + basis->flat_mode[axis][n / rows]];
     }
@@ -138,7 +139,7 @@ static void check_incoming_waves(struct kernel_case *c)
 static void fill_rough(struct kernel_case *c, struct batch *batch)
 {
     for (int lane = 0; lane < c->layout.lanes; lane++)
-        put_cell(c, batch, lane, random_cell(c, random_state(c), 0.05));
+        put_state(c, batch, lane, random_cell(c, random_state(c), 0.05));
 }
 
 /* Afresh, the normal field apart, the gas outside is the trace. A change of the velocity alone is
@@ -151,7 +152,7 @@ static void check_memory(struct kernel_case *c)
     const int count = plain_points(basis, face, points);
     fill_rough(c, &cells);
     for (int n = 0; n < basis->modes * c->layout.lanes; n++)
-        cells.w[(B_X + axis) * basis->modes * c->layout.lanes + n] *= n < c->layout.lanes;
+        cells.w[(B_X + axis) * basis->modes * c->layout.lanes + n] *= (real)(n < c->layout.lanes);
     start_memory(c, face, &cells);
     find_ghosts(c, face, &cells);
     for (int lane = 0; lane < c->layout.lanes; lane++)
@@ -169,19 +170,19 @@ static void check_memory(struct kernel_case *c)
         struct plain_cell cell = random_cell(c, rest, 0.0);
         if (basis->order > 1)
             cell.w[(MOM_X + axis) * basis->modes + 1 + axis] = lane * 3e-4;
-        put_cell(c, &cells, lane, cell);
+        put_state(c, &cells, lane, cell);
         cell.w[(ptrdiff_t)(MOM_X + axis) * basis->modes] -= change;
-        put_cell(c, &earlier, lane, cell);
+        put_state(c, &earlier, lane, cell);
     }
     start_memory(c, face, &earlier);
     c->kernels->remember_outside(
         &c->scheme, &parameters, face,
-        &(struct open_step){earlier.w, cells.w, cell_sizes(size), length, NULL}, memory.w);
+        &(struct open_step){earlier.w, cells.w, cell_sizes(size), length, NULL}, memory);
     for (int lane = 0; basis->order > 1 && lane < c->layout.lanes; lane++) {
         const double gradient = 2.0 * sqrt(3.0) * lane * 3e-4 / size;
         const double r = sqrt(c->scheme.eos.gamma * 0.9) * length * gradient / change;
-        assert_near(1.0 - memory.w[SIDE_HOLD * c->layout.lanes + lane],
-                    1.0 / (1.0 + pow(r / 0.5, 4)), 1e-9);
+        assert_near(1.0 - memory[SIDE_HOLD * c->layout.lanes + lane], 1.0 / (1.0 + pow(r / 0.5, 4)),
+                    1e-9);
     }
 }
 
@@ -207,13 +208,13 @@ static void check_diode(struct kernel_case *c)
     for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++) {
         fill_rough(c, &cells);
         for (int lane = 0; lane < c->layout.lanes; lane++)
-            put_cell(c, &earlier, lane, averaged(c, cell_of(c, cells.w, lane), face_axis(face)));
+            put_state(c, &earlier, lane, averaged(c, cell_of(c, cells.w, lane), face_axis(face)));
         ghosts = earlier;
         c->kernels->shut_inflow(&c->scheme, &parameters, face, cells.w, ghosts.w);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             const double open = mass_going_out(c, face, &earlier, lane);
             const double found = mass_going_out(c, face, &ghosts, lane);
-            assert_true(found > -1e-13);
+            assert_true(found > -TOLERANCE(1e-13, 1e-5));
             assert_near(found, fmax(open, 0.0), open > 0.0 ? 0.0 : 0.01);
         }
     }

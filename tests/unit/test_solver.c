@@ -24,12 +24,12 @@ static void start(const char *parameters)
     assert_true(run_start(&run, &config, &error));
 }
 
-static double largest_divergence(const double *state)
+static double largest_divergence(const struct stored *state)
 {
     double largest = 0.0;
     for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell++) {
         struct plain_cell weights;
-        layout_get_cell(run.solution.domain.layout, state, cell, weights.w);
+        storage_get_cell(&run.solution.domain, state, cell, weights.w);
         largest = fmax(largest, fabs(plain_divergence(&run.solution.scheme, &weights,
                                                       (double[]){0.9, -0.6, 0.4})));
     }
@@ -72,9 +72,11 @@ static void nan_on_one_rank_stops_all_and_keeps_the_state(void **unused)
     (void)unused;
     start("problem.name=uniform\nmesh.cells=64\nmesh.boundary=outflow");
     if (mesh_owns(&run.solution.domain.mesh, 63))
-        run.solution.registers[0][layout_cell_offset(run.solution.domain.layout,
-                                                     run.solution.domain.mesh.count - 1)] = NAN;
-    const double *state = run.solution.registers[0];
+        storage_put(
+            &run.solution.scheme, run.solution.registers[0],
+            layout_cell_offset(run.solution.domain.layout, run.solution.domain.mesh.count - 1), RHO,
+            NAN);
+    const struct stored *state = run.solution.registers[0];
     struct error error = {0};
     assert_false(step_take(&run.stepper, &run.solution, &run.terms, 1.0, 0, &error));
     assert_int_equal(error.status, STATUS_SOLUTION_FAILED);

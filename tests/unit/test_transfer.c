@@ -9,11 +9,11 @@ static void list_offsets(const struct kernel_case *c, int64_t *cells)
         cells[cell] = layout_cell_offset(c->layout, cell);
 }
 
-static void fill(struct kernel_case *c, double *batches, int cells, double roughness)
+static void fill(struct kernel_case *c, real *batches, int cells, double roughness)
 {
     for (int cell = 0; cell < cells; cell++) {
         const struct plain_cell weights = random_cell(c, random_state(c), roughness);
-        layout_put_cell(c->layout, batches, cell, weights.w);
+        put_cell(c->layout, batches, cell, weights.w);
     }
 }
 
@@ -26,7 +26,7 @@ static void apply(const struct kernel_case *c, transfer_kernel *kernel, const vo
 
 static struct plain_cell child_of(const struct kernel_case *c, int child, int lane)
 {
-    return cell_of(c, (double *)children, child * c->layout.lanes + lane);
+    return cell_of(c, (real *)children, child * c->layout.lanes + lane);
 }
 
 static void place_in_parent(int child, const double xi[3], double in_parent[3])
@@ -50,11 +50,11 @@ static void check_split_and_merge(struct kernel_case *c)
                 assert_near(plain_evaluate(&c->scheme, &own, xi).u[row],
                             plain_evaluate(&c->scheme, &parent, in_parent).u[row], 1e-13);
         }
-    static alignas(64) double means[MAX_CHILDREN * MAX_ROWS * MAX_LANES];
+    static alignas(64) real means[MAX_CHILDREN * MAX_ROWS * MAX_LANES];
     c->kernels->child_means(&c->scheme, parents.w, means);
     for (ptrdiff_t n = 0; n < c->scheme.variables << c->scheme.basis.dimensions; n++)
         assert_near(means[n * c->layout.lanes],
-                    ((double *)children)[n * c->scheme.basis.modes * c->layout.lanes], 1e-14);
+                    ((real *)children)[n * c->scheme.basis.modes * c->layout.lanes], 1e-14);
     apply(c, c->kernels->coarsen, children, &result);
     for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
         assert_near(result.w[w], parents.w[w], 2e-14);
@@ -66,7 +66,7 @@ static void check_restriction(struct kernel_case *c)
     const int count = 1 << basis->dimensions;
     struct plain_point points[MAX_POINTS];
     plain_points(basis, -1, points);
-    fill(c, (double *)children, count * c->layout.lanes, 1.0);
+    fill(c, (real *)children, count * c->layout.lanes, 1.0);
     apply(c, c->kernels->coarsen, children, &result);
     for (int lane = 0; lane < c->layout.lanes; lane++) {
         struct plain_cell parent = {0};
@@ -82,7 +82,7 @@ static void check_restriction(struct kernel_case *c)
                     parent.w[row * basis->modes + m] += test * s.u[row];
             }
         }
-        layout_put_cell(c->layout, parents.w, lane, parent.w);
+        put_cell(c->layout, parents.w, lane, parent.w);
     }
     if (c->scheme.solenoidal)
         c->kernels->remove_divergence(&c->scheme, parents.w);

@@ -5,7 +5,7 @@
 #include "kernels/equations/mhd/hll.h"
 
 /* Relative size below which the denominator of (44) to (47) counts as zero. */
-#define DEGENERATE 1e-8
+#define DEGENERATE TOLERANCE(1e-8, 1e-4)
 
 struct fan {
     vec contact_speed, total_pressure;

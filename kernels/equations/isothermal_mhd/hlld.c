@@ -7,7 +7,7 @@
 
 /* If an Alfven wave comes this close to a fast one, as a share of the fan's width, or passes it,
  * the states between them are singular. The transverse components then take the HLL flux too. */
-#define LEAST_GAP 1e-4
+#define LEAST_GAP ((real)1e-4)
 
 struct fan {
     vec inverse_root; /* 1 / sqrt(width * mass) */
@@ -59,7 +59,7 @@ struct alfven_wave {
 };
 
 ALWAYS_INLINE struct alfven_wave alfven_wave(struct outer_state l, struct outer_state r,
-                                             const struct fan *fan, double direction)
+                                             const struct fan *fan, real direction)
 {
     const vec admittance = direction * fan->admittance;
     return (struct alfven_wave){

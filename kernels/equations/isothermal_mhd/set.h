@@ -1,64 +1,7 @@
-/* MHD of a gas with p = c_s^2 rho, and no energy equation. See equations.h. */
+/* MHD of an isothermal gas. See equations.h. */
 #pragma once
 
-#include "kernels/equations/mhd/state.h"
-
 #define SET_NAME "isothermal_mhd"
-enum { SET_ROWS = ENERGY, HAS_ENERGY = false };
+enum { HAS_FIELD = true };
 
-/* See mhd/stripes.h. This HLLD damps contacts already, so only stronger shocks need help. */
-#define STRIPES_ONSET 0.5
-
-ALWAYS_INLINE struct eos eos_of(const struct scheme *scheme)
-{
-    return (struct eos){1.0, scheme->eos.sound_squared};
-}
-
-ALWAYS_INLINE vec energy_load(const vec *row, ptrdiff_t stride)
-{
-    (void)row, (void)stride;
-    return vec_zero();
-}
-
-/* NOLINTNEXTLINE(readability-non-const-parameter): other sets write there */
-ALWAYS_INLINE void energy_store(vec *row, ptrdiff_t stride, vec energy)
-{
-    (void)row, (void)stride, (void)energy;
-}
-
-ALWAYS_INLINE vec gas_pressure(struct conserved u, vec twice_moving, struct eos eos)
-{
-    (void)twice_moving;
-    return eos.sound_squared * u.rho;
-}
-
-/* The density's floor sees to it. */
-ALWAYS_INLINE vec floored_pressure(struct conserved u, vec twice_moving, vec floor, struct eos eos)
-{
-    (void)floor;
-    return gas_pressure(u, twice_moving, eos);
-}
-
-ALWAYS_INLINE vec gas_pressure_change(struct primitive w, struct conserved du, struct eos eos)
-{
-    (void)w;
-    return eos.sound_squared * du.rho;
-}
-
-ALWAYS_INLINE vec total_pressure(struct conserved u, vec inverse_rho, struct eos eos)
-{
-    (void)inverse_rho;
-    return eos.sound_squared * u.rho + 0.5 * dot(u.b, u.b);
-}
-
-ALWAYS_INLINE vec sound_squared(vec pressure, vec inverse_rho, struct eos eos)
-{
-    (void)pressure, (void)inverse_rho;
-    return vec_broadcast(eos.sound_squared);
-}
-
-ALWAYS_INLINE vec thermal_energy(vec pressure, struct eos eos)
-{
-    (void)pressure, (void)eos;
-    return vec_zero();
-}
+#include "kernels/equations/isothermal_gas.h"

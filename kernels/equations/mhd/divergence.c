@@ -2,7 +2,7 @@
  *
  * The row of psi has the flux B in both schemes, so its rate is minus the weak divergence of B. The
  * rates have one row more than the cell, to keep that in. */
-#include "kernels/equations/equations.h"
+#include "kernels/equations/mhd/powell.h"
 
 /* d psi / dt = -c_h^2 div B - (c_h^2 / c_p^2) psi */
 void divergence_finish_rate(const struct scheme *scheme, const struct stage_parameters *now,
@@ -16,8 +16,9 @@ void divergence_finish_rate(const struct scheme *scheme, const struct stage_para
         return;
     }
     kept[0] = rate[psi];
-    const double speed2 = now->cleaning_speed * now->cleaning_speed;
-    const vec damping = now->cleaning_damping * vec_load(cell_size);
+    const struct stage_vectors stage = stage_vectors(scheme, now);
+    const vec speed2 = stage.cleaning_speed * stage.cleaning_speed;
+    const vec damping = stage.cleaning_damping * load_sizes(scheme, cell_size);
     for (ptrdiff_t w = psi; w < psi + modes; w++)
         rate[w] = speed2 * rate[w] - damping * weights[w];
 }
@@ -27,19 +28,19 @@ void divergence_finish_rate(const struct scheme *scheme, const struct stage_para
 void divergence_source(const struct scheme *scheme, const vec *weights, const vec *rate,
                        struct product_source *source, vec *mean)
 {
-    const bool applies = !scheme_cleans(scheme) && scheme->powell_state == POWELL_CELL_MEAN;
-    const vec on = vec_broadcast(applies ? 1.0 : 0.0);
+    const vec *kept = rate + scheme_cell_size(scheme);
+    *mean = -kept[0];
+    source->modes = NULL;
+    if (scheme_cleans(scheme) || scheme->powell_state != POWELL_CELL_MEAN)
+        return;
     const struct conserved u = cell_mode(scheme, weights, 0);
-    conserved_store(&source->factor,
-                    powell_vector(scaled(on / u.rho, u.momentum), scaled(on, u.b)));
+    conserved_store(&source->factor, powell_vector(scaled(1.0 / u.rho, u.momentum), u.b));
     for (int row = SET_ROWS; row < MAX_GAS_ROWS; row++)
         source->factor.row[row] = vec_zero();
-    const vec *kept = rate + scheme_cell_size(scheme);
-    source->modes = scheme_cleans(scheme) ? rate + (ptrdiff_t)SET_ROWS * scheme->basis.modes : kept;
-    *mean = -kept[0];
+    source->modes = scheme->scalars > 0 ? kept : rate + (ptrdiff_t)SET_ROWS * scheme->basis.modes;
 }
 
-void divergence_remove(const struct scheme *scheme, double *weights)
+void divergence_remove(const struct scheme *scheme, void *weights)
 {
     const struct basis *basis = &scheme->basis;
     vec *field = (vec *)weights + (ptrdiff_t)B_X * basis->modes;
@@ -48,9 +49,9 @@ void divergence_remove(const struct scheme *scheme, double *weights)
         const int terms = direction->terms;
         vec overlap = vec_zero();
         for (int t = 0; t < terms; t++)
-            overlap += direction->value[t] * field[direction->index[t]];
+            overlap += (real)direction->value[t] * field[direction->index[t]];
         for (int t = 0; t < terms; t++)
-            field[direction->index[t]] -= direction->value[t] * overlap;
+            field[direction->index[t]] -= (real)direction->value[t] * overlap;
     }
 }
 

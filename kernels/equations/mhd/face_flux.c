@@ -1,5 +1,7 @@
 /* The flux of MHD through a face. */
-#include "kernels/equations/mhd/stripes.h"
+#include "kernels/equations/mhd/powell.h"
+#include "kernels/equations/mhd/riemann.h"
+#include "kernels/equations/stripes.h"
 
 ALWAYS_INLINE vec root_product(const struct point *l, const struct point *r)
 {
@@ -29,7 +31,7 @@ struct fast_speed {
     vec inverse_rho, sum, radicand;
 };
 
-ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, struct eos eos, vec floor,
+ALWAYS_INLINE void prepare_side(const struct point *point, vec b_x, struct vec_eos eos, vec floor,
                                 struct riemann_side *side, struct fast_speed *fast)
 {
     const struct conserved u = point_state(point);
@@ -54,8 +56,8 @@ ALWAYS_INLINE void pose_problems(const struct scheme *scheme, const struct stage
                                  struct riemann_problems problems)
 {
     const int count = problems.count;
-    const struct eos eos = eos_of(scheme);
-    const vec floor = vec_broadcast(now->pressure_floor);
+    const struct vec_eos eos = eos_of(scheme);
+    const vec floor = stage_vectors(scheme, now).pressure_floor;
     const struct point *left = problems.conserved[LOW];
     const struct point *right = problems.conserved[HIGH];
     struct riemann_problem *at = problems.at;
@@ -102,8 +104,8 @@ static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
 static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
                          const struct point *left, const struct point *right, struct point *flux)
 {
-    const double speed = now->cleaning_speed;
-    const double slowness = 1.0 / speed;
+    const vec speed = stage_vectors(scheme, now).cleaning_speed;
+    const vec slowness = stage_vectors(scheme, now).cleaning_slowness;
     const int psi = SET_ROWS;
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec *l = left[q].row;
@@ -118,7 +120,7 @@ static void add_jump_damping(const struct scheme *scheme, const struct point *le
                              const struct point *right, const struct riemann_problem *problems,
                              struct point *flux)
 {
-    const double strength = -0.5 * scheme->jump_damping;
+    const real strength = (real)(-0.5 * scheme->jump_damping);
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec b_x = problems[q].b_x;
         const vec damping =
@@ -145,6 +147,17 @@ ALWAYS_INLINE void add_interpolated_source(const struct point *side, struct vec3
         flux->row[row] += source.row[row] * (face.b.x - b.x);
 }
 
+/* The least total pressure along one side of a face, over the most. */
+ALWAYS_INLINE vec pressure_ratio(struct riemann_problems problems, enum side side)
+{
+    vec least = problems.at[0].side[side].total_pressure, most = least;
+    for (int q = 1; q < problems.count; q++) {
+        least = vec_min(least, problems.at[q].side[side].total_pressure);
+        most = vec_max(most, problems.at[q].side[side].total_pressure);
+    }
+    return least / most;
+}
+
 void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
                const struct point *left, const struct point *right, struct point *const result[2],
                const void *upcoming)
@@ -164,7 +177,7 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
         widen_to_lax_friedrichs(count, problems);
     riemann_kernel *solve = now->riemann == RIEMANN_HLLD ? riemann_hlld : riemann_hll;
     if (scheme_damps_modes(scheme))
-        hll_share = stripes_hll_share(all);
+        hll_share = stripes_hll_share(vec_min(pressure_ratio(all, LOW), pressure_ratio(all, HIGH)));
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))

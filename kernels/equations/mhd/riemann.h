@@ -4,8 +4,6 @@
  * whose latency the following points hide, and stores as little as it can. */
 #pragma once
 
-#include <float.h>
-
 #include "kernels/equations/equations.h"
 
 /* What a side needs beyond its conserved state. */
@@ -68,12 +66,26 @@ ALWAYS_INLINE vec swept_energy(struct outer_state s)
 
 ALWAYS_INLINE vec_mask is_held(vec outward_speed)
 {
-    return vec_less(outward_speed, vec_broadcast(DBL_MIN));
+    return vec_less(outward_speed, vec_broadcast(BY_PRECISION(DBL_MIN, FLT_MIN)));
 }
 
 ALWAYS_INLINE vec_mask is_supersonic(const struct riemann_problem *problem)
 {
     return is_held(vec_min(-problem->side[LOW].speed, problem->side[HIGH].speed));
+}
+
+/* The flux along x. The total pressure is an argument because HLLD has its own. */
+ALWAYS_INLINE struct conserved flux_along_x(vec rho, struct vec3 v, struct vec3 b, vec energy,
+                                            vec pressure)
+{
+    const vec mass = rho * v.x;
+    return (struct conserved){
+        .rho = mass,
+        .momentum = {mass * v.x + pressure - b.x * b.x, mass * v.y - b.x * b.y,
+                     mass * v.z - b.x * b.z},
+        .b = {vec_zero(), v.x * b.y - b.x * v.y, v.x * b.z - b.x * v.z},
+        .energy = (energy + pressure) * v.x - b.x * dot(v, b),
+    };
 }
 
 /* The state of the fan at the face. */

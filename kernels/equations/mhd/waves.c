@@ -1,29 +1,7 @@
 #include "kernels/equations/waves.h"
 
 /* Squared speeds below this share of c^2 are round-off, and give no direction. */
-#define DEGENERATE 1e-24
-
-void medium_init(struct medium *medium, const struct scheme *scheme,
-                 const struct stage_parameters *now, struct conserved mean)
-{
-    const vec inverse_rho = 1.0 / mean.rho;
-    struct primitive w = primitive_given_volume(mean, inverse_rho, scheme->eos);
-    w.pressure = vec_max(w.pressure, vec_broadcast(now->pressure_floor));
-    const vec sound2 = scheme->eos.gamma * w.pressure * inverse_rho;
-    const vec sound = vec_sqrt(sound2);
-    const vec speed = vec_sqrt(sound2 + dot(w.b, w.b) * inverse_rho);
-    const vec inverse_product = 1.0 / (sound * speed);
-    medium->eos = scheme->eos;
-    medium->cleaning_speed = scheme_cleans(scheme) ? now->cleaning_speed : 0.0;
-    medium->mean = w;
-    medium->inverse_rho = inverse_rho;
-    medium->sound = sound;
-    medium->inverse_sound = speed * inverse_product;
-    medium->speed = speed;
-    medium->inverse_speed = sound * inverse_product;
-    medium->root_rho = vec_sqrt(w.rho);
-    medium->inverse_root_rho = medium->root_rho * inverse_rho;
-}
+#define DEGENERATE TOLERANCE(1e-24, 1e-11)
 
 void waves_init(struct waves *waves, const struct medium *medium, int axis)
 {
@@ -95,10 +73,10 @@ ALWAYS_INLINE void decompose(const struct waves *waves, const struct point *chan
     a[ALFVEN_LEFT] = 0.5 * (v_twist + b_twist);
     a[ALFVEN_RIGHT] = 0.5 * (v_twist - b_twist);
     a[ENTROPY] = d.rho * m->inverse_rho - pressure;
-    if (m->cleaning_speed == 0.0) {
+    if (!m->cleans) {
         a[DIVERGENCE] = d.b.x * field_unit;
     } else {
-        const vec psi = change->row[psi_at] * (1.0 / m->cleaning_speed);
+        const vec psi = change->row[psi_at] * m->cleaning_slowness;
         a[DIVERGENCE] = 0.5 * (d.b.x - psi) * field_unit;
         a[psi_at] = 0.5 * (d.b.x + psi) * field_unit;
     }
@@ -132,7 +110,7 @@ void waves_compose(const struct waves *waves, const struct point *amplitude, str
     const vec b_twist = (a[ALFVEN_LEFT] - a[ALFVEN_RIGHT]) * field_unit * k->sign;
     const int psi_at = SET_ROWS;
     const vec leftwards = a[DIVERGENCE] * field_unit;
-    const vec rightwards = m->cleaning_speed != 0.0 ? a[psi_at] * field_unit : vec_zero();
+    const vec rightwards = m->cleans ? a[psi_at] * field_unit : vec_zero();
 
     const struct primitive w = k->mean;
     const vec rho = w.rho * (HAS_ENERGY ? pressure + a[ENTROPY] : pressure);
@@ -140,10 +118,24 @@ void waves_compose(const struct waves *waves, const struct point *amplitude, str
                            k->beta_z * v_planar + k->beta_y * v_twist};
     const struct vec3 b = {leftwards + rightwards, k->beta_y * b_planar - k->beta_z * b_twist,
                            k->beta_z * b_planar + k->beta_y * b_twist};
-    const double enthalpy = HAS_ENERGY ? m->eos.gamma / (m->eos.gamma - 1.0) : 0.0;
+    const vec enthalpy = HAS_ENERGY ? m->eos.gamma / (m->eos.gamma - 1.0) : vec_zero();
     const vec energy = enthalpy * w.pressure * pressure + 0.5 * dot(w.v, w.v) * rho +
                        w.rho * dot(w.v, v) + dot(w.b, b);
     conserved_store(change,
                     (struct conserved){rho, add_scaled(scaled(w.rho, v), rho, w.v), b, energy});
-    change->row[psi_at] = m->cleaning_speed * (rightwards - leftwards);
+    change->row[psi_at] = m->cleans ? m->cleaning_speed * (rightwards - leftwards) : vec_zero();
+}
+
+void waves_speeds(const struct medium *medium, struct point *speeds)
+{
+    const vec alfven = vec_abs(medium->mean.b.x) * medium->inverse_root_rho * medium->inverse_speed;
+    const vec product = alfven * medium->sound * medium->inverse_speed;
+    const vec fast =
+        vec_sqrt(0.5 + 0.5 * vec_sqrt(vec_max(1.0 - 4.0 * product * product, vec_zero())));
+    *speeds = (struct point){{[FAST_LEFT] = -fast,
+                              [ALFVEN_LEFT] = -alfven,
+                              [SLOW_LEFT] = -product / fast,
+                              [SLOW_RIGHT] = product / fast,
+                              [ALFVEN_RIGHT] = alfven,
+                              [FAST_RIGHT] = fast}};
 }

@@ -3,13 +3,13 @@
 #include "kernels/equations/equations.h"
 
 void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
-                         const double *weights, const double *cell_size,
+                         const void *weights, const double *cell_size,
                          const double *mean_divergence, struct signal_speeds *speeds)
 {
     const struct conserved u = cell_mode(scheme, (const vec *)weights, 0);
-    const struct primitive w = primitive_from(u, scheme->eos);
-    const vec pressure = vec_max(vec_broadcast(now->pressure_floor), w.pressure);
-    const vec c = vec_sqrt((scheme->eos.gamma * pressure + dot(w.b, w.b)) / w.rho);
+    const struct primitive w = primitive_from(u, eos_of(scheme));
+    const vec pressure = vec_max(stage_vectors(scheme, now).pressure_floor, w.pressure);
+    const vec c = vec_sqrt((eos_of(scheme).gamma * pressure + dot(w.b, w.b)) / w.rho);
     const vec flow[] = {vec_abs(w.v.x), vec_abs(w.v.y), vec_abs(w.v.z)};
     vec sum = vec_zero();
     vec fastest = vec_zero();
@@ -17,10 +17,15 @@ void batch_signal_speeds(const struct scheme *scheme, const struct stage_paramet
         sum += flow[axis] + c;
         fastest = vec_max(fastest, flow[axis] + c);
     }
+    const struct units units = units_of(scheme);
     vec_store(speeds->crossing_rate,
-              (fastest + scheme->axis_overlap * (sum - fastest)) / vec_load(cell_size));
-    vec_store(speeds->fastest, fastest);
+              (fastest + (real)scheme->axis_overlap * (sum - fastest)) /
+                  load_sizes(scheme, cell_size),
+              1.0 / units_time(units));
+    vec_store(speeds->fastest, fastest, units.speed);
+    const vec divergence = vec_load(mean_divergence, units.field / units.length);
     const vec energy =
         HAS_ENERGY ? u.energy : w.pressure + 0.5 * (dot(u.momentum, w.v) + dot(w.b, w.b));
-    vec_store(speeds->powell_rate, vec_abs(vec_load(mean_divergence) * dot(w.v, w.b)) / energy);
+    vec_store(speeds->powell_rate, vec_abs(divergence * dot(w.v, w.b)) / energy,
+              1.0 / units_time(units));
 }

@@ -1,4 +1,4 @@
-/* The fluxes of MHD inside a cell. Those of mass and psi are linear: they are rows of the cell. */
+/* The fluxes inside a cell. Those of mass and psi are linear: they are rows of the cell. */
 #include "kernels/equations/equations.h"
 
 /* The others, ordered so that fewer dimensions need a prefix. The energy's follow that prefix.
@@ -9,10 +9,10 @@ enum volume_flux {
     STRESS_XZ,
     INDUCTION_XY,
     INDUCTION_XZ,
-    STRESS_YY,
+    STRESS_YY = HAS_FIELD ? INDUCTION_XZ + 1 : STRESS_XZ + 1,
     STRESS_YZ,
     INDUCTION_YZ,
-    STRESS_ZZ,
+    STRESS_ZZ = HAS_FIELD ? INDUCTION_YZ + 1 : STRESS_YZ + 1,
 };
 
 static const int FIRST_OF_ENERGY[] = {[1] = STRESS_YY, [2] = STRESS_ZZ, [3] = STRESS_ZZ + 1};
@@ -22,26 +22,28 @@ static const int STRESS[3][3] = {{STRESS_XX, STRESS_XY, STRESS_XZ},
 static const int INDUCTION[4] = {
     [0 + 1] = INDUCTION_XY, [0 + 2] = INDUCTION_XZ, [1 + 2] = INDUCTION_YZ};
 
-ALWAYS_INLINE void point_fluxes(int dimensions, struct conserved u, vec inverse_rho, struct eos eos,
-                                vec *flux)
+ALWAYS_INLINE void point_fluxes(int dimensions, struct conserved u, vec inverse_rho,
+                                struct vec_eos eos, vec *flux)
 {
     const struct vec3 m = u.momentum;
     const struct vec3 v = scaled(inverse_rho, m);
     const struct vec3 b = u.b;
     const vec pressure = total_pressure(u, inverse_rho, eos);
     const vec enthalpy = u.energy + pressure;
-    const vec v_dot_b = dot(v, b);
-    const vec all[] = {
+    const vec v_dot_b = HAS_FIELD ? dot(v, b) : vec_zero();
+    vec all[MAX_POINT_FLUXES] = {
         [STRESS_XX] = m.x * v.x - b.x * b.x + pressure,
         [STRESS_XY] = m.x * v.y - b.x * b.y,
         [STRESS_XZ] = m.x * v.z - b.x * b.z,
         [STRESS_YY] = m.y * v.y - b.y * b.y + pressure,
         [STRESS_YZ] = m.y * v.z - b.y * b.z,
         [STRESS_ZZ] = m.z * v.z - b.z * b.z + pressure,
-        [INDUCTION_XY] = v.x * b.y - b.x * v.y,
-        [INDUCTION_XZ] = v.x * b.z - b.x * v.z,
-        [INDUCTION_YZ] = v.y * b.z - b.y * v.z,
     };
+    if (HAS_FIELD) {
+        all[INDUCTION_XY] = v.x * b.y - b.x * v.y;
+        all[INDUCTION_XZ] = v.x * b.z - b.x * v.z;
+        all[INDUCTION_YZ] = v.y * b.z - b.y * v.z;
+    }
     const vec of_energy[] = {enthalpy * v.x - v_dot_b * b.x, enthalpy * v.y - v_dot_b * b.y,
                              enthalpy * v.z - v_dot_b * b.z};
 #pragma GCC unroll 9
@@ -56,7 +58,7 @@ ALWAYS_INLINE void plane_fluxes(int dimensions, const struct scheme *scheme,
                                 const struct point *restrict values,
                                 struct point_fluxes *restrict fluxes, struct prefetch *prefetch)
 {
-    const struct eos eos = eos_of(scheme);
+    const struct vec_eos eos = eos_of(scheme);
     const int points = scheme->basis.face_points;
     struct prefetch ahead = *prefetch;
     vec next = 1.0 / values[0].row[RHO]; /* each division starts a point early */
@@ -104,10 +106,13 @@ void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *
         of_row[RHO].along[axis] = weights + (MOM_X + axis) * cell_modes;
         if (HAS_ENERGY)
             of_row[ENERGY].along[axis] = modes + (FIRST_OF_ENERGY[dimensions] + axis) * flux_modes;
-        of_row[SET_ROWS].along[axis] = weights + (B_X + axis) * cell_modes;
+        if (HAS_FIELD)
+            of_row[SET_ROWS].along[axis] = weights + (B_X + axis) * cell_modes;
 #pragma GCC unroll 3
         for (int j = 0; j < 3; j++) {
             of_row[MOM_X + j].along[axis] = modes + STRESS[axis][j] * flux_modes;
+            if (!HAS_FIELD)
+                continue;
             const vec *induction = j == axis ? psi : modes + INDUCTION[axis + j] * flux_modes;
             if (j < axis) {
                 for (ptrdiff_t m = 0; m < flux_modes; m++)
