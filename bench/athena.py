@@ -1,7 +1,7 @@
 """Runs built executables of Athena++, on the problems that it shares with Lodestone.
 
-A build needs magnetic fields, HLLD, and the problem cpaw, orszag_tang or decay; races/README.md
-describes the last. PPM needs three ghosts.
+A build needs the problem cpaw, orszag_tang or decay; races/README.md describes the last. It has
+magnetic fields and HLLD, but for the race of hydrodynamics. PPM needs three ghosts.
 """
 
 import itertools
@@ -9,7 +9,7 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -26,12 +26,14 @@ class Problem:
     keys: str = ""  # of the section <problem>
     error: Callable[[race_errors.State], float] | None = None  # or the generator's own
     lower: float = 0.0  # of its unit box; Lodestone's starts there too, but calls that 0
+    is_magnetic: bool = True
 
 
 RMS_OF_DECAY = 2.3560878591427783  # of the races' velocity with u = 1
 ALFVEN = Problem("cpaw", 3, 3**0.5 / 2, "b_par=1 b_perp=0.02 pres=100 v_par=1", lower=-0.5)
 VORTEX = Problem("orszag_tang", 2, 0.5, "", race_errors.orszag_tang, lower=-0.5)
 MACH_5 = Problem("decay", 3, 0.08, f"u={5 / RMS_OF_DECAY} b_x=1", race_errors.decay_mach5)
+MACH_5_HYDRO = replace(MACH_5, error=race_errors.decay_mach5_hydro, is_magnetic=False)
 SUBSONIC = Problem("decay", 3, 0.8, f"u={0.5 / RMS_OF_DECAY} b_x=0.1", race_errors.decay_subsonic)
 
 # Blocks along each axis, by the dimensions.
@@ -92,7 +94,8 @@ class Athena:
             "hydro": f"gamma={5 / 3} iso_sound_speed=1",
             "problem": f"{self.problem.keys} compute_error={with_error}",
         }
-        for n, variable in enumerate(("d", "bcc") if with_error and self.problem.error else ()):
+        variables = ("d", "bcc") if self.problem.is_magnetic else ("d",)
+        for n, variable in enumerate(variables if with_error and self.problem.error else ()):
             sections[f"output{n + 1}"] = (
                 f"file_type=tab variable={variable} id={variable} dt={self.problem.end} "
                 "data_format=%14.6e"
@@ -131,11 +134,17 @@ class Athena:
             )
 
 
+def built_with(executable: Path, option: str) -> str:
+    return found_in(subprocess.check_output([executable.resolve(), "-c"], text=True), option)
+
+
 def ways_to_run(executables: Sequence[Path], problem: Problem, scheme: Scheme) -> Iterator[Athena]:
     for executable, split in itertools.product(executables, SPLITS[problem.dimensions]):
-        built = subprocess.check_output([executable.resolve(), "-c"], text=True)
-        ghosts = int(found_in(built, "Number of ghost cells"))
-        if found_in(built, "Problem generator") == problem.generator and ghosts >= scheme.order:
+        if (
+            built_with(executable, "Problem generator") == problem.generator
+            and (built_with(executable, "Magnetic fields") == "ON") == problem.is_magnetic
+            and int(built_with(executable, "Number of ghost cells")) >= scheme.order
+        ):
             yield Athena(executable.resolve(), problem, scheme, split)
 
 

@@ -33,6 +33,7 @@ class Race:
     sizes: dict[int, Sequence[int]]  # cells along an axis, by Lodestone's order
     peer_problem: athena.Problem
     peer_sizes: Sequence[int]
+    settings: Sequence[str] = ()
 
 
 RACES = {
@@ -59,6 +60,15 @@ RACES = {
         dict.fromkeys((3, 2, 4), (16, 24, 32, 36, 40, 48, 56, 64, 80)),
         athena.MACH_5,
         (40, 48, 56, 64, 80, 96),
+    ),
+    "decay_mach5_hydro": Race(
+        "a density error of 0.10, the same with no field",
+        0.10,
+        RACE_FILES / "decay_mach5.ini",
+        dict.fromkeys((3, 2, 4), (24, 32, 36, 40, 48, 56, 64, 80)),
+        athena.MACH_5_HYDRO,
+        (48, 56, 64, 80, 96, 112, 128),
+        ("physics.magnetic=false", "problem.b_x=0"),
     ),
     "decay_subsonic": Race(
         "a field error of 0.09, turbulence that decays from Mach 0.5",
@@ -91,7 +101,8 @@ class Finish:
 
 def run_own(race: Race, settings: Sequence[str], cells: int, with_error: bool) -> Run:
     size = ",".join([str(cells)] * race.peer_problem.dimensions)
-    overrides = [f"mesh.cells={size}", "output.snapshot_interval=none", *settings]
+    overrides = [f"mesh.cells={size}", "output.snapshot_interval=none", "output.history_interval=1"]
+    overrides += [*race.settings, *settings]
     with tempfile.TemporaryDirectory() as scratch:
         summary = launch(["run", race.parameters, *overrides], Path(scratch))
         if race.peer_problem.error:
@@ -136,7 +147,8 @@ def best_finish(entrants: Sequence[Entrant], error: float, best: Finish | None =
 
 
 def peer_entrants(race: Race, executables: Sequence[Path]) -> Iterator[Entrant]:
-    for scheme in (athena.PPM, athena.PLM):
+    # Without a field, the voids that PPM leaves make its step collapse.
+    for scheme in (athena.PPM, athena.PLM) if race.peer_problem.is_magnetic else (athena.PLM,):
         way = athena.fastest(executables, race.peer_problem, scheme, race.peer_sizes[2])
         if way:
             yield Entrant(str(way), way.run, race.peer_sizes)
@@ -177,6 +189,10 @@ def main() -> None:
     parser.add_argument("--only", choices=["throughput", *RACES])
     parser.add_argument("--set", nargs="+", default=[], metavar="KEY=VALUE", help="for the races")
     options = parser.parse_args()
+    precision = "single" if "machine.precision=single" in options.set else "double"
+    for path in options.athena:
+        if athena.built_with(path, "Floating-point precision") != precision:
+            parser.error(f"{path} is not built for {precision} precision, as Lodestone is run")
     if options.only in (None, "throughput"):
         compare_throughput(options.athena, options.rounds)
     for name, race in RACES.items():

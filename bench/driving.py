@@ -26,12 +26,20 @@ def measure_round(cells: int) -> dict[str, float]:
     return figures
 
 
+def compare_wide_band(cells: int) -> dict[str, float]:
+    usual, wide = (stir(cells, f"driving.k_max={k}") for k in (3, 32))
+    costs = [run["step_seconds"] + run["timers"]["setup"] for run in (usual, wide)]
+    return {"set-up and steps, k_max = 32 against 3": costs[1] / costs[0]}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cells", type=int, default=32)
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--wide", action="store_true", help="what many more waves cost, instead")
     options = parser.parse_args()
-    print_rows([measure_round(options.cells) for _ in range(options.rounds)])
+    measure = compare_wide_band if options.wide else measure_round
+    print_rows([measure(options.cells) for _ in range(options.rounds)])
 
 
 if __name__ == "__main__":

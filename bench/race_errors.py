@@ -37,10 +37,14 @@ def orszag_tang(state: State) -> float:
     return float(abs(state("rho", len(reference)) - reference).mean() / reference.mean())
 
 
-def decay_mach5(state: State) -> float:
-    with h5py.File(RACE_FILES / "decay_mach5.h5") as file:
+def decay_mach5(state: State, name: str = "decay_mach5") -> float:
+    with h5py.File(RACE_FILES / f"{name}.h5") as file:
         reference = file["rho"][...]
     return float(abs(state("rho", len(reference)) - reference).mean())
+
+
+def decay_mach5_hydro(state: State) -> float:
+    return decay_mach5(state, "decay_mach5_hydro")
 
 
 def decay_subsonic(state: State) -> float:

@@ -57,11 +57,15 @@ def main() -> None:
     parser.add_argument("--kernels", default="/3d/order3", help="a pattern for their names")
     parser.add_argument("--picture", type=Path, default=Path("roofline.png"))
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--single", action="store_true", help="in single precision")
     options = parser.parse_args()
 
     arithmetic, copy = PEAK_KERNELS[options.isa]
+    if options.single:
+        arithmetic = arithmetic.replace("peakflops", "peakflops_sp")
+    vectors = options.isa + ("/single" if options.single else "")
     peaks = [likwid_rate(arithmetic, "16kB", "MFlops/s")]
-    results = kernel_benchmarks(f"({options.kernels}).*/{options.isa}", options.rounds)
+    results = kernel_benchmarks(f"({options.kernels}).*/{vectors}/real_time", options.rounds)
     peaks.append(likwid_rate(arithmetic, "16kB", "MFlops/s"))
     # A copy also reads its target, which likwid-bench does not count and the stage's bytes do.
     bandwidth = 1.5 * likwid_rate(copy, "1GB", "MByte/s")
