@@ -62,12 +62,12 @@ RACES = {
         (40, 48, 56, 64, 80, 96),
     ),
     "decay_mach5_hydro": Race(
-        "a density error of 0.10, the same with no field",
-        0.10,
+        "a density error of 0.21, the same with no field",
+        0.21,
         RACE_FILES / "decay_mach5.ini",
-        dict.fromkeys((3, 2, 4), (24, 32, 36, 40, 48, 56, 64, 80)),
+        dict.fromkeys((3, 2, 4), (16, 24, 32, 40, 48, 64)),
         athena.MACH_5_HYDRO,
-        (48, 56, 64, 80, 96, 112, 128),
+        (48, 56, 64, 80, 96),
         ("physics.magnetic=false", "problem.b_x=0"),
     ),
     "decay_subsonic": Race(

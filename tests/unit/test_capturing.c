@@ -371,9 +371,9 @@ static void check_density_trough(struct kernel_case *c)
 static void check_pressure_trough(struct kernel_case *c)
 {
     const struct scheme *scheme = &c->scheme;
-    const int modes = scheme->basis.modes;
     if (!use_modal_limiter(c) || is_isothermal(scheme->eos) || IS_SINGLE)
         return;
+    const int modes = scheme->basis.modes;
     struct plain_cell cell = random_cell(
         c, plain_conserved(1.0, (double[3]){1000.0}, 1.0, (double[3]){0}, scheme->eos), 0.0);
     cell.w[MOM_Y * modes + 1] = 0.01;

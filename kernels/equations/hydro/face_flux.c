@@ -142,12 +142,12 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
         pose_problem(&left[q], &right[q], eos, floor, &problems[q]);
         prefetch_portion(&prefetch);
     }
-    const vec fixed_sound = vec_sqrt(eos.sound_squared);
     for (int q = 0; q < count; q++) {
         const struct problem *at = &problems[q];
         const vec most =
             vec_max(at->pressure[LOW] * at->volume[LOW], at->pressure[HIGH] * at->volume[HIGH]);
-        find_speeds(&left[q], &right[q], HAS_ENERGY ? vec_sqrt(eos.gamma * most) : fixed_sound,
+        find_speeds(&left[q], &right[q],
+                    vec_sqrt(HAS_ENERGY ? eos.gamma * most : eos.sound_squared),
                     now->riemann == RIEMANN_LLF, &problems[q]);
     }
     vec hll_share = vec_broadcast(now->riemann != RIEMANN_HLLC);
