@@ -30,12 +30,13 @@ struct benchmark {
 static struct fixture *fixture_of(const struct benchmark *b, int cells)
 {
     const int axes = b->dimensions;
+    const bool has_field = !strstr(b->kernel->settings, "magnetic=false");
     char *text = text_format(
         "problem.name=formula\nconstants.wave=0.1*sin(2*pi*(x+y+z))\nproblem.rho=1+wave\n"
-        "problem.v_x=0.3+wave\nproblem.v_y=wave\nproblem.b_x=0.5\nproblem.b_y=0.7\nproblem.b_z=0."
-        "3\n"
+        "problem.v_x=0.3+wave\nproblem.v_y=wave\n%s"
         "mesh.cells=%d %.0d %.0d\nscheme.order=%d\nmachine.isa=%s\nmachine.precision=%s\n%s",
-        cells, axes > 1 ? cells : 0, axes > 2 ? cells : 0, b->order, b->isa,
+        has_field ? "problem.b_x=0.5\nproblem.b_y=0.7\nproblem.b_z=0.3\n" : "", cells,
+        axes > 1 ? cells : 0, axes > 2 ? cells : 0, b->order, b->isa,
         b->is_single ? "single" : "double", b->kernel->settings);
     struct fixture *fixture = allocate(1, sizeof *fixture);
     struct run *run = &fixture->run;

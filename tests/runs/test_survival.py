@@ -327,7 +327,7 @@ def test_a_nan_on_one_rank_of_three_ends_all(run, resume, probe):
     failed = run(probe, ranks=3, status=3, constants__poison_time=0.002)
     message = failed.process.stderr
     assert re.search(r"not finite at t = 0.00.* x = 0.984375 on rank 2; the last good", message)
-    assert 0.0018 < failed.last.attrs["time"] <= 0.002
+    assert 0.0018 < failed.last.attrs["time"] < 0.0021  # no stage samples the very end of a step
     assert np.isfinite(failed.last.weights).all()
     assert "Retries of steps" in failed.process.stdout
     resume(failed.directory, constants__poison_time=9, time__end=0.01)
