@@ -35,7 +35,8 @@ struct face_batch {
     enum face_kind kind;
     const int64_t *cells;
     void *records;
-    const void *upcoming; /* a batch of cells to prefetch meanwhile, or NULL */
+    const void *upcoming;  /* a batch of cells to prefetch meanwhile, or NULL */
+    unsigned on_open_side; /* the lanes whose face lies on a side of the box that is no mirror */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex

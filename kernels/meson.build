@@ -47,6 +47,7 @@ per_set_sources = files(
   'dg/advance.c',
   'dg/faces.c',
   'dg/transfer.c',
+  'equations/linear_flux.c',
   'equations/speeds.c',
   'equations/volume_flux.c',
   'equations/waves.c',

@@ -94,6 +94,7 @@ struct scheme {
 struct stage_parameters {
     double time;
     enum riemann_solver riemann; /* a retry may take a more diffusive one */
+    bool has_linear_faces;       /* smooth faces do without it */
     double cleaning_speed;       /* c_h */
     double cleaning_damping;     /* c_h^2 / c_p^2, the rate at which psi decays */
     double density_floor, pressure_floor;
@@ -111,11 +112,15 @@ static inline bool scheme_damps_modes(const struct scheme *scheme)
     return scheme->limiter == LIMITER_MODAL && scheme->basis.order > 1;
 }
 
+static inline bool limiter_limits_slopes(enum limiter limiter)
+{
+    return limiter == LIMITER_CHARACTERISTIC || limiter == LIMITER_CONSERVED;
+}
+
 /* Whether a stage is followed by a second exchange, of the neighbours' means. */
 static inline bool scheme_limits_slopes(const struct scheme *scheme)
 {
-    return (scheme->limiter == LIMITER_CHARACTERISTIC || scheme->limiter == LIMITER_CONSERVED) &&
-           scheme->basis.order > 1;
+    return limiter_limits_slopes(scheme->limiter) && scheme->basis.order > 1;
 }
 
 static inline int scheme_psi_row(const struct scheme *scheme)

@@ -81,6 +81,7 @@ core_sources = files(
   'problems/gas.c',
   'problems/plugin.c',
   'problems/problem.c',
+  'problems/samples.c',
   'problems/setup.c',
   'problems/shocks/blast.c',
   'problems/shocks/jet.c',

@@ -57,6 +57,8 @@ static void faces(struct fixture *fixture, int64_t batch)
 {
     struct work w = work_of(fixture, batch);
     const struct layout layout = w.domain->layout;
+    struct stage_parameters now = *w.now;
+    now.has_linear_faces = fixture->run.solution.config->scheme.linear_faces;
     for (int axis = 0; axis < w.scheme->basis.dimensions; axis++) {
         for (int lane = 0; lane < layout.lanes; lane++) {
             const struct neighbour across = neighbour_across(
@@ -64,8 +66,8 @@ static void faces(struct fixture *fixture, int64_t batch)
             w.cells[layout.lanes + lane] = layout_cell_offset(layout, (int64_t)across.index);
         }
         w.kernels->face_fluxes(
-            w.scheme, w.now, state_of(fixture),
-            &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch, NULL});
+            w.scheme, &now, state_of(fixture),
+            &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch, NULL, 0});
     }
 }
 
@@ -202,11 +204,12 @@ DEFINE_NUMBERS(of_driving, (8 + axes) * s->basis.modes)
 const struct kernel_case KERNEL_CASES[] = {
     {"transforms", "", 1, 1, transforms, two_cells},
     {"volume", "", 1, 1, volume, of_volume},
-    {"faces_hlld", "", 1, 1, faces, of_faces},
+    {"faces_linear", "", 1, 1, faces, of_faces},
+    {"faces_hlld", "scheme.riemann=hlld", 1, 1, faces, of_faces},
     {"faces_hll", "scheme.riemann=hll", 1, 1, faces, of_faces},
     {"faces_llf", "scheme.riemann=llf", 1, 1, faces, of_faces},
-    {"faces_isothermal", "physics.eos=isothermal", 1, 1, faces, of_faces},
-    {"faces_hllc", "physics.magnetic=false", 1, 1, faces, of_faces},
+    {"faces_isothermal", "physics.eos=isothermal\nscheme.riemann=hlld", 1, 1, faces, of_faces},
+    {"faces_hllc", "physics.magnetic=false\nscheme.riemann=hllc", 1, 1, faces, of_faces},
     {"volume_hydro", "physics.magnetic=false", 1, 1, volume, of_volume},
     {"projection", "", 1, 2, projection, of_projection},
     {"screens", "", 1, 1, screens, one_cell},
@@ -219,6 +222,7 @@ const struct kernel_case KERNEL_CASES[] = {
     {"measures", "", 1, 1, measures, one_cell},
     {"driving", "physics.eos=isothermal\ndriving.mach=1", 2, 1, driving, of_driving},
     {"stage", "", 1, 1, NULL, NULL},
+    {"stage_hlld", "scheme.riemann=hlld", 1, 1, NULL, NULL},
     {"stage_isothermal", "physics.eos=isothermal\nscheme.divergence=cleaning", 1, 1, NULL, NULL},
     {"stage_hydro", "physics.magnetic=false", 1, 1, NULL, NULL},
     {"stage_isothermal_hydro", "physics.magnetic=false\nphysics.eos=isothermal", 1, 1, NULL, NULL},

@@ -64,9 +64,8 @@ void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
         vec buffer[scheme_record_size(scheme)];
         const struct gathered record = locate_records(scheme, cells, face, buffer);
         const bool high = face_side(face) == HIGH;
-        const int *rows = ROWS_ALONG[face_axis(face)];
-        jumps += gathered_row(record, rows[high ? JUMP_LEFT : JUMP_RIGHT] * face_modes);
-        outflow += (real)(high ? 1 : -1) * gathered_row(record, rows[JUMP_FIELD] * face_modes);
+        jumps += gathered_row(record, (high ? JUMP_LEFT : JUMP_RIGHT) * face_modes);
+        outflow += (real)(high ? 1 : -1) * gathered_row(record, JUMP_FIELD * face_modes);
     }
     const vec interior = HAS_FIELD ? interior_divergence(scheme, weights) : vec_zero();
     const double unit = units_of(scheme).field / units_of(scheme).length;

@@ -59,6 +59,40 @@ ALWAYS_INLINE void evaluate_face(int axis, struct gathered cells, enum side side
     }
 }
 
+ALWAYS_INLINE void meet_on_face(int axis, struct gathered left, struct gathered right,
+                                const int *rows, int count, struct point *restrict middle,
+                                struct point *restrict jump)
+{
+    vec high[ORDER], low[ORDER];
+    end_values(HIGH, high);
+    end_values(LOW, low);
+    for (int row = 0; row < count; row++) {
+        vec modes[MODES], of_left[FACE_MODES], of_right[FACE_MODES];
+        const ptrdiff_t first = (ptrdiff_t)rows[row] * MODES;
+        UNROLLED_FOR (m, MODES)
+            modes[m] = gathered_row(left, first + m);
+        trace_variable(axis, modes, high, of_left);
+        UNROLLED_FOR (m, MODES)
+            modes[m] = gathered_row(right, first + m);
+        trace_variable(axis, modes, low, of_right);
+        UNROLLED_FOR (f, FACE_MODES) {
+            middle[f].row[row] = 0.5 * (of_left[f] + of_right[f]);
+            jump[f].row[row] = of_right[f] - of_left[f];
+        }
+    }
+}
+
+static void evaluate_face_modes(const struct point *restrict modes, int count,
+                                struct point *restrict values)
+{
+    for (int row = 0; row < count; row++) {
+        vec of_row[FACE_MODES];
+        UNROLLED_FOR (f, FACE_MODES)
+            of_row[f] = modes[f].row[row];
+        evaluate_tensor(DIMENSIONS - 1, of_row, (vec *)values + row, MAX_GAS_ROWS);
+    }
+}
+
 static void project_face(const struct point *restrict values, const int *rows, int count,
                          vec *restrict record)
 {

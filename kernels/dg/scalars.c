@@ -31,6 +31,20 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gat
     }
 }
 
+void scalars_follow_record(const struct scheme *scheme, int axis, const struct gathered cells[2],
+                           vec *record)
+{
+    const struct shape *shape = shape_of(scheme);
+    const int points = scheme->basis.face_points;
+    struct point left[points + 1], right[points + 1], modes[scheme->basis.face_modes], flux[points];
+    shape->face[axis].evaluate(&cells[LOW], HIGH, &(int){RHO}, 1, left);
+    shape->face[axis].evaluate(&cells[HIGH], LOW, &(int){RHO}, 1, right);
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        modes[f].row[RHO] = record[f];
+    shape->evaluate_face_modes(modes, 1, flux);
+    scalars_cross_faces(scheme, axis, cells, left, right, flux, record);
+}
+
 void scalars_rate(const struct scheme *scheme, const vec *weights,
                   const struct gathered records[MAX_FACES], vec *rate)
 {

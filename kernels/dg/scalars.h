@@ -10,6 +10,10 @@ void scalars_cross_faces(const struct scheme *scheme, int axis, const struct gat
                          const struct point *left, const struct point *right,
                          const struct point *flux, vec *record) PER_ISA(scalars_cross_faces);
 
+/* The same, with the mass flux that the record has. */
+void scalars_follow_record(const struct scheme *scheme, int axis, const struct gathered cells[2],
+                           vec *record) PER_ISA(scalars_follow_record);
+
 /* dx d(rho s)/dt, with the first scalar first. */
 void scalars_rate(const struct scheme *scheme, const vec *weights,
                   const struct gathered records[MAX_FACES], vec *rate) PER_ISA(scalars_rate);

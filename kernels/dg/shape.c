@@ -95,6 +95,11 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
                                 int count, struct point *values)                                   \
     {                                                                                              \
         evaluate_face(axis, *cells, side, rows, count, values);                                    \
+    }                                                                                              \
+    static void meet_##axis(const struct gathered cells[2], const int *rows, int count,            \
+                            struct point *middle, struct point *jump)                              \
+    {                                                                                              \
+        meet_on_face(axis, cells[LOW], cells[HIGH], rows, count, middle, jump);                    \
     }
 
 DEFINE_FACE_TRANSFORMS(0)
@@ -111,15 +116,16 @@ const struct shape shape = {
     .evaluate = evaluate_cell,
     .project = project_cell,
     .evaluate_everywhere = evaluate_everywhere,
+    .evaluate_face_modes = evaluate_face_modes,
     .sum_terms = sum_terms,
     .project_fluxes = project_fluxes,
     .update = update,
     .scale_modes = scale_modes,
-    .face[0] = {trace_0, evaluate_0, project_face},
+    .face[0] = {trace_0, evaluate_0, meet_0, project_face},
 #if DIMENSIONS > 1
-    .face[1] = {trace_1, evaluate_1, project_face},
+    .face[1] = {trace_1, evaluate_1, meet_1, project_face},
 #endif
 #if DIMENSIONS > 2
-    .face[2] = {trace_2, evaluate_2, project_face},
+    .face[2] = {trace_2, evaluate_2, meet_2, project_face},
 #endif
 };

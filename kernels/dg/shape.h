@@ -15,6 +15,10 @@ struct face_transforms {
     void (*evaluate)(const struct gathered *cells, enum side side, const int *rows, int count,
                      struct point *values);
 
+    /* The modes of the two traces' average, and of the right one less the left. */
+    void (*meet)(const struct gathered cells[2], const int *rows, int count, struct point *middle,
+                 struct point *jump);
+
     void (*project)(const struct point *values, const int *rows, int count, vec *record);
 };
 
@@ -24,6 +28,9 @@ struct shape {
 
     /* One row at the basis's `used_points`: those of the cell, then those of each face. */
     void (*evaluate_everywhere)(const vec *modes, vec *values);
+
+    /* From the modes of a face to its Gauss points. */
+    void (*evaluate_face_modes)(const struct point *modes, int count, struct point *values);
 
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */

@@ -49,19 +49,19 @@ struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme) PER_SET(volum
 void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,
                           struct row_fluxes *of_row) PER_SET(volume_fluxes_by_row);
 
-/* What a face makes of the states on its two sides, in a frame whose x is its normal. Fills every
- * row of result[LOW], for the left cell. If the scheme's fluxes are two-sided it also fills
- * result[HIGH], for the right cell. It may prefetch the batch at `upcoming`. */
-typedef void face_function(const struct scheme *scheme, const struct stage_parameters *now,
-                           const struct point *left, const struct point *right,
-                           struct point *const result[2], const void *upcoming);
+/* The Riemann flux with the terms of the divergence scheme, in a frame whose x is the face's
+ * normal. Fills every row of result[LOW], for the left cell. If the scheme's fluxes are two-sided
+ * it also fills result[HIGH], for the right cell. It may prefetch the batch at `upcoming`. */
+void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
+               const struct point *left, const struct point *right, struct point *const result[2],
+               const void *upcoming) PER_SET(face_flux);
 
-/* The Riemann flux with the terms of the divergence scheme. */
-face_function face_flux PER_SET(face_flux);
-
-/* Its rows are |B_F - B_L|, |B_F - B_R| and B_F. */
-face_function face_field_jump PER_SET(face_field_jump);
-enum { JUMP_LEFT = RHO, JUMP_RIGHT = MOM_X, JUMP_FIELD = B_X };
+/* Only with a field. From points that hold these two rows, it gives |B_F - B_L|, |B_F - B_R|
+ * and B_F. */
+static const int FIELD_JUMP_ROWS[MAX_DIMENSIONS][2] = {{RHO, B_X}, {RHO, B_Y}, {RHO, B_Z}};
+enum { JUMP_LEFT, JUMP_RIGHT, JUMP_FIELD, FIELD_JUMPS };
+void face_field_jump(const struct scheme *scheme, const struct point *left,
+                     const struct point *right, struct point *jumps) PER_SET(face_field_jump);
 
 /* The control of div B. The first function completes the rates of the set's rows, and moves what
  * the second needs out of the scalars' way. That also gives the mean of dx div B. */

@@ -23,7 +23,19 @@ ALWAYS_INLINE struct reference reference_of(const struct scheme *scheme,
     return reference;
 }
 
-/* Writes each enum face_jump of the gas, from the mean states on a face's two sides. */
+/* Writes each enum face_jump of the gas, from the mean jump across a face. */
+ALWAYS_INLINE void measure_jump(struct reference reference, const struct point *jump,
+                                struct vec_eos eos, vec jumps[GAS_JUMPS])
+{
+    const struct primitive d =
+        primitive_change(reference.w, reference.volume, point_state(jump), eos);
+    const vec density = d.rho * reference.volume, pressure = d.pressure * reference.volume;
+    const vec pressure2 = HAS_ENERGY ? pressure * pressure / reference.fast2 : vec_zero();
+    jumps[JUMP_OF_STATE] = reference.sound2 * density * density + dot(d.v, d.v) + pressure2;
+    jumps[JUMP_OF_PRESSURE] = pressure2;
+}
+
+/* The same from the mean states on the face's two sides. */
 ALWAYS_INLINE void measure_jumps(const struct scheme *scheme, const struct stage_parameters *now,
                                  const struct point *left, const struct point *right,
                                  vec jumps[GAS_JUMPS])
@@ -35,11 +47,5 @@ ALWAYS_INLINE void measure_jumps(const struct scheme *scheme, const struct stage
         middle.row[row] = 0.5 * (left->row[row] + right->row[row]);
         jump.row[row] = right->row[row] - left->row[row];
     }
-    const struct reference reference = reference_of(scheme, now, point_state(&middle), eos);
-    const struct primitive d =
-        primitive_change(reference.w, reference.volume, point_state(&jump), eos);
-    const vec density = d.rho * reference.volume, pressure = d.pressure * reference.volume;
-    const vec pressure2 = HAS_ENERGY ? pressure * pressure / reference.fast2 : vec_zero();
-    jumps[JUMP_OF_STATE] = reference.sound2 * density * density + dot(d.v, d.v) + pressure2;
-    jumps[JUMP_OF_PRESSURE] = pressure2;
+    measure_jump(reference_of(scheme, now, point_state(&middle), eos), &jump, eos, jumps);
 }

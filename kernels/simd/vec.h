@@ -74,10 +74,14 @@ static inline void vec_store(double *lanes, vec x, double unit)
 
 static inline vec_mask mask_from_bits(unsigned bits)
 {
+#ifdef LODESTONE_AVX512
+    return (vec_mask)bits;
+#else
     vec flags = vec_zero();
     for (int l = 0; l < VEC_LANES; l++)
         flags[l] = (real)(bits >> l & 1);
     return vec_less(vec_zero(), flags);
+#endif
 }
 
 typedef float narrow_vec __attribute__((vector_size(VEC_LANES * sizeof(float)), aligned(4)));

@@ -26,16 +26,20 @@ static void compare_batch(int64_t batch, void *context, double means[][MAX_LANES
         fine_quadrature_evaluate(quadrature, weights, values);
         fine_quadrature_positions(quadrature, &domain->mesh.grid, domain->mesh.leaves[cell],
                                   position);
-        for (int64_t q = 0; q < quadrature->points; q++) {
-            struct lodestone_gas found =
-                gas_from_conserved(&solution->scheme, &values[q * solution->scheme.variables]);
-            struct lodestone_gas exact =
-                setup_exact_state(&solution->setup, position[q], solution->now.time);
-            for (int v = 0; v < GAS_STATE_NUMBERS; v++) {
-                const double difference = *gas_number(&found, v) - *gas_number(&exact, v);
-                means[FIRST_L1 + v][lane] += quadrature->weight[q] * fabs(difference);
-                means[FIRST_L2 + v][lane] += quadrature->weight[q] * difference * difference;
+        struct samples found, exact;
+        samples_from_conserved(&solution->scheme, values, quadrature->points, &found);
+        setup_exact_states(&solution->setup, quadrature->points, position, solution->now.time,
+                           &exact);
+        for (int v = 0; v < GAS_STATE_NUMBERS; v++) {
+            double l1 = 0.0, l2 = 0.0;
+#pragma omp simd reduction(+ : l1, l2)
+            for (int q = 0; q < quadrature->points; q++) {
+                const double difference = found.number[v][q] - exact.number[v][q];
+                l1 += quadrature->weight[q] * fabs(difference);
+                l2 += quadrature->weight[q] * difference * difference;
             }
+            means[FIRST_L1 + v][lane] = l1;
+            means[FIRST_L2 + v][lane] = l2;
         }
     }
 }

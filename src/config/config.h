@@ -51,6 +51,7 @@ struct config {
         double cleaning_speed;
         enum cleaning_basis cleaning_basis;
         enum riemann_solver riemann;
+        bool linear_faces;
         enum outflow outflow;
         enum limiter limiter;
         double limiter_threshold;
@@ -105,8 +106,6 @@ struct config {
         enum precision precision;
         int64_t block_cells;
     } machine;
-
-    bool integrator_was_automatic; /* in a stored configuration */
 
     struct grid grid; /* the mesh section, as the tree wants it */
 };

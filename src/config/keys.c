@@ -49,9 +49,7 @@ DEFINE_CONDITION(powell, c->physics.magnetic && c->scheme.divergence == DIVERGEN
                  "a field and scheme.divergence = powell")
 DEFINE_CONDITION(cleaning, c->scheme.divergence != DIVERGENCE_POWELL,
                  "scheme.divergence = cleaning")
-DEFINE_CONDITION(limiting,
-                 c->scheme.limiter == LIMITER_CHARACTERISTIC ||
-                     c->scheme.limiter == LIMITER_CONSERVED,
+DEFINE_CONDITION(limiting, limiter_limits_slopes(c->scheme.limiter),
                  "scheme.limiter = characteristic or conserved")
 DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = modal")
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
@@ -198,6 +196,8 @@ const struct key KEYS[] = {
      .choice = cleaning_bases, .needs = &cleaning},
     {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs. Without a field the default is hllc."),
      .choice = riemann_solvers},
+    {KEY(scheme.linear_faces, KEY_SWITCH, "true",
+         "Smooth faces take a cheaper flux. The default is false with scheme.riemann, a slope limiter or no jump damping.")},
     {KEY(scheme.outflow, KEY_CHOICE, "characteristic",
          "Open sides remember the waves that come in, or copy the cell inside, which can run away."),
      .choice = outflows, .needs = &open_side},

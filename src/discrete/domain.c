@@ -202,11 +202,13 @@ void domain_for_blocks(struct domain *domain, enum block_choice choice, block_ta
     }
 }
 
-/* The plan is read too slowly for the hardware to see its streams. */
-static void prefetch_ahead_of(const void *stream)
+/* The plan is read too slowly for the hardware to see its streams. Asks for the entry after next.
+ */
+static void prefetch_ahead_of(const void *entry, size_t bytes)
 {
-    __builtin_prefetch(
-        (const void *)((uintptr_t)stream + 192)); /* NOLINT(performance-no-int-to-ptr) */
+    const size_t line = 64, lead = bytes < line ? 2 * line : 2 * bytes;
+    for (size_t at = 0; at < bytes; at += line) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+        __builtin_prefetch((const void *)((uintptr_t)entry + lead + at));
 }
 
 struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
@@ -232,11 +234,14 @@ bool walk_next(struct walk *walk)
     for (; walk->jobs_done < block->jobs_needed[b]; walk->jobs_done++) {
         const struct face_job *job = &block->jobs.items[walk->jobs_done];
         const struct face_batch faces = {
-            job->axis, job->kind, block->face_cells.items + job->first_cell,
+            job->axis,
+            (enum face_kind)job->kind,
+            block->face_cells.items + job->first_cell,
             storage_at(domain->scheme, walk->cells.records, job->records),
-            job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming)};
-        prefetch_ahead_of(job);
-        prefetch_ahead_of(faces.cells);
+            job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming),
+            job->on_open_side};
+        prefetch_ahead_of(job, sizeof *job);
+        prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
         walk->solve_faces(domain->scheme, walk->now,
                           (struct cell_arrays){walk->state, domain->ghosts}, &faces);
     }
@@ -246,9 +251,8 @@ bool walk_next(struct walk *walk)
     cells->weights = storage_batch(domain, walk->state, walk->batch);
     cells->cell_size = domain_cell_sizes(domain, walk->batch);
     cells->record_offsets = block->record_offsets + b * offsets_per_batch;
-    prefetch_ahead_of(cells->cell_size);
-    prefetch_ahead_of(cells->record_offsets);
-    prefetch_ahead_of(cells->record_offsets + offsets_per_batch / 2);
+    prefetch_ahead_of(cells->cell_size, (size_t)domain->layout.lanes * sizeof(double));
+    prefetch_ahead_of(cells->record_offsets, (size_t)offsets_per_batch * sizeof(int32_t));
     return true;
 }
 

@@ -36,67 +36,74 @@ void fine_quadrature_positions(const struct fine_quadrature *quadrature, const s
             position[q][axis] = centre[axis] + size * quadrature->offset[q][axis];
 }
 
-/* Applies a `to` x `from` matrix along every axis of a [z][y][x][variable] array, in place. */
-static void transform(const struct scheme *scheme, const double *matrix, int64_t to, int64_t from,
-                      double *values)
+/* Applies a `to` x `from` matrix along the slowest axis of an array, and makes that the fastest.
+ * The others then always form one long line. */
+static void transform_slowest(const double *matrix, int64_t to, int64_t from, int64_t line,
+                              const double *values, double *result)
 {
-    int64_t inner = scheme->variables;
-    int64_t outer = 1;
-    for (int axis = 1; axis < scheme->basis.dimensions; axis++)
-        outer *= from;
-    for (int axis = 0; axis < scheme->basis.dimensions; axis++, inner *= to, outer /= from) {
-        double result[MAX_SAMPLES * MAX_ROWS];
-        const size_t bytes = (size_t)(outer * to * inner) * sizeof(double);
-        memset(result, 0, bytes);
-        for (int64_t line = 0; line < outer; line++)
-            for (int64_t i = 0; i < to; i++)
-                for (int64_t j = 0; j < from; j++) {
-                    const double factor = matrix[i * from + j];
+    for (int64_t i = 0; i < to; i++) {
+        double sum[MAX_GAUSS_POINTS * MAX_GAUSS_POINTS];
+        memset(sum, 0, (size_t)line * sizeof *sum);
+        for (int64_t j = 0; j < from; j++)
 #pragma omp simd
-                    for (int64_t k = 0; k < inner; k++)
-                        result[(line * to + i) * inner + k] +=
-                            factor * values[(line * from + j) * inner + k];
-                }
-        memcpy(values, result, bytes);
+            for (int64_t k = 0; k < line; k++)
+                sum[k] += matrix[i * from + j] * values[j * line + k];
+        for (int64_t k = 0; k < line; k++)
+            result[k * to + i] = sum[k];
     }
 }
 
-/* Where a mode's variables start in the full tensor of degrees. */
-static int tensor_offset(const struct scheme *scheme, int mode)
+/* Applies it along every axis of one variable's [z][y][x] array. */
+static void transform(int dimensions, const double *matrix, int64_t to, int64_t from,
+                      const double *values, double *result)
 {
-    const int *degree = scheme->basis.degree[mode];
-    const int order = scheme->basis.order;
-    return (degree[0] + order * (degree[1] + order * degree[2])) * scheme->variables;
+    double between[2][MAX_SAMPLES];
+    int64_t line = dimensions == 1 ? 1 : dimensions == 2 ? from : from * from;
+    for (int axis = 0; axis < dimensions; axis++, line = line / from * to)
+        transform_slowest(matrix, to, from, line, axis ? between[axis - 1] : values,
+                          axis == dimensions - 1 ? result : between[axis]);
+}
+
+/* Where a mode lies in the full tensor of degrees. */
+static int tensor_offset(const struct basis *basis, int mode)
+{
+    const int *degree = basis->degree[mode];
+    return degree[0] + basis->order * (degree[1] + basis->order * degree[2]);
 }
 
 void fine_quadrature_evaluate(const struct fine_quadrature *quadrature, const double *weights,
                               double *values)
 {
-    const struct scheme *scheme = quadrature->scheme;
-    const int modes = scheme->basis.modes;
-    memset(values, 0, (size_t)scheme->basis.points * (size_t)scheme->variables * sizeof *values);
-    for (int m = 0; m < modes; m++)
-        for (int v = 0; v < scheme->variables; v++)
-            values[tensor_offset(scheme, m) + v] = weights[v * modes + m];
-    transform(scheme, quadrature->to_points, quadrature->per_axis, scheme->basis.order, values);
+    const struct basis *basis = &quadrature->scheme->basis;
+    double tensor[MAX_POINTS] = {0};
+    for (int64_t v = 0; v < quadrature->scheme->variables; v++) {
+        for (int m = 0; m < basis->modes; m++)
+            tensor[tensor_offset(basis, m)] = weights[v * basis->modes + m];
+        transform(basis->dimensions, quadrature->to_points, quadrature->per_axis, basis->order,
+                  tensor, values + v * quadrature->points);
+    }
 }
 
 void fine_quadrature_project(const struct fine_quadrature *quadrature, double *values,
                              double *weights)
 {
-    const struct scheme *scheme = quadrature->scheme;
-    const int variables = scheme->variables;
-    const int modes = scheme->basis.modes;
-
-    /* Taking out one point's value first makes a uniform state exact. */
-    double first[MAX_ROWS];
-    memcpy(first, values, (size_t)variables * sizeof *values);
-    for (int q = 0; q < quadrature->points; q++)
-        for (int v = 0; v < variables; v++)
-            values[q * variables + v] -= first[v];
-    transform(scheme, quadrature->to_modes, scheme->basis.order, quadrature->per_axis, values);
-    for (int m = 0; m < modes; m++)
-        for (int v = 0; v < variables; v++)
-            weights[v * modes + m] =
-                values[tensor_offset(scheme, m) + v] + (m == 0 ? first[v] : 0.0);
+    const struct basis *basis = &quadrature->scheme->basis;
+    double tensor[MAX_POINTS] = {0};
+    for (int64_t v = 0; v < quadrature->scheme->variables; v++, values += quadrature->points) {
+        /* Taking out one point's value first makes a uniform row exact, and spares its transform.
+         */
+        const double first = values[0];
+        double swing = 0.0;
+#pragma omp simd reduction(+ : swing)
+        for (int q = 0; q < quadrature->points; q++) {
+            values[q] -= first;
+            swing += fabs(values[q]);
+        }
+        if (swing != 0.0)
+            transform(basis->dimensions, quadrature->to_modes, basis->order, quadrature->per_axis,
+                      values, tensor);
+        for (int m = 0; m < basis->modes; m++)
+            weights[v * basis->modes + m] =
+                (swing != 0.0 ? tensor[tensor_offset(basis, m)] : 0.0) + (m == 0 ? first : 0.0);
+    }
 }

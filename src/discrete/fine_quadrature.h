@@ -4,10 +4,9 @@
 
 #include "kernels/scheme.h"
 #include "src/mesh/grid.h"
+#include "src/problems/samples.h"
 
-enum { MAX_SAMPLES = MAX_GAUSS_POINTS * MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
-
-/* Values are [point][variable], with x fastest among the points. */
+/* Values are [variable][point], with x fastest among the points. */
 struct fine_quadrature {
     const struct scheme *scheme;
     int per_axis, points;

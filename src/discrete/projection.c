@@ -2,22 +2,34 @@
 
 #include <string.h>
 
-static bool sample(const struct setup *setup, const double x[3], double *row,
-                   struct scalar_bounds *seen, struct error *error)
+static void refuse_first_fault(const struct setup *setup, const struct samples *samples,
+                               double position[][MAX_DIMENSIONS], struct error *error)
 {
-    struct lodestone_gas gas = setup_initial_state(setup, x);
-    gas_to_conserved(setup->scheme, gas, row);
+    for (int q = 0; q < samples->count && !failed(error); q++) {
+        struct lodestone_gas gas = samples_get(setup->scheme, samples, q);
+        const int fault = gas_find_fault(gas);
+        if (fault < 0)
+            continue;
+        fail(error, STATUS_BAD_INPUT, "the initial state has %s = %g at", GAS_NAMES[fault],
+             *gas_number(&gas, fault));
+        for (int axis = 0; axis < setup->grid->dimensions; axis++)
+            error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], position[q][axis]);
+        error_append(error, "; it must be finite, with positive density and pressure");
+    }
+}
+
+/* Gives the conserved state as [row][point]. */
+static void sample(const struct setup *setup, int count, double position[][MAX_DIMENSIONS],
+                   double *rows, struct scalar_bounds *seen, struct error *error)
+{
+    struct samples samples;
+    setup_initial_states(setup, count, position, &samples);
+    samples_to_conserved(setup->scheme, &samples, rows);
     for (int s = 0; s < setup->scheme->scalars; s++)
-        bounds_cover(&seen->of[s], gas.scalars[s]);
-    const int fault = gas_find_fault(gas);
-    if (fault < 0 || failed(error))
-        return !failed(error);
-    fail(error, STATUS_BAD_INPUT, "the initial state has %s = %g at", GAS_NAMES[fault],
-         *gas_number(&gas, fault));
-    for (int axis = 0; axis < setup->grid->dimensions; axis++)
-        error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], x[axis]);
-    error_append(error, "; it must be finite, with positive density and pressure");
-    return false;
+        for (int q = 0; q < count; q++)
+            bounds_cover(&seen->of[s], samples.number[GAS_STATE_NUMBERS + s][q]);
+    if (!samples_are_admissible(setup->scheme, &samples))
+        refuse_first_fault(setup, &samples, position, error);
 }
 
 bool projection_of_samples(const struct setup *setup, const struct fine_quadrature *quadrature,
@@ -25,8 +37,7 @@ bool projection_of_samples(const struct setup *setup, const struct fine_quadratu
                            struct scalar_bounds *seen, struct error *error)
 {
     double values[MAX_SAMPLES * MAX_ROWS];
-    for (int64_t q = 0; q < quadrature->points; q++)
-        sample(setup, position[q], &values[q * setup->scheme->variables], seen, error);
+    sample(setup, quadrature->points, position, values, seen, error);
     fine_quadrature_project(quadrature, values, weights);
     return !failed(error);
 }
@@ -73,7 +84,7 @@ static bool project_texels(const struct setup *setup, struct leaf leaf, double *
                          shares[axis]);
         }
         double u[MAX_ROWS];
-        sample(setup, x, u, seen, error);
+        sample(setup, 1, &x, u, seen, error);
         for (int m = 0; m < basis->modes; m++) {
             const int *degree = basis->degree[m];
             const double share = shares[0][degree[0]] * shares[1][degree[1]] * shares[2][degree[2]];

@@ -39,6 +39,7 @@ void reduction_merge(struct step_reduction *found, const struct step_reduction *
     reduction_note(&found->source_share, other->source_share.value, other->source_share.cell);
     if (other->finest_level > found->finest_level)
         found->finest_level = other->finest_level;
+    found->damped_cells += other->damped_cells;
     found->limited_cells += other->limited_cells;
     found->floored_cells += other->floored_cells;
     found->thin_cells += other->thin_cells;
@@ -75,6 +76,6 @@ void reduction_share(struct step_reduction *found)
 void reduction_unshare(struct step_reduction *found)
 {
     if (!comm_is_root())
-        found->limited_cells = found->floored_cells = found->thin_cells = found->debts =
-            found->stray_cells = 0;
+        found->damped_cells = found->limited_cells = found->floored_cells = found->thin_cells =
+            found->debts = found->stray_cells = 0;
 }

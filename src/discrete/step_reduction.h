@@ -15,6 +15,7 @@ struct step_reduction {
     struct extreme invalid;      /* positive if a cell is invalid; larger for an earlier stage */
     struct extreme source_share; /* of a cell, that a plug-in's source changed in one stage */
     int64_t finest_level;
+    int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
     int64_t debts;                     /* means that a stage has mended on credit */

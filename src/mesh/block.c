@@ -58,7 +58,10 @@ static struct source enqueue(struct planner *planner, int axis, enum queue queue
     if (open->job < 0 || open->lane + 1 == planner->lanes) {
         *open = (struct source){.job = (int32_t)block->jobs.count, .lane = -1};
         *LIST_APPEND(block->jobs) =
-            (struct face_job){axis, kinds[queue], (int32_t)block->face_cells.count, 0, -1};
+            (struct face_job){.axis = (int16_t)axis,
+                              .kind = (int16_t)kinds[queue],
+                              .first_cell = (int32_t)block->face_cells.count,
+                              .upcoming = -1};
         for (int i = 0; i < count; i++) {
             const int64_t offset = offset_of(planner, cells[i]);
             for (int lane = 0; lane < planner->lanes; lane++)
@@ -128,6 +131,10 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
         plan_conforming(planner, cell, face, index);
     } else if (across.relation == NEIGHBOUR_BOUNDARY) {
         plan_conforming(planner, cell, face, neighbours_boundary_cell(neighbours, index));
+        const struct source *source = source_of(planner, cell, face);
+        const enum boundary kind = planner->context->mesh->grid.boundary[face];
+        if (kind != BOUNDARY_REFLECT && kind != BOUNDARY_WALL)
+            planner->block->jobs.items[source->job].on_open_side |= 1U << source->lane;
     } else if (across.relation == NEIGHBOUR_FINER) {
         plan_own_coarse_face(planner, cell, face);
     } else {

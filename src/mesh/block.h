@@ -10,11 +10,11 @@
 
 /* A batch of faces. */
 struct face_job {
-    int axis;
-    enum face_kind kind;
+    int16_t axis, kind; /* an enum face_kind */
     int32_t first_cell; /* in face_cells */
     int32_t records;    /* offset in the scratch space */
-    int64_t upcoming;   /* offset of a batch that a later job would not find in cache, or -1 */
+    unsigned on_open_side;
+    int64_t upcoming; /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
 struct block {

@@ -279,8 +279,8 @@ void formulas_close(struct formulas *formulas)
 static double value_of(struct workspace *space, int expression)
 {
     const unsigned axes = space->axes[expression];
-    if (axes == 0 || axes == EVERY_AXIS)
-        return axes ? mupEval(space->parser[expression]) : space->value[expression];
+    if (axes == EVERY_AXIS)
+        return mupEval(space->parser[expression]);
     if (!space->slots[expression]) /* its coordinates start as NaN, which no point has */
         space->slots[expression] = memset(reallocate(NULL, 1 << SLOT_BITS, sizeof(struct slot)),
                                           0xff, sizeof(struct slot) << SLOT_BITS);
@@ -295,18 +295,35 @@ static double value_of(struct workspace *space, int expression)
     return slot->value;
 }
 
-void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
-                       double *values)
+void formulas_evaluate_each(const struct formulas *formulas, int points, double x[][3], int first,
+                            int count, double *values, int64_t stride)
 {
     if (count == 0)
         return;
     struct workspace *space = (struct workspace *)&formulas->workspace[omp_get_thread_num()];
-    memcpy(space->x, x, sizeof space->x);
+    int varying[EXPRESSIONS], varying_count = 0;
     for (int c = 0; c < formulas->settings->constant_count; c++)
-        space->value[c] = value_of(space, c);
+        if (space->axes[c])
+            varying[varying_count++] = c;
     for (int i = 0, e = MAX_CONSTANTS + first; i < count; i++, e++)
-        if (formulas->settings->formula[first + i])
-            values[i] = value_of(space, e);
+        if (space->axes[e])
+            varying[varying_count++] = e;
+        else if (formulas->settings->formula[first + i])
+            for (int q = 0; q < points; q++)
+                values[i * stride + q] = space->value[e];
+    for (int q = 0; varying_count > 0 && q < points; q++) {
+        memcpy(space->x, x[q], sizeof space->x);
+        for (const int *e = varying; e < varying + varying_count; e++)
+            *(*e < MAX_CONSTANTS ? &space->value[*e]
+                                 : &values[(*e - MAX_CONSTANTS - first) * stride + q]) =
+                value_of(space, *e);
+    }
+}
+
+void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
+                       double *values)
+{
+    formulas_evaluate_each(formulas, 1, (double[][3]){{x[0], x[1], x[2]}}, first, count, values, 1);
 }
 
 double formulas_constant(struct formulas *formulas, const char *name, double fallback)

@@ -1,6 +1,8 @@
 /* The user's formulas and constants, compiled by muParser. */
 #pragma once
 
+#include <stdint.h>
+
 #include "src/base/error.h"
 #include "src/problems/settings.h"
 
@@ -19,6 +21,10 @@ void formulas_close(struct formulas *formulas);
 /* Evaluates `count` formulas from `first` on. One that is not set leaves its value alone. */
 void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
                        double *values);
+
+/* The same at many points; each formula's `values` lie `stride` apart from the last one's. */
+void formulas_evaluate_each(const struct formulas *formulas, int points, double x[][3], int first,
+                            int count, double *values, int64_t stride);
 
 /* A constant's value at the origin, or `fallback`. It then counts as used. */
 double formulas_constant(struct formulas *formulas, const char *name, double fallback);

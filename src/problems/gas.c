@@ -70,11 +70,6 @@ struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const doubl
 
 int gas_find_fault(struct lodestone_gas gas)
 {
-    double sum = gas.rho + gas.pressure + square(gas.v) + square(gas.b);
-    for (int s = 0; s < MAX_SCALARS; s++)
-        sum += gas.scalars[s];
-    if (isfinite(sum) && gas.rho > 0.0 && gas.pressure > 0.0)
-        return -1;
     for (int n = 0; n < GAS_NUMBERS; n++) {
         const double value = *gas_number(&gas, n);
         if (!isfinite(value) || (value <= 0.0 && (n == 0 || n == GAS_PRESSURE)))

@@ -40,17 +40,39 @@ struct lodestone_gas setup_own_state(const struct setup *setup, const double x[3
     return PROBLEMS[setup->settings->name]->state(setup, x, offset);
 }
 
+static void add_velocity(struct samples *samples, int axis, double velocity)
+{
+#pragma omp simd
+    for (int q = 0; q < samples->count; q++)
+        samples->number[GAS_VELOCITY + axis][q] += velocity;
+}
+
+void setup_initial_states(const struct setup *setup, int count, double x[][3],
+                          struct samples *samples)
+{
+    const struct problem *problem = PROBLEMS[setup->settings->name];
+    const struct scheme *scheme = setup->scheme;
+    samples->count = count;
+    if (problem->states)
+        problem->states(setup, x, samples);
+    for (int q = 0; !problem->states && q < count; q++)
+        samples_put(samples, q, setup_own_state(setup, x[q]));
+    for (int axis = 0; axis < 3; axis++) {
+        add_velocity(samples, axis, setup->settings->bulk_velocity.value[axis]);
+        if (!scheme->equations.has_field)
+            memset(samples->number[GAS_FIELD + axis], 0, (size_t)count * sizeof(double));
+    }
+    formulas_evaluate_each(setup->formulas, count, x, GAS_STATE_NUMBERS, scheme->scalars,
+                           samples->number[GAS_STATE_NUMBERS], MAX_SAMPLES);
+    for (int q = 0; !scheme->equations.has_energy && q < count; q++)
+        samples->number[GAS_PRESSURE][q] = scheme->eos.sound_squared * samples->number[0][q];
+}
+
 struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3])
 {
-    struct lodestone_gas gas = setup_own_state(setup, x);
-    for (int axis = 0; axis < 3; axis++) {
-        gas.v[axis] += setup->settings->bulk_velocity.value[axis];
-        gas.b[axis] = setup->scheme->equations.has_field ? gas.b[axis] : 0.0;
-    }
-    formulas_evaluate(setup->formulas, x, GAS_STATE_NUMBERS, setup->scheme->scalars, gas.scalars);
-    if (!setup->scheme->equations.has_energy)
-        gas.pressure = setup->scheme->eos.sound_squared * gas.rho;
-    return gas;
+    struct samples samples;
+    setup_initial_states(setup, 1, (double[][3]){{x[0], x[1], x[2]}}, &samples);
+    return samples_get(setup->scheme, &samples, 0);
 }
 
 bool setup_has_exact_solution(const struct setup *setup)
@@ -63,22 +85,23 @@ bool setup_has_exact_solution(const struct setup *setup)
 }
 
 /* Under gravity the whole periodic box is in free fall. */
-struct lodestone_gas setup_exact_state(const struct setup *setup, const double x[3], double time)
+void setup_exact_states(const struct setup *setup, int count, double x[][3], double time,
+                        struct samples *samples)
 {
     const struct grid *grid = setup->grid;
     const double *gravity = setup->gravity;
     double velocity[3] = {0};
     PROBLEMS[setup->settings->name]->drift(setup->settings, velocity);
-    double origin[3] = {0};
     for (int axis = 0; axis < grid->dimensions; axis++) {
         const double side = grid->upper[axis] - grid->lower[axis];
         const double added =
             setup->settings->bulk_velocity.value[axis] + 0.5 * gravity[axis] * time;
-        origin[axis] = x[axis] - (velocity[axis] + added) * time;
-        origin[axis] -= side * floor((origin[axis] - grid->lower[axis]) / side);
+        for (int q = 0; q < count; q++) {
+            x[q][axis] -= (velocity[axis] + added) * time;
+            x[q][axis] -= side * floor((x[q][axis] - grid->lower[axis]) / side);
+        }
     }
-    struct lodestone_gas gas = setup_initial_state(setup, origin);
+    setup_initial_states(setup, count, x, samples);
     for (int axis = 0; axis < 3; axis++)
-        gas.v[axis] += gravity[axis] * time;
-    return gas;
+        add_velocity(samples, axis, gravity[axis] * time);
 }

@@ -3,6 +3,7 @@
 
 #include "src/mesh/grid.h"
 #include "src/problems/formulas.h"
+#include "src/problems/samples.h"
 
 /* What a coarse lattice of the initial state shows. */
 struct survey {
@@ -45,6 +46,9 @@ struct problem {
     struct lodestone_gas (*state)(const struct setup *setup, const double x[3],
                                   const double offset[3]);
 
+    /* Optional. The same for all `samples->count` points at once, if that is faster. */
+    void (*states)(const struct setup *setup, double x[][3], struct samples *samples);
+
     /* Set if the exact solution is the initial state moving at a constant velocity. */
     void (*drift)(const struct problem_settings *settings, double velocity[3]);
 
@@ -70,6 +74,10 @@ struct lodestone_gas setup_own_state(const struct setup *setup, const double x[3
 
 /* With the bulk velocity and the scalars' formulas applied. Any thread may call it. */
 struct lodestone_gas setup_initial_state(const struct setup *setup, const double x[3]);
+void setup_initial_states(const struct setup *setup, int count, double x[][3],
+                          struct samples *samples);
 
+/* The second overwrites `x`. */
 bool setup_has_exact_solution(const struct setup *setup);
-struct lodestone_gas setup_exact_state(const struct setup *setup, const double x[3], double time);
+void setup_exact_states(const struct setup *setup, int count, double x[][3], double time,
+                        struct samples *samples);

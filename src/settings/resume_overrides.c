@@ -40,11 +40,6 @@ bool resume_read_stored(struct config *stored, const char *name, const char *tex
         stored->time.even_steps = false;
     if (grid_has_open_side(&stored->grid) && !entries_have(&entries, "scheme.outflow"))
         stored->scheme.outflow = OUTFLOW_COPY;
-    if (!failed(error))
-        stored->integrator_was_automatic =
-            stored->scheme.integrator == (entries_have(&entries, "machine.precision")
-                                              ? courant_best_integrator(stored)
-                                              : courant_earlier_integrator(stored));
     entries_free(&entries);
     return !failed(error);
 }
@@ -132,7 +127,7 @@ static bool is_changed(const struct entries *entries, const char *name, const st
     return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
 }
 
-/* An automatic integrator follows the order and the step, but not a new default. */
+/* An integrator that auto gives, or once gave, follows the order and the step. */
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -145,10 +140,14 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     free(text);
     if (failed(error) || !entries_read_overrides(entries, overrides, error))
         return false;
-    if (stored->integrator_was_automatic &&
+    const enum integrator_name own = stored->scheme.integrator;
+    if ((own == courant_best_integrator(stored) || own == courant_earlier_integrator(stored)) &&
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
         (is_changed(entries, "scheme.order", stored) || is_changed(entries, "scheme.cfl", stored)))
         entries_forget(entries, "scheme.integrator");
+    if (is_changed(entries, "scheme.riemann", stored) &&
+        !entry_of(entries, key_find("scheme.linear_faces"))->overrides_file)
+        entries_forget(entries, "scheme.linear_faces");
     return true;
 }
 

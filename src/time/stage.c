@@ -67,6 +67,7 @@ static void capture_batch(const struct staging *staging, const struct walk *walk
     if (scheme_damps_modes(scheme))
         changed = domain->kernels->damp_modes(scheme, walk->now, &walk->cells, output->time_step,
                                               output->target);
+    const unsigned damped = changed;
     pass_inspect_batch(pass, walk->batch,
                        staging->solution->registers[staging->stage->output[0].target],
                        mean_divergence, found);
@@ -74,6 +75,7 @@ static void capture_batch(const struct staging *staging, const struct walk *walk
         changed |= limit_points(domain, walk->now, walk->batch, &walk->cells, output->target);
     if (!pass->notes_speeds)
         return;
+    found->damped_cells += domain_count_cells(domain, walk->batch, damped);
     found->limited_cells += domain_count_cells(domain, walk->batch, changed);
     if (scheme->scalars > 0 && stage_mends(staging->solution))
         found->stray_cells += count_strays(walk, output->target);

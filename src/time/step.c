@@ -19,6 +19,10 @@ static const struct way {
  * typical one. This many steps before a stop share what is left equally. */
 enum { MOST_EVEN_STEPS = 16 };
 
+/* A batch with one rough face pays for both fluxes. With this share of the cells damped, about
+ * half of the batches have one. */
+#define MOST_DAMPED_SHARE 0.25
+
 /* What an attempt did to the cell means, from the best to the worst. */
 enum outcome { CLEAN, PRESSURE_FLOORED, DENSITY_FLOORED, INVALID };
 
@@ -77,6 +81,8 @@ void stepper_archive(struct stepper *stepper, const struct grid *grid, struct ar
     archive_integers(archive, "limited_cells", &stepper->found.limited_cells, 1);
     archive_integers(archive, "retries", &stepper->retries, 1);
     archive_integers(archive, "is_flooring", &stepper->is_flooring, 1);
+    if (archive_has(archive, "is_rough"))
+        archive_integers(archive, "is_rough", &stepper->is_rough, 1);
     if (archive_has(archive, "mended_cells"))
         archive_integers(archive, "mended_cells", &stepper->mended_cells, 1);
     archive_expect(archive, is_possible_amount(stepper->last_step) &&
@@ -182,6 +188,13 @@ struct taking {
     unsigned requests;
 };
 
+static bool linear_faces_pay(const struct taking *taking)
+{
+    const struct solution *solution = taking->solution;
+    return solution->config->scheme.linear_faces && solution->scheme.basis.order > 1 &&
+           !scheme_has_two_sided_fluxes(&solution->scheme) && !taking->stepper->is_rough;
+}
+
 static struct attempt attempt_of(const struct taking *taking, struct way way)
 {
     const struct solution *solution = taking->solution;
@@ -198,6 +211,7 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
                               length,
                               arrives && way.share == 1.0 ? taking->until : time + length,
                               &taking->stepper->findings};
+    attempt.start.has_linear_faces = way.share == 1.0 && linear_faces_pay(taking);
     if (way.is_diffusive)
         attempt.start.riemann = RIEMANN_LLF;
     return attempt;
@@ -268,6 +282,8 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
     solution_swap_state(solution, result);
     solution_set_clock(solution, attempt->end, solution->step + 1);
     terms_accept(taking->terms, solution, &stepper->found);
+    stepper->is_rough = (double)stepper->found.damped_cells >
+                        MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
     stepper->last_step = attempt->length;
     stepper->longest_step = fmax(stepper->longest_step, taking->allowed);
     stepper->mended_cells += stepper->found.debts;

@@ -271,12 +271,14 @@ def test_a_finished_run_is_left_alone(run, resume):
 
 
 def test_only_an_automatic_integrator_follows_the_order(run, resume, tmp_path):
-    chosen = run("alfven_2d", mesh__cells=(4, 4), scheme__integrator="ssp43", time__max_steps=1)
-    released = shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
+    chosen = run("alfven_2d", mesh__cells=(4, 4), scheme__integrator="rk3", time__max_steps=1)
+    released = tmp_path / shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
+    resumed = resume(released, elsewhere=True, time__max_steps="none")
     for file, changes, integrator in (
-        (chosen.snapshots[-1], {"scheme__order": 4}, "ssp43"),
-        (tmp_path / released, {}, "rk2"),
-        (tmp_path / released, {"scheme__order": 4}, "dg74"),
+        (chosen.snapshots[-1], {"scheme__order": 4}, "rk3"),
+        (released, {}, "rk2"),
+        (released, {"scheme__order": 4}, "dg74"),
+        (resumed.snapshots[-1], {"scheme__order": 4}, "dg74"),
     ):
         rest = resume(file, elsewhere=True, time__max_steps="none", **changes)
         assert f"integrator = {integrator}" in rest.last.parameters

@@ -161,11 +161,8 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
     }
 }
 
-void face_field_jump(const struct scheme *scheme, const struct stage_parameters *now,
-                     const struct point *left, const struct point *right,
-                     struct point *const result[2], const void *upcoming)
+void face_field_jump(const struct scheme *scheme, const struct point *left,
+                     const struct point *right, struct point *jumps)
 {
-    (void)now, (void)left, (void)right, (void)upcoming;
-    for (int q = 0; q < scheme->basis.face_points; q++)
-        result[LOW][q] = (struct point){0};
+    (void)scheme, (void)left, (void)right, (void)jumps;
 }

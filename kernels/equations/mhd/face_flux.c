@@ -192,18 +192,15 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
     }
 }
 
-void face_field_jump(const struct scheme *scheme, const struct stage_parameters *now,
-                     const struct point *left, const struct point *right,
-                     struct point *const result[2], const void *upcoming)
+void face_field_jump(const struct scheme *scheme, const struct point *left,
+                     const struct point *right, struct point *jumps)
 {
-    (void)now, (void)upcoming;
     for (int q = 0; q < scheme->basis.face_points; q++) {
-        const vec b_x =
-            meet(scheme->normal_field, &left[q], &right[q], root_product(&left[q], &right[q])).b_x;
-        struct point jump = {0};
-        jump.row[JUMP_LEFT] = vec_abs(b_x - left[q].row[B_X]);
-        jump.row[JUMP_RIGHT] = vec_abs(b_x - right[q].row[B_X]);
-        jump.row[JUMP_FIELD] = b_x;
-        result[LOW][q] = result[HIGH][q] = jump;
+        const struct point l = {{[RHO] = left[q].row[0], [B_X] = left[q].row[1]}};
+        const struct point r = {{[RHO] = right[q].row[0], [B_X] = right[q].row[1]}};
+        const vec b_x = meet(scheme->normal_field, &l, &r, root_product(&l, &r)).b_x;
+        jumps[q].row[JUMP_LEFT] = vec_abs(b_x - l.row[B_X]);
+        jumps[q].row[JUMP_RIGHT] = vec_abs(b_x - r.row[B_X]);
+        jumps[q].row[JUMP_FIELD] = b_x;
     }
 }
