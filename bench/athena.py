@@ -1,7 +1,8 @@
 """Runs built executables of Athena++, on the problems that it shares with Lodestone.
 
-A build needs the problem cpaw, orszag_tang or decay; races/README.md describes the last. It has
-magnetic fields and HLLD, but for the race of hydrodynamics. PPM needs three ghosts.
+A build needs the problem cpaw, orszag_tang, kh or decay; races/README.md describes the last. It has
+magnetic fields and HLLD, but for the races of hydrodynamics; kh has HLLC and one scalar. PPM needs
+three ghosts.
 """
 
 import itertools
@@ -27,6 +28,15 @@ class Problem:
     error: Callable[[race_errors.State], float] | None = None  # or the generator's own
     lower: float = 0.0  # of its unit box; Lodestone's starts there too, but calls that 0
     is_magnetic: bool = True
+    height: int = 1  # of the box along y, about the same middle
+    compared: str = ""  # its output that the error needs, if not the density and the field
+
+    def shape(self, cells: int) -> list[int]:
+        return [cells, cells * self.height, cells][: self.dimensions]
+
+    def extent(self, axis: int) -> tuple[float, float]:
+        extra = (self.height - 1) / 2 if axis == 1 else 0
+        return self.lower - extra, self.lower + 1 + extra
 
 
 RMS_OF_DECAY = 2.3560878591427783  # of the races' velocity with u = 1
@@ -36,6 +46,10 @@ MACH_5 = Problem("decay", 3, 0.08, f"u={5 / RMS_OF_DECAY} b_x=1", race_errors.de
 MACH_5_HYDRO = replace(MACH_5, error=race_errors.decay_mach5_hydro, is_magnetic=False)
 SUBSONIC = Problem("decay", 3, 0.8, f"u={0.5 / RMS_OF_DECAY} b_x=0.1", race_errors.decay_subsonic)
 
+# Its kappa is gamma chi / (gamma - 1).
+SHEAR_KEYS = "iprob=4 amp=0.01 vflow=1 nu_iso=2e-4 nu_scalar_iso=2e-4 kappa_iso=5e-4"
+SHEAR = Problem("kh", 2, 4.0, SHEAR_KEYS, race_errors.kelvin_helmholtz, -0.5, False, 2, "r0")
+
 # Blocks along each axis, by the dimensions.
 SPLITS: dict[int, list[tuple[int, ...]]] = {
     3: [(1, 1, 1), (1, 1, 2), (1, 2, 2), (2, 2, 2)],
@@ -44,6 +58,7 @@ SPLITS: dict[int, list[tuple[int, ...]]] = {
 
 # Its output variable for each of ours, and the place in that.
 OUTPUTS = {"rho": ("d", 0), "b_x": ("bcc", 0), "b_y": ("bcc", 1), "b_z": ("bcc", 2)}
+OUTPUTS["scalar_1"] = ("r0", 0)
 
 
 @dataclass(frozen=True)
@@ -78,7 +93,7 @@ class Athena:
 
     def input_file(self, cells: int, steps: int, with_error: bool) -> str:
         dimensions = self.problem.dimensions
-        counts = list(enumerate([*[cells] * dimensions, 1][:3], 1))
+        counts = list(enumerate([*self.problem.shape(cells), 1][:3], 1))
         parts = [*self.split, 1]
         sections = {
             "job": "problem_id=run",
@@ -86,7 +101,8 @@ class Athena:
             f"tlim={self.problem.end} integrator={self.scheme.integrator} "
             f"xorder={self.scheme.order}",
             "mesh": " ".join(
-                f"nx{a}={n} x{a}min={self.problem.lower} x{a}max={self.problem.lower + 1} "
+                f"nx{a}={n} x{a}min={self.problem.extent(a - 1)[0]} "
+                f"x{a}max={self.problem.extent(a - 1)[1]} "
                 f"ix{a}_bc=periodic ox{a}_bc=periodic"
                 for a, n in counts
             ),
@@ -94,7 +110,7 @@ class Athena:
             "hydro": f"gamma={5 / 3} iso_sound_speed=1",
             "problem": f"{self.problem.keys} compute_error={with_error}",
         }
-        variables = ("d", "bcc") if self.problem.is_magnetic else ("d",)
+        variables = ("d", "bcc") if self.problem.is_magnetic else (self.problem.compared or "d",)
         for n, variable in enumerate(variables if with_error and self.problem.error else ()):
             sections[f"output{n + 1}"] = (
                 f"file_type=tab variable={variable} id={variable} dt={self.problem.end} "
@@ -108,8 +124,9 @@ class Athena:
         variable, place = OUTPUTS[name]
         paths = directory.glob(f"*.{variable}.00001.tab")
         rows = np.concatenate([np.loadtxt(path) for path in paths])
-        index = ((rows[:, 1 : 2 * axes : 2] - self.problem.lower) * cells).astype(int)
-        means = np.zeros((cells,) * axes)
+        corner = [self.problem.extent(axis)[0] for axis in range(axes)]
+        index = ((rows[:, 1 : 2 * axes : 2] - corner) * cells).astype(int)
+        means = np.zeros(self.problem.shape(cells))
         means[tuple(index.T)] = rows[:, 2 * axes + place]
         return means
 

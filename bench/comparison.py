@@ -78,6 +78,14 @@ RACES = {
         athena.SUBSONIC,
         (32, 40, 48, 56, 64, 80, 96),
     ),
+    "kelvin_helmholtz": Race(
+        "an rms error in the dye of 1e-3, Kelvin-Helmholtz at Re = 1e4 and t = 4",
+        1e-3,
+        PARAMS / "kelvin_helmholtz.ini",
+        dict.fromkeys((3, 4, 5), (8, 12, 16, 20, 24, 28, 32, 40, 48, 64)),
+        athena.SHEAR,
+        (48, 64, 96, 128, 160, 192, 256),
+    ),
 }
 
 
@@ -100,7 +108,7 @@ class Finish:
 
 
 def run_own(race: Race, settings: Sequence[str], cells: int, with_error: bool) -> Run:
-    size = ",".join([str(cells)] * race.peer_problem.dimensions)
+    size = ",".join(map(str, race.peer_problem.shape(cells)))
     overrides = [f"mesh.cells={size}", "output.snapshot_interval=none", "output.history_interval=1"]
     overrides += [*race.settings, *settings]
     with tempfile.TemporaryDirectory() as scratch:
@@ -147,8 +155,8 @@ def best_finish(entrants: Sequence[Entrant], error: float, best: Finish | None =
 
 
 def peer_entrants(race: Race, executables: Sequence[Path]) -> Iterator[Entrant]:
-    # Without a field, the voids that PPM leaves make its step collapse.
-    for scheme in (athena.PPM, athena.PLM) if race.peer_problem.is_magnetic else (athena.PLM,):
+    has_voids = race.peer_problem == athena.MACH_5_HYDRO  # those of PPM make its step collapse
+    for scheme in (athena.PLM,) if has_voids else (athena.PPM, athena.PLM):
         way = athena.fastest(executables, race.peer_problem, scheme, race.peer_sizes[2])
         if way:
             yield Entrant(str(way), way.run, race.peer_sizes)

@@ -10,13 +10,15 @@ from lodestone.common import Floats
 RACE_FILES = Path(__file__).resolve().parent / "races"
 REFERENCES = RACE_FILES.parents[1] / "tests" / "reference"
 
-# Gives the means of a named variable on so many cells along each axis, indexed [x, y, z].
+# Gives the means of a named variable on so many cells along the longest side, indexed [x, y, z].
 State = Callable[[str, int], Floats]
 
 
-def remap(means: Floats, cells: int) -> Floats:
+def remap(means: Floats, longest: int) -> Floats:
     """Periodic cell means on another grid. Each cell is a parabola, so the means are conserved."""
-    for axis, count in enumerate(means.shape):
+    shape = means.shape
+    for axis, count in enumerate(shape):
+        cells = longest * count // max(shape)
         middle = np.moveaxis(means, axis, -1)
         low, high = np.roll(middle, 1, -1), np.roll(middle, -1, -1)
         edges = np.arange(cells + 1) * count / cells
@@ -45,6 +47,12 @@ def decay_mach5(state: State, name: str = "decay_mach5") -> float:
 
 def decay_mach5_hydro(state: State) -> float:
     return decay_mach5(state, "decay_mach5_hydro")
+
+
+def kelvin_helmholtz(state: State) -> float:
+    with h5py.File(RACE_FILES / "kelvin_helmholtz.h5") as file:
+        reference = file["scalar_1"][...]
+    return float(np.sqrt(((state("scalar_1", max(reference.shape)) - reference) ** 2).mean()))
 
 
 def decay_subsonic(state: State) -> float:

@@ -36,6 +36,11 @@ void batch_find_rate(const struct scheme *scheme, const struct stage_parameters 
                      const struct cell_batch *cells, const void *upcoming, void *rates)
     PER_SET(batch_find_rate);
 
+face_kernel batch_diffusive_faces PER_SET(batch_diffusive_faces);
+
+void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
+                         const struct heat_tally *tally) PER_SET(batch_add_diffusion);
+
 void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
                       const void *source, void *rates) PER_SET(batch_add_source);
 

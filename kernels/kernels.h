@@ -35,8 +35,10 @@ struct face_batch {
     enum face_kind kind;
     const int64_t *cells;
     void *records;
-    const void *upcoming;  /* a batch of cells to prefetch meanwhile, or NULL */
-    unsigned on_open_side; /* the lanes whose face lies on a side of the box that is no mirror */
+    const void *upcoming;     /* a batch of cells to prefetch meanwhile, or NULL */
+    unsigned on_side;         /* the lanes whose face lies on a side of the box */
+    int side;                 /* which that is, as a face's number */
+    const void *ghost_slopes; /* for diffusion: ghosts that show the derivative along the normal */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex
@@ -53,6 +55,13 @@ struct cell_batch {
     const double *cell_size; /* [lane] */
     const void *records;
     const int32_t *record_offsets; /* [face][lane] */
+};
+
+/* The mean of each enum heating, times `duration`, is added to heat[heating][lane]. */
+struct heat_tally {
+    double *heat;
+    double duration;
+    double usual_pressure; /* the work of compression leaves it out, since that part sums to zero */
 };
 
 /* What a look at a new batch found. Masks have one bit per lane. */
@@ -122,6 +131,12 @@ struct kernels {
     void (*find_rate)(const struct scheme *scheme, const struct stage_parameters *now,
                       const struct cell_batch *cells, const void *upcoming, void *rates);
 
+    /* Fills the diffusive records. The second kernel adds their terms, and the cell's own, to the
+     * rates. It also adds to the tally. */
+    face_kernel *diffusive_faces;
+    void (*add_diffusion)(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
+                          const struct heat_tally *tally);
+
     /* These add to the rates: the change of the weights in the unit of time, and uniform gravity.
      */
     void (*add_source)(const struct scheme *scheme, const struct cell_batch *cells,
@@ -168,7 +183,8 @@ struct kernels {
     /* Projects B onto the fields that are divergence-free inside the cell. */
     void (*remove_divergence)(const struct scheme *scheme, void *weights);
 
-    /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. */
+    /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. With
+     * diffusion their slopes along the normal follow, for the lower face modes. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, void *traces);
 

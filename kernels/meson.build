@@ -47,6 +47,9 @@ per_set_sources = files(
   'dg/advance.c',
   'dg/faces.c',
   'dg/transfer.c',
+  'diffusion/cells.c',
+  'diffusion/faces.c',
+  'diffusion/flux.c',
   'equations/linear_flux.c',
   'equations/speeds.c',
   'equations/volume_flux.c',
@@ -60,10 +63,10 @@ per_set_sources = files(
 
 per_isa_sources = files(
   'analysis/curls.c',
+  'analysis/points.c',
   'analysis/smoothness.c',
   'capture/scalar_bounds.c',
   'capture/scalar_slopes.c',
-  'dg/points.c',
   'dg/scalars.c',
   'dg/shapes.c',
   'dg/subface.c',

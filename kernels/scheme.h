@@ -55,6 +55,20 @@ enum powell_state { POWELL_CELL_MEAN, POWELL_INTERPOLATED };
 /* How the two sides' normal fields are averaged into the face's. */
 enum normal_field { NORMAL_FIELD_ALFVEN, NORMAL_FIELD_ARITHMETIC };
 
+enum diffusive_term { VISCOSITY, RESISTIVITY, CONDUCTION, SCALAR_DIFFUSION, DIFFUSIVE_TERMS };
+
+/* Each term's coefficient is an area per time; that of conduction is gamma chi. A jump across a
+ * face counts as a gradient of `penalty` times the jump over the cell's size. */
+struct diffusion {
+    double coefficient[DIFFUSIVE_TERMS], penalty[DIFFUSIVE_TERMS];
+};
+
+/* What the diffusive terms tally. The last is the work of compression, -p div v. */
+enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATING_COMPRESSIVE, HEATINGS };
+
+/* What a side of the box is to the fluxes. The ghosts of the first two are whole mirror images. */
+enum side_rule { SIDE_IS_MIRROR, SIDE_IS_WALL, SIDE_IS_OPEN, SIDE_IS_FIXED, SIDE_IS_ASKED };
+
 /* What stored numbers count in. In single precision each is a power of two near the flow's own
  * scale, so that nothing overflows and converting is exact. In double precision all are 1. */
 struct units {
@@ -79,6 +93,10 @@ struct scheme {
 
     enum normal_field normal_field;
     enum outflow outflow;
+    enum side_rule sides[MAX_FACES];
+
+    bool diffuses;
+    struct diffusion diffusion;
 
     enum divergence_control divergence;
     bool solenoidal; /* B is divergence-free inside each cell */
@@ -174,6 +192,12 @@ static inline int scheme_trace_size(const struct scheme *scheme)
     return scheme->variables * scheme->basis.face_modes;
 }
 
+/* Weights in the derivative of one cell along a face's normal, if ranks need it. */
+static inline int scheme_slope_size(const struct scheme *scheme)
+{
+    return scheme->diffuses ? scheme->variables * scheme->basis.face_slope_modes : 0;
+}
+
 static inline int scheme_side_memory_size(const struct scheme *scheme)
 {
     return SIDE_OFFSETS + scheme_psi_row(scheme) * scheme->basis.face_modes;
@@ -191,4 +215,18 @@ static inline int scheme_record_size(const struct scheme *scheme)
 {
     return scheme_flux_size(scheme) +
            (scheme_damps_modes(scheme) ? GAS_JUMPS + scheme->scalars : 0);
+}
+
+/* Numbers in the diffusive record that follows it. For each row after the density it has the modes
+ * of the flux, times the cell's size; then for each the lower modes of half the jump. */
+static inline int scheme_diffusive_record_size(const struct scheme *scheme)
+{
+    const int per_row = scheme->basis.face_modes + scheme->basis.face_slope_modes;
+    return scheme->diffuses ? (scheme->variables - 1) * per_row : 0;
+}
+
+/* From one face's records to the next one's. */
+static inline int scheme_record_stride(const struct scheme *scheme)
+{
+    return scheme_record_size(scheme) + scheme_diffusive_record_size(scheme);
 }

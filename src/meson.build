@@ -66,6 +66,7 @@ core_sources = files(
   'mesh/neighbours.c',
   'mesh/partition.c',
   'mesh/raster.c',
+  'output/budget.c',
   'output/directory.c',
   'output/history.c',
   'output/outputs.c',
@@ -99,6 +100,7 @@ core_sources = files(
   'problems/smooth/turbulence.c',
   'problems/smooth/uniform.c',
   'problems/smooth/vortex.c',
+  'report/dissipation_report.c',
   'report/floor_report.c',
   'report/log.c',
   'report/summary.c',
@@ -112,6 +114,7 @@ core_sources = files(
   'run/run.c',
   'settings/box.c',
   'settings/courant.c',
+  'settings/diffusion.c',
   'settings/doubts.c',
   'settings/driving.c',
   'settings/grids.c',
@@ -131,11 +134,13 @@ core_sources = files(
   'terms/ornstein_uhlenbeck.c',
   'terms/plugin_hooks.c',
   'terms/terms.c',
+  'time/heat.c',
   'time/integrator.c',
   'time/revisit.c',
   'time/stage.c',
   'time/step.c',
   'time/step_size.c',
+  'time/super_step.c',
 )
 
 # They act in this order. Each is `term_NAME`, in terms/NAME.c.

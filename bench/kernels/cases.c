@@ -53,7 +53,7 @@ static void transforms(struct fixture *fixture, int64_t batch)
     w.kernels->to_modes(w.scheme, fixture->scratch, w.scheme->variables, w.spare);
 }
 
-static void faces(struct fixture *fixture, int64_t batch)
+static void high_faces(struct fixture *fixture, int64_t batch, face_kernel *kernel)
 {
     struct work w = work_of(fixture, batch);
     const struct layout layout = w.domain->layout;
@@ -65,10 +65,17 @@ static void faces(struct fixture *fixture, int64_t batch)
                 &w.domain->neighbours, batch * layout.lanes + lane, face_number(axis, HIGH));
             w.cells[layout.lanes + lane] = layout_cell_offset(layout, (int64_t)across.index);
         }
-        w.kernels->face_fluxes(
-            w.scheme, &now, state_of(fixture),
-            &(struct face_batch){axis, FACE_CONFORMING, w.cells, fixture->scratch, NULL, 0});
+        kernel(w.scheme, &now, state_of(fixture),
+               &(struct face_batch){.axis = axis,
+                                    .kind = FACE_CONFORMING,
+                                    .cells = w.cells,
+                                    .records = fixture->scratch});
     }
+}
+
+static void faces(struct fixture *fixture, int64_t batch)
+{
+    high_faces(fixture, batch, fixture->run.solution.domain.kernels->face_fluxes);
 }
 
 /* Every face has the same record. */
@@ -93,6 +100,16 @@ static void volume(struct fixture *fixture, int64_t batch)
     w.kernels->find_rate(w.scheme, w.now, &cells, w.spare, rates);
     w.kernels->advance(w.scheme, &cells, rates,
                        &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
+}
+
+static void diffusion(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_of(fixture, batch);
+    int32_t offsets[MAX_FACES * MAX_LANES];
+    const struct cell_batch cells = cells_of(fixture, &w, offsets);
+    double heat[HEATINGS * MAX_LANES] = {0};
+    high_faces(fixture, batch, w.kernels->diffusive_faces);
+    w.kernels->add_diffusion(w.scheme, &cells, w.spare, &(struct heat_tally){heat, 1.0, 1.0});
 }
 
 /* With no jumps in the records it changes nothing, at the same cost. */
@@ -179,6 +196,8 @@ void kernel_case_stage(struct fixture *fixture, int64_t batch)
 {
     faces(fixture, batch);
     volume(fixture, batch);
+    if (fixture->run.solution.scheme.diffuses)
+        diffusion(fixture, batch);
     if (scheme_damps_modes(&fixture->run.solution.scheme))
         modal_limiter(fixture, batch);
     screens(fixture, batch);
@@ -201,6 +220,8 @@ DEFINE_NUMBERS(of_prolongation, cell + (cell << axes))
 DEFINE_NUMBERS(of_packing, cell + scheme_trace_size(s))
 DEFINE_NUMBERS(of_driving, (8 + axes) * s->basis.modes)
 
+#define DIFFUSING "physics.viscosity=1e-6\nphysics.resistivity=1e-6"
+
 const struct kernel_case KERNEL_CASES[] = {
     {"transforms", "", 1, 1, transforms, two_cells},
     {"volume", "", 1, 1, volume, of_volume},
@@ -221,7 +242,9 @@ const struct kernel_case KERNEL_CASES[] = {
     {"halo_packing", "", 1, 1, halo_packing, of_packing},
     {"measures", "", 1, 1, measures, one_cell},
     {"driving", "physics.eos=isothermal\ndriving.mach=1", 2, 1, driving, of_driving},
+    {"diffusion", DIFFUSING, 1, 2, diffusion, of_volume},
     {"stage", "", 1, 1, NULL, NULL},
+    {"stage_diffusing", DIFFUSING, 1, 2, NULL, NULL},
     {"stage_hlld", "scheme.riemann=hlld", 1, 1, NULL, NULL},
     {"stage_isothermal", "physics.eos=isothermal\nscheme.divergence=cleaning", 1, 1, NULL, NULL},
     {"stage_hydro", "physics.magnetic=false", 1, 1, NULL, NULL},

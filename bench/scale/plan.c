@@ -35,7 +35,8 @@ static void print_rank(const struct config *config, const struct scheme *scheme,
     const int64_t plans = allocated_bytes() - before;
 
     const struct integrator *integrator = integrator_named(config->scheme.integrator);
-    const int64_t doubles_per_link = scheme_trace_size(scheme) + scheme->variables;
+    const int64_t doubles_per_link =
+        scheme_trace_size(scheme) + scheme_slope_size(scheme) + scheme->variables;
     const int64_t state =
         integrator->registers * layout_batch_offset(domain.layout, domain.batches);
     int64_t faces = 0;

@@ -46,6 +46,8 @@ static void init_faces(struct basis *basis)
             flat[tangent_axis(axis, 0)] = degree[f][0];
             flat[tangent_axis(axis, 1)] = degree[f][1];
             basis->flat_mode[axis][f] = mode_of(basis, flat);
+            flat[axis] = 1;
+            basis->sloped_mode[axis][f] = mode_of(basis, flat);
         }
         for (int sub = 0; sub < basis->subfaces; sub++)
             for (int g = 0; g < basis->face_modes; g++)
@@ -157,6 +159,23 @@ static void init_divergence(struct basis *basis)
     }
 }
 
+static int count_points(int dimensions, int per_axis)
+{
+    int count = 1;
+    for (int axis = 0; axis < dimensions; axis++)
+        count *= per_axis;
+    return count;
+}
+
+static void weigh_points(int dimensions, int per_axis, double *weights)
+{
+    for (int q = 0; per_axis > 0 && q < count_points(dimensions, per_axis); q++) {
+        weights[q] = 1.0;
+        for (int axis = 0, rest = q; axis < dimensions; axis++, rest /= per_axis)
+            weights[q] *= gauss_point(per_axis, rest % per_axis).weight;
+    }
+}
+
 void basis_init(struct basis *basis, int dimensions, int order)
 {
     memset(basis, 0, sizeof *basis);
@@ -164,12 +183,13 @@ void basis_init(struct basis *basis, int dimensions, int order)
     basis->order = order;
     basis->modes = MODE_COUNT(dimensions, order);
     basis->face_modes = MODE_COUNT(dimensions - 1, order);
+    basis->face_slope_modes = MODE_COUNT(dimensions - 1, order - 1);
     basis->divergence_modes = MODE_COUNT(dimensions, order - 1);
     basis->subfaces = (1 << dimensions) / 2;
-    basis->face_points = 1;
-    for (int axis = 1; axis < dimensions; axis++)
-        basis->face_points *= order;
-    basis->points = basis->face_points * order;
+    basis->face_points = count_points(dimensions - 1, order);
+    basis->points = count_points(dimensions, order);
+    basis->face_slope_points = count_points(dimensions - 1, order - 1);
+    basis->slope_points = count_points(dimensions, order - 1);
     basis->used_points = basis->points + 2 * dimensions * basis->face_points;
 
     list_degrees(dimensions, order, basis->degree);
@@ -178,11 +198,8 @@ void basis_init(struct basis *basis, int dimensions, int order)
         for (int axis = 0; axis < dimensions; axis++)
             basis->peak[m] *= LEGENDRE_AT_ONE[basis->degree[m][axis]];
     }
-    for (int q = 0; q < basis->points; q++) {
-        basis->point_weight[q] = 1.0;
-        for (int axis = 0, rest = q; axis < dimensions; axis++, rest /= order)
-            basis->point_weight[q] *= gauss_point(order, rest % order).weight;
-    }
+    weigh_points(dimensions, order, basis->point_weight);
+    weigh_points(dimensions, order - 1, basis->slope_point_weight);
     init_faces(basis);
     init_divergence(basis);
     init_transfer(basis);

@@ -75,16 +75,19 @@ struct smoothness_term {
 struct basis {
     int dimensions, order;
     int modes, face_modes, divergence_modes;
-    int points, face_points; /* Gauss points, x fastest */
-    int used_points;         /* of the cell and of all its faces */
-    int subfaces;            /* finer faces that cover one face */
+    int face_slope_modes;                /* those of a face below the highest degree */
+    int points, face_points;             /* Gauss points, x fastest */
+    int slope_points, face_slope_points; /* those of the order below, for gradients */
+    int used_points;                     /* of the cell and of all its faces */
+    int subfaces;                        /* finer faces that cover one face */
 
     int degree[MAX_MODES][MAX_DIMENSIONS];
     double peak[MAX_MODES]; /* largest |value| of a mode in the cell */
-    double point_weight[MAX_POINTS];
+    double point_weight[MAX_POINTS], slope_point_weight[MAX_POINTS];
 
     /* The cell's mode that is constant along `axis` and equals a given mode on the face. */
     int flat_mode[MAX_DIMENSIONS][MAX_FACE_MODES];
+    int sloped_mode[MAX_DIMENSIONS][MAX_FACE_MODES]; /* the same, but linear along it */
 
     /* [subface][its mode][the whole face's mode]; zero below the diagonal. */
     double subface[MAX_SUBFACES][MAX_FACE_MODES][MAX_FACE_MODES];

@@ -24,8 +24,8 @@
 #define SLOPE_BY_ROUGHNESS                                                                         \
     ((real)0.8) /* half of that at order 2, where the roughness is the slope */
 #define SLOPE_BY_SHOCK 8.0
-#define VISCOSITY 12.0
-#define CONDUCTION 5.0
+#define SLOPE_VISCOSITY 12.0
+#define SLOPE_CONDUCTION 5.0
 
 /* A cell counts as limited if a stage leaves less than this of some mode. */
 #define NOTABLE_FACTOR ((real)0.99)
@@ -111,8 +111,8 @@ ALWAYS_INLINE struct factors factors_of(struct sensors s, const struct reference
     return (struct factors){
         .high = decay(time * (HIGH_BY_ROUGHNESS * roughness + HIGH_BY_SHOCK * shock)),
         .slope = decay(time * (slope_by_roughness * roughness + SLOPE_BY_SHOCK * shock)),
-        .compressing = decay(time * VISCOSITY * jump),
-        .temperature = decay(time * gate * CONDUCTION * s.compression * converging),
+        .compressing = decay(time * SLOPE_VISCOSITY * jump),
+        .temperature = decay(time * gate * SLOPE_CONDUCTION * s.compression * converging),
     };
 }
 

@@ -10,10 +10,15 @@
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, void *traces)
 {
+    const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
     vec buffer[scheme_cell_size(scheme)];
-    const vec *weights = gather_cells(scheme, arrays, cells, buffer);
-    shape_of(scheme)->face[face_axis(face)].trace(weights, face_side(face), scheme->variables,
-                                                  (vec *)traces);
+    const struct gathered found = locate_cells(scheme, arrays, cells, buffer);
+    if (scheme->diffuses)
+        transforms->trace_with_slope(&found, &found, face_side(face), (1U << scheme->variables) - 1,
+                                     (vec *)traces, (vec *)traces + scheme_trace_size(scheme));
+    else
+        transforms->trace(gathered_rows(found, scheme_cell_size(scheme), buffer), face_side(face),
+                          scheme->variables, (vec *)traces);
 }
 
 /* From the cells on both sides. Writes the second record only if fluxes are two-sided. */
@@ -74,7 +79,8 @@ static void solve_faces(const struct scheme *scheme, const struct stage_paramete
         solve_at_points(scheme, now, faces, cells, records);
         return;
     }
-    const unsigned rough = faces->on_open_side |
+    const bool has_open_side = faces->on_side && scheme->sides[faces->side] > SIDE_IS_WALL;
+    const unsigned rough = (has_open_side ? faces->on_side : 0) |
                            mask_false_bits(solve_linearly(scheme, now, faces, cells, records[LOW]));
     if (!rough)
         return;
@@ -115,7 +121,7 @@ static void conforming_faces(const struct scheme *scheme, const struct stage_par
         locate_cells(scheme, arrays, faces->cells, buffer[LOW]),
         locate_cells(scheme, arrays, faces->cells + VEC_LANES, buffer[HIGH])};
     vec *first = (vec *)faces->records;
-    solve(scheme, now, faces, cells, (vec *[]){first, first + scheme_record_size(scheme)});
+    solve(scheme, now, faces, cells, (vec *[]){first, first + scheme_record_stride(scheme)});
 }
 
 /* Each subface is solved at the fine cell's points. The coarse cell gets the exact sum. */
@@ -129,7 +135,7 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
     const enum side coarse = faces->kind == FACE_COARSE_LEFT ? LOW : HIGH;
     const enum side fine = coarse == LOW ? HIGH : LOW;
 
-    vec trace[scheme_trace_size(scheme)];
+    vec trace[scheme_trace_size(scheme) + scheme_slope_size(scheme)];
     batch_take_traces(scheme, arrays, faces->cells, face_number(axis, fine), trace);
     vec ghost[scheme_cell_size(scheme)], buffer[scheme_cell_size(scheme)], second[record_size];
     vec *whole = (vec *)faces->records;
@@ -142,7 +148,7 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
         subface_ghost(scheme, trace, axis, (int)sub, ghost);
         cells[coarse] = gathered_whole(ghost);
         cells[fine] = locate_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, buffer);
-        records[fine] = whole + (1 + sub) * record_size;
+        records[fine] = whole + (1 + sub) * scheme_record_stride(scheme);
         records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
         solve(scheme, now, faces, cells, records);
         subface_accumulate(scheme, records[coarse], (int)sub, whole);

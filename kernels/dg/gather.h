@@ -35,13 +35,20 @@ ALWAYS_INLINE vec gather_mean(const struct scheme *scheme, const struct means ac
     return lanes;
 }
 
-static inline struct gathered locate_records(const struct scheme *scheme,
-                                             const struct cell_batch *cells, int face, vec *buffer)
+/* `count` numbers of each lane's record on a face, from the `first` on. */
+static inline struct gathered locate_in_records(const struct cell_batch *cells, int face,
+                                                ptrdiff_t first, int count, vec *buffer)
 {
     int32_t offset __attribute__((vector_size(VEC_LANES * sizeof(int32_t))));
     __builtin_memcpy(&offset, cells->record_offsets + (ptrdiff_t)face * VEC_LANES, sizeof offset);
     const vec_address bytes = __builtin_convertvector(offset, vec_address) << REAL_SHIFT;
-    return vec_gather((intptr_t)cells->records + bytes, scheme_record_size(scheme), buffer);
+    return vec_gather((intptr_t)((const vec *)cells->records + first) + bytes, count, buffer);
+}
+
+static inline struct gathered locate_records(const struct scheme *scheme,
+                                             const struct cell_batch *cells, int face, vec *buffer)
+{
+    return locate_in_records(cells, face, 0, scheme_record_size(scheme), buffer);
 }
 
 /* The sum over a cell's faces of one of the squared jumps that follow their fluxes. */

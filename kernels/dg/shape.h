@@ -7,6 +7,16 @@
 #include "kernels/equations/point.h"
 #include "kernels/kernels.h"
 
+/* A state and dx times its gradient, as [row][mode], without the modes of the highest degree. */
+struct gradients {
+    vec *state, *along[MAX_DIMENSIONS];
+};
+
+/* What trace_with_slope gives for the cells left and right of a face. */
+struct face_sides {
+    vec *trace[2], *slope[2];
+};
+
 struct face_transforms {
     void (*trace)(const vec *weights, enum side side, int rows, vec *trace);
 
@@ -18,6 +28,11 @@ struct face_transforms {
     /* The modes of the two traces' average, and of the right one less the left. */
     void (*meet)(const struct gathered cells[2], const int *rows, int count, struct point *middle,
                  struct point *jump);
+
+    /* For the `rows` that have a bit. A slope is that of the line which has the same derivative on
+     * the face; it is taken from `sloped`, and has only the lower face modes. */
+    void (*trace_with_slope)(const struct gathered *cells, const struct gathered *sloped,
+                             enum side side, unsigned rows, vec *trace, vec *slope);
 
     void (*project)(const struct point *values, const int *rows, int count, vec *record);
 };
@@ -32,10 +47,24 @@ struct shape {
     /* From the modes of a face to its Gauss points. */
     void (*evaluate_face_modes)(const struct point *modes, int count, struct point *values);
 
+    /* For the `rows` that have a bit. Each `records` holds half the jump across a face, for the
+     * rows after the first, from its number `jumps` on. The gradient takes them in. */
+    void (*differentiate)(const vec *weights, const struct gathered records[MAX_FACES], int jumps,
+                          unsigned rows, const struct gradients *result);
+
+    /* Likewise on a face, whose normal is the first axis. The gradient takes `right_share` of the
+     * right side's. The `jump` has all face modes. */
+    void (*join)(const struct face_sides *sides, const vec *right_share, unsigned rows,
+                 const struct gradients *result, vec *jump);
+
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */
     void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
                       int first_row, int rows, real top_rate, vec *rate);
+
+    /* The same for one row, which it adds to the rate with a factor. */
+    void (*add_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
+                      int row, const vec *factor, vec *rate);
 
     /* Gives the modes below the highest degree, as [flux][mode]. Meanwhile it prefetches the batch
      * at `upcoming`. */
@@ -62,4 +91,10 @@ extern const struct shape *const shapes[MAX_DIMENSIONS][MAX_ORDER] PER_ISA(shape
 static inline const struct shape *shape_of(const struct scheme *scheme)
 {
     return shapes[scheme->basis.dimensions - 1][scheme->basis.order - 1];
+}
+
+/* The shape of a gradient, in a cell or on a face. Only from order 2 on. */
+static inline const struct shape *shape_of_gradient(const struct scheme *scheme, int dimensions)
+{
+    return dimensions > 0 ? shapes[dimensions - 1][scheme->basis.order - 2] : shapes[0][0];
 }

@@ -70,6 +70,15 @@ void exact_sum_reduce(struct exact_sum *sums, int count)
         carry(&sums[i]);
 }
 
+void exact_sum_totals(const struct exact_sum *parts, int count, double *totals)
+{
+    struct exact_sum sums[count];
+    memcpy(sums, parts, sizeof sums);
+    exact_sum_reduce(sums, count);
+    for (int i = 0; i < count; i++)
+        totals[i] = exact_sum_value(&sums[i]);
+}
+
 double exact_sum_value(const struct exact_sum *sum)
 {
     if (sum->non_finite)

@@ -23,3 +23,6 @@ void exact_sum_reduce(struct exact_sum *sums, int count);
 
 /* Within two units in the last place. NaN if any term was not finite. */
 double exact_sum_value(const struct exact_sum *sum);
+
+/* Collective. The values of the sums over all ranks, which keep their own parts. */
+void exact_sum_totals(const struct exact_sum *parts, int count, double *totals);

@@ -3,6 +3,7 @@
 #include "src/base/comm.h"
 #include "src/machine/phases.h"
 #include "src/output/stop_requests.h"
+#include "src/report/dissipation_report.h"
 #include "src/report/floor_report.h"
 #include "src/report/log.h"
 #include "src/report/summary.h"
@@ -71,6 +72,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     save_state(subject, outputs, error);
     if (comm_is_root())
         stop_requests_clear(solution->config);
+    dissipation_report(subject);
     struct error writing = {0};
     if (!summary_write(solution, &run->stepper, &run->adaptation, error, &writing) &&
         !failed(error))

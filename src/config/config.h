@@ -9,6 +9,8 @@
 
 enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
 
+enum { MAX_SUPER_STAGES = 200 };
+
 enum gas_law { GAS_IDEAL, GAS_ISOTHERMAL };
 
 enum integrator_name {
@@ -40,6 +42,7 @@ struct config {
         double gamma, sound_speed;
         struct numbers gravity;
         int64_t scalars;
+        double viscosity, resistivity, conduction, scalar_diffusion;
     } physics;
     struct {
         int64_t order;
@@ -62,6 +65,8 @@ struct config {
         enum integrator_name integrator;
         double cfl;
         bool slow_top_modes;
+        double diffusive_cfl;
+        int64_t super_stages;
     } scheme;
     struct {
         double end;
@@ -113,6 +118,18 @@ struct config {
 static inline bool config_is_driven(const struct config *config)
 {
     return !isnan(config->driving.mach) || !isnan(config->driving.power);
+}
+
+/* Whether it turns motion or field into heat. */
+static inline bool config_dissipates(const struct config *config)
+{
+    return config->physics.viscosity > 0.0 || config->physics.resistivity > 0.0;
+}
+
+static inline bool config_diffuses(const struct config *config)
+{
+    return config_dissipates(config) || config->physics.conduction > 0.0 ||
+           config->physics.scalar_diffusion > 0.0;
 }
 
 static inline bool config_can_slow_top_modes(const struct config *config)

@@ -55,6 +55,8 @@ DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = mo
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
 DEFINE_CONDITION(slowable, config_can_slow_top_modes(c), "scheme.cfl = auto, with dg63 at order 3")
 DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
+DEFINE_CONDITION(diffusing, config_diffuses(c),
+                 "viscosity, resistivity, conduction or scalar diffusion")
 DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
 DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
                  "driving.spectrum = power_law")
@@ -171,6 +173,10 @@ const struct key KEYS[] = {
      ANY_NUMBER, COUNT(1, 3)},
     {KEY(physics.scalars, KEY_INTEGER, "0", "The number of passive scalars."),
      FROM_TO(0, MAX_SCALARS)},
+    {KEY(physics.viscosity, KEY_REAL, "0", "The kinematic viscosity nu."), NOT_NEGATIVE},
+    {KEY(physics.resistivity, KEY_REAL, "0", "The Ohmic diffusivity eta."), NOT_NEGATIVE},
+    {KEY(physics.conduction, KEY_REAL, "0", "The thermal diffusivity chi, at constant pressure."), NOT_NEGATIVE},
+    {KEY(physics.scalar_diffusion, KEY_REAL, "0", "The diffusivity of every passive scalar."), NOT_NEGATIVE},
 
     {KEY(scheme.order, KEY_INTEGER, "3", "The order of accuracy: the polynomials' degree plus one."),
      FROM_TO(1, MAX_ORDER)},
@@ -230,6 +236,11 @@ const struct key KEYS[] = {
     {KEY(scheme.slow_top_modes, KEY_SWITCH, "false",
          "Slows the modes of the highest degree, for a longer step. It pays only where shocks set the error."),
      .needs = &slowable},
+    {KEY(scheme.diffusive_cfl, KEY_REAL, "0.8", "The share of the diffusive stability limit that a step uses."),
+     ABOVE_UP_TO(0, 10), .needs = &diffusing},
+    {KEY(scheme.super_stages, KEY_INTEGER, "auto",
+         "The most stages in half a step of super-time-stepping; 0 keeps diffusion in the usual stages."),
+     FROM_TO(0, MAX_SUPER_STAGES), .unset_word = "auto", .needs = &diffusing},
 
     {KEY(time.end, KEY_REAL, NULL, "The time at which the run ends."), NOT_NEGATIVE},
     {KEY(time.max_steps, KEY_INTEGER, "none", "The step at which the run ends, if that is sooner."),

@@ -4,6 +4,7 @@
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/settings/courant.h"
+#include "src/settings/diffusion.h"
 #include "src/settings/driving.h"
 #include "src/settings/scheme.h"
 #include "src/time/integrator.h"
@@ -12,10 +13,11 @@ int64_t estimate_bytes_per_cell(const struct config *config)
 {
     struct scheme scheme;
     settings_scheme(config, &scheme);
-    const int64_t registers = integrator_named(config->scheme.integrator)->registers;
+    const int64_t registers = integrator_registers(config);
     const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
     return storage_bytes(&scheme, registers * scheme_cell_size(&scheme)) +
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
+           (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            domain_bytes_per_cell(config->grid.dimensions);
 }
 
@@ -134,5 +136,5 @@ double estimate_first_step(const struct solution *solution)
     double rate = fastest / grid->base_size;
     if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */
         rate = fmax(rate, courant_cleaning_rate(config, config->scheme.cleaning_speed, 0));
-    return courant_step(config, rate);
+    return diffusion_step(config, 0, courant_step(config, rate)).length;
 }

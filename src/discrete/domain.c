@@ -101,7 +101,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     domain->batches = layout_batches(layout, mesh.count);
     struct neighbours *neighbours = &domain->neighbours;
     neighbours_init(neighbours, &domain->mesh);
-    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme));
+    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme) + scheme_slope_size(scheme));
     plan_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
     domain->scratch = allocate_batches(domain, machine_threads() * domain->scratch_size);
 
@@ -115,8 +115,11 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     place_child_means(domain);
     const int64_t ghost_numbers =
         layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
-    domain->ghosts = allocate_batches(domain, ghost_numbers);
-    memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, ghost_numbers));
+    const int64_t copies = 1 + scheme->diffuses;
+    domain->ghosts = allocate_batches(domain, copies * ghost_numbers);
+    memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));
+    if (scheme->diffuses)
+        domain->ghost_slopes = storage_at(scheme, domain->ghosts, ghost_numbers);
     for (int64_t n = 0; n < neighbours->links.count; n++)
         *LIST_APPEND(domain->links_on_face[neighbours->links.items[n].own.face]) = n;
 }
@@ -239,11 +242,15 @@ bool walk_next(struct walk *walk)
             block->face_cells.items + job->first_cell,
             storage_at(domain->scheme, walk->cells.records, job->records),
             job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming),
-            job->on_open_side};
+            job->on_side,
+            job->side,
+            domain->ghost_slopes};
         prefetch_ahead_of(job, sizeof *job);
         prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
-        walk->solve_faces(domain->scheme, walk->now,
-                          (struct cell_arrays){walk->state, domain->ghosts}, &faces);
+        const struct cell_arrays arrays = {walk->state, domain->ghosts};
+        walk->solve_faces(domain->scheme, walk->now, arrays, &faces);
+        if (walk->also_solve)
+            walk->also_solve(domain->scheme, walk->now, arrays, &faces);
     }
     const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
     struct cell_batch *cells = &walk->cells;

@@ -27,12 +27,13 @@ struct domain {
     int64_t batches;
     LIST_OF(struct block) blocks;
 
-    double *cell_size;          /* [batch][lane] */
-    unsigned char *pending;     /* [batch]: the limiters that it is waiting for */
-    struct stored *ghosts;      /* batches; they belong to the newest state */
-    struct stored *child_means; /* for the slope limiter, of each batch with a finer neighbour */
-    int64_t *child_means_at;    /* [batch]: their offset, or -1 */
-    struct stored *scratch;     /* [thread][scratch_size], for the blocks' records */
+    double *cell_size;           /* [batch][lane] */
+    unsigned char *pending;      /* [batch]: the limiters that it is waiting for */
+    struct stored *ghosts;       /* batches; they belong to the newest state */
+    struct stored *ghost_slopes; /* with diffusion: those that show the derivative on their face */
+    struct stored *child_means;  /* for the slope limiter, of each batch with a finer neighbour */
+    int64_t *child_means_at;     /* [batch]: their offset, or -1 */
+    struct stored *scratch;      /* [thread][scratch_size], for the blocks' records */
     int64_t scratch_size;
     LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
 
@@ -64,7 +65,7 @@ struct walk {
     const struct stage_parameters *now;
     const struct block *block;
     const struct stored *state;
-    face_kernel *solve_faces;
+    face_kernel *solve_faces, *also_solve; /* the second may be NULL */
 
     int64_t batch;
     struct cell_batch cells;

@@ -61,11 +61,11 @@ struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
     return old;
 }
 
-void solution_swap_state(struct solution *solution, int other)
+void solution_swap_registers(struct solution *solution, int one, int other)
 {
-    struct stored *const old_state = solution->registers[0];
-    solution->registers[0] = solution->registers[other];
-    solution->registers[other] = old_state;
+    struct stored *const kept = solution->registers[one];
+    solution->registers[one] = solution->registers[other];
+    solution->registers[other] = kept;
 }
 
 void solution_set_scales(struct solution *solution, double density, double pressure)

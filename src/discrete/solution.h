@@ -6,7 +6,7 @@
 #include "src/files/archive.h"
 #include "src/problems/setup.h"
 
-enum { MAX_REGISTERS = 4 };
+enum { MAX_REGISTERS = 5 };
 
 /* It must not move. */
 struct solution {
@@ -40,8 +40,13 @@ bool solution_reserve(struct solution *solution, int64_t cells);
 /* Collective. Takes over a mesh, for which there must be room. The caller frees the old domain. */
 struct domain solution_change_mesh(struct solution *solution, struct mesh mesh);
 
+void solution_swap_registers(struct solution *solution, int one, int other);
+
 /* Makes another register the state. */
-void solution_swap_state(struct solution *solution, int other);
+static inline void solution_swap_state(struct solution *solution, int other)
+{
+    solution_swap_registers(solution, 0, other);
+}
 
 /* From the flow's typical density and speed, before it has a state. */
 void solution_set_units(struct solution *solution, double density, double speed);

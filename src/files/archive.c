@@ -71,6 +71,22 @@ static struct archive_entry table_of(int axes, const int64_t *shape)
     return entry;
 }
 
+void archive_exact_sums(struct archive *archive, const char *name, struct exact_sum *parts,
+                        int count)
+{
+    struct exact_sum sums[count];
+    int64_t digits[count][EXACT_SUM_DIGITS];
+    memcpy(sums, parts, sizeof sums);
+    exact_sum_reduce(sums, count);
+    for (int i = 0; i < count; i++)
+        memcpy(digits[i], sums[i].digit, sizeof digits[i]);
+    archive_integers(archive, name, (int64_t *)digits, (int64_t)count * EXACT_SUM_DIGITS);
+    for (int i = 0; archive->is_loading && i < count; i++)
+        for (int d = 0; d < EXACT_SUM_DIGITS; d++)
+            if (archive_expect(archive, digits[i][d] >= -1 && digits[i][d] <= UINT32_MAX))
+                parts[i].digit[d] = comm_is_root() ? digits[i][d] : 0;
+}
+
 void archive_table(struct archive *archive, const char *name, int axes, const int64_t *shape,
                    double *values)
 {

@@ -4,6 +4,7 @@
  * loads, so the two cannot drift apart. Every rank has the whole archive. */
 #pragma once
 
+#include "src/base/exact_sum.h"
 #include "src/base/memory.h"
 #include "src/files/h5.h"
 
@@ -33,6 +34,10 @@ struct archive {
 
 void archive_reals(struct archive *archive, const char *name, double *values, int64_t count);
 void archive_integers(struct archive *archive, const char *name, int64_t *values, int64_t count);
+
+/* Collective. Each rank has its part of these sums; the first loads them whole. */
+void archive_exact_sums(struct archive *archive, const char *name, struct exact_sum *parts,
+                        int count);
 
 /* For more than a few hundred numbers. It gets a checksum. */
 void archive_table(struct archive *archive, const char *name, int axes, const int64_t *shape,

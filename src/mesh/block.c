@@ -132,9 +132,9 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
     } else if (across.relation == NEIGHBOUR_BOUNDARY) {
         plan_conforming(planner, cell, face, neighbours_boundary_cell(neighbours, index));
         const struct source *source = source_of(planner, cell, face);
-        const enum boundary kind = planner->context->mesh->grid.boundary[face];
-        if (kind != BOUNDARY_REFLECT && kind != BOUNDARY_WALL)
-            planner->block->jobs.items[source->job].on_open_side |= 1U << source->lane;
+        struct face_job *job = &planner->block->jobs.items[source->job];
+        job->on_side |= (uint16_t)(1U << source->lane);
+        job->side = (uint16_t)face; /* low and high faces never share a job */
     } else if (across.relation == NEIGHBOUR_FINER) {
         plan_own_coarse_face(planner, cell, face);
     } else {
@@ -167,7 +167,7 @@ static void place_records(struct planner *planner)
     const struct scheme *scheme = planner->context->scheme;
     struct block *block = planner->block;
     struct face_job *jobs = block->jobs.items;
-    const int32_t record_size = scheme_record_size(scheme) * planner->lanes;
+    const int32_t record_size = scheme_record_stride(scheme) * planner->lanes;
     const int records[2] = {scheme_has_two_sided_fluxes(scheme) ? 2 : 1, 1 + planner->subfaces};
     LIST_OF(int32_t) free_places[2] = {{0}};
     int32_t *readers = allocate(block->jobs.count, sizeof *readers);

@@ -10,11 +10,11 @@
 
 /* A batch of faces. */
 struct face_job {
-    int16_t axis, kind; /* an enum face_kind */
-    int32_t first_cell; /* in face_cells */
-    int32_t records;    /* offset in the scratch space */
-    unsigned on_open_side;
-    int64_t upcoming; /* offset of a batch that a later job would not find in cache, or -1 */
+    int16_t axis, kind;     /* an enum face_kind */
+    int32_t first_cell;     /* in face_cells */
+    int32_t records;        /* offset in the scratch space */
+    uint16_t on_side, side; /* as in struct face_batch */
+    int64_t upcoming;       /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
 struct block {

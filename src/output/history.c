@@ -7,6 +7,7 @@
 #include "src/base/comm.h"
 #include "src/files/files.h"
 #include "src/files/table.h"
+#include "src/output/budget.h"
 
 const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS};
 
@@ -16,6 +17,7 @@ struct measures {
     struct diagnostics diagnostics;
     struct flow flow;
     double floors[FLOOR_TOTALS];
+    struct budget budget;
 };
 
 /* Collective if the measures are taken. */
@@ -53,11 +55,16 @@ static table_row history_row(struct subject subject, const struct measures *meas
     for (int s = 0; s < solution->scheme.scalars; s++)
         *LIST_APPEND(row) = (struct column){GAS_NAMES[GAS_STATE_NUMBERS + s], d->scalars[s]};
     terms_append_columns(subject.terms, solution, false, measures->are_taken, &row);
+    if (solution->config->physics.viscosity > 0.0)
+        *LIST_APPEND(row) = (struct column){"viscous_heating", measures->budget.viscous};
+    if (solution->config->physics.resistivity > 0.0)
+        *LIST_APPEND(row) = (struct column){"ohmic_heating", measures->budget.ohmic};
     return row;
 }
 
-static table_row statistics_row(const struct solution *solution, const struct flow *flow)
+static table_row statistics_row(const struct solution *solution, const struct measures *measures)
 {
+    const struct flow *flow = &measures->flow;
     const struct column columns[] = {
         {"step", (double)solution->step},
         {"time", solution->now.time},
@@ -71,12 +78,17 @@ static table_row statistics_row(const struct solution *solution, const struct fl
         {"mean_b_y", flow->field[1]},
         {"mean_b_z", flow->field[2]},
     };
-    return table_row_of(columns, COUNT_OF(columns));
+    table_row row = table_row_of(columns, COUNT_OF(columns));
+    if (config_dissipates(solution->config)) {
+        *LIST_APPEND(row) = (struct column){"dissipated_energy", measures->budget.dissipated};
+        *LIST_APPEND(row) = (struct column){"numerical_share", measures->budget.numerical_share};
+    }
+    return row;
 }
 
 static bool has_statistics(const struct config *config)
 {
-    return config_is_driven(config) || config_has_spectra(config);
+    return config_is_driven(config) || config_has_spectra(config) || config_dissipates(config);
 }
 
 static char *line_of(struct subject subject, int table, const struct measures *measures)
@@ -84,8 +96,8 @@ static char *line_of(struct subject subject, int table, const struct measures *m
     const bool is_history = HISTORY_KINDS[table] == RESULT_HISTORY;
     if (!is_history && !has_statistics(subject.solution->config))
         return NULL;
-    const table_row row = is_history ? history_row(subject, measures)
-                                     : statistics_row(subject.solution, &measures->flow);
+    const table_row row =
+        is_history ? history_row(subject, measures) : statistics_row(subject.solution, measures);
     char *line = table_line(row.items, row.count, !measures->are_taken);
     free(row.items);
     return line;
@@ -123,6 +135,9 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
                                 .diagnostics = diagnostics_measure(subject.solution)};
     if (has_statistics(subject.solution->config))
         measures.flow = flow_measure(subject.solution);
+    if (config_dissipates(subject.solution->config))
+        measures.budget = budget_measure(&subject.stepper->heat, subject.solution, subject.terms,
+                                         &measures.diagnostics);
     stepper_sum_floors(subject.stepper, measures.floors);
     for (int table = 0; table < HISTORY_TABLES; table++) {
         char *values = line_of(subject, table, &measures);

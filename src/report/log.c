@@ -167,6 +167,9 @@ void progress_end(struct progress *progress, struct solution *solution,
     if (stepper->mended_cells > 0)
         printf("Spoiled cell means that were mended in place: %" PRId64 ".\n",
                stepper->mended_cells);
+    if (stepper->split_steps > 0)
+        printf("Steps in which diffusion took super-time-steps: %" PRId64 ".\n",
+               stepper->split_steps);
     if (stepper->retries > 0)
         printf("Retries of steps that spoiled a cell mean: %" PRId64 ".\n", stepper->retries);
     if (floors.count > 0.0)

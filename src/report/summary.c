@@ -131,6 +131,8 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
     print_number(stream, "cells", (double)solution->domain.mesh.total);
     print_number(stream, "retries", (double)stepper->retries);
     print_number(stream, "mended_cells", (double)stepper->mended_cells);
+    if (solution->scheme.diffuses)
+        print_number(stream, "split_steps", (double)stepper->split_steps);
     print_adaptation(stream, solution, adaptation);
     print_accuracy(stream, solution, stepper);
     phase_enter(PHASE_OUTPUT);

@@ -5,6 +5,7 @@
 #include "src/cost/estimate.h"
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
+#include "src/output/budget.h"
 #include "src/run/initial.h"
 #include "src/sweep/boundary.h"
 
@@ -12,8 +13,7 @@ bool run_open(struct run *run, const struct config *config, enum setup_use use, 
 {
     *run = (struct run){0};
     phase_enter(PHASE_SETUP);
-    return solution_open(&run->solution, config,
-                         integrator_named(config->scheme.integrator)->registers, use, error);
+    return solution_open(&run->solution, config, integrator_registers(config), use, error);
 }
 
 void run_free(struct run *run)
@@ -23,8 +23,12 @@ void run_free(struct run *run)
     solution_free(&run->solution);
 }
 
-static bool end_setup(const struct run *run)
+static bool end_setup(struct run *run)
 {
+    if (!config_dissipates(run->solution.config))
+        run->stepper.heat = (struct heat){0};
+    else if (!run->stepper.heat.is_open)
+        budget_open(&run->stepper.heat, &run->solution, &run->terms);
     setup_forget(&run->solution.setup);
     phase_end_setup();
     return true;
@@ -45,6 +49,14 @@ bool run_start(struct run *run, const struct config *config, struct error *error
     return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
 }
 
+static bool has_same_forces(const struct config *a, const struct config *b)
+{
+    bool is_same = config_is_driven(a) == config_is_driven(b);
+    for (int axis = 0; axis < 3; axis++)
+        is_same &= a->physics.gravity.value[axis] == b->physics.gravity.value[axis];
+    return is_same;
+}
+
 /* A file may hold no more than its cells. */
 static bool load_modules(struct run *run, struct source *source, struct error *error)
 {
@@ -57,6 +69,8 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
     if (!archive_is_whole(archive, source->path, error) ||
         (!source->header.has_restart && !initial_scales_set(solution, error)))
         return false;
+    if (!has_same_forces(solution->config, &source->config))
+        run->stepper.heat.is_open = false;
     terms_start(&run->terms, solution);
     if (source->header.has_restart)
         terms_archive(&run->terms, solution, &source->config, archive);

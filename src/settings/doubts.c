@@ -3,6 +3,7 @@
 #include "src/base/comm.h"
 #include "src/config/keys.h"
 #include "src/settings/courant.h"
+#include "src/settings/diffusion.h"
 
 static void warn_of_unstable_step(const struct config *config)
 {
@@ -58,6 +59,14 @@ static void warn_of_round_off(const struct config *config)
 void doubts_warn_of_settings(const struct config *config)
 {
     warn_of_unstable_step(config);
+    if (config_diffuses(config) && config->scheme.diffusive_cfl > 1.0)
+        comm_warn(
+            "scheme.diffusive_cfl = %g is past 1, the stability limit, so the result may be wrong",
+            config->scheme.diffusive_cfl);
+    if (diffusion_may_split(config) && diffusion_has_held_side(config))
+        comm_warn(
+            "with scheme.super_stages above 1, the flow beside a wall, fixed or problem side can "
+            "be wrong by several per cent; auto avoids that");
     warn_of_inflow(config);
     if (config->machine.precision == PRECISION_SINGLE)
         warn_of_round_off(config);

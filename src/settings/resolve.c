@@ -5,6 +5,7 @@
 #include "src/config/value.h"
 #include "src/settings/box.h"
 #include "src/settings/courant.h"
+#include "src/settings/diffusion.h"
 #include "src/settings/driving.h"
 #include "src/settings/grids.h"
 #include "src/settings/problem_section.h"
@@ -148,7 +149,7 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     if (config->scheme.integrator == INTEGRATOR_AUTO)
         config->scheme.integrator = courant_best_integrator(config);
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
-        !resolve_gravity(config, entries, error) ||
+        !resolve_gravity(config, entries, error) || !diffusion_resolve(config, entries, error) ||
         !problem_section_resolve(config, entries, error) ||
         !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
         !sampling_resolve(config, entries, error))

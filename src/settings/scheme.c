@@ -2,6 +2,7 @@
 
 #include "kernels/kernels.h"
 #include "src/settings/courant.h"
+#include "src/settings/diffusion.h"
 
 void settings_scheme(const struct config *config, struct scheme *scheme)
 {
@@ -23,6 +24,8 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
         .top_rate = courant_top_rate(config),
         .normal_field = config->scheme.normal_field,
         .outflow = config->scheme.outflow,
+        .diffuses = config_diffuses(config),
+        .diffusion = diffusion_of(config),
         .divergence = config->scheme.divergence,
         .solenoidal = config->physics.magnetic &&
                       (!cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE),
@@ -32,5 +35,11 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
         .slope_threshold = config->scheme.limiter_threshold / grid_longest_side(&config->grid),
         .positivity = config->scheme.positivity,
     };
+    static const enum side_rule rules[] = {
+        [BOUNDARY_OUTFLOW] = SIDE_IS_OPEN,   [BOUNDARY_DIODE] = SIDE_IS_OPEN,
+        [BOUNDARY_REFLECT] = SIDE_IS_MIRROR, [BOUNDARY_FIXED] = SIDE_IS_FIXED,
+        [BOUNDARY_PROBLEM] = SIDE_IS_ASKED,  [BOUNDARY_WALL] = SIDE_IS_WALL};
+    for (int face = 0; face < 2 * config->grid.dimensions; face++)
+        scheme->sides[face] = rules[config->grid.boundary[face]];
     basis_init(&scheme->basis, config->grid.dimensions, (int)config->scheme.order);
 }

@@ -61,6 +61,8 @@ static void keep_positive(const struct domain *domain, const struct stage_parame
 static void put_ghost(const struct domain *domain, const struct stored *ghosts, int lane, int64_t n)
 {
     storage_copy_cell(domain, domain->ghosts, ghost_of(domain, n), ghosts, lane);
+    if (domain->ghost_slopes)
+        storage_copy_cell(domain, domain->ghost_slopes, ghost_of(domain, n), ghosts, lane);
 }
 
 static void let_waves_in(const struct domain *domain, const struct stage_parameters *now,

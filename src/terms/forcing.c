@@ -196,6 +196,11 @@ static void accept(void *self, const struct solution *solution, const struct ste
     forcing->totals = forcing->planned;
 }
 
+static double work(const void *self)
+{
+    return ((const struct forcing *)self)->totals.injected_energy;
+}
+
 static int name_columns(const struct solution *solution, const char **names)
 {
     (void)solution;
@@ -206,7 +211,7 @@ static int name_columns(const struct solution *solution, const char **names)
 static void measure(const void *self, struct solution *solution, double *values)
 {
     (void)solution;
-    values[0] = ((const struct forcing *)self)->totals.injected_energy;
+    values[0] = work(self);
 }
 
 const struct term term_forcing = {
@@ -219,6 +224,7 @@ const struct term term_forcing = {
     .plan_change = plan_kick,
     .change = kick,
     .accept = accept,
+    .work = work,
     .name_columns = name_columns,
     .measure = measure,
     .columns_precede_scalars = true,

@@ -78,7 +78,7 @@ double hooks_source_rate(const struct domain *domain, const struct stored *weigh
     return fastest / units_time(scheme->units);
 }
 
-struct heating {
+struct side_heating {
     const struct domain *domain;
     double time, length;
     bool is_start;
@@ -87,7 +87,7 @@ struct heating {
 /* Half of the trapezoidal rule for the source, and at the start all of `after_step`. */
 static void ask_heating(struct point_visit *visit, void *context)
 {
-    const struct heating *heating = context;
+    const struct side_heating *heating = context;
     const struct setup *setup = heating->domain->setup;
     const struct lodestone_gas old = visit->gas;
     struct lodestone_gas gas = old;
@@ -115,9 +115,10 @@ void hooks_add_heating(const struct domain *domain, double time, const struct si
     struct spare_batch room[2];
     struct stored *at_start = stored_in(&room[0]), *at_end = stored_in(&room[1]);
     points_visit_cells(domain, batch->cell, step->before, ask_heating,
-                       &(struct heating){domain, time, step->length, true}, at_start);
+                       &(struct side_heating){domain, time, step->length, true}, at_start);
     points_visit_cells(domain, batch->cell, step->after, ask_heating,
-                       &(struct heating){domain, time + step->length, step->length, false}, at_end);
+                       &(struct side_heating){domain, time + step->length, step->length, false},
+                       at_end);
     storage_add(domain, at_start, at_end);
     storage_add(domain, heating, at_start);
 }

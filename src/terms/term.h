@@ -73,6 +73,9 @@ struct term {
                         const struct side_batch *batch, const struct open_step *step,
                         struct stored *heating);
 
+    /* The kinetic energy that it has put in so far. */
+    double (*work)(const void *self);
+
     /* Its columns of the history: gives their number. Every rank calls `measure`. */
     int (*name_columns)(const struct solution *solution, const char **names);
     void (*measure)(const void *self, struct solution *solution, double *values);

@@ -70,6 +70,14 @@ void terms_accept(const struct terms *terms, const struct solution *solution,
             a->term->accept(a->self, solution, found);
 }
 
+double terms_work(const struct terms *terms)
+{
+    double work = 0.0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        work += a->term->work ? a->term->work(a->self) : 0.0;
+    return work;
+}
+
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
                         struct stored *heating)

@@ -28,6 +28,8 @@ void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
 void terms_accept(const struct terms *terms, const struct solution *solution,
                   const struct step_reduction *found);
 
+double terms_work(const struct terms *terms);
+
 /* False if no term has any. */
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,

@@ -1,5 +1,7 @@
 #include "src/time/integrator.h"
 
+#include "src/settings/diffusion.h"
+
 /* The five-stage scheme of Spiteri and Ruuth (2002) ends with a sum over stages 2, 3 and 4. The
  * part from 2 and 3, whose weights total RK4_EARLY, is formed alongside stage 4. */
 #define RK4_FROM_2 0.517231671970585
@@ -73,19 +75,39 @@ double integrator_carry_over(const struct integrator *integrator, int stage)
         for (const struct combination *c = later->output; c < later->output + later->outputs; c++)
             amount[c->target] = input + c->base_weight * (amount[c->base] - input);
     }
-    return amount[integrator->stage[integrator->stages - 1].output[0].target];
+    return amount[integrator_result(integrator)];
 }
 
-/* Runs the program on du/dt = 1. */
+/* Runs the program up to the stage `end`, with du/dt = 1 in the stages from `first` to `last`. */
+static double run_on_unit_rate(const struct integrator *integrator, int first, int last, int end,
+                               int result)
+{
+    double u[MAX_REGISTERS] = {0};
+    for (int n = first; n < end; n++) {
+        const struct stage *s = &integrator->stage[n];
+        const double input = u[s->input];
+        for (const struct combination *c = s->output; c < s->output + s->outputs; c++)
+            u[c->target] =
+                input + c->base_weight * (u[c->base] - input) + (n <= last ? c->step_weight : 0.0);
+    }
+    return u[result];
+}
+
 double integrator_abscissa(const struct integrator *integrator, int stage)
 {
-    if (stage == integrator->stages)
-        return 1.0;
-    double time[MAX_REGISTERS] = {0};
-    for (const struct stage *s = integrator->stage; s < integrator->stage + stage; s++) {
-        const double input = time[s->input];
-        for (const struct combination *c = s->output; c < s->output + s->outputs; c++)
-            time[c->target] = input + c->base_weight * (time[c->base] - input) + c->step_weight;
-    }
-    return time[integrator->stage[stage].input];
+    return stage == integrator->stages
+               ? 1.0
+               : run_on_unit_rate(integrator, 0, stage, stage, integrator->stage[stage].input);
+}
+
+double integrator_rate_weight(const struct integrator *integrator, int stage)
+{
+    return run_on_unit_rate(integrator, stage, stage, integrator->stages,
+                            integrator_result(integrator));
+}
+
+int integrator_registers(const struct config *config)
+{
+    const int own = integrator_named(config->scheme.integrator)->registers;
+    return diffusion_may_split(config) ? (own > 3 ? own : 3) + 1 : own;
 }

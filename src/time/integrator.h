@@ -27,6 +27,18 @@ struct integrator {
 
 const struct integrator *integrator_named(enum integrator_name name);
 
+/* The register that a step ends in. */
+static inline int integrator_result(const struct integrator *integrator)
+{
+    return integrator->stage[integrator->stages - 1].output[0].target;
+}
+
+/* That a run needs. Super-time-stepping takes the last, to keep the start of the step in. */
+int integrator_registers(const struct config *config);
+
+/* The share of a stage's rate in the step's result. */
+double integrator_rate_weight(const struct integrator *integrator, int stage);
+
 /* How much of an amount added to one stage's state is left in the step's result. */
 double integrator_carry_over(const struct integrator *integrator, int stage);
 

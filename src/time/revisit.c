@@ -48,11 +48,6 @@ static void revisit_all(struct solution *solution, struct revisiting *revisiting
                          &revisiting->pass.findings->reduction);
 }
 
-static void forget_speeds(struct findings *findings)
-{
-    findings->reduction.crossing_rate = findings->reduction.signal_speed = (struct extreme){0};
-}
-
 static struct stage_parameters at_end(const struct solution *solution,
                                       const struct attempt *attempt)
 {
@@ -86,7 +81,7 @@ void revisit_change(struct solution *solution, const struct attempt *attempt, st
                                  : CHANGES_NOTHING;
         if (change == CHANGES_NOTHING)
             continue;
-        forget_speeds(attempt->findings);
+        findings_forget_speeds(attempt->findings);
         revisit_all(solution, &(struct revisiting){.pass = {.now = &now,
                                                             .findings = attempt->findings,
                                                             .invalid_rank = 0.5,
@@ -132,7 +127,7 @@ void revisit_mend(struct solution *solution, const struct attempt *attempt, stru
     reduction_unshare(&findings->reduction);
     bool *has_new_gas = mend_means(&solution->domain, &now, result, &findings->debts, kinds,
                                    (int)solution->config->scheme.mending_rounds);
-    forget_speeds(findings);
+    findings_forget_speeds(findings);
     revisit_all(solution, &(struct revisiting){
                               .pass = {.now = &now, .findings = findings, .invalid_rank = 0.25},
                               .state = result,

@@ -12,6 +12,8 @@ struct staging {
     const struct stage *stage;
     double length; /* of the step */
     struct pass pass;
+    struct heat *heat; /* NULL if the stage has no diffusion */
+    double rate_weight;
 };
 
 /* Leaves the batch's `outputs` in their registers. */
@@ -33,6 +35,9 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
     struct spare_batch room;
     struct stored *rates = stored_in(&room);
     domain->kernels->find_rate(domain->scheme, walk->now, &walk->cells, outputs[0].target, rates);
+    if (staging->heat)
+        heat_diffuse(staging->heat, staging->solution, walk, staging->rate_weight * staging->length,
+                     rates);
     if (staging->terms->count > 0)
         terms_add_rates(staging->terms,
                         &(struct term_batch){staging->solution, walk->now, walk->batch,
@@ -41,13 +46,17 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
                              mean_divergence);
 }
 
-static int count_strays(const struct walk *walk, const struct stored *weights)
+int stage_count_strays(const struct solution *solution, const struct stage_parameters *now,
+                       int64_t batch, const struct stored *weights)
 {
+    const struct domain *domain = &solution->domain;
     int count = 0;
-    for (int lane = 0; lane < domain_filled_lanes(walk->domain, walk->batch); lane++) {
+    if (solution->scheme.scalars == 0 || !stage_mends(solution))
+        return 0;
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double means[MAX_ROWS];
-        storage_get_means(walk->domain, weights, lane, means);
-        count += mixing_faults(walk->domain->scheme, walk->now, FAULT_SCALAR, means) != 0;
+        storage_get_means(domain, weights, lane, means);
+        count += mixing_faults(domain->scheme, now, FAULT_SCALAR, means) != 0;
     }
     return count;
 }
@@ -77,8 +86,8 @@ static void capture_batch(const struct staging *staging, const struct walk *walk
         return;
     found->damped_cells += domain_count_cells(domain, walk->batch, damped);
     found->limited_cells += domain_count_cells(domain, walk->batch, changed);
-    if (scheme->scalars > 0 && stage_mends(staging->solution))
-        found->stray_cells += count_strays(walk, output->target);
+    found->stray_cells +=
+        stage_count_strays(staging->solution, walk->now, walk->batch, output->target);
 }
 
 /* A batch is finished while it is in cache. A stage with no output only probes. */
@@ -90,6 +99,7 @@ static void advance_block(const struct block *block, void *context)
     struct walk walk = walk_begin(domain, staging->pass.now, block,
                                   staging->solution->registers[staging->stage->input],
                                   domain->kernels->face_fluxes);
+    walk.also_solve = staging->heat ? domain->kernels->diffusive_faces : NULL;
     while (walk_next(&walk)) {
         struct stage_output outputs[2] = {0};
         double mean_divergence[MAX_LANES];
@@ -137,7 +147,10 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                                .invalid_rank = integrator->stages - stage,
                                .carry_over = integrator_carry_over(integrator, stage),
                                .lends = stage_mends_gas(solution),
-                               .notes_speeds = is_last}};
+                               .notes_speeds = is_last},
+                              solution->scheme.diffuses && !attempt->is_split ? attempt->heat
+                                                                              : NULL,
+                              integrator_rate_weight(integrator, stage)};
     sweep_stage(solution, &staging);
 
     struct stored *state = solution->registers[staging.stage->output[0].target];

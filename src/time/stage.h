@@ -3,6 +3,7 @@
 
 #include "src/capture/findings.h"
 #include "src/terms/terms.h"
+#include "src/time/heat.h"
 #include "src/time/integrator.h"
 
 /* One try at a step. */
@@ -12,6 +13,8 @@ struct attempt {
     struct stage_parameters start;
     double length, end; /* the end is the time that it lands on exactly */
     struct findings *findings;
+    struct heat *heat;
+    bool is_split; /* the stages leave diffusion out */
 };
 
 /* Whether a cell mean that goes bad is cured in place. */
@@ -24,6 +27,10 @@ static inline bool stage_mends_gas(const struct solution *solution)
 {
     return stage_mends(solution) && solution->scheme.positivity;
 }
+
+/* The cells of a batch whose scalars' means are out of bounds, if they are to be mended. */
+int stage_count_strays(const struct solution *solution, const struct stage_parameters *now,
+                       int64_t batch, const struct stored *weights);
 
 /* Advances, inspects and limits. Returns the stage's new state. */
 struct stored *stage_run(struct solution *solution, const struct attempt *attempt, int stage);

@@ -1,13 +1,12 @@
 #include "src/time/step.h"
 
-#include <string.h>
-
 #include "src/base/comm.h"
 #include "src/capture/limit.h"
 #include "src/machine/phases.h"
 #include "src/sweep/open_sides.h"
 #include "src/time/revisit.h"
 #include "src/time/step_size.h"
+#include "src/time/super_step.h"
 
 /* A step that spoils a cell mean is taken again, in each of these ways in turn. */
 static const struct way {
@@ -29,35 +28,13 @@ enum outcome { CLEAN, PRESSURE_FLOORED, DENSITY_FLOORED, INVALID };
 void stepper_free(struct stepper *stepper)
 {
     findings_free(&stepper->findings);
+    heat_free(&stepper->heat);
     *stepper = (struct stepper){0};
-}
-
-static void reduce_floors(const struct stepper *stepper, struct exact_sum floors[FLOOR_TOTALS])
-{
-    memcpy(floors, stepper->floors, sizeof stepper->floors);
-    exact_sum_reduce(floors, FLOOR_TOTALS);
 }
 
 void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS])
 {
-    struct exact_sum floors[FLOOR_TOTALS];
-    reduce_floors(stepper, floors);
-    for (int i = 0; i < FLOOR_TOTALS; i++)
-        totals[i] = exact_sum_value(&floors[i]);
-}
-
-static void archive_floors(struct stepper *stepper, struct archive *archive)
-{
-    struct exact_sum floors[FLOOR_TOTALS];
-    int64_t digits[FLOOR_TOTALS][EXACT_SUM_DIGITS];
-    reduce_floors(stepper, floors);
-    for (int i = 0; i < FLOOR_TOTALS; i++)
-        memcpy(digits[i], floors[i].digit, sizeof digits[i]);
-    archive_integers(archive, "floor_digits", (int64_t *)digits, sizeof digits / sizeof(int64_t));
-    for (int i = 0; archive->is_loading && i < FLOOR_TOTALS; i++)
-        for (int d = 0; d < EXACT_SUM_DIGITS; d++)
-            if (archive_expect(archive, digits[i][d] >= -1 && digits[i][d] <= UINT32_MAX))
-                stepper->floors[i].digit[d] = comm_is_root() ? digits[i][d] : 0;
+    exact_sum_totals(stepper->floors, FLOOR_TOTALS, totals);
 }
 
 /* The cell is only named in messages, and a resume may have changed the grid under it. */
@@ -90,8 +67,9 @@ void stepper_archive(struct stepper *stepper, const struct grid *grid, struct ar
                                 is_possible_count(stepper->found.limited_cells) &&
                                 is_possible_count(stepper->retries) &&
                                 is_possible_count(stepper->mended_cells));
+    heat_archive(&stepper->heat, archive);
     archive_powell_rate(&stepper->found.powell_rate, grid, archive);
-    archive_floors(stepper, archive);
+    archive_exact_sums(archive, "floor_digits", stepper->floors, FLOOR_TOTALS);
 }
 
 static enum outcome share_findings(struct findings *findings, struct solution *solution)
@@ -184,7 +162,8 @@ struct taking {
     struct stepper *stepper;
     struct solution *solution;
     const struct terms *terms;
-    double allowed, until;
+    struct diffusive_step allowed;
+    double until;
     unsigned requests;
 };
 
@@ -199,22 +178,37 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
 {
     const struct solution *solution = taking->solution;
     const double time = solution->now.time, remaining = taking->until - time;
-    const bool arrives = time + taking->allowed >= taking->until;
-    const double steps = ceil(remaining / taking->allowed);
+    const bool arrives = time + taking->allowed.length >= taking->until;
+    const double steps = ceil(remaining / taking->allowed.length);
     const bool is_evened = solution->config->time.even_steps && steps <= MOST_EVEN_STEPS;
     const double length = way.share * (arrives     ? remaining
                                        : is_evened ? remaining / steps
-                                                   : taking->allowed);
+                                                   : taking->allowed.length);
     struct attempt attempt = {integrator_named(solution->config->scheme.integrator),
                               taking->terms,
                               solution->now,
                               length,
                               arrives && way.share == 1.0 ? taking->until : time + length,
-                              &taking->stepper->findings};
+                              &taking->stepper->findings,
+                              &taking->stepper->heat,
+                              taking->allowed.is_split};
     attempt.start.has_linear_faces = way.share == 1.0 && linear_faces_pay(taking);
     if (way.is_diffusive)
         attempt.start.riemann = RIEMANN_LLF;
     return attempt;
+}
+
+static struct stored *run_stages(const struct taking *taking, const struct attempt *attempt)
+{
+    struct solution *solution = taking->solution;
+    const int64_t level = taking->stepper->found.finest_level;
+    if (attempt->is_split)
+        super_step_before(solution, attempt, level);
+    for (int stage = 0; stage < attempt->integrator->stages; stage++)
+        stage_run(solution, attempt, stage);
+    if (attempt->is_split)
+        super_step_after(solution, attempt, level);
+    return solution->registers[integrator_result(attempt->integrator)];
 }
 
 static enum outcome try_step(const struct taking *taking, struct way way)
@@ -223,9 +217,8 @@ static enum outcome try_step(const struct taking *taking, struct way way)
     const struct attempt attempt = attempt_of(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
     findings_clear(attempt.findings, taking->requests);
-    struct stored *result = NULL;
-    for (int stage = 0; stage < attempt.integrator->stages; stage++)
-        result = stage_run(solution, &attempt, stage);
+    heat_clear(attempt.heat, solution);
+    struct stored *result = run_stages(taking, &attempt);
     revisit_change(solution, &attempt, result);
     taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
     const enum outcome outcome = share_findings(attempt.findings, solution);
@@ -274,8 +267,10 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
 {
     struct stepper *stepper = taking->stepper;
     struct solution *solution = taking->solution;
-    const int result = attempt->integrator->stage[attempt->integrator->stages - 1].output[0].target;
+    const int result = integrator_result(attempt->integrator);
     accept_findings(stepper, solution);
+    heat_accept(&stepper->heat, solution);
+    stepper->split_steps += attempt->is_split;
     phase_enter(PHASE_HALO);
     open_sides_advance(&solution->domain, &solution->now, solution->registers[0],
                        solution->registers[result], attempt->length, find_heating, taking);
@@ -285,14 +280,14 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
     stepper->is_rough = (double)stepper->found.damped_cells >
                         MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
     stepper->last_step = attempt->length;
-    stepper->longest_step = fmax(stepper->longest_step, taking->allowed);
+    stepper->longest_step = fmax(stepper->longest_step, taking->allowed.length);
     stepper->mended_cells += stepper->found.debts;
 }
 
 bool step_take(struct stepper *stepper, struct solution *solution, const struct terms *terms,
                double until, unsigned requests, struct error *error)
 {
-    struct taking taking = {stepper, solution, terms, 0.0, until, requests};
+    struct taking taking = {stepper, solution, terms, {0.0, false}, until, requests};
     if (!step_size_choose(solution, terms, &stepper->found, stepper->longest_step, &taking.allowed,
                           error))
         return false;

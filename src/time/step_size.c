@@ -60,18 +60,20 @@ static struct step_limit allowed_step(const struct solution *solution,
 }
 
 bool step_size_choose(struct solution *solution, const struct terms *terms,
-                      const struct step_reduction *found, double longest, double *length,
-                      struct error *error)
+                      const struct step_reduction *found, double longest,
+                      struct diffusive_step *step, struct error *error)
 {
     if (!step_size_set_cleaning_speed(solution, found, error))
         return false;
-    const struct step_limit size = terms_limit_step(terms, solution, allowed_step(solution, found));
+    struct step_limit size = terms_limit_step(terms, solution, allowed_step(solution, found));
+    *step = diffusion_step(solution->config, found->finest_level, size.length);
+    size.cause = step->length < 0.5 * size.length ? "diffusion" : size.cause;
+    size.length = step->length;
     /* psi decays over no less than three steps, or the source would be stiff. */
     const double damping_length =
         CLEANING_DAMPING_LENGTH * grid_longest_side(&solution->config->grid);
     const double speed = solution->now.cleaning_speed;
     solution_set_cleaning(solution, speed, fmin(speed / damping_length, 1.0 / (3.0 * size.length)));
-    *length = size.length;
     if (size.length >= solution->config->time.min_step_ratio * longest &&
         solution->now.time + size.length > solution->now.time)
         return true;

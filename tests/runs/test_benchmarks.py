@@ -16,8 +16,9 @@ def test_kernel_benchmarks_count_their_work():
     results = {r["name"].split("/")[0]: r for r in json.loads(output)["benchmarks"]}
     flops = {name: result["flops_per_cell"] for name, result in results.items()}
     assert flops["halo_packing"] == 8 * 2  # a product and a sum for the mean of each trace
+    assert flops["faces_linear"] < flops["faces_hlld"]
     assert flops["faces_hll"] < flops["faces_hlld"] > flops["faces_isothermal"]
-    parts = flops["faces_hlld"] + flops["volume"] + flops["modal_limiter"] + flops["screens"]
+    parts = flops["faces_linear"] + flops["volume"] + flops["modal_limiter"] + flops["screens"]
     assert flops["stage"] == pytest.approx(parts, rel=0.02)
     for result in results.values():
         rate = 1e9 * result["flops_per_cell"] / result["ns_per_cell"]

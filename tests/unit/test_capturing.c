@@ -283,7 +283,8 @@ static void check_faces(struct kernel_case *c)
         }
         c->kernels->face_fluxes(
             scheme, &parameters, (struct cell_arrays){(real *)pair, NULL},
-            &(struct face_batch){face.axis, FACE_CONFORMING, cells, record.w, NULL, 0});
+            &(struct face_batch){
+                .axis = face.axis, .kind = FACE_CONFORMING, .cells = cells, .records = record.w});
         for (int lane = 0; lane < lanes; lane++) {
             sample_face(scheme,
                         (struct plain_cell[]){cell_of(c, (real *)pair, lane),

@@ -146,7 +146,7 @@ static void solve(const struct kernel_case *c, int axis, bool is_linear, unsigne
     c->kernels->face_fluxes(
         &c->scheme, &now, (struct cell_arrays){(real *)pair, NULL},
         &(struct face_batch){
-            .axis = axis, .cells = cells, .records = record->w, .on_open_side = on_side});
+            .axis = axis, .cells = cells, .records = record->w, .on_side = on_side});
 }
 
 /* The first lane lies on a side, and the second, if there are more, has a strong contact. */
@@ -154,6 +154,7 @@ static void check_faces(struct kernel_case *c)
 {
     static struct batch linear, exact;
     const struct scheme *scheme = &c->scheme;
+    c->scheme.sides[0] = SIDE_IS_OPEN;
     const int lanes = c->layout.lanes, rough_lanes = lanes > 2 ? 2 : 1;
     const struct layout records = {lanes, scheme_record_size(scheme)};
     for (int trial = 0; trial < 6; trial++) {

@@ -59,7 +59,10 @@ static void solve_face(const struct kernel_case *c, int face, face_kernel *kerne
                                 : (relation == FINER) == high ? FACE_COARSE_LEFT
                                                               : FACE_COARSE_RIGHT;
     kernel(&c->scheme, &parameters, (struct cell_arrays){(real *)around.pool, NULL},
-           &(struct face_batch){face_axis(face), kind, cells, around.records[face], NULL, 0});
+           &(struct face_batch){.axis = face_axis(face),
+                                .kind = kind,
+                                .cells = cells,
+                                .records = around.records[face]});
     const int record = relation != SAME || scheme_has_two_sided_fluxes(&c->scheme) ? own : 0;
     for (int lane = 0; lane < lanes; lane++)
         around.record_offsets[face * lanes + lane] =

@@ -55,7 +55,9 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
                                             run.solution.now,
                                             time_step,
                                             run.solution.now.time + time_step,
-                                            &run.stepper.findings};
+                                            &run.stepper.findings,
+                                            &run.stepper.heat,
+                                            false};
             for (int stage = 0; stage < attempt.integrator->stages; stage++)
                 assert_near(largest_divergence(stage_run(&run.solution, &attempt, stage)), 0.0,
                             1e-14);

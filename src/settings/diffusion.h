@@ -1,0 +1,25 @@
+/* The diffusive terms' coefficients, and the step that they allow. */
+#pragma once
+
+#include "src/config/entries.h"
+
+bool diffusion_resolve(const struct config *config, const struct entries *entries,
+                       struct error *error);
+
+struct diffusion diffusion_of(const struct config *config);
+
+/* Whether a side holds the gas to given values. */
+bool diffusion_has_held_side(const struct config *config);
+
+bool diffusion_may_split(const struct config *config);
+
+struct diffusive_step {
+    double length;
+    bool is_split; /* diffusion takes half a step of its own before the stages, and half after */
+};
+
+/* From the step that all else allows, on a mesh with this finest level. */
+struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed);
+
+/* The fewest stages of RKL2 that are stable for this long. */
+int diffusion_super_stages(const struct config *config, int64_t level, double duration);
