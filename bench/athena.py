@@ -47,7 +47,7 @@ MACH_5_HYDRO = replace(MACH_5, error=race_errors.decay_mach5_hydro, is_magnetic=
 SUBSONIC = Problem("decay", 3, 0.8, f"u={0.5 / RMS_OF_DECAY} b_x=0.1", race_errors.decay_subsonic)
 
 # Its kappa is gamma chi / (gamma - 1).
-SHEAR_KEYS = "iprob=4 amp=0.01 vflow=1 nu_iso=2e-4 nu_scalar_iso=2e-4 kappa_iso=5e-4"
+SHEAR_KEYS = "iprob=4 amp=0.01 vflow=1 nu_iso=1e-3 nu_scalar_iso=1e-3 kappa_iso=2.5e-3"
 SHEAR = Problem("kh", 2, 4.0, SHEAR_KEYS, race_errors.kelvin_helmholtz, -0.5, False, 2, "r0")
 
 # Blocks along each axis, by the dimensions.

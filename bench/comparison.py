@@ -79,12 +79,13 @@ RACES = {
         (32, 40, 48, 56, 64, 80, 96),
     ),
     "kelvin_helmholtz": Race(
-        "an rms error in the dye of 1e-3, Kelvin-Helmholtz at Re = 1e4 and t = 4",
-        1e-3,
+        "an rms error in the dye of 3e-4, Kelvin-Helmholtz at Re = 2000 and t = 4",
+        3e-4,
         PARAMS / "kelvin_helmholtz.ini",
-        dict.fromkeys((3, 4, 5), (8, 12, 16, 20, 24, 28, 32, 40, 48, 64)),
+        dict.fromkeys((3, 4, 5), (16, 20, 24, 28, 32, 40, 48, 64)),
         athena.SHEAR,
-        (48, 64, 96, 128, 160, 192, 256),
+        (48, 64, 96, 128, 192, 256),
+        [f"physics.{term}=1e-3" for term in ("viscosity", "conduction", "scalar_diffusion")],
     ),
 }
 

@@ -9,7 +9,8 @@
 #define ROUND_OFF TOLERANCE(1e-14, 5e-7)
 
 /* A scalar is smooth in a cell if its jumps on the faces are below this share of its variation
- * inside, and that variation is below this share of its range. */
+ * inside, and that variation is below this share of its range. Diffusion keeps even a steep
+ * front smooth. */
 #define SMOOTH_JUMP ((real)0.3)
 #define SMOOTH_VARIATION ((real)0.1)
 
@@ -31,10 +32,12 @@ static vec swing_of(const struct basis *basis, const vec *modes)
     return swing;
 }
 
-static struct reach allowed_reach(struct bounds bounds, vec mean, vec variation2, vec jump2)
+static struct reach allowed_reach(const struct scheme *scheme, struct bounds bounds, vec mean,
+                                  vec variation2, vec jump2)
 {
     const real least = (real)bounds.least, most = (real)bounds.most;
-    const real most_variation = SMOOTH_VARIATION * (most - least);
+    const bool diffuses = scheme->diffusion.coefficient[SCALAR_DIFFUSION] > 0.0;
+    const real most_variation = (diffuses ? 1 : SMOOTH_VARIATION) * (most - least);
     const vec_mask is_smooth =
         mask_and(vec_less(jump2, SMOOTH_JUMP * SMOOTH_JUMP * variation2),
                  vec_less(variation2, vec_broadcast(most_variation * most_variation)));
@@ -71,7 +74,8 @@ static vec_mask bound_scalar(const struct scheme *scheme, struct bounds bounds, 
         rest[m] = m == 0 ? vec_zero() : scalar[m] - mean * density[m];
         square += rest[m] * rest[m];
     }
-    const struct reach allowed = allowed_reach(bounds, mean, square * volume * volume, jump2);
+    const struct reach allowed =
+        allowed_reach(scheme, bounds, mean, square * volume * volume, jump2);
     const vec least_density = vec_max(density[0] - swing_of(&scheme->basis, density), vec_zero());
     const vec_mask may_stray = vec_less(vec_min(allowed.below, allowed.above) * least_density,
                                         swing_of(&scheme->basis, rest));
