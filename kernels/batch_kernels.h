@@ -96,6 +96,17 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
 void batch_kick(const struct scheme *scheme, void *batch, const struct force *force)
     PER_SET(batch_kick);
 
+void batch_start_cooling(const struct scheme *scheme, const struct cooling *cooling,
+                         const void *batch, void *head_start) PER_SET(batch_start_cooling);
+
+void batch_add_cooling(const struct scheme *scheme, const struct cooling *cooling,
+                       const double *cell_size, const void *head_start, void *rates)
+    PER_SET(batch_add_cooling);
+
+void batch_finish_cooling(const struct scheme *scheme, const struct cooling *cooling,
+                          const void *head_start, void *batch, struct cooled_cells *cooled)
+    PER_SET(batch_finish_cooling);
+
 void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
                    struct cell_measures *measures) PER_SET(batch_measure);
 #endif

@@ -107,6 +107,10 @@ typedef void face_kernel(const struct scheme *scheme, const struct stage_paramet
 typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arrays,
                              const int64_t *cells, void *result);
 
+/* See kernels/cooling.h. */
+struct cooling;
+struct cooled_cells;
+
 /* As a unit of the smoothness indicator: each cell's own mean. */
 #define UNIT_IS_CELL_MEAN (-1.0)
 
@@ -207,6 +211,15 @@ struct kernels {
 
     /* Adds `force` to the velocity, and to the energy what that costs. */
     void (*kick)(const struct scheme *scheme, void *weights, const struct force *force);
+
+    /* Cooling over a step: the first finds a head start from the state before it, the second adds
+     * that to a stage's rates, and the third does the rest; with no head start, all of it. */
+    void (*start_cooling)(const struct scheme *scheme, const struct cooling *cooling,
+                          const void *weights, void *head_start);
+    void (*add_cooling)(const struct scheme *scheme, const struct cooling *cooling,
+                        const double *cell_size, const void *head_start, void *rates);
+    void (*finish_cooling)(const struct scheme *scheme, const struct cooling *cooling,
+                           const void *head_start, void *weights, struct cooled_cells *cooled);
 
     /* The means of |curl v|^2 and |curl B|^2, without the jumps on faces. */
     void (*curls)(const struct scheme *scheme, const void *weights, const double *cell_size,

@@ -54,6 +54,7 @@ per_set_sources = files(
   'sides/diode.c',
   'sides/open_sides.c',
   'table.c',
+  'terms/cooling.c',
   'terms/force.c',
   'terms/gravity.c',
 )
