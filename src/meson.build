@@ -1,5 +1,6 @@
 core_sources = files(
   'amr/adapt.c',
+  'amr/derived_fields.c',
   'amr/marking.c',
   'amr/remesh.c',
   'amr/upsample.c',
@@ -14,6 +15,7 @@ core_sources = files(
   'base/error.c',
   'base/exact_sum.c',
   'base/memory.c',
+  'base/noise.c',
   'base/text.c',
   'capture/debts.c',
   'capture/findings.c',
@@ -27,6 +29,10 @@ core_sources = files(
   'config/number.c',
   'config/suggest.c',
   'config/value.c',
+  'cooling/columns.c',
+  'cooling/curve.c',
+  'cooling/section.c',
+  'cooling/table.c',
   'cost/estimate.c',
   'discrete/batch_points.c',
   'discrete/domain.c',
@@ -96,6 +102,7 @@ core_sources = files(
   'problems/smooth/alfven_3d.c',
   'problems/smooth/current_sheet.c',
   'problems/smooth/field_loop.c',
+  'problems/smooth/random_field.c',
   'problems/smooth/turbulence.c',
   'problems/smooth/uniform.c',
   'problems/smooth/vortex.c',
@@ -127,6 +134,7 @@ core_sources = files(
   'sweep/open_sides.c',
   'sweep/sweep.c',
   'sweep/traces.c',
+  'terms/cooling_curve.c',
   'terms/forcing_modes.c',
   'terms/ornstein_uhlenbeck.c',
   'terms/plugin_hooks.c',
@@ -143,6 +151,7 @@ terms = [
   'forcing',
   'gravity',
   'plugin_source',
+  'cooling',
 ]
 each_term = '-DEACH_TERM(X)='
 foreach name : terms

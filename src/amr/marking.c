@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "src/amr/derived_fields.h"
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
 #include "src/mesh/balance.h"
@@ -14,6 +15,7 @@
 struct marking {
     const struct solution *solution;
     double units[MAX_ROWS];
+    struct derived_units derived;
     bool is_initial;
     bool compares_neighbours;
     signed char *changes;
@@ -33,6 +35,11 @@ static void find_scales(const struct scheme *scheme, const double *u, double *va
     }
 }
 
+static double least_scale(const struct solution *solution)
+{
+    return solution->scheme.is_single ? LEAST_SINGLE_VECTOR_SCALE : LEAST_VECTOR_SCALE;
+}
+
 /* Makes the indicator a pure number. Density and energy are measured by the cell's mean. Vectors
  * pass through zero, so they are measured by their rms over the box. */
 static void choose_units(struct solution *solution, double units[MAX_ROWS])
@@ -45,9 +52,7 @@ static void choose_units(struct solution *solution, double units[MAX_ROWS])
         return;
     double mean[MEANS];
     integrals_of_means(&solution->domain, solution->registers[0], MEANS, find_scales, mean);
-    const double least_field =
-        (solution->scheme.is_single ? LEAST_SINGLE_VECTOR_SCALE : LEAST_VECTOR_SCALE) *
-        sqrt(mean[MEAN_ENERGY]);
+    const double least_field = least_scale(solution) * sqrt(mean[MEAN_ENERGY]);
     for (int axis = 0; axis < 3; axis++) {
         if (fields >> FIELD_MOMENTUM & 1)
             units[MOM_X + axis] =
@@ -95,6 +100,7 @@ static void add_neighbour_slopes(const struct marking *marking, int64_t batch, d
                           (unit == UNIT_IS_CELL_MEAN ? mean : unit);
             smoothness[lane] = fmax(smoothness[lane], 2.0 * slope * slope);
         }
+        derived_add_neighbours(domain, &marking->derived, own, &near, lane, &smoothness[lane]);
     }
 }
 
@@ -112,6 +118,7 @@ static void mark_block(const struct block *block, void *context)
         const struct stored *weights =
             storage_batch(domain, marking->solution->registers[0], batch);
         domain->kernels->smoothness(domain->scheme, weights, marking->units, smoothness);
+        derived_add_modes(domain, &marking->derived, weights, smoothness);
         if (marking->compares_neighbours)
             add_neighbour_slopes(marking, batch, smoothness);
         for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
@@ -139,6 +146,7 @@ static void judge_parents(const struct marking *marking, const int64_t *families
     domain_restrict_families(domain, marking->solution->registers[0], families, count, batch,
                              parents);
     domain->kernels->smoothness(domain->scheme, parents, marking->units, smoothness);
+    derived_add_modes(domain, &marking->derived, parents, smoothness);
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
         const int64_t first = families[layout_cell_in_lane(domain->layout, count, batch, lane)];
         const struct leaf parent = {domain->mesh.leaves[first].key,
@@ -160,8 +168,10 @@ signed char *marking_changes(struct solution *solution, bool is_initial)
         .compares_neighbours = is_initial || solution->config->scheme.order == 1,
         .changes = allocate(domain->mesh.count, sizeof(signed char)),
     };
-    if (!isnan(solution->config->amr.threshold))
+    if (!isnan(solution->config->amr.threshold)) {
         choose_units(solution, marking.units);
+        marking.derived = derived_choose_units(solution, least_scale(solution));
+    }
     if (marking.compares_neighbours)
         neighbour_means_exchange(domain, solution->registers[0]);
     domain_for_blocks(domain, BLOCKS_ALL, mark_block, &marking);

@@ -8,6 +8,7 @@
 #include "src/base/text.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
+#include "src/cooling/table.h"
 #include "src/files/files.h"
 #include "src/files/table.h"
 #include "src/output/reopen.h"
@@ -54,7 +55,8 @@ static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct
     if (failed(error))
         return false;
     resume_overrides_apply(config, &r->source.config, path, r->home, r->overrides, error);
-    if (!comm_agree(error) || !check_end(&r->source, config, error) || !lock_if_at_home(r, error) ||
+    if (!comm_agree(error) || !cooling_table_load(config, error) ||
+        !check_end(&r->source, config, error) || !lock_if_at_home(r, error) ||
         !run_open(&r->simulation.run, config, SETUP_TO_RESUME, error))
         return false;
     *is_spoilt = !(run_restore(&r->simulation.run, &r->source, error) &&

@@ -14,6 +14,7 @@ void config_free(struct config *config)
         free(config->problem.formula[f]);
     for (int c = 0; c < config->problem.constant_count; c++)
         free(config->problem.constants[c].formula);
+    free(config->cooling.rows);
     *config = (struct config){0};
 }
 

@@ -23,9 +23,31 @@ enum integrator_name {
 };
 enum cleaning_basis { CLEANING_LEGENDRE, CLEANING_DIVERGENCE_FREE };
 enum driving_spectrum { DRIVING_PARABOLIC, DRIVING_BAND, DRIVING_POWER_LAW };
-enum refinement_field { FIELD_RHO, FIELD_MOMENTUM, FIELD_ENERGY, FIELD_B };
+enum refinement_field {
+    FIELD_RHO,
+    FIELD_MOMENTUM,
+    FIELD_ENERGY,
+    FIELD_B,
+    FIELD_PRESSURE,
+    FIELD_VORTICITY,
+    FIELD_CURRENT,
+    FIELD_SCALAR, /* the first of them */
+};
 enum extra_field { EXTRA_VORTICITY, EXTRA_CURRENT, EXTRA_DIV_B, EXTRA_LEVEL };
 enum precision { PRECISION_SINGLE, PRECISION_DOUBLE };
+enum named_curve { CURVE_NONE, CURVE_KOYAMA_INUTSUKA };
+enum table_logs { LOGS_AUTO, LOGS_BOTH, LOGS_TEMPERATURE, LOGS_LAMBDA, LOGS_NEITHER };
+enum cooling_densities {
+    DENSITIES_AUTO,
+    DENSITIES_PARTICLES,
+    DENSITIES_HYDROGEN,
+    DENSITIES_ELECTRON_HYDROGEN,
+    DENSITIES_ELECTRON_ION,
+};
+
+struct cooling_row {
+    double log_temperature, log_lambda;
+};
 
 /* Where a key allows "auto" or "none", that is stored as NaN, -1 or an empty list. */
 struct config {
@@ -89,6 +111,21 @@ struct config {
         int64_t seed;
         double end;
     } driving;
+    struct { /* lambda is among the problem's formulas */
+        char table[MAX_PATH_LENGTH];
+        enum named_curve curve;
+        double heating, min_temperature;
+        struct numbers table_columns;
+        enum table_logs table_logs;
+        int64_t table_checksum;
+        enum cooling_densities densities;
+        double hydrogen_fraction;
+        struct cooling_row *rows; /* of the table, once it is loaded */
+        int64_t row_count;
+    } cooling;
+    struct {
+        double length, density, velocity, mean_molecular_weight;
+    } units;
     struct {
         char directory[MAX_PATH_LENGTH];
         double snapshot_interval, history_interval, spectrum_interval;
@@ -113,6 +150,22 @@ struct config {
 static inline bool config_is_driven(const struct config *config)
 {
     return !isnan(config->driving.mach) || !isnan(config->driving.power);
+}
+
+static inline bool config_cools(const struct config *config)
+{
+    return config->problem.formula[FORMULA_COOLING] || *config->cooling.table ||
+           config->cooling.curve != CURVE_NONE || config->cooling.heating > 0.0;
+}
+
+static inline bool config_has_units(const struct config *config)
+{
+    return !isnan(config->units.length);
+}
+
+static inline bool config_counts_hydrogen(const struct config *config)
+{
+    return config->cooling.densities >= DENSITIES_HYDROGEN;
 }
 
 static inline bool config_can_slow_top_modes(const struct config *config)

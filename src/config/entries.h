@@ -32,7 +32,7 @@ void entries_forget(struct entries *entries, const char *name);
 
 static inline const struct entry *entry_of(const struct entries *entries, const struct key *key)
 {
-    return &entries->of_key[key - KEYS];
+    return &entries->of_key[key - KEYS - key->is_namesake];
 }
 
 static inline bool entries_have(const struct entries *entries, const char *name)

@@ -25,9 +25,15 @@ DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf", "hllc")
 DEFINE_CHOICES(limiters, "characteristic", "conserved", "none", "modal")
 DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43", "dg63", "dg74")
 DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
-DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b")
+DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vorticity", "current",
+               "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",
+               "scalar_8")
 DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level")
 DEFINE_CHOICES(precisions, "single", "double")
+DEFINE_CHOICES(field_shapes, "uniform", "random")
+DEFINE_CHOICES(named_curves, "none", "koyama_inutsuka")
+DEFINE_CHOICES(table_logs, "auto", "both", "temperature", "lambda", "neither")
+DEFINE_CHOICES(densities, "auto", "particles", "hydrogen", "electron_hydrogen", "electron_ion")
 DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")
 
 static const char *problems(int index)
@@ -58,6 +64,13 @@ DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or 
 DEFINE_CONDITION(driven, config_is_driven(c), "driving.mach or driving.power")
 DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
                  "driving.spectrum = power_law")
+DEFINE_CONDITION(with_beta, !isnan(c->problem.beta), "problem.beta")
+DEFINE_CONDITION(random_field, c->problem.field_shape == FIELD_RANDOM, "problem.field = random")
+DEFINE_CONDITION(cooled, config_cools(c), "cooling.lambda, table, curve or heating")
+DEFINE_CONDITION(tabulated, *c->cooling.table, "cooling.table")
+DEFINE_CONDITION(cooled_in_cgs, config_cools(c) && config_has_units(c), "cooling and [units]")
+DEFINE_CONDITION(by_hydrogen, config_counts_hydrogen(c),
+                 "cooling.densities = hydrogen, electron_hydrogen or electron_ion")
 DEFINE_CONDITION(spectra, config_has_spectra(c), "output.spectrum_interval")
 DEFINE_CONDITION(grids, config_has_grids(c), "output.grid_interval or `lodestone sample`")
 DEFINE_CONDITION(refining, c->amr.levels > 0, "amr.levels")
@@ -118,10 +131,19 @@ const struct key KEYS[] = {
     {KEY(problem.field, KEY_REALS, "0.7071067811865476 0.7071067811865476 0",
          "The uniform magnetic field."),
      ANY_NUMBER, COUNT(3, 3), .problem = "blast"},
+    {.name = "problem.field", .type = KEY_CHOICE, .offset = offsetof(struct config, problem.field_shape),
+     .fallback = "uniform", .meaning = "The field is uniform along x, or random with no net flux.",
+     .choice = field_shapes, .problem = "turbulence", .is_namesake = true, .needs = &with_beta},
+    {KEY(problem.field_k_min, KEY_REAL, "1", "The random field's least wave number, in periods per longest side."),
+     FROM_TO(1, MAX_FIELD_K), .problem = "turbulence", .needs = &random_field},
+    {KEY(problem.field_k_max, KEY_REAL, "3", "The random field's largest wave number."),
+     FROM_TO(1, MAX_FIELD_K), .problem = "turbulence", .needs = &random_field},
+    {KEY(problem.seed, KEY_INTEGER, "1", "Chooses the random field; it is the same on any mesh."),
+     FROM_TO(0, 1e15), .problem = "turbulence", .needs = &random_field},
     {KEY(problem.state, KEY_REALS, "1 0 0 0 1 0 0 0", "The state: rho v_x v_y v_z p B_x B_y B_z."),
      GAS_STATE, .problem = "uniform"},
     {KEY(problem.beta, KEY_REAL, "2",
-         "The gas pressure over the magnetic one; none is no field. The field is uniform, along x."),
+         "The gas pressure over the mean magnetic one; none is no field."),
      FROM_TO(1e-30, 1e30), OPTIONAL, .problem = "turbulence"},
     {KEY(problem.turnovers, KEY_REAL, "10", "The length of the run, unless time.end is set."),
      ABOVE_UP_TO(0, 1e6), .problem = "turbulence"},
@@ -247,7 +269,7 @@ const struct key KEYS[] = {
     {KEY(amr.threshold, KEY_REAL, "0.03",
          "A cell splits if its smoothness indicator exceeds twice this, and merges below half."),
      POSITIVE, .unset_word = "none", .needs = &refining},
-    {KEY(amr.fields, KEY_CHOICES, "rho b", "The fields whose smoothness is watched."),
+    {KEY(amr.fields, KEY_CHOICES, "rho b", "The fields whose smoothness is watched; for vorticity and current, their size."),
      .choice = refinement_fields, .needs = &refining},
     {KEY(amr.interval, KEY_INTEGER, "auto",
          "Steps between adaptations; auto is about the time that a signal takes to cross a cell."),
@@ -287,6 +309,40 @@ const struct key KEYS[] = {
      FROM_TO(0, 1e15), .needs = &driven},
     {KEY(driving.end, KEY_REAL, "none", "The time at which the driving stops."),
      NOT_NEGATIVE, OPTIONAL, .needs = &driven},
+
+    {.name = "cooling.lambda", .type = KEY_FORMULA, .fallback = "none", OPTIONAL,
+     .meaning = "Lambda, in T: the gas loses rho^2 Lambda per volume and time; with [units], n^2 Lambda.",
+     .offset = offsetof(struct config, problem.formula[FORMULA_COOLING])},
+    {KEY(cooling.table, KEY_INPUT, "none", "Instead, a text file of log T and log Lambda."), OPTIONAL},
+    {KEY(cooling.curve, KEY_CHOICE, "none", "Instead, a built-in curve. It needs [units]."),
+     .choice = named_curves},
+    {KEY(cooling.heating, KEY_REAL, "0", "Gamma: the gas gains rho Gamma per volume and time; with [units], n Gamma."),
+     NOT_NEGATIVE},
+    {KEY(cooling.min_temperature, KEY_REAL, "0", "Nothing cools below this T, nor below a table's first."),
+     NOT_NEGATIVE, .needs = &cooled},
+    {KEY(cooling.densities, KEY_CHOICE, "auto",
+         "The two number densities that multiply Lambda; auto is particles, and warns if a table hints otherwise."),
+     .choice = densities, .needs = &cooled_in_cgs},
+    {KEY(cooling.hydrogen_fraction, KEY_REAL, "0.7", "Hydrogen's share of the mass. The rest is helium."),
+     ABOVE_UP_TO(0, 1), .needs = &by_hydrogen},
+    {KEY(cooling.table_columns, KEY_INTEGERS, "auto",
+         "The table's columns of T and Lambda, from 1; auto needs a table of just two."),
+     FROM_TO(1, 1e6), COUNT(2, 2), .unset_word = "auto", .needs = &tabulated},
+    {KEY(cooling.table_logs, KEY_CHOICE, "auto",
+         "Which of the two are logarithms to base 10; auto is both, and refuses a table that looks otherwise."),
+     .choice = table_logs, .needs = &tabulated},
+    {KEY(cooling.table_checksum, KEY_INTEGER, "auto",
+         "A run records it, and refuses a table with other numbers; auto takes the table as it is."),
+     FROM_TO(0, 1e15), .unset_word = "auto"},
+
+    {KEY(units.length, KEY_REAL, "none", "The code's length, in cm. With [units], [cooling] is in kelvin and cgs."),
+     FROM_TO(1e-50, 1e50), OPTIONAL, .needs = &cooled},
+    {KEY(units.density, KEY_REAL, "none", "The code's density, in g/cm^3."),
+     FROM_TO(1e-50, 1e50), OPTIONAL, .needs = &cooled},
+    {KEY(units.velocity, KEY_REAL, "none", "The code's velocity, in cm/s."),
+     FROM_TO(1e-50, 1e50), OPTIONAL, .needs = &cooled},
+    {KEY(units.mean_molecular_weight, KEY_REAL, "none", "The mean mass of a particle, in hydrogen atoms."),
+     FROM_TO(1e-4, 1e4), OPTIONAL, .needs = &cooled},
 
     {KEY(output.directory, KEY_PATH, NULL,
          "Where results go; by default output/NAME for the parameter file NAME.ini.")},
@@ -363,6 +419,13 @@ bool key_is_in_section(const struct key *key, const char *section)
 const struct key *key_of_side(int face)
 {
     return key_find("mesh.boundary_x_low") + face;
+}
+
+const struct key *key_namesake(const struct key *key)
+{
+    if (key->is_namesake)
+        return key - 1;
+    return key + 1 < KEYS + KEY_COUNT && key[1].is_namesake ? key + 1 : NULL;
 }
 
 bool key_applies(const struct key *key, const struct config *config)

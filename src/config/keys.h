@@ -44,6 +44,7 @@ struct key {
     const char *(*choice)(int index); /* NULL past the last */
     const char *problem;              /* the one problem that has this key, if any */
     const struct condition *needs;
+    bool is_namesake; /* of the key before it, which is another problem's; the two share an entry */
 };
 
 extern const struct key KEYS[];
@@ -61,6 +62,9 @@ bool key_is_in_section(const struct key *key, const char *section);
 
 /* The key of one side of the box, such as mesh.boundary_x_low. */
 const struct key *key_of_side(int face);
+
+/* The other problem's key of the same name, or NULL. */
+const struct key *key_namesake(const struct key *key);
 
 /* False for another problem's key, or a side or a scalar that the run does not have. */
 bool key_applies(const struct key *key, const struct config *config);

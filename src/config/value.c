@@ -169,8 +169,12 @@ static bool parse_switch(const char *text, bool *member)
     return false;
 }
 
-static bool parse_path(const char *text, char *member)
+static bool parse_path(const struct key *key, const char *text, char *member)
 {
+    if (is_unset(key, text)) {
+        *member = '\0';
+        return true;
+    }
     const bool cannot_be_quoted = strchr(text, '"') && strchr(text, '\'');
     const bool in_home = strncmp(text, "~/", 2) == 0;
     const char *home = in_home ? getenv("HOME") : "";
@@ -219,7 +223,7 @@ static bool parse(const struct key *key, const char *text, void *member)
         return parse_formula(key, text, member);
     case KEY_PATH:
     case KEY_INPUT:
-        return parse_path(text, member);
+        return parse_path(key, text, member);
     default:
         return is_list(key) ? parse_list(key, text, member) : parse_scalar(key, text, member);
     }
@@ -262,6 +266,8 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
         fputs(*(const bool *)member ? "true" : "false", stream);
     } else if (key->type == KEY_FORMULA) {
         fputs(*(char *const *)member ? *(char *const *)member : key->unset_word, stream);
+    } else if (is_path(key) && key->unset_word && !*(const char *)member) {
+        fputs(key->unset_word, stream);
     } else if (is_path(key)) {
         const char *quote = !strpbrk(member, " \t#;'\"") ? "" : strchr(member, '"') ? "'" : "\"";
         fprintf(stream, "%s%s%s", quote, (const char *)member, quote);

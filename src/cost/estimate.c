@@ -1,5 +1,6 @@
 #include "src/cost/estimate.h"
 
+#include "kernels/cooling.h"
 #include "src/base/comm.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
@@ -16,6 +17,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
     const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
     return storage_bytes(&scheme, registers * scheme_cell_size(&scheme)) +
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
+           (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
            domain_bytes_per_cell(config->grid.dimensions);
 }
 

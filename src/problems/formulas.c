@@ -9,10 +9,14 @@
 
 #include "src/base/comm.h"
 #include "src/base/memory.h"
+#include "src/base/noise.h"
 #include "src/machine/machine.h"
 
 /* The constants come first, each of which may use those before it. */
-enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS };
+enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS, LAMBDA = MAX_CONSTANTS + FORMULA_COOLING };
+
+/* Follows the position among the variables. */
+enum { TEMPERATURE = 3 };
 
 /* A formula that does without some axis has one value all along it. Each of its values is kept in
  * the slot that its two other coordinates hash to, and the quadrature's other points find it there.
@@ -26,7 +30,7 @@ struct slot {
 
 /* One thread's parsers, and the variables that they read. */
 struct workspace {
-    double x[3], value[EXPRESSIONS];
+    double x[TEMPERATURE + 1], value[EXPRESSIONS];
     muParserHandle_t parser[EXPRESSIONS]; /* NULL where the value does not depend on x */
     unsigned axes[EXPRESSIONS];           /* a bit for each that it depends on */
     struct slot *slots[EXPRESSIONS];
@@ -143,6 +147,8 @@ static void define_functions(muParserHandle_t parser)
             mupDefineFun1(parser, functions[f].name, functions[f].of_one, true);
         else
             mupDefineFun2(parser, functions[f].name, functions[f].of_two, true);
+    mupDefineFun4(parser, "noise", noise, true);
+    mupDefineFun5(parser, "periodic_noise", periodic_noise, true);
 }
 
 static void define_names(const struct formulas *formulas, struct workspace *space, int expression)
@@ -156,6 +162,8 @@ static void define_names(const struct formulas *formulas, struct workspace *spac
         mupDefineVar(parser, axes[axis], &space->x[axis]);
     for (int c = 0; c < formulas->settings->constant_count && c < expression; c++)
         mupDefineVar(parser, formulas->settings->constants[c].name, &space->value[c]);
+    if (expression == LAMBDA)
+        mupDefineVar(parser, "t", &space->x[TEMPERATURE]);
 }
 
 /* Notes which constants an expression uses, and gives the axes that it depends on. */
@@ -200,6 +208,8 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
         return "a lone = has no meaning here; compare with ==";
     if (chains_comparisons(spelled))
         return "comparisons do not chain; write a < x && x < b";
+    if (expression == LAMBDA && is_constant(formulas->settings, "t", 1))
+        return "T is the temperature here; give constants.t another name";
     muParserHandle_t parser = space->parser[expression] = mupCreate(muBASETYPE_FLOAT);
     if (!parser)
         abort_run("out of memory for a formula");
@@ -213,6 +223,8 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
         return "a comma stands outside any function; write decimals with a point";
     space->value[expression] = values[0];
     space->axes[expression] = trace_uses(formulas, space, expression);
+    if (expression == LAMBDA && space->axes[expression] & EVERY_AXIS)
+        return "it may depend on T, but not on x, y or z";
     if (!space->axes[expression]) {
         mupRelease(parser);
         space->parser[expression] = NULL;
@@ -236,6 +248,8 @@ static void describe(const struct problem_settings *settings, int expression, co
     if (formula < 0)
         snprintf(fault->key, sizeof fault->key, "constants.%s",
                  settings->constants[expression].name);
+    else if (formula == FORMULA_COOLING)
+        snprintf(fault->key, sizeof fault->key, "cooling.lambda");
     else if (formula < FORMULA_POTENTIAL)
         snprintf(fault->key, sizeof fault->key, "problem.%s", GAS_NAMES[formula]);
     else
@@ -312,7 +326,7 @@ void formulas_evaluate_each(const struct formulas *formulas, int points, double 
             for (int q = 0; q < points; q++)
                 values[i * stride + q] = space->value[e];
     for (int q = 0; varying_count > 0 && q < points; q++) {
-        memcpy(space->x, x[q], sizeof space->x);
+        memcpy(space->x, x[q], sizeof x[q]);
         for (const int *e = varying; e < varying + varying_count; e++)
             *(*e < MAX_CONSTANTS ? &space->value[*e]
                                  : &values[(*e - MAX_CONSTANTS - first) * stride + q]) =
@@ -324,6 +338,13 @@ void formulas_evaluate(const struct formulas *formulas, const double x[3], int f
                        double *values)
 {
     formulas_evaluate_each(formulas, 1, (double[][3]){{x[0], x[1], x[2]}}, first, count, values, 1);
+}
+
+double formulas_lambda(const struct formulas *formulas, double temperature)
+{
+    struct workspace *space = (struct workspace *)&formulas->workspace[omp_get_thread_num()];
+    space->x[TEMPERATURE] = temperature;
+    return space->parser[LAMBDA] ? mupEval(space->parser[LAMBDA]) : space->value[LAMBDA];
 }
 
 double formulas_constant(struct formulas *formulas, const char *name, double fallback)

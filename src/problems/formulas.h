@@ -26,6 +26,9 @@ void formulas_evaluate(const struct formulas *formulas, const double x[3], int f
 void formulas_evaluate_each(const struct formulas *formulas, int points, double x[][3], int first,
                             int count, double *values, int64_t stride);
 
+/* cooling.lambda, or 0 if that is not set. */
+double formulas_lambda(const struct formulas *formulas, double temperature);
+
 /* A constant's value at the origin, or `fallback`. It then counts as used. */
 double formulas_constant(struct formulas *formulas, const char *name, double fallback);
 

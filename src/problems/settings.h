@@ -7,11 +7,15 @@ enum {
     MAX_PATH_LENGTH = 2048,
     MAX_FORMULA_LENGTH = 16000,
     MAX_CONSTANTS = 64,
-    MAX_NAME_LENGTH = 48
+    MAX_NAME_LENGTH = 48,
+    MAX_FIELD_K = 8
 };
 
-/* There is a formula for each of the gas's numbers, then for each component of a potential. */
-enum { FORMULA_POTENTIAL = GAS_NUMBERS, FORMULAS = FORMULA_POTENTIAL + 3 };
+/* There is a formula for each of the gas's numbers, then for each component of a potential. The
+ * last is cooling.lambda. */
+enum { FORMULA_POTENTIAL = GAS_NUMBERS, FORMULA_COOLING = FORMULA_POTENTIAL + 3, FORMULAS };
+
+enum field_shape { FIELD_UNIFORM, FIELD_RANDOM };
 
 /* A parameter that is a list. */
 struct numbers {
@@ -34,6 +38,9 @@ struct problem_settings {
     double density, inner_pressure, outer_pressure, radius;
     struct numbers field;
     double beta, turnovers;
+    enum field_shape field_shape;
+    double field_k_min, field_k_max;
+    int64_t seed;
     char file[MAX_PATH_LENGTH], library[MAX_PATH_LENGTH];
     char *formula[FORMULAS]; /* NULL for none */
     int constant_count;

@@ -5,6 +5,7 @@
 
 #include "src/base/comm.h"
 #include "src/config/keys.h"
+#include "src/cooling/curve.h"
 #include "src/cost/estimate.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
@@ -69,6 +70,10 @@ void log_banner(const struct config *config, const char *line_start)
                isnan(config->driving.mach) ? "power" : "Mach",
                isnan(config->driving.mach) ? config->driving.power : config->driving.mach,
                config->driving.k_min, config->driving.k_max);
+    if (config_cools(config) && config_has_units(config))
+        printf("%s  units    p / rho = 1 is %.5g K, and t = 1 is %.5g s\n", line_start,
+               1.0 / cooling_factors(config).temperature,
+               config->units.length / config->units.velocity);
     const double base = (double)grid_base_count(grid);
     char total[SHORT_TEXT], each[SHORT_TEXT];
     printf("%s  memory   about %s (%s per cell)\n", line_start,

@@ -42,6 +42,8 @@ bool run_start(struct run *run, const struct config *config, struct error *error
         !initial_state_set(solution, &run->adaptation, error))
         return false;
     terms_start(&run->terms, solution);
+    if (!terms_have_started(&run->terms, error))
+        return false;
     return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
 }
 
@@ -58,6 +60,8 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
         (!source->header.has_restart && !initial_scales_set(solution, error)))
         return false;
     terms_start(&run->terms, solution);
+    if (!terms_have_started(&run->terms, error))
+        return false;
     if (source->header.has_restart)
         terms_archive(&run->terms, solution, &source->config, archive);
     return archive_is_whole(archive, source->path, error);

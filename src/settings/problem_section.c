@@ -81,6 +81,8 @@ static bool resolve_input(struct config *config, const struct entries *entries,
 {
     const char *path = (const char *)config + key->offset;
     const struct entry *entry = entry_of(entries, key);
+    if (key->unset_word && !*path)
+        return true;
     if (!entry->text)
         return entries_refuse(entries, "problem.name", error, "the problem %s needs %s",
                               key->problem, key->name);

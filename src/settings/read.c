@@ -7,6 +7,7 @@
 #include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/config/encoding.h"
+#include "src/cooling/table.h"
 #include "src/settings/resolve.h"
 
 bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
@@ -49,5 +50,5 @@ bool config_read(struct config *config, const char *path, struct overrides overr
         config_parse(config, path, bytes, (size_t)length, overrides, error);
     }
     free(bytes);
-    return comm_agree(error); /* the ranks' CPUs may differ */
+    return comm_agree(error) /* the ranks' CPUs may differ */ && cooling_table_load(config, error);
 }

@@ -34,6 +34,22 @@ static bool check_pinned_box(const struct config *config, const struct entries *
     return true;
 }
 
+static bool check_derived_fields(const struct config *config, const struct entries *entries,
+                                 struct error *error)
+{
+    if (config->amr.fields >> FIELD_CURRENT & 1 && !config->physics.magnetic)
+        return entries_refuse(
+            entries, "amr.fields", error,
+            "amr.fields names current, which physics.magnetic = false does not have");
+    for (int s = (int)config->physics.scalars; s < MAX_SCALARS; s++)
+        if (config->amr.fields >> (FIELD_SCALAR + s) & 1)
+            return entries_refuse(
+                entries, "amr.fields", error,
+                "amr.fields names scalar_%d, which needs physics.scalars = %d or more", s + 1,
+                s + 1);
+    return true;
+}
+
 bool refinement_resolve(struct config *config, const struct entries *entries, struct error *error)
 {
     const bool has_box =
@@ -53,5 +69,5 @@ bool refinement_resolve(struct config *config, const struct entries *entries, st
         return entries_refuse(entries, "amr.max_cells", error,
                               "amr.max_cells is below the base grid's %" PRId64 " cells",
                               grid_base_count(&config->grid));
-    return true;
+    return check_derived_fields(config, entries, error);
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "src/config/value.h"
+#include "src/cooling/section.h"
 #include "src/settings/box.h"
 #include "src/settings/courant.h"
 #include "src/settings/driving.h"
@@ -40,11 +41,19 @@ static bool apply_defaults(struct config *config, const struct entries *entries,
 static bool apply_entries(struct config *config, const struct entries *entries, struct error *error)
 {
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++)
-        if (!apply_entry(config, entries, key, error))
+        if ((!key->problem || key_applies(key, config)) &&
+            !apply_entry(config, entries, key, error))
             return false;
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         if (!entry_of(entries, key)->text || key_applies(key, config))
             continue;
+        const struct key *namesake = key_namesake(key);
+        if (namesake && key_applies(namesake, config))
+            continue;
+        if (namesake)
+            return entries_refuse(
+                entries, key->name, error, "%s belongs to the problem %s or %s, not %s; remove it",
+                key->name, key->problem, namesake->problem, PROBLEMS[config->problem.name]->name);
         if (key->problem)
             return entries_refuse(entries, key->name, error,
                                   "%s belongs to the problem %s, not %s; remove it", key->name,
@@ -152,6 +161,8 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !problem_section_resolve(config, entries, error) ||
         !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
         !sampling_resolve(config, entries, error))
+        return false;
+    if (!cooling_resolve(config, entries, error))
         return false;
     resolve_automatic(config, entries);
     return true;

@@ -67,6 +67,8 @@ static bool refuse_fixed_keys(const struct entries *entries, const struct config
 {
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         const struct entry *entry = entry_of(entries, key);
+        if (key_namesake(key) && !key_applies(key, stored))
+            continue;
         for (int f = 0; entry->overrides_file && key->type != KEY_INPUT && f < COUNT_OF(FIXED); f++)
             if (strncmp(key->name, FIXED[f].start, strlen(FIXED[f].start)) == 0 &&
                 !value_is(key, entry->text, stored))
@@ -86,8 +88,11 @@ static bool refuse_changed_constants(const struct config *config, const struct c
             strcmp(constants[c].formula, stored->problem.constants[c].formula) != 0)
             return fail(error, STATUS_BAD_INPUT,
                         "command line: constants.%s cannot change on a resume: it only sets the "
-                        "initial state",
-                        constants[c].name);
+                        "initial state%s",
+                        constants[c].name,
+                        config->problem.formula[FORMULA_COOLING]
+                            ? ", or else override cooling.lambda itself"
+                            : "");
     return true;
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/base/memory.h"
+#include "src/base/random.h"
 #include "src/settings/driving.h"
 
 enum {
@@ -14,20 +15,11 @@ enum {
 /* From one tick to the next. Interpolating between them adds a third of a tick to the memory. */
 #define MEMORY exp(-1.0 / (TICKS_PER_CORRELATION - 1.0 / 3.0))
 
-/* The mixing function of SplitMix64, chained over the words of a counter. */
-static uint64_t mix(uint64_t state, int64_t word)
-{
-    uint64_t z = state + (uint64_t)word + UINT64_C(0x9e3779b97f4a7c15);
-    z = (z ^ z >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
-    z = (z ^ z >> 27) * UINT64_C(0x94d049bb133111eb);
-    return z ^ z >> 31;
-}
-
 /* Two independent normal deviates, by the Box-Muller transform. */
 static void draw_pair(uint64_t key, double pair[2])
 {
-    const double radius = sqrt(-2.0 * log(ldexp((double)(mix(key, 0) >> 11) + 1.0, -53)));
-    const double angle = 2.0 * M_PI * ldexp((double)(mix(key, 1) >> 11), -53);
+    const double radius = sqrt(-2.0 * log(ldexp((double)(random_mix(key, 0) >> 11) + 1.0, -53)));
+    const double angle = 2.0 * M_PI * ldexp((double)(random_mix(key, 1) >> 11), -53);
     pair[0] = radius * cos(angle);
     pair[1] = radius * sin(angle);
 }
@@ -39,11 +31,11 @@ static void draw_wave(const struct config *config, int64_t tick, const double k[
     const int dimensions = config->grid.dimensions;
     const double zeta = config->driving.solenoidal;
     const double size = sqrt(variance / (1.0 - 2.0 * zeta + dimensions * zeta * zeta));
-    uint64_t key = mix(mix(0, config->driving.seed), tick);
+    uint64_t key = random_mix(random_mix(0, config->driving.seed), tick);
     for (int axis = 0; axis < 3; axis++)
-        key = mix(key, wave->n[axis]);
+        key = random_mix(key, wave->n[axis]);
     for (int axis = 0; axis < dimensions; axis++)
-        draw_pair(mix(key, axis), wave->amplitude[axis]);
+        draw_pair(random_mix(key, axis), wave->amplitude[axis]);
     for (int part = 0; part < 2; part++) {
         double along = 0.0;
         for (int axis = 0; axis < dimensions; axis++)

@@ -49,12 +49,18 @@ struct term {
     void (*start)(void *self, const struct solution *solution);
     void (*free)(void *self);
 
+    /* Reports what `start` has found wrong with the settings; the same on every rank. */
+    bool (*has_started)(const void *self, struct error *error);
+
     /* Saves or loads its state. `written_with` are the settings of the file. */
     void (*archive)(void *self, const struct solution *solution, const struct config *written_with,
                     struct archive *archive);
 
     /* Every rank calls this before a step, and must get the same. */
     struct step_limit (*longest_step)(const void *self, struct solution *solution);
+
+    /* Every rank calls this before the stages of each try at a step. */
+    void (*begin_step)(void *self, const struct solution *solution, double length);
 
     /* Any thread calls this in each stage, while the batch is in cache. */
     void (*add_rate)(const void *self, const struct term_batch *batch);

@@ -26,6 +26,14 @@ void terms_start(struct terms *terms, const struct solution *solution)
     }
 }
 
+bool terms_have_started(const struct terms *terms, struct error *error)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->has_started && !a->term->has_started(a->self, error))
+            return false;
+    return true;
+}
+
 void terms_free(struct terms *terms)
 {
     for (struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
@@ -53,6 +61,13 @@ struct step_limit terms_limit_step(const struct terms *terms, struct solution *s
         limit = own.length < limit.length ? own : limit;
     }
     return limit;
+}
+
+void terms_begin_step(const struct terms *terms, const struct solution *solution, double length)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->begin_step)
+            a->term->begin_step(a->self, solution, length);
 }
 
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch)

@@ -16,6 +16,7 @@ struct terms {
 };
 
 void terms_start(struct terms *terms, const struct solution *solution);
+bool terms_have_started(const struct terms *terms, struct error *error);
 void terms_free(struct terms *terms);
 void terms_archive(const struct terms *terms, const struct solution *solution,
                    const struct config *written_with, struct archive *archive);
@@ -24,6 +25,7 @@ void terms_archive(const struct terms *terms, const struct solution *solution,
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
                                    struct step_limit limit);
 
+void terms_begin_step(const struct terms *terms, const struct solution *solution, double length);
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
 void terms_accept(const struct terms *terms, const struct solution *solution,
                   const struct step_reduction *found);

@@ -223,6 +223,7 @@ static enum outcome try_step(const struct taking *taking, struct way way)
     const struct attempt attempt = attempt_of(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
     findings_clear(attempt.findings, taking->requests);
+    terms_begin_step(taking->terms, solution, attempt.length);
     struct stored *result = NULL;
     for (int stage = 0; stage < attempt.integrator->stages; stage++)
         result = stage_run(solution, &attempt, stage);

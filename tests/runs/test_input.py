@@ -103,7 +103,7 @@ REFUSED = [
     (ROTOR + "[mesh\ncells = 8 8", "case.ini:3: cannot read"),
     (ROTOR + "[mesh]\ncells = 8\n  8", "case.ini:5: cannot read"),
     (ROTOR + "[output]\ndirectory = 'open", "case.ini:4: the quotes must enclose"),
-    (ROTOR + "[amr]\nfields = rho pressure", "case.ini:4: .* one or more of rho, mom, energy or b"),
+    (ROTOR + "[amr]\nfields = rho entropy", "case.ini:4: .* one or more of rho, mom, energy, b, "),
     (ROTOR + "[mesh]\ncells = 8 8 8\n[amr]\nlevels = 18", "case.ini:6: .* at most 1048576 cells"),
     (
         ROTOR + "[amr]\nlevels = 1\nbox_lower = 0 0",

@@ -1,0 +1,58 @@
+#include "src/cooling/section.h"
+
+#include "src/base/comm.h"
+#include "src/base/memory.h"
+
+static bool check_units(const struct config *config, const struct entries *entries,
+                        struct error *error)
+{
+    static const char *const names[] = {"units.length", "units.density", "units.velocity",
+                                        "units.mean_molecular_weight"};
+    const double values[] = {config->units.length, config->units.density, config->units.velocity,
+                             config->units.mean_molecular_weight};
+    const char *given = NULL, *missing = NULL;
+    for (int n = COUNT_OF(names) - 1; n >= 0; n--)
+        *(isnan(values[n]) ? &missing : &given) = names[n];
+    if (given && missing)
+        return entries_refuse(entries, given, error,
+                              "%s is missing; [units] needs length, density, velocity and "
+                              "mean_molecular_weight, or none of them",
+                              missing);
+    if (!given && config->cooling.curve != CURVE_NONE)
+        return entries_refuse(entries, "cooling.curve", error,
+                              "cooling.curve is in kelvin and cgs, so it needs units.length, "
+                              "units.density, units.velocity and units.mean_molecular_weight");
+    return true;
+}
+
+bool cooling_resolve(const struct config *config, const struct entries *entries,
+                     struct error *error)
+{
+    static const char *const names[] = {"cooling.lambda", "cooling.table", "cooling.curve"};
+    const bool is_set[] = {config->problem.formula[FORMULA_COOLING] != NULL,
+                           *config->cooling.table != '\0', config->cooling.curve != CURVE_NONE};
+    const char *source = NULL;
+    for (int n = 0; n < COUNT_OF(names); n++) {
+        if (is_set[n] && source)
+            return entries_refuse(entries, names[n], error,
+                                  "%s and %s both give Lambda; set one of them to none", source,
+                                  names[n]);
+        source = is_set[n] ? names[n] : source;
+    }
+    source = source ? source : "cooling.heating";
+    if (config_cools(config) && config->physics.eos != GAS_IDEAL)
+        return entries_refuse(entries, source, error,
+                              "%s needs physics.eos = ideal; an isothermal gas has no temperature "
+                              "for cooling or heating to change",
+                              source);
+    const struct numbers *columns = &config->cooling.table_columns;
+    if (columns->count && columns->value[0] == columns->value[1])
+        return entries_refuse(entries, "cooling.table_columns", error,
+                              "cooling.table_columns needs two different columns: T, then Lambda");
+    if (!check_units(config, entries, error))
+        return false;
+    if (config->cooling.curve == CURVE_KOYAMA_INUTSUKA && !entries_have(entries, "cooling.heating"))
+        comm_warn("koyama_inutsuka has its two phases only with heating; set cooling.heating = "
+                  "2e-26, or 0 for none");
+    return true;
+}

@@ -1,0 +1,7 @@
+/* Checks the [cooling] and [units] sections. */
+#pragma once
+
+#include "src/config/entries.h"
+
+bool cooling_resolve(const struct config *config, const struct entries *entries,
+                     struct error *error);

@@ -1,0 +1,236 @@
+/* Optically thin cooling and heating. kernels/terms/cooling.c says how it joins a step. */
+#include <omp.h>
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+#include "src/base/exact_sum.h"
+#include "src/cooling/curve.h"
+#include "src/machine/machine.h"
+#include "src/machine/phases.h"
+#include "src/terms/cooling_curve.h"
+#include "src/terms/term.h"
+
+enum { CACHE_LINE = 64 };
+
+struct tally {
+    struct exact_sum energy;
+    double hottest; /* p / rho of any cell */
+    char own_cache_line[CACHE_LINE];
+};
+
+struct cooling_term {
+    struct cooling_curve curve;
+    struct error fault;
+    struct tally total; /* of this rank */
+
+    /* Of the step under way. */
+    struct tally *of_thread;
+    struct stored *head_starts;
+    bool *has_head_start; /* [batch] */
+    int64_t capacity;     /* batches that those two have room for */
+};
+
+static bool is_on(const struct solution *solution)
+{
+    return config_cools(solution->config);
+}
+
+/* A state that is only being sampled has neither its formulas nor its table. */
+static void start(void *self, const struct solution *solution)
+{
+    struct cooling_term *term = self;
+    const struct config *config = solution->config;
+    term->of_thread = allocate(machine_threads(), sizeof *term->of_thread);
+    if (solution->setup.formulas && (config->cooling.rows || !*config->cooling.table))
+        cooling_curve_sample(&term->curve, solution, &term->fault);
+}
+
+static bool has_started(const void *self, struct error *error)
+{
+    const struct error *fault = &((const struct cooling_term *)self)->fault;
+    return !failed(fault) || fail(error, fault->status, "%s", fault->message);
+}
+
+static void free_term(void *self)
+{
+    struct cooling_term *term = self;
+    cooling_curve_free(&term->curve);
+    free(term->of_thread);
+    free(term->head_starts);
+    free(term->has_head_start);
+}
+
+static struct exact_sum cooled_energy(const struct cooling_term *term)
+{
+    struct exact_sum sum = term->total.energy;
+    exact_sum_reduce(&sum, 1);
+    return sum;
+}
+
+static void archive_total(void *self, const struct solution *solution,
+                          const struct config *written_with, struct archive *archive)
+{
+    (void)solution;
+    struct cooling_term *term = self;
+    if (!config_cools(written_with) && !archive_has(archive, "cooled_digits"))
+        return;
+    struct exact_sum sum = cooled_energy(term);
+    archive_integers(archive, "cooled_digits", sum.digit, EXACT_SUM_DIGITS);
+    for (int d = 0; archive->is_loading && d < EXACT_SUM_DIGITS; d++)
+        if (archive_expect(archive, sum.digit[d] >= -1 && sum.digit[d] <= UINT32_MAX))
+            term->total.energy.digit[d] = comm_is_root() ? sum.digit[d] : 0;
+}
+
+static struct stored *head_start_of(const struct cooling_term *term, const struct domain *domain,
+                                    int64_t batch)
+{
+    return storage_at(domain->scheme, term->head_starts,
+                      batch * cooling_head_start_size(domain->scheme) * domain->layout.lanes);
+}
+
+/* Unless it is inlined, GCC takes it for idle and drops it. */
+__attribute__((always_inline)) static inline void prefetch_between(const void *start,
+                                                                   const void *end)
+{
+    for (const char *at = start; at < (const char *)end; at += CACHE_LINE)
+        __builtin_prefetch(at, 0, 2);
+}
+
+static void begin_step(void *self, const struct solution *solution, double length)
+{
+    struct cooling_term *term = self;
+    if (term->capacity != solution->capacity || !term->head_starts) {
+        const int64_t batches = solution->capacity + 1; /* the last prefetches one more */
+        const int64_t numbers =
+            batches * cooling_head_start_size(&solution->scheme) * solution->domain.layout.lanes;
+        free(term->head_starts);
+        term->head_starts = try_allocate_batches(storage_bytes(&solution->scheme, numbers));
+        if (!term->head_starts)
+            abort_run("out of memory for the cooling");
+        term->has_head_start = reallocate(term->has_head_start, batches, sizeof(bool));
+        term->capacity = solution->capacity;
+    }
+    memset(term->has_head_start, 0, (size_t)term->capacity * sizeof(bool));
+    memset(term->of_thread, 0, (size_t)machine_threads() * sizeof *term->of_thread);
+    term->curve.for_kernels.length = length;
+}
+
+/* The first stage finds the head start, while the batch is in cache. A probe has no length. */
+static void add_rate(const void *self, const struct term_batch *batch)
+{
+    const struct cooling_term *term = self;
+    const struct domain *domain = &batch->solution->domain;
+    if (batch->length == 0.0)
+        return;
+    const struct cooling *cooling = &term->curve.for_kernels;
+    struct stored *head_start = head_start_of(term, domain, batch->batch);
+    prefetch_between(head_start_of(term, domain, batch->batch + 1),
+                     head_start_of(term, domain, batch->batch + 2));
+    if (!term->has_head_start[batch->batch]) {
+        domain->kernels->start_cooling(domain->scheme, cooling, batch->cells->weights, head_start);
+        term->has_head_start[batch->batch] = true;
+    }
+    domain->kernels->add_cooling(domain->scheme, cooling, batch->cells->cell_size, head_start,
+                                 batch->rates);
+}
+
+static enum term_change plan_change(void *self, struct solution *solution,
+                                    const struct stored *result, double length)
+{
+    (void)self, (void)solution, (void)result;
+    phase_enter(PHASE_UPDATE);
+    return length > 0.0 ? CHANGES_ANYTHING : CHANGES_NOTHING;
+}
+
+static void finish(const void *self, const struct solution *solution, int64_t batch,
+                   struct stored *weights, struct step_reduction *found)
+{
+    (void)found;
+    const struct cooling_term *term = self;
+    const struct domain *domain = &solution->domain;
+    struct cooled_cells cooled;
+    prefetch_between(head_start_of(term, domain, batch + 1),
+                     head_start_of(term, domain, batch + 2));
+    if (batch + 1 < domain->batches)
+        prefetch_between(storage_batch(domain, weights, 1), storage_batch(domain, weights, 2));
+    domain->kernels->finish_cooling(domain->scheme, &term->curve.for_kernels,
+                                    head_start_of(term, domain, batch), weights, &cooled);
+    struct tally *tally = &term->of_thread[omp_get_thread_num()];
+    const double *sizes = domain_cell_sizes(domain, batch);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+        double energy = cooled.energy[lane];
+        for (int axis = 0; axis < domain->scheme->basis.dimensions; axis++)
+            energy *= sizes[lane];
+        exact_sum_add(&tally->energy, energy);
+        if (cooled.temperature[lane] > tally->hottest)
+            tally->hottest = cooled.temperature[lane];
+    }
+}
+
+static void accept(void *self, const struct solution *solution, const struct step_reduction *found)
+{
+    (void)solution, (void)found;
+    struct cooling_term *term = self;
+    for (int thread = 0; thread < machine_threads(); thread++) {
+        exact_sum_merge(&term->total.energy, &term->of_thread[thread].energy);
+        term->total.hottest = fmax(term->total.hottest, term->of_thread[thread].hottest);
+    }
+}
+
+/* What the cells would have gained, had they been left to themselves. */
+static void add_heating(const void *self, const struct solution *solution,
+                        const struct side_batch *batch, const struct open_step *step,
+                        struct stored *heating)
+{
+    (void)batch;
+    const struct cooling_term *term = self;
+    const struct domain *domain = &solution->domain;
+    const struct scheme *scheme = domain->scheme;
+    struct spare_batch room;
+    struct stored *after = memcpy(&room, step->before, storage_batch_bytes(domain));
+    struct cooled_cells cooled;
+    domain->kernels->finish_cooling(scheme, &term->curve.for_kernels, NULL, after, &cooled);
+    const int64_t row = scheme_energy_row(scheme);
+    const int64_t per_row = (int64_t)scheme->basis.modes * domain->layout.lanes;
+    for (int64_t n = row * per_row; n < (row + 1) * per_row; n++) {
+        const double gain =
+            storage_get(scheme, after, n, row) - storage_get(scheme, step->before, n, row);
+        storage_put(scheme, heating, n, row, storage_get(scheme, heating, n, row) + gain);
+    }
+}
+
+static int name_columns(const struct solution *solution, const char **names)
+{
+    (void)solution;
+    names[0] = "cooled_energy";
+    return 1;
+}
+
+static void measure(const void *self, struct solution *solution, double *values)
+{
+    const struct cooling_term *term = self;
+    const struct exact_sum sum = cooled_energy(term);
+    values[0] = exact_sum_value(&sum);
+    const double end = term->curve.most_temperature;
+    if (comm_max_real(term->total.hottest) > 1.01 * end)
+        comm_warn("some gas is hotter than T = %.4g, where %s ends; Lambda keeps its last value",
+                  end / cooling_factors(solution->config).temperature,
+                  solution->config->cooling.rows ? "cooling.table" : "the cooling curve");
+}
+
+const struct term term_cooling = {
+    .size = sizeof(struct cooling_term),
+    .is_on = is_on,
+    .start = start,
+    .has_started = has_started,
+    .free = free_term,
+    .archive = archive_total,
+    .begin_step = begin_step,
+    .add_rate = add_rate,
+    .plan_change = plan_change,
+    .change = finish,
+    .accept = accept,
+    .add_heating = add_heating,
+    .name_columns = name_columns,
+    .measure = measure,
+};

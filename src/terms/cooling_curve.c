@@ -1,0 +1,86 @@
+#include "src/terms/cooling_curve.h"
+
+#include <stdlib.h>
+
+#include "src/base/comm.h"
+#include "src/cooling/curve.h"
+
+/* The nodes reach this far on both sides of the mean initial temperature. */
+enum { OCTAVES_AROUND = 30 };
+
+/* A formula must be finite up to this many times that temperature. Beyond, it may end. */
+#define LEAST_REACH 16.0
+
+/* Faster than any step can tell from instant, yet the kernels' products stay finite. */
+#define MOST_RATE 1e100
+#define MOST_SINGLE_RATE 1e25
+
+static void warn_of_doubts(const struct config *config, double temperature, bool cools_anywhere)
+{
+    const double least = cooling_least_temperature(config), most = cooling_most_temperature(config);
+    if (config->cooling.rows && (temperature < 0.99 * least || temperature > 1.01 * most))
+        comm_warn("the mean initial T = %.4g lies outside the cooling's range, %.4g to %.4g; %s",
+                  temperature, least, most,
+                  config_has_units(config) ? "check [units] and cooling.table_logs"
+                                           : "without [units], cooling.table is in T = p / rho");
+    if (config->problem.formula[FORMULA_COOLING] && !cools_anywhere)
+        comm_warn(
+            "cooling.lambda is nowhere positive, so nothing cools; a loss counts as positive");
+}
+
+bool cooling_curve_sample(struct cooling_curve *curve, const struct solution *solution,
+                          struct error *error)
+{
+    const struct config *config = solution->config;
+    const struct scheme *scheme = &solution->scheme;
+    const struct cooling_factors factors = cooling_factors(config);
+    const double mean = solution->pressure_scale / solution->density_scale / factors.temperature;
+    const double least = fmax(cooling_least_temperature(config), ldexp(mean, -OCTAVES_AROUND));
+    const int octaves = OCTAVES_AROUND + (int)ceil(log2(fmax(mean / least, 1.0)));
+    const double per_energy = (scheme->eos.gamma - 1.0) / (least * factors.temperature);
+    const double per_lambda =
+        per_energy * factors.lambda * scheme->units.density * units_time(scheme->units);
+    const double most_rate = scheme->is_single ? MOST_SINGLE_RATE : MOST_RATE;
+    const int nodes = cooling_nodes(octaves);
+    void *loss = allocate(storage_bytes(scheme, nodes), 1);
+    curve->for_kernels =
+        (struct cooling){.loss = loss,
+                         .octaves = octaves,
+                         .min_temperature = least * factors.temperature,
+                         .heating = per_energy * factors.heating * config->cooling.heating};
+    if (!isfinite(per_lambda) ||
+        !(curve->for_kernels.heating * units_time(scheme->units) < most_rate))
+        return fail(error, STATUS_BAD_INPUT,
+                    "the rates of [cooling] overflow; check cooling.heating and [units]");
+
+    double end = cooling_most_temperature(config), rate = 0.0;
+    bool has_ended = false, cools_anywhere = false;
+    for (int n = 0; n < nodes; n++) {
+        const double temperature = least * cooling_node(n);
+        const double lambda = cooling_lambda(config, solution->setup.formulas, temperature);
+        if (!isfinite(lambda) && temperature <= LEAST_REACH * fmax(mean, least))
+            return fail(error, STATUS_BAD_INPUT,
+                        "cooling.lambda is not finite at T = %.6g; mend it there, or keep the gas "
+                        "above that with cooling.min_temperature",
+                        temperature);
+        has_ended = has_ended || !isfinite(lambda) || n == nodes - 1;
+        if (has_ended)
+            end = fmin(end, temperature);
+        else
+            rate = fmax(-most_rate, fmin(per_lambda * lambda, most_rate));
+        cools_anywhere |= rate > 0.0;
+        if (scheme->is_single)
+            ((float *)loss)[n] = (float)rate;
+        else
+            ((double *)loss)[n] = rate;
+    }
+    curve->most_temperature = end * factors.temperature;
+    warn_of_doubts(config, mean, cools_anywhere);
+    return true;
+}
+
+void cooling_curve_free(struct cooling_curve *curve)
+{
+    free((void *)curve->for_kernels.loss);
+    *curve = (struct cooling_curve){0};
+}
