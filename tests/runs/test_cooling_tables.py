@@ -1,0 +1,98 @@
+"""Cooling tables, as people keep them."""
+
+import numpy as np
+import pytest
+
+GAS = """[problem] name = uniform
+[mesh] cells = 2
+[cooling] table = table.txt
+[time] end = 0.5"""
+
+CGS = {"units__length": 3e18, "units__density": 1e-26, "units__velocity": 1e7}
+CGS |= {"units__mean_molecular_weight": 0.6}
+
+# Each says that Lambda = T.
+FORMS = {
+    "plain": ("-1.5 -1.5\n0.5 0.5\n", {}),
+    "windows": ("\ufeff# log T, log Λ\r\n-1.5,-1.5\r\n\r\n0.5,0.5", {}),
+    "utf-16": ("T\tL\n-1.5\t-1.5\n0.5\t0.5\n".encode("utf-16"), {}),
+    "titled": ("Table 2. Z = 1\n2\nlogT | logL\n--- | ---\n-1.5 | -1.5 # low\n.5 | .5\nEnd", {}),
+    "spreadsheet": ('"T";"L";\n-1,5;"-1,5";\n;;\n0,5;0,5;\n', {}),
+    "decimal commas": ("-1,5 -1,5\n0,5 0,5\n", {}),
+    "falling, in Fortran": ("5.0D-01 5.0D-01\n0 0\n\u22121.5 \u22121.5\n", {}),
+    "wide": ("7,,-1.5,-1.5\n8,n/a,0.5,0.5\n", {"cooling__table_columns": (4, 3)}),
+    "no logarithms": ("0.01 0.01\n4 4\n", {"cooling__table_logs": "neither"}),
+    "log T": ("-2 0.01\n1 10\n", {"cooling__table_logs": "temperature"}),
+    "log Lambda": ("0.01 -2\n10 1\n", {"cooling__table_logs": "lambda"}),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms(run, ini, form):
+    text, keys = FORMS[form]
+    ini(text, "table.txt")
+    result = run(ini(GAS), **keys)
+    assert result.history["thermal"][-1] == pytest.approx(1.5 * np.exp(-1 / 3), rel=1e-6)
+    assert not result.process.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "words"),
+    [
+        ("4 -22 -23\n5 -21 -22\n", {}, "has 3 columns; say which"),
+        ("4 -22\n5 -21\n", {"cooling__table_columns": (1, 3)}, "has only 2"),
+        ("4 -22\n5 -21\n", {"cooling__table_columns": (1, 1)}, "two different"),
+        ("1e4 -22\n1e5 -21\n", {}, "cooling.table_logs"),
+        ("4 1e-22\n5 1e-21\n", CGS, "cooling.table_logs"),
+        ("0.1 1\n2 3\n", {}, "cooling.table_logs"),
+        ("ln(T) ln(L)\n-1 -1\n1 1\n", {}, "cooling.table_logs"),
+        ("4 -22\n5 -21\n", {"cooling__table_logs": "neither"}, "table.txt:1: -22 cannot be"),
+        ("4 -22\n5 -21\n4 -23\n", {}, "table.txt:3: T must rise or fall"),
+        ("4 -22.x\n5 -21\n6 -22\n", {}, "table.txt:1: column 2 is not"),
+        ("4 -22\n5 nan\n6 -22\n", {}, "table.txt:2: column 2 is not"),
+        ("T,L\nn/a,-22\n5,-21\n6,-22\n", {}, "table.txt:2: column 1 is not"),
+        ("4,-22\n#N/A,-21\n6,-22\n", {}, "table.txt:2: column 1 is not"),
+        (",-22\n5,-21\n6,-22\n", {}, "but line 1 has 1"),
+        ("4 -22\n5 -21\n6", {}, "table.txt:3: this row has 1 columns"),
+        ("4 -22\nZ = 0\n5 -21\n", {}, "table.txt:2: this line lies between"),
+        ("T L\n", {}, "two or more rows"),
+        (b"\x89HDF\0\0\1", {}, "must be a text file"),
+    ],
+)
+def test_refusals(run, ini, text, keys, words):
+    ini(text, "table.txt")
+    (message,) = run(ini(GAS), status=2, **keys).process.stderr.splitlines()
+    assert words in message
+
+
+@pytest.mark.parallel
+def test_a_missing_table_stops_every_rank(run, ini):
+    assert "cannot read cooling.table" in run(ini(GAS), ranks=2, status=4).process.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "words"),
+    [
+        ("# loss = n_e n_H Lambda\n4 -22\n8 -23\n", CGS, "cooling.densities"),
+        ("4 -22\n8 -23\n", {}, "without [units]"),
+        ("-1 -9\n0.1 -9\n", {"cooling__heating": 10}, "hotter than T = 1.259"),
+    ],
+)
+def test_warnings(run, ini, text, keys, words):
+    ini(text, "table.txt")
+    (message,) = run(ini(GAS), **keys).summary["warnings"]
+    assert words in message
+
+
+def test_a_resume_notices_a_changed_table(run, resume, sample, ini):
+    table = ini("-2 -2\n1 1\n", "table.txt")
+    half = run(ini(GAS)).snapshots[-1]
+    moved = ini("# the same numbers\n-2.0, -2.0\n1.0, 1.0\n", "moved.csv")
+    table.write_text("-2 -1\n1 2\n")
+    later = {"elsewhere": True, "time__end": 1}
+    assert "cooling.table_checksum=auto" in resume(half, status=2, **later).process.stderr
+    for keys, decay in [({"cooling__table": moved}, 2), ({"cooling__table_checksum": "auto"}, 11)]:
+        thermal = resume(half, **later, **keys).history["thermal"][-1]
+        assert thermal == pytest.approx(1.5 * np.exp(-decay / 3), rel=1e-6)
+    table.unlink()
+    assert sample(half)["press"] == pytest.approx(np.exp(-1 / 3), rel=1e-6)
