@@ -175,6 +175,18 @@ static void driving(struct fixture *fixture, int64_t batch)
     w.kernels->kick(w.scheme, w.weights, &force);
 }
 
+/* All that it does in a step of one stage. */
+static void cooling(struct fixture *fixture, int64_t batch)
+{
+    const struct work w = work_on_copy(fixture, batch);
+    const struct cooling *law = &fixture->curve.for_kernels;
+    struct spare_batch head_start;
+    struct cooled_cells cooled;
+    w.kernels->start_cooling(w.scheme, law, w.spare, &head_start);
+    w.kernels->add_cooling(w.scheme, law, w.sizes, &head_start, fixture->scratch);
+    w.kernels->finish_cooling(w.scheme, law, &head_start, w.spare, &cooled);
+}
+
 void kernel_case_stage(struct fixture *fixture, int64_t batch)
 {
     faces(fixture, batch);
@@ -221,6 +233,8 @@ const struct kernel_case KERNEL_CASES[] = {
     {"halo_packing", "", 1, 1, halo_packing, of_packing},
     {"measures", "", 1, 1, measures, one_cell},
     {"driving", "physics.eos=isothermal\ndriving.mach=1", 2, 1, driving, of_driving},
+    {"cooling", "cooling.lambda=sqrt(T)", 1, 1, cooling, two_cells},
+    {"cooling_fast", "cooling.lambda=100*sqrt(T)", 1, 1, cooling, two_cells},
     {"stage", "", 1, 1, NULL, NULL},
     {"stage_hlld", "scheme.riemann=hlld", 1, 1, NULL, NULL},
     {"stage_isothermal", "physics.eos=isothermal\nscheme.divergence=cleaning", 1, 1, NULL, NULL},

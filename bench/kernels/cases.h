@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/run/run.h"
+#include "src/terms/cooling_curve.h"
 #include "src/terms/forcing_modes.h"
 
 /* A solver with a smooth periodic state, and room for what the kernels write. */
@@ -9,6 +10,7 @@ struct fixture {
     struct config config;
     struct run run;
     struct forcing_modes modes; /* if it is driven */
+    struct cooling_curve curve; /* if it cools */
     void *scratch;
 };
 

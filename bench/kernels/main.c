@@ -54,6 +54,10 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
         forcing_modes_update(&fixture->modes, &run->solution.domain, &process);
         ornstein_uhlenbeck_free(&process);
     }
+    if (config_cools(&fixture->config) &&
+        !cooling_curve_sample(&fixture->curve, &run->solution, &error))
+        abort_run("cannot set up a benchmark: %s", error.message);
+    fixture->curve.for_kernels.length = 1e-3;
     free(text);
     return fixture;
 }
@@ -61,6 +65,7 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
 static void fixture_free(struct fixture *fixture)
 {
     forcing_modes_clear(&fixture->modes);
+    cooling_curve_free(&fixture->curve);
     run_free(&fixture->run);
     config_free(&fixture->config);
     free(fixture->scratch);
