@@ -1,5 +1,6 @@
 #include "src/cost/estimate.h"
 
+#include "kernels/cooling.h"
 #include "src/base/comm.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
@@ -18,6 +19,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
     return storage_bytes(&scheme, registers * scheme_cell_size(&scheme)) +
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
+           (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
            domain_bytes_per_cell(config->grid.dimensions);
 }
 

@@ -46,6 +46,8 @@ bool run_start(struct run *run, const struct config *config, struct error *error
         !initial_state_set(solution, &run->adaptation, error))
         return false;
     terms_start(&run->terms, solution);
+    if (!terms_have_started(&run->terms, error))
+        return false;
     return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
 }
 
@@ -72,6 +74,8 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
     if (!has_same_forces(solution->config, &source->config))
         run->stepper.heat.is_open = false;
     terms_start(&run->terms, solution);
+    if (!terms_have_started(&run->terms, error))
+        return false;
     if (source->header.has_restart)
         terms_archive(&run->terms, solution, &source->config, archive);
     return archive_is_whole(archive, source->path, error);

@@ -217,6 +217,7 @@ static enum outcome try_step(const struct taking *taking, struct way way)
     const struct attempt attempt = attempt_of(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
     findings_clear(attempt.findings, taking->requests);
+    terms_begin_step(taking->terms, solution, attempt.length);
     heat_clear(attempt.heat, solution);
     struct stored *result = run_stages(taking, &attempt);
     revisit_change(solution, &attempt, result);
