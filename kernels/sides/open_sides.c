@@ -18,6 +18,10 @@
  * a shock that runs along a side starts a leak that feeds itself. */
 #define GRAZING ((real)0.5)
 
+/* The share of a source's heat that does not count as a change. With all of it, round-off would
+ * hold the gas outside a uniform box, and that gas would lag behind the cells within each step. */
+#define DISCOUNTED_HEAT ((real)0.97)
+
 /* Below this share of c, a change is round-off. */
 #define ROUND_OFF TOLERANCE(1e-10, 1e-6)
 
@@ -191,15 +195,19 @@ static vec find_hold(const struct scheme *scheme, const struct inside *before,
     return 1.0 - 1.0 / (1.0 + excess * excess);
 }
 
-/* The share that the memory has not followed already. */
-static void add_heating(const struct scheme *scheme, int face, const vec *heating, vec *memory)
+/* The memory gets the share that it has not followed already. The cell `before` gets most of it, so
+ * that what heat has changed does not pass for a flow along the side. */
+static void add_heating(const struct scheme *scheme, int face, const vec *heating,
+                        struct inside *before, vec *memory)
 {
     const int rows = SET_ROWS;
     struct inside added;
     look_inside(scheme, face, heating, &added);
     for (int f = 0; f < scheme->basis.face_modes; f++)
-        for (int row = 0; row < rows; row++)
+        for (int row = 0; row < rows; row++) {
             memory[SIDE_OFFSETS + f * rows + row] += memory[SIDE_HOLD] * added.average[f].row[row];
+            before->average[f].row[row] += DISCOUNTED_HEAT * added.average[f].row[row];
+        }
 }
 
 /* What sets the gas outside apart from the cell takes on the velocity that it has followed. A
@@ -243,7 +251,7 @@ void batch_remember_outside(const struct scheme *scheme, const struct stage_para
         look_inside(scheme, face, (const vec *)step->before, &before);
         carry_along(scheme, &before, &after, memory);
         if (step->heating)
-            add_heating(scheme, face, (const vec *)step->heating, memory);
+            add_heating(scheme, face, (const vec *)step->heating, &before, memory);
         find_outside(scheme, now, face_side(face), &after, after.average, memory, found);
         outside = found;
         struct medium medium;

@@ -248,7 +248,7 @@ def test_the_same_bits_everywhere(run, resume, ini, precision):
 
 @pytest.mark.parametrize("strength", [1, 1e3])
 @pytest.mark.parametrize("side", ["outflow", full("diode")])
-def test_gas_beyond_open_sides_cools_too(uniform, side, strength):
+def test_uniform_gas_stays_at_rest_between_open_sides(uniform, side, strength):
     result = uniform(
         problem__state=(2, 0, 0, 0, 2, 0.5, 0.2, 0),
         mesh__boundary=side,
@@ -258,6 +258,16 @@ def test_gas_beyond_open_sides_cools_too(uniform, side, strength):
     assert result.drift("mass") < 1e-6  # as accurate as the cooling itself
     exact = 1 / (1 + 2 * (GAMMA - 1) * strength * result.history["time"])
     assert temperature(result) == pytest.approx(exact, rel=1e-4)
+
+
+@pytest.mark.parametrize("strength", [0.5, 4])
+def test_the_gas_outside_cools_while_waves_pass(run, ini, report, strength):
+    """Against the middle of a box whose sides no wave reaches."""
+    file = ini("[problem] name = formula\nv_x = 0.1 * sin(2 * pi * x) * (abs(x - 0.5) < 0.5)")
+    keys = {"cooling__lambda": f"{strength} * T", "cooling__min_temperature": 0.1, "time__end": 8}
+    small = run(file, mesh__boundary="outflow", **keys).last.means("rho")
+    large = run(file, mesh__cells=32 * 15, mesh__lower=-7, mesh__upper=8, **keys).last.means("rho")
+    assert report("error of the mass", abs(small.mean() - large[7 * 32 : 8 * 32].mean())) < 0.03
 
 
 @pytest.mark.parametrize(
