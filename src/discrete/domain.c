@@ -207,7 +207,7 @@ void domain_for_blocks(struct domain *domain, enum block_choice choice, block_ta
 
 /* The plan is read too slowly for the hardware to see its streams. Asks for the entry after next.
  */
-static void prefetch_ahead_of(const void *entry, size_t bytes)
+__attribute__((always_inline)) static inline void prefetch_ahead_of(const void *entry, size_t bytes)
 {
     const size_t line = 64, lead = bytes < line ? 2 * line : 2 * bytes;
     for (size_t at = 0; at < bytes; at += line) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */

@@ -45,7 +45,9 @@ static inline size_t storage_batch_bytes(const struct domain *domain)
     return (size_t)storage_bytes(domain->scheme, layout_batch_offset(domain->layout, 1));
 }
 
-static inline void storage_prefetch_batch(const struct domain *domain, const void *batch)
+/* Unless it is inlined, GCC takes it for idle and drops it. */
+__attribute__((always_inline)) static inline void
+storage_prefetch_batch(const struct domain *domain, const void *batch)
 {
     const size_t bytes = storage_batch_bytes(domain), line = 64;
     for (size_t at = 0; at < bytes; at += line)

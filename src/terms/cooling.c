@@ -60,13 +60,6 @@ static void free_term(void *self)
     free(term->has_head_start);
 }
 
-static struct exact_sum cooled_energy(const struct cooling_term *term)
-{
-    struct exact_sum sum = term->total.energy;
-    exact_sum_reduce(&sum, 1);
-    return sum;
-}
-
 static void archive_total(void *self, const struct solution *solution,
                           const struct config *written_with, struct archive *archive)
 {
@@ -74,11 +67,7 @@ static void archive_total(void *self, const struct solution *solution,
     struct cooling_term *term = self;
     if (!config_cools(written_with) && !archive_has(archive, "cooled_digits"))
         return;
-    struct exact_sum sum = cooled_energy(term);
-    archive_integers(archive, "cooled_digits", sum.digit, EXACT_SUM_DIGITS);
-    for (int d = 0; archive->is_loading && d < EXACT_SUM_DIGITS; d++)
-        if (archive_expect(archive, sum.digit[d] >= -1 && sum.digit[d] <= UINT32_MAX))
-            term->total.energy.digit[d] = comm_is_root() ? sum.digit[d] : 0;
+    archive_exact_sums(archive, "cooled_digits", &term->total.energy, 1);
 }
 
 static struct stored *head_start_of(const struct cooling_term *term, const struct domain *domain,
@@ -209,8 +198,7 @@ static int name_columns(const struct solution *solution, const char **names)
 static void measure(const void *self, struct solution *solution, double *values)
 {
     const struct cooling_term *term = self;
-    const struct exact_sum sum = cooled_energy(term);
-    values[0] = exact_sum_value(&sum);
+    exact_sum_totals(&term->total.energy, 1, values);
     const double end = term->curve.most_temperature;
     if (comm_max_real(term->total.hottest) > 1.01 * end)
         comm_warn("some gas is hotter than T = %.4g, where %s ends; Lambda keeps its last value",

@@ -163,6 +163,7 @@ def test_couette_flow_between_fixed_sides(run, ini, along, ends, bump):
 
 
 EVERY_TERM = {"physics__scalars": 1, "problem__scalar_1": "x > 0.5"}
+EVERY_TERM |= {"cooling__lambda": "3 * sqrt(T)", "cooling__min_temperature": 0.1}
 EVERY_TERM |= {"mesh__cells": (12, 12), "amr__levels": 2, "time__max_steps": 12}
 
 
@@ -180,7 +181,10 @@ def test_conservation_and_the_divergence(run, size, divergence):
     assert (result.summary["split_steps"] > 0) == (size > 1e-3)
     assert max(result.drift("mass"), result.drift("scalar_1")) < 1e-13
     if divergence == "cleaning":
-        assert max(result.drift("energy"), result.momentum_drift()) < 1e-13
+        history = result.history
+        assert history["cooled_energy"][-1] > 1e-4
+        assert np.ptp(history["energy"] + history["cooled_energy"]) < 1e-13
+        assert result.momentum_drift() < 1e-13
     else:
         assert result.summary["div_b"]["interior"] < 1e-12
 
@@ -297,7 +301,11 @@ def test_a_contrast_of_a_thousand_needs_no_retry(run, ini, size):
         "[problem] name = formula\n[constants] cloud = hypot(x - 0.5, y - 0.5) < 0.2\n[problem]\n"
         "rho = 1 + 999 * cloud\nv_x = 1 - cloud\nb_y = 0.3\nscalar_1 = cloud\n[time] end = 0.1"
     )
-    settings = every_term(size) | {"problem__scalar_1": "cloud", "time__max_steps": 60}
+    settings = every_term(size) | {
+        "problem__scalar_1": "cloud",
+        "cooling__lambda": "0",
+        "time__max_steps": 60,
+    }
     result = run(file, **settings | {"amr__levels": 1, "mesh__cells": (16, 16)})
     assert result.summary["retries"] == result.summary["floors"]["count"] == 0
     dye = result.last.means("scalar_1") / result.last.means("rho")
