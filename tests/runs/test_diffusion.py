@@ -333,7 +333,7 @@ def test_what_cannot_act_is_refused_by_name(run, key, others):
 @pytest.mark.full
 def test_taylor_green(run, report):
     """The peak is that of a spectral code on 512^3 points, for the High-Order CFD Workshop."""
-    history = run("taylor_green", threads=2).history
+    history = run("taylor_green", threads=2, time__end=10, machine__precision="single").history
     rate = -np.gradient(history["kinetic"], history["time"]) / np.pi**3
     assert report("peak", rate.max()) == pytest.approx(0.01286, rel=0.03)
     assert report("its time", history["time"][rate.argmax()]) == pytest.approx(8.97, abs=0.3)

@@ -93,8 +93,9 @@ def test_history_interval_does_not_change_the_solution(run):
 @pytest.mark.short
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
 def test_resolved_parameters_repeat_every_example(run, file):
-    dimensions = len(re.search(r"cells = (.*)", lodestone("check", file).stdout)[1].split())
-    cells = (4, 12) if file.stem == "jet" else (8,) * dimensions
+    own = np.array(re.search(r"cells = (.*)", lodestone("check", file).stdout)[1].split(), int)
+    least = own // np.gcd.reduce(own)
+    cells = least * (8 if least.max() == 1 else 4)
     first = run(file, mesh__cells=cells, time__max_steps=3)
     resolved = first.directory / "parameters.ini"
     assert first.last.parameters == resolved.read_text()
