@@ -8,7 +8,6 @@ coefficient over the squared cell size.
 
 import argparse
 import itertools
-from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,11 +32,11 @@ def forms(tensor: NDArray[np.float64], order: int, phases: tuple[float, ...]) ->
     high = np.sqrt(2.0 * n + 1)
     low = high * (-1.0) ** n
     derivative = 2 * np.outer(high, high) * (n[:, None] < n) * ((n[:, None] + n) % 2)
-    kept = [sum(d) < order for d in itertools.product(n, repeat=len(phases))]
+    kept = np.indices([order] * len(phases)).sum(axis=0).ravel() < order
 
     def along(axis: int, matrix: Matrix) -> Matrix:
-        factors = [matrix if a == axis else np.eye(order) for a in range(len(phases))]
-        return np.array(reduce(np.kron, factors)[np.ix_(kept, kept)], complex)
+        before, after = np.eye(order**axis), np.eye(order ** (len(phases) - 1 - axis))
+        return np.array(np.kron(np.kron(before, matrix), after)[kept][:, kept], complex)
 
     jumps = [np.exp(1j * phase) * low - high for phase in phases]
     means = [(np.exp(1j * phase) * low + high) / 2 for phase in phases]

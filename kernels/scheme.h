@@ -63,7 +63,7 @@ struct diffusion {
     double coefficient[DIFFUSIVE_TERMS], penalty[DIFFUSIVE_TERMS];
 };
 
-/* What the diffusive terms tally. The last is the work of compression, -p div v. */
+/* What the diffusive terms tally. The last is the work -p div v on a gas with heat. */
 enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATING_COMPRESSIVE, HEATINGS };
 
 /* What a side of the box is to the fluxes. The ghosts of the first two are whole mirror images. */
@@ -84,7 +84,7 @@ struct scheme {
     struct equations equations;
     struct eos eos;
 
-    bool is_single;
+    bool diffuses, is_single;
     struct units units; /* known once the state's scales are */
     double unit_of_row[MAX_ROWS];
 
@@ -95,7 +95,6 @@ struct scheme {
     enum outflow outflow;
     enum side_rule sides[MAX_FACES];
 
-    bool diffuses;
     struct diffusion diffusion;
 
     enum divergence_control divergence;

@@ -16,9 +16,41 @@ static void add_heat(const struct scheme *scheme, const vec heating[HEATINGS], v
     }
 }
 
+/* The work that the jumps do on the pressure's modes of the highest degree, which the gradients
+ * lack. In a sound wave it exceeds the numerical dissipation. */
+static vec work_on_top_modes(const struct scheme *scheme, const vec *weights,
+                             const struct gathered records[MAX_FACES])
+{
+    const struct basis *basis = &scheme->basis;
+    const struct conserved mean = cell_mode(scheme, weights, 0);
+    const vec volume = 1.0 / mean.rho;
+    const struct primitive w = primitive_given_volume(mean, volume, eos_of(scheme));
+    vec work = vec_zero();
+    for (int m = basis->divergence_modes; m < basis->modes; m++) {
+        const int *degree = basis->degree[m];
+        vec spreading = vec_zero();
+        for (int axis = 0; axis < basis->dimensions; axis++) {
+            if (degree[axis] == 0)
+                continue;
+            const int f = (scheme->variables - 1) * basis->face_modes +
+                          (MOM_X + axis - 1) * basis->face_slope_modes +
+                          mode_index(basis->dimensions - 1, degree[tangent_axis(axis, 0)],
+                                     degree[tangent_axis(axis, 1)], 0);
+            const vec low = gathered_row(records[face_number(axis, LOW)], f);
+            const vec high = gathered_row(records[face_number(axis, HIGH)], f);
+            spreading +=
+                (real)LEGENDRE_AT_ONE[degree[axis]] * (degree[axis] % 2 ? high - low : high + low);
+        }
+        work -= spreading * gas_pressure_change(w, cell_mode(scheme, weights, m), eos_of(scheme));
+    }
+    return work * volume;
+}
+
 void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
                          const struct heat_tally *tally)
 {
+    if (!scheme->diffuses)
+        return;
     const struct basis *basis = &scheme->basis;
     const struct shape *shape = shape_of(scheme);
     const struct diffusive_rows rows = diffusive_rows(scheme);
@@ -48,6 +80,9 @@ void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *c
             {flux[0] + row * lower, flux[1] + row * lower, flux[2] + row * lower}};
         shape->add_terms(&of_row, records, (int)row - 1, &inverse_size, (vec *)rates + row * modes);
     }
-    if (has_dissipation(scheme))
-        add_heat(scheme, heating, inverse_size, tally);
+    if (!has_dissipation(scheme))
+        return;
+    if (HAS_ENERGY)
+        heating[HEATING_COMPRESSIVE] += work_on_top_modes(scheme, cells->weights, records);
+    add_heat(scheme, heating, inverse_size, tally);
 }

@@ -264,6 +264,8 @@ void batch_diffusive_faces(const struct scheme *scheme, const struct stage_param
                            struct cell_arrays arrays, const struct face_batch *faces)
 {
     (void)now;
+    if (!scheme->diffuses)
+        return;
     vec traces[2][scheme_trace_size(scheme)], slopes[2][scheme_slope_size(scheme)];
     const struct face_sides sides = {{traces[LOW], traces[HIGH]}, {slopes[LOW], slopes[HIGH]}};
     vec *record = (vec *)faces->records + scheme_record_size(scheme);

@@ -93,7 +93,7 @@ ALWAYS_INLINE void add_viscosity(const struct scheme *scheme, const struct site 
             modes[6 * s->modes + m] = divergence;
     }
     struct point stress[s->points], of_density[s->points];
-    s->shape->evaluate(modes, parts + is_cell(s), stress);
+    s->shape->evaluate(modes, parts + (is_cell(s) && HAS_ENERGY), stress);
     s->shape->evaluate(steep, 3, of_density);
 
     const vec viscosity = diffusivity(scheme, VISCOSITY);
@@ -118,12 +118,14 @@ ALWAYS_INLINE void add_viscosity(const struct scheme *scheme, const struct site 
                 s->energy[q].row[n] += v[j] * flux[symmetric(s, n, j)];
         if (!is_cell(s))
             continue;
-        const struct conserved u = point_state(&s->gas[q]); /* its momentum is the velocity */
-        const vec moving = HAS_ENERGY ? u.rho * dot(u.momentum, u.momentum) + dot(u.b, u.b) : u.rho;
-        const vec pressure = gas_pressure(u, moving, eos_of(scheme));
         const vec share = weight_of(scheme, q) * s->volume[q];
         friction += share * square;
-        work += share * (usual - pressure) * (stress[q].row[6] - drift);
+        if (!HAS_ENERGY) /* there the work follows from the density alone */
+            continue;
+        const struct conserved u = point_state(&s->gas[q]); /* its momentum is the velocity */
+        const vec moving = u.rho * dot(u.momentum, u.momentum) + dot(u.b, u.b);
+        work +=
+            share * (usual - gas_pressure(u, moving, eos_of(scheme))) * (stress[q].row[6] - drift);
     }
     if (!is_cell(s)) {
         s->shape->project(stress, parts, flux_of(s, 0, MOM_X));

@@ -185,6 +185,11 @@ static inline bool config_counts_hydrogen(const struct config *config)
     return config->cooling.densities >= DENSITIES_HYDROGEN;
 }
 
+static inline bool config_has_papers_scheme(const struct config *config)
+{
+    return limiter_limits_slopes(config->scheme.limiter) || config->scheme.jump_damping == 0.0;
+}
+
 static inline bool config_can_slow_top_modes(const struct config *config)
 {
     return isnan(config->scheme.cfl) && config->scheme.order == 3 &&

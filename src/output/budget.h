@@ -4,6 +4,7 @@
 #pragma once
 
 #include "src/analysis/diagnostics.h"
+#include "src/analysis/flow.h"
 #include "src/terms/terms.h"
 #include "src/time/heat.h"
 
@@ -17,4 +18,5 @@ struct budget {
 void budget_open(struct heat *heat, struct solution *solution, const struct terms *terms);
 
 struct budget budget_measure(const struct heat *heat, const struct solution *solution,
-                             const struct terms *terms, const struct diagnostics *now);
+                             const struct terms *terms, const struct diagnostics *now,
+                             const struct flow *flow);

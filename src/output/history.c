@@ -137,7 +137,7 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
         measures.flow = flow_measure(subject.solution);
     if (config_dissipates(subject.solution->config))
         measures.budget = budget_measure(&subject.stepper->heat, subject.solution, subject.terms,
-                                         &measures.diagnostics);
+                                         &measures.diagnostics, &measures.flow);
     stepper_sum_floors(subject.stepper, measures.floors);
     for (int table = 0; table < HISTORY_TABLES; table++) {
         char *values = line_of(subject, table, &measures);

@@ -12,8 +12,9 @@ void dissipation_report(struct subject subject)
     if (!config_dissipates(subject.solution->config))
         return;
     const struct diagnostics now = diagnostics_measure(subject.solution);
+    const struct flow flow = flow_measure(subject.solution);
     const struct budget budget =
-        budget_measure(&subject.stepper->heat, subject.solution, subject.terms, &now);
+        budget_measure(&subject.stepper->heat, subject.solution, subject.terms, &now, &flow);
     if (!comm_is_root() || isnan(budget.numerical_share))
         return;
     printf("%sOf the energy dissipated, %.1f%% was viscous, %.1f%% Ohmic and %.1f%% numerical.\n",

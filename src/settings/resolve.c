@@ -136,11 +136,6 @@ static void resolve_automatic(struct config *config, const struct entries *entri
         default_directory(entries->file, config->output.directory);
 }
 
-static bool is_papers_scheme(const struct config *config)
-{
-    return limiter_limits_slopes(config->scheme.limiter) || config->scheme.jump_damping == 0.0;
-}
-
 bool resolve_entries(struct config *config, const struct entries *entries, struct error *error)
 {
     memset(config, 0, sizeof *config);
@@ -154,7 +149,7 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         config->scheme.limiter = LIMITER_CHARACTERISTIC;
     if (!entries_have(entries, "scheme.linear_faces"))
         config->scheme.linear_faces =
-            !entries_have(entries, "scheme.riemann") && !is_papers_scheme(config);
+            !entries_have(entries, "scheme.riemann") && !config_has_papers_scheme(config);
     if (config->scheme.integrator == INTEGRATOR_AUTO)
         config->scheme.integrator = courant_best_integrator(config);
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||

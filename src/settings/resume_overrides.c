@@ -150,10 +150,17 @@ static bool read_entries(struct entries *entries, const struct config *stored,
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
         (is_changed(entries, "scheme.order", stored) || is_changed(entries, "scheme.cfl", stored)))
         entries_forget(entries, "scheme.integrator");
-    if (is_changed(entries, "scheme.riemann", stored) &&
-        !entry_of(entries, key_find("scheme.linear_faces"))->overrides_file)
-        entries_forget(entries, "scheme.linear_faces");
     return true;
+}
+
+/* What makes false the default of a run does so on a resume too. */
+static void follow_the_flux(struct config *config, const struct config *stored,
+                            const struct entries *entries)
+{
+    if (!entry_of(entries, key_find("scheme.linear_faces"))->overrides_file &&
+        (entry_of(entries, key_find("scheme.riemann"))->overrides_file ||
+         (config_has_papers_scheme(config) && !config_has_papers_scheme(stored))))
+        config->scheme.linear_faces = false;
 }
 
 bool resume_overrides_apply(struct config *config, const struct config *stored, const char *name,
@@ -165,6 +172,7 @@ bool resume_overrides_apply(struct config *config, const struct config *stored, 
         refuse_fixed_keys(&entries, stored, error) && check_cells(&entries, stored, error) &&
         resolve_entries(config, &entries, error) && resolve_machine(config, &entries, error) &&
         refuse_changed_constants(config, stored, error)) {
+        follow_the_flux(config, stored, &entries);
         if (config->scheme.order < stored->scheme.order)
             entries_refuse(&entries, "scheme.order", error,
                            "on a resume scheme.order can only rise, from %" PRId64,

@@ -234,7 +234,7 @@ def test_single_precision_in_cgs_units(run, ini):
 @pytest.mark.parametrize(("nu", "time"), [(1e-3, 0.3), (0.05, 0.05)])
 def test_a_resolved_flow_has_its_stated_dissipation(run, ini, report, nu, time):
     file = ini(f"{SQUARE}[problem] {alfven_wave(nu, time)[0]}\n[time] end = {time}")
-    limited, free = (run(file, mesh__cells=(32, 32), scheme__limiter=l) for l in ("modal", "none"))
+    limited, free = (run(file, mesh__cells=(32, 32), scheme__limiter=n) for n in ("modal", "none"))
     matrix = [[-nu * K**2, 1j * K], [1j * K, -0.4 * nu * K**2]]
     squares = [abs(evolved(matrix, [0.1, 0.1], t)) ** 2 for t in np.linspace(0, time, 2001)]
     exact = np.trapezoid(squares, dx=time / 2000, axis=0) * nu * K**2 * [1, 0.4]
@@ -254,6 +254,18 @@ def test_compression_is_not_taken_for_dissipation(run, ini, report, gas):
     result = run(file, physics__eos=gas, time__end=0.22)
     assert result.history["kinetic"][-1] < 0.1 * result.history["kinetic"][0]
     assert abs(report("share", result.table("statistics.csv")["numerical_share"][-1])) < 0.01
+
+
+@pytest.mark.parametrize(("order", "cells", "nu"), [(2, 32, 1e-5), (3, 8, 1e-5), (4, 4, 1e-5)])
+@pytest.mark.parametrize(("gas", "least"), [("ideal", 0.4), ("isothermal", 0.95)])
+def test_the_numerical_loss_of_a_sound_wave(run, ini, report, gas, least, order, cells, nu):
+    """After whole periods all that is left of the wave is kinetic again."""
+    file = ini("[problem] name = formula\nv_x = 1e-3 * sin(2 * pi * x)\npressure = 0.6")
+    settings = {"scheme__order": order, "mesh__cells": cells, "physics__viscosity": nu}
+    result = run(file, physics__eos=gas, time__end=4, **settings)
+    kinetic, viscous = result.history["kinetic"], result.history["viscous_heating"][-1]
+    found = result.table("statistics.csv")["dissipated_energy"][-1] - viscous
+    assert least < report("found / lost", found / (kinetic[0] - kinetic[-1] - viscous)) < 1.05
 
 
 def test_an_unresolved_flow_is_warned_of(run, resume):

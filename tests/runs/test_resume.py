@@ -282,3 +282,18 @@ def test_only_an_automatic_integrator_follows_the_order(run, resume, tmp_path):
     ):
         rest = resume(file, elsewhere=True, time__max_steps="none", **changes)
         assert f"integrator = {integrator}" in rest.last.parameters
+
+
+def test_asking_for_a_released_scheme_turns_the_linear_faces_off(run, resume, tmp_path):
+    new = run("alfven_2d", mesh__cells=(4, 4), time__max_steps=1).snapshots[-1]
+    released = tmp_path / shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
+    for file, changes, is_on in (
+        (new, {"scheme__limiter": "none"}, "true"),
+        (new, {"scheme__limiter": "characteristic"}, "false"),
+        (new, {"scheme__jump_damping": 0}, "false"),
+        (new, {"scheme__riemann": "hlld"}, "false"),
+        (new, {"scheme__riemann": "hll", "scheme__linear_faces": "true"}, "true"),
+        (released, {"scheme__limiter": "modal"}, "false"),
+    ):
+        rest = resume(file, elsewhere=True, time__max_steps="none", **changes)
+        assert f"linear_faces = {is_on}" in rest.last.parameters

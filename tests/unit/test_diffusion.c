@@ -140,8 +140,8 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
                                  -outwards, plain_evaluate(scheme, &own, p->xi));
         add_tested(scheme, flux_of(scheme, mean, jump, axis, true), -outwards * p->weight, 0, p->xi,
                    -1, rate);
-        add_tested(scheme, at_fixed_density(scheme, mean, jump.along[axis]), 0.5 * p->weight, 7,
-                   p->xi, -1, lift);
+        add_tested(scheme, at_fixed_density(scheme, mean, jump.along[axis]), 0.5 * p->weight,
+                   tangents, p->xi, -1, lift);
     }
     const double share = outside.u[RHO] / (inside.u[RHO] + outside.u[RHO]);
     count = plain_points(&lower, face, points);
@@ -166,6 +166,25 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
     }
 }
 
+static double work_on_top_modes(const struct scheme *scheme, const struct plain_cell *cell,
+                                const struct plain_cell lifts[3])
+{
+    const int modes = scheme->basis.modes;
+    const struct plain_state mean = plain_mean(scheme, cell);
+    double work = 0.0;
+    for (int m = scheme->basis.divergence_modes; m < modes; m++) {
+        double heat = cell->w[MHD_ENERGY * modes + m], spreading = 0.0;
+        for (int j = 0; j < 3; j++) {
+            const double v = mean.u[MOM_X + j] / mean.u[RHO];
+            heat -= v * (cell->w[(MOM_X + j) * modes + m] - 0.5 * v * cell->w[m]) +
+                    mean.u[B_X + j] * cell->w[(B_X + j) * modes + m];
+            spreading += lifts[j].w[(MOM_X + j) * modes + m] / mean.u[RHO];
+        }
+        work -= (scheme->eos.gamma - 1.0) * heat * spreading;
+    }
+    return work;
+}
+
 /* dx^2 du/dt, and dx^2 times the heat that the flow and the field lose inside the cell. */
 static struct plain_cell plain_rate(const struct kernel_case *c, int lane, double *heat)
 {
@@ -181,7 +200,7 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane, doubl
         struct gradient g = gradient_at(scheme, own, points[q].xi);
         for (int a = 0; a < 3; a++)
             g.along[a] =
-                mixed(1.0, g.along[a], 1.0, plain_evaluate(scheme, &lifts[a], points[q].xi));
+                mixed(1.0, g.along[a], 1.0, lower_part(scheme, lifts[a], 7, points[q].xi, -1));
         for (int a = 0; a < scheme->basis.dimensions; a++) {
             const struct plain_state flux = flux_of(scheme, s, g, a, false);
             const struct plain_state d = at_fixed_density(scheme, s, g.along[a]);
@@ -191,10 +210,13 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane, doubl
                     points[q].weight * flux.u[MOM_X + j] * d.u[MOM_X + j] / s.u[RHO];
                 heat[HEATING_OHMIC] -= points[q].weight * flux.u[B_X + j] * d.u[B_X + j];
             }
-            heat[HEATING_COMPRESSIVE] -= points[q].weight * CELL_SIZE * d.u[MOM_X + a] / s.u[RHO] *
+            heat[HEATING_COMPRESSIVE] -= !is_isothermal(scheme->eos) * points[q].weight *
+                                         CELL_SIZE * d.u[MOM_X + a] / s.u[RHO] *
                                          (plain_pressure(s, scheme->eos) - 1.0);
         }
     }
+    if (!is_isothermal(scheme->eos))
+        heat[HEATING_COMPRESSIVE] += CELL_SIZE * work_on_top_modes(scheme, &own, lifts);
     return rate;
 }
 
