@@ -2,6 +2,8 @@
 
 #include "src/base/comm.h"
 
+const double NO_DIVERGENCE[MAX_LANES] = {0};
+
 void reduction_note(struct extreme *extreme, double value, struct leaf cell)
 {
     if (value > extreme->value || (value == extreme->value && cell.key < extreme->cell.key))

@@ -26,6 +26,9 @@ struct step_reduction {
 
 void reduction_note(struct extreme *extreme, double value, struct leaf cell);
 
+/* The mean div B of a batch, where no sweep over its faces has found it. */
+extern const double NO_DIVERGENCE[MAX_LANES];
+
 /* These note the signal speeds of one lane, and of one batch. */
 void reduction_cell(struct step_reduction *found, const struct signal_speeds *speeds, int lane,
                     struct leaf cell);

@@ -22,14 +22,9 @@ struct lodestone_gas gas_from_numbers(const double *numbers)
     return (struct lodestone_gas){n[0], {n[1], n[2], n[3]}, n[4], {n[5], n[6], n[7]}, {0}};
 }
 
-static double square(const double a[3])
-{
-    return a[0] * a[0] + a[1] * a[1] + a[2] * a[2];
-}
-
 static double non_thermal_energy(const struct lodestone_gas *gas)
 {
-    return 0.5 * (gas->rho * square(gas->v) + square(gas->b));
+    return 0.5 * (gas->rho * squared_length(gas->v) + squared_length(gas->b));
 }
 
 void gas_to_conserved(const struct scheme *scheme, struct lodestone_gas gas, double *row)

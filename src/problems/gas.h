@@ -24,6 +24,11 @@ struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const doubl
 /* The first variable that is not finite, or not positive though it must be; else -1. */
 int gas_find_fault(struct lodestone_gas gas);
 
+static inline double squared_length(const double a[3])
+{
+    return a[0] * a[0] + a[1] * a[1] + a[2] * a[2];
+}
+
 /* Converts a field from Gaussian units to those in which its pressure is B^2 / 2. */
 static inline double from_gauss(double field)
 {

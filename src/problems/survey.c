@@ -13,11 +13,6 @@
 #define MOST_CONTRAST 1e7
 #define SCALAR_RANGE 1e12
 
-static double square(const double a[3])
-{
-    return a[0] * a[0] + a[1] * a[1] + a[2] * a[2];
-}
-
 static double departure(struct lodestone_gas gas, struct lodestone_gas mean, double speed)
 {
     double most = fmax(fabs(gas.rho / mean.rho - 1.0), fabs(gas.pressure / mean.pressure - 1.0));
@@ -40,10 +35,10 @@ struct survey survey_of_samples(struct lodestone_gas samples[SURVEY_SAMPLES])
             *gas_number(&mean, v) += *gas_number(&samples[n], v) / SURVEY_SAMPLES;
     if (gas_find_fault(mean) < 0) {
         survey.density = mean.rho;
-        survey.speed = sqrt((mean.pressure + square(mean.b)) / mean.rho);
+        survey.speed = sqrt((mean.pressure + squared_length(mean.b)) / mean.rho);
     }
     for (const struct lodestone_gas *gas = samples; gas < samples + SURVEY_SAMPLES; gas++) {
-        const double others = 0.5 * (gas->rho * square(gas->v) + square(gas->b));
+        const double others = 0.5 * (gas->rho * squared_length(gas->v) + squared_length(gas->b));
         survey.least_heat = fmin(survey.least_heat, gas->pressure / (gas->pressure + others));
         survey.unevenness = fmax(survey.unevenness, departure(*gas, mean, survey.speed));
         survey.density_contrast = fmax(survey.density_contrast, mean.rho / gas->rho);
@@ -68,7 +63,7 @@ struct survey survey_initial_state(const struct setup *setup)
             x[axis] = grid->lower[axis] +
                       (grid->upper[axis] - grid->lower[axis]) * (rest % along + OFF_MIDDLE) / along;
         samples[n] = setup_initial_state(setup, x);
-        has_field |= square(setup_own_state(setup, x).b) > 0.0;
+        has_field |= squared_length(setup_own_state(setup, x).b) > 0.0;
     }
     struct survey survey = survey_of_samples(samples);
     survey.has_field = comm_max(has_field);

@@ -148,7 +148,6 @@ void boundary_means(const struct domain *domain, const struct stage_parameters *
 void boundary_note_speeds(const struct domain *domain, const struct stage_parameters *now,
                           const struct stored *state, struct step_reduction *found)
 {
-    static const double no_divergence[MAX_LANES];
     const int lanes = domain->layout.lanes;
     for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++) {
         if (kind_of(domain, n) != BOUNDARY_FIXED && kind_of(domain, n) != BOUNDARY_PROBLEM)
@@ -162,7 +161,7 @@ void boundary_note_speeds(const struct domain *domain, const struct stage_parame
             storage_put_means(domain, stored_in(&batch), lane, means);
         }
         struct signal_speeds speeds;
-        domain->kernels->signal_speeds(domain->scheme, now, &batch, sizes, no_divergence, &speeds);
+        domain->kernels->signal_speeds(domain->scheme, now, &batch, sizes, NO_DIVERGENCE, &speeds);
         reduction_cell(found, &speeds, 0, domain->mesh.leaves[cell]);
     }
 }

@@ -9,8 +9,6 @@
 #include "src/machine/phases.h"
 #include "src/sweep/boundary.h"
 
-static const double NO_DIVERGENCE[MAX_LANES];
-
 struct revisiting;
 
 typedef void batch_revisit(const struct revisiting *revisiting, int64_t batch,

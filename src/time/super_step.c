@@ -58,10 +58,9 @@ static void advance(const struct domain *domain, const struct cell_batch *cells,
 /* Diffusion is not monotone at high order, so its result needs the floors and the bounds. */
 static void settle(const struct super_step *step, int64_t batch, struct step_reduction *found)
 {
-    static const double no_divergence[MAX_LANES];
     const struct pass *pass = &step->pass;
     struct stored *weights = storage_batch(pass->domain, step->target, batch);
-    pass_inspect_batch(pass, batch, step->target, no_divergence, found);
+    pass_inspect_batch(pass, batch, step->target, NO_DIVERGENCE, found);
     limit_points(pass->domain, pass->now, batch, NULL, weights);
     if (pass->notes_speeds)
         found->stray_cells += stage_count_strays(step->solution, pass->now, batch, weights);
