@@ -36,7 +36,10 @@ void batch_find_rate(const struct scheme *scheme, const struct stage_parameters 
                      const struct cell_batch *cells, const void *upcoming, void *rates)
     PER_SET(batch_find_rate);
 
+face_kernel batch_faces_with_diffusion PER_SET(batch_faces_with_diffusion);
 face_kernel batch_diffusive_faces PER_SET(batch_diffusive_faces);
+void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *cells, void *rates)
+    PER_SET(batch_find_face_rate);
 
 void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
                          const struct heat_tally *tally) PER_SET(batch_add_diffusion);

@@ -35,10 +35,13 @@ struct face_batch {
     enum face_kind kind;
     const int64_t *cells;
     void *records;
-    const void *upcoming;     /* a batch of cells to prefetch meanwhile, or NULL */
-    unsigned on_side;         /* the lanes whose face lies on a side of the box */
-    int side;                 /* which that is, as a face's number */
-    const void *ghost_slopes; /* for diffusion: ghosts that show the derivative along the normal */
+    const void *upcoming; /* a batch of cells to prefetch meanwhile, or NULL */
+    unsigned on_side;     /* the lanes whose face lies on a side of the box */
+    int side;             /* which that is, as a face's number */
+
+    /* For diffusion: ghosts that show the derivative along the normal, and each face's width. */
+    const void *ghost_slopes;
+    const double *size;
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex
@@ -135,11 +138,16 @@ struct kernels {
     void (*find_rate)(const struct scheme *scheme, const struct stage_parameters *now,
                       const struct cell_batch *cells, const void *upcoming, void *rates);
 
-    /* Fills the diffusive records. The second kernel adds their terms, and the cell's own, to the
-     * rates. It also adds to the tally. */
-    face_kernel *diffusive_faces;
+    /* With diffusion, these two take the place of face_fluxes and follow find_rate. The second adds
+     * the cell's own terms to the rates, and adds to the tally. */
+    face_kernel *faces_with_diffusion;
     void (*add_diffusion)(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
                           const struct heat_tally *tally);
+
+    /* For diffusion alone, these take the place of faces_with_diffusion and find_rate. */
+    face_kernel *diffusive_faces;
+    void (*find_face_rate)(const struct scheme *scheme, const struct cell_batch *cells,
+                           void *rates);
 
     /* These add to the rates: the change of the weights in the unit of time, and uniform gravity.
      */

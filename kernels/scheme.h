@@ -216,16 +216,15 @@ static inline int scheme_record_size(const struct scheme *scheme)
            (scheme_damps_modes(scheme) ? GAS_JUMPS + scheme->scalars : 0);
 }
 
-/* Numbers in the diffusive record that follows it. For each row after the density it has the modes
- * of the flux, times the cell's size; then for each the lower modes of half the jump. */
-static inline int scheme_diffusive_record_size(const struct scheme *scheme)
+/* Numbers that diffusion adds to the record: for each row after the density, the lower modes of
+ * half the jump. */
+static inline int scheme_lift_size(const struct scheme *scheme)
 {
-    const int per_row = scheme->basis.face_modes + scheme->basis.face_slope_modes;
-    return scheme->diffuses ? (scheme->variables - 1) * per_row : 0;
+    return scheme->diffuses ? (scheme->variables - 1) * scheme->basis.face_slope_modes : 0;
 }
 
 /* From one face's records to the next one's. */
 static inline int scheme_record_stride(const struct scheme *scheme)
 {
-    return scheme_record_size(scheme) + scheme_diffusive_record_size(scheme);
+    return scheme_record_size(scheme) + scheme_lift_size(scheme);
 }

@@ -69,7 +69,8 @@ static void high_faces(struct fixture *fixture, int64_t batch, face_kernel *kern
                &(struct face_batch){.axis = axis,
                                     .kind = FACE_CONFORMING,
                                     .cells = w.cells,
-                                    .records = fixture->scratch});
+                                    .records = fixture->scratch,
+                                    .size = w.sizes});
     }
 }
 
@@ -102,14 +103,20 @@ static void volume(struct fixture *fixture, int64_t batch)
                        &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
 }
 
-static void diffusion(struct fixture *fixture, int64_t batch)
+static void diffuse_cells(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
     double heat[HEATINGS * MAX_LANES] = {0};
-    high_faces(fixture, batch, w.kernels->diffusive_faces);
     w.kernels->add_diffusion(w.scheme, &cells, w.spare, &(struct heat_tally){heat, 1.0, 1.0});
+}
+
+/* With the traces, which a stage shares with the flow's fluxes. */
+static void diffusion(struct fixture *fixture, int64_t batch)
+{
+    high_faces(fixture, batch, fixture->run.solution.domain.kernels->diffusive_faces);
+    diffuse_cells(fixture, batch);
 }
 
 /* With no jumps in the records it changes nothing, at the same cost. */
@@ -206,10 +213,13 @@ static void cooling(struct fixture *fixture, int64_t batch)
 
 void kernel_case_stage(struct fixture *fixture, int64_t batch)
 {
-    faces(fixture, batch);
+    const struct domain *domain = &fixture->run.solution.domain;
+    high_faces(fixture, batch,
+               domain->scheme->diffuses ? domain->kernels->faces_with_diffusion
+                                        : domain->kernels->face_fluxes);
     volume(fixture, batch);
-    if (fixture->run.solution.scheme.diffuses)
-        diffusion(fixture, batch);
+    if (domain->scheme->diffuses)
+        diffuse_cells(fixture, batch);
     if (scheme_damps_modes(&fixture->run.solution.scheme))
         modal_limiter(fixture, batch);
     screens(fixture, batch);

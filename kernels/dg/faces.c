@@ -1,4 +1,5 @@
 /* A batch of faces: from the cells on both sides to modal records. */
+#include "kernels/diffusion/faces.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/scalars.h"
@@ -12,18 +13,17 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
 {
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
     vec buffer[scheme_cell_size(scheme)];
-    const struct gathered found = locate_cells(scheme, arrays, cells, buffer);
+    const vec *weights = gather_cells(scheme, arrays, cells, buffer);
+    transforms->trace(weights, face_side(face), scheme->variables, (vec *)traces);
     if (scheme->diffuses)
-        transforms->trace_with_slope(&found, &found, face_side(face), (1U << scheme->variables) - 1,
-                                     (vec *)traces, (vec *)traces + scheme_trace_size(scheme));
-    else
-        transforms->trace(gathered_rows(found, scheme_cell_size(scheme), buffer), face_side(face),
-                          scheme->variables, (vec *)traces);
+        transforms->slopes(weights, face_side(face), scheme->variables,
+                           (vec *)traces + scheme_trace_size(scheme));
 }
 
-/* From the cells on both sides. Writes the second record only if fluxes are two-sided. */
+/* From the cells on both sides. With diffusion, two more follow, which show their derivatives.
+ * Writes the second record only if fluxes are two-sided. */
 typedef void face_solver(const struct scheme *scheme, const struct stage_parameters *now,
-                         const struct face_batch *faces, const struct gathered cells[2],
+                         const struct face_batch *faces, const struct gathered *cells,
                          vec *const records[2]);
 
 static void solve_at_points(const struct scheme *scheme, const struct stage_parameters *now,
@@ -53,35 +53,27 @@ static void solve_at_points(const struct scheme *scheme, const struct stage_para
     }
 }
 
-/* Returns the lanes for which the record holds. */
-static vec_mask solve_linearly(const struct scheme *scheme, const struct stage_parameters *now,
-                               const struct face_batch *faces, const struct gathered cells[2],
-                               vec *record)
+/* Fills the meeting's average and jump. */
+static void meet(const struct scheme *scheme, int axis, const struct gathered cells[2],
+                 const struct meeting *meeting)
 {
-    const struct shape *shape = shape_of(scheme);
-    const struct face_transforms *transforms = &shape->face[faces->axis];
-    struct point middle[scheme->basis.face_modes], jump[scheme->basis.face_modes];
-    const struct modal_face face = {middle, jump, ROWS_ALONG[faces->axis],
-                                    shape->evaluate_face_modes, transforms->project};
-    transforms->meet(cells, face.rows, scheme_gas_rows(scheme), middle, jump);
-    const vec_mask is_smooth = linear_flux(scheme, now, &face, record, faces->upcoming);
-    if (scheme->scalars > 0)
-        scalars_follow_record(scheme, faces->axis, cells, record);
-    return is_smooth;
+    shape_of(scheme)->face[axis].meet(cells, meeting->rows, scheme_gas_rows(scheme),
+                                      meeting->middle, meeting->jump);
 }
 
 /* Open sides rely on the Riemann solver to tell what comes in from what goes out. */
-static void solve_faces(const struct scheme *scheme, const struct stage_parameters *now,
-                        const struct face_batch *faces, const struct gathered cells[2],
-                        vec *const records[2])
+static void solve_linearly(const struct scheme *scheme, const struct stage_parameters *now,
+                           const struct face_batch *faces, const struct gathered cells[2],
+                           const struct meeting *met, vec *record)
 {
-    if (!now->has_linear_faces) {
-        solve_at_points(scheme, now, faces, cells, records);
-        return;
-    }
+    const struct shape *shape = shape_of(scheme);
+    const struct modal_face face = {met->middle, met->jump, met->rows, shape->evaluate_face_modes,
+                                    shape->face[faces->axis].project};
+    const vec_mask is_smooth = linear_flux(scheme, now, &face, record, faces->upcoming);
+    if (scheme->scalars > 0)
+        scalars_follow_record(scheme, faces->axis, cells, record);
     const bool has_open_side = faces->on_side && scheme->sides[faces->side] > SIDE_IS_WALL;
-    const unsigned rough = (has_open_side ? faces->on_side : 0) |
-                           mask_false_bits(solve_linearly(scheme, now, faces, cells, records[LOW]));
+    const unsigned rough = (has_open_side ? faces->on_side : 0) | mask_false_bits(is_smooth);
     if (!rough)
         return;
     vec exact[scheme_record_size(scheme)];
@@ -90,11 +82,43 @@ static void solve_faces(const struct scheme *scheme, const struct stage_paramete
     solve_at_points(scheme, now, &fetched, cells, (vec *[]){exact, exact});
     const vec_mask is_rough = mask_from_bits(rough);
     for (int w = 0; w < scheme_record_size(scheme); w++)
-        records[LOW][w] = vec_select(is_rough, exact[w], records[LOW][w]);
+        record[w] = vec_select(is_rough, exact[w], record[w]);
 }
 
+ALWAYS_INLINE void solve_terms(bool flows, bool diffuses, const struct scheme *scheme,
+                               const struct stage_parameters *now, const struct face_batch *faces,
+                               const struct gathered *cells, vec *const records[2])
+{
+    struct point middle[scheme->basis.face_modes], jump[scheme->basis.face_modes];
+    const struct meeting meeting = {cells + 2, ROWS_ALONG[faces->axis], middle, jump};
+    if (diffuses || now->has_linear_faces)
+        meet(scheme, faces->axis, cells, &meeting);
+    if (!flows)
+        for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++)
+            for (int w = 0; w < scheme_record_size(scheme); w++)
+                records[side][w] = vec_zero();
+    else if (now->has_linear_faces)
+        solve_linearly(scheme, now, faces, cells, &meeting, records[LOW]);
+    else
+        solve_at_points(scheme, now, faces, cells, records);
+    if (diffuses)
+        diffuse_across(scheme, faces, cells, &meeting, records);
+}
+
+#define DEFINE_FACE_SOLVER(name, flows, diffuses)                                                  \
+    static void name(const struct scheme *scheme, const struct stage_parameters *now,              \
+                     const struct face_batch *faces, const struct gathered *cells,                 \
+                     vec *const records[2])                                                        \
+    {                                                                                              \
+        solve_terms(flows, diffuses, scheme, now, faces, cells, records);                          \
+    }
+
+DEFINE_FACE_SOLVER(solve_flow, true, false)
+DEFINE_FACE_SOLVER(solve_diffusion, false, true)
+DEFINE_FACE_SOLVER(solve_both, true, true)
+
 static void find_field_jumps(const struct scheme *scheme, const struct stage_parameters *now,
-                             const struct face_batch *faces, const struct gathered cells[2],
+                             const struct face_batch *faces, const struct gathered *cells,
                              vec *const records[2])
 {
     (void)now;
@@ -112,14 +136,33 @@ static void find_field_jumps(const struct scheme *scheme, const struct stage_par
     }
 }
 
+/* For one list of the face's cells. A ghost's derivative is in a ghost of its own. */
+ALWAYS_INLINE void locate_side(const struct scheme *scheme, struct cell_arrays arrays,
+                               const struct face_batch *faces, ptrdiff_t list, bool diffuses,
+                               vec *buffer, struct gathered *cells, struct gathered *sloped)
+{
+    const int64_t *offsets = faces->cells + list * VEC_LANES;
+    *cells = locate_cells(scheme, arrays, offsets, buffer);
+    if (!diffuses)
+        return;
+    int64_t signs = 0;
+    for (int lane = 0; lane < VEC_LANES; lane++)
+        signs |= offsets[lane];
+    *sloped = signs >= 0
+                  ? *cells
+                  : locate_cells(scheme, (struct cell_arrays){arrays.own, faces->ghost_slopes},
+                                 offsets, buffer + scheme_cell_size(scheme));
+}
+
 static void conforming_faces(const struct scheme *scheme, const struct stage_parameters *now,
                              struct cell_arrays arrays, const struct face_batch *faces,
-                             face_solver *solve)
+                             face_solver *solve, bool diffuses)
 {
-    vec buffer[2][scheme_cell_size(scheme)];
-    const struct gathered cells[2] = {
-        locate_cells(scheme, arrays, faces->cells, buffer[LOW]),
-        locate_cells(scheme, arrays, faces->cells + VEC_LANES, buffer[HIGH])};
+    vec buffer[2][(1 + diffuses) * scheme_cell_size(scheme)];
+    struct gathered cells[4];
+    locate_side(scheme, arrays, faces, LOW, diffuses, buffer[LOW], &cells[LOW], &cells[2 + LOW]);
+    locate_side(scheme, arrays, faces, HIGH, diffuses, buffer[HIGH], &cells[HIGH],
+                &cells[2 + HIGH]);
     vec *first = (vec *)faces->records;
     solve(scheme, now, faces, cells, (vec *[]){first, first + scheme_record_stride(scheme)});
 }
@@ -127,52 +170,76 @@ static void conforming_faces(const struct scheme *scheme, const struct stage_par
 /* Each subface is solved at the fine cell's points. The coarse cell gets the exact sum. */
 static void hanging_faces(const struct scheme *scheme, const struct stage_parameters *now,
                           struct cell_arrays arrays, const struct face_batch *faces,
-                          face_solver *solve)
+                          face_solver *solve, bool diffuses)
 {
-    const int axis = faces->axis;
-    const ptrdiff_t record_size = scheme_record_size(scheme);
+    const int axis = faces->axis, size = scheme_cell_size(scheme);
+    const int record_size = diffuses ? scheme_record_stride(scheme) : scheme_record_size(scheme);
     /* The side of the face that each cell lies on; it touches the face with its opposite side. */
     const enum side coarse = faces->kind == FACE_COARSE_LEFT ? LOW : HIGH;
     const enum side fine = coarse == LOW ? HIGH : LOW;
+    const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
 
-    vec trace[scheme_trace_size(scheme) + scheme_slope_size(scheme)];
-    batch_take_traces(scheme, arrays, faces->cells, face_number(axis, fine), trace);
-    vec ghost[scheme_cell_size(scheme)], buffer[scheme_cell_size(scheme)], second[record_size];
+    vec trace[scheme_trace_size(scheme)], slope[1 + scheme_slope_size(scheme)];
+    vec ghosts[1 + diffuses][size], buffer[(1 + diffuses) * size], second[record_size];
+    struct gathered cells[4];
+    transforms->trace(gather_cells(scheme, arrays, faces->cells, buffer), fine, scheme->variables,
+                      trace);
+    if (diffuses) {
+        const struct cell_arrays sloped = {arrays.own, faces->ghost_slopes};
+        transforms->slopes(gather_cells(scheme, sloped, faces->cells, buffer), fine,
+                           scheme->variables, slope);
+    }
+    cells[coarse] = gathered_whole(ghosts[0]);
+    cells[2 + coarse] = gathered_whole(ghosts[diffuses]);
     vec *whole = (vec *)faces->records;
     for (int w = 0; w < record_size; w++)
         whole[w] = vec_zero();
 
     for (ptrdiff_t sub = 0; sub < scheme->basis.subfaces; sub++) {
-        struct gathered cells[2];
         vec *records[2];
-        subface_ghost(scheme, trace, axis, (int)sub, ghost);
-        cells[coarse] = gathered_whole(ghost);
-        cells[fine] = locate_cells(scheme, arrays, faces->cells + (1 + sub) * VEC_LANES, buffer);
+        subface_ghost(scheme, trace, axis, (int)sub, ghosts[0]);
+        if (diffuses)
+            subface_sloped_ghost(scheme, slope, axis, (int)sub, ghosts[1]);
+        locate_side(scheme, arrays, faces, 1 + sub, diffuses, buffer, &cells[fine],
+                    &cells[2 + fine]);
         records[fine] = whole + (1 + sub) * scheme_record_stride(scheme);
         records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
         solve(scheme, now, faces, cells, records);
-        subface_accumulate(scheme, records[coarse], (int)sub, whole);
+        subface_accumulate(scheme, records[coarse], (int)sub, diffuses, whole);
     }
 }
 
 static void any_faces(const struct scheme *scheme, const struct stage_parameters *now,
-                      struct cell_arrays arrays, const struct face_batch *faces, face_solver *solve)
+                      struct cell_arrays arrays, const struct face_batch *faces, face_solver *solve,
+                      bool diffuses)
 {
     if (faces->kind == FACE_CONFORMING)
-        conforming_faces(scheme, now, arrays, faces, solve);
+        conforming_faces(scheme, now, arrays, faces, solve, diffuses);
     else
-        hanging_faces(scheme, now, arrays, faces, solve);
+        hanging_faces(scheme, now, arrays, faces, solve, diffuses);
 }
 
 void batch_face_fluxes(const struct scheme *scheme, const struct stage_parameters *now,
                        struct cell_arrays arrays, const struct face_batch *faces)
 {
-    any_faces(scheme, now, arrays, faces, solve_faces);
+    any_faces(scheme, now, arrays, faces, solve_flow, false);
+}
+
+void batch_faces_with_diffusion(const struct scheme *scheme, const struct stage_parameters *now,
+                                struct cell_arrays arrays, const struct face_batch *faces)
+{
+    any_faces(scheme, now, arrays, faces, solve_both, true);
+}
+
+void batch_diffusive_faces(const struct scheme *scheme, const struct stage_parameters *now,
+                           struct cell_arrays arrays, const struct face_batch *faces)
+{
+    any_faces(scheme, now, arrays, faces, solve_diffusion, true);
 }
 
 void batch_face_jumps(const struct scheme *scheme, const struct stage_parameters *now,
                       struct cell_arrays arrays, const struct face_batch *faces)
 {
     if (HAS_FIELD)
-        any_faces(scheme, now, arrays, faces, find_field_jumps);
+        any_faces(scheme, now, arrays, faces, find_field_jumps, false);
 }

@@ -5,33 +5,30 @@
 
 enum { SLOPE_MODES = ORDER > 1 ? MODE_COUNT(DIMENSIONS - 1, ORDER - 1) : 1 };
 
-/* The FMA is explicit: a slope must round alike in the halo and in place. */
-ALWAYS_INLINE void trace_with_slope(int axis, struct gathered cells, struct gathered sloped,
-                                    bool are_same, enum side side, unsigned rows,
-                                    vec *restrict trace, vec *restrict slope)
+/* The slope of the line that has the cell's derivative on a face, for the face's mode (a, b). The
+ * FMA is explicit: a slope must round alike in the halo and in place. */
+ALWAYS_INLINE vec slope_on_face(int axis, struct gathered cells, ptrdiff_t row, enum side side,
+                                int a, int b)
 {
-    vec phi[ORDER], steepness[ORDER];
-    end_values(side, phi);
-    UNROLLED_FOR (n, ORDER) /* phi_n' / phi_1' */
-        steepness[n] = (real)((side == LOW ? -0.5 : 0.5) * n * (n + 1) / ROOT_3) * phi[n];
-    for (; rows; rows &= rows - 1) {
-        const ptrdiff_t row = __builtin_ctz(rows);
-        vec modes[MODES];
-        UNROLLED_FOR (m, MODES)
-            modes[m] = gathered_row(cells, row * MODES + m);
-        trace_variable(axis, modes, phi, trace + row * FACE_MODES);
-        UNROLLED_FOR (m, MODES)
-            modes[m] = are_same ? modes[m] : gathered_row(sloped, row * MODES + m);
+    vec sum = gathered_row(cells, row * MODES + mode_across(axis, 1, a, b));
+    UNROLLED_FOR (n, ORDER)
+        if (n > 1 && n + a + b <= DEGREE) {
+            const double steepness = 0.5 * n * (n + 1) / ROOT_3 * LEGENDRE_AT_ONE[n];
+            sum = vec_fma(vec_broadcast((real)(side == LOW && n % 2 == 0 ? -steepness : steepness)),
+                          gathered_row(cells, row * MODES + mode_across(axis, n, a, b)), sum);
+        }
+    return sum;
+}
+
+ALWAYS_INLINE void take_slopes(int axis, const vec *weights, enum side side, int rows,
+                               vec *restrict slope)
+{
+    for (ptrdiff_t row = 0; row < rows; row++)
         UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
             UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
-                if (a + b < DEGREE) {
-                    vec sum = modes[mode_across(axis, 1, a, b)];
-                    UNROLLED_FOR (n, ORDER)
-                        if (n > 1 && n + a + b <= DEGREE)
-                            sum = vec_fma(steepness[n], modes[mode_across(axis, n, a, b)], sum);
-                    slope[row * SLOPE_MODES + mode_index(DIMENSIONS - 1, a, b, 0)] = sum;
-                }
-    }
+                if (a + b < DEGREE)
+                    slope[row * SLOPE_MODES + mode_index(DIMENSIONS - 1, a, b, 0)] =
+                        slope_on_face(axis, gathered_whole(weights), row, side, a, b);
 }
 
 /* Mode (i, j, k) of dx times the derivative along `axis`, of a polynomial with `rank` axes. */
@@ -62,61 +59,114 @@ ALWAYS_INLINE void differentiate_along(int axis, const vec *modes, struct gather
                 const vec below = has_jumps ? gathered_row(low, f) : vec_zero();
                 const vec above = has_jumps ? gathered_row(high, f) : vec_zero();
                 UNROLLED_FOR (n, DEGREE)
-                    if (n + a + b < DEGREE)
-                        gradient[mode_across(axis, n, a, b)] =
-                            derivative(DIMENSIONS, axis, modes, axis == 0 ? n : a,
-                                       axis == 0   ? a
-                                       : axis == 1 ? n
-                                                   : b,
-                                       axis == 2 ? n : b) +
-                            (real)LEGENDRE_AT_ONE[n] * (n % 2 ? above - below : above + below);
+                    if (n + a + b < DEGREE) {
+                        vec sum = derivative(DIMENSIONS, axis, modes, axis == 0 ? n : a,
+                                             axis == 0   ? a
+                                             : axis == 1 ? n
+                                                         : b,
+                                             axis == 2 ? n : b);
+                        if (has_jumps)
+                            sum +=
+                                (real)LEGENDRE_AT_ONE[n] * (n % 2 ? above - below : above + below);
+                        gradient[(ptrdiff_t)mode_across(axis, n, a, b) * MAX_GAS_ROWS] = sum;
+                    }
             }
 }
 
-static void differentiate(const vec *weights, const struct gathered records[MAX_FACES], int jumps,
-                          unsigned rows, const struct gradients *result)
+ALWAYS_INLINE void differentiate_row(const vec *weights, const struct gathered records[MAX_FACES],
+                                     bool has_jumps, ptrdiff_t row, struct gradients out,
+                                     ptrdiff_t place)
+{
+    vec modes[MODES];
+    UNROLLED_FOR (m, MODES)
+        modes[m] = weights[row * MODES + m];
+    UNROLLED_FOR (m, FLUX_MODES)
+        out.state[m].row[place] = modes[m];
+    UNROLLED_FOR (axis, DIMENSIONS)
+        differentiate_along(axis, modes, records[face_number(axis, LOW)],
+                            records[face_number(axis, HIGH)], has_jumps, (row - 1) * SLOPE_MODES,
+                            (vec *)out.along[axis] + place);
+}
+
+static void differentiate(const vec *weights, const struct gathered jumps[MAX_FACES], int first,
+                          int count, const struct gradients *result)
 {
     const struct gradients out = *result;
-    for (; rows; rows &= rows - 1) {
-        const ptrdiff_t row = __builtin_ctz(rows);
-        vec modes[MODES];
-        UNROLLED_FOR (m, MODES)
-            modes[m] = weights[row * MODES + m];
-        UNROLLED_FOR (m, FLUX_MODES)
-            out.state[row * FLUX_MODES + m] = modes[m];
-        UNROLLED_FOR (axis, DIMENSIONS)
-            differentiate_along(
-                axis, modes, records[face_number(axis, LOW)], records[face_number(axis, HIGH)],
-                row > 0, jumps + (row - 1) * SLOPE_MODES, out.along[axis] + row * FLUX_MODES);
+    struct gathered records[MAX_FACES]; /* a copy, which no store can touch */
+    UNROLLED_FOR (face, 2 * DIMENSIONS)
+        records[face] = jumps[face];
+    if (first == 0)
+        differentiate_row(weights, records, false, 0, out, 0);
+    for (ptrdiff_t n = first == 0; n < count; n++)
+        differentiate_row(weights, records, true, first + n, out, n);
+}
+
+ALWAYS_INLINE void join(int axis, const struct meeting *meeting, const struct side_shares *shares,
+                        int first, int end, const struct gradients *result)
+{
+    const struct meeting in = *meeting;
+    const struct gradients out = *result;
+    const struct gathered left = in.sloped[LOW], right = in.sloped[HIGH];
+    const vec of_left = (real)(2.0 * ROOT_3) * shares->of_slope[LOW];
+    const vec of_right = (real)(2.0 * ROOT_3) * shares->of_slope[HIGH], bias = shares->bias;
+    for (ptrdiff_t n = first; n < end; n++) {
+        const ptrdiff_t row = in.rows[n];
+        vec weighted[FACE_MODES];
+        UNROLLED_FOR (f, FACE_MODES)
+            weighted[f] = in.middle[f].row[n] + bias * in.jump[f].row[n];
+        UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+            UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
+                if (a + b < DEGREE) {
+                    const int f = mode_index(DIMENSIONS - 1, a, b, 0);
+                    out.along[0][f].row[n] = of_left * slope_on_face(axis, left, row, HIGH, a, b) +
+                                             of_right * slope_on_face(axis, right, row, LOW, a, b);
+                    UNROLLED_FOR (tangent, DIMENSIONS - 1)
+                        out.along[1 + tangent][f].row[n] =
+                            derivative(DIMENSIONS - 1, tangent, weighted, a, b, 0);
+                }
     }
 }
 
-static void join(const struct face_sides *sides, const vec *right_share, unsigned rows,
-                 const struct gradients *result, vec *restrict jump)
+/* Gradients have the modes and the points of the order below, so the highest order needs neither.
+ */
+static void evaluate_rows(const struct point *restrict modes, int first, int end,
+                          struct point *restrict values)
 {
-    const struct face_sides in = *sides;
-    const struct gradients out = *result;
-    const vec share = *right_share;
-    const vec of_right = (real)(2.0 * ROOT_3) * share, of_left = (real)(2.0 * ROOT_3) - of_right;
-    for (; rows; rows &= rows - 1) {
-        const ptrdiff_t row = __builtin_ctz(rows), first = row * SLOPE_MODES;
-        vec weighted[FACE_MODES];
-        UNROLLED_FOR (f, FACE_MODES) {
-            const vec left = in.trace[LOW][row * FACE_MODES + f];
-            const vec step = in.trace[HIGH][row * FACE_MODES + f] - left;
-            jump[row * FACE_MODES + f] = step;
-            weighted[f] = left + share * step;
-            if (f >= SLOPE_MODES)
-                continue;
-            out.state[first + f] = left + 0.5 * step;
-            out.along[0][first + f] =
-                of_left * in.slope[LOW][first + f] + of_right * in.slope[HIGH][first + f];
+    for (ptrdiff_t row = first; ORDER < MAX_ORDER && row < end; row++) {
+        vec of_row[MODES];
+        UNROLLED_FOR (m, MODES)
+            of_row[m] = modes[m].row[row];
+        evaluate_tensor(DIMENSIONS, of_row, (vec *)values + row, MAX_GAS_ROWS);
+    }
+}
+
+static void project_rows(const struct point *restrict values, int first, int end,
+                         struct point *restrict modes)
+{
+    for (ptrdiff_t row = first; ORDER < MAX_ORDER && row < end; row++) {
+        vec of_row[MODES];
+        project_tensor(DIMENSIONS, DEGREE, (const vec *)values + row, MAX_GAS_ROWS, of_row);
+        UNROLLED_FOR (m, MODES)
+            modes[m].row[row] = of_row[m];
+    }
+}
+
+static void add_volume_terms(const struct row_fluxes *fluxes, int rows, const vec *factor,
+                             real top_rate, vec *restrict rate)
+{
+    const vec of_lower = *factor, of_top = top_rate * of_lower;
+    for (ptrdiff_t row = 0; row < rows; row++) {
+        vec sum[MODES];
+        UNROLLED_FOR (m, MODES)
+            sum[m] = -vec_zero(); /* the compiler drops a sum with this zero */
+        UNROLLED_FOR (axis, DIMENSIONS) {
+            vec flux[FLUX_MODES];
+            UNROLLED_FOR (m, FLUX_MODES)
+                flux[m] = fluxes[row].along[axis][(ptrdiff_t)m * MAX_GAS_ROWS];
+            add_volume_term(axis, flux, sum);
         }
-        UNROLLED_FOR (tangent, DIMENSIONS - 1)
-            UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
-                UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
-                    if (a + b < DEGREE)
-                        out.along[1 + tangent][first + mode_index(DIMENSIONS - 1, a, b, 0)] =
-                            derivative(DIMENSIONS - 1, tangent, weighted, a, b, 0);
+        UNROLLED_FOR (m, MODES)
+            if (m > 0)
+                rate[row * MODES + m] += (m < FLUX_MODES ? of_lower : of_top) * sum[m];
     }
 }

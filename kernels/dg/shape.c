@@ -19,34 +19,19 @@ static void evaluate_everywhere(const vec *restrict modes, vec *restrict values)
 }
 
 /* A row's volume and face terms are summed in registers. */
-ALWAYS_INLINE void sum_row(const struct row_fluxes *fluxes,
-                           const struct gathered records[MAX_FACES], ptrdiff_t row, vec sum[MODES])
-{
-    UNROLLED_FOR (axis, DIMENSIONS) {
-        add_volume_term(axis, fluxes->along[axis], sum);
-        add_face_terms(axis, records[face_number(axis, LOW)], records[face_number(axis, HIGH)], row,
-                       sum);
-    }
-}
-
 static void sum_terms(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
                       int first_row, int rows, real top_rate, vec *restrict rate)
 {
     for (ptrdiff_t row = 0; row < rows; row++) {
         vec sum[MODES] = {0};
-        sum_row(&fluxes[row], records, first_row + row, sum);
+        UNROLLED_FOR (axis, DIMENSIONS) {
+            add_volume_term(axis, fluxes[row].along[axis], sum);
+            add_face_terms(axis, records[face_number(axis, LOW)], records[face_number(axis, HIGH)],
+                           first_row + row, sum);
+        }
         UNROLLED_FOR (m, MODES)
             rate[row * MODES + m] = m < FLUX_MODES ? sum[m] : top_rate * sum[m];
     }
-}
-
-static void add_terms(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
-                      int row, const vec *factor, vec *restrict rate)
-{
-    vec sum[MODES] = {0};
-    sum_row(fluxes, records, row, sum);
-    UNROLLED_FOR (m, MODES)
-        rate[m] += *factor * sum[m];
 }
 
 ALWAYS_INLINE void update_rows(bool reads_base, bool has_source, const struct stage_output *output,
@@ -112,14 +97,14 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
     {                                                                                              \
         evaluate_face(axis, *cells, side, rows, count, values);                                    \
     }                                                                                              \
-    static void trace_with_slope_##axis(const struct gathered *cells,                              \
-                                        const struct gathered *sloped, enum side side,             \
-                                        unsigned rows, vec *trace, vec *slope)                     \
+    static void slopes_##axis(const vec *weights, enum side side, int rows, vec *slope)            \
     {                                                                                              \
-        if (cells == sloped)                                                                       \
-            trace_with_slope(axis, *cells, *cells, true, side, rows, trace, slope);                \
-        else                                                                                       \
-            trace_with_slope(axis, *cells, *sloped, false, side, rows, trace, slope);              \
+        take_slopes(axis, weights, side, rows, slope);                                             \
+    }                                                                                              \
+    static void join_##axis(const struct meeting *meeting, const struct side_shares *shares,       \
+                            int first, int end, const struct gradients *result)                    \
+    {                                                                                              \
+        join(axis, meeting, shares, first, end, result);                                           \
     }                                                                                              \
     static void meet_##axis(const struct gathered cells[2], const int *rows, int count,            \
                             struct point *middle, struct point *jump)                              \
@@ -143,17 +128,18 @@ const struct shape shape = {
     .evaluate_everywhere = evaluate_everywhere,
     .evaluate_face_modes = evaluate_face_modes,
     .differentiate = differentiate,
-    .join = join,
+    .evaluate_rows = evaluate_rows,
+    .project_rows = project_rows,
     .sum_terms = sum_terms,
-    .add_terms = add_terms,
+    .add_volume_terms = add_volume_terms,
     .project_fluxes = project_fluxes,
     .update = update,
     .scale_modes = scale_modes,
-    .face[0] = {trace_0, evaluate_0, meet_0, trace_with_slope_0, project_face},
+    .face[0] = {trace_0, evaluate_0, meet_0, slopes_0, join_0, project_face},
 #if DIMENSIONS > 1
-    .face[1] = {trace_1, evaluate_1, meet_1, trace_with_slope_1, project_face},
+    .face[1] = {trace_1, evaluate_1, meet_1, slopes_1, join_1, project_face},
 #endif
 #if DIMENSIONS > 2
-    .face[2] = {trace_2, evaluate_2, meet_2, trace_with_slope_2, project_face},
+    .face[2] = {trace_2, evaluate_2, meet_2, slopes_2, join_2, project_face},
 #endif
 };

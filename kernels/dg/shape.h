@@ -7,14 +7,22 @@
 #include "kernels/equations/point.h"
 #include "kernels/kernels.h"
 
-/* A state and dx times its gradient, as [row][mode], without the modes of the highest degree. */
+/* A state and dx times its gradient, as one point for each mode below the highest degree. */
 struct gradients {
-    vec *state, *along[MAX_DIMENSIONS];
+    struct point *state, *along[MAX_DIMENSIONS];
 };
 
-/* What trace_with_slope gives for the cells left and right of a face. */
-struct face_sides {
-    vec *trace[2], *slope[2];
+/* What `meet` gave for some `rows` of a face, and the cells that show the derivatives on it. */
+struct meeting {
+    const struct gathered *sloped;
+    const int *rows;
+    struct point *middle, *jump;
+};
+
+/* How the two sides count in a face's gradient: each one's share in the derivative along the
+ * normal, and the right one's share less a half in the others. */
+struct side_shares {
+    vec of_slope[2], bias;
 };
 
 struct face_transforms {
@@ -29,10 +37,13 @@ struct face_transforms {
     void (*meet)(const struct gathered cells[2], const int *rows, int count, struct point *middle,
                  struct point *jump);
 
-    /* For the `rows` that have a bit. A slope is that of the line which has the same derivative on
-     * the face; it is taken from `sloped`, and has only the lower face modes. */
-    void (*trace_with_slope)(const struct gathered *cells, const struct gathered *sloped,
-                             enum side side, unsigned rows, vec *trace, vec *slope);
+    /* A slope is that of the line which has the same derivative on the face. It has only the lower
+     * face modes. */
+    void (*slopes)(const vec *weights, enum side side, int rows, vec *slope);
+
+    /* The gradient of some of the meeting's rows, in a frame whose x is the normal. */
+    void (*join)(const struct meeting *meeting, const struct side_shares *shares, int first,
+                 int end, const struct gradients *result);
 
     void (*project)(const struct point *values, const int *rows, int count, vec *record);
 };
@@ -47,24 +58,23 @@ struct shape {
     /* From the modes of a face to its Gauss points. */
     void (*evaluate_face_modes)(const struct point *modes, int count, struct point *values);
 
-    /* For the `rows` that have a bit. Each `records` holds half the jump across a face, for the
-     * rows after the first, from its number `jumps` on. The gradient takes them in. */
-    void (*differentiate)(const vec *weights, const struct gathered records[MAX_FACES], int jumps,
-                          unsigned rows, const struct gradients *result);
+    /* Between one point for each mode and one for each Gauss point, for some of their rows. */
+    void (*evaluate_rows)(const struct point *modes, int first, int end, struct point *values);
+    void (*project_rows)(const struct point *values, int first, int end, struct point *modes);
 
-    /* Likewise on a face, whose normal is the first axis. The gradient takes `right_share` of the
-     * right side's. The `jump` has all face modes. */
-    void (*join)(const struct face_sides *sides, const vec *right_share, unsigned rows,
-                 const struct gradients *result, vec *jump);
+    /* For `count` rows of the cell. The gradient takes in half of the `jumps` across each face,
+     * which every row but the cell's first has. */
+    void (*differentiate)(const vec *weights, const struct gathered jumps[MAX_FACES], int first,
+                          int count, const struct gradients *result);
 
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */
     void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
                       int first_row, int rows, real top_rate, vec *rate);
 
-    /* The same for one row, which it adds to the rate with a factor. */
-    void (*add_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
-                      int row, const vec *factor, vec *rate);
+    /* Adds the volume terms of further fluxes, times a factor. Their modes lie a point apart. */
+    void (*add_volume_terms)(const struct row_fluxes *fluxes, int rows, const vec *factor,
+                             real top_rate, vec *rate);
 
     /* Gives the modes below the highest degree, as [flux][mode]. Meanwhile it prefetches the batch
      * at `upcoming`. */

@@ -8,6 +8,10 @@
 void subface_ghost(const struct scheme *scheme, const vec *trace, int axis, int subface, vec *ghost)
     PER_ISA(subface_ghost);
 
+/* The same for the derivative along the normal, which it counts in the fine cell's size. */
+void subface_sloped_ghost(const struct scheme *scheme, const vec *slope, int axis, int subface,
+                          vec *ghost) PER_ISA(subface_sloped_ghost);
+
 /* Adds one subface's share to the record of the whole face. */
-void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, vec *whole)
-    PER_ISA(subface_accumulate);
+void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, bool has_lifts,
+                        vec *whole) PER_ISA(subface_accumulate);

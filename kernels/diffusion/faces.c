@@ -1,282 +1,258 @@
-/* The diffusive records of a batch of faces, by the symmetric interior penalty method. */
-#include "kernels/batch_kernels.h"
-#include "kernels/dg/gather.h"
+#include "kernels/diffusion/faces.h"
+
 #include "kernels/diffusion/flux.h"
 
-/* How much of the jump the penalty and the cells' gradients take. */
-struct jump_shares {
-    vec penalty, gradient;
+/* What the sides of the box change. In each lane: how much of the jump the penalty and the cells'
+ * gradients take, and how the gradients of the two sides count for the gas and for the field. */
+struct face_rules {
+    vec penalty, lift;
+    struct side_shares gas, field;
 };
 
-/* With nothing to copy `from`, it clears them. */
-static void copy_lanes(unsigned lanes, unsigned rows, ptrdiff_t modes, const vec *from, vec *to)
+/* Beyond an open side lies the cell's own trace. */
+static void drop_jumps(const struct scheme *scheme, const struct face_batch *faces,
+                       const struct meeting *meeting, int rows)
 {
-    for (; rows; rows &= rows - 1)
-        for (ptrdiff_t w = __builtin_ctz(rows) * modes, end = w + modes; w < end; w++)
-            to[w] = vec_select(mask_from_bits(lanes), (from ? from : no_gradient())[w], to[w]);
-}
-
-/* An open side has no gradient along its normal. A fixed one holds the ghost's values, on the face
- * itself. The problem's side may be either, so it only draws the gas towards the ghost. */
-static struct jump_shares apply_side(const struct scheme *scheme, const struct face_batch *faces,
-                                     const struct face_sides *sides)
-{
-    struct jump_shares shares = {vec_broadcast(1.0), vec_broadcast(0.5)};
-    const enum side_rule rule = scheme->sides[faces->side];
-    if (!faces->on_side || rule <= SIDE_IS_WALL)
-        return shares;
-    const unsigned lanes = faces->on_side;
-    const unsigned rows = diffusive_rows(scheme).read;
-    const ptrdiff_t slope_modes = scheme->basis.face_slope_modes;
-    const enum side ghost = face_side(faces->side), own = ghost == LOW ? HIGH : LOW;
-    if (rule == SIDE_IS_OPEN)
-        copy_lanes(lanes, rows, scheme->basis.face_modes, sides->trace[own], sides->trace[ghost]);
-    if (rule != SIDE_IS_FIXED)
-        copy_lanes(lanes, rows, slope_modes, NULL, sides->slope[own]);
-    copy_lanes(lanes, rows, slope_modes, sides->slope[own], sides->slope[ghost]);
-    for (unsigned bits = faces->on_side; bits; bits &= bits - 1) {
-        shares.penalty[__builtin_ctz(bits)] = 2;
-        shares.gradient[__builtin_ctz(bits)] = rule == SIDE_IS_FIXED;
-    }
-    return shares;
+    if (!faces->on_side || scheme->sides[faces->side] != SIDE_IS_OPEN)
+        return;
+    const vec_mask is_open = mask_from_bits(faces->on_side);
+    const real inwards = face_side(faces->side) == LOW ? 0.5 : -0.5;
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        for (int n = 0; n < rows; n++) {
+            vec *middle = &meeting->middle[f].row[n], *jump = &meeting->jump[f].row[n];
+            *middle = vec_select(is_open, *middle + inwards * *jump, *middle);
+            *jump = vec_select(is_open, vec_zero(), *jump);
+        }
 }
 
 /* The lighter side's gradient counts for more, so that the flux has the harmonic mean of the
- * densities. The field's sides count alike, and so must its part in the energy's gradient. */
-ALWAYS_INLINE void join_sides(const struct scheme *scheme, const struct face_sides *sides,
-                              const struct gradients *in_frame, vec *jump)
+ * densities. The field's sides count alike.
+ *
+ * An open side has no gradient along its normal. A fixed one holds the ghost's values, on the face
+ * itself. The problem's side may be either, so it only draws the gas towards the ghost. */
+ALWAYS_INLINE struct face_rules rules_of(const struct scheme *scheme,
+                                         const struct face_batch *faces, const struct meeting *gas,
+                                         vec volume)
 {
-    const unsigned rows = diffusive_rows(scheme).read;
-    const vec left = sides->trace[LOW][RHO], half = vec_broadcast(0.5);
-    const vec share = left / (left + sides->trace[HIGH][RHO]);
-    shape_of(scheme)->join(sides, &share, rows & ~FIELD_ROWS, in_frame, jump);
-    if (!(rows & FIELD_ROWS))
-        return;
-    shape_of(scheme)->join(sides, &half, FIELD_ROWS, in_frame, jump);
-    const ptrdiff_t modes = scheme->basis.face_slope_modes;
-    for (ptrdiff_t row = B_X; has_term(scheme, CONDUCTION) && row <= B_Z; row++) {
-        const vec excess = (real)(2.0 * ROOT_3) * (share - half) * in_frame->state[row * modes];
-        for (ptrdiff_t f = 0, w = row * modes; f < modes; f++, w++)
-            in_frame->along[0][ENERGY * modes + f] -=
-                excess * (sides->slope[HIGH][w] - sides->slope[LOW][w]);
+    const vec half = vec_broadcast(0.5), bias = (real)-0.25 * gas->jump->row[RHO] * volume;
+    struct face_rules rules = {
+        vec_broadcast(1.0), half, {{half - bias, half + bias}, bias}, {{half, half}, vec_zero()}};
+    const enum side_rule rule = scheme->sides[faces->side];
+    if (!faces->on_side || rule <= SIDE_IS_WALL)
+        return rules;
+    const vec_mask on_side = mask_from_bits(faces->on_side);
+    rules.penalty = vec_select(on_side, vec_broadcast(2.0), rules.penalty);
+    rules.lift = vec_select(on_side, vec_broadcast(rule == SIDE_IS_FIXED), rules.lift);
+    EACH (side, 2) {
+        const vec share =
+            vec_broadcast(rule == SIDE_IS_FIXED && side != (int)face_side(faces->side));
+        rules.gas.of_slope[side] = vec_select(on_side, share, rules.gas.of_slope[side]);
+        rules.field.of_slope[side] = vec_select(on_side, share, half);
     }
+    return rules;
 }
 
-/* Writes the record, one mode of one row at a time. */
+/* The field's part in the energy's gradient must count as the field's own gradient does. */
+ALWAYS_INLINE void join_gas(const struct scheme *scheme, const struct face_transforms *face,
+                            const struct meeting *gas, const struct face_rules *rules,
+                            const struct gradients *result)
+{
+    const int read = diffusive_rows(scheme), modes = scheme->basis.face_slope_modes;
+    const bool conducts = has_term(scheme, CONDUCTION);
+    face->join(gas, &rules->gas, RHO, conducts || read < B_X ? read : B_X, result);
+    if (!HAS_FIELD || read <= B_X)
+        return;
+    struct point *normal = result->along[0];
+    for (int f = 0; conducts && f < modes; f++)
+        normal[f].row[ENERGY] -= dot(point_state(gas->middle).b, point_state(&normal[f]).b);
+    face->join(gas, &rules->field, B_X, B_Z + 1, result);
+    for (int f = 0; conducts && f < modes; f++)
+        normal[f].row[ENERGY] += dot(point_state(gas->middle).b, point_state(&normal[f]).b);
+}
+
+/* Where the rows of a face's frame go in a record, and what its fluxes and lifts are scaled by. */
 struct recording {
-    vec *fluxes, *jumps;
-    const vec *inner_flux;
-    ptrdiff_t modes, slope_modes;
-    vec gradient_share;
+    vec *fluxes[MAX_GAS_ROWS], *lifts[MAX_GAS_ROWS];
+    vec inverse_size, lift;
 };
-
-ALWAYS_INLINE void put_flux(const struct recording *r, bool is_lower, ptrdiff_t row, ptrdiff_t f,
-                            vec penalty)
-{
-    r->fluxes[(row - 1) * r->modes + f] =
-        is_lower ? r->inner_flux[row * r->slope_modes + f] + penalty : penalty;
-}
-
-ALWAYS_INLINE void put_jump(const struct recording *r, bool is_lower, ptrdiff_t row, ptrdiff_t f,
-                            vec jump)
-{
-    if (is_lower)
-        r->jumps[(row - 1) * r->slope_modes + f] = r->gradient_share * jump;
-}
 
 /* What a unit of mass carries on the face, and each term's flux per unit of jump. */
 struct penalties {
-    vec v[3], b[3], energy, volume;
+    vec v[3], b[3], energy;
     vec of[DIFFUSIVE_TERMS];
 };
 
-/* Every jump is taken at constant density, since a change of that alone has no flux. */
-ALWAYS_INLINE void record_gas(const struct scheme *scheme, const struct recording *r,
-                              const struct penalties *p, const vec *jump, bool is_lower,
-                              ptrdiff_t f)
+ALWAYS_INLINE vec penalty_of(const struct scheme *scheme, const struct face_rules *rules,
+                             enum diffusive_term term)
 {
-    const int read = diffusive_rows(scheme).gas_read;
-    const vec mass = jump[f];
-    vec moving = vec_zero(), work = vec_zero();
-#pragma GCC unroll 3
-    for (int j = 0; j < 3; j++) {
-        const vec shear = jump[(MOM_X + j) * r->modes + f] - p->v[j] * mass;
-        put_jump(r, is_lower, MOM_X + j, f, shear);
-        if (has_dissipation(scheme))
-            put_flux(r, is_lower, MOM_X + j, f, p->of[VISCOSITY] * shear);
-        moving += p->v[j] * shear;
-    }
-    vec magnetic = vec_zero();
-#pragma GCC unroll 3
-    for (int j = 0; j < (HAS_FIELD ? 3 : 0); j++) {
-        if (read <= B_X)
-            break;
-        const vec field = jump[(B_X + j) * r->modes + f];
-        put_jump(r, is_lower, B_X + j, f, field);
-        if (has_term(scheme, RESISTIVITY))
-            put_flux(r, is_lower, B_X + j, f, p->of[RESISTIVITY] * field);
-        magnetic += p->b[j] * field;
-    }
-    if (has_term(scheme, CONDUCTION)) {
-        const vec energy = jump[ENERGY * r->modes + f] - p->energy * mass;
-        put_jump(r, is_lower, ENERGY, f, energy);
-        work = p->of[CONDUCTION] * (energy - moving - magnetic);
-    }
-    if (HAS_ENERGY)
-        put_flux(r, is_lower, ENERGY, f,
-                 work + p->of[VISCOSITY] * moving + p->of[RESISTIVITY] * magnetic);
+    return (real)-scheme->diffusion.penalty[term] * diffusivity(scheme, term) * rules->penalty;
 }
 
-ALWAYS_INLINE struct penalties penalties_of(const struct scheme *scheme, const vec *state,
-                                            vec share)
+ALWAYS_INLINE struct penalties penalties_of(const struct scheme *scheme, const struct point *mean,
+                                            vec volume, const struct face_rules *rules,
+                                            vec inverse_size)
 {
-    const ptrdiff_t modes = scheme->basis.face_slope_modes;
-    const int read = diffusive_rows(scheme).gas_read;
-    struct penalties p = {.volume = 1.0 / state[RHO]};
-#pragma GCC unroll 3
-    for (int j = 0; j < 3; j++) {
-        p.v[j] = read > MOM_X ? state[(MOM_X + j) * modes] * p.volume : vec_zero();
-        p.b[j] = HAS_FIELD && read > B_X ? state[(B_X + j) * modes] : vec_zero();
-    }
-    if (has_term(scheme, CONDUCTION))
-        p.energy = p.volume * (state[ENERGY * modes] -
-                               0.5 * (p.b[0] * p.b[0] + p.b[1] * p.b[1] + p.b[2] * p.b[2]));
-#pragma GCC unroll 4
-    for (int term = 0; term < DIFFUSIVE_TERMS; term++)
-        p.of[term] = (real)-scheme->diffusion.penalty[term] * diffusivity(scheme, term) * share;
+    const struct conserved u = point_state(mean);
+    struct penalties p = {.b = {u.b.x, u.b.y, u.b.z},
+                          .energy = volume * (u.energy - 0.5 * dot(u.b, u.b))};
+    EACH (j, 3)
+        p.v[j] = mean->row[MOM_X + j] * volume;
+    EACH (term, DIFFUSIVE_TERMS)
+        p.of[term] = penalty_of(scheme, rules, term) * inverse_size;
     return p;
 }
 
-static void solve_face(const struct scheme *scheme, const struct face_batch *faces,
-                       const struct face_sides *sides, vec *record)
+/* Only the lower modes have a flux from the gradient, and a lift. */
+ALWAYS_INLINE void add_flux(const struct recording *r, int row, ptrdiff_t f, vec penalty,
+                            bool is_lower, const vec *from_gradient)
 {
-    const struct basis *basis = &scheme->basis;
-    const ptrdiff_t modes = basis->face_modes, slope_modes = basis->face_slope_modes;
-    const int size = scheme_slope_size(scheme), axis = faces->axis;
-    const struct jump_shares shares = apply_side(scheme, faces, sides);
-    vec room[1 + MAX_DIMENSIONS][size], flux[size], jump[scheme_trace_size(scheme)];
-    join_sides(scheme, sides, &(struct gradients){room[0], {room[1], room[2], room[3]}}, jump);
-    struct gradients gradients = {.state = room[0]};
-    gradients.along[axis] = room[1];
-    for (int t = 0; t < 2; t++)
-        gradients.along[tangent_axis(axis, t)] =
-            t + 1 < basis->dimensions ? room[2 + t] : no_gradient();
-    diffusive_flux_on_face(scheme, axis, &gradients, flux);
+    const vec sum = r->fluxes[row][f] + penalty;
+    r->fluxes[row][f] = is_lower ? sum + r->inverse_size * *from_gradient : sum;
+}
 
-    /* Nothing but momentum crosses a wall. For the other rows the mirror image sees to that. */
-    if (faces->on_side && scheme->sides[faces->side] == SIDE_IS_WALL)
-        copy_lanes(faces->on_side, diffusive_rows(scheme).moved & ~MOMENTUM_ROWS, slope_modes, NULL,
-                   flux);
-
-    const struct penalties p = penalties_of(scheme, gradients.state, shares.penalty);
-    const struct recording r = {record,      record + (scheme->variables - 1) * modes,
-                                flux,        modes,
-                                slope_modes, shares.gradient};
-    if (diffusive_rows(scheme).gas_read > 1) {
-        for (ptrdiff_t f = 0; f < slope_modes; f++)
-            record_gas(scheme, &r, &p, jump, true, f);
-        for (ptrdiff_t f = slope_modes; f < modes; f++)
-            record_gas(scheme, &r, &p, jump, false, f);
+/* Every jump is taken at constant density, since a change of that alone has no flux. */
+ALWAYS_INLINE void record_gas(const struct scheme *scheme, const struct recording *r,
+                              const struct penalties *p, const vec *jump,
+                              const struct diffusive_fluxes *inner, bool is_lower, ptrdiff_t f)
+{
+    const ptrdiff_t m = is_lower ? f : 0;
+    const vec mass = jump[RHO];
+    vec moving = -vec_zero(), magnetic = -vec_zero();
+    EACH (j, 3) {
+        const vec shear = jump[MOM_X + j] - p->v[j] * mass;
+        if (is_lower)
+            r->lifts[MOM_X + j][f] = r->lift * shear;
+        if (has_dissipation(scheme))
+            add_flux(r, MOM_X + j, f, p->of[VISCOSITY] * shear, is_lower,
+                     &inner->carried[m].row[row_of_stress(0, j)]);
+        moving += p->v[j] * shear;
     }
-    for (ptrdiff_t row = scheme_gas_rows(scheme);
-         has_term(scheme, SCALAR_DIFFUSION) && row < scheme->variables; row++)
-        for (ptrdiff_t f = 0; f < modes; f++) {
-            const vec step =
-                jump[row * modes + f] - gradients.state[row * slope_modes] * p.volume * jump[f];
-            put_jump(&r, f < slope_modes, row, f, step);
-            put_flux(&r, f < slope_modes, row, f, p.of[SCALAR_DIFFUSION] * step);
+    EACH (j, HAS_FIELD ? 3 : 0) {
+        if (is_lower)
+            r->lifts[B_X + j][f] = r->lift * jump[B_X + j];
+        if (has_term(scheme, RESISTIVITY))
+            add_flux(r, B_X + j, f, p->of[RESISTIVITY] * jump[B_X + j], is_lower,
+                     &inner->field[m].row[row_of_field_flux(0, j)]);
+        magnetic += p->b[j] * jump[B_X + j];
+    }
+    if (!HAS_ENERGY)
+        return;
+    vec work = p->of[VISCOSITY] * moving + p->of[RESISTIVITY] * magnetic;
+    if (has_term(scheme, CONDUCTION)) {
+        const vec energy = jump[ENERGY] - p->energy * mass;
+        if (is_lower)
+            r->lifts[ENERGY][f] = r->lift * energy;
+        work += p->of[CONDUCTION] * (energy - moving - magnetic);
+    }
+    add_flux(r, ENERGY, f, work, is_lower, inner->carried[m].row);
+}
+
+/* Nothing but momentum crosses a wall. For the penalty the mirror image sees to that. */
+static void stop_at_walls(const struct scheme *scheme, const struct face_batch *faces,
+                          struct point *flux, int rows)
+{
+    for (int f = 0;
+         scheme->sides[faces->side] == SIDE_IS_WALL && f < scheme->basis.face_slope_modes; f++)
+        for (int row = 0; row < rows; row++)
+            flux[f].row[row] =
+                vec_select(mask_from_bits(faces->on_side), vec_zero(), flux[f].row[row]);
+}
+
+/* A face with all that its rows share. */
+struct crossing {
+    const struct scheme *scheme;
+    const struct face_batch *faces;
+    const struct meeting *gas;
+    struct face_rules rules;
+    struct gradients gradients;
+    vec volume, inverse_size;
+    vec *const *records;
+};
+
+ALWAYS_INLINE void diffuse_gas(const struct crossing *c)
+{
+    const struct scheme *scheme = c->scheme;
+    const ptrdiff_t modes = scheme->basis.face_modes, lower = scheme->basis.face_slope_modes;
+    struct point carried[lower], field[lower];
+    const struct diffusive_fluxes inner = {carried, field};
+    diffusive_flux_on_face(scheme, &c->gradients, &inner);
+    if (c->faces->on_side) {
+        stop_at_walls(scheme, c->faces, carried, HAS_ENERGY);
+        stop_at_walls(scheme, c->faces, field, has_term(scheme, RESISTIVITY) ? 3 : 0);
+    }
+    const struct penalties p =
+        penalties_of(scheme, c->gas->middle, c->volume, &c->rules, c->inverse_size);
+    for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++) {
+        struct recording r;
+        r.inverse_size = c->inverse_size;
+        r.lift = c->rules.lift;
+        EACH (n, SET_ROWS - 1) {
+            const ptrdiff_t row = c->gas->rows[1 + n];
+            r.fluxes[1 + n] = c->records[side] + row * modes;
+            r.lifts[1 + n] = c->records[side] + scheme_record_size(scheme) + (row - 1) * lower;
+        }
+        for (ptrdiff_t f = 0; f < lower; f++)
+            record_gas(scheme, &r, &p, c->gas->jump[f].row, &inner, true, f);
+        for (ptrdiff_t f = lower; f < modes; f++)
+            record_gas(scheme, &r, &p, c->gas->jump[f].row, &inner, false, f);
+    }
+}
+
+static void diffuse_scalars(const struct crossing *c, const struct gathered cells[2])
+{
+    const struct scheme *scheme = c->scheme;
+    const struct face_transforms *face = &shape_of(scheme)->face[c->faces->axis];
+    const ptrdiff_t modes = scheme->basis.face_modes, lower = scheme->basis.face_slope_modes;
+    int rows[MAX_SCALARS];
+    EACH (n, MAX_SCALARS)
+        rows[n] = scheme_gas_rows(scheme) + n;
+    struct point middle[modes], jump[modes], room[MAX_DIMENSIONS * lower];
+    const struct meeting meeting = {c->gas->sloped, rows, middle, jump};
+    const struct gradients scalars = gradients_in(scheme, middle, room, lower);
+    face->meet(cells, rows, scheme->scalars, middle, jump);
+    drop_jumps(scheme, c->faces, &meeting, scheme->scalars);
+    face->join(&meeting, &c->rules.gas, 0, scheme->scalars, &scalars);
+    diffusive_flux_of_scalars(scheme, false, &c->gradients, &scalars);
+    if (c->faces->on_side)
+        stop_at_walls(scheme, c->faces, scalars.along[0], scheme->scalars);
+
+    const vec penalty = penalty_of(scheme, &c->rules, SCALAR_DIFFUSION) * c->inverse_size;
+    for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++)
+        for (ptrdiff_t n = 0; n < scheme->scalars; n++) {
+            vec *flux = c->records[side] + (scheme_flux_rows(scheme) + n) * modes;
+            vec *lift = c->records[side] + scheme_record_size(scheme) + (rows[n] - 1) * lower;
+            const vec share = middle->row[n] * c->volume;
+            for (ptrdiff_t f = 0; f < modes; f++) {
+                const vec step = jump[f].row[n] - share * c->gas->jump[f].row[RHO];
+                flux[f] += penalty * step;
+                if (f >= lower)
+                    continue;
+                flux[f] += c->inverse_size * scalars.along[0][f].row[n];
+                lift[f] = c->rules.lift * step;
+            }
         }
 }
 
-/* For one list of the cells, which lie on the given side of their faces. */
-static void take_side(const struct scheme *scheme, struct cell_arrays arrays,
-                      const struct face_batch *faces, ptrdiff_t list, enum side side, vec *trace,
-                      vec *slope)
+void diffuse_across(const struct scheme *scheme, const struct face_batch *faces,
+                    const struct gathered cells[2], const struct meeting *gas,
+                    vec *const records[2])
 {
-    const int64_t *offsets = faces->cells + list * VEC_LANES;
-    vec buffer[2][scheme_cell_size(scheme)];
-    struct gathered cells[2] = {locate_cells(scheme, arrays, offsets, buffer[0])};
-    int64_t signs = 0;
-    for (int lane = 0; lane < VEC_LANES; lane++)
-        signs |= offsets[lane];
-    const bool has_ghost = signs < 0;
-    if (has_ghost)
-        cells[1] = locate_cells(scheme, (struct cell_arrays){arrays.own, faces->ghost_slopes},
-                                offsets, buffer[1]);
-    shape_of(scheme)->face[faces->axis].trace_with_slope(cells, cells + has_ghost,
-                                                         side == LOW ? HIGH : LOW,
-                                                         diffusive_rows(scheme).read, trace, slope);
-}
-
-/* The `rows` of a whole face's polynomial on one subface, times a factor. */
-static void restrict_rows(const struct basis *basis, int subface, unsigned rows, ptrdiff_t modes,
-                          double factor, const vec *whole, vec *part)
-{
-    for (; rows; rows &= rows - 1)
-        for (ptrdiff_t f = 0, first = __builtin_ctz(rows) * modes; f < modes; f++) {
-            vec sum = vec_zero();
-            for (ptrdiff_t g = f; g < modes; g++)
-                sum += (real)(factor * basis->subface[subface][f][g]) * whole[first + g];
-            part[first + f] = sum;
-        }
-}
-
-/* The reverse, which adds to the whole face's. */
-static void accumulate_rows(const struct basis *basis, int subface, unsigned rows, ptrdiff_t modes,
-                            double factor, const vec *part, vec *whole)
-{
-    for (; rows; rows &= rows - 1)
-        for (ptrdiff_t g = 0, first = __builtin_ctz(rows) * modes; g < modes; g++)
-            for (ptrdiff_t f = 0; f <= g; f++)
-                whole[first + g] +=
-                    (real)(factor / basis->subfaces * basis->subface[subface][f][g]) *
-                    part[first + f];
-}
-
-/* A subface counts in the fine cell's size, which is half the coarse one's. */
-static void hanging_faces(const struct scheme *scheme, struct cell_arrays arrays,
-                          const struct face_batch *faces, const struct face_sides *sides,
-                          vec *whole)
-{
-    const struct basis *basis = &scheme->basis;
-    const struct diffusive_rows rows = diffusive_rows(scheme);
-    const enum side coarse = faces->kind == FACE_COARSE_LEFT ? LOW : HIGH;
-    const enum side fine = coarse == LOW ? HIGH : LOW;
-    const ptrdiff_t jumps = (ptrdiff_t)(scheme->variables - 1) * basis->face_modes;
-    vec trace[scheme_trace_size(scheme)], slope[scheme_slope_size(scheme)];
-    take_side(scheme, arrays, faces, 0, coarse, trace, slope);
-    for (int w = 0; w < scheme_diffusive_record_size(scheme); w++)
-        whole[w] = vec_zero();
-    for (int sub = 0; sub < basis->subfaces; sub++) {
-        vec *record = whole + (ptrdiff_t)(1 + sub) * scheme_record_stride(scheme);
-        restrict_rows(basis, sub, rows.read, basis->face_modes, 1.0, trace, sides->trace[coarse]);
-        restrict_rows(basis, sub, rows.read, basis->face_slope_modes, 0.5, slope,
-                      sides->slope[coarse]);
-        take_side(scheme, arrays, faces, 1 + sub, fine, sides->trace[fine], sides->slope[fine]);
-        solve_face(scheme, faces, sides, record);
-        accumulate_rows(basis, sub, rows.moved >> 1, basis->face_modes, 2.0, record, whole);
-        accumulate_rows(basis, sub, rows.read >> 1, basis->face_slope_modes, 1.0, record + jumps,
-                        whole + jumps);
-    }
-}
-
-void batch_diffusive_faces(const struct scheme *scheme, const struct stage_parameters *now,
-                           struct cell_arrays arrays, const struct face_batch *faces)
-{
-    (void)now;
-    if (!scheme->diffuses)
-        return;
-    vec traces[2][scheme_trace_size(scheme)], slopes[2][scheme_slope_size(scheme)];
-    const struct face_sides sides = {{traces[LOW], traces[HIGH]}, {slopes[LOW], slopes[HIGH]}};
-    vec *record = (vec *)faces->records + scheme_record_size(scheme);
-    if (faces->kind != FACE_CONFORMING) {
-        hanging_faces(scheme, arrays, faces, &sides, record);
-        return;
-    }
-    for (enum side side = LOW; side <= HIGH; side++)
-        take_side(scheme, arrays, faces, side, side, traces[side], slopes[side]);
-    solve_face(scheme, faces, &sides, record);
-    for (int w = 0; scheme_has_two_sided_fluxes(scheme) && w < scheme_diffusive_record_size(scheme);
-         w++)
-        record[scheme_record_stride(scheme) + w] = record[w];
+    const ptrdiff_t lower = scheme->basis.face_slope_modes;
+    drop_jumps(scheme, faces, gas, SET_ROWS);
+    struct point room[MAX_DIMENSIONS * lower];
+    const vec volume = 1.0 / gas->middle->row[RHO];
+    const struct crossing crossing = {scheme,
+                                      faces,
+                                      gas,
+                                      rules_of(scheme, faces, gas, volume),
+                                      gradients_in(scheme, gas->middle, room, lower),
+                                      volume,
+                                      1.0 / load_sizes(scheme, faces->size),
+                                      records};
+    join_gas(scheme, &shape_of(scheme)->face[faces->axis], gas, &crossing.rules,
+             &crossing.gradients);
+    if (diffusive_rows(scheme) > 1)
+        diffuse_gas(&crossing);
+    if (has_term(scheme, SCALAR_DIFFUSION))
+        diffuse_scalars(&crossing, cells);
 }

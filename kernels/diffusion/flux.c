@@ -4,288 +4,264 @@
  * density. Else a trough would be far stiffer than the step allows for. */
 #define LEAST_DENSITY_SHARE 0.5
 
-#define EACH(i, count) _Pragma("GCC unroll 9") for (int i = 0; i < (count); i++) /* NOLINT */
-
 /* A face needs the fluxes along one axis, and a cell those along all three. */
 struct site {
-    int first_axis, axes;
+    bool is_cell;
+    int axes;
     const struct shape *shape;
-    ptrdiff_t modes, points, rows;
+    ptrdiff_t modes, points;
     struct gradients g;
-    vec *flux;
-    struct point *gas;    /* the density, then the velocity, then the field and the energy */
-    vec *volume;          /* 1 / rho, with its least density */
-    struct point *energy; /* the energy's flux, by axis */
-    vec *heating;
 };
 
-ALWAYS_INLINE bool is_cell(const struct site *s)
+ALWAYS_INLINE struct site site_of(const struct scheme *scheme, bool is_cell,
+                                  const struct gradients *gas)
 {
-    return s->axes > 1;
+    const struct basis *basis = &scheme->basis;
+    return (struct site){is_cell,
+                         is_cell ? 3 : 1,
+                         shape_of_gradient(scheme, basis->dimensions - !is_cell),
+                         is_cell ? basis->divergence_modes : basis->face_slope_modes,
+                         is_cell ? basis->slope_points : basis->face_slope_points,
+                         *gas};
 }
 
-ALWAYS_INLINE vec slope(const struct site *s, int axis, ptrdiff_t row, ptrdiff_t m)
+ALWAYS_INLINE vec slope(const struct site *s, int axis, int row, ptrdiff_t m)
 {
-    return s->g.along[axis][row * s->modes + m];
+    return s->g.along[axis][m].row[row];
 }
 
-ALWAYS_INLINE vec *flux_of(const struct site *s, int n, ptrdiff_t row)
+ALWAYS_INLINE vec volume_at(const struct site *s, vec rho)
 {
-    return s->flux + (n * s->rows + row) * s->modes;
+    return 1.0 / vec_max(rho, LEAST_DENSITY_SHARE * s->g.state->row[RHO]);
 }
 
 /* What a unit of mass has of something whose mean over the site is known. */
-ALWAYS_INLINE vec per_mass(const struct site *s, ptrdiff_t q, vec amount, vec of_mean)
+ALWAYS_INLINE vec per_mass(vec amount, vec rho, vec volume, vec of_mean)
 {
-    return of_mean + (amount - of_mean * s->gas[q].row[RHO]) * s->volume[q];
+    return of_mean + (amount - of_mean * rho) * volume;
 }
 
-ALWAYS_INLINE real weight_of(const struct scheme *scheme, ptrdiff_t q)
+/* rho grad v = grad m - v grad rho. This gives the modes of grad rho, and then those of the first
+ * part's strain. That has no trace, so its last place holds div m. */
+ALWAYS_INLINE void find_strain(const struct site *s, struct point *strain)
 {
-    return (real)scheme->basis.slope_point_weight[q];
-}
-
-ALWAYS_INLINE void find_gas(const struct site *s, int rows, vec mean_volume)
-{
-    s->shape->evaluate(s->g.state, rows, s->gas);
-    const vec least = LEAST_DENSITY_SHARE * s->g.state[RHO];
-    for (ptrdiff_t q = 0; q < s->points; q++) {
-        s->volume[q] = 1.0 / vec_max(s->gas[q].row[RHO], least);
-        EACH (j, 3) {
-            if (rows > 1)
-                s->gas[q].row[MOM_X + j] =
-                    per_mass(s, q, s->gas[q].row[MOM_X + j],
-                             s->g.state[(MOM_X + j) * s->modes] * mean_volume);
-            if (HAS_ENERGY && j < s->axes)
-                s->energy[q].row[j] = vec_zero();
-        }
-    }
-}
-
-/* Where a component of a symmetric tensor is kept, of the n-th axis and j. */
-ALWAYS_INLINE int symmetric(const struct site *s, int n, int j)
-{
-    static const int place[3][3] = {{0, 1, 2}, {1, 3, 4}, {2, 4, 5}};
-    return is_cell(s) ? place[n][j] : j;
-}
-
-/* rho grad v = grad m - v grad rho. The first part is summed mode by mode. */
-ALWAYS_INLINE void add_viscosity(const struct scheme *scheme, const struct site *s,
-                                 double usual_pressure)
-{
-    const int parts = is_cell(s) ? 6 : 3;
-    const real third = (real)(2.0 / 3.0);
-    vec modes[7 * s->modes], steep[3 * s->modes];
     for (ptrdiff_t m = 0; m < s->modes; m++) {
         const vec divergence =
             slope(s, 0, MOM_X, m) + slope(s, 1, MOM_Y, m) + slope(s, 2, MOM_Z, m);
         EACH (j, 3) {
-            steep[j * s->modes + m] = slope(s, j, RHO, m);
-            EACH (n, s->axes) {
-                const int a = s->first_axis + n;
+            strain[m].row[j] = slope(s, j, RHO, m);
+            EACH (a, j < s->axes ? j + 1 : s->axes) {
                 const vec sum = slope(s, a, MOM_X + j, m) + slope(s, j, MOM_X + a, m);
-                if (!is_cell(s) || n <= j)
-                    modes[symmetric(s, n, j) * s->modes + m] =
-                        a == j ? sum - third * divergence : sum;
+                strain[m].row[row_of_stress(a, j)] = a == 2   ? divergence
+                                                     : a == j ? sum - (real)(2.0 / 3.0) * divergence
+                                                              : sum;
             }
         }
-        if (is_cell(s))
-            modes[6 * s->modes + m] = divergence;
     }
-    struct point stress[s->points], of_density[s->points];
-    s->shape->evaluate(modes, parts + (is_cell(s) && HAS_ENERGY), stress);
-    s->shape->evaluate(steep, 3, of_density);
-
-    const vec viscosity = diffusivity(scheme, VISCOSITY);
-    const vec usual = vec_of(usual_pressure, units_pressure(units_of(scheme)));
-    vec friction = vec_zero(), work = vec_zero();
-    for (ptrdiff_t q = 0; q < s->points; q++) {
-        const vec *v = s->gas[q].row + MOM_X, *d = of_density[q].row;
-        const vec drift = v[0] * d[0] + v[1] * d[1] + v[2] * d[2];
-        vec flux[6], square = vec_zero();
-        EACH (n, s->axes)
-            EACH (j, 3) {
-                const int a = s->first_axis + n, k = symmetric(s, n, j);
-                if (is_cell(s) && n > j)
-                    continue;
-                vec strain = stress[q].row[k] - v[j] * d[a] - v[a] * d[j];
-                strain = a == j ? strain + third * drift : strain;
-                stress[q].row[k] = flux[k] = -viscosity * strain;
-                square += (a == j ? 0.5 * strain : strain) * strain;
-            }
-        EACH (n, HAS_ENERGY ? s->axes : 0)
-            EACH (j, 3)
-                s->energy[q].row[n] += v[j] * flux[symmetric(s, n, j)];
-        if (!is_cell(s))
-            continue;
-        const vec share = weight_of(scheme, q) * s->volume[q];
-        friction += share * square;
-        if (!HAS_ENERGY) /* there the work follows from the density alone */
-            continue;
-        const struct conserved u = point_state(&s->gas[q]); /* its momentum is the velocity */
-        const vec moving = u.rho * dot(u.momentum, u.momentum) + dot(u.b, u.b);
-        work +=
-            share * (usual - gas_pressure(u, moving, eos_of(scheme))) * (stress[q].row[6] - drift);
-    }
-    if (!is_cell(s)) {
-        s->shape->project(stress, parts, flux_of(s, 0, MOM_X));
-        return;
-    }
-    s->shape->project(stress, parts, modes);
-    for (ptrdiff_t m = 0; m < s->modes; m++)
-        EACH (n, 3)
-            EACH (j, 3)
-                flux_of(s, n, MOM_X + j)[m] = modes[symmetric(s, n, j) * s->modes + m];
-    s->heating[HEATING_VISCOUS] = viscosity * friction;
-    s->heating[HEATING_COMPRESSIVE] = work;
 }
 
-/* -eta (d_a B_j - d_j B_a + delta_aj div B). The last term damps what divergence there is. */
-ALWAYS_INLINE void add_resistivity(const struct scheme *scheme, const struct site *s)
+/* Replaces a point of find_strain by the stress, and adds its work to the `energy`. Gives rho div v
+ * and half the squared strain, in a cell. */
+ALWAYS_INLINE void take_stress(const struct site *s, vec viscosity, const vec v[3],
+                               struct point *point, vec energy[3], vec *spreading, vec *square)
 {
-    const vec resistivity = diffusivity(scheme, RESISTIVITY);
-    vec modes[4 * s->modes], heat = vec_zero(); /* the flux along each axis of the next; div B */
+    const vec d[3] = {point->row[0], point->row[1], point->row[2]};
+    const vec drift = v[0] * d[0] + v[1] * d[1] + v[2] * d[2];
+    vec strain[3][3];
+    EACH (j, 3)
+        EACH (a, j < s->axes ? j + 1 : s->axes) {
+            const vec rest = point->row[row_of_stress(a, j)] - v[j] * d[a] - v[a] * d[j];
+            strain[a][j] = strain[j][a] = a == j ? rest + (real)(2.0 / 3.0) * drift : rest;
+        }
+    if (s->is_cell) {
+        strain[2][2] = -strain[0][0] - strain[1][1];
+        *spreading = point->row[row_of_stress(2, 2)] - drift;
+        *square = strain[0][1] * strain[0][1] + strain[0][2] * strain[0][2] +
+                  strain[1][2] * strain[1][2] + strain[0][0] * strain[0][0] -
+                  strain[1][1] * strain[2][2];
+    }
+    EACH (a, s->axes)
+        EACH (j, 3) {
+            const vec stress = -viscosity * strain[a][j];
+            if (a <= j)
+                point->row[row_of_stress(a, j)] = stress;
+            energy[a] += v[j] * stress;
+        }
+}
+
+/* -eta (d_a B_j - d_j B_a + delta_aj div B). The last term damps what divergence there is. Returns
+ * the heat. */
+ALWAYS_INLINE vec find_field_flux(const struct site *s, vec resistivity, struct point *flux)
+{
+    vec square = vec_zero();
     for (ptrdiff_t m = 0; m < s->modes; m++) {
         const vec divergence = slope(s, 0, B_X, m) + slope(s, 1, B_Y, m) + slope(s, 2, B_Z, m);
-        const vec along = -resistivity * divergence;
-        modes[3 * s->modes + m] = along;
-        heat -= along * divergence;
+        vec sum = divergence * divergence;
+        flux[m].row[row_of_field_flux(0, 0)] = -resistivity * divergence;
         EACH (a, 3) {
             const int j = (a + 1) % 3;
             const vec current = slope(s, a, B_X + j, m) - slope(s, j, B_X + a, m);
-            const vec flux = modes[a * s->modes + m] = -resistivity * current;
-            heat -= flux * current;
-            if (is_cell(s) || a == s->first_axis) {
-                flux_of(s, a - s->first_axis, B_X + a)[m] = along;
-                flux_of(s, a - s->first_axis, B_X + j)[m] = flux;
-            }
-            if (is_cell(s) || j == s->first_axis)
-                flux_of(s, j - s->first_axis, B_X + a)[m] = -flux;
+            sum += current * current;
+            if (a < s->axes)
+                flux[m].row[row_of_field_flux(a, j)] = -resistivity * current;
+            if (j < s->axes)
+                flux[m].row[row_of_field_flux(j, a)] = resistivity * current;
         }
+        square += sum;
     }
-    if (is_cell(s))
-        s->heating[HEATING_OHMIC] = heat;
-    if (!HAS_ENERGY)
-        return;
-    struct point values[s->points];
-    s->shape->evaluate(is_cell(s) ? modes : flux_of(s, 0, B_X), 3 + is_cell(s), values);
-    for (ptrdiff_t q = 0; q < s->points; q++) {
-        const vec *b = s->gas[q].row + B_X, *f = values[q].row;
-        EACH (a, s->axes)
-            s->energy[q].row[a] +=
-                is_cell(s) ? b[a] * f[3] + b[(a + 1) % 3] * f[a] - b[(a + 2) % 3] * f[(a + 2) % 3]
-                           : b[0] * f[0] + b[1] * f[1] + b[2] * f[2];
-    }
+    return resistivity * square;
 }
 
-/* -gamma chi rho grad e, with e the heat of a unit of mass. */
+/* Adds B . F, from a point that has no negatives. */
+ALWAYS_INLINE void add_poynting_flux(const struct site *s, const vec *b, const struct point *flux,
+                                     vec energy[3])
+{
+    EACH (a, s->axes)
+        EACH (j, 3) {
+            if (j < a)
+                energy[a] -= b[j] * flux->row[row_of_field_flux(j, a)];
+            else
+                energy[a] += b[j] * flux->row[row_of_field_flux(a, j)];
+        }
+}
+
+/* Adds -gamma chi rho grad e to the energy's flux, with e the heat of a unit of mass. The `gas`
+ * holds the velocity in place of the momentum. */
 ALWAYS_INLINE void add_conduction(const struct scheme *scheme, const struct site *s,
-                                  vec mean_volume)
+                                  const struct point *gas, const vec *volume, vec mean_volume,
+                                  struct point *energy)
 {
     const vec conduction = diffusivity(scheme, CONDUCTION);
-    const struct conserved mean = conserved_load(s->g.state, s->modes);
+    const struct conserved mean = point_state(s->g.state);
     const vec of_mean = (mean.energy - 0.5 * dot(mean.b, mean.b)) * mean_volume;
-    for (int n = 0; n < s->axes && s->first_axis + n < scheme->basis.dimensions; n++) {
-        struct point values[s->points];
-        s->shape->evaluate(s->g.along[s->first_axis + n], SET_ROWS, values);
+    struct point values[s->points];
+    for (int a = 0; a < s->axes && a < scheme->basis.dimensions; a++) {
+        s->shape->evaluate_rows(s->g.along[a], 0, SET_ROWS, values);
         for (ptrdiff_t q = 0; q < s->points; q++) {
-            const struct conserved u = point_state(&s->gas[q]), d = point_state(&values[q]);
+            const struct conserved u = point_state(&gas[q]), d = point_state(&values[q]);
             const struct vec3 v = u.momentum;
-            const vec carried = per_mass(s, q, u.energy - 0.5 * dot(u.b, u.b), of_mean) - dot(v, v);
-            s->energy[q].row[n] -=
-                conduction * (d.energy - carried * d.rho - dot(v, d.momentum) - dot(u.b, d.b));
+            const vec own = HAS_FIELD ? u.energy - 0.5 * dot(u.b, u.b) : u.energy;
+            const vec carried = per_mass(own, u.rho, volume[q], of_mean) - dot(v, v);
+            const vec change = d.energy - carried * d.rho - dot(v, d.momentum);
+            energy[q].row[a] -= conduction * (HAS_FIELD ? change - dot(u.b, d.b) : change);
         }
     }
 }
 
-/* -D (grad (rho s) - s grad rho) */
-ALWAYS_INLINE void add_scalars(const struct scheme *scheme, const struct site *s, vec mean_volume)
+ALWAYS_INLINE void find_fluxes(bool is_cell, const struct scheme *scheme,
+                               const struct gradients *gradients, double usual_pressure,
+                               const struct diffusive_fluxes *fluxes, vec heating[HEATINGS])
 {
-    const vec diffusion = diffusivity(scheme, SCALAR_DIFFUSION);
-    vec modes[3 * s->modes];
-    struct point steep[s->points], values[s->points];
-    for (ptrdiff_t m = 0; m < s->modes; m++)
-        EACH (n, s->axes)
-            modes[n * s->modes + m] = slope(s, s->first_axis + n, RHO, m);
-    s->shape->evaluate(modes, s->axes, steep);
-    for (ptrdiff_t row = scheme_gas_rows(scheme); row < s->rows; row++) {
-        const vec *own = s->g.state + row * s->modes;
-        s->shape->evaluate(own, 1, values);
-        for (ptrdiff_t q = 0; q < s->points; q++) {
-            const vec share = per_mass(s, q, values[q].row[0], own[0] * mean_volume);
-            EACH (n, s->axes)
-                values[q].row[n] = share * steep[q].row[n];
-        }
-        s->shape->project(values, s->axes, modes);
-        for (ptrdiff_t m = 0; m < s->modes; m++)
-            EACH (n, s->axes)
-                flux_of(s, n, row)[m] =
-                    diffusion * (modes[n * s->modes + m] - slope(s, s->first_axis + n, row, m));
+    const struct site site = site_of(scheme, is_cell, gradients), *s = &site;
+    const bool dissipates = has_dissipation(scheme), resists = has_term(scheme, RESISTIVITY);
+    const bool conducts = has_term(scheme, CONDUCTION);
+    const int stress_end = row_of_stress(s->axes - 1, 2) + 1;
+    const vec mean_volume = 1.0 / s->g.state->row[RHO];
+    struct point gas[s->points], carried[s->points], field[s->points];
+    vec volume[s->points], mean_velocity[3];
+    s->shape->evaluate_rows(s->g.state, 0,
+                            !HAS_ENERGY ? MOM_Z + 1
+                            : is_cell   ? SET_ROWS
+                                        : diffusive_rows(scheme),
+                            gas);
+    for (ptrdiff_t q = 0; q < s->points; q++) /* early, since a division takes long */
+        volume[q] = volume_at(s, gas[q].row[RHO]);
+    if (dissipates) {
+        find_strain(s, fluxes->carried);
+        s->shape->evaluate_rows(fluxes->carried, 0, stress_end, carried);
     }
+    if (resists) {
+        heating[HEATING_OHMIC] =
+            find_field_flux(s, diffusivity(scheme, RESISTIVITY), fluxes->field);
+        if (HAS_ENERGY)
+            s->shape->evaluate_rows(fluxes->field, 0, is_cell ? 4 : 3, field);
+    }
+
+    const vec viscosity = diffusivity(scheme, VISCOSITY);
+    const vec usual = vec_of(usual_pressure, units_pressure(units_of(scheme)));
+    const struct vec_eos eos = eos_of(scheme);
+    vec friction = vec_zero(), work = vec_zero();
+    EACH (j, 3)
+        mean_velocity[j] = s->g.state->row[MOM_X + j] * mean_volume;
+    for (ptrdiff_t q = 0; q < s->points; q++) {
+        const struct conserved u = point_state(&gas[q]);
+        vec v[3], energy[3] = {-vec_zero(), -vec_zero(), -vec_zero()}, spreading, square;
+        EACH (j, 3)
+            v[j] = per_mass(gas[q].row[MOM_X + j], u.rho, volume[q], mean_velocity[j]);
+        if (dissipates)
+            take_stress(s, viscosity, v, &carried[q], energy, &spreading, &square);
+        if (dissipates && is_cell) {
+            const vec share = (real)scheme->basis.slope_point_weight[q] * volume[q];
+            const vec moving = u.rho * (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]) + dot(u.b, u.b);
+            friction += share * square;
+            if (HAS_ENERGY) /* else the work follows from the density alone */
+                work += share * (usual - gas_pressure(u, moving, eos)) * spreading;
+        }
+        if (HAS_ENERGY && resists)
+            add_poynting_flux(s, gas[q].row + B_X, &field[q], energy);
+        EACH (a, HAS_ENERGY ? s->axes : 0)
+            carried[q].row[a] = energy[a];
+        if (conducts)
+            EACH (j, 3)
+                gas[q].row[MOM_X + j] = v[j];
+    }
+    heating[HEATING_VISCOUS] = viscosity * friction;
+    heating[HEATING_COMPRESSIVE] = work;
+    if (conducts)
+        add_conduction(scheme, s, gas, volume, mean_volume, carried);
+    if (HAS_ENERGY)
+        s->shape->project_rows(carried, 0, s->axes, fluxes->carried);
+    if (dissipates)
+        s->shape->project_rows(carried, CARRIED_STRESS, stress_end, fluxes->carried);
 }
 
-ALWAYS_INLINE void find_fluxes(const struct scheme *scheme, int first_axis, int axes,
-                               const struct gradients *gradients, double usual_pressure, vec *flux,
-                               vec *heating)
+struct point *no_gradient(void)
 {
-    const struct basis *basis = &scheme->basis;
-    const bool in_cell = axes > 1;
-    const int points = in_cell ? basis->slope_points : basis->face_slope_points;
-    struct point gas[points], energy[points];
-    vec volume[points];
-    const struct site s = {first_axis,
-                           axes,
-                           shape_of_gradient(scheme, basis->dimensions - !in_cell),
-                           in_cell ? basis->divergence_modes : basis->face_slope_modes,
-                           points,
-                           scheme->variables,
-                           *gradients,
-                           flux,
-                           gas,
-                           volume,
-                           energy,
-                           heating};
-    const int read = diffusive_rows(scheme).gas_read;
-    const vec mean_volume = 1.0 / s.g.state[RHO];
-    find_gas(&s, read == 1 ? 1 : !HAS_ENERGY ? MOM_Z + 1 : in_cell ? SET_ROWS : read, mean_volume);
-    if (has_dissipation(scheme))
-        add_viscosity(scheme, &s, usual_pressure);
-    if (has_term(scheme, RESISTIVITY))
-        add_resistivity(scheme, &s);
-    if (has_term(scheme, CONDUCTION))
-        add_conduction(scheme, &s, mean_volume);
-    if (has_term(scheme, SCALAR_DIFFUSION))
-        add_scalars(scheme, &s, mean_volume);
-    if (!HAS_ENERGY || read == 1)
-        return;
-    vec modes[axes * s.modes];
-    s.shape->project(energy, axes, modes);
-    for (ptrdiff_t m = 0; m < s.modes; m++)
-        EACH (n, axes)
-            flux_of(&s, n, ENERGY)[m] = modes[n * s.modes + m];
-}
-
-vec *no_gradient(void)
-{
-    static vec zeros[MAX_ROWS * MODE_COUNT(2, MAX_ORDER - 1)];
+    static struct point zeros[MODE_COUNT(2, MAX_ORDER - 1)];
     return zeros;
 }
 
-void diffusive_flux_on_face(const struct scheme *scheme, int axis,
-                            const struct gradients *gradients, vec *flux)
+void diffusive_flux_on_face(const struct scheme *scheme, const struct gradients *gas,
+                            const struct diffusive_fluxes *fluxes)
 {
-    if (axis == 0)
-        find_fluxes(scheme, 0, 1, gradients, 0.0, flux, NULL);
-    else if (axis == 1)
-        find_fluxes(scheme, 1, 1, gradients, 0.0, flux, NULL);
-    else
-        find_fluxes(scheme, 2, 1, gradients, 0.0, flux, NULL);
+    vec unused[HEATINGS];
+    find_fluxes(false, scheme, gas, 0.0, fluxes, unused);
 }
 
-void diffusive_flux_in_cell(const struct scheme *scheme, const struct gradients *gradients,
-                            double usual_pressure, vec *flux, vec heating[HEATINGS])
+void diffusive_flux_in_cell(const struct scheme *scheme, const struct gradients *gas,
+                            double usual_pressure, const struct diffusive_fluxes *fluxes,
+                            vec heating[HEATINGS])
 {
-    for (int n = 0; n < HEATINGS; n++)
-        heating[n] = vec_zero();
-    find_fluxes(scheme, 0, 3, gradients, usual_pressure, flux, heating);
+    heating[HEATING_OHMIC] = vec_zero();
+    find_fluxes(true, scheme, gas, usual_pressure, fluxes, heating);
+}
+
+/* -D (grad (rho s) - s grad rho) */
+void diffusive_flux_of_scalars(const struct scheme *scheme, bool in_cell,
+                               const struct gradients *gas, const struct gradients *scalars)
+{
+    const struct site site = site_of(scheme, in_cell, gas), *s = &site;
+    const int count = scheme->scalars;
+    const vec diffusion = diffusivity(scheme, SCALAR_DIFFUSION);
+    const vec mean_volume = 1.0 / gas->state->row[RHO];
+    struct point of_mass[s->points], shares[s->points], drift[s->points], modes[s->modes];
+    s->shape->evaluate_rows(gas->state, RHO, RHO + 1, of_mass);
+    s->shape->evaluate_rows(scalars->state, 0, count, shares);
+    for (ptrdiff_t q = 0; q < s->points; q++) {
+        const vec rho = of_mass[q].row[RHO], volume = volume_at(s, rho);
+        for (int n = 0; n < count; n++)
+            shares[q].row[n] =
+                per_mass(shares[q].row[n], rho, volume, scalars->state->row[n] * mean_volume);
+    }
+    for (int a = 0; a < (in_cell ? scheme->basis.dimensions : 1); a++) {
+        s->shape->evaluate_rows(gas->along[a], RHO, RHO + 1, of_mass);
+        for (int n = 0; n < count; n++)
+            for (ptrdiff_t q = 0; q < s->points; q++)
+                drift[q].row[n] = shares[q].row[n] * of_mass[q].row[RHO];
+        s->shape->project_rows(drift, 0, count, modes);
+        for (int n = 0; n < count; n++)
+            for (ptrdiff_t m = 0; m < s->modes; m++)
+                scalars->along[a][m].row[n] =
+                    diffusion * (modes[m].row[n] - scalars->along[a][m].row[n]);
+    }
 }

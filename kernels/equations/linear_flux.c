@@ -58,18 +58,18 @@ ALWAYS_INLINE struct damping damping_of(const struct reference *mean, struct vec
 /* Moves the average onto the upwind trace, which takes the face's normal field at its own gas
  * pressure. */
 ALWAYS_INLINE void take_upwind(const struct modal_face *face, ptrdiff_t modes, vec_mask lanes,
-                               struct primitive mean)
+                               struct primitive mean, struct point *upwind)
 {
     const vec bias = (real)-0.5 * vec_sign(mean.v.x);
     for (ptrdiff_t f = 0; f < modes; f++) {
-        vec *middle = face->middle[f].row;
-        const vec *jump = face->jump[f].row;
+        const vec *middle = face->middle[f].row, *jump = face->jump[f].row;
 #pragma GCC unroll 8
         for (int row = RHO; row < SET_ROWS; row++) {
             const bool has_normal_field = HAS_FIELD && HAS_ENERGY && row == ENERGY;
             const vec step = has_normal_field ? jump[row] - mean.b.x * jump[B_X] : jump[row];
-            if (!HAS_FIELD || row != B_X)
-                middle[row] = vec_select(lanes, middle[row] + bias * step, middle[row]);
+            upwind[f].row[row] = HAS_FIELD && row == B_X
+                                     ? middle[row]
+                                     : vec_select(lanes, middle[row] + bias * step, middle[row]);
         }
     }
 }
@@ -176,10 +176,10 @@ vec_mask linear_flux(const struct scheme *scheme, const struct stage_parameters 
     if (scheme_damps_modes(scheme))
         measure_jump(mean, &face->jump[0], eos, record + scheme_flux_size(scheme));
 
+    struct point values[points], upwind[modes];
     if (mask_any(damping.is_upwind))
-        take_upwind(face, modes, damping.is_upwind, mean.w);
-    struct point values[points];
-    face->evaluate(face->middle, SET_ROWS, values);
+        take_upwind(face, modes, damping.is_upwind, mean.w, upwind);
+    face->evaluate(mask_any(damping.is_upwind) ? upwind : face->middle, SET_ROWS, values);
     vec margin = vec_broadcast(1.0), size2 = vec_zero();
     for (int q = 0; q < points; q++) {
         margin = vec_min(take_flux(&mean, damping.most_shear, eos, &values[q]), margin);

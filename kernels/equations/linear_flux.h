@@ -11,15 +11,14 @@
 /* A face in its own frame, with its `rows`: the modes of the two traces' average and of their jump,
  * and the transforms of kernels/dg/shape.h. */
 struct modal_face {
-    struct point *middle;
-    const struct point *jump;
+    const struct point *middle, *jump;
     const int *rows;
     void (*evaluate)(const struct point *modes, int count, struct point *values);
     void (*project)(const struct point *values, const int *rows, int count, vec *record);
 };
 
-/* Fills the record, but for its scalars, and returns the lanes for which it holds. It overwrites
- * the average, and may prefetch the batch at `upcoming`. */
+/* Fills the record, but for its scalars, and returns the lanes for which it holds. It may
+ * prefetch the batch at `upcoming`. */
 vec_mask linear_flux(const struct scheme *scheme, const struct stage_parameters *now,
                      const struct modal_face *face, vec *record, const void *upcoming)
     PER_SET(linear_flux);

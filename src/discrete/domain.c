@@ -244,13 +244,12 @@ bool walk_next(struct walk *walk)
             job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming),
             job->on_side,
             job->side,
-            domain->ghost_slopes};
+            domain->ghost_slopes,
+            domain->ghost_slopes ? block->face_sizes.items + job->sizes : NULL};
         prefetch_ahead_of(job, sizeof *job);
         prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
         const struct cell_arrays arrays = {walk->state, domain->ghosts};
         walk->solve_faces(domain->scheme, walk->now, arrays, &faces);
-        if (walk->also_solve)
-            walk->also_solve(domain->scheme, walk->now, arrays, &faces);
     }
     const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
     struct cell_batch *cells = &walk->cells;

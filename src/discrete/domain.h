@@ -65,7 +65,7 @@ struct walk {
     const struct stage_parameters *now;
     const struct block *block;
     const struct stored *state;
-    face_kernel *solve_faces, *also_solve; /* the second may be NULL */
+    face_kernel *solve_faces;
 
     int64_t batch;
     struct cell_batch cells;

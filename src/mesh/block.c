@@ -1,6 +1,7 @@
 #include "src/mesh/block.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Faces wait in queues until a batch is full. But a conforming high face keeps the lane of its
  * cell, even if that leaves others idle: then neither the cells on the left nor their records need
@@ -58,8 +59,8 @@ static struct source enqueue(struct planner *planner, int axis, enum queue queue
     if (open->job < 0 || open->lane + 1 == planner->lanes) {
         *open = (struct source){.job = (int32_t)block->jobs.count, .lane = -1};
         *LIST_APPEND(block->jobs) =
-            (struct face_job){.axis = (int16_t)axis,
-                              .kind = (int16_t)kinds[queue],
+            (struct face_job){.axis = (int8_t)axis,
+                              .kind = (int8_t)kinds[queue],
                               .first_cell = (int32_t)block->face_cells.count,
                               .upcoming = -1};
         for (int i = 0; i < count; i++) {
@@ -134,7 +135,7 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
         const struct source *source = source_of(planner, cell, face);
         struct face_job *job = &planner->block->jobs.items[source->job];
         job->on_side |= (uint16_t)(1U << source->lane);
-        job->side = (uint16_t)face; /* low and high faces never share a job */
+        job->side = (int8_t)face; /* low and high faces never share a job */
     } else if (across.relation == NEIGHBOUR_FINER) {
         plan_own_coarse_face(planner, cell, face);
     } else {
@@ -203,6 +204,30 @@ static void place_records(struct planner *planner)
     free(free_places[1].items);
 }
 
+/* A face is as wide as the finer of its cells. */
+static void list_face_sizes(const struct planner *planner)
+{
+    const struct mesh *mesh = planner->context->mesh;
+    struct block *block = planner->block;
+    const int lanes = planner->lanes;
+    int8_t *levels = allocate(block->jobs.count * lanes, sizeof *levels);
+    for (int64_t i = 0; i < planner->cells * planner->faces; i++) {
+        const struct source source = planner->sources[i];
+        const bool is_coarse =
+            block->jobs.items[source.job].kind != FACE_CONFORMING && source.record == 0;
+        levels[(int64_t)source.job * lanes + source.lane] =
+            (int8_t)(mesh->leaves[planner->first_cell + i / planner->faces].level + is_coarse);
+    }
+    for (int64_t job = 0; job < block->jobs.count; job++) {
+        const int8_t *own = levels + job * lanes;
+        if (job == 0 || memcmp(own, own - lanes, (size_t)lanes) != 0)
+            for (int lane = 0; lane < lanes; lane++)
+                *LIST_APPEND(block->face_sizes) = grid_cell_size(&mesh->grid, own[lane]);
+        block->jobs.items[job].sizes = (int32_t)(block->face_sizes.count - lanes);
+    }
+    free(levels);
+}
+
 /* Hands a batch to the last job before `job` that has none to fetch yet, if one is near. */
 static void fetch_before(struct face_job *jobs, int64_t job, int64_t offset)
 {
@@ -266,6 +291,8 @@ void block_init(struct block *block, const struct block_context *context, int64_
 
     plan_jobs(&planner);
     place_records(&planner);
+    if (context->scheme->diffuses)
+        list_face_sizes(&planner);
     plan_fetches(block, context->layout);
     free(planner.sources);
 }
@@ -274,6 +301,7 @@ void block_free(struct block *block)
 {
     free(block->jobs.items);
     free(block->face_cells.items);
+    free(block->face_sizes.items);
     free(block->jobs_needed);
     free(block->record_offsets);
 }

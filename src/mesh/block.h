@@ -10,11 +10,13 @@
 
 /* A batch of faces. */
 struct face_job {
-    int16_t axis, kind;     /* an enum face_kind */
-    int32_t first_cell;     /* in face_cells */
-    int32_t records;        /* offset in the scratch space */
-    uint16_t on_side, side; /* as in struct face_batch */
-    int64_t upcoming;       /* offset of a batch that a later job would not find in cache, or -1 */
+    int8_t axis, kind; /* an enum face_kind */
+    int8_t side;       /* as in struct face_batch */
+    uint16_t on_side;
+    int32_t first_cell; /* in face_cells */
+    int32_t records;    /* offset in the scratch space */
+    int32_t sizes;      /* in face_sizes */
+    int64_t upcoming;   /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
 struct block {
@@ -23,6 +25,7 @@ struct block {
     bool has_remote_face;
     LIST_OF(struct face_job) jobs;
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
+    LIST_OF(double) face_sizes;  /* only for diffusion; successive jobs share equal ones */
     int32_t *jobs_needed;        /* [batch]: how many jobs must have run */
     int32_t *record_offsets;     /* [batch][face][lane] */
     int32_t scratch_size;        /* numbers */

@@ -96,10 +96,9 @@ static void advance_block(const struct block *block, void *context)
     const struct staging *staging = context;
     const struct domain *domain = staging->pass.domain;
     struct step_reduction found = {0};
-    struct walk walk = walk_begin(domain, staging->pass.now, block,
-                                  staging->solution->registers[staging->stage->input],
-                                  domain->kernels->face_fluxes);
-    walk.also_solve = staging->heat ? domain->kernels->diffusive_faces : NULL;
+    struct walk walk = walk_begin(
+        domain, staging->pass.now, block, staging->solution->registers[staging->stage->input],
+        staging->heat ? domain->kernels->faces_with_diffusion : domain->kernels->face_fluxes);
     while (walk_next(&walk)) {
         struct stage_output outputs[2] = {0};
         double mean_divergence[MAX_LANES];

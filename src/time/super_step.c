@@ -72,8 +72,6 @@ static void diffuse_block(const struct block *block, void *context)
     const struct domain *domain = step->pass.domain;
     const double duration = 0.5 * step->attempt->length;
     const double share = rate_weight(step->stages, step->stage);
-    const size_t rate_bytes = storage_batch_bytes(domain) / (size_t)domain->scheme->variables *
-                              (size_t)(domain->scheme->variables + 1);
     struct step_reduction found = {0};
     struct walk walk =
         walk_begin(domain, step->pass.now, block, step->input, domain->kernels->diffusive_faces);
@@ -81,7 +79,7 @@ static void diffuse_block(const struct block *block, void *context)
         struct spare_batch rates, last;
         struct stored *target = storage_batch(domain, step->target, walk.batch);
         storage_prefetch_batch(domain, target);
-        memset(&rates, 0, rate_bytes);
+        domain->kernels->find_face_rate(domain->scheme, &walk.cells, stored_in(&rates));
         heat_diffuse(step->attempt->heat, step->solution, &walk, share * duration,
                      stored_in(&rates));
         advance(domain, &walk.cells, stored_in(&rates),

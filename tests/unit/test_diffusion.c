@@ -236,12 +236,13 @@ static void run_kernels(const struct kernel_case *c, struct batch *rates, double
         c->kernels->diffusive_faces(&c->scheme, &parameters, (struct cell_arrays){pool, NULL},
                                     &(struct face_batch){.axis = face_axis(face),
                                                          .cells = cells,
-                                                         .records = records[face]});
+                                                         .records = records[face],
+                                                         .size = cell_sizes(CELL_SIZE)});
     }
-    *rates = (struct batch){0};
-    c->kernels->add_diffusion(&c->scheme,
-                              &(struct cell_batch){pool, cell_sizes(CELL_SIZE), records, offsets},
-                              rates, &(struct heat_tally){heat, CELL_SIZE * CELL_SIZE, 1.0});
+    const struct cell_batch cells = {pool, cell_sizes(CELL_SIZE), records, offsets};
+    c->kernels->find_face_rate(&c->scheme, &cells, rates);
+    c->kernels->add_diffusion(&c->scheme, &cells, rates,
+                              &(struct heat_tally){heat, CELL_SIZE * CELL_SIZE, 1.0});
 }
 
 /* Each term alone, and then all. The large shapes try only that, in one lane. */
@@ -269,8 +270,11 @@ static void check_rates(struct kernel_case *c)
             double plain_heat[HEATINGS] = {0};
             const struct plain_cell plain = plain_rate(c, lane, plain_heat);
             const struct plain_cell found = cell_of(c, rates.w, lane);
-            for (int w = 0; w < c->layout.cell_size; w++)
-                assert_near(found.w[w], plain.w[w] / CELL_SIZE, 1e-11);
+            for (int w = 0; w < c->layout.cell_size; w++) {
+                const bool is_top = w % scheme->basis.modes >= scheme->basis.divergence_modes;
+                assert_near(found.w[w], (is_top ? scheme->top_rate : 1.0) * plain.w[w] / CELL_SIZE,
+                            1e-11);
+            }
             for (int n = 0; trial != CONDUCTION && trial != SCALAR_DIFFUSION && n < HEATINGS; n++)
                 assert_near(heat[n * c->layout.lanes + lane], plain_heat[n], 1e-10);
         }
