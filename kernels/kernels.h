@@ -39,9 +39,9 @@ struct face_batch {
     unsigned on_side;     /* the lanes whose face lies on a side of the box */
     int side;             /* which that is, as a face's number */
 
-    /* For diffusion: ghosts that show the derivative along the normal, and each face's width. */
+    /* For diffusion: ghosts that show the derivative along the normal, and 1 / dx of each face. */
     const void *ghost_slopes;
-    const double *size;
+    const double *inverse_size;
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex

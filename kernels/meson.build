@@ -49,7 +49,6 @@ per_set_sources = files(
   'dg/transfer.c',
   'diffusion/cells.c',
   'diffusion/faces.c',
-  'diffusion/flux.c',
   'equations/linear_flux.c',
   'equations/speeds.c',
   'equations/volume_flux.c',

@@ -70,7 +70,7 @@ static void high_faces(struct fixture *fixture, int64_t batch, face_kernel *kern
                                     .kind = FACE_CONFORMING,
                                     .cells = w.cells,
                                     .records = fixture->scratch,
-                                    .size = w.sizes});
+                                    .inverse_size = w.sizes});
     }
 }
 

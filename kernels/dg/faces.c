@@ -101,8 +101,8 @@ ALWAYS_INLINE void solve_terms(bool flows, bool diffuses, const struct scheme *s
         solve_linearly(scheme, now, faces, cells, &meeting, records[LOW]);
     else
         solve_at_points(scheme, now, faces, cells, records);
-    if (diffuses)
-        diffuse_across(scheme, faces, cells, &meeting, records);
+    for (int side = LOW; diffuses && side <= scheme_has_two_sided_fluxes(scheme); side++)
+        diffuse_across(scheme, faces, cells, &meeting, records[side]);
 }
 
 #define DEFINE_FACE_SOLVER(name, flows, diffuses)                                                  \

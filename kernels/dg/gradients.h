@@ -129,10 +129,10 @@ ALWAYS_INLINE void join(int axis, const struct meeting *meeting, const struct si
 
 /* Gradients have the modes and the points of the order below, so the highest order needs neither.
  */
-static void evaluate_rows(const struct point *restrict modes, int first, int end,
+static void evaluate_rows(const struct point *restrict modes, int rows,
                           struct point *restrict values)
 {
-    for (ptrdiff_t row = first; ORDER < MAX_ORDER && row < end; row++) {
+    for (ptrdiff_t row = 0; ORDER < MAX_ORDER && row < rows; row++) {
         vec of_row[MODES];
         UNROLLED_FOR (m, MODES)
             of_row[m] = modes[m].row[row];

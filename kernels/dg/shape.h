@@ -59,7 +59,7 @@ struct shape {
     void (*evaluate_face_modes)(const struct point *modes, int count, struct point *values);
 
     /* Between one point for each mode and one for each Gauss point, for some of their rows. */
-    void (*evaluate_rows)(const struct point *modes, int first, int end, struct point *values);
+    void (*evaluate_rows)(const struct point *modes, int rows, struct point *values);
     void (*project_rows)(const struct point *values, int first, int end, struct point *modes);
 
     /* For `count` rows of the cell. The gradient takes in half of the `jumps` across each face,

@@ -18,30 +18,38 @@ static void add_heat(const struct scheme *scheme, const vec heating[HEATINGS], v
 
 /* The work that the jumps do on the pressure's modes of the highest degree, which the gradients
  * lack. In a sound wave it exceeds the numerical dissipation. */
-static vec work_on_top_modes(const struct scheme *scheme, const vec *weights,
-                             const struct gathered records[MAX_FACES])
+ALWAYS_INLINE vec work_on_top_modes(const struct scheme *scheme, const struct site *s,
+                                    const vec *weights, vec volume,
+                                    const struct gathered lifts[MAX_FACES])
 {
     const struct basis *basis = &scheme->basis;
-    const struct conserved mean = cell_mode(scheme, weights, 0);
-    const vec volume = 1.0 / mean.rho;
-    const struct primitive w = primitive_given_volume(mean, volume, eos_of(scheme));
+    const int dimensions = s->rank ? s->rank : basis->dimensions,
+              degree = s->rank ? 2 : basis->order - 1;
+    const int modes = s->rank ? MODE_COUNT(s->rank, 3) : basis->modes;
+    const int face_modes = s->rank ? s->rank : basis->face_slope_modes;
+    const struct primitive w =
+        primitive_given_volume(conserved_load(weights, modes), volume, eos_of(scheme));
     vec work = vec_zero();
-    for (int m = basis->divergence_modes; m < basis->modes; m++) {
-        const int *degree = basis->degree[m];
-        vec spreading = vec_zero();
-        for (int axis = 0; axis < basis->dimensions; axis++) {
-            if (degree[axis] == 0)
+    EACH_OF (s, k, dimensions > 2 ? degree + 1 : 1)
+        EACH_OF (s, j, dimensions > 1 ? degree + 1 : 1) {
+            const int along[3] = {degree - j - k, j, k};
+            if (along[0] < 0)
                 continue;
-            const int f = (MOM_X + axis - 1) * basis->face_slope_modes +
-                          mode_index(basis->dimensions - 1, degree[tangent_axis(axis, 0)],
-                                     degree[tangent_axis(axis, 1)], 0);
-            const vec low = gathered_row(records[face_number(axis, LOW)], f);
-            const vec high = gathered_row(records[face_number(axis, HIGH)], f);
-            spreading +=
-                (real)LEGENDRE_AT_ONE[degree[axis]] * (degree[axis] % 2 ? high - low : high + low);
+            vec spreading = -vec_zero();
+            EACH (axis, 3) {
+                if (along[axis] == 0)
+                    continue;
+                const int f = (MOM_X + axis - 1) * face_modes +
+                              mode_index(dimensions - 1, along[tangent_axis(axis, 0)],
+                                         along[tangent_axis(axis, 1)], 0);
+                const vec low = gathered_row(lifts[face_number(axis, LOW)], f);
+                const vec high = gathered_row(lifts[face_number(axis, HIGH)], f);
+                spreading += (real)LEGENDRE_AT_ONE[along[axis]] *
+                             (along[axis] % 2 ? high - low : high + low);
+            }
+            const vec *mode = weights + mode_index(dimensions, along[0], j, k);
+            work -= spreading * gas_pressure_change(w, conserved_load(mode, modes), eos_of(scheme));
         }
-        work -= spreading * gas_pressure_change(w, cell_mode(scheme, weights, m), eos_of(scheme));
-    }
     return work * volume;
 }
 
@@ -57,7 +65,7 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
         rate[w] = vec_zero();
     for (ptrdiff_t row = MOM_X; row < scheme->variables; row++) {
         const int scalar = (int)row - scheme_gas_rows(scheme);
-        if (scalar < 0 ? row < SET_ROWS && diffusive_rows(scheme) > 1
+        if (scalar < 0 ? row < SET_ROWS && gas_diffuses(scheme)
                        : has_term(scheme, SCALAR_DIFFUSION))
             shape_of(scheme)->sum_terms(&(struct row_fluxes){{no_flux, no_flux, no_flux}}, records,
                                         scalar < 0 ? (int)row : scheme_flux_rows(scheme) + scalar,
@@ -65,47 +73,86 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
     }
 }
 
-static void add_gas(const struct scheme *scheme, const struct gradients *gas,
-                    const vec *inverse_size, double usual_pressure, vec *rate,
-                    vec heating[HEATINGS])
+/* A batch with all that its rows share. */
+struct diffusing {
+    const struct scheme *scheme;
+    const vec *weights;
+    const struct gathered *lifts;
+    struct gradients gas;
+    vec volume, inverse_size;
+    vec *rate;
+};
+
+ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool conducts,
+                           const struct heat_tally *tally)
 {
-    const struct shape *shape = shape_of(scheme);
+    const struct scheme *scheme = d->scheme;
     const ptrdiff_t modes = scheme->basis.modes;
-    struct point carried[scheme->basis.divergence_modes], field[scheme->basis.divergence_modes];
-    diffusive_flux_in_cell(scheme, gas, usual_pressure, &(struct diffusive_fluxes){carried, field},
-                           heating);
-    struct row_fluxes of_row[B_Z + 1], of_energy;
+    EACH_OF (s, m, HAS_ENERGY && !conducts ? s->modes : 0) /* for the pressure */
+        d->gas.state[m].row[ENERGY] = d->weights[ENERGY * modes + m];
+    struct point carried[s->modes], field[s->modes];
+    vec heating[HEATINGS];
+    find_gas_fluxes(scheme, s, conducts, &d->gas, d->volume,
+                    vec_of(tally->usual_pressure, units_pressure(units_of(scheme))),
+                    &(struct gas_fluxes){carried, field}, heating);
+    struct row_fluxes of_row[SET_ROWS];
     EACH (axis, 3) {
         EACH (j, 3) {
             of_row[MOM_X + j].along[axis] = carried->row + row_of_stress(axis, j);
-            of_row[B_X + j].along[axis] = field->row + row_of_field_flux(axis, j);
+            if (HAS_FIELD)
+                of_row[B_X + j].along[axis] = field->row + row_of_field_flux(axis, j);
         }
-        of_energy.along[axis] = carried->row + axis;
+        if (HAS_ENERGY)
+            of_row[ENERGY].along[axis] = carried->row + axis;
     }
-    const int rows = has_term(scheme, RESISTIVITY) ? 6 : has_dissipation(scheme) ? 3 : 0;
-    shape->add_volume_terms(&of_row[MOM_X], rows, inverse_size, (real)scheme->top_rate,
-                            rate + MOM_X * modes);
+    const vec inverse_size = d->inverse_size;
+    shape_of(scheme)->add_volume_terms(&of_row[MOM_X], SET_ROWS - 1, &inverse_size,
+                                       (real)scheme->top_rate, d->rate + MOM_X * modes);
+    if (!has_dissipation(scheme))
+        return;
     if (HAS_ENERGY)
-        shape->add_volume_terms(&of_energy, 1, inverse_size, (real)scheme->top_rate,
-                                rate + ENERGY * modes);
+        heating[HEATING_COMPRESSIVE] +=
+            work_on_top_modes(scheme, s, d->weights, d->volume, d->lifts);
+    add_heat(scheme, heating, inverse_size, tally);
 }
 
-static void add_scalars(const struct scheme *scheme, const vec *weights,
-                        const struct gathered lifts[MAX_FACES], const struct gradients *gas,
-                        const vec *inverse_size, vec *rate)
+ALWAYS_INLINE void add_scalar(const struct diffusing *d, const struct site *s, ptrdiff_t row)
 {
-    const struct shape *shape = shape_of(scheme);
-    const ptrdiff_t lower = scheme->basis.divergence_modes, first = scheme_gas_rows(scheme);
-    struct point room[(1 + MAX_DIMENSIONS) * lower];
-    const struct gradients scalars = gradients_in(scheme, room, room + lower, lower);
-    shape->differentiate(weights, lifts, (int)first, scheme->scalars, &scalars);
-    diffusive_flux_of_scalars(scheme, true, gas, &scalars);
-    struct row_fluxes of_row[MAX_SCALARS];
-    for (int n = 0; n < scheme->scalars; n++)
-        EACH (axis, 3)
-            of_row[n].along[axis] = scalars.along[axis]->row + n;
-    shape->add_volume_terms(of_row, scheme->scalars, inverse_size, (real)scheme->top_rate,
-                            rate + first * scheme->basis.modes);
+    const struct scheme *scheme = d->scheme;
+    struct point room[(1 + MAX_DIMENSIONS) * s->modes];
+    const struct gradients scalar = gradients_in(scheme, s, room, room + s->modes);
+    const vec inverse_size = d->inverse_size;
+    shape_of(scheme)->differentiate(d->weights, d->lifts, (int)row, 1, &scalar);
+    find_scalar_flux(scheme, s, &d->gas, d->volume, &scalar);
+    const struct row_fluxes flux = {
+        {scalar.along[0]->row, scalar.along[1]->row, scalar.along[2]->row}};
+    shape_of(scheme)->add_volume_terms(&flux, 1, &inverse_size, (real)scheme->top_rate,
+                                       d->rate + row * scheme->basis.modes);
+}
+
+ALWAYS_INLINE void add_terms(const struct scheme *scheme, int dimensions,
+                             const struct cell_batch *cells, const struct gathered *lifts,
+                             void *rates, const struct heat_tally *tally)
+{
+    const struct site site = site_of(scheme, dimensions, true);
+    const vec *weights = cells->weights;
+    struct point room[(1 + MAX_DIMENSIONS) * site.modes];
+    const struct diffusing d = {scheme,
+                                weights,
+                                lifts,
+                                gradients_in(scheme, &site, room, room + site.modes),
+                                1.0 / weights[RHO],
+                                1.0 / load_sizes(scheme, cells->cell_size),
+                                rates};
+    const struct gradients gas = d.gas;
+    shape_of(scheme)->differentiate(weights, lifts, RHO, diffusive_rows(scheme), &gas);
+    if (has_term(scheme, CONDUCTION))
+        add_gas(&d, &site, true, tally);
+    else if (gas_diffuses(scheme))
+        add_gas(&d, &site, false, tally);
+    for (int row = scheme_gas_rows(scheme);
+         has_term(scheme, SCALAR_DIFFUSION) && row < scheme->variables; row++)
+        add_scalar(&d, &site, row);
 }
 
 void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
@@ -113,29 +160,15 @@ void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *c
 {
     if (!scheme->diffuses)
         return;
-    const struct basis *basis = &scheme->basis;
-    const vec *weights = cells->weights, inverse_size = 1.0 / load_sizes(scheme, cells->cell_size);
-    const ptrdiff_t lower = basis->divergence_modes, read = diffusive_rows(scheme);
-    vec buffer[2 * basis->dimensions][scheme_lift_size(scheme)], heating[HEATINGS];
+    vec buffer[2 * scheme->basis.dimensions][scheme_lift_size(scheme)];
     struct gathered lifts[MAX_FACES];
-    for (int face = 0; face < 2 * basis->dimensions; face++)
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++)
         lifts[face] = locate_in_records(cells, face, scheme_record_size(scheme),
                                         scheme_lift_size(scheme), buffer[face]);
-
-    struct point room[(1 + MAX_DIMENSIONS) * lower];
-    const struct gradients gas = gradients_in(scheme, room, room + lower, lower);
-    shape_of(scheme)->differentiate(weights, lifts, RHO, (int)read, &gas);
-    if (has_term(scheme, SCALAR_DIFFUSION))
-        add_scalars(scheme, weights, lifts, &gas, &inverse_size, rates);
-    if (read == 1)
-        return;
-    for (ptrdiff_t row = read; HAS_ENERGY && row < SET_ROWS; row++) /* for the pressure */
-        for (ptrdiff_t m = 0; m < lower; m++)
-            gas.state[m].row[row] = weights[row * basis->modes + m];
-    add_gas(scheme, &gas, &inverse_size, tally->usual_pressure, rates, heating);
-    if (!has_dissipation(scheme))
-        return;
-    if (HAS_ENERGY)
-        heating[HEATING_COMPRESSIVE] += work_on_top_modes(scheme, weights, lifts);
-    add_heat(scheme, heating, inverse_size, tally);
+    if (unrolled_dimensions(scheme) == 3)
+        add_terms(scheme, 3, cells, lifts, rates, tally);
+    else if (unrolled_dimensions(scheme) == 2)
+        add_terms(scheme, 2, cells, lifts, rates, tally);
+    else
+        add_terms(scheme, 0, cells, lifts, rates, tally);
 }

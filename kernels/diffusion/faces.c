@@ -10,8 +10,8 @@ struct face_rules {
 };
 
 /* Beyond an open side lies the cell's own trace. */
-static void drop_jumps(const struct scheme *scheme, const struct face_batch *faces,
-                       const struct meeting *meeting, int rows)
+ALWAYS_INLINE void drop_jumps(const struct scheme *scheme, const struct face_batch *faces,
+                              const struct meeting *meeting, int rows)
 {
     if (!faces->on_side || scheme->sides[faces->side] != SIDE_IS_OPEN)
         return;
@@ -52,207 +52,194 @@ ALWAYS_INLINE struct face_rules rules_of(const struct scheme *scheme,
     return rules;
 }
 
-/* The field's part in the energy's gradient must count as the field's own gradient does. */
-ALWAYS_INLINE void join_gas(const struct scheme *scheme, const struct face_transforms *face,
-                            const struct meeting *gas, const struct face_rules *rules,
-                            const struct gradients *result)
-{
-    const int read = diffusive_rows(scheme), modes = scheme->basis.face_slope_modes;
-    const bool conducts = has_term(scheme, CONDUCTION);
-    face->join(gas, &rules->gas, RHO, conducts || read < B_X ? read : B_X, result);
-    if (!HAS_FIELD || read <= B_X)
-        return;
-    struct point *normal = result->along[0];
-    for (int f = 0; conducts && f < modes; f++)
-        normal[f].row[ENERGY] -= dot(point_state(gas->middle).b, point_state(&normal[f]).b);
-    face->join(gas, &rules->field, B_X, B_Z + 1, result);
-    for (int f = 0; conducts && f < modes; f++)
-        normal[f].row[ENERGY] += dot(point_state(gas->middle).b, point_state(&normal[f]).b);
-}
-
-/* Where the rows of a face's frame go in a record, and what its fluxes and lifts are scaled by. */
-struct recording {
-    vec *fluxes[MAX_GAS_ROWS], *lifts[MAX_GAS_ROWS];
-    vec inverse_size, lift;
-};
-
-/* What a unit of mass carries on the face, and each term's flux per unit of jump. */
-struct penalties {
-    vec v[3], b[3], energy;
-    vec of[DIFFUSIVE_TERMS];
-};
-
-ALWAYS_INLINE vec penalty_of(const struct scheme *scheme, const struct face_rules *rules,
-                             enum diffusive_term term)
-{
-    return (real)-scheme->diffusion.penalty[term] * diffusivity(scheme, term) * rules->penalty;
-}
-
-ALWAYS_INLINE struct penalties penalties_of(const struct scheme *scheme, const struct point *mean,
-                                            vec volume, const struct face_rules *rules,
-                                            vec inverse_size)
-{
-    const struct conserved u = point_state(mean);
-    struct penalties p = {.b = {u.b.x, u.b.y, u.b.z},
-                          .energy = volume * (u.energy - 0.5 * dot(u.b, u.b))};
-    EACH (j, 3)
-        p.v[j] = mean->row[MOM_X + j] * volume;
-    EACH (term, DIFFUSIVE_TERMS)
-        p.of[term] = penalty_of(scheme, rules, term) * inverse_size;
-    return p;
-}
-
-/* Only the lower modes have a flux from the gradient, and a lift. */
-ALWAYS_INLINE void add_flux(const struct recording *r, int row, ptrdiff_t f, vec penalty,
-                            bool is_lower, const vec *from_gradient)
-{
-    const vec sum = r->fluxes[row][f] + penalty;
-    r->fluxes[row][f] = is_lower ? sum + r->inverse_size * *from_gradient : sum;
-}
-
-/* Every jump is taken at constant density, since a change of that alone has no flux. */
-ALWAYS_INLINE void record_gas(const struct scheme *scheme, const struct recording *r,
-                              const struct penalties *p, const vec *jump,
-                              const struct diffusive_fluxes *inner, bool is_lower, ptrdiff_t f)
-{
-    const ptrdiff_t m = is_lower ? f : 0;
-    const vec mass = jump[RHO];
-    vec moving = -vec_zero(), magnetic = -vec_zero();
-    EACH (j, 3) {
-        const vec shear = jump[MOM_X + j] - p->v[j] * mass;
-        if (is_lower)
-            r->lifts[MOM_X + j][f] = r->lift * shear;
-        if (has_dissipation(scheme))
-            add_flux(r, MOM_X + j, f, p->of[VISCOSITY] * shear, is_lower,
-                     &inner->carried[m].row[row_of_stress(0, j)]);
-        moving += p->v[j] * shear;
-    }
-    EACH (j, HAS_FIELD ? 3 : 0) {
-        if (is_lower)
-            r->lifts[B_X + j][f] = r->lift * jump[B_X + j];
-        if (has_term(scheme, RESISTIVITY))
-            add_flux(r, B_X + j, f, p->of[RESISTIVITY] * jump[B_X + j], is_lower,
-                     &inner->field[m].row[row_of_field_flux(0, j)]);
-        magnetic += p->b[j] * jump[B_X + j];
-    }
-    if (!HAS_ENERGY)
-        return;
-    vec work = p->of[VISCOSITY] * moving + p->of[RESISTIVITY] * magnetic;
-    if (has_term(scheme, CONDUCTION)) {
-        const vec energy = jump[ENERGY] - p->energy * mass;
-        if (is_lower)
-            r->lifts[ENERGY][f] = r->lift * energy;
-        work += p->of[CONDUCTION] * (energy - moving - magnetic);
-    }
-    add_flux(r, ENERGY, f, work, is_lower, inner->carried[m].row);
-}
-
-/* Nothing but momentum crosses a wall. For the penalty the mirror image sees to that. */
-static void stop_at_walls(const struct scheme *scheme, const struct face_batch *faces,
-                          struct point *flux, int rows)
-{
-    for (int f = 0;
-         scheme->sides[faces->side] == SIDE_IS_WALL && f < scheme->basis.face_slope_modes; f++)
-        for (int row = 0; row < rows; row++)
-            flux[f].row[row] =
-                vec_select(mask_from_bits(faces->on_side), vec_zero(), flux[f].row[row]);
-}
-
-/* A face with all that its rows share. */
+/* A batch of faces with all that its rows share. */
 struct crossing {
     const struct scheme *scheme;
     const struct face_batch *faces;
+    const struct face_transforms *transforms;
     const struct meeting *gas;
-    struct face_rules rules;
+    const struct face_rules *rules;
     struct gradients gradients;
+    int modes; /* of a trace */
     vec volume, inverse_size;
-    vec *const *records;
 };
 
-ALWAYS_INLINE void diffuse_gas(const struct crossing *c)
+/* The field's part in the energy's gradient must count as the field's own gradient does. */
+ALWAYS_INLINE void join_gas(const struct crossing *c, const struct site *s, bool conducts)
 {
-    const struct scheme *scheme = c->scheme;
-    const ptrdiff_t modes = scheme->basis.face_modes, lower = scheme->basis.face_slope_modes;
-    struct point carried[lower], field[lower];
-    const struct diffusive_fluxes inner = {carried, field};
-    diffusive_flux_on_face(scheme, &c->gradients, &inner);
-    if (c->faces->on_side) {
-        stop_at_walls(scheme, c->faces, carried, HAS_ENERGY);
-        stop_at_walls(scheme, c->faces, field, has_term(scheme, RESISTIVITY) ? 3 : 0);
+    const struct gradients result = c->gradients;
+    c->transforms->join(c->gas, &c->rules->gas, RHO, conducts ? SET_ROWS : MOM_Z + 1, &result);
+    if (!HAS_FIELD)
+        return;
+    const struct vec3 b = point_state(c->gas->middle).b;
+    struct point *normal = c->gradients.along[0];
+    EACH_OF (s, f, conducts ? s->modes : 0)
+        normal[f].row[ENERGY] -= dot(b, point_state(&normal[f]).b);
+    c->transforms->join(c->gas, &c->rules->field, B_X, B_Z + 1, &result);
+    EACH_OF (s, f, conducts ? s->modes : 0)
+        normal[f].row[ENERGY] += dot(b, point_state(&normal[f]).b);
+}
+
+/* Nothing but momentum crosses a wall. For the penalty the mirror image sees to that. */
+ALWAYS_INLINE void stop_at_walls(const struct crossing *c, const struct site *s, struct point *flux,
+                                 int rows)
+{
+    if (c->faces->on_side && c->scheme->sides[c->faces->side] == SIDE_IS_WALL)
+        EACH_OF (s, f, s->modes)
+            EACH (row, rows)
+                flux[f].row[row] =
+                    vec_select(mask_from_bits(c->faces->on_side), vec_zero(), flux[f].row[row]);
+}
+
+/* A term's flux per unit of jump. */
+ALWAYS_INLINE vec penalty_of(const struct crossing *c, enum diffusive_term term)
+{
+    return (real)-c->scheme->diffusion.penalty[term] * diffusivity(c->scheme, term) *
+           (c->rules->penalty * c->inverse_size);
+}
+
+/* One row of a record. */
+struct recorded {
+    vec *flux, *lift;
+};
+
+ALWAYS_INLINE struct recorded recorded_at(const struct crossing *c, const struct site *s,
+                                          vec *record, ptrdiff_t flux_row, ptrdiff_t row)
+{
+    return (struct recorded){record + flux_row * c->modes,
+                             record + scheme_record_size(c->scheme) + (row - 1) * s->modes};
+}
+
+/* Only the lower modes have a flux from the gradient, and a lift. */
+ALWAYS_INLINE void add_mode(const struct crossing *c, const struct site *s, struct recorded r,
+                            int f, vec penalty, vec jump, const struct point *inner, int inner_row)
+{
+    if (f >= s->modes) {
+        r.flux[f] += penalty;
+        return;
     }
-    const struct penalties p =
-        penalties_of(scheme, c->gas->middle, c->volume, &c->rules, c->inverse_size);
-    for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++) {
-        struct recording r;
-        r.inverse_size = c->inverse_size;
-        r.lift = c->rules.lift;
-        EACH (n, SET_ROWS - 1) {
-            const ptrdiff_t row = c->gas->rows[1 + n];
-            r.fluxes[1 + n] = c->records[side] + row * modes;
-            r.lifts[1 + n] = c->records[side] + scheme_record_size(scheme) + (row - 1) * lower;
+    r.flux[f] = r.flux[f] + penalty + c->inverse_size * inner[f].row[inner_row];
+    r.lift[f] = c->rules->lift * jump;
+}
+
+/* Every jump is taken at constant density, since a change of that alone has no flux. */
+ALWAYS_INLINE void record_gas(const struct crossing *c, const struct site *s, bool conducts,
+                              const struct gas_fluxes *inner, vec *restrict record)
+{
+    const struct conserved mean = point_state(c->gas->middle);
+    const vec v[3] = {mean.momentum.x * c->volume, mean.momentum.y * c->volume,
+                      mean.momentum.z * c->volume};
+    const vec b[3] = {mean.b.x, mean.b.y, mean.b.z};
+    const vec carried = without_field(mean) * c->volume;
+    const vec viscous = penalty_of(c, VISCOSITY), ohmic = penalty_of(c, RESISTIVITY),
+              thermal = penalty_of(c, CONDUCTION);
+    const struct point *jumps = c->gas->jump;
+    struct recorded r[SET_ROWS];
+    EACH (j, 3) {
+        const ptrdiff_t row = c->gas->rows[MOM_X + j];
+        r[MOM_X + j] = recorded_at(c, s, record, row, row);
+        if (HAS_FIELD)
+            r[B_X + j] = recorded_at(c, s, record, row + 3, row + 3);
+    }
+    if (HAS_ENERGY)
+        r[ENERGY] = recorded_at(c, s, record, ENERGY, ENERGY);
+    EACH_OF (s, f, c->modes) {
+        const vec *jump = jumps[f].row, mass = jump[RHO];
+        vec moving = -vec_zero(), magnetic = -vec_zero();
+        EACH (j, 3) {
+            const vec shear = jump[MOM_X + j] - v[j] * mass;
+            add_mode(c, s, r[MOM_X + j], f, viscous * shear, shear, inner->carried,
+                     row_of_stress(0, j));
+            moving += v[j] * shear;
         }
-        for (ptrdiff_t f = 0; f < lower; f++)
-            record_gas(scheme, &r, &p, c->gas->jump[f].row, &inner, true, f);
-        for (ptrdiff_t f = lower; f < modes; f++)
-            record_gas(scheme, &r, &p, c->gas->jump[f].row, &inner, false, f);
+        EACH (j, HAS_FIELD ? 3 : 0) {
+            const vec bend = jump[B_X + j];
+            add_mode(c, s, r[B_X + j], f, ohmic * bend, bend, inner->field,
+                     row_of_field_flux(0, j));
+            magnetic += b[j] * bend;
+        }
+        if (!HAS_ENERGY)
+            continue;
+        const vec work = HAS_FIELD ? viscous * moving + ohmic * magnetic : viscous * moving;
+        const vec energy = conducts ? jump[ENERGY] - carried * mass : vec_zero();
+        add_mode(c, s, r[ENERGY], f,
+                 conducts ? work + thermal * (energy - moving - magnetic) : work, energy,
+                 inner->carried, 0);
     }
 }
 
-static void diffuse_scalars(const struct crossing *c, const struct gathered cells[2])
+ALWAYS_INLINE void diffuse_gas(const struct crossing *c, const struct site *s, bool conducts,
+                               vec *record)
+{
+    struct point carried[s->modes], field[s->modes];
+    const struct gas_fluxes inner = {carried, field};
+    vec unused[HEATINGS];
+    join_gas(c, s, conducts);
+    find_gas_fluxes(c->scheme, s, conducts, &c->gradients, c->volume, vec_zero(), &inner, unused);
+    stop_at_walls(c, s, carried, HAS_ENERGY);
+    stop_at_walls(c, s, field, HAS_FIELD ? 3 : 0);
+    record_gas(c, s, conducts, &inner, record);
+}
+
+ALWAYS_INLINE void diffuse_scalar(const struct crossing *c, const struct site *s,
+                                  const struct gathered cells[2], int number, vec *record)
 {
     const struct scheme *scheme = c->scheme;
-    const struct face_transforms *face = &shape_of(scheme)->face[c->faces->axis];
-    const ptrdiff_t modes = scheme->basis.face_modes, lower = scheme->basis.face_slope_modes;
-    int rows[MAX_SCALARS];
-    EACH (n, MAX_SCALARS)
-        rows[n] = scheme_gas_rows(scheme) + n;
-    struct point middle[modes], jump[modes], room[MAX_DIMENSIONS * lower];
-    const struct meeting meeting = {c->gas->sloped, rows, middle, jump};
-    const struct gradients scalars = gradients_in(scheme, middle, room, lower);
-    face->meet(cells, rows, scheme->scalars, middle, jump);
-    drop_jumps(scheme, c->faces, &meeting, scheme->scalars);
-    face->join(&meeting, &c->rules.gas, 0, scheme->scalars, &scalars);
-    diffusive_flux_of_scalars(scheme, false, &c->gradients, &scalars);
-    if (c->faces->on_side)
-        stop_at_walls(scheme, c->faces, scalars.along[0], scheme->scalars);
+    const int row = scheme_gas_rows(scheme) + number;
+    struct point middle[c->modes], jump[c->modes], room[MAX_DIMENSIONS * s->modes];
+    const struct meeting meeting = {c->gas->sloped, &row, middle, jump};
+    const struct gradients scalar = gradients_in(scheme, s, middle, room);
+    c->transforms->meet(cells, &row, 1, middle, jump);
+    drop_jumps(scheme, c->faces, &meeting, 1);
+    c->transforms->join(&meeting, &c->rules->gas, 0, 1, &scalar);
+    find_scalar_flux(scheme, s, &c->gradients, c->volume, &scalar);
+    stop_at_walls(c, s, room, 1);
+    const struct recorded r = recorded_at(c, s, record, scheme_flux_rows(scheme) + number, row);
+    const vec penalty = penalty_of(c, SCALAR_DIFFUSION), share = middle->row[0] * c->volume;
+    EACH_OF (s, f, c->modes) {
+        const vec step = jump[f].row[0] - share * c->gas->jump[f].row[RHO];
+        add_mode(c, s, r, f, penalty * step, step, room, 0);
+    }
+}
 
-    const vec penalty = penalty_of(scheme, &c->rules, SCALAR_DIFFUSION) * c->inverse_size;
-    for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++)
-        for (ptrdiff_t n = 0; n < scheme->scalars; n++) {
-            vec *flux = c->records[side] + (scheme_flux_rows(scheme) + n) * modes;
-            vec *lift = c->records[side] + scheme_record_size(scheme) + (rows[n] - 1) * lower;
-            const vec share = middle->row[n] * c->volume;
-            for (ptrdiff_t f = 0; f < modes; f++) {
-                const vec step = jump[f].row[n] - share * c->gas->jump[f].row[RHO];
-                flux[f] += penalty * step;
-                if (f >= lower)
-                    continue;
-                flux[f] += c->inverse_size * scalars.along[0][f].row[n];
-                lift[f] = c->rules.lift * step;
-            }
-        }
+ALWAYS_INLINE void diffuse_rows(const struct scheme *scheme, int dimensions,
+                                const struct face_batch *faces, const struct gathered cells[2],
+                                const struct meeting *gas, vec *record)
+{
+    const struct site site = site_of(scheme, dimensions, false);
+    const vec volume = 1.0 / gas->middle->row[RHO];
+    const struct face_rules rules = rules_of(scheme, faces, gas, volume);
+    struct point room[MAX_DIMENSIONS * site.modes];
+    const struct crossing c = {scheme,
+                               faces,
+                               &shape_of(scheme)->face[faces->axis],
+                               gas,
+                               &rules,
+                               gradients_in(scheme, &site, gas->middle, room),
+                               dimensions > 0 ? MODE_COUNT(dimensions - 1, 3)
+                                              : scheme->basis.face_modes,
+                               volume,
+                               vec_load(faces->inverse_size, 1.0 / units_of(scheme).length)};
+    if (has_term(scheme, CONDUCTION)) {
+        diffuse_gas(&c, &site, true, record);
+    } else if (gas_diffuses(scheme)) {
+        diffuse_gas(&c, &site, false, record);
+    } else {
+        const struct gradients of_mass = c.gradients;
+        c.transforms->join(gas, &rules.gas, RHO, RHO + 1, &of_mass);
+    }
+    for (int n = 0; has_term(scheme, SCALAR_DIFFUSION) && n < scheme->scalars; n++)
+        diffuse_scalar(&c, &site, cells, n, record);
 }
 
 void diffuse_across(const struct scheme *scheme, const struct face_batch *faces,
-                    const struct gathered cells[2], const struct meeting *gas,
-                    vec *const records[2])
+                    const struct gathered cells[2], const struct meeting *gas, vec *record)
 {
-    const ptrdiff_t lower = scheme->basis.face_slope_modes;
     drop_jumps(scheme, faces, gas, SET_ROWS);
-    struct point room[MAX_DIMENSIONS * lower];
-    const vec volume = 1.0 / gas->middle->row[RHO];
-    const struct crossing crossing = {scheme,
-                                      faces,
-                                      gas,
-                                      rules_of(scheme, faces, gas, volume),
-                                      gradients_in(scheme, gas->middle, room, lower),
-                                      volume,
-                                      1.0 / load_sizes(scheme, faces->size),
-                                      records};
-    join_gas(scheme, &shape_of(scheme)->face[faces->axis], gas, &crossing.rules,
-             &crossing.gradients);
-    if (diffusive_rows(scheme) > 1)
-        diffuse_gas(&crossing);
-    if (has_term(scheme, SCALAR_DIFFUSION))
-        diffuse_scalars(&crossing, cells);
+    if (unrolled_dimensions(scheme) == 3)
+        diffuse_rows(scheme, 3, faces, cells, gas, record);
+    else if (unrolled_dimensions(scheme) == 2)
+        diffuse_rows(scheme, 2, faces, cells, gas, record);
+    else
+        diffuse_rows(scheme, 0, faces, cells, gas, record);
 }

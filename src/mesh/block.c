@@ -222,7 +222,7 @@ static void list_face_sizes(const struct planner *planner)
         const int8_t *own = levels + job * lanes;
         if (job == 0 || memcmp(own, own - lanes, (size_t)lanes) != 0)
             for (int lane = 0; lane < lanes; lane++)
-                *LIST_APPEND(block->face_sizes) = grid_cell_size(&mesh->grid, own[lane]);
+                *LIST_APPEND(block->face_sizes) = 1.0 / grid_cell_size(&mesh->grid, own[lane]);
         block->jobs.items[job].sizes = (int32_t)(block->face_sizes.count - lanes);
     }
     free(levels);

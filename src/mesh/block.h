@@ -25,7 +25,7 @@ struct block {
     bool has_remote_face;
     LIST_OF(struct face_job) jobs;
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
-    LIST_OF(double) face_sizes;  /* only for diffusion; successive jobs share equal ones */
+    LIST_OF(double) face_sizes;  /* 1 / dx, for diffusion; successive jobs share equal ones */
     int32_t *jobs_needed;        /* [batch]: how many jobs must have run */
     int32_t *record_offsets;     /* [batch][face][lane] */
     int32_t scratch_size;        /* numbers */

@@ -125,7 +125,8 @@ def test_hartmann_flow(run, ini, report, divergence):
     assert report("error", abs(momentum - exact).max() / exact.max()) < 1e-3
 
 
-def test_beckers_shock(run, ini, report):
+@pytest.mark.parametrize("dimensions", [1, 2, 3])
+def test_beckers_shock(run, ini, report, dimensions):
     """At a Prandtl number of 3/4 the total enthalpy is uniform. With a constant nu, v is a tanh."""
     nu, fast, mach = 0.02, 1.0, 3.0
     slow = fast * (GAMMA - 1 + 2 / mach**2) / (GAMMA + 1)
@@ -135,14 +136,19 @@ def test_beckers_shock(run, ini, report):
         f"[constants] v = {(fast + slow) / 2} - {(fast - slow) / 2} * tanh({steepness} * x)\n"
         f"[problem] name = formula\nrho = 1 / v\nv_x = v\n"
         f"pressure = {(GAMMA - 1) / GAMMA} * ({enthalpy} - v^2 / 2) / v\n"
-        "[mesh] cells = 64\nlower = -1\nupper = 1\nboundary = fixed\n"
+        "[mesh] boundary_x_low = fixed\nboundary_x_high = fixed\n"
         f"[physics] magnetic = false\nviscosity = {nu}\nconduction = {4 * nu / 3}\n[time] end = 2"
     )
 
-    def density(x):
+    def density(x, *_):
         return 1 / ((fast + slow) / 2 - (fast - slow) / 2 * np.tanh(steepness * x))
 
-    errors = [error_of(run(file, mesh__cells=n).last, "rho", density) for n in (64, 128)]
+    def error(n):
+        mesh = {"cells": (n, 1, 1), "lower": (-1, 0, 0), "upper": (1, 2 / n, 2 / n)}
+        settings = {f"mesh__{key}": value[:dimensions] for key, value in mesh.items()}
+        return error_of(run(file, **settings).last, "rho", density)
+
+    errors = [error(64), error(128)]
     assert report("error", errors[1]) < 2e-4
     assert report("order", order_between(*errors)) > 2.5
 

@@ -6,7 +6,7 @@ endif
 # The kernels' tests are compiled once for each precision, and the last is what the others use.
 foreach suffix, flags : {'_single': ['-DLODESTONE_SINGLE', '-DSINGLE_ROUND_OFF=1e-4'], '': []}
   common = {'dependencies': [kernels, cmocka], 'build_by_default': false}
-  support = static_library(f'test_support@suffix@', 'batches.c', 'plain.c', c_args: flags, kwargs: common)
+  support = static_library(f'test_support@suffix@', 'batches.c', 'plain.c', 'plain_linear.c', c_args: flags, kwargs: common)
   kernel_test = common + {'link_with': support}
   foreach name : ['basis', 'capturing', 'cooling', 'diffusion', 'limiters', 'linear_flux', 'operator', 'sides', 'transfer']
     if name != 'basis' or suffix == ''

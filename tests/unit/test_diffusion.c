@@ -1,5 +1,6 @@
 /* The diffusive kernels against the weak form, summed point by point in primitive variables. */
 #include "tests/unit/batches.h"
+#include "tests/unit/plain_linear.h"
 
 #define CELL_SIZE 0.25
 
@@ -7,11 +8,6 @@ enum { RECORD_SPACE = 3 * MAX_ROWS * MAX_FACE_MODES * MAX_LANES };
 
 /* The cells under test, then their neighbours across each face. */
 static struct batch pool[1 + MAX_FACES];
-
-/* dx times the gradient of the conserved state. */
-struct gradient {
-    struct plain_state along[3];
-};
 
 /* The polynomial without its modes of the highest degree along the axes that have a bit. */
 static struct plain_state lower_part(const struct scheme *scheme, struct plain_cell cell,
@@ -118,6 +114,28 @@ static struct plain_point facing(struct plain_point point, int axis)
 
 static struct basis lower;
 
+/* Adds that axis's part of the heat, with the work in units of 1 / dx. */
+static void site_fluxes(const struct scheme *scheme, const struct plain_site *site, int a,
+                        struct plain_state *flux, double heat[HEATINGS])
+{
+    if (scheme->basis.order == 3 && scheme->basis.dimensions > 1) {
+        plain_linear_fluxes(scheme, site, a, flux, heat);
+        return;
+    }
+    for (int q = 0; q < site->count; q++) {
+        const struct plain_state s = site->state[q];
+        const struct plain_state d = at_fixed_density(scheme, s, site->gradient[q].along[a]);
+        const double weight = site->points[q].weight;
+        flux[q] = flux_of(scheme, s, site->gradient[q], a, false);
+        for (int j = 0; j < 3; j++) {
+            heat[HEATING_VISCOUS] -= weight * flux[q].u[MOM_X + j] * d.u[MOM_X + j] / s.u[RHO];
+            heat[HEATING_OHMIC] -= weight * flux[q].u[B_X + j] * d.u[B_X + j];
+        }
+        heat[HEATING_COMPRESSIVE] -= !is_isothermal(scheme->eos) * weight * d.u[MOM_X + a] /
+                                     s.u[RHO] * (plain_pressure(s, scheme->eos) - 1.0);
+    }
+}
+
 /* Adds one face's flux to the rate, and its jump to the `lift` along its axis. */
 static void add_face(const struct scheme *scheme, struct plain_cell own, struct plain_cell other,
                      int face, struct plain_cell *rate, struct plain_cell *lift)
@@ -127,7 +145,7 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
     const double outwards = face_side(face) == HIGH ? 1.0 : -1.0;
     struct plain_point points[MAX_FACE_POINTS];
     struct plain_state inside = {0}, outside = {0};
-    int count = plain_points(&scheme->basis, face, points);
+    const int count = plain_points(&scheme->basis, face, points);
     for (const struct plain_point *p = points; p < points + count; p++) {
         inside = mixed(1.0, inside, p->weight, plain_evaluate(scheme, &own, p->xi));
         outside =
@@ -144,8 +162,11 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
                    tangents, p->xi, -1, lift);
     }
     const double share = outside.u[RHO] / (inside.u[RHO] + outside.u[RHO]);
-    count = plain_points(&lower, face, points);
-    for (const struct plain_point *p = points; p < points + count; p++) {
+    static struct plain_site site;
+    site.axes = tangents;
+    site.count = plain_points(&lower, face, site.points);
+    for (int q = 0; q < site.count; q++) {
+        const struct plain_point *p = &site.points[q];
         const struct plain_point beyond = facing(*p, axis);
         const struct gradient a = gradient_at(scheme, own, p->xi),
                               b = gradient_at(scheme, other, beyond.xi);
@@ -159,11 +180,15 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
                 g.along[j].u[row] = even;
             }
         }
-        const struct plain_state s = mixed(0.5, lower_part(scheme, own, tangents, p->xi, -1), 0.5,
-                                           lower_part(scheme, other, tangents, beyond.xi, -1));
-        add_tested(scheme, flux_of(scheme, s, g, axis, false), -outwards * p->weight, tangents,
-                   p->xi, -1, rate);
+        site.gradient[q] = g;
+        site.state[q] = mixed(0.5, lower_part(scheme, own, tangents, p->xi, -1), 0.5,
+                              lower_part(scheme, other, tangents, beyond.xi, -1));
     }
+    struct plain_state flux[MAX_FACE_POINTS];
+    site_fluxes(scheme, &site, axis, flux, (double[HEATINGS]){0});
+    for (int q = 0; q < site.count; q++)
+        add_tested(scheme, flux[q], -outwards * site.points[q].weight, tangents, site.points[q].xi,
+                   -1, rate);
 }
 
 static double work_on_top_modes(const struct scheme *scheme, const struct plain_cell *cell,
@@ -194,29 +219,27 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane, doubl
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++)
         add_face(scheme, own, cell_of(c, (real *)pool, (1 + face) * c->layout.lanes + lane), face,
                  &rate, &lifts[face_axis(face)]);
-    struct plain_point points[MAX_POINTS];
-    for (int q = 0, count = plain_points(&lower, -1, points); q < count; q++) {
-        const struct plain_state s = lower_part(scheme, own, 7, points[q].xi, -1);
-        struct gradient g = gradient_at(scheme, own, points[q].xi);
+    static struct plain_site site;
+    site.axes = 7;
+    site.count = plain_points(&lower, -1, site.points);
+    for (int q = 0; q < site.count; q++) {
+        const double *xi = site.points[q].xi;
+        struct gradient *g = &site.gradient[q];
+        site.state[q] = lower_part(scheme, own, 7, xi, -1);
+        *g = gradient_at(scheme, own, xi);
         for (int a = 0; a < 3; a++)
-            g.along[a] =
-                mixed(1.0, g.along[a], 1.0, lower_part(scheme, lifts[a], 7, points[q].xi, -1));
-        for (int a = 0; a < scheme->basis.dimensions; a++) {
-            const struct plain_state flux = flux_of(scheme, s, g, a, false);
-            const struct plain_state d = at_fixed_density(scheme, s, g.along[a]);
-            add_tested(scheme, flux, 2.0 * points[q].weight, 0, points[q].xi, a, &rate);
-            for (int j = 0; j < 3; j++) {
-                heat[HEATING_VISCOUS] -=
-                    points[q].weight * flux.u[MOM_X + j] * d.u[MOM_X + j] / s.u[RHO];
-                heat[HEATING_OHMIC] -= points[q].weight * flux.u[B_X + j] * d.u[B_X + j];
-            }
-            heat[HEATING_COMPRESSIVE] -= !is_isothermal(scheme->eos) * points[q].weight *
-                                         CELL_SIZE * d.u[MOM_X + a] / s.u[RHO] *
-                                         (plain_pressure(s, scheme->eos) - 1.0);
-        }
+            g->along[a] = mixed(1.0, g->along[a], 1.0, lower_part(scheme, lifts[a], 7, xi, -1));
+    }
+    for (int a = 0; a < scheme->basis.dimensions; a++) {
+        struct plain_state flux[MAX_POINTS];
+        site_fluxes(scheme, &site, a, flux, heat);
+        for (int q = 0; q < site.count; q++)
+            add_tested(scheme, flux[q], 2.0 * site.points[q].weight, 0, site.points[q].xi, a,
+                       &rate);
     }
     if (!is_isothermal(scheme->eos))
-        heat[HEATING_COMPRESSIVE] += CELL_SIZE * work_on_top_modes(scheme, &own, lifts);
+        heat[HEATING_COMPRESSIVE] += work_on_top_modes(scheme, &own, lifts);
+    heat[HEATING_COMPRESSIVE] *= CELL_SIZE;
     return rate;
 }
 
@@ -233,11 +256,12 @@ static void run_kernels(const struct kernel_case *c, struct batch *rates, double
             cells[lanes - own + lane] = layout_cell_offset(c->layout, (1 + face) * lanes + lane);
             offsets[face * lanes + lane] = face * RECORD_SPACE + lane;
         }
-        c->kernels->diffusive_faces(&c->scheme, &parameters, (struct cell_arrays){pool, NULL},
-                                    &(struct face_batch){.axis = face_axis(face),
-                                                         .cells = cells,
-                                                         .records = records[face],
-                                                         .size = cell_sizes(CELL_SIZE)});
+        c->kernels->diffusive_faces(
+            &c->scheme, &parameters, (struct cell_arrays){pool, NULL},
+            &(struct face_batch){.axis = face_axis(face),
+                                 .cells = cells,
+                                 .records = records[face],
+                                 .inverse_size = cell_sizes(1.0 / CELL_SIZE)});
     }
     const struct cell_batch cells = {pool, cell_sizes(CELL_SIZE), records, offsets};
     c->kernels->find_face_rate(&c->scheme, &cells, rates);
