@@ -1,7 +1,9 @@
 core_sources = files(
   'amr/adapt.c',
+  'amr/cell_cost.c',
   'amr/derived_fields.c',
   'amr/marking.c',
+  'amr/new_owners.c',
   'amr/remesh.c',
   'amr/upsample.c',
   'analysis/diagnostics.c',
@@ -16,6 +18,7 @@ core_sources = files(
   'base/exact_sum.c',
   'base/memory.c',
   'base/noise.c',
+  'base/peers.c',
   'base/text.c',
   'capture/debts.c',
   'capture/findings.c',

@@ -4,7 +4,6 @@
 
 #include "src/amr/marking.h"
 #include "src/amr/remesh.h"
-#include "src/base/comm.h"
 #include "src/machine/phases.h"
 #include "src/sweep/boundary.h"
 
@@ -12,10 +11,8 @@ bool adapt_once(struct adaptation *adaptation, struct solution *solution, bool i
                 bool *changed, struct error *error)
 {
     signed char *changes = marking_changes(solution, is_initial);
-    int64_t count = 0;
-    for (int64_t cell = 0; cell < solution->domain.mesh.count; cell++)
-        count += changes[cell] != 0;
-    *changed = comm_sum(count) > 0 && remesh(adaptation, solution, changes, error);
+    const int64_t meshes = adaptation->meshes;
+    *changed = remesh(adaptation, solution, changes, error) && adaptation->meshes > meshes;
     free(changes);
     return !failed(error);
 }

@@ -178,7 +178,7 @@ signed char *marking_changes(struct solution *solution, bool is_initial)
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, marking.changes);
 
     /* Last, since it is the dearest test, and dropping a merge never upsets the balance. */
-    cell_list families = balance_list(&domain->mesh, marking.changes, CHANGE_MERGE);
+    cell_list families = balance_families(&domain->mesh, marking.changes);
 #pragma omp parallel for
     for (int64_t batch = 0; batch < layout_batches(domain->layout, families.count); batch++)
         judge_parents(&marking, families.items, families.count, batch);

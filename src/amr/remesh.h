@@ -6,8 +6,9 @@
 /* How the mesh has changed since the run was started or resumed. Start from {0}. */
 struct adaptation {
     int64_t meshes, repartitions;
-    int64_t most_cells;       /* of any mesh before today's */
-    double largest_imbalance; /* of the fullest rank's cells over the mean, less 1 */
+    int64_t most_cells;            /* of any mesh before today's */
+    double largest_imbalance;      /* of the fullest rank's cells over the mean, less 1 */
+    double largest_cost_imbalance; /* the same of the dearest rank's cost */
 };
 
 static inline int64_t adaptation_most_cells(const struct adaptation *adaptation,
@@ -17,6 +18,7 @@ static inline int64_t adaptation_most_cells(const struct adaptation *adaptation,
 }
 
 /* Collective. Splits and merges cells by balanced `changes`, repartitions, and rebuilds the domain.
- * If the new mesh would outgrow amr.max_cells or the memory, it fails and nothing changes. */
+ * If no cell changes on any rank, it does nothing. If the new mesh would outgrow amr.max_cells or
+ * the memory, it fails and nothing changes. */
 bool remesh(struct adaptation *adaptation, struct solution *solution, const signed char *changes,
             struct error *error);

@@ -23,13 +23,31 @@ static const struct kernels *kernels_of(const struct solution *solution)
     return kernels_select(solution->config->machine.isa, &solution->scheme);
 }
 
+/* A page lies in the memory nearest the core that first writes to it. So each thread takes the
+ * stretch of the batches that it will sweep: it copies those that are kept, and touches the rest.
+ */
+static void fill_register(struct stored *to, int64_t batches, size_t batch_bytes,
+                          const struct stored *from, int64_t kept)
+{
+    const size_t page = 4096;
+#pragma omp parallel for schedule(static)
+    for (int64_t batch = 0; batch < batches; batch++) {
+        const size_t first = (size_t)batch * batch_bytes;
+        if (batch < kept)
+            memcpy((char *)to + first, (const char *)from + first, batch_bytes);
+        else
+            for (size_t n = 0; n < batch_bytes; n += page)
+                memset((char *)to + first + n, 0xff, sizeof(double)); /* NaN */
+    }
+}
+
 bool solution_reserve(struct solution *solution, int64_t cells)
 {
     const struct layout layout = {kernels_of(solution)->lanes, scheme_cell_size(&solution->scheme)};
     const int64_t needed = layout_batches(layout, cells);
     if (solution->registers[0] && needed <= solution->capacity)
         return true;
-    /* Room to grow costs nothing until it is touched, and neither do the new registers. */
+    /* Room to grow costs nothing until it is touched. */
     const int64_t capacity = needed + (solution->config->grid.levels > 0 ? needed / 4 : 0);
     struct stored *registers[MAX_REGISTERS] = {0};
     for (int r = 0; r == 0 || r < solution->register_count; r++) {
@@ -41,11 +59,13 @@ bool solution_reserve(struct solution *solution, int64_t cells)
         }
     }
     free_registers(solution->registers, 1); /* first, so that the copy does not raise the peak */
-    if (solution->registers[0])
-        memcpy(registers[0], solution->registers[0],
-               (size_t)storage_bytes(&solution->scheme,
-                                     layout_batch_offset(layout, solution->domain.batches)));
+    const size_t batch_bytes =
+        (size_t)storage_bytes(&solution->scheme, layout_batch_offset(layout, 1));
+    fill_register(registers[0], needed, batch_bytes, solution->registers[0],
+                  solution->registers[0] ? solution->domain.batches : 0);
     free(solution->registers[0]);
+    for (int r = 1; r < solution->register_count; r++)
+        fill_register(registers[r], needed, batch_bytes, NULL, 0);
     memcpy(solution->registers, registers, sizeof registers);
     solution->capacity = capacity;
     return true;
@@ -57,6 +77,7 @@ struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
     const struct domain old = solution->domain;
     domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup, kernels_of(solution),
                 config->machine.block_cells);
+    mesh_forget_owners(&solution->domain.mesh);
     solution->meshes++;
     return old;
 }
@@ -153,27 +174,12 @@ bool solution_open(struct solution *solution, const struct config *config, int r
     return setup_open(&solution->setup, use, error);
 }
 
-/* A page lies in the memory nearest the core that first writes to it. */
-static void touch_block(const struct block *block, void *context)
-{
-    const struct solution *solution = context;
-    const struct domain *domain = &solution->domain;
-    const size_t page = 4096, bytes = (size_t)block->batches * storage_batch_bytes(domain);
-    for (int r = 0; r < solution->register_count; r++) {
-        char *first = (char *)storage_batch(domain, solution->registers[r], block->first_batch);
-        for (size_t n = 0; n < bytes; n += page)
-            memset(first + n, 0xff, sizeof(double)); /* NaN */
-    }
-}
-
 bool solution_take_first_mesh(struct solution *solution, struct mesh mesh, struct error *error)
 {
     solution_change_mesh(solution, mesh);
     if (!solution_reserve(solution, mesh.count))
         fail(error, STATUS_BAD_INPUT,
              "not enough memory for the mesh; lower mesh.cells or use more nodes");
-    else
-        domain_for_blocks(&solution->domain, BLOCKS_ALL, touch_block, solution);
     return comm_agree(error);
 }
 
@@ -194,5 +200,6 @@ void solution_append_place(const struct solution *solution, struct leaf cell, st
                  solution->step);
     for (int axis = 0; axis < grid->dimensions; axis++)
         error_append(error, "%s %c = %.6g", axis ? "," : "", "xyz"[axis], centre[axis]);
-    error_append(error, " on rank %d", mesh_owner(&solution->domain.mesh, cell.key));
+    const struct mesh *mesh = &solution->domain.mesh;
+    error_append(error, " on rank %" PRId64, comm_max(mesh_owns(mesh, cell.key) ? mesh->rank : 0));
 }

@@ -34,7 +34,8 @@ void solution_free(struct solution *solution);
 /* Collective. Takes over `mesh`. The caller fills in the state. */
 bool solution_take_first_mesh(struct solution *solution, struct mesh mesh, struct error *error);
 
-/* Makes room for `cells` cells and keeps the state. False if memory is short. */
+/* Makes room for `cells` cells and keeps the state. New pages are first touched by the threads
+ * that will work on them. False if memory is short. */
 bool solution_reserve(struct solution *solution, int64_t cells);
 
 /* Collective. Takes over a mesh, for which there must be room. The caller frees the old domain. */
@@ -66,5 +67,6 @@ static inline double solution_sound_scale(const struct solution *solution)
     return sqrt(solution->scheme.eos.gamma * solution->pressure_scale / solution->density_scale);
 }
 
-/* Adds the time, and a cell's position and rank, to a message. */
+/* Collective, since only a cell's owner knows that it is. Adds the time, and the cell's position
+ * and rank, to a message. */
 void solution_append_place(const struct solution *solution, struct leaf cell, struct error *error);

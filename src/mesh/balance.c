@@ -1,7 +1,10 @@
 #include "src/mesh/balance.h"
 
-static void exchange_changes(const struct neighbours *neighbours, struct halo *halo,
-                             const signed char *changes)
+#include <stdlib.h>
+#include <string.h>
+
+void balance_exchange(const struct neighbours *neighbours, struct halo *halo,
+                      const signed char *changes)
 {
     for (int64_t n = 0; n < neighbours->links.count; n++)
         halo->outgoing[n] = changes[neighbours->links.items[n].own.cell];
@@ -42,32 +45,48 @@ static bool may_merge(const struct neighbours *neighbours, const struct halo *ha
     return changes[cell] == CHANGE_MERGE;
 }
 
+static void drop_lone_merges(const struct mesh *mesh, const struct neighbours *neighbours,
+                             const struct halo *halo, signed char *changes)
+{
+    const int children = grid_children(&mesh->grid);
+    bool *merges = allocate(mesh->count, sizeof *merges);
+#pragma omp parallel if (mesh->count > CELLS_WORTH_THREADS)
+    {
+#pragma omp for
+        for (int64_t first = 0; first < mesh->count; first++) {
+            bool all_may = changes[first] == CHANGE_MERGE && mesh_starts_family(mesh, first);
+            for (int child = 0; all_may && child < children; child++)
+                all_may = may_merge(neighbours, halo, changes, first + child);
+            for (int child = 0; all_may && child < children; child++)
+                merges[first + child] = true;
+        }
+#pragma omp for nowait
+        for (int64_t cell = 0; cell < mesh->count; cell++)
+            changes[cell] =
+                (signed char)(changes[cell] == CHANGE_MERGE && !merges[cell] ? CHANGE_NONE
+                                                                             : changes[cell]);
+    }
+    free(merges);
+}
+
 void balance_changes(const struct mesh *mesh, const struct neighbours *neighbours,
                      struct halo *halo, signed char *changes)
 {
     /* A forced split is one level coarser than its cause, which bounds the rounds. */
-    exchange_changes(neighbours, halo, changes);
+    balance_exchange(neighbours, halo, changes);
     for (int round = 1; round < mesh->grid.levels; round++) {
         spread_splits(mesh, neighbours, halo, changes);
-        exchange_changes(neighbours, halo, changes);
+        balance_exchange(neighbours, halo, changes);
     }
-    for (int64_t first = 0, end = 0; first < mesh->count; first = end) {
-        bool merges = mesh_starts_family(mesh, first);
-        end = first + (merges ? grid_children(&mesh->grid) : 1);
-        for (int64_t cell = first; cell < end; cell++)
-            merges = merges && may_merge(neighbours, halo, changes, cell);
-        for (int64_t cell = first; !merges && cell < end; cell++)
-            if (changes[cell] == CHANGE_MERGE)
-                changes[cell] = CHANGE_NONE;
-    }
+    drop_lone_merges(mesh, neighbours, halo, changes);
 }
 
-cell_list balance_list(const struct mesh *mesh, const signed char *changes, enum change change)
+cell_list balance_families(const struct mesh *mesh, const signed char *changes)
 {
-    cell_list cells = {0};
-    for (int64_t cell = 0; cell < mesh->count; cell++)
-        if (changes[cell] == change &&
-            (change == CHANGE_SPLIT || leaf_child_number(&mesh->grid, mesh->leaves[cell]) == 0))
-            *LIST_APPEND(cells) = cell;
-    return cells;
+    cell_list firsts = {0};
+    const signed char *end = changes + mesh->count;
+    for (const signed char *at = changes; (at = memchr(at, CHANGE_MERGE, (size_t)(end - at)));
+         at += grid_children(&mesh->grid))
+        *LIST_APPEND(firsts) = at - changes;
+    return firsts;
 }

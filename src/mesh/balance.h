@@ -24,7 +24,11 @@ static inline bool mesh_starts_family(const struct mesh *mesh, int64_t cell)
 void balance_changes(const struct mesh *mesh, const struct neighbours *neighbours,
                      struct halo *halo, signed char *changes);
 
+/* Every rank calls this. Leaves the change of each link's remote cell in `halo->incoming`. */
+void balance_exchange(const struct neighbours *neighbours, struct halo *halo,
+                      const signed char *changes);
+
 typedef LIST_OF(int64_t) cell_list;
 
-/* The cells that split, or the first cell of each family that merges. */
-cell_list balance_list(const struct mesh *mesh, const signed char *changes, enum change change);
+/* The first cell of each family that merges, once the changes are balanced. */
+cell_list balance_families(const struct mesh *mesh, const signed char *changes);

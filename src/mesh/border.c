@@ -1,8 +1,8 @@
 #include "src/mesh/border.h"
 
-#include <mpi.h>
 #include <stdlib.h>
 
+#include "src/base/peers.h"
 #include "src/mesh/tags.h"
 
 struct offer {
@@ -27,27 +27,26 @@ static void offer_across(const struct mesh *mesh, int64_t cell, int face, offer_
 {
     const struct grid *grid = &mesh->grid;
     struct leaf across;
-    if (!leaf_across(grid, mesh->leaves[cell], face, &across) ||
-        (mesh_owns(mesh, across.key) &&
-         mesh_owns(mesh, across.key + grid_span(grid, across.level) - 1)))
-        return;
+    leaf_across(grid, mesh->leaves[cell], face, &across);
     const bool may_be_split = across.level < grid->levels;
     for (int sub = 0; sub < (may_be_split ? grid_children(grid) / 2 : 1); sub++) {
         const struct leaf part =
             may_be_split ? leaf_child(grid, across, child_on_face(face_opposite(face), sub))
                          : across;
-        if (!mesh_owns(mesh, part.key))
-            *LIST_APPEND(*offers) = (struct offer){mesh_owner(mesh, part.key), cell};
+        if (mesh_owns(mesh, part.key))
+            continue;
+        const struct offer offer = {mesh_owner(mesh, part.key), cell};
+        if (offers->count == 0 || compare_offers(&offer, &offers->items[offers->count - 1]) != 0)
+            *LIST_APPEND(*offers) = offer;
     }
 }
 
 /* Sorted by rank and cell, without repeats. */
-static offer_list list_offers(const struct mesh *mesh)
+static offer_list list_offers(const struct mesh *mesh, const struct cell_face *faces, int64_t count)
 {
     offer_list offers = {0};
-    for (int64_t cell = 0; mesh->ranks > 1 && cell < mesh->count; cell++)
-        for (int face = 0; face < 2 * mesh->grid.dimensions; face++)
-            offer_across(mesh, cell, face, &offers);
+    for (int64_t n = 0; n < count; n++)
+        offer_across(mesh, faces[n].cell, faces[n].face, &offers);
     if (offers.count == 0)
         return offers;
     qsort(offers.items, (size_t)offers.count, sizeof *offers.items, compare_offers);
@@ -59,55 +58,23 @@ static offer_list list_offers(const struct mesh *mesh)
     return offers;
 }
 
-static void receive_leaves(struct border *border, int rank, MPI_Datatype leaf_type)
+struct border border_exchange(const struct mesh *mesh, const struct cell_face *faces, int64_t count)
 {
-    MPI_Status status;
-    int count = 0;
-    MPI_Probe(rank, TAG_BORDER, MPI_COMM_WORLD, &status);
-    MPI_Get_count(&status, leaf_type, &count);
-    const int64_t start = border->leaves.count;
-    for (int i = 0; i < count; i++)
-        (void)LIST_APPEND(border->leaves);
-    MPI_Recv(border->leaves.items + start, count, leaf_type, rank, TAG_BORDER, MPI_COMM_WORLD,
-             MPI_STATUS_IGNORE);
-}
-
-void border_init(struct border *border, const struct mesh *mesh)
-{
-    *border = (struct border){0};
-    const offer_list offers = list_offers(mesh);
+    const offer_list offers = list_offers(mesh, faces, count);
     struct leaf *outgoing = allocate(offers.count, sizeof *outgoing);
-    for (int64_t i = 0; i < offers.count; i++)
+    struct post post = {0};
+    for (int64_t i = 0; i < offers.count; i++) {
+        const int rank = offers.items[i].rank;
         outgoing[i] = mesh->leaves[offers.items[i].cell];
-
-    MPI_Datatype leaf_type;
-    MPI_Type_contiguous(sizeof(struct leaf), MPI_BYTE, &leaf_type);
-    MPI_Type_commit(&leaf_type);
-    struct send {
-        int rank;
-        MPI_Request request;
-    };
-    LIST_OF(struct send) sends = {0};
-    for (int64_t start = 0, end = 0; start < offers.count; start = end) {
-        struct send *send = LIST_APPEND(sends);
-        send->rank = offers.items[start].rank;
-        while (end < offers.count && offers.items[end].rank == send->rank)
-            end++;
-        MPI_Isend(outgoing + start, (int)(end - start), leaf_type, send->rank, TAG_BORDER,
-                  MPI_COMM_WORLD, &send->request);
+        if (i == 0 || rank != offers.items[i - 1].rank) {
+            *LIST_APPEND(post.letters) = (struct letter){rank, outgoing + i, 0};
+            *LIST_APPEND(post.senders) = rank; /* ranks rise along the curve, so keys do too */
+        }
+        post.letters.items[post.letters.count - 1].count++;
     }
-    for (int64_t i = 0; i < sends.count; i++) /* ranks rise along the curve, so keys do too */
-        receive_leaves(border, sends.items[i].rank, leaf_type);
-    for (int64_t i = 0; i < sends.count; i++)
-        MPI_Wait(&sends.items[i].request, MPI_STATUS_IGNORE);
-
-    MPI_Type_free(&leaf_type);
-    free(sends.items);
+    struct border border;
+    border.leaves = peers_exchange(&post, sizeof(struct leaf), TAG_BORDER, &border.count);
     free(outgoing);
     free(offers.items);
-}
-
-void border_free(struct border *border)
-{
-    free(border->leaves.items);
+    return border;
 }

@@ -53,30 +53,48 @@ bool grid_has_side(const struct grid *grid, enum boundary kind)
     return false;
 }
 
-/* Halves the enclosing power-of-two cube, in the order of a key's bits, and counts the base cells
- * that the lower half holds. */
-struct leaf grid_base_leaf(const struct grid *grid, int64_t n)
+struct base_cell {
+    uint64_t key;
+    int64_t place;
+};
+
+/* The last base cell whose key and place are both within `bound`. It halves the enclosing
+ * power-of-two cube, in the order of a key's bits, and counts the cells in the lower half. */
+static struct base_cell find_base_cell(const struct grid *grid, struct base_cell bound)
 {
-    int64_t corner[MAX_DIMENSIONS] = {0};
+    struct base_cell found = {0, 0};
     int64_t extent[MAX_DIMENSIONS] = {1, 1, 1};
-    int64_t half = 1;
+    int bit = 0;
     for (int axis = 0; axis < grid->dimensions; axis++) {
         extent[axis] = grid->cells[axis];
-        while (2 * half < extent[axis])
-            half *= 2;
+        while (INT64_C(2) << bit < extent[axis])
+            bit++;
     }
-    for (; half > 0; half /= 2)
+    for (; bit >= 0; bit--)
         for (int axis = grid->dimensions - 1; axis >= 0; axis--) {
-            const int64_t whole = extent[axis];
-            extent[axis] = whole < half ? whole : half;
-            const int64_t below = extent[0] * extent[1] * extent[2];
-            if (n >= below) {
-                n -= below;
-                corner[axis] += half;
+            const int64_t whole = extent[axis], half = INT64_C(1) << bit;
+            if (whole <= half)
+                continue;
+            extent[axis] = half;
+            const struct base_cell upper = {found.key | grid_span(grid, 0)
+                                                            << (grid->dimensions * bit + axis),
+                                            found.place + extent[0] * extent[1] * extent[2]};
+            if (upper.key <= bound.key && upper.place <= bound.place) {
+                found = upper;
                 extent[axis] = whole - half;
             }
         }
-    return leaf_at(grid, 0, corner);
+    return found;
+}
+
+struct leaf grid_base_leaf(const struct grid *grid, int64_t n)
+{
+    return (struct leaf){find_base_cell(grid, (struct base_cell){UINT64_MAX, n}).key, 0};
+}
+
+int64_t grid_base_place(const struct grid *grid, uint64_t key)
+{
+    return find_base_cell(grid, (struct base_cell){key, INT64_MAX}).place;
 }
 
 struct leaf leaf_at(const struct grid *grid, int level, const int64_t index[MAX_DIMENSIONS])

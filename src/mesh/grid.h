@@ -61,8 +61,9 @@ bool grid_has_open_side(const struct grid *grid);
 
 bool grid_has_cell(const struct grid *grid, int64_t level, const int64_t *index);
 
-/* The n-th base cell in Morton order. */
+/* The n-th base cell in Morton order, and the n of the base cell that covers a key. */
 struct leaf grid_base_leaf(const struct grid *grid, int64_t n);
+int64_t grid_base_place(const struct grid *grid, uint64_t key);
 
 /* Between a leaf and its integer position at its own level. Absent axes have position 0. */
 struct leaf leaf_at(const struct grid *grid, int level, const int64_t index[MAX_DIMENSIONS]);

@@ -1,5 +1,6 @@
 #include "src/mesh/mesh.h"
 
+#include <assert.h>
 #include <mpi.h>
 #include <stdlib.h>
 
@@ -7,15 +8,38 @@
 #include "src/base/comm.h"
 #include "src/base/memory.h"
 
-int64_t mesh_share_start(int64_t total, int rank, int ranks)
+/* Every rank has `each` batches, and the first `spare` ranks one more. */
+struct shares {
+    int64_t lanes, each, spare;
+};
+
+static struct shares shares_of(int64_t total, int ranks)
 {
     /* In a small share, evenness counts for more than the widest batches. */
     const int64_t lanes =
         total / ranks < (int64_t)MAX_LANES * MAX_LANES ? MAX_LANES / 2 : MAX_LANES;
     const int64_t batches = (total + lanes - 1) / lanes;
-    const int64_t spare = batches % ranks;
-    const int64_t start = lanes * (batches / ranks * rank + (rank < spare ? rank : spare));
+    return (struct shares){lanes, batches / ranks, batches % ranks};
+}
+
+int64_t mesh_share_start(int64_t total, int rank, int ranks)
+{
+    const struct shares s = shares_of(total, ranks);
+    const int64_t start = s.lanes * (s.each * rank + (rank < s.spare ? rank : s.spare));
     return start < total ? start : total;
+}
+
+int mesh_share_owner(int64_t total, int64_t place, int ranks)
+{
+    const struct shares s = shares_of(total, ranks);
+    const int64_t batch = place / s.lanes;
+    return (int)(batch < s.spare * (s.each + 1) ? batch / (s.each + 1)
+                                                : (batch - s.spare) / s.each);
+}
+
+static uint64_t base_key(const struct grid *grid, int64_t place)
+{
+    return place < grid_base_count(grid) ? grid_base_leaf(grid, place).key : UINT64_MAX;
 }
 
 void mesh_init_base(struct mesh *mesh, const struct grid *grid, int rank, int ranks)
@@ -27,52 +51,66 @@ void mesh_init_base(struct mesh *mesh, const struct grid *grid, int rank, int ra
 #pragma omp parallel for
     for (int64_t i = 0; i < count; i++)
         leaves[i] = grid_base_leaf(grid, first + i);
-    uint64_t *first_key = allocate(ranks + 1, sizeof *first_key);
-    for (int r = 0; r <= ranks; r++) {
-        const int64_t start = mesh_share_start(total, r, ranks);
-        first_key[r] = start < total ? grid_base_leaf(grid, start).key : UINT64_MAX;
-    }
-    *mesh = (struct mesh){*grid, leaves, count, first, total, rank, ranks, first_key};
+    *mesh = (struct mesh){.grid = *grid,
+                          .leaves = leaves,
+                          .count = count,
+                          .first = first,
+                          .total = total,
+                          .rank = rank,
+                          .ranks = ranks,
+                          .first_key = base_key(grid, first),
+                          .end_key = base_key(grid, first + count),
+                          .has_base_shares = true};
 }
 
 void mesh_init(struct mesh *mesh, const struct grid *grid, struct leaf *leaves, int64_t count)
 {
     *mesh = (struct mesh){
         .grid = *grid, .leaves = leaves, .count = count, .rank = comm_rank(), .ranks = comm_size()};
-    struct piece {
+    struct stretch {
         uint64_t first_key, count;
-    } own = {count > 0 ? leaves[0].key : 0, (uint64_t)count};
-    struct piece *pieces = allocate(mesh->ranks, sizeof *pieces);
-    MPI_Allgather(&own, 2, MPI_UINT64_T, pieces, 2, MPI_UINT64_T, MPI_COMM_WORLD);
+    } own = {count > 0 ? leaves[0].key : UINT64_MAX, (uint64_t)count};
+    struct stretch *all = allocate(mesh->ranks, sizeof *all);
+    MPI_Allgather(&own, 2, MPI_UINT64_T, all, 2, MPI_UINT64_T, MPI_COMM_WORLD);
 
-    mesh->first_key = allocate(mesh->ranks + 1, sizeof *mesh->first_key);
-    mesh->first_key[mesh->ranks] = UINT64_MAX;
-    for (int r = mesh->ranks - 1; r >= 0; r--) {
-        mesh->first_key[r] = pieces[r].count > 0 ? pieces[r].first_key : mesh->first_key[r + 1];
-        mesh->total += (int64_t)pieces[r].count;
-        mesh->first += r < mesh->rank ? (int64_t)pieces[r].count : 0;
+    mesh->first_key = own.first_key;
+    mesh->end_key = UINT64_MAX;
+    struct owners *owners = &mesh->owners;
+    owners->items = allocate(mesh->ranks, sizeof *owners->items);
+    for (int r = 0; r < mesh->ranks; r++) {
+        if (all[r].count == 0)
+            continue;
+        if (owners->count > 0 && owners->items[owners->count - 1].rank == mesh->rank)
+            mesh->end_key = all[r].first_key;
+        owners->items[owners->count++] = (struct owner){all[r].first_key, r};
+        mesh->total += (int64_t)all[r].count;
+        mesh->first += r < mesh->rank ? (int64_t)all[r].count : 0;
     }
-    free(pieces);
+    free(all);
+}
+
+void mesh_forget_owners(struct mesh *mesh)
+{
+    free(mesh->owners.items);
+    mesh->owners = (struct owners){0};
 }
 
 void mesh_free(struct mesh *mesh)
 {
     free(mesh->leaves);
-    free(mesh->first_key);
+    mesh_forget_owners(mesh);
     *mesh = (struct mesh){0};
 }
 
 int mesh_owner(const struct mesh *mesh, uint64_t key)
 {
-    int low = 0;
-    for (int high = mesh->ranks; high - low > 1;) {
-        const int middle = low + (high - low) / 2;
-        if (mesh->first_key[middle] <= key)
-            low = middle;
-        else
-            high = middle;
-    }
-    return low;
+    if (mesh->has_base_shares)
+        return mesh_share_owner(mesh->total, grid_base_place(&mesh->grid, key), mesh->ranks);
+    assert(mesh->owners.count > 0);
+    const struct owner *owner = mesh->owners.items;
+    for (int64_t length = mesh->owners.count; length > 1; length -= length / 2)
+        owner += owner[length / 2].first_key <= key ? length / 2 : 0;
+    return (int)owner->rank;
 }
 
 int64_t leaves_find(const struct leaf *leaves, int64_t count, uint64_t key, int64_t near)

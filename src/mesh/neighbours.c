@@ -1,3 +1,5 @@
+/* Threads settle the faces inside the rank, a run of cells each. The few at its edge wait for the
+ * other ranks' leaves. */
 #include "src/mesh/neighbours.h"
 
 #include <stdlib.h>
@@ -32,8 +34,8 @@ static struct found find_leaf(const struct search *search, uint64_t key, int64_t
     }
     if (mesh->grid.levels == 0) /* there is no border, since every leaf is known */
         return (struct found){{key, 0}, -1};
-    const struct leaf *leaves = search->border.leaves.items;
-    return (struct found){leaves[leaves_find(leaves, search->border.leaves.count, key, 0)], -1};
+    const struct leaf *leaves = search->border.leaves;
+    return (struct found){leaves[leaves_find(leaves, search->border.count, key, 0)], -1};
 }
 
 /* The found leaf as a cell; a remote one gets a new link. */
@@ -54,29 +56,20 @@ static int64_t adopt(struct search *search, struct cell_face own, struct found f
     return mesh->count + number;
 }
 
+/* `across` is the cell of the same size beyond the face, and `near` a guess at its number. */
 static struct neighbour find_neighbour(struct search *search, struct neighbours *neighbours,
-                                       struct cell_face own)
+                                       struct cell_face own, struct leaf across, int64_t near)
 {
     const struct grid *grid = &search->mesh->grid;
-    struct leaf across;
-    if (!leaf_across(grid, search->mesh->leaves[own.cell], own.face, &across)) {
-        *LIST_APPEND(neighbours->boundaries) = own;
-        return (struct neighbour){NEIGHBOUR_BOUNDARY, (uint64_t)neighbours->boundaries.count - 1};
-    }
-
     /* The key to look for must touch the face: the border holds no other leaves. */
     const int facing = face_opposite(own.face);
     const uint64_t key = across.level < grid->levels
                              ? leaf_child(grid, across, child_on_face(facing, 0)).key
                              : across.key;
-    struct found found = find_leaf(search, key, own.cell);
+    struct found found = find_leaf(search, key, near);
     const int64_t cell = adopt(search, own, found);
-    if (found.leaf.level == across.level) {
-        if (found.cell > own.cell) /* spares that cell the search */
-            neighbours->across[cell * neighbours->faces + facing] =
-                (struct neighbour){NEIGHBOUR_SAME, (uint64_t)own.cell};
+    if (found.leaf.level == across.level)
         return (struct neighbour){NEIGHBOUR_SAME, (uint64_t)cell};
-    }
     if (found.leaf.level < across.level) {
         *LIST_APPEND(neighbours->coarser) = (struct coarser_neighbour){own, cell};
         return (struct neighbour){NEIGHBOUR_COARSER, (uint64_t)neighbours->coarser.count - 1};
@@ -89,6 +82,11 @@ static struct neighbour find_neighbour(struct search *search, struct neighbours 
         *LIST_APPEND(neighbours->finer) = adopt(search, own, found);
     }
     return (struct neighbour){NEIGHBOUR_FINER, (uint64_t)first};
+}
+
+static struct neighbour *across_of(const struct neighbours *neighbours, struct cell_face own)
+{
+    return &neighbours->across[own.cell * neighbours->faces + own.face];
 }
 
 static int compare_links(const void *first, const void *second)
@@ -113,8 +111,7 @@ static void sort_links(struct search *search, struct neighbours *neighbours)
         const struct link link = search->links.items[i].link;
         *LIST_APPEND(neighbours->links) = link;
         renumbered[search->links.items[i].found_as] = cells + i;
-        struct neighbour *across =
-            &neighbours->across[link.own.cell * neighbours->faces + link.own.face];
+        struct neighbour *across = across_of(neighbours, link.own);
         if (across->relation == NEIGHBOUR_SAME)
             across->index = (uint64_t)(cells + i);
         else if (across->relation == NEIGHBOUR_COARSER)
@@ -126,26 +123,152 @@ static void sort_links(struct search *search, struct neighbours *neighbours)
     free(renumbered);
 }
 
-void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
+/* Its lists are its own, and so are the numbers that point into them, until it joins the others. */
+struct run_of_cells {
+    int64_t first, end;
+    struct neighbours found;
+    LIST_OF(struct cell_face) at_edge;
+    int64_t first_coarser, first_finer, first_boundary;
+};
+
+/* A face between equal cells of the run is settled for both, from the earlier one. */
+static void search_run(const struct mesh *mesh, struct run_of_cells *run)
 {
     static const struct neighbour unknown = {NEIGHBOUR_BOUNDARY, 0};
+    const struct grid grid = mesh->grid;
+    const int faces = run->found.faces;
+    struct neighbour *all = run->found.across;
+    for (int64_t i = run->first * faces; i < run->end * faces; i++)
+        all[i] = unknown;
+    struct search search = {.mesh = mesh};
+    /* How far off the last neighbour was, by face and half of the parent: siblings repeat it. */
+    int64_t strides[MAX_FACES][2] = {0};
+    for (int64_t cell = run->first; cell < run->end; cell++) {
+        const struct leaf leaf = mesh->leaves[cell];
+        const int child = leaf_child_number(&grid, leaf);
+        for (int face = 0; face < faces; face++) {
+            struct neighbour *result = &all[cell * faces + face];
+            if (result->relation == NEIGHBOUR_SAME)
+                continue;
+            const struct cell_face own = {cell, face};
+            struct leaf across;
+            if (!leaf_across(&grid, leaf, face, &across)) {
+                result->index = (uint64_t)run->found.boundaries.count;
+                *LIST_APPEND(run->found.boundaries) = own;
+                continue;
+            }
+            if (across.key < mesh->first_key ||
+                across.key + grid_span(&grid, across.level) > mesh->end_key) {
+                *LIST_APPEND(run->at_edge) = own;
+                continue;
+            }
+            int64_t *stride = &strides[face][child >> face_axis(face) & 1];
+            int64_t other = cell + *stride;
+            other = other >= 0 && other < mesh->count ? other : cell;
+            if (mesh->leaves[other].key != across.key)
+                other = leaves_find(mesh->leaves, mesh->count, across.key, other);
+            *stride = other - cell;
+            if (mesh->leaves[other].level != across.level) {
+                *result = find_neighbour(&search, &run->found, own, across, other);
+                continue;
+            }
+            *result = (struct neighbour){NEIGHBOUR_SAME, (uint64_t)other};
+            if (other > cell && other < run->end)
+                all[other * faces + face_opposite(face)] =
+                    (struct neighbour){NEIGHBOUR_SAME, (uint64_t)cell};
+        }
+    }
+}
+
+#define MAKE_ROOM(list)                                                                            \
+    ((list).capacity = (list).count,                                                               \
+     (list).items = reallocate(NULL, (list).count, sizeof *(list).items))
+
+static void place_runs(struct neighbours *neighbours, struct run_of_cells *runs, int64_t count)
+{
+    for (struct run_of_cells *run = runs; run < runs + count; run++) {
+        run->first_coarser = neighbours->coarser.count;
+        run->first_finer = neighbours->finer.count;
+        run->first_boundary = neighbours->boundaries.count;
+        neighbours->coarser.count += run->found.coarser.count;
+        neighbours->finer.count += run->found.finer.count;
+        neighbours->boundaries.count += run->found.boundaries.count;
+    }
+    MAKE_ROOM(neighbours->coarser);
+    MAKE_ROOM(neighbours->finer);
+    MAKE_ROOM(neighbours->boundaries);
+}
+
+static void join_run(const struct neighbours *neighbours, struct run_of_cells *run)
+{
+    struct neighbours *found = &run->found;
+    for (int64_t n = 0; n < found->coarser.count; n++) {
+        neighbours->coarser.items[run->first_coarser + n] = found->coarser.items[n];
+        across_of(neighbours, found->coarser.items[n].fine)->index += (uint64_t)run->first_coarser;
+    }
+    for (int64_t n = 0; n < found->boundaries.count; n++) {
+        neighbours->boundaries.items[run->first_boundary + n] = found->boundaries.items[n];
+        across_of(neighbours, found->boundaries.items[n])->index += (uint64_t)run->first_boundary;
+    }
+    for (int64_t n = 0; n < found->finer.count; n++)
+        neighbours->finer.items[run->first_finer + n] = found->finer.items[n];
+    if (found->finer.count > 0)
+        for (int64_t i = run->first * found->faces; i < run->end * found->faces; i++)
+            if (found->across[i].relation == NEIGHBOUR_FINER)
+                found->across[i].index += (uint64_t)run->first_finer;
+    found->across = NULL; /* it was only lent */
+    neighbours_free(found);
+}
+
+static void search_edge(struct neighbours *neighbours, const struct mesh *mesh,
+                        const struct cell_face *faces, int64_t count)
+{
+    struct search search = {.mesh = mesh};
+    if (mesh->grid.levels != 0 && count > 0)
+        search.border = border_exchange(mesh, faces, count);
+    for (int64_t n = 0; n < count; n++) {
+        struct leaf across;
+        leaf_across(&mesh->grid, mesh->leaves[faces[n].cell], faces[n].face, &across);
+        *across_of(neighbours, faces[n]) =
+            find_neighbour(&search, neighbours, faces[n], across, faces[n].cell);
+    }
+    sort_links(&search, neighbours);
+    free(search.border.leaves);
+    free(search.links.items);
+}
+
+void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
+{
     const int faces = 2 * mesh->grid.dimensions;
     *neighbours = (struct neighbours){.cells = mesh->count, .faces = faces};
     neighbours->across = reallocate(NULL, mesh->count * faces, sizeof *neighbours->across);
-    for (int64_t i = 0; i < mesh->count * faces; i++)
-        neighbours->across[i] = unknown;
-
-    struct search search = {.mesh = mesh};
-    if (mesh->grid.levels != 0)
-        border_init(&search.border, mesh);
-    for (int64_t cell = 0; cell < mesh->count; cell++)
-        for (int face = 0; face < faces; face++)
-            if (neighbour_across(neighbours, cell, face).relation != NEIGHBOUR_SAME)
-                neighbours->across[cell * faces + face] =
-                    find_neighbour(&search, neighbours, (struct cell_face){cell, face});
-    sort_links(&search, neighbours);
-    border_free(&search.border);
-    free(search.links.items);
+    const int64_t count = (mesh->count + CELLS_WORTH_THREADS - 1) / CELLS_WORTH_THREADS;
+    struct run_of_cells *runs = allocate(count, sizeof *runs);
+#pragma omp parallel if (count > 1)
+    {
+#pragma omp for
+        for (int64_t n = 0; n < count; n++) {
+            struct run_of_cells run = {.first = mesh->count * n / count,
+                                       .end = mesh->count * (n + 1) / count,
+                                       .found = *neighbours};
+            search_run(mesh, &run);
+            runs[n] = run;
+        }
+#pragma omp single
+        place_runs(neighbours, runs, count);
+#pragma omp for nowait
+        for (int64_t n = 0; n < count; n++)
+            join_run(neighbours, &runs[n]);
+    }
+    LIST_OF(struct cell_face) at_edge = {0};
+    for (int64_t n = 0; n < count; n++) {
+        for (int64_t i = 0; i < runs[n].at_edge.count; i++)
+            *LIST_APPEND(at_edge) = runs[n].at_edge.items[i];
+        free(runs[n].at_edge.items);
+    }
+    free(runs);
+    search_edge(neighbours, mesh, at_edge.items, at_edge.count);
+    free(at_edge.items);
 }
 
 void neighbours_free(struct neighbours *neighbours)

@@ -166,9 +166,11 @@ void progress_end(struct progress *progress, struct solution *solution,
         putchar('\n');
     if (solution->config->grid.levels > 0)
         printf("The mesh changed %" PRId64 " times and had up to %" PRId64
-               " cells. Repartitions: %" PRId64 "; largest imbalance: %.1f%%.\n",
+               " cells. Repartitions: %" PRId64
+               "; largest imbalance: %.1f%% in cells, %.1f%% in cost.\n",
                adaptation->meshes, adaptation_most_cells(adaptation, &solution->domain.mesh),
-               adaptation->repartitions, 100.0 * adaptation->largest_imbalance);
+               adaptation->repartitions, 100.0 * adaptation->largest_imbalance,
+               100.0 * adaptation->largest_cost_imbalance);
     if (stepper->mended_cells > 0)
         printf("Spoiled cell means that were mended in place: %" PRId64 ".\n",
                stepper->mended_cells);

@@ -86,11 +86,11 @@ static void print_costs(FILE *stream, const struct solution *solution,
 static void print_adaptation(FILE *stream, const struct solution *solution,
                              const struct adaptation *adaptation)
 {
-    static const char *const names[] = {"meshes", "repartitions", "most_cells",
-                                        "largest_imbalance"};
+    static const char *const names[] = {"meshes", "repartitions", "most_cells", "largest_imbalance",
+                                        "largest_cost_imbalance"};
     const double values[] = {(double)adaptation->meshes, (double)adaptation->repartitions,
                              (double)adaptation_most_cells(adaptation, &solution->domain.mesh),
-                             adaptation->largest_imbalance};
+                             adaptation->largest_imbalance, adaptation->largest_cost_imbalance};
     if (solution->config->grid.levels > 0)
         print_object(stream, ",\n  \"amr\": ", names, values, COUNT_OF(names));
     if (scheme_cleans(&solution->scheme))

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/amr/cell_cost.h"
 #include "src/amr/upsample.h"
 #include "src/base/comm.h"
 #include "src/cost/estimate.h"
 #include "src/discrete/storage.h"
-#include "src/mesh/partition.h"
 #include "src/restart/side_file.h"
 #include "src/restart/validate.h"
 #include "src/settings/resume_overrides.h"
@@ -107,7 +107,7 @@ static bool read_mesh(hid_t file, const struct source *source, int64_t first, in
     return is_read;
 }
 
-/* Reads equal shares first, to find the cuts that divide no family. */
+/* Reads equal shares first, to find the cuts that even the cost and divide no family. */
 static bool read_shared_mesh(hid_t file, const struct source *source, struct mesh *mesh,
                              struct error *error)
 {
@@ -118,9 +118,10 @@ static bool read_shared_mesh(hid_t file, const struct source *source, struct mes
         !refuse_damage(source, validate_tree(mesh), error))
         return false;
     struct partition partition;
-    partition_plan(&partition, &mesh->grid, mesh->leaves, mesh->count, INFINITY);
+    cell_cost_partition(&partition, mesh);
     mesh_free(mesh);
-    read_mesh(file, source, partition.new_start[rank], partition.new_start[rank + 1], mesh, error);
+    read_mesh(file, source, partition.share.first, partition.share.first + partition.share.count,
+              mesh, error);
     partition_free(&partition);
     return !failed(error);
 }

@@ -67,8 +67,7 @@ static bool fills_box(const struct mesh *mesh)
     bool in_order = true;
     for (int64_t n = 0; in_order && n < mesh->count; n++) {
         const uint64_t span = grid_span(grid, mesh->leaves[n].level);
-        const uint64_t next =
-            n + 1 < mesh->count ? mesh->leaves[n + 1].key : mesh->first_key[mesh->rank + 1];
+        const uint64_t next = n + 1 < mesh->count ? mesh->leaves[n + 1].key : mesh->end_key;
         in_order = mesh->leaves[n].key + span <= next;
         volume += (int64_t)span;
     }

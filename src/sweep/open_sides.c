@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
 #include "src/discrete/storage.h"
 
 bool open_sides_remember(const struct domain *domain, int face)
@@ -137,27 +136,26 @@ static void unpack(struct domain *domain, const struct parcel *parcel)
                     parcel->memory);
 }
 
-void open_sides_move(const struct domain *from, struct domain *to)
+void open_sides_move(const struct domain *from, struct domain *to,
+                     const struct partition *partition)
 {
     if (!grid_has_open_side(&to->mesh.grid))
         return;
     const size_t size = sizeof(struct parcel) + memory_bytes(to);
     char *outgoing = allocate(open_sides_count(from), size);
-    int *counts = allocate(to->mesh.ranks, sizeof *counts);
-    for (int64_t n = 0, packed = 0; n < from->neighbours.boundaries.count; n++) {
+    int64_t packed = 0;
+    for (int64_t n = 0; n < from->neighbours.boundaries.count; n++) {
         if (!from->has_side_memory[n])
             continue;
         const struct cell_face inside = from->neighbours.boundaries.items[n];
         struct parcel *parcel = (struct parcel *)(outgoing + (size_t)packed++ * size);
         *parcel = (struct parcel){from->mesh.leaves[inside.cell], inside.face};
         memcpy(parcel->memory, memory_of(from, n), memory_bytes(to));
-        counts[mesh_owner(&to->mesh, parcel->leaf.key)]++;
     }
     int64_t received = 0;
-    char *incoming = comm_deliver(outgoing, counts, size, &received);
+    char *incoming = partition_deliver(partition, outgoing, packed, size, &received);
     for (int64_t n = 0; n < received; n++)
         unpack(to, (const struct parcel *)(incoming + (size_t)n * size));
     free(incoming);
-    free(counts);
     free(outgoing);
 }

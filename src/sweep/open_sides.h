@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/discrete/domain.h"
+#include "src/mesh/partition.h"
 
 bool open_sides_remember(const struct domain *domain, int face);
 
@@ -29,4 +30,5 @@ double *open_sides_save(const struct domain *domain);
 void open_sides_load(struct domain *domain, const double *memories);
 
 /* Collective. Carries the memories over to a new mesh, for the cells that it still has. */
-void open_sides_move(const struct domain *from, struct domain *to);
+void open_sides_move(const struct domain *from, struct domain *to,
+                     const struct partition *partition);
