@@ -7,7 +7,7 @@
  * charged to its coarse cell. */
 static const struct {
     int32_t hanging, open_side, closed_side;
-} FACE_COSTS[MAX_DIMENSIONS] = {{32, 16, 8}, {32, 16, 8}, {32, 16, 8}};
+} FACE_COSTS[MAX_DIMENSIONS] = {{50, 323, 217}, {65, 90, 70}, {214, 69, 58}};
 
 static int change_of(const struct costing *costing, int64_t cell)
 {
@@ -49,27 +49,30 @@ int32_t cell_cost(const struct costing *costing, int64_t cell, int child)
     return cost;
 }
 
-static int32_t *costs_as_they_are(const struct mesh *mesh)
+int32_t *cell_costs(const struct mesh *mesh, const struct neighbours *neighbours)
 {
-    struct neighbours neighbours;
-    neighbours_init(&neighbours, mesh);
     signed char *changes = allocate(mesh->count, sizeof *changes);
-    double *link_changes = allocate(neighbours.links.count, sizeof *link_changes);
-    const struct costing costing = {mesh, &neighbours, changes, link_changes};
+    double *link_changes = allocate(neighbours->links.count, sizeof *link_changes);
+    const struct costing costing = {mesh, neighbours, changes, link_changes};
     int32_t *costs = allocate(mesh->count, sizeof *costs);
 #pragma omp parallel for
     for (int64_t cell = 0; cell < mesh->count; cell++)
         costs[cell] = cell_cost(&costing, cell, 0);
     free(link_changes);
     free(changes);
-    neighbours_free(&neighbours);
     return costs;
 }
 
 void cell_cost_partition(struct partition *partition, const struct mesh *mesh)
 {
     const bool is_weighed = mesh->ranks > 1 && mesh->total > grid_base_count(&mesh->grid);
-    int32_t *costs = is_weighed ? costs_as_they_are(mesh) : NULL;
+    int32_t *costs = NULL;
+    if (is_weighed) {
+        struct neighbours neighbours;
+        neighbours_init(&neighbours, mesh);
+        costs = cell_costs(mesh, &neighbours);
+        neighbours_free(&neighbours);
+    }
     const struct census census =
         partition_census((struct holding){&mesh->grid, mesh->leaves, costs, mesh->count, 0});
     partition_plan(partition, &census, is_weighed ? 0.0 : INFINITY);

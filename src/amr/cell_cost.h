@@ -15,5 +15,9 @@ struct costing {
 /* Of what a cell will become: itself, the given child, or the parent whose first child it is. */
 int32_t cell_cost(const struct costing *costing, int64_t cell, int child);
 
-/* Collective. Plans shares of equal cost for a mesh that is in equal shares of cells. */
+/* Of each cell as it is. The caller frees them. */
+int32_t *cell_costs(const struct mesh *mesh, const struct neighbours *neighbours);
+
+/* Collective. Plans shares of equal cost for a mesh that is in equal shares of cells. A mesh of
+ * base cells alone keeps those. */
 void cell_cost_partition(struct partition *partition, const struct mesh *mesh);

@@ -1,7 +1,8 @@
 /* A change d across a cell has S = d^2 / 2. A curl counts as the change that it makes there. */
 #include "src/amr/derived_fields.h"
 
-#include "src/base/comm.h"
+#include <mpi.h>
+
 #include "src/discrete/batch_points.h"
 #include "src/discrete/integrals.h"
 
@@ -19,30 +20,39 @@ static void find_scales(const struct scheme *scheme, const double *u, double *va
     }
 }
 
-/* The range of its cell means. */
-static double unit_of_scalar(const struct solution *solution, int scalar, double least_share)
+/* The range of each watched scalar's cell means. One reduction serves them all. */
+static void choose_scalar_units(const struct solution *solution, double least_share, double *units)
 {
     const struct domain *domain = &solution->domain;
-    double least = INFINITY, most = -INFINITY;
+    const unsigned watched = solution->config->amr.fields >> FIELD_SCALAR;
+    const int scalars = solution->scheme.scalars;
+    double ends[2 * MAX_SCALARS]; /* the most, then minus the least */
+    for (int n = 0; n < 2 * MAX_SCALARS; n++)
+        ends[n] = -INFINITY;
+#pragma omp parallel for reduction(max : ends[:2 * MAX_SCALARS])
     for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
         double u[MAX_ROWS] = {0};
         storage_get_means(domain, solution->registers[0], cell, u);
-        const double value = u[scheme_gas_rows(domain->scheme) + scalar] / u[RHO];
-        least = fmin(least, value);
-        most = fmax(most, value);
+        for (int s = 0; s < scalars; s++) {
+            const double value = u[scheme_gas_rows(domain->scheme) + s] / u[RHO];
+            ends[s] = fmax(ends[s], value);
+            ends[MAX_SCALARS + s] = fmax(ends[MAX_SCALARS + s], -value);
+        }
     }
-    least = comm_min_real(least);
-    most = comm_max_real(most);
-    return fmax(most - least, least_share * fmax(most, -least));
+    MPI_Allreduce(MPI_IN_PLACE, ends, 2 * MAX_SCALARS, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    for (int s = 0; s < scalars; s++) {
+        const double most = ends[s], least = -ends[MAX_SCALARS + s];
+        if (watched >> s & 1)
+            units[s] = fmax(most - least, least_share * fmax(most, -least));
+    }
 }
 
 struct derived_units derived_choose_units(struct solution *solution, double least_share)
 {
     const unsigned fields = solution->config->amr.fields;
     struct derived_units units = {.pressure = fields >> FIELD_PRESSURE & 1 ? UNIT_IS_CELL_MEAN : 0};
-    for (int s = 0; s < solution->scheme.scalars; s++)
-        if (fields >> (FIELD_SCALAR + s) & 1)
-            units.scalar[s] = unit_of_scalar(solution, s, least_share);
+    if (fields >> FIELD_SCALAR)
+        choose_scalar_units(solution, least_share, units.scalar);
     if (!(fields & (1 << FIELD_VORTICITY | 1 << FIELD_CURRENT)))
         return units;
     double mean[MEANS];

@@ -21,17 +21,52 @@ struct marking {
     signed char *changes;
 };
 
-enum { MEAN_RHO, MEAN_ENERGY, MEAN_MOMENTUM2, MEAN_FIELD2, MEANS };
+/* Only the first two are needed unless the momentum is watched. */
+enum { MEAN_ENERGY, MEAN_FIELD2, MEAN_RHO, MEAN_MOMENTUM2, MEANS };
 
-static void find_scales(const struct scheme *scheme, const double *u, double *values)
+static bool watches_momentum(const struct solution *solution)
 {
-    values[MEAN_RHO] = u[RHO];
-    values[MEAN_ENERGY] = scheme->equations.has_energy ? u[scheme_energy_row(scheme)]
-                                                       : scheme->eos.sound_squared * u[RHO];
-    for (int axis = 0; axis < 3; axis++) {
-        values[MEAN_MOMENTUM2] += u[MOM_X + axis] * u[MOM_X + axis];
-        if (scheme->equations.has_field)
-            values[MEAN_FIELD2] += u[B_X + axis] * u[B_X + axis];
+    return solution->config->amr.fields >> FIELD_MOMENTUM & 1;
+}
+
+/* A row's means are one cache line in a batch of many, which no hardware prefetcher expects. */
+static void get_row_means(const struct solution *solution, int64_t batch, int row, double *means)
+{
+    enum { BATCHES_AHEAD = 8 };
+    const struct domain *domain = &solution->domain;
+    const int64_t first = (int64_t)row * domain->scheme->basis.modes * domain->layout.lanes;
+    const struct stored *weights = storage_batch(domain, solution->registers[0], batch);
+    if (batch + BATCHES_AHEAD < domain->batches)
+        __builtin_prefetch(
+            storage_at(domain->scheme, storage_batch(domain, weights, BATCHES_AHEAD), first));
+    for (int lane = 0; lane < domain->layout.lanes; lane++)
+        means[lane] = storage_get(domain->scheme, weights, first + lane, row);
+}
+
+static void add_squares(const struct solution *solution, int64_t batch, int first_row, double *sums)
+{
+    for (int row = first_row; row < first_row + 3; row++) {
+        double means[MAX_LANES];
+        get_row_means(solution, batch, row, means);
+        for (int lane = 0; lane < solution->domain.layout.lanes; lane++)
+            sums[lane] += means[lane] * means[lane];
+    }
+}
+
+static void find_scales(int64_t batch, void *context, double means[][MAX_LANES])
+{
+    const struct solution *solution = context;
+    const struct scheme *scheme = &solution->scheme;
+    const bool has_energy = scheme->equations.has_energy;
+    get_row_means(solution, batch, has_energy ? scheme_energy_row(scheme) : RHO,
+                  means[MEAN_ENERGY]);
+    for (int lane = 0; !has_energy && lane < solution->domain.layout.lanes; lane++)
+        means[MEAN_ENERGY][lane] *= scheme->eos.sound_squared;
+    if (scheme->equations.has_field)
+        add_squares(solution, batch, B_X, means[MEAN_FIELD2]);
+    if (watches_momentum(solution)) {
+        get_row_means(solution, batch, RHO, means[MEAN_RHO]);
+        add_squares(solution, batch, MOM_X, means[MEAN_MOMENTUM2]);
     }
 }
 
@@ -50,11 +85,12 @@ static void choose_units(struct solution *solution, double units[MAX_ROWS])
         units[scheme_energy_row(&solution->scheme)] = UNIT_IS_CELL_MEAN;
     if (!(fields & (1 << FIELD_MOMENTUM | 1 << FIELD_B)))
         return;
-    double mean[MEANS];
-    integrals_of_means(&solution->domain, solution->registers[0], MEANS, find_scales, mean);
+    double mean[MEANS] = {0};
+    integrals_box_means(&solution->domain, watches_momentum(solution) ? MEANS : MEAN_RHO,
+                        find_scales, solution, mean);
     const double least_field = least_scale(solution) * sqrt(mean[MEAN_ENERGY]);
     for (int axis = 0; axis < 3; axis++) {
-        if (fields >> FIELD_MOMENTUM & 1)
+        if (watches_momentum(solution))
             units[MOM_X + axis] =
                 fmax(sqrt(mean[MEAN_MOMENTUM2]), least_field * sqrt(mean[MEAN_RHO]));
         if (fields >> FIELD_B & 1 && solution->scheme.equations.has_field)

@@ -296,7 +296,7 @@ const struct key KEYS[] = {
          "The run saves its state and stops if the mesh would grow past this."),
      FROM_TO(1, 1e15), .unset_word = "none", .needs = &refining},
     {KEY(amr.imbalance, KEY_REAL, "0.02",
-         "Repartition when the fullest rank has this share more cells than the mean."),
+         "Repartition when the fullest rank has this share more cells than the mean, each counted by its cost."),
      NOT_NEGATIVE, .needs = &refining},
 
     {KEY(driving.mach, KEY_REAL, "none", "Drives turbulence, and holds it at this rms Mach number."),

@@ -131,6 +131,26 @@ struct run_of_cells {
     int64_t first_coarser, first_finer, first_boundary;
 };
 
+static bool holds_key(const struct mesh *mesh, int64_t cell, uint64_t key)
+{
+    return cell >= 0 && cell < mesh->count && mesh->leaves[cell].key == key;
+}
+
+/* The leaf that covers the corner of `across`. Two guesses spare most searches: that all leaves on
+ * the way are of one level, and that it is as far off as the last one that needed a search. */
+static int64_t find_own_leaf(const struct mesh *mesh, int64_t cell, struct leaf across,
+                             int64_t *stride)
+{
+    const int64_t shift = mesh->grid.dimensions * (mesh->grid.levels - across.level);
+    const int64_t if_regular =
+        cell + (int64_t)(across.key >> shift) - (int64_t)(mesh->leaves[cell].key >> shift);
+    if (holds_key(mesh, if_regular, across.key))
+        return if_regular;
+    if (!holds_key(mesh, cell + *stride, across.key))
+        *stride = leaves_find(mesh->leaves, mesh->count, across.key, cell) - cell;
+    return cell + *stride;
+}
+
 /* A face between equal cells of the run is settled for both, from the earlier one. */
 static void search_run(const struct mesh *mesh, struct run_of_cells *run)
 {
@@ -141,7 +161,7 @@ static void search_run(const struct mesh *mesh, struct run_of_cells *run)
     for (int64_t i = run->first * faces; i < run->end * faces; i++)
         all[i] = unknown;
     struct search search = {.mesh = mesh};
-    /* How far off the last neighbour was, by face and half of the parent: siblings repeat it. */
+    /* By face and half of the parent, since siblings repeat them. */
     int64_t strides[MAX_FACES][2] = {0};
     for (int64_t cell = run->first; cell < run->end; cell++) {
         const struct leaf leaf = mesh->leaves[cell];
@@ -162,12 +182,8 @@ static void search_run(const struct mesh *mesh, struct run_of_cells *run)
                 *LIST_APPEND(run->at_edge) = own;
                 continue;
             }
-            int64_t *stride = &strides[face][child >> face_axis(face) & 1];
-            int64_t other = cell + *stride;
-            other = other >= 0 && other < mesh->count ? other : cell;
-            if (mesh->leaves[other].key != across.key)
-                other = leaves_find(mesh->leaves, mesh->count, across.key, other);
-            *stride = other - cell;
+            const int64_t other =
+                find_own_leaf(mesh, cell, across, &strides[face][child >> face_axis(face) & 1]);
             if (mesh->leaves[other].level != across.level) {
                 *result = find_neighbour(&search, &run->found, own, across, other);
                 continue;

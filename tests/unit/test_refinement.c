@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/amr/cell_cost.h"
 #include "src/amr/remesh.h"
 #include "src/base/comm.h"
 #include "src/base/text.h"
@@ -56,6 +57,22 @@ static void change_mesh(enum change (*wish)(struct leaf, int), int round)
     free(changes);
 }
 
+/* But for the rounding to batches, and the leaves that a cut moves on past. */
+static void assert_cost_is_even(void)
+{
+    const struct domain *domain = &run.solution.domain;
+    int32_t *costs = cell_costs(&domain->mesh, &domain->neighbours);
+    int64_t own = 0, dearest = 0;
+    for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
+        own += costs[cell];
+        dearest = costs[cell] > dearest ? costs[cell] : dearest;
+    }
+    const int64_t slack = (int64_t)MAX_LANES * PLAIN_COST +
+                          comm_max(dearest) * config.grid.levels * grid_children(&config.grid);
+    assert_true(own <= comm_sum(own) / comm_size() + slack);
+    free(costs);
+}
+
 static void assert_mesh_is(const struct tree *tree)
 {
     const struct mesh *mesh = &run.solution.domain.mesh;
@@ -66,8 +83,7 @@ static void assert_mesh_is(const struct tree *tree)
     if (mesh->count > 0 && mesh->leaves[0].level > 0) /* so no family is divided */
         assert_int_equal(leaf_child_number(&mesh->grid, mesh->leaves[0]), 0);
     if (config.amr.imbalance == 0.0)
-        assert_true(mesh->count <=
-                    mesh->total / comm_size() + MAX_LANES + 3 * (int64_t)MAX_CHILDREN);
+        assert_cost_is_even();
 }
 
 static void adaptation_matches_brute_force(void **unused)
