@@ -192,12 +192,15 @@ static void adapt(struct tree *part, struct tree *whole, double tolerance, uint6
 {
     signed char *changes = random_changes(whole, seed);
     const struct changed own = apply(part, whole, changes), all = apply(whole, whole, changes);
+    const uint64_t first_key =
+        part->mesh.first < part->mesh.total ? whole->mesh.leaves[part->mesh.first].key : 0;
     struct mesh next = whole->mesh;
     next.leaves = all.leaves.items;
     next.total = next.count = all.leaves.count;
     tree_take(whole, next);
     int32_t *costs = cell_costs(&whole->mesh, &whole->neighbours);
-    const int64_t first = comm_sum_before(own.leaves.count);
+    const int64_t first =
+        part->mesh.first < part->mesh.total ? place_of(whole, first_key) : next.count;
     for (int64_t n = 0; n < own.costs.count; n++)
         CHECK(own.costs.items[n] == costs[first + n]);
 

@@ -20,7 +20,7 @@ PLATFORM = """<?xml version='1.0'?>
 
 @pytest.fixture(scope="module")
 def simulate(tmp_path_factory):
-    """Runs many_ranks.c under SimGrid, and gives what it has met."""
+    """Runs many_ranks.c under SimGrid, whose default collectives are too slow for it."""
     directory = tmp_path_factory.mktemp("many_ranks")
     (directory / "platform.xml").write_text(PLATFORM)
     sources = [ROOT / "src" / f"{name}.c" for name in MESH_SOURCES.split()]
@@ -30,7 +30,8 @@ def simulate(tmp_path_factory):
 
     def run(ranks, trials, base_cells):
         command = ["smpirun", "-np", ranks, "-platform", "platform.xml"]
-        command += ["--cfg=smpi/simulate-computation:no", "./program", trials, base_cells]
+        command += ["--cfg=smpi/simulate-computation:no", "--cfg=smpi/allgather:bruck"]
+        command += ["--cfg=smpi/allreduce:rdb", "./program", trials, base_cells]
         process = subprocess.run(
             list(map(str, command)), cwd=directory, capture_output=True, text=True, check=False
         )
@@ -43,13 +44,13 @@ def simulate(tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("ranks", "trials", "base_cells"),
-    [(7, 6, 4000), (19, 6, 500), pytest.param(300, 12, 4000, marks=pytest.mark.full)],
+    [(7, 6, 4000), (67, 6, 500), pytest.param(300, 6, 4000, marks=pytest.mark.full)],
 )
 def test_many_ranks_agree_with_one_on_random_meshes(simulate, report, ranks, trials, base_cells):
     seen = simulate(ranks, trials, base_cells)
     assert all(seen[case] > 0 for case in ("evened", "mended", "empty", "merges"))
     report("most owners that a rank knew", seen["owners"])
-    assert seen["owners"] < 150
+    assert seen["owners"] < 100
 
 
 def test_an_adaptation_has_three_global_reductions(tmp_path):
