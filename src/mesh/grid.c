@@ -71,7 +71,7 @@ static struct base_cell find_base_cell(const struct grid *grid, struct base_cell
             bit++;
     }
     for (; bit >= 0; bit--)
-        for (int axis = grid->dimensions - 1; axis >= 0; axis--) {
+        for (int axis = MAX_DIMENSIONS - 1; axis >= 0; axis--) {
             const int64_t whole = extent[axis], half = INT64_C(1) << bit;
             if (whole <= half)
                 continue;

@@ -32,7 +32,7 @@ static struct found find_leaf(const struct search *search, uint64_t key, int64_t
         const int64_t cell = leaves_find(mesh->leaves, mesh->count, key, near);
         return (struct found){mesh->leaves[cell], cell};
     }
-    if (mesh->grid.levels == 0) /* there is no border, since every leaf is known */
+    if (!search->border.leaves) /* a mesh with no levels needs none, since every leaf is known */
         return (struct found){{key, 0}, -1};
     const struct leaf *leaves = search->border.leaves;
     return (struct found){leaves[leaves_find(leaves, search->border.count, key, 0)], -1};
@@ -240,7 +240,7 @@ static void search_edge(struct neighbours *neighbours, const struct mesh *mesh,
                         const struct cell_face *faces, int64_t count)
 {
     struct search search = {.mesh = mesh};
-    if (mesh->grid.levels != 0 && count > 0)
+    if (mesh->grid.levels != 0)
         search.border = border_exchange(mesh, faces, count);
     for (int64_t n = 0; n < count; n++) {
         struct leaf across;

@@ -29,10 +29,15 @@ static void note_most(int64_t *most, int64_t value)
     *most = value > *most ? value : *most;
 }
 
-static void tree_take(struct tree *tree, struct mesh mesh)
+static void tree_free(struct tree *tree)
 {
     neighbours_free(&tree->neighbours);
     mesh_free(&tree->mesh);
+}
+
+static void tree_take(struct tree *tree, struct mesh mesh)
+{
+    tree_free(tree);
     tree->mesh = mesh;
     neighbours_init(&tree->neighbours, &tree->mesh);
 }
@@ -168,8 +173,9 @@ static void check_neighbours(const struct tree *part, const struct tree *whole)
 {
     const struct mesh *mesh = &part->mesh;
     CHECK(mesh->total == whole->mesh.count);
-    CHECK(!memcmp(mesh->leaves, whole->mesh.leaves + mesh->first,
-                  (size_t)mesh->count * sizeof(struct leaf)));
+    for (int64_t cell = 0; cell < mesh->count; cell++)
+        CHECK(place_of(whole, mesh->leaves[cell].key) == mesh->first + cell &&
+              mesh->leaves[cell].level == whole->mesh.leaves[mesh->first + cell].level);
     for (int64_t cell = 0; cell < mesh->count; cell++)
         for (int face = 0; face < part->neighbours.faces; face++) {
             int64_t found[MAX_SUBFACES], expected[MAX_SUBFACES];
@@ -291,8 +297,8 @@ int main(int argc, char **argv)
             if (round == ROUNDS / 2)
                 resume(&part, &whole);
         }
-        tree_take(&part, (struct mesh){0});
-        tree_take(&whole, (struct mesh){0});
+        tree_free(&part);
+        tree_free(&whole);
     }
     const int64_t figures[] = {comm_max(seen.evened),     comm_sum(seen.mended),
                                comm_sum(seen.empty),      comm_max(seen.merges),

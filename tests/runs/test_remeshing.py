@@ -36,7 +36,8 @@ def simulate(tmp_path_factory):
             list(map(str, command)), cwd=directory, capture_output=True, text=True, check=False
         )
         seen = {name: int(n) for name, n in re.findall(r"^(\w+) (\d+)$", process.stdout, re.M)}
-        assert process.returncode == 0 and seen, process.stderr[-2000:]
+        assert process.returncode == 0, process.stderr[-2000:]
+        assert seen, process.stderr[-2000:]
         return seen
 
     return run
