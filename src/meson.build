@@ -34,6 +34,7 @@ core_sources = files(
   'cooling/section.c',
   'cooling/table.c',
   'cost/estimate.c',
+  'cost/memory_estimate.c',
   'discrete/batch_points.c',
   'discrete/domain.c',
   'discrete/fine_quadrature.c',

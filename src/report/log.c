@@ -6,7 +6,7 @@
 #include "src/base/comm.h"
 #include "src/config/keys.h"
 #include "src/cooling/curve.h"
-#include "src/cost/estimate.h"
+#include "src/cost/memory_estimate.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
 #include "src/report/floor_report.h"

@@ -6,7 +6,7 @@
 
 #include "src/amr/upsample.h"
 #include "src/base/comm.h"
-#include "src/cost/estimate.h"
+#include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
 #include "src/mesh/partition.h"
 #include "src/restart/side_file.h"
