@@ -1,13 +1,12 @@
 #include "src/base/comm.h"
 
-#include <limits.h>
 #include <mpi.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/memory.h"
+#include "src/base/delivery.h"
 
 int comm_rank(void)
 {
@@ -78,35 +77,15 @@ char *comm_share_text(char *text)
     return text;
 }
 
-/* Where each rank's items start. Returns their total. */
-static int64_t place_items(const int *counts, int *starts)
-{
-    int64_t total = 0;
-    for (int rank = 0; rank < comm_size(); total += counts[rank++]) {
-        if (total > INT_MAX || counts[rank] < 0)
-            abort_run("a message is too long for MPI; use more ranks");
-        starts[rank] = (int)total;
-    }
-    return total;
-}
-
 void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *received)
 {
-    const int64_t ranks = comm_size();
-    int *starts = allocate(3 * ranks, sizeof *starts);
-    int *incoming_counts = starts + ranks;
-    int *incoming_starts = starts + 2 * ranks;
-    MPI_Alltoall(counts, 1, MPI_INT, incoming_counts, 1, MPI_INT, MPI_COMM_WORLD);
-    place_items(counts, starts);
-    *received = place_items(incoming_counts, incoming_starts);
-    void *incoming = reallocate(NULL, *received, size);
-    MPI_Datatype item;
-    MPI_Type_contiguous((int)size, MPI_BYTE, &item);
-    MPI_Type_commit(&item);
-    MPI_Alltoallv(items, counts, starts, item, incoming, incoming_counts, incoming_starts, item,
-                  MPI_COMM_WORLD);
-    MPI_Type_free(&item);
-    free(starts);
+    struct delivery delivery = {0};
+    for (int rank = 0, ranks = comm_size(); rank < ranks; rank++)
+        delivery_add(&delivery.sent, rank, counts[rank]);
+    delivery_announce(&delivery);
+    void *incoming = delivery_whole(&delivery, items, size);
+    *received = delivery_count(delivery.received);
+    delivery_free(&delivery);
     return incoming;
 }
 

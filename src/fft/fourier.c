@@ -1,120 +1,201 @@
 #include "src/fft/fourier.h"
 
 #include <fftw3.h>
-#include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "src/base/comm.h"
+#include "src/base/delivery.h"
 
-static int64_t pencils_along_x(const struct lattice *lattice)
+/* A pencil's values, as one brick for each of the ranks among which its lines are cut. Each brick
+ * is [z][y][x], and is a message of a transpose just as it lies. */
+struct lines {
+    int64_t length, parts;
+    int64_t inner, outer; /* lines across the faster axes, and across the slower ones */
+    int width;            /* doubles in a value */
+    double *values;
+};
+
+/* The ranks that a pencil swaps its values with. */
+struct team {
+    int64_t size, first, stride;
+};
+
+static const struct team ALONE = {1, 0, 1};
+
+/* Of the transpose between an axis and the one before it. */
+static struct team team_before(const struct pencils *pencils, enum pencil_kind axis)
 {
-    return lattice->points[0] / 2 + 1;
+    const int64_t column = comm_rank() % pencils->columns;
+    if (axis == PENCIL_Y)
+        return (struct team){pencils->columns, comm_rank() - column, 1};
+    return axis == PENCIL_Z ? (struct team){pencils->rows, column, pencils->columns} : ALONE;
 }
 
-static int64_t all_pencils(const struct lattice *lattice)
+/* With no values yet. */
+static struct lines lines_of(const struct pencils *pencils, enum pencil_kind kind, struct team team)
 {
-    return lattice->plane_size / lattice->points[0] * pencils_along_x(lattice);
+    const struct pencil pencil = pencils_share(pencils, kind, comm_rank());
+    const bool is_real = kind == PENCIL_OF_SAMPLES;
+    const int along = is_real ? 0 : (int)kind;
+    struct lines lines = {pencil.size[along], team.size, 1, 1, is_real ? 1 : 2, NULL};
+    for (int axis = 0; axis < 3; axis++) {
+        lines.inner *= axis < along ? pencil.size[axis] : 1;
+        lines.outer *= axis > along ? pencil.size[axis] : 1;
+    }
+    return lines;
+}
+
+static void copy_values(double *restrict to, int64_t to_stride, const double *restrict from,
+                        int64_t from_stride, int64_t count, int width, double factor)
+{
+    for (int64_t n = 0; n < count; n++) {
+        to[n * to_stride] = factor * from[n * from_stride];
+        if (width == 2)
+            to[n * to_stride + 1] = factor * from[n * from_stride + 1];
+    }
+}
+
+enum direction { TO_BUFFER, FROM_BUFFER };
+
+static void copy_line(const struct lines *lines, int64_t line, enum direction direction,
+                      double factor, double *buffer)
+{
+    const int width = lines->width;
+    const int64_t inner = line % lines->inner, outer = line / lines->inner;
+    const int64_t stride = lines->inner * width;
+    for (int64_t part = 0, first = 0, end = 0; part < lines->parts; part++, first = end) {
+        end = part_start(lines->length, part + 1, lines->parts);
+        double *piece =
+            lines->values + (first * lines->outer + outer * (end - first)) * stride + inner * width;
+        if (direction == TO_BUFFER)
+            copy_values(buffer + first * width, width, piece, stride, end - first, width, factor);
+        else
+            copy_values(piece, stride, buffer + first * width, width, end - first, width, factor);
+    }
 }
 
 /* Aligned alike wherever it lies, as one plan needs. */
-static void *new_buffer(int64_t doubles)
+static void *new_buffer(const struct lines *lines)
 {
-    double *buffer = try_allocate_batches(doubles * (int64_t)sizeof(double));
+    double *buffer = try_allocate_batches(lines->length * lines->width * (int64_t)sizeof(double));
     if (!buffer)
         abort_run("out of memory for a spectrum; lower output.spectrum_samples");
     return buffer;
 }
 
-/* Gives the coefficients as [destination][plane][its pencil], and the count for each destination.
- */
-static double complex *transform_planes(const struct lattice *lattice, const double *samples,
-                                        int *counts)
+static fftw_plan plan_line(const struct lines *from, const struct lines *to, int sign, void *in,
+                           void *out)
 {
-    const int ranks = comm_size();
-    const int64_t planes = lattice->end_plane - lattice->first_plane;
-    const int64_t pencils = all_pencils(lattice);
-    const int shape[] = {(int)lattice->points[1], (int)lattice->points[0]};
-    for (int rank = 0; rank < ranks; rank++) {
-        const int64_t count = planes * (lattice_share_start(pencils, rank + 1, ranks) -
-                                        lattice_share_start(pencils, rank, ranks));
-        counts[rank] = count > INT_MAX ? -1 : (int)count;
-    }
-    double complex *outgoing = allocate(planes * pencils, sizeof *outgoing);
+    fftw_plan plan =
+        from->width == 1 ? fftw_plan_dft_r2c_1d((int)from->length, in, out, FFTW_ESTIMATE)
+        : to->width == 1 ? fftw_plan_dft_c2r_1d((int)to->length, in, out, FFTW_ESTIMATE)
+                         : fftw_plan_dft_1d((int)to->length, in, out, sign, FFTW_ESTIMATE);
+    if (!plan)
+        abort_run("FFTW could not plan a transform");
+    return plan;
+}
+
+/* Frees the values of `from`, and gives `to` with new ones. */
+static struct lines transform_lines(struct lines from, struct lines to, int sign)
+{
+    const int64_t count = from.inner * from.outer;
+    const double factor = sign == FFTW_FORWARD ? 1.0 / (double)from.length : 1.0;
+    to.values = reallocate(NULL, count * to.length * to.width, sizeof(double));
     fftw_plan plan = NULL;
-#pragma omp parallel if (planes > 1)
+#pragma omp parallel
     {
-        double *in = new_buffer(lattice->plane_size);
-        double complex *out = new_buffer(2 * pencils);
+        void *in = new_buffer(&from), *out = new_buffer(&to);
 #pragma omp single
-        plan = fftw_plan_dft_r2c(lattice->dimensions - 1, shape + 3 - lattice->dimensions, in, out,
-                                 FFTW_ESTIMATE);
+        plan = plan_line(&from, &to, sign, in, out);
 #pragma omp for
-        for (int64_t plane = 0; plane < planes; plane++) {
-            memcpy(in, samples + plane * lattice->plane_size,
-                   (size_t)lattice->plane_size * sizeof *in);
-            fftw_execute_dft_r2c(plan, in, out);
-            for (int rank = 0; rank < ranks; rank++) {
-                const int64_t first = lattice_share_start(pencils, rank, ranks);
-                const int64_t count = lattice_share_start(pencils, rank + 1, ranks) - first;
-                memcpy(outgoing + first * planes + plane * count, out + first,
-                       (size_t)count * sizeof *out);
-            }
+        for (int64_t line = 0; line < count; line++) {
+            copy_line(&from, line, TO_BUFFER, 1.0, in);
+            if (from.width == 1)
+                fftw_execute_dft_r2c(plan, in, out);
+            else if (to.width == 1)
+                fftw_execute_dft_c2r(plan, in, out);
+            else
+                fftw_execute_dft(plan, in, out);
+            copy_line(&to, line, FROM_BUFFER, factor, out);
         }
         free(in);
         free(out);
     }
     fftw_destroy_plan(plan);
-    return outgoing;
+    free(from.values);
+    return to;
 }
 
-static void transform_pencils(const struct lattice *lattice, struct fourier fourier)
+static shipment_list list_bricks(const struct lines *lines, struct team team)
 {
-    const double share = 1.0 / ((double)lattice->planes * (double)lattice->plane_size);
-    fftw_plan plan = NULL;
-#pragma omp parallel
-    {
-        double complex *line = new_buffer(2 * lattice->planes);
-#pragma omp single
-        plan = fftw_plan_dft_1d((int)lattice->planes, line, line, FFTW_FORWARD, FFTW_ESTIMATE);
-#pragma omp for
-        for (int64_t pencil = 0; pencil < fourier.pencils; pencil++) {
-            for (int64_t n = 0; n < lattice->planes; n++)
-                line[n] = fourier.values[n * fourier.pencils + pencil];
-            fftw_execute_dft(plan, line, line);
-            for (int64_t n = 0; n < lattice->planes; n++)
-                fourier.values[n * fourier.pencils + pencil] = share * line[n];
-        }
-        free(line);
+    shipment_list list = {0};
+    for (int64_t part = 0; part < team.size; part++)
+        delivery_add(&list, team.first + part * team.stride,
+                     lines->inner * lines->outer *
+                         (part_start(lines->length, part + 1, team.size) -
+                          part_start(lines->length, part, team.size)));
+    return list;
+}
+
+/* Frees the values of `from`, and gives `to` with new ones. */
+static struct lines transpose(struct lines from, struct lines to, struct team team)
+{
+    to.values = from.values;
+    if (team.size == 1)
+        return to;
+    struct delivery delivery = {list_bricks(&from, team), list_bricks(&to, team)};
+    to.values = delivery_whole(&delivery, from.values, sizeof(double complex));
+    delivery_free(&delivery);
+    free(from.values);
+    return to;
+}
+
+static enum pencil_kind last_axis(const struct pencils *pencils)
+{
+    return pencils->points[2] > 1 ? PENCIL_Z : PENCIL_Y;
+}
+
+static bool is_idle(const struct pencils *pencils)
+{
+    return comm_rank() >= pencils->columns * pencils->rows;
+}
+
+double complex *fourier_transform(const struct pencils *pencils, double *samples)
+{
+    struct lines lines = lines_of(pencils, PENCIL_OF_SAMPLES, ALONE);
+    lines.values = samples;
+    for (enum pencil_kind axis = PENCIL_X; !is_idle(pencils) && axis <= last_axis(pencils);
+         axis++) {
+        const struct team before = team_before(pencils, axis);
+        if (axis > PENCIL_X)
+            lines = transpose(lines, lines_of(pencils, axis, before), before);
+        lines = transform_lines(lines, lines_of(pencils, axis, team_before(pencils, axis + 1)),
+                                FFTW_FORWARD);
     }
-    fftw_destroy_plan(plan);
+    return (double complex *)lines.values;
 }
 
-struct fourier fourier_transform(const struct lattice *lattice, double *samples)
+double *fourier_invert(const struct pencils *pencils, double complex *coefficients)
 {
-    int *counts = allocate(comm_size(), sizeof *counts);
-    double complex *outgoing = transform_planes(lattice, samples, counts);
-    free(samples);
-    int64_t received = 0;
-    struct fourier fourier = {comm_deliver(outgoing, counts, sizeof *outgoing, &received),
-                              lattice_share_start(all_pencils(lattice), comm_rank(), comm_size()),
-                              0};
-    fourier.pencils = received / lattice->planes;
-    free(outgoing);
-    free(counts);
-    transform_pencils(lattice, fourier);
-    return fourier;
+    if (is_idle(pencils))
+        return (double *)coefficients;
+    struct lines lines = lines_of(pencils, last_axis(pencils), ALONE);
+    lines.values = (double *)coefficients;
+    for (enum pencil_kind axis = last_axis(pencils); axis > PENCIL_X; axis--) {
+        const struct team team = team_before(pencils, axis);
+        lines = transform_lines(lines, lines_of(pencils, axis, team), FFTW_BACKWARD);
+        lines = transpose(lines, lines_of(pencils, axis - 1, team), team);
+    }
+    return transform_lines(lines, lines_of(pencils, PENCIL_OF_SAMPLES, ALONE), FFTW_BACKWARD)
+        .values;
 }
 
-int fourier_periods(const struct lattice *lattice, const struct fourier *fourier, int64_t n,
-                    int64_t periods[MAX_DIMENSIONS])
+int fourier_periods(const struct pencils *pencils, const struct pencil *pencil, int64_t n,
+                    int64_t periods[3])
 {
-    const int64_t pencil = fourier->first_pencil + n % fourier->pencils;
-    periods[0] = pencil % pencils_along_x(lattice);
-    periods[1] = pencil / pencils_along_x(lattice);
-    periods[2] = 0;
-    periods[lattice->dimensions - 1] = n / fourier->pencils;
-    for (int axis = 1; axis < MAX_DIMENSIONS; axis++)
-        periods[axis] -= 2 * periods[axis] > lattice->points[axis] ? lattice->points[axis] : 0;
-    return periods[0] == 0 || 2 * periods[0] == lattice->points[0] ? 1 : 2;
+    for (int axis = 0; axis < 3; n /= pencil->size[axis++]) {
+        periods[axis] = pencil->first[axis] + n % pencil->size[axis];
+        periods[axis] -= 2 * periods[axis] > pencils->points[axis] ? pencils->points[axis] : 0;
+    }
+    return periods[0] == 0 || 2 * periods[0] == pencils->points[0] ? 1 : 2;
 }

@@ -1,22 +1,20 @@
-/* The Fourier transform of real values on a lattice: serial FFTW on the planes, one transpose, and
- * serial FFTW across them. No rank holds more than its share, and every share gives the same bits.
- */
+/* The Fourier transform of real values that the ranks share as pencils: serial FFTW along one axis
+ * at a time, with a transpose between the axes. Each line is transformed whole and by the same
+ * plan, so any number of ranks and threads gives the same bits. */
 #pragma once
 
 #include <complex.h>
 
-#include "src/fft/lattice.h"
+#include "src/base/pencils.h"
 
-/* A rank's coefficients, [period across the planes][pencil]. A pencil is one coefficient of a
- * plane; along x there are only those of no negative period. */
-struct fourier {
-    double complex *values;
-    int64_t first_pencil, pencils;
-};
+/* Collective. Takes this rank's PENCIL_OF_SAMPLES and gives its PENCIL_Z, both as [z][y][x]. The
+ * coefficients are means, not sums. Frees `samples`; the caller frees the result. */
+double complex *fourier_transform(const struct pencils *pencils, double *samples);
 
-/* Collective. Frees `samples`; the caller frees the values. They are means, not sums. */
-struct fourier fourier_transform(const struct lattice *lattice, double *samples);
+/* Collective. The inverse, which likewise frees `coefficients`. */
+double *fourier_invert(const struct pencils *pencils, double complex *coefficients);
 
-/* The periods along each axis of the n-th value. Returns how many coefficients it stands for. */
-int fourier_periods(const struct lattice *lattice, const struct fourier *fourier, int64_t n,
-                    int64_t periods[MAX_DIMENSIONS]);
+/* The periods along each axis of the n-th coefficient in a PENCIL_Z. Returns how many coefficients
+ * it stands for, since those of a negative period along x are left out. */
+int fourier_periods(const struct pencils *pencils, const struct pencil *pencil, int64_t n,
+                    int64_t periods[3]);

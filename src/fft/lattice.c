@@ -1,31 +1,17 @@
 #include "src/fft/lattice.h"
 
-#include <stdalign.h>
 #include <stdlib.h>
 
 #include "src/base/comm.h"
 
 struct parcel {
     struct leaf leaf;
-    double weights[]; /* [component][mode] */
+    double weights[];
 };
 
 static int64_t parcel_size(const struct domain *domain)
 {
-    return (int64_t)(sizeof(struct parcel) +
-                     3 * (size_t)domain->scheme->basis.modes * sizeof(double));
-}
-
-struct lattice lattice_over(const struct grid *grid, int64_t per_cell)
-{
-    struct lattice lattice = {grid->dimensions, per_cell, {1, 1, 1}, .plane_size = 1};
-    for (int axis = 0; axis < grid->dimensions; axis++) {
-        lattice.plane_size *= axis > 0 ? lattice.planes : 1;
-        lattice.planes = lattice.points[axis] = grid->cells[axis] * per_cell;
-    }
-    lattice.first_plane = lattice_share_start(lattice.planes, comm_rank(), comm_size());
-    lattice.end_plane = lattice_share_start(lattice.planes, comm_rank() + 1, comm_size());
-    return lattice;
+    return (int64_t)(sizeof(struct parcel) + (size_t)domain->scheme->basis.modes * sizeof(double));
 }
 
 /* The points of a leaf along one axis. A point on a face belongs to the cell above it. */
@@ -33,9 +19,10 @@ struct reach {
     int64_t index, first, end;
 };
 
-static void find_reach(const struct lattice *lattice, const struct grid *grid, struct leaf leaf,
+static void find_reach(const struct lattice *lattice, struct leaf leaf,
                        struct reach reach[MAX_DIMENSIONS])
 {
+    const struct grid *grid = &lattice->domain->mesh.grid;
     int64_t index[MAX_DIMENSIONS];
     leaf_index(grid, leaf, index);
     const int64_t parts = INT64_C(1) << leaf.level;
@@ -48,64 +35,75 @@ static void find_reach(const struct lattice *lattice, const struct grid *grid, s
     }
 }
 
-/* Lists the ranks that need a leaf, and returns how many. `ranks` has room for per_cell. */
-static int owners_of(const struct lattice *lattice, const struct mesh *mesh, struct leaf leaf,
-                     int *ranks)
+static void route_cell(struct lattice *lattice, int64_t cell)
 {
+    const struct pencils *pencils = &lattice->pencils;
     struct reach reach[MAX_DIMENSIONS];
-    find_reach(lattice, &mesh->grid, leaf, reach);
+    find_reach(lattice, lattice->domain->mesh.leaves[cell], reach);
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
         if (reach[axis].first == reach[axis].end)
-            return 0;
-    const struct reach planes = reach[lattice->dimensions - 1];
-    int count = 0;
-    for (int64_t plane = planes.first; plane < planes.end; plane++) {
-        const int owner = (int)(plane * mesh->ranks / lattice->planes);
-        if (count == 0 || ranks[count - 1] != owner)
-            ranks[count++] = owner;
-    }
-    return count;
+            return;
+    const int64_t *points = pencils->points, columns = pencils->columns, rows = pencils->rows;
+    for (int64_t row = part_holding(points[2], reach[2].first, rows);
+         row <= part_holding(points[2], reach[2].end - 1, rows); row++)
+        for (int64_t column = part_holding(points[1], reach[1].first, columns);
+             column <= part_holding(points[1], reach[1].end - 1, columns); column++)
+            *LIST_APPEND(lattice->routes) = (struct cell_for_rank){row * columns + column, cell};
 }
 
-struct lattice_field lattice_collect(const struct lattice *lattice, const struct domain *domain,
-                                     vector_field *field, void *context)
+/* The order of a rank's cells does not matter: each point has one cell. */
+static int compare_ranks(const void *first, const void *second)
+{
+    return (int)(((const struct cell_for_rank *)first)->rank -
+                 ((const struct cell_for_rank *)second)->rank);
+}
+
+void lattice_init(struct lattice *lattice, const struct domain *domain, int64_t per_cell)
 {
     const struct mesh *mesh = &domain->mesh;
-    const struct layout layout = {domain->layout.lanes, 3 * domain->scheme->basis.modes};
+    int64_t points[MAX_DIMENSIONS] = {1, 1, 1};
+    for (int axis = 0; axis < mesh->grid.dimensions; axis++)
+        points[axis] = mesh->grid.cells[axis] * per_cell;
+    *lattice = (struct lattice){domain, per_cell, .pencils = pencils_over(points, mesh->ranks)};
+    for (int64_t cell = 0; cell < mesh->count; cell++)
+        route_cell(lattice, cell);
+    if (lattice->routes.count > 0)
+        qsort(lattice->routes.items, (size_t)lattice->routes.count, sizeof *lattice->routes.items,
+              compare_ranks);
+    for (int64_t n = 0; n < lattice->routes.count; n++)
+        delivery_add(&lattice->delivery.sent, lattice->routes.items[n].rank, 1);
+    delivery_announce(&lattice->delivery);
+}
+
+void lattice_free(struct lattice *lattice)
+{
+    free(lattice->routes.items);
+    delivery_free(&lattice->delivery);
+}
+
+/* One for each route. The caller frees them. */
+static char *pack_cells(const struct lattice *lattice, scalar_field *field, void *context)
+{
+    const struct domain *domain = lattice->domain;
+    const struct layout layout = {domain->layout.lanes, domain->scheme->basis.modes};
     const int64_t size = parcel_size(domain);
-    int *counts = allocate(mesh->ranks, sizeof *counts);
-    int64_t *next = allocate(mesh->ranks + 1, sizeof *next);
-    for (int64_t cell = 0; cell < mesh->count; cell++) {
-        int owners[lattice->per_cell];
-        for (int n = owners_of(lattice, mesh, mesh->leaves[cell], owners); n > 0; n--)
-            counts[owners[n - 1]]++;
-    }
-    for (int rank = 0; rank < mesh->ranks; rank++)
-        next[rank + 1] = next[rank] + counts[rank];
-    char *parcels = allocate(next[mesh->ranks], (size_t)size);
-#pragma omp parallel for
-    for (int64_t batch = 0; batch < domain->batches; batch++) {
-        alignas(64) double weights[3 * MAX_MODES * MAX_LANES];
-        field(batch, context, weights);
-        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-            const struct leaf leaf = mesh->leaves[batch * layout.lanes + lane];
-            int owners[lattice->per_cell];
-            for (int n = owners_of(lattice, mesh, leaf, owners); n > 0; n--) {
-                int64_t place = 0; /* their order does not matter: each point has one cell */
-#pragma omp atomic capture
-                place = next[owners[n - 1]]++;
-                struct parcel *parcel = (struct parcel *)(parcels + place * size);
-                parcel->leaf = leaf;
-                layout_get_cell(layout, weights, lane, parcel->weights);
-            }
+    char *parcels = reallocate(NULL, lattice->routes.count, (size_t)size);
+    double *weights =
+        reallocate(NULL, layout_batch_offset(layout, domain->batches), sizeof(double));
+#pragma omp parallel
+    {
+#pragma omp for
+        for (int64_t batch = 0; batch < domain->batches; batch++)
+            field(batch, context, weights + layout_batch_offset(layout, batch));
+#pragma omp for
+        for (int64_t n = 0; n < lattice->routes.count; n++) {
+            struct parcel *parcel = (struct parcel *)(parcels + n * size);
+            parcel->leaf = domain->mesh.leaves[lattice->routes.items[n].cell];
+            layout_get_cell(layout, weights, lattice->routes.items[n].cell, parcel->weights);
         }
     }
-    struct lattice_field received = {0};
-    received.cells = comm_deliver(parcels, counts, (size_t)size, &received.count);
-    free(parcels);
-    free(next);
-    free(counts);
-    return received;
+    free(weights);
+    return parcels;
 }
 
 /* phi_n at one of a leaf's points along an axis. */
@@ -122,44 +120,57 @@ static struct legendre legendre_at(const struct lattice *lattice, struct leaf le
     return (struct legendre){LEGENDRE_VALUES(xi)};
 }
 
-static void sample_cell(const struct lattice *lattice, const struct domain *domain,
-                        struct leaf leaf, const double *weights, double *values)
+struct sampling {
+    const struct lattice *lattice;
+    struct pencil pencil;
+    double *values;
+};
+
+static void sample_cell(const struct sampling *sampling, const struct parcel *parcel)
 {
-    const struct basis *basis = &domain->scheme->basis;
+    const struct lattice *lattice = sampling->lattice;
+    const struct basis *basis = &lattice->domain->scheme->basis;
+    const int64_t *first = sampling->pencil.first, *size = sampling->pencil.size;
     struct reach reach[MAX_DIMENSIONS];
-    find_reach(lattice, &domain->mesh.grid, leaf, reach);
-    struct reach *planes = &reach[lattice->dimensions - 1];
-    planes->first = planes->first > lattice->first_plane ? planes->first : lattice->first_plane;
-    planes->end = planes->end < lattice->end_plane ? planes->end : lattice->end_plane;
+    find_reach(lattice, parcel->leaf, reach);
+    for (int a = 1; a < MAX_DIMENSIONS; a++) {
+        reach[a].first = reach[a].first > first[a] ? reach[a].first : first[a];
+        reach[a].end = reach[a].end < first[a] + size[a] ? reach[a].end : first[a] + size[a];
+    }
     for (int64_t z = reach[2].first; z < reach[2].end; z++)
         for (int64_t y = reach[1].first; y < reach[1].end; y++) {
-            const struct legendre at_z = legendre_at(lattice, leaf, reach[2], z);
-            const struct legendre at_y = legendre_at(lattice, leaf, reach[1], y);
+            const struct legendre at_z = legendre_at(lattice, parcel->leaf, reach[2], z);
+            const struct legendre at_y = legendre_at(lattice, parcel->leaf, reach[1], y);
             double line[MAX_ORDER] = {0};
             for (int m = 0; m < basis->modes; m++)
-                line[basis->degree[m][0]] +=
-                    weights[m] * at_y.phi[basis->degree[m][1]] * at_z.phi[basis->degree[m][2]];
-            const int64_t row = (z * lattice->points[1] + y) * lattice->points[0] -
-                                lattice->first_plane * lattice->plane_size;
+                line[basis->degree[m][0]] += parcel->weights[m] * at_y.phi[basis->degree[m][1]] *
+                                             at_z.phi[basis->degree[m][2]];
+            double *row = sampling->values + ((z - first[2]) * size[1] + y - first[1]) * size[0];
             for (int64_t x = reach[0].first; x < reach[0].end; x++) {
-                const struct legendre at_x = legendre_at(lattice, leaf, reach[0], x);
+                const struct legendre at_x = legendre_at(lattice, parcel->leaf, reach[0], x);
                 for (int i = 0; i < basis->order; i++)
-                    values[row + x] += line[i] * at_x.phi[i];
+                    row[x] += line[i] * at_x.phi[i];
             }
         }
 }
 
-double *lattice_sample(const struct lattice *lattice, const struct domain *domain,
-                       struct lattice_field field, int component)
+static void sample_cells(const void *parcels, int64_t count, void *context)
 {
-    double *values =
-        allocate((lattice->end_plane - lattice->first_plane) * lattice->plane_size, sizeof *values);
+    const struct sampling *sampling = context;
+    const int64_t size = parcel_size(sampling->lattice->domain);
 #pragma omp parallel for
-    for (int64_t n = 0; n < field.count; n++) {
-        const struct parcel *parcel =
-            (const struct parcel *)(field.cells + n * parcel_size(domain));
-        sample_cell(lattice, domain, parcel->leaf,
-                    parcel->weights + (int64_t)component * domain->scheme->basis.modes, values);
-    }
-    return values;
+    for (int64_t n = 0; n < count; n++)
+        sample_cell(sampling, (const struct parcel *)((const char *)parcels + n * size));
+}
+
+double *lattice_sample(const struct lattice *lattice, scalar_field *field, void *context)
+{
+    struct sampling sampling = {
+        lattice, pencils_share(&lattice->pencils, PENCIL_OF_SAMPLES, comm_rank()), NULL};
+    char *parcels = pack_cells(lattice, field, context);
+    sampling.values = allocate(pencil_points(sampling.pencil), sizeof *sampling.values);
+    delivery_in_portions(&lattice->delivery, parcels, (size_t)parcel_size(lattice->domain),
+                         sample_cells, &sampling);
+    free(parcels);
+    return sampling.values;
 }

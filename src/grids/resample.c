@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "src/analysis/diagnostics.h"
-#include "src/base/comm.h"
+#include "src/base/delivery.h"
 #include "src/discrete/storage.h"
 #include "src/grids/tiles.h"
 #include "src/settings/grids.h"
@@ -13,27 +13,6 @@ static int64_t parcel_size(const struct scheme *scheme)
 {
     return (int64_t)(sizeof(struct sampled_cell) +
                      (size_t)scheme_cell_size(scheme) * sizeof(double));
-}
-
-/* Sends each of the cells to the rank that makes its tile. The caller frees those received. */
-static char *deliver(const struct solution *solution, const double *div_b,
-                     const struct cell_in_tile *entries, int64_t count, int64_t *received)
-{
-    const struct domain *domain = &solution->domain;
-    const int64_t size = parcel_size(&solution->scheme);
-    char *parcels = allocate(count, (size_t)size);
-    int *counts = allocate(domain->mesh.ranks, sizeof *counts);
-    for (int64_t n = 0; n < count; n++) {
-        struct sampled_cell *parcel = (struct sampled_cell *)(parcels + n * size);
-        parcel->leaf = domain->mesh.leaves[entries[n].cell];
-        parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
-        storage_get_cell(domain, solution->registers[0], entries[n].cell, parcel->weights);
-        counts[entries[n].tile % domain->mesh.ranks]++;
-    }
-    char *cells = comm_deliver(parcels, counts, (size_t)size, received);
-    free(counts);
-    free(parcels);
-    return cells;
 }
 
 static struct window share_of(struct window window, int64_t part, int64_t parts)
@@ -48,8 +27,10 @@ static struct window share_of(struct window window, int64_t part, int64_t parts)
     return window;
 }
 
-static void paint(const struct canvas *canvas, const char *cells, int64_t count)
+static void paint(const void *parcels, int64_t count, void *context)
 {
+    const struct canvas *canvas = context;
+    const char *cells = parcels;
 #pragma omp parallel
     {
         const struct window part =
@@ -58,6 +39,28 @@ static void paint(const struct canvas *canvas, const char *cells, int64_t count)
             pieces_add(canvas, part,
                        (const struct sampled_cell *)(cells + n * parcel_size(canvas->scheme)));
     }
+}
+
+/* Sends each of the cells to the rank that makes its tile. A coarse grid has any number of cells
+ * beneath one tile, so they are painted as they come. */
+static void paint_tiles(const struct solution *solution, const double *div_b,
+                        const struct cell_in_tile *entries, int64_t count, struct canvas *canvas)
+{
+    const struct domain *domain = &solution->domain;
+    const int64_t size = parcel_size(&solution->scheme);
+    char *parcels = allocate(count, (size_t)size);
+    struct delivery delivery = {0};
+    for (int64_t n = 0; n < count; n++) {
+        struct sampled_cell *parcel = (struct sampled_cell *)(parcels + n * size);
+        parcel->leaf = domain->mesh.leaves[entries[n].cell];
+        parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
+        storage_get_cell(domain, solution->registers[0], entries[n].cell, parcel->weights);
+        delivery_add(&delivery.sent, entries[n].tile % domain->mesh.ranks, 1);
+    }
+    delivery_announce(&delivery);
+    delivery_in_portions(&delivery, parcels, (size_t)size, paint, canvas);
+    delivery_free(&delivery);
+    free(parcels);
 }
 
 void resample(struct solution *solution, canvas_user *use, void *context)
@@ -73,15 +76,13 @@ void resample(struct solution *solution, canvas_user *use, void *context)
     double *div_b =
         config_samples(config, EXTRA_DIV_B) ? diagnostics_div_b_by_cell(solution) : NULL;
     for (int64_t tile = 0, sent = 0; tile < tiles.count; tile += mesh->ranks) {
-        int64_t count = 0, received = 0;
+        int64_t count = 0;
         while (sent + count < list.count && list.items[sent + count].tile < tile + mesh->ranks)
             count++;
-        char *cells = deliver(solution, div_b, count ? list.items + sent : NULL, count, &received);
-        sent += count;
         canvas.window = tiles_window(&tiles, tile + mesh->rank);
         canvas.values = allocate(canvas.fields.count * window_size(canvas.window), sizeof(double));
-        paint(&canvas, cells, received);
-        free(cells);
+        paint_tiles(solution, div_b, count ? list.items + sent : NULL, count, &canvas);
+        sent += count;
         use(&canvas, context);
         free(canvas.values);
     }

@@ -37,7 +37,7 @@ static bool write_spectrum(const struct solution *solution, int64_t number, stru
     const struct spectrum spectrum = spectrum_measure(solution);
     struct text text;
     FILE *stream = text_open(&text);
-    for (int64_t k = 0; k < spectrum.shells; k++) {
+    for (int64_t k = 0; comm_is_root() && k < spectrum.shells; k++) {
         const double *shell = spectrum.shell[k];
         const struct column columns[] = {
             {"k", (double)k},

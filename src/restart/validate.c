@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "src/base/comm.h"
+#include "src/base/delivery.h"
 #include "src/settings/scheme.h"
 
 static bool has_shape(struct h5_shape shape, H5T_class_t kind, int rank, const int64_t *size)
@@ -92,28 +93,28 @@ static int compare_keys(const void *first, const void *second)
 static bool is_balanced(const struct mesh *mesh)
 {
     LIST_OF(struct leaf) remote = {0};
-    int *counts = allocate(mesh->ranks, sizeof *counts);
     bool balanced = true;
     for (int64_t n = 0; n < mesh->count; n++)
         for (int face = 0; mesh->leaves[n].level > 1 && face < 2 * mesh->grid.dimensions; face++) {
             struct leaf across;
             if (!leaf_across(&mesh->grid, mesh->leaves[n], face, &across))
                 continue;
-            if (mesh_owns(mesh, across.key)) {
+            if (mesh_owns(mesh, across.key))
                 balanced = balanced && is_fine_enough(mesh, across, n);
-            } else {
+            else
                 *LIST_APPEND(remote) = across;
-                counts[mesh_owner(mesh, across.key)]++;
-            }
         }
     if (remote.count > 0)
         qsort(remote.items, (size_t)remote.count, sizeof *remote.items, compare_keys);
-    int64_t asked = 0;
-    struct leaf *questions = comm_deliver(remote.items, counts, sizeof(struct leaf), &asked);
-    for (int64_t n = 0; n < asked; n++)
+    struct delivery delivery = {0};
+    for (int64_t n = 0; n < remote.count; n++)
+        delivery_add(&delivery.sent, mesh_owner(mesh, remote.items[n].key), 1);
+    delivery_announce(&delivery);
+    struct leaf *questions = delivery_whole(&delivery, remote.items, sizeof *questions);
+    for (int64_t n = 0, asked = delivery_count(delivery.received); n < asked; n++)
         balanced = balanced && is_fine_enough(mesh, questions[n], 0);
     free(questions);
-    free(counts);
+    delivery_free(&delivery);
     free(remote.items);
     return comm_max(!balanced) == 0;
 }

@@ -44,7 +44,7 @@ if compiler.has_header('likwid-marker.h')
 endif
 
 mpiexec = find_program(launcher_names, required: false)
-foreach name : ['mesh', 'refinement', 'solver']
+foreach name : ['fourier', 'mesh', 'refinement', 'solver']
   program = executable(f'test_@name@', f'test_@name@.c', 'trees.c', kwargs: unit_test)
   test(name, program, env: ['OMP_NUM_THREADS=2'], is_parallel: false, timeout: 300)
   foreach ranks : mpiexec.found() ? ['2', '3'] : []
