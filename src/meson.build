@@ -52,6 +52,7 @@ core_sources = files(
   'files/files.c',
   'files/h5.c',
   'files/h5_filler.c',
+  'files/io_tuning.c',
   'files/lock.c',
   'files/shared_file.c',
   'files/table.c',

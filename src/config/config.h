@@ -5,6 +5,7 @@
 
 #include "kernels/kernels.h"
 #include "src/base/error.h"
+#include "src/files/io_tuning.h"
 #include "src/problems/problem.h"
 
 enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
@@ -147,6 +148,8 @@ struct config {
         enum isa isa;
         enum precision precision;
         int64_t block_cells;
+        int64_t stripe_count, stripe_size, io_buffer;
+        char io_hints[MAX_PATH_LENGTH];
     } machine;
 
     struct grid grid; /* the mesh section, as the tree wants it */
@@ -215,6 +218,12 @@ static inline int64_t config_spectrum_samples(const struct config *config)
 {
     return config->output.spectrum_samples > 0 ? config->output.spectrum_samples
                                                : config->scheme.order;
+}
+
+static inline struct io_tuning config_io_tuning(const struct config *config)
+{
+    return (struct io_tuning){config->machine.stripe_count, config->machine.stripe_size * MEBIBYTE,
+                              config->machine.io_buffer * MEBIBYTE, config->machine.io_hints};
 }
 
 /* "section.key=value" arguments, which take precedence over the file. */

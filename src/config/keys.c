@@ -397,6 +397,15 @@ const struct key KEYS[] = {
     {KEY(machine.block_cells, KEY_INTEGER, "auto",
          "Cells in one task. It affects speed, but never the result."),
      FROM_TO(1, MAX_BLOCK_CELLS), .unset_word = "auto"},
+    {KEY(machine.stripe_count, KEY_INTEGER, "auto",
+         "The storage targets that a new snapshot or grid is spread over; auto is the directory's."),
+     FROM_TO(1, 65535), .unset_word = "auto"},
+    {KEY(machine.stripe_size, KEY_INTEGER, "auto",
+         "MiB in a stripe, to which large datasets are aligned; auto is the directory's, and aligns to 1."),
+     FROM_TO(1, 1024), .unset_word = "auto"},
+    {KEY(machine.io_buffer, KEY_INTEGER, "32", "MiB of a snapshot that a rank writes or reads in one call."),
+     FROM_TO(1, 1024)},
+    {KEY(machine.io_hints, KEY_HINTS, "none", "Hints for MPI-IO, with snapshots and grids."), OPTIONAL},
 };
 /* clang-format on */
 

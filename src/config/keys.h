@@ -15,6 +15,7 @@ enum key_type {
     KEY_SWITCH,
     KEY_DURATION,
     KEY_FORMULA,
+    KEY_HINTS,
     KEY_PATH,
     KEY_INPUT /* a path, relative to the parameter file */
 };

@@ -57,6 +57,8 @@ void value_describe(const struct key *key, char *text, size_t size)
         APPEND(text, size, "seconds, HH:MM:SS or D-HH:MM:SS");
     else if (key->type == KEY_FORMULA)
         APPEND(text, size, "a formula of 1 to %d plain characters", MAX_FORMULA_LENGTH);
+    else if (key->type == KEY_HINTS)
+        APPEND(text, size, "words of the form NAME=VALUE, with blanks between them");
     else if (is_path(key))
         APPEND(text, size, "a path of fewer than %d bytes, on one line", MAX_PATH_LENGTH);
     else if (key->choice)
@@ -221,6 +223,8 @@ static bool parse(const struct key *key, const char *text, void *member)
         return parse_switch(text, member);
     case KEY_FORMULA:
         return parse_formula(key, text, member);
+    case KEY_HINTS:
+        return parse_path(key, text, member) && io_hints_are_valid(member);
     case KEY_PATH:
     case KEY_INPUT:
         return parse_path(key, text, member);
@@ -244,7 +248,8 @@ bool value_parse(const struct key *key, const char *text, const char *origin, st
         suggestion_consider(&suggestion, key->choice(i), key->choice(i));
     if (suggestion.best && *text)
         error_append(error, "; did you mean %s?", suggestion.best);
-    else if (!is_path(key) && key->type != KEY_FORMULA && has_comma_between_digits(text))
+    else if (!is_path(key) && key->type != KEY_FORMULA && key->type != KEY_HINTS &&
+             has_comma_between_digits(text))
         error_append(error, "; write decimals with a point, not a comma, and no thousands marks");
     return false;
 }
@@ -266,6 +271,8 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
         fputs(*(const bool *)member ? "true" : "false", stream);
     } else if (key->type == KEY_FORMULA) {
         fputs(*(char *const *)member ? *(char *const *)member : key->unset_word, stream);
+    } else if (key->type == KEY_HINTS) {
+        fputs(*(const char *)member ? member : key->unset_word, stream);
     } else if (is_path(key) && key->unset_word && !*(const char *)member) {
         fputs(key->unset_word, stream);
     } else if (is_path(key)) {

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/base/text.h"
 
@@ -25,9 +26,10 @@ static hid_t new_access(void)
     return access;
 }
 
-hid_t h5_create(const char *path)
+hid_t h5_create(const char *path, int64_t alignment)
 {
     const hid_t access = new_access();
+    H5Pset_alignment(access, (hsize_t)alignment, (hsize_t)alignment);
     const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
     H5Pclose(access);
     return file;
@@ -59,10 +61,43 @@ hid_t h5_open_to_read(const char *path, struct error *error)
     return file;
 }
 
-hid_t h5_open_parallel(const char *path)
+static herr_t stop_unless_plain(hid_t group, const char *name, const H5L_info_t *link, void *unused)
+{
+    (void)unused;
+    const hid_t object =
+        link->type == H5L_TYPE_HARD ? H5Oopen(group, name, H5P_DEFAULT) : H5I_INVALID_HID;
+    bool is_plain = object >= 0;
+    if (is_plain && H5Iget_type(object) == H5I_DATASET) {
+        const hid_t creation = H5Dget_create_plist(object);
+        is_plain = H5Pget_layout(creation) == H5D_CONTIGUOUS;
+        H5Pclose(creation);
+    }
+    H5Oclose(object);
+    return !is_plain;
+}
+
+/* Collective. A collective read of metadata hangs if it fails on the first rank, or if the ranks
+ * want different parts of a chunked dataset's index, as in a file that was compressed afterwards.
+ */
+static bool can_share_metadata(const char *path)
+{
+    bool can_share = false;
+    if (comm_is_root()) {
+        const hid_t file = h5_open_to_read(path, &(struct error){0});
+        can_share = H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, stop_unless_plain, NULL) == 0;
+        H5Fclose(file);
+    }
+    comm_share(&can_share, sizeof can_share);
+    return can_share;
+}
+
+hid_t h5_open_parallel(const char *path, const struct io_tuning *tuning)
 {
     const hid_t access = new_access();
-    const bool is_parallel = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL) >= 0;
+    MPI_Info info = io_info_new(tuning);
+    const bool is_parallel = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, info) >= 0;
+    io_info_free(info);
+    H5Pset_all_coll_metadata_ops(access, can_share_metadata(path));
     hid_t file = is_parallel ? H5Fopen(path, H5F_ACC_RDONLY, access) : H5I_INVALID_HID;
     if (is_parallel && file < 0 && strchr(path, ':')) {
         /* ROMIO takes all before a colon for the kind of file system, so name the plain kind. */
@@ -258,10 +293,8 @@ bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int
 }
 
 /* Not a collective transfer, in which one rank's failure would leave the others waiting. */
-bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
-                  void *values)
+bool h5_read_rows(hid_t dataset, hid_t type, int64_t first, int64_t count, void *values)
 {
-    const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
     const hid_t in_file = H5Dget_space(dataset);
     hsize_t start[H5S_MAX_RANK] = {(hsize_t)first}, shape[H5S_MAX_RANK] = {0};
     const int rank = H5Sget_simple_extent_dims(in_file, shape, NULL);
@@ -271,5 +304,5 @@ bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64
     const bool is_read = H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, values) >= 0;
     H5Sclose(in_memory);
     H5Sclose(in_file);
-    return H5Dclose(dataset) >= 0 && is_read;
+    return is_read;
 }

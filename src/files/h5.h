@@ -6,18 +6,21 @@
 #include <stdint.h>
 
 #include "src/base/error.h"
+#include "src/files/io_tuning.h"
 
 /* Call before MPI starts. HDF5 then cleans up neither at exit nor when MPI ends, which would crash
  * on a file that it had failed to close. */
 void h5_start(void);
 
-/* These three are for one rank alone. A new file has checksums on its metadata. */
-hid_t h5_create(const char *path);
+/* These three are for one rank alone. A new file has checksums on its metadata, and each dataset of
+ * `alignment` bytes or more begins at a multiple of that. */
+hid_t h5_create(const char *path, int64_t alignment);
 hid_t h5_open_to_change(const char *path);
 hid_t h5_open_to_read(const char *path, struct error *error);
 
-/* Opens an existing file on all ranks together, to read it. */
-hid_t h5_open_parallel(const char *path);
+/* Opens an existing file on all ranks together, to read it. One rank may read the metadata for all,
+ * so all must open the same objects in the same order. */
+hid_t h5_open_parallel(const char *path, const struct io_tuning *tuning);
 
 /* Creates or overwrites an attribute of the group or dataset `object`; "/" is the file's own. A
  * `count` of 0 writes a scalar. */
@@ -62,6 +65,5 @@ hid_t h5_open_for_boxes(hid_t file, const char *name, int64_t side, double most_
 bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int64_t side,
                  double *values);
 
-/* Reads `count` rows, from row `first` on. */
-bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
-                  void *values);
+/* Reads `count` rows of an open dataset, from row `first` on. */
+bool h5_read_rows(hid_t dataset, hid_t type, int64_t first, int64_t count, void *values);

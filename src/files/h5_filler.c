@@ -36,21 +36,33 @@ bool h5_filler_survey(struct h5_filler *filler, hid_t file)
     return H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, note_place, filler) >= 0;
 }
 
-static bool open_on_all(const char *path, MPI_File *file)
+static bool try_to_open(MPI_Comm ranks, const char *path, int mode, MPI_Info info, MPI_File *file)
 {
-    return comm_max(MPI_File_open(MPI_COMM_WORLD, path, MPI_MODE_WRONLY, MPI_INFO_NULL, file) !=
-                    MPI_SUCCESS) == 0;
+    const bool has_failed = MPI_File_open(ranks, path, mode, info, file) != MPI_SUCCESS;
+    return !(ranks == MPI_COMM_SELF ? has_failed : comm_max(has_failed));
 }
 
-bool h5_filler_open(struct h5_filler *filler, const char *path)
+static bool open_on(MPI_Comm ranks, const char *path, int mode, MPI_Info info, MPI_File *file)
 {
-    comm_share(filler, sizeof *filler);
     /* ROMIO takes all before a colon for the kind of file system, so name the plain kind. */
     char *prefixed = text_format("ufs:%s", path);
-    const bool is_open = open_on_all(path, &filler->file) ||
-                         (strchr(path, ':') && open_on_all(prefixed, &filler->file));
+    const bool is_open = try_to_open(ranks, path, mode, info, file) ||
+                         (strchr(path, ':') && try_to_open(ranks, prefixed, mode, info, file));
     free(prefixed);
     return is_open;
+}
+
+bool h5_filler_create(const char *path, MPI_Info info)
+{
+    MPI_File file = MPI_FILE_NULL;
+    return open_on(MPI_COMM_SELF, path, MPI_MODE_CREATE | MPI_MODE_WRONLY, info, &file) &&
+           MPI_File_close(&file) == MPI_SUCCESS;
+}
+
+bool h5_filler_open(struct h5_filler *filler, const char *path, MPI_Info info)
+{
+    comm_share(filler, sizeof *filler);
+    return open_on(MPI_COMM_WORLD, path, MPI_MODE_WRONLY, info, &filler->file);
 }
 
 bool h5_filler_close(struct h5_filler *filler)

@@ -19,11 +19,15 @@ struct h5_filler {
     } places[MAX_FILLED_DATASETS];
 };
 
+/* First rank only. Creates an empty file through MPI-IO, since its stripes are fixed at its birth.
+ */
+bool h5_filler_create(const char *path, MPI_Info info);
+
 /* First rank only. Notes where the datasets of the open `file` lie. */
 bool h5_filler_survey(struct h5_filler *filler, hid_t file);
 
 /* Collective, once HDF5 has closed the file. Closing waits until all is on disk. */
-bool h5_filler_open(struct h5_filler *filler, const char *path);
+bool h5_filler_open(struct h5_filler *filler, const char *path, MPI_Info info);
 bool h5_filler_close(struct h5_filler *filler);
 
 /* Writes a box along the first `axes` axes, and all of the others. It may be empty. The values have

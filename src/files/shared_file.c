@@ -12,11 +12,18 @@ enum { METADATA_BYTES = 64 << 10 };
 /* One rank lays the file out and claims its space, so that a full disk or a closed directory is
  * met here and not inside a collective call. */
 static bool create_file(struct shared_file content, struct h5_filler *filler, const char *path,
-                        struct error *error)
+                        MPI_Info info, struct error *error)
 {
+    unlink(path); /* what a crash left would keep its own stripes */
+    const bool is_tuned = info == MPI_INFO_NULL || h5_filler_create(path, info);
     if (!files_reserve(path, content.bytes + METADATA_BYTES, error))
         return false;
-    const hid_t file = h5_create(path);
+    if (!is_tuned)
+        return fail(error, STATUS_FILE_ERROR,
+                    "cannot write %s: MPI-IO could not create it; check machine.stripe_count, "
+                    "machine.stripe_size and machine.io_hints",
+                    path);
+    const hid_t file = h5_create(path, io_alignment(&content.tuning));
     const bool created = content.lay_out(file, content.context) && h5_filler_survey(filler, file);
     if (H5Fclose(file) < 0 || !created)
         return fail(error, STATUS_FILE_ERROR, "cannot write %s: HDF5 could not create it", path);
@@ -24,9 +31,9 @@ static bool create_file(struct shared_file content, struct h5_filler *filler, co
 }
 
 static bool fill_file(struct shared_file content, struct h5_filler *filler, const char *path,
-                      struct error *error)
+                      MPI_Info info, struct error *error)
 {
-    if (!h5_filler_open(filler, path))
+    if (!h5_filler_open(filler, path, info))
         return fail(error, STATUS_FILE_ERROR,
                     "cannot write %s: MPI-IO could not open it on all ranks", path);
     const bool written = content.fill(filler, content.context);
@@ -49,9 +56,11 @@ bool shared_file_write(struct shared_file content, const char *path, struct erro
 {
     char *unfinished = text_format("%s" UNFINISHED_ENDING, path);
     struct h5_filler filler = {0};
+    MPI_Info info = io_info_new(&content.tuning);
     if (comm_is_root())
-        create_file(content, &filler, unfinished, error);
-    const bool whole = comm_agree(error) && fill_file(content, &filler, unfinished, error);
+        create_file(content, &filler, unfinished, info, error);
+    const bool whole = comm_agree(error) && fill_file(content, &filler, unfinished, info, error);
+    io_info_free(info);
     if (comm_is_root() && !(whole && finish_file(content, unfinished, error) &&
                             files_commit(unfinished, path, error)))
         unlink(unfinished);

@@ -13,6 +13,7 @@ struct shared_file {
     file_filler *fill;    /* on all ranks together */
     file_writer *finish;  /* on the first rank alone, or NULL */
     void *context;
+    struct io_tuning tuning;
 };
 
 bool shared_file_write(struct shared_file content, const char *path, struct error *error);

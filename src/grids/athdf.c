@@ -164,7 +164,8 @@ bool athdf_write(struct solution *solution, const char *path, struct error *erro
                         .is_single = config->output.grid_precision == PRECISION_SINGLE};
     const int size = (int)H5Tget_size(value_type(&w));
     const int64_t bytes = w.fields.count * window_size(raster_whole(&w.raster)) * size;
-    if (!shared_file_write((struct shared_file){bytes, lay_out, fill, NULL, &w}, path, error))
+    const struct shared_file content = {bytes, lay_out, fill, NULL, &w, config_io_tuning(config)};
+    if (!shared_file_write(content, path, error))
         return false;
     if (comm_is_root())
         xdmf_write(path, &w.raster, &w.fields, size, solution->now.time, error);

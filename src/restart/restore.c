@@ -14,6 +14,9 @@
 #include "src/settings/resume_overrides.h"
 #include "src/settings/scheme.h"
 
+/* The levels and indices of half a million cells; the weights have machine.io_buffer. */
+enum { MESH_SLAB_BYTES = 16 * MEBIBYTE };
+
 static bool refuse_damage(const struct source *source, const char *fault, struct error *error)
 {
     if (fault)
@@ -98,7 +101,7 @@ static bool read_mesh(hid_t file, const struct source *source, int64_t first, in
 {
     struct leaf_reading r = {&source->config.grid, allocate(end - first, sizeof(int32_t)),
                              allocate(end - first, sizeof(struct leaf)), NULL};
-    const struct slabs slabs = {file, NULL, first, end - first, &r};
+    const struct slabs slabs = {file, NULL, first, end - first, &r, MESH_SLAB_BYTES};
     const bool is_read = read_checked(source, slabs, CELL_LEVEL, keep_levels, error) &&
                          read_checked(source, slabs, CELL_INDEX, make_leaves, error) &&
                          refuse_damage(source, r.fault, error);
@@ -151,9 +154,9 @@ struct weight_reading {
 };
 
 /* A lower order's modes are the first of a higher one's. A variable that the file lacks is 0. */
-static void place_weights(int64_t done, int64_t count, void *rows, void *context)
+static void place_cells(const struct weight_reading *r, int64_t done, int64_t count,
+                        const double *rows)
 {
-    const struct weight_reading *r = context;
     const struct scheme *scheme = &r->solution->scheme;
     const struct variables stored = header_variables(&r->stored);
     const struct variables wanted = header_variables(scheme);
@@ -165,11 +168,21 @@ static void place_weights(int64_t done, int64_t count, void *rows, void *context
             for (int64_t i = 0, n = strcmp(stored.name[from], wanted.name[to]) ? 0 : count; i < n;
                  i++)
                 memcpy(cells + i * size + (int64_t)wanted.row[to] * scheme->basis.modes,
-                       (double *)rows + (i * r->stored.variables + from) * modes,
+                       rows + (i * r->stored.variables + from) * modes,
                        (size_t)modes * sizeof *cells);
     upsample_cells(&r->solution->domain, cells, count, done, r->doublings,
                    r->solution->registers[0]);
     free(cells);
+}
+
+/* A few cells at a time, so that the slab is not held twice. */
+static void place_weights(int64_t done, int64_t count, void *rows, void *context)
+{
+    const struct weight_reading *r = context;
+    const int64_t most = 2048;
+    for (int64_t first = 0; first < count; first += most)
+        place_cells(r, done + first, count - first < most ? count - first : most,
+                    (const double *)rows + first * scheme_cell_size(&r->stored));
 }
 
 /* A run in single precision keeps its units. Any other file gives its scales, or its first cell. */
@@ -185,7 +198,9 @@ static void choose_units(hid_t file, struct solution *solution, struct source *s
         scales[1] = sqrt(scales[1] / scales[0]);
     } else if (solution->scheme.is_single) {
         double weights[MAX_ROWS * MAX_MODES] = {0};
-        h5_read_rows(file, CELL_DATASET_NAMES[CELL_WEIGHTS], H5T_NATIVE_DOUBLE, 0, 1, weights);
+        const hid_t dataset = H5Dopen2(file, CELL_DATASET_NAMES[CELL_WEIGHTS], H5P_DEFAULT);
+        h5_read_rows(dataset, H5T_NATIVE_DOUBLE, 0, 1, weights);
+        H5Dclose(dataset);
         const int64_t modes = source->header.shape[CELL_WEIGHTS].size[2];
         scales[0] = weights[RHO];
         scales[1] =
@@ -209,7 +224,8 @@ static bool read_cells(hid_t file, struct solution *solution, const struct sourc
         check_limits(config, &stored, r.doublings, error) &&
         solution_take_first_mesh(solution, upsample_mesh(&stored, &config->grid, r.doublings),
                                  error)) {
-        const struct slabs slabs = {file, NULL, stored.first, stored.count, &r};
+        const struct slabs slabs = {file,         NULL, stored.first,
+                                    stored.count, &r,   config_io_tuning(config).round_bytes};
         read_checked(source, slabs, CELL_WEIGHTS, place_weights, error);
         storage_fill_last_batch(&solution->domain, solution->registers[0],
                                 solution->domain.mesh.count);
@@ -251,7 +267,8 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
         !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
         return false;
     solution_set_clock(solution, source->header.time, source->header.step);
-    const hid_t file = h5_open_parallel(source->path);
+    const struct io_tuning tuning = config_io_tuning(config);
+    const hid_t file = h5_open_parallel(source->path, &tuning);
     if (file < 0)
         fail(error, STATUS_FILE_ERROR, "cannot read %s: MPI-IO could not open it on all ranks",
              source->path);
@@ -259,7 +276,8 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
         return false;
     choose_units(file, solution, source);
     if (read_cells(file, solution, source, error) && restore_is_as_written(source) &&
-        !restore_projects(source, config) && !side_file_read(file, &solution->domain))
+        !restore_projects(source, config) &&
+        !side_file_read(file, &solution->domain, tuning.round_bytes))
         refuse_damage(source, "the memory of its open sides is corrupt", error);
     H5Fclose(file);
     return !failed(error);

@@ -41,19 +41,19 @@ static void take_rows(int64_t done, int64_t count, void *rows, void *context)
 }
 
 int64_t side_file_fill(const struct h5_filler *filler, const struct side_file *plan,
-                       const struct domain *domain)
+                       const struct domain *domain, int64_t slab_bytes)
 {
     if (plan->dataset.rows == 0)
         return 0;
     struct memories memories = {(char *)open_sides_save(domain), plan->dataset.row_bytes};
-    const int64_t checksum =
-        slabs_write((struct slabs){H5I_INVALID_HID, filler, plan->first, plan->count, &memories},
-                    plan->dataset, give_rows);
+    const int64_t checksum = slabs_write(
+        (struct slabs){H5I_INVALID_HID, filler, plan->first, plan->count, &memories, slab_bytes},
+        plan->dataset, give_rows);
     free(memories.bytes);
     return checksum;
 }
 
-bool side_file_read(hid_t file, struct domain *domain)
+bool side_file_read(hid_t file, struct domain *domain, int64_t slab_bytes)
 {
     const struct side_file plan = side_file_plan(domain);
     const char *name = plan.dataset.name;
@@ -67,8 +67,9 @@ bool side_file_read(hid_t file, struct domain *domain)
         return false;
     struct memories memories = {allocate(plan.count, (size_t)plan.dataset.row_bytes),
                                 plan.dataset.row_bytes};
-    const int64_t found = slabs_read((struct slabs){file, NULL, plan.first, plan.count, &memories},
-                                     plan.dataset, take_rows);
+    const int64_t found =
+        slabs_read((struct slabs){file, NULL, plan.first, plan.count, &memories, slab_bytes},
+                   plan.dataset, take_rows);
     open_sides_load(domain, (const double *)memories.bytes);
     free(memories.bytes);
     return found >= 0 && found == expected;

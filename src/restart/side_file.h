@@ -17,7 +17,7 @@ bool side_file_lay_out(hid_t file, const struct side_file *plan);
 
 /* Collective. Gives its CRC-32, or -1 on failure. */
 int64_t side_file_fill(const struct h5_filler *filler, const struct side_file *plan,
-                       const struct domain *domain);
+                       const struct domain *domain, int64_t slab_bytes);
 
 /* Collective. Leaves the sides without memory if the file has none. False if it is damaged. */
-bool side_file_read(hid_t file, struct domain *domain);
+bool side_file_read(hid_t file, struct domain *domain, int64_t slab_bytes);

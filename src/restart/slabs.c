@@ -5,9 +5,6 @@
 
 #include "src/base/comm.h"
 
-/* This bounds a rank's buffer, and keeps below MPI's 2 GiB. */
-enum { SLAB_BYTES = 4 << 20 };
-
 struct slab_dataset slabs_of_cells(const struct header *header, enum cell_dataset dataset)
 {
     const hid_t types[CELL_DATASETS] = {H5T_NATIVE_INT32, H5T_NATIVE_INT64, H5T_NATIVE_DOUBLE};
@@ -32,7 +29,9 @@ static int64_t transfer(struct slabs slabs, struct slab_dataset dataset, bool wr
 {
     const int64_t row_bytes = dataset.row_bytes;
     const int64_t size =
-        slabs.count < SLAB_BYTES / row_bytes ? slabs.count : SLAB_BYTES / row_bytes;
+        slabs.count < slabs.bytes / row_bytes ? slabs.count : slabs.bytes / row_bytes;
+    /* On all ranks, and once, whatever their rows. */
+    const hid_t stored = writes ? H5I_INVALID_HID : H5Dopen2(slabs.file, dataset.name, H5P_DEFAULT);
     void *rows = allocate(size, (size_t)row_bytes);
     uLong checksum = 0;
     bool is_whole = true;
@@ -40,13 +39,15 @@ static int64_t transfer(struct slabs slabs, struct slab_dataset dataset, bool wr
         const int64_t count = slabs.count - done < size ? slabs.count - done : size;
         const int64_t first = slabs.first + done;
         if (!writes)
-            is_whole &= h5_read_rows(slabs.file, dataset.name, dataset.type, first, count, rows);
+            is_whole &= h5_read_rows(stored, dataset.type, first, count, rows);
         visit(done, count, rows, slabs.context);
         if (writes)
             is_whole &= h5_filler_write(slabs.filler, dataset.name, 1, &first, &count, rows);
         checksum = crc32_z(checksum, rows, (size_t)(count * row_bytes));
     }
     free(rows);
+    if (!writes)
+        is_whole &= H5Dclose(stored) >= 0;
     const int64_t rows_after = dataset.rows - slabs.first - slabs.count;
     const int64_t whole = join_checksums(checksum, rows_after * row_bytes);
     return comm_max(!is_whole) ? -1 : whole;

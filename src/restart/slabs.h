@@ -21,6 +21,7 @@ struct slabs {
     const struct h5_filler *filler; /* to write to */
     int64_t first, count;           /* this rank's rows */
     void *context;
+    int64_t bytes; /* of a slab, at most; below MPI's 2 GiB */
 };
 
 /* Each gives the CRC-32 of the whole dataset, or -1 if any rank failed. */

@@ -62,14 +62,16 @@ static bool fill_cells(const struct h5_filler *filler, void *context)
     static slab_visitor *const fill[CELL_DATASETS] = {fill_levels, fill_indices, fill_weights};
     struct writing *w = context;
     const struct domain *domain = &w->solution->domain;
-    const struct slabs slabs = {H5I_INVALID_HID, filler, domain->mesh.first, domain->mesh.count,
-                                (void *)w->solution};
+    const struct slabs slabs = {
+        H5I_INVALID_HID,     filler,
+        domain->mesh.first,  domain->mesh.count,
+        (void *)w->solution, config_io_tuning(w->solution->config).round_bytes};
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++) {
         w->header.checksum[d] = slabs_write(slabs, slabs_of_cells(&w->header, d), fill[d]);
         if (w->header.checksum[d] < 0)
             return false;
     }
-    w->sides_checksum = side_file_fill(filler, &w->sides, domain);
+    w->sides_checksum = side_file_fill(filler, &w->sides, domain, slabs.bytes);
     return w->sides_checksum >= 0;
 }
 
@@ -97,6 +99,7 @@ bool snapshot_write(const struct solution *solution, struct archive *archive, co
     free(parameters);
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
         bytes += solution->domain.mesh.total * slabs_of_cells(&w.header, d).row_bytes;
-    return shared_file_write((struct shared_file){bytes, lay_out, fill_cells, write_checksums, &w},
-                             path, error);
+    const struct shared_file content = {
+        bytes, lay_out, fill_cells, write_checksums, &w, config_io_tuning(solution->config)};
+    return shared_file_write(content, path, error);
 }
