@@ -142,6 +142,7 @@ struct spectrum spectrum_measure(const struct solution *solution)
 {
     const int dimensions = solution->config->grid.dimensions;
     struct analysis analysis = {.solution = solution};
+    memory_give_back();
     lattice_init(&analysis.lattice, &solution->domain, config_spectrum_samples(solution->config));
     const struct pencils *pencils = &analysis.lattice.pencils;
     analysis.pencil = pencils_share(pencils, PENCIL_Z, comm_rank());
@@ -150,7 +151,7 @@ struct spectrum spectrum_measure(const struct solution *solution)
         longest = pencils->points[axis] > longest ? pencils->points[axis] : longest;
     for (int axis = 0; axis < dimensions; axis++)
         analysis.k_per_period[axis] = (double)longest / (double)pencils->points[axis];
-    const int64_t shells = (int64_t)(0.5 * (double)longest * sqrt(dimensions) + 0.501) + 1;
+    const int64_t shells = shells_of_points(longest, dimensions);
     analysis.spectrum =
         (struct spectrum){shells, allocate(shells, sizeof *analysis.spectrum.shell)};
     analyse(&analysis, SPECTRUM_VELOCITY);

@@ -3,6 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "src/base/abort.h"
 
@@ -37,6 +40,13 @@ void *reallocate(void *memory, int64_t count, size_t size)
 char *copy_text(const char *text)
 {
     return checked(strdup(text), strlen(text) + 1);
+}
+
+void memory_give_back(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 void *try_allocate_batches(int64_t wanted)

@@ -15,6 +15,10 @@ char *copy_text(const char *text);
  * assertions fill it with NaN. */
 void *try_allocate_batches(int64_t wanted);
 
+/* Returns freed pages to the system. An output calls it first, so that its own buffers do not come
+ * on top of those that the last one freed. */
+void memory_give_back(void);
+
 /* A growing array of any type; start from {0}. */
 #define LIST_OF(type)                                                                              \
     struct {                                                                                       \

@@ -1,7 +1,5 @@
 #include "src/base/pencils.h"
 
-#include <math.h>
-
 /* A message takes about as long to start as this many values take to travel. */
 #define MESSAGE_COST 1000.0
 

@@ -3,6 +3,7 @@
  * rows, and going from y to z within each of its columns. None of this sends a message. */
 #pragma once
 
+#include <math.h>
 #include <stdint.h>
 
 struct pencils {
@@ -26,6 +27,12 @@ struct pencil pencils_share(const struct pencils *pencils, enum pencil_kind kind
 static inline int64_t pencil_points(struct pencil pencil)
 {
     return pencil.size[0] * pencil.size[1] * pencil.size[2];
+}
+
+/* The shells of unit width that cover all wave vectors, in periods per longest side. */
+static inline int64_t shells_of_points(int64_t longest, int dimensions)
+{
+    return (int64_t)(0.5 * (double)longest * sqrt(dimensions) + 0.501) + 1;
 }
 
 /* Where one of the equal parts of `total` things begins, and which part holds a thing. */

@@ -19,6 +19,8 @@ static void describe(const struct solution *solution)
     printf("%s\n", parameters);
     free(parameters);
     log_banner(config, "# ");
+    if (config->machine.check_ranks > 0)
+        log_fullest_rank(config, (int)config->machine.check_ranks, "# ");
     const double step = estimate_first_step(solution);
     printf("#   steps    about %.0f, if the first step of %.3g lasts\n",
            ceil(config->time.end / step), step);

@@ -147,7 +147,7 @@ struct config {
     struct {
         enum isa isa;
         enum precision precision;
-        int64_t block_cells;
+        int64_t block_cells, check_ranks;
         int64_t stripe_count, stripe_size, io_buffer;
         char io_hints[MAX_PATH_LENGTH];
     } machine;

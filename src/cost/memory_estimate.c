@@ -2,10 +2,21 @@
 
 #include "kernels/cooling.h"
 #include "src/base/comm.h"
+#include "src/base/delivery.h"
+#include "src/base/exact_sum.h"
+#include "src/base/pencils.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
+#include "src/settings/grids.h"
 #include "src/settings/scheme.h"
 #include "src/time/integrator.h"
+
+/* The code and the small buffers that a run touches after MPI has started, most of them HDF5's. */
+#define PROGRAM_GROWTH 8e6
+
+/* The surface of a stretch of the curve, over that of the brick that it would be if it were cut
+ * well. */
+#define RAGGEDNESS 1.4
 
 int64_t estimate_bytes_per_cell(const struct config *config)
 {
@@ -20,20 +31,132 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            domain_bytes_per_cell(config->grid.dimensions);
 }
 
-/* A spectrum holds three arrays of its samples, and two copies of a vector field's polynomials. */
-static double bytes_of_samples(const struct config *config)
+/* Cuts the box in half as the curve does, until a part is no larger than a rank's share. Counts
+ * the faces of that part that meet another rank or a side of the box. */
+static double ghosts_of_share(const struct grid *grid, int ranks)
 {
-    const double samples = (double)grid_base_count(&config->grid) *
-                           pow((double)config_spectrum_samples(config), config->grid.dimensions);
-    return config_has_spectra(config) ? 3.0 * sizeof(double) * samples : 0.0;
+    double side[MAX_DIMENSIONS] = {1.0, 1.0, 1.0}, parts = 1.0, ghosts = 0.0;
+    bool is_ragged = (ranks & (ranks - 1)) != 0;
+    for (int axis = 0; axis < grid->dimensions; axis++) {
+        side[axis] = (double)grid->cells[axis];
+        is_ragged |= ranks > 1 && (grid->cells[axis] & (grid->cells[axis] - 1)) != 0;
+    }
+    for (; parts < ranks; parts *= 2.0) {
+        int longest = 0;
+        for (int axis = 1; axis < grid->dimensions; axis++)
+            longest = side[axis] >= side[longest] ? axis : longest;
+        side[longest] /= 2.0;
+    }
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        if (side[axis] < (double)grid->cells[axis] ||
+            grid->boundary[2 * (ptrdiff_t)axis] != BOUNDARY_PERIODIC)
+            ghosts += 2.0 * side[0] * side[1] * side[2] / side[axis];
+    return ghosts * pow(parts / ranks, 1.0 - 1.0 / grid->dimensions) *
+           (is_ragged ? RAGGEDNESS : 1.0);
+}
+
+/* A ghost is a whole cell, and its trace is in a message each way. */
+static double bytes_per_ghost(const struct scheme *scheme)
+{
+    const int64_t traces = 2 * (int64_t)(scheme_trace_size(scheme) + scheme_slope_size(scheme));
+    return (
+        double)(storage_bytes(scheme, (1 + (int64_t)scheme->diffuses) * scheme_cell_size(scheme)) +
+                traces * (int64_t)sizeof(double) + (int64_t)sizeof(struct link));
+}
+
+static struct pencils pencils_of(const struct config *config, int ranks)
+{
+    int64_t points[MAX_DIMENSIONS] = {1, 1, 1};
+    for (int axis = 0; axis < config->grid.dimensions; axis++)
+        points[axis] = config->grid.cells[axis] * config_spectrum_samples(config);
+    return pencils_over(points, ranks);
+}
+
+static double bytes_of_pencil(const struct pencils *pencils)
+{
+    double most = 0.0;
+    for (enum pencil_kind kind = PENCIL_X; kind <= PENCIL_Z; kind++) {
+        const struct pencil pencil = pencils_share(pencils, kind, 0);
+        most = fmax(most, (double)pencil.size[0] * (double)pencil.size[1] * (double)pencil.size[2]);
+    }
+    return 2.0 * sizeof(double) * most;
+}
+
+/* The curl-free part fills one pencil throughout. A transform takes two more, and sampling takes
+ * one, with a copy of each cell for each pencil that it reaches. */
+static double bytes_of_spectrum(const struct config *config, double own_cells, int ranks)
+{
+    const struct pencils pencils = pencils_of(config, ranks);
+    const int64_t *points = pencils.points;
+    const double inner_cuts = (double)config_spectrum_samples(config) - 1.0;
+    const double copies = own_cells *
+                          (1.0 + inner_cuts * (double)(pencils.columns - 1) / (double)points[1]) *
+                          (1.0 + inner_cuts * (double)(pencils.rows - 1) / (double)points[2]);
+    const double parcel =
+        sizeof(struct leaf) +
+        sizeof(double) * (double)MODE_COUNT(config->grid.dimensions, (int)config->scheme.order);
+    const double pencil = bytes_of_pencil(&pencils);
+    return 2.0 * pencil + fmax(pencil, copies * parcel) + copies * 2.0 * sizeof(int64_t);
+}
+
+/* Each thread has its own, and a reduction takes a copy. */
+static double bytes_of_shells(const struct config *config, int ranks)
+{
+    const struct grid *grid = &config->grid;
+    const int64_t longest = llround(grid_longest_side(grid) / grid->base_size);
+    return (double)shells_of_points(longest * config_spectrum_samples(config), grid->dimensions) *
+           sizeof(struct exact_sum) * (machine_threads() + (ranks > 1));
+}
+
+/* One tile, and those of a rank's cells that lie beneath the tiles of one round. */
+static double bytes_of_grid(const struct config *config, const struct scheme *scheme, double cells,
+                            double own_cells, int ranks)
+{
+    const struct raster raster = sampling_raster(config);
+    const double samples = (double)window_size(raster_whole(&raster));
+    for (int a = 0; a < raster.dimensions; a++)
+        cells *=
+            fmax(1.0, raster.axis[a].end - raster.axis[a].start) / (double)config->grid.cells[a];
+    const double tiles = fmax(ceil((samples + CELL_ROOM * cells) / TILE_ROOM), ranks);
+    const int fields =
+        GAS_STATE_NUMBERS + scheme->scalars + 2 * __builtin_popcount(config->output.grid_fields);
+    return sizeof(double) * (samples / tiles * fields +
+                             fmin(own_cells, cells / tiles * ranks) * scheme_cell_size(scheme));
+}
+
+struct rank_memory estimate_fullest_rank(const struct config *config, double cells, int ranks)
+{
+    const struct grid *grid = &config->grid;
+    struct scheme scheme;
+    settings_scheme(config, &scheme);
+    const double allowed = grid->levels > 0 && ranks > 1 ? config->amr.imbalance : 0.0;
+    const double own = fmin(cells, cells / ranks * (1.0 + allowed) + MAX_LANES);
+    const double ghosts = ghosts_of_share(grid, ranks) *
+                          pow(cells / (double)grid_base_count(grid), 1.0 - 1.0 / grid->dimensions);
+    const double portion = ranks > 1 ? DELIVERY_PORTION_BYTES : 0.0;
+    struct rank_memory memory = {.program = (double)machine_memory_at_start() + PROGRAM_GROWTH,
+                                 .mesh = own * (double)estimate_bytes_per_cell(config) +
+                                         ghosts * bytes_per_ghost(&scheme) +
+                                         (double)ranks * sizeof(uint64_t),
+                                 .snapshot = fmin(own * scheme_cell_size(&scheme) * sizeof(double),
+                                                  (double)config_io_tuning(config).round_bytes)};
+    if (config_has_spectra(config))
+        memory.spectrum =
+            bytes_of_spectrum(config, own, ranks) + bytes_of_shells(config, ranks) + portion;
+    if (config_has_grids(config))
+        memory.grid = bytes_of_grid(config, &scheme, cells, own, ranks) + portion;
+    return memory;
+}
+
+double rank_memory_peak(struct rank_memory memory)
+{
+    return memory.program + memory.mesh + fmax(memory.snapshot, fmax(memory.spectrum, memory.grid));
 }
 
 double estimate_bytes(const struct config *config, double cells)
 {
-    const double polynomials =
-        6.0 * cells * MODE_COUNT(config->grid.dimensions, (int)config->scheme.order);
-    return cells * (double)estimate_bytes_per_cell(config) + bytes_of_samples(config) +
-           (config_has_spectra(config) ? sizeof(double) * polynomials : 0.0);
+    return cells * (double)estimate_bytes_per_cell(config) +
+           (config_has_spectra(config) ? bytes_of_spectrum(config, cells, 1) : 0.0);
 }
 
 double estimate_least_cells(const struct config *config)
@@ -50,21 +173,30 @@ double estimate_least_cells(const struct config *config)
     return base * (1.0 - share + ldexp(share, grid->dimensions * (int)config->amr.box_level));
 }
 
-/* Linux grants more memory than it has, so asking is no test. */
+/* Linux grants more memory than it has, so asking is no test. The program is left out, since the
+ * ranks of a node share most of its pages. */
 bool estimate_fits_in_memory(const struct config *config, double cells, struct error *error)
 {
-    const double needed = estimate_bytes(config, cells) / comm_size();
-    const double samples = bytes_of_samples(config) / comm_size();
-    if (needed > machine_memory_per_rank() && needed - samples < machine_memory_per_rank())
-        fail(error, STATUS_BAD_INPUT,
-             "the samples of a spectrum need %.3g GB on each rank beside the mesh's %.3g GB, but a "
-             "rank has %.3g GB; lower output.spectrum_samples, or use more nodes",
-             samples / 1e9, (needed - samples) / 1e9, machine_memory_per_rank() / 1e9);
-    if (needed > machine_memory_per_rank())
+    const struct rank_memory memory = estimate_fullest_rank(config, cells, comm_size());
+    const double available = machine_memory_per_rank();
+    const struct {
+        double bytes;
+        const char *name, *key;
+    } outputs[] = {{memory.spectrum, "the samples of a spectrum", "output.spectrum_samples"},
+                   {memory.snapshot, "the buffers of a snapshot", "machine.io_buffer"},
+                   {memory.grid, "the tiles of a grid", "output.grid_cells"}};
+    if (memory.mesh > available)
         fail(error, STATUS_BAD_INPUT,
              "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells%s or "
              "scheme.order, or use more nodes",
-             (needed - samples) / 1e9, machine_memory_per_rank() / 1e9,
+             memory.mesh / 1e9, available / 1e9,
              config->amr.box_level > 0 ? ", amr.box_level" : "");
+    for (int n = 0; n < COUNT_OF(outputs); n++)
+        if (memory.mesh + outputs[n].bytes > available)
+            fail(error, STATUS_BAD_INPUT,
+                 "%s need %.3g GB on the fullest rank beside the mesh's %.3g GB, but a rank has "
+                 "%.3g GB; lower %s, or use more nodes",
+                 outputs[n].name, outputs[n].bytes / 1e9, memory.mesh / 1e9, available / 1e9,
+                 outputs[n].key);
     return comm_agree(error);
 }

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "src/base/comm.h"
+#include "src/base/memory.h"
 #include "src/base/text.h"
 #include "src/files/files.h"
 
@@ -56,6 +57,7 @@ bool shared_file_write(struct shared_file content, const char *path, struct erro
 {
     char *unfinished = text_format("%s" UNFINISHED_ENDING, path);
     struct h5_filler filler = {0};
+    memory_give_back();
     MPI_Info info = io_info_new(&content.tuning);
     if (comm_is_root())
         create_file(content, &filler, unfinished, info, error);

@@ -3,8 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The room for a tile, in samples; a cell takes as much as several. */
-enum { TILE_ROOM = 1 << 18, CELL_ROOM = 8 };
+#include "src/settings/grids.h"
 
 static double samples_per_tile(const struct raster *raster, const struct mesh *mesh)
 {

@@ -5,7 +5,9 @@
 #include <mpi.h>
 #include <omp.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -18,6 +20,7 @@
 static double start_time;
 static int ranks_on_node = 1;
 static double job_memory = INFINITY;
+static int64_t memory_at_start;
 static struct affinity affinity;
 
 /* Under another MPI's launcher every process takes itself for rank 0 of 1. */
@@ -71,6 +74,19 @@ static void start_threads(void)
     omp_set_num_threads(started);
 }
 
+/* A line of the kernel's report on this process, in bytes; 0 if there is none. */
+static int64_t reported_memory(const char *name)
+{
+    FILE *report = fopen("/proc/self/status", "r");
+    int64_t bytes = 0;
+    for (char line[256]; report && fgets(line, sizeof line, report);)
+        if (strncmp(line, name, strlen(name)) == 0)
+            bytes = 1024 * strtoll(line + strlen(name), NULL, 10);
+    if (report)
+        fclose(report);
+    return bytes;
+}
+
 bool machine_start(int *argc, char ***argv, struct error *error)
 {
     start_time = omp_get_wtime();
@@ -91,6 +107,7 @@ bool machine_start(int *argc, char ***argv, struct error *error)
         omp_set_num_threads(threads);
     affinity = affinity_find(node);
     MPI_Comm_free(&node);
+    memory_at_start = reported_memory("VmRSS:");
 
     if (support < MPI_THREAD_FUNNELED && machine_threads() > 1)
         fail(error, STATUS_BAD_INPUT, "this MPI library allows no threads; set OMP_NUM_THREADS=1");
@@ -124,8 +141,17 @@ double machine_memory_per_rank(void)
     return bytes;
 }
 
+int64_t machine_memory_at_start(void)
+{
+    return memory_at_start;
+}
+
+/* getrusage comes second, since it also counts the peak of the program that started this one. */
 int64_t machine_peak_memory(void)
 {
+    const int64_t reported = reported_memory("VmHWM:");
+    if (reported > 0)
+        return reported;
     struct rusage usage;
     return getrusage(RUSAGE_SELF, &usage) == 0 ? (int64_t)usage.ru_maxrss * 1024 : 0;
 }

@@ -24,5 +24,8 @@ double machine_memory_per_rank(void);
 /* The most resident memory that this rank has held, in bytes. */
 int64_t machine_peak_memory(void);
 
+/* The bytes of the program and its libraries, once MPI had started. */
+int64_t machine_memory_at_start(void);
+
 /* Seconds since machine_start. */
 double machine_clock(void);

@@ -43,6 +43,17 @@ static const char *plural(int count)
     return count == 1 ? "" : "s";
 }
 
+void log_fullest_rank(const struct config *config, int ranks, const char *line_start)
+{
+    const struct rank_memory memory =
+        estimate_fullest_rank(config, estimate_least_cells(config), ranks);
+    char peak[SHORT_TEXT], program[SHORT_TEXT];
+    printf("%s  fullest  about %s on one rank of %d, with %s for the program%s\n", line_start,
+           format_bytes(rank_memory_peak(memory), peak), ranks,
+           format_bytes(memory.program, program),
+           config->grid.levels > 0 ? "; more as the mesh adapts" : "");
+}
+
 void log_banner(const struct config *config, const char *line_start)
 {
     if (!comm_is_root())
@@ -85,6 +96,7 @@ void log_banner(const struct config *config, const char *line_start)
         printf("%s  refined  up to level %d: at most %.0f cells and %s\n", line_start, grid->levels,
                most, format_bytes(estimate_bytes(config, most), total));
     }
+    log_fullest_rank(config, comm_size(), line_start);
     printf("%s  output   %s\n", line_start, config->output.directory);
     fflush(stdout);
     if (machine_affinity()->is_crowded)

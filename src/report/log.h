@@ -13,6 +13,9 @@ struct progress {
 /* The problem, the method, the machine and the memory. Each line begins with `line_start`. */
 void log_banner(const struct config *config, const char *line_start);
 
+/* The banner's line on the peak memory of one rank, for any number of them. */
+void log_fullest_rank(const struct config *config, int ranks, const char *line_start);
+
 void log_resumed(const struct solution *solution, const char *path);
 
 struct progress progress_begin(const struct solution *solution);

@@ -77,6 +77,7 @@ static void print_costs(FILE *stream, const struct solution *solution,
     print_number(stream, "step_seconds", comm_max_real(phase_step_seconds()));
     fprintf(stream, ",\n  \"cell_stages\": %" PRId64, stepper->cell_stages);
     fprintf(stream, ",\n  \"peak_memory_bytes\": %" PRId64, comm_sum(machine_peak_memory()));
+    fprintf(stream, ",\n  \"fullest_rank_bytes\": %" PRId64, comm_max(machine_peak_memory()));
     double seconds[PHASES];
     for (int phase = 0; phase < PHASES; phase++)
         seconds[phase] = comm_max_real(phase_seconds(phase));

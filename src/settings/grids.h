@@ -4,6 +4,10 @@
 #include "src/config/entries.h"
 #include "src/mesh/raster.h"
 
+/* The room for the tile that a rank makes at a time, in samples; a cell takes as much as several.
+ */
+enum { TILE_ROOM = 1 << 18, CELL_ROOM = 8 };
+
 bool sampling_resolve(const struct config *config, const struct entries *entries,
                       struct error *error);
 
