@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/base/text.h"
 
@@ -61,43 +60,12 @@ hid_t h5_open_to_read(const char *path, struct error *error)
     return file;
 }
 
-static herr_t stop_unless_plain(hid_t group, const char *name, const H5L_info_t *link, void *unused)
-{
-    (void)unused;
-    const hid_t object =
-        link->type == H5L_TYPE_HARD ? H5Oopen(group, name, H5P_DEFAULT) : H5I_INVALID_HID;
-    bool is_plain = object >= 0;
-    if (is_plain && H5Iget_type(object) == H5I_DATASET) {
-        const hid_t creation = H5Dget_create_plist(object);
-        is_plain = H5Pget_layout(creation) == H5D_CONTIGUOUS;
-        H5Pclose(creation);
-    }
-    H5Oclose(object);
-    return !is_plain;
-}
-
-/* Collective. A collective read of metadata hangs if it fails on the first rank, or if the ranks
- * want different parts of a chunked dataset's index, as in a file that was compressed afterwards.
- */
-static bool can_share_metadata(const char *path)
-{
-    bool can_share = false;
-    if (comm_is_root()) {
-        const hid_t file = h5_open_to_read(path, &(struct error){0});
-        can_share = H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, stop_unless_plain, NULL) == 0;
-        H5Fclose(file);
-    }
-    comm_share(&can_share, sizeof can_share);
-    return can_share;
-}
-
 hid_t h5_open_parallel(const char *path, const struct io_tuning *tuning)
 {
     const hid_t access = new_access();
     MPI_Info info = io_info_new(tuning);
     const bool is_parallel = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, info) >= 0;
     io_info_free(info);
-    H5Pset_all_coll_metadata_ops(access, can_share_metadata(path));
     hid_t file = is_parallel ? H5Fopen(path, H5F_ACC_RDONLY, access) : H5I_INVALID_HID;
     if (is_parallel && file < 0 && strchr(path, ':')) {
         /* ROMIO takes all before a colon for the kind of file system, so name the plain kind. */
@@ -107,6 +75,17 @@ hid_t h5_open_parallel(const char *path, const struct io_tuning *tuning)
     }
     H5Pclose(access);
     return file;
+}
+
+/* Asked of each call, not of the file: HDF5 1.10 ignores the file's setting, and it must not reach
+ * the index of a chunked dataset, of which each rank reads its own part. */
+hid_t h5_open_together(hid_t file, const char *name)
+{
+    const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
+    H5Pset_all_coll_metadata_ops(access, true);
+    const hid_t dataset = H5Dopen2(file, name, access);
+    H5Pclose(access);
+    return dataset;
 }
 
 bool h5_write_attribute(hid_t file, const char *object, const char *name, hid_t type, int count,

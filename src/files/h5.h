@@ -18,9 +18,12 @@ hid_t h5_create(const char *path, int64_t alignment);
 hid_t h5_open_to_change(const char *path);
 hid_t h5_open_to_read(const char *path, struct error *error);
 
-/* Opens an existing file on all ranks together, to read it. One rank may read the metadata for all,
- * so all must open the same objects in the same order. */
+/* Opens an existing file on all ranks together, to read it. */
 hid_t h5_open_parallel(const char *path, const struct io_tuning *tuning);
+
+/* Collective. Opens a dataset of such a file, whose metadata the first rank reads for all. That
+ * rank must have opened it before, since a failed read there would leave the others waiting. */
+hid_t h5_open_together(hid_t file, const char *name);
 
 /* Creates or overwrites an attribute of the group or dataset `object`; "/" is the file's own. A
  * `count` of 0 writes a scalar. */

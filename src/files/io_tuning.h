@@ -20,6 +20,12 @@ bool io_hints_are_valid(const char *hints);
 MPI_Info io_info_new(const struct io_tuning *tuning);
 void io_info_free(MPI_Info info);
 
+/* The end of a message about a file that MPI-IO could not open. */
+static inline const char *io_hints_advice(const struct io_tuning *tuning)
+{
+    return *tuning->hints ? "; check machine.io_hints" : "";
+}
+
 /* Where large datasets begin: at a multiple of this. */
 static inline int64_t io_alignment(const struct io_tuning *tuning)
 {

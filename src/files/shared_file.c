@@ -36,7 +36,8 @@ static bool fill_file(struct shared_file content, struct h5_filler *filler, cons
 {
     if (!h5_filler_open(filler, path, info))
         return fail(error, STATUS_FILE_ERROR,
-                    "cannot write %s: MPI-IO could not open it on all ranks", path);
+                    "cannot write %s: MPI-IO could not open it on all ranks%s", path,
+                    io_hints_advice(&content.tuning));
     const bool written = content.fill(filler, content.context);
     if (!h5_filler_close(filler) || !written)
         fail(error, STATUS_FILE_ERROR, "cannot write %s: a write failed; is the disk full?", path);

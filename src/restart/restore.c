@@ -198,7 +198,7 @@ static void choose_units(hid_t file, struct solution *solution, struct source *s
         scales[1] = sqrt(scales[1] / scales[0]);
     } else if (solution->scheme.is_single) {
         double weights[MAX_ROWS * MAX_MODES] = {0};
-        const hid_t dataset = H5Dopen2(file, CELL_DATASET_NAMES[CELL_WEIGHTS], H5P_DEFAULT);
+        const hid_t dataset = h5_open_together(file, CELL_DATASET_NAMES[CELL_WEIGHTS]);
         h5_read_rows(dataset, H5T_NATIVE_DOUBLE, 0, 1, weights);
         H5Dclose(dataset);
         const int64_t modes = source->header.shape[CELL_WEIGHTS].size[2];
@@ -270,8 +270,8 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
     const struct io_tuning tuning = config_io_tuning(config);
     const hid_t file = h5_open_parallel(source->path, &tuning);
     if (file < 0)
-        fail(error, STATUS_FILE_ERROR, "cannot read %s: MPI-IO could not open it on all ranks",
-             source->path);
+        fail(error, STATUS_FILE_ERROR, "cannot read %s: MPI-IO could not open it on all ranks%s",
+             source->path, io_hints_advice(&tuning));
     if (!comm_agree(error))
         return false;
     choose_units(file, solution, source);

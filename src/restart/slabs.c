@@ -30,8 +30,7 @@ static int64_t transfer(struct slabs slabs, struct slab_dataset dataset, bool wr
     const int64_t row_bytes = dataset.row_bytes;
     const int64_t size =
         slabs.count < slabs.bytes / row_bytes ? slabs.count : slabs.bytes / row_bytes;
-    /* On all ranks, and once, whatever their rows. */
-    const hid_t stored = writes ? H5I_INVALID_HID : H5Dopen2(slabs.file, dataset.name, H5P_DEFAULT);
+    const hid_t stored = writes ? H5I_INVALID_HID : h5_open_together(slabs.file, dataset.name);
     void *rows = allocate(size, (size_t)row_bytes);
     uLong checksum = 0;
     bool is_whole = true;

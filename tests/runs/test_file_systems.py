@@ -32,7 +32,7 @@ def traced(tmp_path_factory):
 @pytest.mark.parallel
 def test_stripes_hints_and_rounds(run, traced, tmp_path):
     tuned = Run(tmp_path / "tuned")
-    settings = VORTEX | {"output__grid_interval": 1}
+    settings = VORTEX | {"output__grid_interval": 1, "output__grid_cells": 360}
     calls = traced(
         "run", PARAMS / "orszag_tang.ini", output__directory=tuned.directory, **settings | TUNED
     )
@@ -55,11 +55,11 @@ def test_stripes_hints_and_rounds(run, traced, tmp_path):
     assert set(calls("to_read", 1)) == TOLD
     for kind in ("read", "write"):
         assert 0.99 * MIB < max(map(int, calls(kind, 1))) <= MIB
-    assert copy.last.weights == pytest.approx(plain.last.weights, abs=1e-6)
+    assert abs(copy.last.weights - plain.last.weights).max() < 1e-6
 
 
 @pytest.mark.parallel
-def test_one_rank_reads_the_metadata_unless_the_file_has_chunks(run, traced, tmp_path):
+def test_one_rank_reads_the_metadata_and_chunks_do_not_hang_it(run, traced, tmp_path):
     """Each rank's rows of the mesh are read twice, and its weights once."""
     snapshot = run("orszag_tang", **VORTEX).snapshots[0]
 
@@ -83,6 +83,15 @@ def test_a_malformed_hint_is_refused(hints):
     process = lodestone("check", PARAMS / "rotor.ini", f"machine.io_hints={hints}")
     assert process.returncode == 2
     assert "machine.io_hints; expected words of the form NAME=VALUE" in process.stderr
+
+
+@pytest.mark.parallel
+def test_a_hint_that_mpi_io_cannot_follow_is_named(run, tmp_path):
+    snapshot = run("rotor", mesh__cells=(8, 8), time__end=0).snapshots[0]
+    hint = "machine.io_hints=cb_config_list=not_a_rank:1"
+    process = lodestone("sample", snapshot, tmp_path / "a.athdf", hint, ranks=2, timeout=60)
+    assert process.returncode == 4
+    assert "check machine.io_hints" in process.stderr
 
 
 def test_a_missing_directory_is_not_blamed_on_the_stripes(run, tmp_path):

@@ -5,9 +5,10 @@ import re
 import h5py
 import numpy as np
 import pytest
-from harness import PARAMS, ROOT, build_plugin, lodestone, overrides
+from harness import PARAMS, ROOT, Run, build_plugin, lodestone, overrides
 
 UNITS = {"kB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12}
+BYTES_PER_SHELL = 600
 CUBE = {"mesh__cells": (32, 32, 32), "time__max_steps": 1}
 NO_SPECTRA = {"output__spectrum_interval": "none"}
 PINNED = {
@@ -93,6 +94,7 @@ def heaps_of_a_chain(ranks, directory, counter):
     refined = {"amr__levels": 1, "amr__threshold": "none"}
     refined |= {"amr__box_lower": (0, 0, 0), "amr__box_upper": (0.25, 0.25, ranks)}
     spectra = {"problem__name": "uniform", "output__spectrum_interval": 1}
+    spectra |= {"output__directory": "spectra"}
     commands = {
         "arrays": ["run", "/dev/null", *overrides(box | arrays)],
         "driving": ["run", "/dev/null", *overrides(box | driven)],
@@ -115,11 +117,12 @@ def heaps_of_a_chain(ranks, directory, counter):
 @pytest.mark.full
 @pytest.mark.parallel
 def test_no_rank_of_a_whole_run_allocates_more_on_a_larger_mesh(tmp_path, heap_counter, report):
-    """The sum of all requests also shows an array that is freed before the peak."""
+    """Not even a byte for each cell. The sum of all requests shows what is freed before the peak."""
     small, large = (heaps_of_a_chain(n, tmp_path / str(n), heap_counter) for n in (2, 8))
-    added_cells = 6 * 16**3
+    shells = [len(Run(tmp_path / n / "spectra").table("spectrum_00000.csv")) for n in "28"]
     for name in small:
         assert small[name][0] > 1e6
-        peak, total = (large[name] - small[name]) / added_cells
-        report(f"{name}: bytes of the peak for each added cell", peak)
-        report(f"{name}: bytes of the sum for each added cell", total)
+        peak, total = large[name] - small[name]
+        if name == "spectra":  # the pencils differ in shape, and so in their number of transposes
+            peak, total = peak - BYTES_PER_SHELL * (shells[1] - shells[0]), 0
+        assert report(f"{name}, bytes for each added cell", max(peak, total) / (6 * 16**3)) < 1
