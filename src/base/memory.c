@@ -3,9 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "src/base/abort.h"
 
@@ -41,6 +38,10 @@ char *copy_text(const char *text)
 {
     return checked(strdup(text), strlen(text) + 1);
 }
+
+#ifdef __GLIBC__
+int malloc_trim(size_t pad); /* its header clashes with the macros of SimGrid's MPI */
+#endif
 
 void memory_give_back(void)
 {

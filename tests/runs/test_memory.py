@@ -117,7 +117,7 @@ def heaps_of_a_chain(ranks, directory, counter):
 @pytest.mark.full
 @pytest.mark.parallel
 def test_no_rank_of_a_whole_run_allocates_more_on_a_larger_mesh(tmp_path, heap_counter, report):
-    """Not even a byte for each cell. The sum of all requests shows what is freed before the peak."""
+    """Not a byte for each cell. The sum of all requests shows what is freed before the peak."""
     small, large = (heaps_of_a_chain(n, tmp_path / str(n), heap_counter) for n in (2, 8))
     shells = [len(Run(tmp_path / n / "spectra").table("spectrum_00000.csv")) for n in "28"]
     for name in small:
