@@ -399,7 +399,7 @@ const struct key KEYS[] = {
      FROM_TO(1, MAX_BLOCK_CELLS), .unset_word = "auto"},
     {KEY(machine.check_ranks, KEY_INTEGER, "none",
          "Makes check also give the memory of the fullest of so many ranks. A run ignores it."),
-     FROM_TO(1, 1e9), OPTIONAL},
+     FROM_TO(1, 1e7), OPTIONAL},
     {KEY(machine.stripe_count, KEY_INTEGER, "auto",
          "The storage targets that a new snapshot or grid is spread over; auto is the directory's."),
      FROM_TO(1, 65535), .unset_word = "auto"},

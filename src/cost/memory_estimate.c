@@ -35,13 +35,14 @@ int64_t estimate_bytes_per_cell(const struct config *config)
  * the faces of that part that meet another rank or a side of the box. */
 static double ghosts_of_share(const struct grid *grid, int ranks)
 {
-    double side[MAX_DIMENSIONS] = {1.0, 1.0, 1.0}, parts = 1.0, ghosts = 0.0;
+    double side[MAX_DIMENSIONS] = {1.0, 1.0, 1.0}, ghosts = 0.0;
+    int64_t parts = 1;
     bool is_ragged = (ranks & (ranks - 1)) != 0;
     for (int axis = 0; axis < grid->dimensions; axis++) {
         side[axis] = (double)grid->cells[axis];
         is_ragged |= ranks > 1 && (grid->cells[axis] & (grid->cells[axis] - 1)) != 0;
     }
-    for (; parts < ranks; parts *= 2.0) {
+    for (; parts < ranks; parts *= 2) {
         int longest = 0;
         for (int axis = 1; axis < grid->dimensions; axis++)
             longest = side[axis] >= side[longest] ? axis : longest;
@@ -51,7 +52,7 @@ static double ghosts_of_share(const struct grid *grid, int ranks)
         if (side[axis] < (double)grid->cells[axis] ||
             grid->boundary[2 * (ptrdiff_t)axis] != BOUNDARY_PERIODIC)
             ghosts += 2.0 * side[0] * side[1] * side[2] / side[axis];
-    return ghosts * pow(parts / ranks, 1.0 - 1.0 / grid->dimensions) *
+    return ghosts * pow((double)parts / ranks, 1.0 - 1.0 / grid->dimensions) *
            (is_ragged ? RAGGEDNESS : 1.0);
 }
 
