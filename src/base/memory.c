@@ -39,6 +39,17 @@ char *copy_text(const char *text)
     return checked(strdup(text), strlen(text) + 1);
 }
 
+#ifdef __GLIBC__
+int malloc_trim(size_t pad); /* its header clashes with the macros of SimGrid's MPI */
+#endif
+
+void memory_give_back(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
 void *try_allocate_batches(int64_t wanted)
 {
     const size_t bytes = bytes_of(wanted, 1);

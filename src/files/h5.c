@@ -25,9 +25,10 @@ static hid_t new_access(void)
     return access;
 }
 
-hid_t h5_create(const char *path)
+hid_t h5_create(const char *path, int64_t alignment)
 {
     const hid_t access = new_access();
+    H5Pset_alignment(access, (hsize_t)alignment, (hsize_t)alignment);
     const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
     H5Pclose(access);
     return file;
@@ -59,10 +60,12 @@ hid_t h5_open_to_read(const char *path, struct error *error)
     return file;
 }
 
-hid_t h5_open_parallel(const char *path)
+hid_t h5_open_parallel(const char *path, const struct io_tuning *tuning)
 {
     const hid_t access = new_access();
-    const bool is_parallel = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL) >= 0;
+    MPI_Info info = io_info_new(tuning);
+    const bool is_parallel = H5Pset_fapl_mpio(access, MPI_COMM_WORLD, info) >= 0;
+    io_info_free(info);
     hid_t file = is_parallel ? H5Fopen(path, H5F_ACC_RDONLY, access) : H5I_INVALID_HID;
     if (is_parallel && file < 0 && strchr(path, ':')) {
         /* ROMIO takes all before a colon for the kind of file system, so name the plain kind. */
@@ -72,6 +75,17 @@ hid_t h5_open_parallel(const char *path)
     }
     H5Pclose(access);
     return file;
+}
+
+/* Asked of each call, not of the file: HDF5 1.10 ignores the file's setting, and it must not reach
+ * the index of a chunked dataset, of which each rank reads its own part. */
+hid_t h5_open_together(hid_t file, const char *name)
+{
+    const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
+    H5Pset_all_coll_metadata_ops(access, true);
+    const hid_t dataset = H5Dopen2(file, name, access);
+    H5Pclose(access);
+    return dataset;
 }
 
 bool h5_write_attribute(hid_t file, const char *object, const char *name, hid_t type, int count,
@@ -258,10 +272,8 @@ bool h5_read_box(hid_t dataset, const int64_t *corner, const int64_t *count, int
 }
 
 /* Not a collective transfer, in which one rank's failure would leave the others waiting. */
-bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64_t count,
-                  void *values)
+bool h5_read_rows(hid_t dataset, hid_t type, int64_t first, int64_t count, void *values)
 {
-    const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT);
     const hid_t in_file = H5Dget_space(dataset);
     hsize_t start[H5S_MAX_RANK] = {(hsize_t)first}, shape[H5S_MAX_RANK] = {0};
     const int rank = H5Sget_simple_extent_dims(in_file, shape, NULL);
@@ -271,5 +283,5 @@ bool h5_read_rows(hid_t file, const char *name, hid_t type, int64_t first, int64
     const bool is_read = H5Dread(dataset, type, in_memory, in_file, H5P_DEFAULT, values) >= 0;
     H5Sclose(in_memory);
     H5Sclose(in_file);
-    return H5Dclose(dataset) >= 0 && is_read;
+    return is_read;
 }

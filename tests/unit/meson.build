@@ -37,6 +37,7 @@ endif
 unit_test = kernel_test + {'dependencies': [core, cmocka]}
 test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeout: 600)
 test('growth', executable('test_growth', 'test_growth.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=2'])
+test('fullest_rank', executable('test_fullest_rank', 'test_fullest_rank.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=1'])
 
 # Its own copies of the two files take the place of the library's, whose markers are off.
 if compiler.has_header('likwid-marker.h')
@@ -45,7 +46,7 @@ if compiler.has_header('likwid-marker.h')
 endif
 
 mpiexec = find_program(launcher_names, required: false)
-foreach name : ['mesh', 'refinement', 'solver']
+foreach name : ['fourier', 'mesh', 'refinement', 'solver']
   program = executable(f'test_@name@', f'test_@name@.c', 'trees.c', kwargs: unit_test)
   test(name, program, env: ['OMP_NUM_THREADS=2'], is_parallel: false, timeout: 300)
   foreach ranks : mpiexec.found() ? ['2', '3'] : []
