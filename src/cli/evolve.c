@@ -22,20 +22,22 @@ bool simulation_is_finished(const struct solution *solution)
 }
 
 /* A run that has ended, well or not, gets its last snapshot. One that will go on gets a checkpoint,
- * which leaves no trace in its results. The first failure stays the main message. */
+ * which leaves no trace in its results, and so does one that fails and writes no snapshots. The
+ * first failure stays the main message. */
 static void save_state(struct subject subject, struct outputs *outputs, struct error *outcome)
 {
     const struct solution *solution = subject.solution;
     const char *directory = solution->config->output.directory;
+    const bool has_snapshots = solution->config->output.snapshots;
     struct error writing = {0};
     if (outcome->status == STATUS_OK && outputs_write(outputs, subject, true, outcome)) {
         if (comm_is_root())
-            directory_prune(solution->config, true, outcome);
+            directory_prune(solution->config, has_snapshots, outcome);
         comm_agree(outcome);
         return;
     }
     if (outcome->status == STATUS_SOLUTION_FAILED &&
-        outputs_write(outputs, subject, true, &writing)) {
+        outputs_write(outputs, subject, true, &writing) && has_snapshots) {
         error_append(outcome, "; the last good state is the last snapshot in %s", directory);
         return;
     }

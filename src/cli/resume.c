@@ -85,19 +85,35 @@ static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
     return !failed(error);
 }
 
-static void check_has_not_begun(const char *home, struct error *error)
+/* Collective. What the run itself was told, whatever the overrides. */
+static bool is_without_snapshots(const char *parameters)
 {
+    struct config config;
+    const bool is_without =
+        config_read(&config, parameters, (struct overrides){0}, &(struct error){0}) &&
+        !config.output.snapshots;
+    config_free(&config);
+    return is_without;
+}
+
+static void check_may_start_again(const char *home, bool is_without_snapshots, struct error *error)
+{
+    const bool has_ended = result_size(home, RESULT_SUMMARY) >= 0;
     char *history = result_path(home, (struct result){.kind = RESULT_HISTORY});
     if (result_size(home, RESULT_PARAMETERS) < 0)
         fail(error, STATUS_BAD_INPUT, "%s holds no run to resume", home);
-    else if (table_rows(history) > 1 || result_size(home, RESULT_SUMMARY) >= 0)
+    else if (is_without_snapshots && has_ended)
+        fail(error, STATUS_BAD_INPUT,
+             "the run in %s has ended with output.snapshots = false, and left no state to resume",
+             home);
+    else if (!is_without_snapshots && (table_rows(history) > 1 || has_ended))
         fail(error, STATUS_BAD_INPUT,
              "%s holds results but no snapshot or checkpoint; put one back, or name its file",
              home);
     free(history);
 }
 
-/* For a run that was killed before its first snapshot was whole. */
+/* For a run that was killed before its first state was whole. */
 static bool start_again(struct resumption *r, struct error *error)
 {
     char *path = result_path(r->home, (struct result){.kind = RESULT_PARAMETERS});
@@ -106,8 +122,9 @@ static bool start_again(struct resumption *r, struct error *error)
     arguments[0] = text_format("output.directory=%s%s%s", quote, r->home, quote);
     memcpy(arguments + 1, r->overrides.text, (size_t)r->overrides.count * sizeof *arguments);
     struct config *config = &r->simulation.config;
+    const bool is_without = is_without_snapshots(path);
     if (comm_is_root())
-        check_has_not_begun(r->home, error);
+        check_may_start_again(r->home, is_without, error);
     if (comm_agree(error) &&
         config_read(config, path, (struct overrides){1 + r->overrides.count, arguments}, error) &&
         lock_if_at_home(r, error)) {

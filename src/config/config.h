@@ -133,6 +133,7 @@ struct config {
     } units;
     struct {
         char directory[MAX_PATH_LENGTH];
+        bool snapshots;
         double snapshot_interval, history_interval, spectrum_interval;
         int64_t spectrum_samples;
         double grid_interval;

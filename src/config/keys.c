@@ -357,8 +357,10 @@ const struct key KEYS[] = {
 
     {KEY(output.directory, KEY_PATH, NULL,
          "Where results go; by default output/NAME for the parameter file NAME.ini.")},
+    {KEY(output.snapshots, KEY_SWITCH, "true",
+         "False writes none, not even the first and last. Stops and failures still save the state.")},
     {KEY(output.snapshot_interval, KEY_REAL, "none",
-         "Simulated time between snapshots. The first and last states are always written."),
+         "Simulated time between snapshots, beside those of the first and last states."),
      NOT_NEGATIVE, .unset_word = "none"},
     {KEY(output.history_interval, KEY_REAL, "auto",
          "Simulated time between history rows; auto is a hundredth of the run, 0 every step."),

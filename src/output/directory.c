@@ -101,14 +101,14 @@ bool directory_rewind(const struct config *config, const struct bookmark *bookma
     return !failed(error);
 }
 
-bool directory_prune(const struct config *config, bool is_finished, struct error *error)
+bool directory_prune(const struct config *config, bool has_last_snapshot, struct error *error)
 {
     const result_list results = results_checkpoints_in(config->output.directory);
     for (int64_t n = 0, newer = 0, periodic = 0; n < results.count && !failed(error); n++) {
         const struct result result = results.items[n];
         if (result.is_unfinished)
             continue;
-        if (result.kind == RESULT_STOP ? is_finished || newer >= KEPT_CHECKPOINTS
+        if (result.kind == RESULT_STOP ? has_last_snapshot || newer >= KEPT_CHECKPOINTS
                                        : periodic++ >= KEPT_CHECKPOINTS)
             result_delete(config->output.directory, result, error);
         newer++;

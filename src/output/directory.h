@@ -25,5 +25,5 @@ bool directory_rewind(const struct config *config, const struct bookmark *bookma
                       struct error *error);
 
 /* Keeps the last two periodic checkpoints, and one made to stop at while it is among the newest two
- * of all. The state at the end of a finished run stands in for the latter. */
-bool directory_prune(const struct config *config, bool is_finished, struct error *error);
+ * of all. The last snapshot of a finished run stands in for the latter. */
+bool directory_prune(const struct config *config, bool has_last_snapshot, struct error *error);

@@ -79,6 +79,11 @@ static bool write_stream(struct outputs *outputs, struct subject subject, enum s
                          struct error *error)
 {
     struct solution *solution = subject.solution;
+    if (stream == STREAM_SNAPSHOT && !solution->config->output.snapshots) {
+        /* Steps still land on its times, so that the solution is the same. */
+        outputs->next[stream] = next_due(solution->config, stream, solution->now.time);
+        return true;
+    }
     struct streams after = outputs->streams;
     const int64_t number = after.count[stream]++;
     after.step[stream] = solution->step;
@@ -161,7 +166,11 @@ bool outputs_begin(struct outputs *outputs, struct subject subject, struct error
     outputs->checkpoint_step = solution->step;
     if (comm_is_root() && directory_claim(solution->config, &outputs->lock, error))
         outputs_write_parameters(solution->config, error);
-    return comm_agree(error) && outputs_write(outputs, subject, true, error);
+    if (!comm_agree(error) || !outputs_write(outputs, subject, true, error))
+        return false;
+    if (!solution->config->output.snapshots) /* then none stands in for a checkpoint */
+        outputs->checkpoint_step = -1;
+    return true;
 }
 
 void outputs_continue(struct outputs *outputs, const struct solution *solution,

@@ -118,7 +118,9 @@ bool reopen_outputs(struct outputs *outputs, struct subject subject, struct sour
     const bool is_home = comm_max(comm_is_root() && files_are_same(home, config->output.directory));
     const bool projects = restore_projects(source, config);
     if (projects && !is_home) /* it seeds a run of its own */
-        return outputs_begin(outputs, subject, error);
+        return outputs_begin(outputs, subject, error) &&
+               (config->output.snapshots ||
+                outputs_checkpoint(outputs, subject, RESULT_STOP, error));
 
     struct streams streams = streams_of(source);
     if (comm_is_root())
@@ -141,7 +143,8 @@ bool reopen_outputs(struct outputs *outputs, struct subject subject, struct sour
         return false;
 
     /* So that `resume DIRECTORY` finds this state and these parameters, whatever happens next. */
-    if (!projects && (!is_home || has_new_parameters(source, config)) &&
+    const bool is_in_snapshot = projects && config->output.snapshots;
+    if (!is_in_snapshot && (!is_home || has_new_parameters(source, config)) &&
         !outputs_checkpoint(outputs, subject, RESULT_STOP, error))
         return false;
     if (comm_is_root() && outputs_write_parameters(config, error))
