@@ -33,7 +33,6 @@ if get_option('kernels_only')
 endif
 
 openmp = dependency('openmp')
-inih = dependency('inih')
 muparser = dependency('muparser', include_type: 'system')
 fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')

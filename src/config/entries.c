@@ -1,7 +1,6 @@
 #include "src/config/entries.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -135,13 +134,10 @@ static bool set_value(struct entries *entries, char *name, char *raw, const char
     return set(entries, name, text, origin, overrides_file, error);
 }
 
-/* inih gets each line without its indentation and its value. Its limits on line length and its
- * continuation lines, which differ between builds of the library, then never come into play. */
 struct reader {
     struct entries *entries;
-    struct error *error;
-    char *rest;  /* of the file */
-    char *value; /* of the line that inih has */
+    char *rest; /* of the file */
+    const char *section;
     int line;
     bool within_line;
     char origin[MAX_PATH_LENGTH + 16];
@@ -159,47 +155,41 @@ static char *next_line(struct reader *reader)
     return line;
 }
 
-static char *give_line(char *buffer, int size, void *stream)
+static bool is_short_name(const char *name)
 {
-    struct reader *reader = stream;
-    if (!*reader->rest || failed(reader->error))
-        return NULL;
+    return strlen(name) < MAX_NAME / 2 - 2;
+}
+
+static bool read_line(struct reader *reader, struct error *error)
+{
     char *line = next_line(reader);
     char *separator = strpbrk(line, "=:");
     const bool comment_comes_first = strcspn(line, "#;") < strcspn(line, separator ? "=:" : "");
-    int length = 0;
-    if (is_comment_or_end(line)) {
-        length = snprintf(buffer, (size_t)size, "\n");
-    } else if (reader->within_line && !comment_comes_first) {
-        length = snprintf(buffer, (size_t)size, "[%s]\n", trim(line + 1));
+    if (is_comment_or_end(line))
+        return true;
+    if (reader->within_line && !comment_comes_first) {
+        reader->section = trim(line + 1);
+        if (is_short_name(reader->section))
+            return true;
     } else if (separator && *line != '[' && !comment_comes_first) {
         *separator = '\0';
-        reader->value = separator + 1;
-        length = snprintf(buffer, (size_t)size, "%s=\n", line);
+        char name[MAX_NAME];
+        snprintf(name, sizeof name, "%s%s%s", reader->section, *reader->section ? "." : "",
+                 trim(line));
+        if (is_short_name(line))
+            return set_value(reader->entries, name, separator + 1, reader->origin, false, error);
     }
-    if (length > 0 && length < MAX_NAME / 2 && length < size)
-        return buffer;
-    fail(reader->error, STATUS_BAD_INPUT,
-         "%s: cannot read \"%.60s\"; expected [section], key = value or a # comment",
-         reader->origin, line);
-    return NULL;
-}
-
-static int take_pair(void *user, const char *section, const char *key, const char *no_value)
-{
-    (void)no_value;
-    struct reader *reader = user;
-    char name[MAX_NAME];
-    snprintf(name, sizeof name, "%s%s%s", section, *section ? "." : "", key);
-    return set_value(reader->entries, name, reader->value, reader->origin, false, reader->error);
+    return fail(error, STATUS_BAD_INPUT,
+                "%s: cannot read \"%.60s\"; expected [section], key = value or a # comment",
+                reader->origin, line);
 }
 
 bool entries_read_file(struct entries *entries, const char *text, struct error *error)
 {
     char *copy = copy_text(text);
-    struct reader reader = {.entries = entries, .error = error, .rest = copy};
-    if (ini_parse_stream(give_line, &reader, take_pair, &reader) != 0)
-        fail(error, STATUS_BAD_INPUT, "%s: not a valid INI file", entries->file);
+    struct reader reader = {.entries = entries, .rest = copy, .section = ""};
+    while (*reader.rest && !failed(error))
+        read_line(&reader, error);
     free(copy);
     return !failed(error);
 }

@@ -82,7 +82,7 @@ def build(copy):
         r"^terms = \[(.*?)\]", (copy / "src" / "meson.build").read_text(), re.M | re.S
     )
     terms = " ".join(f"X({name})" for name in re.findall(r"'(\w+)'", listed[1]))
-    packages = ["mpich", "hdf5-mpich", "inih", "muparser", "fftw3", "zlib"]
+    packages = ["mpich", "hdf5-mpich", "muparser", "fftw3", "zlib"]
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", *packages], text=True)
     command = ["cc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-fopenmp", "-D_GNU_SOURCE"]
     command += [f"-I{copy}", f"-I{ROOT}", '-DLODESTONE_VERSION=""', f"-DEACH_TERM(X)={terms}"]
