@@ -15,6 +15,16 @@ add_project_arguments(
   language: 'c',
 )
 
+# Fast maths, which is Intel's default, loses the NaNs that mean "none", and the exact sums.
+precise = compiler.get_id() in ['intel', 'intel-llvm'] ? ['-fp-model=precise'] : []
+add_project_arguments(precise, language: 'c')
+add_project_link_arguments(precise, language: 'c')
+foreach flag : get_option('c_args')
+  if flag in ['-Ofast', '-fast', '-ffast-math', '-ffinite-math-only', '-funsafe-math-optimizations'] or flag.startswith('-fp-model=fast')
+    error(f'Lodestone gives wrong results with @flag@. Take it out of CFLAGS, or -Dc_args.')
+  endif
+endforeach
+
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
 endif
@@ -27,6 +37,10 @@ if likwid.found()
 endif
 
 subdir('kernels')
+has_both_precisions = get_option('precisions').length() == 2
+if not has_both_precisions and (get_option('kernels_only') or get_option('unit_tests').enabled() or get_option('benchmarks').enabled())
+  error('The unit tests and the benchmarks need both precisions; leave out -Dprecisions.')
+endif
 if get_option('kernels_only')
   subdir('tests/unit')
   subdir_done()
@@ -38,24 +52,7 @@ fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')
 libdl = compiler.find_library('dl', required: false)
 
-# HDF5 must be the build for the same MPI. Meson's own search for MPI misses MPICH.
-mpi = dependency('mpich', required: get_option('mpi') == 'mpich', include_type: 'system')
-if mpi.found() and get_option('mpi') != 'other'
-  hdf5_names = ['hdf5-mpich', 'hdf5']
-  launcher_names = ['mpiexec.mpich', 'mpiexec']
-else
-  mpi = dependency('mpi', language: 'c', required: false, include_type: 'system')
-  hdf5_names = ['hdf5-openmpi', 'hdf5']
-  launcher_names = ['mpiexec.openmpi', 'mpiexec']
-  if not mpi.found() and not compiler.has_function('MPI_Init', prefix: '#include <mpi.h>')
-    error('MPI was not found. Load its module, or set CC to its compiler wrapper.')
-  endif
-endif
-hdf5 = dependency(hdf5_names, include_type: 'system')
-if not compiler.has_header_symbol('hdf5.h', 'H5_HAVE_PARALLEL', dependencies: [hdf5, mpi])
-  error('This HDF5 has no MPI support. Load or install a parallel HDF5.')
-endif
-
+subdir('configure')
 subdir('src')
 
 lodestone = executable('lodestone', cli_sources, dependencies: core, install: true)
@@ -71,7 +68,9 @@ shared = get_option('datadir') / 'lodestone'
 install_subdir('params', install_dir: shared)
 install_subdir('examples', install_dir: shared, exclude_files: ['clumps.h5', 'cloud_in_wind.so'])
 
-subdir('bench/kernels')
-subdir('bench/scale')
-subdir('tests/unit')
+if has_both_precisions
+  subdir('bench/kernels')
+  subdir('bench/scale')
+  subdir('tests/unit')
+endif
 subdir('tests/fuzz')

@@ -4,21 +4,31 @@ if get_option('b_sanitize') != 'none' or get_option('emulate_avx512')
   kernel_flags += '-DLODESTONE_NO_UNROLL'
 endif
 
-instruction_sets = {'generic': []}
-select_flags = []
+isas = get_option('isas')
+instruction_sets = 'generic' in isas ? {'generic': []} : {}
+select_flags = 'generic' in isas ? [] : ['-DLODESTONE_WITHOUT_GENERIC']
 on_x86 = host_machine.cpu_family() == 'x86_64'
-if on_x86
+if on_x86 and 'avx2' in isas
   instruction_sets += {'avx2': ['-DLODESTONE_AVX2', '-mavx2', '-mfma']}
   select_flags += '-DLODESTONE_BUILT_AVX2'
 endif
-if get_option('emulate_avx512')
+if get_option('emulate_avx512') and 'avx512' in isas
   emulation = ['-DLODESTONE_EMULATE_AVX512', '-ffp-contract=off']
   instruction_sets += {'avx512': ['-DLODESTONE_AVX512'] + emulation}
   select_flags += ['-DLODESTONE_BUILT_AVX512', '-DLODESTONE_EMULATE_AVX512']
-elif on_x86
+elif on_x86 and 'avx512' in isas
   instruction_sets += {'avx512': ['-DLODESTONE_AVX512', '-mavx512f', '-mfma']}
   select_flags += '-DLODESTONE_BUILT_AVX512'
 endif
+
+precisions = get_option('precisions')
+foreach precision : ['double', 'single']
+  select_flags += precision in precisions ? [] : '-DLODESTONE_WITHOUT_' + precision.to_upper()
+endforeach
+if instruction_sets.keys().length() == 0 or precisions.length() == 0
+  error('-Disas and -Dprecisions leave no kernels for this kind of CPU; generic runs on any.')
+endif
+summary({'Instruction sets': instruction_sets.keys(), 'Precisions': precisions}, list_sep: ', ')
 
 mhd = files(
   'equations/mhd/divergence.c',
@@ -83,7 +93,8 @@ select_flags += f'-DEACH_SET(X)=@each_set@'
 
 vector_types = {}
 foreach isa, flags : instruction_sets
-  vector_types += {isa: flags, f'@isa@_single': flags + '-DLODESTONE_SINGLE'}
+  vector_types += 'double' in precisions ? {isa: flags} : {}
+  vector_types += 'single' in precisions ? {f'@isa@_single': flags + '-DLODESTONE_SINGLE'} : {}
 endforeach
 
 kernel_parts = []

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "kernels/built.h"
 #include "src/config/value.h"
 #include "src/cooling/section.h"
 #include "src/settings/box.h"
@@ -167,9 +168,19 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
 bool resolve_machine(const struct config *config, const struct entries *entries,
                      struct error *error)
 {
-    return isa_name(config->machine.isa) ||
+    const enum isa isa = config->machine.isa;
+    const bool is_single = config->machine.precision == PRECISION_SINGLE;
+    if (!isa_name(ISA_AUTO))
+        return fail(error, STATUS_BAD_INPUT,
+                    "this CPU can run none of this build's kernels; add generic to Meson's -Disas");
+    if (!precision_is_built(is_single))
+        return entries_refuse(entries, "machine.precision", error,
+                              "this build lacks machine.precision = %s; set it to %s, or add it to "
+                              "Meson's -Dprecisions",
+                              is_single ? "single" : "double", is_single ? "double" : "single");
+    return isa_name(isa) ||
            entries_refuse(entries, "machine.isa", error,
-                          "this CPU cannot run machine.isa = %s; use auto, which gives %s",
-                          key_find("machine.isa")->choice((int)config->machine.isa),
-                          isa_name(ISA_AUTO));
+                          "%s machine.isa = %s; use auto, which gives %s",
+                          isa_is_left_out(isa) ? "this build lacks" : "this CPU cannot run",
+                          key_find("machine.isa")->choice((int)isa), isa_name(ISA_AUTO));
 }
