@@ -89,22 +89,25 @@ launch_into() {
     return "$status"
 }
 
-# Prints "RANKS THREADS" for 1, 2, 4 ... cores: first threads fill a rank, then the ranks double.
-core_counts() {
-    local count
-    for ((count = 1; count < threads; count *= 2)); do echo 1 "$count"; done
-    for ((count = 1; count <= most_ranks; count *= 2)); do echo "$count" "$threads"; done
+# Sets `core_counts` to "RANKS THREADS" for 1, 2, 4 ... cores: first threads fill a rank, then the
+# ranks double. With FIRST_RANKS it starts at that many full ranks.
+choose_core_counts() {
+    local count first=${FIRST_RANKS:-1}
+    core_counts=()
+    if [[ ! $first =~ ^[1-9][0-9]{0,8}$ ]] || ((first > most_ranks)); then
+        echo "FIRST_RANKS=$first must be a count from 1 to $most_ranks, the ranks of this job." >&2
+        return 2
+    fi
+    if [[ -z ${FIRST_RANKS:-} ]]; then
+        for ((count = 1; count < threads; count *= 2)); do core_counts+=("1 $count"); done
+    fi
+    for ((count = first; count <= most_ranks; count *= 2)); do core_counts+=("$count $threads"); done
 }
 
 # time_steps STUDY RANKS THREADS FILE.ini [OVERRIDE ...]: a short run into output/STUDY/RANKSxTHREADS.
 time_steps() {
     launch_into "${RESULTS:-output}/$1/$2x$3" "$2" "$3" run "$4" time.max_steps=20 \
         output.history_interval=1e300 output.snapshot_interval=none output.spectrum_interval=none \
-        "${@:5}" output.overwrite=true || return
+        output.snapshots=false output.grid_interval=none "${@:5}" output.overwrite=true || return
     ((is_cancelled == 0)) || return 75
-}
-
-# resolved KEY FILE.ini [OVERRIDE ...]: prints the value of a key, given without its section.
-resolved() {
-    launch 1 1 check "${@:2}" | sed -n "s/^$1 = //p"
 }

@@ -14,6 +14,6 @@ cores=E:N:$threads
 ((hyperthreads == 1)) || cores+=:1:$hyperthreads
 for group in ${LIKWID_GROUPS:-FLOPS_DP L2 MEM}; do
     OMP_NUM_THREADS=$threads likwid-perfctr -C "$cores" -g "$group" -m \
-        -o "$directory/$group.csv" "$lodestone" run "$1" time.max_steps=20 "${@:2}" \
-        output.directory="$directory/$group" output.overwrite=true
+        -o "$directory/$group.csv" "$lodestone" run "$1" time.max_steps=20 \
+        output.snapshots=false "${@:2}" output.directory="$directory/$group" output.overwrite=true
 done

@@ -31,7 +31,7 @@ done
 trap - TERM INT USR1 QUIT
 ((status == 0)) || exit "$status"
 
-directory=$("$lodestone" check "$@" 2>/dev/null | sed -n 's/^#   output   //p') || true
+directory=$("$lodestone" check --quick "$@" 2>/dev/null | sed -n 's/^#   output   //p') || true
 if (need_python_package) && picture=$("$root/.venv/bin/lodestone-plot" state -- "$directory"); then
     echo "The last state is drawn in $picture" 2>/dev/null || true
 else

@@ -3,12 +3,14 @@
 #SBATCH --nodes=8 --ntasks-per-node=8 --cpus-per-task=8 --threads-per-core=1
 #SBATCH --exclusive --time=01:00:00
 # One problem on ever more cores. Submit it with sbatch, or run it on this machine.
-#     jobscripts/strong_scaling.sh FILE.ini [section.key=value ...]
+#     [FIRST_RANKS=N] jobscripts/strong_scaling.sh FILE.ini [section.key=value ...]
 set -euo pipefail
 source jobscripts/launch.sh
 : "${1:?give a parameter file}"
 
-while read -r ranks each; do
+choose_core_counts
+for count in "${core_counts[@]}"; do
+    read -r ranks each <<<"$count"
     time_steps strong_scaling "$ranks" "$each" "$@"
-done < <(core_counts)
+done
 (echo "Now run: bench/scaling.py ${RESULTS:-output}/strong_scaling") || true

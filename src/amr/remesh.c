@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/cost/estimate.h"
+#include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/mesh/balance.h"

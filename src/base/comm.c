@@ -111,10 +111,16 @@ void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *r
 }
 
 static LIST_OF(char *) warnings;
+static bool are_warnings_muted;
+
+void comm_mute_warnings(bool mutes)
+{
+    are_warnings_muted = mutes;
+}
 
 void comm_warn(const char *format, ...)
 {
-    if (!comm_is_root())
+    if (!comm_is_root() || are_warnings_muted)
         return;
     char text[4096];
     va_list arguments;

@@ -45,3 +45,6 @@ void comm_warn(const char *format, ...) PRINTF_LIKE(1);
 
 /* The n-th that it has printed, or NULL. */
 const char *comm_warning(int64_t n);
+
+/* While they are muted, warnings are dropped. */
+void comm_mute_warnings(bool mutes);

@@ -68,6 +68,8 @@ DEFINE_CONDITION(power_law, c->driving.spectrum == DRIVING_POWER_LAW,
                  "driving.spectrum = power_law")
 DEFINE_CONDITION(with_beta, !isnan(c->problem.beta), "problem.beta")
 DEFINE_CONDITION(random_field, c->problem.field_shape == FIELD_RANDOM, "problem.field = random")
+DEFINE_CONDITION(repeatable, config_is_driven(c) || random_field_holds(c),
+                 "driving or problem.field = random")
 DEFINE_CONDITION(cooled, config_cools(c), "cooling.lambda, table, curve or heating")
 DEFINE_CONDITION(tabulated, *c->cooling.table, "cooling.table")
 DEFINE_CONDITION(cooled_in_cgs, config_cools(c) && config_has_units(c), "cooling and [units]")
@@ -111,6 +113,9 @@ const struct key KEYS[] = {
      .choice = problems},
     {KEY(problem.bulk_velocity, KEY_REALS, "0 0 0", "A velocity added to the initial state."),
      ANY_NUMBER, COUNT(3, 3)},
+    {KEY(problem.copies, KEY_INTEGERS, "none",
+         "For weak scaling: the driving and a random field repeat this often along each axis."),
+     FROM_TO(1, 1 << 30), COUNT(1, 3), OPTIONAL, .needs = &repeatable},
     {KEY(problem.angle, KEY_REAL, "45", "The direction of the flow, in degrees from the x axis."),
      FROM_TO(-360, 360), .problem = "vortex"},
     {KEY(problem.left, KEY_REALS, "1 0 0 0 1 0.75 1 0",

@@ -86,7 +86,7 @@ static table_row statistics_row(const struct solution *solution, const struct me
     return row;
 }
 
-static bool has_statistics(const struct config *config)
+bool history_has_statistics(const struct config *config)
 {
     return config_is_driven(config) || config_has_spectra(config) || config_dissipates(config);
 }
@@ -94,7 +94,7 @@ static bool has_statistics(const struct config *config)
 static char *line_of(struct subject subject, int table, const struct measures *measures)
 {
     const bool is_history = HISTORY_KINDS[table] == RESULT_HISTORY;
-    if (!is_history && !has_statistics(subject.solution->config))
+    if (!is_history && !history_has_statistics(subject.solution->config))
         return NULL;
     const table_row row =
         is_history ? history_row(subject, measures) : statistics_row(subject.solution, measures);
@@ -133,7 +133,7 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
 {
     struct measures measures = {.are_taken = true,
                                 .diagnostics = diagnostics_measure(subject.solution)};
-    if (has_statistics(subject.solution->config))
+    if (history_has_statistics(subject.solution->config))
         measures.flow = flow_measure(subject.solution);
     if (config_dissipates(subject.solution->config))
         measures.budget = budget_measure(&subject.stepper->heat, subject.solution, subject.terms,

@@ -14,7 +14,7 @@
 /* Times this close, as a share of the interval, are the same time. */
 #define SAME_TIME 1e-9
 
-static double interval_of(const struct config *config, enum stream stream)
+double outputs_interval(const struct config *config, enum stream stream)
 {
     const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
                                        [STREAM_SPECTRUM] = config->output.spectrum_interval,
@@ -27,13 +27,13 @@ static double interval_of(const struct config *config, enum stream stream)
 static bool is_wanted(const struct config *config, enum stream stream)
 {
     return stream == STREAM_HISTORY || stream == STREAM_SNAPSHOT ||
-           !isnan(interval_of(config, stream));
+           !isnan(outputs_interval(config, stream));
 }
 
 /* The first multiple of the interval after `time`; the end, if that is as good as the same. */
 static double next_due(const struct config *config, enum stream stream, double time)
 {
-    const double interval = interval_of(config, stream);
+    const double interval = outputs_interval(config, stream);
     if (isnan(interval))
         return INFINITY;
     if (interval == 0.0)
@@ -182,7 +182,7 @@ void outputs_continue(struct outputs *outputs, const struct solution *solution,
     /* A write takes no longer than starting and reading did. */
     outputs->longest_write = machine_clock();
     for (enum stream s = 0; s < STREAMS; s++) {
-        const bool is_same = interval_of(config, s) == interval_of(before, s);
+        const bool is_same = outputs_interval(config, s) == outputs_interval(before, s);
         outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solution->now.time);
         if (streams->count[s] == 0)
             outputs->next[s] = solution->now.time;

@@ -14,6 +14,9 @@ struct outputs {
     struct lock lock;
 };
 
+/* In simulated time; NaN if the stream has none. One rank. */
+double outputs_interval(const struct config *config, enum stream stream);
+
 /* Claims the directory and writes the state as the first of a run. */
 bool outputs_begin(struct outputs *outputs, struct subject subject, struct error *error);
 

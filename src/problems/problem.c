@@ -105,3 +105,12 @@ void setup_exact_states(const struct setup *setup, int count, double x[][3], dou
     for (int axis = 0; axis < 3; axis++)
         add_velocity(samples, axis, gravity[axis] * time);
 }
+
+double problem_longest_period(const struct problem_settings *settings, const struct grid *grid)
+{
+    double longest = 0.0;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        longest = fmax(longest, (grid->upper[axis] - grid->lower[axis]) /
+                                    (double)problem_copies(settings, axis));
+    return longest;
+}

@@ -69,6 +69,9 @@ extern const char *const UNIT_BOX_DEFAULTS[];
 /* The problem's own default for a key, or NULL. */
 const char *problem_default(const struct problem *problem, const char *key);
 
+/* The longest side of one of the box's problem_copies. */
+double problem_longest_period(const struct problem_settings *settings, const struct grid *grid);
+
 /* The problem's own, with its field even if the equations have none. */
 struct lodestone_gas setup_own_state(const struct setup *setup, const double x[3]);
 

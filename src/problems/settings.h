@@ -31,6 +31,7 @@ struct constant {
 struct problem_settings {
     int name; /* index into PROBLEMS */
     struct numbers bulk_velocity;
+    struct numbers copies; /* read it with problem_copies */
     double angle;
     struct numbers left, right, state;
     double interface;
@@ -46,3 +47,9 @@ struct problem_settings {
     int constant_count;
     struct constant constants[MAX_CONSTANTS];
 };
+
+/* How often the driving and the random field repeat along an axis. */
+static inline int64_t problem_copies(const struct problem_settings *settings, int axis)
+{
+    return axis < settings->copies.count ? (int64_t)settings->copies.value[axis] : 1;
+}

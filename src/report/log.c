@@ -9,29 +9,11 @@
 #include "src/cost/memory_estimate.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
+#include "src/report/amounts.h"
 #include "src/report/floor_report.h"
 #include "src/settings/doubts.h"
 
-enum { BAR_WIDTH = 20, SHORT_TEXT = 32 };
-
-static const char *format_bytes(double bytes, char text[SHORT_TEXT])
-{
-    static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
-    int unit = 0;
-    for (bytes /= 1e3; bytes >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
-        bytes /= 1e3;
-    snprintf(text, SHORT_TEXT, "%.3g %s", bytes, units[unit]);
-    return text;
-}
-
-static const char *format_duration(double seconds, char text[SHORT_TEXT])
-{
-    if (!(seconds < 1e9))
-        return "unknown";
-    const long whole = lround(seconds);
-    snprintf(text, SHORT_TEXT, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60, whole % 60);
-    return text;
-}
+enum { BAR_WIDTH = 20 };
 
 static const char *word_of(const char *key, unsigned choice)
 {

@@ -2,7 +2,7 @@
 
 #include "src/amr/adapt.h"
 #include "src/base/comm.h"
-#include "src/cost/estimate.h"
+#include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/output/budget.h"

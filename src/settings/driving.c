@@ -7,7 +7,8 @@
 
 double driving_length(const struct config *config)
 {
-    return 2.0 * grid_longest_side(&config->grid) / (config->driving.k_min + config->driving.k_max);
+    return 2.0 * problem_longest_period(&config->problem, &config->grid) /
+           (config->driving.k_min + config->driving.k_max);
 }
 
 double driving_speed(const struct config *config, double density, double sound_speed)
@@ -18,25 +19,32 @@ double driving_speed(const struct config *config, double density, double sound_s
     return cbrt(2.0 * per_mass * driving_length(config)); /* v^2 / 2 decays in one turnover */
 }
 
-static int64_t most_cells(const struct grid *grid)
+int64_t driving_period(const struct config *config, int axis)
+{
+    return config->grid.cells[axis] / problem_copies(&config->problem, axis);
+}
+
+static int64_t most_cells(const struct config *config)
 {
     int64_t most = 0;
-    for (int axis = 0; axis < grid->dimensions; axis++)
-        most = grid->cells[axis] > most ? grid->cells[axis] : most;
+    for (int axis = 0; axis < config->grid.dimensions; axis++)
+        most = driving_period(config, axis) > most ? driving_period(config, axis) : most;
     return most;
 }
 
 double driving_variance(const struct config *config, const int n[3], double k[3])
 {
-    const struct grid *grid = &config->grid;
     const double low = config->driving.k_min;
     const double high = config->driving.k_max;
     for (int axis = 0; axis < 3; axis++)
-        k[axis] = n[axis] ? n[axis] * (double)most_cells(grid) / (double)grid->cells[axis] : 0.0;
+        k[axis] = n[axis]
+                      ? n[axis] * (double)most_cells(config) / (double)driving_period(config, axis)
+                      : 0.0;
     const double size = sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
     if (size < low - EDGE || size > high + EDGE)
         return 0.0;
-    const double per_wave = pow(size, 1 - grid->dimensions); /* a shell holds k^(D - 1) waves */
+    const double per_wave =
+        pow(size, 1 - config->grid.dimensions); /* a shell holds k^(D - 1) waves */
     if (config->driving.spectrum == DRIVING_PARABOLIC)
         return size > low + EDGE && size < high - EDGE ? per_wave * (size - low) * (high - size)
                                                        : 0.0;
@@ -81,7 +89,7 @@ static bool check_band(const struct config *config, const struct entries *entrie
                        struct error *error)
 {
     const char *blamed = entries_have(entries, "driving.k_max") ? "driving.k_max" : "driving.k_min";
-    if (config->driving.k_max > (double)most_cells(&config->grid))
+    if (config->driving.k_max > (double)most_cells(config))
         return entries_refuse(entries, blamed, error,
                               "driving.k_max = %g drives waves shorter than a cell; lower it, or "
                               "raise mesh.cells",
@@ -118,9 +126,21 @@ static bool time_turbulence(struct config *config, const struct entries *entries
     return true;
 }
 
+static bool check_copies(const struct config *config, const struct entries *entries,
+                         struct error *error)
+{
+    const int count = config->problem.copies.count;
+    bool fits = count == 0 || count == config->grid.dimensions;
+    for (int axis = 0; fits && axis < count; axis++)
+        fits = config->grid.cells[axis] % problem_copies(&config->problem, axis) == 0;
+    return fits ||
+           entries_refuse(entries, "problem.copies", error,
+                          "problem.copies needs a count for each axis that divides its mesh.cells");
+}
+
 bool driving_resolve(struct config *config, const struct entries *entries, struct error *error)
 {
-    if (!choose_target(config, entries, error))
+    if (!check_copies(config, entries, error) || !choose_target(config, entries, error))
         return false;
     const char *name = isnan(config->driving.mach) ? "driving.power" : "driving.mach";
     if (config_is_driven(config) &&

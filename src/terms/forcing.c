@@ -14,10 +14,6 @@
 #define STIFFNESS 2.0
 #define DRIFT 1.0
 
-/* To hold an ideal gas at one Mach number would heat it without bound in a finite time. So the
- * target follows its sound speed only up to this many times the initial one. */
-#define MOST_SOUND_GAIN 2.0
-
 /* What the driving has done so far. */
 struct totals {
     double log_gain, injected_energy;

@@ -3,6 +3,8 @@
 #include <complex.h>
 #include <stdlib.h>
 
+#include "src/settings/driving.h"
+
 enum { WAVE_NUMBERS = MAX_DRIVEN_K + 1 };
 
 /* The modes of exp(i k (x - centre)) in a cell of one level. */
@@ -29,10 +31,12 @@ static int most_periods(const struct config *config, int axis)
     return axis < config->grid.dimensions ? (int)config->driving.k_max : 0;
 }
 
-/* The phase across one cell, for one period along the box. */
-static double cell_phase(const struct grid *grid, int axis, int64_t level)
+/* The phase across one cell, for the longest wave. */
+static double cell_phase(const struct config *config, int axis, int64_t level)
 {
-    return axis < grid->dimensions ? 2.0 * M_PI / (double)(grid->cells[axis] << level) : 0.0;
+    return axis < config->grid.dimensions
+               ? 2.0 * M_PI / (double)(driving_period(config, axis) << level)
+               : 0.0;
 }
 
 static struct shapes *shapes_of_levels(const struct config *config)
@@ -44,7 +48,7 @@ static struct shapes *shapes_of_levels(const struct config *config)
                 for (int q = 0; q < MAX_GAUSS_POINTS; q++) {
                     const struct gauss_point point = gauss_point(MAX_GAUSS_POINTS, q);
                     const double complex value =
-                        cexp(0.5 * I * n * cell_phase(&config->grid, axis, level) * point.node);
+                        cexp(0.5 * I * n * cell_phase(config, axis, level) * point.node);
                     for (int degree = 0; degree < MAX_ORDER; degree++)
                         shapes[level].mode[axis][n][degree] +=
                             point.weight * point.phi[degree] * value;
@@ -60,7 +64,7 @@ struct factors {
 static void find_factors(const struct config *config, const struct shapes *shapes, int axis,
                          int64_t level, int64_t index, struct factors *factors)
 {
-    const double angle = cell_phase(&config->grid, axis, level) * ((double)index + 0.5);
+    const double angle = cell_phase(config, axis, level) * ((double)index + 0.5);
     const double complex turn = cos(angle) + I * sin(angle);
     double complex phase = 1.0;
     for (int n = 0; n <= most_periods(config, axis); n++, phase = product(phase, turn))

@@ -61,7 +61,8 @@ struct random_field *random_field_draw(const struct problem_settings *settings,
     struct random_field *field = allocate(1, sizeof *field);
     for (int axis = 0; axis < grid->dimensions; axis++) {
         field->lower[axis] = grid->lower[axis];
-        field->per_length[axis] = 1.0 / (grid->upper[axis] - grid->lower[axis]);
+        field->per_length[axis] =
+            (double)problem_copies(settings, axis) / (grid->upper[axis] - grid->lower[axis]);
     }
     const double slack = 1e-9; /* a side's round-off must not move a wave out of the band */
     field->reach = (int)(settings->field_k_max + slack);
@@ -71,7 +72,7 @@ struct random_field *random_field_draw(const struct problem_settings *settings,
                           w / (SPAN * SPAN) - MAX_FIELD_K};
         double k[3];
         for (int axis = 0; axis < 3; axis++)
-            k[axis] = n[axis] * grid_longest_side(grid) * field->per_length[axis];
+            k[axis] = n[axis] * problem_longest_period(settings, grid) * field->per_length[axis];
         const double size = sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
         if ((grid->dimensions == 3 || n[2] == 0) && size >= settings->field_k_min - slack &&
             size <= settings->field_k_max + slack)

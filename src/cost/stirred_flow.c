@@ -1,0 +1,112 @@
+/* The fastest signal is in one of two places: the fastest gas, or the emptiest void, whose Alfven
+ * waves are the faster the finer the mesh. docs/turbulence.md tells what the numbers are from. */
+#include "src/cost/stirred_flow.h"
+
+#include "src/settings/driving.h"
+
+/* The fastest gas along an axis, over the rms speed. */
+#define PEAK_SPEED 1.45
+
+/* The share of v^2 that turns into heat in a turnover. */
+#define DISSIPATION 0.4
+
+/* Per turnover: how far a field line is stretched, and the subsonic dynamo's rate at 24 points to a
+ * driven wave. */
+#define STRETCHING 1.5
+#define DYNAMO_RATE 0.66
+#define DYNAMO_POINTS 24.0
+
+/* The density's distribution has an exponential tail in ln(rho), so the least of n samples is a
+ * power of n. These are for the Alfven speed there, and the points to a driven wave. */
+#define VOID_EXPONENT 1.12
+#define VOID_LEAST_POINTS 5.4
+#define VOID_TURNOVERS 0.63 /* in which they empty */
+
+/* Above this Alfven Mach number the field leaves a void with the gas. */
+#define DRAGGING_MACH 9.5
+
+struct stirred_flow stirred_flow_start(const struct config *config, const struct scheme *scheme,
+                                       struct lodestone_gas mean)
+{
+    const double gamma = scheme->eos.gamma;
+    const double sound2 =
+        scheme->equations.has_energy ? gamma * mean.pressure / mean.rho : scheme->eos.sound_squared;
+    return (struct stirred_flow){
+        .config = config,
+        .density = mean.rho,
+        .first_sound = sqrt(sound2),
+        .first_alfven2 = scheme->equations.has_field ? mean.b[0] * mean.b[0] / mean.rho : 0.0,
+        .heating = config_cools(config) ? 0.0 : gamma * (gamma - 1.0),
+        .speed = config->driving.end == 0.0 ? 0.0 : driving_speed(config, mean.rho, sqrt(sound2)),
+        .sound2 = sound2};
+}
+
+static double points_per_wave(const struct config *config)
+{
+    return driving_length(config) / config->grid.base_size * (double)config->scheme.order;
+}
+
+static double mach_of(const struct stirred_flow *flow)
+{
+    return flow->speed / sqrt(flow->sound2);
+}
+
+/* The dynamo runs at the rate of the smallest eddies, and shocks slow it. */
+void stirred_flow_advance(struct stirred_flow *flow, double duration)
+{
+    const struct config *config = flow->config;
+    const double turnovers = duration * flow->speed / driving_length(config);
+    flow->time += duration;
+    flow->turnovers += turnovers;
+    if (config->grid.dimensions == 3)
+        flow->growth += turnovers * DYNAMO_RATE *
+                        pow(points_per_wave(config) / DYNAMO_POINTS, 2.0 / 3.0) /
+                        (1.0 + 0.5 * mach_of(flow));
+    const double speed = flow->speed;
+    const bool decays = flow->time >= config->driving.end;
+    const double sound = fmin(sqrt(flow->sound2), MOST_SOUND_GAIN * flow->first_sound);
+    flow->speed = decays ? speed / (1.0 + DISSIPATION * turnovers)
+                         : driving_speed(config, flow->density, sound);
+    flow->sound2 += flow->heating * DISSIPATION * speed * flow->speed * turnovers;
+}
+
+static double compressive_share(const struct config *config)
+{
+    const double zeta = config->driving.solenoidal;
+    return (1.0 - zeta) * (1.0 - zeta) / (1.0 - 2.0 * zeta + config->grid.dimensions * zeta * zeta);
+}
+
+/* It saturates at a share of the kinetic energy, which compression and shocks lower. */
+static double tangled_alfven2(const struct stirred_flow *flow)
+{
+    const double stretch = 1.0 + STRETCHING * flow->turnovers;
+    const double grown =
+        flow->first_alfven2 * (stretch * stretch * exp(fmin(flow->growth, 200.0)) - 1.0);
+    const double saturated = 0.6 * flow->speed * flow->speed *
+                             (1.0 - 0.6 * compressive_share(flow->config)) /
+                             (1.0 + mach_of(flow) / 6.0);
+    return grown > 0.0 && saturated > 0.0 ? 1.0 / (1.0 / grown + 1.0 / saturated) : 0.0;
+}
+
+/* The Alfven speed in the emptiest cell, over its rms. ln(rho) has the width sqrt(ln(1 + b^2 M^2)),
+ * of which the mesh resolves only so much. */
+static double void_gain(const struct stirred_flow *flow)
+{
+    if (flow->first_alfven2 == 0.0)
+        return 1.0;
+    const double compressive = compressive_share(flow->config);
+    const double b_mach = (1.0 + 2.0 * compressive) / 3.0 * mach_of(flow);
+    const double width = tanh(1.8 * sqrt(log1p(b_mach * b_mach))) * (1.0 + 0.45 * compressive);
+    const double dragging =
+        flow->speed * flow->speed / (DRAGGING_MACH * DRAGGING_MACH * flow->first_alfven2);
+    const double exponent = VOID_EXPONENT * width * pow(1.0 + dragging, -1.0 / 3.0) *
+                            -expm1(-flow->turnovers / VOID_TURNOVERS);
+    return pow(fmax(1.0, points_per_wave(flow->config) / VOID_LEAST_POINTS), exponent);
+}
+
+double stirred_flow_fastest(const struct stirred_flow *flow)
+{
+    const double alfven2 = flow->first_alfven2 + tangled_alfven2(flow), gain = void_gain(flow);
+    return fmax(PEAK_SPEED * flow->speed + sqrt(flow->sound2 + alfven2),
+                flow->speed + sqrt(flow->sound2 + gain * gain * alfven2));
+}

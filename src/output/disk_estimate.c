@@ -1,0 +1,58 @@
+#include "src/output/disk_estimate.h"
+
+#include "src/analysis/pdf.h"
+#include "src/grids/fields.h"
+#include "src/output/outputs.h"
+#include "src/settings/grids.h"
+
+/* Typical sizes of what does not grow with the mesh. */
+enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES = 4000 };
+
+/* One at the start, one at the end, and at most one for each step. */
+static double count_of(const struct config *config, enum stream stream, struct run_size size)
+{
+    const double interval = outputs_interval(config, stream);
+    if (stream == STREAM_SNAPSHOT ? !config->output.snapshots
+                                  : stream != STREAM_HISTORY && isnan(interval))
+        return 0.0;
+    if (size.steps == 0.0)
+        return 1.0;
+    const double due = isnan(interval) ? 1.0 : ceil(size.duration / interval * (1.0 - 1e-9));
+    const bool shortens_steps = stream == STREAM_SNAPSHOT || stream == STREAM_GRID;
+    return 1.0 + (shortens_steps ? due : fmin(due, size.steps));
+}
+
+static double bytes_of_grid(const struct config *config)
+{
+    const struct raster raster = sampling_raster(config);
+    double bytes = config->output.grid_precision == PRECISION_SINGLE ? 4.0 : 8.0;
+    for (int axis = 0; axis < raster.dimensions; axis++)
+        bytes *= (double)raster.axis[axis].count;
+    return HDF5_BYTES + bytes * fields_of(config).count;
+}
+
+static double bytes_of_spectrum(const struct config *config)
+{
+    const struct grid *grid = &config->grid;
+    const double shells = 0.5 * sqrt(grid->dimensions) * grid_longest_side(grid) / grid->base_size *
+                          (double)config_spectrum_samples(config);
+    return NUMBER_BYTES * (6.0 * shells + 4.0 * PDF_BINS);
+}
+
+struct disk_estimate estimate_disk(const struct config *config, const struct scheme *scheme,
+                                   struct run_size size)
+{
+    const double cell_bytes = sizeof(int32_t) + sizeof(int64_t) * (double)config->grid.dimensions +
+                              sizeof(double) * (double)scheme_cell_size(scheme);
+    struct disk_estimate disk = {
+        .bytes = {[STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
+                  [STREAM_SPECTRUM] = bytes_of_spectrum(config),
+                  [STREAM_SNAPSHOT] = HDF5_BYTES + size.cells * cell_bytes,
+                  [STREAM_GRID] = config_has_grids(config) ? bytes_of_grid(config) : 0.0},
+        .total = OTHER_BYTES};
+    for (enum stream stream = 0; stream < STREAMS; stream++) {
+        disk.count[stream] = count_of(config, stream, size);
+        disk.total += disk.count[stream] * disk.bytes[stream];
+    }
+    return disk;
+}
