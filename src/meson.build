@@ -38,8 +38,9 @@ core_sources = files(
   'cooling/curve.c',
   'cooling/section.c',
   'cooling/table.c',
-  'cost/estimate.c',
   'cost/memory_estimate.c',
+  'cost/step_estimate.c',
+  'cost/stirred_flow.c',
   'discrete/batch_points.c',
   'discrete/domain.c',
   'discrete/fine_quadrature.c',
@@ -81,6 +82,7 @@ core_sources = files(
   'mesh/raster.c',
   'output/budget.c',
   'output/directory.c',
+  'output/disk_estimate.c',
   'output/history.c',
   'output/outputs.c',
   'output/reopen.c',
@@ -114,8 +116,10 @@ core_sources = files(
   'problems/smooth/turbulence.c',
   'problems/smooth/uniform.c',
   'problems/smooth/vortex.c',
+  'report/amounts.c',
   'report/dissipation_report.c',
   'report/floor_report.c',
+  'report/forecast.c',
   'report/log.c',
   'report/summary.c',
   'restart/header.c',
@@ -124,6 +128,7 @@ core_sources = files(
   'restart/slabs.c',
   'restart/snapshot.c',
   'restart/validate.c',
+  'run/calibration.c',
   'run/initial.c',
   'run/run.c',
   'settings/box.c',
@@ -182,7 +187,7 @@ cli_sources = files(
   'cli/sample.c',
 )
 
-core_libraries = [kernels, mpi, hdf5, inih, muparser, fftw, zlib, libdl, likwid, openmp]
+core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, libdl, likwid, openmp]
 core = declare_dependency(
   link_with: static_library('core', core_sources, c_args: each_term, dependencies: core_libraries),
   dependencies: core_libraries,

@@ -6,7 +6,7 @@
 #include "src/amr/cell_cost.h"
 #include "src/amr/new_owners.h"
 #include "src/base/comm.h"
-#include "src/cost/estimate.h"
+#include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/sweep/open_sides.h"
