@@ -63,15 +63,13 @@ static void tally_batch(struct tally *tally, int64_t batch, const struct cell_ba
     }
 }
 
-static void tally_block(const struct block *block, void *context)
+static void tally_block(struct walk *walk, void *context)
 {
     struct tally *whole = context;
     const struct solution *solution = whole->solution;
     struct tally part = empty_tally(solution, whole->div_b_by_cell);
-    struct walk walk = walk_begin(&solution->domain, &solution->now, block, solution->registers[0],
-                                  solution->domain.kernels->face_jumps);
-    while (walk_next(&walk))
-        tally_batch(&part, walk.batch, &walk.cells);
+    while (walk_next(walk))
+        tally_batch(&part, walk->batch, &walk->cells);
 #pragma omp critical(lodestone_merge)
     {
         for (int s = 0; s < SUMS; s++)
@@ -84,8 +82,9 @@ static void tally_block(const struct block *block, void *context)
 static struct tally tally_rank(struct solution *solution, double *div_b_by_cell)
 {
     struct tally tally = empty_tally(solution, div_b_by_cell);
-    sweep_run_untimed(&solution->domain, &solution->now, solution->registers[0], tally_block,
-                      &tally);
+    sweep_run_untimed(&solution->domain,
+                      &(struct sweep){&solution->now, solution->registers[0],
+                                      solution->domain.kernels->face_jumps, tally_block, &tally});
     return tally;
 }
 

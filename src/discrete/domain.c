@@ -1,7 +1,6 @@
 #include "src/discrete/domain.h"
 
 #include <omp.h>
-#include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,11 +9,11 @@
 #include "src/machine/machine.h"
 
 /* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
- * need several blocks each to finish together, and ranks some without a remote face. */
+ * need several blocks each to finish together. */
 static int64_t good_block_cells(const struct domain *domain)
 {
     const int threads = machine_threads();
-    const int64_t wanted_blocks = threads > 1 || domain->mesh.ranks > 1 ? 8 * (int64_t)threads : 1;
+    const int64_t wanted_blocks = threads > 1 ? 8 * (int64_t)threads : 1;
     int64_t cells = 4096;
     while (cells > 64 && domain->mesh.count < wanted_blocks * cells)
         cells /= 2;
@@ -23,8 +22,8 @@ static int64_t good_block_cells(const struct domain *domain)
 
 static void plan_blocks(struct domain *domain, int64_t block_cells)
 {
-    const struct block_context context = {&domain->mesh, &domain->neighbours, domain->scheme,
-                                          domain->layout};
+    const struct block_context context = {&domain->mesh, &domain->neighbours, &domain->ghost_places,
+                                          domain->scheme, domain->layout};
     const int64_t size = layout_batches(domain->layout, block_cells);
     /* Cuts fall on multiples along the whole curve, where a regular mesh has compact cubes. */
     const int64_t skipped = domain->mesh.first / domain->layout.lanes % size;
@@ -32,14 +31,11 @@ static void plan_blocks(struct domain *domain, int64_t block_cells)
         *LIST_APPEND(domain->blocks) = (struct block){
             .first_batch = first,
             .batches = (int)((end < domain->batches ? end : domain->batches) - first)};
-    int64_t scratch_size = 0;
-#pragma omp parallel for schedule(dynamic) reduction(max : scratch_size)
+#pragma omp parallel for schedule(dynamic)
     for (int64_t b = 0; b < domain->blocks.count; b++) {
         struct block *block = &domain->blocks.items[b];
         block_init(block, &context, block->first_batch, block->batches);
-        scratch_size = block->scratch_size > scratch_size ? block->scratch_size : scratch_size;
     }
-    domain->scratch_size = (scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
 }
 
 static struct stored *allocate_batches(const struct domain *domain, int64_t numbers)
@@ -48,6 +44,21 @@ static struct stored *allocate_batches(const struct domain *domain, int64_t numb
     if (!batches)
         abort_run("out of memory for the mesh");
     return batches;
+}
+
+static void place_scratch(struct domain *domain)
+{
+    const struct block *blocks = domain->blocks.items;
+    for (int64_t b = 0; b < domain->blocks.count; b++)
+        if (!block_has_remote_face(&blocks[b]) && blocks[b].scratch_size > domain->scratch_size)
+            domain->scratch_size = (blocks[b].scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
+    int64_t used = machine_threads() * domain->scratch_size;
+    domain->own_scratch_at = allocate(domain->blocks.count, sizeof *domain->own_scratch_at);
+    for (int64_t b = 0; b < domain->blocks.count; b++) {
+        domain->own_scratch_at[b] = used;
+        used += block_has_remote_face(&blocks[b]) ? blocks[b].scratch_size : 0;
+    }
+    domain->scratch = allocate_batches(domain, used);
 }
 
 static void place_child_means(struct domain *domain)
@@ -92,6 +103,14 @@ static void batch_sides(struct domain *domain)
     domain->has_side_memory = allocate(boundaries, sizeof(bool));
 }
 
+struct halo_parcels domain_parcels(const struct domain *domain)
+{
+    const int64_t numbers = scheme_trace_size(domain->scheme) + scheme_slope_size(domain->scheme);
+    return (struct halo_parcels){
+        domain->ghost_places.sent_to_peer.items,
+        (int)storage_bytes(domain->scheme, numbers * domain->layout.lanes)};
+}
+
 void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                  const struct setup *setup, const struct kernels *kernels, int64_t block_cells)
 {
@@ -101,9 +120,11 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     domain->batches = layout_batches(layout, mesh.count);
     struct neighbours *neighbours = &domain->neighbours;
     neighbours_init(neighbours, &domain->mesh);
-    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme) + scheme_slope_size(scheme));
+    ghosts_init(&domain->ghost_places, neighbours, layout);
+    const struct halo_parcels parcels = domain_parcels(domain);
+    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme), &parcels);
     plan_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
-    domain->scratch = allocate_batches(domain, machine_threads() * domain->scratch_size);
+    place_scratch(domain);
 
     domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
     for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
@@ -114,14 +135,12 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     batch_sides(domain);
     place_child_means(domain);
     const int64_t ghost_numbers =
-        layout_batch_offset(layout, layout_batches(layout, neighbours_ghost_count(neighbours)));
+        layout_batch_offset(layout, layout_batches(layout, domain->ghost_places.count));
     const int64_t copies = 1 + scheme->diffuses;
     domain->ghosts = allocate_batches(domain, copies * ghost_numbers);
     memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));
     if (scheme->diffuses)
         domain->ghost_slopes = storage_at(scheme, domain->ghosts, ghost_numbers);
-    for (int64_t n = 0; n < neighbours->links.count; n++)
-        *LIST_APPEND(domain->links_on_face[neighbours->links.items[n].own.face]) = n;
 }
 
 void domain_free(struct domain *domain)
@@ -129,8 +148,8 @@ void domain_free(struct domain *domain)
     for (int64_t b = 0; b < domain->blocks.count; b++)
         block_free(&domain->blocks.items[b]);
     free(domain->blocks.items);
-    for (int face = 0; face < MAX_FACES; face++)
-        free(domain->links_on_face[face].items);
+    free(domain->own_scratch_at);
+    ghosts_free(&domain->ghost_places);
     free(domain->cell_size);
     free(domain->side_batches.items);
     free(domain->side_memory);
@@ -154,112 +173,52 @@ int64_t domain_bytes_per_cell(int dimensions)
 
 static bool is_chosen(const struct block *block, enum block_choice choice)
 {
-    return choice == BLOCKS_ALL || block->has_remote_face == (choice == BLOCKS_WITH_REMOTE_FACE);
+    return choice == BLOCKS_ALL ||
+           block_has_remote_face(block) == (choice == BLOCKS_WITH_REMOTE_FACE);
 }
 
-/* The blocks of one thread's stretch of the curve that no task has taken yet. */
-struct stretch {
-    alignas(64) int64_t next;
-    int64_t end;
-};
+void domain_share_blocks(const struct domain *domain, struct stretch *stretches, int threads)
+{
+    const int64_t blocks = domain->blocks.count;
+    for (int thread = 0; thread < threads; thread++)
+        stretches[thread] =
+            (struct stretch){blocks * thread / threads, blocks * (thread + 1) / threads};
+}
 
-/* A task picks its block when it starts: from its thread's own stretch, which that core's caches
- * and memory hold, and from the others' only once that is done. */
-static const struct block *take_block(const struct domain *domain, enum block_choice choice,
+const struct block *domain_take_block(const struct domain *domain, enum block_choice choice,
                                       struct stretch *stretches, int threads)
 {
-    for (int thread = omp_get_thread_num();; thread = (thread + 1) % threads)
+    for (int tried = 0; tried < threads; tried++) {
+        struct stretch *stretch = &stretches[(omp_get_thread_num() + tried) % threads];
         for (;;) {
             int64_t b = 0;
 #pragma omp atomic capture
-            b = stretches[thread].next++;
-            if (b >= stretches[thread].end)
+            b = stretch->next++;
+            if (b >= stretch->end)
                 break;
             if (is_chosen(&domain->blocks.items[b], choice))
                 return &domain->blocks.items[b];
         }
+    }
+    return NULL;
 }
 
+/* A task picks its block when it starts. */
 void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
                        void *context)
 {
-    const int64_t blocks = domain->blocks.count;
     int64_t tasks = 0;
-    for (int64_t b = 0; b < blocks; b++)
+    for (int64_t b = 0; b < domain->blocks.count; b++)
         tasks += is_chosen(&domain->blocks.items[b], choice);
     const int threads = machine_threads();
     struct stretch stretches[threads];
-    for (int thread = 0; thread < threads; thread++)
-        stretches[thread] =
-            (struct stretch){blocks * thread / threads, blocks * (thread + 1) / threads};
-
+    domain_share_blocks(domain, stretches, threads);
 #pragma omp parallel if (tasks > 1)
 #pragma omp master
     for (int64_t n = 0; n < tasks; n++) {
 #pragma omp task
-        {
-            task(take_block(domain, choice, stretches, threads), context);
-            if (choice == BLOCKS_INTERIOR && omp_get_thread_num() == 0)
-                halo_progress(&domain->halo);
-        }
+        task(domain_take_block(domain, choice, stretches, threads), context);
     }
-}
-
-/* The plan is read too slowly for the hardware to see its streams. Asks for the entry after next.
- */
-__attribute__((always_inline)) static inline void prefetch_ahead_of(const void *entry, size_t bytes)
-{
-    const size_t line = 64, lead = bytes < line ? 2 * line : 2 * bytes;
-    for (size_t at = 0; at < bytes; at += line) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
-        __builtin_prefetch((const void *)((uintptr_t)entry + lead + at));
-}
-
-struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
-                       const struct block *block, const struct stored *state,
-                       face_kernel *solve_faces)
-{
-    return (struct walk){.domain = domain,
-                         .now = now,
-                         .block = block,
-                         .state = state,
-                         .solve_faces = solve_faces,
-                         .cells.records = storage_at(domain->scheme, domain->scratch,
-                                                     omp_get_thread_num() * domain->scratch_size)};
-}
-
-bool walk_next(struct walk *walk)
-{
-    const struct domain *domain = walk->domain;
-    const struct block *block = walk->block;
-    const int b = walk->batches_done++;
-    if (b == block->batches)
-        return false;
-    for (; walk->jobs_done < block->jobs_needed[b]; walk->jobs_done++) {
-        const struct face_job *job = &block->jobs.items[walk->jobs_done];
-        const struct face_batch faces = {
-            job->axis,
-            (enum face_kind)job->kind,
-            block->face_cells.items + job->first_cell,
-            storage_at(domain->scheme, walk->cells.records, job->records),
-            job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming),
-            job->on_side,
-            job->side,
-            domain->ghost_slopes,
-            domain->ghost_slopes ? block->face_sizes.items + job->sizes : NULL};
-        prefetch_ahead_of(job, sizeof *job);
-        prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
-        const struct cell_arrays arrays = {walk->state, domain->ghosts};
-        walk->solve_faces(domain->scheme, walk->now, arrays, &faces);
-    }
-    const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
-    struct cell_batch *cells = &walk->cells;
-    walk->batch = block->first_batch + b;
-    cells->weights = storage_batch(domain, walk->state, walk->batch);
-    cells->cell_size = domain_cell_sizes(domain, walk->batch);
-    cells->record_offsets = block->record_offsets + b * offsets_per_batch;
-    prefetch_ahead_of(cells->cell_size, (size_t)domain->layout.lanes * sizeof(double));
-    prefetch_ahead_of(cells->record_offsets, (size_t)offsets_per_batch * sizeof(int32_t));
-    return true;
 }
 
 void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)

@@ -1,6 +1,8 @@
 /* The mesh, with everything that is derived from it, and the loops over its blocks. */
 #pragma once
 
+#include <stdalign.h>
+
 #include "src/discrete/scalar_bounds.h"
 #include "src/mesh/block.h"
 #include "src/mesh/halo.h"
@@ -23,6 +25,7 @@ struct domain {
 
     struct mesh mesh;
     struct neighbours neighbours;
+    struct ghosts ghost_places;
     struct halo halo;
     int64_t batches;
     LIST_OF(struct block) blocks;
@@ -33,9 +36,9 @@ struct domain {
     struct stored *ghost_slopes; /* with diffusion: those that show the derivative on their face */
     struct stored *child_means;  /* for the slope limiter, of each batch with a finer neighbour */
     int64_t *child_means_at;     /* [batch]: their offset, or -1 */
-    struct stored *scratch;      /* [thread][scratch_size], for the blocks' records */
+    struct stored *scratch; /* for records: [thread][scratch_size], then those of single blocks */
     int64_t scratch_size;
-    LIST_OF(int64_t) links_on_face[MAX_FACES]; /* traces are taken a face at a time */
+    int64_t *own_scratch_at; /* [block]: its offset, if it has a remote face */
 
     LIST_OF(struct side_batch) side_batches;
     double *side_memory;   /* [boundary][scheme_side_memory_size], used on open sides */
@@ -52,30 +55,33 @@ int64_t domain_bytes_per_cell(int dimensions);
 
 enum block_choice { BLOCKS_INTERIOR, BLOCKS_WITH_REMOTE_FACE, BLOCKS_ALL };
 
+/* What every stage swaps with other ranks: batches of traces. */
+struct halo_parcels domain_parcels(const struct domain *domain);
+
+/* The place among the ghosts of a cell of `neighbours` that is not this rank's own. */
+static inline int64_t domain_ghost(const struct domain *domain, int64_t cell)
+{
+    return ghosts_place(&domain->ghost_places, &domain->neighbours, cell);
+}
+
+/* The blocks of one thread's stretch of the curve that have not been taken yet. */
+struct stretch {
+    alignas(64) int64_t next;
+    int64_t end;
+};
+
+void domain_share_blocks(const struct domain *domain, struct stretch *stretches, int threads);
+
+/* Takes a block from the thread's own stretch, which that core's caches and memory hold, and from
+ * the others' only once that is done. NULL if none is left. */
+const struct block *domain_take_block(const struct domain *domain, enum block_choice choice,
+                                      struct stretch *stretches, int threads);
+
 typedef void block_task(const struct block *block, void *context);
 
 /* Runs one OpenMP task for each chosen block, and waits for them. */
 void domain_for_blocks(struct domain *domain, enum block_choice choice, block_task *task,
                        void *context);
-
-/* Follows a block's plan. Each walk_next solves the faces that one more batch needs, and gives that
- * batch with them. */
-struct walk {
-    const struct domain *domain;
-    const struct stage_parameters *now;
-    const struct block *block;
-    const struct stored *state;
-    face_kernel *solve_faces;
-
-    int64_t batch;
-    struct cell_batch cells;
-    int batches_done, jobs_done;
-};
-
-struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
-                       const struct block *block, const struct stored *state,
-                       face_kernel *solve_faces);
-bool walk_next(struct walk *walk);
 
 typedef void side_visitor(struct domain *domain, const struct side_batch *batch, void *context);
 

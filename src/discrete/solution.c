@@ -20,7 +20,7 @@ static void free_registers(struct stored *registers[MAX_REGISTERS], int first)
 
 static const struct kernels *kernels_of(const struct solution *solution)
 {
-    return kernels_select(solution->config->machine.isa, &solution->scheme);
+    return kernels_select(solution->isa, &solution->scheme);
 }
 
 /* A page lies in the memory nearest the core that first writes to it. So each thread takes the
@@ -156,6 +156,19 @@ void solution_archive(struct solution *solution, struct archive *archive)
         archive_bounds(solution, archive);
 }
 
+/* Ranks swap whole batches, so all take the narrowest vectors that any of them has. */
+static enum isa agree_on_isa(enum isa wanted)
+{
+    enum isa own = wanted == ISA_AUTO ? ISA_AVX512 : wanted;
+    while (own < ISA_GENERIC && !isa_name(own))
+        own++;
+    const enum isa agreed = (enum isa)comm_max(own);
+    if (agreed != own)
+        comm_warn("another rank's CPU has narrower vectors, so all use the %s kernels",
+                  isa_name(agreed));
+    return agreed;
+}
+
 bool solution_open(struct solution *solution, const struct config *config, int registers,
                    enum setup_use use, struct error *error)
 {
@@ -165,6 +178,7 @@ bool solution_open(struct solution *solution, const struct config *config, int r
                   .grid = &config->grid,
                   .scheme = &solution->scheme,
                   .gravity = config->physics.gravity.value},
+        .isa = agree_on_isa(config->machine.isa),
         .register_count = registers,
         .now = {.riemann = config->scheme.riemann},
     };

@@ -12,6 +12,7 @@ enum { MAX_REGISTERS = 5 };
 struct solution {
     const struct config *config;
     struct scheme scheme;
+    enum isa isa; /* the same on all ranks */
     struct setup setup;
     struct domain domain;
     int64_t meshes; /* that it has had; whatever is derived from a mesh can tell its own by this */

@@ -20,6 +20,12 @@ void phase_enter(enum phase phase)
     markers_enter(PHASE_NAMES[phase]);
 }
 
+void phase_hand_over(enum phase phase, double time)
+{
+    seconds[phase] += time;
+    start += time;
+}
+
 void phase_end_setup(void)
 {
     current = PHASE_SETUP;

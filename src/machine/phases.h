@@ -19,6 +19,9 @@ extern const char *const PHASE_NAMES[PHASES];
 /* Charges the time to `phase` from now on. */
 void phase_enter(enum phase phase);
 
+/* Charges some of the time that the phase under way has taken to another. */
+void phase_hand_over(enum phase phase, double time);
+
 /* Charges all the time so far to the set-up, whichever phases that used. */
 void phase_end_setup(void);
 

@@ -8,6 +8,9 @@
  * gathering. */
 enum queue { QUEUE_HIGH, QUEUE_LOW, QUEUE_COARSE_LEFT, QUEUE_COARSE_RIGHT, QUEUES };
 
+/* The share of its work that a block tries to do early. The faces between blocks come on top. */
+#define EARLY_SHARE 0.6
+
 /* Where a cell finds the flux through one of its faces. */
 struct source {
     int32_t job; /* -1 until planned */
@@ -28,22 +31,26 @@ static struct source *source_of(const struct planner *planner, int64_t cell, int
     return &planner->sources[(cell - planner->first_cell) * planner->faces + face];
 }
 
+static bool is_in_block(const struct planner *planner, int64_t cell)
+{
+    return cell >= planner->first_cell && cell < planner->first_cell + planner->cells;
+}
+
 static void assign(struct planner *planner, int64_t cell, int face, struct source source,
                    int record)
 {
     source.record = (int16_t)record;
-    if (cell >= planner->first_cell && cell < planner->first_cell + planner->cells)
+    if (is_in_block(planner, cell) && source_of(planner, cell, face)->job < 0)
         *source_of(planner, cell, face) = source;
 }
 
-static int64_t offset_of(struct planner *planner, int64_t cell)
+static int64_t offset_of(const struct planner *planner, int64_t cell)
 {
     const struct block_context *context = planner->context;
-    const int64_t own = context->neighbours->cells;
-    if (cell < own)
+    if (cell < context->neighbours->cells)
         return layout_cell_offset(context->layout, cell);
-    planner->block->has_remote_face |= neighbours_is_remote(context->neighbours, cell);
-    return ~layout_cell_offset(context->layout, cell - own);
+    return ~layout_cell_offset(context->layout,
+                               ghosts_place(context->ghosts, context->neighbours, cell));
 }
 
 /* Gives the face between `cells` a lane. A new job starts with that face in every lane, but for
@@ -88,8 +95,7 @@ static void plan_conforming(struct planner *planner, int64_t cell, int face, int
     }
     const struct source source = enqueue(planner, axis, QUEUE_HIGH, (int64_t[]){cell, other}, 2);
     assign(planner, cell, face, source, 0);
-    if (other > cell) /* else the box has wrapped round, and that cell is done */
-        assign(planner, other, face_opposite(face), source, right_record);
+    assign(planner, other, face_opposite(face), source, right_record);
 }
 
 static struct source enqueue_hanging(struct planner *planner, int coarse_face, const int64_t *cells)
@@ -147,19 +153,119 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
     }
 }
 
+/* A hanging face is solved for all its fine cells at once. */
+static bool needs_other_rank(const struct planner *planner, int64_t cell, int face)
+{
+    const struct neighbours *neighbours = planner->context->neighbours;
+    struct neighbour across = neighbour_across(neighbours, cell, face);
+    if (across.relation == NEIGHBOUR_COARSER) {
+        const int64_t coarse = neighbours->coarser.items[across.index].coarse;
+        if (coarse >= neighbours->cells)
+            return true;
+        across = neighbour_across(neighbours, coarse, face_opposite(face));
+    }
+    bool is_remote = across.relation == NEIGHBOUR_SAME &&
+                     neighbours_is_remote(neighbours, (int64_t)across.index);
+    for (int sub = 0; across.relation == NEIGHBOUR_FINER && sub < planner->subfaces; sub++)
+        is_remote |=
+            neighbours_is_remote(neighbours, neighbours->finer.items[(int64_t)across.index + sub]);
+    return is_remote;
+}
+
+static int64_t end_of_batch(const struct planner *planner, int batch)
+{
+    const int64_t end = ((int64_t)batch + 1) * planner->lanes;
+    return planner->first_cell + (end < planner->cells ? end : planner->cells);
+}
+
+/* Gives each batch a bit for each face on which one of its cells needs another rank. */
+static uint8_t *find_remote_faces(const struct planner *planner)
+{
+    uint8_t *remote = allocate(planner->block->batches, sizeof *remote);
+    for (int64_t i = 0; planner->context->neighbours->links.count > 0 && i < planner->cells; i++)
+        for (int face = 0; face < planner->faces; face++)
+            if (needs_other_rank(planner, planner->first_cell + i, face))
+                remote[layout_batch_of(planner->context->layout, i)] |= (uint8_t)(1U << face);
+    return remote;
+}
+
+/* Whether a cell of an early batch lies across one of a batch's high faces. */
+static bool serves_early_batch(const struct planner *planner, const uint8_t *remote, int batch,
+                               int face)
+{
+    for (int64_t cell = planner->first_cell + (int64_t)batch * planner->lanes;
+         cell < end_of_batch(planner, batch); cell++) {
+        const struct neighbour across = neighbour_across(planner->context->neighbours, cell, face);
+        const int64_t other = (int64_t)across.index;
+        if (across.relation == NEIGHBOUR_SAME && is_in_block(planner, other) &&
+            !remote[layout_batch_of(planner->context->layout, other - planner->first_cell)])
+            return true;
+    }
+    return false;
+}
+
+/* Gives a bit for each face of each batch that is solved early. A batch's own work counts as much
+ * as its high faces together. */
+static uint8_t *choose_early_faces(const struct planner *planner, const uint8_t *remote)
+{
+    const int batches = planner->block->batches;
+    uint8_t *early = allocate(batches, sizeof *early);
+    double wanted = EARLY_SHARE * planner->faces * batches;
+    for (int is_needed = true; is_needed >= false; is_needed--)
+        for (int batch = 0; batch < batches; batch++)
+            for (int face = 0; face < planner->faces; face++) {
+                if ((early[batch] | remote[batch]) >> face & 1 ||
+                    (remote[batch] && face_side(face) == LOW))
+                    continue;
+                if (is_needed ? !remote[batch] || serves_early_batch(planner, remote, batch, face)
+                              : wanted > 0.0) {
+                    early[batch] |= (uint8_t)(1U << face);
+                    wanted--;
+                }
+            }
+    return early;
+}
+
+static void plan_faces(struct planner *planner, int batch, unsigned faces)
+{
+    const int64_t first = planner->first_cell + (int64_t)batch * planner->lanes,
+                  end = end_of_batch(planner, batch);
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+        planner->open[axis][QUEUE_HIGH].job = -1;
+    for (int face = planner->faces - 1; face >= 0; face--) /* each high face before its low */
+        for (int64_t cell = first; faces >> face & 1 && cell < end; cell++)
+            if (source_of(planner, cell, face)->job < 0)
+                plan_face(planner, cell, face);
+}
+
+static void close_queues(struct planner *planner)
+{
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+        for (int queue = 0; queue < QUEUES; queue++)
+            planner->open[axis][queue].job = -1;
+}
+
 static void plan_jobs(struct planner *planner)
 {
-    const int64_t end = planner->first_cell + planner->cells;
-    for (int batch = 0; batch < planner->block->batches; batch++) {
-        const int64_t first = planner->first_cell + (int64_t)batch * planner->lanes;
-        for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-            planner->open[axis][QUEUE_HIGH].job = -1;
-        for (int face = planner->faces - 1; face >= 0; face--) /* each high face before its low */
-            for (int64_t cell = first; cell < first + planner->lanes && cell < end; cell++)
-                if (source_of(planner, cell, face)->job < 0)
-                    plan_face(planner, cell, face);
-        planner->block->jobs_needed[batch] = (int32_t)planner->block->jobs.count;
+    struct block *block = planner->block;
+    uint8_t *remote = find_remote_faces(planner), *early = choose_early_faces(planner, remote);
+    struct turn *turn = block->turns;
+    close_queues(planner);
+    for (int batch = 0; batch < block->batches; batch++) {
+        plan_faces(planner, batch, early[batch]);
+        if (!remote[batch])
+            *turn++ = (struct turn){batch, (int32_t)block->jobs.count};
     }
+    block->early_turns = (int)(turn - block->turns);
+    block->early_jobs = (int)block->jobs.count;
+    close_queues(planner); /* or an early job would get a remote face */
+    for (int batch = 0; batch < block->batches; batch++)
+        if (remote[batch]) {
+            plan_faces(planner, batch, ~0U);
+            *turn++ = (struct turn){batch, (int32_t)block->jobs.count};
+        }
+    free(remote);
+    free(early);
 }
 
 /* Hands out the scratch space: a job takes the most recently freed place of its size. */
@@ -176,8 +282,8 @@ static void place_records(struct planner *planner)
         readers[planner->sources[i].job]++;
 
     int32_t *offset = block->record_offsets;
-    for (int batch = 0, placed = 0; batch < block->batches; batch++) {
-        for (; placed < block->jobs_needed[batch]; placed++) {
+    for (int turn = 0, placed = 0; turn < block->batches; turn++) {
+        for (; placed < block->turns[turn].jobs; placed++) {
             const int size = jobs[placed].kind != FACE_CONFORMING;
             if (free_places[size].count == 0) {
                 *LIST_APPEND(free_places[size]) = block->scratch_size;
@@ -187,7 +293,7 @@ static void place_records(struct planner *planner)
         }
         for (int face = 0; face < planner->faces; face++)
             for (int lane = 0; lane < planner->lanes; lane++, offset++) {
-                const int64_t cell = (int64_t)batch * planner->lanes + lane;
+                const int64_t cell = (int64_t)block->turns[turn].batch * planner->lanes + lane;
                 if (cell >= planner->cells) {
                     *offset = offset[-1];
                     continue;
@@ -280,14 +386,11 @@ void block_init(struct block *block, const struct block_context *context, int64_
         .subfaces = context->scheme->basis.subfaces,
     };
     *block = (struct block){.first_batch = first_batch, .batches = batches};
-    block->jobs_needed = allocate(batches, sizeof *block->jobs_needed);
+    block->turns = allocate(batches, sizeof *block->turns);
     block->record_offsets = allocate(room * planner.faces, sizeof *block->record_offsets);
     planner.sources = allocate(room * planner.faces, sizeof *planner.sources);
     for (int64_t i = 0; i < room * planner.faces; i++)
         planner.sources[i].job = -1;
-    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-        for (int queue = 0; queue < QUEUES; queue++)
-            planner.open[axis][queue].job = -1;
 
     plan_jobs(&planner);
     place_records(&planner);
@@ -302,6 +405,6 @@ void block_free(struct block *block)
     free(block->jobs.items);
     free(block->face_cells.items);
     free(block->face_sizes.items);
-    free(block->jobs_needed);
+    free(block->turns);
     free(block->record_offsets);
 }

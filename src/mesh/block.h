@@ -2,11 +2,15 @@
  *
  * Before each batch of cells, the plan solves those of its faces that no earlier batch needed.
  * Their records live in the thread's scratch space, and are reused as soon as their last cell is
- * done, so they stay in cache. A face between two blocks is solved by both. */
+ * done, so they stay in cache. A face between two blocks is solved by both.
+ *
+ * A block with a remote face is walked in two parts. The early one needs nothing of other ranks,
+ * and runs while their traces travel. It takes the batches that have no such face, and enough of
+ * the others' faces to be over half of the work. Those records wait in a space of the block's own.
+ */
 #pragma once
 
-#include "src/mesh/layout.h"
-#include "src/mesh/neighbours.h"
+#include "src/mesh/ghosts.h"
 
 /* A batch of faces. */
 struct face_job {
@@ -19,17 +23,29 @@ struct face_job {
     int64_t upcoming;   /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
+/* A batch of cells, and how many jobs must have run before it. */
+struct turn {
+    int32_t batch, jobs; /* from the block's first */
+};
+
+enum block_part { PART_EARLY, PART_LATE };
+
 struct block {
     int64_t first_batch;
     int batches;
-    bool has_remote_face;
+    int early_turns, early_jobs;
     LIST_OF(struct face_job) jobs;
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
     LIST_OF(double) face_sizes;  /* 1 / dx, for diffusion; successive jobs share equal ones */
-    int32_t *jobs_needed;        /* [batch]: how many jobs must have run */
-    int32_t *record_offsets;     /* [batch][face][lane] */
+    struct turn *turns;          /* one for each batch */
+    int32_t *record_offsets;     /* [turn][face][lane] */
     int32_t scratch_size;        /* numbers */
 };
+
+static inline bool block_has_remote_face(const struct block *block)
+{
+    return block->early_turns < block->batches;
+}
 
 /* Keeps the offsets within a block far below 2^31. */
 enum { MAX_BLOCK_CELLS = 1 << 16 };
@@ -37,6 +53,7 @@ enum { MAX_BLOCK_CELLS = 1 << 16 };
 struct block_context {
     const struct mesh *mesh;
     const struct neighbours *neighbours;
+    const struct ghosts *ghosts;
     const struct scheme *scheme;
     struct layout layout;
 };

@@ -2,9 +2,19 @@
 
 #include <stdlib.h>
 
+#include "src/base/abort.h"
 #include "src/mesh/tags.h"
 
-void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width)
+static double *allocate_buffer(int64_t bytes)
+{
+    double *buffer = try_allocate_batches(bytes);
+    if (!buffer)
+        abort_run("out of memory for the halo");
+    return buffer;
+}
+
+void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width,
+               const struct halo_parcels *parcels)
 {
     *halo = (struct halo){0};
     const struct link *links = neighbours->links.items;
@@ -13,28 +23,64 @@ void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_w
             *LIST_APPEND(halo->peers) = (struct halo_peer){links[n].rank, n, 0};
         halo->peers.items[halo->peers.count - 1].links++;
     }
-    halo->outgoing = allocate(neighbours->links.count * max_width, sizeof(double));
-    halo->incoming = allocate(neighbours->links.count * max_width, sizeof(double));
-    halo->requests = allocate(2 * halo->peers.count, sizeof(MPI_Request));
+    int64_t bytes = 0;
+    for (int64_t p = 0; parcels && p < halo->peers.count; p++)
+        bytes += parcels->of_peer[p] * parcels->bytes;
+    const int64_t by_link = neighbours->links.count * max_width * (int64_t)sizeof(double);
+    halo->outgoing = allocate_buffer(bytes > by_link ? bytes : by_link);
+    halo->incoming = allocate_buffer(bytes > by_link ? bytes : by_link);
+    halo->requests = halo->single = allocate(2 * halo->peers.count, sizeof(MPI_Request));
     halo->statuses = allocate(2 * halo->peers.count, sizeof(MPI_Status));
     for (int64_t i = 0; i < 2 * halo->peers.count; i++)
-        halo->requests[i] = MPI_REQUEST_NULL;
+        halo->single[i] = MPI_REQUEST_NULL;
 }
 
 void halo_free(struct halo *halo)
 {
+    for (int64_t i = 0; halo->persistent && i < 2 * halo->peers.count; i++)
+        MPI_Request_free(&halo->persistent[i]);
+    if (halo->persistent)
+        MPI_Type_free(&halo->parcel);
     free(halo->peers.items);
     free(halo->outgoing);
     free(halo->incoming);
-    free(halo->requests);
+    free(halo->single);
+    free(halo->persistent);
     free(halo->statuses);
     *halo = (struct halo){0};
+}
+
+/* The receives come first, so that they are posted before anything is sent. */
+static void make_persistent(struct halo *halo, const struct halo_parcels *parcels)
+{
+    const int64_t peers = halo->peers.count;
+    halo->persistent = allocate(2 * peers, sizeof(MPI_Request));
+    MPI_Type_contiguous(parcels->bytes, MPI_BYTE, &halo->parcel);
+    MPI_Type_commit(&halo->parcel);
+    for (int64_t p = 0, start = 0; p < peers; start += parcels->of_peer[p++] * parcels->bytes) {
+        const int count = (int)parcels->of_peer[p], rank = halo->peers.items[p].rank;
+        MPI_Recv_init((char *)halo->incoming + start, count, halo->parcel, rank, TAG_HALO,
+                      MPI_COMM_WORLD, &halo->persistent[p]);
+        MPI_Send_init((char *)halo->outgoing + start, count, halo->parcel, rank, TAG_HALO,
+                      MPI_COMM_WORLD, &halo->persistent[peers + p]);
+    }
+}
+
+void halo_start_parcels(struct halo *halo, const struct halo_parcels *parcels)
+{
+    if (halo->peers.count == 0)
+        return;
+    if (!halo->persistent)
+        make_persistent(halo, parcels);
+    halo->requests = halo->persistent;
+    MPI_Startall(2 * (int)halo->peers.count, halo->requests);
 }
 
 void halo_start(struct halo *halo, int width)
 {
     if (halo->peers.count == 0)
         return;
+    halo->requests = halo->single;
     MPI_Datatype item; /* counting links, not doubles, keeps counts far below MPI's int */
     MPI_Type_contiguous(width, MPI_DOUBLE, &item);
     MPI_Type_commit(&item);
@@ -49,11 +95,12 @@ void halo_start(struct halo *halo, int width)
     MPI_Type_free(&item);
 }
 
-void halo_progress(struct halo *halo)
+bool halo_progress(struct halo *halo)
 {
-    int done = 0;
+    int done = 1;
     if (halo->peers.count > 0)
         MPI_Testall(2 * (int)halo->peers.count, halo->requests, &done, halo->statuses);
+    return done;
 }
 
 void halo_finish(struct halo *halo)

@@ -1,4 +1,4 @@
-/* Swaps a few doubles across every link. Item n of both buffers belongs to link n. */
+/* Swaps data with the ranks across this one's links. One swap is under way at a time. */
 #pragma once
 
 #include <mpi.h>
@@ -12,18 +12,30 @@ struct halo_peer {
 
 struct halo {
     LIST_OF(struct halo_peer) peers;
-    double *outgoing, *incoming; /* [link][width] */
-    MPI_Request *requests;
+    double *outgoing, *incoming; /* aligned to a vector */
+    MPI_Request *requests;       /* of the swap under way: one of the next two */
+    MPI_Request *single, *persistent;
+    MPI_Datatype parcel; /* of the persistent ones */
     MPI_Status *statuses;
 };
 
-void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width);
+/* What every stage swaps: so many parcels of one size with each peer, one after another. */
+struct halo_parcels {
+    const int64_t *of_peer;
+    int bytes;
+};
+
+/* It sends no message. `parcels` may be NULL. */
+void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width,
+               const struct halo_parcels *parcels);
 void halo_free(struct halo *halo);
 
-/* Starts sending `outgoing`. Until halo_finish returns, neither buffer may be touched. */
+/* Each starts sending `outgoing`: as [link][width] doubles, or as the parcels, which must be those
+ * of halo_init. Until halo_finish returns, neither buffer may be touched. */
 void halo_start(struct halo *halo, int width);
+void halo_start_parcels(struct halo *halo, const struct halo_parcels *parcels);
 
-/* Lets MPI move messages along. Main thread only; harmless when none are under way. */
-void halo_progress(struct halo *halo);
+/* Lets MPI move messages along, and tells whether all are through. Main thread only. */
+bool halo_progress(struct halo *halo);
 
 void halo_finish(struct halo *halo);

@@ -1,6 +1,6 @@
 /* What lies across each face of this rank's cells.
  *
- * Cells 0 to mesh.count - 1 are this rank's leaves. Ghosts follow: first one for each link, then
+ * Cells 0 to mesh.count - 1 are this rank's leaves. Others follow: first one for each link, then
  * one for each face on a side of the box. */
 #pragma once
 
@@ -55,11 +55,6 @@ static inline struct neighbour neighbour_across(const struct neighbours *neighbo
                                                 int face)
 {
     return neighbours->across[cell * neighbours->faces + face];
-}
-
-static inline int64_t neighbours_ghost_count(const struct neighbours *neighbours)
-{
-    return neighbours->links.count + neighbours->boundaries.count;
 }
 
 /* The cell that stands beyond the n-th face on the box's sides. */

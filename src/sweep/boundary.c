@@ -13,7 +13,7 @@ static enum boundary kind_of(const struct domain *domain, int64_t n)
 
 static int64_t ghost_of(const struct domain *domain, int64_t n)
 {
-    return neighbours_boundary_cell(&domain->neighbours, n) - domain->neighbours.cells;
+    return domain_ghost(domain, neighbours_boundary_cell(&domain->neighbours, n));
 }
 
 /* A mirror reverses the normal velocity and field. A wall reverses all of the velocity, so that the
@@ -94,39 +94,25 @@ static void ask_problem(const struct domain *domain, const struct stage_paramete
     keep_positive(domain, now, ghosts);
 }
 
-struct updating {
-    const struct stage_parameters *now;
-    const struct stored *state;
-    struct scalar_bounds inflow;
-};
-
-static void update_batch(struct domain *domain, const struct side_batch *batch, void *context)
+void boundary_update(const struct domain *domain, const struct stage_parameters *now,
+                     const struct stored *state, const struct side_batch *batch,
+                     struct scalar_bounds *inflow)
 {
-    struct updating *updating = context;
-    const struct stage_parameters *now = updating->now;
     const enum boundary kind = domain->mesh.grid.boundary[batch->face];
     if (kind == BOUNDARY_FIXED)
         return;
     struct spare_batch room[2];
     struct stored *cells = stored_in(&room[0]), *ghosts = stored_in(&room[1]);
-    domain_collect_side(domain, batch, updating->state, cells);
+    domain_collect_side(domain, batch, state, cells);
     make_images(domain, batch->face, cells, ghosts);
     if (open_sides_remember(domain, batch->face))
         let_waves_in(domain, now, batch, cells, ghosts);
     if (kind == BOUNDARY_PROBLEM)
-        ask_problem(domain, now, batch, cells, ghosts, &updating->inflow);
+        ask_problem(domain, now, batch, cells, ghosts, inflow);
     if (kind == BOUNDARY_DIODE)
         domain->kernels->shut_inflow(domain->scheme, now, batch->face, cells, ghosts);
     for (int lane = 0; lane < batch->count; lane++)
         put_ghost(domain, ghosts, lane, batch->boundary[lane]);
-}
-
-struct scalar_bounds boundary_update(struct domain *domain, const struct stage_parameters *now,
-                                     const struct stored *state)
-{
-    struct updating updating = {.now = now, .state = state};
-    domain_for_sides(domain, update_batch, &updating);
-    return updating.inflow;
 }
 
 void boundary_means(const struct domain *domain, const struct stage_parameters *now,

@@ -7,9 +7,11 @@
 /* Collective. Fills the ghosts of fixed sides from the initial state. Once for each mesh. */
 bool boundary_set_fixed(struct solution *solution, struct error *error);
 
-/* Fills the other ghosts from `state`. Gives the scalars that the problem has put in. */
-struct scalar_bounds boundary_update(struct domain *domain, const struct stage_parameters *now,
-                                     const struct stored *state);
+/* Fills one batch of the other ghosts from `state`, on any thread. Widens `inflow` by the scalars
+ * that the problem has put in. */
+void boundary_update(const struct domain *domain, const struct stage_parameters *now,
+                     const struct stored *state, const struct side_batch *batch,
+                     struct scalar_bounds *inflow);
 
 /* The mean of each variable beyond the n-th boundary face. `means` has room for MAX_ROWS. */
 void boundary_means(const struct domain *domain, const struct stage_parameters *now,

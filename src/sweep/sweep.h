@@ -1,14 +1,19 @@
-/* A pass over the blocks that needs their neighbours. It alone knows the order of the exchange, the
- * boundaries and the threads. */
+/* One pass over the faces and cells of the whole mesh. It alone knows of the exchange, its overlap
+ * with the arithmetic, and the threads. */
 #pragma once
 
-#include "src/discrete/domain.h"
+#include "src/sweep/walk.h"
 
-/* Every rank calls this. It fills the ghosts from `state`, and runs `task` on each block once that
- * has all of its ghosts. Gives the scalars that this rank's boundaries let in. */
-struct scalar_bounds sweep_run(struct domain *domain, const struct stage_parameters *now,
-                               const struct stored *state, block_task *task, void *context);
+struct sweep {
+    const struct stage_parameters *now;
+    const struct stored *state;
+    face_kernel *solve_faces;
+    void (*task)(struct walk *walk, void *context); /* for each part of each block */
+    void *context;
+};
 
-/* The same, but all of its time is charged to the phase that is under way. */
-void sweep_run_untimed(struct domain *domain, const struct stage_parameters *now,
-                       const struct stored *state, block_task *task, void *context);
+/* Every rank calls this. Gives the bounds of the scalars that the problem's sides let in. */
+struct scalar_bounds sweep_run(struct domain *domain, const struct sweep *sweep);
+
+/* The same, within whatever phase is being timed. */
+void sweep_run_untimed(struct domain *domain, const struct sweep *sweep);

@@ -1,81 +1,44 @@
 #include "src/sweep/traces.h"
 
+#include <string.h>
+
 #include "src/discrete/storage.h"
 
-/* Below this many links, starting threads costs more than it saves. */
-enum { LINKS_WORTH_THREADS = 256 };
-
-static int trace_numbers(const struct scheme *scheme)
+static char *parcel_in(const struct domain *domain, double *buffer, int64_t batch)
 {
-    return scheme_trace_size(scheme) + scheme_slope_size(scheme);
+    return (char *)buffer + batch * domain_parcels(domain).bytes;
 }
 
-/* The doubles that a trace takes up in the halo, where it travels as it is stored. */
-static int trace_width(const struct scheme *scheme)
+void traces_pack(const struct domain *domain, const struct stored *state, int64_t batch)
 {
-    return (int)((storage_bytes(scheme, trace_numbers(scheme)) - 1) / (int)sizeof(double) + 1);
+    const struct trace_batch *sent = &domain->ghost_places.sent.items[batch];
+    domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, sent->cells,
+                                 sent->face, parcel_in(domain, domain->halo.outgoing, batch));
 }
 
-static void pack_batch(struct domain *domain, const struct stored *state, int face, int64_t batch)
+/* Gives a batch of ghosts `count` modes of each row. Returns what follows them. */
+static const char *unpack(const struct domain *domain, const char *from, const int *modes,
+                          int count, struct stored *ghosts)
 {
-    const struct layout layout = {domain->layout.lanes, trace_numbers(domain->scheme)};
-    const int64_t *links = domain->links_on_face[face].items;
-    const int64_t count = domain->links_on_face[face].count;
-    int64_t cells[MAX_LANES] = {0};
-    for (int lane = 0; lane < layout.lanes; lane++) {
-        const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
-        cells[lane] =
-            layout_cell_offset(domain->layout, domain->neighbours.links.items[n].own.cell);
-    }
-    struct spare_batch room;
-    struct stored *traces = stored_in(&room);
-    domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, cells, face,
-                                 traces);
-    for (int lane = 0; lane < layout.lanes; lane++) {
-        const int64_t n = links[layout_cell_in_lane(layout, count, batch, lane)];
-        struct stored *trace =
-            (struct stored *)(domain->halo.outgoing + n * trace_width(domain->scheme));
-        for (int64_t w = 0; w < layout.cell_size; w++)
-            storage_copy(domain->scheme, trace, w, traces, w * layout.lanes + lane);
-    }
+    const ptrdiff_t bytes = storage_bytes(domain->scheme, domain->layout.lanes);
+    const ptrdiff_t least = 16; /* a size that the compiler copies in place */
+    for (ptrdiff_t row = 0; row < domain->scheme->variables; row++)
+        for (int f = 0; f < count; f++, from += bytes) {
+            char *to = (char *)ghosts + (row * domain->scheme->basis.modes + modes[f]) * bytes;
+            for (ptrdiff_t at = 0; at < bytes; at += least)
+                memcpy(to + at, from + at, least);
+        }
+    return from;
 }
 
-void traces_start(struct domain *domain, const struct stored *state)
+void traces_unpack(const struct domain *domain, int64_t batch)
 {
-#pragma omp parallel if (domain->neighbours.links.count > LINKS_WORTH_THREADS)
-    for (int face = 0; face < domain->neighbours.faces; face++) {
-        const int64_t batches = layout_batches(domain->layout, domain->links_on_face[face].count);
-#pragma omp for nowait
-        for (int64_t batch = 0; batch < batches; batch++)
-            pack_batch(domain, state, face, batch);
-    }
-    halo_start(&domain->halo, trace_width(domain->scheme));
-}
-
-/* Gives the n-th ghost `count` modes of each row, from the numbers at `from`. */
-static void unpack(const struct domain *domain, int64_t n, const struct stored *from,
-                   const int *modes, int count, struct stored *ghosts)
-{
-    const int64_t ghost = layout_cell_offset(domain->layout, n), lanes = domain->layout.lanes;
-    for (int row = 0, w = 0; row < domain->scheme->variables; row++)
-        for (int f = 0; f < count; f++)
-            storage_copy(domain->scheme, ghosts,
-                         ghost + (row * domain->scheme->basis.modes + modes[f]) * lanes, from, w++);
-}
-
-void traces_finish(struct domain *domain)
-{
-    const struct scheme *scheme = domain->scheme;
-    const struct basis *basis = &scheme->basis;
-    halo_finish(&domain->halo);
-#pragma omp parallel for if (domain->neighbours.links.count > LINKS_WORTH_THREADS)
-    for (int64_t n = 0; n < domain->neighbours.links.count; n++) {
-        const int axis = face_axis(domain->neighbours.links.items[n].own.face);
-        const struct stored *trace =
-            (const struct stored *)(domain->halo.incoming + n * trace_width(scheme));
-        unpack(domain, n, trace, basis->flat_mode[axis], basis->face_modes, domain->ghosts);
-        if (scheme->diffuses)
-            unpack(domain, n, storage_at(scheme, trace, scheme_trace_size(scheme)),
-                   basis->sloped_mode[axis], basis->face_slope_modes, domain->ghost_slopes);
-    }
+    const struct basis *basis = &domain->scheme->basis;
+    const int axis = face_axis(domain->ghost_places.sent.items[batch].face);
+    const char *slopes =
+        unpack(domain, parcel_in(domain, domain->halo.incoming, batch), basis->flat_mode[axis],
+               basis->face_modes, storage_batch(domain, domain->ghosts, batch));
+    if (domain->ghost_slopes)
+        unpack(domain, slopes, basis->sloped_mode[axis], basis->face_slope_modes,
+               storage_batch(domain, domain->ghost_slopes, batch));
 }

@@ -1,9 +1,7 @@
-/* The ghosts of other ranks' cells. Every rank calls both. */
+/* Between the cells, the halo's buffers and the ghosts, one batch of traces at a time. */
 #pragma once
 
 #include "src/discrete/domain.h"
 
-/* Starts sending this rank's face traces. Until traces_finish returns, only blocks with no remote
- * face may be walked. */
-void traces_start(struct domain *domain, const struct stored *state);
-void traces_finish(struct domain *domain);
+void traces_pack(const struct domain *domain, const struct stored *state, int64_t batch);
+void traces_unpack(const struct domain *domain, int64_t batch);

@@ -4,6 +4,7 @@
 
 #include "src/base/exact_sum.h"
 #include "src/discrete/solution.h"
+#include "src/sweep/walk.h"
 
 /* Start from {0}. */
 struct heat {

@@ -91,22 +91,19 @@ static void capture_batch(const struct staging *staging, const struct walk *walk
 }
 
 /* A batch is finished while it is in cache. A stage with no output only probes. */
-static void advance_block(const struct block *block, void *context)
+static void advance_block(struct walk *walk, void *context)
 {
     const struct staging *staging = context;
     const struct domain *domain = staging->pass.domain;
     struct step_reduction found = {0};
-    struct walk walk = walk_begin(
-        domain, staging->pass.now, block, staging->solution->registers[staging->stage->input],
-        staging->heat ? domain->kernels->faces_with_diffusion : domain->kernels->face_fluxes);
-    while (walk_next(&walk)) {
+    while (walk_next(walk)) {
         struct stage_output outputs[2] = {0};
         double mean_divergence[MAX_LANES];
-        advance_batch(staging, &walk, outputs, mean_divergence, &found);
+        advance_batch(staging, walk, outputs, mean_divergence, &found);
         if (staging->stage->outputs > 0)
-            capture_batch(staging, &walk, &outputs[0], mean_divergence, &found);
+            capture_batch(staging, walk, &outputs[0], mean_divergence, &found);
         else
-            reduction_batch(&found, domain, walk.now, walk.batch, walk.cells.weights,
+            reduction_batch(&found, domain, walk->now, walk->batch, walk->cells.weights,
                             mean_divergence);
     }
     pass_merge(&staging->pass, &found);
@@ -114,9 +111,12 @@ static void advance_block(const struct block *block, void *context)
 
 static void sweep_stage(struct solution *solution, struct staging *staging)
 {
-    const struct scalar_bounds inflow =
-        sweep_run(&solution->domain, staging->pass.now, solution->registers[staging->stage->input],
-                  advance_block, staging);
+    const struct kernels *kernels = solution->domain.kernels;
+    const struct scalar_bounds inflow = sweep_run(
+        &solution->domain,
+        &(struct sweep){staging->pass.now, solution->registers[staging->stage->input],
+                        staging->heat ? kernels->faces_with_diffusion : kernels->face_fluxes,
+                        advance_block, staging});
     scalar_bounds_merge(staging->pass.findings->reduction.scalars.of, &inflow);
 }
 

@@ -66,35 +66,33 @@ static void settle(const struct super_step *step, int64_t batch, struct step_red
         found->stray_cells += stage_count_strays(step->solution, pass->now, batch, weights);
 }
 
-static void diffuse_block(const struct block *block, void *context)
+static void diffuse_block(struct walk *walk, void *context)
 {
     const struct super_step *step = context;
     const struct domain *domain = step->pass.domain;
     const double duration = 0.5 * step->attempt->length;
     const double share = rate_weight(step->stages, step->stage);
     struct step_reduction found = {0};
-    struct walk walk =
-        walk_begin(domain, step->pass.now, block, step->input, domain->kernels->diffusive_faces);
-    while (walk_next(&walk)) {
+    while (walk_next(walk)) {
         struct spare_batch rates, last;
-        struct stored *target = storage_batch(domain, step->target, walk.batch);
+        struct stored *target = storage_batch(domain, step->target, walk->batch);
         storage_prefetch_batch(domain, target);
-        domain->kernels->find_face_rate(domain->scheme, &walk.cells, stored_in(&rates));
-        heat_diffuse(step->attempt->heat, step->solution, &walk, share * duration,
+        domain->kernels->find_face_rate(domain->scheme, &walk->cells, stored_in(&rates));
+        heat_diffuse(step->attempt->heat, step->solution, walk, share * duration,
                      stored_in(&rates));
-        advance(domain, &walk.cells, stored_in(&rates),
+        advance(domain, &walk->cells, stored_in(&rates),
                 (struct stage_output){step->stage < step->stages ? target : stored_in(&last),
-                                      storage_batch(domain, step->before, walk.batch),
+                                      storage_batch(domain, step->before, walk->batch),
                                       base_weight(step->stage),
                                       step_weight(step->stages, step->stage) * duration});
         if (step->stage < step->stages)
             continue;
-        struct cell_batch cells = walk.cells;
+        struct cell_batch cells = walk->cells;
         cells.weights = &last;
         advance(domain, &cells, stored_in(&rates),
-                (struct stage_output){target, storage_batch(domain, step->start, walk.batch),
+                (struct stage_output){target, storage_batch(domain, step->start, walk->batch),
                                       1.0 - weight_of_last(step->stages), 0.0});
-        settle(step, walk.batch, &found);
+        settle(step, walk->batch, &found);
     }
     pass_merge(&step->pass, &found);
 }
@@ -117,7 +115,9 @@ static void take_half_step(struct solution *solution, const struct attempt *atte
     step.start = step.input = step.before = solution->registers[start];
     for (step.stage = 1; step.stage <= step.stages; step.stage++) {
         step.target = in_turn[(step.stages - step.stage) % 2];
-        sweep_run(&solution->domain, pass.now, step.input, diffuse_block, &step);
+        sweep_run(&solution->domain,
+                  &(struct sweep){pass.now, step.input, solution->domain.kernels->diffusive_faces,
+                                  diffuse_block, &step});
         step.before = step.input;
         step.input = step.target;
     }

@@ -127,14 +127,17 @@ def test_hartmann_flow(run, ini, report, divergence):
 
 @pytest.mark.parametrize("dimensions", [1, 2, 3])
 def test_beckers_shock(run, ini, report, dimensions):
-    """At a Prandtl number of 3/4 the total enthalpy is uniform. With a constant nu, v is a tanh."""
+    """At a Prandtl number of 3/4 the total enthalpy is uniform. With a constant nu, v is a tanh.
+
+    The gas drifts along the shock, since nothing else damps the density's modes in that direction.
+    """
     nu, fast, mach = 0.02, 1.0, 3.0
     slow = fast * (GAMMA - 1 + 2 / mach**2) / (GAMMA + 1)
     steepness = 3 * (GAMMA + 1) * (fast - slow) / (16 * GAMMA * nu)
     enthalpy = fast**2 * (0.5 + 1 / ((GAMMA - 1) * mach**2))
     file = ini(
         f"[constants] v = {(fast + slow) / 2} - {(fast - slow) / 2} * tanh({steepness} * x)\n"
-        f"[problem] name = formula\nrho = 1 / v\nv_x = v\n"
+        f"[problem] name = formula\nrho = 1 / v\nv_x = v\nv_y = 0.5\nv_z = -0.4\n"
         f"pressure = {(GAMMA - 1) / GAMMA} * ({enthalpy} - v^2 / 2) / v\n"
         "[mesh] boundary_x_low = fixed\nboundary_x_high = fixed\n"
         f"[physics] magnetic = false\nviscosity = {nu}\nconduction = {4 * nu / 3}\n[time] end = 2"

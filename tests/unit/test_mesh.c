@@ -3,6 +3,7 @@
 
 #include "src/discrete/domain.h"
 #include "src/machine/machine.h"
+#include "src/sweep/walk.h"
 #include "tests/unit/support.h"
 #include "tests/unit/trees.h"
 
@@ -83,6 +84,8 @@ static void check_neighbours(const struct tree *tree, const struct domain *domai
         }
 }
 
+static int64_t awaited_ghosts; /* those below this offset may not be read yet */
+
 /* Stands in for the flux: each record gets the offset of the cell that it is meant for. */
 static void label_records(const struct scheme *scheme, const struct stage_parameters *now,
                           struct cell_arrays arrays, const struct face_batch *faces)
@@ -96,6 +99,8 @@ static void label_records(const struct scheme *scheme, const struct stage_parame
             const bool is_left = (list == 0) == (faces->kind != FACE_COARSE_RIGHT);
             double *record =
                 (double *)faces->records + list * scheme_record_size(scheme) * lanes + lane;
+            assert_true(faces->cells[list * lanes + lane] >= 0 ||
+                        ~faces->cells[list * lanes + lane] >= awaited_ghosts);
             record[0] = (double)faces->cells[list * lanes + lane];
             record[lanes] = face_number(faces->axis, is_left ? HIGH : LOW);
         }
@@ -138,11 +143,19 @@ static void neighbours_and_plans_match_brute_force(void **unused)
 
         struct stored *state =
             allocate(layout_batch_offset(domain.layout, domain.batches), sizeof(double));
+        int64_t batches = 0;
         for (int64_t b = 0; b < domain.blocks.count; b++)
-            for (struct walk walk =
-                     walk_begin(&domain, NULL, &domain.blocks.items[b], state, label_records);
-                 walk_next(&walk);)
-                check_labels(&domain, walk.batch, &walk.cells);
+            for (enum block_part part = PART_EARLY; part <= PART_LATE; part++) {
+                struct walk walk =
+                    walk_begin(&domain, NULL, &domain.blocks.items[b], part, state, label_records);
+                awaited_ghosts =
+                    part == PART_EARLY
+                        ? layout_cell_offset(domain.layout, domain.ghost_places.first_on_side)
+                        : 0;
+                for (; walk_next(&walk); batches++)
+                    check_labels(&domain, walk.batch, &walk.cells);
+            }
+        assert_int_equal(batches, domain.batches);
         free(state);
         domain_free(&domain);
         free(tree.leaves.items);

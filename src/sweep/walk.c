@@ -1,0 +1,81 @@
+#include "src/sweep/walk.h"
+
+#include <omp.h>
+
+#include "src/discrete/storage.h"
+
+/* Most MPIs move a large message only inside their calls. This is some 50 microseconds in 3D. */
+enum { JOBS_BETWEEN_POLLS = 64 };
+
+/* The plan is read too slowly for the hardware to see its streams. Asks for the entry after next.
+ */
+__attribute__((always_inline)) static inline void prefetch_ahead_of(const void *entry, size_t bytes)
+{
+    const size_t line = 64, lead = bytes < line ? 2 * line : 2 * bytes;
+    for (size_t at = 0; at < bytes; at += line) /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+        __builtin_prefetch((const void *)((uintptr_t)entry + lead + at));
+}
+
+struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
+                       const struct block *block, enum block_part part, const struct stored *state,
+                       face_kernel *solve_faces)
+{
+    const int64_t scratch = block_has_remote_face(block)
+                                ? domain->own_scratch_at[block - domain->blocks.items]
+                                : omp_get_thread_num() * domain->scratch_size;
+    const bool is_early = part == PART_EARLY;
+    return (struct walk){.domain = domain,
+                         .now = now,
+                         .block = block,
+                         .state = state,
+                         .solve_faces = solve_faces,
+                         .cells.records = storage_at(domain->scheme, domain->scratch, scratch),
+                         .turns_done = is_early ? 0 : block->early_turns,
+                         .jobs_done = is_early ? 0 : block->early_jobs,
+                         .last_turn = is_early ? block->early_turns : block->batches,
+                         .last_job = is_early ? block->early_jobs : (int)block->jobs.count};
+}
+
+static void run_jobs(struct walk *walk, int end)
+{
+    const struct domain *domain = walk->domain;
+    const struct block *block = walk->block;
+    for (; walk->jobs_done < end; walk->jobs_done++) {
+        if (walk->poll && walk->jobs_done % JOBS_BETWEEN_POLLS == 0 && walk->poll(walk->polled))
+            walk->poll = NULL;
+        const struct face_job *job = &block->jobs.items[walk->jobs_done];
+        const struct face_batch faces = {
+            job->axis,
+            (enum face_kind)job->kind,
+            block->face_cells.items + job->first_cell,
+            storage_at(domain->scheme, walk->cells.records, job->records),
+            job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming),
+            job->on_side,
+            job->side,
+            domain->ghost_slopes,
+            domain->ghost_slopes ? block->face_sizes.items + job->sizes : NULL};
+        prefetch_ahead_of(job, sizeof *job);
+        prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
+        walk->solve_faces(domain->scheme, walk->now,
+                          (struct cell_arrays){walk->state, domain->ghosts}, &faces);
+    }
+}
+
+bool walk_next(struct walk *walk)
+{
+    const struct domain *domain = walk->domain;
+    const struct block *block = walk->block;
+    const int turn = walk->turns_done++;
+    run_jobs(walk, turn < walk->last_turn ? block->turns[turn].jobs : walk->last_job);
+    if (turn == walk->last_turn)
+        return false;
+    const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
+    struct cell_batch *cells = &walk->cells;
+    walk->batch = block->first_batch + block->turns[turn].batch;
+    cells->weights = storage_batch(domain, walk->state, walk->batch);
+    cells->cell_size = domain_cell_sizes(domain, walk->batch);
+    cells->record_offsets = block->record_offsets + turn * offsets_per_batch;
+    prefetch_ahead_of(cells->cell_size, (size_t)domain->layout.lanes * sizeof(double));
+    prefetch_ahead_of(cells->record_offsets, (size_t)offsets_per_batch * sizeof(int32_t));
+    return true;
+}

@@ -1,0 +1,29 @@
+/* Follows one part of a block's plan. */
+#pragma once
+
+#include "src/discrete/domain.h"
+
+struct walk {
+    const struct domain *domain;
+    const struct stage_parameters *now;
+    const struct block *block;
+    const struct stored *state;
+    face_kernel *solve_faces;
+
+    /* If set, it is called every few batches, until it returns true. */
+    bool (*poll)(void *);
+    void *polled;
+
+    int64_t batch;
+    struct cell_batch cells;
+    int turns_done, jobs_done, last_turn, last_job;
+};
+
+/* The late part must follow the early one, and only once the ghosts are filled. */
+struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
+                       const struct block *block, enum block_part part, const struct stored *state,
+                       face_kernel *solve_faces);
+
+/* Solves the faces that one more batch needs, and gives that batch with them. It must be called
+ * until it returns false. */
+bool walk_next(struct walk *walk);
