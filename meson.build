@@ -16,9 +16,13 @@ add_project_arguments(
 )
 
 # Fast maths, which is Intel's default, loses the NaNs that mean "none", and the exact sums.
-precise = compiler.get_id() in ['intel', 'intel-llvm'] ? ['-fp-model=precise'] : []
+is_intel = compiler.get_id() in ['intel', 'intel-llvm']
+precise = is_intel ? ['-fp-model=precise'] : []
 add_project_arguments(precise, language: 'c')
 add_project_link_arguments(precise, language: 'c')
+if compiler.get_id() == 'intel-llvm' # the kernels then choose their own contraction to FMA
+  add_project_arguments(compiler.get_supported_arguments('-Wno-overriding-option'), language: 'c')
+endif
 foreach flag : get_option('c_args')
   if flag in ['-Ofast', '-fast', '-ffast-math', '-ffinite-math-only', '-funsafe-math-optimizations'] or flag.startswith('-fp-model=fast')
     error(f'Lodestone gives wrong results with @flag@. Take it out of CFLAGS, or -Dc_args.')
@@ -46,7 +50,15 @@ if get_option('kernels_only')
   subdir_done()
 endif
 
-openmp = dependency('openmp')
+# Meson misses an OpenMP that is newer than itself, and gives icx another compiler's flag.
+openmp = is_intel ? dependency('', required: false) : dependency('openmp', required: false)
+if not openmp.found()
+  flag = is_intel ? '-qopenmp' : '-fopenmp'
+  openmp = declare_dependency(compile_args: flag, link_args: flag)
+  if not compiler.has_function('omp_get_wtime', prefix: '#include <omp.h>', dependencies: openmp)
+    error(f'OpenMP was not found: with @flag@, the compiler lacks omp.h or its library.')
+  endif
+endif
 muparser = dependency('muparser', include_type: 'system')
 fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')

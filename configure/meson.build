@@ -97,11 +97,12 @@ foreach source : sources
     else
       together = compiler.run(probe, dependencies: both, name: f'MPI with the HDF5 of @source@',
                               args: ['-D_GNU_SOURCE', '-DWITH_HDF5'] + search_paths)
-      libraries = together.compiled() ? together.stdout().strip() : ''
-      if libraries == ''
-        own_libraries = ''
+      libraries = together.stdout().strip()
+      if not together.compiled() or together.returncode() != 0
+        fault = 'does not run with this MPI: ' + together.stderr().strip()
+      else
+        fault = libraries == own_libraries ? '' : 'was built for another MPI; it loads ' + libraries
       endif
-      fault = libraries == own_libraries ? '' : 'was built for another MPI: ' + libraries
     endif
     break
   endforeach

@@ -7,6 +7,13 @@
 /* The fastest gas along an axis, over the rms speed. */
 #define PEAK_SPEED 1.45
 
+/* In subsonic flow, each e-folding of the points adds this to that peak, and to the field's. */
+#define SPEED_INTERMITTENCY 0.1
+#define FIELD_INTERMITTENCY 1.15
+
+/* With no more points than these to a driven wave, the cell means show no extremes. */
+#define LEAST_POINTS 5.4
+
 /* The share of v^2 that turns into heat in a turnover. */
 #define DISSIPATION 0.4
 
@@ -17,9 +24,8 @@
 #define DYNAMO_POINTS 24.0
 
 /* The density's distribution has an exponential tail in ln(rho), so the least of n samples is a
- * power of n. These are for the Alfven speed there, and the points to a driven wave. */
+ * power of n. This is the power of the points to a driven wave, for the Alfven speed there. */
 #define VOID_EXPONENT 1.12
-#define VOID_LEAST_POINTS 5.4
 #define VOID_TURNOVERS 0.63 /* in which they empty */
 
 /* Above this Alfven Mach number the field leaves a void with the gas. */
@@ -44,6 +50,11 @@ struct stirred_flow stirred_flow_start(const struct config *config, const struct
 static double points_per_wave(const struct config *config)
 {
     return driving_length(config) / config->grid.base_size * (double)config->scheme.order;
+}
+
+static double resolved_range(const struct config *config)
+{
+    return log(fmax(1.0, points_per_wave(config) / LEAST_POINTS));
 }
 
 static double mach_of(const struct stirred_flow *flow)
@@ -101,12 +112,16 @@ static double void_gain(const struct stirred_flow *flow)
         flow->speed * flow->speed / (DRAGGING_MACH * DRAGGING_MACH * flow->first_alfven2);
     const double exponent = VOID_EXPONENT * width * pow(1.0 + dragging, -1.0 / 3.0) *
                             -expm1(-flow->turnovers / VOID_TURNOVERS);
-    return pow(fmax(1.0, points_per_wave(flow->config) / VOID_LEAST_POINTS), exponent);
+    return exp(exponent * resolved_range(flow->config));
 }
 
 double stirred_flow_fastest(const struct stirred_flow *flow)
 {
-    const double alfven2 = flow->first_alfven2 + tangled_alfven2(flow), gain = void_gain(flow);
-    return fmax(PEAK_SPEED * flow->speed + sqrt(flow->sound2 + alfven2),
-                flow->speed + sqrt(flow->sound2 + gain * gain * alfven2));
+    const double own2 = flow->first_alfven2, tangled2 = tangled_alfven2(flow);
+    const double range = resolved_range(flow->config) / (1.0 + mach_of(flow) * mach_of(flow));
+    const double peak = 1.0 + FIELD_INTERMITTENCY * range, gain = void_gain(flow);
+    const double in_fastest_gas = (PEAK_SPEED + SPEED_INTERMITTENCY * range) * flow->speed +
+                                  sqrt(flow->sound2 + own2 + peak * peak * tangled2);
+    const double in_void = flow->speed + sqrt(flow->sound2 + gain * gain * (own2 + tangled2));
+    return fmax(in_fastest_gas, in_void);
 }

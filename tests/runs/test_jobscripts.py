@@ -62,6 +62,41 @@ def test_weak_scaling_gives_each_core_one_copy(script, tmp_path):
         )
 
 
+@pytest.mark.parametrize("study", ["strong_scaling", "weak_scaling"])
+def test_a_study_starts_at_any_size_and_writes_no_state(script, tmp_path, study):
+    job = JOB | {"SLURM_NTASKS": "12", "SLURM_CPUS_PER_TASK": "2"}
+    script(study, *VORTEX, "time.max_steps=1", FIRST_RANKS="3", **job)
+    points = sorted((tmp_path / study).iterdir())
+    assert [point.name for point in points] == ["12x2", "3x2", "6x2"]
+    assert all(Run(p).names == ["history.csv", "parameters.ini", "summary.json"] for p in points)
+    for first in ("13", "0", "two"):
+        assert script(study, *VORTEX, status=2, FIRST_RANKS=first, **job) == []
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        ["driving.mach=2"],
+        ["driving.power=5", "problem.field=random", "problem.field_k_max=2"],
+        ["amr.levels=1", "amr.threshold=1e-4", "amr.interval=2"],
+    ],
+)
+def test_weak_scaling_keeps_each_copy_of_turbulence_the_same(script, tmp_path, keys):
+    """The time is too short for psi's damping, which goes by the whole box, to tell."""
+    problem = [PARAMS / "turbulence_supersonic.ini", "mesh.cells=4,4,4", "time.max_steps=4", *keys]
+    script("weak_scaling", *problem, **JOB | {"SLURM_NTASKS": "2", "SLURM_CPUS_PER_TASK": "6"})
+    one, many = (Run(tmp_path / "weak_scaling" / name) for name in ("1x1", "2x6"))
+    assert one.history["mach_rms"][-1] > 0.1
+    for column, copies in {"time": 1, "mach_rms": 1, "cells": 12, "injected_energy": 12}.items():
+        assert many.history[column] == pytest.approx(copies * one.history[column], rel=1e-3)
+
+
+def test_copies_must_divide_the_mesh():
+    for copies in ("2,2", "2,2,3"):
+        process = lodestone("check", PARAMS / "dynamo.ini", f"problem.copies={copies}")
+        assert (process.returncode, "divides its mesh.cells" in process.stderr) == (2, True)
+
+
 @pytest.mark.parallel
 def test_a_study_runs_on_this_machine(script, tmp_path):
     assert script("strong_scaling", *VORTEX, OMP_NUM_THREADS="1") == []
