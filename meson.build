@@ -65,6 +65,14 @@ zlib = dependency('zlib')
 libdl = compiler.find_library('dl', required: false)
 
 subdir('configure')
+
+# Another library's prefix may hold GNU's iconv.h, which then takes the place of the C library's.
+uses_iconv = '''#include <iconv.h>
+int main(void) { return iconv_close(iconv_open("", "")); }'''
+iconv = []
+if not compiler.links(uses_iconv, dependencies: [mpi, hdf5, muparser, fftw, zlib], name: 'iconv')
+  iconv = compiler.find_library('iconv')
+endif
 subdir('src')
 
 lodestone = executable('lodestone', cli_sources, dependencies: core, install: true)

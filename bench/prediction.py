@@ -46,7 +46,7 @@ def main() -> None:
     options = parser.parse_args()
     overrides = list(options.set)
     if options.cells:
-        overrides.append("mesh.cells={0},{0},{0}".format(options.cells))
+        overrides.append(f"mesh.cells={options.cells},{options.cells},{options.cells}")
     if options.turnovers:
         overrides.append(f"problem.turnovers={options.turnovers}")
     print("| File | Steps, predicted | Measured | Error | Seconds, predicted | Measured | Error |")

@@ -181,7 +181,7 @@ cli_sources = files(
   'cli/sample.c',
 )
 
-core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, libdl, likwid, openmp]
+core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, iconv, libdl, likwid, openmp]
 core = declare_dependency(
   link_with: static_library('core', core_sources, c_args: each_term, dependencies: core_libraries),
   dependencies: core_libraries,

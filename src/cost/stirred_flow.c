@@ -31,6 +31,10 @@
 /* Above this Alfven Mach number the field leaves a void with the gas. */
 #define DRAGGING_MACH 9.5
 
+/* In 2D fewer axes share the speed, and large vortices outlive a turnover and empty their cores. */
+#define PLANAR_SPEED_GAIN 1.22
+#define PLANAR_VOID_GAIN 1.33
+
 struct stirred_flow stirred_flow_start(const struct config *config, const struct scheme *scheme,
                                        struct lodestone_gas mean)
 {
@@ -107,7 +111,9 @@ static double void_gain(const struct stirred_flow *flow)
         return 1.0;
     const double compressive = compressive_share(flow->config);
     const double b_mach = (1.0 + 2.0 * compressive) / 3.0 * mach_of(flow);
-    const double width = tanh(1.8 * sqrt(log1p(b_mach * b_mach))) * (1.0 + 0.45 * compressive);
+    const double deepening =
+        fmax(1.0 + 0.45 * compressive, flow->config->grid.dimensions == 2 ? PLANAR_VOID_GAIN : 1.0);
+    const double width = tanh(1.8 * sqrt(log1p(b_mach * b_mach))) * deepening;
     const double dragging =
         flow->speed * flow->speed / (DRAGGING_MACH * DRAGGING_MACH * flow->first_alfven2);
     const double exponent = VOID_EXPONENT * width * pow(1.0 + dragging, -1.0 / 3.0) *
@@ -120,8 +126,9 @@ double stirred_flow_fastest(const struct stirred_flow *flow)
     const double own2 = flow->first_alfven2, tangled2 = tangled_alfven2(flow);
     const double range = resolved_range(flow->config) / (1.0 + mach_of(flow) * mach_of(flow));
     const double peak = 1.0 + FIELD_INTERMITTENCY * range, gain = void_gain(flow);
-    const double in_fastest_gas = (PEAK_SPEED + SPEED_INTERMITTENCY * range) * flow->speed +
-                                  sqrt(flow->sound2 + own2 + peak * peak * tangled2);
+    const double fastest_gas = (PEAK_SPEED + SPEED_INTERMITTENCY * range) * flow->speed *
+                               (flow->config->grid.dimensions == 2 ? PLANAR_SPEED_GAIN : 1.0);
+    const double in_fastest_gas = fastest_gas + sqrt(flow->sound2 + own2 + peak * peak * tangled2);
     const double in_void = flow->speed + sqrt(flow->sound2 + gain * gain * (own2 + tangled2));
     return fmax(in_fastest_gas, in_void);
 }

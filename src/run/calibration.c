@@ -110,14 +110,12 @@ static struct config trial_config(const struct config *own, const struct calibra
     return config;
 }
 
-static bool take_step(struct trial *trial, struct error *error)
+/* Leaves the cost of the set-up, and of the fastest of the first steps. Those are slivers, so that
+ * both meshes are timed on the same state. */
+static bool start_trial(struct trial *trial, const struct calibration_plan *plan,
+                        struct error *error)
 {
-    return run_step(&trial->run, INFINITY, 0, error);
-}
-
-/* Leaves the cost of the set-up, and of the fastest of the first steps. */
-static bool start_trial(struct trial *trial, struct error *error)
-{
+    const double sliver = 1e-3 * plan->estimate.first_step;
     trial->cells = (double)grid_base_count(&trial->config.grid);
     const double start = seconds_used();
     if (!run_start(&trial->run, &trial->config, error))
@@ -126,7 +124,7 @@ static bool start_trial(struct trial *trial, struct error *error)
     trial->costs.step = INFINITY;
     for (int step = 0; step <= FIRST_STEPS; step++) {
         const double before = seconds_used();
-        if (!take_step(trial, error))
+        if (!run_step(&trial->run, (step + 1) * sliver, 0, error))
             return false;
         trial->costs.step = fmin(trial->costs.step, cost_since(trial, before));
     }
@@ -143,7 +141,7 @@ static bool develop(struct trial *trial, double seconds, double *cost, struct er
         for (; solution->now.time < 0.5 * half * trial->config.time.end &&
                seconds_used() - start < 0.5 * seconds;
              steps++)
-            if (!take_step(trial, error))
+            if (!run_step(&trial->run, INFINITY, 0, error))
                 return false;
         if (steps > 0)
             *cost = cost_since(trial, start) / (double)steps;
@@ -174,7 +172,7 @@ static void measure(const struct config *config, const struct calibration_plan *
     const double own_cells = (double)grid_base_count(&config->grid);
     const double per_byte = comm_size() / (double)estimate_bytes_per_cell(config);
     trial->config = trial_config(config, plan, SMALL_BYTES * per_byte);
-    if (!start_trial(trial, error))
+    if (!start_trial(trial, plan, error))
         return;
     const struct cell_costs first = *costs = trial->costs;
     const double steps = config->time.max_steps < 0
@@ -194,10 +192,10 @@ static void measure(const struct config *config, const struct calibration_plan *
         return;
     run_free(&trial->run);
     trial->config = trial_config(config, plan, cells);
-    if (!start_trial(trial, error))
+    if (!start_trial(trial, plan, error))
         return;
     costs->setup = trial->costs.setup;
-    costs->step = fmax(trial->costs.step, costs->step + trial->costs.step - first.step);
+    costs->step *= trial->costs.step / first.step;
 }
 
 bool calibration_measure(const struct config *config, const struct calibration_plan *plan,

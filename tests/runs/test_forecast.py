@@ -2,9 +2,11 @@
 
 import re
 
+import h5py
+import numpy as np
 import prediction
 import pytest
-from harness import CASES, PARAMS, lodestone, overrides
+from harness import PARAMS, lodestone, overrides
 
 UNITS = {"kB": 1e3, "MB": 1e6, "GB": 1e9}
 
@@ -36,6 +38,7 @@ def long(*arguments, **more):
         stirred(8, 3, 3, 2, physics__eos="ideal"),
         stirred(8, 6, 5, 2, driving__end=0.2),
         stirred(8, 3, "none", 1, driving__power=30, problem__bulk_velocity=(9, 0, 0)),
+        stirred(8, 3, 8, 1, mesh__cells=(20, 20)),
         long(20, 4, 10, 0.02),
         long(20, 5, 10, 2, 0),
         long(16, 5, 5, 1, scheme__order=2),
@@ -91,9 +94,21 @@ def test_the_calibration_only_adds_the_time(tmp_path, name, ranks, settings):
     assert ("fully refined" in time) == name.endswith("amr")
 
 
+def test_large_arrays_are_not_read_whole_for_a_trial(ini, tmp_path):
+    """No cell's centre lies in the bad texel, so only a projection would meet it."""
+    density = np.ones((2048, 1024), "f4")
+    density[0, 0] = -1
+    with h5py.File(tmp_path / "state.h5", "w") as file:
+        file["rho"], file["pressure"] = density, 1.0
+    file = ini("[problem] name = arrays\nfile = state.h5\n[mesh] cells = 8 8")
+    assert "core-hours" in check(file).stdout
+    assert "rho = -1" in lodestone("run", file, cwd=tmp_path).stderr
+
+
 def test_a_trial_that_fails_is_only_a_note():
-    keys = {"scheme__cfl": 10, "scheme__positivity": "false", "scheme__retries": 0}
-    assert "time     unknown; in a trial" in check(CASES / "unstable_step.ini", **keys).stdout
+    last = check("dynamo", scheme__cleaning_speed=0.5).stdout.splitlines()[-1]
+    assert last.startswith("#   time     unknown; in a trial")
+    assert "exceeds scheme.cleaning_speed" in last
 
 
 def test_the_flag_is_no_file():
