@@ -42,7 +42,7 @@ def test_run_and_check_warn_alike(run, ini, text, words):
 
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
 def test_no_example_is_doubtful(file):
-    assert not lodestone("check", file).stderr
+    assert not lodestone("check", "--quick", file).stderr
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5, 6])

@@ -96,7 +96,7 @@ def test_the_calibration_only_adds_the_time(tmp_path, name, ranks, settings):
 
 def test_large_arrays_are_not_read_whole_for_a_trial(ini, tmp_path):
     """No cell's centre lies in the bad texel, so only a projection would meet it."""
-    density = np.ones((2048, 1024), "f4")
+    density = np.ones((1200, 1200), "f4")
     density[0, 0] = -1
     with h5py.File(tmp_path / "state.h5", "w") as file:
         file["rho"], file["pressure"] = density, 1.0

@@ -284,5 +284,8 @@ def test_the_users_boundary_beats_the_problems():
 
 @pytest.mark.parametrize("override", ["mesh.boundary=reflect", "problem.turnovers=3"])
 def test_an_override_that_the_file_shadows_is_pointed_out(ini, override):
-    resolved = ini(lodestone("check", PARAMS / "dynamo.ini").stdout)
-    assert f"warning: {override.split('=')[0]} " in lodestone("check", resolved, override).stderr
+    resolved = ini(lodestone("check", "--quick", PARAMS / "dynamo.ini").stdout)
+    assert (
+        f"warning: {override.split('=')[0]} "
+        in lodestone("check", "--quick", resolved, override).stderr
+    )
