@@ -1,3 +1,34 @@
-if not get_option('benchmarks').disabled() and compiler.has_function('mallinfo2')
-  executable('lodestone-plan', 'plan.c', dependencies: core)
+if get_option('benchmarks').disabled() or not compiler.has_function('mallinfo2')
+  subdir_done()
+endif
+
+wrapped = []
+foreach name : ['halo_start_parcels', 'halo_progress', 'halo_finish']
+  wrapped += f'-Wl,--wrap=@name@'
+endforeach
+executable('lodestone-plan', 'plan.c', dependencies: core, link_args: wrapped)
+
+# The whole program on SimGrid's MPI, which loads a copy for each rank. They share the kernels.
+simgrid = dependency('simgrid', required: false)
+if simgrid.found()
+  wrapped = []
+  foreach name : ['h5_start', 'memory_give_back', 'outputs_begin', 'outputs_write', 'run_step', 'sweep_run']
+    wrapped += f'-Wl,--wrap=@name@'
+  endforeach
+  shared_module(
+    'lodestone-simulated',
+    core_sources + cli_sources + 'bursts.c',
+    c_args: [
+      each_term,
+      '-I' + simgrid.get_variable('prefix') / 'include' / 'smpi',
+      '-DSMPI_NO_OVERRIDE_MALLOC',
+      '-include',
+      'bench/scale/bursts.h',
+    ],
+    include_directories: root,
+    link_args: wrapped,
+    link_with: shared_library('shared_kernels', dependencies: kernels.as_link_whole(), build_by_default: false),
+    dependencies: [simgrid, hdf5.partial_dependency(compile_args: true, links: true), muparser, fftw, zlib, libdl, libm, likwid, openmp],
+    build_by_default: false,
+  )
 endif

@@ -5,7 +5,7 @@
 /* A held c_h starts this far above the fastest signal. */
 #define CLEANING_HEADROOM 1.5
 
-/* c_r = c_p^2 / c_h, as a share of the box's longest side. */
+/* c_r = c_p^2 / c_h, as a share of the longest side of the box, or of one copy in it. */
 #define CLEANING_DAMPING_LENGTH 0.18
 
 static bool has_steady_cleaning_speed(const struct solution *solution)
@@ -71,7 +71,8 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
     size.length = step->length;
     /* psi decays over no less than three steps, or the source would be stiff. */
     const double damping_length =
-        CLEANING_DAMPING_LENGTH * grid_longest_side(&solution->config->grid);
+        CLEANING_DAMPING_LENGTH *
+        problem_longest_period(&solution->config->problem, &solution->config->grid);
     const double speed = solution->now.cleaning_speed;
     solution_set_cleaning(solution, speed, fmin(speed / damping_length, 1.0 / (3.0 * size.length)));
     if (size.length >= solution->config->time.min_step_ratio * longest &&
