@@ -82,9 +82,9 @@ static void tally_block(struct walk *walk, void *context)
 static struct tally tally_rank(struct solution *solution, double *div_b_by_cell)
 {
     struct tally tally = empty_tally(solution, div_b_by_cell);
-    sweep_run_untimed(&solution->domain,
-                      &(struct sweep){&solution->now, solution->registers[0],
-                                      solution->domain.kernels->face_jumps, tally_block, &tally});
+    sweep_run_untimed(&solution->domain, &(struct sweep){&solution->now, solution->registers[0],
+                                                         solution->domain.kernels->face_jumps,
+                                                         tally_block, &tally, NULL});
     return tally;
 }
 

@@ -53,7 +53,7 @@ void memory_give_back(void)
 void *try_allocate_batches(int64_t wanted)
 {
     const size_t bytes = bytes_of(wanted, 1);
-    const bool large = bytes >= 4 * (size_t)HUGE_PAGE;
+    const bool large = bytes >= (size_t)HUGE_PAGE;
     void *memory = NULL;
     if (posix_memalign(&memory, large ? HUGE_PAGE : CACHE_LINE, bytes) != 0)
         return NULL;

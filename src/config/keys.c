@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "src/base/memory.h"
-#include "src/mesh/block.h"
+#include "src/plan/block.h"
 
 /* Each lists its words in the order of the enum that stores them. */
 #define DEFINE_CHOICES(function, ...)                                                              \

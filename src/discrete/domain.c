@@ -7,6 +7,7 @@
 #include "src/base/comm.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
+#include "src/plan/parcels.h"
 
 /* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
  * need several blocks each to finish together. */
@@ -36,6 +37,7 @@ static void plan_blocks(struct domain *domain, int64_t block_cells)
         struct block *block = &domain->blocks.items[b];
         block_init(block, &context, block->first_batch, block->batches);
     }
+    parcels_plan_departures(domain->blocks.items, domain->blocks.count, &context);
 }
 
 static struct stored *allocate_batches(const struct domain *domain, int64_t numbers)
@@ -134,8 +136,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     domain->pending = allocate(domain->batches, sizeof *domain->pending);
     batch_sides(domain);
     place_child_means(domain);
-    const int64_t ghost_numbers =
-        layout_batch_offset(layout, layout_batches(layout, domain->ghost_places.count));
+    const int64_t ghost_numbers = layout_batch_offset(layout, domain->ghost_places.batches);
     const int64_t copies = 1 + scheme->diffuses;
     domain->ghosts = allocate_batches(domain, copies * ghost_numbers);
     memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));

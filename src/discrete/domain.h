@@ -4,8 +4,8 @@
 #include <stdalign.h>
 
 #include "src/discrete/scalar_bounds.h"
-#include "src/mesh/block.h"
 #include "src/mesh/halo.h"
+#include "src/plan/block.h"
 #include "src/problems/problem.h"
 
 /* Batches in the kernels' own precision and units; see storage.h. */
@@ -27,12 +27,13 @@ struct domain {
     struct neighbours neighbours;
     struct ghosts ghost_places;
     struct halo halo;
+    const struct stored *packed; /* the state that the blocks have just packed their parcels of */
     int64_t batches;
     LIST_OF(struct block) blocks;
 
     double *cell_size;           /* [batch][lane] */
     unsigned char *pending;      /* [batch]: the limiters that it is waiting for */
-    struct stored *ghosts;       /* batches; they belong to the newest state */
+    struct stored *ghosts;       /* batches; see plan/ghosts.h */
     struct stored *ghost_slopes; /* with diffusion: those that show the derivative on their face */
     struct stored *child_means;  /* for the slope limiter, of each batch with a finer neighbour */
     int64_t *child_means_at;     /* [batch]: their offset, or -1 */
@@ -57,12 +58,6 @@ enum block_choice { BLOCKS_INTERIOR, BLOCKS_WITH_REMOTE_FACE, BLOCKS_ALL };
 
 /* What every stage swaps with other ranks: batches of traces. */
 struct halo_parcels domain_parcels(const struct domain *domain);
-
-/* The place among the ghosts of a cell of `neighbours` that is not this rank's own. */
-static inline int64_t domain_ghost(const struct domain *domain, int64_t cell)
-{
-    return ghosts_place(&domain->ghost_places, &domain->neighbours, cell);
-}
 
 /* The blocks of one thread's stretch of the curve that have not been taken yet. */
 struct stretch {

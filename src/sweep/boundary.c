@@ -11,11 +11,6 @@ static enum boundary kind_of(const struct domain *domain, int64_t n)
     return domain->mesh.grid.boundary[domain->neighbours.boundaries.items[n].face];
 }
 
-static int64_t ghost_of(const struct domain *domain, int64_t n)
-{
-    return domain_ghost(domain, neighbours_boundary_cell(&domain->neighbours, n));
-}
-
 /* A mirror reverses the normal velocity and field. A wall reverses all of the velocity, so that the
  * electric field vanishes on it, and psi, so that no normal field flows through it. */
 static bool is_reversed(const struct scheme *scheme, enum boundary kind, int axis, int row)
@@ -60,9 +55,9 @@ static void keep_positive(const struct domain *domain, const struct stage_parame
 
 static void put_ghost(const struct domain *domain, const struct stored *ghosts, int lane, int64_t n)
 {
-    storage_copy_cell(domain, domain->ghosts, ghost_of(domain, n), ghosts, lane);
+    storage_copy_cell(domain, domain->ghosts, n, ghosts, lane);
     if (domain->ghost_slopes)
-        storage_copy_cell(domain, domain->ghost_slopes, ghost_of(domain, n), ghosts, lane);
+        storage_copy_cell(domain, domain->ghost_slopes, n, ghosts, lane);
 }
 
 static void let_waves_in(const struct domain *domain, const struct stage_parameters *now,
@@ -121,7 +116,7 @@ void boundary_means(const struct domain *domain, const struct stage_parameters *
     const struct cell_face inside = domain->neighbours.boundaries.items[n];
     const enum boundary kind = kind_of(domain, n);
     if (kind == BOUNDARY_FIXED) {
-        storage_get_means(domain, domain->ghosts, ghost_of(domain, n), means);
+        storage_get_means(domain, domain->ghosts, n, means);
         return;
     }
     storage_get_means(domain, state, inside.cell, means);

@@ -18,7 +18,7 @@ struct sweeping {
     int threads;
     struct stretch *early, *late;
     atomic_bool *has_run_early; /* [block] */
-    atomic_bool has_ghosts;
+    atomic_bool has_parcels;
     struct scalar_bounds inflow;
     double halo_seconds; /* of the main thread */
 };
@@ -33,7 +33,8 @@ static void run_part(struct sweeping *s, const struct block *block, enum block_p
         sched_yield();
     struct walk walk =
         walk_begin(s->domain, sweep->now, block, part, sweep->state, sweep->solve_faces);
-    if (omp_get_thread_num() == 0 && !s->has_ghosts) {
+    walk.result = sweep->next_state;
+    if (omp_get_thread_num() == 0 && !s->has_parcels) {
         walk.poll = receive_if_through;
         walk.polled = s;
     }
@@ -46,7 +47,7 @@ static bool run_next_part(struct sweeping *s)
 {
     enum block_part part = PART_EARLY;
     const struct block *block = domain_take_block(s->domain, BLOCKS_ALL, s->early, s->threads);
-    if (!block && s->has_ghosts) {
+    if (!block && s->has_parcels) {
         part = PART_LATE;
         block = domain_take_block(s->domain, BLOCKS_WITH_REMOTE_FACE, s->late, s->threads);
     }
@@ -66,29 +67,15 @@ static void call_helpers(struct sweeping *s)
     }
 }
 
-static void receive(struct sweeping *s)
-{
-    const double start = machine_clock();
-    halo_finish(&s->domain->halo);
-    for (int64_t batch = 0; batch < s->domain->ghost_places.sent.count; batch++)
-        traces_unpack(s->domain, batch);
-    s->has_ghosts = true;
-    s->halo_seconds += machine_clock() - start;
-}
-
-/* Other threads may have run out of early parts. A lone one leaves the unpacking until the ghosts
- * are needed, so that they are still in its cache then. */
 static bool receive_if_through(void *context)
 {
     struct sweeping *s = context;
     const double start = machine_clock();
-    const bool is_through = halo_progress(&s->domain->halo);
+    s->has_parcels = halo_progress(&s->domain->halo);
     s->halo_seconds += machine_clock() - start;
-    if (is_through && s->threads > 1) {
-        receive(s);
+    if (s->has_parcels) /* other threads may have run out of early parts */
         call_helpers(s);
-    }
-    return is_through;
+    return s->has_parcels;
 }
 
 /* Every thread calls this. */
@@ -96,15 +83,16 @@ static void prepare_ghosts(struct sweeping *s)
 {
     const struct domain *domain = s->domain;
     const int64_t traces = domain->ghost_places.sent.count, sides = domain->side_batches.count;
+    const bool is_packed = domain->packed == s->sweep->state;
     if (traces + sides == 0)
         return;
 #pragma omp for schedule(dynamic, 8)
     for (int64_t n = 0; n < traces + sides; n++)
-        if (n < traces)
-            traces_pack(domain, s->sweep->state, n);
-        else
+        if (n >= traces)
             boundary_update(domain, s->sweep->now, s->sweep->state,
                             &domain->side_batches.items[n - traces], &s->inflow);
+        else if (!is_packed || !domain->ghost_places.sent.items[n].is_in_one_block)
+            traces_pack(domain, s->sweep->state, n);
 }
 
 static void lead(struct sweeping *s, double start)
@@ -115,9 +103,12 @@ static void lead(struct sweeping *s, double start)
     call_helpers(s);
     while (run_next_part(s)) {
     }
-    if (s->has_ghosts)
+    if (s->has_parcels)
         return;
-    receive(s);
+    const double idle = machine_clock();
+    halo_finish(&s->domain->halo);
+    s->halo_seconds += machine_clock() - idle;
+    s->has_parcels = true;
     call_helpers(s);
     while (run_next_part(s)) {
     }
@@ -137,7 +128,7 @@ static double sweep_all(struct domain *domain, const struct sweep *sweep,
                          .early = early,
                          .late = late,
                          .has_run_early = allocate(domain->blocks.count, sizeof(atomic_bool)),
-                         .has_ghosts = domain->halo.peers.count == 0};
+                         .has_parcels = domain->halo.peers.count == 0};
     if (threads == 1) {
         prepare_ghosts(&s);
         lead(&s, start);
@@ -149,6 +140,7 @@ static double sweep_all(struct domain *domain, const struct sweep *sweep,
             lead(&s, start);
         }
     }
+    domain->packed = sweep->next_state;
     free(s.has_run_early);
     *inflow = s.inflow;
     return s.halo_seconds;

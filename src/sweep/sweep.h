@@ -10,6 +10,10 @@ struct sweep {
     face_kernel *solve_faces;
     void (*task)(struct walk *walk, void *context); /* for each part of each block */
     void *context;
+
+    /* If the tasks write the state of the very next sweep, and nothing else will touch that or use
+     * the halo in between, it can be packed while it is in cache. */
+    const struct stored *next_state;
 };
 
 /* Every rank calls this. Gives the bounds of the scalars that the problem's sides let in. */

@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "src/discrete/storage.h"
+#include "src/sweep/traces.h"
 
 /* Most MPIs move a large message only inside their calls. This is some 50 microseconds in 3D. */
 enum { JOBS_BETWEEN_POLLS = 64 };
@@ -43,6 +44,12 @@ static void run_jobs(struct walk *walk, int end)
     for (; walk->jobs_done < end; walk->jobs_done++) {
         if (walk->poll && walk->jobs_done % JOBS_BETWEEN_POLLS == 0 && walk->poll(walk->polled))
             walk->poll = NULL;
+        for (; walk->arrivals_done < block->arrivals.count; walk->arrivals_done++) {
+            const struct arrival *arrival = &block->arrivals.items[walk->arrivals_done];
+            if (arrival->job > walk->jobs_done)
+                break;
+            traces_unpack(domain, arrival->parcel, arrival->ghosts);
+        }
         const struct face_job *job = &block->jobs.items[walk->jobs_done];
         const struct face_batch faces = {
             job->axis,
@@ -66,6 +73,13 @@ bool walk_next(struct walk *walk)
     const struct domain *domain = walk->domain;
     const struct block *block = walk->block;
     const int turn = walk->turns_done++;
+    for (; walk->result && walk->departures_done < block->departures.count;
+         walk->departures_done++) {
+        const struct departure *departure = &block->departures.items[walk->departures_done];
+        if (departure->turn >= turn)
+            break;
+        traces_pack(domain, walk->result, departure->parcel);
+    }
     run_jobs(walk, turn < walk->last_turn ? block->turns[turn].jobs : walk->last_job);
     if (turn == walk->last_turn)
         return false;

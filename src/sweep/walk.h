@@ -9,6 +9,7 @@ struct walk {
     const struct block *block;
     const struct stored *state;
     face_kernel *solve_faces;
+    const struct stored *result; /* if set, its parcels are packed as their batches are done */
 
     /* If set, it is called every few batches, until it returns true. */
     bool (*poll)(void *);
@@ -17,9 +18,10 @@ struct walk {
     int64_t batch;
     struct cell_batch cells;
     int turns_done, jobs_done, last_turn, last_job;
+    int arrivals_done, departures_done;
 };
 
-/* The late part must follow the early one, and only once the ghosts are filled. */
+/* The late part must follow the early one, and only once the parcels have come. */
 struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
                        const struct block *block, enum block_part part, const struct stored *state,
                        face_kernel *solve_faces);

@@ -14,6 +14,7 @@ struct staging {
     struct pass pass;
     struct heat *heat; /* NULL if the stage has no diffusion */
     double rate_weight;
+    const struct stored *next_state; /* as in struct sweep */
 };
 
 /* Leaves the batch's `outputs` in their registers. */
@@ -116,7 +117,7 @@ static void sweep_stage(struct solution *solution, struct staging *staging)
         &solution->domain,
         &(struct sweep){staging->pass.now, solution->registers[staging->stage->input],
                         staging->heat ? kernels->faces_with_diffusion : kernels->face_fluxes,
-                        advance_block, staging});
+                        advance_block, staging, staging->next_state});
     scalar_bounds_merge(staging->pass.findings->reduction.scalars.of, &inflow);
 }
 
@@ -149,7 +150,10 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                                .notes_speeds = is_last},
                               solution->scheme.diffuses && !attempt->is_split ? attempt->heat
                                                                               : NULL,
-                              integrator_rate_weight(integrator, stage)};
+                              integrator_rate_weight(integrator, stage),
+                              is_last || scheme_limits_slopes(&solution->scheme)
+                                  ? NULL
+                                  : solution->registers[integrator->stage[stage + 1].input]};
     sweep_stage(solution, &staging);
 
     struct stored *state = solution->registers[staging.stage->output[0].target];

@@ -117,7 +117,8 @@ static void take_half_step(struct solution *solution, const struct attempt *atte
         step.target = in_turn[(step.stages - step.stage) % 2];
         sweep_run(&solution->domain,
                   &(struct sweep){pass.now, step.input, solution->domain.kernels->diffusive_faces,
-                                  diffuse_block, &step});
+                                  diffuse_block, &step,
+                                  step.stage < step.stages ? step.target : NULL});
         step.before = step.input;
         step.input = step.target;
     }

@@ -84,7 +84,7 @@ static void check_neighbours(const struct tree *tree, const struct domain *domai
         }
 }
 
-static int64_t awaited_ghosts; /* those below this offset may not be read yet */
+static int64_t awaited_ghosts; /* those from this offset on may not be read yet */
 
 /* Stands in for the flux: each record gets the offset of the cell that it is meant for. */
 static void label_records(const struct scheme *scheme, const struct stage_parameters *now,
@@ -100,7 +100,7 @@ static void label_records(const struct scheme *scheme, const struct stage_parame
             double *record =
                 (double *)faces->records + list * scheme_record_size(scheme) * lanes + lane;
             assert_true(faces->cells[list * lanes + lane] >= 0 ||
-                        ~faces->cells[list * lanes + lane] >= awaited_ghosts);
+                        ~faces->cells[list * lanes + lane] < awaited_ghosts);
             record[0] = (double)faces->cells[list * lanes + lane];
             record[lanes] = face_number(faces->axis, is_left ? HIGH : LOW);
         }
@@ -150,8 +150,8 @@ static void neighbours_and_plans_match_brute_force(void **unused)
                     walk_begin(&domain, NULL, &domain.blocks.items[b], part, state, label_records);
                 awaited_ghosts =
                     part == PART_EARLY
-                        ? layout_cell_offset(domain.layout, domain.ghost_places.first_on_side)
-                        : 0;
+                        ? layout_batch_offset(domain.layout, domain.ghost_places.side_batches)
+                        : INT64_MAX;
                 for (; walk_next(&walk); batches++)
                     check_labels(&domain, walk.batch, &walk.cells);
             }

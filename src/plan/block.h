@@ -10,7 +10,7 @@
  */
 #pragma once
 
-#include "src/mesh/ghosts.h"
+#include "src/plan/ghosts.h"
 
 /* A batch of faces. */
 struct face_job {
@@ -28,6 +28,16 @@ struct turn {
     int32_t batch, jobs; /* from the block's first */
 };
 
+/* Before a job, a parcel of other ranks' traces becomes a batch of ghosts. */
+struct arrival {
+    int64_t job, parcel, ghosts;
+};
+
+/* After a turn, all the cells of a parcel for another rank are done. */
+struct departure {
+    int64_t turn, parcel;
+};
+
 enum block_part { PART_EARLY, PART_LATE };
 
 struct block {
@@ -37,14 +47,23 @@ struct block {
     LIST_OF(struct face_job) jobs;
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
     LIST_OF(double) face_sizes;  /* 1 / dx, for diffusion; successive jobs share equal ones */
-    struct turn *turns;          /* one for each batch */
-    int32_t *record_offsets;     /* [turn][face][lane] */
-    int32_t scratch_size;        /* numbers */
+    LIST_OF(struct arrival) arrivals;
+    LIST_OF(struct departure) departures;
+    struct turn *turns;      /* one for each batch */
+    int32_t *record_offsets; /* [turn][face][lane] */
+    int32_t scratch_size;    /* numbers */
 };
 
 static inline bool block_has_remote_face(const struct block *block)
 {
     return block->early_turns < block->batches;
+}
+
+/* In face_cells. */
+static inline int64_t block_end_of_job(const struct block *block, int64_t job)
+{
+    return job + 1 < block->jobs.count ? block->jobs.items[job + 1].first_cell
+                                       : block->face_cells.count;
 }
 
 /* Keeps the offsets within a block far below 2^31. */
@@ -53,7 +72,7 @@ enum { MAX_BLOCK_CELLS = 1 << 16 };
 struct block_context {
     const struct mesh *mesh;
     const struct neighbours *neighbours;
-    const struct ghosts *ghosts;
+    struct ghosts *ghosts; /* each block adds its own batches */
     const struct scheme *scheme;
     struct layout layout;
 };

@@ -1,15 +1,15 @@
-#include "src/mesh/block.h"
+#include "src/plan/block.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+#include "src/plan/early.h"
+#include "src/plan/parcels.h"
 
 /* Faces wait in queues until a batch is full. But a conforming high face keeps the lane of its
  * cell, even if that leaves others idle: then neither the cells on the left nor their records need
  * gathering. */
 enum queue { QUEUE_HIGH, QUEUE_LOW, QUEUE_COARSE_LEFT, QUEUE_COARSE_RIGHT, QUEUES };
-
-/* The share of its work that a block tries to do early. The faces between blocks come on top. */
-#define EARLY_SHARE 0.6
 
 /* Where a cell finds the flux through one of its faces. */
 struct source {
@@ -49,8 +49,8 @@ static int64_t offset_of(const struct planner *planner, int64_t cell)
     const struct block_context *context = planner->context;
     if (cell < context->neighbours->cells)
         return layout_cell_offset(context->layout, cell);
-    return ~layout_cell_offset(context->layout,
-                               ghosts_place(context->ghosts, context->neighbours, cell));
+    return ~layout_cell_offset(
+        context->layout, ghosts_place(context->ghosts, context->neighbours, context->layout, cell));
 }
 
 /* Gives the face between `cells` a lane. A new job starts with that face in every lane, but for
@@ -153,87 +153,15 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
     }
 }
 
-/* A hanging face is solved for all its fine cells at once. */
-static bool needs_other_rank(const struct planner *planner, int64_t cell, int face)
-{
-    const struct neighbours *neighbours = planner->context->neighbours;
-    struct neighbour across = neighbour_across(neighbours, cell, face);
-    if (across.relation == NEIGHBOUR_COARSER) {
-        const int64_t coarse = neighbours->coarser.items[across.index].coarse;
-        if (coarse >= neighbours->cells)
-            return true;
-        across = neighbour_across(neighbours, coarse, face_opposite(face));
-    }
-    bool is_remote = across.relation == NEIGHBOUR_SAME &&
-                     neighbours_is_remote(neighbours, (int64_t)across.index);
-    for (int sub = 0; across.relation == NEIGHBOUR_FINER && sub < planner->subfaces; sub++)
-        is_remote |=
-            neighbours_is_remote(neighbours, neighbours->finer.items[(int64_t)across.index + sub]);
-    return is_remote;
-}
-
-static int64_t end_of_batch(const struct planner *planner, int batch)
-{
-    const int64_t end = ((int64_t)batch + 1) * planner->lanes;
-    return planner->first_cell + (end < planner->cells ? end : planner->cells);
-}
-
-/* Gives each batch a bit for each face on which one of its cells needs another rank. */
-static uint8_t *find_remote_faces(const struct planner *planner)
-{
-    uint8_t *remote = allocate(planner->block->batches, sizeof *remote);
-    for (int64_t i = 0; planner->context->neighbours->links.count > 0 && i < planner->cells; i++)
-        for (int face = 0; face < planner->faces; face++)
-            if (needs_other_rank(planner, planner->first_cell + i, face))
-                remote[layout_batch_of(planner->context->layout, i)] |= (uint8_t)(1U << face);
-    return remote;
-}
-
-/* Whether a cell of an early batch lies across one of a batch's high faces. */
-static bool serves_early_batch(const struct planner *planner, const uint8_t *remote, int batch,
-                               int face)
-{
-    for (int64_t cell = planner->first_cell + (int64_t)batch * planner->lanes;
-         cell < end_of_batch(planner, batch); cell++) {
-        const struct neighbour across = neighbour_across(planner->context->neighbours, cell, face);
-        const int64_t other = (int64_t)across.index;
-        if (across.relation == NEIGHBOUR_SAME && is_in_block(planner, other) &&
-            !remote[layout_batch_of(planner->context->layout, other - planner->first_cell)])
-            return true;
-    }
-    return false;
-}
-
-/* Gives a bit for each face of each batch that is solved early. A batch's own work counts as much
- * as its high faces together. */
-static uint8_t *choose_early_faces(const struct planner *planner, const uint8_t *remote)
-{
-    const int batches = planner->block->batches;
-    uint8_t *early = allocate(batches, sizeof *early);
-    double wanted = EARLY_SHARE * planner->faces * batches;
-    for (int is_needed = true; is_needed >= false; is_needed--)
-        for (int batch = 0; batch < batches; batch++)
-            for (int face = 0; face < planner->faces; face++) {
-                if ((early[batch] | remote[batch]) >> face & 1 ||
-                    (remote[batch] && face_side(face) == LOW))
-                    continue;
-                if (is_needed ? !remote[batch] || serves_early_batch(planner, remote, batch, face)
-                              : wanted > 0.0) {
-                    early[batch] |= (uint8_t)(1U << face);
-                    wanted--;
-                }
-            }
-    return early;
-}
-
 static void plan_faces(struct planner *planner, int batch, unsigned faces)
 {
-    const int64_t first = planner->first_cell + (int64_t)batch * planner->lanes,
-                  end = end_of_batch(planner, batch);
+    const int64_t first = planner->first_cell + (int64_t)batch * planner->lanes;
+    const int64_t end = first + planner->lanes;
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
         planner->open[axis][QUEUE_HIGH].job = -1;
     for (int face = planner->faces - 1; face >= 0; face--) /* each high face before its low */
-        for (int64_t cell = first; faces >> face & 1 && cell < end; cell++)
+        for (int64_t cell = first; faces >> face & 1 && cell < end && is_in_block(planner, cell);
+             cell++)
             if (source_of(planner, cell, face)->job < 0)
                 plan_face(planner, cell, face);
 }
@@ -248,24 +176,23 @@ static void close_queues(struct planner *planner)
 static void plan_jobs(struct planner *planner)
 {
     struct block *block = planner->block;
-    uint8_t *remote = find_remote_faces(planner), *early = choose_early_faces(planner, remote);
+    struct batch_faces *faces = early_choose(planner->context, block->first_batch, block->batches);
     struct turn *turn = block->turns;
     close_queues(planner);
     for (int batch = 0; batch < block->batches; batch++) {
-        plan_faces(planner, batch, early[batch]);
-        if (!remote[batch])
+        plan_faces(planner, batch, faces[batch].early);
+        if (!faces[batch].remote)
             *turn++ = (struct turn){batch, (int32_t)block->jobs.count};
     }
     block->early_turns = (int)(turn - block->turns);
     block->early_jobs = (int)block->jobs.count;
     close_queues(planner); /* or an early job would get a remote face */
     for (int batch = 0; batch < block->batches; batch++)
-        if (remote[batch]) {
+        if (faces[batch].remote) {
             plan_faces(planner, batch, ~0U);
             *turn++ = (struct turn){batch, (int32_t)block->jobs.count};
         }
-    free(remote);
-    free(early);
+    free(faces);
 }
 
 /* Hands out the scratch space: a job takes the most recently freed place of its size. */
@@ -356,8 +283,7 @@ static void plan_fetches(struct block *block, struct layout layout)
     const double per_batch = 1.0 / (double)layout_batch_offset(layout, 1);
     struct face_job *jobs = block->jobs.items;
     for (int64_t job = 0, n = 0; job < block->jobs.count; job++) {
-        const int64_t end =
-            job + 1 < block->jobs.count ? jobs[job + 1].first_cell : block->face_cells.count;
+        const int64_t end = block_end_of_job(block, job);
         for (int64_t previous = -1; n < end; n++) {
             const int64_t offset = block->face_cells.items[n] & -(int64_t)layout.lanes;
             if (offset < 0 || offset == previous)
@@ -397,6 +323,7 @@ void block_init(struct block *block, const struct block_context *context, int64_
     if (context->scheme->diffuses)
         list_face_sizes(&planner);
     plan_fetches(block, context->layout);
+    parcels_plan_arrivals(block, context);
     free(planner.sources);
 }
 
@@ -405,6 +332,8 @@ void block_free(struct block *block)
     free(block->jobs.items);
     free(block->face_cells.items);
     free(block->face_sizes.items);
+    free(block->arrivals.items);
+    free(block->departures.items);
     free(block->turns);
     free(block->record_offsets);
 }

@@ -1,4 +1,4 @@
-#include "src/mesh/ghosts.h"
+#include "src/plan/ghosts.h"
 
 #include <stdlib.h>
 
@@ -11,7 +11,7 @@ static void list_sent(struct ghosts *ghosts, const struct link *first, const str
         if (link->own.face != face)
             continue;
         if (filled == 0)
-            LIST_APPEND(ghosts->sent)->face = face;
+            *LIST_APPEND(ghosts->sent) = (struct trace_parcel){.face = face};
         for (int lane = filled; lane < MAX_LANES; lane++)
             ghosts->sent.items[ghosts->sent.count - 1].cells[lane] =
                 layout_cell_offset(layout, link->own.cell);
@@ -23,7 +23,7 @@ void ghosts_init(struct ghosts *ghosts, const struct neighbours *neighbours, str
 {
     const struct link *links = neighbours->links.items;
     *ghosts = (struct ghosts){.of_link = allocate(neighbours->links.count, sizeof(int64_t))};
-    for (int64_t first = 0, end = 0; first < neighbours->links.count; first = end) {
+    for (int64_t first = 0, end = 0, place = 0; first < neighbours->links.count; first = end) {
         while (end < neighbours->links.count && links[end].rank == links[first].rank)
             end++;
         const int64_t before = ghosts->sent.count;
@@ -31,13 +31,12 @@ void ghosts_init(struct ghosts *ghosts, const struct neighbours *neighbours, str
             list_sent(ghosts, links + first, links + end, face, layout);
             for (int64_t n = first; n < end; n++) /* what the other rank sends for this face */
                 if (links[n].own.face == face_opposite(face))
-                    ghosts->of_link[n] = ghosts->count++;
-            ghosts->count = layout_batches(layout, ghosts->count) * layout.lanes;
+                    ghosts->of_link[n] = place++;
+            place = layout_batches(layout, place) * layout.lanes;
         }
         *LIST_APPEND(ghosts->sent_to_peer) = ghosts->sent.count - before;
     }
-    ghosts->first_on_side = ghosts->count;
-    ghosts->count += neighbours->boundaries.count;
+    ghosts->batches = ghosts->side_batches = layout_batches(layout, neighbours->boundaries.count);
 }
 
 void ghosts_free(struct ghosts *ghosts)
