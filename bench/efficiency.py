@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Efficiency on two cores: by threads and by ranks, strong and weak, uniform and refined.
 
-It is the work per core and second against that of one core, in runs that take turns. Two separate
-one-core runs at the same time show how much of the loss is the machine's own.
+It is the work per core and second, against that of two separate one-core runs at the same time. All
+runs take turns. One core alone shows what sharing the machine costs by itself.
 """
 
 import argparse
@@ -26,23 +26,27 @@ MESHES = {"uniform": uniform, "refined": refined}
 
 
 def cost(mesh: str, boxes: int = 1, ranks: int = 1, threads: int = 1) -> float:
-    """Core-nanoseconds per cell and stage. The limiter's threshold is per longest side."""
+    """Core-nanoseconds per cell and stage."""
     name, overrides = MESHES[mesh](boxes)
-    common = [f"scheme.limiter_threshold={5 * boxes}", "output.history_interval=1"]
+    common = ["output.history_interval=1", "output.snapshots=false"]
     summary = run_lodestone(name, [*overrides, *common], ranks, threads)
     return ranks * threads * nanoseconds_per_cell_stage(summary)
 
 
+def cost_side_by_side(mesh: str) -> float:
+    with ThreadPoolExecutor() as pool:
+        return sum(pool.map(cost, [mesh] * 2)) / 2
+
+
 def measure_round(mesh: str) -> dict[str, float]:
-    before = cost(mesh)
+    before = cost_side_by_side(mesh)
     costs = {}
     for study, boxes in [("strong", 1), ("weak", 2)]:
         costs[f"{study}, threads"] = cost(mesh, boxes, threads=2)
         costs[f"{study}, ranks"] = cost(mesh, boxes, ranks=2)
-    with ThreadPoolExecutor() as pool:
-        costs["two separate runs"] = sum(pool.map(cost, [mesh] * 2)) / 2
-    alone = (before + cost(mesh)) / 2
-    return {f"{mesh}, {name}, %": 100 * alone / both for name, both in costs.items()}
+    separate = (before + cost_side_by_side(mesh)) / 2
+    costs["one core alone"] = cost(mesh)
+    return {f"{mesh}, {name}, %": 100 * separate / own for name, own in costs.items()}
 
 
 def main() -> None:

@@ -10,7 +10,8 @@ if (($# > 1)) || [[ $# == 1 && $1 != --full && $1 != --sanitized ]]; then
     exit 2
 fi
 cd "$root"
-need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid git groff-base
+need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid git groff-base \
+    libsimgrid-dev
 if [[ ${1:-} == --full ]]; then
     need_packages clang libomp-dev openmpi-bin libopenmpi-dev libhdf5-openmpi-dev \
         gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user slurmctld slurmd slurm-client munge

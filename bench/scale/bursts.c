@@ -2,8 +2,12 @@
  *
  * All ranks take turns on one core, whose speed wavers, and a step waits for its slowest rank. So a
  * run is repeated, and each burst costs the least CPU time that it has taken so far. Those times
- * are kept in the directory that LODESTONE_BURSTS names. The linker sends calls of NAME to
- * __wrap_NAME. */
+ * are kept in the directory that LODESTONE_BURSTS names.
+ *
+ * A real rank also keeps its caches in the middle of a stage. So with LODESTONE_REHEARSAL set, a
+ * run only takes times: it waits for its messages at once, and then does the whole stage.
+ *
+ * The linker sends calls of NAME to __wrap_NAME. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,7 +21,7 @@
 static LIST_OF(double) least;
 static int64_t done;
 static double start;
-static bool is_timed;
+static bool is_timed, is_rehearsal, has_waited;
 
 static double cpu_seconds(void)
 {
@@ -34,13 +38,31 @@ void burst_end(void)
     if (done == least.count)
         *LIST_APPEND(least) = seconds;
     least.items[done] = fmin(least.items[done], seconds);
-    smpi_execute(least.items[done++]);
+    if (!is_rehearsal)
+        smpi_execute(least.items[done]);
+    done++;
 }
 
 int burst_begin(int status)
 {
     start = cpu_seconds();
     return status;
+}
+
+int burst_start_all(int count, MPI_Request *requests)
+{
+    burst_end();
+    const int status = PMPI_Startall(count, requests);
+    has_waited = is_rehearsal;
+    return burst_begin(has_waited ? PMPI_Waitall(count, requests, MPI_STATUSES_IGNORE) : status);
+}
+
+int burst_wait_all(int count, MPI_Request *requests, MPI_Status *statuses)
+{
+    burst_end();
+    const int status = has_waited ? MPI_SUCCESS : PMPI_Waitall(count, requests, statuses);
+    has_waited = false;
+    return burst_begin(status);
 }
 
 static FILE *open_bursts(const char *mode)
@@ -76,6 +98,7 @@ bool __wrap_outputs_begin(struct outputs *outputs, struct subject subject, struc
     if (file)
         fclose(file);
     is_timed = true;
+    is_rehearsal = getenv("LODESTONE_REHEARSAL");
     burst_begin(0);
     return is_fine;
 }

@@ -6,6 +6,8 @@
 
 void burst_end(void);
 int burst_begin(int status);
+int burst_start_all(int count, MPI_Request *requests);
+int burst_wait_all(int count, MPI_Request *requests, MPI_Status *statuses);
 
 #define BETWEEN_BURSTS(name, ...) (burst_end(), burst_begin(PMPI_##name(__VA_ARGS__)))
 
@@ -19,9 +21,9 @@ int burst_begin(int status);
 #define MPI_Reduce(...) BETWEEN_BURSTS(Reduce, __VA_ARGS__)
 #define MPI_Scan(...) BETWEEN_BURSTS(Scan, __VA_ARGS__)
 #define MPI_Sendrecv(...) BETWEEN_BURSTS(Sendrecv, __VA_ARGS__)
-#define MPI_Startall(...) BETWEEN_BURSTS(Startall, __VA_ARGS__)
 #define MPI_Wait(...) BETWEEN_BURSTS(Wait, __VA_ARGS__)
-#define MPI_Waitall(...) BETWEEN_BURSTS(Waitall, __VA_ARGS__)
+#define MPI_Startall burst_start_all
+#define MPI_Waitall burst_wait_all
 
 /* SimGrid moves messages unasked. A poll would only hand the core and its caches to another rank.
  */

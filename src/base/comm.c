@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/delivery.h"
-
 int comm_rank(void)
 {
     int rank = 0;
@@ -75,18 +73,6 @@ char *comm_share_text(char *text)
     text = is_root ? text : allocate(size, 1);
     comm_share(text, size);
     return text;
-}
-
-void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *received)
-{
-    struct delivery delivery = {0};
-    for (int rank = 0, ranks = comm_size(); rank < ranks; rank++)
-        delivery_add(&delivery.sent, rank, counts[rank]);
-    delivery_announce(&delivery);
-    void *incoming = delivery_whole(&delivery, items, size);
-    *received = delivery_count(delivery.received);
-    delivery_free(&delivery);
-    return incoming;
 }
 
 static LIST_OF(char *) warnings;

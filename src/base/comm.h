@@ -36,10 +36,6 @@ void comm_share(void *bytes, int64_t count);
 /* Collective. The same for a string, which the other ranks allocate. */
 char *comm_share_text(char *text);
 
-/* Collective. Sends counts[r] items to each rank r, in turn from `items`. Gives the items received,
- * in the order of their senders. The caller frees them. delivery.h does without the table. */
-void *comm_deliver(const void *items, const int *counts, size_t size, int64_t *received);
-
 /* Prints a warning, on the first rank only, unless it has printed the same before. */
 void comm_warn(const char *format, ...) PRINTF_LIKE(1);
 

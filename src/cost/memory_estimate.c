@@ -18,6 +18,9 @@
  * well. */
 #define RAGGEDNESS 1.4
 
+/* For each remote face, the records of the blocks' own scratch space. */
+enum { WAITING_RECORDS = 3 };
+
 int64_t estimate_bytes_per_cell(const struct config *config)
 {
     struct scheme scheme;
@@ -56,13 +59,17 @@ static double ghosts_of_share(const struct grid *grid, int ranks)
            (is_ragged ? RAGGEDNESS : 1.0);
 }
 
-/* A ghost is a whole cell, and its trace is in a message each way. */
-static double bytes_per_ghost(const struct scheme *scheme)
+/* Beyond a side of the box, a ghost is a whole cell. Another rank's is a trace in a message each
+ * way, and a few records that wait for it. */
+static double bytes_per_ghost(const struct scheme *scheme, int ranks)
 {
     const int64_t traces = 2 * (int64_t)(scheme_trace_size(scheme) + scheme_slope_size(scheme));
-    return (
-        double)(storage_bytes(scheme, (1 + (int64_t)scheme->diffuses) * scheme_cell_size(scheme)) +
-                traces * (int64_t)sizeof(double) + (int64_t)sizeof(struct link));
+    if (ranks == 1)
+        return (double)storage_bytes(scheme,
+                                     (1 + (int64_t)scheme->diffuses) * scheme_cell_size(scheme));
+    return (double)(storage_bytes(scheme, traces + WAITING_RECORDS *
+                                                       (int64_t)scheme_record_stride(scheme)) +
+                    (int64_t)sizeof(struct link));
 }
 
 static struct pencils pencils_of(const struct config *config, int ranks)
@@ -137,7 +144,7 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
     const double portion = ranks > 1 ? DELIVERY_PORTION_BYTES : 0.0;
     struct rank_memory memory = {.program = (double)machine_memory_at_start() + PROGRAM_GROWTH,
                                  .mesh = own * (double)estimate_bytes_per_cell(config) +
-                                         ghosts * bytes_per_ghost(&scheme) +
+                                         ghosts * bytes_per_ghost(&scheme, ranks) +
                                          (double)ranks * sizeof(uint64_t),
                                  .snapshot = fmin(own * scheme_cell_size(&scheme) * sizeof(double),
                                                   (double)config_io_tuning(config).round_bytes)};

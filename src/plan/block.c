@@ -119,14 +119,35 @@ static void plan_own_coarse_face(struct planner *planner, int64_t coarse, int fa
         assign(planner, finer[sub], face_opposite(face), source, 1 + sub);
 }
 
-/* The other fine cells may be unknown to this rank, so this one stands in for them all. */
+/* The leaf that is another child of the same parent, if a path of this rank's cells leads there. */
+static int64_t find_sibling(const struct planner *planner, int64_t cell, int child, int wanted)
+{
+    const struct neighbours *neighbours = planner->context->neighbours;
+    for (int axis = 0; axis < MAX_DIMENSIONS && cell >= 0; axis++) {
+        if (!((child ^ wanted) >> axis & 1))
+            continue;
+        const struct neighbour across =
+            neighbour_across(neighbours, cell, face_number(axis, wanted >> axis & 1));
+        cell = across.relation == NEIGHBOUR_SAME && (int64_t)across.index < neighbours->cells
+                   ? (int64_t)across.index
+                   : -1;
+    }
+    return cell;
+}
+
+/* This fine cell stands in for any of the others that are unknown to this rank. */
 static void plan_remote_coarse_face(struct planner *planner, int64_t fine, int face, int64_t ghost)
 {
     const struct mesh *mesh = planner->context->mesh;
-    const int64_t cells[1 + MAX_SUBFACES] = {ghost, fine, fine, fine, fine};
     const int child = leaf_child_number(&mesh->grid, mesh->leaves[fine]);
-    assign(planner, fine, face, enqueue_hanging(planner, face_opposite(face), cells),
-           1 + subface_of_child(face_axis(face), child));
+    int64_t siblings[MAX_SUBFACES], cells[1 + MAX_SUBFACES] = {ghost};
+    for (int sub = 0; sub < planner->subfaces; sub++) {
+        siblings[sub] = find_sibling(planner, fine, child, child_on_face(face, sub));
+        cells[1 + sub] = siblings[sub] < 0 ? fine : siblings[sub];
+    }
+    const struct source source = enqueue_hanging(planner, face_opposite(face), cells);
+    for (int sub = 0; sub < planner->subfaces; sub++)
+        assign(planner, siblings[sub], face, source, 1 + sub);
 }
 
 static void plan_face(struct planner *planner, int64_t cell, int face)

@@ -5,8 +5,11 @@ import subprocess
 
 import comparison
 import pytest
+import simulated_scaling
 from harness import ROOT
+from network import Network
 from runner import Run
+from scale_model import early_share, planned, step_of_node
 
 
 def test_kernel_benchmarks_count_their_work():
@@ -25,18 +28,42 @@ def test_kernel_benchmarks_count_their_work():
         assert result["flops_per_second"] == pytest.approx(rate)
 
 
-def plan(cells, ranks, rank):
-    program = ROOT / "build" / "bench" / "scale" / "lodestone-plan"
-    return json.loads(subprocess.check_output([program, str(cells), str(ranks), str(rank)]))
-
-
 def test_a_rank_holds_nothing_that_grows_with_the_whole_mesh():
     """Each rank has a cube of 16^3 cells. Only the table of first keys grows, with the ranks."""
-    small, large = plan(64, 4**3, 21), plan(1024, 64**3, 123456)
+    small, large = *planned(64, 4**3, [21]), *planned(1024, 64**3, [123456])
     for rank in (small, large):
         assert (rank["cells"], rank["neighbours"], rank["links"]) == (16**3, 6, 6 * 16**2)
     growth = large["memory_bytes"] - small["memory_bytes"]
     assert growth == pytest.approx(8 * (64**3 - 4**3), abs=50_000)
+
+
+def test_over_half_of_a_stage_runs_while_messages_travel(report):
+    plans = planned(1024, 100_000, range(7, 100_000, 25_000))
+    assert all(10_000 < plan["cells"] < 11_000 for plan in plans)
+    assert report("least share", min(map(early_share, plans))) >= 0.5
+
+
+def test_the_model_adds_only_what_the_early_part_does_not_hide():
+    rank = {"rank": 0, "stages": 2, "step_seconds": 10, "in_flight_seconds": 4}
+    node = [rank | {"bytes_to": {"1": 500, "2": 100}}, rank | {"rank": 1, "bytes_to": {"3": 200}}]
+    assert step_of_node(node, Network(2, 1000, 0, 1000)) == 10
+    assert step_of_node(node, Network(2, 100, 0.5, 1000)) == 10 + 2 * 3.5 - 4
+    assert step_of_node(node, Network(2, 1000, 0, 100)) == 10 + 2 * 5 - 4
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("mesh", ["uniform", "refined"])
+def test_the_simulated_network_takes_its_time(tmp_path, mesh):
+    """On a very slow one, a stage lasts as long as the traces of a cube's faces take."""
+    simulated_scaling.build()
+    point = simulated_scaling.Point("weak", mesh, 8, 2, 8)
+    timing = simulated_scaling.simulate(point, Network(1, 1e4), tmp_path)
+    seconds = 6 * (6 * 8**2 * 8 * 6 * 8) / 1e4
+    if mesh == "uniform":
+        assert timing.step == pytest.approx(seconds, rel=0.1)
+    else:
+        assert timing.cells > 8 * 4**3
+        assert timing.step > seconds / 4
 
 
 def test_the_comparison_finds_the_cheapest_way_to_an_error():

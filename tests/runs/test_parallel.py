@@ -4,8 +4,9 @@ import os
 import re
 import subprocess
 
+import numpy as np
 import pytest
-from harness import PARAMS, ROOT, build_plugin, lodestone, overrides
+from harness import EXECUTABLE, PARAMS, ROOT, Run, build_plugin, lodestone, overrides
 
 pytestmark = pytest.mark.parallel
 
@@ -154,9 +155,12 @@ def test_an_unwritable_directory_ends_all_ranks(run, ini):
         ),
         ("orszag_tang_amr", {"mesh__cells": (8, 8), "amr__interval": 1000}, 1),
         ("turbulence_supersonic", {"mesh__cells": (4, 4, 4), "scheme__cfl": 0.01}, 2),
+        ("dynamo", {"mesh__cells": (8, 8, 8), "output__spectrum_interval": 100}, 2),
     ],
 )
-def test_a_step_has_one_global_reduction_and_two_when_driven(tmp_path, name, settings, per_step):
+def test_a_step_has_one_exchange_a_stage_and_at_most_two_reductions(
+    tmp_path, name, settings, per_step
+):
     source = ROOT / "tests" / "runs" / "count_collectives.c"
     counter = build_plugin(source, tmp_path / "counter.so", *mpi_flags())
 
@@ -165,9 +169,24 @@ def test_a_step_has_one_global_reduction_and_two_when_driven(tmp_path, name, set
         arguments = overrides({**settings, **quiet, "time__max_steps": steps})
         env = {"LD_PRELOAD": str(counter)}
         process = lodestone("run", PARAMS / f"{name}.ini", *arguments, ranks=2, env=env)
-        return int(re.findall(r"collective calls: (\d+)", process.stdout)[0])
+        counts = re.search(r"calls: (\d+), exchanges: (\d+), messages: (\d+)", process.stdout)
+        return np.array(counts.groups(), int)
 
-    assert calls(12) - calls(2) == 10 * per_step
+    stages = 3 if "scheme__cfl" in settings else 6
+    assert list(calls(12) - calls(2)) == [10 * per_step, 10 * stages, 0]
+
+
+def test_ranks_with_different_vectors_agree_on_the_narrowest(run, tmp_path):
+    settings = {"mesh__cells": (12, 12), "time__max_steps": 3}
+    words = [
+        "run",
+        PARAMS / "orszag_tang.ini",
+        *overrides(settings | {"output__directory": tmp_path / "mixed"}),
+    ]
+    mixed = lodestone(*words, ":", "-n", "1", EXECUTABLE, *words, "machine.isa=generic", ranks=2)
+    assert mixed.returncode == 0, mixed.stderr
+    narrow = run("orszag_tang", machine__isa="generic", **settings)
+    assert Run(tmp_path / "mixed", mixed).last.is_identical_to(narrow.last)
 
 
 def mpi_flags():
