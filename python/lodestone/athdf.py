@@ -30,11 +30,11 @@ class SampledGrid:
             groups = zip(file.attrs["DatasetNames"], file.attrs["NumVariables"], strict=True)
             places = [(group.decode(), n) for group, count in groups for n in range(count)]
             self._places = dict(zip(names, places, strict=True))
-        self.fields = sorted([*self._places, *usable(DERIVED, self._places)])
+        self.fields = sorted({*self._places, *usable(DERIVED, self._places)})
 
     def read(self, field: str, part: tuple[slice, ...] = (slice(None),) * 3) -> Floats:
         """One field as [x, y, z], or only a `part` of it."""
-        if field in DERIVED and field in self.fields:
+        if field in self.fields and field not in self._places:
             return DERIVED[field](lambda name: self.read(name, part), self._gamma)
         if field not in self._places:
             raise Error(f"{self.path} has no field {field}; it has {', '.join(self._places)}")

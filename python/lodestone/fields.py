@@ -21,12 +21,28 @@ def magnitude(vector: str, get: Lookup, _: float) -> Floats:
     return np.sqrt(square(get, vector))
 
 
+def beta(get: Lookup, _: float) -> Floats:
+    with np.errstate(divide="ignore", over="ignore"):
+        return 2 * get("pressure") / square(get, "b")
+
+
+def alfven_mach(get: Lookup, _: float) -> Floats:
+    """Infinite with no field, unless the gas is at rest."""
+    speed_squared = square(get, "v")
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        ratio = np.sqrt(get("rho") * speed_squared / square(get, "b"))
+    return np.where(speed_squared == 0, 0.0, ratio)
+
+
 # Each is a function of the other fields and of gamma.
 DERIVED: dict[str, Callable[[Lookup, float], Floats]] = {
     **{vector: partial(magnitude, vector) for vector in ("v", "b", "vorticity", "current")},
     "magnetic_pressure": lambda get, _: square(get, "b") / 2,
     "temperature": lambda get, _: get("pressure") / get("rho"),
     "mach": lambda get, gamma: np.sqrt(square(get, "v") * get("rho") / (gamma * get("pressure"))),
+    "beta": beta,
+    "entropy": lambda get, gamma: get("pressure") / get("rho") ** gamma,
+    "alfven_mach": alfven_mach,
 }
 
 
@@ -74,7 +90,7 @@ def velocity_slope(pieces: Pieces, component: int, along: int) -> Floats:
 
 def usable(names: Iterable[str], stored: Container[str]) -> list[str]:
     """Without those that need a magnetic field, if there is none."""
-    magnetic = ("b", "current", "magnetic")
+    magnetic = ("b", "current", "magnetic", "beta", "alfven")
     return [name for name in names if "b_x" in stored or name.partition("_")[0] not in magnetic]
 
 

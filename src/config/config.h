@@ -10,7 +10,7 @@
 
 enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
 
-enum { MAX_SUPER_STAGES = 200 };
+enum { MAX_SUPER_STAGES = 200, MAX_NAMED_GRIDS = 16 };
 
 enum gas_law { GAS_IDEAL, GAS_ISOTHERMAL };
 
@@ -36,7 +36,17 @@ enum refinement_field {
     FIELD_CURRENT,
     FIELD_SCALAR, /* the first of them */
 };
-enum extra_field { EXTRA_VORTICITY, EXTRA_CURRENT, EXTRA_DIV_B, EXTRA_LEVEL };
+enum extra_field {
+    EXTRA_VORTICITY,
+    EXTRA_CURRENT,
+    EXTRA_DIV_B,
+    EXTRA_LEVEL,
+    EXTRA_BETA,
+    EXTRA_ENTROPY,
+    EXTRA_ALFVEN_MACH,
+    EXTRA_INTERIOR_VORTICITY,
+    EXTRA_INTERIOR_CURRENT,
+};
 enum precision { PRECISION_SINGLE, PRECISION_DOUBLE };
 enum named_curve { CURVE_NONE, CURVE_KOYAMA_INUTSUKA };
 enum table_logs { LOGS_AUTO, LOGS_BOTH, LOGS_TEMPERATURE, LOGS_LAMBDA, LOGS_NEITHER };
@@ -50,6 +60,15 @@ enum cooling_densities {
 
 struct cooling_row {
     double log_temperature, log_lambda;
+};
+
+/* One stream of sampled grids. */
+struct sampling {
+    char name[MAX_NAME_LENGTH + 1]; /* of its [grid.NAME]; empty for that of output.grid_* */
+    double interval;
+    struct numbers cells, lower, upper;
+    enum precision precision;
+    unsigned fields; /* a bit for each enum extra_field */
 };
 
 /* Where a key allows "auto" or "none", that is stored as NaN, -1 or an empty list. */
@@ -145,6 +164,8 @@ struct config {
         double checkpoint_wall;
         bool overwrite;
     } output;
+    int named_grid_count;
+    struct sampling named_grids[MAX_NAMED_GRIDS]; /* a resume only ever adds to them */
     struct {
         enum isa isa;
         enum precision precision;
@@ -210,9 +231,29 @@ static inline bool config_has_grids(const struct config *config)
     return config->output.grid_interval > 0.0;
 }
 
+/* Stream 0 is that of output.grid_*, and the named ones follow. Any other has no interval. */
+static inline struct sampling config_sampling(const struct config *config, int stream)
+{
+    if (stream > config->named_grid_count)
+        return (struct sampling){.interval = NAN};
+    if (stream > 0)
+        return config->named_grids[stream - 1];
+    return (struct sampling){.interval = config->output.grid_interval,
+                             .cells = config->output.grid_cells,
+                             .lower = config->output.grid_lower,
+                             .upper = config->output.grid_upper,
+                             .precision = config->output.grid_precision,
+                             .fields = config->output.grid_fields};
+}
+
+static inline bool extras_have(unsigned extras, enum extra_field field)
+{
+    return extras >> field & 1;
+}
+
 static inline bool config_samples(const struct config *config, enum extra_field field)
 {
-    return config->output.grid_fields >> field & 1;
+    return extras_have(config->output.grid_fields, field);
 }
 
 static inline int64_t config_spectrum_samples(const struct config *config)

@@ -28,7 +28,8 @@ DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vorticity", "current",
                "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",
                "scalar_8")
-DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level")
+DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level", "beta", "entropy",
+               "alfven_mach")
 DEFINE_CHOICES(precisions, "single", "double")
 DEFINE_CHOICES(field_shapes, "uniform", "random")
 DEFINE_CHOICES(named_curves, "none", "koyama_inutsuka")

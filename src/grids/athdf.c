@@ -115,8 +115,8 @@ static void narrow(const struct canvas *canvas, struct writing *w)
     for (int64_t n = 0; n < canvas->fields.count * samples; n++) {
         const double value = canvas->values[n];
         const bool is_density_or_pressure = n < 2 * samples;
-        w->is_out_of_range |=
-            fabs(value) > FLT_MAX || (is_density_or_pressure && fabs(value) < FLT_MIN);
+        w->is_out_of_range |= (isfinite(value) && fabs(value) > FLT_MAX) ||
+                              (is_density_or_pressure && fabs(value) < FLT_MIN);
         memcpy((float *)canvas->values + n, &(float){(float)value}, sizeof(float));
     }
 }

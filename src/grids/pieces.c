@@ -95,6 +95,7 @@ static void add_piece(const struct canvas *canvas, const struct line *line, stru
                           .level = (double)line->cell->leaf.level};
     if (line->rows > scheme->variables)
         find_curls(means + scheme->variables, &piece);
+    fields_derive(&canvas->fields, scheme->eos.gamma, &piece);
     const int64_t stride = window_size(canvas->window);
     for (int field = 0; field < canvas->fields.count; field++)
         sample[field * stride] +=

@@ -87,6 +87,17 @@ static bool check_axis(struct raster_axis axis, int letter, const struct entries
     return true;
 }
 
+static bool check_fields(const struct config *config, const struct entries *entries,
+                         struct error *error)
+{
+    const unsigned magnetic = 1U << EXTRA_CURRENT | 1U << EXTRA_DIV_B | 1U << EXTRA_BETA |
+                              1U << EXTRA_ALFVEN_MACH | 1U << EXTRA_INTERIOR_CURRENT;
+    return config->physics.magnetic || !(config->output.grid_fields & magnetic) ||
+           entries_refuse(entries, "output.grid_fields", error,
+                          "output.grid_fields cannot have current or div_b with physics.magnetic = "
+                          "false, nor interior_current, beta or alfven_mach");
+}
+
 bool sampling_resolve(const struct config *config, const struct entries *entries,
                       struct error *error)
 {
@@ -97,7 +108,8 @@ bool sampling_resolve(const struct config *config, const struct entries *entries
                               "output.grid_cells needs a count for each axis of the %dD mesh, or "
                               "one for the grid's longest side",
                               grid->dimensions);
-    if (!check_corner(grid, &config->output.grid_lower, "output.grid_lower", entries, error) ||
+    if (!check_fields(config, entries, error) ||
+        !check_corner(grid, &config->output.grid_lower, "output.grid_lower", entries, error) ||
         !check_corner(grid, &config->output.grid_upper, "output.grid_upper", entries, error))
         return false;
     const struct raster raster = sampling_raster(config);

@@ -105,10 +105,7 @@ static bool resolve_field(struct config *config, const struct entries *entries, 
         return entries_refuse(
             entries, "amr.fields", error,
             "amr.fields names only b, which physics.magnetic = false does not have");
-    return !(config_samples(config, EXTRA_CURRENT) || config_samples(config, EXTRA_DIV_B)) ||
-           entries_refuse(
-               entries, "output.grid_fields", error,
-               "output.grid_fields cannot have current or div_b with physics.magnetic = false");
+    return true;
 }
 
 /* output/NAME for the file DIRECTORY/NAME.ENDING */

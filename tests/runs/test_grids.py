@@ -5,6 +5,7 @@ import shutil
 import numpy as np
 import pytest
 from harness import PARAMS, ROOT, coarsen, lodestone
+from lodestone import SampledGrid, Snapshot
 from states import EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
 
 VORTEX = {"mesh__cells": (8, 8), "time__end": 0.1}
@@ -37,6 +38,33 @@ def test_a_grid_of_no_size_is_a_point(run, ini, sample, point):
     exact = polynomial_fields(*point)
     for name, values in grid.fields.items():
         assert values.item() == pytest.approx(exact[PACKAGE_NAMES.get(name, name)], abs=1e-10)
+
+
+def test_beta_entropy_and_the_alfven_mach_number(run, ini, sample):
+    snapshot, point = run(ini(POLYNOMIAL), scheme__order=5).snapshots[0], (-0.8, 0.3, 1.2)
+    gas = polynomial_fields(*point)
+    v, b = (np.linalg.norm([gas[f"{vector}_{axis}"] for axis in "xyz"]) for vector in "vb")
+    exact = {
+        "beta": gas["pressure"] / (b**2 / 2),
+        "entropy": gas["pressure"] * gas["rho"] ** (-5 / 3),
+        "alfven_mach": v / (b / np.sqrt(gas["rho"])),
+    }
+    stored, plain = (sample(snapshot, lower=point, upper=point, fields=f) for f in ([*exact], "none"))
+    for name, value in exact.items():
+        assert stored[name].item() == pytest.approx(value, rel=1e-10)
+        assert SampledGrid(plain.path).read(name).item() == pytest.approx(value, rel=1e-10)
+        assert Snapshot(snapshot).at(name, point) == pytest.approx(value, rel=1e-10)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("speed", "mach"), [(0, 0), (1, np.inf)])
+def test_the_ratios_where_the_field_vanishes(run, ini, speed, mach):
+    file = ini(f"[problem] name = uniform\nstate = 1 {speed} 0 0 1 0 0 0\n[mesh] cells = 4")
+    result = run(file, time__end=0, output__grid_interval=1, output__grid_fields="beta,alfven_mach")
+    assert result.process.stderr == ""
+    for name, value in {"beta": np.inf, "alfven_mach": mach}.items():
+        assert np.all(result.grids[0][name] == value)
+        assert np.all(Snapshot(result.snapshots[0]).on_grid(name, 7) == value)
 
 
 @pytest.mark.parametrize("case", SHOCKED)
