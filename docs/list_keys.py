@@ -16,7 +16,7 @@ def table_row(description: str) -> tuple[str, str]:
     name, meaning, *details = (
         line.strip().replace("|", r"\|") for line in description.splitlines()
     )
-    section, key = name.split(".")
+    section, key = name.rsplit(".", 1)
     given = dict(detail.split(":", 1) for detail in details if not detail.startswith("only"))
     conditions = (
         f"{detail[0].upper()}{detail[1:]}." for detail in details if detail.startswith("only")

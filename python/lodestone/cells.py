@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import h5py
 import numpy as np
@@ -10,6 +11,9 @@ from . import morton
 from .common import Floats, Integers
 
 CHUNK = 4096
+RECENT_CHUNKS = (
+    32  # the places of their cells are kept, since neighbours are sought again and again
+)
 
 
 @dataclass(frozen=True)
@@ -38,18 +42,19 @@ class Cells:
 
 
 class Finder:
-    """Holds only the key of each chunk's first cell."""
+    """Holds only the key of each chunk's first cell, and a few recent chunks."""
 
     def __init__(self, file: h5py.File, levels: int) -> None:
         self.file, self.levels = file, levels
         self.last_position = (file.attrs["cells"] << levels) - 1
         self.first_keys = self.keys_of(self.read(slice(0, None, CHUNK)))
+        self.chunk = lru_cache(RECENT_CHUNKS)(self._read_chunk)
 
     def read(self, rows: slice) -> Cells:
         level, index = (self.file[name][rows].astype(np.int64) for name in ("level", "index"))
         return Cells(self.file, np.arange(*rows.indices(len(self.file["level"]))), level, index)
 
-    def chunk(self, number: int) -> Cells:
+    def _read_chunk(self, number: int) -> Cells:
         return self.read(slice(number * CHUNK, (number + 1) * CHUNK))
 
     def keys_of(self, cells: Cells) -> Integers:

@@ -34,9 +34,23 @@ def alfven_mach(get: Lookup, _: float) -> Floats:
     return np.where(speed_squared == 0, 0.0, ratio)
 
 
+def interior_velocity_slope(pieces: Pieces, axis: str, along: int) -> Floats:
+    rho, momentum = pieces.mean("rho"), f"mom_{axis}"
+    carried = pieces.mean(momentum) / rho * pieces.mean("rho", along)
+    return (pieces.mean(momentum, along) - carried) / rho
+
+
+# For each curl, the derivative of one component of its vector along an axis.
+SLOPES: dict[str, Callable[[Pieces, str, int], Floats]] = {
+    "vorticity": lambda pieces, axis, along: pieces.slope(f"v_{axis}", along),
+    "current": lambda pieces, axis, along: pieces.slope(f"b_{axis}", along),
+    "interior_vorticity": interior_velocity_slope,
+    "interior_current": lambda pieces, axis, along: pieces.mean(f"b_{axis}", along),
+}
+
 # Each is a function of the other fields and of gamma.
 DERIVED: dict[str, Callable[[Lookup, float], Floats]] = {
-    **{vector: partial(magnitude, vector) for vector in ("v", "b", "vorticity", "current")},
+    **{vector: partial(magnitude, vector) for vector in ("v", "b", *SLOPES)},
     "magnetic_pressure": lambda get, _: square(get, "b") / 2,
     "temperature": lambda get, _: get("pressure") / get("rho"),
     "mach": lambda get, gamma: np.sqrt(square(get, "v") * get("rho") / (gamma * get("pressure"))),
@@ -71,29 +85,18 @@ class Gas:
             return pieces.per_cell(pieces.cells.level)
         if vector in ("v", "scalar"):
             return pieces.mean(f"mom_{axis}" if vector == "v" else name) / pieces.mean("rho")
-        if vector in ("vorticity", "current"):
-            slope = partial(velocity_slope if vector == "vorticity" else field_slope, pieces)
+        if vector in SLOPES:
             j, k = ((AXES.index(axis) + n) % 3 for n in (1, 2))
-            return slope(k, j) - slope(j, k)
+            return SLOPES[vector](pieces, AXES[k], j) - SLOPES[vector](pieces, AXES[j], k)
         return pieces.mean(name)
-
-
-def field_slope(pieces: Pieces, component: int, along: int) -> Floats:
-    return pieces.mean(f"b_{AXES[component]}", along)
-
-
-def velocity_slope(pieces: Pieces, component: int, along: int) -> Floats:
-    rho, momentum = pieces.mean("rho"), f"mom_{AXES[component]}"
-    carried = pieces.mean(momentum) / rho * pieces.mean("rho", along)
-    return (pieces.mean(momentum, along) - carried) / rho
 
 
 def usable(names: Iterable[str], stored: Container[str]) -> list[str]:
     """Without those that need a magnetic field, if there is none."""
-    magnetic = ("b", "current", "magnetic", "beta", "alfven")
-    return [name for name in names if "b_x" in stored or name.partition("_")[0] not in magnetic]
+    magnetic = {"b", "current", "magnetic", "beta", "alfven"}
+    return [name for name in names if "b_x" in stored or magnetic.isdisjoint(name.split("_"))]
 
 
 def field_names(variables: list[str]) -> list[str]:
-    components = [f"{vector}_{axis}" for vector in ("v", "vorticity", "current") for axis in AXES]
+    components = [f"{vector}_{axis}" for vector in ("v", *SLOPES) for axis in AXES]
     return sorted([*variables, *usable([*components, *DERIVED], variables), "pressure", "level"])

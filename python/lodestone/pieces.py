@@ -7,16 +7,17 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from .cells import Cells
-from .common import Floats, Integers
+from .common import Floats
+from .faces import Faces, gauss_rule
 
 
 def legendre_means(low: Floats, high: Floats, order: int, derivative: bool) -> Floats:
     """Of each sqrt(2 i + 1) P_i or its slope, between places from 0 to 1 across the cell."""
     series = np.diag(np.sqrt(2 * np.arange(order) + 1.0))
     series = legendre.legder(series, scl=2) if derivative else series
-    nodes, weights = legendre.leggauss((order + 1) // 2)
-    xi = (low + high - 1)[..., None] + (high - low)[..., None] * nodes
-    means: Floats = np.moveaxis(legendre.legval(xi, series) @ (weights / 2), 0, -1)
+    nodes, weights = gauss_rule((order + 1) // 2)
+    xi = 2 * (low[..., None] + (high - low)[..., None] * nodes) - 1
+    means: Floats = np.moveaxis(legendre.legval(xi, series) @ weights, 0, -1)
     return means
 
 
@@ -26,10 +27,13 @@ class Pieces:
 
     cells: Cells
     spans: Sequence[tuple[Floats, Floats]]
-    modes: Integers
-    variables: Sequence[str]
+    faces: Faces
     base_size: float
     known: dict[tuple[str, int | None], Floats] = field(default_factory=dict)
+
+    @property
+    def variables(self) -> list[str]:
+        return self.faces.variables
 
     def per_cell(self, values: np.ndarray) -> Floats:
         return values.astype(float).reshape(-1, *[1] * len(self.spans))
@@ -39,14 +43,27 @@ class Pieces:
         if along is not None and along >= len(self.spans):
             return self.per_cell(np.zeros(len(self.cells.rows)))
         if (variable, along) not in self.known:
-            order = int(self.modes.max()) + 1
-            values = np.zeros((len(self.cells.rows), *[order] * len(self.spans)))
-            weights = self.cells.weights(self.variables.index(variable))
-            values[(slice(None), *self.modes.T)] = weights
-            for axis, (low, high) in enumerate(self.spans):
-                table = legendre_means(low, high, order, axis == along)
-                values = np.einsum("ci...,cpi->c...p", values, table)
-            if along is not None:
-                values /= self.per_cell(self.base_size * self.cells.size)
-            self.known[variable, along] = values
+            values = self._average(self.cells.weights(self.variables.index(variable)), along)
+            self.known[variable, along] = values if along is None else values / self._sizes
         return self.known[variable, along]
+
+    def slope(self, component: str, along: int) -> Floats:
+        """The mean derivative of one such as v_x or b_x, with its share of the jumps on faces."""
+        if along >= len(self.spans):
+            return self.per_cell(np.zeros(len(self.cells.rows)))
+        inside = self._average(self.faces.weights(self.cells, component), along)
+        sheets = self._average(self.faces.sheets(self.cells, component, along), None)
+        return (inside + sheets) / self._sizes
+
+    @property
+    def _sizes(self) -> Floats:
+        return self.per_cell(self.base_size * self.cells.size)
+
+    def _average(self, weights: Floats, along: int | None) -> Floats:
+        order = self.faces.order
+        values = np.zeros((len(weights), *[order] * len(self.spans)))
+        values[(slice(None), *self.faces.modes.T)] = weights
+        for axis, (low, high) in enumerate(self.spans):
+            table = legendre_means(low, high, order, axis == along)
+            values = np.einsum("ci...,cpi->c...p", values, table)
+        return values

@@ -64,4 +64,6 @@ class Raster:
             samples.append(np.expand_dims(overlap.sample, others))
             share = share * np.expand_dims(overlap.share, others)
         places = np.ravel_multi_index(samples, self.counts)
-        np.add.at(sums.reshape(-1), places.ravel(), (share * np.where(share > 0, values, 0)).ravel())
+        np.add.at(
+            sums.reshape(-1), places.ravel(), (share * np.where(share > 0, values, 0)).ravel()
+        )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .cells import Cells, Finder
 from .common import AXES, Error, Floats, Integers, PathLike, opened
+from .faces import Faces
 from .fields import Gas, field_names
 from .pieces import Pieces
 from .raster import Raster
@@ -52,9 +53,11 @@ class Snapshot:
         positions = self._in_base_cells(places).reshape(-1, len(self.cells))
         values = np.empty(len(positions))
         with self._open() as file:
-            for numbers, cells in Finder(file, self.levels).holding(positions):
+            faces = self._faces(file)
+            for numbers, cells in faces.finder.holding(positions):
                 within = (positions[numbers] / cells.size - cells.index).T[..., None]
-                values[numbers] = self._evaluate(field, cells, [(x, x) for x in within]).ravel()
+                pieces = Pieces(cells, [(x, x) for x in within], faces, self._base_size)
+                values[numbers] = self._gas.evaluate(pieces, field).ravel()
         return values.reshape(places.shape[:-1])
 
     def on_grid(
@@ -74,10 +77,11 @@ class Snapshot:
         raster = Raster(start, end, self._counts(end - start, cells))
         sums = np.zeros(raster.counts)
         with self._open() as file:
-            for chunk in Finder(file, self.levels).touching(start, end):
+            faces = self._faces(file)
+            for chunk in faces.finder.touching(start, end):
                 for some, overlaps in raster.cut(chunk):
-                    values = self._evaluate(field, some, [overlap.span for overlap in overlaps])
-                    raster.add(sums, overlaps, values)
+                    pieces = Pieces(some, [each.span for each in overlaps], faces, self._base_size)
+                    raster.add(sums, overlaps, self._gas.evaluate(pieces, field))
         return sums
 
     def mesh(
@@ -100,9 +104,12 @@ class Snapshot:
                 f"{self.path} has no field {field}; `lodestone sample` adds div_b to {known}"
             )
 
-    def _evaluate(self, field: str, cells: Cells, spans: list[tuple[Floats, Floats]]) -> Floats:
-        pieces = Pieces(cells, spans, self._modes, self.variables, self._base_size)
-        return self._gas.evaluate(pieces, field)
+    def _faces(self, file: h5py.File) -> Faces:
+        sides = [
+            [self.parameters[f"mesh.boundary_{axis}_{side}"] for side in ("low", "high")]
+            for axis in AXES[: len(self.cells)]
+        ]
+        return Faces(Finder(file, self.levels), self._modes, self.variables, sides)
 
     def _in_base_cells(self, points: Floats) -> Floats:
         if points.shape[-1:] != self.cells.shape:

@@ -27,7 +27,7 @@ static void describe(const struct config *config, const struct step_estimate *es
     if (failed(&too_large))
         printf("#   note     here %s\n", too_large.message);
     forecast_print_steps(config, estimate);
-    forecast_print_disk(forecast);
+    forecast_print_disk(config, forecast);
     fflush(stdout);
 }
 

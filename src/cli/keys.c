@@ -2,6 +2,7 @@
 
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
+#include "src/config/named_grids.h"
 #include "src/config/value.h"
 
 static bool some_problem_sets(const struct key *key)
@@ -38,6 +39,16 @@ bool command_keys(int argc, char **argv, struct error *error)
             print_key(key);
         listed++;
     }
+    for (enum grid_key k = 0; k < GRID_KEYS; k++) {
+        const struct grid_key_name name = grid_key_name("NAME", k);
+        const struct key key = named_grid_key(0, k, &name);
+        if (argc > 0 && !key_is_in_section(&key, argv[0]) && strcmp(argv[0], "grid.NAME") != 0 &&
+            strcmp(key.name, argv[0]) != 0)
+            continue;
+        if (comm_is_root())
+            print_key(&key);
+        listed++;
+    }
     if (argc == 0 || strcmp(argv[0], "constants") == 0) {
         if (comm_is_root())
             print_key(&(struct key){
@@ -53,6 +64,6 @@ bool command_keys(int argc, char **argv, struct error *error)
         if (key == KEYS || !keys_share_section(key - 1, key))
             error_append(error, "%s %.*s", key == KEYS ? "" : ",", key_section_length(key),
                          key->name);
-    error_append(error, ", constants");
+    error_append(error, ", grid, constants");
     return false;
 }

@@ -10,9 +10,12 @@
 #include "src/settings/grids.h"
 #include "src/settings/resume_overrides.h"
 
-static void announce(const struct solution *solution, const char *path)
+static void write_grid(struct solution *solution, const char *path, struct error *error)
 {
-    const struct raster raster = sampling_raster(solution->config);
+    const struct sampling sampling = config_sampling(solution->config, 0);
+    if (!athdf_write(solution, &sampling, path, error) || !comm_is_root())
+        return;
+    const struct raster raster = sampling_raster(solution->config, &sampling);
     printf("Wrote %s: ", path);
     for (int axis = 0; axis < raster.dimensions; axis++)
         printf("%s%" PRId64, axis ? " x " : "", raster.axis[axis].count);
@@ -53,9 +56,8 @@ bool command_sample(int argc, char **argv, struct error *error)
                             (struct overrides){argc - 2, argv + 2}, error);
     if (comm_agree(error) &&
         run_open(&simulation->run, &simulation->config, choose_use(&simulation->config), error) &&
-        run_restore(&simulation->run, source, error) && athdf_write(solution, argv[1], error) &&
-        comm_is_root())
-        announce(solution, argv[1]);
+        run_restore(&simulation->run, source, error))
+        write_grid(solution, argv[1], error);
     simulation_clear(simulation);
     restore_close(source);
     free(simulation);

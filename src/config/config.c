@@ -6,6 +6,7 @@
 #include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/base/text.h"
+#include "src/config/named_grids.h"
 #include "src/config/value.h"
 
 void config_free(struct config *config)
@@ -25,6 +26,18 @@ void config_warn_of_idle_keys(const struct config *config)
         if (key->needs && key_applies(key, config) && !key->needs->holds(config) &&
             !value_is(key, own ? own : key->fallback, config))
             comm_warn("%s has no effect without %s", key->name, key->needs->text);
+    }
+}
+
+static void print_named_grid(const struct config *config, int n, FILE *stream)
+{
+    fprintf(stream, "\n[" GRID_PREFIX "%s]\n", config->named_grids[n].name);
+    for (enum grid_key k = 0; k < GRID_KEYS; k++) {
+        const struct grid_key_name name = grid_key_name(config->named_grids[n].name, k);
+        const struct key key = named_grid_key(n, k, &name);
+        fprintf(stream, "%s = ", grid_key_word(k));
+        value_print(&key, config, stream);
+        fputc('\n', stream);
     }
 }
 
@@ -48,6 +61,8 @@ char *config_text(const struct config *resolved)
         fputc('\n', stream);
         previous = key;
     }
+    for (int n = 0; n < config->named_grid_count; n++)
+        print_named_grid(config, n, stream);
     for (int c = 0; c < config->problem.constant_count; c++)
         fprintf(stream, "%s%s = %s\n", c ? "" : "\n[constants]\n",
                 config->problem.constants[c].name, config->problem.constants[c].formula);

@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "src/base/memory.h"
 #include "src/config/suggest.h"
@@ -79,16 +80,89 @@ static void clear(struct entry *entry)
     *entry = (struct entry){0};
 }
 
-static bool set(struct entries *entries, char *name, const char *text, const char *origin,
-                bool overrides_file, struct error *error)
+static bool is_of_grid(const char *name)
 {
+    return strncasecmp(name, GRID_PREFIX, strlen(GRID_PREFIX)) == 0;
+}
+
+/* The place of the stream of "grid.NAME.key" among those set, or else their count. */
+static int find_grid(const struct entries *entries, const char *name)
+{
+    const char *own = name + strlen(GRID_PREFIX);
+    const size_t length = (size_t)(strrchr(name, '.') - own);
+    int n = 0;
+    while (n < entries->grid_count && (strlen(entries->grids[n].name) != length ||
+                                       strncasecmp(entries->grids[n].name, own, length) != 0))
+        n++;
+    return n;
+}
+
+/* GRID_KEYS if the name ends in none of them. */
+static enum grid_key find_grid_key(const char *name)
+{
+    enum grid_key key = 0;
+    while (key < GRID_KEYS && strcasecmp(grid_key_word(key), strrchr(name, '.') + 1) != 0)
+        key++;
+    return key;
+}
+
+/* A stream keeps the letter case of its first mention, since it names files. */
+static void add_grid(struct entries *entries, const char *name, const char *origin,
+                     struct error *error)
+{
+    char *own = copy_text(name + strlen(GRID_PREFIX));
+    *strrchr(own, '.') = '\0';
+    const char *objection = named_grid_objection(own);
+    if (objection) {
+        fail(error, STATUS_BAD_INPUT, "%s: a stream of grids cannot be called \"%.80s\": %s",
+             origin, own, objection);
+    } else if (entries->grid_count == MAX_NAMED_GRIDS) {
+        fail(error, STATUS_BAD_INPUT, "%s: there may be at most %d sections [grid.NAME]", origin,
+             MAX_NAMED_GRIDS);
+    } else {
+        memcpy(entries->grids[entries->grid_count].name, own, strlen(own) + 1);
+        entries->grids[entries->grid_count++].origin = copy_text(origin);
+    }
+    free(own);
+}
+
+static struct entry *entry_of_grid(struct entries *entries, const char *name, const char *origin,
+                                   struct error *error)
+{
+    const enum grid_key key = find_grid_key(name);
+    if (key == GRID_KEYS || !strchr(name + strlen(GRID_PREFIX), '.')) {
+        fail(error, STATUS_BAD_INPUT, "%s: unknown key %s; a section [grid.NAME] has the keys",
+             origin, name);
+        for (enum grid_key k = 0; k < GRID_KEYS; k++)
+            error_append(error, "%s %s", k ? "," : "", grid_key_word(k));
+        return NULL;
+    }
+    const int n = find_grid(entries, name);
+    if (n == entries->grid_count)
+        add_grid(entries, name, origin, error);
+    return failed(error) ? NULL : &entries->grids[n].of_key[key];
+}
+
+static struct entry *entry_to_set(struct entries *entries, char *name, const char *origin,
+                                  struct error *error)
+{
+    if (is_of_grid(name))
+        return entry_of_grid(entries, name, origin, error);
     for (char *c = name; *c; c++)
         *c = (char)tolower((unsigned char)*c);
     const struct key *key = key_find(name);
-    if (!key && strncmp(name, CONSTANTS_PREFIX, strlen(CONSTANTS_PREFIX)) != 0)
-        return refuse_unknown(name, origin, error);
-    struct entry *entry =
-        key ? &entries->of_key[key - KEYS] : entry_of_constant(entries, name, origin, error);
+    if (key)
+        return &entries->of_key[key - KEYS];
+    if (strncmp(name, CONSTANTS_PREFIX, strlen(CONSTANTS_PREFIX)) == 0)
+        return entry_of_constant(entries, name, origin, error);
+    refuse_unknown(name, origin, error);
+    return NULL;
+}
+
+static bool set(struct entries *entries, char *name, const char *text, const char *origin,
+                bool overrides_file, struct error *error)
+{
+    struct entry *entry = entry_to_set(entries, name, origin, error);
     if (!entry)
         return false;
     if (entry->text && !overrides_file)
@@ -220,6 +294,11 @@ void entries_free(struct entries *entries)
         clear(&entries->of_key[k]);
     for (int c = 0; c < entries->constant_count; c++)
         clear(&entries->constants[c].entry);
+    for (int n = 0; n < entries->grid_count; n++) {
+        for (enum grid_key key = 0; key < GRID_KEYS; key++)
+            clear(&entries->grids[n].of_key[key]);
+        free(entries->grids[n].origin);
+    }
 }
 
 void entries_forget(struct entries *entries, const char *name)
@@ -227,12 +306,22 @@ void entries_forget(struct entries *entries, const char *name)
     clear(&entries->of_key[key_find(name) - KEYS]);
 }
 
+static const char *origin_of(const struct entries *entries, const char *name)
+{
+    if (is_of_grid(name)) {
+        const int n = find_grid(entries, name);
+        const char *origin = entries->grids[n].of_key[find_grid_key(name)].origin;
+        return origin ? origin : entries->grids[n].origin;
+    }
+    const struct key *key = key_find(name);
+    return key ? entry_of(entries, key)->origin
+               : entries->constants[find_constant(entries, name)].entry.origin;
+}
+
 bool entries_refuse(const struct entries *entries, const char *name, struct error *error,
                     const char *format, ...)
 {
-    const struct key *key = key_find(name);
-    const char *origin = key ? entry_of(entries, key)->origin
-                             : entries->constants[find_constant(entries, name)].entry.origin;
+    const char *origin = origin_of(entries, name);
     char message[sizeof error->message];
     va_list arguments;
     va_start(arguments, format);

@@ -1,7 +1,7 @@
 /* The keys that the user has set, still as text, and where each was set. */
 #pragma once
 
-#include "src/config/keys.h"
+#include "src/config/named_grids.h"
 
 #define CONSTANTS_PREFIX "constants."
 
@@ -19,6 +19,12 @@ struct entries {
         char name[MAX_NAME_LENGTH + 1];
         struct entry entry;
     } constants[MAX_CONSTANTS];
+    int grid_count; /* of the sections [grid.NAME] */
+    struct {
+        char name[MAX_NAME_LENGTH + 1];
+        char *origin; /* of its first key */
+        struct entry of_key[GRID_KEYS];
+    } grids[MAX_NAMED_GRIDS];
 };
 
 /* `text` is the normalised content of entries->file. */

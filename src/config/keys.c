@@ -29,7 +29,7 @@ DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vort
                "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",
                "scalar_8")
 DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level", "beta", "entropy",
-               "alfven_mach")
+               "alfven_mach", "interior_vorticity", "interior_current")
 DEFINE_CHOICES(precisions, "single", "double")
 DEFINE_CHOICES(field_shapes, "uniform", "random")
 DEFINE_CHOICES(named_curves, "none", "koyama_inutsuka")

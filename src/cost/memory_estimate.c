@@ -110,19 +110,22 @@ static double bytes_of_shells(const struct config *config, int ranks)
 }
 
 /* One tile, and those of a rank's cells that lie beneath the tiles of one round. */
-static double bytes_of_grid(const struct config *config, const struct scheme *scheme, double cells,
-                            double own_cells, int ranks)
+static double bytes_of_grid(const struct config *config, struct sampling sampling,
+                            const struct scheme *scheme, double cells, double own_cells, int ranks)
 {
-    const struct raster raster = sampling_raster(config);
+    const struct raster raster = sampling_raster(config, &sampling);
     const double samples = (double)window_size(raster_whole(&raster));
     for (int a = 0; a < raster.dimensions; a++)
         cells *=
             fmax(1.0, raster.axis[a].end - raster.axis[a].start) / (double)config->grid.cells[a];
     const double tiles = fmax(ceil((samples + CELL_ROOM * cells) / TILE_ROOM), ranks);
     const int fields =
-        GAS_STATE_NUMBERS + scheme->scalars + 2 * __builtin_popcount(config->output.grid_fields);
-    return sizeof(double) * (samples / tiles * fields +
-                             fmin(own_cells, cells / tiles * ranks) * scheme_cell_size(scheme));
+        GAS_STATE_NUMBERS + scheme->scalars + 2 * __builtin_popcount(sampling.fields);
+    const int curls =
+        extras_have(sampling.fields, EXTRA_VORTICITY) + extras_have(sampling.fields, EXTRA_CURRENT);
+    const int weights = scheme_cell_size(scheme) + 3 * curls * scheme->basis.modes;
+    return sizeof(double) *
+           (samples / tiles * fields + fmin(own_cells, cells / tiles * ranks) * weights);
 }
 
 struct rank_memory estimate_fullest_rank(const struct config *config, double cells, int ranks)
@@ -144,8 +147,12 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
     if (config_has_spectra(config))
         memory.spectrum =
             bytes_of_spectrum(config, own, ranks) + bytes_of_shells(config, ranks) + portion;
-    if (config_has_grids(config))
-        memory.grid = bytes_of_grid(config, &scheme, cells, own, ranks) + portion;
+    for (int stream = 0; stream <= config->named_grid_count; stream++) {
+        const struct sampling sampling = config_sampling(config, stream);
+        if (sampling.interval > 0.0)
+            memory.grid = fmax(
+                memory.grid, bytes_of_grid(config, sampling, &scheme, cells, own, ranks) + portion);
+    }
     return memory;
 }
 
@@ -183,9 +190,11 @@ bool estimate_fits_in_memory(const struct config *config, double cells, struct e
     const struct {
         double bytes;
         const char *name, *key;
-    } outputs[] = {{memory.spectrum, "the samples of a spectrum", "output.spectrum_samples"},
-                   {memory.snapshot, "the buffers of a snapshot", "machine.io_buffer"},
-                   {memory.grid, "the tiles of a grid", "output.grid_cells"}};
+    } outputs[] = {
+        {memory.spectrum, "the samples of a spectrum", "output.spectrum_samples"},
+        {memory.snapshot, "the buffers of a snapshot", "machine.io_buffer"},
+        {memory.grid, "the tiles of a grid",
+         config->named_grid_count ? "grid.NAME.cells or output.grid_cells" : "output.grid_cells"}};
     if (memory.mesh > available)
         fail(error, STATUS_BAD_INPUT,
              "the mesh needs %.3g GB on each rank, but a rank has %.3g GB; lower mesh.cells%s or "

@@ -13,6 +13,7 @@
 
 struct writing {
     struct solution *solution;
+    const struct sampling *sampling;
     struct raster raster;
     struct fields fields;
     bool is_single;
@@ -143,9 +144,10 @@ static bool fill(const struct h5_filler *filler, void *context)
     struct writing *w = context;
     w->filler = filler;
     w->is_whole = true;
-    resample(w->solution, write_canvas, w);
+    resample(w->solution, w->sampling, write_canvas, w);
     if (comm_max(w->is_out_of_range))
-        comm_warn("some samples do not fit single precision; set output.grid_precision = double");
+        comm_warn("some samples do not fit single precision; set %s = double",
+                  grid_key_name(w->sampling->name, GRID_PRECISION).text);
     return w->is_whole;
 }
 
@@ -155,13 +157,15 @@ bool athdf_is_name(const char *path)
     return ending && strcmp(ending, ATHDF_ENDING) == 0;
 }
 
-bool athdf_write(struct solution *solution, const char *path, struct error *error)
+bool athdf_write(struct solution *solution, const struct sampling *sampling, const char *path,
+                 struct error *error)
 {
     const struct config *config = solution->config;
     struct writing w = {.solution = solution,
-                        .raster = sampling_raster(config),
-                        .fields = fields_of(config),
-                        .is_single = config->output.grid_precision == PRECISION_SINGLE};
+                        .sampling = sampling,
+                        .raster = sampling_raster(config, sampling),
+                        .fields = fields_with(config, sampling->fields),
+                        .is_single = sampling->precision == PRECISION_SINGLE};
     const int size = (int)H5Tget_size(value_type(&w));
     const int64_t bytes = w.fields.count * window_size(raster_whole(&w.raster)) * size;
     const struct shared_file content = {bytes, lay_out, fill, NULL, &w, config_io_tuning(config)};

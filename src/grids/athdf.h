@@ -8,4 +8,5 @@
 bool athdf_is_name(const char *path);
 
 /* Collective. Also writes the XDMF file beside it. */
-bool athdf_write(struct solution *solution, const char *path, struct error *error);
+bool athdf_write(struct solution *solution, const struct sampling *sampling, const char *path,
+                 struct error *error);

@@ -20,6 +20,8 @@ static const struct {
     [EXTRA_BETA] = {SCALAR(beta)},
     [EXTRA_ENTROPY] = {SCALAR(entropy)},
     [EXTRA_ALFVEN_MACH] = {SCALAR(alfven_mach)},
+    [EXTRA_INTERIOR_VORTICITY] = {VECTOR(interior_vorticity)},
+    [EXTRA_INTERIOR_CURRENT] = {VECTOR(interior_current)},
 };
 
 static void add(struct fields *fields, const char *group, size_t offset, int64_t count,

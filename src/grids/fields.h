@@ -11,12 +11,13 @@ enum { FIELD_GROUPS = 3, MAX_SAMPLED_FIELDS = GAS_NUMBERS + 17 };
 struct piece {
     struct lodestone_gas gas;
     double vorticity[3], current[3], div_b, level;
-    double beta, entropy, alfven_mach; /* fields_derive finds them */
+    double interior_vorticity[3], interior_current[3]; /* without the jumps on faces */
+    double beta, entropy, alfven_mach;                 /* fields_derive finds them */
 };
 
 struct fields {
     int count;
-    unsigned extras; /* a bit for each enum extra_field */
+    unsigned extras;                      /* a bit for each enum extra_field */
     int groups, group_size[FIELD_GROUPS]; /* each group's fields follow those of the one before */
     const char *group_name[FIELD_GROUPS];
     const char *name[MAX_SAMPLED_FIELDS];

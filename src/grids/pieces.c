@@ -2,37 +2,23 @@
 
 #include <string.h>
 
-/* Derivatives are polynomials too. Their rows follow the cell's own. */
-enum { GRAD_RHO = 0, CURL_MOMENTUM = 3, CURL_FIELD = 6, DERIVED_ROWS = 9 };
+#include "src/grids/curls.h"
+#include "src/grids/derivatives.h"
 
-/* Adds `factor` times a polynomial's derivative, per unit reference length, to `sum`. */
-static void add_derivative(const struct basis *basis, int axis, double factor,
-                           const double *weights, double *sum)
-{
-    for (int m = 0; axis < basis->dimensions && m < basis->modes; m++) {
-        int lower[MAX_DIMENSIONS];
-        memcpy(lower, basis->degree[m], sizeof lower);
-        while (lower[axis]-- > 0)
-            sum[mode_index(basis->dimensions, lower[0], lower[1], lower[2])] +=
-                factor * legendre_derivative(basis->degree[m][axis], lower[axis]) * weights[m];
-    }
-}
+/* The rows of derivatives inside the cell follow those that it came with. */
+enum { GRAD_RHO = 0, CURL_MOMENTUM = 3, CURL_FIELD = 6, DERIVED_ROWS = 9 };
+enum { MAX_PIECE_ROWS = MAX_ROWS + MAX_CURL_ROWS + DERIVED_ROWS };
 
 static void differentiate(const struct scheme *scheme, double size, double rows[][MAX_MODES],
                           double derived[][MAX_MODES])
 {
     const struct basis *basis = &scheme->basis;
     memset(derived, 0, DERIVED_ROWS * sizeof *derived);
-    for (int i = 0; i < 3; i++) {
-        const int j = (i + 1) % 3, k = (i + 2) % 3;
-        add_derivative(basis, i, 2.0 / size, rows[RHO], derived[GRAD_RHO + i]);
-        add_derivative(basis, j, 2.0 / size, rows[MOM_X + k], derived[CURL_MOMENTUM + i]);
-        add_derivative(basis, k, -2.0 / size, rows[MOM_X + j], derived[CURL_MOMENTUM + i]);
-        if (!scheme->equations.has_field)
-            continue;
-        add_derivative(basis, j, 2.0 / size, rows[B_X + k], derived[CURL_FIELD + i]);
-        add_derivative(basis, k, -2.0 / size, rows[B_X + j], derived[CURL_FIELD + i]);
-    }
+    for (int i = 0; i < 3; i++)
+        derivatives_add(basis, i, 2.0 / size, rows[RHO], derived[GRAD_RHO + i]);
+    derivatives_add_curl(basis, size, rows + MOM_X, derived + CURL_MOMENTUM);
+    if (scheme->equations.has_field)
+        derivatives_add_curl(basis, size, rows + B_X, derived + CURL_FIELD);
 }
 
 /* What a cell and a sample have in common along one axis. */
@@ -62,15 +48,15 @@ static struct overlap overlap_of(struct raster_axis axis, int64_t sample, int64_
 }
 
 /* curl v = (curl m - grad rho x v) / rho */
-static void find_curls(const double *derived, struct piece *piece)
+static void find_interior_curls(const double *derived, struct piece *piece)
 {
     const double *v = piece->gas.v, *gradient = derived + GRAD_RHO;
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
-        piece->vorticity[i] =
+        piece->interior_vorticity[i] =
             (derived[CURL_MOMENTUM + i] - (gradient[j] * v[k] - gradient[k] * v[j])) /
             piece->gas.rho;
-        piece->current[i] = derived[CURL_FIELD + i];
+        piece->interior_current[i] = derived[CURL_FIELD + i];
     }
 }
 
@@ -79,22 +65,31 @@ struct line {
     const struct sampled_cell *cell;
     int rows;
     double share;
-    double weights[MAX_ROWS + DERIVED_ROWS][MAX_ORDER];
+    double weights[MAX_PIECE_ROWS][MAX_ORDER];
 };
 
 static void add_piece(const struct canvas *canvas, const struct line *line, struct overlap x,
                       double *sample)
 {
     const struct scheme *scheme = canvas->scheme;
-    double means[MAX_ROWS + DERIVED_ROWS] = {0};
+    double means[MAX_PIECE_ROWS] = {0};
     for (int row = 0; row < line->rows; row++)
         for (int i = 0; i < scheme->basis.order; i++)
             means[row] += line->weights[row][i] * x.phi[i];
     struct piece piece = {.gas = gas_from_conserved(scheme, means),
                           .div_b = line->cell->div_b,
                           .level = (double)line->cell->leaf.level};
-    if (line->rows > scheme->variables)
-        find_curls(means + scheme->variables, &piece);
+    const double *curl = means + scheme->variables;
+    if (extras_have(canvas->fields.extras, EXTRA_VORTICITY)) {
+        memcpy(piece.vorticity, curl, sizeof piece.vorticity);
+        curl += 3;
+    }
+    if (extras_have(canvas->fields.extras, EXTRA_CURRENT)) {
+        memcpy(piece.current, curl, sizeof piece.current);
+        curl += 3;
+    }
+    if (curl < means + line->rows)
+        find_interior_curls(curl, &piece);
     fields_derive(&canvas->fields, scheme->eos.gamma, &piece);
     const int64_t stride = window_size(canvas->window);
     for (int field = 0; field < canvas->fields.count; field++)
@@ -122,14 +117,15 @@ void pieces_add(const struct canvas *canvas, struct window part, const struct sa
     if (window_size(reach) == 0)
         return;
     const struct basis *basis = &canvas->scheme->basis;
-    struct line line = {.cell = cell, .rows = canvas->scheme->variables};
-    double rows[MAX_ROWS + DERIVED_ROWS][MAX_MODES];
+    const unsigned extras = canvas->fields.extras;
+    struct line line = {.cell = cell, .rows = canvas->scheme->variables + curls_rows(extras)};
+    double rows[MAX_PIECE_ROWS][MAX_MODES];
     for (int64_t row = 0; row < line.rows; row++)
         memcpy(rows[row], cell->weights + row * basis->modes,
                (size_t)basis->modes * sizeof(double));
     const int64_t level = cell->leaf.level;
-    if (config_samples(canvas->config, EXTRA_VORTICITY) ||
-        config_samples(canvas->config, EXTRA_CURRENT)) {
+    if (extras_have(extras, EXTRA_INTERIOR_VORTICITY) ||
+        extras_have(extras, EXTRA_INTERIOR_CURRENT)) {
         differentiate(canvas->scheme, grid_cell_size(grid, level), rows, rows + line.rows);
         line.rows += DERIVED_ROWS;
     }

@@ -1,4 +1,4 @@
-/* Averages the state onto the raster that its parameters ask for. Collective. */
+/* Averages the state onto the raster that a stream of grids asks for. Collective. */
 #pragma once
 
 #include "src/discrete/solution.h"
@@ -10,4 +10,5 @@ typedef void canvas_user(const struct canvas *canvas, void *context);
 /* The ranks make one tile each, and call `use` together, until all are done. A rank that is left
  * without one passes an empty window. A sample adds up its cells in Morton order, so it has the
  * same bits on any number of ranks and threads. */
-void resample(struct solution *solution, canvas_user *use, void *context);
+void resample(struct solution *solution, const struct sampling *sampling, canvas_user *use,
+              void *context);

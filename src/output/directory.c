@@ -13,7 +13,7 @@ enum { KEPT_CHECKPOINTS = 2 };
 
 bool directory_check(const struct config *config, struct error *error)
 {
-    const result_list results = results_in(config->output.directory);
+    const result_list results = results_with_named_grids(config);
     if (results.count > 0 && !config->output.overwrite) {
         char *example = result_path("", results.items[0]);
         fail(error, STATUS_BAD_INPUT,
@@ -32,7 +32,7 @@ bool directory_claim(const struct config *config, struct lock *lock, struct erro
     if (!files_make_directory(path, error) || !lock_take(lock, path, error) ||
         !directory_check(config, error))
         return false;
-    const result_list results = results_in(path);
+    const result_list results = results_with_named_grids(config);
     for (int64_t n = 0; n < results.count && !failed(error); n++)
         result_delete(path, results.items[n], error);
     free(results.items);
@@ -69,9 +69,20 @@ static void store(const char *directory, const char *attic, struct result result
     free(to);
 }
 
-static bool is_later(struct result result, const struct bookmark *bookmark)
+/* Of a named stream that had written nothing by then. It may be a file of the user's own. */
+static bool is_of_new_stream(const struct config *config, struct result result,
+                             const struct bookmark *bookmark)
 {
-    const enum stream stream = result_stream(result);
+    const enum stream stream = result_stream(config, result);
+    return *result.grid_name && (stream == STREAMS || bookmark->streams.count[stream] == 0);
+}
+
+static bool is_later(const struct config *config, struct result result,
+                     const struct bookmark *bookmark)
+{
+    const enum stream stream = result_stream(config, result);
+    if (is_of_new_stream(config, result, bookmark))
+        return true;
     if (result.kind == RESULT_STOP && result.number == bookmark->step)
         return !bookmark->is_stop;
     if (result_is_checkpoint(result))
@@ -83,14 +94,15 @@ bool directory_rewind(const struct config *config, const struct bookmark *bookma
                       struct error *error)
 {
     const char *path = config->output.directory;
-    const result_list results = results_in(path);
+    const result_list results = results_with_named_grids(config);
     const struct result *end = results.items + results.count;
     bool stores = keeps_all;
     for (const struct result *r = results.items; r < end; r++)
-        stores = stores || (result_is_state(*r) && is_later(*r, bookmark));
+        stores = stores || is_of_new_stream(config, *r, bookmark) ||
+                 (result_is_state(*r) && is_later(config, *r, bookmark));
     char *attic = stores && !config->output.overwrite ? make_attic(path, error) : NULL;
     for (const struct result *r = results.items; r < end && !failed(error); r++) {
-        const bool goes = is_later(*r, bookmark) || r->kind == RESULT_SUMMARY;
+        const bool goes = is_later(config, *r, bookmark) || r->kind == RESULT_SUMMARY;
         if (r->is_unfinished || (goes && !attic))
             result_delete(path, *r, error);
         else if (attic && (goes || r->kind < RESULT_SUMMARY))

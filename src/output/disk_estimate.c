@@ -18,17 +18,17 @@ static double count_of(const struct config *config, enum stream stream, struct r
     if (size.steps == 0.0)
         return 1.0;
     const double due = isnan(interval) ? 1.0 : ceil(size.duration / interval * (1.0 - 1e-9));
-    const bool shortens_steps = stream == STREAM_SNAPSHOT || stream == STREAM_GRID;
+    const bool shortens_steps = stream == STREAM_SNAPSHOT || stream >= STREAM_GRID;
     return 1.0 + (shortens_steps ? due : fmin(due, size.steps));
 }
 
-static double bytes_of_grid(const struct config *config)
+static double bytes_of_grid(const struct config *config, struct sampling sampling)
 {
-    const struct raster raster = sampling_raster(config);
-    double bytes = config->output.grid_precision == PRECISION_SINGLE ? 4.0 : 8.0;
+    const struct raster raster = sampling_raster(config, &sampling);
+    double bytes = sampling.precision == PRECISION_SINGLE ? 4.0 : 8.0;
     for (int axis = 0; axis < raster.dimensions; axis++)
         bytes *= (double)raster.axis[axis].count;
-    return HDF5_BYTES + bytes * fields_of(config).count;
+    return HDF5_BYTES + bytes * fields_with(config, sampling.fields).count;
 }
 
 static double bytes_of_spectrum(const struct config *config)
@@ -47,11 +47,12 @@ struct disk_estimate estimate_disk(const struct config *config, const struct sch
     struct disk_estimate disk = {
         .bytes = {[STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
                   [STREAM_SPECTRUM] = bytes_of_spectrum(config),
-                  [STREAM_SNAPSHOT] = HDF5_BYTES + size.cells * cell_bytes,
-                  [STREAM_GRID] = config_has_grids(config) ? bytes_of_grid(config) : 0.0},
+                  [STREAM_SNAPSHOT] = HDF5_BYTES + size.cells * cell_bytes},
         .total = OTHER_BYTES};
     for (enum stream stream = 0; stream < STREAMS; stream++) {
         disk.count[stream] = count_of(config, stream, size);
+        if (stream >= STREAM_GRID && disk.count[stream] > 0.0)
+            disk.bytes[stream] = bytes_of_grid(config, stream_sampling(config, stream));
         disk.total += disk.count[stream] * disk.bytes[stream];
     }
     return disk;

@@ -1,6 +1,7 @@
 #include "src/output/outputs.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/base/comm.h"
 #include "src/files/files.h"
@@ -16,10 +17,11 @@
 
 double outputs_interval(const struct config *config, enum stream stream)
 {
+    if (stream >= STREAM_GRID)
+        return stream_sampling(config, stream).interval;
     const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
                                        [STREAM_SPECTRUM] = config->output.spectrum_interval,
-                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval,
-                                       [STREAM_GRID] = config->output.grid_interval};
+                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval};
     return intervals[stream];
 }
 
@@ -64,13 +66,14 @@ static bool write_state(struct outputs *outputs, struct subject subject,
     return !failed(error);
 }
 
-static void write_grid(struct outputs *outputs, struct solution *solution, int64_t number,
-                       struct error *error)
+static void write_grid(struct outputs *outputs, struct solution *solution, enum stream stream,
+                       int64_t number, struct error *error)
 {
     const double start = machine_clock();
+    const struct sampling sampling = stream_sampling(solution->config, stream);
     char *path = result_path(solution->config->output.directory,
-                             (struct result){RESULT_GRID, number, false});
-    athdf_write(solution, path, error);
+                             result_of_grid(sampling.name, RESULT_GRID, number));
+    athdf_write(solution, &sampling, path, error);
     free(path);
     outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
 }
@@ -92,11 +95,11 @@ static bool write_stream(struct outputs *outputs, struct subject subject, enum s
         history_write(subject, outputs->has_table, error);
     else if (stream == STREAM_SPECTRUM)
         spectra_write(solution, number, error);
-    else if (stream == STREAM_GRID)
-        write_grid(outputs, solution, number, error);
+    else if (stream >= STREAM_GRID)
+        write_grid(outputs, solution, stream, number, error);
     else
-        write_state(outputs, subject, &after, (struct result){RESULT_SNAPSHOT, number, false},
-                    error);
+        write_state(outputs, subject, &after,
+                    (struct result){.kind = RESULT_SNAPSHOT, .number = number}, error);
     if (failed(error))
         return false;
     outputs->streams = after;
@@ -109,7 +112,7 @@ bool outputs_checkpoint(struct outputs *outputs, struct subject subject, enum re
 {
     struct solution *solution = subject.solution;
     if (!write_state(outputs, subject, &outputs->streams,
-                     (struct result){kind, solution->step, false}, error))
+                     (struct result){.kind = kind, .number = solution->step}, error))
         return false;
     outputs->checkpoint_step = solution->step;
     outputs->checkpoint_clock = machine_clock();
@@ -118,28 +121,41 @@ bool outputs_checkpoint(struct outputs *outputs, struct subject subject, enum re
     return comm_agree(error);
 }
 
-/* A grid that is due at a snapshot's time but for round-off is written with it. */
-static double next_grid(const struct outputs *outputs, const struct config *config)
+/* A grid that is due with a snapshot or another grid, but for round-off, is written with it. */
+static void find_due_times(const struct outputs *outputs, const struct config *config,
+                           double due[STREAMS])
 {
-    const double grid = outputs->next[STREAM_GRID], snapshot = outputs->next[STREAM_SNAPSHOT];
-    if (!config_has_grids(config))
-        return INFINITY;
-    return fabs(grid - snapshot) < SAME_TIME * config->output.grid_interval ? snapshot : grid;
+    memcpy(due, outputs->next, sizeof outputs->next);
+    for (enum stream s = STREAM_GRID; s < STREAMS; s++) {
+        const double interval = outputs_interval(config, s);
+        if (isnan(interval))
+            due[s] = INFINITY;
+        for (enum stream other = STREAM_SNAPSHOT; other < s; other++)
+            if (fabs(due[s] - due[other]) < SAME_TIME * interval) {
+                due[s] = due[other];
+                break;
+            }
+    }
+}
+
+/* A snapshot records what else has been written, so it comes last. */
+static enum stream stream_in_turn(int turn)
+{
+    return turn == STREAMS - 1 ? STREAM_SNAPSHOT : (enum stream)(turn + (turn >= STREAM_SNAPSHOT));
 }
 
 bool outputs_write(struct outputs *outputs, struct subject subject, bool last, struct error *error)
 {
     struct solution *solution = subject.solution;
     phase_enter(PHASE_OUTPUT);
-    /* A snapshot records what else has been written, so it comes last. */
-    static const enum stream turns[STREAMS] = {STREAM_HISTORY, STREAM_SPECTRUM, STREAM_GRID,
-                                               STREAM_SNAPSHOT};
-    if (solution->now.time >= next_grid(outputs, solution->config))
-        outputs->next[STREAM_GRID] = solution->now.time;
-    for (const enum stream *s = turns; s < turns + STREAMS && !failed(error); s++)
-        if (is_wanted(solution->config, *s) && outputs->streams.step[*s] != solution->step &&
-            (last || solution->now.time >= outputs->next[*s]))
-            write_stream(outputs, subject, *s, error);
+    double due[STREAMS];
+    find_due_times(outputs, solution->config, due);
+    for (int turn = 0; turn < STREAMS && !failed(error); turn++) {
+        const enum stream s = stream_in_turn(turn);
+        if (is_wanted(solution->config, s) && outputs->streams.step[s] != solution->step &&
+            (last || solution->now.time >= due[s]))
+            write_stream(outputs, subject, s, error);
+    }
     const int64_t steps = solution->config->output.checkpoint_steps;
     const bool is_due = (steps > 0 && solution->step % steps == 0) ||
                         subject.stepper->found.requests & REQUEST_CHECKPOINT;
@@ -191,5 +207,9 @@ void outputs_continue(struct outputs *outputs, const struct solution *solution,
 
 double outputs_next_stop(const struct outputs *outputs, const struct config *config)
 {
-    return fmin(fmin(outputs->next[STREAM_SNAPSHOT], next_grid(outputs, config)), config->time.end);
+    double due[STREAMS], stop = config->time.end;
+    find_due_times(outputs, config, due);
+    for (enum stream s = STREAM_SNAPSHOT; s < STREAMS; s++)
+        stop = fmin(stop, due[s]);
+    return stop;
 }

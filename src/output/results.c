@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "src/base/text.h"
+#include "src/config/named_grids.h"
 #include "src/files/files.h"
 #include "src/grids/athdf.h"
 #include "src/grids/xdmf.h"
@@ -31,15 +32,26 @@ static const struct {
     [RESULT_STOP] = {"checkpoint_", "_stop.h5", 10, STREAMS},
 };
 
-enum stream result_stream(struct result result)
+struct result result_of_grid(const char *grid_name, enum result_kind kind, int64_t number)
 {
-    return NAMES[result.kind].stream;
+    struct result result = {.kind = kind, .number = number};
+    snprintf(result.grid_name, sizeof result.grid_name, "%s", grid_name);
+    return result;
+}
+
+enum stream result_stream(const struct config *config, struct result result)
+{
+    for (int n = 0; n < config->named_grid_count; n++)
+        if (strcmp(config->named_grids[n].name, result.grid_name) == 0)
+            return (enum stream)(STREAM_NAMED_GRID + n);
+    return *result.grid_name ? STREAMS : NAMES[result.kind].stream;
 }
 
 char *result_path(const char *directory, struct result result)
 {
     /* A precision of 0 prints the number 0 as nothing. */
-    return text_format("%s/%s%.*" PRId64 "%s%s", directory, NAMES[result.kind].start,
+    return text_format("%s/%s%s%.*" PRId64 "%s%s", directory, result.grid_name,
+                       *result.grid_name ? "_" : NAMES[result.kind].start,
                        NAMES[result.kind].digits, result.number, NAMES[result.kind].end,
                        result.is_unfinished ? UNFINISHED_ENDING : "");
 }
@@ -66,7 +78,8 @@ bool result_parse(const char *name, struct result *result)
         const char *rest = skip(name, NAMES[kind].start);
         rest = skip(rest ? skip_number(rest, NAMES[kind].digits, &number) : NULL, NAMES[kind].end);
         if (rest && (!*rest || strcmp(rest, UNFINISHED_ENDING) == 0)) {
-            *result = (struct result){kind, number, *rest != '\0'};
+            *result =
+                (struct result){.kind = kind, .number = number, .is_unfinished = *rest != '\0'};
             return true;
         }
     }
@@ -81,13 +94,31 @@ static int compare_results(const void *first, const void *second)
     return (int)b->kind - (int)a->kind;
 }
 
-static result_list list_results(const char *directory, const char *start)
+typedef LIST_OF(struct sampling) sampling_list;
+
+static bool parse_named_grid(const char *name, const sampling_list *streams, struct result *result)
+{
+    bool is_found = false;
+    for (int64_t n = 0; !is_found && n < streams->count; n++) {
+        const char *rest = skip(skip(name, streams->items[n].name), "_");
+        if (!rest)
+            continue;
+        char *unnamed = text_format("%s%s", NAMES[RESULT_GRID].start, rest);
+        is_found = result_parse(unnamed, result);
+        memcpy(result->grid_name, streams->items[n].name, sizeof result->grid_name);
+        free(unnamed);
+    }
+    return is_found;
+}
+
+static result_list list_results(const char *directory, const char *start, sampling_list streams)
 {
     result_list results = {0};
     DIR *listing = opendir(directory);
     struct result result;
     for (const struct dirent *entry; listing && (entry = readdir(listing));)
-        if (skip(entry->d_name, start) && result_parse(entry->d_name, &result))
+        if (skip(entry->d_name, start) && (result_parse(entry->d_name, &result) ||
+                                           parse_named_grid(entry->d_name, &streams, &result)))
             *LIST_APPEND(results) = result;
     if (listing)
         closedir(listing);
@@ -98,12 +129,45 @@ static result_list list_results(const char *directory, const char *start)
 
 result_list results_in(const char *directory)
 {
-    return list_results(directory, "");
+    return list_results(directory, "", (sampling_list){0});
 }
 
 result_list results_checkpoints_in(const char *directory)
 {
-    return list_results(directory, NAMES[RESULT_CHECKPOINT].start);
+    return list_results(directory, NAMES[RESULT_CHECKPOINT].start, (sampling_list){0});
+}
+
+/* With their names alone, from the sections as config_text wrote them. */
+static sampling_list saved_streams(const char *directory)
+{
+    sampling_list streams = {0};
+    char *path = result_path(directory, (struct result){.kind = RESULT_PARAMETERS});
+    FILE *file = fopen(path, "r");
+    char *line = NULL;
+    for (size_t room = 0; file && getline(&line, &room, file) >= 0;) {
+        line[strcspn(line, "]")] = '\0';
+        const char *name = skip(line, "[" GRID_PREFIX);
+        if (!name || named_grid_objection(name))
+            continue;
+        struct sampling stream = {0};
+        snprintf(stream.name, sizeof stream.name, "%s", name);
+        *LIST_APPEND(streams) = stream;
+    }
+    if (file)
+        fclose(file);
+    free(line);
+    free(path);
+    return streams;
+}
+
+result_list results_with_named_grids(const struct config *config)
+{
+    sampling_list streams = saved_streams(config->output.directory);
+    for (int n = 0; n < config->named_grid_count; n++)
+        *LIST_APPEND(streams) = config->named_grids[n];
+    const result_list results = list_results(config->output.directory, "", streams);
+    free(streams.items);
+    return results;
 }
 
 int64_t result_size(const char *directory, enum result_kind kind)

@@ -21,8 +21,9 @@ enum result_kind {
 
 struct result {
     enum result_kind kind;
-    int64_t number;     /* of the kinds that have one */
-    bool is_unfinished; /* left behind by a run that was killed */
+    int64_t number;                      /* of the kinds that have one */
+    bool is_unfinished;                  /* left behind by a run that was killed */
+    char grid_name[MAX_NAME_LENGTH + 1]; /* of a grid's stream, if that has one */
 };
 
 typedef LIST_OF(struct result) result_list;
@@ -38,18 +39,24 @@ static inline bool result_is_state(struct result result)
            (result.kind == RESULT_SNAPSHOT || result_is_checkpoint(result));
 }
 
-/* The stream that numbers it, or STREAMS. */
-enum stream result_stream(struct result result);
+struct result result_of_grid(const char *grid_name, enum result_kind kind, int64_t number);
+
+/* The stream of this run's that numbers it, or STREAMS. */
+enum stream result_stream(const struct config *config, struct result result);
 
 /* The caller frees it. */
 char *result_path(const char *directory, struct result result);
 
-/* False for any other name. */
+/* False for any other name, and for the grids of named streams. */
 bool result_parse(const char *name, struct result *result);
 
 /* The highest numbers come first. A missing directory is empty. The caller frees the items. */
 result_list results_in(const char *directory);
 result_list results_checkpoints_in(const char *directory);
+
+/* Those in a run's directory, with the grids of the streams that it or the parameters there name.
+ * A file that only looks like one of another stream is the user's own. */
+result_list results_with_named_grids(const struct config *config);
 
 /* Of the file of a kind that has no number, or -1 if there is none. */
 int64_t result_size(const char *directory, enum result_kind kind);

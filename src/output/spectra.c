@@ -51,7 +51,7 @@ static bool write_spectrum(const struct solution *solution, int64_t number, stru
         print_row(stream, columns, COUNT_OF(columns), k);
     }
     free(spectrum.shell);
-    return save(solution, (struct result){RESULT_SPECTRUM, number, false}, &text, error);
+    return save(solution, (struct result){.kind = RESULT_SPECTRUM, .number = number}, &text, error);
 }
 
 static bool write_pdf(struct solution *solution, int64_t number, struct error *error)
@@ -68,7 +68,7 @@ static bool write_pdf(struct solution *solution, int64_t number, struct error *e
         };
         print_row(stream, columns, COUNT_OF(columns), bin);
     }
-    return save(solution, (struct result){RESULT_PDF, number, false}, &text, error);
+    return save(solution, (struct result){.kind = RESULT_PDF, .number = number}, &text, error);
 }
 
 bool spectra_write(struct solution *solution, int64_t number, struct error *error)

@@ -1,9 +1,23 @@
 /* The outputs that are written every so much simulated time. */
 #pragma once
 
+#include "src/config/config.h"
 #include "src/files/archive.h"
 
-enum stream { STREAM_HISTORY, STREAM_SPECTRUM, STREAM_SNAPSHOT, STREAM_GRID, STREAMS };
+enum stream {
+    STREAM_HISTORY,
+    STREAM_SPECTRUM,
+    STREAM_SNAPSHOT,
+    STREAM_GRID,
+    STREAM_NAMED_GRID, /* the first of them */
+    STREAMS = STREAM_NAMED_GRID + MAX_NAMED_GRIDS
+};
+
+/* Of a stream from STREAM_GRID on. */
+static inline struct sampling stream_sampling(const struct config *config, enum stream stream)
+{
+    return config_sampling(config, (int)(stream - STREAM_GRID));
+}
 
 /* How many of each there have been, and when the last was. */
 struct streams {

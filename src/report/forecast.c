@@ -1,5 +1,8 @@
 #include "src/report/forecast.h"
 
+#include <stdlib.h>
+
+#include "src/base/text.h"
 #include "src/cost/memory_estimate.h"
 #include "src/report/amounts.h"
 
@@ -51,7 +54,7 @@ static void print_files(const struct disk_estimate *disk, enum stream stream, co
                disk->count[stream] == 1.0 ? "" : "s", format_bytes(disk->bytes[stream], text));
 }
 
-void forecast_print_disk(const struct forecast *forecast)
+void forecast_print_disk(const struct config *config, const struct forecast *forecast)
 {
     for (int end = 0; end <= forecast->is_range; end++) {
         const struct disk_estimate *disk = &forecast->disk[end];
@@ -60,6 +63,11 @@ void forecast_print_disk(const struct forecast *forecast)
                format_bytes(disk->total, text));
         print_files(disk, STREAM_SNAPSHOT, "snapshot");
         print_files(disk, STREAM_GRID, "grid");
+        for (int n = 0; n < config->named_grid_count; n++) {
+            char *name = text_format("%s grid", config->named_grids[n].name);
+            print_files(disk, (enum stream)(STREAM_NAMED_GRID + n), name);
+            free(name);
+        }
         printf("; up to %d checkpoints add %s each\n", MOST_CHECKPOINTS,
                format_bytes(disk->bytes[STREAM_SNAPSHOT], text));
     }

@@ -15,5 +15,5 @@ struct forecast {
 struct forecast forecast_of(const struct solution *solution, const struct step_estimate *estimate);
 
 void forecast_print_steps(const struct config *config, const struct step_estimate *estimate);
-void forecast_print_disk(const struct forecast *forecast);
+void forecast_print_disk(const struct config *config, const struct forecast *forecast);
 void forecast_print_time(const struct forecast *forecast, const struct cell_costs *costs);

@@ -8,8 +8,8 @@
  */
 enum { TILE_ROOM = 1 << 18, CELL_ROOM = 8 };
 
-bool sampling_resolve(const struct config *config, const struct entries *entries,
-                      struct error *error);
+/* Reads the sections [grid.NAME], and checks every stream. */
+bool sampling_resolve(struct config *config, const struct entries *entries, struct error *error);
 
 /* The grid that resolved parameters ask for. */
-struct raster sampling_raster(const struct config *config);
+struct raster sampling_raster(const struct config *config, const struct sampling *sampling);

@@ -195,6 +195,13 @@ static bool refuse_keys_without_bearing(const struct entries *entries, struct er
                                   "grid_lower, grid_upper, grid_precision and grid_fields",
                                   key->name);
     }
+    for (int n = 0; n < entries->grid_count; n++)
+        for (enum grid_key key = 0; key < GRID_KEYS; key++)
+            if (entries->grids[n].of_key[key].overrides_file)
+                return fail(error, STATUS_BAD_INPUT,
+                            "command line: %s has no bearing on a sample, which takes the keys "
+                            "output.grid_*",
+                            grid_key_name(entries->grids[n].name, key).text);
     return true;
 }
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 EXTRAS = ("vorticity", "current", "div_b", "level")
+CURLS = ("vorticity", "current", "interior_vorticity", "interior_current")
 
 # Orders 3 and above hold these exactly, in a box that is no cube and on two levels.
 POLYNOMIAL = """

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from harness import PARAMS, ROOT, coarsen, lodestone
 from lodestone import SampledGrid, Snapshot
-from states import EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
+from states import CURLS, EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
 
 VORTEX = {"mesh__cells": (8, 8), "time__end": 0.1}
 
@@ -34,10 +34,12 @@ def test_a_sample_is_the_mean_over_its_brick(polynomial, sample):
 @pytest.mark.parametrize("point", [(-0.8, 0.3, 1.2), (0, 0.5, 1.5), (1, 1.5, 2), (-1, 0, 1)])
 def test_a_grid_of_no_size_is_a_point(run, ini, sample, point):
     snapshot = run(ini(POLYNOMIAL), scheme__order=5).snapshots[0]
-    grid = sample(snapshot, lower=point, upper=point, fields=EXTRAS[:2])
+    grid = sample(snapshot, lower=point, upper=point, fields=CURLS)
     exact = polynomial_fields(*point)
     for name, values in grid.fields.items():
-        assert values.item() == pytest.approx(exact[PACKAGE_NAMES.get(name, name)], abs=1e-10)
+        assert values.item() == pytest.approx(
+            exact[PACKAGE_NAMES.get(name, name.removeprefix("interior_"))], abs=1e-10
+        )
 
 
 def test_beta_entropy_and_the_alfven_mach_number(run, ini, sample):
@@ -49,7 +51,9 @@ def test_beta_entropy_and_the_alfven_mach_number(run, ini, sample):
         "entropy": gas["pressure"] * gas["rho"] ** (-5 / 3),
         "alfven_mach": v / (b / np.sqrt(gas["rho"])),
     }
-    stored, plain = (sample(snapshot, lower=point, upper=point, fields=f) for f in ([*exact], "none"))
+    stored, plain = (
+        sample(snapshot, lower=point, upper=point, fields=f) for f in ([*exact], "none")
+    )
     for name, value in exact.items():
         assert stored[name].item() == pytest.approx(value, rel=1e-10)
         assert SampledGrid(plain.path).read(name).item() == pytest.approx(value, rel=1e-10)
@@ -154,6 +158,7 @@ def test_the_same_bits_on_any_ranks_and_threads(run, sample, settings):
         ("out.h5", [], 2, "must end in .athdf"),
         ("missing/out.athdf", [], 4, "No such file or directory"),
         ("out.athdf", ["scheme.order=5"], 2, "scheme.order has no bearing"),
+        ("out.athdf", ["grid.a.interval=1"], 2, "grid.a.interval has no bearing"),
         ("out.athdf", ["output.grid_cells=4,4"], 2, "a count for each axis"),
         ("out.athdf", ["output.grid_cells=1e6"], 2, "a grid may have at most"),
         ("out.athdf", ["output.grid_lower=0,0"], 2, "needs 3 numbers"),

@@ -177,7 +177,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(ini, tmp_path, content, m
             2,
             "command line: unknown key cfl; did you mean scheme.cfl?",
         ),
-        (["keys", "grid"], 2, "the sections are problem, mesh,"),
+        (["keys", "meshes"], 2, "the sections are problem, mesh,"),
     ],
 )
 def test_misuse_of_a_command(arguments, status, message):

@@ -7,7 +7,7 @@ import lodestone
 import numpy as np
 import pytest
 from harness import PARAMS, ROOT
-from states import EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
+from states import CURLS, EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
 
 
 @pytest.fixture(autouse=True)
@@ -51,7 +51,7 @@ def test_the_package_and_the_solver_sample_alike(run, sample, report, case):
     snapshot = lodestone.Snapshot(run(SHOCKED[case][0], **SHOCKED[case][1]).snapshots[-1])
     worst, scales = 0, {}
     for settings in random_grids(snapshot):
-        grid = sample(snapshot.path, fields=("vorticity", "current", "level"), **settings)
+        grid = sample(snapshot.path, fields=(*CURLS, "level"), **settings)
         for name, values in grid.fields.items():
             own = snapshot.on_grid(PACKAGE_NAMES.get(name, name), **settings)
             assert own.shape == values.shape[: own.ndim]

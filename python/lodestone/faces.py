@@ -1,0 +1,121 @@
+"""The velocity and the field as polynomials, and what their jumps on faces add to their slopes."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import product
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from .cells import Cells, Finder
+from .common import Floats, Integers
+
+
+def legendre_values(places: Floats, order: int) -> Floats:
+    """Of each sqrt(2 i + 1) P_i, at places from 0 to 1 across the cell."""
+    return legendre.legvander(2 * places - 1, order - 1) * np.sqrt(2 * np.arange(order) + 1.0)
+
+
+@cache
+def gauss_rule(points: int) -> tuple[Floats, Floats]:
+    """From 0 to 1."""
+    nodes, weights = legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2
+
+
+@dataclass(frozen=True)
+class Faces:
+    """`sides` has the kinds of the box's low and high side, for each axis."""
+
+    finder: Finder
+    modes: Integers
+    variables: list[str]
+    sides: list[list[str]]
+
+    @cached_property
+    def order(self) -> int:
+        return int(self.modes.max()) + 1
+
+    def weights(self, cells: Cells, component: str) -> Floats:
+        """Of one such as b_x or v_x, as (cell, mode). The velocity is projected by Gauss's rule."""
+        _, first, again = np.unique(cells.rows, return_index=True, return_inverse=True)
+        cells = cells[first]
+        if component in self.variables:
+            return cells.weights(self.variables.index(component))[again]
+        table, shares = self._at_gauss_points
+        momentum, rho = (
+            cells.weights(self.variables.index(name)) @ table.T
+            for name in (component.replace("v", "mom"), "rho")
+        )
+        velocity: Floats = (momentum / rho * shares) @ table
+        return velocity[again]
+
+    def sheets(self, cells: Cells, component: str, axis: int) -> Floats:
+        """The weights that half of each jump across an axis adds to the change over the cell.
+
+        A sheet is spread as (n + 1) s^n, where s runs from 0 on the opposite face to 1, and n is as
+        high as the basis allows. That never changes sign, so it adds no false return current.
+        """
+        _, first, again = np.unique(cells.rows, return_index=True, return_inverse=True)
+        cells = cells[first]
+        own = self.weights(cells, component)
+        along_face = np.delete(self.modes, axis, axis=1)
+        n = (self.order - 1 - along_face.sum(axis=1))[:, None]
+        nodes, shares = gauss_rule(self.order)
+        phi = legendre_values(nodes, self.order)[:, self.modes[:, axis]].T
+        total = np.zeros_like(own)
+        for side, s in enumerate((1 - nodes, nodes)):
+            jump = self._jump(cells, own, component, axis, side)
+            spread = ((n + 1) * s**n * phi) @ shares
+            total += (
+                (side - 0.5) * spread * jump[(slice(None), *along_face.T)].reshape(len(own), -1)
+            )
+        return total[again]
+
+    @cached_property
+    def _at_gauss_points(self) -> tuple[Floats, Floats]:
+        """The modes' values, as (point, mode), and the points' weights."""
+        nodes, shares = gauss_rule(self.order)
+        points = np.array(list(product(range(self.order), repeat=self.modes.shape[1])))
+        table = legendre_values(nodes, self.order)[points[:, None], self.modes].prod(axis=2)
+        return table, shares[points].prod(axis=1)
+
+    def _trace(self, weights: Floats, axis: int, side: int) -> Floats:
+        """As (cell, degree along each of the other axes)."""
+        full = np.zeros((len(weights), *[self.order] * self.modes.shape[1]))
+        full[(slice(None), *self.modes.T)] = weights
+        return np.moveaxis(full, 1 + axis, -1) @ legendre_values(np.array([side]), self.order)[0]
+
+    def _jump(self, cells: Cells, own: Floats, component: str, axis: int, side: int) -> Floats:
+        """Outside less inside. Of the box's sides only a wall has one: it holds the gas at rest."""
+        inside = self._trace(own, axis, side)
+        count = self.finder.file.attrs["cells"][axis] << cells.level
+        kind = self.sides[axis][side]
+        ends = (cells.index[:, axis] == side * (count - 1)) & (kind != "periodic")
+        outside = -inside if kind == "wall" and component.startswith("v") else inside.copy()
+        if not ends.all():
+            outside[~ends] = self._across(cells[~ends], component, axis, side)
+        return outside - inside
+
+    def _across(self, cells: Cells, component: str, axis: int, side: int) -> Floats:
+        """The neighbours' traces, projected onto the cells' faces. One cell lies beyond a part."""
+        others = [other for other in range(self.modes.shape[1]) if other != axis]
+        parts = 2 if self.finder.levels else 1
+        corners = np.array(list(product(range(parts), repeat=len(others)))) / parts
+        owner = np.repeat(np.arange(len(cells.rows)), len(corners))
+        low = np.tile(np.insert(corners, axis, 1 if side else -1 / parts, 1), (len(cells.rows), 1))
+        index, size = cells.index[owner], cells.size[owner]
+        probes = (index + low + 0.5 / parts) * size % self.finder.file.attrs["cells"]
+        nodes, shares = gauss_rule(self.order)
+        total = np.zeros((len(cells.rows), *[self.order] * len(others)))
+        for group, beyond in self.finder.holding(probes):
+            trace = self._trace(self.weights(beyond, component), axis, 1 - side)
+            ratio = size[group] / beyond.size
+            for other in others:
+                here = low[group, other, None] + nodes / parts
+                there = index[group, other, None] * ratio - beyond.index[:, [other]] + here * ratio
+                mine, theirs = (legendre_values(places, self.order) for places in (here, there))
+                table = np.swapaxes(mine, 1, 2) * (shares / parts) @ theirs
+                trace = np.einsum("cj...,cij->c...i", trace, table)
+            np.add.at(total, owner[group], trace)
+        return total
