@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 
 from .common import AXES, Error, Floats, PathLike, opened
-from .fields import DERIVED, usable
+from .fields import DERIVED, SLOPES, usable
 
 OWN_NAMES = {
     "press": "pressure",
@@ -30,7 +30,8 @@ class SampledGrid:
             groups = zip(file.attrs["DatasetNames"], file.attrs["NumVariables"], strict=True)
             places = [(group.decode(), n) for group, count in groups for n in range(count)]
             self._places = dict(zip(names, places, strict=True))
-        self.fields = sorted({*self._places, *usable(DERIVED, self._places)})
+        derived = (name for name in DERIVED if name not in SLOPES or f"{name}_x" in self._places)
+        self.fields = sorted({*self._places, *usable(derived, self._places)})
 
     def read(self, field: str, part: tuple[slice, ...] = (slice(None),) * 3) -> Floats:
         """One field as [x, y, z], or only a `part` of it."""

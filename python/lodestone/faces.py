@@ -13,7 +13,8 @@ from .common import Floats, Integers
 
 def legendre_values(places: Floats, order: int) -> Floats:
     """Of each sqrt(2 i + 1) P_i, at places from 0 to 1 across the cell."""
-    return legendre.legvander(2 * places - 1, order - 1) * np.sqrt(2 * np.arange(order) + 1.0)
+    values: Floats = legendre.legvander(2 * places - 1, order - 1)
+    return values * np.sqrt(2 * np.arange(order) + 1.0)
 
 
 @cache
@@ -84,7 +85,8 @@ class Faces:
         """As (cell, degree along each of the other axes)."""
         full = np.zeros((len(weights), *[self.order] * self.modes.shape[1]))
         full[(slice(None), *self.modes.T)] = weights
-        return np.moveaxis(full, 1 + axis, -1) @ legendre_values(np.array([side]), self.order)[0]
+        on_face: Floats = legendre_values(np.array([side]), self.order)[0]
+        return np.moveaxis(full, 1 + axis, -1) @ on_face
 
     def _jump(self, cells: Cells, own: Floats, component: str, axis: int, side: int) -> Floats:
         """Outside less inside. Of the box's sides only a wall has one: it holds the gas at rest."""

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .cells import Cells, Finder
+from .cells import Finder
 from .common import AXES, Error, Floats, Integers, PathLike, opened
 from .faces import Faces
 from .fields import Gas, field_names

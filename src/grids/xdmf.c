@@ -88,7 +88,7 @@ static void print_fields(FILE *stream, const char *file, const struct raster *ra
             fprintf(stream,
                     "   <Attribute Name=\"%s\" Center=\"Cell\">\n"
                     "    <DataItem ItemType=\"HyperSlab\" Dimensions=\"%s\" Precision=\"%d\">\n"
-                    "     <DataItem Dimensions=\"3 5\" NumberType=\"Int\">"
+                    "     <DataItem Dimensions=\"3 5\" NumberType=\"Int\" Format=\"XML\">"
                     "%d 0 0 0 0  1 1 1 1 1  1 1 %s</DataItem>\n"
                     "     <DataItem Dimensions=\"%d 1 %s\" Precision=\"%d\" Format=\"HDF\">"
                     "%s:/%s</DataItem>\n"
