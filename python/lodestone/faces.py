@@ -13,8 +13,9 @@ from .common import Floats, Integers
 
 def legendre_values(places: Floats, order: int) -> Floats:
     """Of each sqrt(2 i + 1) P_i, at places from 0 to 1 across the cell."""
-    values: Floats = legendre.legvander(2 * places - 1, order - 1)
-    return values * np.sqrt(2 * np.arange(order) + 1.0)
+    norms = np.sqrt(2 * np.arange(order) + 1.0)
+    values: Floats = legendre.legvander(2 * places - 1, order - 1) * norms
+    return values
 
 
 @cache

@@ -99,15 +99,19 @@ __attribute__((noinline)) static struct trace take_trace(const struct curls *cur
     return trace;
 }
 
+static struct trace local_trace(const struct curls *curls, int64_t cell, int face)
+{
+    struct vectors vectors;
+    take_vectors(curls, cell, &vectors);
+    return take_trace(curls, &vectors, face);
+}
+
 /* Of a cell of this rank's, or of a link's ghost. */
 static struct trace trace_of(const struct curls *curls, int64_t cell, int face)
 {
     const int64_t link = cell - curls->solution->domain.mesh.count;
-    if (link < 0) {
-        struct vectors vectors;
-        take_vectors(curls, cell, &vectors);
-        return take_trace(curls, &vectors, face);
-    }
+    if (link < 0)
+        return local_trace(curls, cell, face);
     const int64_t modes = curls->solution->scheme.basis.face_modes;
     struct trace trace = {0};
     for (int row = 0; row < curls->rows; row++)
@@ -123,7 +127,7 @@ static void exchange_traces(struct curls *curls, struct domain *domain)
 #pragma omp parallel for
     for (int64_t n = 0; n < links; n++) {
         const struct cell_face own = domain->neighbours.links.items[n].own;
-        const struct trace trace = trace_of(curls, own.cell, own.face);
+        const struct trace trace = local_trace(curls, own.cell, own.face);
         for (int row = 0; row < curls->rows; row++)
             memcpy(domain->halo.outgoing + n * width + row * modes, trace.row[row],
                    (size_t)modes * sizeof(double));
