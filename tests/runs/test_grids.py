@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 from harness import PARAMS, ROOT, coarsen, lodestone
-from states import EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
+from lodestone import SampledGrid, Snapshot
+from states import CURLS, EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
 
 VORTEX = {"mesh__cells": (8, 8), "time__end": 0.1}
 
@@ -33,10 +34,41 @@ def test_a_sample_is_the_mean_over_its_brick(polynomial, sample):
 @pytest.mark.parametrize("point", [(-0.8, 0.3, 1.2), (0, 0.5, 1.5), (1, 1.5, 2), (-1, 0, 1)])
 def test_a_grid_of_no_size_is_a_point(run, ini, sample, point):
     snapshot = run(ini(POLYNOMIAL), scheme__order=5).snapshots[0]
-    grid = sample(snapshot, lower=point, upper=point, fields=EXTRAS[:2])
+    grid = sample(snapshot, lower=point, upper=point, fields=CURLS)
     exact = polynomial_fields(*point)
     for name, values in grid.fields.items():
-        assert values.item() == pytest.approx(exact[PACKAGE_NAMES.get(name, name)], abs=1e-10)
+        assert values.item() == pytest.approx(
+            exact[PACKAGE_NAMES.get(name, name.removeprefix("interior_"))], abs=1e-10
+        )
+
+
+def test_beta_entropy_and_the_alfven_mach_number(run, ini, sample):
+    snapshot, point = run(ini(POLYNOMIAL), scheme__order=5).snapshots[0], (-0.8, 0.3, 1.2)
+    gas = polynomial_fields(*point)
+    v, b = (np.linalg.norm([gas[f"{vector}_{axis}"] for axis in "xyz"]) for vector in "vb")
+    exact = {
+        "beta": gas["pressure"] / (b**2 / 2),
+        "entropy": gas["pressure"] * gas["rho"] ** (-5 / 3),
+        "alfven_mach": v / (b / np.sqrt(gas["rho"])),
+    }
+    stored, plain = (
+        sample(snapshot, lower=point, upper=point, fields=f) for f in ([*exact], "none")
+    )
+    for name, value in exact.items():
+        assert stored[name].item() == pytest.approx(value, rel=1e-10)
+        assert SampledGrid(plain.path).read(name).item() == pytest.approx(value, rel=1e-10)
+        assert Snapshot(snapshot).at(name, point) == pytest.approx(value, rel=1e-10)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("speed", "mach"), [(0, 0), (1, np.inf)])
+def test_the_ratios_where_the_field_vanishes(run, ini, speed, mach):
+    file = ini(f"[problem] name = uniform\nstate = 1 {speed} 0 0 1 0 0 0\n[mesh] cells = 4")
+    result = run(file, time__end=0, output__grid_interval=1, output__grid_fields="beta,alfven_mach")
+    assert result.process.stderr == ""
+    for name, value in {"beta": np.inf, "alfven_mach": mach}.items():
+        assert np.all(result.grids[0][name] == value)
+        assert np.all(Snapshot(result.snapshots[0]).on_grid(name, 7) == value)
 
 
 @pytest.mark.parametrize("case", SHOCKED)
@@ -126,6 +158,7 @@ def test_the_same_bits_on_any_ranks_and_threads(run, sample, settings):
         ("out.h5", [], 2, "must end in .athdf"),
         ("missing/out.athdf", [], 4, "No such file or directory"),
         ("out.athdf", ["scheme.order=5"], 2, "scheme.order has no bearing"),
+        ("out.athdf", ["grid.a.interval=1"], 2, "grid.a.interval has no bearing"),
         ("out.athdf", ["output.grid_cells=4,4"], 2, "a count for each axis"),
         ("out.athdf", ["output.grid_cells=1e6"], 2, "a grid may have at most"),
         ("out.athdf", ["output.grid_lower=0,0"], 2, "needs 3 numbers"),
