@@ -55,7 +55,7 @@ def test_only_the_equations_know_which_gas_it_is():
 def test_the_discretisation_names_no_physics():
     """But for the passive scalars, which move with the mass."""
     physics = re.compile(r"\b(RHO|MOM_[XYZ]|B_[XYZ]|(HAS_)?ENERGY|pressure|gamma|momentum)\b")
-    general = [path for path in KERNELS if path.parent.name in ("dg", "basis", "simd")]
+    general = [path for path in KERNELS if path.parent.name in ("operator", "dg", "basis", "simd")]
     assert [path.name for path in general if physics.search(code_of(path))] == ["scalars.c"]
 
 
