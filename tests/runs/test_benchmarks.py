@@ -29,12 +29,11 @@ def test_kernel_benchmarks_count_their_work():
 
 
 def test_a_rank_holds_nothing_that_grows_with_the_whole_mesh():
-    """Each rank has a cube of 16^3 cells. Only the table of first keys grows, with the ranks."""
+    """Each rank has a cube of 16^3 cells."""
     small, large = *planned(64, 4**3, [21]), *planned(1024, 64**3, [123456])
     for rank in (small, large):
         assert (rank["cells"], rank["neighbours"], rank["links"]) == (16**3, 6, 6 * 16**2)
-    growth = large["memory_bytes"] - small["memory_bytes"]
-    assert growth == pytest.approx(8 * (64**3 - 4**3), abs=50_000)
+    assert large["memory_bytes"] == pytest.approx(small["memory_bytes"], abs=50_000)
 
 
 def test_over_half_of_a_stage_runs_while_messages_travel(report):

@@ -169,8 +169,8 @@ def test_a_step_has_one_exchange_a_stage_and_at_most_two_reductions(
         arguments = overrides({**settings, **quiet, "time__max_steps": steps})
         env = {"LD_PRELOAD": str(counter)}
         process = lodestone("run", PARAMS / f"{name}.ini", *arguments, ranks=2, env=env)
-        counts = re.search(r"calls: (\d+), exchanges: (\d+), messages: (\d+)", process.stdout)
-        return np.array(counts.groups(), int)
+        counts = re.findall(r"calls: (\d+), exchanges: (\d+), messages: (\d+)", process.stdout)
+        return np.array(counts, int).mean(axis=0)
 
     stages = 3 if "scheme__cfl" in settings else 6
     assert list(calls(12) - calls(2)) == [10 * per_step, 10 * stages, 0]
