@@ -1,17 +1,18 @@
-/* Energy spectra, summed over shells of unit width in k, in periods per longest side. Collective.
- */
+/* Spectra, summed over shells of unit width in k, in periods per longest side. Collective. */
 #pragma once
 
 #include "src/discrete/solution.h"
 
-/* Over all shells, they sum to the means of v^2 / 2, its curl-free part, rho v^2 / 2 and B^2 / 2
- * at the sample points. The last counts the wave vectors in the shell. */
+/* Over all shells, each sums to a mean over the sample points. */
 enum spectrum_column {
-    SPECTRUM_VELOCITY,
-    SPECTRUM_COMPRESSIVE,
-    SPECTRUM_KINETIC,
-    SPECTRUM_MAGNETIC,
-    SPECTRUM_WAVES,
+    SPECTRUM_VELOCITY,          /* v^2 / 2 */
+    SPECTRUM_COMPRESSIVE,       /* its curl-free part */
+    SPECTRUM_KINETIC,           /* rho v^2 / 2 */
+    SPECTRUM_MAGNETIC,          /* B^2 / 2 */
+    SPECTRUM_WAVES,             /* but this counts the wave vectors in the shell */
+    SPECTRUM_DENSITY,           /* rho^2 */
+    SPECTRUM_KINETIC_HELICITY,  /* v . curl v */
+    SPECTRUM_MAGNETIC_HELICITY, /* A . B, where curl A is B less its mean */
     SPECTRUM_COLUMNS
 };
 

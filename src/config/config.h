@@ -146,6 +146,16 @@ struct config {
         bool overwrite;
     } output;
     struct {
+        double interval;
+        bool structure_functions;
+        char pdfs[MAX_PATH_LENGTH], joint[MAX_PATH_LENGTH], ranges[MAX_PATH_LENGTH];
+        int64_t bins, joint_bins;
+        double mach;
+        char profiles[MAX_PATH_LENGTH];
+        unsigned profile_axes; /* a bit for each */
+        int64_t profile_layers;
+    } statistics;
+    struct {
         enum isa isa;
         enum precision precision;
         int64_t block_cells, check_ranks;
@@ -203,6 +213,18 @@ static inline bool config_can_slow_top_modes(const struct config *config)
 static inline bool config_has_spectra(const struct config *config)
 {
     return !isnan(config->output.spectrum_interval);
+}
+
+/* Of the spectra and all that is written with them; NaN if there are none. */
+static inline double config_statistics_interval(const struct config *config)
+{
+    return config_has_spectra(config) ? config->output.spectrum_interval
+                                      : config->statistics.interval;
+}
+
+static inline bool config_has_statistics(const struct config *config)
+{
+    return !isnan(config_statistics_interval(config));
 }
 
 static inline bool config_has_grids(const struct config *config)

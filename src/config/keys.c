@@ -76,6 +76,9 @@ DEFINE_CONDITION(cooled_in_cgs, config_cools(c) && config_has_units(c), "cooling
 DEFINE_CONDITION(by_hydrogen, config_counts_hydrogen(c),
                  "cooling.densities = hydrogen, electron_hydrogen or electron_ion")
 DEFINE_CONDITION(spectra, config_has_spectra(c), "output.spectrum_interval")
+DEFINE_CONDITION(no_spectra, !config_has_spectra(c), "output.spectrum_interval = none")
+DEFINE_CONDITION(measured, config_has_statistics(c),
+                 "output.spectrum_interval or statistics.interval")
 DEFINE_CONDITION(grids, config_has_grids(c), "output.grid_interval or `lodestone sample`")
 DEFINE_CONDITION(refining, c->amr.levels > 0, "amr.levels")
 
@@ -370,7 +373,7 @@ const struct key KEYS[] = {
     {KEY(output.history_interval, KEY_REAL, "auto",
          "Simulated time between history rows; auto is a hundredth of the run, 0 every step."),
      NOT_NEGATIVE, .unset_word = "auto"},
-    {KEY(output.spectrum_interval, KEY_REAL, "none", "Simulated time between spectra and density PDFs."),
+    {KEY(output.spectrum_interval, KEY_REAL, "none", "Simulated time between spectra, with all of [statistics]."),
      NOT_NEGATIVE, OPTIONAL},
     {KEY(output.spectrum_samples, KEY_INTEGER, "auto",
          "A spectrum's samples along each base cell; auto is scheme.order."),
@@ -395,6 +398,31 @@ const struct key KEYS[] = {
      NOT_NEGATIVE, .unset_word = "none"},
     {KEY(output.overwrite, KEY_SWITCH, "false",
          "Delete another run's results from the directory, instead of refusing it.")},
+
+    {KEY(statistics.interval, KEY_REAL, "none", "Simulated time between PDFs and profiles, in a run without spectra."),
+     NOT_NEGATIVE, OPTIONAL, .needs = &no_spectra},
+    {KEY(statistics.structure_functions, KEY_SWITCH, "true", "Write structure functions with each spectrum."),
+     .needs = &spectra},
+    {KEY(statistics.pdfs, KEY_WORDS, "auto", "The fields that get a PDF on fixed bins, or none."),
+     .unset_word = "auto", .needs = &measured},
+    {KEY(statistics.joint, KEY_WORDS, "auto", "The pairs X:Y of fields that get a joint histogram, or none."),
+     .unset_word = "auto", .needs = &measured},
+    {KEY(statistics.bins, KEY_INTEGER, "256", "The bins of a PDF."), FROM_TO(1, 16384), .needs = &measured},
+    {KEY(statistics.joint_bins, KEY_INTEGER, "64", "The bins along each side of a joint histogram."),
+     FROM_TO(1, 512), .needs = &measured},
+    {KEY(statistics.ranges, KEY_WORDS, "auto",
+         "What the bins span, as FIELD:log:LOW:HIGH or FIELD:linear:LOW:HIGH."),
+     .unset_word = "auto", .needs = &measured},
+    {KEY(statistics.mach, KEY_REAL, "auto",
+         "The Mach number that automatic bins are made for; auto is the driving's, or else 2."),
+     FROM_TO(1e-6, 1e6), .unset_word = "auto"},
+    {KEY(statistics.profiles, KEY_WORDS, "auto", "The fields that are averaged over planes, or none."),
+     .unset_word = "auto", .needs = &measured},
+    {KEY(statistics.profile_axes, KEY_CHOICES, "auto", "The axes of the profiles; auto is the mesh's last."),
+     .choice = axes, .unset_word = "auto", .needs = &measured},
+    {KEY(statistics.profile_layers, KEY_INTEGER, "auto",
+         "The layers of a profile; auto is one for each base cell, up to 256."),
+     FROM_TO(1, 16384), .unset_word = "auto", .needs = &measured},
 
     {KEY(machine.isa, KEY_CHOICE, "auto", "The kernels' instruction set; auto is the CPU's widest."),
      .choice = instruction_sets},

@@ -16,6 +16,7 @@ enum key_type {
     KEY_DURATION,
     KEY_FORMULA,
     KEY_HINTS,
+    KEY_WORDS, /* kept as text; the unset word is stored as no text */
     KEY_PATH,
     KEY_INPUT /* a path, relative to the parameter file */
 };
@@ -51,7 +52,7 @@ struct key {
 extern const struct key KEYS[];
 extern const int KEY_COUNT;
 
-enum { MAX_KEYS = 160 };
+enum { MAX_KEYS = 192 };
 
 /* NULL if there is none. */
 const struct key *key_find(const char *name);

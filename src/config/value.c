@@ -59,6 +59,8 @@ void value_describe(const struct key *key, char *text, size_t size)
         APPEND(text, size, "a formula of 1 to %d plain characters", MAX_FORMULA_LENGTH);
     else if (key->type == KEY_HINTS)
         APPEND(text, size, "words of the form NAME=VALUE, with blanks between them");
+    else if (key->type == KEY_WORDS)
+        APPEND(text, size, "words, with blanks or commas between them");
     else if (is_path(key))
         APPEND(text, size, "a path of fewer than %d bytes, on one line", MAX_PATH_LENGTH);
     else if (key->choice)
@@ -225,6 +227,8 @@ static bool parse(const struct key *key, const char *text, void *member)
         return parse_formula(key, text, member);
     case KEY_HINTS:
         return parse_path(key, text, member) && io_hints_are_valid(member);
+    case KEY_WORDS:
+        return parse_path(key, text, member) && !strpbrk(text, "#;'\"");
     case KEY_PATH:
     case KEY_INPUT:
         return parse_path(key, text, member);
@@ -271,7 +275,7 @@ void value_print(const struct key *key, const struct config *config, FILE *strea
         fputs(*(const bool *)member ? "true" : "false", stream);
     } else if (key->type == KEY_FORMULA) {
         fputs(*(char *const *)member ? *(char *const *)member : key->unset_word, stream);
-    } else if (key->type == KEY_HINTS) {
+    } else if (key->type == KEY_HINTS || key->type == KEY_WORDS) {
         fputs(*(const char *)member ? member : key->unset_word, stream);
     } else if (is_path(key) && key->unset_word && !*(const char *)member) {
         fputs(key->unset_word, stream);

@@ -9,6 +9,7 @@
 #include "src/machine/machine.h"
 #include "src/settings/grids.h"
 #include "src/settings/scheme.h"
+#include "src/settings/statistics.h"
 #include "src/time/integrator.h"
 
 /* The code and the small buffers that a run touches after MPI has started, most of them HDF5's. */
@@ -17,6 +18,8 @@
 /* The surface of a stretch of the curve, over that of the brick that it would be if it were cut
  * well. */
 #define RAGGEDNESS 1.4
+
+enum { BYTES_PER_BIN = 32, BYTES_PER_PRINTED_BIN = 150 };
 
 int64_t estimate_bytes_per_cell(const struct config *config)
 {
@@ -83,8 +86,8 @@ static double bytes_of_pencil(const struct pencils *pencils)
     return 2.0 * sizeof(double) * most;
 }
 
-/* The curl-free part fills one pencil throughout. A transform takes two more, and sampling takes
- * one, with a copy of each cell for each pencil that it reaches. */
+/* Two components of a vector fill a pencil each, while the third is made. Its transform takes two
+ * more, and its sampling one, with a copy of each cell for each pencil that it reaches. */
 static double bytes_of_spectrum(const struct config *config, double own_cells, int ranks)
 {
     const struct pencils pencils = pencils_of(config, ranks);
@@ -97,7 +100,7 @@ static double bytes_of_spectrum(const struct config *config, double own_cells, i
         sizeof(struct leaf) +
         sizeof(double) * (double)MODE_COUNT(config->grid.dimensions, (int)config->scheme.order);
     const double pencil = bytes_of_pencil(&pencils);
-    return 2.0 * pencil + fmax(pencil, copies * parcel) + copies * 2.0 * sizeof(int64_t);
+    return 3.0 * pencil + fmax(pencil, copies * parcel) + copies * 2.0 * sizeof(int64_t);
 }
 
 /* Each thread has its own, and a reduction takes a copy. */
@@ -107,6 +110,19 @@ static double bytes_of_shells(const struct config *config, int ranks)
     const int64_t longest = llround(grid_longest_side(grid) / grid->base_size);
     return (double)shells_of_points(longest * config_spectrum_samples(config), grid->dimensions) *
            sizeof(struct exact_sum) * (machine_threads() + (ranks > 1));
+}
+
+/* The tables are made in turn. Each thread has its own sums, a reduction takes a copy, and the
+ * first rank prints them to a text that grows by doubling. */
+static double bytes_of_statistics(const struct config *config, int ranks)
+{
+    const struct statistics_size size = statistics_size(config);
+    const double copies = machine_threads() + (ranks > 1);
+    const double bins = size.histogram_rows + size.joint_rows;
+    const double sums = fmax(2.0 * size.profile_fields * size.most_layers,
+                             size.separations * (STRUCTURE_ORDERS + 1));
+    return fmax(bins * (BYTES_PER_BIN * copies + 2.0 * BYTES_PER_PRINTED_BIN),
+                sums * sizeof(struct exact_sum) * copies);
 }
 
 /* One tile, and those of a rank's cells that lie beneath the tiles of one round. */
@@ -144,6 +160,8 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
     if (config_has_spectra(config))
         memory.spectrum =
             bytes_of_spectrum(config, own, ranks) + bytes_of_shells(config, ranks) + portion;
+    if (config_has_statistics(config))
+        memory.statistics = bytes_of_statistics(config, ranks);
     if (config_has_grids(config))
         memory.grid = bytes_of_grid(config, &scheme, cells, own, ranks) + portion;
     return memory;
@@ -151,7 +169,8 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
 
 double rank_memory_peak(struct rank_memory memory)
 {
-    return memory.program + memory.mesh + fmax(memory.snapshot, fmax(memory.spectrum, memory.grid));
+    return memory.program + memory.mesh +
+           fmax(fmax(memory.snapshot, memory.grid), fmax(memory.spectrum, memory.statistics));
 }
 
 double estimate_bytes(const struct config *config, double cells)
@@ -184,6 +203,8 @@ bool estimate_fits_in_memory(const struct config *config, double cells, struct e
         double bytes;
         const char *name, *key;
     } outputs[] = {{memory.spectrum, "the samples of a spectrum", "output.spectrum_samples"},
+                   {memory.statistics, "the sums of the statistics",
+                    "statistics.joint_bins or statistics.profile_layers"},
                    {memory.snapshot, "the buffers of a snapshot", "machine.io_buffer"},
                    {memory.grid, "the tiles of a grid", "output.grid_cells"}};
     if (memory.mesh > available)

@@ -14,9 +14,9 @@ double estimate_least_cells(const struct config *config);
 
 /* In bytes. */
 struct rank_memory {
-    double program;                  /* with its libraries, as on this machine */
-    double mesh;                     /* its cells and their ghosts */
-    double snapshot, spectrum, grid; /* held only while one is written */
+    double program;                              /* with its libraries, as on this machine */
+    double mesh;                                 /* its cells and their ghosts */
+    double snapshot, spectrum, statistics, grid; /* held only while one is written */
 };
 
 /* For a mesh of so many cells in all. */

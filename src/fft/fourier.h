@@ -14,7 +14,12 @@ double complex *fourier_transform(const struct pencils *pencils, double *samples
 /* Collective. The inverse, which likewise frees `coefficients`. */
 double *fourier_invert(const struct pencils *pencils, double complex *coefficients);
 
-/* The periods along each axis of the n-th coefficient in a PENCIL_Z. Returns how many coefficients
- * it stands for, since those of a negative period along x are left out. */
+/* How many coefficients one stands for, since those of a negative period along x are left out. */
+static inline int fourier_multiplicity(const struct pencils *pencils, int64_t periods_along_x)
+{
+    return periods_along_x == 0 || 2 * periods_along_x == pencils->points[0] ? 1 : 2;
+}
+
+/* The periods along each axis of the n-th coefficient in a PENCIL_Z. Returns its multiplicity. */
 int fourier_periods(const struct pencils *pencils, const struct pencil *pencil, int64_t n,
                     int64_t periods[3]);

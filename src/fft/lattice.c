@@ -126,32 +126,49 @@ struct sampling {
     double *values;
 };
 
-static void sample_cell(const struct sampling *sampling, const struct parcel *parcel)
+/* The points along x whose polynomials are found once, for all of a cell's lines. */
+enum { STRIP = 8 };
+
+static void sample_strip(const struct sampling *sampling, const struct parcel *parcel,
+                         const struct reach reach[MAX_DIMENSIONS], int64_t start)
 {
     const struct lattice *lattice = sampling->lattice;
     const struct basis *basis = &lattice->domain->scheme->basis;
     const int64_t *first = sampling->pencil.first, *size = sampling->pencil.size;
-    struct reach reach[MAX_DIMENSIONS];
-    find_reach(lattice, parcel->leaf, reach);
-    for (int a = 1; a < MAX_DIMENSIONS; a++) {
-        reach[a].first = reach[a].first > first[a] ? reach[a].first : first[a];
-        reach[a].end = reach[a].end < first[a] + size[a] ? reach[a].end : first[a] + size[a];
-    }
-    for (int64_t z = reach[2].first; z < reach[2].end; z++)
+    const int64_t count = reach[0].end - start < STRIP ? reach[0].end - start : STRIP;
+    struct legendre at_x[STRIP];
+    for (int64_t n = 0; n < count; n++)
+        at_x[n] = legendre_at(lattice, parcel->leaf, reach[0], start + n);
+    for (int64_t z = reach[2].first; z < reach[2].end; z++) {
+        const struct legendre at_z = legendre_at(lattice, parcel->leaf, reach[2], z);
         for (int64_t y = reach[1].first; y < reach[1].end; y++) {
-            const struct legendre at_z = legendre_at(lattice, parcel->leaf, reach[2], z);
             const struct legendre at_y = legendre_at(lattice, parcel->leaf, reach[1], y);
             double line[MAX_ORDER] = {0};
             for (int m = 0; m < basis->modes; m++)
                 line[basis->degree[m][0]] += parcel->weights[m] * at_y.phi[basis->degree[m][1]] *
                                              at_z.phi[basis->degree[m][2]];
             double *row = sampling->values + ((z - first[2]) * size[1] + y - first[1]) * size[0];
-            for (int64_t x = reach[0].first; x < reach[0].end; x++) {
-                const struct legendre at_x = legendre_at(lattice, parcel->leaf, reach[0], x);
+            for (int64_t n = 0; n < count; n++) {
+                double value = 0.0;
                 for (int i = 0; i < basis->order; i++)
-                    row[x] += line[i] * at_x.phi[i];
+                    value += line[i] * at_x[n].phi[i];
+                row[start + n] = value;
             }
         }
+    }
+}
+
+static void sample_cell(const struct sampling *sampling, const struct parcel *parcel)
+{
+    const int64_t *first = sampling->pencil.first, *size = sampling->pencil.size;
+    struct reach reach[MAX_DIMENSIONS];
+    find_reach(sampling->lattice, parcel->leaf, reach);
+    for (int a = 1; a < MAX_DIMENSIONS; a++) {
+        reach[a].first = reach[a].first > first[a] ? reach[a].first : first[a];
+        reach[a].end = reach[a].end < first[a] + size[a] ? reach[a].end : first[a] + size[a];
+    }
+    for (int64_t start = reach[0].first; start < reach[0].end; start += STRIP)
+        sample_strip(sampling, parcel, reach, start);
 }
 
 static void sample_cells(const void *parcels, int64_t count, void *context)

@@ -4,6 +4,7 @@
 #include "src/grids/fields.h"
 #include "src/output/outputs.h"
 #include "src/settings/grids.h"
+#include "src/settings/statistics.h"
 
 /* Typical sizes of what does not grow with the mesh. */
 enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES = 4000 };
@@ -36,7 +37,18 @@ static double bytes_of_spectrum(const struct config *config)
     const struct grid *grid = &config->grid;
     const double shells = 0.5 * sqrt(grid->dimensions) * grid_longest_side(grid) / grid->base_size *
                           (double)config_spectrum_samples(config);
-    return NUMBER_BYTES * (6.0 * shells + 4.0 * PDF_BINS);
+    return NUMBER_BYTES * (9.0 * shells + 4.0 * PDF_BINS);
+}
+
+/* Names and whole numbers count as parts of one number, and so do the zeros of empty bins. */
+static double bytes_of_statistics(const struct config *config)
+{
+    const struct statistics_size size = statistics_size(config);
+    const double moments = (2.0 * STRUCTURE_ORDERS + 1.0) * (1 + config->physics.magnetic);
+    return NUMBER_BYTES * (5.0 * size.histogram_rows + 7.5 * size.joint_rows +
+                           (2.0 * size.profile_fields + 2.0) * size.profile_rows +
+                           (moments + 2.0) * size.separations) +
+           (config_has_spectra(config) ? bytes_of_spectrum(config) : 0.0);
 }
 
 struct disk_estimate estimate_disk(const struct config *config, const struct scheme *scheme,
@@ -46,7 +58,7 @@ struct disk_estimate estimate_disk(const struct config *config, const struct sch
                               sizeof(double) * (double)scheme_cell_size(scheme);
     struct disk_estimate disk = {
         .bytes = {[STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
-                  [STREAM_SPECTRUM] = bytes_of_spectrum(config),
+                  [STREAM_SPECTRUM] = bytes_of_statistics(config),
                   [STREAM_SNAPSHOT] = HDF5_BYTES + size.cells * cell_bytes,
                   [STREAM_GRID] = config_has_grids(config) ? bytes_of_grid(config) : 0.0},
         .total = OTHER_BYTES};

@@ -17,7 +17,7 @@
 double outputs_interval(const struct config *config, enum stream stream)
 {
     const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
-                                       [STREAM_SPECTRUM] = config->output.spectrum_interval,
+                                       [STREAM_SPECTRUM] = config_statistics_interval(config),
                                        [STREAM_SNAPSHOT] = config->output.snapshot_interval,
                                        [STREAM_GRID] = config->output.grid_interval};
     return intervals[stream];

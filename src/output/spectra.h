@@ -1,4 +1,4 @@
-/* spectrum_N.csv and pdf_N.csv. */
+/* The files of the spectra, and of the other statistics that share their numbers. */
 #pragma once
 
 #include "src/discrete/solution.h"

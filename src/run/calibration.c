@@ -10,11 +10,14 @@
 #include "src/analysis/diagnostics.h"
 #include "src/analysis/flow.h"
 #include "src/analysis/spectrum.h"
+#include "src/analysis/structure.h"
 #include "src/base/comm.h"
 #include "src/cost/memory_estimate.h"
 #include "src/machine/machine.h"
 #include "src/output/history.h"
 #include "src/run/run.h"
+#include "src/settings/statistics.h"
+#include "src/statistics/tables.h"
 
 /* Of the two meshes, on each rank. */
 #define SMALL_BYTES 5e6
@@ -159,11 +162,18 @@ static void time_outputs(struct trial *trial, const struct config *own, struct c
     if (history_has_statistics(own))
         flow_measure(solution);
     costs->history_row = cost_since(trial, start);
+    if (!config_has_statistics(own))
+        return;
+    const double after_row = seconds_used();
+    tables_measure_points(solution);
+    costs->spectrum = cost_since(trial, after_row);
     if (!config_has_spectra(own))
         return;
     const double middle = seconds_used();
     free(spectrum_measure(solution).shell);
-    costs->spectrum =
+    if (statistics_has_structure(own))
+        free(structure_measure(solution).row);
+    costs->spectrum +=
         cost_since(trial, middle) *
         pow((double)config_spectrum_samples(own) / (double)own->scheme.order, own->grid.dimensions);
 }

@@ -7,13 +7,15 @@
 #include "src/machine/phases.h"
 #include "src/output/budget.h"
 #include "src/run/initial.h"
+#include "src/statistics/quantities.h"
 #include "src/sweep/boundary.h"
 
 bool run_open(struct run *run, const struct config *config, enum setup_use use, struct error *error)
 {
     *run = (struct run){0};
     phase_enter(PHASE_SETUP);
-    return solution_open(&run->solution, config, integrator_registers(config), use, error);
+    return solution_open(&run->solution, config, integrator_registers(config), use, error) &&
+           quantities_check(config, error);
 }
 
 void run_free(struct run *run)

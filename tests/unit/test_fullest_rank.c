@@ -60,7 +60,7 @@ static double peak_of_rank(int rank, struct pencils *pencils)
     domain_free(&domain);
     if (plans <= 0.0) /* a sanitiser's heap does not report */
         skip();
-    return plans + state + 2.0 * pencil + fmax(pencil, parcels + DELIVERY_PORTION_BYTES) + shells;
+    return plans + state + 3.0 * pencil + fmax(pencil, parcels + DELIVERY_PORTION_BYTES) + shells;
 }
 
 static void no_rank_needs_three_times_the_mean(void **unused)

@@ -1,0 +1,28 @@
+#include "src/analysis/thread_sums.h"
+
+#include <stdlib.h>
+
+#include "src/base/memory.h"
+
+struct thread_sums thread_sums_begin(int64_t count)
+{
+    const int threads = omp_get_max_threads();
+    return (struct thread_sums){count, threads,
+                                allocate(threads * count, sizeof(struct exact_sum))};
+}
+
+double *thread_sums_end(struct thread_sums *table)
+{
+    struct exact_sum *sums = table->sums;
+#pragma omp parallel for
+    for (int64_t n = 0; n < table->count; n++)
+        for (int thread = 1; thread < table->threads; thread++)
+            exact_sum_merge(&sums[n], &sums[thread * table->count + n]);
+    exact_sum_reduce(sums, (int)table->count);
+    double *totals = allocate(table->count, sizeof *totals);
+    for (int64_t n = 0; n < table->count; n++)
+        totals[n] = exact_sum_value(&sums[n]);
+    free(sums);
+    *table = (struct thread_sums){0};
+    return totals;
+}

@@ -1,0 +1,126 @@
+#include "src/statistics/quantities.h"
+
+#include <string.h>
+
+#include "src/discrete/batch_points.h"
+#include "src/grids/fields.h"
+
+struct point {
+    struct piece piece; /* first, so that its offsets hold */
+    double speed, field_strength, temperature;
+};
+
+struct catalogue {
+    int count;
+    struct named_offset {
+        const char *name;
+        size_t offset;
+    } item[MAX_QUANTITIES];
+};
+
+#define OWN(member) ((struct named_offset){#member, offsetof(struct point, member)})
+
+/* Of the grids' fields, it takes those that a point's gas alone decides. */
+static struct catalogue catalogue_of(const struct config *config)
+{
+    const struct fields fields = fields_of(config);
+    struct catalogue all = {0};
+    for (int f = 0; f < fields.count; f++)
+        if (fields.offset[f] - offsetof(struct piece, gas) < sizeof(struct lodestone_gas))
+            all.item[all.count++] = (struct named_offset){fields.name[f], fields.offset[f]};
+    all.item[all.count++] = OWN(speed);
+    if (config->physics.magnetic)
+        all.item[all.count++] = OWN(field_strength);
+    all.item[all.count++] = OWN(temperature);
+    return all;
+}
+
+static void derive(struct point *point)
+{
+    const struct lodestone_gas *gas = &point->piece.gas;
+    point->speed = sqrt(squared_length(gas->v));
+    point->field_strength = sqrt(squared_length(gas->b));
+    point->temperature = gas->pressure / gas->rho;
+}
+
+static int find(const struct catalogue *all, const char *name)
+{
+    int n = 0;
+    while (n < all->count && strcmp(all->item[n].name, name) != 0)
+        n++;
+    return n;
+}
+
+static bool check_name(const struct catalogue *all, const char *key, const char *name,
+                       struct error *error)
+{
+    static const char *const derivatives[] = {"vorticity", "current", "div_b"};
+    if (!*name || find(all, name) < all->count)
+        return true;
+    for (int n = 0; n < COUNT_OF(derivatives); n++)
+        if (strstr(name, derivatives[n]))
+            return fail(error, STATUS_BAD_INPUT,
+                        "%s cannot have %s, since part of it lies on the faces of the cells; "
+                        "sample it with output.grid_fields",
+                        key, name);
+    fail(error, STATUS_BAD_INPUT, "%s names %s, but the fields of this run are", key, name);
+    for (int n = 0; n < all->count; n++)
+        error_append(error, "%s %s", n ? "," : "", all->item[n].name);
+    return false;
+}
+
+bool quantities_check(const struct config *config, struct error *error)
+{
+    const struct catalogue all = catalogue_of(config);
+    for (enum statistics_list list = 0; list < STATISTICS_LISTS; list++) {
+        const struct listing listing = statistics_listing(config, list);
+        for (int n = 0; n < 2 * listing.count; n++)
+            if (!check_name(&all, statistics_key(list), listing.item[n / 2].name[n % 2], error))
+                return false;
+    }
+    return true;
+}
+
+int quantities_include(struct quantities *quantities, const struct config *config, const char *name)
+{
+    const struct catalogue all = catalogue_of(config);
+    const size_t offset = all.item[find(&all, name)].offset;
+    for (int n = 0; n < quantities->count; n++)
+        if (quantities->offset[n] == offset)
+            return n;
+    quantities->offset[quantities->count] = offset;
+    return quantities->count++;
+}
+
+static void visit_batch(const struct quantities *quantities, const struct solution *solution,
+                        int64_t batch, cell_visitor *visit, void *context)
+{
+    const struct domain *domain = &solution->domain;
+    const struct scheme *scheme = &solution->scheme;
+    struct points points;
+    struct cell_values cell;
+    struct point point = {0};
+    domain->kernels->to_points(scheme, storage_batch(domain, solution->registers[0], batch),
+                               scheme->variables, points.values);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+        cell.leaf = domain->mesh.leaves[batch * domain->layout.lanes + lane];
+        cell.volume = 1.0 / (double)(INT64_C(1) << scheme->basis.dimensions * cell.leaf.level);
+        for (int q = 0; q < scheme->basis.points; q++) {
+            double u[MAX_ROWS];
+            points_get(domain, &points, q, lane, u);
+            point.piece.gas = gas_from_conserved(scheme, u);
+            derive(&point);
+            for (int n = 0; n < quantities->count; n++)
+                cell.of[n][q] = *(const double *)((const char *)&point + quantities->offset[n]);
+        }
+        visit(&cell, context);
+    }
+}
+
+void quantities_visit(const struct quantities *quantities, const struct solution *solution,
+                      cell_visitor *visit, void *context)
+{
+#pragma omp parallel for
+    for (int64_t batch = 0; batch < solution->domain.batches; batch++)
+        visit_batch(quantities, solution, batch, visit, context);
+}
