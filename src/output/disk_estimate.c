@@ -45,7 +45,7 @@ static double bytes_of_statistics(const struct config *config)
 {
     const struct statistics_size size = statistics_size(config);
     const double moments = (2.0 * STRUCTURE_ORDERS + 1.0) * (1 + config->physics.magnetic);
-    return NUMBER_BYTES * (5.0 * size.histogram_rows + 7.5 * size.joint_rows +
+    return NUMBER_BYTES * (4.5 * size.histogram_rows + 7.0 * size.joint_rows +
                            (2.0 * size.profile_fields + 2.0) * size.profile_rows +
                            (moments + 2.0) * size.separations) +
            (config_has_spectra(config) ? bytes_of_spectrum(config) : 0.0);

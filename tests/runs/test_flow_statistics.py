@@ -52,9 +52,10 @@ def mean_of_cosine(power):
 def test_structure_functions_of_plane_waves(run, ini, report, box):
     """Each component is one wave, whose difference is 2 A sin(pi k l) times a cosine."""
     dimensions = len(box["mesh__cells"])
+    solenoidal = (0.5, -0.5, 0.7) if dimensions == 2 else (0.7, -0.2, -0.5)
     waves = {
         "velocity": [(0.4, (1, 0, 1)), (0.3, (1, 1, 0)), (0.2, (0, 1, 1))],
-        "magnetic": [(0.5, (0, 1, 1)), (0.6, (1, 1, 1)), (0.7, (1, 1, 0))],
+        "magnetic": [(size, (1, 1, 1)) for size in solenoidal],
     }
     formulas = {
         f"problem__{letter}_{axis}": f"{size} * sin(0.3 + 2 * pi * ({i} * x + {j} * y + {k} * z))"
@@ -73,7 +74,7 @@ def test_structure_functions_of_plane_waves(run, ini, report, box):
             steps = np.array([2 * size * np.sin(np.pi * k[axis] * lengths) for size, k in vector])
             across = [other for other in range(dimensions) if other != axis]
             for power in range(1, 7):
-                exact = steps**power * mean_of_cosine(power)
+                exact = np.abs(steps) ** power * mean_of_cosine(power)
                 for kind, values in {
                     "longitudinal": exact[axis],
                     "transverse": exact[across].mean(axis=0),
@@ -86,9 +87,10 @@ def test_structure_functions_of_plane_waves(run, ini, report, box):
 
 def test_the_signed_third_order_of_a_steepened_wave(run, ini):
     wave = "0.4 * sin(2 * pi * y) - 0.1 * sin(4 * pi * y)"
-    table = read(run(ini(STILL), mesh__cells=(1, 24), problem__v_y=wave, **SPECTRA), "structure")
+    box = {"mesh__cells": (3, 24), "mesh__upper": (0.125, 1)}
+    table = read(run(ini(STILL), **box, problem__v_y=wave, **SPECTRA), "structure")
     rows = table[table["axis"] == 1]
-    phase = np.pi * rows["separation"] / (24 * table["separation"][0] * 5)
+    phase = np.pi * rows["separation"]
     exact = 0.75 * (0.8 * np.sin(phase)) ** 2 * -0.2 * np.sin(2 * phase)
     assert exact.min() < -0.05
     assert rows["velocity_longitudinal_signed_3"] == pytest.approx(exact, abs=1e-6)
@@ -296,7 +298,7 @@ def test_automatic_bins_suit_the_flow(run, report, mach):
 
 
 def test_check_knows_their_size_on_disk(run, report):
-    settings = {"mesh__cells": (8, 8, 8), "time__end": 0.01, "output__snapshots": "false"}
+    settings = {"mesh__cells": (8, 8, 8), "problem__turnovers": 1, "output__snapshots": "false"}
     result = run("turbulence_supersonic", **settings)
     written = sum(path.stat().st_size for path in result.directory.iterdir())
     file = PARAMS / "turbulence_supersonic.ini"
