@@ -111,8 +111,8 @@ struct legendre {
     double phi[MAX_ORDER];
 };
 
-static struct legendre legendre_at(const struct lattice *lattice, struct leaf leaf,
-                                   struct reach reach, int64_t point)
+static inline struct legendre legendre_at(const struct lattice *lattice, struct leaf leaf,
+                                          struct reach reach, int64_t point)
 {
     const double xi =
         (double)(((2 * point + 1) << leaf.level) - (2 * reach.index + 1) * lattice->per_cell) /
@@ -126,35 +126,48 @@ struct sampling {
     double *values;
 };
 
-/* The points along x whose polynomials are found once, for all of a cell's lines. */
-enum { STRIP = 8 };
+/* Some of a cell's points along one axis. Their polynomials serve all the lines through them. */
+enum { STRIP_POINTS = 8 };
 
-static void sample_strip(const struct sampling *sampling, const struct parcel *parcel,
-                         const struct reach reach[MAX_DIMENSIONS], int64_t start)
+struct strip {
+    int64_t first, count;
+    struct legendre at[STRIP_POINTS];
+};
+
+static void find_strip(const struct lattice *lattice, struct leaf leaf, struct reach reach,
+                       int64_t first, struct strip *strip)
 {
-    const struct lattice *lattice = sampling->lattice;
-    const struct basis *basis = &lattice->domain->scheme->basis;
+    strip->first = first;
+    strip->count = reach.end - first < STRIP_POINTS ? reach.end - first : STRIP_POINTS;
+    for (int64_t n = 0; n < strip->count; n++)
+        strip->at[n] = legendre_at(lattice, leaf, reach, first + n);
+}
+
+static inline double series_at(const double *weights, int terms, const struct legendre *at)
+{
+    double value = weights[0];
+    for (int i = 1; i < terms; i++)
+        value += weights[i] * at->phi[i];
+    return value;
+}
+
+static void sample_plane(const struct sampling *sampling, const struct parcel *parcel,
+                         const struct strip *x, const struct strip *y, struct reach z, int64_t at)
+{
+    const struct basis *basis = &sampling->lattice->domain->scheme->basis;
     const int64_t *first = sampling->pencil.first, *size = sampling->pencil.size;
-    const int64_t count = reach[0].end - start < STRIP ? reach[0].end - start : STRIP;
-    struct legendre at_x[STRIP];
-    for (int64_t n = 0; n < count; n++)
-        at_x[n] = legendre_at(lattice, parcel->leaf, reach[0], start + n);
-    for (int64_t z = reach[2].first; z < reach[2].end; z++) {
-        const struct legendre at_z = legendre_at(lattice, parcel->leaf, reach[2], z);
-        for (int64_t y = reach[1].first; y < reach[1].end; y++) {
-            const struct legendre at_y = legendre_at(lattice, parcel->leaf, reach[1], y);
-            double line[MAX_ORDER] = {0};
-            for (int m = 0; m < basis->modes; m++)
-                line[basis->degree[m][0]] += parcel->weights[m] * at_y.phi[basis->degree[m][1]] *
-                                             at_z.phi[basis->degree[m][2]];
-            double *row = sampling->values + ((z - first[2]) * size[1] + y - first[1]) * size[0];
-            for (int64_t n = 0; n < count; n++) {
-                double value = 0.0;
-                for (int i = 0; i < basis->order; i++)
-                    value += line[i] * at_x[n].phi[i];
-                row[start + n] = value;
-            }
-        }
+    const struct legendre at_z = legendre_at(sampling->lattice, parcel->leaf, z, at);
+    double plane[MAX_ORDER][MAX_ORDER] = {{0}};
+    for (int m = 0; m < basis->modes; m++)
+        plane[basis->degree[m][0]][basis->degree[m][1]] +=
+            parcel->weights[m] * at_z.phi[basis->degree[m][2]];
+    double *row = sampling->values + ((at - first[2]) * size[1] + y->first - first[1]) * size[0];
+    for (int64_t j = 0; j < y->count; j++, row += size[0]) {
+        double line[MAX_ORDER] = {0};
+        for (int i = 0; i < basis->order; i++)
+            line[i] = series_at(plane[i], basis->order - i, &y->at[j]);
+        for (int64_t n = 0; n < x->count; n++)
+            row[x->first + n] = series_at(line, basis->order, &x->at[n]);
     }
 }
 
@@ -167,8 +180,14 @@ static void sample_cell(const struct sampling *sampling, const struct parcel *pa
         reach[a].first = reach[a].first > first[a] ? reach[a].first : first[a];
         reach[a].end = reach[a].end < first[a] + size[a] ? reach[a].end : first[a] + size[a];
     }
-    for (int64_t start = reach[0].first; start < reach[0].end; start += STRIP)
-        sample_strip(sampling, parcel, reach, start);
+    struct strip x, y;
+    for (int64_t j = reach[1].first; j < reach[1].end; j += STRIP_POINTS)
+        for (int64_t i = reach[0].first; i < reach[0].end; i += STRIP_POINTS) {
+            find_strip(sampling->lattice, parcel->leaf, reach[0], i, &x);
+            find_strip(sampling->lattice, parcel->leaf, reach[1], j, &y);
+            for (int64_t z = reach[2].first; z < reach[2].end; z++)
+                sample_plane(sampling, parcel, &x, &y, reach[2], z);
+        }
 }
 
 static void sample_cells(const void *parcels, int64_t count, void *context)

@@ -12,8 +12,8 @@
 static void save(const struct solution *solution, enum result_kind kind, int64_t number,
                  struct text *text, struct error *error)
 {
-    char *path =
-        result_path(solution->config->output.directory, (struct result){kind, number, false});
+    char *path = result_path(solution->config->output.directory,
+                             (struct result){.kind = kind, .number = number});
     char *content = text_close(text);
     if (*content && !failed(error))
         files_write_text(path, content, error);

@@ -30,6 +30,7 @@ static struct span automatic_span(const struct solution *solution, const char *f
         key_applies(key_find("problem.beta"), config) && !isnan(config->problem.beta);
     const double stirred = sqrt(density) * speed;
     const double seed = has_beta ? sqrt(2.0 * pressure / config->problem.beta) : stirred;
+    const double weak = fmin(seed, stirred), strong = fmax(seed, stirred);
 
     if (strcmp(field, "rho") == 0)
         return about(density, contrast);
@@ -37,10 +38,17 @@ static struct span automatic_span(const struct solution *solution, const char *f
         return about(pressure, contrast * heating);
     if (strcmp(field, "temperature") == 0)
         return about(pressure / density, 3.0 * heating);
+    if (strcmp(field, "entropy") == 0)
+        return about(pressure / pow(density, solution->scheme.eos.gamma), 3.0 * heating * contrast);
+    if (strcmp(field, "beta") == 0)
+        return (struct span){true, 1e-3 * pressure / (strong * strong),
+                             1e4 * pressure / (weak * weak)};
+    if (strcmp(field, "alfven_mach") == 0)
+        return (struct span){true, 1e-3 * stirred / strong, 1e2 * stirred / weak};
     if (strcmp(field, "speed") == 0)
         return (struct span){false, 0.0, 4.0 * speed + sqrt(squared_length(frame))};
     if (strcmp(field, "field_strength") == 0)
-        return (struct span){true, 0.01 * fmin(seed, stirred), 10.0 * fmax(seed, stirred)};
+        return (struct span){true, 0.01 * weak, 10.0 * strong};
     if (strncmp(field, "vel", 3) == 0)
         return (struct span){false, frame[field[3] - '1'] - 4.0 * speed,
                              frame[field[3] - '1'] + 4.0 * speed};

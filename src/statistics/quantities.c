@@ -20,14 +20,19 @@ struct catalogue {
 
 #define OWN(member) ((struct named_offset){#member, offsetof(struct point, member)})
 
-/* Of the grids' fields, it takes those that a point's gas alone decides. */
+/* Of the grids' extra fields, those that the gas at a point decides. */
+static unsigned extras_at_points(const struct config *config)
+{
+    return 1U << EXTRA_ENTROPY |
+           (config->physics.magnetic ? 1U << EXTRA_BETA | 1U << EXTRA_ALFVEN_MACH : 0);
+}
+
 static struct catalogue catalogue_of(const struct config *config)
 {
-    const struct fields fields = fields_of(config);
+    const struct fields fields = fields_with(config, extras_at_points(config));
     struct catalogue all = {0};
     for (int f = 0; f < fields.count; f++)
-        if (fields.offset[f] - offsetof(struct piece, gas) < sizeof(struct lodestone_gas))
-            all.item[all.count++] = (struct named_offset){fields.name[f], fields.offset[f]};
+        all.item[all.count++] = (struct named_offset){fields.name[f], fields.offset[f]};
     all.item[all.count++] = OWN(speed);
     if (config->physics.magnetic)
         all.item[all.count++] = OWN(field_strength);
@@ -35,8 +40,9 @@ static struct catalogue catalogue_of(const struct config *config)
     return all;
 }
 
-static void derive(struct point *point)
+static void derive(const struct fields *fields, double gamma, struct point *point)
 {
+    fields_derive(fields, gamma, &point->piece);
     const struct lodestone_gas *gas = &point->piece.gas;
     point->speed = sqrt(squared_length(gas->v));
     point->field_strength = sqrt(squared_length(gas->b));
@@ -92,8 +98,9 @@ int quantities_include(struct quantities *quantities, const struct config *confi
     return quantities->count++;
 }
 
-static void visit_batch(const struct quantities *quantities, const struct solution *solution,
-                        int64_t batch, cell_visitor *visit, void *context)
+static void visit_batch(const struct quantities *quantities, const struct fields *fields,
+                        const struct solution *solution, int64_t batch, cell_visitor *visit,
+                        void *context)
 {
     const struct domain *domain = &solution->domain;
     const struct scheme *scheme = &solution->scheme;
@@ -109,7 +116,7 @@ static void visit_batch(const struct quantities *quantities, const struct soluti
             double u[MAX_ROWS];
             points_get(domain, &points, q, lane, u);
             point.piece.gas = gas_from_conserved(scheme, u);
-            derive(&point);
+            derive(fields, scheme->eos.gamma, &point);
             for (int n = 0; n < quantities->count; n++)
                 cell.of[n][q] = *(const double *)((const char *)&point + quantities->offset[n]);
         }
@@ -117,10 +124,24 @@ static void visit_batch(const struct quantities *quantities, const struct soluti
     }
 }
 
+/* So that no other is derived. */
+static struct fields fields_in(const struct quantities *quantities, const struct config *config)
+{
+    unsigned extras = 0;
+    for (unsigned rest = extras_at_points(config); rest; rest &= rest - 1) {
+        const unsigned extra = rest & -rest;
+        const struct fields with = fields_with(config, extra);
+        for (int n = 0; n < quantities->count; n++)
+            extras |= quantities->offset[n] == with.offset[with.count - 1] ? extra : 0;
+    }
+    return fields_with(config, extras);
+}
+
 void quantities_visit(const struct quantities *quantities, const struct solution *solution,
                       cell_visitor *visit, void *context)
 {
+    const struct fields fields = fields_in(quantities, solution->config);
 #pragma omp parallel for
     for (int64_t batch = 0; batch < solution->domain.batches; batch++)
-        visit_batch(quantities, solution, batch, visit, context);
+        visit_batch(quantities, &fields, solution, batch, visit, context);
 }

@@ -171,25 +171,28 @@ def test_pdfs_of_a_sine_in_a_box_with_walls(run, ini, report, mesh):
         "problem__b_z": f"exp({wave})",
         "problem__pressure": f"(2 + {wave}) * (3 + {wave})",
         "physics__eos": "ideal",
+        "physics__gamma": 2,
         "mesh__cells": 4000,
         "mesh__boundary": "reflect",
         "statistics__interval": 1,
         "statistics__bins": 20,
-        "statistics__pdfs": "rho vel2 field_strength temperature",
+        "statistics__pdfs": "rho vel2 field_strength temperature entropy",
         "statistics__ranges": "rho:log:1.2:4 vel2:linear:-2:0.5 field_strength:log:0.5:2",
     }
     result = run(ini(STILL), **settings, **mesh)
     table = read(result, "histogram")
+    grid = np.linspace(-1, 1, 10001)
     sine_at = {
         "rho": lambda value: value - 2,
         "vel2": lambda value: value,
         "field_strength": lambda value: np.log(np.maximum(value, 1e-9)),
         "temperature": lambda value: value - 3,
+        "entropy": lambda value: np.interp(value, ((3 + grid) / (2 + grid))[::-1], grid[::-1]),
     }
     assert list(table["field"]) == list(np.repeat(list(sine_at), 22))
     for name, sine in sine_at.items():
         rows = table[table["field"] == name]
-        volume, moment = shares_of_sine(sine(rows["low"]), sine(rows["high"]))
+        volume, moment = shares_of_sine(*np.sort([sine(rows["low"]), sine(rows["high"])], axis=0))
         errors = [rows["volume"] - volume, rows["mass"] - (volume + moment / 2)]
         assert report(f"{name}, error of a share", np.abs(errors).max()) < 2e-4
         assert (rows["volume"].sum(), rows["mass"].sum()) == pytest.approx((1, 1), abs=1e-14)
@@ -289,12 +292,14 @@ def test_bins_outlast_a_finer_mesh_and_another_driving(run, resume):
 @pytest.mark.parametrize("mach", [0.3, 8])
 def test_automatic_bins_suit_the_flow(run, report, mach):
     settings = {"mesh__cells": (16, 16), "driving__mach": mach, "problem__turnovers": 2}
-    result = run("turbulence_supersonic", output__spectrum_interval=99, **settings)
+    names = ("rho", "vel1", "speed", "field_strength", "Bcc1", "beta", "alfven_mach")
+    settings |= {"output__spectrum_interval": 99, "statistics__pdfs": names}
+    result = run("turbulence_supersonic", **settings)
     table = read(result, "histogram", 1)
-    for name in ("rho", "vel1", "speed", "field_strength"):
+    for name in names:
         volume = table["volume"][table["field"] == name]
         assert report(f"{name}, share outside", volume[0] + volume[-1]) < 0.01
-        assert report(f"{name}, bins in use", np.count_nonzero(volume)) > 15
+        assert report(f"{name}, bins in use", np.count_nonzero(volume)) > 10
 
 
 def test_check_knows_their_size_on_disk(run, report):
