@@ -1,8 +1,8 @@
 /* Structure functions of the velocity and the field, along the lines of the spectrum's samples. */
 #pragma once
 
+#include "src/config/statistics.h"
 #include "src/discrete/solution.h"
-#include "src/settings/statistics.h"
 
 /* The means of |difference|^p, from p = 1, and then that of difference^3. */
 enum { SIGNED_THIRD = STRUCTURE_ORDERS, STRUCTURE_MOMENTS };

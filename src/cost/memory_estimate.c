@@ -5,11 +5,11 @@
 #include "src/base/delivery.h"
 #include "src/base/exact_sum.h"
 #include "src/base/pencils.h"
+#include "src/config/statistics.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/settings/grids.h"
 #include "src/settings/scheme.h"
-#include "src/settings/statistics.h"
 #include "src/time/integrator.h"
 
 /* The code and the small buffers that a run touches after MPI has started, most of them HDF5's. */

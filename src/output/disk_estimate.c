@@ -1,10 +1,10 @@
 #include "src/output/disk_estimate.h"
 
 #include "src/analysis/pdf.h"
+#include "src/config/statistics.h"
 #include "src/grids/fields.h"
 #include "src/output/outputs.h"
 #include "src/settings/grids.h"
-#include "src/settings/statistics.h"
 
 /* Typical sizes of what does not grow with the mesh. */
 enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES = 4000 };

@@ -12,11 +12,11 @@
 #include "src/analysis/spectrum.h"
 #include "src/analysis/structure.h"
 #include "src/base/comm.h"
+#include "src/config/statistics.h"
 #include "src/cost/memory_estimate.h"
 #include "src/machine/machine.h"
 #include "src/output/history.h"
 #include "src/run/run.h"
-#include "src/settings/statistics.h"
 #include "src/statistics/tables.h"
 
 /* Of the two meshes, on each rank. */

@@ -103,6 +103,18 @@ static bool check_band(const struct config *config, const struct entries *entrie
         config->driving.k_min, config->driving.k_max);
 }
 
+static double sound_of_turbulence(const struct config *config)
+{
+    return config->physics.eos == GAS_ISOTHERMAL ? config->physics.sound_speed : 1.0;
+}
+
+double driving_expected_mach(const struct config *config)
+{
+    if (isnan(config->driving.power) || !key_applies(key_find("problem.turnovers"), config))
+        return config->driving.mach;
+    return driving_speed(config, 1.0, sound_of_turbulence(config)) / sound_of_turbulence(config);
+}
+
 /* The problem turbulence measures its times in turnovers; its density is 1. */
 static bool time_turbulence(struct config *config, const struct entries *entries,
                             struct error *error)
@@ -110,8 +122,8 @@ static bool time_turbulence(struct config *config, const struct entries *entries
     if (!config_is_driven(config))
         return entries_have(entries, "time.end") ||
                entries_refuse(entries, "driving.mach", error, "with no driving, set time.end");
-    const double sound = config->physics.eos == GAS_ISOTHERMAL ? config->physics.sound_speed : 1.0;
-    const double turnover = driving_length(config) / driving_speed(config, 1.0, sound);
+    const double turnover =
+        driving_length(config) / driving_speed(config, 1.0, sound_of_turbulence(config));
     if (!(turnover > 1e-290 && turnover < 1e290))
         return entries_refuse(entries, "driving.mach", error, "the turnover time would be %g",
                               turnover);

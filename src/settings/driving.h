@@ -12,6 +12,9 @@ bool driving_resolve(struct config *config, const struct entries *entries, struc
 /* The rms speed that the driving aims at, or that its power should sustain. */
 double driving_speed(const struct config *config, double density, double sound_speed);
 
+/* NaN with no driving, or for a power in a gas that the parameters alone do not tell. */
+double driving_expected_mach(const struct config *config);
+
 /* The length at the middle of the driven band. Over the speed, it is the turnover time. */
 double driving_length(const struct config *config);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kernels/built.h"
+#include "src/config/statistics.h"
 #include "src/config/value.h"
 #include "src/cooling/section.h"
 #include "src/settings/box.h"
@@ -12,7 +13,6 @@
 #include "src/settings/grids.h"
 #include "src/settings/problem_section.h"
 #include "src/settings/refinement.h"
-#include "src/settings/statistics.h"
 
 static bool apply_entry(struct config *config, const struct entries *entries, const struct key *key,
                         struct error *error)
@@ -157,7 +157,8 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
         !sampling_resolve(config, entries, error))
         return false;
-    if (!cooling_resolve(config, entries, error) || !statistics_resolve(config, entries, error))
+    if (!cooling_resolve(config, entries, error) ||
+        !statistics_resolve(config, driving_expected_mach(config), entries, error))
         return false;
     resolve_automatic(config, entries);
     return true;

@@ -1,8 +1,8 @@
 /* What a field's bins span. Nothing here changes during a run, or with a resume. */
 #pragma once
 
+#include "src/config/statistics.h"
 #include "src/discrete/solution.h"
-#include "src/settings/statistics.h"
 
 /* That of statistics.ranges, or else the automatic one. */
 struct span bins_span(const struct solution *solution, const char *field);

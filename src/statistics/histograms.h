@@ -1,8 +1,8 @@
 /* PDFs and joint histograms of the Gauss points, on fixed bins. */
 #pragma once
 
+#include "src/config/statistics.h"
 #include "src/discrete/solution.h"
-#include "src/settings/statistics.h"
 
 struct shares {
     double volume, mass;

@@ -1,8 +1,8 @@
 /* The means of fields over equal layers across an axis. */
 #pragma once
 
+#include "src/config/statistics.h"
 #include "src/discrete/solution.h"
-#include "src/settings/statistics.h"
 
 enum { PROFILE_MEAN, PROFILE_DEVIATION, PROFILE_MOMENTS };
 

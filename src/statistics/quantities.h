@@ -1,8 +1,8 @@
 /* The fields that PDFs and profiles can name, and their values at the Gauss points. */
 #pragma once
 
+#include "src/config/statistics.h"
 #include "src/discrete/solution.h"
-#include "src/settings/statistics.h"
 
 enum { MAX_QUANTITIES = 32 };
 

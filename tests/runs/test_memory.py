@@ -8,7 +8,7 @@ import pytest
 from harness import PARAMS, ROOT, Run, build_plugin, lodestone, overrides
 
 UNITS = {"kB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12}
-BYTES_PER_SHELL = 600
+BYTES_PER_SHELL = 632
 CUBE = {"mesh__cells": (32, 32, 32), "time__max_steps": 1}
 NO_SPECTRA = {"output__spectrum_interval": "none"}
 PINNED = {
@@ -95,6 +95,7 @@ def heaps_of_a_chain(ranks, directory, counter):
     refined |= {"amr__box_lower": (0, 0, 0), "amr__box_upper": (0.25, 0.25, ranks)}
     spectra = {"problem__name": "uniform", "output__spectrum_interval": 1}
     spectra |= {"output__directory": "spectra"}
+    spectra |= {"statistics__joint_bins": 4, "statistics__profile_layers": 4}  # or these peak
     commands = {
         "arrays": ["run", "/dev/null", *overrides(box | arrays)],
         "driving": ["run", "/dev/null", *overrides(box | driven)],

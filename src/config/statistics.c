@@ -1,10 +1,9 @@
-#include "src/settings/statistics.h"
+#include "src/config/statistics.h"
 
 #include <string.h>
 #include <strings.h>
 
 #include "src/config/number.h"
-#include "src/settings/driving.h"
 
 #define BLANKS " \t,"
 #define UNDRIVEN_MACH 2.0
@@ -154,25 +153,16 @@ struct statistics_size statistics_size(const struct config *config)
     return size;
 }
 
-/* A power gives a Mach number only for the problem turbulence, whose gas is known already. */
-static double expected_mach(const struct config *config)
-{
-    if (!isnan(config->driving.mach))
-        return config->driving.mach;
-    if (!config_is_driven(config) || !key_applies(key_find("problem.turnovers"), config))
-        return UNDRIVEN_MACH;
-    const double sound = config->physics.eos == GAS_ISOTHERMAL ? config->physics.sound_speed : 1.0;
-    return driving_speed(config, 1.0, sound) / sound;
-}
-
-bool statistics_resolve(struct config *config, const struct entries *entries, struct error *error)
+bool statistics_resolve(struct config *config, double driven_mach, const struct entries *entries,
+                        struct error *error)
 {
     if (config->statistics.interval == 0.0)
         config->statistics.interval = NAN;
     /* It is stored as a number, so that a resume with another driving keeps the bins. */
     const struct range allowed = key_find("statistics.mach")->range;
     if (isnan(config->statistics.mach))
-        config->statistics.mach = fmin(fmax(expected_mach(config), allowed.min), allowed.max);
+        config->statistics.mach =
+            fmin(fmax(isnan(driven_mach) ? UNDRIVEN_MACH : driven_mach, allowed.min), allowed.max);
     if (config->statistics.profile_axes >> config->grid.dimensions)
         return entries_refuse(entries, "statistics.profile_axes", error,
                               "statistics.profile_axes names an axis that the %dD mesh lacks",

@@ -24,7 +24,9 @@ struct listing {
 
 enum statistics_list { LIST_PDFS, LIST_JOINT, LIST_RANGES, LIST_PROFILES, STATISTICS_LISTS };
 
-bool statistics_resolve(struct config *config, const struct entries *entries, struct error *error);
+/* `driven_mach` is NaN if it is not known. */
+bool statistics_resolve(struct config *config, double driven_mach, const struct entries *entries,
+                        struct error *error);
 
 const char *statistics_key(enum statistics_list list);
 
