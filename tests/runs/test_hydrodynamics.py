@@ -27,7 +27,8 @@ FEATURES = [
     {"mesh__boundary": "outflow", "machine__isa": "generic"},
     {"scheme__limiter": "conserved", "mesh__boundary": "wall"},
     {"scheme__limiter": "characteristic", "scheme__limiter_threshold": 0},
-    {"driving__mach": 3, "output__spectrum_interval": 0.01},
+    {"driving__mach": 3, "output__spectrum_interval": 0.01, "statistics__joint_bins": 4}
+    | {"statistics__pdfs": "rho", "statistics__joint": "rho:speed", "statistics__profiles": "vel1"},
 ]
 
 
@@ -41,8 +42,11 @@ def test_it_is_mhd_with_no_field(run, ini, eos, keys):
         assert hydro.last.of(name) == pytest.approx(mhd.last.of(name), abs=1e-9), name
     assert hydro.names == mhd.names
     for name in (name for name in hydro.names if name.endswith(".csv")):
-        for column in set(mhd.table(name).dtype.names) - {"alfven_mach"}:
-            assert hydro.table(name)[column] == pytest.approx(mhd.table(name)[column], abs=1e-7)
+        found, wanted = hydro.table(name), mhd.table(name)
+        for column in set(wanted.dtype.names) - {"alfven_mach", "field", "x_field", "y_field"}:
+            is_absent = name.startswith("structure") and column.startswith("magnetic")
+            values = np.zeros(len(found)) if is_absent else found[column]
+            assert values == pytest.approx(wanted[column], abs=1e-7), (name, column)
 
 
 def sod(x, time):

@@ -57,10 +57,12 @@ def assert_close(single, double, share=2e-4):
         size = abs(double.last.of(name)).max()
         assert single.last.of(name) == pytest.approx(double.last.of(name), abs=share * size), name
     for name in double.names:
-        if name.endswith(".csv") and not name.startswith("pdf"):
+        if name.endswith(".csv") and not name.startswith(("pdf", "histogram", "joint")):
             found, wanted = single.table(name), double.table(name)
             for column in set(wanted.dtype.names) - {"limited_fraction"}:
                 size = abs(wanted[column]).max()
+                if f"{column}_deviation" in wanted.dtype.names:  # a layer's mean may cancel
+                    size = max(size, wanted[f"{column}_deviation"].max())
                 if not column.startswith(("momentum", "mean_b")):
                     assert abs(found[column] - wanted[column]).max() <= 10 * share * size, column
 
