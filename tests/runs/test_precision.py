@@ -60,8 +60,8 @@ def assert_close(single, double, share=2e-4):
         if name.endswith(".csv") and not name.startswith(("pdf", "histogram", "joint")):
             found, wanted = single.table(name), double.table(name)
             for column in set(wanted.dtype.names) - {"limited_fraction"}:
-                size = abs(wanted[column]).max()
-                if f"{column}_deviation" in wanted.dtype.names:  # a layer's mean may cancel
+                size = abs(wanted[column.replace("signed_", "")]).max()  # signed means may cancel
+                if f"{column}_deviation" in wanted.dtype.names:
                     size = max(size, wanted[f"{column}_deviation"].max())
                 if not column.startswith(("momentum", "mean_b")):
                     assert abs(found[column] - wanted[column]).max() <= 10 * share * size, column
