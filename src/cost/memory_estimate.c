@@ -5,6 +5,7 @@
 #include "src/base/delivery.h"
 #include "src/base/exact_sum.h"
 #include "src/base/pencils.h"
+#include "src/config/statistics.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/settings/grids.h"
@@ -20,6 +21,8 @@
 
 /* For each remote face, the records of the blocks' own scratch space. */
 enum { WAITING_RECORDS = 3 };
+
+enum { BYTES_PER_BIN = 32, BYTES_PER_PRINTED_BIN = 150 };
 
 int64_t estimate_bytes_per_cell(const struct config *config)
 {
@@ -90,8 +93,8 @@ static double bytes_of_pencil(const struct pencils *pencils)
     return 2.0 * sizeof(double) * most;
 }
 
-/* The curl-free part fills one pencil throughout. A transform takes two more, and sampling takes
- * one, with a copy of each cell for each pencil that it reaches. */
+/* Two components of a vector fill a pencil each, while the third is made. Its transform takes two
+ * more, and its sampling one, with a copy of each cell for each pencil that it reaches. */
 static double bytes_of_spectrum(const struct config *config, double own_cells, int ranks)
 {
     const struct pencils pencils = pencils_of(config, ranks);
@@ -104,7 +107,7 @@ static double bytes_of_spectrum(const struct config *config, double own_cells, i
         sizeof(struct leaf) +
         sizeof(double) * (double)MODE_COUNT(config->grid.dimensions, (int)config->scheme.order);
     const double pencil = bytes_of_pencil(&pencils);
-    return 2.0 * pencil + fmax(pencil, copies * parcel) + copies * 2.0 * sizeof(int64_t);
+    return 3.0 * pencil + fmax(pencil, copies * parcel) + copies * 2.0 * sizeof(int64_t);
 }
 
 /* Each thread has its own, and a reduction takes a copy. */
@@ -114,6 +117,19 @@ static double bytes_of_shells(const struct config *config, int ranks)
     const int64_t longest = llround(grid_longest_side(grid) / grid->base_size);
     return (double)shells_of_points(longest * config_spectrum_samples(config), grid->dimensions) *
            sizeof(struct exact_sum) * (machine_threads() + (ranks > 1));
+}
+
+/* The tables are made in turn. Each thread has its own sums, a reduction takes a copy, and the
+ * first rank prints them to a text that grows by doubling. */
+static double bytes_of_statistics(const struct config *config, int ranks)
+{
+    const struct statistics_size size = statistics_size(config);
+    const double copies = machine_threads() + (ranks > 1);
+    const double bins = size.histogram_rows + size.joint_rows;
+    const double sums = fmax(2.0 * size.profile_fields * size.most_layers,
+                             size.separations * (STRUCTURE_ORDERS + 1));
+    return fmax(bins * (BYTES_PER_BIN * copies + 2.0 * BYTES_PER_PRINTED_BIN),
+                sums * sizeof(struct exact_sum) * copies);
 }
 
 /* One tile, and those of a rank's cells that lie beneath the tiles of one round. */
@@ -154,6 +170,8 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
     if (config_has_spectra(config))
         memory.spectrum =
             bytes_of_spectrum(config, own, ranks) + bytes_of_shells(config, ranks) + portion;
+    if (config_has_statistics(config))
+        memory.statistics = bytes_of_statistics(config, ranks);
     for (int stream = 0; stream <= config->named_grid_count; stream++) {
         const struct sampling sampling = config_sampling(config, stream);
         if (sampling.interval > 0.0)
@@ -165,7 +183,8 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
 
 double rank_memory_peak(struct rank_memory memory)
 {
-    return memory.program + memory.mesh + fmax(memory.snapshot, fmax(memory.spectrum, memory.grid));
+    return memory.program + memory.mesh +
+           fmax(fmax(memory.snapshot, memory.grid), fmax(memory.spectrum, memory.statistics));
 }
 
 double estimate_bytes(const struct config *config, double cells)
@@ -199,6 +218,8 @@ bool estimate_fits_in_memory(const struct config *config, double cells, struct e
         const char *name, *key;
     } outputs[] = {
         {memory.spectrum, "the samples of a spectrum", "output.spectrum_samples"},
+        {memory.statistics, "the sums of the statistics",
+         "statistics.joint_bins or statistics.profile_layers"},
         {memory.snapshot, "the buffers of a snapshot", "machine.io_buffer"},
         {memory.grid, "the tiles of a grid",
          config->named_grid_count ? "grid.NAME.cells or output.grid_cells" : "output.grid_cells"}};

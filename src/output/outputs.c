@@ -20,7 +20,7 @@ double outputs_interval(const struct config *config, enum stream stream)
     if (stream >= STREAM_GRID)
         return stream_sampling(config, stream).interval;
     const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
-                                       [STREAM_SPECTRUM] = config->output.spectrum_interval,
+                                       [STREAM_SPECTRUM] = config_statistics_interval(config),
                                        [STREAM_SNAPSHOT] = config->output.snapshot_interval};
     return intervals[stream];
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kernels/built.h"
+#include "src/config/statistics.h"
 #include "src/config/value.h"
 #include "src/cooling/section.h"
 #include "src/settings/box.h"
@@ -156,7 +157,8 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
         !sampling_resolve(config, entries, error))
         return false;
-    if (!cooling_resolve(config, entries, error))
+    if (!cooling_resolve(config, entries, error) ||
+        !statistics_resolve(config, driving_expected_mach(config), entries, error))
         return false;
     resolve_automatic(config, entries);
     return true;
