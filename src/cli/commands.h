@@ -5,4 +5,5 @@
 
 typedef bool command(int argc, char **argv, struct error *error);
 
-command command_run, command_resume, command_check, command_sample, command_keys, command_problems;
+command command_run, command_resume, command_check, command_sample, command_import, command_keys,
+    command_problems;

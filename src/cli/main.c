@@ -27,6 +27,8 @@ static const struct command_entry {
      INT_MAX, command_check},
     {"sample", "FILE.h5 OUT.athdf [section.key=value ...]", "put a snapshot on a regular grid", 2,
      INT_MAX, command_sample},
+    {"import", "ATHINPUT OUT.ini [OPTION ...]", "translate an Athena++ input file", 2, INT_MAX,
+     command_import},
     {"keys", "[SECTION]", "describe the parameters", 0, 1, command_keys},
     {"problems", "", "list the built-in problems", 0, 0, command_problems},
     {"--help", "", "show this text", 0, INT_MAX, command_help},

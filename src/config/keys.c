@@ -166,7 +166,8 @@ const struct key KEYS[] = {
     {OWN("a_y", FORMULA_POTENTIAL + 1, "none", "The vector potential along y."), OPTIONAL},
     {OWN("a_z", FORMULA_POTENTIAL + 2, "none", "The vector potential along z."), OPTIONAL},
     {KEY(problem.file, KEY_INPUT, NULL,
-         "An HDF5 file of arrays rho, v_x ... pressure, b_x ... scalar_1 ..., indexed [x, y, z]."),
+         "An HDF5 file of arrays rho, v_x ... pressure, b_x ... scalar_1 ..., indexed [x, y, z]; "
+         "or an .athdf file."),
      .problem = "arrays"},
     {KEY(problem.library, KEY_INPUT, NULL, "A shared library built against lodestone/plugin.h."),
      .problem = "plugin"},

@@ -58,40 +58,68 @@ static void texel_shares(int64_t index, int64_t cells, int64_t texel, int64_t te
     }
 }
 
-/* Quadrature would miss the jumps between texels, and so the totals. */
-static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights,
-                           struct scalar_bounds *seen, struct error *error)
+struct texel_sum {
+    const struct setup *setup;
+    int64_t index[MAX_DIMENSIONS], cells[MAX_DIMENSIONS]; /* of the leaf, and on its level */
+    double *weights;
+    struct scalar_bounds *seen;
+    struct error *error;
+};
+
+/* Adds the texels of one level that meet the leaf, and on a finer level lie in `parent`. */
+/* NOLINTNEXTLINE(misc-no-recursion): once for each level */
+static void add_texels(const struct texel_sum *sum, int level, const int64_t *parent)
 {
+    const struct setup *setup = sum->setup;
     const struct grid *grid = setup->grid;
     const struct basis *basis = &setup->scheme->basis;
-    int64_t index[MAX_DIMENSIONS], first[MAX_DIMENSIONS] = {0}, count[MAX_DIMENSIONS] = {1, 1, 1};
-    leaf_index(grid, leaf, index);
+    int64_t first[MAX_DIMENSIONS] = {0}, count[MAX_DIMENSIONS] = {1, 1, 1};
     for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions; axis++) {
-        const int64_t cells = grid->cells[axis] << leaf.level;
-        first[axis] = index[axis] * setup->texels[axis] / cells;
-        count[axis] = ((index[axis] + 1) * setup->texels[axis] + cells - 1) / cells - first[axis];
+        const int64_t cells = sum->cells[axis], texels = setup->texels[axis] << level;
+        int64_t end = ((sum->index[axis] + 1) * texels + cells - 1) / cells;
+        first[axis] = sum->index[axis] * texels / cells;
+        if (parent && first[axis] < 2 * parent[axis])
+            first[axis] = 2 * parent[axis];
+        if (parent && end > 2 * parent[axis] + 2)
+            end = 2 * parent[axis] + 2;
+        count[axis] = end - first[axis];
     }
-    memset(weights, 0, (size_t)scheme_cell_size(setup->scheme) * sizeof *weights);
     for (int64_t n = 0; n < count[0] * count[1] * count[2]; n++) {
         double x[3] = {0}, shares[MAX_DIMENSIONS][MAX_ORDER] = {{1.0}, {1.0}, {1.0}};
-        int64_t rest = n;
+        int64_t rest = n, texel[MAX_DIMENSIONS] = {0};
         for (int axis = 0; axis < MAX_DIMENSIONS && axis < grid->dimensions;
              rest /= count[axis++]) {
-            const int64_t texel = first[axis] + rest % count[axis];
+            const int64_t texels = setup->texels[axis] << level;
+            texel[axis] = first[axis] + rest % count[axis];
             x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
-                                              ((double)texel + 0.5) / (double)setup->texels[axis];
-            texel_shares(index[axis], grid->cells[axis] << leaf.level, texel, setup->texels[axis],
-                         shares[axis]);
+                                              ((double)texel[axis] + 0.5) / (double)texels;
+            texel_shares(sum->index[axis], sum->cells[axis], texel[axis], texels, shares[axis]);
+        }
+        if (PROBLEMS[setup->settings->name]->texel_level(setup, x) > level) {
+            add_texels(sum, level + 1, texel);
+            continue;
         }
         double u[MAX_ROWS];
-        sample(setup, 1, &x, u, seen, error);
+        sample(setup, 1, &x, u, sum->seen, sum->error);
         for (int m = 0; m < basis->modes; m++) {
             const int *degree = basis->degree[m];
             const double share = shares[0][degree[0]] * shares[1][degree[1]] * shares[2][degree[2]];
             for (int row = 0; row < setup->scheme->variables; row++)
-                weights[row * basis->modes + m] += share * u[row];
+                sum->weights[row * basis->modes + m] += share * u[row];
         }
     }
+}
+
+/* Quadrature would miss the jumps between texels, and so the totals. */
+static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights,
+                           struct scalar_bounds *seen, struct error *error)
+{
+    struct texel_sum sum = {.setup = setup, .weights = weights, .seen = seen, .error = error};
+    leaf_index(setup->grid, leaf, sum.index);
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
+        sum.cells[axis] = setup->grid->cells[axis] << leaf.level;
+    memset(weights, 0, (size_t)scheme_cell_size(setup->scheme) * sizeof *weights);
+    add_texels(&sum, 0, NULL);
     return !failed(error);
 }
 

@@ -7,7 +7,7 @@
 #include "src/base/memory.h"
 #include "src/files/h5.h"
 #include "src/machine/machine.h"
-#include "src/problems/problem.h"
+#include "src/problems/athdf_state.h"
 
 enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };
 
@@ -18,6 +18,7 @@ struct tile {
 
 struct arrays {
     hid_t file, dataset[GAS_NUMBERS]; /* negative until it is first read */
+    struct athdf_state *athdf;        /* if the file is one, it does all the reading */
     bool varies[GAS_NUMBERS];
     double uniform[GAS_NUMBERS];
     int tiles;
@@ -96,6 +97,10 @@ static bool open_file(struct setup *setup, bool needs_state, struct error *error
     for (int n = 0; n < GAS_NUMBERS; n++)
         arrays->dataset[n] = H5I_INVALID_HID;
     arrays->file = h5_open_to_read(setup->settings->file, error);
+    if (!failed(error) && athdf_state_is_in(arrays->file)) {
+        arrays->athdf = athdf_state_open(setup, arrays->file, error);
+        return !failed(error);
+    }
     for (int n = 0; n < GAS_NUMBERS && !failed(error); n++)
         if (is_needed(setup, n))
             open_variable(setup, n, error);
@@ -131,6 +136,8 @@ static void close_file(struct setup *setup)
 {
     struct arrays *arrays = setup->data;
     close_datasets(setup);
+    if (arrays->athdf)
+        athdf_state_close(arrays->athdf);
     H5Fclose(arrays->file);
     for (int t = 0; t < arrays->tiles; t++)
         free(arrays->tile[t]);
@@ -166,6 +173,8 @@ static struct lodestone_gas state(const struct setup *setup, const double x[3],
 {
     (void)offset;
     struct arrays *arrays = setup->data;
+    if (arrays->athdf)
+        return athdf_state_at(arrays->athdf, x);
     const struct grid *grid = setup->grid;
     const int bits = TILE_BITS / grid->dimensions;
     int64_t corner[3] = {0};
@@ -192,6 +201,12 @@ static struct lodestone_gas state(const struct setup *setup, const double x[3],
     return gas;
 }
 
+static int texel_level(const struct setup *setup, const double x[3])
+{
+    const struct arrays *arrays = setup->data;
+    return arrays->athdf ? athdf_state_level(arrays->athdf, x) : 0;
+}
+
 const struct problem problem_arrays = {
     .name = "arrays",
     .summary = "your own state, as arrays in an HDF5 file",
@@ -199,6 +214,7 @@ const struct problem problem_arrays = {
     .is_users_own = true,
     .defaults = UNIT_BOX_DEFAULTS,
     .state = state,
+    .texel_level = texel_level,
     .open = open_file,
     .close = close_file,
     .forget = close_datasets,

@@ -49,6 +49,9 @@ struct problem {
     /* Optional. The same for all `samples->count` points at once, if that is faster. */
     void (*states)(const struct setup *setup, double x[][3], struct samples *samples);
 
+    /* Set if it may have texels: how often the one at x is halved, beyond the setup's grid. */
+    int (*texel_level)(const struct setup *setup, const double x[3]);
+
     /* Set if the exact solution is the initial state moving at a constant velocity. */
     void (*drift)(const struct problem_settings *settings, double velocity[3]);
 

@@ -10,13 +10,25 @@
 #include "src/cooling/table.h"
 #include "src/settings/resolve.h"
 
+/* Its first line that is neither blank nor a comment names a <block>. */
+static bool is_athena_input(const char *text)
+{
+    for (text += strspn(text, " \t\n"); *text == '#'; text += strspn(text, " \t\n"))
+        text += strcspn(text, "\n");
+    return *text == '<' && strstr(text, "<mesh>");
+}
+
 bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
                   struct overrides overrides, struct error *error)
 {
     *config = (struct config){0};
     struct entries entries = {.file = name};
     char *text = encoding_normalise(name, bytes, length, error);
-    const bool valid = text && entries_read_file(&entries, text, error) &&
+    if (text && is_athena_input(text))
+        fail(error, STATUS_BAD_INPUT,
+             "%s is an input file of Athena++; translate it with `lodestone import %s OUT.ini`",
+             name, name);
+    const bool valid = text && !failed(error) && entries_read_file(&entries, text, error) &&
                        entries_read_overrides(&entries, overrides, error) &&
                        resolve_entries(config, &entries, error) &&
                        resolve_machine(config, &entries, error);
@@ -36,6 +48,15 @@ static size_t read_bytes(const char *path, char *bytes, struct error *error)
     if (file)
         fclose(file);
     return length;
+}
+
+char *config_read_text(const char *path, struct error *error)
+{
+    char *bytes = allocate(MAX_PARAMETER_BYTES + 1, 1);
+    const size_t length = read_bytes(path, bytes, error);
+    char *text = failed(error) ? NULL : encoding_normalise(path, bytes, length, error);
+    free(bytes);
+    return text;
 }
 
 bool config_read(struct config *config, const char *path, struct overrides overrides,

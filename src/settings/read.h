@@ -10,3 +10,6 @@ bool config_read(struct config *config, const char *path, struct overrides overr
 /* The same from the bytes of a file called `name`. */
 bool config_parse(struct config *config, const char *name, const char *bytes, size_t length,
                   struct overrides overrides, struct error *error);
+
+/* For one rank: a file as plain lines, or NULL. The caller frees it. */
+char *config_read_text(const char *path, struct error *error);
