@@ -74,6 +74,8 @@ bool athinput_read(struct athinput *input)
     if (text)
         read_lines(input, text);
     free(text);
+    if (input->keys.count == 0)
+        athinput_refuse(input, NULL, "it holds no keys");
     return !failed(input->error);
 }
 

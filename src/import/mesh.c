@@ -70,7 +70,7 @@ static void choose_cells(struct translation *t, double cells[3])
     }
     draft_note(&t->draft,
                "Resolution: %s cells of order 3, for Athena++'s %s. Half as many along each axis "
-               "gave about the same accuracy or better in the races of docs/athena.md.%s%s "
+               "came near its accuracy or beat it in the races of docs/athena.md.%s%s "
                "--cells=N sets another count along x.",
                shape_text(t, cells).text, shape_text(t, t->their_cells).text,
                coarsest > finest * (1.0 + SIDE_TOLERANCE)

@@ -64,7 +64,7 @@ def test_a_linear_wave_is_one_mode(imported, run, field, eos, flag):
     """A quarter of its period moves it by a quarter of the box, the way that its number says."""
     problem = f"wave_flag={flag} amp=1e-6 vflow=0.01 ang_2=0 ang_3=0 test=true"
     text = athinput("--prob=linear_wave", problem, (32, 1, 1))
-    at_rest = eos == "adiabatic" and flag == 3 or field == "--no-b" and flag in (1, 2)
+    at_rest = (eos == "adiabatic" and flag == 3) or (field == "--no-b" and flag in (1, 2))
     flow = ["problem/vflow=1"] if at_rest else []
     result = run(imported(text, field, f"--eos={eos}", "time/tlim=0.25", *flow))
     before, after = result.first.weights[:, :, 0], result.last.weights[:, :, 0]
@@ -73,7 +73,7 @@ def test_a_linear_wave_is_one_mode(imported, run, field, eos, flag):
 
 
 def test_conduction_has_the_same_heat_flux(imported, run):
-    """The flux -kappa rho grad(p / rho) damps a slow entropy wave at kappa k^2 (gamma - 1) / gamma."""
+    """The flux -kappa rho grad(p / rho) damps an entropy wave at kappa k^2 (gamma - 1) / gamma."""
     problem = "wave_flag=3 amp=1e-5 ang_2=0 ang_3=0 kappa_iso=0.004"
     result = run(imported(athinput("--prob=linear_wave", problem), "time/tlim=4"))
     decay = np.log(result.first.means("rho").std() / result.last.means("rho").std())
@@ -87,7 +87,8 @@ def test_driving_injects_dedt_into_a_slab(imported, run):
     assert energy[0] == pytest.approx(1)
     assert 4 * (energy[-1] - energy[0]) == pytest.approx(0.02 * 0.2, rel=1e-3)
     keys = keys_of(file)
-    assert 1 < float(keys["driving.k_min"]) < 1.4 and 2.9 < float(keys["driving.k_max"]) < 3
+    assert 1 < float(keys["driving.k_min"]) < 1.4
+    assert 2.9 < float(keys["driving.k_max"]) < 3
 
 
 def test_outputs_and_a_refined_region(imported, run):
@@ -169,7 +170,8 @@ def test_nothing_is_overwritten_unasked(ini):
     source, target = ini(athinput("--prob=shock_tube", TUBE), "athinput"), ini("mine")
     assert "--overwrite" in lodestone("import", source, target).stderr
     assert lodestone("import", source, source, "--overwrite").returncode == 2
-    assert target.read_text() == "mine" and "<mesh>" in source.read_text()
+    assert target.read_text() == "mine"
+    assert "<mesh>" in source.read_text()
     assert lodestone("import", source, target, "--overwrite", ranks=2).returncode == 0
     assert lodestone("check", "--quick", target).returncode == 0
 
