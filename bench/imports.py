@@ -167,6 +167,8 @@ def compare_initial_state(case: Case, builds: Path) -> str:
     differences = {}
     for name in (name for name in theirs if CONSERVED.get(name) in names):
         field, ours = theirs[name], means[:, names.index(CONSERVED[name])]
+        if name == "s0":  # Athena++ raises an empty scalar to its floor
+            field = field * (field > 1e-15)
         scale = np.ptp(field) if varies(field) else np.abs(field).max() or 1.0
         if name == "Etot" and "Bcc3" in theirs:  # a circular wave's energy hardly varies
             scale = max(scale, np.ptp(theirs["Bcc3"]) ** 2)

@@ -43,16 +43,15 @@ struct option {
 static void take(struct configuration *to, struct option option, const struct athinput *input,
                  const char *source)
 {
-    char *text = is_among(option.name, "--prob")       ? to->generator
-                 : is_among(option.name, "--coord")    ? to->coordinates
-                 : is_among(option.name, "--eos")      ? to->eos
-                 : is_among(option.name, "--nscalars") ? to->scalars
-                                                       : NULL;
-    if (text) {
+    static const char *const names[] = {"--prob", "--coord", "--eos", "--nscalars"};
+    char *const texts[] = {to->generator, to->coordinates, to->eos, to->scalars};
+    for (int n = 0; n < COUNT_OF(names); n++) {
+        if (strcmp(option.name, names[n]) != 0)
+            continue;
         if (!*option.value)
             athinput_refuse(input, source, "%s needs a value", option.name);
-        snprintf(text, sizeof to->generator, "%s", option.value);
-        to->is_eos_optional |= text == to->eos && option.is_optional;
+        snprintf(texts[n], sizeof to->generator, "%s", option.value);
+        to->is_eos_optional |= texts[n] == to->eos && option.is_optional;
         return;
     }
     if (is_among(option.name, "-b --no-b")) {

@@ -137,7 +137,7 @@ static int translate_regions(struct translation *t)
             continue;
         regions++;
         level = (int)fmax(level, athinput_whole(input, level_key.text));
-        for (int a = 0; a < t->dimensions; a++) {
+        for (int a = 0; a < 3 && a < t->dimensions; a++) {
             lower[a] =
                 fmin(lower[a],
                      athinput_number(input, key_name("%.*s/x%dmin", length, name, a + 1).text));

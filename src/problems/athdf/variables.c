@@ -66,7 +66,7 @@ bool athdf_variable_read(const struct athdf_variable *variable, hid_t dataset,
 {
     hsize_t start[5] = {(hsize_t)variable->index, (hsize_t)block->row}, shape[5] = {1, 1};
     for (int axis = 0; axis < 3; axis++) {
-        start[4 - axis] = (hsize_t)(first[axis] + layout->ghosts[axis]);
+        start[4 - axis] = (hsize_t)first[axis] + (hsize_t)layout->ghosts[axis];
         shape[4 - axis] = (hsize_t)count[axis];
     }
     const hid_t in_file = H5Dget_space(dataset), in_memory = H5Screate_simple(5, shape, NULL);
