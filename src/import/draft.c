@@ -73,6 +73,17 @@ void draft_print_sections(const struct draft *draft, FILE *stream)
             fprintf(stream, "%s = %s\n", line.key + length + 1, line.value);
         }
     }
+    const char *previous = "";
+    for (int64_t n = 0; n < draft->lines.count; n++) { /* a named grid's lines follow each other */
+        const struct draft_line line = draft->lines.items[n];
+        if (strncmp(line.key, "grid.", strlen("grid.")) != 0)
+            continue;
+        const char *name = strrchr(line.key, '.') + 1;
+        if (strncmp(line.key, previous, (size_t)(name - line.key)) != 0)
+            fprintf(stream, "\n[%.*s]\n", (int)(name - line.key - 1), line.key);
+        fprintf(stream, "%s = %s\n", name, line.value);
+        previous = line.key;
+    }
 }
 
 static void replace_unprintable(char *text)

@@ -1,6 +1,9 @@
-/* The <output> blocks. Lodestone has one stream of each kind, so the best block gets it. */
+/* The <output> blocks. The best of each kind gets the stream of [output], and further slices get
+ * streams of their own. */
+#include <stdlib.h>
 #include <string.h>
 
+#include "src/config/config.h"
 #include "src/import/translation.h"
 
 enum stream { HISTORY, SNAPSHOTS, GRIDS, STREAMS };
@@ -60,8 +63,11 @@ static void leave_out_block(struct translation *t, const struct output *output, 
             athinput_leave_out(&t->input, t->input.keys.items[k].name, reason);
 }
 
-static void translate_grid(struct translation *t, const struct output *output)
+static void translate_grid(struct translation *t, const struct output *output, bool is_named)
 {
+    const struct key_name start =
+        is_named ? key_name("grid.%.20s.", output->block.text) : key_name("output.grid_");
+    draft_set_number(&t->draft, key_name("%.40sinterval", start.text).text, output->interval);
     struct athinput *input = &t->input;
     double lower[3], upper[3], cells[3];
     for (int axis = 0; axis < 3; axis++) {
@@ -73,30 +79,36 @@ static void translate_grid(struct translation *t, const struct output *output)
             athinput_leave_out(input, slice.text, "the mesh lacks this axis");
     }
     if (!t->is_refined)
-        draft_set_numbers(&t->draft, "output.grid_cells", t->dimensions, cells);
+        draft_set_numbers(&t->draft, key_name("%.40scells", start.text).text, t->dimensions, cells);
     if (output->is_sliced) {
-        draft_set_numbers(&t->draft, "output.grid_lower", t->dimensions, lower);
-        draft_set_numbers(&t->draft, "output.grid_upper", t->dimensions, upper);
+        draft_set_numbers(&t->draft, key_name("%.40slower", start.text).text, t->dimensions, lower);
+        draft_set_numbers(&t->draft, key_name("%.40supper", start.text).text, t->dimensions, upper);
     }
     const struct key_name format = member(output, "data_format");
     const char *precision = athinput_text(input, format.text, "");
     if (strcmp(precision, "float64") == 0 || strcmp(precision, "double") == 0)
-        draft_set(&t->draft, "output.grid_precision", "double");
+        draft_set(&t->draft, key_name("%.40sprecision", start.text).text, "double");
     else
         athinput_leave_out(input, format.text, "output.grid_precision is single or double");
     const struct key_name variable = member(output, "variable");
     if (strcmp(athinput_text(input, variable.text, "prim"), "prim") != 0)
         athinput_leave_out(input, variable.text, "a grid holds all the primitive variables");
-    draft_note(&t->draft, "<%s> becomes grid_*.athdf with XDMF files, %s.", output->block.text,
+    draft_note(&t->draft, "<%s> becomes %s_*.athdf with XDMF files, %s.", output->block.text,
+               is_named ? output->block.text : "grid",
                t->is_refined ? "on one regular grid" : "sampled on Athena++'s own cells");
+}
+
+/* Athena++'s own blocks are called output1, output2 and so on. */
+static bool can_name_stream(const struct output *output)
+{
+    const char *number = output->block.text + strlen("output");
+    return strlen(number) < 10 && number[strspn(number, "0123456789")] == '\0';
 }
 
 void translate_outputs(struct translation *t)
 {
-    static const char *const keys[STREAMS] = {"output.history_interval", "output.snapshot_interval",
-                                              "output.grid_interval"};
-    const char *const taken = "another block has Lodestone's one output of this kind";
-    struct output best[STREAMS] = {0};
+    LIST_OF(struct output) outputs = {0};
+    int64_t best[STREAMS] = {-1, -1, -1};
     for (int64_t k = 0; k < t->input.keys.count && !failed(t->input.error); k++) {
         const struct athinput_key *key = &t->input.keys.items[k];
         if (key->is_replaced || strncmp(key->name, "output", strlen("output")) != 0 ||
@@ -104,18 +116,28 @@ void translate_outputs(struct translation *t)
             continue;
         const struct output output =
             read_output(t, key_name("%.*s", (int)strcspn(key->name, "/"), key->name));
-        struct output *holder = &best[output.stream];
-        if (output.obstacle || (holder->interval > 0.0 && !is_better(&output, holder))) {
-            leave_out_block(t, &output, output.obstacle ? output.obstacle : taken);
-            continue;
-        }
-        if (holder->interval > 0.0)
-            leave_out_block(t, holder, taken);
-        *holder = output;
+        int64_t *holder = &best[output.stream];
+        if (!output.obstacle && (*holder < 0 || is_better(&output, &outputs.items[*holder])))
+            *holder = outputs.count;
+        *LIST_APPEND(outputs) = output;
     }
-    for (int s = 0; s < STREAMS; s++)
-        if (best[s].interval > 0.0)
-            draft_set_number(&t->draft, keys[s], best[s].interval);
-    if (best[GRIDS].interval > 0.0)
-        translate_grid(t, &best[GRIDS]);
+    for (int64_t n = 0, named = 0; n < outputs.count; n++) {
+        const struct output *output = &outputs.items[n];
+        const bool is_best = n == best[output->stream];
+        if (output->obstacle)
+            leave_out_block(t, output, output->obstacle);
+        else if (is_best && output->stream == GRIDS)
+            translate_grid(t, output, false);
+        else if (is_best)
+            draft_set_number(&t->draft,
+                             output->stream == HISTORY ? "output.history_interval"
+                                                       : "output.snapshot_interval",
+                             output->interval);
+        else if (output->stream == GRIDS && output->is_sliced && can_name_stream(output) &&
+                 named++ < MAX_NAMED_GRIDS)
+            translate_grid(t, output, true);
+        else
+            leave_out_block(t, output, "another block has Lodestone's output of this kind");
+    }
+    free(outputs.items);
 }

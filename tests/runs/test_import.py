@@ -5,6 +5,7 @@ import configparser
 import numpy as np
 import pytest
 from harness import lodestone
+from lodestone import SampledGrid
 
 TUBE = "dl=2 pl=3 ul=0.1 vl=0.2 wl=0.3 dr=1 pr=1 ur=0 vr=0 wr=0 xshock=0.25 shock_dir=1"
 FIELD = "bxl=0.5 byl=0.6 bzl=0.7 bxr=0.5 byr=0 bzr=0"
@@ -94,12 +95,15 @@ def test_driving_injects_dedt_into_a_slab(imported, run):
 def test_outputs_and_a_refined_region(imported, run):
     more = "<output1> file_type=hst dt=0.005 <output2> file_type=vtk dt=0.01 x2_slice=0.3"
     more += " <output3> file_type=tab dt=0.001 x1_sum=true <output4> file_type=rst dt=0.01"
+    more += " <output5> file_type=hdf5 dt=0.02 x1_slice=0.7"
     more += " <mesh> refinement=static <refinement1> level=1 x1min=0 x1max=0.5 x2min=0 x2max=0.25"
     file = imported(athinput("-b --prob=orszag_tang", "", (16, 16, 1), more), "time/tlim=0.02")
     result = run(file)
     assert np.bincount(result.last.level).tolist() == [56, 32]
     assert (len(result.snapshots), len(result.grids)) == (3, 3)
     assert result.grids[0].centres[1] == pytest.approx([0.3])
+    further = sorted(result.directory.glob("output5_*.athdf"))
+    assert [SampledGrid(path).centres[0] for path in further] == [pytest.approx([0.7])] * 2
     assert "#     output3/x1_sum = true\n" in file.read_text()
 
 
