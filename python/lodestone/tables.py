@@ -1,14 +1,31 @@
 """The text files of a run: its parameters, and its tables as columns by name."""
 
 import configparser
+import glob
+import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .common import Error, Floats, PathLike
 
-Table = dict[str, Floats]
+Table = dict[str, NDArray[Any]]
+
+TEXT_COLUMNS = ("field", "x_field", "y_field")
+
+# By the start of a numbered table's name: what it holds, and a column that only it has.
+KINDS = {
+    "spectrum": ("spectra", "k"),
+    "structure": ("structure functions", "separation"),
+    "pdf": ("PDFs of ln_density", "ln_density"),
+    "histogram": ("PDFs on fixed bins", "field"),
+    "joint": ("joint histograms", "x_field"),
+    "profile": ("means over planes", "position"),
+}
 
 
 def _unquoted(value: str) -> str:
@@ -30,7 +47,28 @@ def parse_parameters(text: str) -> dict[str, str]:
 
 def read_parameters(directory: PathLike) -> dict[str, str]:
     path = Path(directory) / "parameters.ini"
-    return parse_parameters(path.read_text("utf-8", errors="surrogateescape"))
+    if not path.is_file():
+        raise Error(f"{directory} is not a run's directory: it has no parameters.ini")
+    try:
+        return parse_parameters(path.read_text("utf-8", errors="surrogateescape"))
+    except configparser.Error as error:
+        raise Error(f"{path} is damaged: {error.message.splitlines()[0]}") from error
+
+
+def numbers_in(parameters: dict[str, str], key: str) -> Floats:
+    """There are none in `none` or `auto`, or if the run's version lacked the key."""
+    return np.array([float(word) for word in parameters.get(key, "").split() if _is_number(word)])
+
+
+def read_summary(directory: PathLike) -> dict[str, Any] | None:
+    """None if the run has not ended, or was killed."""
+    path = Path(directory) / "summary.json"
+    try:
+        return dict(json.loads(path.read_text("utf-8", errors="surrogateescape")))
+    except FileNotFoundError:
+        return None
+    except (ValueError, TypeError) as error:
+        raise Error(f"{path} is damaged: {error}") from error
 
 
 def read_table(path: PathLike) -> Table:
@@ -48,9 +86,17 @@ def read_table(path: PathLike) -> Table:
     if _is_number(names[0]):
         raise Error(f"{path} has lost its first line, which names the columns")
     try:
-        return dict(zip(names, np.loadtxt(lines[1:], delimiter=",", ndmin=2).T, strict=True))
+        kinds = np.dtype([("", "U32" if name in TEXT_COLUMNS else float) for name in names])
+        rows = np.loadtxt(lines[1:], kinds, delimiter=",", ndmin=1)
+        return {name: rows[f"f{n}"].copy() for n, name in enumerate(names)}
     except ValueError as error:
         raise Error(f"{path} is not a table of numbers with named columns: {error}") from error
+
+
+def require(table: Table, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in table:
+            raise Error(f"there is no column {name}; there are {', '.join(table)}")
 
 
 def read_history(directory: PathLike) -> Table:
@@ -59,9 +105,35 @@ def read_history(directory: PathLike) -> Table:
 
 def numbered(directory: PathLike, start: str, ending: str) -> list[Path]:
     """A run's files of one kind, in order."""
-    paths = Path(directory).glob(f"{start}_*{ending}")
+    paths = Path(directory).glob(f"{glob.escape(start)}_*{ending}")
     digits = {path: path.stem.removeprefix(f"{start}_") for path in paths}
     return sorted((path for path in digits if digits[path].isdigit()), key=lambda p: int(digits[p]))
+
+
+def tables_of(path: PathLike, kind: str, since: float = 0.0) -> list[Table]:
+    """A run's numbered tables of one kind, from a time on. A file stands for itself."""
+    plural, column = KINDS[kind]
+    paths = [Path(path)] if Path(path).is_file() else numbered(path, kind, ".csv")
+    tables = []
+    for each in paths:
+        table = read_table(each)
+        if column not in table or "time" not in table:
+            raise Error(f"{each} holds no {plural}; those are in {kind}_00000.csv and so on")
+        if table["time"][0] >= since:
+            tables.append(table)
+    if not tables:
+        hint = f" from t = {since:g} on" if paths else f": it has no {kind}_00000.csv"
+        raise Error(f"{path} holds no {plural}{hint}")
+    return tables
+
+
+def stacked(tables: list[Table], *axes: str) -> Table:
+    """Each column as [time, row], from the tables whose `axes` are those of the last."""
+    last = tables[-1]
+    alike = [table for table in tables if all(np.array_equal(table[a], last[a]) for a in axes)]
+    names = [name for name in last if all(name in table for table in alike)]
+    series = {name: np.array([table[name] for table in alike]) for name in names}
+    return series | {"time": series["time"][:, 0]} | {axis: last[axis] for axis in axes}
 
 
 def read_spectra(directory: PathLike, since: float = 0.0) -> Table:
@@ -69,9 +141,4 @@ def read_spectra(directory: PathLike, since: float = 0.0) -> Table:
 
     If a resume raised the resolution, it gives only those at the last one.
     """
-    tables = [read_table(path) for path in numbered(directory, "spectrum", ".csv")]
-    tables = [t for t in tables if t["time"][0] >= since and len(t["k"]) == len(tables[-1]["k"])]
-    if not tables:
-        raise Error(f"{directory} holds no spectra from t = {since:g} on")
-    spectra = {name: np.array([table[name] for table in tables]) for name in tables[0]}
-    return spectra | {"time": spectra["time"][:, 0], "k": spectra["k"][0]}
+    return stacked(tables_of(directory, "spectrum", since), "k")

@@ -1,4 +1,4 @@
-"""Draws Lodestone's results, and prints the picture's path. With no command, it draws a state."""
+"""Draws Lodestone's results, and prints the picture's path. With no command, the path decides."""
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
@@ -9,9 +9,14 @@ from pathlib import Path
 from matplotlib import colormaps
 
 from ..common import AXES
+from ..statistics import SHARES
+from ..tables import KINDS
 from . import pictures
+from .increments import ORDERS, VECTORS
 
 BAD_INPUT, FILE_ERROR = 2, 4
+RANKS = {"map": 2, "slice": 2, "profile": 1}
+TABLE_COMMANDS = {"histogram": "pdf", "profile": "planes"}  # other tables are named as theirs
 
 
 def on_axis(text: str, count: int, example: str) -> tuple[str, list[float]]:
@@ -47,58 +52,109 @@ def colour_map(name: str) -> str:
     return name
 
 
-def shared_options() -> tuple[ArgumentParser, ...]:
-    """For every picture, for those of a region, for those of a field, and for those of columns."""
-    every, region, field, columns = (ArgumentParser(add_help=False) for _ in range(4))
-    every.add_argument("path", type=Path, help="a run's directory, or a file in it")
-    every.add_argument("-o", "--output", type=Path, help="the picture; by default, beside the data")
+def power(text: str) -> Fraction:
+    try:
+        return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        raise ArgumentTypeError("write it like 2 or 5/3") from None
+
+
+def shared_options() -> dict[str, ArgumentParser]:
+    """Groups of options, by what they are for."""
+    names = ("run", "runs", "region", "field", "sight", "columns", "mean", "shares")
+    run, runs, region, field, sight, columns, mean, shares = groups = [
+        ArgumentParser(add_help=False) for _ in names
+    ]
+    run.add_argument("path", type=Path, help="a run's directory")
+    runs.add_argument(
+        "paths", type=Path, nargs="+", metavar="path", help="runs' directories, or files in them"
+    )
+    runs.add_argument("--labels", nargs="+", metavar="NAME", help="one for each path")
+    for group in (run, runs):
+        group.add_argument("-o", "--output", type=Path, help="by default, beside the data")
     several = {"action": "append", "default": []}
     region.add_argument("--at", type=cut, metavar="z=0.5", help="where to cut", **several)  # type: ignore[arg-type]
     region.add_argument("--range", type=extent, metavar="x=0:1", help="a part", **several)  # type: ignore[arg-type]
     field.add_argument("--field", default="rho", help="such as pressure, b_x, mach or current_z")
+    field.add_argument("--grid", metavar="NAME", help="a stream of sampled grids, not snapshots")
     field.add_argument("--cells", type=count, help="samples along the longest side")
     field.add_argument("--log", action="store_true", help="a logarithmic scale")
     field.add_argument("--limits", type=float, nargs=2, metavar=("LOW", "HIGH"))
     field.add_argument("--colours", type=colour_map, help="a colour map of Matplotlib's")
+    lines = field.add_mutually_exclusive_group()
+    for flag, vector in (("--field-lines", "b"), ("--streamlines", "v")):
+        purpose = f"lines of {vector} in the plane"
+        lines.add_argument(flag, dest="lines", action="store_const", const=vector, help=purpose)
+    sight.add_argument("--along", choices=list(AXES), help="the line of sight of a projection")
+    sight.add_argument("--weight", metavar="rho", help="a mean, weighted by a field or by volume")
     columns.add_argument("--columns", nargs="+", metavar="NAME")
-    return every, region, field, columns
+    mean.add_argument("--since", type=float, help="a time; by default, past half and the spin-up")
+    shares.add_argument("--by", choices=SHARES, default="volume")
+    return dict(zip(names, groups, strict=True))
 
 
-def build_parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
-    every, region, field, columns = shared_options()
-    parser = ArgumentParser(prog="lodestone-plot", description=__doc__)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    of_field = [every, region, field]
-    for name, purpose, parents, draw, rank in [
-        ("state", "a profile in 1D, a map in 2D, a slice in 3D", of_field, pictures.state, None),
-        ("map", "a field on a plane", of_field, pictures.state, 2),
-        ("slice", "the same; --at chooses the plane", of_field, pictures.state, 2),
-        ("profile", "a field along a line", of_field, pictures.state, 1),
-        ("mesh", "the cells and their levels", [every, region], pictures.mesh, None),
-        ("history", "columns of a table against time", [every, columns], pictures.history, None),
-        ("spectrum", "the mean of a run's spectra", [every, columns], pictures.spectrum, None),
-        ("animation", "a field through a run's states", of_field, pictures.film, None),
-    ]:
-        command = commands.add_parser(name, help=purpose, description=purpose, parents=parents)
-        command.set_defaults(draw=draw, rank=rank)
-    named = commands.choices
+def add_own_options(named: dict[str, ArgumentParser]) -> None:
     named["profile"].add_argument(
         "--reference", type=Path, help="another state, or a CSV file of positions and values"
     )
     named["history"].add_argument("--log", action="store_true", help="a logarithmic scale")
     named["spectrum"].add_argument(
-        "--compensate", type=Fraction, default=Fraction(0), metavar="5/3", help="a power of k"
+        "--compensate", type=power, default=Fraction(0), metavar="5/3", help="a power of k"
     )
-    named["spectrum"].add_argument("--since", type=float, help="a time; by default, half the run")
+    named["pdf"].add_argument("--field", help="one of statistics.pdfs; by default, ln_density")
+    named["joint"].add_argument(
+        "--fields", nargs=2, metavar=("X", "Y"), help="by default, the first of statistics.joint"
+    )
+    named["structure"].add_argument("--field", choices=list(VECTORS), default="v")
+    named["structure"].add_argument("--orders", type=int, nargs="+", choices=ORDERS)
+    named["structure"].add_argument("--along", choices=list(AXES), help="by default, all axes")
+    named["planes"].add_argument("--field", default="rho", help="one of statistics.profiles")
+    named["planes"].add_argument("--along", choices=list(AXES), help="the axis across the planes")
     named["animation"].add_argument("--fps", type=count, default=10, help="frames per second")
-    return parser, named
+
+
+def build_parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
+    groups = shared_options()
+    parser = ArgumentParser(prog="lodestone-plot", description=__doc__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    of_field = "runs region field"
+    for name, purpose, wanted, draw in [
+        ("state", "a profile in 1D, a map in 2D, a slice in 3D", of_field, pictures.state),
+        ("map", "a field on a plane", of_field, pictures.state),
+        ("slice", "the same; --at chooses the plane", of_field, pictures.state),
+        ("profile", "a field along a line", of_field, pictures.state),
+        ("projection", "a field summed along an axis", f"{of_field} sight", pictures.projection),
+        ("mesh", "the cells and their levels", "runs region", pictures.mesh),
+        ("history", "columns of a table against time", "runs columns", pictures.history),
+        ("spectrum", "the mean of a run's spectra", "runs columns mean", pictures.spectrum),
+        ("pdf", "the mean PDF of a field", "runs mean shares", pictures.pdf),
+        ("joint", "the mean joint histogram of two fields", "runs mean shares", pictures.joint),
+        ("structure", "structure functions, and their exponents", "runs mean", pictures.structure),
+        ("planes", "a field's mean over planes and time", "runs mean", pictures.planes),
+        ("animation", "a field through a run's states", "run region field sight", pictures.film),
+        ("report", "one HTML page about a run", "run mean", pictures.report),
+    ]:
+        parents = [groups[group] for group in wanted.split()]
+        command = commands.add_parser(name, help=purpose, description=purpose, parents=parents)
+        command.set_defaults(draw=draw, rank=RANKS.get(name))
+    add_own_options(commands.choices)
+    return parser, commands.choices
+
+
+def command_for(words: list[str]) -> str:
+    """By the name of the first path, if that is a table."""
+    first = Path(words[0])
+    if first.suffix != ".csv" or first.is_dir():
+        return "state"
+    kind, _, number = first.stem.rpartition("_")
+    return TABLE_COMMANDS.get(kind, kind) if kind in KINDS and number.isdigit() else "history"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     parser, commands = build_parsers()
     if words and words[0] not in (*commands, "-h", "--help"):
-        words.insert(0, "state")
+        words.insert(0, command_for(words))
     options = parser.parse_args(words)
     try:
         print(options.draw(options))

@@ -48,8 +48,33 @@ def draw_map(
     )
     axes.set(xlabel=x_name, ylabel=y_name, title=view.title)
     bar = axes.inset_axes((1.03, 0, 0.04, 1))
-    axes.figure.colorbar(image, bar, label=label_of(view.name))
+    axes.figure.colorbar(image, bar, label=view.quantity)
     return image
+
+
+def draw_field_lines(axes: Axes, along_x: View, along_y: View, colour: str = "white") -> None:
+    """Lines that follow a vector's two components in the plane. Their spacing means nothing."""
+    x, y = (
+        np.linspace(edges[0], edges[-1], 2 * len(edges) - 1)[1::2]
+        for edges in along_x.edges.values()
+    )
+    if min(len(x), len(y)) < 2:
+        raise Error("field lines need at least two samples each way")
+    # Matplotlib's steps underflow in a seed field.
+    scale = np.hypot(along_x.values, along_y.values).max() or 1.0
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    axes.streamplot(
+        x,
+        y,
+        along_x.values.T / scale,
+        along_y.values.T / scale,
+        density=1.1,
+        color=colour,
+        linewidth=0.6,
+        arrowsize=0.7,
+        minlength=0.2,
+    )
+    axes.set(**limits)
 
 
 def draw_mesh(axes: Axes, snapshot: Snapshot, region: Region | None = None) -> None:

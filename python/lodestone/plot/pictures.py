@@ -1,137 +1,172 @@
 """What each command of `lodestone-plot` draws. Each returns the path that it wrote."""
 
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 from matplotlib import animation
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..common import Error
+from ..common import AXES, Error
 from ..snapshot import Snapshot
-from ..tables import numbered, read_history, read_parameters, read_spectra, read_table
-from .curves import draw_history, draw_profile, draw_spectrum
-from .maps import draw_map, draw_mesh, scale_of
-from .views import Region, View, axes_of, open_state, view_of
+from ..tables import numbered
+from . import table_figures
+from .canvas import new_axes, new_panels
+from .maps import draw_mesh
+from .projections import projection_of
+from .report import page_of
+from .runs import Run, runs_of
+from .state_figures import (
+    Look,
+    Scene,
+    draw_reference,
+    draw_scene,
+    last_state,
+    scene_of,
+    scenes_figure,
+    states_in,
+)
+from .views import Region, State, axes_of, open_state, view_of
 
 DOTS_PER_INCH = 150
 
 
-def last_snapshot(path: Path) -> Path:
-    """Of a directory. A file stands for itself."""
-    if not path.is_dir():
-        return path
-    if snapshots := numbered(path, "snapshot", ".h5"):
-        return snapshots[-1]
-    raise Error(f"{path} holds no snapshot")
+def runs_in(options: Namespace) -> list[Run]:
+    return runs_of(options.paths, options.labels, getattr(options, "since", None))
 
 
 def region_of(options: Namespace) -> Region:
     return Region(dict(options.at), dict(options.range), getattr(options, "cells", None))
 
 
-def new_axes() -> tuple[Figure, Axes]:
-    figure = Figure((6.8, 5.4), layout="constrained")
-    return figure, figure.subplots()
+def look_of(options: Namespace) -> Look:
+    return Look(options.log, options.limits, options.colours)
 
 
 def save(figure: Figure, options: Namespace, usual: Path) -> Path:
-    path: Path = options.output or usual
+    """Several runs' picture lies with the first, and does not replace its own."""
+    path: Path = options.output or usual.with_stem(
+        usual.stem + "_compared" * bool(options.paths[1:])
+    )
     figure.savefig(path, dpi=DOTS_PER_INCH, bbox_inches="tight")
     return path
 
 
-def draw_view(axes: Axes, view: View, frames: list[View], options: Namespace) -> None:
-    """On the scale of all the frames."""
-    scale = scale_of((frame.values for frame in frames), options.log, options.limits)
-    if len(view.edges) == 2:
-        draw_map(axes, view, scale, options.colours)
-        return
-    draw_profile(axes, view)
-    axes.set_yscale("log" if options.log else "linear")
-    axes.update_datalim(np.array([(0, scale.vmin), (0, scale.vmax)]), updatex=False)
-    axes.autoscale_view(scalex=False)
-    if options.limits:
-        axes.set_ylim(options.limits)
+def save_table(figure: Figure, options: Namespace, name: str, *choices: str | None) -> Path:
+    first = options.paths[0]
+    usual = first / name if first.is_dir() else first.with_name(first.stem)
+    return save(
+        figure, options, usual.with_name("_".join(filter(None, (usual.name, *choices))) + ".png")
+    )
 
 
-def draw_reference(axes: Axes, view: View, options: Namespace) -> None:
-    style = {"label": "reference", "color": "black", "linewidth": 0.8}
-    if options.reference.suffix in (".h5", ".athdf") or options.reference.is_dir():
-        state = open_state(last_snapshot(options.reference))
-        region = Region(dict(options.at), dict(options.range))
-        draw_profile(axes, view_of(state, view.name, 1, region), **style)  # type: ignore[arg-type]
-        axes.set_title(view.title)
-    else:
-        table = read_table(options.reference)
-        position, *others = table
-        if view.name not in others and len(others) != 1:
-            raise Error(f"{options.reference} needs positions first, and a column {view.name}")
-        axes.plot(table[position], table.get(view.name, table[others[0]]))[0].set(**style)
-    axes.legend()
+def cut_through(source: State, options: Namespace) -> Scene:
+    rank = options.rank or max(1, min(2, len(axes_of(source)) - len(options.at)))
+    look_at = partial(view_of, source, rank=rank, region=region_of(options))
+    return scene_of(look_at, options.field, options.lines)
+
+
+def seen_through(source: State, options: Namespace) -> Scene:
+    """A flat grid is seen face on, and any other state along z, unless told otherwise."""
+    flat = [letter for axis, letter in enumerate(AXES) if axis not in axes_of(source)]
+    along = options.along or (flat or ["z"])[-1]
+    region = region_of(options)
+    look_at = partial(projection_of, source, along=along, weight=options.weight, region=region)
+    return scene_of(look_at, options.field, options.lines)
 
 
 def state(options: Namespace) -> Path:
     """A map, a slice or a profile."""
-    path = last_snapshot(options.path)
-    source = open_state(path)
-    rank = options.rank or max(1, min(2, len(axes_of(source)) - len(options.at)))
-    view = view_of(source, options.field, rank, region_of(options))
-    figure, axes = new_axes()
-    draw_view(axes, view, [view], options)
+    runs = runs_in(options)
+    sources = [open_state(last_state(run.path, options.grid)) for run in runs]
+    scenes = [cut_through(source, options) for source in sources]
+    figure = scenes_figure(scenes, [run.pen for run in runs], look_of(options))
+    view, path = scenes[0].view, sources[0].path
     if getattr(options, "reference", None):
-        draw_reference(axes, view, options)
-    cut = "" if rank == len(axes_of(source)) else "_" + "".join(view.edges)
+        region = Region(dict(options.at), dict(options.range))
+        draw_reference(figure.axes[0], view, options.reference, region)
+    cut = "" if len(view.edges) == len(axes_of(sources[0])) else "_" + "".join(view.edges)
     return save(figure, options, path.with_name(f"{path.stem}_{options.field}{cut}.png"))
 
 
+def projection(options: Namespace) -> Path:
+    runs = runs_in(options)
+    sources = [open_state(last_state(run.path, options.grid)) for run in runs]
+    scenes = [seen_through(source, options) for source in sources]
+    figure = scenes_figure(scenes, [run.pen for run in runs], look_of(options))
+    (along,), path = set(AXES) - set(scenes[0].view.edges), sources[0].path
+    return save(figure, options, path.with_name(f"{path.stem}_{options.field}_along_{along}.png"))
+
+
 def mesh(options: Namespace) -> Path:
-    path = last_snapshot(options.path)
-    figure, axes = new_axes()
-    draw_mesh(axes, Snapshot(path), region_of(options))
-    return save(figure, options, path.with_name(f"{path.stem}_mesh.png"))
+    runs = runs_in(options)
+    paths = [last_state(run.path) for run in runs]
+    figure, panels = new_panels(len(runs))
+    for axes, run, path in zip(panels, runs, paths, strict=True):
+        draw_mesh(axes, Snapshot(path), region_of(options))
+        axes.set_title("\n".join(filter(None, (run.pen.run, axes.get_title()))))
+    return save(figure, options, paths[0].with_name(f"{paths[0].stem}_mesh.png"))
 
 
 def history(options: Namespace) -> Path:
-    figure, axes = new_axes()
-    is_run = options.path.is_dir()
-    draw_history(axes, (read_history if is_run else read_table)(options.path), options.columns)
-    axes.set_yscale("log" if options.log else "linear")
-    usual = options.path / "history.png" if is_run else options.path.with_suffix(".png")
-    return save(figure, options, usual)
+    figure = table_figures.history_figure(runs_in(options), options.columns, options.log)
+    return save_table(figure, options, "history")
 
 
 def spectrum(options: Namespace) -> Path:
-    since = options.since
-    if since is None:
-        since = read_spectra(options.path)["time"][-1] / 2
-    figure, axes = new_axes()
-    dimensions = len(read_parameters(options.path)["mesh.cells"].split())
-    spectra = read_spectra(options.path, since)
-    draw_spectrum(axes, spectra, dimensions, options.columns, options.compensate)
-    return save(figure, options, options.path / "spectrum.png")
+    figure = table_figures.spectrum_figure(runs_in(options), options.columns, options.compensate)
+    return save_table(figure, options, "spectrum")
+
+
+def pdf(options: Namespace) -> Path:
+    figure = table_figures.pdf_figure(runs_in(options), options.field, options.by)
+    return save_table(figure, options, "pdf", options.field)
+
+
+def joint(options: Namespace) -> Path:
+    figure = table_figures.joint_figure(runs_in(options), options.fields, options.by)
+    return save_table(figure, options, "joint", *options.fields or ())
+
+
+def structure(options: Namespace) -> Path:
+    runs = runs_in(options)
+    figure = table_figures.structure_figure(runs, options.field, options.orders, options.along)
+    return save_table(figure, options, "structure", options.field, options.along)
+
+
+def planes(options: Namespace) -> Path:
+    figure = table_figures.planes_figure(runs_in(options), options.field, options.along)
+    return save_table(figure, options, "planes", options.field, options.along)
 
 
 def film(options: Namespace) -> Path:
-    """Of the snapshots, or of the sampled grids if there are more of those."""
-    kinds = ("snapshot", ".h5"), ("grid", ".athdf")
-    states = [open_state(p) for p in max((numbered(options.path, *k) for k in kinds), key=len)]
-    if not states:
+    """Unless a stream is named: of the snapshots, or of the sampled grids if there are more."""
+    paths = states_in(options.path, options.grid)
+    if options.grid is None:
+        paths = max(paths, numbered(options.path, "grid", ".athdf"), key=len)
+    if not paths:
         raise Error(f"{options.path} holds no snapshots or sampled grids")
-    path: Path = options.output or options.path / f"{options.field}.gif"
+    name = "_".join(filter(None, (options.grid, options.field)))
+    path: Path = options.output or options.path / f"{name}.gif"
     if path.suffix != ".gif" and not animation.FFMpegWriter.isAvailable():
         raise Error(f"{path} needs ffmpeg; install it, or name a .gif")
-    rank = max(1, min(2, len(axes_of(states[0])) - len(options.at)))
-    views = [view_of(state, options.field, rank, region_of(options)) for state in states]
+    scene_from = seen_through if options.along or options.weight else cut_through
+    scenes = [scene_from(open_state(each), options) for each in paths]
     writer = (animation.PillowWriter if path.suffix == ".gif" else animation.FFMpegWriter)(
         options.fps
     )
     figure, axes = new_axes()
     with writer.saving(figure, path, dpi=100):
-        for view in views:
+        for scene in scenes:
             axes.clear()
-            draw_view(axes, view, views, options)
+            draw_scene(axes, scene, scenes, look_of(options))
             writer.grab_frame()
             figure.set_layout_engine("none")  # later frames must not shift
+    return path
+
+
+def report(options: Namespace) -> Path:
+    page = page_of(Run(options.path, since=options.since))
+    path: Path = options.output or options.path / "report.html"
+    path.write_text(page, "utf-8", errors="backslashreplace")
     return path

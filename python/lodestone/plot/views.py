@@ -9,6 +9,9 @@ import numpy as np
 from ..athdf import SampledGrid
 from ..common import AXES, Error, Floats
 from ..snapshot import Snapshot
+from .labels import label_of
+
+State = Snapshot | SampledGrid
 
 MOST_PIXELS = {1: 8192, 2: 1024}  # along the longest side of a line and of a plane
 
@@ -45,6 +48,11 @@ class View:
     values: Floats
     edges: dict[str, Floats]  # along each axis shown
     title: str
+    label: str = ""  # if the values are not simply the field's
+
+    @property
+    def quantity(self) -> str:
+        return self.label or label_of(self.name)
 
 
 def title_of(time: float, corners: Floats) -> str:
@@ -52,24 +60,44 @@ def title_of(time: float, corners: Floats) -> str:
     return ", ".join([f"t = {time:.4g}", *cuts])
 
 
-def open_state(path: Path) -> Snapshot | SampledGrid:
+def open_state(path: Path) -> State:
     return SampledGrid(path) if path.suffix == ".athdf" else Snapshot(path)
 
 
-def axes_of(state: Snapshot | SampledGrid) -> list[int]:
+def axes_of(state: State) -> list[int]:
     if isinstance(state, Snapshot):
         return list(range(len(state.cells)))
     return [axis for axis, edges in enumerate(state.edges) if len(edges) > 2]
 
 
+def box_of(state: State) -> tuple[Floats, Floats]:
+    if isinstance(state, Snapshot):
+        return state.lower, state.upper
+    return np.array([e[0] for e in state.edges]), np.array([e[-1] for e in state.edges])
+
+
+def samples_along(snapshot: Snapshot, length: float, rank: int) -> int:
+    """Enough to show the polynomials of the finest level."""
+    base_cells = length / (snapshot.upper[0] - snapshot.lower[0]) * snapshot.cells[0]
+    resolved: int = round(base_cells * (snapshot.order << snapshot.levels))
+    return max(1, min(resolved, MOST_PIXELS[rank]))
+
+
+def part_of(grid: SampledGrid, corners: Floats, region: Region) -> list[slice]:
+    """The samples that reach into a box."""
+    if region.cells:
+        raise Error(f"{grid.path} has its own cells; sample or draw a snapshot for others")
+    part = []
+    for edges, low, high in zip(grid.edges, *corners, strict=True):
+        first = min(int(np.searchsorted(edges, low, "right")) - 1, len(edges) - 2)
+        part.append(slice(first, max(first + 1, int(np.searchsorted(edges, high)))))
+    return part
+
+
 def view_of_snapshot(snapshot: Snapshot, name: str, rank: int, region: Region) -> View:
     corners = region.corners(snapshot.lower, snapshot.upper, axes_of(snapshot), rank)
     shown = np.flatnonzero(corners[0] < corners[1])
-    base_cells = (
-        (corners[1] - corners[0]) / (snapshot.upper - snapshot.lower) * snapshot.cells
-    ).max()
-    resolved = round(base_cells * (snapshot.order << snapshot.levels))
-    cells = region.cells or max(1, min(resolved, MOST_PIXELS[rank]))
+    cells = region.cells or samples_along(snapshot, (corners[1] - corners[0]).max(), rank)
     values = snapshot.on_grid(name, cells, corners[0], corners[1])
     values = values.reshape([values.shape[axis] for axis in shown])
     edges = {
@@ -80,23 +108,18 @@ def view_of_snapshot(snapshot: Snapshot, name: str, rank: int, region: Region) -
 
 
 def view_of_grid(grid: SampledGrid, name: str, rank: int, region: Region) -> View:
-    if region.cells:
-        raise Error(f"{grid.path} has its own cells; sample or draw a snapshot for others")
-    lower, upper = (np.array([edges[end] for edges in grid.edges]) for end in (0, -1))
-    corners = region.corners(lower, upper, axes_of(grid), rank)
-    part, shown = [], {}
-    for axis, (edges, low, high) in enumerate(zip(grid.edges, *corners, strict=True)):
-        first = min(int(np.searchsorted(edges, low, "right")) - 1, len(edges) - 2)
-        part.append(slice(first, max(first + 1, int(np.searchsorted(edges, high)))))
-        if low < high and axis in axes_of(grid):
-            shown[AXES[axis]] = edges[first : part[-1].stop + 1]
+    corners = region.corners(*box_of(grid), axes_of(grid), rank)
+    part = part_of(grid, corners, region)
+    shown = {
+        AXES[axis]: grid.edges[axis][part[axis].start : part[axis].stop + 1]
+        for axis in axes_of(grid)
+        if corners[0, axis] < corners[1, axis]
+    }
     values = grid.read(name, tuple(part)).reshape([len(edges) - 1 for edges in shown.values()])
     return View(name, values, shown, title_of(grid.time, corners))
 
 
-def view_of(
-    state: Snapshot | SampledGrid, name: str = "rho", rank: int = 2, region: Region | None = None
-) -> View:
+def view_of(state: State, name: str = "rho", rank: int = 2, region: Region | None = None) -> View:
     """`rank` is 2 for a plane and 1 for a line."""
     if isinstance(state, Snapshot):
         return view_of_snapshot(state, name, rank, region or Region())

@@ -1,0 +1,38 @@
+"""Where a run's energy came from and went, by its history."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..common import Floats
+from ..tables import Table, require
+from .canvas import new_axes
+
+# Running totals, with the sign of what each adds to the energy.
+SOURCES = {
+    "injected_energy": ("added by driving", 1),
+    "cooled_energy": ("added by heating, less cooling", -1),
+    "floor_energy": ("added by floors", 1),
+}
+HEATINGS = {"viscous_heating": "heat from viscosity", "ohmic_heating": "heat from resistivity"}
+
+
+def budget_of(history: Table, is_isothermal: bool) -> dict[str, Floats]:
+    """Changes since the first row. The first is the sum of the others."""
+    require(history, ["time", "energy"])
+    change = history["energy"] - history["energy"][0]
+    terms = {
+        label: sign * (history[name] - history[name][0])
+        for name, (label, sign) in SOURCES.items()
+        if np.any(history.get(name, 0))
+    }
+    rest = "radiated, and any other" if is_isothermal else "any other"
+    return {"change of the total": change, **terms, rest: change - sum(terms.values())}
+
+
+def budget_figure(time: Floats, budget: dict[str, Floats]) -> Figure:
+    figure, axes = new_axes()
+    for number, (label, values) in enumerate(budget.items()):
+        axes.plot(time, values, "--" if number else "-", label=label)
+    axes.set(xlabel="time", ylabel="energy, since the start")
+    axes.legend()
+    return figure

@@ -1,0 +1,71 @@
+"""Structure functions, and their exponents by extended self-similarity."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..common import Error, Floats
+from ..tables import Table
+from .curves import ALONE
+from .means import draw_mean, fade_unresolved, mean_and_deviation
+from .runs import Pen
+
+VECTORS = {"v": "velocity", "b": "magnetic"}
+DIRECTIONS = ("longitudinal", "transverse")
+ORDERS = (1, 2, 3, 4, 5, 6)
+LEAST_FITTED = 3  # separations
+
+
+def function_of(functions: Table, field: str, direction: str, order: int) -> Floats:
+    name = f"{VECTORS[field]}_{direction}_{order}"
+    if name not in functions:
+        raise Error(f"the run wrote no structure function {name}")
+    return functions[name]
+
+
+def draw_structure_functions(
+    axes: Axes,
+    functions: Table,
+    field: str = "v",
+    direction: str = "longitudinal",
+    orders: Sequence[int] = ORDERS,
+    resolved: float = 0.0,
+    pen: Pen = ALONE,
+) -> None:
+    """The p-th root of each mean, so that they share an axis; dotted below a separation."""
+    separation, symbol = functions["separation"], field.replace("b", "B")
+    axes.set(xscale="log", yscale="log", xlabel=r"separation $\ell$")
+    axes.set_ylabel(rf"$\langle|\delta {symbol}|^p\rangle^{{1/p}}$, {direction}")
+    for index, order in enumerate(orders):
+        samples = function_of(functions, field, direction, order)
+        style = pen.style(f"p = {order}", index, len(orders))
+        line = draw_mean(axes, separation, samples, order, marker=".", **style)
+        fade_unresolved(axes, line, separation >= resolved)
+
+
+def relative_exponents(
+    functions: Table, field: str, direction: str, fitted: tuple[float, float]
+) -> tuple[Floats, Floats] | None:
+    """The slopes of ln S_p against ln S_3 for the mean, and the scatter of those of each time."""
+    inside = (functions["separation"] >= fitted[0]) & (functions["separation"] <= fitted[1])
+    samples = np.array([function_of(functions, field, direction, p)[:, inside] for p in ORDERS])
+    if inside.sum() < LEAST_FITTED or samples.min() <= 0 or np.ptp(samples[2], axis=1).min() == 0:
+        return None
+
+    def slopes(by_order: Floats) -> Floats:
+        return np.asarray(np.polyfit(np.log(by_order[2]), np.log(by_order).T, 1)[0])
+
+    each = np.array([slopes(moment) for moment in samples.swapaxes(0, 1)])
+    return slopes(samples.mean(axis=1)), mean_and_deviation(each)[1]
+
+
+def draw_exponent_models(axes: Axes) -> None:
+    p = np.linspace(0, ORDERS[-1])
+    for label, dashes, exponents in (
+        ("Kolmogorov", "-", p / 3),
+        ("She–Leveque, filaments", "--", p / 9 + 2 * (1 - (2 / 3) ** (p / 3))),  # noqa: RUF001
+        ("Boldyrev, sheets", ":", p / 9 + 1 - (1 / 3) ** (p / 3)),
+    ):
+        axes.plot(p, exponents, dashes, color="0.4", linewidth=0.9, label=label)
+    axes.set(xlabel="order p", ylabel=r"$\zeta_p/\zeta_3$")

@@ -1,0 +1,51 @@
+"""A mean over time, in a band of one standard deviation."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from numpy.typing import NDArray
+
+from ..common import Floats
+
+
+def mean_and_deviation(samples: Floats) -> tuple[Floats, Floats]:
+    """Over the first axis. A single sample has no scatter."""
+    return samples.mean(axis=0), samples.std(axis=0, ddof=min(1, len(samples) - 1))
+
+
+def draw_mean(axes: Axes, x: Floats, samples: Floats, root: int = 1, **style: Any) -> Line2D:
+    """`samples` is [time, x]. A `root` is taken after the mean. Set the axes' scales first."""
+    mean, deviation = mean_and_deviation(samples)
+    curves = np.array([mean, mean - deviation, mean + deviation])
+    is_log = axes.get_yscale() == "log"
+    if is_log or root > 1:
+        curves = np.maximum(curves, 0) ** (1 / root)
+    middle, low, high = curves
+    (line,) = axes.plot(x, np.where(middle > 0, middle, np.nan) if is_log else middle, **style)
+    if len(samples) > 1:
+        outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
+        band = PolyCollection([outline], facecolors=line.get_color(), alpha=0.2, linewidths=0)
+        # On a logarithmic axis the band may reach down to zero, and must not set the limits.
+        axes.add_collection(band, autolim=not is_log)
+        axes.update_datalim(np.column_stack([x, high])[high > 0])
+        axes.autoscale_view()
+    return line
+
+
+def fade_unresolved(axes: Axes, line: Line2D, is_resolved: NDArray[np.bool_]) -> None:
+    """Leaves a dotted line, under a full one where it is resolved."""
+    x, y = (np.asarray(values) for values in line.get_data())
+    (firm,) = axes.plot(x[is_resolved], y[is_resolved])
+    firm.update_from(line)
+    line.set(linestyle=":", linewidth=1, marker="", label="_unresolved")
+
+
+def shade_unresolved(axes: Axes, limit: float, is_above: bool) -> None:
+    ends = axes.get_xlim()
+    edge = ends[is_above]
+    if (limit < edge) == is_above:
+        axes.axvspan(limit, edge, color="0.92", zorder=0, label="not resolved")
+        axes.set_xlim(ends)

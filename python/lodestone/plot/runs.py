@@ -1,0 +1,114 @@
+"""The runs that share a figure: what each is called, how it is drawn, and what it averages."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..common import Error, Floats
+from ..spin_up import steady_since
+from ..tables import Table, numbers_in, read_parameters
+from .labels import literal
+
+DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
+LEAST_CELLS_PER_WAVE = 2
+LEAST_MODES_PER_WAVE = 6
+
+
+def warn(message: str) -> None:
+    print(f"lodestone-plot: warning: {message}", file=sys.stderr)
+
+
+@dataclass(frozen=True)
+class Pen:
+    """Colours tell quantities apart and dashes runs; with one quantity, colours tell the runs."""
+
+    run: str = ""  # empty if it is alone on its figure
+    number: int = 0
+
+    def style(self, quantity: str, index: int, count: int) -> dict[str, Any]:
+        if self.run and count == 1:
+            return {"label": self.run, "color": f"C{self.number}"}
+        return {
+            "label": f"{quantity}, {self.run}" if self.run else quantity,
+            "color": f"C{index}",
+            "linestyle": DASHES[self.number % len(DASHES)],
+        }
+
+
+@dataclass
+class Run:
+    """`path` is a run's directory, or one of its files."""
+
+    path: Path
+    pen: Pen = field(default_factory=Pen)
+    since: float | None = None
+
+    @property
+    def directory(self) -> Path:
+        return self.path if self.path.is_dir() else self.path.parent
+
+    @cached_property
+    def parameters(self) -> dict[str, str]:
+        return read_parameters(self.directory)
+
+    @cached_property
+    def steady(self) -> float:
+        return steady_since(self.directory)
+
+    def averaged(self, read: Callable[..., Table]) -> tuple[Table, str]:
+        """The outputs to average, and a line that says which they are."""
+        remark = ""
+        if self.since is not None or not self.path.is_dir():
+            series = read(self.path, since=self.since or 0.0)
+        else:
+            last = float(read(self.path)["time"][-1])
+            series = read(self.path, since=min(self.steady, last))
+            if last < self.steady:
+                remark = ", still spinning up"
+                warn(
+                    f"{self.path} has no output past its spin-up, which ends at t = "
+                    f"{self.steady:.4g}; only the last is drawn, unless you give --since"
+                )
+        times = series["time"]
+        span = f"mean ± deviation of {len(times)}, t = {times[0]:.4g} to {times[-1]:.4g}"
+        line = (span if len(times) > 1 else f"t = {times[0]:.4g}") + remark
+        return series, f"{self.pen.run}: {line}" if self.pen.run else line
+
+    def resolved_waves(self, series: Table) -> float:
+        """The most periods per longest side that the base mesh carries."""
+        cells, order = (
+            series[column].min() if column in series else numbers_in(self.parameters, key).max()
+            for column, key in (("side_cells", "mesh.cells"), ("order", "scheme.order"))
+        )
+        return float(cells * min(1 / LEAST_CELLS_PER_WAVE, order / LEAST_MODES_PER_WAVE))
+
+    @property
+    def sides(self) -> Floats:
+        return numbers_in(self.parameters, "mesh.upper") - numbers_in(self.parameters, "mesh.lower")
+
+
+def short_names(paths: Sequence[Path]) -> list[str]:
+    """The fewest last parts of the paths that tell them apart."""
+    parts = [path.absolute().parts for path in paths]
+    lengths = range(1, max(map(len, parts)) + 1)
+    distinct = [len({each[-length:] for each in parts}) for length in lengths]
+    return [str(Path(*each[-lengths[int(np.argmax(distinct))] :])) for each in parts]
+
+
+def runs_of(
+    paths: Sequence[Path], labels: Sequence[str] | None = None, since: float | None = None
+) -> list[Run]:
+    for path in paths:
+        if not path.exists():
+            raise Error(f"{path} does not exist")
+    if labels and len(labels) != len(paths):
+        raise Error(f"--labels needs one for each of the {len(paths)} paths, not {len(labels)}")
+    names = labels or (short_names(paths) if len(paths) > 1 else [""])
+    # A legend drops a label that starts with an underscore.
+    names = [literal(f" {name}" if name.startswith("_") else name) for name in names]
+    return [Run(path, Pen(names[n], n), since) for n, path in enumerate(paths)]

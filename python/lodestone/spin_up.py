@@ -1,0 +1,89 @@
+"""From when a run's statistics may be averaged."""
+
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from .common import AXES, Error, PathLike
+from .snapshot import Snapshot
+from .tables import Table, numbered, numbers_in, read_history, read_parameters, read_table
+
+TURNOVERS_TO_SETTLE = 2  # from rest, or under other physics
+TURNOVERS_TO_FILL = 1  # for the cascade to reach the scales that a finer mesh adds
+
+RESOLUTION = ("mesh.cells", "scheme.order")
+PHYSICS = ("driving.", "physics.", "cooling.", "amr.levels")
+WITHOUT_EFFECT_SO_FAR = ("driving.end", "driving.seed", "cooling.table")
+
+
+def is_driven(parameters: dict[str, str]) -> bool:
+    return any(numbers_in(parameters, f"driving.{key}").size for key in ("mach", "power"))
+
+
+def turnover_time(parameters: dict[str, str], history: Table) -> float:
+    """The middle wavelength of the force, over the rms speed in the later half of its action."""
+    longest = (numbers_in(parameters, "mesh.upper") - numbers_in(parameters, "mesh.lower")).max()
+    band = float(parameters["driving.k_min"]) + float(parameters["driving.k_max"])
+    bulk = sum(history[f"momentum_{axis}"] ** 2 for axis in AXES) / history["mass"] ** 2
+    squares = 2 * history["kinetic"] / history["mass"] - bulk
+    end = numbers_in(parameters, "driving.end").min(initial=np.inf)
+    forced = squares[: max(1, np.count_nonzero(history["time"] <= end))]
+    square = forced[len(forced) // 2 :].mean()
+    return float(2 * longest / band / np.sqrt(square)) if square > 0 else np.inf
+
+
+def readable_snapshots(directory: PathLike) -> list[Snapshot]:
+    snapshots = []
+    for path in numbered(directory, "snapshot", ".h5"):
+        with suppress(Error):  # the tables' means do not depend on them
+            snapshots.append(Snapshot(path))
+    return snapshots
+
+
+def differs(snapshot: Snapshot, parameters: dict[str, str], starts: tuple[str, ...]) -> bool:
+    return any(
+        value != parameters.get(key, value)
+        for key, value in snapshot.parameters.items()
+        if key.startswith(starts) and key not in WITHOUT_EFFECT_SO_FAR
+    )
+
+
+def is_coarser(table: Table, last: Table) -> bool:
+    """Tables from version 0.1.0 do not state their resolution, but a spectrum's length shows it."""
+    stated = [name for name in ("side_cells", "order") if name in table and name in last]
+    if not stated:
+        return len(table["time"]) < len(last["time"])
+    return any(table[name][0] < last[name][0] for name in stated)
+
+
+def last_refinement(
+    directory: Path, parameters: dict[str, str], history: Table, snapshots: list[Snapshot]
+) -> float:
+    """When a resume last raised the cells or the order, or 0. Any of its traces may be missing."""
+    times = [history["time"][0]]  # in another directory, the history starts anew
+    times += list(history["time"][history["cells"] < numbers_in(parameters, "mesh.cells").prod()])
+    times += [new.time for old, new in pairwise(snapshots) if differs(old, parameters, RESOLUTION)]
+    for kind in ("spectrum", "pdf"):
+        tables = [read_table(path) for path in numbered(directory, kind, ".csv")]
+        times += [table["time"][0] for table in tables if is_coarser(table, tables[-1])]
+    return float(max(times))
+
+
+def steady_since(directory: PathLike) -> float:
+    """The start of the run's second half, or the end of its spin-up if that is later.
+
+    It may lie beyond the last output. A run without driving has no turnover time, so it gets the
+    second half of what it did at its last resolution.
+    """
+    parameters, history = read_parameters(directory), read_history(directory)
+    snapshots = readable_snapshots(directory)
+    refined = last_refinement(Path(directory), parameters, history, snapshots)
+    changed = max((s.time for s in snapshots if differs(s, parameters, PHYSICS)), default=0.0)
+    end = float(history["time"][-1])
+    if not is_driven(parameters):
+        return (max(refined, changed) + end) / 2
+    turnover = turnover_time(parameters, history)
+    settled = changed + TURNOVERS_TO_SETTLE * turnover
+    return max(end / 2, settled, refined + TURNOVERS_TO_FILL * turnover)
