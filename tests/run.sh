@@ -13,7 +13,8 @@ cd "$root"
 need_build_packages libcmocka-dev libsimde-dev libbenchmark-dev g++ likwid git groff-base
 if [[ ${1:-} == --full ]]; then
     need_packages clang libomp-dev openmpi-bin libopenmpi-dev libhdf5-openmpi-dev \
-        gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user slurmctld slurmd slurm-client munge
+        gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user slurmctld slurmd slurm-client munge \
+        chromium
 fi
 need_python_tools
 

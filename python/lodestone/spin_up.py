@@ -1,14 +1,18 @@
 """From when a run's statistics may be averaged."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from .common import AXES, Error, PathLike
 from .snapshot import Snapshot
 from .tables import Table, numbered, numbers_in, read_history, read_parameters, read_table
+
+Output = TypeVar("Output")
 
 TURNOVERS_TO_SETTLE = 2  # from rest, or under other physics
 TURNOVERS_TO_FILL = 1  # for the cascade to reach the scales that a finer mesh adds
@@ -34,12 +38,13 @@ def turnover_time(parameters: dict[str, str], history: Table) -> float:
     return float(2 * longest / band / np.sqrt(square)) if square > 0 else np.inf
 
 
-def readable_snapshots(directory: PathLike) -> list[Snapshot]:
-    snapshots = []
-    for path in numbered(directory, "snapshot", ".h5"):
-        with suppress(Error):  # the tables' means do not depend on them
-            snapshots.append(Snapshot(path))
-    return snapshots
+def readable(paths: list[Path], read: Callable[[Path], Output]) -> list[Output]:
+    """Damage to a file matters only to a figure that shows it."""
+    outputs = []
+    for path in paths:
+        with suppress(Error):
+            outputs.append(read(path))
+    return outputs
 
 
 def differs(snapshot: Snapshot, parameters: dict[str, str], starts: tuple[str, ...]) -> bool:
@@ -66,7 +71,7 @@ def last_refinement(
     times += list(history["time"][history["cells"] < numbers_in(parameters, "mesh.cells").prod()])
     times += [new.time for old, new in pairwise(snapshots) if differs(old, parameters, RESOLUTION)]
     for kind in ("spectrum", "pdf"):
-        tables = [read_table(path) for path in numbered(directory, kind, ".csv")]
+        tables = readable(numbered(directory, kind, ".csv"), read_table)
         times += [table["time"][0] for table in tables if is_coarser(table, tables[-1])]
     return float(max(times))
 
@@ -78,7 +83,7 @@ def steady_since(directory: PathLike) -> float:
     second half of what it did at its last resolution.
     """
     parameters, history = read_parameters(directory), read_history(directory)
-    snapshots = readable_snapshots(directory)
+    snapshots = readable(numbered(directory, "snapshot", ".h5"), Snapshot)
     refined = last_refinement(Path(directory), parameters, history, snapshots)
     changed = max((s.time for s in snapshots if differs(s, parameters, PHYSICS)), default=0.0)
     end = float(history["time"][-1])

@@ -4,7 +4,8 @@ import configparser
 import glob
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -110,21 +111,28 @@ def numbered(directory: PathLike, start: str, ending: str) -> list[Path]:
     return sorted((path for path in digits if digits[path].isdigit()), key=lambda p: int(digits[p]))
 
 
-def tables_of(path: PathLike, kind: str, since: float = 0.0) -> list[Table]:
-    """A run's numbered tables of one kind, from a time on. A file stands for itself."""
+def newest_first(path: PathLike, kind: str) -> Iterator[Table]:
+    """A run's numbered tables of one kind; at least one. A file stands for itself."""
     plural, column = KINDS[kind]
     paths = [Path(path)] if Path(path).is_file() else numbered(path, kind, ".csv")
-    tables = []
-    for each in paths:
+    if not paths:
+        raise Error(f"{path} holds no {plural}: it has no {kind}_00000.csv")
+    for each in reversed(paths):
         table = read_table(each)
         if column not in table or "time" not in table:
             raise Error(f"{each} holds no {plural}; those are in {kind}_00000.csv and so on")
-        if table["time"][0] >= since:
-            tables.append(table)
+        yield table
+
+
+def last_table(path: PathLike, kind: str) -> Table:
+    return next(newest_first(path, kind))
+
+
+def tables_of(path: PathLike, kind: str, since: float = 0.0) -> list[Table]:
+    tables = list(takewhile(lambda table: table["time"][0] >= since, newest_first(path, kind)))
     if not tables:
-        hint = f" from t = {since:g} on" if paths else f": it has no {kind}_00000.csv"
-        raise Error(f"{path} holds no {plural}{hint}")
-    return tables
+        raise Error(f"{path} holds no {KINDS[kind][0]} from t = {since:g} on")
+    return tables[::-1]
 
 
 def stacked(tables: list[Table], *axes: str) -> Table:

@@ -1,10 +1,12 @@
 """`lodestone-plot`: what it puts on its axes, and what it refuses."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
-from lodestone import read_spectra
+from lodestone import read_spectra, steady_since
+from lodestone.plot import projections
 from lodestone.plot.cli import main
 from matplotlib.figure import Figure
 from PIL import Image
@@ -81,6 +83,166 @@ def test_histories_spectra_and_animations(plot, run):
         assert film.n_frames == 5
 
 
+@pytest.mark.parametrize("name", ["snapshot_00000.h5", "grid_00000.athdf"])
+def test_projections_meet_their_integrals(plot, box, monkeypatch, name):
+    monkeypatch.setattr(projections, "MOST_SAMPLES", 5000)  # several slabs, and a short last one
+    words = ["projection", box.directory / name, "--along", "y"]
+    axes = plot(*words)
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("x", "z")
+    assert axes.images[0].colorbar.ax.get_ylabel() == "column density"
+    z, x = (np.mgrid[16:32, -16:16] + 0.5) / 16
+    base = 2 + x / 4 - z / 16
+    column = 1.5 * base + 1.5**2 / 16
+    assert np.asarray(axes.images[0].get_array()) == pytest.approx(column)
+    weighted = plot(*words, "--field", "b_x", "--weight", "rho").images[0].get_array()
+    exact = z * (base * 1.5**2 / 2 + 1.5**3 / 24) / column
+    assert np.asarray(weighted) == pytest.approx(exact, rel=1e-4)  # the weights move it by 1.5 %
+
+
+def test_field_lines_follow_the_field_in_their_plane(plot, box):
+    """At y = 1, (b_x, b_z) = (z, x - 1), whose lines keep z^2 - (x - 1)^2."""
+    axes = plot("slice", box.directory, "--at", "y=1", "--field-lines")
+    lines = axes.collections[0].get_segments()
+    assert len(lines) > 10
+    assert max(np.ptp(z**2 - (x - 1) ** 2) for x, z in map(np.transpose, lines)) < 0.02
+    assert axes.get_xlim() == (-1, 1)
+
+
+def test_several_states_share_a_scale_or_an_axis(plot, run):
+    tubes = [run("brio_wu", mesh__cells=n, time__max_steps=1).directory for n in (8, 16)]
+    axes = plot(*tubes, "--labels", "_coarse", r"$\fine$")
+    assert [len(line.get_xdata()) for line in axes.lines] == [24, 48]
+    assert len(axes.get_legend().get_texts()) == 2
+    result = run("orszag_tang", mesh__cells=(8, 8), time__end=0.1)
+    first, last = (panel.images[0] for panel in plot(*result.snapshots).figure.axes)
+    assert np.ptp(first.get_array()) < 1e-12 < np.ptp(last.get_array())
+    assert first.get_clim() == last.get_clim() == (last.get_array().min(), last.get_array().max())
+
+
+TURNOVER = 0.1
+STIRRED = {"mesh__cells": (8, 8), "driving__mach": 5, "problem__turnovers": 6}
+
+
+def band_of(axes):
+    """The lower and the upper edge."""
+    low, high = np.split(axes.collections[0].get_paths()[0].vertices[:-1, 1], 2)
+    return low, high[::-1]
+
+
+def test_spectra_show_their_scatter_and_what_each_run_resolves(plot, run):
+    runs = [run("turbulence_supersonic", **STIRRED, scheme__order=order) for order in (3, 2)]
+    axes = plot("spectrum", *(r.directory for r in runs), "--columns", "velocity", "--since", 0.29)
+    samples = [runs[0].table(f"spectrum_{n:05}.csv")["velocity"][1:13] for n in range(6, 13)]
+    assert band_of(axes)[1] == pytest.approx(np.mean(samples, 0) + np.std(samples, 0, ddof=1))
+    ends = [(line.get_linestyle(), line.get_xdata()[-1]) for line in axes.lines]
+    assert ends == [(":", 12), ("-", 4), (":", 8), ("-", 2)]
+    assert [t.get_text() for t in axes.get_legend().get_texts()] == ["run0", "run1", "not resolved"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "change", "turnovers"),
+    [
+        ({}, {}, 2),
+        ({}, {"mesh__cells": (16, 16)}, 3.5),
+        ({"output__spectrum_samples": 2}, {"scheme__order": 4}, 3.5),
+        ({"amr__levels": 1, "scheme__order": 2}, {"mesh__cells": (16, 16)}, 3.5),
+        ({}, {"mesh__cells": (16, 16), "elsewhere": True}, 3.5),
+        ({}, {"driving__solenoidal": 0.5}, 4.5),
+    ],
+)
+def test_means_leave_out_the_spin_up_after_a_resume(run, resume, settings, change, turnovers):
+    first = run("turbulence_supersonic", **STIRRED | {"problem__turnovers": 2.5}, **settings)
+    result = resume(first.directory, time__end=0.28, **change)
+    expected = pytest.approx(turnovers * TURNOVER, abs=0.3 * TURNOVER)
+    assert steady_since(result.directory) == expected
+    if "driving__solenoidal" not in change:
+        for path in result.snapshots:
+            path.unlink()
+        assert steady_since(result.directory) == expected
+
+
+def test_the_coarse_state_is_not_drawn_and_an_early_one_is_called_so(plot, run, resume, capsys):
+    directory = run("turbulence_supersonic", **STIRRED).directory
+    assert steady_since(directory) == pytest.approx(0.3)
+    resume(directory, mesh__cells=(16, 16), time__end=0.66)
+    assert main(["pdf", str(directory)]) == 0
+    assert "no output past its spin-up" in capsys.readouterr().err
+    resume(directory, time__end=0.85)
+    assert "outputs, t = 0.75" in plot("pdf", directory).get_title()
+
+
+RAMP = """
+[problem]
+name = formula
+rho = 1 + x
+b_z = 3 - 2 * x + 4 * y
+pressure = 1
+[mesh]
+cells = 8 8
+boundary = outflow
+[scheme]
+limiter = none
+[time]
+max_steps = 0
+[statistics]
+interval = 1
+bins = 4
+joint_bins = 2
+joint = rho:field_strength rho:Bcc3
+ranges = rho:linear:1:1.5 field_strength:log:0.1:10 Bcc3:linear:1:4
+profile_axes = x y
+"""
+
+
+def test_pdfs_and_planes_of_a_ramp(plot, run, ini):
+    directory = run(ini(RAMP)).directory
+    axes = plot("pdf", directory, "--field", "rho", "--by", "mass")
+    rho, density = axes.lines[0].get_data()
+    assert (list(rho), density) == ([1.0625, 1.1875, 1.3125, 1.4375], pytest.approx(rho / 1.5))
+    assert axes.lines[0].get_label() == "by mass (58 % outside the bins)"  # 7/12
+
+    # With s = ln(rho / 1.5), the mean is 2 ln 2 - 1 - ln 1.5, and the variance 1 - 2 (ln 2)^2.
+    axes = plot(directory / "pdf_00000.csv")
+    assert re.findall(r"-?0\.\d+", axes.lines[1].get_label()) == ["-0.02", "0.20"]
+    s = plot("history", directory / "pdf_00000.csv").lines[0].get_xdata()
+    assert s[[0, -1]] == pytest.approx(np.log([1 / 1.5, 2 / 1.5]), abs=0.02)
+
+    mean, below, _ = plot("planes", directory, "--field", "b_z", "--along", "x").lines
+    assert mean.get_ydata() == pytest.approx(5 - 2 * mean.get_xdata())
+    assert mean.get_ydata() - below.get_ydata() == pytest.approx(np.sqrt((16 + 1 / 16) / 12))
+
+
+def test_a_joint_histogram_has_its_axes_the_right_way_round(plot, run, ini):
+    """b_z is 1.5 below y = 1/4 and 3.5 above, and rho is even between 1 and 2."""
+    result = run(ini(RAMP), problem__b_z="y < 0.25 ? 1.5 : 3.5")
+    axes = plot("joint", result.directory, "--fields", "rho", "b_z")
+    assert (axes.get_xlim(), axes.get_ylim()) == ((1, 1.5), (1, 4))
+    exact = np.array([[0.25, 0.25], [0.75, 0.75]]) / 1.5
+    assert np.asarray(axes.collections[0].get_array()) == pytest.approx(exact)
+    assert axes.lines[0].get_ydata() == pytest.approx(0.25 * 1.75 + 0.75 * 3.25)
+
+
+def test_the_statistics_of_one_wave(plot, run, ini):
+    wave = "[problem]\nname = formula\nrho = 1\npressure = 1\nv_x = sin(2 * pi * x)\n"
+    settings = {"mesh__cells": (32, 32), "output__spectrum_interval": 1, "time__max_steps": 0}
+    directory = run(
+        ini(wave + "v_y = 2 * sin(2 * pi * x)\nv_z = -cos(2 * pi * x)"), **settings
+    ).directory
+    longitudinal, transverse, exponents = plot("structure", directory, "--orders", 2).figure.axes
+    for axes, amplitude in ((longitudinal, 1), (transverse, 2)):
+        length, root = axes.lines[0].get_data()  # nothing changes along y, which halves the mean
+        assert root == pytest.approx(amplitude * np.sin(np.pi * length), rel=1e-3)
+        assert axes.lines[1].get_xdata()[0] == pytest.approx(2 / 32)
+    assert exponents.lines[0].get_ydata().astype(float) == pytest.approx(
+        np.arange(1, 7) / 3, abs=0.01
+    )
+    axes = plot("spectrum", directory, "--columns", "kinetic_helicity")
+    assert (axes.get_yscale(), axes.lines[0].get_ydata()[0]) == (
+        "linear",
+        pytest.approx(-4 * np.pi, rel=1e-3),
+    )
+
+
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
@@ -90,6 +252,14 @@ def test_histories_spectra_and_animations(plot, run):
         (["map", "--field", "vorticity_x", "--log"], 2, "no positive values"),
         (["history", "--columns", "heat"], 2, "no column heat"),
         (["spectrum"], 2, "no spectra"),
+        (["pdf"], 2, "no PDFs of ln_density"),
+        (["joint"], 2, "no joint histograms"),
+        (["structure"], 2, "no structure functions"),
+        (["map", "--grid", "face"], 2, "its streams of grids are: grid"),
+        (["map", "--labels", "a", "b"], 2, "one for each of the 1 paths"),
+        (["profile", "--field-lines"], 2, "need a plane"),
+        (["projection", "--at", "z=1.5"], 2, "needs 3 free axes"),
+        (["history", "nowhere"], 2, "nowhere does not exist"),
         (["mesh", "-o", "missing/mesh.png"], 4, "No such file"),
     ],
 )

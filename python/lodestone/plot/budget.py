@@ -25,7 +25,7 @@ def budget_of(history: Table, is_isothermal: bool) -> dict[str, Floats]:
         for name, (label, sign) in SOURCES.items()
         if np.any(history.get(name, 0))
     }
-    rest = "radiated, and any other" if is_isothermal else "any other"
+    rest = "lost as heat, and any other" if is_isothermal else "any other"
     return {"change of the total": change, **terms, rest: change - sum(terms.values())}
 
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common import Error, Floats
 from ..spin_up import steady_since
-from ..tables import Table, numbers_in, read_parameters
+from ..tables import Table, last_table, numbers_in, read_parameters
 from .labels import literal
 
 DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -19,7 +19,9 @@ LEAST_CELLS_PER_WAVE = 2
 LEAST_MODES_PER_WAVE = 6
 
 
+@cache
 def warn(message: str) -> None:
+    """Once, however many figures meet it."""
     print(f"lodestone-plot: warning: {message}", file=sys.stderr)
 
 
@@ -60,22 +62,21 @@ class Run:
     def steady(self) -> float:
         return steady_since(self.directory)
 
-    def averaged(self, read: Callable[..., Table]) -> tuple[Table, str]:
-        """The outputs to average, and a line that says which they are."""
-        remark = ""
-        if self.since is not None or not self.path.is_dir():
-            series = read(self.path, since=self.since or 0.0)
-        else:
-            last = float(read(self.path)["time"][-1])
-            series = read(self.path, since=min(self.steady, last))
+    def averaged(self, kind: str, read: Callable[..., Table]) -> tuple[Table, str]:
+        """The tables of a kind that are to be averaged, and a line that says which they are."""
+        since, remark = self.since, ""
+        if since is None and self.path.is_dir():
+            last = float(last_table(self.path, kind)["time"][0])
+            since = min(self.steady, last)
             if last < self.steady:
                 remark = ", still spinning up"
                 warn(
                     f"{self.path} has no output past its spin-up, which ends at t = "
                     f"{self.steady:.4g}; only the last is drawn, unless you give --since"
                 )
+        series = read(self.path, since=since or 0.0)
         times = series["time"]
-        span = f"mean ± deviation of {len(times)}, t = {times[0]:.4g} to {times[-1]:.4g}"
+        span = f"mean ± s.d. of {len(times)} outputs, t = {times[0]:.4g} to {times[-1]:.4g}"
         line = (span if len(times) > 1 else f"t = {times[0]:.4g}") + remark
         return series, f"{self.pen.run}: {line}" if self.pen.run else line
 
