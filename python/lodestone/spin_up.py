@@ -10,7 +10,7 @@ import numpy as np
 
 from .common import AXES, Error, PathLike
 from .snapshot import Snapshot
-from .tables import Table, numbered, numbers_in, read_history, read_parameters, read_table
+from .tables import Table, numbered, numbers_in, read_history, read_parameters, read_table, sides_of
 
 Output = TypeVar("Output")
 
@@ -28,7 +28,7 @@ def is_driven(parameters: dict[str, str]) -> bool:
 
 def turnover_time(parameters: dict[str, str], history: Table) -> float:
     """The middle wavelength of the force, over the rms speed in the later half of its action."""
-    longest = (numbers_in(parameters, "mesh.upper") - numbers_in(parameters, "mesh.lower")).max()
+    longest = sides_of(parameters).max()
     band = float(parameters["driving.k_min"]) + float(parameters["driving.k_max"])
     bulk = sum(history[f"momentum_{axis}"] ** 2 for axis in AXES) / history["mass"] ** 2
     squares = 2 * history["kinetic"] / history["mass"] - bulk

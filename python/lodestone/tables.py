@@ -61,6 +61,10 @@ def numbers_in(parameters: dict[str, str], key: str) -> Floats:
     return np.array([float(word) for word in parameters.get(key, "").split() if _is_number(word)])
 
 
+def sides_of(parameters: dict[str, str]) -> Floats:
+    return numbers_in(parameters, "mesh.upper") - numbers_in(parameters, "mesh.lower")
+
+
 def read_summary(directory: PathLike) -> dict[str, Any] | None:
     """None if the run has not ended, or was killed."""
     path = Path(directory) / "summary.json"

@@ -99,6 +99,16 @@ def test_projections_meet_their_integrals(plot, box, monkeypatch, name):
     assert np.asarray(weighted) == pytest.approx(exact, rel=1e-4)  # the weights move it by 1.5 %
 
 
+def test_a_flat_grid_says_where_it_lies(plot, run, ini):
+    deep = run(ini(POLYNOMIAL), output__grid_interval=1, output__grid_cells=(8, 1, 4)).directory
+    assert plot(deep, "--grid", "grid").get_title().endswith(", mean over y = 0 to 1.5")
+    column = plot("projection", deep, "--grid", "grid").images[0].get_array()
+    assert column.mean() == pytest.approx(1.5 * (2 + 0.75 / 8 - 1.5 / 16))
+    corners = {"output__grid_lower": (-1, 0, 1.25), "output__grid_upper": (1, 1.5, 1.25)}
+    thin = run(ini(POLYNOMIAL), output__grid_interval=1, **corners).directory
+    assert plot(thin, "--grid", "grid").get_title().endswith(", z = 1.25")
+
+
 def test_field_lines_follow_the_field_in_their_plane(plot, box):
     """At y = 1, (b_x, b_z) = (z, x - 1), whose lines keep z^2 - (x - 1)^2."""
     axes = plot("slice", box.directory, "--at", "y=1", "--field-lines")
@@ -203,7 +213,7 @@ def test_pdfs_and_planes_of_a_ramp(plot, run, ini):
 
     # With s = ln(rho / 1.5), the mean is 2 ln 2 - 1 - ln 1.5, and the variance 1 - 2 (ln 2)^2.
     axes = plot(directory / "pdf_00000.csv")
-    assert re.findall(r"-?0\.\d+", axes.lines[1].get_label()) == ["-0.02", "0.20"]
+    assert re.findall(r"-?0\.\d+", axes.lines[1].get_label()) == ["-0.019", "0.198"]
     s = plot("history", directory / "pdf_00000.csv").lines[0].get_xdata()
     assert s[[0, -1]] == pytest.approx(np.log([1 / 1.5, 2 / 1.5]), abs=0.02)
 

@@ -1,9 +1,12 @@
 """Figures of one or more panels."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 PANELS_IN_A_ROW = 3
+MOST_DECADES_IN_PLAIN = 2.5
 
 
 def new_panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -17,3 +20,15 @@ def new_panels(count: int) -> tuple[Figure, list[Axes]]:
 def new_axes() -> tuple[Figure, Axes]:
     figure, (axes,) = new_panels(1)
     return figure, axes
+
+
+def tidy_ticks(figure: Figure) -> None:
+    """Over few decades, Matplotlib's labels of a logarithmic axis are too few, or collide."""
+    for axes in (each for panel in figure.axes for each in (panel, *panel.child_axes)):
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() != "log":
+                continue
+            if np.ptp(np.log10(axis.get_view_interval())) < MOST_DECADES_IN_PLAIN:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+                axis.set_minor_formatter(NullFormatter())

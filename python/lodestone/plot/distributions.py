@@ -52,7 +52,7 @@ def draw_pdf(axes: Axes, pdfs: Table, field: str, by: str = "volume", pen: Pen =
         width = np.sqrt(mean @ (middles - centre) ** 2)
         normal = np.exp(-(((middles - centre) / width) ** 2) / 2) / (width * np.sqrt(2 * np.pi))
         shown = normal >= (mean / widths)[mean > 0].min()
-        label = rf"lognormal, $\langle s\rangle$ = {centre:.2f}, $\sigma_s$ = {width:.2f}"
+        label = rf"lognormal, $\langle s\rangle$ = {centre:.2g}, $\sigma_s$ = {width:.3g}"
         colour = line.get_color() if pen.run else "black"
         axes.plot(middles[shown], normal[shown], "--", color=colour, linewidth=0.9, label=label)
     axes.legend()

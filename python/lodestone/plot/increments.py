@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ..common import Error, Floats
 from ..tables import Table
 from .curves import ALONE
-from .means import draw_mean, fade_unresolved, mean_and_deviation
+from .means import deviation_of, draw_mean, fade_unresolved
 from .runs import Pen
 
 VECTORS = {"v": "velocity", "b": "magnetic"}
@@ -57,7 +57,7 @@ def relative_exponents(
         return np.asarray(np.polyfit(np.log(by_order[2]), np.log(by_order).T, 1)[0])
 
     each = np.array([slopes(moment) for moment in samples.swapaxes(0, 1)])
-    return slopes(samples.mean(axis=1)), mean_and_deviation(each)[1]
+    return slopes(samples.mean(axis=1)), deviation_of(each)
 
 
 def draw_exponent_models(axes: Axes) -> None:

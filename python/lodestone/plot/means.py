@@ -11,19 +11,20 @@ from numpy.typing import NDArray
 from ..common import Floats
 
 
-def mean_and_deviation(samples: Floats) -> tuple[Floats, Floats]:
+def deviation_of(samples: Floats) -> Floats:
     """Over the first axis. A single sample has no scatter."""
-    return samples.mean(axis=0), samples.std(axis=0, ddof=min(1, len(samples) - 1))
+    return np.asarray(samples.std(axis=0, ddof=min(1, len(samples) - 1)))
 
 
 def draw_mean(axes: Axes, x: Floats, samples: Floats, root: int = 1, **style: Any) -> Line2D:
-    """`samples` is [time, x]. A `root` is taken after the mean. Set the axes' scales first."""
-    mean, deviation = mean_and_deviation(samples)
-    curves = np.array([mean, mean - deviation, mean + deviation])
+    """`samples` is [time, x]. Set the axes' scales first.
+
+    With a `root`, it draws that of the mean, and the scatter of that of each sample.
+    """
+    middle = samples.mean(axis=0) ** (1 / root)
+    deviation = deviation_of(samples ** (1 / root))
+    low, high = middle - deviation, middle + deviation
     is_log = axes.get_yscale() == "log"
-    if is_log or root > 1:
-        curves = np.maximum(curves, 0) ** (1 / root)
-    middle, low, high = curves
     (line,) = axes.plot(x, np.where(middle > 0, middle, np.nan) if is_log else middle, **style)
     if len(samples) > 1:
         outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])

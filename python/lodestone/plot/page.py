@@ -7,6 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from matplotlib.figure import Figure
 
+from .canvas import tidy_ticks
+
 DOTS_PER_INCH = 110
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
@@ -47,6 +49,7 @@ def add_figure(parent: Element, figure: Figure, description: str) -> None:
     is_wide = figure.get_figwidth() > 1.5 * figure.get_figheight()
     if not is_wide:
         figure.set_size_inches(5, 4.2)  # three to a row, with letters that can still be read
+    tidy_ticks(figure)
     picture = io.BytesIO()
     figure.savefig(picture, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight")
     source = "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()

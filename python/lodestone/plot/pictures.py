@@ -11,7 +11,7 @@ from ..common import AXES, Error
 from ..snapshot import Snapshot
 from ..tables import numbered
 from . import table_figures
-from .canvas import new_axes, new_panels
+from .canvas import new_axes, new_panels, tidy_ticks
 from .maps import draw_mesh
 from .projections import projection_of
 from .report import page_of
@@ -48,6 +48,7 @@ def save(figure: Figure, options: Namespace, usual: Path) -> Path:
     path: Path = options.output or usual.with_stem(
         usual.stem + "_compared" * bool(options.paths[1:])
     )
+    tidy_ticks(figure)
     figure.savefig(path, dpi=DOTS_PER_INCH, bbox_inches="tight")
     return path
 
@@ -160,6 +161,7 @@ def film(options: Namespace) -> Path:
         for scene in scenes:
             axes.clear()
             draw_scene(axes, scene, scenes, look_of(options))
+            tidy_ticks(figure)
             writer.grab_frame()
             figure.set_layout_engine("none")  # later frames must not shift
     return path

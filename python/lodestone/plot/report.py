@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from ..common import Error
@@ -113,7 +114,8 @@ def newest_state(directory: Path) -> State | None:
 
 def scene_figure(scene: Scene) -> Figure:
     values = scene.view.values
-    look = Look(log=0 < LOG_CONTRAST * values.min() < values.max())
+    least = np.percentile(values, 1)  # a few samples beside a shock may dip below zero
+    look = Look(log=scene.view.name != "v" and 0 < LOG_CONTRAST * least < values.max())
     return scenes_figure([scene], [Pen()], look)
 
 

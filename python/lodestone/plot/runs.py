@@ -11,7 +11,7 @@ import numpy as np
 
 from ..common import Error, Floats
 from ..spin_up import steady_since
-from ..tables import Table, last_table, numbers_in, read_parameters
+from ..tables import Table, last_table, numbers_in, read_parameters, sides_of
 from .labels import literal
 
 DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -70,9 +70,10 @@ class Run:
             since = min(self.steady, last)
             if last < self.steady:
                 remark = ", still spinning up"
+                end = f", which ends at t = {self.steady:.4g}" if self.steady < np.inf else ""
                 warn(
-                    f"{self.path} has no output past its spin-up, which ends at t = "
-                    f"{self.steady:.4g}; only the last is drawn, unless you give --since"
+                    f"{self.path} has no output past its spin-up{end}; only the last is drawn, "
+                    "unless you give --since"
                 )
         series = read(self.path, since=since or 0.0)
         times = series["time"]
@@ -90,7 +91,7 @@ class Run:
 
     @property
     def sides(self) -> Floats:
-        return numbers_in(self.parameters, "mesh.upper") - numbers_in(self.parameters, "mesh.lower")
+        return sides_of(self.parameters)
 
 
 def short_names(paths: Sequence[Path]) -> list[str]:

@@ -40,8 +40,8 @@ def history_figure(
     figure, axes = new_axes()
     for run in runs:
         table = (read_history if run.path.is_dir() else read_table)(run.path)
-        if set(TEXT_COLUMNS) & set(table):
-            raise Error(f"{run.path} holds histograms; draw it with no command, or pdf or joint")
+        if {"axis", *TEXT_COLUMNS} & set(table):
+            raise Error(f"{run.path} is not a history; give no command, and it is drawn as it is")
         statistics = run.path / "statistics.csv"
         if run.path.is_dir() and set(columns or ()) - set(table) and statistics.is_file():
             more = read_table(statistics)

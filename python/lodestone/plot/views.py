@@ -9,6 +9,7 @@ import numpy as np
 from ..athdf import SampledGrid
 from ..common import AXES, Error, Floats
 from ..snapshot import Snapshot
+from ..tables import numbers_in, read_parameters, sides_of
 from .labels import label_of
 
 State = Snapshot | SampledGrid
@@ -107,6 +108,22 @@ def view_of_snapshot(snapshot: Snapshot, name: str, rank: int, region: Region) -
     return View(name, values, edges, title_of(snapshot.time, corners))
 
 
+def flat_sides(grid: SampledGrid) -> list[str]:
+    """Where a flat grid lies. Only its run's parameters tell a slice from a mean."""
+    try:
+        parameters = read_parameters(grid.path.parent)
+    except Error:
+        return []
+    sizes = sides_of(parameters) / numbers_in(parameters, "mesh.cells")
+    return [
+        f"{letter} = {edges.mean():.4g}"
+        if np.isclose(edges[1] - edges[0], size, atol=0)
+        else f"mean over {letter} = {edges[0]:.4g} to {edges[1]:.4g}"
+        for letter, edges, size in zip(AXES, grid.edges, sizes, strict=False)
+        if len(edges) == 2
+    ]
+
+
 def view_of_grid(grid: SampledGrid, name: str, rank: int, region: Region) -> View:
     corners = region.corners(*box_of(grid), axes_of(grid), rank)
     part = part_of(grid, corners, region)
@@ -116,7 +133,7 @@ def view_of_grid(grid: SampledGrid, name: str, rank: int, region: Region) -> Vie
         if corners[0, axis] < corners[1, axis]
     }
     values = grid.read(name, tuple(part)).reshape([len(edges) - 1 for edges in shown.values()])
-    return View(name, values, shown, title_of(grid.time, corners))
+    return View(name, values, shown, ", ".join([title_of(grid.time, corners), *flat_sides(grid)]))
 
 
 def view_of(state: State, name: str = "rho", rank: int = 2, region: Region | None = None) -> View:
