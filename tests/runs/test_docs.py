@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -9,13 +10,17 @@ import sys
 import list_keys
 import pytest
 from harness import EXECUTABLE, LAUNCHER, ROOT, lodestone
+from lodestone import read_history, steady_since
+from lodestone.plot.cli import main as draw
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 # These take minutes, or an Athena++. Other tests run them: test_install and test_verification, and
 # for the benchmarks here, only as far as their options.
 ELSEWHERE = ("meson ", "pip ", "tests/run.sh", "verification/run.sh")
 BENCHMARK = re.compile(r"^(python bench/(?!scaling)\S+|build/bench/\S+).*", re.M)
+CUBE = re.compile(r"mesh\.cells=(\d+),\1,\1")
 
 STAND_INS = {
     "build/lodestone": f"""case $1 in
@@ -32,6 +37,11 @@ def blocks_of(page, language=r"\w+"):
     return re.findall(rf"^```({language})\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
+def environment_of(checkout):
+    path = f"{checkout / 'build'}:{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
+    return os.environ | {"PATH": path}
+
+
 @pytest.fixture
 def checkout(tmp_path):
     for name in ("params", "examples", "include", "jobscripts", "bench"):
@@ -46,15 +56,48 @@ def checkout(tmp_path):
 
 @pytest.mark.parallel
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks_of(p, "sh|python")], ids=lambda p: p.name
+    "page", [p for p in PAGES if blocks_of(p, "sh|python") and p != TUTORIAL], ids=lambda p: p.name
 )
 def test_commands(page, checkout):
-    path = f"{checkout / 'build'}:{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
     for language, code in blocks_of(page, "sh|python"):
         lines = [line for line in code.splitlines() if not line.startswith(ELSEWHERE)]
         script = BENCHMARK.sub(lambda found: found[0].split(" #")[0] + " --help", "\n".join(lines))
         command = ["bash", "-ec", script] if language == "sh" else [sys.executable, "-c", code]
-        subprocess.run(command, cwd=checkout, env=os.environ | {"PATH": path}, check=True)
+        subprocess.run(command, cwd=checkout, env=environment_of(checkout), check=True)
+
+
+def follow_tutorial(checkout, monkeypatch, coarsening):
+    """It draws in this process, which saves a start of Python for each figure."""
+    monkeypatch.chdir(checkout)
+    script = "".join(code for _, code in blocks_of(TUTORIAL, "sh")).replace("\\\n", "")
+    for line in script.splitlines():
+        if line.startswith("lodestone-plot "):
+            assert draw(shlex.split(line, comments=True)[1:]) == 0, line
+        else:
+            command = CUBE.sub(
+                lambda n: "mesh.cells=" + ",".join([f"{int(n[1]) // coarsening}"] * 3), line
+            )
+            subprocess.run(["bash", "-ec", command], env=environment_of(checkout), check=True)
+    shown = re.findall(r"\(pictures/tutorial_(\S+)\)", TUTORIAL.read_text())
+    assert shown
+    assert all((checkout / name).is_file() for name in shown)
+
+
+@pytest.mark.parallel
+def test_the_tutorial_for_a_few_steps(checkout, monkeypatch):
+    follow_tutorial(checkout, monkeypatch, coarsening=4)
+
+
+@pytest.mark.full
+@pytest.mark.parallel
+def test_the_tutorial_as_it_is_written(checkout, monkeypatch, capsys, report):
+    (checkout / "build" / "lodestone").unlink()
+    (checkout / "build" / "lodestone").symlink_to(EXECUTABLE)
+    follow_tutorial(checkout, monkeypatch, coarsening=1)
+    assert "warning" not in capsys.readouterr().err
+    history = read_history("output/fine")
+    mach = history["mach_rms"][history["time"] > steady_since("output/fine")].mean()
+    assert report("Mach number", mach) == pytest.approx(5, rel=0.05)
 
 
 @pytest.mark.parametrize("snippet", [code for page in PAGES for _, code in blocks_of(page, "ini")])

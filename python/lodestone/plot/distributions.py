@@ -13,6 +13,7 @@ from .means import draw_mean
 from .runs import Pen
 
 JOINT_DECADES = 6
+LEAST_NOTED = 1e-5  # share outside the bins
 ROUND_OFF = 1e-9  # of a sum of shares
 
 
@@ -27,7 +28,7 @@ def outside_note(shares: Floats) -> str:
     outside = 1 - shares.sum() / len(shares)
     if outside > 1 - ROUND_OFF:
         raise Error("all of the gas lies outside the bins; choose others with statistics.ranges")
-    return f" ({100 * outside:.2g} % outside the bins)" if outside > ROUND_OFF else ""
+    return f" ({100 * outside:.2g} % outside the bins)" if outside > LEAST_NOTED else ""
 
 
 def filled(shares: Floats) -> slice:
@@ -80,7 +81,7 @@ def draw_trend(axes: Axes, joint: Table, by: str, label: str) -> None:
     shares = joint[by][:, common]
     if common.any():
         draw_mean(axes, x[common], shares @ y / shares.sum(axis=2), color="C3", label=label)
-        axes.legend(loc="upper left")
+        axes.legend(loc="lower left", fontsize="small")
 
 
 def draw_joint_histogram(
