@@ -23,13 +23,21 @@ static double count_of(const struct config *config, enum stream stream, struct r
     return 1.0 + (shortens_steps ? due : fmin(due, size.steps));
 }
 
+/* A large dataset starts on a stripe. */
+static double bytes_of_file(const struct config *config, double data)
+{
+    const struct io_tuning tuning = config_io_tuning(config);
+    const double stripe = (double)io_alignment(&tuning);
+    return data + (data >= stripe ? stripe : HDF5_BYTES);
+}
+
 static double bytes_of_grid(const struct config *config, struct sampling sampling)
 {
     const struct raster raster = sampling_raster(config, &sampling);
     double bytes = sampling.precision == PRECISION_SINGLE ? 4.0 : 8.0;
     for (int axis = 0; axis < raster.dimensions; axis++)
         bytes *= (double)raster.axis[axis].count;
-    return HDF5_BYTES + bytes * fields_with(config, sampling.fields).count;
+    return bytes_of_file(config, bytes * fields_with(config, sampling.fields).count);
 }
 
 static double bytes_of_spectrum(const struct config *config)
@@ -59,7 +67,7 @@ struct disk_estimate estimate_disk(const struct config *config, const struct sch
     struct disk_estimate disk = {
         .bytes = {[STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
                   [STREAM_SPECTRUM] = bytes_of_statistics(config),
-                  [STREAM_SNAPSHOT] = HDF5_BYTES + size.cells * cell_bytes},
+                  [STREAM_SNAPSHOT] = bytes_of_file(config, size.cells * cell_bytes)},
         .total = OTHER_BYTES};
     for (enum stream stream = 0; stream < STREAMS; stream++) {
         disk.count[stream] = count_of(config, stream, size);

@@ -56,6 +56,7 @@ def test_the_steps_of_driven_flow(run, report, settings):
     "settings",
     [
         {},
+        {"time__end": 4, "output__spectrum_interval": 0.5},
         {"output__snapshots": "false", "output__grid_interval": 0.004, "output__grid_cells": 40},
         {"physics__magnetic": "false", "scheme__order": 4, "output__snapshot_interval": 0.003},
         {"amr__levels": 1, "amr__threshold": "none", "amr__box_lower": (0, 0, 0)}
@@ -63,7 +64,9 @@ def test_the_steps_of_driven_flow(run, report, settings):
     ],
 )
 def test_the_disk_space(run, settings):
-    settings = settings | {"mesh__cells": (8, 8, 8), "time__end": 0.01}
+    """The statistics' tables are shorter for gas at rest, so only a stirred flow has them."""
+    brief = {"mesh__cells": (8, 8, 8), "time__end": 0.01, "output__spectrum_interval": "none"}
+    settings = brief | settings
     text = check("turbulence_subsonic", "--quick", **settings).stdout
     number, unit = re.search(r"disk +about (\S+) (\w+)", text).groups()
     result = run("turbulence_subsonic", **settings)

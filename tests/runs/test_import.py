@@ -4,8 +4,7 @@ import configparser
 
 import numpy as np
 import pytest
-from harness import lodestone
-from lodestone import SampledGrid
+from harness import Grid, lodestone
 
 TUBE = "dl=2 pl=3 ul=0.1 vl=0.2 wl=0.3 dr=1 pr=1 ur=0 vr=0 wr=0 xshock=0.25 shock_dir=1"
 FIELD = "bxl=0.5 byl=0.6 bzl=0.7 bxr=0.5 byr=0 bzr=0"
@@ -103,7 +102,7 @@ def test_outputs_and_a_refined_region(imported, run):
     assert (len(result.snapshots), len(result.grids)) == (3, 3)
     assert result.grids[0].centres[1] == pytest.approx([0.3])
     further = sorted(result.directory.glob("output5_*.athdf"))
-    assert [SampledGrid(path).centres[0] for path in further] == [pytest.approx([0.7])] * 2
+    assert [Grid(path).centres[0] for path in further] == [pytest.approx([0.7])] * 2
     assert "#     output3/x1_sum = true\n" in file.read_text()
 
 

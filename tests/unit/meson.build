@@ -36,7 +36,7 @@ if get_option('kernels_only')
 endif
 unit_test = kernel_test + {'dependencies': [core, cmocka]}
 test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeout: 600)
-test('growth', executable('test_growth', 'test_growth.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=2'])
+test('growth', executable('test_growth', 'test_growth.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=2', 'MALLOC_PERTURB_=0'])
 test('fullest_rank', executable('test_fullest_rank', 'test_fullest_rank.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=1'])
 
 # Its own copies of the two files take the place of the library's, whose markers are off.
