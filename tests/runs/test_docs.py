@@ -121,7 +121,7 @@ def test_links_and_keys_exist(page):
             assert anchor in [re.sub(r"[^\w-]", "", t.lower().replace(" ", "-")) for t in titles]
     keys = re.findall(r"^\S+", lodestone("keys").stdout, re.M)
     sections = "|".join({key.split(".")[0] for key in keys} - {"constants"})
-    assert set(re.findall(rf"`((?:{sections})\.(?!c`)\w+)[` =]", text)) <= set(keys)
+    assert set(re.findall(rf"`((?:{sections})\.(?!c`|csv`)\w+)[` =]", text)) <= set(keys)
 
 
 def test_the_tables_of_keys_are_current():

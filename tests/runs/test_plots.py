@@ -213,7 +213,8 @@ def test_pdfs_and_planes_of_a_ramp(plot, run, ini):
 
     # With s = ln(rho / 1.5), the mean is 2 ln 2 - 1 - ln 1.5, and the variance 1 - 2 (ln 2)^2.
     axes = plot(directory / "pdf_00000.csv")
-    assert re.findall(r"-?0\.\d+", axes.lines[1].get_label()) == ["-0.019", "0.198"]
+    moments = [float(number) for number in re.findall(r"-?0\.\d+", axes.lines[1].get_label())]
+    assert moments == pytest.approx([-0.0192, 0.1977], abs=1e-3)  # a bin is 7e-3 wide
     s = plot("history", directory / "pdf_00000.csv").lines[0].get_xdata()
     assert s[[0, -1]] == pytest.approx(np.log([1 / 1.5, 2 / 1.5]), abs=0.02)
 
