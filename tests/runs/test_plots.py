@@ -101,9 +101,10 @@ def test_projections_meet_their_integrals(plot, box, monkeypatch, name):
 
 def test_a_flat_grid_says_where_it_lies(plot, run, ini):
     deep = run(ini(POLYNOMIAL), output__grid_interval=1, output__grid_cells=(8, 1, 4)).directory
-    assert plot(deep, "--grid", "grid").get_title().endswith(", mean over y = 0 to 1.5")
+    assert plot(deep, "--grid", "grid").get_title().endswith(", from means over y = 0 to 1.5")
     column = plot("projection", deep, "--grid", "grid").images[0].get_array()
     assert column.mean() == pytest.approx(1.5 * (2 + 0.75 / 8 - 1.5 / 16))
+    assert main(["projection", str(deep), "--grid", "grid", "--weight", "rho"]) == 2
     corners = {"output__grid_lower": (-1, 0, 1.25), "output__grid_upper": (1, 1.5, 1.25)}
     thin = run(ini(POLYNOMIAL), output__grid_interval=1, **corners).directory
     assert plot(thin, "--grid", "grid").get_title().endswith(", z = 1.25")

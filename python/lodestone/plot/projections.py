@@ -55,6 +55,8 @@ def sampled(
         edges = [e[some.start : some.stop + 1] for e, some in zip(state.edges, part, strict=True)]
         if min(len(edges[other]) for other in range(3) if other != axis) < 3:
             raise Error(f"{state.path} has no plane across {AXES[axis]}; look along another axis")
+        if len(edges[axis]) < 3 and len(names) > 1:
+            raise Error(f"{state.path} is one sample deep, so it cannot be weighted by {names[1]}")
         return edges, slabs_of_grid(state, names, part, axis)
     lengths = corners[1] - corners[0]
     across = np.delete(lengths, axis).max()

@@ -118,7 +118,7 @@ def flat_sides(grid: SampledGrid) -> list[str]:
     return [
         f"{letter} = {edges.mean():.4g}"
         if np.isclose(edges[1] - edges[0], size, atol=0)
-        else f"mean over {letter} = {edges[0]:.4g} to {edges[1]:.4g}"
+        else f"from means over {letter} = {edges[0]:.4g} to {edges[1]:.4g}"
         for letter, edges, size in zip(AXES, grid.edges, sizes, strict=False)
         if len(edges) == 2
     ]
