@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "kernels/built.h"
+#include "src/config/statistics.h"
 #include "src/config/value.h"
 #include "src/cooling/section.h"
 #include "src/settings/box.h"
@@ -12,7 +13,6 @@
 #include "src/settings/grids.h"
 #include "src/settings/problem_section.h"
 #include "src/settings/refinement.h"
-#include "src/settings/statistics.h"
 
 static bool apply_entry(struct config *config, const struct entries *entries, const struct key *key,
                         struct error *error)
@@ -106,10 +106,7 @@ static bool resolve_field(struct config *config, const struct entries *entries, 
         return entries_refuse(
             entries, "amr.fields", error,
             "amr.fields names only b, which physics.magnetic = false does not have");
-    return !(config_samples(config, EXTRA_CURRENT) || config_samples(config, EXTRA_DIV_B)) ||
-           entries_refuse(
-               entries, "output.grid_fields", error,
-               "output.grid_fields cannot have current or div_b with physics.magnetic = false");
+    return true;
 }
 
 /* output/NAME for the file DIRECTORY/NAME.ENDING */
@@ -160,7 +157,8 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !refinement_resolve(config, entries, error) || !driving_resolve(config, entries, error) ||
         !sampling_resolve(config, entries, error))
         return false;
-    if (!cooling_resolve(config, entries, error) || !statistics_resolve(config, entries, error))
+    if (!cooling_resolve(config, entries, error) ||
+        !statistics_resolve(config, driving_expected_mach(config), entries, error))
         return false;
     resolve_automatic(config, entries);
     return true;
