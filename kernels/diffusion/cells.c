@@ -88,9 +88,9 @@ ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool
 {
     const struct scheme *scheme = d->scheme;
     const ptrdiff_t modes = scheme->basis.modes;
+    struct point carried[s->modes], field[s->modes];
     EACH_OF (s, m, HAS_ENERGY && !conducts ? s->modes : 0) /* for the pressure */
         d->gas.state[m].row[ENERGY] = d->weights[ENERGY * modes + m];
-    struct point carried[s->modes], field[s->modes];
     vec heating[HEATINGS];
     find_gas_fluxes(scheme, s, conducts, &d->gas, d->volume,
                     vec_of(tally->usual_pressure, units_pressure(units_of(scheme))),

@@ -53,7 +53,7 @@ static void place_scratch(struct domain *domain)
     const struct block *blocks = domain->blocks.items;
     for (int64_t b = 0; b < domain->blocks.count; b++)
         if (!block_has_remote_face(&blocks[b]) && blocks[b].scratch_size > domain->scratch_size)
-            domain->scratch_size = (blocks[b].scratch_size + MAX_LANES - 1) / MAX_LANES * MAX_LANES;
+            domain->scratch_size = blocks[b].scratch_size;
     int64_t used = machine_threads() * domain->scratch_size;
     domain->own_scratch_at = allocate(domain->blocks.count, sizeof *domain->own_scratch_at);
     for (int64_t b = 0; b < domain->blocks.count; b++) {

@@ -140,7 +140,7 @@ static void plan_remote_coarse_face(struct planner *planner, int64_t fine, int f
 {
     const struct mesh *mesh = planner->context->mesh;
     const int child = leaf_child_number(&mesh->grid, mesh->leaves[fine]);
-    int64_t siblings[MAX_SUBFACES], cells[1 + MAX_SUBFACES] = {ghost};
+    int64_t siblings[MAX_SUBFACES] = {0}, cells[1 + MAX_SUBFACES] = {ghost};
     for (int sub = 0; sub < planner->subfaces; sub++) {
         siblings[sub] = find_sibling(planner, fine, child, child_on_face(face, sub));
         cells[1 + sub] = siblings[sub] < 0 ? fine : siblings[sub];

@@ -32,18 +32,17 @@ static int by_first_reading(const void *first, const void *second)
 static int64_t choose_slots(const struct block *block, struct stay *stays, int64_t count)
 {
     const struct face_job *jobs = block->jobs.items;
-    LIST_OF(int64_t) last_job = {0};
+    int64_t *last_job = allocate(count, sizeof *last_job), slots = 0;
     for (struct stay *stay = stays; stay < stays + count; stay++) {
         const int64_t job = stay->first->job;
-        while (stay->slot < last_job.count &&
-               (last_job.items[stay->slot] >= job ||
-                jobs[last_job.items[stay->slot]].axis != jobs[job].axis))
+        while (stay->slot < slots &&
+               (last_job[stay->slot] >= job || jobs[last_job[stay->slot]].axis != jobs[job].axis))
             stay->slot++;
-        *(stay->slot < last_job.count ? &last_job.items[stay->slot] : LIST_APPEND(last_job)) =
-            stay->last->job;
+        slots += stay->slot == slots;
+        last_job[stay->slot] = stay->last->job;
     }
-    free(last_job.items);
-    return last_job.count;
+    free(last_job);
+    return slots;
 }
 
 static void settle(struct block *block, const struct block_context *context,
