@@ -6,7 +6,9 @@
 #include "kernels/equations/equations.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): `i` is a name. */
-#ifdef LODESTONE_NO_UNROLL
+#ifdef LODESTONE_NO_UNROLL /* instrumented, a copy for each kind of site would take minutes */
+#undef ALWAYS_INLINE
+#define ALWAYS_INLINE static inline
 #define EACH(i, count) for (int i = 0; i < (count); i++)
 #else
 #define EACH(i, count) _Pragma("GCC unroll 9") for (int i = 0, i##_end = (count); i < i##_end; i++)

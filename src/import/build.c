@@ -34,13 +34,13 @@ static bool is_among(const char *word, const char *words)
     return false;
 }
 
-struct option {
+struct build_option {
     const char *name, *value;
     bool is_optional; /* it stands in brackets */
 };
 
 /* `source` is the key that holds the option, or NULL for the command line. */
-static void take(struct configuration *to, struct option option, const struct athinput *input,
+static void take(struct configuration *to, struct build_option option, const struct athinput *input,
                  const char *source)
 {
     static const char *const names[] = {"--prob", "--coord", "--eos", "--nscalars"};
@@ -79,7 +79,7 @@ static void take_all(struct configuration *to, const char *options, const struct
         for (const char *c = options; c < options + (word - copy); c++)
             depth += (*c == '(' || *c == '[') - (*c == ')' || *c == ']');
         char *next = strtok_r(NULL, separators, &rest), *value = word + strcspn(word, "=");
-        struct option option = {word, value + strspn(value, "="), depth > 0};
+        struct build_option option = {word, value + strspn(value, "="), depth > 0};
         if (!*value && strncmp(word, "--", 2) == 0 && next && *next != '-')
             option.value = next;
         *value = '\0';
