@@ -21,6 +21,7 @@ from runner import BUILD, ROOT
 PROGRAM = BUILD / "bench" / "scale" / "liblodestone-simulated.so"
 STEPS = 4  # timed, after one more; so two adaptations are among them
 STEPS_TO_A_SPECTRUM = 100
+STRONG_SIDE = 4  # strong scaling ends where a rank has as many cells as in weak scaling
 SIMGRID = {
     "smpi/simulate-computation": "no",
     "smpi/host-speed": "1f",
@@ -139,18 +140,20 @@ def main() -> None:
     options = parser.parse_args()
     network = network_of(options)
     points = [
-        Point(study, mesh, side**3, side if study == "weak" else 4, options.cells)
-        for study in options.studies
+        Point(study, mesh, side**3, side if study == "weak" else STRONG_SIDE, options.cells)
         for mesh in options.meshes
+        for study in options.studies
         for side in options.sides
+        if study == "weak" or side <= STRONG_SIDE
     ]
     build()
     with tempfile.TemporaryDirectory() as scratch:
-        for left in range(options.rehearsals, -1, -1):
-            timings = {
-                p: simulate(p, network, Path(scratch, str(n)), left > 0)
-                for n, p in enumerate(points)
-            }
+        timings = {}
+        for is_rehearsal in [True] * options.rehearsals + [False]:
+            for n, point in enumerate(points):
+                timings[point] = simulate(point, network, Path(scratch, str(n)), is_rehearsal)
+                if not is_rehearsal:
+                    print(point, timings[point], flush=True)
 
     print(f"Simulated, with {network}")
     print("study  mesh     ranks  cells a rank  step, ms  outputs, ms  efficiency, %  steps alone")

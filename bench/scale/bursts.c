@@ -16,6 +16,7 @@
 #include "src/base/comm.h"
 #include "src/base/text.h"
 #include "src/cli/evolve.h"
+#include "src/output/spectra.h"
 #include "src/sweep/sweep.h"
 
 static LIST_OF(double) least;
@@ -74,6 +75,18 @@ static FILE *open_bursts(const char *mode)
     return file;
 }
 
+/* Those of the steps. The last outputs are timed afresh. */
+static void keep_bursts(void)
+{
+    const size_t count = (size_t)least.count;
+    FILE *file = open_bursts("wb");
+    if (done != least.count)
+        abort_run("this run did not repeat the last one");
+    if (!file || fwrite(least.items, sizeof *least.items, count, file) != count ||
+        fclose(file) != 0)
+        abort_run("cannot keep the bursts' times");
+}
+
 static void mark(const char *event, const struct solution *solution)
 {
     burst_end();
@@ -83,10 +96,18 @@ static void mark(const char *event, const struct solution *solution)
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+__typeof__(spectra_write) __real_spectra_write;
 __typeof__(run_step) __real_run_step;
 __typeof__(outputs_write) __real_outputs_write;
 __typeof__(sweep_run) __real_sweep_run;
 __typeof__(outputs_begin) __real_outputs_begin;
+
+/* SimGrid takes minutes over the transposes of 512 ranks, so only the spectra that count are made.
+ */
+bool __wrap_spectra_write(struct solution *solution, int64_t number, struct error *error)
+{
+    return !is_timed || is_rehearsal || __real_spectra_write(solution, number, error);
+}
 
 /* The set-up and the first outputs are free. */
 bool __wrap_outputs_begin(struct outputs *outputs, struct subject subject, struct error *error)
@@ -113,18 +134,12 @@ bool __wrap_run_step(struct run *run, double until, unsigned requests, struct er
 bool __wrap_outputs_write(struct outputs *outputs, struct subject subject, bool last,
                           struct error *error)
 {
+    if (last)
+        keep_bursts();
     const bool is_fine = __real_outputs_write(outputs, subject, last, error);
-    if (!last)
-        return is_fine;
-    mark("outputs", subject.solution);
-    is_timed = false;
-    const size_t count = (size_t)least.count;
-    FILE *file = open_bursts("wb");
-    if (done != least.count)
-        abort_run("this run did not repeat the last one");
-    if (!file || fwrite(least.items, sizeof *least.items, count, file) != count ||
-        fclose(file) != 0)
-        abort_run("cannot keep the bursts' times");
+    if (last)
+        mark("outputs", subject.solution);
+    is_timed = !last;
     return is_fine;
 }
 

@@ -12,7 +12,7 @@ executable('lodestone-plan', 'plan.c', dependencies: core, link_args: wrapped)
 simgrid = dependency('simgrid', required: false)
 if simgrid.found()
   wrapped = []
-  foreach name : ['h5_start', 'memory_give_back', 'outputs_begin', 'outputs_write', 'run_step', 'sweep_run']
+  foreach name : ['h5_start', 'memory_give_back', 'outputs_begin', 'outputs_write', 'run_step', 'spectra_write', 'sweep_run']
     wrapped += f'-Wl,--wrap=@name@'
   endforeach
   shared_module(
