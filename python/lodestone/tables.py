@@ -67,7 +67,15 @@ def sides_of(parameters: dict[str, str]) -> Floats:
 
 def read_summary(directory: PathLike) -> dict[str, Any] | None:
     """None if the run has not ended, or was killed."""
-    path = Path(directory) / "summary.json"
+    return _read_json(Path(directory) / "summary.json")
+
+
+def read_progress(directory: PathLike) -> dict[str, Any]:
+    """The summary, or as much of it as a run has written on the way."""
+    return read_summary(directory) or _read_json(Path(directory) / "progress.json") or {}
+
+
+def _read_json(path: Path) -> dict[str, Any] | None:
     try:
         return dict(json.loads(path.read_text("utf-8", errors="surrogateescape")))
     except FileNotFoundError:

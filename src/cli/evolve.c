@@ -6,6 +6,7 @@
 #include "src/report/dissipation_report.h"
 #include "src/report/floor_report.h"
 #include "src/report/log.h"
+#include "src/report/progress_file.h"
 #include "src/report/summary.h"
 
 struct subject simulation_subject(struct simulation *simulation)
@@ -60,6 +61,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct progress progress = progress_begin(solution);
     struct stop_requests watch = {0};
     struct floor_alarm alarm = {0};
+    struct progress_file progress_file = {0};
     floor_report_warn(&alarm, &run->stepper, solution);
     while (!simulation_is_finished(solution) &&
            stop_requests_let_go_on(solution, run->stepper.found.requests, error)) {
@@ -69,8 +71,10 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
             break;
         floor_report_warn(&alarm, &run->stepper, solution);
         progress_show(&progress, solution, &run->stepper);
+        progress_file_update(&progress_file, solution);
     }
     phase_enter(PHASE_OUTPUT);
+    progress_file_remove(solution->config);
     save_state(subject, outputs, error);
     if (comm_is_root())
         stop_requests_clear(solution->config);

@@ -102,7 +102,8 @@ bool directory_rewind(const struct config *config, const struct bookmark *bookma
                  (result_is_state(*r) && is_later(config, *r, bookmark));
     char *attic = stores && !config->output.overwrite ? make_attic(path, error) : NULL;
     for (const struct result *r = results.items; r < end && !failed(error); r++) {
-        const bool goes = is_later(config, *r, bookmark) || r->kind == RESULT_SUMMARY;
+        const bool goes = is_later(config, *r, bookmark) || r->kind == RESULT_SUMMARY ||
+                          r->kind == RESULT_PROGRESS;
         if (r->is_unfinished || (goes && !attic))
             result_delete(path, *r, error);
         else if (attic && (goes || r->kind < RESULT_SUMMARY))

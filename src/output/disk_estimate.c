@@ -23,12 +23,18 @@ static double count_of(const struct config *config, enum stream stream, struct r
     return 1.0 + (shortens_steps ? due : fmin(due, size.steps));
 }
 
-/* A large dataset starts on a stripe. */
-static double bytes_of_file(const struct config *config, double data)
+/* A dataset of a stripe or more starts on one. The others fit into the gaps that this leaves. */
+static double bytes_of_file(const struct config *config, const double *datasets, int count)
 {
     const struct io_tuning tuning = config_io_tuning(config);
     const double stripe = (double)io_alignment(&tuning);
-    return data + (data >= stripe ? stripe : HDF5_BYTES);
+    double packed = HDF5_BYTES, aligned = HDF5_BYTES;
+    for (int n = 0; n < count; n++) {
+        packed += datasets[n];
+        if (datasets[n] >= stripe)
+            aligned = ceil(aligned / stripe) * stripe + datasets[n];
+    }
+    return fmax(packed, aligned);
 }
 
 static double bytes_of_grid(const struct config *config, struct sampling sampling)
@@ -37,7 +43,11 @@ static double bytes_of_grid(const struct config *config, struct sampling samplin
     double bytes = sampling.precision == PRECISION_SINGLE ? 4.0 : 8.0;
     for (int axis = 0; axis < raster.dimensions; axis++)
         bytes *= (double)raster.axis[axis].count;
-    return bytes_of_file(config, bytes * fields_with(config, sampling.fields).count);
+    const struct fields fields = fields_with(config, sampling.fields);
+    double datasets[FIELD_GROUPS] = {0};
+    for (int group = 0; group < fields.groups; group++)
+        datasets[group] = bytes * fields.group_size[group];
+    return bytes_of_file(config, datasets, FIELD_GROUPS);
 }
 
 static double bytes_of_spectrum(const struct config *config)
@@ -62,12 +72,13 @@ static double bytes_of_statistics(const struct config *config)
 struct disk_estimate estimate_disk(const struct config *config, const struct scheme *scheme,
                                    struct run_size size)
 {
-    const double cell_bytes = sizeof(int32_t) + sizeof(int64_t) * (double)config->grid.dimensions +
-                              sizeof(double) * (double)scheme_cell_size(scheme);
+    const double snapshot[] = {size.cells * sizeof(int32_t),
+                               size.cells * sizeof(int64_t) * config->grid.dimensions,
+                               size.cells * sizeof(double) * scheme_cell_size(scheme)};
     struct disk_estimate disk = {
         .bytes = {[STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
                   [STREAM_SPECTRUM] = bytes_of_statistics(config),
-                  [STREAM_SNAPSHOT] = bytes_of_file(config, size.cells * cell_bytes)},
+                  [STREAM_SNAPSHOT] = bytes_of_file(config, snapshot, COUNT_OF(snapshot))},
         .total = OTHER_BYTES};
     for (enum stream stream = 0; stream < STREAMS; stream++) {
         disk.count[stream] = count_of(config, stream, size);

@@ -22,6 +22,7 @@ static const struct {
     [RESULT_PARAMETERS] = {"parameters", ".ini", 0, STREAMS},
     [RESULT_HISTORY] = {"history", ".csv", 0, STREAMS},
     [RESULT_SUMMARY] = {"summary", ".json", 0, STREAMS},
+    [RESULT_PROGRESS] = {"progress", ".json", 0, STREAMS},
     [RESULT_STATISTICS] = {"statistics", ".csv", 0, STREAMS},
     [RESULT_SPECTRUM] = {"spectrum_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_PDF] = {"pdf_", ".csv", 5, STREAM_SPECTRUM},

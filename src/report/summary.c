@@ -7,81 +7,28 @@
 #include "src/analysis/norms.h"
 #include "src/base/comm.h"
 #include "src/base/text.h"
-#include "src/config/number.h"
 #include "src/files/files.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
 #include "src/output/results.h"
-
-/* JSON has no NaN. */
-static const char *json_number(double value, char text[NUMBER_TEXT_SIZE])
-{
-    return isfinite(value) ? number_format(value, text) : "null";
-}
-
-static void print_number(FILE *stream, const char *name, double value)
-{
-    char text[NUMBER_TEXT_SIZE];
-    fprintf(stream, ",\n  \"%s\": %s", name, json_number(value, text));
-}
-
-/* JSON must be UTF-8, which a path need not be. Any other byte is taken for Latin-1. */
-static void print_quoted(FILE *stream, const char *text)
-{
-    fputc('"', stream);
-    for (const unsigned char *c = (const unsigned char *)text; *c;) {
-        const int length = text_character_length((const char *)c);
-        if (length == 0 || *c < ' ' || *c == '"' || *c == '\\')
-            fprintf(stream, "\\u%04x", *c);
-        else
-            fwrite(c, 1, (size_t)length, stream);
-        c += length > 0 ? length : 1;
-    }
-    fputc('"', stream);
-}
-
-static void print_string(FILE *stream, const char *name, const char *value)
-{
-    fprintf(stream, ",\n  \"%s\": ", name);
-    print_quoted(stream, value);
-}
-
-static void print_warnings(FILE *stream)
-{
-    fputs(",\n  \"warnings\": [", stream);
-    for (int64_t n = 0; comm_warning(n); n++) {
-        fputs(n ? ",\n    " : "\n    ", stream);
-        print_quoted(stream, comm_warning(n));
-    }
-    fputs(comm_warning(0) ? "\n  ]" : "]", stream);
-}
-
-static void print_object(FILE *stream, const char *start, const char *const *names,
-                         const double *values, int count)
-{
-    char text[NUMBER_TEXT_SIZE];
-    fputs(start, stream);
-    for (int i = 0; i < count; i++)
-        fprintf(stream, "%s\"%s\": %s", i ? ", " : "{", names[i], json_number(values[i], text));
-    fputc('}', stream);
-}
+#include "src/report/json.h"
 
 static void print_costs(FILE *stream, const struct solution *solution,
                         const struct stepper *stepper)
 {
-    print_number(stream, "ranks", comm_size());
-    print_number(stream, "threads", machine_threads());
-    print_string(stream, "isa", solution->domain.kernels->isa);
-    print_string(stream, "precision", solution->scheme.is_single ? "single" : "double");
-    print_number(stream, "wall_seconds", comm_max_real(machine_clock()));
-    print_number(stream, "step_seconds", comm_max_real(phase_step_seconds()));
+    json_add_number(stream, "ranks", comm_size());
+    json_add_number(stream, "threads", machine_threads());
+    json_add_string(stream, "isa", solution->domain.kernels->isa);
+    json_add_string(stream, "precision", solution->scheme.is_single ? "single" : "double");
+    json_add_number(stream, "wall_seconds", comm_max_real(machine_clock()));
+    json_add_number(stream, "step_seconds", comm_max_real(phase_step_seconds()));
     fprintf(stream, ",\n  \"cell_stages\": %" PRId64, stepper->cell_stages);
     fprintf(stream, ",\n  \"peak_memory_bytes\": %" PRId64, comm_sum(machine_peak_memory()));
     fprintf(stream, ",\n  \"fullest_rank_bytes\": %" PRId64, comm_max(machine_peak_memory()));
     double seconds[PHASES];
     for (int phase = 0; phase < PHASES; phase++)
         seconds[phase] = comm_max_real(phase_seconds(phase));
-    print_object(stream, ",\n  \"timers\": ", PHASE_NAMES, seconds, PHASES);
+    json_add_object(stream, ",\n  \"timers\": ", PHASE_NAMES, seconds, PHASES);
 }
 
 static void print_adaptation(FILE *stream, const struct solution *solution,
@@ -93,9 +40,9 @@ static void print_adaptation(FILE *stream, const struct solution *solution,
                              (double)adaptation_most_cells(adaptation, &solution->domain.mesh),
                              adaptation->largest_imbalance, adaptation->largest_cost_imbalance};
     if (solution->config->grid.levels > 0)
-        print_object(stream, ",\n  \"amr\": ", names, values, COUNT_OF(names));
+        json_add_object(stream, ",\n  \"amr\": ", names, values, COUNT_OF(names));
     if (scheme_cleans(&solution->scheme))
-        print_number(stream, "cleaning_speed", solution->now.cleaning_speed);
+        json_add_number(stream, "cleaning_speed", solution->now.cleaning_speed);
 }
 
 static void print_accuracy(FILE *stream, struct solution *solution, const struct stepper *stepper)
@@ -103,17 +50,17 @@ static void print_accuracy(FILE *stream, struct solution *solution, const struct
     static const char *const names[] = {"l1", "normalized", "signed", "interior"};
     const struct diagnostics d = diagnostics_measure(solution);
     const double measures[] = {d.div_b, d.div_b_normalized, d.div_b_signed, d.div_b_interior};
-    print_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
+    json_add_object(stream, ",\n  \"div_b\": ", names, measures, COUNT_OF(names));
     static const char *const floor_names[] = {"count", "mass", "energy"};
     double floors[FLOOR_TOTALS];
     stepper_sum_floors(stepper, floors);
-    print_object(stream, ",\n  \"floors\": ", floor_names, floors, FLOOR_TOTALS);
+    json_add_object(stream, ",\n  \"floors\": ", floor_names, floors, FLOOR_TOTALS);
     if (!setup_has_exact_solution(&solution->setup) || config_is_driven(solution->config))
         return;
     const struct error_norms norms = norms_measure(solution);
-    print_object(stream, ",\n  \"errors\": {\n    \"l1\": ", GAS_NAMES, norms.l1,
-                 GAS_STATE_NUMBERS);
-    print_object(stream, ",\n    \"l2\": ", GAS_NAMES, norms.l2, GAS_STATE_NUMBERS);
+    json_add_object(stream, ",\n  \"errors\": {\n    \"l1\": ", GAS_NAMES, norms.l1,
+                    GAS_STATE_NUMBERS);
+    json_add_object(stream, ",\n    \"l2\": ", GAS_NAMES, norms.l2, GAS_STATE_NUMBERS);
     fputs("\n  }", stream);
 }
 
@@ -125,20 +72,20 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
     FILE *stream = text_open(&text);
     fprintf(stream, "{\n  \"status\": %d", outcome->status);
     if (failed(outcome))
-        print_string(stream, "message", outcome->message);
-    print_string(stream, "version", LODESTONE_VERSION);
-    print_number(stream, "time", solution->now.time);
-    print_number(stream, "steps", (double)solution->step);
-    print_number(stream, "cells", (double)solution->domain.mesh.total);
-    print_number(stream, "retries", (double)stepper->retries);
-    print_number(stream, "mended_cells", (double)stepper->mended_cells);
+        json_add_string(stream, "message", outcome->message);
+    json_add_string(stream, "version", LODESTONE_VERSION);
+    json_add_number(stream, "time", solution->now.time);
+    json_add_number(stream, "steps", (double)solution->step);
+    json_add_number(stream, "cells", (double)solution->domain.mesh.total);
+    json_add_number(stream, "retries", (double)stepper->retries);
+    json_add_number(stream, "mended_cells", (double)stepper->mended_cells);
     if (solution->scheme.diffuses)
-        print_number(stream, "split_steps", (double)stepper->split_steps);
+        json_add_number(stream, "split_steps", (double)stepper->split_steps);
     print_adaptation(stream, solution, adaptation);
     print_accuracy(stream, solution, stepper);
     phase_enter(PHASE_OUTPUT);
     print_costs(stream, solution, stepper);
-    print_warnings(stream);
+    json_add_warnings(stream);
     fputs("\n}\n", stream);
 
     char *json = text_close(&text);

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from harness import PARAMS, lodestone, start, wait_for
 from lodestone.plot.cli import main
 from PIL import Image
 
@@ -78,6 +79,28 @@ def test_a_run_in_progress_with_a_damaged_file(run, capsys):
     assert {"a slice of rho", "a slice of b", "the budget against time"} <= set(page.pictures)
     assert "spectrum_00000.csv is not a table" in page.texts["spectra"][1]
     assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+@pytest.mark.short
+def test_a_live_run_shows_its_warnings_and_timers(tmp_path):
+    keys = [
+        "mesh.cells=16,16",
+        "time.end=1e6",
+        "output.snapshot_interval=none",
+        "amr.threshold=0.1",
+    ]
+    process = start("run", PARAMS / "orszag_tang.ini", *keys, f"output.directory={tmp_path}")
+    try:
+        wait_for(tmp_path, "progress.json", process)
+        page = report_of(tmp_path)
+        assert process.poll() is None
+    finally:
+        process.kill()
+        process.communicate()
+    assert "amr.threshold has no effect" in page.texts["warnings"][-1]
+    assert page.beside("timers", "update").endswith(" s")
+    assert lodestone("resume", tmp_path, "time.max_steps=2").returncode == 0
+    assert not (tmp_path / "progress.json").exists()
 
 
 def test_what_is_no_run_is_refused(tmp_path, capsys):

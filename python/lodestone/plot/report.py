@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..common import Error
 from ..statistics import keys_of
-from ..tables import numbered, read_history, read_summary, read_table
+from ..tables import numbered, read_history, read_progress, read_summary, read_table
 from . import table_figures
 from .budget import HEATINGS, budget_figure, budget_of
 from .page import Page, add, add_figure, add_table
@@ -70,9 +70,9 @@ def add_state(section: Element, run: Run) -> None:
 
 
 def add_warnings(section: Element, run: Run) -> None:
-    summary = read_summary(run.path)
-    if summary is None or "warnings" not in summary:
-        add(section, "p", "No summary lists them yet; see the run's standard error.", class_="note")
+    summary = read_progress(run.path)
+    if "warnings" not in summary:
+        add(section, "p", "No file lists them yet; see the run's standard error.", class_="note")
     elif not summary["warnings"]:
         add(section, "p", "None since the run started, or was last resumed.")
     else:
@@ -162,15 +162,15 @@ def add_pdfs(section: Element, run: Run) -> None:
 
 
 def add_timers(section: Element, run: Run) -> None:
-    summary = read_summary(run.path)
-    if summary is None or "timers" not in summary:
-        add(section, "p", "They are written when the run ends or stops.", class_="note")
+    summary = read_progress(run.path)
+    if "timers" not in summary:
+        add(section, "p", "The run has written none yet.", class_="note")
         return
     timers = sorted(summary["timers"].items(), key=lambda timer: -timer[1])
     total = sum(seconds for _, seconds in timers)
     rows = [(name, f"{s:.3f} s", f"{100 * s / total:.1f} %") for name, s in timers if s > 0]
     add_table(section, rows, "Phases")
-    costs = ("wall_seconds", "step_seconds", "cell_stages", "peak_memory_bytes")
+    costs = ("steps", "wall_seconds", "step_seconds", "cell_stages", "peak_memory_bytes")
     add_table(section, [(n, text_of(summary[n])) for n in costs if n in summary], "In all")
     add(section, "p", "After a resume, these cover only the last part.", class_="note")
 
