@@ -31,10 +31,13 @@ test_optimized() {
     pytest -q -m parallel "$@"
 }
 
-# With assertions on. This build's AVX-512 is emulated, so every CPU tests it.
+# With assertions on. This build's AVX-512 is emulated, so every CPU tests it. AVX2 would
+# add half to the build, so it waits for --full.
 test_sanitized() {
+    local isas=avx512,generic
+    [[ $1 == --sanitized ]] || isas+=,avx2
     build build/sanitized -Db_sanitize=address,undefined -Doptimization=1 -Db_ndebug=false \
-        -Demulate_avx512=true -Dunit_tests=enabled "$strictness"
+        -Demulate_avx512=true -Disas="$isas" -Dunit_tests=enabled "$strictness"
     export UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1
     export HWLOC_PLUGINS_PATH=/dev/null # they come with Open MPI, and leak inside MPI_Init
     meson test -C build/sanitized --print-errorlogs --quiet
@@ -44,4 +47,4 @@ test_sanitized() {
 }
 
 [[ ${1:-} == --sanitized ]] || test_optimized "$@"
-(($# == 0)) || test_sanitized
+(($# == 0)) || test_sanitized "$1"

@@ -198,23 +198,24 @@ def test_conservation_and_the_divergence(run, size, divergence):
         assert result.summary["div_b"]["interior"] < 1e-12
 
 
-@pytest.mark.short
+WALLS = {"machine__precision": "single", "mesh__boundary": "wall", "scheme__super_stages": 6}
+OPEN = {"mesh__boundary": "outflow", "scheme__powell_state": "interpolated", "scheme__order": 4}
+CUBE = {"mesh__cells": (4, 4, 4), "mesh__upper": (1, 1, 1), "mesh__lower": (0, 0, 0)}
+
+
 @pytest.mark.parallel
-@pytest.mark.parametrize("size", [1e-4, 0.02])
 @pytest.mark.parametrize(
-    "settings",
+    ("size", "settings"),
     [
-        {},
-        {"machine__precision": "single", "mesh__boundary": "wall", "scheme__super_stages": 6},
-        {"mesh__boundary": "outflow", "scheme__powell_state": "interpolated", "scheme__order": 4},
-        {
-            "mesh__cells": (4, 4, 4),
-            "mesh__upper": (1, 1, 1),
-            "mesh__lower": (0, 0, 0),
-            "amr__levels": 1,
-        },
+        pytest.param(1e-4, {}, id="periodic", marks=pytest.mark.short),
+        pytest.param(0.02, {}, id="periodic-split", marks=pytest.mark.full),
+        pytest.param(1e-4, WALLS, id="walls", marks=pytest.mark.full),
+        pytest.param(0.02, WALLS, id="walls-split", marks=pytest.mark.short),
+        pytest.param(1e-4, OPEN, id="open"),
+        pytest.param(0.02, OPEN, id="open-split", marks=pytest.mark.full),
+        pytest.param(1e-4, CUBE | {"amr__levels": 1}, id="3d"),
+        pytest.param(0.02, CUBE | {"amr__levels": 1}, id="3d-split", marks=pytest.mark.full),
     ],
-    ids=["periodic", "walls", "open", "3d"],
 )
 def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, size, settings):
     settings = every_term(size) | settings | {"output__checkpoint_steps": 5}
