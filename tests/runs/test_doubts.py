@@ -56,7 +56,7 @@ def test_the_warning_begins_at_the_limit_of_the_fourier_analysis(order):
                 "scheme__integrator": name,
                 "scheme__cfl": share * limit,
             }
-            process = lodestone("check", CASES / "unstable_step.ini", *overrides(keys))
+            process = lodestone("check", "--quick", CASES / "unstable_step.ini", *overrides(keys))
             assert ("stability limit" in process.stderr) == (share > 1), (name, share)
 
 

@@ -141,7 +141,7 @@ def test_no_field_is_written(run, ini):
     ids=str,
 )
 def test_what_needs_a_field_is_named(keys, status, words):
-    process = lodestone("check", PARAMS / "orszag_tang.ini", *overrides(keys))
+    process = lodestone("check", "--quick", PARAMS / "orszag_tang.ini", *overrides(keys))
     assert process.returncode == status
     assert words in process.stderr
 

@@ -52,7 +52,7 @@ SAVED_AS = {
 
 @pytest.mark.parametrize("variant", SAVED_AS)
 def test_a_file_reads_the_same_however_it_was_saved(ini, variant):
-    process = lodestone("check", ini(SAVED_AS[variant]))
+    process = lodestone("check", "--quick", ini(SAVED_AS[variant]))
     assert process.returncode == 0, process.stderr
     lines = process.stdout.splitlines()
     for line in CLEAN.replace("two words", '"two words"').splitlines():
@@ -233,7 +233,7 @@ def test_keys_describes_one_section():
     ],
 )
 def test_a_key_with_no_effect_is_pointed_out(settings, warning):
-    process = lodestone("check", PARAMS / "rotor.ini", *settings)
+    process = lodestone("check", "--quick", PARAMS / "rotor.ini", *settings)
     assert process.returncode == 0
     assert warning in process.stderr
     assert process.stderr.count("\n") == bool(warning)
@@ -243,7 +243,7 @@ def test_a_key_with_no_effect_is_pointed_out(settings, warning):
     ("text", "seconds"), [("90", 90), ("01:02:03", 3723), ("36:00:00", 129600), ("2-1:0:0", 176400)]
 )
 def test_a_duration_is_seconds_or_a_clock(ini, text, seconds):
-    process = lodestone("check", ini(f"{ROTOR}[time]\nwall_limit = {text}"))
+    process = lodestone("check", "--quick", ini(f"{ROTOR}[time]\nwall_limit = {text}"))
     assert f"wall_limit = {seconds}\n" in process.stdout
 
 
@@ -255,7 +255,11 @@ def test_check_notes_a_mesh_too_large_for_this_machine():
 
 def test_a_tilde_is_the_home_directory():
     process = lodestone(
-        "check", PARAMS / "rotor.ini", "output.directory=~/runs", env={"HOME": "/some/one"}
+        "check",
+        "--quick",
+        PARAMS / "rotor.ini",
+        "output.directory=~/runs",
+        env={"HOME": "/some/one"},
     )
     assert "directory = /some/one/runs\n" in process.stdout
 
@@ -274,7 +278,9 @@ def test_check_estimates_the_step_and_runs_nothing(run, tmp_path, scheme):
 
 def test_the_users_boundary_beats_the_problems():
     def sides(*settings):
-        text = lodestone("check", PARAMS / "shu_osher.ini", "mesh.cells=40,2", *settings).stdout
+        text = lodestone(
+            "check", "--quick", PARAMS / "shu_osher.ini", "mesh.cells=40,2", *settings
+        ).stdout
         return re.findall(r"boundary_\w+ = (\w+)", text)
 
     assert sides() == ["fixed", "outflow", "periodic", "periodic"]

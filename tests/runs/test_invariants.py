@@ -134,7 +134,9 @@ def test_cgs_units_give_the_same_run(run, report, scheme, limiter):
 @pytest.mark.parametrize("isa", ["avx512", "avx2"])
 @pytest.mark.parametrize(("file", "cells"), [("alfven_2d", (14, 14)), ("alfven_3d", (5, 5, 5))])
 def test_instruction_sets_agree(run, report, scheme, isa, file, cells):
-    refusal = lodestone("check", "/dev/null", "problem.name=uniform", f"machine.isa={isa}").stderr
+    refusal = lodestone(
+        "check", "--quick", "/dev/null", "problem.name=uniform", f"machine.isa={isa}"
+    ).stderr
     if "this CPU cannot" in refusal or "this build lacks" in refusal:
         pytest.skip(refusal)
     settings = {"mesh__cells": cells, "scheme__divergence": scheme, "time__max_steps": 60}

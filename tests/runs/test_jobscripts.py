@@ -93,7 +93,7 @@ def test_weak_scaling_keeps_each_copy_of_turbulence_the_same(script, tmp_path, k
 
 def test_copies_must_divide_the_mesh():
     for copies in ("2,2", "2,2,3"):
-        process = lodestone("check", PARAMS / "dynamo.ini", f"problem.copies={copies}")
+        process = lodestone("check", "--quick", PARAMS / "dynamo.ini", f"problem.copies={copies}")
         assert (process.returncode, "divides its mesh.cells" in process.stderr) == (2, True)
 
 
@@ -143,7 +143,7 @@ def test_the_banner_gives_the_cores_and_warns_if_threads_share_one():
     core = min(os.sched_getaffinity(0))
     for threads in (1, 2):
         pinned = {"threads": threads, "preexec_fn": lambda: os.sched_setaffinity(0, {core})}
-        process = lodestone("check", *VORTEX, **pinned)
+        process = lodestone("check", "--quick", *VORTEX, **pinned)
         assert f"cores    {core}\n" in process.stdout
         assert ("threads share a core" in process.stderr) == (threads == 2)
 

@@ -23,7 +23,7 @@ PINNED = {
 def fullest(settings, ranks=1):
     """The bytes in the last such line of check."""
     file = PARAMS / "turbulence_subsonic.ini"
-    text = lodestone("check", file, *overrides(settings), ranks=ranks).stdout
+    text = lodestone("check", "--quick", file, *overrides(settings), ranks=ranks).stdout
     number, unit = re.findall(r"fullest +about (\S+) (\w+) on one rank", text)[-1]
     return float(number) * UNITS[unit]
 

@@ -94,7 +94,7 @@ def test_overwriting_deletes_the_old_streams_but_not_the_users_samples(run, ini)
 
 def test_check_counts_their_files(run, ini):
     keys = ["grid.cube.interval=0.2", "grid.cube.cells=200", "grid.cube.fields=level"]
-    text = lodestone("check", ini(STREAMS), *keys).stdout
+    text = lodestone("check", "--quick", ini(STREAMS), *keys).stdout
     assert "6 line grids" in text
     assert "4 cube grids" in text
     result = run(ini(text))

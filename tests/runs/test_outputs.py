@@ -93,7 +93,9 @@ def test_history_interval_does_not_change_the_solution(run):
 @pytest.mark.short
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
 def test_resolved_parameters_repeat_every_example(run, file):
-    own = np.array(re.search(r"cells = (.*)", lodestone("check", file).stdout)[1].split(), int)
+    own = np.array(
+        re.search(r"cells = (.*)", lodestone("check", "--quick", file).stdout)[1].split(), int
+    )
     least = own // np.gcd.reduce(own)
     cells = least * (8 if least.max() == 1 else 4)
     first = run(file, mesh__cells=cells, time__max_steps=3)

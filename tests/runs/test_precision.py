@@ -87,7 +87,7 @@ def test_units_beyond_the_range_of_a_float_change_no_bit(run, ini, features):
 @pytest.mark.parametrize("isa", ["avx512", "avx2", "generic"])
 @pytest.mark.parametrize("order", [1, 2, 3, 5])
 def test_every_instruction_set_in_3d(run, isa, order):
-    if lodestone("check", PARAMS / "rotor.ini", f"machine.isa={isa}").returncode:
+    if lodestone("check", "--quick", PARAMS / "rotor.ini", f"machine.isa={isa}").returncode:
         pytest.skip(f"This CPU has no {isa}.")
     box = {key: (value,) * 3 if "box" in key else value for key, value in BOX.items()}
     keys = {"mesh__cells": (5, 5, 5), "scheme__order": order, "time__max_steps": 2, **box, **DYE}
@@ -173,8 +173,8 @@ def test_strong_shocks(run, report, name):
 )
 def test_check_warns_where_it_is_not_enough(ini, keys, words):
     file = ini("[problem] name = formula\n[mesh] cells = 8 8")
-    assert not lodestone("check", file, *overrides(keys)).stderr
-    stderr = lodestone("check", file, *overrides(keys | SINGLE)).stderr
+    assert not lodestone("check", "--quick", file, *overrides(keys)).stderr
+    stderr = lodestone("check", "--quick", file, *overrides(keys | SINGLE)).stderr
     assert words in stderr if words else not stderr
 
 

@@ -200,7 +200,7 @@ def test_outgrowing_the_cell_limit_saves_the_state(run):
 
 def test_check_states_the_largest_size():
     def largest(*overrides):
-        text = lodestone("check", PARAMS / "rotor_amr.ini", *overrides).stdout
+        text = lodestone("check", "--quick", PARAMS / "rotor_amr.ini", *overrides).stdout
         return re.search(r"at most (\d+) cells and [\d.]+ MB", text)[1]
 
     assert largest() == str(512**2)
