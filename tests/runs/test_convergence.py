@@ -46,7 +46,7 @@ def test_error(run, report, problem, cells, order, scheme, expected):
     assert error == pytest.approx(expected, rel=0.1)
 
 
-@pytest.mark.parametrize("scheme", ["damped", "cleaning"])
+@pytest.mark.parametrize("scheme", ["damped", pytest.param("cleaning", marks=pytest.mark.full)])
 def test_order_6_converges_at_its_order(run, report, scheme):
     errors = [
         field_error(run("alfven_2d", mesh__cells=(n, n), scheme__order=6, **SCHEMES[scheme]))

@@ -125,7 +125,7 @@ def test_hartmann_flow(run, ini, report, divergence):
     assert report("error", abs(momentum - exact).max() / exact.max()) < 1e-3
 
 
-@pytest.mark.parametrize("dimensions", [1, 2, 3])
+@pytest.mark.parametrize("dimensions", [1, 2, pytest.param(3, marks=pytest.mark.full)])
 def test_beckers_shock(run, ini, report, dimensions):
     """At a Prandtl number of 3/4 the total enthalpy is uniform. With a constant nu, v is a tanh.
 

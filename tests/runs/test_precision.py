@@ -147,7 +147,14 @@ def test_driven_turbulence_keeps_its_mass(run, report, cells):
     assert 0.1 - 1e-4 < dye.min() < dye.max() < 0.9 + 1e-4
 
 
-@pytest.mark.parametrize("name", ["quirk", "noh", "level_crossing", "dense_slab_dye"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "level_crossing",
+        "dense_slab_dye",
+        *(pytest.param(n, marks=pytest.mark.full) for n in ("quirk", "noh")),
+    ],
+)
 def test_strong_shocks(run, report, name):
     single, double = (run(CASES / f"{name}.ini", **keys) for keys in (SINGLE, {}))
     for column in ("mass", "kinetic"):

@@ -23,7 +23,7 @@ def case(name, *values, marks=()):
         case("orszag_tang-128", "orszag_tang", (128, 128), {}, 0.0085, marks=full),
         case("orszag_tang-128-cleaning", "orszag_tang", (128, 128), CLEANING, 0.0088, marks=full),
         case("advected-64", "orszag_tang_advected", (64, 64), {}, 0.048, marks=full),
-        case("rotor-128", "rotor", (128, 128), {}, 0.034),
+        case("rotor-128", "rotor", (128, 128), {}, 0.034, marks=full),
     ],
 )
 @pytest.mark.parametrize("limiter", ["modal", "characteristic"])
@@ -50,7 +50,8 @@ def test_energy_drift(run, report, file, cells, end, settings, expected):
 
 
 @pytest.mark.parametrize(
-    ("order", "expected"), [(2, 0.860), (3, 0.961), pytest.param(4, 0.980, marks=full)]
+    ("order", "expected"),
+    [pytest.param(2, 0.860, marks=full), (3, 0.961), pytest.param(4, 0.980, marks=full)],
 )
 def test_field_loop_keeps_its_energy(run, report, order, expected):
     magnetic = run("field_loop", mesh__cells=(64, 64), scheme__order=order).history["magnetic"]
@@ -144,7 +145,7 @@ def ryu_jones_errors(snapshot):
     return abs(np.array([rho, *v, pressure, *b[1:]]) - exact).max(axis=0), region
 
 
-@pytest.mark.parametrize("settings", [case("powell", {}), case("cleaning", CLEANING)])
+@pytest.mark.parametrize("settings", [case("powell", {}), case("cleaning", CLEANING, marks=full)])
 def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     coarse, _ = ryu_jones_errors(run("ryu_jones_2a", mesh__cells=256, **settings).last)
     fine, region = ryu_jones_errors(run("ryu_jones_2a", mesh__cells=2048, **settings).last)
