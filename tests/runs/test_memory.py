@@ -118,12 +118,15 @@ def heaps_of_a_chain(ranks, directory, counter):
 @pytest.mark.full
 @pytest.mark.parallel
 def test_no_rank_of_a_whole_run_allocates_more_on_a_larger_mesh(tmp_path, heap_counter, report):
-    """Not a byte for each cell. The sum of all requests shows what is freed before the peak."""
-    small, large = (heaps_of_a_chain(n, tmp_path / str(n), heap_counter) for n in (2, 8))
-    shells = [len(Run(tmp_path / n / "spectra").table("spectrum_00000.csv")) for n in "28"]
+    """Not a byte for each cell. The sum of all requests shows what is freed before the peak.
+
+    That sum depends on a rank's place in the chain, and four ranks have every kind of place.
+    """
+    small, large = (heaps_of_a_chain(n, tmp_path / str(n), heap_counter) for n in (4, 8))
+    shells = [len(Run(tmp_path / n / "spectra").table("spectrum_00000.csv")) for n in "48"]
     for name in small:
         assert small[name][0] > 1e6
         peak, total = large[name] - small[name]
         if name == "spectra":  # the pencils differ in shape, and so in their number of transposes
             peak, total = peak - BYTES_PER_SHELL * (shells[1] - shells[0]), 0
-        assert report(f"{name}, bytes for each added cell", max(peak, total) / (6 * 16**3)) < 1
+        assert report(f"{name}, bytes for each added cell", max(peak, total) / (4 * 16**3)) < 1
