@@ -56,13 +56,12 @@ def test_an_atmosphere_stays_at_rest_to_the_schemes_order(run, ini):
                 "scheme__order": 2,
                 "problem__radius": 0.3,
                 "time__end": 0.05,
-                "amr__levels": 1,
             },
         ),
     ],
 )
 def test_scalars_are_passive_and_a_uniform_one_stays_uniform(run, report, name, settings):
-    settings = {"amr__levels": 2, "amr__interval": 2, "time__max_steps": 30} | settings
+    settings = {**settings, "amr__levels": 2, "amr__interval": 2, "time__max_steps": 30}
     dyes = {"problem__scalar_1": "x>0.4", "problem__scalar_8": 0.3}
     dyed, plain = run(name, physics__scalars=8, **dyes, **settings), run(name, **settings)
     assert dyed.last.weights[:, :-8].tobytes() == plain.last.weights.tobytes()
