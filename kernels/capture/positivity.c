@@ -56,7 +56,8 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
     struct point values[MAX_FACE_POINTS + 1];
     struct margins found = least;
     const struct gathered cells = gathered_whole(ghost);
-    transforms->trace(weights, face_side(face), scheme->variables, trace);
+    const struct gathered whole = gathered_whole(weights);
+    transforms->trace(&whole, face_side(face), scheme->variables, trace);
     for (int sub = 0; sub < scheme->basis.subfaces; sub++) {
         subface_ghost(scheme, trace, face_axis(face), sub, ghost);
         transforms->evaluate(&cells, HIGH, ROWS_ALONG[face_axis(face)], SET_ROWS, values);

@@ -26,13 +26,17 @@ ALWAYS_INLINE void trace_variable(int axis, const vec *modes, const vec phi[ORDE
             }
 }
 
-ALWAYS_INLINE void trace_face(int axis, const vec *restrict weights, enum side side, int rows,
+ALWAYS_INLINE void trace_face(int axis, struct gathered cells, enum side side, int rows,
                               vec *restrict trace)
 {
     vec phi[ORDER];
     end_values(side, phi);
-    for (ptrdiff_t row = 0; row < rows; row++)
-        trace_variable(axis, weights + row * MODES, phi, trace + row * FACE_MODES);
+    for (ptrdiff_t row = 0; row < rows; row++) {
+        vec modes[MODES];
+        UNROLLED_FOR (m, MODES)
+            modes[m] = gathered_row(cells, row * MODES + m);
+        trace_variable(axis, modes, phi, trace + row * FACE_MODES);
+    }
 }
 
 /* One row of the points, on the plane across `axis` where the 1D modes have the values `phi`.

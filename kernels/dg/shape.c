@@ -88,9 +88,9 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
 }
 
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
-    static void trace_##axis(const vec *weights, enum side side, int rows, vec *trace)             \
+    static void trace_##axis(const struct gathered *cells, enum side side, int rows, vec *trace)   \
     {                                                                                              \
-        trace_face(axis, weights, side, rows, trace);                                              \
+        trace_face(axis, *cells, side, rows, trace);                                               \
     }                                                                                              \
     static void evaluate_##axis(const struct gathered *cells, enum side side, const int *rows,     \
                                 int count, struct point *values)                                   \

@@ -26,7 +26,7 @@ struct side_shares {
 };
 
 struct face_transforms {
-    void (*trace)(const vec *weights, enum side side, int rows, vec *trace);
+    void (*trace)(const struct gathered *cells, enum side side, int rows, vec *trace);
 
     /* Gives the same bits for a cell as for a ghost that holds the cell's trace. The Gauss points
      * are followed by one more, which holds the mean over the face. */

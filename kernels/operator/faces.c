@@ -13,10 +13,11 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
 {
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
     vec buffer[scheme_cell_size(scheme)];
-    const vec *weights = gather_cells(scheme, arrays, cells, buffer);
-    transforms->trace(weights, face_side(face), scheme->variables, (vec *)traces);
+    const struct gathered located = locate_cells(scheme, arrays, cells, buffer);
+    transforms->trace(&located, face_side(face), scheme->variables, (vec *)traces);
     if (scheme->diffuses)
-        transforms->slopes(weights, face_side(face), scheme->variables,
+        transforms->slopes(gathered_rows(located, scheme_cell_size(scheme), buffer),
+                           face_side(face), scheme->variables,
                            (vec *)traces + scheme_trace_size(scheme));
 }
 
@@ -182,8 +183,8 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
     vec trace[scheme_trace_size(scheme)], slope[1 + scheme_slope_size(scheme)];
     vec ghosts[1 + diffuses][size], buffer[(1 + diffuses) * size], second[record_size];
     struct gathered cells[4];
-    transforms->trace(gather_cells(scheme, arrays, faces->cells, buffer), fine, scheme->variables,
-                      trace);
+    cells[coarse] = locate_cells(scheme, arrays, faces->cells, buffer);
+    transforms->trace(&cells[coarse], fine, scheme->variables, trace);
     if (diffuses) {
         const struct cell_arrays sloped = {arrays.own, faces->ghost_slopes};
         transforms->slopes(gather_cells(scheme, sloped, faces->cells, buffer), fine,

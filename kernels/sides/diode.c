@@ -29,7 +29,8 @@ static void make_mirror(const struct scheme *scheme, int face, const vec *cells,
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
     vec trace[scheme_trace_size(scheme)];
-    shape_of(scheme)->face[axis].trace(cells, face_side(face), scheme->variables, trace);
+    const struct gathered inside = gathered_whole(cells);
+    shape_of(scheme)->face[axis].trace(&inside, face_side(face), scheme->variables, trace);
     for (int w = 0; w < scheme_cell_size(scheme); w++)
         mirror[w] = vec_zero();
     for (ptrdiff_t row = 0; row < scheme->variables; row++) {

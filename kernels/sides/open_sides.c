@@ -39,7 +39,8 @@ static void look_inside(const struct scheme *scheme, int face, const vec *weight
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
     vec trace[scheme_trace_size(scheme)];
-    shape_of(scheme)->face[axis].trace(weights, face_side(face), scheme->variables, trace);
+    const struct gathered cells = gathered_whole(weights);
+    shape_of(scheme)->face[axis].trace(&cells, face_side(face), scheme->variables, trace);
     for (int f = 0; f < basis->face_modes; f++)
         for (int row = 0; row < MAX_GAS_ROWS; row++) {
             const bool exists = row < SET_ROWS;

@@ -52,7 +52,9 @@ void memory_give_back(void)
 
 void *try_allocate_batches(int64_t wanted)
 {
-    const size_t bytes = bytes_of(wanted, 1);
+    size_t bytes = bytes_of(wanted, 1);
+    if (bytes % HUGE_PAGE >= HUGE_PAGE / 2) /* a last huge page is worth wasting under half of */
+        bytes += HUGE_PAGE - bytes % HUGE_PAGE;
     const bool large = bytes >= (size_t)HUGE_PAGE;
     void *memory = NULL;
     if (posix_memalign(&memory, large ? HUGE_PAGE : CACHE_LINE, bytes) != 0)

@@ -7,6 +7,8 @@
 #include "src/base/comm.h"
 #include "src/discrete/storage.h"
 #include "src/machine/machine.h"
+#include "src/plan/early.h"
+#include "src/plan/fetches.h"
 #include "src/plan/parcels.h"
 
 /* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
@@ -21,23 +23,36 @@ static int64_t good_block_cells(const struct domain *domain)
     return cells;
 }
 
-static void plan_blocks(struct domain *domain, int64_t block_cells)
+/* Cuts fall on multiples along the whole curve, where a regular mesh has compact cubes. A refined
+ * one has none there, so it gets equal blocks of about that size. */
+static void cut_blocks(struct domain *domain, int64_t block_cells)
+{
+    const int64_t batches = domain->batches;
+    int64_t size = layout_batches(domain->layout, block_cells);
+    int64_t skipped = domain->mesh.first / domain->layout.lanes % size;
+    if (domain->mesh.total > grid_base_count(&domain->mesh.grid)) {
+        const int64_t count = batches < size ? 1 : (batches + size / 2) / size;
+        size = (batches + count - 1) / count;
+        skipped = 0;
+    }
+    for (int64_t first = 0, end = size - skipped; first < batches; first = end, end += size)
+        *LIST_APPEND(domain->blocks) = (struct block){
+            .first_batch = first, .batches = (int)((end < batches ? end : batches) - first)};
+}
+
+static void plan_blocks(struct domain *domain)
 {
     const struct block_context context = {&domain->mesh, &domain->neighbours, &domain->ghost_places,
                                           domain->scheme, domain->layout};
-    const int64_t size = layout_batches(domain->layout, block_cells);
-    /* Cuts fall on multiples along the whole curve, where a regular mesh has compact cubes. */
-    const int64_t skipped = domain->mesh.first / domain->layout.lanes % size;
-    for (int64_t first = 0, end = size - skipped; first < domain->batches; first = end, end += size)
-        *LIST_APPEND(domain->blocks) = (struct block){
-            .first_batch = first,
-            .batches = (int)((end < domain->batches ? end : domain->batches) - first)};
+    struct batch_faces *faces = early_choose(&context, domain->blocks.items, domain->blocks.count);
 #pragma omp parallel for schedule(dynamic)
-    for (int64_t b = 0; b < domain->blocks.count; b++) {
-        struct block *block = &domain->blocks.items[b];
-        block_init(block, &context, block->first_batch, block->batches);
-    }
+    for (int64_t b = 0; b < domain->blocks.count; b++)
+        block_plan(&domain->blocks.items[b], &context, faces);
+    free(faces);
     parcels_plan_departures(domain->blocks.items, domain->blocks.count, &context);
+#pragma omp parallel for schedule(dynamic)
+    for (int64_t b = 0; b < domain->blocks.count; b++)
+        fetches_plan(&domain->blocks.items[b], &context);
 }
 
 static struct stored *allocate_batches(const struct domain *domain, int64_t numbers)
@@ -48,7 +63,7 @@ static struct stored *allocate_batches(const struct domain *domain, int64_t numb
     return batches;
 }
 
-static void place_scratch(struct domain *domain)
+static void place_scratch(struct domain *domain, struct room *spare)
 {
     const struct block *blocks = domain->blocks.items;
     for (int64_t b = 0; b < domain->blocks.count; b++)
@@ -60,7 +75,7 @@ static void place_scratch(struct domain *domain)
         domain->own_scratch_at[b] = used;
         used += block_has_remote_face(&blocks[b]) ? blocks[b].scratch_size : 0;
     }
-    domain->scratch = allocate_batches(domain, used);
+    domain->scratch = room_for(storage_bytes(domain->scheme, used), spare);
 }
 
 static void place_child_means(struct domain *domain)
@@ -113,10 +128,12 @@ struct halo_parcels domain_parcels(const struct domain *domain)
         (int)storage_bytes(domain->scheme, numbers * domain->layout.lanes)};
 }
 
-void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
-                 const struct setup *setup, const struct kernels *kernels, int64_t block_cells)
+struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
+                          const struct setup *setup, const struct kernels *kernels,
+                          int64_t block_cells)
 {
     const struct layout layout = {kernels->lanes, scheme_cell_size(scheme)};
+    struct domain old = *domain;
     *domain = (struct domain){
         .scheme = scheme, .setup = setup, .kernels = kernels, .layout = layout, .mesh = mesh};
     domain->batches = layout_batches(layout, mesh.count);
@@ -124,9 +141,10 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     neighbours_init(neighbours, &domain->mesh);
     ghosts_init(&domain->ghost_places, neighbours, layout);
     const struct halo_parcels parcels = domain_parcels(domain);
-    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme), &parcels);
-    plan_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
-    place_scratch(domain);
+    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme), &parcels, &old.halo.room);
+    cut_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
+    plan_blocks(domain);
+    place_scratch(domain, &old.scratch);
 
     domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
     for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
@@ -142,6 +160,7 @@ void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *s
     memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));
     if (scheme->diffuses)
         domain->ghost_slopes = storage_at(scheme, domain->ghosts, ghost_numbers);
+    return old;
 }
 
 void domain_free(struct domain *domain)
@@ -159,7 +178,7 @@ void domain_free(struct domain *domain)
     free(domain->ghosts);
     free(domain->child_means);
     free(domain->child_means_at);
-    free(domain->scratch);
+    free(domain->scratch.start);
     halo_free(&domain->halo);
     neighbours_free(&domain->neighbours);
     mesh_free(&domain->mesh);

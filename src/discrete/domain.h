@@ -37,7 +37,7 @@ struct domain {
     struct stored *ghost_slopes; /* with diffusion: those that show the derivative on their face */
     struct stored *child_means;  /* for the slope limiter, of each batch with a finer neighbour */
     int64_t *child_means_at;     /* [batch]: their offset, or -1 */
-    struct stored *scratch; /* for records: [thread][scratch_size], then those of single blocks */
+    struct room scratch; /* for records: [thread][scratch_size], then those of single blocks */
     int64_t scratch_size;
     int64_t *own_scratch_at; /* [block]: its offset, if it has a remote face */
 
@@ -46,9 +46,12 @@ struct domain {
     bool *has_side_memory; /* [boundary] */
 };
 
-/* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. */
-void domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
-                 const struct setup *setup, const struct kernels *kernels, int64_t block_cells);
+/* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. The
+ * domain must be {0} or an earlier one, whose scratch space and halo buffers it reuses. It returns
+ * the rest of that, to be freed. */
+struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
+                          const struct setup *setup, const struct kernels *kernels,
+                          int64_t block_cells);
 void domain_free(struct domain *domain);
 
 /* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */

@@ -2,19 +2,19 @@
 
 #include <stdlib.h>
 
-#include "src/base/abort.h"
 #include "src/mesh/tags.h"
 
-static double *allocate_buffer(int64_t bytes)
+/* In one piece, which is more likely to get huge pages. */
+static void place_buffers(struct halo *halo, int64_t bytes, struct room *spare)
 {
-    double *buffer = try_allocate_batches(bytes);
-    if (!buffer)
-        abort_run("out of memory for the halo");
-    return buffer;
+    const int64_t lines = (bytes + 63) / 64;
+    halo->room = room_for(2 * lines * 64, spare);
+    halo->outgoing = halo->room.start;
+    halo->incoming = halo->outgoing + lines * 8;
 }
 
 void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width,
-               const struct halo_parcels *parcels)
+               const struct halo_parcels *parcels, struct room *spare)
 {
     *halo = (struct halo){0};
     const struct link *links = neighbours->links.items;
@@ -27,8 +27,7 @@ void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_w
     for (int64_t p = 0; parcels && p < halo->peers.count; p++)
         bytes += parcels->of_peer[p] * parcels->bytes;
     const int64_t by_link = neighbours->links.count * max_width * (int64_t)sizeof(double);
-    halo->outgoing = allocate_buffer(bytes > by_link ? bytes : by_link);
-    halo->incoming = allocate_buffer(bytes > by_link ? bytes : by_link);
+    place_buffers(halo, bytes > by_link ? bytes : by_link, spare);
     halo->requests = halo->single = allocate(2 * halo->peers.count, sizeof(MPI_Request));
     halo->statuses = allocate(2 * halo->peers.count, sizeof(MPI_Status));
     for (int64_t i = 0; i < 2 * halo->peers.count; i++)
@@ -42,8 +41,7 @@ void halo_free(struct halo *halo)
     if (halo->persistent)
         MPI_Type_free(&halo->parcel);
     free(halo->peers.items);
-    free(halo->outgoing);
-    free(halo->incoming);
+    free(halo->room.start);
     free(halo->single);
     free(halo->persistent);
     free(halo->statuses);

@@ -3,6 +3,7 @@
 
 #include <mpi.h>
 
+#include "src/base/room.h"
 #include "src/mesh/neighbours.h"
 
 struct halo_peer {
@@ -12,7 +13,8 @@ struct halo_peer {
 
 struct halo {
     LIST_OF(struct halo_peer) peers;
-    double *outgoing, *incoming; /* aligned to a vector */
+    struct room room;
+    double *outgoing, *incoming; /* in the room, aligned to a vector */
     MPI_Request *requests;       /* of the swap under way: one of the next two */
     MPI_Request *single, *persistent;
     MPI_Datatype parcel; /* of the persistent ones */
@@ -27,7 +29,7 @@ struct halo_parcels {
 
 /* It sends no message. `parcels` may be NULL. */
 void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width,
-               const struct halo_parcels *parcels);
+               const struct halo_parcels *parcels, struct room *spare);
 void halo_free(struct halo *halo);
 
 /* Each starts sending `outgoing`: as [link][width] doubles, or as the parcels, which must be those

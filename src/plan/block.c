@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/plan/early.h"
 #include "src/plan/parcels.h"
 
 /* Faces wait in queues until a batch is full. But a conforming high face keeps the lane of its
@@ -194,10 +193,9 @@ static void close_queues(struct planner *planner)
             planner->open[axis][queue].job = -1;
 }
 
-static void plan_jobs(struct planner *planner)
+static void plan_jobs(struct planner *planner, const struct batch_faces *faces)
 {
     struct block *block = planner->block;
-    struct batch_faces *faces = early_choose(planner->context, block->first_batch, block->batches);
     struct turn *turn = block->turns;
     close_queues(planner);
     for (int batch = 0; batch < block->batches; batch++) {
@@ -213,7 +211,6 @@ static void plan_jobs(struct planner *planner)
             plan_faces(planner, batch, ~0U);
             *turn++ = (struct turn){batch, (int32_t)block->jobs.count};
         }
-    free(faces);
 }
 
 /* Hands out the scratch space: a job takes the most recently freed place of its size. */
@@ -223,7 +220,6 @@ static void place_records(struct planner *planner)
     struct block *block = planner->block;
     struct face_job *jobs = block->jobs.items;
     const int32_t record_size = scheme_record_stride(scheme) * planner->lanes;
-    const int records[2] = {scheme_has_two_sided_fluxes(scheme) ? 2 : 1, 1 + planner->subfaces};
     LIST_OF(int32_t) free_places[2] = {{0}};
     int32_t *readers = allocate(block->jobs.count, sizeof *readers);
     for (int64_t i = 0; i < planner->cells * planner->faces; i++)
@@ -235,7 +231,7 @@ static void place_records(struct planner *planner)
             const int size = jobs[placed].kind != FACE_CONFORMING;
             if (free_places[size].count == 0) {
                 *LIST_APPEND(free_places[size]) = block->scratch_size;
-                block->scratch_size += records[size] * record_size;
+                block->scratch_size += block_job_records(scheme, &jobs[placed]) * record_size;
             }
             jobs[placed].records = free_places[size].items[--free_places[size].count];
         }
@@ -282,44 +278,11 @@ static void list_face_sizes(const struct planner *planner)
     free(levels);
 }
 
-/* Hands a batch to the last job before `job` that has none to fetch yet, if one is near. */
-static void fetch_before(struct face_job *jobs, int64_t job, int64_t offset)
+void block_plan(struct block *block, const struct block_context *context,
+                const struct batch_faces *faces)
 {
-    enum { FURTHEST = 12 };
-    for (int64_t early = job - 1; early >= 0 && early >= job - FURTHEST; early--)
-        if (jobs[early].upcoming < 0) {
-            jobs[early].upcoming = offset;
-            return;
-        }
-}
-
-/* The batch across a face is often far along the curve, where no hardware prefetcher looks. A table
- * of the batches last used stands in for the cache. */
-static void plan_fetches(struct block *block, struct layout layout)
-{
-    enum { REMEMBERED = 64 };
-    int64_t recent[REMEMBERED];
-    for (int slot = 0; slot < REMEMBERED; slot++)
-        recent[slot] = -1;
-    const double per_batch = 1.0 / (double)layout_batch_offset(layout, 1);
-    struct face_job *jobs = block->jobs.items;
-    for (int64_t job = 0, n = 0; job < block->jobs.count; job++) {
-        const int64_t end = block_end_of_job(block, job);
-        for (int64_t previous = -1; n < end; n++) {
-            const int64_t offset = block->face_cells.items[n] & -(int64_t)layout.lanes;
-            if (offset < 0 || offset == previous)
-                continue;
-            int64_t *slot = &recent[(int64_t)((double)offset * per_batch + 0.5) % REMEMBERED];
-            if (*slot != offset)
-                fetch_before(jobs, job, offset);
-            previous = *slot = offset;
-        }
-    }
-}
-
-void block_init(struct block *block, const struct block_context *context, int64_t first_batch,
-                int batches)
-{
+    const int64_t first_batch = block->first_batch;
+    const int batches = block->batches;
     const int lanes = context->layout.lanes;
     const int64_t room = (int64_t)batches * lanes;
     const int64_t remaining = context->mesh->count - first_batch * lanes;
@@ -332,18 +295,16 @@ void block_init(struct block *block, const struct block_context *context, int64_
         .lanes = lanes,
         .subfaces = context->scheme->basis.subfaces,
     };
-    *block = (struct block){.first_batch = first_batch, .batches = batches};
     block->turns = allocate(batches, sizeof *block->turns);
     block->record_offsets = allocate(room * planner.faces, sizeof *block->record_offsets);
     planner.sources = allocate(room * planner.faces, sizeof *planner.sources);
     for (int64_t i = 0; i < room * planner.faces; i++)
         planner.sources[i].job = -1;
 
-    plan_jobs(&planner);
+    plan_jobs(&planner, faces + first_batch);
     place_records(&planner);
     if (context->scheme->diffuses)
         list_face_sizes(&planner);
-    plan_fetches(block, context->layout);
     parcels_plan_arrivals(block, context);
     free(planner.sources);
 }
@@ -355,6 +316,7 @@ void block_free(struct block *block)
     free(block->face_sizes.items);
     free(block->arrivals.items);
     free(block->departures.items);
+    free(block->fetches.items);
     free(block->turns);
     free(block->record_offsets);
 }

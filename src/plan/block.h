@@ -5,9 +5,8 @@
  * done, so they stay in cache. A face between two blocks is solved by both.
  *
  * A block with a remote face is walked in two parts. The early one needs nothing of other ranks,
- * and runs while their traces travel. It takes the batches that have no such face, and enough of
- * the others' faces to be over half of the work. Those records wait in a space of the block's own.
- */
+ * and runs while their traces travel. It takes the batches that have no such face, and those faces
+ * of the others that early.h chooses. Their records wait in a space of the block's own. */
 #pragma once
 
 #include "src/plan/ghosts.h"
@@ -16,6 +15,7 @@
 struct face_job {
     int8_t axis, kind; /* an enum face_kind */
     int8_t side;       /* as in struct face_batch */
+    uint8_t fetches;   /* how many of the block's go just before it */
     uint16_t on_side;
     int32_t first_cell; /* in face_cells */
     int32_t records;    /* offset in the scratch space */
@@ -38,17 +38,26 @@ struct departure {
     int64_t turn, parcel;
 };
 
+enum fetch_kind { FETCH_RECORD, FETCH_INCOMING, FETCH_OUTGOING, FETCH_KINDS };
+
+/* Something that a split block will soon need, and that has left the cache. */
+struct fetch {
+    uint64_t kind : 2;    /* an enum fetch_kind */
+    uint64_t number : 62; /* of the record or the parcel */
+};
+
 enum block_part { PART_EARLY, PART_LATE };
 
 struct block {
     int64_t first_batch;
     int batches;
-    int early_turns, early_jobs;
+    int early_turns, early_jobs, early_fetches;
     LIST_OF(struct face_job) jobs;
     LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
     LIST_OF(double) face_sizes;  /* 1 / dx, for diffusion; successive jobs share equal ones */
     LIST_OF(struct arrival) arrivals;
     LIST_OF(struct departure) departures;
+    LIST_OF(struct fetch) fetches;
     struct turn *turns;      /* one for each batch */
     int32_t *record_offsets; /* [turn][face][lane] */
     int32_t scratch_size;    /* numbers */
@@ -57,6 +66,12 @@ struct block {
 static inline bool block_has_remote_face(const struct block *block)
 {
     return block->early_turns < block->batches;
+}
+
+static inline int block_job_records(const struct scheme *scheme, const struct face_job *job)
+{
+    return 1 + (job->kind == FACE_CONFORMING ? scheme_has_two_sided_fluxes(scheme)
+                                             : scheme->basis.subfaces);
 }
 
 /* In face_cells. */
@@ -77,6 +92,12 @@ struct block_context {
     struct layout layout;
 };
 
-void block_init(struct block *block, const struct block_context *context, int64_t first_batch,
-                int batches);
+/* Each has a bit for each face. A batch with no remote face is done early as a whole. */
+struct batch_faces {
+    uint8_t remote, early;
+};
+
+/* The block has only its extent so far. `faces` is of all the rank's batches. */
+void block_plan(struct block *block, const struct block_context *context,
+                const struct batch_faces *faces);
 void block_free(struct block *block);

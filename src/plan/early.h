@@ -1,13 +1,8 @@
-/* What a block does while other ranks' traces travel. */
+/* What a rank does while other ranks' traces travel. */
 #pragma once
 
 #include "src/plan/block.h"
 
-/* Each has a bit for each face. A batch with no remote face is done early as a whole. */
-struct batch_faces {
-    uint8_t remote, early;
-};
-
-/* For each of a block's batches. The caller frees them. */
-struct batch_faces *early_choose(const struct block_context *context, int64_t first_batch,
-                                 int batches);
+/* For each of the rank's batches. Only the blocks' extents need be set. The caller frees them. */
+struct batch_faces *early_choose(const struct block_context *context, const struct block *blocks,
+                                 int64_t count);

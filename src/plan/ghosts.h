@@ -10,7 +10,7 @@
 #include "src/mesh/neighbours.h"
 
 struct trace_parcel {
-    int face;                 /* the parcel that comes in its place has the same axis */
+    int face;
     bool is_in_one_block;     /* then that block can pack it as it goes */
     int64_t cells[MAX_LANES]; /* their offsets */
 };

@@ -37,10 +37,9 @@ static const char *unpack(const struct domain *domain, const char *from, const i
                          : spread(from, modes, count, rows, row_modes, bytes, (char *)ghosts);
 }
 
-void traces_unpack(const struct domain *domain, int64_t parcel, int64_t batch)
+void traces_unpack(const struct domain *domain, int64_t parcel, int axis, int64_t batch)
 {
     const struct basis *basis = &domain->scheme->basis;
-    const int axis = face_axis(domain->ghost_places.sent.items[parcel].face);
     const char *slopes =
         unpack(domain, parcel_in(domain, domain->halo.incoming, parcel), basis->flat_mode[axis],
                basis->face_modes, storage_batch(domain, domain->ghosts, batch));

@@ -6,4 +6,4 @@
 void traces_pack(const struct domain *domain, const struct stored *state, int64_t parcel);
 
 /* The `batch` of ghosts must never have held a parcel of another axis. */
-void traces_unpack(const struct domain *domain, int64_t parcel, int64_t batch);
+void traces_unpack(const struct domain *domain, int64_t parcel, int axis, int64_t batch);

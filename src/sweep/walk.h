@@ -3,6 +3,12 @@
 
 #include "src/discrete/domain.h"
 
+/* An array of the things that one kind of fetch asks for. */
+struct fetch_space {
+    const char *start;
+    int64_t bytes; /* of each */
+};
+
 struct walk {
     const struct domain *domain;
     const struct stage_parameters *now;
@@ -15,10 +21,11 @@ struct walk {
     bool (*poll)(void *);
     void *polled;
 
+    struct fetch_space spaces[FETCH_KINDS];
     int64_t batch;
     struct cell_batch cells;
     int turns_done, jobs_done, last_turn, last_job;
-    int arrivals_done, departures_done;
+    int arrivals_done, departures_done, fetches_done;
 };
 
 /* The late part must follow the early one, and only once the parcels have come. */

@@ -61,7 +61,7 @@ static signed char *random_changes(const struct tree *whole, uint64_t *seed)
             changes[cell] = CHANGE_MERGE;
     }
     struct halo halo;
-    halo_init(&halo, &whole->neighbours, 1, NULL);
+    halo_init(&halo, &whole->neighbours, 1, NULL, &(struct room){0});
     balance_changes(mesh, &whole->neighbours, &halo, changes);
     halo_free(&halo);
     return changes;

@@ -42,7 +42,7 @@ static double peak_of_rank(int rank, struct pencils *pencils)
 {
     const double before = heap_bytes();
     struct mesh mesh;
-    struct domain domain;
+    struct domain domain = {0};
     struct lattice lattice;
     mesh_init_base(&mesh, &config.grid, rank, RANKS);
     domain_init(&domain, mesh, &scheme, NULL, kernels_select(config.machine.isa, &scheme), 0);

@@ -128,7 +128,7 @@ static void neighbours_and_plans_match_brute_force(void **unused)
     scheme.equations = *equations_named("ideal_mhd");
     for (uint64_t trial = 0, seed = 2; trial < TRIALS; trial++) {
         struct tree tree;
-        struct domain domain;
+        struct domain domain = {0};
         tree_make_random(&tree, &seed);
         basis_init(&scheme.basis, tree.grid.dimensions, 2);
         const struct mesh mesh = tree_distribute(&tree, &seed);
