@@ -180,6 +180,7 @@ struct config {
         enum isa isa;
         enum precision precision;
         int64_t block_cells, check_ranks;
+        double overlap;
         int64_t stripe_count, stripe_size, io_buffer;
         char io_hints[MAX_PATH_LENGTH];
     } machine;

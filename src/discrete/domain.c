@@ -40,11 +40,12 @@ static void cut_blocks(struct domain *domain, int64_t block_cells)
             .first_batch = first, .batches = (int)((end < batches ? end : batches) - first)};
 }
 
-static void plan_blocks(struct domain *domain)
+static void plan_blocks(struct domain *domain, double overlap)
 {
     const struct block_context context = {&domain->mesh, &domain->neighbours, &domain->ghost_places,
                                           domain->scheme, domain->layout};
-    struct batch_faces *faces = early_choose(&context, domain->blocks.items, domain->blocks.count);
+    struct batch_faces *faces =
+        early_choose(&context, domain->blocks.items, domain->blocks.count, overlap);
 #pragma omp parallel for schedule(dynamic)
     for (int64_t b = 0; b < domain->blocks.count; b++)
         block_plan(&domain->blocks.items[b], &context, faces);
@@ -130,7 +131,7 @@ struct halo_parcels domain_parcels(const struct domain *domain)
 
 struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                           const struct setup *setup, const struct kernels *kernels,
-                          int64_t block_cells)
+                          struct plan_settings settings)
 {
     const struct layout layout = {kernels->lanes, scheme_cell_size(scheme)};
     struct domain old = *domain;
@@ -142,8 +143,8 @@ struct domain domain_init(struct domain *domain, struct mesh mesh, const struct 
     ghosts_init(&domain->ghost_places, neighbours, layout);
     const struct halo_parcels parcels = domain_parcels(domain);
     halo_init(&domain->halo, neighbours, scheme_trace_size(scheme), &parcels, &old.halo.room);
-    cut_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
-    plan_blocks(domain);
+    cut_blocks(domain, settings.block_cells > 0 ? settings.block_cells : good_block_cells(domain));
+    plan_blocks(domain, settings.overlap);
     place_scratch(domain, &old.scratch);
 
     domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));

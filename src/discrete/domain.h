@@ -46,12 +46,17 @@ struct domain {
     bool *has_side_memory; /* [boundary] */
 };
 
-/* Every rank calls this. Takes over `mesh`. A `block_cells` below 1 asks for a good size. The
- * domain must be {0} or an earlier one, whose scratch space and halo buffers it reuses. It returns
- * the rest of that, to be freed. */
+/* They affect speed alone. */
+struct plan_settings {
+    int64_t block_cells; /* below 1 for a good size */
+    double overlap;      /* NaN for a good share */
+};
+
+/* Every rank calls this. Takes over `mesh`. The domain must be {0} or an earlier one, whose scratch
+ * space and halo buffers it reuses. It returns the rest of that, to be freed. */
 struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                           const struct setup *setup, const struct kernels *kernels,
-                          int64_t block_cells);
+                          struct plan_settings settings);
 void domain_free(struct domain *domain);
 
 /* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */

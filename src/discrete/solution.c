@@ -74,9 +74,9 @@ bool solution_reserve(struct solution *solution, int64_t cells)
 struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
 {
     const struct config *config = solution->config;
-    const struct domain old =
-        domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup,
-                    kernels_of(solution), config->machine.block_cells);
+    const struct domain old = domain_init(
+        &solution->domain, mesh, &solution->scheme, &solution->setup, kernels_of(solution),
+        (struct plan_settings){config->machine.block_cells, config->machine.overlap});
     mesh_forget_owners(&solution->domain.mesh);
     solution->meshes++;
     return old;

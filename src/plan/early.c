@@ -2,11 +2,13 @@
 
 #include <math.h>
 
-/* The share of its work that a rank tries to do early; the faces between blocks come on top. Each
- * record that waits for the late part drops out of the cache, so more would cost time. A smaller
- * rank would have to hold too many for that share, and tries for less in proportion. */
-#define EARLY_SHARE 0.52
-#define CELLS_FOR_WHOLE_SHARE 8000.0
+/* Half, and a little for the faces between blocks. Each record that waits for the late part drops
+ * out of the cache, so more would cost time. A smaller rank would have to hold too many for that
+ * share, and tries for less in proportion. */
+static double good_share(int64_t cells)
+{
+    return 0.52 * fmin(1.0, (double)cells / 8000.0);
+}
 
 static int64_t end_of_batch(const struct block_context *context, int64_t batch)
 {
@@ -68,7 +70,7 @@ static int add_high_faces(const struct block_context *context, const struct bloc
 
 /* Work is counted in high faces. A batch's own work is about as much as those of its cells. */
 struct batch_faces *early_choose(const struct block_context *context, const struct block *blocks,
-                                 int64_t count)
+                                 int64_t count, double share)
 {
     const int64_t batches = layout_batches(context->layout, context->mesh->count);
     const int batch_work = context->neighbours->faces;
@@ -81,10 +83,9 @@ struct batch_faces *early_choose(const struct block_context *context, const stru
             faces[batch].early = faces[batch].remote ? 0 : UINT8_MAX;
             work += faces[batch].remote ? add_high_faces(context, block, faces, batch) : batch_work;
         }
-    const double share =
-        EARLY_SHARE * fmin(1.0, (double)context->mesh->count / CELLS_FOR_WHOLE_SHARE);
-    for (int64_t batch = batches - 1;
-         batch >= 0 && (double)work < share * (double)(batch_work * batches); batch--)
+    const double wanted =
+        (isnan(share) ? good_share(context->mesh->count) : share) * (double)(batch_work * batches);
+    for (int64_t batch = batches - 1; batch >= 0 && (double)work < wanted; batch--)
         work += add_high_faces(context, NULL, faces, batch);
     return faces;
 }

@@ -73,14 +73,15 @@ def test_same_bits_on_any_ranks_threads_and_blocks(run, case):
     }
     serial = run(file, **settings)
     assert serial.history["limited_fraction"].max() > 0
-    for ranks, threads, block in [
-        (1, 2, 8),
-        (2, 1, "auto"),
-        (2, 2, 24),
-        (3, 1, 16),
-        (5, 1, "auto"),
+    for ranks, threads, block, overlap in [
+        (1, 2, 8, "auto"),
+        (2, 1, "auto", 1),
+        (2, 2, 24, "auto"),
+        (3, 1, 16, 0.6),
+        (5, 1, "auto", "auto"),
     ]:
-        split = run(file, ranks, threads, machine__block_cells=block, **settings)
+        machine = {"machine__block_cells": block, "machine__overlap": overlap}
+        split = run(file, ranks, threads, **machine, **settings)
         assert (split.summary["ranks"], split.summary["threads"]) == (ranks, threads)
         assert split.last.is_identical_to(serial.last)
         assert split.history.tobytes() == serial.history.tobytes()

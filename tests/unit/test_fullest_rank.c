@@ -45,7 +45,8 @@ static double peak_of_rank(int rank, struct pencils *pencils)
     struct domain domain = {0};
     struct lattice lattice;
     mesh_init_base(&mesh, &config.grid, rank, RANKS);
-    domain_init(&domain, mesh, &scheme, NULL, kernels_select(config.machine.isa, &scheme), 0);
+    domain_init(&domain, mesh, &scheme, NULL, kernels_select(config.machine.isa, &scheme),
+                (struct plan_settings){0, NAN});
     lattice_init(&lattice, &domain, config_spectrum_samples(&config));
     const double plans = heap_bytes() - before;
     *pencils = lattice.pencils;

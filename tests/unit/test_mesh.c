@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "src/discrete/domain.h"
+#include "src/discrete/storage.h"
 #include "src/machine/machine.h"
 #include "src/sweep/walk.h"
 #include "tests/unit/support.h"
@@ -120,20 +121,41 @@ static void check_labels(const struct domain *domain, int64_t batch, const struc
         }
 }
 
+/* A part makes all its own fetches, inside their arrays, and an early one none of a parcel in
+ * flight. */
+static void check_fetches(const struct walk *walk, enum block_part part)
+{
+    const struct block *block = walk->block;
+    assert_int_equal(walk->fetches_done,
+                     part == PART_EARLY ? block->early_fetches : block->fetches.count);
+    for (int n = 0; n < walk->fetches_done; n++) {
+        const struct fetch fetch = block->fetches.items[n];
+        const int64_t count = fetch.kind == FETCH_RECORD
+                                  ? storage_bytes(walk->domain->scheme, block->scratch_size) /
+                                        walk->spaces[FETCH_RECORD].bytes
+                                  : walk->domain->ghost_places.sent.count;
+        assert_in_range(fetch.number, 0, count - 1);
+        assert_false(part == PART_EARLY && fetch.kind == FETCH_INCOMING);
+    }
+}
+
 static void neighbours_and_plans_match_brute_force(void **unused)
 {
     (void)unused;
     static struct scheme scheme = {.variables = MHD_ENERGY + 1,
                                    .powell_state = POWELL_INTERPOLATED};
     scheme.equations = *equations_named("ideal_mhd");
+    struct domain domain = {0}; /* each reuses the last one's memory */
     for (uint64_t trial = 0, seed = 2; trial < TRIALS; trial++) {
         struct tree tree;
-        struct domain domain = {0};
         tree_make_random(&tree, &seed);
         basis_init(&scheme.basis, tree.grid.dimensions, 2);
         const struct mesh mesh = tree_distribute(&tree, &seed);
-        domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO, &scheme),
-                    1 + random_below(&seed, 64));
+        const struct plan_settings settings = {1 + random_below(&seed, 64),
+                                               0.5 * (double)(trial % 3)};
+        struct domain old =
+            domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO, &scheme), settings);
+        domain_free(&old);
         for (int64_t n = 0; n < domain.neighbours.links.count; n++)
             domain.halo.outgoing[n] =
                 (double)global_id(&domain, domain.neighbours.links.items[n].own.cell);
@@ -154,12 +176,13 @@ static void neighbours_and_plans_match_brute_force(void **unused)
                         : INT64_MAX;
                 for (; walk_next(&walk); batches++)
                     check_labels(&domain, walk.batch, &walk.cells);
+                check_fetches(&walk, part);
             }
         assert_int_equal(batches, domain.batches);
         free(state);
-        domain_free(&domain);
         free(tree.leaves.items);
     }
+    domain_free(&domain);
 }
 
 PARALLEL_MAIN(cmocka_unit_test(base_cells_come_once_each_in_morton_order),
