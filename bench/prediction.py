@@ -1,25 +1,33 @@
 #!/usr/bin/env python3
 """What `lodestone check` predicts for the turbulence examples, against whole runs on one core.
 
-The time is the processor's, with set-up and output.
+The time is the processor's, with set-up and output. A shared machine's speed wavers, so `check` is
+asked again and again during the run, on another core.
 """
 
 import argparse
+import contextlib
+import json
 import os
 import re
 import resource
+import statistics
 import subprocess
+import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 
-from runner import EXECUTABLE, PARAMS, run_lodestone
+from runner import EXECUTABLE, PARAMS
 
 FILES = ["turbulence_subsonic", "turbulence_supersonic", "dynamo"]
+ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1"}
+
+Cost = tuple[int, float]  # steps and seconds
 
 
-def predict(name: str, overrides: Sequence[str]) -> tuple[int, float]:
-    """The steps and the seconds."""
+def predict(name: str, overrides: Sequence[str]) -> Cost:
     command = [EXECUTABLE, "check", str(PARAMS / f"{name}.ini"), *overrides]
-    text = subprocess.check_output(command, env=os.environ | {"OMP_NUM_THREADS": "1"}, text=True)
+    text = subprocess.check_output(command, env=ONE_THREAD, text=True)
     found = dict(re.findall(r"^#   (steps|time) +about ([\d.e+-]+)", text, re.M))
     if "time" not in found:
         raise SystemExit(f"check gives no time for {name}: {text.splitlines()[-1]}")
@@ -27,14 +35,27 @@ def predict(name: str, overrides: Sequence[str]) -> tuple[int, float]:
 
 
 def seconds_of_children() -> float:
+    """Of those that have been waited for."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(name: str, overrides: Sequence[str]) -> tuple[int, float]:
-    start = seconds_of_children()
-    steps = run_lodestone(name, overrides)["steps"]
-    return steps, seconds_of_children() - start
+def measure(name: str, overrides: Sequence[str], interval: float) -> tuple[Cost, list[Cost]]:
+    """The run's steps and seconds, and what `check` said every `interval` seconds meanwhile."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [EXECUTABLE, "run", str(PARAMS / f"{name}.ini"), *overrides]
+        command.append(f"output.directory={scratch}")
+        with subprocess.Popen(command, env=ONE_THREAD, stdout=subprocess.DEVNULL) as run:
+            predictions = [predict(name, overrides)]
+            while True:
+                before = seconds_of_children()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    if run.wait(interval) != 0:
+                        raise SystemExit(f"the run of {name} failed")
+                    break
+                predictions.append(predict(name, overrides))
+        steps = json.loads(Path(scratch, "summary.json").read_text())["steps"]
+        return (steps, seconds_of_children() - before), predictions
 
 
 def main() -> None:
@@ -43,18 +64,22 @@ def main() -> None:
     parser.add_argument("--cells", type=int, help="along a side; by default the file's")
     parser.add_argument("--turnovers", type=float, help="by default the file's")
     parser.add_argument("--set", nargs="+", default=[], metavar="KEY=VALUE", help="overrides")
+    parser.add_argument("--interval", type=float, default=240, help="seconds between checks")
     options = parser.parse_args()
     overrides = list(options.set)
     if options.cells:
         overrides.append(f"mesh.cells={options.cells},{options.cells},{options.cells}")
     if options.turnovers:
         overrides.append(f"problem.turnovers={options.turnovers}")
-    print("| File | Steps, predicted | Measured | Error | Seconds, predicted | Measured | Error |")
+    print("| File | Steps, predicted | Taken | Seconds taken | Predicted: median | Least | Most |")
     print("| --- | --- | --- | --- | --- | --- | --- |", flush=True)
     for name in options.files:
-        pairs = zip(predict(name, overrides), measure(name, overrides), strict=True)
-        columns = [f"{p:.5g} | {m:.5g} | {100 * (p / m - 1):+.0f} %" for p, m in pairs]
-        print(f"| `{name}` | {' | '.join(columns)} |", flush=True)
+        (steps, seconds), predictions = measure(name, overrides, options.interval)
+        errors = [100 * (predicted / seconds - 1) for _, predicted in predictions]
+        spread = " | ".join(f"{of(errors):+.0f} %" for of in (statistics.median, min, max))
+        print(
+            f"| `{name}` | {predictions[0][0]} | {steps} | {seconds:.0f} | {spread} |", flush=True
+        )
 
 
 if __name__ == "__main__":

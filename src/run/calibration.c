@@ -30,8 +30,7 @@
 /* Each of a coarse cell's texels is read, so more than these take too long. */
 #define MOST_TEXELS 0x1p20
 
-/* Not counting the first, which touches the memory and makes the force. */
-enum { FIRST_STEPS = 2 };
+enum { TIMED_SLIVERS = 2 };
 
 struct trial {
     struct config config; /* shares what it points to with the user's */
@@ -113,24 +112,54 @@ static struct config trial_config(const struct config *own, const struct calibra
     return config;
 }
 
-/* Leaves the cost of the set-up, and of the fastest of the first steps. Those are slivers, so that
- * both meshes are timed on the same state. */
+/* A sliver of a step, so that both meshes are timed on the same state. */
+static bool time_sliver(struct trial *trial, const struct calibration_plan *plan, double *cost,
+                        struct error *error)
+{
+    const double until = trial->run.solution.now.time + 1e-3 * plan->estimate.first_step;
+    const double start = seconds_used();
+    const bool is_fine = run_step(&trial->run, until, 0, error);
+    *cost = cost_since(trial, start);
+    return is_fine;
+}
+
+/* Leaves the cost of the set-up. The first step touches the memory and makes the force. */
 static bool start_trial(struct trial *trial, const struct calibration_plan *plan,
                         struct error *error)
 {
-    const double sliver = 1e-3 * plan->estimate.first_step;
     trial->cells = (double)grid_base_count(&trial->config.grid);
     const double start = seconds_used();
     if (!run_start(&trial->run, &trial->config, error))
         return false;
     trial->costs.setup = cost_since(trial, start);
-    trial->costs.step = INFINITY;
-    for (int step = 0; step <= FIRST_STEPS; step++) {
-        const double before = seconds_used();
-        if (!run_step(&trial->run, (step + 1) * sliver, 0, error))
+    return time_sliver(trial, plan, &trial->costs.step, error);
+}
+
+static bool time_fastest_sliver(struct trial *trial, const struct calibration_plan *plan,
+                                double *least, struct error *error)
+{
+    for (int step = 0; step < TIMED_SLIVERS; step++) {
+        double cost = 0.0;
+        if (!time_sliver(trial, plan, &cost, error))
             return false;
-        trial->costs.step = fmin(trial->costs.step, cost_since(trial, before));
+        *least = fmin(*least, cost);
     }
+    return true;
+}
+
+/* How much more a cell costs on the large mesh. The two take turns, since a core's speed wavers. */
+static bool compare_meshes(struct trial *small, struct trial *large,
+                           const struct calibration_plan *plan, double *ratio, struct error *error)
+{
+    double of_small = INFINITY, of_large = INFINITY;
+    for (int turn = 0; turn < TIMED_SLIVERS; turn++) {
+        double cost = 0.0;
+        if (!time_sliver(large, plan, &cost, error) ||
+            !time_fastest_sliver(small, plan, &of_small, error))
+            return false;
+        of_large = fmin(of_large, cost);
+    }
+    *ratio = of_large / of_small;
     return true;
 }
 
@@ -177,35 +206,37 @@ static void time_outputs(struct trial *trial, const struct config *own, struct c
 }
 
 static void measure(const struct config *config, const struct calibration_plan *plan,
-                    struct trial *trial, struct cell_costs *costs, struct error *error)
+                    struct trial *small, struct trial *large, struct cell_costs *costs,
+                    struct error *error)
 {
     const double own_cells = (double)grid_base_count(&config->grid);
     const double per_byte = comm_size() / (double)estimate_bytes_per_cell(config);
-    trial->config = trial_config(config, plan, SMALL_BYTES * per_byte);
-    if (!start_trial(trial, plan, error))
+    small->config = trial_config(config, plan, SMALL_BYTES * per_byte);
+    if (!start_trial(small, plan, error) ||
+        !time_fastest_sliver(small, plan, &small->costs.step, error))
         return;
-    const struct cell_costs first = *costs = trial->costs;
+    *costs = small->costs;
     const double steps = config->time.max_steps < 0
                              ? plan->estimate.steps
                              : fmin(plan->estimate.steps, (double)config->time.max_steps);
     const double seconds =
-        fmin(MOST_SECONDS, MOST_SHARE * first.step * own_cells * steps / comm_size());
-    if (!develop(trial, 0.7 * seconds, &costs->step, error))
-        return;
-    time_outputs(trial, config, costs);
+        fmin(MOST_SECONDS, MOST_SHARE * costs->step * own_cells * steps / comm_size());
 
     const double room = fmin(LARGE_BYTES, 0.25 * comm_min_real(machine_memory_per_rank()));
     const double affordable =
-        seconds * comm_size() / (first.setup + (FIRST_STEPS + 1) * first.step);
+        seconds * comm_size() / (costs->setup + (TIMED_SLIVERS + 1) * costs->step);
     const double cells = fmin(fmin(room * per_byte, affordable), own_cells);
-    if (cells < 2.0 * trial->cells)
+    double ratio = 1.0;
+    if (cells >= 2.0 * small->cells) {
+        large->config = trial_config(config, plan, cells);
+        if (!start_trial(large, plan, error) || !compare_meshes(small, large, plan, &ratio, error))
+            return;
+        costs->setup = large->costs.setup;
+    }
+    if (!develop(small, 0.7 * seconds, &costs->step, error))
         return;
-    run_free(&trial->run);
-    trial->config = trial_config(config, plan, cells);
-    if (!start_trial(trial, plan, error))
-        return;
-    costs->setup = trial->costs.setup;
-    costs->step *= trial->costs.step / first.step;
+    costs->step *= ratio;
+    time_outputs(small, config, costs);
 }
 
 bool calibration_measure(const struct config *config, const struct calibration_plan *plan,
@@ -214,10 +245,11 @@ bool calibration_measure(const struct config *config, const struct calibration_p
     const int threads = machine_threads();
     omp_set_num_threads(1);
     comm_mute_warnings(true); /* they would be about the coarse meshes */
-    struct trial *trial = allocate(1, sizeof *trial);
-    measure(config, plan, trial, costs, error);
-    run_free(&trial->run);
-    free(trial);
+    struct trial *trials = allocate(2, sizeof *trials);
+    measure(config, plan, &trials[0], &trials[1], costs, error);
+    run_free(&trials[0].run);
+    run_free(&trials[1].run);
+    free(trials);
     comm_mute_warnings(false);
     omp_set_num_threads(threads);
     return !failed(error);
