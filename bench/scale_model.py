@@ -14,6 +14,7 @@ import argparse
 import json
 import math
 import os
+import statistics
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,7 +26,7 @@ from runner import BUILD
 Plan = dict[str, Any]
 
 REDUCED_BYTES = (300, 7000)  # the step's findings, and the driving's exact sums
-RANKS_AT_ONCE = 64
+SUSPECTS, RETIMINGS = 4, 8  # the ranks that seemed slowest are timed afresh, so many times
 
 
 def planned(cells: int, ranks: int, chosen: Sequence[int]) -> list[Plan]:
@@ -52,20 +53,25 @@ def reduction_seconds(ranks: int, network: Network) -> float:
     )
 
 
-def step_of_node(plans: Sequence[Plan], network: Network) -> float:
-    inside = {str(plan["rank"]) for plan in plans}
-    messages = [(peer in inside, size) for plan in plans for peer, size in plan["bytes_to"].items()]
+def in_lone_steps(plans: Sequence[Plan], name: str) -> float:
+    """The median time of one rank's plans, in steps of the lone rank."""
+    return float(statistics.median(r[name] / r["lone"] for plan in plans for r in plan["rounds"]))
+
+
+def exchange_seconds(node: Sequence[Plan], network: Network) -> float:
+    inside = {str(plan["rank"]) for plan in node}
+    messages = [(peer in inside, size) for plan in node for peer, size in plan["bytes_to"].items()]
     leaving = sum(size for is_inside, size in messages if not is_inside)
     largest = max((size for is_inside, size in messages if is_inside), default=0)
-    exchange = network.latency + max(
-        leaving / network.node_bandwidth, largest / network.inner_bandwidth
-    )
     return float(
-        max(
-            p["step_seconds"] + max(0, p["stages"] * exchange - p["in_flight_seconds"])
-            for p in plans
-        )
+        network.latency + max(leaving / network.node_bandwidth, largest / network.inner_bandwidth)
     )
+
+
+def step_seconds(plans: Sequence[Plan], lone_seconds: float, exchange: float) -> float:
+    """Of one rank, without the reductions."""
+    step, hidden = (lone_seconds * in_lone_steps(plans, name) for name in ("step", "in_flight"))
+    return float(step + max(0, plans[0]["stages"] * exchange - hidden))
 
 
 def model(
@@ -76,19 +82,23 @@ def model(
     nodes, wanted = math.ceil(ranks / size), math.ceil(samples / size)
     starts = sorted({(2 * n + 1) * nodes // (2 * wanted) * size for n in range(wanted)})
     chosen = [rank for start in starts for rank in range(start, min(start + size, ranks))]
-    side = round(cells / ranks ** (1 / 3))
-    plans, alone = [], planned(side, 1, [0])
-    for first in range(0, len(chosen), RANKS_AT_ONCE):
-        plans += planned(cells, ranks, chosen[first : first + RANKS_AT_ONCE])
-        alone += planned(side, 1, [0])
-    by_node = [[plan for plan in plans if plan["rank"] // size * size == n] for n in starts]
-    step = max(step_of_node(node, network) for node in by_node) + reduction_seconds(ranks, network)
-    ideal = min(plan["step_seconds"] for plan in alone) * (cells / side) ** 3 / ranks
-    return plans, step, 100 * ideal / step
+    plans = planned(cells, ranks, chosen)
+    lone = statistics.median(r["lone"] for plan in plans for r in plan["rounds"])
+
+    def step_of(timings: Sequence[Plan]) -> float:
+        node = [plan for plan in plans if plan["rank"] // size == timings[0]["rank"] // size]
+        return step_seconds(timings, lone, exchange_seconds(node, network))
+
+    suspects = sorted(plans, key=lambda plan: step_of([plan]))[-SUSPECTS:]
+    again = planned(cells, ranks, [plan["rank"] for plan in suspects] * RETIMINGS)
+    slowest = max(step_of(again[n :: len(suspects)]) for n in range(len(suspects)))
+    step = slowest + reduction_seconds(ranks, network)
+    return plans, step, 100 * lone / plans[0]["lone_cells"] * cells**3 / ranks / step
 
 
 def compare(path: Path, samples: int, network: Network) -> None:
     rows = [r for r in json.loads(path.read_text()) if r["study"] + r["mesh"] == "weakuniform"]
+    rows = [row for row in rows if not row["keeps_caches"]]
     print("ranks  simulated, %  modelled, %")
     for row in rows[1:]:
         simulated = 100 * rows[0]["timing"]["step"] / row["timing"]["step"]
@@ -116,8 +126,10 @@ def main() -> None:
         print(f"  {name:<16} {min(sizes):>10} {max(sizes):>10}")
     shares = [100 * early_share(plan) for plan in plans]
     print(f"  {'early flops, %':<16} {min(shares):>10.1f} {max(shares):>10.1f}")
-    times = [1e3 * plan["step_seconds"] for plan in plans]
-    print(f"Measured: {min(times):.3g} to {max(times):.3g} ms for a step's arithmetic")
+    rates = [100 * p["cells"] / p["lone_cells"] / in_lone_steps([p], "step") for p in plans]
+    print(
+        f"Measured: the median rank works at {statistics.median(rates):.0f} % of a lone one's rate"
+    )
     print(f"Modelled, with {network}:")
     print(f"  {1e3 * step:.3g} ms for a step, an efficiency of {efficiency:.0f} %")
 

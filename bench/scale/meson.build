@@ -6,18 +6,18 @@ wrapped = []
 foreach name : ['halo_start_parcels', 'halo_progress', 'halo_finish']
   wrapped += f'-Wl,--wrap=@name@'
 endforeach
-executable('lodestone-plan', 'plan.c', dependencies: core, link_args: wrapped)
+executable('lodestone-plan', 'plan.c', 'stand_in.c', dependencies: core, link_args: wrapped)
 
 # The whole program on SimGrid's MPI, which loads a copy for each rank. They share the kernels.
 simgrid = dependency('simgrid', required: false)
 if simgrid.found()
   wrapped = []
-  foreach name : ['h5_start', 'memory_give_back', 'outputs_begin', 'outputs_write', 'run_step', 'spectra_write', 'sweep_run']
+  foreach name : ['h5_start', 'memory_give_back', 'outputs_begin', 'outputs_write', 'progress_file_update', 'run_step', 'spectra_write', 'sweep_run']
     wrapped += f'-Wl,--wrap=@name@'
   endforeach
   shared_module(
     'lodestone-simulated',
-    core_sources + cli_sources + 'bursts.c',
+    core_sources + cli_sources + files('bursts.c', 'stand_in.c'),
     c_args: [
       each_term,
       '-I' + simgrid.get_variable('prefix') / 'include' / 'smpi',

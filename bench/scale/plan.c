@@ -1,25 +1,18 @@
 /* Makes chosen ranks of a large periodic run of turbulence, steps them, and prints their sizes and
  * times as JSON. One process does it: each rank gets its own traces back in place of its peers'.
- * The ranks take turns, so that they share the caches as a node's do. */
+ * Each takes turns with a lone rank of as many cells, since only the ratio of two neighbouring
+ * times can be trusted on a core whose speed wavers. */
 #include <inttypes.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "bench/scale/stand_in.h"
 #include "src/base/comm.h"
 #include "src/machine/machine.h"
-#include "src/run/initial.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
 
-enum { TIMED_STEPS = 5 };
-
-struct trial {
-    struct run run;
-    int64_t memory;
-    double step, in_flight; /* seconds, in the fastest step */
-};
+enum { TIMED_STEPS = 9 };
 
 static double sent_at, in_flight, copying;
 
@@ -54,35 +47,26 @@ static int64_t allocated_bytes(void)
     return (int64_t)(heap.uordblks + heap.hblkhd);
 }
 
-static void start(struct trial *trial, const struct config *config, int rank, int ranks)
-{
-    const int64_t before = allocated_bytes();
-    struct run *run = &trial->run;
-    struct error error = {0};
-    struct mesh mesh;
-    mesh_init_base(&mesh, &config->grid, rank, ranks);
-    if (!run_open(run, config, SETUP_TO_START, &error) ||
-        !solution_take_first_mesh(&run->solution, mesh, &error) ||
-        !initial_state_set(&run->solution, &run->adaptation, &error))
-        abort_run("%s", error.message);
-    trial->memory = allocated_bytes() - before;
-    terms_start(&run->terms, &run->solution);
-    if (!step_prepare_first(&run->stepper, &run->solution, &run->terms, &error))
-        abort_run("%s", error.message);
-    trial->step = INFINITY;
-}
-
-static void time_step(struct trial *trial)
+static double time_step(struct stand_in *trial)
 {
     struct error error = {0};
     const double start = machine_clock();
     in_flight = copying = 0.0;
     if (!run_step(&trial->run, INFINITY, 0, &error))
         abort_run("%s", error.message);
-    const double seconds = machine_clock() - start - copying;
-    if (seconds < trial->step) {
-        trial->step = seconds;
-        trial->in_flight = in_flight;
+    return machine_clock() - start - copying;
+}
+
+/* Seconds: of a step, of its early parts, and of the lone rank's steps before and after it. */
+static void print_rounds(struct stand_in *trial, struct stand_in *lone)
+{
+    time_step(trial); /* it touches the memory */
+    double before = time_step(lone);
+    for (int n = 0; n < TIMED_STEPS; n++) {
+        const double step = time_step(trial), early = in_flight, after = time_step(lone);
+        printf("%s{\"step\": %.6g, \"in_flight\": %.6g, \"lone\": %.6g}", n > 0 ? ", " : "", step,
+               early, 0.5 * (before + after));
+        before = after;
     }
 }
 
@@ -91,7 +75,7 @@ static void print_figure(const char *name, int64_t value)
     printf(", \"%s\": %" PRId64, name, value);
 }
 
-static void print_rank(const struct trial *trial)
+static void print_rank(struct stand_in *trial, int64_t memory, struct stand_in *lone)
 {
     const struct solution *solution = &trial->run.solution;
     const struct domain *domain = &solution->domain;
@@ -113,9 +97,11 @@ static void print_rank(const struct trial *trial)
     print_figure("links", domain->neighbours.links.count);
     print_figure("stages", integrator_named(solution->config->scheme.integrator)->stages);
     print_figure("bytes_per_stage", domain->ghost_places.sent.count * parcels.bytes);
-    print_figure("memory_bytes", trial->memory);
-    printf(", \"step_seconds\": %.6g, \"in_flight_seconds\": %.6g, \"bytes_to\": {", trial->step,
-           trial->in_flight);
+    print_figure("memory_bytes", memory);
+    print_figure("lone_cells", lone->run.solution.domain.mesh.count);
+    fputs(", \"rounds\": [", stdout);
+    print_rounds(trial, lone);
+    fputs("], \"bytes_to\": {", stdout);
     for (int64_t p = 0; p < domain->halo.peers.count; p++)
         printf("%s\"%d\": %" PRId64, p > 0 ? ", " : "", domain->halo.peers.items[p].rank,
                parcels.of_peer[p] * parcels.bytes);
@@ -140,27 +126,22 @@ int main(int argc, char **argv)
         return STATUS_BAD_INPUT;
     }
     const int cells = count_in(argv[1], 1, 1 << 20);
-    const int ranks = count_in(argv[2], 1, 1 << 30), count = argc - 3;
-    char text[160];
-    snprintf(text, sizeof text,
-             "problem.name=turbulence\nproblem.beta=200\ndriving.mach=0.3\nmesh.cells=%d %d %d",
-             cells, cells, cells);
+    const int ranks = count_in(argv[2], 1, 1 << 30);
     struct error error = {0};
-    struct config config;
-    if (!machine_start(&argc, &argv, &error) ||
-        !config_parse(&config, "plan", text, strlen(text), (struct overrides){0}, &error))
+    if (!machine_start(&argc, &argv, &error))
         abort_run("%s", error.message);
-    struct trial *trials = allocate(count, sizeof *trials);
-    for (int n = 0; n < count; n++)
-        start(&trials[n], &config, count_in(argv[3 + n], 0, ranks - 1), ranks);
-    for (int n = 0; n < count * TIMED_STEPS; n++)
-        time_step(&trials[n % count]);
-    for (int n = 0; n < count; n++) {
-        print_rank(&trials[n]);
-        run_free(&trials[n].run);
+    struct stand_in *lone = stand_in_new((int)fmax(1.0, round(cells / cbrt(ranks))), 0, 1);
+    stand_in_prepare(lone);
+    time_step(lone);
+    for (int n = 3; n < argc; n++) {
+        const int64_t before = allocated_bytes();
+        struct stand_in *trial = stand_in_new(cells, count_in(argv[n], 0, ranks - 1), ranks);
+        const int64_t memory = allocated_bytes() - before;
+        stand_in_prepare(trial);
+        print_rank(trial, memory, lone);
+        stand_in_free(trial);
     }
-    free(trials);
-    config_free(&config);
+    stand_in_free(lone);
     machine_stop();
     return STATUS_OK;
 }

@@ -9,7 +9,7 @@ import simulated_scaling
 from harness import ROOT
 from network import Network
 from runner import Run
-from scale_model import early_share, planned, step_of_node
+from scale_model import early_share, exchange_seconds, planned, step_seconds
 
 
 def test_kernel_benchmarks_count_their_work():
@@ -43,11 +43,16 @@ def test_over_half_of_a_stage_runs_while_messages_travel(report):
 
 
 def test_the_model_adds_only_what_the_early_part_does_not_hide():
-    rank = {"rank": 0, "stages": 2, "step_seconds": 10, "in_flight_seconds": 4}
-    node = [rank | {"bytes_to": {"1": 500, "2": 100}}, rank | {"rank": 1, "bytes_to": {"3": 200}}]
-    assert step_of_node(node, Network(2, 1000, 0, 1000)) == 10
-    assert step_of_node(node, Network(2, 100, 0.5, 1000)) == 10 + 2 * 3.5 - 4
-    assert step_of_node(node, Network(2, 1000, 0, 100)) == 10 + 2 * 5 - 4
+    rounds = [{"step": 5 * lone, "in_flight": 2 * lone, "lone": lone} for lone in (1, 3)]
+    rank = {"rank": 0, "stages": 2, "rounds": rounds, "bytes_to": {"1": 500, "2": 100}}
+    node = [rank, {"rank": 1, "bytes_to": {"3": 200}}]
+
+    def step_on(network):
+        return step_seconds([rank], 2, exchange_seconds(node, network))
+
+    assert step_on(Network(2, 1000, 0, 1000)) == 10
+    assert step_on(Network(2, 100, 0.5, 1000)) == 10 + 2 * 3.5 - 4
+    assert step_on(Network(2, 1000, 0, 100)) == 10 + 2 * 5 - 4
 
 
 @pytest.mark.full
@@ -56,7 +61,7 @@ def test_the_simulated_network_takes_its_time(tmp_path, mesh):
     """On a very slow one, a stage lasts as long as the traces of a cube's faces take."""
     simulated_scaling.build()
     point = simulated_scaling.Point("weak", mesh, 8, 2, 8)
-    timing = simulated_scaling.simulate(point, Network(1, 1e4), tmp_path)
+    timing = simulated_scaling.simulate(point, Network(1, 1e4), tmp_path, {})
     seconds = 6 * (6 * 8**2 * 8 * 6 * 8) / 1e4
     if mesh == "uniform":
         assert timing.step == pytest.approx(seconds, rel=0.1)
