@@ -38,7 +38,7 @@ SIMGRID = {
     "smpi/bcast": "binomial_tree",
 }
 # For rehearsals. Messages that end together are far quicker to simulate.
-INSTANT = Network(node_ranks=1 << 20, inner_bandwidth=1e20)
+INSTANT = Network(node_ranks=1, node_bandwidth=1e20)
 # The ranks share one heap, and one of them would pay for trimming it for all.
 HEAP = {"MALLOC_TRIM_THRESHOLD_": str(1 << 40), "MALLOC_MMAP_THRESHOLD_": str(32 << 20)}
 # Calls that neither wait nor send, or that only write snapshots.
