@@ -23,7 +23,7 @@
 #include "src/sweep/sweep.h"
 #include "src/time/stage.h"
 
-enum { YARDSTICK_CELLS = 4, YARDSTICK_SWEEPS = 4, CACHE_BYTES = 128 << 20 };
+enum { YARDSTICK_CELLS = 4, YARDSTICK_SWEEPS = 4, CACHE_BYTES = 128 << 20, LARGE_REQUEST = 2048 };
 
 /* A shorter burst shares the last yardstick. */
 #define LONG_BURST 1e-4
@@ -80,8 +80,11 @@ void burst_end(void)
     done++;
 }
 
+/* The ranks share one heap. A large request makes malloc sort what they all have freed, which would
+ * fall on the first of them to go on. */
 int burst_begin(int status)
 {
+    free(allocate(LARGE_REQUEST, 1));
     start = cpu_seconds();
     return status;
 }
