@@ -18,10 +18,7 @@ double *thread_sums_end(struct thread_sums *table)
     for (int64_t n = 0; n < table->count; n++)
         for (int thread = 1; thread < table->threads; thread++)
             exact_sum_merge(&sums[n], &sums[thread * table->count + n]);
-    exact_sum_reduce(sums, (int)table->count);
-    double *totals = allocate(table->count, sizeof *totals);
-    for (int64_t n = 0; n < table->count; n++)
-        totals[n] = exact_sum_value(&sums[n]);
+    double *totals = exact_sum_table_totals(sums, table->count);
     free(sums);
     *table = (struct thread_sums){0};
     return totals;

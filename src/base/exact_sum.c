@@ -2,20 +2,28 @@
 
 #include <math.h>
 #include <mpi.h>
+#include <stdlib.h>
 #include <string.h>
+
+#include "src/base/memory.h"
 
 #define DIGIT_MASK INT64_C(0xffffffff)
 #define DIGIT_BASE (DIGIT_MASK + 1)
 
-/* Leaves every digit but the last in [0, 2^32), which is a unique form. */
-static void carry(struct exact_sum *sum)
+/* Leaves every digit but the last in [least, least + 2^32), which is a unique form. */
+static void carry_from(struct exact_sum *sum, int64_t least)
 {
     for (int d = 0; d + 1 < EXACT_SUM_DIGITS; d++) {
-        const int64_t low = sum->digit[d] & DIGIT_MASK;
+        const int64_t low = least + ((sum->digit[d] - least) & DIGIT_MASK);
         sum->digit[d + 1] += (sum->digit[d] - low) / DIGIT_BASE;
         sum->digit[d] = low;
     }
     sum->uncarried = 0;
+}
+
+static void carry(struct exact_sum *sum)
+{
+    carry_from(sum, 0);
 }
 
 static inline void add_term(struct exact_sum *sum, double term)
@@ -70,6 +78,49 @@ void exact_sum_reduce(struct exact_sum *sums, int count)
         carry(&sums[i]);
 }
 
+struct digit_range {
+    int first, count;
+};
+
+/* Collective. Digits of either sign leave the high ones of a negative sum zero too. */
+static struct digit_range balance_digits(struct exact_sum *sums, int64_t count)
+{
+    int first = EXACT_SUM_DIGITS, end = 0;
+    for (int64_t i = 0; i < count; i++) {
+        carry_from(&sums[i], -DIGIT_BASE / 2);
+        for (int d = 0; d < EXACT_SUM_DIGITS; d++)
+            if (sums[i].digit[d]) {
+                first = d < first ? d : first;
+                end = d >= end ? d + 1 : end;
+            }
+    }
+    int bounds[2] = {-first, end};
+    MPI_Allreduce(MPI_IN_PLACE, bounds, 2, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+    return bounds[1] ? (struct digit_range){-bounds[0], bounds[1] + bounds[0]}
+                     : (struct digit_range){0, 0};
+}
+
+double *exact_sum_table_totals(struct exact_sum *sums, int64_t count)
+{
+    const struct digit_range used = balance_digits(sums, count);
+    const size_t bytes = (size_t)used.count * sizeof(int64_t);
+    const int64_t width = used.count + 1;
+    int64_t *packed = allocate(count * width, sizeof *packed);
+    for (int64_t i = 0; i < count; i++) {
+        packed[i * width] = sums[i].non_finite;
+        memcpy(&packed[i * width + 1], &sums[i].digit[used.first], bytes);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, packed, (int)(count * width), MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    double *totals = allocate(count, sizeof *totals);
+    for (int64_t i = 0; i < count; i++) {
+        struct exact_sum total = {.non_finite = packed[i * width]};
+        memcpy(&total.digit[used.first], &packed[i * width + 1], bytes);
+        totals[i] = exact_sum_value(&total);
+    }
+    free(packed);
+    return totals;
+}
+
 void exact_sum_totals(const struct exact_sum *parts, int count, double *totals)
 {
     struct exact_sum sums[count];
@@ -91,6 +142,7 @@ double exact_sum_value(const struct exact_sum *sum)
     carry(&magnitude);
     double value = 0.0;
     for (int d = 0; d < EXACT_SUM_DIGITS; d++)
-        value += ldexp((double)magnitude.digit[d], 32 * d - 1074);
+        if (magnitude.digit[d])
+            value += ldexp((double)magnitude.digit[d], 32 * d - 1074);
     return negative ? -value : value;
 }

@@ -26,3 +26,7 @@ double exact_sum_value(const struct exact_sum *sum);
 
 /* Collective. The values of the sums over all ranks, which keep their own parts. */
 void exact_sum_totals(const struct exact_sum *parts, int count, double *totals);
+
+/* Collective. The same for a long table: it sends only the digits in use, at the price of a second
+ * reduction. The caller frees the totals. */
+double *exact_sum_table_totals(struct exact_sum *sums, int64_t count);

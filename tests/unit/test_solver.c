@@ -109,6 +109,38 @@ static void exact_sums_lose_nothing(void **unused)
     assert_true(isnan(exact_sum_value(&sum)));
 }
 
+static void a_table_of_exact_sums_loses_nothing(void **unused)
+{
+    (void)unused;
+    uint64_t seed = 2;
+    for (int trial = 0; trial < 24; trial++) { /* each rank's terms have digits of their own */
+        const int lowest = random_below(&seed, 1700) - 1074;
+        struct exact_sum sums[4] = {0};
+        double expected[2] = {0};
+        for (int rank = 0; rank < comm_size(); rank++) {
+            const double term =
+                ldexp(random_between(&seed, -1.0, 1.0), lowest + random_below(&seed, 390));
+            if (rank == comm_rank())
+                exact_sum_add(&sums[0], term);
+            if ((rank + 1) % comm_size() == comm_rank())
+                exact_sum_add(&sums[0], -term);
+        }
+        for (int i = 0; i < COUNT_OF(expected); i++) {
+            expected[i] = ldexp(random_below(&seed, 2000001) - 1000000, lowest + 100 * i);
+            if ((trial + i) % comm_size() == comm_rank())
+                exact_sum_add(&sums[i], expected[i]);
+        }
+        exact_sum_add(&sums[3], trial % comm_size() == comm_rank() ? INFINITY : 0.0);
+        double *totals = exact_sum_table_totals(sums, COUNT_OF(sums));
+        assert_true(totals[0] == expected[0] && totals[1] == expected[1]);
+        assert_true(totals[2] == 0.0 && isnan(totals[3]));
+        free(totals);
+    }
+    double *nothing = exact_sum_table_totals(&(struct exact_sum){0}, 1);
+    assert_true(*nothing == 0.0);
+    free(nothing);
+}
+
 static void stages_know_their_times(void **unused)
 {
     (void)unused;
@@ -190,4 +222,5 @@ PARALLEL_MAIN(cmocka_unit_test(stages_know_their_times),
               cmocka_unit_test(shared_hyperthreads_beside_idle_cores_are_noticed),
               cmocka_unit_test(cells_are_divergence_free_after_every_stage),
               cmocka_unit_test(nan_on_one_rank_stops_all_and_keeps_the_state),
-              cmocka_unit_test(exact_sums_lose_nothing))
+              cmocka_unit_test(exact_sums_lose_nothing),
+              cmocka_unit_test(a_table_of_exact_sums_loses_nothing))
