@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
-"""What `lodestone check` predicts for the turbulence examples, against whole runs on one core.
+"""What `lodestone check` predicts for the turbulence examples, against whole runs.
 
 The time is the processor's, with set-up and output. A shared machine's speed wavers, so `check` is
-asked again and again during the run, on another core.
+asked again and again during the run.
 """
 
 import argparse
@@ -40,12 +40,16 @@ def seconds_of_children() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(name: str, overrides: Sequence[str], interval: float) -> tuple[Cost, list[Cost]]:
+def measure(
+    name: str, overrides: Sequence[str], interval: float, threads: int
+) -> tuple[Cost, list[Cost]]:
     """The run's steps and seconds, and what `check` said every `interval` seconds meanwhile."""
+    # A thread that spins while `check` has the other's core would count as work.
+    environment = os.environ | {"OMP_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": "passive"}
     with tempfile.TemporaryDirectory() as scratch:
         command = [EXECUTABLE, "run", str(PARAMS / f"{name}.ini"), *overrides]
         command.append(f"output.directory={scratch}")
-        with subprocess.Popen(command, env=ONE_THREAD, stdout=subprocess.DEVNULL) as run:
+        with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as run:
             predictions = [predict(name, overrides)]
             while True:
                 before = seconds_of_children()
@@ -65,6 +69,7 @@ def main() -> None:
     parser.add_argument("--turnovers", type=float, help="by default the file's")
     parser.add_argument("--set", nargs="+", default=[], metavar="KEY=VALUE", help="overrides")
     parser.add_argument("--interval", type=float, default=240, help="seconds between checks")
+    parser.add_argument("--threads", type=int, default=1, help="of the run; their times are summed")
     options = parser.parse_args()
     overrides = list(options.set)
     if options.cells:
@@ -74,7 +79,7 @@ def main() -> None:
     print("| File | Steps, predicted | Taken | Seconds taken | Predicted: median | Least | Most |")
     print("| --- | --- | --- | --- | --- | --- | --- |", flush=True)
     for name in options.files:
-        (steps, seconds), predictions = measure(name, overrides, options.interval)
+        (steps, seconds), predictions = measure(name, overrides, options.interval, options.threads)
         errors = [100 * (predicted / seconds - 1) for _, predicted in predictions]
         spread = " | ".join(f"{of(errors):+.0f} %" for of in (statistics.median, min, max))
         print(

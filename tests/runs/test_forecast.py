@@ -120,7 +120,8 @@ def test_the_flag_is_no_file():
 
 
 def test_the_benchmark_compares_a_prediction_with_a_run(run, monkeypatch, capsys):
-    monkeypatch.setattr("sys.argv", ["", "dynamo", "--cells", "4", "--turnovers", "1"])
+    options = ["--cells", "4", "--turnovers", "1", "--threads", "2"]
+    monkeypatch.setattr("sys.argv", ["", "dynamo", *options])
     prediction.main()
     row = capsys.readouterr().out.splitlines()[-1].split(" | ")
     same = run("dynamo", mesh__cells=(4, 4, 4), problem__turnovers=1)
