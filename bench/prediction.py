@@ -11,6 +11,7 @@ import json
 import os
 import re
 import resource
+import signal
 import statistics
 import subprocess
 import tempfile
@@ -34,6 +35,15 @@ def predict(name: str, overrides: Sequence[str]) -> Cost:
     return int(found["steps"]), 3600 * float(found["time"])
 
 
+def predict_in_a_pause(run: subprocess.Popen[bytes], name: str, overrides: Sequence[str]) -> Cost:
+    """`check` times by the wall clock, so it must not share a core with the run."""
+    os.kill(run.pid, signal.SIGSTOP)  # send_signal may reap the run, and lose its time
+    try:
+        return predict(name, overrides)
+    finally:
+        os.kill(run.pid, signal.SIGCONT)
+
+
 def seconds_of_children() -> float:
     """Of those that have been waited for."""
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -44,20 +54,20 @@ def measure(
     name: str, overrides: Sequence[str], interval: float, threads: int
 ) -> tuple[Cost, list[Cost]]:
     """The run's steps and seconds, and what `check` said every `interval` seconds meanwhile."""
-    # A thread that spins while `check` has the other's core would count as work.
+    # A thread that spins while it waits would count as work.
     environment = os.environ | {"OMP_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": "passive"}
     with tempfile.TemporaryDirectory() as scratch:
         command = [EXECUTABLE, "run", str(PARAMS / f"{name}.ini"), *overrides]
         command.append(f"output.directory={scratch}")
         with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as run:
-            predictions = [predict(name, overrides)]
+            predictions = [predict_in_a_pause(run, name, overrides)]
             while True:
                 before = seconds_of_children()
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     if run.wait(interval) != 0:
                         raise SystemExit(f"the run of {name} failed")
                     break
-                predictions.append(predict(name, overrides))
+                predictions.append(predict_in_a_pause(run, name, overrides))
         steps = json.loads(Path(scratch, "summary.json").read_text())["steps"]
         return (steps, seconds_of_children() - before), predictions
 
