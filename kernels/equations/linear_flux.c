@@ -139,7 +139,8 @@ ALWAYS_INLINE struct point damp(const struct reference *mean, const struct dampi
     return result;
 }
 
-/* The normal field's and psi's rows are linear, and are those of mhd/face_flux.c. */
+/* The normal field's and psi's rows are linear, and are those of mhd/face_flux.c. The energy's
+ * flux psi B_x is exact in the mean, and linearised about it in the other modes. */
 ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct stage_parameters *now,
                                     const struct modal_face *face, struct primitive mean, vec fast,
                                     vec *record)
@@ -152,6 +153,9 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
         for (ptrdiff_t f = 0; f < modes; f++) {
             of_field[f] = face->middle[f].row[psi] - speed * face->jump[f].row[B_X];
             of_psi[f] = face->middle[f].row[B_X] - slowness * face->jump[f].row[psi];
+            energy_add(record, modes, of_field[f] * of_psi[f]);
+            if (f > 0)
+                energy_add(record + f, modes, of_field[0] * of_psi[f] + of_field[f] * of_psi[0]);
         }
         return;
     }

@@ -22,15 +22,19 @@ static const int STRESS[3][3] = {{STRESS_XX, STRESS_XY, STRESS_XZ},
 static const int INDUCTION[4] = {
     [0 + 1] = INDUCTION_XY, [0 + 2] = INDUCTION_XZ, [1 + 2] = INDUCTION_YZ};
 
-ALWAYS_INLINE void point_fluxes(int dimensions, struct conserved u, vec inverse_rho,
-                                struct vec_eos eos, vec *flux)
+ALWAYS_INLINE void point_fluxes(int dimensions, bool cleans, const struct point *point,
+                                vec inverse_rho, struct vec_eos eos, vec *flux)
 {
+    const struct conserved u = point_state(point);
     const struct vec3 m = u.momentum;
     const struct vec3 v = scaled(inverse_rho, m);
     const struct vec3 b = u.b;
     const vec pressure = total_pressure(u, inverse_rho, eos);
     const vec enthalpy = u.energy + pressure;
-    const vec v_dot_b = HAS_FIELD ? dot(v, b) : vec_zero();
+    /* Cleaning carries the field's energy with the flux psi B (Derigs et al. 2018). */
+    const vec along_b = !HAS_FIELD ? vec_zero()
+                        : cleans   ? dot(v, b) - point->row[SET_ROWS]
+                                   : dot(v, b);
     vec all[MAX_POINT_FLUXES] = {
         [STRESS_XX] = m.x * v.x - b.x * b.x + pressure,
         [STRESS_XY] = m.x * v.y - b.x * b.y,
@@ -44,8 +48,8 @@ ALWAYS_INLINE void point_fluxes(int dimensions, struct conserved u, vec inverse_
         all[INDUCTION_XZ] = v.x * b.z - b.x * v.z;
         all[INDUCTION_YZ] = v.y * b.z - b.y * v.z;
     }
-    const vec of_energy[] = {enthalpy * v.x - v_dot_b * b.x, enthalpy * v.y - v_dot_b * b.y,
-                             enthalpy * v.z - v_dot_b * b.z};
+    const vec of_energy[] = {enthalpy * v.x - along_b * b.x, enthalpy * v.y - along_b * b.y,
+                             enthalpy * v.z - along_b * b.z};
 #pragma GCC unroll 9
     for (int f = 0; f < FIRST_OF_ENERGY[dimensions]; f++)
         flux[f] = all[f];
@@ -54,7 +58,7 @@ ALWAYS_INLINE void point_fluxes(int dimensions, struct conserved u, vec inverse_
         flux[FIRST_OF_ENERGY[dimensions] + axis] = of_energy[axis];
 }
 
-ALWAYS_INLINE void plane_fluxes(int dimensions, const struct scheme *scheme,
+ALWAYS_INLINE void plane_fluxes(int dimensions, bool cleans, const struct scheme *scheme,
                                 const struct point *restrict values,
                                 struct point_fluxes *restrict fluxes, struct prefetch *prefetch)
 {
@@ -67,16 +71,24 @@ ALWAYS_INLINE void plane_fluxes(int dimensions, const struct scheme *scheme,
         if (q + 1 < points)
             next = 1.0 / values[q + 1].row[RHO];
         prefetch_portion(&ahead);
-        point_fluxes(dimensions, point_state(&values[q]), inverse_rho, eos, fluxes[q].flux);
+        point_fluxes(dimensions, cleans, &values[q], inverse_rho, eos, fluxes[q].flux);
     }
     *prefetch = ahead;
+}
+
+static bool reads_psi(const struct scheme *scheme)
+{
+    return HAS_FIELD && HAS_ENERGY && scheme_cleans(scheme);
 }
 
 #define DEFINE_PLANE_FLUXES(dimensions)                                                            \
     static void plane_fluxes_##dimensions(const struct scheme *scheme, const struct point *values, \
                                           struct point_fluxes *fluxes, struct prefetch *prefetch)  \
     {                                                                                              \
-        plane_fluxes(dimensions, scheme, values, fluxes, prefetch);                                \
+        if (reads_psi(scheme)) \
+            plane_fluxes(dimensions, true, scheme, values, fluxes, prefetch); \
+        else \
+            plane_fluxes(dimensions, false, scheme, values, fluxes, prefetch); \
     }
 
 DEFINE_PLANE_FLUXES(1)
@@ -88,7 +100,7 @@ struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme)
     static plane_function *const on_plane[] = {plane_fluxes_1, plane_fluxes_2, plane_fluxes_3};
     const int dimensions = scheme->basis.dimensions;
     return (struct nonlinear_fluxes){
-        SET_ROWS, FIRST_OF_ENERGY[dimensions] + HAS_ENERGY * dimensions, on_plane[dimensions - 1]};
+        SET_ROWS + reads_psi(scheme), FIRST_OF_ENERGY[dimensions] + HAS_ENERGY * dimensions, on_plane[dimensions - 1]};
 }
 
 void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,

@@ -212,8 +212,8 @@ const struct key KEYS[] = {
 
     {KEY(scheme.order, KEY_INTEGER, "3", "The order of accuracy: the polynomials' degree plus one."),
      FROM_TO(1, MAX_ORDER)},
-    {KEY(scheme.divergence, KEY_CHOICE, "powell",
-         "How div B is controlled: Powell's source term, or hyperbolic cleaning."),
+    {KEY(scheme.divergence, KEY_CHOICE, "cleaning",
+         "How div B is controlled: hyperbolic cleaning, or Powell's source term, which does not conserve."),
      .choice = divergence_schemes},
     {KEY(scheme.jump_damping, KEY_REAL, "0.5",
          "Powell: how strongly jumps of the normal field are damped; 0 is Guillet et al.'s scheme."),

@@ -2,35 +2,21 @@
 
 #include "src/settings/courant.h"
 
-/* A held c_h starts this far above the fastest signal. */
-#define CLEANING_HEADROOM 1.5
-
 /* c_r = c_p^2 / c_h, as a share of the longest side of the box, or of one copy in it. */
 #define CLEANING_DAMPING_LENGTH 0.18
 
-static bool has_steady_cleaning_speed(const struct solution *solution)
-{
-    return !isnan(solution->config->scheme.cleaning_speed) || solution->config->grid.levels > 0;
-}
-
-/* On a uniform mesh the automatic c_h is the fastest that the Courant step allows. On a refined one
- * that would jump with the finest level, and a changing c_h makes divergence. There it is held,
- * and reset only when a signal catches up or all have halved. */
+/* The automatic c_h is the fastest that the Courant step allows in the finest cells. */
 bool step_size_set_cleaning_speed(struct solution *solution, const struct step_reduction *found,
                                   struct error *error)
 {
     const double fixed = solution->config->scheme.cleaning_speed;
     const struct extreme signal = found->signal_speed;
-    double speed = solution->now.cleaning_speed;
     if (!scheme_cleans(&solution->scheme))
         return true;
-    if (!has_steady_cleaning_speed(solution))
-        speed = found->crossing_rate.value /
-                courant_cleaning_rate(solution->config, 1.0, found->finest_level);
-    else if (!isnan(fixed))
-        speed = fixed;
-    else if (signal.value > speed || speed > 2.0 * CLEANING_HEADROOM * signal.value)
-        speed = CLEANING_HEADROOM * signal.value;
+    const double speed =
+        isnan(fixed) ? found->crossing_rate.value /
+                           courant_cleaning_rate(solution->config, 1.0, found->finest_level)
+                     : fixed;
     solution_set_cleaning(solution, speed, solution->now.cleaning_damping);
     if (isnan(fixed) || signal.value <= fixed)
         return true;
@@ -51,7 +37,7 @@ static struct step_limit allowed_step(const struct solution *solution,
         if (found->powell_rate.value * size.length > config->scheme.powell_step_limit)
             size = (struct step_limit){config->scheme.powell_step_limit / found->powell_rate.value,
                                        found->powell_rate.cell, "Powell's source term"};
-    } else if (has_steady_cleaning_speed(solution)) {
+    } else if (!isnan(config->scheme.cleaning_speed)) {
         const double rate =
             courant_cleaning_rate(config, solution->now.cleaning_speed, found->finest_level);
         size.length = fmin(size.length, courant_step(config, rate));

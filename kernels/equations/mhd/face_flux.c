@@ -100,7 +100,7 @@ static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
     }
 }
 
-/* Upwinds the linear system of B_x and psi (Dedner et al. 2002). */
+/* Upwinds the linear system of B_x and psi (Dedner et al. 2002). Its energy has the flux psi B_x. */
 static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
                          const struct point *left, const struct point *right, struct point *flux)
 {
@@ -112,6 +112,7 @@ static void add_cleaning(const struct scheme *scheme, const struct stage_paramet
         const vec *r = right[q].row;
         flux[q].row[B_X] = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
         flux[q].row[psi] = 0.5 * (l[B_X] + r[B_X] - slowness * (r[psi] - l[psi]));
+        energy_add(flux[q].row, 1, flux[q].row[B_X] * flux[q].row[psi]);
     }
 }
 

@@ -54,7 +54,6 @@ static const char *const defaults[] = {
     "mesh.lower=0 0 0",
     "mesh.upper=1 1 1",
     "physics.eos=isothermal",
-    "scheme.divergence=cleaning",
     "driving.mach=2",
     NULL,
 };
