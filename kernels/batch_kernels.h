@@ -74,8 +74,19 @@ unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_para
                             const struct surrounding_means *around) PER_SET(batch_limit_slopes);
 
 unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
-                                void *batch, const unsigned split_faces[MAX_FACES])
-    PER_SET(batch_limit_positivity);
+                                void *batch, const unsigned split_faces[MAX_FACES],
+                                unsigned adiabatic) PER_SET(batch_limit_positivity);
+
+void batch_choose_energy(const struct scheme *scheme, const struct stage_parameters *now,
+                         const struct cell_batch *cells, const void *batch,
+                         struct energy_choice *choice) PER_SET(batch_choose_energy);
+
+void batch_cover_thermal(const struct scheme *scheme, unsigned adiabatic, void *batch)
+    PER_SET(batch_cover_thermal);
+
+unsigned batch_reconcile_energies(const struct scheme *scheme, const struct stage_parameters *now,
+                                  const struct energy_choice *choice, void *batch)
+    PER_SET(batch_reconcile_energies);
 
 void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
                        const void *cells, const double *remembered, void *batch)

@@ -42,6 +42,8 @@ struct face_batch {
     /* For diffusion: ghosts that show the derivative along the normal, and 1 / dx of each face. */
     const void *ghost_slopes;
     const double *inverse_size;
+
+    const void *ghost_densities; /* [batch][lane]: the means of the cells that ghosts stand for */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex
@@ -75,6 +77,15 @@ struct inspection {
     unsigned steep_axes;   /* a bit for each axis along which the slope limiter may act */
     bool check_positivity; /* false if that limiter would change nothing */
     double floor_mass[MAX_LANES], floor_energy[MAX_LANES]; /* densities; set if floored */
+};
+
+/* Which energy gives a cell its pressure. Masks have one bit per lane. */
+struct energy_choice {
+    unsigned cold;                 /* the truncation error of the total energy would spoil it */
+    unsigned needy;                /* cold, and clearly smooth: it calls for dual energy */
+    unsigned adiabatic;            /* there is no shock, so the thermal row gives it */
+    unsigned warming;              /* a little of the residual may turn into heat */
+    double dissipation[MAX_LANES]; /* and as much as this, which the jumps stand for */
 };
 
 /* Where the means of a cell lie: row r is at first[r * stride]. */
@@ -182,10 +193,26 @@ struct kernels {
     bool (*may_be_negative)(const struct scheme *scheme, const struct stage_parameters *now,
                             const void *weights);
 
-    /* `split_faces[face]` has a bit for each lane whose neighbours there are finer. Returns the
-     * lanes that changed. Neither limiter writes to the means. */
+    /* `split_faces[face]` has a bit for each lane whose neighbours there are finer. The pressure
+     * of the `adiabatic` lanes is not looked at. Returns the lanes that changed. Neither limiter
+     * writes to the means. */
     unsigned (*limit_positivity)(const struct scheme *scheme, const struct stage_parameters *now,
-                                 void *weights, const unsigned split_faces[MAX_FACES]);
+                                 void *weights, const unsigned split_faces[MAX_FACES],
+                                 unsigned adiabatic);
+
+    /* Judges the `weights` that a stage has made of `cells`. With no `cells` nothing is known of
+     * the jumps, and all gas counts as smooth. It also serves a scheme without dual energy. */
+    void (*choose_energy)(const struct scheme *scheme, const struct stage_parameters *now,
+                          const struct cell_batch *cells, const void *weights,
+                          struct energy_choice *choice);
+
+    /* Before `inspect`: raises the mean energy of these lanes until it holds their thermal one. */
+    void (*cover_thermal)(const struct scheme *scheme, unsigned adiabatic, void *weights);
+
+    /* After `limit_positivity`: makes one energy follow the other. Both this and the last keep the
+     * sum of the energy and its residual. Returns the lanes that still have a notable residual. */
+    unsigned (*reconcile_energies)(const struct scheme *scheme, const struct stage_parameters *now,
+                                   const struct energy_choice *choice, void *weights);
 
     /* Shrinks each scalar towards its mean until its points are within its bounds. `cells` has the
      * jumps on the faces, or is NULL if they are unknown. Returns the lanes that changed. */
@@ -196,7 +223,8 @@ struct kernels {
     void (*remove_divergence)(const struct scheme *scheme, void *weights);
 
     /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. With
-     * diffusion their slopes along the normal follow, for the lower face modes. */
+     * diffusion their slopes along the normal follow, for the lower face modes. See
+     * scheme_parcel_size. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, void *traces);
 

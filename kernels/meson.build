@@ -49,7 +49,9 @@ sets_of_equations = {
 
 per_set_sources = files(
   'analysis/measure.c',
+  'capture/contacts.c',
   'capture/damping.c',
+  'capture/dual_energy.c',
   'capture/inspect.c',
   'capture/positivity.c',
   'capture/slope_limiter.c',

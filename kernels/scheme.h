@@ -6,11 +6,19 @@
 #include "kernels/basis/basis.h"
 
 /* The rows of a cell: these, less the field or the energy in a set that has none; psi with
- * cleaning; then the density of each passive scalar. With a field, fluxes and rates have psi's row
- * in both divergence schemes: it carries the flux B, so its rate is minus the weak divergence. */
+ * cleaning; the density of each passive scalar; then those of enum dual_row, while some gas is
+ * cold. With a field, fluxes and rates have psi's row in both divergence schemes: it carries the
+ * flux B, so its rate is minus the weak divergence. */
 enum variable { RHO, MOM_X, MOM_Y, MOM_Z, B_X, B_Y, B_Z, MHD_ENERGY };
 
-enum { MAX_GAS_ROWS = MHD_ENERGY + 2, MAX_SCALARS = 8, MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS };
+/* The thermal energy, and the part of the conserved total that the energy's row does not hold. */
+enum dual_row { DUAL_THERMAL, DUAL_RESIDUAL, DUAL_ROWS };
+
+enum {
+    MAX_GAS_ROWS = MHD_ENERGY + 2,
+    MAX_SCALARS = 8,
+    MAX_ROWS = MAX_GAS_ROWS + MAX_SCALARS + DUAL_ROWS
+};
 
 /* The range of a scalar per unit mass. {0} is the empty one. */
 struct bounds {
@@ -18,8 +26,17 @@ struct bounds {
     double least, most;
 };
 
-/* The squared jumps across a face that the modal limiter reads. Each scalar's follows. */
-enum face_jump { JUMP_OF_STATE, JUMP_OF_PRESSURE, GAS_JUMPS };
+/* What a face notes for the limiters, as means over it. Each scalar's squared jump follows. */
+enum face_jump {
+    JUMP_OF_STATE,    /* as a squared speed */
+    JUMP_OF_SHOCK,    /* the fall of the normal velocity, where the density jumps too */
+    JUMP_OF_PRESSURE, /* as a squared speed; this and the rest only in a set with an energy */
+    JUMP_OF_ENERGY,   /* about the heat per mass that the face makes */
+    JUMP_OF_DENSITY,  /* with its sign */
+    DENSITY_OF_LEFT,  /* the two cells' means */
+    DENSITY_OF_RIGHT,
+    GAS_JUMPS
+};
 
 /* What code that serves every set of equations knows of one. See equations/equations.h. */
 struct equations {
@@ -76,11 +93,12 @@ struct units {
     double field; /* the speed times the root of the density */
 };
 
-/* Constant once the settings are resolved. */
+/* Constant once the settings are resolved, but that the dual energy comes and goes. */
 struct scheme {
     struct basis basis;
     int variables; /* rows of a cell */
     int scalars;
+    bool has_dual_energy;
     struct equations equations;
     struct eos eos;
 
@@ -100,11 +118,12 @@ struct scheme {
     enum divergence_control divergence;
     bool solenoidal; /* B is divergence-free inside each cell */
     enum powell_state powell_state;
-    double jump_damping;
+    double jump_damping, cleaning_upwinding;
 
     enum limiter limiter;
     double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
     bool positivity;
+    bool is_soft; /* shocks compress the gas far more than fourfold; see slow_shocks.h */
 };
 
 /* What is not known from the settings, or changes from one stage to the next. */
@@ -127,6 +146,17 @@ static inline bool scheme_cleans(const struct scheme *scheme)
 static inline bool scheme_damps_modes(const struct scheme *scheme)
 {
     return scheme->limiter == LIMITER_MODAL && scheme->basis.order > 1;
+}
+
+static inline bool scheme_bounds_contacts(const struct scheme *scheme)
+{
+    return scheme->equations.has_energy && scheme_damps_modes(scheme);
+}
+
+/* How many of enum face_jump a record has. */
+static inline int scheme_gas_jumps(const struct scheme *scheme)
+{
+    return scheme->equations.has_energy ? GAS_JUMPS : JUMP_OF_PRESSURE;
 }
 
 static inline bool limiter_limits_slopes(enum limiter limiter)
@@ -154,7 +184,30 @@ static inline int scheme_energy_row(const struct scheme *scheme)
 /* The rows of a cell before its scalars. */
 static inline int scheme_gas_rows(const struct scheme *scheme)
 {
-    return scheme->variables - scheme->scalars;
+    return scheme->equations.rows + scheme_cleans(scheme);
+}
+
+/* The row after the last scalar's. */
+static inline int scheme_scalars_end(const struct scheme *scheme)
+{
+    return scheme_gas_rows(scheme) + scheme->scalars;
+}
+
+static inline int scheme_dual_row(const struct scheme *scheme, enum dual_row row)
+{
+    return scheme_scalars_end(scheme) + (int)row;
+}
+
+static inline void scheme_set_dual_energy(struct scheme *scheme, bool is_on)
+{
+    scheme->has_dual_energy = is_on;
+    scheme->variables = scheme_scalars_end(scheme) + (is_on ? DUAL_ROWS : 0);
+}
+
+/* The rows that the flow only carries along: the scalars' and the dual energy's. */
+static inline int scheme_carried_rows(const struct scheme *scheme)
+{
+    return scheme->variables - scheme_gas_rows(scheme);
 }
 
 /* The rows of a flux before its scalars. */
@@ -197,15 +250,28 @@ static inline int scheme_slope_size(const struct scheme *scheme)
     return scheme->diffuses ? scheme->variables * scheme->basis.face_slope_modes : 0;
 }
 
+/* Numbers that another rank gets of one cell on one face: both of those, and then its mean density
+ * if the limiter needs that. */
+static inline int scheme_parcel_size(const struct scheme *scheme)
+{
+    return scheme_trace_size(scheme) + scheme_slope_size(scheme) + scheme_bounds_contacts(scheme);
+}
+
 static inline int scheme_side_memory_size(const struct scheme *scheme)
 {
     return SIDE_OFFSETS + scheme_psi_row(scheme) * scheme->basis.face_modes;
 }
 
+/* The rows of a record. With dual energy the last is the normal velocity, for the work p div v. */
+static inline int scheme_record_rows(const struct scheme *scheme)
+{
+    return scheme_flux_rows(scheme) + scheme_carried_rows(scheme) + scheme->has_dual_energy;
+}
+
 /* Weights in the flux through one face. */
 static inline int scheme_flux_size(const struct scheme *scheme)
 {
-    return (scheme_flux_rows(scheme) + scheme->scalars) * scheme->basis.face_modes;
+    return scheme_record_rows(scheme) * scheme->basis.face_modes;
 }
 
 /* Numbers in the record of one face. For the modal limiter, its flux is followed by the squared
@@ -213,7 +279,7 @@ static inline int scheme_flux_size(const struct scheme *scheme)
 static inline int scheme_record_size(const struct scheme *scheme)
 {
     return scheme_flux_size(scheme) +
-           (scheme_damps_modes(scheme) ? GAS_JUMPS + scheme->scalars : 0);
+           (scheme_damps_modes(scheme) ? scheme_gas_jumps(scheme) + scheme->scalars : 0);
 }
 
 /* Numbers that diffusion adds to the record: for each row after the density, the lower modes of

@@ -163,7 +163,7 @@ static void slope_limiter(struct fixture *fixture, int64_t batch)
 static void positivity_limiter(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
-    w.kernels->limit_positivity(w.scheme, w.now, w.weights, (unsigned[MAX_FACES]){0});
+    w.kernels->limit_positivity(w.scheme, w.now, w.weights, (unsigned[MAX_FACES]){0}, 0);
 }
 
 static void prolongation(struct fixture *fixture, int64_t batch)

@@ -51,7 +51,8 @@ struct lodestone_plugin {
      * and so on. Turns the gas inside into that outside. Left as it is, the side is an outflow. */
     void (*boundary)(int side, const double x[3], double time, struct lodestone_gas *gas);
 
-    /* `source` starts as zeros. It is explicit, so a stiff one needs the step hooks below. */
+    /* `source` starts as zeros. It is explicit, and the step shrinks to suit it. A stiff one is
+     * cheaper in the step hooks below. */
     void (*source)(const double x[3], double time, const struct lodestone_gas *gas,
                    struct lodestone_source *source);
 

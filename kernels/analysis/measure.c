@@ -11,6 +11,11 @@ static void measure_gas(const struct scheme *scheme, const vec *weights,
 {
     struct point values[MAX_POINTS];
     shape_of(scheme)->evaluate(weights, SET_ROWS, values);
+    struct point thermal[MAX_POINTS];
+    if (scheme->has_dual_energy)
+        shape_of(scheme)->evaluate(weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) *
+                                                 scheme->basis.modes,
+                                   1, thermal);
     vec kinetic = vec_zero();
     vec magnetic = vec_zero();
     vec density = vec_broadcast(INFINITY);
@@ -21,7 +26,9 @@ static void measure_gas(const struct scheme *scheme, const vec *weights,
         kinetic += half_weight * w.rho * dot(w.v, w.v);
         magnetic += half_weight * dot(w.b, w.b);
         density = vec_min(density, w.rho);
-        pressure = vec_min(pressure, w.pressure);
+        pressure = vec_min(pressure, scheme->has_dual_energy
+                                         ? (eos_of(scheme).gamma - 1.0) * thermal[q].row[0]
+                                         : w.pressure);
     }
     const struct units units = units_of(scheme);
     vec_store(measures->kinetic, kinetic, units_pressure(units));

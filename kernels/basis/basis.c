@@ -40,6 +40,12 @@ static void init_faces(struct basis *basis)
 {
     int degree[MAX_FACE_MODES][MAX_DIMENSIONS] = {{0}};
     list_degrees(basis->dimensions - 1, basis->order, degree);
+    for (int axis = 0; axis < basis->dimensions; axis++)
+        for (int n = 0; n < basis->order; n++) {
+            int axial[MAX_DIMENSIONS] = {0};
+            axial[axis] = n;
+            basis->axial_mode[axis][n] = mode_of(basis, axial);
+        }
     for (int f = 0; f < basis->face_modes; f++) {
         for (int axis = 0; axis < basis->dimensions; axis++) {
             int flat[MAX_DIMENSIONS] = {0};

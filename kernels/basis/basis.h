@@ -89,6 +89,8 @@ struct basis {
     int flat_mode[MAX_DIMENSIONS][MAX_FACE_MODES];
     int sloped_mode[MAX_DIMENSIONS][MAX_FACE_MODES]; /* the same, but linear along it */
 
+    int axial_mode[MAX_DIMENSIONS][MAX_ORDER]; /* that has a degree along one axis, and no other */
+
     /* [subface][its mode][the whole face's mode]; zero below the diagonal. */
     double subface[MAX_SUBFACES][MAX_FACE_MODES][MAX_FACE_MODES];
 

@@ -2,6 +2,7 @@
  * faces set. Every measure is a speed, so no result depends on units. docs/method.md has the
  * formulas. The constants were fitted to the shock problems of the tests. */
 #include "kernels/batch_kernels.h"
+#include "kernels/capture/contacts.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
 #include "kernels/equations/reference.h"
@@ -26,6 +27,13 @@
 #define SLOPE_BY_SHOCK 8.0
 #define SLOPE_VISCOSITY 12.0
 #define SLOPE_CONDUCTION 5.0
+
+/* A shock in a soft gas is flattened if its jumps pass this share of c, and if less than this share
+ * of its squared size lies off one axis. See equations/slow_shocks.h. */
+#define FLATTENING_ONSET ((real)0.3)
+#define MOST_OBLIQUENESS ((real)0.09)
+#define HIGH_BY_FLATTENING 500.0
+#define SLOPE_BY_FLATTENING 300.0
 
 /* A cell counts as limited if a stage leaves less than this of some mode. */
 #define NOTABLE_FACTOR ((real)0.99)
@@ -58,18 +66,42 @@ struct sensors {
     vec top2, slopes2;         /* the modes of the highest degree, and of the first */
     vec jump2, pressure_jump2; /* over all faces */
     vec compression;           /* the fall of the velocity across the cell */
+    vec aligned_shock;         /* the fall on the faces, as far as a shock lies along an axis */
 };
+
+/* `dominant2` is the largest part of the slopes and the jumps along any one axis. */
+ALWAYS_INLINE vec find_aligned_shock(const struct scheme *scheme, const struct cell_batch *cells,
+                                     const struct reference *reference, vec all2, vec dominant2)
+{
+    const vec margin = MOST_OBLIQUENESS * dominant2 - (all2 - dominant2);
+    const vec_mask is_aligned = vec_less(vec_zero(), margin);
+    if (!mask_any(is_aligned))
+        return vec_zero();
+    const vec fall =
+        gather_jumps(scheme, cells, JUMP_OF_SHOCK) - FLATTENING_ONSET * vec_sqrt(reference->fast2);
+    return vec_select(is_aligned,
+                      vec_max(fall, vec_zero()) * margin / (MOST_OBLIQUENESS * dominant2),
+                      vec_zero());
+}
 
 ALWAYS_INLINE struct sensors sense(const struct scheme *scheme, const struct cell_batch *cells,
                                    const vec *weights, const struct reference *reference)
 {
     const struct basis *basis = &scheme->basis;
-    struct sensors s = {
-        .top2 =
-            size2_of_modes(reference, weights, basis->modes, basis->divergence_modes, basis->modes),
-        .slopes2 = size2_of_modes(reference, weights, basis->modes, 1, 1 + basis->dimensions),
-        .jump2 = gather_jumps(scheme, cells, JUMP_OF_STATE),
-    };
+    struct sensors s = {.top2 = size2_of_modes(reference, weights, basis->modes,
+                                               basis->divergence_modes, basis->modes)};
+    vec dominant2 = vec_zero();
+    for (int axis = 0; axis < basis->dimensions; axis++) {
+        const vec slope2 = size2_of_modes(reference, weights, basis->modes, 1 + axis, 2 + axis);
+        const vec jump2 = gather_jump(scheme, cells, face_number(axis, LOW), JUMP_OF_STATE) +
+                          gather_jump(scheme, cells, face_number(axis, HIGH), JUMP_OF_STATE);
+        s.slopes2 += slope2;
+        s.jump2 += jump2;
+        dominant2 = vec_max(dominant2, slope2 + jump2);
+    }
+    if (scheme->is_soft)
+        s.aligned_shock =
+            find_aligned_shock(scheme, cells, reference, s.slopes2 + s.jump2, dominant2);
     if (!HAS_ENERGY) /* no heat marks a shock, and none is to be conducted */
         return s;
     vec divergence = vec_zero();
@@ -109,8 +141,10 @@ ALWAYS_INLINE struct factors factors_of(struct sensors s, const struct reference
                            (s.pressure_jump2 + PRESSURE_KNEE * PRESSURE_KNEE * reference->fast2));
     const real slope_by_roughness = order == 2 ? SLOPE_BY_ROUGHNESS / 2 : SLOPE_BY_ROUGHNESS;
     return (struct factors){
-        .high = decay(time * (HIGH_BY_ROUGHNESS * roughness + HIGH_BY_SHOCK * shock)),
-        .slope = decay(time * (slope_by_roughness * roughness + SLOPE_BY_SHOCK * shock)),
+        .high = decay(time * (HIGH_BY_ROUGHNESS * roughness + HIGH_BY_SHOCK * shock +
+                              HIGH_BY_FLATTENING * s.aligned_shock)),
+        .slope = decay(time * (slope_by_roughness * roughness + SLOPE_BY_SHOCK * shock +
+                               SLOPE_BY_FLATTENING * s.aligned_shock)),
         .compressing = decay(time * SLOPE_VISCOSITY * jump),
         .temperature = decay(time * gate * SLOPE_CONDUCTION * s.compression * converging),
     };
@@ -144,14 +178,17 @@ unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parame
     vec *weights = (vec *)batch;
     const struct reference reference =
         reference_of(scheme, now, cell_mode(scheme, weights, 0), eos);
+    const struct sensors sensors = sense(scheme, cells, weights, &reference);
     const struct factors factors =
-        factors_of(sense(scheme, cells, weights, &reference), &reference, basis->order,
+        factors_of(sensors, &reference, basis->order,
                    load_duration(scheme, time_step) / load_sizes(scheme, cells->cell_size));
     const vec least = basis->order > 2 ? vec_min(factors.high, factors.slope) : factors.slope;
     const unsigned limited =
         mask_bits(vec_less(vec_min(least, factors.compressing), vec_broadcast(NOTABLE_FACTOR)));
     relax_slopes(basis, &reference, factors, eos, weights);
     shape_of(scheme)->scale_modes(&factors.slope, &factors.high, scheme->variables, weights);
+    if (HAS_ENERGY)
+        contacts_bound(scheme, cells, &reference, &sensors.jump2, weights);
     if (scheme->solenoidal)
         divergence_remove(scheme, batch);
     return limited;

@@ -36,7 +36,7 @@ __attribute__((noinline)) static void floor_means(const struct scheme *scheme,
     for (ptrdiff_t row = MOM_X; row <= MOM_Z; row++)
         weights[row * modes] *= kept;
     const vec_mask has_shares = mask_and(thin, vec_less(vec_zero(), vec_abs(old.rho)));
-    for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+    for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme_scalars_end(scheme); row++)
         weights[row * modes] *= vec_select(has_shares, rho / old.rho, vec_broadcast(1.0));
     weights[RHO * modes] = vec_select(lanes, rho, old.rho);
     const struct vec3 momentum = scaled(kept, old.momentum);
@@ -74,7 +74,7 @@ static unsigned find_steep_axes(const struct scheme *scheme, const struct stage_
         const vec others = pressure * pressure +
                            (mean.rho * dot(d.v, d.v) + dot(d.b, d.b) + psi * psi) * compliance;
         vec largest = vec_max(entropy * entropy, 0.5 * others);
-        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++) {
+        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme_scalars_end(scheme); row++) {
             const vec share =
                 (slope[row * modes] - weights[row * modes] * inverse_rho * d.rho) * inverse_rho;
             largest = vec_max(largest, share * share);

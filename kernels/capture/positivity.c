@@ -107,7 +107,8 @@ static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec 
 }
 
 unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
-                                void *batch, const unsigned split_faces[MAX_FACES])
+                                void *batch, const unsigned split_faces[MAX_FACES],
+                                unsigned adiabatic)
 {
     vec *weights = (vec *)batch;
     const struct conserved u = cell_mode(scheme, weights, 0);
@@ -129,6 +130,8 @@ unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_
     for (int remedy = first; remedy <= last; remedy++) {
         if (lanes)
             least = least_in_cell(&search, weights, split_faces, mean);
+        if (HAS_ENERGY)
+            least.pressure = vec_select(mask_from_bits(adiabatic), least_pressure, least.pressure);
         lanes = remedy == FILL_PRESSURE
                     ? troughs_fill_pressure(scheme, weights, least.pressure, least_pressure)
                 : remedy == SHRINK_FOR_DENSITY

@@ -101,7 +101,8 @@ unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_par
         const struct bounds bounds = now->scalar_bounds[s];
         if (!bounds.is_set || !__builtin_isfinite(bounds.most - bounds.least))
             continue;
-        const vec jump2 = cells ? gather_jumps(scheme, cells, GAS_JUMPS + s) : vec_zero();
+        const vec jump2 =
+            cells ? gather_jumps(scheme, cells, scheme_gas_jumps(scheme) + s) : vec_zero();
         vec *scalar = weights + (ptrdiff_t)(scheme_gas_rows(scheme) + s) * scheme->basis.modes;
         changed |= mask_bits(bound_scalar(scheme, bounds, jump2, weights, scalar));
     }

@@ -44,7 +44,7 @@ vec_mask scalar_slopes_limit(const struct scheme *scheme, vec *weights, const ve
              row++)
             across[face][row] = gather_mean(scheme, around->across[face], row);
     vec_mask limited = gas_limited;
-    for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+    for (int row = scheme_gas_rows(scheme); row < scheme_scalars_end(scheme); row++)
         limited = mask_or(limited, limit_scalar(scheme, weights, row, old_density, gas_limited,
                                                 threshold, around->steep_axes, across));
     return limited;

@@ -19,43 +19,16 @@ static vec least_density(const struct scheme *scheme, const vec *density)
     return least;
 }
 
-static void take_energy(vec *mode, ptrdiff_t modes, vec_mask lanes, vec amount)
-{
-    const vec energy = energy_load(mode, modes);
-    energy_store(mode, modes, vec_select(lanes, energy - amount, energy));
-}
-
-static void take_from(vec *weight, vec_mask lanes, vec amount)
-{
-    *weight = vec_select(lanes, *weight - amount, *weight);
-}
-
-/* The mass that moves has the mean's velocity and scalars, and no heat. */
 unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
 {
-    const ptrdiff_t modes = scheme->basis.modes;
     const vec mean = weights[RHO];
     const vec least = least_density(scheme, weights);
     const vec allowed = least_density_share(scheme) * mean;
     const vec_mask lanes = vec_less(least, allowed);
     if (!mask_any(lanes))
         return 0;
-    const vec loss = (allowed - least) / (mean - least);
-    const vec volume = 1.0 / mean;
-    for (vec *mode = weights + 1; mode < weights + modes; mode++) {
-        const vec mass = loss * mode[RHO];
-        vec energy = vec_zero();
-        for (ptrdiff_t w = MOM_X * modes; w <= MOM_Z * modes; w += modes) {
-            const vec v = weights[w] * volume;
-            const vec relative = MOMENTUM_SHARE * loss * (mode[w] - v * mode[RHO]);
-            take_from(&mode[w], lanes, v * mass + relative);
-            energy += v * (0.5 * v * mass + relative);
-        }
-        take_energy(mode, modes, lanes, energy);
-        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
-            take_from(&mode[row * modes], lanes, weights[row * modes] * volume * mass);
-        take_from(&mode[RHO], lanes, mass);
-    }
+    troughs_level_density(scheme, lanes, (allowed - least) / (mean - least), MOMENTUM_SHARE,
+                          weights);
     return mask_bits(lanes);
 }
 

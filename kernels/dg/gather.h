@@ -48,22 +48,28 @@ static inline struct gathered locate_in_records(const struct cell_batch *cells, 
 static inline struct gathered locate_records(const struct scheme *scheme,
                                              const struct cell_batch *cells, int face, vec *buffer)
 {
-    return locate_in_records(cells, face, 0, scheme_record_size(scheme), buffer);
+    return locate_in_records(cells, face, 0, scheme_flux_size(scheme), buffer);
 }
 
-/* The sum over a cell's faces of one of the squared jumps that follow their fluxes. */
-static inline vec gather_jumps(const struct scheme *scheme, const struct cell_batch *cells,
-                               int jump)
+/* One of the numbers that follow the flux in each lane's record on a face. */
+static inline vec gather_jump(const struct scheme *scheme, const struct cell_batch *cells, int face,
+                              int jump)
 {
     const real *first =
         (const real *)cells->records + (ptrdiff_t)(scheme_flux_size(scheme) + jump) * VEC_LANES;
-    vec sum = vec_zero();
-    for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
-        vec lanes = vec_zero();
+    vec lanes = vec_zero();
 #pragma GCC unroll 16
-        for (int l = 0; l < VEC_LANES; l++)
-            lanes[l] = first[cells->record_offsets[face * VEC_LANES + l]];
-        sum += lanes;
-    }
+    for (int l = 0; l < VEC_LANES; l++)
+        lanes[l] = first[cells->record_offsets[face * VEC_LANES + l]];
+    return lanes;
+}
+
+/* Its sum over a cell's faces. */
+static inline vec gather_jumps(const struct scheme *scheme, const struct cell_batch *cells,
+                               int jump)
+{
+    vec sum = vec_zero();
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++)
+        sum += gather_jump(scheme, cells, face, jump);
     return sum;
 }

@@ -1,4 +1,5 @@
-/* Passive scalars. A cell holds rho s, and every operation keeps a uniform s uniform. */
+/* Passive scalars. A cell holds rho s, and every operation keeps a uniform s uniform. The
+ * rows of the dual energy are carried in the same way, and the thermal one also gains -p div v. */
 #pragma once
 
 #include "kernels/equations/point.h"

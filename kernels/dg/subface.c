@@ -49,8 +49,7 @@ void subface_accumulate(const struct scheme *scheme, const vec *record, int subf
 {
     const struct basis *basis = &scheme->basis;
     const int lifts = scheme_record_size(scheme);
-    accumulate(basis, record, scheme_flux_rows(scheme) + scheme->scalars, basis->face_modes,
-               subface, whole);
+    accumulate(basis, record, scheme_record_rows(scheme), basis->face_modes, subface, whole);
     for (int jump = scheme_flux_size(scheme); jump < lifts; jump++)
         whole[jump] += (real)(1.0 / basis->subfaces) * record[jump];
     if (has_lifts)

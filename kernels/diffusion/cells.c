@@ -63,7 +63,7 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
         records[face] = locate_records(scheme, cells, face, buffer[face]);
     for (int w = 0; w < scheme_cell_size(scheme) + basis->modes; w++)
         rate[w] = vec_zero();
-    for (ptrdiff_t row = MOM_X; row < scheme->variables; row++) {
+    for (ptrdiff_t row = MOM_X; row < scheme_scalars_end(scheme); row++) {
         const int scalar = (int)row - scheme_gas_rows(scheme);
         if (scalar < 0 ? row < SET_ROWS && gas_diffuses(scheme)
                        : has_term(scheme, SCALAR_DIFFUSION))
@@ -151,7 +151,7 @@ ALWAYS_INLINE void add_terms(const struct scheme *scheme, int dimensions,
     else if (gas_diffuses(scheme))
         add_gas(&d, &site, false, tally);
     for (int row = scheme_gas_rows(scheme);
-         has_term(scheme, SCALAR_DIFFUSION) && row < scheme->variables; row++)
+         has_term(scheme, SCALAR_DIFFUSION) && row < scheme_scalars_end(scheme); row++)
         add_scalar(&d, &site, row);
 }
 

@@ -101,6 +101,12 @@ ALWAYS_INLINE struct primitive primitive_from(struct conserved u, struct vec_eos
     return primitive_given_volume(u, 1.0 / u.rho, eos);
 }
 
+ALWAYS_INLINE vec non_thermal_energy(struct conserved u)
+{
+    const vec twice_kinetic = dot(u.momentum, u.momentum) / u.rho;
+    return 0.5 * (HAS_FIELD ? twice_kinetic + dot(u.b, u.b) : twice_kinetic);
+}
+
 /* What must stay positive: the density, then the pressure if that is free. Each is concave in the
  * state where those before it are positive. */
 enum { POSITIVE_QUANTITIES = 1 + HAS_ENERGY };

@@ -1,6 +1,7 @@
 #include "kernels/equations/linear_flux.h"
 
 #include "kernels/equations/reference.h"
+#include "kernels/equations/slow_shocks.h"
 
 /* A face is smooth if the rms jump across it is below this, as a speed over the sound speed. A gas
  * with no heat to spoil bears more, but for its density. */
@@ -140,7 +141,7 @@ ALWAYS_INLINE struct point damp(const struct reference *mean, const struct dampi
 }
 
 /* The normal field's and psi's rows are linear, and are those of mhd/face_flux.c. The energy's
- * flux psi B_x is exact in the mean, and linearised about it in the other modes. */
+ * flux psi B_x is exact in the mean, and linear about it in the other modes. */
 ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct stage_parameters *now,
                                     const struct modal_face *face, struct primitive mean, vec fast,
                                     vec *record)
@@ -149,7 +150,8 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
     vec *of_field = record + face->rows[B_X] * modes, *of_psi = record + psi * modes;
     if (scheme_cleans(scheme)) {
         const struct stage_vectors stage = stage_vectors(scheme, now);
-        const vec speed = 0.5 * stage.cleaning_speed, slowness = 0.5 * stage.cleaning_slowness;
+        const vec speed = (real)(0.5 * scheme->cleaning_upwinding) * stage.cleaning_speed;
+        const vec slowness = 0.5 * stage.cleaning_slowness;
         for (ptrdiff_t f = 0; f < modes; f++) {
             of_field[f] = face->middle[f].row[psi] - speed * face->jump[f].row[B_X];
             of_psi[f] = face->middle[f].row[B_X] - slowness * face->jump[f].row[psi];
@@ -165,6 +167,14 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
         energy_add(record + f, modes, mean.b.x * of_field[f]);
         of_psi[f] = face->middle[f].row[B_X];
     }
+}
+
+ALWAYS_INLINE vec_mask is_flat(const struct modal_face *face, ptrdiff_t modes, vec volume)
+{
+    vec variation = vec_zero();
+    for (ptrdiff_t f = 1; f < modes; f++)
+        variation += vec_abs(face->middle[f].row[RHO]);
+    return slow_shocks_is_flat(face->middle->row[RHO], face->jump->row[RHO], variation * volume);
 }
 
 vec_mask linear_flux(const struct scheme *scheme, const struct stage_parameters *now,
@@ -200,6 +210,8 @@ vec_mask linear_flux(const struct scheme *scheme, const struct stage_parameters 
     }
     if (HAS_FIELD)
         add_normal_field(scheme, now, face, mean.w, damping.fast, record);
+    if (scheme->is_soft)
+        margin = vec_select(is_flat(face, modes, mean.volume), vec_zero(), margin);
     const vec most2 = MOST_JUMP * MOST_JUMP * mean.sound2 * mean.w.rho * mean.w.rho;
     return mask_and(vec_less(vec_zero(), margin), vec_less(size2, most2));
 }

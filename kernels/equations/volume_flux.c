@@ -85,10 +85,10 @@ static bool reads_psi(const struct scheme *scheme)
     static void plane_fluxes_##dimensions(const struct scheme *scheme, const struct point *values, \
                                           struct point_fluxes *fluxes, struct prefetch *prefetch)  \
     {                                                                                              \
-        if (reads_psi(scheme)) \
-            plane_fluxes(dimensions, true, scheme, values, fluxes, prefetch); \
-        else \
-            plane_fluxes(dimensions, false, scheme, values, fluxes, prefetch); \
+        if (reads_psi(scheme))                                                                     \
+            plane_fluxes(dimensions, true, scheme, values, fluxes, prefetch);                      \
+        else                                                                                       \
+            plane_fluxes(dimensions, false, scheme, values, fluxes, prefetch);                     \
     }
 
 DEFINE_PLANE_FLUXES(1)
@@ -99,8 +99,9 @@ struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme)
 {
     static plane_function *const on_plane[] = {plane_fluxes_1, plane_fluxes_2, plane_fluxes_3};
     const int dimensions = scheme->basis.dimensions;
-    return (struct nonlinear_fluxes){
-        SET_ROWS + reads_psi(scheme), FIRST_OF_ENERGY[dimensions] + HAS_ENERGY * dimensions, on_plane[dimensions - 1]};
+    return (struct nonlinear_fluxes){SET_ROWS + reads_psi(scheme),
+                                     FIRST_OF_ENERGY[dimensions] + HAS_ENERGY * dimensions,
+                                     on_plane[dimensions - 1]};
 }
 
 void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,

@@ -24,7 +24,7 @@ void batch_find_rate(const struct scheme *scheme, const struct stage_parameters 
     volume_fluxes_by_row(scheme, weights, modes, fluxes);
     shape->sum_terms(fluxes, records, 0, scheme_flux_rows(scheme), (real)scheme->top_rate, rate);
     divergence_finish_rate(scheme, now, weights, cells->cell_size, rate);
-    if (scheme->scalars > 0)
+    if (scheme_carried_rows(scheme) > 0)
         scalars_rate(scheme, weights, records,
                      rate + (ptrdiff_t)scheme_gas_rows(scheme) * basis->modes);
 }

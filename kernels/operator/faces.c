@@ -1,6 +1,7 @@
 /* A batch of faces: from the cells on both sides to modal records. */
 #include "kernels/diffusion/faces.h"
 #include "kernels/batch_kernels.h"
+#include "kernels/dg/face_states.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
@@ -15,6 +16,8 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
     vec buffer[scheme_cell_size(scheme)];
     const struct gathered located = locate_cells(scheme, arrays, cells, buffer);
     transforms->trace(&located, face_side(face), scheme->variables, (vec *)traces);
+    if (scheme_bounds_contacts(scheme))
+        ((vec *)traces)[scheme_parcel_size(scheme) - 1] = gathered_row(located, RHO);
     if (scheme->diffuses)
         transforms->slopes(gathered_rows(located, scheme_cell_size(scheme), buffer),
                            face_side(face), scheme->variables,
@@ -37,19 +40,19 @@ static void solve_at_points(const struct scheme *scheme, const struct stage_para
     struct point left[points + 1], right[points + 1], flux[2][points];
     struct point *const result[2] = {flux[LOW], flux[HIGH]};
     const int *rows = ROWS_ALONG[axis];
-    transforms->evaluate(&cells[LOW], HIGH, rows, scheme_gas_rows(scheme), left);
-    transforms->evaluate(&cells[HIGH], LOW, rows, scheme_gas_rows(scheme), right);
+    face_states(scheme, axis, &cells[LOW], HIGH, left);
+    face_states(scheme, axis, &cells[HIGH], LOW, right);
     const int last_side = scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW;
     if (scheme_damps_modes(scheme)) {
         vec *jumps = records[LOW] + scheme_flux_size(scheme);
         measure_jumps(scheme, now, &left[points], &right[points], jumps);
-        for (int n = 0; last_side == HIGH && n < GAS_JUMPS; n++)
+        for (int n = 0; last_side == HIGH && n < scheme_gas_jumps(scheme); n++)
             records[HIGH][scheme_flux_size(scheme) + n] = jumps[n];
     }
     face_flux(scheme, now, left, right, result, faces->upcoming);
     for (int side = LOW; side <= last_side; side++) {
         transforms->project(result[side], rows, scheme_flux_rows(scheme), records[side]);
-        if (scheme->scalars > 0)
+        if (scheme_carried_rows(scheme) > 0)
             scalars_cross_faces(scheme, axis, cells, left, right, result[side], records[side]);
     }
 }
@@ -137,6 +140,14 @@ static void find_field_jumps(const struct scheme *scheme, const struct stage_par
     }
 }
 
+ALWAYS_INLINE bool has_ghost(const int64_t *offsets)
+{
+    int64_t signs = 0;
+    for (int lane = 0; lane < VEC_LANES; lane++)
+        signs |= offsets[lane];
+    return signs < 0;
+}
+
 /* For one list of the face's cells. A ghost's derivative is in a ghost of its own. */
 ALWAYS_INLINE void locate_side(const struct scheme *scheme, struct cell_arrays arrays,
                                const struct face_batch *faces, ptrdiff_t list, bool diffuses,
@@ -146,13 +157,35 @@ ALWAYS_INLINE void locate_side(const struct scheme *scheme, struct cell_arrays a
     *cells = locate_cells(scheme, arrays, offsets, buffer);
     if (!diffuses)
         return;
-    int64_t signs = 0;
-    for (int lane = 0; lane < VEC_LANES; lane++)
-        signs |= offsets[lane];
-    *sloped = signs >= 0
+    *sloped = !has_ghost(offsets)
                   ? *cells
                   : locate_cells(scheme, (struct cell_arrays){arrays.own, faces->ghost_slopes},
                                  offsets, buffer + scheme_cell_size(scheme));
+}
+
+/* For one list of the face's cells. A ghost's polynomial is only its trace. */
+ALWAYS_INLINE vec mean_densities(const struct scheme *scheme, const struct face_batch *faces,
+                                 ptrdiff_t list, struct gathered cells)
+{
+    const int64_t *offsets = faces->cells + list * VEC_LANES;
+    vec means = gathered_row(cells, RHO);
+    for (int lane = 0; has_ghost(offsets) && lane < VEC_LANES; lane++) {
+        if (offsets[lane] >= 0)
+            continue;
+        const int64_t batch = ~offsets[lane] / ((int64_t)VEC_LANES * scheme_cell_size(scheme));
+        means[lane] =
+            ((const real *)faces->ghost_densities)[batch * VEC_LANES + ~offsets[lane] % VEC_LANES];
+    }
+    return means;
+}
+
+ALWAYS_INLINE void note_densities(const struct scheme *scheme, const vec means[2],
+                                  vec *const records[2])
+{
+    for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++) {
+        records[side][scheme_flux_size(scheme) + DENSITY_OF_LEFT] = means[LOW];
+        records[side][scheme_flux_size(scheme) + DENSITY_OF_RIGHT] = means[HIGH];
+    }
 }
 
 static void conforming_faces(const struct scheme *scheme, const struct stage_parameters *now,
@@ -165,7 +198,13 @@ static void conforming_faces(const struct scheme *scheme, const struct stage_par
     locate_side(scheme, arrays, faces, HIGH, diffuses, buffer[HIGH], &cells[HIGH],
                 &cells[2 + HIGH]);
     vec *first = (vec *)faces->records;
-    solve(scheme, now, faces, cells, (vec *[]){first, first + scheme_record_stride(scheme)});
+    vec *const records[2] = {first, first + scheme_record_stride(scheme)};
+    solve(scheme, now, faces, cells, records);
+    if (HAS_ENERGY && scheme_bounds_contacts(scheme))
+        note_densities(scheme,
+                       (vec[]){mean_densities(scheme, faces, LOW, cells[LOW]),
+                               mean_densities(scheme, faces, HIGH, cells[HIGH])},
+                       records);
 }
 
 /* Each subface is solved at the fine cell's points. The coarse cell gets the exact sum. */
@@ -185,6 +224,9 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
     struct gathered cells[4];
     cells[coarse] = locate_cells(scheme, arrays, faces->cells, buffer);
     transforms->trace(&cells[coarse], fine, scheme->variables, trace);
+    const bool notes_densities = HAS_ENERGY && scheme_bounds_contacts(scheme);
+    vec means[2];
+    means[coarse] = notes_densities ? mean_densities(scheme, faces, 0, cells[coarse]) : vec_zero();
     if (diffuses) {
         const struct cell_arrays sloped = {arrays.own, faces->ghost_slopes};
         transforms->slopes(gather_cells(scheme, sloped, faces->cells, buffer), fine,
@@ -206,6 +248,10 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
         records[fine] = whole + (1 + sub) * scheme_record_stride(scheme);
         records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
         solve(scheme, now, faces, cells, records);
+        if (notes_densities) {
+            means[fine] = mean_densities(scheme, faces, 1 + sub, cells[fine]);
+            note_densities(scheme, means, records);
+        }
         subface_accumulate(scheme, records[coarse], (int)sub, diffuses, whole);
     }
 }

@@ -1,6 +1,6 @@
 /* A side that lets gas out, and turns into a slippery wall wherever gas would come in. */
 #include "kernels/batch_kernels.h"
-#include "kernels/dg/shape.h"
+#include "kernels/dg/face_states.h"
 #include "kernels/equations/equations.h"
 
 /* By the very flux that the stage will find. */
@@ -15,8 +15,8 @@ static vec_mask lets_gas_in(const struct scheme *scheme, const struct stage_para
     const struct gathered right = gathered_whole(is_low ? cells : ghosts);
     struct point values[2][points + 1], flux[2][points];
     vec mass[scheme->basis.face_modes];
-    transforms->evaluate(&left, HIGH, rows, scheme_gas_rows(scheme), values[LOW]);
-    transforms->evaluate(&right, LOW, rows, scheme_gas_rows(scheme), values[HIGH]);
+    face_states(scheme, face_axis(face), &left, HIGH, values[LOW]);
+    face_states(scheme, face_axis(face), &right, LOW, values[HIGH]);
     face_flux(scheme, now, values[LOW], values[HIGH], (struct point *[]){flux[LOW], flux[HIGH]},
               NULL);
     transforms->project(flux[LOW], rows, 1, mass);

@@ -33,8 +33,8 @@ struct inside {
     struct point trace[MAX_FACE_MODES], average[MAX_FACE_MODES];
 };
 
-static void look_inside(const struct scheme *scheme, int face, const vec *weights,
-                        struct inside *inside)
+static void read_rows(const struct scheme *scheme, int face, const vec *weights,
+                      struct inside *inside)
 {
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
@@ -49,6 +49,39 @@ static void look_inside(const struct scheme *scheme, int face, const vec *weight
             inside->average[f].row[row] =
                 exists ? weights[own * basis->modes + basis->flat_mode[axis][f]] : vec_zero();
         }
+}
+
+/* One face mode of the kinetic and magnetic energy, linear about the mean. */
+static vec non_thermal_mode(const struct scheme *scheme, const struct point *modes, int f)
+{
+    const struct conserved mean = point_state(modes), mode = point_state(&modes[f]);
+    if (f == 0)
+        return non_thermal_energy(mean);
+    const struct vec_eos eos = eos_of(scheme);
+    return mode.energy -
+           thermal_energy(gas_pressure_change(primitive_from(mean, eos), mode, eos), eos);
+}
+
+/* With dual energy, the pressure is that of the thermal row. */
+static void look_inside(const struct scheme *scheme, int face, const vec *weights,
+                        struct inside *inside)
+{
+    read_rows(scheme, face, weights, inside);
+    if (!scheme->has_dual_energy)
+        return;
+    const struct basis *basis = &scheme->basis;
+    const int axis = face_axis(face);
+    const vec *thermal = weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * basis->modes;
+    const struct gathered row = gathered_whole(thermal);
+    vec trace[basis->face_modes];
+    shape_of(scheme)->face[axis].trace(&row, face_side(face), 1, trace);
+    for (int f = 0; f < basis->face_modes; f++) {
+        energy_store(inside->trace[f].row, 1,
+                     trace[f] + non_thermal_mode(scheme, inside->trace, f));
+        energy_store(inside->average[f].row, 1,
+                     thermal[basis->flat_mode[axis][f]] +
+                         non_thermal_mode(scheme, inside->average, f));
+    }
 }
 
 /* For each wave, 1 if it moves into the box and 0 if it does not. */
@@ -151,12 +184,15 @@ void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameter
     for (int f = 0; f < basis->face_modes; f++) {
         vec *ghost = (vec *)batch + basis->flat_mode[axis][f];
         const vec added_mass = (outside[f].row[RHO] - ghost[RHO]) / inside.average->row[RHO];
-        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme->variables; row++)
+        for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme_scalars_end(scheme); row++)
             ghost[row * modes] += added_mass * ((const vec *)cells)[row * modes];
         for (int row = 0; row < SET_ROWS; row++)
             ghost[ROWS_ALONG[axis][row] * modes] = outside[f].row[row];
         if (scheme_cleans(scheme))
             ghost[SET_ROWS * modes] *= share_of_psi(basis, memory);
+        if (scheme->has_dual_energy)
+            ghost[scheme_dual_row(scheme, DUAL_THERMAL) * modes] =
+                point_state(&outside[f]).energy - non_thermal_mode(scheme, outside, f);
     }
 }
 
@@ -203,7 +239,7 @@ static void add_heating(const struct scheme *scheme, int face, const vec *heatin
 {
     const int rows = SET_ROWS;
     struct inside added;
-    look_inside(scheme, face, heating, &added);
+    read_rows(scheme, face, heating, &added);
     for (int f = 0; f < scheme->basis.face_modes; f++)
         for (int row = 0; row < rows; row++) {
             memory[SIDE_OFFSETS + f * rows + row] += memory[SIDE_HOLD] * added.average[f].row[row];

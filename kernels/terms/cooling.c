@@ -30,7 +30,7 @@
 /* A fall through every octave takes a few thousand. */
 enum { MOST_SUBSTEPS = 1 << 17 };
 
-/* The stages take a head start explicitly, so it must be small, and not stiff. */
+/* The stages take a head start explicitly, so it must not be stiff, and a loss must be small. */
 #define MOST_HEAD_START ((real)0.05)
 
 typedef real_bits vec_bits __attribute__((vector_size(sizeof(vec))));
@@ -167,18 +167,37 @@ struct points {
     unsigned *is_rough; /* the lanes that need substeps */
 };
 
+ALWAYS_INLINE ptrdiff_t thermal_offset(const struct scheme *scheme)
+{
+    return (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * scheme->basis.modes;
+}
+
+/* To one mode of a batch's weights or rates. */
+ALWAYS_INLINE void add_heat(const struct scheme *scheme, vec *mode, vec amount)
+{
+    energy_add(mode, scheme->basis.modes, amount);
+    if (scheme->has_dual_energy)
+        mode[thermal_offset(scheme)] += amount;
+}
+
 /* Gives the mean of rho x. */
 ALWAYS_INLINE vec find_temperatures(const struct scheme *scheme, const struct law *law,
                                     const vec *weights, struct point *gas, struct points at)
 {
     shape_of(scheme)->evaluate(weights, SET_ROWS, gas);
+    struct point thermal[scheme->basis.points];
+    if (scheme->has_dual_energy)
+        shape_of(scheme)->evaluate(weights + thermal_offset(scheme), 1, thermal);
     const vec per_energy = 1.0 / law->heat_capacity;
     vec mean = vec_zero();
     for (int q = 0; q < scheme->basis.points; q++) {
         const struct conserved u = point_state(&gas[q]);
         const vec volume = 1.0 / u.rho;
         const vec heat =
-            per_energy * (u.energy - 0.5 * (volume * dot(u.momentum, u.momentum) + dot(u.b, u.b)));
+            per_energy *
+            (scheme->has_dual_energy
+                 ? thermal[q].row[0]
+                 : u.energy - 0.5 * (volume * dot(u.momentum, u.momentum) + dot(u.b, u.b)));
         at.rho[q] = u.rho;
         at.x[q] = heat * volume;
         mean += (real)scheme->basis.point_weight[q] * heat;
@@ -210,7 +229,7 @@ ALWAYS_INLINE vec_mask take_one_step(const struct law *law, int count, vec durat
             mask_bits(mask_or(mask_or(bends, grows), vec_less(UNCHECKED_CHANGE * x, size)));
         at.time[q] = time;
         at.change[q] = change + vec_min(below, duration * law->heating);
-        const vec_mask is_large = vec_less(MOST_HEAD_START * at.x[q], vec_abs(at.change[q]));
+        const vec_mask is_large = vec_less(MOST_HEAD_START * at.x[q], -at.change[q]);
         const vec_mask is_stiff = vec_less(vec_broadcast(MOST_GROWTH), vec_abs(z));
         is_fast =
             mask_or(mask_or(is_fast, vec_less(x + 4.0 * step, one)), mask_or(is_large, is_stiff));
@@ -273,7 +292,7 @@ ALWAYS_INLINE vec_mask has_fast_mean(const struct scheme *scheme, const struct l
     look_up(law, 1, &x, &loss, &slope);
     const vec half = 0.5 * law->length;
     return mask_or(vec_less(vec_broadcast(MOST_GROWTH), half * mean.rho * vec_abs(slope)),
-                   vec_less(MOST_HEAD_START * x, half * vec_abs(law->heating - mean.rho * loss)));
+                   vec_less(MOST_HEAD_START * x, half * (mean.rho * loss - law->heating)));
 }
 
 /* A polynomial can dip below x = 1 at some points. The others must then not cool so far that the
@@ -331,7 +350,7 @@ void batch_add_cooling(const struct scheme *scheme, const struct cooling *coolin
     const vec factor =
         load_sizes(scheme, cell_size) * vec_of(2.0 * units_time(units_of(scheme)), cooling->length);
     for (int m = 0; m < modes; m++)
-        energy_add((vec *)rates + m, modes, factor * ((const vec *)head_start)[m]);
+        add_heat(scheme, (vec *)rates + m, factor * ((const vec *)head_start)[m]);
 }
 
 void batch_finish_cooling(const struct scheme *scheme, const struct cooling *cooling,
@@ -345,7 +364,7 @@ void batch_finish_cooling(const struct scheme *scheme, const struct cooling *coo
     const struct law law = law_of(scheme, cooling);
     const vec energy = energy_load(weights, modes);
     for (int m = 0; start && m < modes; m++)
-        energy_add(weights + m, modes, -start[m]);
+        add_heat(scheme, weights + m, -start[m]);
 
     struct point values[count];
     vec rho[count], x[count], loss[count], slope[count], time[count], change[count],
@@ -357,7 +376,7 @@ void batch_finish_cooling(const struct scheme *scheme, const struct cooling *coo
     redo_rough_points(&law, count, ~0U, at);
     project_change(scheme, &law, heat - weights[RHO], at, values, added);
     for (int m = 0; m < modes; m++)
-        energy_add(weights + m, modes, added[m]);
+        add_heat(scheme, weights + m, added[m]);
 
     const vec in_stages = start ? 2.0 * start[0] : vec_zero();
     vec_store(cooled->energy, energy - energy_load(weights, modes) - in_stages,

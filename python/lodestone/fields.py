@@ -71,6 +71,8 @@ class Gas:
         rho = pieces.mean("rho")
         if "energy" not in pieces.variables:
             return self.sound_speed**2 * rho
+        if "thermal_energy" in pieces.variables:
+            return (self.gamma - 1) * pieces.mean("thermal_energy")
         field = square(pieces.mean, "b") if "b_x" in pieces.variables else 0.0
         others = (square(pieces.mean, "mom") / rho + field) / 2
         return (self.gamma - 1) * (pieces.mean("energy") - others)

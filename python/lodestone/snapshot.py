@@ -15,7 +15,7 @@ from .pieces import Pieces
 from .raster import Raster
 from .tables import parse_parameters
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_AUTOMATIC_SAMPLES = 1 << 24
 
 

@@ -119,6 +119,10 @@ struct diagnostics diagnostics_measure(struct solution *solution)
         result.energy = result.kinetic + result.magnetic;
         result.thermal = 0.0;
     }
+    if (solution->scheme.has_dual_energy) {
+        result.energy += sum[scheme_dual_row(&solution->scheme, DUAL_RESIDUAL)];
+        result.thermal = sum[scheme_dual_row(&solution->scheme, DUAL_THERMAL)];
+    }
     for (int s = 0; s < solution->scheme.scalars; s++)
         result.scalars[s] = sum[scheme_gas_rows(&solution->scheme) + s];
     result.min_density = comm_min_real(tally.min_density);

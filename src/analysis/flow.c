@@ -26,14 +26,15 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
     const struct stored *weights = storage_batch(domain, solution->registers[0], batch);
     const double *frame = solution->config->problem.bulk_velocity.value;
     const int points = scheme->basis.points;
-    double values[MAX_GAS_ROWS * MAX_POINTS * MAX_LANES];
-    domain->kernels->to_points(scheme, weights, scheme_psi_row(scheme), values);
+    const int rows = scheme->has_dual_energy ? scheme->variables : scheme_psi_row(scheme);
+    double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
+    domain->kernels->to_points(scheme, weights, rows, values);
     domain->kernels->curls(scheme, weights, domain_cell_sizes(domain, batch), means[VORTICITY2],
                            means[CURRENT2]);
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         for (int q = 0; q < points; q++) {
             double u[MAX_ROWS] = {0};
-            for (int row = 0; row < scheme_psi_row(scheme); row++)
+            for (int row = 0; row < rows; row++)
                 u[row] = values[(row * points + q) * domain->layout.lanes + lane];
             const struct lodestone_gas gas = gas_from_conserved(scheme, u);
             const double weight = scheme->basis.point_weight[q];

@@ -49,8 +49,8 @@ static void account_floors(const struct pass *pass, const struct inspection *see
     }
 }
 
-void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
-                        struct stored *weights, struct step_reduction *found)
+static void inspect(const struct pass *pass, int64_t batch, unsigned lanes, struct stored *weights,
+                    struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
     struct inspection seen;
@@ -68,16 +68,48 @@ void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
     }
 }
 
-void pass_inspect_batch(const struct pass *pass, int64_t batch, struct stored *state,
-                        const double *mean_divergence, struct step_reduction *found)
+/* The energies are reconciled before any speed is noted, since that changes a mean. It needs a
+ * positive density at every point. */
+unsigned pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
+                            const struct cell_batch *cells, struct stored *weights,
+                            struct step_reduction *found)
+{
+    const struct domain *domain = pass->domain;
+    const struct scheme *scheme = domain->scheme;
+    if (!scheme->has_dual_energy) {
+        inspect(pass, batch, lanes, weights, found);
+        return 0;
+    }
+    struct energy_choice choice;
+    domain->kernels->choose_energy(scheme, pass->now, cells, weights, &choice);
+    const unsigned spared = choice.adiabatic;
+    choice.adiabatic = pass->has_heated ? 0 : spared;
+    choice.warming = cells && pass->notes_speeds ? ~choice.cold : 0;
+    domain->kernels->cover_thermal(scheme, choice.adiabatic, weights);
+    inspect(pass, batch, lanes, weights, found);
+    const unsigned changed = domain->pending[batch] & PENDING_POSITIVITY
+                                 ? limit_positivity(domain, pass->now, weights, batch, spared)
+                                 : 0;
+    domain->pending[batch] = 0;
+    const unsigned has_residual =
+        domain->kernels->reconcile_energies(scheme, pass->now, &choice, weights);
+    const unsigned is_needed = (cells ? choice.needy : 0) | (pass->notes_speeds ? has_residual : 0);
+    found->cold_cells += domain_count_cells(domain, batch, lanes & is_needed);
+    return changed;
+}
+
+unsigned pass_inspect_batch(const struct pass *pass, int64_t batch, const struct cell_batch *cells,
+                            struct stored *state, const double *mean_divergence,
+                            struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
     struct stored *weights = storage_batch(domain, state, batch);
-    pass_inspect_lanes(pass, batch, ~0U, weights, found);
+    const unsigned changed = pass_inspect_lanes(pass, batch, ~0U, cells, weights, found);
     if (scheme_limits_slopes(domain->scheme))
         neighbour_means_note_batch(domain, state, batch);
     if (pass->notes_speeds)
         reduction_batch(found, domain, pass->now, batch, weights, mean_divergence);
+    return changed;
 }
 
 void pass_merge(const struct pass *pass, const struct step_reduction *found)

@@ -30,17 +30,22 @@ struct pass {
     double invalid_rank; /* for the reduction's `invalid` */
     double carry_over;   /* of what floors inject */
     bool lends;          /* that is a debt, to be repaid at the end of the step */
-    bool notes_speeds;
+    bool notes_speeds;   /* it may be the last of its step */
+    bool has_heated;     /* the total energy holds heat that the dual energy's thermal row lacks */
 };
 
 /* Floors the means, and marks the batch for the limiters. Only the findings of `lanes` count.
- * `found` is the block's own. */
-void pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
-                        struct stored *weights, struct step_reduction *found);
+ * `found` is the block's own. `cells` is what a stage made the batch of, or NULL.
+ *
+ * With dual energy it limits for positivity itself, and returns the lanes that this changed. */
+unsigned pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
+                            const struct cell_batch *cells, struct stored *weights,
+                            struct step_reduction *found);
 
 /* The same for all lanes, with their speeds if the pass notes them. */
-void pass_inspect_batch(const struct pass *pass, int64_t batch, struct stored *state,
-                        const double *mean_divergence, struct step_reduction *found);
+unsigned pass_inspect_batch(const struct pass *pass, int64_t batch, const struct cell_batch *cells,
+                            struct stored *state, const double *mean_divergence,
+                            struct step_reduction *found);
 
 /* Adds a finished block's findings to the step's. */
 void pass_merge(const struct pass *pass, const struct step_reduction *found);

@@ -12,8 +12,8 @@ struct limiting {
     int64_t changed;
 };
 
-static unsigned limit_positivity(const struct domain *domain, const struct stage_parameters *now,
-                                 struct stored *weights, int64_t batch)
+unsigned limit_positivity(const struct domain *domain, const struct stage_parameters *now,
+                          struct stored *weights, int64_t batch, unsigned adiabatic)
 {
     unsigned split_faces[MAX_FACES] = {0};
     for (int lane = 0; domain->child_means_at[batch] >= 0 && lane < domain->layout.lanes; lane++) {
@@ -22,7 +22,7 @@ static unsigned limit_positivity(const struct domain *domain, const struct stage
             if (neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER)
                 split_faces[face] |= 1U << lane;
     }
-    return domain->kernels->limit_positivity(domain->scheme, now, weights, split_faces);
+    return domain->kernels->limit_positivity(domain->scheme, now, weights, split_faces, adiabatic);
 }
 
 static bool bounds_scalars(const struct scheme *scheme)
@@ -35,7 +35,7 @@ unsigned limit_points(const struct domain *domain, const struct stage_parameters
 {
     unsigned changed = 0;
     if (domain->pending[batch] & PENDING_POSITIVITY)
-        changed = limit_positivity(domain, now, weights, batch);
+        changed = limit_positivity(domain, now, weights, batch, 0);
     if (bounds_scalars(domain->scheme))
         changed |= domain->kernels->bound_scalars(domain->scheme, now, cells, weights);
     return changed;
@@ -81,7 +81,7 @@ static unsigned limit_batch(const struct limiting *limiting, int64_t batch,
         return limit_points(domain, now, batch, NULL, weights);
     const bool may_be_negative =
         scheme->positivity && domain->kernels->may_be_negative(scheme, now, weights);
-    return changed | (may_be_negative ? limit_positivity(domain, now, weights, batch) : 0);
+    return changed | (may_be_negative ? limit_positivity(domain, now, weights, batch, 0) : 0);
 }
 
 /* Neighbours read only this block's means, which no limiter writes. */

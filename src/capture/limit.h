@@ -6,6 +6,10 @@
 /* The limiters that a batch is waiting for; that of the slopes has a bit for each axis. */
 enum { PENDING_SLOPES = 7, PENDING_POSITIVITY = 8 };
 
+/* Spares the pressure of the `adiabatic` lanes. Returns the lanes changed. */
+unsigned limit_positivity(const struct domain *domain, const struct stage_parameters *now,
+                          struct stored *weights, int64_t batch, unsigned adiabatic);
+
 /* The limiters that need no neighbours: positivity, if the batch is waiting for it, and then the
  * scalars' bounds. `cells` is what a stage made the batch of, or NULL. Returns the lanes changed.
  */

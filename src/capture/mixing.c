@@ -15,7 +15,7 @@
 static bool is_gas_sound(const struct scheme *scheme, const struct stage_parameters *now,
                          const double *means)
 {
-    const struct lodestone_gas gas = gas_from_conserved(scheme, means);
+    const struct lodestone_gas gas = gas_from_total_energy(scheme, means);
     double field2 = 0.0;
     double flow = 0.0;
     for (int axis = 0; axis < 3; axis++) {

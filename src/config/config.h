@@ -93,14 +93,14 @@ struct config {
         enum powell_state powell_state;
         enum normal_field normal_field;
         double powell_step_limit;
-        double cleaning_speed;
+        double cleaning_speed, cleaning_upwinding;
         enum cleaning_basis cleaning_basis;
         enum riemann_solver riemann;
         bool linear_faces;
         enum outflow outflow;
         enum limiter limiter;
         double limiter_threshold;
-        bool positivity;
+        bool positivity, dual_energy;
         double speed_limit;
         int64_t mending_rounds, retries;
         double floor;
@@ -224,6 +224,17 @@ static inline bool config_counts_hydrogen(const struct config *config)
 static inline bool config_has_papers_scheme(const struct config *config)
 {
     return limiter_limits_slopes(config->scheme.limiter) || config->scheme.jump_damping == 0.0;
+}
+
+static inline bool config_suits_dual_energy(const struct config *config)
+{
+    return config->physics.eos == GAS_IDEAL && config->scheme.limiter == LIMITER_MODAL &&
+           config->scheme.positivity && config->scheme.order > 1;
+}
+
+static inline bool config_allows_dual_energy(const struct config *config)
+{
+    return config->scheme.dual_energy && config_suits_dual_energy(config);
 }
 
 static inline bool config_can_slow_top_modes(const struct config *config)

@@ -60,6 +60,8 @@ DEFINE_CONDITION(limiting, limiter_limits_slopes(c->scheme.limiter),
                  "scheme.limiter = characteristic or conserved")
 DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = modal")
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
+DEFINE_CONDITION(dual, config_suits_dual_energy(c),
+                 "an ideal gas, the modal limiter, scheme.positivity and order 2 or more")
 DEFINE_CONDITION(slowable, config_can_slow_top_modes(c), "scheme.cfl = auto, with dg63 at order 3")
 DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
 DEFINE_CONDITION(diffusing, config_diffuses(c),
@@ -230,6 +232,9 @@ const struct key KEYS[] = {
     {KEY(scheme.cleaning_speed, KEY_REAL, "auto",
          "Cleaning: the speed c_h. A fixed one must stay above every signal speed."),
      POSITIVE, .unset_word = "auto", .needs = &cleaning},
+    {KEY(scheme.cleaning_upwinding, KEY_REAL, "0.3",
+         "Cleaning: how strongly jumps of the normal field are damped; 1 is Guillet et al.'s scheme."),
+     FROM_TO(0.1, 1), .needs = &cleaning},
     {KEY(scheme.cleaning_basis, KEY_CHOICE, "legendre", "Cleaning: the basis of the field."),
      .choice = cleaning_bases, .needs = &cleaning},
     {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs. Without a field the default is hllc."),
@@ -247,6 +252,9 @@ const struct key KEYS[] = {
      NOT_NEGATIVE, .needs = &limiting},
     {KEY(scheme.positivity, KEY_SWITCH, "true",
          "Keep density and pressure positive at every quadrature point.")},
+    {KEY(scheme.dual_energy, KEY_SWITCH, "true",
+         "While some gas is cold, evolve its thermal energy beside the total one."),
+     .needs = &dual},
     {KEY(scheme.speed_limit, KEY_REAL, "2",
          "No point's flow or waves may be faster than this many times the means' fastest signal."),
      FROM_TO(1, 1e6), .unset_word = "none", .needs = &positivity},

@@ -28,7 +28,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
 {
     struct scheme scheme;
     settings_scheme(config, &scheme);
-    const int64_t registers = integrator_registers(config);
+    const int64_t registers = integrator_registers(config, false);
     const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
     return storage_bytes(&scheme, registers * scheme_cell_size(&scheme)) +
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
@@ -66,7 +66,7 @@ static double ghosts_of_share(const struct grid *grid, int ranks)
  * way, and a few records that wait for it. */
 static double bytes_per_ghost(const struct scheme *scheme, int ranks)
 {
-    const int64_t traces = 2 * (int64_t)(scheme_trace_size(scheme) + scheme_slope_size(scheme));
+    const int64_t traces = 2 * (int64_t)scheme_parcel_size(scheme);
     if (ranks == 1)
         return (double)storage_bytes(scheme,
                                      (1 + (int64_t)scheme->diffuses) * scheme_cell_size(scheme));

@@ -123,10 +123,47 @@ static void batch_sides(struct domain *domain)
 
 struct halo_parcels domain_parcels(const struct domain *domain)
 {
-    const int64_t numbers = scheme_trace_size(domain->scheme) + scheme_slope_size(domain->scheme);
+    const int64_t numbers = scheme_parcel_size(domain->scheme);
     return (struct halo_parcels){
         domain->ghost_places.sent_to_peer.items,
         (int)storage_bytes(domain->scheme, numbers * domain->layout.lanes)};
+}
+
+/* All that depends on the size of a cell. It reuses the rooms of the `old` domain. */
+static void lay_out(struct domain *domain, struct domain *old, struct plan_settings settings)
+{
+    const struct scheme *scheme = domain->scheme;
+    ghosts_init(&domain->ghost_places, &domain->neighbours, domain->layout);
+    const struct halo_parcels parcels = domain_parcels(domain);
+    halo_init(&domain->halo, &domain->neighbours, scheme_trace_size(scheme), &parcels,
+              &old->halo.room);
+    cut_blocks(domain, settings.block_cells > 0 ? settings.block_cells : good_block_cells(domain));
+    plan_blocks(domain, settings.overlap);
+    place_scratch(domain, &old->scratch);
+    place_child_means(domain);
+    const int64_t ghost_numbers = layout_batch_offset(domain->layout, domain->ghost_places.batches);
+    const int64_t copies = 1 + scheme->diffuses;
+    domain->ghosts = allocate_batches(domain, copies * ghost_numbers);
+    memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));
+    domain->ghost_densities =
+        allocate_batches(domain, domain->ghost_places.batches * domain->layout.lanes);
+    if (scheme->diffuses)
+        domain->ghost_slopes = storage_at(scheme, domain->ghosts, ghost_numbers);
+}
+
+static void free_layout(struct domain *domain)
+{
+    for (int64_t b = 0; b < domain->blocks.count; b++)
+        block_free(&domain->blocks.items[b]);
+    free(domain->blocks.items);
+    free(domain->own_scratch_at);
+    ghosts_free(&domain->ghost_places);
+    free(domain->ghosts);
+    free(domain->ghost_densities);
+    free(domain->child_means);
+    free(domain->child_means_at);
+    free(domain->scratch.start);
+    halo_free(&domain->halo);
 }
 
 struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
@@ -138,49 +175,44 @@ struct domain domain_init(struct domain *domain, struct mesh mesh, const struct 
     *domain = (struct domain){
         .scheme = scheme, .setup = setup, .kernels = kernels, .layout = layout, .mesh = mesh};
     domain->batches = layout_batches(layout, mesh.count);
-    struct neighbours *neighbours = &domain->neighbours;
-    neighbours_init(neighbours, &domain->mesh);
-    ghosts_init(&domain->ghost_places, neighbours, layout);
-    const struct halo_parcels parcels = domain_parcels(domain);
-    halo_init(&domain->halo, neighbours, scheme_trace_size(scheme), &parcels, &old.halo.room);
-    cut_blocks(domain, settings.block_cells > 0 ? settings.block_cells : good_block_cells(domain));
-    plan_blocks(domain, settings.overlap);
-    place_scratch(domain, &old.scratch);
-
+    neighbours_init(&domain->neighbours, &domain->mesh);
+    lay_out(domain, &old, settings);
     domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
     for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
         domain->cell_size[i] =
             grid_cell_size(&mesh.grid, mesh.leaves[i < mesh.count ? i : mesh.count - 1].level);
-
     domain->pending = allocate(domain->batches, sizeof *domain->pending);
     batch_sides(domain);
-    place_child_means(domain);
-    const int64_t ghost_numbers = layout_batch_offset(layout, domain->ghost_places.batches);
-    const int64_t copies = 1 + scheme->diffuses;
-    domain->ghosts = allocate_batches(domain, copies * ghost_numbers);
-    memset(domain->ghosts, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));
-    if (scheme->diffuses)
-        domain->ghost_slopes = storage_at(scheme, domain->ghosts, ghost_numbers);
     return old;
+}
+
+void domain_change_rows(struct domain *domain, struct plan_settings settings)
+{
+    struct domain old = *domain;
+    *domain = (struct domain){.scheme = old.scheme,
+                              .kernels = old.kernels,
+                              .layout = {old.layout.lanes, scheme_cell_size(old.scheme)},
+                              .setup = old.setup,
+                              .mesh = old.mesh,
+                              .neighbours = old.neighbours,
+                              .batches = old.batches,
+                              .cell_size = old.cell_size,
+                              .pending = old.pending,
+                              .side_batches = old.side_batches,
+                              .side_memory = old.side_memory,
+                              .has_side_memory = old.has_side_memory};
+    lay_out(domain, &old, settings);
+    free_layout(&old);
 }
 
 void domain_free(struct domain *domain)
 {
-    for (int64_t b = 0; b < domain->blocks.count; b++)
-        block_free(&domain->blocks.items[b]);
-    free(domain->blocks.items);
-    free(domain->own_scratch_at);
-    ghosts_free(&domain->ghost_places);
+    free_layout(domain);
     free(domain->cell_size);
     free(domain->side_batches.items);
     free(domain->side_memory);
     free(domain->has_side_memory);
     free(domain->pending);
-    free(domain->ghosts);
-    free(domain->child_means);
-    free(domain->child_means_at);
-    free(domain->scratch.start);
-    halo_free(&domain->halo);
     neighbours_free(&domain->neighbours);
     mesh_free(&domain->mesh);
     *domain = (struct domain){0};

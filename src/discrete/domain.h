@@ -35,8 +35,9 @@ struct domain {
     unsigned char *pending;      /* [batch]: the limiters that it is waiting for */
     struct stored *ghosts;       /* batches; see plan/ghosts.h */
     struct stored *ghost_slopes; /* with diffusion: those that show the derivative on their face */
-    struct stored *child_means;  /* for the slope limiter, of each batch with a finer neighbour */
-    int64_t *child_means_at;     /* [batch]: their offset, or -1 */
+    struct stored *ghost_densities; /* [ghost]: the mean of the cell that it stands for */
+    struct stored *child_means; /* for the slope limiter, of each batch with a finer neighbour */
+    int64_t *child_means_at;    /* [batch]: their offset, or -1 */
     struct room scratch; /* for records: [thread][scratch_size], then those of single blocks */
     int64_t scratch_size;
     int64_t *own_scratch_at; /* [block]: its offset, if it has a remote face */
@@ -58,6 +59,9 @@ struct domain domain_init(struct domain *domain, struct mesh mesh, const struct 
                           const struct setup *setup, const struct kernels *kernels,
                           struct plan_settings settings);
 void domain_free(struct domain *domain);
+
+/* After the scheme has gained or lost rows. The ghosts of fixed sides must be set again. */
+void domain_change_rows(struct domain *domain, struct plan_settings settings);
 
 /* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */
 int64_t domain_bytes_per_cell(int dimensions);

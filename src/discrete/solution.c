@@ -23,22 +23,75 @@ static const struct kernels *kernels_of(const struct solution *solution)
     return kernels_select(solution->isa, &solution->scheme);
 }
 
+static struct plan_settings plan_settings_of(const struct config *config)
+{
+    return (struct plan_settings){config->machine.block_cells, config->machine.overlap};
+}
+
+static size_t batch_bytes_of(const struct solution *solution, const struct scheme *scheme)
+{
+    return (size_t)storage_bytes(scheme,
+                                 (int64_t)kernels_of(solution)->lanes * scheme_cell_size(scheme));
+}
+
+/* The batches of an earlier register. Rows that they lack become zero. */
+struct kept {
+    const char *start;
+    int64_t batches;
+    size_t batch_bytes;
+};
+
 /* A page lies in the memory nearest the core that first writes to it. So each thread takes the
  * stretch of the batches that it will sweep: it copies those that are kept, and touches the rest.
  */
-static void fill_register(struct stored *to, int64_t batches, size_t batch_bytes,
-                          const struct stored *from, int64_t kept)
+static void fill_register(struct stored *to, int64_t batches, size_t batch_bytes, struct kept kept)
 {
     const size_t page = 4096;
+    const size_t copied = kept.batch_bytes < batch_bytes ? kept.batch_bytes : batch_bytes;
 #pragma omp parallel for schedule(static)
     for (int64_t batch = 0; batch < batches; batch++) {
-        const size_t first = (size_t)batch * batch_bytes;
-        if (batch < kept)
-            memcpy((char *)to + first, (const char *)from + first, batch_bytes);
-        else
+        char *first = (char *)to + (size_t)batch * batch_bytes;
+        if (batch < kept.batches) {
+            memcpy(first, kept.start + (size_t)batch * kept.batch_bytes, copied);
+            memset(first + copied, 0, batch_bytes - copied);
+        } else {
             for (size_t n = 0; n < batch_bytes; n += page)
-                memset((char *)to + first + n, 0xff, sizeof(double)); /* NaN */
+                memset(first + n, 0xff, sizeof(double)); /* NaN */
+        }
     }
+}
+
+/* Registers that are allocated, but not yet touched. */
+struct room_for_state {
+    struct stored *registers[MAX_REGISTERS];
+    int count;
+    int64_t capacity;
+    size_t batch_bytes;
+};
+
+static bool find_room(struct room_for_state *room)
+{
+    bool is_found = true;
+    for (int r = 0; is_found && (r == 0 || r < room->count); r++) {
+        room->registers[r] = try_allocate_batches(room->capacity * (int64_t)room->batch_bytes);
+        is_found = room->registers[r] != NULL;
+    }
+    return is_found;
+}
+
+static void move_in(struct solution *solution, const struct room_for_state *room, int64_t batches)
+{
+    free_registers(solution->registers, 1); /* first, so that the copy does not raise the peak */
+    fill_register(room->registers[0], batches, room->batch_bytes,
+                  (struct kept){(const char *)solution->registers[0],
+                                solution->registers[0] ? solution->domain.batches : 0,
+                                batch_bytes_of(solution, &solution->scheme)});
+    free(solution->registers[0]);
+    for (int r = 1; r < room->count; r++)
+        fill_register(room->registers[r], batches, room->batch_bytes, (struct kept){0});
+    memcpy(solution->registers, room->registers, sizeof room->registers);
+    solution->register_count = room->count;
+    solution->capacity = room->capacity;
 }
 
 bool solution_reserve(struct solution *solution, int64_t cells)
@@ -48,35 +101,44 @@ bool solution_reserve(struct solution *solution, int64_t cells)
     if (solution->registers[0] && needed <= solution->capacity)
         return true;
     /* Room to grow costs nothing until it is touched. */
-    const int64_t capacity = needed + (solution->config->grid.levels > 0 ? needed / 4 : 0);
-    struct stored *registers[MAX_REGISTERS] = {0};
-    for (int r = 0; r == 0 || r < solution->register_count; r++) {
-        registers[r] = try_allocate_batches(
-            storage_bytes(&solution->scheme, layout_batch_offset(layout, capacity)));
-        if (!registers[r]) {
-            free_registers(registers, 0);
-            return false;
-        }
+    struct room_for_state room = {.count = solution->register_count,
+                                  .capacity =
+                                      needed + (solution->config->grid.levels > 0 ? needed / 4 : 0),
+                                  .batch_bytes = batch_bytes_of(solution, &solution->scheme)};
+    if (!find_room(&room)) {
+        free_registers(room.registers, 0);
+        return false;
     }
-    free_registers(solution->registers, 1); /* first, so that the copy does not raise the peak */
-    const size_t batch_bytes =
-        (size_t)storage_bytes(&solution->scheme, layout_batch_offset(layout, 1));
-    fill_register(registers[0], needed, batch_bytes, solution->registers[0],
-                  solution->registers[0] ? solution->domain.batches : 0);
-    free(solution->registers[0]);
-    for (int r = 1; r < solution->register_count; r++)
-        fill_register(registers[r], needed, batch_bytes, NULL, 0);
-    memcpy(solution->registers, registers, sizeof registers);
-    solution->capacity = capacity;
+    move_in(solution, &room, needed);
+    return true;
+}
+
+bool solution_set_dual_energy(struct solution *solution, bool is_on, int registers,
+                              struct error *error)
+{
+    struct scheme scheme = solution->scheme;
+    scheme_set_dual_energy(&scheme, is_on);
+    struct room_for_state room = {.count = registers,
+                                  .capacity = solution->capacity,
+                                  .batch_bytes = batch_bytes_of(solution, &scheme)};
+    if (!find_room(&room))
+        fail(error, STATUS_SOLUTION_FAILED,
+             "not enough memory for the dual energy that cold gas needs; use more nodes");
+    if (!comm_agree(error)) {
+        free_registers(room.registers, 0);
+        return false;
+    }
+    move_in(solution, &room, solution->domain.batches);
+    solution->scheme = scheme;
+    domain_change_rows(&solution->domain, plan_settings_of(solution->config));
     return true;
 }
 
 struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
 {
-    const struct config *config = solution->config;
-    const struct domain old = domain_init(
-        &solution->domain, mesh, &solution->scheme, &solution->setup, kernels_of(solution),
-        (struct plan_settings){config->machine.block_cells, config->machine.overlap});
+    const struct domain old =
+        domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup,
+                    kernels_of(solution), plan_settings_of(solution->config));
     mesh_forget_owners(&solution->domain.mesh);
     solution->meshes++;
     return old;

@@ -39,6 +39,10 @@ bool solution_take_first_mesh(struct solution *solution, struct mesh mesh, struc
  * that will work on them. False if memory is short. */
 bool solution_reserve(struct solution *solution, int64_t cells);
 
+/* Collective. Adds the rows of the dual energy, as zeros, or drops them, and keeps the state. */
+bool solution_set_dual_energy(struct solution *solution, bool is_on, int registers,
+                              struct error *error);
+
 /* Collective. Takes over a mesh, for which there must be room. The caller frees the old domain. */
 struct domain solution_change_mesh(struct solution *solution, struct mesh mesh);
 

@@ -38,13 +38,14 @@ void reduction_merge(struct step_reduction *found, const struct step_reduction *
     reduction_note(&found->signal_speed, other->signal_speed.value, other->signal_speed.cell);
     reduction_note(&found->powell_rate, other->powell_rate.value, other->powell_rate.cell);
     reduction_note(&found->invalid, other->invalid.value, other->invalid.cell);
-    reduction_note(&found->source_share, other->source_share.value, other->source_share.cell);
+    reduction_note(&found->source_rate, other->source_rate.value, other->source_rate.cell);
     if (other->finest_level > found->finest_level)
         found->finest_level = other->finest_level;
     found->damped_cells += other->damped_cells;
     found->limited_cells += other->limited_cells;
     found->floored_cells += other->floored_cells;
     found->thin_cells += other->thin_cells;
+    found->cold_cells += other->cold_cells;
     found->debts += other->debts;
     found->stray_cells += other->stray_cells;
     scalar_bounds_merge(found->scalars.of, &other->scalars);

@@ -12,14 +12,15 @@ struct extreme {
 /* Start from {0}. */
 struct step_reduction {
     struct extreme crossing_rate, signal_speed, powell_rate; /* as in struct signal_speeds */
-    struct extreme invalid;      /* positive if a cell is invalid; larger for an earlier stage */
-    struct extreme source_share; /* of a cell, that a plug-in's source changed in one stage */
+    struct extreme invalid;     /* positive if a cell is invalid; larger for an earlier stage */
+    struct extreme source_rate; /* the inverse of the step that a plug-in's source allows */
     int64_t finest_level;
     int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
     int64_t debts;                     /* means that a stage has mended on credit */
     int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
+    int64_t cold_cells;                /* positive if the step has needed dual energy */
     struct scalar_bounds scalars;      /* that have flowed in */
     uint64_t requests;                 /* the bits that any rank has set */
 };

@@ -25,6 +25,8 @@ void storage_set_units(struct scheme *scheme, double density, double speed, doub
     }
     if (scheme->equations.has_energy)
         scheme->unit_of_row[scheme_energy_row(scheme)] = units_pressure(units);
+    for (enum dual_row row = 0; row < DUAL_ROWS; row++)
+        scheme->unit_of_row[scheme_dual_row(scheme, row)] = units_pressure(units);
     if (scheme_cleans(scheme))
         scheme->unit_of_row[scheme_psi_row(scheme)] = units.field * units.speed;
 }

@@ -44,9 +44,13 @@ void gas_to_conserved(const struct scheme *scheme, struct lodestone_gas gas, dou
         row[scheme_psi_row(scheme)] = 0.0;
     for (int s = 0; s < scheme->scalars; s++)
         row[scheme_gas_rows(scheme) + s] = gas.rho * gas.scalars[s];
+    if (scheme->has_dual_energy) {
+        row[scheme_dual_row(scheme, DUAL_THERMAL)] = gas.pressure / (scheme->eos.gamma - 1.0);
+        row[scheme_dual_row(scheme, DUAL_RESIDUAL)] = 0.0;
+    }
 }
 
-struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const double *row)
+struct lodestone_gas gas_from_total_energy(const struct scheme *scheme, const double *row)
 {
     const struct eos eos = scheme->eos;
     struct lodestone_gas gas = {.rho = row[RHO]};
@@ -60,6 +64,14 @@ struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const doubl
             : eos.sound_squared * gas.rho;
     for (int s = 0; s < scheme->scalars; s++)
         gas.scalars[s] = row[scheme_gas_rows(scheme) + s] / gas.rho;
+    return gas;
+}
+
+struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const double *row)
+{
+    struct lodestone_gas gas = gas_from_total_energy(scheme, row);
+    if (scheme->has_dual_energy)
+        gas.pressure = (scheme->eos.gamma - 1.0) * row[scheme_dual_row(scheme, DUAL_THERMAL)];
     return gas;
 }
 

@@ -21,6 +21,9 @@ struct lodestone_gas gas_from_numbers(const double *numbers);
 void gas_to_conserved(const struct scheme *scheme, struct lodestone_gas gas, double *row);
 struct lodestone_gas gas_from_conserved(const struct scheme *scheme, const double *row);
 
+/* The same, but it takes no notice of a dual energy. */
+struct lodestone_gas gas_from_total_energy(const struct scheme *scheme, const double *row);
+
 /* The first variable that is not finite, or not positive though it must be; else -1. */
 int gas_find_fault(struct lodestone_gas gas);
 

@@ -82,6 +82,11 @@ void samples_to_conserved(const struct scheme *scheme, const struct samples *sam
     for (int s = 0; s < scheme->scalars; s++)
         multiply(n[0], n[GAS_STATE_NUMBERS + s], count,
                  rows + (scheme_gas_rows(scheme) + s) * count);
+    for (int q = 0; scheme->has_dual_energy && q < count; q++) {
+        rows[scheme_dual_row(scheme, DUAL_THERMAL) * count + q] =
+            n[GAS_PRESSURE][q] / (scheme->eos.gamma - 1.0);
+        rows[scheme_dual_row(scheme, DUAL_RESIDUAL) * count + q] = 0.0;
+    }
 }
 
 void samples_from_conserved(const struct scheme *scheme, const double *rows, int count,
@@ -106,6 +111,9 @@ void samples_from_conserved(const struct scheme *scheme, const double *rows, int
             scheme->equations.has_energy
                 ? (scheme->eos.gamma - 1.0) * (energy[q] - non_thermal_energy(known->number, q))
                 : scheme->eos.sound_squared * n[0][q];
+    for (int q = 0; scheme->has_dual_energy && q < count; q++)
+        n[GAS_PRESSURE][q] =
+            (scheme->eos.gamma - 1.0) * rows[scheme_dual_row(scheme, DUAL_THERMAL) * stride + q];
     for (int s = 0; s < scheme->scalars; s++)
         divide(rows + (scheme_gas_rows(scheme) + s) * stride, n[0], count,
                n[GAS_STATE_NUMBERS + s]);

@@ -13,7 +13,11 @@ struct variables header_variables(const struct scheme *scheme)
     struct variables variables = {0};
     for (int v = 0, row = 0; v < scheme->variables; v++) {
         const int scalar = v - scheme_gas_rows(scheme);
-        if (v >= scheme_psi_row(scheme)) {
+        if (v >= scheme_scalars_end(scheme)) {
+            variables.row[v] = v;
+            variables.name[v] =
+                v == scheme_dual_row(scheme, DUAL_THERMAL) ? "thermal_energy" : "residual_energy";
+        } else if (v >= scheme_psi_row(scheme)) {
             variables.row[v] = v;
             variables.name[v] = scalar < 0 ? "psi" : GAS_NAMES[GAS_STATE_NUMBERS + scalar];
         } else if (v == MOM_Z + 1 && scheme->equations.has_energy) { /* before the field, there */
@@ -33,7 +37,8 @@ struct header header_of(const struct solution *solution)
     const struct basis *basis = &solution->scheme.basis;
     const int64_t total = solution->domain.mesh.total;
     struct header header = {
-        .version = SNAPSHOT_FORMAT_VERSION,
+        .version =
+            solution->scheme.has_dual_energy ? DUAL_ENERGY_FORMAT_VERSION : FIRST_FORMAT_VERSION,
         .step = solution->step,
         .order = basis->order,
         .dimensions = grid->dimensions,

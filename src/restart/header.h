@@ -4,7 +4,8 @@
 #include "src/discrete/solution.h"
 #include "src/files/h5.h"
 
-enum { SNAPSHOT_FORMAT_VERSION = 1 };
+/* A file takes the lowest version that can hold it. The second has the rows of the dual energy. */
+enum { FIRST_FORMAT_VERSION = 1, DUAL_ENERGY_FORMAT_VERSION = 2, SNAPSHOT_FORMAT_VERSION = 2 };
 
 /* The one dataset of /restart that is spread over the ranks, and so is not in the archive. */
 #define SIDES_DATASET "sides"
@@ -32,6 +33,11 @@ struct variables {
 };
 
 struct variables header_variables(const struct scheme *scheme);
+
+static inline bool header_has_dual_energy(const struct header *header)
+{
+    return header->version == DUAL_ENERGY_FORMAT_VERSION;
+}
 
 /* Has no checksums yet. */
 struct header header_of(const struct solution *solution);

@@ -220,6 +220,7 @@ static bool read_cells(hid_t file, struct solution *solution, const struct sourc
     struct weight_reading r = {.solution = solution,
                                .doublings = resume_doublings(config, &source->config)};
     settings_scheme(&source->config, &r.stored);
+    scheme_set_dual_energy(&r.stored, header_has_dual_energy(&source->header));
     struct mesh stored = {0};
     if (read_shared_mesh(file, source, &stored, error) &&
         check_limits(config, &stored, r.doublings, error) &&

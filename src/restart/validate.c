@@ -19,8 +19,10 @@ const char *validate_header(const struct header *header, const struct config *st
     const struct grid *grid = &stored->grid;
     struct scheme scheme;
     settings_scheme(stored, &scheme);
-    if (header->version < 1 || !is_possible_amount(header->time) ||
-        !is_possible_count(header->step))
+    scheme_set_dual_energy(&scheme, header_has_dual_energy(header));
+    if (header->version < FIRST_FORMAT_VERSION ||
+        (scheme.has_dual_energy && !config_allows_dual_energy(stored)) ||
+        !is_possible_amount(header->time) || !is_possible_count(header->step))
         return "its format_version, time or step is impossible";
     bool agrees = header->order == scheme.basis.order && header->dimensions == grid->dimensions;
     for (int axis = 0; axis < grid->dimensions; axis++) {

@@ -3,11 +3,13 @@
 #include "src/amr/adapt.h"
 #include "src/analysis/divergence_check.h"
 #include "src/base/comm.h"
+#include "src/capture/dual_energy.h"
 #include "src/discrete/integrals.h"
 #include "src/discrete/projection.h"
 #include "src/discrete/storage.h"
 #include "src/problems/survey.h"
 #include "src/sweep/boundary.h"
+#include "src/time/integrator.h"
 
 struct projecting {
     struct solution *solution;
@@ -128,6 +130,15 @@ bool initial_state_set(struct solution *solution, struct adaptation *adaptation,
             error->status = STATUS_BAD_INPUT; /* there is no run to lose yet */
             return false;
         }
+    }
+    /* The thermal energy is projected by itself, so that no error of the others gets into it. */
+    if (dual_energy_is_needed(solution) &&
+        !(solution_set_dual_energy(solution, true, integrator_registers(solution->config, true),
+                                   error) &&
+          project(solution, error) && initial_scales_set(solution, error) &&
+          boundary_set_fixed(solution, error))) {
+        error->status = STATUS_BAD_INPUT;
+        return false;
     }
     if (PROBLEMS[solution->config->problem.name]->is_users_own &&
         solution->scheme.equations.has_field)

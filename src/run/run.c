@@ -14,7 +14,7 @@ bool run_open(struct run *run, const struct config *config, enum setup_use use, 
 {
     *run = (struct run){0};
     phase_enter(PHASE_SETUP);
-    return solution_open(&run->solution, config, integrator_registers(config), use, error) &&
+    return solution_open(&run->solution, config, integrator_registers(config, false), use, error) &&
            quantities_check(config, error);
 }
 
@@ -87,6 +87,10 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
 bool run_restore(struct run *run, struct source *source, struct error *error)
 {
     struct solution *solution = &run->solution;
+    if (header_has_dual_energy(&source->header) && config_allows_dual_energy(solution->config)) {
+        scheme_set_dual_energy(&solution->scheme, true);
+        solution->register_count = integrator_registers(solution->config, true);
+    }
     if (!restore_cells(solution, source, error) || !load_modules(run, source, error) ||
         !boundary_set_fixed(solution, error))
         return false;

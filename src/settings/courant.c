@@ -97,6 +97,12 @@ double courant_step(const struct config *config, double crossing_rate)
     return courant_of(config).number / ((double)(2 * config->scheme.order - 1) * crossing_rate);
 }
 
+double courant_step_under(const struct config *config, double acceleration, int64_t level)
+{
+    return sqrt(SIGNAL_GAIN *
+                courant_step(config, acceleration / grid_cell_size(&config->grid, level)));
+}
+
 double courant_cleaning_rate(const struct config *config, double speed, int64_t level)
 {
     const double axes = 1.0 + courant_of(config).overlap * (config->grid.dimensions - 1);

@@ -7,6 +7,9 @@
 /* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
 #define CLEANING_COURANT_RATIO (0.9 / 0.8)
 
+/* What a step may add to the fastest signal, as a share of the speed that it allows for. */
+#define SIGNAL_GAIN 0.1
+
 struct courant {
     double number, overlap;
 };
@@ -28,6 +31,9 @@ double courant_top_rate(const struct config *config);
 
 /* The step that the Courant condition allows for the fastest `crossing_rate`. */
 double courant_step(const struct config *config, double crossing_rate);
+
+/* The step in which an acceleration gives that gain, in cells of one level. */
+double courant_step_under(const struct config *config, double acceleration, int64_t level);
 
 /* The crossing rate that a cleaning speed stands for in cells of one level. */
 double courant_cleaning_rate(const struct config *config, double speed, int64_t level);

@@ -79,9 +79,9 @@ static int64_t most_super_stages(const struct config *config)
     return config->scheme.order == 2 ? 20 : config->scheme.order == 3 ? 10 : 6;
 }
 
-bool diffusion_may_split(const struct config *config)
+bool diffusion_may_split(const struct config *config, bool has_dual_energy)
 {
-    return config_diffuses(config) && most_super_stages(config) > 1;
+    return config_diffuses(config) && (has_dual_energy || most_super_stages(config) > 1);
 }
 
 /* With the margin of safety in it. */
@@ -105,14 +105,15 @@ static double longest_super_step(int64_t stages)
 }
 
 /* Upwinding damps the same modes as diffusion, so within the stages their two rates add. */
-struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed)
+struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed,
+                                     bool has_dual_energy)
 {
     if (!config_diffuses(config))
         return (struct diffusive_step){allowed, false};
     const double decay = fastest_decay(config, level);
     const double own = DECAY_LIMIT[config->scheme.integrator - INTEGRATOR_RK1] / decay;
-    if (own >= allowed || !diffusion_may_split(config))
-        return (struct diffusive_step){1.0 / (1.0 / allowed + 1.0 / own), false};
+    if (own >= allowed || most_super_stages(config) <= 1)
+        return (struct diffusive_step){1.0 / (1.0 / allowed + 1.0 / own), has_dual_energy};
     return (struct diffusive_step){
         fmin(allowed, 2.0 * longest_super_step(most_super_stages(config)) / decay), true};
 }
@@ -120,8 +121,10 @@ struct diffusive_step diffusion_step(const struct config *config, int64_t level,
 int diffusion_super_stages(const struct config *config, int64_t level, double duration)
 {
     const double needed = duration * fastest_decay(config, level);
+    const int64_t most =
+        most_super_stages(config) > 1 ? most_super_stages(config) : MAX_SUPER_STAGES;
     int stages = 2;
-    while (stages < most_super_stages(config) && longest_super_step(stages) < needed)
+    while (stages < most && longest_super_step(stages) < needed)
         stages++;
     return stages;
 }

@@ -11,7 +11,8 @@ struct diffusion diffusion_of(const struct config *config);
 /* Whether a side holds the gas to given values. */
 bool diffusion_has_held_side(const struct config *config);
 
-bool diffusion_may_split(const struct config *config);
+/* With dual energy every step is split, since that tells the heat of diffusion from the rest. */
+bool diffusion_may_split(const struct config *config, bool has_dual_energy);
 
 struct diffusive_step {
     double length;
@@ -19,7 +20,8 @@ struct diffusive_step {
 };
 
 /* From the step that all else allows, on a mesh with this finest level. */
-struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed);
+struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed,
+                                     bool has_dual_energy);
 
 /* The fewest stages of RKL2 that are stable for this long. */
 int diffusion_super_stages(const struct config *config, int64_t level, double duration);

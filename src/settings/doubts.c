@@ -63,7 +63,7 @@ void doubts_warn_of_settings(const struct config *config)
         comm_warn(
             "scheme.diffusive_cfl = %g is past 1, the stability limit, so the result may be wrong",
             config->scheme.diffusive_cfl);
-    if (diffusion_may_split(config) && diffusion_has_held_side(config))
+    if (diffusion_may_split(config, false) && diffusion_has_held_side(config))
         comm_warn(
             "with scheme.super_stages above 1, the flow beside a wall, fixed or problem side can "
             "be wrong by several per cent; auto avoids that");

@@ -4,6 +4,9 @@
 #include "src/settings/courant.h"
 #include "src/settings/diffusion.h"
 
+/* Below this a strong shock compresses the gas over ninefold. */
+#define SOFT_GAMMA 1.25
+
 void settings_scheme(const struct config *config, struct scheme *scheme)
 {
     const bool cleans = config->scheme.divergence == DIVERGENCE_CLEANING;
@@ -31,8 +34,11 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
                       (!cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE),
         .powell_state = config->physics.magnetic ? config->scheme.powell_state : POWELL_CELL_MEAN,
         .jump_damping = config->scheme.jump_damping,
+        .cleaning_upwinding = config->scheme.cleaning_upwinding,
         .limiter = config->scheme.limiter,
         .slope_threshold = config->scheme.limiter_threshold / grid_longest_side(&config->grid),
+        .is_soft = config->scheme.limiter == LIMITER_MODAL && config->scheme.order > 1 &&
+                   (isothermal || config->physics.gamma < SOFT_GAMMA),
         .positivity = config->scheme.positivity,
     };
     static const enum side_rule rules[] = {

@@ -50,12 +50,13 @@ static void keep_positive(const struct domain *domain, const struct stage_parame
                           struct stored *ghosts)
 {
     if (domain->scheme->positivity)
-        domain->kernels->limit_positivity(domain->scheme, now, ghosts, (unsigned[MAX_FACES]){0});
+        domain->kernels->limit_positivity(domain->scheme, now, ghosts, (unsigned[MAX_FACES]){0}, 0);
 }
 
 static void put_ghost(const struct domain *domain, const struct stored *ghosts, int lane, int64_t n)
 {
     storage_copy_cell(domain, domain->ghosts, n, ghosts, lane);
+    storage_copy(domain->scheme, domain->ghost_densities, n, ghosts, lane);
     if (domain->ghost_slopes)
         storage_copy_cell(domain, domain->ghost_slopes, n, ghosts, lane);
 }

@@ -40,10 +40,13 @@ static const char *unpack(const struct domain *domain, const char *from, const i
 void traces_unpack(const struct domain *domain, int64_t parcel, int axis, int64_t batch)
 {
     const struct basis *basis = &domain->scheme->basis;
-    const char *slopes =
+    const char *rest =
         unpack(domain, parcel_in(domain, domain->halo.incoming, parcel), basis->flat_mode[axis],
                basis->face_modes, storage_batch(domain, domain->ghosts, batch));
     if (domain->ghost_slopes)
-        unpack(domain, slopes, basis->sloped_mode[axis], basis->face_slope_modes,
-               storage_batch(domain, domain->ghost_slopes, batch));
+        rest = unpack(domain, rest, basis->sloped_mode[axis], basis->face_slope_modes,
+                      storage_batch(domain, domain->ghost_slopes, batch));
+    if (scheme_bounds_contacts(domain->scheme))
+        memcpy(storage_at(domain->scheme, domain->ghost_densities, batch * domain->layout.lanes),
+               rest, (size_t)storage_bytes(domain->scheme, domain->layout.lanes));
 }

@@ -87,7 +87,8 @@ static void run_jobs(struct walk *walk, int end)
             job->on_side,
             job->side,
             domain->ghost_slopes,
-            domain->ghost_slopes ? block->face_sizes.items + job->sizes : NULL};
+            domain->ghost_slopes ? block->face_sizes.items + job->sizes : NULL,
+            domain->ghost_densities};
         prefetch_ahead_of(job, sizeof *job);
         prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
         walk->solve_faces(domain->scheme, walk->now,

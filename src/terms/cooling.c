@@ -35,6 +35,11 @@ static bool is_on(const struct solution *solution)
     return config_cools(solution->config);
 }
 
+static bool heats(const struct solution *solution)
+{
+    return solution->config->cooling.heating > 0.0;
+}
+
 /* A state that is only being sampled has neither its formulas nor its table. */
 static void start(void *self, const struct solution *solution)
 {
@@ -213,6 +218,7 @@ const struct term term_cooling = {
     .has_started = has_started,
     .free = free_term,
     .archive = archive_total,
+    .may_quicken = heats,
     .begin_step = begin_step,
     .add_rate = add_rate,
     .plan_change = plan_change,

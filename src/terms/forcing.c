@@ -2,7 +2,6 @@
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
-#include "src/settings/courant.h"
 #include "src/settings/driving.h"
 #include "src/terms/forcing_modes.h"
 #include "src/terms/term.h"
@@ -14,6 +13,9 @@
 #define STIFFNESS 2.0
 #define DRIFT 1.0
 
+/* As a share of the correlation time. */
+#define MOST_STEP_OF_MEMORY 0.25
+
 /* What the driving has done so far. */
 struct totals {
     double log_gain, injected_energy;
@@ -21,6 +23,7 @@ struct totals {
 
 struct forcing {
     struct ornstein_uhlenbeck process;
+    double correlation_time;
     struct forcing_modes modes;
     int64_t mesh; /* that the modes are on */
     struct totals totals;
@@ -47,9 +50,10 @@ static void start(void *self, const struct solution *solution)
 {
     struct forcing *forcing = self;
     const double given = solution->config->driving.correlation_time;
+    forcing->correlation_time =
+        isnan(given) ? turnover_time(solution, solution_sound_scale(solution)) : given;
     ornstein_uhlenbeck_init(&forcing->process, solution->config, solution->now.time,
-                            isnan(given) ? turnover_time(solution, solution_sound_scale(solution))
-                                         : given);
+                            forcing->correlation_time);
 }
 
 static void free_forcing(void *self)
@@ -74,17 +78,26 @@ static void archive_forcing(void *self, const struct solution *solution,
         ornstein_uhlenbeck_archive(&forcing->process, solution->now.time, archive);
 }
 
-/* Gas at rest allows a step in which the driving would make it far faster than its signals. */
+/* A kick stands for the force of a whole step, so that must not change by much. */
 static struct step_limit longest_step(const void *self, struct solution *solution)
+{
+    const struct forcing *forcing = self;
+    return (struct step_limit){.length = solution->now.time >= solution->config->driving.end
+                                             ? INFINITY
+                                             : MOST_STEP_OF_MEMORY * forcing->correlation_time,
+                               .cause = "driving.correlation_time"};
+}
+
+/* That of the spin-up, whose peaks are twice its rms. */
+static double most_acceleration(const void *self, const struct solution *solution)
 {
     (void)self;
     const struct config *config = solution->config;
     const double speed =
         driving_speed(config, solution->density_scale, solution_sound_scale(solution));
-    return (struct step_limit){.length = solution->now.time >= config->driving.end
-                                             ? INFINITY
-                                             : courant_step(config, speed / config->grid.base_size),
-                               .cause = "the driving"};
+    return solution->now.time >= config->driving.end
+               ? 0.0
+               : 2.0 * FIRST_GAIN * exp(STIFFNESS) * speed * speed / driving_length(config);
 }
 
 static struct force force_on(const struct forcing *forcing, int64_t batch)
@@ -217,6 +230,7 @@ const struct term term_forcing = {
     .free = free_forcing,
     .archive = archive_forcing,
     .longest_step = longest_step,
+    .most_acceleration = most_acceleration,
     .plan_change = plan_kick,
     .change = kick,
     .accept = accept,

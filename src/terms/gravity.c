@@ -7,6 +7,12 @@ static bool is_on(const struct solution *solution)
     return gravity[0] != 0.0 || gravity[1] != 0.0 || gravity[2] != 0.0;
 }
 
+static double most_acceleration(const void *self, const struct solution *solution)
+{
+    (void)self;
+    return sqrt(squared_length(solution->config->physics.gravity.value));
+}
+
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     (void)self;
@@ -15,4 +21,5 @@ static void add_rate(const void *self, const struct term_batch *batch)
                                  batch->rates);
 }
 
-const struct term term_gravity = {.is_on = is_on, .add_rate = add_rate};
+const struct term term_gravity = {
+    .is_on = is_on, .most_acceleration = most_acceleration, .add_rate = add_rate};

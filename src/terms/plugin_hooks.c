@@ -6,6 +6,14 @@
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
 
+double hooks_kinetic_gain(struct lodestone_gas gas, double mass, const double momentum[3])
+{
+    double gain = 0.0;
+    for (int axis = 0; axis < 3; axis++)
+        gain += gas.v[axis] * (momentum[axis] - 0.5 * gas.v[axis] * mass);
+    return gain;
+}
+
 struct sourcing {
     const struct domain *domain;
     double time;
@@ -23,6 +31,9 @@ static void ask_source(struct point_visit *visit, void *context)
     memcpy(&visit->result[MOM_X], s.momentum, sizeof s.momentum);
     if (scheme->equations.has_energy)
         visit->result[scheme_energy_row(scheme)] = s.energy;
+    if (scheme->has_dual_energy)
+        visit->result[scheme_dual_row(scheme, DUAL_THERMAL)] =
+            s.energy - hooks_kinetic_gain(visit->gas, s.rho, s.momentum);
     for (int n = 0; n < scheme->scalars; n++) {
         visit->result[scheme_gas_rows(scheme) + n] = s.scalars[n];
         if (s.rho != 0.0 || s.scalars[n] != 0.0)
@@ -37,45 +48,6 @@ void hooks_source(const struct domain *domain, double time, int64_t batch,
 {
     points_visit(domain, batch, weights, ask_source, &(struct sourcing){domain, time, seen},
                  source);
-}
-
-static double kinetic_gain(struct lodestone_gas gas, double mass, const double momentum[3])
-{
-    double gain = 0.0;
-    for (int axis = 0; axis < 3; axis++)
-        gain += gas.v[axis] * (momentum[axis] - 0.5 * gas.v[axis] * mass);
-    return gain;
-}
-
-/* A scalar counts only where it is taken away, since any amount is large beside none. */
-double hooks_source_rate(const struct domain *domain, const struct stored *weights,
-                         const struct stored *source, int lane)
-{
-    const struct scheme *scheme = domain->scheme;
-    double u[MAX_ROWS] = {0}, rate[MAX_ROWS] = {0};
-    storage_get_means(domain, weights, lane, u);
-    storage_get_means(domain, source, lane, rate);
-    const struct lodestone_gas gas = gas_from_conserved(scheme, u);
-    const double heating =
-        rate[scheme_energy_row(scheme)] - kinetic_gain(gas, rate[RHO], &rate[MOM_X]);
-    double force2 = 0.0, impedance2 = scheme->eos.gamma * gas.pressure;
-    for (int axis = 0; axis < 3; axis++) {
-        force2 += rate[MOM_X + axis] * rate[MOM_X + axis];
-        impedance2 += u[MOM_X + axis] * gas.v[axis] + gas.b[axis] * gas.b[axis];
-    }
-    double fastest = fmax(fabs(rate[RHO]) / gas.rho, sqrt(force2 / (gas.rho * impedance2)));
-    if (scheme->equations.has_energy)
-        fastest = fmax(fastest, (scheme->eos.gamma - 1.0) * fabs(heating) / gas.pressure);
-    for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++) {
-        double amount = 0.0;
-        for (int m = 0; m < scheme->basis.modes; m++)
-            amount += fabs(
-                storage_get(scheme, weights,
-                            (row * scheme->basis.modes + m) * domain->layout.lanes + lane, row));
-        if (rate[row] < 0.0 && u[row] > 0.0)
-            fastest = fmax(fastest, -rate[row] / amount);
-    }
-    return fastest / units_time(scheme->units);
 }
 
 struct side_heating {
@@ -97,7 +69,7 @@ static void ask_heating(struct point_visit *visit, void *context)
     if (setup->step_hooks.after_step && heating->is_start)
         setup->step_hooks.after_step(visit->x, heating->time, heating->length, &gas);
     const double mass = gas.rho - old.rho + 0.5 * heating->length * s.rho;
-    double energy = 0.5 * heating->length * (s.energy - kinetic_gain(old, s.rho, s.momentum));
+    double energy = 0.5 * heating->length * (s.energy - hooks_kinetic_gain(old, s.rho, s.momentum));
     visit->result[RHO] = mass;
     for (int axis = 0; axis < 3; axis++) {
         visit->result[MOM_X + axis] = mass * old.v[axis];

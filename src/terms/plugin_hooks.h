@@ -8,9 +8,8 @@
 void hooks_source(const struct domain *domain, double time, int64_t batch,
                   const struct stored *weights, struct stored *source, struct scalar_bounds *seen);
 
-/* The largest share of one cell's means that such a source changes in unit time. */
-double hooks_source_rate(const struct domain *domain, const struct stored *weights,
-                         const struct stored *source, int lane);
+/* The kinetic energy that comes with some mass and momentum. */
+double hooks_kinetic_gain(struct lodestone_gas gas, double mass, const double momentum[3]);
 
 /* Adds the heat and the mass that it gives a side's cells in a step from `time`. A force is left
  * out, since the pressure outside may well balance it. */

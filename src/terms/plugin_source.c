@@ -4,13 +4,10 @@
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/terms/plugin_hooks.h"
-
-/* An explicit source that changes a cell by more than this in a stage is close to overshooting. */
-#define MOST_SOURCE_SHARE 0.1
+#include "src/terms/source_step.h"
 
 struct plugin_source {
     double length; /* of the step under way */
-    bool has_warned;
 };
 
 static bool is_on(const struct solution *solution)
@@ -18,6 +15,11 @@ static bool is_on(const struct solution *solution)
     const struct setup *setup = &solution->setup;
     return setup->hooks.source || setup->step_hooks.longest_step || setup->step_hooks.after_step ||
            setup->columns > 0;
+}
+
+static bool may_quicken(const struct solution *solution)
+{
+    return solution->setup.hooks.source || solution->setup.step_hooks.after_step;
 }
 
 static void add_rate(const void *self, const struct term_batch *batch)
@@ -30,10 +32,6 @@ static void add_rate(const void *self, const struct term_batch *batch)
     struct stored *source = stored_in(&room);
     const struct stored *weights = batch->cells->weights;
     hooks_source(domain, batch->now->time, batch->batch, weights, source, &batch->found->scalars);
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch->batch); lane++)
-        reduction_note(&batch->found->source_share,
-                       batch->length * hooks_source_rate(domain, weights, source, lane),
-                       domain->mesh.leaves[batch->batch * domain->layout.lanes + lane]);
     domain->kernels->add_source(domain->scheme, batch->cells, source, batch->rates);
 }
 
@@ -59,12 +57,22 @@ static void ask_for_step(struct point_visit *visit, void *context)
 static void ask_block(const struct block *block, void *context)
 {
     struct asking *whole = context;
-    const struct domain *domain = &whole->solution->domain;
-    struct asking part = {.solution = whole->solution, .batch = block->first_batch};
-    for (; part.batch < block->first_batch + block->batches; part.batch++)
-        points_visit(domain, part.batch,
-                     storage_batch(domain, part.solution->registers[0], part.batch), ask_for_step,
-                     &part, NULL);
+    const struct solution *solution = whole->solution;
+    const struct domain *domain = &solution->domain;
+    struct asking part = {.solution = solution, .batch = block->first_batch};
+    for (; part.batch < block->first_batch + block->batches; part.batch++) {
+        if (solution->setup.step_hooks.longest_step)
+            points_visit(domain, part.batch,
+                         storage_batch(domain, solution->registers[0], part.batch), ask_for_step,
+                         &part, NULL);
+        for (int lane = 0;
+             solution->setup.hooks.source && lane < domain_filled_lanes(domain, part.batch);
+             lane++) {
+            const int64_t cell = part.batch * domain->layout.lanes + lane;
+            reduction_note(&part.found.source_rate, 1.0 / source_longest_step(solution, cell),
+                           domain->mesh.leaves[cell]);
+        }
+    }
 #pragma omp critical(lodestone_merge)
     reduction_merge(&whole->found, &part.found);
 }
@@ -73,13 +81,15 @@ static struct step_limit longest_step(const void *self, struct solution *solutio
 {
     (void)self;
     struct asking asking = {.solution = solution};
-    if (solution->setup.step_hooks.longest_step) {
+    if (solution->setup.step_hooks.longest_step || solution->setup.hooks.source) {
         phase_enter(PHASE_UPDATE);
         domain_for_blocks(&solution->domain, BLOCKS_ALL, ask_block, &asking);
         reduction_share(&asking.found);
     }
-    const struct extreme rate = asking.found.crossing_rate;
-    return (struct step_limit){1.0 / rate.value, rate.cell, "the plug-in's longest_step"};
+    const struct extreme asked = asking.found.crossing_rate, source = asking.found.source_rate;
+    if (source.value > asked.value)
+        return (struct step_limit){1.0 / source.value, source.cell, "the plug-in's source"};
+    return (struct step_limit){1.0 / asked.value, asked.cell, "the plug-in's longest_step"};
 }
 
 struct updating {
@@ -130,22 +140,6 @@ static void change_batch(const void *self, const struct solution *solution, int6
     storage_add(domain, weights, change);
 }
 
-static void warn_if_stiff(void *self, const struct solution *solution,
-                          const struct step_reduction *found)
-{
-    struct plugin_source *plugin = self;
-    const struct extreme share = found->source_share;
-    if (plugin->has_warned || share.value <= MOST_SOURCE_SHARE)
-        return;
-    struct error place = {0};
-    solution_append_place(solution, share.cell, &place);
-    comm_warn(
-        "the plug-in's source changed the gas by %.0f %% in one stage%s; it is stiff, and "
-        "may overshoot. Give it a longest_step, or move it to after_step (lodestone/plugin.h)",
-        100.0 * share.value, place.message);
-    plugin->has_warned = true;
-}
-
 static void add_heating(const void *self, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
                         struct stored *heating)
@@ -172,10 +166,10 @@ const struct term term_plugin_source = {
     .size = sizeof(struct plugin_source),
     .is_on = is_on,
     .longest_step = longest_step,
+    .may_quicken = may_quicken,
     .add_rate = add_rate,
     .plan_change = plan_change,
     .change = change_batch,
-    .accept = warn_if_stiff,
     .add_heating = add_heating,
     .name_columns = name_columns,
     .measure = measure,

@@ -59,6 +59,13 @@ struct term {
     /* Every rank calls this before a step, and must get the same. */
     struct step_limit (*longest_step)(const void *self, struct solution *solution);
 
+    /* A bound on the acceleration that it gives any gas; the same on every rank. */
+    double (*most_acceleration)(const void *self, const struct solution *solution);
+
+    /* Whether it may speed up the gas or its waves by more than that, as heating does. A step in
+     * which the fastest signal grows by much is then taken again. */
+    bool (*may_quicken)(const struct solution *solution);
+
     /* Every rank calls this before the stages of each try at a step. */
     void (*begin_step)(void *self, const struct solution *solution, double length);
 

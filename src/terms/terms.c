@@ -63,6 +63,22 @@ struct step_limit terms_limit_step(const struct terms *terms, struct solution *s
     return limit;
 }
 
+double terms_most_acceleration(const struct terms *terms, const struct solution *solution)
+{
+    double sum = 0.0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        sum += a->term->most_acceleration ? a->term->most_acceleration(a->self, solution) : 0.0;
+    return sum;
+}
+
+bool terms_may_quicken(const struct terms *terms, const struct solution *solution)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->may_quicken && a->term->may_quicken(solution))
+            return true;
+    return false;
+}
+
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)

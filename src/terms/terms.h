@@ -25,6 +25,8 @@ void terms_archive(const struct terms *terms, const struct solution *solution,
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
                                    struct step_limit limit);
 
+double terms_most_acceleration(const struct terms *terms, const struct solution *solution);
+bool terms_may_quicken(const struct terms *terms, const struct solution *solution);
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length);
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
 void terms_accept(const struct terms *terms, const struct solution *solution,

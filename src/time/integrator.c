@@ -106,8 +106,8 @@ double integrator_rate_weight(const struct integrator *integrator, int stage)
                             integrator_result(integrator));
 }
 
-int integrator_registers(const struct config *config)
+int integrator_registers(const struct config *config, bool has_dual_energy)
 {
     const int own = integrator_named(config->scheme.integrator)->registers;
-    return diffusion_may_split(config) ? (own > 3 ? own : 3) + 1 : own;
+    return diffusion_may_split(config, has_dual_energy) ? (own > 3 ? own : 3) + 1 : own;
 }

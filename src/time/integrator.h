@@ -34,7 +34,7 @@ static inline int integrator_result(const struct integrator *integrator)
 }
 
 /* That a run needs. Super-time-stepping takes the last, to keep the start of the step in. */
-int integrator_registers(const struct config *config);
+int integrator_registers(const struct config *config, bool has_dual_energy);
 
 /* The share of a stage's rate in the step's result. */
 double integrator_rate_weight(const struct integrator *integrator, int stage);

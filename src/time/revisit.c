@@ -64,7 +64,7 @@ static void change_batch(const struct revisiting *revisiting, int64_t batch, str
     if (!domain->scheme->equations.has_energy && revisiting->change == CHANGES_VELOCITY) {
         reduction_batch(found, domain, pass->now, batch, weights, NO_DIVERGENCE);
     } else {
-        pass_inspect_batch(pass, batch, revisiting->state, NO_DIVERGENCE, found);
+        pass_inspect_batch(pass, batch, NULL, revisiting->state, NO_DIVERGENCE, found);
         limit_points(domain, pass->now, batch, NULL, weights);
     }
 }
@@ -105,7 +105,7 @@ static void settle_batch(const struct revisiting *revisiting, int64_t batch, str
     if (lanes) {
         struct spare_batch room;
         struct stored *copy = memcpy(&room, weights, storage_batch_bytes(pass->domain));
-        pass_inspect_lanes(pass, batch, lanes, copy, found);
+        pass_inspect_lanes(pass, batch, lanes, NULL, copy, found);
         limit_points(pass->domain, pass->now, batch, NULL, copy);
         for (int lane = 0; lane < filled; lane++)
             if (lanes >> lane & 1)
@@ -139,15 +139,16 @@ static void inspect_batch(const struct revisiting *revisiting, int64_t batch,
                           struct stored *weights, struct step_reduction *found)
 {
     (void)weights;
-    pass_inspect_batch(&revisiting->pass, batch, revisiting->state, NO_DIVERGENCE, found);
+    pass_inspect_batch(&revisiting->pass, batch, NULL, revisiting->state, NO_DIVERGENCE, found);
 }
 
-void revisit_inspect(struct solution *solution, struct findings *findings)
+void revisit_inspect(struct solution *solution, struct findings *findings, bool has_heated)
 {
     revisit_all(solution, &(struct revisiting){.pass = {.now = &solution->now,
                                                         .findings = findings,
                                                         .invalid_rank = 1.0,
-                                                        .notes_speeds = true},
+                                                        .notes_speeds = true,
+                                                        .has_heated = has_heated},
                                                .state = solution->registers[0],
                                                .revisit = inspect_batch});
 }

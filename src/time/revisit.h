@@ -12,8 +12,9 @@ void revisit_change(struct solution *solution, const struct attempt *attempt,
  * speeds again. The findings must have been reduced. */
 void revisit_mend(struct solution *solution, const struct attempt *attempt, struct stored *result);
 
-/* Floors a state that no stage made, finds its speeds, and marks it for the limiters. */
-void revisit_inspect(struct solution *solution, struct findings *findings);
+/* Floors a state that no stage made, finds its speeds, and marks it for the limiters.
+ * `has_heated` is as in struct pass. */
+void revisit_inspect(struct solution *solution, struct findings *findings, bool has_heated);
 
 /* Only finds its speeds. */
 void revisit_speeds(const struct solution *solution, struct step_reduction *found);

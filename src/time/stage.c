@@ -1,5 +1,6 @@
 #include "src/time/stage.h"
 
+#include "src/capture/dual_energy.h"
 #include "src/capture/limit.h"
 #include "src/capture/mixing.h"
 #include "src/discrete/storage.h"
@@ -15,6 +16,7 @@ struct staging {
     struct heat *heat; /* NULL if the stage has no diffusion */
     double rate_weight;
     const struct stored *next_state; /* as in struct sweep */
+    bool looks_for_cold;
 };
 
 /* Leaves the batch's `outputs` in their registers. */
@@ -73,14 +75,17 @@ static void capture_batch(const struct staging *staging, const struct walk *walk
     if (pass->lends)
         found->debts += debts_refill_batch(&pass->findings->debts, domain, walk->now, walk->batch,
                                            walk->cells.weights, output->target, pass->carry_over);
+    if (staging->looks_for_cold)
+        found->cold_cells +=
+            dual_energy_count_cold(domain, walk->now, walk->batch, &walk->cells, output->target);
     unsigned changed = 0;
     if (scheme_damps_modes(scheme))
         changed = domain->kernels->damp_modes(scheme, walk->now, &walk->cells, output->time_step,
                                               output->target);
     const unsigned damped = changed;
-    pass_inspect_batch(pass, walk->batch,
-                       staging->solution->registers[staging->stage->output[0].target],
-                       mean_divergence, found);
+    changed |= pass_inspect_batch(pass, walk->batch, &walk->cells,
+                                  staging->solution->registers[staging->stage->output[0].target],
+                                  mean_divergence, found);
     if (!scheme_limits_slopes(scheme))
         changed |= limit_points(domain, walk->now, walk->batch, &walk->cells, output->target);
     if (!pass->notes_speeds)
@@ -153,7 +158,8 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                               integrator_rate_weight(integrator, stage),
                               is_last || scheme_limits_slopes(&solution->scheme)
                                   ? NULL
-                                  : solution->registers[integrator->stage[stage + 1].input]};
+                                  : solution->registers[integrator->stage[stage + 1].input],
+                              stage == 0 && dual_energy_may_start(solution)};
     sweep_stage(solution, &staging);
 
     struct stored *state = solution->registers[staging.stage->output[0].target];

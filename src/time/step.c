@@ -1,8 +1,10 @@
 #include "src/time/step.h"
 
 #include "src/base/comm.h"
+#include "src/capture/dual_energy.h"
 #include "src/capture/limit.h"
 #include "src/machine/phases.h"
+#include "src/sweep/boundary.h"
 #include "src/sweep/open_sides.h"
 #include "src/time/revisit.h"
 #include "src/time/step_size.h"
@@ -22,8 +24,11 @@ enum { MOST_EVEN_STEPS = 16 };
  * half of the batches have one. */
 #define MOST_DAMPED_SHARE 0.25
 
-/* What an attempt did to the cell means, from the best to the worst. */
-enum outcome { CLEAN, PRESSURE_FLOORED, DENSITY_FLOORED, INVALID };
+/* Dual energy is dropped once so many steps in a row have not needed it. */
+enum { MOST_WARM_STEPS = 16 };
+
+/* What an attempt did to the cell means, from the best to the worst; or why it does not count. */
+enum outcome { CLEAN, PRESSURE_FLOORED, DENSITY_FLOORED, INVALID, TOO_COLD, TOO_LONG };
 
 void stepper_free(struct stepper *stepper)
 {
@@ -62,7 +67,10 @@ void stepper_archive(struct stepper *stepper, const struct grid *grid, struct ar
         archive_integers(archive, "is_rough", &stepper->is_rough, 1);
     if (archive_has(archive, "mended_cells"))
         archive_integers(archive, "mended_cells", &stepper->mended_cells, 1);
-    archive_expect(archive, is_possible_amount(stepper->last_step) &&
+    if (archive_has(archive, "warm_steps"))
+        archive_integers(archive, "warm_steps", &stepper->warm_steps, 1);
+    archive_expect(archive, is_possible_count(stepper->warm_steps) &&
+                                is_possible_amount(stepper->last_step) &&
                                 is_possible_amount(stepper->longest_step) &&
                                 is_possible_count(stepper->found.limited_cells) &&
                                 is_possible_count(stepper->retries) &&
@@ -118,13 +126,13 @@ bool step_prepare_first(struct stepper *stepper, struct solution *solution,
     stepper->longest_step = 0.0;
     solution_set_cleaning(solution, 0.0, 0.0);
     findings_clear(findings, 0);
-    revisit_inspect(solution, findings);
+    revisit_inspect(solution, findings, false);
     if (!accept_if_valid(stepper, solution, STATUS_BAD_INPUT, "the initial state", error) ||
         !step_size_set_cleaning_speed(solution, &stepper->found, error))
         return false;
 
     /* The screens depend on c_h and the speed limit, which depend on the first inspection. */
-    revisit_inspect(solution, findings);
+    revisit_inspect(solution, findings, false);
     findings_clear(findings, 0);
     findings->reduction.limited_cells =
         limit_state(&solution->domain, &solution->now, solution->registers[0], true);
@@ -137,7 +145,7 @@ bool step_prepare_adapted(struct stepper *stepper, struct solution *solution, st
 {
     struct findings *findings = &stepper->findings;
     findings_clear(findings, 0);
-    revisit_inspect(solution, findings);
+    revisit_inspect(solution, findings, false);
     limit_state(&solution->domain, &solution->now, solution->registers[0], false);
     open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
     findings->reduction.powell_rate = stepper->found.powell_rate;
@@ -165,13 +173,15 @@ struct taking {
     struct diffusive_step allowed;
     double until;
     unsigned requests;
+    struct step_limit bound; /* from an attempt that was too long */
 };
 
 static bool linear_faces_pay(const struct taking *taking)
 {
     const struct solution *solution = taking->solution;
     return solution->config->scheme.linear_faces && solution->scheme.basis.order > 1 &&
-           !scheme_has_two_sided_fluxes(&solution->scheme) && !taking->stepper->is_rough;
+           !scheme_has_two_sided_fluxes(&solution->scheme) && !solution->scheme.has_dual_energy &&
+           !taking->stepper->is_rough;
 }
 
 static struct attempt attempt_of(const struct taking *taking, struct way way)
@@ -211,7 +221,7 @@ static struct stored *run_stages(const struct taking *taking, const struct attem
     return solution->registers[integrator_result(attempt->integrator)];
 }
 
-static enum outcome try_step(const struct taking *taking, struct way way)
+static enum outcome try_step(struct taking *taking, struct way way)
 {
     struct solution *solution = taking->solution;
     const struct attempt attempt = attempt_of(taking, way);
@@ -223,6 +233,16 @@ static enum outcome try_step(const struct taking *taking, struct way way)
     revisit_change(solution, &attempt, result);
     taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
     const enum outcome outcome = share_findings(attempt.findings, solution);
+    if (outcome <= PRESSURE_FLOORED) { /* else its speeds mean nothing */
+        const struct step_limit bound = step_size_review(
+            solution, taking->terms, &taking->stepper->found, found, attempt.length);
+        if (bound.length < attempt.length) {
+            taking->bound = bound;
+            return TOO_LONG;
+        }
+    }
+    if (found->cold_cells > 0 && dual_energy_may_start(solution))
+        return TOO_COLD;
     if (outcome == INVALID || found->debts + found->stray_cells == 0)
         return outcome;
     revisit_mend(solution, &attempt, result);
@@ -238,7 +258,7 @@ struct verdict {
 /* Leaves the result of the first of the best attempts. Once retries have failed to spare the
  * pressure floor, they are not tried for it again until a step is clean. The same holds once the
  * local cure has failed to, or every step would be taken twice. */
-static struct verdict try_until_clean(const struct taking *taking)
+static struct verdict try_until_clean(struct taking *taking)
 {
     const struct solution *solution = taking->solution;
     const enum outcome good_enough = taking->stepper->is_flooring ? PRESSURE_FLOORED : CLEAN;
@@ -247,6 +267,8 @@ static struct verdict try_until_clean(const struct taking *taking)
     bool cure_has_failed = false;
     for (; tried <= solution->config->scheme.retries && best > good_enough; tried++) {
         const enum outcome outcome = try_step(taking, WAYS[tried]);
+        if (outcome > INVALID)
+            return (struct verdict){.outcome = outcome};
         cure_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && stage_mends(solution);
         chosen = outcome < best ? tried : chosen;
         best = outcome < best ? outcome : best;
@@ -280,19 +302,48 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
     terms_accept(taking->terms, solution, &stepper->found);
     stepper->is_rough = (double)stepper->found.damped_cells >
                         MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
+    stepper->dual_energy_steps += solution->scheme.has_dual_energy;
+    stepper->warm_steps = solution->scheme.has_dual_energy && stepper->found.cold_cells == 0
+                              ? stepper->warm_steps + 1
+                              : 0;
     stepper->last_step = attempt->length;
     stepper->longest_step = fmax(stepper->longest_step, taking->allowed.length);
     stepper->mended_cells += stepper->found.debts;
 }
 
+static bool switch_dual_energy(struct stepper *stepper, struct solution *solution, bool is_on,
+                               struct error *error)
+{
+    stepper->warm_steps = 0;
+    if (!is_on)
+        dual_energy_close(solution);
+    if (!solution_set_dual_energy(solution, is_on, integrator_registers(solution->config, is_on),
+                                  error))
+        return false;
+    if (is_on) {
+        findings_clear(&stepper->findings, 0);
+        revisit_inspect(solution, &stepper->findings, true);
+    }
+    return boundary_set_fixed(solution, error);
+}
+
 bool step_take(struct stepper *stepper, struct solution *solution, const struct terms *terms,
                double until, unsigned requests, struct error *error)
 {
-    struct taking taking = {stepper, solution, terms, {0.0, false}, until, requests};
-    if (!step_size_choose(solution, terms, &stepper->found, stepper->longest_step, &taking.allowed,
-                          error))
+    struct taking taking = {
+        stepper, solution, terms, {0.0, false}, until, requests, {.length = INFINITY}};
+    if (stepper->warm_steps >= MOST_WARM_STEPS &&
+        !switch_dual_energy(stepper, solution, false, error))
         return false;
-    const struct verdict verdict = try_until_clean(&taking);
+    struct verdict verdict = {.outcome = TOO_COLD};
+    while (verdict.outcome > INVALID) {
+        if (!step_size_choose(solution, terms, &stepper->found, taking.bound, stepper->longest_step,
+                              &taking.allowed, error))
+            return false;
+        verdict = try_until_clean(&taking);
+        if (verdict.outcome == TOO_COLD && !switch_dual_energy(stepper, solution, true, error))
+            return false;
+    }
     if (verdict.outcome == INVALID)
         return refuse_invalid_cell(&stepper->findings, solution, STATUS_SOLUTION_FAILED,
                                    "the solution", error);

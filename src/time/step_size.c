@@ -2,6 +2,14 @@
 
 #include "src/settings/courant.h"
 
+/* A step is taken again if the fastest signal has gained more than this, as in SIGNAL_GAIN: under a
+ * term that may quicken the gas, and otherwise. The first step of a blast gains about 1. */
+#define MOST_GAIN_BY_TERM (2.0 * SIGNAL_GAIN)
+#define MOST_GAIN 2.0
+
+/* It shrinks to no less than this share at a time, since the cause may be an event late in it. */
+#define LEAST_SHRINKING 0.125
+
 /* c_r = c_p^2 / c_h, as a share of the longest side of the box, or of one copy in it. */
 #define CLEANING_DAMPING_LENGTH 0.18
 
@@ -13,10 +21,10 @@ bool step_size_set_cleaning_speed(struct solution *solution, const struct step_r
     const struct extreme signal = found->signal_speed;
     if (!scheme_cleans(&solution->scheme))
         return true;
-    const double speed =
-        isnan(fixed) ? found->crossing_rate.value /
-                           courant_cleaning_rate(solution->config, 1.0, found->finest_level)
-                     : fixed;
+    const double speed = isnan(fixed)
+                             ? found->crossing_rate.value /
+                                   courant_cleaning_rate(solution->config, 1.0, found->finest_level)
+                             : fixed;
     solution_set_cleaning(solution, speed, solution->now.cleaning_damping);
     if (isnan(fixed) || signal.value <= fixed)
         return true;
@@ -45,14 +53,39 @@ static struct step_limit allowed_step(const struct solution *solution,
     return size;
 }
 
+static struct step_limit limit_by_forces(const struct solution *solution, const struct terms *terms,
+                                         int64_t level, struct step_limit size)
+{
+    const double length =
+        courant_step_under(solution->config, terms_most_acceleration(terms, solution), level);
+    return length < size.length ? (struct step_limit){length, size.cell, "gravity or driving"}
+                                : size;
+}
+
+/* A steady force gives a gain that goes with the square of the length. */
+struct step_limit step_size_review(const struct solution *solution, const struct terms *terms,
+                                   const struct step_reduction *before,
+                                   const struct step_reduction *after, double length)
+{
+    const double gain = length * (after->crossing_rate.value - before->crossing_rate.value) /
+                        courant_step(solution->config, 1.0);
+    const double most = terms_may_quicken(terms, solution) ? MOST_GAIN_BY_TERM : MOST_GAIN;
+    return (struct step_limit){
+        gain > most ? length * fmax(LEAST_SHRINKING, sqrt(SIGNAL_GAIN / gain)) : INFINITY,
+        after->crossing_rate.cell, "the growth of the signal speed"};
+}
+
 bool step_size_choose(struct solution *solution, const struct terms *terms,
-                      const struct step_reduction *found, double longest,
+                      const struct step_reduction *found, struct step_limit bound, double longest,
                       struct diffusive_step *step, struct error *error)
 {
     if (!step_size_set_cleaning_speed(solution, found, error))
         return false;
     struct step_limit size = terms_limit_step(terms, solution, allowed_step(solution, found));
-    *step = diffusion_step(solution->config, found->finest_level, size.length);
+    size = limit_by_forces(solution, terms, found->finest_level,
+                           bound.length < size.length ? bound : size);
+    *step = diffusion_step(solution->config, found->finest_level, size.length,
+                           solution->scheme.has_dual_energy);
     size.cause = step->length < 0.5 * size.length ? "diffusion" : size.cause;
     size.length = step->length;
     /* psi decays over no less than three steps, or the source would be stiff. */

@@ -7,7 +7,14 @@
 bool step_size_set_cleaning_speed(struct solution *solution, const struct step_reduction *found,
                                   struct error *error);
 
-/* Also sets the cleaning speed and damping. Fails if the step has collapsed from the `longest`. */
+/* Also sets the cleaning speed and damping. The step is no longer than `bound`. Fails if it has
+ * collapsed from the `longest`. */
 bool step_size_choose(struct solution *solution, const struct terms *terms,
-                      const struct step_reduction *found, double longest,
+                      const struct step_reduction *found, struct step_limit bound, double longest,
                       struct diffusive_step *step, struct error *error);
+
+/* Looks back on an attempt of this `length`. Gives a shorter one if that has outgrown its speeds.
+ */
+struct step_limit step_size_review(const struct solution *solution, const struct terms *terms,
+                                   const struct step_reduction *before,
+                                   const struct step_reduction *after, double length);

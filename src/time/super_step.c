@@ -60,7 +60,7 @@ static void settle(const struct super_step *step, int64_t batch, struct step_red
 {
     const struct pass *pass = &step->pass;
     struct stored *weights = storage_batch(pass->domain, step->target, batch);
-    pass_inspect_batch(pass, batch, step->target, NO_DIVERGENCE, found);
+    pass_inspect_batch(pass, batch, NULL, step->target, NO_DIVERGENCE, found);
     limit_points(pass->domain, pass->now, batch, NULL, weights);
     if (pass->notes_speeds)
         found->stray_cells += stage_count_strays(step->solution, pass->now, batch, weights);
@@ -111,6 +111,7 @@ static void take_half_step(struct solution *solution, const struct attempt *atte
     step.pass.domain = &solution->domain;
     step.pass.findings = attempt->findings;
     step.pass.carry_over = 1.0;
+    step.pass.has_heated = true;
     step.pass.lends = stage_mends_gas(solution);
     step.start = step.input = step.before = solution->registers[start];
     for (step.stage = 1; step.stage <= step.stages; step.stage++) {

@@ -362,7 +362,7 @@ static void check_density_trough(struct kernel_case *c)
         return;
     assert_true(c->kernels->may_be_negative(scheme, &parameters, after.w));
     assert_int_equal(
-        c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0}),
+        c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0}, 0),
         (1U << c->layout.lanes) - 2);
     assert_batches_agree(c, &after, &expected, 1e-12);
 }
@@ -381,7 +381,7 @@ static void check_pressure_trough(struct kernel_case *c)
     cell.w[MHD_ENERGY * modes + 1] = 10.0;
     put_cell(c->layout, after.w, 0, cell.w);
     fill_last_batch(c->layout, after.w, 1);
-    c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0});
+    c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0}, 0);
     cell = cell_of(c, after.w, 0);
     assert_near(cell.w[MOM_Y * modes + 1], 0.01, 1e-5);
     assert_near(cell.w[MHD_ENERGY * modes + 1], 1.0 / 0.4 / sqrt(3.0), 1e-3);
@@ -397,9 +397,9 @@ static void check_troughs(struct kernel_case *c)
         fill_batch(c, &before, pow(3.0, trial));
         after = alone = before;
         fill_last_batch(c->layout, alone.w, 1);
-        c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0});
+        c->kernels->limit_positivity(scheme, &parameters, after.w, (unsigned[MAX_FACES]){0}, 0);
         if (c->kernels->may_be_negative(scheme, &parameters, alone.w))
-            c->kernels->limit_positivity(scheme, &parameters, alone.w, (unsigned[MAX_FACES]){0});
+            c->kernels->limit_positivity(scheme, &parameters, alone.w, (unsigned[MAX_FACES]){0}, 0);
         const struct plain_cell cell = cell_of(c, after.w, 0), old = cell_of(c, before.w, 0),
                                 same = cell_of(c, alone.w, 0);
         assert_memory_equal(cell.w, same.w, sizeof cell.w);

@@ -311,7 +311,7 @@ static void check_positivity(struct kernel_case *c)
         parameters.inverse_speed_limit = trial % 2 ? 0.2 : 0.0;
         fill_batch(c, 0.3 * pow(3.0, trial));
         const unsigned lanes =
-            c->kernels->limit_positivity(&c->scheme, &parameters, after.w, split_faces);
+            c->kernels->limit_positivity(&c->scheme, &parameters, after.w, split_faces, 0);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             const int split_face = lane % 2 ? -1 : face;
             struct plain_cell cell = cell_of(c, before.w, lane);
@@ -341,7 +341,7 @@ static void check_screens(struct kernel_case *c)
         screened = before = after;
         limit_axes(c, &screened, found.steep_axes);
         const bool changed[2] = {
-            c->kernels->limit_positivity(&c->scheme, &parameters, before.w, all_split),
+            c->kernels->limit_positivity(&c->scheme, &parameters, before.w, all_split, 0),
             limit_slopes(c)};
         const bool flagged[2] = {found.check_positivity, found.steep_axes};
         assert_memory_equal(screened.w, after.w, sizeof after.w);

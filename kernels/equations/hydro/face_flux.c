@@ -2,6 +2,7 @@
  *
  * With an energy equation HLLC is that of Toro, Spruce and Speares (1994). Without one there is no
  * contact: density and normal momentum take the HLL flux, and the mass carries the shear. */
+#include "kernels/equations/slow_shocks.h"
 #include "kernels/equations/stripes.h"
 
 struct problem {
@@ -128,6 +129,27 @@ ALWAYS_INLINE vec pressure_ratio(const struct problem *problems, int count, enum
     return least / most;
 }
 
+/* Gives the share of HLL's flux. */
+ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, const struct point *left,
+                               const struct point *right, struct problem *problems)
+{
+    const int count = scheme->basis.face_points;
+    const vec low = pressure_ratio(problems, count, LOW),
+              high = pressure_ratio(problems, count, HIGH);
+    const vec share = stripes_hll_share(vec_min(low, high));
+    if (!scheme->is_soft)
+        return share;
+    const vec *pressure = problems->pressure;
+    const vec_mask is_flat =
+        slow_shocks_is_flat(0.5 * (pressure[LOW] + pressure[HIGH]), pressure[HIGH] - pressure[LOW],
+                            1.0 - vec_max(low, high));
+    for (int q = 0; mask_any(is_flat) && q < count; q++)
+        slow_shocks_widen(is_flat, left[q].row[MOM_X] * problems[q].volume[LOW],
+                          right[q].row[MOM_X] * problems[q].volume[HIGH], &problems[q].speed[LOW],
+                          &problems[q].speed[HIGH]);
+    return vec_select(is_flat, vec_broadcast(1.0), share);
+}
+
 void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
                const struct point *left, const struct point *right, struct point *const result[2],
                const void *upcoming)
@@ -150,10 +172,10 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
                     vec_sqrt(HAS_ENERGY ? eos.gamma * most : eos.sound_squared),
                     now->riemann == RIEMANN_LLF, &problems[q]);
     }
-    vec hll_share = vec_broadcast(now->riemann != RIEMANN_HLLC);
-    if (now->riemann == RIEMANN_HLLC && scheme_damps_modes(scheme))
-        hll_share = stripes_hll_share(
-            vec_min(pressure_ratio(problems, count, LOW), pressure_ratio(problems, count, HIGH)));
+    vec hll_share =
+        scheme_damps_modes(scheme) ? guard_shocks(scheme, left, right, problems) : vec_zero();
+    if (now->riemann != RIEMANN_HLLC)
+        hll_share = vec_broadcast(1.0);
     for (int q = 0; q < count; q++) {
         const struct point flux = solve(&left[q], &right[q], &problems[q], hll_share);
         conserved_store(&result[LOW][q], point_state(&flux));

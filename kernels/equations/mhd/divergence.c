@@ -11,7 +11,7 @@ void divergence_finish_rate(const struct scheme *scheme, const struct stage_para
     const ptrdiff_t modes = scheme->basis.modes, psi = SET_ROWS * modes;
     vec *kept = rate + scheme_cell_size(scheme);
     if (!scheme_cleans(scheme)) {
-        for (ptrdiff_t m = 0; scheme->scalars > 0 && m < modes; m++)
+        for (ptrdiff_t m = 0; scheme_carried_rows(scheme) > 0 && m < modes; m++)
             kept[m] = rate[psi + m];
         return;
     }
@@ -37,7 +37,8 @@ void divergence_source(const struct scheme *scheme, const vec *weights, const ve
     conserved_store(&source->factor, powell_vector(scaled(1.0 / u.rho, u.momentum), u.b));
     for (int row = SET_ROWS; row < MAX_GAS_ROWS; row++)
         source->factor.row[row] = vec_zero();
-    source->modes = scheme->scalars > 0 ? kept : rate + (ptrdiff_t)SET_ROWS * scheme->basis.modes;
+    source->modes =
+        scheme_carried_rows(scheme) > 0 ? kept : rate + (ptrdiff_t)SET_ROWS * scheme->basis.modes;
 }
 
 void divergence_remove(const struct scheme *scheme, void *weights)

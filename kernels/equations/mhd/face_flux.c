@@ -1,6 +1,7 @@
 /* The flux of MHD through a face. */
 #include "kernels/equations/mhd/powell.h"
 #include "kernels/equations/mhd/riemann.h"
+#include "kernels/equations/slow_shocks.h"
 #include "kernels/equations/stripes.h"
 
 ALWAYS_INLINE vec root_product(const struct point *l, const struct point *r)
@@ -100,19 +101,24 @@ static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
     }
 }
 
-/* Upwinds the linear system of B_x and psi (Dedner et al. 2002). Its energy has the flux psi B_x. */
+/* The linear system of B_x and psi (Dedner et al. 2002). Its energy has the flux psi B_x, in the
+ * form that heats both sides equally and cools neither. */
 static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
                          const struct point *left, const struct point *right, struct point *flux)
 {
-    const vec speed = stage_vectors(scheme, now).cleaning_speed;
+    const vec speed = (real)scheme->cleaning_upwinding * stage_vectors(scheme, now).cleaning_speed;
     const vec slowness = stage_vectors(scheme, now).cleaning_slowness;
     const int psi = SET_ROWS;
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec *l = left[q].row;
         const vec *r = right[q].row;
-        flux[q].row[B_X] = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
-        flux[q].row[psi] = 0.5 * (l[B_X] + r[B_X] - slowness * (r[psi] - l[psi]));
-        energy_add(flux[q].row, 1, flux[q].row[B_X] * flux[q].row[psi]);
+        const vec of_field = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
+        const vec of_psi = 0.5 * (l[B_X] + r[B_X] - slowness * (r[psi] - l[psi]));
+        flux[q].row[B_X] = of_field;
+        flux[q].row[psi] = of_psi;
+        energy_add(flux[q].row, 1,
+                   0.5 * (of_field * (l[B_X] + r[B_X]) + l[psi] * (of_psi - l[B_X]) +
+                          r[psi] * (of_psi - r[B_X])));
     }
 }
 
@@ -159,6 +165,25 @@ ALWAYS_INLINE vec pressure_ratio(struct riemann_problems problems, enum side sid
     return least / most;
 }
 
+/* Gives the share of HLL's flux. */
+ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, struct riemann_problems problems)
+{
+    const vec low = pressure_ratio(problems, LOW), high = pressure_ratio(problems, HIGH);
+    const vec share = stripes_hll_share(vec_min(low, high));
+    if (!scheme->is_soft)
+        return share;
+    const vec left = problems.at->side[LOW].total_pressure,
+              right = problems.at->side[HIGH].total_pressure;
+    const vec_mask is_flat =
+        slow_shocks_is_flat(0.5 * (left + right), right - left, 1.0 - vec_max(low, high));
+    for (int q = 0; mask_any(is_flat) && q < problems.count; q++) {
+        struct riemann_side *side = problems.at[q].side;
+        slow_shocks_widen(is_flat, side[LOW].v.x, side[HIGH].v.x, &side[LOW].speed,
+                          &side[HIGH].speed);
+    }
+    return vec_select(is_flat, vec_broadcast(1.0), share);
+}
+
 void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
                const struct point *left, const struct point *right, struct point *const result[2],
                const void *upcoming)
@@ -178,7 +203,7 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
         widen_to_lax_friedrichs(count, problems);
     riemann_kernel *solve = now->riemann == RIEMANN_HLLD ? riemann_hlld : riemann_hll;
     if (scheme_damps_modes(scheme))
-        hll_share = stripes_hll_share(vec_min(pressure_ratio(all, LOW), pressure_ratio(all, HIGH)));
+        hll_share = guard_shocks(scheme, all);
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))

@@ -50,12 +50,8 @@ static void free_field(struct setup *setup)
 }
 
 static const char *const defaults[] = {
-    "mesh.cells=32 32 32",
-    "mesh.lower=0 0 0",
-    "mesh.upper=1 1 1",
-    "physics.eos=isothermal",
-    "driving.mach=2",
-    NULL,
+    "mesh.cells=32 32 32",    "mesh.lower=0 0 0", "mesh.upper=1 1 1",
+    "physics.eos=isothermal", "driving.mach=2",   NULL,
 };
 
 const struct problem problem_turbulence = {

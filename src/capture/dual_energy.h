@@ -1,0 +1,20 @@
+/* When a solution takes up dual energy, and how it gives that up. */
+#pragma once
+
+#include "src/discrete/solution.h"
+
+static inline bool dual_energy_may_start(const struct solution *solution)
+{
+    return !solution->scheme.has_dual_energy && config_allows_dual_energy(solution->config);
+}
+
+/* The cold and smooth cells of a batch. `cells` is what a stage made it of, or NULL. */
+int dual_energy_count_cold(const struct domain *domain, const struct stage_parameters *now,
+                           int64_t batch, const struct cell_batch *cells,
+                           const struct stored *weights);
+
+/* Collective. Whether a state that no stage made has any. */
+bool dual_energy_is_needed(const struct solution *solution);
+
+/* Before the dual energy is dropped: adds the residual to the energy. */
+void dual_energy_close(struct solution *solution);
