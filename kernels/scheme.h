@@ -98,7 +98,7 @@ struct scheme {
     struct basis basis;
     int variables; /* rows of a cell */
     int scalars;
-    bool has_dual_energy;
+    bool allows_dual_energy, has_dual_energy;
     struct equations equations;
     struct eos eos;
 

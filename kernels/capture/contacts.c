@@ -46,7 +46,7 @@ ALWAYS_INLINE struct range find_reach(const struct basis *basis, const vec *dens
     for (int axis = 0; axis < basis->dimensions; axis++) {
         const struct profile p = profile_along(basis, density, axis);
         reach.low = vec_max(reach.low, vec_max(vec_abs(p.odd) - p.even, 0.5 * p.even));
-        reach.high = vec_max(reach.high, vec_max(vec_abs(p.odd) + p.even, -0.5 * p.even));
+        reach.high = vec_max(reach.high, vec_max(vec_abs(p.odd) + p.even, -(0.5 * p.even)));
     }
     return reach;
 }

@@ -5,7 +5,7 @@
 
 static inline bool dual_energy_may_start(const struct solution *solution)
 {
-    return !solution->scheme.has_dual_energy && config_allows_dual_energy(solution->config);
+    return !solution->scheme.has_dual_energy && solution->scheme.allows_dual_energy;
 }
 
 /* The cold and smooth cells of a batch. `cells` is what a stage made it of, or NULL. */

@@ -40,6 +40,9 @@ static void account_floors(const struct pass *pass, const struct inspection *see
     found->floored_cells++;
     found->thin_cells += is_thin;
     const struct mesh *mesh = &pass->domain->mesh;
+    const double of_floor = is_thin ? seen->floor_mass[lane] / pass->now->density_floor
+                                    : seen->floor_energy[lane] / pass->now->pressure_floor;
+    reduction_note(&found->floored, of_floor, mesh->leaves[cell]);
     const double share = pass->carry_over * grid_cell_volume(&mesh->grid, mesh->leaves[cell].level);
 #pragma omp critical(lodestone_merge)
     {

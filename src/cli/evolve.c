@@ -62,14 +62,13 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct stop_requests watch = {0};
     struct floor_alarm alarm = {0};
     struct progress_file progress_file = {0};
-    floor_report_warn(&alarm, &run->stepper, solution);
-    while (!simulation_is_finished(solution) &&
+    while (floor_report_check(&alarm, &run->stepper, solution, error) &&
+           !simulation_is_finished(solution) &&
            stop_requests_let_go_on(solution, run->stepper.found.requests, error)) {
         const unsigned requests = stop_requests_look(&watch, solution->config, outputs);
         if (!run_step(run, outputs_next_stop(outputs, solution->config), requests, error) ||
             !outputs_write(outputs, subject, false, error))
             break;
-        floor_report_warn(&alarm, &run->stepper, solution);
         progress_show(&progress, solution, &run->stepper);
         progress_file_update(&progress_file, solution);
     }

@@ -103,7 +103,7 @@ struct config {
         bool positivity, dual_energy;
         double speed_limit;
         int64_t mending_rounds, retries;
-        double floor;
+        double floor, floor_limit;
         enum integrator_name integrator;
         double cfl;
         bool slow_top_modes;
@@ -230,11 +230,6 @@ static inline bool config_suits_dual_energy(const struct config *config)
 {
     return config->physics.eos == GAS_IDEAL && config->scheme.limiter == LIMITER_MODAL &&
            config->scheme.positivity && config->scheme.order > 1;
-}
-
-static inline bool config_allows_dual_energy(const struct config *config)
-{
-    return config->scheme.dual_energy && config_suits_dual_energy(config);
 }
 
 static inline bool config_can_slow_top_modes(const struct config *config)

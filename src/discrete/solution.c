@@ -161,6 +161,11 @@ void solution_set_scales(struct solution *solution, double density, double press
     solution->now.pressure_floor = solution->scheme.equations.has_energy ? floor * pressure : 0.0;
 }
 
+bool solution_has_floors_of_precision(const struct solution *solution)
+{
+    return solution->scheme.is_single && solution->config->scheme.floor < LEAST_SINGLE_FLOOR;
+}
+
 void solution_set_units(struct solution *solution, double density, double speed)
 {
     storage_set_units(&solution->scheme, density, speed,

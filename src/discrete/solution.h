@@ -62,6 +62,9 @@ void solution_set_scales(struct solution *solution, double density, double press
 void solution_set_cleaning(struct solution *solution, double speed, double damping);
 void solution_set_speed_limit(struct solution *solution, double speed); /* NaN for none */
 
+/* Whether single precision has raised the floors above those of scheme.floor. */
+bool solution_has_floors_of_precision(const struct solution *solution);
+
 /* Widens the scalars' bounds to cover `seen`, which must be the same on all ranks. */
 void solution_cover_scalars(struct solution *solution, const struct scalar_bounds *seen);
 

@@ -144,8 +144,6 @@ void translate_driving(struct translation *t)
         draft_set_number(&t->draft, "driving.seed", seed);
     else
         athinput_leave_out(input, "turbulence/rseed", "Lodestone never seeds itself at random");
-    if (t->build.is_magnetic)
-        draft_set(&t->draft, "scheme.divergence", "cleaning");
     draft_note(&t->draft,
                "The driving has the same power and spectrum, but other random numbers.%s%s",
                kind == IMPULSIVE ? " It is continuous, not in kicks." : "",

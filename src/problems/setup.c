@@ -43,8 +43,8 @@ bool setup_open(struct setup *setup, enum setup_use use, struct error *error)
     const bool is_surveyed = setup->scheme->is_single || !setup->scheme->equations.has_field;
     if (is_surveyed && (use == SETUP_TO_START || setup_has_exact_solution(setup))) {
         setup->survey = survey_initial_state(setup);
-        if (use == SETUP_TO_START)
-            survey_warn(setup->scheme, &setup->survey);
+        if (use == SETUP_TO_START && !survey_judge(setup->scheme, &setup->survey, error))
+            return false;
     }
     setup->fingerprint = sides_fingerprint(setup);
     setup_forget(setup);

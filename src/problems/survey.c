@@ -70,28 +70,40 @@ struct survey survey_initial_state(const struct setup *setup)
     return survey;
 }
 
-void survey_warn(const struct scheme *scheme, const struct survey *survey)
+static bool fits_single_precision(const struct scheme *scheme, const struct survey *survey,
+                                  struct error *error)
+{
+    if (survey->density_contrast > MOST_CONTRAST)
+        return fail(error, STATUS_BAD_INPUT,
+                    "the initial density falls to %.2g of its mean, below the range of single "
+                    "precision; set machine.precision = double",
+                    1.0 / survey->density_contrast);
+    for (int s = 0; s < scheme->scalars; s++)
+        if (survey->scalar_size[s] > 0.0 && fabs(log(survey->scalar_size[s])) > log(SCALAR_RANGE))
+            return fail(error, STATUS_BAD_INPUT,
+                        "scalar_%d is of the size %.2g, outside the range of single precision; "
+                        "scale it, or set machine.precision = double",
+                        s + 1, survey->scalar_size[s]);
+    return true;
+}
+
+bool survey_judge(const struct scheme *scheme, const struct survey *survey, struct error *error)
 {
     const double round_off = 1e-12;
+    if (scheme->is_single && !fits_single_precision(scheme, survey, error))
+        return false;
     if (survey->has_field && !scheme->equations.has_field)
         comm_warn("the initial state has a field, which physics.magnetic = false leaves out");
     if (!scheme->is_single)
-        return;
+        return true;
     if (survey->unevenness > round_off && survey->unevenness < LEAST_UNEVENNESS)
         comm_warn("the initial state is uniform to %.2g, so single precision blurs its flow; set "
                   "machine.precision = double",
                   survey->unevenness);
-    if (scheme->equations.has_energy && survey->least_heat < LEAST_HEAT)
+    if (scheme->equations.has_energy && !scheme->allows_dual_energy &&
+        survey->least_heat < LEAST_HEAT)
         comm_warn("the initial pressure is as little as %.2g of the energy, so single precision "
                   "blurs it; set machine.precision = double",
                   survey->least_heat);
-    if (survey->density_contrast > MOST_CONTRAST)
-        comm_warn("the initial density falls to %.2g of its mean, near the floor of single "
-                  "precision; set machine.precision = double",
-                  1.0 / survey->density_contrast);
-    for (int s = 0; s < scheme->scalars; s++)
-        if (survey->scalar_size[s] > 0.0 && fabs(log(survey->scalar_size[s])) > log(SCALAR_RANGE))
-            comm_warn(
-                "scalar_%d is of the size %.2g, too far from 1 for single precision; scale it",
-                s + 1, survey->scalar_size[s]);
+    return true;
 }

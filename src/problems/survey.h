@@ -11,5 +11,6 @@ struct survey survey_of_samples(struct lodestone_gas samples[SURVEY_SAMPLES]);
 /* Collective, and the same on any ranks. */
 struct survey survey_initial_state(const struct setup *setup);
 
-/* Of a field that the equations leave out, and of a flow that single precision would lose. */
-void survey_warn(const struct scheme *scheme, const struct survey *survey);
+/* Refuses values outside the range of single precision. Warns of a flow that it would blur, and of
+ * a field that the equations leave out. */
+bool survey_judge(const struct scheme *scheme, const struct survey *survey, struct error *error);

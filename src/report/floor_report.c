@@ -4,7 +4,7 @@
 #include "src/discrete/integrals.h"
 
 /* Of the mass or the energy. */
-#define MOST_FLOORED_SHARE 1e-4
+#define NOTABLE_SHARE 1e-4
 
 static void find_totals(const struct scheme *scheme, const double *u, double *values)
 {
@@ -25,18 +25,39 @@ struct floor_shares floor_report_shares(const struct stepper *stepper, struct so
                                  fabs(floors[FLOOR_ENERGY]) / (volume * means[1])};
 }
 
-void floor_report_warn(struct floor_alarm *alarm, const struct stepper *stepper,
-                       struct solution *solution)
+static bool fail_past_limit(struct floor_shares shares, const struct stepper *stepper,
+                            const struct solution *solution, struct error *error)
 {
-    if (alarm->has_warned || (alarm->has_looked && alarm->floorings == stepper->floorings))
-        return;
+    fail(error, STATUS_SOLUTION_FAILED,
+         "floors have added %.2g of the mass and %.2g of the energy, so the result is wrong",
+         shares.mass, shares.energy);
+    if (stepper->found.floored.value > 0.0) {
+        error_append(error, "; they last added the most");
+        solution_append_place(solution, stepper->found.floored.cell, error);
+    }
+    error_append(error, "; to go on regardless, raise scheme.floor_limit from %g",
+                 solution->config->scheme.floor_limit);
+    return false;
+}
+
+bool floor_report_check(struct floor_alarm *alarm, const struct stepper *stepper,
+                        struct solution *solution, struct error *error)
+{
+    const double limit = solution->config->scheme.floor_limit;
+    if ((alarm->has_warned && isnan(limit)) ||
+        (alarm->has_looked && alarm->floorings == stepper->floorings))
+        return true;
     const struct floor_shares shares = floor_report_shares(stepper, solution);
-    *alarm = (struct floor_alarm){true, fmax(shares.mass, shares.energy) > MOST_FLOORED_SHARE,
-                                  stepper->floorings};
-    if (alarm->has_warned)
+    const double most = fmax(shares.mass, shares.energy);
+    if (most > limit)
+        return fail_past_limit(shares, stepper, solution, error);
+    if (most > NOTABLE_SHARE && !alarm->has_warned)
         comm_warn(
             "by t = %.6g floors have added %.2g of the mass and %.2g of the energy, so neither is "
             "conserved; see the history's floor columns, and try a lower scheme.floor or "
             "scheme.cfl",
             solution->now.time, shares.mass, shares.energy);
+    *alarm =
+        (struct floor_alarm){true, alarm->has_warned || most > NOTABLE_SHARE, stepper->floorings};
+    return true;
 }

@@ -16,6 +16,7 @@ struct floor_alarm {
     int64_t floorings; /* the stepper's, at the last look */
 };
 
-/* Warns once, when they have added too much. Call it before the first step, and after each. */
-void floor_report_warn(struct floor_alarm *alarm, const struct stepper *stepper,
-                       struct solution *solution);
+/* Warns once when they have added much, and fails past scheme.floor_limit. Call it before the first
+ * step, and after each. */
+bool floor_report_check(struct floor_alarm *alarm, const struct stepper *stepper,
+                        struct solution *solution, struct error *error);

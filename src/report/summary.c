@@ -81,7 +81,7 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
     json_add_number(stream, "mended_cells", (double)stepper->mended_cells);
     if (solution->scheme.diffuses)
         json_add_number(stream, "split_steps", (double)stepper->split_steps);
-    if (config_allows_dual_energy(solution->config))
+    if (solution->scheme.allows_dual_energy)
         json_add_number(stream, "dual_energy_steps", (double)stepper->dual_energy_steps);
     print_adaptation(stream, solution, adaptation);
     print_accuracy(stream, solution, stepper);

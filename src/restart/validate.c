@@ -21,7 +21,7 @@ const char *validate_header(const struct header *header, const struct config *st
     settings_scheme(stored, &scheme);
     scheme_set_dual_energy(&scheme, header_has_dual_energy(header));
     if (header->version < FIRST_FORMAT_VERSION ||
-        (scheme.has_dual_energy && !config_allows_dual_energy(stored)) ||
+        (scheme.has_dual_energy && !scheme.allows_dual_energy) ||
         !is_possible_amount(header->time) || !is_possible_count(header->step))
         return "its format_version, time or step is impossible";
     bool agrees = header->order == scheme.basis.order && header->dimensions == grid->dimensions;

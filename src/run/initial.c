@@ -98,7 +98,7 @@ void initial_bounds_cover_means(struct solution *solution)
     cover_scalars(solution, &seen);
 }
 
-void initial_cells_survey(const struct solution *solution)
+bool initial_cells_survey(const struct solution *solution, struct error *error)
 {
     const struct mesh *mesh = &solution->domain.mesh;
     struct lodestone_gas samples[SURVEY_SAMPLES] = {0};
@@ -111,7 +111,7 @@ void initial_cells_survey(const struct solution *solution)
         samples[n] = gas_from_conserved(&solution->scheme, u);
     }
     const struct survey survey = survey_of_samples(samples);
-    survey_warn(&solution->scheme, &survey);
+    return survey_judge(&solution->scheme, &survey, error);
 }
 
 bool initial_state_set(struct solution *solution, struct adaptation *adaptation,

@@ -15,4 +15,4 @@ bool initial_scales_set(struct solution *solution, struct error *error);
 void initial_bounds_cover_means(struct solution *solution);
 
 /* Collective. Warns if a resumed state is beyond single precision, as for an initial one. */
-void initial_cells_survey(const struct solution *solution);
+bool initial_cells_survey(const struct solution *solution, struct error *error);

@@ -87,7 +87,7 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
 bool run_restore(struct run *run, struct source *source, struct error *error)
 {
     struct solution *solution = &run->solution;
-    if (header_has_dual_energy(&source->header) && config_allows_dual_energy(solution->config)) {
+    if (header_has_dual_energy(&source->header) && solution->scheme.allows_dual_energy) {
         scheme_set_dual_energy(&solution->scheme, true);
         solution->register_count = integrator_registers(solution->config, true);
     }
@@ -98,8 +98,8 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
         solution->scheme.limiter == LIMITER_MODAL && source->config.scheme.limiter != LIMITER_MODAL;
     const bool changes_precision =
         source->config.machine.precision != solution->config->machine.precision;
-    if (changes_precision && solution->scheme.is_single)
-        initial_cells_survey(solution);
+    if (changes_precision && solution->scheme.is_single && !initial_cells_survey(solution, error))
+        return false;
     if (!restore_is_as_written(source) || takes_up_bounds || changes_precision)
         initial_bounds_cover_means(solution);
     if (restore_is_as_written(source) && !restore_projects(source, solution->config)) {

@@ -2,6 +2,11 @@
 
 #include "src/base/memory.h"
 
+#define PAPERS_NUMBER 0.8
+
+/* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
+#define CLEANING_COURANT_RATIO (0.9 / 0.8)
+
 /* The share of the linear stability limit that an automatic step uses. */
 #define SAFETY 0.9
 
@@ -46,20 +51,20 @@ double courant_top_rate(const struct config *config)
                                                                               : 1.0;
 }
 
-static double stable_number(const struct config *config)
+double courant_stability_limit(const struct config *config)
 {
     if (courant_top_rate(config) < 1.0)
         return SLOWED_LIMIT;
     return STABLE[config->scheme.order - 1][config->scheme.integrator - INTEGRATOR_RK1];
 }
 
-/* Cleaning waves move along all axes at once, so only in 1D, or at order 1, do they use it all. */
-double courant_stability_limit(const struct config *config)
+/* The others let some mode grow at any step, if slowly at a short one. */
+bool courant_has_stable_step(const struct config *config)
 {
-    const bool cleaning_leads = config->scheme.divergence == DIVERGENCE_CLEANING &&
-                                !isnan(config->scheme.cfl) &&
-                                (config->grid.dimensions == 1 || config->scheme.order == 1);
-    return stable_number(config) / (cleaning_leads ? CLEANING_COURANT_RATIO : 1.0);
+    const int64_t order = config->scheme.order;
+    return config->scheme.integrator == INTEGRATOR_RK1   ? order == 1
+           : config->scheme.integrator == INTEGRATOR_RK2 ? order <= 2
+                                                         : true;
 }
 
 struct courant courant_of(const struct config *config)
@@ -67,9 +72,12 @@ struct courant courant_of(const struct config *config)
     const struct long_step *step = long_step_of(config);
     if (step)
         return (struct courant){(config->scheme.order == 2 ? SAFETY_AT_ORDER_2 : SAFETY) *
-                                    stable_number(config),
+                                    courant_stability_limit(config),
                                 step->overlap};
-    return (struct courant){isnan(config->scheme.cfl) ? 0.8 : config->scheme.cfl, 1.0};
+    const double automatic = courant_has_stable_step(config)
+                                 ? fmin(PAPERS_NUMBER, SAFETY * courant_stability_limit(config))
+                                 : PAPERS_NUMBER;
+    return (struct courant){isnan(config->scheme.cfl) ? automatic : config->scheme.cfl, 1.0};
 }
 
 static enum integrator_name papers_integrator(int64_t order)
@@ -106,6 +114,10 @@ double courant_step_under(const struct config *config, double acceleration, int6
 double courant_cleaning_rate(const struct config *config, double speed, int64_t level)
 {
     const double axes = 1.0 + courant_of(config).overlap * (config->grid.dimensions - 1);
-    const double ratio = isnan(config->scheme.cfl) ? 1.0 : CLEANING_COURANT_RATIO;
+    const double ratio =
+        isnan(config->scheme.cfl)
+            ? 1.0
+            : fmax(1.0, fmin(CLEANING_COURANT_RATIO,
+                             courant_stability_limit(config) / config->scheme.cfl));
     return speed * axes / (ratio * grid_cell_size(&config->grid, level));
 }

@@ -4,9 +4,6 @@
 
 #include "src/config/config.h"
 
-/* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
-#define CLEANING_COURANT_RATIO (0.9 / 0.8)
-
 /* What a step may add to the fastest signal, as a share of the speed that it allows for. */
 #define SIGNAL_GAIN 0.1
 
@@ -19,6 +16,9 @@ struct courant courant_of(const struct config *config);
 
 /* The largest scheme.cfl that is stable for a flow in any direction. */
 double courant_stability_limit(const struct config *config);
+
+/* False if the integrator does not suit the order. */
+bool courant_has_stable_step(const struct config *config);
 
 /* What scheme.integrator = auto stands for. */
 enum integrator_name courant_best_integrator(const struct config *config);

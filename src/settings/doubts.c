@@ -2,19 +2,6 @@
 
 #include "src/base/comm.h"
 #include "src/config/keys.h"
-#include "src/settings/courant.h"
-#include "src/settings/diffusion.h"
-
-static void warn_of_unstable_step(const struct config *config)
-{
-    const double limit = courant_stability_limit(config);
-    if (courant_of(config).number > limit)
-        comm_warn("scheme.cfl = %g%s is past %.3g, the stability limit of order %d with %s, so the "
-                  "result may be wrong; lower it, or leave it and scheme.integrator on auto",
-                  courant_of(config).number, isnan(config->scheme.cfl) ? " (auto)" : "", limit,
-                  (int)config->scheme.order,
-                  key_find("scheme.integrator")->choice((int)config->scheme.integrator));
-}
 
 static bool may_have_field(const struct config *config)
 {
@@ -46,7 +33,8 @@ static void warn_of_round_off(const struct config *config)
     const double mach = config->driving.mach;
     const double cells =
         ldexp(grid_longest_side(&config->grid) / config->grid.base_size, config->grid.levels);
-    if (mach < least_mach || (mach > most_ideal_mach && config->physics.eos == GAS_IDEAL))
+    if (mach < least_mach || (mach > most_ideal_mach && config->physics.eos == GAS_IDEAL &&
+                              !(config->scheme.dual_energy && config_suits_dual_energy(config))))
         comm_warn("at driving.mach = %g, single precision blurs the pressure; set "
                   "machine.precision = double",
                   mach);
@@ -58,15 +46,6 @@ static void warn_of_round_off(const struct config *config)
 
 void doubts_warn_of_settings(const struct config *config)
 {
-    warn_of_unstable_step(config);
-    if (config_diffuses(config) && config->scheme.diffusive_cfl > 1.0)
-        comm_warn(
-            "scheme.diffusive_cfl = %g is past 1, the stability limit, so the result may be wrong",
-            config->scheme.diffusive_cfl);
-    if (diffusion_may_split(config, false) && diffusion_has_held_side(config))
-        comm_warn(
-            "with scheme.super_stages above 1, the flow beside a wall, fixed or problem side can "
-            "be wrong by several per cent; auto avoids that");
     warn_of_inflow(config);
     if (config->machine.precision == PRECISION_SINGLE)
         warn_of_round_off(config);

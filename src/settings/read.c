@@ -9,6 +9,7 @@
 #include "src/config/encoding.h"
 #include "src/cooling/table.h"
 #include "src/settings/resolve.h"
+#include "src/settings/stability.h"
 
 /* Its first line that is neither blank nor a comment names a <block>. */
 static bool is_athena_input(const char *text)
@@ -31,7 +32,8 @@ bool config_parse(struct config *config, const char *name, const char *bytes, si
     const bool valid = text && !failed(error) && entries_read_file(&entries, text, error) &&
                        entries_read_overrides(&entries, overrides, error) &&
                        resolve_entries(config, &entries, error) &&
-                       resolve_machine(config, &entries, error);
+                       resolve_machine(config, &entries, error) &&
+                       stability_check(config, &entries, error);
     entries_free(&entries);
     free(text);
     return valid;

@@ -8,6 +8,7 @@
 #include "src/config/value.h"
 #include "src/settings/courant.h"
 #include "src/settings/resolve.h"
+#include "src/settings/stability.h"
 
 /* Keys that start thus cannot change, but for the paths of input files, which may have moved. */
 static const struct {
@@ -171,6 +172,7 @@ bool resume_overrides_apply(struct config *config, const struct config *stored, 
     if (read_entries(&entries, stored, overrides, error) &&
         refuse_fixed_keys(&entries, stored, error) && check_cells(&entries, stored, error) &&
         resolve_entries(config, &entries, error) && resolve_machine(config, &entries, error) &&
+        stability_check(config, &entries, error) &&
         refuse_changed_constants(config, stored, error)) {
         follow_the_flux(config, stored, &entries);
         if (config->scheme.order < stored->scheme.order)

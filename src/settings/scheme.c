@@ -19,6 +19,7 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
     *scheme = (struct scheme){
         .variables = equations->rows + cleans + (int)config->physics.scalars,
         .scalars = (int)config->physics.scalars,
+        .allows_dual_energy = config->scheme.dual_energy && config_suits_dual_energy(config),
         .equations = *equations,
         .eos = isothermal ? (struct eos){1.0, sound * sound}
                           : (struct eos){config->physics.gamma, 0.0},

@@ -119,6 +119,19 @@ static bool accept_if_valid(struct stepper *stepper, struct solution *solution, 
     return true;
 }
 
+/* Single precision has floors of its own, which must not change what the user has asked for. */
+static bool fits_precision(const struct stepper *stepper, const struct solution *solution,
+                           struct error *error)
+{
+    if (stepper->found.floored_cells == 0 || !solution_has_floors_of_precision(solution))
+        return true;
+    fail(error, STATUS_BAD_INPUT, "the initial %s is below the range of single precision",
+         stepper->found.thin_cells > 0 ? "density" : "pressure");
+    solution_append_place(solution, stepper->found.floored.cell, error);
+    error_append(error, "; set machine.precision = double");
+    return false;
+}
+
 bool step_prepare_first(struct stepper *stepper, struct solution *solution,
                         const struct terms *terms, struct error *error)
 {
@@ -129,6 +142,9 @@ bool step_prepare_first(struct stepper *stepper, struct solution *solution,
     revisit_inspect(solution, findings, false);
     if (!accept_if_valid(stepper, solution, STATUS_BAD_INPUT, "the initial state", error) ||
         !step_size_set_cleaning_speed(solution, &stepper->found, error))
+        return false;
+
+    if (!fits_precision(stepper, solution, error))
         return false;
 
     /* The screens depend on c_h and the speed limit, which depend on the first inspection. */
