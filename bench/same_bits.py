@@ -27,7 +27,10 @@ RUNS = [
     (PARAMS / "orszag_tang.ini", f"mesh.cells=8,8 {CLEANING} {REFINED} {DYE}"),
     (PARAMS / "orszag_tang.ini", f"mesh.cells=8,8 scheme.limiter=characteristic {REFINED} {DYE}"),
     (PARAMS / "orszag_tang.ini", "mesh.cells=8,8 physics.eos=isothermal scheme.limiter=conserved"),
-    (PARAMS / "rotor.ini", "mesh.cells=9,9 scheme.powell_state=interpolated scheme.order=4"),
+    (
+        PARAMS / "rotor.ini",
+        "mesh.cells=9,9 scheme.divergence=powell scheme.powell_state=interpolated",
+    ),
     (PARAMS / "alfven_3d.ini", "mesh.cells=3,3,3 scheme.order=5 scheme.riemann=hll"),
     (PARAMS / "brio_wu.ini", "mesh.cells=32 scheme.order=1 scheme.riemann=llf"),
     (PARAMS / "blast_2d.ini", f"{BLAST} mesh.boundary=diode {CLEANING} physics.gravity=1,-2"),

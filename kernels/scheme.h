@@ -28,8 +28,8 @@ struct bounds {
 
 /* What a face notes for the limiters, as means over it. Each scalar's squared jump follows. */
 enum face_jump {
-    JUMP_OF_STATE,    /* as a squared speed */
-    JUMP_OF_SHOCK,    /* the fall of the normal velocity, where the density jumps too */
+    JUMP_OF_STATE, /* as a squared speed */
+    JUMP_OF_SHOCK, /* the normal velocity's fall where the density jumps too, or minus its rise */
     JUMP_OF_PRESSURE, /* as a squared speed; this and the rest only in a set with an energy */
     JUMP_OF_ENERGY,   /* about the heat per mass that the face makes */
     JUMP_OF_DENSITY,  /* with its sign */

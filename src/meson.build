@@ -174,7 +174,6 @@ core_sources = files(
   'settings/resolve.c',
   'settings/resume_overrides.c',
   'settings/scheme.c',
-  'settings/stability.c',
   'statistics/bins.c',
   'statistics/histograms.c',
   'statistics/profiles.c',

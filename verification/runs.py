@@ -70,7 +70,11 @@ class Runs:
         """A setting is a key with __ for its dot."""
         keys = {"scheme__divergence": scheme, "mesh__cells": ",".join([str(cells)] * axes)}
         if self.is_papers_scheme:
-            keys |= PAPERS_SCHEME | ({"scheme__jump_damping": "0"} if scheme == "powell" else {})
+            keys |= PAPERS_SCHEME | (
+                {"scheme__jump_damping": "0"}
+                if scheme == "powell"
+                else {"scheme__cleaning_upwinding": "1"}
+            )
         overrides = [f"{k.replace('__', '.')}={v}" for k, v in (keys | settings).items()]
         details = (f"{key.split('__')[1]}={value}" for key, value in settings.items())
         run = Run(self.directory / "_".join([file, scheme, str(cells), *details]))

@@ -69,16 +69,29 @@ struct sensors {
     vec aligned_shock;         /* the fall on the faces, as far as a shock lies along an axis */
 };
 
-/* `dominant2` is the largest part of the slopes and the jumps along any one axis. */
+/* The rise of the velocity across the cell, from the slopes. */
+ALWAYS_INLINE vec expansion_of(const struct basis *basis, const vec *weights,
+                               const struct reference *reference)
+{
+    vec divergence = vec_zero();
+    for (int axis = 0; axis < basis->dimensions; axis++)
+        divergence += stretching(weights, basis->modes, reference, axis);
+    return (real)(2.0 * ROOT_3) * divergence * reference->volume;
+}
+
+/* `dominant2` is the largest part of the slopes and the jumps along any one axis. Jumps that only
+ * take back the slopes of a rarefaction are no shock. */
 ALWAYS_INLINE vec find_aligned_shock(const struct scheme *scheme, const struct cell_batch *cells,
-                                     const struct reference *reference, vec all2, vec dominant2)
+                                     const vec *weights, const struct reference *reference,
+                                     vec all2, vec dominant2)
 {
     const vec margin = MOST_OBLIQUENESS * dominant2 - (all2 - dominant2);
     const vec_mask is_aligned = vec_less(vec_zero(), margin);
     if (!mask_any(is_aligned))
         return vec_zero();
-    const vec fall =
-        gather_jumps(scheme, cells, JUMP_OF_SHOCK) - FLATTENING_ONSET * vec_sqrt(reference->fast2);
+    const vec fall = gather_jumps(scheme, cells, JUMP_OF_SHOCK) -
+                     vec_max(expansion_of(&scheme->basis, weights, reference), vec_zero()) -
+                     FLATTENING_ONSET * vec_sqrt(reference->fast2);
     return vec_select(is_aligned,
                       vec_max(fall, vec_zero()) * margin / (MOST_OBLIQUENESS * dominant2),
                       vec_zero());
@@ -101,13 +114,10 @@ ALWAYS_INLINE struct sensors sense(const struct scheme *scheme, const struct cel
     }
     if (scheme->is_soft)
         s.aligned_shock =
-            find_aligned_shock(scheme, cells, reference, s.slopes2 + s.jump2, dominant2);
+            find_aligned_shock(scheme, cells, weights, reference, s.slopes2 + s.jump2, dominant2);
     if (!HAS_ENERGY) /* no heat marks a shock, and none is to be conducted */
         return s;
-    vec divergence = vec_zero();
-    for (int axis = 0; axis < basis->dimensions; axis++)
-        divergence += stretching(weights, basis->modes, reference, axis);
-    s.compression = vec_max((real)(-2.0 * ROOT_3) * divergence * reference->volume, vec_zero());
+    s.compression = vec_max(-expansion_of(basis, weights, reference), vec_zero());
     s.pressure_jump2 = gather_jumps(scheme, cells, JUMP_OF_PRESSURE);
     return s;
 }

@@ -169,12 +169,14 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
     }
 }
 
-ALWAYS_INLINE vec_mask is_flat(const struct modal_face *face, ptrdiff_t modes, vec volume)
+ALWAYS_INLINE vec_mask is_flat(const struct scheme *scheme, const struct modal_face *face,
+                               vec volume)
 {
     vec variation = vec_zero();
-    for (ptrdiff_t f = 1; f < modes; f++)
+    for (ptrdiff_t f = 1; f < scheme->basis.face_modes; f++)
         variation += vec_abs(face->middle[f].row[RHO]);
-    return slow_shocks_is_flat(face->middle->row[RHO], face->jump->row[RHO], variation * volume);
+    return slow_shocks_is_flat(scheme, face->middle->row[RHO], face->jump->row[RHO],
+                               variation * volume);
 }
 
 vec_mask linear_flux(const struct scheme *scheme, const struct stage_parameters *now,
@@ -211,7 +213,7 @@ vec_mask linear_flux(const struct scheme *scheme, const struct stage_parameters 
     if (HAS_FIELD)
         add_normal_field(scheme, now, face, mean.w, damping.fast, record);
     if (scheme->is_soft)
-        margin = vec_select(is_flat(face, modes, mean.volume), vec_zero(), margin);
+        margin = vec_select(is_flat(scheme, face, mean.volume), vec_zero(), margin);
     const vec most2 = MOST_JUMP * MOST_JUMP * mean.sound2 * mean.w.rho * mean.w.rho;
     return mask_and(vec_less(vec_zero(), margin), vec_less(size2, most2));
 }

@@ -54,10 +54,8 @@ ALWAYS_INLINE void measure_jump(struct reference reference, const struct point *
     const vec density = d.rho * reference.volume, pressure = d.pressure * reference.volume;
     const vec pressure2 = HAS_ENERGY ? pressure * pressure / reference.fast2 : vec_zero();
     jumps[JUMP_OF_STATE] = reference.sound2 * density * density + dot(d.v, d.v) + pressure2;
-    jumps[JUMP_OF_SHOCK] =
-        vec_max(-d.v.x, vec_zero()) *
-        vec_min(density * density * (1 / (SHOCK_DENSITY_JUMP * SHOCK_DENSITY_JUMP)),
-                vec_broadcast(1.0));
+    const vec shocked = density * density * (1 / (SHOCK_DENSITY_JUMP * SHOCK_DENSITY_JUMP));
+    jumps[JUMP_OF_SHOCK] = -vec_max(d.v.x, d.v.x * vec_min(shocked, vec_broadcast(1.0)));
     if (!HAS_ENERGY)
         return;
     jumps[JUMP_OF_PRESSURE] = pressure2;

@@ -8,8 +8,9 @@
 #include "kernels/equations/point.h"
 
 /* A face is flat if its jump is above the first share of the mean, and the variation along it below
- * the second share of the jump. */
-#define LEAST_FLAT_JUMP ((real)3e-3)
+ * the second share of the jump. Stripes grow until they reach the first, so it is small where there
+ * can be any. */
+#define LEAST_FLAT_JUMP(dimensions) ((real)((dimensions) > 1 ? 3e-5 : 0.1))
 #define MOST_FLAT_VARIATION ((real)0.5)
 
 /* The outer waves are widened by so many times the fall of the normal velocity across a face, past
@@ -18,9 +19,11 @@
 #define WIDENING_ONSET ((real)0.5)
 
 /* From the pressure or the density; the `variation` is a share of the mean. */
-ALWAYS_INLINE vec_mask slow_shocks_is_flat(vec mean, vec jump, vec variation)
+ALWAYS_INLINE vec_mask slow_shocks_is_flat(const struct scheme *scheme, vec mean, vec jump,
+                                           vec variation)
 {
-    return vec_less(vec_max(LEAST_FLAT_JUMP * mean, variation * mean * (1 / MOST_FLAT_VARIATION)),
+    return vec_less(vec_max(LEAST_FLAT_JUMP(scheme->basis.dimensions) * mean,
+                            variation * mean * (1 / MOST_FLAT_VARIATION)),
                     vec_abs(jump));
 }
 

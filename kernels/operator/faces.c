@@ -1,11 +1,11 @@
 /* A batch of faces: from the cells on both sides to modal records. */
 #include "kernels/diffusion/faces.h"
 #include "kernels/batch_kernels.h"
-#include "kernels/dg/face_states.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
+#include "kernels/equations/face_states.h"
 #include "kernels/equations/linear_flux.h"
 #include "kernels/equations/reference.h"
 
@@ -17,7 +17,7 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
     const struct gathered located = locate_cells(scheme, arrays, cells, buffer);
     transforms->trace(&located, face_side(face), scheme->variables, (vec *)traces);
     if (scheme_bounds_contacts(scheme))
-        ((vec *)traces)[scheme_parcel_size(scheme) - 1] = gathered_row(located, RHO);
+        ((vec *)traces)[scheme_parcel_size(scheme) - 1] = mean_density(located);
     if (scheme->diffuses)
         transforms->slopes(gathered_rows(located, scheme_cell_size(scheme), buffer),
                            face_side(face), scheme->variables,
@@ -168,7 +168,7 @@ ALWAYS_INLINE vec mean_densities(const struct scheme *scheme, const struct face_
                                  ptrdiff_t list, struct gathered cells)
 {
     const int64_t *offsets = faces->cells + list * VEC_LANES;
-    vec means = gathered_row(cells, RHO);
+    vec means = mean_density(cells);
     for (int lane = 0; has_ghost(offsets) && lane < VEC_LANES; lane++) {
         if (offsets[lane] >= 0)
             continue;
@@ -200,7 +200,7 @@ static void conforming_faces(const struct scheme *scheme, const struct stage_par
     vec *first = (vec *)faces->records;
     vec *const records[2] = {first, first + scheme_record_stride(scheme)};
     solve(scheme, now, faces, cells, records);
-    if (HAS_ENERGY && scheme_bounds_contacts(scheme))
+    if (scheme_bounds_contacts(scheme))
         note_densities(scheme,
                        (vec[]){mean_densities(scheme, faces, LOW, cells[LOW]),
                                mean_densities(scheme, faces, HIGH, cells[HIGH])},
@@ -224,7 +224,7 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
     struct gathered cells[4];
     cells[coarse] = locate_cells(scheme, arrays, faces->cells, buffer);
     transforms->trace(&cells[coarse], fine, scheme->variables, trace);
-    const bool notes_densities = HAS_ENERGY && scheme_bounds_contacts(scheme);
+    const bool notes_densities = scheme_bounds_contacts(scheme);
     vec means[2];
     means[coarse] = notes_densities ? mean_densities(scheme, faces, 0, cells[coarse]) : vec_zero();
     if (diffuses) {

@@ -8,8 +8,8 @@
 #include "src/base/memory.h"
 #include "src/config/encoding.h"
 #include "src/cooling/table.h"
+#include "src/settings/doubts.h"
 #include "src/settings/resolve.h"
-#include "src/settings/stability.h"
 
 /* Its first line that is neither blank nor a comment names a <block>. */
 static bool is_athena_input(const char *text)
@@ -33,7 +33,7 @@ bool config_parse(struct config *config, const char *name, const char *bytes, si
                        entries_read_overrides(&entries, overrides, error) &&
                        resolve_entries(config, &entries, error) &&
                        resolve_machine(config, &entries, error) &&
-                       stability_check(config, &entries, error);
+                       doubts_refuse_unstable(config, &entries, error);
     entries_free(&entries);
     free(text);
     return valid;

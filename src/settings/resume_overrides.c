@@ -7,8 +7,8 @@
 #include "src/base/memory.h"
 #include "src/config/value.h"
 #include "src/settings/courant.h"
+#include "src/settings/doubts.h"
 #include "src/settings/resolve.h"
-#include "src/settings/stability.h"
 
 /* Keys that start thus cannot change, but for the paths of input files, which may have moved. */
 static const struct {
@@ -172,7 +172,7 @@ bool resume_overrides_apply(struct config *config, const struct config *stored, 
     if (read_entries(&entries, stored, overrides, error) &&
         refuse_fixed_keys(&entries, stored, error) && check_cells(&entries, stored, error) &&
         resolve_entries(config, &entries, error) && resolve_machine(config, &entries, error) &&
-        stability_check(config, &entries, error) &&
+        doubts_refuse_unstable(config, &entries, error) &&
         refuse_changed_constants(config, stored, error)) {
         follow_the_flux(config, stored, &entries);
         if (config->scheme.order < stored->scheme.order)

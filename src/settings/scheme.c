@@ -35,7 +35,8 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
                       (!cleans || config->scheme.cleaning_basis == CLEANING_DIVERGENCE_FREE),
         .powell_state = config->physics.magnetic ? config->scheme.powell_state : POWELL_CELL_MEAN,
         .jump_damping = config->scheme.jump_damping,
-        .cleaning_upwinding = config->scheme.cleaning_upwinding,
+        /* In 1D there is no divergence to damp less, and the longest step needs all of it. */
+        .cleaning_upwinding = config->grid.dimensions > 1 ? config->scheme.cleaning_upwinding : 1.0,
         .limiter = config->scheme.limiter,
         .slope_threshold = config->scheme.limiter_threshold / grid_longest_side(&config->grid),
         .is_soft = config->scheme.limiter == LIMITER_MODAL && config->scheme.order > 1 &&

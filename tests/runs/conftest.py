@@ -103,6 +103,16 @@ def cooling(tmp_path_factory):
     return file
 
 
+@pytest.fixture(scope="session")
+def sources(tmp_path_factory):
+    """A parameter file for the plug-in sources.c."""
+    directory = tmp_path_factory.mktemp("sources")
+    build_plugin(ROOT / "tests" / "runs" / "sources.c", directory / "sources.so")
+    file = directory / "sources.ini"
+    file.write_text("[problem] name = plugin\nlibrary = sources.so\n[time] end = 0.5")
+    return file
+
+
 @pytest.fixture
 def ini(tmp_path):
     """Writes a parameter file."""

@@ -149,7 +149,9 @@ def make_flow(rng):
     slab = f"abs({choose(rng, 'X', 'X', 'Y')} - 0.48) < 0.263"
     speed, heat = between(rng, 0.03, 0.3), 1.0
     if kind in ("waves", "cold"):
-        speed, heat = (between(rng, 0.1, 2), 1.0) if kind == "waves" else (1.0, between(rng, 1e-7, 1e-3))
+        speed, heat = (
+            (between(rng, 0.1, 2), 1.0) if kind == "waves" else (1.0, between(rng, 1e-7, 1e-3))
+        )
     state = {f"v_{axis}": f"{speed} * {wave(rng)}" for axis in AXES}
     state |= {"rho": f"1 + 0.3 * {wave(rng)}", "pressure": f"{heat}"}
     strength = between(rng, 3, 300)
@@ -207,7 +209,11 @@ def add_terms(rng, setup, heat, signal):
     if rng.uniform() < 0.25:
         changes["gravity"] = tuple(np.round(0.3 * signal * rate * rng.normal(size=3), 3))
     if rng.uniform() < 0.3:
-        possible = {"viscosity": True, "resistivity": keys["physics.magnetic"], "conduction": is_ideal}
+        possible = {
+            "viscosity": True,
+            "resistivity": keys["physics.magnetic"],
+            "conduction": is_ideal,
+        }
         changes["diffusion"] = tuple(
             (term, between(rng, 1e-4, 3e-2) * signal)
             for term, can_act in possible.items()
@@ -253,7 +259,9 @@ def make_views(seed, setup):
     if setup.name != "formula":
         return {}
     rng, dimensions = np.random.default_rng([seed, 1]), len(setup.cells)
-    views = {"units": View(between(rng, 1e-25, 1e3), between(rng, 1e-2, 1e7), between(rng, 1e-3, 1e20))}
+    views = {
+        "units": View(between(rng, 1e-25, 1e3), between(rng, 1e-2, 1e7), between(rng, 1e-3, 1e20))
+    }
     if setup.is_driven:
         return views
     order = (*rng.permutation(dimensions), *(dimensions + rng.permutation(3 - dimensions)))

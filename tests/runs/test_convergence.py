@@ -1,12 +1,13 @@
 """Errors on smooth problems, against figures from a separate prototype of the same scheme."""
 
+import numpy as np
 import pytest
 from harness import order_between
 
 SCHEMES = {
-    "damped": {},
-    "undamped": {"scheme__jump_damping": 0},
-    "cleaning": {"scheme__divergence": "cleaning"},
+    "damped": {"scheme__divergence": "powell"},
+    "undamped": {"scheme__divergence": "powell", "scheme__jump_damping": 0},
+    "cleaning": {"scheme__cleaning_upwinding": 1},
 }
 
 # The L2 error of B_x with each of SCHEMES, by problem, cells and order.
@@ -46,6 +47,16 @@ def test_error(run, report, problem, cells, order, scheme, expected):
     assert error == pytest.approx(expected, rel=0.1)
 
 
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
+@pytest.mark.parametrize(
+    ("problem", "cells"), [("alfven_2d", 16), pytest.param("vortex", 48, marks=pytest.mark.full)]
+)
+def test_the_default_scheme_keeps_its_order(run, report, problem, cells, order):
+    keys = {"scheme__order": order, "scheme__limiter": "modal", "scheme__positivity": True}
+    errors = [field_error(run(problem, mesh__cells=(n, n), **keys)) for n in (cells, 2 * cells)]
+    assert report("order", order_between(*errors)) > order - 0.25
+
+
 @pytest.mark.parametrize("scheme", ["damped", pytest.param("cleaning", marks=pytest.mark.full)])
 def test_order_6_converges_at_its_order(run, report, scheme):
     errors = [
@@ -77,8 +88,12 @@ def test_order_1_converges(run):
     [
         {"scheme__riemann": "hll"},
         {"scheme__riemann": "llf"},
-        {"scheme__powell_state": "interpolated"},
-        {"scheme__powell_state": "interpolated", "scheme__riemann": "hll"},
+        {"scheme__divergence": "powell", "scheme__powell_state": "interpolated"},
+        {
+            "scheme__divergence": "powell",
+            "scheme__powell_state": "interpolated",
+            "scheme__riemann": "hll",
+        },
         {"scheme__normal_field": "arithmetic"},
         {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 3},
         {"problem__bulk_velocity": (3, -2, 1)},
@@ -117,10 +132,11 @@ def test_integrators_have_their_order(run, integrator, order):
             scheme__order=2,
             scheme__limiter="none",
             scheme__integrator=integrator,
+            scheme__cfl=0.039 if integrator == "rk1" else "auto",
             time__end=0.2,
             output__snapshot_interval=0.2 / steps,
         ).last.weights
-        for steps in (64, 128, 256)
+        for steps in np.array([64, 128, 256]) * (4 if integrator == "rk1" else 1)
     )
     assert order_between(abs(a - b).max(), abs(b - c).max()) == pytest.approx(order, abs=0.2)
 

@@ -199,7 +199,12 @@ def test_conservation_and_the_divergence(run, size, divergence):
 
 
 WALLS = {"machine__precision": "single", "mesh__boundary": "wall", "scheme__super_stages": 6}
-OPEN = {"mesh__boundary": "outflow", "scheme__powell_state": "interpolated", "scheme__order": 4}
+OPEN = {
+    "mesh__boundary": "outflow",
+    "scheme__divergence": "powell",
+    "scheme__powell_state": "interpolated",
+    "scheme__order": 4,
+}
 CUBE = {"mesh__cells": (4, 4, 4), "mesh__upper": (1, 1, 1), "mesh__lower": (0, 0, 0)}
 
 
@@ -300,21 +305,18 @@ def test_an_unresolved_flow_is_warned_of(run, resume):
         ("conduction", (4, 4), 5),
     ],
 )
-def test_the_diffusive_limit_is_where_it_is_said_to_be(run, ini, term, cells, order, stages):
+def test_diffusion_is_stable_up_to_its_limit(run, ini, term, cells, order, stages):
     noise = "1e-9 * sin(1e4 * (x + 0.7 * y + 0.3 * z + {})^2)"
     names = ("pressure = 1 +", "v_x =", "v_y =", "v_z =", "b_x =", "b_y =", "b_z =")
     text = "\n".join(f"{name} {noise.format(n)}" for n, name in enumerate(names))
     file = ini(f"[problem] name = formula\n{text}\n[physics] {term} = 1000")
     settings = {"mesh__cells": cells, "scheme__order": order, "scheme__super_stages": stages}
     settings |= {"scheme__limiter": "none", "scheme__divergence": "cleaning", "time__max_steps": 12}
-    growth = []
-    for share in (0.99, 1.1):
-        result = run(file, scheme__diffusive_cfl=share, **settings)
-        assert ("diffusive_cfl" in result.process.stderr) == (share > 1)
-        first, last = (np.linalg.norm(s.weights[:, :, 1:]) for s in (result.first, result.last))
-        growth.append(last / first)
-    assert growth[0] < 1.5
-    assert growth[1] > 10
+    result = run(file, scheme__diffusive_cfl=0.99, **settings)
+    first, last = (np.linalg.norm(s.weights[:, :, 1:]) for s in (result.first, result.last))
+    assert last < 1.5 * first
+    refused = run(file, status=2, scheme__diffusive_cfl=1.01, **settings)
+    assert "diffusive_cfl = 1.01 is past 1" in refused.process.stderr
 
 
 @pytest.mark.parametrize("size", [0.002, 0.1])

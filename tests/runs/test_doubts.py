@@ -1,4 +1,6 @@
-"""A set-up that may give a wrong answer says so, and a sound one says nothing."""
+"""A set-up that would give a wrong answer is refused, one that may says so, and a sound one says nothing."""
+
+import re
 
 import h5py
 import numpy as np
@@ -8,6 +10,7 @@ from stability import GROWTH_POLYNOMIALS, eigenvalues, longest_step
 
 FORMULA = "[problem] name = formula\n[mesh] cells = 8 8\n"
 DRIVEN = FORMULA + "[driving] mach = 1\n"
+POWELL = DRIVEN + "[scheme] divergence = powell\n"
 MIRRORS = FORMULA + "boundary = reflect\n"
 
 
@@ -15,13 +18,12 @@ MIRRORS = FORMULA + "boundary = reflect\n"
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (FORMULA + "[scheme] cfl = 5", "scheme.cfl = 5 is past 1.04, the stability limit"),
         (FORMULA + "[scheme] cfl = 1", None),
-        (FORMULA + "[scheme] integrator = rk2", "(auto) is past 0.59"),
-        (DRIVEN + "[problem] b_x = 1", "scheme.divergence = cleaning conserves"),
-        (DRIVEN + "[problem] a_z = y", "scheme.divergence = cleaning conserves"),
-        (DRIVEN + "[problem] b_x = 1\n[scheme] divergence = cleaning", None),
-        (DRIVEN, None),
+        (FORMULA + "[scheme] integrator = rk3\norder = 6", None),
+        (POWELL + "[problem] b_x = 1", "scheme.divergence = cleaning conserves"),
+        (POWELL + "[problem] a_z = y", "scheme.divergence = cleaning conserves"),
+        (DRIVEN + "[problem] b_x = 1", None),
+        (POWELL, None),
         (FORMULA + "boundary = outflow\n[physics] gravity = 0 -1", "y_high = outflow; a diode"),
         (FORMULA + "boundary = outflow\n[physics] gravity = 1 0", "x_low = outflow; a diode"),
         (FORMULA + "boundary = diode\n[physics] gravity = 0 -1", None),
@@ -46,7 +48,7 @@ def test_no_example_is_doubtful(file):
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5, 6])
-def test_the_warning_begins_at_the_limit_of_the_fourier_analysis(order):
+def test_the_refusal_begins_at_the_limit_of_the_fourier_analysis(order):
     values = eigenvalues(order, (1,), 200)
     for name, polynomial in GROWTH_POLYNOMIALS.items():
         limit = longest_step(polynomial, values) * (2 * order - 1)
@@ -58,20 +60,67 @@ def test_the_warning_begins_at_the_limit_of_the_fourier_analysis(order):
             }
             process = lodestone("check", "--quick", CASES / "unstable_step.ini", *overrides(keys))
             assert ("stability limit" in process.stderr) == (share > 1), (name, share)
+            assert process.returncode == 2 * (share > 1)
+
+
+@pytest.mark.short
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[scheme] cfl = 5", "scheme.cfl = 5 is past 1.04, the stability limit"),
+        ("[scheme] integrator = rk2", "scheme.integrator = rk2 is unstable at order 3"),
+        ("[scheme] integrator = rk1\norder = 2", "scheme.integrator = rk1 is unstable at order 2"),
+        ("[physics] viscosity = 1\n[scheme] diffusive_cfl = 2", "diffusive_cfl = 2 is past 1"),
+        ("boundary = wall\n[physics] viscosity = 1\n[scheme] super_stages = 4", "beside a wall"),
+    ],
+)
+def test_run_and_check_refuse_what_is_unstable(run, ini, text, words):
+    result = run(ini(FORMULA + text), status=2)
+    assert not result.directory.exists()
+    for stderr in (result.process.stderr, lodestone("check", ini(FORMULA + text)).stderr):
+        assert words in stderr
+        assert stderr.count("\n") == 1
+
+
+def test_a_file_with_an_unstable_step_opens_and_resumes_with_a_stable_one(run, resume, sample):
+    """The release let such a run go on."""
+    file = run("brio_wu", mesh__cells=16, scheme__cfl=1, time__max_steps=1).snapshots[-1]
+    with h5py.File(file, "r+") as opened:
+        text = opened.pop("parameters").asstr()[()]
+        opened["parameters"] = text.replace("\ncfl = 1\n", "\ncfl = 5\n")
+    assert sample(file)["rho"].mean() == pytest.approx(0.5625)
+    assert "stability limit" in resume(file, status=2, time__max_steps=2).process.stderr
+    assert resume(file, scheme__cfl=0.8, time__max_steps=2).summary["steps"] == 2
+
+
+VOID = {"problem__left": (1, -4, 0, 0, 0.2, 0, 0, 0), "problem__right": (1, 4, 0, 0, 0.2, 0, 0, 0)}
+VOID |= {
+    "mesh__cells": 64,
+    "mesh__boundary": "periodic",
+    "scheme__mending_rounds": 0,
+    "time__end": 0.1,
+}
+
+
+@pytest.mark.short
+@pytest.mark.parallel
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_floors_that_add_too_much_end_the_run(run, resume, ranks):
+    result = run("brio_wu", ranks, status=3, scheme__floor=0.1, output__history_interval=0, **VOID)
+    share = result.history["floor_mass"] / result.history["mass"]
+    assert share[-2] <= 1e-3 < share[-1]
+    message = result.process.stderr.splitlines()[-1]
+    assert abs(float(re.search(r"in the cell at x = (\S+)", message)[1]) - 0.5) < 0.02
+    assert "raise scheme.floor_limit" in message
+    assert result.last.attrs["step"] == result.summary["steps"]
+    assert resume(result.directory, status=3).summary["steps"] == result.summary["steps"]
+    whole = run("brio_wu", scheme__floor=0.1, scheme__floor_limit=0.5, **VOID)
+    assert resume(result.directory, scheme__floor_limit=0.5).last.is_identical_to(whole.last)
 
 
 @pytest.mark.parametrize(("floor", "warns"), [(0.1, True), (1e-12, False)])
 def test_floors_are_reported(run, resume, floor, warns):
-    result = run(
-        "brio_wu",
-        problem__left=(1, -4, 0, 0, 0.2, 0, 0, 0),
-        problem__right=(1, 4, 0, 0, 0.2, 0, 0, 0),
-        mesh__cells=64,
-        mesh__boundary="periodic",
-        scheme__floor=floor,
-        scheme__mending_rounds=0,
-        time__end=0.1,
-    )
+    result = run("brio_wu", scheme__floor=floor, scheme__floor_limit="none", **VOID)
     last = result.history[-1]
     assert result.summary["floors"] == {k: last[f"floor_{k}"] for k in ("count", "mass", "energy")}
     assert (last["floor_mass"] > 1e-4 * last["mass"]) == warns
@@ -81,7 +130,7 @@ def test_floors_are_reported(run, resume, floor, warns):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize(("way", "tolerance"), [(1, 1e-5), (2, 1e-14)])
+@pytest.mark.parametrize(("way", "tolerance"), [(0, 1e-4), (1, 1e-5), (2, 1e-14)])
 def test_a_stiff_source_can_limit_the_step_or_take_all_of_it(run, cooling, way, tolerance):
     result = run(cooling, constants__way=way, output__history_interval=0)
     exact = 0.5 + 0.5 * np.exp(-400 * result.history["time"])
@@ -89,9 +138,7 @@ def test_a_stiff_source_can_limit_the_step_or_take_all_of_it(run, cooling, way, 
     assert not result.process.stderr
 
 
-def test_a_stiff_source_alone_gets_a_warning(run, cooling):
-    assert run(cooling).process.stderr.count("it is stiff") == 1
-    assert not run(cooling, constants__rate=4).process.stderr
+def test_a_plugin_that_allows_no_step_is_named(run, cooling):
     assert "plug-in's longest_step" in run(cooling, status=3, constants__way=-1).process.stderr
 
 

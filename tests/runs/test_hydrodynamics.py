@@ -37,7 +37,7 @@ FEATURES = [
 @pytest.mark.parametrize("keys", FEATURES, ids=str)
 def test_it_is_mhd_with_no_field(run, ini, eos, keys):
     hydro, mhd = (run(ini(FLOW), physics__eos=eos, **keys, **more) for more in (HYDRO, {}))
-    assert hydro.last.variables == [name for name in mhd.last.variables if name[0] != "b"]
+    assert hydro.last.variables == [name for name in mhd.last.variables if name[0] not in "bp"]
     for name in hydro.last.variables:
         assert hydro.last.of(name) == pytest.approx(mhd.last.of(name), abs=1e-9), name
     assert hydro.names == mhd.names

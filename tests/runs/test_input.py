@@ -225,7 +225,7 @@ def test_keys_describes_one_section():
 @pytest.mark.parametrize(
     ("settings", "warning"),
     [
-        (["scheme.cleaning_speed=9"], "scheme.cleaning_speed has no effect without scheme.div"),
+        (["scheme.powell_state=interpolated"], "no effect without a field and scheme.divergence"),
         (["physics.eos=isothermal", "physics.gamma=2"], "physics.gamma has no effect"),
         (["amr.threshold=0.1"], "amr.threshold has no effect without amr.levels"),
         (["constants.amplitde=2"], "nothing uses constants.amplitde"),

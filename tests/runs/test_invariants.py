@@ -54,6 +54,7 @@ def test_floors_account_for_all_they_inject(run, integrator, scheme):
         mesh__boundary="periodic",
         scheme__integrator=integrator,
         scheme__floor=0.1,
+        scheme__floor_limit="none",
         scheme__order=2,
         physics__gamma=1.1,
         **scheme,
@@ -218,7 +219,7 @@ def test_a_fixed_side_feeds_a_supersonic_inflow(run):
 
 
 def test_powell_step_limit_shortens_the_step(run):
-    settings = {"mesh__cells": (32, 32), "time__max_steps": 1}
+    settings = {"mesh__cells": (32, 32), "time__max_steps": 1, "scheme__divergence": "powell"}
     free, limited, halved = (
         run("field_loop", scheme__powell_step_limit=limit, **settings).history["dt"]
         for limit in ("none", 1e-11, 5e-12)
@@ -256,12 +257,14 @@ def test_the_automatic_step_is_stable_without_limiters(
 ):
     """Noise in every mode must not grow."""
     noise = "1e-8 * sin(1e4 * (x + 1.3 * y + 1.7 * z)^2)"
-    file = ini(f"[problem] name = formula\nrho = 1 + {noise}\nv_x = {noise}\nb_z = 0.1 + {noise}")
+    state = f"rho = 1 + {noise}\nv_x = {noise}\nb_x = {noise}\nb_z = 0.1 + {noise}"
+    file = ini(f"[problem] name = formula\n{state}")
     scheme = {"order": order, "integrator": integrator, "divergence": divergence, "limiter": "none"}
     if integrator == "slowed":
         scheme |= {"integrator": "auto", "slow_top_modes": True}
     settings = {f"scheme__{key}": value for key, value in scheme.items()}
     settings |= {"problem__bulk_velocity": flow, "time__end": 99, "time__max_steps": 300}
     result = run(file, mesh__cells=cells, scheme__retries=0, scheme__positivity=False, **settings)
-    first, last = (np.abs(state.of("rho")[:, 1:]).max() for state in (result.first, result.last))
-    assert last < 3 * first
+    for name in ("rho", "b_x") if divergence == "cleaning" else ("rho",):
+        first, last = (abs(state.of(name)[:, 1:]).max() for state in (result.first, result.last))
+        assert last < 3 * first

@@ -8,7 +8,7 @@ from harness import CASES, order_between
 
 full = pytest.mark.full
 
-# Flows part at x = 0.5, and a step that is too long empties the cells on both sides.
+# Flows part at x = 0.5, and drain the cells on both sides to below a high floor.
 APART = """
 [problem]
 name = formula
@@ -23,20 +23,39 @@ upper = 1 0.25
 [physics]
 scalars = 1
 [scheme]
-divergence = cleaning
-cfl = 4
+floor = 0.1
+floor_limit = none
 [time]
-max_steps = 3
+max_steps = 8
 [output]
 checkpoint_steps = 1
 history_interval = 0
 """
 
 
+# An expansion cools the corners to below a high floor.
+EXPANDING = """
+[problem]
+name = formula
+v_x = 0.6 * sin(2 * pi * x)
+v_y = 0.6 * sin(2 * pi * y)
+pressure = 0.05
+b_z = 0.1
+[mesh]
+cells = 8 8
+[amr]
+levels = 1
+[scheme]
+floor = 0.1
+floor_limit = none
+[time]
+end = 0.34
+"""
+
+
 def box_from(edge):
-    """A refined mesh has shorter steps, for its faster cleaning waves."""
     box = {"amr__box_lower": (edge, 0), "amr__box_upper": (0.75, 0.25)}
-    return {"amr__levels": 1, "amr__threshold": "none", **box, "scheme__cfl": 10}
+    return {"amr__levels": 1, "amr__threshold": "none", **box}
 
 
 def stray(result, least=0, most=1):
@@ -51,7 +70,7 @@ def stray(result, least=0, most=1):
 def test_the_cure_conserves_and_gives_the_same_bits(run, resume, ini, tmp_path, mesh):
     """Two ranks share the uniform mesh at x = 0.5, and the fine box begins there."""
     file = ini(APART)
-    uncured = run(file, scheme__mending_rounds=0, time__max_steps=1, **mesh)
+    uncured = run(file, scheme__mending_rounds=0, **mesh)
     assert uncured.summary["retries"] > 0
 
     cured = run(file, **mesh)
@@ -73,29 +92,20 @@ def test_the_cure_conserves_and_gives_the_same_bits(run, resume, ini, tmp_path, 
 
 @pytest.mark.parallel
 @pytest.mark.parametrize("order", [2, 3, 4])
-def test_the_cure_spares_floors_at_low_beta(run, order):
-    """With cleaning, the strong blast's pressures go negative in every stage."""
-    settings = {
-        "mesh__cells": (12, 12),
-        "amr__levels": 2,
-        "problem__field": (7, 7, 0),
-        "scheme__divergence": "cleaning",
-        "scheme__order": order,
-        "time__max_steps": 30,
-    }
-    cured = run("blast_2d", **settings)
-    floored = run("blast_2d", scheme__mending_rounds=0, scheme__retries=0, **settings)
+def test_the_cure_spares_the_floor_of_the_pressure(run, ini, order):
+    file, settings = ini(EXPANDING), {"scheme__order": order}
+    cured = run(file, **settings)
+    floored = run(file, scheme__mending_rounds=0, scheme__retries=0, **settings)
     assert floored.history["floor_count"][-1] > 0
     assert cured.summary["retries"] == cured.history["floor_count"][-1] == 0
     assert cured.drift("energy") < 1e-14
-    run("blast_2d", ranks=3, **settings).assert_same_as(cured)
+    run(file, ranks=3, **settings).assert_same_as(cured)
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
-def test_what_the_cure_leaves_is_floored_and_accounted_for(run, order):
-    settings = {"scheme__divergence": "cleaning", "scheme__order": order, "time__max_steps": 10}
+def test_what_the_cure_leaves_is_floored_and_accounted_for(run, ini, order):
     cure = {"scheme__mending_rounds": 1, "scheme__retries": 0}
-    result = run("blast_3d", mesh__cells=(10, 10, 10), **cure, **settings)
+    result = run(ini(EXPANDING), scheme__order=order, time__end=0.5, **cure)
     energy, injected = result.history["energy"], result.history["floor_energy"]
     assert result.summary["mended_cells"] > 0
     assert injected[-1] - injected[0] > 1e-9 * energy[0]
@@ -164,9 +174,9 @@ def test_what_flows_in_widens_the_bounds(run, ini):
     assert np.count_nonzero(abs(dye - 1.5) < 0.4) <= 3
 
 
-def test_without_the_cure_a_negative_density_is_floored(run, ini):
-    settings = {"scheme__mending_rounds": 0, "scheme__retries": 0, "time__max_steps": 1}
-    assert run(ini(APART), scheme__cfl=8, **settings).history["floor_mass"][-1] > 0
+def test_without_the_cure_a_low_density_is_floored(run, ini):
+    settings = {"scheme__mending_rounds": 0, "scheme__retries": 0}
+    assert run(ini(APART), **settings).history["floor_mass"][-1] > 0
 
 
 def test_a_stop_does_not_widen_the_bounds(run, resume):

@@ -43,9 +43,14 @@ def test_every_checkpoint_resumes_to_the_same_history(run, resume):
 
 
 def test_a_failure_saves_the_last_good_state(run):
-    keys = {"status": 3, "scheme__cfl": 10, "scheme__positivity": "false", "scheme__retries": 0}
-    usual = run(CASES / "unstable_step.ini", **keys)
-    bare = run(CASES / "unstable_step.ini", **keys, **NONE)
+    keys = {
+        "status": 3,
+        "scheme__limiter": "none",
+        "scheme__positivity": "false",
+        "scheme__retries": 0,
+    }
+    usual = run("brio_wu", **keys)
+    bare = run("brio_wu", **keys, **NONE)
     (checkpoint,) = bare.checkpoints
     assert not bare.snapshots
     assert "the state is saved" in bare.process.stderr

@@ -26,8 +26,18 @@ def test_snapshot_layout(run):
         [0, 0],
         [1, 0.6],
     )
-    assert snapshot.variables == ["rho", "mom_x", "mom_y", "mom_z", "energy", "b_x", "b_y", "b_z"]
-    assert (snapshot.weights.shape, snapshot.weights.dtype) == ((240, 8, 15), np.float64)
+    assert snapshot.variables == [
+        "rho",
+        "mom_x",
+        "mom_y",
+        "mom_z",
+        "energy",
+        "b_x",
+        "b_y",
+        "b_z",
+        "psi",
+    ]
+    assert (snapshot.weights.shape, snapshot.weights.dtype) == ((240, 9, 15), np.float64)
     assert (snapshot.index.dtype, snapshot.level.max()) == (np.int64, 0)
     i, j = snapshot.index.T
     keys = sum((i >> bit & 1) << 2 * bit | (j >> bit & 1) << 2 * bit + 1 for bit in range(5))
@@ -143,7 +153,10 @@ def test_a_file_that_cannot_grow_gives_status_4(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"scheme__cfl": 10, "scheme__positivity": False, "scheme__retries": 0}, "is not finite"),
+        (
+            {"scheme__limiter": "none", "scheme__positivity": False, "scheme__retries": 0},
+            "is not finite",
+        ),
         ({"time__min_step_ratio": 0.9}, "time step has collapsed"),
         (
             {"scheme__divergence": "cleaning", "scheme__cleaning_speed": 1.5},

@@ -87,7 +87,7 @@ def test_a_sampled_grid_has_the_same_names(polynomial, sample):
         assert grid.read(name) == pytest.approx(polynomial.on_grid(name), abs=1e-12)
 
 
-@pytest.mark.parametrize("name", ["format_1.h5", "format_1_bare.h5"])
+@pytest.mark.parametrize("name", ["format_1.h5", "format_1_bare.h5", "format_2.h5"])
 def test_every_format_opens(name):
     snapshot = lodestone.Snapshot(ROOT / "tests" / "data" / name)
     assert snapshot.on_grid("rho", 1).item() == pytest.approx(1)
@@ -129,6 +129,6 @@ def test_bad_requests_name_their_cause(polynomial, ask, message):
 def test_a_newer_format_is_refused(tmp_path):
     path = shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     with pytest.raises(lodestone.Error, match="newer format"):
         lodestone.Snapshot(path)

@@ -29,7 +29,12 @@ CASES = {
     ),
     "order4-two-sided": (
         "rotor",
-        {"mesh__cells": (18, 18), "scheme__order": 4, "scheme__powell_state": "interpolated"},
+        {
+            "mesh__cells": (18, 18),
+            "scheme__order": 4,
+            "scheme__divergence": "powell",
+            "scheme__powell_state": "interpolated",
+        },
     ),
     "refined-2d": (
         "rotor_amr",
@@ -55,6 +60,7 @@ CASES = {
             "mesh__cells": 24,
             "amr__levels": 4,
             "amr__interval": 1,
+            "scheme__divergence": "powell",
             "scheme__powell_state": "interpolated",
         },
     ),
@@ -129,7 +135,7 @@ def test_two_ranks_match_two_threads(run, case):
 
 
 def test_a_failure_ends_all_ranks_with_one_message(run):
-    unstable = {"scheme__cfl": 10, "scheme__positivity": False, "scheme__retries": 0}
+    unstable = {"scheme__limiter": "none", "scheme__positivity": False, "scheme__retries": 0}
     result = run("brio_wu", 3, status=3, mesh__cells=64, **unstable)
     assert result.process.stderr.count("in the cell at x = ") == 1
     assert result.last.attrs["step"] == result.summary["steps"]

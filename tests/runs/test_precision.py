@@ -165,13 +165,11 @@ def test_strong_shocks(run, report, name):
     ("keys", "words"),
     [
         ({"problem__v_x": "1e-4*sin(6*x)"}, "uniform to"),
-        ({"problem__b_x": 100}, "initial pressure is as little as"),
-        ({"problem__v_x": 100}, "initial pressure is as little as"),
+        ({"problem__b_x": 100}, None),
+        ({"problem__v_x": 100, "scheme__dual_energy": "false"}, "initial pressure is as little as"),
         ({"problem__b_x": 100, "physics__eos": "isothermal"}, None),
-        ({"problem__rho": "x<0.5?1:1e-8"}, "near the floor"),
-        ({"physics__scalars": 1, "problem__scalar_1": "1e-20*x"}, "scalar_1 is of the size"),
         ({"driving__mach": 1e-4}, "driving.mach = 0.0001"),
-        ({"driving__mach": 50}, "driving.mach = 50"),
+        ({"driving__mach": 50, "scheme__dual_energy": "false"}, "driving.mach = 50"),
         ({"driving__mach": 50, "physics__eos": "isothermal"}, None),
         ({"amr__levels": 12}, "finest cells across the box"),
         ({"problem__v_x": "sin(6*x)"}, None),
@@ -185,10 +183,36 @@ def test_check_warns_where_it_is_not_enough(ini, keys, words):
     assert words in stderr if words else not stderr
 
 
-def test_a_resume_warns_too(run, resume, ini):
-    cold = run(ini("[problem] name = formula\nb_x = 100\n[time] max_steps = 1"))
-    resumed = resume(cold.directory, time__max_steps=2, **SINGLE)
-    assert "pressure is as little as" in resumed.process.stderr
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"problem__rho": "x<0.5?1:1e-8"}, "density falls to 2e-08 of its mean"),
+        (
+            {
+                "problem__rho": "abs(x-0.5)<0.004?1e-12:1",
+                "mesh__cells": (256, 2),
+                "mesh__upper": (1, 1 / 128),
+            },
+            "initial density is below",
+        ),
+        ({"problem__pressure": "x<0.5?1:1e-10"}, "initial pressure is below"),
+        ({"physics__scalars": 1, "problem__scalar_1": "1e-20*x"}, "scalar_1 is of the size"),
+        ({"physics__scalars": 1, "problem__scalar_1": "1e50*x"}, "scalar_1 is of the size"),
+    ],
+    ids=str,
+)
+def test_values_outside_its_range_are_refused(run, ini, keys, words):
+    file = ini("[problem] name = formula\n[mesh] cells = 8 8\n[time] max_steps = 0")
+    assert not run(file, **keys).process.stderr
+    refused = run(file, status=2, **keys, **SINGLE)
+    assert words in refused.process.stderr
+    assert "machine.precision = double" in refused.process.stderr
+
+
+def test_a_resume_refuses_them_too(run, resume, ini):
+    thin = run(ini("[problem] name = formula\nrho = x < 0.5 ? 1 : 1e-9\n[time] max_steps = 1"))
+    resumed = resume(thin.directory, status=2, time__max_steps=2, **SINGLE)
+    assert "range of single precision" in resumed.process.stderr
 
 
 def test_a_floored_pressure_is_positive(run):
@@ -196,8 +220,9 @@ def test_a_floored_pressure_is_positive(run):
         "problem__left": (1, -9, 0, 0, 0.01, 0, 1, 0),
         "problem__right": (1, 9, 0, 0, 0.01, 0, 1, 0),
     }
-    careless = {"scheme__cfl": 7, "scheme__retries": 0, "scheme__mending_rounds": 0}
-    steps = {"time__max_steps": 3, "output__history_interval": 0}
+    careless = {"scheme__floor": 0.1, "scheme__floor_limit": "none", "scheme__retries": 0}
+    careless |= {"scheme__mending_rounds": 0, "scheme__dual_energy": "false"}
+    steps = {"time__max_steps": 12, "output__history_interval": 0}
     history = run("brio_wu", mesh__cells=32, **apart, **careless, **steps, **SINGLE).history
     assert history["floor_count"][-1] > 0
     assert history["min_pressure"].min() > 0

@@ -28,10 +28,14 @@ def seen(result, setup, view=PLAIN):
         a = AXES.find(name[-1])
         stored = name if a < 0 else name[:-1] + AXES[view.order[a]]
         values = state.on_grid(stored, 2 * np.take(setup.cells, np.argsort(view.order)[axes]))
-        values = np.flip(values.transpose(view.order[: len(axes)]), [n for n in axes if view.signs[n] < 0])
+        values = np.flip(
+            values.transpose(view.order[: len(axes)]), [n for n in axes if view.signs[n] < 0]
+        )
         values = values / unit_of(name, view) * (1 if a < 0 else view.signs[a])
         values -= setup.drift(view)[a] if name[0] == "v" else 0
-        fields[name] = np.roll(coarsen(values, setup.cells), [-view.shift[n] for n in axes], tuple(axes))
+        fields[name] = np.roll(
+            coarsen(values, setup.cells), [-view.shift[n] for n in axes], tuple(axes)
+        )
     return fields
 
 

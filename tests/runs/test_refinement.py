@@ -150,11 +150,14 @@ def test_the_2d_blast_keeps_its_symmetry(run, cells):
     assert (levels == levels[::-1, ::-1]).all()
 
 
-def test_cleaning_holds_its_speed_while_the_step_changes(run):
-    settings = {"mesh__cells": (8, 8), "amr__threshold": 0.4, "scheme__divergence": "cleaning"}
-    early, late = (run("orszag_tang_amr", time__end=end, **settings) for end in (0.01, 0.2))
-    assert late.history["dt"][-2] < 0.5 * late.history["dt"][1]
-    assert late.summary["cleaning_speed"] == early.summary["cleaning_speed"] > 2
+@pytest.mark.parametrize("name", ["orszag_tang_amr", "rotor_amr", "blast_low_beta"])
+def test_cleaning_takes_no_more_steps_than_powells_scheme(run, report, name):
+    settings = {"mesh__cells": (8, 8), "amr__levels": 2}
+    default, powells = (
+        run(name, **settings, **more).summary["steps"]
+        for more in ({}, {"scheme__divergence": "powell"})
+    )
+    assert report("steps / Powell's", default / powells) < 1.03
 
 
 def test_cleaning_slows_down_once_the_fast_gas_has_left(run):

@@ -21,11 +21,18 @@ REFINED = {
     "amr__interval": 2,
     "output__snapshot_interval": 0.002,
 }
+POWELL = {"scheme__divergence": "powell"}
 CLEANING = {"scheme__divergence": "cleaning"}
 CASES = {
-    "powell": BLAST,
+    "powell": {**BLAST, **POWELL},
     "cleaning": {**BLAST, **CLEANING, "mesh__boundary": "fixed"},
-    "refined-powell": {**BLAST, **REFINED, "physics__scalars": 1, "problem__scalar_1": "x"},
+    "refined-powell": {
+        **BLAST,
+        **POWELL,
+        **REFINED,
+        "physics__scalars": 1,
+        "problem__scalar_1": "x",
+    },
     "refined-cleaning": {**BLAST, **REFINED, **CLEANING, "mesh__boundary": "reflect"},
 }
 
@@ -69,7 +76,7 @@ def test_written_on_3_ranks_and_read_on_1_2_and_5(run, resume, tmp_path, case):
         ("jet", {"mesh__cells": (10, 30), "amr__levels": 1, "scheme__order": 1}),
         ("jet", {"mesh__cells": (10, 30), "physics__scalars": 1}),
         ("blast_low_beta", {"mesh__cells": (16, 16), **CLEANING}),
-        ("blast_low_beta", {"mesh__cells": (16, 16), "scheme__powell_step_limit": 1e-5}),
+        ("blast_low_beta", {"mesh__cells": (16, 16), "scheme__powell_step_limit": 1e-5, **POWELL}),
         ("alfven_3d", {"mesh__cells": (3, 3, 3), "scheme__order": 4, "physics__eos": "isothermal"}),
     ],
     ids=["hook-at-order-1", "hook", "floors", "powell-limit", "isothermal"],

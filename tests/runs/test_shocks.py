@@ -5,8 +5,8 @@ import pytest
 from harness import density_error, reference_density
 
 full = pytest.mark.full
-CLEANING = {"scheme__divergence": "cleaning"}
-UNDAMPED = {"scheme__jump_damping": 0}
+POWELL = {"scheme__divergence": "powell"}
+UNDAMPED = {**POWELL, "scheme__jump_damping": 0}
 
 
 def case(name, *values, marks=()):
@@ -20,8 +20,8 @@ def case(name, *values, marks=()):
         case("shu_osher-128", "shu_osher", 128, {}, 0.0144),
         case("shu_osher-256", "shu_osher", 256, {}, 0.0075),
         case("orszag_tang-64", "orszag_tang", (64, 64), {}, 0.0216),
-        case("orszag_tang-128", "orszag_tang", (128, 128), {}, 0.0085, marks=full),
-        case("orszag_tang-128-cleaning", "orszag_tang", (128, 128), CLEANING, 0.0088, marks=full),
+        case("orszag_tang-128", "orszag_tang", (128, 128), {}, 0.0088, marks=full),
+        case("orszag_tang-128-powell", "orszag_tang", (128, 128), POWELL, 0.0085, marks=full),
         case("advected-64", "orszag_tang_advected", (64, 64), {}, 0.048, marks=full),
         case("rotor-128", "rotor", (128, 128), {}, 0.034, marks=full),
     ],
@@ -37,10 +37,10 @@ def test_density(run, report, file, cells, settings, expected, limiter):
 @pytest.mark.parametrize(
     ("file", "cells", "end", "settings", "expected"),
     [
-        case("orszag_tang", "orszag_tang", 128, 1, {}, 0.0031),
+        case("orszag_tang", "orszag_tang", 128, 1, POWELL, 0.0031),
         case("orszag_tang-undamped", "orszag_tang", 128, 1, UNDAMPED, 0.0058),
-        case("orszag_tang-cleaning", "orszag_tang", 128, 1, CLEANING, 1e-13),
-        case("current_sheet", "current_sheet", 64, 10, {}, 0.00045),
+        case("orszag_tang-cleaning", "orszag_tang", 128, 1, {}, 1e-13),
+        case("current_sheet", "current_sheet", 64, 10, POWELL, 0.00045),
         case("current_sheet-undamped", "current_sheet", 64, 10, UNDAMPED, 0.021),
     ],
 )
@@ -74,10 +74,10 @@ def plateau_offset(snapshot):
 @pytest.mark.parametrize(
     ("settings", "bound"),
     [
-        case("coarse", {"mesh__cells": (96, 96)}, 0.05),
-        case("damped", {}, 0.05, marks=full),
+        case("coarse", {"mesh__cells": (96, 96)}, 0.01),
+        case("damped", POWELL, 0.05, marks=full),
         case("undamped", UNDAMPED, 0.05, marks=full),
-        case("cleaning", CLEANING, 0.005, marks=full),
+        case("cleaning", {}, 0.001, marks=full),
     ],
 )
 def test_rotated_tube(run, report, settings, bound):
@@ -145,7 +145,7 @@ def ryu_jones_errors(snapshot):
     return abs(np.array([rho, *v, pressure, *b[1:]]) - exact).max(axis=0), region
 
 
-@pytest.mark.parametrize("settings", [case("powell", {}), case("cleaning", CLEANING, marks=full)])
+@pytest.mark.parametrize("settings", [case("cleaning", {}), case("powell", POWELL, marks=full)])
 def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     coarse, _ = ryu_jones_errors(run("ryu_jones_2a", mesh__cells=256, **settings).last)
     fine, region = ryu_jones_errors(run("ryu_jones_2a", mesh__cells=2048, **settings).last)
@@ -159,13 +159,14 @@ def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     [
         {"scheme__riemann": "hll"},
         {"scheme__riemann": "llf"},
-        {"scheme__limiter": "characteristic", **CLEANING},
+        {"scheme__limiter": "characteristic"},
         {"scheme__limiter": "conserved"},
-        {"scheme__limiter": "conserved", **CLEANING},
-        {"scheme__powell_state": "interpolated"},
+        {"scheme__limiter": "conserved", **POWELL},
+        {"scheme__powell_state": "interpolated", **POWELL},
+        {"scheme__cleaning_upwinding": 1},
         {"scheme__normal_field": "arithmetic"},
-        {"scheme__cleaning_basis": "divergence_free", **CLEANING},
-        {"scheme__cleaning_speed": 8, **CLEANING},
+        {"scheme__cleaning_basis": "divergence_free"},
+        {"scheme__cleaning_speed": 8},
         {"scheme__order": 2},
         {"scheme__order": 4},
     ],

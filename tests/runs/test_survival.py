@@ -178,7 +178,7 @@ def replace(name, change):
     ("edit", "status", "message"),
     [
         (lambda file: file.attrs.pop("format_version"), 2, "is not a Lodestone snapshot"),
-        (set_attribute("format_version", 2), 2, "has format version 2, but this Lodestone reads"),
+        (set_attribute("format_version", 3), 2, "has format version 3, but this Lodestone reads"),
         (set_attribute("time", np.nan), 4, "time or step is impossible"),
         (set_attribute("order", 4), 4, "disagree with its parameters"),
         (set_attribute("cells", [1] * 9), 4, '"cells" is missing or corrupt'),
@@ -227,8 +227,8 @@ def test_weights_edited_on_purpose_resume(run, resume):
 def test_a_newer_format_in_a_directory_is_not_passed_over(run, resume):
     first = run("orszag_tang", mesh__cells=(4, 4), time__max_steps=1)
     with h5py.File(first.snapshots[-1], "r+") as file:
-        file.attrs["format_version"] = 2
-    assert "format version 2" in resume(first.directory, status=2).process.stderr
+        file.attrs["format_version"] = 3
+    assert "format version 3" in resume(first.directory, status=2).process.stderr
     assert len(first.snapshots) == 2
 
 
@@ -334,9 +334,10 @@ def test_a_nan_on_one_rank_of_three_ends_all(run, resume, probe):
 
 
 def test_retries_come_before_floors(run):
-    """A step far too long drives cell means negative in a strong rarefaction."""
+    """A whole step drains the middle of a strong rarefaction to below a high floor."""
     apart = {"problem__left": (1, -9, 0, 0, 1, 0, 0, 0), "problem__right": (1, 9, 0, 0, 1, 0, 0, 0)}
-    settings = {"mesh__cells": 64, "scheme__order": 1, "scheme__cfl": 1.6, "time__max_steps": 3}
+    settings = {"mesh__cells": 64, "scheme__order": 1, "scheme__cfl": 1, "time__max_steps": 2}
+    settings |= {"scheme__floor": 0.1, "scheme__floor_limit": "none"}
     floored = run("brio_wu", scheme__retries=0, time__min_step_ratio=0, **apart, **settings)
     retried = run("brio_wu", **apart, **settings)
     assert floored.history["floor_count"][-1] > 0

@@ -14,6 +14,7 @@ static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
         .axis_overlap = 0.25,
         .top_rate = scalars == 1 ? 0.8 : 1.0,
         .jump_damping = 0.5,
+        .cleaning_upwinding = 0.3,
         .slope_threshold = 5.0,
         .positivity = true,
         .is_single = IS_SINGLE,
@@ -69,6 +70,8 @@ struct plain_state random_state(struct kernel_case *c)
     struct plain_state s = plain_conserved(rho, v, pressure, b, eos);
     for (int row = scheme_psi_row(&c->scheme); row < c->scheme.variables; row++)
         s.u[row] = random_between(seed, -1.0, 1.0);
+    if (c->scheme.has_dual_energy)
+        s.u[scheme_dual_row(&c->scheme, DUAL_THERMAL)] = random_between(seed, 1.0, 4.0);
     return s;
 }
 
@@ -97,4 +100,47 @@ const double *cell_sizes(double size)
     for (int lane = 0; lane < MAX_LANES; lane++)
         sizes[lane] = size;
     return sizes;
+}
+
+void add_contact(const struct scheme *scheme, int mode, double share, struct plain_cell *cell)
+{
+    const struct plain_state mean = plain_mean(scheme, cell);
+    const int modes = scheme->basis.modes;
+    for (int row = 0; row < scheme->variables; row++)
+        if (row <= MOM_Z || (row >= scheme_gas_rows(scheme) && row < scheme_scalars_end(scheme)))
+            cell->w[row * modes + mode] += share * mean.u[row];
+    for (int j = 0; !is_isothermal(scheme->eos) && j < 3; j++)
+        cell->w[MHD_ENERGY * modes + mode] += 0.5 * share * pow(mean.u[MOM_X + j], 2) / mean.u[RHO];
+}
+
+void assert_batches_agree(const struct kernel_case *c, const struct batch *found,
+                          const struct batch *expected, double tolerance)
+{
+    for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
+        assert_near(found->w[w], expected->w[w], tolerance);
+}
+
+bool use_dual_energy(struct kernel_case *c)
+{
+    if (is_isothermal(c->scheme.eos) || c->scheme.basis.order == 1)
+        return false;
+    scheme_set_dual_energy(&c->scheme, true);
+    c->layout.cell_size = scheme_cell_size(&c->scheme);
+    return true;
+}
+
+struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct batch *weights,
+                                   double size, const struct face_jumps *jumps)
+{
+    static struct batch records[MAX_FACES];
+    static int32_t offsets[MAX_FACES * MAX_LANES];
+    const int lanes = c->layout.lanes;
+    for (int face = 0; face < MAX_FACES; face++) {
+        for (int lane = 0; lane < lanes; lane++)
+            offsets[face * lanes + lane] = face * (int32_t)(sizeof *records / sizeof(real)) + lane;
+        for (int n = 0; n < (GAS_JUMPS + MAX_SCALARS) * lanes; n++)
+            records[face].w[scheme_flux_size(&c->scheme) * lanes + n] =
+                (real)jumps->of[face][n / lanes];
+    }
+    return (struct cell_batch){weights->w, cell_sizes(size), records->w, offsets};
 }

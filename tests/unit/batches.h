@@ -63,6 +63,24 @@ static inline struct plain_cell cell_of(const struct kernel_case *c, const real 
 /* The same size in every lane. */
 const double *cell_sizes(double size);
 
+/* Adds a wave of density that moves with the mean and has its scalars. */
+void add_contact(const struct scheme *scheme, int mode, double share, struct plain_cell *cell);
+
+void assert_batches_agree(const struct kernel_case *c, const struct batch *found,
+                          const struct batch *expected, double tolerance);
+
+/* False for the cases that cannot have one. */
+bool use_dual_energy(struct kernel_case *c);
+
+/* Each enum face_jump of each face, and then the scalars'. */
+struct face_jumps {
+    double of[MAX_FACES][GAS_JUMPS + MAX_SCALARS];
+};
+
+/* A batch whose records hold the same jumps in every lane, and no flux. */
+struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct batch *weights,
+                                   double size, const struct face_jumps *jumps);
+
 /* Defines a cmocka test that runs `check` on every case. */
 #define KERNEL_TEST(name, check)                                                                   \
     static void name(void **unused)                                                                \

@@ -161,6 +161,8 @@ struct plain_state plain_flux(const struct scheme *scheme, struct plain_state s,
         f.u[B_X + axis] += s.u[scheme_psi_row(scheme)];
         f.u[scheme_psi_row(scheme)] =
             parameters.cleaning_speed * parameters.cleaning_speed * s.u[B_X + axis];
+        if (!is_isothermal(scheme->eos))
+            f.u[MHD_ENERGY] += s.u[scheme_psi_row(scheme)] * s.u[B_X + axis];
     }
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
         f.u[row] = s.u[row] * s.u[MOM_X + axis] / s.u[RHO];
@@ -299,9 +301,15 @@ static void add_other_fluxes(const struct scheme *scheme, struct plain_state lef
     double *flux = face->flux.u;
     if (scheme_cleans(scheme)) {
         const double c = parameters.cleaning_speed;
-        flux[normal] = 0.5 * (left.u[psi] + right.u[psi]) - 0.5 * c * jump;
+        flux[normal] =
+            0.5 * (left.u[psi] + right.u[psi]) - 0.5 * scheme->cleaning_upwinding * c * jump;
         flux[psi] = 0.5 * c * c * (left.u[normal] + right.u[normal]) -
                     0.5 * c * (right.u[psi] - left.u[psi]);
+        for (int side = LOW; side <= HIGH && !is_isothermal(scheme->eos); side++) {
+            const double *u = side == LOW ? left.u : right.u;
+            flux[MHD_ENERGY] += 0.5 * (u[normal] * flux[normal] + u[psi] * flux[psi] / (c * c) -
+                                       u[psi] * u[normal]);
+        }
     } else {
         flux[normal] = -0.5 * scheme->jump_damping * fastest * jump;
         flux[MHD_ENERGY] += face->normal_field * flux[normal];

@@ -21,13 +21,6 @@ static void fill_batch(struct kernel_case *c, struct batch *batch, double roughn
     }
 }
 
-static void assert_batches_agree(const struct kernel_case *c, const struct batch *found,
-                                 const struct batch *expected, double tolerance)
-{
-    for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
-        assert_near(found->w[w], expected->w[w], tolerance);
-}
-
 static struct plain_state mode_of(const struct scheme *scheme, const struct plain_cell *cell, int m)
 {
     struct plain_state mode = {0};
@@ -95,7 +88,7 @@ static double decay(double x)
 
 /* `jump` and `pressure_jump` are over all faces. */
 static void plain_damping(const struct scheme *scheme, double jump, double pressure_jump,
-                          struct plain_cell *cell)
+                          double aligned, struct plain_cell *cell)
 {
     const struct basis *basis = &scheme->basis;
     const int modes = basis->modes;
@@ -130,32 +123,44 @@ static void plain_damping(const struct scheme *scheme, double jump, double press
         const int *n = basis->degree[w % modes];
         const double power = 0.5 * (n[0] * (n[0] + 1) + n[1] * (n[1] + 1) + n[2] * (n[2] + 1));
         cell->w[w] *=
-            power == 1.0 ? decay(time * ((basis->order == 2 ? 0.4 : 0.8) * roughness + 8.0 * shock))
-                         : pow(decay(time * (4.5 * roughness + 3.0 * shock)), power);
+            power == 1.0
+                ? decay(time * ((basis->order == 2 ? 0.4 : 0.8) * roughness + 8.0 * shock +
+                                300.0 * aligned))
+                : pow(decay(time * (4.5 * roughness + 3.0 * shock + 500.0 * aligned)), power);
     }
 }
 
-/* One record for all faces, with the given sum of each squared jump. */
-static struct cell_batch cells_with_jumps(const struct kernel_case *c, const double *jumps,
-                                          int count)
+/* Of the jumps, only those on the faces of the first axis are not zero. */
+static double plain_aligned_shock(const struct scheme *scheme, const struct plain_cell *cell,
+                                  double jump, double fall)
 {
-    static struct batch record;
-    static int32_t offsets[MAX_FACES * MAX_LANES];
-    const int lanes = c->layout.lanes;
-    for (int n = 0; n < MAX_FACES * lanes; n++)
-        offsets[n] = n % lanes;
-    for (int n = 0; n < count * lanes; n++)
-        record.w[scheme_flux_size(&c->scheme) * lanes + n] =
-            pow(jumps[n / lanes], 2) / (2 * c->scheme.basis.dimensions);
-    return (struct cell_batch){before.w, cell_sizes(CELL_SIZE), record.w, offsets};
+    const struct plain_state mean = plain_mean(scheme, cell);
+    double sum = 0.0, most = 0.0, rise = 0.0;
+    for (int a = 0; a < scheme->basis.dimensions; a++) {
+        const struct plain_state slope = mode_of(scheme, cell, 1 + a);
+        const double along =
+            8.0 * sound_squared(scheme, mean) * pow(slope.u[RHO] / mean.u[RHO], 2) +
+            response_to(scheme, mean, slope).speed2 + (a == 0) * jump * jump;
+        sum += along;
+        most = fmax(most, along);
+        rise += 2.0 * sqrt(3.0) * response_to(scheme, mean, slope).v[a];
+    }
+    return scheme->is_soft * fmax(0.0, 1.0 - (sum - most) / (0.09 * most)) *
+           fmax(0.0, fall - fmax(rise, 0.0) - 0.3 * sqrt(fast_squared(scheme, mean)));
 }
 
+/* The neighbours' densities leave a contact all the room that it needs. */
 static void check_damping(struct kernel_case *c)
 {
     for (int trial = 0; use_modal_limiter(c) && trial < 5; trial++) {
-        const double jumps[GAS_JUMPS] = {0.1 * trial * trial, 0.07 * trial * trial};
-        const struct cell_batch cells = cells_with_jumps(c, jumps, GAS_JUMPS);
-        fill_batch(c, &before, 0.2 * c->scheme.basis.modes);
+        const double jump = 0.1 * trial * trial, fall = 0.4 * trial;
+        const double pressure_jump = is_isothermal(c->scheme.eos) ? 0.0 : 0.7 * jump;
+        const struct face_jumps jumps = {
+            {{[JUMP_OF_STATE] = jump * jump, [JUMP_OF_SHOCK] = fall},
+             {[JUMP_OF_PRESSURE] = pressure_jump * pressure_jump, [DENSITY_OF_RIGHT] = 100.0}}};
+        const struct cell_batch cells = cells_with_jumps(c, &before, CELL_SIZE, &jumps);
+        c->scheme.is_soft = trial % 2 == 0;
+        fill_batch(c, &before, 0.08 * c->scheme.basis.modes);
         after = before;
         const unsigned lanes =
             c->kernels->damp_modes(&c->scheme, &parameters, &cells, TIME_STEP, after.w);
@@ -163,7 +168,8 @@ static void check_damping(struct kernel_case *c)
             assert_int_equal(lanes, trial ? (1U << c->layout.lanes) - 1 : 0);
         for (int lane = 0; lane < c->layout.lanes; lane++) {
             struct plain_cell cell = cell_of(c, before.w, lane);
-            plain_damping(&c->scheme, jumps[JUMP_OF_STATE], jumps[JUMP_OF_PRESSURE], &cell);
+            plain_damping(&c->scheme, jump, pressure_jump,
+                          plain_aligned_shock(&c->scheme, &cell, jump, fall), &cell);
             put_cell(c->layout, before.w, lane, cell.w);
         }
         if (c->scheme.solenoidal)
@@ -194,7 +200,8 @@ static void sample_face(const struct scheme *scheme, const struct plain_cell cel
     }
 }
 
-static void plain_jumps(const struct scheme *scheme, const struct face *face, double *squares)
+static void plain_jumps(const struct scheme *scheme, const struct plain_cell cells[2],
+                        const struct face *face, double *squares)
 {
     struct plain_state middle = {0}, jump = {0};
     for (int row = 0; row < scheme->variables; row++) {
@@ -207,10 +214,19 @@ static void plain_jumps(const struct scheme *scheme, const struct face *face, do
                                                                  fast_squared(scheme, middle);
     squares[JUMP_OF_STATE] = sound_squared(scheme, middle) * pow(jump.u[RHO] / middle.u[RHO], 2) +
                              d.speed2 + squares[JUMP_OF_PRESSURE];
+    const double share = jump.u[RHO] / middle.u[RHO], shocked = pow(share / 0.3, 2);
+    squares[JUMP_OF_SHOCK] = -d.v[face->axis] * (d.v[face->axis] > 0.0 ? 1.0 : fmin(shocked, 1.0));
+    squares[JUMP_OF_ENERGY] =
+        fmin(d.speed2, share * share * fast_squared(scheme, middle) + shocked * d.speed2) +
+        0.1 * fmax(fabs(d.pressure) / middle.u[RHO] - 0.3 * sound_squared(scheme, middle), 0.0) +
+        field_squared(jump) / middle.u[RHO];
+    squares[JUMP_OF_DENSITY] = jump.u[RHO];
+    squares[DENSITY_OF_LEFT] = cells[LOW].w[RHO];
+    squares[DENSITY_OF_RIGHT] = cells[HIGH].w[RHO];
     for (int s = 0, row = scheme_gas_rows(scheme); s < scheme->scalars; s++, row++)
-        squares[GAS_JUMPS + s] = pow(face->mean[1].u[row] / face->mean[1].u[RHO] -
-                                         face->mean[0].u[row] / face->mean[0].u[RHO],
-                                     2);
+        squares[scheme_gas_jumps(scheme) + s] = pow(face->mean[1].u[row] / face->mean[1].u[RHO] -
+                                                        face->mean[0].u[row] / face->mean[0].u[RHO],
+                                                    2);
 }
 
 static double plain_share_of_hll(const struct scheme *scheme, const struct face *face)
@@ -246,19 +262,6 @@ static double plain_mean_flux(const struct scheme *scheme, enum riemann_solver s
     return mean;
 }
 
-/* Adds a wave of density that moves with the mean and has its scalars. */
-static void add_contact(const struct scheme *scheme, int mode, double share,
-                        struct plain_cell *cell)
-{
-    const struct plain_state mean = plain_mean(scheme, cell);
-    const int modes = scheme->basis.modes;
-    for (int row = 0; row < scheme->variables; row++)
-        if (row <= MOM_Z || row >= scheme_gas_rows(scheme))
-            cell->w[row * modes + mode] += share * mean.u[row];
-    for (int j = 0; !is_isothermal(scheme->eos) && j < 3; j++)
-        cell->w[MHD_ENERGY * modes + mode] += 0.5 * share * pow(mean.u[MOM_X + j], 2) / mean.u[RHO];
-}
-
 /* Density and pressure grow along the first axis, the more steeply the later the trial. */
 static void check_faces(struct kernel_case *c)
 {
@@ -286,15 +289,14 @@ static void check_faces(struct kernel_case *c)
             &(struct face_batch){
                 .axis = face.axis, .kind = FACE_CONFORMING, .cells = cells, .records = record.w});
         for (int lane = 0; lane < lanes; lane++) {
-            sample_face(scheme,
-                        (struct plain_cell[]){cell_of(c, (real *)pair, lane),
-                                              cell_of(c, (real *)pair, lanes + lane)},
-                        &face);
+            const struct plain_cell sides[2] = {cell_of(c, (real *)pair, lane),
+                                                cell_of(c, (real *)pair, lanes + lane)};
+            sample_face(scheme, sides, &face);
             double squares[GAS_JUMPS + MAX_SCALARS];
-            plain_jumps(scheme, &face, squares);
-            for (int n = 0; n < GAS_JUMPS + scheme->scalars; n++)
+            plain_jumps(scheme, sides, &face, squares);
+            for (int n = 0; n < scheme_gas_jumps(scheme) + scheme->scalars; n++)
                 assert_near(record.w[(scheme_flux_size(scheme) + n) * lanes + lane], squares[n],
-                            1e-7 * (1.0 + squares[n]));
+                            1e-7 * (1.0 + fabs(squares[n])));
             const double share = plain_share_of_hll(scheme, &face);
             most_share = fmax(most_share, share);
             for (int row = 0; row < scheme_psi_row(scheme); row++)
@@ -306,6 +308,33 @@ static void check_faces(struct kernel_case *c)
     }
     if (scheme->basis.dimensions > 1 && scheme->basis.order > 2 && scheme->basis.points <= 30)
         assert_true(most_share > 0.0);
+}
+
+/* Two flat cells of a soft gas collide hard enough for the whole of Lax-Friedrichs's flux. */
+static void check_flat_faces(struct kernel_case *c)
+{
+    static struct batch pair[2], record;
+    static struct face face;
+    const struct scheme *scheme = &c->scheme;
+    if (!use_modal_limiter(c))
+        return;
+    c->scheme.is_soft = true;
+    struct plain_cell sides[2];
+    int64_t cells[2 * MAX_LANES];
+    for (int n = 0; n < 2 * c->layout.lanes; n++) {
+        const int side = n / c->layout.lanes;
+        const double rho = side == LOW ? 1.0 : 30.0, v[3] = {side == LOW ? 9.0 : 0.1, side};
+        sides[side] = random_cell(
+            c, plain_conserved(rho, v, 0.9 * rho, (double[3]){0.5, 1.0}, scheme->eos), 0.0);
+        put_cell(c->layout, (real *)pair, n, sides[side].w);
+        cells[n] = layout_cell_offset(c->layout, n);
+    }
+    c->kernels->face_fluxes(scheme, &parameters, (struct cell_arrays){(real *)pair, NULL},
+                            &(struct face_batch){.cells = cells, .records = record.w});
+    sample_face(scheme, sides, &face);
+    for (ptrdiff_t row = 0; row < scheme_psi_row(scheme); row++)
+        assert_near(record.w[row * scheme->basis.face_modes * c->layout.lanes],
+                    plain_mean_flux(scheme, RIEMANN_LLF, &face, (int)row), 1e-9);
 }
 
 typedef double quantity(const struct scheme *scheme, struct plain_state s);
@@ -417,8 +446,9 @@ static void check_scalar_bounds(struct kernel_case *c)
     const int modes = scheme->basis.modes, first = (scheme->variables - 1) * modes;
     for (int trial = 0; use_modal_limiter(c) && scheme->scalars > 0 && trial < 4; trial++) {
         const double jump = trial % 2 ? 0.0 : 1.0, reach = trial % 2 ? 2.0 : 1.0;
-        const struct cell_batch cells =
-            cells_with_jumps(c, (double[]){0, 0, jump, jump}, GAS_JUMPS + 2);
+        struct face_jumps jumps = {0};
+        jumps.of[0][scheme_gas_jumps(scheme) + scheme->scalars - 1] = jump * jump;
+        const struct cell_batch cells = cells_with_jumps(c, &before, CELL_SIZE, &jumps);
         parameters.scalar_bounds[scheme->scalars - 1] = (struct bounds){true, 0.0, 1.0};
         fill_batch(c, &before, 0.02);
         for (int lane = 0; lane < c->layout.lanes; lane++)
@@ -445,6 +475,7 @@ static void check_scalar_bounds(struct kernel_case *c)
 
 KERNEL_TEST(damping_matches_the_formula, check_damping)
 KERNEL_TEST(jumps_and_blended_fluxes_match_the_formula, check_faces)
+KERNEL_TEST(a_flattened_shock_diffuses_upstream, check_flat_faces)
 KERNEL_TEST(a_density_trough_is_filled_alone, check_density_trough)
 KERNEL_TEST(a_cold_flow_keeps_its_slope, check_pressure_trough)
 KERNEL_TEST(rough_cells_end_up_admissible, check_troughs)
@@ -455,6 +486,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(damping_matches_the_formula),
         cmocka_unit_test(jumps_and_blended_fluxes_match_the_formula),
+        cmocka_unit_test(a_flattened_shock_diffuses_upstream),
         cmocka_unit_test(a_density_trough_is_filled_alone),
         cmocka_unit_test(a_cold_flow_keeps_its_slope),
         cmocka_unit_test(rough_cells_end_up_admissible),

@@ -102,6 +102,7 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
     }
     const struct frame f = frame_of(scheme, mean, axis);
     struct plain_cell record = {0};
+    const ptrdiff_t modes = basis->face_modes;
     for (int q = 0; q < count; q++) {
         const bool is_upwind = fabs(f.v[0]) > 2.0 * fast_speed(&f);
         struct plain_state state = middle[q];
@@ -112,12 +113,15 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
                     : copysign(0.5, f.v[0]) *
                           (jump[q].u[row] - (row == MHD_ENERGY) * f.b[0] * jump[q].u[normal]);
         struct plain_state flux = plain_flux(scheme, state, axis);
+        if (scheme_cleans(scheme) && !is_isothermal(scheme->eos))
+            flux.u[MHD_ENERGY] -= state.u[psi] * state.u[normal]; /* it follows below */
         const struct plain_state damping = plain_damping(&f, jump[q]);
         for (int row = 0; !is_upwind && row < psi; row++)
             flux.u[row] -= 0.5 * damping.u[row];
         flux.u[psi] = middle[q].u[normal];
         if (scheme_cleans(scheme)) {
-            flux.u[normal] -= 0.5 * parameters.cleaning_speed * jump[q].u[normal];
+            flux.u[normal] -=
+                0.5 * scheme->cleaning_upwinding * parameters.cleaning_speed * jump[q].u[normal];
             flux.u[psi] -= 0.5 * jump[q].u[psi] / parameters.cleaning_speed;
         } else {
             flux.u[normal] =
@@ -129,6 +133,14 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
                 record.w[row * basis->face_modes + m] +=
                     points[q].weight * flux.u[row] *
                     plain_mode(basis, basis->flat_mode[axis][m], points[q].xi, -1);
+    }
+    if (!scheme_cleans(scheme) || is_isothermal(scheme->eos))
+        return record;
+    const double *of_field = record.w + normal * modes, *of_psi = record.w + psi * modes;
+    double *of_energy = record.w + MHD_ENERGY * modes;
+    for (int m = 0; m < modes; m++) {
+        of_energy[0] += of_field[m] * of_psi[m];
+        of_energy[m] += m == 0 ? 0.0 : of_field[0] * of_psi[m] + of_field[m] * of_psi[0];
     }
     return record;
 }

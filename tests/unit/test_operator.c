@@ -7,7 +7,7 @@
 
 enum {
     POOL_BATCHES = 6,
-    RECORD_SPACE = (1 + MAX_SUBFACES) * MAX_ROWS * MAX_FACE_MODES * MAX_LANES
+    RECORD_SPACE = (1 + MAX_SUBFACES) * (MAX_ROWS + 1) * MAX_FACE_MODES * MAX_LANES
 };
 
 struct surroundings {
@@ -80,10 +80,21 @@ static struct cell_batch solve_faces(const struct kernel_case *c, face_kernel *k
 /* One quadrature point of a cell's face, as the cell sees it. */
 struct face_sample {
     double xi[3], weight, outwards;
-    struct plain_state own;
+    struct plain_state own, other;
     struct plain_face solved;
     int axis;
 };
+
+/* On a face, a dual energy gives the pressure. */
+static struct plain_state on_face(const struct scheme *scheme, const struct plain_cell *cell,
+                                  const double xi[3])
+{
+    struct plain_state s = plain_evaluate(scheme, cell, xi);
+    if (scheme->has_dual_energy)
+        s.u[MHD_ENERGY] += s.u[scheme_dual_row(scheme, DUAL_THERMAL)] -
+                           plain_pressure(s, scheme->eos) / (scheme->eos.gamma - 1.0);
+    return s;
+}
 
 static int sample_faces(const struct kernel_case *c, int lane, struct face_sample *samples)
 {
@@ -104,13 +115,14 @@ static int sample_faces(const struct kernel_case *c, int lane, struct face_sampl
                 plain_shrink_to_subface(axis, around.subface[face], other.xi);
             const struct plain_cell neighbour =
                 cell_of(c, (real *)around.pool, around.neighbour[face][n / per_part][lane]);
-            const struct plain_state inside = plain_evaluate(scheme, &cell, own.xi);
-            const struct plain_state outside = plain_evaluate(scheme, &neighbour, other.xi);
+            const struct plain_state inside = on_face(scheme, &cell, own.xi);
+            const struct plain_state outside = on_face(scheme, &neighbour, other.xi);
             samples[count++] =
                 (struct face_sample){{own.xi[0], own.xi[1], own.xi[2]},
                                      own.weight / parts,
                                      own.xi[axis],
                                      inside,
+                                     outside,
                                      face % 2 ? plain_solve_face(scheme, inside, outside, axis)
                                               : plain_solve_face(scheme, outside, inside, axis),
                                      axis};
@@ -160,13 +172,41 @@ static struct plain_state plain_sources(const struct scheme *scheme, struct plai
     return source;
 }
 
+/* -p div v, with the weak divergence of the velocity that carries the mass through the faces. */
+static void add_work(const struct scheme *scheme, const struct plain_cell *cell,
+                     const struct face_sample *samples, int count, struct plain_cell *sources)
+{
+    struct plain_cell squeezing = {0};
+    for (const struct face_sample *s = samples; s < samples + count; s++) {
+        const double outflow = s->outwards * s->solved.flux.u[RHO];
+        const double speed = outflow / (outflow > 0.0 ? s->own : s->other).u[RHO];
+        add_to_rate(scheme, (struct plain_state){{speed}}, -s->weight, s->xi, -1, &squeezing);
+    }
+    struct plain_point points[MAX_POINTS];
+    const int inner = plain_points(&scheme->basis, -1, points);
+    for (int n = 0; n < inner * scheme->basis.dimensions; n++) {
+        const struct plain_point point = points[n % inner];
+        const struct plain_state s = plain_evaluate(scheme, cell, point.xi);
+        add_to_rate(scheme, (struct plain_state){{s.u[MOM_X + n / inner] / s.u[RHO]}},
+                    2.0 * point.weight, point.xi, n / inner, &squeezing);
+    }
+    const int thermal = scheme_dual_row(scheme, DUAL_THERMAL);
+    for (int q = 0; q < inner; q++) {
+        struct plain_state work = {0};
+        work.u[thermal] = (scheme->eos.gamma - 1.0) *
+                          plain_evaluate(scheme, cell, points[q].xi).u[thermal] *
+                          plain_evaluate(scheme, &squeezing, points[q].xi).u[0];
+        add_to_rate(scheme, work, CELL_SIZE * points[q].weight, points[q].xi, -1, sources);
+    }
+}
+
 static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
 {
     const struct scheme *scheme = &c->scheme;
     const struct plain_cell cell = cell_of(c, (real *)around.pool, lane);
     struct plain_cell rate = {0}, sources = {0};
     struct plain_point points[MAX_POINTS];
-    for (int q = 0, count = plain_points(&scheme->basis, -1, points); q < count; q++) {
+    for (int q = 0, inner = plain_points(&scheme->basis, -1, points); q < inner; q++) {
         const struct plain_state s = plain_evaluate(scheme, &cell, points[q].xi);
         for (int axis = 0; axis < scheme->basis.dimensions; axis++)
             add_to_rate(scheme, plain_flux(scheme, s, axis), 2.0 * points[q].weight, points[q].xi,
@@ -176,8 +216,10 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
     }
     static struct face_sample samples[MAX_FACES * MAX_SUBFACES * MAX_FACE_POINTS];
     const struct plain_state mean = plain_mean(scheme, &cell);
-    for (const struct face_sample *s = samples, *end = s + sample_faces(c, lane, samples); s < end;
-         s++) {
+    const int count = sample_faces(c, lane, samples);
+    if (scheme->has_dual_energy)
+        add_work(scheme, &cell, samples, count, &sources);
+    for (const struct face_sample *s = samples; s < samples + count; s++) {
         add_to_rate(scheme, s->solved.flux, -s->outwards * s->weight, s->xi, -1, &rate);
         const double jump = s->outwards * (s->solved.normal_field - s->own.u[B_X + s->axis]);
         if (!scheme_cleans(scheme))
@@ -253,6 +295,17 @@ static void check_stage(struct kernel_case *c)
         expect_stage(c, &expected);
         compare_stage(c, &expected);
     }
+}
+
+static void check_dual_stage(struct kernel_case *c)
+{
+    static struct batch expected;
+    if (!use_dual_energy(c))
+        return;
+    c->scheme.top_rate = 1.0;
+    fill_surroundings(c, true);
+    expect_stage(c, &expected);
+    compare_stage(c, &expected);
 }
 
 /* Closes up the rows of the field, in place. */
@@ -394,6 +447,7 @@ static void check_points(struct kernel_case *c)
 
 KERNEL_TEST(points_match_the_cell_and_give_it_back, check_points)
 KERNEL_TEST(stage_matches_the_weak_form, check_stage)
+KERNEL_TEST(the_thermal_energy_is_carried_and_worked_on, check_dual_stage)
 KERNEL_TEST(hydrodynamics_is_mhd_with_no_field, check_hydrodynamics)
 KERNEL_TEST(measures_match_their_definitions, check_measures)
 KERNEL_TEST(traces_match_the_cell, check_traces)
@@ -403,6 +457,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(points_match_the_cell_and_give_it_back),
         cmocka_unit_test(stage_matches_the_weak_form),
+        cmocka_unit_test(the_thermal_energy_is_carried_and_worked_on),
         cmocka_unit_test(hydrodynamics_is_mhd_with_no_field),
         cmocka_unit_test(measures_match_their_definitions),
         cmocka_unit_test(traces_match_the_cell),

@@ -40,9 +40,10 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
 {
     (void)unused;
     static const char *const cases[] = {
-        "problem.name=orszag_tang\nmesh.cells=12 12\nscheme.limiter_threshold=1",
+        "problem.name=orszag_tang\nmesh.cells=12 "
+        "12\nscheme.limiter_threshold=1\nscheme.divergence=powell",
         "problem.name=blast\nproblem.radius=0.3\nmesh.cells=5 5 "
-        "5\nscheme.order=4\nscheme.limiter_threshold=1",
+        "5\nscheme.order=4\nscheme.limiter_threshold=1\nscheme.divergence=powell",
     };
     for (int i = 0; i < COUNT_OF(cases); i++) {
         start(cases[i]);

@@ -26,10 +26,10 @@ static struct plain_state jacobian_times(const struct scheme *scheme, struct pla
         product.u[B_X + j] += v * du.u[B_X];
         product.u[ENERGY] += has_energy * v * s.u[B_X + j] * du.u[B_X];
     }
-    if (scheme_cleans(scheme)) { /* B_x is not advected, and psi exchanges its magnetic energy */
-        const double change = du.u[scheme_psi_row(scheme)] - s.u[MOM_X] / s.u[RHO] * du.u[B_X];
+    if (scheme_cleans(scheme)) { /* B_x is not advected, and psi's own energy is left out */
+        const double carried = s.u[MOM_X] / s.u[RHO] * s.u[B_X] + s.u[scheme_psi_row(scheme)];
         product.u[B_X] = du.u[scheme_psi_row(scheme)];
-        product.u[ENERGY] += has_energy * s.u[B_X] * change;
+        product.u[ENERGY] -= has_energy * carried * du.u[B_X];
     }
     return product;
 }

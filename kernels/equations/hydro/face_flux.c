@@ -141,8 +141,8 @@ ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, const struct point *
         return share;
     const vec *pressure = problems->pressure;
     const vec_mask is_flat =
-        slow_shocks_is_flat(0.5 * (pressure[LOW] + pressure[HIGH]), pressure[HIGH] - pressure[LOW],
-                            1.0 - vec_max(low, high));
+        slow_shocks_is_flat(scheme, 0.5 * (pressure[LOW] + pressure[HIGH]),
+                            pressure[HIGH] - pressure[LOW], 1.0 - vec_max(low, high));
     for (int q = 0; mask_any(is_flat) && q < count; q++)
         slow_shocks_widen(is_flat, left[q].row[MOM_X] * problems[q].volume[LOW],
                           right[q].row[MOM_X] * problems[q].volume[HIGH], &problems[q].speed[LOW],

@@ -175,7 +175,7 @@ ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, struct riemann_probl
     const vec left = problems.at->side[LOW].total_pressure,
               right = problems.at->side[HIGH].total_pressure;
     const vec_mask is_flat =
-        slow_shocks_is_flat(0.5 * (left + right), right - left, 1.0 - vec_max(low, high));
+        slow_shocks_is_flat(scheme, 0.5 * (left + right), right - left, 1.0 - vec_max(low, high));
     for (int q = 0; mask_any(is_flat) && q < problems.count; q++) {
         struct riemann_side *side = problems.at[q].side;
         slow_shocks_widen(is_flat, side[LOW].v.x, side[HIGH].v.x, &side[LOW].speed,

@@ -20,3 +20,9 @@ ALWAYS_INLINE void face_states(const struct scheme *scheme, int axis, const stru
         energy_store(values[q].row, 1,
                      thermal[q].row[0] + non_thermal_energy(point_state(&values[q])));
 }
+
+/* Of whole cells; a ghost gives that of its trace. */
+ALWAYS_INLINE vec mean_density(struct gathered cells)
+{
+    return gathered_row(cells, RHO);
+}
