@@ -5,9 +5,9 @@
  * that takes from the conserved total goes to the residual, which moves with the gas, and turns
  * into heat once the gas is shocked or warm. So the total is conserved, and shocks are exact. */
 #include "kernels/batch_kernels.h"
-#include "kernels/capture/positivity.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
+#include "kernels/equations/floors.h"
 
 /* Gas is cold if its heat is below this many times the energy that errs: that of the flow and the
  * field within the cell, that of their change in a stage, and the round-off of the rest. None of
@@ -20,8 +20,11 @@
 #define SMOOTH_JUMPS ((real)0.02)
 #define CLEARLY_SMOOTH_JUMPS ((real)0.005)
 
+/* No stage turns more than so many times the energy of the jumps into heat. */
+#define MOST_GAIN ((real)20.0)
+
 /* Shares of the heat: that the residual changes in a step of warm gas with no jumps; that shear may
- * add in a stage; and that the residual may ever take in one. */
+ * add in a stage; and that the total energy may ever take in one. */
 #define WARMING ((real)1e-4)
 #define MOST_SHEAR_HEAT ((real)0.025)
 #define MOST_COOLING ((real)0.5)
@@ -47,9 +50,33 @@ ALWAYS_INLINE vec energy_of_departure(struct conserved du, struct vec3 v, vec vo
     return 0.5 * (HAS_FIELD ? twice_kinetic + dot(du.b, du.b) : twice_kinetic);
 }
 
+/* The same of all modes but the mean. */
+ALWAYS_INLINE vec energy_within(const struct scheme *scheme, const vec *weights)
+{
+    const struct conserved u = cell_mode(scheme, weights, 0);
+    const vec volume = 1.0 / u.rho;
+    const struct vec3 v = scaled(volume, u.momentum);
+    vec within = vec_zero();
+    for (int m = 1; m < scheme->basis.modes; m++)
+        within += energy_of_departure(cell_mode(scheme, weights, m), v, volume);
+    return within;
+}
+
+/* The lanes in which the total energy would change the heat by far more than the jumps can have, or
+ * would take much of it away, which no shock does. */
+ALWAYS_INLINE unsigned find_spurious(const struct scheme *scheme, const vec *weights, vec heat,
+                                     vec jumps)
+{
+    const struct conserved u = cell_mode(scheme, weights, 0);
+    const vec gain = u.energy - non_thermal_energy(u) - energy_within(scheme, weights) - heat;
+    return mask_bits(
+        mask_or(vec_less(MOST_GAIN * jumps, vec_abs(gain)), vec_less(gain, -MOST_COOLING * heat)));
+}
+
 /* Dissipation by shear is only told from truncation error where it is a small part of the heat. */
-ALWAYS_INLINE void weigh_jumps(const struct scheme *scheme, const struct cell_batch *cells, vec rho,
-                               vec heat, vec erring, struct energy_choice *choice)
+ALWAYS_INLINE void weigh_jumps(const struct scheme *scheme, const struct cell_batch *cells,
+                               const vec *after, vec rho, vec heat, vec erring,
+                               struct energy_choice *choice)
 {
     const vec jumps = rho * gather_jumps(scheme, cells, JUMP_OF_ENERGY);
     const vec with_shear = jumps + rho * vec_abs(gather_jumps(scheme, cells, JUMP_OF_STATE) -
@@ -58,6 +85,8 @@ ALWAYS_INLINE void weigh_jumps(const struct scheme *scheme, const struct cell_ba
     const vec_mask is_unsure =
         mask_or(mask_from_bits(choice->cold), vec_less(MOST_SHEAR_HEAT * heat, with_shear));
     choice->adiabatic = mask_bits(is_smooth);
+    if (scheme->has_dual_energy && mask_false_bits(is_smooth))
+        choice->adiabatic |= find_spurious(scheme, after, heat, jumps);
     choice->needy &= mask_bits(vec_less(with_shear, CLEARLY_SMOOTH_JUMPS * erring));
     vec_store(choice->dissipation,
               vec_select(is_unsure, vec_select(is_smooth, vec_zero(), jumps), with_shear),
@@ -71,22 +100,20 @@ void batch_choose_energy(const struct scheme *scheme, const struct stage_paramet
     const vec *after = batch, *before = cells ? cells->weights : after;
     const struct conserved u = cell_mode(scheme, before, 0), next = cell_mode(scheme, after, 0);
     const vec volume = 1.0 / u.rho, moving = non_thermal_energy(u);
-    const struct vec3 v = scaled(volume, u.momentum);
-    vec within = vec_zero();
-    for (int m = 1; m < scheme->basis.modes; m++)
-        within += energy_of_departure(cell_mode(scheme, before, m), v, volume);
+    const vec within = energy_within(scheme, before);
     const struct conserved change = {.rho = next.rho,
                                      .momentum = next.momentum,
                                      .b = add_scaled(next.b, vec_broadcast(-1.0), u.b)};
     const vec erring =
-        within + CHANGE_WEIGHT * energy_of_departure(change, v, volume) + ROUND_OFF_WEIGHT * moving;
+        within + CHANGE_WEIGHT * energy_of_departure(change, scaled(volume, u.momentum), volume) +
+        ROUND_OFF_WEIGHT * moving;
     const vec heat = scheme->has_dual_energy ? *dual_row(scheme, after, DUAL_THERMAL)
                                              : u.energy - moving - within;
     const vec_mask is_cold = vec_less(heat, COLD_HEAT * erring);
     *choice = (struct energy_choice){
         .cold = mask_bits(is_cold), .needy = mask_bits(is_cold), .adiabatic = ~0U};
     if (cells && (choice->cold || scheme->has_dual_energy))
-        weigh_jumps(scheme, cells, u.rho, heat, erring, choice);
+        weigh_jumps(scheme, cells, after, u.rho, heat, erring, choice);
     if (scheme->has_dual_energy)
         choice->adiabatic &= mask_bits(vec_less(least_heat(scheme, now), heat));
 }
@@ -131,15 +158,17 @@ static void keep_above(const struct scheme *scheme, vec allowed, vec *row)
         row[m] *= factor;
 }
 
-/* Returns the lanes in which much is left. */
+/* Only a shock repays a negative one at once. Returns the lanes in which much is left. */
 static unsigned release_residual(const struct scheme *scheme, const struct energy_choice *choice,
                                  vec *weights)
 {
     vec *thermal = dual_row(scheme, weights, DUAL_THERMAL);
     vec *residual = dual_row(scheme, weights, DUAL_RESIDUAL);
-    const vec most = vec_load(choice->dissipation, units_pressure(units_of(scheme))) +
-                     vec_select(mask_from_bits(choice->warming), WARMING * *thermal, vec_zero());
-    const vec amount = vec_min(vec_max(*residual, -vec_min(most, MOST_COOLING * *thermal)), most);
+    const vec slowly = vec_select(mask_from_bits(choice->warming), WARMING * *thermal, vec_zero());
+    const vec most = slowly + vec_load(choice->dissipation, units_pressure(units_of(scheme)));
+    const vec most_taken = vec_select(mask_from_bits(choice->adiabatic), slowly,
+                                      vec_min(most, MOST_COOLING * *thermal));
+    const vec amount = vec_min(vec_max(*residual, -most_taken), most);
     const vec_mask is_left = vec_less(vec_zero(), vec_abs(*residual - amount));
     const vec kept = vec_select(is_left, 1.0 - amount / *residual, vec_zero());
     for (int m = 1; m < scheme->basis.modes; m++)

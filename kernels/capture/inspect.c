@@ -2,8 +2,8 @@
  *
  * The screens are rigorous bounds, so a lane's result never depends on whether they clear it. */
 #include "kernels/batch_kernels.h"
-#include "kernels/capture/positivity.h"
 #include "kernels/capture/troughs.h"
+#include "kernels/equations/floors.h"
 
 /* Covers the round-off between a bound and the limiter's own arithmetic. */
 #define SCREEN_MARGIN ((real)0.99)
@@ -122,7 +122,9 @@ static bool points_may_be_negative(const struct scheme *scheme, const struct sta
     const vec slowness = stage_vectors(scheme, now).inverse_speed_limit;
     const vec for_waves =
         slowness * slowness * (eos.gamma * (mean.pressure + swing.pressure) + dot(field, field));
-    const vec for_flow = slowness * (largest_component(mean.v) * rho + largest_component(swing.v));
+    const int dimensions = scheme->basis.dimensions;
+    const vec for_flow = slowness * (largest_component(mean.v, dimensions) * rho +
+                                     largest_component(swing.v, dimensions));
     vec_mask safe = vec_less(
         vec_max(least_point_density(scheme, now, mean.rho), vec_max(for_waves, for_flow)), rho);
     if (scheme_damps_modes(scheme))

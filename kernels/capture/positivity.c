@@ -1,6 +1,6 @@
 /* The positivity limiter of Zhang and Shu (2010), at exactly the points that the scheme uses. It
  * also keeps each point dense enough for its flow and its waves to obey the speed limit. */
-#include "kernels/capture/positivity.h"
+#include "kernels/equations/floors.h"
 
 #include "kernels/batch_kernels.h"
 #include "kernels/capture/troughs.h"
@@ -29,7 +29,7 @@ ALWAYS_INLINE struct margins margins_of(const struct search *search, struct cons
     const vec most_pressure = primitive_change(mean, vec_broadcast(1.0), u, eos).pressure +
                               0.5 * (eos.gamma - 1.0) * dot(mean.b, mean.b);
     const vec for_waves = slowness * slowness * (eos.gamma * most_pressure + dot(u.b, u.b));
-    const vec for_flow = slowness * largest_component(u.momentum);
+    const vec for_flow = slowness * largest_component(u.momentum, search->scheme->basis.dimensions);
     return (struct margins){u.rho - vec_max(search->least_density, vec_max(for_waves, for_flow)),
                             primitive_from(u, eos).pressure};
 }

@@ -49,9 +49,11 @@ ALWAYS_INLINE struct vec3 add_scaled(struct vec3 a, vec factor, struct vec3 b)
     return (struct vec3){a.x + factor * b.x, a.y + factor * b.y, a.z + factor * b.z};
 }
 
-ALWAYS_INLINE vec largest_component(struct vec3 a)
+/* Of those along the mesh's axes. No other moves anything from cell to cell. */
+ALWAYS_INLINE vec largest_component(struct vec3 a, int dimensions)
 {
-    return vec_max(vec_abs(a.x), vec_max(vec_abs(a.y), vec_abs(a.z)));
+    const vec in_plane = dimensions > 1 ? vec_max(vec_abs(a.x), vec_abs(a.y)) : vec_abs(a.x);
+    return dimensions > 2 ? vec_max(in_plane, vec_abs(a.z)) : in_plane;
 }
 
 ALWAYS_INLINE struct vec3 vec3_select(vec_mask mask, struct vec3 a, struct vec3 b)

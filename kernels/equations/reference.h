@@ -1,7 +1,7 @@
 /* The modal limiter measures every change of state as a speed. */
 #pragma once
 
-#include "kernels/equations/equations.h"
+#include "kernels/equations/floors.h"
 
 /* What marks a shock: jumps of the density past about the first of these shares, or of
  * the pressure past the second. The last is the weight of what is beyond that. */
@@ -23,7 +23,8 @@ ALWAYS_INLINE struct reference reference_of(const struct scheme *scheme,
     struct reference reference = {
         .volume = 1.0 / vec_max(u.rho, stage_vectors(scheme, now).density_floor)};
     reference.w = primitive_given_volume(u, reference.volume, eos);
-    reference.w.pressure = vec_max(reference.w.pressure, stage_vectors(scheme, now).pressure_floor);
+    reference.w.pressure =
+        vec_max(reference.w.pressure, least_point_pressure(scheme, now, u.energy));
     reference.sound2 = sound_squared(reference.w.pressure, reference.volume, eos);
     reference.fast2 = reference.sound2 + dot(u.b, u.b) * reference.volume;
     return reference;

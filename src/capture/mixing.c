@@ -20,7 +20,7 @@ static bool is_gas_sound(const struct scheme *scheme, const struct stage_paramet
     double flow = 0.0;
     for (int axis = 0; axis < 3; axis++) {
         field2 += gas.b[axis] * gas.b[axis];
-        flow = fmax(flow, fabs(gas.v[axis]));
+        flow = axis < scheme->basis.dimensions ? fmax(flow, fabs(gas.v[axis])) : flow;
     }
     const double slowness2 = now->inverse_speed_limit * now->inverse_speed_limit;
     return gas.rho >= now->density_floor && gas.pressure >= now->pressure_floor &&

@@ -62,6 +62,18 @@ static struct step_limit limit_by_forces(const struct solution *solution, const 
                                 : size;
 }
 
+/* Gas that starts from rest may gain more in a step than it had, and that is no void. */
+static void set_speed_limit(struct solution *solution, const struct step_reduction *found,
+                            double length)
+{
+    const struct config *config = solution->config;
+    const double allowed =
+        courant_step(config, length) * grid_cell_size(&config->grid, found->finest_level);
+    solution_set_speed_limit(solution,
+                             config->scheme.speed_limit *
+                                 fmax(found->signal_speed.value, MOST_GAIN_BY_TERM * allowed));
+}
+
 /* A steady force gives a gain that goes with the square of the length. */
 struct step_limit step_size_review(const struct solution *solution, const struct terms *terms,
                                    const struct step_reduction *before,
@@ -88,6 +100,7 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
                            solution->scheme.has_dual_energy);
     size.cause = step->length < 0.5 * size.length ? "diffusion" : size.cause;
     size.length = step->length;
+    set_speed_limit(solution, found, size.length);
     /* psi decays over no less than three steps, or the source would be stiff. */
     const double damping_length =
         CLEANING_DAMPING_LENGTH *

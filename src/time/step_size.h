@@ -7,8 +7,8 @@
 bool step_size_set_cleaning_speed(struct solution *solution, const struct step_reduction *found,
                                   struct error *error);
 
-/* Also sets the cleaning speed and damping. The step is no longer than `bound`. Fails if it has
- * collapsed from the `longest`. */
+/* Also sets the cleaning speed and damping, and the speed limit. The step is no longer than
+ * `bound`. Fails if it has collapsed from the `longest`. */
 bool step_size_choose(struct solution *solution, const struct terms *terms,
                       const struct step_reduction *found, struct step_limit bound, double longest,
                       struct diffusive_step *step, struct error *error);

@@ -4,13 +4,13 @@ import shutil
 
 import numpy as np
 import pytest
-from harness import CASES, ROOT, order_between
+from harness import CASES, ROOT
 from lodestone import Snapshot
 
 SQUEEZE = CASES / "cold_squeeze.ini"
 X = np.linspace(0, 1, 1001)
 SINGLE = {"machine__precision": "single"}
-REFINED = {"amr__levels": 2, "amr__threshold": 1e-4, "mesh__cells": 24}
+REFINED = {"amr__levels": 2, "amr__threshold": 1e-4, "mesh__cells": 48}
 
 
 def last(result):
@@ -38,18 +38,16 @@ def test_so_is_an_oblique_one_that_drifts(run):
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
-def test_the_pressure_of_cold_gas_converges_at_the_order(run, report, order):
-    """Until the caustic, gas from q moves at sin(2 pi q)."""
-    place, stretch = X + 0.05 * np.sin(2 * np.pi * X), 1 + 0.1 * np.pi * np.cos(2 * np.pi * X)
-    keys = {"constants__p0": 1e-12, "time__end": 0.05, "scheme__order": order}
-    errors = [
-        abs(
-            last(run(SQUEEZE, mesh__cells=n, **keys)).at("pressure", place.clip(0, 1)) / 1e-12
-            - stretch ** (-5 / 3)
-        ).mean()
-        for n in (16, 32)
-    ]
-    assert report("order", order_between(*errors)) > order - 0.3
+@pytest.mark.parametrize("cells", [32, 128])
+def test_the_pressure_of_cold_gas_is_as_accurate_as_its_density(run, order, cells):
+    """Until the caustic, gas from q moves at sin(2 pi q). An error in rho is 5/3 as large in p."""
+    place = np.clip(X + 0.05 * np.sin(2 * np.pi * X), 0, 1)
+    density = 1 / (1 + 0.1 * np.pi * np.cos(2 * np.pi * X))
+    state = last(
+        run(SQUEEZE, mesh__cells=cells, constants__p0=1e-12, time__end=0.05, scheme__order=order)
+    )
+    of_pressure = abs(state.at("pressure", place) / (1e-12 * density ** (5 / 3)) - 1).mean()
+    assert of_pressure < 2 * abs(state.at("rho", place) / density - 1).mean()
 
 
 def test_a_force_free_field_stays_as_it_is(run, report):
@@ -91,7 +89,7 @@ def test_shocks_into_cold_gas_keep_their_jump_conditions(run):
         **flow,
         constants__p0=1e-9,
         mesh__cells=128,
-        mesh__boundary="outflow",
+        mesh__boundary="fixed",
         time__end=0.3,
     )
     assert result.summary["dual_energy_steps"] == result.summary["steps"]

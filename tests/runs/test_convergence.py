@@ -147,3 +147,12 @@ def test_div_b_converges(run):
     assert order_between(coarse["l1"], fine["l1"]) > 1.8
     assert order_between(coarse["normalized"], fine["normalized"]) > 2.8
     assert order_between(coarse["signed"], fine["signed"]) > 2.7
+
+
+@pytest.mark.parametrize("cells", [32, (32, 4)], ids=str)
+def test_a_fast_shear_out_of_the_plane_is_carried_along(run, ini, cells):
+    file = ini("[problem] name = formula\nv_x = 1\nv_z = 20 * sin(2 * pi * x)\n[time] end = 1")
+    result = run(
+        file, mesh__cells=cells, mesh__upper=np.divide(cells, 32), physics__eos="isothermal"
+    )
+    assert result.last.means("mom_z") == pytest.approx(result.first.means("mom_z"), abs=0.01)

@@ -186,7 +186,7 @@ def test_check_warns_where_it_is_not_enough(ini, keys, words):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"problem__rho": "x<0.5?1:1e-8"}, "density falls to 2e-08 of its mean"),
+        ({"problem__rho": "x<0.5?1:1e-8"}, "density falls to 2.1e-08 of its mean"),
         (
             {
                 "problem__rho": "abs(x-0.5)<0.004?1e-12:1",

@@ -1,5 +1,7 @@
 """What must hold for any set-up, on set-ups that nobody has tuned the scheme on."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from harness import coarsen
@@ -7,6 +9,10 @@ from lodestone import Snapshot
 from setups import AXES, PLAIN, make_setup, make_views, unit_of
 
 QUICK, ALL = 24, 500
+
+# Shares of what twice the cells change. In a scheme of first order, as at a shock, that is half of
+# the error. Other units and axes change only the round-off, which a limiter can amplify.
+BOUNDS = {"outputs": 3, "step": 3, "frame": 3, "units": 0.3, "axes": 0.3}
 VECTORS = [f"{vector}_{axis}" for vector in "vb" for axis in AXES]
 
 
@@ -91,9 +97,13 @@ def test_the_answer_is_the_same_however_it_is_asked_for(run, ini, seed):
     usual = run(file)
     assert_budgets_close(usual, setup)
     answer = seen(usual, setup)
-    finer = seen(run(ini(setup.finer().file(), "finer.ini")), setup)
-    error = distance(answer, finer) + round_off(setup)
 
+    def truncation_error(state, view=PLAIN):
+        doubled = replace(view, shift=tuple(2 * n for n in view.shift))
+        finer = run(ini(setup.finer().file(doubled), "finer.ini"))
+        return distance(state, seen(finer, setup, view)) + round_off(setup)
+
+    error = truncation_error(answer)
     integrator = Snapshot(usual.snapshots[0]).parameters["scheme.integrator"]
     others = {
         "outputs": run(file, output__snapshot_interval=setup.end / 7.3),
@@ -101,11 +111,11 @@ def test_the_answer_is_the_same_however_it_is_asked_for(run, ini, seed):
     }
     shares = {what: distance(seen(other, setup), answer) / error for what, other in others.items()}
     for what, view in make_views(seed, setup).items():
-        other = run(ini(setup.file(view), f"{what}.ini"))
-        shares[what] = distance(seen(other, setup, view), answer) / error
-    bounds = {"outputs": 1, "step": 1, "units": 0.3, "axes": 0.3, "frame": 3}
+        other = seen(run(ini(setup.file(view), f"{what}.ini")), setup, view)
+        own_error = truncation_error(other, view) if what == "frame" else 0
+        shares[what] = distance(other, answer) / (error + own_error)
     print("SHARES", seed, error, shares)
-    assert {what: share for what, share in shares.items() if not share < bounds[what]} == {}
+    assert {what: share for what, share in shares.items() if not share < BOUNDS[what]} == {}
 
 
 @pytest.mark.parallel

@@ -65,7 +65,8 @@ static void plain_heat(const struct scheme *scheme, const struct plain_cell *cel
     }
 }
 
-/* Even lanes are adiabatic. Each may release up to 0.2 of its residual. */
+/* Even lanes are adiabatic. Each may release up to 0.2 of its residual, but only the others a
+ * negative one. */
 static void check_reconciling(struct kernel_case *c)
 {
     if (!use_dual_energy(c))
@@ -90,7 +91,7 @@ static void check_reconciling(struct kernel_case *c)
         plain_heat(scheme, &cell, heat);
         const double *leading = lane % 2 ? old_heat : row_of(scheme, &old, thermal);
         const double held = *row_of(scheme, &old, residual) + old_heat[0] - leading[0];
-        const double released = fmax(-0.2, fmin(held, 0.2));
+        const double released = fmax(lane % 2 ? -0.2 : 0.0, fmin(held, 0.2));
         for (int m = 0; m < scheme->basis.modes; m++) {
             assert_near(row_of(scheme, &cell, thermal)[m], leading[m] + (m == 0) * released, 1e-12);
             assert_near(heat[m], row_of(scheme, &cell, thermal)[m], 1e-12);

@@ -254,7 +254,8 @@ static double density_margin(const struct scheme *scheme, struct plain_state s,
     double needed = parameters.density_floor;
     for (int j = 0; j < 3; j++) {
         stiffness += s.u[B_X + j] * s.u[B_X + j];
-        needed = fmax(needed, fabs(s.u[MOM_X + j]) * parameters.inverse_speed_limit);
+        needed = fmax(needed, (j < scheme->basis.dimensions) * fabs(s.u[MOM_X + j]) *
+                                  parameters.inverse_speed_limit);
     }
     return s.u[RHO] - fmax(needed, stiffness * parameters.inverse_speed_limit *
                                        parameters.inverse_speed_limit);
