@@ -49,6 +49,7 @@ void batch_add_source(const struct scheme *scheme, const struct cell_batch *cell
 
 void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cells,
                        const double gravity[3], void *rates) PER_SET(batch_add_gravity);
+void batch_fall(const struct scheme *scheme, const double gain[3], void *batch) PER_SET(batch_fall);
 
 void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,
                    const struct stage_output *outputs, int output_count, double *mean_divergence)

@@ -83,6 +83,7 @@ struct inspection {
 struct energy_choice {
     unsigned cold;                 /* the truncation error of the total energy would spoil it */
     unsigned needy;                /* cold, and clearly smooth: it calls for dual energy */
+    unsigned faint;                /* its heat is lost in the round-off of the total energy */
     unsigned adiabatic;            /* there is no shock, so the thermal row gives it */
     unsigned warming;              /* a little of the residual may turn into heat */
     double dissipation[MAX_LANES]; /* and as much as this, which the jumps stand for */
@@ -166,6 +167,9 @@ struct kernels {
                        const void *source, void *rates);
     void (*add_gravity)(const struct scheme *scheme, const struct cell_batch *cells,
                         const double gravity[3], void *rates);
+
+    /* Adds to the velocity at every point, and leaves the heat as it is. */
+    void (*fall)(const struct scheme *scheme, const double gain[3], void *weights);
 
     /* Writes each output from the rates and Powell's source. Also gives the mean of div B. */
     void (*advance)(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,

@@ -15,6 +15,7 @@ const struct kernels kernels = {
     .add_diffusion = batch_add_diffusion,
     .add_source = batch_add_source,
     .add_gravity = batch_add_gravity,
+    .fall = batch_fall,
     .advance = batch_advance,
     .damp_modes = batch_damp_modes,
     .inspect = batch_inspect,

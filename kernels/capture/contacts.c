@@ -54,10 +54,15 @@ ALWAYS_INLINE struct range find_reach(const struct basis *basis, const vec *dens
 ALWAYS_INLINE vec find_tolerance(const struct scheme *scheme, const struct reference *reference,
                                  vec jump2, const vec *weights)
 {
+    const vec *thermal =
+        weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * scheme->basis.modes;
+    const vec of_heat = scheme->has_dual_energy ? reference->w.pressure / *thermal : vec_zero();
     vec pressure2 = vec_zero(), density2 = vec_zero();
     for (int m = 1; m < scheme->basis.modes; m++) {
         const struct conserved mode = cell_mode(scheme, weights, m);
-        const vec pressure = gas_pressure_change(reference->w, mode, eos_of(scheme));
+        const vec pressure = scheme->has_dual_energy
+                                 ? of_heat * thermal[m]
+                                 : gas_pressure_change(reference->w, mode, eos_of(scheme));
         pressure2 += pressure * pressure;
         density2 += mode.rho * mode.rho;
     }

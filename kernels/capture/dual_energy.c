@@ -111,7 +111,10 @@ void batch_choose_energy(const struct scheme *scheme, const struct stage_paramet
                                              : u.energy - moving - within;
     const vec_mask is_cold = vec_less(heat, COLD_HEAT * erring);
     *choice = (struct energy_choice){
-        .cold = mask_bits(is_cold), .needy = mask_bits(is_cold), .adiabatic = ~0U};
+        .cold = mask_bits(is_cold),
+        .needy = mask_bits(is_cold),
+        .faint = mask_bits(vec_less(heat, COLD_HEAT * ROUND_OFF_WEIGHT * moving)),
+        .adiabatic = ~0U};
     if (cells && (choice->cold || scheme->has_dual_energy))
         weigh_jumps(scheme, cells, after, u.rho, heat, erring, choice);
     if (scheme->has_dual_energy)

@@ -63,10 +63,10 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
         records[face] = locate_records(scheme, cells, face, buffer[face]);
     for (int w = 0; w < scheme_cell_size(scheme) + basis->modes; w++)
         rate[w] = vec_zero();
-    for (ptrdiff_t row = MOM_X; row < scheme_scalars_end(scheme); row++) {
+    for (ptrdiff_t row = MOM_X; row < scheme->variables; row++) {
         const int scalar = (int)row - scheme_gas_rows(scheme);
         if (scalar < 0 ? row < SET_ROWS && gas_diffuses(scheme)
-                       : has_term(scheme, SCALAR_DIFFUSION))
+                       : carried_row_diffuses(scheme, scalar))
             shape_of(scheme)->sum_terms(&(struct row_fluxes){{no_flux, no_flux, no_flux}}, records,
                                         scalar < 0 ? (int)row : scheme_flux_rows(scheme) + scalar,
                                         1, (real)scheme->top_rate, rate + row * basis->modes);
@@ -116,14 +116,15 @@ ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool
     add_heat(scheme, heating, inverse_size, tally);
 }
 
-ALWAYS_INLINE void add_scalar(const struct diffusing *d, const struct site *s, ptrdiff_t row)
+ALWAYS_INLINE void add_scalar(const struct diffusing *d, const struct site *s, int number)
 {
     const struct scheme *scheme = d->scheme;
+    const ptrdiff_t row = scheme_gas_rows(scheme) + number;
     struct point room[(1 + MAX_DIMENSIONS) * s->modes];
     const struct gradients scalar = gradients_in(scheme, s, room, room + s->modes);
     const vec inverse_size = d->inverse_size;
     shape_of(scheme)->differentiate(d->weights, d->lifts, (int)row, 1, &scalar);
-    find_scalar_flux(scheme, s, &d->gas, d->volume, &scalar);
+    find_scalar_flux(scheme, s, term_of_carried_row(scheme, number), &d->gas, d->volume, &scalar);
     const struct row_fluxes flux = {
         {scalar.along[0]->row, scalar.along[1]->row, scalar.along[2]->row}};
     shape_of(scheme)->add_volume_terms(&flux, 1, &inverse_size, (real)scheme->top_rate,
@@ -146,13 +147,34 @@ ALWAYS_INLINE void add_terms(const struct scheme *scheme, int dimensions,
                                 rates};
     const struct gradients gas = d.gas;
     shape_of(scheme)->differentiate(weights, lifts, RHO, diffusive_rows(scheme), &gas);
-    if (has_term(scheme, CONDUCTION))
+    if (conducts_total_energy(scheme))
         add_gas(&d, &site, true, tally);
     else if (gas_diffuses(scheme))
         add_gas(&d, &site, false, tally);
-    for (int row = scheme_gas_rows(scheme);
-         has_term(scheme, SCALAR_DIFFUSION) && row < scheme_scalars_end(scheme); row++)
-        add_scalar(&d, &site, row);
+    for (int n = 0; n < scheme_carried_rows(scheme); n++)
+        if (carried_row_diffuses(scheme, n))
+            add_scalar(&d, &site, n);
+}
+
+/* The energy gains what the thermal row has by conduction. That row then gains what the energy has
+ * beyond v . dm/dt + B . dB/dt. Each step is split, so the rates are those of diffusion alone. */
+static void share_heat(const struct scheme *scheme, const vec *weights, vec *rate)
+{
+    const struct basis *basis = &scheme->basis;
+    vec *thermal = rate + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * basis->modes;
+    struct point state[basis->points], change[basis->points];
+    for (int m = 0; m < basis->modes; m++)
+        energy_add(rate + m, basis->modes, thermal[m]);
+    shape_of(scheme)->evaluate(weights, MOVING_ROWS, state);
+    shape_of(scheme)->evaluate(rate, MOVING_ROWS, change);
+    for (int q = 0; q < basis->points; q++) {
+        const struct conserved u = point_state(&state[q]), du = point_state(&change[q]);
+        const vec kinetic = dot(u.momentum, du.momentum) / u.rho;
+        state[q].row[0] = HAS_FIELD ? kinetic + dot(u.b, du.b) : kinetic;
+    }
+    shape_of(scheme)->project(state, 1, thermal);
+    for (int m = 0; m < basis->modes; m++)
+        thermal[m] = energy_load(rate + m, basis->modes) - thermal[m];
 }
 
 void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
@@ -171,4 +193,6 @@ void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *c
         add_terms(scheme, 2, cells, lifts, rates, tally);
     else
         add_terms(scheme, 0, cells, lifts, rates, tally);
+    if (HAS_ENERGY && scheme->has_dual_energy)
+        share_heat(scheme, cells->weights, rates);
 }

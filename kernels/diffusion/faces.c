@@ -182,7 +182,8 @@ ALWAYS_INLINE void diffuse_gas(const struct crossing *c, const struct site *s, b
 }
 
 ALWAYS_INLINE void diffuse_scalar(const struct crossing *c, const struct site *s,
-                                  const struct gathered cells[2], int number, vec *record)
+                                  const struct gathered cells[2], int number,
+                                  enum diffusive_term term, vec *record)
 {
     const struct scheme *scheme = c->scheme;
     const int row = scheme_gas_rows(scheme) + number;
@@ -192,10 +193,10 @@ ALWAYS_INLINE void diffuse_scalar(const struct crossing *c, const struct site *s
     c->transforms->meet(cells, &row, 1, middle, jump);
     drop_jumps(scheme, c->faces, &meeting, 1);
     c->transforms->join(&meeting, &c->rules->gas, 0, 1, &scalar);
-    find_scalar_flux(scheme, s, &c->gradients, c->volume, &scalar);
+    find_scalar_flux(scheme, s, term, &c->gradients, c->volume, &scalar);
     stop_at_walls(c, s, room, 1);
     const struct recorded r = recorded_at(c, s, record, scheme_flux_rows(scheme) + number, row);
-    const vec penalty = penalty_of(c, SCALAR_DIFFUSION), share = middle->row[0] * c->volume;
+    const vec penalty = penalty_of(c, term), share = middle->row[0] * c->volume;
     EACH_OF (s, f, c->modes) {
         const vec step = jump[f].row[0] - share * c->gas->jump[f].row[RHO];
         add_mode(c, s, r, f, penalty * step, step, room, 0);
@@ -220,7 +221,7 @@ ALWAYS_INLINE void diffuse_rows(const struct scheme *scheme, int dimensions,
                                               : scheme->basis.face_modes,
                                volume,
                                vec_load(faces->inverse_size, 1.0 / units_of(scheme).length)};
-    if (has_term(scheme, CONDUCTION)) {
+    if (conducts_total_energy(scheme)) {
         diffuse_gas(&c, &site, true, record);
     } else if (gas_diffuses(scheme)) {
         diffuse_gas(&c, &site, false, record);
@@ -228,8 +229,9 @@ ALWAYS_INLINE void diffuse_rows(const struct scheme *scheme, int dimensions,
         const struct gradients of_mass = c.gradients;
         c.transforms->join(gas, &rules.gas, RHO, RHO + 1, &of_mass);
     }
-    for (int n = 0; has_term(scheme, SCALAR_DIFFUSION) && n < scheme->scalars; n++)
-        diffuse_scalar(&c, &site, cells, n, record);
+    for (int n = 0; n < scheme_carried_rows(scheme); n++)
+        if (carried_row_diffuses(scheme, n))
+            diffuse_scalar(&c, &site, cells, n, term_of_carried_row(scheme, n), record);
 }
 
 void diffuse_across(const struct scheme *scheme, const struct face_batch *faces,

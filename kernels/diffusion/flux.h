@@ -242,11 +242,10 @@ ALWAYS_INLINE void find_gas_fluxes(const struct scheme *scheme, const struct sit
 
 /* Replaces one scalar's gradient by dx times its flux, -D (grad (rho s) - s grad rho). */
 ALWAYS_INLINE void find_scalar_flux(const struct scheme *scheme, const struct site *s,
-                                    const struct gradients *gas, vec mean_volume,
-                                    const struct gradients *scalar)
+                                    enum diffusive_term term, const struct gradients *gas,
+                                    vec mean_volume, const struct gradients *scalar)
 {
-    const vec diffusion = diffusivity(scheme, SCALAR_DIFFUSION),
-              mean = scalar->state->row[0] * mean_volume;
+    const vec diffusion = diffusivity(scheme, term), mean = scalar->state->row[0] * mean_volume;
     struct point room[2][s->samples], modes[s->modes], *drift = s->rank ? modes : room[1];
     const struct point *density = samples_of(s, gas->state, 1, room[0]);
     const struct point *own = samples_of(s, scalar->state, 1, room[1]);

@@ -78,10 +78,28 @@ ALWAYS_INLINE bool has_dissipation(const struct scheme *scheme)
     return has_term(scheme, VISCOSITY) || has_term(scheme, RESISTIVITY);
 }
 
+/* With dual energy the thermal row is conducted as a scalar is, since the total energy would
+ * conduct its truncation error. */
+ALWAYS_INLINE bool conducts_total_energy(const struct scheme *scheme)
+{
+    return has_term(scheme, CONDUCTION) && !scheme->has_dual_energy;
+}
+
+ALWAYS_INLINE enum diffusive_term term_of_carried_row(const struct scheme *scheme, int number)
+{
+    return number < scheme->scalars ? SCALAR_DIFFUSION : CONDUCTION;
+}
+
+ALWAYS_INLINE bool carried_row_diffuses(const struct scheme *scheme, int number)
+{
+    return number <= scheme->scalars + DUAL_THERMAL &&
+           has_term(scheme, term_of_carried_row(scheme, number));
+}
+
 /* Then the stress and the field's flux are both found, even if their coefficients are zero. */
 ALWAYS_INLINE bool gas_diffuses(const struct scheme *scheme)
 {
-    return has_dissipation(scheme) || has_term(scheme, CONDUCTION);
+    return has_dissipation(scheme) || conducts_total_energy(scheme);
 }
 
 /* The rows that hold neither energy, psi nor scalars. */
@@ -90,7 +108,7 @@ enum { MOVING_ROWS = SET_ROWS - HAS_ENERGY };
 /* The gas's rows whose gradients are read are the first so many. */
 ALWAYS_INLINE int diffusive_rows(const struct scheme *scheme)
 {
-    return has_term(scheme, CONDUCTION) ? SET_ROWS : gas_diffuses(scheme) ? MOVING_ROWS : 1;
+    return conducts_total_energy(scheme) ? SET_ROWS : gas_diffuses(scheme) ? MOVING_ROWS : 1;
 }
 
 ALWAYS_INLINE vec diffusivity(const struct scheme *scheme, enum diffusive_term term)

@@ -17,6 +17,10 @@
 #define UPWIND_MACH ((real)2.0)
 #define LEAST_UPWIND_MACH ((real)1.5)
 
+/* Cleaning upwinds by at least so many times the squared jump of the normal field, over the squared
+ * variation of the field along the face. */
+#define UPWINDING_BY_RIPPLE ((real)10.0)
+
 /* Halves of the entries of D. Sound has the amplitudes a = delta p_total / c_t^2 and
  * u = rho delta v_x, with c_t^2 = (gamma p + B_t^2) / rho, and is upwinded. In what is left, so
  * are the transverse velocity and field, as Alfven waves. */
@@ -140,6 +144,23 @@ ALWAYS_INLINE struct point damp(const struct reference *mean, const struct dampi
     return result;
 }
 
+/* An oblique shock in an ideal gas leaves ripples of one cell in the field, which need all of it.
+ */
+ALWAYS_INLINE vec upwinding_of(const struct scheme *scheme, const struct modal_face *face)
+{
+    const vec least = vec_broadcast(scheme->cleaning_upwinding);
+    if (!HAS_ENERGY)
+        return least;
+    vec ripple = vec_zero(), variation = vec_zero();
+    for (ptrdiff_t f = 0; f < scheme->basis.face_modes; f++) {
+        const struct vec3 b = point_state(&face->middle[f]).b;
+        ripple += UPWINDING_BY_RIPPLE * face->jump[f].row[B_X] * face->jump[f].row[B_X];
+        variation += f ? dot(b, b) : vec_zero();
+    }
+    return vec_select(vec_less(ripple, variation), vec_max(ripple / variation, least),
+                      vec_broadcast(1.0));
+}
+
 /* The normal field's and psi's rows are linear, and are those of mhd/face_flux.c. The energy's
  * flux psi B_x is exact in the mean, and linear about it in the other modes. */
 ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct stage_parameters *now,
@@ -150,7 +171,7 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
     vec *of_field = record + face->rows[B_X] * modes, *of_psi = record + psi * modes;
     if (scheme_cleans(scheme)) {
         const struct stage_vectors stage = stage_vectors(scheme, now);
-        const vec speed = (real)(0.5 * scheme->cleaning_upwinding) * stage.cleaning_speed;
+        const vec speed = 0.5 * upwinding_of(scheme, face) * stage.cleaning_speed;
         const vec slowness = 0.5 * stage.cleaning_slowness;
         for (ptrdiff_t f = 0; f < modes; f++) {
             of_field[f] = face->middle[f].row[psi] - speed * face->jump[f].row[B_X];

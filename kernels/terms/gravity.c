@@ -18,3 +18,17 @@ void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cel
             energy_add(rate + m, modes, pull * weights[(MOM_X + axis) * modes + m]);
         }
 }
+
+void batch_fall(const struct scheme *scheme, const double gain[3], void *batch)
+{
+    vec *weights = batch;
+    const ptrdiff_t modes = scheme->basis.modes;
+    for (ptrdiff_t axis = 0; axis < 3; axis++)
+        for (ptrdiff_t m = 0; gain[axis] != 0.0 && m < modes; m++) {
+            const vec speed = vec_of(gain[axis], units_of(scheme).speed);
+            const vec push = speed * weights[RHO * modes + m];
+            vec *momentum = &weights[(MOM_X + axis) * modes + m];
+            energy_add(weights + m, modes, speed * (*momentum + 0.5 * push));
+            *momentum += push;
+        }
+}

@@ -197,11 +197,13 @@ static void judge_parents(const struct marking *marking, const int64_t *families
 signed char *marking_changes(struct solution *solution, bool is_initial)
 {
     struct domain *domain = &solution->domain;
-    /* Modes show neither an initial jump that lies on a face, nor anything at order 1. */
+    /* Modes do not show an initial jump that lies on a face, a shock that has been flattened in a
+     * soft gas, or anything at order 1. */
     struct marking marking = {
         .solution = solution,
         .is_initial = is_initial,
-        .compares_neighbours = is_initial || solution->config->scheme.order == 1,
+        .compares_neighbours =
+            is_initial || solution->scheme.is_soft || solution->config->scheme.order == 1,
         .changes = allocate(domain->mesh.count, sizeof(signed char)),
     };
     if (!isnan(solution->config->amr.threshold)) {

@@ -86,7 +86,7 @@ unsigned pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lan
     struct energy_choice choice;
     domain->kernels->choose_energy(scheme, pass->now, cells, weights, &choice);
     const unsigned spared = choice.adiabatic;
-    choice.adiabatic = pass->has_heated ? 0 : spared;
+    choice.adiabatic = pass->has_heated ? spared & choice.faint : spared;
     choice.warming = cells && pass->notes_speeds ? ~choice.cold : 0;
     domain->kernels->cover_thermal(scheme, choice.adiabatic, weights);
     inspect(pass, batch, lanes, weights, found);

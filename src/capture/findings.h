@@ -31,7 +31,7 @@ struct pass {
     double carry_over;   /* of what floors inject */
     bool lends;          /* that is a debt, to be repaid at the end of the step */
     bool notes_speeds;   /* it may be the last of its step */
-    bool has_heated;     /* the total energy holds heat that the dual energy's thermal row lacks */
+    bool has_heated;     /* the total energy gives the heat, wherever its round-off allows */
 };
 
 /* Floors the means, and marks the batch for the limiters. Only the findings of `lanes` count.

@@ -21,5 +21,28 @@ static void add_rate(const void *self, const struct term_batch *batch)
                                  batch->rates);
 }
 
-const struct term term_gravity = {
-    .is_on = is_on, .most_acceleration = most_acceleration, .add_rate = add_rate};
+/* As a rate, it gives the two sides of a moving contact different speeds within a step, which cold
+ * gas does not bear. But a rate keeps an atmosphere stiller, where a side of the box can hold one.
+ */
+static bool is_exact(const struct solution *solution)
+{
+    const struct config *config = solution->config;
+    for (int axis = 0; axis < config->grid.dimensions; axis++)
+        if (config->physics.gravity.value[axis] != 0.0 &&
+            config->grid.boundary[face_number(axis, LOW)] != BOUNDARY_PERIODIC)
+            return solution->scheme.has_dual_energy;
+    return true;
+}
+
+static void evolve(const struct solution *solution, double duration, struct stored *weights)
+{
+    const double *gravity = solution->domain.setup->gravity;
+    const double gain[3] = {gravity[0] * duration, gravity[1] * duration, gravity[2] * duration};
+    solution->domain.kernels->fall(&solution->scheme, gain, weights);
+}
+
+const struct term term_gravity = {.is_on = is_on,
+                                  .most_acceleration = most_acceleration,
+                                  .add_rate = add_rate,
+                                  .is_exact = is_exact,
+                                  .evolve = evolve};

@@ -72,6 +72,11 @@ struct term {
     /* Any thread calls this in each stage, while the batch is in cache. */
     void (*add_rate)(const void *self, const struct term_batch *batch);
 
+    /* While a linear term `is_exact`, the stages call `evolve` in place of `add_rate`. It applies
+     * the term's own solution to one batch, for a time that may be negative (Lawson 1967). */
+    bool (*is_exact)(const struct solution *solution);
+    void (*evolve)(const struct solution *solution, double duration, struct stored *weights);
+
     /* After the stages, every rank calls `plan_change`, and then any thread `change` on each batch.
      * The step may yet be taken again, so totals wait for `accept`. */
     enum term_change (*plan_change)(void *self, struct solution *solution,

@@ -86,11 +86,32 @@ void terms_begin_step(const struct terms *terms, const struct solution *solution
             a->term->begin_step(a->self, solution, length);
 }
 
+static bool is_exact(const struct term *term, const struct solution *solution)
+{
+    return term->is_exact && term->is_exact(solution);
+}
+
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
-        if (a->term->add_rate)
+        if (a->term->add_rate && !is_exact(a->term, batch->solution))
             a->term->add_rate(a->self, batch);
+}
+
+bool terms_any_exact(const struct terms *terms, const struct solution *solution)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_exact(a->term, solution))
+            return true;
+    return false;
+}
+
+void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
+                  struct stored *weights)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_exact(a->term, solution))
+            a->term->evolve(solution, duration, weights);
 }
 
 void terms_accept(const struct terms *terms, const struct solution *solution,

@@ -29,6 +29,9 @@ double terms_most_acceleration(const struct terms *terms, const struct solution 
 bool terms_may_quicken(const struct terms *terms, const struct solution *solution);
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length);
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
+bool terms_any_exact(const struct terms *terms, const struct solution *solution);
+void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
+                  struct stored *weights);
 void terms_accept(const struct terms *terms, const struct solution *solution,
                   const struct step_reduction *found);
 

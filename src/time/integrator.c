@@ -111,3 +111,10 @@ int integrator_registers(const struct config *config, bool has_dual_energy)
     const int own = integrator_named(config->scheme.integrator)->registers;
     return diffusion_may_split(config, has_dual_energy) ? (own > 3 ? own : 3) + 1 : own;
 }
+
+double integrator_base_lag(const struct integrator *integrator, int stage, int output)
+{
+    return integrator_abscissa(integrator, stage) -
+           run_on_unit_rate(integrator, 0, stage, stage,
+                            integrator->stage[stage].output[output].base);
+}

@@ -44,3 +44,6 @@ double integrator_carry_over(const struct integrator *integrator, int stage);
 
 /* The time that a stage's input stands for, as a share of the step; 1 past the last stage. */
 double integrator_abscissa(const struct integrator *integrator, int stage);
+
+/* The same for the input, less that for the base of one of the stage's outputs. */
+double integrator_base_lag(const struct integrator *integrator, int stage, int output);

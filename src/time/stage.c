@@ -16,8 +16,31 @@ struct staging {
     struct heat *heat; /* NULL if the stage has no diffusion */
     double rate_weight;
     const struct stored *next_state; /* as in struct sweep */
-    bool looks_for_cold;
+    bool looks_for_cold, has_exact_terms;
+    double base_lag[2]; /* of each output, in time */
 };
+
+/* The exact terms take each base to the time of the input, and each result on to its own. */
+static void advance_with_exact_terms(const struct staging *staging, const struct walk *walk,
+                                     const struct stored *rates, const struct stage_output *outputs,
+                                     double *mean_divergence)
+{
+    const struct domain *domain = walk->domain;
+    const int count = staging->stage->outputs;
+    struct spare_batch bases[2];
+    struct stage_output rebased[2] = {0};
+    for (int i = 0; i < count; i++) {
+        memcpy(&bases[i], outputs[i].base, storage_batch_bytes(domain));
+        terms_evolve(staging->terms, staging->solution, staging->base_lag[i], stored_in(&bases[i]));
+        rebased[i] = outputs[i];
+        rebased[i].base = &bases[i];
+    }
+    domain->kernels->advance(domain->scheme, &walk->cells, rates, rebased, count, mean_divergence);
+    for (int i = 0; i < count; i++)
+        terms_evolve(staging->terms, staging->solution,
+                     outputs[i].time_step - outputs[i].base_weight * staging->base_lag[i],
+                     outputs[i].target);
+}
 
 /* Leaves the batch's `outputs` in their registers. */
 static void advance_batch(const struct staging *staging, const struct walk *walk,
@@ -45,8 +68,11 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
         terms_add_rates(staging->terms,
                         &(struct term_batch){staging->solution, walk->now, walk->batch,
                                              &walk->cells, outputs[0].time_step, rates, found});
-    domain->kernels->advance(domain->scheme, &walk->cells, rates, outputs, stage->outputs,
-                             mean_divergence);
+    if (staging->has_exact_terms)
+        advance_with_exact_terms(staging, walk, rates, outputs, mean_divergence);
+    else
+        domain->kernels->advance(domain->scheme, &walk->cells, rates, outputs, stage->outputs,
+                                 mean_divergence);
 }
 
 int stage_count_strays(const struct solution *solution, const struct stage_parameters *now,
@@ -159,7 +185,11 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                               is_last || scheme_limits_slopes(&solution->scheme)
                                   ? NULL
                                   : solution->registers[integrator->stage[stage + 1].input],
-                              stage == 0 && dual_energy_may_start(solution)};
+                              stage == 0 && dual_energy_may_start(solution),
+                              terms_any_exact(attempt->terms, solution),
+                              {0}};
+    for (int i = 0; i < staging.stage->outputs; i++)
+        staging.base_lag[i] = attempt->length * integrator_base_lag(integrator, stage, i);
     sweep_stage(solution, &staging);
 
     struct stored *state = solution->registers[staging.stage->output[0].target];

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from harness import lodestone
+from harness import CASES, lodestone
+from lodestone import Snapshot
 
 SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
 
@@ -37,6 +38,39 @@ def test_periodic_runs_conserve(run, report, scheme, file, settings):
         return
     assert report("momentum drift", result.momentum_drift()) < 1e-12
     assert report("energy drift", result.drift("energy")) < 1e-12
+
+
+def field_drift(result):
+    """Of the mean field, over the rms field."""
+    names = [name for name in ("b_x", "b_y", "b_z") if name in result.first.variables]
+    states = [Snapshot(result.snapshots[n]) for n in (0, -1)]
+    shape = np.array(states[0].on_grid("rho").shape) // int(states[0].parameters["scheme.order"])
+    gains = [np.ptp([s.on_grid(name, shape).mean() for s in states]) for name in names]
+    return max(gains, default=0) / np.sqrt(result.history["magnetic"].max() or 1)
+
+
+FLAT = ["alfven_2d", "blast_2d", "blast_low_beta", "current_sheet", "field_loop", "rotor", "vortex"]
+FLAT += ["kelvin_helmholtz", "orszag_tang", "orszag_tang_advected", "rotated_tube"]
+PERIODIC = dict.fromkeys(FLAT, (16, 16)) | dict.fromkeys(["orszag_tang_amr", "rotor_amr"], (4, 4))
+PERIODIC |= {"alfven_3d": (4, 4, 4), "blast_3d": (12, 12, 12), "kelvin_helmholtz": (8, 16)}
+
+
+@pytest.mark.parametrize("file", PERIODIC)
+@pytest.mark.parametrize("finer", [1, pytest.param(2, marks=pytest.mark.full)])
+def test_the_periodic_examples_conserve(run, report, file, finer):
+    result = run(file, mesh__cells=tuple(finer * n for n in PERIODIC[file]))
+    drifts = result.drift("mass"), result.drift("energy"), result.momentum_drift()
+    assert report("largest drift", max(*drifts, field_drift(result))) < 1e-12
+
+
+@pytest.mark.parametrize("cells", [12, pytest.param(64, marks=pytest.mark.full)])
+def test_driven_and_cooled_gas_keeps_its_mean_field(run, report, cells):
+    result = run(CASES / "driven_formula.ini", mesh__cells=(cells, cells))
+    history = result.history
+    budget = history["energy"] - history["injected_energy"] + history["cooled_energy"]
+    assert report("drift of the mean field", field_drift(result)) < 1e-12
+    assert np.ptp(budget) < 1e-10 * history["energy"].max()
+    assert not result.process.stderr
 
 
 @pytest.mark.short

@@ -100,6 +100,15 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
             mean.u[row] += points[q].weight * middle[q].u[row];
         }
     }
+    double ripple = 0.0, variation = 0.0;
+    for (int q = 0; q < count; q++) {
+        ripple += points[q].weight * pow(jump[q].u[normal], 2);
+        for (int row = B_X; row <= B_Z; row++)
+            variation += points[q].weight * pow(middle[q].u[row] - mean.u[row], 2);
+    }
+    const double upwinding =
+        fmax(scheme->cleaning_upwinding,
+             is_isothermal(scheme->eos) ? 0.0 : fmin(10.0 * ripple / variation, 1.0));
     const struct frame f = frame_of(scheme, mean, axis);
     struct plain_cell record = {0};
     const ptrdiff_t modes = basis->face_modes;
@@ -120,8 +129,7 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
             flux.u[row] -= 0.5 * damping.u[row];
         flux.u[psi] = middle[q].u[normal];
         if (scheme_cleans(scheme)) {
-            flux.u[normal] -=
-                0.5 * scheme->cleaning_upwinding * parameters.cleaning_speed * jump[q].u[normal];
+            flux.u[normal] -= 0.5 * upwinding * parameters.cleaning_speed * jump[q].u[normal];
             flux.u[psi] -= 0.5 * jump[q].u[psi] / parameters.cleaning_speed;
         } else {
             flux.u[normal] =

@@ -254,6 +254,27 @@ static void advance(const struct kernel_case *c, const struct cell_batch *cells,
     c->kernels->advance(&c->scheme, cells, rates, outputs, count, divergence);
 }
 
+static void check_fall(struct kernel_case *c)
+{
+    static struct batch fallen;
+    const struct scheme *scheme = &c->scheme;
+    const double gain[3] = {0.3, 0.0, -0.7}, xi[3] = {0.3, -0.5, 0.8};
+    const struct plain_cell before = random_cell(
+        c, plain_conserved(2.0, (double[3]){0.3, 0.1}, 1.0, (double[3]){0.2}, scheme->eos), 0.02);
+    put_cell(c->layout, fallen.w, 0, before.w);
+    fill_last_batch(c->layout, fallen.w, 1);
+    c->kernels->fall(scheme, gain, fallen.w);
+    const struct plain_cell after = cell_of(c, fallen.w, c->layout.lanes - 1);
+    const struct plain_state old = plain_evaluate(scheme, &before, xi),
+                             now = plain_evaluate(scheme, &after, xi);
+    for (int axis = 0; axis < 3; axis++)
+        assert_near(now.u[MOM_X + axis] / now.u[RHO], old.u[MOM_X + axis] / old.u[RHO] + gain[axis],
+                    1e-13);
+    assert_near(plain_pressure(now, scheme->eos), plain_pressure(old, scheme->eos), 1e-13);
+}
+
+KERNEL_TEST(a_fall_changes_the_velocity_alone, check_fall)
+
 static void expect_stage(const struct kernel_case *c, struct batch *expected)
 {
     const real *pool = (real *)around.pool;
@@ -455,6 +476,7 @@ KERNEL_TEST(traces_match_the_cell, check_traces)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_fall_changes_the_velocity_alone),
         cmocka_unit_test(points_match_the_cell_and_give_it_back),
         cmocka_unit_test(stage_matches_the_weak_form),
         cmocka_unit_test(the_thermal_energy_is_carried_and_worked_on),
