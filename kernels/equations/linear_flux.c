@@ -1,7 +1,8 @@
 #include "kernels/equations/linear_flux.h"
 
+#include "kernels/capture/slow_shocks.h"
+#include "kernels/equations/mhd/cleaning.h"
 #include "kernels/equations/reference.h"
-#include "kernels/equations/slow_shocks.h"
 
 /* A face is smooth if the rms jump across it is below this, as a speed over the sound speed. A gas
  * with no heat to spoil bears more, but for its density. */
@@ -146,9 +147,10 @@ ALWAYS_INLINE struct point damp(const struct reference *mean, const struct dampi
 
 /* An oblique shock in an ideal gas leaves ripples of one cell in the field, which need all of it.
  */
-ALWAYS_INLINE vec upwinding_of(const struct scheme *scheme, const struct modal_face *face)
+ALWAYS_INLINE vec upwinding_of(const struct scheme *scheme, const struct modal_face *face,
+                               vec haste)
 {
-    const vec least = vec_broadcast(scheme->cleaning_upwinding);
+    const vec least = vec_max(vec_broadcast(scheme->cleaning_upwinding), haste);
     if (!HAS_ENERGY)
         return least;
     vec ripple = vec_zero(), variation = vec_zero();
@@ -171,11 +173,20 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
     vec *of_field = record + face->rows[B_X] * modes, *of_psi = record + psi * modes;
     if (scheme_cleans(scheme)) {
         const struct stage_vectors stage = stage_vectors(scheme, now);
-        const vec speed = 0.5 * upwinding_of(scheme, face) * stage.cleaning_speed;
+        const vec speed =
+            0.5 *
+            upwinding_of(scheme, face,
+                         cleaning_haste(dot(mean.v, mean.v), stage.cleaning_slowness)) *
+            stage.cleaning_speed;
         const vec slowness = 0.5 * stage.cleaning_slowness;
+        const struct vec3 v = scaled(vec_broadcast(INDUCED_SHARE), mean.v);
         for (ptrdiff_t f = 0; f < modes; f++) {
             of_field[f] = face->middle[f].row[psi] - speed * face->jump[f].row[B_X];
-            of_psi[f] = face->middle[f].row[B_X] - slowness * face->jump[f].row[psi];
+            const vec lack = slowness * face->jump[f].row[psi];
+            of_psi[f] = face->middle[f].row[B_X] - lack;
+            record[face->rows[B_Y] * modes + f] += v.y * lack;
+            record[face->rows[B_Z] * modes + f] += v.z * lack;
+            energy_add(record + f, modes, (v.y * mean.b.y + v.z * mean.b.z) * lack);
             energy_add(record, modes, of_field[f] * of_psi[f]);
             if (f > 0)
                 energy_add(record + f, modes, of_field[0] * of_psi[f] + of_field[f] * of_psi[0]);

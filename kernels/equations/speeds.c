@@ -1,6 +1,7 @@
 /* The rates that limit a step, from the mean of each cell. */
 #include "kernels/batch_kernels.h"
 #include "kernels/equations/equations.h"
+#include "kernels/equations/mhd/cleaning.h"
 
 void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
                          const void *weights, const double *cell_size,
@@ -18,9 +19,13 @@ void batch_signal_speeds(const struct scheme *scheme, const struct stage_paramet
         fastest = vec_max(fastest, flow[axis] + c);
     }
     const struct units units = units_of(scheme);
-    vec_store(speeds->crossing_rate,
-              (fastest + (real)scheme->axis_overlap * (sum - fastest)) /
-                  load_sizes(scheme, cell_size),
+    const real overlap = (real)scheme->axis_overlap,
+               axes = 1 + overlap * (real)(scheme->basis.dimensions - 1);
+    vec crossing = fastest + overlap * (sum - fastest);
+    if (scheme_cleans(scheme))
+        crossing = vec_max(crossing,
+                           vec_max(axes * (fastest - c), CLEANING_MARGIN * (crossing - axes * c)));
+    vec_store(speeds->crossing_rate, crossing / load_sizes(scheme, cell_size),
               1.0 / units_time(units));
     vec_store(speeds->fastest, fastest, units.speed);
     const vec divergence = vec_load(mean_divergence, units.field / units.length);

@@ -291,6 +291,11 @@ static struct plain_face hlld_isothermal(const struct plain_state s[2], const do
     return face;
 }
 
+double plain_haste(double speed2)
+{
+    return fmin(fmax(2.0 * speed2 / pow(parameters.cleaning_speed, 2) - 0.5, 0.0), 1.0);
+}
+
 /* The fluxes of the normal field, psi and the scalars. */
 static void add_other_fluxes(const struct scheme *scheme, struct plain_state left,
                              struct plain_state right, int normal, double fastest,
@@ -301,8 +306,20 @@ static void add_other_fluxes(const struct scheme *scheme, struct plain_state lef
     double *flux = face->flux.u;
     if (scheme_cleans(scheme)) {
         const double c = parameters.cleaning_speed;
-        flux[normal] =
-            0.5 * (left.u[psi] + right.u[psi]) - 0.5 * scheme->cleaning_upwinding * c * jump;
+        double speed2 = 0.0;
+        for (int j = 0; j < 3; j++) {
+            const double v =
+                0.5 * (left.u[MOM_X + j] / left.u[RHO] + right.u[MOM_X + j] / right.u[RHO]);
+            const double more =
+                B_X + j == normal ? 0.0 : 0.25 * v * (right.u[psi] - left.u[psi]) / c;
+            flux[B_X + j] += more;
+            flux[MHD_ENERGY] += is_isothermal(scheme->eos)
+                                    ? 0.0
+                                    : 0.5 * (left.u[B_X + j] + right.u[B_X + j]) * more;
+            speed2 += v * v;
+        }
+        flux[normal] = 0.5 * (left.u[psi] + right.u[psi]) -
+                       0.5 * fmax(scheme->cleaning_upwinding, plain_haste(speed2)) * c * jump;
         flux[psi] = 0.5 * c * c * (left.u[normal] + right.u[normal]) -
                     0.5 * c * (right.u[psi] - left.u[psi]);
         for (int side = LOW; side <= HIGH && !is_isothermal(scheme->eos); side++) {

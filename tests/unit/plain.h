@@ -57,3 +57,6 @@ struct plain_face {
 
 struct plain_face plain_solve_face(const struct scheme *scheme, struct plain_state left,
                                    struct plain_state right, int axis);
+
+/* How nearly gas of this squared speed keeps up with the waves of cleaning. */
+double plain_haste(double speed2);

@@ -427,7 +427,12 @@ static void check_signal_speeds(struct kernel_case *c)
             sum += signal;
             most = fmax(most, signal);
         }
-        assert_near(found.crossing_rate[lane], (0.75 * most + 0.25 * sum) / 0.5, 1e-12);
+        const double crossing = 0.75 * most + 0.25 * sum;
+        const double axes = 0.75 + 0.25 * c->scheme.basis.dimensions;
+        const double flow =
+            fmax(axes * (most - sqrt(speed2)), 1.2 * (crossing - axes * sqrt(speed2)));
+        assert_near(found.crossing_rate[lane],
+                    fmax(crossing, scheme_cleans(&c->scheme) * flow) / 0.5, 1e-12);
         assert_near(found.fastest[lane], most, 1e-12);
         assert_near(found.powell_rate[lane], fabs(divergence[lane] * helicity) / energy, 1e-12);
     }

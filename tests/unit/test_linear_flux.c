@@ -110,6 +110,7 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
         fmax(scheme->cleaning_upwinding,
              is_isothermal(scheme->eos) ? 0.0 : fmin(10.0 * ripple / variation, 1.0));
     const struct frame f = frame_of(scheme, mean, axis);
+    const double haste = plain_haste(f.v[0] * f.v[0] + f.v[1] * f.v[1] + f.v[2] * f.v[2]);
     struct plain_cell record = {0};
     const ptrdiff_t modes = basis->face_modes;
     for (int q = 0; q < count; q++) {
@@ -129,8 +130,15 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
             flux.u[row] -= 0.5 * damping.u[row];
         flux.u[psi] = middle[q].u[normal];
         if (scheme_cleans(scheme)) {
-            flux.u[normal] -= 0.5 * upwinding * parameters.cleaning_speed * jump[q].u[normal];
-            flux.u[psi] -= 0.5 * jump[q].u[psi] / parameters.cleaning_speed;
+            flux.u[normal] -=
+                0.5 * fmax(upwinding, haste) * parameters.cleaning_speed * jump[q].u[normal];
+            const double lack = 0.5 * jump[q].u[psi] / parameters.cleaning_speed;
+            flux.u[psi] -= lack;
+            for (int j = 0; j < 3; j++) {
+                const double more = j == axis ? 0.0 : 0.5 * lack * mean.u[MOM_X + j] / mean.u[RHO];
+                flux.u[B_X + j] += more;
+                flux.u[MHD_ENERGY] += is_isothermal(scheme->eos) ? 0.0 : mean.u[B_X + j] * more;
+            }
         } else {
             flux.u[normal] =
                 -0.5 * scheme->jump_damping * (fabs(f.v[0]) + fast_speed(&f)) * jump[q].u[normal];

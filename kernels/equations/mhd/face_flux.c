@@ -1,8 +1,9 @@
 /* The flux of MHD through a face. */
+#include "kernels/capture/slow_shocks.h"
+#include "kernels/capture/stripes.h"
+#include "kernels/equations/mhd/cleaning.h"
 #include "kernels/equations/mhd/powell.h"
 #include "kernels/equations/mhd/riemann.h"
-#include "kernels/equations/slow_shocks.h"
-#include "kernels/equations/stripes.h"
 
 ALWAYS_INLINE vec root_product(const struct point *l, const struct point *r)
 {
@@ -104,21 +105,31 @@ static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
 /* The linear system of B_x and psi (Dedner et al. 2002). Its energy has the flux psi B_x, in the
  * form that heats both sides equally and cools neither. */
 static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
-                         const struct point *left, const struct point *right, struct point *flux)
+                         const struct point *left, const struct point *right,
+                         const struct riemann_problem *problems, struct point *flux)
 {
-    const vec speed = (real)scheme->cleaning_upwinding * stage_vectors(scheme, now).cleaning_speed;
+    const vec least = vec_broadcast(scheme->cleaning_upwinding), half = vec_broadcast(0.5);
     const vec slowness = stage_vectors(scheme, now).cleaning_slowness;
     const int psi = SET_ROWS;
     for (int q = 0; q < scheme->basis.face_points; q++) {
         const vec *l = left[q].row;
         const vec *r = right[q].row;
+        const struct vec3 v =
+            add_scaled(scaled(half, problems[q].side[LOW].v), half, problems[q].side[HIGH].v);
+        const vec speed = vec_max(least, cleaning_haste(dot(v, v), slowness)) *
+                          stage_vectors(scheme, now).cleaning_speed;
+        const vec lack = 0.5 * slowness * (r[psi] - l[psi]);
         const vec of_field = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
-        const vec of_psi = 0.5 * (l[B_X] + r[B_X] - slowness * (r[psi] - l[psi]));
+        const vec of_psi = 0.5 * (l[B_X] + r[B_X]) - lack;
+        const struct vec3 induced = scaled(INDUCED_SHARE * lack, v);
+        flux[q].row[B_Y] += induced.y;
+        flux[q].row[B_Z] += induced.z;
         flux[q].row[B_X] = of_field;
         flux[q].row[psi] = of_psi;
         energy_add(flux[q].row, 1,
                    0.5 * (of_field * (l[B_X] + r[B_X]) + l[psi] * (of_psi - l[B_X]) +
-                          r[psi] * (of_psi - r[B_X])));
+                          r[psi] * (of_psi - r[B_X]) + induced.y * (l[B_Y] + r[B_Y]) +
+                          induced.z * (l[B_Z] + r[B_Z])));
     }
 }
 
@@ -207,7 +218,7 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))
-        add_cleaning(scheme, now, left, right, flux);
+        add_cleaning(scheme, now, left, right, problems, flux);
     else
         add_jump_damping(scheme, left, right, problems, flux);
 

@@ -1,0 +1,19 @@
+/* Cleaning is not Galilean. Gas that keeps up with its waves resonates with them, so that noise in
+ * the field grows. These keep it stable; docs/method.md has the formulas. */
+#pragma once
+
+#include "kernels/equations/equations.h"
+
+/* c_h is no less than the flow along any axis, and the step allows for so many times the flow. */
+#define CLEANING_MARGIN ((real)1.2)
+
+/* The induction takes this share of what upwinding psi adds to the normal field. All of it would
+ * need a shorter step. */
+#define INDUCED_SHARE ((real)0.5)
+
+/* The least upwinding of the normal field: from 0, at half of c_h, to 1 at 0.87 c_h. */
+ALWAYS_INLINE vec cleaning_haste(vec speed2, vec slowness)
+{
+    return vec_min(vec_max(2.0 * speed2 * slowness * slowness - 0.5, vec_zero()),
+                   vec_broadcast(1.0));
+}
