@@ -28,16 +28,12 @@
 #define SLOPE_VISCOSITY 12.0
 #define SLOPE_CONDUCTION 5.0
 
-/* A shock in a soft gas is flattened if its jumps pass this share of c, and if less than this share
- * of its squared size lies off one axis. See slow_shocks.h. */
+/* A shock in a soft gas is flattened if its fall passes this share of c, and if less than this
+ * share of its squared size lies off one axis. See slow_shocks.h. */
 #define FLATTENING_ONSET ((real)0.3)
 #define MOST_OBLIQUENESS ((real)0.09)
 #define HIGH_BY_FLATTENING 500.0
 #define SLOPE_BY_FLATTENING 300.0
-
-/* That fades between these squared speeds of the shock through the mesh, over c^2. */
-#define SLOW_SPEED2 ((real)9.0)
-#define FAST_SPEED2 ((real)16.0)
 
 /* A cell counts as limited if a stage leaves less than this of some mode. */
 #define NOTABLE_FACTOR ((real)0.99)
@@ -70,7 +66,7 @@ struct sensors {
     vec top2, slopes2;         /* the modes of the highest degree, and of the first */
     vec jump2, pressure_jump2; /* over all faces */
     vec compression;           /* the fall of the velocity across the cell */
-    vec aligned_shock;         /* the fall on the faces, as far as a shock lies along an axis */
+    vec aligned_shock;         /* its fall with the faces, as far as a shock lies along an axis */
 };
 
 /* The rise of the velocity across the cell, from the slopes. */
@@ -83,8 +79,9 @@ ALWAYS_INLINE vec expansion_of(const struct basis *basis, const vec *weights,
     return (real)(2.0 * ROOT_3) * divergence * reference->volume;
 }
 
-/* `dominant2` is the largest part of the slopes and the jumps along any one axis. Jumps that only
- * take back the slopes of a rarefaction are no shock. */
+/* `dominant2` is the largest part of the slopes and the jumps along any one axis. The fall counts
+ * both. A shock that could hide in the slopes would change its width at random, and shed a pulse
+ * each time. */
 ALWAYS_INLINE vec find_aligned_shock(const struct scheme *scheme, const struct cell_batch *cells,
                                      const vec *weights, const struct reference *reference,
                                      vec all2, vec dominant2)
@@ -94,33 +91,11 @@ ALWAYS_INLINE vec find_aligned_shock(const struct scheme *scheme, const struct c
     if (!mask_any(is_aligned))
         return vec_zero();
     const vec fall = gather_jumps(scheme, cells, JUMP_OF_SHOCK) -
-                     vec_max(expansion_of(&scheme->basis, weights, reference), vec_zero()) -
+                     expansion_of(&scheme->basis, weights, reference) -
                      FLATTENING_ONSET * vec_sqrt(reference->fast2);
     return vec_select(is_aligned,
                       vec_max(fall, vec_zero()) * margin / (MOST_OBLIQUENESS * dominant2),
                       vec_zero());
-}
-
-/* The means in a travelling shock change in the ratio of its speed. Those in a standing one hardly
- * change, so the `squeeze` by the fall is added. Gives 0 for a fast shock. */
-static vec slowness_of_shock(const struct scheme *scheme, const struct cell_batch *cells,
-                             const vec *weights, vec fast2, vec squeeze)
-{
-    const vec *before = cells->weights;
-    const ptrdiff_t modes = scheme->basis.modes;
-    vec steepest = vec_broadcast(-1.0), momentum = vec_zero();
-    for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
-        const vec jump2 = gather_jump(scheme, cells, face_number(axis, LOW), JUMP_OF_STATE) +
-                          gather_jump(scheme, cells, face_number(axis, HIGH), JUMP_OF_STATE);
-        const ptrdiff_t row = (MOM_X + axis) * modes;
-        momentum = vec_select(vec_less(steepest, jump2), weights[row] - before[row], momentum);
-        steepest = vec_max(steepest, jump2);
-    }
-    const vec volume = 1.0 / weights[RHO], mass = (weights[RHO] - before[RHO]) * volume;
-    const vec push = momentum * volume;
-    const vec speed2 = push * push / (fast2 * (mass * mass + squeeze * squeeze));
-    return vec_min(vec_max((FAST_SPEED2 - speed2) * (1 / (FAST_SPEED2 - SLOW_SPEED2)), vec_zero()),
-                   vec_broadcast(1.0));
 }
 
 ALWAYS_INLINE struct sensors sense(const struct scheme *scheme, const struct cell_batch *cells,
@@ -214,16 +189,10 @@ unsigned batch_damp_modes(const struct scheme *scheme, const struct stage_parame
     vec *weights = (vec *)batch;
     const struct reference reference =
         reference_of(scheme, now, cell_mode(scheme, weights, 0), eos);
-    const vec time = load_duration(scheme, time_step) / load_sizes(scheme, cells->cell_size);
-    struct sensors sensors = sense(scheme, cells, weights, &reference);
-    const vec_mask has_shock = vec_less(vec_zero(), sensors.aligned_shock);
-    if (mask_any(has_shock))
-        sensors.aligned_shock *=
-            vec_select(has_shock,
-                       slowness_of_shock(scheme, cells, weights, reference.fast2,
-                                         time * sensors.aligned_shock),
-                       vec_zero());
-    const struct factors factors = factors_of(sensors, &reference, basis->order, time);
+    const struct sensors sensors = sense(scheme, cells, weights, &reference);
+    const struct factors factors =
+        factors_of(sensors, &reference, basis->order,
+                   load_duration(scheme, time_step) / load_sizes(scheme, cells->cell_size));
     const vec least = basis->order > 2 ? vec_min(factors.high, factors.slope) : factors.slope;
     const unsigned limited =
         mask_bits(vec_less(vec_min(least, factors.compressing), vec_broadcast(NOTABLE_FACTOR)));

@@ -44,7 +44,8 @@ def table():
 def test_error(run, report, problem, cells, order, scheme, expected):
     error = field_error(run(problem, mesh__cells=cells, scheme__order=order, **SCHEMES[scheme]))
     report("error / expected", error / expected)
-    assert error == pytest.approx(expected, rel=0.1)
+    least = 0.75 if scheme == "cleaning" else 0.9  # the prototype's cleaning moves no energy
+    assert least < error / expected < 1.1
 
 
 @pytest.mark.parametrize("order", [2, 3, 4, 5])

@@ -61,6 +61,19 @@ def test_colliding_streams_leave_a_quiet_layer(run, report, order, mach, more):
     assert not result.process.stderr
 
 
+@ORDERS
+@pytest.mark.parametrize("drift", [0.4, 1.4, 2, 4])
+def test_so_do_streams_whose_layer_drifts(run, report, order, drift):
+    """Both shocks then move the same way, and one of them recedes into its own wake."""
+    speed = (np.hypot(5, 2) - 5) / 2
+    end, cells = 12 / speed, 40 + round(12 * drift / speed)
+    box = {"mesh__cells": cells, "mesh__lower": -20, "mesh__upper": cells - 20}
+    flow = f"(x < 0 ? 5 : -5) + {drift}"
+    last = run(STREAMS, problem__v_x=flow, scheme__order=order, time__end=end, **box).last
+    layer = last.means("rho")[abs(last.centres(0) - drift * end) < 8] * speed**2
+    assert report("noise", abs(layer - 1).max()) < 0.02
+
+
 @pytest.mark.parametrize(
     "gas", [{}, {"physics__eos": "ideal", "physics__gamma": 1.05}], ids=["isothermal", "soft"]
 )
@@ -68,7 +81,7 @@ def test_refinement_follows_their_shocks(run, gas):
     """Flattened cells have no modes that would show the shock."""
     result = run(STREAMS, mesh__cells=32, amr__levels=2, **gas)
     state = Snapshot(result.snapshots[-1])
-    steps = abs(np.diff(state.on_grid("rho", 128)))
+    steps = abs(np.diff(np.log(state.on_grid("rho", 128))))
     assert state.on_grid("level", 128)[steps.argmax()] == 2
 
 

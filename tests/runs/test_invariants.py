@@ -284,7 +284,15 @@ def test_the_step_follows_the_formula(run, ini, order, cells):
     ids=str,
 )
 @pytest.mark.parametrize(
-    ("cells", "flow"), [(8, (30, 0, 0)), ((4, 4), (30, 30, 0)), ((2, 2, 2), (0, 0, 0))], ids=str
+    ("cells", "flow"),
+    [
+        (8, (30, 0, 0)),
+        ((4, 4), (30, 30, 0)),
+        ((5, 5), (30, 0, 0)),
+        ((4, 4), (2, 0, 0)),
+        ((2, 2, 2), (0, 0, 0)),
+    ],
+    ids=str,
 )
 def test_the_automatic_step_is_stable_without_limiters(
     run, ini, divergence, order, integrator, cells, flow
@@ -302,3 +310,13 @@ def test_the_automatic_step_is_stable_without_limiters(
     for name in ("rho", "b_x") if divergence == "cleaning" else ("rho",):
         first, last = (abs(state.of(name)[:, 1:]).max() for state in (result.first, result.last))
         assert last < 3 * first
+
+
+@pytest.mark.parametrize("flow", [(2, 0, 0), (10, 0, 0), (10, 1, 0), (10, 10, 0)], ids=str)
+def test_a_weak_field_in_a_fast_wind_does_not_grow(run, ini, flow):
+    """Cleaning's waves resonate with gas that is as fast as they are."""
+    file = ini("[problem]\nname = formula\na_z = 1e-3 * max(0.3 - hypot(x - 0.5, y - 0.5), 0)")
+    keys = {"mesh__cells": (24, 24), "time__end": 10, "time__max_steps": 600}
+    magnetic = run(file, problem__bulk_velocity=flow, **keys).history["magnetic"]
+    assert (np.diff(magnetic) < 0).all()
+    assert magnetic[-1] > 0.93 * magnetic[0]

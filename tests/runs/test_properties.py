@@ -114,7 +114,6 @@ def test_the_answer_is_the_same_however_it_is_asked_for(run, ini, seed):
         other = seen(run(ini(setup.file(view), f"{what}.ini")), setup, view)
         own_error = truncation_error(other, view) if what == "frame" else 0
         shares[what] = distance(other, answer) / (error + own_error)
-    print("SHARES", seed, error, shares)
     assert {what: share for what, share in shares.items() if not share < BOUNDS[what]} == {}
 
 

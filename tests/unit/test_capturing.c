@@ -146,7 +146,7 @@ static double plain_aligned_shock(const struct scheme *scheme, const struct plai
         rise += 2.0 * sqrt(3.0) * response_to(scheme, mean, slope).v[a];
     }
     return scheme->is_soft * fmax(0.0, 1.0 - (sum - most) / (0.09 * most)) *
-           fmax(0.0, fall - fmax(rise, 0.0) - 0.3 * sqrt(fast_squared(scheme, mean)));
+           fmax(0.0, fall - rise - 0.3 * sqrt(fast_squared(scheme, mean)));
 }
 
 /* The neighbours' densities leave a contact all the room that it needs. */
