@@ -78,6 +78,6 @@ def solid_blast(runs: Runs) -> Iterator[Section]:
     picture = maps(last_states(pair), ("rho", "v", "b"), logs=["rho"])
     text = (
         f"{size(cells, 128, 3)}, at t = 0.01. The density behind the outer front is noisy, as the "
-        "paper also reports. Floors are a total over the run. Use Powell's scheme at so low a β."
+        "paper also reports. Floors are a total over the run."
     )
     yield Section("Blast in 3D", text, rows, {"blast_3d": picture})

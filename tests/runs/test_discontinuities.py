@@ -79,7 +79,7 @@ def test_so_do_streams_whose_layer_drifts(run, report, order, drift):
 )
 def test_refinement_follows_their_shocks(run, gas):
     """Flattened cells have no modes that would show the shock."""
-    result = run(STREAMS, mesh__cells=32, amr__levels=2, **gas)
+    result = run(STREAMS, mesh__cells=32, amr__levels=2, time__end=1, **gas)
     state = Snapshot(result.snapshots[-1])
     steps = abs(np.diff(np.log(state.on_grid("rho", 128))))
     assert state.on_grid("level", 128)[steps.argmax()] == 2

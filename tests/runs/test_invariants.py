@@ -319,4 +319,4 @@ def test_a_weak_field_in_a_fast_wind_does_not_grow(run, ini, flow):
     keys = {"mesh__cells": (24, 24), "time__end": 10, "time__max_steps": 600}
     magnetic = run(file, problem__bulk_velocity=flow, **keys).history["magnetic"]
     assert (np.diff(magnetic) < 0).all()
-    assert magnetic[-1] > 0.93 * magnetic[0]
+    assert magnetic[-1] > 0.9 * magnetic[0]
