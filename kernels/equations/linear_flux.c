@@ -1,6 +1,6 @@
 #include "kernels/equations/linear_flux.h"
 
-#include "kernels/capture/slow_shocks.h"
+#include "kernels/equations/faces/slow_shocks.h"
 #include "kernels/equations/mhd/cleaning.h"
 #include "kernels/equations/reference.h"
 

@@ -5,7 +5,7 @@
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
-#include "kernels/equations/face_states.h"
+#include "kernels/equations/faces/face_states.h"
 #include "kernels/equations/linear_flux.h"
 #include "kernels/equations/reference.h"
 

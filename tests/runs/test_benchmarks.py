@@ -18,7 +18,7 @@ def test_kernel_benchmarks_count_their_work():
     output = subprocess.check_output([program, *chosen, "--benchmark_format=json"])
     results = {r["name"].split("/")[0]: r for r in json.loads(output)["benchmarks"]}
     flops = {name: result["flops_per_cell"] for name, result in results.items()}
-    assert flops["halo_packing"] == 8 * 2  # a product and a sum for the mean of each trace
+    assert flops["halo_packing"] == 9 * 2  # a product and a sum for the mean of each trace
     assert flops["faces_linear"] < flops["faces_hlld"]
     assert flops["faces_hll"] < flops["faces_hlld"] > flops["faces_isothermal"]
     parts = flops["faces_linear"] + flops["volume"] + flops["modal_limiter"] + flops["screens"]

@@ -152,7 +152,7 @@ def test_the_2d_blast_keeps_its_symmetry(run, cells):
 
 @pytest.mark.parametrize("name", ["orszag_tang_amr", "rotor_amr", "blast_low_beta"])
 def test_cleaning_takes_no_more_steps_than_powells_scheme(run, report, name):
-    settings = {"mesh__cells": (8, 8), "amr__levels": 2}
+    settings = {"mesh__cells": (16, 16) if "blast" in name else (8, 8), "amr__levels": 2}
     default, powells = (
         run(name, **settings, **more).summary["steps"]
         for more in ({}, {"scheme__divergence": "powell"})

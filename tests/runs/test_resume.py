@@ -230,7 +230,7 @@ def test_each_format_version_opens_whole(resume, file):
     rest = resume(file, elsewhere=True, time__max_steps=step + 1)
     assert rest.history["step"][-1] == step + 1
     assert rest.drift("mass") < 1e-15
-    copy = resume(file, elsewhere=True, time__max_steps=step, scheme__order=3).first
+    copy = resume(file, elsewhere=True, time__max_steps=step, scheme__order=4).first
     assert np.array_equal(copy.index, stored.index)
     assert np.allclose(copy.weights[:, :, :3], stored.weights, rtol=0, atol=1e-15)
 

@@ -2,8 +2,8 @@
  *
  * With an energy equation HLLC is that of Toro, Spruce and Speares (1994). Without one there is no
  * contact: density and normal momentum take the HLL flux, and the mass carries the shear. */
-#include "kernels/capture/slow_shocks.h"
-#include "kernels/capture/stripes.h"
+#include "kernels/equations/faces/slow_shocks.h"
+#include "kernels/equations/faces/stripes.h"
 
 struct problem {
     vec volume[2], pressure[2];

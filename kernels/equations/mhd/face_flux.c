@@ -1,6 +1,6 @@
 /* The flux of MHD through a face. */
-#include "kernels/capture/slow_shocks.h"
-#include "kernels/capture/stripes.h"
+#include "kernels/equations/faces/slow_shocks.h"
+#include "kernels/equations/faces/stripes.h"
 #include "kernels/equations/mhd/cleaning.h"
 #include "kernels/equations/mhd/powell.h"
 #include "kernels/equations/mhd/riemann.h"
