@@ -1,4 +1,4 @@
-"""The pressure is right where the heat is a tiny part of the energy, and the energy is conserved."""
+"""The pressure is right where the heat is a tiny part of the energy, which is conserved."""
 
 import shutil
 

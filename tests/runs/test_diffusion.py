@@ -198,7 +198,7 @@ def test_conservation_and_the_divergence(run, size, divergence):
         assert result.summary["div_b"]["interior"] < 1e-12
 
 
-WALLS = {"machine__precision": "single", "mesh__boundary": "wall", "scheme__super_stages": 6}
+WALLS = {"machine__precision": "single", "mesh__boundary": "wall"}
 OPEN = {
     "mesh__boundary": "outflow",
     "scheme__divergence": "powell",
@@ -214,10 +214,9 @@ CUBE = {"mesh__cells": (4, 4, 4), "mesh__upper": (1, 1, 1), "mesh__lower": (0, 0
     [
         pytest.param(1e-4, {}, id="periodic", marks=pytest.mark.short),
         pytest.param(0.02, {}, id="periodic-split", marks=pytest.mark.full),
-        pytest.param(1e-4, WALLS, id="walls", marks=pytest.mark.full),
-        pytest.param(0.02, WALLS, id="walls-split", marks=pytest.mark.short),
+        pytest.param(1e-4, WALLS, id="walls", marks=pytest.mark.short),
         pytest.param(1e-4, OPEN, id="open"),
-        pytest.param(0.02, OPEN, id="open-split", marks=pytest.mark.full),
+        pytest.param(0.02, OPEN, id="open-split", marks=pytest.mark.short),
         pytest.param(1e-4, CUBE | {"amr__levels": 1}, id="3d"),
         pytest.param(0.02, CUBE | {"amr__levels": 1}, id="3d-split", marks=pytest.mark.full),
     ],

@@ -1,4 +1,4 @@
-"""A set-up that would give a wrong answer is refused, one that may says so, and a sound one says nothing."""
+"""A set-up that is wrong is refused, one that may be says so, and a sound one says nothing."""
 
 import re
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import CASES, Snapshot
+from harness import Snapshot
 
 SMALL = {"mesh__cells": (8, 8), "time__end": 0.1, "output__snapshot_interval": 0.03}
 NONE = {"output__snapshots": "false"}
