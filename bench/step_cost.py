@@ -35,6 +35,10 @@ RUNS = {
     ),
     "ideal, rotor": (PARAMS / "rotor.ini", "mesh.cells=96,96"),
     "ideal, Kelvin-Helmholtz": (PARAMS / "kelvin_helmholtz.ini", "mesh.cells=32,64 time.end=1"),
+    "ideal, with dual energy throughout": (
+        ROOT / "tests" / "cases" / "cold_force_free.ini",
+        "mesh.cells=48,48 time.max_steps=150",
+    ),
     "ideal, cold blast": (PARAMS / "blast_3d.ini", "mesh.cells=16,16,16"),
 }
 
