@@ -73,7 +73,7 @@ static void look_inside(const struct scheme *scheme, int face, const vec *weight
     const int axis = face_axis(face);
     const vec *thermal = weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * basis->modes;
     const struct gathered row = gathered_whole(thermal);
-    vec trace[basis->face_modes];
+    vec trace[MAX_FACE_MODES];
     shape_of(scheme)->face[axis].trace(&row, face_side(face), 1, trace);
     for (int f = 0; f < basis->face_modes; f++) {
         energy_store(inside->trace[f].row, 1,

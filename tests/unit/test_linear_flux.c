@@ -80,6 +80,22 @@ static struct plain_state plain_damping(const struct frame *f, struct plain_stat
     return from_speeds(f, damped);
 }
 
+static double plain_upwinding(const struct scheme *scheme, const struct plain_point *points,
+                              int count, const struct plain_state *middle,
+                              const struct plain_state *jump, struct plain_state mean, int normal)
+{
+    double ripple = 0.0, variation = 0.0, speed2 = 0.0;
+    for (int q = 0; q < count; q++) {
+        ripple += points[q].weight * pow(jump[q].u[normal], 2);
+        for (int row = B_X; row <= B_Z; row++)
+            variation += points[q].weight * pow(middle[q].u[row] - mean.u[row], 2);
+    }
+    for (int row = MOM_X; row <= MOM_Z; row++)
+        speed2 += pow(mean.u[row] / mean.u[RHO], 2);
+    const double least = fmax(scheme->cleaning_upwinding, plain_haste(speed2));
+    return is_isothermal(scheme->eos) ? least : fmax(least, fmin(10.0 * ripple / variation, 1.0));
+}
+
 /* The gas's rows of the record, as [row][face mode]. */
 static struct plain_cell plain_record(const struct scheme *scheme, const struct plain_cell cells[2],
                                       int axis)
@@ -100,17 +116,8 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
             mean.u[row] += points[q].weight * middle[q].u[row];
         }
     }
-    double ripple = 0.0, variation = 0.0;
-    for (int q = 0; q < count; q++) {
-        ripple += points[q].weight * pow(jump[q].u[normal], 2);
-        for (int row = B_X; row <= B_Z; row++)
-            variation += points[q].weight * pow(middle[q].u[row] - mean.u[row], 2);
-    }
-    const double upwinding =
-        fmax(scheme->cleaning_upwinding,
-             is_isothermal(scheme->eos) ? 0.0 : fmin(10.0 * ripple / variation, 1.0));
+    const double upwinding = plain_upwinding(scheme, points, count, middle, jump, mean, normal);
     const struct frame f = frame_of(scheme, mean, axis);
-    const double haste = plain_haste(f.v[0] * f.v[0] + f.v[1] * f.v[1] + f.v[2] * f.v[2]);
     struct plain_cell record = {0};
     const ptrdiff_t modes = basis->face_modes;
     for (int q = 0; q < count; q++) {
@@ -130,8 +137,7 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
             flux.u[row] -= 0.5 * damping.u[row];
         flux.u[psi] = middle[q].u[normal];
         if (scheme_cleans(scheme)) {
-            flux.u[normal] -=
-                0.5 * fmax(upwinding, haste) * parameters.cleaning_speed * jump[q].u[normal];
+            flux.u[normal] -= 0.5 * upwinding * parameters.cleaning_speed * jump[q].u[normal];
             const double lack = 0.5 * jump[q].u[psi] / parameters.cleaning_speed;
             flux.u[psi] -= lack;
             for (int j = 0; j < 3; j++) {
