@@ -5,9 +5,9 @@
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
-#include "kernels/equations/faces/face_states.h"
 #include "kernels/equations/linear_flux.h"
 #include "kernels/equations/reference.h"
+#include "kernels/traces/face_states.h"
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, void *traces)

@@ -1,7 +1,7 @@
 /* A side that lets gas out, and turns into a slippery wall wherever gas would come in. */
 #include "kernels/batch_kernels.h"
 #include "kernels/equations/equations.h"
-#include "kernels/equations/faces/face_states.h"
+#include "kernels/traces/face_states.h"
 
 /* By the very flux that the stage will find. */
 static vec_mask lets_gas_in(const struct scheme *scheme, const struct stage_parameters *now,

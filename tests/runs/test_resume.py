@@ -232,7 +232,12 @@ def test_each_format_version_opens_whole(resume, file):
     assert rest.drift("mass") < 1e-15
     copy = resume(file, elsewhere=True, time__max_steps=step, scheme__order=4).first
     assert np.array_equal(copy.index, stored.index)
-    assert np.allclose(copy.weights[:, :, :3], stored.weights, rtol=0, atol=1e-15)
+    # At another order, a dual energy shares the total out afresh.
+    shared = ["energy", "residual_energy"] if "thermal_energy" in stored.variables else []
+    for name in set(stored.variables) - set(shared):
+        assert copy.of(name)[:, :3] == pytest.approx(stored.of(name), rel=0, abs=1e-15)
+    totals = [sum(state.of(name)[:, 0] for name in shared) for state in (copy, stored)]
+    assert totals[0] == pytest.approx(totals[1], rel=0, abs=1e-15)
 
 
 @pytest.mark.parallel
