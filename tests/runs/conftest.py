@@ -93,24 +93,23 @@ def probe(tmp_path_factory):
     return directory / "probe.ini"
 
 
+def plugin_file(tmp_path_factory, name, end):
+    """Builds the plug-in NAME.c, and gives a parameter file for it."""
+    directory = tmp_path_factory.mktemp(name)
+    build_plugin(ROOT / "tests" / "runs" / f"{name}.c", directory / f"{name}.so")
+    file = directory / f"{name}.ini"
+    file.write_text(f"[problem] name = plugin\nlibrary = {name}.so\n[time] end = {end}")
+    return file
+
+
 @pytest.fixture(scope="session")
 def cooling(tmp_path_factory):
-    """A parameter file for the plug-in cooling.c."""
-    directory = tmp_path_factory.mktemp("cooling")
-    build_plugin(ROOT / "tests" / "runs" / "cooling.c", directory / "cooling.so")
-    file = directory / "cooling.ini"
-    file.write_text("[problem] name = plugin\nlibrary = cooling.so\n[time] end = 0.1")
-    return file
+    return plugin_file(tmp_path_factory, "cooling", 0.1)
 
 
 @pytest.fixture(scope="session")
 def sources(tmp_path_factory):
-    """A parameter file for the plug-in sources.c."""
-    directory = tmp_path_factory.mktemp("sources")
-    build_plugin(ROOT / "tests" / "runs" / "sources.c", directory / "sources.so")
-    file = directory / "sources.ini"
-    file.write_text("[problem] name = plugin\nlibrary = sources.so\n[time] end = 0.5")
-    return file
+    return plugin_file(tmp_path_factory, "sources", 0.5)
 
 
 @pytest.fixture
