@@ -44,6 +44,14 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
 void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *cells, void *rates,
                          const struct heat_tally *tally) PER_SET(batch_add_diffusion);
 
+void batch_find_mean_rate(const struct scheme *scheme, const void *from, const void *to,
+                          const void *less, const double *cell_size, double duration, void *rates)
+    PER_SET(batch_find_mean_rate);
+
+void batch_weigh_change(const struct scheme *scheme, const void *origin, const void *state,
+                        const void *change, const double *cell_size, const struct heat_tally *tally)
+    PER_SET(batch_weigh_change);
+
 void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
                       const void *source, void *rates) PER_SET(batch_add_source);
 
@@ -97,6 +105,12 @@ void batch_remember_outside(const struct scheme *scheme, const struct stage_para
                             int face, const struct open_step *step, double *remembered)
     PER_SET(batch_remember_outside);
 
+void batch_ambient_cells(const struct scheme *scheme, int face, const double *remembered,
+                         void *batch) PER_SET(batch_ambient_cells);
+
+void batch_plate_ghosts(const struct scheme *scheme, int face, const void *cells,
+                        const double *held, void *ghosts, void *plates) PER_SET(batch_plate_ghosts);
+
 void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameters *now, int face,
                        const void *batch, void *outside) PER_SET(batch_shut_inflow);
 
@@ -124,8 +138,24 @@ void batch_add_cooling(const struct scheme *scheme, const struct cooling *coolin
     PER_SET(batch_add_cooling);
 
 void batch_finish_cooling(const struct scheme *scheme, const struct cooling *cooling,
-                          const void *head_start, void *batch, struct cooled_cells *cooled)
-    PER_SET(batch_finish_cooling);
+                          const void *before, const void *head_start, void *batch,
+                          struct cooled_cells *cooled) PER_SET(batch_finish_cooling);
+
+void batch_take_vectors(const struct scheme *scheme, const void *batch, void *vectors)
+    PER_SET(batch_take_vectors);
+
+face_kernel batch_vector_jumps PER_SET(batch_vector_jumps);
+
+void batch_weigh_exchange(const struct scheme *scheme, const struct cell_batch *vectors,
+                          const void *batch, double means[][MAX_LANES])
+    PER_SET(batch_weigh_exchange);
+
+void batch_weigh_outflow(const struct scheme *scheme, int face, const void *batch,
+                         const double *cell_size, double means[][MAX_LANES])
+    PER_SET(batch_weigh_outflow);
+
+void batch_pressure_smoothness(const struct scheme *scheme, const void *batch, double *smoothness)
+    PER_SET(batch_pressure_smoothness);
 
 void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
                    struct cell_measures *measures) PER_SET(batch_measure);

@@ -20,7 +20,7 @@ struct cooling {
 
 struct cooled_cells {
     double energy[MAX_LANES];      /* per volume, that the whole step has lost */
-    double temperature[MAX_LANES]; /* the mean p over the mean rho, that it has cooled from */
+    double temperature[MAX_LANES]; /* the mean p over the mean rho, that it has cooled to */
 };
 
 /* Numbers in `loss`. */

@@ -15,7 +15,7 @@ struct force {
     const float *next_patterns; /* both of that batch's, one after the other */
 };
 
-/* Means over a cell. The last two are for the Mach number. */
+/* Means over a cell. The last three are for the Mach number. */
 enum force_moment {
     MOMENT_RHO,
     MOMENT_MOMENTUM,                    /* three components */
@@ -24,5 +24,6 @@ enum force_moment {
     MOMENT_INERTIA,                     /* rho a^2 */
     MOMENT_SPEED_SQUARED,               /* (v - frame)^2 */
     MOMENT_PRESSURE,
+    MOMENT_FIELD_SQUARED,
     FORCE_MOMENTS
 };

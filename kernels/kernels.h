@@ -10,6 +10,7 @@
 
 #include <stdint.h>
 
+#include "kernels/exchange.h"
 #include "kernels/force.h"
 #include "kernels/scheme.h"
 
@@ -62,11 +63,11 @@ struct cell_batch {
     const int32_t *record_offsets; /* [face][lane] */
 };
 
-/* The mean of each enum heating, times `duration`, is added to heat[heating][lane]. */
+/* The mean of each enum heating, times `duration`, is added to heat[heating][lane], unless that
+ * is NULL. */
 struct heat_tally {
     double *heat;
     double duration;
-    double usual_pressure; /* the work of compression leaves it out, since that part sums to zero */
 };
 
 /* What a look at a new batch found. Masks have one bit per lane. */
@@ -122,6 +123,10 @@ struct open_step {
     const double *cell_size; /* [lane] */
     double length;
     const void *heating; /* what sources have added to the cells and the gas outside, or NULL */
+    const void *ambient_heating; /* the same for cells of the ambient gas */
+    double box_length;
+    bool is_settled; /* the initial state has stopped changing the ambient gas */
+    bool is_held_up; /* against gravity, so that it follows nothing but sources */
 };
 
 typedef void face_kernel(const struct scheme *scheme, const struct stage_parameters *now,
@@ -160,6 +165,16 @@ struct kernels {
     face_kernel *diffusive_faces;
     void (*find_face_rate)(const struct scheme *scheme, const struct cell_batch *cells,
                            void *rates);
+
+    /* The steady `rates` that take a batch `from` one state `to` another, `less` others or NULL. */
+    void (*find_mean_rate)(const struct scheme *scheme, const void *from, const void *to,
+                           const void *less, const double *cell_size, double duration, void *rates);
+
+    /* Tallies how much faster some `rates` raise the kinetic and magnetic energy of a `state` than
+     * those of an `origin` near it. */
+    void (*weigh_change)(const struct scheme *scheme, const void *origin, const void *state,
+                         const void *rates, const double *cell_size,
+                         const struct heat_tally *tally);
 
     /* These add to the rates: the change of the weights in the unit of time, and uniform gravity.
      */
@@ -241,6 +256,14 @@ struct kernels {
     void (*remember_outside)(const struct scheme *scheme, const struct stage_parameters *now,
                              int face, const struct open_step *step, double *memory);
 
+    /* Turns a side's cells into uniform ones of the ambient gas, where that is known. */
+    void (*ambient_cells)(const struct scheme *scheme, int face, const double *memory, void *cells);
+
+    /* `ghosts` come as a wall's, and take on the velocity of what is `held`, which is
+     * [number][Gauss point][lane]. `plates` get the gas on the plate itself, for diffusion. */
+    void (*plate_ghosts)(const struct scheme *scheme, int face, const void *cells,
+                         const double *held, void *ghosts, void *plates);
+
     /* Replaces each ghost that would send gas into its cell by one that sends none. */
     void (*shut_inflow)(const struct scheme *scheme, const struct stage_parameters *now, int face,
                         const void *cells, void *ghosts);
@@ -249,6 +272,10 @@ struct kernels {
      * entry of `units`, and skipped if that is 0. */
     void (*smoothness)(const struct scheme *scheme, const void *weights, const double *units,
                        double *smoothness);
+
+    /* Raises that to the indicator of the pressure, as a share of its mean. */
+    void (*pressure_smoothness)(const struct scheme *scheme, const void *weights,
+                                double *smoothness);
 
     /* Between the first `rows` rows and their values, as [row][Gauss point][lane]. */
     void (*to_points)(const struct scheme *scheme, const void *weights, int rows, double *values);
@@ -269,17 +296,29 @@ struct kernels {
     void (*kick)(const struct scheme *scheme, void *weights, const struct force *force);
 
     /* Cooling over a step: the first finds a head start from the state before it, the second adds
-     * that to a stage's rates, and the third does the rest; with no head start, all of it. */
+     * that to a stage's rates, and the third does the rest. With no head start it does all of it,
+     * and needs no state `before`. */
     void (*start_cooling)(const struct scheme *scheme, const struct cooling *cooling,
                           const void *weights, void *head_start);
     void (*add_cooling)(const struct scheme *scheme, const struct cooling *cooling,
                         const double *cell_size, const void *head_start, void *rates);
     void (*finish_cooling)(const struct scheme *scheme, const struct cooling *cooling,
-                           const void *head_start, void *weights, struct cooled_cells *cooled);
+                           const void *before, const void *head_start, void *weights,
+                           struct cooled_cells *cooled);
 
     /* The means of |curl v|^2 and |curl B|^2, without the jumps on faces. */
     void (*curls)(const struct scheme *scheme, const void *weights, const double *cell_size,
                   double *vorticity_squared, double *current_squared);
+
+    /* For the energy budgets. The first copies a batch, with the velocity in place of the momentum.
+     * The second finds the jumps of such `vectors`, and the third each enum exchange_term but for
+     * the sides of the box. The last adds what those of one side give. */
+    void (*take_vectors)(const struct scheme *scheme, const void *weights, void *vectors);
+    face_kernel *vector_jumps;
+    void (*weigh_exchange)(const struct scheme *scheme, const struct cell_batch *vectors,
+                           const void *weights, double means[][MAX_LANES]);
+    void (*weigh_outflow)(const struct scheme *scheme, int face, const void *weights,
+                          const double *cell_size, double means[][MAX_LANES]);
 
     /* The diagnostic counterparts of face_fluxes and advance. */
     face_kernel *face_jumps;

@@ -48,6 +48,7 @@ sets_of_equations = {
 }
 
 per_set_sources = files(
+  'analysis/exchange.c',
   'analysis/measure.c',
   'capture/contacts.c',
   'capture/damping.c',
@@ -65,8 +66,10 @@ per_set_sources = files(
   'equations/waves.c',
   'operator/advance.c',
   'operator/faces.c',
+  'sides/ambient.c',
   'sides/diode.c',
   'sides/open_sides.c',
+  'sides/plate.c',
   'table.c',
   'terms/cooling.c',
   'terms/force.c',

@@ -59,11 +59,13 @@ enum limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE, LIMITER_
 enum outflow { OUTFLOW_CHARACTERISTIC, OUTFLOW_COPY };
 
 /* An open face remembers the gas outside as offsets + (1 - hold) times the cell's average along the
- * normal. The offsets are [face mode][row before psi's], in the face's frame. */
+ * normal. The offsets are [face mode][row before psi's], in the face's frame. The ambient gas
+ * follows in the same layout, but with the velocity and the pressure; a density of 0 is none yet.
+ */
 enum {
     SIDE_HOLD,
     SIDE_OFFSETS,
-    MAX_SIDE_MEMORY = SIDE_OFFSETS + MAX_FACE_MODES * (MHD_ENERGY + 1)
+    MAX_SIDE_MEMORY = SIDE_OFFSETS + 2 * MAX_FACE_MODES * (MHD_ENERGY + 1)
 };
 
 /* The state at which Powell's source vector q is taken. */
@@ -80,11 +82,23 @@ struct diffusion {
     double coefficient[DIFFUSIVE_TERMS], penalty[DIFFUSIVE_TERMS];
 };
 
-/* What the diffusive terms tally. The last is the work -p div v on a gas with heat. */
-enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATING_COMPRESSIVE, HEATINGS };
+/* What the diffusive terms tally. */
+enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATINGS };
 
-/* What a side of the box is to the fluxes. The ghosts of the first two are whole mirror images. */
-enum side_rule { SIDE_IS_MIRROR, SIDE_IS_WALL, SIDE_IS_OPEN, SIDE_IS_FIXED, SIDE_IS_ASKED };
+/* What a side of the box is to the fluxes. The ghosts of the first three are whole mirror images,
+ * and no gas crosses the first four. */
+enum side_rule {
+    SIDE_IS_MIRROR,          /* the field runs along it */
+    SIDE_IS_THREADED_MIRROR, /* the field is normal to it */
+    SIDE_IS_WALL,
+    SIDE_IS_PLATE,
+    SIDE_IS_OPEN,
+    SIDE_IS_FIXED,
+    SIDE_IS_ASKED
+};
+
+/* What a plate holds at each Gauss point: the velocity, and then p / rho. */
+enum { PLATE_TEMPERATURE = 3, PLATE_NUMBERS };
 
 /* What stored numbers count in. In single precision each is a power of two near the flow's own
  * scale, so that nothing overflows and converting is exact. In double precision all are 1. */
@@ -257,9 +271,15 @@ static inline int scheme_parcel_size(const struct scheme *scheme)
     return scheme_trace_size(scheme) + scheme_slope_size(scheme) + scheme_bounds_contacts(scheme);
 }
 
-static inline int scheme_side_memory_size(const struct scheme *scheme)
+/* Where the ambient gas begins in an open face's memory. */
+static inline int scheme_side_ambient(const struct scheme *scheme)
 {
     return SIDE_OFFSETS + scheme_psi_row(scheme) * scheme->basis.face_modes;
+}
+
+static inline int scheme_side_memory_size(const struct scheme *scheme)
+{
+    return scheme_side_ambient(scheme) + scheme_psi_row(scheme) * scheme->basis.face_modes;
 }
 
 /* The rows of a record. With dual energy the last is the normal velocity, for the work p div v. */

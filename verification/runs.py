@@ -18,7 +18,7 @@ EXECUTABLE = os.environ.get("LODESTONE", ROOT / "build" / "lodestone")
 SCHEMES = {"powell": "Powell", "cleaning": "cleaning"}
 
 # The threshold implies the characteristic limiter, except where a file asks for none.
-PAPERS_SCHEME = {"scheme__cfl": "0.8", "scheme__limiter_threshold": "5"}
+PAPERS_SCHEME = {"scheme__cfl": "0.8", "scheme__limiter": "characteristic"}
 
 
 def call(*arguments: str | Path) -> None:

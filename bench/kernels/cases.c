@@ -109,7 +109,7 @@ static void diffuse_cells(struct fixture *fixture, int64_t batch)
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
     double heat[HEATINGS * MAX_LANES] = {0};
-    w.kernels->add_diffusion(w.scheme, &cells, w.spare, &(struct heat_tally){heat, 1.0, 1.0});
+    w.kernels->add_diffusion(w.scheme, &cells, w.spare, &(struct heat_tally){heat, 1.0});
 }
 
 /* With the traces, which a stage shares with the flow's fluxes. */
@@ -208,7 +208,7 @@ static void cooling(struct fixture *fixture, int64_t batch)
     struct cooled_cells cooled;
     w.kernels->start_cooling(w.scheme, law, w.spare, &head_start);
     w.kernels->add_cooling(w.scheme, law, w.sizes, &head_start, fixture->scratch);
-    w.kernels->finish_cooling(w.scheme, law, &head_start, w.spare, &cooled);
+    w.kernels->finish_cooling(w.scheme, law, w.spare, &head_start, w.spare, &cooled);
 }
 
 void kernel_case_stage(struct fixture *fixture, int64_t batch)

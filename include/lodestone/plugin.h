@@ -64,6 +64,10 @@ struct lodestone_plugin {
 
 extern const struct lodestone_plugin lodestone_plugin;
 
+/* Define this to give a vector potential, which need not be periodic. Its curl is added to the
+ * field of `initial`. `a` starts as zeros. */
+void lodestone_potential(const double x[3], double a[3]);
+
 /* For physics that is faster than the flow, also define `lodestone_step_hooks`. */
 struct lodestone_step_hooks {
     int version; /* LODESTONE_PLUGIN_VERSION */

@@ -1,25 +1,17 @@
 /* Vorticity and current inside a batch of cells, from the polynomials' own derivatives. */
+#include "kernels/analysis/derivative.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
 
-/* d/d(xi) along an axis of the density, the momentum and any field, at the points. */
+/* dx times the derivative along an axis of the density, the momentum and any field, at the points.
+ */
 static void differentiate(const struct scheme *scheme, const vec *weights, int axis,
                           struct point *slopes)
 {
     const struct basis *basis = &scheme->basis;
     const int rows = 1 + (scheme->equations.has_field ? B_Z : MOM_Z);
     vec modes[rows * basis->modes];
-    for (int w = 0; w < rows * basis->modes; w++)
-        modes[w] = vec_zero();
-    for (int m = 0; m < basis->modes; m++) {
-        int low[MAX_DIMENSIONS] = {basis->degree[m][0], basis->degree[m][1], basis->degree[m][2]};
-        for (low[axis]--; low[axis] >= 0; low[axis] -= 2) {
-            const real share = (real)legendre_derivative(basis->degree[m][axis], low[axis]);
-            const int lower = mode_index(basis->dimensions, low[0], low[1], low[2]);
-            for (ptrdiff_t first = 0; first < (ptrdiff_t)rows * basis->modes; first += basis->modes)
-                modes[first + lower] += share * weights[first + m];
-        }
-    }
+    differentiate_rows(basis, weights, rows, axis, modes);
     shape_of(scheme)->evaluate(modes, rows, slopes);
 }
 
@@ -50,7 +42,7 @@ void batch_curls(const struct scheme *scheme, const void *batch, const double *c
         }
     }
     const struct units units = units_of(scheme);
-    const vec per_length = 2.0 / load_sizes(scheme, cell_size);
+    const vec per_length = 1.0 / load_sizes(scheme, cell_size);
     vec_store(vorticity_squared, vorticity * per_length * per_length,
               1.0 / (units_time(units) * units_time(units)));
     vec_store(current_squared, current * per_length * per_length,

@@ -1,6 +1,7 @@
 /* Diagnostics of a batch of cells, with the scheme's own quadrature. */
 #include <math.h>
 
+#include "kernels/analysis/gas_points.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
@@ -9,32 +10,41 @@
 static void measure_gas(const struct scheme *scheme, const vec *weights,
                         struct cell_measures *measures)
 {
-    struct point values[MAX_POINTS];
-    shape_of(scheme)->evaluate(weights, SET_ROWS, values);
-    struct point thermal[MAX_POINTS];
-    if (scheme->has_dual_energy)
-        shape_of(scheme)->evaluate(weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) *
-                                                 scheme->basis.modes,
-                                   1, thermal);
+    struct primitive gas[scheme->basis.points];
+    gas_at_points(scheme, weights, gas);
     vec kinetic = vec_zero();
     vec magnetic = vec_zero();
     vec density = vec_broadcast(INFINITY);
     vec pressure = vec_broadcast(INFINITY);
     for (int q = 0; q < scheme->basis.points; q++) {
-        const struct primitive w = primitive_from(point_state(&values[q]), eos_of(scheme));
+        const struct primitive w = gas[q];
         const real half_weight = (real)(0.5 * scheme->basis.point_weight[q]);
         kinetic += half_weight * w.rho * dot(w.v, w.v);
         magnetic += half_weight * dot(w.b, w.b);
         density = vec_min(density, w.rho);
-        pressure = vec_min(pressure, scheme->has_dual_energy
-                                         ? (eos_of(scheme).gamma - 1.0) * thermal[q].row[0]
-                                         : w.pressure);
+        pressure = vec_min(pressure, w.pressure);
     }
     const struct units units = units_of(scheme);
     vec_store(measures->kinetic, kinetic, units_pressure(units));
     vec_store(measures->magnetic, magnetic, units_pressure(units));
     vec_store(measures->min_density, density, units.density);
     vec_store(measures->min_pressure, pressure, units_pressure(units));
+}
+
+void batch_pressure_smoothness(const struct scheme *scheme, const void *batch, double *smoothness)
+{
+    const struct basis *basis = &scheme->basis;
+    struct primitive gas[basis->points];
+    struct point values[basis->points];
+    vec modes[basis->modes];
+    gas_at_points(scheme, batch, gas);
+    for (int q = 0; q < basis->points; q++)
+        values[q].row[0] = gas[q].pressure;
+    shape_of(scheme)->project(values, 1, modes);
+    double found[VEC_LANES];
+    batch_smoothness(scheme, modes, (double[MAX_ROWS]){UNIT_IS_CELL_MEAN}, found);
+    for (int lane = 0; lane < VEC_LANES; lane++)
+        smoothness[lane] = found[lane] > smoothness[lane] ? found[lane] : smoothness[lane];
 }
 
 /* The mean of |div B| per unit reference length. */

@@ -14,7 +14,7 @@
  * the first two depends on the frame. */
 #define COLD_HEAT ((real)4.0)
 #define CHANGE_WEIGHT ((real)4.0)
-#define ROUND_OFF_WEIGHT TOLERANCE(1e-10, 2.5e-4)
+#define ROUND_OFF_WEIGHT TOLERANCE(1e-10, 2.5e-3)
 
 /* Flow is smooth if the energy of its jumps is below these shares of the same. */
 #define SMOOTH_JUMPS ((real)0.02)

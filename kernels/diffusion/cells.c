@@ -3,54 +3,47 @@
 #include "kernels/dg/gather.h"
 #include "kernels/diffusion/flux.h"
 
-static void add_heat(const struct scheme *scheme, const vec heating[HEATINGS], vec inverse_size,
+/* From the heat per time, in the kernels' units. */
+static void add_heat(const struct scheme *scheme, enum heating heating, vec rate,
                      const struct heat_tally *tally)
 {
     const struct units units = units_of(scheme);
-    for (ptrdiff_t n = 0; n < HEATINGS; n++) {
-        const vec rate = heating[n] * inverse_size;
-        double heat[VEC_LANES];
-        vec_store(heat, n == HEATING_COMPRESSIVE ? rate : rate * inverse_size,
-                  tally->duration * units_pressure(units) / units_time(units));
-        *(wide_vec *)(tally->heat + n * VEC_LANES) += *(const wide_vec *)heat;
-    }
+    double heat[VEC_LANES];
+    vec_store(heat, rate, tally->duration * units_pressure(units) / units_time(units));
+    *(wide_vec *)(tally->heat + (ptrdiff_t)heating * VEC_LANES) += *(const wide_vec *)heat;
 }
 
-/* The work that the jumps do on the pressure's modes of the highest degree, which the gradients
- * lack. In a sound wave it exceeds the numerical dissipation. */
-ALWAYS_INLINE vec work_on_top_modes(const struct scheme *scheme, const struct site *s,
-                                    const vec *weights, vec volume,
-                                    const struct gathered lifts[MAX_FACES])
+void batch_weigh_change(const struct scheme *scheme, const void *origin, const void *state,
+                        const void *change, const double *cell_size, const struct heat_tally *tally)
 {
-    const struct basis *basis = &scheme->basis;
-    const int dimensions = s->rank ? s->rank : basis->dimensions,
-              degree = s->rank ? 2 : basis->order - 1;
-    const int modes = s->rank ? MODE_COUNT(s->rank, 3) : basis->modes;
-    const int face_modes = s->rank ? s->rank : basis->face_slope_modes;
-    const struct primitive w =
-        primitive_given_volume(conserved_load(weights, modes), volume, eos_of(scheme));
-    vec work = vec_zero();
-    EACH_OF (s, k, dimensions > 2 ? degree + 1 : 1)
-        EACH_OF (s, j, dimensions > 1 ? degree + 1 : 1) {
-            const int along[3] = {degree - j - k, j, k};
-            if (along[0] < 0)
-                continue;
-            vec spreading = -vec_zero();
-            EACH (axis, 3) {
-                if (along[axis] == 0)
-                    continue;
-                const int f = (MOM_X + axis - 1) * face_modes +
-                              mode_index(dimensions - 1, along[tangent_axis(axis, 0)],
-                                         along[tangent_axis(axis, 1)], 0);
-                const vec low = gathered_row(lifts[face_number(axis, LOW)], f);
-                const vec high = gathered_row(lifts[face_number(axis, HIGH)], f);
-                spreading += (real)LEGENDRE_AT_ONE[along[axis]] *
-                             (along[axis] % 2 ? high - low : high + low);
-            }
-            const vec *mode = weights + mode_index(dimensions, along[0], j, k);
-            work -= spreading * gas_pressure_change(w, conserved_load(mode, modes), eos_of(scheme));
-        }
-    return work * volume;
+    const ptrdiff_t modes = scheme->basis.modes;
+    const vec *from = origin, *to = state, *rate = change;
+    const vec volume = 1.0 / from[RHO];
+    const struct vec3 v = scaled(volume, conserved_load(from, modes).momentum);
+    vec kinetic = vec_zero(), magnetic = vec_zero();
+    for (ptrdiff_t m = 0; m < modes; m++) {
+        const struct conserved old = conserved_load(from + m, modes),
+                               new = conserved_load(to + m, modes),
+                               du = conserved_load(rate + m, modes);
+        const struct vec3 moved = add_scaled(new.momentum, vec_broadcast(-1.0), old.momentum);
+        kinetic +=
+            dot(add_scaled(moved, old.rho - new.rho, v), add_scaled(du.momentum, -du.rho, v));
+        magnetic += dot(add_scaled(new.b, vec_broadcast(-1.0), old.b), du.b);
+    }
+    const vec inverse_size = 1.0 / load_sizes(scheme, cell_size);
+    if (has_term(scheme, VISCOSITY))
+        add_heat(scheme, HEATING_VISCOUS, kinetic * volume * inverse_size, tally);
+    if (has_term(scheme, RESISTIVITY))
+        add_heat(scheme, HEATING_OHMIC, magnetic * inverse_size, tally);
+}
+
+void batch_find_mean_rate(const struct scheme *scheme, const void *from, const void *to,
+                          const void *less, const double *cell_size, double duration, void *rates)
+{
+    const vec per_time = load_sizes(scheme, cell_size) / load_duration(scheme, duration);
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        ((vec *)rates)[w] = per_time * (((const vec *)to)[w] - ((const vec *)from)[w]) -
+                            (less ? ((const vec *)less)[w] : vec_zero());
 }
 
 void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *cells, void *rates)
@@ -89,11 +82,8 @@ ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool
     const struct scheme *scheme = d->scheme;
     const ptrdiff_t modes = scheme->basis.modes;
     struct point carried[s->modes], field[s->modes];
-    EACH_OF (s, m, HAS_ENERGY && !conducts ? s->modes : 0) /* for the pressure */
-        d->gas.state[m].row[ENERGY] = d->weights[ENERGY * modes + m];
     vec heating[HEATINGS];
-    find_gas_fluxes(scheme, s, conducts, &d->gas, d->volume,
-                    vec_of(tally->usual_pressure, units_pressure(units_of(scheme))),
+    find_gas_fluxes(scheme, s, conducts, &d->gas, d->volume, diffusivity(scheme, RESISTIVITY),
                     &(struct gas_fluxes){carried, field}, heating);
     struct row_fluxes of_row[SET_ROWS];
     EACH (axis, 3) {
@@ -108,12 +98,8 @@ ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool
     const vec inverse_size = d->inverse_size;
     shape_of(scheme)->add_volume_terms(&of_row[MOM_X], SET_ROWS - 1, &inverse_size,
                                        (real)scheme->top_rate, d->rate + MOM_X * modes);
-    if (!has_dissipation(scheme))
-        return;
-    if (HAS_ENERGY)
-        heating[HEATING_COMPRESSIVE] +=
-            work_on_top_modes(scheme, s, d->weights, d->volume, d->lifts);
-    add_heat(scheme, heating, inverse_size, tally);
+    for (enum heating n = 0; has_dissipation(scheme) && tally->heat && n < HEATINGS; n++)
+        add_heat(scheme, n, heating[n] * inverse_size * inverse_size, tally);
 }
 
 ALWAYS_INLINE void add_scalar(const struct diffusing *d, const struct site *s, int number)

@@ -13,8 +13,6 @@ struct face_rules {
 ALWAYS_INLINE void drop_jumps(const struct scheme *scheme, const struct face_batch *faces,
                               const struct meeting *meeting, int rows)
 {
-    if (!faces->on_side || scheme->sides[faces->side] != SIDE_IS_OPEN)
-        return;
     const vec_mask is_open = mask_from_bits(faces->on_side);
     const real inwards = face_side(faces->side) == LOW ? 0.5 : -0.5;
     for (int f = 0; f < scheme->basis.face_modes; f++)
@@ -25,11 +23,39 @@ ALWAYS_INLINE void drop_jumps(const struct scheme *scheme, const struct face_bat
         }
 }
 
+/* The gas on a plate takes the place of the ghost's derivative, which does not count there. */
+static void meet_plate(const struct scheme *scheme, const struct face_batch *faces,
+                       const struct gathered cells[2], const struct meeting *meeting, int rows)
+{
+    const vec_mask is_plate = mask_from_bits(faces->on_side);
+    struct point middle[scheme->basis.face_modes], jump[scheme->basis.face_modes];
+    struct gathered held[2] = {cells[LOW], cells[HIGH]};
+    held[face_side(faces->side)] = meeting->sloped[face_side(faces->side)];
+    shape_of(scheme)->face[faces->axis].meet(held, meeting->rows, rows, middle, jump);
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        for (int n = 0; n < rows; n++) {
+            vec *own_middle = &meeting->middle[f].row[n], *own_jump = &meeting->jump[f].row[n];
+            *own_middle = vec_select(is_plate, middle[f].row[n], *own_middle);
+            *own_jump = vec_select(is_plate, jump[f].row[n], *own_jump);
+        }
+}
+
+ALWAYS_INLINE void meet_side(const struct scheme *scheme, const struct face_batch *faces,
+                             const struct gathered cells[2], const struct meeting *meeting,
+                             int rows)
+{
+    if (faces->on_side && scheme->sides[faces->side] == SIDE_IS_OPEN)
+        drop_jumps(scheme, faces, meeting, rows);
+    if (faces->on_side && scheme->sides[faces->side] == SIDE_IS_PLATE)
+        meet_plate(scheme, faces, cells, meeting, rows);
+}
+
 /* The lighter side's gradient counts for more, so that the flux has the harmonic mean of the
  * densities. The field's sides count alike.
  *
- * An open side has no gradient along its normal. A fixed one holds the ghost's values, on the face
- * itself. The problem's side may be either, so it only draws the gas towards the ghost. */
+ * An open side has no gradient along its normal. A fixed one or a plate holds the ghost's values,
+ * on the face itself. The problem's side may be either, so it only draws the gas towards the ghost.
+ */
 ALWAYS_INLINE struct face_rules rules_of(const struct scheme *scheme,
                                          const struct face_batch *faces, const struct meeting *gas,
                                          vec volume)
@@ -41,11 +67,11 @@ ALWAYS_INLINE struct face_rules rules_of(const struct scheme *scheme,
     if (!faces->on_side || rule <= SIDE_IS_WALL)
         return rules;
     const vec_mask on_side = mask_from_bits(faces->on_side);
+    const bool holds = rule == SIDE_IS_FIXED || rule == SIDE_IS_PLATE;
     rules.penalty = vec_select(on_side, vec_broadcast(2.0), rules.penalty);
-    rules.lift = vec_select(on_side, vec_broadcast(rule == SIDE_IS_FIXED), rules.lift);
+    rules.lift = vec_select(on_side, vec_broadcast(holds), rules.lift);
     EACH (side, 2) {
-        const vec share =
-            vec_broadcast(rule == SIDE_IS_FIXED && side != (int)face_side(faces->side));
+        const vec share = vec_broadcast(holds && side != (int)face_side(faces->side));
         rules.gas.of_slope[side] = vec_select(on_side, share, rules.gas.of_slope[side]);
         rules.field.of_slope[side] = vec_select(on_side, share, half);
     }
@@ -80,15 +106,22 @@ ALWAYS_INLINE void join_gas(const struct crossing *c, const struct site *s, bool
         normal[f].row[ENERGY] += dot(b, point_state(&normal[f]).b);
 }
 
-/* Nothing but momentum crosses a wall. For the penalty the mirror image sees to that. */
-ALWAYS_INLINE void stop_at_walls(const struct crossing *c, const struct site *s, struct point *flux,
-                                 int rows)
+/* The lanes that a term's flux does not cross. A wall stops all but momentum, and a plate lets heat
+ * through as well. For the penalty the ghost sees to that. */
+ALWAYS_INLINE unsigned stopped_lanes(const struct crossing *c, enum diffusive_term term)
 {
-    if (c->faces->on_side && c->scheme->sides[c->faces->side] == SIDE_IS_WALL)
+    const enum side_rule rule = c->scheme->sides[c->faces->side];
+    return rule == SIDE_IS_WALL || (rule == SIDE_IS_PLATE && term != CONDUCTION) ? c->faces->on_side
+                                                                                 : 0;
+}
+
+ALWAYS_INLINE void stop_at_sides(const struct crossing *c, const struct site *s,
+                                 enum diffusive_term term, struct point *flux)
+{
+    if (c->faces->on_side)
         EACH_OF (s, f, s->modes)
-            EACH (row, rows)
-                flux[f].row[row] =
-                    vec_select(mask_from_bits(c->faces->on_side), vec_zero(), flux[f].row[row]);
+            flux[f].row[0] =
+                vec_select(mask_from_bits(stopped_lanes(c, term)), vec_zero(), flux[f].row[0]);
 }
 
 /* A term's flux per unit of jump. */
@@ -175,26 +208,30 @@ ALWAYS_INLINE void diffuse_gas(const struct crossing *c, const struct site *s, b
     const struct gas_fluxes inner = {carried, field};
     vec unused[HEATINGS];
     join_gas(c, s, conducts);
-    find_gas_fluxes(c->scheme, s, conducts, &c->gradients, c->volume, vec_zero(), &inner, unused);
-    stop_at_walls(c, s, carried, HAS_ENERGY);
-    stop_at_walls(c, s, field, HAS_FIELD ? 3 : 0);
+    vec resistivity = diffusivity(c->scheme, RESISTIVITY);
+    if (c->faces->on_side)
+        resistivity =
+            vec_select(mask_from_bits(stopped_lanes(c, RESISTIVITY)), vec_zero(), resistivity);
+    find_gas_fluxes(c->scheme, s, conducts, &c->gradients, c->volume, resistivity, &inner, unused);
+    if (HAS_ENERGY)
+        stop_at_sides(c, s, CONDUCTION, carried);
     record_gas(c, s, conducts, &inner, record);
 }
 
 ALWAYS_INLINE void diffuse_scalar(const struct crossing *c, const struct site *s,
-                                  const struct gathered cells[2], int number,
-                                  enum diffusive_term term, vec *record)
+                                  const struct gathered cells[2], int number, vec *record)
 {
     const struct scheme *scheme = c->scheme;
+    const enum diffusive_term term = term_of_carried_row(scheme, number);
     const int row = scheme_gas_rows(scheme) + number;
     struct point middle[c->modes], jump[c->modes], room[MAX_DIMENSIONS * s->modes];
     const struct meeting meeting = {c->gas->sloped, &row, middle, jump};
     const struct gradients scalar = gradients_in(scheme, s, middle, room);
     c->transforms->meet(cells, &row, 1, middle, jump);
-    drop_jumps(scheme, c->faces, &meeting, 1);
+    meet_side(scheme, c->faces, cells, &meeting, 1);
     c->transforms->join(&meeting, &c->rules->gas, 0, 1, &scalar);
     find_scalar_flux(scheme, s, term, &c->gradients, c->volume, &scalar);
-    stop_at_walls(c, s, room, 1);
+    stop_at_sides(c, s, term, room);
     const struct recorded r = recorded_at(c, s, record, scheme_flux_rows(scheme) + number, row);
     const vec penalty = penalty_of(c, term), share = middle->row[0] * c->volume;
     EACH_OF (s, f, c->modes) {
@@ -231,13 +268,13 @@ ALWAYS_INLINE void diffuse_rows(const struct scheme *scheme, int dimensions,
     }
     for (int n = 0; n < scheme_carried_rows(scheme); n++)
         if (carried_row_diffuses(scheme, n))
-            diffuse_scalar(&c, &site, cells, n, term_of_carried_row(scheme, n), record);
+            diffuse_scalar(&c, &site, cells, n, record);
 }
 
 void diffuse_across(const struct scheme *scheme, const struct face_batch *faces,
                     const struct gathered cells[2], const struct meeting *gas, vec *record)
 {
-    drop_jumps(scheme, faces, gas, SET_ROWS);
+    meet_side(scheme, faces, cells, gas, SET_ROWS);
     if (unrolled_dimensions(scheme) == 3)
         diffuse_rows(scheme, 3, faces, cells, gas, record);
     else if (unrolled_dimensions(scheme) == 2)

@@ -56,15 +56,11 @@ struct sampled_gas {
     struct sample speed2;
 };
 
-/* What a cell adds to the tally: rho div v, and half the squared strain. */
-struct straining {
-    struct sample spreading, square;
-};
-
-/* From the samples of find_strain, it gives the stress and adds its work to the `energy`'s flux. */
-ALWAYS_INLINE struct straining take_stress(const struct site *s, vec viscosity,
-                                           const struct sampled_gas *gas, const struct point *given,
-                                           int q, struct point *flux, struct sample energy[3])
+/* From the samples of find_strain, it gives the stress and adds its work to the `energy`'s flux.
+ * In a cell it returns half the squared strain. */
+ALWAYS_INLINE struct sample take_stress(const struct site *s, vec viscosity,
+                                        const struct sampled_gas *gas, const struct point *given,
+                                        int q, struct point *flux, struct sample energy[3])
 {
     const vec one = vec_broadcast(1.0);
     struct sample d[3], along[3], strain[3][3], drift = no_sample();
@@ -85,13 +81,12 @@ ALWAYS_INLINE struct straining take_stress(const struct site *s, vec viscosity,
                 rest = plus_product(s, rest, -1, gas->v[a], d[j]);
             strain[a][j] = strain[j][a] = rest;
         }
-    struct straining found = {no_sample(), no_sample()};
+    struct sample square = no_sample();
     if (s->is_cell) {
         strain[2][2] = plus(s, plus(s, no_sample(), -one, strain[0][0]), -one, strain[1][1]);
-        found.spreading = plus(s, sample_at(s, given, q, row_of_stress(2, 2)), -one, drift);
-        found.square = plus_dot(s, found.square, 1, 3, strain[0], strain[0]);
-        found.square = plus_product(s, found.square, 1, strain[1][2], strain[1][2]);
-        found.square = plus_product(s, found.square, -1, strain[1][1], strain[2][2]);
+        square = plus_dot(s, square, 1, 3, strain[0], strain[0]);
+        square = plus_product(s, square, 1, strain[1][2], strain[1][2]);
+        square = plus_product(s, square, -1, strain[1][1], strain[2][2]);
     }
     EACH (a, s->axes)
         EACH (j, 3) {
@@ -100,7 +95,7 @@ ALWAYS_INLINE struct straining take_stress(const struct site *s, vec viscosity,
                 put_sample(s, flux, q, row_of_stress(a, j), stress);
             energy[a] = plus_product(s, energy[a], 1, gas->v[j], stress);
         }
-    return found;
+    return square;
 }
 
 /* -eta (d_a B_j - d_j B_a + delta_aj div B). The last term damps what divergence there is. Returns
@@ -179,20 +174,19 @@ ALWAYS_INLINE struct sampled_gas gas_at(const struct site *s, const struct point
     return gas;
 }
 
-/* In a cell it also gives the mean of each enum heating, times dx^2, or times dx for the last.
- * Whether it `conducts` is a constant. */
+/* In a cell it also gives the mean of each enum heating, times dx^2. Whether it `conducts` is a
+ * constant. */
 ALWAYS_INLINE void find_gas_fluxes(const struct scheme *scheme, const struct site *s, bool conducts,
-                                   const struct gradients *g, vec mean_volume, vec usual_pressure,
+                                   const struct gradients *g, vec mean_volume, vec resistivity,
                                    const struct gas_fluxes *fluxes, vec heating[HEATINGS])
 {
-    const int gas_rows = !HAS_ENERGY ? MOM_Z + 1 : s->is_cell || conducts ? SET_ROWS : MOVING_ROWS;
+    const int gas_rows = !HAS_ENERGY ? MOM_Z + 1 : conducts ? SET_ROWS : MOVING_ROWS;
     const int strain_rows = 1 + (s->is_cell ? row_of_stress(2, 2) : row_of_stress(0, 2));
     const int conducting = conducts ? s->axes : 0;
     struct point room[3 + conducting][s->samples];
     find_strain(s, g, fluxes->carried);
     heating[HEATING_OHMIC] =
-        HAS_FIELD ? find_field_flux(s, g, diffusivity(scheme, RESISTIVITY), fluxes->field)
-                  : vec_zero();
+        HAS_FIELD ? find_field_flux(s, g, resistivity, fluxes->field) : vec_zero();
     const struct point *state = samples_of(s, g->state, gas_rows, room[0]), *steep[MAX_DIMENSIONS];
     const struct point *strain = samples_of(s, fluxes->carried, strain_rows, room[1]);
     const struct point *field =
@@ -203,22 +197,14 @@ ALWAYS_INLINE void find_gas_fluxes(const struct scheme *scheme, const struct sit
 
     const vec viscosity = diffusivity(scheme, VISCOSITY),
               conduction = diffusivity(scheme, CONDUCTION);
-    vec friction = vec_zero(), work = vec_zero();
+    vec friction = vec_zero();
     for (int q = 0; q < s->samples; q++) {
         const struct sampled_gas gas = gas_at(s, state, gas_rows, q, g->state, mean_volume);
         struct sample energy[3] = {no_sample(), no_sample(), no_sample()};
-        const struct straining straining =
-            take_stress(s, viscosity, &gas, strain, q, carried, energy);
-        friction += part_of_mean(scheme, s, q, gas.volume, straining.square);
-        if (!HAS_ENERGY) /* there the work follows from the density alone */
+        const struct sample square = take_stress(s, viscosity, &gas, strain, q, carried, energy);
+        friction += part_of_mean(scheme, s, q, gas.volume, square);
+        if (!HAS_ENERGY)
             continue;
-        const struct sample moving = plus_product(s, no_sample(), 1, gas.rho, gas.speed2);
-        struct sample shortfall = {{usual_pressure}};
-        EACH (k, 1 + s->rank) /* the pressure is linear in these two */
-            shortfall.of[k] -= gas_pressure((struct conserved){.energy = gas.own_energy.of[k]},
-                                            moving.of[k], eos_of(scheme));
-        work += part_of_mean(scheme, s, q, shortfall,
-                             plus_product(s, no_sample(), 1, gas.volume, straining.spreading));
         if (HAS_FIELD)
             add_poynting_flux(s, &gas, field, q, energy);
         const vec of_mean =
@@ -233,7 +219,6 @@ ALWAYS_INLINE void find_gas_fluxes(const struct scheme *scheme, const struct sit
             put_sample(s, carried, q, a, energy[a]);
     }
     heating[HEATING_VISCOUS] = viscosity * friction;
-    heating[HEATING_COMPRESSIVE] = work;
     if (HAS_ENERGY)
         project_samples(s, carried, 0, s->axes, fluxes->carried);
     project_samples(s, carried, row_of_stress(0, 0), row_of_stress(s->axes - 1, 2) + 1,

@@ -7,6 +7,7 @@
 #include "kernels/dg/subface.h"
 #include "kernels/equations/linear_flux.h"
 #include "kernels/equations/reference.h"
+#include "kernels/sides/slip.h"
 #include "kernels/traces/face_states.h"
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
@@ -89,6 +90,20 @@ static void solve_linearly(const struct scheme *scheme, const struct stage_param
         record[w] = vec_select(is_rough, exact[w], record[w]);
 }
 
+ALWAYS_INLINE bool has_plate(const struct scheme *scheme, const struct face_batch *faces)
+{
+    return faces->on_side && scheme->sides[faces->side] == SIDE_IS_PLATE;
+}
+
+/* Where a plate's velocity varies, its image has the cell's pressure only to truncation error. */
+static void seal_plate(const struct scheme *scheme, const struct face_batch *faces, vec *record)
+{
+    const int modes = scheme->basis.face_modes;
+    for (int w = 0; w < scheme_flux_size(scheme); w++)
+        if (w < modes || w >= scheme_flux_rows(scheme) * modes)
+            record[w] = vec_select(mask_from_bits(faces->on_side), vec_zero(), record[w]);
+}
+
 ALWAYS_INLINE void solve_terms(bool flows, bool diffuses, const struct scheme *scheme,
                                const struct stage_parameters *now, const struct face_batch *faces,
                                const struct gathered *cells, vec *const records[2])
@@ -105,6 +120,9 @@ ALWAYS_INLINE void solve_terms(bool flows, bool diffuses, const struct scheme *s
         solve_linearly(scheme, now, faces, cells, &meeting, records[LOW]);
     else
         solve_at_points(scheme, now, faces, cells, records);
+    for (int side = LOW; has_plate(scheme, faces) && side <= scheme_has_two_sided_fluxes(scheme);
+         side++)
+        seal_plate(scheme, faces, records[side]);
     for (int side = LOW; diffuses && side <= scheme_has_two_sided_fluxes(scheme); side++)
         diffuse_across(scheme, faces, cells, &meeting, records[side]);
 }
@@ -138,6 +156,30 @@ static void find_field_jumps(const struct scheme *scheme, const struct stage_par
             records[side][w] = vec_zero();
         transforms->project(jumps, ROWS_ALONG[0], FIELD_JUMPS, records[side]);
     }
+}
+
+/* The right trace less the left one. It does not read the ghosts of the box's sides. */
+static void find_jumps(const struct scheme *scheme, const struct stage_parameters *now,
+                       const struct face_batch *faces, const struct gathered *cells,
+                       vec *const records[2])
+{
+    (void)now;
+    const struct face_transforms *transforms = &shape_of(scheme)->face[faces->axis];
+    const int modes = scheme->basis.face_modes;
+    const bool is_low = face_side(faces->side) == LOW;
+    vec left[SET_ROWS * modes], right[SET_ROWS * modes];
+    transforms->trace(&cells[LOW], HIGH, SET_ROWS, left);
+    transforms->trace(&cells[HIGH], LOW, SET_ROWS, right);
+    for (int w = 0; w < scheme_record_size(scheme); w++)
+        records[LOW][w] = w < SET_ROWS * modes ? right[w] - left[w] : vec_zero();
+    for (int w = 0; faces->on_side && w < SET_ROWS * modes; w++) {
+        const vec slip = 2 * (is_low ? right[w] : -left[w]);
+        records[LOW][w] = vec_select(
+            mask_from_bits(faces->on_side),
+            side_stops_row(scheme, faces->side, w / modes) ? slip : vec_zero(), records[LOW][w]);
+    }
+    for (int w = 0; scheme_has_two_sided_fluxes(scheme) && w < scheme_record_size(scheme); w++)
+        records[HIGH][w] = records[LOW][w];
 }
 
 ALWAYS_INLINE bool has_ghost(const int64_t *offsets)
@@ -289,4 +331,10 @@ void batch_face_jumps(const struct scheme *scheme, const struct stage_parameters
 {
     if (HAS_FIELD)
         any_faces(scheme, now, arrays, faces, find_field_jumps, false);
+}
+
+void batch_vector_jumps(const struct scheme *scheme, const struct stage_parameters *now,
+                        struct cell_arrays arrays, const struct face_batch *faces)
+{
+    any_faces(scheme, now, arrays, faces, find_jumps, false);
 }

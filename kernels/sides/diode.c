@@ -1,6 +1,7 @@
 /* A side that lets gas out, and turns into a slippery wall wherever gas would come in. */
 #include "kernels/batch_kernels.h"
 #include "kernels/equations/equations.h"
+#include "kernels/sides/flat_trace.h"
 #include "kernels/traces/face_states.h"
 
 /* By the very flux that the stage will find. */
@@ -26,18 +27,12 @@ static vec_mask lets_gas_in(const struct scheme *scheme, const struct stage_para
 /* The trace with its normal momentum reversed, so that no mass flows, and psi too, as on a wall. */
 static void make_mirror(const struct scheme *scheme, int face, const vec *cells, vec *mirror)
 {
-    const struct basis *basis = &scheme->basis;
-    const int axis = face_axis(face);
-    vec trace[scheme_trace_size(scheme)];
-    const struct gathered inside = gathered_whole(cells);
-    shape_of(scheme)->face[axis].trace(&inside, face_side(face), scheme->variables, trace);
-    for (int w = 0; w < scheme_cell_size(scheme); w++)
-        mirror[w] = vec_zero();
-    for (ptrdiff_t row = 0; row < scheme->variables; row++) {
-        const bool is_reversed = row == MOM_X + axis || (scheme_cleans(scheme) && row == SET_ROWS);
-        for (int f = 0; f < basis->face_modes; f++)
-            mirror[row * basis->modes + basis->flat_mode[axis][f]] =
-                (real)(is_reversed ? -1 : 1) * trace[row * basis->face_modes + f];
+    const ptrdiff_t modes = scheme->basis.modes;
+    flat_trace(scheme, face, cells, mirror);
+    for (int m = 0; m < modes; m++) {
+        mirror[(MOM_X + face_axis(face)) * modes + m] *= -1;
+        if (scheme_cleans(scheme))
+            mirror[SET_ROWS * modes + m] *= -1;
     }
 }
 

@@ -2,13 +2,11 @@
  * in are the side's own, which it remembers from step to step (Hedstrom 1979).
  *
  * To hold them fixed would drain a flow that only runs along the side, such as a plane shock. So
- * they follow the cell's change, as far as gradients along the normal cannot account for it. */
+ * they follow the cell's change, as far as gradients along the normal cannot account for it. What
+ * that leaves in them of things that have passed fades, as they return to the ambient gas. */
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
-#include "kernels/equations/waves.h"
-
-/* A wave counts fully as incoming from this share of c on, so that a slow drift decides little. */
-#define LEAST_SPEED ((real)0.02)
+#include "kernels/sides/ambient.h"
 
 /* The share of the memory's structure along a face that gives way to the cell's, while a signal
  * crosses that. What a shock has stamped on it would else stir the gas for ever. */
@@ -17,6 +15,12 @@
 /* Half of a change is followed if the normal gradient could have made this share of it. With less,
  * a shock that runs along a side starts a leak that feeds itself. */
 #define GRAZING ((real)0.5)
+
+/* The same for the ambient gas, which follows only what is plainly a flow along the side. */
+#define AMBIENT_GRAZING ((real)0.1)
+
+/* The memory returns to it at this rate, in crossings of the box by a signal. */
+#define RETURN_RATE ((real)2.0)
 
 /* The share of a source's heat that does not count as a change. With all of it, round-off would
  * hold the gas outside a uniform box, and that gas would lag behind the cells within each step. */
@@ -84,23 +88,6 @@ static void look_inside(const struct scheme *scheme, int face, const vec *weight
     }
 }
 
-/* For each wave, 1 if it moves into the box and 0 if it does not. */
-static struct point find_incoming(const struct scheme *scheme, const struct medium *medium,
-                                  enum side side)
-{
-    struct point speed;
-    waves_speeds(medium, &speed);
-    const real inwards = (real)(side == LOW ? 1 : -1) / LEAST_SPEED;
-    struct point share = {0};
-    for (int wave = 0; wave < SET_ROWS; wave++)
-        if (wave != DIVERGENCE || !scheme_cleans(scheme))
-            share.row[wave] = vec_min(
-                vec_max(inwards * (medium->mean.v.x * medium->inverse_speed + speed.row[wave]),
-                        vec_zero()),
-                vec_broadcast(1.0));
-    return share;
-}
-
 static vec_mask is_admissible(const struct scheme *scheme, const struct point *outside,
                               const struct point *inside)
 {
@@ -132,7 +119,7 @@ static void find_outside(const struct scheme *scheme, const struct stage_paramet
     medium_init(&medium, scheme, now, point_state(&middle));
     waves_init(&waves, &medium, 0);
     waves_decompose(&waves, modes, jump, amplitude);
-    const struct point incoming = find_incoming(scheme, &medium, side);
+    const struct point incoming = ambient_find_incoming(scheme, &medium, side);
     for (int f = 0; f < modes; f++) {
         /* Induction along the side sets its normal field. A remembered one would make monopoles. */
         if (HAS_FIELD)
@@ -153,7 +140,10 @@ static void find_outside(const struct scheme *scheme, const struct stage_paramet
 
 static double unit_of_memory(const struct scheme *scheme, int n)
 {
-    return n == SIDE_HOLD ? 1.0 : unit_of_row(scheme, (n - SIDE_OFFSETS) % SET_ROWS);
+    const int row = (n - SIDE_OFFSETS) % SET_ROWS;
+    if (n >= scheme_side_ambient(scheme) && row >= MOM_X && row <= MOM_Z)
+        return units_of(scheme).speed;
+    return n == SIDE_HOLD ? 1.0 : unit_of_row(scheme, row);
 }
 
 static void load_memory(const struct scheme *scheme, const double *remembered, vec *memory)
@@ -205,31 +195,38 @@ static struct primitive difference(const struct medium *medium, const struct poi
     return primitive_change(medium->mean, medium->inverse_rho, point_state(&change), medium->eos);
 }
 
-/* As a speed. */
-static vec size2_of(const struct medium *medium, struct primitive d)
-{
-    const vec density = medium->sound * d.rho * medium->inverse_rho;
-    const vec pressure = d.pressure * medium->inverse_rho * medium->inverse_speed;
-    return density * density + pressure * pressure + dot(d.v, d.v) +
-           dot(d.b, d.b) * medium->inverse_rho;
-}
+/* The square of how much of the cell's change the gradients along the normal could have made. */
+struct normal_part {
+    vec of_all, of_waves; /* the second leaves the change of entropy out */
+};
 
 /* The trace lies half a cell from the average. A pattern of entropy sends no wave into the box, so
  * its gradient does not count. */
-static vec find_hold(const struct scheme *scheme, const struct inside *before,
-                     const struct inside *after, const struct medium *medium, vec time_per_size)
+static struct normal_part find_normal_part(const struct scheme *scheme, const struct inside *before,
+                                           const struct inside *after, const struct medium *medium,
+                                           vec time_per_size)
 {
     const vec noise = ROUND_OFF * medium->speed;
-    vec by_normal2 = vec_zero(), change2 = noise * noise;
+    const vec per_pressure = medium->inverse_sound * medium->inverse_sound;
+    vec by_normal2 = vec_zero(), change2 = noise * noise, waves2 = change2;
     for (int f = 0; f < scheme->basis.face_modes; f++) {
         struct primitive rise = difference(medium, &after->trace[f], &after->average[f]);
-        rise.rho = rise.pressure * medium->inverse_sound * medium->inverse_sound;
+        rise.rho = rise.pressure * per_pressure;
         by_normal2 += size2_of(medium, rise);
-        change2 += size2_of(medium, difference(medium, &after->average[f], &before->average[f]));
+        struct primitive change = difference(medium, &after->average[f], &before->average[f]);
+        change2 += size2_of(medium, change);
+        change.rho = change.pressure * per_pressure;
+        waves2 += size2_of(medium, change);
     }
-    const vec scale = time_per_size * (vec_abs(medium->mean.v.x) + medium->speed) * (2 / GRAZING);
-    const vec excess = scale * scale * by_normal2 / change2;
-    return 1.0 - 1.0 / (1.0 + excess * excess);
+    const vec scale = 2.0 * time_per_size * (vec_abs(medium->mean.v.x) + medium->speed);
+    return (struct normal_part){scale * scale * by_normal2 / change2,
+                                scale * scale * by_normal2 / waves2};
+}
+
+static vec share_followed(const struct open_step *step, vec normal_part, real grazing)
+{
+    const vec excess = normal_part / (grazing * grazing);
+    return step->is_held_up ? vec_zero() : 1.0 / (1.0 + excess * excess);
 }
 
 /* The memory gets the share that it has not followed already. The cell `before` gets most of it, so
@@ -271,36 +268,60 @@ static void carry_along(const struct scheme *scheme, const struct inside *before
     }
 }
 
-/* The waves that leave are remembered as the average. One that turned round again and again would
- * else feed the trace back into itself. */
+/* Gives the gas outside after a step, and returns the hold for the next. The waves that leave are
+ * remembered as the average. One that turned round again and again would else feed the trace back
+ * into itself. */
+static vec advance_outside(const struct scheme *scheme, const struct stage_parameters *now,
+                           int face, const struct open_step *step, const struct inside *after,
+                           vec *memory, struct point *outside)
+{
+    vec *ambient = memory + scheme_side_ambient(scheme);
+    struct inside before, heated, added;
+    look_inside(scheme, face, (const vec *)step->before, &before);
+    carry_along(scheme, &before, after, memory);
+    heated = before;
+    if (step->heating) {
+        add_heating(scheme, face, (const vec *)step->heating, &heated, memory);
+        read_rows(scheme, face, (const vec *)step->ambient_heating, &added);
+    }
+    find_outside(scheme, now, face_side(face), after, after->average, memory, outside);
+    struct medium medium;
+    medium_init(&medium, scheme, now, point_state(after->average));
+    const vec time_per_size =
+        load_duration(scheme, step->length) / load_sizes(scheme, step->cell_size);
+    const struct normal_part normal =
+        find_normal_part(scheme, &heated, after, &medium, time_per_size);
+    for (int f = 1; f < scheme->basis.face_modes; f++)
+        for (int row = 0; row < SET_ROWS; row++)
+            outside[f].row[row] += FORGETTING * medium.speed * time_per_size *
+                                   (after->average[f].row[row] - outside[f].row[row]);
+    if (step->is_settled) {
+        const vec followed = share_followed(step, normal.of_waves, AMBIENT_GRAZING);
+        const vec crossed =
+            medium.speed * vec_of(step->length / step->box_length, 1.0 / units_of(scheme).speed);
+        ambient_follow(scheme, before.average, after->average, step->heating ? added.average : NULL,
+                       followed, ambient);
+        ambient_take(scheme, outside, false, ambient);
+        ambient_attract(scheme, now, face_side(face), ambient,
+                        (1.0 - followed) * vec_min(RETURN_RATE * crossed, vec_broadcast(0.2)),
+                        outside);
+    }
+    return 1.0 - share_followed(step, normal.of_all, GRAZING);
+}
+
 void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
                             int face, const struct open_step *step, double *remembered)
 {
     const int rows = SET_ROWS;
     vec memory[scheme_side_memory_size(scheme)];
     load_memory(scheme, remembered, memory);
-    struct inside before, after;
+    struct inside after;
     struct point found[MAX_FACE_MODES];
     look_inside(scheme, face, (const vec *)step->after, &after);
-    const struct point *outside = after.trace;
-    vec hold = vec_zero();
-    if (step->before) {
-        look_inside(scheme, face, (const vec *)step->before, &before);
-        carry_along(scheme, &before, &after, memory);
-        if (step->heating)
-            add_heating(scheme, face, (const vec *)step->heating, &before, memory);
-        find_outside(scheme, now, face_side(face), &after, after.average, memory, found);
-        outside = found;
-        struct medium medium;
-        medium_init(&medium, scheme, now, point_state(after.average));
-        const vec time_per_size =
-            load_duration(scheme, step->length) / load_sizes(scheme, step->cell_size);
-        hold = find_hold(scheme, &before, &after, &medium, time_per_size);
-        for (int f = 1; f < scheme->basis.face_modes; f++)
-            for (int row = 0; row < rows; row++)
-                found[f].row[row] += FORGETTING * medium.speed * time_per_size *
-                                     (after.average[f].row[row] - found[f].row[row]);
-    }
+    const struct point *outside = step->before ? found : after.trace;
+    const vec hold = step->before ? advance_outside(scheme, now, face, step, &after, memory, found)
+                                  : vec_of(step->is_held_up, 1.0);
+    ambient_take(scheme, outside, !step->is_settled, memory + scheme_side_ambient(scheme));
     memory[SIDE_HOLD] = hold;
     for (int f = 0; f < scheme->basis.face_modes; f++)
         for (int row = 0; row < rows; row++)
@@ -308,4 +329,27 @@ void batch_remember_outside(const struct scheme *scheme, const struct stage_para
                 outside[f].row[row] - (1.0 - hold) * after.average[f].row[row];
     for (int n = 0; n < scheme_side_memory_size(scheme); n++)
         vec_store(remembered + (ptrdiff_t)n * VEC_LANES, memory[n], unit_of_memory(scheme, n));
+}
+
+void batch_ambient_cells(const struct scheme *scheme, int face, const double *remembered,
+                         void *batch)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    vec memory[scheme_side_memory_size(scheme)], *cells = batch;
+    load_memory(scheme, remembered, memory);
+    const struct conserved u = ambient_state(scheme, memory + scheme_side_ambient(scheme));
+    const vec_mask is_known = vec_less(vec_zero(), u.rho);
+    const vec dilution = u.rho / cells[RHO];
+    struct point rows = {0};
+    conserved_store(&rows, u);
+    vec ambient[scheme_cell_size(scheme)];
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        ambient[w] = w % modes == 0 ? dilution * cells[w] : vec_zero();
+    for (int row = 0; row < SET_ROWS; row++)
+        ambient[ROWS_ALONG[face_axis(face)][row] * modes] = rows.row[row];
+    if (scheme->has_dual_energy)
+        ambient[scheme_dual_row(scheme, DUAL_THERMAL) * modes] =
+            energy_load(memory + scheme_side_ambient(scheme), 1) / (eos_of(scheme).gamma - 1.0);
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        cells[w] = vec_select(is_known, ambient[w], cells[w]);
 }

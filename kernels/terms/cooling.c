@@ -6,7 +6,9 @@
  *
  * With C(t) that solution, and D = C(dt / 2) u - u the head start, the stages get the steady source
  * 2 D / dt, and their result u* becomes C(dt / 2) (u* - D). That is of second order, and exact in
- * uniform gas. A cell that cools too fast for it has no head start, and becomes C(dt) u*. */
+ * uniform gas. A cell that cools too fast for it has no head start, and cools after the stages.
+ * What they have raised its temperature by then counts as steady heating, which cooling may
+ * balance. */
 #include "kernels/cooling.h"
 
 #include <math.h>
@@ -105,16 +107,16 @@ ALWAYS_INLINE vec relaxed_share(vec z)
 
 /* A point that is on its way through substeps. */
 struct journey {
-    vec rho, x, loss, slope;
+    vec rho, x, heating, loss, slope;
     vec left, wanted; /* of the time, and as its next substep */
     vec length;       /* of the substep under way */
 };
 
 /* Gives where a substep leads if L is linear. It is short enough neither to jump over a feature of
  * the curve nor to outgrow the series. */
-ALWAYS_INLINE vec begin_substep(const struct law *law, struct journey *j)
+ALWAYS_INLINE vec begin_substep(struct journey *j)
 {
-    const vec rate = law->heating - j->rho * j->loss, damping = j->rho * j->slope;
+    const vec rate = j->heating - j->rho * j->loss, damping = j->rho * j->slope;
     const vec reach = MOST_SUBSTEP_CHANGE * j->x;
     const vec pace =
         vec_select(vec_less(reach * damping, vec_abs(rate)), vec_abs(rate), vec_zero());
@@ -161,7 +163,7 @@ ALWAYS_INLINE bool end_substep(struct journey *j, vec guess, vec loss, vec slope
 
 /* The Gauss points of a batch. */
 struct points {
-    vec *rho, *x, *loss, *slope;
+    vec *rho, *x, *heating, *loss, *slope;
     vec *time;          /* that each spends at x = 1 or above */
     vec *change;        /* of x */
     unsigned *is_rough; /* the lanes that need substeps */
@@ -200,6 +202,7 @@ ALWAYS_INLINE vec find_temperatures(const struct scheme *scheme, const struct la
                  : u.energy - 0.5 * (volume * dot(u.momentum, u.momentum) + dot(u.b, u.b)));
         at.rho[q] = u.rho;
         at.x[q] = heat * volume;
+        at.heating[q] = law->heating;
         mean += (real)scheme->basis.point_weight[q] * heat;
     }
     return mean;
@@ -218,7 +221,7 @@ ALWAYS_INLINE vec_mask take_one_step(const struct law *law, int count, vec durat
         const vec time = vec_select(vec_less(zero, at.rho[q]),
                                     vec_max(duration - below * law->inverse_heating, zero), zero);
         const vec z = time * at.rho[q] * slopes[q];
-        const vec step = time * (law->heating - at.rho[q] * losses[q]) *
+        const vec step = time * (at.heating[q] - at.rho[q] * losses[q]) *
                          relaxed_share(vec_max(z, vec_broadcast(-MOST_GROWTH)));
         const vec change = vec_max(step, one - x), size = vec_abs(change);
         const vec_mask bends = vec_less(UNCHECKED_LOSS_CHANGE * vec_abs(losses[q]),
@@ -254,6 +257,7 @@ __attribute__((noinline)) static void redo_rough_points(const struct law *law, i
         struct journey *j = &journeys[q];
         j->rho = at.rho[q];
         j->x = vec_max(at.x[q], vec_broadcast(1.0));
+        j->heating = at.heating[q];
         j->loss = at.loss[q];
         j->slope = at.slope[q];
         j->left = j->wanted =
@@ -263,7 +267,7 @@ __attribute__((noinline)) static void redo_rough_points(const struct law *law, i
     vec guess[points], loss[points], slope[points];
     for (int round = 0; count > 0 && round < MOST_SUBSTEPS; round++) {
         for (int n = 0; n < count; n++)
-            guess[n] = begin_substep(law, &journeys[under_way[n]]);
+            guess[n] = begin_substep(&journeys[under_way[n]]);
         look_up(law, count, guess, loss, slope);
         int kept = 0;
         for (int n = 0; n < count; n++) {
@@ -316,9 +320,9 @@ ALWAYS_INLINE vec_mask find_head_start(const struct scheme *scheme, const struct
 {
     const int count = scheme->basis.points;
     struct point values[count];
-    vec rho[count], x[count], loss[count], slope[count], time[count], change[count];
+    vec rho[count], x[count], heating[count], loss[count], slope[count], time[count], change[count];
     unsigned is_rough[count];
-    const struct points at = {rho, x, loss, slope, time, change, is_rough};
+    const struct points at = {rho, x, heating, loss, slope, time, change, is_rough};
     const vec heat = find_temperatures(scheme, law, weights, values, at);
     is_fast = mask_or(is_fast, take_one_step(law, count, 0.5 * law->length, at));
     redo_rough_points(law, count, mask_false_bits(is_fast), at);
@@ -353,8 +357,29 @@ void batch_add_cooling(const struct scheme *scheme, const struct cooling *coolin
         add_heat(scheme, (vec *)rates + m, factor * ((const vec *)head_start)[m]);
 }
 
+/* Gives how far the stages have raised x in the lanes with no head start. */
+static void find_rises(const struct scheme *scheme, const struct law *law, const vec *before,
+                       const vec *start, const vec *x, vec *rise)
+{
+    const int count = scheme->basis.points;
+    const vec_mask is_fast =
+        start ? vec_less(vec_broadcast(0.75), start[scheme->basis.modes]) : mask_none();
+    for (int q = 0; q < count; q++)
+        rise[q] = vec_zero();
+    if (!mask_any(is_fast))
+        return;
+    struct point values[count];
+    vec rho[count], first[count], unused[count];
+    find_temperatures(scheme, law, before, values,
+                      (struct points){.rho = rho, .x = first, .heating = unused});
+    for (int q = 0; q < count; q++)
+        rise[q] = vec_select(
+            is_fast, vec_max(x[q] - vec_max(first[q], vec_broadcast(1.0)), vec_zero()), vec_zero());
+}
+
 void batch_finish_cooling(const struct scheme *scheme, const struct cooling *cooling,
-                          const void *head_start, void *batch, struct cooled_cells *cooled)
+                          const void *before, const void *head_start, void *batch,
+                          struct cooled_cells *cooled)
 {
     if (!HAS_ENERGY)
         return;
@@ -367,13 +392,22 @@ void batch_finish_cooling(const struct scheme *scheme, const struct cooling *coo
         add_heat(scheme, weights + m, -start[m]);
 
     struct point values[count];
-    vec rho[count], x[count], loss[count], slope[count], time[count], change[count],
+    vec rho[count], x[count], heating[count], loss[count], slope[count], time[count], change[count],
         added[MAX_MODES];
     unsigned is_rough[count];
-    const struct points at = {rho, x, loss, slope, time, change, is_rough};
+    const struct points at = {rho, x, heating, loss, slope, time, change, is_rough};
     const vec heat = find_temperatures(scheme, &law, weights, values, at);
+    vec rise[count];
+    find_rises(scheme, &law, before, start, x, rise);
+    const vec per_length = 1.0 / law.length;
+    for (int q = 0; q < count; q++) {
+        x[q] -= rise[q];
+        heating[q] += per_length * rise[q];
+    }
     take_one_step(&law, count, start ? start[modes] * law.length : law.length, at);
     redo_rough_points(&law, count, ~0U, at);
+    for (int q = 0; q < count; q++)
+        change[q] -= rise[q];
     project_change(scheme, &law, heat - weights[RHO], at, values, added);
     for (int m = 0; m < modes; m++)
         add_heat(scheme, weights + m, added[m]);
@@ -381,5 +415,6 @@ void batch_finish_cooling(const struct scheme *scheme, const struct cooling *coo
     const vec in_stages = start ? 2.0 * start[0] : vec_zero();
     vec_store(cooled->energy, energy - energy_load(weights, modes) - in_stages,
               units_pressure(units_of(scheme)));
-    vec_store(cooled->temperature, heat / weights[RHO], cooling->min_temperature);
+    vec_store(cooled->temperature, (heat + added[0] / law.heat_capacity) / weights[RHO],
+              cooling->min_temperature);
 }

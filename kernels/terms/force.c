@@ -83,7 +83,7 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
     const vec pressure = gas_pressure(u, kinetic + magnetic, eos_of(scheme));
     const vec all[FORCE_MOMENTS] = {u.rho,   u.momentum.x,  u.momentum.y, u.momentum.z,
                                     pull.x,  pull.y,        pull.z,       power,
-                                    inertia, speed_squared, pressure};
+                                    inertia, speed_squared, pressure,     magnetic};
     const double mass = units.density, momentum = mass * units.speed;
     const double unit[FORCE_MOMENTS] = {mass,
                                         momentum,
@@ -95,6 +95,7 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
                                         momentum,
                                         mass,
                                         units.speed * units.speed,
+                                        units_pressure(units),
                                         units_pressure(units)};
     for (int i = 0; i < FORCE_MOMENTS; i++)
         vec_store(moments[i], all[i], unit[i]);

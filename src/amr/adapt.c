@@ -7,10 +7,10 @@
 #include "src/machine/phases.h"
 #include "src/sweep/boundary.h"
 
-bool adapt_once(struct adaptation *adaptation, struct solution *solution, bool is_initial,
+bool adapt_once(struct adaptation *adaptation, struct solution *solution, const bool *hides_feature,
                 bool *changed, struct error *error)
 {
-    signed char *changes = marking_changes(solution, is_initial);
+    signed char *changes = marking_changes(solution, hides_feature);
     const int64_t meshes = adaptation->meshes;
     *changed = remesh(adaptation, solution, changes, error) && adaptation->meshes > meshes;
     free(changes);
@@ -26,7 +26,7 @@ bool adapt_if_due(struct adaptation *adaptation, struct solution *solution, bool
         solution->step % config->amr.interval != 0)
         return true;
     phase_enter(PHASE_ADAPT);
-    if (adapt_once(adaptation, solution, false, changed, error) && *changed &&
+    if (adapt_once(adaptation, solution, NULL, changed, error) && *changed &&
         !boundary_set_fixed(solution, error))
         error->status = error->status == STATUS_BAD_INPUT ? STATUS_SOLUTION_FAILED : error->status;
     return !failed(error);

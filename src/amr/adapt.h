@@ -3,9 +3,9 @@
 
 #include "src/amr/remesh.h"
 
-/* Splits and merges once. `changed` tells whether any cell did; if so, the state has yet to be
- * inspected. */
-bool adapt_once(struct adaptation *adaptation, struct solution *solution, bool is_initial,
+/* Splits and merges once, as marking_changes says. `changed` tells whether any cell did; if so, the
+ * state has yet to be inspected. */
+bool adapt_once(struct adaptation *adaptation, struct solution *solution, const bool *hides_feature,
                 bool *changed, struct error *error);
 
 /* Adapts if this step is due for it, and gives the new mesh its fixed sides. */

@@ -50,7 +50,8 @@ static void choose_scalar_units(const struct solution *solution, double least_sh
 struct derived_units derived_choose_units(struct solution *solution, double least_share)
 {
     const unsigned fields = solution->config->amr.fields;
-    struct derived_units units = {.pressure = fields >> FIELD_PRESSURE & 1 ? UNIT_IS_CELL_MEAN : 0};
+    const bool is_density = !solution->scheme.equations.has_energy && fields >> FIELD_RHO & 1;
+    struct derived_units units = {.watches_pressure = fields >> FIELD_PRESSURE & 1 && !is_density};
     if (fields >> FIELD_SCALAR)
         choose_scalar_units(solution, least_share, units.scalar);
     if (!(fields & (1 << FIELD_VORTICITY | 1 << FIELD_CURRENT)))
@@ -70,17 +71,17 @@ struct derived_units derived_choose_units(struct solution *solution, double leas
     return units;
 }
 
-static bool watches_values(const struct derived_units *units)
+static bool watches_scalars(const struct derived_units *units)
 {
-    bool watches = units->pressure != 0.0;
+    bool watches = false;
     for (int s = 0; s < MAX_SCALARS; s++)
         watches |= units->scalar[s] != 0.0;
     return watches;
 }
 
-/* They take the places of the first rows of a batch: the pressure, then each scalar. */
-static void add_values(const struct domain *domain, const struct derived_units *units,
-                       const struct stored *weights, double *smoothness)
+/* They take the places of the first rows of a batch. */
+static void add_scalars(const struct domain *domain, const struct derived_units *units,
+                        const struct stored *weights, double *smoothness)
 {
     const struct scheme *scheme = domain->scheme;
     const double *stored_unit = scheme->unit_of_row;
@@ -91,17 +92,15 @@ static void add_values(const struct domain *domain, const struct derived_units *
             double u[MAX_ROWS] = {0};
             points_get(domain, &points, q, lane, u);
             const struct lodestone_gas gas = gas_from_conserved(scheme, u);
-            u[0] = gas.pressure / units_pressure(scheme->units) * stored_unit[0];
             for (int s = 0; s < scheme->scalars; s++)
-                u[1 + s] = units->scalar[s] == 0.0
-                               ? 0.0
-                               : gas.scalars[s] / units->scalar[s] * stored_unit[1 + s];
+                u[s] = units->scalar[s] == 0.0 ? 0.0
+                                               : gas.scalars[s] / units->scalar[s] * stored_unit[s];
             points_put(domain, &points, q, lane, u);
         }
     struct spare_batch room;
-    double row_units[MAX_ROWS] = {units->pressure}, found[MAX_LANES];
-    memcpy(row_units + 1, stored_unit + 1, (size_t)scheme->scalars * sizeof *row_units);
-    domain->kernels->to_modes(scheme, points.values, 1 + scheme->scalars, stored_in(&room));
+    double row_units[MAX_ROWS] = {0}, found[MAX_LANES];
+    memcpy(row_units, stored_unit, (size_t)scheme->scalars * sizeof *row_units);
+    domain->kernels->to_modes(scheme, points.values, scheme->scalars, stored_in(&room));
     domain->kernels->smoothness(scheme, &room, row_units, found);
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         smoothness[lane] = fmax(smoothness[lane], found[lane]);
@@ -131,8 +130,10 @@ static void add_curls(const struct domain *domain, const struct derived_units *u
 void derived_add_modes(const struct domain *domain, const struct derived_units *units,
                        const struct stored *weights, double *smoothness)
 {
-    if (watches_values(units))
-        add_values(domain, units, weights, smoothness);
+    if (units->watches_pressure)
+        domain->kernels->pressure_smoothness(domain->scheme, weights, smoothness);
+    if (watches_scalars(units))
+        add_scalars(domain, units, weights, smoothness);
     if (units->velocity != 0.0 || units->field != 0.0)
         add_curls(domain, units, weights, smoothness);
 }
@@ -150,7 +151,8 @@ void derived_add_neighbours(const struct domain *domain, const struct derived_un
                             const double *means, const struct neighbourhood *near, int lane,
                             double *smoothness)
 {
-    if (!watches_values(units) && units->velocity == 0.0 && units->field == 0.0)
+    if (!units->watches_pressure && !watches_scalars(units) && units->velocity == 0.0 &&
+        units->field == 0.0)
         return;
     const struct scheme *scheme = domain->scheme;
     const struct lodestone_gas own = gas_from_conserved(scheme, means);
@@ -162,7 +164,7 @@ void derived_add_neighbours(const struct domain *domain, const struct derived_un
                 u[row] = neighbour_mean(near, face_number(axis, side), row, lane);
             const struct lodestone_gas other = gas_from_conserved(scheme, u);
             note_change(smoothness, pow(other.pressure - own.pressure, 2),
-                        units->pressure == 0.0 ? 0.0 : own.pressure);
+                        units->watches_pressure ? own.pressure : 0.0);
             for (int s = 0; s < scheme->scalars; s++)
                 note_change(smoothness, pow(other.scalars[s] - own.scalars[s], 2),
                             units->scalar[s]);

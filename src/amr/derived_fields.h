@@ -7,7 +7,7 @@
 
 /* What makes each a pure number; 0 if it is not watched. Start from {0}. */
 struct derived_units {
-    double pressure; /* UNIT_IS_CELL_MEAN */
+    bool watches_pressure; /* whose unit is the cell's mean */
     double scalar[MAX_SCALARS];
     double velocity, field; /* for their curls */
 };

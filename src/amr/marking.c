@@ -16,7 +16,7 @@ struct marking {
     const struct solution *solution;
     double units[MAX_ROWS];
     struct derived_units derived;
-    bool is_initial;
+    const bool *hides_feature;
     bool compares_neighbours;
     signed char *changes;
 };
@@ -160,11 +160,12 @@ static void mark_block(const struct block *block, void *context)
         for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
             const int64_t cell = batch * domain->layout.lanes + lane;
             const struct leaf leaf = domain->mesh.leaves[cell];
-            const bool is_rough = smoothness[lane] > 2.0 * config->amr.threshold;
+            const bool is_rough = smoothness[lane] > 2.0 * config->amr.threshold ||
+                                  (marking->hides_feature && marking->hides_feature[cell]);
             if (is_below_pinned_level(config, leaf) ||
                 (is_rough && leaf.level < config->grid.levels))
                 marking->changes[cell] = CHANGE_SPLIT;
-            else if (!marking->is_initial && !(smoothness[lane] >= merge_below))
+            else if (!marking->hides_feature && !(smoothness[lane] >= merge_below))
                 marking->changes[cell] = CHANGE_MERGE;
         }
     }
@@ -194,16 +195,44 @@ static void judge_parents(const struct marking *marking, const int64_t *families
     }
 }
 
-signed char *marking_changes(struct solution *solution, bool is_initial)
+static bool watches(const struct config *config, int number)
+{
+    const unsigned fields = number == 0              ? 1U << FIELD_RHO
+                            : number < GAS_PRESSURE  ? 1U << FIELD_MOMENTUM | 1U << FIELD_VORTICITY
+                            : number == GAS_PRESSURE ? 1U << FIELD_PRESSURE | 1U << FIELD_ENERGY
+                            : number < GAS_STATE_NUMBERS
+                                ? 1U << FIELD_B | 1U << FIELD_CURRENT
+                                : 1U << (FIELD_SCALAR + number - GAS_STATE_NUMBERS);
+    return config->amr.fields & fields;
+}
+
+/* Each change is a share of the number's largest size, or of its vector's. */
+bool marking_minds(const struct config *config, const struct gas_range *range)
+{
+    for (int n = 0; n < GAS_NUMBERS; n++) {
+        const bool is_vector = n > 0 && n != GAS_PRESSURE && n < GAS_STATE_NUMBERS;
+        const int first = !is_vector ? n : n < GAS_PRESSURE ? GAS_VELOCITY : GAS_FIELD;
+        double unit =
+            first == GAS_FIELD ? LEAST_VECTOR_SCALE * sqrt(range->most[GAS_PRESSURE]) : 0.0;
+        for (int other = first; other < first + (is_vector ? 3 : 1); other++)
+            unit = fmax(unit, fmax(range->most[other], -range->least[other]));
+        const double change = range->most[n] - range->least[n];
+        if (watches(config, n) && 0.5 * change * change > 2.0 * config->amr.threshold * unit * unit)
+            return true;
+    }
+    return false;
+}
+
+signed char *marking_changes(struct solution *solution, const bool *hides_feature)
 {
     struct domain *domain = &solution->domain;
     /* Modes do not show an initial jump that lies on a face, a shock that has been flattened in a
      * soft gas, or anything at order 1. */
     struct marking marking = {
         .solution = solution,
-        .is_initial = is_initial,
+        .hides_feature = hides_feature,
         .compares_neighbours =
-            is_initial || solution->scheme.is_soft || solution->config->scheme.order == 1,
+            hides_feature || solution->scheme.is_soft || solution->config->scheme.order == 1,
         .changes = allocate(domain->mesh.count, sizeof(signed char)),
     };
     if (!isnan(solution->config->amr.threshold)) {

@@ -1,8 +1,13 @@
 /* Decides which cells should split or merge. */
 #pragma once
 
+#include "src/discrete/features.h"
 #include "src/discrete/solution.h"
 
-/* Collective. Gives one enum change for each cell, already balanced. The caller frees it. No cell
- * of the initial state merges. */
-signed char *marking_changes(struct solution *solution, bool is_initial);
+/* Collective. Gives one enum change for each cell, already balanced. The caller frees it. For the
+ * initial state, of which no cell merges, `hides_feature` tells which cells must split; for any
+ * other it is NULL. */
+signed char *marking_changes(struct solution *solution, const bool *hides_feature);
+
+/* Whether a cell would split if the state spanned this range in its modes. */
+bool marking_minds(const struct config *config, const struct gas_range *range);

@@ -84,7 +84,7 @@ static struct tally tally_rank(struct solution *solution, double *div_b_by_cell)
     struct tally tally = empty_tally(solution, div_b_by_cell);
     sweep_run_untimed(&solution->domain, &(struct sweep){&solution->now, solution->registers[0],
                                                          solution->domain.kernels->face_jumps,
-                                                         tally_block, &tally, NULL});
+                                                         tally_block, &tally, NULL, false});
     return tally;
 }
 

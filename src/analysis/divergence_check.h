@@ -3,5 +3,5 @@
 
 #include "src/discrete/solution.h"
 
-/* Collective. Warns if the field is not divergence-free. */
-void divergence_check(struct solution *solution);
+/* Collective. Refuses one whose divergence is beyond the error of its sampling. */
+bool divergence_check(struct solution *solution, struct error *error);

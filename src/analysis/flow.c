@@ -3,20 +3,7 @@
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
 
-enum {
-    DENSITY,
-    PRESSURE,
-    SPEED2,
-    KINETIC,
-    MAGNETIC,
-    LOG,
-    LOG2,
-    DENSITY_LOG,
-    VORTICITY2,
-    CURRENT2,
-    FIELD,
-    MEANS = FIELD + 3
-};
+enum { DENSITY, PRESSURE, SPEED2, KINETIC, MAGNETIC, LOG, LOG2, FIELD, MEANS = FIELD + 3 };
 
 static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
@@ -29,8 +16,6 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
     const int rows = scheme->has_dual_energy ? scheme->variables : scheme_psi_row(scheme);
     double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
     domain->kernels->to_points(scheme, weights, rows, values);
-    domain->kernels->curls(scheme, weights, domain_cell_sizes(domain, batch), means[VORTICITY2],
-                           means[CURRENT2]);
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         for (int q = 0; q < points; q++) {
             double u[MAX_ROWS] = {0};
@@ -42,7 +27,6 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
             means[DENSITY][lane] += weight * gas.rho;
             means[PRESSURE][lane] += weight * gas.pressure;
             means[LOG][lane] += weight * logarithm;
-            means[DENSITY_LOG][lane] += weight * gas.rho * logarithm;
             means[LOG2][lane] += weight * logarithm * logarithm;
             for (int axis = 0; axis < 3; axis++) {
                 const double v = gas.v[axis] - frame[axis];
@@ -61,12 +45,9 @@ struct flow flow_measure(struct solution *solution)
     return (struct flow){
         .mach = sqrt(mean[SPEED2] * mean[DENSITY] / (solution->scheme.eos.gamma * mean[PRESSURE])),
         .alfven_mach = mean[KINETIC] > 0.0 ? sqrt(mean[KINETIC] / mean[MAGNETIC]) : 0.0,
-        .vorticity_squared = mean[VORTICITY2],
-        .current_squared = mean[CURRENT2],
         .density = mean[DENSITY],
         .field = {mean[FIELD], mean[FIELD + 1], mean[FIELD + 2]},
         .log_density = mean[LOG] - log(mean[DENSITY] / solution->density_scale),
-        .density_log = mean[DENSITY_LOG],
         .log_variance = fmax(0.0, mean[LOG2] - mean[LOG] * mean[LOG]),
     };
 }

@@ -11,6 +11,17 @@ int dual_energy_count_cold(const struct domain *domain, const struct stage_param
     return domain_count_cells(domain, batch, choice.needy);
 }
 
+int dual_energy_count_chilled(const struct solution *solution, int64_t batch, unsigned lanes,
+                              const struct stored *weights)
+{
+    const struct domain *domain = &solution->domain;
+    if (!lanes || !domain->scheme->allows_dual_energy)
+        return 0;
+    struct energy_choice choice;
+    domain->kernels->choose_energy(domain->scheme, &solution->now, NULL, weights, &choice);
+    return domain_count_cells(domain, batch, lanes & choice.cold);
+}
+
 bool dual_energy_is_needed(const struct solution *solution)
 {
     if (!dual_energy_may_start(solution))

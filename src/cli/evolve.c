@@ -11,8 +11,7 @@
 
 struct subject simulation_subject(struct simulation *simulation)
 {
-    struct run *run = &simulation->run;
-    return (struct subject){&run->solution, &run->stepper, &run->terms};
+    return run_subject(&simulation->run);
 }
 
 bool simulation_is_finished(const struct solution *solution)
@@ -77,9 +76,15 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     save_state(subject, outputs, error);
     if (comm_is_root())
         stop_requests_clear(solution->config);
-    dissipation_report(subject);
+    struct balance balance;
+    if (run->budget.is_open) {
+        const struct exchange exchange = exchange_measure(solution);
+        balance = budget_balance(subject, &exchange);
+        dissipation_report(&balance);
+    }
     struct error writing = {0};
-    if (!summary_write(solution, &run->stepper, &run->adaptation, error, &writing) &&
+    if (!summary_write(solution, &run->stepper, &run->adaptation,
+                       run->budget.is_open ? &balance : NULL, error, &writing) &&
         !failed(error))
         *error = writing;
     progress_end(&progress, solution, &run->stepper, &run->adaptation, !failed(error));

@@ -8,7 +8,7 @@
 #include "src/files/io_tuning.h"
 #include "src/problems/problem.h"
 
-enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_DRIVEN_K = 32, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
+enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
 
 enum { MAX_SUPER_STAGES = 200, MAX_NAMED_GRIDS = 16 };
 
@@ -135,6 +135,11 @@ struct config {
         double correlation_time;
         int64_t seed;
         double end;
+        bool anisotropic;
+
+        /* These follow from the keys; see driving/band.c. */
+        bool is_flat, is_isotropic;
+        double tilt[MAX_DIMENSIONS];
     } driving;
     struct { /* lambda is among the problem's formulas */
         char table[MAX_PATH_LENGTH];
@@ -175,6 +180,7 @@ struct config {
         char profiles[MAX_PATH_LENGTH];
         unsigned profile_axes; /* a bit for each */
         int64_t profile_layers;
+        int64_t budget_steps;
     } statistics;
     struct {
         enum isa isa;
@@ -221,9 +227,11 @@ static inline bool config_counts_hydrogen(const struct config *config)
     return config->cooling.densities >= DENSITIES_HYDROGEN;
 }
 
-static inline bool config_has_papers_scheme(const struct config *config)
+/* Another solver, or a part of the paper's scheme, is asked for in order to be used as it is. */
+static inline bool config_suits_linear_faces(const struct config *config)
 {
-    return limiter_limits_slopes(config->scheme.limiter) || config->scheme.jump_damping == 0.0;
+    return (config->scheme.riemann == RIEMANN_HLLD || config->scheme.riemann == RIEMANN_HLLC) &&
+           !limiter_limits_slopes(config->scheme.limiter) && config->scheme.jump_damping > 0.0;
 }
 
 static inline bool config_suits_dual_energy(const struct config *config)
@@ -236,6 +244,14 @@ static inline bool config_can_slow_top_modes(const struct config *config)
 {
     return isnan(config->scheme.cfl) && config->scheme.order == 3 &&
            config->scheme.integrator == INTEGRATOR_DG63;
+}
+
+/* Between the samples of the energy budgets; 0 if there are none. Turbulence changes slowly. */
+static inline int64_t config_budget_steps(const struct config *config)
+{
+    if (config->statistics.budget_steps >= 0)
+        return config->statistics.budget_steps;
+    return config_is_driven(config) ? 16 : config_dissipates(config);
 }
 
 static inline bool config_has_spectra(const struct config *config)

@@ -13,6 +13,7 @@ struct entry {
 
 struct entries {
     const char *file;
+    bool is_stored; /* the file is the record of a run */
     struct entry of_key[MAX_KEYS];
     int constant_count; /* of the [constants] section, whose names are the user's */
     struct {

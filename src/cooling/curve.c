@@ -4,6 +4,11 @@
 #define HYDROGEN_MASS 1.6735575e-24
 #define BOLTZMANN 1.380649e-16
 
+/* In kelvin. Nothing radiates itself colder than the cosmic background. From the second on,
+ * bremsstrahlung outweighs the lines. */
+#define BACKGROUND_TEMPERATURE 2.725
+#define FREE_FREE_TEMPERATURE 3e7
+
 struct cooling_factors cooling_factors(const struct config *config)
 {
     if (!config_has_units(config))
@@ -31,20 +36,27 @@ struct cooling_factors cooling_factors(const struct config *config)
 double cooling_least_temperature(const struct config *config)
 {
     const struct cooling_row *rows = config->cooling.rows;
-    return fmax(config->cooling.min_temperature, rows ? pow(10.0, rows->log_temperature) : 0.0);
+    const double own = isnan(config->cooling.min_temperature) && config_has_units(config)
+                           ? BACKGROUND_TEMPERATURE
+                           : config->cooling.min_temperature;
+    return fmax(own, rows ? pow(10.0, rows->log_temperature) : 0.0);
 }
 
 double cooling_most_temperature(const struct config *config)
 {
     const struct cooling_row *rows = config->cooling.rows;
-    return rows ? pow(10.0, rows[config->cooling.row_count - 1].log_temperature) : INFINITY;
+    const double last =
+        rows ? pow(10.0, rows[config->cooling.row_count - 1].log_temperature) : INFINITY;
+    return config_has_units(config) && last >= FREE_FREE_TEMPERATURE ? INFINITY : last;
 }
 
-/* A power law between rows, and constant beyond them. */
+/* A power law between rows, and the root of T above them, as of bremsstrahlung. */
 static double interpolate(const struct cooling_row *rows, int64_t count, double temperature)
 {
-    const double at =
-        fmin(fmax(log10(temperature), rows[0].log_temperature), rows[count - 1].log_temperature);
+    const double above = log10(temperature) - rows[count - 1].log_temperature;
+    if (above > 0.0)
+        return pow(10.0, rows[count - 1].log_lambda + 0.5 * above);
+    const double at = fmax(log10(temperature), rows[0].log_temperature);
     int64_t low = 0, high = count - 1;
     while (high - low > 1) {
         const int64_t middle = (low + high) / 2;

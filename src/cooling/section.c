@@ -1,7 +1,9 @@
 #include "src/cooling/section.h"
 
-#include "src/base/comm.h"
 #include "src/base/memory.h"
+
+/* In erg/s. The curve has its two phases in balance with it. */
+#define KOYAMA_INUTSUKA_HEATING 2e-26
 
 static bool check_units(const struct config *config, const struct entries *entries,
                         struct error *error)
@@ -25,8 +27,7 @@ static bool check_units(const struct config *config, const struct entries *entri
     return true;
 }
 
-bool cooling_resolve(const struct config *config, const struct entries *entries,
-                     struct error *error)
+bool cooling_resolve(struct config *config, const struct entries *entries, struct error *error)
 {
     static const char *const names[] = {"cooling.lambda", "cooling.table", "cooling.curve"};
     const bool is_set[] = {config->problem.formula[FORMULA_COOLING] != NULL,
@@ -39,6 +40,9 @@ bool cooling_resolve(const struct config *config, const struct entries *entries,
                                   names[n]);
         source = is_set[n] ? names[n] : source;
     }
+    if (isnan(config->cooling.heating))
+        config->cooling.heating =
+            config->cooling.curve == CURVE_KOYAMA_INUTSUKA ? KOYAMA_INUTSUKA_HEATING : 0.0;
     source = source ? source : "cooling.heating";
     if (config_cools(config) && config->physics.eos != GAS_IDEAL)
         return entries_refuse(entries, source, error,
@@ -49,10 +53,5 @@ bool cooling_resolve(const struct config *config, const struct entries *entries,
     if (columns->count && columns->value[0] == columns->value[1])
         return entries_refuse(entries, "cooling.table_columns", error,
                               "cooling.table_columns needs two different columns: T, then Lambda");
-    if (!check_units(config, entries, error))
-        return false;
-    if (config->cooling.curve == CURVE_KOYAMA_INUTSUKA && !entries_have(entries, "cooling.heating"))
-        comm_warn("koyama_inutsuka has its two phases only with heating; set cooling.heating = "
-                  "2e-26, or 0 for none");
-    return true;
+    return check_units(config, entries, error);
 }

@@ -3,5 +3,4 @@
 
 #include "src/config/entries.h"
 
-bool cooling_resolve(const struct config *config, const struct entries *entries,
-                     struct error *error);
+bool cooling_resolve(struct config *config, const struct entries *entries, struct error *error);

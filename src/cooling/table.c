@@ -177,7 +177,8 @@ static bool settle_checksum(const struct reading *reading, int64_t *checksum, st
     return true;
 }
 
-static void warn_of_densities(const struct reading *reading, const struct config *config)
+static bool check_densities(const struct reading *reading, const struct config *config,
+                            struct error *error)
 {
     static const char *const signs[] = {"n_e",       "n_h",      "n_t",      "n_i",
                                         "ne n",      "ne*n",     "nh^",      "lambda_n",
@@ -185,11 +186,11 @@ static void warn_of_densities(const struct reading *reading, const struct config
     bool has_sign = false;
     for (int s = 0; s < COUNT_OF(signs); s++)
         has_sign |= mentions(reading, signs[s]);
-    if (has_sign && config_has_units(config) && config->cooling.densities == DENSITIES_AUTO)
-        comm_warn("the header of %s suggests a Lambda per electron, ion or hydrogen nucleus, but "
-                  "the loss is taken as n^2 Lambda, with n of all particles; set cooling.densities "
-                  "to hydrogen, electron_hydrogen, electron_ion or particles",
-                  reading->path);
+    return !has_sign || !config_has_units(config) || config->cooling.densities != DENSITIES_AUTO ||
+           fail(error, STATUS_BAD_INPUT,
+                "the header of %s suggests a Lambda per electron, ion or hydrogen nucleus; set "
+                "cooling.densities to hydrogen, electron_hydrogen, electron_ion or particles",
+                reading->path);
 }
 
 bool cooling_table_load(struct config *config, struct error *error)
@@ -209,7 +210,7 @@ bool cooling_table_load(struct config *config, struct error *error)
          check_logarithms(&reading, config_has_units(config), error)) &&
         take_rows(&reading, config, error) &&
         settle_checksum(&reading, &config->cooling.table_checksum, error))
-        warn_of_densities(&reading, config);
+        check_densities(&reading, config, error);
     columns_free(&reading.columns);
     free(text);
     return comm_agree(error);

@@ -74,7 +74,7 @@ static double step_at(const struct config *config, double summed_speeds)
     double rate = summed_speeds / config->grid.base_size;
     if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */
         rate = fmax(rate, courant_cleaning_rate(config, config->scheme.cleaning_speed, 0));
-    return diffusion_step(config, 0, courant_step(config, rate), false).length;
+    return diffusion_step(config, 0, courant_step(config, rate), INFINITY, false).length;
 }
 
 static double driven_steps(const struct solution *solution, struct lodestone_gas mean,

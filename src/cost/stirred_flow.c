@@ -2,6 +2,7 @@
  * waves are the faster the finer the mesh. docs/turbulence.md tells what the numbers are from. */
 #include "src/cost/stirred_flow.h"
 
+#include "src/driving/mach_control.h"
 #include "src/settings/driving.h"
 
 /* The fastest gas along an axis, over the rms speed. */
@@ -79,7 +80,7 @@ void stirred_flow_advance(struct stirred_flow *flow, double duration)
                         (1.0 + 0.5 * mach_of(flow));
     const double speed = flow->speed;
     const bool decays = flow->time >= config->driving.end;
-    const double sound = fmin(sqrt(flow->sound2), MOST_SOUND_GAIN * flow->first_sound);
+    const double sound = fmin(sqrt(flow->sound2), RUNAWAY_SOUND * flow->first_sound);
     flow->speed = decays ? speed / (1.0 + DISSIPATION * turnovers)
                          : driving_speed(config, flow->density, sound);
     flow->sound2 += flow->heating * DISSIPATION * speed * flow->speed * turnovers;

@@ -119,6 +119,9 @@ static void batch_sides(struct domain *domain)
     domain->side_memory =
         allocate(boundaries * scheme_side_memory_size(domain->scheme), sizeof(double));
     domain->has_side_memory = allocate(boundaries, sizeof(bool));
+    if (grid_has_side(&domain->mesh.grid, BOUNDARY_PLATE))
+        domain->plates =
+            allocate(boundaries * PLATE_NUMBERS * domain->scheme->basis.points, sizeof(double));
 }
 
 struct halo_parcels domain_parcels(const struct domain *domain)
@@ -200,7 +203,8 @@ void domain_change_rows(struct domain *domain, struct plan_settings settings)
                               .pending = old.pending,
                               .side_batches = old.side_batches,
                               .side_memory = old.side_memory,
-                              .has_side_memory = old.has_side_memory};
+                              .has_side_memory = old.has_side_memory,
+                              .plates = old.plates};
     lay_out(domain, &old, settings);
     free_layout(&old);
 }
@@ -212,6 +216,7 @@ void domain_free(struct domain *domain)
     free(domain->side_batches.items);
     free(domain->side_memory);
     free(domain->has_side_memory);
+    free(domain->plates);
     free(domain->pending);
     neighbours_free(&domain->neighbours);
     mesh_free(&domain->mesh);

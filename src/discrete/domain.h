@@ -45,6 +45,7 @@ struct domain {
     LIST_OF(struct side_batch) side_batches;
     double *side_memory;   /* [boundary][scheme_side_memory_size], used on open sides */
     bool *has_side_memory; /* [boundary] */
+    double *plates;        /* [boundary][PLATE_NUMBERS][Gauss point], if there are any */
 };
 
 /* They affect speed alone. */

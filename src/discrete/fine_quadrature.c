@@ -22,6 +22,13 @@ void fine_quadrature_init(struct fine_quadrature *quadrature, const struct schem
             quadrature->to_points[q * order + i] = point.phi[i];
             quadrature->to_modes[i * n + q] = point.weight * point.phi[i];
         }
+        double legendre[MAX_GAUSS_POINTS] = {1.0, point.node};
+        for (int i = 2; i < n; i++)
+            legendre[i] =
+                ((2 * i - 1) * point.node * legendre[i - 1] - (i - 1) * legendre[i - 2]) / i;
+        for (int k = 0; k < 2; k++)
+            quadrature->to_highest[k][q] =
+                point.weight * sqrt(2.0 * (n - 1 - k) + 1.0) * legendre[n - 1 - k];
     }
 }
 

@@ -14,6 +14,7 @@ struct fine_quadrature {
     double weight[MAX_SAMPLES];
     double to_points[MAX_GAUSS_POINTS * MAX_ORDER]; /* [point][degree] */
     double to_modes[MAX_ORDER * MAX_GAUSS_POINTS];  /* [degree][point] */
+    double to_highest[2][MAX_GAUSS_POINTS]; /* the same for the two highest degrees that it sees */
 };
 
 void fine_quadrature_init(struct fine_quadrature *quadrature, const struct scheme *scheme);

@@ -18,18 +18,29 @@ static void refuse_first_fault(const struct setup *setup, const struct samples *
     }
 }
 
-/* Gives the conserved state as [row][point]. */
+void projection_sample(const struct setup *setup, int count, double position[][MAX_DIMENSIONS],
+                       struct samples *samples, struct error *error)
+{
+    setup_initial_states(setup, count, position, samples);
+    if (!samples_are_admissible(setup->scheme, samples))
+        refuse_first_fault(setup, samples, position, error);
+}
+
+void projection_conserve(const struct scheme *scheme, const struct samples *samples, double *rows,
+                         struct scalar_bounds *seen)
+{
+    samples_to_conserved(scheme, samples, rows);
+    for (int s = 0; s < scheme->scalars; s++)
+        for (int q = 0; q < samples->count; q++)
+            bounds_cover(&seen->of[s], samples->number[GAS_STATE_NUMBERS + s][q]);
+}
+
 static void sample(const struct setup *setup, int count, double position[][MAX_DIMENSIONS],
                    double *rows, struct scalar_bounds *seen, struct error *error)
 {
     struct samples samples;
-    setup_initial_states(setup, count, position, &samples);
-    samples_to_conserved(setup->scheme, &samples, rows);
-    for (int s = 0; s < setup->scheme->scalars; s++)
-        for (int q = 0; q < count; q++)
-            bounds_cover(&seen->of[s], samples.number[GAS_STATE_NUMBERS + s][q]);
-    if (!samples_are_admissible(setup->scheme, &samples))
-        refuse_first_fault(setup, &samples, position, error);
+    projection_sample(setup, count, position, &samples, error);
+    projection_conserve(setup->scheme, &samples, rows, seen);
 }
 
 bool projection_of_samples(const struct setup *setup, const struct fine_quadrature *quadrature,
@@ -111,8 +122,8 @@ static void add_texels(const struct texel_sum *sum, int level, const int64_t *pa
 }
 
 /* Quadrature would miss the jumps between texels, and so the totals. */
-static bool project_texels(const struct setup *setup, struct leaf leaf, double *weights,
-                           struct scalar_bounds *seen, struct error *error)
+bool projection_of_texels(const struct setup *setup, struct leaf leaf, double *weights,
+                          struct scalar_bounds *seen, struct error *error)
 {
     struct texel_sum sum = {.setup = setup, .weights = weights, .seen = seen, .error = error};
     leaf_index(setup->grid, leaf, sum.index);
@@ -121,15 +132,4 @@ static bool project_texels(const struct setup *setup, struct leaf leaf, double *
     memset(weights, 0, (size_t)scheme_cell_size(setup->scheme) * sizeof *weights);
     add_texels(&sum, 0, NULL);
     return !failed(error);
-}
-
-bool projection_of_leaf(const struct setup *setup, const struct fine_quadrature *quadrature,
-                        struct leaf leaf, double *weights, struct scalar_bounds *seen,
-                        struct error *error)
-{
-    if (setup->texels[0])
-        return project_texels(setup, leaf, weights, seen, error);
-    double position[MAX_SAMPLES][MAX_DIMENSIONS];
-    fine_quadrature_positions(quadrature, setup->grid, leaf, position);
-    return projection_of_samples(setup, quadrature, position, weights, seen, error);
 }

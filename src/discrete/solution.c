@@ -194,6 +194,11 @@ void solution_cover_scalars(struct solution *solution, const struct scalar_bound
     scalar_bounds_merge(solution->now.scalar_bounds, seen);
 }
 
+void solution_set_scalar_bounds(struct solution *solution, const struct scalar_bounds *bounds)
+{
+    memcpy(solution->now.scalar_bounds, bounds->of, sizeof bounds->of);
+}
+
 static void archive_bounds(struct solution *solution, struct archive *archive)
 {
     struct bounds *bounds = solution->now.scalar_bounds;
@@ -205,6 +210,35 @@ static void archive_bounds(struct solution *solution, struct archive *archive)
     archive_reals(archive, "scalar_bounds", (double *)ends, 2 * (int64_t)MAX_SCALARS);
     for (int s = 0; archive->is_loading && s < solution->scheme.scalars; s++)
         bounds[s] = (struct bounds){ends[s][0] <= ends[s][1], ends[s][0], ends[s][1]};
+}
+
+/* A mirror cannot keep both a normal and a tangential field. A perfect conductor can, and then ties
+ * the field lines, as a wall does. */
+static void choose_mirrors(struct solution *solution)
+{
+    for (int face = 0; face < 2 * solution->config->grid.dimensions; face++) {
+        const struct side_survey *side = &solution->setup.sides[face];
+        if (solution->config->grid.boundary[face] == BOUNDARY_REFLECT && side->is_threaded)
+            solution->scheme.sides[face] =
+                side->has_tangential_field ? SIDE_IS_WALL : SIDE_IS_THREADED_MIRROR;
+    }
+}
+
+static void archive_sides(struct solution *solution, struct archive *archive)
+{
+    struct side_survey *sides = solution->setup.sides;
+    double numbers[MAX_FACES][4];
+    for (int face = 0; face < MAX_FACES; face++)
+        memcpy(numbers[face],
+               (double[]){sides[face].is_threaded, sides[face].has_tangential_field,
+                          sides[face].is_stratified, sides[face].settled_at},
+               sizeof numbers[face]);
+    archive_reals(archive, "side_surveys", (double *)numbers, 4 * (int64_t)MAX_FACES);
+    for (int face = 0; face < MAX_FACES; face++) {
+        const double *n = numbers[face];
+        sides[face] = (struct side_survey){n[0] != 0.0, n[1] != 0.0, n[2] != 0.0, n[3]};
+    }
+    choose_mirrors(solution);
 }
 
 void solution_archive(struct solution *solution, struct archive *archive)
@@ -221,6 +255,8 @@ void solution_archive(struct solution *solution, struct archive *archive)
                       (double[]){solution->scheme.units.density, solution->scheme.units.speed}, 2);
     if (archive_has(archive, "scalar_bounds"))
         archive_bounds(solution, archive);
+    if (archive_has(archive, "side_surveys"))
+        archive_sides(solution, archive);
 }
 
 /* Ranks swap whole batches, so all take the narrowest vectors that any of them has. */
@@ -252,7 +288,9 @@ bool solution_open(struct solution *solution, const struct config *config, int r
     settings_scheme(config, &solution->scheme);
     storage_set_units(&solution->scheme, 1.0, 1.0, 1.0);
     machine_flush_denormals(solution->scheme.is_single);
-    return setup_open(&solution->setup, use, error);
+    const bool is_open = setup_open(&solution->setup, use, error);
+    choose_mirrors(solution);
+    return is_open;
 }
 
 bool solution_take_first_mesh(struct solution *solution, struct mesh mesh, struct error *error)

@@ -67,6 +67,7 @@ bool solution_has_floors_of_precision(const struct solution *solution);
 
 /* Widens the scalars' bounds to cover `seen`, which must be the same on all ranks. */
 void solution_cover_scalars(struct solution *solution, const struct scalar_bounds *seen);
+void solution_set_scalar_bounds(struct solution *solution, const struct scalar_bounds *bounds);
 
 void solution_archive(struct solution *solution, struct archive *archive);
 

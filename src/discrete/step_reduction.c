@@ -40,6 +40,7 @@ void reduction_merge(struct step_reduction *found, const struct step_reduction *
     reduction_note(&found->invalid, other->invalid.value, other->invalid.cell);
     reduction_note(&found->source_rate, other->source_rate.value, other->source_rate.cell);
     reduction_note(&found->floored, other->floored.value, other->floored.cell);
+    reduction_note(&found->off_curve, other->off_curve.value, other->off_curve.cell);
     if (other->finest_level > found->finest_level)
         found->finest_level = other->finest_level;
     found->damped_cells += other->damped_cells;

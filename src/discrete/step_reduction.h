@@ -15,6 +15,7 @@ struct step_reduction {
     struct extreme invalid;     /* positive if a cell is invalid; larger for an earlier stage */
     struct extreme source_rate; /* the inverse of the step that a plug-in's source allows */
     struct extreme floored;     /* what a floor has added to a cell, over that floor */
+    struct extreme off_curve;   /* positive if a cell has left the cooling curve */
     int64_t finest_level;
     int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */

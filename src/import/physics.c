@@ -104,6 +104,7 @@ static void translate_band(struct translation *t)
     draft_set_number(&t->draft, "driving.k_min", low < 1 ? 1.0 : low + BAND_MARGIN);
     draft_set_number(&t->draft, "driving.k_max", high - BAND_MARGIN);
     /* There a wave's variance falls as k^-(expo + 2), in any dimension. */
+    draft_set(&t->draft, "driving.anisotropic", "true");
     draft_set(&t->draft, "driving.spectrum", "power_law");
     draft_set_number(&t->draft, "driving.slope",
                      t->dimensions - 3 - athinput_number_or(input, "turbulence/expo", 2.0));

@@ -37,6 +37,11 @@ double grid_longest_side(const struct grid *grid)
     return longest;
 }
 
+bool grid_has_held_side(const struct grid *grid)
+{
+    return grid_has_side(grid, BOUNDARY_FIXED) || grid_has_side(grid, BOUNDARY_PLATE);
+}
+
 bool grid_has_open_side(const struct grid *grid)
 {
     bool has_one = false;

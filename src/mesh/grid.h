@@ -17,13 +17,20 @@ enum boundary {
     BOUNDARY_FIXED,
     BOUNDARY_PROBLEM,
     BOUNDARY_DIODE,
-    BOUNDARY_WALL
+    BOUNDARY_WALL,
+    BOUNDARY_PLATE
 };
 
 /* Whether waves leave by it. They do where the problem's hook leaves the gas as it is. */
 static inline bool boundary_is_open(enum boundary kind)
 {
     return kind == BOUNDARY_OUTFLOW || kind == BOUNDARY_DIODE || kind == BOUNDARY_PROBLEM;
+}
+
+/* Whether it keeps something of the initial state on its faces. */
+static inline bool boundary_is_held(enum boundary kind)
+{
+    return kind == BOUNDARY_FIXED || kind == BOUNDARY_PLATE;
 }
 
 enum { MAX_LEVELS = 20 };
@@ -58,6 +65,7 @@ int64_t grid_base_count(const struct grid *grid);
 double grid_longest_side(const struct grid *grid);
 bool grid_has_side(const struct grid *grid, enum boundary kind);
 bool grid_has_open_side(const struct grid *grid);
+bool grid_has_held_side(const struct grid *grid);
 
 bool grid_has_cell(const struct grid *grid, int64_t level, const int64_t *index);
 

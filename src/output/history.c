@@ -7,17 +7,18 @@
 #include "src/base/comm.h"
 #include "src/files/files.h"
 #include "src/files/table.h"
-#include "src/output/budget.h"
 
-const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS};
+const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS,
+                                                        RESULT_BUDGET};
 
 /* Start from {0} for a row that only has names. */
 struct measures {
     bool are_taken;
     struct diagnostics diagnostics;
     struct flow flow;
-    double floors[FLOOR_TOTALS];
-    struct budget budget;
+    struct exchange exchange;
+    double floors[FLOOR_TOTALS], heat[HEATINGS];
+    struct balance balance;
 };
 
 /* Collective if the measures are taken. */
@@ -56,22 +57,23 @@ static table_row history_row(struct subject subject, const struct measures *meas
         *LIST_APPEND(row) = (struct column){GAS_NAMES[GAS_STATE_NUMBERS + s], d->scalars[s]};
     terms_append_columns(subject.terms, solution, false, measures->are_taken, &row);
     if (solution->config->physics.viscosity > 0.0)
-        *LIST_APPEND(row) = (struct column){"viscous_heating", measures->budget.viscous};
+        *LIST_APPEND(row) = (struct column){"viscous_heating", measures->heat[HEATING_VISCOUS]};
     if (solution->config->physics.resistivity > 0.0)
-        *LIST_APPEND(row) = (struct column){"ohmic_heating", measures->budget.ohmic};
+        *LIST_APPEND(row) = (struct column){"ohmic_heating", measures->heat[HEATING_OHMIC]};
     return row;
 }
 
 static table_row statistics_row(const struct solution *solution, const struct measures *measures)
 {
     const struct flow *flow = &measures->flow;
+    const double volume = grid_volume(&solution->config->grid);
     const struct column columns[] = {
         {"step", (double)solution->step},
         {"time", solution->now.time},
         {"mach_rms", flow->mach},
         {"alfven_mach", flow->alfven_mach},
-        {"vorticity_squared", flow->vorticity_squared},
-        {"current_squared", flow->current_squared},
+        {"vorticity_squared", measures->exchange.of[EXCHANGE_VORTICITY2] / volume},
+        {"current_squared", measures->exchange.of[EXCHANGE_CURRENT2] / volume},
         {"ln_density_mean", flow->log_density},
         {"ln_density_variance", flow->log_variance},
         {"mean_b_x", flow->field[0]},
@@ -80,9 +82,18 @@ static table_row statistics_row(const struct solution *solution, const struct me
     };
     table_row row = table_row_of(columns, COUNT_OF(columns));
     if (config_dissipates(solution->config)) {
-        *LIST_APPEND(row) = (struct column){"dissipated_energy", measures->budget.dissipated};
-        *LIST_APPEND(row) = (struct column){"numerical_share", measures->budget.numerical_share};
+        *LIST_APPEND(row) = (struct column){"dissipated_energy", measures->balance.dissipated};
+        *LIST_APPEND(row) = (struct column){"numerical_share", measures->balance.numerical_share};
     }
+    return row;
+}
+
+static table_row budget_row(const struct solution *solution, const struct measures *measures)
+{
+    const struct column when[] = {{"step", (double)solution->step}, {"time", solution->now.time}};
+    table_row row = table_row_of(when, COUNT_OF(when));
+    for (int n = 0; n < budget_columns(solution->config); n++)
+        *LIST_APPEND(row) = (struct column){BUDGET_NAMES[n], measures->balance.of[n]};
     return row;
 }
 
@@ -93,11 +104,14 @@ bool history_has_statistics(const struct config *config)
 
 static char *line_of(struct subject subject, int table, const struct measures *measures)
 {
-    const bool is_history = HISTORY_KINDS[table] == RESULT_HISTORY;
-    if (!is_history && !history_has_statistics(subject.solution->config))
+    const enum result_kind kind = HISTORY_KINDS[table];
+    const struct config *config = subject.solution->config;
+    if ((kind == RESULT_STATISTICS && !history_has_statistics(config)) ||
+        (kind == RESULT_BUDGET && config_budget_steps(config) == 0))
         return NULL;
-    const table_row row =
-        is_history ? history_row(subject, measures) : statistics_row(subject.solution, measures);
+    const table_row row = kind == RESULT_HISTORY  ? history_row(subject, measures)
+                          : kind == RESULT_BUDGET ? budget_row(subject.solution, measures)
+                                                  : statistics_row(subject.solution, measures);
     char *line = table_line(row.items, row.count, !measures->are_taken);
     free(row.items);
     return line;
@@ -131,13 +145,18 @@ static void append_line(struct subject subject, int table, const char *values,
 
 bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], struct error *error)
 {
+    const struct config *config = subject.solution->config;
     struct measures measures = {.are_taken = true,
-                                .diagnostics = diagnostics_measure(subject.solution)};
-    if (history_has_statistics(subject.solution->config))
+                                .diagnostics = diagnostics_measure(subject.solution),
+                                .balance = {.dissipated = NAN, .numerical_share = NAN}};
+    if (history_has_statistics(config))
         measures.flow = flow_measure(subject.solution);
-    if (config_dissipates(subject.solution->config))
-        measures.budget = budget_measure(&subject.stepper->heat, subject.solution, subject.terms,
-                                         &measures.diagnostics, &measures.flow);
+    if (history_has_statistics(config) || subject.budget->is_open)
+        measures.exchange = exchange_measure(subject.solution);
+    if (subject.budget->is_open)
+        measures.balance = budget_balance(subject, &measures.exchange);
+    if (config_dissipates(config))
+        exact_sum_totals(subject.stepper->heat.totals, HEATINGS, measures.heat);
     stepper_sum_floors(subject.stepper, measures.floors);
     for (int table = 0; table < HISTORY_TABLES; table++) {
         char *values = line_of(subject, table, &measures);

@@ -1,17 +1,10 @@
-/* history.csv and statistics.csv, which get their rows together. */
+/* history.csv, statistics.csv and budget.csv, which get their rows together. */
 #pragma once
 
+#include "src/analysis/budget.h"
 #include "src/output/results.h"
-#include "src/time/step.h"
 
-/* What the outputs are taken from. */
-struct subject {
-    struct solution *solution;
-    struct stepper *stepper;
-    const struct terms *terms;
-};
-
-enum { HISTORY_TABLES = 2 };
+enum { HISTORY_TABLES = 3 };
 
 extern const enum result_kind HISTORY_KINDS[HISTORY_TABLES];
 

@@ -56,7 +56,8 @@ static bool write_state(struct outputs *outputs, struct subject subject,
     struct archive archive = {0};
     struct streams saved = *streams;
     solution_archive(solution, &archive);
-    stepper_archive(subject.stepper, &solution->config->grid, &archive);
+    stepper_archive(subject.stepper, solution->config, &archive);
+    budget_archive(subject, &archive);
     terms_archive(subject.terms, solution, solution->config, &archive);
     streams_archive(&saved, solution->now.time, solution->step, &archive);
     snapshot_write(solution, &archive, path, error);

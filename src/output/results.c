@@ -24,6 +24,7 @@ static const struct {
     [RESULT_SUMMARY] = {"summary", ".json", 0, STREAMS},
     [RESULT_PROGRESS] = {"progress", ".json", 0, STREAMS},
     [RESULT_STATISTICS] = {"statistics", ".csv", 0, STREAMS},
+    [RESULT_BUDGET] = {"budget", ".csv", 0, STREAMS},
     [RESULT_SPECTRUM] = {"spectrum_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_PDF] = {"pdf_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_STRUCTURE] = {"structure_", ".csv", 5, STREAM_SPECTRUM},

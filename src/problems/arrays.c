@@ -7,27 +7,37 @@
 #include "src/base/memory.h"
 #include "src/files/h5.h"
 #include "src/machine/machine.h"
-#include "src/problems/athdf_state.h"
+#include "src/problems/athdf/state.h"
+#include "src/problems/potential.h"
 
 enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };
 
+/* The gas's numbers, and then a vector potential. */
+enum { POTENTIAL = GAS_NUMBERS, DATASETS = POTENTIAL + 3 };
+
+static const char *name_of(int n)
+{
+    static const char *const potential[] = {"a_x", "a_y", "a_z"};
+    return n < POTENTIAL ? GAS_NAMES[n] : potential[n - POTENTIAL];
+}
+
 struct tile {
     int64_t corner[3];
-    double values[GAS_NUMBERS][TILE_SIZE];
+    double values[DATASETS][TILE_SIZE];
 };
 
 struct arrays {
-    hid_t file, dataset[GAS_NUMBERS]; /* negative until it is first read */
-    struct athdf_state *athdf;        /* if the file is one, it does all the reading */
-    bool varies[GAS_NUMBERS];
-    double uniform[GAS_NUMBERS];
+    hid_t file, dataset[DATASETS]; /* negative until it is first read */
+    struct athdf_state *athdf;     /* if the file is one, it does all the reading */
+    bool varies[DATASETS];
+    double uniform[DATASETS];
     int tiles;
     struct tile *tile[]; /* [thread][parity along each axis], so that neighbours stay together */
 };
 
 static bool is_needed(const struct setup *setup, int n)
 {
-    return n < GAS_STATE_NUMBERS + setup->scheme->scalars &&
+    return (n < GAS_STATE_NUMBERS + setup->scheme->scalars || n >= POTENTIAL) &&
            (n != GAS_PRESSURE || setup->scheme->equations.has_energy);
 }
 
@@ -59,7 +69,7 @@ static bool open_variable(struct setup *setup, int n, struct error *error)
 {
     struct arrays *arrays = setup->data;
     const char *path = setup->settings->file;
-    const char *name = GAS_NAMES[n];
+    const char *name = name_of(n);
     if (H5Lexists(arrays->file, name, H5P_DEFAULT) <= 0)
         return (n != 0 && n != GAS_PRESSURE) ||
                fail(error, STATUS_BAD_INPUT, "%s has no dataset called %s", path, name);
@@ -75,15 +85,36 @@ static bool open_variable(struct setup *setup, int n, struct error *error)
     return check_shape(setup, name, shape, error);
 }
 
-static herr_t warn_if_unused(hid_t group, const char *name, const H5L_info_t *link, void *context)
+struct naming {
+    const struct setup *setup;
+    struct error *error;
+};
+
+/* A misnamed dataset would leave its variable at 0. Coordinates and groups can be no such thing. */
+static herr_t check_name(hid_t group, const char *name, const H5L_info_t *link, void *context)
 {
-    (void)group, (void)link;
-    const struct setup *setup = context;
-    for (int n = 0; n < GAS_NUMBERS; n++)
-        if (is_needed(setup, n) && strcmp(name, GAS_NAMES[n]) == 0)
+    (void)link;
+    static const char *const harmless[] = {"x", "y", "z", "time"};
+    const struct naming *naming = context;
+    const char *path = naming->setup->settings->file;
+    for (int n = 0; n < DATASETS; n++) {
+        if (strcmp(name, name_of(n)) != 0)
+            continue;
+        if (!is_needed(naming->setup, n))
+            comm_warn("%s: %s is not a variable of this run, and is unused", path, name);
+        return 0;
+    }
+    for (int n = 0; n < COUNT_OF(harmless); n++)
+        if (strcmp(name, harmless[n]) == 0)
             return 0;
-    comm_warn("%s: %s is not a variable of this run, and is unused", setup->settings->file, name);
-    return 0;
+    if (h5_dataset_shape(group, name).rank < 0)
+        return 0;
+    fail(naming->error, STATUS_BAD_INPUT,
+         "%s: the dataset %s is none of rho, pressure, v_x, b_x, a_x, scalar_1 and their kin; "
+         "rename "
+         "it, or move it into a group",
+         path, name);
+    return 1;
 }
 
 static bool open_file(struct setup *setup, bool needs_state, struct error *error)
@@ -94,18 +125,19 @@ static bool open_file(struct setup *setup, bool needs_state, struct error *error
     struct arrays *arrays = allocate(1, sizeof *arrays + (size_t)tiles * sizeof(struct tile *));
     setup->data = arrays;
     arrays->tiles = tiles;
-    for (int n = 0; n < GAS_NUMBERS; n++)
+    for (int n = 0; n < DATASETS; n++)
         arrays->dataset[n] = H5I_INVALID_HID;
     arrays->file = h5_open_to_read(setup->settings->file, error);
     if (!failed(error) && athdf_state_is_in(arrays->file)) {
         arrays->athdf = athdf_state_open(setup, arrays->file, error);
         return !failed(error);
     }
-    for (int n = 0; n < GAS_NUMBERS && !failed(error); n++)
+    if (!failed(error))
+        H5Literate(arrays->file, H5_INDEX_NAME, H5_ITER_INC, NULL, check_name,
+                   &(struct naming){setup, error});
+    for (int n = 0; n < DATASETS && !failed(error); n++)
         if (is_needed(setup, n))
             open_variable(setup, n, error);
-    if (!failed(error))
-        H5Literate(arrays->file, H5_INDEX_NAME, H5_ITER_INC, NULL, warn_if_unused, setup);
     return !failed(error);
 }
 
@@ -113,7 +145,7 @@ static bool open_file(struct setup *setup, bool needs_state, struct error *error
 static void close_datasets(const struct setup *setup)
 {
     struct arrays *arrays = setup->data;
-    for (int n = 0; n < GAS_NUMBERS; n++) {
+    for (int n = 0; n < DATASETS; n++) {
         H5Dclose(arrays->dataset[n]);
         arrays->dataset[n] = H5I_INVALID_HID;
     }
@@ -123,12 +155,12 @@ static void close_datasets(const struct setup *setup)
 static void open_datasets(struct arrays *arrays, int64_t side)
 {
     int count = 0;
-    for (int n = 0; n < GAS_NUMBERS; n++)
+    for (int n = 0; n < DATASETS; n++)
         count += arrays->varies[n];
-    for (int n = 0; n < GAS_NUMBERS; n++)
+    for (int n = 0; n < DATASETS; n++)
         if (arrays->varies[n] && arrays->dataset[n] < 0)
             arrays->dataset[n] = h5_open_for_boxes(
-                arrays->file, GAS_NAMES[n], side,
+                arrays->file, name_of(n), side,
                 0.5 * (machine_memory_per_rank() - (double)machine_peak_memory()) / count);
 }
 
@@ -157,24 +189,21 @@ static void read_tile(const struct setup *setup, struct tile *tile)
 #pragma omp critical(lodestone_hdf5)
     {
         open_datasets(arrays, side);
-        for (int n = 0; n < GAS_NUMBERS; n++)
+        for (int n = 0; n < DATASETS; n++)
             if (arrays->varies[n] &&
                 !h5_read_box(arrays->dataset[n], tile->corner, count, side, tile->values[n]))
                 fail(setup->fault, STATUS_FILE_ERROR,
                      "cannot read %s from %s; it is damaged, or compressed by a filter that this "
                      "HDF5 "
                      "lacks",
-                     GAS_NAMES[n], setup->settings->file);
+                     name_of(n), setup->settings->file);
     }
 }
 
-static struct lodestone_gas state(const struct setup *setup, const double x[3],
-                                  const double offset[3])
+static void look_up(const struct setup *setup, const double x[3], int first, int number,
+                    double *values)
 {
-    (void)offset;
     struct arrays *arrays = setup->data;
-    if (arrays->athdf)
-        return athdf_state_at(arrays->athdf, x);
     const struct grid *grid = setup->grid;
     const int bits = TILE_BITS / grid->dimensions;
     int64_t corner[3] = {0};
@@ -195,9 +224,29 @@ static struct lodestone_gas state(const struct setup *setup, const double x[3],
         memcpy(tile->corner, corner, sizeof corner);
         read_tile(setup, tile);
     }
+    for (int n = first; n < first + number; n++)
+        values[n - first] = arrays->varies[n] ? tile->values[n][within] : arrays->uniform[n];
+}
+
+static void potential(const struct setup *setup, const double x[3], double a[3])
+{
+    look_up(setup, x, POTENTIAL, 3, a);
+}
+
+static struct lodestone_gas state(const struct setup *setup, const double x[3],
+                                  const double offset[3])
+{
+    (void)offset;
+    const struct arrays *arrays = setup->data;
+    if (arrays->athdf)
+        return athdf_state_at(arrays->athdf, x);
+    double numbers[GAS_NUMBERS];
+    look_up(setup, x, 0, GAS_NUMBERS, numbers);
     struct lodestone_gas gas = {0};
     for (int n = 0; n < GAS_NUMBERS; n++)
-        *gas_number(&gas, n) = arrays->varies[n] ? tile->values[n][within] : arrays->uniform[n];
+        *gas_number(&gas, n) = numbers[n];
+    if (arrays->varies[POTENTIAL] || arrays->varies[POTENTIAL + 1] || arrays->varies[POTENTIAL + 2])
+        potential_add_curl(setup, potential, x, gas.b);
     return gas;
 }
 

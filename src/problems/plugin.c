@@ -1,8 +1,13 @@
 /* The user's own problem, from a shared library. */
+#include "src/problems/plugin.h"
+
 #include <dlfcn.h>
 #include <string.h>
 
-#include "src/problems/problem.h"
+#include "src/base/random.h"
+#include "src/problems/potential.h"
+
+enum { PROBES = 1024 };
 
 /* What the plug-in sees is the first member, so its pointer leads back here. */
 struct handover {
@@ -71,6 +76,7 @@ static bool load(struct setup *setup, bool needs_state, struct error *error)
     if (!plugin->initial)
         return fail(error, STATUS_BAD_INPUT, "%s has no hook for the initial state", path);
     setup->hooks = *plugin;
+    *(void **)&setup->potential = dlsym(setup->data, "lodestone_potential"); /* as POSIX has it */
     if (step_hooks)
         setup->step_hooks = *step_hooks;
     return count_columns(setup, error) && start(setup, error);
@@ -81,13 +87,76 @@ static void unload(struct setup *setup)
     dlclose(setup->data);
 }
 
+static void potential(const struct setup *setup, const double x[3], double a[3])
+{
+    setup->potential(x, a);
+}
+
 static struct lodestone_gas state(const struct setup *setup, const double x[3],
                                   const double offset[3])
 {
     (void)offset;
     struct lodestone_gas gas = {0};
     setup->hooks.initial(x, &gas);
+    if (setup->potential)
+        potential_add_curl(setup, potential, x, gas.b);
     return gas;
+}
+
+static void add_mark(double *mark, double weight, double value)
+{
+    *mark += isfinite(value) ? weight * value : 0.0;
+}
+
+static void probe(const struct setup *setup, int n, double time, struct plugin_marks *marks)
+{
+    const struct grid *grid = setup->grid;
+    const uint64_t key = random_mix(0, n);
+    const double weight = 1.0 + random_share(key);
+    double x[3] = {0};
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        x[axis] = grid->lower[axis] +
+                  (grid->upper[axis] - grid->lower[axis]) * random_share(random_mix(key, axis));
+    struct lodestone_gas gas = setup_initial_state(setup, x);
+    struct lodestone_source s = {0};
+    if (setup->hooks.source)
+        setup->hooks.source(x, time, &gas, &s);
+    struct lodestone_gas rates = {
+        s.rho, {s.momentum[0], s.momentum[1], s.momentum[2]}, s.energy, {0}, {0}};
+    memcpy(rates.scalars, s.scalars, sizeof s.scalars);
+    for (int v = 0; v < GAS_NUMBERS; v++)
+        add_mark(&marks->source[v], weight, *gas_number(&rates, v));
+
+    const int face = n / 2 % (2 * grid->dimensions), axis = face_axis(face);
+    if (grid->boundary[face] != BOUNDARY_PROBLEM)
+        return;
+    x[axis] = face_side(face) == LOW ? grid->lower[axis] : grid->upper[axis];
+    setup->hooks.boundary(face, x, time, &gas);
+    for (int v = 0; v < GAS_NUMBERS; v++)
+        add_mark(&marks->boundary[v], weight, *gas_number(&gas, v));
+}
+
+struct plugin_marks plugin_marks(const struct setup *setup, double time)
+{
+    struct plugin_marks marks = {0};
+    for (int n = 0; n < PROBES; n++)
+        probe(setup, n, n % 2 ? time : 0.0, &marks);
+    return marks;
+}
+
+static bool differ(const double *one, const double *other)
+{
+    bool is_any = false;
+    for (int v = 0; v < GAS_NUMBERS; v++)
+        is_any |= fabs(one[v] - other[v]) > 1e-9 * (fabs(one[v]) + fabs(other[v]));
+    return is_any;
+}
+
+const char *plugin_changed_hook(const struct plugin_marks *one, const struct plugin_marks *other)
+{
+    return differ(one->boundary, other->boundary) ? "boundary"
+           : differ(one->source, other->source)   ? "source"
+                                                  : NULL;
 }
 
 const struct problem problem_plugin = {

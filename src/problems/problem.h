@@ -15,6 +15,13 @@ struct survey {
     double scalar_size[MAX_SCALARS]; /* the largest magnitude of each */
 };
 
+/* What the initial state shows on one side of the box. A resume takes it from the archive. */
+struct side_survey {
+    bool is_threaded, has_tangential_field;
+    bool is_stratified; /* its pressure bears most of gravity's pull along the normal */
+    double settled_at;  /* by when a signal has crossed it twice; 0 if the gas on it is uniform */
+};
+
 /* A problem that is ready to be asked. Its owner fills in the first members. */
 struct setup {
     const struct problem_settings *settings;
@@ -25,12 +32,14 @@ struct setup {
     struct formulas *formulas;
     struct lodestone_plugin hooks; /* for the boundary, a source and the history */
     struct lodestone_step_hooks step_hooks;
-    int64_t fingerprint;  /* of the state on the fixed sides */
-    int columns;          /* that the history hook fills */
+    void (*potential)(const double x[3], double a[3]); /* a plug-in's, or NULL */
+    int64_t fingerprint;                               /* of the state on the fixed sides */
+    int columns;                                       /* that the history hook fills */
     int64_t texels[3];    /* if not 0, the state is constant in each cell of a grid this fine */
     struct error *fault;  /* where `state` records a failed read */
     struct survey survey; /* made only in single precision or without a field */
-    void *data;           /* the problem's own */
+    struct side_survey sides[MAX_FACES];
+    void *data; /* the problem's own */
 };
 
 struct problem {

@@ -8,8 +8,10 @@ enum {
     MAX_FORMULA_LENGTH = 16000,
     MAX_CONSTANTS = 64,
     MAX_NAME_LENGTH = 48,
-    MAX_FIELD_K = 8
 };
+
+/* Of a random field and of the driving, in periods per shortest side; and of both, per longest. */
+enum { MAX_FIELD_K = 8, MAX_DRIVEN_K = 32, MAX_WAVE_NUMBER = 512 };
 
 /* There is a formula for each of the gas's numbers, then for each component of a potential. The
  * last is cooling.lambda. */
@@ -26,12 +28,14 @@ struct numbers {
 struct constant {
     char name[MAX_NAME_LENGTH + 1];
     char *formula;
+    bool is_overridden; /* on the command line */
 };
 
 struct problem_settings {
     int name; /* index into PROBLEMS */
     struct numbers bulk_velocity;
     struct numbers copies; /* read it with problem_copies */
+    bool monopoles;
     double angle;
     struct numbers left, right, state;
     double interface;
@@ -46,6 +50,9 @@ struct problem_settings {
     char *formula[FORMULAS]; /* NULL for none */
     int constant_count;
     struct constant constants[MAX_CONSTANTS];
+
+    /* Whether the user has set physics.gamma at all, and problem.library on the command line. */
+    bool is_gamma_given, is_library_named;
 };
 
 /* How often the driving and the random field repeat along an axis. */

@@ -15,13 +15,32 @@ static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error
     if (!setup->formulas)
         return fail(error, STATUS_BAD_INPUT, "%s", fault.message);
     if (problem->open &&
-        !problem->open(setup, !is_resumed || grid_has_side(setup->grid, BOUNDARY_FIXED), error))
+        !problem->open(setup, !is_resumed || grid_has_held_side(setup->grid), error))
         return false;
     if (grid_has_side(setup->grid, BOUNDARY_PROBLEM) && !setup->hooks.boundary)
         return fail(error, STATUS_BAD_INPUT,
                     "a side of the mesh has the boundary \"problem\", but the problem %s defines "
-                    "none; choose outflow, diode, reflect, wall or fixed",
+                    "none; choose outflow, diode, reflect, wall, plate or fixed",
                     problem->name);
+    return true;
+}
+
+/* Each is what a slip of the pen looks like. A run that has begun with one goes on. */
+static bool refuse_unused(const struct setup *setup, enum setup_use use, struct error *error)
+{
+    if (use == SETUP_TO_START && setup->hooks.boundary &&
+        !grid_has_side(setup->grid, BOUNDARY_PROBLEM))
+        return fail(error, STATUS_BAD_INPUT,
+                    "the problem has a boundary of its own, which no side uses; set a side such as "
+                    "mesh.boundary_x_low to problem");
+    for (int c = 0; c < setup->settings->constant_count; c++) {
+        const struct constant *constant = &setup->settings->constants[c];
+        if (!formulas_use_constant(setup->formulas, c) &&
+            (use == SETUP_TO_START || constant->is_overridden))
+            return fail(error, STATUS_BAD_INPUT,
+                        "nothing uses constants.%s; check its spelling, or remove it",
+                        constant->name);
+    }
     return true;
 }
 
@@ -31,15 +50,10 @@ bool setup_open(struct setup *setup, enum setup_use use, struct error *error)
     if (use == SETUP_TO_LOOK)
         return true;
     open_on_this_rank(setup, use == SETUP_TO_RESUME, error);
-    if (!comm_agree(error))
+    if (!comm_agree(error) || !refuse_unused(setup, use, error))
         return false;
-    if (setup->hooks.boundary && !grid_has_side(setup->grid, BOUNDARY_PROBLEM))
-        comm_warn("the problem's own boundary is unused, because no side is set to \"problem\"");
-    for (int c = 0; c < setup->settings->constant_count; c++)
-        if (!formulas_use_constant(setup->formulas, c))
-            comm_warn("nothing uses constants.%s", setup->settings->constants[c].name);
     if (use == SETUP_TO_START)
-        sides_warn_of_threading(setup);
+        sides_survey(setup);
     const bool is_surveyed = setup->scheme->is_single || !setup->scheme->equations.has_field;
     if (is_surveyed && (use == SETUP_TO_START || setup_has_exact_solution(setup))) {
         setup->survey = survey_initial_state(setup);

@@ -12,6 +12,9 @@ enum { SAMPLES = 64, PATCH = 16 };
 /* Below this share of the whole field, its normal part is round-off or a far tail. */
 #define NEGLIGIBLE_FIELD 1e-4
 
+/* A side is uniform if its velocity and total pressure vary by less than this share. */
+#define UNIFORMITY 0.01
+
 struct side_lattice {
     const struct setup *setup;
     int face;
@@ -61,35 +64,88 @@ static bool sample(struct side_lattice side, int64_t place, double depth, struct
     return true;
 }
 
-/* An array's last texel lies a little inside. There a field that vanishes on the side has a third
- * of its value in the next one. */
-static bool is_threaded(struct side_lattice side)
+/* That of the second layer of samples. An array's first texel lies a little inside the side. */
+static double inner_depth(struct side_lattice side)
 {
     const struct grid *grid = side.setup->grid;
     const int axis = face_axis(side.face);
     const int64_t texels = side.setup->texels[axis];
-    const double depth = texels > 0 ? 1.5 * (grid->upper[axis] - grid->lower[axis]) / (double)texels
-                                    : 0.25 * grid->base_size;
-    double on_side = 0.0, inside = 0.0, whole = 0.0;
-    struct lodestone_gas outer, inner;
-    for (int64_t place = 0; place < count_places(side); place++)
-        if (sample(side, place, 0.0, &outer) && sample(side, place, depth, &inner)) {
-            on_side += fabs(outer.b[axis]);
-            inside += fabs(inner.b[axis]);
-            whole += fabs(inner.b[0]) + fabs(inner.b[1]) + fabs(inner.b[2]) +
-                     NEGLIGIBLE_FIELD * sqrt(inner.pressure);
-        }
-    return on_side > 0.5 * inside && on_side > NEGLIGIBLE_FIELD * whole;
+    return texels > 0 ? 1.5 * (grid->upper[axis] - grid->lower[axis]) / (double)texels
+                      : 0.25 * grid->base_size;
 }
 
-void sides_warn_of_threading(const struct setup *setup)
+/* Sums and extremes over a side's samples. */
+struct side_tally {
+    double on_side[2], inside[2]; /* of the normal field, and of the tangential one */
+    double whole_field;
+    double weight, support;   /* rho g and the gradient of the total pressure, inwards */
+    double least[4], most[4]; /* of the velocity, and of the total pressure */
+    double fastest;
+};
+
+static double total_pressure(struct lodestone_gas gas)
+{
+    return gas.pressure + 0.5 * squared_length(gas.b);
+}
+
+static void tally_place(struct side_lattice side, struct lodestone_gas outer,
+                        struct lodestone_gas inner, struct side_tally *tally)
+{
+    const int axis = face_axis(side.face);
+    for (int j = 0; j < 3; j++) {
+        tally->on_side[j != axis] += fabs(outer.b[j]);
+        tally->inside[j != axis] += fabs(inner.b[j]);
+        tally->whole_field += fabs(inner.b[j]);
+    }
+    tally->whole_field += NEGLIGIBLE_FIELD * sqrt(inner.pressure);
+    tally->weight += outer.rho * side.setup->gravity[axis] * (face_side(side.face) == LOW ? 1 : -1);
+    tally->support += (total_pressure(inner) - total_pressure(outer)) / inner_depth(side);
+    for (int n = 0; n < 4; n++) {
+        const double value = n < 3 ? outer.v[n] : total_pressure(outer);
+        tally->least[n] = fmin(tally->least[n], value);
+        tally->most[n] = fmax(tally->most[n], value);
+    }
+    const double waves2 = side.setup->scheme->eos.gamma * outer.pressure + squared_length(outer.b);
+    tally->fastest = fmax(tally->fastest, sqrt(squared_length(outer.v)) + sqrt(waves2 / outer.rho));
+}
+
+/* A field that vanishes on the side has a third of its inner value in an array's first texel. */
+static bool reaches_side(const struct side_tally *tally, int part)
+{
+    return tally->on_side[part] > 0.5 * tally->inside[part] &&
+           tally->on_side[part] > NEGLIGIBLE_FIELD * tally->whole_field;
+}
+
+static struct side_survey survey_side(struct side_lattice side)
+{
+    const struct grid *grid = side.setup->grid;
+    struct side_tally tally = {.least = {INFINITY, INFINITY, INFINITY, INFINITY},
+                               .most = {-INFINITY, -INFINITY, -INFINITY, -INFINITY}};
+    struct lodestone_gas outer, inner;
+    for (int64_t place = 0; place < count_places(side); place++)
+        if (sample(side, place, 0.0, &outer) && sample(side, place, inner_depth(side), &inner))
+            tally_place(side, outer, inner, &tally);
+    bool is_uniform = true;
+    for (int n = 0; n < 4; n++)
+        is_uniform &=
+            tally.most[n] - tally.least[n] <= UNIFORMITY * (n < 3 ? tally.fastest : tally.most[n]);
+    double length = 0.0;
+    for (int which = 0; which + 1 < grid->dimensions; which++) {
+        const int axis = tangent_axis(face_axis(side.face), which);
+        length = fmax(length, grid->upper[axis] - grid->lower[axis]);
+    }
+    return (struct side_survey){reaches_side(&tally, 0), reaches_side(&tally, 1),
+                                tally.support * tally.weight > 0.25 * tally.weight * tally.weight,
+                                is_uniform ? 0.0 : 2.0 * length / tally.fastest};
+}
+
+void sides_survey(struct setup *setup)
 {
     for (int face = 0; comm_is_root() && face < 2 * setup->grid->dimensions; face++)
-        if (setup->grid->boundary[face] == BOUNDARY_REFLECT &&
-            is_threaded(side_of(setup, face, false)))
-            comm_warn("the field threads mesh.boundary_%c_%s = reflect, which will erase it; field "
-                      "lines may end on a wall",
-                      "xyz"[face_axis(face)], face_side(face) == LOW ? "low" : "high");
+        if (setup->grid->boundary[face] == BOUNDARY_REFLECT ||
+            boundary_is_open(setup->grid->boundary[face]))
+            setup->sides[face] = survey_side(side_of(setup, face, false));
+    comm_share(setup->sides, sizeof setup->sides);
 }
 
 /* The finaliser of SplitMix64. */
@@ -112,8 +168,7 @@ static uint64_t hash_of(struct lodestone_gas gas, uint64_t seed)
 
 int64_t sides_fingerprint(const struct setup *setup)
 {
-    if (!grid_has_side(setup->grid, BOUNDARY_FIXED) ||
-        !(*setup->settings->file || *setup->settings->library))
+    if (!grid_has_held_side(setup->grid) || !(*setup->settings->file || *setup->settings->library))
         return 0;
     uint64_t sum = 0;
     for (int face = 0; face < 2 * setup->grid->dimensions; face++) {
@@ -121,7 +176,7 @@ int64_t sides_fingerprint(const struct setup *setup)
         const int64_t share = (count_places(side) + comm_size() - 1) / comm_size();
         const int64_t first = share * comm_rank();
         struct lodestone_gas gas;
-        for (int64_t place = first; setup->grid->boundary[face] == BOUNDARY_FIXED &&
+        for (int64_t place = first; boundary_is_held(setup->grid->boundary[face]) &&
                                     place < first + share && place < count_places(side);
              place++)
             if (sample(side, place, 0.0, &gas))

@@ -3,9 +3,9 @@
 
 #include "src/problems/problem.h"
 
-/* A reflecting side would erase the field that threads it. */
-void sides_warn_of_threading(const struct setup *setup);
+/* Collective. Fills in the setup's `sides`. */
+void sides_survey(struct setup *setup);
 
-/* Collective. A hash of the state on the fixed sides, whatever the mesh. It is 0 if there are none,
- * or if the state comes from no file that could change. */
+/* Collective. A hash of the state on fixed sides and plates, whatever the mesh. It is 0 if there
+ * are none, or if the state comes from no file that could change. */
 int64_t sides_fingerprint(const struct setup *setup);

@@ -3,27 +3,37 @@
 #include <unistd.h>
 
 #include "src/base/comm.h"
-#include "src/output/budget.h"
 
 #define MOST_NUMERICAL_SHARE 0.5
 
-void dissipation_report(struct subject subject)
+struct loss {
+    const char *energy, *cause, *number, *key;
+    double physical, numerical, reynolds;
+};
+
+static void report_loss(struct loss loss)
 {
-    if (!config_dissipates(subject.solution->config))
+    const double share = loss.numerical / (loss.physical + loss.numerical);
+    if (isnan(loss.reynolds) || !isfinite(share))
         return;
-    const struct diagnostics now = diagnostics_measure(subject.solution);
-    const struct flow flow = flow_measure(subject.solution);
-    const struct budget budget =
-        budget_measure(&subject.stepper->heat, subject.solution, subject.terms, &now, &flow);
-    if (!comm_is_root() || isnan(budget.numerical_share))
-        return;
-    printf("%sOf the energy dissipated, %.1f%% was viscous, %.1f%% Ohmic and %.1f%% numerical.\n",
-           isatty(STDOUT_FILENO) ? "\r\033[K" : "", 100.0 * budget.viscous / budget.dissipated,
-           100.0 * budget.ohmic / budget.dissipated, 100.0 * budget.numerical_share);
+    printf("%sOf the %s energy dissipated, %.1f%% was %s and %.1f%% numerical; the effective %s is "
+           "%.4g.\n",
+           isatty(STDOUT_FILENO) ? "\r\033[K" : "", loss.energy, 100.0 * (1.0 - share), loss.cause,
+           100.0 * share, loss.number, loss.reynolds);
     fflush(stdout);
-    if (budget.numerical_share > MOST_NUMERICAL_SHARE)
-        comm_warn(
-            "%.0f%% of the dissipation was numerical, so the flow's Reynolds numbers are lower "
-            "than the stated ones; use more cells or a higher order",
-            100.0 * budget.numerical_share);
+    if (loss.physical > 0.0 && share > MOST_NUMERICAL_SHARE)
+        comm_warn("%.0f%% of the %s dissipation was numerical, so %s is %.3g, far below what %s "
+                  "stands for; use more cells or a higher order",
+                  100.0 * share, loss.energy, loss.number, loss.reynolds, loss.key);
+}
+
+void dissipation_report(const struct balance *balance)
+{
+    const double *of = balance->of;
+    if (!comm_is_root() || isnan(balance->numerical_share))
+        return;
+    report_loss((struct loss){"kinetic", "viscous", "Re", "physics.viscosity", of[BUDGET_VISCOUS],
+                              of[BUDGET_KINETIC_NUMERICAL], of[BUDGET_REYNOLDS]});
+    report_loss((struct loss){"magnetic", "Ohmic", "Rm", "physics.resistivity", of[BUDGET_OHMIC],
+                              of[BUDGET_MAGNETIC_NUMERICAL], of[BUDGET_MAGNETIC_REYNOLDS]});
 }

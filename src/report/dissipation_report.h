@@ -1,7 +1,6 @@
-/* Tells how much of the dissipation was numerical, and warns if that was most of it. */
+/* Ends the log with how much of each dissipation was numerical, and the effective Re and Rm. */
 #pragma once
 
-#include "src/output/history.h"
+#include "src/analysis/budget.h"
 
-/* Collective. */
-void dissipation_report(struct subject subject);
+void dissipation_report(const struct balance *balance);

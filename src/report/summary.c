@@ -65,8 +65,8 @@ static void print_accuracy(FILE *stream, struct solution *solution, const struct
 }
 
 bool summary_write(struct solution *solution, const struct stepper *stepper,
-                   const struct adaptation *adaptation, const struct error *outcome,
-                   struct error *error)
+                   const struct adaptation *adaptation, const struct balance *balance,
+                   const struct error *outcome, struct error *error)
 {
     struct text text;
     FILE *stream = text_open(&text);
@@ -85,6 +85,9 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
         json_add_number(stream, "dual_energy_steps", (double)stepper->dual_energy_steps);
     print_adaptation(stream, solution, adaptation);
     print_accuracy(stream, solution, stepper);
+    if (balance)
+        json_add_object(stream, ",\n  \"budget\": ", BUDGET_NAMES, balance->of,
+                        budget_columns(solution->config));
     phase_enter(PHASE_OUTPUT);
     print_costs(stream, solution, stepper);
     json_add_warnings(stream);

@@ -2,9 +2,10 @@
 #pragma once
 
 #include "src/amr/remesh.h"
-#include "src/time/step.h"
+#include "src/analysis/budget.h"
 
-/* Collective. `outcome` is the run's own status and message; `error` is for this write. */
+/* Collective. `outcome` is the run's own status and message; `error` is for this write.
+ * `balance` is NULL in a run with no budgets. */
 bool summary_write(struct solution *solution, const struct stepper *stepper,
-                   const struct adaptation *adaptation, const struct error *outcome,
-                   struct error *error);
+                   const struct adaptation *adaptation, const struct balance *balance,
+                   const struct error *outcome, struct error *error);

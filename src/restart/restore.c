@@ -9,6 +9,7 @@
 #include "src/base/comm.h"
 #include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
+#include "src/problems/plugin.h"
 #include "src/restart/side_file.h"
 #include "src/restart/validate.h"
 #include "src/settings/resume_overrides.h"
@@ -236,7 +237,35 @@ static bool read_cells(hid_t file, struct solution *solution, const struct sourc
     return !failed(error);
 }
 
-/* A plug-in may be changed on purpose, through its constants. */
+static bool refuse_changed_plugin(const struct source *source, const char *library,
+                                  const char *part, struct error *error)
+{
+    return fail(error, STATUS_BAD_INPUT,
+                "%s has changed its %s since %s was written; put the old one back, or name the new "
+                "one with problem.library=%s",
+                library, part, source->path, library);
+}
+
+/* A plug-in's hooks may be changed on purpose, by naming it or through its constants. */
+static bool check_hooks(const struct solution *solution, struct source *source, struct error *error)
+{
+    const struct problem_settings *problem = &solution->config->problem;
+    bool is_meant = problem->is_library_named;
+    for (int c = 0; c < problem->constant_count; c++)
+        is_meant |= problem->constants[c].is_overridden;
+    if (is_meant || !solution->setup.hooks.initial ||
+        !archive_has(&source->archive, "source_marks"))
+        return true;
+    const struct plugin_marks found = plugin_marks(&solution->setup, source->header.time);
+    struct plugin_marks stored = found;
+    archive_reals(&source->archive, "boundary_marks", stored.boundary, GAS_NUMBERS);
+    archive_reals(&source->archive, "source_marks", stored.source, GAS_NUMBERS);
+    const char *hook = plugin_changed_hook(&found, &stored);
+    if (hook)
+        refuse_changed_plugin(source, problem->library, hook, error);
+    return comm_agree(error);
+}
+
 static bool check_fixed_sides(const struct solution *solution, struct source *source,
                               struct error *error)
 {
@@ -245,13 +274,13 @@ static bool check_fixed_sides(const struct solution *solution, struct source *so
     int64_t stored = 0;
     if (archive_has(&source->archive, "fixed_sides"))
         archive_integers(&source->archive, "fixed_sides", &stored, 1);
-    if (found == 0 || found == stored)
+    if (found == 0 || found == stored || problem->is_library_named)
         return true;
     if (stored == 0)
         comm_warn("%s does not record the state on its fixed sides; make sure that %s is unchanged",
                   source->path, *problem->file ? problem->file : problem->library);
     else if (*problem->library)
-        comm_warn("%s now gives the fixed sides another state than it did", problem->library);
+        refuse_changed_plugin(source, problem->library, "state on the fixed sides", error);
     else
         fail(error, STATUS_BAD_INPUT,
              "%s has changed on the fixed sides since %s was written; put the old file back, or "
@@ -265,7 +294,7 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
     const struct config *config = solution->config;
     const double cells = ldexp((double)source->header.shape[CELL_LEVEL].size[0],
                                config->grid.dimensions * resume_doublings(config, &source->config));
-    if (!check_fixed_sides(solution, source, error) ||
+    if (!check_fixed_sides(solution, source, error) || !check_hooks(solution, source, error) ||
         !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
         return false;
     solution_set_clock(solution, source->header.time, source->header.step);

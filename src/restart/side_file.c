@@ -55,22 +55,24 @@ int64_t side_file_fill(const struct h5_filler *filler, const struct side_file *p
 
 bool side_file_read(hid_t file, struct domain *domain, int64_t slab_bytes)
 {
-    const struct side_file plan = side_file_plan(domain);
+    struct side_file plan = side_file_plan(domain);
     const char *name = plan.dataset.name;
     if (plan.dataset.rows == 0 || comm_max(H5Lexists(file, name, H5P_DEFAULT) != 0) == 0)
         return true;
     const struct h5_shape shape = h5_dataset_shape(file, name);
     int64_t expected = 0;
     if (comm_max(shape.rank != 2 || shape.size[0] != plan.dataset.rows ||
-                 shape.size[1] != scheme_side_memory_size(domain->scheme) ||
+                 (shape.size[1] != scheme_side_memory_size(domain->scheme) &&
+                  shape.size[1] != scheme_side_ambient(domain->scheme)) ||
                  h5_read_attribute(file, name, "crc32", H5T_NATIVE_INT64, 1, &expected) != 1))
         return false;
+    plan.dataset.row_bytes = shape.size[1] * (int64_t)sizeof(double);
     struct memories memories = {allocate(plan.count, (size_t)plan.dataset.row_bytes),
                                 plan.dataset.row_bytes};
     const int64_t found =
         slabs_read((struct slabs){file, NULL, plan.first, plan.count, &memories, slab_bytes},
                    plan.dataset, take_rows);
-    open_sides_load(domain, (const double *)memories.bytes);
+    open_sides_load(domain, (const double *)memories.bytes, shape.size[1]);
     free(memories.bytes);
     return found >= 0 && found == expected;
 }

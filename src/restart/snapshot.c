@@ -5,6 +5,7 @@
 
 #include "src/discrete/storage.h"
 #include "src/files/shared_file.h"
+#include "src/problems/plugin.h"
 #include "src/restart/side_file.h"
 
 struct writing {
@@ -91,6 +92,11 @@ bool snapshot_write(const struct solution *solution, struct archive *archive, co
                     struct error *error)
 {
     archive_integers(archive, "fixed_sides", &(int64_t){solution->setup.fingerprint}, 1);
+    if (*solution->config->problem.library) {
+        struct plugin_marks marks = plugin_marks(&solution->setup, solution->now.time);
+        archive_reals(archive, "boundary_marks", marks.boundary, GAS_NUMBERS);
+        archive_reals(archive, "source_marks", marks.source, GAS_NUMBERS);
+    }
     struct writing w = {solution, archive, header_of(solution), side_file_plan(&solution->domain),
                         0};
     char *parameters = config_text(solution->config);

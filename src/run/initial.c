@@ -1,23 +1,48 @@
 #include "src/run/initial.h"
 
+#include <stdlib.h>
+
 #include "src/amr/adapt.h"
+#include "src/amr/marking.h"
 #include "src/analysis/divergence_check.h"
 #include "src/base/comm.h"
 #include "src/capture/dual_energy.h"
 #include "src/discrete/integrals.h"
 #include "src/discrete/projection.h"
 #include "src/discrete/storage.h"
+#include "src/discrete/subdivision.h"
 #include "src/problems/survey.h"
+#include "src/run/field_strength.h"
 #include "src/sweep/boundary.h"
 #include "src/time/integrator.h"
 
 struct projecting {
     struct solution *solution;
     struct fine_quadrature quadrature;
+    int least_level;     /* coarser cells are done */
+    bool *hides_feature; /* [cell], or NULL */
     struct scalar_bounds seen;
     int64_t first_fault; /* the block that `error` is from */
     struct error error;
 };
+
+static void project_cell(const struct projecting *projecting, int64_t cell,
+                         struct scalar_bounds *seen, struct error *error)
+{
+    const struct solution *solution = projecting->solution;
+    const struct leaf leaf = solution->domain.mesh.leaves[cell];
+    double weights[MAX_ROWS * MAX_MODES];
+    struct gas_range range;
+    if (leaf.level < projecting->least_level)
+        return;
+    if (solution->setup.texels[0])
+        projection_of_texels(&solution->setup, leaf, weights, seen, error);
+    else if (subdivision_project(&solution->setup, &projecting->quadrature, leaf, weights, &range,
+                                 seen, error) &&
+             projecting->hides_feature)
+        projecting->hides_feature[cell] = marking_minds(solution->config, &range);
+    storage_put_cell(&solution->domain, solution->registers[0], cell, weights);
+}
 
 static void project_block(const struct block *block, void *context)
 {
@@ -27,13 +52,8 @@ static void project_block(const struct block *block, void *context)
     struct scalar_bounds seen = {0};
     struct error error = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
-        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-            const int64_t cell = batch * domain->layout.lanes + lane;
-            double weights[MAX_ROWS * MAX_MODES];
-            projection_of_leaf(domain->setup, &projecting->quadrature, domain->mesh.leaves[cell],
-                               weights, &seen, &error);
-            storage_put_cell(domain, state, cell, weights);
-        }
+        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++)
+            project_cell(projecting, batch * domain->layout.lanes + lane, &seen, &error);
         if (batch == domain->batches - 1)
             storage_fill_last_batch(domain, state, domain->mesh.count);
         if (domain->scheme->solenoidal)
@@ -55,9 +75,14 @@ static void cover_scalars(struct solution *solution, const struct scalar_bounds 
     solution_cover_scalars(solution, &all);
 }
 
-static bool project(struct solution *solution, struct error *error)
+/* NOLINTNEXTLINE(readability-non-const-parameter): the blocks write to it. */
+static bool project(struct solution *solution, int least_level, bool *hides_feature,
+                    struct error *error)
 {
-    struct projecting projecting = {.solution = solution, .first_fault = INT64_MAX};
+    struct projecting projecting = {.solution = solution,
+                                    .least_level = least_level,
+                                    .hides_feature = hides_feature,
+                                    .first_fault = INT64_MAX};
     fine_quadrature_init(&projecting.quadrature, &solution->scheme);
     domain_for_blocks(&solution->domain, BLOCKS_ALL, project_block, &projecting);
     cover_scalars(solution, &projecting.seen);
@@ -114,34 +139,38 @@ bool initial_cells_survey(const struct solution *solution, struct error *error)
     return survey_judge(&solution->scheme, &survey, error);
 }
 
+static bool project_and_refine(struct solution *solution, struct adaptation *adaptation,
+                               int least_level, bool *changed, struct error *error)
+{
+    const bool refines = solution->config->grid.levels > 0;
+    bool *hides_feature = refines ? allocate(solution->domain.mesh.count + 1, sizeof(bool)) : NULL;
+    *changed = false;
+    if (project(solution, least_level, hides_feature, error) &&
+        initial_scales_set(solution, error) && boundary_set_fixed(solution, error) && refines &&
+        !adapt_once(adaptation, solution, hides_feature, changed, error))
+        error->status = STATUS_BAD_INPUT; /* there is no run to lose yet */
+    free(hides_feature);
+    return !failed(error);
+}
+
 bool initial_state_set(struct solution *solution, struct adaptation *adaptation,
                        struct error *error)
 {
     const struct survey *survey = &solution->setup.survey;
     solution_set_units(solution, survey->density, survey->speed);
-    /* Cells only split here, so this ends. */
-    for (bool changed = true; changed;) {
-        changed = false;
-        if (!project(solution, error) || !initial_scales_set(solution, error) ||
-            !boundary_set_fixed(solution, error))
+    /* Cells only split here, so this ends, and a base cell is projected once. */
+    bool changed = true;
+    for (int pass = 0; changed; pass++)
+        if (!project_and_refine(solution, adaptation, pass > 0, &changed, error))
             return false;
-        if (solution->config->grid.levels > 0 &&
-            !adapt_once(adaptation, solution, true, &changed, error)) {
-            error->status = STATUS_BAD_INPUT; /* there is no run to lose yet */
-            return false;
-        }
-    }
     /* The thermal energy is projected by itself, so that no error of the others gets into it. */
     if (dual_energy_is_needed(solution) &&
         !(solution_set_dual_energy(solution, true, integrator_registers(solution->config, true),
                                    error) &&
-          project(solution, error) && initial_scales_set(solution, error) &&
-          boundary_set_fixed(solution, error))) {
+          project(solution, 0, NULL, error) && boundary_set_fixed(solution, error))) {
         error->status = STATUS_BAD_INPUT;
         return false;
     }
-    if (PROBLEMS[solution->config->problem.name]->is_users_own &&
-        solution->scheme.equations.has_field)
-        divergence_check(solution);
-    return true;
+    return field_strength_restore(solution, error) && initial_scales_set(solution, error) &&
+           divergence_check(solution, error);
 }

@@ -5,7 +5,6 @@
 #include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
-#include "src/output/budget.h"
 #include "src/run/initial.h"
 #include "src/statistics/quantities.h"
 #include "src/sweep/boundary.h"
@@ -25,12 +24,15 @@ void run_free(struct run *run)
     solution_free(&run->solution);
 }
 
+struct subject run_subject(struct run *run)
+{
+    return (struct subject){&run->solution, &run->stepper, &run->terms, &run->budget};
+}
+
 static bool end_setup(struct run *run)
 {
-    if (!config_dissipates(run->solution.config))
-        run->stepper.heat = (struct heat){0};
-    else if (!run->stepper.heat.is_open)
-        budget_open(&run->stepper.heat, &run->solution, &run->terms);
+    if (!run->budget.is_open)
+        budget_follow(run_subject(run));
     setup_forget(&run->solution.setup);
     phase_end_setup();
     return true;
@@ -53,14 +55,6 @@ bool run_start(struct run *run, const struct config *config, struct error *error
     return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
 }
 
-static bool has_same_forces(const struct config *a, const struct config *b)
-{
-    bool is_same = config_is_driven(a) == config_is_driven(b);
-    for (int axis = 0; axis < 3; axis++)
-        is_same &= a->physics.gravity.value[axis] == b->physics.gravity.value[axis];
-    return is_same;
-}
-
 /* A file may hold no more than its cells. */
 static bool load_modules(struct run *run, struct source *source, struct error *error)
 {
@@ -68,18 +62,18 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
     struct archive *archive = &source->archive;
     if (source->header.has_restart) {
         solution_archive(solution, archive);
-        stepper_archive(&run->stepper, &solution->config->grid, archive);
+        stepper_archive(&run->stepper, solution->config, archive);
     }
     if (!archive_is_whole(archive, source->path, error) ||
         (!source->header.has_restart && !initial_scales_set(solution, error)))
         return false;
-    if (!has_same_forces(solution->config, &source->config))
-        run->stepper.heat.is_open = false;
     terms_start(&run->terms, solution);
     if (!terms_have_started(&run->terms, error))
         return false;
-    if (source->header.has_restart)
+    if (source->header.has_restart) {
         terms_archive(&run->terms, solution, &source->config, archive);
+        budget_archive(run_subject(run), archive);
+    }
     return archive_is_whole(archive, source->path, error);
 }
 
@@ -116,7 +110,10 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
 bool run_step(struct run *run, double until, unsigned requests, struct error *error)
 {
     bool is_adapted = false;
-    return adapt_if_due(&run->adaptation, &run->solution, &is_adapted, error) &&
-           (!is_adapted || step_prepare_adapted(&run->stepper, &run->solution, error)) &&
-           step_take(&run->stepper, &run->solution, &run->terms, until, requests, error);
+    if (!adapt_if_due(&run->adaptation, &run->solution, &is_adapted, error) ||
+        (is_adapted && !step_prepare_adapted(&run->stepper, &run->solution, error)) ||
+        !step_take(&run->stepper, &run->solution, &run->terms, until, requests, error))
+        return false;
+    budget_follow(run_subject(run));
+    return terms_may_go_on(&run->terms, &run->solution, &run->stepper.found, error);
 }

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "src/amr/remesh.h"
+#include "src/analysis/budget.h"
 #include "src/restart/restore.h"
-#include "src/time/step.h"
 
 /* Start from {0}. It must not move. */
 struct run {
@@ -12,7 +12,10 @@ struct run {
     struct terms terms;
     struct stepper stepper;
     struct adaptation adaptation;
+    struct budget budget;
 };
+
+struct subject run_subject(struct run *run);
 
 /* Gives a run with no mesh. `config` must outlive it. Free it even after a failure. */
 bool run_open(struct run *run, const struct config *config, enum setup_use use,

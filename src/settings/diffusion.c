@@ -22,6 +22,11 @@ static const double FASTEST[SPECTRA][MAX_DIMENSIONS][MAX_ORDER - 1] = {
 /* The longest stable step of du/dt = -u, in the order of enum integrator_name. */
 static const double DECAY_LIMIT[INTEGRATOR_DG74] = {2.0, 2.0, 2.51, 5.33, 5.14, 7.18, 7.13};
 
+/* A super-step damps the fastest modes too slowly. So those of the initial state die in short
+ * steps: the first is a share of the usual stages' limit, and each is at most this much longer. */
+#define FIRST_SHARE 0.25
+#define MOST_GROWTH 1.5
+
 bool diffusion_resolve(const struct config *config, const struct entries *entries,
                        struct error *error)
 {
@@ -60,22 +65,12 @@ struct diffusion diffusion_of(const struct config *config)
     return diffusion;
 }
 
-bool diffusion_has_held_side(const struct config *config)
-{
-    return grid_has_side(&config->grid, BOUNDARY_WALL) ||
-           grid_has_side(&config->grid, BOUNDARY_FIXED) ||
-           grid_has_side(&config->grid, BOUNDARY_PROBLEM);
-}
-
 /* A split step is of second order in time. A cap on its stages makes it shrink with dx^2, so that
- * its error stays near the mesh's. Beside a held side it is of first order, even in a steady flow.
- */
+ * its error stays near the mesh's. */
 static int64_t most_super_stages(const struct config *config)
 {
     if (config->scheme.super_stages >= 0)
         return config->scheme.super_stages;
-    if (diffusion_has_held_side(config))
-        return 0;
     return config->scheme.order == 2 ? 20 : config->scheme.order == 3 ? 10 : 6;
 }
 
@@ -106,7 +101,7 @@ static double longest_super_step(int64_t stages)
 
 /* Upwinding damps the same modes as diffusion, so within the stages their two rates add. */
 struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed,
-                                     bool has_dual_energy)
+                                     double longest, bool has_dual_energy)
 {
     if (!config_diffuses(config))
         return (struct diffusive_step){allowed, false};
@@ -114,17 +109,16 @@ struct diffusive_step diffusion_step(const struct config *config, int64_t level,
     const double own = DECAY_LIMIT[config->scheme.integrator - INTEGRATOR_RK1] / decay;
     if (own >= allowed || most_super_stages(config) <= 1)
         return (struct diffusive_step){1.0 / (1.0 / allowed + 1.0 / own), has_dual_energy};
+    const double grown = fmin(allowed, fmax(FIRST_SHARE * own, MOST_GROWTH * longest));
     return (struct diffusive_step){
-        fmin(allowed, 2.0 * longest_super_step(most_super_stages(config)) / decay), true};
+        fmin(grown, 2.0 * longest_super_step(most_super_stages(config)) / decay), true};
 }
 
 int diffusion_super_stages(const struct config *config, int64_t level, double duration)
 {
-    const double needed = duration * fastest_decay(config, level);
-    const int64_t most =
-        most_super_stages(config) > 1 ? most_super_stages(config) : MAX_SUPER_STAGES;
+    const double needed = (1.0 - 1e-12) * duration * fastest_decay(config, level);
     int stages = 2;
-    while (stages < most && longest_super_step(stages) < needed)
+    while (stages < 2 * MAX_SUPER_STAGES && longest_super_step(stages) < needed)
         stages++;
     return stages;
 }

@@ -8,20 +8,17 @@ bool diffusion_resolve(const struct config *config, const struct entries *entrie
 
 struct diffusion diffusion_of(const struct config *config);
 
-/* Whether a side holds the gas to given values. */
-bool diffusion_has_held_side(const struct config *config);
-
 /* With dual energy every step is split, since that tells the heat of diffusion from the rest. */
 bool diffusion_may_split(const struct config *config, bool has_dual_energy);
 
 struct diffusive_step {
     double length;
-    bool is_split; /* diffusion takes half a step of its own before the stages, and half after */
+    bool is_split; /* diffusion takes super-steps of its own */
 };
 
-/* From the step that all else allows, on a mesh with this finest level. */
+/* From the step that all else allows, on a mesh with this finest level, and the longest so far. */
 struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed,
-                                     bool has_dual_energy);
+                                     double longest, bool has_dual_energy);
 
 /* The fewest stages of RKL2 that are stable for this long. */
 int diffusion_super_stages(const struct config *config, int64_t level, double duration);

@@ -3,7 +3,7 @@
 #include "src/base/comm.h"
 #include "src/config/keys.h"
 #include "src/settings/courant.h"
-#include "src/settings/diffusion.h"
+#include "src/settings/driving.h"
 
 static bool check_step(const struct config *config, const struct entries *entries,
                        struct error *error)
@@ -31,11 +31,7 @@ bool doubts_refuse_unstable(const struct config *config, const struct entries *e
         return entries_refuse(entries, "scheme.diffusive_cfl", error,
                               "scheme.diffusive_cfl = %g is past 1, the stability limit; lower it",
                               config->scheme.diffusive_cfl);
-    if (diffusion_may_split(config, false) && diffusion_has_held_side(config))
-        return entries_refuse(entries, "scheme.super_stages", error,
-                              "super-steps give a wrong flow beside a wall, fixed or problem side; "
-                              "set scheme.super_stages to auto");
-    return check_step(config, entries, error);
+    return check_step(config, entries, error) && driving_refuse_anisotropic(config, entries, error);
 }
 
 static bool may_have_field(const struct config *config)
@@ -48,17 +44,6 @@ static bool may_have_field(const struct config *config)
         may_have |=
             problem->formula[GAS_PRESSURE + 1 + axis] || problem->formula[FORMULA_POTENTIAL + axis];
     return may_have;
-}
-
-static void warn_of_inflow(const struct config *config)
-{
-    for (int face = 0; face < 2 * config->grid.dimensions; face++) {
-        const double pull = config->physics.gravity.value[face_axis(face)];
-        if (config->grid.boundary[face] == BOUNDARY_OUTFLOW &&
-            (face_side(face) == LOW ? pull > 0.0 : pull < 0.0))
-            comm_warn("gravity can draw gas in through %s = outflow; a diode lets none in",
-                      key_of_side(face)->name);
-    }
 }
 
 /* What is known without the initial state; docs/precision.md has the measurements. */
@@ -81,7 +66,6 @@ static void warn_of_round_off(const struct config *config)
 
 void doubts_warn_of_settings(const struct config *config)
 {
-    warn_of_inflow(config);
     if (config->machine.precision == PRECISION_SINGLE)
         warn_of_round_off(config);
     if (!config->physics.magnetic || !may_have_field(config))

@@ -1,9 +1,11 @@
 #include "src/settings/driving.h"
 
 #include "src/base/comm.h"
+#include "src/driving/band.h"
 
-/* So that a wave on the edge of the band is inside, whatever the round-off in the box's sides. */
-#define EDGE 1e-9
+/* The default band, in periods per shortest side. */
+#define USUAL_K_MIN 1.0
+#define USUAL_K_MAX 3.0
 
 double driving_length(const struct config *config)
 {
@@ -17,48 +19,6 @@ double driving_speed(const struct config *config, double density, double sound_s
         return config->driving.mach * sound_speed;
     const double per_mass = config->driving.power / (density * grid_volume(&config->grid));
     return cbrt(2.0 * per_mass * driving_length(config)); /* v^2 / 2 decays in one turnover */
-}
-
-int64_t driving_period(const struct config *config, int axis)
-{
-    return config->grid.cells[axis] / problem_copies(&config->problem, axis);
-}
-
-static int64_t most_cells(const struct config *config)
-{
-    int64_t most = 0;
-    for (int axis = 0; axis < config->grid.dimensions; axis++)
-        most = driving_period(config, axis) > most ? driving_period(config, axis) : most;
-    return most;
-}
-
-double driving_variance(const struct config *config, const int n[3], double k[3])
-{
-    const double low = config->driving.k_min;
-    const double high = config->driving.k_max;
-    for (int axis = 0; axis < 3; axis++)
-        k[axis] = n[axis]
-                      ? n[axis] * (double)most_cells(config) / (double)driving_period(config, axis)
-                      : 0.0;
-    const double size = sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
-    if (size < low - EDGE || size > high + EDGE)
-        return 0.0;
-    const double per_wave =
-        pow(size, 1 - config->grid.dimensions); /* a shell holds k^(D - 1) waves */
-    if (config->driving.spectrum == DRIVING_PARABOLIC)
-        return size > low + EDGE && size < high - EDGE ? per_wave * (size - low) * (high - size)
-                                                       : 0.0;
-    return per_wave *
-           (config->driving.spectrum == DRIVING_BAND ? 1.0 : pow(size, config->driving.slope));
-}
-
-bool driving_next_wave(const struct config *config, int n[3])
-{
-    const int most = (int)config->driving.k_max;
-    for (int axis = 0; axis < config->grid.dimensions; n[axis++] = -most)
-        if (++n[axis] <= most)
-            return true;
-    return false;
 }
 
 static bool check_box(const struct config *config, const struct entries *entries, const char *name,
@@ -85,22 +45,66 @@ static bool choose_target(struct config *config, const struct entries *entries, 
     return true;
 }
 
-static bool check_band(const struct config *config, const struct entries *entries,
-                       struct error *error)
+static double aspect_ratio(const struct config *config)
+{
+    return (double)band_longest_period(config) / (double)band_shortest_period(config);
+}
+
+static void follow_short_side(const struct config *config, double *k_min, double *k_max)
+{
+    *k_min = isnan(*k_min) ? USUAL_K_MIN * aspect_ratio(config) : *k_min;
+    *k_max = isnan(*k_max) ? USUAL_K_MAX * aspect_ratio(config) : *k_max;
+}
+
+static bool check_reach(const struct config *config, const struct entries *entries,
+                        const char *name, double k, double most, struct error *error)
+{
+    return k <= fmin(most * aspect_ratio(config), MAX_WAVE_NUMBER) ||
+           entries_refuse(entries, name, error,
+                          "%s = %g is past its limit of %g periods per shortest side, and %d per "
+                          "longest",
+                          name, k, most, MAX_WAVE_NUMBER);
+}
+
+static bool resolve_band(struct config *config, const struct entries *entries, struct error *error)
 {
     const char *blamed = entries_have(entries, "driving.k_max") ? "driving.k_max" : "driving.k_min";
-    if (config->driving.k_max > (double)most_cells(config))
+    follow_short_side(config, &config->driving.k_min, &config->driving.k_max);
+    if (config->driving.k_max > (double)band_longest_period(config))
         return entries_refuse(entries, blamed, error,
                               "driving.k_max = %g drives waves shorter than a cell; lower it, or "
                               "raise mesh.cells",
                               config->driving.k_max);
-    for (int n[3] = {0}; driving_next_wave(config, n);)
-        if (driving_variance(config, n, (double[3]){0}) > 0.0)
-            return true;
+    if (!check_reach(config, entries, "driving.k_max", config->driving.k_max, MAX_DRIVEN_K, error))
+        return false;
+    return band_weigh(config) ||
+           entries_refuse(
+               entries, blamed, error,
+               "no wave of this box lies between driving.k_min = %g and driving.k_max = %g",
+               config->driving.k_min, config->driving.k_max);
+}
+
+static bool resolve_field_band(struct config *config, const struct entries *entries,
+                               struct error *error)
+{
+    struct problem_settings *problem = &config->problem;
+    follow_short_side(config, &problem->field_k_min, &problem->field_k_max);
+    return check_reach(config, entries, "problem.field_k_max", problem->field_k_max, MAX_FIELD_K,
+                       error);
+}
+
+bool driving_refuse_anisotropic(const struct config *config, const struct entries *entries,
+                                struct error *error)
+{
+    if (!config_is_driven(config) || config->driving.is_isotropic || config->driving.anisotropic)
+        return true;
     return entries_refuse(
-        entries, blamed, error,
-        "no wave of this box lies between driving.k_min = %g and driving.k_max = %g",
-        config->driving.k_min, config->driving.k_max);
+        entries, "driving.k_max", error,
+        "up to driving.k_max = %g periods per longest side, the band has too few "
+        "waves along the box's shortest side to be isotropic; raise it to %g or "
+        "more, or set driving.anisotropic = true",
+        config->driving.k_max,
+        fmax(config->driving.k_min + aspect_ratio(config), 2.0 * aspect_ratio(config)));
 }
 
 static double sound_of_turbulence(const struct config *config)
@@ -156,7 +160,9 @@ bool driving_resolve(struct config *config, const struct entries *entries, struc
         return false;
     const char *name = isnan(config->driving.mach) ? "driving.power" : "driving.mach";
     if (config_is_driven(config) &&
-        !(check_box(config, entries, name, error) && check_band(config, entries, error)))
+        !(check_box(config, entries, name, error) && resolve_band(config, entries, error)))
+        return false;
+    if (config->problem.field_shape == FIELD_RANDOM && !resolve_field_band(config, entries, error))
         return false;
     if (key_applies(key_find("problem.turnovers"), config) &&
         !time_turbulence(config, entries, error))

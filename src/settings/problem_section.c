@@ -47,6 +47,7 @@ static bool take_constants(struct problem_settings *problem, const struct entrie
     for (int c = 0; c < entries->constant_count; c++) {
         struct constant *constant = &problem->constants[problem->constant_count++];
         memcpy(constant->name, entries->constants[c].name, sizeof constant->name);
+        constant->is_overridden = entries->constants[c].entry.overrides_file;
         constant->formula = value_formula(entries->constants[c].entry.text);
         if (!constant->formula)
             return fail(error, STATUS_BAD_INPUT,
@@ -56,7 +57,32 @@ static bool take_constants(struct problem_settings *problem, const struct entrie
     return true;
 }
 
-static bool check_formulas(const struct problem_settings *problem, const struct entries *entries,
+static bool overrides_formula(const struct entries *entries)
+{
+    bool does = false;
+    for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++)
+        does |= key->type == KEY_FORMULA && entry_of(entries, key)->overrides_file;
+    for (int c = 0; c < entries->constant_count; c++)
+        does |= entries->constants[c].entry.overrides_file;
+    return does;
+}
+
+/* An override may replace the last formula that used one of the file's constants. */
+static void drop_idle_constants(struct problem_settings *problem)
+{
+    for (int c = problem->constant_count - 1; c >= 0; c--) {
+        struct formulas *formulas = formulas_open(problem, &(struct formula_fault){0});
+        const bool is_used = formulas_use_constant(formulas, c);
+        formulas_close(formulas);
+        struct constant *constant = &problem->constants[c];
+        if (is_used || constant->is_overridden)
+            continue;
+        free(constant->formula);
+        memmove(constant, constant + 1, (size_t)(--problem->constant_count - c) * sizeof *constant);
+    }
+}
+
+static bool check_formulas(struct problem_settings *problem, const struct entries *entries,
                            struct error *error)
 {
     struct formula_fault fault;
@@ -64,6 +90,8 @@ static bool check_formulas(const struct problem_settings *problem, const struct 
     if (!formulas)
         return entries_refuse(entries, fault.key, error, "%s", fault.message);
     formulas_close(formulas);
+    if (!*problem->library && !entries->is_stored && overrides_formula(entries))
+        drop_idle_constants(problem);
 
     static const char *const names[] = {"problem.b_x", "problem.b_y", "problem.b_z"};
     for (int axis = 0; axis < 3; axis++)
@@ -112,6 +140,9 @@ bool problem_section_resolve(struct config *config, const struct entries *entrie
         if (key->type == KEY_INPUT && key_applies(key, config) &&
             !resolve_input(config, entries, key, error))
             return false;
+    config->problem.is_gamma_given = entries_have(entries, "physics.gamma");
+    config->problem.is_library_named =
+        entry_of(entries, key_find("problem.library"))->overrides_file;
     return check_states(config, entries, error) &&
            take_constants(&config->problem, entries, error) &&
            check_formulas(&config->problem, entries, error);

@@ -143,12 +143,6 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     const int own_axes = config->mesh.cells.count;
     if (!apply_entries(config, entries, error))
         return false;
-    if (entries_have(entries, "scheme.limiter_threshold") &&
-        !entries_have(entries, "scheme.limiter"))
-        config->scheme.limiter = LIMITER_CHARACTERISTIC;
-    if (!entries_have(entries, "scheme.linear_faces"))
-        config->scheme.linear_faces =
-            !entries_have(entries, "scheme.riemann") && !config_has_papers_scheme(config);
     if (config->scheme.integrator == INTEGRATOR_AUTO)
         config->scheme.integrator = courant_best_integrator(config);
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||

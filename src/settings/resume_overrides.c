@@ -33,7 +33,7 @@ bool resume_read_stored(struct config *stored, const char *name, const char *tex
                         struct error *error)
 {
     *stored = (struct config){0};
-    struct entries entries = {.file = name};
+    struct entries entries = {.file = name, .is_stored = true};
     if (entries_read_file(&entries, text, error))
         resolve_entries(stored, &entries, error);
     /* A file without these keys goes on with the scheme of its day. */
@@ -41,6 +41,14 @@ bool resume_read_stored(struct config *stored, const char *name, const char *tex
         stored->time.even_steps = false;
     if (grid_has_open_side(&stored->grid) && !entries_have(&entries, "scheme.outflow"))
         stored->scheme.outflow = OUTFLOW_COPY;
+    if (!entries_have(&entries, "scheme.linear_faces"))
+        stored->scheme.linear_faces = false;
+    if (!failed(error) && !entries_have(&entries, "driving.anisotropic")) {
+        stored->driving.anisotropic = config_is_driven(stored) && !stored->driving.is_isotropic;
+        if (*stored->cooling.table && config_has_units(stored) &&
+            stored->cooling.densities == DENSITIES_AUTO)
+            stored->cooling.densities = DENSITIES_PARTICLES;
+    }
     entries_free(&entries);
     return !failed(error);
 }
@@ -133,7 +141,7 @@ static bool is_changed(const struct entries *entries, const char *name, const st
     return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
 }
 
-/* An integrator that auto gives, or once gave, follows the order and the step. */
+/* An integrator that auto gives follows the order. */
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -146,35 +154,23 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     free(text);
     if (failed(error) || !entries_read_overrides(entries, overrides, error))
         return false;
-    const enum integrator_name own = stored->scheme.integrator;
-    if ((own == courant_best_integrator(stored) || own == courant_earlier_integrator(stored)) &&
+    if (stored->scheme.integrator == courant_best_integrator(stored) &&
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
-        (is_changed(entries, "scheme.order", stored) || is_changed(entries, "scheme.cfl", stored)))
+        is_changed(entries, "scheme.order", stored))
         entries_forget(entries, "scheme.integrator");
     return true;
-}
-
-/* What makes false the default of a run does so on a resume too. */
-static void follow_the_flux(struct config *config, const struct config *stored,
-                            const struct entries *entries)
-{
-    if (!entry_of(entries, key_find("scheme.linear_faces"))->overrides_file &&
-        (entry_of(entries, key_find("scheme.riemann"))->overrides_file ||
-         (config_has_papers_scheme(config) && !config_has_papers_scheme(stored))))
-        config->scheme.linear_faces = false;
 }
 
 bool resume_overrides_apply(struct config *config, const struct config *stored, const char *name,
                             const char *directory, struct overrides overrides, struct error *error)
 {
     *config = (struct config){0};
-    struct entries entries = {.file = name};
+    struct entries entries = {.file = name, .is_stored = true};
     if (read_entries(&entries, stored, overrides, error) &&
         refuse_fixed_keys(&entries, stored, error) && check_cells(&entries, stored, error) &&
         resolve_entries(config, &entries, error) && resolve_machine(config, &entries, error) &&
         doubts_refuse_unstable(config, &entries, error) &&
         refuse_changed_constants(config, stored, error)) {
-        follow_the_flux(config, stored, &entries);
         if (config->scheme.order < stored->scheme.order)
             entries_refuse(&entries, "scheme.order", error,
                            "on a resume scheme.order can only rise, from %" PRId64,
@@ -215,7 +211,7 @@ bool resume_for_sampling(struct config *config, const struct config *stored, con
     portable.output.grid_interval = 1.0; /* so that the grid's size is checked */
     char *text = config_text(&portable);
     *config = (struct config){0};
-    struct entries entries = {.file = name};
+    struct entries entries = {.file = name, .is_stored = true};
     if (entries_read_file(&entries, text, error) &&
         entries_read_overrides(&entries, overrides, error) &&
         refuse_keys_without_bearing(&entries, error) && resolve_entries(config, &entries, error) &&

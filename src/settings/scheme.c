@@ -46,7 +46,8 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
     static const enum side_rule rules[] = {
         [BOUNDARY_OUTFLOW] = SIDE_IS_OPEN,   [BOUNDARY_DIODE] = SIDE_IS_OPEN,
         [BOUNDARY_REFLECT] = SIDE_IS_MIRROR, [BOUNDARY_FIXED] = SIDE_IS_FIXED,
-        [BOUNDARY_PROBLEM] = SIDE_IS_ASKED,  [BOUNDARY_WALL] = SIDE_IS_WALL};
+        [BOUNDARY_PROBLEM] = SIDE_IS_ASKED,  [BOUNDARY_WALL] = SIDE_IS_WALL,
+        [BOUNDARY_PLATE] = SIDE_IS_PLATE};
     for (int face = 0; face < 2 * config->grid.dimensions; face++)
         scheme->sides[face] = rules[config->grid.boundary[face]];
     basis_init(&scheme->basis, config->grid.dimensions, (int)config->scheme.order);

@@ -5,31 +5,34 @@
 #include "src/discrete/storage.h"
 #include "src/sweep/boundary_hook.h"
 #include "src/sweep/open_sides.h"
+#include "src/sweep/plates.h"
 
 static enum boundary kind_of(const struct domain *domain, int64_t n)
 {
     return domain->mesh.grid.boundary[domain->neighbours.boundaries.items[n].face];
 }
 
-/* A mirror reverses the normal velocity and field. A wall reverses all of the velocity, so that the
- * electric field vanishes on it, and psi, so that no normal field flows through it. */
-static bool is_reversed(const struct scheme *scheme, enum boundary kind, int axis, int row)
+/* A mirror reverses the normal velocity, and the part of the field that vanishes on it. A wall
+ * reverses all of the velocity, so that the electric field vanishes on it. Where the normal field
+ * is kept psi is reversed, so that none of that field flows through the side. */
+static bool is_reversed(const struct scheme *scheme, int face, int row)
 {
-    if (kind == BOUNDARY_REFLECT)
-        return row == MOM_X + axis || (scheme->equations.has_field && row == B_X + axis);
-    return (row >= MOM_X && row <= MOM_Z) ||
-           (scheme_cleans(scheme) && row == scheme_psi_row(scheme));
+    const enum side_rule rule = scheme->sides[face];
+    if (row >= MOM_X && row <= MOM_Z)
+        return rule >= SIDE_IS_WALL || row == MOM_X + face_axis(face);
+    if (scheme->equations.has_field && row >= B_X && row <= B_Z)
+        return rule == (row == B_X + face_axis(face) ? SIDE_IS_MIRROR : SIDE_IS_THREADED_MIRROR);
+    return scheme_cleans(scheme) && row == scheme_psi_row(scheme) && rule != SIDE_IS_MIRROR;
 }
 
 /* The ghost's weight per unit weight of the cell inside. An open side starts from the cell averaged
  * along the normal: the trace would feed the high modes back through any incoming wave. */
-static double image_factor(const struct scheme *scheme, enum boundary kind, int axis, int row,
-                           int mode)
+static double image_factor(const struct scheme *scheme, int face, int row, int mode)
 {
-    const int degree = scheme->basis.degree[mode][axis];
-    if (boundary_is_open(kind))
+    const int degree = scheme->basis.degree[mode][face_axis(face)];
+    if (scheme->sides[face] >= SIDE_IS_OPEN)
         return degree == 0;
-    return (degree + is_reversed(scheme, kind, axis, row)) % 2 ? -1.0 : 1.0;
+    return (degree + is_reversed(scheme, face, row)) % 2 ? -1.0 : 1.0;
 }
 
 static void make_images(const struct domain *domain, int face, const struct stored *cells,
@@ -38,8 +41,7 @@ static void make_images(const struct domain *domain, int face, const struct stor
     const struct scheme *scheme = domain->scheme;
     for (int row = 0, at = 0; row < scheme->variables; row++)
         for (int m = 0; m < scheme->basis.modes; m++) {
-            const double factor =
-                image_factor(scheme, domain->mesh.grid.boundary[face], face_axis(face), row, m);
+            const double factor = image_factor(scheme, face, row, m);
             for (int lane = 0; lane < domain->layout.lanes; lane++, at++)
                 storage_put(scheme, images, at, row, factor * storage_get(scheme, cells, at, row));
         }
@@ -53,12 +55,13 @@ static void keep_positive(const struct domain *domain, const struct stage_parame
         domain->kernels->limit_positivity(domain->scheme, now, ghosts, (unsigned[MAX_FACES]){0}, 0);
 }
 
-static void put_ghost(const struct domain *domain, const struct stored *ghosts, int lane, int64_t n)
+static void put_ghost(const struct domain *domain, const struct stored *ghosts,
+                      const struct stored *sloped, int lane, int64_t n)
 {
     storage_copy_cell(domain, domain->ghosts, n, ghosts, lane);
     storage_copy(domain->scheme, domain->ghost_densities, n, ghosts, lane);
     if (domain->ghost_slopes)
-        storage_copy_cell(domain, domain->ghost_slopes, n, ghosts, lane);
+        storage_copy_cell(domain, domain->ghost_slopes, n, sloped, lane);
 }
 
 static void let_waves_in(const struct domain *domain, const struct stage_parameters *now,
@@ -97,8 +100,9 @@ void boundary_update(const struct domain *domain, const struct stage_parameters 
     const enum boundary kind = domain->mesh.grid.boundary[batch->face];
     if (kind == BOUNDARY_FIXED)
         return;
-    struct spare_batch room[2];
+    struct spare_batch room[3];
     struct stored *cells = stored_in(&room[0]), *ghosts = stored_in(&room[1]);
+    struct stored *sloped = kind == BOUNDARY_PLATE ? stored_in(&room[2]) : ghosts;
     domain_collect_side(domain, batch, state, cells);
     make_images(domain, batch->face, cells, ghosts);
     if (open_sides_remember(domain, batch->face))
@@ -107,8 +111,10 @@ void boundary_update(const struct domain *domain, const struct stage_parameters 
         ask_problem(domain, now, batch, cells, ghosts, inflow);
     if (kind == BOUNDARY_DIODE)
         domain->kernels->shut_inflow(domain->scheme, now, batch->face, cells, ghosts);
+    if (kind == BOUNDARY_PLATE)
+        plates_make_ghosts(domain, batch, cells, ghosts, sloped);
     for (int lane = 0; lane < batch->count; lane++)
-        put_ghost(domain, ghosts, lane, batch->boundary[lane]);
+        put_ghost(domain, ghosts, sloped, lane, batch->boundary[lane]);
 }
 
 void boundary_means(const struct domain *domain, const struct stage_parameters *now,
@@ -122,7 +128,9 @@ void boundary_means(const struct domain *domain, const struct stage_parameters *
     }
     storage_get_means(domain, state, inside.cell, means);
     for (int row = 0; row < domain->scheme->variables; row++)
-        means[row] *= image_factor(domain->scheme, kind, face_axis(inside.face), row, 0);
+        means[row] *= image_factor(domain->scheme, inside.face, row, 0);
+    if (kind == BOUNDARY_PLATE)
+        plates_move_means(domain, n, means);
     if (kind == BOUNDARY_PROBLEM)
         boundary_hook_means(domain, now->time, inside, means);
 }
@@ -168,12 +176,12 @@ static void set_fixed_ghost(const struct domain *domain, const struct stage_para
     storage_put_cell(domain, batch, 0, weights);
     storage_fill_last_batch(domain, batch, 1);
     keep_positive(domain, now, batch);
-    put_ghost(domain, batch, 0, n);
+    put_ghost(domain, batch, batch, 0, n);
 }
 
 bool boundary_set_fixed(struct solution *solution, struct error *error)
 {
-    if (!grid_has_side(&solution->config->grid, BOUNDARY_FIXED))
+    if (!grid_has_held_side(&solution->config->grid) || !solution->setup.formulas)
         return true;
     struct fine_quadrature quadrature;
     fine_quadrature_init(&quadrature, &solution->scheme);
@@ -184,9 +192,12 @@ bool boundary_set_fixed(struct solution *solution, struct error *error)
     for (int64_t n = 0; n < solution->domain.neighbours.boundaries.count; n++) {
         struct error own = {0};
         struct scalar_bounds seen = {0};
-        if (kind_of(&solution->domain, n) != BOUNDARY_FIXED)
+        if (!boundary_is_held(kind_of(&solution->domain, n)))
             continue;
-        set_fixed_ghost(&solution->domain, &timeless, &quadrature, n, &seen, &own);
+        if (kind_of(&solution->domain, n) == BOUNDARY_PLATE)
+            plates_set(&solution->domain, n, &own);
+        else
+            set_fixed_ghost(&solution->domain, &timeless, &quadrature, n, &seen, &own);
 #pragma omp critical(lodestone_merge)
         {
             scalar_bounds_merge(inflow.of, &seen);

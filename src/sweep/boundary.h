@@ -4,7 +4,7 @@
 #include "src/discrete/solution.h"
 #include "src/discrete/step_reduction.h"
 
-/* Collective. Fills the ghosts of fixed sides from the initial state. Once for each mesh. */
+/* Collective. Sets fixed sides and plates from the initial state, once for each mesh. */
 bool boundary_set_fixed(struct solution *solution, struct error *error);
 
 /* Fills one batch of the other ghosts from `state`, on any thread. Widens `inflow` by the scalars

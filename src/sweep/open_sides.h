@@ -25,10 +25,11 @@ void open_sides_advance(struct domain *domain, const struct stage_parameters *no
 /* The faces of this rank that remember, in the order of their cells and then of their sides. */
 int64_t open_sides_count(const struct domain *domain);
 
-/* Copy their memories, [face][scheme_side_memory_size], out of and into the domain. */
+/* Copy their memories, [face][scheme_side_memory_size], out of and into the domain. Those
+ * that come in have so many `numbers`, and may lack the ambient gas. */
 double *open_sides_save(const struct domain *domain);
-void open_sides_load(struct domain *domain, const double *memories);
+void open_sides_load(struct domain *domain, const double *memories, int64_t numbers);
 
-/* Collective. Carries the memories over to a new mesh, for the cells that it still has. */
+/* Collective. Carries the memories over to a new mesh. */
 void open_sides_move(const struct domain *from, struct domain *to,
                      const struct partition *partition);

@@ -82,7 +82,8 @@ static bool receive_if_through(void *context)
 static void prepare_ghosts(struct sweeping *s)
 {
     const struct domain *domain = s->domain;
-    const int64_t traces = domain->ghost_places.sent.count, sides = domain->side_batches.count;
+    const int64_t traces = domain->ghost_places.sent.count;
+    const int64_t sides = s->sweep->ignores_sides ? 0 : domain->side_batches.count;
     const bool is_packed = domain->packed == s->sweep->state;
     if (traces + sides == 0)
         return;

@@ -14,6 +14,8 @@ struct sweep {
     /* If the tasks write the state of the very next sweep, and nothing else will touch that or use
      * the halo in between, it can be packed while it is in cache. */
     const struct stored *next_state;
+
+    bool ignores_sides; /* their ghosts are not made, so `state` need not be a gas */
 };
 
 /* Every rank calls this. Gives the bounds of the scalars that the problem's sides let in. */

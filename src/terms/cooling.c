@@ -2,8 +2,9 @@
 #include <omp.h>
 #include <stdlib.h>
 
-#include "src/base/comm.h"
+#include "src/base/abort.h"
 #include "src/base/exact_sum.h"
+#include "src/capture/dual_energy.h"
 #include "src/cooling/curve.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
@@ -12,9 +13,11 @@
 
 enum { CACHE_LINE = 64 };
 
+/* How a cell has left the curve. */
+enum { FROZEN = 1, TOO_HOT };
+
 struct tally {
     struct exact_sum energy;
-    double hottest; /* p / rho of any cell */
     char own_cache_line[CACHE_LINE];
 };
 
@@ -139,7 +142,6 @@ static enum term_change plan_change(void *self, struct solution *solution,
 static void finish(const void *self, const struct solution *solution, int64_t batch,
                    struct stored *weights, struct step_reduction *found)
 {
-    (void)found;
     const struct cooling_term *term = self;
     const struct domain *domain = &solution->domain;
     struct cooled_cells cooled;
@@ -148,27 +150,56 @@ static void finish(const void *self, const struct solution *solution, int64_t ba
     if (batch + 1 < domain->batches)
         prefetch_between(storage_batch(domain, weights, 1), storage_batch(domain, weights, 2));
     domain->kernels->finish_cooling(domain->scheme, &term->curve.for_kernels,
+                                    storage_batch(domain, solution->registers[0], batch),
                                     head_start_of(term, domain, batch), weights, &cooled);
     struct tally *tally = &term->of_thread[omp_get_thread_num()];
     const double *sizes = domain_cell_sizes(domain, batch);
+    unsigned chilled = 0;
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double energy = cooled.energy[lane];
+        const double pressure =
+            cooled.temperature[lane] * storage_get(domain->scheme, weights, lane, RHO);
+        chilled |= (unsigned)((domain->scheme->eos.gamma - 1.0) * energy > pressure) << lane;
         for (int axis = 0; axis < domain->scheme->basis.dimensions; axis++)
             energy *= sizes[lane];
         exact_sum_add(&tally->energy, energy);
-        if (cooled.temperature[lane] > tally->hottest)
-            tally->hottest = cooled.temperature[lane];
+        const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
+        if (cooled.temperature[lane] > term->curve.most_temperature)
+            reduction_note(&found->off_curve, TOO_HOT, cell);
+        else if (cooled.temperature[lane] < term->curve.frozen_temperature && energy > 0.0)
+            reduction_note(&found->off_curve, FROZEN, cell);
     }
+    found->cold_cells += dual_energy_count_chilled(solution, batch, chilled, weights);
 }
 
 static void accept(void *self, const struct solution *solution, const struct step_reduction *found)
 {
     (void)solution, (void)found;
     struct cooling_term *term = self;
-    for (int thread = 0; thread < machine_threads(); thread++) {
+    for (int thread = 0; thread < machine_threads(); thread++)
         exact_sum_merge(&term->total.energy, &term->of_thread[thread].energy);
-        term->total.hottest = fmax(term->total.hottest, term->of_thread[thread].hottest);
-    }
+}
+
+static bool may_go_on(const void *self, const struct solution *solution,
+                      const struct step_reduction *found, struct error *error)
+{
+    const struct config *config = solution->config;
+    const struct cooling_curve *curve = &((const struct cooling_term *)self)->curve;
+    const char *name = config->cooling.rows ? "cooling.table" : "the cooling curve";
+    const bool is_hot = found->off_curve.value == TOO_HOT;
+    if (found->off_curve.value == 0.0)
+        return true;
+    if (is_hot)
+        fail(error, STATUS_SOLUTION_FAILED, "gas has passed T = %.4g, beyond the end of %s,",
+             curve->most_temperature / cooling_factors(config).temperature, name);
+    else
+        fail(error, STATUS_SOLUTION_FAILED, "gas has cooled to T = 0");
+    solution_append_place(solution, found->off_curve.cell, error);
+    error_append(error, !is_hot                ? "; set cooling.min_temperature"
+                        : config->cooling.rows ? "; add rows to the table, and resume with "
+                                                 "cooling.table_checksum=auto"
+                                               : "; make cooling.lambda finite there");
+    return false;
 }
 
 /* What the cells would have gained, had they been left to themselves. */
@@ -183,7 +214,7 @@ static void add_heating(const void *self, const struct solution *solution,
     struct spare_batch room;
     struct stored *after = memcpy(&room, step->before, storage_batch_bytes(domain));
     struct cooled_cells cooled;
-    domain->kernels->finish_cooling(scheme, &term->curve.for_kernels, NULL, after, &cooled);
+    domain->kernels->finish_cooling(scheme, &term->curve.for_kernels, NULL, NULL, after, &cooled);
     const int64_t row = scheme_energy_row(scheme);
     const int64_t per_row = (int64_t)scheme->basis.modes * domain->layout.lanes;
     for (int64_t n = row * per_row; n < (row + 1) * per_row; n++) {
@@ -202,13 +233,8 @@ static int name_columns(const struct solution *solution, const char **names)
 
 static void measure(const void *self, struct solution *solution, double *values)
 {
-    const struct cooling_term *term = self;
-    exact_sum_totals(&term->total.energy, 1, values);
-    const double end = term->curve.most_temperature;
-    if (comm_max_real(term->total.hottest) > 1.01 * end)
-        comm_warn("some gas is hotter than T = %.4g, where %s ends; Lambda keeps its last value",
-                  end / cooling_factors(solution->config).temperature,
-                  solution->config->cooling.rows ? "cooling.table" : "the cooling curve");
+    (void)solution;
+    exact_sum_totals(&((const struct cooling_term *)self)->total.energy, 1, values);
 }
 
 const struct term term_cooling = {
@@ -224,6 +250,7 @@ const struct term term_cooling = {
     .plan_change = plan_change,
     .change = finish,
     .accept = accept,
+    .may_go_on = may_go_on,
     .add_heating = add_heating,
     .name_columns = name_columns,
     .measure = measure,

@@ -15,17 +15,23 @@ enum { OCTAVES_AROUND = 30 };
 #define MOST_RATE 1e100
 #define MOST_SINGLE_RATE 1e25
 
-static void warn_of_doubts(const struct config *config, double temperature, bool cools_anywhere)
+/* A cell may pass the curve's end by this factor. */
+#define SLACK 1.01
+
+/* Gas that starts far from a table more often has the wrong units than not. */
+static bool check_start(const struct config *config, double temperature, struct error *error)
 {
     const double least = cooling_least_temperature(config), most = cooling_most_temperature(config);
-    if (config->cooling.rows && (temperature < 0.99 * least || temperature > 1.01 * most))
-        comm_warn("the mean initial T = %.4g lies outside the cooling's range, %.4g to %.4g; %s",
-                  temperature, least, most,
-                  config_has_units(config) ? "check [units] and cooling.table_logs"
-                                           : "without [units], cooling.table is in T = p / rho");
-    if (config->problem.formula[FORMULA_COOLING] && !cools_anywhere)
-        comm_warn(
-            "cooling.lambda is nowhere positive, so nothing cools; a loss counts as positive");
+    const bool is_below = isnan(config->cooling.min_temperature) && SLACK * temperature < least;
+    if (!config->cooling.rows || !(is_below || temperature > SLACK * most))
+        return true;
+    return fail(error, STATUS_BAD_INPUT,
+                "the mean initial T = %.4g lies %s cooling.table, which %s at %.4g; %s%s",
+                temperature, is_below ? "below" : "above", is_below ? "begins" : "ends",
+                is_below ? least : most,
+                config_has_units(config) ? "check [units] and cooling.table_logs"
+                                         : "without [units], the table is in T = p / rho",
+                is_below ? ". If gas is meant to start there, set cooling.min_temperature" : "");
 }
 
 bool cooling_curve_sample(struct cooling_curve *curve, const struct solution *solution,
@@ -74,9 +80,14 @@ bool cooling_curve_sample(struct cooling_curve *curve, const struct solution *so
         else
             ((double *)loss)[n] = rate;
     }
-    curve->most_temperature = end * factors.temperature;
-    warn_of_doubts(config, mean, cools_anywhere);
-    return true;
+    curve->most_temperature = SLACK * end * factors.temperature;
+    const bool has_bottom =
+        !isnan(config->cooling.min_temperature) || cooling_least_temperature(config) > 0.0;
+    curve->frozen_temperature = has_bottom ? 0.0 : 2.0 * least * factors.temperature;
+    if (config->problem.formula[FORMULA_COOLING] && !cools_anywhere)
+        comm_warn(
+            "cooling.lambda is nowhere positive, so nothing cools; a loss counts as positive");
+    return check_start(config, mean, error);
 }
 
 void cooling_curve_free(struct cooling_curve *curve)

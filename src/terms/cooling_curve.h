@@ -6,7 +6,8 @@
 
 struct cooling_curve {
     struct cooling for_kernels;
-    double most_temperature; /* p / rho, above which Lambda is not known */
+    double most_temperature;   /* p / rho, above which Lambda is not known */
+    double frozen_temperature; /* stands for T = 0, or is 0 if the run has a least temperature */
 };
 
 /* The solution's scales must be set. Free the curve even after a failure. */

@@ -1,24 +1,22 @@
 /* Drives turbulence with one kick at the end of each step. */
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
+#include "src/driving/mach_control.h"
 #include "src/machine/phases.h"
 #include "src/settings/driving.h"
 #include "src/terms/forcing_modes.h"
 #include "src/terms/term.h"
 
-/* For a target Mach number the rms acceleration is gain v^2 / length exp(STIFFNESS e), where
- * e = 1 - (Mach / target)^2. The gain begins near its steady value, and ln(gain) follows e at
- * DRIFT per turnover, which removes what error the stiffness leaves. */
-#define FIRST_GAIN 1.5
-#define STIFFNESS 2.0
-#define DRIFT 1.0
+/* In v^2 / L. It is that of the spin-up, at its peaks. */
+#define PEAK_ACCELERATION 22.0
 
 /* As a share of the correlation time. */
 #define MOST_STEP_OF_MEMORY 0.25
 
 /* What the driving has done so far. */
 struct totals {
-    double log_gain, injected_energy;
+    struct mach_control control;
+    double injected_energy;
 };
 
 struct forcing {
@@ -69,11 +67,13 @@ static void archive_forcing(void *self, const struct solution *solution,
 {
     struct forcing *forcing = self;
     struct totals *totals = &forcing->totals;
-    if (!config_is_driven(written_with) && !archive_has(archive, "log_gain"))
+    if (!config_is_driven(written_with) && !archive_has(archive, "injected_energy"))
         return;
-    archive_reals(archive, "log_gain", &totals->log_gain, 1);
+    mach_control_archive(&totals->control, archive);
+    if (totals->control.target != solution->config->driving.mach)
+        totals->control = (struct mach_control){0};
     archive_reals(archive, "injected_energy", &totals->injected_energy, 1);
-    archive_expect(archive, isfinite(totals->log_gain) && isfinite(totals->injected_energy));
+    archive_expect(archive, isfinite(totals->injected_energy));
     if (ornstein_uhlenbeck_is_same(solution->config, written_with))
         ornstein_uhlenbeck_archive(&forcing->process, solution->now.time, archive);
 }
@@ -88,16 +88,15 @@ static struct step_limit longest_step(const void *self, struct solution *solutio
                                .cause = "driving.correlation_time"};
 }
 
-/* That of the spin-up, whose peaks are twice its rms. */
 static double most_acceleration(const void *self, const struct solution *solution)
 {
-    (void)self;
     const struct config *config = solution->config;
-    const double speed =
-        driving_speed(config, solution->density_scale, solution_sound_scale(solution));
+    const double sound = ((const struct forcing *)self)->totals.control.sound;
+    const double speed = driving_speed(config, solution->density_scale,
+                                       sound > 0.0 ? sound : solution_sound_scale(solution));
     return solution->now.time >= config->driving.end
                ? 0.0
-               : 2.0 * FIRST_GAIN * exp(STIFFNESS) * speed * speed / driving_length(config);
+               : PEAK_ACCELERATION * speed * speed / driving_length(config);
 }
 
 static struct force force_on(const struct forcing *forcing, int64_t batch)
@@ -131,27 +130,28 @@ static void kick(const void *self, const struct solution *solution, int64_t batc
     solution->domain.kernels->kick(&solution->scheme, weights, &force);
 }
 
-static double impulse_for_mach(const struct solution *solution, struct totals *totals,
-                               const double *mean, double duration)
-{
-    const struct config *config = solution->config;
-    const double most_sound = MOST_SOUND_GAIN * solution_sound_scale(solution);
-    const double sound2 =
-        fmin(solution->scheme.eos.gamma * mean[MOMENT_PRESSURE] / mean[MOMENT_RHO],
-             most_sound * most_sound);
-    const double target2 = config->driving.mach * config->driving.mach * sound2;
-    const double error = fmax(1.0 - mean[MOMENT_SPEED_SQUARED] / target2, -10.0);
-    const double near = fmax(0.0, 1.0 - error * error); /* the gain rests during the spin-up */
-    totals->log_gain += DRIFT * near * error * duration / turnover_time(solution, sqrt(sound2));
-    return duration * FIRST_GAIN * target2 / driving_length(config) *
-           exp(totals->log_gain + STIFFNESS * error);
-}
-
 /* The positive root of power I + inertia I^2 / 2 = work, without cancellation. */
 static double impulse_for_work(double power, double inertia, double work)
 {
     const double root = sqrt(power * power + 2.0 * inertia * work);
     return power > 0.0 ? 2.0 * work / (root + power) : (root - power) / inertia;
+}
+
+static double impulse_for_mach(struct forcing *forcing, const double *mean, double power,
+                               double inertia, double duration)
+{
+    const struct solution *solution = forcing->solution;
+    const double density = mean[MOMENT_RHO];
+    const struct drive drive = mach_control_advance(
+        &forcing->planned.control, solution->config,
+        (struct stirred_means){density, mean[MOMENT_SPEED_SQUARED],
+                               solution->scheme.eos.gamma * mean[MOMENT_PRESSURE] / density,
+                               mean[MOMENT_FIELD_SQUARED] / density},
+        driving_length(solution->config), forcing->correlation_time, duration);
+    const double impulse = fmin(impulse_for_work(power, inertia, drive.power * duration),
+                                drive.most_acceleration * duration);
+    forcing->planned.control.given = impulse * (power + 0.5 * impulse * inertia) / duration;
+    return impulse;
 }
 
 /* With one reduction. */
@@ -188,7 +188,7 @@ static enum term_change plan_kick(void *self, struct solution *solution,
     const double volume = grid_volume(&config->grid);
     const double impulse =
         isnan(config->driving.power)
-            ? impulse_for_mach(solution, &forcing->planned, mean, duration)
+            ? impulse_for_mach(forcing, mean, power, inertia, duration)
             : impulse_for_work(power, inertia, config->driving.power * duration / volume);
     forcing->planned.injected_energy += volume * impulse * (power + 0.5 * impulse * inertia);
     for (int axis = 0; axis < 3; axis++)
@@ -203,6 +203,17 @@ static void accept(void *self, const struct solution *solution, const struct ste
     (void)solution, (void)found;
     struct forcing *forcing = self;
     forcing->totals = forcing->planned;
+}
+
+static bool may_go_on(const void *self, const struct solution *solution,
+                      const struct step_reduction *found, struct error *error)
+{
+    (void)found;
+    const struct config *config = solution->config;
+    const bool has_heat_sink = config_cools(config) || solution->setup.hooks.source ||
+                               solution->setup.step_hooks.after_step;
+    return mach_control_judge(&((const struct forcing *)self)->totals.control, has_heat_sink,
+                              solution->now.time >= config->time.end, error);
 }
 
 static double work(const void *self)
@@ -234,6 +245,7 @@ const struct term term_forcing = {
     .plan_change = plan_kick,
     .change = kick,
     .accept = accept,
+    .may_go_on = may_go_on,
     .work = work,
     .name_columns = name_columns,
     .measure = measure,

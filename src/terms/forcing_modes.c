@@ -3,9 +3,9 @@
 #include <complex.h>
 #include <stdlib.h>
 
-#include "src/settings/driving.h"
+#include "src/driving/band.h"
 
-enum { WAVE_NUMBERS = MAX_DRIVEN_K + 1 };
+enum { WAVE_NUMBERS = MAX_WAVE_NUMBER + 1 };
 
 /* The modes of exp(i k (x - centre)) in a cell of one level. */
 struct shapes {
@@ -25,17 +25,11 @@ static double complex product(double complex a, double complex b)
                       creal(a) * cimag(b) + cimag(a) * creal(b));
 }
 
-/* An absent axis has no wave number but 0. */
-static int most_periods(const struct config *config, int axis)
-{
-    return axis < config->grid.dimensions ? (int)config->driving.k_max : 0;
-}
-
 /* The phase across one cell, for the longest wave. */
 static double cell_phase(const struct config *config, int axis, int64_t level)
 {
     return axis < config->grid.dimensions
-               ? 2.0 * M_PI / (double)(driving_period(config, axis) << level)
+               ? 2.0 * M_PI / (double)(band_period(config, axis) << level)
                : 0.0;
 }
 
@@ -44,7 +38,7 @@ static struct shapes *shapes_of_levels(const struct config *config)
     struct shapes *shapes = allocate(config->grid.levels + 1, sizeof *shapes);
     for (int level = 0; level <= config->grid.levels; level++)
         for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-            for (int n = 0; n <= most_periods(config, axis); n++)
+            for (int n = 0; n <= band_reach(config, axis); n++)
                 for (int q = 0; q < MAX_GAUSS_POINTS; q++) {
                     const struct gauss_point point = gauss_point(MAX_GAUSS_POINTS, q);
                     const double complex value =
@@ -58,7 +52,7 @@ static struct shapes *shapes_of_levels(const struct config *config)
 
 /* The modes of exp(i k x) along one axis of a cell, for each number of periods, as [degree]. */
 struct factors {
-    double complex of[2 * MAX_DRIVEN_K + 1][MAX_ORDER];
+    double complex of[2 * MAX_WAVE_NUMBER + 1][MAX_ORDER];
 };
 
 static void find_factors(const struct config *config, const struct shapes *shapes, int axis,
@@ -67,11 +61,11 @@ static void find_factors(const struct config *config, const struct shapes *shape
     const double angle = cell_phase(config, axis, level) * ((double)index + 0.5);
     const double complex turn = cos(angle) + I * sin(angle);
     double complex phase = 1.0;
-    for (int n = 0; n <= most_periods(config, axis); n++, phase = product(phase, turn))
+    for (int n = 0, reach = band_reach(config, axis); n <= reach; n++, phase = product(phase, turn))
         for (int degree = 0; degree < config->scheme.order; degree++) {
             const double complex mode = product(phase, shapes[level].mode[axis][n][degree]);
-            factors->of[MAX_DRIVEN_K - n][degree] = conj(mode);
-            factors->of[MAX_DRIVEN_K + n][degree] = mode;
+            factors->of[MAX_WAVE_NUMBER - n][degree] = conj(mode);
+            factors->of[MAX_WAVE_NUMBER + n][degree] = mode;
         }
 }
 
@@ -131,7 +125,7 @@ static int sum_along_x(const struct synthesis *s, const struct place *slab, stru
         for (int c = 0; c < basis->dimensions; c++)
             for (int i = 0; i < basis->order; i++)
                 line->sum[c][i] += product(complex_of(w->amplitude[c][0], w->amplitude[c][1]),
-                                           factors.of[MAX_DRIVEN_K + w->n[0]][i]);
+                                           factors.of[MAX_WAVE_NUMBER + w->n[0]][i]);
     }
     return line ? (int)(line - lines) + 1 : 0;
 }
@@ -152,7 +146,7 @@ static int sum_along_y(const struct synthesis *s, const struct place *column,
             for (int i = 0; i + j < basis->order; i++)
                 for (int c = 0; c < basis->dimensions; c++)
                     plane->sum[c][mode_index(2, i, j, 0)] +=
-                        product(line->sum[c][i], factors.of[MAX_DRIVEN_K + line->n[1]][j]);
+                        product(line->sum[c][i], factors.of[MAX_WAVE_NUMBER + line->n[1]][j]);
     }
     return plane ? (int)(plane - planes) + 1 : 0;
 }
@@ -175,7 +169,7 @@ static void sum_along_z(const struct synthesis *s, const struct place *place,
 #pragma GCC unroll 3
             for (int c = 0; c < MAX_DIMENSIONS; c++)
                 sum[c] += creal(product(plane->sum[c][in_plane],
-                                        factors.of[MAX_DRIVEN_K + plane->n][degree[2]]));
+                                        factors.of[MAX_WAVE_NUMBER + plane->n][degree[2]]));
         for (int64_t c = 0; c < basis->dimensions; c++)
             pattern[(c * basis->modes + m) * layout.lanes] = (float)sum[c];
     }
@@ -186,9 +180,10 @@ static void sum_along_z(const struct synthesis *s, const struct place *place,
 static void synthesize_slab(const struct synthesis *s, const struct place *first,
                             const struct place *end)
 {
-    const int64_t numbers = 2 * (int64_t)s->config->driving.k_max + 1;
-    struct line *lines = reallocate(NULL, numbers * numbers, sizeof *lines);
-    struct plane *planes = reallocate(NULL, numbers, sizeof *planes);
+    const int64_t along_y = 2 * (int64_t)band_reach(s->config, 1) + 1;
+    const int64_t along_z = 2 * (int64_t)band_reach(s->config, 2) + 1;
+    struct line *lines = reallocate(NULL, along_y * along_z, sizeof *lines);
+    struct plane *planes = reallocate(NULL, along_z, sizeof *planes);
     const int line_count = sum_along_x(s, first, lines);
     int plane_count = 0;
     for (const struct place *place = first; place < end && share_slab(place, first); place++) {

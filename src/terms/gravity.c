@@ -1,4 +1,5 @@
 /* A uniform acceleration. */
+#include "src/discrete/integrals.h"
 #include "src/terms/term.h"
 
 static bool is_on(const struct solution *solution)
@@ -41,8 +42,25 @@ static void evolve(const struct solution *solution, double duration, struct stor
     solution->domain.kernels->fall(&solution->scheme, gain, weights);
 }
 
+static void find_momentum(const struct scheme *scheme, const double *u, double *values)
+{
+    (void)scheme;
+    memcpy(values, u + MOM_X, 3 * sizeof *values);
+}
+
+static double power(const void *self, struct solution *solution)
+{
+    (void)self;
+    const double *gravity = solution->config->physics.gravity.value;
+    double momentum[3];
+    integrals_of_means(&solution->domain, solution->registers[0], 3, find_momentum, momentum);
+    return grid_volume(&solution->config->grid) *
+           (gravity[0] * momentum[0] + gravity[1] * momentum[1] + gravity[2] * momentum[2]);
+}
+
 const struct term term_gravity = {.is_on = is_on,
                                   .most_acceleration = most_acceleration,
                                   .add_rate = add_rate,
                                   .is_exact = is_exact,
-                                  .evolve = evolve};
+                                  .evolve = evolve,
+                                  .power = power};

@@ -5,7 +5,7 @@
 
 #include "src/base/memory.h"
 #include "src/base/random.h"
-#include "src/settings/driving.h"
+#include "src/driving/band.h"
 
 enum {
     TICKS_PER_CORRELATION = 10,
@@ -56,9 +56,9 @@ static void draw_tick(struct ornstein_uhlenbeck *process, int64_t tick, double m
     double k[3];
     double total = 0.0;
     for (int w = 0; w < process->count; w++)
-        total += driving_variance(process->config, after[w].n, k);
+        total += band_variance(process->config, after[w].n, k);
     for (int w = 0; w < process->count; w++) {
-        const double share = driving_variance(process->config, after[w].n, k) / total;
+        const double share = band_variance(process->config, after[w].n, k) / total;
         draw_wave(process->config, tick, k, (1.0 - memory * memory) * share, &after[w]);
         for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
             for (int part = 0; part < 2; part++)
@@ -80,8 +80,8 @@ void ornstein_uhlenbeck_init(struct ornstein_uhlenbeck *process, const struct co
         .config = config, .start = start, .tick_length = correlation_time / TICKS_PER_CORRELATION};
     for (int parity = 0; parity < 2; parity++) {
         LIST_OF(struct force_wave) waves = {0};
-        for (struct force_wave wave = {0}; driving_next_wave(config, wave.n);)
-            if (driving_variance(config, wave.n, (double[3]){0}) > 0.0)
+        for (struct force_wave wave = {0}; band_next_wave(config, wave.n);)
+            if (band_variance(config, wave.n, (double[3]){0}) > 0.0)
                 *LIST_APPEND(waves) = wave;
         process->waves[parity] = waves.items;
         process->count = (int)waves.count;
@@ -113,7 +113,8 @@ bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b)
     return config_is_driven(a) && config_is_driven(b) && a->driving.seed == b->driving.seed &&
            a->driving.solenoidal == b->driving.solenoidal &&
            a->driving.spectrum == b->driving.spectrum && a->driving.slope == b->driving.slope &&
-           a->driving.k_min == b->driving.k_min && a->driving.k_max == b->driving.k_max;
+           a->driving.k_min == b->driving.k_min && a->driving.k_max == b->driving.k_max &&
+           a->driving.is_flat == b->driving.is_flat;
 }
 
 void ornstein_uhlenbeck_archive(struct ornstein_uhlenbeck *process, double time,

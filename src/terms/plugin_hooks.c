@@ -99,11 +99,13 @@ struct asking {
     const struct domain *domain;
     double time;
     const struct stored *state;
+    point_visitor *visit;
+    double length;
 };
 
 struct summing {
     const struct domain *domain;
-    double time;
+    double time, length;
     double (*means)[MAX_LANES];
 };
 
@@ -117,20 +119,47 @@ static void add_columns(struct point_visit *visit, void *context)
         summing->means[c][visit->lane] += domain->scheme->basis.point_weight[visit->q] * values[c];
 }
 
-static void columns_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
+static void add_power(struct point_visit *visit, void *context)
+{
+    const struct summing *summing = context;
+    const struct setup *setup = summing->domain->setup;
+    const struct lodestone_gas old = visit->gas;
+    double power = 0.0;
+    if (summing->length > 0.0) {
+        struct lodestone_gas gas = old;
+        setup->step_hooks.after_step(visit->x, summing->time, summing->length, &gas);
+        power = (gas.rho * squared_length(gas.v) - old.rho * squared_length(old.v)) /
+                (2.0 * summing->length);
+    } else {
+        struct lodestone_source s = {0};
+        setup->hooks.source(visit->x, summing->time, &old, &s);
+        power = hooks_kinetic_gain(old, s.rho, s.momentum);
+    }
+    summing->means[0][visit->lane] += setup->scheme->basis.point_weight[visit->q] * power;
+}
+
+static void sum_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
     const struct asking *asking = context;
     const struct domain *domain = asking->domain;
-    points_visit(domain, batch, storage_batch(domain, asking->state, batch), add_columns,
-                 &(struct summing){domain, asking->time, means}, NULL);
+    points_visit(domain, batch, storage_batch(domain, asking->state, batch), asking->visit,
+                 &(struct summing){domain, asking->time, asking->length, means}, NULL);
 }
 
 void hooks_history(struct domain *domain, double time, const struct stored *state,
                    double *integrals)
 {
     const int columns = domain->setup->columns;
-    integrals_box_means(domain, columns, columns_of_batch, &(struct asking){domain, time, state},
-                        integrals);
+    integrals_box_means(domain, columns, sum_batch,
+                        &(struct asking){domain, time, state, add_columns, 0.0}, integrals);
     for (int c = 0; c < columns; c++)
         integrals[c] *= grid_volume(&domain->mesh.grid);
+}
+
+double hooks_power(struct domain *domain, double time, const struct stored *state, double length)
+{
+    double mean = 0.0;
+    integrals_box_means(domain, 1, sum_batch,
+                        &(struct asking){domain, time, state, add_power, length}, &mean);
+    return mean * grid_volume(&domain->mesh.grid);
 }

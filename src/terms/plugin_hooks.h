@@ -19,3 +19,7 @@ void hooks_add_heating(const struct domain *domain, double time, const struct si
 /* Collective. The integrals of its own history columns. */
 void hooks_history(struct domain *domain, double time, const struct stored *state,
                    double *integrals);
+
+/* Collective. The kinetic energy per time that the source gives the box; or with a `length`, that
+ * `after_step` gives it in a step so long. */
+double hooks_power(struct domain *domain, double time, const struct stored *state, double length);

@@ -1,5 +1,6 @@
 /* A plug-in's source, its part in a whole step, and its columns of the history. */
 #include "src/base/comm.h"
+#include "src/capture/dual_energy.h"
 #include "src/discrete/batch_points.h"
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
@@ -8,6 +9,8 @@
 
 struct plugin_source {
     double length; /* of the step under way */
+    double work;   /* of after_step */
+    double planned_work;
 };
 
 static bool is_on(const struct solution *solution)
@@ -96,15 +99,17 @@ struct updating {
     const struct solution *solution;
     double length;
     struct scalar_bounds *seen;
+    unsigned chilled; /* the lanes in which a point has lost most of its pressure */
 };
 
 /* Only the change is projected, so gas that the hook leaves alone keeps its bits. */
 static void update_point(struct point_visit *visit, void *context)
 {
-    const struct updating *updating = context;
+    struct updating *updating = context;
     const struct solution *solution = updating->solution;
     struct lodestone_gas gas = visit->gas;
     solution->setup.step_hooks.after_step(visit->x, solution->now.time, updating->length, &gas);
+    updating->chilled |= (unsigned)(gas.pressure < 0.5 * visit->gas.pressure) << visit->lane;
     double before[MAX_ROWS] = {0};
     gas_to_conserved(&solution->scheme, visit->gas, before);
     gas_to_conserved(&solution->scheme, gas, visit->result);
@@ -118,11 +123,14 @@ static void update_point(struct point_visit *visit, void *context)
 static enum term_change plan_change(void *self, struct solution *solution,
                                     const struct stored *result, double length)
 {
-    (void)result;
+    struct plugin_source *term = self;
     if (!solution->setup.step_hooks.after_step)
         return CHANGES_NOTHING;
     phase_enter(PHASE_UPDATE);
-    ((struct plugin_source *)self)->length = length;
+    term->length = length;
+    if (config_budget_steps(solution->config) > 0)
+        term->planned_work =
+            length * hooks_power(&solution->domain, solution->now.time, result, length);
     return CHANGES_ANYTHING;
 }
 
@@ -130,7 +138,7 @@ static void change_batch(const void *self, const struct solution *solution, int6
                          struct stored *weights, struct step_reduction *found)
 {
     struct updating updating = {solution, ((const struct plugin_source *)self)->length,
-                                &found->scalars};
+                                &found->scalars, 0};
     const struct domain *domain = &solution->domain;
     struct spare_batch room;
     struct stored *change = stored_in(&room);
@@ -138,6 +146,7 @@ static void change_batch(const void *self, const struct solution *solution, int6
     if (domain->scheme->solenoidal)
         domain->kernels->remove_divergence(domain->scheme, change);
     storage_add(domain, weights, change);
+    found->cold_cells += dual_energy_count_chilled(solution, batch, updating.chilled, weights);
 }
 
 static void add_heating(const void *self, const struct solution *solution,
@@ -147,6 +156,34 @@ static void add_heating(const void *self, const struct solution *solution,
     (void)self;
     if (solution->setup.hooks.source || solution->setup.step_hooks.after_step)
         hooks_add_heating(&solution->domain, solution->now.time, batch, step, heating);
+}
+
+static double power(const void *self, struct solution *solution)
+{
+    (void)self;
+    return solution->setup.hooks.source
+               ? hooks_power(&solution->domain, solution->now.time, solution->registers[0], 0.0)
+               : 0.0;
+}
+
+static double work(const void *self)
+{
+    return ((const struct plugin_source *)self)->work;
+}
+
+static void accept(void *self, const struct solution *solution, const struct step_reduction *found)
+{
+    (void)solution, (void)found;
+    struct plugin_source *term = self;
+    term->work += term->planned_work;
+}
+
+static void archive_work(void *self, const struct solution *solution,
+                         const struct config *written_with, struct archive *archive)
+{
+    (void)solution, (void)written_with;
+    if (archive_has(archive, "plugin_work"))
+        archive_reals(archive, "plugin_work", &((struct plugin_source *)self)->work, 1);
 }
 
 static int name_columns(const struct solution *solution, const char **names)
@@ -170,6 +207,10 @@ const struct term term_plugin_source = {
     .add_rate = add_rate,
     .plan_change = plan_change,
     .change = change_batch,
+    .accept = accept,
+    .archive = archive_work,
+    .work = work,
+    .power = power,
     .add_heating = add_heating,
     .name_columns = name_columns,
     .measure = measure,

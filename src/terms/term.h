@@ -85,14 +85,20 @@ struct term {
                    struct stored *weights, struct step_reduction *found);
     void (*accept)(void *self, const struct solution *solution, const struct step_reduction *found);
 
+    /* Every rank calls this after `accept`. A failure ends the run, which saves its state. */
+    bool (*may_go_on)(const void *self, const struct solution *solution,
+                      const struct step_reduction *found, struct error *error);
+
     /* Adds the heat and mass that it gives a side's cells in a step. The gas outside gets them too.
      */
     void (*add_heating)(const void *self, const struct solution *solution,
                         const struct side_batch *batch, const struct open_step *step,
                         struct stored *heating);
 
-    /* The kinetic energy that it has put in so far. */
+    /* For the budget: the kinetic energy that its changes have put into the box so far, and the
+     * power of its rates. Every rank calls the second. */
     double (*work)(const void *self);
+    double (*power)(const void *self, struct solution *solution);
 
     /* Its columns of the history: gives their number. Every rank calls `measure`. */
     int (*name_columns)(const struct solution *solution, const char **names);

@@ -122,6 +122,23 @@ void terms_accept(const struct terms *terms, const struct solution *solution,
             a->term->accept(a->self, solution, found);
 }
 
+bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
+                     const struct step_reduction *found, struct error *error)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->may_go_on && !a->term->may_go_on(a->self, solution, found, error))
+            return false;
+    return true;
+}
+
+double terms_power(const struct terms *terms, struct solution *solution)
+{
+    double power = 0.0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        power += a->term->power ? a->term->power(a->self, solution) : 0.0;
+    return power;
+}
+
 double terms_work(const struct terms *terms)
 {
     double work = 0.0;

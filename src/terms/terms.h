@@ -34,8 +34,11 @@ void terms_evolve(const struct terms *terms, const struct solution *solution, do
                   struct stored *weights);
 void terms_accept(const struct terms *terms, const struct solution *solution,
                   const struct step_reduction *found);
+bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
+                     const struct step_reduction *found, struct error *error);
 
 double terms_work(const struct terms *terms);
+double terms_power(const struct terms *terms, struct solution *solution);
 
 /* False if no term has any. */
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,

@@ -9,12 +9,8 @@ void heat_free(struct heat *heat)
 
 void heat_archive(struct heat *heat, struct archive *archive)
 {
-    heat->is_open = archive->is_loading ? archive_has(archive, "heat_digits") : heat->is_open;
-    if (!heat->is_open)
-        return;
-    archive_exact_sums(archive, "heat_digits", heat->totals, HEATINGS);
-    archive_reals(archive, "start_energy", &heat->start_energy, 1);
-    archive_expect(archive, isfinite(heat->start_energy));
+    if (archive_has(archive, "heat_digits"))
+        archive_exact_sums(archive, "heat_digits", heat->totals, COUNT_OF(heat->totals));
 }
 
 static double *of_batch(const struct heat *heat, const struct domain *domain, int64_t batch)
@@ -66,11 +62,25 @@ void heat_accept(struct heat *heat, struct solution *solution)
                           &(struct summing){heat, &solution->domain});
 }
 
-void heat_diffuse(struct heat *heat, const struct solution *solution, const struct walk *walk,
-                  double duration, struct stored *rates)
+static struct heat_tally tally_of(const struct heat *heat, const struct walk *walk, double duration)
+{
+    return (struct heat_tally){heat->of_step ? of_batch(heat, walk->domain, walk->batch) : NULL,
+                               duration};
+}
+
+void heat_diffuse(struct heat *heat, const struct walk *walk, double duration, struct stored *rates)
 {
     const struct domain *domain = walk->domain;
-    const struct heat_tally tally = {heat->of_step ? of_batch(heat, domain, walk->batch) : NULL,
-                                     duration, solution->pressure_scale};
+    const struct heat_tally tally = tally_of(heat, walk, duration);
     domain->kernels->add_diffusion(domain->scheme, &walk->cells, rates, &tally);
+}
+
+void heat_weigh_change(struct heat *heat, const struct walk *walk, const struct stored *origin,
+                       const struct stored *state, const struct stored *rates, double duration)
+{
+    const struct domain *domain = walk->domain;
+    const struct heat_tally tally = tally_of(heat, walk, duration);
+    if (tally.heat)
+        domain->kernels->weigh_change(domain->scheme, origin, state, rates, walk->cells.cell_size,
+                                      &tally);
 }

@@ -8,10 +8,8 @@
 
 /* Start from {0}. */
 struct heat {
-    struct exact_sum totals[HEATINGS]; /* this rank's */
-    double start_energy;               /* see output/budget.h */
-    bool is_open;                      /* that is known */
-    double *of_step;                   /* [batch][heating][lane] */
+    struct exact_sum totals[HEATINGS + 1]; /* this rank's; files have room for one more */
+    double *of_step;                       /* [batch][heating][lane] */
     int64_t batches;
 };
 
@@ -25,5 +23,9 @@ void heat_clear(struct heat *heat, const struct solution *solution);
 void heat_accept(struct heat *heat, struct solution *solution);
 
 /* Adds the diffusive terms of the walk's batch to its rates, and their heat over a `duration`. */
-void heat_diffuse(struct heat *heat, const struct solution *solution, const struct walk *walk,
-                  double duration, struct stored *rates);
+void heat_diffuse(struct heat *heat, const struct walk *walk, double duration,
+                  struct stored *rates);
+
+/* See the kernel weigh_change. */
+void heat_weigh_change(struct heat *heat, const struct walk *walk, const struct stored *origin,
+                       const struct stored *state, const struct stored *rates, double duration);

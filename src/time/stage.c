@@ -17,6 +17,7 @@ struct staging {
     double rate_weight;
     const struct stored *next_state; /* as in struct sweep */
     bool looks_for_cold, has_exact_terms;
+    const struct stored *source;
     double base_lag[2]; /* of each output, in time */
 };
 
@@ -62,8 +63,9 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
     struct stored *rates = stored_in(&room);
     domain->kernels->find_rate(domain->scheme, walk->now, &walk->cells, outputs[0].target, rates);
     if (staging->heat)
-        heat_diffuse(staging->heat, staging->solution, walk, staging->rate_weight * staging->length,
-                     rates);
+        heat_diffuse(staging->heat, walk, staging->rate_weight * staging->length, rates);
+    if (staging->source)
+        storage_add(domain, rates, storage_batch(domain, staging->source, walk->batch));
     if (staging->terms->count > 0)
         terms_add_rates(staging->terms,
                         &(struct term_batch){staging->solution, walk->now, walk->batch,
@@ -148,7 +150,7 @@ static void sweep_stage(struct solution *solution, struct staging *staging)
         &solution->domain,
         &(struct sweep){staging->pass.now, solution->registers[staging->stage->input],
                         staging->heat ? kernels->faces_with_diffusion : kernels->face_fluxes,
-                        advance_block, staging, staging->next_state});
+                        advance_block, staging, staging->next_state, false});
     scalar_bounds_merge(staging->pass.findings->reduction.scalars.of, &inflow);
 }
 
@@ -187,6 +189,7 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                                   : solution->registers[integrator->stage[stage + 1].input],
                               stage == 0 && dual_energy_may_start(solution),
                               terms_any_exact(attempt->terms, solution),
+                              attempt->source,
                               {0}};
     for (int i = 0; i < staging.stage->outputs; i++)
         staging.base_lag[i] = attempt->length * integrator_base_lag(integrator, stage, i);
@@ -199,6 +202,12 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
     if (scheme_limits_slopes(&solution->scheme))
         found->limited_cells = limit_state(domain, &after, state, true);
     return state;
+}
+
+void stage_run_all(struct solution *solution, const struct attempt *attempt)
+{
+    for (int stage = 0; stage < attempt->integrator->stages; stage++)
+        stage_run(solution, attempt, stage);
 }
 
 void stage_probe(struct solution *solution, const struct terms *terms, struct findings *findings)

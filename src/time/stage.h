@@ -14,7 +14,8 @@ struct attempt {
     double length, end; /* the end is the time that it lands on exactly */
     struct findings *findings;
     struct heat *heat;
-    bool is_split; /* the stages leave diffusion out */
+    bool is_split;               /* the stages leave diffusion out */
+    const struct stored *source; /* steady rates that they add in its place, or NULL */
 };
 
 /* Whether a cell mean that goes bad is cured in place. */
@@ -34,6 +35,7 @@ int stage_count_strays(const struct solution *solution, const struct stage_param
 
 /* Advances, inspects and limits. Returns the stage's new state. */
 struct stored *stage_run(struct solution *solution, const struct attempt *attempt, int stage);
+void stage_run_all(struct solution *solution, const struct attempt *attempt);
 
 /* Finds the state's speeds and div B, which otherwise comes from the previous step's faces. */
 void stage_probe(struct solution *solution, const struct terms *terms, struct findings *findings);

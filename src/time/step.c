@@ -56,7 +56,7 @@ static void archive_powell_rate(struct extreme *rate, const struct grid *grid,
         rate->cell = leaf_at(grid, (int)cell[0], &cell[1]);
 }
 
-void stepper_archive(struct stepper *stepper, const struct grid *grid, struct archive *archive)
+void stepper_archive(struct stepper *stepper, const struct config *config, struct archive *archive)
 {
     archive_reals(archive, "last_step", &stepper->last_step, 1);
     archive_reals(archive, "longest_step", &stepper->longest_step, 1);
@@ -75,8 +75,9 @@ void stepper_archive(struct stepper *stepper, const struct grid *grid, struct ar
                                 is_possible_count(stepper->found.limited_cells) &&
                                 is_possible_count(stepper->retries) &&
                                 is_possible_count(stepper->mended_cells));
-    heat_archive(&stepper->heat, archive);
-    archive_powell_rate(&stepper->found.powell_rate, grid, archive);
+    if (config_dissipates(config))
+        heat_archive(&stepper->heat, archive);
+    archive_powell_rate(&stepper->found.powell_rate, &config->grid, archive);
     archive_exact_sums(archive, "floor_digits", stepper->floors, FLOOR_TOTALS);
 }
 
@@ -189,15 +190,16 @@ struct taking {
     struct diffusive_step allowed;
     double until;
     unsigned requests;
-    struct step_limit bound; /* from an attempt that was too long */
+    struct step_limit bound;      /* from an attempt that was too long */
+    struct scalar_bounds scalars; /* before any attempt */
 };
 
 static bool linear_faces_pay(const struct taking *taking)
 {
     const struct solution *solution = taking->solution;
-    return solution->config->scheme.linear_faces && solution->scheme.basis.order > 1 &&
-           !scheme_has_two_sided_fluxes(&solution->scheme) && !solution->scheme.has_dual_energy &&
-           !taking->stepper->is_rough;
+    return solution->config->scheme.linear_faces && config_suits_linear_faces(solution->config) &&
+           solution->scheme.basis.order > 1 && !scheme_has_two_sided_fluxes(&solution->scheme) &&
+           !solution->scheme.has_dual_energy && !taking->stepper->is_rough;
 }
 
 static struct attempt attempt_of(const struct taking *taking, struct way way)
@@ -217,7 +219,8 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
                               arrives && way.share == 1.0 ? taking->until : time + length,
                               &taking->stepper->findings,
                               &taking->stepper->heat,
-                              taking->allowed.is_split};
+                              taking->allowed.is_split,
+                              NULL};
     attempt.start.has_linear_faces = way.share == 1.0 && linear_faces_pay(taking);
     if (way.is_diffusive)
         attempt.start.riemann = RIEMANN_LLF;
@@ -227,19 +230,17 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
 static struct stored *run_stages(const struct taking *taking, const struct attempt *attempt)
 {
     struct solution *solution = taking->solution;
-    const int64_t level = taking->stepper->found.finest_level;
     if (attempt->is_split)
-        super_step_before(solution, attempt, level);
-    for (int stage = 0; stage < attempt->integrator->stages; stage++)
-        stage_run(solution, attempt, stage);
-    if (attempt->is_split)
-        super_step_after(solution, attempt, level);
+        super_step_take(solution, attempt, taking->stepper->found.finest_level);
+    else
+        stage_run_all(solution, attempt);
     return solution->registers[integrator_result(attempt->integrator)];
 }
 
 static enum outcome try_step(struct taking *taking, struct way way)
 {
     struct solution *solution = taking->solution;
+    solution_set_scalar_bounds(solution, &taking->scalars);
     const struct attempt attempt = attempt_of(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
     findings_clear(attempt.findings, taking->requests);
@@ -347,7 +348,8 @@ bool step_take(struct stepper *stepper, struct solution *solution, const struct 
                double until, unsigned requests, struct error *error)
 {
     struct taking taking = {
-        stepper, solution, terms, {0.0, false}, until, requests, {.length = INFINITY}};
+        stepper, solution, terms, {0.0, false}, until, requests, {.length = INFINITY}, {{{0}}}};
+    memcpy(taking.scalars.of, solution->now.scalar_bounds, sizeof taking.scalars.of);
     if (stepper->warm_steps >= MOST_WARM_STEPS &&
         !switch_dual_energy(stepper, solution, false, error))
         return false;
@@ -360,9 +362,11 @@ bool step_take(struct stepper *stepper, struct solution *solution, const struct 
         if (verdict.outcome == TOO_COLD && !switch_dual_energy(stepper, solution, true, error))
             return false;
     }
-    if (verdict.outcome == INVALID)
+    if (verdict.outcome == INVALID) {
+        solution_set_scalar_bounds(solution, &taking.scalars);
         return refuse_invalid_cell(&stepper->findings, solution, STATUS_SOLUTION_FAILED,
                                    "the solution", error);
+    }
     const struct attempt attempt = attempt_of(&taking, verdict.way);
     if (attempt.end == solution->now.time) {
         fail(error, STATUS_SOLUTION_FAILED, "the time step has collapsed in its retries");

@@ -20,7 +20,7 @@ struct stepper {
 };
 
 void stepper_free(struct stepper *stepper);
-void stepper_archive(struct stepper *stepper, const struct grid *grid, struct archive *archive);
+void stepper_archive(struct stepper *stepper, const struct config *config, struct archive *archive);
 
 /* The totals of all ranks. */
 void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS]);

@@ -96,7 +96,7 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
     struct step_limit size = terms_limit_step(terms, solution, allowed_step(solution, found));
     size = limit_by_forces(solution, terms, found->finest_level,
                            bound.length < size.length ? bound : size);
-    *step = diffusion_step(solution->config, found->finest_level, size.length,
+    *step = diffusion_step(solution->config, found->finest_level, size.length, longest,
                            solution->scheme.has_dual_energy);
     size.cause = step->length < 0.5 * size.length ? "diffusion" : size.cause;
     size.length = step->length;

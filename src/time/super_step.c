@@ -12,7 +12,10 @@ struct super_step {
     const struct solution *solution;
     const struct attempt *attempt;
     struct pass pass;
-    int stages, stage; /* from 1 */
+    double duration;
+    struct stored *source; /* steady rates that act beside diffusion, or NULL */
+    bool is_trial;         /* it only replaces the source by diffusion's own mean rate */
+    int stages, stage;     /* from 1 */
     const struct stored *start, *input, *before;
     struct stored *target; /* it may be `before` */
 };
@@ -66,82 +69,185 @@ static void settle(const struct super_step *step, int64_t batch, struct step_red
         found->stray_cells += stage_count_strays(step->solution, pass->now, batch, weights);
 }
 
+/* The stages' rates tally too much heat for a mode that dies within the step. The exact loss is
+ * that of the same rates on the mean of the first and last states, and this adds the difference. */
+static void correct_heat(const struct super_step *step, const struct walk *walk,
+                         const struct stored *state, const struct stored *rates, double duration)
+{
+    if (!step->is_trial)
+        heat_weigh_change(step->attempt->heat, walk,
+                          storage_batch(walk->domain, step->start, walk->batch), state, rates,
+                          duration);
+}
+
+/* Mixes the `last` stage with the start. `rates` is spare. */
+static void finish_batch(const struct super_step *step, const struct walk *walk,
+                         const struct stored *last, struct stored *rates,
+                         struct step_reduction *found)
+{
+    const struct domain *domain = walk->domain;
+    const struct stored *start = storage_batch(domain, step->start, walk->batch);
+    struct stored *target = storage_batch(domain, step->target, walk->batch);
+    struct stored *source = step->source ? storage_batch(domain, step->source, walk->batch) : NULL;
+    struct cell_batch cells = walk->cells;
+    cells.weights = last;
+    advance(domain, &cells, rates,
+            (struct stage_output){target, start, 1.0 - weight_of_last(step->stages), 0.0});
+    domain->kernels->find_mean_rate(domain->scheme, start, target, source, cells.cell_size,
+                                    step->duration, step->is_trial ? source : rates);
+    if (step->is_trial)
+        return;
+    correct_heat(step, walk, target, rates, -0.5 * step->duration);
+    settle(step, walk->batch, found);
+}
+
 static void diffuse_block(struct walk *walk, void *context)
 {
     const struct super_step *step = context;
     const struct domain *domain = step->pass.domain;
-    const double duration = 0.5 * step->attempt->length;
-    const double share = rate_weight(step->stages, step->stage);
+    const double share = rate_weight(step->stages, step->stage) * step->duration;
     struct step_reduction found = {0};
     while (walk_next(walk)) {
-        struct spare_batch rates, last;
+        struct spare_batch room, last;
+        struct stored *rates = stored_in(&room);
         struct stored *target = storage_batch(domain, step->target, walk->batch);
         storage_prefetch_batch(domain, target);
-        domain->kernels->find_face_rate(domain->scheme, &walk->cells, stored_in(&rates));
-        heat_diffuse(step->attempt->heat, step->solution, walk, share * duration,
-                     stored_in(&rates));
-        advance(domain, &walk->cells, stored_in(&rates),
+        domain->kernels->find_face_rate(domain->scheme, &walk->cells, rates);
+        heat_diffuse(step->attempt->heat, walk, step->is_trial ? 0.0 : share, rates);
+        if (step->stage > 1)
+            correct_heat(step, walk, walk->cells.weights, rates, share);
+        if (step->source)
+            storage_add(domain, rates, storage_batch(domain, step->source, walk->batch));
+        advance(domain, &walk->cells, rates,
                 (struct stage_output){step->stage < step->stages ? target : stored_in(&last),
                                       storage_batch(domain, step->before, walk->batch),
                                       base_weight(step->stage),
-                                      step_weight(step->stages, step->stage) * duration});
-        if (step->stage < step->stages)
-            continue;
-        struct cell_batch cells = walk->cells;
-        cells.weights = &last;
-        advance(domain, &cells, stored_in(&rates),
-                (struct stage_output){target, storage_batch(domain, step->start, walk->batch),
-                                      1.0 - weight_of_last(step->stages), 0.0});
-        settle(step, walk->batch, &found);
+                                      step_weight(step->stages, step->stage) * step->duration});
+        if (step->stage == step->stages)
+            finish_batch(step, walk, stored_in(&last), rates, &found);
     }
     pass_merge(&step->pass, &found);
 }
 
-/* From the register `start` into the last one, by way of `spare`. */
-static void take_half_step(struct solution *solution, const struct attempt *attempt, int64_t level,
-                           int start, int spare, struct pass pass)
+/* Between these registers. `step` comes with its attempt, pass, duration and source. */
+struct route {
+    int start, spare, result;
+};
+
+static void diffuse(struct solution *solution, struct super_step step, int64_t level,
+                    struct route route)
 {
-    struct stored *const in_turn[2] = {solution->registers[solution->register_count - 1],
-                                       solution->registers[spare]};
-    struct super_step step = {
-        .solution = solution,
-        .attempt = attempt,
-        .pass = pass,
-        .stages = diffusion_super_stages(solution->config, level, 0.5 * attempt->length)};
+    struct stored *const in_turn[2] = {solution->registers[route.result],
+                                       solution->registers[route.spare]};
+    struct stage_parameters now = step.attempt->start;
+    step.solution = solution;
+    step.stages = diffusion_super_stages(solution->config, level, step.duration);
     step.pass.domain = &solution->domain;
-    step.pass.findings = attempt->findings;
+    step.pass.findings = step.attempt->findings;
     step.pass.carry_over = 1.0;
     step.pass.has_heated = true;
     step.pass.lends = stage_mends_gas(solution);
-    step.start = step.input = step.before = solution->registers[start];
+    step.start = step.input = step.before = solution->registers[route.start];
     for (step.stage = 1; step.stage <= step.stages; step.stage++) {
         step.target = in_turn[(step.stages - step.stage) % 2];
         sweep_run(&solution->domain,
-                  &(struct sweep){pass.now, step.input, solution->domain.kernels->diffusive_faces,
-                                  diffuse_block, &step,
-                                  step.stage < step.stages ? step.target : NULL});
+                  &(struct sweep){.now = &now,
+                                  .state = step.input,
+                                  .solve_faces = solution->domain.kernels->diffusive_faces,
+                                  .task = diffuse_block,
+                                  .context = &step,
+                                  .next_state = step.stage < step.stages ? step.target : NULL});
+        now.time += step.stage * step_weight(step.stages, 1) * step.duration;
         step.before = step.input;
         step.input = step.target;
     }
 }
 
-void super_step_before(struct solution *solution, const struct attempt *attempt, int64_t level)
+/* The last pass of a step. */
+static void diffuse_to_end(struct solution *solution, struct super_step step, int64_t level,
+                           struct route route)
 {
-    take_half_step(solution, attempt, level, 0, 1,
-                   (struct pass){.now = &attempt->start, .invalid_rank = MAX_STAGES + 1});
-    solution_swap_state(solution, solution->register_count - 1);
+    struct stage_parameters end = step.attempt->start;
+    end.time = step.attempt->end;
+    findings_forget_speeds(step.attempt->findings);
+    step.pass = (struct pass){.now = &end, .invalid_rank = 0.75, .notes_speeds = true};
+    diffuse(solution, step, level, route);
+    boundary_note_speeds(&solution->domain, &end, solution->registers[route.result],
+                         &step.attempt->findings->reduction);
 }
 
-void super_step_after(struct solution *solution, const struct attempt *attempt, int64_t level)
+/* Strang's splitting. The last register keeps the start of the step meanwhile. */
+static void take_split_step(struct solution *solution, const struct attempt *attempt, int64_t level)
 {
     const int result = integrator_result(attempt->integrator), last = solution->register_count - 1;
-    struct stage_parameters now = attempt->start;
-    now.time = attempt->end;
+    const struct super_step half = {
+        .attempt = attempt,
+        .pass = {.now = &attempt->start, .invalid_rank = MAX_STAGES + 1},
+        .duration = 0.5 * attempt->length};
+    diffuse(solution, half, level, (struct route){0, 1, last});
     solution_swap_state(solution, last);
-    findings_forget_speeds(attempt->findings);
-    take_half_step(solution, attempt, level, result, result == 1 ? 2 : 1,
-                   (struct pass){.now = &now, .invalid_rank = 0.75, .notes_speeds = true});
+    stage_run_all(solution, attempt);
+    solution_swap_state(solution, last);
+    diffuse_to_end(solution, half, level, (struct route){result, result == 1 ? 2 : 1, last});
     solution_swap_registers(solution, result, last);
-    boundary_note_speeds(&solution->domain, &now, solution->registers[result],
-                         &attempt->findings->reduction);
+}
+
+struct averaging {
+    const struct solution *solution;
+    int result;
+    double duration;
+    struct stored *source;
+    bool has_source; /* it has acted, and is taken out */
+};
+
+/* Makes the source the mean rate that has led to the result. */
+static void average_block(const struct block *block, void *context)
+{
+    const struct averaging *a = context;
+    const struct domain *domain = &a->solution->domain;
+    for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
+        struct stored *source = storage_batch(domain, a->source, batch);
+        domain->kernels->find_mean_rate(
+            domain->scheme, storage_batch(domain, a->solution->registers[0], batch),
+            storage_batch(domain, a->solution->registers[a->result], batch),
+            a->has_source ? source : NULL, domain_cell_sizes(domain, batch), a->duration, source);
+    }
+}
+
+/* A split step would let the flow slip along a held side, and then drag it back. Here the flow and
+ * diffusion each take the other's mean rate as a source, so a steady flow stays as it is. A trial
+ * as long as the first stage finds diffusion's. */
+static void take_coupled_step(struct solution *solution, const struct attempt *attempt,
+                              int64_t level)
+{
+    const struct combination *first = attempt->integrator->stage->output;
+    const int result = integrator_result(attempt->integrator);
+    struct stored *source = solution->registers[solution->register_count - 1];
+    struct super_step step = {.attempt = attempt,
+                              .duration = first->step_weight * attempt->length,
+                              .source = source,
+                              .is_trial = true};
+    stage_run(solution, attempt, 0);
+    domain_for_blocks(&solution->domain, BLOCKS_ALL, average_block,
+                      &(struct averaging){solution, first->target, step.duration, source, false});
+    diffuse(solution, step, level, (struct route){0, 1, 2});
+    findings_clear(attempt->findings, (unsigned)attempt->findings->reduction.requests);
+
+    struct attempt flow = *attempt;
+    flow.source = source;
+    stage_run_all(solution, &flow);
+    domain_for_blocks(&solution->domain, BLOCKS_ALL, average_block,
+                      &(struct averaging){solution, result, attempt->length, source, true});
+    step.duration = attempt->length;
+    step.is_trial = false;
+    diffuse_to_end(solution, step, level, (struct route){0, result == 1 ? 2 : 1, result});
+}
+
+void super_step_take(struct solution *solution, const struct attempt *attempt, int64_t level)
+{
+    bool has_held_side = false;
+    for (int face = 0; face < MAX_FACES; face++)
+        has_held_side |= solution->scheme.sides[face] >= SIDE_IS_WALL &&
+                         solution->scheme.sides[face] != SIDE_IS_OPEN;
+    (has_held_side ? take_coupled_step : take_split_step)(solution, attempt, level);
 }

@@ -84,13 +84,23 @@ def sample(tmp_path):
     return take
 
 
+def probe_file(tmp_path_factory, *flags):
+    directory = tmp_path_factory.mktemp("probe")
+    build_plugin(ROOT / "tests" / "runs" / "probe.c", directory / "probe.so", *flags)
+    (directory / "probe.ini").write_text("[problem]\nname = plugin\nlibrary = probe.so\n")
+    return directory / "probe.ini"
+
+
 @pytest.fixture(scope="session")
 def probe(tmp_path_factory):
     """A parameter file for the plug-in probe.c."""
-    directory = tmp_path_factory.mktemp("probe")
-    build_plugin(ROOT / "tests" / "runs" / "probe.c", directory / "probe.so")
-    (directory / "probe.ini").write_text("[problem]\nname = plugin\nlibrary = probe.so\n")
-    return directory / "probe.ini"
+    return probe_file(tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def inflow(tmp_path_factory):
+    """The same with its boundary hook, which a side must then use."""
+    return probe_file(tmp_path_factory, "-DBOUNDARY=boundary")
 
 
 def plugin_file(tmp_path_factory, name, end):
@@ -110,6 +120,11 @@ def cooling(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sources(tmp_path_factory):
     return plugin_file(tmp_path_factory, "sources", 0.5)
+
+
+@pytest.fixture(scope="session")
+def features(tmp_path_factory):
+    return plugin_file(tmp_path_factory, "features", 0)
 
 
 @pytest.fixture

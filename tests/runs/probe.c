@@ -46,5 +46,9 @@ static void history(const double x[3], double time, const struct lodestone_gas *
 #define VERSION LODESTONE_PLUGIN_VERSION
 #endif
 
-const struct lodestone_plugin lodestone_plugin = {VERSION, start,      initial, boundary,
+#ifndef BOUNDARY
+#define BOUNDARY NULL
+#endif
+
+const struct lodestone_plugin lodestone_plugin = {VERSION, start,      initial, BOUNDARY,
                                                   source,  {"moment"}, history};

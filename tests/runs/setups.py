@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 AXES = "xyz"
+SOLID = ("reflect", "wall", "plate")
 OPEN = ("outflow", "diode", "fixed")
 BUILT_IN = {  # the dimensions of each, and a time in which something happens
     "orszag_tang": (2, 0.15),
@@ -50,9 +51,8 @@ class Setup:
     def is_periodic(self):
         return all(low == "periodic" for low, _ in self.sides)
 
-    @property
-    def is_closed(self):
-        return not any(side in OPEN for pair in self.sides for side in pair)
+    def has_side(self, *kinds):
+        return any(side in kinds for pair in self.sides for side in pair)
 
     @property
     def is_driven(self):
@@ -144,7 +144,7 @@ def wave(rng, capitals="XYZ"):
 
 def make_flow(rng):
     """Gives the formulas, the typical p / rho, and about the fastest signal."""
-    kind = choose(rng, "waves", "cold", "blast", "cloud", "streams", "shear")
+    kind = choose(rng, "waves", "cold", "blast", "spark", "cloud", "streams", "shear")
     ball = f"(X - 0.47)^2 + (Y - 0.52)^2 + (Z - 0.49)^2 < {rng.uniform(0.2, 0.3):.3f}^2"
     slab = f"abs({choose(rng, 'X', 'X', 'Y')} - 0.48) < 0.263"
     speed, heat = between(rng, 0.03, 0.3), 1.0
@@ -157,6 +157,9 @@ def make_flow(rng):
     strength = between(rng, 3, 300)
     if kind == "blast":
         state["pressure"], speed = f"{ball} ? {strength} : 1", strength**0.5
+    elif kind == "spark":  # far smaller than a cell, and on a corner, an edge or the middle of one
+        spark = "(X - 0.5)^2 + (Y - 0.5)^2 + (Z - 0.5)^2 < 0.004^2"
+        state["pressure"], speed = f"{spark} ? {10 * strength} : 1", 1
     elif kind == "cloud":
         state["rho"] = f"{ball} ? {strength} : 1"
         state["v_x"], speed = f"{state['v_x']} + 1", 1
@@ -167,17 +170,18 @@ def make_flow(rng):
 
 
 def make_field(rng, sides, strength):
-    """No component varies along its own axis, and none crosses a mirror."""
+    """No component varies along its own axis. Half of the mirrors are threaded."""
     field = {}
     for a, axis in enumerate(AXES):
         others = "XYZ".replace(axis.upper(), "")
-        size = 0 if a < len(sides) and "reflect" in sides[a] else strength
-        field[f"b_{axis}"] = f"{size} * ({rng.normal():.2f} + 0.3 * {wave(rng, others)})"
+        mean = rng.normal()
+        size = 0 if a < len(sides) and "reflect" in sides[a] and mean < 0 else strength
+        field[f"b_{axis}"] = f"{size} * ({mean:.2f} + 0.3 * {wave(rng, others)})"
     return field
 
 
 def make_sides(rng, dimensions):
-    kinds = choose(rng, (), (), ("reflect", "wall"), ("reflect", "wall", *OPEN))
+    kinds = choose(rng, (), (), SOLID, (*SOLID, *OPEN))
     return tuple(
         (choose(rng, *kinds), choose(rng, *kinds))
         if kinds and rng.uniform() < 0.7
@@ -187,7 +191,7 @@ def make_sides(rng, dimensions):
 
 
 def make_scheme(rng, dimensions):
-    keys = {"scheme.order": choose(rng, 2, 3, 3, 3, 4)}
+    keys = {"scheme.order": choose(rng, 2, 3, 3, 3, 4), "statistics.budget_steps": 1}
     keys["machine.precision"] = choose(rng, "double", "double", "single")
     if dimensions < 3 and rng.uniform() < 0.25:
         keys["amr.levels"] = 1
@@ -267,6 +271,7 @@ def make_views(seed, setup):
     order = (*rng.permutation(dimensions), *(dimensions + rng.permutation(3 - dimensions)))
     views["axes"] = View(order=order, signs=(-1, choose(rng, -1, 1), choose(rng, -1, 1)))
     shift = [choose(rng, -2, -1, 1, 2) * (low == "periodic") for low, _ in setup.sides]
-    if any(shift) and not any(side in ("wall", "fixed") for pair in setup.sides for side in pair):
+    holding = ("wall", "plate", "fixed", *["reflect"] * setup.keys["physics.magnetic"])
+    if any(shift) and not setup.has_side(*holding):
         views["frame"] = View(shift=(*shift, 0, 0)[:3])
     return views

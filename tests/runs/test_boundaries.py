@@ -1,4 +1,4 @@
-"""Open sides, diodes and walls."""
+"""Open sides, diodes, mirrors and walls."""
 
 import h5py
 import numpy as np
@@ -159,6 +159,48 @@ def test_a_shock_that_a_cloud_has_bent_does_not_drain_the_box(run, ini, report):
     assert report("error", abs(small.last.means("rho") - expected).mean() / expected.mean()) < 0.03
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"mesh__cells": (24, 8)},
+        {"mesh__cells": (12, 4), "amr__levels": 1, "machine__precision": "single"},
+        {"mesh__cells": (18, 6), "physics__magnetic": "true", "problem__b_x": 0.2},
+        pytest.param({}, marks=FULL),
+        pytest.param({"mesh__cells": (24, 8), "physics__eos": "isothermal"}, marks=FULL),
+        pytest.param({"mesh__cells": (24, 8), "mesh__boundary": "outflow"}, marks=FULL),
+        pytest.param({"mesh__cells": (24, 8), "mesh__boundary_x_high": "diode"}, marks=FULL),
+        pytest.param({"mesh__cells": (24, 8), "scheme__order": 2}, marks=FULL),
+    ],
+    ids=str,
+)
+def test_an_outlet_forgets_the_cloud_that_has_left(run, report, settings):
+    result = run(CASES / "outlet_scar.ini", time__end=90, **settings)
+    speed = result.last.means("mom_x") / result.last.means("rho")
+    assert report("error of v", abs(speed / 0.5 - 1).max()) < 0.03
+    assert result.history["min_pressure"][-1] == pytest.approx(1, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        "rho = exp(-3 * x)\npressure = 0.7 * exp(-3 * x)",
+        "rho = exp(-3 * x)\npressure = 1.3 * exp(-3 * x)",
+        "rho = exp(-3 * x)\npressure = exp(-3 * x)\nv_x = -0.3 * sin(pi * x)",
+        "rho = 1",
+        "rho = exp(-2 * x)\nb_y = 0.2\n[physics] eos = isothermal",
+    ],
+)
+def test_gas_out_of_balance_settles_under_an_open_top(run, ini, report, state):
+    """Its pressure at the top is then what it was."""
+    file = ini(f"{LINE}\nboundary_x_low = reflect\n[problem] {state}\n[physics] gravity = -3")
+    result = run(file, mesh__cells=24, time__end=60)
+    history = result.history
+    assert not result.process.stderr
+    assert report("late drift", np.ptp(history["mass"][-30:]) / history["mass"][-1]) < 0.01
+    assert history["kinetic"][-1] < 1e-4 * history["mass"][-1]
+    assert history["min_pressure"][-1] == pytest.approx(history["min_pressure"][0], rel=0.1)
+
+
 def test_a_uniform_source_acts_beyond_an_open_side_too(run, probe):
     """The gas is at rest, and is heated by 0.2 sin(10 t) everywhere."""
     settings = {"constants__heating": 2, "problem__bulk_velocity": (-3, 0, 0), "time__end": 0.3}
@@ -231,19 +273,44 @@ def test_a_diode_lets_gas_out_and_none_in(run, ini, divergence, eos):
 @pytest.mark.short
 @pytest.mark.parametrize("divergence", SCHEMES)
 @pytest.mark.parametrize("cells", [(32, 8), (4, 1, 2)], ids=str)
-def test_gas_rests_between_walls_in_any_field(run, divergence, cells):
+@pytest.mark.parametrize("kind", ["wall", "reflect", "plate"])
+def test_gas_rests_between_solid_sides_in_any_field(run, divergence, cells, kind):
     box = {"mesh__lower": (0,) * len(cells), "mesh__upper": np.divide(cells, cells[0])}
     result = run(
         CASES / "wall_field.ini",
         problem__state=(1, 0, 0, 0, 1, 1, 0.5, -2),
         mesh__cells=cells,
-        mesh__boundary="wall",
+        mesh__boundary=kind,
+        mesh__boundary_x_low=kind,
+        mesh__boundary_x_high=kind,
         scheme__divergence=divergence,
         time__max_steps=40,
         **box,
     )
     assert not result.process.stderr
     assert abs(result.last.weights - result.first.weights).max() < 1e-13
+
+
+@pytest.mark.parametrize("divergence", SCHEMES)
+def test_a_mirror_that_the_field_threads_is_a_plane_of_symmetry(run, resume, ini, divergence):
+    file = ini(
+        "[problem] name = formula\npressure = 1 + 5 * exp(-(x^2 + (y - 0.5)^2) / 0.04)\nb_x = 1.5\n"
+        "v_z = cos(pi * x)\n[physics] viscosity = 0.01\nresistivity = 0.01\n[time] end = 0.4"
+    )
+    keys = {"scheme__divergence": divergence, "mesh__upper": (1, 1)}
+    whole = run(file, mesh__cells=(16, 8), mesh__lower=(-1, 0), **keys).last
+    keys |= {"mesh__boundary_x_low": "reflect", "mesh__boundary_x_high": "reflect"}
+    begun = run(file, mesh__cells=(8, 8), time__max_steps=5, **keys)
+    half = resume(begun.directory, time__max_steps="none").last
+    for name in ("rho", "mom_z", "b_x", "b_y"):
+        assert half.means(name) == pytest.approx(whole.means(name)[8:], abs=2e-4)
+
+
+def test_mirrors_in_an_oblique_field_keep_its_flux_and_the_energy(run):
+    result = run("blast_2d", mesh__cells=(12, 12), mesh__boundary="reflect", time__end=0.6)
+    assert max(result.drift("mass"), result.drift("energy")) < 1e-13
+    for name in ("b_x", "b_y"):
+        assert result.last.means(name).mean() == pytest.approx(0.5**0.5, rel=1e-12)
 
 
 def test_an_alfven_wave_stands_between_walls(run, ini):

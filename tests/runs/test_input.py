@@ -142,7 +142,7 @@ REFUSED = [
     (FORMULA + "[constants]\npi = 3", "case.ini:4: pi is built in"),
     (FORMULA + "[constants]\n2a = 3", "case.ini:4: a constant's name is a letter"),
     (STIRRED + "mach = 1\npower = 1", "case.ini:4: set driving.mach or driving.power, not both"),
-    (STIRRED + "k_min = 3", "case.ini:3: no wave of this box lies between"),
+    (STIRRED + "k_min = 3.1", "case.ini:3: no wave of this box lies between"),
     (STIRRED + "k_max = 9\n[mesh] cells = 8 8", "case.ini:3: .* shorter than a cell"),
     (STIRRED + "mach = none", "case.ini:3: with no driving, set time.end"),
     (TUBE + "[driving] mach = 1", "case.ini:3: driving.mach needs a periodic box in 2D or 3D"),

@@ -162,12 +162,12 @@ def test_sources_act_at_each_stages_own_time(run, probe, integrator):
     assert history["moment"] == pytest.approx(history["thermal"] / 4.5 + t, rel=1e-12)
 
 
-def test_a_wave_streams_in_through_the_boundary_hook_at_full_order(run, probe):
+def test_a_wave_streams_in_through_the_boundary_hook_at_full_order(run, inflow):
     errors = []
     for n in (8, 16):
         sides = {"mesh__boundary": "problem", "mesh__boundary_x_high": "outflow"}
         settings = {"constants__wave": 0.2, "scheme__limiter": "none", "time__end": 0.4}
-        last = run(probe, mesh__cells=(n, n), **sides, **settings).last
+        last = run(inflow, mesh__cells=(n, n), **sides, **settings).last
         phase = 5 * (np.add.outer(last.centres(0), last.centres(1)) - 1.2)
         exact = 1 + 0.2 * np.sin(phase) * np.sinc(2.5 / n / np.pi) ** 2
         errors.append(np.abs(last.means("rho") - exact).mean())

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from harness import coarsen
 from lodestone import Snapshot
-from setups import AXES, PLAIN, make_setup, make_views, unit_of
+from setups import AXES, OPEN, PLAIN, make_setup, make_views, unit_of
 
 QUICK, ALL = 24, 500
 
@@ -63,7 +63,7 @@ def assert_budgets_close(result, setup):
     assert history["min_density"].min() > 0
     assert history["min_pressure"].min() > 0
     assert history["floor_count"][-1] == 0
-    if not setup.is_closed:
+    if setup.has_side(*OPEN):
         return
     assert result.drift("mass") < tolerance
     if "scalar_1" in setup.state:
@@ -84,8 +84,16 @@ def assert_budgets_close(result, setup):
         if column in history.dtype.names:
             energy += sign * history[column]
             scale += abs(history[column]).max()
-    if not setup.sound_speed and (setup.is_periodic or not any(setup.gravity)):
+    is_isolated = not setup.has_side("plate") and (setup.is_periodic or not any(setup.gravity))
+    if not setup.sound_speed and is_isolated:
         assert np.ptp(energy) < tolerance * scale
+
+
+def assert_the_mesh_makes_no_motion(result):
+    """What the budgets leave over is a loss, to the truncation error of their terms."""
+    budget = {name: value or 0.0 for name, value in result.summary["budget"].items()}
+    scale = sum(abs(value) for name, value in budget.items() if "reynolds" not in name)
+    assert budget["kinetic_numerical"] + budget.get("magnetic_numerical", 0) > -0.05 * scale
 
 
 @pytest.mark.parametrize("seed", seeds(QUICK))
@@ -96,6 +104,7 @@ def test_the_answer_is_the_same_however_it_is_asked_for(run, ini, seed):
     file = ini(setup.file())
     usual = run(file)
     assert_budgets_close(usual, setup)
+    assert_the_mesh_makes_no_motion(usual)
     answer = seen(usual, setup)
 
     def truncation_error(state, view=PLAIN):
@@ -127,4 +136,5 @@ def test_the_bits_are_the_same_on_other_ranks_and_across_a_resume(run, resume, i
     half = run(file, ranks=2, time__max_steps=whole.summary["steps"] // 2)
     rest = resume(half.directory, ranks=1 + seed % 2, time__max_steps="none")
     assert rest.last.is_identical_to(whole.last)
-    assert rest.history[-1].tobytes() == whole.history[-1].tobytes()
+    for table in ("history.csv", "budget.csv"):
+        assert rest.table(table)[-1].tobytes() == whole.table(table)[-1].tobytes()

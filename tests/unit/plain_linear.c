@@ -105,10 +105,6 @@ void plain_linear_fluxes(const struct scheme *scheme, const struct plain_site *o
     if (!is_isothermal(scheme->eos)) {
         warming = mix(warming, -1.0, times(mix(specific(own), -1.0, speed2), row_of(RHO, a)));
         rows[MHD_ENERGY] = mix(energy, -c[CONDUCTION], warming);
-        const struct field thermal = mix(own, -0.5, times(row_of(RHO, -1), speed2));
-        heat[HEATING_COMPRESSIVE] +=
-            mean_of(times(mix(uniform(1.0), 1.0 - scheme->eos.gamma, thermal),
-                          times(volume(), steepness(MOM_X + a, a))));
     }
     for (int row = scheme_gas_rows(scheme); row < scheme->variables; row++)
         rows[row] = mix(uniform(0.0), -c[SCALAR_DIFFUSION], steepness(row, a));

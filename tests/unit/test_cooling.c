@@ -93,7 +93,7 @@ static void check_whole_steps(struct kernel_case *c)
         struct cooled_cells cooled;
         fill(c, &before, 0.05);
         after = before;
-        c->kernels->finish_cooling(&c->scheme, &cooling, NULL, after.w, &cooled);
+        c->kernels->finish_cooling(&c->scheme, &cooling, NULL, NULL, after.w, &cooled);
         for (int lane = (int)t % 2; lane < c->layout.lanes; lane += 1 + modes / 10) {
             const struct plain_cell old = cell_of(c, before.w, lane),
                                     new = cell_of(c, after.w, lane);
@@ -133,7 +133,7 @@ static void check_head_starts(struct kernel_case *c)
     for (int n = 0; n < c->layout.cell_size * lanes; n++)
         after.w[n] = before.w[n] + (real)(cooling.length / size) * rates.w[n];
     struct cooled_cells cooled;
-    c->kernels->finish_cooling(&c->scheme, &cooling, head_start.w, after.w, &cooled);
+    c->kernels->finish_cooling(&c->scheme, &cooling, before.w, head_start.w, after.w, &cooled);
     for (int lane = 0; lane < lanes; lane += 1 + modes / 10 * 2) {
         const struct plain_cell old = cell_of(c, before.w, lane), new = cell_of(c, after.w, lane);
         double half[MAX_MODES], whole[MAX_MODES];
@@ -163,7 +163,7 @@ static void check_least_mean(struct kernel_case *c)
         put_cell(c->layout, batch.w, lane, cell.w);
     const struct cooling cooling = sampled((struct law){1.0, 0.0}, 0.99, 100.0);
     struct cooled_cells cooled;
-    c->kernels->finish_cooling(&c->scheme, &cooling, NULL, batch.w, &cooled);
+    c->kernels->finish_cooling(&c->scheme, &cooling, NULL, NULL, batch.w, &cooled);
     assert_near(cell_of(c, batch.w, 0).w[energy], 0.99 * cell.w[energy], 1e-13);
 }
 
@@ -178,8 +178,8 @@ static void check_lanes(struct kernel_case *c)
     fill(c, &mixed, 0.1);
     for (int lane = 0; lane <= last; lane++)
         put_cell(c->layout, alone.w, lane, cell_of(c, mixed.w, last).w);
-    c->kernels->finish_cooling(&c->scheme, &cooling, NULL, mixed.w, &cooled);
-    c->kernels->finish_cooling(&c->scheme, &cooling, NULL, alone.w, &cooled);
+    c->kernels->finish_cooling(&c->scheme, &cooling, NULL, NULL, mixed.w, &cooled);
+    c->kernels->finish_cooling(&c->scheme, &cooling, NULL, NULL, alone.w, &cooled);
     const struct plain_cell found = cell_of(c, mixed.w, last), expected = cell_of(c, alone.w, 0);
     assert_memory_equal(&found, &expected, sizeof found);
 }

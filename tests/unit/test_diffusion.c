@@ -131,8 +131,6 @@ static void site_fluxes(const struct scheme *scheme, const struct plain_site *si
             heat[HEATING_VISCOUS] -= weight * flux[q].u[MOM_X + j] * d.u[MOM_X + j] / s.u[RHO];
             heat[HEATING_OHMIC] -= weight * flux[q].u[B_X + j] * d.u[B_X + j];
         }
-        heat[HEATING_COMPRESSIVE] -= !is_isothermal(scheme->eos) * weight * d.u[MOM_X + a] /
-                                     s.u[RHO] * (plain_pressure(s, scheme->eos) - 1.0);
     }
 }
 
@@ -191,25 +189,6 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
                    -1, rate);
 }
 
-static double work_on_top_modes(const struct scheme *scheme, const struct plain_cell *cell,
-                                const struct plain_cell lifts[3])
-{
-    const int modes = scheme->basis.modes;
-    const struct plain_state mean = plain_mean(scheme, cell);
-    double work = 0.0;
-    for (int m = scheme->basis.divergence_modes; m < modes; m++) {
-        double heat = cell->w[MHD_ENERGY * modes + m], spreading = 0.0;
-        for (int j = 0; j < 3; j++) {
-            const double v = mean.u[MOM_X + j] / mean.u[RHO];
-            heat -= v * (cell->w[(MOM_X + j) * modes + m] - 0.5 * v * cell->w[m]) +
-                    mean.u[B_X + j] * cell->w[(B_X + j) * modes + m];
-            spreading += lifts[j].w[(MOM_X + j) * modes + m] / mean.u[RHO];
-        }
-        work -= (scheme->eos.gamma - 1.0) * heat * spreading;
-    }
-    return work;
-}
-
 /* dx^2 du/dt, and dx^2 times the heat that the flow and the field lose inside the cell. */
 static struct plain_cell plain_rate(const struct kernel_case *c, int lane, double *heat)
 {
@@ -237,9 +216,6 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane, doubl
             add_tested(scheme, flux[q], 2.0 * site.points[q].weight, 0, site.points[q].xi, a,
                        &rate);
     }
-    if (!is_isothermal(scheme->eos))
-        heat[HEATING_COMPRESSIVE] += work_on_top_modes(scheme, &own, lifts);
-    heat[HEATING_COMPRESSIVE] *= CELL_SIZE;
     return rate;
 }
 
@@ -266,7 +242,7 @@ static void run_kernels(const struct kernel_case *c, struct batch *rates, double
     const struct cell_batch cells = {pool, cell_sizes(CELL_SIZE), records, offsets};
     c->kernels->find_face_rate(&c->scheme, &cells, rates);
     c->kernels->add_diffusion(&c->scheme, &cells, rates,
-                              &(struct heat_tally){heat, CELL_SIZE * CELL_SIZE, 1.0});
+                              &(struct heat_tally){heat, CELL_SIZE * CELL_SIZE});
 }
 
 /* Each term alone, and then all. The large shapes try only that, in one lane. */

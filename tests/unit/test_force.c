@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "src/base/text.h"
+#include "src/driving/band.h"
 #include "src/machine/machine.h"
 #include "src/run/run.h"
-#include "src/settings/driving.h"
 #include "src/settings/read.h"
 #include "src/terms/forcing_modes.h"
 #include "tests/unit/batches.h"
@@ -40,7 +40,7 @@ static struct force_statistics sample_force(void)
         for (int n = 0; n < 2 * process.count; n++) {
             const int w = n / 2, part = n % 2;
             double k[3], along = 0.0, square = 0.0;
-            driving_variance(&config, process.waves[0][w].n, k);
+            band_variance(&config, process.waves[0][w].n, k);
             const double size = sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
             for (int axis = 0; axis < 3; axis++) {
                 const double a = weight[0] * process.waves[0][w].amplitude[axis][part] +
@@ -223,6 +223,8 @@ static void check_kick(struct kernel_case *c)
         expected[MOMENT_PRESSURE] += p->weight * plain_pressure(s, c->scheme.eos);
         for (int j = 0; j < 3; j++) {
             const double a = acceleration(c, &force, lane, j, p->xi), v = s.u[MOM_X + j] / s.u[RHO];
+            if (c->scheme.equations.has_field)
+                expected[MOMENT_FIELD_SQUARED] += p->weight * s.u[B_X + j] * s.u[B_X + j];
             expected[MOMENT_MOMENTUM + j] += p->weight * s.u[MOM_X + j];
             expected[MOMENT_FORCE + j] += p->weight * s.u[RHO] * a;
             expected[MOMENT_POWER] += p->weight * s.u[MOM_X + j] * a;

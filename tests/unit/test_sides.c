@@ -1,4 +1,4 @@
-/* The kernels of open sides and diodes, against the flux and its Jacobian. */
+/* The kernels of open sides, diodes and plates, against the flux and its Jacobian. */
 #include "tests/unit/batches.h"
 
 enum { ROWS = MHD_ENERGY + 1 };
@@ -177,13 +177,83 @@ static void check_memory(struct kernel_case *c)
     start_memory(c, face, &earlier);
     c->kernels->remember_outside(
         &c->scheme, &parameters, face,
-        &(struct open_step){earlier.w, cells.w, cell_sizes(size), length, NULL}, memory);
+        &(struct open_step){
+            .before = earlier.w, .after = cells.w, .cell_size = cell_sizes(size), .length = length},
+        memory);
     for (int lane = 0; basis->order > 1 && lane < c->layout.lanes; lane++) {
         const double gradient = 2.0 * sqrt(3.0) * lane * 3e-4 / size;
         const double r = sqrt(c->scheme.eos.gamma * 0.9) * length * gradient / change;
         assert_near(1.0 - memory[SIDE_HOLD * c->layout.lanes + lane], 1.0 / (1.0 + pow(r / 0.5, 4)),
                     1e-9);
     }
+}
+
+/* Gas at rest has a little more pressure than the ambient gas. Half of that is an incoming sound
+ * wave, and 0.3 of this is excused by the outgoing half. */
+static void check_return(struct kernel_case *c)
+{
+    const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions), axis = face_axis(face);
+    const double none[3] = {0}, excess = TOLERANCE(1e-6, 1e-2), gamma = c->scheme.eos.gamma;
+    const double sound = sqrt(gamma * 0.9), length = 0.01, rho = pow(1.0 + excess, 1.0 / gamma);
+    for (int lane = 0; lane < c->layout.lanes; lane++) {
+        put_state(c, &earlier, lane,
+                  random_cell(c, plain_conserved(1.0, none, 0.9, none, c->scheme.eos), 0.0));
+        put_state(c, &cells, lane,
+                  random_cell(c,
+                              plain_conserved(rho, none, 0.9 * (1.0 + excess), none, c->scheme.eos),
+                              0.0));
+    }
+    start_memory(c, face, &earlier);
+    struct open_step step = {.after = cells.w,
+                             .cell_size = cell_sizes(1.0),
+                             .length = length,
+                             .box_length = 2.0,
+                             .is_settled = true,
+                             .is_held_up = true};
+    c->kernels->remember_outside(&c->scheme, &parameters, face, &step, memory);
+    step.before = cells.w;
+    c->kernels->remember_outside(&c->scheme, &parameters, face, &step, memory);
+    find_ghosts(c, face, &cells);
+    const double wave = (face_side(face) == HIGH ? 0.5 : -0.5) * 0.9 * excess / sound;
+    const double found =
+        cell_of(c, ghosts.w, 1).w[(ptrdiff_t)(MOM_X + axis) * c->scheme.basis.modes];
+    assert_near(found / (wave * sound * length), 0.7, TOLERANCE(1e-4, 2e-2));
+
+    c->kernels->ambient_cells(&c->scheme, face, memory, cells.w);
+    assert_batches_agree(c, &cells, &earlier, 1e-13);
+}
+
+/* The image gains twice the plate's velocity, and the gas on the plate has its temperature too. */
+static void check_plate(struct kernel_case *c)
+{
+    static double held[PLATE_NUMBERS * MAX_POINTS * MAX_LANES];
+    const struct scheme *scheme = &c->scheme;
+    const int face = random_below(&c->seed, 2 * scheme->basis.dimensions);
+    const double plate[PLATE_NUMBERS] = {0.3, -0.5, 0.2, 0.9};
+    c->scheme.diffuses = true;
+    for (int n = 0; n < PLATE_NUMBERS * scheme->basis.points * c->layout.lanes; n++)
+        held[n] = plate[n / (scheme->basis.points * c->layout.lanes)];
+    fill_rough(c, &cells);
+    ghosts = cells;
+    c->kernels->plate_ghosts(scheme, face, cells.w, held, ghosts.w, earlier.w);
+    const struct plain_cell cell = cell_of(c, cells.w, 1), image = cell_of(c, ghosts.w, 1);
+    const struct plain_cell on_plate = cell_of(c, earlier.w, 1);
+    struct plain_point points[MAX_FACE_POINTS];
+    double heat = 0.0, mass = 0.0;
+    for (int q = 0, count = plain_points(&scheme->basis, face, points); q < count; q++) {
+        const struct plain_state own = plain_evaluate(scheme, &cell, points[q].xi);
+        const struct plain_state moved = plain_evaluate(scheme, &image, points[q].xi);
+        const struct plain_state there = plain_evaluate(scheme, &on_plate, points[q].xi);
+        for (int j = 0; j < 3; j++) {
+            assert_near(moved.u[MOM_X + j], own.u[MOM_X + j] + 2.0 * own.u[RHO] * plate[j], 1e-12);
+            assert_near(there.u[MOM_X + j], own.u[RHO] * plate[j], 1e-12);
+            assert_near(there.u[B_X + j], own.u[B_X + j], 1e-12);
+        }
+        assert_near(plain_pressure(moved, scheme->eos), plain_pressure(own, scheme->eos), 1e-12);
+        heat += points[q].weight * plain_pressure(there, scheme->eos);
+        mass += points[q].weight * own.u[RHO];
+    }
+    assert_near(heat / mass, plate[PLATE_TEMPERATURE], 1e-12);
 }
 
 static double mass_going_out(const struct kernel_case *c, int face, const struct batch *outside,
@@ -222,6 +292,8 @@ static void check_diode(struct kernel_case *c)
 
 KERNEL_TEST(a_ghost_has_the_incoming_waves_of_the_memory, check_incoming_waves)
 KERNEL_TEST(the_memory_follows_what_no_normal_gradient_explains, check_memory)
+KERNEL_TEST(the_memory_returns_to_the_ambient_gas, check_return)
+KERNEL_TEST(a_plate_holds_its_velocity_and_temperature, check_plate)
 KERNEL_TEST(a_diode_stops_inflow_and_nothing_else, check_diode)
 
 int main(void)
@@ -229,6 +301,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_ghost_has_the_incoming_waves_of_the_memory),
         cmocka_unit_test(the_memory_follows_what_no_normal_gradient_explains),
+        cmocka_unit_test(the_memory_returns_to_the_ambient_gas),
+        cmocka_unit_test(a_plate_holds_its_velocity_and_temperature),
         cmocka_unit_test(a_diode_stops_inflow_and_nothing_else),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

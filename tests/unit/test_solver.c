@@ -41,9 +41,10 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
     (void)unused;
     static const char *const cases[] = {
         "problem.name=orszag_tang\nmesh.cells=12 "
-        "12\nscheme.limiter_threshold=1\nscheme.divergence=powell",
+        "12\nscheme.limiter=characteristic\nscheme.limiter_threshold=1\nscheme.divergence=powell",
         "problem.name=blast\nproblem.radius=0.3\nmesh.cells=5 5 "
-        "5\nscheme.order=4\nscheme.limiter_threshold=1\nscheme.divergence=powell",
+        "5\nscheme.order=4\nscheme.limiter=characteristic\nscheme.limiter_threshold=1\nscheme."
+        "divergence=powell",
     };
     for (int i = 0; i < COUNT_OF(cases); i++) {
         start(cases[i]);
@@ -58,7 +59,8 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
                                             run.solution.now.time + time_step,
                                             &run.stepper.findings,
                                             &run.stepper.heat,
-                                            false};
+                                            false,
+                                            NULL};
             for (int stage = 0; stage < attempt.integrator->stages; stage++)
                 assert_near(largest_divergence(stage_run(&run.solution, &attempt, stage)), 0.0,
                             1e-14);

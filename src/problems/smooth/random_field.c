@@ -7,8 +7,6 @@
 #include "src/base/memory.h"
 #include "src/base/random.h"
 
-enum { SPAN = 2 * MAX_FIELD_K + 1, MOST_WAVES = SPAN * SPAN * SPAN / 2 };
-
 /* Sets these draws apart from the driving's, whose seed may be the same. */
 enum { FIELD_STREAM = 0xB };
 
@@ -24,9 +22,9 @@ struct field_wave {
 
 struct random_field {
     double lower[3], per_length[3];
-    int reach; /* the largest |n| */
+    int reach[3]; /* the largest |n| */
     int count;
-    struct field_wave waves[MOST_WAVES];
+    struct field_wave waves[];
 };
 
 static struct turn turn_of(double share)
@@ -58,24 +56,29 @@ static struct field_wave draw_wave(int64_t seed, int dimensions, const int n[3],
 struct random_field *random_field_draw(const struct problem_settings *settings,
                                        const struct grid *grid)
 {
-    struct random_field *field = allocate(1, sizeof *field);
-    for (int axis = 0; axis < grid->dimensions; axis++) {
-        field->lower[axis] = grid->lower[axis];
-        field->per_length[axis] =
-            (double)problem_copies(settings, axis) / (grid->upper[axis] - grid->lower[axis]);
-    }
     const double slack = 1e-9; /* a side's round-off must not move a wave out of the band */
-    field->reach = (int)(settings->field_k_max + slack);
+    const double longest = problem_longest_period(settings, grid);
+    struct random_field box = {0};
+    int span[3] = {1, 1, 1};
+    for (int axis = 0; axis < grid->dimensions; axis++) {
+        box.lower[axis] = grid->lower[axis];
+        box.per_length[axis] =
+            (double)problem_copies(settings, axis) / (grid->upper[axis] - grid->lower[axis]);
+        box.reach[axis] = (int)((settings->field_k_max + slack) / (longest * box.per_length[axis]));
+        span[axis] = 2 * box.reach[axis] + 1;
+    }
+    const int most = span[0] * span[1] * span[2] / 2;
+    struct random_field *field = allocate(1, sizeof *field + (size_t)most * sizeof *field->waves);
+    *field = box;
     /* The waves before the middle of this list are the opposites of those after it. */
-    for (int w = 0; w < MOST_WAVES; w++) {
-        const int n[3] = {w % SPAN - MAX_FIELD_K, w / SPAN % SPAN - MAX_FIELD_K,
-                          w / (SPAN * SPAN) - MAX_FIELD_K};
+    for (int w = 0; w < most; w++) {
+        const int n[3] = {w % span[0] - box.reach[0], w / span[0] % span[1] - box.reach[1],
+                          w / (span[0] * span[1]) - box.reach[2]};
         double k[3];
         for (int axis = 0; axis < 3; axis++)
-            k[axis] = n[axis] * problem_longest_period(settings, grid) * field->per_length[axis];
-        const double size = sqrt(k[0] * k[0] + k[1] * k[1] + k[2] * k[2]);
-        if ((grid->dimensions == 3 || n[2] == 0) && size >= settings->field_k_min - slack &&
-            size <= settings->field_k_max + slack)
+            k[axis] = n[axis] * longest * box.per_length[axis];
+        const double size = sqrt(squared_length(k));
+        if (size >= settings->field_k_min - slack && size <= settings->field_k_max + slack)
             field->waves[field->count++] = draw_wave(settings->seed, grid->dimensions, n, k);
     }
     if (field->count > 0)
@@ -86,12 +89,12 @@ struct random_field *random_field_draw(const struct problem_settings *settings,
 
 void random_field_at(const struct random_field *field, const double x[3], double b[3])
 {
-    struct turn turns[3][SPAN];
+    struct turn turns[3][2 * MAX_WAVE_NUMBER + 1];
     for (int axis = 0; axis < 3; axis++) {
         const struct turn one = turn_of((x[axis] - field->lower[axis]) * field->per_length[axis]);
-        struct turn *of_n = &turns[axis][MAX_FIELD_K];
+        struct turn *of_n = &turns[axis][MAX_WAVE_NUMBER];
         of_n[0] = (struct turn){1.0, 0.0};
-        for (int n = 1; n <= field->reach; n++) {
+        for (int n = 1; n <= field->reach[axis]; n++) {
             of_n[n] = product(of_n[n - 1], one);
             of_n[-n] = (struct turn){of_n[n].cosine, -of_n[n].sine};
         }
@@ -100,7 +103,7 @@ void random_field_at(const struct random_field *field, const double x[3], double
     for (const struct field_wave *wave = field->waves; wave < field->waves + field->count; wave++) {
         struct turn turn = wave->phase;
         for (int axis = 0; axis < 3; axis++)
-            turn = product(turn, turns[axis][MAX_FIELD_K + wave->n[axis]]);
+            turn = product(turn, turns[axis][MAX_WAVE_NUMBER + wave->n[axis]]);
         for (int axis = 0; axis < 3; axis++)
             sum[axis] += turn.cosine * wave->direction[axis];
     }

@@ -2,11 +2,7 @@
  * speed 1. */
 #include <stdlib.h>
 
-#include "src/base/comm.h"
 #include "src/problems/smooth/random_field.h"
-
-/* Counting as many to a cell as the order. */
-#define LEAST_POINTS_PER_WAVE 6.0
 
 static struct lodestone_gas state(const struct setup *setup, const double x[3],
                                   const double offset[3])
@@ -35,12 +31,6 @@ static bool draw_field(struct setup *setup, bool needs_state, struct error *erro
                     "no wave of this box lies from problem.field_k_min = %g to "
                     "problem.field_k_max = %g; widen the band",
                     settings->field_k_min, settings->field_k_max);
-    const double cells_per_wave = problem_longest_period(settings, setup->grid) /
-                                  setup->grid->base_size / settings->field_k_max;
-    if (cells_per_wave * setup->scheme->basis.order < LEAST_POINTS_PER_WAVE)
-        comm_warn("the random field's shortest waves span only %.2g cells, so it starts weaker "
-                  "than problem.beta says; lower problem.field_k_max, or raise mesh.cells",
-                  cells_per_wave);
     return true;
 }
 

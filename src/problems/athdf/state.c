@@ -1,4 +1,4 @@
-#include "src/problems/athdf_state.h"
+#include "src/problems/athdf/state.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -78,6 +78,13 @@ static bool choose_variables(struct athdf_state *state, struct error *error)
     state->names = athdf_variable_find(variables, "dens") && !athdf_variable_find(variables, "rho")
                        ? CONSERVED
                        : PRIMITIVE;
+    if (state->names == CONSERVED && scheme->equations.has_energy &&
+        athdf_variable_find(variables, CONSERVED[GAS_PRESSURE]) &&
+        !state->setup->settings->is_gamma_given)
+        return fail(error, STATUS_BAD_INPUT,
+                    "%s holds the total energy, and not the gamma that gives its pressure; set "
+                    "physics.gamma",
+                    path);
     bool has_field = false;
     for (int axis = 0; axis < 3; axis++)
         has_field |= athdf_variable_find(variables, PRIMITIVE[GAS_FIELD + axis]) != NULL;

@@ -1,0 +1,95 @@
+/* With y = (Mach / target)^2 the flow obeys dy/dt = 2 (power - dissipation). The power is
+ * GAIN (1 - y), plus an estimate of the dissipation that lags it by MEMORY. So y does not overshoot
+ * where nothing dissipates, as in 2D, from where no power could bring it back. */
+#include "src/driving/mach_control.h"
+
+#define GAIN 1.5
+#define MEMORY 0.5
+
+/* The estimate stays within these, so that it soon recovers from a target that was out of reach. */
+#define LEAST_DISSIPATION (-0.2)
+#define MOST_DISSIPATION 20.0
+
+/* Over the acceleration that would give the power to waves of the fast speed. A force that happens
+ * to oppose the flow could else reverse it within a step. */
+#define MOST_ACCELERATION 8.0
+
+/* The flow is steady after the first, and is judged if it has been for the second. */
+#define SPIN_UP_TURNOVERS 4.0
+#define LEAST_STEADY_TURNOVERS 2.0
+#define TOLERANCE 0.05
+
+/* In place of RUNAWAY_SOUND, for a gas that may be nearing a thermal balance. */
+#define RUNAWAY_COOLED_SOUND 1e3
+
+struct drive mach_control_advance(struct mach_control *control, const struct config *config,
+                                  struct stirred_means mean, double length, double correlation_time,
+                                  double duration)
+{
+    const double target = config->driving.mach, sound = sqrt(mean.sound2), speed = target * sound;
+    const double kicked = mean.speed2 + 2.0 * control->given * duration / mean.density;
+    const double y = kicked / (speed * speed), turnover = length / speed;
+    const double lag = y / (2.0 * MEMORY), elapsed = duration / turnover;
+    if (control->target != target)
+        *control = (struct mach_control){.target = target, .first_sound = sound, .integral = lag};
+    const double dissipation =
+        fmin(fmax(control->integral - lag, LEAST_DISSIPATION), MOST_DISSIPATION);
+    const double power = fmax(0.0, dissipation + GAIN * (1.0 - y));
+    control->integral = dissipation + lag + GAIN * (1.0 - y) * elapsed / MEMORY;
+    control->sound = sound;
+    control->mach = target * sqrt(y);
+    control->turnovers += elapsed;
+    if (control->turnovers > SPIN_UP_TURNOVERS) {
+        control->steady_turnovers += elapsed;
+        control->steady_integral += elapsed * y;
+    }
+    const double fast = sqrt(speed * speed + mean.sound2 + mean.alfven2);
+    return (struct drive){power * mean.density * speed * speed / turnover,
+                          MOST_ACCELERATION * fast / turnover *
+                              sqrt(power * fmax(1.0, turnover / correlation_time))};
+}
+
+bool mach_control_judge(const struct mach_control *control, bool has_heat_sink, bool has_ended,
+                        struct error *error)
+{
+    const double runaway = has_heat_sink ? RUNAWAY_COOLED_SOUND : RUNAWAY_SOUND;
+    if (control->sound > runaway * control->first_sound)
+        return fail(
+            error, STATUS_SOLUTION_FAILED,
+            "driving.mach = %g cannot be held, since the gas keeps the heat of the "
+            "driving: it has reached Mach %.3g, at %g times its first sound speed; cool it, "
+            "or set physics.eos = isothermal or driving.power",
+            control->target, control->mach, runaway);
+    if (!has_ended || control->steady_turnovers < LEAST_STEADY_TURNOVERS)
+        return true;
+    const double mach =
+        control->target * sqrt(control->steady_integral / control->steady_turnovers);
+    return fabs(mach / control->target - 1.0) <= TOLERANCE ||
+           fail(
+               error, STATUS_SOLUTION_FAILED,
+               "driving.mach = %g was not met: after its first %g turnovers the flow had Mach %.3g",
+               control->target, SPIN_UP_TURNOVERS, mach);
+}
+
+void mach_control_archive(struct mach_control *control, struct archive *archive)
+{
+    double *const numbers[] = {&control->target,
+                               &control->first_sound,
+                               &control->sound,
+                               &control->mach,
+                               &control->integral,
+                               &control->turnovers,
+                               &control->steady_turnovers,
+                               &control->steady_integral,
+                               &control->given};
+    double values[COUNT_OF(numbers)];
+    if (!archive_has(archive, "mach_control"))
+        return;
+    for (int n = 0; n < COUNT_OF(numbers); n++)
+        values[n] = *numbers[n];
+    archive_reals(archive, "mach_control", values, COUNT_OF(values));
+    for (int n = 0; n < COUNT_OF(numbers); n++) {
+        *numbers[n] = values[n];
+        archive_expect(archive, isfinite(values[n]));
+    }
+}
