@@ -58,7 +58,8 @@ static void high_faces(struct fixture *fixture, int64_t batch, face_kernel *kern
     struct work w = work_of(fixture, batch);
     const struct layout layout = w.domain->layout;
     struct stage_parameters now = *w.now;
-    now.has_linear_faces = fixture->run.solution.config->scheme.linear_faces;
+    const struct config *config = fixture->run.solution.config;
+    now.has_linear_faces = config->scheme.linear_faces && config_suits_linear_faces(config);
     for (int axis = 0; axis < w.scheme->basis.dimensions; axis++) {
         for (int lane = 0; lane < layout.lanes; lane++) {
             const struct neighbour across = neighbour_across(
@@ -248,11 +249,12 @@ const struct kernel_case KERNEL_CASES[] = {
     {"transforms", "", 1, 1, transforms, two_cells},
     {"volume", "", 1, 1, volume, of_volume},
     {"faces_linear", "", 1, 1, faces, of_faces},
-    {"faces_hlld", "scheme.riemann=hlld", 1, 1, faces, of_faces},
+    {"faces_hlld", "scheme.linear_faces=false", 1, 1, faces, of_faces},
     {"faces_hll", "scheme.riemann=hll", 1, 1, faces, of_faces},
     {"faces_llf", "scheme.riemann=llf", 1, 1, faces, of_faces},
-    {"faces_isothermal", "physics.eos=isothermal\nscheme.riemann=hlld", 1, 1, faces, of_faces},
-    {"faces_hllc", "physics.magnetic=false\nscheme.riemann=hllc", 1, 1, faces, of_faces},
+    {"faces_isothermal", "physics.eos=isothermal\nscheme.linear_faces=false", 1, 1, faces,
+     of_faces},
+    {"faces_hllc", "physics.magnetic=false\nscheme.linear_faces=false", 1, 1, faces, of_faces},
     {"volume_hydro", "physics.magnetic=false", 1, 1, volume, of_volume},
     {"projection", "", 1, 2, projection, of_projection},
     {"screens", "", 1, 1, screens, one_cell},
@@ -269,7 +271,7 @@ const struct kernel_case KERNEL_CASES[] = {
     {"cooling_fast", "cooling.lambda=100*sqrt(T)", 1, 1, cooling, two_cells},
     {"stage", "", 1, 1, NULL, NULL},
     {"stage_diffusing", DIFFUSING, 1, 2, NULL, NULL},
-    {"stage_hlld", "scheme.riemann=hlld", 1, 1, NULL, NULL},
+    {"stage_hlld", "scheme.linear_faces=false", 1, 1, NULL, NULL},
     {"stage_isothermal", "physics.eos=isothermal\nscheme.divergence=cleaning", 1, 1, NULL, NULL},
     {"stage_hydro", "physics.magnetic=false", 1, 1, NULL, NULL},
     {"stage_isothermal_hydro", "physics.magnetic=false\nphysics.eos=isothermal", 1, 1, NULL, NULL},

@@ -217,7 +217,8 @@ bool marking_minds(const struct config *config, const struct gas_range *range)
         for (int other = first; other < first + (is_vector ? 3 : 1); other++)
             unit = fmax(unit, fmax(range->most[other], -range->least[other]));
         const double change = range->most[n] - range->least[n];
-        if (watches(config, n) && 0.5 * change * change > 2.0 * config->amr.threshold * unit * unit)
+        if (range->rough >> n & 1 && watches(config, n) &&
+            0.5 * change * change > 2.0 * config->amr.threshold * unit * unit)
             return true;
     }
     return false;

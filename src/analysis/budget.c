@@ -20,11 +20,6 @@ const char *const BUDGET_NAMES[BUDGET_COLUMNS] = {"kinetic",
                                                   "magnetic_outflow",
                                                   "effective_magnetic_reynolds"};
 
-int budget_columns(const struct config *config)
-{
-    return config->physics.magnetic ? BUDGET_COLUMNS : BUDGET_MAGNETIC;
-}
-
 static struct budget_sample sample_of(struct subject subject, const struct exchange *exchange)
 {
     struct budget_sample sample = {.time = subject.solution->now.time};
@@ -78,6 +73,7 @@ void budget_follow(struct subject subject)
     }
     *budget = (struct budget){.is_open = true, .first = sample, .before = sample, .last = sample};
     count(subject, budget->uncounted);
+    budget->first_density_log = flow_measure(subject.solution).density_log;
 }
 
 static void archive_sample(struct archive *archive, const char *name, struct budget_sample *sample)
@@ -104,6 +100,7 @@ void budget_archive(struct subject subject, struct archive *archive)
     archive_sample(archive, "budget_before", &budget->before);
     archive_sample(archive, "budget_last", &budget->last);
     archive_reals(archive, "budget_uncounted", budget->uncounted, BUDGET_COUNTS);
+    archive_reals(archive, "budget_density_log", &budget->first_density_log, 1);
     archive_reals(archive, "budget_counts", stored, BUDGET_COUNTS);
     for (int n = 0; n < BUDGET_COUNTS; n++)
         budget->uncounted[n] += counts[n] - stored[n];
@@ -122,7 +119,23 @@ static double reynolds(const struct config *config, const struct budget *budget,
     return gradient2 > 0.0 && effective > 0.0 ? speed * length / effective : NAN;
 }
 
-struct balance budget_balance(struct subject subject, const struct exchange *exchange)
+/* To compress an isothermal gas stores the free energy c_s^2 rho ln rho. Where no mass comes or
+ * goes, that is exact, and leaves what the scheme smooths away of the density as a numerical loss.
+ */
+static double expansion(const struct solution *solution, const struct budget *budget,
+                        const struct flow *flow)
+{
+    bool is_exact = !solution->scheme.equations.has_energy && !solution->setup.hooks.source &&
+                    !solution->setup.step_hooks.after_step;
+    for (int face = 0; face < MAX_FACES; face++)
+        is_exact &= solution->scheme.sides[face] <= SIDE_IS_PLATE;
+    return is_exact ? solution->scheme.eos.sound_squared * grid_volume(&solution->config->grid) *
+                          (budget->first_density_log - flow->density_log)
+                    : budget->integral[EXCHANGE_EXPANSION];
+}
+
+struct balance budget_balance(struct subject subject, const struct exchange *exchange,
+                              const struct flow *flow)
 {
     const struct config *config = subject.solution->config;
     struct budget budget = *subject.budget;
@@ -136,7 +149,7 @@ struct balance budget_balance(struct subject subject, const struct exchange *exc
     struct balance balance = {.of = {
                                   [BUDGET_KINETIC] = now.rate[EXCHANGE_KINETIC],
                                   [BUDGET_INJECTED] = counts[COUNTED_WORK] + total[RATE_OF_WORK],
-                                  [BUDGET_EXPANSION] = total[EXCHANGE_EXPANSION],
+                                  [BUDGET_EXPANSION] = expansion(subject.solution, &budget, flow),
                                   [BUDGET_TRANSFER] = total[EXCHANGE_TRANSFER],
                                   [BUDGET_VISCOUS] = counts[HEATING_VISCOUS],
                                   [BUDGET_KINETIC_OUTFLOW] = total[EXCHANGE_KINETIC_OUTFLOW],

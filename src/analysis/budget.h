@@ -9,6 +9,7 @@
 #pragma once
 
 #include "src/analysis/exchange.h"
+#include "src/analysis/flow.h"
 #include "src/time/step.h"
 
 enum budget_column {
@@ -46,6 +47,7 @@ struct budget {
     struct budget_sample first, before, last;
     double integral[BUDGET_RATES]; /* up to the last sample */
     double uncounted[BUDGET_COUNTS];
+    double first_density_log;
 };
 
 /* What the outputs are taken from. */
@@ -66,8 +68,6 @@ struct balance {
     double dissipated, numerical_share; /* of both energies together */
 };
 
-/* Up to the state whose `exchange` this is. It leaves no trace in the budget. */
-struct balance budget_balance(struct subject subject, const struct exchange *exchange);
-
-/* Those that a run has: without a field, the first eight. */
-int budget_columns(const struct config *config);
+/* Up to the state that these two are of. It leaves no trace in the budget. */
+struct balance budget_balance(struct subject subject, const struct exchange *exchange,
+                              const struct flow *flow);

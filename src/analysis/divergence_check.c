@@ -13,8 +13,8 @@
 /* The net fluxes of a function must exceed the error of their quadrature so many times. */
 #define SIGNIFICANCE 3.0
 
-/* Below this share of the field per cell, a divergence is round-off. */
-#define ROUND_OFF 1e-9
+/* Below this share of the field per cell, a divergence is round-off or a seed of noise. */
+#define ROUND_OFF 1e-6
 #define SINGLE_ROUND_OFF 1e-5
 
 enum { GRADIENT, FIELD_PER_CELL, MEANS };

@@ -3,7 +3,18 @@
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
 
-enum { DENSITY, PRESSURE, SPEED2, KINETIC, MAGNETIC, LOG, LOG2, FIELD, MEANS = FIELD + 3 };
+enum {
+    DENSITY,
+    PRESSURE,
+    SPEED2,
+    KINETIC,
+    MAGNETIC,
+    LOG,
+    LOG2,
+    DENSITY_LOG,
+    FIELD,
+    MEANS = FIELD + 3
+};
 
 static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
@@ -27,6 +38,7 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
             means[DENSITY][lane] += weight * gas.rho;
             means[PRESSURE][lane] += weight * gas.pressure;
             means[LOG][lane] += weight * logarithm;
+            means[DENSITY_LOG][lane] += weight * gas.rho * logarithm;
             means[LOG2][lane] += weight * logarithm * logarithm;
             for (int axis = 0; axis < 3; axis++) {
                 const double v = gas.v[axis] - frame[axis];
@@ -48,6 +60,7 @@ struct flow flow_measure(struct solution *solution)
         .density = mean[DENSITY],
         .field = {mean[FIELD], mean[FIELD + 1], mean[FIELD + 2]},
         .log_density = mean[LOG] - log(mean[DENSITY] / solution->density_scale),
+        .density_log = mean[DENSITY_LOG],
         .log_variance = fmax(0.0, mean[LOG2] - mean[LOG] * mean[LOG]),
     };
 }

@@ -8,6 +8,7 @@ struct flow {
     double alfven_mach; /* the root of the kinetic over the magnetic energy, in that frame */
     double density, field[3];
     double log_density, log_variance; /* the mean and the variance of ln(rho / mean rho) */
+    double density_log;               /* the mean of rho ln(rho / its initial mean) */
 };
 
 struct flow flow_measure(struct solution *solution);

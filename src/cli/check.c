@@ -21,7 +21,7 @@ static void describe(const struct config *config, const struct step_estimate *es
     char *parameters = config_text(config);
     printf("%s\n", parameters);
     free(parameters);
-    log_banner(config, "# ");
+    log_banner(config, NULL, "# ");
     if (config->machine.check_ranks > 0)
         log_fullest_rank(config, (int)config->machine.check_ranks, "# ");
     if (failed(&too_large))

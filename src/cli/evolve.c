@@ -79,7 +79,8 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     struct balance balance;
     if (run->budget.is_open) {
         const struct exchange exchange = exchange_measure(solution);
-        balance = budget_balance(subject, &exchange);
+        const struct flow flow = flow_measure(solution);
+        balance = budget_balance(subject, &exchange, &flow);
         dissipation_report(&balance);
     }
     struct error writing = {0};
@@ -93,7 +94,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
 
 bool simulation_start(struct simulation *simulation, struct error *error)
 {
-    log_banner(&simulation->config, "");
+    log_banner(&simulation->config, NULL, "");
     return run_start(&simulation->run, &simulation->config, error) &&
            outputs_begin(&simulation->outputs, simulation_subject(simulation), error) &&
            simulation_evolve(simulation, error);

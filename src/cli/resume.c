@@ -71,7 +71,7 @@ static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
 {
     struct simulation *simulation = &r->simulation;
     if (load(r, path, is_spoilt, error)) {
-        log_banner(&simulation->config, "");
+        log_banner(&simulation->config, &r->source.config, "");
         log_resumed(&simulation->run.solution, path);
         if (simulation_is_finished(&simulation->run.solution) &&
             reopen_is_needless(&r->source, &simulation->config, r->home))

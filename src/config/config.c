@@ -19,12 +19,24 @@ void config_free(struct config *config)
     *config = (struct config){0};
 }
 
-void config_warn_of_idle_keys(const struct config *config)
+static bool is_as_stored(const struct key *key, const struct config *config,
+                         const struct config *stored)
+{
+    struct text text;
+    value_print(key, config, text_open(&text));
+    char *value = text_close(&text);
+    const bool is_same = value_is(key, value, stored);
+    free(value);
+    return is_same;
+}
+
+void config_warn_of_idle_keys(const struct config *config, const struct config *stored)
 {
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         const char *own = problem_default(PROBLEMS[config->problem.name], key->name);
         if (key->needs && key_applies(key, config) && !key->needs->holds(config) &&
-            !value_is(key, own ? own : key->fallback, config))
+            !value_is(key, own ? own : key->fallback, config) &&
+            !(stored && is_as_stored(key, config, stored)))
             comm_warn("%s has no effect without %s", key->name, key->needs->text);
     }
 }

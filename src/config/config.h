@@ -321,8 +321,9 @@ struct overrides {
 
 void config_free(struct config *config);
 
-/* Warns of each key that differs from its default, but has no effect in this run. */
-void config_warn_of_idle_keys(const struct config *config);
+/* Warns of each key that differs from its default, but has no effect in this run. A resume
+ * passes over those that are as `stored`; any other run gives NULL. */
+void config_warn_of_idle_keys(const struct config *config, const struct config *stored);
 
 /* Every key that applies, as a parameter file that repeats the run. The caller frees it. */
 char *config_text(const struct config *resolved);

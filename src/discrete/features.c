@@ -36,7 +36,7 @@ struct gas_range features_range(const struct scheme *scheme, const struct sample
     return range;
 }
 
-struct gas_scales features_scales(const struct scheme *scheme, const struct gas_range *range)
+struct gas_scales features_scales(const struct gas_range *range, int scalars)
 {
     const double rho = range->least[0], pressure = range->least[GAS_PRESSURE];
     struct gas_scales scales = {.of = {[0] = rho, [GAS_PRESSURE] = pressure}};
@@ -44,38 +44,36 @@ struct gas_scales features_scales(const struct scheme *scheme, const struct gas_
         scales.of[GAS_VELOCITY + axis] = sqrt(pressure / rho);
         scales.of[GAS_FIELD + axis] = LEAST_CONTRAST * sqrt(pressure); /* a weak one may grow */
     }
-    for (int n = GAS_STATE_NUMBERS; n < numbers_of(scheme); n++)
-        scales.of[n] = fmax(LEAST_CONTRAST, fmax(range->most[n], -range->least[n]));
+    for (int n = GAS_STATE_NUMBERS; n < GAS_NUMBERS; n++)
+        scales.of[n] = n >= GAS_STATE_NUMBERS + scalars
+                           ? INFINITY
+                           : fmax(LEAST_CONTRAST, fmax(range->most[n], -range->least[n]));
     for (int n = GAS_FIELD; n < GAS_FIELD + 3; n++) /* above the round-off of a potential's curl */
         for (int other = GAS_FIELD; other < GAS_FIELD + 3; other++)
             scales.of[n] = fmax(scales.of[n], fmax(range->most[other], -range->least[other]));
     return scales;
 }
 
-/* The largest of the highest modes along any axis. Below degree 3 one of them would be a smooth
- * extreme. */
-static double highest_mode(const struct fine_quadrature *quadrature, const double *values)
+/* The mean size of the highest modes of the lines along an axis. Below degree 3 the second would be
+ * a smooth extreme. */
+static double highest_modes(const struct fine_quadrature *quadrature, const double *values,
+                            int stride)
 {
     const int n = quadrature->per_axis;
-    double highest = 0.0;
-    for (int axis = 0, stride = 1; axis < quadrature->scheme->basis.dimensions;
-         axis++, stride *= n) {
-        double mode[2] = {0};
-        for (int i = 0; i < n; i++) {
-            double layer = 0.0;
-            for (int first = i * stride; first < quadrature->points; first += n * stride)
-                for (int q = first; q < first + stride; q++)
-                    layer += quadrature->weight[q] * values[q];
-            for (int k = 0; k < 2; k++)
-                mode[k] += quadrature->to_highest[k][i] * layer / gauss_point(n, i).weight;
+    double sum = 0.0;
+    for (int first = 0; first < quadrature->points; first += n * stride)
+        for (int q = first; q < first + stride; q++) {
+            double mode[2] = {0};
+            for (int i = 0; i < n; i++)
+                for (int k = 0; k < 2; k++)
+                    mode[k] += quadrature->to_highest[k][i] * values[q + i * stride];
+            sum += quadrature->weight[q] * (fabs(mode[0]) + (n > 4 ? fabs(mode[1]) : 0.0));
         }
-        highest = fmax(highest, fmax(fabs(mode[0]), n > 4 ? fabs(mode[1]) : 0.0));
-    }
-    return highest;
+    return sum / gauss_point(n, 0).weight;
 }
 
 double features_roughness(const struct fine_quadrature *quadrature, const struct samples *samples,
-                          const struct gas_range *range, const struct gas_scales *scales)
+                          struct gas_range *range, const struct gas_scales *scales)
 {
     double roughness = 0.0;
     for (int n = 0; n < numbers_of(quadrature->scheme); n++) {
@@ -89,8 +87,12 @@ double features_roughness(const struct fine_quadrature *quadrature, const struct
 #pragma omp simd reduction(+ : deviation)
         for (int q = 0; q < quadrature->points; q++)
             deviation += quadrature->weight[q] * fabs(values[q] - mean);
-        if (highest_mode(quadrature, values) > ROUGH_SHARE * deviation)
-            roughness = fmax(roughness, (range->most[n] - range->least[n]) / scales->of[n]);
+        for (int stride = 1; stride < quadrature->points; stride *= quadrature->per_axis)
+            if (highest_modes(quadrature, values, stride) > ROUGH_SHARE * deviation) {
+                roughness = fmax(roughness, (range->most[n] - range->least[n]) / scales->of[n]);
+                range->rough |= 1U << n;
+                break;
+            }
     }
     return roughness;
 }

@@ -7,9 +7,10 @@
 /* Of each of the gas's numbers. */
 struct gas_range {
     double least[GAS_NUMBERS], most[GAS_NUMBERS];
+    unsigned rough; /* a bit for each that the points do not resolve */
 };
 
-/* What a change of each number is measured by. */
+/* What a change of each number is measured by. One that is not to be looked at has infinity. */
 struct gas_scales {
     double of[GAS_NUMBERS];
 };
@@ -29,11 +30,12 @@ struct witnesses {
 };
 
 struct gas_range features_range(const struct scheme *scheme, const struct samples *samples);
-struct gas_scales features_scales(const struct scheme *scheme, const struct gas_range *range);
+struct gas_scales features_scales(const struct gas_range *range, int scalars);
 
-/* The size of what the points do not resolve, in those scales; 0 if they resolve all. */
+/* The size of what the points do not resolve, in those scales; 0 if they resolve all. It marks
+ * those numbers in the range. */
 double features_roughness(const struct fine_quadrature *quadrature, const struct samples *samples,
-                          const struct gas_range *range, const struct gas_scales *scales);
+                          struct gas_range *range, const struct gas_scales *scales);
 
 bool features_is_unlike(const struct gas_range *range, const struct gas_scales *scales, int number,
                         double value);

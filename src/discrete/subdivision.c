@@ -28,6 +28,7 @@ struct subdividing {
     const struct setup *setup;
     const struct fine_quadrature *quadrature;
     struct leaf leaf;
+    int scalars; /* that it looks at */
     struct gas_scales scales;
     struct witnesses witnesses;
     struct gas_range *range;
@@ -62,10 +63,10 @@ static void sample_box(struct subdividing *s, struct box *box)
     projection_conserve(scheme, &samples, values, s->seen);
     fine_quadrature_project(quadrature, values, box->weights);
 
-    const struct gas_range range = features_range(scheme, &samples);
+    struct gas_range range = features_range(scheme, &samples);
     if (box->depth == 0) {
         *s->range = range;
-        s->scales = features_scales(scheme, &range);
+        s->scales = features_scales(&range, s->scalars);
         features_search(s->setup, s->leaf, &range, &s->scales, &s->witnesses);
     }
     for (int n = 0; box->depth > 0 && n < GAS_NUMBERS; n++) {
@@ -73,6 +74,7 @@ static void sample_box(struct subdividing *s, struct box *box)
         s->range->most[n] = fmax(s->range->most[n], range.most[n]);
     }
     box->roughness = features_roughness(quadrature, &samples, &range, &s->scales);
+    s->range->rough |= range.rough;
     box->has_witness = false;
     for (const struct witness *w = s->witnesses.item; w < s->witnesses.item + s->witnesses.count;
          w++)
@@ -139,31 +141,55 @@ static box_list next_generation(struct subdividing *s, box_list boxes, double *w
     return children;
 }
 
-bool subdivision_project(const struct setup *setup, const struct fine_quadrature *quadrature,
+static void project(struct subdividing *s, double *weights)
+{
+    const size_t bytes = (size_t)scheme_cell_size(s->setup->scheme) * sizeof *weights;
+    struct box cell; /* its weights are too many to clear for each cell */
+    cell.depth = 0;
+    memset(cell.index, 0, sizeof cell.index);
+    sample_box(s, &cell);
+    if (!is_unresolved(&cell, 0.0)) {
+        memcpy(weights, cell.weights, bytes);
+        return;
+    }
+    memset(weights, 0, bytes);
+    box_list boxes = next_generation(s, (box_list){&cell, 1, 1}, weights);
+    while (boxes.count > 0) {
+        const box_list children = next_generation(s, boxes, weights);
+        free(boxes.items);
+        boxes = children;
+    }
+}
+
+/* The gas does not depend on the scalars, which are passive. They keep their means per unit mass.
+ */
+void subdivision_project(const struct setup *setup, const struct fine_quadrature *quadrature,
                          struct leaf leaf, double *weights, struct gas_range *range,
                          struct scalar_bounds *seen, struct error *error)
 {
+    const struct scheme *scheme = setup->scheme;
+    const ptrdiff_t modes = scheme->basis.modes;
     struct subdividing s = {.setup = setup,
                             .quadrature = quadrature,
                             .leaf = leaf,
                             .range = range,
                             .seen = seen,
                             .error = error};
-    const size_t bytes = (size_t)scheme_cell_size(setup->scheme) * sizeof *weights;
-    struct box cell; /* its weights are too many to clear for each cell */
-    cell.depth = 0;
-    memset(cell.index, 0, sizeof cell.index);
-    sample_box(&s, &cell);
-    if (!is_unresolved(&cell, 0.0)) {
-        memcpy(weights, cell.weights, bytes);
-        return false;
+    project(&s, weights);
+    if (scheme->scalars == 0)
+        return;
+    struct gas_range with_scalars;
+    double own[MAX_ROWS * MAX_MODES];
+    s.scalars = scheme->scalars;
+    s.range = &with_scalars;
+    project(&s, own);
+    for (int n = 0; n < scheme->scalars; n++) {
+        const ptrdiff_t first = (scheme_gas_rows(scheme) + n) * modes;
+        for (ptrdiff_t m = 0; m < modes; m++)
+            weights[first + m] = own[first + m] + own[first] / own[RHO] * (weights[m] - own[m]);
+        const int number = GAS_STATE_NUMBERS + n;
+        range->least[number] = with_scalars.least[number];
+        range->most[number] = with_scalars.most[number];
+        range->rough |= with_scalars.rough & 1U << number;
     }
-    memset(weights, 0, bytes);
-    box_list boxes = next_generation(&s, (box_list){&cell, 1, 1}, weights);
-    while (boxes.count > 0) {
-        const box_list children = next_generation(&s, boxes, weights);
-        free(boxes.items);
-        boxes = children;
-    }
-    return true;
 }

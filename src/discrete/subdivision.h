@@ -5,8 +5,8 @@
 #include "src/discrete/features.h"
 #include "src/discrete/scalar_bounds.h"
 
-/* Returns whether it has had to. `range` then spans all that it has found. Failures and `seen` are
+/* `range` spans all that it has found. Failures and `seen` are
  * as in projection.h. */
-bool subdivision_project(const struct setup *setup, const struct fine_quadrature *quadrature,
+void subdivision_project(const struct setup *setup, const struct fine_quadrature *quadrature,
                          struct leaf leaf, double *weights, struct gas_range *range,
                          struct scalar_bounds *seen, struct error *error);

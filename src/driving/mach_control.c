@@ -3,8 +3,12 @@
  * where nothing dissipates, as in 2D, from where no power could bring it back. */
 #include "src/driving/mach_control.h"
 
-#define GAIN 1.5
+#define GAIN 2.5
 #define MEMORY 0.5
+
+/* The aim follows a cooled gas's sound speed only up to this many times its mean over a turnover. A
+ * burst of heat would else call for more power, and leave the flow too fast once it has cooled. */
+#define MOST_BURST 1.1
 
 /* The estimate stays within these, so that it soon recovers from a target that was out of reach. */
 #define LEAST_DISSIPATION (-0.2)
@@ -26,22 +30,26 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
                                   struct stirred_means mean, double length, double correlation_time,
                                   double duration)
 {
-    const double target = config->driving.mach, sound = sqrt(mean.sound2), speed = target * sound;
+    const double target = config->driving.mach, sound = sqrt(mean.sound2);
+    const bool is_new = control->target != target;
+    const double aimed = mean.has_heat_sink && !is_new ? fmin(sound, MOST_BURST * control->usual_sound) : sound;
+    const double speed = target * aimed, turnover = length / speed, elapsed = duration / turnover;
     const double kicked = mean.speed2 + 2.0 * control->given * duration / mean.density;
-    const double y = kicked / (speed * speed), turnover = length / speed;
-    const double lag = y / (2.0 * MEMORY), elapsed = duration / turnover;
-    if (control->target != target)
-        *control = (struct mach_control){.target = target, .first_sound = sound, .integral = lag};
+    const double y = kicked / (speed * speed), lag = y / (2.0 * MEMORY);
+    if (is_new)
+        *control = (struct mach_control){
+            .target = target, .first_sound = sound, .usual_sound = sound, .integral = lag};
+    control->usual_sound += (sound - control->usual_sound) * fmin(1.0, elapsed);
     const double dissipation =
         fmin(fmax(control->integral - lag, LEAST_DISSIPATION), MOST_DISSIPATION);
     const double power = fmax(0.0, dissipation + GAIN * (1.0 - y));
     control->integral = dissipation + lag + GAIN * (1.0 - y) * elapsed / MEMORY;
     control->sound = sound;
-    control->mach = target * sqrt(y);
+    control->mach = sqrt(kicked) / sound;
     control->turnovers += elapsed;
     if (control->turnovers > SPIN_UP_TURNOVERS) {
         control->steady_turnovers += elapsed;
-        control->steady_integral += elapsed * y;
+        control->steady_integral += elapsed * y * aimed * aimed / mean.sound2;
     }
     const double fast = sqrt(speed * speed + mean.sound2 + mean.alfven2);
     return (struct drive){power * mean.density * speed * speed / turnover,
@@ -81,7 +89,7 @@ void mach_control_archive(struct mach_control *control, struct archive *archive)
                                &control->turnovers,
                                &control->steady_turnovers,
                                &control->steady_integral,
-                               &control->given};
+                               &control->given, &control->usual_sound};
     double values[COUNT_OF(numbers)];
     if (!archive_has(archive, "mach_control"))
         return;

@@ -15,6 +15,7 @@
 struct mach_control {
     double target;      /* that the rest holds for */
     double first_sound; /* when that was set */
+    double usual_sound; /* of the last turnover or so */
     double sound, mach; /* in the last step */
     double integral;    /* the integral part of the power */
     double turnovers;
@@ -25,6 +26,7 @@ struct mach_control {
 /* Volume means of the flow before a step's kick. */
 struct stirred_means {
     double density, speed2, sound2, alfven2;
+    bool has_heat_sink; /* cooling, or a plug-in that may cool */
 };
 
 struct drive {

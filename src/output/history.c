@@ -92,7 +92,7 @@ static table_row budget_row(const struct solution *solution, const struct measur
 {
     const struct column when[] = {{"step", (double)solution->step}, {"time", solution->now.time}};
     table_row row = table_row_of(when, COUNT_OF(when));
-    for (int n = 0; n < budget_columns(solution->config); n++)
+    for (int n = 0; n < BUDGET_COLUMNS; n++)
         *LIST_APPEND(row) = (struct column){BUDGET_NAMES[n], measures->balance.of[n]};
     return row;
 }
@@ -149,12 +149,12 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
     struct measures measures = {.are_taken = true,
                                 .diagnostics = diagnostics_measure(subject.solution),
                                 .balance = {.dissipated = NAN, .numerical_share = NAN}};
-    if (history_has_statistics(config))
+    if (history_has_statistics(config) || subject.budget->is_open) {
         measures.flow = flow_measure(subject.solution);
-    if (history_has_statistics(config) || subject.budget->is_open)
         measures.exchange = exchange_measure(subject.solution);
+    }
     if (subject.budget->is_open)
-        measures.balance = budget_balance(subject, &measures.exchange);
+        measures.balance = budget_balance(subject, &measures.exchange, &measures.flow);
     if (config_dissipates(config))
         exact_sum_totals(subject.stepper->heat.totals, HEATINGS, measures.heat);
     stepper_sum_floors(subject.stepper, measures.floors);

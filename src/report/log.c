@@ -36,7 +36,7 @@ void log_fullest_rank(const struct config *config, int ranks, const char *line_s
            config->grid.levels > 0 ? "; more as the mesh adapts" : "");
 }
 
-void log_banner(const struct config *config, const char *line_start)
+void log_banner(const struct config *config, const struct config *stored, const char *line_start)
 {
     if (!comm_is_root())
         return;
@@ -87,7 +87,7 @@ void log_banner(const struct config *config, const char *line_start)
     if (machine_affinity()->leaves_cores_idle)
         comm_warn("threads share a core's hyperthreads while other cores of the node have none; "
                   "under Slurm, ask for --threads-per-core=1");
-    config_warn_of_idle_keys(config);
+    config_warn_of_idle_keys(config, stored);
     doubts_warn_of_settings(config);
 }
 

@@ -11,7 +11,7 @@ struct progress {
 };
 
 /* The problem, the method, the machine and the memory. Each line begins with `line_start`. */
-void log_banner(const struct config *config, const char *line_start);
+void log_banner(const struct config *config, const struct config *stored, const char *line_start);
 
 /* The banner's line on the peak memory of one rank, for any number of them. */
 void log_fullest_rank(const struct config *config, int ranks, const char *line_start);

@@ -86,8 +86,7 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
     print_adaptation(stream, solution, adaptation);
     print_accuracy(stream, solution, stepper);
     if (balance)
-        json_add_object(stream, ",\n  \"budget\": ", BUDGET_NAMES, balance->of,
-                        budget_columns(solution->config));
+        json_add_object(stream, ",\n  \"budget\": ", BUDGET_NAMES, balance->of, BUDGET_COLUMNS);
     phase_enter(PHASE_OUTPUT);
     print_costs(stream, solution, stepper);
     json_add_warnings(stream);

@@ -9,7 +9,7 @@
 #include "src/base/comm.h"
 #include "src/cost/memory_estimate.h"
 #include "src/discrete/storage.h"
-#include "src/problems/plugin.h"
+#include "src/problems/own/plugin.h"
 #include "src/restart/side_file.h"
 #include "src/restart/validate.h"
 #include "src/settings/resume_overrides.h"

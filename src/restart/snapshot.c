@@ -5,7 +5,7 @@
 
 #include "src/discrete/storage.h"
 #include "src/files/shared_file.h"
-#include "src/problems/plugin.h"
+#include "src/problems/own/plugin.h"
 #include "src/restart/side_file.h"
 
 struct writing {

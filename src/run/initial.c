@@ -32,14 +32,15 @@ static void project_cell(const struct projecting *projecting, int64_t cell,
     const struct solution *solution = projecting->solution;
     const struct leaf leaf = solution->domain.mesh.leaves[cell];
     double weights[MAX_ROWS * MAX_MODES];
-    struct gas_range range;
+    struct gas_range range = {0};
     if (leaf.level < projecting->least_level)
         return;
     if (solution->setup.texels[0])
         projection_of_texels(&solution->setup, leaf, weights, seen, error);
-    else if (subdivision_project(&solution->setup, &projecting->quadrature, leaf, weights, &range,
-                                 seen, error) &&
-             projecting->hides_feature)
+    else
+        subdivision_project(&solution->setup, &projecting->quadrature, leaf, weights, &range, seen,
+                            error);
+    if (projecting->hides_feature && range.rough)
         projecting->hides_feature[cell] = marking_minds(solution->config, &range);
     storage_put_cell(&solution->domain, solution->registers[0], cell, weights);
 }

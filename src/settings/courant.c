@@ -94,6 +94,12 @@ enum integrator_name courant_best_integrator(const struct config *config)
     return isnan(config->scheme.cfl) ? best[order - 1] : papers_integrator(order);
 }
 
+enum integrator_name courant_earlier_integrator(const struct config *config)
+{
+    const bool had_own = isnan(config->scheme.cfl) && config->scheme.order == 3;
+    return had_own ? INTEGRATOR_SSP43 : papers_integrator(config->scheme.order);
+}
+
 double courant_step(const struct config *config, double crossing_rate)
 {
     return courant_of(config).number / ((double)(2 * config->scheme.order - 1) * crossing_rate);

@@ -141,7 +141,7 @@ static bool is_changed(const struct entries *entries, const char *name, const st
     return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
 }
 
-/* An integrator that auto gives follows the order. */
+/* An integrator that auto gives, or once gave, follows the order. */
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -154,7 +154,8 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     free(text);
     if (failed(error) || !entries_read_overrides(entries, overrides, error))
         return false;
-    if (stored->scheme.integrator == courant_best_integrator(stored) &&
+    const enum integrator_name own = stored->scheme.integrator;
+    if ((own == courant_best_integrator(stored) || own == courant_earlier_integrator(stored)) &&
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
         is_changed(entries, "scheme.order", stored))
         entries_forget(entries, "scheme.integrator");

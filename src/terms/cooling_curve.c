@@ -5,8 +5,8 @@
 #include "src/base/comm.h"
 #include "src/cooling/curve.h"
 
-/* The nodes reach this far on both sides of the mean initial temperature. */
-enum { OCTAVES_AROUND = 30 };
+/* The nodes begin at most half of these below the mean initial temperature. */
+enum { OCTAVES = 60 };
 
 /* A formula must be finite up to this many times that temperature. Beyond, it may end. */
 #define LEAST_REACH 16.0
@@ -41,17 +41,16 @@ bool cooling_curve_sample(struct cooling_curve *curve, const struct solution *so
     const struct scheme *scheme = &solution->scheme;
     const struct cooling_factors factors = cooling_factors(config);
     const double mean = solution->pressure_scale / solution->density_scale / factors.temperature;
-    const double least = fmax(cooling_least_temperature(config), ldexp(mean, -OCTAVES_AROUND));
-    const int octaves = OCTAVES_AROUND + (int)ceil(log2(fmax(mean / least, 1.0)));
+    const double least = fmax(cooling_least_temperature(config), ldexp(mean, -OCTAVES / 2));
     const double per_energy = (scheme->eos.gamma - 1.0) / (least * factors.temperature);
     const double per_lambda =
         per_energy * factors.lambda * scheme->units.density * units_time(scheme->units);
     const double most_rate = scheme->is_single ? MOST_SINGLE_RATE : MOST_RATE;
-    const int nodes = cooling_nodes(octaves);
+    const int nodes = cooling_nodes(OCTAVES);
     void *loss = allocate(storage_bytes(scheme, nodes), 1);
     curve->for_kernels =
         (struct cooling){.loss = loss,
-                         .octaves = octaves,
+                         .octaves = OCTAVES,
                          .min_temperature = least * factors.temperature,
                          .heating = per_energy * factors.heating * config->cooling.heating};
     if (!isfinite(per_lambda) ||

@@ -137,6 +137,12 @@ static double impulse_for_work(double power, double inertia, double work)
     return power > 0.0 ? 2.0 * work / (root + power) : (root - power) / inertia;
 }
 
+static bool has_heat_sink(const struct solution *solution)
+{
+    return config_cools(solution->config) || solution->setup.hooks.source ||
+           solution->setup.step_hooks.after_step;
+}
+
 static double impulse_for_mach(struct forcing *forcing, const double *mean, double power,
                                double inertia, double duration)
 {
@@ -146,7 +152,7 @@ static double impulse_for_mach(struct forcing *forcing, const double *mean, doub
         &forcing->planned.control, solution->config,
         (struct stirred_means){density, mean[MOMENT_SPEED_SQUARED],
                                solution->scheme.eos.gamma * mean[MOMENT_PRESSURE] / density,
-                               mean[MOMENT_FIELD_SQUARED] / density},
+                               mean[MOMENT_FIELD_SQUARED] / density, has_heat_sink(solution)},
         driving_length(solution->config), forcing->correlation_time, duration);
     const double impulse = fmin(impulse_for_work(power, inertia, drive.power * duration),
                                 drive.most_acceleration * duration);
@@ -209,11 +215,8 @@ static bool may_go_on(const void *self, const struct solution *solution,
                       const struct step_reduction *found, struct error *error)
 {
     (void)found;
-    const struct config *config = solution->config;
-    const bool has_heat_sink = config_cools(config) || solution->setup.hooks.source ||
-                               solution->setup.step_hooks.after_step;
-    return mach_control_judge(&((const struct forcing *)self)->totals.control, has_heat_sink,
-                              solution->now.time >= config->time.end, error);
+    return mach_control_judge(&((const struct forcing *)self)->totals.control, has_heat_sink(solution),
+                              solution->now.time >= solution->config->time.end, error);
 }
 
 static double work(const void *self)

@@ -227,7 +227,8 @@ def add_terms(rng, setup, heat, signal):
         heating = choose(rng, 0, between(rng, 0.1, 3) * signal**2 * rate)
         changes["cooling"] = (between(rng, 0.3, 100) * rate, heating, 0.1 * heat)
     if setup.is_periodic and len(setup.cells) > 1 and rng.uniform() < 0.3:
-        keys["driving.mach"] = between(rng, 0.3, 1) * signal / heat**0.5
+        mach = between(rng, 0.3, 1) * signal / heat**0.5
+        keys["driving.mach"] = min(mach, 1.5) if is_ideal else mach  # or its heat runs away
     return replace(setup, keys=keys, **changes)
 
 

@@ -62,7 +62,8 @@ def write(path, dimensions=2, levels=2, conserved=False, ghosts=0, precision="f8
 @pytest.fixture
 def case(ini):
     return ini(
-        "[problem] name = arrays\nfile = state.athdf\n[physics] scalars = 1\n"
+        "[problem] name = arrays\nfile = state.athdf\nmonopoles = true\n[physics] scalars = 1\n"
+        "gamma = 5/3\n"
         "[mesh] cells = 8 8\n[time] max_steps = 0"
     )
 
@@ -135,6 +136,12 @@ def test_refusals(case, tmp_path, words):
     assert words in process.stderr
 
 
+def test_conserved_variables_need_their_gamma(run, ini, tmp_path):
+    write(tmp_path / "state.athdf", conserved=True)
+    file = ini("[problem] name = arrays\nfile = state.athdf\n[mesh] cells = 8 8")
+    assert "set physics.gamma" in run(file, status=2).process.stderr
+
+
 def test_an_import_takes_the_state_of_any_generator(run, ini, tmp_path):
     state = tmp_path / 'my "state" #1.athdf'
     mass = write(state, dimensions=1)["rho"].mean()
@@ -143,4 +150,6 @@ def test_an_import_takes_the_state_of_any_generator(run, ini, tmp_path):
     source = ini(text + "<time>\ntlim=0\n<hydro>\ngamma=1.4\n", "athinput")
     done = lodestone("import", source, tmp_path / "mine.ini", f"--state={state}", "-b")
     assert done.returncode == 0, done.stderr
-    assert run(tmp_path / "mine.ini").history["mass"][0] == pytest.approx(mass, rel=1e-14)
+    assert run(tmp_path / "mine.ini", problem__monopoles="true").history["mass"][
+        0
+    ] == pytest.approx(mass, rel=1e-14)

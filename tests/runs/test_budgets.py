@@ -1,5 +1,7 @@
-"""The budgets of the kinetic and the magnetic energy. Where a flow is resolved, what they leave over
-as numerical must be small, and that checks every other term."""
+"""The budgets of the kinetic and the magnetic energy.
+
+Where a flow is resolved, what they leave over as numerical is small. That checks every other term.
+"""
 
 import numpy as np
 import pytest

@@ -167,10 +167,7 @@ def test_order_2_drains_no_voids(run):
     assert modal < 1.5 * slopes
 
 
-def test_a_threshold_alone_still_means_the_characteristic_limiter(run):
-    settings = {"mesh__cells": 32, "scheme__limiter_threshold": 2}
-    implied = run("brio_wu", **settings)
-    implied.assert_same_as(run("brio_wu", scheme__limiter="characteristic", **settings))
-    idle = run("brio_wu", scheme__limiter="modal", **settings)
+def test_a_threshold_alone_does_not_choose_the_limiter(run):
+    idle = run("brio_wu", mesh__cells=32, scheme__limiter_threshold=2)
     assert "scheme.limiter_threshold has no effect" in idle.process.stderr
     assert idle.last.is_identical_to(run("brio_wu", mesh__cells=32).last)

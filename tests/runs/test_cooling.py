@@ -323,10 +323,40 @@ def test_refusals(run, ini, keys, words):
     [
         ({"cooling__lambda": "-T"}, "nowhere positive"),
         ({"cooling__min_temperature": 1}, "no effect"),
-        ({"cooling__curve": "koyama_inutsuka", **CGS}, "only with heating"),
     ],
     ids=str,
 )
 def test_warnings(run, ini, keys, words):
     (message,) = run(ini(UNIFORM), time__max_steps=1, **keys).summary["warnings"]
     assert words in message
+
+
+def test_koyama_and_inutsukas_gas_finds_its_warm_phase(run, ini):
+    """At n = 0.3 the published balance, n Lambda = Gamma, lies near 6900 K."""
+    units = {"units__length": 3e21, "units__density": 0.3 * 1.27 * 1.6735575e-24}
+    units |= {"units__velocity": 1e6, "units__mean_molecular_weight": 1.27}
+    file = ini("[problem] name = uniform\n[mesh] cells = 4")
+    last = run(file, cooling__curve="koyama_inutsuka", time__end=2, **units).history[-1]
+    kelvin = last["min_pressure"] * 1.27 * 1.6735575e-24 * 1e12 / 1.380649e-16
+    loss = 1e7 * np.exp(-118400 / (kelvin + 1000)) + 0.014 * kelvin**0.5 * np.exp(-92 / kelvin)
+    assert 0.3 * loss == pytest.approx(1, rel=1e-3)
+    cold = run(file, cooling__lambda=1e-20, **units).history[-1]["min_pressure"]
+    assert cold / last["min_pressure"] * kelvin == pytest.approx(2.725, rel=1e-6)
+
+
+def test_gas_that_cools_to_zero_ends_the_run(run, resume, ini):
+    """T = 1 - 4 t"""
+    result = run(ini(UNIFORM), status=3, cooling__lambda=3, time__end=1)
+    assert "cooled to T = 0" in result.process.stderr
+    assert 0.25 <= result.summary["time"] < 0.5
+    assert resume(result.directory, cooling__min_temperature=0).summary["time"] == 1
+
+
+@pytest.mark.parametrize("rate", [3e2, 1e4, 1e7])
+def test_stiff_cooling_balances_the_heat_of_the_flow(run, ini, rate):
+    """A force-free field gives the uniform heat eta k^2 B^2, whatever the step."""
+    file = ini("[problem] name = formula\nb_y = sin(2 * pi * x)\nb_z = cos(2 * pi * x)")
+    keys = {"physics__resistivity": 1e-3, "time__end": 0.2, "cooling__min_temperature": 1}
+    last = run(file, cooling__lambda=f"{rate} * (T - 1)", **keys).history[-1]
+    heating = 1e-3 * (2 * np.pi) ** 2 * 2 * last["magnetic"]
+    assert last["thermal"] / 1.5 - 1 == pytest.approx(heating / rate, rel=0.01)

@@ -71,17 +71,27 @@ def test_a_missing_table_stops_every_rank(run, ini):
 
 
 @pytest.mark.parametrize(
-    ("text", "keys", "words"),
+    ("text", "keys", "status", "words"),
     [
-        ("# loss = n_e n_H Lambda\n4 -22\n8 -23\n", CGS, "cooling.densities"),
-        ("4 -22\n8 -23\n", {}, "without [units]"),
-        ("-1 -9\n0.1 -9\n", {"cooling__heating": 10}, "hotter than T = 1.259"),
+        ("# loss = n_e n_H Lambda\n4 -22\n8 -23\n", CGS, 2, "cooling.densities"),
+        ("4 -22\n8 -23\n", {}, 2, "without [units]"),
+        ("1 -26\n4 -23\n", CGS, 2, "lies above cooling.table"),
+        ("-1 -9\n0.1 -9\n", {"cooling__heating": 10}, 3, "gas has passed T = 1.27"),
     ],
 )
-def test_warnings(run, ini, text, keys, words):
+def test_a_table_that_does_not_fit_the_gas_ends_the_run(run, ini, text, keys, status, words):
     ini(text, "table.txt")
-    (message,) = run(ini(GAS), **keys).summary["warnings"]
+    (message,) = run(ini(GAS), status=status, **keys).process.stderr.splitlines()
     assert words in message
+
+
+def test_bremsstrahlung_goes_on_above_a_hot_table(run, ini):
+    ini("4 -22\n8 -22.5\n", "table.txt")
+    hot = CGS | {"units__velocity": 1e9, "units__density": 1e-19}
+    found = run(ini(GAS), **hot).history["cooled_energy"][-1]
+    formula = {"cooling__table": "none", "cooling__lambda": "10^-22.5 * sqrt(T / 1e8)"}
+    assert found == pytest.approx(run(ini(GAS), **hot, **formula).history["cooled_energy"][-1])
+    assert found > 0
 
 
 def test_a_resume_notices_a_changed_table(run, resume, sample, ini):

@@ -82,7 +82,8 @@ def sound_wave(chi, time, size=1e-6):
 
 def dye(diffusion, time):
     """A spot, as the sum of its Fourier modes."""
-    text = "v_x = 1\nv_y = 0.5\nscalar_1 = (1 + cos(2 * pi * x))^2 * (1 + cos(2 * pi * y))^2 / 16\n"
+    text = "v_x = 1\nv_y = 0.5\nv_z = 0 * f\n"
+    text += "scalar_1 = (1 + cos(2 * pi * x))^2 * (1 + cos(2 * pi * y))^2 / 16\n"
 
     def line(x):
         terms = enumerate((3 / 8, 1 / 2, 1 / 8))
@@ -285,7 +286,7 @@ def test_the_numerical_loss_of_a_sound_wave(run, ini, report, gas, least, order,
 def test_an_unresolved_flow_is_warned_of(run, resume):
     settings = {"mesh__cells": (8, 8, 8), "problem__turnovers": 2, "physics__viscosity": 1e-6}
     result = run("turbulence_subsonic", output__spectrum_interval="none", **settings)
-    assert "of the dissipation was numerical" in result.process.stderr
+    assert "of the kinetic dissipation was numerical" in result.process.stderr
     share = result.table("statistics.csv")["numerical_share"][-1]
     assert 0.9 < share < 1
     decaying = resume(result.directory, driving__mach="none", time__end=4).table("statistics.csv")
@@ -308,7 +309,7 @@ def test_diffusion_is_stable_up_to_its_limit(run, ini, term, cells, order, stage
     noise = "1e-9 * sin(1e4 * (x + 0.7 * y + 0.3 * z + {})^2)"
     names = ("pressure = 1 +", "v_x =", "v_y =", "v_z =", "b_x =", "b_y =", "b_z =")
     text = "\n".join(f"{name} {noise.format(n)}" for n, name in enumerate(names))
-    file = ini(f"[problem] name = formula\n{text}\n[physics] {term} = 1000")
+    file = ini(f"[problem] name = formula\nmonopoles = true\n{text}\n[physics] {term} = 1000")
     settings = {"mesh__cells": cells, "scheme__order": order, "scheme__super_stages": stages}
     settings |= {"scheme__limiter": "none", "scheme__divergence": "cleaning", "time__max_steps": 12}
     result = run(file, scheme__diffusive_cfl=0.99, **settings)

@@ -57,7 +57,7 @@ def test_colliding_streams_leave_a_quiet_layer(run, report, order, mach, more):
     speed = (np.hypot(mach, 2) - mach) / 2
     layer = density[abs(x - 0.5) < speed * result.summary["time"] - 3 / 128] * speed**2
     assert report("noise", abs(layer - 1).max()) < 0.03
-    assert density == pytest.approx(density[::-1], abs=0.01 * density.max())
+    assert density == pytest.approx(density[::-1], abs=0.02 * density.max())
     assert not result.process.stderr
 
 

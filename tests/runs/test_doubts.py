@@ -5,7 +5,7 @@ import re
 import h5py
 import numpy as np
 import pytest
-from harness import CASES, PARAMS, lodestone, overrides
+from harness import CASES, PARAMS, ROOT, build_plugin, lodestone, overrides
 from stability import GROWTH_POLYNOMIALS, eigenvalues, longest_step
 
 FORMULA = "[problem] name = formula\n[mesh] cells = 8 8\n"
@@ -24,13 +24,8 @@ MIRRORS = FORMULA + "boundary = reflect\n"
         (POWELL + "[problem] a_z = y", "scheme.divergence = cleaning conserves"),
         (DRIVEN + "[problem] b_x = 1", None),
         (POWELL, None),
-        (FORMULA + "boundary = outflow\n[physics] gravity = 0 -1", "y_high = outflow; a diode"),
-        (FORMULA + "boundary = outflow\n[physics] gravity = 1 0", "x_low = outflow; a diode"),
-        (FORMULA + "boundary = diode\n[physics] gravity = 0 -1", None),
-        (
-            MIRRORS + "[problem] b_x = 1e-5",
-            "x_high = reflect, which will erase it; field lines may end on a wall",
-        ),
+        (FORMULA + "boundary = outflow\n[physics] gravity = 0 -1", None),
+        (MIRRORS + "[problem] b_x = 1e-5", None),
         (MIRRORS + "[problem] a_z = sin(pi * x) * sin(pi * y)\nb_z = 1", None),
     ],
 )
@@ -71,7 +66,6 @@ def test_the_refusal_begins_at_the_limit_of_the_fourier_analysis(order):
         ("[scheme] integrator = rk2", "scheme.integrator = rk2 is unstable at order 3"),
         ("[scheme] integrator = rk1\norder = 2", "scheme.integrator = rk1 is unstable at order 2"),
         ("[physics] viscosity = 1\n[scheme] diffusive_cfl = 2", "diffusive_cfl = 2 is past 1"),
-        ("boundary = wall\n[physics] viscosity = 1\n[scheme] super_stages = 4", "beside a wall"),
     ],
 )
 def test_run_and_check_refuse_what_is_unstable(run, ini, text, words):
@@ -167,11 +161,37 @@ def test_a_resume_refuses_arrays_that_changed_on_a_fixed_side(run, resume, ini, 
         assert ("has changed on the fixed sides" in rest.process.stderr) == bool(status)
 
 
-def test_a_resume_warns_of_a_plugin_that_changed_on_a_fixed_side(run, resume, probe):
+def test_a_resume_refuses_a_plugin_that_changed_on_a_fixed_side(run, resume, probe):
     half = run(probe, mesh__cells=8, mesh__boundary="fixed", time__max_steps=2)
-    assert "fixed sides" not in resume(half.directory, time__max_steps=3).process.stderr
-    changed = resume(half.directory, time__max_steps=4, constants__wave=0.1)
-    assert "gives the fixed sides another state" in changed.process.stderr
+    assert not resume(half.directory, time__max_steps=3).process.stderr
+    change = {"time__max_steps": 4, "constants__wave": 0.1}
+    assert "on the fixed sides" in resume(half.directory, status=2, **change).process.stderr
+    resume(half.directory, problem__library=probe.with_suffix(".so"), **change)
+
+
+@pytest.mark.parametrize(
+    ("hook", "old", "new"),
+    [
+        ("boundary", "(void)side;", "time += 0.1 * time * side;"),
+        ("source", "heating * cos", "1e-3 + heating * cos"),
+        (None, "+ time;", "+ 2 * time;"),
+    ],
+)
+def test_a_resume_refuses_a_plugin_that_was_rebuilt_otherwise(run, resume, ini, hook, old, new):
+    text = (ROOT / "tests" / "runs" / "probe.c").read_text()
+    file = ini("[problem] name = plugin\nlibrary = own.so\n[constants] wave = 0.2")
+    library = build_plugin(ini(text, "own.c"), file.with_name("own.so"), "-DBOUNDARY=boundary")
+    half = run(file, mesh__boundary="problem", time__max_steps=2)
+    build_plugin(ini(text.replace(old, new), "own.c"), library, "-DBOUNDARY=boundary", "-O0")
+    rest = resume(half.directory, status=2 if hook else 0, time__max_steps=3)
+    assert (f"has changed its {hook}" in rest.process.stderr) == bool(hook)
+    assert resume(half.directory, problem__library=library, time__max_steps=4).summary["steps"] == 4
+
+
+def test_a_plugin_in_exact_equilibrium_is_not_stiff(run, sources):
+    balanced = run(sources, constants__pull=1, constants__drag=1, constants__speed=1)
+    assert not balanced.process.stderr
+    assert balanced.summary["steps"] == run(sources, constants__speed=1).summary["steps"]
 
 
 @pytest.mark.parametrize("even", [True, False])
@@ -199,9 +219,3 @@ def test_snapshots_do_not_bias_the_vorticity(run, report, limiter):
     level = np.log(result.table("statistics.csv")["vorticity_squared"][1:])
     bias = (level[steps - 1] - (level[steps - 3] + level[steps + 1]) / 2).mean()
     assert abs(report("bias", bias)) < 0.015
-
-
-def test_a_divergent_field_is_found_between_open_sides_with_cleaning(run, ini):
-    file = ini(FORMULA + "boundary = outflow\n[problem] b_x = x\n[physics] eos = isothermal")
-    result = run(file, scheme__divergence="cleaning", time__max_steps=0)
-    assert "not divergence-free" in result.process.stderr

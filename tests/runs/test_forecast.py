@@ -35,7 +35,7 @@ def long(*arguments, **more):
         stirred(10, 3, 10, 0.02),
         stirred(10, 4, 8, 0.5, 0),
         stirred(8, 3, 0.3, 200),
-        stirred(8, 3, 3, 2, physics__eos="ideal"),
+        stirred(8, 3, 0.7, 2, physics__eos="ideal"),
         stirred(8, 6, 5, 2, driving__end=0.2),
         stirred(8, 3, "none", 1, driving__power=30, problem__bulk_velocity=(9, 0, 0)),
         stirred(8, 3, 8, 1, mesh__cells=(20, 20)),

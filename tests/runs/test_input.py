@@ -5,6 +5,7 @@ import re
 import h5py
 import pytest
 from harness import PARAMS, lodestone, overrides
+from lodestone.tables import parse_parameters
 
 pytestmark = pytest.mark.short
 
@@ -228,7 +229,6 @@ def test_keys_describes_one_section():
         (["scheme.powell_state=interpolated"], "no effect without a field and scheme.divergence"),
         (["physics.eos=isothermal", "physics.gamma=2"], "physics.gamma has no effect"),
         (["amr.threshold=0.1"], "amr.threshold has no effect without amr.levels"),
-        (["constants.amplitde=2"], "nothing uses constants.amplitde"),
         (["physics.eos=isothermal", "scheme.divergence=cleaning"], ""),
     ],
 )
@@ -295,3 +295,17 @@ def test_an_override_that_the_file_shadows_is_pointed_out(ini, override):
         f"warning: {override.split('=')[0]} "
         in lodestone("check", "--quick", resolved, override).stderr
     )
+
+
+@pytest.mark.parametrize("name", ["dynamo_resolved", "thermal_instability"])
+def test_a_default_that_is_written_out_changes_nothing(name):
+    """Each key alone, as the file resolves it."""
+    file = PARAMS / f"{name}.ini"
+
+    def resolved(*keys):
+        text = lodestone("check", "--quick", file, *keys).stdout
+        return parse_parameters("\n".join(line for line in text.splitlines() if line[:1] != "#"))
+
+    plain = resolved()
+    keys = [key for key in plain if key.startswith(("scheme.", "driving.", "cooling.", "amr."))]
+    assert [key for key in keys if resolved(f"{key}={plain[key]}") != plain] == []

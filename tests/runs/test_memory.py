@@ -71,7 +71,8 @@ def test_check_on_one_rank_speaks_for_more():
 def test_check_sees_a_spectrum_that_the_ranks_cannot_share():
     """A box one sample thick has a single line, and the first rank holds three copies of it."""
     line = {"mesh__cells": (1 << 22, 1), "output__spectrum_samples": 1, "machine__check_ranks": 1e5}
-    line |= {"mesh__upper": (1 << 22, 1), "driving__spectrum": "band"}
+    line |= {"mesh__upper": (1 << 22, 1), "driving__k_min": 1, "driving__k_max": 3}
+    line |= {"driving__anisotropic": "true"}
     assert fullest(line) - fullest(line | NO_SPECTRA) > 3 * 8 * (1 << 22)
 
 

@@ -125,7 +125,8 @@ def test_the_memory_refusal_names_its_cause(run):
 
 
 @pytest.mark.parametrize("side", ["periodic", "fixed", "problem"])
-def test_a_snapshot_is_sampled_without_its_plugin(run, sample, probe, tmp_path, side):
+def test_a_snapshot_is_sampled_without_its_plugin(run, sample, probe, inflow, tmp_path, side):
+    probe = inflow if side == "problem" else probe
     library = tmp_path / shutil.copy(probe.with_suffix(".so"), tmp_path)
     settings = {"constants__wave": 0.2, "mesh__boundary": side, "time__max_steps": 2}
     snapshot = run(probe, problem__library=library, mesh__cells=(4, 4), **settings).snapshots[-1]

@@ -62,12 +62,14 @@ def test_a_potential_gives_its_curl_in_3d(run, ini):
     ids=lambda value: str(value)[:20],
 )
 def test_formulas_mean_what_they_say(run, ini, formula, value):
-    file = ini(f"[problem] name = formula\nv_y = {formula}\n[constants] d1 = 7\n[time] end = 0")
+    file = ini(
+        f"[problem] name = formula\nv_y = {formula}\nv_z = d1\n[constants] d1 = 7\n[time] end = 0"
+    )
     assert run(file).first.means("mom_y") == pytest.approx(value, rel=1e-15)
 
 
 @pytest.mark.parametrize(
-    ("field", "warns"),
+    ("field", "is_refused"),
     [
         ({"problem__b_x": "1 + 1e-3 * sin(2 * pi * x)"}, True),
         ({"problem__b_x": "x < 0.5 ? 1 : 0"}, True),
@@ -79,9 +81,24 @@ def test_formulas_mean_what_they_say(run, ini, formula, value):
         ({"problem__a_z": "max(0, 0.3 - sqrt((x - 0.5)^2 + (y - 0.5)^2))"}, False),
     ],
 )
-def test_a_field_with_divergence_gets_a_warning(run, ini, field, warns):
-    result = run(ini("[problem] name = formula\n[mesh] cells = 24 24"), time__end=0, **field)
-    assert ("not divergence-free" in result.process.stderr) == warns
+def test_a_field_with_divergence_is_refused(run, ini, field, is_refused):
+    file = ini("[problem] name = formula\n[mesh] cells = 24 24")
+    result = run(file, status=2 * is_refused, time__end=0, **field)
+    assert ("not divergence-free" in result.process.stderr) == is_refused
+
+
+def test_a_constant_that_nothing_uses_is_refused(run, resume, ini, probe):
+    file = ini("[problem] name = formula\nrho = 1 + b\n[constants] a = 2\nb = a\n[time] end = 0")
+    assert "constants.aa" in run(file, status=2, constants__aa=3).process.stderr
+    assert "constants.wvae" in run(probe, status=2, constants__wvae=3).process.stderr
+    begun = run(probe, time__max_steps=1).directory
+    assert "constants.wvae" in resume(begun, status=2, constants__wvae=3).process.stderr
+    overridden = run(file, problem__rho=2)
+    assert run(overridden.directory / "parameters.ini").history["mass"][0] == 2
+
+
+def test_a_boundary_that_no_side_uses_is_refused(run, inflow):
+    assert "which no side uses" in run(inflow, status=2).process.stderr
 
 
 def write_arrays(tmp_path, **arrays):
@@ -139,7 +156,8 @@ ONES = np.ones((8, 4))
         ({"rho": ONES, "pressure": np.ones((16, 8))}, 2, "pressure differs in shape"),
         ({"rho": "dense", "pressure": 1}, 2, "rho is not an array of real numbers"),
         ({"rho": ONES, "pressure": np.eye(8, 4)}, 2, "has pressure = 0 at x = 0.1875, y = 0.0625"),
-        ({"rho": ONES, "pressure": 1, "vx": ONES}, 0, "vx is not a variable of this run"),
+        ({"rho": ONES, "pressure": 1, "vx": ONES}, 2, "the dataset vx is none of"),
+        ({"rho": ONES, "pressure": 1, "x": ONES, "scalar_1": 1}, 0, "scalar_1 is not a variable"),
     ],
 )
 def test_faulty_arrays_are_named(run, tmp_path, arrays, status, message):

@@ -116,7 +116,7 @@ def test_a_driven_cavity_keeps_its_gas_and_its_bits(run, resume, ini):
 
 @pytest.mark.parametrize("side", ["wall", "plate", "fixed"])
 def test_super_steps_follow_a_flow_that_starts_beside_a_held_side(run, ini, report, side):
-    """A uniform force sets a channel moving: v = sum of 4 g (1 - exp(-nu k^2 t)) sin(k x) / nu k^3."""
+    """Under a uniform force, v is the sum of 4 g (1 - exp(-nu k^2 t)) sin(k x) / nu k^3."""
     file = ini(
         "[problem] name = formula\n[time] end = 0.4\n"
         "[physics] eos = isothermal\nmagnetic = false\nviscosity = 0.3\ngravity = 0 0.01 0"

@@ -59,6 +59,8 @@ def assert_close(single, double, share=2e-4):
     for name in double.names:
         if name.endswith(".csv") and not name.startswith(("pdf", "histogram", "joint")):
             found, wanted = single.table(name), double.table(name)
+            if name == "budget.csv":  # its numerical losses are small differences
+                found, wanted = (t[["kinetic", "injected", "transfer"]] for t in (found, wanted))
             for column in set(wanted.dtype.names) - {"limited_fraction"}:
                 size = abs(wanted[column.replace("signed_", "")]).max()  # signed means may cancel
                 if f"{column}_deviation" in wanted.dtype.names:

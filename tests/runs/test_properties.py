@@ -93,7 +93,7 @@ def assert_the_mesh_makes_no_motion(result):
     """What the budgets leave over is a loss, to the truncation error of their terms."""
     budget = {name: value or 0.0 for name, value in result.summary["budget"].items()}
     scale = sum(abs(value) for name, value in budget.items() if "reynolds" not in name)
-    assert budget["kinetic_numerical"] + budget.get("magnetic_numerical", 0) > -0.05 * scale
+    assert budget["kinetic_numerical"] + budget["magnetic_numerical"] > -0.05 * scale
 
 
 @pytest.mark.parametrize("seed", seeds(QUICK))

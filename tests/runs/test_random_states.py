@@ -16,7 +16,7 @@ def field_of(result):
 
 
 @pytest.mark.parametrize(
-    ("cells", "upper"), [((16, 16), (1, 1)), ((24, 12), (4, 2)), ((12, 12, 12), (1, 1, 1))]
+    ("cells", "upper"), [((16, 16), (1, 1)), ((32, 16), (4, 2)), ((12, 12, 12), (1, 1, 1))]
 )
 def test_the_field_has_its_beta_and_band_and_no_flux_or_divergence(run, ini, cells, upper):
     result = run(ini(RANDOM), mesh__cells=cells, mesh__upper=upper, mesh__lower=[0] * len(cells))
@@ -25,7 +25,8 @@ def test_the_field_has_its_beta_and_band_and_no_flux_or_divergence(run, ini, cel
     waves = np.array([np.fft.fftn(component) / component.size for component in field])
     k = np.array(np.meshgrid(*(np.fft.fftfreq(n) * cells[0] for n in cells), indexing="ij"))
     size = np.sqrt((k**2).sum(0))
-    band = (size > 0.99) & (size < 3.01)
+    aspect = max(cells) / min(cells)
+    band = (size > 0.99 * aspect) & (size < 3.01 * aspect)
     assert np.abs(waves[:, ~band]).max() < 1e-12
     assert np.linalg.norm(waves, axis=0)[band].min() > 0.01
     assert np.abs((k * waves[: len(cells)]).sum(0)).max() < 1e-6

@@ -39,7 +39,7 @@ SCHEMES = pytest.mark.parametrize("scheme", ["powell", "cleaning"])
     ids=["2d", "3d"],
 )
 def test_hundreds_of_adaptations_conserve(run, report, scheme, file, settings):
-    result = run(file, scheme__divergence=scheme, amr__interval=1, **settings)
+    result = run(file, scheme__divergence=scheme, amr__interval=1, amr__fields="rho,b", **settings)
     history = result.history
     assert report("meshes", result.summary["amr"]["meshes"]) >= 200
     assert np.diff(history["cells"]).min() < 0 < np.diff(history["cells"]).max()

@@ -296,16 +296,18 @@ def test_only_an_automatic_integrator_follows_the_order(run, resume, tmp_path):
         assert f"integrator = {integrator}" in rest.last.parameters
 
 
-def test_asking_for_a_released_scheme_turns_the_linear_faces_off(run, resume, tmp_path):
-    new = run("alfven_2d", mesh__cells=(4, 4), time__max_steps=1).snapshots[-1]
-    released = tmp_path / shutil.copy(ROOT / "tests" / "data" / "format_1.h5", tmp_path)
-    for file, changes, is_on in (
-        (new, {"scheme__limiter": "none"}, "true"),
-        (new, {"scheme__limiter": "characteristic"}, "false"),
-        (new, {"scheme__jump_damping": 0}, "false"),
-        (new, {"scheme__riemann": "hlld"}, "false"),
-        (new, {"scheme__riemann": "hll", "scheme__linear_faces": "true"}, "true"),
-        (released, {"scheme__limiter": "modal"}, "false"),
-    ):
-        rest = resume(file, elsewhere=True, time__max_steps="none", **changes)
-        assert f"linear_faces = {is_on}" in rest.last.parameters
+def test_an_override_changes_only_what_it_names(run, resume):
+    """But for amr.interval, which is automatic and counts steps."""
+    first = run("alfven_2d", mesh__cells=(4, 4), time__max_steps=1).snapshots[-1]
+
+    def lines(**changes):
+        rest = resume(changes.pop("file", first), elsewhere=True, time__max_steps=1, **changes)
+        text = (rest.directory / "parameters.ini").read_text()
+        return rest, {line for line in text.splitlines() if not line.startswith(("directory", "interval"))}
+
+    _, plain = lines()
+    assert lines(scheme__cfl=0.5)[1] - plain == {"cfl = 0.5"}
+    assert lines(scheme__riemann="hlld")[1] == plain
+    there, changed = lines(scheme__limiter="characteristic")
+    assert changed - plain == {"limiter = characteristic"}
+    assert lines(file=there.directory, scheme__limiter="none")[1] == plain

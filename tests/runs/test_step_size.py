@@ -1,8 +1,9 @@
 """The step obeys every term, so the answer does not depend on when the outputs fall."""
 
+import h5py
 import numpy as np
 import pytest
-from harness import CASES
+from harness import CASES, build_plugin
 
 
 @pytest.mark.parametrize("interval", ["none", 0.1, 0.003])
@@ -66,3 +67,22 @@ def test_a_force_with_a_short_memory_does_not_depend_on_the_outputs(run):
         for interval in ("none", 0.002)
     )
     assert usual == pytest.approx(often, rel=0.05)
+
+
+def test_an_attempt_that_is_thrown_away_leaves_the_scalars_bounds(run, ini):
+    """The first step is taken again, far shorter. The dye at the side is the time."""
+    source = """#include <lodestone/plugin.h>
+    static void initial(const double x[3], struct lodestone_gas *gas) {
+        gas->rho = 1 + x[0], gas->pressure = 1e-6;
+    }
+    static void side(int n, const double x[3], double time, struct lodestone_gas *gas) {
+        gas->scalars[0] = time + 0 * n * x[0];
+    }
+    const struct lodestone_plugin lodestone_plugin = {
+        .version = LODESTONE_PLUGIN_VERSION, .initial = initial, .boundary = side};"""
+    file = ini("[problem] name = plugin\nlibrary = own.so\n[mesh] boundary = problem")
+    build_plugin(ini(source, "own.c"), file.with_name("own.so"))
+    result = run(file, physics__scalars=1, cooling__heating=100, time__max_steps=1)
+    assert result.summary["cell_stages"] > 6 * 32
+    with h5py.File(result.snapshots[-1]) as snapshot:
+        assert 0 < snapshot["restart"].attrs["scalar_bounds"][1] <= result.summary["time"]

@@ -77,15 +77,6 @@ def test_an_isothermal_gas_gains_what_was_injected(run):
     assert gain == pytest.approx(0.02 * 0.1, rel=0.01)
 
 
-def test_an_ideal_gas_is_held_at_its_mach_number_until_its_sound_speed_has_doubled(run):
-    settings = {"physics__eos": "ideal", "driving__mach": 1.2, "problem__bulk_velocity": (1, 0, 0)}
-    history = run("turbulence_subsonic", mesh__cells=(8, 8), **settings).history
-    sound = np.sqrt(history["thermal"] / history["thermal"][0])
-    warm, hot = (sound > 1.2) & (sound < 2), sound > 2.2
-    assert history["mach_rms"][warm].mean() == pytest.approx(1.2, rel=0.1)
-    assert (history["mach_rms"] * sound)[hot].mean() == pytest.approx(2.4, rel=0.1)
-
-
 def test_one_seed_gives_one_field_at_16_and_32_cubed(run):
     """From rest, one kick of a given energy is the force itself."""
 

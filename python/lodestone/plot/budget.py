@@ -1,4 +1,4 @@
-"""Where a run's energy came from and went, by its history."""
+"""Where a run's energy came from and went, by its history and its budgets."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -13,7 +13,20 @@ SOURCES = {
     "cooled_energy": ("added by heating, less cooling", -1),
     "floor_energy": ("added by floors", 1),
 }
-HEATINGS = {"viscous_heating": "heat from viscosity", "ohmic_heating": "heat from resistivity"}
+
+# The columns of budget.csv, with the sign of what each adds to an energy.
+TERMS = {
+    "kinetic": {
+        "injected": 1,
+        "expansion": 1,
+        "transfer": -1,
+        "viscous": -1,
+        "kinetic_numerical": -1,
+        "kinetic_outflow": -1,
+    },
+    "magnetic": {"transfer": 1, "ohmic": -1, "magnetic_numerical": -1, "magnetic_outflow": -1},
+}
+REYNOLDS = {"effective_reynolds": "Re", "effective_magnetic_reynolds": "Rm"}
 
 
 def budget_of(history: Table, is_isothermal: bool) -> dict[str, Floats]:
@@ -27,6 +40,17 @@ def budget_of(history: Table, is_isothermal: bool) -> dict[str, Floats]:
     }
     rest = "lost as heat, and any other" if is_isothermal else "any other"
     return {"change of the total": change, **terms, rest: change - sum(terms.values())}
+
+
+def budget_of_part(table: Table, energy: str) -> dict[str, Floats]:
+    """The same for the kinetic or the magnetic energy, from budget.csv."""
+    require(table, ["time", energy, *TERMS[energy]])
+    terms = {
+        name.removeprefix(f"{energy}_"): sign * (table[name] - table[name][0])
+        for name, sign in TERMS[energy].items()
+        if table[name].any()
+    }
+    return {f"change of the {energy} energy": table[energy] - table[energy][0], **terms}
 
 
 def budget_figure(time: Floats, budget: dict[str, Floats]) -> Figure:

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 
 from ..common import Error
 from ..statistics import keys_of
-from ..tables import numbered, read_history, read_progress, read_summary, read_table
+from ..tables import Table, numbered, read_history, read_progress, read_summary, read_table
 from . import table_figures
-from .budget import HEATINGS, budget_figure, budget_of
+from .budget import REYNOLDS, TERMS, budget_figure, budget_of, budget_of_part
 from .page import Page, add, add_figure, add_table
 from .projections import projection_of
 from .runs import Pen, Run, warn
@@ -93,15 +93,24 @@ def add_budget(section: Element, run: Run) -> None:
     rows = [(name, *map(text_of, history[name][[0, -1]])) for name in parts]
     add_table(tables, rows, "First and last")
     add_table(tables, [(name, text_of(each[-1])) for name, each in budget.items()], "Budget")
-    heat = [(text, text_of(history[n][-1])) for n, text in HEATINGS.items() if n in history]
-    if heat:
-        statistics = read_table(run.path / "statistics.csv")
-        heat += [(n, text_of(statistics[n][-1])) for n in ("dissipated_energy", "numerical_share")]
-        add_table(tables, heat, "Dissipation")
     others = (
         "“Any other” is what crossed the sides, or came from gravity, a plug-in or Powell's term."
     )
     add(section, "p", others, class_="note")
+    if (run.path / "budget.csv").exists():
+        add_dissipation(section, read_table(run.path / "budget.csv"))
+
+
+def add_dissipation(section: Element, table: Table) -> None:
+    budgets = {e: budget_of_part(table, e) for e in TERMS if np.any(table.get(e, 0))}
+    for energy, budget in budgets.items():
+        add_drawn(section, f"the {energy} budget", budget_figure, table["time"], budget)
+    tables = add(section, "div")
+    for energy, budget in budgets.items():
+        rows = [(name, text_of(each[-1])) for name, each in budget.items()]
+        add_table(tables, rows, f"{energy.capitalize()} budget")
+    rows = [(label, text_of(table[name][-1])) for name, label in REYNOLDS.items() if name in table]
+    add_table(tables, rows, "Effective Reynolds numbers")
 
 
 def newest_state(directory: Path) -> State | None:

@@ -1,4 +1,4 @@
-#include "src/problems/potential.h"
+#include "src/problems/own/potential.h"
 
 /* The step of a function's differences, as a share of one of the finest cells; and its least share
  * of a base cell, which keeps the round-off small. */

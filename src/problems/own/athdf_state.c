@@ -1,4 +1,4 @@
-#include "src/problems/athdf/state.h"
+#include "src/problems/own/athdf_state.h"
 
 #include <omp.h>
 #include <stdlib.h>

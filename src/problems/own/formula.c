@@ -1,7 +1,7 @@
 /* The user's own state, as formulas. */
 #include <string.h>
 
-#include "src/problems/potential.h"
+#include "src/problems/own/potential.h"
 
 static bool has_potential(const struct setup *setup)
 {

@@ -7,8 +7,8 @@
 #include "src/base/memory.h"
 #include "src/files/h5.h"
 #include "src/machine/machine.h"
-#include "src/problems/athdf/state.h"
-#include "src/problems/potential.h"
+#include "src/problems/own/athdf_state.h"
+#include "src/problems/own/potential.h"
 
 enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };
 

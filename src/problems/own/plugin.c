@@ -1,11 +1,11 @@
 /* The user's own problem, from a shared library. */
-#include "src/problems/plugin.h"
+#include "src/problems/own/plugin.h"
 
 #include <dlfcn.h>
 #include <string.h>
 
 #include "src/base/random.h"
-#include "src/problems/potential.h"
+#include "src/problems/own/potential.h"
 
 enum { PROBES = 1024 };
 
