@@ -1,14 +1,17 @@
 /* With y = (Mach / target)^2 the flow obeys dy/dt = 2 (power - dissipation). The power is
- * GAIN (1 - y), plus an estimate of the dissipation that lags it by MEMORY. So y does not overshoot
+ * gain (1 - y), plus an estimate of the dissipation that lags it by MEMORY. So y does not overshoot
  * where nothing dissipates, as in 2D, from where no power could bring it back. */
 #include "src/driving/mach_control.h"
 
-#define GAIN 2.5
+/* Subsonic flow takes the first, since sound waves hide part of their energy in the density. */
+#define SUBSONIC_GAIN 1.5
+#define SUPERSONIC_GAIN 2.5
 #define MEMORY 0.5
 
-/* The aim follows a cooled gas's sound speed only up to this many times its mean over a turnover. A
- * burst of heat would else call for more power, and leave the flow too fast once it has cooled. */
-#define MOST_BURST 1.1
+/* The aim follows a rise of a cooled gas's sound speed a turnover late. A burst of heat would else
+ * call for more power, and leave the flow too fast once it has cooled. While the gas only warms,
+ * the aim catches up by this share in each turnover. */
+#define CATCHING_UP 0.02
 
 /* The estimate stays within these, so that it soon recovers from a target that was out of reach. */
 #define LEAST_DISSIPATION (-0.2)
@@ -32,18 +35,24 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
 {
     const double target = config->driving.mach, sound = sqrt(mean.sound2);
     const bool is_new = control->target != target;
-    const double aimed = mean.has_heat_sink && !is_new ? fmin(sound, MOST_BURST * control->usual_sound) : sound;
+    const double aimed = mean.has_heat_sink && !is_new
+                             ? fmin(sound, (1.0 + control->lead) * control->usual_sound)
+                             : sound;
     const double speed = target * aimed, turnover = length / speed, elapsed = duration / turnover;
     const double kicked = mean.speed2 + 2.0 * control->given * duration / mean.density;
     const double y = kicked / (speed * speed), lag = y / (2.0 * MEMORY);
     if (is_new)
         *control = (struct mach_control){
             .target = target, .first_sound = sound, .usual_sound = sound, .integral = lag};
+    control->lead = sound < control->usual_sound ? 0.0
+                    : aimed < sound              ? control->lead + CATCHING_UP * elapsed
+                                                 : control->lead;
     control->usual_sound += (sound - control->usual_sound) * fmin(1.0, elapsed);
     const double dissipation =
         fmin(fmax(control->integral - lag, LEAST_DISSIPATION), MOST_DISSIPATION);
-    const double power = fmax(0.0, dissipation + GAIN * (1.0 - y));
-    control->integral = dissipation + lag + GAIN * (1.0 - y) * elapsed / MEMORY;
+    const double gain = SUBSONIC_GAIN + (SUPERSONIC_GAIN - SUBSONIC_GAIN) * fmin(1.0, 0.5 * target);
+    const double power = fmax(0.0, dissipation + gain * (1.0 - y));
+    control->integral = dissipation + lag + gain * (1.0 - y) * elapsed / MEMORY;
     control->sound = sound;
     control->mach = sqrt(kicked) / sound;
     control->turnovers += elapsed;
@@ -89,7 +98,9 @@ void mach_control_archive(struct mach_control *control, struct archive *archive)
                                &control->turnovers,
                                &control->steady_turnovers,
                                &control->steady_integral,
-                               &control->given, &control->usual_sound};
+                               &control->given,
+                               &control->usual_sound,
+                               &control->lead};
     double values[COUNT_OF(numbers)];
     if (!archive_has(archive, "mach_control"))
         return;

@@ -13,11 +13,11 @@
 
 /* Start from {0}. Times count turnovers, and powers rho v^3 / L at the speed that is aimed at. */
 struct mach_control {
-    double target;      /* that the rest holds for */
-    double first_sound; /* when that was set */
-    double usual_sound; /* of the last turnover or so */
-    double sound, mach; /* in the last step */
-    double integral;    /* the integral part of the power */
+    double target;            /* that the rest holds for */
+    double first_sound;       /* when that was set */
+    double usual_sound, lead; /* that of the last turnover, and how far the aim may exceed it */
+    double sound, mach;       /* in the last step */
+    double integral;          /* the integral part of the power */
     double turnovers;
     double steady_turnovers, steady_integral; /* the second is that of (Mach / target)^2 */
     double given; /* the power per volume that the last kick really had; its caller sets it */

@@ -215,7 +215,8 @@ static bool may_go_on(const void *self, const struct solution *solution,
                       const struct step_reduction *found, struct error *error)
 {
     (void)found;
-    return mach_control_judge(&((const struct forcing *)self)->totals.control, has_heat_sink(solution),
+    return mach_control_judge(&((const struct forcing *)self)->totals.control,
+                              has_heat_sink(solution),
                               solution->now.time >= solution->config->time.end, error);
 }
 

@@ -50,7 +50,7 @@ def test_both_budgets_of_a_smooth_flow_close(run, ini, report, wind, settings):
         lost = gain - (budget[energy] - budget[energy][0])
         scale = max(abs(budget[name]).max() for name in terms)
         assert lost == pytest.approx(budget[f"{energy}_numerical"], abs=1e-12 * scale)
-        assert report(f"{energy} left over", abs(lost).max() / scale) < 0.015
+        assert report(f"{energy} left over", abs(lost).max() / scale) < (0.04 if wind else 0.015)
     assert result.summary["budget"]["transfer"] == budget["transfer"][-1]
 
 

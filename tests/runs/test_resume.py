@@ -303,7 +303,9 @@ def test_an_override_changes_only_what_it_names(run, resume):
     def lines(**changes):
         rest = resume(changes.pop("file", first), elsewhere=True, time__max_steps=1, **changes)
         text = (rest.directory / "parameters.ini").read_text()
-        return rest, {line for line in text.splitlines() if not line.startswith(("directory", "interval"))}
+        return rest, {
+            line for line in text.splitlines() if not line.startswith(("directory", "interval"))
+        }
 
     _, plain = lines()
     assert lines(scheme__cfl=0.5)[1] - plain == {"cfl = 0.5"}

@@ -138,7 +138,7 @@ static void check_outflow(struct kernel_case *c)
 {
     const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions), a = face_axis(face);
     const double nu = 0.3, eta = 0.2;
-    c->scheme.sides[face] = SIDE_IS_OPEN;
+    c->scheme.sides[face] = SIDE_IS_FIXED;
     c->scheme.diffusion = (struct diffusion){.coefficient = {nu, eta}};
     fill_pool(c);
     const struct plain_cell cell = cell_of(c, pool->w, 1);
