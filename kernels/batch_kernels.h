@@ -151,7 +151,7 @@ void batch_weigh_exchange(const struct scheme *scheme, const struct cell_batch *
     PER_SET(batch_weigh_exchange);
 
 void batch_weigh_outflow(const struct scheme *scheme, int face, const void *batch,
-                         const double *cell_size, double means[][MAX_LANES])
+                         const double *held, const double *cell_size, double means[][MAX_LANES])
     PER_SET(batch_weigh_outflow);
 
 void batch_pressure_smoothness(const struct scheme *scheme, const void *batch, double *smoothness)

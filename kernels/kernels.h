@@ -123,10 +123,10 @@ struct open_step {
     const double *cell_size; /* [lane] */
     double length;
     const void *heating; /* what sources have added to the cells and the gas outside, or NULL */
-    const void *ambient_heating; /* the same for cells of the ambient gas */
-    double box_length;
-    bool is_settled; /* the initial state has stopped changing the ambient gas */
-    bool is_held_up; /* against gravity, so that it follows nothing but sources */
+    const void *ambient_heating;  /* the same for cells of the ambient gas */
+    double box_length, box_width; /* its longest and shortest sides */
+    bool is_settled;              /* the initial state has stopped changing the ambient gas */
+    bool is_held_up;              /* against gravity, so that it follows nothing but sources */
 };
 
 typedef void face_kernel(const struct scheme *scheme, const struct stage_parameters *now,
@@ -312,13 +312,14 @@ struct kernels {
 
     /* For the energy budgets. The first copies a batch, with the velocity in place of the momentum.
      * The second finds the jumps of such `vectors`, and the third each enum exchange_term but for
-     * the sides of the box. The last adds what those of one side give. */
+     * the sides of the box. The last adds what those of one side give; `held` is a plate's, or
+     * NULL. */
     void (*take_vectors)(const struct scheme *scheme, const void *weights, void *vectors);
     face_kernel *vector_jumps;
     void (*weigh_exchange)(const struct scheme *scheme, const struct cell_batch *vectors,
                            const void *weights, double means[][MAX_LANES]);
     void (*weigh_outflow)(const struct scheme *scheme, int face, const void *weights,
-                          const double *cell_size, double means[][MAX_LANES]);
+                          const double *held, const double *cell_size, double means[][MAX_LANES]);
 
     /* The diagnostic counterparts of face_fluxes and advance. */
     face_kernel *face_jumps;

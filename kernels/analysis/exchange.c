@@ -4,6 +4,7 @@
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
 #include "kernels/sides/flat_trace.h"
+#include "kernels/sides/plate.h"
 
 /* The density, the velocity and any field. */
 enum { VECTOR_ROWS = SET_ROWS - HAS_ENERGY };
@@ -152,9 +153,10 @@ static void differentiate_on_face(const struct scheme *scheme, int face, const v
     shape_of(scheme)->evaluate(vectors, VECTOR_ROWS, at);
 }
 
-/* It takes the gas inside the face. Only the motion of a plate does work through one. */
+/* It takes the gas inside the face. A plate does work with its own velocity, against a stress that
+ * includes the penalty on any slip. */
 void batch_weigh_outflow(const struct scheme *scheme, int face, const void *batch,
-                         const double *cell_size, double means[][MAX_LANES])
+                         const double *held, const double *cell_size, double means[][MAX_LANES])
 {
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
@@ -177,15 +179,18 @@ void batch_weigh_outflow(const struct scheme *scheme, int face, const void *batc
         const vec spreading = d[0][q].row[MOM_X] + d[1][q].row[MOM_Y] + d[2][q].row[MOM_Z];
         vec friction = (real)(-2.0 / 3.0) * spreading * normal, tension = vec_zero();
         vec slipping = vec_zero();
+        const struct vec3 moving = held ? plate_velocity(scheme, held, q) : w.v;
+        const real outwards = face_side(face) == LOW ? -1 : 1;
+        friction += outwards * 2 * (real)scheme->diffusion.penalty[VISCOSITY] *
+                    dot(moving, add_scaled(moving, vec_broadcast(-1.0), w.v));
         for (int j = 0; j < 3; j++) {
-            const vec v = j == axis ? normal : component(w.v, j);
+            const vec v = component(moving, j);
             friction += v * (d[axis][q].row[MOM_X + j] + d[j][q].row[MOM_X + axis]);
             tension += component(w.b, axis) * v * component(w.b, j);
             if (HAS_FIELD)
                 slipping += component(w.b, j) * (d[axis][q].row[B_X + j] - d[j][q].row[B_X + axis]);
         }
-        const vec weight =
-            (real)(face_side(face) == LOW ? -1 : 1) * (real)basis->point_weight[q] * per_length;
+        const vec weight = outwards * (real)basis->point_weight[q] * per_length;
         terms[EXCHANGE_KINETIC_OUTFLOW] +=
             weight *
             ((0.5 * w.rho * dot(w.v, w.v) + w.pressure) * normal - w.rho * viscosity * friction);

@@ -1,5 +1,7 @@
 #include "kernels/sides/ambient.h"
 
+#include <math.h>
+
 /* A wave counts fully as incoming from this share of c on, so that a slow drift decides little. */
 #define LEAST_SPEED ((real)0.02)
 
@@ -8,6 +10,10 @@
  * side. One that has left has a little, since it is no linear wave. */
 #define OF_SLIP ((real)1.0)
 #define OF_OUTGOING ((real)0.3)
+
+/* A flow counts as half plane if its speed along the side changes by its own size in 1.7 times the
+ * box's width. This turns a slope's weight into that. */
+#define FANNING ((real)6.0)
 
 struct point ambient_find_incoming(const struct scheme *scheme, const struct medium *medium,
                                    enum side side)
@@ -111,6 +117,15 @@ static struct primitive incoming_part(const struct scheme *scheme, const struct 
     return primitive_change(w, medium->inverse_rho, point_state(&change), medium->eos);
 }
 
+/* At the entropy of `w`. */
+static vec density_at(const struct scheme *scheme, struct primitive w, vec pressure)
+{
+    vec density = vec_max(pressure, vec_zero()) / w.pressure;
+    for (int lane = 0; lane < VEC_LANES; lane++)
+        density[lane] = (real)pow(density[lane], 1.0 / scheme->eos.gamma);
+    return w.rho * density;
+}
+
 /* a + factor b */
 static struct primitive plus(struct primitive a, vec factor, struct primitive b)
 {
@@ -118,9 +133,23 @@ static struct primitive plus(struct primitive a, vec factor, struct primitive b)
                               add_scaled(a.b, factor, b.b), a.pressure + factor * b.pressure};
 }
 
+/* A plane wave keeps the pressure that goes with its velocity, but a flow that fans out comes down
+ * to the ambient pressure. Gives 1 for the first, and 0 for the second. */
+static vec share_of_plane(const struct scheme *scheme, const struct point *outside, struct vec3 gap,
+                          vec cells_across)
+{
+    vec spreading = vec_zero();
+    for (int f = 1; f < scheme->basis.dimensions && scheme->basis.order > 1; f++)
+        spreading += primitive_mode(scheme, outside, f).row[MOM_X + f];
+    const vec fan = FANNING * cells_across * spreading;
+    return vec_select(vec_less(vec_zero(), fan), dot(gap, gap) / (dot(gap, gap) + fan * fan),
+                      vec_broadcast(1.0));
+}
+
 /* The waves are those of the ambient gas, which whatever leaves has to push aside. */
 void ambient_attract(const struct scheme *scheme, const struct stage_parameters *now,
-                     enum side side, const vec *ambient, vec share, struct point *outside)
+                     enum side side, const vec *ambient, vec share, vec cells_across,
+                     struct point *outside)
 {
     const struct primitive near = primitive_from(point_state(outside), eos_of(scheme));
     const struct primitive far = mean_of(scheme, ambient);
@@ -131,6 +160,11 @@ void ambient_attract(const struct scheme *scheme, const struct stage_parameters 
     struct primitive gap = plus(far, vec_broadcast(-1.0), near);
     gap.rho = gap.pressure * medium.inverse_sound * medium.inverse_sound;
     gap.b.x = vec_zero();
+    const vec inflow =
+        (real)(side == LOW ? -1 : 1) * vec_max((real)(side == LOW ? -1 : 1) * gap.v.x, vec_zero());
+    const vec plane = share_of_plane(scheme, outside, gap.v, cells_across);
+    gap.v = scaled(plane, gap.v);
+    gap.v.x += (1.0 - plane) * inflow;
     struct primitive in = incoming_part(scheme, &medium, side, gap);
     const vec size = vec_sqrt(size2_of(&medium, in));
     const vec excused =
@@ -141,7 +175,7 @@ void ambient_attract(const struct scheme *scheme, const struct stage_parameters 
     in.rho *= HAS_ENERGY ? near.rho * medium.inverse_rho : vec_broadcast(1.0);
     struct primitive moved = plus(near, pull, in);
     if (HAS_ENERGY)
-        moved.rho += share * (far.rho - near.rho) *
+        moved.rho += share * (density_at(scheme, far, near.pressure) - near.rho) *
                      ambient_find_incoming(scheme, &medium, side).row[SET_ROWS - 1];
     struct point old = {0}, new = {0};
     conserved_store(&old, conserved_of(scheme, near));

@@ -28,10 +28,11 @@ void ambient_follow(const struct scheme *scheme, const struct point *before,
                     const struct point *after, const struct point *heating, vec share, vec *ambient)
     PER_SET(ambient_follow);
 
-/* Moves the incoming waves of the mean gas `outside` towards it, by up to a `share` of the way. */
+/* Moves the incoming waves of the mean gas `outside` towards it, by up to a `share` of the way.
+ * The box's shortest side has so many of these cells across it. */
 void ambient_attract(const struct scheme *scheme, const struct stage_parameters *now,
-                     enum side side, const vec *ambient, vec share, struct point *outside)
-    PER_SET(ambient_attract);
+                     enum side side, const vec *ambient, vec share, vec cells_across,
+                     struct point *outside) PER_SET(ambient_attract);
 
 /* Of its mean. */
 struct conserved ambient_state(const struct scheme *scheme, const vec *ambient)

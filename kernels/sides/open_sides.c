@@ -17,7 +17,7 @@
 #define GRAZING ((real)0.5)
 
 /* The same for the ambient gas, which follows only what is plainly a flow along the side. */
-#define AMBIENT_GRAZING ((real)0.1)
+#define AMBIENT_GRAZING ((real)0.03)
 
 /* The memory returns to it at this rate, in crossings of the box by a signal. */
 #define RETURN_RATE ((real)2.0)
@@ -201,14 +201,15 @@ struct normal_part {
 };
 
 /* The trace lies half a cell from the average. A pattern of entropy sends no wave into the box, so
- * its gradient does not count. */
+ * its gradient does not count. The limiter flattens a shock that comes head on, but that changes
+ * the pressure and the normal velocity together. */
 static struct normal_part find_normal_part(const struct scheme *scheme, const struct inside *before,
                                            const struct inside *after, const struct medium *medium,
                                            vec time_per_size)
 {
     const vec noise = ROUND_OFF * medium->speed;
     const vec per_pressure = medium->inverse_sound * medium->inverse_sound;
-    vec by_normal2 = vec_zero(), change2 = noise * noise, waves2 = change2;
+    vec by_normal2 = vec_zero(), change2 = noise * noise, waves2 = change2, head_on2 = vec_zero();
     for (int f = 0; f < scheme->basis.face_modes; f++) {
         struct primitive rise = difference(medium, &after->trace[f], &after->average[f]);
         rise.rho = rise.pressure * per_pressure;
@@ -217,10 +218,12 @@ static struct normal_part find_normal_part(const struct scheme *scheme, const st
         change2 += size2_of(medium, change);
         change.rho = change.pressure * per_pressure;
         waves2 += size2_of(medium, change);
+        const vec push = change.pressure * medium->inverse_rho * medium->inverse_speed;
+        head_on2 += vec_min(push * push, change.v.x * change.v.x);
     }
     const vec scale = 2.0 * time_per_size * (vec_abs(medium->mean.v.x) + medium->speed);
     return (struct normal_part){scale * scale * by_normal2 / change2,
-                                scale * scale * by_normal2 / waves2};
+                                (scale * scale * by_normal2 + head_on2) / waves2};
 }
 
 static vec share_followed(const struct open_step *step, vec normal_part, real grazing)
@@ -304,6 +307,8 @@ static vec advance_outside(const struct scheme *scheme, const struct stage_param
         ambient_take(scheme, outside, false, ambient);
         ambient_attract(scheme, now, face_side(face), ambient,
                         (1.0 - followed) * vec_min(RETURN_RATE * crossed, vec_broadcast(0.2)),
+                        vec_of(step->box_width, units_of(scheme).length) /
+                            load_sizes(scheme, step->cell_size),
                         outside);
     }
     return 1.0 - share_followed(step, normal.of_all, GRAZING);

@@ -1,19 +1,7 @@
 /* A solid side that moves along itself, and has a temperature. */
+#include "kernels/sides/plate.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/sides/flat_trace.h"
-
-static vec held_at(const struct scheme *scheme, const double *held, int number, int q)
-{
-    const double speed = units_of(scheme).speed;
-    return vec_load(held + ((ptrdiff_t)number * scheme->basis.points + q) * VEC_LANES,
-                    number == PLATE_TEMPERATURE ? speed * speed : speed);
-}
-
-static struct vec3 velocity_at(const struct scheme *scheme, const double *held, int q)
-{
-    return (struct vec3){held_at(scheme, held, 0, q), held_at(scheme, held, 1, q),
-                         held_at(scheme, held, 2, q)};
-}
 
 /* A wall's image, in the frame of the plate, has twice the plate's velocity added. */
 static void move_image(const struct scheme *scheme, const double *held, vec *image)
@@ -24,7 +12,7 @@ static void move_image(const struct scheme *scheme, const double *held, vec *ima
     shape_of(scheme)->evaluate(image, SET_ROWS, at);
     for (int q = 0; q < basis->points; q++) {
         const struct conserved u = point_state(&at[q]);
-        const struct vec3 gain = scaled(vec_broadcast(2.0), velocity_at(scheme, held, q));
+        const struct vec3 gain = scaled(vec_broadcast(2.0), plate_velocity(scheme, held, q));
         const struct vec3 momentum = scaled(u.rho, gain);
         conserved_store(
             &at[q], (struct conserved){
@@ -46,10 +34,10 @@ static void make_plate(const struct scheme *scheme, int face, const vec *cells, 
     shape_of(scheme)->evaluate(plate, SET_ROWS, at);
     for (int q = 0; q < basis->points; q++) {
         struct conserved u = point_state(&at[q]);
-        const struct vec3 v = velocity_at(scheme, held, q);
+        const struct vec3 v = plate_velocity(scheme, held, q);
         u.momentum = scaled(u.rho, v);
-        heat[q].row[0] =
-            thermal_energy(u.rho * held_at(scheme, held, PLATE_TEMPERATURE, q), eos_of(scheme));
+        heat[q].row[0] = thermal_energy(u.rho * plate_number(scheme, held, PLATE_TEMPERATURE, q),
+                                        eos_of(scheme));
         u.energy = heat[q].row[0] + 0.5 * (dot(u.momentum, v) + dot(u.b, u.b));
         conserved_store(&at[q], u);
     }

@@ -1,6 +1,7 @@
 #include "src/analysis/exchange.h"
 
 #include "src/base/exact_sum.h"
+#include "src/sweep/plates.h"
 #include "src/sweep/sweep.h"
 
 struct weighing {
@@ -58,7 +59,12 @@ static void weigh_side(struct domain *domain, const struct side_batch *batch, vo
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         sizes[lane] = domain->cell_size[batch->cell[lane]];
     domain_collect_side(domain, batch, whole->solution->registers[0], stored_in(&cells));
-    domain->kernels->weigh_outflow(domain->scheme, batch->face, &cells, sizes, means);
+    const bool is_plate = domain->scheme->sides[batch->face] == SIDE_IS_PLATE;
+    double held[MOST_HELD_NUMBERS];
+    if (is_plate)
+        plates_recall(domain, batch, held);
+    domain->kernels->weigh_outflow(domain->scheme, batch->face, &cells, is_plate ? held : NULL,
+                                   sizes, means);
     struct exact_sum sums[EXCHANGE_TERMS] = {0};
     for (int lane = 0; lane < batch->count; lane++)
         add_cell(domain, batch->cell[lane], &means[0][lane], sums);

@@ -7,6 +7,10 @@
  * twice that, and a wave of four cells under half. */
 #define ROUGH_SHARE 0.08
 
+/* Of noise: the least turns on a line, and the most that its range exceeds its deviation by. */
+#define NOISY_LINES 0.3
+#define NOISY_SWING 20.0
+
 /* Corners are probed from this far inside, in the finest cells, since a jump may lie on a face. */
 #define INSET 0.01
 
@@ -72,6 +76,25 @@ static double highest_modes(const struct fine_quadrature *quadrature, const doub
     return sum / gauss_point(n, 0).weight;
 }
 
+/* Noise turns round on many lines along every axis, and no peak stands far out of it. */
+static bool is_noise(const struct fine_quadrature *quadrature, const double *values, double swing,
+                     double deviation)
+{
+    const int n = quadrature->per_axis;
+    int least_turns = quadrature->points;
+    for (int stride = 1; stride < quadrature->points; stride *= n) {
+        int turns = 0;
+        for (int q = 0; q < quadrature->points; q++) {
+            const int i = q / stride % n;
+            turns += i > 0 && i < n - 1 &&
+                     (values[q] - values[q - stride]) * (values[q + stride] - values[q]) < 0.0;
+        }
+        least_turns = turns < least_turns ? turns : least_turns;
+    }
+    return quadrature->points > n && least_turns * n > NOISY_LINES * quadrature->points &&
+           swing < NOISY_SWING * deviation;
+}
+
 double features_roughness(const struct fine_quadrature *quadrature, const struct samples *samples,
                           struct gas_range *range, const struct gas_scales *scales)
 {
@@ -87,12 +110,17 @@ double features_roughness(const struct fine_quadrature *quadrature, const struct
 #pragma omp simd reduction(+ : deviation)
         for (int q = 0; q < quadrature->points; q++)
             deviation += quadrature->weight[q] * fabs(values[q] - mean);
-        for (int stride = 1; stride < quadrature->points; stride *= quadrature->per_axis)
-            if (highest_modes(quadrature, values, stride) > ROUGH_SHARE * deviation) {
-                roughness = fmax(roughness, (range->most[n] - range->least[n]) / scales->of[n]);
-                range->rough |= 1U << n;
-                break;
-            }
+        bool is_rough = false;
+        for (int stride = 1; !is_rough && stride < quadrature->points;
+             stride *= quadrature->per_axis)
+            is_rough = highest_modes(quadrature, values, stride) > ROUGH_SHARE * deviation;
+        const double swing = range->most[n] - range->least[n];
+        if (is_rough && is_noise(quadrature, values, swing, deviation)) {
+            range->noisy |= 1U << n;
+        } else if (is_rough) {
+            roughness = fmax(roughness, swing / scales->of[n]);
+            range->rough |= 1U << n;
+        }
     }
     return roughness;
 }
@@ -101,7 +129,8 @@ bool features_is_unlike(const struct gas_range *range, const struct gas_scales *
                         double value)
 {
     const double least = range->least[number], most = range->most[number];
-    const double margin = 0.5 * (most - least) + LEAST_CONTRAST * scales->of[number];
+    const double margin = (range->noisy >> number & 1 ? NOISY_SWING : 0.5) * (most - least) +
+                          LEAST_CONTRAST * scales->of[number];
     return value < least - margin || value > most + margin;
 }
 

@@ -7,9 +7,10 @@
 #include "src/base/memory.h"
 #include "src/discrete/projection.h"
 
-/* It ends once more boxes than the first are rough, as along a surface; or than the second, around
- * something much smaller than the cell. It also ends so many halvings below the finest cells. */
-enum { MOST_ROUGH_BOXES = 16, MOST_AROUND_FEATURE = 64, MOST_DEPTH = 12 };
+/* It ends once more boxes are rough than these: along a line in 2D, along a surface in 3D, and in
+ * 3D around something much smaller or thinner than the cell. It also ends so many halvings below
+ * the finest cells. */
+enum { MOST_ON_LINE = 128, MOST_ON_SURFACE = 16, MOST_AROUND_FEATURE = 64, MOST_DEPTH = 12 };
 
 /* Of the roughest box. Noise must not end the search for something far stronger. */
 #define LEAST_ROUGHNESS 0.02
@@ -64,16 +65,17 @@ static void sample_box(struct subdividing *s, struct box *box)
     fine_quadrature_project(quadrature, values, box->weights);
 
     struct gas_range range = features_range(scheme, &samples);
+    if (box->depth == 0)
+        s->scales = features_scales(&range, s->scalars);
+    box->roughness = features_roughness(quadrature, &samples, &range, &s->scales);
     if (box->depth == 0) {
         *s->range = range;
-        s->scales = features_scales(&range, s->scalars);
         features_search(s->setup, s->leaf, &range, &s->scales, &s->witnesses);
     }
     for (int n = 0; box->depth > 0 && n < GAS_NUMBERS; n++) {
         s->range->least[n] = fmin(s->range->least[n], range.least[n]);
         s->range->most[n] = fmax(s->range->most[n], range.most[n]);
     }
-    box->roughness = features_roughness(quadrature, &samples, &range, &s->scales);
     s->range->rough |= range.rough;
     box->has_witness = false;
     for (const struct witness *w = s->witnesses.item; w < s->witnesses.item + s->witnesses.count;
@@ -120,9 +122,11 @@ static box_list next_generation(struct subdividing *s, box_list boxes, double *w
     int rough = 0;
     for (int64_t n = 0; n < boxes.count; n++)
         rough += is_unresolved(&boxes.items[n], roughest);
-    const bool is_small = 4.0 * rough <= ldexp(1.0, (grid->dimensions - 1) * boxes.items->depth);
-    const bool goes_on = rough <= (is_small ? MOST_AROUND_FEATURE : MOST_ROUGH_BOXES) &&
-                         !failed(s->error) &&
+    const bool is_small = s->witnesses.count > 0 || ldexp(rough, 2 - 2 * boxes.items->depth) <= 1.0;
+    const int most = grid->dimensions < 3 ? MOST_ON_LINE
+                     : is_small           ? MOST_AROUND_FEATURE
+                                          : MOST_ON_SURFACE;
+    const bool goes_on = rough <= most && !failed(s->error) &&
                          s->leaf.level + boxes.items->depth < grid->levels + MOST_DEPTH;
     box_list children = {0};
     for (struct box *box = boxes.items; box < boxes.items + boxes.count; box++) {

@@ -52,8 +52,13 @@ static struct open_step step_of(const struct domain *domain, const struct rememb
     const double pull = domain->setup->gravity[face_axis(face)] * (face_side(face) == LOW ? 1 : -1);
     const bool has_floor =
         pull > 0.0 && !boundary_is_open(domain->mesh.grid.boundary[face_opposite(face)]);
+    const struct grid *grid = &domain->mesh.grid;
+    double width = INFINITY;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        width = fmin(width, grid->upper[axis] - grid->lower[axis]);
     return (struct open_step){.length = r->length,
-                              .box_length = grid_longest_side(&domain->mesh.grid),
+                              .box_width = width,
+                              .box_length = grid_longest_side(grid),
                               .is_settled = r->now->time >= survey->settled_at,
                               .is_held_up = pull != 0.0 && (has_floor || survey->is_stratified)};
 }

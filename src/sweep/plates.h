@@ -6,6 +6,11 @@
 /* Notes those of the n-th boundary face. Any thread may call it. */
 void plates_set(const struct domain *domain, int64_t n, struct error *error);
 
+enum { MOST_HELD_NUMBERS = PLATE_NUMBERS * MAX_POINTS * MAX_LANES };
+
+/* Gives what a batch of plates holds, as the kernels take it. */
+void plates_recall(const struct domain *domain, const struct side_batch *batch, double *held);
+
 /* See the kernel plate_ghosts. */
 void plates_make_ghosts(const struct domain *domain, const struct side_batch *batch,
                         const struct stored *cells, struct stored *ghosts, struct stored *plates);

@@ -143,7 +143,7 @@ static void check_outflow(struct kernel_case *c)
     fill_pool(c);
     const struct plain_cell cell = cell_of(c, pool->w, 1);
     double found[EXCHANGE_TERMS][MAX_LANES] = {0}, kinetic = 0.0, magnetic = 0.0;
-    c->kernels->weigh_outflow(&c->scheme, face, pool, cell_sizes(SIZE), found);
+    c->kernels->weigh_outflow(&c->scheme, face, pool, NULL, cell_sizes(SIZE), found);
     struct plain_point points[MAX_FACE_POINTS];
     for (int q = 0, count = plain_points(&c->scheme.basis, face, points); q < count; q++) {
         const double *xi = points[q].xi,

@@ -208,6 +208,7 @@ static void check_return(struct kernel_case *c)
                              .cell_size = cell_sizes(1.0),
                              .length = length,
                              .box_length = 2.0,
+                             .box_width = 2.0,
                              .is_settled = true,
                              .is_held_up = true};
     c->kernels->remember_outside(&c->scheme, &parameters, face, &step, memory);

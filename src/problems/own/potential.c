@@ -33,24 +33,39 @@ static struct stencil stencil_of_texels(const struct setup *setup, int axis, dou
                               : (struct stencil){step, -1, {-0.5, 0.0, 0.5}};
 }
 
+/* Beside a jump or a kink of a function, the smaller of the two nearest differences is the one that
+ * does not straddle a jump. */
+static double difference(const struct stencil *stencil, const double a[5], bool is_function)
+{
+    double d[4], largest = 0.0, sum = 0.0;
+    for (int n = 1; n < 5; n++) { /* so that a constant gives exactly 0 */
+        d[n - 1] = a[n] - a[n - 1];
+        largest = fmax(largest, fabs(d[n - 1]));
+        sum += stencil->weight[n] * (a[n] - a[0]);
+    }
+    const double third = fmax(fabs(d[0] - 2.0 * d[1] + d[2]), fabs(d[1] - 2.0 * d[2] + d[3]));
+    if (is_function && third > 0.25 * largest)
+        sum = fabs(d[1]) < fabs(d[2]) ? d[1] : d[2];
+    return sum / stencil->step;
+}
+
 void potential_add_curl(const struct setup *setup, potential_function *potential, const double x[3],
                         double b[3])
 {
-    for (int axis = 0; axis < (setup->texels[0] ? setup->grid->dimensions : 3); axis++) {
-        const struct stencil stencil = setup->texels[0] ? stencil_of_texels(setup, axis, x[axis])
-                                                        : stencil_of_function(setup->grid);
+    const bool is_function = !setup->texels[0];
+    for (int axis = 0; axis < (is_function ? 3 : setup->grid->dimensions); axis++) {
+        const struct stencil stencil = is_function ? stencil_of_function(setup->grid)
+                                                   : stencil_of_texels(setup, axis, x[axis]);
         const int next = (axis + 1) % 3, last = (axis + 2) % 3;
-        double rise[3] = {0}, first[3] = {0};
-        for (int n = 0; n < 5; n++) {
-            if (stencil.weight[n] == 0.0)
-                continue;
+        double of_next[5] = {0}, of_last[5] = {0};
+        for (int n = 0; n < (is_function ? 5 : 3); n++) {
             double at[3] = {x[0], x[1], x[2]}, a[3] = {0};
             at[axis] += (stencil.first + n) * stencil.step;
-            potential(setup, at, n == 0 ? first : a);
-            for (int j = 0; n > 0 && j < 3; j++) /* so that a constant gives exactly 0 */
-                rise[j] += stencil.weight[n] * (a[j] - first[j]);
+            potential(setup, at, a);
+            of_next[n] = a[next];
+            of_last[n] = a[last];
         }
-        b[last] += rise[next] / stencil.step;
-        b[next] -= rise[last] / stencil.step;
+        b[last] += difference(&stencil, of_next, is_function);
+        b[next] -= difference(&stencil, of_last, is_function);
     }
 }
