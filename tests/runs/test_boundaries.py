@@ -131,6 +131,25 @@ def test_sods_shock_leaves(run, report):
     assert report("reflected, most", max(left)) < 0.02
 
 
+@pytest.mark.parametrize(("low", "end", "density"), [(0.5, 2, 0.7758), (0.125, 5, 0.4263)])
+def test_gas_that_a_rarefaction_draws_in_keeps_its_entropy(run, ini, low, end, density):
+    """The densities are those of the exact solution, behind the contact."""
+    state = {
+        "problem__rho": f"x<0.5?1:{low}",
+        "problem__pressure": f"x<0.5?1:{0.1 if low < 0.5 else low}",
+    }
+    last = run(ini(LINE), physics__gamma=1.4, time__end=end, **state).last
+    assert last.means("rho") == pytest.approx(density, rel=0.03)
+
+
+@pytest.mark.parametrize("kind", ["outflow", pytest.param("diode", marks=FULL)])
+def test_the_box_returns_to_the_ambient_pressure_after_a_strong_blast(run, ini, kind):
+    file = ini("[problem] name = formula\npressure = 0.6 + 1000 * (hypot(x - 0.5, y - 0.5) < 0.1)")
+    end = 10 if kind == "outflow" else 30
+    history = run(file, mesh__cells=(16, 16), mesh__boundary=kind, time__end=end).history
+    assert history["thermal"][-1] / 1.5 == pytest.approx(0.6, rel=0.08)
+
+
 @pytest.mark.parametrize("divergence", SCHEMES)
 def test_a_plane_shock_runs_along_an_open_side(run, divergence):
     settings = {"mesh__cells": (64, 4), "scheme__divergence": divergence}

@@ -54,6 +54,19 @@ def test_both_budgets_of_a_smooth_flow_close(run, ini, report, wind, settings):
     assert result.summary["budget"]["transfer"] == budget["transfer"][-1]
 
 
+def test_a_plate_that_starts_suddenly_does_the_work_of_stokes_first_problem(run, ini, report):
+    """Super-steps damp the sudden start slowly, which adds an error of first order."""
+    file = ini("[problem] name = formula\nv_y = x >= 1\n[mesh] boundary = plate")
+    keys = {"physics__eos": "isothermal", "physics__viscosity": 0.01, "time__end": 1}
+
+    def error(**more):
+        work = -run(file, **keys, **more).summary["budget"]["kinetic_outflow"]
+        return report(str(more), abs(work / (2 * np.sqrt(0.01 / np.pi)) - 1))
+
+    assert error(mesh__cells=16, scheme__super_stages=0) < 0.02
+    assert error(mesh__cells=64) < 0.6 * error(mesh__cells=32)
+
+
 def test_a_plugins_force_is_counted(run, sources):
     result = run(sources, constants__pull=2, constants__drag=1, statistics__budget_steps=1)
     exact = 0.5 * (2 * (1 - np.exp(-0.5))) ** 2

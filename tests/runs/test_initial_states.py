@@ -53,6 +53,23 @@ def test_a_narrow_peak_in_noise_keeps_its_energy(run, ini):
 
 
 @pytest.mark.parallel
+@pytest.mark.parametrize("width", [0.002, 0.003, 0.011])
+def test_a_thin_sheet_has_its_mass(run, ini, width):
+    file = ini(FORMULA + f"rho = 1 + (abs(y - 0.5) < {width / 2}) / {width}")
+    assert run(file, mesh__cells=(16, 16)).history["mass"][0] == pytest.approx(2, abs=0.03)
+
+
+def test_noise_finer_than_a_cell_keeps_its_mean(run, ini):
+    file = ini(FORMULA + "rho = 1 + 0.1 * periodic_noise(x, y, z, 1, 60)")
+    assert run(file, mesh__cells=(8, 8, 8)).history["mass"][0] == pytest.approx(1, abs=2e-3)
+
+
+def test_a_jump_in_a_vector_potential_gives_no_field(run, ini):
+    file = ini(FORMULA + "a_z = hypot(x - 0.5, y - 0.5) < 0.3 ? 0.5 - hypot(x - 0.5, y - 0.5) : 0")
+    energy = run(file, mesh__cells=(32, 32)).history["magnetic"][0]
+    assert energy == pytest.approx(0.5 * np.pi * 0.3**2, rel=0.04)
+
+
 def test_a_plugins_ball_is_found_on_any_ranks(run, features):
     settings = {"mesh__cells": (8, 8), "amr__levels": 5, "constants__radius": 0.002}
     result = run(features, **settings)
