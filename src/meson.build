@@ -35,6 +35,7 @@ core_sources = files(
   'capture/mend.c',
   'capture/mixing.c',
   'config/config.c',
+  'config/differences.c',
   'config/encoding.c',
   'config/entries.c',
   'config/keys.c',
@@ -47,6 +48,7 @@ core_sources = files(
   'cooling/curve.c',
   'cooling/section.c',
   'cooling/table.c',
+  'cost/measured_steps.c',
   'cost/memory_estimate.c',
   'cost/step_estimate.c',
   'cost/stirred_flow.c',
@@ -67,10 +69,12 @@ core_sources = files(
   'fft/lattice.c',
   'fft/lines.c',
   'files/archive.c',
+  'files/commit.c',
   'files/files.c',
   'files/h5.c',
   'files/h5_filler.c',
   'files/io_tuning.c',
+  'files/ledger.c',
   'files/lock.c',
   'files/shared_file.c',
   'files/table.c',
@@ -107,6 +111,7 @@ core_sources = files(
   'mesh/neighbours.c',
   'mesh/partition.c',
   'mesh/raster.c',
+  'output/adoption.c',
   'output/directory.c',
   'output/disk_estimate.c',
   'output/history.c',
@@ -156,6 +161,7 @@ core_sources = files(
   'report/floor_report.c',
   'report/forecast.c',
   'report/json.c',
+  'report/limits.c',
   'report/log.c',
   'report/progress_file.c',
   'report/summary.c',
@@ -179,6 +185,7 @@ core_sources = files(
   'settings/read.c',
   'settings/refinement.c',
   'settings/resolve.c',
+  'settings/resume_changes.c',
   'settings/resume_overrides.c',
   'settings/scheme.c',
   'statistics/bins.c',
@@ -234,7 +241,7 @@ cli_sources = files(
   'cli/sample.c',
 )
 
-core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, iconv, libdl, likwid, openmp]
+core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, iconv, libdl, likwid, openmp, dependency('threads')]
 core = declare_dependency(
   link_with: static_library('core', core_sources, c_args: each_term, dependencies: core_libraries),
   dependencies: core_libraries,

@@ -11,9 +11,9 @@
 #define OF_SLIP ((real)1.0)
 #define OF_OUTGOING ((real)0.3)
 
-/* A flow counts as half plane if its speed along the side changes by its own size in 1.7 times the
+/* A flow counts as half plane if its speed along the side changes by its own size in 0.6 of the
  * box's width. This turns a slope's weight into that. */
-#define FANNING ((real)6.0)
+#define FANNING ((real)2.0)
 
 struct point ambient_find_incoming(const struct scheme *scheme, const struct medium *medium,
                                    enum side side)

@@ -200,16 +200,27 @@ struct normal_part {
     vec of_all, of_waves; /* the second leaves the change of entropy out */
 };
 
+/* The limiter flattens a shock that comes head on, but that changes the pressure and the normal
+ * velocity together. At order 1 a side only copies the cell. */
+static vec head_on2(const struct scheme *scheme, const struct inside *before,
+                    const struct inside *after, const struct medium *medium)
+{
+    const struct primitive old = primitive_from(point_state(before->average), medium->eos);
+    const struct primitive new = primitive_from(point_state(after->average), medium->eos);
+    const vec push = (new.pressure - old.pressure) * medium->inverse_rho * medium->inverse_speed;
+    const vec gain = new.v.x - old.v.x;
+    return scheme->basis.order > 1 ? vec_min(push * push, gain * gain) : vec_zero();
+}
+
 /* The trace lies half a cell from the average. A pattern of entropy sends no wave into the box, so
- * its gradient does not count. The limiter flattens a shock that comes head on, but that changes
- * the pressure and the normal velocity together. */
+ * its gradient does not count. */
 static struct normal_part find_normal_part(const struct scheme *scheme, const struct inside *before,
                                            const struct inside *after, const struct medium *medium,
                                            vec time_per_size)
 {
     const vec noise = ROUND_OFF * medium->speed;
     const vec per_pressure = medium->inverse_sound * medium->inverse_sound;
-    vec by_normal2 = vec_zero(), change2 = noise * noise, waves2 = change2, head_on2 = vec_zero();
+    vec by_normal2 = vec_zero(), change2 = noise * noise, waves2 = change2;
     for (int f = 0; f < scheme->basis.face_modes; f++) {
         struct primitive rise = difference(medium, &after->trace[f], &after->average[f]);
         rise.rho = rise.pressure * per_pressure;
@@ -218,12 +229,11 @@ static struct normal_part find_normal_part(const struct scheme *scheme, const st
         change2 += size2_of(medium, change);
         change.rho = change.pressure * per_pressure;
         waves2 += size2_of(medium, change);
-        const vec push = change.pressure * medium->inverse_rho * medium->inverse_speed;
-        head_on2 += vec_min(push * push, change.v.x * change.v.x);
     }
     const vec scale = 2.0 * time_per_size * (vec_abs(medium->mean.v.x) + medium->speed);
-    return (struct normal_part){scale * scale * by_normal2 / change2,
-                                (scale * scale * by_normal2 + head_on2) / waves2};
+    return (struct normal_part){
+        scale * scale * by_normal2 / change2,
+        (scale * scale * by_normal2 + head_on2(scheme, before, after, medium)) / waves2};
 }
 
 static vec share_followed(const struct open_step *step, vec normal_part, real grazing)

@@ -5,6 +5,7 @@
 #include "src/output/stop_requests.h"
 #include "src/report/dissipation_report.h"
 #include "src/report/floor_report.h"
+#include "src/report/limits.h"
 #include "src/report/log.h"
 #include "src/report/progress_file.h"
 #include "src/report/summary.h"
@@ -32,7 +33,7 @@ static void save_state(struct subject subject, struct outputs *outputs, struct e
     struct error writing = {0};
     if (outcome->status == STATUS_OK && outputs_write(outputs, subject, true, outcome)) {
         if (comm_is_root())
-            directory_prune(solution->config, has_snapshots, outcome);
+            directory_prune(&outputs->directory, has_snapshots, outcome);
         comm_agree(outcome);
         return;
     }
@@ -72,7 +73,7 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
         progress_file_update(&progress_file, solution);
     }
     phase_enter(PHASE_OUTPUT);
-    progress_file_remove(solution->config);
+    progress_file_remove(&outputs->directory.ledger);
     save_state(subject, outputs, error);
     if (comm_is_root())
         stop_requests_clear(solution->config);
@@ -95,14 +96,18 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
 bool simulation_start(struct simulation *simulation, struct error *error)
 {
     log_banner(&simulation->config, NULL, "");
-    return run_start(&simulation->run, &simulation->config, error) &&
+    struct run *run = &simulation->run;
+    const struct run_mark start = {0};
+    return run_open_to_start(run, &simulation->config, error) &&
+           limits_allow(&run->solution, start, error) && run_set_up(run, error) &&
+           limits_allow(&run->solution, start, error) &&
            outputs_begin(&simulation->outputs, simulation_subject(simulation), error) &&
            simulation_evolve(simulation, error);
 }
 
 void simulation_clear(struct simulation *simulation)
 {
-    lock_release(&simulation->outputs.lock);
+    directory_release(&simulation->outputs.directory);
     run_free(&simulation->run);
     config_free(&simulation->config);
     simulation->outputs = (struct outputs){0};

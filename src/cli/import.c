@@ -8,7 +8,7 @@
 #include "src/base/memory.h"
 #include "src/base/text.h"
 #include "src/cli/commands.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 
 struct arguments {
     struct import_request request;

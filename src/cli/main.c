@@ -20,13 +20,14 @@ static const struct command_entry {
     int min_arguments, max_arguments;
     command *run;
 } commands[] = {
-    {"run", "FILE.ini [section.key=value ...]", "run a simulation", 1, INT_MAX, command_run},
+    {"run", "FILE.ini [--resume] [section.key=value ...]", "run a simulation", 1, INT_MAX,
+     command_run},
     {"resume", "FILE.h5|DIRECTORY [section.key=value ...]", "continue one", 1, INT_MAX,
      command_resume},
-    {"check", "[--quick] FILE.ini [section.key=value ...]", "show its parameters and cost", 1,
-     INT_MAX, command_check},
-    {"sample", "FILE.h5 OUT.athdf [section.key=value ...]", "put a snapshot on a regular grid", 2,
-     INT_MAX, command_sample},
+    {"check", "[--quick] FILE.ini|FILE.h5|DIRECTORY [section.key=value ...]",
+     "show its parameters and cost", 1, INT_MAX, command_check},
+    {"sample", "FILE.h5 OUT.athdf [--overwrite] [section.key=value ...]",
+     "put a snapshot on a regular grid", 2, INT_MAX, command_sample},
     {"import", "ATHINPUT OUT.ini [OPTION ...]", "translate an Athena++ input file", 2, INT_MAX,
      command_import},
     {"keys", "[SECTION]", "describe the parameters", 0, 1, command_keys},
@@ -43,7 +44,7 @@ static bool command_help(int argc, char **argv, struct error *error)
         return true;
     puts("Lodestone solves ideal magnetohydrodynamics by a discontinuous Galerkin method.\n");
     for (const struct command_entry *c = commands; c < commands + COUNT_OF(commands); c++)
-        printf("  lodestone %s %-*s %s\n", c->name, 48 - (int)strlen(c->name), c->arguments,
+        printf("  lodestone %s %-*s %s\n", c->name, 65 - (int)strlen(c->name), c->arguments,
                c->purpose);
     puts("\nIt runs alone, or under mpiexec or srun. OMP_NUM_THREADS sets each rank's threads.\n"
          "Exit status: 0 done, 2 bad input, 3 the solution failed, 4 a file could not be read or\n"

@@ -1,3 +1,5 @@
+#include "src/cli/resume.h"
+
 #include <inttypes.h>
 #include <libgen.h>
 #include <stdlib.h>
@@ -11,16 +13,21 @@
 #include "src/cooling/table.h"
 #include "src/files/files.h"
 #include "src/files/table.h"
+#include "src/output/adoption.h"
 #include "src/output/reopen.h"
 #include "src/output/restart_files.h"
 #include "src/output/stop_requests.h"
+#include "src/report/limits.h"
 #include "src/report/log.h"
 #include "src/settings/read.h"
+#include "src/settings/resume_changes.h"
 #include "src/settings/resume_overrides.h"
 
 struct resumption {
     const char *home; /* the directory that holds the states */
     struct overrides overrides;
+    const char *file;     /* a parameter file that gives the changes instead, or NULL */
+    struct config wanted; /* from that and the overrides */
     struct source source;
     struct simulation simulation;
 };
@@ -37,13 +44,51 @@ static bool check_end(const struct source *source, const struct config *config, 
     return true;
 }
 
-static bool lock_if_at_home(struct resumption *r, struct error *error)
+static bool lock_if_at_home(struct resumption *r, const struct bookmark *bookmark,
+                            struct error *error)
 {
-    if (comm_is_root() && files_are_same(r->home, r->simulation.config.output.directory))
-        lock_take(&r->simulation.outputs.lock, r->home, error);
+    const char *directory = r->simulation.config.output.directory;
+    if (comm_is_root() && files_are_same(r->home, directory))
+        directory_hold(&r->simulation.outputs.directory, directory, error);
     else if (comm_is_root())
-        directory_check(&r->simulation.config, error);
+        directory_check(&r->simulation.config, bookmark, error);
     return comm_agree(error);
+}
+
+/* With no step to take, it would only relabel the results. */
+static bool refuse_idle_change(const struct resumption *r, struct error *error)
+{
+    const struct config *config = &r->simulation.config;
+    const struct header *header = &r->source.header;
+    char *key = resume_first_change(config, &r->source.config);
+    if (key && comm_is_root() && files_are_same(r->home, config->output.directory) &&
+        (header->time >= config->time.end || header->step == config->time.max_steps) &&
+        !restore_projects(&r->source, config))
+        fail(error, STATUS_BAD_INPUT,
+             "the run in %s has finished with another %s; raise time.end or time.max_steps to go "
+             "on with this one, or choose another output.directory",
+             r->home, key);
+    free(key);
+    return comm_agree(error);
+}
+
+static bool settle_parameters(struct resumption *r, struct error *error)
+{
+    struct config *config = &r->simulation.config;
+    const struct source *source = &r->source;
+    const struct overrides changes =
+        r->file ? resume_overrides_for(&r->wanted, &source->config, error) : r->overrides;
+    if (!failed(error))
+        resume_overrides_apply(config, &source->config, source->path, r->home, changes, error);
+    if (r->file)
+        resume_free_overrides(changes);
+    if (r->file && failed(error))
+        error_append(error, "; %s differs in that from the run in %s", r->file, r->home);
+    if (!comm_agree(error) || !cooling_table_load(config, error) ||
+        !check_end(source, config, error) || !refuse_idle_change(r, error))
+        return false;
+    resume_note_changes(config, &source->config, source->header.time, source->header.step);
+    return true;
 }
 
 /* `is_spoilt` tells whether a failure was the file's own, so that an older one may serve. */
@@ -54,16 +99,17 @@ static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct
                  r->source.header.version <= SNAPSHOT_FORMAT_VERSION;
     if (failed(error))
         return false;
-    resume_overrides_apply(config, &r->source.config, path, r->home, r->overrides, error);
-    if (!comm_agree(error) || !cooling_table_load(config, error) ||
-        !check_end(&r->source, config, error) || !lock_if_at_home(r, error) ||
-        !run_open(&r->simulation.run, config, SETUP_TO_RESUME, error))
+    const struct bookmark bookmark = reopen_bookmark(&r->source);
+    const struct run_mark mark = {bookmark.time, bookmark.step};
+    if (!settle_parameters(r, error) || !lock_if_at_home(r, &bookmark, error) ||
+        !run_open(&r->simulation.run, config, SETUP_TO_RESUME, error) ||
+        !limits_allow(&r->simulation.run.solution, mark, error))
         return false;
     *is_spoilt = !(run_restore(&r->simulation.run, &r->source, error) &&
                    reopen_is_possible(&r->source, error)) &&
                  error->status == STATUS_FILE_ERROR &&
                  !comm_max(failed(r->simulation.run.solution.setup.fault));
-    return !failed(error);
+    return !failed(error) && limits_allow(&r->simulation.run.solution, mark, error);
 }
 
 static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
@@ -96,51 +142,66 @@ static bool is_without_snapshots(const char *parameters)
     return is_without;
 }
 
-static void check_may_start_again(const char *home, bool is_without_snapshots, struct error *error)
+/* Gives whether a run has been there. */
+static bool check_may_start_again(const char *home, bool is_without_snapshots, struct error *error)
 {
-    const bool has_ended = result_size(home, RESULT_SUMMARY) >= 0;
+    struct ledger ledger = adoption_find_ledger(home);
+    const bool has_begun = result_is_listed(&ledger, (struct result){.kind = RESULT_PARAMETERS});
+    const bool has_ended = result_is_listed(&ledger, (struct result){.kind = RESULT_SUMMARY});
     char *history = result_path(home, (struct result){.kind = RESULT_HISTORY});
-    if (result_size(home, RESULT_PARAMETERS) < 0)
-        fail(error, STATUS_BAD_INPUT, "%s holds no run to resume", home);
-    else if (is_without_snapshots && has_ended)
+    if (has_begun && is_without_snapshots && has_ended)
         fail(error, STATUS_BAD_INPUT,
              "the run in %s has ended with output.snapshots = false, and left no state to resume",
              home);
-    else if (!is_without_snapshots && (table_rows(history) > 1 || has_ended))
+    else if (has_begun && !is_without_snapshots && (table_rows(history) > 1 || has_ended))
         fail(error, STATUS_BAD_INPUT,
              "%s holds results but no snapshot or checkpoint; put one back, or name its file",
              home);
     free(history);
+    ledger_free(&ledger);
+    return has_begun;
+}
+
+static bool read_again(struct resumption *r, const char *path, struct error *error)
+{
+    if (r->file)
+        return config_read(&r->simulation.config, r->file, r->overrides, error);
+    const char *quote = strchr(r->home, '"') ? "'" : "\"";
+    char *arguments[1 + r->overrides.count];
+    arguments[0] = text_format("output.directory=%s%s%s", quote, r->home, quote);
+    memcpy(arguments + 1, r->overrides.text, (size_t)r->overrides.count * sizeof *arguments);
+    config_read(&r->simulation.config, path, (struct overrides){1 + r->overrides.count, arguments},
+                error);
+    free(arguments[0]);
+    return !failed(error);
 }
 
 /* For a run that was killed before its first state was whole. */
 static bool start_again(struct resumption *r, struct error *error)
 {
     char *path = result_path(r->home, (struct result){.kind = RESULT_PARAMETERS});
-    const char *quote = strchr(r->home, '"') ? "'" : "\"";
-    char *arguments[1 + r->overrides.count];
-    arguments[0] = text_format("output.directory=%s%s%s", quote, r->home, quote);
-    memcpy(arguments + 1, r->overrides.text, (size_t)r->overrides.count * sizeof *arguments);
-    struct config *config = &r->simulation.config;
     const bool is_without = is_without_snapshots(path);
-    if (comm_is_root())
-        check_may_start_again(r->home, is_without, error);
-    if (comm_agree(error) &&
-        config_read(config, path, (struct overrides){1 + r->overrides.count, arguments}, error) &&
-        lock_if_at_home(r, error)) {
-        comm_warn("%s holds no snapshot or checkpoint yet, so the run starts again", r->home);
-        config->output.overwrite |= r->simulation.outputs.lock.path != NULL;
+    const bool has_begun =
+        comm_max(comm_is_root() && check_may_start_again(r->home, is_without, error));
+    if (!has_begun && !r->file)
+        fail(error, STATUS_BAD_INPUT, "%s holds no run to resume", r->home);
+    if (comm_agree(error) && read_again(r, path, error) &&
+        lock_if_at_home(r, &(struct bookmark){0}, error)) {
+        if (has_begun)
+            comm_warn("%s holds no snapshot or checkpoint yet, so the run starts again", r->home);
+        r->simulation.config.output.overwrite |=
+            has_begun && r->simulation.outputs.directory.lock.path != NULL;
         simulation_start(&r->simulation, error);
     }
     simulation_clear(&r->simulation);
-    free(arguments[0]);
     free(path);
     return !failed(error);
 }
 
 static bool resume_newest(struct resumption *r, struct error *error)
 {
-    const result_list states = comm_is_root() ? restart_files_in(r->home) : (result_list){0};
+    const result_list states =
+        comm_is_root() ? restart_files_in(r->home, !r->file) : (result_list){0};
     const int64_t count = comm_max(states.count);
     bool is_spoilt = true;
     for (int64_t n = 0; n < count && is_spoilt; n++) {
@@ -153,6 +214,19 @@ static bool resume_newest(struct resumption *r, struct error *error)
     }
     free(states.items);
     return count > 0 ? !failed(error) : start_again(r, error);
+}
+
+bool resume_or_start(const char *file, struct overrides overrides, struct error *error)
+{
+    struct resumption *r = allocate(1, sizeof *r);
+    r->file = file;
+    r->overrides = overrides;
+    r->home = r->wanted.output.directory;
+    if (config_read(&r->wanted, file, overrides, error))
+        resume_newest(r, error);
+    config_free(&r->wanted);
+    free(r);
+    return !failed(error);
 }
 
 bool command_resume(int argc, char **argv, struct error *error)

@@ -3,16 +3,23 @@
 #include "src/base/comm.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
+#include "src/cli/options.h"
+#include "src/cli/resume.h"
 #include "src/output/stop_requests.h"
 #include "src/settings/read.h"
 
 bool command_run(int argc, char **argv, struct error *error)
 {
     stop_requests_catch_signals();
+    const bool resumes = take_flag("--resume", &argc, argv);
+    if (argc == 0)
+        return fail(error, STATUS_BAD_INPUT, "run --resume needs a parameter file");
+    if (resumes)
+        return resume_or_start(argv[0], (struct overrides){argc - 1, argv + 1}, error);
     struct simulation *simulation = allocate(1, sizeof *simulation);
     if (config_read(&simulation->config, argv[0], (struct overrides){argc - 1, argv + 1}, error) &&
         comm_is_root())
-        directory_check(&simulation->config, error);
+        directory_check(&simulation->config, &(struct bookmark){0}, error);
     if (comm_agree(error))
         simulation_start(simulation, error);
     simulation_clear(simulation);

@@ -1,11 +1,16 @@
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "src/base/comm.h"
+#include "src/base/text.h"
 #include "src/cli/commands.h"
 #include "src/cli/evolve.h"
+#include "src/cli/options.h"
+#include "src/files/files.h"
 #include "src/grids/athdf.h"
+#include "src/grids/xdmf.h"
 #include "src/restart/restore.h"
 #include "src/settings/grids.h"
 #include "src/settings/resume_overrides.h"
@@ -42,8 +47,26 @@ static enum setup_use choose_use(struct config *config)
     return SETUP_TO_LOOK;
 }
 
+/* The description beside a grid goes with it, if it is one of Lodestone's. */
+static void check_target(const char *path, bool overwrites, struct error *error)
+{
+    char *description = text_format("%.*s" XDMF_ENDING, (int)(strrchr(path, '.') - path), path);
+    char *start = files_read_start(description, 1000);
+    if (files_exist(description) && !strstr(start, "<Grid Name=\"samples\""))
+        fail(error, STATUS_BAD_INPUT, "%s exists, and is not that of a grid; choose another name",
+             description);
+    else if (!overwrites && (files_exist(path) || files_exist(description)))
+        fail(error, STATUS_BAD_INPUT, "%s exists; choose another name, or add --overwrite",
+             files_exist(path) ? path : description);
+    free(start);
+    free(description);
+}
+
 bool command_sample(int argc, char **argv, struct error *error)
 {
+    const bool overwrites = take_flag("--overwrite", &argc, argv);
+    if (argc < 2)
+        return fail(error, STATUS_BAD_INPUT, "sample needs a snapshot, and a grid to write");
     if (!athdf_is_name(argv[1]))
         return fail(error, STATUS_BAD_INPUT,
                     "%s: the grid's name must end in " ATHDF_ENDING ", by which readers know it",
@@ -54,6 +77,8 @@ bool command_sample(int argc, char **argv, struct error *error)
     if (restore_open(source, argv[0], error))
         resume_for_sampling(&simulation->config, &source->config, argv[0],
                             (struct overrides){argc - 2, argv + 2}, error);
+    if (!failed(error) && comm_is_root())
+        check_target(argv[1], overwrites || simulation->config.output.overwrite, error);
     if (comm_agree(error) &&
         run_open(&simulation->run, &simulation->config, choose_use(&simulation->config), error) &&
         run_restore(&simulation->run, source, error))

@@ -16,6 +16,7 @@ void config_free(struct config *config)
     for (int c = 0; c < config->problem.constant_count; c++)
         free(config->problem.constants[c].formula);
     free(config->cooling.rows);
+    free(config->earlier);
     *config = (struct config){0};
 }
 
@@ -78,5 +79,7 @@ char *config_text(const struct config *resolved)
     for (int c = 0; c < config->problem.constant_count; c++)
         fprintf(stream, "%s%s = %s\n", c ? "" : "\n[constants]\n",
                 config->problem.constants[c].name, config->problem.constants[c].formula);
+    if (config->earlier)
+        fprintf(stream, "\n%s", config->earlier);
     return text_close(&text);
 }

@@ -8,7 +8,7 @@
 #include "src/files/io_tuning.h"
 #include "src/problems/problem.h"
 
-enum { MAX_PARAMETER_BYTES = 1 << 20, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
+enum { MAX_KEYS = 192, MAX_PARAMETER_BYTES = 1 << 20, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
 
 enum { MAX_SUPER_STAGES = 200, MAX_NAMED_GRIDS = 16 };
 
@@ -147,6 +147,7 @@ struct config {
         double heating, min_temperature;
         struct numbers table_columns;
         enum table_logs table_logs;
+        struct numbers table_scale;
         int64_t table_checksum;
         enum cooling_densities densities;
         double hydrogen_fraction;
@@ -168,6 +169,7 @@ struct config {
         int64_t checkpoint_steps;
         double checkpoint_wall;
         bool overwrite;
+        double disk_limit;
     } output;
     int named_grid_count;
     struct sampling named_grids[MAX_NAMED_GRIDS]; /* a resume only ever adds to them */
@@ -191,7 +193,9 @@ struct config {
         char io_hints[MAX_PATH_LENGTH];
     } machine;
 
-    struct grid grid; /* the mesh section, as the tree wants it */
+    struct grid grid;        /* the mesh section, as the tree wants it */
+    bool is_given[MAX_KEYS]; /* by a parameter file or its overrides, and so no default */
+    char *earlier;           /* comments on what the run had before a resume changed it, or NULL */
 };
 
 static inline bool config_is_driven(const struct config *config)
@@ -269,6 +273,12 @@ static inline double config_statistics_interval(const struct config *config)
 static inline bool config_has_statistics(const struct config *config)
 {
     return !isnan(config_statistics_interval(config));
+}
+
+/* That is statistics.csv. */
+static inline bool config_has_flow_table(const struct config *config)
+{
+    return config_is_driven(config) || config_has_spectra(config) || config_dissipates(config);
 }
 
 static inline bool config_has_grids(const struct config *config)

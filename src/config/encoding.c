@@ -6,39 +6,6 @@
 
 #include "src/base/memory.h"
 
-static bool starts_with(const char *bytes, size_t length, const char *prefix, size_t prefix_length)
-{
-    return length >= prefix_length && memcmp(bytes, prefix, prefix_length) == 0;
-}
-
-/* By the byte-order mark or, without one, by the zero half of a first character in ASCII. */
-static const char *wide_encoding(const char *bytes, size_t length)
-{
-    if (starts_with(bytes, length, "\xff\xfe\0\0", 4))
-        return "UTF-32LE";
-    if (starts_with(bytes, length, "\0\0\xfe\xff", 4))
-        return "UTF-32BE";
-    if (starts_with(bytes, length, "\xff\xfe", 2) || (length >= 2 && bytes[0] && !bytes[1]))
-        return "UTF-16LE";
-    if (starts_with(bytes, length, "\xfe\xff", 2) || (length >= 2 && !bytes[0] && bytes[1]))
-        return "UTF-16BE";
-    return NULL;
-}
-
-static bool convert(const char *encoding, const char *bytes, size_t *length, char *text,
-                    size_t room)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1)
-        return false;
-    char *input = (char *)bytes;
-    char *output = text;
-    const bool whole = iconv(converter, &input, length, &output, &room) != (size_t)-1;
-    iconv_close(converter);
-    *length = (size_t)(output - text);
-    return whole;
-}
-
 static void simplify(char *text)
 {
     static const struct {
@@ -66,17 +33,19 @@ static void simplify(char *text)
 
 char *encoding_normalise(const char *name, const char *bytes, size_t length, struct error *error)
 {
-    const char *encoding = wide_encoding(bytes, length);
-    const size_t room = 2 * length;
-    char *text = allocate((int64_t)room + 1, 1);
-    if (!encoding)
-        memcpy(text, bytes, length);
-    if ((encoding && !convert(encoding, bytes, &length, text, room)) || strlen(text) != length) {
-        fail(error, STATUS_BAD_INPUT, "%s: not a text file; expected parameters in INI format",
-             name);
-        free(text);
-        return NULL;
-    }
+    char *text = allocate((int64_t)length + 1, 1), *input = (char *)bytes, *output = text;
+    iconv_t decoder = iconv_open("UTF-8", "UTF-8");
+    iconv(decoder, &input, &(size_t){length}, &output, &(size_t){length});
+    iconv_close(decoder);
+    const bool is_whole = strlen(text) == length;
     simplify(text);
-    return text;
+    if (is_whole)
+        return text;
+    int line = 1;
+    for (const char *c = text; *c; c++)
+        line += *c == '\n';
+    fail(error, STATUS_BAD_INPUT,
+         "%s:%d: this is not text in UTF-8; save the file in that encoding", name, line);
+    free(text);
+    return NULL;
 }

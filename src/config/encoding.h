@@ -6,6 +6,6 @@
 #include "src/base/error.h"
 
 /* Gives a string with no byte-order mark, "\n" line ends, and the plain forms of a word
- * processor's spaces, quotes and minus signs. UTF-16 and UTF-32 become UTF-8; other bytes pass
- * unchanged. The caller frees it. NULL if the bytes are not text. */
+ * processor's spaces, quotes and minus signs. The caller frees it. NULL if the bytes are not UTF-8.
+ */
 char *encoding_normalise(const char *name, const char *bytes, size_t length, struct error *error);

@@ -52,8 +52,6 @@ struct key {
 extern const struct key KEYS[];
 extern const int KEY_COUNT;
 
-enum { MAX_KEYS = 192 };
-
 /* NULL if there is none. */
 const struct key *key_find(const char *name);
 

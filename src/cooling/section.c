@@ -5,6 +5,9 @@
 /* In erg/s. The curve has its two phases in balance with it. */
 #define KOYAMA_INUTSUKA_HEATING 2e-26
 
+/* For metals, and for numbers that are rounded. */
+#define WEIGHT_TOLERANCE 0.06
+
 static bool check_units(const struct config *config, const struct entries *entries,
                         struct error *error)
 {
@@ -25,6 +28,36 @@ static bool check_units(const struct config *config, const struct entries *entri
                               "cooling.curve is in kelvin and cgs, so it needs units.length, "
                               "units.density, units.velocity and units.mean_molecular_weight");
     return true;
+}
+
+/* With electrons, the gas is taken as fully ionised. Without, it may be anything up to molecular.
+ */
+static bool check_densities(const struct config *config, const struct entries *entries,
+                            struct error *error)
+{
+    if (!config_has_units(config) || !config_cools(config))
+        return true;
+    if (*config->cooling.table && config->cooling.densities == DENSITIES_AUTO &&
+        (!entries->is_stored || entry_of(entries, key_find("cooling.table"))->overrides_file))
+        return entries_refuse(entries, "cooling.table", error,
+                              "a table does not tell which densities multiply its Lambda, and they "
+                              "differ fivefold; set cooling.densities to hydrogen, "
+                              "electron_hydrogen, electron_ion or particles, as its source has it");
+    const double x = config->cooling.hydrogen_fraction,
+                 weight = config->units.mean_molecular_weight;
+    const double ionised = 1.0 / (2.0 * x + 0.75 * (1.0 - x));
+    const bool has_electrons = config->cooling.densities != DENSITIES_HYDROGEN;
+    const double most = has_electrons ? ionised : 1.0 / (0.5 * x + 0.25 * (1.0 - x));
+    if (!config_counts_hydrogen(config) || entries->is_stored ||
+        (weight > (1.0 - WEIGHT_TOLERANCE) * ionised && weight < (1.0 + WEIGHT_TOLERANCE) * most))
+        return true;
+    entries_refuse(entries, "units.mean_molecular_weight", error,
+                   "units.mean_molecular_weight = %g contradicts cooling.densities: with "
+                   "cooling.hydrogen_fraction = %g, an ionised gas has %.3g",
+                   weight, x, ionised);
+    if (!has_electrons)
+        error_append(error, ", and a molecular one %.3g", most);
+    return false;
 }
 
 bool cooling_resolve(struct config *config, const struct entries *entries, struct error *error)
@@ -53,5 +86,5 @@ bool cooling_resolve(struct config *config, const struct entries *entries, struc
     if (columns->count && columns->value[0] == columns->value[1])
         return entries_refuse(entries, "cooling.table_columns", error,
                               "cooling.table_columns needs two different columns: T, then Lambda");
-    return check_units(config, entries, error);
+    return check_units(config, entries, error) && check_densities(config, entries, error);
 }

@@ -7,6 +7,9 @@
 /* A driven run is followed in this many parts, which are shortest where the flow spins up. */
 enum { PARTS = 400 };
 
+/* Of its steps, as a share of those that a run takes. */
+#define MODEL_ERROR 0.3
+
 static double summed_speeds(const struct scheme *scheme, struct lodestone_gas gas)
 {
     const struct eos eos = scheme->eos;
@@ -105,11 +108,29 @@ static double driven_steps(const struct solution *solution, struct lodestone_gas
 struct step_estimate estimate_steps(const struct solution *solution)
 {
     const struct config *config = solution->config;
-    struct step_estimate estimate;
+    struct step_estimate estimate = {0};
     const double speeds = sample_initial_state(&solution->setup, &estimate.mean_gas);
     estimate.first_step = step_at(config, speeds);
     estimate.steps =
         ceil(config_is_driven(config) ? driven_steps(solution, estimate.mean_gas, speeds)
                                       : config->time.end / estimate.first_step);
+    if (config_is_driven(config)) {
+        estimate.least = estimate.steps / (1.0 + MODEL_ERROR);
+        estimate.most = estimate.steps / (1.0 - MODEL_ERROR);
+    }
     return estimate;
+}
+
+double estimate_fewest_steps(const struct solution *solution, struct run_mark from,
+                             const char **cause)
+{
+    const struct config *config = solution->config;
+    const double sound2 =
+        !solution->scheme.equations.has_energy ? solution->scheme.eos.sound_squared
+        : solution->density_scale > 0.0        ? solution->pressure_scale / solution->density_scale
+                                               : 0.0;
+    const double of_waves = courant_step(config, sqrt(sound2) / config->grid.base_size);
+    const double of_diffusion = diffusion_step(config, 0, INFINITY, INFINITY, false).length;
+    *cause = of_diffusion < of_waves ? "diffusion" : "the sound speed";
+    return (config->time.end - from.time) / fmin(of_waves, of_diffusion);
 }

@@ -5,9 +5,6 @@
 
 #include "src/base/error.h"
 
-/* A file is written under its name plus this ending, and renamed once it is whole. */
-#define UNFINISHED_ENDING ".part"
-
 /* Records that `action` failed on `path`, with the system's reason. */
 bool fail_on_file(struct error *error, const char *action, const char *path);
 
@@ -17,16 +14,13 @@ bool files_make_directory(const char *path, struct error *error);
 /* Waits until a file is on disk. */
 bool files_sync(const char *path, struct error *error);
 
-/* Syncs `unfinished`, then gives it the name `path` for good. */
-bool files_commit(const char *unfinished, const char *path, struct error *error);
-
-/* Replaces `to` by the first `bytes` of `from`, or all if it is shorter, or leaves it as it was. */
-bool files_copy(const char *from, const char *to, int64_t bytes, struct error *error);
-
 bool files_are_same(const char *first, const char *second);
 
-/* Replaces a file by `text`, or leaves it as it was. */
-bool files_write_text(const char *path, const char *text, struct error *error);
+/* Whether anything has that name, be it a link to nothing. */
+bool files_exist(const char *path);
+
+/* Up to so many bytes, as a string that the caller frees. It is empty if they cannot be read. */
+char *files_read_start(const char *path, int64_t bytes);
 
 /* Adds `text` to the end of a file, or leaves it as it was. */
 bool files_append_text(const char *path, const char *text, struct error *error);

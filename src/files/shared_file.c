@@ -6,7 +6,7 @@
 #include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/base/text.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 
 enum { METADATA_BYTES = 64 << 10 };
 

@@ -10,7 +10,7 @@
 #include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/base/text.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 
 /* XDMF's readers cut a file's name at a colon, and drop blanks at its start and all but ASCII. */
 static bool is_readable(const char *name, const char *c)

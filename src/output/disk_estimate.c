@@ -3,7 +3,6 @@
 #include "src/analysis/pdf.h"
 #include "src/config/statistics.h"
 #include "src/grids/fields.h"
-#include "src/output/outputs.h"
 #include "src/settings/grids.h"
 
 /* Typical sizes of what does not grow with the mesh. */
@@ -12,11 +11,11 @@ enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES 
 /* One at the start, one at the end, and at most one for each step. */
 static double count_of(const struct config *config, enum stream stream, struct run_size size)
 {
-    const double interval = outputs_interval(config, stream);
+    const double interval = stream_interval(config, stream);
     if (stream == STREAM_SNAPSHOT ? !config->output.snapshots
                                   : stream != STREAM_HISTORY && isnan(interval))
         return 0.0;
-    if (size.steps == 0.0)
+    if (size.duration == 0.0)
         return 1.0;
     const double due = isnan(interval) ? 1.0 : ceil(size.duration / interval * (1.0 - 1e-9));
     const bool shortens_steps = stream == STREAM_SNAPSHOT || stream >= STREAM_GRID;

@@ -5,7 +5,7 @@
 #include "src/analysis/diagnostics.h"
 #include "src/analysis/flow.h"
 #include "src/base/comm.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/files/table.h"
 
 const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS,
@@ -97,16 +97,11 @@ static table_row budget_row(const struct solution *solution, const struct measur
     return row;
 }
 
-bool history_has_statistics(const struct config *config)
-{
-    return config_is_driven(config) || config_has_spectra(config) || config_dissipates(config);
-}
-
 static char *line_of(struct subject subject, int table, const struct measures *measures)
 {
     const enum result_kind kind = HISTORY_KINDS[table];
     const struct config *config = subject.solution->config;
-    if ((kind == RESULT_STATISTICS && !history_has_statistics(config)) ||
+    if ((kind == RESULT_STATISTICS && !config_has_flow_table(config)) ||
         (kind == RESULT_BUDGET && config_budget_steps(config) == 0))
         return NULL;
     const table_row row = kind == RESULT_HISTORY  ? history_row(subject, measures)
@@ -149,7 +144,7 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
     struct measures measures = {.are_taken = true,
                                 .diagnostics = diagnostics_measure(subject.solution),
                                 .balance = {.dissipated = NAN, .numerical_share = NAN}};
-    if (history_has_statistics(config) || subject.budget->is_open) {
+    if (config_has_flow_table(config) || subject.budget->is_open) {
         measures.flow = flow_measure(subject.solution);
         measures.exchange = exchange_measure(subject.solution);
     }

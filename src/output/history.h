@@ -16,6 +16,3 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
 
 /* First rank only. Waits until the rows are on disk, if they can be. */
 void history_sync(const struct config *config);
-
-/* Whether the run writes statistics.csv too. */
-bool history_has_statistics(const struct config *config);

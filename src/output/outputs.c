@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/grids/athdf.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
@@ -15,27 +15,17 @@
 /* Times this close, as a share of the interval, are the same time. */
 #define SAME_TIME 1e-9
 
-double outputs_interval(const struct config *config, enum stream stream)
-{
-    if (stream >= STREAM_GRID)
-        return stream_sampling(config, stream).interval;
-    const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
-                                       [STREAM_SPECTRUM] = config_statistics_interval(config),
-                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval};
-    return intervals[stream];
-}
-
 /* A history and snapshots are written even with no interval, at the start and the end. */
 static bool is_wanted(const struct config *config, enum stream stream)
 {
     return stream == STREAM_HISTORY || stream == STREAM_SNAPSHOT ||
-           !isnan(outputs_interval(config, stream));
+           !isnan(stream_interval(config, stream));
 }
 
 /* The first multiple of the interval after `time`; the end, if that is as good as the same. */
 static double next_due(const struct config *config, enum stream stream, double time)
 {
-    const double interval = outputs_interval(config, stream);
+    const double interval = stream_interval(config, stream);
     if (isnan(interval))
         return INFINITY;
     if (interval == 0.0)
@@ -108,17 +98,27 @@ static bool write_stream(struct outputs *outputs, struct subject subject, enum s
     return true;
 }
 
+static bool is_taken(const struct ledger *ledger, struct result result)
+{
+    char *path = result_path(ledger->directory, result);
+    const bool is_users = files_exist(path) && ledger_owner(ledger, path) != OWNER_RUN;
+    free(path);
+    return is_users;
+}
+
 bool outputs_checkpoint(struct outputs *outputs, struct subject subject, enum result_kind kind,
                         struct error *error)
 {
     struct solution *solution = subject.solution;
-    if (!write_state(outputs, subject, &outputs->streams,
-                     (struct result){.kind = kind, .number = solution->step}, error))
+    struct result result = {.kind = kind, .number = solution->step};
+    if (comm_max(comm_is_root() && is_taken(&outputs->directory.ledger, result)))
+        result.kind = kind == RESULT_STOP ? RESULT_CHECKPOINT : RESULT_STOP;
+    if (!write_state(outputs, subject, &outputs->streams, result, error))
         return false;
     outputs->checkpoint_step = solution->step;
     outputs->checkpoint_clock = machine_clock();
     if (comm_is_root())
-        directory_prune(solution->config, false, error);
+        directory_prune(&outputs->directory, false, error);
     return comm_agree(error);
 }
 
@@ -128,7 +128,7 @@ static void find_due_times(const struct outputs *outputs, const struct config *c
 {
     memcpy(due, outputs->next, sizeof outputs->next);
     for (enum stream s = STREAM_GRID; s < STREAMS; s++) {
-        const double interval = outputs_interval(config, s);
+        const double interval = stream_interval(config, s);
         if (isnan(interval))
             due[s] = INFINITY;
         for (enum stream other = STREAM_SNAPSHOT; other < s; other++)
@@ -181,7 +181,8 @@ bool outputs_begin(struct outputs *outputs, struct subject subject, struct error
     for (enum stream s = 0; s < STREAMS; s++)
         outputs->streams.step[s] = -1;
     outputs->checkpoint_step = solution->step;
-    if (comm_is_root() && directory_claim(solution->config, &outputs->lock, error))
+    if (comm_is_root() && directory_claim(&outputs->directory, solution->config,
+                                          &(struct bookmark){.time = solution->now.time}, error))
         outputs_write_parameters(solution->config, error);
     if (!comm_agree(error) || !outputs_write(outputs, subject, true, error))
         return false;
@@ -199,7 +200,7 @@ void outputs_continue(struct outputs *outputs, const struct solution *solution,
     /* A write takes no longer than starting and reading did. */
     outputs->longest_write = machine_clock();
     for (enum stream s = 0; s < STREAMS; s++) {
-        const bool is_same = outputs_interval(config, s) == outputs_interval(before, s);
+        const bool is_same = stream_interval(config, s) == stream_interval(before, s);
         outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solution->now.time);
         if (streams->count[s] == 0)
             outputs->next[s] = solution->now.time;

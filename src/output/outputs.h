@@ -4,18 +4,15 @@
 #include "src/output/directory.h"
 #include "src/output/history.h"
 
-/* Start from {0}, and end by releasing the lock. */
+/* Start from {0}, and end by releasing the directory. */
 struct outputs {
     struct streams streams;
     double next[STREAMS];                   /* the times at which they are due */
     int64_t checkpoint_step;                /* of the last one */
     double checkpoint_clock, longest_write; /* wall seconds */
     bool has_table[HISTORY_TABLES];         /* on the first rank */
-    struct lock lock;
+    struct directory directory;
 };
-
-/* In simulated time; NaN if the stream has none. One rank. */
-double outputs_interval(const struct config *config, enum stream stream);
 
 /* Claims the directory and writes the state as the first of a run. */
 bool outputs_begin(struct outputs *outputs, struct subject subject, struct error *error);

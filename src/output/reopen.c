@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/files/table.h"
 
 /* What the source's name says it is, or a kind of RESULT_KINDS. */
@@ -53,40 +53,51 @@ static int64_t length_to_keep(struct subject subject, int table, const char *pat
     return length;
 }
 
-/* Only the rows of a run that died are dropped without a copy. One that ended left a summary, and a
- * source that was renamed may lie among files that are not its own. */
+struct bookmark reopen_bookmark(struct source *source)
+{
+    return (struct bookmark){.step = source->header.step,
+                             .time = source->header.time,
+                             .streams = streams_of(source),
+                             .is_stop = name_of(source).kind == RESULT_STOP};
+}
+
+/* Only the rows of a run that died are dropped without a copy. One that ended left a summary. A
+ * state that was put there is of the same run only if the history leads to it. */
 static void prepare_directory(struct outputs *outputs, struct subject subject,
                               struct source *source, const char *home, struct error *error)
 {
-    struct solution *solution = subject.solution;
-    const struct config *config = solution->config;
-    const struct bookmark bookmark = {solution->step, streams_of(source),
-                                      name_of(source).kind == RESULT_STOP};
-    const bool has_ended = result_size(home, RESULT_SUMMARY) >= 0;
-    bool keeps_all = name_of(source).kind == RESULT_KINDS &&
-                     (has_ended || result_size(home, RESULT_PARAMETERS) >= 0);
+    const struct config *config = subject.solution->config;
+    const struct ledger *ledger = &outputs->directory.ledger;
+    const bool is_home = files_are_same(home, config->output.directory);
+    struct bookmark bookmark = reopen_bookmark(source);
+    const bool has_ended =
+        is_home && result_is_listed(ledger, (struct result){.kind = RESULT_SUMMARY});
+    bool keeps_all = false;
     char *old[HISTORY_TABLES];
     int64_t length[HISTORY_TABLES];
     for (int table = 0; table < HISTORY_TABLES; table++) {
-        old[table] = result_path(home, (struct result){.kind = HISTORY_KINDS[table]});
+        const struct result result = {.kind = HISTORY_KINDS[table]};
+        old[table] = result_path(home, result);
         length[table] = table == 0 || length[0] >= 0
                             ? length_to_keep(subject, table, old[table], &bookmark.streams)
                             : -1;
         outputs->has_table[table] = length[table] >= 0;
-        keeps_all |= result_size(home, HISTORY_KINDS[table]) > length[table] &&
+        keeps_all |= is_home && result_is_listed(ledger, result) &&
+                     result_size(home, result.kind) > length[table] &&
                      (has_ended || length[table] < 0);
     }
-    if (files_are_same(home, config->output.directory))
-        directory_rewind(config, &bookmark, keeps_all, error);
+    bookmark.is_stranger = is_home && length[0] < 0 && !ledger_lists(ledger, source->path);
+    if (is_home)
+        directory_rewind(&outputs->directory, config, &bookmark, keeps_all, error);
     else
-        directory_claim(config, &outputs->lock, error);
+        directory_claim(&outputs->directory, config, &bookmark, error);
     for (int table = 0; table < HISTORY_TABLES; table++) {
         const struct result result = {.kind = HISTORY_KINDS[table]};
         char *path = result_path(config->output.directory, result);
         if (!failed(error) && length[table] >= 0)
             files_copy(old[table], path, length[table], error);
         else if (!failed(error))
-            result_delete(config->output.directory, result, error);
+            result_delete(ledger, result, error);
         free(path);
         free(old[table]);
     }
@@ -144,10 +155,12 @@ bool reopen_outputs(struct outputs *outputs, struct subject subject, struct sour
 
     /* So that `resume DIRECTORY` finds this state and these parameters, whatever happens next. */
     const bool is_in_snapshot = projects && config->output.snapshots;
-    if (!is_in_snapshot && (!is_home || has_new_parameters(source, config)) &&
+    const bool is_own = is_home && comm_max(comm_is_root() &&
+                                            ledger_lists(&outputs->directory.ledger, source->path));
+    if (!is_in_snapshot && (!is_own || has_new_parameters(source, config)) &&
         !outputs_checkpoint(outputs, subject, RESULT_STOP, error))
         return false;
     if (comm_is_root() && outputs_write_parameters(config, error))
-        directory_prune(config, false, error);
+        directory_prune(&outputs->directory, false, error);
     return comm_agree(error);
 }

@@ -7,6 +7,9 @@
 /* Fails with STATUS_FILE_ERROR if the source's count of its outputs is damaged. */
 bool reopen_is_possible(struct source *source, struct error *error);
 
+/* One rank. */
+struct bookmark reopen_bookmark(struct source *source);
+
 /* For a source at the end of its run: whether that run has left all that a resume would write. */
 bool reopen_is_needless(const struct source *source, const struct config *config, const char *home);
 

@@ -2,30 +2,35 @@
 
 #include <stdlib.h>
 
-#include "src/restart/header.h"
+#include "src/output/adoption.h"
 
 /* How many snapshots came before a checkpoint. All did, if its header cannot be read. */
 static int64_t snapshots_before(const char *directory, struct result checkpoint)
 {
-    char *path = result_path(directory, checkpoint);
     char *parameters = NULL;
-    struct header header;
-    struct archive archive;
-    struct streams streams = {0};
-    const bool is_read = header_read(path, &header, &parameters, &archive, &(struct error){0});
-    if (is_read && header.has_restart)
-        streams_archive(&streams, header.time, header.step, &archive);
-    const bool is_whole = is_read && archive_is_whole(&archive, path, &(struct error){0});
-    archive_free(&archive);
+    struct streams streams;
+    const bool is_whole = adoption_read_state(directory, checkpoint, &streams, &parameters);
     free(parameters);
-    free(path);
     return is_whole ? streams.count[STREAM_SNAPSHOT] : INT64_MAX;
 }
 
-/* The snapshots are in order among themselves, and so are the checkpoints. This merges the two. */
-result_list restart_files_in(const char *directory)
+static result_list own_results_in(const char *directory, bool takes_copies)
 {
-    const result_list all = results_in(directory);
+    struct ledger ledger = adoption_find_ledger(directory);
+    result_list all = results_in(directory);
+    int64_t own = 0;
+    for (int64_t n = 0; n < all.count; n++)
+        if (result_is_listed(&ledger, all.items[n]))
+            all.items[own++] = all.items[n];
+    all.count = own > 0 || !takes_copies ? own : all.count;
+    ledger_free(&ledger);
+    return all;
+}
+
+/* The snapshots are in order among themselves, and so are the checkpoints. This merges the two. */
+result_list restart_files_in(const char *directory, bool takes_copies)
+{
+    const result_list all = own_results_in(directory, takes_copies);
     result_list states = {0};
     int64_t next = 0; /* where the snapshots that are not yet listed begin */
     for (int64_t n = 0; n <= all.count; n++) {

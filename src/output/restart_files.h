@@ -3,5 +3,6 @@
 
 #include "src/output/results.h"
 
-/* Newest first. The caller frees the items. */
-result_list restart_files_in(const char *directory);
+/* Newest first. Where a run has been, only its own count; elsewhere, copies may. The caller frees
+ * the items. */
+result_list restart_files_in(const char *directory, bool takes_copies);

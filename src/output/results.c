@@ -10,7 +10,8 @@
 
 #include "src/base/text.h"
 #include "src/config/named_grids.h"
-#include "src/files/files.h"
+#include "src/config/statistics.h"
+#include "src/files/commit.h"
 #include "src/grids/athdf.h"
 #include "src/grids/xdmf.h"
 
@@ -100,31 +101,27 @@ static int compare_results(const void *first, const void *second)
     return (int)b->kind - (int)a->kind;
 }
 
-typedef LIST_OF(struct sampling) sampling_list;
-
-static bool parse_named_grid(const char *name, const sampling_list *streams, struct result *result)
+/* NAME_00000.athdf is to its stream what grid_00000.athdf is to the first. */
+static bool parse_named_grid(const char *name, struct result *result)
 {
-    bool is_found = false;
-    for (int64_t n = 0; !is_found && n < streams->count; n++) {
-        const char *rest = skip(skip(name, streams->items[n].name), "_");
-        if (!rest)
-            continue;
-        char *unnamed = text_format("%s%s", NAMES[RESULT_GRID].start, rest);
-        is_found = result_parse(unnamed, result);
-        memcpy(result->grid_name, streams->items[n].name, sizeof result->grid_name);
-        free(unnamed);
-    }
-    return is_found;
+    const char *last = strrchr(name, '_');
+    if (!last || last - name > MAX_NAME_LENGTH)
+        return false;
+    char *unnamed = text_format("%s%s", NAMES[RESULT_GRID].start, last + 1);
+    const bool is_grid = result_parse(unnamed, result);
+    free(unnamed);
+    snprintf(result->grid_name, sizeof result->grid_name, "%.*s", (int)(last - name), name);
+    return is_grid && !named_grid_objection(result->grid_name);
 }
 
-static result_list list_results(const char *directory, const char *start, sampling_list streams)
+static result_list list_results(const char *directory, const char *start)
 {
     result_list results = {0};
     DIR *listing = opendir(directory);
     struct result result;
     for (const struct dirent *entry; listing && (entry = readdir(listing));)
-        if (skip(entry->d_name, start) && (result_parse(entry->d_name, &result) ||
-                                           parse_named_grid(entry->d_name, &streams, &result)))
+        if (skip(entry->d_name, start) &&
+            (result_parse(entry->d_name, &result) || parse_named_grid(entry->d_name, &result)))
             *LIST_APPEND(results) = result;
     if (listing)
         closedir(listing);
@@ -135,45 +132,58 @@ static result_list list_results(const char *directory, const char *start, sampli
 
 result_list results_in(const char *directory)
 {
-    return list_results(directory, "", (sampling_list){0});
+    return list_results(directory, "");
 }
 
 result_list results_checkpoints_in(const char *directory)
 {
-    return list_results(directory, NAMES[RESULT_CHECKPOINT].start, (sampling_list){0});
+    return list_results(directory, NAMES[RESULT_CHECKPOINT].start);
 }
 
-/* With their names alone, from the sections as config_text wrote them. */
-static sampling_list saved_streams(const char *directory)
+bool result_is_wanted(const struct config *config, struct result result)
 {
-    sampling_list streams = {0};
-    char *path = result_path(directory, (struct result){.kind = RESULT_PARAMETERS});
-    FILE *file = fopen(path, "r");
-    char *line = NULL;
-    for (size_t room = 0; file && getline(&line, &room, file) >= 0;) {
-        line[strcspn(line, "]")] = '\0';
-        const char *name = skip(line, "[" GRID_PREFIX);
-        if (!name || named_grid_objection(name))
-            continue;
-        struct sampling stream = {0};
-        snprintf(stream.name, sizeof stream.name, "%s", name);
-        *LIST_APPEND(streams) = stream;
+    const enum stream stream = result_stream(config, result);
+    switch (result.kind) {
+    case RESULT_STATISTICS:
+        return config_has_flow_table(config);
+    case RESULT_BUDGET:
+        return config_budget_steps(config) > 0;
+    case RESULT_SPECTRUM:
+        return config_has_spectra(config);
+    case RESULT_STRUCTURE:
+        return statistics_has_structure(config);
+    case RESULT_PDF:
+        return config_has_statistics(config);
+    case RESULT_HISTOGRAM:
+        return config_has_statistics(config) && statistics_size(config).histogram_rows > 0.0;
+    case RESULT_JOINT:
+        return config_has_statistics(config) && statistics_size(config).joint_rows > 0.0;
+    case RESULT_PROFILE:
+        return config_has_statistics(config) && statistics_size(config).profile_rows > 0.0;
+    case RESULT_GRID:
+    case RESULT_XDMF:
+        return stream < STREAMS && !isnan(stream_interval(config, stream));
+    case RESULT_SNAPSHOT:
+        return config->output.snapshots;
+    default:
+        return true;
     }
-    if (file)
-        fclose(file);
-    free(line);
-    free(path);
-    return streams;
 }
 
-result_list results_with_named_grids(const struct config *config)
+enum ownership result_owner(const struct ledger *ledger, struct result result)
 {
-    sampling_list streams = saved_streams(config->output.directory);
-    for (int n = 0; n < config->named_grid_count; n++)
-        *LIST_APPEND(streams) = config->named_grids[n];
-    const result_list results = list_results(config->output.directory, "", streams);
-    free(streams.items);
-    return results;
+    char *path = result_path(ledger->directory, result);
+    const enum ownership owner = ledger_owner(ledger, path);
+    free(path);
+    return owner;
+}
+
+bool result_is_listed(const struct ledger *ledger, struct result result)
+{
+    char *path = result_path(ledger->directory, result);
+    const bool is_listed = ledger_lists(ledger, path) && files_exist(path);
+    free(path);
+    return is_listed;
 }
 
 int64_t result_size(const char *directory, enum result_kind kind)
@@ -185,11 +195,14 @@ int64_t result_size(const char *directory, enum result_kind kind)
     return size;
 }
 
-bool result_delete(const char *directory, struct result result, struct error *error)
+bool result_delete(const struct ledger *ledger, struct result result, struct error *error)
 {
-    char *path = result_path(directory, result);
-    if (unlink(path) != 0 && errno != ENOENT)
+    char *path = result_path(ledger->directory, result);
+    const bool is_own = result.is_unfinished || ledger_owner(ledger, path) == OWNER_RUN;
+    if (is_own && unlink(path) != 0 && errno != ENOENT)
         fail_on_file(error, "delete", path);
+    else if (is_own)
+        ledger_forget(path);
     free(path);
     return !failed(error);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/base/memory.h"
+#include "src/files/ledger.h"
 #include "src/output/streams.h"
 
 enum result_kind {
@@ -56,15 +57,21 @@ char *result_path(const char *directory, struct result result);
 /* False for any other name, and for the grids of named streams. */
 bool result_parse(const char *name, struct result *result);
 
-/* The highest numbers come first. A missing directory is empty. The caller frees the items. */
+/* All that have such names, whoever wrote them. The highest numbers come first. A missing directory
+ * is empty. The caller frees the items. */
 result_list results_in(const char *directory);
 result_list results_checkpoints_in(const char *directory);
 
-/* Those in a run's directory, with the grids of the streams that it or the parameters there name.
- * A file that only looks like one of another stream is the user's own. */
-result_list results_with_named_grids(const struct config *config);
+/* Whether such a run writes files of this kind. */
+bool result_is_wanted(const struct config *config, struct result result);
+
+enum ownership result_owner(const struct ledger *ledger, struct result result);
+
+/* Whether it exists, and the run wrote a file of that name. */
+bool result_is_listed(const struct ledger *ledger, struct result result);
 
 /* Of the file of a kind that has no number, or -1 if there is none. */
 int64_t result_size(const char *directory, enum result_kind kind);
 
-bool result_delete(const char *directory, struct result result, struct error *error);
+/* Only if it is as the run wrote it. */
+bool result_delete(const struct ledger *ledger, struct result result, struct error *error);

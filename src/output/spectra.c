@@ -4,7 +4,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/text.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/output/results.h"
 #include "src/statistics/tables.h"
 

@@ -1,5 +1,15 @@
 #include "src/output/streams.h"
 
+double stream_interval(const struct config *config, enum stream stream)
+{
+    if (stream >= STREAM_GRID)
+        return stream_sampling(config, stream).interval;
+    const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
+                                       [STREAM_SPECTRUM] = config_statistics_interval(config),
+                                       [STREAM_SNAPSHOT] = config->output.snapshot_interval};
+    return intervals[stream];
+}
+
 /* They are saved up to the last that has written anything. */
 static void archive_named_grids(struct streams *streams, struct archive *archive)
 {

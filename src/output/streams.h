@@ -19,6 +19,9 @@ static inline struct sampling stream_sampling(const struct config *config, enum 
     return config_sampling(config, (int)(stream - STREAM_GRID));
 }
 
+/* In simulated time; NaN if the stream has none. */
+double stream_interval(const struct config *config, enum stream stream);
+
 /* How many of each there have been, and when the last was. */
 struct streams {
     int64_t count[STREAMS], step[STREAMS];

@@ -9,24 +9,47 @@
 /* Two periodic ones, one to stop at, and the one that is being written. */
 enum { MOST_CHECKPOINTS = 4 };
 
-static struct run_size size_of(const struct config *config, double cells, double steps)
+/* The factor by which a short trial may miss the cost of a step. */
+#define TRIAL_ERROR 1.25
+
+/* A step lands on the time of each snapshot and grid. */
+static double landings(const struct config *config, double duration)
 {
-    const double most = config->time.max_steps < 0 ? INFINITY : (double)config->time.max_steps;
-    return steps <= most ? (struct run_size){cells, steps, config->time.end}
-                         : (struct run_size){cells, most, config->time.end * most / steps};
+    double most = 0.0;
+    for (enum stream stream = STREAM_SNAPSHOT; stream < STREAMS; stream++)
+        most = fmax(most, floor(duration / stream_interval(config, stream)));
+    return most;
+}
+
+static struct run_size size_of(const struct config *config, struct run_mark from, double cells,
+                               double steps)
+{
+    const double duration = config->time.end - from.time;
+    const double most =
+        config->time.max_steps < 0 ? INFINITY : (double)(config->time.max_steps - from.step);
+    steps = fmax(steps, landings(config, duration));
+    return steps <= most ? (struct run_size){cells, steps, duration}
+                         : (struct run_size){cells, most, duration * most / steps};
 }
 
 struct forecast forecast_of(const struct solution *solution, const struct step_estimate *estimate)
 {
     const struct config *config = solution->config;
     const struct grid *grid = &config->grid;
-    const int pinned = config->amr.box_level > 0 ? (int)config->amr.box_level : 0;
+    const struct run_mark from = estimate->from;
+    const bool is_measured = estimate->cells > 0.0;
+    const int pinned = config->amr.box_level > 0 && !is_measured ? (int)config->amr.box_level : 0;
+    const double cells = is_measured ? estimate->cells : estimate_least_cells(config);
     const double finest = ldexp((double)grid_base_count(grid), grid->dimensions * grid->levels);
     const double most = config->amr.max_cells > 0 ? (double)config->amr.max_cells : INFINITY;
     struct forecast forecast = {
         .is_range = grid->levels > 0 && !isnan(config->amr.threshold),
-        .size = {size_of(config, estimate_least_cells(config), ldexp(estimate->steps, pinned)),
-                 size_of(config, fmin(finest, most), ldexp(estimate->steps, grid->levels))}};
+        .size = {size_of(config, from, cells, ldexp(estimate->steps, pinned)),
+                 size_of(config, from, fmin(finest, most),
+                         ldexp(estimate->steps, is_measured ? 0 : grid->levels))},
+        .likely = {size_of(config, from, cells, ldexp(estimate->least, pinned)),
+                   size_of(config, from, cells, ldexp(estimate->most, pinned))},
+        .has_likely = estimate->most > 0.0};
     for (int end = 0; end < 2; end++)
         forecast.disk[end] = estimate_disk(config, &solution->scheme, forecast.size[end]);
     return forecast;
@@ -34,12 +57,21 @@ struct forecast forecast_of(const struct solution *solution, const struct step_e
 
 void forecast_print_steps(const struct config *config, const struct step_estimate *estimate)
 {
-    if (config_is_driven(config))
-        printf("#   steps    about %.0f, by a model of the stirred flow\n", estimate->steps);
+    const double least = landings(config, config->time.end - estimate->from.time);
+    printf("#   steps    about %.0f", fmax(least, estimate->steps));
+    if (estimate->cells > 0.0)
+        printf(" more, by the %.0f up to t = %.6g\n", (double)estimate->from.step,
+               estimate->from.time);
+    else if (least > estimate->steps)
+        puts(", one for each output");
+    else if (config_is_driven(config))
+        puts(", by a model of the stirred flow");
     else
-        printf("#   steps    about %.0f, if the first step of %.3g lasts\n", estimate->steps,
-               estimate->first_step);
-    if (config->grid.levels > 0)
+        printf(", if the first step of %.3g lasts\n", estimate->first_step);
+    if (estimate->most > least)
+        printf("#            likely from %.0f to %.0f\n", floor(fmax(least, estimate->least)),
+               ceil(estimate->most));
+    if (config->grid.levels > 0 && estimate->cells == 0.0)
         printf("#            and %d times as many at the finest level\n", 1 << config->grid.levels);
     if (config->time.max_steps >= 0)
         printf("#            but no more than time.max_steps = %.0f\n",
@@ -73,19 +105,30 @@ void forecast_print_disk(const struct config *config, const struct forecast *for
     }
 }
 
+static void print_hours(const char *before, const struct run_size *size, const double *count,
+                        const struct cell_costs *costs, double factor)
+{
+    const double seconds = size->cells * (costs->setup + size->steps * costs->step +
+                                          count[STREAM_HISTORY] * costs->history_row +
+                                          count[STREAM_SPECTRUM] * costs->spectrum);
+    const double hours = factor * seconds / 3600.0;
+    printf(hours < 999.5 ? "%s%.3g" : "%s%.0f", before, hours);
+}
+
 void forecast_print_time(const struct forecast *forecast, const struct cell_costs *costs)
 {
-    for (int end = 0; end <= forecast->is_range; end++) {
-        const struct run_size *size = &forecast->size[end];
-        const double *count = forecast->disk[end].count;
-        const double seconds = size->cells * (costs->setup + size->steps * costs->step +
-                                              count[STREAM_HISTORY] * costs->history_row +
-                                              count[STREAM_SPECTRUM] * costs->spectrum);
-        const double hours = seconds / 3600.0;
-        printf(end ? "#            fully refined, " : "#   time     about ");
-        printf(hours < 999.5 ? "%.3g core-hours" : "%.0f core-hours", hours);
-        if (end == 0)
-            printf(", at this machine's %.0f ns per cell and step", 1e9 * costs->step);
+    const double *count = forecast->disk[0].count;
+    print_hours("#   time     about ", &forecast->size[0], count, costs, 1.0);
+    printf(" core-hours, at this machine's %.0f ns per cell and step\n", 1e9 * costs->step);
+    if (forecast->has_likely) {
+        print_hours("#            likely from ", &forecast->likely[0], count, costs,
+                    1.0 / TRIAL_ERROR);
+        print_hours(" to ", &forecast->likely[1], count, costs, TRIAL_ERROR);
         putchar('\n');
+    }
+    if (forecast->is_range) {
+        print_hours("#            fully refined, ", &forecast->size[1], forecast->disk[1].count,
+                    costs, 1.0);
+        puts(" core-hours");
     }
 }

@@ -10,6 +10,8 @@ struct forecast {
     bool is_range;
     struct run_size size[2];
     struct disk_estimate disk[2];
+    bool has_likely;
+    struct run_size likely[2]; /* the first size, with the fewest and the most steps */
 };
 
 struct forecast forecast_of(const struct solution *solution, const struct step_estimate *estimate);

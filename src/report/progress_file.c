@@ -5,7 +5,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/text.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
 #include "src/output/results.h"
@@ -49,10 +49,9 @@ void progress_file_update(struct progress_file *file, const struct solution *sol
         file->warnings++;
 }
 
-void progress_file_remove(const struct config *config)
+void progress_file_remove(const struct ledger *ledger)
 {
     struct error error = {0};
-    if (comm_is_root() &&
-        !result_delete(config->output.directory, (struct result){.kind = RESULT_PROGRESS}, &error))
+    if (comm_is_root() && !result_delete(ledger, (struct result){.kind = RESULT_PROGRESS}, &error))
         comm_warn("%s", error.message);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "src/discrete/solution.h"
+#include "src/files/ledger.h"
 
 /* Start from {0}. */
 struct progress_file {
@@ -13,4 +14,4 @@ struct progress_file {
 /* Writes it if there is a new warning, or if it is out of date. */
 void progress_file_update(struct progress_file *file, const struct solution *solution);
 
-void progress_file_remove(const struct config *config);
+void progress_file_remove(const struct ledger *ledger);

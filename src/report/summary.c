@@ -7,7 +7,7 @@
 #include "src/analysis/norms.h"
 #include "src/base/comm.h"
 #include "src/base/text.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
 #include "src/output/results.h"

@@ -186,7 +186,7 @@ static void time_outputs(struct trial *trial, const struct config *own, struct c
     struct solution *solution = &trial->run.solution;
     const double start = seconds_used();
     diagnostics_measure(solution);
-    if (history_has_statistics(own))
+    if (config_has_flow_table(own))
         flow_measure(solution);
     costs->history_row = cost_since(trial, start);
     if (!config_has_statistics(own))

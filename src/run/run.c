@@ -38,14 +38,17 @@ static bool end_setup(struct run *run)
     return true;
 }
 
-bool run_start(struct run *run, const struct config *config, struct error *error)
+bool run_open_to_start(struct run *run, const struct config *config, struct error *error)
+{
+    return run_open(run, config, SETUP_TO_START, error) &&
+           estimate_fits_in_memory(config, estimate_least_cells(config), error);
+}
+
+bool run_set_up(struct run *run, struct error *error)
 {
     struct solution *solution = &run->solution;
-    if (!run_open(run, config, SETUP_TO_START, error) ||
-        !estimate_fits_in_memory(config, estimate_least_cells(config), error))
-        return false;
     struct mesh mesh;
-    mesh_init_base(&mesh, &config->grid, comm_rank(), comm_size());
+    mesh_init_base(&mesh, &solution->config->grid, comm_rank(), comm_size());
     if (!solution_take_first_mesh(solution, mesh, error) ||
         !initial_state_set(solution, &run->adaptation, error))
         return false;

@@ -22,8 +22,14 @@ bool run_open(struct run *run, const struct config *config, enum setup_use use,
               struct error *error);
 void run_free(struct run *run);
 
-/* Opens a run, and sets up the problem's initial state. */
-bool run_start(struct run *run, const struct config *config, struct error *error);
+/* The first also refuses a mesh that is too large. The second sets up the initial state. */
+bool run_open_to_start(struct run *run, const struct config *config, struct error *error);
+bool run_set_up(struct run *run, struct error *error);
+
+static inline bool run_start(struct run *run, const struct config *config, struct error *error)
+{
+    return run_open_to_start(run, config, error) && run_set_up(run, error);
+}
 
 /* Gives an open run the state of a file. Damage gives STATUS_FILE_ERROR. */
 bool run_restore(struct run *run, struct source *source, struct error *error);

@@ -34,6 +34,8 @@ bool config_parse(struct config *config, const char *name, const char *bytes, si
                        resolve_entries(config, &entries, error) &&
                        resolve_machine(config, &entries, error) &&
                        doubts_refuse_unstable(config, &entries, error);
+    for (int k = 0; k < KEY_COUNT; k++)
+        config->is_given[k] = entry_of(&entries, &KEYS[k])->text != NULL;
     entries_free(&entries);
     free(text);
     return valid;

@@ -9,6 +9,7 @@
 #include "src/settings/courant.h"
 #include "src/settings/doubts.h"
 #include "src/settings/resolve.h"
+#include "src/settings/resume_changes.h"
 
 /* Keys that start thus cannot change, but for the paths of input files, which may have moved. */
 static const struct {
@@ -44,10 +45,13 @@ bool resume_read_stored(struct config *stored, const char *name, const char *tex
     if (!entries_have(&entries, "scheme.linear_faces"))
         stored->scheme.linear_faces = false;
     if (!failed(error) && !entries_have(&entries, "driving.anisotropic")) {
+        stored->earlier = copy_text(BEGUN_BY_RELEASE);
         stored->driving.anisotropic = config_is_driven(stored) && !stored->driving.is_isotropic;
         if (*stored->cooling.table && config_has_units(stored) &&
             stored->cooling.densities == DENSITIES_AUTO)
             stored->cooling.densities = DENSITIES_PARTICLES;
+    } else if (strstr(text, "\n#")) {
+        stored->earlier = copy_text(strstr(text, "\n#") + 1);
     }
     entries_free(&entries);
     return !failed(error);
@@ -178,6 +182,7 @@ bool resume_overrides_apply(struct config *config, const struct config *stored, 
                            stored->scheme.order);
         else if (!entries_have(&entries, "output.directory"))
             value_parse(key_find("output.directory"), directory, name, config, error);
+        config->earlier = stored->earlier ? copy_text(stored->earlier) : NULL;
     }
     entries_free(&entries);
     return !failed(error);
@@ -187,6 +192,7 @@ static bool refuse_keys_without_bearing(const struct entries *entries, struct er
 {
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         const bool bears = key->type == KEY_INPUT || key_is_in_section(key, "machine") ||
+                           key == key_find("output.overwrite") ||
                            key->needs == key_find("output.grid_cells")->needs;
         if (entry_of(entries, key)->overrides_file && !bears)
             return entries_refuse(entries, key->name, error,

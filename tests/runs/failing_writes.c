@@ -22,7 +22,7 @@ static bool fails(int file)
     char link[64], path[4096] = {0};
     snprintf(link, sizeof link, "/proc/self/fd/%d", file);
     if (readlink(link, path, sizeof path - 1) < 0 ||
-        (!strstr(path, ".h5.part") && !strstr(path, ".athdf.part")))
+        (!strstr(path, ".h5.lodestone.part") && !strstr(path, ".athdf.lodestone.part")))
         return false;
     const long rank = number(getenv("PMI_RANK") ? "PMI_RANK" : "OMPI_COMM_WORLD_RANK");
     errno = ENOSPC;

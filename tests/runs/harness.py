@@ -202,7 +202,7 @@ class Run:
 
     @property
     def names(self):
-        return sorted(path.name for path in self.directory.iterdir() if path.is_file())
+        return sorted(path.name for path in self.directory.glob("[!.]*") if path.is_file())
 
     def assert_same_as(self, other):
         """The same files, with the same tables and the same bits in every state."""

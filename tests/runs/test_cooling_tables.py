@@ -9,13 +9,22 @@ GAS = """[problem] name = uniform
 [time] end = 0.5"""
 
 CGS = {"units__length": 3e18, "units__density": 1e-26, "units__velocity": 1e7}
-CGS |= {"units__mean_molecular_weight": 0.6}
+CGS |= {"units__mean_molecular_weight": 0.6, "cooling__densities": "particles"}
+PLAIN = {"cooling__table_logs": "neither"}
 
 # Each says that Lambda = T.
 FORMS = {
     "plain": ("-1.5 -1.5\n0.5 0.5\n", {}),
     "windows": ("\ufeff# log T, log Λ\r\n-1.5,-1.5\r\n\r\n0.5,0.5", {}),
-    "utf-16": ("T\tL\n-1.5\t-1.5\n0.5\t0.5\n".encode("utf-16"), {}),
+    "numbers in titles": ("Table 2\nSchure 2009\nMetallicity,1.0\n2009 data\n-1.5 -1.5\n.5 .5", {}),
+    "ragged, as Cloudy's": (
+        "#depth\tT\tL\n1\t-1.5\t-1.5\tH FF 0.0\t0.7\n1\t.5\t.5\tO  3 5007\t0.5\tFe 2\t0.1",
+        {"cooling__table_columns": (2, 3)},
+    ),
+    "labelled": ("gas T L\nCIE -1.5 -1.5\nCIE .5 .5", {"cooling__table_columns": (2, 3)}),
+    "markdown": ("| T | L |\n|---|---|\n| -1.5 | -1.5 |\n| 0.5 | 0.5 |\n", {}),
+    "three decimals": ("-1,500;-1,500\n0,500;0,500\n", {}),
+    "scaled": ("-3.5 1.5\n-1.5 3.5\n", {"cooling__table_scale": (100, 1e-3)}),
     "titled": ("Table 2. Z = 1\n2\nlogT | logL\n--- | ---\n-1.5 | -1.5 # low\n.5 | .5\nEnd", {}),
     "spreadsheet": ('"T";"L";\n-1,5;"-1,5";\n;;\n0,5;0,5;\n', {}),
     "decimal commas": ("-1,5 -1,5\n0,5 0,5\n", {}),
@@ -40,7 +49,7 @@ def test_forms(run, ini, form):
     ("text", "keys", "words"),
     [
         ("4 -22 -23\n5 -21 -22\n", {}, "has 3 columns; say which"),
-        ("4 -22\n5 -21\n", {"cooling__table_columns": (1, 3)}, "has only 2"),
+        ("4 -22\n5 -21\n", {"cooling__table_columns": (1, 3)}, "column 3 is missing"),
         ("4 -22\n5 -21\n", {"cooling__table_columns": (1, 1)}, "two different"),
         ("1e4 -22\n1e5 -21\n", {}, "cooling.table_logs"),
         ("4 1e-22\n5 1e-21\n", CGS, "cooling.table_logs"),
@@ -52,11 +61,29 @@ def test_forms(run, ini, form):
         ("4 -22\n5 nan\n6 -22\n", {}, "table.txt:2: column 2 is not"),
         ("T,L\nn/a,-22\n5,-21\n6,-22\n", {}, "table.txt:2: column 1 is not"),
         ("4,-22\n#N/A,-21\n6,-22\n", {}, "table.txt:2: column 1 is not"),
-        (",-22\n5,-21\n6,-22\n", {}, "but line 1 has 1"),
-        ("4 -22\n5 -21\n6", {}, "table.txt:3: this row has 1 columns"),
+        (",-22\n5,-21\n6,-22\n", {}, "table.txt:1: column 2 is missing"),
+        ("4 -22\n5 -21\n6", {}, "table.txt:3: column 2 is missing"),
         ("4 -22\nZ = 0\n5 -21\n", {}, "table.txt:2: this line lies between"),
         ("T L\n", {}, "two or more rows"),
-        (b"\x89HDF\0\0\1", {}, "must be a text file"),
+        (b"\x89HDF\0\0\1", {}, "table.txt:1: this is not text in UTF-8"),
+        ("T\tL\n-1.5\t-1.5\n".encode("utf-16"), {}, "table.txt:1: this is not text in UTF-8"),
+        ("0,1\n2.0,1e-2\n4.0,2e-2\n", PLAIN, "table.txt:1: this line may only number"),
+        ("10,000 1e-22\n20,000 1e-21\n", CGS | PLAIN, "table.txt:1: a comma here"),
+        ('"10,000",1.5e-22\n"1,000,000",1e-21\n', CGS | PLAIN, "column 1 is not"),
+        ("4 -22 7\n5 7\n6 -22 7\n", {"cooling__table_columns": (1, 2)}, "txt:2: this row has"),
+        ("T[keV] logL\n0.1 -22\n9 -23\n", CGS, "cooling.table_scale"),
+        ("log T[keV]\n-1 -22\n1 -23\n", CGS | {"cooling__table_logs": "both"}, "electronvolts"),
+        ("1e4 1.2\n1e8 0.3\n", CGS | PLAIN, "cooling.table_scale"),
+        ("4 -35\n8 -36\n", CGS, "cooling.table_scale"),
+        ("4 -22\n8 -23\n", CGS | {"cooling__densities": "auto"}, "set cooling.densities"),
+        *(
+            (
+                "4 -22\n8 -23\n",
+                CGS | {"cooling__densities": kind, "units__mean_molecular_weight": weight},
+                "contradicts cooling.densities",
+            )
+            for kind, weight in [("electron_ion", 1.27), ("hydrogen", 0.5), ("hydrogen", 3)]
+        ),
     ],
 )
 def test_refusals(run, ini, text, keys, words):
@@ -73,7 +100,6 @@ def test_a_missing_table_stops_every_rank(run, ini):
 @pytest.mark.parametrize(
     ("text", "keys", "status", "words"),
     [
-        ("# loss = n_e n_H Lambda\n4 -22\n8 -23\n", CGS, 2, "cooling.densities"),
         ("4 -22\n8 -23\n", {}, 2, "without [units]"),
         ("1 -26\n4 -23\n", CGS, 2, "lies above cooling.table"),
         ("-1 -9\n0.1 -9\n", {"cooling__heating": 10}, 3, "gas has passed T = 1.27"),
@@ -83,6 +109,20 @@ def test_a_table_that_does_not_fit_the_gas_ends_the_run(run, ini, text, keys, st
     ini(text, "table.txt")
     (message,) = run(ini(GAS), status=status, **keys).process.stderr.splitlines()
     assert words in message
+
+
+@pytest.mark.parametrize(
+    ("densities", "pair"),
+    [("hydrogen", 1), ("electron_hydrogen", 1.2), ("electron_ion", 1.32), ("particles", 2.3**2)],
+)
+def test_each_convention_gives_its_rate_from_a_table_in_kev(run, ini, densities, pair):
+    """The gas has one helium nucleus to ten of hydrogen."""
+    ini("T [keV], Lambda [1e-23 erg cm^3/s]\n0.001, 5\n10, 5\n", "table.txt")
+    keys = {"cooling__densities": densities, "units__mean_molecular_weight": 1.4 / 2.3}
+    keys |= {"cooling__table_scale": (1.160452e7, 1e-23), "cooling__hydrogen_fraction": 1 / 1.4}
+    cooled = run(ini(GAS), **CGS | PLAIN | keys).history["cooled_energy"][-1]
+    loss = pair * (1e-26 / (1.4 * 1.67356e-24)) ** 2 * 5e-23
+    assert cooled * 1e-26 * 1e7**2 == pytest.approx(loss * 0.5 * 3e18 / 1e7, rel=1e-3)
 
 
 def test_bremsstrahlung_goes_on_above_a_hot_table(run, ini):

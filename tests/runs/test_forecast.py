@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import prediction
 import pytest
-from harness import PARAMS, lodestone, overrides
+from harness import PARAMS, Snapshot, lodestone, overrides
 
 UNITS = {"kB": 1e3, "MB": 1e6, "GB": 1e9}
 
@@ -126,3 +126,27 @@ def test_the_benchmark_compares_a_prediction_with_a_run(run, monkeypatch, capsys
     row = capsys.readouterr().out.splitlines()[-1].split(" | ")
     same = run("dynamo", mesh__cells=(4, 4, 4), problem__turnovers=1)
     assert int(row[2]) == same.summary["steps"]
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "share", "change"),
+    [
+        ("turbulence_supersonic", stirred(8, 6, 10, 2), 0.5, {}),
+        ("turbulence_supersonic", stirred(8, 6, 10, 2), 0.1, {}),
+        ("orszag_tang", {"mesh__cells": (16, 16), "time__end": 1}, 0.6, {}),
+        ("orszag_tang", {"mesh__cells": (12, 12), "time__end": 1}, 0.6, {"mesh__cells": (24, 24)}),
+        ("rotor_amr", {"mesh__cells": (8, 8), "amr__levels": 2}, 0.5, {"scheme__order": 4}),
+    ],
+    ids=str,
+)
+def test_the_rest_of_a_run_lies_in_the_range(run, resume, report, name, settings, share, change):
+    end = float(re.search(r"\[time]\nend = (\S+)", check(name, "--quick", **settings).stdout)[1])
+    first = run(name, **settings, output__snapshot_interval=share * end)
+    state = first.snapshots[1]
+    text = check(state, **change).stdout
+    least, most = map(int, re.search(r"more, by.*\n.*likely from (\d+) to (\d+)", text).groups())
+    taken = resume(state, elsewhere=True, **change).summary["steps"] - Snapshot(state).attrs["step"]
+    assert least <= taken <= most
+    report("most / least", most / least)
+    assert re.search(r"core-hours.*\n.*likely from", text)
+    assert "about 0 more" in check(first.directory, "--quick").stdout

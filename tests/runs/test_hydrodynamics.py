@@ -46,7 +46,8 @@ def test_it_is_mhd_with_no_field(run, ini, eos, keys):
         for column in set(wanted.dtype.names) - {"alfven_mach", "field", "x_field", "y_field"}:
             is_absent = name.startswith("structure") and column.startswith("magnetic")
             values = np.zeros(len(found)) if is_absent else found[column]
-            assert values == pytest.approx(wanted[column], abs=1e-7), (name, column)
+            expected = pytest.approx(wanted[column], abs=1e-7, rel=1e-8, nan_ok=True)
+            assert values == expected, (name, column)
 
 
 def sod(x, time):

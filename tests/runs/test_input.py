@@ -28,10 +28,6 @@ SAVED_AS = {
     "cr": CLEAN.replace("\n", "\r"),
     "no-last-newline": CLEAN.strip(),
     "bom": CLEAN.encode("utf-8-sig"),
-    "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
-    "utf-16-be-unmarked": CLEAN.encode("utf-16-be"),
-    "utf-32": CLEAN.encode("utf-32"),
-    "latin-1-comment": ("# Alfvén\n" + CLEAN).encode("latin-1"),
     "other-scripts": "; 磁場 поле\n" + CLEAN,
     "tabs": CLEAN.replace(" = ", "\t=\t").replace("16 16", "16\t16"),
     "indented": CLEAN.replace("\n", "\n    "),
@@ -49,6 +45,16 @@ SAVED_AS = {
     "on": CLEAN.replace("true", "on"),
     "key-after-section": CLEAN.replace("]\n", "] "),
 }
+
+
+@pytest.mark.parametrize(
+    ("encoding", "line"), [("utf-16", 1), ("utf-16-le", 1), ("utf-32", 1), ("latin-1", 3)]
+)
+def test_another_encoding_is_refused_with_its_line(ini, encoding, line):
+    file = ini(("#\r\n\r\n# Alfvén\n" + CLEAN).encode(encoding))
+    process = lodestone("check", "--quick", file)
+    assert process.returncode == 2
+    assert process.stderr.startswith(f"{file}:{line}: this is not text in UTF-8; save")
 
 
 @pytest.mark.parametrize("variant", SAVED_AS)
@@ -149,7 +155,7 @@ REFUSED = [
     (TUBE + "[driving] mach = 1", "case.ini:3: driving.mach needs a periodic box in 2D or 3D"),
     (TUBE + "[output] spectrum_interval = 1", "case.ini:3: .* needs a periodic box"),
     ("", "case.ini: problem.name is missing"),
-    (b"\x89HDF\r\n\x1a\n\0\0\0", "case.ini: not a text file"),
+    (b"\x89HDF\r\n\x1a\n\0\0\0", "case.ini:1: this is not text in UTF-8"),
     ("#" * (2**20 + 1), "case.ini: .* at most 1 MiB"),
 ]
 

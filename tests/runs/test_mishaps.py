@@ -1,6 +1,5 @@
 """Ordinary accidents with files, names and pipes."""
 
-import fcntl
 import json
 import os
 import shutil
@@ -158,25 +157,3 @@ def test_arrays_may_be_boolean_or_packed_by_plane(run, sample, ini, tmp_path, op
     assert result.first.means("mom_x") == pytest.approx(arrays["rho"])
     (tmp_path / "state.h5").unlink()
     assert sample(result.snapshots[0])["rho"] == pytest.approx(arrays["rho"])
-
-
-@pytest.mark.parametrize("lock", [fcntl.lockf, fcntl.flock])
-def test_either_kind_of_lock_keeps_a_run_out(run, tmp_path, lock):
-    with open(tmp_path / ".lock", "w") as held:
-        lock(held, fcntl.LOCK_EX)
-        stderr = run(
-            "rotor", status=2, mesh__cells=(4, 4), output__directory=tmp_path
-        ).process.stderr
-    assert "another run is writing" in stderr
-
-
-def test_only_results_are_taken_for_results(run, tmp_path):
-    others = ["snapshot_0001.h5", "snapshot_000001.h5", "snapshot_.h5", "history.csv.bak"]
-    others += ["checkpoint_" + "9" * 30 + ".h5", "history0.csv", "snapshot_-0001.h5"]
-    results = ["snapshot_123456.h5", "checkpoint_0000000007_stop.h5.part", "grid_00000.xdmf"]
-    for name in others + results:
-        (tmp_path / name).touch()
-    run(
-        "rotor", mesh__cells=(4, 4), time__end=0, output__directory=tmp_path, output__overwrite=True
-    )
-    assert [name for name in others + results if (tmp_path / name).exists()] == others

@@ -68,7 +68,8 @@ def test_a_resume_adds_changes_and_pauses_streams(run, resume, ini):
     changes = {"grid__late__interval": 0.25, "grid__LINE__interval": 0.125, "grid__line__cells": 7}
     resume(first.directory, time__end=0.4, **changes, **{"grid__mean-y__interval": "none"})
     result = resume(first.directory, time__end=0.5)
-    assert (first.directory / "replaced_1" / "late_00007.athdf").read_text() == "the user's own"
+    assert (first.directory / "late_00007.athdf").read_text() == "the user's own"
+    (first.directory / "late_00007.athdf").unlink()
     assert times_of(result, "late") == [0.2, 0.25, 0.4, 0.5]
     assert times_of(result, "line") == [0, 0.1, 0.2, 0.25, 0.375, 0.4, 0.5]
     assert times_of(result, "Mean-y") == [0, 0.15, 0.2]
@@ -76,7 +77,7 @@ def test_a_resume_adds_changes_and_pauses_streams(run, resume, ini):
 
     result = resume(start, time__end=0.3)  # from before there was a stream called late
     assert times_of(result, "late") == []
-    assert len(list(first.directory.glob("replaced_2/late_*"))) == 8
+    assert len(list(first.directory.glob("replaced_1/late_*"))) == 8
     assert times_of(result, "line") == [0, 0.1, 0.2, 0.3]
 
 
@@ -89,7 +90,7 @@ def test_overwriting_deletes_the_old_streams_but_not_the_users_samples(run, ini)
     for path in set(old.iterdir()) - {old / "mine_00000.athdf"}:
         path.unlink()
     refusal = run("orszag_tang", status=2, grid__mine__interval=1, **keys).process.stderr
-    assert "(mine_00000.athdf)" in refusal
+    assert "mine_00000.athdf is not as a run wrote it" in refusal
 
 
 def test_check_counts_their_files(run, ini):

@@ -64,7 +64,8 @@ def test_scalars_are_passive_and_a_uniform_one_stays_uniform(run, report, name, 
     settings = {**settings, "amr__levels": 2, "amr__interval": 2, "time__max_steps": 30}
     dyes = {"problem__scalar_1": "x>0.4", "problem__scalar_8": 0.3}
     dyed, plain = run(name, physics__scalars=8, **dyes, **settings), run(name, **settings)
-    assert dyed.last.weights[:, :-8].tobytes() == plain.last.weights.tobytes()
+    for variable in plain.last.variables:
+        assert dyed.last.of(variable).tobytes() == plain.last.of(variable).tobytes()
     assert dyed.summary["amr"]["meshes"] > 1
     assert dyed.history["limited_fraction"].max() > 0
     rho = dyed.last.of("rho")

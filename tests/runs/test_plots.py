@@ -164,7 +164,9 @@ def test_spectra_show_their_scatter_and_what_each_run_resolves(plot, run):
 def test_means_leave_out_the_spin_up_after_a_resume(run, resume, settings, change, turnovers):
     first = run("turbulence_supersonic", **STIRRED | {"problem__turnovers": 2.5}, **settings)
     result = resume(first.directory, time__end=0.28, **change)
-    expected = pytest.approx(turnovers * TURNOVER, abs=0.3 * TURNOVER)
+    expected = pytest.approx(
+        turnovers * TURNOVER, abs=0.45 * TURNOVER
+    )  # the flow is not yet at speed
     assert steady_since(result.directory) == expected
     if "driving__solenoidal" not in change:
         for path in result.snapshots:

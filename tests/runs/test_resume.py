@@ -268,13 +268,6 @@ def test_an_abandoned_override_does_not_come_back(run, resume):
     assert "riemann = hlld" in resume(first.directory).last.parameters
 
 
-def test_a_renamed_state_keeps_the_files_beside_it(run, resume, tmp_path):
-    seed = shutil.copy(run("blast_2d", **BLAST).checkpoints[0], tmp_path / "seed.h5")
-    (tmp_path / "parameters.ini").write_text("mine")
-    resume(seed)
-    assert (tmp_path / "replaced_1" / "parameters.ini").read_text() == "mine"
-
-
 def test_a_finished_run_is_left_alone(run, resume):
     whole = run("blast_2d", **BLAST)
     before = {path: path.read_bytes() for path in whole.directory.iterdir()}
@@ -304,7 +297,9 @@ def test_an_override_changes_only_what_it_names(run, resume):
         rest = resume(changes.pop("file", first), elsewhere=True, time__max_steps=1, **changes)
         text = (rest.directory / "parameters.ini").read_text()
         return rest, {
-            line for line in text.splitlines() if not line.startswith(("directory", "interval"))
+            line
+            for line in text.splitlines()
+            if not line.startswith(("directory", "interval", "#"))
         }
 
     _, plain = lines()

@@ -87,11 +87,11 @@ def test_30_kills_lose_nothing(run, resume, tmp_path, report):
         victims = rank_ids(process.pid)
         time.sleep(choices.uniform(0, 0.8 * whole.summary["step_seconds"]) * (trial > 1))
         if trial % 2:
-            wait_for(directory, "*.h5.part", process)
+            wait_for(directory, "*.h5.*.part", process)
         if process.poll() is None:
             os.kill(victims[0], signal.SIGKILL)
         finish(process)
-        within_writes += any(directory.glob("*.h5.part"))
+        within_writes += any(directory.glob("*.h5.*.part"))
         resume(directory).assert_same_as(whole)
     assert report("kills within a write", within_writes) >= 5
 

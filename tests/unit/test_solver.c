@@ -4,7 +4,7 @@
 
 #include "src/base/comm.h"
 #include "src/base/text.h"
-#include "src/files/files.h"
+#include "src/files/commit.h"
 #include "src/machine/cgroup.h"
 #include "src/machine/machine.h"
 #include "src/run/run.h"

@@ -1,0 +1,94 @@
+#include "src/settings/resume_changes.h"
+
+#include <fnmatch.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/base/text.h"
+#include "src/config/differences.h"
+#include "src/config/keys.h"
+
+static bool matches(const char *pattern, const char *key)
+{
+    return fnmatch(pattern, key, 0) == 0;
+}
+
+/* Not so the outputs, the end of the run, the machine, or where its inputs lie. */
+static bool bears_on_solution(const char *key)
+{
+    static const char *const idle[] = {
+        "output.*",        "grid.*",    "statistics.*", "time.end",        "time.max_steps",
+        "time.wall_limit", "machine.*", "problem.file", "problem.library", "cooling.table"};
+    bool is_idle = false;
+    for (int n = 0; n < COUNT_OF(idle); n++)
+        is_idle |= matches(idle[n], key);
+    return !is_idle || matches("machine.precision", key);
+}
+
+char *resume_first_change(const struct config *config, const struct config *stored)
+{
+    difference_list list = differences_between(stored, config);
+    char *key = NULL;
+    for (int64_t n = 0; n < list.count && !key; n++)
+        key = bears_on_solution(list.items[n].key) ? copy_text(list.items[n].key) : NULL;
+    differences_free(&list);
+    return key;
+}
+
+void resume_note_changes(struct config *config, const struct config *stored, double time,
+                         int64_t step)
+{
+    difference_list list = differences_between(stored, config);
+    for (const struct difference *d = list.items; step > 0 && d < list.items + list.count; d++) {
+        if (!bears_on_solution(d->key))
+            continue;
+        char *notes = text_format("%s# Until t = %.10g (step %" PRId64 "), %s was %s\n",
+                                  config->earlier ? config->earlier : "", time, step, d->key,
+                                  d->before ? d->before : "not set");
+        free(config->earlier);
+        config->earlier = notes;
+    }
+    differences_free(&list);
+}
+
+/* A key that the file leaves out keeps what an override gave it, or an older release. */
+static bool keeps_its_value(const char *name, const struct config *wanted,
+                            const struct config *stored)
+{
+    const struct key *key = key_find(name);
+    if (!key || wanted->is_given[key - KEYS])
+        return false;
+    char *note = text_format("), %s was ", name);
+    const bool has_past = stored->earlier && (strstr(stored->earlier, note) ||
+                                              strstr(stored->earlier, BEGUN_BY_RELEASE));
+    free(note);
+    return has_past || matches("cooling.table_checksum", name);
+}
+
+struct overrides resume_overrides_for(const struct config *wanted, const struct config *stored,
+                                      struct error *error)
+{
+    difference_list list = differences_between(stored, wanted);
+    char **text = allocate(list.count + 1, sizeof *text);
+    int count = 0;
+    for (const struct difference *d = list.items; d < list.items + list.count; d++) {
+        if (matches("output.directory", d->key) || keeps_its_value(d->key, wanted, stored))
+            continue;
+        if (d->after)
+            text[count++] = text_format("%s=%s", d->key, d->after);
+        else if (matches("grid.*.interval", d->key))
+            text[count++] = text_format("%s=none", d->key);
+        else if (matches("constants.*", d->key))
+            fail(error, STATUS_BAD_INPUT, "%s cannot be taken away on a resume", d->key);
+    }
+    differences_free(&list);
+    return (struct overrides){count, text};
+}
+
+void resume_free_overrides(struct overrides overrides)
+{
+    for (int n = 0; n < overrides.count; n++)
+        free(overrides.text[n]);
+    free((void *)overrides.text);
+}
