@@ -1,15 +1,30 @@
 # shellcheck shell=bash
 # Starts Lodestone with pinned ranks and threads: by srun inside a Slurm job, else by mpiexec.
-# The scripts that source this file are run or submitted from the checkout, once it is built.
 
-lodestone=${LODESTONE:-$PWD/build/lodestone}
+lodestone=${LODESTONE:-$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/build/lodestone}
 library=$("$lodestone" --mpi)
 threads=${SLURM_CPUS_PER_TASK:-${OMP_NUM_THREADS:-1}}
 
 # A core's second hyperthread adds little, so each thread gets a whole core.
 hyperthreads=$(LC_ALL=C lscpu 2>/dev/null | sed -n 's/^Thread(s) per core: *\([0-9]*\)$/\1/p;T;q') || true
 hyperthreads=${hyperthreads:-1}
-most_ranks=${SLURM_NTASKS:-$(($(env -u OMP_NUM_THREADS nproc) / hyperthreads / threads))}
+
+# Prints the ranks that each node of the job has room for. Slurm writes 8, 8, 7 as 8(x2),7.
+ranks_of_nodes() {
+    local nodes=${SLURM_JOB_NUM_NODES:-1} group node
+    local tasks=${SLURM_NTASKS:-$nodes}
+    local groups=${SLURM_TASKS_PER_NODE:-$((tasks / nodes + 1))(x$((tasks % nodes))),$((tasks / nodes))(x$((nodes - tasks % nodes)))}
+    for group in ${groups//,/ }; do
+        [[ $group =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] || continue
+        for ((node = 0; node < ${BASH_REMATCH[3]:-1}; node++)); do echo "${BASH_REMATCH[1]}"; done
+    done
+}
+
+if [[ -n ${SLURM_JOB_ID:-} ]]; then
+    most_ranks=${SLURM_NTASKS:-$(ranks_of_nodes | awk '{ sum += $1 } END { print sum }')}
+else
+    most_ranks=$(($(env -u OMP_NUM_THREADS nproc) / hyperthreads / threads))
+fi
 most_ranks=$((most_ranks > 0 ? most_ranks : 1))
 
 # A default Slurm gives the ranks no way to find each other. The user's or the site's choice stands.
@@ -31,8 +46,9 @@ choose_slurm_protocol() {
 choose_launcher() {
     local ranks=$1 each=$2
     if [[ -n ${SLURM_JOB_ID:-} ]]; then
-        local per_node=$((SLURM_NTASKS / SLURM_JOB_NUM_NODES))
-        launcher=(srun --nodes=$(((ranks + per_node - 1) / per_node)) --ntasks="$ranks"
+        local nodes
+        nodes=$(ranks_of_nodes | awk -v left="$ranks" 'left > 0 { left -= $1; n++ } END { print n }')
+        launcher=(srun --nodes="$nodes" --ntasks="$ranks"
             --cpus-per-task="$each" --cpu-bind=cores --distribution=block:block
             --kill-on-bad-exit=1)
     elif [[ $library == "Open MPI"* ]]; then

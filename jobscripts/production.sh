@@ -7,13 +7,16 @@
 # makes it stop at a checkpoint. A STOP file in the directory ends the chain.
 #     sbatch jobscripts/production.sh FILE.ini DIRECTORY [section.key=value ...]
 set -euo pipefail
-source jobscripts/launch.sh
+# Slurm runs a copy of this script, from another directory.
+here=$(dirname "$(readlink -f "$0")")
+[[ -f $here/launch.sh ]] || here=jobscripts
+[[ -f $here/launch.sh ]] || here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*/jobscripts\)/.*|\1|p')
+# shellcheck source=jobscripts/launch.sh
+source "$here/launch.sh"
 directory=${2:?give a parameter file and an output directory}
 
-command=(run "$1")
-[[ -e $directory/parameters.ini ]] && command=(resume "$directory")
 status=0
-launch_into "$directory" "$most_ranks" "$threads" "${command[@]}" "${@:3}" || status=$?
+launch_into "$directory" "$most_ranks" "$threads" run --resume "$1" "${@:3}" || status=$?
 
 if ((status == 75 && !is_cancelled)) && [[ -n ${SLURM_JOB_ID:-} ]] &&
     ! grep -q '"message": "stopped by a STOP file' "$directory/summary.json"; then

@@ -5,7 +5,12 @@
 # One problem on ever more cores. Submit it with sbatch, or run it on this machine.
 #     [FIRST_RANKS=N] jobscripts/strong_scaling.sh FILE.ini [section.key=value ...]
 set -euo pipefail
-source jobscripts/launch.sh
+# Slurm runs a copy of this script, from another directory.
+here=$(dirname "$(readlink -f "$0")")
+[[ -f $here/launch.sh ]] || here=jobscripts
+[[ -f $here/launch.sh ]] || here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*/jobscripts\)/.*|\1|p')
+# shellcheck source=jobscripts/launch.sh
+source "$here/launch.sh"
 : "${1:?give a parameter file}"
 
 choose_core_counts

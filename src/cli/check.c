@@ -21,7 +21,7 @@
 
 /* The estimates are comments, so the whole output is a valid parameter file. Gives whether this
  * machine has the memory. */
-static bool describe(const struct config *config, const struct step_estimate *estimate,
+static bool describe(const struct config *config, const struct config *stored, const struct step_estimate *estimate,
                      const struct forecast *forecast)
 {
     struct error too_large = {0}; /* only a note: the run may be meant for another machine */
@@ -31,7 +31,7 @@ static bool describe(const struct config *config, const struct step_estimate *es
     char *parameters = config_text(config);
     printf("%s\n", parameters);
     free(parameters);
-    log_banner(config, NULL, "# ");
+    log_banner(config, stored, "# ");
     if (config->machine.check_ranks > 0)
         log_fullest_rank(config, (int)config->machine.check_ranks, "# ");
     if (failed(&too_large))
@@ -121,7 +121,7 @@ static void forecast_run(struct simulation *simulation, const struct source *sou
         return;
     const struct step_estimate estimate = estimate_rest(plan.estimate, config, source);
     const struct forecast forecast = forecast_of(solution, &estimate);
-    if (describe(config, &estimate, &forecast) && config->machine.check_ranks <= 0 &&
+    if (describe(config, source->path ? &source->config : NULL, &estimate, &forecast) && config->machine.check_ranks <= 0 &&
         !limits_allow(solution, from, error))
         return;
     run_free(&simulation->run); /* a plug-in serves one run at a time */

@@ -32,8 +32,12 @@ static void save_state(struct subject subject, struct outputs *outputs, struct e
     const bool has_snapshots = solution->config->output.snapshots;
     struct error writing = {0};
     if (outcome->status == STATUS_OK && outputs_write(outputs, subject, true, outcome)) {
+        const struct result last = {.kind = RESULT_SNAPSHOT,
+                                    .number = outputs->streams.count[STREAM_SNAPSHOT] - 1};
         if (comm_is_root())
-            directory_prune(&outputs->directory, has_snapshots, outcome);
+            directory_prune(&outputs->directory,
+                            has_snapshots && result_is_listed(&outputs->directory.ledger, last),
+                            outcome);
         comm_agree(outcome);
         return;
     }

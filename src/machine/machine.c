@@ -23,12 +23,20 @@ static double job_memory = INFINITY;
 static int64_t memory_at_start;
 static struct affinity affinity;
 
+/* What is typed into the shell of `srun --pty` inherits the size of that step, but is no task. */
+static bool is_in_interactive_step(void)
+{
+    const char *task = getenv("SLURM_TASK_PID");
+    return getenv("SLURM_PTY_PORT") && (!task || strtol(task, NULL, 10) != getpid());
+}
+
 /* Under another MPI's launcher every process takes itself for rank 0 of 1. */
 static bool launcher_matches(struct error *error)
 {
     static const char *const size_variables[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE",
                                                  "SLURM_STEP_NUM_TASKS"};
-    for (int i = 0; comm_size() == 1 && i < COUNT_OF(size_variables); i++) {
+    const int count = COUNT_OF(size_variables) - is_in_interactive_step();
+    for (int i = 0; comm_size() == 1 && i < count; i++) {
         const char *size = getenv(size_variables[i]);
         if (size && strtol(size, NULL, 10) > 1)
             return fail(error, STATUS_BAD_INPUT,

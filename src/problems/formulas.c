@@ -15,6 +15,9 @@
 /* The constants come first, each of which may use those before it. */
 enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS, LAMBDA = MAX_CONSTANTS + FORMULA_COOLING };
 
+/* In characters. */
+enum { LONG_FORMULA = 1000, LONGEST_RUN = 32 };
+
 /* Follows the position among the variables. */
 enum { TEMPERATURE = 3 };
 
@@ -91,6 +94,22 @@ static void respell_words(const struct problem_settings *settings, char *text)
         }
         text += length > 0 ? length : 1;
     }
+}
+
+/* At each token, muParser reads on to the next blank, digit or bracket. So a long formula gets a
+ * blank before an operator now and then, or its time would go with the square of its length. */
+static void space_out(const char *text, char *spaced)
+{
+    const bool is_long = strlen(text) >= LONG_FORMULA;
+    for (int run = 0; *text; run++) {
+        if (is_long && run >= LONGEST_RUN && isalpha((unsigned char)text[-1]) &&
+            !is_name_character(*text) && *text != '(' && !isdigit((unsigned char)text[1])) {
+            *spaced++ = ' ';
+            run = 0;
+        }
+        *spaced++ = *text++;
+    }
+    *spaced = '\0';
 }
 
 /* muParser would take a lone = as an order to change a variable. */
@@ -188,7 +207,7 @@ static unsigned trace_uses(struct formulas *formulas, const struct workspace *sp
 static const char *word_error(muParserHandle_t parser, const char *text)
 {
     static char message[100];
-    if (strlen(text) < 1000)
+    if (strlen(text) < LONG_FORMULA)
         return mupGetErrorMsg(parser);
     const size_t position = (size_t)mupGetErrorPos(parser);
     snprintf(message, sizeof message, "it goes wrong at \"%.40s\"",
@@ -200,8 +219,8 @@ static const char *word_error(muParserHandle_t parser, const char *text)
 static const char *compile(struct formulas *formulas, struct workspace *space, int expression,
                            const char *text)
 {
-    char spelled[MAX_FORMULA_LENGTH + 1];
-    snprintf(spelled, sizeof spelled, "%s", text);
+    char spelled[MAX_FORMULA_LENGTH + MAX_FORMULA_LENGTH / LONGEST_RUN + 1];
+    space_out(text, spelled);
     respell(spelled);
     respell_words(formulas->settings, spelled);
     if (assigns(spelled))
@@ -218,7 +237,7 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
     int results = 0;
     const double *values = mupEvalMulti(parser, &results);
     if (mupError(parser))
-        return word_error(parser, text);
+        return word_error(parser, spelled);
     if (results != 1)
         return "a comma stands outside any function; write decimals with a point";
     space->value[expression] = values[0];

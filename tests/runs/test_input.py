@@ -197,6 +197,8 @@ def test_a_foreign_launcher_is_noticed():
     process = lodestone("check", PARAMS / "rotor.ini", env={"SLURM_STEP_NUM_TASKS": "4"})
     assert process.returncode == 2
     assert "MPI sees only one" in process.stderr
+    shell = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PTY_PORT": "1", "SLURM_TASK_PID": "1"}
+    assert lodestone("check", "--quick", PARAMS / "rotor.ini", env=shell).returncode == 0
 
 
 def test_help_and_version():

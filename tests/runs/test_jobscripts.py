@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from harness import EXECUTABLE, PARAMS, ROOT, Run, lodestone, signal_production
@@ -29,12 +31,11 @@ def script(tmp_path):
         (tmp_path / name).chmod(0o755)
 
     def run(name, *arguments, status=0, **env):
+        script = name if isinstance(name, Path) else ROOT / "jobscripts" / f"{name}.sh"
         (tmp_path / "calls").write_text("")
         env |= {"PATH": f"{tmp_path}:{os.environ['PATH']}", "RESULTS": str(tmp_path)}
         env = {**os.environ, **env, "LODESTONE": str(EXECUTABLE)}
-        process = subprocess.run(
-            [f"jobscripts/{name}.sh", *arguments], cwd=ROOT, env=env, check=False
-        )
+        process = subprocess.run([script, *arguments], cwd=tmp_path, env=env, check=False)
         assert process.returncode == status
         return (tmp_path / "calls").read_text().splitlines()
 
@@ -126,9 +127,55 @@ def test_production_requeues_until_it_is_done_or_told_to_stop(script, tmp_path):
     assert len(script("production", *job, status=75, **JOB)) == 2
     (directory / "STOP").touch()
     assert len(script("production", *job, status=75, **JOB)) == 1
-    (last,) = script("production", *job, **JOB)
-    assert " resume " in last
+    assert len(script("production", *job, **JOB)) == 1
     assert Run(directory).summary["steps"] == 4
+
+
+def test_production_does_not_relabel_a_finished_run(script, tmp_path):
+    job = [PARAMS / "turbulence_supersonic.ini", tmp_path / "run", "mesh.cells=4,4,4"]
+    script("production", *job, "time.max_steps=2", "driving.mach=8", **JOB)
+    script("production", *job, "time.max_steps=2", "driving.mach=16", status=2, **JOB)
+    assert "\nmach = 8\n" in (tmp_path / "run" / "parameters.ini").read_text()
+
+
+def test_slurms_copy_of_a_script_finds_the_checkout(script, tmp_path):
+    (tmp_path / "spool").mkdir()
+    copy = Path(shutil.copy(ROOT / "jobscripts" / "production.sh", tmp_path / "spool" / "script"))
+    (tmp_path / "scontrol").write_text(f"#!/bin/sh\necho '  Command={ROOT}/jobscripts/x.sh a/b'")
+    script(copy, VORTEX[0], "here", VORTEX[1], "time.end=0", **JOB)
+    assert Run(tmp_path / "here").summary["status"] == 0
+
+
+@pytest.mark.parametrize(
+    ("variables", "shapes"),
+    [
+        ({"SLURM_NTASKS": "30"}, [(4, 30)]),
+        ({"SLURM_TASKS_PER_NODE": "8(x2),7(x2)"}, [(4, 30)]),
+        ({"SLURM_TASKS_PER_NODE": "2,6(x3)", "FIRST_RANKS": "4"}, [(2, 4), (2, 8), (4, 16)]),
+        ({}, [(4, 4)]),
+    ],
+)
+def test_a_step_fits_into_its_job(script, variables, shapes):
+    job = {"SLURM_JOB_ID": "7", "SLURM_JOB_NUM_NODES": "4"} | variables
+    if "FIRST_RANKS" in job:
+        calls = script("strong_scaling", *VORTEX, "time.end=0", **job)
+    else:
+        calls = script("production", VORTEX[0], "run", VORTEX[1], "time.end=0", **job)
+    assert [call.split()[1:3] for call in calls] == [
+        [f"--nodes={nodes}", f"--ntasks={ranks}"] for nodes, ranks in shapes
+    ]
+
+
+def test_a_scan_gives_each_line_its_own_run(script, ini, tmp_path):
+    lines = "\ufeff# gas\r\nphysics.gamma = 7/5\r\n\r\nphysics.gamma=2 mesh.cells=4, 4 # stiff"
+    job = [VORTEX[0], "scan", ini(lines, "scan.txt"), VORTEX[1], "time.end=0"]
+    script("scan", *job, SLURM_ARRAY_TASK_ID="2", **JOB)
+    (second,) = (tmp_path / "scan").iterdir()
+    assert (second.name, Run(second).summary["cells"]) == ("physics.gamma=2+mesh.cells=4,4", 16)
+    for task in ("0", "3"):
+        assert script("scan", *job, status=2, SLURM_ARRAY_TASK_ID=task, **JOB) == []
+    assert len(script("scan", *job, **JOB)) == 2
+    assert "gamma = 1.4\n" in Run(tmp_path / "scan" / "physics.gamma=7%5").first.parameters
 
 
 def test_the_likwid_run_measures_each_group(script, tmp_path):
@@ -137,6 +184,8 @@ def test_the_likwid_run_measures_each_group(script, tmp_path):
         ["-C", "E:N:4", "-g", g, "-m"] for g in ("L2", "MEM")
     ]
     assert Run(tmp_path / "likwid" / "MEM").summary["steps"] == 20
+    (tmp_path / "likwid" / "L2.csv").write_text("mine")
+    assert script("likwid_node", *VORTEX, status=2, LIKWID_GROUPS="L2") == []
 
 
 def test_the_banner_gives_the_cores_and_warns_if_threads_share_one():

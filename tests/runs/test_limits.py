@@ -3,7 +3,7 @@
 import resource
 
 import pytest
-from harness import PARAMS, lodestone
+from harness import PARAMS, Run, lodestone
 
 
 def cap():
@@ -53,3 +53,13 @@ def test_check_counts_a_step_for_each_output():
     keys = ["mesh.cells=8,8", "output.snapshot_interval=0.0001"]
     text = lodestone("check", "--quick", PARAMS / "orszag_tang.ini", *keys).stdout
     assert "steps    about 5000, one for each output" in text
+
+
+@pytest.mark.parametrize("term", ["x", "x*x/x", "(x>=x)*x", "x*1e-0"])
+def test_the_longest_formula_is_read_within_the_cap(ini, tmp_path, term):
+    terms = 15980 // (len(term) + 1)
+    formula = "+".join([term] * terms)
+    file = ini(f"[problem] name = formula\nrho = 1+{formula}\n[time] end = 0")
+    process = lodestone("run", file, f"output.directory={tmp_path}/out", preexec_fn=cap)
+    assert process.returncode == 0, process.stderr
+    assert Run(tmp_path / "out").history["mass"][0] == pytest.approx(1 + terms / 2)

@@ -1,6 +1,7 @@
 """The job scripts under a real Slurm."""
 
 import os
+import shlex
 import signal
 import tempfile
 from pathlib import Path
@@ -42,6 +43,23 @@ def test_a_bare_srun_is_told_the_remedy(slurm):
     process = slurm.call("srun", "--ntasks=2", EXECUTABLE, "check", VORTEX)
     assert process.returncode == 2
     assert "SLURM_MPI_TYPE=pmi2" in process.stderr
+
+
+def test_a_serial_command_works_in_an_interactive_shell(slurm):
+    typed = f"[ $SLURM_PROCID != 0 ] || {{ {EXECUTABLE} check --quick {VORTEX}; exit; }}"
+    shell = shlex.join(["srun", "--ntasks=2", "--pty", "bash", "-c", typed])
+    process = slurm.call("script", "--quiet", "--return", "--command", shell, "/dev/null")
+    assert (process.returncode, "steps    about" in process.stdout) == (0, True)
+
+
+def test_a_scan_is_a_job_array_submitted_from_anywhere(slurm, tmp_path):
+    (tmp_path / "scan.txt").write_text("physics.gamma=1.4\nphysics.gamma=2\n")
+    shape = ["--array=1-2", "--ntasks-per-node=2", "--cpus-per-task=1", f"--chdir={tmp_path}"]
+    arguments = [VORTEX, "out", "scan.txt", "mesh.cells=8,8"]
+    assert slurm.call("sbatch", "--wait", *shape, "jobscripts/scan.sh", *arguments).returncode == 0
+    for gamma in ("1.4", "2"):
+        summary = Run(tmp_path / "out" / f"physics.gamma={gamma}").summary
+        assert (summary["status"], summary["ranks"]) == (0, 2)
 
 
 def test_a_rank_that_dies_ends_the_job(slurm, job):
