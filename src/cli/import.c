@@ -9,6 +9,7 @@
 #include "src/base/text.h"
 #include "src/cli/commands.h"
 #include "src/files/files.h"
+#include "src/settings/read.h"
 
 struct arguments {
     struct import_request request;
@@ -42,10 +43,12 @@ static void take_argument(struct arguments *to, char *argument, FILE *configure,
         take_cells(request, value_of(argument, "--cells="), error);
     else if (value_of(argument, "--state="))
         request->state = value_of(argument, "--state=");
+    else if (value_of(argument, "--release="))
+        request->release = value_of(argument, "--release=");
     else if (value_of(argument, "--") && !strchr(argument, '=') && strcmp(argument, "--no-b") != 0)
         fail(error, STATUS_BAD_INPUT,
              "cannot read the option %.60s; import takes --prob=NAME, -b, --no-b, --eos=NAME, "
-             "--nscalars=N, --cells=N, --state=FILE.athdf and --overwrite",
+             "--nscalars=N, --release=N, --cells=N, --state=FILE.athdf and --overwrite",
              argument);
     else if (*argument == '-')
         fprintf(configure, "%s ", argument);
@@ -57,23 +60,38 @@ static void take_argument(struct arguments *to, char *argument, FILE *configure,
         request->overrides[request->override_count++] = argument;
 }
 
-static bool check_target(const struct arguments *given, struct error *error)
+static bool may_write(const struct arguments *given, const char *path, struct error *error)
 {
-    if (!given->target)
-        return fail(error, STATUS_BAD_INPUT, "import needs an input file, and one to write");
     struct stat status;
-    if (lstat(given->target, &status) != 0)
+    if (lstat(path, &status) != 0)
         return true;
-    if (files_are_same(given->request.path, given->target))
-        return fail(error, STATUS_BAD_INPUT, "%s is the input file itself", given->target);
+    if (files_are_same(given->request.path, path))
+        return fail(error, STATUS_BAD_INPUT, "%s is the input file itself", path);
     if (!S_ISREG(status.st_mode))
-        return fail(error, STATUS_BAD_INPUT, "%s exists, and is not a plain file", given->target);
-    return given->overwrites ||
-           fail(error, STATUS_BAD_INPUT, "%s exists; choose another name, or add --overwrite",
-                given->target);
+        return fail(error, STATUS_BAD_INPUT, "%s exists, and is not a plain file", path);
+    return given->overwrites || fail(error, STATUS_BAD_INPUT,
+                                     "%s exists; choose another place, or add --overwrite", path);
 }
 
-static void import(int argc, char **argv, struct error *error)
+/* Imports of one generator into one directory share it. */
+static bool write_plugin(const struct arguments *given, const struct imported *result,
+                         struct error *error)
+{
+    const char *slash = strrchr(given->target, '/');
+    const int directory = slash ? (int)(slash - given->target) + 1 : 0;
+    char *path = text_format("%.*s%s", directory, given->target, result->plugin_name.text);
+    char *present = config_read_text(path, &(struct error){0});
+    if (strcmp(path, given->target) == 0)
+        fail(error, STATUS_BAD_INPUT, "%s is the name of the plug-in; choose another", path);
+    else if (!(present && strcmp(present, result->plugin) == 0) && may_write(given, path, error))
+        files_write_text(path, result->plugin, error);
+    free(present);
+    free(path);
+    return !failed(error);
+}
+
+/* All ranks translate, since opening a problem is collective. */
+bool command_import(int argc, char **argv, struct error *error)
 {
     struct arguments given = {.request.overrides = allocate(argc, sizeof(char *))};
     struct text options;
@@ -82,20 +100,19 @@ static void import(int argc, char **argv, struct error *error)
         take_argument(&given, argv[n], stream, error);
     char *configure = text_close(&options);
     given.request.configure = configure;
+    if (!given.target)
+        fail(error, STATUS_BAD_INPUT, "import needs an input file, and one to write");
+    else if (comm_is_root())
+        may_write(&given, given.target, error);
     struct imported result = {0};
-    if (!failed(error) && check_target(&given, error) &&
-        import_athinput(&given.request, &result, error) &&
+    if (comm_agree(error) && given.target && import_athinput(&given.request, &result, error) &&
+        comm_is_root() && (!result.plugin || write_plugin(&given, &result, error)) &&
         files_write_text(given.target, result.text, error))
-        printf("%sWrote %s\n", result.remarks, given.target);
+        printf("%sWrote %s%s%s\n", result.remarks, given.target,
+               result.plugin ? ", and beside it " : "", result.plugin_name.text);
     free(result.text);
     free(result.remarks);
     free(configure);
     free((void *)given.request.overrides);
-}
-
-bool command_import(int argc, char **argv, struct error *error)
-{
-    if (comm_is_root())
-        import(argc, argv, error);
     return comm_agree(error);
 }

@@ -23,6 +23,15 @@ struct key_name key_name(const char *format, ...)
     return name;
 }
 
+bool word_is_among(const char *word, const char *words)
+{
+    const size_t length = strlen(word);
+    for (; *words; words += strcspn(words, " "), words += *words == ' ')
+        if (strcspn(words, " ") == length && strncmp(words, word, length) == 0)
+            return true;
+    return false;
+}
+
 static char *trimmed(char *text)
 {
     text += strspn(text, BLANKS);
@@ -85,8 +94,20 @@ bool athinput_override(struct athinput *input, const char *argument)
     if (!argument[length] || !memchr(argument, '/', (size_t)length))
         return fail(input->error, STATUS_BAD_INPUT,
                     "command line: expected an option or block/key=value, not \"%.80s\"", argument);
-    add(input, text_format("%.*s", length, argument), argument + length + 1, 0);
-    return true;
+    char *name = text_format("%.*s", length, argument);
+    if (argument[length + 1]) {
+        add(input, name, argument + length + 1, 0);
+        return true;
+    }
+    struct athinput_key *key = athinput_find(input, name);
+    if (key) {
+        key->is_replaced = true;
+        key->reason = "the command line removes it";
+    } else {
+        athinput_refuse(input, NULL, "it has no key %.80s to remove", name);
+    }
+    free(name);
+    return key != NULL;
 }
 
 void athinput_free(struct athinput *input)
@@ -101,7 +122,7 @@ void athinput_free(struct athinput *input)
 struct athinput_key *athinput_find(const struct athinput *input, const char *name)
 {
     for (int64_t k = input->keys.count - 1; k >= 0; k--)
-        if (strcmp(input->keys.items[k].name, name) == 0)
+        if (!input->keys.items[k].is_replaced && strcmp(input->keys.items[k].name, name) == 0)
             return &input->keys.items[k];
     return NULL;
 }

@@ -6,9 +6,9 @@
 
 struct athinput_key {
     char *name, *value;
-    int line; /* 0 on the command line */
-    bool is_used, is_replaced;
-    const char *reason; /* why it is left out, if a translator knows */
+    int line;                  /* 0 on the command line */
+    bool is_used, is_replaced; /* by a later value, or by none */
+    const char *reason;        /* why it is left out, if a translator knows */
 };
 
 /* The first refusal stays in `error`. The getters give 0 or "" for what they refuse, so a
@@ -21,7 +21,7 @@ struct athinput {
 
 bool athinput_read(struct athinput *input);
 
-/* Takes "block/key=value", as on Athena++'s command line. */
+/* Takes "block/key=value", as on Athena++'s command line. With no value, it removes the key. */
 bool athinput_override(struct athinput *input, const char *argument);
 void athinput_free(struct athinput *input);
 
@@ -48,3 +48,6 @@ struct key_name {
 };
 
 struct key_name key_name(const char *format, ...) PRINTF_LIKE(1);
+
+/* `words` has blanks between them. */
+bool word_is_among(const char *word, const char *words);

@@ -18,21 +18,13 @@ static const struct {
 } LACKING[] = {
     {"-s -g -t", "relativity"},
     {"--grav", "self-gravity"},
+    {"-shear", "shearing box"},
     {"-eos_table", "tabulated equation of state"},
     {"--chemistry --nspecies --kida_rates --chem_ode_solver --chem_radiation --cvode_path",
      "chemistry"},
     {"-nr_radiation -implicit_radiation", "radiation transport"},
     {"-cr -crdiff", "cosmic rays"},
 };
-
-static bool is_among(const char *word, const char *words)
-{
-    const size_t length = strlen(word);
-    for (; *words; words += strcspn(words, " "), words += *words == ' ')
-        if (strcspn(words, " ") == length && strncmp(words, word, length) == 0)
-            return true;
-    return false;
-}
 
 struct build_option {
     const char *name, *value;
@@ -54,14 +46,14 @@ static void take(struct configuration *to, struct build_option option, const str
         to->is_eos_optional |= texts[n] == to->eos && option.is_optional;
         return;
     }
-    if (is_among(option.name, "-b --no-b")) {
-        to->magnetic = option.is_optional ? EITHER : is_among(option.name, "-b") ? YES : NO;
+    if (word_is_among(option.name, "-b --no-b")) {
+        to->magnetic = option.is_optional ? EITHER : word_is_among(option.name, "-b") ? YES : NO;
         return;
     }
-    if (is_among(option.name, HARMLESS) || is_among(option.value, "none"))
+    if (word_is_among(option.name, HARMLESS) || word_is_among(option.value, "none"))
         return;
     for (int n = 0; n < COUNT_OF(LACKING); n++)
-        if (is_among(option.name, LACKING[n].options))
+        if (word_is_among(option.name, LACKING[n].options))
             athinput_refuse(input, source, "Lodestone has no %s (%s)", LACKING[n].physics,
                             option.name);
     athinput_refuse(input, source, "unknown option %.40s; %s", option.name,
@@ -106,7 +98,7 @@ bool build_read(struct build *build, struct athinput *input, const char *options
         athinput_refuse(input, NULL, "Lodestone has only Cartesian coordinates, not %s",
                         coordinates);
     const char *eos = first_of(given->eos, commented->eos, "adiabatic");
-    if (!is_among(eos, "adiabatic isothermal"))
+    if (!word_is_among(eos, "adiabatic isothermal"))
         athinput_refuse(input, NULL, "Lodestone's gas is adiabatic or isothermal, not --eos=%s",
                         eos);
     const char *scalars = first_of(given->scalars, commented->scalars, "0");
@@ -127,7 +119,8 @@ static const char *hint_of_field(const struct athinput *input, const char *field
         const struct athinput_key *key = &input->keys.items[k];
         if (!key->is_replaced && strncmp(key->name, "problem/", prefix) == 0 &&
             strtod(key->value, NULL) != 0.0 &&
-            (is_among(key->name + prefix, field_keys) || is_among(key->name + prefix, "eta_ohm")))
+            (word_is_among(key->name + prefix, field_keys) ||
+             word_is_among(key->name + prefix, "eta_ohm")))
             return key->name;
     }
     return NULL;
@@ -141,12 +134,14 @@ static void settle_field(struct build *build, struct athinput *input, struct bui
     enum answer answer = build->given.magnetic ? build->given.magnetic : build->commented.magnetic;
     if (needs.magnetic && (answer == UNSAID || answer == EITHER))
         answer = needs.magnetic;
+    if (answer == EITHER && needs.field_keys && !hint) /* a field would be 0 */
+        answer = NO;
     if (needs.magnetic && answer != needs.magnetic)
         athinput_refuse(input, NULL, "Athena++ builds the problem %s only %s -b", build->generator,
                         needs.magnetic == YES ? "with" : "without");
     else if (answer == EITHER)
         athinput_refuse(input, COMMENT, "this leaves the field open; %s", request);
-    else if (answer == UNSAID && hint)
+    else if (answer == UNSAID && hint && !(has_comment && needs.has_idle_field))
         athinput_refuse(input, hint, "this suggests a field, but no configure line has -b; %s",
                         request);
     else if (answer == UNSAID && !has_comment && !needs.field_keys)

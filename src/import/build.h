@@ -24,6 +24,7 @@ struct build {
 struct build_needs {
     enum answer magnetic, isothermal;
     const char *field_keys; /* of <problem>, with blanks between; it reads them only with a field */
+    bool has_idle_field;    /* its own input file sets them, but is configured without one */
 };
 
 /* Takes the command line's `options`, and the file's comment/configure. Refuses physics that

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "src/import/generators.h"
+#include "src/import/release.h"
 #include "src/import/state.h"
 
 static void refuse_variant(struct translation *t)
@@ -15,12 +16,15 @@ static void refuse_variant(struct translation *t)
 static void shear_with_slip(struct translation *t)
 {
     state_define(t, "inside", "abs({y}) < 0.25");
-    state_define_noise(t, "noise_x", 1);
-    state_define_noise(t, "noise_y", 2);
+    state_define_noise(t, "noise_x", 1, false);
+    state_define_noise(t, "noise_y", 2, false);
     state_set(t, "rho", "{inside} ? {drat} : 1");
     state_set(t, "v_x", "({inside} ? -1 : 1) * ({vflow} + {amp} * {noise_x})");
     state_set(t, "v_y", "{amp} * {noise_y}");
     state_set(t, "pressure", "2.5");
+    if (t->build.scalars == 0 || release_is_among(&t->input, t->releases, RELEASE_19 | RELEASE_21,
+                                                  "the scalars of this variant of kh"))
+        return;
     for (int s = 0; s < t->build.scalars; s++)
         state_set(t, key_name("scalar_%d", s + 1).text, s % 2 ? "1 - {inside}" : "{inside}");
 }
@@ -103,7 +107,7 @@ void import_rayleigh_taylor(struct translation *t)
                          ? "(1 + cos(2 * pi * x / {side_x})) * (1 + cos(2 * pi * y / {side_y})) / 8"
                          : "(1 + cos(2 * pi * x / {side_x})) / 4");
     } else {
-        state_define_noise(t, "random", 1);
+        state_define_noise(t, "random", 1, true);
         state_define(t, "pattern", is_3d ? "{amp} * {random}" : "{random}");
     }
     state_set(t, "rho", "{density}");
@@ -165,14 +169,42 @@ static int define_gaussian(struct translation *t, const char *diffusivity, int m
     return axes;
 }
 
+/* Release 19 has other names and defaults, and only one axis. `amplitude` is a formula. */
+static void define_gaussian_of_19(struct translation *t, const char *diffusivity,
+                                  const char *amplitude, const char *distance)
+{
+    if (athinput_whole_or(&t->input, "problem/iprob", 0) != 0)
+        refuse_variant(t);
+    state_define(t, "spread", key_name("4 * {%s} * {t0=0.5}", diffusivity).text);
+    state_define(
+        t, "gaussian",
+        key_name("%s * exp(-%s^2 / {spread}) / sqrt(pi * {spread})", amplitude, distance).text);
+}
+
 void import_viscous_spread(struct translation *t)
 {
-    state_set(t, define_gaussian(t, "nu_iso", 2) == 1 ? "v_y" : "v_z", "{gaussian}");
+    if (!release_is_among(&t->input, t->releases, RELEASE_19, "the amplitude of visc")) {
+        state_set(t, define_gaussian(t, "nu_iso", 2) == 1 ? "v_y" : "v_z", "{gaussian}");
+        return;
+    }
+    if (!t->build.is_isothermal)
+        athinput_refuse(&t->input, NULL, "release 19's problem visc needs --eos=isothermal");
+    define_gaussian_of_19(t, "nu_iso", "{v0=1e-3}", "x");
+    state_set(t, "v_y", "{gaussian}");
 }
 
 void import_resistive_spread(struct translation *t)
 {
-    state_set(t, define_gaussian(t, "eta_ohm", 2) == 1 ? "b_y" : "b_z", "{gaussian}");
+    struct athinput *input = &t->input;
+    const bool is_alike =
+        athinput_find(input, "problem/amp") && !athinput_find(input, "problem/x0") &&
+        !athinput_find(input, "problem/x10") && athinput_whole_or(input, "problem/iprob", 0) == 0;
+    if (is_alike || !release_is_among(input, t->releases, RELEASE_19, "this field of resist")) {
+        state_set(t, define_gaussian(t, "eta_ohm", 2) == 1 ? "b_y" : "b_z", "{gaussian}");
+        return;
+    }
+    define_gaussian_of_19(t, "eta_ohm", "{amp=1e-3}", "(x - {x0=0})");
+    state_set(t, "b_y", "{gaussian}");
 }
 
 void import_scalar_spread(struct translation *t)

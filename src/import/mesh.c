@@ -1,4 +1,4 @@
-/* The box, the resolution, the refinement and the boundaries. */
+/* The box, the resolution and the refinement. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,8 +54,8 @@ static void choose_cells(struct translation *t, double cells[3])
 {
     double finest = INFINITY, coarsest = 0.0;
     for (int axis = 0; axis < t->dimensions; axis++) {
-        finest = fmin(finest, translation_side(t, axis) / t->their_cells[axis]);
-        coarsest = fmax(coarsest, translation_side(t, axis) / t->their_cells[axis]);
+        finest = fmin(finest, translation_their_cell(t, axis));
+        coarsest = fmax(coarsest, translation_their_cell(t, axis));
     }
     const double wanted = translation_side(t, 0) / finest / THEIR_CELLS_PER_CELL;
     const int64_t least = (int64_t)fmin(ceil(wanted * (1.0 - SIDE_TOLERANCE)), 0x1p30);
@@ -128,7 +128,8 @@ static int translate_regions(struct translation *t)
     int regions = 0, level = 0;
     for (int64_t k = 0; k < input->keys.count; k++) {
         const char *name = input->keys.items[k].name;
-        if (strncmp(name, "refinement", strlen("refinement")) != 0)
+        if (input->keys.items[k].is_replaced ||
+            strncmp(name, "refinement", strlen("refinement")) != 0)
             continue;
         const int length = (int)strcspn(name, "/");
         const struct key_name level_key = key_name("%.*s/level", length, name);
@@ -177,56 +178,11 @@ void translate_refinement(struct translation *t)
     t->is_refined = levels > 0 || pinned > 0;
     if (!t->is_refined)
         return;
+    t->adaptive_levels = is_adaptive ? levels : 0;
     draft_set_number(&t->draft, "amr.levels", levels);
     if (is_adaptive)
         draft_note(&t->draft, "Cells are refined where they are not smooth, by amr.threshold and "
                               "amr.fields. The generator's own criterion is not translated.");
     else
         draft_set(&t->draft, "amr.threshold", "none");
-}
-
-static const char *boundary_of(struct translation *t, int face)
-{
-    const struct key_name name = key_name("mesh/%cx%d_bc", "io"[face % 2], face / 2 + 1);
-    if (face >= 2 * t->dimensions) {
-        athinput_leave_out(&t->input, name.text, "the mesh lacks this axis");
-        return "";
-    }
-    const char *kind = athinput_text(&t->input, name.text, NULL);
-    if (strcmp(kind, "periodic") == 0 || strcmp(kind, "outflow") == 0)
-        return kind;
-    if (strcmp(kind, "reflecting") == 0)
-        return "reflect";
-    if (strcmp(kind, "user") != 0) {
-        athinput_refuse(&t->input, name.text,
-                        "only periodic, outflow and reflecting boundaries are translated");
-    } else if (t->own_side[face]) {
-        draft_note(&t->draft, "The generator's own boundary %s becomes %s.", name.text,
-                   t->own_side[face]);
-        return t->own_side[face];
-    } else {
-        athinput_refuse(&t->input, name.text,
-                        "this boundary is C++ in the generator; choose another, as in %s=outflow, "
-                        "or write a plug-in",
-                        name.text);
-    }
-    return "";
-}
-
-void translate_boundaries(struct translation *t)
-{
-    const char *kind[6];
-    bool are_alike = true;
-    for (int face = 0; face < 6; face++) {
-        kind[face] = boundary_of(t, face);
-        are_alike = are_alike && (!*kind[face] || strcmp(kind[face], kind[0]) == 0);
-    }
-    if (are_alike)
-        draft_set(&t->draft, "mesh.boundary", "%s", kind[0]);
-    for (int face = 0; face < 6; face++)
-        if (!are_alike && *kind[face])
-            draft_set(
-                &t->draft,
-                key_name("mesh.boundary_%c_%s", 'x' + face / 2, face % 2 ? "high" : "low").text,
-                "%s", kind[face]);
 }

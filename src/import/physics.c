@@ -1,10 +1,10 @@
-/* The gas, gravity, diffusion, the duration and the driving. */
+/* The gas, gravity, diffusion, the duration and the floors. */
 #include <string.h>
 
 #include "src/import/translation.h"
 
-/* Athena++ leaves out the waves on the edges of its band, and Lodestone takes them in. */
-#define BAND_MARGIN 1e-6
+/* As a share of the least initial value. */
+#define HIGHEST_FLOOR 1e-3
 
 void refuse_lacking_physics(struct translation *t)
 {
@@ -12,6 +12,7 @@ void refuse_lacking_physics(struct translation *t)
         const char *key, *lack;
     } must_be_zero[] = {
         {"orbital_advection/Omega0", "shearing box or rotating frame"},
+        {"problem/Omega0", "shearing box or rotating frame"},
         {"orbital_advection/OAorder", "orbital advection"},
         {"problem/GM", "point mass"},
         {"problem/four_pi_G", "self-gravity"},
@@ -92,63 +93,23 @@ void translate_gas(struct translation *t)
                            "Lodestone's steps have another length; time.max_steps limits them");
 }
 
-static void translate_band(struct translation *t)
+/* A floor far below the gas is a safeguard of the scheme. One near it is physics. */
+static void judge_floor(struct translation *t, const char *key, double least, const char *obstacle)
 {
-    struct athinput *input = &t->input;
-    const int low = athinput_whole_or(input, "turbulence/nlow", 0);
-    const int high = athinput_whole_or(input, "turbulence/nhigh", (int)t->their_cells[0] / 2);
-    if (high > 32)
-        athinput_refuse(input, "turbulence/nhigh",
-                        "Lodestone drives wave numbers up to 32, not %d; lower turbulence/nhigh",
-                        high);
-    draft_set_number(&t->draft, "driving.k_min", low < 1 ? 1.0 : low + BAND_MARGIN);
-    draft_set_number(&t->draft, "driving.k_max", high - BAND_MARGIN);
-    /* There a wave's variance falls as k^-(expo + 2), in any dimension. */
-    draft_set(&t->draft, "driving.anisotropic", "true");
-    draft_set(&t->draft, "driving.spectrum", "power_law");
-    draft_set_number(&t->draft, "driving.slope",
-                     t->dimensions - 3 - athinput_number_or(input, "turbulence/expo", 2.0));
+    const double value = athinput_number_or(&t->input, key, 0.0);
+    if (!obstacle && value > HIGHEST_FLOOR * least)
+        athinput_refuse(&t->input, key,
+                        "a floor this near the initial gas may shape the flow, and Lodestone has "
+                        "only scheme.floor; if the run can do without it, add %s=",
+                        key);
+    athinput_leave_out(&t->input, key,
+                       obstacle ? obstacle : "it lies far below the gas; see scheme.floor");
 }
 
-void translate_driving(struct translation *t)
+void refuse_high_floors(struct translation *t)
 {
-    enum { UNDRIVEN, DECAYING, IMPULSIVE, CONTINUOUS };
-
-    struct athinput *input = &t->input;
-    const int kind = athinput_whole_or(input, "turbulence/turb_flag", UNDRIVEN);
-    if (kind == UNDRIVEN)
-        return;
-    if (kind != IMPULSIVE && kind != CONTINUOUS) {
-        athinput_refuse(input, "turbulence/turb_flag",
-                        "Lodestone draws no random initial velocity; drive the gas with "
-                        "turbulence/turb_flag=3, or let Athena++'s first output decay with "
-                        "--state=FILE.athdf turbulence/turb_flag=0");
-        return;
-    }
-    double power = athinput_number(input, "turbulence/dedt");
-    for (int axis = t->dimensions; axis < 3; axis++)
-        power /= translation_side(t, axis);
-    draft_set_number(&t->draft, "driving.power", power);
-    translate_band(t);
-    const double shear = athinput_number_or(input, "turbulence/f_shear", -1.0);
-    draft_set_number(&t->draft, "driving.solenoidal", shear < 0.0 ? 0.5 : shear);
-    double memory = athinput_number(input, "turbulence/tcorr");
-    if (memory <= 0.0 && kind == IMPULSIVE)
-        memory = athinput_number(input, "turbulence/dtdrive");
-    else
-        athinput_leave_out(input, "turbulence/dtdrive", "Lodestone drives in every step");
-    if (memory <= 0.0)
-        athinput_refuse(input, "turbulence/tcorr", "Lodestone's force needs a correlation time");
-    draft_set_number(&t->draft, "driving.correlation_time", memory);
-    const int seed = athinput_whole_or(input, "turbulence/rseed", -1);
-    if (seed >= 0)
-        draft_set_number(&t->draft, "driving.seed", seed);
-    else
-        athinput_leave_out(input, "turbulence/rseed", "Lodestone never seeds itself at random");
-    draft_note(&t->draft,
-               "The driving has the same power and spectrum, but other random numbers.%s%s",
-               kind == IMPULSIVE ? " It is continuous, not in kicks." : "",
-               t->dimensions < 3 ? " Its power is per unit length along x3, and its force lies in "
-                                   "the plane."
-                                 : "");
+    judge_floor(t, "hydro/dfloor", t->look.least_density, NULL);
+    judge_floor(t, "hydro/pfloor", t->look.least_pressure,
+                t->build.is_isothermal ? "the gas is isothermal" : NULL);
+    judge_floor(t, "hydro/sfloor", HIGHEST_FLOOR, t->build.scalars ? NULL : "there are no scalars");
 }

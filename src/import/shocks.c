@@ -1,5 +1,8 @@
 /* The generators with shocks. Each follows what Athena++ computes, even where its paper differs. */
+#include <math.h>
+
 #include "src/import/generators.h"
+#include "src/import/release.h"
 #include "src/import/state.h"
 
 static int read_direction(struct translation *t)
@@ -57,8 +60,7 @@ void import_blast(struct translation *t)
 
 void import_orszag_tang(struct translation *t)
 {
-    if (t->dimensions < 2)
-        athinput_refuse(&t->input, "mesh/nx2", "this problem needs two dimensions");
+    generator_needs_plane(t);
     state_set(t, "rho", "25 / (36 * pi)");
     state_set(t, "pressure", "5 / (12 * pi)");
     state_set(t, "v_x", "sin(2 * pi * y)");
@@ -97,9 +99,18 @@ void import_two_blasts(struct translation *t)
               key_name("%c < 0.1 ? 1000 : %c > 0.9 ? 100 : 0.01", along, along).text);
 }
 
+/* Up to release 24, the diagonal meets the y axis at the first cell centre past the box's middle.
+ * Athena++ sets whole cells by their centres, and the line here runs through that staircase. */
 void import_implosion(struct translation *t)
 {
-    state_define_number(t, "diagonal", 0.15 + 0.5 * translation_side(t, 1) / t->their_cells[1]);
+    generator_needs_plane(t);
+    const double cell = translation_their_cell(t, 1);
+    const double past_middle = t->lower[1] + cell * (floor(0.5 * t->their_cells[1] + 0.5) + 0.5);
+    const double fixed = 0.15 + 0.5 * cell;
+    const bool is_fixed = fabs(past_middle - fixed) < 0.51 * cell ||
+                          release_is_among(&t->input, t->releases, RELEASE_LATER,
+                                           "the diagonal of lw_implode in this box");
+    state_define_number(t, "diagonal", is_fixed ? fixed : past_middle);
     state_set(t, "rho", "x + {y} > {diagonal} ? {d_out} : {d_in}");
     state_set(t, "pressure", "x + {y} > {diagonal} ? {p_out} : {p_in}");
 }
@@ -117,8 +128,7 @@ void import_cloud(struct translation *t)
 
 void import_magnetic_noh(struct translation *t)
 {
-    if (t->dimensions < 2)
-        athinput_refuse(&t->input, "mesh/nx2", "this problem needs two dimensions");
+    generator_needs_plane(t);
     state_define(t, "r", "hypot(x, y)");
     state_set(t, "rho", "{d} * {r}^{alpha}");
     state_set(t, "v_x", "{vr} * x / {r}");
@@ -128,4 +138,20 @@ void import_magnetic_noh(struct translation *t)
               "{bphi} / sqrt(4 * pi) * {r}^({beta} + 1) / ({beta} + 1) * "
               "(1 + {perturb=0} * cos({mphi=1} * arctan2(y, x)))");
     state_set(t, "b_z", "{bz} / sqrt(4 * pi) * {r}^{beta}");
+}
+
+/* Quirk (1994): every other one of Athena++'s cells behind the shock is disturbed. */
+void import_odd_even_shock(struct translation *t)
+{
+    generator_needs_plane(t);
+    const double cell = translation_their_cell(t, 0);
+    state_define_number(t, "front", t->lower[0] + cell * ceil((0.4 - t->lower[0]) / cell - 0.5));
+    state_define_number(t, "width", cell);
+    state_define_number(t, "height", translation_their_cell(t, 1));
+    state_define_number(t, "bottom", t->lower[1]);
+    state_define(t, "disturbed", "x > {front} - {width} && mod((y - {bottom}) / {height}, 2) < 1");
+    state_set(t, "rho", "x > {front} ? 1 : 3.692 - 0.135 * {disturbed}");
+    state_set(t, "v_x", "x > {front} ? -5 : -0.625 + 0.219 * {disturbed}");
+    state_set(t, "pressure", "x > {front} ? 0.6 : 26.85 - 1.31 * {disturbed}");
+    state_set(t, "b_x", "{bx}");
 }

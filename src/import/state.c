@@ -1,11 +1,15 @@
 #include "src/import/state.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "src/base/text.h"
 #include "src/config/number.h"
+
+/* The mean sum of the squares of noise()'s weights along an axis, before they are scaled. */
+#define NOISE_GRAIN 0.3939
 
 void state_define(struct translation *t, const char *name, const char *formula)
 {
@@ -19,15 +23,43 @@ void state_define_number(struct translation *t, const char *name, double value)
     state_define(t, name, number_format(value, (char[NUMBER_TEXT_SIZE]){0}));
 }
 
-void state_define_noise(struct translation *t, const char *name, int seed)
+/* Athena++ draws one number for each of its cells, so long waves get a power in proportion to that
+ * cell's volume. Noise with a grain of 1 has the power of cells that are 1 / NOISE_GRAIN wide. */
+static void define_noise_coordinates(struct translation *t, bool repeats_in_blocks)
 {
-    state_define_number(t, "grain", t->cell_size);
+    double power = 1.0 / 12.0;
+    for (int axis = 0; axis < t->dimensions; axis++) {
+        const double theirs = ldexp(translation_their_cell(t, axis), -t->adaptive_levels);
+        /* The projection would take any finer noise for longer waves. */
+        const double width = fmax(theirs, ldexp(t->cell_size, -t->adaptive_levels - 1));
+        power *= theirs / width;
+        struct key_name place = key_name("%c", 'x' + axis);
+        const struct key_name block = key_name("meshblock/nx%d", axis + 1);
+        const int cells = repeats_in_blocks ? athinput_whole_or(&t->input, block.text, 0) : 0;
+        if (cells > 0 && cells < ldexp(t->their_cells[axis], t->adaptive_levels))
+            place = key_name("mod(%c + %.16g, %.16g)", 'x' + axis, -t->lower[axis], cells * theirs);
+        state_define(t, key_name("grains_%c", 'x' + axis).text,
+                     key_name("%.80s / %.6g", place.text, NOISE_GRAIN * width).text);
+    }
+    for (int axis = t->dimensions; axis < 3; axis++)
+        state_define(t, key_name("grains_%c", 'x' + axis).text, "0");
+    state_define_number(t, "deviation", sqrt(power));
+}
+
+void state_define_noise(struct translation *t, const char *name, int seed, bool repeats_in_blocks)
+{
     state_define(
         t, name,
-        key_name("noise(x / {grain}, y / {grain}, z / {grain}, %d) / sqrt(12)", seed).text);
-    if (seed == 1)
-        draft_note(&t->draft, "The random perturbation has the same variance, but it is smooth "
-                              "within a cell and has other numbers.");
+        key_name("{deviation} * noise({grains_x}, {grains_y}, {grains_z}, %d)", seed).text);
+    if (seed > 1)
+        return;
+    if (t->is_refined && t->adaptive_levels == 0)
+        athinput_refuse(&t->input, "mesh/refinement",
+                        "the strength of the random perturbation would follow Athena++'s mesh "
+                        "blocks; --state=FILE.athdf takes the initial state from an output");
+    define_noise_coordinates(t, repeats_in_blocks);
+    draft_note(&t->draft, "The random perturbation has the same power in the waves that both "
+                          "meshes resolve, but other numbers.");
 }
 
 static const char *definition_of(const struct translation *t, const char *name)

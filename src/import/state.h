@@ -16,5 +16,6 @@ void state_set(struct translation *t, const char *variable, const char *formula)
 /* Sets every scalar. */
 void state_set_scalars(struct translation *t, const char *formula);
 
-/* A formula for noise with the variance of a uniform number from -1/2 to 1/2 in each cell. */
-void state_define_noise(struct translation *t, const char *name, int seed);
+/* Noise like a uniform number from -1/2 to 1/2 in each of Athena++'s finest cells. Seeds count from
+ * 1. Some generators draw the same numbers in every mesh block. */
+void state_define_noise(struct translation *t, const char *name, int seed, bool repeats_in_blocks);

@@ -40,6 +40,8 @@ static struct frame frame_of(struct translation *t, bool may_be_upright)
                             "problem/ang_%d = 0",
                             axis + 1, 4 - axis);
     }
+    if (is_along_y || is_along_z) /* even if the wave also leans along a shorter side */
+        frame.wavelength = is_along_z ? side[2] : side[1] * cos_tilt;
     return frame;
 }
 
