@@ -1,4 +1,4 @@
-#include "src/import/translation.h"
+#include "src/import/import.h"
 
 #include <stdlib.h>
 #include <string.h>

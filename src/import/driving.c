@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "src/config/config.h"
-#include "src/import/release.h"
-#include "src/import/translation.h"
+#include "src/import/parts/release.h"
+#include "src/import/steps.h"
 
 /* Athena++ leaves out the waves on the edges of its band, and Lodestone takes them in. */
 #define BAND_MARGIN 1e-6

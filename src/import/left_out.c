@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "src/base/text.h"
-#include "src/import/translation.h"
+#include "src/import/steps.h"
 
 /* Patterns of keys, with blanks between them. */
 static const struct {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/import/translation.h"
+#include "src/import/steps.h"
 
 /* At order 3. docs/athena.md has the measurements. */
 #define THEIR_CELLS_PER_CELL 2.0

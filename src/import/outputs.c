@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "src/config/config.h"
-#include "src/import/translation.h"
+#include "src/import/steps.h"
 
 enum stream { HISTORY, SNAPSHOTS, GRIDS, STREAMS };
 

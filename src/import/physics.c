@@ -1,7 +1,7 @@
 /* The gas, gravity, diffusion, the duration and the floors. */
 #include <string.h>
 
-#include "src/import/translation.h"
+#include "src/import/steps.h"
 
 /* As a share of the least initial value. */
 #define HIGHEST_FLOOR 1e-3

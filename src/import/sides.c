@@ -1,15 +1,10 @@
 /* The boundaries. */
 #include <string.h>
 
-#include "src/import/translation.h"
+#include "src/import/steps.h"
 
 /* Athena++ has no such names, so whoever writes one has chosen Lodestone's boundary. */
 #define OUR_KINDS "reflect wall plate diode fixed"
-
-struct key_name side_key(int face)
-{
-    return key_name("mesh/%cx%d_bc", "io"[face % 2], face / 2 + 1);
-}
 
 static const char *boundary_of(struct translation *t, int face)
 {

@@ -5,7 +5,7 @@
 #include "src/base/comm.h"
 #include "src/base/random.h"
 #include "src/base/text.h"
-#include "src/import/translation.h"
+#include "src/import/steps.h"
 #include "src/problems/setup.h"
 #include "src/settings/read.h"
 #include "src/settings/scheme.h"

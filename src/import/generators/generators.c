@@ -1,4 +1,4 @@
-#include "src/import/generators.h"
+#include "src/import/generators/generators.h"
 
 #include <string.h>
 

@@ -5,7 +5,7 @@
  * are the coordinates, which are the middle of the box along an axis that the mesh lacks. */
 #pragma once
 
-#include "src/import/translation.h"
+#include "src/import/parts/translation.h"
 
 void state_define(struct translation *t, const char *name, const char *formula);
 void state_define_number(struct translation *t, const char *name, double value);

@@ -1,9 +1,9 @@
 /* The generators with shocks. Each follows what Athena++ computes, even where its paper differs. */
 #include <math.h>
 
-#include "src/import/generators.h"
-#include "src/import/release.h"
-#include "src/import/state.h"
+#include "src/import/generators/generators.h"
+#include "src/import/generators/state.h"
+#include "src/import/parts/release.h"
 
 static int read_direction(struct translation *t)
 {

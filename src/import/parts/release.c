@@ -1,4 +1,4 @@
-#include "src/import/release.h"
+#include "src/import/parts/release.h"
 
 #include <string.h>
 

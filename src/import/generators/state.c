@@ -1,4 +1,4 @@
-#include "src/import/state.h"
+#include "src/import/generators/state.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 /* The generators of plane waves, which may run obliquely through the box. */
 #include <math.h>
 
-#include "src/import/generators.h"
-#include "src/import/state.h"
+#include "src/import/generators/generators.h"
+#include "src/import/generators/state.h"
 
 /* Athena++'s mark of an angle that the box decides. */
 #define AUTOMATIC (-999.9)

@@ -1,7 +1,7 @@
 /* What Athena++ fixes when it is configured, and its input files only mention in a comment. */
 #pragma once
 
-#include "src/import/athinput.h"
+#include "src/import/parts/athinput.h"
 
 enum answer { UNSAID, NO, YES, EITHER };
 

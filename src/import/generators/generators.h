@@ -1,7 +1,7 @@
 /* Athena++'s problem generators, as far as they can be translated. */
 #pragma once
 
-#include "src/import/translation.h"
+#include "src/import/parts/translation.h"
 
 typedef void generator_step(struct translation *t);
 

@@ -1,4 +1,4 @@
-#include "src/import/build.h"
+#include "src/import/parts/build.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "src/import/draft.h"
+#include "src/import/parts/draft.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "src/import/generators.h"
+#include "src/import/generators/generators.h"
 
 #define HEAD "#include <lodestone/plugin.h>\n#include <math.h>\n#include <stddef.h>\n\n"
 

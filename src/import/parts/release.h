@@ -1,7 +1,7 @@
 /* Which release of Athena++ a file is for. It is asked only where the releases differ. */
 #pragma once
 
-#include "src/import/athinput.h"
+#include "src/import/parts/athinput.h"
 
 /* One bit each. The later ones are the commits after 24. */
 enum {

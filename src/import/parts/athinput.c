@@ -1,4 +1,4 @@
-#include "src/import/athinput.h"
+#include "src/import/parts/athinput.h"
 
 #include <math.h>
 #include <stdarg.h>

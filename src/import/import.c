@@ -1,13 +1,14 @@
-#include "src/import/translation.h"
+#include "src/import/import.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "src/base/text.h"
 #include "src/files/files.h"
-#include "src/import/generators.h"
-#include "src/import/release.h"
-#include "src/import/state.h"
+#include "src/import/generators/generators.h"
+#include "src/import/generators/state.h"
+#include "src/import/parts/release.h"
+#include "src/import/steps.h"
 
 static char *remarks_on(const struct translation *t)
 {

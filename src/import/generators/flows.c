@@ -1,9 +1,9 @@
 /* The generators of instabilities, advection and diffusion. */
 #include <math.h>
 
-#include "src/import/generators.h"
-#include "src/import/release.h"
-#include "src/import/state.h"
+#include "src/import/generators/generators.h"
+#include "src/import/generators/state.h"
+#include "src/import/parts/release.h"
 
 static void refuse_variant(struct translation *t)
 {
