@@ -74,7 +74,19 @@ LOADS = [
 
 
 def lodestone(*arguments: str | Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([EXECUTABLE, *arguments], capture_output=True, text=True, check=False)
+    """Also builds any plug-in that an import writes."""
+    done = subprocess.run([EXECUTABLE, *arguments], capture_output=True, text=True, check=False)
+    if plugin := re.search(r"^Wrote (.*), and beside it (.*)", done.stdout, re.M):
+        source = Path(plugin[1]).with_name(plugin[2])
+        flags: list[str | Path] = [
+            "-O2",
+            "-shared",
+            "-fPIC",
+            "-I",
+            Path(__file__).parents[1] / "include",
+        ]
+        subprocess.run(["cc", *flags, source, "-o", source.with_suffix(".so"), "-lm"], check=True)
+    return done
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@
 
 /* The estimates are comments, so the whole output is a valid parameter file. Gives whether this
  * machine has the memory. */
-static bool describe(const struct config *config, const struct config *stored, const struct step_estimate *estimate,
-                     const struct forecast *forecast)
+static bool describe(const struct config *config, const struct config *stored,
+                     const struct step_estimate *estimate, const struct forecast *forecast)
 {
     struct error too_large = {0}; /* only a note: the run may be meant for another machine */
     estimate_fits_in_memory(config, estimate_least_cells(config), &too_large);
@@ -121,8 +121,8 @@ static void forecast_run(struct simulation *simulation, const struct source *sou
         return;
     const struct step_estimate estimate = estimate_rest(plan.estimate, config, source);
     const struct forecast forecast = forecast_of(solution, &estimate);
-    if (describe(config, source->path ? &source->config : NULL, &estimate, &forecast) && config->machine.check_ranks <= 0 &&
-        !limits_allow(solution, from, error))
+    if (describe(config, source->path ? &source->config : NULL, &estimate, &forecast) &&
+        config->machine.check_ranks <= 0 && !limits_allow(solution, from, error))
         return;
     run_free(&simulation->run); /* a plug-in serves one run at a time */
     if (!is_quick)
