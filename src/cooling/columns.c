@@ -24,8 +24,8 @@ struct fields {
 };
 
 struct reader {
-    const char *name;
-    int64_t chosen[2], line, line_of_words, line_of_comma;
+    const char *name, *title; /* the last line of words before the rows */
+    int64_t chosen[2], line, line_of_title, line_of_words, line_of_comma;
     bool has_choice, has_decimal_commas;
     struct fields first;
 };
@@ -133,6 +133,23 @@ static bool refuse(const struct reader *reader, int64_t line, const char *cause,
     return fail(error, STATUS_BAD_INPUT, "%s:%" PRId64 ": %s", reader->name, line, cause);
 }
 
+/* A row with a word in it would pass for a title or a footnote, but for a number like its
+ * neighbour's.
+ */
+static bool check_words(const struct reader *reader, const char *words, int64_t line,
+                        const struct number_pair *neighbour, struct error *error)
+{
+    for (const char *c = words; *c; c += strspn(c, BLANKS MARKS)) {
+        const size_t length = strcspn(c, BLANKS MARKS);
+        double value = NAN;
+        if (number_parse(c, length, &value) && memchr(c, '.', length) &&
+            fabs(value - neighbour->of[1]) < 0.2 * fabs(neighbour->of[1]))
+            return refuse(reader, line, "this line may be a damaged row" ADVICE, error);
+        c += length;
+    }
+    return true;
+}
+
 static bool check_first_row(const struct reader *reader, struct error *error)
 {
     const struct fields *first = &reader->first;
@@ -169,38 +186,59 @@ static bool check_row(const struct reader *reader, const struct fields *fields, 
 }
 
 /* Words may come before the rows and after them. Between rows they may start another table. */
+static void take_words(struct reader *reader, const struct columns *columns, const char *words,
+                       struct error *error)
+{
+    if (columns->rows.count == 0) {
+        reader->title = words;
+        reader->line_of_title = reader->line;
+    } else if (!reader->line_of_words) {
+        reader->line_of_words = reader->line;
+        check_words(reader, words, reader->line, &columns->rows.items[columns->rows.count - 1],
+                    error);
+    }
+}
+
+static void take_line(struct reader *reader, struct columns *columns, char *line,
+                      struct error *error)
+{
+    int decimal = 0;
+    char *plain = copy_text(line);
+    const int commas = respell_commas(plain, &decimal);
+    const struct fields fields = split_fields(plain, reader->chosen);
+    free(plain);
+    const bool is_first = columns->rows.count == 0;
+    if (!fields.is_row && (is_first || !starts_like_number(line))) {
+        take_words(reader, columns, line, error);
+        return;
+    }
+    reader->has_decimal_commas |= decimal > 0;
+    reader->line_of_comma = commas && !reader->line_of_comma ? reader->line : reader->line_of_comma;
+    reader->first = is_first ? fields : reader->first;
+    const struct number_pair row = {{fields.value[0], fields.value[1]}, reader->line};
+    if ((!is_first || (check_first_row(reader, error) &&
+                       check_words(reader, reader->title, reader->line_of_title, &row, error))) &&
+        check_row(reader, &fields, error))
+        *LIST_APPEND(columns->rows) = row;
+}
+
 bool columns_parse(struct columns *columns, const char *name, char *text, const double *chosen,
                    struct error *error)
 {
     *columns = (struct columns){.header = copy_text(text)};
     for (char *c = columns->header; *c; c++)
         *c = (char)tolower((unsigned char)*c);
-    struct reader reader = {.name = name, .chosen = {0, 1}, .has_choice = chosen != NULL};
+    struct reader reader = {
+        .name = name, .title = "", .chosen = {0, 1}, .has_choice = chosen != NULL};
     for (int which = 0; chosen && which < 2; which++)
         reader.chosen[which] = (int64_t)chosen[which] - 1;
     for (char *rest = text; rest && !failed(error);) {
         char *whole = strsep(&rest, "\n"), *bare = bare_line(whole);
         reader.line++;
-        if (!bare[strspn(bare, BLANKS MARKS "-=_+*:\x1a")]) /* a rule, or nothing */
-            continue;
-        int decimal = 0;
-        const int commas = respell_commas(bare, &decimal);
-        const struct fields fields = split_fields(bare, reader.chosen);
-        const bool has_begun = columns->rows.count > 0;
-        if (!fields.is_row && !(has_begun && starts_like_number(bare))) {
-            reader.line_of_words =
-                has_begun && !reader.line_of_words ? reader.line : reader.line_of_words;
-            continue;
-        }
-        reader.has_decimal_commas |= decimal > 0;
-        reader.line_of_comma = commas && !reader.line_of_comma ? reader.line : reader.line_of_comma;
-        if (!has_begun) {
+        if (bare[strspn(bare, BLANKS MARKS "-=_+*:\x1a")]) /* else it is a rule, or nothing */
+            take_line(&reader, columns, bare, error);
+        if (columns->rows.count == 1 && columns->rows.items->line == reader.line)
             columns->header[whole - text] = '\0';
-            reader.first = fields;
-        }
-        if ((has_begun || check_first_row(&reader, error)) && check_row(&reader, &fields, error))
-            *LIST_APPEND(columns->rows) =
-                (struct number_pair){{fields.value[0], fields.value[1]}, reader.line};
     }
     if (reader.line_of_comma && !reader.has_decimal_commas)
         refuse(&reader, reader.line_of_comma,

@@ -64,6 +64,8 @@ def test_forms(run, ini, form):
         (",-22\n5,-21\n6,-22\n", {}, "table.txt:1: column 2 is missing"),
         ("4 -22\n5 -21\n6", {}, "table.txt:3: column 2 is missing"),
         ("4 -22\nZ = 0\n5 -21\n", {}, "table.txt:2: this line lies between"),
+        ("about 4.0,-22.2\n5.0,-21.5\n6.0,-22.0\n", {}, "txt:1: this line may be a damaged"),
+        ("4.0 -22.2\n5.0 -21.5\n~6.0 -22.0\n", {}, "txt:3: this line may be a damaged"),
         ("T L\n", {}, "two or more rows"),
         (b"\x89HDF\0\0\1", {}, "table.txt:1: this is not text in UTF-8"),
         ("T\tL\n-1.5\t-1.5\n".encode("utf-16"), {}, "table.txt:1: this is not text in UTF-8"),
