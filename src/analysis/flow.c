@@ -1,7 +1,7 @@
 #include "src/analysis/flow.h"
 
+#include "src/analysis/physical.h"
 #include "src/discrete/integrals.h"
-#include "src/discrete/storage.h"
 
 enum {
     DENSITY,
@@ -21,12 +21,11 @@ static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES
     const struct solution *solution = context;
     const struct domain *domain = &solution->domain;
     const struct scheme *scheme = &solution->scheme;
-    const struct stored *weights = storage_batch(domain, solution->registers[0], batch);
     const double *frame = solution->config->problem.bulk_velocity.value;
     const int points = scheme->basis.points;
     const int rows = scheme->has_dual_energy ? scheme->variables : scheme_psi_row(scheme);
     double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
-    domain->kernels->to_points(scheme, weights, rows, values);
+    physical_points(solution, batch, rows, values);
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         for (int q = 0; q < points; q++) {
             double u[MAX_ROWS] = {0};

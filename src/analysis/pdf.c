@@ -1,44 +1,29 @@
 #include "src/analysis/pdf.h"
 
+#include "src/analysis/physical.h"
 #include "src/base/comm.h"
 #include "src/discrete/integrals.h"
-#include "src/discrete/storage.h"
 
 /* The bins of a uniform gas. */
 #define LEAST_WIDTH 1e-9
-
-struct densities {
-    double at[MAX_POINTS * MAX_LANES];
-};
 
 struct binning {
     const struct solution *solution;
     double least, width; /* of the density, and of a bin in its logarithm */
 };
 
-/* Without the positivity limiter, a point may have less than the floor. */
-static void find_densities(const struct solution *solution, int64_t batch,
-                           struct densities *densities)
-{
-    const struct domain *domain = &solution->domain;
-    domain->kernels->to_points(domain->scheme, storage_batch(domain, solution->registers[0], batch),
-                               1, densities->at);
-    for (int n = 0; n < domain->scheme->basis.points * domain->layout.lanes; n++)
-        densities->at[n] = fmax(densities->at[n], solution->now.density_floor);
-}
-
 static void bin_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
     const struct binning *binning = context;
     const struct basis *basis = &binning->solution->scheme.basis;
     const int lanes = binning->solution->domain.layout.lanes;
-    struct densities densities;
-    find_densities(binning->solution, batch, &densities);
+    double densities[MAX_POINTS * MAX_LANES];
+    physical_points(binning->solution, batch, 1, densities);
     for (int n = 0; n < basis->points * lanes; n++) {
         const int bin =
-            (int)fmin(log(densities.at[n] / binning->least) / binning->width, PDF_BINS - 1);
+            (int)fmin(log(densities[n] / binning->least) / binning->width, PDF_BINS - 1);
         means[bin][n % lanes] += basis->point_weight[n / lanes];
-        means[PDF_BINS + bin][n % lanes] += basis->point_weight[n / lanes] * densities.at[n];
+        means[PDF_BINS + bin][n % lanes] += basis->point_weight[n / lanes] * densities[n];
     }
 }
 
@@ -48,11 +33,11 @@ struct pdf pdf_measure(struct solution *solution)
     double most = 0.0;
 #pragma omp parallel for reduction(min : least) reduction(max : most)
     for (int64_t batch = 0; batch < solution->domain.batches; batch++) {
-        struct densities densities;
-        find_densities(solution, batch, &densities);
+        double densities[MAX_POINTS * MAX_LANES];
+        physical_points(solution, batch, 1, densities);
         for (int n = 0; n < solution->scheme.basis.points * solution->domain.layout.lanes; n++) {
-            least = fmin(least, densities.at[n]);
-            most = fmax(most, densities.at[n]);
+            least = fmin(least, densities[n]);
+            most = fmax(most, densities[n]);
         }
     }
     struct binning binning = {solution, comm_min_real(least), 0.0};

@@ -5,9 +5,10 @@
 #include <string.h>
 
 #include "src/base/comm.h"
-#include "src/base/text.h"
 #include "src/files/shared_file.h"
+#include "src/grids/checksums.h"
 #include "src/grids/resample.h"
+#include "src/grids/vtkhdf.h"
 #include "src/grids/xdmf.h"
 #include "src/settings/grids.h"
 
@@ -16,9 +17,11 @@ struct writing {
     const struct sampling *sampling;
     struct raster raster;
     struct fields fields;
-    bool is_single;
+    bool is_single, is_within_cells;
     const struct h5_filler *filler;
     bool is_whole, is_out_of_range;
+    double largest[MAX_SAMPLED_FIELDS]; /* finite size, in single precision */
+    int64_t checksum[MAX_SAMPLED_FIELDS];
 };
 
 /* Readers need a slice to have a thickness: that of a base cell. */
@@ -52,8 +55,11 @@ static bool write_axis(hid_t file, const struct writing *w, int a)
     for (int is_centre = 0; is_centre < 2; is_centre++) {
         for (int64_t n = 0; n <= count; n++)
             positions[n] = coordinate(w, a, (double)n + 0.5 * is_centre);
+        const int64_t length = count + 1 - is_centre;
         written &= h5_create_array(file, names[a][is_centre], H5T_NATIVE_DOUBLE, 2,
-                                   (hsize_t[]){1, (hsize_t)(count + 1 - is_centre)}, positions);
+                                   (hsize_t[]){1, (hsize_t)length}, positions) &&
+                   h5_write_attribute(file, names[a][is_centre], "crc32", H5T_NATIVE_INT64, 0,
+                                      &(int64_t){checksum_of_reals(positions, length)});
     }
     free(positions);
     return written;
@@ -96,6 +102,8 @@ static bool lay_out(hid_t file, void *context)
         h5_write_attribute(file, "/", "Time", H5T_NATIVE_DOUBLE, 0, &solution->now.time) &&
         h5_write_attribute(file, "/", "NumCycles", H5T_NATIVE_INT64, 0, &solution->step) &&
         h5_write_attribute(file, "/", "Gamma", H5T_NATIVE_DOUBLE, 0, &solution->scheme.eos.gamma) &&
+        h5_write_attribute(file, "/", "SamplesWithinCells", H5T_NATIVE_INT, 0,
+                           &(int){w->is_within_cells}) &&
         h5_write_attribute(file, "/", "NumVariables", H5T_NATIVE_INT, fields->groups,
                            fields->group_size) &&
         h5_write_words(file, "DatasetNames", fields->groups, fields->group_name) &&
@@ -113,13 +121,27 @@ static bool lay_out(hid_t file, void *context)
 static void narrow(const struct canvas *canvas, struct writing *w)
 {
     const int64_t samples = window_size(canvas->window);
-    for (int64_t n = 0; n < canvas->fields.count * samples; n++) {
-        const double value = canvas->values[n];
-        const bool is_density_or_pressure = n < 2 * samples;
-        w->is_out_of_range |= (isfinite(value) && fabs(value) > FLT_MAX) ||
-                              (is_density_or_pressure && fabs(value) < FLT_MIN);
-        memcpy((float *)canvas->values + n, &(float){(float)value}, sizeof(float));
+    for (int field = 0; field < canvas->fields.count; field++) {
+        double least = INFINITY, largest = w->largest[field];
+        for (int64_t n = field * samples; n < (field + 1) * samples; n++) {
+            const double value = canvas->values[n], size = fabs(value);
+            least = size < least ? size : least;
+            largest = size > largest && size < INFINITY ? size : largest;
+            memcpy((float *)canvas->values + n, &(float){(float)value}, sizeof(float));
+        }
+        w->largest[field] = largest;
+        w->is_out_of_range |= fields_is_positive(&canvas->fields, field) && least < FLT_MIN;
     }
+}
+
+/* Collective. A field with a sign may lose what is below the round-off of its largest value. */
+static bool fits_single_precision(struct writing *w)
+{
+    MPI_Allreduce(MPI_IN_PLACE, w->largest, w->fields.count, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    for (const double *size = w->largest; size < w->largest + w->fields.count; size++)
+        w->is_out_of_range |= *size > FLT_MAX || (*size > 0.0 && *size < FLT_MIN);
+    w->is_out_of_range = comm_max(w->is_out_of_range);
+    return !w->is_out_of_range;
 }
 
 static void write_canvas(const struct canvas *canvas, void *context)
@@ -127,6 +149,7 @@ static void write_canvas(const struct canvas *canvas, void *context)
     struct writing *w = context;
     if (w->is_single)
         narrow(canvas, w);
+    checksums_add(canvas, (int64_t)H5Tget_size(value_type(w)), w->checksum);
     const int64_t *first = canvas->window.first, *end = canvas->window.end;
     const char *values = (const char *)canvas->values;
     for (int g = 0; g < canvas->fields.groups; g++) {
@@ -145,10 +168,33 @@ static bool fill(const struct h5_filler *filler, void *context)
     w->filler = filler;
     w->is_whole = true;
     resample(w->solution, w->sampling, write_canvas, w);
-    if (comm_max(w->is_out_of_range))
-        comm_warn("some samples do not fit single precision; set %s = double",
-                  grid_key_name(w->sampling->name, GRID_PRECISION).text);
-    return w->is_whole;
+    checksums_join(w->checksum, w->fields.count);
+    return (!w->is_single || fits_single_precision(w)) && w->is_whole;
+}
+
+static bool finish(hid_t file, void *context)
+{
+    const struct writing *w = context;
+    double origin[MAX_DIMENSIONS], spacing[MAX_DIMENSIONS];
+    for (int a = 0; a < MAX_DIMENSIONS; a++) {
+        const double count = (double)w->raster.axis[a].count;
+        origin[a] = coordinate(w, a, 0.0);
+        spacing[a] = (coordinate(w, a, count) - origin[a]) / count;
+    }
+    bool written = vtkhdf_write(file, &w->raster, &w->fields, origin, spacing);
+    for (int g = 0, first = 0; g < w->fields.groups; first += w->fields.group_size[g++])
+        written &= h5_write_attribute(file, w->fields.group_name[g], "crc32", H5T_NATIVE_INT64,
+                                      w->fields.group_size[g], w->checksum + first);
+    return written;
+}
+
+static bool write_file(struct writing *w, const char *path, struct error *error)
+{
+    const int64_t bytes = w->fields.count * window_size(raster_whole(&w->raster)) *
+                          (int64_t)H5Tget_size(value_type(w));
+    const struct shared_file content = {bytes,  lay_out, fill,
+                                        finish, w,       config_io_tuning(w->solution->config)};
+    return shared_file_write(content, path, error);
 }
 
 bool athdf_is_name(const char *path)
@@ -161,17 +207,21 @@ bool athdf_write(struct solution *solution, const struct sampling *sampling, con
                  struct error *error)
 {
     const struct config *config = solution->config;
-    struct writing w = {.solution = solution,
-                        .sampling = sampling,
-                        .raster = sampling_raster(config, sampling),
-                        .fields = fields_with(config, sampling->fields),
-                        .is_single = sampling->precision == PRECISION_SINGLE};
-    const int size = (int)H5Tget_size(value_type(&w));
-    const int64_t bytes = w.fields.count * window_size(raster_whole(&w.raster)) * size;
-    const struct shared_file content = {bytes, lay_out, fill, NULL, &w, config_io_tuning(config)};
-    if (!shared_file_write(content, path, error))
-        return false;
-    if (comm_is_root())
-        xdmf_write(path, &w.raster, &w.fields, size, solution->now.time, error);
+    struct writing blank = {.solution = solution,
+                            .sampling = sampling,
+                            .raster = sampling_raster(config, sampling),
+                            .fields = fields_with(config, sampling->fields)};
+    blank.is_within_cells = pieces_are_whole_samples(&blank.raster, &solution->domain.mesh);
+    struct writing w = blank;
+    w.is_single = sampling->precision == PRECISION_SINGLE;
+    const struct error before = *error;
+    if (!write_file(&w, path, error) && w.is_out_of_range) { /* so it takes doubles */
+        *error = before;
+        w = blank;
+        write_file(&w, path, error);
+    }
+    if (comm_is_root() && !failed(error))
+        xdmf_write(path, &w.raster, &w.fields, (int)H5Tget_size(value_type(&w)), solution->now.time,
+                   error);
     return comm_agree(error);
 }

@@ -7,6 +7,7 @@
 
 bool athdf_is_name(const char *path);
 
-/* Collective. Also writes the XDMF file beside it. */
+/* Collective. Also writes the XDMF file beside it. Values that do not fit single precision make it
+ * a grid of doubles. */
 bool athdf_write(struct solution *solution, const struct sampling *sampling, const char *path,
                  struct error *error);

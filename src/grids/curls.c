@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "src/analysis/physical.h"
 #include "src/discrete/storage.h"
 #include "src/grids/derivatives.h"
 
@@ -27,24 +28,28 @@ static double *tabulate_modes(const struct basis *basis)
     return table;
 }
 
-/* As a polynomial, the velocity obeys Stokes's theorem however the density varies. */
-static void project_velocity(const struct curls *curls, const double *weights,
+/* As a polynomial, the velocity obeys Stokes's theorem however the density varies. False if
+ * a point's density is not positive. */
+static bool project_velocity(const struct curls *curls, const double *weights,
                              double velocity[][MAX_MODES])
 {
     const struct basis *basis = &curls->solution->scheme.basis;
     const int64_t modes = basis->modes;
+    bool is_positive = true;
     for (int64_t q = 0; q < basis->points; q++) {
         const double *phi = curls->mode_at_point + q * modes;
         double value[MOM_Z + 1] = {0};
         for (int64_t m = 0; m < modes; m++)
             for (int row = RHO; row <= MOM_Z; row++)
                 value[row] += weights[row * modes + m] * phi[m];
+        is_positive &= value[RHO] > 0.0;
         for (int i = 0; i < 3; i++) {
             const double part = basis->point_weight[q] * (value[MOM_X + i] / value[RHO]);
             for (int64_t m = 0; m < modes; m++)
                 velocity[i][m] += part * phi[m];
         }
     }
+    return is_positive;
 }
 
 /* This and take_trace are compiled once, so that every rank finds the same bits. */
@@ -56,11 +61,15 @@ __attribute__((noinline)) static void take_vectors(const struct curls *curls, in
     double weights[MAX_ROWS * MAX_MODES];
     storage_get_cell(&solution->domain, solution->registers[0], cell, weights);
     *vectors = (struct vectors){0};
-    if (curls->has_velocity)
-        project_velocity(curls, weights, vectors->row);
     for (int row = 3 * curls->has_velocity; row < curls->rows; row++)
         memcpy(vectors->row[row], weights + (B_X + row % 3) * modes,
                (size_t)modes * sizeof *weights);
+    if (curls->has_velocity && !project_velocity(curls, weights, vectors->row)) {
+        const struct hull hull = hull_of(&solution->scheme.basis, 1.0);
+        physical_scale(&hull, &solution->scheme, weights);
+        memset(vectors->row, 0, 3 * sizeof *vectors->row);
+        project_velocity(curls, weights, vectors->row);
+    }
 }
 
 /* The cell's mode that has a given degree along the axis, and equals mode `f` on its faces. */

@@ -58,6 +58,13 @@ struct fields fields_of(const struct config *config)
     return fields_with(config, config->output.grid_fields);
 }
 
+bool fields_is_positive(const struct fields *fields, int field)
+{
+    const size_t offset = fields->offset[field];
+    return offset == IN_PIECE(gas.rho) || offset == IN_PIECE(gas.pressure) ||
+           offset == IN_PIECE(beta) || offset == IN_PIECE(entropy);
+}
+
 static double square(const double *vector)
 {
     return vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2];

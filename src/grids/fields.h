@@ -30,6 +30,9 @@ struct fields fields_with(const struct config *config, unsigned extras);
 /* With those of output.grid_fields. */
 struct fields fields_of(const struct config *config);
 
+/* Whether a value of 0 would be wrong anywhere. */
+bool fields_is_positive(const struct fields *fields, int field);
+
 /* Finds those of the fields that follow from the piece's gas. */
 void fields_derive(const struct fields *fields, double gamma, struct piece *piece);
 

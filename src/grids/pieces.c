@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "src/base/comm.h"
 #include "src/grids/curls.h"
 #include "src/grids/derivatives.h"
 
@@ -27,12 +28,17 @@ struct overlap {
     double phi[MAX_ORDER]; /* the means of the Legendre polynomials */
 };
 
+/* A sample's low edge, from 0 to 1 across a cell. */
+static double edge_in_cell(struct raster_axis axis, int64_t sample, int64_t index, int64_t level)
+{
+    return raster_edge(axis, sample) * (double)(INT64_C(1) << level) - (double)index;
+}
+
 static struct overlap overlap_of(struct raster_axis axis, int64_t sample, int64_t index,
                                  int64_t level)
 {
-    const double parts = (double)(INT64_C(1) << level);
-    const double from = raster_edge(axis, sample) * parts - (double)index;
-    const double to = raster_edge(axis, sample + 1) * parts - (double)index;
+    const double from = edge_in_cell(axis, sample, index, level);
+    const double to = edge_in_cell(axis, sample + 1, index, level);
     const double low = from > 0.0 ? from : 0.0, high = to < 1.0 ? to : 1.0;
     struct overlap overlap = {.share = to > from ? (high - low) / (to - from) : 1.0};
     enum { POINTS = (MAX_ORDER + 1) / 2 };
@@ -142,4 +148,31 @@ void pieces_add(const struct canvas *canvas, struct window part, const struct sa
                 add_piece(canvas, &line, overlap_of(axes[0], x, index[0], level),
                           canvas->values + row * (end[0] - first[0]) + (x - first[0]));
         }
+}
+
+/* Whether a sample reaches across one of a cell's faces, by more than the round-off of its edges.
+ */
+static bool crosses(struct raster_axis axis, int64_t sample, int64_t index, int64_t level,
+                    enum side side)
+{
+    const double below = (double)side - edge_in_cell(axis, sample, index, level);
+    const double above = edge_in_cell(axis, sample + 1, index, level) - (double)side;
+    return fmin(below, above) > 1e-9 * (below + above);
+}
+
+bool pieces_are_whole_samples(const struct raster *raster, const struct mesh *mesh)
+{
+    bool are_whole = true;
+#pragma omp parallel for reduction(&& : are_whole)
+    for (int64_t cell = 0; cell < mesh->count; cell++) {
+        const struct leaf leaf = mesh->leaves[cell];
+        const struct window reach = raster_reach(raster, &mesh->grid, leaf);
+        int64_t index[MAX_DIMENSIONS];
+        leaf_index(&mesh->grid, leaf, index);
+        for (int a = 0; a < raster->dimensions && window_size(reach) > 0; a++)
+            are_whole = are_whole &&
+                        !crosses(raster->axis[a], reach.first[a], index[a], leaf.level, LOW) &&
+                        !crosses(raster->axis[a], reach.end[a] - 1, index[a], leaf.level, HIGH);
+    }
+    return !comm_max(!are_whole);
 }

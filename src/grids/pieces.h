@@ -5,6 +5,7 @@
 #pragma once
 
 #include "src/grids/fields.h"
+#include "src/mesh/mesh.h"
 #include "src/mesh/raster.h"
 
 struct sampled_cell {
@@ -25,3 +26,7 @@ struct canvas {
 
 /* Touches only the samples in `part`, which lies within the canvas's window. */
 void pieces_add(const struct canvas *canvas, struct window part, const struct sampled_cell *cell);
+
+/* Collective. Whether each sample lies within one cell. Only then does any function of its fields
+ * give what sampling that function would. */
+bool pieces_are_whole_samples(const struct raster *raster, const struct mesh *mesh);

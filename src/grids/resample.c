@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "src/analysis/diagnostics.h"
+#include "src/analysis/physical.h"
 #include "src/base/delivery.h"
 #include "src/discrete/storage.h"
 #include "src/grids/curls.h"
@@ -51,6 +52,7 @@ static void paint_tiles(const struct solution *solution, const double *div_b,
 {
     const struct domain *domain = &solution->domain;
     const int64_t size = parcel_size(canvas);
+    const struct hull hull = hull_of(&solution->scheme.basis, 1.0);
     char *parcels = allocate(count, (size_t)size);
 #pragma omp parallel for
     for (int64_t n = 0; n < count; n++) {
@@ -58,6 +60,7 @@ static void paint_tiles(const struct solution *solution, const double *div_b,
         parcel->leaf = domain->mesh.leaves[entries[n].cell];
         parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
         storage_get_cell(domain, solution->registers[0], entries[n].cell, parcel->weights);
+        physical_scale(&hull, &solution->scheme, parcel->weights);
         if (curls->rows > 0)
             curls_of_cell(curls, entries[n].cell,
                           parcel->weights + scheme_cell_size(&solution->scheme));

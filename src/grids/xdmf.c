@@ -2,15 +2,15 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include "src/base/comm.h"
 #include "src/base/memory.h"
 #include "src/base/text.h"
 #include "src/files/files.h"
+#include "src/grids/vtkhdf.h"
 
 /* XDMF's readers cut a file's name at a colon, and drop blanks at its start and all but ASCII. */
 static bool is_readable(const char *name, const char *c)
@@ -18,9 +18,23 @@ static bool is_readable(const char *name, const char *c)
     return *c != ':' && *c >= (c == name ? '!' : ' ') && *c <= '~';
 }
 
+/* A link that an earlier grid of this name left will do. Nothing else is replaced. */
+static bool make_link(const char *name, const char *link, struct error *error)
+{
+    if (symlink(name, link) == 0)
+        return true;
+    const int reason = errno;
+    char target[NAME_MAX + 1] = {0};
+    return (readlink(link, target, NAME_MAX) > 0 && strcmp(target, name) == 0) ||
+           fail(error, STATUS_FILE_ERROR,
+                "cannot make the link %s (%s), which the grid's " XDMF_ENDING
+                " file needs; give the grid a name in ASCII, with no colon",
+                link, strerror(reason));
+}
+
 /* The name without its directory, so that the files can move together. One that the readers would
  * spoil gets a link, with those bytes in hexadecimal. The caller frees it. */
-static char *readable_name(const char *path)
+static char *readable_name(const char *path, struct error *error)
 {
     const char *slash = strrchr(path, '/');
     const char *name = slash ? slash + 1 : path;
@@ -32,13 +46,7 @@ static char *readable_name(const char *path)
     if (strcmp(readable, name) == 0)
         return readable;
     char *link = text_format("%.*s%s.link", (int)(name - path), path, readable);
-    struct stat status;
-    if (lstat(link, &status) == 0 && S_ISLNK(status.st_mode))
-        unlink(link);
-    if (symlink(name, link) != 0)
-        comm_warn("cannot make the link %s (%s), so the .xdmf file will not open; give the grid a "
-                  "name in ASCII, with no colon",
-                  link, strerror(errno));
+    make_link(name, link, error);
     free(readable);
     readable = copy_text(link + (name - path));
     free(link);
@@ -46,9 +54,9 @@ static char *readable_name(const char *path)
 }
 
 /* The caller frees it. */
-static char *escaped_name(const char *path)
+static char *escaped_name(const char *path, struct error *error)
 {
-    char *name = readable_name(path);
+    char *name = readable_name(path, error);
     struct text text;
     FILE *stream = text_open(&text);
     for (const char *c = name; *c; c++)
@@ -73,36 +81,30 @@ static void print_mesh(FILE *stream, const char *file, const struct raster *rast
     for (int a = 0; a < MAX_DIMENSIONS; a++)
         fprintf(stream,
                 "    <DataItem Dimensions=\"1 %" PRId64
-                "\" Precision=\"8\" Format=\"HDF\">%s:/x%df</DataItem>\n",
+                "\" NumberType=\"Float\" Precision=\"8\" Format=\"HDF\">%s:/x%df</DataItem>\n",
                 raster->axis[a].count + 1, file, a + 1);
     fputs("   </Geometry>\n", stream);
 }
 
+/* Without a NumberType, the Xdmf3 readers ignore the precision. */
 static void print_fields(FILE *stream, const char *file, const struct raster *raster,
                          const struct fields *fields, int size)
 {
     char *shape = shape_text(raster, 0);
-    const char *const *name = fields->name;
-    for (int g = 0; g < fields->groups; g++)
-        for (int n = 0; n < fields->group_size[g]; n++)
-            fprintf(stream,
-                    "   <Attribute Name=\"%s\" Center=\"Cell\">\n"
-                    "    <DataItem ItemType=\"HyperSlab\" Dimensions=\"%s\" Precision=\"%d\">\n"
-                    "     <DataItem Dimensions=\"3 5\" NumberType=\"Int\" Format=\"XML\">"
-                    "%d 0 0 0 0  1 1 1 1 1  1 1 %s</DataItem>\n"
-                    "     <DataItem Dimensions=\"%d 1 %s\" Precision=\"%d\" Format=\"HDF\">"
-                    "%s:/%s</DataItem>\n"
-                    "    </DataItem>\n"
-                    "   </Attribute>\n",
-                    *name++, shape, size, n, shape, fields->group_size[g], shape, size, file,
-                    fields->group_name[g]);
+    for (int n = 0; n < fields->count; n++)
+        fprintf(stream,
+                "   <Attribute Name=\"%s\" Center=\"Cell\">\n"
+                "    <DataItem Dimensions=\"%s\" NumberType=\"Float\" Precision=\"%d\" "
+                "Format=\"HDF\">%s:" VTKHDF_FIELDS "/%s</DataItem>\n"
+                "   </Attribute>\n",
+                fields->name[n], shape, size, file, fields->name[n]);
     free(shape);
 }
 
 bool xdmf_write(const char *data_path, const struct raster *raster, const struct fields *fields,
                 int size, double time, struct error *error)
 {
-    char *file = escaped_name(data_path);
+    char *file = escaped_name(data_path, error);
     struct text text;
     FILE *stream = text_open(&text);
     fprintf(stream,
@@ -115,7 +117,8 @@ bool xdmf_write(const char *data_path, const struct raster *raster, const struct
     char *content = text_close(&text);
     char *path =
         text_format("%.*s" XDMF_ENDING, (int)(strrchr(data_path, '.') - data_path), data_path);
-    files_write_text(path, content, error);
+    if (!failed(error))
+        files_write_text(path, content, error);
     free(path);
     free(content);
     free(file);

@@ -80,9 +80,7 @@ static void count_cell(const struct cell_values *cell, void *context)
     for (int q = 0; q < basis->points; q++) {
         const double volume = basis->point_weight[q] * cell->volume / census->base_cells;
         const double mass = volume * cell->of[census->density][q] / census->mean_density;
-        /* Without the positivity limiter, a point may have a negative density. */
-        weights[q] =
-            (struct bin){tally_of(volume), tally_of(mass > 0.0 && mass < 4.0 ? mass : 0.0)};
+        weights[q] = (struct bin){tally_of(volume), tally_of(mass)};
     }
     double places[MAX_QUANTITIES][MAX_POINTS];
     for (int n = 0; n < census->binned; n++)

@@ -1,7 +1,9 @@
 #include "src/statistics/profiles.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "src/analysis/physical.h"
 #include "src/analysis/thread_sums.h"
 #include "src/statistics/quantities.h"
 
@@ -11,27 +13,36 @@ struct layering {
     int axis, fields;
     int64_t layers;
     int plane_of_point[MAX_POINTS];
+    bool has_sign[MAX_LISTED];
+    struct hull hull;        /* of a polynomial along the axis */
     struct thread_sums sums; /* [layer][field][its first and second power] */
 };
 
-/* The part of each plane of Gauss points that counts from `low` to `high`, as shares of the cell.
- * It integrates the polynomial through the planes' means. */
-static void weigh_planes(int order, double low, double high, double *weights)
+/* Of each Legendre polynomial from `low` to `high`, which are shares of the cell. */
+static void integrate_modes(int order, double low, double high, double integrals[MAX_ORDER])
 {
-    double integrals[MAX_ORDER] = {high - low};
-    for (int q = 0; q < order && high - low < 1.0; q++) {
+    integrals[0] = high - low;
+    for (int q = 0; q < order; q++) {
         const struct gauss_point point = gauss_point(order, q);
         const double xi = low + high - 1.0 + (high - low) * point.node;
         const double phi[MAX_ORDER] = LEGENDRE_VALUES(xi);
         for (int i = 1; i < order; i++)
             integrals[i] += (high - low) * point.weight * phi[i];
     }
-    for (int plane = 0; plane < order; plane++) {
-        const struct gauss_point point = gauss_point(order, plane);
-        weights[plane] = 0.0;
-        for (int i = 0; i < order; i++)
-            weights[plane] += integrals[i] * point.phi[i];
-    }
+}
+
+/* From the planes' weighted sums to the first `modes` of the polynomial through their means. That
+ * may undershoot between the planes, so it is kept within what the field can be. */
+static void fit_planes(const struct layering *layering, int modes, bool has_sign, double *planes)
+{
+    const struct hull *hull = &layering->hull;
+    double weights[MAX_ORDER] = {0};
+    for (int plane = 0; plane < hull->gauss.count; plane++)
+        for (int i = 0; i < modes; i++)
+            weights[i] += planes[plane] * hull->gauss.phi[plane][i];
+    if (modes > 1 && !has_sign)
+        hull_confine(hull, weights, PHYSICAL_LEAST_SHARE * weights[0], INFINITY);
+    memcpy(planes, weights, sizeof weights);
 }
 
 static void sum_planes(const struct layering *layering, const double *values,
@@ -58,14 +69,18 @@ static void add_cell(const struct cell_values *cell, void *context)
     leaf_index(layering->grid, cell->leaf, index);
     const int64_t width = layering->layers, start = index[layering->axis] * width;
     const int64_t thickness = layering->grid->cells[layering->axis] << cell->leaf.level;
+    const int modes = start / thickness < (start + width - 1) / thickness ? order : 1;
+    for (int n = 0; n < count; n++)
+        fit_planes(layering, modes,
+                   n % PROFILE_MOMENTS == 0 && layering->has_sign[n / PROFILE_MOMENTS], planes[n]);
     for (int64_t layer = start / thickness; layer * thickness < start + width; layer++) {
         const double low = (double)(layer * thickness - start) / (double)width;
         const double high = (double)((layer + 1) * thickness - start) / (double)width;
-        double weights[MAX_ORDER], parts[MAX_LISTED * PROFILE_MOMENTS] = {0};
-        weigh_planes(order, fmax(low, 0.0), fmin(high, 1.0), weights);
+        double integrals[MAX_ORDER] = {0}, parts[MAX_LISTED * PROFILE_MOMENTS] = {0};
+        integrate_modes(modes, fmax(low, 0.0), fmin(high, 1.0), integrals);
         for (int n = 0; n < count; n++)
-            for (int plane = 0; plane < order; plane++)
-                parts[n] += weights[plane] * planes[n][plane];
+            for (int i = 0; i < modes; i++)
+                parts[n] += integrals[i] * planes[n][i];
         exact_sum_add_each(thread_sums_own(&layering->sums) + layer * count, count, parts, 1,
                            cell->volume);
     }
@@ -88,9 +103,15 @@ double *profile_measure(const struct solution *solution, const struct listing *f
     for (int q = 0; q < basis->points; q++)
         layering.plane_of_point[q] = q / stride % basis->order;
     struct quantities quantities = {0};
-    for (int n = 0; n < fields->count; n++)
+    for (int n = 0; n < fields->count; n++) {
         quantities_include(&quantities, solution->config, fields->item[n].name[0]);
+        layering.has_sign[n] = quantities_have_sign(fields->item[n].name[0]);
+    }
+    struct basis *line = allocate(1, sizeof *line);
+    basis_init(line, 1, basis->order);
+    layering.hull = hull_of(line, 1.0);
     quantities_visit(&quantities, solution, add_cell, &layering);
+    free(line);
 
     double *profile = thread_sums_end(&layering.sums);
     const double volume = (double)grid_base_count(layering.grid) / (double)layers;

@@ -1,7 +1,9 @@
 #include "src/statistics/quantities.h"
 
+#include <ctype.h>
 #include <string.h>
 
+#include "src/analysis/physical.h"
 #include "src/discrete/batch_points.h"
 #include "src/grids/fields.h"
 
@@ -98,6 +100,12 @@ int quantities_include(struct quantities *quantities, const struct config *confi
     return quantities->count++;
 }
 
+bool quantities_have_sign(const char *name)
+{
+    return strncmp(name, "vel", 3) == 0 || strncmp(name, "Bcc", 3) == 0 ||
+           (name[0] == 'r' && isdigit((unsigned char)name[1]));
+}
+
 static void visit_batch(const struct quantities *quantities, const struct fields *fields,
                         const struct solution *solution, int64_t batch, cell_visitor *visit,
                         void *context)
@@ -107,8 +115,7 @@ static void visit_batch(const struct quantities *quantities, const struct fields
     struct points points;
     struct cell_values cell;
     struct point point = {0};
-    domain->kernels->to_points(scheme, storage_batch(domain, solution->registers[0], batch),
-                               scheme->variables, points.values);
+    physical_points(solution, batch, scheme->variables, points.values);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         cell.leaf = domain->mesh.leaves[batch * domain->layout.lanes + lane];
         cell.volume = 1.0 / (double)(INT64_C(1) << scheme->basis.dimensions * cell.leaf.level);

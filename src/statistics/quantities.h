@@ -19,6 +19,9 @@ bool quantities_check(const struct config *config, struct error *error);
 int quantities_include(struct quantities *quantities, const struct config *config,
                        const char *name);
 
+/* False for a field that is never negative. */
+bool quantities_have_sign(const char *name);
+
 struct cell_values {
     struct leaf leaf;
     double volume; /* in base cells */

@@ -36,6 +36,7 @@ if get_option('kernels_only')
 endif
 unit_test = kernel_test + {'dependencies': [core, cmocka]}
 test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeout: 600)
+test('hull', executable('test_hull', 'test_hull.c', dependencies: [core, cmocka], build_by_default: false))
 test('growth', executable('test_growth', 'test_growth.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=2', 'MALLOC_PERTURB_=0'])
 test('fullest_rank', executable('test_fullest_rank', 'test_fullest_rank.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=1'])
 
