@@ -2,10 +2,11 @@
 
 from .athdf import SampledGrid
 from .common import Error
+from .series import read_spectra
 from .snapshot import Snapshot
 from .spin_up import steady_since
 from .statistics import read_joint_histograms, read_pdfs, read_profiles, read_structure_functions
-from .tables import read_history, read_spectra, read_table
+from .tables import read_history, read_table
 
 __all__ = [
     "Error",

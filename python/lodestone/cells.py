@@ -34,7 +34,7 @@ class Cells:
         size: Floats = np.ldexp(1.0, -self.level[:, None])
         return size
 
-    def weights(self, variable: int) -> Floats:
+    def weights(self, variable: int | slice) -> Floats:
         first = self.rows.min()
         stretch = self.file["weights"][first : self.rows.max() + 1, variable]
         weights: Floats = stretch[self.rows - first]

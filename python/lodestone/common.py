@@ -38,5 +38,5 @@ def opened(path: Path, mark: str, kind: str) -> Iterator[h5py.File]:
             if mark not in file.attrs:
                 raise Error(f"{path} is not a {kind}")
             yield file
-    except (OSError, KeyError) as error:
+    except (OSError, KeyError, RuntimeError) as error:
         raise Error(f"{path} is damaged, or not a {kind}: {error}") from error

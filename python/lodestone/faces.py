@@ -1,28 +1,14 @@
 """The velocity and the field as polynomials, and what their jumps on faces add to their slopes."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
-from numpy.polynomial import legendre
 
+from .basis import Basis, gauss_rule, legendre_values
 from .cells import Cells, Finder
 from .common import Floats, Integers
-
-
-def legendre_values(places: Floats, order: int) -> Floats:
-    """Of each sqrt(2 i + 1) P_i, at places from 0 to 1 across the cell."""
-    norms = np.sqrt(2 * np.arange(order) + 1.0)
-    values: Floats = legendre.legvander(2 * places - 1, order - 1) * norms
-    return values
-
-
-@cache
-def gauss_rule(points: int) -> tuple[Floats, Floats]:
-    """From 0 to 1."""
-    nodes, weights = legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
+from .physical import Gas, ScaledCells
 
 
 @dataclass(frozen=True)
@@ -30,26 +16,31 @@ class Faces:
     """`sides` has the kinds of the box's low and high side, for each axis."""
 
     finder: Finder
-    modes: Integers
-    variables: list[str]
+    basis: Basis
+    gas: Gas
     sides: list[list[str]]
 
-    @cached_property
+    @property
+    def modes(self) -> Integers:
+        return self.basis.modes
+
+    @property
     def order(self) -> int:
-        return int(self.modes.max()) + 1
+        return self.basis.order
 
     def weights(self, cells: Cells, component: str) -> Floats:
         """Of one such as b_x or v_x, as (cell, mode). The velocity is projected by Gauss's rule."""
         _, first, again = np.unique(cells.rows, return_index=True, return_inverse=True)
         cells = cells[first]
-        if component in self.variables:
-            return cells.weights(self.variables.index(component))[again]
-        table, shares = self._at_gauss_points
-        momentum, rho = (
-            cells.weights(self.variables.index(name)) @ table.T
-            for name in (component.replace("v", "mom"), "rho")
-        )
-        velocity: Floats = (momentum / rho * shares) @ table
+        place, table = self.gas.variables.index, self.basis.at_gauss_points
+        if component in self.gas.variables:
+            return cells.weights(place(component))[again]
+        names = component.replace("v", "mom"), "rho"
+        momentum, rho = (cells.weights(place(name)) @ table.T for name in names)
+        if (faulty := rho.min(axis=1) <= 0).any():
+            scaled = ScaledCells(cells[faulty], self.basis, self.gas)
+            momentum[faulty], rho[faulty] = (scaled.weights(name) @ table.T for name in names)
+        velocity: Floats = (momentum / rho * self.basis.gauss_weights) @ table
         return velocity[again]
 
     def sheets(self, cells: Cells, component: str, axis: int) -> Floats:
@@ -73,14 +64,6 @@ class Faces:
                 (side - 0.5) * spread * jump[(slice(None), *along_face.T)].reshape(len(own), -1)
             )
         return total[again]
-
-    @cached_property
-    def _at_gauss_points(self) -> tuple[Floats, Floats]:
-        """The modes' values, as (point, mode), and the points' weights."""
-        nodes, shares = gauss_rule(self.order)
-        points = np.array(list(product(range(self.order), repeat=self.modes.shape[1])))
-        table = legendre_values(nodes, self.order)[points[:, None], self.modes].prod(axis=2)
-        return table, shares[points].prod(axis=1)
 
     def _trace(self, weights: Floats, axis: int, side: int) -> Floats:
         """As (cell, degree along each of the other axes)."""

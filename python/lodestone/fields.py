@@ -1,7 +1,6 @@
 """The fields that follow from the conserved variables of a piece, or from the primitive ones."""
 
 from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -60,37 +59,20 @@ DERIVED: dict[str, Callable[[Lookup, float], Floats]] = {
 }
 
 
-@dataclass(frozen=True)
-class Gas:
-    """An isothermal gas has gamma = 1."""
-
-    gamma: float
-    sound_speed: float
-
-    def pressure(self, pieces: Pieces) -> Floats:
-        rho = pieces.mean("rho")
-        if "energy" not in pieces.variables:
-            return self.sound_speed**2 * rho
-        if "thermal_energy" in pieces.variables:
-            return (self.gamma - 1) * pieces.mean("thermal_energy")
-        field = square(pieces.mean, "b") if "b_x" in pieces.variables else 0.0
-        others = (square(pieces.mean, "mom") / rho + field) / 2
-        return (self.gamma - 1) * (pieces.mean("energy") - others)
-
-    def evaluate(self, pieces: Pieces, name: str) -> Floats:
-        vector, _, axis = name.rpartition("_")
-        if name in DERIVED:
-            return DERIVED[name](partial(self.evaluate, pieces), self.gamma)
-        if name == "pressure":
-            return self.pressure(pieces)
-        if name == "level":
-            return pieces.per_cell(pieces.cells.level)
-        if vector in ("v", "scalar"):
-            return pieces.mean(f"mom_{axis}" if vector == "v" else name) / pieces.mean("rho")
-        if vector in SLOPES:
-            j, k = ((AXES.index(axis) + n) % 3 for n in (1, 2))
-            return SLOPES[vector](pieces, AXES[k], j) - SLOPES[vector](pieces, AXES[j], k)
-        return pieces.mean(name)
+def evaluate(pieces: Pieces, name: str) -> Floats:
+    vector, _, axis = name.rpartition("_")
+    if name in DERIVED:
+        return DERIVED[name](partial(evaluate, pieces), pieces.faces.gas.gamma)
+    if name == "pressure":
+        return pieces.faces.gas.pressure(pieces.mean)
+    if name == "level":
+        return pieces.per_cell(pieces.cells.level)
+    if vector in ("v", "scalar"):
+        return pieces.mean(f"mom_{axis}" if vector == "v" else name) / pieces.mean("rho")
+    if vector in SLOPES:
+        j, k = ((AXES.index(axis) + n) % 3 for n in (1, 2))
+        return SLOPES[vector](pieces, AXES[k], j) - SLOPES[vector](pieces, AXES[j], k)
+    return pieces.mean(name)
 
 
 def usable(names: Iterable[str], stored: Container[str]) -> list[str]:

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
 
+from .basis import gauss_rule
 from .cells import Cells
 from .common import Floats
-from .faces import Faces, gauss_rule
+from .faces import Faces
+from .physical import ScaledCells
 
 
 def legendre_means(low: Floats, high: Floats, order: int, derivative: bool) -> Floats:
@@ -31,9 +34,9 @@ class Pieces:
     base_size: float
     known: dict[tuple[str, int | None], Floats] = field(default_factory=dict)
 
-    @property
-    def variables(self) -> list[str]:
-        return self.faces.variables
+    @cached_property
+    def _scaled(self) -> ScaledCells:
+        return ScaledCells(self.cells, self.faces.basis, self.faces.gas)
 
     def per_cell(self, values: np.ndarray) -> Floats:
         return values.astype(float).reshape(-1, *[1] * len(self.spans))
@@ -43,7 +46,7 @@ class Pieces:
         if along is not None and along >= len(self.spans):
             return self.per_cell(np.zeros(len(self.cells.rows)))
         if (variable, along) not in self.known:
-            values = self._average(self.cells.weights(self.variables.index(variable)), along)
+            values = self._average(self._scaled.weights(variable), along)
             self.known[variable, along] = values if along is None else values / self._sizes
         return self.known[variable, along]
 

@@ -1,30 +1,39 @@
 """A snapshot or checkpoint. Its cells stay on disk until they are needed."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import checksums
+from .basis import Basis, modes_of
 from .cells import Finder
 from .common import AXES, Error, Floats, Integers, PathLike, opened
 from .faces import Faces
-from .fields import Gas, field_names
+from .fields import evaluate, field_names
+from .physical import Gas
 from .pieces import Pieces
 from .raster import Raster
 from .tables import parse_parameters
 
 FORMAT_VERSION = 2
+KIND = "format_version", "snapshot of Lodestone's"
 MOST_AUTOMATIC_SAMPLES = 1 << 24
 
 
 class Snapshot:
-    """Has `time`, `step`, `order`, `cells`, `lower`, `upper`, `variables` and `parameters`."""
+    """Has `time`, `step`, `order`, `cells`, `lower`, `upper`, `variables` and `parameters`.
 
-    def __init__(self, path: PathLike) -> None:
+    The first request for cells reads the whole file to verify it, unless `verify` is false.
+    """
+
+    def __init__(self, path: PathLike, verify: bool = True) -> None:
         self.path = Path(path)
-        with self._open() as file:
+        self._unverified = ["level", "index", "weights"] if verify else []
+        with opened(self.path, *KIND) as file:
             if file.attrs["format_version"] > FORMAT_VERSION:
                 raise Error(f"{path} has a newer format than this package reads; upgrade it")
             self.time = float(file.attrs["time"])
@@ -34,15 +43,15 @@ class Snapshot:
             self.lower: Floats = file.attrs["lower"]
             self.upper: Floats = file.attrs["upper"]
             self.variables: list[str] = list(file.attrs["variables"])
-            self.parameters = parse_parameters(
-                file["parameters"].asstr(errors="surrogateescape")[()]
-            )
-            self._modes: Integers = file["modes"][...]
+            self.parameters = parse_parameters(checksums.verified_text(file["parameters"]))
+            self._basis = Basis(file["modes"][...])
+            if not np.array_equal(self._basis.modes, modes_of(len(self.cells), self.order)):
+                raise Error(f"{path} is damaged: /modes is not the basis of its order")
         self.fields = field_names(self.variables)
         self.levels = int(self.parameters["amr.levels"])
         self._base_size = float((self.upper[0] - self.lower[0]) / self.cells[0])
         gamma = float(self.parameters["physics.gamma"]) if "energy" in self.variables else 1.0
-        self._gas = Gas(gamma, float(self.parameters.get("physics.sound_speed", 1)))
+        self._gas = Gas(self.variables, gamma, float(self.parameters.get("physics.sound_speed", 1)))
 
     def at(self, field: str, points: ArrayLike) -> Floats:
         """The values at points of shape (..., dimensions); in 1D, at an array of x."""
@@ -57,7 +66,7 @@ class Snapshot:
             for numbers, cells in faces.finder.holding(positions):
                 within = (positions[numbers] / cells.size - cells.index).T[..., None]
                 pieces = Pieces(cells, [(x, x) for x in within], faces, self._base_size)
-                values[numbers] = self._gas.evaluate(pieces, field).ravel()
+                values[numbers] = evaluate(pieces, field).ravel()
         return values.reshape(places.shape[:-1])
 
     def on_grid(
@@ -81,7 +90,7 @@ class Snapshot:
             for chunk in faces.finder.touching(start, end):
                 for some, overlaps in raster.cut(chunk):
                     pieces = Pieces(some, [each.span for each in overlaps], faces, self._base_size)
-                    raster.add(sums, overlaps, self._gas.evaluate(pieces, field))
+                    raster.add(sums, overlaps, evaluate(pieces, field))
         return sums
 
     def mesh(
@@ -94,8 +103,13 @@ class Snapshot:
         corners = self.lower + sizes * np.concatenate([chunk.index for chunk in chunks])
         return corners, sizes[:, 0], np.concatenate([chunk.level for chunk in chunks])
 
-    def _open(self) -> AbstractContextManager[h5py.File]:
-        return opened(self.path, "format_version", "snapshot of Lodestone's")
+    @contextmanager
+    def _open(self) -> Iterator[h5py.File]:
+        with opened(self.path, *KIND) as file:
+            for name in self._unverified:
+                checksums.verify(file[name])
+            self._unverified = []
+            yield file
 
     def _check(self, field: str) -> None:
         if field not in self.fields:
@@ -109,7 +123,7 @@ class Snapshot:
             [self.parameters[f"mesh.boundary_{axis}_{side}"] for side in ("low", "high")]
             for axis in AXES[: len(self.cells)]
         ]
-        return Faces(Finder(file, self.levels), self._modes, self.variables, sides)
+        return Faces(Finder(file, self.levels), self._basis, self._gas, sides)
 
     def _in_base_cells(self, points: Floats) -> Floats:
         if points.shape[-1:] != self.cells.shape:

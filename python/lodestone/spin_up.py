@@ -1,6 +1,6 @@
 """From when a run's statistics may be averaged."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
@@ -38,13 +38,15 @@ def turnover_time(parameters: dict[str, str], history: Table) -> float:
     return float(2 * longest / band / np.sqrt(square)) if square > 0 else np.inf
 
 
-def readable(paths: list[Path], read: Callable[[Path], Output]) -> list[Output]:
+def readable(paths: Iterable[Path], read: Callable[[Path], Output]) -> Iterator[Output]:
     """Damage to a file matters only to a figure that shows it."""
-    outputs = []
     for path in paths:
         with suppress(Error):
-            outputs.append(read(path))
-    return outputs
+            yield read(path)
+
+
+def snapshots_in(directory: PathLike) -> Iterator[Snapshot]:
+    return readable(numbered(directory, "snapshot", ".h5"), Snapshot)
 
 
 def differs(snapshot: Snapshot, parameters: dict[str, str], starts: tuple[str, ...]) -> bool:
@@ -63,16 +65,16 @@ def is_coarser(table: Table, last: Table) -> bool:
     return any(table[name][0] < last[name][0] for name in stated)
 
 
-def last_refinement(
-    directory: Path, parameters: dict[str, str], history: Table, snapshots: list[Snapshot]
-) -> float:
+def last_refinement(directory: Path, parameters: dict[str, str], history: Table) -> float:
     """When a resume last raised the cells or the order, or 0. Any of its traces may be missing."""
     times = [history["time"][0]]  # in another directory, the history starts anew
     times += list(history["time"][history["cells"] < numbers_in(parameters, "mesh.cells").prod()])
-    times += [new.time for old, new in pairwise(snapshots) if differs(old, parameters, RESOLUTION)]
+    pairs = pairwise(snapshots_in(directory))
+    times += [new.time for old, new in pairs if differs(old, parameters, RESOLUTION)]
     for kind in ("spectrum", "pdf"):
-        tables = readable(numbered(directory, kind, ".csv"), read_table)
-        times += [table["time"][0] for table in tables if is_coarser(table, tables[-1])]
+        tables = readable(reversed(numbered(directory, kind, ".csv")), read_table)
+        last = next(tables, {})
+        times += [table["time"][0] for table in tables if is_coarser(table, last)]
     return float(max(times))
 
 
@@ -83,8 +85,8 @@ def steady_since(directory: PathLike) -> float:
     second half of what it did at its last resolution.
     """
     parameters, history = read_parameters(directory), read_history(directory)
-    snapshots = readable(numbered(directory, "snapshot", ".h5"), Snapshot)
-    refined = last_refinement(Path(directory), parameters, history, snapshots)
+    refined = last_refinement(Path(directory), parameters, history)
+    snapshots = snapshots_in(directory)
     changed = max((s.time for s in snapshots if differs(s, parameters, PHYSICS)), default=0.0)
     end = float(history["time"][-1])
     if not is_driven(parameters):

@@ -4,8 +4,7 @@ import configparser
 import glob
 import json
 import re
-from collections.abc import Iterable, Iterator
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +105,7 @@ def read_table(path: PathLike) -> Table:
         raise Error(f"{path} is not a table of numbers with named columns: {error}") from error
 
 
-def require(table: Table, names: Iterable[str]) -> None:
+def require(table: Mapping[str, Any], names: Iterable[str]) -> None:
     for name in names:
         if name not in table:
             raise Error(f"there is no column {name}; there are {', '.join(table)}")
@@ -140,25 +139,12 @@ def last_table(path: PathLike, kind: str) -> Table:
     return next(newest_first(path, kind))
 
 
-def tables_of(path: PathLike, kind: str, since: float = 0.0) -> list[Table]:
-    tables = list(takewhile(lambda table: table["time"][0] >= since, newest_first(path, kind)))
-    if not tables:
-        raise Error(f"{path} holds no {KINDS[kind][0]} from t = {since:g} on")
-    return tables[::-1]
-
-
-def stacked(tables: list[Table], *axes: str) -> Table:
-    """Each column as [time, row], from the tables whose `axes` are those of the last."""
-    last = tables[-1]
-    alike = [table for table in tables if all(np.array_equal(table[a], last[a]) for a in axes)]
-    names = [name for name in last if all(name in table for table in alike)]
-    series = {name: np.array([table[name] for table in alike]) for name in names}
-    return series | {"time": series["time"][:, 0]} | {axis: last[axis] for axis in axes}
-
-
-def read_spectra(directory: PathLike, since: float = 0.0) -> Table:
-    """Every spectrum from a time on, as [time, k]; `time` and `k` are the two axes.
-
-    If a resume raised the resolution, it gives only those at the last one.
-    """
-    return stacked(tables_of(directory, "spectrum", since), "k")
+def tables_since(path: PathLike, kind: str, since: float = 0.0) -> Iterator[Table]:
+    """Newest first; at least one."""
+    for number, table in enumerate(newest_first(path, kind)):
+        if table["time"][0] >= since:
+            yield table
+        elif number:
+            return
+        else:
+            raise Error(f"{path} holds no {KINDS[kind][0]} from t = {since:g} on")

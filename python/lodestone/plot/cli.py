@@ -8,11 +8,12 @@ from pathlib import Path
 
 from matplotlib import colormaps
 
-from ..common import AXES
+from ..common import AXES, Error
 from ..statistics import SHARES
 from ..tables import KINDS
 from . import pictures
 from .increments import ORDERS, VECTORS
+from .saving import check_free
 
 BAD_INPUT, FILE_ERROR = 2, 4
 RANKS = {"map": 2, "slice": 2, "profile": 1}
@@ -72,6 +73,9 @@ def shared_options() -> dict[str, ArgumentParser]:
     runs.add_argument("--labels", nargs="+", metavar="NAME", help="one for each path")
     for group in (run, runs):
         group.add_argument("-o", "--output", type=Path, help="by default, beside the data")
+        group.add_argument(
+            "--overwrite", action="store_true", help="replace whatever file -o names"
+        )
     several = {"action": "append", "default": []}
     region.add_argument("--at", type=cut, metavar="z=0.5", help="where to cut", **several)  # type: ignore[arg-type]
     region.add_argument("--range", type=extent, metavar="x=0:1", help="a part", **several)  # type: ignore[arg-type]
@@ -157,6 +161,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words.insert(0, command_for(words))
     options = parser.parse_args(words)
     try:
+        if options.output:
+            check_free(options.output, options.overwrite)
+        elif options.overwrite:
+            raise Error("--overwrite needs -o, to name the file that it may replace")
         print(options.draw(options))
     except (ValueError, OSError, MemoryError) as error:
         print(f"lodestone-plot: {error}", file=sys.stderr)

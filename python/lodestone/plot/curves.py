@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..common import Error
+from ..series import Series
 from ..tables import Table, require
 from .labels import label_of
-from .means import draw_mean, fade_unresolved
+from .means import draw_mean, fade_unresolved, mean_of
 from .runs import Pen
 from .views import View
 
@@ -41,13 +42,13 @@ def draw_history(
     axes.legend()
 
 
-def usual_columns(spectra: Table) -> list[str]:
-    return [name for name in ("kinetic", "magnetic") if spectra[name][:, 1:].any()]
+def usual_columns(spectra: Series) -> list[str]:
+    return [name for name in ("kinetic", "magnetic") if mean_of(spectra[name])[1:].any()]
 
 
 def draw_spectrum(
     axes: Axes,
-    spectra: Table,
+    spectra: Series,
     dimensions: int,
     columns: Sequence[str] | None = None,
     power: Fraction = Fraction(0),
@@ -70,7 +71,8 @@ def draw_spectrum(
         draw_mean(
             axes,
             k[shown],
-            spectra[name][:, shown] * k[shown] ** float(power),
+            spectra[name],
+            lambda spectrum: spectrum[shown] * k[shown] ** float(power),
             **pen.style(label_of(name), index, len(names)),
         )
         for index, name in enumerate(names)
@@ -88,16 +90,16 @@ def draw_spectrum(
         axes.legend()
 
 
-def draw_planes(axes: Axes, profiles: Table, field: str, pen: Pen = ALONE) -> None:
+def draw_planes(axes: Axes, profiles: Series, field: str, pen: Pen = ALONE) -> None:
     """The means over planes, and dotted, the rms deviation within a plane."""
     fields = [name for name in profiles if f"{name}_deviation" in profiles]
     if field not in fields:
         raise Error(f"the run wrote no means over planes of {field}, only {', '.join(fields)}")
     x = profiles["position"]
     line = draw_mean(axes, x, profiles[field], **pen.style("mean", 0, 1))
-    spread = np.sqrt((profiles[f"{field}_deviation"] ** 2).mean(axis=0))
+    spread = np.sqrt(mean_of(map(np.square, profiles[f"{field}_deviation"])))
     for sign, label in ((1, "_below"), (-1, "_above" if pen.number else "± deviation in a plane")):
-        y = profiles[field].mean(axis=0) - sign * spread
+        y = mean_of(profiles[field]) - sign * spread
         axes.plot(x, y, ":", color=line.get_color(), linewidth=1, label=label)
     axes.set(xlabel=str(profiles["axis"]), ylabel=f"{label_of(field)}, mean over planes")
     axes.legend()

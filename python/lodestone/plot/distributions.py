@@ -6,10 +6,10 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm
 
 from ..common import Error, Floats
-from ..tables import Table
+from ..series import Series
 from .curves import ALONE
 from .labels import label_of
-from .means import draw_mean
+from .means import Samples, draw_mean, mean_of
 from .runs import Pen
 
 JOINT_DECADES = 6
@@ -24,8 +24,8 @@ def bins_of(edges: Floats, is_log: bool) -> tuple[Floats, Floats]:
     return (edges[:-1] + edges[1:]) / 2, np.diff(edges)
 
 
-def outside_note(shares: Floats) -> str:
-    outside = 1 - shares.sum() / len(shares)
+def outside_note(shares: Samples) -> str:
+    outside = 1 - mean_of(shares).sum()
     if outside > 1 - ROUND_OFF:
         raise Error("all of the gas lies outside the bins; choose others with statistics.ranges")
     return f" ({100 * outside:.2g} % outside the bins)" if outside > LEAST_NOTED else ""
@@ -36,18 +36,20 @@ def filled(shares: Floats) -> slice:
     return slice(first, last + 1)
 
 
-def draw_pdf(axes: Axes, pdfs: Table, field: str, by: str = "volume", pen: Pen = ALONE) -> None:
+def draw_pdf(axes: Axes, pdfs: Series, field: str, by: str = "volume", pen: Pen = ALONE) -> None:
     """That of ln_density comes with the normal distribution of the same mean and variance."""
     is_log, shares = bool(pdfs["log"]), pdfs[by]
     middles, widths = bins_of(pdfs["edges"], is_log)
     style = pen.style(f"by {by}", 0, 1)
     style["label"] += outside_note(shares)
-    mean = shares.mean(axis=0)
+    mean = mean_of(shares)
     part = filled(mean)
     axes.set(xscale="log" if is_log else "linear", yscale="log", xlabel=label_of(field))
     axes.set_ylabel("probability density" + ", per unit of ln" * is_log)
     marker = "o" if np.count_nonzero(mean) < 5 else ""
-    line = draw_mean(axes, middles[part], (shares / widths)[:, part], marker=marker, **style)
+    line = draw_mean(
+        axes, middles[part], shares, lambda each: (each / widths)[part], marker=marker, **style
+    )
     if field == "ln_density" and not marker:
         centre = mean @ middles
         width = np.sqrt(mean @ (middles - centre) ** 2)
@@ -59,12 +61,12 @@ def draw_pdf(axes: Axes, pdfs: Table, field: str, by: str = "volume", pen: Pen =
     axes.legend()
 
 
-def joint_density(joint: Table, by: str) -> Floats:
+def joint_density(joint: Series, by: str) -> Floats:
     widths = (bins_of(joint[f"{axis}_edges"], bool(joint[f"{axis}_log"]))[1] for axis in "xy")
-    return np.asarray(joint[by].mean(axis=0) / np.outer(*widths))
+    return np.asarray(mean_of(joint[by]) / np.outer(*widths))
 
 
-def joint_scale(joints: list[Table], by: str) -> LogNorm:
+def joint_scale(joints: list[Series], by: str) -> LogNorm:
     for joint in joints:
         outside_note(joint[by])
     densities = np.concatenate([joint_density(joint, by).ravel() for joint in joints])
@@ -74,18 +76,21 @@ def joint_scale(joints: list[Table], by: str) -> LogNorm:
     )
 
 
-def draw_trend(axes: Axes, joint: Table, by: str, label: str) -> None:
+def draw_trend(axes: Axes, joint: Series, by: str, label: str) -> None:
     """The mean of y in each bin of x that every output fills."""
     x, y = (bins_of(joint[f"{axis}_edges"], bool(joint[f"{axis}_log"]))[0] for axis in "xy")
-    common = joint[by].any(axis=2).all(axis=0)
-    shares = joint[by][:, common]
+    common = mean_of(shares.any(axis=1) for shares in joint[by]) == 1
+
+    def trend(shares: Floats) -> Floats:
+        return np.asarray(shares[common] @ y / shares[common].sum(axis=1))
+
     if common.any():
-        draw_mean(axes, x[common], shares @ y / shares.sum(axis=2), color="C3", label=label)
+        draw_mean(axes, x[common], joint[by], trend, color="C3", label=label)
         axes.legend(loc="lower left", fontsize="small")
 
 
 def draw_joint_histogram(
-    axes: Axes, joint: Table, x: str, y: str, by: str = "volume", scale: LogNorm | None = None
+    axes: Axes, joint: Series, x: str, y: str, by: str = "volume", scale: LogNorm | None = None
 ) -> QuadMesh:
     scale = scale or joint_scale([joint], by)
     density = joint_density(joint, by)

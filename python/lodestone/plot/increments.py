@@ -1,14 +1,14 @@
 """Structure functions, and their exponents by extended self-similarity."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..common import Error, Floats
-from ..tables import Table
+from ..series import Series
 from .curves import ALONE
-from .means import deviation_of, draw_mean, fade_unresolved
+from .means import Samples, deviation_of, draw_mean, fade_unresolved, mean_of
 from .runs import Pen
 
 VECTORS = {"v": "velocity", "b": "magnetic"}
@@ -17,16 +17,17 @@ ORDERS = (1, 2, 3, 4, 5, 6)
 LEAST_FITTED = 3  # separations
 
 
-def function_of(functions: Table, field: str, direction: str, order: int) -> Floats:
+def function_of(functions: Series, field: str, direction: str, order: int) -> Samples:
     name = f"{VECTORS[field]}_{direction}_{order}"
     if name not in functions:
         raise Error(f"the run wrote no structure function {name}")
-    return functions[name]
+    samples: Samples = functions[name]
+    return samples
 
 
 def draw_structure_functions(
     axes: Axes,
-    functions: Table,
+    functions: Series,
     field: str = "v",
     direction: str = "longitudinal",
     orders: Sequence[int] = ORDERS,
@@ -40,24 +41,27 @@ def draw_structure_functions(
     for index, order in enumerate(orders):
         samples = function_of(functions, field, direction, order)
         style = pen.style(f"p = {order}", index, len(orders))
-        line = draw_mean(axes, separation, samples, order, marker=".", **style)
+        line = draw_mean(axes, separation, samples, root=order, marker=".", **style)
         fade_unresolved(axes, line, separation >= resolved)
 
 
 def relative_exponents(
-    functions: Table, field: str, direction: str, fitted: tuple[float, float]
+    functions: Series, field: str, direction: str, fitted: tuple[float, float]
 ) -> tuple[Floats, Floats] | None:
     """The slopes of ln S_p against ln S_3 for the mean, and the scatter of those of each time."""
     inside = (functions["separation"] >= fitted[0]) & (functions["separation"] <= fitted[1])
-    samples = np.array([function_of(functions, field, direction, p)[:, inside] for p in ORDERS])
-    if inside.sum() < LEAST_FITTED or samples.min() <= 0 or np.ptp(samples[2], axis=1).min() == 0:
+    columns = [function_of(functions, field, direction, p) for p in ORDERS]
+
+    def samples() -> Iterator[Floats]:
+        return (np.array(by_order)[:, inside] for by_order in zip(*columns, strict=True))
+
+    if inside.sum() < LEAST_FITTED or any(s.min() <= 0 or np.ptp(s[2]) == 0 for s in samples()):
         return None
 
     def slopes(by_order: Floats) -> Floats:
         return np.asarray(np.polyfit(np.log(by_order[2]), np.log(by_order).T, 1)[0])
 
-    each = np.array([slopes(moment) for moment in samples.swapaxes(0, 1)])
-    return slopes(samples.mean(axis=1)), deviation_of(each)
+    return slopes(mean_of(samples())), deviation_of(map(slopes, samples()))
 
 
 def draw_exponent_models(axes: Axes) -> None:

@@ -1,5 +1,6 @@
 """A mean over time, in a band of one standard deviation."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,42 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from ..common import Floats
+from ..series import Column
+
+Samples = Floats | Column  # [time, ...]
 
 
-def deviation_of(samples: Floats) -> Floats:
-    """Over the first axis. A single sample has no scatter."""
-    return np.asarray(samples.std(axis=0, ddof=min(1, len(samples) - 1)))
+def mean_of(samples: Iterable[Floats]) -> Floats:
+    total, count = np.zeros(()), 0
+    for sample in samples:
+        total, count = total + sample, count + 1
+    return total / count
 
 
-def draw_mean(axes: Axes, x: Floats, samples: Floats, root: int = 1, **style: Any) -> Line2D:
-    """`samples` is [time, x]. Set the axes' scales first.
+def deviation_of(samples: Iterable[Floats]) -> Floats:
+    """By Welford's recurrence. A single sample has no scatter."""
+    mean, squares, count = np.zeros(()), np.zeros(()), 0
+    for count, sample in enumerate(samples, 1):
+        step = sample - mean
+        mean = mean + step / count
+        squares = squares + step**2 * ((count - 1) / count)
+    return np.sqrt(squares / max(1, count - 1))
+
+
+def draw_mean(
+    axes: Axes,
+    x: Floats,
+    samples: Samples,
+    shown: Callable[[Floats], Floats] = np.asarray,
+    root: int = 1,
+    **style: Any,
+) -> Line2D:
+    """Of what is `shown` of each time's sample. Set the axes' scales first.
 
     With a `root`, it draws that of the mean, and the scatter of that of each sample.
     """
-    middle = samples.mean(axis=0) ** (1 / root)
-    deviation = deviation_of(samples ** (1 / root))
+    middle = mean_of(map(shown, samples)) ** (1 / root)
+    deviation = deviation_of(shown(sample) ** (1 / root) for sample in samples)
     low, high = middle - deviation, middle + deviation
     is_log = axes.get_yscale() == "log"
     (line,) = axes.plot(x, np.where(middle > 0, middle, np.nan) if is_log else middle, **style)

@@ -16,6 +16,7 @@ from .maps import draw_mesh
 from .projections import projection_of
 from .report import page_of
 from .runs import Run, runs_of
+from .saving import replacing
 from .state_figures import (
     Look,
     Scene,
@@ -48,8 +49,11 @@ def save(figure: Figure, options: Namespace, usual: Path) -> Path:
     path: Path = options.output or usual.with_stem(
         usual.stem + "_compared" * bool(options.paths[1:])
     )
+    if not path.suffix and not path.is_dir():
+        raise Error(f"{path} needs an ending that names its format, such as .png or .pdf")
     tidy_ticks(figure)
-    figure.savefig(path, dpi=DOTS_PER_INCH, bbox_inches="tight")
+    with replacing(path, options.overwrite) as draft:
+        figure.savefig(draft, dpi=DOTS_PER_INCH, bbox_inches="tight")
     return path
 
 
@@ -157,7 +161,7 @@ def film(options: Namespace) -> Path:
         options.fps
     )
     figure, axes = new_axes()
-    with writer.saving(figure, path, dpi=100):
+    with replacing(path, options.overwrite) as draft, writer.saving(figure, draft, dpi=100):
         for scene in scenes:
             axes.clear()
             draw_scene(axes, scene, scenes, look_of(options))
@@ -170,5 +174,6 @@ def film(options: Namespace) -> Path:
 def report(options: Namespace) -> Path:
     page = page_of(Run(options.path, since=options.since))
     path: Path = options.output or options.path / "report.html"
-    path.write_text(page, "utf-8", errors="backslashreplace")
+    with replacing(path, options.overwrite, ".html") as draft:
+        draft.write_text(page, "utf-8", errors="backslashreplace")
     return path

@@ -57,6 +57,8 @@ def sampled(
             raise Error(f"{state.path} has no plane across {AXES[axis]}; look along another axis")
         if len(edges[axis]) < 3 and len(names) > 1:
             raise Error(f"{state.path} is one sample deep, so it cannot be weighted by {names[1]}")
+        if len(names) > 1:
+            state.require_single_cells(f"{names[0]} weighted by {names[1]}")
         return edges, slabs_of_grid(state, names, part, axis)
     lengths = corners[1] - corners[0]
     across = np.delete(lengths, axis).max()

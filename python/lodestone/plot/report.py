@@ -123,7 +123,7 @@ def newest_state(directory: Path) -> State | None:
 
 def scene_figure(scene: Scene) -> Figure:
     values = scene.view.values
-    least = float(np.percentile(values, 1))  # a few samples beside a shock may dip below zero
+    least = float(np.percentile(values, 1))  # so that a few voids do not decide
     look = Look(log=scene.view.name != "v" and 0 < LOG_CONTRAST * least < float(values.max()))
     return scenes_figure([scene], [Pen()], look)
 

@@ -1,7 +1,7 @@
 """The runs that share a figure: what each is called, how it is drawn, and what it averages."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..common import Error, Floats
+from ..series import Output, Series, spooled
 from ..spin_up import steady_since
-from ..tables import Table, last_table, numbers_in, read_parameters, sides_of
+from ..tables import last_table, numbers_in, read_parameters, sides_of
 from .labels import literal
 
 DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -62,7 +63,7 @@ class Run:
     def steady(self) -> float:
         return steady_since(self.directory)
 
-    def averaged(self, kind: str, read: Callable[..., Table]) -> tuple[Table, str]:
+    def averaged(self, kind: str, read: Callable[..., Iterable[Output]]) -> tuple[Series, str]:
         """The tables of a kind that are to be averaged, and a line that says which they are."""
         since, remark = self.since, ""
         if since is None and self.path.is_dir():
@@ -75,16 +76,18 @@ class Run:
                     f"{self.path} has no output past its spin-up{end}; only the last is drawn, "
                     "unless you give --since"
                 )
-        series = read(self.path, since=since or 0.0)
+        series = spooled(read(self.path, since=since or 0.0))
         times = series["time"]
         span = f"mean ± s.d. of {len(times)} outputs, t = {times[0]:.4g} to {times[-1]:.4g}"
         line = (span if len(times) > 1 else f"t = {times[0]:.4g}") + remark
         return series, f"{self.pen.run}: {line}" if self.pen.run else line
 
-    def resolved_waves(self, series: Table) -> float:
+    def resolved_waves(self, series: Series) -> float:
         """The most periods per longest side that the base mesh carries."""
         cells, order = (
-            series[column].min() if column in series else numbers_in(self.parameters, key).max()
+            min(each.min() for each in series[column])
+            if column in series
+            else numbers_in(self.parameters, key).max()
             for column, key in (("side_cells", "mesh.cells"), ("order", "scheme.order"))
         )
         return float(cells * min(1 / LEAST_CELLS_PER_WAVE, order / LEAST_MODES_PER_WAVE))

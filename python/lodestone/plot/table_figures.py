@@ -8,15 +8,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..common import Error
+from ..series import spectrum_outputs
 from ..statistics import (
+    joint_outputs,
     keys_of,
     own_name,
-    read_joint_histograms,
-    read_pdfs,
-    read_profiles,
-    read_structure_functions,
+    pdf_outputs,
+    profile_outputs,
+    structure_outputs,
 )
-from ..tables import TEXT_COLUMNS, last_table, read_history, read_spectra, read_table
+from ..tables import TEXT_COLUMNS, last_table, read_history, read_table
 from .canvas import new_axes, new_panels
 from .curves import draw_history, draw_planes, draw_spectrum, usual_columns
 from .distributions import draw_joint_histogram, draw_pdf, joint_scale
@@ -56,7 +57,7 @@ def spectrum_figure(
     runs: Sequence[Run], columns: Sequence[str] | None = None, power: Fraction = Fraction(0)
 ) -> Figure:
     figure, axes = new_axes()
-    means = [run.averaged("spectrum", read_spectra) for run in runs]
+    means = [run.averaged("spectrum", spectrum_outputs) for run in runs]
     columns = columns or max((usual_columns(spectra) for spectra, _ in means), key=len)
     if not columns:
         raise Error("the spectra are empty: the gas is at rest, and has no field that varies")
@@ -75,7 +76,7 @@ def pdf_figure(runs: Sequence[Run], field: str | None = None, by: str = "volume"
         field = str(read_table(runs[0].path)["field"][0]) if is_fixed else "ln_density"
     figure, axes = new_axes()
     kind = "pdf" if field == "ln_density" else "histogram"
-    means = [run.averaged(kind, partial(read_pdfs, field=field)) for run in runs]
+    means = [run.averaged(kind, partial(pdf_outputs, field=field)) for run in runs]
     if len({bool(pdfs["log"]) for pdfs, _ in means}) > 1:
         raise Error(f"the bins of {field} are logarithmic in some of the runs, and not in others")
     for run, (pdfs, _) in zip(runs, means, strict=True):
@@ -93,7 +94,7 @@ def joint_figure(
     runs: Sequence[Run], fields: Sequence[str] | None = None, by: str = "volume"
 ) -> Figure:
     x, y = map(own_name, fields or joint_pairs(runs[0])[0])
-    means = [run.averaged("joint", partial(read_joint_histograms, x=x, y=y)) for run in runs]
+    means = [run.averaged("joint", partial(joint_outputs, x=x, y=y)) for run in runs]
     scale = joint_scale([joint for joint, _ in means], by)
     figure, panels = new_panels(len(runs))
     for axes, (joint, line) in zip(panels, means, strict=True):
@@ -108,7 +109,7 @@ def joint_figure(
 
 def planes_figure(runs: Sequence[Run], field: str = "rho", along: str | None = None) -> Figure:
     figure, axes = new_axes()
-    means = [run.averaged("profile", partial(read_profiles, along=along)) for run in runs]
+    means = [run.averaged("profile", partial(profile_outputs, along=along)) for run in runs]
     if len({str(profiles["axis"]) for profiles, _ in means}) > 1:
         raise Error("the runs' planes lie across different axes; choose one with --along")
     for run, (profiles, _) in zip(runs, means, strict=True):
@@ -125,9 +126,7 @@ def structure_figure(
 ) -> Figure:
     """A panel for each direction, and one of exponents if the mesh is fine enough to fit them."""
     orders = orders or (ORDERS if len(runs) == 1 else (2,))
-    means = [
-        run.averaged("structure", partial(read_structure_functions, along=along)) for run in runs
-    ]
+    means = [run.averaged("structure", partial(structure_outputs, along=along)) for run in runs]
     shortest, exponents = [], []
     for run, (functions, _) in zip(runs, means, strict=True):
         shortest.append(run.sides.max() / run.resolved_waves(functions) * (1 - SLACK))
