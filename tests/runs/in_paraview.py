@@ -1,6 +1,6 @@
 """Run by pvpython: opens XDMF files as a user does, and saves what ParaView sees.
 
-pvpython in_paraview.py OUT.json PICTURE.png|none FILE.xdmf ...
+pvpython in_paraview.py READER OUT.json PICTURE.png|none FILE.xdmf ...
 """
 
 import json
@@ -38,10 +38,10 @@ def draw_density(reader, time: float, picture: str) -> None:
     simple.SaveScreenshot(picture, view)
 
 
-def main(out: str, picture: str, *files: str) -> None:
-    reader = simple.XDMFReader(FileNames=files)
+def main(kind: str, out: str, picture: str, *files: str) -> None:
+    reader = getattr(simple, kind)(**{"FileNames" if kind == "XDMFReader" else "FileName": files})
     steps = reader.TimestepValues
-    times = [steps] if isinstance(steps, float) else list(steps)
+    times = [steps] if isinstance(steps, float) else list(steps) or [0.0]
     Path(out).write_text(json.dumps([state_at(reader, time) for time in times]))
     if picture != "none":
         draw_density(reader, times[-1], picture)

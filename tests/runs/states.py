@@ -63,7 +63,7 @@ def polynomial_fields(x, y, z):
 # From the names in a sampled grid's file to the Python package's.
 PACKAGE_NAMES = {
     "press": "pressure",
-    "r0": "scalar_1",
+    **{f"r{n}": f"scalar_{n + 1}" for n in range(3)},
     **dict(zip(["vel1", "vel2", "vel3"], ["v_x", "v_y", "v_z"], strict=True)),
     **dict(zip(["Bcc1", "Bcc2", "Bcc3"], ["b_x", "b_y", "b_z"], strict=True)),
 }

@@ -104,7 +104,7 @@ def test_structure_functions_of_a_rough_field_are_numpys(run, ini):
         for n, axis in enumerate("xyz", start=20)
     }
     box = {"mesh__cells": (9, 7, 5), "mesh__upper": (1.8, 1.4, 1), "scheme__order": 3}
-    result = run(ini(STILL), ranks=4, **rough, **box, **SPECTRA)
+    result = run(ini(STILL), ranks=4, problem__monopoles="true", **rough, **box, **SPECTRA)
     state, table = result.last, read(result, "structure")
     phi = np.polynomial.legendre.legvander(np.array([-2, 0, 2]) / 3, 2) * np.sqrt([1, 3, 5])
     at_points = np.einsum("im,jm,km->mijk", *(phi[:, degrees] for degrees in state.modes.T))

@@ -1,7 +1,9 @@
 """Sampled grids, during a run and from `lodestone sample`."""
 
 import shutil
+import zlib
 
+import h5py
 import numpy as np
 import pytest
 from harness import PARAMS, ROOT, coarsen, lodestone
@@ -101,16 +103,38 @@ def test_the_default_shows_the_finest_polynomials(polynomial, sample, settings, 
     assert sample(polynomial, **settings)["rho"].shape == shape
 
 
-def test_single_precision_is_the_default_and_warns_of_its_range(run, sample):
+def test_single_precision_is_the_default(run, sample):
     result = run("orszag_tang", output__grid_interval=1, **VORTEX)
     double = sample(result.snapshots[-1])
     for name, values in result.grids[-1].fields.items():
         assert values.dtype == np.float32
         assert np.array_equal(values, double[name].astype(np.float32))
-    assert "single" not in result.process.stderr
-    thin = {"problem__inner_pressure": 1e-40, "problem__outer_pressure": 1e-41}
-    result = run("blast_2d", output__grid_interval=1, problem__field=(0, 0, 0), **thin, **VORTEX)
-    assert "output.grid_precision = double" in result.process.stderr
+
+
+@pytest.mark.parametrize(
+    ("gas", "kind"),
+    [
+        ("rho = 1e-24\npressure = 1e-12\nb_y = 1e-6 * exp(-200 * x)", np.float32),
+        ("rho = x < 0.5 ? 1e-36 : 1e-46\npressure = 1e-24\nb_y = 1e-12", np.float64),
+        ("pressure = 1e40\nb_y = 1e20", np.float64),
+        ("b_y = 1\nv_y = 1e-50", np.float64),
+        ("rho = 1e-30\npressure = 1e-8\nb_y = 1e-4", np.float64),
+    ],
+    ids=["cgs", "thin", "hot", "slow", "entropy"],
+)
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=pytest.mark.parallel)])
+def test_what_floats_cannot_hold_is_written_in_doubles(run, ini, sample, gas, kind, ranks):
+    file = ini(f"[problem]\nname = formula\n{gas}\n[mesh]\ncells = 8\n[time]\nend = 0")
+    result = run(file, ranks, output__grid_interval=1, output__grid_fields="entropy")
+    assert "precision" not in result.process.stderr
+    (grid,), double = result.grids, sample(result.snapshots[0])
+    for name, values in grid.fields.items():
+        assert values.dtype == kind
+        assert np.array_equal(values, double[name].astype(kind))
+    assert f'Precision="{kind().itemsize}" Format="HDF">grid_00000.athdf:/VTKHDF' in (
+        grid.path.with_suffix(".xdmf").read_text()
+    )
+    assert not list(result.directory.glob("*.part"))
 
 
 @pytest.mark.short
@@ -141,8 +165,13 @@ def test_grids_may_begin_on_a_resume_of_the_first_format(resume, tmp_path):
 @pytest.mark.parallel
 @pytest.mark.parametrize(
     "settings",
-    [{"cells": (97, 83, 70)}, {"cells": 1}, {"lower": (0, 0, 0.4), "upper": (1, 1, 0.4)}],
-    ids=["many tiles", "one sample", "slice"],
+    [
+        {"cells": (97, 83, 70)},
+        {"cells": 1},
+        {"cells": (50, 1, 1)},
+        {"lower": (0, 0, 0.4), "upper": (1, 1, 0.4)},
+    ],
+    ids=["many tiles", "one sample", "line", "slice"],
 )
 def test_the_same_bits_on_any_ranks_and_threads(run, sample, settings):
     snapshot = run(SHOCKED["3d"][0], **SHOCKED["3d"][1]).snapshots[-1]
@@ -150,6 +179,10 @@ def test_the_same_bits_on_any_ranks_and_threads(run, sample, settings):
         sample(snapshot, *shape, fields=EXTRAS, **settings) for shape in [(1, 1), (1, 2), (3, 1)]
     ]
     assert grids[0].bits == grids[1].bits == grids[2].bits
+    for grid in grids:
+        with h5py.File(grid.path) as file:
+            for name in grid.attrs["DatasetNames"]:
+                assert list(file[name].attrs["crc32"]) == [zlib.crc32(f) for f in file[name]]
 
 
 @pytest.mark.parametrize(

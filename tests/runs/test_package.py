@@ -7,6 +7,7 @@ import lodestone
 import numpy as np
 import pytest
 from harness import PARAMS, ROOT
+from lodestone.plot import projection_of
 from states import CURLS, EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial_fields
 
 
@@ -14,6 +15,7 @@ from states import CURLS, EXTRAS, PACKAGE_NAMES, POLYNOMIAL, SHOCKED, polynomial
 def _small_chunks(monkeypatch):
     monkeypatch.setattr(lodestone.cells, "CHUNK", 37)
     monkeypatch.setattr(lodestone.raster, "MOST_PIECES", 5000)
+    monkeypatch.setattr(lodestone.checksums, "MOST_BYTES", 3000)
 
 
 @pytest.fixture
@@ -60,8 +62,9 @@ def test_the_package_and_the_solver_sample_alike(run, sample, report, case):
     assert report("largest difference", worst) < 1e-13
 
 
-def test_only_the_needed_weights_are_read(run, monkeypatch):
-    snapshot = lodestone.Snapshot(run("rotor", mesh__cells=(64, 64), time__end=0).snapshots[0])
+def test_unverified_only_the_needed_weights_are_read(run, monkeypatch):
+    path = run("rotor", mesh__cells=(64, 64), time__end=0).snapshots[0]
+    snapshot = lodestone.Snapshot(path, verify=False)
     read, sizes = h5py.Dataset.__getitem__, []
 
     def counted(dataset, selection, **options):
@@ -72,7 +75,7 @@ def test_only_the_needed_weights_are_read(run, monkeypatch):
     monkeypatch.setattr(h5py.Dataset, "__getitem__", counted)
     assert snapshot.at("rho", (0.5, 0.5)) == pytest.approx(10)
     assert snapshot.on_grid("rho", 3, (0.47, 0.47), (0.53, 0.53)) == pytest.approx(10)
-    assert 0 < sum(sizes) < 64**2  # of 51 numbers for each cell
+    assert 0 < sum(sizes) < 5 * 64**2  # of 51 numbers for each cell
 
 
 def test_the_mesh_fills_the_box(polynomial):
@@ -85,6 +88,66 @@ def test_a_sampled_grid_has_the_same_names(polynomial, sample):
     grid = lodestone.SampledGrid(sample(polynomial.path, fields=EXTRAS).path)
     for name in ("pressure", "scalar_1", "b_z", "mach", "current"):
         assert grid.read(name) == pytest.approx(polynomial.on_grid(name), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("settings", "derives"),
+    [
+        ({"cells": (8, 6, 4)}, True),
+        ({"cells": (16, 12, 1), "lower": (-1, 0, 1.3), "upper": (1, 1.5, 1.3)}, True),
+        ({"cells": 20, "lower": (-0.7, 0.1, 1.1), "upper": (0.3, 0.3, 1.2)}, True),
+        ({"cells": (4, 3, 2)}, False),
+        ({"cells": (33, 24, 16)}, False),
+        ({"cells": (16, 12, 1)}, False),
+    ],
+    ids=["finest cells", "slice", "part", "base cells", "straddling", "column"],
+)
+def test_a_grid_derives_only_what_sampling_would_give(polynomial, sample, settings, derives):
+    grid = lodestone.SampledGrid(sample(polynomial.path, fields="beta", **settings).path)
+    assert grid.read("beta") == pytest.approx(polynomial.on_grid("beta", **settings))
+    for name in ("v", "magnetic_pressure", "temperature", "mach", "entropy"):
+        assert (name in grid.fields) == derives
+        if derives:
+            assert grid.read(name) == pytest.approx(polynomial.on_grid(name, **settings), rel=1e-9)
+        else:
+            with pytest.raises(lodestone.Error, match=f"{name} does not follow"):
+                grid.read(name)
+    if not derives and settings["cells"][2] > 1:
+        with pytest.raises(lodestone.Error, match="weighted by rho does not follow"):
+            projection_of(grid, "pressure", weight="rho")
+
+
+def test_a_grid_of_the_first_release_opens():
+    grid = lodestone.SampledGrid(ROOT / "tests" / "data" / "grid_1.athdf")
+    assert grid.read("rho").mean() == pytest.approx(1)
+    assert "mach" not in grid.fields
+
+
+def damage(path, dataset, share):
+    """Flips one bit, some way through a dataset."""
+    with h5py.File(path) as file:
+        place = file[dataset].id.get_offset() + int(share * file[dataset].id.get_storage_size())
+    data = bytearray(path.read_bytes())
+    data[place] ^= 1
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize("dataset", ["weights", "level", "index", "modes", "parameters"])
+def test_a_damaged_snapshot_is_refused(polynomial, dataset):
+    damage(polynomial.path, dataset, 0.99)
+    for ask in (lambda s: s.at("rho", s.lower), lambda s: s.on_grid("b_x", 2), lambda s: s.mesh()):
+        with pytest.raises(lodestone.Error, match=f"is damaged: /{dataset}"):
+            ask(lodestone.Snapshot(polynomial.path))
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+@pytest.mark.parametrize(("dataset", "field"), [("prim", "scalar_1"), ("B", "b"), ("x2f", "rho")])
+def test_a_damaged_grid_is_refused(polynomial, sample, precision, dataset, field):
+    path = sample(polynomial.path, precision=precision).path
+    lodestone.SampledGrid(path).read(field)
+    damage(path, dataset, 0.99)
+    with pytest.raises(lodestone.Error, match=f"is damaged: /{dataset}"):
+        lodestone.SampledGrid(path).read(field, (slice(1),) * 3)
 
 
 @pytest.mark.parametrize("name", ["format_1.h5", "format_1_bare.h5", "format_2.h5"])

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from html.parser import HTMLParser
 
 import numpy as np
@@ -101,6 +102,34 @@ def test_a_live_run_shows_its_warnings_and_timers(tmp_path):
     assert page.beside("timers", "update").endswith(" s")
     assert lodestone("resume", tmp_path, "time.max_steps=2").returncode == 0
     assert not (tmp_path / "progress.json").exists()
+
+
+PEAK = """
+import sys
+from pathlib import Path
+from lodestone.plot.cli import main
+main(["report", *sys.argv[1:]])
+print(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+"""
+
+
+@pytest.mark.parametrize("counts", [(10, 30), pytest.param((20, 200), marks=pytest.mark.full)])
+def test_its_memory_does_not_grow_with_the_outputs(run, report, counts):
+    """To keep only the numbers of two joint histograms would take 0.13 MB for each output."""
+    peaks, every_step = [], {"output__spectrum_interval": 1e-9, "output__snapshots": "false"}
+    for outputs in counts:
+        result = run(
+            "orszag_tang",
+            mesh__cells=(8, 8),
+            time__end=99,
+            time__max_steps=outputs - 1,
+            **every_step,
+        )
+        assert len(list(result.directory.glob("joint_*"))) == outputs
+        command = [sys.executable, "-c", PEAK, result.directory, "--since", "0"]
+        kilobytes = subprocess.check_output(command, text=True).split()[-1]
+        peaks.append(report(f"MB for {outputs} outputs", int(kilobytes) / 1000))
+    assert peaks[1] - peaks[0] < 10
 
 
 def test_what_is_no_run_is_refused(tmp_path, capsys):
