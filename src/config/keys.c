@@ -416,7 +416,7 @@ const struct key KEYS[] = {
     {KEY(output.grid_upper, KEY_REALS, "auto",
          "A grid's high corner. Along an axis where the two corners agree, the grid is a slice."),
      ANY_NUMBER, COUNT(1, 3), .unset_word = "auto", .needs = &grids},
-    {KEY(output.grid_precision, KEY_CHOICE, "single", "The precision of a grid's samples."),
+    {KEY(output.grid_precision, KEY_CHOICE, "single", "The precision of a grid's samples; values that do not fit single are written in double."),
      .choice = precisions, .needs = &grids},
     {KEY(output.grid_fields, KEY_CHOICES, "none", "What a grid holds beyond the primitive variables."),
      .choice = extra_fields, OPTIONAL, .needs = &grids},

@@ -67,19 +67,32 @@ static bool overrides_formula(const struct entries *entries)
     return does;
 }
 
-/* An override may replace the last formula that used one of the file's constants. */
-static void drop_idle_constants(struct problem_settings *problem)
+static bool is_name_of_key(const char *name)
 {
+    bool is_one = false;
+    for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++)
+        is_one |= strcmp(key->name + key_section_length(key) + 1, name) == 0;
+    return is_one;
+}
+
+/* An override may replace the last formula that used one of the file's constants. A state of
+ * formulas may also have some to spare, since a misspelt use would be refused; but one that is
+ * named like a key may be in the wrong section. */
+static void drop_idle_constants(struct problem_settings *problem, bool drops_any)
+{
+    struct formulas *formulas = NULL;
     for (int c = problem->constant_count - 1; c >= 0; c--) {
-        struct formulas *formulas = formulas_open(problem, &(struct formula_fault){0});
-        const bool is_used = formulas_use_constant(formulas, c);
-        formulas_close(formulas);
+        formulas = formulas ? formulas : formulas_open(problem, &(struct formula_fault){0});
         struct constant *constant = &problem->constants[c];
-        if (is_used || constant->is_overridden)
+        if (formulas_use_constant(formulas, c) || constant->is_overridden ||
+            (!drops_any && is_name_of_key(constant->name)))
             continue;
+        formulas_close(formulas);
+        formulas = NULL;
         free(constant->formula);
         memmove(constant, constant + 1, (size_t)(--problem->constant_count - c) * sizeof *constant);
     }
+    formulas_close(formulas);
 }
 
 static bool check_formulas(struct problem_settings *problem, const struct entries *entries,
@@ -90,8 +103,9 @@ static bool check_formulas(struct problem_settings *problem, const struct entrie
     if (!formulas)
         return entries_refuse(entries, fault.key, error, "%s", fault.message);
     formulas_close(formulas);
-    if (!*problem->library && !entries->is_stored && overrides_formula(entries))
-        drop_idle_constants(problem);
+    const bool is_of_formulas = strcmp(PROBLEMS[problem->name]->name, "formula") == 0;
+    if (!*problem->library && !entries->is_stored && (is_of_formulas || overrides_formula(entries)))
+        drop_idle_constants(problem, overrides_formula(entries));
 
     static const char *const names[] = {"problem.b_x", "problem.b_y", "problem.b_z"};
     for (int axis = 0; axis < 3; axis++)

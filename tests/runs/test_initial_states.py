@@ -140,3 +140,12 @@ def test_a_random_field_has_its_beta_on_a_coarse_mesh(run, eos, cells, order):
     first = run("dynamo", time__max_steps=0, **box, **keys).history[0]
     pressure = first["thermal"] / 1.5 if eos == "ideal" else first["mass"]
     assert pressure / first["magnetic"] == pytest.approx(0.5, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "status"),
+    [("pc = 3e18", {}, 0), ("pressure = 2", {}, 2), ("", {"constants__denisty": 3}, 2)],
+)
+def test_only_an_idle_constant_that_may_be_a_slip_is_refused(run, ini, text, keys, status):
+    file = ini(FORMULA + f"rho = density\n[constants] density = 2\n{text}")
+    assert ("nothing uses" in run(file, status=status, **keys).process.stderr) == bool(status)
