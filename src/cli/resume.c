@@ -19,8 +19,8 @@
 #include "src/output/stop_requests.h"
 #include "src/report/limits.h"
 #include "src/report/log.h"
+#include "src/restart/changes.h"
 #include "src/settings/read.h"
-#include "src/settings/resume_changes.h"
 #include "src/settings/resume_overrides.h"
 
 struct resumption {

@@ -9,7 +9,6 @@
 #include "src/settings/courant.h"
 #include "src/settings/doubts.h"
 #include "src/settings/resolve.h"
-#include "src/settings/resume_changes.h"
 
 /* Keys that start thus cannot change, but for the paths of input files, which may have moved. */
 static const struct {

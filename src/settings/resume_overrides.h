@@ -3,6 +3,10 @@
 
 #include "src/config/config.h"
 
+/* Begins the record of a run whose defaults were not today's. */
+#define BEGUN_BY_RELEASE                                                                           \
+    "# Release 0.1.0 began this run, with the scheme and the defaults of its day.\n"
+
 /* The parameters as the file `name` holds them, whether or not this CPU can run them. */
 bool resume_read_stored(struct config *stored, const char *name, const char *text,
                         struct error *error);

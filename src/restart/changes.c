@@ -1,4 +1,4 @@
-#include "src/settings/resume_changes.h"
+#include "src/restart/changes.h"
 
 #include <fnmatch.h>
 #include <inttypes.h>
@@ -8,6 +8,7 @@
 #include "src/base/text.h"
 #include "src/config/differences.h"
 #include "src/config/keys.h"
+#include "src/settings/resume_overrides.h"
 
 static bool matches(const char *pattern, const char *key)
 {

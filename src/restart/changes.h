@@ -3,10 +3,6 @@
 
 #include "src/config/config.h"
 
-/* Begins the record of a run whose defaults were not today's. */
-#define BEGUN_BY_RELEASE                                                                           \
-    "# Release 0.1.0 began this run, with the scheme and the defaults of its day.\n"
-
 /* The first changed key that bears on the solution, or NULL. The caller frees it. */
 char *resume_first_change(const struct config *config, const struct config *stored);
 
