@@ -79,8 +79,10 @@ bool simulation_evolve(struct simulation *simulation, struct error *error)
     phase_enter(PHASE_OUTPUT);
     progress_file_remove(&outputs->directory.ledger);
     save_state(subject, outputs, error);
-    if (comm_is_root())
+    if (comm_is_root()) {
+        directory_close_tables(&outputs->directory);
         stop_requests_clear(solution->config);
+    }
     struct balance balance;
     if (run->budget.is_open) {
         const struct exchange exchange = exchange_measure(solution);

@@ -87,6 +87,10 @@ static bool settle_parameters(struct resumption *r, struct error *error)
     if (!comm_agree(error) || !cooling_table_load(config, error) ||
         !check_end(source, config, error) || !refuse_idle_change(r, error))
         return false;
+    char *change = resume_first_change(config, &source->config);
+    if (change)
+        resume_note_overrides(config, r->overrides);
+    free(change);
     resume_note_changes(config, &source->config, source->header.time, source->header.step);
     return true;
 }
@@ -131,13 +135,19 @@ static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
     return !failed(error);
 }
 
-/* Collective. What the run itself was told, whatever the overrides. */
-static bool is_without_snapshots(const char *parameters)
+/* Collective. What the run itself was told, whatever the overrides. `is_as_wanted` tells whether a
+ * parameter file asks for that very run again. */
+static bool is_without_snapshots(const struct resumption *r, const char *parameters,
+                                 bool *is_as_wanted)
 {
     struct config config;
     const bool is_without =
         config_read(&config, parameters, (struct overrides){0}, &(struct error){0}) &&
         !config.output.snapshots;
+    char *change = is_without && r->file ? resume_first_change(&r->wanted, &config) : NULL;
+    *is_as_wanted = is_without && r->file && !change && r->wanted.time.end == config.time.end &&
+                    r->wanted.time.max_steps == config.time.max_steps;
+    free(change);
     config_free(&config);
     return is_without;
 }
@@ -180,13 +190,18 @@ static bool read_again(struct resumption *r, const char *path, struct error *err
 static bool start_again(struct resumption *r, struct error *error)
 {
     char *path = result_path(r->home, (struct result){.kind = RESULT_PARAMETERS});
-    const bool is_without = is_without_snapshots(path);
+    bool is_as_wanted = false;
+    const bool is_without = is_without_snapshots(r, path, &is_as_wanted);
     const bool has_begun =
         comm_max(comm_is_root() && check_may_start_again(r->home, is_without, error));
     if (!has_begun && !r->file)
         fail(error, STATUS_BAD_INPUT, "%s holds no run to resume", r->home);
-    if (comm_agree(error) && read_again(r, path, error) &&
-        lock_if_at_home(r, &(struct bookmark){0}, error)) {
+    if (!comm_agree(error) && is_as_wanted) { /* the refusal was that it has ended */
+        *error = (struct error){0};
+        comm_warn("this run has finished");
+    } else if (!failed(error) && read_again(r, path, error) &&
+               lock_if_at_home(r, &(struct bookmark){0}, error)) {
+        resume_note_overrides(&r->simulation.config, r->overrides);
         if (has_begun)
             comm_warn("%s holds no snapshot or checkpoint yet, so the run starts again", r->home);
         r->simulation.config.output.overwrite |=
@@ -222,8 +237,10 @@ bool resume_or_start(const char *file, struct overrides overrides, struct error 
     r->file = file;
     r->overrides = overrides;
     r->home = r->wanted.output.directory;
-    if (config_read(&r->wanted, file, overrides, error))
+    if (config_read(&r->wanted, file, overrides, error)) {
+        resume_note_overrides(&r->wanted, overrides);
         resume_newest(r, error);
+    }
     config_free(&r->wanted);
     free(r);
     return !failed(error);

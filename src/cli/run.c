@@ -6,6 +6,7 @@
 #include "src/cli/options.h"
 #include "src/cli/resume.h"
 #include "src/output/stop_requests.h"
+#include "src/restart/changes.h"
 #include "src/settings/read.h"
 
 bool command_run(int argc, char **argv, struct error *error)
@@ -20,6 +21,7 @@ bool command_run(int argc, char **argv, struct error *error)
     if (config_read(&simulation->config, argv[0], (struct overrides){argc - 1, argv + 1}, error) &&
         comm_is_root())
         directory_check(&simulation->config, &(struct bookmark){0}, error);
+    resume_note_overrides(&simulation->config, (struct overrides){argc - 1, argv + 1});
     if (comm_agree(error))
         simulation_start(simulation, error);
     simulation_clear(simulation);

@@ -195,7 +195,7 @@ struct config {
 
     struct grid grid;        /* the mesh section, as the tree wants it */
     bool is_given[MAX_KEYS]; /* by a parameter file or its overrides, and so no default */
-    char *earlier;           /* comments on what the run had before a resume changed it, or NULL */
+    char *earlier;           /* comments on where values came from, and what they were; or NULL */
 };
 
 static inline bool config_is_driven(const struct config *config)

@@ -23,6 +23,10 @@ enum { MAX_TABLE_BYTES = 1 << 24 };
 #define LEAST_LOG_CGS_LAMBDA (-33.0)
 #define MOST_LOG_CGS_LAMBDA (-15.0)
 
+/* Gas too cold to excite hydrogen cools slowly. A table that says otherwise may be in keV or MK. */
+#define LOG_KELVIN_OF_LINES 3.7
+#define MOST_LOG_COLD_LAMBDA (-23.5)
+
 enum { TEMPERATURE, LAMBDA };
 
 struct reading {
@@ -100,7 +104,7 @@ static bool check_scale(const struct reading *reading, const struct config *conf
                     "cooling.table_scale, as 1.160452e7,1 for keV, or 1,1 for kelvin",
                     reading->path);
     return (hottest <= MOST_LOG_KELVIN && peak >= LEAST_LOG_CGS_LAMBDA &&
-            peak <= MOST_LOG_CGS_LAMBDA) ||
+            peak <= (hottest < LOG_KELVIN_OF_LINES ? MOST_LOG_COLD_LAMBDA : MOST_LOG_CGS_LAMBDA)) ||
            fail(error, STATUS_BAD_INPUT,
                 "%s: T reaches %.3g and Lambda %.3g, which are not kelvin and erg cm^3/s; give "
                 "their "

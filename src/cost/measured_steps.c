@@ -11,6 +11,9 @@ enum { PARTS = 4 };
 /* What a flow may yet do that it has not done. */
 #define MARGIN 0.15
 
+/* With fewer steps than this, it was the outputs that set their length. */
+#define FEWEST_FOR_EACH_OUTPUT 8.0
+
 typedef LIST_OF(struct run_mark) mark_list;
 
 /* From the start to the state. */
@@ -43,6 +46,14 @@ static double step_at(mark_list marks, double time)
     return (double)after[-1].step + share * (double)(after->step - after[-1].step);
 }
 
+static double landing_interval(const struct config *config)
+{
+    double interval = fmin(INFINITY, config->output.snapshot_interval);
+    for (int stream = 0; stream <= config->named_grid_count; stream++)
+        interval = fmin(interval, config_sampling(config, stream).interval);
+    return interval;
+}
+
 /* A young run says little of its future, so the range then widens towards the model's. */
 void measured_steps_extend(struct step_estimate *estimate, const char *history,
                            const struct config *config, const struct config *stored,
@@ -62,10 +73,17 @@ void measured_steps_extend(struct step_estimate *estimate, const char *history,
     const double scale = remaining * finer * courant_step(stored, 1.0) / courant_step(config, 1.0);
     const double modelled = estimate->most * remaining / config->time.end;
     const double youth = fmax(0.0, 1.0 - 3.0 * from.time / config->time.end);
+    const double natural = estimate->steps * remaining / config->time.end;
+    const bool was_cut_short = sum / PARTS * landing_interval(stored) < FEWEST_FOR_EACH_OUTPUT &&
+                               landing_interval(config) > landing_interval(stored);
     estimate->from = from;
     estimate->cells = cells * pow(finer, config->grid.dimensions);
     estimate->steps = ceil(scale * sum / PARTS);
     estimate->least = (1.0 - MARGIN) * scale * least;
     estimate->most = (1.0 + MARGIN) * scale * most;
     estimate->most += youth * fmax(0.0, modelled - estimate->most);
+    if (was_cut_short) {
+        estimate->steps = fmin(estimate->steps, ceil(natural));
+        estimate->least = fmin(estimate->least, 0.5 * natural);
+    }
 }

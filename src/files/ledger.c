@@ -1,5 +1,5 @@
-/* Each line of the file has a name, a size and a checksum. Those survive a copy of the directory,
- * which times and inodes do not. A later line takes the place of an earlier one. */
+/* Each line of the file has a name and a struct mark. Sizes and checksums survive a copy of the
+ * directory, which times and inodes do not. A later line takes the place of an earlier one. */
 #include "src/files/ledger.h"
 
 #include <fcntl.h>
@@ -25,6 +25,7 @@ enum { GONE = -1, UNCHECKED = -2 };
 
 struct mark {
     int64_t size, checksum;
+    bool is_final; /* the file has just this content: it gains no rows, and is no older version */
 };
 
 struct ledger_entry {
@@ -61,14 +62,14 @@ static void enter(struct ledger *ledger, const char *path, struct mark mark)
         *entry = (struct ledger_entry){copy_text(name_in(path)), {mark, mark}};
         tsearch(entry, &ledger->entries, compare_entries);
     }
-    entry->mark[1] = entry->mark[0].size < 0 ? mark : entry->mark[0];
+    entry->mark[1] = entry->mark[0].size < 0 || mark.is_final ? mark : entry->mark[0];
     entry->mark[0] = mark;
 }
 
 /* Of no more than the first `most` bytes. */
 static struct mark mark_of(const char *path, int64_t most)
 {
-    struct mark mark = {GONE, 0};
+    struct mark mark = {.size = GONE};
     struct stat status;
     const int file = open(path, O_RDONLY | O_NONBLOCK);
     if (file >= 0 && fstat(file, &status) == 0 && S_ISREG(status.st_mode))
@@ -100,7 +101,8 @@ struct ledger ledger_read(const char *directory)
         const char *name = strsep(&rest, " ");
         if (rest && strchr(rest, '\n')) {
             const int64_t size = strtoll(rest, &rest, 10);
-            enter(&ledger, name, (struct mark){size, strtoll(rest, NULL, 10)});
+            const int64_t checksum = strtoll(rest, &rest, 10);
+            enter(&ledger, name, (struct mark){size, checksum, strtol(rest, NULL, 10) != 0});
         }
     }
     if (file)
@@ -141,25 +143,25 @@ enum ownership ledger_owner(const struct ledger *ledger, const char *path)
     const char *ending = strrchr(name_in(path), '.');
     const bool grows = ending && strcmp(ending, ".csv") == 0 && !strchr(name_in(path), '_');
     for (int n = 0; n < 2; n++) {
-        const struct mark found = mark_of(path, grows ? marks[n].size : INT64_MAX);
+        const struct mark found =
+            mark_of(path, grows && !marks[n].is_final ? marks[n].size : INT64_MAX);
         if (found.size == marks[n].size && found.checksum == marks[n].checksum)
             return OWNER_RUN;
     }
     return OWNER_CHANGED;
 }
 
-static void print_entry(const struct ledger_entry *entry, FILE *stream)
+static void print_mark(const char *name, struct mark mark, FILE *stream)
 {
-    fprintf(stream, "%s %" PRId64 " %" PRId64 "\n", entry->name, entry->mark[0].size,
-            entry->mark[0].checksum);
+    fprintf(stream, "%s %" PRId64 " %" PRId64 " %d\n", name, mark.size, mark.checksum,
+            mark.is_final);
 }
 
-static bool store(struct text *lines, bool syncs, struct error *error)
+static bool append_lines(const char *path, struct text *lines, bool syncs, struct error *error)
 {
-    char *text = text_close(lines), *path = ledger_path(kept);
+    char *text = text_close(lines);
     const bool is_stored =
         files_append_text(path, text, error) && (!syncs || files_sync(path, error));
-    free(path);
     free(text);
     return is_stored;
 }
@@ -167,15 +169,19 @@ static bool store(struct text *lines, bool syncs, struct error *error)
 static bool enter_and_store(const char *path, struct mark mark, struct error *error)
 {
     struct text line;
+    char *own = ledger_path(kept);
     enter(kept, path, mark);
-    print_entry(find(kept, path), text_open(&line));
-    return store(&line, mark.size != GONE, error);
+    print_mark(name_in(path), mark, text_open(&line));
+    const bool is_stored = append_lines(own, &line, mark.size != GONE, error);
+    free(own);
+    return is_stored;
 }
 
 void ledger_adopt(struct ledger *ledger, const char *path, enum ownership owner)
 {
-    const struct mark mark =
-        owner == OWNER_RUN ? mark_of(path, INT64_MAX) : (struct mark){UNCHECKED, 0};
+    struct mark mark =
+        owner == OWNER_RUN ? mark_of(path, INT64_MAX) : (struct mark){.size = UNCHECKED};
+    mark.is_final = true;
     if (ledger == kept) /* a failure shows with the next file */
         enter_and_store(path, mark, &(struct error){0});
     else
@@ -184,18 +190,31 @@ void ledger_adopt(struct ledger *ledger, const char *path, enum ownership owner)
 
 static void print_node(const void *node, VISIT visit, void *stream)
 {
-    if (visit == postorder || visit == leaf)
-        print_entry(*(struct ledger_entry *const *)node, stream);
+    const struct ledger_entry *entry = *(struct ledger_entry *const *)node;
+    const struct mark *marks = entry->mark;
+    if ((visit != postorder && visit != leaf) || marks[0].size == GONE)
+        return;
+    if (marks[1].size != marks[0].size || marks[1].checksum != marks[0].checksum)
+        print_mark(entry->name, marks[1], stream);
+    print_mark(entry->name, marks[0], stream);
 }
 
+/* It is written anew, since a backup may be a hard link to the old one. On a full disk the old one
+ * serves, so that results can still be deleted. */
 bool ledger_keep(struct ledger *ledger, struct error *error)
 {
     kept = ledger;
-    if (ledger->is_stored)
-        return true;
     struct text lines;
     twalk_r(ledger->entries, print_node, text_open(&lines));
-    ledger->is_stored = store(&lines, true, error);
+    char *path = ledger_path(ledger), *fresh = text_format("%s.new", path);
+    struct error *fault = ledger->is_stored ? &(struct error){0} : error;
+    unlink(fresh);
+    if (append_lines(fresh, &lines, true, fault) && rename(fresh, path) != 0)
+        fail_on_file(fault, "write", path);
+    unlink(fresh);
+    free(fresh);
+    free(path);
+    ledger->is_stored = !failed(error);
     return ledger->is_stored;
 }
 
@@ -220,5 +239,5 @@ bool ledger_admit(const char *unfinished, const char *path, struct error *error)
 void ledger_forget(const char *path)
 {
     if (is_in_kept(path) && ledger_lists(kept, path))
-        enter_and_store(path, (struct mark){GONE, 0}, &(struct error){0});
+        enter_and_store(path, (struct mark){.size = GONE}, &(struct error){0});
 }

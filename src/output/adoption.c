@@ -62,6 +62,11 @@ static char *without_directory(char *parameters)
     return parameters;
 }
 
+static bool has_other_number(struct result state, const struct streams *streams)
+{
+    return state.kind == RESULT_SNAPSHOT && streams->count[STREAM_SNAPSHOT] != state.number + 1;
+}
+
 /* The newest is the last snapshot, or a checkpoint that has counted it. */
 static void hear_states(const char *directory, result_list results, struct testimony *heard)
 {
@@ -76,6 +81,10 @@ static void hear_states(const char *directory, result_list results, struct testi
         if (!result_is_state(*r) || (r->kind == RESULT_SNAPSHOT && has_snapshot) ||
             !adoption_read_state(directory, *r, &streams, &text))
             continue;
+        if (has_other_number(*r, &streams)) {
+            free(text);
+            continue;
+        }
         has_snapshot |= r->kind == RESULT_SNAPSHOT;
         if (!heard->has_state ||
             streams.step[STREAM_HISTORY] > heard->streams.step[STREAM_HISTORY] ||
@@ -114,7 +123,7 @@ static enum ownership judge_numbered(const char *directory, struct result result
     const bool has_last =
         heard->has_ended && streams->step[stream] < streams->step[STREAM_SNAPSHOT];
     if (result.number < streams->count[stream] + has_last)
-        return OWNER_RUN;
+        return stream >= STREAM_GRID ? OWNER_LIKELY : OWNER_RUN; /* `sample` may have replaced it */
     return heard->has_state && heard->has_ended ? OWNER_USER : OWNER_LIKELY;
 }
 
@@ -127,9 +136,7 @@ static enum ownership judge_state(const char *directory, struct result result)
     free(text);
     if (!is_read)
         return starts_with(directory, result, "\211HDF") ? OWNER_LIKELY : OWNER_USER;
-    const bool has_other_number =
-        result.kind == RESULT_SNAPSHOT && streams.count[STREAM_SNAPSHOT] != result.number + 1;
-    return has_other_number ? OWNER_USER : OWNER_RUN;
+    return has_other_number(result, &streams) ? OWNER_USER : OWNER_RUN;
 }
 
 static enum ownership judge(const char *directory, struct result result,

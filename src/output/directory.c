@@ -32,6 +32,16 @@ bool directory_hold(struct directory *directory, const char *path, struct error 
     return true;
 }
 
+void directory_close_tables(struct directory *directory)
+{
+    for (enum result_kind kind = RESULT_HISTORY; kind < RESULT_SUMMARY; kind++) {
+        char *path = result_path(directory->ledger.directory, (struct result){.kind = kind});
+        if (ledger_owner(&directory->ledger, path) == OWNER_RUN)
+            ledger_adopt(&directory->ledger, path, OWNER_RUN);
+        free(path);
+    }
+}
+
 void directory_release(struct directory *directory)
 {
     ledger_free(&directory->ledger);

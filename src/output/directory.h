@@ -16,6 +16,9 @@ struct directory {
 bool directory_hold(struct directory *directory, const char *path, struct error *error);
 void directory_release(struct directory *directory);
 
+/* Once they have their last rows, so that an edit will show. */
+void directory_close_tables(struct directory *directory);
+
 /* Where a run starts, or is taken up again. A new run's is {0}. */
 struct bookmark {
     int64_t step;

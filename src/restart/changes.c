@@ -1,5 +1,6 @@
 #include "src/restart/changes.h"
 
+#include <ctype.h>
 #include <fnmatch.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -37,34 +38,70 @@ char *resume_first_change(const struct config *config, const struct config *stor
     return key;
 }
 
+#define FROM_COMMAND_LINE "# The command line set %s\n"
+
+/* Takes over the `note`. */
+static void add_note(struct config *config, char *note)
+{
+    char *notes = text_format("%s%s", config->earlier ? config->earlier : "", note);
+    free(config->earlier);
+    free(note);
+    config->earlier = notes;
+}
+
+static bool came_from_command_line(const struct config *config, const char *key)
+{
+    char *note = text_format(FROM_COMMAND_LINE, key);
+    const bool did = config->earlier && strstr(config->earlier, note);
+    free(note);
+    return did;
+}
+
+/* The caller frees it. */
+static char *key_of(const char *override)
+{
+    override += strspn(override, " \t");
+    char *key = text_format("%.*s", (int)strcspn(override, "= \t"), override);
+    for (char *c = key; *c; c++)
+        *c = (char)tolower((unsigned char)*c);
+    return key;
+}
+
+void resume_note_overrides(struct config *config, struct overrides overrides)
+{
+    for (int n = 0; n < overrides.count; n++) {
+        char *key = key_of(overrides.text[n]);
+        if (bears_on_solution(key) && !came_from_command_line(config, key))
+            add_note(config, text_format(FROM_COMMAND_LINE, key));
+        free(key);
+    }
+}
+
 void resume_note_changes(struct config *config, const struct config *stored, double time,
                          int64_t step)
 {
     difference_list list = differences_between(stored, config);
-    for (const struct difference *d = list.items; step > 0 && d < list.items + list.count; d++) {
-        if (!bears_on_solution(d->key))
-            continue;
-        char *notes = text_format("%s# Until t = %.10g (step %" PRId64 "), %s was %s\n",
-                                  config->earlier ? config->earlier : "", time, step, d->key,
-                                  d->before ? d->before : "not set");
-        free(config->earlier);
-        config->earlier = notes;
-    }
+    for (const struct difference *d = list.items; step > 0 && d < list.items + list.count; d++)
+        if (bears_on_solution(d->key))
+            add_note(config, text_format("# Until t = %.10g (step %" PRId64 "), %s was %s\n", time,
+                                         step, d->key, d->before ? d->before : "not set"));
     differences_free(&list);
 }
 
-/* A key that the file leaves out keeps what an override gave it, or an older release. */
-static bool keeps_its_value(const char *name, const struct config *wanted,
-                            const struct config *stored)
+/* A key that the file leaves out keeps what a command line gave it, or an older release. */
+static bool keeps_its_value(const struct difference *d, const struct config *wanted,
+                            const struct config *stored, struct error *error)
 {
-    const struct key *key = key_find(name);
-    if (!key || wanted->is_given[key - KEYS])
-        return false;
-    char *note = text_format("), %s was ", name);
-    const bool has_past = stored->earlier && (strstr(stored->earlier, note) ||
-                                              strstr(stored->earlier, BEGUN_BY_RELEASE));
-    free(note);
-    return has_past || matches("cooling.table_checksum", name);
+    const struct key *key = key_find(d->key);
+    const bool was_overridden = came_from_command_line(stored, d->key);
+    if (key ? !wanted->is_given[key - KEYS] : was_overridden && !d->after)
+        return was_overridden || matches("cooling.table_checksum", d->key) ||
+               (stored->earlier && strstr(stored->earlier, BEGUN_BY_RELEASE));
+    if (was_overridden && !came_from_command_line(wanted, d->key))
+        fail(error, STATUS_BAD_INPUT,
+             "a command line set %s = %.200s; give that again, or the file's value, on this one",
+             d->key, d->before);
+    return false;
 }
 
 struct overrides resume_overrides_for(const struct config *wanted, const struct config *stored,
@@ -74,7 +111,7 @@ struct overrides resume_overrides_for(const struct config *wanted, const struct 
     char **text = allocate(list.count + 1, sizeof *text);
     int count = 0;
     for (const struct difference *d = list.items; d < list.items + list.count; d++) {
-        if (matches("output.directory", d->key) || keeps_its_value(d->key, wanted, stored))
+        if (matches("output.directory", d->key) || keeps_its_value(d, wanted, stored, error))
             continue;
         if (d->after)
             text[count++] = text_format("%s=%s", d->key, d->after);

@@ -25,13 +25,13 @@ static bool check_start(const struct config *config, double temperature, struct 
     const bool is_below = isnan(config->cooling.min_temperature) && SLACK * temperature < least;
     if (!config->cooling.rows || !(is_below || temperature > SLACK * most))
         return true;
-    return fail(error, STATUS_BAD_INPUT,
-                "the mean initial T = %.4g lies %s cooling.table, which %s at %.4g; %s%s",
-                temperature, is_below ? "below" : "above", is_below ? "begins" : "ends",
-                is_below ? least : most,
-                config_has_units(config) ? "check [units] and cooling.table_logs"
-                                         : "without [units], the table is in T = p / rho",
-                is_below ? ". If gas is meant to start there, set cooling.min_temperature" : "");
+    return fail(
+        error, STATUS_BAD_INPUT,
+        "the mean initial T = %.4g lies %s cooling.table, which %s at %.4g; %s%s", temperature,
+        is_below ? "below" : "above", is_below ? "begins" : "ends", is_below ? least : most,
+        config_has_units(config) ? "check [units], cooling.table_logs and cooling.table_scale"
+                                 : "without [units], the table is in T = p / rho",
+        is_below ? ". If gas is meant to start there, set cooling.min_temperature" : "");
 }
 
 bool cooling_curve_sample(struct cooling_curve *curve, const struct solution *solution,

@@ -75,6 +75,7 @@ def test_forms(run, ini, form):
         ("4 -22 7\n5 7\n6 -22 7\n", {"cooling__table_columns": (1, 2)}, "txt:2: this row has"),
         ("T[keV] logL\n0.1 -22\n9 -23\n", CGS, "cooling.table_scale"),
         ("log T[keV]\n-1 -22\n1 -23\n", CGS | {"cooling__table_logs": "both"}, "electronvolts"),
+        ("T [MK], L\n0.01, 1e-22\n100, 2e-23\n", CGS | PLAIN, "cooling.table_scale"),
         ("1e4 1.2\n1e8 0.3\n", CGS | PLAIN, "cooling.table_scale"),
         ("4 -35\n8 -36\n", CGS, "cooling.table_scale"),
         ("4 -22\n8 -23\n", CGS | {"cooling__densities": "auto"}, "set cooling.densities"),

@@ -135,6 +135,7 @@ def test_the_benchmark_compares_a_prediction_with_a_run(run, monkeypatch, capsys
         ("turbulence_supersonic", stirred(8, 6, 10, 2), 0.1, {}),
         ("orszag_tang", {"mesh__cells": (16, 16), "time__end": 1}, 0.6, {}),
         ("orszag_tang", {"mesh__cells": (12, 12), "time__end": 1}, 0.6, {"mesh__cells": (24, 24)}),
+        ("orszag_tang", {"mesh__cells": (4, 4)}, 0.01, {"output__snapshot_interval": 1}),
         ("rotor_amr", {"mesh__cells": (8, 8), "amr__levels": 2}, 0.5, {"scheme__order": 4}),
     ],
     ids=str,

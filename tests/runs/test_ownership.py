@@ -165,6 +165,7 @@ def test_a_directory_with_no_ledger_is_known_by_its_files(run, resume, ini, tmp_
     mine = [old / "profile_00030.csv", old / "cut_00000.athdf", old / "snapshot_00077.h5"]
     for path in mine:
         path.write_text("mine")
+    shutil.copy(old / "snapshot_00000.h5", old / "snapshot_00100.h5")
     resume(old if is_killed else old / "snapshot_00001.h5")
     run(ini(VORTEX), output__directory=shutil.copytree(old, tmp_path / "new"), output__overwrite=1)
     assert [path.name for path in (tmp_path / "new").glob("*_000*.csv")] == [mine[0].name]
@@ -172,6 +173,8 @@ def test_a_directory_with_no_ledger_is_known_by_its_files(run, resume, ini, tmp_
     for path in mine:
         assert path.read_text() == "mine"
         path.unlink()
+    (old / "snapshot_00100.h5").unlink()
+    assert list((tmp_path / "new").glob("replaced_*/grid_00000.athdf"))
     Run(old).assert_same_as(whole)
 
 
@@ -194,10 +197,10 @@ def test_the_record_tells_what_a_resume_changed(run, resume, ini):
     note = f"# Until t = 0.2 (step {first.summary['steps']}), physics.viscosity was 0.01\n"
     resume(first.directory, physics__viscosity=0.02, time__end=0.25)
     later = resume(first.directory, time__end=0.3)
-    assert (first.directory / "parameters.ini").read_text().endswith("\n\n" + note)
+    assert (first.directory / "parameters.ini").read_text().endswith(note)
     assert later.last.parameters.endswith(note)
     resume(first.snapshots[1])
-    assert "#" not in (first.directory / "parameters.ini").read_text()
+    assert "# Until" not in (first.directory / "parameters.ini").read_text()
 
 
 @pytest.mark.short
@@ -220,6 +223,39 @@ def test_run_resume_takes_up_the_changes_in_its_file(resume, ini, tmp_path):
     refused = go(longer.replace("0.3", "0.5") + "gamma = 1.4")
     assert "physics.gamma cannot change" in refused.stderr
     assert "end = 0.4\n" in record()
+
+
+def test_run_resume_does_not_drop_what_a_command_line_set(ini, tmp_path):
+    command = ["run", "--resume", ini(VORTEX), f"output.directory={tmp_path}/out"]
+    first = ["Physics.Viscosity=0.01", "mesh.cells=3,3", "time.max_steps=1"]
+    assert lodestone(*command, *first).returncode == 0
+    assert "a command line set mesh.cells = 3 3" in lodestone(*command).stderr
+    assert lodestone(*command, "mesh.cells=3,3").returncode == 0
+    assert "viscosity = 0.01\n" in Run(tmp_path / "out").last.parameters
+
+
+def test_run_resume_leaves_a_finished_run_without_snapshots_alone(ini, tmp_path):
+    command = ["run", "--resume", ini(VORTEX.replace("checkpoint_steps = 4", "snapshots = false"))]
+    command += [f"output.directory={tmp_path}/out"]
+    assert [lodestone(*command).returncode for _ in range(2)] == [0, 0]
+    assert lodestone(*command, "time.end=1").returncode == 2
+
+
+@pytest.mark.parametrize("line", [2, 99])
+def test_a_table_with_a_note_in_it_is_kept(run, ini, line):
+    history = run(ini(VORTEX)).directory / "history.csv"
+    lines = history.read_text().splitlines(keepends=True)
+    history.write_text(edited := "".join([*lines[:line], "# mine\n", *lines[line:]]))
+    run(ini(VORTEX), output__directory=history.parent, output__overwrite=True)
+    assert (history.parent / "replaced_1" / "history.csv").read_text() == edited
+
+
+def test_a_backup_of_hard_links_stays_as_it_was(run, resume, ini, tmp_path):
+    directory = run(ini(VORTEX)).directory
+    backup = shutil.copytree(directory, tmp_path / "backup", copy_function=os.link)
+    before = contents(backup)
+    resume(directory, time__end=0.3)
+    assert contents(backup) == before
 
 
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda file: file.stem)
