@@ -28,7 +28,7 @@ DIRECTIONS = [(1, 0.5), (1, 1), (1, 0.5, 0.5), (1, 1, 1)]
 
 
 def eigenvalues(
-    order: int, speeds: tuple[float, ...], samples: int, top_rate: float = 1.0
+    order: int, speeds: tuple[float, ...], samples: int, top_rate: float = 1.0, slowed: float = 1.0
 ) -> Eigenvalues:
     """Of the upwind scheme, and of one whose flux damps faster than it advects, as LLF does."""
     degrees = np.arange(order)
@@ -47,6 +47,7 @@ def eigenvalues(
     damping = (operator + operator.conj().transpose(0, 2, 1)) / 2
     both = np.concatenate([operator, 0.4 * damping + 0.6 * operator])
     both *= np.where(modes.sum(axis=1) == order - 1, top_rate, 1.0)[:, None]
+    both *= np.where(modes.sum(axis=1) > 0, slowed, 1.0)[:, None]
     return np.linalg.eigvals(both).ravel().astype(np.complex128)
 
 
@@ -57,6 +58,20 @@ def longest_step(polynomial: list[float], values: Eigenvalues) -> float:
         grows = np.abs(np.polyval(polynomial[::-1], step * values)).max() > 1 + 1e-5
         stable, unstable = (stable, step) if grows else (step, unstable)
     return stable
+
+
+def slowed_margin(order: int, dimensions: int, share: float) -> float:
+    """The stable step of cells whose higher modes have a `share` of their rate, over the step that
+    the solver gives them. The numbers are those of src/settings/courant.c."""
+    name, number, overlap, of_means = {
+        2: ("dg63", 0.75 * 3.16, 0.28, 3.37),
+        3: ("dg63", 0.9 * 2.72, 0.22, 3.37),
+        4: ("dg74", 0.9 * 2.46, 0.15, 3.45),
+    }[order]
+    usual = number / (2 * order - 1) / (1 + overlap * (dimensions - 1))
+    means = usual * dimensions / (0.9 * of_means)
+    values = eigenvalues(order, (1,) * dimensions, (60, 10, 4)[dimensions - 1], slowed=share)
+    return longest_step(GROWTH_POLYNOMIALS[name], values) * (means + (1 - means) * share) / usual
 
 
 def main() -> None:
@@ -73,6 +88,11 @@ def main() -> None:
             limit = step * (2 * order - 1)
             per_stage = limit / (len(polynomial) - 1)
             print(f"{order:5}  {name:10} {limit:6.3f} {per_stage:12.3f} {overlap:8.2f}")
+    print("\norder  least margin with slowed modes, in 1D, 2D and 3D")
+    for order in (2, 3, 4):
+        shares = (0.02, 0.08, 0.15, 0.25, 0.35, 0.5, 0.7)
+        margins = [min(slowed_margin(order, n, share) for share in shares) for n in (1, 2, 3)]
+        print(f"{order:5}", *(f"{margin:6.2f}" for margin in margins))
 
 
 if __name__ == "__main__":

@@ -73,6 +73,10 @@ void batch_inspect(const struct scheme *scheme, const struct stage_parameters *n
 bool batch_may_be_negative(const struct scheme *scheme, const struct stage_parameters *now,
                            const void *batch) PER_SET(batch_may_be_negative);
 
+unsigned batch_slow_modes(const struct scheme *scheme, const struct stage_parameters *now,
+                          const struct cell_batch *cells, struct slowing slowing, void *rates)
+    PER_SET(batch_slow_modes);
+
 void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
                          const void *weights, const double *cell_size,
                          const double *mean_divergence, struct signal_speeds *speeds)

@@ -104,8 +104,15 @@ struct surrounding_means {
 
 struct signal_speeds {
     double crossing_rate[MAX_LANES]; /* (|v| + c) / dx, over the axes by their overlap */
-    double fastest[MAX_LANES];       /* largest |v| + c of any axis */
-    double powell_rate[MAX_LANES];   /* |div B| |v . B| / E */
+    double density[MAX_LANES];
+    double fastest[MAX_LANES];     /* largest |v| + c of any axis */
+    double powell_rate[MAX_LANES]; /* |div B| |v . B| / E */
+};
+
+/* In a cell whose crossing rate is r times the `rate` that the step allows for, all modes but the
+ * mean change at the share a of their own rate, with 1 / r = of_mean + (1 - of_mean) a. */
+struct slowing {
+    double rate, of_mean;
 };
 
 /* Means over each cell, and extremes over its Gauss points. */
@@ -154,6 +161,10 @@ struct kernels {
      * one more row for `advance`. Meanwhile it prefetches the batch at `upcoming`. */
     void (*find_rate)(const struct scheme *scheme, const struct stage_parameters *now,
                       const struct cell_batch *cells, const void *upcoming, void *rates);
+
+    /* Follows find_rate if the step is too long for some cells. Returns their lanes. */
+    unsigned (*slow_modes)(const struct scheme *scheme, const struct stage_parameters *now,
+                           const struct cell_batch *cells, struct slowing slowing, void *rates);
 
     /* With diffusion, these two take the place of face_fluxes and follow find_rate. The second adds
      * the cell's own terms to the rates, and adds to the tally. */

@@ -148,6 +148,7 @@ struct stage_parameters {
     double cleaning_speed;       /* c_h */
     double cleaning_damping;     /* c_h^2 / c_p^2, the rate at which psi decays */
     double density_floor, pressure_floor;
+    double density_scale;       /* the initial mean */
     double inverse_speed_limit; /* for any point's flow and waves; 0 sets no bound */
     struct bounds scalar_bounds[MAX_SCALARS];
 };

@@ -21,6 +21,7 @@ const struct kernels kernels = {
     .advance = batch_advance,
     .damp_modes = batch_damp_modes,
     .inspect = batch_inspect,
+    .slow_modes = batch_slow_modes,
     .signal_speeds = batch_signal_speeds,
     .limit_slopes = batch_limit_slopes,
     .may_be_negative = batch_may_be_negative,

@@ -28,6 +28,7 @@ core_sources = files(
   'base/peers.c',
   'base/pencils.c',
   'base/room.c',
+  'base/rate_tail.c',
   'base/text.c',
   'capture/debts.c',
   'capture/dual_energy.c',

@@ -85,7 +85,9 @@ void batch_shut_inflow(const struct scheme *scheme, const struct stage_parameter
         passing[w] = mirror[w];
     pass_alfven_waves(scheme, face_axis(face), ghosts, passing);
     replace(scheme, is_shut, mirror, ghosts);
-    replace(scheme, mask_and(is_shut, is_weak(scheme, mirror, passing)), passing, ghosts);
+    const bool has_own_heat = HAS_ENERGY && scheme->has_dual_energy;
+    replace(scheme, has_own_heat ? is_shut : mask_and(is_shut, is_weak(scheme, mirror, passing)),
+            passing, ghosts);
     /* The waves' energy alters a free pressure. Any other is equal to the bit. */
     if (HAS_ENERGY)
         replace(scheme, mask_and(is_shut, lets_gas_in(scheme, now, face, cells, ghosts)), mirror,

@@ -19,11 +19,6 @@ void findings_free(struct findings *findings)
     free(findings->debts.items);
 }
 
-void findings_forget_speeds(struct findings *findings)
-{
-    findings->reduction.crossing_rate = findings->reduction.signal_speed = (struct extreme){0};
-}
-
 static void account_floors(const struct pass *pass, const struct inspection *seen, int lane,
                            int64_t cell, struct step_reduction *found)
 {

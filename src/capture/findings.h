@@ -19,9 +19,6 @@ struct findings {
 void findings_clear(struct findings *findings, unsigned requests);
 void findings_free(struct findings *findings);
 
-/* Before a pass that changes every cell, and notes its speeds again. */
-void findings_forget_speeds(struct findings *findings);
-
 /* One pass over all cells. */
 struct pass {
     const struct domain *domain;

@@ -106,7 +106,7 @@ struct config {
         double floor, floor_limit;
         enum integrator_name integrator;
         double cfl;
-        bool slow_top_modes;
+        bool slow_top_modes, slow_voids;
         double diffusive_cfl;
         int64_t super_stages;
     } scheme;
@@ -248,6 +248,22 @@ static inline bool config_can_slow_top_modes(const struct config *config)
 {
     return isnan(config->scheme.cfl) && config->scheme.order == 3 &&
            config->scheme.integrator == INTEGRATOR_DG63;
+}
+
+/* A number in scheme.cfl asks for that very step. In 2D voids last so long that slowed ones drain.
+ */
+static inline bool config_can_slow_voids(const struct config *config)
+{
+    return config->grid.dimensions == 3 && isnan(config->scheme.cfl) &&
+           config->scheme.limiter == LIMITER_MODAL && config->scheme.positivity &&
+           config->scheme.order >= 2 && config->scheme.order <= 4 &&
+           config->scheme.integrator >= INTEGRATOR_DG63 &&
+           !(config->physics.magnetic && config->scheme.divergence == DIVERGENCE_POWELL);
+}
+
+static inline bool config_slows_voids(const struct config *config)
+{
+    return config->scheme.slow_voids && config_can_slow_voids(config);
 }
 
 /* Between the samples of the energy budgets; 0 if there are none. Turbulence changes slowly. */

@@ -64,6 +64,8 @@ DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
 DEFINE_CONDITION(dual, config_suits_dual_energy(c),
                  "an ideal gas, the modal limiter, scheme.positivity and order 2 or more")
 DEFINE_CONDITION(slowable, config_can_slow_top_modes(c), "scheme.cfl = auto, with dg63 at order 3")
+DEFINE_CONDITION(long_stepped, config_can_slow_voids(c),
+                 "the default scheme in 3D, at orders 2 to 4")
 DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
 DEFINE_CONDITION(diffusing, config_diffuses(c),
                  "viscosity, resistivity, conduction or scalar diffusion")
@@ -281,6 +283,9 @@ const struct key KEYS[] = {
     {KEY(scheme.cfl, KEY_REAL, "auto",
          "C in dt = C / (2 order - 1) / sum((|v| + c) / dx); auto is near the stability limit."),
      ABOVE_UP_TO(0, 10), .unset_word = "auto"},
+    {KEY(scheme.slow_voids, KEY_SWITCH, "true",
+         "In turbulence, slows the higher modes of a few voids, which would else set the step."),
+     .needs = &long_stepped},
     {KEY(scheme.slow_top_modes, KEY_SWITCH, "false",
          "Slows the modes of the highest degree, for a longer step. It pays only where shocks set the error."),
      .needs = &slowable},

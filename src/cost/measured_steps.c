@@ -82,6 +82,8 @@ void measured_steps_extend(struct step_estimate *estimate, const char *history,
     estimate->least = (1.0 - MARGIN) * scale * least;
     estimate->most = (1.0 + MARGIN) * scale * most;
     estimate->most += youth * fmax(0.0, modelled - estimate->most);
+    if (modelled > 0.0)
+        estimate->least -= youth * fmax(0.0, estimate->least - 0.5 * natural);
     if (was_cut_short) {
         estimate->steps = fmin(estimate->steps, ceil(natural));
         estimate->least = fmin(estimate->least, 0.5 * natural);

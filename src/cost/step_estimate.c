@@ -98,8 +98,10 @@ static double driven_steps(const struct solution *solution, struct lodestone_gas
     for (int part = 0; part < PARTS; part++) {
         const double duration = config->time.end * (2 * part + 1) / (PARTS * PARTS);
         stirred_flow_advance(&flow, 0.5 * duration);
-        steps += duration /
-                 step_at(config, fmax(initial_speeds, bulk + axes * stirred_flow_fastest(&flow)));
+        const double speeds =
+            stirred_flow_after_slowing(&flow, axes * stirred_flow_fastest(&flow), axes);
+        steps += duration / fmin(step_at(config, fmax(initial_speeds, bulk + speeds)),
+                                 stirred_flow_longest_step(&flow));
         stirred_flow_advance(&flow, 0.5 * duration);
     }
     return steps;

@@ -3,6 +3,7 @@
 #include "src/cost/stirred_flow.h"
 
 #include "src/driving/mach_control.h"
+#include "src/settings/courant.h"
 #include "src/settings/driving.h"
 
 /* The fastest gas along an axis, over the rms speed. */
@@ -35,6 +36,14 @@
 /* In 2D fewer axes share the speed, and large vortices outlive a turnover and empty their cores. */
 #define PLANAR_SPEED_GAIN 1.22
 #define PLANAR_VOID_GAIN 1.33
+
+/* From this fast Mach number on, ever more steps have their voids slowed. The flow at the cut of
+ * the tail is then this over the rms speed, and the fastest void is so much faster than it was. */
+#define ROUGH_MACH 1.1
+#define TAIL_SPEED 1.55
+#define SLOWED_VOID_GAIN 1.15
+
+#define STEADY_TURNOVERS 1.3
 
 struct stirred_flow stirred_flow_start(const struct config *config, const struct scheme *scheme,
                                        struct lodestone_gas mean)
@@ -132,4 +141,24 @@ double stirred_flow_fastest(const struct stirred_flow *flow)
     const double in_fastest_gas = fastest_gas + sqrt(flow->sound2 + own2 + peak * peak * tangled2);
     const double in_void = flow->speed + sqrt(flow->sound2 + gain * gain * (own2 + tangled2));
     return fmax(in_fastest_gas, in_void);
+}
+
+double stirred_flow_after_slowing(const struct stirred_flow *flow, double fastest, double axes)
+{
+    if (!config_slows_voids(flow->config))
+        return fastest;
+    const double waves = sqrt(flow->sound2 + flow->first_alfven2 + tangled_alfven2(flow));
+    const double roughness = fmin(1.0, fmax(0.0, flow->speed / waves - ROUGH_MACH));
+    const double slowed = fmax(TAIL_SPEED * flow->speed + axes * waves,
+                               SLOWED_VOID_GAIN * fastest / courant_most_excess(flow->config));
+    return fastest - roughness * fmax(0.0, fastest - slowed);
+}
+
+double stirred_flow_longest_step(const struct stirred_flow *flow)
+{
+    const double acceleration =
+        driving_peak_acceleration(flow->config, flow->speed, flow->turnovers > STEADY_TURNOVERS);
+    return flow->time >= flow->config->driving.end
+               ? INFINITY
+               : courant_step_under(flow->config, acceleration, 0);
 }

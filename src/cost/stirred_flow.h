@@ -23,3 +23,10 @@ void stirred_flow_advance(struct stirred_flow *flow, double duration);
 
 /* The largest |v| plus fast speed along an axis, among the cell means of the base grid. */
 double stirred_flow_fastest(const struct stirred_flow *flow);
+
+/* The crossing speed that a step allows for, where that of the fastest cell is `fastest`. Its
+ * waves count so many `axes` times. */
+double stirred_flow_after_slowing(const struct stirred_flow *flow, double fastest, double axes);
+
+/* The step that the force allows. */
+double stirred_flow_longest_step(const struct stirred_flow *flow);

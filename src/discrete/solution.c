@@ -156,6 +156,7 @@ void solution_set_scales(struct solution *solution, double density, double press
     const double floor =
         fmax(solution->config->scheme.floor, solution->scheme.is_single ? LEAST_SINGLE_FLOOR : 0.0);
     solution->density_scale = density;
+    solution->now.density_scale = density;
     solution->pressure_scale = pressure;
     solution->now.density_floor = floor * density;
     solution->now.pressure_floor = solution->scheme.equations.has_energy ? floor * pressure : 0.0;

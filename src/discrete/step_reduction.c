@@ -16,8 +16,15 @@ void reduction_cell(struct step_reduction *found, const struct signal_speeds *sp
     reduction_note(&found->crossing_rate, speeds->crossing_rate[lane], cell);
     reduction_note(&found->signal_speed, speeds->fastest[lane], cell);
     reduction_note(&found->powell_rate, speeds->powell_rate[lane], cell);
-    if (cell.level > found->finest_level)
-        found->finest_level = cell.level;
+}
+
+static void count_finest(struct step_reduction *found, int64_t level, int64_t cells)
+{
+    if (level > found->finest_level) {
+        found->finest_level = level;
+        found->finest_cells = 0;
+    }
+    found->finest_cells += level == found->finest_level ? cells : 0;
 }
 
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
@@ -25,11 +32,22 @@ void reduction_batch(struct step_reduction *found, const struct domain *domain,
                      const struct stored *weights, const double *mean_divergence)
 {
     struct signal_speeds speeds;
+    const double per_density = 1.0 / now->density_scale;
     domain->kernels->signal_speeds(domain->scheme, now, weights, domain_cell_sizes(domain, batch),
                                    mean_divergence, &speeds);
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++)
-        reduction_cell(found, &speeds, lane,
-                       domain->mesh.leaves[batch * domain->layout.lanes + lane]);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+        const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
+        reduction_cell(found, &speeds, lane, cell);
+        rate_tail_add(&found->tail, speeds.crossing_rate[lane], speeds.density[lane] * per_density);
+        count_finest(found, cell.level, 1);
+    }
+}
+
+void reduction_forget_speeds(struct step_reduction *found)
+{
+    found->crossing_rate = found->signal_speed = (struct extreme){0};
+    found->tail = (struct rate_tail){0};
+    found->finest_cells = 0;
 }
 
 void reduction_merge(struct step_reduction *found, const struct step_reduction *other)
@@ -41,8 +59,9 @@ void reduction_merge(struct step_reduction *found, const struct step_reduction *
     reduction_note(&found->source_rate, other->source_rate.value, other->source_rate.cell);
     reduction_note(&found->floored, other->floored.value, other->floored.cell);
     reduction_note(&found->off_curve, other->off_curve.value, other->off_curve.cell);
-    if (other->finest_level > found->finest_level)
-        found->finest_level = other->finest_level;
+    rate_tail_merge(&found->tail, &other->tail);
+    count_finest(found, other->finest_level, other->finest_cells);
+    found->slowed_cells += other->slowed_cells;
     found->damped_cells += other->damped_cells;
     found->limited_cells += other->limited_cells;
     found->floored_cells += other->floored_cells;
@@ -82,5 +101,5 @@ void reduction_unshare(struct step_reduction *found)
 {
     if (!comm_is_root())
         found->damped_cells = found->limited_cells = found->floored_cells = found->thin_cells =
-            found->debts = found->stray_cells = 0;
+            found->debts = found->stray_cells = found->slowed_cells = 0;
 }

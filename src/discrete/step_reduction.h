@@ -1,6 +1,7 @@
 /* What a step must know about the whole mesh. It travels in the step's one global reduction. */
 #pragma once
 
+#include "src/base/rate_tail.h"
 #include "src/discrete/domain.h"
 
 /* The largest value of something, and the first cell along the curve that has it. */
@@ -16,7 +17,9 @@ struct step_reduction {
     struct extreme source_rate; /* the inverse of the step that a plug-in's source allows */
     struct extreme floored;     /* what a floor has added to a cell, over that floor */
     struct extreme off_curve;   /* positive if a cell has left the cooling curve */
-    int64_t finest_level;
+    struct rate_tail tail;      /* of the cells' crossing rates */
+    int64_t finest_level, finest_cells;
+    int64_t slowed_cells;              /* in the last stage */
     int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
@@ -24,6 +27,7 @@ struct step_reduction {
     int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
     int64_t cold_cells;                /* positive if the step has needed dual energy */
     struct scalar_bounds scalars;      /* that have flowed in */
+    int64_t is_rough;                  /* many cells were damped; it is set after the reduction */
     uint64_t requests;                 /* the bits that any rank has set */
 };
 
@@ -38,6 +42,9 @@ void reduction_cell(struct step_reduction *found, const struct signal_speeds *sp
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
                      const struct stage_parameters *now, int64_t batch,
                      const struct stored *weights, const double *mean_divergence);
+
+/* Before a pass that changes every cell, and notes its speeds again. */
+void reduction_forget_speeds(struct step_reduction *found);
 
 void reduction_merge(struct step_reduction *found, const struct step_reduction *other);
 

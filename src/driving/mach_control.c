@@ -41,9 +41,12 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
     const double speed = target * aimed, turnover = length / speed, elapsed = duration / turnover;
     const double kicked = mean.speed2 + 2.0 * control->given * duration / mean.density;
     const double y = kicked / (speed * speed), lag = y / (2.0 * MEMORY);
-    if (is_new)
-        *control = (struct mach_control){
-            .target = target, .first_sound = sound, .usual_sound = sound, .integral = lag};
+    if (is_new) /* a cold flow may heat itself far, with no help from the driving */
+        *control = (struct mach_control){.target = target,
+                                         .first_sound =
+                                             fmax(sound, sqrt(0.1 * (mean.speed2 + mean.alfven2))),
+                                         .usual_sound = sound,
+                                         .integral = lag};
     control->lead = sound < control->usual_sound ? 0.0
                     : aimed < sound              ? control->lead + CATCHING_UP * elapsed
                                                  : control->lead;

@@ -105,6 +105,19 @@ double courant_step(const struct config *config, double crossing_rate)
     return courant_of(config).number / ((double)(2 * config->scheme.order - 1) * crossing_rate);
 }
 
+double courant_share_of_means(const struct config *config)
+{
+    const double dimensions = config->grid.dimensions;
+    const double axes = 1.0 + courant_of(config).overlap * (dimensions - 1.0);
+    return courant_step(config, axes) * dimensions /
+           (SAFETY * STABLE[0][config->scheme.integrator - INTEGRATOR_RK1]);
+}
+
+double courant_most_excess(const struct config *config)
+{
+    return SAFETY / courant_share_of_means(config);
+}
+
 double courant_step_under(const struct config *config, double acceleration, int64_t level)
 {
     return sqrt(SIGNAL_GAIN *

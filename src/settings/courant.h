@@ -32,6 +32,12 @@ double courant_top_rate(const struct config *config);
 /* The step that the Courant condition allows for the fastest `crossing_rate`. */
 double courant_step(const struct config *config, double crossing_rate);
 
+/* The share of the allowed step's stability that the means alone use up. Their axes do add. */
+double courant_share_of_means(const struct config *config);
+
+/* The most by which a cell with slowed modes may exceed the rate that the step allows for. */
+double courant_most_excess(const struct config *config);
+
 /* The step in which an acceleration gives that gain, in cells of one level. */
 double courant_step_under(const struct config *config, double acceleration, int64_t level);
 

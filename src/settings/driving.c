@@ -172,3 +172,8 @@ bool driving_resolve(struct config *config, const struct entries *entries, struc
     return !config_has_spectra(config) ||
            check_box(config, entries, "output.spectrum_interval", error);
 }
+
+double driving_peak_acceleration(const struct config *config, double speed, bool is_steady)
+{
+    return (is_steady ? 7.0 : 22.0) * speed * speed / driving_length(config);
+}

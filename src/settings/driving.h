@@ -17,3 +17,6 @@ double driving_expected_mach(const struct config *config);
 
 /* The length at the middle of the driven band. Over the speed, it is the turnover time. */
 double driving_length(const struct config *config);
+
+/* For that rms speed. The flow counts as steady once it has been given twice its energy. */
+double driving_peak_acceleration(const struct config *config, double speed, bool is_steady);

@@ -29,6 +29,14 @@ static const struct {
 /* If one of these has the value that auto would give, it follows the keys that it came from. */
 static const char *const FOLLOWERS[] = {"amr.interval", "amr.box_level"};
 
+#define BEGUN_BY_RELEASE                                                                           \
+    "# Release 0.1.0 began this run, with the scheme and the defaults of its day.\n"
+
+bool resume_was_begun_by_release(const struct config *config)
+{
+    return config->earlier && strstr(config->earlier, BEGUN_BY_RELEASE);
+}
+
 bool resume_read_stored(struct config *stored, const char *name, const char *text,
                         struct error *error)
 {
@@ -41,6 +49,8 @@ bool resume_read_stored(struct config *stored, const char *name, const char *tex
         stored->time.even_steps = false;
     if (grid_has_open_side(&stored->grid) && !entries_have(&entries, "scheme.outflow"))
         stored->scheme.outflow = OUTFLOW_COPY;
+    if (!entries_have(&entries, "scheme.slow_voids"))
+        stored->scheme.slow_voids = false;
     if (!entries_have(&entries, "scheme.linear_faces"))
         stored->scheme.linear_faces = false;
     if (!failed(error) && !entries_have(&entries, "driving.anisotropic")) {

@@ -3,9 +3,8 @@
 
 #include "src/config/config.h"
 
-/* Begins the record of a run whose defaults were not today's. */
-#define BEGUN_BY_RELEASE                                                                           \
-    "# Release 0.1.0 began this run, with the scheme and the defaults of its day.\n"
+/* Such a run has the defaults and the columns of that day. */
+bool resume_was_begun_by_release(const struct config *config);
 
 /* The parameters as the file `name` holds them, whether or not this CPU can run them. */
 bool resume_read_stored(struct config *stored, const char *name, const char *text,

@@ -7,9 +7,6 @@
 #include "src/terms/forcing_modes.h"
 #include "src/terms/term.h"
 
-/* In v^2 / L. It is that of the spin-up, at its peaks. */
-#define PEAK_ACCELERATION 22.0
-
 /* As a share of the correlation time. */
 #define MOST_STEP_OF_MEMORY 0.25
 
@@ -91,12 +88,15 @@ static struct step_limit longest_step(const void *self, struct solution *solutio
 static double most_acceleration(const void *self, const struct solution *solution)
 {
     const struct config *config = solution->config;
-    const double sound = ((const struct forcing *)self)->totals.control.sound;
+    const struct totals *totals = &((const struct forcing *)self)->totals;
+    const double sound = totals->control.sound;
     const double speed = driving_speed(config, solution->density_scale,
                                        sound > 0.0 ? sound : solution_sound_scale(solution));
+    const double mass = solution->density_scale * grid_volume(&config->grid);
+    const bool is_steady = totals->injected_energy > mass * speed * speed;
     return solution->now.time >= config->driving.end
                ? 0.0
-               : PEAK_ACCELERATION * speed * speed / driving_length(config);
+               : driving_peak_acceleration(config, speed, is_steady);
 }
 
 static struct force force_on(const struct forcing *forcing, int64_t batch)

@@ -79,7 +79,7 @@ void revisit_change(struct solution *solution, const struct attempt *attempt, st
                                  : CHANGES_NOTHING;
         if (change == CHANGES_NOTHING)
             continue;
-        findings_forget_speeds(attempt->findings);
+        reduction_forget_speeds(&attempt->findings->reduction);
         revisit_all(solution, &(struct revisiting){.pass = {.now = &now,
                                                             .findings = attempt->findings,
                                                             .invalid_rank = 0.5,
@@ -125,7 +125,7 @@ void revisit_mend(struct solution *solution, const struct attempt *attempt, stru
     reduction_unshare(&findings->reduction);
     bool *has_new_gas = mend_means(&solution->domain, &now, result, &findings->debts, kinds,
                                    (int)solution->config->scheme.mending_rounds);
-    findings_forget_speeds(findings);
+    reduction_forget_speeds(&findings->reduction);
     revisit_all(solution, &(struct revisiting){
                               .pass = {.now = &now, .findings = findings, .invalid_rank = 0.25},
                               .state = result,

@@ -19,6 +19,7 @@ struct staging {
     bool looks_for_cold, has_exact_terms;
     const struct stored *source;
     double base_lag[2]; /* of each output, in time */
+    struct slowing slowing;
 };
 
 /* The exact terms take each base to the time of the input, and each result on to its own. */
@@ -62,6 +63,12 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
     struct spare_batch room;
     struct stored *rates = stored_in(&room);
     domain->kernels->find_rate(domain->scheme, walk->now, &walk->cells, outputs[0].target, rates);
+    if (staging->slowing.rate > 0.0) {
+        const unsigned slowed = domain->kernels->slow_modes(domain->scheme, walk->now, &walk->cells,
+                                                            staging->slowing, rates);
+        if (staging->pass.notes_speeds)
+            found->slowed_cells += domain_count_cells(domain, walk->batch, slowed);
+    }
     if (staging->heat)
         heat_diffuse(staging->heat, walk, staging->rate_weight * staging->length, rates);
     if (staging->source)
@@ -190,7 +197,8 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                               stage == 0 && dual_energy_may_start(solution),
                               terms_any_exact(attempt->terms, solution),
                               attempt->source,
-                              {0}};
+                              {0},
+                              attempt->slowing};
     for (int i = 0; i < staging.stage->outputs; i++)
         staging.base_lag[i] = attempt->length * integrator_base_lag(integrator, stage, i);
     sweep_stage(solution, &staging);

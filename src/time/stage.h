@@ -16,6 +16,7 @@ struct attempt {
     struct heat *heat;
     bool is_split;               /* the stages leave diffusion out */
     const struct stored *source; /* steady rates that they add in its place, or NULL */
+    struct slowing slowing;      /* with a rate of 0 if the step suits all cells */
 };
 
 /* Whether a cell mean that goes bad is cured in place. */

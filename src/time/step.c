@@ -4,6 +4,7 @@
 #include "src/capture/dual_energy.h"
 #include "src/capture/limit.h"
 #include "src/machine/phases.h"
+#include "src/settings/courant.h"
 #include "src/sweep/boundary.h"
 #include "src/sweep/open_sides.h"
 #include "src/time/revisit.h"
@@ -64,7 +65,9 @@ void stepper_archive(struct stepper *stepper, const struct config *config, struc
     archive_integers(archive, "retries", &stepper->retries, 1);
     archive_integers(archive, "is_flooring", &stepper->is_flooring, 1);
     if (archive_has(archive, "is_rough"))
-        archive_integers(archive, "is_rough", &stepper->is_rough, 1);
+        archive_integers(archive, "is_rough", &stepper->found.is_rough, 1);
+    if (archive_has(archive, "slowed_cells"))
+        archive_integers(archive, "slowed_cells", &stepper->found.slowed_cells, 1);
     if (archive_has(archive, "mended_cells"))
         archive_integers(archive, "mended_cells", &stepper->mended_cells, 1);
     if (archive_has(archive, "warm_steps"))
@@ -94,6 +97,7 @@ static enum outcome share_findings(struct findings *findings, struct solution *s
 
 static void accept_findings(struct stepper *stepper, struct solution *solution)
 {
+    stepper->findings.reduction.is_rough = stepper->found.is_rough;
     stepper->found = stepper->findings.reduction;
     stepper->floorings += stepper->found.floored_cells > 0;
     solution_set_speed_limit(solution, solution->config->scheme.speed_limit *
@@ -179,6 +183,7 @@ void step_prepare_resumed(struct stepper *stepper, struct solution *solution)
     share_findings(findings, solution);
     findings->reduction.powell_rate = stepper->found.powell_rate;
     findings->reduction.limited_cells = stepper->found.limited_cells;
+    findings->reduction.slowed_cells = stepper->found.slowed_cells;
     accept_findings(stepper, solution);
 }
 
@@ -199,7 +204,16 @@ static bool linear_faces_pay(const struct taking *taking)
     const struct solution *solution = taking->solution;
     return solution->config->scheme.linear_faces && config_suits_linear_faces(solution->config) &&
            solution->scheme.basis.order > 1 && !scheme_has_two_sided_fluxes(&solution->scheme) &&
-           !solution->scheme.has_dual_energy && !taking->stepper->is_rough;
+           !solution->scheme.has_dual_energy && !taking->stepper->found.is_rough;
+}
+
+static struct slowing slowing_for(const struct taking *taking, double length)
+{
+    const struct config *config = taking->solution->config;
+    const struct step_reduction *found = &taking->stepper->found;
+    const double rate = courant_step(config, length);
+    const bool is_needed = step_size_rate(config, found) < found->crossing_rate.value;
+    return (struct slowing){is_needed ? rate : 0.0, courant_share_of_means(config)};
 }
 
 static struct attempt attempt_of(const struct taking *taking, struct way way)
@@ -220,7 +234,8 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
                               &taking->stepper->findings,
                               &taking->stepper->heat,
                               taking->allowed.is_split,
-                              NULL};
+                              NULL,
+                              slowing_for(taking, length)};
     attempt.start.has_linear_faces = way.share == 1.0 && linear_faces_pay(taking);
     if (way.is_diffusive)
         attempt.start.riemann = RIEMANN_LLF;
@@ -250,6 +265,7 @@ static enum outcome try_step(struct taking *taking, struct way way)
     revisit_change(solution, &attempt, result);
     taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
     const enum outcome outcome = share_findings(attempt.findings, solution);
+    attempt.findings->reduction.is_rough = taking->stepper->found.is_rough;
     if (outcome <= PRESSURE_FLOORED) { /* else its speeds mean nothing */
         const struct step_limit bound = step_size_review(
             solution, taking->terms, &taking->stepper->found, found, attempt.length);
@@ -317,8 +333,8 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
     solution_swap_state(solution, result);
     solution_set_clock(solution, attempt->end, solution->step + 1);
     terms_accept(taking->terms, solution, &stepper->found);
-    stepper->is_rough = (double)stepper->found.damped_cells >
-                        MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
+    stepper->found.is_rough = (double)stepper->found.damped_cells >
+                              MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
     stepper->dual_energy_steps += solution->scheme.has_dual_energy;
     stepper->warm_steps = solution->scheme.has_dual_energy && stepper->found.cold_cells == 0
                               ? stepper->warm_steps + 1

@@ -7,11 +7,32 @@
 #define MOST_GAIN_BY_TERM (2.0 * SIGNAL_GAIN)
 #define MOST_GAIN 2.0
 
+/* The same where cells are slowed, since their means have less to spare. */
+#define MOST_GAIN_OF_SLOWED 0.5
+
 /* It shrinks to no less than this share at a time, since the cause may be an event late in it. */
 #define LEAST_SHRINKING 0.125
 
 /* c_r = c_p^2 / c_h, as a share of the longest side of the box, or of one copy in it. */
 #define CLEANING_DAMPING_LENGTH 0.18
+
+/* The cells that a step may be too long for, as shares of the finest cells, their mass and their
+ * energy. The last keeps a blast or a jet from being among them. */
+#define MOST_SLOWED_CELLS 0.1
+#define MOST_SLOWED_MASS 0.05
+#define MOST_SLOWED_ENERGY 0.2
+
+double step_size_rate(const struct config *config, const struct step_reduction *found)
+{
+    const double fastest = found->crossing_rate.value;
+    if (!config_slows_voids(config) || !found->is_rough)
+        return fastest;
+    const double cells = (double)found->finest_cells;
+    const double of_tail = rate_tail_cut(&found->tail, MOST_SLOWED_CELLS * cells,
+                                         MOST_SLOWED_MASS * cells, MOST_SLOWED_ENERGY);
+    const double of_means = fastest / courant_most_excess(config);
+    return fmin(fastest, fmax(of_tail, of_means));
+}
 
 /* The automatic c_h is the fastest that the Courant step allows in the finest cells. */
 bool step_size_set_cleaning_speed(struct solution *solution, const struct step_reduction *found,
@@ -22,7 +43,7 @@ bool step_size_set_cleaning_speed(struct solution *solution, const struct step_r
     if (!scheme_cleans(&solution->scheme))
         return true;
     const double speed = isnan(fixed)
-                             ? found->crossing_rate.value /
+                             ? step_size_rate(solution->config, found) /
                                    courant_cleaning_rate(solution->config, 1.0, found->finest_level)
                              : fixed;
     solution_set_cleaning(solution, speed, solution->now.cleaning_damping);
@@ -39,7 +60,7 @@ static struct step_limit allowed_step(const struct solution *solution,
                                       const struct step_reduction *found)
 {
     const struct config *config = solution->config;
-    struct step_limit size = {courant_step(config, found->crossing_rate.value),
+    struct step_limit size = {courant_step(config, step_size_rate(config, found)),
                               found->crossing_rate.cell, "the signal speed"};
     if (!scheme_cleans(&solution->scheme)) {
         if (found->powell_rate.value * size.length > config->scheme.powell_step_limit)
@@ -79,9 +100,14 @@ struct step_limit step_size_review(const struct solution *solution, const struct
                                    const struct step_reduction *before,
                                    const struct step_reduction *after, double length)
 {
-    const double gain = length * (after->crossing_rate.value - before->crossing_rate.value) /
-                        courant_step(solution->config, 1.0);
-    const double most = terms_may_quicken(terms, solution) ? MOST_GAIN_BY_TERM : MOST_GAIN;
+    const double gain =
+        length *
+        (step_size_rate(solution->config, after) - step_size_rate(solution->config, before)) /
+        courant_step(solution->config, 1.0);
+    const bool is_slowed = step_size_rate(solution->config, before) < before->crossing_rate.value;
+    const double most = terms_may_quicken(terms, solution) ? MOST_GAIN_BY_TERM
+                        : is_slowed                        ? MOST_GAIN_OF_SLOWED
+                                                           : MOST_GAIN;
     return (struct step_limit){
         gain > most ? length * fmax(LEAST_SHRINKING, sqrt(SIGNAL_GAIN / gain)) : INFINITY,
         after->crossing_rate.cell, "the growth of the signal speed"};

@@ -169,7 +169,7 @@ static void diffuse_to_end(struct solution *solution, struct super_step step, in
 {
     struct stage_parameters end = step.attempt->start;
     end.time = step.attempt->end;
-    findings_forget_speeds(step.attempt->findings);
+    reduction_forget_speeds(&step.attempt->findings->reduction);
     step.pass = (struct pass){.now = &end, .invalid_rank = 0.75, .notes_speeds = true};
     diffuse(solution, step, level, route);
     boundary_note_speeds(&solution->domain, &end, solution->registers[route.result],

@@ -392,3 +392,14 @@ def test_a_released_checkpoint_keeps_its_sides_and_its_steps(resume):
     expected = Snapshot(data / "open/end.h5")
     assert rest.last.weights == pytest.approx(expected.weights, abs=1e-12)
     assert "scheme.outflow = characteristic" in rest.process.stderr
+
+
+def test_cold_gas_that_leaves_a_diode_draws_no_field_in(run, ini):
+    file = ini(
+        "[problem] name = formula\nv_x = 1\nv_y = sin(2 * pi * x + 2)\npressure = 5e-6\nb_x = 0.02\n"
+        "[mesh] cells = 62\nboundary_x_low = diode\nboundary_x_high = reflect\n[time] end = 0.22\n"
+        "[physics] gamma = 1.1\nviscosity = 0.0016\nresistivity = 0.03\n[scheme] order = 2"
+    )
+    result = run(file, time__max_steps=1000)
+    assert result.summary["time"] == 0.22
+    assert abs(result.last.means("b_y")[:8]).max() < 0.2

@@ -16,8 +16,13 @@ BOUNDS = {"outputs": 3, "step": 3, "frame": 3, "units": 0.3, "axes": 0.3}
 VECTORS = [f"{vector}_{axis}" for vector in "vb" for axis in AXES]
 
 
+# They have shown faults, so the quick sample has them too.
+TELLING = (123, 310, 456)
+
+
 def seeds(quick):
-    return [pytest.param(n, marks=[pytest.mark.full] * (n >= quick)) for n in range(ALL)]
+    slow = set(range(quick, ALL)) - set(TELLING)
+    return [pytest.param(n, marks=[pytest.mark.full] * (n in slow)) for n in range(ALL)]
 
 
 def round_off(setup):

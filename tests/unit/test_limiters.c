@@ -434,10 +434,60 @@ static void check_signal_speeds(struct kernel_case *c)
         assert_near(found.crossing_rate[lane],
                     fmax(crossing, scheme_cleans(&c->scheme) * flow) / 0.5, 1e-12);
         assert_near(found.fastest[lane], most, 1e-12);
+        assert_near(found.density[lane], s.u[RHO], 1e-12);
         assert_near(found.powell_rate[lane], fabs(divergence[lane] * helicity) / energy, 1e-12);
     }
 }
 
+static double uneven_crossing_speed(const struct scheme *scheme, const struct plain_cell *cell,
+                                    const double *density_modes)
+{
+    const struct plain_state s = plain_mean(scheme, cell);
+    double speed2 = scheme->eos.gamma * plain_pressure(s, scheme->eos) / s.u[RHO], variance = 0.0;
+    for (int j = 0; j < 3; j++)
+        speed2 += s.u[B_X + j] * s.u[B_X + j] / s.u[RHO];
+    for (int m = 1; m < scheme->basis.modes; m++)
+        variance += density_modes[m] * density_modes[m];
+    double sum = 0.0, most = 0.0;
+    for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
+        const double signal = fabs(s.u[MOM_X + axis] / s.u[RHO]) +
+                              sqrt(speed2) * (1.0 + 0.3 * sqrt(variance) / s.u[RHO]);
+        sum += signal;
+        most = fmax(most, signal);
+    }
+    return 0.75 * most + 0.25 * sum;
+}
+
+/* The step allows for a little less than the first lane's speed, and then for far less. */
+static void check_slowing(struct kernel_case *c)
+{
+    const int lanes = c->layout.lanes, modes = c->scheme.basis.modes;
+    double speed[MAX_LANES];
+    fill_batch(c, 0.05);
+    for (int lane = 0; lane < lanes; lane++) {
+        const struct plain_cell cell = cell_of(c, after.w, lane);
+        double density[MAX_MODES];
+        for (int m = 0; m < modes; m++)
+            density[m] = before.w[m * lanes + lane];
+        speed[lane] = uneven_crossing_speed(&c->scheme, &cell, density);
+    }
+    for (int turn = 0; turn < 2; turn++) {
+        const double allowed = (turn ? 0.1 : 0.97) * speed[0];
+        const struct cell_batch cells = {.weights = before.w, .cell_size = cell_sizes(0.5)};
+        after = before;
+        const unsigned slowed = c->kernels->slow_modes(
+            &c->scheme, &parameters, &cells, (struct slowing){allowed / 0.5, 0.3}, after.w);
+        for (int lane = 0; lane < lanes; lane++) {
+            const double share = fmin(1.0, fmax(0.02, (allowed / speed[lane] - 0.3) / 0.7));
+            assert_int_equal(slowed >> lane & 1, share < 1.0);
+            for (int w = 0; w < scheme_cell_size(&c->scheme); w++)
+                assert_near(after.w[w * lanes + lane],
+                            (w % modes ? share : 1.0) * before.w[w * lanes + lane], 1e-12);
+        }
+    }
+}
+
+KERNEL_TEST(slowing_matches_the_formula, check_slowing)
 KERNEL_TEST(conserved_limiter_matches_the_formula, check_conserved_limiter)
 KERNEL_TEST(characteristic_limiter_cuts_one_wave, check_characteristic_limiter)
 KERNEL_TEST(limiting_a_shear_makes_no_field, check_weak_field)
@@ -458,6 +508,7 @@ int main(void)
         cmocka_unit_test(floors_account_for_what_they_add),
         cmocka_unit_test(any_non_finite_weight_is_found),
         cmocka_unit_test(signal_speeds_match_the_formula),
+        cmocka_unit_test(slowing_matches_the_formula),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

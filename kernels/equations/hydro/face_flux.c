@@ -139,7 +139,11 @@ ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, const struct point *
     const vec share = stripes_hll_share(vec_min(low, high));
     if (!scheme->is_soft)
         return share;
-    const vec *pressure = problems->pressure;
+    vec pressure[2] = {0}; /* sums, since any one point would favour a corner */
+    for (int q = 0; q < count; q++) {
+        pressure[LOW] += problems[q].pressure[LOW];
+        pressure[HIGH] += problems[q].pressure[HIGH];
+    }
     const vec_mask is_flat =
         slow_shocks_is_flat(scheme, 0.5 * (pressure[LOW] + pressure[HIGH]),
                             pressure[HIGH] - pressure[LOW], 1.0 - vec_max(low, high));

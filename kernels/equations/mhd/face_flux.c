@@ -183,8 +183,11 @@ ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, struct riemann_probl
     const vec share = stripes_hll_share(vec_min(low, high));
     if (!scheme->is_soft)
         return share;
-    const vec left = problems.at->side[LOW].total_pressure,
-              right = problems.at->side[HIGH].total_pressure;
+    vec left = vec_zero(), right = vec_zero(); /* sums, since any one point would favour a corner */
+    for (int q = 0; q < problems.count; q++) {
+        left += problems.at[q].side[LOW].total_pressure;
+        right += problems.at[q].side[HIGH].total_pressure;
+    }
     const vec_mask is_flat =
         slow_shocks_is_flat(scheme, 0.5 * (left + right), right - left, 1.0 - vec_max(low, high));
     for (int q = 0; mask_any(is_flat) && q < problems.count; q++) {
