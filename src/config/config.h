@@ -254,16 +254,11 @@ static inline bool config_can_slow_top_modes(const struct config *config)
  */
 static inline bool config_can_slow_voids(const struct config *config)
 {
-    return config->grid.dimensions == 3 && isnan(config->scheme.cfl) &&
+    return config_is_driven(config) && config->grid.dimensions == 3 && isnan(config->scheme.cfl) &&
            config->scheme.limiter == LIMITER_MODAL && config->scheme.positivity &&
            config->scheme.order >= 2 && config->scheme.order <= 4 &&
            config->scheme.integrator >= INTEGRATOR_DG63 &&
            !(config->physics.magnetic && config->scheme.divergence == DIVERGENCE_POWELL);
-}
-
-static inline bool config_slows_voids(const struct config *config)
-{
-    return config->scheme.slow_voids && config_can_slow_voids(config);
 }
 
 /* Between the samples of the energy budgets; 0 if there are none. Turbulence changes slowly. */

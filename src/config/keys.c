@@ -65,7 +65,7 @@ DEFINE_CONDITION(dual, config_suits_dual_energy(c),
                  "an ideal gas, the modal limiter, scheme.positivity and order 2 or more")
 DEFINE_CONDITION(slowable, config_can_slow_top_modes(c), "scheme.cfl = auto, with dg63 at order 3")
 DEFINE_CONDITION(long_stepped, config_can_slow_voids(c),
-                 "the default scheme in 3D, at orders 2 to 4")
+                 "driving in 3D, and the default scheme at orders 2 to 4")
 DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
 DEFINE_CONDITION(diffusing, config_diffuses(c),
                  "viscosity, resistivity, conduction or scalar diffusion")

@@ -37,9 +37,8 @@
 #define PLANAR_SPEED_GAIN 1.22
 #define PLANAR_VOID_GAIN 1.33
 
-/* From this fast Mach number on, ever more steps have their voids slowed. The flow at the cut of
- * the tail is then this over the rms speed, and the fastest void is so much faster than it was. */
-#define ROUGH_MACH 1.1
+/* With slowed voids: the flow at the cut of the tail over the rms speed, and how much faster the
+ * fastest void is than without. */
 #define TAIL_SPEED 1.55
 #define SLOWED_VOID_GAIN 1.15
 
@@ -145,13 +144,12 @@ double stirred_flow_fastest(const struct stirred_flow *flow)
 
 double stirred_flow_after_slowing(const struct stirred_flow *flow, double fastest, double axes)
 {
-    if (!config_slows_voids(flow->config))
+    if (!driving_slows_voids(flow->config, flow->first_sound / sqrt(flow->first_alfven2)))
         return fastest;
     const double waves = sqrt(flow->sound2 + flow->first_alfven2 + tangled_alfven2(flow));
-    const double roughness = fmin(1.0, fmax(0.0, flow->speed / waves - ROUGH_MACH));
     const double slowed = fmax(TAIL_SPEED * flow->speed + axes * waves,
                                SLOWED_VOID_GAIN * fastest / courant_most_excess(flow->config));
-    return fastest - roughness * fmax(0.0, fastest - slowed);
+    return fmin(fastest, slowed);
 }
 
 double stirred_flow_longest_step(const struct stirred_flow *flow)

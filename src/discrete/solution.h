@@ -24,6 +24,7 @@ struct solution {
     int64_t step;
     struct stage_parameters now;
     double density_scale, pressure_scale; /* the initial means, which set the floors */
+    bool slows_voids;
 };
 
 /* Collective. Gives a solution with no mesh. `config` must outlive it. Free it even after a

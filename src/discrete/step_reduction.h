@@ -27,7 +27,7 @@ struct step_reduction {
     int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
     int64_t cold_cells;                /* positive if the step has needed dual energy */
     struct scalar_bounds scalars;      /* that have flowed in */
-    int64_t is_rough;                  /* many cells were damped; it is set after the reduction */
+    int64_t has_shocks;                /* it is set after the reduction */
     uint64_t requests;                 /* the bits that any rank has set */
 };
 

@@ -6,6 +6,7 @@
 #include "src/discrete/storage.h"
 #include "src/machine/phases.h"
 #include "src/run/initial.h"
+#include "src/settings/driving.h"
 #include "src/statistics/quantities.h"
 #include "src/sweep/boundary.h"
 
@@ -29,8 +30,20 @@ struct subject run_subject(struct run *run)
     return (struct subject){&run->solution, &run->stepper, &run->terms, &run->budget};
 }
 
+/* The mean field is conserved, so a resume decides as the start did. */
+static void decide_on_voids(struct solution *solution)
+{
+    if (!driving_slows_voids(solution->config, INFINITY))
+        return;
+    const struct flow flow = flow_measure(solution);
+    const double alfven = sqrt(squared_length(flow.field) / solution->density_scale);
+    solution->slows_voids =
+        driving_slows_voids(solution->config, solution_sound_scale(solution) / alfven);
+}
+
 static bool end_setup(struct run *run)
 {
+    decide_on_voids(&run->solution);
     if (!run->budget.is_open)
         budget_follow(run_subject(run));
     setup_forget(&run->solution.setup);

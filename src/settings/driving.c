@@ -177,3 +177,12 @@ double driving_peak_acceleration(const struct config *config, double speed, bool
 {
     return (is_steady ? 7.0 : 22.0) * speed * speed / driving_length(config);
 }
+
+/* Below Mach 2 there are no voids. In a stronger field, their Alfven waves are part of the cascade.
+ */
+bool driving_slows_voids(const struct config *config, double sound_over_alfven)
+{
+    const double mach = driving_expected_mach(config);
+    return config->scheme.slow_voids && config_can_slow_voids(config) &&
+           fmin(mach, mach * sound_over_alfven) > 1.9;
+}

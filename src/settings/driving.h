@@ -20,3 +20,6 @@ double driving_length(const struct config *config);
 
 /* For that rms speed. The flow counts as steady once it has been given twice its energy. */
 double driving_peak_acceleration(const struct config *config, double speed, bool is_steady);
+
+/* From the sound speed over the Alfven speed of the mean field. */
+bool driving_slows_voids(const struct config *config, double sound_over_alfven);

@@ -65,9 +65,11 @@ void stepper_archive(struct stepper *stepper, const struct config *config, struc
     archive_integers(archive, "retries", &stepper->retries, 1);
     archive_integers(archive, "is_flooring", &stepper->is_flooring, 1);
     if (archive_has(archive, "is_rough"))
-        archive_integers(archive, "is_rough", &stepper->found.is_rough, 1);
-    if (archive_has(archive, "slowed_cells"))
+        archive_integers(archive, "is_rough", &stepper->is_rough, 1);
+    if (archive_has(archive, "has_shocks")) {
         archive_integers(archive, "slowed_cells", &stepper->found.slowed_cells, 1);
+        archive_integers(archive, "has_shocks", &stepper->found.has_shocks, 1);
+    }
     if (archive_has(archive, "mended_cells"))
         archive_integers(archive, "mended_cells", &stepper->mended_cells, 1);
     if (archive_has(archive, "warm_steps"))
@@ -97,7 +99,7 @@ static enum outcome share_findings(struct findings *findings, struct solution *s
 
 static void accept_findings(struct stepper *stepper, struct solution *solution)
 {
-    stepper->findings.reduction.is_rough = stepper->found.is_rough;
+    stepper->findings.reduction.has_shocks = stepper->found.has_shocks;
     stepper->found = stepper->findings.reduction;
     stepper->floorings += stepper->found.floored_cells > 0;
     solution_set_speed_limit(solution, solution->config->scheme.speed_limit *
@@ -204,7 +206,7 @@ static bool linear_faces_pay(const struct taking *taking)
     const struct solution *solution = taking->solution;
     return solution->config->scheme.linear_faces && config_suits_linear_faces(solution->config) &&
            solution->scheme.basis.order > 1 && !scheme_has_two_sided_fluxes(&solution->scheme) &&
-           !solution->scheme.has_dual_energy && !taking->stepper->found.is_rough;
+           !solution->scheme.has_dual_energy && !taking->stepper->is_rough;
 }
 
 static struct slowing slowing_for(const struct taking *taking, double length)
@@ -212,7 +214,7 @@ static struct slowing slowing_for(const struct taking *taking, double length)
     const struct config *config = taking->solution->config;
     const struct step_reduction *found = &taking->stepper->found;
     const double rate = courant_step(config, length);
-    const bool is_needed = step_size_rate(config, found) < found->crossing_rate.value;
+    const bool is_needed = step_size_rate(taking->solution, found) < found->crossing_rate.value;
     return (struct slowing){is_needed ? rate : 0.0, courant_share_of_means(config)};
 }
 
@@ -265,7 +267,7 @@ static enum outcome try_step(struct taking *taking, struct way way)
     revisit_change(solution, &attempt, result);
     taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
     const enum outcome outcome = share_findings(attempt.findings, solution);
-    attempt.findings->reduction.is_rough = taking->stepper->found.is_rough;
+    attempt.findings->reduction.has_shocks = taking->stepper->found.has_shocks;
     if (outcome <= PRESSURE_FLOORED) { /* else its speeds mean nothing */
         const struct step_limit bound = step_size_review(
             solution, taking->terms, &taking->stepper->found, found, attempt.length);
@@ -333,8 +335,10 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
     solution_swap_state(solution, result);
     solution_set_clock(solution, attempt->end, solution->step + 1);
     terms_accept(taking->terms, solution, &stepper->found);
-    stepper->found.is_rough = (double)stepper->found.damped_cells >
-                              MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
+    stepper->is_rough = (double)stepper->found.damped_cells >
+                        MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
+    stepper->found.has_shocks = /* as many as one across the box would damp */
+        (double)stepper->found.damped_cells > pow((double)solution->domain.mesh.total, 2.0 / 3.0);
     stepper->dual_energy_steps += solution->scheme.has_dual_energy;
     stepper->warm_steps = solution->scheme.has_dual_energy && stepper->found.cold_cells == 0
                               ? stepper->warm_steps + 1

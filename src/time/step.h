@@ -15,6 +15,7 @@ struct stepper {
     int64_t cell_stages, split_steps, dual_energy_steps; /* since the start or the resume */
     struct heat heat;
     int64_t is_flooring;      /* the next step is not retried to spare the pressure floor */
+    int64_t is_rough;         /* too many cells were damped for linear faces to pay */
     struct findings findings; /* of the step under way */
 };
 

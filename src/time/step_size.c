@@ -22,15 +22,15 @@
 #define MOST_SLOWED_MASS 0.05
 #define MOST_SLOWED_ENERGY 0.2
 
-double step_size_rate(const struct config *config, const struct step_reduction *found)
+double step_size_rate(const struct solution *solution, const struct step_reduction *found)
 {
     const double fastest = found->crossing_rate.value;
-    if (!config_slows_voids(config) || !found->is_rough)
+    if (!found->has_shocks || !solution->slows_voids)
         return fastest;
     const double cells = (double)found->finest_cells;
     const double of_tail = rate_tail_cut(&found->tail, MOST_SLOWED_CELLS * cells,
                                          MOST_SLOWED_MASS * cells, MOST_SLOWED_ENERGY);
-    const double of_means = fastest / courant_most_excess(config);
+    const double of_means = fastest / courant_most_excess(solution->config);
     return fmin(fastest, fmax(of_tail, of_means));
 }
 
@@ -43,7 +43,7 @@ bool step_size_set_cleaning_speed(struct solution *solution, const struct step_r
     if (!scheme_cleans(&solution->scheme))
         return true;
     const double speed = isnan(fixed)
-                             ? step_size_rate(solution->config, found) /
+                             ? step_size_rate(solution, found) /
                                    courant_cleaning_rate(solution->config, 1.0, found->finest_level)
                              : fixed;
     solution_set_cleaning(solution, speed, solution->now.cleaning_damping);
@@ -60,7 +60,7 @@ static struct step_limit allowed_step(const struct solution *solution,
                                       const struct step_reduction *found)
 {
     const struct config *config = solution->config;
-    struct step_limit size = {courant_step(config, step_size_rate(config, found)),
+    struct step_limit size = {courant_step(config, step_size_rate(solution, found)),
                               found->crossing_rate.cell, "the signal speed"};
     if (!scheme_cleans(&solution->scheme)) {
         if (found->powell_rate.value * size.length > config->scheme.powell_step_limit)
@@ -100,11 +100,10 @@ struct step_limit step_size_review(const struct solution *solution, const struct
                                    const struct step_reduction *before,
                                    const struct step_reduction *after, double length)
 {
-    const double gain =
-        length *
-        (step_size_rate(solution->config, after) - step_size_rate(solution->config, before)) /
-        courant_step(solution->config, 1.0);
-    const bool is_slowed = step_size_rate(solution->config, before) < before->crossing_rate.value;
+    const double gain = length *
+                        (step_size_rate(solution, after) - step_size_rate(solution, before)) /
+                        courant_step(solution->config, 1.0);
+    const bool is_slowed = step_size_rate(solution, before) < before->crossing_rate.value;
     const double most = terms_may_quicken(terms, solution) ? MOST_GAIN_BY_TERM
                         : is_slowed                        ? MOST_GAIN_OF_SLOWED
                                                            : MOST_GAIN;

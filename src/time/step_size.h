@@ -19,5 +19,6 @@ struct step_limit step_size_review(const struct solution *solution, const struct
                                    const struct step_reduction *before,
                                    const struct step_reduction *after, double length);
 
-/* The crossing rate that the step allows for. In a rough flow, a few voids may exceed it. */
-double step_size_rate(const struct config *config, const struct step_reduction *found);
+/* The crossing rate that the step allows for. In supersonic turbulence, a few voids may exceed it.
+ */
+double step_size_rate(const struct solution *solution, const struct step_reduction *found);

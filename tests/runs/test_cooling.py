@@ -148,7 +148,9 @@ def test_interstellar_gas_finds_its_balance(uniform, report, rho, kelvin, length
 def test_the_densities_that_multiply_lambda(uniform, densities, pair, heated):
     """With 0.6 hydrogen and 0.1 helium nuclei in the mass of a hydrogen atom."""
     keys = {"cooling__densities": densities, "cooling__hydrogen_fraction": 0.6}
-    result = uniform(**CGS, **keys, cooling__lambda=2e-26, cooling__heating=1e-26, time__end=0.01)
+    if "electron" in densities:
+        keys["units__mean_molecular_weight"] = 2 / 3
+    result = uniform(**CGS | keys, cooling__lambda=2e-26, cooling__heating=1e-26, time__end=0.01)
     atoms = 2 * 2e-24 / HYDROGEN
     lost = (pair * atoms**2 * 2e-26 - heated * atoms * 1e-26) * 0.01 * 3e13
     assert result.history["cooled_energy"][-1] * 2e-24 * 1e10 == pytest.approx(
@@ -222,13 +224,13 @@ def test_the_energy_budget_closes(run, ini, report, keys, tolerance):
     total = history["energy"] + history["cooled_energy"] - injected
     assert history["cooled_energy"][-1] > 0.1 * total[0]
     assert report("drift", np.ptp(total) / total[0]) < tolerance
-    assert history.dtype.names[-2:] == ("scalar_1", "cooled_energy")
+    assert history.dtype.names[-3:] == ("scalar_1", "cooled_energy", "slowed_fraction")
 
 
 def test_its_column_follows_a_plug_ins(run, probe):
     names = run(probe, time__max_steps=1).history.dtype.names
     cooled = run(probe, time__max_steps=1, cooling__lambda=1).history.dtype.names
-    assert cooled == (*names, "cooled_energy")
+    assert cooled == (*names[:-1], "cooled_energy", "slowed_fraction")
 
 
 @pytest.mark.parallel

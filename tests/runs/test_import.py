@@ -342,7 +342,7 @@ def test_text_stays_text(imported):
     text = athinput("--prob=shock_tube", TUBE)
     plain = keys_of(imported(text))
     odd = text + "<job>\nproblem_id = %s{x}\x0b\x1b" + " [time] end = 9" * 20
-    file = imported(odd.replace("\n", "\r\n").encode("utf-16"), name="a\n[scheme] order = 1")
+    file = imported(odd.replace("\n", "\r\n").encode("utf-8-sig"), name="a\n[scheme] order = 1")
     assert keys_of(file) == plain
     assert "%s{x}??" in file.read_text()
 

@@ -187,6 +187,8 @@ def test_a_stop_does_not_widen_the_bounds(run, resume):
     )
     resume(halves.directory, time__max_steps=60)
     ends = [
-        resume(r.directory, scheme__limiter="modal", time__max_steps=70) for r in (whole, halves)
+        resume(r.directory, scheme__limiter="modal", time__max_steps=70, time__end=100)
+        for r in (whole, halves)
     ]
+    assert ends[0].summary["steps"] == 70
     assert ends[0].last.is_identical_to(ends[1].last)

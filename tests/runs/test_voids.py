@@ -63,6 +63,11 @@ def test_other_flows_have_no_slowed_cell(run, name, cells):
     assert not run(name, **keys).history["slowed_fraction"].any()
 
 
+def test_a_strong_mean_field_keeps_the_usual_step(run):
+    slowed, plain = pair(run, mesh__cells=(6, 6, 6), problem__turnovers=2, problem__beta=0.02)
+    assert slowed.last.is_identical_to(plain.last)
+
+
 @pytest.mark.parallel
 def test_the_bits_are_the_same_on_other_ranks_and_across_a_resume(run, resume):
     keys = SQUEEZED | {"time__max_steps": 80, "output__checkpoint_steps": 35}
