@@ -1,8 +1,8 @@
 /* What a step must know about the whole mesh. It travels in the step's one global reduction. */
 #pragma once
 
-#include "src/base/rate_tail.h"
 #include "src/discrete/domain.h"
+#include "src/driving/rate_tail.h"
 
 /* The largest value of something, and the first cell along the curve that has it. */
 struct extreme {

@@ -59,7 +59,7 @@ def test_history_holds_the_integrals(run):
     assert result.history.dtype.names == (
         *("step", "time", "dt", "cells", "mass", "momentum_x", "momentum_y", "momentum_z"),
         *("energy", "kinetic", "magnetic", "thermal", "div_b", "min_density", "min_pressure"),
-        *("limited_fraction", "floor_count", "floor_mass", "floor_energy"),
+        *("limited_fraction", "floor_count", "floor_mass", "floor_energy", "slowed_fraction"),
     )
     first = result.history[0]
     rho, pressure = 25 / (36 * np.pi), 5 / (12 * np.pi)

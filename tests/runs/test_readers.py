@@ -113,7 +113,8 @@ def test_vtk_has_the_axes_the_right_way_round(run, ini, sample, tmp_path, precis
 def test_vtk_opens_a_grid_of_any_name(run, ini, tmp_path, name):
     snapshot = run(ini(POLYNOMIAL)).snapshots[0]
     for _ in range(2):
-        process = lodestone("sample", snapshot, tmp_path / f"{name}.athdf", "output.grid_cells=4")
+        target = tmp_path / f"{name}.athdf"
+        process = lodestone("sample", snapshot, target, "output.grid_cells=4", "--overwrite")
         assert (process.returncode, process.stderr) == (0, "")
     reader = vtkXdmfReader()
     reader.SetFileName(str(tmp_path / f"{name}.xdmf"))

@@ -1,4 +1,4 @@
-#include "src/base/rate_tail.h"
+#include "src/driving/rate_tail.h"
 
 #include <float.h>
 #include <math.h>
