@@ -135,9 +135,10 @@ bool ledger_lists(const struct ledger *ledger, const char *path)
 /* A table with no number in its name may have gained rows since it was entered. */
 enum ownership ledger_owner(const struct ledger *ledger, const char *path)
 {
-    if (!ledger_lists(ledger, path))
+    const struct ledger_entry *entry = find(ledger, path);
+    if (!entry || entry->mark[0].size == GONE)
         return OWNER_USER;
-    const struct mark *marks = find(ledger, path)->mark;
+    const struct mark *marks = entry->mark;
     if (marks[0].size == UNCHECKED)
         return OWNER_LIKELY;
     const char *ending = strrchr(name_in(path), '.');

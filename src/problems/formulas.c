@@ -219,7 +219,7 @@ static const char *word_error(muParserHandle_t parser, const char *text)
 static const char *compile(struct formulas *formulas, struct workspace *space, int expression,
                            const char *text)
 {
-    char spelled[MAX_FORMULA_LENGTH + MAX_FORMULA_LENGTH / LONGEST_RUN + 1];
+    char spelled[MAX_FORMULA_LENGTH + MAX_FORMULA_LENGTH / LONGEST_RUN + 1] = {0};
     space_out(text, spelled);
     respell(spelled);
     respell_words(formulas->settings, spelled);

@@ -396,7 +396,8 @@ def test_a_released_checkpoint_keeps_its_sides_and_its_steps(resume):
 
 def test_cold_gas_that_leaves_a_diode_draws_no_field_in(run, ini):
     file = ini(
-        "[problem] name = formula\nv_x = 1\nv_y = sin(2 * pi * x + 2)\npressure = 5e-6\nb_x = 0.02\n"
+        "[problem] name = formula\nv_x = 1\nv_y = sin(2 * pi * x + 2)\n"
+        "pressure = 5e-6\nb_x = 0.02\n"
         "[mesh] cells = 62\nboundary_x_low = diode\nboundary_x_high = reflect\n[time] end = 0.22\n"
         "[physics] gamma = 1.1\nviscosity = 0.0016\nresistivity = 0.03\n[scheme] order = 2"
     )

@@ -1,4 +1,4 @@
-"""Slowed voids lengthen the step of turbulence, and change neither its statistics nor other flows."""
+"""Slowed voids lengthen turbulence's step, and change neither its statistics nor other flows."""
 
 import numpy as np
 import pytest

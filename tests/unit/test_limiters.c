@@ -462,11 +462,11 @@ static double uneven_crossing_speed(const struct scheme *scheme, const struct pl
 static void check_slowing(struct kernel_case *c)
 {
     const int lanes = c->layout.lanes, modes = c->scheme.basis.modes;
-    double speed[MAX_LANES];
+    double speed[MAX_LANES] = {0};
     fill_batch(c, 0.05);
     for (int lane = 0; lane < lanes; lane++) {
         const struct plain_cell cell = cell_of(c, after.w, lane);
-        double density[MAX_MODES];
+        double density[MAX_MODES] = {0};
         for (int m = 0; m < modes; m++)
             density[m] = before.w[m * lanes + lane];
         speed[lane] = uneven_crossing_speed(&c->scheme, &cell, density);
