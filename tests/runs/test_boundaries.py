@@ -142,12 +142,21 @@ def test_gas_that_a_rarefaction_draws_in_keeps_its_entropy(run, ini, low, end, d
     assert last.means("rho") == pytest.approx(density, rel=0.03)
 
 
-@pytest.mark.parametrize("kind", ["outflow", pytest.param("diode", marks=FULL)])
-def test_the_box_returns_to_the_ambient_pressure_after_a_strong_blast(run, ini, kind):
+def pressure_after_a_strong_blast(run, ini, kind, end):
+    """Over the ambient one."""
     file = ini("[problem] name = formula\npressure = 0.6 + 1000 * (hypot(x - 0.5, y - 0.5) < 0.1)")
-    end = 10 if kind == "outflow" else 30
     history = run(file, mesh__cells=(16, 16), mesh__boundary=kind, time__end=end).history
-    assert history["thermal"][-1] / 1.5 == pytest.approx(0.6, rel=0.08)
+    return history["thermal"][-1] / 1.5 / 0.6
+
+
+def test_the_box_returns_to_the_ambient_pressure_after_a_strong_blast(run, ini):
+    assert pressure_after_a_strong_blast(run, ini, "outflow", 10) == pytest.approx(1, abs=0.08)
+
+
+@FULL
+def test_a_diode_keeps_the_suction_that_follows_a_strong_blast(run, ini):
+    """Behind a blast the pressure falls below the ambient one, and no gas may come back."""
+    assert 0.75 < pressure_after_a_strong_blast(run, ini, "diode", 30) < 1
 
 
 @pytest.mark.parametrize("divergence", SCHEMES)
