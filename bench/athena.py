@@ -74,6 +74,10 @@ PLM = Scheme("PLM + VL2", "vl2", 2, 2, (0.5, 0.33))
 PPM = Scheme("PPM + RK3", "rk3", 3, 3, (0.9, 0.42))
 
 
+def section(name: str, keys: str) -> str:
+    return f"<{name}>\n" + "\n".join(keys.split()) + "\n"
+
+
 def found_in(log: str, label: str) -> str:
     match = re.search(rf"{label}\s*[:=]\s*(\S+)", log)
     if match is None:
@@ -116,7 +120,7 @@ class Athena:
                 f"file_type=tab variable={variable} id={variable} dt={self.problem.end} "
                 "data_format=%14.6e"
             )
-        return "".join(f"<{s}>\n" + "\n".join(keys.split()) + "\n" for s, keys in sections.items())
+        return "".join(section(name, keys) for name, keys in sections.items())
 
     def means_in(self, directory: Path, cells: int, name: str) -> Floats:
         """A row of its tables has an index and a coordinate for each axis, and then the values."""

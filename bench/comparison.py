@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path
 
 import athena
+from driven_race import compare_driven
 from lodestone import Snapshot
 from race_errors import RACE_FILES
 from runner import PARAMS, Run, launch, print_rows
@@ -195,7 +196,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("athena", nargs="+", type=Path, help="Athena++ builds; the fastest is used")
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=["throughput", *RACES])
+    parser.add_argument("--only", choices=["throughput", *RACES, "driven"])
+    parser.add_argument("--seeds", type=int, default=3, help="of the driven race")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps Athena++'s driven runs")
     parser.add_argument("--set", nargs="+", default=[], metavar="KEY=VALUE", help="for the races")
     options = parser.parse_args()
     precision = "single" if "machine.precision=single" in options.set else "double"
@@ -207,6 +210,11 @@ def main() -> None:
     for name, race in RACES.items():
         if options.only in (None, name):
             compare_time_to_error(race, options)
+    if options.only in (None, "driven"):
+        with tempfile.TemporaryDirectory() as scratch:
+            store = options.keep or Path(scratch)
+            store.mkdir(parents=True, exist_ok=True)
+            compare_driven(options.athena, options.set, options.seeds, options.rounds, store)
 
 
 if __name__ == "__main__":

@@ -55,6 +55,7 @@ per_set_sources = files(
   'capture/dual_energy.c',
   'capture/inspect.c',
   'capture/positivity.c',
+  'capture/screen.c',
   'capture/slope_limiter.c',
   'capture/troughs.c',
   'dg/transfer.c',
@@ -74,6 +75,7 @@ per_set_sources = files(
   'terms/cooling.c',
   'terms/force.c',
   'terms/gravity.c',
+  'traces/lean_face.c',
 )
 
 per_isa_sources = files(

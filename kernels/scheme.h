@@ -137,7 +137,8 @@ struct scheme {
     enum limiter limiter;
     double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
     bool positivity;
-    bool is_soft; /* shocks compress the gas far more than fourfold; see slow_shocks.h */
+    bool has_lean_faces; /* see traces/lean_face.h */
+    bool is_soft;        /* shocks compress the gas far more than fourfold; see slow_shocks.h */
 };
 
 /* What is not known from the settings, or changes from one stage to the next. */

@@ -3,6 +3,7 @@
 #include "kernels/equations/floors.h"
 
 #include "kernels/batch_kernels.h"
+#include "kernels/capture/screen.h"
 #include "kernels/capture/troughs.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
@@ -67,22 +68,39 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
                             vec_select(lanes, found.pressure, least.pressure)};
 }
 
+static struct margins least_on_face(const struct search *search, const vec *weights, int face,
+                                    struct margins least)
+{
+    const struct scheme *scheme = search->scheme;
+    const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
+    const struct gathered cells = gathered_whole(weights);
+    const int *rows = ROWS_ALONG[face_axis(face)];
+    if (scheme->has_lean_faces) {
+        struct lean_trace trace;
+        transforms->evaluate_lean(&cells, face_side(face), rows, SET_ROWS, &trace);
+        return least_of(search, trace.at, LEAN_POINTS, least);
+    }
+    struct point values[scheme->basis.face_points + 1];
+    transforms->evaluate(&cells, face_side(face), rows, SET_ROWS, values);
+    return least_of(search, values, scheme->basis.face_points, least);
+}
+
+/* With lean faces, the other points need only a positive density, which the troughs' filling gives.
+ */
 static struct margins least_in_cell(const struct search *search, const vec *weights,
                                     const unsigned split_faces[MAX_FACES], struct margins least)
 {
     const struct scheme *scheme = search->scheme;
     const struct shape *shape = shape_of(scheme);
-    const struct gathered cells = gathered_whole(weights);
-    struct point values[scheme->basis.points + 1];
-    shape->evaluate(weights, SET_ROWS, values);
-    least = least_of(search, values, scheme->basis.points, least);
+    struct point values[scheme->basis.points];
+    (scheme->has_lean_faces ? shape->evaluate_lean : shape->evaluate)(weights, SET_ROWS, values);
+    least = least_of(search, values,
+                     scheme->has_lean_faces ? LEAN_CELL_POINTS : scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         /* Values on a face are in its own frame, so the mean must be too. */
         const struct search turned = {scheme, primitive_along(search->mean, face_axis(face)),
                                       search->least_density, search->slowness};
-        shape->face[face_axis(face)].evaluate(&cells, face_side(face), ROWS_ALONG[face_axis(face)],
-                                              SET_ROWS, values);
-        least = least_of(&turned, values, scheme->basis.face_points, least);
+        least = least_on_face(&turned, weights, face, least);
         if (split_faces[face])
             least =
                 least_on_subfaces(&turned, weights, face, mask_from_bits(split_faces[face]), least);
@@ -106,6 +124,14 @@ static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec 
     return mask_bits(lanes);
 }
 
+static bool has_split_face(const struct scheme *scheme, const unsigned split_faces[MAX_FACES])
+{
+    unsigned lanes = 0;
+    for (int face = 0; face < 2 * scheme->basis.dimensions; face++)
+        lanes |= split_faces[face];
+    return lanes != 0;
+}
+
 unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_parameters *now,
                                 void *batch, const unsigned split_faces[MAX_FACES],
                                 unsigned adiabatic)
@@ -115,10 +141,14 @@ unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_
     const struct search search = {scheme, primitive_from(u, eos_of(scheme)),
                                   least_point_density(scheme, now, u.rho),
                                   stage_vectors(scheme, now).inverse_speed_limit};
+    const bool is_gentle = scheme_damps_modes(scheme);
+    vec least_density;
+    unsigned changed = is_gentle ? troughs_fill_density(scheme, weights, &least_density) : 0;
+    if (is_gentle && !has_split_face(scheme, split_faces) &&
+        screen_clears(scheme, now, weights, &search.mean, &least_density))
+        return changed;
     const struct margins mean = margins_of(&search, u, eos_of(scheme));
     const vec least_pressure = least_point_pressure(scheme, now, u.energy);
-    const bool is_gentle = scheme_damps_modes(scheme);
-    unsigned changed = is_gentle ? troughs_fill_density(scheme, weights) : 0;
 
     /* A search is repeated only if a lane has changed. It is the same call, so that the other lanes
      * find the same bits again. */

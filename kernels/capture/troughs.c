@@ -19,12 +19,13 @@ static vec least_density(const struct scheme *scheme, const vec *density)
     return least;
 }
 
-unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
+unsigned troughs_fill_density(const struct scheme *scheme, vec *weights, vec *least_left)
 {
     const vec mean = weights[RHO];
     const vec least = least_density(scheme, weights);
     const vec allowed = least_density_share(scheme) * mean;
     const vec_mask lanes = vec_less(least, allowed);
+    *least_left = vec_max(least, allowed);
     if (!mask_any(lanes))
         return 0;
     troughs_level_density(scheme, lanes, (allowed - least) / (mean - least), MOMENTUM_SHARE,

@@ -46,7 +46,7 @@ ALWAYS_INLINE void troughs_level_density(const struct scheme *scheme, vec_mask l
 }
 
 /* Both return the lanes that changed, and neither changes a mean. */
-unsigned troughs_fill_density(const struct scheme *scheme, vec *weights)
+unsigned troughs_fill_density(const struct scheme *scheme, vec *weights, vec *least_left)
     PER_SET(troughs_fill_density);
 
 /* Acts where the `least` pressure of any point is below the `allowed` one. */

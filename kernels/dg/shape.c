@@ -5,6 +5,20 @@
 #include "kernels/dg/gradients.h"
 #include "kernels/dg/volume_terms.h"
 
+#if DIMENSIONS == 3 && ORDER == 3
+#include "kernels/dg/lean_rules.h"
+#define DEFINE_LEAN_TRANSFORM(axis)                                                                \
+    static void evaluate_lean_##axis(const struct gathered *cells, enum side side,                 \
+                                     const int *rows, int count, struct lean_trace *trace)         \
+    {                                                                                              \
+        evaluate_lean_face(axis, *cells, side, rows, count, trace);                                \
+    }
+#define IF_LEAN(lean, otherwise) lean
+#else
+#define DEFINE_LEAN_TRANSFORM(axis)
+#define IF_LEAN(lean, otherwise) otherwise
+#endif
+
 static void evaluate_everywhere(const vec *restrict modes, vec *restrict values)
 {
     evaluate_tensor(DIMENSIONS, modes, values, 1);
@@ -88,6 +102,7 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
 }
 
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
+    DEFINE_LEAN_TRANSFORM(axis)                                                                    \
     static void trace_##axis(const struct gathered *cells, enum side side, int rows, vec *trace)   \
     {                                                                                              \
         trace_face(axis, *cells, side, rows, trace);                                               \
@@ -120,11 +135,18 @@ DEFINE_FACE_TRANSFORMS(1)
 DEFINE_FACE_TRANSFORMS(2)
 #endif
 
+#define FACE_TRANSFORMS(axis)                                                                      \
+    {                                                                                              \
+        trace_##axis, evaluate_##axis, meet_##axis, slopes_##axis, join_##axis, project_face,      \
+            IF_LEAN(evaluate_lean_##axis, NULL), IF_LEAN(project_lean_face, NULL)                  \
+    }
+
 extern const struct shape shape SHAPE_SYMBOL(DIMENSIONS, ORDER);
 
 const struct shape shape = {
     .evaluate = evaluate_cell,
     .project = project_cell,
+    .evaluate_lean = IF_LEAN(evaluate_lean_cell, NULL),
     .evaluate_everywhere = evaluate_everywhere,
     .evaluate_face_modes = evaluate_face_modes,
     .differentiate = differentiate,
@@ -132,14 +154,14 @@ const struct shape shape = {
     .project_rows = project_rows,
     .sum_terms = sum_terms,
     .add_volume_terms = add_volume_terms,
-    .project_fluxes = project_fluxes,
+    .project_fluxes = IF_LEAN(project_fluxes_leanly, project_fluxes),
     .update = update,
     .scale_modes = scale_modes,
-    .face[0] = {trace_0, evaluate_0, meet_0, slopes_0, join_0, project_face},
+    .face[0] = FACE_TRANSFORMS(0),
 #if DIMENSIONS > 1
-    .face[1] = {trace_1, evaluate_1, meet_1, slopes_1, join_1, project_face},
+    .face[1] = FACE_TRANSFORMS(1),
 #endif
 #if DIMENSIONS > 2
-    .face[2] = {trace_2, evaluate_2, meet_2, slopes_2, join_2, project_face},
+    .face[2] = FACE_TRANSFORMS(2),
 #endif
 };

@@ -25,6 +25,21 @@ struct side_shares {
     vec of_slope[2], bias;
 };
 
+/* See lean_rules.h. A face's points lie towards its corners, x fastest, and then at its centre. */
+enum { LEAN_CENTRE = 4, LEAN_POINTS, LEAN_CELL_POINTS = 15 };
+
+/* Along each of the face's axes it has the quadratic mode, and that squared plus the slope squared.
+ */
+struct lean_trace {
+    struct point at[LEAN_POINTS], mean, bend[2], variance[2];
+};
+
+/* Each bend is its share of their sum. The first gains the saddle, and the second loses it. */
+struct lean_flux {
+    struct point at[LEAN_POINTS], saddle;
+    vec share[2];
+};
+
 struct face_transforms {
     void (*trace)(const struct gathered *cells, enum side side, int rows, vec *trace);
 
@@ -46,11 +61,19 @@ struct face_transforms {
                  int end, const struct gradients *result);
 
     void (*project)(const struct point *values, const int *rows, int count, vec *record);
+
+    /* The same on fewer points. Only order 3 in 3D has these. */
+    void (*evaluate_lean)(const struct gathered *cells, enum side side, const int *rows, int count,
+                          struct lean_trace *trace);
+    void (*project_lean)(const struct lean_flux *flux, const int *rows, int count, vec *record);
 };
 
 struct shape {
     void (*evaluate)(const vec *weights, int rows, struct point *values);
     void (*project)(const struct point *values, int rows, vec *weights);
+
+    /* At the LEAN_CELL_POINTS. Only order 3 in 3D has it. */
+    void (*evaluate_lean)(const vec *weights, int rows, struct point *values);
 
     /* One row at the basis's `used_points`: those of the cell, then those of each face. */
     void (*evaluate_everywhere)(const vec *modes, vec *values);

@@ -52,8 +52,9 @@ ALWAYS_INLINE void add_plane(const vec *values, const vec share[ORDER], bool is_
 }
 
 /* One plane at a time, since all of a cell's points would overflow the L1 cache. */
-static void project_fluxes(const struct scheme *scheme, const struct nonlinear_fluxes *nonlinear,
-                           const vec *weights, const void *upcoming, vec *restrict modes)
+static inline void project_fluxes(const struct scheme *scheme,
+                                  const struct nonlinear_fluxes *nonlinear, const vec *weights,
+                                  const void *upcoming, vec *restrict modes)
 {
     const ptrdiff_t rows = nonlinear->rows, count = nonlinear->count;
     struct prefetch ahead =
@@ -67,7 +68,7 @@ static void project_fluxes(const struct scheme *scheme, const struct nonlinear_f
             phi[n] = vec_broadcast((real)(n & plane & 1 ? -point->phi[n] : point->phi[n]));
         for (ptrdiff_t row = 0; row < rows; row++)
             evaluate_plane(0, weights + row * MODES, phi, (vec *)values + row);
-        nonlinear->on_plane(scheme, values, fluxes, &ahead);
+        nonlinear->at_points(scheme, FACE_POINTS, values, fluxes, &ahead);
         UNROLLED_FOR (n, ORDER)
             phi[n] *= (real)point->weight;
         if (plane == 0)

@@ -52,7 +52,7 @@ void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *
 /* The Riemann flux with the terms of the divergence scheme, in a frame whose x is the face's
  * normal. Fills every row of result[LOW], for the left cell. If the scheme's fluxes are two-sided
  * it also fills result[HIGH], for the right cell. It may prefetch the batch at `upcoming`. */
-void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
+void face_flux(const struct scheme *scheme, const struct stage_parameters *now, int count,
                const struct point *left, const struct point *right, struct point *const result[2],
                const void *upcoming) PER_SET(face_flux);
 

@@ -69,14 +69,14 @@ struct point_fluxes {
     vec flux[MAX_POINT_FLUXES];
 };
 
-/* Finds them on a plane of Gauss points, and asks for one portion of `prefetch` at each. */
-typedef void plane_function(const struct scheme *scheme, const struct point *values,
-                            struct point_fluxes *fluxes, struct prefetch *prefetch);
+/* Finds them at some points, and asks for one portion of `prefetch` at each. */
+typedef void flux_function(const struct scheme *scheme, int points, const struct point *values,
+                           struct point_fluxes *fluxes, struct prefetch *prefetch);
 
 struct nonlinear_fluxes {
     int rows; /* that they depend on */
     int count;
-    plane_function *on_plane;
+    flux_function *at_points;
 };
 
 /* The modes of one row's flux. Those of the highest degree are not read. */

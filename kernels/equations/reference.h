@@ -64,18 +64,29 @@ ALWAYS_INLINE void measure_jump(struct reference reference, const struct point *
     jumps[JUMP_OF_DENSITY] = d.rho;
 }
 
-/* The same from the mean states on the face's two sides. */
-ALWAYS_INLINE void measure_jumps(const struct scheme *scheme, const struct stage_parameters *now,
-                                 const struct point *left, const struct point *right, vec *jumps)
+/* From the mean states on a face's two sides. */
+ALWAYS_INLINE struct reference reference_between(const struct scheme *scheme,
+                                                 const struct stage_parameters *now,
+                                                 const struct point *left,
+                                                 const struct point *right)
 {
-    const struct vec_eos eos = eos_of(scheme);
-    struct point middle, jump;
+    struct point middle;
 #pragma GCC unroll 8
-    for (int row = RHO; row < SET_ROWS; row++) {
+    for (int row = RHO; row < SET_ROWS; row++)
         middle.row[row] = 0.5 * (left->row[row] + right->row[row]);
+    return reference_of(scheme, now, point_state(&middle), eos_of(scheme));
+}
+
+/* As measure_jump, from those states. */
+ALWAYS_INLINE void measure_jumps(const struct scheme *scheme, const struct stage_parameters *now,
+                                 struct reference reference, const struct point *left,
+                                 const struct point *right, vec *jumps)
+{
+    struct point jump;
+#pragma GCC unroll 8
+    for (int row = RHO; row < SET_ROWS; row++)
         jump.row[row] = right->row[row] - left->row[row];
-    }
-    measure_jump(reference_of(scheme, now, point_state(&middle), eos), &jump, eos, jumps);
+    measure_jump(reference, &jump, eos_of(scheme), jumps);
     /* These solvers diffuse a contact, and the mass that they move must not take its heat along. */
     if (HAS_ENERGY && (now->riemann == RIEMANN_HLL || now->riemann == RIEMANN_LLF))
         jumps[JUMP_OF_ENERGY] += jumps[JUMP_OF_STATE];

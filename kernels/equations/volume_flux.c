@@ -58,12 +58,11 @@ ALWAYS_INLINE void point_fluxes(int dimensions, bool cleans, const struct point 
         flux[FIRST_OF_ENERGY[dimensions] + axis] = of_energy[axis];
 }
 
-ALWAYS_INLINE void plane_fluxes(int dimensions, bool cleans, const struct scheme *scheme,
-                                const struct point *restrict values,
-                                struct point_fluxes *restrict fluxes, struct prefetch *prefetch)
+ALWAYS_INLINE void find_fluxes(int dimensions, bool cleans, const struct scheme *scheme, int points,
+                               const struct point *restrict values,
+                               struct point_fluxes *restrict fluxes, struct prefetch *prefetch)
 {
     const struct vec_eos eos = eos_of(scheme);
-    const int points = scheme->basis.face_points;
     struct prefetch ahead = *prefetch;
     vec next = 1.0 / values[0].row[RHO]; /* each division starts a point early */
     for (int q = 0; q < points; q++) {
@@ -81,27 +80,28 @@ static bool reads_psi(const struct scheme *scheme)
     return HAS_FIELD && HAS_ENERGY && scheme_cleans(scheme);
 }
 
-#define DEFINE_PLANE_FLUXES(dimensions)                                                            \
-    static void plane_fluxes_##dimensions(const struct scheme *scheme, const struct point *values, \
-                                          struct point_fluxes *fluxes, struct prefetch *prefetch)  \
+#define DEFINE_FLUXES(dimensions)                                                                  \
+    static void find_fluxes_##dimensions(const struct scheme *scheme, int points,                  \
+                                         const struct point *values, struct point_fluxes *fluxes,  \
+                                         struct prefetch *prefetch)                                \
     {                                                                                              \
         if (reads_psi(scheme))                                                                     \
-            plane_fluxes(dimensions, true, scheme, values, fluxes, prefetch);                      \
+            find_fluxes(dimensions, true, scheme, points, values, fluxes, prefetch);               \
         else                                                                                       \
-            plane_fluxes(dimensions, false, scheme, values, fluxes, prefetch);                     \
+            find_fluxes(dimensions, false, scheme, points, values, fluxes, prefetch);              \
     }
 
-DEFINE_PLANE_FLUXES(1)
-DEFINE_PLANE_FLUXES(2)
-DEFINE_PLANE_FLUXES(3)
+DEFINE_FLUXES(1)
+DEFINE_FLUXES(2)
+DEFINE_FLUXES(3)
 
 struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme)
 {
-    static plane_function *const on_plane[] = {plane_fluxes_1, plane_fluxes_2, plane_fluxes_3};
+    static flux_function *const at_points[] = {find_fluxes_1, find_fluxes_2, find_fluxes_3};
     const int dimensions = scheme->basis.dimensions;
     return (struct nonlinear_fluxes){SET_ROWS + reads_psi(scheme),
                                      FIRST_OF_ENERGY[dimensions] + HAS_ENERGY * dimensions,
-                                     on_plane[dimensions - 1]};
+                                     at_points[dimensions - 1]};
 }
 
 void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,

@@ -9,6 +9,7 @@
 #include "kernels/equations/reference.h"
 #include "kernels/sides/slip.h"
 #include "kernels/traces/face_states.h"
+#include "kernels/traces/lean_face.h"
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, void *traces)
@@ -31,9 +32,9 @@ typedef void face_solver(const struct scheme *scheme, const struct stage_paramet
                          const struct face_batch *faces, const struct gathered *cells,
                          vec *const records[2]);
 
-static void solve_at_points(const struct scheme *scheme, const struct stage_parameters *now,
-                            const struct face_batch *faces, const struct gathered cells[2],
-                            vec *const records[2])
+static void solve_at_all_points(const struct scheme *scheme, const struct stage_parameters *now,
+                                const struct face_batch *faces, const struct gathered cells[2],
+                                vec *const records[2])
 {
     const int axis = faces->axis;
     const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
@@ -46,16 +47,30 @@ static void solve_at_points(const struct scheme *scheme, const struct stage_para
     const int last_side = scheme_has_two_sided_fluxes(scheme) ? HIGH : LOW;
     if (scheme_damps_modes(scheme)) {
         vec *jumps = records[LOW] + scheme_flux_size(scheme);
-        measure_jumps(scheme, now, &left[points], &right[points], jumps);
+        measure_jumps(scheme, now, reference_between(scheme, now, &left[points], &right[points]),
+                      &left[points], &right[points], jumps);
         for (int n = 0; last_side == HIGH && n < scheme_gas_jumps(scheme); n++)
             records[HIGH][scheme_flux_size(scheme) + n] = jumps[n];
     }
-    face_flux(scheme, now, left, right, result, faces->upcoming);
+    face_flux(scheme, now, points, left, right, result, faces->upcoming);
     for (int side = LOW; side <= last_side; side++) {
         transforms->project(result[side], rows, scheme_flux_rows(scheme), records[side]);
         if (scheme_carried_rows(scheme) > 0)
             scalars_cross_faces(scheme, axis, cells, left, right, result[side], records[side]);
     }
+}
+
+static void solve_at_points(const struct scheme *scheme, const struct stage_parameters *now,
+                            const struct face_batch *faces, const struct gathered cells[2],
+                            vec *const records[2])
+{
+    if (!has_lean_faces(scheme)) {
+        solve_at_all_points(scheme, now, faces, cells, records);
+        return;
+    }
+    lean_face_flux(scheme, now, faces->axis, cells, faces->upcoming, records[LOW]);
+    if (scheme->scalars > 0)
+        scalars_follow_record(scheme, faces->axis, cells, records[LOW]);
 }
 
 /* Fills the meeting's average and jump. */

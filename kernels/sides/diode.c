@@ -3,25 +3,35 @@
 #include "kernels/equations/equations.h"
 #include "kernels/sides/flat_trace.h"
 #include "kernels/traces/face_states.h"
+#include "kernels/traces/lean_face.h"
+
+static vec mean_mass_flux(const struct scheme *scheme, const struct stage_parameters *now, int axis,
+                          const struct gathered cells[2])
+{
+    vec record[scheme_record_size(scheme)];
+    if (has_lean_faces(scheme)) {
+        lean_face_flux(scheme, now, axis, cells, NULL, record);
+        return record[RHO];
+    }
+    const int points = scheme->basis.face_points;
+    struct point values[2][points + 1], flux[2][points];
+    face_states(scheme, axis, &cells[LOW], HIGH, values[LOW]);
+    face_states(scheme, axis, &cells[HIGH], LOW, values[HIGH]);
+    face_flux(scheme, now, points, values[LOW], values[HIGH],
+              (struct point *[]){flux[LOW], flux[HIGH]}, NULL);
+    shape_of(scheme)->face[axis].project(flux[LOW], ROWS_ALONG[axis], 1, record);
+    return record[RHO];
+}
 
 /* By the very flux that the stage will find. */
 static vec_mask lets_gas_in(const struct scheme *scheme, const struct stage_parameters *now,
                             int face, const vec *cells, const vec *ghosts)
 {
-    const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
-    const int points = scheme->basis.face_points;
-    const int *rows = ROWS_ALONG[face_axis(face)];
     const bool is_low = face_side(face) == LOW;
-    const struct gathered left = gathered_whole(is_low ? ghosts : cells);
-    const struct gathered right = gathered_whole(is_low ? cells : ghosts);
-    struct point values[2][points + 1], flux[2][points];
-    vec mass[scheme->basis.face_modes];
-    face_states(scheme, face_axis(face), &left, HIGH, values[LOW]);
-    face_states(scheme, face_axis(face), &right, LOW, values[HIGH]);
-    face_flux(scheme, now, values[LOW], values[HIGH], (struct point *[]){flux[LOW], flux[HIGH]},
-              NULL);
-    transforms->project(flux[LOW], rows, 1, mass);
-    return vec_less(is_low ? -mass[0] : mass[0], vec_zero());
+    const struct gathered sides[2] = {gathered_whole(is_low ? ghosts : cells),
+                                      gathered_whole(is_low ? cells : ghosts)};
+    const vec mass = mean_mass_flux(scheme, now, face_axis(face), sides);
+    return vec_less(is_low ? -mass : mass, vec_zero());
 }
 
 /* The trace with its normal momentum reversed, so that no mass flows, and psi too, as on a wall. */

@@ -2,6 +2,7 @@
 
 #include "src/analysis/physical.h"
 #include "src/discrete/integrals.h"
+#include "src/discrete/storage.h"
 
 enum {
     DENSITY,
@@ -16,37 +17,56 @@ enum {
     MEANS = FIELD + 3
 };
 
+/* The dual energy's thermal row, or what the others leave of the total energy. */
+static double mean_pressure(const struct solution *solution, int64_t cell, double moving)
+{
+    const struct scheme *scheme = &solution->scheme;
+    double u[MAX_ROWS];
+    storage_get_means(&solution->domain, solution->registers[0], cell, u);
+    if (!scheme->equations.has_energy || scheme->has_dual_energy)
+        return gas_from_conserved(scheme, u).pressure;
+    return (scheme->eos.gamma - 1.0) * (u[scheme_energy_row(scheme)] - moving);
+}
+
 static void flow_of_batch(int64_t batch, void *context, double means[][MAX_LANES])
 {
     const struct solution *solution = context;
-    const struct domain *domain = &solution->domain;
     const struct scheme *scheme = &solution->scheme;
     const double *frame = solution->config->problem.bulk_velocity.value;
-    const int points = scheme->basis.points;
+    const int64_t lanes = solution->domain.layout.lanes, count = scheme->basis.points * lanes;
     const int rows = scheme->has_dual_energy ? scheme->variables : scheme_psi_row(scheme);
+    const int components = scheme->equations.has_field ? 3 : 0;
     double values[MAX_ROWS * MAX_POINTS * MAX_LANES];
     physical_points(solution, batch, rows, values);
-    for (int lane = 0; lane < domain->layout.lanes; lane++)
-        for (int q = 0; q < points; q++) {
-            double u[MAX_ROWS] = {0};
-            for (int row = 0; row < rows; row++)
-                u[row] = values[(row * points + q) * domain->layout.lanes + lane];
-            const struct lodestone_gas gas = gas_from_conserved(scheme, u);
-            const double weight = scheme->basis.point_weight[q];
-            const double logarithm = log(gas.rho / solution->density_scale);
-            means[DENSITY][lane] += weight * gas.rho;
-            means[PRESSURE][lane] += weight * gas.pressure;
-            means[LOG][lane] += weight * logarithm;
-            means[DENSITY_LOG][lane] += weight * gas.rho * logarithm;
-            means[LOG2][lane] += weight * logarithm * logarithm;
+    for (int lane = 0; lane < lanes; lane++) {
+        double sum[MEANS] = {0}, twice_kinetic = 0.0;
+        for (int q = 0; q < scheme->basis.points; q++) {
+            const double *u = values + q * lanes + lane, weight = scheme->basis.point_weight[q];
+            const double rho = u[RHO], volume = 1.0 / rho;
+            const double logarithm = log(rho / solution->density_scale);
+            double speed2 = 0.0;
             for (int axis = 0; axis < 3; axis++) {
-                const double v = gas.v[axis] - frame[axis];
-                means[SPEED2][lane] += weight * v * v;
-                means[KINETIC][lane] += weight * gas.rho * v * v;
-                means[MAGNETIC][lane] += weight * gas.b[axis] * gas.b[axis];
-                means[FIELD + axis][lane] += weight * gas.b[axis];
+                const double momentum = u[(MOM_X + axis) * count], v = momentum * volume;
+                speed2 += (v - frame[axis]) * (v - frame[axis]);
+                twice_kinetic += weight * momentum * v;
+            }
+            sum[DENSITY] += weight * rho;
+            sum[SPEED2] += weight * speed2;
+            sum[KINETIC] += weight * rho * speed2;
+            sum[LOG] += weight * logarithm;
+            sum[LOG2] += weight * logarithm * logarithm;
+            sum[DENSITY_LOG] += weight * rho * logarithm;
+            for (int axis = 0; axis < components; axis++) {
+                const double b = u[(B_X + axis) * count];
+                sum[MAGNETIC] += weight * b * b;
+                sum[FIELD + axis] += weight * b;
             }
         }
+        sum[PRESSURE] =
+            mean_pressure(solution, batch * lanes + lane, 0.5 * (twice_kinetic + sum[MAGNETIC]));
+        for (int n = 0; n < MEANS; n++)
+            means[n][lane] = sum[n];
+    }
 }
 
 struct flow flow_measure(struct solution *solution)

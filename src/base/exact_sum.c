@@ -57,7 +57,8 @@ void exact_sum_add_each(struct exact_sum *sums, int count, const double *terms, 
                         double scale)
 {
     for (int i = 0; i < count; i++, terms += stride)
-        add_term(&sums[i], scale * *terms);
+        if (*terms != 0.0) /* most terms of a histogram are zero */
+            add_term(&sums[i], scale * *terms);
 }
 
 void exact_sum_merge(struct exact_sum *sum, const struct exact_sum *other)

@@ -247,7 +247,7 @@ const struct key KEYS[] = {
     {KEY(scheme.riemann, KEY_CHOICE, "hlld", "The Riemann solver; llf is local Lax-Friedrichs. Without a field the default is hllc."),
      .choice = riemann_solvers},
     {KEY(scheme.linear_faces, KEY_SWITCH, "true",
-         "Smooth faces take a cheaper flux.")},
+         "Smooth faces, and rough ones of an isothermal gas in 3D, take a cheaper flux.")},
     {KEY(scheme.outflow, KEY_CHOICE, "characteristic",
          "Open sides remember the waves that come in, or copy the cell inside, which can run away."),
      .choice = outflows, .needs = &open_side},

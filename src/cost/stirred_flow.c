@@ -42,7 +42,7 @@
 #define TAIL_SPEED 1.55
 #define SLOWED_VOID_GAIN 1.15
 
-#define STEADY_TURNOVERS 1.3
+#define STEADY_TURNOVERS 0.4
 
 struct stirred_flow stirred_flow_start(const struct config *config, const struct scheme *scheme,
                                        struct lodestone_gas mean)

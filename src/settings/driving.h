@@ -18,7 +18,9 @@ double driving_expected_mach(const struct config *config);
 /* The length at the middle of the driven band. Over the speed, it is the turnover time. */
 double driving_length(const struct config *config);
 
-/* For that rms speed. The flow counts as steady once it has been given twice its energy. */
+/* For that rms speed. The force is steady once it has done SPIN_UP_WORK times its square, per mass.
+ */
+#define SPIN_UP_WORK 0.4
 double driving_peak_acceleration(const struct config *config, double speed, bool is_steady);
 
 /* From the sound speed over the Alfven speed of the mean field. */

@@ -93,7 +93,7 @@ static double most_acceleration(const void *self, const struct solution *solutio
     const double speed = driving_speed(config, solution->density_scale,
                                        sound > 0.0 ? sound : solution_sound_scale(solution));
     const double mass = solution->density_scale * grid_volume(&config->grid);
-    const bool is_steady = totals->injected_energy > mass * speed * speed;
+    const bool is_steady = totals->injected_energy > SPIN_UP_WORK * mass * speed * speed;
     return solution->now.time >= config->driving.end
                ? 0.0
                : driving_peak_acceleration(config, speed, is_steady);

@@ -200,6 +200,21 @@ static void add_work(const struct scheme *scheme, const struct plain_cell *cell,
     }
 }
 
+/* At order 3 in 3D the gas's fluxes take Stroud's rule of degree 5. A Gauss point's weight in it
+ * goes by how many of its coordinates are not zero. */
+static struct plain_state weighted_flux(const struct scheme *scheme, struct plain_state s,
+                                        struct plain_point point, int axis)
+{
+    static const double lean[] = {-4.0 / 81.0, 10.0 / 81.0, 0.0, 25.0 / 648.0};
+    const int outer =
+        (fabs(point.xi[0]) > 0.1) + (fabs(point.xi[1]) > 0.1) + (fabs(point.xi[2]) > 0.1);
+    const bool is_lean = scheme->basis.dimensions == 3 && scheme->basis.order == 3;
+    struct plain_state flux = plain_flux(scheme, s, axis);
+    for (int row = 0; row < scheme->variables; row++)
+        flux.u[row] *= is_lean && row < scheme_gas_rows(scheme) ? lean[outer] : point.weight;
+    return flux;
+}
+
 static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
 {
     const struct scheme *scheme = &c->scheme;
@@ -209,8 +224,8 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
     for (int q = 0, inner = plain_points(&scheme->basis, -1, points); q < inner; q++) {
         const struct plain_state s = plain_evaluate(scheme, &cell, points[q].xi);
         for (int axis = 0; axis < scheme->basis.dimensions; axis++)
-            add_to_rate(scheme, plain_flux(scheme, s, axis), 2.0 * points[q].weight, points[q].xi,
-                        axis, &rate);
+            add_to_rate(scheme, weighted_flux(scheme, s, points[q], axis), 2.0, points[q].xi, axis,
+                        &rate);
         add_to_rate(scheme, plain_sources(scheme, s), CELL_SIZE * points[q].weight, points[q].xi,
                     -1, &sources);
     }

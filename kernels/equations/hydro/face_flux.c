@@ -130,10 +130,9 @@ ALWAYS_INLINE vec pressure_ratio(const struct problem *problems, int count, enum
 }
 
 /* Gives the share of HLL's flux. */
-ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, const struct point *left,
+ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, int count, const struct point *left,
                                const struct point *right, struct problem *problems)
 {
-    const int count = scheme->basis.face_points;
     const vec low = pressure_ratio(problems, count, LOW),
               high = pressure_ratio(problems, count, HIGH);
     const vec share = stripes_hll_share(vec_min(low, high));
@@ -154,11 +153,10 @@ ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, const struct point *
     return vec_select(is_flat, vec_broadcast(1.0), share);
 }
 
-void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
+void face_flux(const struct scheme *scheme, const struct stage_parameters *now, int count,
                const struct point *left, const struct point *right, struct point *const result[2],
                const void *upcoming)
 {
-    const int count = scheme->basis.face_points;
     const struct vec_eos eos = eos_of(scheme);
     const vec floor = stage_vectors(scheme, now).pressure_floor;
     struct problem problems[count];
@@ -176,8 +174,8 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
                     vec_sqrt(HAS_ENERGY ? eos.gamma * most : eos.sound_squared),
                     now->riemann == RIEMANN_LLF, &problems[q]);
     }
-    vec hll_share =
-        scheme_damps_modes(scheme) ? guard_shocks(scheme, left, right, problems) : vec_zero();
+    vec hll_share = scheme_damps_modes(scheme) ? guard_shocks(scheme, count, left, right, problems)
+                                               : vec_zero();
     if (now->riemann != RIEMANN_HLLC)
         hll_share = vec_broadcast(1.0);
     for (int q = 0; q < count; q++) {

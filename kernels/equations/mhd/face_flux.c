@@ -104,14 +104,14 @@ static void widen_to_lax_friedrichs(int count, struct riemann_problem *problems)
 
 /* The linear system of B_x and psi (Dedner et al. 2002). Its energy has the flux psi B_x, in the
  * form that heats both sides equally and cools neither. */
-static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now,
+static void add_cleaning(const struct scheme *scheme, const struct stage_parameters *now, int count,
                          const struct point *left, const struct point *right,
                          const struct riemann_problem *problems, struct point *flux)
 {
     const vec least = vec_broadcast(scheme->cleaning_upwinding), half = vec_broadcast(0.5);
     const vec slowness = stage_vectors(scheme, now).cleaning_slowness;
     const int psi = SET_ROWS;
-    for (int q = 0; q < scheme->basis.face_points; q++) {
+    for (int q = 0; q < count; q++) {
         const vec *l = left[q].row;
         const vec *r = right[q].row;
         const struct vec3 v =
@@ -134,12 +134,12 @@ static void add_cleaning(const struct scheme *scheme, const struct stage_paramet
 }
 
 /* F(B_x) = -k s_max (B_R - B_L) / 2, with the magnetic energy that it carries. */
-static void add_jump_damping(const struct scheme *scheme, const struct point *left,
+static void add_jump_damping(const struct scheme *scheme, int count, const struct point *left,
                              const struct point *right, const struct riemann_problem *problems,
                              struct point *flux)
 {
     const real strength = (real)(-0.5 * scheme->jump_damping);
-    for (int q = 0; q < scheme->basis.face_points; q++) {
+    for (int q = 0; q < count; q++) {
         const vec b_x = problems[q].b_x;
         const vec damping =
             strength * fastest_speed(&problems[q]) * (right[q].row[B_X] - left[q].row[B_X]);
@@ -198,11 +198,10 @@ ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, struct riemann_probl
     return vec_select(is_flat, vec_broadcast(1.0), share);
 }
 
-void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
+void face_flux(const struct scheme *scheme, const struct stage_parameters *now, int count,
                const struct point *left, const struct point *right, struct point *const result[2],
                const void *upcoming)
 {
-    const int count = scheme->basis.face_points;
     const bool two_sided = scheme_has_two_sided_fluxes(scheme);
     struct point *flux = result[LOW];
     struct riemann_problem problems[count];
@@ -221,9 +220,9 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now,
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))
-        add_cleaning(scheme, now, left, right, problems, flux);
+        add_cleaning(scheme, now, count, left, right, problems, flux);
     else
-        add_jump_damping(scheme, left, right, problems, flux);
+        add_jump_damping(scheme, count, left, right, problems, flux);
 
     for (int q = 0; two_sided && q < count; q++) {
         result[HIGH][q] = flux[q];
