@@ -93,15 +93,16 @@ def peer_state(directory: Path, cells: int, sample: int) -> Floats:
     return np.array([np.exp(remap(np.log(means[0]), GRID)), *(remap(m, GRID) for m in means[1:])])
 
 
-def run_peer(way: athena.Athena, cells: int, seed: int, most_steps: int) -> Realisation | None:
-    """None if it fails, or if its step collapses."""
-    text = way.input_file(cells, most_steps, with_error=False)
+def run_peer(way: athena.Athena, cells: int, seed: int) -> Realisation | None:
+    """None if it fails, or takes several times the usual number of steps."""
+    patience = 2 * cells**2 * replace(way, problem=athena.MACH_5).run(cells, 3).seconds / 3
+    text = way.input_file(cells, -1, with_error=False)
     text += athena.section("turbulence", f"{FORCE} rseed={seed}")
     text += athena.section("output1", f"file_type=tab variable=prim id=prim dt={TURNOVER / 2}")
     with tempfile.TemporaryDirectory() as scratch:
         directory = Path(scratch)
         (directory / "athinput").write_text(text)
-        command = [str(way.executable), "-i", "athinput"]
+        command = [str(way.executable), "-i", "athinput", "-t", f"0:0:{patience:.0f}"]
         log = subprocess.check_output(command, cwd=scratch, text=True)
         if "Terminating on time limit" not in log or "nan" in log:
             return None
@@ -116,7 +117,7 @@ def peer_runs(way: athena.Athena, cells: int, seeds: int, store: Path) -> Iterat
     for seed in range(1, seeds + 1):
         path = store / f"{way.scheme.integrator}_{cells}_{seed}.json"
         if not path.exists():
-            run = run_peer(way, cells, seed, most_steps=2 * cells**2)
+            run = run_peer(way, cells, seed)
             path.write_text(json.dumps(run and asdict(run)))
         kept = json.loads(path.read_text())
         if kept is None:

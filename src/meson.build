@@ -213,6 +213,7 @@ core_sources = files(
   'sweep/traces.c',
   'sweep/walk.c',
   'terms/cooling_curve.c',
+  'terms/cooling_onset.c',
   'terms/forcing_modes.c',
   'terms/ornstein_uhlenbeck.c',
   'terms/plugin_hooks.c',

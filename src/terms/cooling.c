@@ -5,10 +5,12 @@
 #include "src/base/abort.h"
 #include "src/base/exact_sum.h"
 #include "src/capture/dual_energy.h"
+#include "src/config/differences.h"
 #include "src/cooling/curve.h"
 #include "src/machine/machine.h"
 #include "src/machine/phases.h"
 #include "src/terms/cooling_curve.h"
+#include "src/terms/cooling_onset.h"
 #include "src/terms/term.h"
 
 enum { CACHE_LINE = 64 };
@@ -23,6 +25,7 @@ struct tally {
 
 struct cooling_term {
     struct cooling_curve curve;
+    struct cooling_onset onset;
     struct error fault;
     struct tally total; /* of this rank */
 
@@ -49,8 +52,11 @@ static void start(void *self, const struct solution *solution)
     struct cooling_term *term = self;
     const struct config *config = solution->config;
     term->of_thread = allocate(machine_threads(), sizeof *term->of_thread);
-    if (solution->setup.formulas && (config->cooling.rows || !*config->cooling.table))
-        cooling_curve_sample(&term->curve, solution, &term->fault);
+    if (!solution->setup.formulas || (*config->cooling.table && !config->cooling.rows))
+        return;
+    cooling_curve_sample(&term->curve, solution, &term->fault);
+    if (!failed(&term->fault))
+        term->onset = cooling_onset_find(solution, term->curve.for_kernels);
 }
 
 static bool has_started(const void *self, struct error *error)
@@ -68,14 +74,40 @@ static void free_term(void *self)
     free(term->has_head_start);
 }
 
-static void archive_total(void *self, const struct solution *solution,
-                          const struct config *written_with, struct archive *archive)
+static bool cools_alike(const struct config *before, const struct config *after)
 {
-    (void)solution;
+    difference_list differences = differences_between(before, after);
+    bool is_alike = true;
+    for (int64_t n = 0; n < differences.count; n++)
+        is_alike &= !strstr(differences.items[n].key, "cooling.") &&
+                    !strstr(differences.items[n].key, "constants.");
+    differences_free(&differences);
+    return is_alike;
+}
+
+/* A resume that changes the cooling is a new onset. */
+static void archive_term(void *self, const struct solution *solution,
+                         const struct config *written_with, struct archive *archive)
+{
     struct cooling_term *term = self;
     if (!config_cools(written_with) && !archive_has(archive, "cooled_digits"))
         return;
     archive_exact_sums(archive, "cooled_digits", &term->total.energy, 1);
+    if (!archive_has(archive, "cooling_onset") || !cools_alike(written_with, solution->config))
+        return;
+    double onset[] = {term->onset.time, term->onset.first_step};
+    archive_reals(archive, "cooling_onset", onset, COUNT_OF(onset));
+    archive_expect(archive, isfinite(onset[0]) && is_possible_amount(onset[1]));
+    term->onset = (struct cooling_onset){onset[0], onset[1]};
+}
+
+static struct step_limit longest_step(const void *self, struct solution *solution)
+{
+    const struct cooling_term *term = self;
+    return (struct step_limit){.length =
+                                   cooling_onset_longest_step(term->onset, solution->now.time),
+                               .cause = "the onset of cooling",
+                               .will_grow = true};
 }
 
 static struct stored *head_start_of(const struct cooling_term *term, const struct domain *domain,
@@ -243,7 +275,8 @@ const struct term term_cooling = {
     .start = start,
     .has_started = has_started,
     .free = free_term,
-    .archive = archive_total,
+    .archive = archive_term,
+    .longest_step = longest_step,
     .may_quicken = heats,
     .begin_step = begin_step,
     .add_rate = add_rate,

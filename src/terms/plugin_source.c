@@ -91,8 +91,8 @@ static struct step_limit longest_step(const void *self, struct solution *solutio
     }
     const struct extreme asked = asking.found.crossing_rate, source = asking.found.source_rate;
     if (source.value > asked.value)
-        return (struct step_limit){1.0 / source.value, source.cell, "the plug-in's source"};
-    return (struct step_limit){1.0 / asked.value, asked.cell, "the plug-in's longest_step"};
+        return (struct step_limit){1.0 / source.value, source.cell, "the plug-in's source", false};
+    return (struct step_limit){1.0 / asked.value, asked.cell, "the plug-in's longest_step", false};
 }
 
 struct updating {

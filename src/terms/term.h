@@ -36,6 +36,7 @@ struct step_limit {
     double length;
     struct leaf cell;  /* that sets it */
     const char *cause; /* for the message if the step collapses */
+    bool will_grow;    /* so that however short, it is no collapse */
 };
 
 /* What a term does to the result of a step. */

@@ -61,11 +61,11 @@ static struct step_limit allowed_step(const struct solution *solution,
 {
     const struct config *config = solution->config;
     struct step_limit size = {courant_step(config, step_size_rate(solution, found)),
-                              found->crossing_rate.cell, "the signal speed"};
+                              found->crossing_rate.cell, "the signal speed", false};
     if (!scheme_cleans(&solution->scheme)) {
         if (found->powell_rate.value * size.length > config->scheme.powell_step_limit)
             size = (struct step_limit){config->scheme.powell_step_limit / found->powell_rate.value,
-                                       found->powell_rate.cell, "Powell's source term"};
+                                       found->powell_rate.cell, "Powell's source term", false};
     } else if (!isnan(config->scheme.cleaning_speed)) {
         const double rate =
             courant_cleaning_rate(config, solution->now.cleaning_speed, found->finest_level);
@@ -79,8 +79,9 @@ static struct step_limit limit_by_forces(const struct solution *solution, const 
 {
     const double length =
         courant_step_under(solution->config, terms_most_acceleration(terms, solution), level);
-    return length < size.length ? (struct step_limit){length, size.cell, "gravity or driving"}
-                                : size;
+    return length < size.length
+               ? (struct step_limit){length, size.cell, "gravity or driving", false}
+               : size;
 }
 
 /* Gas that starts from rest may gain more in a step than it had, and that is no void. */
@@ -109,7 +110,7 @@ struct step_limit step_size_review(const struct solution *solution, const struct
                                                            : MOST_GAIN;
     return (struct step_limit){
         gain > most ? length * fmax(LEAST_SHRINKING, sqrt(SIGNAL_GAIN / gain)) : INFINITY,
-        after->crossing_rate.cell, "the growth of the signal speed"};
+        after->crossing_rate.cell, "the growth of the signal speed", false};
 }
 
 bool step_size_choose(struct solution *solution, const struct terms *terms,
@@ -132,7 +133,7 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
         problem_longest_period(&solution->config->problem, &solution->config->grid);
     const double speed = solution->now.cleaning_speed;
     solution_set_cleaning(solution, speed, fmin(speed / damping_length, 1.0 / (3.0 * size.length)));
-    if (size.length >= solution->config->time.min_step_ratio * longest &&
+    if ((size.will_grow || size.length >= solution->config->time.min_step_ratio * longest) &&
         solution->now.time + size.length > solution->now.time)
         return true;
     fail(error, STATUS_SOLUTION_FAILED,

@@ -362,3 +362,33 @@ def test_stiff_cooling_balances_the_heat_of_the_flow(run, ini, rate):
     last = run(file, cooling__lambda=f"{rate} * (T - 1)", **keys).history[-1]
     heating = 1e-3 * (2 * np.pi) ** 2 * 2 * last["magnetic"]
     assert last["thermal"] / 1.5 - 1 == pytest.approx(heating / rate, rel=0.01)
+
+
+HOT_SLAB = """[problem] name = formula
+pressure = 1 + 20 * exp(-((x - 0.5) / 0.1)^2)
+[mesh] cells = 32
+[physics] magnetic = false
+[time] end = 0.01
+[cooling] min_temperature = 1e-9
+"""
+
+
+def impulse_of_hot_slab(rate):
+    """The kinetic energy from the pressure's gradient, which decays before any gas has moved."""
+    x = np.linspace(-0.5, 0.5, 2001)
+    gradient = np.gradient(20 * np.exp(-((x / 0.1) ** 2)), x)
+    return 0.5 * np.mean((gradient / ((GAMMA - 1) * rate)) ** 2)
+
+
+@pytest.mark.parametrize("rate", [2e3, 3e4, 1e6])
+def test_gas_that_starts_too_hot_pushes_only_until_it_has_cooled(run, ini, report, rate):
+    kinetic = run(ini(HOT_SLAB), cooling__lambda=f"{rate} * T").history["kinetic"][-1]
+    assert report("speed", (kinetic / impulse_of_hot_slab(rate)) ** 0.5) == pytest.approx(
+        1, abs=0.15
+    )
+
+
+def test_so_does_gas_that_begins_to_cool_on_a_resume(run, resume, ini):
+    warm = run(ini(HOT_SLAB), cooling__lambda="1e-3 * T", time__end=1e-8)
+    cooled = resume(warm.directory, cooling__lambda="3e4 * T", time__end=0.01)
+    assert cooled.history["kinetic"][-1] == pytest.approx(impulse_of_hot_slab(3e4), rel=0.3)
