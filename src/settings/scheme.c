@@ -43,10 +43,10 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
                    (isothermal || config->physics.gamma < SOFT_GAMMA),
         .positivity = config->scheme.positivity,
     };
-    scheme->has_lean_faces = isothermal && config->grid.dimensions == 3 &&
-                             config->scheme.order == 3 && config->scheme.linear_faces &&
-                             config_suits_linear_faces(config) && scheme_damps_modes(scheme) &&
-                             !scheme_has_two_sided_fluxes(scheme);
+    scheme->has_lean_faces =
+        isothermal && config->grid.dimensions == 3 && config->scheme.order == 3 &&
+        config->scheme.linear_faces && config_suits_linear_faces(config) &&
+        config->scheme.limiter == LIMITER_MODAL && !scheme_has_two_sided_fluxes(scheme);
     static const enum side_rule rules[] = {
         [BOUNDARY_OUTFLOW] = SIDE_IS_OPEN,   [BOUNDARY_DIODE] = SIDE_IS_OPEN,
         [BOUNDARY_REFLECT] = SIDE_IS_MIRROR, [BOUNDARY_FIXED] = SIDE_IS_FIXED,
