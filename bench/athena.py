@@ -2,7 +2,7 @@
 
 A build needs the problem cpaw, orszag_tang, kh or decay; races/README.md describes the last. It has
 magnetic fields and HLLD, but for the races of hydrodynamics; kh has HLLC and one scalar. PPM needs
-three ghosts.
+three ghosts, and the driven race the FFT.
 """
 
 import itertools

@@ -1,4 +1,5 @@
-/* The flux from five points of a face, against its formula and against all nine points. */
+/* The flux from five points of a face, against its formula and against all nine points, and the
+ * speed limit on those points. */
 #include "tests/unit/batches.h"
 
 enum { FACE_MODES = 6, FIRST_BEND = 3, SECOND_BEND = 5 };
@@ -203,12 +204,62 @@ static void check_formula(struct kernel_case *c)
     }
 }
 
+/* The fastest wave or flow at the points that the lean rules use. */
+static double fastest_on_lean_points(const struct scheme *scheme, const struct plain_cell *cell)
+{
+    double fastest = 0.0;
+    struct plain_point points[MAX_POINTS];
+    for (int face = -1; face < MAX_FACES; face++)
+        for (int q = 0, count = plain_points(&scheme->basis, face, points); q < count; q++) {
+            const double *xi = points[q].xi;
+            const struct plain_state s = plain_evaluate(scheme, cell, xi);
+            const double rho = s.u[RHO], *m = s.u + MOM_X, *b = s.u + B_X;
+            assert_true(rho > 0.0);
+            if ((fabs(xi[0]) > 0.1) + (fabs(xi[1]) > 0.1) + (fabs(xi[2]) > 0.1) == 2)
+                continue;
+            const double field = b[0] * b[0] + b[1] * b[1] + b[2] * b[2];
+            fastest = fmax(fastest, sqrt(scheme->eos.sound_squared + field / rho));
+            fastest = fmax(fastest, fmax(fabs(m[0]), fmax(fabs(m[1]), fabs(m[2]))) / rho);
+        }
+    return fastest;
+}
+
+static void check_speed_limit(struct kernel_case *c)
+{
+    static struct batch cells;
+    const double limit = 5.0;
+    if (!may_be_lean(&c->scheme))
+        return;
+    c->scheme.has_lean_faces = true;
+    c->scheme.limiter = LIMITER_MODAL;
+    parameters.inverse_speed_limit = 1.0 / limit;
+    double before = 0.0, after = 0.0;
+    for (int trial = 0; trial < 12; trial++) {
+        for (int lane = 0; lane < c->layout.lanes; lane++) {
+            struct plain_cell cell = random_cell(c, random_state(c), 0.1);
+            for (int w = c->scheme.basis.modes; w < c->layout.cell_size; w++)
+                cell.w[w] *= w % c->scheme.basis.modes ? pow(1.7, trial) : 1.0;
+            before = fmax(before, fastest_on_lean_points(&c->scheme, &cell));
+            put_cell(c->layout, cells.w, lane, cell.w);
+        }
+        c->kernels->limit_positivity(&c->scheme, &parameters, cells.w, (unsigned[MAX_FACES]){0}, 0);
+        for (int lane = 0; lane < c->layout.lanes; lane++) {
+            const struct plain_cell cell = cell_of(c, cells.w, lane);
+            after = fmax(after, fastest_on_lean_points(&c->scheme, &cell));
+        }
+    }
+    assert_true(before > 2.0 * limit);
+    assert_true(after > 0.8 * limit && after < 1.0001 * limit);
+}
+
+KERNEL_TEST(the_lean_points_keep_the_speed_limit, check_speed_limit)
 KERNEL_TEST(a_planar_flow_has_the_flux_of_all_nine_points, check_planar_flow)
 KERNEL_TEST(any_other_has_five_riemann_fluxes_and_a_linear_saddle, check_formula)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_lean_points_keep_the_speed_limit),
         cmocka_unit_test(a_planar_flow_has_the_flux_of_all_nine_points),
         cmocka_unit_test(any_other_has_five_riemann_fluxes_and_a_linear_saddle)};
     return cmocka_run_group_tests(tests, NULL, NULL);
