@@ -101,6 +101,8 @@ static void project_fluxes_leanly(const struct scheme *scheme,
     const ptrdiff_t rows = nonlinear->rows, count = nonlinear->count;
     struct prefetch ahead = prefetch_over(upcoming, (size_t)scheme->variables * sizeof(vec[MODES]),
                                           CORNERS + AXIAL_POINTS);
+    if (rows < 1)
+        __builtin_unreachable(); /* or GCC doubts that the values are set */
     struct point values[CORNERS];
     struct point_fluxes fluxes[CORNERS];
     for (ptrdiff_t row = 0; row < rows; row++)

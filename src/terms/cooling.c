@@ -125,6 +125,14 @@ __attribute__((always_inline)) static inline void prefetch_between(const void *s
         __builtin_prefetch(at, 0, 2);
 }
 
+static void find_head_start(const struct cooling_term *term, const struct domain *domain,
+                            int64_t batch, const struct stored *weights)
+{
+    domain->kernels->start_cooling(domain->scheme, &term->curve.for_kernels, weights,
+                                   head_start_of(term, domain, batch));
+    term->has_head_start[batch] = true;
+}
+
 static void begin_step(void *self, const struct solution *solution, double length)
 {
     struct cooling_term *term = self;
@@ -142,9 +150,18 @@ static void begin_step(void *self, const struct solution *solution, double lengt
     memset(term->has_head_start, 0, (size_t)term->capacity * sizeof(bool));
     memset(term->of_thread, 0, (size_t)machine_threads() * sizeof *term->of_thread);
     term->curve.for_kernels.length = length;
+    if (!config_diffuses(solution->config) || length == 0.0)
+        return;
+
+    /* Super-steps may come before the stages. A head start from after them is of first order. */
+    const struct domain *domain = &solution->domain;
+#pragma omp parallel for
+    for (int64_t batch = 0; batch < domain->batches; batch++)
+        find_head_start(term, domain, batch, storage_batch(domain, solution->registers[0], batch));
 }
 
-/* The first stage finds the head start, while the batch is in cache. A probe has no length. */
+/* Otherwise the first stage finds the head start, while the batch is in cache. A probe has no
+ * length. */
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     const struct cooling_term *term = self;
@@ -155,10 +172,8 @@ static void add_rate(const void *self, const struct term_batch *batch)
     struct stored *head_start = head_start_of(term, domain, batch->batch);
     prefetch_between(head_start_of(term, domain, batch->batch + 1),
                      head_start_of(term, domain, batch->batch + 2));
-    if (!term->has_head_start[batch->batch]) {
-        domain->kernels->start_cooling(domain->scheme, cooling, batch->cells->weights, head_start);
-        term->has_head_start[batch->batch] = true;
-    }
+    if (!term->has_head_start[batch->batch])
+        find_head_start(term, domain, batch->batch, batch->cells->weights);
     domain->kernels->add_cooling(domain->scheme, cooling, batch->cells->cell_size, head_start,
                                  batch->rates);
 }

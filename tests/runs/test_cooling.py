@@ -206,6 +206,18 @@ def test_the_splitting_is_of_second_order(run, ini, report):
     assert report("order", order_between(*errors)) > 1.8
 
 
+@pytest.mark.parametrize("side", ["periodic", "wall"])
+def test_it_is_so_with_super_steps_too(run, ini, report, side):
+    file = ini("[problem] name = formula\nrho = 1 + 0.3 * cos(2 * pi * x)")
+    keys = {"cooling__lambda": "3 * T", "physics__conduction": 0.05, "time__end": 0.1}
+    keys |= {"mesh__cells": 64, "mesh__boundary": side, "scheme__limiter": "none"}
+    exact = run(file, scheme__super_stages=0, **keys).last.weights
+    runs = [run(file, scheme__cfl=cfl, **keys) for cfl in (0.8, 0.4)]
+    assert all(each.summary["split_steps"] == each.summary["steps"] for each in runs)
+    errors = [np.abs(each.last.weights - exact).max() for each in runs]
+    assert report("order", order_between(*errors)) > 1.8
+
+
 @pytest.mark.parametrize(
     ("keys", "tolerance"),
     [
