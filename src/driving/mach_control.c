@@ -69,8 +69,16 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
                               sqrt(power * fmax(1.0, turnover / correlation_time))};
 }
 
+/* At the planned sound speed, the run would have been long enough to judge. */
+static bool has_cooled_too_far(const struct mach_control *control, double planned_sound)
+{
+    return control->turnovers * planned_sound >
+               (SPIN_UP_TURNOVERS + LEAST_STEADY_TURNOVERS) * control->sound &&
+           fabs(control->mach / control->target - 1.0) > TOLERANCE;
+}
+
 bool mach_control_judge(const struct mach_control *control, bool has_heat_sink, bool has_ended,
-                        struct error *error)
+                        double planned_sound, struct error *error)
 {
     const double runaway = has_heat_sink ? RUNAWAY_COOLED_SOUND : RUNAWAY_SOUND;
     if (control->sound > runaway * control->first_sound)
@@ -80,8 +88,16 @@ bool mach_control_judge(const struct mach_control *control, bool has_heat_sink, 
             "driving: it has reached Mach %.3g, at %g times its first sound speed; cool it, "
             "or set physics.eos = isothermal or driving.power",
             control->target, control->mach, runaway);
-    if (!has_ended || control->steady_turnovers < LEAST_STEADY_TURNOVERS)
+    if (!has_ended)
         return true;
+    if (control->steady_turnovers < LEAST_STEADY_TURNOVERS)
+        return !has_cooled_too_far(control, planned_sound) ||
+               fail(error, STATUS_SOLUTION_FAILED,
+                    "driving.mach = %g was not met: the gas has cooled to %.2g of its first sound "
+                    "speed, so the run has lasted only %.2g turnovers, and has Mach %.3g; start it "
+                    "nearer its balance, or set a later time.end",
+                    control->target, control->sound / planned_sound, control->turnovers,
+                    control->mach);
     const double mach =
         control->target * sqrt(control->steady_integral / control->steady_turnovers);
     return fabs(mach / control->target - 1.0) <= TOLERANCE ||

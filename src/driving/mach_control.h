@@ -39,8 +39,9 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
                                   struct stirred_means mean, double length, double correlation_time,
                                   double duration);
 
-/* Fails if the target cannot be held, or if the driving `has_ended` without having met it. */
+/* Fails if the target cannot be held, or if the driving `has_ended` without having met it. The
+ * run's length was chosen for the `planned_sound`, unless that is 0. */
 bool mach_control_judge(const struct mach_control *control, bool has_heat_sink, bool has_ended,
-                        struct error *error);
+                        double planned_sound, struct error *error);
 
 void mach_control_archive(struct mach_control *control, struct archive *archive);

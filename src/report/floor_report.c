@@ -35,6 +35,8 @@ static bool fail_past_limit(struct floor_shares shares, const struct stepper *st
         error_append(error, "; they last added the most");
         solution_append_place(solution, stepper->found.floored.cell, error);
     }
+    if (solution->scheme.is_single)
+        error_append(error, "; machine.precision = double has lower floors");
     error_append(error, "; to go on regardless, raise scheme.floor_limit from %g",
                  solution->config->scheme.floor_limit);
     return false;
@@ -54,9 +56,10 @@ bool floor_report_check(struct floor_alarm *alarm, const struct stepper *stepper
     if (most > NOTABLE_SHARE && !alarm->has_warned)
         comm_warn(
             "by t = %.6g floors have added %.2g of the mass and %.2g of the energy, so neither is "
-            "conserved; see the history's floor columns, and try a lower scheme.floor or "
-            "scheme.cfl",
-            solution->now.time, shares.mass, shares.energy);
+            "conserved; see the history's floor columns, and try %s",
+            solution->now.time, shares.mass, shares.energy,
+            solution->scheme.is_single ? "machine.precision = double, or a lower scheme.cfl"
+                                       : "a lower scheme.floor or scheme.cfl");
     *alarm =
         (struct floor_alarm){true, alarm->has_warned || most > NOTABLE_SHARE, stepper->floorings};
     return true;

@@ -11,25 +11,33 @@
 #define MOST_LOSS 0.1
 enum { MOST_HALVINGS = 20 };
 
-/* A later one is at most this share of the time since the onset. */
-#define GROWTH 0.2
+/* A later one is at most this share of the time since the onset. So gas with any cooling time keeps
+ * the second order for two of them. */
+#define GROWTH 0.05
 
-/* The least time in which sound crosses a cell, or 0 if the pressure is uniform and cannot push. */
+/* The least time in which sound crosses a cell, or 0 if the gas is uniform and cannot push. */
 static double crossing_time(const struct solution *solution)
 {
     const struct domain *domain = &solution->domain;
-    double least = INFINITY, most = 0.0, time = INFINITY;
+    double least[2] = {INFINITY, INFINITY}, most[2] = {0.0, 0.0}, time = INFINITY;
     for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
         double means[MAX_ROWS];
         storage_get_means(domain, solution->registers[0], cell, means);
         const struct lodestone_gas gas = gas_from_conserved(domain->scheme, means);
-        least = fmin(least, gas.pressure);
-        most = fmax(most, gas.pressure);
+        const double values[2] = {gas.pressure, gas.rho};
+        for (int n = 0; n < 2; n++) {
+            least[n] = fmin(least[n], values[n]);
+            most[n] = fmax(most[n], values[n]);
+        }
         time = fmin(time, domain->cell_size[cell] * sqrt(gas.rho / gas.pressure));
     }
     const double round_off = domain->scheme->is_single ? 1e-6 : 1e-12;
-    return comm_min_real(least) < (1.0 - round_off) * comm_max_real(most) ? comm_min_real(time)
-                                                                          : 0.0;
+    bool varies = false;
+    for (int n = 0; n < 2; n++) {
+        const double lowest = comm_min_real(least[n]), highest = comm_max_real(most[n]);
+        varies |= lowest < (1.0 - round_off) * highest;
+    }
+    return varies ? comm_min_real(time) : 0.0;
 }
 
 static bool loses_much(const struct solution *solution, const struct cooling *cooling)

@@ -1,4 +1,5 @@
 /* Drives turbulence with one kick at the end of each step. */
+#include "src/config/keys.h"
 #include "src/discrete/integrals.h"
 #include "src/discrete/storage.h"
 #include "src/driving/mach_control.h"
@@ -215,9 +216,12 @@ static bool may_go_on(const void *self, const struct solution *solution,
                       const struct step_reduction *found, struct error *error)
 {
     (void)found;
+    const bool has_ended = solution->now.time >= solution->config->time.end;
+    const bool counts_turnovers =
+        has_ended && key_applies(key_find("problem.turnovers"), solution->config);
     return mach_control_judge(&((const struct forcing *)self)->totals.control,
-                              has_heat_sink(solution),
-                              solution->now.time >= solution->config->time.end, error);
+                              has_heat_sink(solution), has_ended,
+                              counts_turnovers ? solution_sound_scale(solution) : 0.0, error);
 }
 
 static double work(const void *self)

@@ -396,11 +396,23 @@ def impulse_of_hot_slab(rate):
 def test_gas_that_starts_too_hot_pushes_only_until_it_has_cooled(run, ini, report, rate):
     kinetic = run(ini(HOT_SLAB), cooling__lambda=f"{rate} * T").history["kinetic"][-1]
     assert report("speed", (kinetic / impulse_of_hot_slab(rate)) ** 0.5) == pytest.approx(
-        1, abs=0.15
+        1, abs=0.03
     )
+
+
+@pytest.mark.parametrize("cells", [16, 64])
+def test_so_does_gas_whose_pressure_starts_uniform(run, ini, report, cells):
+    """The pressure decays at the rate (gamma - 1) rho 1e6, so its impulse is 1.5 / rho."""
+    file = ini("[problem] name = formula\npressure = 1e6\nrho = 1 + 0.5 * sin(2 * pi * x)")
+    keys = {"cooling__lambda": "1e6 * T", "cooling__min_temperature": 1, "time__end": 1e-3}
+    kinetic = run(file, mesh__cells=cells, **keys).history["kinetic"][-1]
+    phase = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    rho, slope = 1 + 0.5 * np.sin(phase), np.pi * np.cos(phase)
+    expected = np.mean(0.5 * rho * (1.5 * slope / rho**3) ** 2)
+    assert report("speed", (kinetic / expected) ** 0.5) == pytest.approx(1, abs=0.03)
 
 
 def test_so_does_gas_that_begins_to_cool_on_a_resume(run, resume, ini):
     warm = run(ini(HOT_SLAB), cooling__lambda="1e-3 * T", time__end=1e-8)
     cooled = resume(warm.directory, cooling__lambda="3e4 * T", time__end=0.01)
-    assert cooled.history["kinetic"][-1] == pytest.approx(impulse_of_hot_slab(3e4), rel=0.3)
+    assert cooled.history["kinetic"][-1] == pytest.approx(impulse_of_hot_slab(3e4), rel=0.06)

@@ -74,6 +74,16 @@ def test_a_mach_number_that_was_not_met_is_no_success(run, ini):
     assert reached == pytest.approx(result.history["mach_rms"][-40:].mean(), rel=0.03)
 
 
+def test_nor_is_a_run_that_cooling_has_left_too_short(run, resume, ini):
+    """The gas cools to a twentieth of its sound speed, so seven turnovers shrink as much."""
+    keys = {"mesh__cells": (8, 8), "physics__eos": "ideal", "driving__mach": 3}
+    keys |= {"cooling__lambda": "1e4 * sqrt(T)", "cooling__min_temperature": 0.6 / 20**2}
+    result = run(ini(STEADY), status=3, problem__turnovers=7, **keys)
+    assert "cooled to 0.05 of its first sound speed" in result.process.stderr
+    longer = resume(result.directory, time__end=25 * result.summary["time"])
+    assert late_mach(longer) == pytest.approx(3, rel=0.05)
+
+
 @FULL
 @pytest.mark.parametrize("mach", [0.5, 10])
 def test_the_spectra_are_those_of_a_fixed_power(run, ini, report, mach):
