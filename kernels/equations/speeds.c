@@ -5,7 +5,7 @@
 
 /* The waves of a cell count as faster by this many times the deviation of its density over the
  * mean, since its thinnest points carry them. */
-#define OF_UNEVENNESS ((real)0.3)
+#define OF_UNEVENNESS ((real)0.8)
 
 /* Even the fastest void keeps this share of its modes' rates. */
 #define LEAST_SHARE ((real)0.02)

@@ -22,6 +22,9 @@
 #define MOST_SLOWED_MASS 0.05
 #define MOST_SLOWED_ENERGY 0.2
 
+/* Slowing lowers scheme.speed_limit no further than this. */
+#define LEAST_SPEED_LIMIT 1.1
+
 double step_size_rate(const struct solution *solution, const struct step_reduction *found)
 {
     const double fastest = found->crossing_rate.value;
@@ -84,16 +87,21 @@ static struct step_limit limit_by_forces(const struct solution *solution, const 
                : size;
 }
 
-/* Gas that starts from rest may gain more in a step than it had, and that is no void. */
+/* Gas that starts from rest may gain more in a step than it had, and that is no void. Where the
+ * step passes over the fastest means, points that are far faster still would be unstable. */
 static void set_speed_limit(struct solution *solution, const struct step_reduction *found,
                             double length)
 {
     const struct config *config = solution->config;
     const double allowed =
         courant_step(config, length) * grid_cell_size(&config->grid, found->finest_level);
+    const double rate = step_size_rate(solution, found), usual = config->scheme.speed_limit;
+    const double factor =
+        rate < found->crossing_rate.value
+            ? fmax(usual * sqrt(rate / found->crossing_rate.value), fmin(usual, LEAST_SPEED_LIMIT))
+            : usual;
     solution_set_speed_limit(solution,
-                             config->scheme.speed_limit *
-                                 fmax(found->signal_speed.value, MOST_GAIN_BY_TERM * allowed));
+                             factor * fmax(found->signal_speed.value, MOST_GAIN_BY_TERM * allowed));
 }
 
 /* A steady force gives a gain that goes with the square of the length. */

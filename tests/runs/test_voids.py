@@ -42,7 +42,7 @@ def test_slowed_modes_are_stable(order, share):
 def test_turbulence_takes_fewer_steps_to_the_same_flow(run, report, settings):
     slowed, plain = pair(run, **SQUEEZED | settings)
     assert report("steps", slowed.summary["steps"] / plain.summary["steps"]) < 0.9
-    assert 0 < report("slowed", slowed.history["slowed_fraction"].max()) < 0.25
+    assert 0 < report("slowed", slowed.history["slowed_fraction"].max()) < 0.3
     assert not plain.history["slowed_fraction"].any()
     assert slowed.summary["floors"]["count"] == 0
     is_single = "machine__precision" in settings
@@ -61,6 +61,16 @@ def test_turbulence_takes_fewer_steps_to_the_same_flow(run, report, settings):
 def test_other_flows_have_no_slowed_cell(run, name, cells):
     keys = {"mesh__cells": cells, "output__history_interval": 0, "time__max_steps": 100}
     assert not run(name, **keys).history["slowed_fraction"].any()
+
+
+@pytest.mark.parametrize("solver", ["hlld", "hll"])
+def test_voids_in_a_fairly_strong_field_gain_no_speed_of_their_own(run, report, solver):
+    """An unstable void shows in the Mach number, which is weighted by volume."""
+    keys = {"problem__beta": 0.08, "driving__solenoidal": 0.2, "driving__k_max": 2}
+    keys |= {"driving__seed": 17, "driving__mach": 10, "problem__turnovers": 4}
+    result = run("turbulence_supersonic", scheme__riemann=solver, **SQUEEZED | keys)
+    assert result.history["slowed_fraction"][-20:].mean() > 0.1
+    assert report("highest Mach number", result.history["mach_rms"].max()) < 10.6
 
 
 def test_a_strong_mean_field_keeps_the_usual_step(run):
