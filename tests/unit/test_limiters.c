@@ -451,7 +451,7 @@ static double uneven_crossing_speed(const struct scheme *scheme, const struct pl
     double sum = 0.0, most = 0.0;
     for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
         const double signal = fabs(s.u[MOM_X + axis] / s.u[RHO]) +
-                              sqrt(speed2) * (1.0 + 0.3 * sqrt(variance) / s.u[RHO]);
+                              sqrt(speed2) * (1.0 + 0.8 * sqrt(variance) / s.u[RHO]);
         sum += signal;
         most = fmax(most, signal);
     }
