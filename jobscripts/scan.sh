@@ -10,7 +10,8 @@ set -euo pipefail
 # Slurm runs a copy of this script, from another directory.
 here=$(dirname "$(readlink -f "$0")")
 [[ -f $here/launch.sh ]] || here=jobscripts
-[[ -f $here/launch.sh ]] || here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*/jobscripts\)/.*|\1|p')
+[[ -f $here/launch.sh ]] || here=$(cd "${SLURM_SUBMIT_DIR:-.}" && realpath "$(scontrol show job "$SLURM_JOB_ID" |
+    sed -En 's|^ *Command=(.*/)?[a-z_]+\.sh.*|\1.|p' | tail -n 1)")
 scan=${3:?give a parameter file, an output directory and a file of overrides}
 
 listed=$(sed -E '1s/^\xef\xbb\xbf//; s/\r/\n/g' "$scan" |

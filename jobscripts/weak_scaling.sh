@@ -8,7 +8,8 @@ set -euo pipefail
 # Slurm runs a copy of this script, from another directory.
 here=$(dirname "$(readlink -f "$0")")
 [[ -f $here/launch.sh ]] || here=jobscripts
-[[ -f $here/launch.sh ]] || here=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*/jobscripts\)/.*|\1|p')
+[[ -f $here/launch.sh ]] || here=$(cd "${SLURM_SUBMIT_DIR:-.}" && realpath "$(scontrol show job "$SLURM_JOB_ID" |
+    sed -En 's|^ *Command=(.*/)?[a-z_]+\.sh.*|\1.|p' | tail -n 1)")
 # shellcheck source=jobscripts/launch.sh
 source "$here/launch.sh"
 : "${1:?give a parameter file}"

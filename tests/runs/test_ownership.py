@@ -55,7 +55,7 @@ def test_foreign_files_outlast_any_commands_and_kills(ini, tmp_path, seed):
     rng, file, directory = random.Random(seed), ini(VORTEX), tmp_path / "out"
     directory.mkdir()
     foreign, statuses = {}, []
-    for _ in range(16):
+    while len(statuses) < (16 if 0 in statuses else 64):
         taken = (directory / LEDGER).read_text() if (directory / LEDGER).exists() else ""
         last = {line.split()[0]: line.split()[1] for line in taken.splitlines()}
         path = directory / rng.choice(TEMPTING)
@@ -74,7 +74,8 @@ def test_foreign_files_outlast_any_commands_and_kills(ini, tmp_path, seed):
         assert {path: path.read_bytes() for path in foreign} == foreign, command
         if command[0] == "sample" and process.returncode == 0:
             foreign |= {p: p.read_bytes() for p in (command[2], command[2].with_suffix(".xdmf"))}
-        for path in [path for path in foreign if f"{path} is not as a run" in message]:
+        pleas = ("{} is not as a run", "{}: a file that is not the run's")
+        for path in [p for p in foreign if any(plea.format(p) in message for plea in pleas)]:
             path.unlink()  # as the message asks
             del foreign[path]
     assert 0 in statuses
