@@ -134,7 +134,7 @@ ALWAYS_INLINE void evaluate_lean_face(int axis, struct gathered cells, enum side
         UNROLLED_FOR (j, 2) {
             const real y = j ? slope : -slope;
             const vec even = base + y * t[2], odd = t[1] + y * t[mode_index(2, 1, 1, 0)];
-            trace->at[2 * j].row[row] = even - slope * odd;
+            trace->at[(ptrdiff_t)2 * j].row[row] = even - slope * odd;
             trace->at[2 * j + 1].row[row] = even + slope * odd;
             trace->bend[j].row[row] = bend[j];
             trace->variance[j].row[row] = t[1 + j] * t[1 + j] + bend[j] * bend[j];
@@ -152,8 +152,9 @@ static void project_lean_face(const struct lean_flux *restrict flux, const int *
         vec *modes = record + (ptrdiff_t)rows[row] * FACE_MODES;
         vec pair[2], along_x[2];
         UNROLLED_FOR (j, 2) {
-            pair[j] = flux->at[2 * j + 1].row[row] + flux->at[2 * j].row[row];
-            along_x[j] = flux->at[2 * j + 1].row[row] - flux->at[2 * j].row[row];
+            const struct point *two = flux->at + (ptrdiff_t)2 * j;
+            pair[j] = two[1].row[row] + two[0].row[row];
+            along_x[j] = two[1].row[row] - two[0].row[row];
         }
         const vec centre = flux->at[LEAN_CENTRE].row[row];
         const vec bends =
