@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Designs the integrators dg63 and dg74, and prints them as src/time/integrator.c has them.
+"""Designs the integrators dg63, dg83 and dg74, and prints them as src/time/integrator.c has them.
 
 Each takes the longest step that is stable for the spectrum of its order's basis, after Kubatko,
 Yeager and Ketcheson (2014). Unlike theirs, a stage mixes its input with only one earlier state,
 so that three registers suffice, or four at order 4.
 """
 
+import argparse
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +39,13 @@ class Design:
 
 DESIGNS = {
     "dg63": Design(3, 0.8, 0.2, 1.25, ((0, None), (1, None), (2, 0), (3, None), (4, 0), (5, 4))),
+    "dg83": Design(
+        3,
+        1.0,
+        0.15,
+        1.2,
+        ((0, None), (1, None), (2, 1), (3, 0), (4, None), (5, None), (6, 5), (7, 6)),
+    ),
     "dg74": Design(
         4,
         1.0,
@@ -50,7 +58,7 @@ DESIGNS = {
 
 def outline(design: Design) -> stability.Eigenvalues:
     """The outermost eigenvalues of flows in all directions, for a step of C = 1."""
-    flows = [((1.0,), 200), *((s, 12 if len(s) == 2 else 4) for s in stability.DIRECTIONS)]
+    flows = [((1.0,), 200), *((s, 24 if len(s) == 2 else 8) for s in stability.DIRECTIONS)]
     values = np.concatenate(
         [
             stability.eigenvalues(design.order, speeds, samples, design.top_rate)
@@ -85,7 +93,7 @@ def judge(design: Design, values: stability.Eigenvalues, x: Floats) -> tuple[Flo
     c = a.sum(axis=1)
     products = [c**0, c, c**2, a @ c, c**3, c * (a @ c), a @ c**2, a @ a @ c]
     errors = (np.array(products) @ b - EXACT)[: CONDITIONS[design.order]]
-    return errors, np.concatenate([1 - abs(growth) ** 2, margins, 1 - c])
+    return errors, np.concatenate([-np.log(0.1 + 0.9 * abs(growth) ** 2), margins, 1 - c])
 
 
 def optimise(design: Design, values: stability.Eigenvalues, start: Floats) -> Floats:
@@ -107,8 +115,10 @@ def optimise(design: Design, values: stability.Eigenvalues, start: Floats) -> Fl
 
 
 def main() -> None:
-    generator = np.random.default_rng(1)
-    for name, design in DESIGNS.items():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="+", choices=DESIGNS)
+    for name in parser.parse_args().names:
+        design, generator = DESIGNS[name], np.random.default_rng(1)
         values = outline(design)
         starts = generator.uniform(0.05, 0.4, (STARTS, 1 + 2 * len(design.mixes)))
         best = max((optimise(design, values, start) for start in starts), key=lambda x: x[0])

@@ -22,9 +22,17 @@ GROWTH_POLYNOMIALS = {
     "ssp43": [*TAYLOR[:4], 1 / 48],
     "rk4": [*TAYLOR, 0.0044777183],
     "dg63": [*TAYLOR[:4], 0.03540344316, 0.004390974662, 0.0002392157436],
+    "dg83": [
+        *TAYLOR[:4],
+        0.03795935283,
+        0.005880760995,
+        5.930210079e-4,
+        3.506364898e-5,
+        9.20708e-7,
+    ],
     "dg74": [*TAYLOR[:5], 0.007342181618, 0.0007969871098, 3.946194091e-05],
 }
-DIRECTIONS = [(1, 0.5), (1, 1), (1, 0.5, 0.5), (1, 1, 1)]
+DIRECTIONS = [(1, 0.5), (1, 1), (1, 0.5, 0.5), (1, 1, 0.5), (1, 1, 1)]
 
 
 def eigenvalues(
@@ -52,7 +60,7 @@ def eigenvalues(
 
 
 def longest_step(polynomial: list[float], values: Eigenvalues) -> float:
-    stable, unstable = 0.0, 4.0
+    stable, unstable = 0.0, 6.0
     for _ in range(20):
         step = (stable + unstable) / 2
         grows = np.abs(np.polyval(polynomial[::-1], step * values)).max() > 1 + 1e-5
@@ -60,14 +68,19 @@ def longest_step(polynomial: list[float], values: Eigenvalues) -> float:
     return stable
 
 
-def slowed_margin(order: int, dimensions: int, share: float) -> float:
+# By order and integrator: C, the overlap, and the limit of C at order 1; see src/settings/courant.c.
+SLOWED_SCHEMES = {
+    (2, "dg63"): (0.75 * 3.16, 0.28, 3.37),
+    (3, "dg63"): (0.9 * 2.72, 0.22, 3.37),
+    (3, "dg83"): (0.9 * 3.71, 0.15, 5.1),
+    (4, "dg74"): (0.9 * 2.46, 0.15, 3.45),
+}
+
+
+def slowed_margin(order: int, name: str, dimensions: int, share: float) -> float:
     """The stable step of cells whose higher modes have a `share` of their rate, over the step that
-    the solver gives them. The numbers are those of src/settings/courant.c."""
-    name, number, overlap, of_means = {
-        2: ("dg63", 0.75 * 3.16, 0.28, 3.37),
-        3: ("dg63", 0.9 * 2.72, 0.22, 3.37),
-        4: ("dg74", 0.9 * 2.46, 0.15, 3.45),
-    }[order]
+    the solver gives them."""
+    number, overlap, of_means = SLOWED_SCHEMES[order, name]
     usual = number / (2 * order - 1) / (1 + overlap * (dimensions - 1))
     means = usual * dimensions / (0.9 * of_means)
     values = eigenvalues(order, (1,) * dimensions, (60, 10, 4)[dimensions - 1], slowed=share)
@@ -88,11 +101,11 @@ def main() -> None:
             limit = step * (2 * order - 1)
             per_stage = limit / (len(polynomial) - 1)
             print(f"{order:5}  {name:10} {limit:6.3f} {per_stage:12.3f} {overlap:8.2f}")
-    print("\norder  least margin with slowed modes, in 1D, 2D and 3D")
-    for order in (2, 3, 4):
+    print("\norder  integrator  least margin with slowed modes, in 1D, 2D and 3D")
+    for order, name in SLOWED_SCHEMES:
         shares = (0.02, 0.08, 0.15, 0.25, 0.35, 0.5, 0.7)
-        margins = [min(slowed_margin(order, n, share) for share in shares) for n in (1, 2, 3)]
-        print(f"{order:5}", *(f"{margin:6.2f}" for margin in margins))
+        margins = [min(slowed_margin(order, name, n, s) for s in shares) for n in (1, 2, 3)]
+        print(f"{order:5}  {name:10}", *(f"{margin:6.2f}" for margin in margins))
 
 
 if __name__ == "__main__":

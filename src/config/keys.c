@@ -24,7 +24,7 @@ DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
 DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
 DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf", "hllc")
 DEFINE_CHOICES(limiters, "characteristic", "conserved", "none", "modal")
-DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43", "dg63", "dg74")
+DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43", "dg63", "dg83", "dg74")
 DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vorticity", "current",
                "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",

@@ -25,15 +25,18 @@ static const struct long_step {
     double overlap;
 } LONG_STEPS[] = {
     {2, INTEGRATOR_DG63, 0.28}, {3, INTEGRATOR_RK3, 0.3},   {3, INTEGRATOR_SSP43, 0.25},
-    {3, INTEGRATOR_DG63, 0.22}, {4, INTEGRATOR_RK4, 0.2},   {4, INTEGRATOR_DG74, 0.15},
-    {5, INTEGRATOR_RK4, 0.2},   {5, INTEGRATOR_DG74, 0.15},
+    {3, INTEGRATOR_DG63, 0.22}, {3, INTEGRATOR_DG83, 0.15}, {4, INTEGRATOR_RK4, 0.2},
+    {4, INTEGRATOR_DG74, 0.15}, {5, INTEGRATOR_RK4, 0.2},   {5, INTEGRATOR_DG74, 0.15},
 };
 
 /* Along one axis, in the order of enum integrator_name. */
 static const double STABLE[MAX_ORDER][INTEGRATOR_DG74] = {
-    {1.0, 1.0, 1.25, 2.19, 2.0, 3.37, 3.45},     {0.039, 1.0, 1.22, 1.98, 1.77, 3.16, 3.21},
-    {0.018, 0.59, 1.04, 1.72, 1.53, 2.72, 2.76}, {0.013, 0.38, 0.89, 1.5, 1.34, 2.39, 2.46},
-    {0.011, 0.29, 0.77, 1.34, 1.19, 2.12, 2.18}, {0.009, 0.25, 0.68, 1.21, 1.08, 1.91, 1.94},
+    {1.0, 1.0, 1.25, 2.19, 2.0, 3.37, 5.1, 3.45},
+    {0.039, 1.0, 1.22, 1.98, 1.77, 3.16, 4.36, 3.21},
+    {0.018, 0.59, 1.04, 1.72, 1.53, 2.72, 3.71, 2.76},
+    {0.013, 0.38, 0.89, 1.5, 1.34, 2.39, 3.33, 2.46},
+    {0.011, 0.29, 0.77, 1.34, 1.19, 2.12, 3.04, 2.18},
+    {0.009, 0.25, 0.68, 1.21, 1.08, 1.91, 2.77, 1.94},
 };
 
 static const struct long_step *long_step_of(const struct config *config)
@@ -85,13 +88,20 @@ static enum integrator_name papers_integrator(int64_t order)
     return order < 4 ? INTEGRATOR_RK1 + (int)order - 1 : INTEGRATOR_RK4;
 }
 
+/* The longer step of dg83 shows in the error of a smooth sound wave, but not in turbulence. With
+ * fewer axes it saves little. */
 enum integrator_name courant_best_integrator(const struct config *config)
 {
     static const enum integrator_name best[MAX_ORDER] = {INTEGRATOR_RK1,  INTEGRATOR_DG63,
                                                          INTEGRATOR_DG63, INTEGRATOR_DG74,
                                                          INTEGRATOR_DG74, INTEGRATOR_RK4};
     const int64_t order = config->scheme.order;
-    return isnan(config->scheme.cfl) ? best[order - 1] : papers_integrator(order);
+    if (!isnan(config->scheme.cfl))
+        return papers_integrator(order);
+    return order == 3 && config->mesh.cells.count == 3 && config_is_driven(config) &&
+                   !config->scheme.slow_top_modes
+               ? INTEGRATOR_DG83
+               : best[order - 1];
 }
 
 enum integrator_name courant_earlier_integrator(const struct config *config)

@@ -168,7 +168,8 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     if (failed(error) || !entries_read_overrides(entries, overrides, error))
         return false;
     const enum integrator_name own = stored->scheme.integrator;
-    if ((own == courant_best_integrator(stored) || own == courant_earlier_integrator(stored)) &&
+    if ((own == courant_best_integrator(stored) || own == courant_earlier_integrator(stored) ||
+         own == INTEGRATOR_DG63) &&
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
         is_changed(entries, "scheme.order", stored))
         entries_forget(entries, "scheme.integrator");

@@ -6,7 +6,7 @@
 
 #include "src/discrete/solution.h"
 
-enum { MAX_STAGES = 7 };
+enum { MAX_STAGES = 8 };
 
 /* target = u + base_weight (base - u) + step_weight dt L(u) */
 struct combination {

@@ -116,7 +116,16 @@ def test_cleaning_on_the_divergence_free_basis_converges(run):
 
 @pytest.mark.parametrize(
     ("integrator", "order"),
-    [("rk1", 1), ("rk2", 2), ("rk3", 3), ("ssp43", 3), ("rk4", 4), ("dg63", 3), ("dg74", 4)],
+    [
+        ("rk1", 1),
+        ("rk2", 2),
+        ("rk3", 3),
+        ("ssp43", 3),
+        ("rk4", 4),
+        ("dg63", 3),
+        ("dg83", 3),
+        ("dg74", 4),
+    ],
 )
 def test_integrators_have_their_order(run, integrator, order):
     """On one mesh, halving the step shrinks the change in the solution by 2^order.

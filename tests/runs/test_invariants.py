@@ -74,7 +74,7 @@ def test_driven_and_cooled_gas_keeps_its_mean_field(run, report, cells):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize("integrator", ["rk2", "rk3", "ssp43", "rk4", "dg63", "dg74"])
+@pytest.mark.parametrize("integrator", ["rk2", "rk3", "ssp43", "rk4", "dg63", "dg83", "dg74"])
 @pytest.mark.parametrize(
     "scheme", [{"scheme__limiter": "characteristic"}, {"scheme__mending_rounds": 0}], ids=str
 )
@@ -280,7 +280,14 @@ def test_the_step_follows_the_formula(run, ini, order, cells):
 @pytest.mark.parametrize("divergence", ["powell", "cleaning"])
 @pytest.mark.parametrize(
     ("order", "integrator"),
-    [*((n, "auto") for n in (2, 3, 4, 5)), (3, "rk3"), (3, "ssp43"), (3, "slowed"), (4, "rk4")],
+    [
+        *((n, "auto") for n in (2, 3, 4, 5)),
+        (3, "rk3"),
+        (3, "ssp43"),
+        (3, "dg83"),
+        (3, "slowed"),
+        (4, "rk4"),
+    ],
     ids=str,
 )
 @pytest.mark.parametrize(
@@ -291,6 +298,7 @@ def test_the_step_follows_the_formula(run, ini, order, cells):
         ((5, 5), (30, 0, 0)),
         ((4, 4), (2, 0, 0)),
         ((2, 2, 2), (0, 0, 0)),
+        ((2, 2, 2), (30, 30, 30)),
     ],
     ids=str,
 )

@@ -166,7 +166,7 @@ def test_faulty_arrays_are_named(run, tmp_path, arrays, status, message):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize("integrator", ["rk3", "ssp43", "rk4", "dg63", "dg74"])
+@pytest.mark.parametrize("integrator", ["rk3", "ssp43", "rk4", "dg63", "dg83", "dg74"])
 def test_sources_act_at_each_stages_own_time(run, probe, integrator):
     """Were the stages' times wrong, the heating would be of first order, and off by 1e-3."""
     settings = {"constants__heating": 2, "constants__decay": 3, "physics__scalars": 1}
@@ -174,7 +174,9 @@ def test_sources_act_at_each_stages_own_time(run, probe, integrator):
         probe, mesh__cells=8, time__end=0.3, scheme__integrator=integrator, **settings
     ).history
     t = history["time"]
-    bound = 1e-6 if integrator == "dg63" else 1e-8  # the others integrate f(t) to fourth order
+    bound = (
+        1e-6 if integrator in ("dg63", "dg83") else 1e-8
+    )  # the others integrate f(t) to fourth order
     assert history["thermal"] == pytest.approx(1.5 + 0.2 * np.sin(10 * t), abs=bound)
     assert history["scalar_1"] == pytest.approx(np.exp(-3 * t), rel=1e-6)
     assert history["moment"] == pytest.approx(history["thermal"] / 4.5 + t, rel=1e-12)

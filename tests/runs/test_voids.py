@@ -20,10 +20,10 @@ def later_mean(result, column):
     return table[column][len(table) // 2 :].mean()
 
 
-@pytest.mark.parametrize("order", [2, 3, 4])
+@pytest.mark.parametrize(("order", "integrator"), stability.SLOWED_SCHEMES)
 @pytest.mark.parametrize("share", [0.02, 0.15, 0.5])
-def test_slowed_modes_are_stable(order, share):
-    assert min(stability.slowed_margin(order, dimensions, share) for dimensions in (1, 3)) > 1
+def test_slowed_modes_are_stable(order, integrator, share):
+    assert min(stability.slowed_margin(order, integrator, n, share) for n in (1, 3)) > 1
 
 
 @pytest.mark.parametrize(
