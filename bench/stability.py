@@ -68,7 +68,7 @@ def longest_step(polynomial: list[float], values: Eigenvalues) -> float:
     return stable
 
 
-# By order and integrator: C, the overlap, and the limit of C at order 1; see src/settings/courant.c.
+# By order and integrator: C, the overlap, and the limit of C at order 1, as in courant.c.
 SLOWED_SCHEMES = {
     (2, "dg63"): (0.75 * 3.16, 0.28, 3.37),
     (3, "dg63"): (0.9 * 2.72, 0.22, 3.37),
