@@ -27,7 +27,6 @@ class Design:
     the base mixed with an Euler step from the input, whose C is at most `longest_euler`."""
 
     order: int
-    top_rate: float
     overlap: float
     longest_euler: float
     mixes: tuple[tuple[int, int | None], ...]
@@ -38,17 +37,15 @@ class Design:
 
 
 DESIGNS = {
-    "dg63": Design(3, 0.8, 0.2, 1.25, ((0, None), (1, None), (2, 0), (3, None), (4, 0), (5, 4))),
+    "dg63": Design(3, 0.22, 1.25, ((0, None), (1, None), (2, 0), (3, None), (4, 0), (5, 4))),
     "dg83": Design(
         3,
-        1.0,
         0.15,
         1.2,
         ((0, None), (1, None), (2, 1), (3, 0), (4, None), (5, None), (6, 5), (7, 6)),
     ),
     "dg74": Design(
         4,
-        1.0,
         0.15,
         1.25,
         ((0, None), (1, 0), (2, None), (3, 0), (3, 2), (4, None), (6, 0), (7, 5)),
@@ -61,7 +58,7 @@ def outline(design: Design) -> stability.Eigenvalues:
     flows = [((1.0,), 200), *((s, 24 if len(s) == 2 else 8) for s in stability.DIRECTIONS)]
     values = np.concatenate(
         [
-            stability.eigenvalues(design.order, speeds, samples, design.top_rate)
+            stability.eigenvalues(design.order, speeds, samples)
             / (1 + design.overlap * (sum(speeds) - 1))
             for speeds, samples in flows
         ]

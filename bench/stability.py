@@ -19,7 +19,6 @@ GROWTH_POLYNOMIALS = {
     "rk1": TAYLOR[:2],
     "rk2": TAYLOR[:3],
     "rk3": TAYLOR[:4],
-    "ssp43": [*TAYLOR[:4], 1 / 48],
     "rk4": [*TAYLOR, 0.0044777183],
     "dg63": [*TAYLOR[:4], 0.03540344316, 0.004390974662, 0.0002392157436],
     "dg83": [
@@ -36,7 +35,7 @@ DIRECTIONS = [(1, 0.5), (1, 1), (1, 0.5, 0.5), (1, 1, 0.5), (1, 1, 1)]
 
 
 def eigenvalues(
-    order: int, speeds: tuple[float, ...], samples: int, top_rate: float = 1.0, slowed: float = 1.0
+    order: int, speeds: tuple[float, ...], samples: int, slowed: float = 1.0
 ) -> Eigenvalues:
     """Of the upwind scheme, and of one whose flux damps faster than it advects, as LLF does."""
     degrees = np.arange(order)
@@ -54,7 +53,6 @@ def eigenvalues(
         operator += speed * line[:, modes[:, axis, None], modes[:, axis]] * on_one_line
     damping = (operator + operator.conj().transpose(0, 2, 1)) / 2
     both = np.concatenate([operator, 0.4 * damping + 0.6 * operator])
-    both *= np.where(modes.sum(axis=1) == order - 1, top_rate, 1.0)[:, None]
     both *= np.where(modes.sum(axis=1) > 0, slowed, 1.0)[:, None]
     return np.linalg.eigvals(both).ravel().astype(np.complex128)
 

@@ -121,7 +121,6 @@ struct scheme {
     double unit_of_row[MAX_ROWS];
 
     double axis_overlap; /* how much the slower axes add to the crossing rate */
-    double top_rate; /* the share of the fluxes' rate that the modes of the highest degree get */
 
     enum normal_field normal_field;
     enum outflow outflow;

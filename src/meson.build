@@ -193,6 +193,7 @@ core_sources = files(
   'settings/doubts.c',
   'settings/driving.c',
   'settings/grids.c',
+  'settings/migration.c',
   'settings/problem_section.c',
   'settings/read.c',
   'settings/refinement.c',

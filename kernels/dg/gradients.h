@@ -152,9 +152,9 @@ static void project_rows(const struct point *restrict values, int first, int end
 }
 
 static void add_volume_terms(const struct row_fluxes *fluxes, int rows, const vec *factor,
-                             real top_rate, vec *restrict rate)
+                             vec *restrict rate)
 {
-    const vec of_lower = *factor, of_top = top_rate * of_lower;
+    const vec scale = *factor;
     for (ptrdiff_t row = 0; row < rows; row++) {
         vec sum[MODES];
         UNROLLED_FOR (m, MODES)
@@ -167,6 +167,6 @@ static void add_volume_terms(const struct row_fluxes *fluxes, int rows, const ve
         }
         UNROLLED_FOR (m, MODES)
             if (m > 0)
-                rate[row * MODES + m] += (m < FLUX_MODES ? of_lower : of_top) * sum[m];
+                rate[row * MODES + m] += scale * sum[m];
     }
 }

@@ -64,7 +64,7 @@ static void carry(const struct scheme *scheme, const struct point *gas, const ve
     vec flux[MAX_DIMENSIONS * modes];
     shape_of(scheme)->project(values, dimensions, flux);
     shape_of(scheme)->sum_terms(&(struct row_fluxes){{flux, flux + modes, flux + 2 * modes}},
-                                records, record_row, 1, (real)scheme->top_rate, rate);
+                                records, record_row, 1, rate);
 }
 
 /* -p div v. A row that is 1 everywhere would have the rate -div v, with the jumps on the faces. */

@@ -34,7 +34,7 @@ static void evaluate_everywhere(const vec *restrict modes, vec *restrict values)
 
 /* A row's volume and face terms are summed in registers. */
 static void sum_terms(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
-                      int first_row, int rows, real top_rate, vec *restrict rate)
+                      int first_row, int rows, vec *restrict rate)
 {
     for (ptrdiff_t row = 0; row < rows; row++) {
         vec sum[MODES] = {0};
@@ -44,7 +44,7 @@ static void sum_terms(const struct row_fluxes *fluxes, const struct gathered rec
                            first_row + row, sum);
         }
         UNROLLED_FOR (m, MODES)
-            rate[row * MODES + m] = m < FLUX_MODES ? sum[m] : top_rate * sum[m];
+            rate[row * MODES + m] = sum[m];
     }
 }
 

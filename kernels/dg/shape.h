@@ -93,11 +93,11 @@ struct shape {
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */
     void (*sum_terms)(const struct row_fluxes *fluxes, const struct gathered records[MAX_FACES],
-                      int first_row, int rows, real top_rate, vec *rate);
+                      int first_row, int rows, vec *rate);
 
     /* Adds the volume terms of further fluxes, times a factor. Their modes lie a point apart. */
     void (*add_volume_terms)(const struct row_fluxes *fluxes, int rows, const vec *factor,
-                             real top_rate, vec *rate);
+                             vec *rate);
 
     /* Gives the modes below the highest degree, as [flux][mode]. Meanwhile it prefetches the batch
      * at `upcoming`. */

@@ -62,7 +62,7 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
                        : carried_row_diffuses(scheme, scalar))
             shape_of(scheme)->sum_terms(&(struct row_fluxes){{no_flux, no_flux, no_flux}}, records,
                                         scalar < 0 ? (int)row : scheme_flux_rows(scheme) + scalar,
-                                        1, (real)scheme->top_rate, rate + row * basis->modes);
+                                        1, rate + row * basis->modes);
     }
 }
 
@@ -97,7 +97,7 @@ ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool
     }
     const vec inverse_size = d->inverse_size;
     shape_of(scheme)->add_volume_terms(&of_row[MOM_X], SET_ROWS - 1, &inverse_size,
-                                       (real)scheme->top_rate, d->rate + MOM_X * modes);
+                                       d->rate + MOM_X * modes);
     for (enum heating n = 0; has_dissipation(scheme) && tally->heat && n < HEATINGS; n++)
         add_heat(scheme, n, heating[n] * inverse_size * inverse_size, tally);
 }
@@ -113,7 +113,7 @@ ALWAYS_INLINE void add_scalar(const struct diffusing *d, const struct site *s, i
     find_scalar_flux(scheme, s, term_of_carried_row(scheme, number), &d->gas, d->volume, &scalar);
     const struct row_fluxes flux = {
         {scalar.along[0]->row, scalar.along[1]->row, scalar.along[2]->row}};
-    shape_of(scheme)->add_volume_terms(&flux, 1, &inverse_size, (real)scheme->top_rate,
+    shape_of(scheme)->add_volume_terms(&flux, 1, &inverse_size,
                                        d->rate + row * scheme->basis.modes);
 }
 

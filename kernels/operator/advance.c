@@ -22,7 +22,7 @@ void batch_find_rate(const struct scheme *scheme, const struct stage_parameters 
     struct row_fluxes fluxes[MAX_GAS_ROWS];
     shape->project_fluxes(scheme, &nonlinear, weights, upcoming, modes);
     volume_fluxes_by_row(scheme, weights, modes, fluxes);
-    shape->sum_terms(fluxes, records, 0, scheme_flux_rows(scheme), (real)scheme->top_rate, rate);
+    shape->sum_terms(fluxes, records, 0, scheme_flux_rows(scheme), rate);
     divergence_finish_rate(scheme, now, weights, cells->cell_size, rate);
     if (scheme_carried_rows(scheme) > 0)
         scalars_rate(scheme, weights, records,

@@ -58,10 +58,7 @@ def differs(snapshot: Snapshot, parameters: dict[str, str], starts: tuple[str, .
 
 
 def is_coarser(table: Table, last: Table) -> bool:
-    """Tables from version 0.1.0 do not state their resolution, but a spectrum's length shows it."""
     stated = [name for name in ("side_cells", "order") if name in table and name in last]
-    if not stated:
-        return len(table["time"]) < len(last["time"])
     return any(table[name][0] < last[name][0] for name in stated)
 
 

@@ -20,7 +20,6 @@ enum integrator_name {
     INTEGRATOR_RK2,
     INTEGRATOR_RK3,
     INTEGRATOR_RK4,
-    INTEGRATOR_SSP43,
     INTEGRATOR_DG63,
     INTEGRATOR_DG83,
     INTEGRATOR_DG74,
@@ -107,7 +106,7 @@ struct config {
         double floor, floor_limit;
         enum integrator_name integrator;
         double cfl;
-        bool slow_top_modes, slow_voids;
+        bool slow_voids;
         double diffusive_cfl;
         int64_t super_stages;
     } scheme;
@@ -116,7 +115,6 @@ struct config {
         int64_t max_steps;
         double wall_limit;
         double min_step_ratio;
-        bool even_steps;
     } time;
     struct {
         int64_t levels;
@@ -243,12 +241,6 @@ static inline bool config_suits_dual_energy(const struct config *config)
 {
     return config->physics.eos == GAS_IDEAL && config->scheme.limiter == LIMITER_MODAL &&
            config->scheme.positivity && config->scheme.order > 1;
-}
-
-static inline bool config_can_slow_top_modes(const struct config *config)
-{
-    return isnan(config->scheme.cfl) && config->scheme.order == 3 &&
-           config->scheme.integrator == INTEGRATOR_DG63;
 }
 
 /* A number in scheme.cfl asks for that very step. In 2D voids last so long that slowed ones drain.

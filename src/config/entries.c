@@ -159,9 +159,34 @@ static struct entry *entry_to_set(struct entries *entries, char *name, const cha
     return NULL;
 }
 
+/* Every parameters.ini and snapshot of release 0.1.0 has these keys, or may have this value. The
+ * stored parameters of a run lose them; a user is told if that changes what was asked for. */
+static const struct retired {
+    const char *name, *value, *instead; /* `instead` is NULL if the value says what always holds */
+} RETIRED[] = {
+    {"time.even_steps", "true", NULL},
+    {"time.even_steps", "false", "the last steps before an output are always equal"},
+    {"scheme.slow_top_modes", "false", NULL},
+    {"scheme.slow_top_modes", "true", "scheme.integrator = dg83 gains nearly as much"},
+    {"scheme.integrator", "ssp43", "the default is faster"},
+};
+
+static const struct retired *find_retired(const char *name, const char *text)
+{
+    for (int n = 0; n < COUNT_OF(RETIRED); n++)
+        if (strcasecmp(name, RETIRED[n].name) == 0 && strcasecmp(text, RETIRED[n].value) == 0)
+            return &RETIRED[n];
+    return NULL;
+}
+
 static bool set(struct entries *entries, char *name, const char *text, const char *origin,
                 bool overrides_file, struct error *error)
 {
+    const struct retired *retired = find_retired(name, text);
+    if (retired)
+        return !retired->instead || (entries->is_stored && !overrides_file) ||
+               fail(error, STATUS_BAD_INPUT, "%s: remove %s = %s, which is gone; %s", origin, name,
+                    text, retired->instead);
     struct entry *entry = entry_to_set(entries, name, origin, error);
     if (!entry)
         return false;

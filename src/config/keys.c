@@ -24,7 +24,7 @@ DEFINE_CHOICES(normal_fields, "alfven", "arithmetic")
 DEFINE_CHOICES(cleaning_bases, "legendre", "divergence_free")
 DEFINE_CHOICES(riemann_solvers, "hlld", "hll", "llf", "hllc")
 DEFINE_CHOICES(limiters, "characteristic", "conserved", "none", "modal")
-DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "ssp43", "dg63", "dg83", "dg74")
+DEFINE_CHOICES(integrators, "auto", "rk1", "rk2", "rk3", "rk4", "dg63", "dg83", "dg74")
 DEFINE_CHOICES(driving_spectra, "parabolic", "band", "power_law")
 DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vorticity", "current",
                "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",
@@ -63,7 +63,6 @@ DEFINE_CONDITION(modal, c->scheme.limiter == LIMITER_MODAL, "scheme.limiter = mo
 DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
 DEFINE_CONDITION(dual, config_suits_dual_energy(c),
                  "an ideal gas, the modal limiter, scheme.positivity and order 2 or more")
-DEFINE_CONDITION(slowable, config_can_slow_top_modes(c), "scheme.cfl = auto, with dg63 at order 3")
 DEFINE_CONDITION(long_stepped, config_can_slow_voids(c),
                  "driving in 3D, and the default scheme at orders 2 to 4")
 DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
@@ -286,9 +285,6 @@ const struct key KEYS[] = {
     {KEY(scheme.slow_voids, KEY_SWITCH, "true",
          "In turbulence, slows the higher modes of a few voids, which would else set the step."),
      .needs = &long_stepped},
-    {KEY(scheme.slow_top_modes, KEY_SWITCH, "false",
-         "Slows the modes of the highest degree, for a longer step. It pays only where shocks set the error."),
-     .needs = &slowable},
     {KEY(scheme.diffusive_cfl, KEY_REAL, "0.8", "The share of the diffusive stability limit that a step uses; at most 1."),
      ABOVE_UP_TO(0, 10), .needs = &diffusing},
     {KEY(scheme.super_stages, KEY_INTEGER, "auto",
@@ -304,8 +300,6 @@ const struct key KEYS[] = {
     {KEY(time.min_step_ratio, KEY_REAL, "1e-6",
          "The run fails if the step falls below this share of the longest so far."),
      FROM_TO(0, 1)},
-    {KEY(time.even_steps, KEY_SWITCH, "true",
-         "The last steps before a snapshot, a grid or the end are equal; else one is cut short.")},
 
     {KEY(amr.levels, KEY_INTEGER, "0", "Levels of refinement above the base grid."), FROM_TO(0, MAX_LEVELS)},
     {KEY(amr.threshold, KEY_REAL, "0.03",

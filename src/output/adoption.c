@@ -5,8 +5,8 @@
 
 #include "src/files/files.h"
 #include "src/restart/header.h"
+#include "src/settings/migration.h"
 #include "src/settings/read.h"
-#include "src/settings/resume_overrides.h"
 
 /* What the directory's newest state says of its run. */
 struct testimony {
@@ -72,7 +72,7 @@ static void hear_states(const char *directory, result_list results, struct testi
 {
     char *given =
         start_of(directory, (struct result){.kind = RESULT_PARAMETERS}, MAX_PARAMETER_BYTES);
-    resume_read_stored(&heard->config, "", given, &(struct error){0});
+    migration_read_stored(&heard->config, "", given, &(struct error){0});
     without_directory(given);
     bool has_snapshot = false;
     for (const struct result *r = results.items; r < results.items + results.count; r++) {
@@ -90,7 +90,7 @@ static void hear_states(const char *directory, result_list results, struct testi
             streams.step[STREAM_HISTORY] > heard->streams.step[STREAM_HISTORY] ||
             streams.count[STREAM_SNAPSHOT] > heard->streams.count[STREAM_SNAPSHOT]) {
             config_free(&heard->config);
-            resume_read_stored(&heard->config, "", text, &(struct error){0});
+            migration_read_stored(&heard->config, "", text, &(struct error){0});
             heard->streams = streams;
         }
         heard->has_state = true;

@@ -7,7 +7,7 @@
 #include "src/base/comm.h"
 #include "src/files/commit.h"
 #include "src/files/table.h"
-#include "src/settings/resume_overrides.h"
+#include "src/settings/migration.h"
 
 const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS,
                                                         RESULT_BUDGET};
@@ -61,7 +61,7 @@ static table_row history_row(struct subject subject, const struct measures *meas
         *LIST_APPEND(row) = (struct column){"viscous_heating", measures->heat[HEATING_VISCOUS]};
     if (solution->config->physics.resistivity > 0.0)
         *LIST_APPEND(row) = (struct column){"ohmic_heating", measures->heat[HEATING_OHMIC]};
-    if (solution->config->scheme.slow_voids || !resume_was_begun_by_release(solution->config))
+    if (!migration_was_needed(solution->config))
         *LIST_APPEND(row) =
             (struct column){"slowed_fraction", (double)stepper->found.slowed_cells /
                                                    (double)solution->domain.mesh.total};

@@ -9,6 +9,7 @@
 #include "src/base/text.h"
 #include "src/config/differences.h"
 #include "src/config/keys.h"
+#include "src/settings/migration.h"
 #include "src/settings/resume_overrides.h"
 
 static bool matches(const char *pattern, const char *key)
@@ -96,7 +97,7 @@ static bool keeps_its_value(const struct difference *d, const struct config *wan
     const bool was_overridden = came_from_command_line(stored, d->key);
     if (key ? !wanted->is_given[key - KEYS] : was_overridden && !d->after)
         return was_overridden || matches("cooling.table_checksum", d->key) ||
-               resume_was_begun_by_release(stored);
+               migration_was_needed(stored);
     if (was_overridden && !came_from_command_line(wanted, d->key))
         fail(error, STATUS_BAD_INPUT,
              "a command line set %s = %.200s; give that again, or the file's value, on this one",

@@ -12,6 +12,7 @@
 #include "src/problems/own/plugin.h"
 #include "src/restart/side_file.h"
 #include "src/restart/validate.h"
+#include "src/settings/migration.h"
 #include "src/settings/resume_overrides.h"
 #include "src/settings/scheme.h"
 
@@ -36,7 +37,7 @@ bool restore_open(struct source *source, const char *path, struct error *error)
     if (is_read) {
         archive_share(&source->archive);
         parameters = comm_share_text(parameters);
-        if (resume_read_stored(&source->config, path, parameters, error))
+        if (migration_read_stored(&source->config, path, parameters, error))
             refuse_damage(source, validate_header(&source->header, &source->config), error);
     }
     free(parameters);

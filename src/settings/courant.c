@@ -13,10 +13,6 @@
 /* At order 2 a longer step lets scalars stray further than the local cure can mend. */
 #define SAFETY_AT_ORDER_2 0.75
 
-/* The rate of the modes of the highest degree, where they are slowed, and the limit then. */
-#define SLOWED_TOP_RATE 0.8
-#define SLOWED_LIMIT 3.2
-
 /* What bench/stability.py finds. A mode of high degree along one axis has a low degree along the
  * others, so the axes' speeds do not simply add. Other schemes keep the paper's step. */
 static const struct long_step {
@@ -24,19 +20,16 @@ static const struct long_step {
     enum integrator_name integrator;
     double overlap;
 } LONG_STEPS[] = {
-    {2, INTEGRATOR_DG63, 0.28}, {3, INTEGRATOR_RK3, 0.3},   {3, INTEGRATOR_SSP43, 0.25},
-    {3, INTEGRATOR_DG63, 0.22}, {3, INTEGRATOR_DG83, 0.15}, {4, INTEGRATOR_RK4, 0.2},
-    {4, INTEGRATOR_DG74, 0.15}, {5, INTEGRATOR_RK4, 0.2},   {5, INTEGRATOR_DG74, 0.15},
+    {2, INTEGRATOR_DG63, 0.28}, {3, INTEGRATOR_RK3, 0.3},   {3, INTEGRATOR_DG63, 0.22},
+    {3, INTEGRATOR_DG83, 0.15}, {4, INTEGRATOR_RK4, 0.2},   {4, INTEGRATOR_DG74, 0.15},
+    {5, INTEGRATOR_RK4, 0.2},   {5, INTEGRATOR_DG74, 0.15},
 };
 
 /* Along one axis, in the order of enum integrator_name. */
 static const double STABLE[MAX_ORDER][INTEGRATOR_DG74] = {
-    {1.0, 1.0, 1.25, 2.19, 2.0, 3.37, 5.1, 3.45},
-    {0.039, 1.0, 1.22, 1.98, 1.77, 3.16, 4.36, 3.21},
-    {0.018, 0.59, 1.04, 1.72, 1.53, 2.72, 3.71, 2.76},
-    {0.013, 0.38, 0.89, 1.5, 1.34, 2.39, 3.33, 2.46},
-    {0.011, 0.29, 0.77, 1.34, 1.19, 2.12, 3.04, 2.18},
-    {0.009, 0.25, 0.68, 1.21, 1.08, 1.91, 2.77, 1.94},
+    {1.0, 1.0, 1.25, 2.19, 3.37, 5.1, 3.45},     {0.039, 1.0, 1.22, 1.98, 3.16, 4.36, 3.21},
+    {0.018, 0.59, 1.04, 1.72, 2.72, 3.71, 2.76}, {0.013, 0.38, 0.89, 1.5, 2.39, 3.33, 2.46},
+    {0.011, 0.29, 0.77, 1.34, 2.12, 3.04, 2.18}, {0.009, 0.25, 0.68, 1.21, 1.91, 2.77, 1.94},
 };
 
 static const struct long_step *long_step_of(const struct config *config)
@@ -48,16 +41,8 @@ static const struct long_step *long_step_of(const struct config *config)
     return NULL;
 }
 
-double courant_top_rate(const struct config *config)
-{
-    return config->scheme.slow_top_modes && config_can_slow_top_modes(config) ? SLOWED_TOP_RATE
-                                                                              : 1.0;
-}
-
 double courant_stability_limit(const struct config *config)
 {
-    if (courant_top_rate(config) < 1.0)
-        return SLOWED_LIMIT;
     return STABLE[config->scheme.order - 1][config->scheme.integrator - INTEGRATOR_RK1];
 }
 
@@ -98,16 +83,9 @@ enum integrator_name courant_best_integrator(const struct config *config)
     const int64_t order = config->scheme.order;
     if (!isnan(config->scheme.cfl))
         return papers_integrator(order);
-    return order == 3 && config->mesh.cells.count == 3 && config_is_driven(config) &&
-                   !config->scheme.slow_top_modes
+    return order == 3 && config->mesh.cells.count == 3 && config_is_driven(config)
                ? INTEGRATOR_DG83
                : best[order - 1];
-}
-
-enum integrator_name courant_earlier_integrator(const struct config *config)
-{
-    const bool had_own = isnan(config->scheme.cfl) && config->scheme.order == 3;
-    return had_own ? INTEGRATOR_SSP43 : papers_integrator(config->scheme.order);
 }
 
 double courant_step(const struct config *config, double crossing_rate)

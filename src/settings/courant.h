@@ -23,12 +23,6 @@ bool courant_has_stable_step(const struct config *config);
 /* What scheme.integrator = auto stands for. */
 enum integrator_name courant_best_integrator(const struct config *config);
 
-/* What it stands for in files from before dg63 and dg74. */
-enum integrator_name courant_earlier_integrator(const struct config *config);
-
-/* The share of their rate that the fluxes give to the modes of the highest degree. */
-double courant_top_rate(const struct config *config);
-
 /* The step that the Courant condition allows for the fastest `crossing_rate`. */
 double courant_step(const struct config *config, double crossing_rate);
 

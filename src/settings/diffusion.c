@@ -20,7 +20,7 @@ static const double FASTEST[SPECTRA][MAX_DIMENSIONS][MAX_ORDER - 1] = {
 };
 
 /* The longest stable step of du/dt = -u, in the order of enum integrator_name. */
-static const double DECAY_LIMIT[INTEGRATOR_DG74] = {2.0, 2.0, 2.51, 5.33, 5.14, 7.18, 10.5, 7.13};
+static const double DECAY_LIMIT[INTEGRATOR_DG74] = {2.0, 2.0, 2.51, 5.33, 7.18, 10.5, 7.13};
 
 /* A super-step damps the fastest modes too slowly. So those of the initial state die in short
  * steps: the first is a share of the usual stages' limit, and each is at most this much longer. */

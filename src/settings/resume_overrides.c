@@ -29,43 +29,6 @@ static const struct {
 /* If one of these has the value that auto would give, it follows the keys that it came from. */
 static const char *const FOLLOWERS[] = {"amr.interval", "amr.box_level"};
 
-#define BEGUN_BY_RELEASE                                                                           \
-    "# Release 0.1.0 began this run, with the scheme and the defaults of its day.\n"
-
-bool resume_was_begun_by_release(const struct config *config)
-{
-    return config->earlier && strstr(config->earlier, BEGUN_BY_RELEASE);
-}
-
-bool resume_read_stored(struct config *stored, const char *name, const char *text,
-                        struct error *error)
-{
-    *stored = (struct config){0};
-    struct entries entries = {.file = name, .is_stored = true};
-    if (entries_read_file(&entries, text, error))
-        resolve_entries(stored, &entries, error);
-    /* A file without these keys goes on with the scheme of its day. */
-    if (!entries_have(&entries, "time.even_steps"))
-        stored->time.even_steps = false;
-    if (grid_has_open_side(&stored->grid) && !entries_have(&entries, "scheme.outflow"))
-        stored->scheme.outflow = OUTFLOW_COPY;
-    if (!entries_have(&entries, "scheme.slow_voids"))
-        stored->scheme.slow_voids = false;
-    if (!entries_have(&entries, "scheme.linear_faces"))
-        stored->scheme.linear_faces = false;
-    if (!failed(error) && !entries_have(&entries, "driving.anisotropic")) {
-        stored->earlier = copy_text(BEGUN_BY_RELEASE);
-        stored->driving.anisotropic = config_is_driven(stored) && !stored->driving.is_isotropic;
-        if (*stored->cooling.table && config_has_units(stored) &&
-            stored->cooling.densities == DENSITIES_AUTO)
-            stored->cooling.densities = DENSITIES_PARTICLES;
-    } else if (strstr(text, "\n#")) {
-        stored->earlier = copy_text(strstr(text, "\n#") + 1);
-    }
-    entries_free(&entries);
-    return !failed(error);
-}
-
 static bool is_automatic(const char *name, const char *stored_text)
 {
     struct entries entries = {.file = ""};
@@ -154,7 +117,7 @@ static bool is_changed(const struct entries *entries, const char *name, const st
     return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
 }
 
-/* An integrator that auto gives, or once gave, follows the order. */
+/* An integrator that auto gives, with or without driving, follows the order. */
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -168,8 +131,7 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     if (failed(error) || !entries_read_overrides(entries, overrides, error))
         return false;
     const enum integrator_name own = stored->scheme.integrator;
-    if ((own == courant_best_integrator(stored) || own == courant_earlier_integrator(stored) ||
-         own == INTEGRATOR_DG63) &&
+    if ((own == courant_best_integrator(stored) || own == INTEGRATOR_DG63) &&
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
         is_changed(entries, "scheme.order", stored))
         entries_forget(entries, "scheme.integrator");

@@ -3,13 +3,6 @@
 
 #include "src/config/config.h"
 
-/* Such a run has the defaults and the columns of that day. */
-bool resume_was_begun_by_release(const struct config *config);
-
-/* The parameters as the file `name` holds them, whether or not this CPU can run them. */
-bool resume_read_stored(struct config *stored, const char *name, const char *text,
-                        struct error *error);
-
 /* Refuses by name what cannot change. Results go to `directory`, unless an override says otherwise.
  * Call config_free even after a failure. */
 bool resume_overrides_apply(struct config *config, const struct config *stored, const char *name,

@@ -25,7 +25,6 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
                           : (struct eos){config->physics.gamma, 0.0},
         .is_single = config->machine.precision == PRECISION_SINGLE,
         .axis_overlap = courant_of(config).overlap,
-        .top_rate = courant_top_rate(config),
         .normal_field = config->scheme.normal_field,
         .outflow = config->scheme.outflow,
         .diffuses = config_diffuses(config),

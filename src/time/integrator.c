@@ -31,13 +31,6 @@ static const struct integrator integrators[] = {
                 {2, 2, RK4_FROM_2 / RK4_EARLY, 0.063692468666290 / RK4_EARLY}}},
         {3, 1, {{1, 2, RK4_EARLY, 0.226007483236906}}},
     }},
-    /* Kraaijevanger (1991). The extra stage more than pays for itself in a longer step. */
-    [INTEGRATOR_SSP43] = {.stages = 4, .registers = 3, {
-        {0, 1, {{1, 0, 0.0, 0.5}}},
-        {1, 1, {{2, 0, 0.0, 0.5}}},
-        {2, 1, {{1, 0, 2.0 / 3.0, 1.0 / 6.0}}},
-        {1, 1, {{2, 0, 0.0, 0.5}}},
-    }},
     /* Designed by bench/integrators.py, for the spectrum of this basis. */
     [INTEGRATOR_DG63] = {.stages = 6, .registers = 3, {
         {0, 1, {{1, 0, 0.0, 0.3895136330676641}}},

@@ -224,7 +224,7 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
     const double time = solution->now.time, remaining = taking->until - time;
     const bool arrives = time + taking->allowed.length >= taking->until;
     const double steps = ceil(remaining / taking->allowed.length);
-    const bool is_evened = solution->config->time.even_steps && steps <= MOST_EVEN_STEPS;
+    const bool is_evened = steps <= MOST_EVEN_STEPS;
     const double length = way.share * (arrives     ? remaining
                                        : is_evened ? remaining / steps
                                                    : taking->allowed.length);

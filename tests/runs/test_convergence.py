@@ -120,7 +120,6 @@ def test_cleaning_on_the_divergence_free_basis_converges(run):
         ("rk1", 1),
         ("rk2", 2),
         ("rk3", 3),
-        ("ssp43", 3),
         ("rk4", 4),
         ("dg63", 3),
         ("dg83", 3),

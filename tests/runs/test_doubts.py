@@ -194,13 +194,10 @@ def test_a_plugin_in_exact_equilibrium_is_not_stiff(run, sources):
     assert balanced.summary["steps"] == run(sources, constants__speed=1).summary["steps"]
 
 
-@pytest.mark.parametrize("even", [True, False])
-def test_no_sliver_of_a_step_comes_before_a_snapshot(run, even):
+def test_no_sliver_of_a_step_comes_before_a_snapshot(run):
     settings = {"output__snapshot_interval": 0.11, "output__history_interval": 0, "time__end": 0.55}
-    steps = run("alfven_2d", mesh__cells=(16, 16), time__even_steps=even, **settings).history["dt"][
-        1:
-    ]
-    assert (steps.min() > 0.95 * steps.max()) == even
+    steps = run("alfven_2d", mesh__cells=(16, 16), **settings).history["dt"][1:]
+    assert steps.min() > 0.95 * steps.max()
 
 
 @pytest.mark.full

@@ -317,3 +317,24 @@ def test_a_default_that_is_written_out_changes_nothing(name):
     plain = resolved()
     keys = [key for key in plain if key.startswith(("scheme.", "driving.", "cooling.", "amr."))]
     assert [key for key in keys if resolved(f"{key}={plain[key]}") != plain] == []
+
+
+@pytest.mark.parametrize(
+    ("key", "kept", "gone"),
+    [
+        ("time__even_steps", "true", "false"),
+        ("scheme__slow_top_modes", "false", "true"),
+        ("scheme__integrator", "auto", "ssp43"),
+    ],
+)
+def test_a_retired_setting_is_refused_only_if_it_asks_for_something(run, resume, key, kept, gone):
+    small = {"mesh__cells": 8, "time__max_steps": 2}
+    plain = run("brio_wu", **small)
+    assert run("brio_wu", **{key: kept}, **small).last.is_identical_to(plain.last)
+    assert f"= {gone}, which is gone" in run("brio_wu", status=2, **{key: gone}).process.stderr
+    section, name = key.split("__")
+    text = re.sub(rf"(?m)^{name} = .*\n", "", plain.first.parameters)
+    with h5py.File(plain.snapshots[0], "r+") as file:
+        del file["parameters"]
+        file["parameters"] = text.replace(f"[{section}]", f"[{section}]\n{name} = {gone}")
+    assert resume(plain.snapshots[0], elsewhere=True).last.is_identical_to(plain.last)

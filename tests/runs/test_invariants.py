@@ -74,7 +74,7 @@ def test_driven_and_cooled_gas_keeps_its_mean_field(run, report, cells):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize("integrator", ["rk2", "rk3", "ssp43", "rk4", "dg63", "dg83", "dg74"])
+@pytest.mark.parametrize("integrator", ["rk2", "rk3", "rk4", "dg63", "dg83", "dg74"])
 @pytest.mark.parametrize(
     "scheme", [{"scheme__limiter": "characteristic"}, {"scheme__mending_rounds": 0}], ids=str
 )
@@ -283,9 +283,7 @@ def test_the_step_follows_the_formula(run, ini, order, cells):
     [
         *((n, "auto") for n in (2, 3, 4, 5)),
         (3, "rk3"),
-        (3, "ssp43"),
         (3, "dg83"),
-        (3, "slowed"),
         (4, "rk4"),
     ],
     ids=str,
@@ -310,8 +308,6 @@ def test_the_automatic_step_is_stable_without_limiters(
     state = f"rho = 1 + {noise}\nv_x = {noise}\nb_x = {noise}\nb_z = 0.1 + {noise}"
     file = ini(f"[problem] name = formula\n{state}")
     scheme = {"order": order, "integrator": integrator, "divergence": divergence, "limiter": "none"}
-    if integrator == "slowed":
-        scheme |= {"integrator": "auto", "slow_top_modes": True}
     settings = {f"scheme__{key}": value for key, value in scheme.items()}
     settings |= {"problem__bulk_velocity": flow, "time__end": 99, "time__max_steps": 300}
     result = run(file, mesh__cells=cells, scheme__retries=0, scheme__positivity=False, **settings)

@@ -31,8 +31,8 @@ cells = 16 16
 
 @pytest.mark.short
 def test_formulas_repeat_a_built_in_problem(run, ini):
-    own = run(ini(ORSZAG_TANG), threads=2, time__max_steps=3, time__even_steps=False)
-    built_in = run("orszag_tang", mesh__cells=(16, 16), time__max_steps=3, time__even_steps=False)
+    own = run(ini(ORSZAG_TANG), threads=2, time__max_steps=3, time__end=9)
+    built_in = run("orszag_tang", mesh__cells=(16, 16), time__max_steps=3, time__end=9)
     assert np.abs(own.last.weights - built_in.last.weights).max() < 1e-11
     assert "divergence" not in own.process.stderr
     assert run(own.directory / "parameters.ini").last.is_identical_to(own.last)
@@ -166,7 +166,7 @@ def test_faulty_arrays_are_named(run, tmp_path, arrays, status, message):
 
 
 @pytest.mark.short
-@pytest.mark.parametrize("integrator", ["rk3", "ssp43", "rk4", "dg63", "dg83", "dg74"])
+@pytest.mark.parametrize("integrator", ["rk3", "rk4", "dg63", "dg83", "dg74"])
 def test_sources_act_at_each_stages_own_time(run, probe, integrator):
     """Were the stages' times wrong, the heating would be of first order, and off by 1e-3."""
     settings = {"constants__heating": 2, "constants__decay": 3, "physics__scalars": 1}

@@ -12,7 +12,6 @@ static struct scheme scheme_of_case(bool cleans, bool isothermal, int scalars)
         .divergence = cleans ? DIVERGENCE_CLEANING : DIVERGENCE_POWELL,
         .solenoidal = !cleans,
         .axis_overlap = 0.25,
-        .top_rate = scalars == 1 ? 0.8 : 1.0,
         .jump_damping = 0.5,
         .cleaning_upwinding = 0.3,
         .slope_threshold = 5.0,

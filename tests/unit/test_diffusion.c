@@ -270,11 +270,8 @@ static void check_rates(struct kernel_case *c)
             double plain_heat[HEATINGS] = {0};
             const struct plain_cell plain = plain_rate(c, lane, plain_heat);
             const struct plain_cell found = cell_of(c, rates.w, lane);
-            for (int w = 0; w < c->layout.cell_size; w++) {
-                const bool is_top = w % scheme->basis.modes >= scheme->basis.divergence_modes;
-                assert_near(found.w[w], (is_top ? scheme->top_rate : 1.0) * plain.w[w] / CELL_SIZE,
-                            1e-11);
-            }
+            for (int w = 0; w < c->layout.cell_size; w++)
+                assert_near(found.w[w], plain.w[w] / CELL_SIZE, 1e-11);
             for (int n = 0; trial != CONDUCTION && trial != SCALAR_DIFFUSION && n < HEATINGS; n++)
                 assert_near(heat[n * c->layout.lanes + lane], plain_heat[n], 1e-10);
         }

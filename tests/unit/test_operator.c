@@ -244,12 +244,8 @@ static struct plain_cell plain_rate(const struct kernel_case *c, int lane)
                             : powell_between(scheme, s->own, s->solved.state),
                         -jump * s->weight, s->xi, -1, &rate);
     }
-    for (int w = 0; w < c->layout.cell_size; w++) {
-        const int *degree = scheme->basis.degree[w % scheme->basis.modes];
-        const int total = degree[0] + degree[1] + degree[2];
-        const bool is_top = total > 0 && total == scheme->basis.order - 1;
-        rate.w[w] = (is_top ? scheme->top_rate : 1.0) * rate.w[w] + sources.w[w];
-    }
+    for (int w = 0; w < c->layout.cell_size; w++)
+        rate.w[w] += sources.w[w];
     return rate;
 }
 
@@ -338,7 +334,6 @@ static void check_dual_stage(struct kernel_case *c)
     static struct batch expected;
     if (!use_dual_energy(c))
         return;
-    c->scheme.top_rate = 1.0;
     fill_surroundings(c, true);
     expect_stage(c, &expected);
     compare_stage(c, &expected);
