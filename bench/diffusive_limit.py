@@ -19,7 +19,7 @@ UNIT = np.eye(3)
 SAME = np.einsum("ab,jk->ajbk", UNIT, UNIT)
 SWAPPED = np.einsum("ak,jb->ajbk", UNIT, UNIT)
 TRACE = np.einsum("aj,bk->ajbk", UNIT, UNIT)
-TERMS = {  # with the penalties of src/settings/diffusion.c, at order 2 and above it
+TERMS = {  # with the penalties of src/physics/diffusion/stability.c, at order 2 and above it
     "scalar": (SAME[:, :1, :, :1], (1.5, 1.5)),
     "viscosity": (SAME + SWAPPED - 2 / 3 * TRACE, (2.5, 2.0)),
     "resistivity": (SAME - SWAPPED + TRACE, (3.5, 2.0)),

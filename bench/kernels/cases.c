@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "src/sweep/neighbour_means.h"
+#include "src/dg/sweep/neighbour_means.h"
 
 /* One batch, as the kernels take it. */
 struct work {
@@ -194,7 +194,7 @@ static void driving(struct fixture *fixture, int64_t batch)
     const struct work w = work_of(fixture, batch);
     struct force force = {.weight = {1e-12, 1e-12}};
     for (int parity = 0; parity < 2; parity++)
-        force.pattern[parity] = forcing_modes_of_batch(&fixture->modes, w.domain, batch, parity);
+        force.pattern[parity] = forcing_modes_of_batch(&fixture->modes, batch, parity);
     double moments[FORCE_MOMENTS][MAX_LANES];
     w.kernels->weigh_force(w.scheme, w.weights, &force, (double[3]){0}, moments);
     w.kernels->kick(w.scheme, w.weights, &force);

@@ -1,9 +1,9 @@
 /* What is timed: the production kernels, on the cells of a real solver. */
 #pragma once
 
-#include "src/run/run.h"
-#include "src/terms/cooling_curve.h"
-#include "src/terms/forcing_modes.h"
+#include "src/app/run/run.h"
+#include "src/physics/cooling/sampled_curve.h"
+#include "src/physics/driving/forcing_modes.h"
 
 /* A solver with a smooth periodic state, and room for what the kernels write. */
 struct fixture {

@@ -7,13 +7,13 @@
 #include "bench/kernels/cases.h"
 #include "bench/kernels/flops.h"
 #include "bench/kernels/shim.h"
-#include "src/base/comm.h"
-#include "src/base/text.h"
-#include "src/machine/machine.h"
-#include "src/machine/markers.h"
-#include "src/machine/phases.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
+#include "src/app/run/run.h"
+#include "src/params/sections/read.h"
+#include "src/util/comm.h"
+#include "src/util/machine/machine.h"
+#include "src/util/machine/markers.h"
+#include "src/util/machine/phases.h"
+#include "src/util/text.h"
 
 /* The state of a whole stage. With its other registers, it exceeds any one core's caches. */
 #define STAGE_BYTES 48e6
@@ -51,6 +51,7 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
     if (config_is_driven(&fixture->config)) {
         struct ornstein_uhlenbeck process;
         ornstein_uhlenbeck_init(&process, &fixture->config, 0.0, 1.0);
+        fixture->modes = forcing_modes_add(&run->solution);
         forcing_modes_update(&fixture->modes, &run->solution.domain, &process);
         ornstein_uhlenbeck_free(&process);
     }
@@ -64,7 +65,6 @@ static struct fixture *fixture_of(const struct benchmark *b, int cells)
 
 static void fixture_free(struct fixture *fixture)
 {
-    forcing_modes_clear(&fixture->modes);
     cooling_curve_free(&fixture->curve);
     run_free(&fixture->run);
     config_free(&fixture->config);

@@ -15,13 +15,13 @@
 #include <time.h>
 
 #include "bench/scale/stand_in.h"
-#include "src/base/comm.h"
-#include "src/base/text.h"
-#include "src/cli/evolve.h"
-#include "src/output/spectra.h"
-#include "src/report/progress_file.h"
-#include "src/sweep/sweep.h"
+#include "src/app/evolve.h"
+#include "src/app/log/progress_file.h"
+#include "src/dg/sweep/sweep.h"
+#include "src/io/spectra.h"
 #include "src/time/stage.h"
+#include "src/util/comm.h"
+#include "src/util/text.h"
 
 enum { YARDSTICK_CELLS = 4, YARDSTICK_SWEEPS = 4, CACHE_BYTES = 128 << 20, LARGE_REQUEST = 2048 };
 

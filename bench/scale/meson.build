@@ -19,7 +19,7 @@ if simgrid.found()
     'lodestone-simulated',
     core_sources + cli_sources + files('bursts.c', 'stand_in.c'),
     c_args: [
-      each_term,
+      each_physics,
       '-I' + simgrid.get_variable('prefix') / 'include' / 'smpi',
       '-DSMPI_NO_OVERRIDE_MALLOC',
       '-include',

@@ -9,8 +9,8 @@
 #include <string.h>
 
 #include "bench/scale/stand_in.h"
-#include "src/base/comm.h"
-#include "src/machine/machine.h"
+#include "src/util/comm.h"
+#include "src/util/machine/machine.h"
 
 enum { TIMED_STEPS = 9 };
 
@@ -81,8 +81,8 @@ static void print_rank(struct stand_in *trial, int64_t memory, struct stand_in *
     const struct domain *domain = &solution->domain;
     const struct halo_parcels parcels = domain_parcels(domain);
     int64_t jobs = 0, early_jobs = 0, early_batches = 0;
-    for (const struct block *b = domain->blocks.items;
-         b < domain->blocks.items + domain->blocks.count; b++) {
+    for (const struct block *b = domain->plan.blocks.items;
+         b < domain->plan.blocks.items + domain->plan.blocks.count; b++) {
         jobs += b->jobs.count;
         early_jobs += b->early_jobs;
         early_batches += b->early_turns;
@@ -96,7 +96,7 @@ static void print_rank(struct stand_in *trial, int64_t memory, struct stand_in *
     print_figure("neighbours", domain->halo.peers.count);
     print_figure("links", domain->neighbours.links.count);
     print_figure("stages", integrator_named(solution->config->scheme.integrator)->stages);
-    print_figure("bytes_per_stage", domain->ghost_places.sent.count * parcels.bytes);
+    print_figure("bytes_per_stage", domain->plan.ghost_places.sent.count * parcels.bytes);
     print_figure("memory_bytes", memory);
     print_figure("lone_cells", lone->run.solution.domain.mesh.count);
     fputs(", \"rounds\": [", stdout);

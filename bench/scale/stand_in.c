@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/abort.h"
-#include "src/run/initial.h"
-#include "src/settings/read.h"
+#include "src/app/run/initial.h"
+#include "src/params/sections/read.h"
+#include "src/util/abort.h"
 
 struct stand_in *stand_in_new(int cells, int rank, int ranks)
 {

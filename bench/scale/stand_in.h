@@ -1,7 +1,7 @@
 /* One rank of a periodic run of turbulence, made without the others. */
 #pragma once
 
-#include "src/run/run.h"
+#include "src/app/run/run.h"
 
 struct stand_in {
     struct config config;

@@ -1,7 +1,7 @@
 /* A term to copy: a linear drag, dv/dt = -v / physics.drag_time. What the flow loses becomes heat.
  * docs/architecture.md says how to build it in. */
-#include "src/discrete/integrals.h"
-#include "src/terms/term.h"
+#include "src/dg/integrals.h"
+#include "src/physics/term.h"
 
 /* The momentum along x that it has taken, and the same with the step under way. */
 struct drag {
@@ -56,7 +56,7 @@ static enum term_change add_up(void *self, struct solution *solution, const stru
     return CHANGES_NOTHING;
 }
 
-static void accept(void *self, const struct solution *solution, const struct step_reduction *found)
+static void accept(void *self, struct solution *solution, const struct step_reduction *found)
 {
     (void)solution, (void)found;
     struct drag *drag = self;

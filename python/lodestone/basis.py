@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 
 from .common import Floats, Integers
 
-PARTS = 2  # along each axis, as in src/discrete/hull.h
+PARTS = 2  # along each axis, as in src/dg/hull.h
 
 
 def legendre_values(places: Floats, order: int) -> Floats:

@@ -1,7 +1,7 @@
 """The gas as samples show it: a rough cell is scaled towards its mean until all of it is physical.
 
 Values are convex combinations of the control points, so bounds that hold at those hold everywhere.
-src/analysis/physical.c does the same, and gives the reasons for the numbers.
+src/diagnostics/physical.c does the same, and gives the reasons for the numbers.
 """
 
 from collections.abc import Callable, Iterator

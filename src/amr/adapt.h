@@ -5,9 +5,9 @@
 
 /* Splits and merges once, as marking_changes says. `changed` tells whether any cell did; if so, the
  * state has yet to be inspected. */
-bool adapt_once(struct adaptation *adaptation, struct solution *solution, const bool *hides_feature,
-                bool *changed, struct error *error);
+bool adapt_once(struct adaptation *adaptation, struct solution *solution, const struct terms *terms,
+                const bool *hides_feature, bool *changed, struct error *error);
 
 /* Adapts if this step is due for it, and gives the new mesh its fixed sides. */
-bool adapt_if_due(struct adaptation *adaptation, struct solution *solution, bool *changed,
-                  struct error *error);
+bool adapt_if_due(struct adaptation *adaptation, struct solution *solution,
+                  const struct terms *terms, bool *changed, struct error *error);

@@ -3,8 +3,8 @@
 
 #include <mpi.h>
 
-#include "src/discrete/batch_points.h"
-#include "src/discrete/integrals.h"
+#include "src/dg/batch_points.h"
+#include "src/dg/integrals.h"
 
 enum { MEAN_VELOCITY, MEAN_SPEED2 = 3, MEAN_FIELD2, MEAN_RHO, MEAN_PRESSURE, MEANS };
 

@@ -2,8 +2,8 @@
  * the vorticity and the current. */
 #pragma once
 
-#include "src/discrete/solution.h"
-#include "src/sweep/neighbour_means.h"
+#include "src/dg/solution.h"
+#include "src/dg/sweep/neighbour_means.h"
 
 /* What makes each a pure number; 0 if it is not watched. Start from {0}. */
 struct derived_units {

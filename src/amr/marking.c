@@ -3,10 +3,11 @@
 #include <stdlib.h>
 
 #include "src/amr/derived_fields.h"
-#include "src/discrete/integrals.h"
-#include "src/discrete/storage.h"
+#include "src/dg/blocks.h"
+#include "src/dg/integrals.h"
+#include "src/dg/storage.h"
+#include "src/dg/sweep/neighbour_means.h"
 #include "src/mesh/balance.h"
-#include "src/sweep/neighbour_means.h"
 
 /* A vector field weaker than this share of the energy's scale is taken for round-off. */
 #define LEAST_VECTOR_SCALE 1e-6

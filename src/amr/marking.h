@@ -1,8 +1,8 @@
 /* Decides which cells should split or merge. */
 #pragma once
 
-#include "src/discrete/features.h"
-#include "src/discrete/solution.h"
+#include "src/dg/projection/features.h"
+#include "src/dg/solution.h"
 
 /* Collective. Gives one enum change for each cell, already balanced. The caller frees it. For the
  * initial state, of which no cell merges, `hides_feature` tells which cells must split; for any

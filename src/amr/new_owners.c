@@ -5,8 +5,8 @@
 
 #include <stdlib.h>
 
-#include "src/base/comm.h"
 #include "src/mesh/tags.h"
+#include "src/util/comm.h"
 
 static int compare_owners(const void *first, const void *second)
 {

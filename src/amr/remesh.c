@@ -4,12 +4,13 @@
 #include <stdlib.h>
 
 #include "src/amr/cell_cost.h"
+#include "src/amr/field_transfer.h"
 #include "src/amr/new_owners.h"
-#include "src/base/comm.h"
-#include "src/cost/memory_estimate.h"
-#include "src/discrete/storage.h"
-#include "src/machine/machine.h"
-#include "src/sweep/open_sides.h"
+#include "src/dg/boundary/open_sides.h"
+#include "src/dg/storage.h"
+#include "src/diagnostics/memory_estimate.h"
+#include "src/util/comm.h"
+#include "src/util/machine/machine.h"
 
 struct progress {
     int64_t leaves, splits, merges;
@@ -19,6 +20,7 @@ struct progress {
  * in `fresh`, which holds the children, then the parents, then the cells from other ranks. */
 struct remeshing {
     struct solution *solution;
+    const struct terms *terms;
     struct costing old;
     struct progress totals;
     int64_t *splits, *merges;             /* old cells; of a family, its first */
@@ -73,7 +75,8 @@ static void list_changes(const struct remeshing *r, int64_t first, int64_t end, 
             r->splits[at.splits++] = cell;
         }
         for (int64_t n = next; r->costs && n < at.leaves; n++)
-            r->costs[n] = cell_cost(&r->old, cell, (int)(n - next));
+            r->costs[n] =
+                cell_cost(&r->old, cell, (int)(n - next)) + terms_cost(r->terms, r->solution, cell);
     }
 }
 
@@ -270,24 +273,38 @@ static bool agree_on_plan(struct adaptation *adaptation, const struct partition 
 
 static void change_mesh(struct remeshing *r, const struct partition *partition, int64_t total)
 {
+    struct solution *solution = r->solution;
+    double *carried[MAX_MESH_FIELDS] = {0};
+    for (int n = 0; n < solution->field_count; n++)
+        if (!solution->fields[n].kind.is_derived)
+            carried[n] = field_transfer_remesh(&solution->fields[n], &solution->domain,
+                                               r->old.changes, partition);
     make_fresh_cells(r);
     migrate(r, partition);
     collect_state(r);
     const struct mesh mesh =
         new_owners_mesh(partition, r->old.mesh, r->old.neighbours, r->leaves, total);
     r->leaves = NULL;
-    struct domain old = solution_change_mesh(r->solution, mesh);
-    open_sides_move(&old, &r->solution->domain, partition);
+    struct domain old = solution_change_mesh(solution, mesh);
+    open_sides_move(&old, &solution->domain, partition);
     domain_free(&old);
+    for (int n = 0; n < solution->field_count; n++) {
+        struct mesh_field *field = &solution->fields[n];
+        for (int64_t cell = 0; carried[n] && cell < mesh.count; cell++)
+            mesh_field_put(field, &solution->domain, cell,
+                           carried[n] + cell * field->layout.cell_size);
+        free(carried[n]);
+    }
 }
 
-bool remesh(struct adaptation *adaptation, struct solution *solution, const signed char *changes,
-            struct error *error)
+bool remesh(struct adaptation *adaptation, struct solution *solution, const struct terms *terms,
+            const signed char *changes, struct error *error)
 {
     struct domain *domain = &solution->domain;
     balance_exchange(&domain->neighbours, &domain->halo, changes);
     struct remeshing r = {
         .solution = solution,
+        .terms = terms,
         .old = {&domain->mesh, &domain->neighbours, changes, domain->halo.incoming}};
     list_new_leaves(&r);
     const struct census census = partition_census((struct holding){
@@ -299,6 +316,7 @@ bool remesh(struct adaptation *adaptation, struct solution *solution, const sign
         if (agree_on_plan(adaptation, &partition, &census.all, error)) {
             adaptation->most_cells = adaptation_most_cells(adaptation, &domain->mesh);
             change_mesh(&r, &partition, census.all.cells);
+            terms_after_remesh(terms, solution);
         }
         partition_free(&partition);
     }

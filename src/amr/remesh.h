@@ -1,7 +1,7 @@
 /* Carries the solution over to a changed mesh. */
 #pragma once
 
-#include "src/discrete/solution.h"
+#include "src/physics/terms.h"
 
 /* How the mesh has changed since the run was started or resumed. Start from {0}. */
 struct adaptation {
@@ -20,5 +20,5 @@ static inline int64_t adaptation_most_cells(const struct adaptation *adaptation,
 /* Collective. Splits and merges cells by balanced `changes`, repartitions, and rebuilds the domain.
  * If no cell changes on any rank, it does nothing. If the new mesh would outgrow amr.max_cells or
  * the memory, it fails and nothing changes. */
-bool remesh(struct adaptation *adaptation, struct solution *solution, const signed char *changes,
-            struct error *error);
+bool remesh(struct adaptation *adaptation, struct solution *solution, const struct terms *terms,
+            const signed char *changes, struct error *error);

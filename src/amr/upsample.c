@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "src/discrete/storage.h"
+#include "src/dg/storage.h"
 
 struct mesh upsample_mesh(const struct mesh *mesh, const struct grid *grid, int doublings)
 {

@@ -2,7 +2,7 @@
  * leaf becomes a cube of leaves of its own level, which follow each other along the curve. */
 #pragma once
 
-#include "src/discrete/domain.h"
+#include "src/dg/domain.h"
 
 /* Collective. */
 struct mesh upsample_mesh(const struct mesh *mesh, const struct grid *grid, int doublings);

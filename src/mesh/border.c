@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "src/base/peers.h"
 #include "src/mesh/tags.h"
+#include "src/util/peers.h"
 
 struct offer {
     int rank;

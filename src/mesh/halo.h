@@ -3,8 +3,8 @@
 
 #include <mpi.h>
 
-#include "src/base/room.h"
 #include "src/mesh/neighbours.h"
+#include "src/util/room.h"
 
 struct halo_peer {
     int rank;

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "kernels/kernels.h"
-#include "src/base/comm.h"
-#include "src/base/memory.h"
+#include "src/util/comm.h"
+#include "src/util/memory.h"
 
 /* Every rank has `each` batches, and the first `spare` ranks one more. */
 struct shares {

@@ -4,8 +4,8 @@
  * one for each face on a side of the box. */
 #pragma once
 
-#include "src/base/memory.h"
 #include "src/mesh/mesh.h"
+#include "src/util/memory.h"
 
 enum relation {
     NEIGHBOUR_SAME,     /* index is a cell */

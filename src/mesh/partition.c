@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "src/base/comm.h"
 #include "src/mesh/tags.h"
+#include "src/util/comm.h"
 
 static bool is_opening(const struct holding *holding, int64_t cell)
 {

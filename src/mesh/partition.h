@@ -2,8 +2,8 @@
  * only of the pieces that it gives and gets. Collective. */
 #pragma once
 
-#include "src/base/peers.h"
 #include "src/mesh/mesh.h"
+#include "src/util/peers.h"
 
 /* The cost of a cell that has nothing special about it. */
 enum { PLAIN_COST = 64 };

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
-#include "src/base/memory.h"
-#include "src/base/noise.h"
-#include "src/machine/machine.h"
+#include "src/util/comm.h"
+#include "src/util/machine/machine.h"
+#include "src/util/memory.h"
+#include "src/util/noise.h"
 
 /* The constants come first, each of which may use those before it. */
 enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS, LAMBDA = MAX_CONSTANTS + FORMULA_COOLING };

@@ -3,8 +3,8 @@
 
 #include <stdint.h>
 
-#include "src/base/error.h"
 #include "src/problems/settings.h"
+#include "src/util/error.h"
 
 struct formulas;
 

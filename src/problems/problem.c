@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "src/base/memory.h"
+#include "src/util/memory.h"
 
 extern const struct problem problem_vortex, problem_alfven_2d, problem_alfven_3d,
     problem_shock_tube, problem_shu_osher, problem_orszag_tang, problem_rotor, problem_blast,

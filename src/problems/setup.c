@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "src/base/comm.h"
-#include "src/base/memory.h"
 #include "src/problems/sides.h"
 #include "src/problems/survey.h"
+#include "src/util/comm.h"
+#include "src/util/memory.h"
 
 static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error *error)
 {

@@ -3,7 +3,7 @@
 #include <mpi.h>
 #include <string.h>
 
-#include "src/base/comm.h"
+#include "src/util/comm.h"
 
 /* Samples along each axis of a side, unless the state has texels. They are visited in square
  * patches, each of which lies in one tile of an array. */

@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-#include "src/base/comm.h"
+#include "src/util/comm.h"
 
 /* Where a sample lies in its part of the box. Many states are symmetric about the middle. */
 #define OFF_MIDDLE 0.618

@@ -1,6 +1,6 @@
 #include "src/time/integrator.h"
 
-#include "src/settings/diffusion.h"
+#include "src/physics/diffusion/stability.h"
 
 /* The five-stage scheme of Spiteri and Ruuth (2002) ends with a sum over stages 2, 3 and 4. The
  * part from 2 and 3, whose weights total RK4_EARLY, is formed alongside stage 4. */

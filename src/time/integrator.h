@@ -4,7 +4,7 @@
  * good state behind. */
 #pragma once
 
-#include "src/discrete/solution.h"
+#include "src/dg/solution.h"
 
 enum { MAX_STAGES = 8 };
 

@@ -3,11 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/capture/limit.h"
-#include "src/capture/mend.h"
-#include "src/discrete/storage.h"
-#include "src/machine/phases.h"
-#include "src/sweep/boundary.h"
+#include "src/dg/blocks.h"
+#include "src/dg/boundary/boundary.h"
+#include "src/dg/storage.h"
+#include "src/limiters/limit.h"
+#include "src/limiters/positivity_fix.h"
+#include "src/util/machine/phases.h"
 
 struct revisiting;
 

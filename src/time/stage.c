@@ -1,11 +1,11 @@
 #include "src/time/stage.h"
 
-#include "src/capture/dual_energy.h"
-#include "src/capture/limit.h"
-#include "src/capture/mixing.h"
-#include "src/discrete/storage.h"
-#include "src/sweep/boundary.h"
-#include "src/sweep/sweep.h"
+#include "src/dg/boundary/boundary.h"
+#include "src/dg/storage.h"
+#include "src/dg/sweep/sweep.h"
+#include "src/limiters/dual_energy.h"
+#include "src/limiters/limit.h"
+#include "src/limiters/mixing.h"
 
 struct staging {
     const struct solution *solution;
@@ -177,6 +177,8 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
     const struct stage_parameters after = before_stage(attempt, stage + 1);
     const bool is_last = stage == integrator->stages - 1;
     struct domain *domain = &solution->domain;
+    terms_before_stage(attempt->terms, solution,
+                       solution->registers[integrator->stage[stage].input], before.time);
     struct staging staging = {solution,
                               attempt->terms,
                               &integrator->stage[stage],

@@ -1,9 +1,9 @@
 /* One Runge-Kutta stage over the whole mesh. Every rank calls these, but neither reduces. */
 #pragma once
 
-#include "src/capture/findings.h"
-#include "src/terms/terms.h"
-#include "src/time/heat.h"
+#include "src/limiters/findings.h"
+#include "src/physics/diffusion/heat.h"
+#include "src/physics/terms.h"
 #include "src/time/integrator.h"
 
 /* One try at a step. */

@@ -1,6 +1,6 @@
 #include "src/time/step_size.h"
 
-#include "src/settings/courant.h"
+#include "src/params/sections/courant.h"
 
 /* A step is taken again if the fastest signal has gained more than this, as in SIGNAL_GAIN: under a
  * term that may quicken the gas, and otherwise. The first step of a blast gains about 1. */

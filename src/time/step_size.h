@@ -1,8 +1,8 @@
 /* Chooses the length of a step, and the cleaning speed, from what was `found` in the state. */
 #pragma once
 
-#include "src/settings/diffusion.h"
-#include "src/terms/terms.h"
+#include "src/physics/diffusion/stability.h"
+#include "src/physics/terms.h"
 
 bool step_size_set_cleaning_speed(struct solution *solution, const struct step_reduction *found,
                                   struct error *error);

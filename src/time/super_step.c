@@ -3,10 +3,11 @@
  * the step comes in only at the end. */
 #include "src/time/super_step.h"
 
-#include "src/capture/limit.h"
-#include "src/settings/diffusion.h"
-#include "src/sweep/boundary.h"
-#include "src/sweep/sweep.h"
+#include "src/dg/blocks.h"
+#include "src/dg/boundary/boundary.h"
+#include "src/dg/sweep/sweep.h"
+#include "src/limiters/limit.h"
+#include "src/physics/diffusion/stability.h"
 
 struct super_step {
     const struct solution *solution;

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/settings/read.h"
-#include "src/settings/resume_overrides.h"
+#include "src/params/sections/read.h"
+#include "src/params/sections/resume_overrides.h"
 #include "tests/fuzz/fuzz.h"
 
 static void require(bool holds, const char *first, const char *second)

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/restart/validate.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
+#include "src/app/run/run.h"
+#include "src/io/snapshots/validate.h"
+#include "src/params/sections/read.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { RUNS = 3, MOST_CELLS = 512, MOST_NUMBERS = 512 };

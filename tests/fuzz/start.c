@@ -1,7 +1,7 @@
 #include <omp.h>
 #include <stdlib.h>
 
-#include "src/machine/machine.h"
+#include "src/util/machine/machine.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)

@@ -8,7 +8,7 @@
 
 #include "src/amr/cell_cost.h"
 #include "src/amr/new_owners.h"
-#include "src/base/comm.h"
+#include "src/util/comm.h"
 #include "tests/unit/support.h"
 
 #define CHECK(claim) ((claim) ? (void)0 : abort_run("line %d: not so: %s", __LINE__, #claim))

@@ -61,7 +61,7 @@ def test_a_wrapper_gets_no_other_mpi_and_hdf5_may_have_only_h5pcc(tmp_path):
     status, log = configure(tmp_path / "build", CC=MPICH, PKG_CONFIG_LIBDIR=tmp_path)
     assert status == 0, log
     assert re.search(r"HDF5 *: \S*h5pcc", log)
-    command = command_of(tmp_path / "build", "src/files/h5.c")
+    command = command_of(tmp_path / "build", "src/util/files/h5.c")
     assert re.findall(r"-isystem(\S*mpich)", command) == ["/usr/include/hdf5/mpich"]
 
 
@@ -86,7 +86,7 @@ def test_a_modules_mpi_and_hdf5_come_before_the_systems(tmp_path, open_mpi, has_
     status, log = configure(build, CC=open_mpi / "bin" / "mpicc", OMPI_CC="gcc", **module)
     assert status == 0, log
     assert re.search(rf"MPI *: .*\({open_mpi}/lib/libmpi\.so[.\d]*\)", log)
-    assert "mpich" not in command_of(build, "src/files/h5.c")
+    assert "mpich" not in command_of(build, "src/util/files/h5.c")
 
 
 @pytest.mark.full

@@ -43,7 +43,7 @@ test('fullest_rank', executable('test_fullest_rank', 'test_fullest_rank.c', kwar
 
 # Its own copies of the two files take the place of the library's, whose markers are off.
 if compiler.has_header('likwid-marker.h')
-  marked = ['test_markers.c', '../../src/machine/markers.c', '../../src/machine/phases.c']
+  marked = ['test_markers.c', '../../src/util/machine/markers.c', '../../src/util/machine/phases.c']
   test('markers', executable('test_markers', marked, c_args: '-DLODESTONE_LIKWID', kwargs: unit_test))
 endif
 

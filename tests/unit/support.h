@@ -51,7 +51,7 @@ static inline void check_near(double found, double expected, double tolerance, c
     _fail(file, line);
 }
 
-/* The main function of tests that need MPI. Needs src/machine/machine.h. */
+/* The main function of tests that need MPI. Needs src/util/machine/machine.h. */
 #define PARALLEL_MAIN(...)                                                                         \
     int main(int argc, char **argv)                                                                \
     {                                                                                              \

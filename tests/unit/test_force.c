@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/text.h"
-#include "src/driving/band.h"
-#include "src/machine/machine.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
-#include "src/terms/forcing_modes.h"
+#include "src/app/run/run.h"
+#include "src/params/sections/read.h"
+#include "src/physics/driving/band.h"
+#include "src/physics/driving/forcing_modes.h"
+#include "src/util/machine/machine.h"
+#include "src/util/text.h"
 #include "tests/unit/batches.h"
 
 static struct config config;
@@ -141,7 +141,7 @@ static void check_pattern_of_cell(const struct domain *domain,
         for (int m = 0; m < basis->modes; m++)
             expected[m] += points[q].weight * value * plain_mode(basis, m, points[q].xi, -1);
     }
-    const float *pattern = forcing_modes_of_batch(modes, domain, cell / lanes, parity);
+    const float *pattern = forcing_modes_of_batch(modes, cell / lanes, parity);
     for (int m = 0; m < basis->modes; m++)
         assert_near(pattern[(component * basis->modes + m) * lanes + cell % lanes], expected[m],
                     1e-6);
@@ -165,13 +165,12 @@ static void patterns_are_the_projections_of_the_waves(void **unused)
         free(settings);
         assert_true(run_start(&run, &config, &(struct error){0}));
         struct ornstein_uhlenbeck process;
-        struct forcing_modes modes = {0};
+        struct forcing_modes modes = forcing_modes_add(&run.solution);
         ornstein_uhlenbeck_init(&process, &config, 0.0, 1.0);
         forcing_modes_update(&modes, &run.solution.domain, &process);
         for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell += 13)
             check_pattern_of_cell(&run.solution.domain, &process, &modes, cell, (int)cell % 2,
                                   (int)(cell / 2) % config.grid.dimensions);
-        forcing_modes_clear(&modes);
         ornstein_uhlenbeck_free(&process);
         run_free(&run);
     }

@@ -2,10 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
-#include "src/base/delivery.h"
-#include "src/fft/fourier.h"
-#include "src/machine/machine.h"
+#include "src/diagnostics/spectra/fourier.h"
+#include "src/util/comm.h"
+#include "src/util/delivery.h"
+#include "src/util/machine/machine.h"
 #include "tests/unit/support.h"
 
 /* Odd, even and prime sides, flat boxes, and fewer lines than ranks. */

@@ -4,12 +4,12 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "src/base/exact_sum.h"
-#include "src/cost/memory_estimate.h"
-#include "src/fft/lattice.h"
-#include "src/machine/machine.h"
-#include "src/settings/read.h"
-#include "src/settings/scheme.h"
+#include "src/diagnostics/memory_estimate.h"
+#include "src/diagnostics/spectra/lattice.h"
+#include "src/params/sections/read.h"
+#include "src/params/sections/scheme.h"
+#include "src/util/exact_sum.h"
+#include "src/util/machine/machine.h"
 #include "tests/unit/support.h"
 
 enum { RANKS = 100000, TRIED_RANKS = 24 };

@@ -5,9 +5,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "src/machine/machine.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
+#include "src/app/run/run.h"
+#include "src/params/sections/read.h"
+#include "src/util/machine/machine.h"
 #include "tests/unit/support.h"
 
 enum { THREADS = 2, GROWTH = 2 };

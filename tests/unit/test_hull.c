@@ -1,7 +1,7 @@
 /* Control points, against the plain sums of Legendre's and Bernstein's polynomials. */
 #include <math.h>
 
-#include "src/discrete/hull.h"
+#include "src/dg/hull.h"
 #include "tests/unit/support.h"
 
 static double plain_value(const struct basis *basis, const double *weights, const double *x)

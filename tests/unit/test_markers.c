@@ -7,12 +7,12 @@
 #define LIKWID_PERFMON
 #include <likwid-marker.h>
 
-#include "src/machine/machine.h"
-#include "src/machine/markers.h"
-#include "src/machine/phases.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
+#include "src/app/run/run.h"
+#include "src/params/sections/read.h"
 #include "src/time/revisit.h"
+#include "src/util/machine/machine.h"
+#include "src/util/machine/markers.h"
+#include "src/util/machine/phases.h"
 #include "tests/unit/support.h"
 
 enum { THREADS = 2 };

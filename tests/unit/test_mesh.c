@@ -1,10 +1,10 @@
 /* Morton order, neighbours, the halo and the blocks' plans, on random trees and partitions. */
 #include <stdlib.h>
 
-#include "src/discrete/domain.h"
-#include "src/discrete/storage.h"
-#include "src/machine/machine.h"
-#include "src/sweep/walk.h"
+#include "src/dg/domain.h"
+#include "src/dg/storage.h"
+#include "src/dg/sweep/walk.h"
+#include "src/util/machine/machine.h"
 #include "tests/unit/support.h"
 #include "tests/unit/trees.h"
 
@@ -133,7 +133,7 @@ static void check_fetches(const struct walk *walk, enum block_part part)
         const int64_t count = fetch.kind == FETCH_RECORD
                                   ? storage_bytes(walk->domain->scheme, block->scratch_size) /
                                         walk->spaces[FETCH_RECORD].bytes
-                                  : walk->domain->ghost_places.sent.count;
+                                  : walk->domain->plan.ghost_places.sent.count;
         assert_in_range(fetch.number, 0, count - 1);
         assert_false(part == PART_EARLY && fetch.kind == FETCH_INCOMING);
     }
@@ -166,13 +166,13 @@ static void neighbours_and_plans_match_brute_force(void **unused)
         struct stored *state =
             allocate(layout_batch_offset(domain.layout, domain.batches), sizeof(double));
         int64_t batches = 0;
-        for (int64_t b = 0; b < domain.blocks.count; b++)
+        for (int64_t b = 0; b < domain.plan.blocks.count; b++)
             for (enum block_part part = PART_EARLY; part <= PART_LATE; part++) {
-                struct walk walk =
-                    walk_begin(&domain, NULL, &domain.blocks.items[b], part, state, label_records);
+                struct walk walk = walk_begin(&domain, NULL, &domain.plan.blocks.items[b], part,
+                                              state, label_records);
                 awaited_ghosts =
                     part == PART_EARLY
-                        ? layout_batch_offset(domain.layout, domain.ghost_places.side_batches)
+                        ? layout_batch_offset(domain.layout, domain.plan.ghost_places.side_batches)
                         : INT64_MAX;
                 for (; walk_next(&walk); batches++)
                     check_labels(&domain, walk.batch, &walk.cells);

@@ -1,5 +1,5 @@
 /* The tail of the crossing rates, against a count of the cells. */
-#include "src/driving/rate_tail.h"
+#include "src/dg/rate_tail.h"
 #include "tests/unit/support.h"
 
 enum { CELLS = 20000, PARTS = 7 };

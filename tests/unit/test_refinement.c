@@ -4,13 +4,13 @@
 
 #include "src/amr/cell_cost.h"
 #include "src/amr/remesh.h"
-#include "src/base/comm.h"
-#include "src/base/text.h"
-#include "src/machine/machine.h"
+#include "src/app/run/run.h"
+#include "src/dg/sweep/neighbour_means.h"
 #include "src/mesh/balance.h"
-#include "src/run/run.h"
-#include "src/settings/read.h"
-#include "src/sweep/neighbour_means.h"
+#include "src/params/sections/read.h"
+#include "src/util/comm.h"
+#include "src/util/machine/machine.h"
+#include "src/util/text.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 #include "tests/unit/trees.h"
@@ -53,7 +53,7 @@ static void change_mesh(enum change (*wish)(struct leaf, int), int round)
         changes[cell] = (signed char)wish(domain->mesh.leaves[cell], round);
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, changes);
     struct error error = {0};
-    assert_true(remesh(&run.adaptation, &run.solution, changes, &error));
+    assert_true(remesh(&run.adaptation, &run.solution, &run.terms, changes, &error));
     free(changes);
 }
 

@@ -2,14 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
-#include "src/base/text.h"
-#include "src/files/commit.h"
-#include "src/machine/cgroup.h"
-#include "src/machine/machine.h"
-#include "src/run/run.h"
-#include "src/settings/courant.h"
-#include "src/settings/read.h"
+#include "src/app/run/run.h"
+#include "src/params/sections/courant.h"
+#include "src/params/sections/read.h"
+#include "src/util/comm.h"
+#include "src/util/files/commit.h"
+#include "src/util/machine/cgroup.h"
+#include "src/util/machine/machine.h"
+#include "src/util/text.h"
 #include "tests/unit/plain.h"
 #include "tests/unit/support.h"
 
@@ -58,7 +58,7 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
                                             time_step,
                                             run.solution.now.time + time_step,
                                             &run.stepper.findings,
-                                            &run.stepper.heat,
+                                            NULL,
                                             false,
                                             NULL,
                                             {0.0, 0.0}};

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
+#include "src/util/comm.h"
 #include "tests/unit/support.h"
 
 bool tree_touches(const struct grid *grid, struct leaf a, int face, struct leaf b)

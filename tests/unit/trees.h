@@ -1,8 +1,8 @@
 /* Random 2:1 balanced trees, built whole and by brute force on every rank. */
 #pragma once
 
-#include "src/base/memory.h"
 #include "src/mesh/balance.h"
+#include "src/util/memory.h"
 
 struct tree {
     struct grid grid;

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/memory.h"
+#include "src/util/memory.h"
 
 /* Along an axis at the finest level, so that products of two positions fit 64 bits. */
 enum { MOST_BITS = 30 };

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "src/files/h5.h"
+#include "src/util/files/h5.h"
 
 struct athdf_block {
     int64_t level, place[3]; /* counted in blocks of its level */

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
-#include "src/base/memory.h"
-#include "src/files/h5.h"
-#include "src/machine/machine.h"
 #include "src/problems/own/athdf_state.h"
 #include "src/problems/own/potential.h"
+#include "src/util/comm.h"
+#include "src/util/files/h5.h"
+#include "src/util/machine/machine.h"
+#include "src/util/memory.h"
 
 enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };
 

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/base/comm.h"
-#include "src/base/memory.h"
-#include "src/machine/machine.h"
 #include "src/problems/athdf/variables.h"
+#include "src/util/comm.h"
+#include "src/util/machine/machine.h"
+#include "src/util/memory.h"
 
 enum { TILE_BITS = 12, TILE_SIZE = 1 << TILE_BITS };
 

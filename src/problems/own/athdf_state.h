@@ -1,8 +1,8 @@
 /* A state from an .athdf file of Athena++ or Lodestone. A thread holds only a few tiles of it. */
 #pragma once
 
-#include "src/files/h5.h"
 #include "src/problems/problem.h"
+#include "src/util/files/h5.h"
 
 struct athdf_state;
 

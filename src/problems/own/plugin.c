@@ -4,8 +4,8 @@
 #include <dlfcn.h>
 #include <string.h>
 
-#include "src/base/random.h"
 #include "src/problems/own/potential.h"
+#include "src/util/random.h"
 
 enum { PROBES = 1024 };
 

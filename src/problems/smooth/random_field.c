@@ -4,8 +4,8 @@
 
 #include <stdlib.h>
 
-#include "src/base/memory.h"
-#include "src/base/random.h"
+#include "src/util/memory.h"
+#include "src/util/random.h"
 
 /* Sets these draws apart from the driving's, whose seed may be the same. */
 enum { FIELD_STREAM = 0xB };

@@ -1,7 +1,0 @@
-/* For a failure that one rank meets between collective calls. */
-#pragma once
-
-#include "src/base/error.h"
-
-/* Prints it and ends all ranks. */
-_Noreturn void abort_run(const char *format, ...) PRINTF_LIKE(1);

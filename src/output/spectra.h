@@ -1,7 +1,0 @@
-/* The files of the spectra, and of the other statistics that share their numbers. */
-#pragma once
-
-#include "src/discrete/solution.h"
-
-/* Collective. */
-bool spectra_write(struct solution *solution, int64_t number, struct error *error);

@@ -1,0 +1,63 @@
+#include "src/params/key_table.h"
+#include "src/physics/diffusion/stability.h"
+
+DEFINE_CONDITION(diffusing, config_diffuses(c),
+                 "viscosity, resistivity, conduction or scalar diffusion")
+
+/* clang-format off */
+static const struct key TABLE[] = {
+    {KEY(physics.viscosity, KEY_REAL, "0", "The kinematic viscosity nu."), NOT_NEGATIVE},
+    {KEY(physics.resistivity, KEY_REAL, "0", "The Ohmic diffusivity eta."), NOT_NEGATIVE},
+    {KEY(physics.conduction, KEY_REAL, "0", "The thermal diffusivity chi, at constant pressure."), NOT_NEGATIVE},
+    {KEY(physics.scalar_diffusion, KEY_REAL, "0", "The diffusivity of every passive scalar."), NOT_NEGATIVE},
+    {KEY(scheme.diffusive_cfl, KEY_REAL, "0.8", "The share of the diffusive stability limit that a step uses; at most 1."),
+     ABOVE_UP_TO(0, 10), .needs = &diffusing},
+    {KEY(scheme.super_stages, KEY_INTEGER, "auto",
+         "The most stages in half a step of super-time-stepping; 0 keeps diffusion in the usual stages."),
+     FROM_TO(0, MAX_SUPER_STAGES), .unset_word = "auto", .needs = &diffusing},
+};
+/* clang-format on */
+
+static bool resolve(struct config *config, const struct entries *entries, struct error *error)
+{
+    const struct {
+        const char *key;
+        double value;
+        bool can_act;
+        const char *need;
+    } terms[] = {
+        {"physics.viscosity", config->physics.viscosity, true, ""},
+        {"physics.resistivity", config->physics.resistivity, config->physics.magnetic,
+         "a field, but physics.magnetic = false"},
+        {"physics.conduction", config->physics.conduction, config->physics.eos == GAS_IDEAL,
+         "physics.eos = ideal; an isothermal gas has no heat to conduct"},
+        {"physics.scalar_diffusion", config->physics.scalar_diffusion, config->physics.scalars > 0,
+         "a scalar; set physics.scalars"},
+    };
+    for (int n = 0; n < COUNT_OF(terms); n++)
+        if (terms[n].value > 0.0 && (!terms[n].can_act || config->scheme.order == 1))
+            return entries_refuse(entries, terms[n].key, error, "%s needs %s", terms[n].key,
+                                  terms[n].can_act
+                                      ? "scheme.order = 2 or more, or a cell has no gradient"
+                                      : terms[n].need);
+    return true;
+}
+
+static bool is_stable(const struct config *config, const struct entries *entries,
+                      struct error *error)
+{
+    if (config_diffuses(config) && config->scheme.diffusive_cfl > 1.0)
+        return entries_refuse(entries, "scheme.diffusive_cfl", error,
+                              "scheme.diffusive_cfl = %g is past 1, the stability limit; lower it",
+                              config->scheme.diffusive_cfl);
+    return true;
+}
+
+static void set_scheme(const struct config *config, struct scheme *scheme)
+{
+    scheme->diffuses = config_diffuses(config);
+    scheme->diffusion = diffusion_of(config);
+}
+
+const struct physics_keys keys_diffusion = {TABLE, COUNT_OF(TABLE), .resolve = resolve,
+                                            .may_run = is_stable, .set_scheme = set_scheme};

@@ -1,0 +1,5 @@
+core_sources += files(
+  'heat.c',
+  'keys.c',
+  'stability.c',
+)

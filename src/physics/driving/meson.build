@@ -1,0 +1,9 @@
+core_sources += files(
+  'band.c',
+  'driving.c',
+  'forcing_modes.c',
+  'keys.c',
+  'mach_control.c',
+  'ornstein_uhlenbeck.c',
+  'scales.c',
+)

@@ -1,0 +1,4 @@
+core_sources += files(
+  'gravity.c',
+  'keys.c',
+)

@@ -1,0 +1,5 @@
+core_sources += files(
+  'hooks.c',
+  'plugin.c',
+  'source_step.c',
+)

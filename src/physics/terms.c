@@ -1,0 +1,210 @@
+#include "src/physics/terms.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "src/dg/storage.h"
+
+/* meson.build defines EACH_PHYSICS(X), as X(name) for each folder here. */
+#define DECLARE(name) extern const struct term term_##name;
+#define LIST(name) &term_##name,
+
+EACH_PHYSICS(DECLARE)
+
+static const struct term *const ALL[] = {EACH_PHYSICS(LIST)};
+
+void terms_start(struct terms *terms, struct solution *solution)
+{
+    for (int n = 0; n < COUNT_OF(ALL); n++) {
+        if (!ALL[n]->is_on(solution))
+            continue;
+        void *self = allocate((int64_t)ALL[n]->size, 1);
+        terms->active[terms->count++] = (struct active_term){ALL[n], self};
+        if (ALL[n]->start)
+            ALL[n]->start(self, solution);
+    }
+}
+
+bool terms_have_started(const struct terms *terms, struct error *error)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->has_started && !a->term->has_started(a->self, error))
+            return false;
+    return true;
+}
+
+void terms_free(struct terms *terms)
+{
+    for (struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        if (a->term->free)
+            a->term->free(a->self);
+        free(a->self);
+    }
+    terms->count = 0;
+}
+
+void terms_archive(const struct terms *terms, const struct solution *solution,
+                   const struct config *written_with, struct archive *archive)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->archive)
+            a->term->archive(a->self, solution, written_with, archive);
+}
+
+void *terms_state(const struct terms *terms, const struct term *term)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term == term)
+            return a->self;
+    return NULL;
+}
+
+struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
+                                   struct step_limit limit)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        const struct step_limit own =
+            a->term->longest_step ? a->term->longest_step(a->self, solution) : limit;
+        limit = own.length < limit.length ? own : limit;
+    }
+    return limit;
+}
+
+double terms_most_acceleration(const struct terms *terms, const struct solution *solution)
+{
+    double sum = 0.0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        sum += a->term->most_acceleration ? a->term->most_acceleration(a->self, solution) : 0.0;
+    return sum;
+}
+
+bool terms_may_quicken(const struct terms *terms, const struct solution *solution)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->may_quicken && a->term->may_quicken(solution))
+            return true;
+    return false;
+}
+
+void terms_begin_step(const struct terms *terms, const struct solution *solution, double length)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->begin_step)
+            a->term->begin_step(a->self, solution, length);
+}
+
+void terms_before_stage(const struct terms *terms, struct solution *solution,
+                        const struct stored *state, double time)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->before_stage)
+            a->term->before_stage(a->self, solution, state, time);
+}
+
+static bool is_exact(const struct term *term, const struct solution *solution)
+{
+    return term->is_exact && term->is_exact(solution);
+}
+
+void terms_add_rates(const struct terms *terms, const struct term_batch *batch)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->add_rate && !is_exact(a->term, batch->solution))
+            a->term->add_rate(a->self, batch);
+}
+
+bool terms_any_exact(const struct terms *terms, const struct solution *solution)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_exact(a->term, solution))
+            return true;
+    return false;
+}
+
+void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
+                  struct stored *weights)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_exact(a->term, solution))
+            a->term->evolve(solution, duration, weights);
+}
+
+void terms_accept(const struct terms *terms, struct solution *solution,
+                  const struct step_reduction *found)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->accept)
+            a->term->accept(a->self, solution, found);
+}
+
+bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
+                     const struct step_reduction *found, struct error *error)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->may_go_on && !a->term->may_go_on(a->self, solution, found, error))
+            return false;
+    return true;
+}
+
+void terms_after_remesh(const struct terms *terms, struct solution *solution)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->after_remesh)
+            a->term->after_remesh(a->self, solution);
+}
+
+int32_t terms_cost(const struct terms *terms, const struct solution *solution, int64_t cell)
+{
+    int32_t cost = 0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        cost += a->term->add_cost ? a->term->add_cost(a->self, solution, cell) : 0;
+    return cost;
+}
+
+double terms_power(const struct terms *terms, struct solution *solution)
+{
+    double power = 0.0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        power += a->term->power ? a->term->power(a->self, solution) : 0.0;
+    return power;
+}
+
+double terms_work(const struct terms *terms)
+{
+    double work = 0.0;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        work += a->term->work ? a->term->work(a->self) : 0.0;
+    return work;
+}
+
+bool terms_find_heating(const struct terms *terms, const struct solution *solution,
+                        const struct side_batch *batch, const struct open_step *step,
+                        struct stored *heating)
+{
+    bool has_any = false;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        if (!a->term->add_heating)
+            continue;
+        if (!has_any)
+            memset(heating, 0, storage_batch_bytes(&solution->domain));
+        a->term->add_heating(a->self, solution, batch, step, heating);
+        has_any = true;
+    }
+    return has_any;
+}
+
+void terms_append_columns(const struct terms *terms, struct solution *solution, bool before_scalars,
+                          bool measures, table_row *row)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        if (!a->term->name_columns || a->term->columns_precede_scalars != before_scalars)
+            continue;
+        const char *names[MAX_TERM_COLUMNS];
+        double values[MAX_TERM_COLUMNS] = {0};
+        const int count = a->term->name_columns(solution, names);
+        if (measures && count > 0)
+            a->term->measure(a->self, solution, values);
+        for (int c = 0; c < count; c++)
+            *LIST_APPEND(*row) = (struct column){names[c], values[c]};
+    }
+}

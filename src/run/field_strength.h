@@ -1,7 +1,0 @@
-/* A mesh holds less of a random field's energy than the field has. */
-#pragma once
-
-#include "src/discrete/solution.h"
-
-/* Collective. Gives the projected state of such a problem its problem.beta, and its pressure. */
-bool field_strength_restore(struct solution *solution, struct error *error);

@@ -1,6 +1,0 @@
-/* Completes and checks the [amr] section. */
-#pragma once
-
-#include "src/config/entries.h"
-
-bool refinement_resolve(struct config *config, const struct entries *entries, struct error *error);

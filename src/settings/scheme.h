@@ -1,6 +1,0 @@
-/* The settings, as the kernels take them. */
-#pragma once
-
-#include "src/config/config.h"
-
-void settings_scheme(const struct config *config, struct scheme *scheme);

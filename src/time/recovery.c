@@ -1,0 +1,124 @@
+#include "src/time/recovery.h"
+
+#include "src/limiters/dual_energy.h"
+#include "src/params/sections/courant.h"
+#include "src/time/revisit.h"
+#include "src/time/step_size.h"
+#include "src/time/super_step.h"
+
+/* A step that spoils a cell mean is taken again, in each of these ways in turn. */
+static const struct way {
+    double share; /* of the allowed step */
+    bool is_diffusive;
+} WAYS[] = {{1.0, false}, {0.5, false}, {0.25, true}, {0.0625, true}};
+
+/* The limiter's dissipation does not shrink with the step, so a very short step leaves an untypical
+ * state. This many steps before a stop share what is left equally. */
+enum { MOST_EVEN_STEPS = 16 };
+
+static bool linear_faces_pay(const struct taking *taking)
+{
+    const struct solution *solution = taking->solution;
+    return solution->config->scheme.linear_faces && config_suits_linear_faces(solution->config) &&
+           solution->scheme.basis.order > 1 && !scheme_has_two_sided_fluxes(&solution->scheme) &&
+           !solution->scheme.has_dual_energy && !taking->stepper->is_rough;
+}
+
+static struct slowing slowing_for(const struct taking *taking, double length)
+{
+    const struct config *config = taking->solution->config;
+    const struct step_reduction *found = &taking->stepper->found;
+    const double rate = courant_step(config, length);
+    const bool is_needed = step_size_rate(taking->solution, found) < found->crossing_rate.value;
+    return (struct slowing){is_needed ? rate : 0.0, courant_share_of_means(config)};
+}
+
+static struct attempt attempt_of(const struct taking *taking, struct way way)
+{
+    const struct solution *solution = taking->solution;
+    const double time = solution->now.time, remaining = taking->until - time;
+    const bool arrives = time + taking->allowed.length >= taking->until;
+    const double steps = ceil(remaining / taking->allowed.length);
+    const bool is_evened = steps <= MOST_EVEN_STEPS;
+    const double length = way.share * (arrives     ? remaining
+                                       : is_evened ? remaining / steps
+                                                   : taking->allowed.length);
+    struct attempt attempt = {integrator_named(solution->config->scheme.integrator),
+                              taking->terms,
+                              solution->now,
+                              length,
+                              arrives && way.share == 1.0 ? taking->until : time + length,
+                              &taking->stepper->findings,
+                              heat_of(taking->terms),
+                              taking->allowed.is_split,
+                              NULL,
+                              slowing_for(taking, length)};
+    attempt.start.has_linear_faces = way.share == 1.0 && linear_faces_pay(taking);
+    if (way.is_diffusive)
+        attempt.start.riemann = RIEMANN_LLF;
+    return attempt;
+}
+
+static struct stored *run_stages(const struct taking *taking, const struct attempt *attempt)
+{
+    struct solution *solution = taking->solution;
+    if (attempt->is_split)
+        super_step_take(solution, attempt, taking->stepper->found.finest_level);
+    else
+        stage_run_all(solution, attempt);
+    return solution->registers[integrator_result(attempt->integrator)];
+}
+
+static enum outcome try_step(struct taking *taking, struct way way)
+{
+    struct solution *solution = taking->solution;
+    solution_set_scalar_bounds(solution, &taking->scalars);
+    const struct attempt attempt = attempt_of(taking, way);
+    const struct step_reduction *found = &attempt.findings->reduction;
+    findings_clear(attempt.findings, taking->requests);
+    terms_begin_step(taking->terms, solution, attempt.length);
+    struct stored *result = run_stages(taking, &attempt);
+    revisit_change(solution, &attempt, result);
+    taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
+    const enum outcome outcome = stepper_share_findings(attempt.findings, solution);
+    attempt.findings->reduction.has_shocks = taking->stepper->found.has_shocks;
+    if (outcome <= PRESSURE_FLOORED) { /* else its speeds mean nothing */
+        const struct step_limit bound = step_size_review(
+            solution, taking->terms, &taking->stepper->found, found, attempt.length);
+        if (bound.length < attempt.length) {
+            taking->bound = bound;
+            return TOO_LONG;
+        }
+    }
+    if (found->cold_cells > 0 && dual_energy_may_start(solution))
+        return TOO_COLD;
+    if (outcome == INVALID || found->debts + found->stray_cells == 0)
+        return outcome;
+    revisit_mend(solution, &attempt, result);
+    return stepper_share_findings(attempt.findings, solution);
+}
+
+/* Leaves the result of the first of the best attempts. Once retries have failed to spare the
+ * pressure floor, they are not tried for it again until a step is clean. The same holds once the
+ * local cure has failed to, or every step would be taken twice. */
+struct verdict recovery_try_step(struct taking *taking)
+{
+    const struct solution *solution = taking->solution;
+    const enum outcome good_enough = taking->stepper->is_flooring ? PRESSURE_FLOORED : CLEAN;
+    enum outcome best = INVALID;
+    int chosen = 0, tried = 0;
+    bool cure_has_failed = false;
+    for (; tried <= solution->config->scheme.retries && best > good_enough; tried++) {
+        const enum outcome outcome = try_step(taking, WAYS[tried]);
+        if (outcome > INVALID)
+            return (struct verdict){.outcome = outcome};
+        cure_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && stage_mends(solution);
+        chosen = outcome < best ? tried : chosen;
+        best = outcome < best ? outcome : best;
+    }
+    taking->stepper->retries += tried - 1;
+    if (best != INVALID && chosen != tried - 1)
+        try_step(taking, WAYS[chosen]);
+    return (struct verdict){attempt_of(taking, WAYS[chosen]), best,
+                            best != CLEAN || cure_has_failed};
+}
