@@ -13,7 +13,8 @@ fi
 trap '' PIPE
 # shellcheck disable=SC2119 # nothing beyond the usual packages
 need_build_packages
-build build
+# A new build gets only this CPU's kernels, which saves two thirds of its time.
+if [[ -f $root/build/build.ninja ]]; then build build; else build build -Disas=native; fi
 lodestone=$root/build/lodestone
 
 # Signals go on to the solver, and its status is this script's. Each signal interrupts the wait.

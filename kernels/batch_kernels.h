@@ -13,10 +13,10 @@ unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_par
 void batch_smoothness(const struct scheme *scheme, const void *batch, const double *units,
                       double *smoothness) PER_ISA(batch_smoothness);
 
-void batch_to_points(const struct scheme *scheme, const void *weights, int rows, double *values)
-    PER_ISA(batch_to_points);
+void batch_to_points(const struct scheme *scheme, const void *coefficients, int rows,
+                     double *values) PER_ISA(batch_to_points);
 
-void batch_to_modes(const struct scheme *scheme, const double *values, int rows, void *weights)
+void batch_to_modes(const struct scheme *scheme, const double *values, int rows, void *coefficients)
     PER_ISA(batch_to_modes);
 
 void batch_curls(const struct scheme *scheme, const void *batch, const double *cell_size,
@@ -78,7 +78,7 @@ unsigned batch_slow_modes(const struct scheme *scheme, const struct stage_parame
     PER_SET(batch_slow_modes);
 
 void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
-                         const void *weights, const double *cell_size,
+                         const void *coefficients, const double *cell_size,
                          const double *mean_divergence, struct signal_speeds *speeds)
     PER_SET(batch_signal_speeds);
 
@@ -105,9 +105,9 @@ void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameter
                        const void *cells, const double *remembered, void *batch)
     PER_SET(batch_open_ghosts);
 
-void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
+void batch_advance_exterior(const struct scheme *scheme, const struct stage_parameters *now,
                             int face, const struct open_step *step, double *remembered)
-    PER_SET(batch_remember_outside);
+    PER_SET(batch_advance_exterior);
 
 void batch_ambient_cells(const struct scheme *scheme, int face, const double *remembered,
                          void *batch) PER_SET(batch_ambient_cells);
@@ -131,8 +131,8 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
                        const double frame[3], double moments[][MAX_LANES])
     PER_SET(batch_weigh_force);
 
-void batch_kick(const struct scheme *scheme, void *batch, const struct force *force)
-    PER_SET(batch_kick);
+void batch_add_impulse(const struct scheme *scheme, void *batch, const struct force *force)
+    PER_SET(batch_add_impulse);
 
 void batch_start_cooling(const struct scheme *scheme, const struct cooling *cooling,
                          const void *batch, void *head_start) PER_SET(batch_start_cooling);

@@ -36,7 +36,7 @@ static inline double cooling_node(int n)
 }
 
 /* Vectors in a batch's head start: the modes of the change of the energy in the first half of the
- * step, then the share of the step that is left. */
+ * step, then the fraction of the step that is left. */
 static inline int cooling_head_start_size(const struct scheme *scheme)
 {
     return scheme->basis.modes + 1;

@@ -37,7 +37,7 @@ struct face_batch {
     const int64_t *cells;
     void *records;
     const void *upcoming; /* a batch of cells to prefetch meanwhile, or NULL */
-    unsigned on_side;     /* the lanes whose face lies on a side of the box */
+    unsigned on_boundary; /* the lanes whose face lies on a boundary of the box */
     int side;             /* which that is, as a face's number */
 
     /* For diffusion: ghosts that show the derivative along the normal, and 1 / dx of each face. */
@@ -47,8 +47,8 @@ struct face_batch {
     const void *ghost_densities; /* [batch][lane]: the means of the cells that ghosts stand for */
 };
 
-/* target = u + base_weight (base - u) + time_step du/dt. Written thus, the weights of the convex
- * combination sum to exactly 1. The target may be the base, but not u. */
+/* target = u + base_weight (base - u) + time_step du/dt. Written thus, the coefficients of the
+ * convex combination sum to exactly 1. The target may be the base, but not u. */
 struct stage_output {
     void *target;
     const void *base;
@@ -57,7 +57,7 @@ struct stage_output {
 
 /* A batch of cells whose faces are done. */
 struct cell_batch {
-    const void *weights;
+    const void *coefficients;
     const double *cell_size; /* [lane] */
     const void *records;
     const int32_t *record_offsets; /* [face][lane] */
@@ -72,7 +72,7 @@ struct heat_tally {
 
 /* What a look at a new batch found. Masks have one bit per lane. */
 struct inspection {
-    unsigned invalid; /* not finite, or a non-positive mean that no floor may mend */
+    unsigned invalid; /* not finite, or a non-positive mean that no floor may fix */
     unsigned floored;
     unsigned too_thin;     /* the mean density was below its floor */
     unsigned steep_axes;   /* a bit for each axis along which the slope limiter may act */
@@ -124,7 +124,7 @@ struct cell_measures {
     double signed_divergence[MAX_LANES];   /* of B_F . n over its faces */
 };
 
-/* A batch of cells on an open side, at both ends of a step. */
+/* A batch of cells on an open boundary, at both ends of a step. */
 struct open_step {
     const void *before, *after;
     const double *cell_size; /* [lane] */
@@ -157,8 +157,8 @@ struct kernels {
 
     face_kernel *face_fluxes;
 
-    /* The `rates` dx du/dt of the volume and face terms. They are laid out like the weights, with
-     * one more row for `advance`. Meanwhile it prefetches the batch at `upcoming`. */
+    /* The `rates` dx du/dt of the volume and face terms. They are laid out like the coefficients,
+     * with one more row for `advance`. Meanwhile it prefetches the batch at `upcoming`. */
     void (*find_rate)(const struct scheme *scheme, const struct stage_parameters *now,
                       const struct cell_batch *cells, const void *upcoming, void *rates);
 
@@ -187,7 +187,8 @@ struct kernels {
                          const void *rates, const double *cell_size,
                          const struct heat_tally *tally);
 
-    /* These add to the rates: the change of the weights in the unit of time, and uniform gravity.
+    /* These add to the rates: the change of the coefficients in the unit of time, and uniform
+     * gravity.
      */
     void (*add_source)(const struct scheme *scheme, const struct cell_batch *cells,
                        const void *source, void *rates);
@@ -195,76 +196,76 @@ struct kernels {
                         const double gravity[3], void *rates);
 
     /* Adds to the velocity at every point, and leaves the heat as it is. */
-    void (*fall)(const struct scheme *scheme, const double gain[3], void *weights);
+    void (*fall)(const struct scheme *scheme, const double gain[3], void *coefficients);
 
     /* Writes each output from the rates and Powell's source. Also gives the mean of div B. */
     void (*advance)(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,
                     const struct stage_output *outputs, int output_count, double *mean_divergence);
 
-    /* The modal limiter, on the `weights` that `advance` has made of `cells` in a `time_step`.
+    /* The modal limiter, on the `coefficients` that `advance` has made of `cells` in a `time_step`.
      * Returns the lanes that changed by much. */
     unsigned (*damp_modes)(const struct scheme *scheme, const struct stage_parameters *now,
-                           const struct cell_batch *cells, double time_step, void *weights);
+                           const struct cell_batch *cells, double time_step, void *coefficients);
 
     /* Floors the means if need be, and screens the batch for the two limiters. */
-    void (*inspect)(const struct scheme *scheme, const struct stage_parameters *now, void *weights,
-                    const double *cell_size, struct inspection *found);
+    void (*inspect)(const struct scheme *scheme, const struct stage_parameters *now,
+                    void *coefficients, const double *cell_size, struct inspection *found);
 
     void (*signal_speeds)(const struct scheme *scheme, const struct stage_parameters *now,
-                          const void *weights, const double *cell_size,
+                          const void *coefficients, const double *cell_size,
                           const double *mean_divergence, struct signal_speeds *speeds);
 
     /* Returns the lanes that changed. */
     unsigned (*limit_slopes)(const struct scheme *scheme, const struct stage_parameters *now,
-                             void *weights, const double *cell_size,
+                             void *coefficients, const double *cell_size,
                              const struct surrounding_means *around);
 
     /* The positivity screen alone, for a batch that has changed since it was inspected. */
     bool (*may_be_negative)(const struct scheme *scheme, const struct stage_parameters *now,
-                            const void *weights);
+                            const void *coefficients);
 
     /* `split_faces[face]` has a bit for each lane whose neighbours there are finer. The pressure
      * of the `adiabatic` lanes is not looked at. Returns the lanes that changed. Neither limiter
      * writes to the means. */
     unsigned (*limit_positivity)(const struct scheme *scheme, const struct stage_parameters *now,
-                                 void *weights, const unsigned split_faces[MAX_FACES],
+                                 void *coefficients, const unsigned split_faces[MAX_FACES],
                                  unsigned adiabatic);
 
-    /* Judges the `weights` that a stage has made of `cells`. With no `cells` nothing is known of
-     * the jumps, and all gas counts as smooth. It also serves a scheme without dual energy. */
+    /* Judges the `coefficients` that a stage has made of `cells`. With no `cells` nothing is known
+     * of the jumps, and all gas counts as smooth. It also serves a scheme without dual energy. */
     void (*choose_energy)(const struct scheme *scheme, const struct stage_parameters *now,
-                          const struct cell_batch *cells, const void *weights,
+                          const struct cell_batch *cells, const void *coefficients,
                           struct energy_choice *choice);
 
     /* Before `inspect`: raises the mean energy of these lanes until it holds their thermal one. */
-    void (*cover_thermal)(const struct scheme *scheme, unsigned adiabatic, void *weights);
+    void (*cover_thermal)(const struct scheme *scheme, unsigned adiabatic, void *coefficients);
 
     /* After `limit_positivity`: makes one energy follow the other. Both this and the last keep the
      * sum of the energy and its residual. Returns the lanes that still have a notable residual. */
     unsigned (*reconcile_energies)(const struct scheme *scheme, const struct stage_parameters *now,
-                                   const struct energy_choice *choice, void *weights);
+                                   const struct energy_choice *choice, void *coefficients);
 
     /* Shrinks each scalar towards its mean until its points are within its bounds. `cells` has the
      * jumps on the faces, or is NULL if they are unknown. Returns the lanes that changed. */
     unsigned (*bound_scalars)(const struct scheme *scheme, const struct stage_parameters *now,
-                              const struct cell_batch *cells, void *weights);
+                              const struct cell_batch *cells, void *coefficients);
 
     /* Projects B onto the fields that are divergence-free inside the cell. */
-    void (*remove_divergence)(const struct scheme *scheme, void *weights);
+    void (*remove_divergence)(const struct scheme *scheme, void *coefficients);
 
     /* Writes the traces of `cells` on one face as [variable][face mode][lane], aligned. With
      * diffusion their slopes along the normal follow, for the lower face modes. See
-     * scheme_parcel_size. */
+     * scheme_halo_buffer_size. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, void *traces);
 
-    /* For `cells` whose `face` is on an open side. `ghosts` come as their averages along the
+    /* For `cells` whose `face` is on an open boundary. `ghosts` come as their averages along the
      * normal, and leave with the incoming waves of the `memory`, which is [number][lane]. */
     void (*open_ghosts)(const struct scheme *scheme, const struct stage_parameters *now, int face,
                         const void *cells, const double *memory, void *ghosts);
 
     /* Moves the memory on over a step. With no cells `before`, it starts from the trace. */
-    void (*remember_outside)(const struct scheme *scheme, const struct stage_parameters *now,
+    void (*advance_exterior)(const struct scheme *scheme, const struct stage_parameters *now,
                              int face, const struct open_step *step, double *memory);
 
     /* Turns a side's cells into uniform ones of the ambient gas, where that is known. */
@@ -281,55 +282,58 @@ struct kernels {
 
     /* The largest indicator S of any variable along any axis. Each variable is divided by its
      * entry of `units`, and skipped if that is 0. */
-    void (*smoothness)(const struct scheme *scheme, const void *weights, const double *units,
+    void (*smoothness)(const struct scheme *scheme, const void *coefficients, const double *units,
                        double *smoothness);
 
-    /* Raises that to the indicator of the pressure, as a share of its mean. */
-    void (*pressure_smoothness)(const struct scheme *scheme, const void *weights,
+    /* Raises that to the indicator of the pressure, as a fraction of its mean. */
+    void (*pressure_smoothness)(const struct scheme *scheme, const void *coefficients,
                                 double *smoothness);
 
     /* Between the first `rows` rows and their values, as [row][Gauss point][lane]. */
-    void (*to_points)(const struct scheme *scheme, const void *weights, int rows, double *values);
-    void (*to_modes)(const struct scheme *scheme, const double *values, int rows, void *weights);
+    void (*to_points)(const struct scheme *scheme, const void *coefficients, int rows,
+                      double *values);
+    void (*to_modes)(const struct scheme *scheme, const double *values, int rows,
+                     void *coefficients);
 
     /* Writes the means of the cells' children as [child][row][lane], aligned. */
-    void (*child_means)(const struct scheme *scheme, const void *weights, void *means);
+    void (*child_means)(const struct scheme *scheme, const void *coefficients, void *means);
 
     transfer_kernel *collect; /* copies the cells into one batch */
     transfer_kernel *prolong; /* gives one batch for each child number, with admissible means */
     transfer_kernel *coarsen; /* from `cells` [child][lane], gives the batch of their parents */
 
     /* Fills a row for each enum force_moment. */
-    void (*weigh_force)(const struct scheme *scheme, const void *weights, const struct force *force,
-                        const double frame[3], double moments[][MAX_LANES]);
+    void (*weigh_force)(const struct scheme *scheme, const void *coefficients,
+                        const struct force *force, const double frame[3],
+                        double moments[][MAX_LANES]);
 
     /* Adds `force` to the velocity, and to the energy what that costs. */
-    void (*kick)(const struct scheme *scheme, void *weights, const struct force *force);
+    void (*add_impulse)(const struct scheme *scheme, void *coefficients, const struct force *force);
 
     /* Cooling over a step: the first finds a head start from the state before it, the second adds
      * that to a stage's rates, and the third does the rest. With no head start it does all of it,
      * and needs no state `before`. */
     void (*start_cooling)(const struct scheme *scheme, const struct cooling *cooling,
-                          const void *weights, void *head_start);
+                          const void *coefficients, void *head_start);
     void (*add_cooling)(const struct scheme *scheme, const struct cooling *cooling,
                         const double *cell_size, const void *head_start, void *rates);
     void (*finish_cooling)(const struct scheme *scheme, const struct cooling *cooling,
-                           const void *before, const void *head_start, void *weights,
+                           const void *before, const void *head_start, void *coefficients,
                            struct cooled_cells *cooled);
 
     /* The means of |curl v|^2 and |curl B|^2, without the jumps on faces. */
-    void (*curls)(const struct scheme *scheme, const void *weights, const double *cell_size,
+    void (*curls)(const struct scheme *scheme, const void *coefficients, const double *cell_size,
                   double *vorticity_squared, double *current_squared);
 
     /* For the energy budgets. The first copies a batch, with the velocity in place of the momentum.
      * The second finds the jumps of such `vectors`, and the third each enum exchange_term but for
-     * the sides of the box. The last adds what those of one side give; `held` is a plate's, or
+     * the boundaries of the box. The last adds what those of one side give; `held` is a plate's, or
      * NULL. */
-    void (*take_vectors)(const struct scheme *scheme, const void *weights, void *vectors);
+    void (*take_vectors)(const struct scheme *scheme, const void *coefficients, void *vectors);
     face_kernel *vector_jumps;
     void (*weigh_exchange)(const struct scheme *scheme, const struct cell_batch *vectors,
-                           const void *weights, double means[][MAX_LANES]);
-    void (*weigh_outflow)(const struct scheme *scheme, int face, const void *weights,
+                           const void *coefficients, double means[][MAX_LANES]);
+    void (*weigh_outflow)(const struct scheme *scheme, int face, const void *coefficients,
                           const double *held, const double *cell_size, double means[][MAX_LANES]);
 
     /* The diagnostic counterparts of face_fluxes and advance. */

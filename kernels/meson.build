@@ -5,9 +5,16 @@ if get_option('b_sanitize') != 'none' or get_option('emulate_avx512')
 endif
 
 isas = get_option('isas')
+on_x86 = host_machine.cpu_family() == 'x86_64'
+if 'native' in isas
+  widest = 'generic'
+  foreach isa, macro : on_x86 ? {'avx2': '__AVX2__', 'avx512': '__AVX512F__'} : {}
+    widest = compiler.get_define(macro, args: '-march=native') == '' ? widest : isa
+  endforeach
+  isas += widest
+endif
 instruction_sets = 'generic' in isas ? {'generic': []} : {}
 select_flags = 'generic' in isas ? [] : ['-DLODESTONE_WITHOUT_GENERIC']
-on_x86 = host_machine.cpu_family() == 'x86_64'
 if on_x86 and 'avx2' in isas
   instruction_sets += {'avx2': ['-DLODESTONE_AVX2', '-mavx2', '-mfma']}
   select_flags += '-DLODESTONE_BUILT_AVX2'
@@ -67,10 +74,10 @@ per_set_sources = files(
   'equations/waves.c',
   'operator/advance.c',
   'operator/faces.c',
-  'sides/ambient.c',
-  'sides/diode.c',
-  'sides/open_sides.c',
-  'sides/plate.c',
+  'boundary/ambient.c',
+  'boundary/diode.c',
+  'boundary/open_boundaries.c',
+  'boundary/plate.c',
   'table.c',
   'terms/cooling.c',
   'terms/force.c',

@@ -55,7 +55,7 @@ enum divergence_control { DIVERGENCE_POWELL, DIVERGENCE_CLEANING };
 enum riemann_solver { RIEMANN_HLLD, RIEMANN_HLL, RIEMANN_LLF, RIEMANN_HLLC };
 enum limiter { LIMITER_CHARACTERISTIC, LIMITER_CONSERVED, LIMITER_NONE, LIMITER_MODAL };
 
-/* What lies beyond an open side: the waves that it remembers, or the cell inside. */
+/* What lies beyond an open boundary: the waves that it remembers, or the cell inside. */
 enum outflow { OUTFLOW_CHARACTERISTIC, OUTFLOW_COPY };
 
 /* An open face remembers the gas outside as offsets + (1 - hold) times the cell's average along the
@@ -65,7 +65,7 @@ enum outflow { OUTFLOW_CHARACTERISTIC, OUTFLOW_COPY };
 enum {
     SIDE_HOLD,
     SIDE_OFFSETS,
-    MAX_SIDE_MEMORY = SIDE_OFFSETS + 2 * MAX_FACE_MODES * (MHD_ENERGY + 1)
+    MAX_EXTERIOR_SIZE = SIDE_OFFSETS + 2 * MAX_FACE_MODES * (MHD_ENERGY + 1)
 };
 
 /* The state at which Powell's source vector q is taken. */
@@ -85,16 +85,16 @@ struct diffusion {
 /* What the diffusive terms tally. */
 enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATINGS };
 
-/* What a side of the box is to the fluxes. The ghosts of the first three are whole mirror images,
- * and no gas crosses the first four. */
-enum side_rule {
-    SIDE_IS_MIRROR,          /* the field runs along it */
-    SIDE_IS_THREADED_MIRROR, /* the field is normal to it */
-    SIDE_IS_WALL,
-    SIDE_IS_PLATE,
-    SIDE_IS_OPEN,
-    SIDE_IS_FIXED,
-    SIDE_IS_ASKED
+/* What a boundary of the box is to the fluxes. The ghosts of the first three are whole mirror
+ * images, and no gas crosses the first four. */
+enum boundary_rule {
+    FACE_IS_MIRROR,          /* the field runs along it */
+    FACE_IS_THREADED_MIRROR, /* the field is normal to it */
+    FACE_IS_WALL,
+    FACE_IS_PLATE,
+    FACE_IS_OPEN,
+    FACE_IS_FIXED,
+    FACE_IS_ASKED
 };
 
 /* What a plate holds at each Gauss point: the velocity, and then p / rho. */
@@ -124,7 +124,7 @@ struct scheme {
 
     enum normal_field normal_field;
     enum outflow outflow;
-    enum side_rule sides[MAX_FACES];
+    enum boundary_rule sides[MAX_FACES];
 
     struct diffusion diffusion;
 
@@ -247,19 +247,19 @@ static inline double units_pressure(struct units units)
     return units.field * units.field;
 }
 
-/* Weights in one cell. */
+/* Coefficients in one cell. */
 static inline int scheme_cell_size(const struct scheme *scheme)
 {
     return scheme->variables * scheme->basis.modes;
 }
 
-/* Weights in the trace of one cell on one face. */
+/* Coefficients in the trace of one cell on one face. */
 static inline int scheme_trace_size(const struct scheme *scheme)
 {
     return scheme->variables * scheme->basis.face_modes;
 }
 
-/* Weights in the derivative of one cell along a face's normal, if ranks need it. */
+/* Coefficients in the derivative of one cell along a face's normal, if ranks need it. */
 static inline int scheme_slope_size(const struct scheme *scheme)
 {
     return scheme->diffuses ? scheme->variables * scheme->basis.face_slope_modes : 0;
@@ -267,20 +267,20 @@ static inline int scheme_slope_size(const struct scheme *scheme)
 
 /* Numbers that another rank gets of one cell on one face: both of those, and then its mean density
  * if the limiter needs that. */
-static inline int scheme_parcel_size(const struct scheme *scheme)
+static inline int scheme_halo_buffer_size(const struct scheme *scheme)
 {
     return scheme_trace_size(scheme) + scheme_slope_size(scheme) + scheme_bounds_contacts(scheme);
 }
 
 /* Where the ambient gas begins in an open face's memory. */
-static inline int scheme_side_ambient(const struct scheme *scheme)
+static inline int scheme_boundary_ambient(const struct scheme *scheme)
 {
     return SIDE_OFFSETS + scheme_psi_row(scheme) * scheme->basis.face_modes;
 }
 
-static inline int scheme_side_memory_size(const struct scheme *scheme)
+static inline int scheme_exterior_size(const struct scheme *scheme)
 {
-    return scheme_side_ambient(scheme) + scheme_psi_row(scheme) * scheme->basis.face_modes;
+    return scheme_boundary_ambient(scheme) + scheme_psi_row(scheme) * scheme->basis.face_modes;
 }
 
 /* The rows of a record. With dual energy the last is the normal velocity, for the work p div v. */
@@ -289,7 +289,7 @@ static inline int scheme_record_rows(const struct scheme *scheme)
     return scheme_flux_rows(scheme) + scheme_carried_rows(scheme) + scheme->has_dual_energy;
 }
 
-/* Weights in the flux through one face. */
+/* Coefficients in the flux through one face. */
 static inline int scheme_flux_size(const struct scheme *scheme)
 {
     return scheme_record_rows(scheme) * scheme->basis.face_modes;

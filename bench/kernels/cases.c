@@ -10,7 +10,7 @@ struct work {
     const struct kernels *kernels;
     const struct scheme *scheme;
     const struct stage_parameters *now;
-    struct stored *weights, *spare; /* the same batch in the state, and in another register */
+    struct stored *coefficients, *spare; /* the same batch in the state, and in another register */
     const double *sizes;
     int64_t cells[2 * MAX_LANES];
 };
@@ -37,7 +37,7 @@ static struct work work_of(const struct fixture *fixture, int64_t batch)
 static struct work work_on_copy(const struct fixture *fixture, int64_t batch)
 {
     struct work work = work_of(fixture, batch);
-    memcpy(work.spare, work.weights, storage_batch_bytes(work.domain));
+    memcpy(work.spare, work.coefficients, storage_batch_bytes(work.domain));
     return work;
 }
 
@@ -49,7 +49,7 @@ static struct cell_arrays state_of(const struct fixture *fixture)
 static void transforms(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
-    w.kernels->to_points(w.scheme, w.weights, w.scheme->variables, fixture->scratch);
+    w.kernels->to_points(w.scheme, w.coefficients, w.scheme->variables, fixture->scratch);
     w.kernels->to_modes(w.scheme, fixture->scratch, w.scheme->variables, w.spare);
 }
 
@@ -87,7 +87,7 @@ static struct cell_batch cells_of(const struct fixture *fixture, const struct wo
     const int lanes = w->domain->layout.lanes;
     for (int n = 0; n < MAX_FACES * lanes; n++)
         offsets[n] = n & (lanes - 1);
-    return (struct cell_batch){w->weights, w->sizes, fixture->scratch, offsets};
+    return (struct cell_batch){w->coefficients, w->sizes, fixture->scratch, offsets};
 }
 
 /* The volume and face terms, and the Runge-Kutta sum. */
@@ -101,7 +101,7 @@ static void volume(struct fixture *fixture, int64_t batch)
     struct stored *rates = stored_in(&room);
     w.kernels->find_rate(w.scheme, w.now, &cells, w.spare, rates);
     w.kernels->advance(w.scheme, &cells, rates,
-                       &(struct stage_output){w.spare, w.weights, 0.0, 1e-9}, 1, divergence);
+                       &(struct stage_output){w.spare, w.coefficients, 0.0, 1e-9}, 1, divergence);
 }
 
 static void diffuse_cells(struct fixture *fixture, int64_t batch)
@@ -126,7 +126,7 @@ static void modal_limiter(struct fixture *fixture, int64_t batch)
     const struct work w = work_of(fixture, batch);
     int32_t offsets[MAX_FACES * MAX_LANES];
     const struct cell_batch cells = cells_of(fixture, &w, offsets);
-    w.kernels->damp_modes(w.scheme, w.now, &cells, 1e-9, w.weights);
+    w.kernels->damp_modes(w.scheme, w.now, &cells, 1e-9, w.coefficients);
 }
 
 static void scalar_bounds(struct fixture *fixture, int64_t batch)
@@ -141,13 +141,13 @@ static void screens(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
     struct inspection found;
-    w.kernels->inspect(w.scheme, w.now, w.weights, w.sizes, &found);
+    w.kernels->inspect(w.scheme, w.now, w.coefficients, w.sizes, &found);
 }
 
 static void projection(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
-    w.kernels->remove_divergence(w.scheme, w.weights);
+    w.kernels->remove_divergence(w.scheme, w.coefficients);
 }
 
 static void slope_limiter(struct fixture *fixture, int64_t batch)
@@ -164,7 +164,7 @@ static void slope_limiter(struct fixture *fixture, int64_t batch)
 static void positivity_limiter(struct fixture *fixture, int64_t batch)
 {
     const struct work w = work_of(fixture, batch);
-    w.kernels->limit_positivity(w.scheme, w.now, w.weights, (unsigned[MAX_FACES]){0}, 0);
+    w.kernels->limit_positivity(w.scheme, w.now, w.coefficients, (unsigned[MAX_FACES]){0}, 0);
 }
 
 static void prolongation(struct fixture *fixture, int64_t batch)
@@ -196,8 +196,8 @@ static void driving(struct fixture *fixture, int64_t batch)
     for (int parity = 0; parity < 2; parity++)
         force.pattern[parity] = forcing_modes_of_batch(&fixture->modes, batch, parity);
     double moments[FORCE_MOMENTS][MAX_LANES];
-    w.kernels->weigh_force(w.scheme, w.weights, &force, (double[3]){0}, moments);
-    w.kernels->kick(w.scheme, w.weights, &force);
+    w.kernels->weigh_force(w.scheme, w.coefficients, &force, (double[3]){0}, moments);
+    w.kernels->add_impulse(w.scheme, w.coefficients, &force);
 }
 
 /* All that it does in a step of one stage. */

@@ -3,7 +3,7 @@ if get_option('benchmarks').disabled() or not compiler.has_function('mallinfo2')
 endif
 
 wrapped = []
-foreach name : ['halo_start_parcels', 'halo_progress', 'halo_finish']
+foreach name : ['halo_start_buffers', 'halo_progress', 'halo_finish']
   wrapped += f'-Wl,--wrap=@name@'
 endforeach
 executable('lodestone-plan', 'plan.c', 'stand_in.c', dependencies: core, link_args: wrapped)

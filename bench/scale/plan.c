@@ -17,12 +17,12 @@ enum { TIMED_STEPS = 9 };
 static double sent_at, in_flight, copying;
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names. */
-void __wrap_halo_start_parcels(struct halo *halo, const struct halo_parcels *parcels)
+void __wrap_halo_start_buffers(struct halo *halo, const struct halo_buffers *halo_buffers)
 {
     const double start = machine_clock();
     int64_t bytes = 0;
     for (int64_t p = 0; p < halo->peers.count; p++)
-        bytes += parcels->of_peer[p] * parcels->bytes;
+        bytes += halo_buffers->of_peer[p] * halo_buffers->bytes;
     memcpy(halo->incoming, halo->outgoing, (size_t)bytes);
     sent_at = machine_clock();
     copying += sent_at - start;
@@ -79,7 +79,7 @@ static void print_rank(struct stand_in *trial, int64_t memory, struct stand_in *
 {
     const struct solution *solution = &trial->run.solution;
     const struct domain *domain = &solution->domain;
-    const struct halo_parcels parcels = domain_parcels(domain);
+    const struct halo_buffers halo_buffers = domain_halo_buffers(domain);
     int64_t jobs = 0, early_jobs = 0, early_batches = 0;
     for (const struct block *b = domain->plan.blocks.items;
          b < domain->plan.blocks.items + domain->plan.blocks.count; b++) {
@@ -96,7 +96,7 @@ static void print_rank(struct stand_in *trial, int64_t memory, struct stand_in *
     print_figure("neighbours", domain->halo.peers.count);
     print_figure("links", domain->neighbours.links.count);
     print_figure("stages", integrator_named(solution->config->scheme.integrator)->stages);
-    print_figure("bytes_per_stage", domain->plan.ghost_places.sent.count * parcels.bytes);
+    print_figure("bytes_per_stage", domain->plan.ghost_places.sent.count * halo_buffers.bytes);
     print_figure("memory_bytes", memory);
     print_figure("lone_cells", lone->run.solution.domain.mesh.count);
     fputs(", \"rounds\": [", stdout);
@@ -104,7 +104,7 @@ static void print_rank(struct stand_in *trial, int64_t memory, struct stand_in *
     fputs("], \"bytes_to\": {", stdout);
     for (int64_t p = 0; p < domain->halo.peers.count; p++)
         printf("%s\"%d\": %" PRId64, p > 0 ? ", " : "", domain->halo.peers.items[p].rank,
-               parcels.of_peer[p] * parcels.bytes);
+               halo_buffers.of_peer[p] * halo_buffers.bytes);
     puts("}}");
 }
 

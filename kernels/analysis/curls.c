@@ -5,13 +5,13 @@
 
 /* dx times the derivative along an axis of the density, the momentum and any field, at the points.
  */
-static void differentiate(const struct scheme *scheme, const vec *weights, int axis,
+static void differentiate(const struct scheme *scheme, const vec *coefficients, int axis,
                           struct point *slopes)
 {
     const struct basis *basis = &scheme->basis;
     const int rows = 1 + (scheme->equations.has_field ? B_Z : MOM_Z);
     vec modes[rows * basis->modes];
-    differentiate_rows(basis, weights, rows, axis, modes);
+    differentiate_rows(basis, coefficients, rows, axis, modes);
     shape_of(scheme)->evaluate(modes, rows, slopes);
 }
 

@@ -2,9 +2,9 @@
 #include "kernels/analysis/derivative.h"
 #include "kernels/analysis/gas_points.h"
 #include "kernels/batch_kernels.h"
+#include "kernels/boundary/flat_trace.h"
+#include "kernels/boundary/plate.h"
 #include "kernels/dg/gather.h"
-#include "kernels/sides/flat_trace.h"
-#include "kernels/sides/plate.h"
 
 /* The density, the velocity and any field. */
 enum { VECTOR_ROWS = SET_ROWS - HAS_ENERGY };
@@ -111,7 +111,7 @@ void batch_weigh_exchange(const struct scheme *scheme, const struct cell_batch *
     vec spread[3][VECTOR_ROWS * modes], lifted[VECTOR_ROWS * modes], terms[EXCHANGE_TERMS] = {0};
     gas_at_points(scheme, batch, gas);
     for (int axis = 0; axis < 3; axis++)
-        differentiate_rows(basis, vectors->weights, VECTOR_ROWS, axis, spread[axis]);
+        differentiate_rows(basis, vectors->coefficients, VECTOR_ROWS, axis, spread[axis]);
     for (int axis = 0; axis < basis->dimensions; axis++) {
         add_jumps(scheme, vectors, axis, lifted, spread[axis]);
         shape_of(scheme)->evaluate(lifted + MOM_X * modes, 3, shear);
@@ -143,11 +143,11 @@ void batch_weigh_exchange(const struct scheme *scheme, const struct cell_batch *
 }
 
 /* dx times the derivatives of the velocity and the field on a face, at the cells' points. */
-static void differentiate_on_face(const struct scheme *scheme, int face, const vec *weights,
+static void differentiate_on_face(const struct scheme *scheme, int face, const vec *coefficients,
                                   int axis, struct point *at)
 {
     vec vectors[scheme_cell_size(scheme)], modes[scheme_cell_size(scheme)];
-    batch_take_vectors(scheme, weights, vectors);
+    batch_take_vectors(scheme, coefficients, vectors);
     differentiate_rows(&scheme->basis, vectors, scheme->variables, axis, modes);
     flat_trace(scheme, face, modes, vectors);
     shape_of(scheme)->evaluate(vectors, VECTOR_ROWS, at);
@@ -163,7 +163,7 @@ void batch_weigh_outflow(const struct scheme *scheme, int face, const void *batc
     const vec per_length = 1.0 / load_sizes(scheme, cell_size);
     const double unit = units_of(scheme).length * units_of(scheme).speed;
     const double *coefficient = scheme->diffusion.coefficient;
-    const real is_open = (real)(scheme->sides[face] > SIDE_IS_PLATE);
+    const real is_open = (real)(scheme->sides[face] > FACE_IS_PLATE);
     const vec viscosity = vec_of(coefficient[VISCOSITY], unit) * per_length;
     const vec resistivity = is_open * vec_of(coefficient[RESISTIVITY], unit) * per_length;
     struct primitive gas[basis->points];

@@ -7,11 +7,11 @@
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
 
-static void measure_gas(const struct scheme *scheme, const vec *weights,
+static void measure_gas(const struct scheme *scheme, const vec *coefficients,
                         struct cell_measures *measures)
 {
     struct primitive gas[scheme->basis.points];
-    gas_at_points(scheme, weights, gas);
+    gas_at_points(scheme, coefficients, gas);
     vec kinetic = vec_zero();
     vec magnetic = vec_zero();
     vec density = vec_broadcast(INFINITY);
@@ -48,10 +48,10 @@ void batch_pressure_smoothness(const struct scheme *scheme, const void *batch, d
 }
 
 /* The mean of |div B| per unit reference length. */
-static vec interior_divergence(const struct scheme *scheme, const vec *weights)
+static vec interior_divergence(const struct scheme *scheme, const vec *coefficients)
 {
     const struct basis *basis = &scheme->basis;
-    const vec *field = weights + (ptrdiff_t)B_X * basis->modes;
+    const vec *field = coefficients + (ptrdiff_t)B_X * basis->modes;
     vec divergence[MAX_MODES];
     for (int m = 0; m < basis->modes; m++) {
         divergence[m] = vec_zero();
@@ -70,10 +70,10 @@ static vec interior_divergence(const struct scheme *scheme, const vec *weights)
 void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
                    struct cell_measures *measures)
 {
-    const vec *weights = (const vec *)cells->weights;
+    const vec *coefficients = (const vec *)cells->coefficients;
     const vec size = load_sizes(scheme, cells->cell_size);
     const ptrdiff_t face_modes = scheme->basis.face_modes;
-    measure_gas(scheme, weights, measures);
+    measure_gas(scheme, coefficients, measures);
 
     vec jumps = vec_zero();
     vec outflow = vec_zero();
@@ -84,7 +84,7 @@ void batch_measure(const struct scheme *scheme, const struct cell_batch *cells,
         jumps += gathered_row(record, (high ? JUMP_LEFT : JUMP_RIGHT) * face_modes);
         outflow += (real)(high ? 1 : -1) * gathered_row(record, JUMP_FIELD * face_modes);
     }
-    const vec interior = HAS_FIELD ? interior_divergence(scheme, weights) : vec_zero();
+    const vec interior = HAS_FIELD ? interior_divergence(scheme, coefficients) : vec_zero();
     const double unit = units_of(scheme).field / units_of(scheme).length;
     vec_store(measures->interior_divergence, 2.0 * interior / size, unit);
     vec_store(measures->jump_divergence, jumps / size, unit);

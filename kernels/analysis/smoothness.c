@@ -1,7 +1,7 @@
 /* The smoothness indicator that steers refinement. */
 #include "kernels/batch_kernels.h"
 
-/* The largest S of one variable over the axes. S is a quadratic form in the weights. */
+/* The largest S of one variable over the axes. S is a quadratic form in the coefficients. */
 static vec largest_over_axes(const struct basis *basis, const vec *modes)
 {
     vec largest = vec_zero();
@@ -19,12 +19,12 @@ static vec largest_over_axes(const struct basis *basis, const vec *modes)
 void batch_smoothness(const struct scheme *scheme, const void *batch, const double *units,
                       double *smoothness)
 {
-    const vec *weights = (const vec *)batch;
+    const vec *coefficients = (const vec *)batch;
     vec largest = vec_zero();
     for (ptrdiff_t row = 0; row < scheme->variables; row++) {
         if (units[row] == 0.0)
             continue;
-        const vec *modes = weights + row * scheme->basis.modes;
+        const vec *modes = coefficients + row * scheme->basis.modes;
         const vec unit = units[row] == UNIT_IS_CELL_MEAN
                              ? modes[0]
                              : vec_of(units[row], unit_of_row(scheme, row));

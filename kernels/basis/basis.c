@@ -80,7 +80,7 @@ static void init_transfer(struct basis *basis)
     for (int *t = &basis->mean_terms;
          *t < basis->transfer_terms && basis->transfer[*t].child_mode == 0; ++*t)
         for (int child = 0; child < MAX_CHILDREN; child++)
-            basis->mean_share[child][*t] = transfer_share(basis->transfer[*t], child);
+            basis->mean_factor[child][*t] = transfer_factor(basis->transfer[*t], child);
 }
 
 /* The sum over k >= 1 of 2^(2k - 1) times the mean product of the k-th derivatives of phi_i and

@@ -47,7 +47,7 @@ static inline int tangent_axis(int axis, int which)
     return which < axis ? which : which + 1;
 }
 
-/* A linear form on the field's weights, which are indexed component * modes + mode. */
+/* A linear form on the field's coefficients, which are indexed component * modes + mode. */
 struct sparse_row {
     int terms;
     int index[MAX_ROW_TERMS];
@@ -61,12 +61,12 @@ struct transfer_term {
     double value;
 };
 
-static inline double transfer_share(struct transfer_term term, int child)
+static inline double transfer_factor(struct transfer_term term, int child)
 {
     return __builtin_parity((unsigned)(term.odd_axes & ~child)) ? -term.value : term.value;
 }
 
-/* One product of two weights in the smoothness indicator. */
+/* One product of two coefficients in the smoothness indicator. */
 struct smoothness_term {
     int first, second;
     double value;
@@ -101,7 +101,7 @@ struct basis {
     int transfer_terms; /* in rising order of child_mode */
     struct transfer_term transfer[MAX_TRANSFER_TERMS];
     int mean_terms; /* the first of them, which make up a child's mean */
-    double mean_share[MAX_CHILDREN][MAX_MODES];
+    double mean_factor[MAX_CHILDREN][MAX_MODES];
 
     int smoothness_terms;
     struct smoothness_term smoothness[MAX_DIMENSIONS][MAX_SMOOTHNESS_TERMS];

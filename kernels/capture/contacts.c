@@ -5,8 +5,8 @@
 #include "kernels/capture/troughs.h"
 #include "kernels/dg/gather.h"
 
-/* The bounds give way by a share of themselves: the first always, and so many times what the modes
- * of the pressure, and those of a smooth density, are of their means. */
+/* The bounds give way by a fraction of themselves: the first always, and so many times what the
+ * modes of the pressure, and those of a smooth density, are of their means. */
 #define LEAST_TOLERANCE ((real)1e-3)
 #define SOUND_TOLERANCE ((real)7.5)
 #define SMOOTH_TOLERANCE ((real)1.0)
@@ -52,14 +52,14 @@ ALWAYS_INLINE struct range find_reach(const struct basis *basis, const vec *dens
 }
 
 ALWAYS_INLINE vec find_tolerance(const struct scheme *scheme, const struct reference *reference,
-                                 vec jump2, const vec *weights)
+                                 vec jump2, const vec *coefficients)
 {
     const vec *thermal =
-        weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * scheme->basis.modes;
+        coefficients + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * scheme->basis.modes;
     const vec of_heat = scheme->has_dual_energy ? reference->w.pressure / *thermal : vec_zero();
     vec pressure2 = vec_zero(), density2 = vec_zero();
     for (int m = 1; m < scheme->basis.modes; m++) {
-        const struct conserved mode = cell_mode(scheme, weights, m);
+        const struct conserved mode = cell_mode(scheme, coefficients, m);
         const vec pressure = scheme->has_dual_energy
                                  ? of_heat * thermal[m]
                                  : gas_pressure_change(reference->w, mode, eos_of(scheme));
@@ -79,7 +79,7 @@ ALWAYS_INLINE vec find_tolerance(const struct scheme *scheme, const struct refer
 static struct range find_bounds(const struct scheme *scheme, const struct cell_batch *cells,
                                 vec mean)
 {
-    const vec *before = cells->weights;
+    const vec *before = cells->coefficients;
     struct range bounds = {vec_min(*before, mean), vec_max(*before, mean)};
     vec steepest = vec_zero(), rise[2] = {0};
     for (int axis = 0; axis < scheme->basis.dimensions; axis++) {
@@ -110,11 +110,11 @@ static struct range find_bounds(const struct scheme *scheme, const struct cell_b
 }
 
 void contacts_bound(const struct scheme *scheme, const struct cell_batch *cells,
-                    const struct reference *reference, const vec *jump2, vec *weights)
+                    const struct reference *reference, const vec *jump2, vec *coefficients)
 {
-    const vec mean = weights[RHO], one = vec_broadcast(1.0);
-    const struct range reach = find_reach(&scheme->basis, weights);
-    const vec tolerance = find_tolerance(scheme, reference, *jump2, weights);
+    const vec mean = coefficients[RHO], one = vec_broadcast(1.0);
+    const struct range reach = find_reach(&scheme->basis, coefficients);
+    const vec tolerance = find_tolerance(scheme, reference, *jump2, coefficients);
     const vec_mask may_stray = vec_less(tolerance * mean, vec_max(reach.low, reach.high));
     if (!mask_any(may_stray))
         return;
@@ -126,5 +126,5 @@ void contacts_bound(const struct scheme *scheme, const struct cell_batch *cells,
     const vec_mask strays =
         mask_and(mask_and(may_stray, vec_less(vec_zero(), mean)), vec_less(factor, one));
     if (mask_any(strays))
-        troughs_level_density(scheme, strays, one - factor, 0, weights);
+        troughs_level_density(scheme, strays, one - factor, 0, coefficients);
 }

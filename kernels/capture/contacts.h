@@ -5,8 +5,8 @@
 #include "kernels/equations/reference.h"
 #include "kernels/kernels.h"
 
-/* Scales the density's modes in the `weights` that a stage has made of `cells`, at a fixed velocity
- * and pressure. `jump2` is the sum of JUMP_OF_STATE over the faces. */
+/* Scales the density's modes in the `coefficients` that a stage has made of `cells`, at a fixed
+ * velocity and pressure. `jump2` is the sum of JUMP_OF_STATE over the faces. */
 void contacts_bound(const struct scheme *scheme, const struct cell_batch *cells,
-                    const struct reference *reference, const vec *jump2, vec *weights)
+                    const struct reference *reference, const vec *jump2, vec *coefficients)
     PER_SET(contacts_bound);

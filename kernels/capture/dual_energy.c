@@ -29,12 +29,12 @@
 #define MOST_SHEAR_HEAT ((real)0.025)
 #define MOST_COOLING ((real)0.5)
 
-/* A residual below this share of the heat may be added to it at once. */
+/* A residual below this fraction of the heat may be added to it at once. */
 #define NOTABLE_RESIDUAL ((real)0.01)
 
-static vec *dual_row(const struct scheme *scheme, const vec *weights, enum dual_row row)
+static vec *dual_row(const struct scheme *scheme, const vec *coefficients, enum dual_row row)
 {
-    return (vec *)weights + (ptrdiff_t)scheme_dual_row(scheme, row) * scheme->basis.modes;
+    return (vec *)coefficients + (ptrdiff_t)scheme_dual_row(scheme, row) * scheme->basis.modes;
 }
 
 static vec least_heat(const struct scheme *scheme, const struct stage_parameters *now)
@@ -51,24 +51,24 @@ ALWAYS_INLINE vec energy_of_departure(struct conserved du, struct vec3 v, vec vo
 }
 
 /* The same of all modes but the mean. */
-ALWAYS_INLINE vec energy_within(const struct scheme *scheme, const vec *weights)
+ALWAYS_INLINE vec energy_within(const struct scheme *scheme, const vec *coefficients)
 {
-    const struct conserved u = cell_mode(scheme, weights, 0);
+    const struct conserved u = cell_mode(scheme, coefficients, 0);
     const vec volume = 1.0 / u.rho;
     const struct vec3 v = scaled(volume, u.momentum);
     vec within = vec_zero();
     for (int m = 1; m < scheme->basis.modes; m++)
-        within += energy_of_departure(cell_mode(scheme, weights, m), v, volume);
+        within += energy_of_departure(cell_mode(scheme, coefficients, m), v, volume);
     return within;
 }
 
 /* The lanes in which the total energy would change the heat by far more than the jumps can have, or
  * would take much of it away, which no shock does. */
-ALWAYS_INLINE unsigned find_spurious(const struct scheme *scheme, const vec *weights, vec heat,
+ALWAYS_INLINE unsigned find_spurious(const struct scheme *scheme, const vec *coefficients, vec heat,
                                      vec jumps)
 {
-    const struct conserved u = cell_mode(scheme, weights, 0);
-    const vec gain = u.energy - non_thermal_energy(u) - energy_within(scheme, weights) - heat;
+    const struct conserved u = cell_mode(scheme, coefficients, 0);
+    const vec gain = u.energy - non_thermal_energy(u) - energy_within(scheme, coefficients) - heat;
     return mask_bits(
         mask_or(vec_less(MOST_GAIN * jumps, vec_abs(gain)), vec_less(gain, -MOST_COOLING * heat)));
 }
@@ -97,7 +97,7 @@ void batch_choose_energy(const struct scheme *scheme, const struct stage_paramet
                          const struct cell_batch *cells, const void *batch,
                          struct energy_choice *choice)
 {
-    const vec *after = batch, *before = cells ? cells->weights : after;
+    const vec *after = batch, *before = cells ? cells->coefficients : after;
     const struct conserved u = cell_mode(scheme, before, 0), next = cell_mode(scheme, after, 0);
     const vec volume = 1.0 / u.rho, moving = non_thermal_energy(u);
     const vec within = energy_within(scheme, before);
@@ -122,10 +122,10 @@ void batch_choose_energy(const struct scheme *scheme, const struct stage_paramet
 }
 
 /* Moves an amount of the mean from the residual to the energy. */
-static void draw(const struct scheme *scheme, vec amount, vec *weights)
+static void draw(const struct scheme *scheme, vec amount, vec *coefficients)
 {
-    energy_add(weights, scheme->basis.modes, amount);
-    *dual_row(scheme, weights, DUAL_RESIDUAL) -= amount;
+    energy_add(coefficients, scheme->basis.modes, amount);
+    *dual_row(scheme, coefficients, DUAL_RESIDUAL) -= amount;
 }
 
 void batch_cover_thermal(const struct scheme *scheme, unsigned adiabatic, void *batch)
@@ -138,10 +138,10 @@ void batch_cover_thermal(const struct scheme *scheme, unsigned adiabatic, void *
          batch);
 }
 
-static void project_non_thermal(const struct scheme *scheme, const vec *weights, vec *modes)
+static void project_non_thermal(const struct scheme *scheme, const vec *coefficients, vec *modes)
 {
     struct point values[scheme->basis.points];
-    shape_of(scheme)->evaluate(weights, SET_ROWS - HAS_ENERGY, values);
+    shape_of(scheme)->evaluate(coefficients, SET_ROWS - HAS_ENERGY, values);
     for (int q = 0; q < scheme->basis.points; q++)
         values[q].row[0] = non_thermal_energy(point_state(&values[q]));
     shape_of(scheme)->project(values, 1, modes);
@@ -163,10 +163,10 @@ static void keep_above(const struct scheme *scheme, vec allowed, vec *row)
 
 /* Only a shock repays a negative one at once. Returns the lanes in which much is left. */
 static unsigned release_residual(const struct scheme *scheme, const struct energy_choice *choice,
-                                 vec *weights)
+                                 vec *coefficients)
 {
-    vec *thermal = dual_row(scheme, weights, DUAL_THERMAL);
-    vec *residual = dual_row(scheme, weights, DUAL_RESIDUAL);
+    vec *thermal = dual_row(scheme, coefficients, DUAL_THERMAL);
+    vec *residual = dual_row(scheme, coefficients, DUAL_RESIDUAL);
     const vec slowly = vec_select(mask_from_bits(choice->warming), WARMING * *thermal, vec_zero());
     const vec most = slowly + vec_load(choice->dissipation, units_pressure(units_of(scheme)));
     const vec most_taken = vec_select(mask_from_bits(choice->adiabatic), slowly,
@@ -176,7 +176,7 @@ static unsigned release_residual(const struct scheme *scheme, const struct energ
     const vec kept = vec_select(is_left, 1.0 - amount / *residual, vec_zero());
     for (int m = 1; m < scheme->basis.modes; m++)
         residual[m] *= kept;
-    draw(scheme, amount, weights);
+    draw(scheme, amount, coefficients);
     *thermal += amount;
     return mask_bits(vec_less(NOTABLE_RESIDUAL * *thermal, vec_abs(*residual)));
 }
@@ -185,22 +185,23 @@ unsigned batch_reconcile_energies(const struct scheme *scheme, const struct stag
                                   const struct energy_choice *choice, void *batch)
 {
     const int modes = scheme->basis.modes;
-    vec *weights = batch, *thermal = dual_row(scheme, weights, DUAL_THERMAL), moving[modes];
+    vec *coefficients = batch, *thermal = dual_row(scheme, coefficients, DUAL_THERMAL),
+        moving[modes];
     const vec floor = least_heat(scheme, now);
-    project_non_thermal(scheme, weights, moving);
-    const vec energy = energy_load(weights, modes);
+    project_non_thermal(scheme, coefficients, moving);
+    const vec energy = energy_load(coefficients, modes);
     const vec_mask keeps_heat =
         mask_or(mask_from_bits(choice->adiabatic), vec_less(energy - moving[0], floor));
     for (int m = 0; m < modes; m++)
         thermal[m] =
-            vec_select(keeps_heat, thermal[m], energy_load(weights + m, modes) - moving[m]);
+            vec_select(keeps_heat, thermal[m], energy_load(coefficients + m, modes) - moving[m]);
     thermal[0] = vec_max(thermal[0], floor);
     const vec settled = vec_select(keeps_heat, thermal[0] + moving[0], energy);
-    *dual_row(scheme, weights, DUAL_RESIDUAL) += energy - settled;
-    energy_store(weights, modes, settled);
-    const unsigned has_residual = release_residual(scheme, choice, weights);
+    *dual_row(scheme, coefficients, DUAL_RESIDUAL) += energy - settled;
+    energy_store(coefficients, modes, settled);
+    const unsigned has_residual = release_residual(scheme, choice, coefficients);
     keep_above(scheme, vec_max(floor, POSITIVITY_ROUND_OFF * thermal[0]), thermal);
     for (int m = 1; m < modes; m++)
-        energy_store(weights + m, modes, thermal[m] + moving[m]);
+        energy_store(coefficients + m, modes, thermal[m] + moving[m]);
     return has_residual;
 }

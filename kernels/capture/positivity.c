@@ -48,8 +48,8 @@ static struct margins least_of(const struct search *search, const struct point *
     return least;
 }
 
-static struct margins least_on_subfaces(const struct search *search, const vec *weights, int face,
-                                        vec_mask lanes, struct margins least)
+static struct margins least_on_subfaces(const struct search *search, const vec *coefficients,
+                                        int face, vec_mask lanes, struct margins least)
 {
     const struct scheme *scheme = search->scheme;
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
@@ -57,7 +57,7 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
     struct point values[MAX_FACE_POINTS + 1];
     struct margins found = least;
     const struct gathered cells = gathered_whole(ghost);
-    const struct gathered whole = gathered_whole(weights);
+    const struct gathered whole = gathered_whole(coefficients);
     transforms->trace(&whole, face_side(face), scheme->variables, trace);
     for (int sub = 0; sub < scheme->basis.subfaces; sub++) {
         subface_ghost(scheme, trace, face_axis(face), sub, ghost);
@@ -68,12 +68,12 @@ static struct margins least_on_subfaces(const struct search *search, const vec *
                             vec_select(lanes, found.pressure, least.pressure)};
 }
 
-static struct margins least_on_face(const struct search *search, const vec *weights, int face,
+static struct margins least_on_face(const struct search *search, const vec *coefficients, int face,
                                     struct margins least)
 {
     const struct scheme *scheme = search->scheme;
     const struct face_transforms *transforms = &shape_of(scheme)->face[face_axis(face)];
-    const struct gathered cells = gathered_whole(weights);
+    const struct gathered cells = gathered_whole(coefficients);
     const int *rows = ROWS_ALONG[face_axis(face)];
     if (scheme->has_lean_faces) {
         struct lean_trace trace;
@@ -87,29 +87,31 @@ static struct margins least_on_face(const struct search *search, const vec *weig
 
 /* With lean faces, the other points need only a positive density, which the troughs' filling gives.
  */
-static struct margins least_in_cell(const struct search *search, const vec *weights,
+static struct margins least_in_cell(const struct search *search, const vec *coefficients,
                                     const unsigned split_faces[MAX_FACES], struct margins least)
 {
     const struct scheme *scheme = search->scheme;
     const struct shape *shape = shape_of(scheme);
     struct point values[scheme->basis.points];
-    (scheme->has_lean_faces ? shape->evaluate_lean : shape->evaluate)(weights, SET_ROWS, values);
+    (scheme->has_lean_faces ? shape->evaluate_lean : shape->evaluate)(coefficients, SET_ROWS,
+                                                                      values);
     least = least_of(search, values,
                      scheme->has_lean_faces ? LEAN_CELL_POINTS : scheme->basis.points, least);
     for (int face = 0; face < 2 * scheme->basis.dimensions; face++) {
         /* Values on a face are in its own frame, so the mean must be too. */
         const struct search turned = {scheme, primitive_along(search->mean, face_axis(face)),
                                       search->least_density, search->slowness};
-        least = least_on_face(&turned, weights, face, least);
+        least = least_on_face(&turned, coefficients, face, least);
         if (split_faces[face])
-            least =
-                least_on_subfaces(&turned, weights, face, mask_from_bits(split_faces[face]), least);
+            least = least_on_subfaces(&turned, coefficients, face,
+                                      mask_from_bits(split_faces[face]), least);
     }
     return least;
 }
 
 /* Shrinks the cell towards its mean until a concave quantity is at least `allowed`. */
-static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec least, vec allowed)
+static unsigned shrink(const struct scheme *scheme, vec *coefficients, vec mean, vec least,
+                       vec allowed)
 {
     const vec_mask lanes = vec_less(least, allowed);
     if (!mask_any(lanes))
@@ -120,7 +122,7 @@ static unsigned shrink(const struct scheme *scheme, vec *weights, vec mean, vec 
     const ptrdiff_t modes = scheme->basis.modes;
     for (ptrdiff_t row = 0; row < scheme->variables; row++)
         for (ptrdiff_t m = 1; m < modes; m++)
-            weights[row * modes + m] *= factor;
+            coefficients[row * modes + m] *= factor;
     return mask_bits(lanes);
 }
 
@@ -136,16 +138,16 @@ unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_
                                 void *batch, const unsigned split_faces[MAX_FACES],
                                 unsigned adiabatic)
 {
-    vec *weights = (vec *)batch;
-    const struct conserved u = cell_mode(scheme, weights, 0);
+    vec *coefficients = (vec *)batch;
+    const struct conserved u = cell_mode(scheme, coefficients, 0);
     const struct search search = {scheme, primitive_from(u, eos_of(scheme)),
                                   least_point_density(scheme, now, u.rho),
                                   stage_vectors(scheme, now).inverse_speed_limit};
     const bool is_gentle = scheme_damps_modes(scheme);
     vec least_density;
-    unsigned changed = is_gentle ? troughs_fill_density(scheme, weights, &least_density) : 0;
+    unsigned changed = is_gentle ? troughs_fill_density(scheme, coefficients, &least_density) : 0;
     if (is_gentle && !has_split_face(scheme, split_faces) &&
-        screen_clears(scheme, now, weights, &search.mean, &least_density))
+        screen_clears(scheme, now, coefficients, &search.mean, &least_density))
         return changed;
     const struct margins mean = margins_of(&search, u, eos_of(scheme));
     const vec least_pressure = least_point_pressure(scheme, now, u.energy);
@@ -159,14 +161,14 @@ unsigned batch_limit_positivity(const struct scheme *scheme, const struct stage_
     unsigned lanes = ~0U;
     for (int remedy = first; remedy <= last; remedy++) {
         if (lanes)
-            least = least_in_cell(&search, weights, split_faces, mean);
+            least = least_in_cell(&search, coefficients, split_faces, mean);
         if (HAS_ENERGY)
             least.pressure = vec_select(mask_from_bits(adiabatic), least_pressure, least.pressure);
         lanes = remedy == FILL_PRESSURE
-                    ? troughs_fill_pressure(scheme, weights, least.pressure, least_pressure)
+                    ? troughs_fill_pressure(scheme, coefficients, least.pressure, least_pressure)
                 : remedy == SHRINK_FOR_DENSITY
-                    ? shrink(scheme, weights, mean.density, least.density, vec_zero())
-                    : shrink(scheme, weights, mean.pressure, least.pressure, least_pressure);
+                    ? shrink(scheme, coefficients, mean.density, least.density, vec_zero())
+                    : shrink(scheme, coefficients, mean.pressure, least.pressure, least_pressure);
         changed |= lanes;
     }
     return changed;

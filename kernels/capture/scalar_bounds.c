@@ -8,8 +8,8 @@
 /* Of the bounds' magnitude: what a uniform scalar may vary by. */
 #define ROUND_OFF TOLERANCE(1e-14, 5e-7)
 
-/* A scalar is smooth in a cell if its jumps on the faces are below this share of its variation
- * inside, and that variation is below this share of its range. Diffusion keeps even a steep
+/* A scalar is smooth in a cell if its jumps on the faces are below this fraction of its variation
+ * inside, and that variation is below this fraction of its range. Diffusion keeps even a steep
  * front smooth. */
 #define SMOOTH_JUMP ((real)0.3)
 #define SMOOTH_VARIATION ((real)0.1)
@@ -95,7 +95,7 @@ static vec_mask bound_scalar(const struct scheme *scheme, struct bounds bounds, 
 unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_parameters *now,
                              const struct cell_batch *cells, void *batch)
 {
-    vec *weights = (vec *)batch;
+    vec *coefficients = (vec *)batch;
     unsigned changed = 0;
     for (int s = 0; s < scheme->scalars; s++) {
         const struct bounds bounds = now->scalar_bounds[s];
@@ -103,8 +103,8 @@ unsigned batch_bound_scalars(const struct scheme *scheme, const struct stage_par
             continue;
         const vec jump2 =
             cells ? gather_jumps(scheme, cells, scheme_gas_jumps(scheme) + s) : vec_zero();
-        vec *scalar = weights + (ptrdiff_t)(scheme_gas_rows(scheme) + s) * scheme->basis.modes;
-        changed |= mask_bits(bound_scalar(scheme, bounds, jump2, weights, scalar));
+        vec *scalar = coefficients + (ptrdiff_t)(scheme_gas_rows(scheme) + s) * scheme->basis.modes;
+        changed |= mask_bits(bound_scalar(scheme, bounds, jump2, coefficients, scalar));
     }
     return changed;
 }

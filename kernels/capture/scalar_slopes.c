@@ -5,14 +5,14 @@
 
 /* Writes rho s as (mean s) rho + rest. The first part follows the density; only the rest, which is
  * what makes s vary, is limited. */
-static vec_mask limit_scalar(const struct scheme *scheme, vec *weights, int row,
+static vec_mask limit_scalar(const struct scheme *scheme, vec *coefficients, int row,
                              const vec *old_density, vec_mask gas_limited, vec threshold,
                              unsigned steep_axes, vec across[MAX_FACES][MAX_ROWS])
 {
     const int dimensions = scheme->basis.dimensions;
     const ptrdiff_t modes = scheme->basis.modes;
-    const vec *density = weights + RHO * modes;
-    vec *scalar = weights + row * modes;
+    const vec *density = coefficients + RHO * modes;
+    vec *scalar = coefficients + row * modes;
     const vec mean = scalar[0] / density[0];
     vec rest[1 + MAX_DIMENSIONS] = {0};
     vec_mask limited = gas_limited;
@@ -34,7 +34,7 @@ static vec_mask limit_scalar(const struct scheme *scheme, vec *weights, int row,
     return limited;
 }
 
-vec_mask scalar_slopes_limit(const struct scheme *scheme, vec *weights, const vec *old_density,
+vec_mask scalar_slopes_limit(const struct scheme *scheme, vec *coefficients, const vec *old_density,
                              vec_mask gas_limited, vec threshold,
                              const struct surrounding_means *around)
 {
@@ -45,7 +45,7 @@ vec_mask scalar_slopes_limit(const struct scheme *scheme, vec *weights, const ve
             across[face][row] = gather_mean(scheme, around->across[face], row);
     vec_mask limited = gas_limited;
     for (int row = scheme_gas_rows(scheme); row < scheme_scalars_end(scheme); row++)
-        limited = mask_or(limited, limit_scalar(scheme, weights, row, old_density, gas_limited,
+        limited = mask_or(limited, limit_scalar(scheme, coefficients, row, old_density, gas_limited,
                                                 threshold, around->steep_axes, across));
     return limited;
 }

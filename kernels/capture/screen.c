@@ -5,14 +5,14 @@
 
 /* The most by which any point can differ from the mean: the sum of the modes' peaks. `v` is the
  * momentum relative to the mean flow, and `pressure` the first-order change. */
-ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *weights,
+ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *coefficients,
                                           struct primitive mean, struct vec_eos eos)
 {
     struct primitive swing = {0};
     for (ptrdiff_t m = 1; m < basis->modes; m++) {
         const real peak = (real)basis->peak[m];
-        const struct primitive d = primitive_change(mean, vec_broadcast(1.0),
-                                                    conserved_load(weights + m, basis->modes), eos);
+        const struct primitive d = primitive_change(
+            mean, vec_broadcast(1.0), conserved_load(coefficients + m, basis->modes), eos);
         swing.rho += peak * vec_abs(d.rho);
         swing.pressure += peak * vec_abs(d.pressure);
         swing.v.x += peak * vec_abs(d.v.x);
@@ -30,11 +30,12 @@ ALWAYS_INLINE struct primitive find_swing(const struct basis *basis, const vec *
 /* With du the departure from the mean and dp its first-order effect, exactly
  *   p = mean p + dp - (gamma - 1) (|dm - v d rho|^2 / rho + |dB|^2) / 2. */
 bool screen_clears(const struct scheme *scheme, const struct stage_parameters *now,
-                   const vec *weights, const struct primitive *of_mean, const vec *least_density)
+                   const vec *coefficients, const struct primitive *of_mean,
+                   const vec *least_density)
 {
     const struct primitive mean = *of_mean;
     const struct vec_eos eos = eos_of(scheme);
-    const struct primitive swing = find_swing(&scheme->basis, weights, mean, eos);
+    const struct primitive swing = find_swing(&scheme->basis, coefficients, mean, eos);
     const vec rho =
         least_density ? SCREEN_MARGIN * *least_density : SCREEN_MARGIN * mean.rho - swing.rho;
     const struct vec3 field = {vec_abs(mean.b.x) + swing.b.x, vec_abs(mean.b.y) + swing.b.y,
@@ -48,9 +49,9 @@ bool screen_clears(const struct scheme *scheme, const struct stage_parameters *n
     vec_mask safe = vec_less(
         vec_max(least_point_density(scheme, now, mean.rho), vec_max(for_waves, for_flow)), rho);
     if (scheme_damps_modes(scheme) && !least_density)
-        safe = mask_and(safe, vec_less(least_density_share(scheme) * mean.rho, rho));
+        safe = mask_and(safe, vec_less(least_density_fraction(scheme) * mean.rho, rho));
     if (HAS_ENERGY) {
-        const vec energy = cell_mode(scheme, weights, 0).energy;
+        const vec energy = cell_mode(scheme, coefficients, 0).energy;
         const vec pressure =
             SCREEN_MARGIN * mean.pressure - swing.pressure -
             0.5 * (eos.gamma - 1.0) * (dot(swing.v, swing.v) / rho + dot(swing.b, swing.b));

@@ -9,5 +9,5 @@
 /* True only if the limiter would change no lane. The bound is much closer once the troughs of the
  * density are filled, and the least density of any point is known. Until then that is NULL. */
 bool screen_clears(const struct scheme *scheme, const struct stage_parameters *now,
-                   const vec *weights, const struct primitive *of_mean, const vec *least_density)
-    PER_SET(screen_clears);
+                   const vec *coefficients, const struct primitive *of_mean,
+                   const vec *least_density) PER_SET(screen_clears);

@@ -46,8 +46,9 @@ ALWAYS_INLINE vec_mask correct(int count, struct point numbers[CHANGES],
 }
 
 /* Limits the slope along one axis in place, and returns the lanes in which it changed. */
-static vec_mask limit_axis(const struct scheme *scheme, const struct waves *waves, vec *weights,
-                           int axis, vec threshold, const struct surrounding_means *around)
+static vec_mask limit_axis(const struct scheme *scheme, const struct waves *waves,
+                           vec *coefficients, int axis, vec threshold,
+                           const struct surrounding_means *around)
 {
     const int count = scheme_gas_rows(scheme);
     const ptrdiff_t modes = scheme->basis.modes;
@@ -56,7 +57,7 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
     for (int row = 0; row < MAX_GAS_ROWS; row++)
         thresholds.row[row] = threshold;
     for (int row = 0; row < count; row++) {
-        const vec *own = weights + rows[row] * modes;
+        const vec *own = coefficients + rows[row] * modes;
         change[SLOPE].row[row] = (real)ROOT_3 * own[1 + axis];
         change[FROM_LOW].row[row] =
             own[0] - gather_mean(scheme, around->across[face_number(axis, LOW)], rows[row]);
@@ -76,7 +77,7 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
         waves_compose(waves, &numbers[SLOPE], &change[SLOPE]);
     } else {
         struct point unit;
-        find_units(waves->medium, cell_mode(scheme, weights, 0).energy, &unit);
+        find_units(waves->medium, cell_mode(scheme, coefficients, 0).energy, &unit);
         for (int n = 0; n < CHANGES; n++)
             for (int row = 0; row < count; row++)
                 numbers[n].row[row] = change[n].row[row] / unit.row[row];
@@ -85,7 +86,7 @@ static vec_mask limit_axis(const struct scheme *scheme, const struct waves *wave
             change[SLOPE].row[row] = numbers[SLOPE].row[row] * unit.row[row];
     }
     for (int row = 0; row < count; row++) {
-        vec *weight = &weights[rows[row] * modes + 1 + axis];
+        vec *weight = &coefficients[rows[row] * modes + 1 + axis];
         *weight =
             vec_select(triggered, *weight + change[SLOPE].row[row] * (real)(1.0 / ROOT_3), *weight);
     }
@@ -96,15 +97,15 @@ unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_para
                             void *batch, const double *cell_size,
                             const struct surrounding_means *around)
 {
-    vec *weights = (vec *)batch;
+    vec *coefficients = (vec *)batch;
     const ptrdiff_t modes = scheme->basis.modes;
     const vec threshold = slope_threshold(scheme, cell_size);
     vec old_density[1 + MAX_DIMENSIONS];
     for (int m = 0; m <= scheme->basis.dimensions; m++)
-        old_density[m] = weights[RHO * modes + m];
+        old_density[m] = coefficients[RHO * modes + m];
     struct medium medium;
     struct waves waves[MAX_DIMENSIONS];
-    medium_init(&medium, scheme, now, cell_mode(scheme, weights, 0));
+    medium_init(&medium, scheme, now, cell_mode(scheme, coefficients, 0));
     for (int axis = 0; axis < scheme->basis.dimensions;
          axis++) /* together, to overlap their roots */
         if (around->steep_axes >> axis & 1)
@@ -112,18 +113,19 @@ unsigned batch_limit_slopes(const struct scheme *scheme, const struct stage_para
     vec_mask limited = mask_none();
     for (int axis = 0; axis < scheme->basis.dimensions; axis++)
         if (around->steep_axes >> axis & 1)
-            limited = mask_or(limited,
-                              limit_axis(scheme, &waves[axis], weights, axis, threshold, around));
+            limited = mask_or(
+                limited, limit_axis(scheme, &waves[axis], coefficients, axis, threshold, around));
 
     if (mask_any(limited)) {
         for (ptrdiff_t row = 0; row < scheme_gas_rows(scheme); row++)
             for (ptrdiff_t m = 1 + scheme->basis.dimensions; m < modes; m++)
-                weights[row * modes + m] =
-                    vec_select(limited, vec_zero(), weights[row * modes + m]);
+                coefficients[row * modes + m] =
+                    vec_select(limited, vec_zero(), coefficients[row * modes + m]);
         if (scheme->solenoidal)
-            divergence_balance_slopes(scheme, weights, mask_bits(limited));
+            divergence_balance_slopes(scheme, coefficients, mask_bits(limited));
     }
     if (scheme->scalars > 0)
-        limited = scalar_slopes_limit(scheme, weights, old_density, limited, threshold, around);
+        limited =
+            scalar_slopes_limit(scheme, coefficients, old_density, limited, threshold, around);
     return mask_bits(limited);
 }

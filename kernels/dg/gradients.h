@@ -20,7 +20,7 @@ ALWAYS_INLINE vec slope_on_face(int axis, struct gathered cells, ptrdiff_t row, 
     return sum;
 }
 
-ALWAYS_INLINE void take_slopes(int axis, const vec *weights, enum side side, int rows,
+ALWAYS_INLINE void take_slopes(int axis, const vec *coefficients, enum side side, int rows,
                                vec *restrict slope)
 {
     for (ptrdiff_t row = 0; row < rows; row++)
@@ -28,7 +28,7 @@ ALWAYS_INLINE void take_slopes(int axis, const vec *weights, enum side side, int
             UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1))
                 if (a + b < DEGREE)
                     slope[row * SLOPE_MODES + mode_index(DIMENSIONS - 1, a, b, 0)] =
-                        slope_on_face(axis, gathered_whole(weights), row, side, a, b);
+                        slope_on_face(axis, gathered_whole(coefficients), row, side, a, b);
 }
 
 /* Mode (i, j, k) of dx times the derivative along `axis`, of a polynomial with `rank` axes. */
@@ -73,13 +73,13 @@ ALWAYS_INLINE void differentiate_along(int axis, const vec *modes, struct gather
             }
 }
 
-ALWAYS_INLINE void differentiate_row(const vec *weights, const struct gathered records[MAX_FACES],
-                                     bool has_jumps, ptrdiff_t row, struct gradients out,
-                                     ptrdiff_t place)
+ALWAYS_INLINE void differentiate_row(const vec *coefficients,
+                                     const struct gathered records[MAX_FACES], bool has_jumps,
+                                     ptrdiff_t row, struct gradients out, ptrdiff_t place)
 {
     vec modes[MODES];
     UNROLLED_FOR (m, MODES)
-        modes[m] = weights[row * MODES + m];
+        modes[m] = coefficients[row * MODES + m];
     UNROLLED_FOR (m, FLUX_MODES)
         out.state[m].row[place] = modes[m];
     UNROLLED_FOR (axis, DIMENSIONS)
@@ -88,17 +88,17 @@ ALWAYS_INLINE void differentiate_row(const vec *weights, const struct gathered r
                             (vec *)out.along[axis] + place);
 }
 
-static void differentiate(const vec *weights, const struct gathered jumps[MAX_FACES], int first,
-                          int count, const struct gradients *result)
+static void differentiate(const vec *coefficients, const struct gathered jumps[MAX_FACES],
+                          int first, int count, const struct gradients *result)
 {
     const struct gradients out = *result;
     struct gathered records[MAX_FACES]; /* a copy, which no store can touch */
     UNROLLED_FOR (face, 2 * DIMENSIONS)
         records[face] = jumps[face];
     if (first == 0)
-        differentiate_row(weights, records, false, 0, out, 0);
+        differentiate_row(coefficients, records, false, 0, out, 0);
     for (ptrdiff_t n = first == 0; n < count; n++)
-        differentiate_row(weights, records, true, first + n, out, n);
+        differentiate_row(coefficients, records, true, first + n, out, n);
 }
 
 ALWAYS_INLINE void join(int axis, const struct meeting *meeting, const struct side_shares *shares,

@@ -54,11 +54,12 @@ ALWAYS_INLINE void evaluate_axial_points(const vec *u, vec *values)
     values[(ptrdiff_t)MAX_FACES * MAX_GAS_ROWS] = centre;
 }
 
-static void evaluate_lean_cell(const vec *restrict weights, int rows, struct point *restrict values)
+static void evaluate_lean_cell(const vec *restrict coefficients, int rows,
+                               struct point *restrict values)
 {
     for (ptrdiff_t row = 0; row < rows; row++) {
-        evaluate_corners(weights + row * MODES, (vec *)values + row);
-        evaluate_axial_points(weights + row * MODES, (vec *)(values + CORNERS) + row);
+        evaluate_corners(coefficients + row * MODES, (vec *)values + row);
+        evaluate_axial_points(coefficients + row * MODES, (vec *)(values + CORNERS) + row);
     }
 }
 
@@ -95,7 +96,7 @@ ALWAYS_INLINE void add_axial_points(const vec *values, vec modes[4])
 }
 
 static void project_fluxes_leanly(const struct scheme *scheme,
-                                  const struct nonlinear_fluxes *nonlinear, const vec *weights,
+                                  const struct nonlinear_fluxes *nonlinear, const vec *coefficients,
                                   const void *upcoming, vec *restrict modes)
 {
     const ptrdiff_t rows = nonlinear->rows, count = nonlinear->count;
@@ -106,12 +107,12 @@ static void project_fluxes_leanly(const struct scheme *scheme,
     struct point values[CORNERS];
     struct point_fluxes fluxes[CORNERS];
     for (ptrdiff_t row = 0; row < rows; row++)
-        evaluate_corners(weights + row * MODES, (vec *)values + row);
+        evaluate_corners(coefficients + row * MODES, (vec *)values + row);
     nonlinear->at_points(scheme, CORNERS, values, fluxes, &ahead);
     for (ptrdiff_t f = 0; f < count; f++)
         sum_corners((const vec *)fluxes + f, modes + 4 * f);
     for (ptrdiff_t row = 0; row < rows; row++)
-        evaluate_axial_points(weights + row * MODES, (vec *)values + row);
+        evaluate_axial_points(coefficients + row * MODES, (vec *)values + row);
     nonlinear->at_points(scheme, AXIAL_POINTS, values, fluxes, &ahead);
     for (ptrdiff_t f = 0; f < count; f++)
         add_axial_points((const vec *)fluxes + f, modes + 4 * f);

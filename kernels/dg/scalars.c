@@ -84,7 +84,7 @@ static void add_work(const struct scheme *scheme, const struct point *gas, const
         rate[m] += (real)(scheme->eos.gamma - 1.0) * modes[m];
 }
 
-void scalars_rate(const struct scheme *scheme, const vec *weights,
+void scalars_rate(const struct scheme *scheme, const vec *coefficients,
                   const struct gathered records[MAX_FACES], vec *rate)
 {
     const struct shape *shape = shape_of(scheme);
@@ -92,18 +92,18 @@ void scalars_rate(const struct scheme *scheme, const vec *weights,
     const ptrdiff_t modes = scheme->basis.modes;
     struct point gas[points], values[points];
     vec volume[points], share[points];
-    shape->evaluate(weights, MOM_X + scheme->basis.dimensions, gas);
+    shape->evaluate(coefficients, MOM_X + scheme->basis.dimensions, gas);
     for (int q = 0; q < points; q++)
         volume[q] = 1.0 / gas[q].row[RHO];
 
     for (ptrdiff_t s = 0; s < scheme_carried_rows(scheme); s++) {
-        shape->evaluate(weights + (scheme_gas_rows(scheme) + s) * modes, 1, values);
+        shape->evaluate(coefficients + (scheme_gas_rows(scheme) + s) * modes, 1, values);
         for (int q = 0; q < points; q++)
             share[q] = values[q].row[0] * volume[q];
         carry(scheme, gas, share, records, scheme_flux_rows(scheme) + (int)s, rate + s * modes);
     }
     if (scheme->has_dual_energy)
         add_work(scheme, gas, volume, records,
-                 weights + scheme_dual_row(scheme, DUAL_THERMAL) * modes,
+                 coefficients + scheme_dual_row(scheme, DUAL_THERMAL) * modes,
                  rate + (scheme->scalars + DUAL_THERMAL) * modes);
 }

@@ -16,5 +16,5 @@ void scalars_follow_record(const struct scheme *scheme, int axis, const struct g
                            vec *record) PER_ISA(scalars_follow_record);
 
 /* dx d(rho s)/dt, with the first scalar first. */
-void scalars_rate(const struct scheme *scheme, const vec *weights,
+void scalars_rate(const struct scheme *scheme, const vec *coefficients,
                   const struct gathered records[MAX_FACES], vec *rate) PER_ISA(scalars_rate);

@@ -49,7 +49,7 @@ static void sum_terms(const struct row_fluxes *fluxes, const struct gathered rec
 }
 
 ALWAYS_INLINE void update_rows(bool reads_base, bool has_source, const struct stage_output *output,
-                               const vec *weights, const vec *restrict rate,
+                               const vec *coefficients, const vec *restrict rate,
                                const struct product_source *source, vec courant, int rows)
 {
     const vec base_weight = vec_broadcast((real)output->base_weight);
@@ -63,26 +63,28 @@ ALWAYS_INLINE void update_rows(bool reads_base, bool has_source, const struct st
         UNROLLED_FOR (m, MODES) {
             const vec change = courant * (has_source ? rate[w + m] + q * shared[m] : rate[w + m]);
             target[w + m] =
-                weights[w + m] +
-                (reads_base ? base_weight * (base[w + m] - weights[w + m]) + change : change);
+                coefficients[w + m] +
+                (reads_base ? base_weight * (base[w + m] - coefficients[w + m]) + change : change);
         }
     }
 }
 
-static void update(const struct stage_output *output, const vec *weights, const vec *restrict rate,
-                   const struct product_source *source, const vec *courant, int rows)
+static void update(const struct stage_output *output, const vec *coefficients,
+                   const vec *restrict rate, const struct product_source *source,
+                   const vec *courant, int rows)
 {
     if (output->base_weight != 0.0 && source->modes)
-        update_rows(true, true, output, weights, rate, source, *courant, rows);
+        update_rows(true, true, output, coefficients, rate, source, *courant, rows);
     else if (output->base_weight != 0.0)
-        update_rows(true, false, output, weights, rate, source, *courant, rows);
+        update_rows(true, false, output, coefficients, rate, source, *courant, rows);
     else if (source->modes)
-        update_rows(false, true, output, weights, rate, source, *courant, rows);
+        update_rows(false, true, output, coefficients, rate, source, *courant, rows);
     else
-        update_rows(false, false, output, weights, rate, source, *courant, rows);
+        update_rows(false, false, output, coefficients, rate, source, *courant, rows);
 }
 
-static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, vec *restrict weights)
+static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows,
+                        vec *restrict coefficients)
 {
     vec of_degree[ORDER] = {vec_broadcast(1.0)}, factor[MODES];
     vec power = *of_higher;
@@ -98,7 +100,7 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
                         i + j + k == 1 ? *of_slopes : of_degree[i] * of_degree[j] * of_degree[k];
     for (ptrdiff_t row = 0; row < rows; row++)
         UNROLLED_FOR (m, MODES - 1)
-            weights[row * MODES + 1 + m] *= factor[1 + m];
+            coefficients[row * MODES + 1 + m] *= factor[1 + m];
 }
 
 #define DEFINE_FACE_TRANSFORMS(axis)                                                               \
@@ -112,9 +114,9 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows, ve
     {                                                                                              \
         evaluate_face(axis, *cells, side, rows, count, values);                                    \
     }                                                                                              \
-    static void slopes_##axis(const vec *weights, enum side side, int rows, vec *slope)            \
+    static void slopes_##axis(const vec *coefficients, enum side side, int rows, vec *slope)       \
     {                                                                                              \
-        take_slopes(axis, weights, side, rows, slope);                                             \
+        take_slopes(axis, coefficients, side, rows, slope);                                        \
     }                                                                                              \
     static void join_##axis(const struct meeting *meeting, const struct side_shares *shares,       \
                             int first, int end, const struct gradients *result)                    \

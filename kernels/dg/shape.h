@@ -1,7 +1,7 @@
 /* The operations that are compiled once for each dimension and order, fully unrolled.
  *
- * Weights are [row][mode], traces and records [row][face mode], and values one struct point for
- * each Gauss point. On a face, the caller lists the `rows` that a point holds. */
+ * Coefficients are [row][mode], traces and records [row][face mode], and values one struct point
+ * for each Gauss point. On a face, the caller lists the `rows` that a point holds. */
 #pragma once
 
 #include "kernels/equations/point.h"
@@ -34,7 +34,7 @@ struct lean_trace {
     struct point at[LEAN_POINTS], mean, bend[2], variance[2];
 };
 
-/* Each bend is its share of their sum. The first gains the saddle, and the second loses it. */
+/* Each bend is its fraction of their sum. The first gains the saddle, and the second loses it. */
 struct lean_flux {
     struct point at[LEAN_POINTS], saddle;
     vec share[2];
@@ -54,7 +54,7 @@ struct face_transforms {
 
     /* A slope is that of the line which has the same derivative on the face. It has only the lower
      * face modes. */
-    void (*slopes)(const vec *weights, enum side side, int rows, vec *slope);
+    void (*slopes)(const vec *coefficients, enum side side, int rows, vec *slope);
 
     /* The gradient of some of the meeting's rows, in a frame whose x is the normal. */
     void (*join)(const struct meeting *meeting, const struct side_shares *shares, int first,
@@ -69,11 +69,11 @@ struct face_transforms {
 };
 
 struct shape {
-    void (*evaluate)(const vec *weights, int rows, struct point *values);
-    void (*project)(const struct point *values, int rows, vec *weights);
+    void (*evaluate)(const vec *coefficients, int rows, struct point *values);
+    void (*project)(const struct point *values, int rows, vec *coefficients);
 
     /* At the LEAN_CELL_POINTS. Only order 3 in 3D has it. */
-    void (*evaluate_lean)(const vec *weights, int rows, struct point *values);
+    void (*evaluate_lean)(const vec *coefficients, int rows, struct point *values);
 
     /* One row at the basis's `used_points`: those of the cell, then those of each face. */
     void (*evaluate_everywhere)(const vec *modes, vec *values);
@@ -87,8 +87,8 @@ struct shape {
 
     /* For `count` rows of the cell. The gradient takes in half of the `jumps` across each face,
      * which every row but the cell's first has. */
-    void (*differentiate)(const vec *weights, const struct gathered jumps[MAX_FACES], int first,
-                          int count, const struct gradients *result);
+    void (*differentiate)(const vec *coefficients, const struct gathered jumps[MAX_FACES],
+                          int first, int count, const struct gradients *result);
 
     /* dx du/dt without sources, from the fluxes inside the cell and the record of each face, whose
      * rows count from `first_row`. */
@@ -102,16 +102,16 @@ struct shape {
     /* Gives the modes below the highest degree, as [flux][mode]. Meanwhile it prefetches the batch
      * at `upcoming`. */
     void (*project_fluxes)(const struct scheme *scheme, const struct nonlinear_fluxes *nonlinear,
-                           const vec *weights, const void *upcoming, vec *modes);
+                           const vec *coefficients, const void *upcoming, vec *modes);
 
     /* Writes one output, from the rate, the source and dt / dx. No vector is passed by value: GCC
      * would then leave the registers' upper halves dirty, and the solver's SSE code would stall. */
-    void (*update)(const struct stage_output *output, const vec *weights, const vec *rate,
+    void (*update)(const struct stage_output *output, const vec *coefficients, const vec *rate,
                    const struct product_source *source, const vec *courant, int rows);
 
     /* Multiplies the slopes by one factor, and each higher mode by the other to the power of the
      * sum of n (n + 1) / 2 over its degrees. */
-    void (*scale_modes)(const vec *of_slopes, const vec *of_higher, int rows, vec *weights);
+    void (*scale_modes)(const vec *of_slopes, const vec *of_higher, int rows, vec *coefficients);
 
     struct face_transforms face[MAX_DIMENSIONS];
 };

@@ -3,29 +3,30 @@
 #include "kernels/dg/gather.h"
 #include "kernels/equations/equations.h"
 
-/* No child's mean density or pressure falls below this share of its parent's. A mean at the floor
- * would be admissible, but its speeds would collapse the time step. */
-#define LEAST_CHILD_SHARE ((real)0.1)
+/* No child's mean density or pressure falls below this fraction of its parent's. A mean at the
+ * floor would be admissible, but its speeds would collapse the time step. */
+#define LEAST_CHILD_FRACTION ((real)0.1)
 
 void batch_collect(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                    void *batch)
 {
-    vec *weights = (vec *)batch;
-    const vec *source = gather_cells(scheme, arrays, cells, weights);
-    for (int w = 0; source != weights && w < scheme_cell_size(scheme); w++)
-        weights[w] = source[w];
+    vec *coefficients = (vec *)batch;
+    const vec *source = gather_cells(scheme, arrays, cells, coefficients);
+    for (int w = 0; source != coefficients && w < scheme_cell_size(scheme); w++)
+        coefficients[w] = source[w];
 }
 
-static void prolong_child(const struct scheme *scheme, const vec *parent, int child, vec *weights)
+static void prolong_child(const struct scheme *scheme, const vec *parent, int child,
+                          vec *coefficients)
 {
     const struct basis *basis = &scheme->basis;
     for (int w = 0; w < scheme_cell_size(scheme); w++)
-        weights[w] = vec_zero();
+        coefficients[w] = vec_zero();
     for (int t = 0; t < basis->transfer_terms; t++) {
         const struct transfer_term term = basis->transfer[t];
-        const real share = (real)transfer_share(term, child);
+        const real share = (real)transfer_factor(term, child);
         for (ptrdiff_t first = 0; first < scheme_cell_size(scheme); first += basis->modes)
-            weights[first + term.child_mode] += share * parent[first + term.parent_mode];
+            coefficients[first + term.child_mode] += share * parent[first + term.parent_mode];
     }
 }
 
@@ -37,7 +38,7 @@ void batch_child_means(const struct scheme *scheme, const void *batch, void *mea
             const vec *modes = (const vec *)batch + row * basis->modes;
             vec mean = modes[0];
             for (int t = 1; t < basis->mean_terms; t++)
-                mean += (real)basis->mean_share[child][t] * modes[basis->transfer[t].parent_mode];
+                mean += (real)basis->mean_factor[child][t] * modes[basis->transfer[t].parent_mode];
             ((vec *)means)[child * scheme->variables + row] = mean;
         }
 }
@@ -47,7 +48,7 @@ void batch_child_means(const struct scheme *scheme, const void *batch, void *mea
 static void temper(const struct scheme *scheme, const vec *parent, vec mean, vec least,
                    vec *children)
 {
-    const vec allowed = LEAST_CHILD_SHARE * mean;
+    const vec allowed = LEAST_CHILD_FRACTION * mean;
     const vec_mask lanes = mask_and(vec_less(least, allowed), vec_less(least, mean));
     if (!mask_any(lanes))
         return;
@@ -90,12 +91,12 @@ void batch_coarsen(const struct scheme *scheme, struct cell_arrays arrays, const
     for (int w = 0; w < size; w++)
         parent[w] = vec_zero();
     for (ptrdiff_t child = 0; child < count; child++) {
-        const vec *weights = gather_cells(scheme, arrays, cells + child * VEC_LANES, buffer);
+        const vec *coefficients = gather_cells(scheme, arrays, cells + child * VEC_LANES, buffer);
         for (int t = 0; t < basis->transfer_terms; t++) {
             const struct transfer_term term = basis->transfer[t];
-            const real share = (real)(transfer_share(term, (int)child) / count);
+            const real share = (real)(transfer_factor(term, (int)child) / count);
             for (ptrdiff_t first = 0; first < size; first += basis->modes)
-                parent[first + term.parent_mode] += share * weights[first + term.child_mode];
+                parent[first + term.parent_mode] += share * coefficients[first + term.child_mode];
         }
     }
     if (scheme->solenoidal) /* the children's normal jumps are divergence to the parent */

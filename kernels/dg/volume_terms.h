@@ -8,17 +8,17 @@
 
 enum { FLUX_MODES = ORDER > 1 ? MODE_COUNT(DIMENSIONS, ORDER - 1) : 1 };
 
-static void evaluate_cell(const vec *restrict weights, int rows, struct point *restrict values)
+static void evaluate_cell(const vec *restrict coefficients, int rows, struct point *restrict values)
 {
     for (ptrdiff_t row = 0; row < rows; row++)
-        evaluate_tensor(DIMENSIONS, weights + row * MODES, (vec *)values + row, MAX_GAS_ROWS);
+        evaluate_tensor(DIMENSIONS, coefficients + row * MODES, (vec *)values + row, MAX_GAS_ROWS);
 }
 
-static void project_cell(const struct point *restrict values, int rows, vec *restrict weights)
+static void project_cell(const struct point *restrict values, int rows, vec *restrict coefficients)
 {
     for (ptrdiff_t row = 0; row < rows; row++)
         project_tensor(DIMENSIONS, DEGREE, (const vec *)values + row, MAX_GAS_ROWS,
-                       weights + row * MODES);
+                       coefficients + row * MODES);
 }
 
 /* rate += 2 <flux d(mode)/d(xi)> */
@@ -53,7 +53,7 @@ ALWAYS_INLINE void add_plane(const vec *values, const vec share[ORDER], bool is_
 
 /* One plane at a time, since all of a cell's points would overflow the L1 cache. */
 static inline void project_fluxes(const struct scheme *scheme,
-                                  const struct nonlinear_fluxes *nonlinear, const vec *weights,
+                                  const struct nonlinear_fluxes *nonlinear, const vec *coefficients,
                                   const void *upcoming, vec *restrict modes)
 {
     const ptrdiff_t rows = nonlinear->rows, count = nonlinear->count;
@@ -67,7 +67,7 @@ static inline void project_fluxes(const struct scheme *scheme,
         UNROLLED_FOR (n, ORDER)
             phi[n] = vec_broadcast((real)(n & plane & 1 ? -point->phi[n] : point->phi[n]));
         for (ptrdiff_t row = 0; row < rows; row++)
-            evaluate_plane(0, weights + row * MODES, phi, (vec *)values + row);
+            evaluate_plane(0, coefficients + row * MODES, phi, (vec *)values + row);
         nonlinear->at_points(scheme, FACE_POINTS, values, fluxes, &ahead);
         UNROLLED_FOR (n, ORDER)
             phi[n] *= (real)point->weight;

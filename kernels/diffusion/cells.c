@@ -69,7 +69,7 @@ void batch_find_face_rate(const struct scheme *scheme, const struct cell_batch *
 /* A batch with all that its rows share. */
 struct diffusing {
     const struct scheme *scheme;
-    const vec *weights;
+    const vec *coefficients;
     const struct gathered *lifts;
     struct gradients gas;
     vec volume, inverse_size;
@@ -109,7 +109,7 @@ ALWAYS_INLINE void add_scalar(const struct diffusing *d, const struct site *s, i
     struct point room[(1 + MAX_DIMENSIONS) * s->modes];
     const struct gradients scalar = gradients_in(scheme, s, room, room + s->modes);
     const vec inverse_size = d->inverse_size;
-    shape_of(scheme)->differentiate(d->weights, d->lifts, (int)row, 1, &scalar);
+    shape_of(scheme)->differentiate(d->coefficients, d->lifts, (int)row, 1, &scalar);
     find_scalar_flux(scheme, s, term_of_carried_row(scheme, number), &d->gas, d->volume, &scalar);
     const struct row_fluxes flux = {
         {scalar.along[0]->row, scalar.along[1]->row, scalar.along[2]->row}};
@@ -122,17 +122,17 @@ ALWAYS_INLINE void add_terms(const struct scheme *scheme, int dimensions,
                              void *rates, const struct heat_tally *tally)
 {
     const struct site site = site_of(scheme, dimensions, true);
-    const vec *weights = cells->weights;
+    const vec *coefficients = cells->coefficients;
     struct point room[(1 + MAX_DIMENSIONS) * site.modes];
     const struct diffusing d = {scheme,
-                                weights,
+                                coefficients,
                                 lifts,
                                 gradients_in(scheme, &site, room, room + site.modes),
-                                1.0 / weights[RHO],
+                                1.0 / coefficients[RHO],
                                 1.0 / load_sizes(scheme, cells->cell_size),
                                 rates};
     const struct gradients gas = d.gas;
-    shape_of(scheme)->differentiate(weights, lifts, RHO, diffusive_rows(scheme), &gas);
+    shape_of(scheme)->differentiate(coefficients, lifts, RHO, diffusive_rows(scheme), &gas);
     if (conducts_total_energy(scheme))
         add_gas(&d, &site, true, tally);
     else if (gas_diffuses(scheme))
@@ -144,14 +144,14 @@ ALWAYS_INLINE void add_terms(const struct scheme *scheme, int dimensions,
 
 /* The energy gains what the thermal row has by conduction. That row then gains what the energy has
  * beyond v . dm/dt + B . dB/dt. Each step is split, so the rates are those of diffusion alone. */
-static void share_heat(const struct scheme *scheme, const vec *weights, vec *rate)
+static void share_heat(const struct scheme *scheme, const vec *coefficients, vec *rate)
 {
     const struct basis *basis = &scheme->basis;
     vec *thermal = rate + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * basis->modes;
     struct point state[basis->points], change[basis->points];
     for (int m = 0; m < basis->modes; m++)
         energy_add(rate + m, basis->modes, thermal[m]);
-    shape_of(scheme)->evaluate(weights, MOVING_ROWS, state);
+    shape_of(scheme)->evaluate(coefficients, MOVING_ROWS, state);
     shape_of(scheme)->evaluate(rate, MOVING_ROWS, change);
     for (int q = 0; q < basis->points; q++) {
         const struct conserved u = point_state(&state[q]), du = point_state(&change[q]);
@@ -180,5 +180,5 @@ void batch_add_diffusion(const struct scheme *scheme, const struct cell_batch *c
     else
         add_terms(scheme, 0, cells, lifts, rates, tally);
     if (HAS_ENERGY && scheme->has_dual_energy)
-        share_heat(scheme, cells->weights, rates);
+        share_heat(scheme, cells->coefficients, rates);
 }

@@ -2,18 +2,19 @@
 
 #include "kernels/diffusion/flux.h"
 
-/* What the sides of the box change. In each lane: how much of the jump the penalty and the cells'
- * gradients take, and how the gradients of the two sides count for the gas and for the field. */
+/* What the boundaries of the box change. In each lane: how much of the jump the penalty and the
+ * cells' gradients take, and how the gradients of the two sides count for the gas and for the
+ * field. */
 struct face_rules {
     vec penalty, lift;
     struct side_shares gas, field;
 };
 
-/* Beyond an open side lies the cell's own trace. */
+/* Beyond an open boundary lies the cell's own trace. */
 ALWAYS_INLINE void drop_jumps(const struct scheme *scheme, const struct face_batch *faces,
                               const struct meeting *meeting, int rows)
 {
-    const vec_mask is_open = mask_from_bits(faces->on_side);
+    const vec_mask is_open = mask_from_bits(faces->on_boundary);
     const real inwards = face_side(faces->side) == LOW ? 0.5 : -0.5;
     for (int f = 0; f < scheme->basis.face_modes; f++)
         for (int n = 0; n < rows; n++) {
@@ -27,7 +28,7 @@ ALWAYS_INLINE void drop_jumps(const struct scheme *scheme, const struct face_bat
 static void meet_plate(const struct scheme *scheme, const struct face_batch *faces,
                        const struct gathered cells[2], const struct meeting *meeting, int rows)
 {
-    const vec_mask is_plate = mask_from_bits(faces->on_side);
+    const vec_mask is_plate = mask_from_bits(faces->on_boundary);
     struct point middle[scheme->basis.face_modes], jump[scheme->basis.face_modes];
     struct gathered held[2] = {cells[LOW], cells[HIGH]};
     held[face_side(faces->side)] = meeting->sloped[face_side(faces->side)];
@@ -44,17 +45,18 @@ ALWAYS_INLINE void meet_side(const struct scheme *scheme, const struct face_batc
                              const struct gathered cells[2], const struct meeting *meeting,
                              int rows)
 {
-    if (faces->on_side && scheme->sides[faces->side] == SIDE_IS_OPEN)
+    if (faces->on_boundary && scheme->sides[faces->side] == FACE_IS_OPEN)
         drop_jumps(scheme, faces, meeting, rows);
-    if (faces->on_side && scheme->sides[faces->side] == SIDE_IS_PLATE)
+    if (faces->on_boundary && scheme->sides[faces->side] == FACE_IS_PLATE)
         meet_plate(scheme, faces, cells, meeting, rows);
 }
 
 /* The lighter side's gradient counts for more, so that the flux has the harmonic mean of the
  * densities. The field's sides count alike.
  *
- * An open side has no gradient along its normal. A fixed one or a plate holds the ghost's values,
- * on the face itself. The problem's side may be either, so it only draws the gas towards the ghost.
+ * An open boundary has no gradient along its normal. A fixed one or a plate holds the ghost's
+ * values, on the face itself. The problem's side may be either, so it only draws the gas towards
+ * the ghost.
  */
 ALWAYS_INLINE struct face_rules rules_of(const struct scheme *scheme,
                                          const struct face_batch *faces, const struct meeting *gas,
@@ -63,17 +65,17 @@ ALWAYS_INLINE struct face_rules rules_of(const struct scheme *scheme,
     const vec half = vec_broadcast(0.5), bias = (real)-0.25 * gas->jump->row[RHO] * volume;
     struct face_rules rules = {
         vec_broadcast(1.0), half, {{half - bias, half + bias}, bias}, {{half, half}, vec_zero()}};
-    const enum side_rule rule = scheme->sides[faces->side];
-    if (!faces->on_side || rule <= SIDE_IS_WALL)
+    const enum boundary_rule rule = scheme->sides[faces->side];
+    if (!faces->on_boundary || rule <= FACE_IS_WALL)
         return rules;
-    const vec_mask on_side = mask_from_bits(faces->on_side);
-    const bool holds = rule == SIDE_IS_FIXED || rule == SIDE_IS_PLATE;
-    rules.penalty = vec_select(on_side, vec_broadcast(2.0), rules.penalty);
-    rules.lift = vec_select(on_side, vec_broadcast(holds), rules.lift);
+    const vec_mask on_boundary = mask_from_bits(faces->on_boundary);
+    const bool holds = rule == FACE_IS_FIXED || rule == FACE_IS_PLATE;
+    rules.penalty = vec_select(on_boundary, vec_broadcast(2.0), rules.penalty);
+    rules.lift = vec_select(on_boundary, vec_broadcast(holds), rules.lift);
     EACH (side, 2) {
         const vec share = vec_broadcast(holds && side != (int)face_side(faces->side));
-        rules.gas.of_slope[side] = vec_select(on_side, share, rules.gas.of_slope[side]);
-        rules.field.of_slope[side] = vec_select(on_side, share, half);
+        rules.gas.of_slope[side] = vec_select(on_boundary, share, rules.gas.of_slope[side]);
+        rules.field.of_slope[side] = vec_select(on_boundary, share, half);
     }
     return rules;
 }
@@ -110,15 +112,16 @@ ALWAYS_INLINE void join_gas(const struct crossing *c, const struct site *s, bool
  * through as well. For the penalty the ghost sees to that. */
 ALWAYS_INLINE unsigned stopped_lanes(const struct crossing *c, enum diffusive_term term)
 {
-    const enum side_rule rule = c->scheme->sides[c->faces->side];
-    return rule == SIDE_IS_WALL || (rule == SIDE_IS_PLATE && term != CONDUCTION) ? c->faces->on_side
-                                                                                 : 0;
+    const enum boundary_rule rule = c->scheme->sides[c->faces->side];
+    return rule == FACE_IS_WALL || (rule == FACE_IS_PLATE && term != CONDUCTION)
+               ? c->faces->on_boundary
+               : 0;
 }
 
-ALWAYS_INLINE void stop_at_sides(const struct crossing *c, const struct site *s,
-                                 enum diffusive_term term, struct point *flux)
+ALWAYS_INLINE void stop_at_boundaries(const struct crossing *c, const struct site *s,
+                                      enum diffusive_term term, struct point *flux)
 {
-    if (c->faces->on_side)
+    if (c->faces->on_boundary)
         EACH_OF (s, f, s->modes)
             flux[f].row[0] =
                 vec_select(mask_from_bits(stopped_lanes(c, term)), vec_zero(), flux[f].row[0]);
@@ -209,12 +212,12 @@ ALWAYS_INLINE void diffuse_gas(const struct crossing *c, const struct site *s, b
     vec unused[HEATINGS];
     join_gas(c, s, conducts);
     vec resistivity = diffusivity(c->scheme, RESISTIVITY);
-    if (c->faces->on_side)
+    if (c->faces->on_boundary)
         resistivity =
             vec_select(mask_from_bits(stopped_lanes(c, RESISTIVITY)), vec_zero(), resistivity);
     find_gas_fluxes(c->scheme, s, conducts, &c->gradients, c->volume, resistivity, &inner, unused);
     if (HAS_ENERGY)
-        stop_at_sides(c, s, CONDUCTION, carried);
+        stop_at_boundaries(c, s, CONDUCTION, carried);
     record_gas(c, s, conducts, &inner, record);
 }
 
@@ -231,7 +234,7 @@ ALWAYS_INLINE void diffuse_scalar(const struct crossing *c, const struct site *s
     meet_side(scheme, c->faces, cells, &meeting, 1);
     c->transforms->join(&meeting, &c->rules->gas, 0, 1, &scalar);
     find_scalar_flux(scheme, s, term, &c->gradients, c->volume, &scalar);
-    stop_at_sides(c, s, term, room);
+    stop_at_boundaries(c, s, term, room);
     const struct recorded r = recorded_at(c, s, record, scheme_flux_rows(scheme) + number, row);
     const vec penalty = penalty_of(c, term), share = middle->row[0] * c->volume;
     EACH_OF (s, f, c->modes) {

@@ -6,9 +6,9 @@
 
 #include "kernels/diffusion/site.h"
 
-/* A point's velocity and temperature are taken as if it had at least this share of the mean
+/* A point's velocity and temperature are taken as if it had at least this fraction of the mean
  * density. Else a trough would be far stiffer than the step allows for. */
-#define LEAST_DENSITY_SHARE 0.5
+#define LEAST_DENSITY_FRACTION 0.5
 
 /* The value; or the mean, and then the slopes. */
 struct sample {
@@ -98,7 +98,7 @@ ALWAYS_INLINE struct sample volume_of(const struct site *s, struct sample rho, v
 {
     struct sample volume = no_sample();
     if (!s->rank) {
-        volume.of[0] = 1.0 / vec_max(rho.of[0], LEAST_DENSITY_SHARE * mean);
+        volume.of[0] = 1.0 / vec_max(rho.of[0], LEAST_DENSITY_FRACTION * mean);
         return volume;
     }
     vec growth = vec_broadcast(1.0);
@@ -107,7 +107,7 @@ ALWAYS_INLINE struct sample volume_of(const struct site *s, struct sample rho, v
         volume.of[1 + axis] = -steepness * mean_volume;
         growth += steepness * steepness;
     }
-    volume.of[0] = mean_volume * vec_min(growth, vec_broadcast(1.0 / LEAST_DENSITY_SHARE));
+    volume.of[0] = mean_volume * vec_min(growth, vec_broadcast(1.0 / LEAST_DENSITY_FRACTION));
     return volume;
 }
 

@@ -46,7 +46,7 @@ ALWAYS_INLINE vec thermal_energy(vec pressure, struct vec_eos eos);
  * [flux][mode], and leave room for this many more fluxes. A set with a field has psi's row too. */
 enum { SPARE_FLUXES = 3 };
 struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme) PER_SET(volume_fluxes);
-void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,
+void volume_fluxes_by_row(const struct scheme *scheme, const vec *coefficients, vec *modes,
                           struct row_fluxes *of_row) PER_SET(volume_fluxes_by_row);
 
 /* The Riemann flux with the terms of the divergence scheme, in a frame whose x is the face's
@@ -66,24 +66,24 @@ void face_field_jump(const struct scheme *scheme, const struct point *left,
 /* The control of div B. The first function completes the rates of the set's rows, and moves what
  * the second needs out of the scalars' way. That also gives the mean of dx div B. */
 void divergence_finish_rate(const struct scheme *scheme, const struct stage_parameters *now,
-                            const vec *weights, const double *cell_size, vec *rate)
+                            const vec *coefficients, const double *cell_size, vec *rate)
     PER_SET(divergence_finish_rate);
-void divergence_source(const struct scheme *scheme, const vec *weights, const vec *rate,
+void divergence_source(const struct scheme *scheme, const vec *coefficients, const vec *rate,
                        struct product_source *source, vec *mean) PER_SET(divergence_source);
 
 /* Both make the field divergence-free inside the cell: by projection, or, where a limiter has left
  * only slopes, by making some of them smaller. */
-void divergence_remove(const struct scheme *scheme, void *weights) PER_SET(divergence_remove);
-void divergence_balance_slopes(const struct scheme *scheme, vec *weights, unsigned lanes)
+void divergence_remove(const struct scheme *scheme, void *coefficients) PER_SET(divergence_remove);
+void divergence_balance_slopes(const struct scheme *scheme, vec *coefficients, unsigned lanes)
     PER_SET(divergence_balance_slopes);
 
 /* The same for every set. */
 
 /* One mode of a batch of cells; mode 0 is the mean. */
-ALWAYS_INLINE struct conserved cell_mode(const struct scheme *scheme, const vec *weights,
+ALWAYS_INLINE struct conserved cell_mode(const struct scheme *scheme, const vec *coefficients,
                                          ptrdiff_t mode)
 {
-    return conserved_load(weights + mode, scheme->basis.modes);
+    return conserved_load(coefficients + mode, scheme->basis.modes);
 }
 
 ALWAYS_INLINE struct conserved point_state(const struct point *point)

@@ -6,7 +6,7 @@ enum { HAS_ENERGY = true };
 #include "kernels/equations/state.h"
 
 /* See stripes.h. */
-#define STRIPES_ONSET ((real)0.7)
+#define ODD_EVEN_ONSET ((real)0.7)
 
 ALWAYS_INLINE struct vec_eos eos_of(const struct scheme *scheme)
 {

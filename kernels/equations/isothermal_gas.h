@@ -6,7 +6,7 @@ enum { HAS_ENERGY = false };
 #include "kernels/equations/state.h"
 
 /* See stripes.h. Its solvers damp contacts already, so only stronger shocks need help. */
-#define STRIPES_ONSET 0.5
+#define ODD_EVEN_ONSET 0.5
 
 ALWAYS_INLINE struct vec_eos eos_of(const struct scheme *scheme)
 {

@@ -9,9 +9,9 @@
 #define MOST_JUMP ((real)(HAS_ENERGY ? 0.25 : 1.0))
 #define DENSITY_WEIGHT ((real)(HAS_ENERGY ? 1.0 : 9.0))
 
-/* No point's density or pressure may be below this share of the face's mean either, nor its normal
- * velocity further from the mean than the fast speed. */
-#define LEAST_SHARE ((real)0.4)
+/* No point's density or pressure may be below this fraction of the face's mean either, nor its
+ * normal velocity further from the mean than the fast speed. */
+#define LEAST_FRACTION ((real)0.4)
 
 /* Gas that crosses at this many times the fast speed, and at no point at under the second, takes
  * the upwind flux, so that nothing travels against it. */
@@ -101,8 +101,8 @@ ALWAYS_INLINE vec take_flux(const struct reference *mean, vec most_shear, struct
     }
     conserved_store(point, flux);
     const vec margin =
-        vec_min(most_shear - vec_abs(w.v.x - mean->w.v.x), u.rho - LEAST_SHARE * mean->w.rho);
-    return HAS_ENERGY ? vec_min(margin, w.pressure - LEAST_SHARE * mean->w.pressure) : margin;
+        vec_min(most_shear - vec_abs(w.v.x - mean->w.v.x), u.rho - LEAST_FRACTION * mean->w.rho);
+    return HAS_ENERGY ? vec_min(margin, w.pressure - LEAST_FRACTION * mean->w.pressure) : margin;
 }
 
 /* D / 2 times one mode of the jump, with no part for the normal field. Adds the mode's squared
@@ -179,7 +179,7 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
                          cleaning_haste(dot(mean.v, mean.v), stage.cleaning_slowness)) *
             stage.cleaning_speed;
         const vec slowness = 0.5 * stage.cleaning_slowness;
-        const struct vec3 v = scaled(vec_broadcast(INDUCED_SHARE), mean.v);
+        const struct vec3 v = scaled(vec_broadcast(INDUCED_FRACTION), mean.v);
         for (ptrdiff_t f = 0; f < modes; f++) {
             of_field[f] = face->middle[f].row[psi] - speed * face->jump[f].row[B_X];
             const vec lack = slowness * face->jump[f].row[psi];

@@ -7,8 +7,8 @@
  * mean, since its thinnest points carry them. */
 #define OF_UNEVENNESS ((real)0.8)
 
-/* Even the fastest void keeps this share of its modes' rates. */
-#define LEAST_SHARE ((real)0.02)
+/* Even the fastest void keeps this fraction of its modes' rates. */
+#define LEAST_FRACTION ((real)0.02)
 
 /* The largest and the sum of |v| along the axes. */
 struct flow_speeds {
@@ -45,11 +45,11 @@ unsigned batch_slow_modes(const struct scheme *scheme, const struct stage_parame
                           const struct cell_batch *cells, struct slowing slowing, void *rates)
 {
     const ptrdiff_t modes = scheme->basis.modes;
-    const vec *weights = (const vec *)cells->weights;
-    const struct primitive w = primitive_from(cell_mode(scheme, weights, 0), eos_of(scheme));
+    const vec *coefficients = (const vec *)cells->coefficients;
+    const struct primitive w = primitive_from(cell_mode(scheme, coefficients, 0), eos_of(scheme));
     vec variance = vec_zero();
     for (ptrdiff_t m = 1; m < modes; m++)
-        variance += weights[RHO * modes + m] * weights[RHO * modes + m];
+        variance += coefficients[RHO * modes + m] * coefficients[RHO * modes + m];
     const vec c = wave_speed(scheme, now, w) * (1.0 + OF_UNEVENNESS * vec_sqrt(variance) / w.rho);
     const vec own = crossing_speed(scheme, flow_speeds_of(scheme, w.v), c);
     const vec allowed = vec_of(slowing.rate, 1.0 / units_time(units_of(scheme))) *
@@ -59,7 +59,8 @@ unsigned batch_slow_modes(const struct scheme *scheme, const struct stage_parame
         return 0;
     const vec of_mean = vec_of(slowing.of_mean, 1.0);
     const vec share = vec_select(
-        is_slowed, vec_max((allowed / own - of_mean) / (1.0 - of_mean), vec_broadcast(LEAST_SHARE)),
+        is_slowed,
+        vec_max((allowed / own - of_mean) / (1.0 - of_mean), vec_broadcast(LEAST_FRACTION)),
         vec_broadcast(1.0));
     for (ptrdiff_t row = 0; row < scheme->variables; row++)
         for (ptrdiff_t m = 1; m < modes; m++)
@@ -68,10 +69,10 @@ unsigned batch_slow_modes(const struct scheme *scheme, const struct stage_parame
 }
 
 void batch_signal_speeds(const struct scheme *scheme, const struct stage_parameters *now,
-                         const void *weights, const double *cell_size,
+                         const void *coefficients, const double *cell_size,
                          const double *mean_divergence, struct signal_speeds *speeds)
 {
-    const struct conserved u = cell_mode(scheme, (const vec *)weights, 0);
+    const struct conserved u = cell_mode(scheme, (const vec *)coefficients, 0);
     const struct primitive w = primitive_from(u, eos_of(scheme));
     const struct units units = units_of(scheme);
     const struct flow_speeds flow = flow_speeds_of(scheme, w.v);

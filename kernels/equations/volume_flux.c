@@ -104,23 +104,23 @@ struct nonlinear_fluxes volume_fluxes(const struct scheme *scheme)
                                      at_points[dimensions - 1]};
 }
 
-void volume_fluxes_by_row(const struct scheme *scheme, const vec *weights, vec *modes,
+void volume_fluxes_by_row(const struct scheme *scheme, const vec *coefficients, vec *modes,
                           struct row_fluxes *of_row)
 {
     static const vec no_flux[MAX_MODES];
     const int dimensions = scheme->basis.dimensions;
     const ptrdiff_t cell_modes = scheme->basis.modes, flux_modes = scheme->basis.divergence_modes;
-    const vec *psi = scheme_cleans(scheme) ? weights + SET_ROWS * cell_modes : no_flux;
+    const vec *psi = scheme_cleans(scheme) ? coefficients + SET_ROWS * cell_modes : no_flux;
     vec *spare = modes + MAX_POINT_FLUXES * flux_modes;
 #pragma GCC unroll 3
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++) {
         if (axis == dimensions)
             break;
-        of_row[RHO].along[axis] = weights + (MOM_X + axis) * cell_modes;
+        of_row[RHO].along[axis] = coefficients + (MOM_X + axis) * cell_modes;
         if (HAS_ENERGY)
             of_row[ENERGY].along[axis] = modes + (FIRST_OF_ENERGY[dimensions] + axis) * flux_modes;
         if (HAS_FIELD)
-            of_row[SET_ROWS].along[axis] = weights + (B_X + axis) * cell_modes;
+            of_row[SET_ROWS].along[axis] = coefficients + (B_X + axis) * cell_modes;
 #pragma GCC unroll 3
         for (int j = 0; j < 3; j++) {
             of_row[MOM_X + j].along[axis] = modes + STRESS[axis][j] * flux_modes;

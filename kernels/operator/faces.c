@@ -1,13 +1,13 @@
 /* A batch of faces: from the cells on both sides to modal records. */
 #include "kernels/diffusion/faces.h"
 #include "kernels/batch_kernels.h"
+#include "kernels/boundary/slip.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/scalars.h"
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
 #include "kernels/equations/linear_flux.h"
 #include "kernels/equations/reference.h"
-#include "kernels/sides/slip.h"
 #include "kernels/traces/face_states.h"
 #include "kernels/traces/lean_face.h"
 
@@ -19,7 +19,7 @@ void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, c
     const struct gathered located = locate_cells(scheme, arrays, cells, buffer);
     transforms->trace(&located, face_side(face), scheme->variables, (vec *)traces);
     if (scheme_bounds_contacts(scheme))
-        ((vec *)traces)[scheme_parcel_size(scheme) - 1] = mean_density(located);
+        ((vec *)traces)[scheme_halo_buffer_size(scheme) - 1] = mean_density(located);
     if (scheme->diffuses)
         transforms->slopes(gathered_rows(located, scheme_cell_size(scheme), buffer),
                            face_side(face), scheme->variables,
@@ -81,7 +81,7 @@ static void meet(const struct scheme *scheme, int axis, const struct gathered ce
                                       meeting->middle, meeting->jump);
 }
 
-/* Open sides rely on the Riemann solver to tell what comes in from what goes out. */
+/* Open boundaries rely on the Riemann solver to tell what comes in from what goes out. */
 static void solve_linearly(const struct scheme *scheme, const struct stage_parameters *now,
                            const struct face_batch *faces, const struct gathered cells[2],
                            const struct meeting *met, vec *record)
@@ -92,22 +92,23 @@ static void solve_linearly(const struct scheme *scheme, const struct stage_param
     const vec_mask is_smooth = linear_flux(scheme, now, &face, record, faces->upcoming);
     if (scheme->scalars > 0)
         scalars_follow_record(scheme, faces->axis, cells, record);
-    const bool has_open_side = faces->on_side && scheme->sides[faces->side] > SIDE_IS_WALL;
-    const unsigned rough = (has_open_side ? faces->on_side : 0) | mask_false_bits(is_smooth);
-    if (!rough)
+    const bool has_open_boundary = faces->on_boundary && scheme->sides[faces->side] > FACE_IS_WALL;
+    const unsigned troubled =
+        (has_open_boundary ? faces->on_boundary : 0) | mask_false_bits(is_smooth);
+    if (!troubled)
         return;
     vec exact[scheme_record_size(scheme)];
     struct face_batch fetched = *faces;
     fetched.upcoming = NULL;
     solve_at_points(scheme, now, &fetched, cells, (vec *[]){exact, exact});
-    const vec_mask is_rough = mask_from_bits(rough);
+    const vec_mask is_troubled = mask_from_bits(troubled);
     for (int w = 0; w < scheme_record_size(scheme); w++)
-        record[w] = vec_select(is_rough, exact[w], record[w]);
+        record[w] = vec_select(is_troubled, exact[w], record[w]);
 }
 
 ALWAYS_INLINE bool has_plate(const struct scheme *scheme, const struct face_batch *faces)
 {
-    return faces->on_side && scheme->sides[faces->side] == SIDE_IS_PLATE;
+    return faces->on_boundary && scheme->sides[faces->side] == FACE_IS_PLATE;
 }
 
 /* Where a plate's velocity varies, its image has the cell's pressure only to truncation error. */
@@ -116,7 +117,7 @@ static void seal_plate(const struct scheme *scheme, const struct face_batch *fac
     const int modes = scheme->basis.face_modes;
     for (int w = 0; w < scheme_flux_size(scheme); w++)
         if (w < modes || w >= scheme_flux_rows(scheme) * modes)
-            record[w] = vec_select(mask_from_bits(faces->on_side), vec_zero(), record[w]);
+            record[w] = vec_select(mask_from_bits(faces->on_boundary), vec_zero(), record[w]);
 }
 
 ALWAYS_INLINE void solve_terms(bool flows, bool diffuses, const struct scheme *scheme,
@@ -173,7 +174,7 @@ static void find_field_jumps(const struct scheme *scheme, const struct stage_par
     }
 }
 
-/* The right trace less the left one. It does not read the ghosts of the box's sides. */
+/* The right trace less the left one. It does not read the ghosts of the box's boundaries. */
 static void find_jumps(const struct scheme *scheme, const struct stage_parameters *now,
                        const struct face_batch *faces, const struct gathered *cells,
                        vec *const records[2])
@@ -187,11 +188,12 @@ static void find_jumps(const struct scheme *scheme, const struct stage_parameter
     transforms->trace(&cells[HIGH], LOW, SET_ROWS, right);
     for (int w = 0; w < scheme_record_size(scheme); w++)
         records[LOW][w] = w < SET_ROWS * modes ? right[w] - left[w] : vec_zero();
-    for (int w = 0; faces->on_side && w < SET_ROWS * modes; w++) {
+    for (int w = 0; faces->on_boundary && w < SET_ROWS * modes; w++) {
         const vec slip = 2 * (is_low ? right[w] : -left[w]);
-        records[LOW][w] = vec_select(
-            mask_from_bits(faces->on_side),
-            side_stops_row(scheme, faces->side, w / modes) ? slip : vec_zero(), records[LOW][w]);
+        records[LOW][w] =
+            vec_select(mask_from_bits(faces->on_boundary),
+                       boundary_stops_row(scheme, faces->side, w / modes) ? slip : vec_zero(),
+                       records[LOW][w]);
     }
     for (int w = 0; scheme_has_two_sided_fluxes(scheme) && w < scheme_record_size(scheme); w++)
         records[HIGH][w] = records[LOW][w];

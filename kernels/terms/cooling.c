@@ -22,7 +22,7 @@
 #define UNCHECKED_LOSS_CHANGE ((real)1e-2)
 #define SLIGHT_CHANGE ((real)5e-4)
 
-/* A substep's error before its correction, and its change, as shares of x; and its growth, in
+/* A substep's error before its correction, and its change, as fractions of x; and its growth, in
  * e-folds, where the gas is unstable. */
 #define SUBSTEP_ERROR ((real)1e-5)
 #define STIFF_SUBSTEP_ERROR ((real)1e-3)
@@ -95,7 +95,7 @@ ALWAYS_INLINE void look_up(const struct law *law, int count, const vec *x, vec *
 
 /* (1 - exp(-z)) / z, for z above -MOST_GROWTH. It takes exp(z) from its series, so that exp(-z)
  * stays between 0 and 1 for any z > 0. */
-ALWAYS_INLINE vec relaxed_share(vec z)
+ALWAYS_INLINE vec relaxed_fraction(vec z)
 {
     const vec y = vec_min(z, vec_broadcast(32.0));
     vec series = (real)(1.0 / 120.0) + y * (real)(1.0 / 720.0);
@@ -124,7 +124,7 @@ ALWAYS_INLINE vec begin_substep(struct journey *j)
     const vec wanted = vec_min(j->wanted, j->left);
     const vec_mask is_far = vec_less(reach, wanted * most_pace);
     j->length = mask_any(is_far) ? vec_select(is_far, reach / most_pace, wanted) : wanted;
-    return vec_max(j->x + j->length * rate * relaxed_share(j->length * damping),
+    return vec_max(j->x + j->length * rate * relaxed_fraction(j->length * damping),
                    vec_broadcast(1.0));
 }
 
@@ -164,9 +164,9 @@ ALWAYS_INLINE bool end_substep(struct journey *j, vec guess, vec loss, vec slope
 /* The Gauss points of a batch. */
 struct points {
     vec *rho, *x, *heating, *loss, *slope;
-    vec *time;          /* that each spends at x = 1 or above */
-    vec *change;        /* of x */
-    unsigned *is_rough; /* the lanes that need substeps */
+    vec *time;             /* that each spends at x = 1 or above */
+    vec *change;           /* of x */
+    unsigned *is_troubled; /* the lanes that need substeps */
 };
 
 ALWAYS_INLINE ptrdiff_t thermal_offset(const struct scheme *scheme)
@@ -174,7 +174,7 @@ ALWAYS_INLINE ptrdiff_t thermal_offset(const struct scheme *scheme)
     return (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * scheme->basis.modes;
 }
 
-/* To one mode of a batch's weights or rates. */
+/* To one mode of a batch's coefficients or rates. */
 ALWAYS_INLINE void add_heat(const struct scheme *scheme, vec *mode, vec amount)
 {
     energy_add(mode, scheme->basis.modes, amount);
@@ -184,12 +184,12 @@ ALWAYS_INLINE void add_heat(const struct scheme *scheme, vec *mode, vec amount)
 
 /* Gives the mean of rho x. */
 ALWAYS_INLINE vec find_temperatures(const struct scheme *scheme, const struct law *law,
-                                    const vec *weights, struct point *gas, struct points at)
+                                    const vec *coefficients, struct point *gas, struct points at)
 {
-    shape_of(scheme)->evaluate(weights, SET_ROWS, gas);
+    shape_of(scheme)->evaluate(coefficients, SET_ROWS, gas);
     struct point thermal[scheme->basis.points];
     if (scheme->has_dual_energy)
-        shape_of(scheme)->evaluate(weights + thermal_offset(scheme), 1, thermal);
+        shape_of(scheme)->evaluate(coefficients + thermal_offset(scheme), 1, thermal);
     const vec per_energy = 1.0 / law->heat_capacity;
     vec mean = vec_zero();
     for (int q = 0; q < scheme->basis.points; q++) {
@@ -222,13 +222,13 @@ ALWAYS_INLINE vec_mask take_one_step(const struct law *law, int count, vec durat
                                     vec_max(duration - below * law->inverse_heating, zero), zero);
         const vec z = time * at.rho[q] * slopes[q];
         const vec step = time * (at.heating[q] - at.rho[q] * losses[q]) *
-                         relaxed_share(vec_max(z, vec_broadcast(-MOST_GROWTH)));
+                         relaxed_fraction(vec_max(z, vec_broadcast(-MOST_GROWTH)));
         const vec change = vec_max(step, one - x), size = vec_abs(change);
         const vec_mask bends = vec_less(UNCHECKED_LOSS_CHANGE * vec_abs(losses[q]),
                                         vec_abs(slopes[q]) * (size - SLIGHT_CHANGE * x));
         const vec_mask grows =
             mask_and(vec_less(z, vec_broadcast(-MOST_GROWTH)), vec_less(zero, size));
-        at.is_rough[q] =
+        at.is_troubled[q] =
             mask_bits(mask_or(mask_or(bends, grows), vec_less(UNCHECKED_CHANGE * x, size)));
         at.time[q] = time;
         at.change[q] = change + vec_min(below, duration * law->heating);
@@ -242,17 +242,17 @@ ALWAYS_INLINE vec_mask take_one_step(const struct law *law, int count, vec durat
 
 ALWAYS_INLINE void note_arrival(struct points at, unsigned lanes, int q, vec x)
 {
-    at.change[q] = vec_select(mask_from_bits(at.is_rough[q] & lanes), x - at.x[q], at.change[q]);
+    at.change[q] = vec_select(mask_from_bits(at.is_troubled[q] & lanes), x - at.x[q], at.change[q]);
 }
 
 /* The points take their substeps side by side, since each alone would wait for its own results. */
-__attribute__((noinline)) static void redo_rough_points(const struct law *law, int points,
-                                                        unsigned lanes, struct points at)
+__attribute__((noinline)) static void redo_troubled_points(const struct law *law, int points,
+                                                           unsigned lanes, struct points at)
 {
     struct journey journeys[points];
     int under_way[points], count = 0;
     for (int q = 0; q < points; q++) {
-        if (!(at.is_rough[q] & lanes))
+        if (!(at.is_troubled[q] & lanes))
             continue;
         struct journey *j = &journeys[q];
         j->rho = at.rho[q];
@@ -261,7 +261,7 @@ __attribute__((noinline)) static void redo_rough_points(const struct law *law, i
         j->loss = at.loss[q];
         j->slope = at.slope[q];
         j->left = j->wanted =
-            vec_select(mask_from_bits(at.is_rough[q] & lanes), at.time[q], vec_zero());
+            vec_select(mask_from_bits(at.is_troubled[q] & lanes), at.time[q], vec_zero());
         under_way[count++] = q;
     }
     vec guess[points], loss[points], slope[points];
@@ -288,9 +288,10 @@ __attribute__((noinline)) static void redo_rough_points(const struct law *law, i
 
 /* The lanes whose mean state is too fast for a head start. It spares stiff gas the whole search. */
 ALWAYS_INLINE vec_mask has_fast_mean(const struct scheme *scheme, const struct law *law,
-                                     const vec *weights)
+                                     const vec *coefficients)
 {
-    const struct primitive mean = primitive_from(cell_mode(scheme, weights, 0), eos_of(scheme));
+    const struct primitive mean =
+        primitive_from(cell_mode(scheme, coefficients, 0), eos_of(scheme));
     const vec x = thermal_energy(mean.pressure, eos_of(scheme)) / (mean.rho * law->heat_capacity);
     vec loss, slope;
     look_up(law, 1, &x, &loss, &slope);
@@ -316,17 +317,17 @@ ALWAYS_INLINE void project_change(const struct scheme *scheme, const struct law 
 
 /* Gives the lanes that are too fast after all. */
 ALWAYS_INLINE vec_mask find_head_start(const struct scheme *scheme, const struct law *law,
-                                       const vec *weights, vec_mask is_fast, vec *start)
+                                       const vec *coefficients, vec_mask is_fast, vec *start)
 {
     const int count = scheme->basis.points;
     struct point values[count];
     vec rho[count], x[count], heating[count], loss[count], slope[count], time[count], change[count];
-    unsigned is_rough[count];
-    const struct points at = {rho, x, heating, loss, slope, time, change, is_rough};
-    const vec heat = find_temperatures(scheme, law, weights, values, at);
+    unsigned is_troubled[count];
+    const struct points at = {rho, x, heating, loss, slope, time, change, is_troubled};
+    const vec heat = find_temperatures(scheme, law, coefficients, values, at);
     is_fast = mask_or(is_fast, take_one_step(law, count, 0.5 * law->length, at));
-    redo_rough_points(law, count, mask_false_bits(is_fast), at);
-    project_change(scheme, law, heat - weights[RHO], at, values, start);
+    redo_troubled_points(law, count, mask_false_bits(is_fast), at);
+    project_change(scheme, law, heat - coefficients[RHO], at, values, start);
     return is_fast;
 }
 
@@ -384,19 +385,19 @@ void batch_finish_cooling(const struct scheme *scheme, const struct cooling *coo
     if (!HAS_ENERGY)
         return;
     const int count = scheme->basis.points, modes = scheme->basis.modes;
-    vec *weights = (vec *)batch;
+    vec *coefficients = (vec *)batch;
     const vec *start = (const vec *)head_start;
     const struct law law = law_of(scheme, cooling);
-    const vec energy = energy_load(weights, modes);
+    const vec energy = energy_load(coefficients, modes);
     for (int m = 0; start && m < modes; m++)
-        add_heat(scheme, weights + m, -start[m]);
+        add_heat(scheme, coefficients + m, -start[m]);
 
     struct point values[count];
     vec rho[count], x[count], heating[count], loss[count], slope[count], time[count], change[count],
         added[MAX_MODES];
-    unsigned is_rough[count];
-    const struct points at = {rho, x, heating, loss, slope, time, change, is_rough};
-    const vec heat = find_temperatures(scheme, &law, weights, values, at);
+    unsigned is_troubled[count];
+    const struct points at = {rho, x, heating, loss, slope, time, change, is_troubled};
+    const vec heat = find_temperatures(scheme, &law, coefficients, values, at);
     vec rise[count];
     find_rises(scheme, &law, before, start, x, rise);
     const vec per_length = 1.0 / law.length;
@@ -405,16 +406,16 @@ void batch_finish_cooling(const struct scheme *scheme, const struct cooling *coo
         heating[q] += per_length * rise[q];
     }
     take_one_step(&law, count, start ? start[modes] * law.length : law.length, at);
-    redo_rough_points(&law, count, ~0U, at);
+    redo_troubled_points(&law, count, ~0U, at);
     for (int q = 0; q < count; q++)
         change[q] -= rise[q];
-    project_change(scheme, &law, heat - weights[RHO], at, values, added);
+    project_change(scheme, &law, heat - coefficients[RHO], at, values, added);
     for (int m = 0; m < modes; m++)
-        add_heat(scheme, weights + m, added[m]);
+        add_heat(scheme, coefficients + m, added[m]);
 
     const vec in_stages = start ? 2.0 * start[0] : vec_zero();
-    vec_store(cooled->energy, energy - energy_load(weights, modes) - in_stages,
+    vec_store(cooled->energy, energy - energy_load(coefficients, modes) - in_stages,
               units_pressure(units_of(scheme)));
-    vec_store(cooled->temperature, (heat + added[0] / law.heat_capacity) / weights[RHO],
+    vec_store(cooled->temperature, (heat + added[0] / law.heat_capacity) / coefficients[RHO],
               cooling->min_temperature);
 }

@@ -1,4 +1,4 @@
-/* The driving force: its moments, and the kick that it gives. */
+/* The driving force: its moments, and the impulse that it gives. */
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
@@ -31,7 +31,7 @@ ALWAYS_INLINE struct vec3 vector_mode(const vec *rows, ptrdiff_t modes, ptrdiff_
 }
 
 struct lookahead {
-    struct prefetch weights, patterns;
+    struct prefetch coefficients, patterns;
 };
 
 /* Over the next batch's first rows and its patterns, in a portion for each point. */
@@ -48,12 +48,12 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
                        const double frame[3], double moments[][MAX_LANES])
 {
     const struct basis *basis = &scheme->basis;
-    const vec *weights = (const vec *)batch;
+    const vec *coefficients = (const vec *)batch;
     struct point a[basis->points], gas[basis->points];
     const ptrdiff_t modes = basis->modes;
     vec a_modes[MAX_DIMENSIONS * modes];
     evaluate_force(scheme, force, 1.0, a_modes, a);
-    shape_of(scheme)->evaluate(weights, B_X, gas);
+    shape_of(scheme)->evaluate(coefficients, B_X, gas);
     const struct units units = units_of(scheme);
     const struct vec3 moving = {vec_of(frame[0], units.speed), vec_of(frame[1], units.speed),
                                 vec_of(frame[2], units.speed)};
@@ -61,12 +61,12 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
     vec power = vec_zero(), inertia = vec_zero(), speed_squared = vec_zero(), kinetic = vec_zero();
     for (ptrdiff_t m = 0; m < modes; m++) { /* the modes are orthonormal */
         const struct vec3 mode = vector_mode(a_modes, modes, m);
-        pull = add_scaled(pull, weights[RHO * modes + m], mode);
-        power += dot(vector_mode(weights + MOM_X * modes, modes, m), mode);
+        pull = add_scaled(pull, coefficients[RHO * modes + m], mode);
+        power += dot(vector_mode(coefficients + MOM_X * modes, modes, m), mode);
     }
     struct lookahead ahead = look_ahead(basis, force, HAS_ENERGY ? SET_ROWS : B_X);
     for (int q = 0; q < basis->points; q++) {
-        prefetch_portion(&ahead.weights);
+        prefetch_portion(&ahead.coefficients);
         prefetch_portion(&ahead.patterns);
         const real weight = (real)basis->point_weight[q];
         const struct vec3 m = vector_at(&gas[q], MOM_X);
@@ -76,10 +76,10 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
         speed_squared += weight * dot(relative, relative);
         kinetic += weight * dot(m, v);
     }
-    const struct conserved u = cell_mode(scheme, weights, 0);
+    const struct conserved u = cell_mode(scheme, coefficients, 0);
     vec magnetic = vec_zero();
     for (int w = B_X * basis->modes; HAS_FIELD && w < (B_Z + 1) * basis->modes; w++)
-        magnetic += weights[w] * weights[w];
+        magnetic += coefficients[w] * coefficients[w];
     const vec pressure = gas_pressure(u, kinetic + magnetic, eos_of(scheme));
     const vec all[FORCE_MOMENTS] = {u.rho,   u.momentum.x,  u.momentum.y, u.momentum.z,
                                     pull.x,  pull.y,        pull.z,       power,
@@ -101,19 +101,19 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
         vec_store(moments[i], all[i], unit[i]);
 }
 
-void batch_kick(const struct scheme *scheme, void *batch, const struct force *force)
+void batch_add_impulse(const struct scheme *scheme, void *batch, const struct force *force)
 {
     const int points = scheme->basis.points;
     const ptrdiff_t modes = scheme->basis.modes;
     const struct shape *shape = shape_of(scheme);
-    vec *weights = (vec *)batch;
+    vec *coefficients = (vec *)batch;
     struct point at[points], gas[points];
     vec change[4 * modes];
     evaluate_force(scheme, force, units_of(scheme).speed, change, at);
-    shape->evaluate(weights, HAS_ENERGY ? B_X : MOM_X, gas);
+    shape->evaluate(coefficients, HAS_ENERGY ? B_X : MOM_X, gas);
     struct lookahead ahead = look_ahead(&scheme->basis, force, SET_ROWS);
     for (int q = 0; q < points; q++) {
-        prefetch_portion(&ahead.weights);
+        prefetch_portion(&ahead.coefficients);
         prefetch_portion(&ahead.patterns);
         const struct vec3 dv = vector_at(&at[q], 0);
         const struct vec3 dm = scaled(gas[q].row[RHO], dv);
@@ -125,7 +125,7 @@ void batch_kick(const struct scheme *scheme, void *batch, const struct force *fo
     }
     shape->project(at, HAS_ENERGY ? 4 : 3, change);
     for (ptrdiff_t w = 0; w < 3 * modes; w++)
-        weights[MOM_X * modes + w] += change[w];
+        coefficients[MOM_X * modes + w] += change[w];
     for (ptrdiff_t m = 0; m < modes; m++)
-        energy_add(weights + m, modes, change[3 * modes + m]);
+        energy_add(coefficients + m, modes, change[3 * modes + m]);
 }

@@ -6,7 +6,7 @@
 void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cells,
                        const double gravity[3], void *rates)
 {
-    const vec *weights = (const vec *)cells->weights;
+    const vec *coefficients = (const vec *)cells->coefficients;
     const vec size = load_sizes(scheme, cells->cell_size);
     vec *rate = (vec *)rates;
     const ptrdiff_t modes = scheme->basis.modes;
@@ -14,21 +14,21 @@ void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cel
         for (ptrdiff_t m = 0; gravity[axis] != 0.0 && m < modes; m++) {
             const vec pull =
                 vec_of(gravity[axis], units_of(scheme).speed / units_time(units_of(scheme))) * size;
-            rate[(MOM_X + axis) * modes + m] += pull * weights[RHO * modes + m];
-            energy_add(rate + m, modes, pull * weights[(MOM_X + axis) * modes + m]);
+            rate[(MOM_X + axis) * modes + m] += pull * coefficients[RHO * modes + m];
+            energy_add(rate + m, modes, pull * coefficients[(MOM_X + axis) * modes + m]);
         }
 }
 
 void batch_fall(const struct scheme *scheme, const double gain[3], void *batch)
 {
-    vec *weights = batch;
+    vec *coefficients = batch;
     const ptrdiff_t modes = scheme->basis.modes;
     for (ptrdiff_t axis = 0; axis < 3; axis++)
         for (ptrdiff_t m = 0; gain[axis] != 0.0 && m < modes; m++) {
             const vec speed = vec_of(gain[axis], units_of(scheme).speed);
-            const vec push = speed * weights[RHO * modes + m];
-            vec *momentum = &weights[(MOM_X + axis) * modes + m];
-            energy_add(weights + m, modes, speed * (*momentum + 0.5 * push));
+            const vec push = speed * coefficients[RHO * modes + m];
+            vec *momentum = &coefficients[(MOM_X + axis) * modes + m];
+            energy_add(coefficients + m, modes, speed * (*momentum + 0.5 * push));
             *momentum += push;
         }
 }

@@ -54,8 +54,8 @@ ALWAYS_INLINE void add_normal_saddle(const struct scheme *scheme,
                       stage.cleaning_speed;
     const vec lack = 0.5 * stage.cleaning_slowness * jump[psi];
     flux[B_X] = middle[psi] - 0.5 * speed * jump[B_X];
-    flux[B_Y] += INDUCED_SHARE * lack * v.y;
-    flux[B_Z] += INDUCED_SHARE * lack * v.z;
+    flux[B_Y] += INDUCED_FRACTION * lack * v.y;
+    flux[B_Z] += INDUCED_FRACTION * lack * v.z;
     flux[psi] = middle[B_X] - lack;
 }
 

@@ -8,6 +8,6 @@
 bool adapt_once(struct adaptation *adaptation, struct solution *solution, const struct terms *terms,
                 const bool *hides_feature, bool *changed, struct error *error);
 
-/* Adapts if this step is due for it, and gives the new mesh its fixed sides. */
+/* Adapts if this step is due for it, and gives the new mesh its fixed boundaries. */
 bool adapt_if_due(struct adaptation *adaptation, struct solution *solution,
                   const struct terms *terms, bool *changed, struct error *error);

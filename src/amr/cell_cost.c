@@ -6,7 +6,7 @@
 /* What one face adds to PLAIN_COST, by dimension; from bench/cell_costs.py. A hanging face is
  * charged to its coarse cell. */
 static const struct {
-    int32_t hanging, open_side, closed_side;
+    int32_t hanging, open_boundary, closed_boundary;
 } FACE_COSTS[MAX_DIMENSIONS] = {{50, 323, 217}, {65, 90, 70}, {214, 69, 58}};
 
 static int change_of(const struct costing *costing, int64_t cell)
@@ -41,8 +41,8 @@ int32_t cell_cost(const struct costing *costing, int64_t cell, int child)
                              cell + (change == CHANGE_MERGE ? child_on_face(face, 0) : 0), face);
         if (across.relation == NEIGHBOUR_BOUNDARY)
             cost += boundary_is_open(grid->boundary[face])
-                        ? FACE_COSTS[grid->dimensions - 1].open_side
-                        : FACE_COSTS[grid->dimensions - 1].closed_side;
+                        ? FACE_COSTS[grid->dimensions - 1].open_boundary
+                        : FACE_COSTS[grid->dimensions - 1].closed_boundary;
         else if (levels_across(costing, across, subface_of_child(axis, child)) > change)
             cost += FACE_COSTS[grid->dimensions - 1].hanging;
     }

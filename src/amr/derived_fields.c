@@ -21,7 +21,8 @@ static void find_scales(const struct scheme *scheme, const double *u, double *va
 }
 
 /* The range of each watched scalar's cell means. One reduction serves them all. */
-static void choose_scalar_units(const struct solution *solution, double least_share, double *units)
+static void choose_scalar_units(const struct solution *solution, double least_fraction,
+                                double *units)
 {
     const struct domain *domain = &solution->domain;
     const unsigned watched = solution->config->amr.fields >> FIELD_SCALAR;
@@ -43,17 +44,17 @@ static void choose_scalar_units(const struct solution *solution, double least_sh
     for (int s = 0; s < scalars; s++) {
         const double most = ends[s], least = -ends[MAX_SCALARS + s];
         if (watched >> s & 1)
-            units[s] = fmax(most - least, least_share * fmax(most, -least));
+            units[s] = fmax(most - least, least_fraction * fmax(most, -least));
     }
 }
 
-struct derived_units derived_choose_units(struct solution *solution, double least_share)
+struct derived_units derived_choose_units(struct solution *solution, double least_fraction)
 {
     const unsigned fields = solution->config->amr.fields;
     const bool is_density = !solution->scheme.equations.has_energy && fields >> FIELD_RHO & 1;
     struct derived_units units = {.watches_pressure = fields >> FIELD_PRESSURE & 1 && !is_density};
     if (fields >> FIELD_SCALAR)
-        choose_scalar_units(solution, least_share, units.scalar);
+        choose_scalar_units(solution, least_fraction, units.scalar);
     if (!(fields & (1 << FIELD_VORTICITY | 1 << FIELD_CURRENT)))
         return units;
     double mean[MEANS];
@@ -62,7 +63,7 @@ struct derived_units derived_choose_units(struct solution *solution, double leas
     for (int axis = 0; axis < 3; axis++)
         variance -= mean[MEAN_VELOCITY + axis] * mean[MEAN_VELOCITY + axis];
     const double least =
-        least_share * least_share *
+        least_fraction * least_fraction *
         (mean[MEAN_PRESSURE] + mean[MEAN_RHO] * mean[MEAN_SPEED2] + mean[MEAN_FIELD2]);
     if (fields >> FIELD_VORTICITY & 1)
         units.velocity = sqrt(fmax(variance, least / mean[MEAN_RHO]));
@@ -81,12 +82,12 @@ static bool watches_scalars(const struct derived_units *units)
 
 /* They take the places of the first rows of a batch. */
 static void add_scalars(const struct domain *domain, const struct derived_units *units,
-                        const struct stored *weights, double *smoothness)
+                        const struct stored *coefficients, double *smoothness)
 {
     const struct scheme *scheme = domain->scheme;
     const double *stored_unit = scheme->unit_of_row;
     struct points points;
-    domain->kernels->to_points(scheme, weights, scheme->variables, points.values);
+    domain->kernels->to_points(scheme, coefficients, scheme->variables, points.values);
     for (int q = 0; q < scheme->basis.points; q++)
         for (int lane = 0; lane < domain->layout.lanes; lane++) {
             double u[MAX_ROWS] = {0};
@@ -114,13 +115,13 @@ static void note_change(double *smoothness, double squared, double unit)
 
 /* A cell's size drops out, so any will do that the precision can hold. */
 static void add_curls(const struct domain *domain, const struct derived_units *units,
-                      const struct stored *weights, double *smoothness)
+                      const struct stored *coefficients, double *smoothness)
 {
     const double size = domain->scheme->units.length;
     double sizes[MAX_LANES], vorticity2[MAX_LANES], current2[MAX_LANES];
     for (int lane = 0; lane < MAX_LANES; lane++)
         sizes[lane] = size;
-    domain->kernels->curls(domain->scheme, weights, sizes, vorticity2, current2);
+    domain->kernels->curls(domain->scheme, coefficients, sizes, vorticity2, current2);
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
         note_change(&smoothness[lane], size * size * vorticity2[lane], units->velocity);
         note_change(&smoothness[lane], size * size * current2[lane], units->field);
@@ -128,14 +129,14 @@ static void add_curls(const struct domain *domain, const struct derived_units *u
 }
 
 void derived_add_modes(const struct domain *domain, const struct derived_units *units,
-                       const struct stored *weights, double *smoothness)
+                       const struct stored *coefficients, double *smoothness)
 {
     if (units->watches_pressure)
-        domain->kernels->pressure_smoothness(domain->scheme, weights, smoothness);
+        domain->kernels->pressure_smoothness(domain->scheme, coefficients, smoothness);
     if (watches_scalars(units))
-        add_scalars(domain, units, weights, smoothness);
+        add_scalars(domain, units, coefficients, smoothness);
     if (units->velocity != 0.0 || units->field != 0.0)
-        add_curls(domain, units, weights, smoothness);
+        add_curls(domain, units, coefficients, smoothness);
 }
 
 /* From the changes along each axis, as [axis][component]. */

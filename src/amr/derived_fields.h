@@ -12,13 +12,13 @@ struct derived_units {
     double velocity, field; /* for their curls */
 };
 
-/* Collective. Anything below `least_share` of its natural scale is taken for round-off. */
-struct derived_units derived_choose_units(struct solution *solution, double least_share);
+/* Collective. Anything below `least_fraction` of its natural scale is taken for round-off. */
+struct derived_units derived_choose_units(struct solution *solution, double least_fraction);
 
 /* Both raise the `smoothness`: to that of a batch's own modes, and to what the differences to one
  * lane's neighbours stand for. */
 void derived_add_modes(const struct domain *domain, const struct derived_units *units,
-                       const struct stored *weights, double *smoothness);
+                       const struct stored *coefficients, double *smoothness);
 void derived_add_neighbours(const struct domain *domain, const struct derived_units *units,
                             const double *means, const struct neighbourhood *near, int lane,
                             double *smoothness);

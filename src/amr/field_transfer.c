@@ -11,7 +11,7 @@ static void add_transfer(const struct basis *basis, int size, int child, bool is
 {
     for (const struct transfer_term *t = basis->transfer;
          t < basis->transfer + basis->transfer_terms; t++) {
-        const double factor = transfer_share(*t, child) / (is_split ? 1 : 1 << basis->dimensions);
+        const double factor = transfer_factor(*t, child) / (is_split ? 1 : 1 << basis->dimensions);
         for (int first = 0; first < size; first += basis->modes)
             to[first + (is_split ? t->child_mode : t->parent_mode)] +=
                 factor * from[first + (is_split ? t->parent_mode : t->child_mode)];

@@ -9,7 +9,7 @@
 #include "src/dg/sweep/neighbour_means.h"
 #include "src/mesh/balance.h"
 
-/* A vector field weaker than this share of the energy's scale is taken for round-off. */
+/* A vector field weaker than this fraction of the energy's scale is taken for round-off. */
 #define LEAST_VECTOR_SCALE 1e-6
 #define LEAST_SINGLE_VECTOR_SCALE 1e-4
 
@@ -36,12 +36,12 @@ static void get_row_means(const struct solution *solution, int64_t batch, int ro
     enum { BATCHES_AHEAD = 8 };
     const struct domain *domain = &solution->domain;
     const int64_t first = (int64_t)row * domain->scheme->basis.modes * domain->layout.lanes;
-    const struct stored *weights = storage_batch(domain, solution->registers[0], batch);
+    const struct stored *coefficients = storage_batch(domain, solution->registers[0], batch);
     if (batch + BATCHES_AHEAD < domain->batches)
         __builtin_prefetch(
-            storage_at(domain->scheme, storage_batch(domain, weights, BATCHES_AHEAD), first));
+            storage_at(domain->scheme, storage_batch(domain, coefficients, BATCHES_AHEAD), first));
     for (int lane = 0; lane < domain->layout.lanes; lane++)
-        means[lane] = storage_get(domain->scheme, weights, first + lane, row);
+        means[lane] = storage_get(domain->scheme, coefficients, first + lane, row);
 }
 
 static void add_squares(const struct solution *solution, int64_t batch, int first_row, double *sums)
@@ -99,8 +99,8 @@ static void choose_units(struct solution *solution, double units[MAX_ROWS])
     }
 }
 
-/* Whether a cell reaches into the pinned box and is coarser than that box's level. */
-static bool is_below_pinned_level(const struct config *config, struct leaf leaf)
+/* Whether a cell reaches into the box of static refinement and is coarser than that box's level. */
+static bool is_below_static_level(const struct config *config, struct leaf leaf)
 {
     if (leaf.level >= config->amr.box_level)
         return false;
@@ -152,19 +152,19 @@ static void mark_block(const struct block *block, void *context)
     const double merge_below = 0.5 * config->amr.threshold / (has_modes ? 1.0 : 4.0);
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++) {
         double smoothness[MAX_LANES];
-        const struct stored *weights =
+        const struct stored *coefficients =
             storage_batch(domain, marking->solution->registers[0], batch);
-        domain->kernels->smoothness(domain->scheme, weights, marking->units, smoothness);
-        derived_add_modes(domain, &marking->derived, weights, smoothness);
+        domain->kernels->smoothness(domain->scheme, coefficients, marking->units, smoothness);
+        derived_add_modes(domain, &marking->derived, coefficients, smoothness);
         if (marking->compares_neighbours)
             add_neighbour_slopes(marking, batch, smoothness);
         for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
             const int64_t cell = batch * domain->layout.lanes + lane;
             const struct leaf leaf = domain->mesh.leaves[cell];
-            const bool is_rough = smoothness[lane] > 2.0 * config->amr.threshold ||
-                                  (marking->hides_feature && marking->hides_feature[cell]);
-            if (is_below_pinned_level(config, leaf) ||
-                (is_rough && leaf.level < config->grid.levels))
+            const bool is_troubled = smoothness[lane] > 2.0 * config->amr.threshold ||
+                                     (marking->hides_feature && marking->hides_feature[cell]);
+            if (is_below_static_level(config, leaf) ||
+                (is_troubled && leaf.level < config->grid.levels))
                 marking->changes[cell] = CHANGE_SPLIT;
             else if (!marking->hides_feature && !(smoothness[lane] >= merge_below))
                 marking->changes[cell] = CHANGE_MERGE;
@@ -190,7 +190,7 @@ static void judge_parents(const struct marking *marking, const int64_t *families
         const struct leaf parent = {domain->mesh.leaves[first].key,
                                     domain->mesh.leaves[first].level - 1};
         if (smoothness[lane] >= 0.5 * config->amr.threshold ||
-            is_below_pinned_level(config, parent))
+            is_below_static_level(config, parent))
             for (int child = 0; child < grid_children(&config->grid); child++)
                 marking->changes[first + child] = CHANGE_NONE;
     }
@@ -207,7 +207,7 @@ static bool watches(const struct config *config, int number)
     return config->amr.fields & fields;
 }
 
-/* Each change is a share of the number's largest size, or of its vector's. */
+/* Each change is a fraction of the number's largest size, or of its vector's. */
 bool marking_minds(const struct config *config, const struct gas_range *range)
 {
     for (int n = 0; n < GAS_NUMBERS; n++) {
@@ -218,7 +218,7 @@ bool marking_minds(const struct config *config, const struct gas_range *range)
         for (int other = first; other < first + (is_vector ? 3 : 1); other++)
             unit = fmax(unit, fmax(range->most[other], -range->least[other]));
         const double change = range->most[n] - range->least[n];
-        if (range->rough >> n & 1 && watches(config, n) &&
+        if (range->troubled >> n & 1 && watches(config, n) &&
             0.5 * change * change > 2.0 * config->amr.threshold * unit * unit)
             return true;
     }

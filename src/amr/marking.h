@@ -9,5 +9,5 @@
  * other it is NULL. */
 signed char *marking_changes(struct solution *solution, const bool *hides_feature);
 
-/* Whether a cell would split if its modes spanned this range of its rough numbers. */
+/* Whether a cell would split if its modes spanned this range of its troubled numbers. */
 bool marking_minds(const struct config *config, const struct gas_range *range);

@@ -6,7 +6,7 @@
 #include "src/amr/cell_cost.h"
 #include "src/amr/field_transfer.h"
 #include "src/amr/new_owners.h"
-#include "src/dg/boundary/open_sides.h"
+#include "src/dg/boundary/open_boundaries.h"
 #include "src/dg/storage.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/util/comm.h"
@@ -16,8 +16,8 @@ struct progress {
     int64_t leaves, splits, merges;
 };
 
-/* The new cells of this rank's stretch, and where the weights of each are: in the old state, or
- * in `fresh`, which holds the children, then the parents, then the cells from other ranks. */
+/* The new cells of this rank's stretch, and where the coefficients of each are: in the old state,
+ * or in `fresh`, which holds the children, then the parents, then the cells from other ranks. */
 struct remeshing {
     struct solution *solution;
     const struct terms *terms;
@@ -164,12 +164,12 @@ static void make_fresh_cells(struct remeshing *r)
 }
 
 /* A cell on its way to another rank. */
-struct parcel {
+struct message {
     struct leaf leaf;
-    double weights[];
+    double coefficients[];
 };
 
-enum { PARCELS_WORTH_THREADS = 64 };
+enum { MESSAGES_WORTH_THREADS = 64 };
 
 static void migrate(struct remeshing *r, const struct partition *partition)
 {
@@ -177,23 +177,23 @@ static void migrate(struct remeshing *r, const struct partition *partition)
     const struct layout layout = domain->layout;
     const struct migration m = partition_migration(partition);
     const int64_t size =
-        (int64_t)sizeof(struct parcel) + layout.cell_size * (int64_t)sizeof(double);
+        (int64_t)sizeof(struct message) + layout.cell_size * (int64_t)sizeof(double);
     const int64_t received = m.received_before + m.received_after;
     const int64_t sent = m.sent_before + m.sent_after;
     if (sent + received == 0)
         return;
     char *outgoing = reallocate(NULL, sent, (size_t)size);
     char *incoming = reallocate(NULL, received, (size_t)size);
-#pragma omp parallel for if (sent > PARCELS_WORTH_THREADS)
+#pragma omp parallel for if (sent > MESSAGES_WORTH_THREADS)
     for (int64_t n = 0; n < sent; n++) {
         const int64_t cell = n < m.sent_before ? n : n + m.kept;
         const int64_t source = r->sources[cell];
-        struct parcel *parcel = (struct parcel *)(outgoing + n * size);
-        parcel->leaf = r->leaves[cell];
+        struct message *message = (struct message *)(outgoing + n * size);
+        message->leaf = r->leaves[cell];
         storage_get_cell(domain,
                          source >= 0 ? storage_at(domain->scheme, r->solution->registers[0], source)
                                      : storage_at(domain->scheme, r->fresh, ~source),
-                         0, parcel->weights);
+                         0, message->coefficients);
     }
     partition_exchange(partition, (size_t)size, outgoing, incoming);
     free(outgoing);
@@ -205,13 +205,13 @@ static void migrate(struct remeshing *r, const struct partition *partition)
         leaves[m.received_before + n] = r->leaves[m.sent_before + n];
         sources[m.received_before + n] = r->sources[m.sent_before + n];
     }
-#pragma omp parallel for if (received > PARCELS_WORTH_THREADS)
+#pragma omp parallel for if (received > MESSAGES_WORTH_THREADS)
     for (int64_t n = 0; n < received; n++) {
         const int64_t cell = n < m.received_before ? n : n + m.kept;
-        const struct parcel *parcel = (const struct parcel *)(incoming + n * size);
-        leaves[cell] = parcel->leaf;
+        const struct message *message = (const struct message *)(incoming + n * size);
+        leaves[cell] = message->leaf;
         sources[cell] = ~layout_cell_offset(layout, r->first_received + n);
-        storage_put_cell(domain, r->fresh, r->first_received + n, parcel->weights);
+        storage_put_cell(domain, r->fresh, r->first_received + n, message->coefficients);
     }
     free(incoming);
     free(r->leaves);
@@ -286,7 +286,7 @@ static void change_mesh(struct remeshing *r, const struct partition *partition, 
         new_owners_mesh(partition, r->old.mesh, r->old.neighbours, r->leaves, total);
     r->leaves = NULL;
     struct domain old = solution_change_mesh(solution, mesh);
-    open_sides_move(&old, &solution->domain, partition);
+    open_boundaries_move(&old, &solution->domain, partition);
     domain_free(&old);
     for (int n = 0; n < solution->field_count; n++) {
         struct mesh_field *field = &solution->fields[n];

@@ -7,7 +7,7 @@
 /* Collective. */
 struct mesh upsample_mesh(const struct mesh *mesh, const struct grid *grid, int doublings);
 
-/* Writes into `state` what becomes of `count` old cells, from this rank's `first` on. Their weights
- * are [cell][row][mode]. */
+/* Writes into `state` what becomes of `count` old cells, from this rank's `first` on. Their
+ * coefficients are [cell][row][mode]. */
 void upsample_cells(const struct domain *domain, const double *cells, int64_t count, int64_t first,
                     int doublings, struct stored *state);

@@ -94,12 +94,12 @@ static bool settle_parameters(struct resumption *r, struct error *error)
     return true;
 }
 
-/* `is_spoilt` tells whether a failure was the file's own, so that an older one may serve. */
-static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct error *error)
+/* `is_unphysical` tells whether a failure was the file's own, so that an older one may serve. */
+static bool load(struct resumption *r, const char *path, bool *is_unphysical, struct error *error)
 {
     struct config *config = &r->simulation.config;
-    *is_spoilt = !restore_open(&r->source, path, error) &&
-                 r->source.header.version <= SNAPSHOT_FORMAT_VERSION;
+    *is_unphysical = !restore_open(&r->source, path, error) &&
+                     r->source.header.version <= SNAPSHOT_FORMAT_VERSION;
     if (failed(error))
         return false;
     const struct bookmark bookmark = reopen_bookmark(&r->source);
@@ -108,18 +108,18 @@ static bool load(struct resumption *r, const char *path, bool *is_spoilt, struct
         !run_open(&r->simulation.run, config, SETUP_TO_RESUME, error) ||
         !limits_allow(&r->simulation.run.solution, mark, error))
         return false;
-    *is_spoilt = !(run_restore(&r->simulation.run, &r->source, error) &&
-                   reopen_is_possible(&r->source, error)) &&
-                 error->status == STATUS_FILE_ERROR &&
-                 !comm_max(failed(r->simulation.run.solution.setup.fault));
+    *is_unphysical = !(run_restore(&r->simulation.run, &r->source, error) &&
+                       reopen_is_possible(&r->source, error)) &&
+                     error->status == STATUS_FILE_ERROR &&
+                     !comm_max(failed(r->simulation.run.solution.setup.fault));
     return !failed(error) && limits_allow(&r->simulation.run.solution, mark, error);
 }
 
-static bool resume_from(struct resumption *r, const char *path, bool *is_spoilt,
+static bool resume_from(struct resumption *r, const char *path, bool *is_unphysical,
                         struct error *error)
 {
     struct simulation *simulation = &r->simulation;
-    if (load(r, path, is_spoilt, error)) {
+    if (load(r, path, is_unphysical, error)) {
         log_banner(&simulation->config, &r->source.config, "");
         log_resumed(&simulation->run.solution, path);
         if (simulation_is_finished(&simulation->run.solution) &&
@@ -217,13 +217,13 @@ static bool resume_newest(struct resumption *r, struct error *error)
     const result_list states =
         comm_is_root() ? restart_files_in(r->home, !r->file) : (result_list){0};
     const int64_t count = comm_max(states.count);
-    bool is_spoilt = true;
-    for (int64_t n = 0; n < count && is_spoilt; n++) {
+    bool is_unphysical = true;
+    for (int64_t n = 0; n < count && is_unphysical; n++) {
         if (n > 0)
             comm_warn("%s; trying the one before", error->message);
         *error = (struct error){0};
         char *path = comm_share_text(states.count ? result_path(r->home, states.items[n]) : NULL);
-        resume_from(r, path, &is_spoilt, error);
+        resume_from(r, path, &is_unphysical, error);
         free(path);
     }
     free(states.items);

@@ -33,7 +33,7 @@ static enum setup_use choose_use(struct config *config)
 {
     struct grid *grid = &config->grid;
     const char *input = *config->problem.file ? config->problem.file : config->problem.library;
-    if (!grid_has_side(grid, BOUNDARY_FIXED) && !grid_has_side(grid, BOUNDARY_PROBLEM))
+    if (!grid_has_boundary(grid, BOUNDARY_FIXED) && !grid_has_boundary(grid, BOUNDARY_PROBLEM))
         return SETUP_TO_LOOK;
     if (config_samples(config, EXTRA_DIV_B)) {
         if (!comm_max(*input && access(input, R_OK) != 0))

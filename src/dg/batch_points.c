@@ -33,12 +33,12 @@ void points_of_cell(const struct domain *domain, int64_t cell, double x[][MAX_DI
 }
 
 void points_visit_cells(const struct domain *domain, const int64_t *cells,
-                        const struct stored *weights, point_visitor *visitor, void *context,
+                        const struct stored *coefficients, point_visitor *visitor, void *context,
                         struct stored *results)
 {
     const struct scheme *scheme = domain->scheme;
     struct points points;
-    domain->kernels->to_points(scheme, weights, scheme->variables, points.values);
+    domain->kernels->to_points(scheme, coefficients, scheme->variables, points.values);
     for (int lane = 0; lane < domain->layout.lanes; lane++) {
         double x[MAX_POINTS][MAX_DIMENSIONS];
         points_of_cell(domain, cells[lane], x);
@@ -54,11 +54,11 @@ void points_visit_cells(const struct domain *domain, const int64_t *cells,
         domain->kernels->to_modes(scheme, points.values, scheme->variables, results);
 }
 
-void points_visit(const struct domain *domain, int64_t batch, const struct stored *weights,
+void points_visit(const struct domain *domain, int64_t batch, const struct stored *coefficients,
                   point_visitor *visitor, void *context, struct stored *results)
 {
     int64_t cells[MAX_LANES];
     for (int lane = 0; lane < MAX_LANES; lane++)
         cells[lane] = layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
-    points_visit_cells(domain, cells, weights, visitor, context, results);
+    points_visit_cells(domain, cells, coefficients, visitor, context, results);
 }

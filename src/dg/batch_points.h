@@ -27,9 +27,9 @@ typedef void point_visitor(struct point_visit *visit, void *context);
 /* Visits each point of every lane, whose cells are listed. Unless `results` is NULL, it gets their
  * projection. */
 void points_visit_cells(const struct domain *domain, const int64_t *cells,
-                        const struct stored *weights, point_visitor *visitor, void *context,
+                        const struct stored *coefficients, point_visitor *visitor, void *context,
                         struct stored *results);
 
 /* The same for one of the mesh's own batches. */
-void points_visit(const struct domain *domain, int64_t batch, const struct stored *weights,
+void points_visit(const struct domain *domain, int64_t batch, const struct stored *coefficients,
                   point_visitor *visitor, void *context, struct stored *results);

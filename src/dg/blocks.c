@@ -6,7 +6,7 @@
 #include "src/dg/storage.h"
 #include "src/mesh/plan/early.h"
 #include "src/mesh/plan/fetches.h"
-#include "src/mesh/plan/parcels.h"
+#include "src/mesh/plan/halo_buffers.h"
 #include "src/util/machine/machine.h"
 
 /* A larger block solves fewer faces twice, until its open records outgrow the L2 cache. Threads
@@ -49,7 +49,7 @@ static void plan_blocks(struct domain *domain, double overlap)
     for (int64_t b = 0; b < domain->plan.blocks.count; b++)
         block_plan(&domain->plan.blocks.items[b], &context, faces);
     free(faces);
-    parcels_plan_departures(domain->plan.blocks.items, domain->plan.blocks.count, &context);
+    halo_buffers_plan_departures(domain->plan.blocks.items, domain->plan.blocks.count, &context);
 #pragma omp parallel for schedule(dynamic)
     for (int64_t b = 0; b < domain->plan.blocks.count; b++)
         fetches_plan(&domain->plan.blocks.items[b], &context);

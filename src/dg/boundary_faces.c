@@ -10,9 +10,9 @@ void boundary_faces_init(struct domain *domain)
         const struct cell_face inside = domain->neighbours.boundaries.items[n];
         if (filling[inside.face] < 0) {
             filling[inside.face] = domain->boundary.batches.count;
-            *LIST_APPEND(domain->boundary.batches) = (struct side_batch){.face = inside.face};
+            *LIST_APPEND(domain->boundary.batches) = (struct boundary_batch){.face = inside.face};
         }
-        struct side_batch *batch = &domain->boundary.batches.items[filling[inside.face]];
+        struct boundary_batch *batch = &domain->boundary.batches.items[filling[inside.face]];
         for (int lane = batch->count; lane < MAX_LANES; lane++) {
             batch->boundary[lane] = n;
             batch->cell[lane] = inside.cell;
@@ -21,9 +21,9 @@ void boundary_faces_init(struct domain *domain)
             filling[inside.face] = -1;
     }
     domain->boundary.exterior =
-        allocate(boundaries * scheme_side_memory_size(domain->scheme), sizeof(double));
+        allocate(boundaries * scheme_exterior_size(domain->scheme), sizeof(double));
     domain->boundary.has_exterior = allocate(boundaries, sizeof(bool));
-    if (grid_has_side(&domain->mesh.grid, BOUNDARY_PLATE))
+    if (grid_has_boundary(&domain->mesh.grid, BOUNDARY_PLATE))
         domain->boundary.plates =
             allocate(boundaries * PLATE_NUMBERS * domain->scheme->basis.points, sizeof(double));
 }
@@ -36,7 +36,7 @@ void boundary_faces_free(struct domain *domain)
     free(domain->boundary.plates);
 }
 
-void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)
+void domain_for_boundaries(struct domain *domain, boundary_visitor *visit, void *context)
 {
     const int64_t batches = domain->boundary.batches.count;
 #pragma omp parallel for schedule(dynamic, 8) if (batches > 32)
@@ -44,8 +44,8 @@ void domain_for_sides(struct domain *domain, side_visitor *visit, void *context)
         visit(domain, &domain->boundary.batches.items[n], context);
 }
 
-void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
-                         const struct stored *state, struct stored *cells)
+void domain_collect_boundary(const struct domain *domain, const struct boundary_batch *batch,
+                             const struct stored *state, struct stored *cells)
 {
     int64_t offsets[MAX_LANES];
     for (int lane = 0; lane < MAX_LANES; lane++)

@@ -6,11 +6,12 @@
 void boundary_faces_init(struct domain *domain);
 void boundary_faces_free(struct domain *domain);
 
-typedef void side_visitor(struct domain *domain, const struct side_batch *batch, void *context);
+typedef void boundary_visitor(struct domain *domain, const struct boundary_batch *batch,
+                              void *context);
 
 /* Visits every side's batches, on all threads. */
-void domain_for_sides(struct domain *domain, side_visitor *visit, void *context);
+void domain_for_boundaries(struct domain *domain, boundary_visitor *visit, void *context);
 
 /* Copies the cells inside those faces into one batch. */
-void domain_collect_side(const struct domain *domain, const struct side_batch *batch,
-                         const struct stored *state, struct stored *cells);
+void domain_collect_boundary(const struct domain *domain, const struct boundary_batch *batch,
+                             const struct stored *state, struct stored *cells);

@@ -36,10 +36,10 @@ static void place_child_means(struct domain *domain)
     domain->limiting.child_means = allocate_batches(domain, used);
 }
 
-struct halo_parcels domain_parcels(const struct domain *domain)
+struct halo_buffers domain_halo_buffers(const struct domain *domain)
 {
-    const int64_t numbers = scheme_parcel_size(domain->scheme);
-    return (struct halo_parcels){
+    const int64_t numbers = scheme_halo_buffer_size(domain->scheme);
+    return (struct halo_buffers){
         domain->plan.ghost_places.sent_to_peer.items,
         (int)storage_bytes(domain->scheme, numbers * domain->layout.lanes)};
 }
@@ -49,8 +49,8 @@ static void lay_out(struct domain *domain, struct domain *old, struct plan_setti
 {
     const struct scheme *scheme = domain->scheme;
     ghosts_init(&domain->plan.ghost_places, &domain->neighbours, domain->layout);
-    const struct halo_parcels parcels = domain_parcels(domain);
-    halo_init(&domain->halo, &domain->neighbours, scheme_trace_size(scheme), &parcels,
+    const struct halo_buffers halo_buffers = domain_halo_buffers(domain);
+    halo_init(&domain->halo, &domain->neighbours, scheme_trace_size(scheme), &halo_buffers,
               &old->halo.room);
     blocks_init(domain, settings, &old->plan.scratch);
     place_child_means(domain);

@@ -9,8 +9,8 @@
 /* Batches in the kernels' own precision and units; see storage.h. */
 struct stored;
 
-/* Faces on one side of the box. The last one fills any spare lanes. */
-struct side_batch {
+/* Faces on one boundary of the box. The last one fills any spare lanes. */
+struct boundary_batch {
     int face, count;
     int64_t boundary[MAX_LANES], cell[MAX_LANES];
 };
@@ -40,8 +40,8 @@ struct slope_limiting {
 
 /* The faces on the box's boundaries, numbered as in struct neighbours. */
 struct boundary_faces {
-    LIST_OF(struct side_batch) batches;
-    double *exterior;   /* [face][scheme_side_memory_size], used on open boundaries */
+    LIST_OF(struct boundary_batch) batches;
+    double *exterior;   /* [face][scheme_exterior_size], used on open boundaries */
     bool *has_exterior; /* [face] */
     double *plates;     /* [face][PLATE_NUMBERS][Gauss point], if there are any */
 };
@@ -58,7 +58,8 @@ struct domain {
     double *cell_size; /* [batch][lane] */
 
     struct halo halo;
-    const struct stored *packed; /* the state that the blocks have just packed their parcels of */
+    const struct stored
+        *packed; /* the state that the blocks have just packed their halo buffers of */
     struct plan plan;
     struct ghost_cells ghosts;
     struct slope_limiting limiting;
@@ -78,14 +79,14 @@ struct domain domain_init(struct domain *domain, struct mesh mesh, const struct 
                           struct plan_settings settings);
 void domain_free(struct domain *domain);
 
-/* After the scheme has gained or lost rows. The ghosts of fixed sides must be set again. */
+/* After the scheme has gained or lost rows. The ghosts of fixed boundaries must be set again. */
 void domain_change_rows(struct domain *domain, struct plan_settings settings);
 
 /* Bytes that a domain holds for each cell of a regular mesh, without its ghosts. */
 int64_t domain_bytes_per_cell(int dimensions);
 
 /* What every stage swaps with other ranks: batches of traces. */
-struct halo_parcels domain_parcels(const struct domain *domain);
+struct halo_buffers domain_halo_buffers(const struct domain *domain);
 
 /* Writes one batch of the parents of `count` families, each given by its first cell. */
 void domain_restrict_families(const struct domain *domain, const struct stored *state,

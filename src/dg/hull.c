@@ -44,15 +44,15 @@ struct hull hull_of(const struct basis *basis, double extent)
     return hull;
 }
 
-static inline double series(const double *weights, int terms, const double *phi)
+static inline double series(const double *coefficients, int terms, const double *phi)
 {
-    double value = weights[0];
+    double value = coefficients[0];
     for (int i = 1; i < terms; i++)
-        value += weights[i] * phi[i];
+        value += coefficients[i] * phi[i];
     return value;
 }
 
-int hull_evaluate(const struct hull *hull, const struct nodes *nodes, const double *weights,
+int hull_evaluate(const struct hull *hull, const struct nodes *nodes, const double *coefficients,
                   double *values)
 {
     const struct basis *basis = hull->basis;
@@ -61,7 +61,7 @@ int hull_evaluate(const struct hull *hull, const struct nodes *nodes, const doub
         double plane[MAX_ORDER][MAX_ORDER] = {{0}};
         for (int m = 0; m < basis->modes; m++)
             plane[basis->degree[m][0]][basis->degree[m][1]] +=
-                weights[m] * nodes->phi[z][basis->degree[m][2]];
+                coefficients[m] * nodes->phi[z][basis->degree[m][2]];
         for (int y = 0; y < (basis->dimensions > 1 ? nodes->count : 1); y++) {
             double line[MAX_ORDER] = {0};
             for (int i = 0; i < basis->order; i++)
@@ -73,17 +73,17 @@ int hull_evaluate(const struct hull *hull, const struct nodes *nodes, const doub
     return count;
 }
 
-double hull_confine(const struct hull *hull, double *weights, double low, double high)
+double hull_confine(const struct hull *hull, double *coefficients, double low, double high)
 {
-    const double mean = weights[0], amplitude = hull_amplitude(hull, weights);
+    const double mean = coefficients[0], amplitude = hull_amplitude(hull, coefficients);
     if (mean - amplitude >= low && mean + amplitude <= high)
         return 1.0;
     double values[MAX_HULL_POINTS], factor = 1.0;
-    const int count = hull_evaluate(hull, &hull->control, weights, values);
+    const int count = hull_evaluate(hull, &hull->control, coefficients, values);
     for (int n = 0; n < count; n++)
         if (values[n] < low || values[n] > high)
             factor = fmin(factor, ((values[n] < low ? low : high) - mean) / (values[n] - mean));
     for (int m = 1; m < hull->basis->modes; m++)
-        weights[m] *= factor;
+        coefficients[m] *= factor;
     return factor;
 }

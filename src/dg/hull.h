@@ -30,18 +30,18 @@ struct hull {
 struct hull hull_of(const struct basis *basis, double extent);
 
 /* At the hull's `gauss` or `control` points, with x fastest. Returns how many they are. */
-int hull_evaluate(const struct hull *hull, const struct nodes *nodes, const double *weights,
+int hull_evaluate(const struct hull *hull, const struct nodes *nodes, const double *coefficients,
                   double *values);
 
 /* No control point is further than this from the mean. */
-static inline double hull_amplitude(const struct hull *hull, const double *weights)
+static inline double hull_amplitude(const struct hull *hull, const double *coefficients)
 {
     double amplitude = 0.0;
     for (int m = 1; m < hull->basis->modes; m++)
-        amplitude += hull->peak[m] * __builtin_fabs(weights[m]);
+        amplitude += hull->peak[m] * __builtin_fabs(coefficients[m]);
     return amplitude;
 }
 
 /* Scales a polynomial towards its mean until it lies between two bounds, which enclose that mean.
  * Returns the factor. */
-double hull_confine(const struct hull *hull, double *weights, double low, double high);
+double hull_confine(const struct hull *hull, double *coefficients, double low, double high);

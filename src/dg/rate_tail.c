@@ -57,11 +57,11 @@ static double energy_of(const struct rate_tail *tail, int64_t n)
 
 /* Within a bin, the cells are taken to be spread evenly. */
 double rate_tail_cut(const struct rate_tail *tail, double cells, double density,
-                     double energy_share)
+                     double energy_fraction)
 {
     double room[] = {cells, density / DENSITY_UNIT, 0.0};
     for (int64_t n = 0; n < TAIL_BINS; n++)
-        room[2] += energy_share * energy_of(tail, n);
+        room[2] += energy_fraction * energy_of(tail, n);
     for (int64_t n = 0; n < TAIL_BINS; n++) {
         const struct tail_bin bin = tail->bin[n];
         const double taken[] = {(double)bin.cells, (double)bin.density, energy_of(tail, n)};

@@ -20,6 +20,6 @@ void rate_tail_add(struct rate_tail *tail, double rate, double density);
 void rate_tail_merge(struct rate_tail *tail, const struct rate_tail *other);
 
 /* The least rate such that the cells above it are no more than `cells`, have no more `density` in
- * sum, and hold no more than a share of the tail's density times rate squared. */
+ * sum, and hold no more than a fraction of the tail's density times rate squared. */
 double rate_tail_cut(const struct rate_tail *tail, double cells, double density,
-                     double energy_share);
+                     double energy_fraction);

@@ -230,16 +230,16 @@ static void archive_bounds(struct solution *solution, struct archive *archive)
 static void choose_mirrors(struct solution *solution)
 {
     for (int face = 0; face < 2 * solution->config->grid.dimensions; face++) {
-        const struct side_survey *side = &solution->setup.sides[face];
+        const struct boundary_survey *side = &solution->setup.sides[face];
         if (solution->config->grid.boundary[face] == BOUNDARY_REFLECT && side->is_threaded)
             solution->scheme.sides[face] =
-                side->has_tangential_field ? SIDE_IS_WALL : SIDE_IS_THREADED_MIRROR;
+                side->has_tangential_field ? FACE_IS_WALL : FACE_IS_THREADED_MIRROR;
     }
 }
 
-static void archive_sides(struct solution *solution, struct archive *archive)
+static void archive_boundaries(struct solution *solution, struct archive *archive)
 {
-    struct side_survey *sides = solution->setup.sides;
+    struct boundary_survey *sides = solution->setup.sides;
     double numbers[MAX_FACES][4];
     for (int face = 0; face < MAX_FACES; face++)
         memcpy(numbers[face],
@@ -249,7 +249,7 @@ static void archive_sides(struct solution *solution, struct archive *archive)
     archive_reals(archive, "side_surveys", (double *)numbers, 4 * (int64_t)MAX_FACES);
     for (int face = 0; face < MAX_FACES; face++) {
         const double *n = numbers[face];
-        sides[face] = (struct side_survey){n[0] != 0.0, n[1] != 0.0, n[2] != 0.0, n[3]};
+        sides[face] = (struct boundary_survey){n[0] != 0.0, n[1] != 0.0, n[2] != 0.0, n[3]};
     }
     choose_mirrors(solution);
 }
@@ -269,7 +269,7 @@ void solution_archive(struct solution *solution, struct archive *archive)
     if (archive_has(archive, "scalar_bounds"))
         archive_bounds(solution, archive);
     if (archive_has(archive, "side_surveys"))
-        archive_sides(solution, archive);
+        archive_boundaries(solution, archive);
 }
 
 /* Ranks swap whole batches, so all take the narrowest vectors that any of them has. */

@@ -29,12 +29,12 @@ static void count_finest(struct step_reduction *found, int64_t level, int64_t ce
 
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
                      const struct stage_parameters *now, int64_t batch,
-                     const struct stored *weights, const double *mean_divergence)
+                     const struct stored *coefficients, const double *mean_divergence)
 {
     struct signal_speeds speeds;
     const double per_density = 1.0 / now->density_scale;
-    domain->kernels->signal_speeds(domain->scheme, now, weights, domain_cell_sizes(domain, batch),
-                                   mean_divergence, &speeds);
+    domain->kernels->signal_speeds(domain->scheme, now, coefficients,
+                                   domain_cell_sizes(domain, batch), mean_divergence, &speeds);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
         reduction_cell(found, &speeds, lane, cell);
@@ -68,7 +68,7 @@ void reduction_merge(struct step_reduction *found, const struct step_reduction *
     found->floored_cells += other->floored_cells;
     found->thin_cells += other->thin_cells;
     found->cold_cells += other->cold_cells;
-    found->debts += other->debts;
+    found->deficits += other->deficits;
     found->stray_cells += other->stray_cells;
     scalar_bounds_merge(found->scalars.of, &other->scalars);
     found->requests |= other->requests;
@@ -102,5 +102,5 @@ void reduction_unshare(struct step_reduction *found)
 {
     if (!comm_is_root())
         found->damped_cells = found->limited_cells = found->floored_cells = found->thin_cells =
-            found->debts = found->stray_cells = found->slowed_cells = 0;
+            found->deficits = found->stray_cells = found->slowed_cells = 0;
 }

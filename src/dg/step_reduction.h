@@ -23,7 +23,7 @@ struct step_reduction {
     int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
-    int64_t debts;                     /* means that a stage has mended on credit */
+    int64_t deficits;                  /* means that a stage has fixed on credit */
     int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
     int64_t cold_cells;                /* positive if the step has needed dual energy */
     struct scalar_bounds scalars;      /* that have flowed in */
@@ -41,7 +41,7 @@ void reduction_cell(struct step_reduction *found, const struct signal_speeds *sp
                     struct leaf cell);
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
                      const struct stage_parameters *now, int64_t batch,
-                     const struct stored *weights, const double *mean_divergence);
+                     const struct stored *coefficients, const double *mean_divergence);
 
 /* Before a pass that changes every cell, and notes its speeds again. */
 void reduction_forget_speeds(struct step_reduction *found);

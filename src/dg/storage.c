@@ -41,23 +41,23 @@ void storage_put_means(const struct domain *domain, struct stored *batches, int6
 }
 
 void storage_get_cell(const struct domain *domain, const struct stored *batches, int64_t cell,
-                      double *weights)
+                      double *coefficients)
 {
     const struct scheme *scheme = domain->scheme;
     int64_t at = layout_cell_offset(domain->layout, cell);
     for (int row = 0; row < scheme->variables; row++)
         for (int m = 0; m < scheme->basis.modes; m++, at += domain->layout.lanes)
-            *weights++ = storage_get(scheme, batches, at, row);
+            *coefficients++ = storage_get(scheme, batches, at, row);
 }
 
 void storage_put_cell(const struct domain *domain, struct stored *batches, int64_t cell,
-                      const double *weights)
+                      const double *coefficients)
 {
     const struct scheme *scheme = domain->scheme;
     int64_t at = layout_cell_offset(domain->layout, cell);
     for (int row = 0; row < scheme->variables; row++)
         for (int m = 0; m < scheme->basis.modes; m++, at += domain->layout.lanes)
-            storage_put(scheme, batches, at, row, *weights++);
+            storage_put(scheme, batches, at, row, *coefficients++);
 }
 
 void storage_copy_cell(const struct domain *domain, struct stored *to, int64_t to_cell,
@@ -77,12 +77,12 @@ void storage_fill_last_batch(const struct domain *domain, struct stored *batches
 }
 
 void storage_get_rows(const struct domain *domain, const struct stored *batch, int first_row,
-                      int rows, double *weights)
+                      int rows, double *coefficients)
 {
     const int64_t per_row = (int64_t)domain->scheme->basis.modes * domain->layout.lanes;
     for (int64_t row = first_row; row < first_row + rows; row++)
         for (int64_t n = 0; n < per_row; n++)
-            *weights++ = storage_get(domain->scheme, batch, row * per_row + n, row);
+            *coefficients++ = storage_get(domain->scheme, batch, row * per_row + n, row);
 }
 
 void storage_add(const struct domain *domain, struct stored *sum, const struct stored *batch)

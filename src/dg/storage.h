@@ -93,11 +93,11 @@ static inline void storage_get_means(const struct domain *domain, const struct s
 void storage_put_means(const struct domain *domain, struct stored *batches, int64_t cell,
                        const double *means);
 
-/* All of its weights, as [row][mode]. */
+/* All of its coefficients, as [row][mode]. */
 void storage_get_cell(const struct domain *domain, const struct stored *batches, int64_t cell,
-                      double *weights);
+                      double *coefficients);
 void storage_put_cell(const struct domain *domain, struct stored *batches, int64_t cell,
-                      const double *weights);
+                      const double *coefficients);
 void storage_copy_cell(const struct domain *domain, struct stored *to, int64_t to_cell,
                        const struct stored *from, int64_t from_cell);
 
@@ -106,7 +106,7 @@ void storage_fill_last_batch(const struct domain *domain, struct stored *batches
 
 /* Some rows of one batch, as [row][mode][lane]. */
 void storage_get_rows(const struct domain *domain, const struct stored *batch, int first_row,
-                      int rows, double *weights);
+                      int rows, double *coefficients);
 
 /* Adds one batch to another. */
 void storage_add(const struct domain *domain, struct stored *sum, const struct stored *batch);

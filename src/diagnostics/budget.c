@@ -128,7 +128,7 @@ static double expansion(const struct solution *solution, const struct budget *bu
     bool is_exact = !solution->scheme.equations.has_energy && !solution->setup.hooks.source &&
                     !solution->setup.step_hooks.after_step;
     for (int face = 0; face < MAX_FACES; face++)
-        is_exact &= solution->scheme.sides[face] <= SIDE_IS_PLATE;
+        is_exact &= solution->scheme.sides[face] <= FACE_IS_PLATE;
     return is_exact ? solution->scheme.eos.sound_squared * grid_volume(&solution->config->grid) *
                           (budget->first_density_log - flow->density_log)
                     : budget->integral[EXCHANGE_EXPANSION];

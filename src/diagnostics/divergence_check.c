@@ -7,13 +7,13 @@
 
 /* Shares of the gradient. Below the first nothing is looked into. Samples of a turbulent field have
  * under half of the second, and unrelated components twice that. */
-#define HARMLESS_SHARE 2e-3
-#define MOST_SHARE_IN_ARRAYS 0.1
+#define HARMLESS_FRACTION 2e-3
+#define MOST_FRACTION_IN_ARRAYS 0.1
 
 /* The net fluxes of a function must exceed the error of their quadrature so many times. */
 #define SIGNIFICANCE 3.0
 
-/* Below this share of the field per cell, a divergence is round-off or a seed of noise. */
+/* Below this fraction of the field per cell, a divergence is round-off or a seed of noise. */
 #define ROUND_OFF 1e-6
 #define SINGLE_ROUND_OFF 1e-5
 
@@ -42,8 +42,8 @@ static void gradient_of_batch(int64_t batch, void *context, double means[][MAX_L
     }
 }
 
-/* The mean of the field across a face, by Gauss's rule of n points. Both periodic sides of the box
- * are the low one, and any other side is seen from inside. */
+/* The mean of the field across a face, by Gauss's rule of n points. Both periodic boundaries of the
+ * box are the low one, and any other side is seen from inside. */
 static double flux_through(const struct setup *setup, struct leaf leaf, int face, int n)
 {
     const struct grid *grid = setup->grid;
@@ -100,7 +100,7 @@ bool divergence_check(struct solution *solution, struct error *error)
     integrals_box_means(&solution->domain, MEANS, gradient_of_batch, solution, means);
     const bool is_function = !solution->setup.texels[0];
     double allowed =
-        (is_function ? HARMLESS_SHARE : MOST_SHARE_IN_ARRAYS) * means[GRADIENT] +
+        (is_function ? HARMLESS_FRACTION : MOST_FRACTION_IN_ARRAYS) * means[GRADIENT] +
         (solution->scheme.is_single ? SINGLE_ROUND_OFF : ROUND_OFF) * means[FIELD_PER_CELL];
     if (is_function && divergence > allowed) {
         double fluxes[FLUX_MEANS];

@@ -51,17 +51,17 @@ static void weigh_block(struct walk *walk, void *context)
     merge(whole, sums);
 }
 
-static void weigh_side(struct domain *domain, const struct side_batch *batch, void *context)
+static void weigh_boundary(struct domain *domain, const struct boundary_batch *batch, void *context)
 {
     struct weighing *whole = context;
-    if (domain->scheme->sides[batch->face] < SIDE_IS_PLATE)
+    if (domain->scheme->sides[batch->face] < FACE_IS_PLATE)
         return;
     struct spare_batch cells;
     double sizes[MAX_LANES], means[EXCHANGE_TERMS][MAX_LANES] = {0};
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         sizes[lane] = domain->cell_size[batch->cell[lane]];
-    domain_collect_side(domain, batch, whole->solution->registers[0], stored_in(&cells));
-    const bool is_plate = domain->scheme->sides[batch->face] == SIDE_IS_PLATE;
+    domain_collect_boundary(domain, batch, whole->solution->registers[0], stored_in(&cells));
+    const bool is_plate = domain->scheme->sides[batch->face] == FACE_IS_PLATE;
     double held[MOST_HELD_NUMBERS];
     if (is_plate)
         plates_recall(domain, batch, held);
@@ -83,8 +83,8 @@ struct exchange exchange_measure(struct solution *solution)
                                               .solve_faces = domain->kernels->vector_jumps,
                                               .task = weigh_block,
                                               .context = &weighing,
-                                              .ignores_sides = true});
-    domain_for_sides(domain, weigh_side, &weighing);
+                                              .ignores_boundaries = true});
+    domain_for_boundaries(domain, weigh_boundary, &weighing);
     struct exchange exchange;
     exact_sum_totals(weighing.sums, EXCHANGE_TERMS, exchange.of);
     return exchange;

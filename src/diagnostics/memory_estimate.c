@@ -38,7 +38,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
 }
 
 /* Cuts the box in half as the curve does, until a part is no larger than a rank's share. Counts
- * the faces of that part that meet another rank or a side of the box. */
+ * the faces of that part that meet another rank or a boundary of the box. */
 static double ghosts_of_share(const struct grid *grid, int ranks)
 {
     double side[MAX_DIMENSIONS] = {1.0, 1.0, 1.0}, ghosts = 0.0;
@@ -62,11 +62,11 @@ static double ghosts_of_share(const struct grid *grid, int ranks)
            (is_ragged ? RAGGEDNESS : 1.0);
 }
 
-/* Beyond a side of the box, a ghost is a whole cell. Another rank's is a trace in a message each
- * way, and a few records that wait for it. */
+/* Beyond a boundary of the box, a ghost is a whole cell. Another rank's is a trace in a message
+ * each way, and a few records that wait for it. */
 static double bytes_per_ghost(const struct scheme *scheme, int ranks)
 {
-    const int64_t traces = 2 * (int64_t)scheme_parcel_size(scheme);
+    const int64_t traces = 2 * (int64_t)scheme_halo_buffer_size(scheme);
     if (ranks == 1)
         return (double)storage_bytes(scheme,
                                      (1 + (int64_t)scheme->diffuses) * scheme_cell_size(scheme));
@@ -103,11 +103,11 @@ static double bytes_of_spectrum(const struct config *config, double own_cells, i
     const double copies = own_cells *
                           (1.0 + inner_cuts * (double)(pencils.columns - 1) / (double)points[1]) *
                           (1.0 + inner_cuts * (double)(pencils.rows - 1) / (double)points[2]);
-    const double parcel =
+    const double halo_buffer =
         sizeof(struct leaf) +
         sizeof(double) * (double)MODE_COUNT(config->grid.dimensions, (int)config->scheme.order);
     const double pencil = bytes_of_pencil(&pencils);
-    return 3.0 * pencil + fmax(pencil, copies * parcel) + copies * 2.0 * sizeof(int64_t);
+    return 3.0 * pencil + fmax(pencil, copies * halo_buffer) + copies * 2.0 * sizeof(int64_t);
 }
 
 /* Each thread has its own, and a reduction takes a copy. */
@@ -146,9 +146,9 @@ static double bytes_of_grid(const struct config *config, struct sampling samplin
         GAS_STATE_NUMBERS + scheme->scalars + 2 * __builtin_popcount(sampling.fields);
     const int curls =
         extras_have(sampling.fields, EXTRA_VORTICITY) + extras_have(sampling.fields, EXTRA_CURRENT);
-    const int weights = scheme_cell_size(scheme) + 3 * curls * scheme->basis.modes;
+    const int coefficients = scheme_cell_size(scheme) + 3 * curls * scheme->basis.modes;
     return sizeof(double) *
-           (samples / tiles * fields + fmin(own_cells, cells / tiles * ranks) * weights);
+           (samples / tiles * fields + fmin(own_cells, cells / tiles * ranks) * coefficients);
 }
 
 struct rank_memory estimate_fullest_rank(const struct config *config, double cells, int ranks)

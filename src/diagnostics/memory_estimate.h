@@ -9,7 +9,7 @@ int64_t estimate_bytes_per_cell(const struct config *config);
 /* Of the cells and the samples of their spectra, summed over the ranks. */
 double estimate_bytes(const struct config *config, double cells);
 
-/* The cells of the base grid and of the pinned box. */
+/* The cells of the base grid and of the box of static refinement. */
 double estimate_least_cells(const struct config *config);
 
 /* In bytes. */

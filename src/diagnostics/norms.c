@@ -19,11 +19,11 @@ static void compare_batch(int64_t batch, void *context, double means[][MAX_LANES
     const struct fine_quadrature *quadrature = &comparison->quadrature;
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
-        double weights[MAX_ROWS * MAX_MODES];
+        double coefficients[MAX_ROWS * MAX_MODES];
         double values[MAX_SAMPLES * MAX_ROWS];
         double position[MAX_SAMPLES][MAX_DIMENSIONS];
-        storage_get_cell(domain, solution->registers[0], cell, weights);
-        fine_quadrature_evaluate(quadrature, weights, values);
+        storage_get_cell(domain, solution->registers[0], cell, coefficients);
+        fine_quadrature_evaluate(quadrature, coefficients, values);
         fine_quadrature_positions(quadrature, &domain->mesh.grid, domain->mesh.leaves[cell],
                                   position);
         struct samples found, exact;

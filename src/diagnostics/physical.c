@@ -2,16 +2,16 @@
 
 #include "src/problems/gas.h"
 
-/* How far a value may pass the range at the Gauss points, as a share of that range. A straight line
- * needs 0.37 at order 2. A scalar has no sound speed to add, and its parabola needs 0.67. */
+/* How far a value may pass the range at the Gauss points, as a fraction of that range. A straight
+ * line needs 0.37 at order 2. A scalar has no sound speed to add, and its parabola needs 0.67. */
 #define VELOCITY_MARGIN 0.5
 #define SCALAR_MARGIN 1.0
 #define SCALAR_SLACK 1e-3 /* of its mean, so that round-off in a uniform one scales no other */
 
-#define MOST_DROP (1.0 - PHYSICAL_LEAST_SHARE)
+#define MOST_DROP (1.0 - PHYSICAL_LEAST_FRACTION)
 
-/* How a cell departs from its mean. With p' the part of the pressure that is linear in the weights,
- * p = mean p + p' - (gamma - 1) (mean rho flow^2 / (1 + density) + field^2) / 2. */
+/* How a cell departs from its mean. With p' the part of the pressure that is linear in the
+ * coefficients, p = mean p + p' - (gamma - 1) (mean rho flow^2 / (1 + density) + field^2) / 2. */
 enum { DENSITY, FLOW, PRESSURE = FLOW + 3, FIELD, DEPARTURES = FIELD + 3 };
 
 struct cell {
@@ -61,16 +61,16 @@ static bool pressure_is_a_difference(const struct scheme *scheme)
 }
 
 /* Of a row that the mass carries: its part beyond what the mean gas would carry, over mean rho. */
-static void find_carried(const struct cell *cell, const double *weights, int64_t row, double mean,
-                         double *carried)
+static void find_carried(const struct cell *cell, const double *coefficients, int64_t row,
+                         double mean, double *carried)
 {
     const int64_t modes = cell->scheme->basis.modes;
     carried[0] = 0.0;
     for (int64_t m = 1; m < modes; m++)
-        carried[m] = (weights[row * modes + m] - mean * weights[m]) / cell->mean.rho;
+        carried[m] = (coefficients[row * modes + m] - mean * coefficients[m]) / cell->mean.rho;
 }
 
-static void find_departures(struct cell *cell, const double *weights)
+static void find_departures(struct cell *cell, const double *coefficients)
 {
     const struct scheme *scheme = cell->scheme;
     const struct lodestone_gas *mean = &cell->mean;
@@ -79,18 +79,19 @@ static void find_departures(struct cell *cell, const double *weights)
     cell->departures = is_difference && scheme->equations.has_field
                            ? DEPARTURES
                            : PRESSURE + scheme->equations.has_energy;
-    find_carried(cell, weights, RHO, 0.0, cell->departure[DENSITY]);
+    find_carried(cell, coefficients, RHO, 0.0, cell->departure[DENSITY]);
     for (int i = 0; i < 3; i++)
-        find_carried(cell, weights, MOM_X + i, mean->v[i], cell->departure[FLOW + i]);
+        find_carried(cell, coefficients, MOM_X + i, mean->v[i], cell->departure[FLOW + i]);
     const int64_t row =
         is_difference ? scheme_energy_row(scheme) : scheme_dual_row(scheme, DUAL_THERMAL);
     for (int64_t m = 1; m < modes && cell->departures > PRESSURE; m++) {
-        double heat = weights[row * modes + m];
+        double heat = coefficients[row * modes + m];
         for (int64_t i = 0; i < 3 && is_difference; i++)
-            heat -= mean->v[i] * (weights[(MOM_X + i) * modes + m] - 0.5 * mean->v[i] * weights[m]);
+            heat -= mean->v[i] *
+                    (coefficients[(MOM_X + i) * modes + m] - 0.5 * mean->v[i] * coefficients[m]);
         for (int64_t i = 0; FIELD + i < cell->departures; i++) {
-            cell->departure[FIELD + i][m] = weights[(B_X + i) * modes + m];
-            heat -= mean->b[i] * weights[(B_X + i) * modes + m];
+            cell->departure[FIELD + i][m] = coefficients[(B_X + i) * modes + m];
+            heat -= mean->b[i] * coefficients[(B_X + i) * modes + m];
         }
         cell->departure[PRESSURE][m] = (scheme->eos.gamma - 1.0) * heat;
     }
@@ -128,12 +129,12 @@ static struct interval carried_range(const struct cell *cell, const double *dens
     double values[MAX_POINTS];
     hull_evaluate(cell->hull, &cell->hull->gauss, carried, values);
     for (int q = 0; q < cell->scheme->basis.points; q++)
-        values[q] /= larger(1.0 + density_at_gauss[q], PHYSICAL_LEAST_SHARE);
+        values[q] /= larger(1.0 + density_at_gauss[q], PHYSICAL_LEAST_FRACTION);
     return widened(values, cell->scheme->basis.points, margin, slack);
 }
 
-/* The density's and the velocity's bounds are linear in the weights. The pressure is concave where
- * the density is positive, so it lies above its chord. */
+/* The density's and the velocity's bounds are linear in the coefficients. The pressure is concave
+ * where the density is positive, so it lies above its chord. */
 static double factor_of_gas(const struct cell *cell)
 {
     const struct hull *hull = cell->hull;
@@ -187,42 +188,43 @@ static double factor_of_scalar(const struct cell *cell, const double *carried, d
 }
 
 /* The scalars share one factor, so that their sums hold, and it leaves the gas alone. */
-static void scale_scalars(const struct cell *cell, double gas_factor, double *weights)
+static void scale_scalars(const struct cell *cell, double gas_factor, double *coefficients)
 {
     const struct scheme *scheme = cell->scheme;
     const int64_t modes = scheme->basis.modes, first = scheme_gas_rows(scheme);
     double carried[MAX_SCALARS][MAX_MODES] = {{0}}, factor = gas_factor;
     for (int s = 0; s < scheme->scalars; s++) {
         const double mean = cell->mean.scalars[s];
-        find_carried(cell, weights, first + s, mean, carried[s]);
+        find_carried(cell, coefficients, first + s, mean, carried[s]);
         factor =
             fmin(factor, factor_of_scalar(cell, carried[s], SCALAR_SLACK * fabs(mean), gas_factor));
     }
     for (int64_t s = 0; s < scheme->scalars && factor < 1.0; s++)
         for (int64_t m = 1; m < modes; m++)
-            weights[(first + s) * modes + m] = gas_factor * cell->mean.scalars[s] * weights[m] +
-                                               factor * cell->mean.rho * carried[s][m];
+            coefficients[(first + s) * modes + m] =
+                gas_factor * cell->mean.scalars[s] * coefficients[m] +
+                factor * cell->mean.rho * carried[s][m];
 }
 
-void physical_scale(const struct hull *hull, const struct scheme *scheme, double *weights)
+void physical_scale(const struct hull *hull, const struct scheme *scheme, double *coefficients)
 {
     const int64_t modes = scheme->basis.modes;
     double means[MAX_ROWS] = {0};
     for (int64_t row = 0; row < scheme->variables; row++)
-        means[row] = weights[row * modes];
+        means[row] = coefficients[row * modes];
     struct cell cell = {.hull = hull, .scheme = scheme, .mean = gas_from_conserved(scheme, means)};
-    find_departures(&cell, weights);
+    find_departures(&cell, coefficients);
     const double factor = !(cell.mean.pressure > 0.0) ? 0.0
                           : is_smooth(&cell)          ? 1.0
                                                       : factor_of_gas(&cell);
     if (scheme->scalars > 0)
-        scale_scalars(&cell, factor, weights);
+        scale_scalars(&cell, factor, coefficients);
     for (int64_t row = 0; row < scheme->variables && factor < 1.0; row++) {
         const bool is_field = scheme->equations.has_field && row >= B_X && row <= B_Z;
         const bool is_gas = row < scheme_psi_row(scheme) || row >= scheme_scalars_end(scheme);
         if (is_field ? pressure_is_a_difference(scheme) : is_gas)
             for (int64_t m = 1; m < modes; m++)
-                weights[row * modes + m] *= factor;
+                coefficients[row * modes + m] *= factor;
     }
 }
 
@@ -261,11 +263,11 @@ void physical_points(const struct solution *solution, int64_t batch, int rows, d
     for (unsigned rest = faulty_lanes(scheme, (int)lanes, rows, values); rest; rest &= rest - 1) {
         const int lane = __builtin_ctz(rest);
         const struct hull hull = hull_of(&scheme->basis, 1.0);
-        double weights[MAX_ROWS * MAX_MODES], at[MAX_POINTS];
-        storage_get_cell(domain, solution->registers[0], batch * lanes + lane, weights);
-        physical_scale(&hull, scheme, weights);
+        double coefficients[MAX_ROWS * MAX_MODES], at[MAX_POINTS];
+        storage_get_cell(domain, solution->registers[0], batch * lanes + lane, coefficients);
+        physical_scale(&hull, scheme, coefficients);
         for (int64_t row = 0; row < rows; row++) {
-            hull_evaluate(&hull, &hull.gauss, weights + row * scheme->basis.modes, at);
+            hull_evaluate(&hull, &hull.gauss, coefficients + row * scheme->basis.modes, at);
             for (int64_t q = 0; q < points; q++)
                 values[(row * points + q) * lanes + lane] = at[q];
         }

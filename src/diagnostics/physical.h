@@ -1,13 +1,13 @@
 /* The gas as the outputs see it. The scheme keeps it physical at its quadrature points only, so a
- * copy of a rough cell is scaled towards its mean until that holds at every point.
+ * copy of a troubled cell is scaled towards its mean until that holds at every point.
  * python/lodestone/physical.py does the same. */
 #pragma once
 
 #include "src/dg/hull.h"
 #include "src/dg/solution.h"
 
-/* No density or pressure is below this share of that of its cell's mean. */
-#define PHYSICAL_LEAST_SHARE (1.0 / 32.0)
+/* No density or pressure is below this fraction of that of its cell's mean. */
+#define PHYSICAL_LEAST_FRACTION (1.0 / 32.0)
 
 struct interval {
     double low, high;
@@ -20,8 +20,9 @@ struct interval physical_velocities(const double *values, int count, double soun
 /* Of a cell's mean. */
 double physical_sound_speed(const struct scheme *scheme, const double *means);
 
-/* Scales one cell's weights, [row][mode], and keeps its means. A smooth cell keeps its bits. */
-void physical_scale(const struct hull *hull, const struct scheme *scheme, double *weights);
+/* Scales one cell's coefficients, [row][mode], and keeps its means. A smooth cell keeps its bits.
+ */
+void physical_scale(const struct hull *hull, const struct scheme *scheme, double *coefficients);
 
 /* The first `rows` of a batch of the state at its Gauss points, as [row][point][lane]. A cell is
  * scaled only if a density or a pressure among them is not positive. */

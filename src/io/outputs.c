@@ -12,7 +12,7 @@
 #include "src/util/machine/machine.h"
 #include "src/util/machine/phases.h"
 
-/* Times this close, as a share of the interval, are the same time. */
+/* Times this close, as a fraction of the interval, are the same time. */
 #define SAME_TIME 1e-9
 
 /* A history and snapshots are written even with no interval, at the start and the end. */

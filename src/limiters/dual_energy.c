@@ -4,21 +4,21 @@
 
 int dual_energy_count_cold(const struct domain *domain, const struct stage_parameters *now,
                            int64_t batch, const struct cell_batch *cells,
-                           const struct stored *weights)
+                           const struct stored *coefficients)
 {
     struct energy_choice choice;
-    domain->kernels->choose_energy(domain->scheme, now, cells, weights, &choice);
+    domain->kernels->choose_energy(domain->scheme, now, cells, coefficients, &choice);
     return domain_count_cells(domain, batch, choice.needy);
 }
 
 int dual_energy_count_chilled(const struct solution *solution, int64_t batch, unsigned lanes,
-                              const struct stored *weights)
+                              const struct stored *coefficients)
 {
     const struct domain *domain = &solution->domain;
     if (!lanes || !domain->scheme->allows_dual_energy)
         return 0;
     struct energy_choice choice;
-    domain->kernels->choose_energy(domain->scheme, &solution->now, NULL, weights, &choice);
+    domain->kernels->choose_energy(domain->scheme, &solution->now, NULL, coefficients, &choice);
     return domain_count_cells(domain, batch, lanes & choice.cold);
 }
 

@@ -11,12 +11,12 @@ void findings_clear(struct findings *findings, unsigned requests)
 {
     findings->reduction = (struct step_reduction){.requests = requests};
     memset(findings->floors, 0, sizeof findings->floors);
-    findings->debts.count = 0;
+    findings->deficits.count = 0;
 }
 
 void findings_free(struct findings *findings)
 {
-    free(findings->debts.items);
+    free(findings->deficits.items);
 }
 
 static void account_floors(const struct pass *pass, const struct inspection *seen, int lane,
@@ -24,12 +24,12 @@ static void account_floors(const struct pass *pass, const struct inspection *see
 {
     struct findings *findings = pass->findings;
     const bool is_thin = seen->too_thin >> lane & 1;
-    if (pass->lends && !is_thin) {
-        struct debt debt = {.cell = cell};
-        debt.mean[scheme_energy_row(pass->domain->scheme)] =
+    if (pass->notes_deficits && !is_thin) {
+        struct deficit deficit = {.cell = cell};
+        deficit.mean[scheme_energy_row(pass->domain->scheme)] =
             pass->carry_over * seen->floor_energy[lane];
-        debts_add(&findings->debts, debt);
-        found->debts++;
+        deficits_add(&findings->deficits, deficit);
+        found->deficits++;
         return;
     }
     found->floored_cells++;
@@ -47,13 +47,13 @@ static void account_floors(const struct pass *pass, const struct inspection *see
     }
 }
 
-static void inspect(const struct pass *pass, int64_t batch, unsigned lanes, struct stored *weights,
-                    struct step_reduction *found)
+static void inspect(const struct pass *pass, int64_t batch, unsigned lanes,
+                    struct stored *coefficients, struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
     struct inspection seen;
-    domain->kernels->inspect(domain->scheme, pass->now, weights, domain_cell_sizes(domain, batch),
-                             &seen);
+    domain->kernels->inspect(domain->scheme, pass->now, coefficients,
+                             domain_cell_sizes(domain, batch), &seen);
     domain->limiting.pending[batch] =
         (unsigned char)(seen.steep_axes | (seen.check_positivity ? PENDING_POSITIVITY : 0));
     lanes &= seen.invalid | seen.floored;
@@ -69,28 +69,28 @@ static void inspect(const struct pass *pass, int64_t batch, unsigned lanes, stru
 /* The energies are reconciled before any speed is noted, since that changes a mean. It needs a
  * positive density at every point. */
 unsigned pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
-                            const struct cell_batch *cells, struct stored *weights,
+                            const struct cell_batch *cells, struct stored *coefficients,
                             struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
     const struct scheme *scheme = domain->scheme;
     if (!scheme->has_dual_energy) {
-        inspect(pass, batch, lanes, weights, found);
+        inspect(pass, batch, lanes, coefficients, found);
         return 0;
     }
     struct energy_choice choice;
-    domain->kernels->choose_energy(scheme, pass->now, cells, weights, &choice);
+    domain->kernels->choose_energy(scheme, pass->now, cells, coefficients, &choice);
     const unsigned spared = choice.adiabatic;
     choice.adiabatic = pass->has_heated ? spared & choice.faint : spared;
     choice.warming = cells && pass->notes_speeds ? ~choice.cold : 0;
-    domain->kernels->cover_thermal(scheme, choice.adiabatic, weights);
-    inspect(pass, batch, lanes, weights, found);
+    domain->kernels->cover_thermal(scheme, choice.adiabatic, coefficients);
+    inspect(pass, batch, lanes, coefficients, found);
     const unsigned changed = domain->limiting.pending[batch] & PENDING_POSITIVITY
-                                 ? limit_positivity(domain, pass->now, weights, batch, spared)
+                                 ? limit_positivity(domain, pass->now, coefficients, batch, spared)
                                  : 0;
     domain->limiting.pending[batch] = 0;
     const unsigned has_residual =
-        domain->kernels->reconcile_energies(scheme, pass->now, &choice, weights);
+        domain->kernels->reconcile_energies(scheme, pass->now, &choice, coefficients);
     const unsigned is_needed = (cells ? choice.needy : 0) | (pass->notes_speeds ? has_residual : 0);
     found->cold_cells += domain_count_cells(domain, batch, lanes & is_needed);
     return changed;
@@ -101,12 +101,12 @@ unsigned pass_inspect_batch(const struct pass *pass, int64_t batch, const struct
                             struct step_reduction *found)
 {
     const struct domain *domain = pass->domain;
-    struct stored *weights = storage_batch(domain, state, batch);
-    const unsigned changed = pass_inspect_lanes(pass, batch, ~0U, cells, weights, found);
+    struct stored *coefficients = storage_batch(domain, state, batch);
+    const unsigned changed = pass_inspect_lanes(pass, batch, ~0U, cells, coefficients, found);
     if (scheme_limits_slopes(domain->scheme))
         neighbour_means_note_batch(domain, state, batch);
     if (pass->notes_speeds)
-        reduction_batch(found, domain, pass->now, batch, weights, mean_divergence);
+        reduction_batch(found, domain, pass->now, batch, coefficients, mean_divergence);
     return changed;
 }
 

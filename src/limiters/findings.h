@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/dg/step_reduction.h"
-#include "src/limiters/debts.h"
+#include "src/limiters/deficits.h"
 #include "src/util/exact_sum.h"
 
 /* What floors have done to cell means. */
@@ -12,7 +12,7 @@ enum floor_total { FLOOR_COUNT, FLOOR_MASS, FLOOR_ENERGY, FLOOR_TOTALS };
 struct findings {
     struct step_reduction reduction;
     struct exact_sum floors[FLOOR_TOTALS];
-    debt_list debts;
+    deficit_list deficits;
 };
 
 /* Start from {0}. */
@@ -26,7 +26,7 @@ struct pass {
     struct findings *findings;
     double invalid_rank; /* for the reduction's `invalid` */
     double carry_over;   /* of what floors inject */
-    bool lends;          /* that is a debt, to be repaid at the end of the step */
+    bool notes_deficits; /* that is a deficit, to be repaid at the end of the step */
     bool notes_speeds;   /* it may be the last of its step */
     bool has_heated;     /* the total energy gives the heat, wherever its round-off allows */
 };
@@ -36,7 +36,7 @@ struct pass {
  *
  * With dual energy it limits for positivity itself, and returns the lanes that this changed. */
 unsigned pass_inspect_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
-                            const struct cell_batch *cells, struct stored *weights,
+                            const struct cell_batch *cells, struct stored *coefficients,
                             struct step_reduction *found);
 
 /* The same for all lanes, with their speeds if the pass notes them. */

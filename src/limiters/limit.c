@@ -14,7 +14,7 @@ struct limiting {
 };
 
 unsigned limit_positivity(const struct domain *domain, const struct stage_parameters *now,
-                          struct stored *weights, int64_t batch, unsigned adiabatic)
+                          struct stored *coefficients, int64_t batch, unsigned adiabatic)
 {
     unsigned split_faces[MAX_FACES] = {0};
     for (int lane = 0; domain->limiting.child_means_at[batch] >= 0 && lane < domain->layout.lanes;
@@ -24,7 +24,8 @@ unsigned limit_positivity(const struct domain *domain, const struct stage_parame
             if (neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER)
                 split_faces[face] |= 1U << lane;
     }
-    return domain->kernels->limit_positivity(domain->scheme, now, weights, split_faces, adiabatic);
+    return domain->kernels->limit_positivity(domain->scheme, now, coefficients, split_faces,
+                                             adiabatic);
 }
 
 static bool bounds_scalars(const struct scheme *scheme)
@@ -33,13 +34,13 @@ static bool bounds_scalars(const struct scheme *scheme)
 }
 
 unsigned limit_points(const struct domain *domain, const struct stage_parameters *now,
-                      int64_t batch, const struct cell_batch *cells, struct stored *weights)
+                      int64_t batch, const struct cell_batch *cells, struct stored *coefficients)
 {
     unsigned changed = 0;
     if (domain->limiting.pending[batch] & PENDING_POSITIVITY)
-        changed = limit_positivity(domain, now, weights, batch, 0);
+        changed = limit_positivity(domain, now, coefficients, batch, 0);
     if (bounds_scalars(domain->scheme))
-        changed |= domain->kernels->bound_scalars(domain->scheme, now, cells, weights);
+        changed |= domain->kernels->bound_scalars(domain->scheme, now, cells, coefficients);
     return changed;
 }
 
@@ -75,17 +76,17 @@ static unsigned limit_batch(const struct limiting *limiting, int64_t batch,
     const struct domain *domain = limiting->domain;
     const struct scheme *scheme = domain->scheme;
     const struct stage_parameters *now = limiting->now;
-    struct stored *weights = storage_batch(domain, limiting->state, batch);
+    struct stored *coefficients = storage_batch(domain, limiting->state, batch);
     const unsigned changed =
         near->means.steep_axes
-            ? domain->kernels->limit_slopes(scheme, now, weights, domain_cell_sizes(domain, batch),
-                                            &near->means)
+            ? domain->kernels->limit_slopes(scheme, now, coefficients,
+                                            domain_cell_sizes(domain, batch), &near->means)
             : 0;
     if (!changed)
-        return limit_points(domain, now, batch, NULL, weights);
+        return limit_points(domain, now, batch, NULL, coefficients);
     const bool may_be_negative =
-        scheme->positivity && domain->kernels->may_be_negative(scheme, now, weights);
-    return changed | (may_be_negative ? limit_positivity(domain, now, weights, batch, 0) : 0);
+        scheme->positivity && domain->kernels->may_be_negative(scheme, now, coefficients);
+    return changed | (may_be_negative ? limit_positivity(domain, now, coefficients, batch, 0) : 0);
 }
 
 /* Neighbours read only this block's means, which no limiter writes. */

@@ -4,7 +4,7 @@
 
 #include "src/problems/gas.h"
 
-/* Of the bounds' magnitude: a scalar that is further out is mended. */
+/* Of the bounds' magnitude: a scalar that is further out is fixed. */
 #define SCALAR_TOLERANCE 1e-12
 #define SINGLE_SCALAR_TOLERANCE 2e-5
 

@@ -12,7 +12,7 @@ struct mixed_cell {
     double means[MAX_ROWS];
 };
 
-struct mending {
+struct fixing {
     struct domain *domain;
     const struct stage_parameters *now;
     struct stored *state;
@@ -22,27 +22,27 @@ struct mending {
     LIST_OF(struct mixed_cell) mixed;
 };
 
-static void get_means(const struct mending *mending, int64_t cell, double *means)
+static void get_means(const struct fixing *fixing, int64_t cell, double *means)
 {
-    neighbour_means_of_cell(mending->domain, mending->state, cell, means);
+    neighbour_means_of_cell(fixing->domain, fixing->state, cell, means);
 }
 
 /* Returns how many of the cells are bad. */
-static int64_t find_faults(const struct mending *mending, int64_t first, int64_t end)
+static int64_t find_faults(const struct fixing *fixing, int64_t first, int64_t end)
 {
     int64_t count = 0;
 #pragma omp parallel for reduction(+ : count)
     for (int64_t cell = first; cell < end; cell++) {
         double means[MAX_ROWS];
-        get_means(mending, cell, means);
-        mending->faults[cell] = (unsigned char)mixing_faults(mending->domain->scheme, mending->now,
-                                                             mending->kinds, means);
-        count += mending->faults[cell] != 0;
+        get_means(fixing, cell, means);
+        fixing->faults[cell] =
+            (unsigned char)mixing_faults(fixing->domain->scheme, fixing->now, fixing->kinds, means);
+        count += fixing->faults[cell] != 0;
     }
     return count;
 }
 
-/* Lists the cells across a face, of which the box's sides have none. */
+/* Lists the cells across a face, of which the box's boundaries have none. */
 static int cells_across(const struct domain *domain, int64_t cell, int face,
                         int64_t others[MAX_SUBFACES])
 {
@@ -60,21 +60,21 @@ static int cells_across(const struct domain *domain, int64_t cell, int face,
 }
 
 /* Each cell sums its own faces, in one order, from the means as the round found them. */
-static void mix_cell(struct mending *mending, int64_t cell)
+static void mix_cell(struct fixing *fixing, int64_t cell)
 {
-    const struct domain *domain = mending->domain;
+    const struct domain *domain = fixing->domain;
     double gained[MAX_ROWS] = {0}, own[MAX_ROWS], other[MAX_ROWS], gain[MAX_ROWS];
     unsigned all_faults = 0;
     for (int face = 0; face < domain->neighbours.faces; face++) {
         int64_t others[MAX_SUBFACES];
         for (int n = cells_across(domain, cell, face, others) - 1; n >= 0; n--) {
-            const unsigned faults = mending->faults[cell] | mending->faults[others[n]];
+            const unsigned faults = fixing->faults[cell] | fixing->faults[others[n]];
             if (!faults)
                 continue;
             all_faults |= faults;
-            get_means(mending, cell, own);
-            get_means(mending, others[n], other);
-            mixing_gain(domain->scheme, mending->now, faults, own, other, gain);
+            get_means(fixing, cell, own);
+            get_means(fixing, others[n], other);
+            mixing_gain(domain->scheme, fixing->now, faults, own, other, gain);
             const bool is_coarser =
                 neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER;
             for (int row = 0; row < domain->scheme->variables; row++)
@@ -86,44 +86,45 @@ static void mix_cell(struct mending *mending, int64_t cell)
     struct mixed_cell mixed = {.cell = cell};
     for (int row = 0; row < domain->scheme->variables; row++)
         mixed.means[row] = gained[row] == 0.0 ? own[row] : own[row] + gained[row];
-    mending->has_new_gas[cell] |= all_faults & FAULT_GAS;
+    fixing->has_new_gas[cell] |= all_faults & FAULT_GAS;
 #pragma omp critical(lodestone_merge)
-    *LIST_APPEND(mending->mixed) = mixed;
+    *LIST_APPEND(fixing->mixed) = mixed;
 }
 
-static void mix(struct mending *mending)
+static void mix(struct fixing *fixing)
 {
-    const struct domain *domain = mending->domain;
-    mending->mixed.count = 0;
+    const struct domain *domain = fixing->domain;
+    fixing->mixed.count = 0;
 #pragma omp parallel for
     for (int64_t cell = 0; cell < domain->mesh.count; cell++)
-        mix_cell(mending, cell);
-    for (int64_t n = 0; n < mending->mixed.count; n++)
-        storage_put_means(domain, mending->state, mending->mixed.items[n].cell,
-                          mending->mixed.items[n].means);
+        mix_cell(fixing, cell);
+    for (int64_t n = 0; n < fixing->mixed.count; n++)
+        storage_put_means(domain, fixing->state, fixing->mixed.items[n].cell,
+                          fixing->mixed.items[n].means);
 }
 
-bool *mend_means(struct domain *domain, const struct stage_parameters *now, struct stored *state,
-                 const debt_list *debts, unsigned kinds, int rounds)
+bool *positivity_fix_means(struct domain *domain, const struct stage_parameters *now,
+                           struct stored *state, const deficit_list *deficits, unsigned kinds,
+                           int rounds)
 {
     const int64_t cells = domain->mesh.count;
     const int64_t with_ghosts = cells + domain->neighbours.links.count;
-    struct mending mending = {.domain = domain,
-                              .now = now,
-                              .state = state,
-                              .kinds = kinds,
-                              .faults = allocate(with_ghosts, sizeof *mending.faults),
-                              .has_new_gas = allocate(cells, sizeof *mending.has_new_gas)};
-    debts_repay(debts, domain, state);
-    for (int64_t n = 0; n < debts->count; n++)
-        mending.has_new_gas[debts->items[n].cell] = true;
-    for (int round = 0; round < rounds && comm_sum(find_faults(&mending, 0, cells)) > 0; round++) {
+    struct fixing fixing = {.domain = domain,
+                            .now = now,
+                            .state = state,
+                            .kinds = kinds,
+                            .faults = allocate(with_ghosts, sizeof *fixing.faults),
+                            .has_new_gas = allocate(cells, sizeof *fixing.has_new_gas)};
+    deficits_repay(deficits, domain, state);
+    for (int64_t n = 0; n < deficits->count; n++)
+        fixing.has_new_gas[deficits->items[n].cell] = true;
+    for (int round = 0; round < rounds && comm_sum(find_faults(&fixing, 0, cells)) > 0; round++) {
         neighbour_means_exchange_whole(domain, state);
-        find_faults(&mending, cells, with_ghosts);
-        mix(&mending);
+        find_faults(&fixing, cells, with_ghosts);
+        mix(&fixing);
     }
     storage_fill_last_batch(domain, state, cells);
-    free(mending.mixed.items);
-    free(mending.faults);
-    return mending.has_new_gas;
+    free(fixing.mixed.items);
+    free(fixing.faults);
+    return fixing.has_new_gas;
 }

@@ -9,6 +9,6 @@ struct border {
 };
 
 /* Every rank calls this, but only ranks that touch exchange messages. `faces` must include all
- * that another rank touches, and none on a side of the box. */
+ * that another rank touches, and none on a boundary of the box. */
 struct border border_exchange(const struct mesh *mesh, const struct cell_face *faces,
                               int64_t count);

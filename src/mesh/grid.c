@@ -37,12 +37,12 @@ double grid_longest_side(const struct grid *grid)
     return longest;
 }
 
-bool grid_has_held_side(const struct grid *grid)
+bool grid_has_held_boundary(const struct grid *grid)
 {
-    return grid_has_side(grid, BOUNDARY_FIXED) || grid_has_side(grid, BOUNDARY_PLATE);
+    return grid_has_boundary(grid, BOUNDARY_FIXED) || grid_has_boundary(grid, BOUNDARY_PLATE);
 }
 
-bool grid_has_open_side(const struct grid *grid)
+bool grid_has_open_boundary(const struct grid *grid)
 {
     bool has_one = false;
     for (int face = 0; face < 2 * grid->dimensions; face++)
@@ -50,7 +50,7 @@ bool grid_has_open_side(const struct grid *grid)
     return has_one;
 }
 
-bool grid_has_side(const struct grid *grid, enum boundary kind)
+bool grid_has_boundary(const struct grid *grid, enum boundary kind)
 {
     for (int face = 0; face < 2 * grid->dimensions; face++)
         if (grid->boundary[face] == kind)

@@ -63,9 +63,9 @@ void grid_init(struct grid *grid);
 
 int64_t grid_base_count(const struct grid *grid);
 double grid_longest_side(const struct grid *grid);
-bool grid_has_side(const struct grid *grid, enum boundary kind);
-bool grid_has_open_side(const struct grid *grid);
-bool grid_has_held_side(const struct grid *grid);
+bool grid_has_boundary(const struct grid *grid, enum boundary kind);
+bool grid_has_open_boundary(const struct grid *grid);
+bool grid_has_held_boundary(const struct grid *grid);
 
 bool grid_has_cell(const struct grid *grid, int64_t level, const int64_t *index);
 
@@ -132,7 +132,7 @@ static inline int subface_of_child(int axis, int child)
     return (child >> tangent_axis(axis, 0) & 1) | (child >> tangent_axis(axis, 1) & 1) << 1;
 }
 
-/* The cell of the same size across a face. False at a side of the box that is not periodic. */
+/* The cell of the same size across a face. False at a boundary of the box that is not periodic. */
 static inline bool leaf_across(const struct grid *grid, struct leaf leaf, int face,
                                struct leaf *across)
 {

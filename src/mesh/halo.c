@@ -14,7 +14,7 @@ static void place_buffers(struct halo *halo, int64_t bytes, struct room *spare)
 }
 
 void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_width,
-               const struct halo_parcels *parcels, struct room *spare)
+               const struct halo_buffers *halo_buffers, struct room *spare)
 {
     *halo = (struct halo){0};
     const struct link *links = neighbours->links.items;
@@ -24,8 +24,8 @@ void halo_init(struct halo *halo, const struct neighbours *neighbours, int max_w
         halo->peers.items[halo->peers.count - 1].links++;
     }
     int64_t bytes = 0;
-    for (int64_t p = 0; parcels && p < halo->peers.count; p++)
-        bytes += parcels->of_peer[p] * parcels->bytes;
+    for (int64_t p = 0; halo_buffers && p < halo->peers.count; p++)
+        bytes += halo_buffers->of_peer[p] * halo_buffers->bytes;
     const int64_t by_link = neighbours->links.count * max_width * (int64_t)sizeof(double);
     place_buffers(halo, bytes > by_link ? bytes : by_link, spare);
     halo->requests = halo->single = allocate(2 * halo->peers.count, sizeof(MPI_Request));
@@ -39,7 +39,7 @@ void halo_free(struct halo *halo)
     for (int64_t i = 0; halo->persistent && i < 2 * halo->peers.count; i++)
         MPI_Request_free(&halo->persistent[i]);
     if (halo->persistent)
-        MPI_Type_free(&halo->parcel);
+        MPI_Type_free(&halo->halo_buffer);
     free(halo->peers.items);
     free(halo->room.start);
     free(halo->single);
@@ -49,27 +49,28 @@ void halo_free(struct halo *halo)
 }
 
 /* The receives come first, so that they are posted before anything is sent. */
-static void make_persistent(struct halo *halo, const struct halo_parcels *parcels)
+static void make_persistent(struct halo *halo, const struct halo_buffers *halo_buffers)
 {
     const int64_t peers = halo->peers.count;
     halo->persistent = allocate(2 * peers, sizeof(MPI_Request));
-    MPI_Type_contiguous(parcels->bytes, MPI_BYTE, &halo->parcel);
-    MPI_Type_commit(&halo->parcel);
-    for (int64_t p = 0, start = 0; p < peers; start += parcels->of_peer[p++] * parcels->bytes) {
-        const int count = (int)parcels->of_peer[p], rank = halo->peers.items[p].rank;
-        MPI_Recv_init((char *)halo->incoming + start, count, halo->parcel, rank, TAG_HALO,
+    MPI_Type_contiguous(halo_buffers->bytes, MPI_BYTE, &halo->halo_buffer);
+    MPI_Type_commit(&halo->halo_buffer);
+    for (int64_t p = 0, start = 0; p < peers;
+         start += halo_buffers->of_peer[p++] * halo_buffers->bytes) {
+        const int count = (int)halo_buffers->of_peer[p], rank = halo->peers.items[p].rank;
+        MPI_Recv_init((char *)halo->incoming + start, count, halo->halo_buffer, rank, TAG_HALO,
                       MPI_COMM_WORLD, &halo->persistent[p]);
-        MPI_Send_init((char *)halo->outgoing + start, count, halo->parcel, rank, TAG_HALO,
+        MPI_Send_init((char *)halo->outgoing + start, count, halo->halo_buffer, rank, TAG_HALO,
                       MPI_COMM_WORLD, &halo->persistent[peers + p]);
     }
 }
 
-void halo_start_parcels(struct halo *halo, const struct halo_parcels *parcels)
+void halo_start_buffers(struct halo *halo, const struct halo_buffers *halo_buffers)
 {
     if (halo->peers.count == 0)
         return;
     if (!halo->persistent)
-        make_persistent(halo, parcels);
+        make_persistent(halo, halo_buffers);
     halo->requests = halo->persistent;
     MPI_Startall(2 * (int)halo->peers.count, halo->requests);
 }

@@ -1,5 +1,5 @@
-/* Where a cell's weights lie in an array of batches. The last batch is filled up with copies of
- * the last cell. */
+/* Where a cell's coefficients lie in an array of batches. The last batch is filled up with copies
+ * of the last cell. */
 #pragma once
 
 #include "kernels/kernels.h"
@@ -41,17 +41,17 @@ static inline int64_t layout_cell_in_lane(struct layout layout, int64_t cells, i
 
 /* Copies one cell out of or into an array of batches. */
 static inline void layout_get_cell(struct layout layout, const double *batches, int64_t cell,
-                                   double *weights)
+                                   double *coefficients)
 {
     const double *first = batches + layout_cell_offset(layout, cell);
     for (int64_t w = 0; w < layout.cell_size; w++)
-        weights[w] = first[w * layout.lanes];
+        coefficients[w] = first[w * layout.lanes];
 }
 
 static inline void layout_put_cell(struct layout layout, double *batches, int64_t cell,
-                                   const double *weights)
+                                   const double *coefficients)
 {
     double *first = batches + layout_cell_offset(layout, cell);
     for (int64_t w = 0; w < layout.cell_size; w++)
-        first[w * layout.lanes] = weights[w];
+        first[w * layout.lanes] = coefficients[w];
 }

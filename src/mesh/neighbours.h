@@ -1,7 +1,7 @@
 /* What lies across each face of this rank's cells.
  *
  * Cells 0 to mesh.count - 1 are this rank's leaves. Others follow: first one for each link, then
- * one for each face on a side of the box. */
+ * one for each face on a boundary of the box. */
 #pragma once
 
 #include "src/mesh/mesh.h"
@@ -57,7 +57,7 @@ static inline struct neighbour neighbour_across(const struct neighbours *neighbo
     return neighbours->across[cell * neighbours->faces + face];
 }
 
-/* The cell that stands beyond the n-th face on the box's sides. */
+/* The cell that stands beyond the n-th face on the box's boundaries. */
 static inline int64_t neighbours_boundary_cell(const struct neighbours *neighbours, int64_t n)
 {
     return neighbours->cells + neighbours->links.count + n;

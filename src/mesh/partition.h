@@ -48,7 +48,7 @@ typedef LIST_OF(struct piece) piece_list;
 struct partition {
     struct piece share;    /* all that this rank will own */
     piece_list given, got; /* in the curve's order, with what stays; none is empty */
-    bool is_evened;        /* the shares were made equal, and not just mended */
+    bool is_evened;        /* the shares were made equal, and not just fixed */
 };
 
 /* Shares are made equal in cost if the dearest exceeds the mean by more than `tolerance`. Either

@@ -44,7 +44,8 @@ DEFINE_CONDITION(dual, config_suits_dual_energy(c),
                  "an ideal gas, the modal limiter, scheme.positivity and order 2 or more")
 DEFINE_CONDITION(long_stepped, config_can_slow_voids(c),
                  "driving in 3D, and the default scheme at orders 2 to 4")
-DEFINE_CONDITION(open_side, grid_has_open_side(&c->grid), "an outflow, diode or problem side")
+DEFINE_CONDITION(open_boundary, grid_has_open_boundary(&c->grid),
+                 "an outflow, diode or problem side")
 DEFINE_CONDITION(with_beta, !isnan(c->problem.beta), "problem.beta")
 DEFINE_CONDITION(random_field, c->problem.field_shape == FIELD_RANDOM, "problem.field = random")
 DEFINE_CONDITION(repeatable, config_is_driven(c) || random_field_holds(c),
@@ -200,7 +201,7 @@ const struct key CORE_KEYS[] = {
          "Smooth faces, and rough ones of an isothermal gas in 3D, take a cheaper flux.")},
     {KEY(scheme.outflow, KEY_CHOICE, "characteristic",
          "Open sides remember the waves that come in, or copy the cell inside, which can run away."),
-     .choice = outflows, .needs = &open_side},
+     .choice = outflows, .needs = &open_boundary},
     {KEY(scheme.limiter, KEY_CHOICE, "modal",
          "Shock capturing: modal damping, or limited slopes of characteristic or conserved variables."),
      .choice = limiters},

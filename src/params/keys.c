@@ -76,7 +76,7 @@ bool key_is_in_section(const struct key *key, const char *section)
     return strlen(section) == length && strncmp(key->name, section, length) == 0;
 }
 
-const struct key *key_of_side(int face)
+const struct key *key_of_boundary(int face)
 {
     return key_find("mesh.boundary_x_low") + face;
 }
@@ -90,8 +90,8 @@ const struct key *key_namesake(const struct key *key)
 
 bool key_applies(const struct key *key, const struct config *config)
 {
-    if (key >= key_of_side(0) && key < key_of_side(MAX_FACES))
-        return key < key_of_side(2 * config->mesh.cells.count);
+    if (key >= key_of_boundary(0) && key < key_of_boundary(MAX_FACES))
+        return key < key_of_boundary(2 * config->mesh.cells.count);
     if (key->scalar > config->physics.scalars)
         return false;
     return !key->problem || strcmp(key->problem, PROBLEMS[config->problem.name]->name) == 0;

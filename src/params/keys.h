@@ -62,8 +62,8 @@ int key_section_length(const struct key *key);
 bool keys_share_section(const struct key *a, const struct key *b);
 bool key_is_in_section(const struct key *key, const char *section);
 
-/* The key of one side of the box, such as mesh.boundary_x_low. */
-const struct key *key_of_side(int face);
+/* The key of one boundary of the box, such as mesh.boundary_x_low. */
+const struct key *key_of_boundary(int face);
 
 /* The other problem's key of the same name, or NULL. */
 const struct key *key_namesake(const struct key *key);

@@ -80,14 +80,14 @@ struct term {
     /* While a linear term `is_exact`, the stages call `evolve` in place of `add_rate`. It applies
      * the term's own solution to one batch, for a time that may be negative (Lawson 1967). */
     bool (*is_exact)(const struct solution *solution);
-    void (*evolve)(const struct solution *solution, double duration, struct stored *weights);
+    void (*evolve)(const struct solution *solution, double duration, struct stored *coefficients);
 
     /* After the stages, every rank calls `plan_change`, and then any thread `change` on each batch.
      * The step may yet be taken again, so totals wait for `accept`. */
     enum term_change (*plan_change)(void *self, struct solution *solution,
                                     const struct stored *result, double length);
     void (*change)(const void *self, const struct solution *solution, int64_t batch,
-                   struct stored *weights, struct step_reduction *found);
+                   struct stored *coefficients, struct step_reduction *found);
     void (*accept)(void *self, struct solution *solution, const struct step_reduction *found);
 
     /* Every rank calls this after `accept`. A failure ends the run, which saves its state. */
@@ -104,7 +104,7 @@ struct term {
     /* Adds the heat and mass that it gives a side's cells in a step. The gas outside gets them too.
      */
     void (*add_heating)(const void *self, const struct solution *solution,
-                        const struct side_batch *batch, const struct open_step *step,
+                        const struct boundary_batch *batch, const struct open_step *step,
                         struct stored *heating);
 
     /* For the budget: the kinetic energy that its changes have put into the box so far, and the

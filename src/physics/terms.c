@@ -122,11 +122,11 @@ bool terms_any_exact(const struct terms *terms, const struct solution *solution)
 }
 
 void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
-                  struct stored *weights)
+                  struct stored *coefficients)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
         if (is_exact(a->term, solution))
-            a->term->evolve(solution, duration, weights);
+            a->term->evolve(solution, duration, coefficients);
 }
 
 void terms_accept(const struct terms *terms, struct solution *solution,
@@ -178,7 +178,7 @@ double terms_work(const struct terms *terms)
 }
 
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,
-                        const struct side_batch *batch, const struct open_step *step,
+                        const struct boundary_batch *batch, const struct open_step *step,
                         struct stored *heating)
 {
     bool has_any = false;

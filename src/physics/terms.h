@@ -34,7 +34,7 @@ void terms_before_stage(const struct terms *terms, struct solution *solution,
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
 bool terms_any_exact(const struct terms *terms, const struct solution *solution);
 void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
-                  struct stored *weights);
+                  struct stored *coefficients);
 void terms_accept(const struct terms *terms, struct solution *solution,
                   const struct step_reduction *found);
 bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
@@ -48,7 +48,7 @@ double terms_power(const struct terms *terms, struct solution *solution);
 
 /* False if no term has any. */
 bool terms_find_heating(const struct terms *terms, const struct solution *solution,
-                        const struct side_batch *batch, const struct open_step *step,
+                        const struct boundary_batch *batch, const struct open_step *step,
                         struct stored *heating);
 
 /* Appends their columns from one side of the scalars'. Collective if it `measures`; else the values

@@ -9,14 +9,14 @@
 struct survey {
     double density, speed; /* typical ones */
     bool has_field;
-    double unevenness; /* the largest departure from the mean gas, as a share of its own scale */
+    double unevenness; /* the largest departure from the mean gas, as a fraction of its own scale */
     double least_heat; /* the least share of the energy that is thermal */
     double density_contrast;
     double scalar_size[MAX_SCALARS]; /* the largest magnitude of each */
 };
 
-/* What the initial state shows on one side of the box. A resume takes it from the archive. */
-struct side_survey {
+/* What the initial state shows on one boundary of the box. A resume takes it from the archive. */
+struct boundary_survey {
     bool is_threaded, has_tangential_field;
     bool is_stratified; /* its pressure bears most of gravity's pull along the normal */
     double settled_at;  /* by when a signal has crossed it twice; 0 if the gas on it is uniform */
@@ -33,12 +33,12 @@ struct setup {
     struct lodestone_plugin hooks; /* for the boundary, a source and the history */
     struct lodestone_step_hooks step_hooks;
     void (*potential)(const double x[3], double a[3]); /* a plug-in's, or NULL */
-    int64_t fingerprint;                               /* of the state on the fixed sides */
+    int64_t fingerprint;                               /* of the state on the fixed boundaries */
     int columns;                                       /* that the history hook fills */
     int64_t texels[3];    /* if not 0, the state is constant in each cell of a grid this fine */
     struct error *fault;  /* where `state` records a failed read */
     struct survey survey; /* made only in single precision or without a field */
-    struct side_survey sides[MAX_FACES];
+    struct boundary_survey sides[MAX_FACES];
     void *data; /* the problem's own */
 };
 

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "src/problems/sides.h"
+#include "src/problems/boundaries.h"
 #include "src/problems/survey.h"
 #include "src/util/comm.h"
 #include "src/util/memory.h"
@@ -15,9 +15,9 @@ static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error
     if (!setup->formulas)
         return fail(error, STATUS_BAD_INPUT, "%s", fault.message);
     if (problem->open &&
-        !problem->open(setup, !is_resumed || grid_has_held_side(setup->grid), error))
+        !problem->open(setup, !is_resumed || grid_has_held_boundary(setup->grid), error))
         return false;
-    if (grid_has_side(setup->grid, BOUNDARY_PROBLEM) && !setup->hooks.boundary)
+    if (grid_has_boundary(setup->grid, BOUNDARY_PROBLEM) && !setup->hooks.boundary)
         return fail(error, STATUS_BAD_INPUT,
                     "a side of the mesh has the boundary \"problem\", but the problem %s defines "
                     "none; choose outflow, diode, reflect, wall, plate or fixed",
@@ -29,7 +29,7 @@ static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error
 static bool refuse_unused(const struct setup *setup, enum setup_use use, struct error *error)
 {
     if (use == SETUP_TO_START && setup->hooks.boundary &&
-        !grid_has_side(setup->grid, BOUNDARY_PROBLEM))
+        !grid_has_boundary(setup->grid, BOUNDARY_PROBLEM))
         return fail(error, STATUS_BAD_INPUT,
                     "the problem has a boundary of its own, which no side uses; set a side such as "
                     "mesh.boundary_x_low to problem");
@@ -53,14 +53,14 @@ bool setup_open(struct setup *setup, enum setup_use use, struct error *error)
     if (!comm_agree(error) || !refuse_unused(setup, use, error))
         return false;
     if (use == SETUP_TO_START)
-        sides_survey(setup);
+        boundaries_survey(setup);
     const bool is_surveyed = setup->scheme->is_single || !setup->scheme->equations.has_field;
     if (is_surveyed && (use == SETUP_TO_START || setup_has_exact_solution(setup))) {
         setup->survey = survey_initial_state(setup);
         if (use == SETUP_TO_START && !survey_judge(setup->scheme, &setup->survey, error))
             return false;
     }
-    setup->fingerprint = sides_fingerprint(setup);
+    setup->fingerprint = boundaries_fingerprint(setup);
     setup_forget(setup);
     if (failed(setup->fault))
         *error = *setup->fault;

@@ -36,13 +36,13 @@ static inline int integrator_result(const struct integrator *integrator)
 /* That a run needs. Super-time-stepping takes the last for itself. */
 int integrator_registers(const struct config *config, bool has_dual_energy);
 
-/* The share of a stage's rate in the step's result. */
+/* The fraction of a stage's rate in the step's result. */
 double integrator_rate_weight(const struct integrator *integrator, int stage);
 
 /* How much of an amount added to one stage's state is left in the step's result. */
 double integrator_carry_over(const struct integrator *integrator, int stage);
 
-/* The time that a stage's input stands for, as a share of the step; 1 past the last stage. */
+/* The time that a stage's input stands for, as a fraction of the step; 1 past the last stage. */
 double integrator_abscissa(const struct integrator *integrator, int stage);
 
 /* The same for the input, less that for the base of one of the stage's outputs. */

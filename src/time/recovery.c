@@ -21,7 +21,7 @@ static bool linear_faces_pay(const struct taking *taking)
     const struct solution *solution = taking->solution;
     return solution->config->scheme.linear_faces && config_suits_linear_faces(solution->config) &&
            solution->scheme.basis.order > 1 && !scheme_has_two_sided_fluxes(&solution->scheme) &&
-           !solution->scheme.has_dual_energy && !taking->stepper->is_rough;
+           !solution->scheme.has_dual_energy && !taking->stepper->is_troubled;
 }
 
 static struct slowing slowing_for(const struct taking *taking, double length)
@@ -30,7 +30,7 @@ static struct slowing slowing_for(const struct taking *taking, double length)
     const struct step_reduction *found = &taking->stepper->found;
     const double rate = courant_step(config, length);
     const bool is_needed = step_size_rate(taking->solution, found) < found->crossing_rate.value;
-    return (struct slowing){is_needed ? rate : 0.0, courant_share_of_means(config)};
+    return (struct slowing){is_needed ? rate : 0.0, courant_fraction_of_means(config)};
 }
 
 static struct attempt attempt_of(const struct taking *taking, struct way way)
@@ -92,27 +92,27 @@ static enum outcome try_step(struct taking *taking, struct way way)
     }
     if (found->cold_cells > 0 && dual_energy_may_start(solution))
         return TOO_COLD;
-    if (outcome == INVALID || found->debts + found->stray_cells == 0)
+    if (outcome == INVALID || found->deficits + found->stray_cells == 0)
         return outcome;
-    revisit_mend(solution, &attempt, result);
+    revisit_fix_positivity(solution, &attempt, result);
     return stepper_share_findings(attempt.findings, solution);
 }
 
 /* Leaves the result of the first of the best attempts. Once retries have failed to spare the
  * pressure floor, they are not tried for it again until a step is clean. The same holds once the
- * local cure has failed to, or every step would be taken twice. */
+ * positivity fix has failed to, or every step would be taken twice. */
 struct verdict recovery_try_step(struct taking *taking)
 {
     const struct solution *solution = taking->solution;
     const enum outcome good_enough = taking->stepper->is_flooring ? PRESSURE_FLOORED : CLEAN;
     enum outcome best = INVALID;
     int chosen = 0, tried = 0;
-    bool cure_has_failed = false;
+    bool fix_has_failed = false;
     for (; tried <= solution->config->scheme.retries && best > good_enough; tried++) {
         const enum outcome outcome = try_step(taking, WAYS[tried]);
         if (outcome > INVALID)
             return (struct verdict){.outcome = outcome};
-        cure_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && stage_mends(solution);
+        fix_has_failed |= tried == 0 && outcome == PRESSURE_FLOORED && stage_fixes_means(solution);
         chosen = outcome < best ? tried : chosen;
         best = outcome < best ? outcome : best;
     }
@@ -120,5 +120,5 @@ struct verdict recovery_try_step(struct taking *taking)
     if (best != INVALID && chosen != tried - 1)
         try_step(taking, WAYS[chosen]);
     return (struct verdict){attempt_of(taking, WAYS[chosen]), best,
-                            best != CLEAN || cure_has_failed};
+                            best != CLEAN || fix_has_failed};
 }

@@ -13,7 +13,7 @@
 struct revisiting;
 
 typedef void batch_revisit(const struct revisiting *revisiting, int64_t batch,
-                           struct stored *weights, struct step_reduction *found);
+                           struct stored *coefficients, struct step_reduction *found);
 
 struct revisiting {
     const struct solution *solution;
@@ -23,7 +23,7 @@ struct revisiting {
 
     const struct active_term *term; /* of a change */
     enum term_change change;
-    const bool *has_new_gas; /* [cell], of a cure */
+    const bool *has_new_gas; /* [cell], of a positivity fix */
 };
 
 static void revisit_block(const struct block *block, void *context)
@@ -55,18 +55,18 @@ static struct stage_parameters at_end(const struct solution *solution,
     return now;
 }
 
-static void change_batch(const struct revisiting *revisiting, int64_t batch, struct stored *weights,
-                         struct step_reduction *found)
+static void change_batch(const struct revisiting *revisiting, int64_t batch,
+                         struct stored *coefficients, struct step_reduction *found)
 {
     const struct pass *pass = &revisiting->pass;
     const struct domain *domain = pass->domain;
-    revisiting->term->term->change(revisiting->term->self, revisiting->solution, batch, weights,
-                                   found);
+    revisiting->term->term->change(revisiting->term->self, revisiting->solution, batch,
+                                   coefficients, found);
     if (!domain->scheme->equations.has_energy && revisiting->change == CHANGES_VELOCITY) {
-        reduction_batch(found, domain, pass->now, batch, weights, NO_DIVERGENCE);
+        reduction_batch(found, domain, pass->now, batch, coefficients, NO_DIVERGENCE);
     } else {
         pass_inspect_batch(pass, batch, NULL, revisiting->state, NO_DIVERGENCE, found);
-        limit_points(domain, pass->now, batch, NULL, weights);
+        limit_points(domain, pass->now, batch, NULL, coefficients);
     }
 }
 
@@ -81,21 +81,22 @@ void revisit_change(struct solution *solution, const struct attempt *attempt, st
         if (change == CHANGES_NOTHING)
             continue;
         reduction_forget_speeds(&attempt->findings->reduction);
-        revisit_all(solution, &(struct revisiting){.pass = {.now = &now,
-                                                            .findings = attempt->findings,
-                                                            .invalid_rank = 0.5,
-                                                            .lends = stage_mends_gas(solution),
-                                                            .notes_speeds = true},
-                                                   .state = result,
-                                                   .revisit = change_batch,
-                                                   .term = a,
-                                                   .change = change});
+        revisit_all(solution,
+                    &(struct revisiting){.pass = {.now = &now,
+                                                  .findings = attempt->findings,
+                                                  .invalid_rank = 0.5,
+                                                  .notes_deficits = stage_fixes_gas(solution),
+                                                  .notes_speeds = true},
+                                         .state = result,
+                                         .revisit = change_batch,
+                                         .term = a,
+                                         .change = change});
     }
 }
 
 /* On a copy, since limiting the other lanes again might change their last bits. */
-static void settle_batch(const struct revisiting *revisiting, int64_t batch, struct stored *weights,
-                         struct step_reduction *found)
+static void settle_batch(const struct revisiting *revisiting, int64_t batch,
+                         struct stored *coefficients, struct step_reduction *found)
 {
     const struct pass *pass = &revisiting->pass;
     const struct layout layout = pass->domain->layout;
@@ -105,27 +106,28 @@ static void settle_batch(const struct revisiting *revisiting, int64_t batch, str
         lanes |= (unsigned)revisiting->has_new_gas[batch * layout.lanes + lane] << lane;
     if (lanes) {
         struct spare_batch room;
-        struct stored *copy = memcpy(&room, weights, storage_batch_bytes(pass->domain));
+        struct stored *copy = memcpy(&room, coefficients, storage_batch_bytes(pass->domain));
         pass_inspect_lanes(pass, batch, lanes, NULL, copy, found);
         limit_points(pass->domain, pass->now, batch, NULL, copy);
         for (int lane = 0; lane < filled; lane++)
             if (lanes >> lane & 1)
-                storage_copy_cell(pass->domain, weights, lane, copy, lane);
-        storage_fill_last_batch(pass->domain, weights, filled);
+                storage_copy_cell(pass->domain, coefficients, lane, copy, lane);
+        storage_fill_last_batch(pass->domain, coefficients, filled);
     }
-    reduction_batch(found, pass->domain, pass->now, batch, weights, NO_DIVERGENCE);
+    reduction_batch(found, pass->domain, pass->now, batch, coefficients, NO_DIVERGENCE);
 }
 
-void revisit_mend(struct solution *solution, const struct attempt *attempt, struct stored *result)
+void revisit_fix_positivity(struct solution *solution, const struct attempt *attempt,
+                            struct stored *result)
 {
-    phase_enter(PHASE_MEND);
+    phase_enter(PHASE_POSITIVITY_FIX);
     const struct stage_parameters now = at_end(solution, attempt);
     struct findings *findings = attempt->findings;
     /* A stray scalar must not set off a change of the gas, or it would not be passive. */
-    const unsigned kinds = FAULT_SCALAR | (findings->reduction.debts > 0 ? FAULT_GAS : 0);
+    const unsigned kinds = FAULT_SCALAR | (findings->reduction.deficits > 0 ? FAULT_GAS : 0);
     reduction_unshare(&findings->reduction);
-    bool *has_new_gas = mend_means(&solution->domain, &now, result, &findings->debts, kinds,
-                                   (int)solution->config->scheme.mending_rounds);
+    bool *has_new_gas = positivity_fix_means(&solution->domain, &now, result, &findings->deficits,
+                                             kinds, (int)solution->config->scheme.mending_rounds);
     reduction_forget_speeds(&findings->reduction);
     revisit_all(solution, &(struct revisiting){
                               .pass = {.now = &now, .findings = findings, .invalid_rank = 0.25},
@@ -137,9 +139,9 @@ void revisit_mend(struct solution *solution, const struct attempt *attempt, stru
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): it is a batch_revisit. */
 static void inspect_batch(const struct revisiting *revisiting, int64_t batch,
-                          struct stored *weights, struct step_reduction *found)
+                          struct stored *coefficients, struct step_reduction *found)
 {
-    (void)weights;
+    (void)coefficients;
     pass_inspect_batch(&revisiting->pass, batch, NULL, revisiting->state, NO_DIVERGENCE, found);
 }
 

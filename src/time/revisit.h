@@ -10,7 +10,8 @@ void revisit_change(struct solution *solution, const struct attempt *attempt,
 
 /* Cures the bad means of a step's result where they are, floors those that are left, and finds its
  * speeds again. The findings must have been reduced. */
-void revisit_mend(struct solution *solution, const struct attempt *attempt, struct stored *result);
+void revisit_fix_positivity(struct solution *solution, const struct attempt *attempt,
+                            struct stored *result);
 
 /* Floors a state that no stage made, finds its speeds, and marks it for the limiters.
  * `has_heated` is as in struct pass. */

@@ -85,15 +85,15 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
 }
 
 int stage_count_strays(const struct solution *solution, const struct stage_parameters *now,
-                       int64_t batch, const struct stored *weights)
+                       int64_t batch, const struct stored *coefficients)
 {
     const struct domain *domain = &solution->domain;
     int count = 0;
-    if (solution->scheme.scalars == 0 || !stage_mends(solution))
+    if (solution->scheme.scalars == 0 || !stage_fixes_means(solution))
         return 0;
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double means[MAX_ROWS];
-        storage_get_means(domain, weights, lane, means);
+        storage_get_means(domain, coefficients, lane, means);
         count += mixing_faults(domain->scheme, now, FAULT_SCALAR, means) != 0;
     }
     return count;
@@ -107,9 +107,10 @@ static void capture_batch(const struct staging *staging, const struct walk *walk
     const struct pass *pass = &staging->pass;
     const struct domain *domain = walk->domain;
     const struct scheme *scheme = domain->scheme;
-    if (pass->lends)
-        found->debts += debts_refill_batch(&pass->findings->debts, domain, walk->now, walk->batch,
-                                           walk->cells.weights, output->target, pass->carry_over);
+    if (pass->notes_deficits)
+        found->deficits +=
+            deficits_refill_batch(&pass->findings->deficits, domain, walk->now, walk->batch,
+                                  walk->cells.coefficients, output->target, pass->carry_over);
     if (staging->looks_for_cold)
         found->cold_cells +=
             dual_energy_count_cold(domain, walk->now, walk->batch, &walk->cells, output->target);
@@ -144,7 +145,7 @@ static void advance_block(struct walk *walk, void *context)
         if (staging->stage->outputs > 0)
             capture_batch(staging, walk, &outputs[0], mean_divergence, &found);
         else
-            reduction_batch(&found, domain, walk->now, walk->batch, walk->cells.weights,
+            reduction_batch(&found, domain, walk->now, walk->batch, walk->cells.coefficients,
                             mean_divergence);
     }
     pass_merge(&staging->pass, &found);
@@ -188,7 +189,7 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                                .findings = attempt->findings,
                                .invalid_rank = integrator->stages - stage,
                                .carry_over = integrator_carry_over(integrator, stage),
-                               .lends = stage_mends_gas(solution),
+                               .notes_deficits = stage_fixes_gas(solution),
                                .notes_speeds = is_last},
                               solution->scheme.diffuses && !attempt->is_split ? attempt->heat
                                                                               : NULL,

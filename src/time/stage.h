@@ -19,20 +19,20 @@ struct attempt {
     struct slowing slowing;      /* with a rate of 0 if the step suits all cells */
 };
 
-/* Whether a cell mean that goes bad is cured in place. */
-static inline bool stage_mends(const struct solution *solution)
+/* Whether a cell mean that goes bad is fixed in place. */
+static inline bool stage_fixes_means(const struct solution *solution)
 {
     return scheme_damps_modes(&solution->scheme) && solution->config->scheme.mending_rounds > 0;
 }
 
-static inline bool stage_mends_gas(const struct solution *solution)
+static inline bool stage_fixes_gas(const struct solution *solution)
 {
-    return stage_mends(solution) && solution->scheme.positivity;
+    return stage_fixes_means(solution) && solution->scheme.positivity;
 }
 
-/* The cells of a batch whose scalars' means are out of bounds, if they are to be mended. */
+/* The cells of a batch whose scalars' means are out of bounds, if they are to be fixed. */
 int stage_count_strays(const struct solution *solution, const struct stage_parameters *now,
-                       int64_t batch, const struct stored *weights);
+                       int64_t batch, const struct stored *coefficients);
 
 /* Advances, inspects and limits. Returns the stage's new state. */
 struct stored *stage_run(struct solution *solution, const struct attempt *attempt, int stage);

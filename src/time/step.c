@@ -1,21 +1,21 @@
 #include "src/time/step.h"
 
 #include "src/dg/boundary/boundary.h"
-#include "src/dg/boundary/open_sides.h"
+#include "src/dg/boundary/open_boundaries.h"
 #include "src/limiters/dual_energy.h"
 #include "src/time/recovery.h"
 #include "src/time/revisit.h"
 #include "src/time/step_size.h"
 #include "src/util/machine/phases.h"
 
-/* A batch with one rough face pays for both fluxes. With this share of the cells damped, about
- * half of the batches have one. */
-#define MOST_DAMPED_SHARE 0.25
+/* A batch with one troubled face pays for both fluxes. With this fraction of the cells damped,
+ * about half of the batches have one. */
+#define MOST_DAMPED_FRACTION 0.25
 
 /* Dual energy is dropped once so many steps in a row have not needed it. */
 enum { MOST_WARM_STEPS = 16 };
 
-static bool find_heating(const void *context, const struct side_batch *batch,
+static bool find_heating(const void *context, const struct boundary_batch *batch,
                          const struct open_step *step, struct stored *heating)
 {
     const struct taking *taking = context;
@@ -30,13 +30,13 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
     stepper_accept_findings(stepper, solution);
     stepper->split_steps += attempt->is_split;
     phase_enter(PHASE_HALO);
-    open_sides_advance(&solution->domain, &solution->now, solution->registers[0],
-                       solution->registers[result], attempt->length, find_heating, taking);
+    open_boundaries_advance(&solution->domain, &solution->now, solution->registers[0],
+                            solution->registers[result], attempt->length, find_heating, taking);
     solution_swap_state(solution, result);
     solution_set_clock(solution, attempt->end, solution->step + 1);
     terms_accept(taking->terms, solution, &stepper->found);
-    stepper->is_rough = (double)stepper->found.damped_cells >
-                        MOST_DAMPED_SHARE * (double)solution->domain.mesh.total;
+    stepper->is_troubled = (double)stepper->found.damped_cells >
+                           MOST_DAMPED_FRACTION * (double)solution->domain.mesh.total;
     stepper->found.has_shocks = /* as many as one across the box would damp */
         (double)stepper->found.damped_cells > pow((double)solution->domain.mesh.total, 2.0 / 3.0);
     stepper->dual_energy_steps += solution->scheme.has_dual_energy;
@@ -45,7 +45,7 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
                               : 0;
     stepper->last_step = attempt->length;
     stepper->longest_step = fmax(stepper->longest_step, taking->allowed.length);
-    stepper->mended_cells += stepper->found.debts;
+    stepper->mended_cells += stepper->found.deficits;
 }
 
 static bool switch_dual_energy(struct stepper *stepper, struct solution *solution, bool is_on,

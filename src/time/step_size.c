@@ -10,13 +10,14 @@
 /* The same where cells are slowed, since their means have less to spare. */
 #define MOST_GAIN_OF_SLOWED 0.5
 
-/* It shrinks to no less than this share at a time, since the cause may be an event late in it. */
+/* It shrinks to no less than this fraction at a time, since the cause may be an event late in it.
+ */
 #define LEAST_SHRINKING 0.125
 
-/* c_r = c_p^2 / c_h, as a share of the longest side of the box, or of one copy in it. */
+/* c_r = c_p^2 / c_h, as a fraction of the longest side of the box, or of one copy in it. */
 #define CLEANING_DAMPING_LENGTH 0.18
 
-/* The cells that a step may be too long for, as shares of the finest cells, their mass and their
+/* The cells that a step may be too long for, as fractions of the finest cells, their mass and their
  * energy. The last keeps a blast or a jet from being among them. */
 #define MOST_SLOWED_CELLS 0.1
 #define MOST_SLOWED_MASS 0.05

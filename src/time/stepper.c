@@ -1,6 +1,6 @@
 #include "src/time/stepper.h"
 
-#include "src/dg/boundary/open_sides.h"
+#include "src/dg/boundary/open_boundaries.h"
 #include "src/limiters/limit.h"
 #include "src/time/revisit.h"
 #include "src/time/step_size.h"
@@ -39,7 +39,7 @@ void stepper_archive(struct stepper *stepper, const struct config *config, struc
     archive_integers(archive, "retries", &stepper->retries, 1);
     archive_integers(archive, "is_flooring", &stepper->is_flooring, 1);
     if (archive_has(archive, "is_rough"))
-        archive_integers(archive, "is_rough", &stepper->is_rough, 1);
+        archive_integers(archive, "is_rough", &stepper->is_troubled, 1);
     if (archive_has(archive, "has_shocks")) {
         archive_integers(archive, "slowed_cells", &stepper->found.slowed_cells, 1);
         archive_integers(archive, "has_shocks", &stepper->found.has_shocks, 1);
@@ -131,7 +131,7 @@ bool step_prepare_first(struct stepper *stepper, struct solution *solution,
     findings_clear(findings, 0);
     findings->reduction.limited_cells =
         limit_state(&solution->domain, &solution->now, solution->registers[0], true);
-    open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
+    open_boundaries_start(&solution->domain, &solution->now, solution->registers[0]);
     stage_probe(solution, terms, findings);
     return accept_if_valid(stepper, solution, STATUS_BAD_INPUT, "the initial state", error);
 }
@@ -142,7 +142,7 @@ bool step_prepare_adapted(struct stepper *stepper, struct solution *solution, st
     findings_clear(findings, 0);
     revisit_inspect(solution, findings, false);
     limit_state(&solution->domain, &solution->now, solution->registers[0], false);
-    open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
+    open_boundaries_start(&solution->domain, &solution->now, solution->registers[0]);
     findings->reduction.powell_rate = stepper->found.powell_rate;
     findings->reduction.powell_rate.value *= 2.0; /* the same jump, in a cell that may have split */
     return accept_if_valid(stepper, solution, STATUS_SOLUTION_FAILED, "the adapted state", error);
@@ -152,7 +152,7 @@ void step_prepare_resumed(struct stepper *stepper, struct solution *solution)
 {
     struct findings *findings = &stepper->findings;
     findings_clear(findings, 0);
-    open_sides_start(&solution->domain, &solution->now, solution->registers[0]);
+    open_boundaries_start(&solution->domain, &solution->now, solution->registers[0]);
     revisit_speeds(solution, &findings->reduction);
     stepper_share_findings(findings, solution);
     findings->reduction.powell_rate = stepper->found.powell_rate;

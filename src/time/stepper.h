@@ -10,11 +10,11 @@ struct stepper {
     struct exact_sum floors[FLOOR_TOTALS]; /* this rank's */
     int64_t floorings;                     /* how often any rank's have grown */
     int64_t retries;
-    int64_t mended_cells; /* means of the gas that went bad in a stage, and were cured in place */
+    int64_t mended_cells; /* means of the gas that went bad in a stage, and were fixed in place */
     int64_t warm_steps;   /* in a row, that have had dual energy and not needed it */
     int64_t cell_stages, split_steps, dual_energy_steps; /* since the start or the resume */
     int64_t is_flooring;      /* the next step is not retried to spare the pressure floor */
-    int64_t is_rough;         /* too many cells were damped for linear faces to pay */
+    int64_t is_troubled;      /* too many cells were damped for linear faces to pay */
     struct findings findings; /* of the step under way */
 };
 

@@ -38,7 +38,7 @@ static double weight_of_last(int stages)
     return (stages * stages + stages - 2) / (2.0 * stages * (stages + 1));
 }
 
-/* The share of a stage's rate in the result. */
+/* The fraction of a stage's rate in the result. */
 static double rate_weight(int stages, int stage)
 {
     double before = 0.0, amount = step_weight(stages, stage);
@@ -63,11 +63,11 @@ static void advance(const struct domain *domain, const struct cell_batch *cells,
 static void settle(const struct super_step *step, int64_t batch, struct step_reduction *found)
 {
     const struct pass *pass = &step->pass;
-    struct stored *weights = storage_batch(pass->domain, step->target, batch);
+    struct stored *coefficients = storage_batch(pass->domain, step->target, batch);
     pass_inspect_batch(pass, batch, NULL, step->target, NO_DIVERGENCE, found);
-    limit_points(pass->domain, pass->now, batch, NULL, weights);
+    limit_points(pass->domain, pass->now, batch, NULL, coefficients);
     if (pass->notes_speeds)
-        found->stray_cells += stage_count_strays(step->solution, pass->now, batch, weights);
+        found->stray_cells += stage_count_strays(step->solution, pass->now, batch, coefficients);
 }
 
 /* The stages' rates tally too much heat for a mode that dies within the step. The exact loss is
@@ -91,7 +91,7 @@ static void finish_batch(const struct super_step *step, const struct walk *walk,
     struct stored *target = storage_batch(domain, step->target, walk->batch);
     struct stored *source = step->source ? storage_batch(domain, step->source, walk->batch) : NULL;
     struct cell_batch cells = walk->cells;
-    cells.weights = last;
+    cells.coefficients = last;
     advance(domain, &cells, rates,
             (struct stage_output){target, start, 1.0 - weight_of_last(step->stages), 0.0});
     domain->kernels->find_mean_rate(domain->scheme, start, target, source, cells.cell_size,
@@ -116,7 +116,7 @@ static void diffuse_block(struct walk *walk, void *context)
         domain->kernels->find_face_rate(domain->scheme, &walk->cells, rates);
         heat_diffuse(step->attempt->heat, walk, step->is_trial ? 0.0 : share, rates);
         if (step->stage > 1)
-            correct_heat(step, walk, walk->cells.weights, rates, share);
+            correct_heat(step, walk, walk->cells.coefficients, rates, share);
         if (step->source)
             storage_add(domain, rates, storage_batch(domain, step->source, walk->batch));
         advance(domain, &walk->cells, rates,
@@ -147,7 +147,7 @@ static void diffuse(struct solution *solution, struct super_step step, int64_t l
     step.pass.findings = step.attempt->findings;
     step.pass.carry_over = 1.0;
     step.pass.has_heated = true;
-    step.pass.lends = stage_mends_gas(solution);
+    step.pass.notes_deficits = stage_fixes_gas(solution);
     step.start = step.input = step.before = solution->registers[route.start];
     for (step.stage = 1; step.stage <= step.stages; step.stage++) {
         step.target = in_turn[(step.stages - step.stage) % 2];
@@ -215,9 +215,9 @@ static void average_block(const struct block *block, void *context)
     }
 }
 
-/* A split step would let the flow slip along a held side, and then drag it back. Here the flow and
- * diffusion each take the other's mean rate as a source, so a steady flow stays as it is. A trial
- * as long as the first stage finds diffusion's. */
+/* A split step would let the flow slip along a held boundary, and then drag it back. Here the flow
+ * and diffusion each take the other's mean rate as a source, so a steady flow stays as it is. A
+ * trial as long as the first stage finds diffusion's. */
 static void take_coupled_step(struct solution *solution, const struct attempt *attempt,
                               int64_t level)
 {
@@ -246,9 +246,9 @@ static void take_coupled_step(struct solution *solution, const struct attempt *a
 
 void super_step_take(struct solution *solution, const struct attempt *attempt, int64_t level)
 {
-    bool has_held_side = false;
+    bool has_held_boundary = false;
     for (int face = 0; face < MAX_FACES; face++)
-        has_held_side |= solution->scheme.sides[face] >= SIDE_IS_WALL &&
-                         solution->scheme.sides[face] != SIDE_IS_OPEN;
-    (has_held_side ? take_coupled_step : take_split_step)(solution, attempt, level);
+        has_held_boundary |= solution->scheme.sides[face] >= FACE_IS_WALL &&
+                             solution->scheme.sides[face] != FACE_IS_OPEN;
+    (has_held_boundary ? take_coupled_step : take_split_step)(solution, attempt, level);
 }

@@ -53,8 +53,8 @@ static double blend(double x, double y, double z, double seed, int64_t period)
             const uint64_t row = random_mix(plane, along[1].index[j]);
             double in_row = 0.0;
             for (int i = 0; i < SUPPORT; i++)
-                in_row +=
-                    along[0].weight[i] * (random_share(random_mix(row, along[0].index[i])) - 0.5);
+                in_row += along[0].weight[i] *
+                          (random_fraction(random_mix(row, along[0].index[i])) - 0.5);
             sum += along[2].weight[k] * along[1].weight[j] * in_row;
         }
     }

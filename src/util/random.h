@@ -13,7 +13,7 @@ static inline uint64_t random_mix(uint64_t state, int64_t word)
 }
 
 /* From 0 up to 1. */
-static inline double random_share(uint64_t bits)
+static inline double random_fraction(uint64_t bits)
 {
     return (double)(int64_t)(bits >> 11) * 0x1p-53;
 }

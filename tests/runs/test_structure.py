@@ -1,12 +1,14 @@
 """The shape of the source, and the manual's example of a new term."""
 
 import graphlib
+import itertools
 import json
 import re
 import shlex
 import shutil
 import subprocess
 from collections import Counter
+from pathlib import Path
 
 import harness
 import numpy as np
@@ -61,32 +63,47 @@ def test_the_discretisation_names_no_physics():
 
 def test_only_the_commands_and_the_time_loop_know_a_whole_run():
     knowing = {path.parent.name for path in SOURCES if re.search(r"struct run\b", path.read_text())}
-    assert knowing == {"cli", "run"}
+    assert knowing == {"app", "run", "forecast"}
+
+
+def test_no_include_points_up_the_layers():
+    """The manual's table of folders is the order. Only the table of kernels knows them all."""
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    layers = re.findall(r"^\| `((?:src|kernels|include)[\w/]*)` \|", page, re.M)
+
+    def depth(path):
+        return layers.index(next(str(folder) for folder in path.parents if str(folder) in layers))
+
+    for path in SOURCES + KERNELS:
+        own = path.relative_to(ROOT)
+        assert own.parts[0] == "kernels" or str(own.parent) in layers
+        for included in re.findall(r'#include "((?:src|kernels)/.*)"', path.read_text()):
+            assert path.name == "table.c" or depth(Path(included)) >= depth(own), (own, included)
+    tops = [layer.split("/")[1] for layer in layers if layer.startswith("src/")]
+    assert len(list(itertools.groupby(tops))) == len(set(tops)) <= 12
 
 
 def follow_the_manual(copy):
-    """Each line of its diff that begins with + goes after the line before it."""
-    page = (ROOT / "docs" / "architecture.md").read_text()
-    (diff,) = re.findall(r"^```diff\n(.*?)^```", page, re.M | re.S)
-    shutil.copy(ROOT / "docs" / "examples" / "drag.c", copy / "src" / "terms")
-    for name, anchor, added in re.findall(r"^--- (\S+)\n (.*)\n((?:\+.*\n)+)", diff, re.M):
-        text = (copy / name).read_text()
-        assert text.count(anchor + "\n") == 1
-        lines = re.sub(r"^\+", "", added, flags=re.M)
-        (copy / name).write_text(text.replace(anchor + "\n", anchor + "\n" + lines))
+    """It copies one folder, and the line of its diff that begins with + goes into one list."""
+    page = (ROOT / "docs" / "extending.md").read_text()
+    ((name, anchor, added),) = re.findall(r"^```diff\n--- (\S+)\n (.*)\n\+(.*)\n```", page, re.M)
+    shutil.copytree(ROOT / "docs" / "examples" / "drag", copy / "src" / "physics" / "drag")
+    text = (copy / name).read_text()
+    assert text.count(anchor + "\n") == 1
+    (copy / name).write_text(text.replace(anchor + "\n", f"{anchor}\n{added}\n"))
 
 
 def build(copy):
-    """The kernels are unchanged, so it takes them from the usual build."""
-    listed = re.search(
-        r"^terms = \[(.*?)\]", (copy / "src" / "meson.build").read_text(), re.M | re.S
-    )
-    terms = " ".join(f"X({name})" for name in re.findall(r"'(\w+)'", listed[1]))
+    """All else comes from the usual build, so it cannot have needed a change."""
+    listed = (copy / "src" / "physics" / "meson.build").read_text().split("]")[0]
+    physics = " ".join(f"X({name})" for name in re.findall(r"^  '(\w+)'", listed, re.M))
     packages = ["mpich", "hdf5-mpich", "muparser", "fftw3", "zlib"]
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", *packages], text=True)
     command = ["cc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-fopenmp", "-D_GNU_SOURCE"]
-    command += [f"-I{copy}", f"-I{ROOT}", '-DLODESTONE_VERSION=""', f"-DEACH_TERM(X)={terms}"]
-    command += [*sorted(copy.rglob("*.c")), BUILD / "kernels" / "libkernels.a", "-lm", "-ldl"]
+    command += [f"-I{copy}", f"-I{ROOT}", '-DLODESTONE_VERSION=""', f"-DEACH_PHYSICS(X)={physics}"]
+    for pattern in ("physics/drag/*.c", "physics/terms.c", "params/keys.c", "app/*.c"):
+        command += (copy / "src").glob(pattern)
+    command += [BUILD / "src" / "libcore.a", BUILD / "kernels" / "libkernels.a", "-lm", "-ldl"]
     subprocess.run([*command, *shlex.split(flags), "-o", copy / "lodestone"], check=True)
     return copy / "lodestone"
 
@@ -97,7 +114,7 @@ def test_the_example_of_a_term(run, resume, ini, tmp_path, monkeypatch):
     monkeypatch.setattr(harness, "EXECUTABLE", build(tmp_path / "copy"))
     file = ini("[problem] name = uniform\nstate = 1 2 0 0 1 0 1 0\n[mesh] cells = 4")
     settings = {"time__end": 0.05, "output__history_interval": 0, "output__checkpoint_steps": 20}
-    whole = run(file, physics__drag_time=0.01, **settings)
+    whole = run(file, drag__time=0.01, **settings)
     history = whole.history
     assert history["dt"].max() == pytest.approx(0.001)
     assert history["momentum_x"] == pytest.approx(2 * np.exp(-100 * history["time"]), rel=1e-3)

@@ -128,7 +128,7 @@ bool use_dual_energy(struct kernel_case *c)
     return true;
 }
 
-struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct batch *weights,
+struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct batch *coefficients,
                                    double size, const struct face_jumps *jumps)
 {
     static struct batch records[MAX_FACES];
@@ -141,5 +141,5 @@ struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct bat
             records[face].w[scheme_flux_size(&c->scheme) * lanes + n] =
                 (real)jumps->of[face][n / lanes];
     }
-    return (struct cell_batch){weights->w, cell_sizes(size), records->w, offsets};
+    return (struct cell_batch){coefficients->w, cell_sizes(size), records->w, offsets};
 }

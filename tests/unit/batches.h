@@ -31,17 +31,17 @@ struct plain_cell random_cell(struct kernel_case *c, struct plain_state mean, do
 
 /* As in layout.h, but in the precision that the test is compiled for. */
 static inline void get_cell(struct layout layout, const real *batches, int64_t cell,
-                            double *weights)
+                            double *coefficients)
 {
     for (int64_t w = 0; w < layout.cell_size; w++)
-        weights[w] = batches[layout_cell_offset(layout, cell) + w * layout.lanes];
+        coefficients[w] = batches[layout_cell_offset(layout, cell) + w * layout.lanes];
 }
 
 static inline void put_cell(struct layout layout, real *batches, int64_t cell,
-                            const double *weights)
+                            const double *coefficients)
 {
     for (int64_t w = 0; w < layout.cell_size; w++)
-        batches[layout_cell_offset(layout, cell) + w * layout.lanes] = (real)weights[w];
+        batches[layout_cell_offset(layout, cell) + w * layout.lanes] = (real)coefficients[w];
 }
 
 static inline void fill_last_batch(struct layout layout, real *batches, int64_t cells)
@@ -78,7 +78,7 @@ struct face_jumps {
 };
 
 /* A batch whose records hold the same jumps in every lane, and no flux. */
-struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct batch *weights,
+struct cell_batch cells_with_jumps(const struct kernel_case *c, const struct batch *coefficients,
                                    double size, const struct face_jumps *jumps);
 
 /* Defines a cmocka test that runs `check` on every case. */

@@ -8,7 +8,7 @@ foreach suffix, flags : {'_single': ['-DLODESTONE_SINGLE', '-DSINGLE_ROUND_OFF=1
   common = {'dependencies': [kernels, cmocka], 'build_by_default': false}
   support = static_library(f'test_support@suffix@', 'batches.c', 'plain.c', 'plain_linear.c', c_args: flags, kwargs: common)
   kernel_test = common + {'link_with': support}
-  foreach name : ['basis', 'capturing', 'contacts', 'cooling', 'diffusion', 'dual_energy', 'exchange', 'lean_faces', 'limiters', 'linear_flux', 'operator', 'sides', 'transfer']
+  foreach name : ['basis', 'capturing', 'contacts', 'cooling', 'diffusion', 'dual_energy', 'exchange', 'lean_faces', 'limiters', 'linear_flux', 'operator', 'boundaries', 'transfer']
     if name != 'basis' or suffix == ''
       program = executable(f'test_@name@@suffix@', f'test_@name@.c', c_args: flags, kwargs: kernel_test)
       test(name + suffix, program, suite: 'kernels', timeout: 600)
@@ -48,7 +48,7 @@ if compiler.has_header('likwid-marker.h')
 endif
 
 mpiexec = find_program(launcher_names, required: false)
-foreach name : ['fourier', 'mesh', 'refinement', 'solver']
+foreach name : ['fourier', 'mesh', 'mesh_fields', 'refinement', 'solver']
   program = executable(f'test_@name@', f'test_@name@.c', 'trees.c', kwargs: unit_test)
   test(name, program, env: ['OMP_NUM_THREADS=2'], is_parallel: false, timeout: 300)
   foreach ranks : mpiexec.found() ? ['2', '3'] : []

@@ -95,8 +95,9 @@ static void plain_damping(const struct scheme *scheme, double jump, double press
     const struct plain_state mean = plain_mean(scheme, cell);
     const double c = sqrt(fast_squared(scheme, mean));
     const double top = size_of_degree(scheme, cell, basis->order - 1);
-    const double gate = jump * jump / (jump * jump + pow(0.3 * size_of_degree(scheme, cell, 1), 2));
-    const double time = gate * TIME_STEP / CELL_SIZE;
+    const double shock_sensor =
+        jump * jump / (jump * jump + pow(0.3 * size_of_degree(scheme, cell, 1), 2));
+    const double time = shock_sensor * TIME_STEP / CELL_SIZE;
     double fall = 0.0;
     for (int a = 0; a < basis->dimensions; a++)
         fall -= 2.0 * sqrt(3.0) * response_to(scheme, mean, mode_of(scheme, cell, 1 + a)).v[a];
@@ -116,8 +117,9 @@ static void plain_damping(const struct scheme *scheme, double jump, double press
         cell->w[(MOM_X + a) * modes + 1 + a] -= mean.u[RHO] * slowing;
         if (!is_isothermal(scheme->eos))
             cell->w[MHD_ENERGY * modes + 1 + a] -=
-                mean.u[MOM_X + a] * slowing + (1.0 - decay(time * gate * 5.0 * fall * converging)) *
-                                                  warming / (scheme->eos.gamma - 1.0);
+                mean.u[MOM_X + a] * slowing +
+                (1.0 - decay(time * shock_sensor * 5.0 * fall * converging)) * warming /
+                    (scheme->eos.gamma - 1.0);
     }
     for (int w = 0; w < scheme_cell_size(scheme); w++) {
         const int *n = basis->degree[w % modes];
@@ -229,7 +231,7 @@ static void plain_jumps(const struct scheme *scheme, const struct plain_cell cel
                                                     2);
 }
 
-static double plain_share_of_hll(const struct scheme *scheme, const struct face *face)
+static double plain_fraction_of_hll(const struct scheme *scheme, const struct face *face)
 {
     double ratio = 1.0;
     for (int k = 0; k < 2; k++) {
@@ -297,7 +299,7 @@ static void check_faces(struct kernel_case *c)
             for (int n = 0; n < scheme_gas_jumps(scheme) + scheme->scalars; n++)
                 assert_near(record.w[(scheme_flux_size(scheme) + n) * lanes + lane], squares[n],
                             1e-7 * (1.0 + fabs(squares[n])));
-            const double share = plain_share_of_hll(scheme, &face);
+            const double share = plain_fraction_of_hll(scheme, &face);
             most_share = fmax(most_share, share);
             for (int row = 0; row < scheme_psi_row(scheme); row++)
                 assert_near(record.w[row * scheme->basis.face_modes * lanes + lane],
@@ -369,7 +371,7 @@ static struct bounds range_of(const struct scheme *scheme, const struct plain_ce
     return range;
 }
 
-/* A contact is cut until the least density is its share of the mean. The field keeps its modes.
+/* A contact is cut until the least density is its fraction of the mean. The field keeps its modes.
  */
 static void check_density_trough(struct kernel_case *c)
 {
@@ -417,7 +419,8 @@ static void check_pressure_trough(struct kernel_case *c)
     assert_true(range_of(scheme, &cell, pressure).least > 0.0);
 }
 
-/* However rough, a cell ends up admissible, with its means, and with the bits that it has alone. */
+/* However troubled, a cell ends up admissible, with its means, and with the bits that it has alone.
+ */
 static void check_troughs(struct kernel_case *c)
 {
     static struct batch alone;
@@ -478,7 +481,7 @@ KERNEL_TEST(jumps_and_blended_fluxes_match_the_formula, check_faces)
 KERNEL_TEST(a_flattened_shock_diffuses_upstream, check_flat_faces)
 KERNEL_TEST(a_density_trough_is_filled_alone, check_density_trough)
 KERNEL_TEST(a_cold_flow_keeps_its_slope, check_pressure_trough)
-KERNEL_TEST(rough_cells_end_up_admissible, check_troughs)
+KERNEL_TEST(troubled_cells_end_up_admissible, check_troughs)
 KERNEL_TEST(scalar_bounds_match_the_formula, check_scalar_bounds)
 
 int main(void)
@@ -489,7 +492,7 @@ int main(void)
         cmocka_unit_test(a_flattened_shock_diffuses_upstream),
         cmocka_unit_test(a_density_trough_is_filled_alone),
         cmocka_unit_test(a_cold_flow_keeps_its_slope),
-        cmocka_unit_test(rough_cells_end_up_admissible),
+        cmocka_unit_test(troubled_cells_end_up_admissible),
         cmocka_unit_test(scalar_bounds_match_the_formula),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,8 +8,8 @@ struct neighbour {
     double mean, trace;
 };
 
-/* Limits a contact of one `degree` and of this share of the mean, and expects the `kept` share. The
- * jumps are large, so the cell does not pass for smooth. */
+/* Limits a contact of one `degree` and of this fraction of the mean, and expects the `kept` share.
+ * The jumps are large, so the cell does not pass for smooth. */
 static void expect(struct kernel_case *c, int degree, double share, const struct neighbour near[2],
                    double kept)
 {

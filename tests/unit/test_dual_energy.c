@@ -15,8 +15,9 @@ static void fill_with(const struct kernel_case *c, const struct plain_cell *cell
     fill_last_batch(c->layout, batch->w, 1);
 }
 
-/* A shear holds the energy 0.01, and a stage adds a velocity that holds 0.005. With the weights of
- * the method the gas is then cold below a heat of 0.12, and smooth below jumps of 6e-4. */
+/* A shear holds the energy 0.01, and a stage adds a velocity that holds 0.005. With the
+ * coefficients of the method the gas is then cold below a heat of 0.12, and smooth below jumps of
+ * 6e-4. */
 static struct energy_choice choose(struct kernel_case *c, double heat, double jumps)
 {
     const struct scheme *scheme = &c->scheme;

@@ -28,10 +28,10 @@ static void fill_pool(struct kernel_case *c)
 static double value_at(const struct kernel_case *c, int n, int row, const double xi[3], int axis)
 {
     const struct basis *basis = &c->scheme.basis;
-    const real *weights = pool[n].w + (ptrdiff_t)row * basis->modes * c->layout.lanes;
+    const real *coefficients = pool[n].w + (ptrdiff_t)row * basis->modes * c->layout.lanes;
     double sum = 0.0;
     for (ptrdiff_t m = 0; axis < basis->dimensions && m < basis->modes; m++)
-        sum += weights[m * c->layout.lanes + 1] * plain_mode(basis, (int)m, xi, axis);
+        sum += coefficients[m * c->layout.lanes + 1] * plain_mode(basis, (int)m, xi, axis);
     return sum * (axis < 0 ? 1.0 : 2.0 / SIZE) / (row <= MOM_Z ? DENSITY : 1.0);
 }
 
@@ -138,7 +138,7 @@ static void check_outflow(struct kernel_case *c)
 {
     const int face = random_below(&c->seed, 2 * c->scheme.basis.dimensions), a = face_axis(face);
     const double nu = 0.3, eta = 0.2;
-    c->scheme.sides[face] = SIDE_IS_FIXED;
+    c->scheme.sides[face] = FACE_IS_FIXED;
     c->scheme.diffusion = (struct diffusion){.coefficient = {nu, eta}};
     fill_pool(c);
     const struct plain_cell cell = cell_of(c, pool->w, 1);

@@ -36,7 +36,7 @@ static struct force_statistics sample_force(void)
     assert_true(process.count <= MOST_WAVES);
     for (int sample = 0; sample <= SAMPLES; sample++) {
         double weight[2];
-        ornstein_uhlenbeck_advance(&process, 0.03 + sample, weight); /* between two ticks */
+        ornstein_uhlenbeck_advance(&process, 0.03 + sample, weight); /* between two updates */
         for (int n = 0; n < 2 * process.count; n++) {
             const int w = n / 2, part = n % 2;
             double k[3], along = 0.0, square = 0.0;
@@ -203,7 +203,7 @@ static double acceleration(const struct kernel_case *c, const struct force *forc
     return a;
 }
 
-static void check_kick(struct kernel_case *c)
+static void check_impulse(struct kernel_case *c)
 {
     static const double frame[3] = {0.3, -0.2, 0.1};
     const struct basis *basis = &c->scheme.basis;
@@ -211,9 +211,9 @@ static void check_kick(struct kernel_case *c)
     const int lane = random_below(&c->seed, c->layout.lanes);
     double found[FORCE_MOMENTS][MAX_LANES], expected[FORCE_MOMENTS] = {0};
     c->kernels->weigh_force(&c->scheme, after.w, &force, frame, found);
-    c->kernels->kick(&c->scheme, after.w, &force);
+    c->kernels->add_impulse(&c->scheme, after.w, &force);
     const struct plain_cell cell = cell_of(c, before.w, lane);
-    struct plain_cell kicked = cell;
+    struct plain_cell pushed = cell;
     struct plain_point points[MAX_POINTS];
     for (const struct plain_point *p = points, *end = p + plain_points(basis, -1, points); p < end;
          p++) {
@@ -231,16 +231,16 @@ static void check_kick(struct kernel_case *c)
             expected[MOMENT_SPEED_SQUARED] += p->weight * pow(v - frame[j], 2);
             for (int m = 0; m < basis->modes; m++) {
                 const double test = p->weight * plain_mode(basis, m, p->xi, -1) * s.u[RHO];
-                kicked.w[(MOM_X + j) * basis->modes + m] += test * a;
+                pushed.w[(MOM_X + j) * basis->modes + m] += test * a;
                 if (!is_isothermal(c->scheme.eos))
-                    kicked.w[MHD_ENERGY * basis->modes + m] += test * 0.5 * (pow(v + a, 2) - v * v);
+                    pushed.w[MHD_ENERGY * basis->modes + m] += test * 0.5 * (pow(v + a, 2) - v * v);
             }
         }
     }
     for (int i = 0; i < FORCE_MOMENTS; i++)
         assert_near(found[i][lane], expected[i], 1e-11);
     for (int w = 0; w < c->layout.cell_size; w++)
-        assert_near(after.w[w * c->layout.lanes + lane], kicked.w[w], 1e-12);
+        assert_near(after.w[w * c->layout.lanes + lane], pushed.w[w], 1e-12);
 }
 
 static void check_curls(struct kernel_case *c)
@@ -272,11 +272,11 @@ static void check_curls(struct kernel_case *c)
         assert_near(found[n][1], expected[n], 1e-7 * expected[n]);
 }
 
-KERNEL_TEST(kicks_and_their_moments_match_the_formulas, check_kick)
+KERNEL_TEST(impulses_and_their_moments_match_the_formulas, check_impulse)
 KERNEL_TEST(curls_match_differences, check_curls)
 
 PARALLEL_MAIN(cmocka_unit_test(the_force_has_its_variance_memory_and_mixture),
               cmocka_unit_test(the_force_has_its_spectrum),
               cmocka_unit_test(patterns_are_the_projections_of_the_waves),
-              cmocka_unit_test(kicks_and_their_moments_match_the_formulas),
+              cmocka_unit_test(impulses_and_their_moments_match_the_formulas),
               cmocka_unit_test(curls_match_differences))

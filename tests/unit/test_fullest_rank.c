@@ -51,8 +51,8 @@ static double peak_of_rank(int rank, struct pencils *pencils)
     const double plans = heap_bytes() - before;
     *pencils = lattice.pencils;
     const double pencil = largest_pencil(pencils, rank);
-    const double parcels = (double)lattice.routes.count *
-                           (double)(sizeof(struct leaf) + scheme.basis.modes * sizeof(double));
+    const double halo_buffers = (double)lattice.routes.count *
+                                (double)(sizeof(struct leaf) + scheme.basis.modes * sizeof(double));
     const double shells = (double)shells_of_points(pencils->points[0], 3) *
                           sizeof(struct exact_sum) * (machine_threads() + 1);
     const double state =
@@ -61,7 +61,8 @@ static double peak_of_rank(int rank, struct pencils *pencils)
     domain_free(&domain);
     if (plans <= 0.0) /* a sanitiser's heap does not report */
         skip();
-    return plans + state + 3.0 * pencil + fmax(pencil, parcels + DELIVERY_PORTION_BYTES) + shells;
+    return plans + state + 3.0 * pencil + fmax(pencil, halo_buffers + DELIVERY_PORTION_BYTES) +
+           shells;
 }
 
 static void no_rank_needs_three_times_the_mean(void **unused)

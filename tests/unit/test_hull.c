@@ -4,18 +4,18 @@
 #include "src/dg/hull.h"
 #include "tests/unit/support.h"
 
-static double plain_value(const struct basis *basis, const double *weights, const double *x)
+static double plain_value(const struct basis *basis, const double *coefficients, const double *x)
 {
     const double phi[][MAX_ORDER] = {LEGENDRE_VALUES(x[0]), LEGENDRE_VALUES(x[1]),
                                      LEGENDRE_VALUES(x[2])};
     double value = 0.0;
     for (int m = 0; m < basis->modes; m++)
-        value += weights[m] * phi[0][basis->degree[m][0]] * phi[1][basis->degree[m][1]] *
+        value += coefficients[m] * phi[0][basis->degree[m][0]] * phi[1][basis->degree[m][1]] *
                  phi[2][basis->degree[m][2]];
     return value;
 }
 
-/* The share of one control point along an axis, at a place from 0 to 1 across the hull. */
+/* The fraction of one control point along an axis, at a place from 0 to 1 across the hull. */
 static double bernstein(int degree, int node, double place)
 {
     const int part = (int)(place * HULL_PARTS), k = node - part * degree;
@@ -28,12 +28,12 @@ static double bernstein(int degree, int node, double place)
 static void check(const struct basis *basis, double extent)
 {
     const struct hull hull = hull_of(basis, extent);
-    double weights[MAX_MODES] = {0}, control[MAX_HULL_POINTS];
+    double coefficients[MAX_MODES] = {0}, control[MAX_HULL_POINTS];
     for (int m = 0; m < basis->modes; m++)
-        weights[m] = sin(m * m + 1.0);
-    const double low = weights[0] - 0.1, high = weights[0] + 0.2;
-    const double factor = hull_confine(&hull, weights, low, high);
-    hull_evaluate(&hull, &hull.control, weights, control);
+        coefficients[m] = sin(m * m + 1.0);
+    const double low = coefficients[0] - 0.1, high = coefficients[0] + 0.2;
+    const double factor = hull_confine(&hull, coefficients, low, high);
+    hull_evaluate(&hull, &hull.control, coefficients, control);
     double room = INFINITY;
     for (int n = 0; n < hull.points; n++)
         room = fmin(room, fmin(control[n] - low, high - control[n]));
@@ -51,7 +51,7 @@ static void check(const struct basis *basis, double extent)
                     share *= bernstein(basis->order - 1, rest % hull.control.count, place[a]);
             sum += share * control[n];
         }
-        assert_true(fabs(sum - plain_value(basis, weights, x)) < 1e-13);
+        assert_true(fabs(sum - plain_value(basis, coefficients, x)) < 1e-13);
     }
 }
 

@@ -27,10 +27,10 @@ static void solve(struct kernel_case *c, int axis, bool is_lean, struct batch *r
 static void fill_pair(struct kernel_case *c, int flat)
 {
     for (int cell = 0; cell < 2 * c->layout.lanes; cell++) {
-        struct plain_cell weights = random_cell(c, random_state(c), 0.3);
+        struct plain_cell coefficients = random_cell(c, random_state(c), 0.3);
         for (int w = 0; flat >= 0 && w < c->layout.cell_size; w++)
-            weights.w[w] *= c->scheme.basis.degree[w % c->scheme.basis.modes][flat] == 0;
-        put_cell(c->layout, (real *)pair, cell, weights.w);
+            coefficients.w[w] *= c->scheme.basis.degree[w % c->scheme.basis.modes][flat] == 0;
+        put_cell(c->layout, (real *)pair, cell, coefficients.w);
     }
 }
 
@@ -65,8 +65,8 @@ struct trace {
     struct plain_state mode[FACE_MODES];
 };
 
-static struct plain_state on_side(const struct scheme *scheme, const struct plain_cell cells[2],
-                                  int axis, int side, struct plain_point point)
+static struct plain_state on_boundary(const struct scheme *scheme, const struct plain_cell cells[2],
+                                      int axis, int side, struct plain_point point)
 {
     point.xi[axis] = side == LOW ? 1.0 : -1.0;
     return plain_evaluate(scheme, &cells[side], point.xi);
@@ -87,7 +87,7 @@ static struct trace trace_of(const struct scheme *scheme, const struct plain_cel
         for (int m = 0; m < FACE_MODES; m++)
             add_state(&trace.mode[m],
                       points[q].weight * face_mode(&scheme->basis, axis, m, points[q].xi),
-                      on_side(scheme, cells, axis, side, points[q]));
+                      on_boundary(scheme, cells, axis, side, points[q]));
     return trace;
 }
 
@@ -146,8 +146,8 @@ static void check_five_points(const struct scheme *scheme, const struct plain_ce
     plain_points(&scheme->basis, 2 * axis, points);
     for (int q = 0; q < 9; q += 2) {
         const struct plain_face solved =
-            plain_solve_face(scheme, on_side(scheme, cells, axis, LOW, points[q]),
-                             on_side(scheme, cells, axis, HIGH, points[q]), axis);
+            plain_solve_face(scheme, on_boundary(scheme, cells, axis, LOW, points[q]),
+                             on_boundary(scheme, cells, axis, HIGH, points[q]), axis);
         const int psi = scheme_psi_row(scheme);
         for (int row = RHO; row <= psi; row++) {
             double found = 0.0;

@@ -473,7 +473,7 @@ static void check_slowing(struct kernel_case *c)
     }
     for (int turn = 0; turn < 2; turn++) {
         const double allowed = (turn ? 0.1 : 0.97) * speed[0];
-        const struct cell_batch cells = {.weights = before.w, .cell_size = cell_sizes(0.5)};
+        const struct cell_batch cells = {.coefficients = before.w, .cell_size = cell_sizes(0.5)};
         after = before;
         const unsigned slowed = c->kernels->slow_modes(
             &c->scheme, &parameters, &cells, (struct slowing){allowed / 0.5, 0.3}, after.w);

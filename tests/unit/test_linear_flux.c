@@ -169,7 +169,7 @@ static struct plain_cell plain_record(const struct scheme *scheme, const struct 
 
 static struct batch pair[2];
 
-static void solve(const struct kernel_case *c, int axis, bool is_linear, unsigned on_side,
+static void solve(const struct kernel_case *c, int axis, bool is_linear, unsigned on_boundary,
                   struct batch *record)
 {
     int64_t cells[2 * MAX_LANES];
@@ -180,7 +180,7 @@ static void solve(const struct kernel_case *c, int axis, bool is_linear, unsigne
     c->kernels->face_fluxes(
         &c->scheme, &now, (struct cell_arrays){(real *)pair, NULL},
         &(struct face_batch){
-            .axis = axis, .cells = cells, .records = record->w, .on_side = on_side});
+            .axis = axis, .cells = cells, .records = record->w, .on_boundary = on_boundary});
 }
 
 /* The first lane lies on a side, and the second, if there are more, has a strong contact. */
@@ -188,8 +188,8 @@ static void check_faces(struct kernel_case *c)
 {
     static struct batch linear, exact;
     const struct scheme *scheme = &c->scheme;
-    c->scheme.sides[0] = SIDE_IS_OPEN;
-    const int lanes = c->layout.lanes, rough_lanes = lanes > 2 ? 2 : 1;
+    c->scheme.sides[0] = FACE_IS_OPEN;
+    const int lanes = c->layout.lanes, troubled_lanes = lanes > 2 ? 2 : 1;
     const struct layout records = {lanes, scheme_record_size(scheme)};
     for (int trial = 0; trial < 6; trial++) {
         const int axis = trial % scheme->basis.dimensions;
@@ -200,7 +200,7 @@ static void check_faces(struct kernel_case *c)
                 mean.u[B_X + axis] == 0.0 ? 0.05 : 0.0; /* so that it has a sign */
             for (int side = LOW; side <= HIGH; side++) {
                 cells[lane][side] = random_cell(c, mean, 0.004);
-                if (lane == 1 && lane < rough_lanes && side == HIGH)
+                if (lane == 1 && lane < troubled_lanes && side == HIGH)
                     cells[lane][side].w[RHO] *= 3.0;
                 put_cell(c->layout, (real *)pair, side * lanes + lane, cells[lane][side].w);
             }
@@ -213,7 +213,7 @@ static void check_faces(struct kernel_case *c)
             get_cell(records, exact.w, lane, solved.w);
             const struct plain_cell plain = plain_record(scheme, cells[lane], axis);
             for (int w = 0; w < records.cell_size; w++)
-                if (lane < rough_lanes)
+                if (lane < troubled_lanes)
                     assert_true(found.w[w] == solved.w[w]);
                 else if (w < scheme_flux_rows(scheme) * scheme->basis.face_modes)
                     assert_near(found.w[w], plain.w[w], 1e-11);

@@ -69,8 +69,8 @@ static void every_phase_is_a_closed_region_on_every_thread(void **unused)
     assert_true(config_parse(&config, "test", text, strlen(text), (struct overrides){0}, &error) &&
                 run_start(&run, &config, &error) && run_step(&run, 1.0, 0, &error) &&
                 run_step(&run, 1.0, 0, &error));
-    revisit_mend(&run.solution, &(struct attempt){.findings = &run.stepper.findings},
-                 run.solution.registers[0]);
+    revisit_fix_positivity(&run.solution, &(struct attempt){.findings = &run.stepper.findings},
+                           run.solution.registers[0]);
     phase_enter(PHASE_OUTPUT);
     run_free(&run);
     markers_enter(NULL);

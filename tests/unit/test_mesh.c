@@ -121,7 +121,7 @@ static void check_labels(const struct domain *domain, int64_t batch, const struc
         }
 }
 
-/* A part makes all its own fetches, inside their arrays, and an early one none of a parcel in
+/* A part makes all its own fetches, inside their arrays, and an early one none of a halo buffer in
  * flight. */
 static void check_fetches(const struct walk *walk, enum block_part part)
 {
@@ -170,10 +170,10 @@ static void neighbours_and_plans_match_brute_force(void **unused)
             for (enum block_part part = PART_EARLY; part <= PART_LATE; part++) {
                 struct walk walk = walk_begin(&domain, NULL, &domain.plan.blocks.items[b], part,
                                               state, label_records);
-                awaited_ghosts =
-                    part == PART_EARLY
-                        ? layout_batch_offset(domain.layout, domain.plan.ghost_places.side_batches)
-                        : INT64_MAX;
+                awaited_ghosts = part == PART_EARLY
+                                     ? layout_batch_offset(
+                                           domain.layout, domain.plan.ghost_places.boundary_batches)
+                                     : INT64_MAX;
                 for (; walk_next(&walk); batches++)
                     check_labels(&domain, walk.batch, &walk.cells);
                 check_fetches(&walk, part);

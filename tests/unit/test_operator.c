@@ -25,8 +25,8 @@ static void fill_surroundings(struct kernel_case *c, bool hanging)
 {
     const int lanes = c->layout.lanes;
     for (int cell = 0; cell < POOL_BATCHES * lanes; cell++) {
-        const struct plain_cell weights = random_cell(c, random_state(c), 0.03);
-        put_cell(c->layout, (real *)around.pool, cell, weights.w);
+        const struct plain_cell coefficients = random_cell(c, random_state(c), 0.03);
+        put_cell(c->layout, (real *)around.pool, cell, coefficients.w);
     }
     for (int face = 0; face < MAX_FACES; face++) {
         around.relation[face] = hanging ? random_below(&c->seed, 3) : SAME;

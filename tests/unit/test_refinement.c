@@ -145,11 +145,11 @@ static void set_linear_density(void)
     for (int64_t cell = 0; cell < domain->mesh.count; cell++) {
         double centre[3];
         leaf_centre(&config.grid, domain->mesh.leaves[cell], centre);
-        double *weights =
+        double *coefficients =
             (double *)run.solution.registers[0] + layout_cell_offset(domain->layout, cell);
-        weights[0] = linear_density(centre);
+        coefficients[0] = linear_density(centre);
         for (int64_t axis = 0; axis < 3 && axis < config.grid.dimensions; axis++)
-            weights[(1 + axis) * domain->layout.lanes] =
+            coefficients[(1 + axis) * domain->layout.lanes] =
                 GRADIENT[axis] * domain->cell_size[cell] / sqrt(12.0);
     }
     storage_fill_last_batch(domain, run.solution.registers[0], domain->mesh.count);

@@ -28,9 +28,9 @@ static double largest_divergence(const struct stored *state)
 {
     double largest = 0.0;
     for (int64_t cell = 0; cell < run.solution.domain.mesh.count; cell++) {
-        struct plain_cell weights;
-        storage_get_cell(&run.solution.domain, state, cell, weights.w);
-        largest = fmax(largest, fabs(plain_divergence(&run.solution.scheme, &weights,
+        struct plain_cell coefficients;
+        storage_get_cell(&run.solution.domain, state, cell, coefficients.w);
+        largest = fmax(largest, fabs(plain_divergence(&run.solution.scheme, &coefficients,
                                                       (double[]){0.9, -0.6, 0.4})));
     }
     return comm_max_real(largest);
@@ -156,7 +156,7 @@ static void stages_know_their_times(void **unused)
                     0.0);
     static const double longer_third[] = {0.0, 0.5, 1.0, 0.5, 1.0};
     for (int stage = 0; stage < COUNT_OF(longer_third); stage++)
-        assert_near(integrator_abscissa(integrator_named(INTEGRATOR_SSP43), stage),
+        assert_near(integrator_abscissa(integrator_named(INTEGRATOR_DG83), stage),
                     longer_third[stage], 1e-15);
     for (int stage = 0; stage < COUNT_OF(fourth); stage++)
         assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK4), stage), fourth[stage],

@@ -12,8 +12,8 @@ static void list_offsets(const struct kernel_case *c, int64_t *cells)
 static void fill(struct kernel_case *c, real *batches, int cells, double roughness)
 {
     for (int cell = 0; cell < cells; cell++) {
-        const struct plain_cell weights = random_cell(c, random_state(c), roughness);
-        put_cell(c->layout, batches, cell, weights.w);
+        const struct plain_cell coefficients = random_cell(c, random_state(c), roughness);
+        put_cell(c->layout, batches, cell, coefficients.w);
     }
 }
 
@@ -116,13 +116,13 @@ static void check_wild_parents(struct kernel_case *c)
 }
 
 /* S along one axis, differentiating by projection at the Gauss points, one order at a time. */
-static double plain_smoothness(const struct basis *basis, const double *weights, int axis)
+static double plain_smoothness(const struct basis *basis, const double *coefficients, int axis)
 {
     struct plain_point points[MAX_POINTS];
     plain_points(basis, -1, points);
     double modes[2][MAX_MODES] = {{0}}, sum = 0.0;
     for (int m = 0; m < basis->modes; m++)
-        modes[0][m] = weights[m];
+        modes[0][m] = coefficients[m];
     for (int k = 1; k < basis->order; k++) {
         double *from = modes[(k - 1) % 2], *to = modes[k % 2];
         for (int m = 0; m < basis->modes; m++)

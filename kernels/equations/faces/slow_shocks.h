@@ -14,11 +14,11 @@
 #define MOST_FLAT_VARIATION ((real)0.5)
 
 /* The outer waves are widened by so many times the fall of the normal velocity across a face, past
- * this share of the fast speed. */
+ * this fraction of the fast speed. */
 #define WIDENING ((real)2.0)
 #define WIDENING_ONSET ((real)0.5)
 
-/* From the pressure or the density; the `variation` is a share of the mean. */
+/* From the pressure or the density; the `variation` is a fraction of the mean. */
 ALWAYS_INLINE vec_mask slow_shocks_is_flat(const struct scheme *scheme, vec mean, vec jump,
                                            vec variation)
 {

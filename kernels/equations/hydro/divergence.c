@@ -4,27 +4,27 @@
 /* NOLINTBEGIN(readability-non-const-parameter): other sets write there. */
 
 void divergence_finish_rate(const struct scheme *scheme, const struct stage_parameters *now,
-                            const vec *weights, const double *cell_size, vec *rate)
+                            const vec *coefficients, const double *cell_size, vec *rate)
 {
-    (void)scheme, (void)now, (void)weights, (void)cell_size, (void)rate;
+    (void)scheme, (void)now, (void)coefficients, (void)cell_size, (void)rate;
 }
 
-void divergence_source(const struct scheme *scheme, const vec *weights, const vec *rate,
+void divergence_source(const struct scheme *scheme, const vec *coefficients, const vec *rate,
                        struct product_source *source, vec *mean)
 {
-    (void)scheme, (void)weights, (void)rate;
+    (void)scheme, (void)coefficients, (void)rate;
     source->modes = NULL;
     *mean = vec_zero();
 }
 
-void divergence_remove(const struct scheme *scheme, void *weights)
+void divergence_remove(const struct scheme *scheme, void *coefficients)
 {
-    (void)scheme, (void)weights;
+    (void)scheme, (void)coefficients;
 }
 
-void divergence_balance_slopes(const struct scheme *scheme, vec *weights, unsigned lanes)
+void divergence_balance_slopes(const struct scheme *scheme, vec *coefficients, unsigned lanes)
 {
-    (void)scheme, (void)weights, (void)lanes;
+    (void)scheme, (void)coefficients, (void)lanes;
 }
 
 /* NOLINTEND(readability-non-const-parameter) */

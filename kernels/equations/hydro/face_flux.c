@@ -2,8 +2,8 @@
  *
  * With an energy equation HLLC is that of Toro, Spruce and Speares (1994). Without one there is no
  * contact: density and normal momentum take the HLL flux, and the mass carries the shear. */
+#include "kernels/equations/faces/odd_even.h"
 #include "kernels/equations/faces/slow_shocks.h"
-#include "kernels/equations/faces/stripes.h"
 
 struct problem {
     vec volume[2], pressure[2];
@@ -96,24 +96,24 @@ ALWAYS_INLINE struct point sheared_flux(const struct point *left, const struct p
 /* With all of HLL's flux, which is the upwind one on a supersonic face, HLLC's need not be finite.
  */
 ALWAYS_INLINE struct point solve(const struct point *left, const struct point *right,
-                                 const struct problem *problem, vec hll_share)
+                                 const struct problem *problem, vec hll_fraction)
 {
     const struct point swept[2] = {swept_by(left, problem, LOW), swept_by(right, problem, HIGH)};
     struct point flux = HAS_ENERGY ? contact_flux(swept, problem)
                                    : sheared_flux(left, right, problem, hll_flux(swept, problem));
     if (HAS_ENERGY) {
         const vec least = vec_min(-problem->speed[LOW], problem->speed[HIGH]);
-        hll_share = vec_select(vec_less(vec_zero(), least), hll_share, vec_broadcast(1.0));
+        hll_fraction = vec_select(vec_less(vec_zero(), least), hll_fraction, vec_broadcast(1.0));
     }
-    const vec_mask blends = vec_less(vec_zero(), hll_share);
+    const vec_mask blends = vec_less(vec_zero(), hll_fraction);
     if (!mask_any(blends))
         return flux;
     const struct point hll = hll_flux(swept, problem);
-    const vec_mask keeps_some = vec_less(hll_share, vec_broadcast(1.0));
+    const vec_mask keeps_some = vec_less(hll_fraction, vec_broadcast(1.0));
 #pragma GCC unroll 5
     for (int row = HAS_ENERGY ? RHO : MOM_Y; row < SET_ROWS; row++) {
         const vec own = vec_select(keeps_some, flux.row[row], vec_zero());
-        flux.row[row] = own + hll_share * (hll.row[row] - own);
+        flux.row[row] = own + hll_fraction * (hll.row[row] - own);
     }
     return flux;
 }
@@ -129,13 +129,13 @@ ALWAYS_INLINE vec pressure_ratio(const struct problem *problems, int count, enum
     return least / most;
 }
 
-/* Gives the share of HLL's flux. */
+/* Gives the fraction of HLL's flux. */
 ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, int count, const struct point *left,
                                const struct point *right, struct problem *problems)
 {
     const vec low = pressure_ratio(problems, count, LOW),
               high = pressure_ratio(problems, count, HIGH);
-    const vec share = stripes_hll_share(vec_min(low, high));
+    const vec share = odd_even_hll_fraction(vec_min(low, high));
     if (!scheme->is_soft)
         return share;
     vec pressure[2] = {0}; /* sums, since any one point would favour a corner */
@@ -174,12 +174,13 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now, 
                     vec_sqrt(HAS_ENERGY ? eos.gamma * most : eos.sound_squared),
                     now->riemann == RIEMANN_LLF, &problems[q]);
     }
-    vec hll_share = scheme_damps_modes(scheme) ? guard_shocks(scheme, count, left, right, problems)
-                                               : vec_zero();
+    vec hll_fraction = scheme_damps_modes(scheme)
+                           ? guard_shocks(scheme, count, left, right, problems)
+                           : vec_zero();
     if (now->riemann != RIEMANN_HLLC)
-        hll_share = vec_broadcast(1.0);
+        hll_fraction = vec_broadcast(1.0);
     for (int q = 0; q < count; q++) {
-        const struct point flux = solve(&left[q], &right[q], &problems[q], hll_share);
+        const struct point flux = solve(&left[q], &right[q], &problems[q], hll_fraction);
         conserved_store(&result[LOW][q], point_state(&flux));
         prefetch_portion(&prefetch);
     }

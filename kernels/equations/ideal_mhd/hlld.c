@@ -127,7 +127,7 @@ ALWAYS_INLINE void blend_with_hll(struct riemann_problems problems, int q, struc
                                   struct interface_state *state)
 {
     const vec_mask supersonic = is_supersonic(&problems.at[q]);
-    const vec share = vec_select(supersonic, vec_broadcast(1.0), *problems.hll_share);
+    const vec share = vec_select(supersonic, vec_broadcast(1.0), *problems.hll_fraction);
     if (!mask_any(vec_less(vec_zero(), share)))
         return;
     const struct outer_state l = outer_state(problems, q, LOW);
@@ -158,7 +158,7 @@ void riemann_hlld(struct riemann_problems problems, struct point *flux,
         if (state)
             state[q] = s;
     }
-    if (mask_any(mask_or(supersonic, vec_less(vec_zero(), *problems.hll_share))))
+    if (mask_any(mask_or(supersonic, vec_less(vec_zero(), *problems.hll_fraction))))
         for (int q = 0; q < count; q++)
             blend_with_hll(problems, q, flux, state);
 }

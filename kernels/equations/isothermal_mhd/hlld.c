@@ -5,7 +5,7 @@
  * Behind an outer wave that is held at the face, that is the upwind flux. */
 #include "kernels/equations/mhd/hll.h"
 
-/* If an Alfven wave comes this close to a fast one, as a share of the fan's width, or passes it,
+/* If an Alfven wave comes this close to a fast one, as a fraction of the fan's width, or passes it,
  * the states between them are singular. The transverse components then take the HLL flux too. */
 #define LEAST_GAP ((real)1e-4)
 
@@ -14,7 +14,7 @@ struct fan {
     vec v_x, alfven, impedance;
     vec admittance; /* the impedance is sqrt(rho) sign(B_x); this is its inverse */
     vec shear[2]; /* across a fast wave v_t falls by B_x B_t shear, and B_t grows by m B_t shear */
-    vec hll_share;
+    vec hll_fraction;
 };
 
 ALWAYS_INLINE void open_fan(struct outer_state l, struct outer_state r, struct fan *fan)
@@ -22,8 +22,8 @@ ALWAYS_INLINE void open_fan(struct outer_state l, struct outer_state r, struct f
     fan->inverse_root = vec_inverse_sqrt((r.speed - l.speed) * (swept_mass(r) - swept_mass(l)));
 }
 
-ALWAYS_INLINE void find_normal_fluxes(struct outer_state l, struct outer_state r, vec least_share,
-                                      struct fan *fan, struct point *flux)
+ALWAYS_INLINE void find_normal_fluxes(struct outer_state l, struct outer_state r,
+                                      vec least_fraction, struct fan *fan, struct point *flux)
 {
     const vec mass_l = swept_mass(l), mass_r = swept_mass(r);
     const vec width = r.speed - l.speed;
@@ -47,7 +47,7 @@ ALWAYS_INLINE void find_normal_fluxes(struct outer_state l, struct outer_state r
     fan->alfven = l.b.x * fan->admittance;
     const vec_mask is_singular =
         vec_less(vec_min(v_x - l.speed, r.speed - v_x) - fan->alfven, LEAST_GAP * width);
-    fan->hll_share = vec_select(is_singular, vec_broadcast(1.0), least_share);
+    fan->hll_fraction = vec_select(is_singular, vec_broadcast(1.0), least_fraction);
     fan->shear[LOW] = (v_x - l.v.x) / (mass_l * (l.speed - v_x) - tension);
     fan->shear[HIGH] = (v_x - r.v.x) / (mass_r * (r.speed - v_x) - tension);
 }
@@ -97,15 +97,15 @@ ALWAYS_INLINE void find_transverse_fluxes(struct outer_state l, struct outer_sta
 }
 
 /* The states at the face, which only two-sided fluxes need, where they are not HLLD's. */
-static void mend_states(struct riemann_problems problems, const struct fan *fans,
-                        struct interface_state *state)
+static void replace_singular_states(struct riemann_problems problems, const struct fan *fans,
+                                    struct interface_state *state)
 {
     struct point unused[problems.count];
     struct interface_state simple[problems.count];
     problems.prefetch = &(struct prefetch){0};
     riemann_hll(problems, unused, simple);
     for (int q = 0; q < problems.count; q++) {
-        const vec_mask regular = vec_less(fans[q].hll_share, vec_broadcast(1.0));
+        const vec_mask regular = vec_less(fans[q].hll_fraction, vec_broadcast(1.0));
         const vec_mask supersonic = is_supersonic(&problems.at[q]);
         state[q].v =
             vec3_select(supersonic, simple[q].v, vec3_select(regular, state[q].v, simple[q].v));
@@ -125,14 +125,14 @@ void riemann_hlld(struct riemann_problems problems, struct point *flux,
     }
     for (int q = 0; q < count; q++)
         find_normal_fluxes(outer_state(problems, q, LOW), outer_state(problems, q, HIGH),
-                           *problems.hll_share, &fans[q], &flux[q]);
+                           *problems.hll_fraction, &fans[q], &flux[q]);
     for (int q = 0; q < count; q++) {
         const struct outer_state l = outer_state(problems, q, LOW);
         const struct outer_state r = outer_state(problems, q, HIGH);
         find_transverse_fluxes(l, r, &fans[q], &flux[q], state ? &state[q] : NULL);
-        if (mask_any(vec_less(vec_zero(), fans[q].hll_share)))
-            hll_blend(l, r, fans[q].hll_share, &flux[q], MOM_Y);
+        if (mask_any(vec_less(vec_zero(), fans[q].hll_fraction)))
+            hll_blend(l, r, fans[q].hll_fraction, &flux[q], MOM_Y);
     }
     if (state)
-        mend_states(problems, fans, state);
+        replace_singular_states(problems, fans, state);
 }

@@ -7,9 +7,9 @@
 /* c_h is no less than the flow along any axis, and the step allows for so many times the flow. */
 #define CLEANING_MARGIN ((real)1.2)
 
-/* The induction takes this share of what upwinding psi adds to the normal field. All of it would
+/* The induction takes this fraction of what upwinding psi adds to the normal field. All of it would
  * need a shorter step. */
-#define INDUCED_SHARE ((real)0.5)
+#define INDUCED_FRACTION ((real)0.5)
 
 /* The least upwinding of the normal field: from 0, at half of c_h, to 1 at 0.87 c_h. */
 ALWAYS_INLINE vec cleaning_haste(vec speed2, vec slowness)

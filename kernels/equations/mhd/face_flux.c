@@ -1,6 +1,6 @@
 /* The flux of MHD through a face. */
+#include "kernels/equations/faces/odd_even.h"
 #include "kernels/equations/faces/slow_shocks.h"
-#include "kernels/equations/faces/stripes.h"
 #include "kernels/equations/mhd/cleaning.h"
 #include "kernels/equations/mhd/powell.h"
 #include "kernels/equations/mhd/riemann.h"
@@ -121,7 +121,7 @@ static void add_cleaning(const struct scheme *scheme, const struct stage_paramet
         const vec lack = 0.5 * slowness * (r[psi] - l[psi]);
         const vec of_field = 0.5 * (l[psi] + r[psi] - speed * (r[B_X] - l[B_X]));
         const vec of_psi = 0.5 * (l[B_X] + r[B_X]) - lack;
-        const struct vec3 induced = scaled(INDUCED_SHARE * lack, v);
+        const struct vec3 induced = scaled(INDUCED_FRACTION * lack, v);
         flux[q].row[B_Y] += induced.y;
         flux[q].row[B_Z] += induced.z;
         flux[q].row[B_X] = of_field;
@@ -176,11 +176,11 @@ ALWAYS_INLINE vec pressure_ratio(struct riemann_problems problems, enum side sid
     return least / most;
 }
 
-/* Gives the share of HLL's flux. */
+/* Gives the fraction of HLL's flux. */
 ALWAYS_INLINE vec guard_shocks(const struct scheme *scheme, struct riemann_problems problems)
 {
     const vec low = pressure_ratio(problems, LOW), high = pressure_ratio(problems, HIGH);
-    const vec share = stripes_hll_share(vec_min(low, high));
+    const vec share = odd_even_hll_fraction(vec_min(low, high));
     if (!scheme->is_soft)
         return share;
     vec left = vec_zero(), right = vec_zero(); /* sums, since any one point would favour a corner */
@@ -208,15 +208,15 @@ void face_flux(const struct scheme *scheme, const struct stage_parameters *now, 
     struct interface_state states[two_sided ? count : 1];
     struct prefetch prefetch = prefetch_over(upcoming, scheme_cell_size(scheme) * sizeof(vec),
                                              PREFETCHES_PER_POINT * count);
-    vec hll_share = vec_zero();
-    const struct riemann_problems all = {count, {left, right}, problems, &prefetch, &hll_share};
+    vec hll_fraction = vec_zero();
+    const struct riemann_problems all = {count, {left, right}, problems, &prefetch, &hll_fraction};
 
     pose_problems(scheme, now, all);
     if (now->riemann == RIEMANN_LLF)
         widen_to_lax_friedrichs(count, problems);
     riemann_kernel *solve = now->riemann == RIEMANN_HLLD ? riemann_hlld : riemann_hll;
     if (scheme_damps_modes(scheme))
-        hll_share = guard_shocks(scheme, all);
+        hll_fraction = guard_shocks(scheme, all);
     solve(all, flux, two_sided ? states : NULL);
 
     if (scheme_cleans(scheme))

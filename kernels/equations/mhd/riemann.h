@@ -24,7 +24,7 @@ struct riemann_problems {
     const struct point *conserved[2];
     struct riemann_problem *at;
     struct prefetch *prefetch; /* a solver asks for one portion at each point */
-    const vec *hll_share;      /* that HLLD is to blend into its flux */
+    const vec *hll_fraction;   /* that HLLD is to blend into its flux */
 };
 
 enum { PREFETCHES_PER_POINT = 2 }; /* the other is in posing the problem */

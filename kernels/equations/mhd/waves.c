@@ -1,6 +1,6 @@
 #include "kernels/equations/waves.h"
 
-/* Squared speeds below this share of c^2 are round-off, and give no direction. */
+/* Squared speeds below this fraction of c^2 are round-off, and give no direction. */
 #define DEGENERATE TOLERANCE(1e-24, 1e-11)
 
 void waves_init(struct waves *waves, const struct medium *medium, int axis)

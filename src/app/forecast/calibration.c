@@ -23,9 +23,9 @@
 #define SMALL_BYTES 5e6
 #define LARGE_BYTES 1e8
 
-/* What each mesh may take: so many seconds, and no more than this share of the run. */
+/* What each mesh may take: so many seconds, and no more than this fraction of the run. */
 #define MOST_SECONDS 1.2
-#define MOST_SHARE 0.002
+#define MOST_FRACTION 0.002
 
 /* Each of a coarse cell's texels is read, so more than these take too long. */
 #define MOST_TEXELS 0x1p20
@@ -101,7 +101,7 @@ static struct config trial_config(const struct config *own, const struct calibra
     config.amr.box_level = -1;
     config.problem.copies.count = 0;
     config.output.spectrum_samples = -1;
-    /* Diffusion keeps its share of a step, and so its stages. */
+    /* Diffusion keeps its fraction of a step, and so its stages. */
     const double coarsening = config.grid.base_size / own->grid.base_size;
     config.physics.viscosity *= coarsening;
     config.physics.resistivity *= coarsening;
@@ -220,7 +220,7 @@ static void measure(const struct config *config, const struct calibration_plan *
                              ? plan->estimate.steps
                              : fmin(plan->estimate.steps, (double)config->time.max_steps);
     const double seconds =
-        fmin(MOST_SECONDS, MOST_SHARE * costs->step * own_cells * steps / comm_size());
+        fmin(MOST_SECONDS, MOST_FRACTION * costs->step * own_cells * steps / comm_size());
 
     const double room = fmin(LARGE_BYTES, 0.25 * comm_min_real(machine_memory_per_rank()));
     const double affordable =

@@ -7,7 +7,7 @@
 /* A driven run is followed in this many parts, which are shortest where the flow spins up. */
 enum { PARTS = 400 };
 
-/* Of its steps, as a share of those that a run takes. */
+/* Of its steps, as a fraction of those that a run takes. */
 #define MODEL_ERROR 0.3
 
 static double summed_speeds(const struct scheme *scheme, struct lodestone_gas gas)
@@ -33,10 +33,10 @@ static double fastest_near(const struct setup *setup, const double x[3], struct 
     for (int face = 0; face < 2 * grid->dimensions; face++)
         if (grid->boundary[face] == BOUNDARY_PROBLEM) {
             const int axis = face_axis(face);
-            double on_side[3] = {x[0], x[1], x[2]};
+            double on_boundary[3] = {x[0], x[1], x[2]};
             struct lodestone_gas outside = gas;
-            on_side[axis] = face_side(face) == LOW ? grid->lower[axis] : grid->upper[axis];
-            setup->hooks.boundary(face, on_side, 0.0, &outside);
+            on_boundary[axis] = face_side(face) == LOW ? grid->lower[axis] : grid->upper[axis];
+            setup->hooks.boundary(face, on_boundary, 0.0, &outside);
             fastest = fmax(fastest, summed_speeds(setup->scheme, outside));
         }
     return fastest;

@@ -16,7 +16,7 @@
 /* With no more points than these to a driven wave, the cell means show no extremes. */
 #define LEAST_POINTS 5.4
 
-/* The share of v^2 that turns into heat in a turnover. */
+/* The fraction of v^2 that turns into heat in a turnover. */
 #define DISSIPATION 0.4
 
 /* Per turnover: how far a field line is stretched, and the subsonic dynamo's rate at 24 points to a
@@ -94,20 +94,20 @@ void stirred_flow_advance(struct stirred_flow *flow, double duration)
     flow->sound2 += flow->heating * DISSIPATION * speed * flow->speed * turnovers;
 }
 
-static double compressive_share(const struct config *config)
+static double compressive_fraction(const struct config *config)
 {
     const double zeta = config->driving.solenoidal;
     return (1.0 - zeta) * (1.0 - zeta) / (1.0 - 2.0 * zeta + config->grid.dimensions * zeta * zeta);
 }
 
-/* It saturates at a share of the kinetic energy, which compression and shocks lower. */
+/* It saturates at a fraction of the kinetic energy, which compression and shocks lower. */
 static double tangled_alfven2(const struct stirred_flow *flow)
 {
     const double stretch = 1.0 + STRETCHING * flow->turnovers;
     const double grown =
         flow->first_alfven2 * (stretch * stretch * exp(fmin(flow->growth, 200.0)) - 1.0);
     const double saturated = 0.6 * flow->speed * flow->speed *
-                             (1.0 - 0.6 * compressive_share(flow->config)) /
+                             (1.0 - 0.6 * compressive_fraction(flow->config)) /
                              (1.0 + mach_of(flow) / 6.0);
     return grown > 0.0 && saturated > 0.0 ? 1.0 / (1.0 / grown + 1.0 / saturated) : 0.0;
 }
@@ -118,7 +118,7 @@ static double void_gain(const struct stirred_flow *flow)
 {
     if (flow->first_alfven2 == 0.0)
         return 1.0;
-    const double compressive = compressive_share(flow->config);
+    const double compressive = compressive_fraction(flow->config);
     const double b_mach = (1.0 + 2.0 * compressive) / 3.0 * mach_of(flow);
     const double deepening =
         fmax(1.0 + 0.45 * compressive, flow->config->grid.dimensions == 2 ? PLANAR_VOID_GAIN : 1.0);

@@ -4,7 +4,7 @@
 
 #include "src/util/comm.h"
 
-#define MOST_NUMERICAL_SHARE 0.5
+#define MOST_NUMERICAL_FRACTION 0.5
 
 struct loss {
     const char *energy, *cause, *number, *key;
@@ -21,7 +21,7 @@ static void report_loss(struct loss loss)
            isatty(STDOUT_FILENO) ? "\r\033[K" : "", loss.energy, 100.0 * (1.0 - share), loss.cause,
            100.0 * share, loss.number, loss.reynolds);
     fflush(stdout);
-    if (loss.physical > 0.0 && share > MOST_NUMERICAL_SHARE)
+    if (loss.physical > 0.0 && share > MOST_NUMERICAL_FRACTION)
         comm_warn("%.0f%% of the %s dissipation was numerical, so %s is %.3g, far below what %s "
                   "stands for; use more cells or a higher order",
                   100.0 * share, loss.energy, loss.number, loss.reynolds, loss.key);

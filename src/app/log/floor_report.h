@@ -3,12 +3,13 @@
 
 #include "src/time/step.h"
 
-/* The cell means that they have raised, and the shares of today's totals that they added. */
-struct floor_shares {
+/* The cell means that they have raised, and the fractions of today's totals that they added. */
+struct floor_fractions {
     double count, mass, energy;
 };
 
-struct floor_shares floor_report_shares(const struct stepper *stepper, struct solution *solution);
+struct floor_fractions floor_report_fractions(const struct stepper *stepper,
+                                              struct solution *solution);
 
 /* Start from {0}. */
 struct floor_alarm {

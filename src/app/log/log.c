@@ -153,7 +153,7 @@ void progress_show(struct progress *progress, const struct solution *solution,
 void progress_end(struct progress *progress, struct solution *solution,
                   const struct stepper *stepper, const struct adaptation *adaptation, bool finished)
 {
-    const struct floor_shares floors = floor_report_shares(stepper, solution);
+    const struct floor_fractions floors = floor_report_fractions(stepper, solution);
     if (!comm_is_root())
         return;
     if (progress->on_terminal)

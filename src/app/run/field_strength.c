@@ -4,16 +4,16 @@
 #include "src/diagnostics/diagnostics.h"
 
 /* With less of its energy on the mesh, the field has lost its spectrum. */
-#define LEAST_SHARE 0.5
+#define LEAST_FRACTION 0.5
 
 static void strengthen_cell(const struct solution *solution,
                             const struct fine_quadrature *quadrature, int64_t cell, double gain,
                             double pressure)
 {
-    double weights[MAX_ROWS * MAX_MODES], values[MAX_ROWS * MAX_SAMPLES];
+    double coefficients[MAX_ROWS * MAX_MODES], values[MAX_ROWS * MAX_SAMPLES];
     struct samples samples;
-    storage_get_cell(&solution->domain, solution->registers[0], cell, weights);
-    fine_quadrature_evaluate(quadrature, weights, values);
+    storage_get_cell(&solution->domain, solution->registers[0], cell, coefficients);
+    fine_quadrature_evaluate(quadrature, coefficients, values);
     samples_from_conserved(&solution->scheme, values, quadrature->points, &samples);
     for (int q = 0; q < quadrature->points; q++) {
         samples.number[GAS_PRESSURE][q] = pressure;
@@ -21,8 +21,8 @@ static void strengthen_cell(const struct solution *solution,
             samples.number[GAS_FIELD + axis][q] *= gain;
     }
     samples_to_conserved(&solution->scheme, &samples, values);
-    fine_quadrature_project(quadrature, values, weights);
-    storage_put_cell(&solution->domain, solution->registers[0], cell, weights);
+    fine_quadrature_project(quadrature, values, coefficients);
+    storage_put_cell(&solution->domain, solution->registers[0], cell, coefficients);
 }
 
 bool field_strength_restore(struct solution *solution, struct error *error)
@@ -34,7 +34,7 @@ bool field_strength_restore(struct solution *solution, struct error *error)
     const double pressure = setup_initial_state(&solution->setup, config->grid.lower).pressure;
     const double share = diagnostics_measure(solution).magnetic * config->problem.beta /
                          (pressure * grid_volume(&config->grid));
-    if (share < LEAST_SHARE)
+    if (share < LEAST_FRACTION)
         return fail(error, STATUS_BAD_INPUT,
                     "the mesh holds only %.0f%% of the random field's energy; lower "
                     "problem.field_k_max, or raise mesh.cells",

@@ -32,18 +32,18 @@ static void project_cell(const struct projecting *projecting, int64_t cell,
 {
     const struct solution *solution = projecting->solution;
     const struct leaf leaf = solution->domain.mesh.leaves[cell];
-    double weights[MAX_ROWS * MAX_MODES];
+    double coefficients[MAX_ROWS * MAX_MODES];
     struct gas_range range = {0};
     if (leaf.level < projecting->least_level)
         return;
     if (solution->setup.texels[0])
-        projection_of_texels(&solution->setup, leaf, weights, seen, error);
+        projection_of_texels(&solution->setup, leaf, coefficients, seen, error);
     else
-        subdivision_project(&solution->setup, &projecting->quadrature, leaf, weights, &range, seen,
-                            error);
-    if (projecting->hides_feature && range.rough)
+        subdivision_project(&solution->setup, &projecting->quadrature, leaf, coefficients, &range,
+                            seen, error);
+    if (projecting->hides_feature && range.troubled)
         projecting->hides_feature[cell] = marking_minds(solution->config, &range);
-    storage_put_cell(&solution->domain, solution->registers[0], cell, weights);
+    storage_put_cell(&solution->domain, solution->registers[0], cell, coefficients);
 }
 
 static void project_block(const struct block *block, void *context)

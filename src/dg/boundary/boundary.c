@@ -1,7 +1,7 @@
 #include "src/dg/boundary/boundary.h"
 
 #include "src/dg/boundary/boundary_hook.h"
-#include "src/dg/boundary/open_sides.h"
+#include "src/dg/boundary/open_boundaries.h"
 #include "src/dg/boundary/plates.h"
 #include "src/dg/boundary_faces.h"
 #include "src/dg/projection/projection.h"
@@ -18,20 +18,20 @@ static enum boundary kind_of(const struct domain *domain, int64_t n)
  * is kept psi is reversed, so that none of that field flows through the side. */
 static bool is_reversed(const struct scheme *scheme, int face, int row)
 {
-    const enum side_rule rule = scheme->sides[face];
+    const enum boundary_rule rule = scheme->sides[face];
     if (row >= MOM_X && row <= MOM_Z)
-        return rule >= SIDE_IS_WALL || row == MOM_X + face_axis(face);
+        return rule >= FACE_IS_WALL || row == MOM_X + face_axis(face);
     if (scheme->equations.has_field && row >= B_X && row <= B_Z)
-        return rule == (row == B_X + face_axis(face) ? SIDE_IS_MIRROR : SIDE_IS_THREADED_MIRROR);
-    return scheme_cleans(scheme) && row == scheme_psi_row(scheme) && rule != SIDE_IS_MIRROR;
+        return rule == (row == B_X + face_axis(face) ? FACE_IS_MIRROR : FACE_IS_THREADED_MIRROR);
+    return scheme_cleans(scheme) && row == scheme_psi_row(scheme) && rule != FACE_IS_MIRROR;
 }
 
-/* The ghost's weight per unit weight of the cell inside. An open side starts from the cell averaged
- * along the normal: the trace would feed the high modes back through any incoming wave. */
+/* The ghost's weight per unit weight of the cell inside. An open boundary starts from the cell
+ * averaged along the normal: the trace would feed the high modes back through any incoming wave. */
 static double image_factor(const struct scheme *scheme, int face, int row, int mode)
 {
     const int degree = scheme->basis.degree[mode][face_axis(face)];
-    if (scheme->sides[face] >= SIDE_IS_OPEN)
+    if (scheme->sides[face] >= FACE_IS_OPEN)
         return degree == 0;
     return (degree + is_reversed(scheme, face, row)) % 2 ? -1.0 : 1.0;
 }
@@ -66,12 +66,12 @@ static void put_ghost(const struct domain *domain, const struct stored *ghosts,
 }
 
 static void let_waves_in(const struct domain *domain, const struct stage_parameters *now,
-                         const struct side_batch *batch, const struct stored *cells,
+                         const struct boundary_batch *batch, const struct stored *cells,
                          struct stored *ghosts)
 {
     const struct scheme *scheme = domain->scheme;
-    double memory[MAX_SIDE_MEMORY * MAX_LANES];
-    open_sides_recall(domain, batch, memory);
+    double memory[MAX_EXTERIOR_SIZE * MAX_LANES];
+    open_boundaries_recall(domain, batch, memory);
     domain->kernels->open_ghosts(scheme, now, batch->face, cells, memory, ghosts);
     if (domain->kernels->may_be_negative(scheme, now, ghosts))
         keep_positive(domain, now, ghosts);
@@ -80,7 +80,7 @@ static void let_waves_in(const struct domain *domain, const struct stage_paramet
 }
 
 static void ask_problem(const struct domain *domain, const struct stage_parameters *now,
-                        const struct side_batch *batch, const struct stored *cells,
+                        const struct boundary_batch *batch, const struct stored *cells,
                         struct stored *ghosts, struct scalar_bounds *inflow)
 {
     struct spare_batch averages;
@@ -95,7 +95,7 @@ static void ask_problem(const struct domain *domain, const struct stage_paramete
 }
 
 void boundary_update(const struct domain *domain, const struct stage_parameters *now,
-                     const struct stored *state, const struct side_batch *batch,
+                     const struct stored *state, const struct boundary_batch *batch,
                      struct scalar_bounds *inflow)
 {
     const enum boundary kind = domain->mesh.grid.boundary[batch->face];
@@ -104,9 +104,9 @@ void boundary_update(const struct domain *domain, const struct stage_parameters 
     struct spare_batch room[3];
     struct stored *cells = stored_in(&room[0]), *ghosts = stored_in(&room[1]);
     struct stored *sloped = kind == BOUNDARY_PLATE ? stored_in(&room[2]) : ghosts;
-    domain_collect_side(domain, batch, state, cells);
+    domain_collect_boundary(domain, batch, state, cells);
     make_images(domain, batch->face, cells, ghosts);
-    if (open_sides_remember(domain, batch->face))
+    if (open_boundaries_have_exterior(domain, batch->face))
         let_waves_in(domain, now, batch, cells, ghosts);
     if (kind == BOUNDARY_PROBLEM)
         ask_problem(domain, now, batch, cells, ghosts, inflow);
@@ -169,12 +169,12 @@ static void set_fixed_ghost(const struct domain *domain, const struct stage_para
     fine_quadrature_positions(quadrature, grid, domain->mesh.leaves[inside.cell], position);
     for (int q = 0; q < quadrature->points; q++)
         position[q][axis] = face_side(inside.face) == LOW ? grid->lower[axis] : grid->upper[axis];
-    double weights[MAX_ROWS * MAX_MODES];
-    projection_of_samples(domain->setup, quadrature, position, weights, seen, error);
+    double coefficients[MAX_ROWS * MAX_MODES];
+    projection_of_samples(domain->setup, quadrature, position, coefficients, seen, error);
 
     struct spare_batch room;
     struct stored *batch = stored_in(&room);
-    storage_put_cell(domain, batch, 0, weights);
+    storage_put_cell(domain, batch, 0, coefficients);
     storage_fill_last_batch(domain, batch, 1);
     keep_positive(domain, now, batch);
     put_ghost(domain, batch, batch, 0, n);
@@ -182,7 +182,7 @@ static void set_fixed_ghost(const struct domain *domain, const struct stage_para
 
 bool boundary_set_fixed(struct solution *solution, struct error *error)
 {
-    if (!grid_has_held_side(&solution->config->grid) || !solution->setup.formulas)
+    if (!grid_has_held_boundary(&solution->config->grid) || !solution->setup.formulas)
         return true;
     struct fine_quadrature quadrature;
     fine_quadrature_init(&quadrature, &solution->scheme);

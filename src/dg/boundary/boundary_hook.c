@@ -39,9 +39,9 @@ static void ask_boundary(const struct domain *domain, double time, int face, dou
         u[psi] = open_psi;
 }
 
-void boundary_hook_ghosts(const struct domain *domain, double time, const struct side_batch *batch,
-                          const struct stored *averages, struct stored *ghosts,
-                          struct scalar_bounds *seen)
+void boundary_hook_ghosts(const struct domain *domain, double time,
+                          const struct boundary_batch *batch, const struct stored *averages,
+                          struct stored *ghosts, struct scalar_bounds *seen)
 {
     const struct scheme *scheme = domain->scheme;
     const int order = scheme->basis.order;

@@ -32,13 +32,13 @@ void plates_set(const struct domain *domain, int64_t n, struct error *error)
     }
 }
 
-void plates_recall(const struct domain *domain, const struct side_batch *batch, double *held)
+void plates_recall(const struct domain *domain, const struct boundary_batch *batch, double *held)
 {
     for (int lane = 0; lane < domain->layout.lanes; lane++)
         layout_put_cell(layout_of(domain), held, lane, held_by(domain, batch->boundary[lane]));
 }
 
-void plates_make_ghosts(const struct domain *domain, const struct side_batch *batch,
+void plates_make_ghosts(const struct domain *domain, const struct boundary_batch *batch,
                         const struct stored *cells, struct stored *ghosts, struct stored *plates)
 {
     double held[MOST_HELD_NUMBERS];

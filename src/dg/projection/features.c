@@ -3,9 +3,9 @@
 /* Of a number's scale. Anything weaker is left to the Gauss points. */
 #define LEAST_CONTRAST 1e-3
 
-/* A number is rough if its highest modes exceed this share of its mean deviation. A jump has over
- * twice that, and a wave of four cells under half. */
-#define ROUGH_SHARE 0.08
+/* A number is troubled if its highest modes exceed this fraction of its mean deviation. A jump has
+ * over twice that, and a wave of four cells under half. */
+#define TROUBLED_FRACTION 0.08
 
 /* Of noise: the least turns on a line, and the most that its range exceeds its deviation by. */
 #define NOISY_LINES 0.3
@@ -110,16 +110,16 @@ double features_roughness(const struct fine_quadrature *quadrature, const struct
 #pragma omp simd reduction(+ : deviation)
         for (int q = 0; q < quadrature->points; q++)
             deviation += quadrature->weight[q] * fabs(values[q] - mean);
-        bool is_rough = false;
-        for (int stride = 1; !is_rough && stride < quadrature->points;
+        bool is_troubled = false;
+        for (int stride = 1; !is_troubled && stride < quadrature->points;
              stride *= quadrature->per_axis)
-            is_rough = highest_modes(quadrature, values, stride) > ROUGH_SHARE * deviation;
+            is_troubled = highest_modes(quadrature, values, stride) > TROUBLED_FRACTION * deviation;
         const double swing = range->most[n] - range->least[n];
-        if (is_rough && is_noise(quadrature, values, swing, deviation)) {
+        if (is_troubled && is_noise(quadrature, values, swing, deviation)) {
             range->noisy |= 1U << n;
-        } else if (is_rough) {
+        } else if (is_troubled) {
             roughness = fmax(roughness, swing / scales->of[n]);
-            range->rough |= 1U << n;
+            range->troubled |= 1U << n;
         }
     }
     return roughness;

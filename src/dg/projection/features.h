@@ -7,8 +7,8 @@
 /* Of each of the gas's numbers. */
 struct gas_range {
     double least[GAS_NUMBERS], most[GAS_NUMBERS];
-    unsigned rough; /* a bit for each that the points do not resolve */
-    unsigned noisy; /* and for each that rises and falls all over, at any magnification */
+    unsigned troubled; /* a bit for each that the points do not resolve */
+    unsigned noisy;    /* and for each that rises and falls all over, at any magnification */
 };
 
 /* What a change of each number is measured by. One that is not to be looked at has infinity. */

@@ -78,21 +78,21 @@ static int tensor_offset(const struct basis *basis, int mode)
     return degree[0] + basis->order * (degree[1] + basis->order * degree[2]);
 }
 
-void fine_quadrature_evaluate(const struct fine_quadrature *quadrature, const double *weights,
+void fine_quadrature_evaluate(const struct fine_quadrature *quadrature, const double *coefficients,
                               double *values)
 {
     const struct basis *basis = &quadrature->scheme->basis;
     double tensor[MAX_POINTS] = {0};
     for (int64_t v = 0; v < quadrature->scheme->variables; v++) {
         for (int m = 0; m < basis->modes; m++)
-            tensor[tensor_offset(basis, m)] = weights[v * basis->modes + m];
+            tensor[tensor_offset(basis, m)] = coefficients[v * basis->modes + m];
         transform(basis->dimensions, quadrature->to_points, quadrature->per_axis, basis->order,
                   tensor, values + v * quadrature->points);
     }
 }
 
 void fine_quadrature_project(const struct fine_quadrature *quadrature, double *values,
-                             double *weights)
+                             double *coefficients)
 {
     const struct basis *basis = &quadrature->scheme->basis;
     double tensor[MAX_POINTS] = {0};
@@ -110,7 +110,7 @@ void fine_quadrature_project(const struct fine_quadrature *quadrature, double *v
             transform(basis->dimensions, quadrature->to_modes, basis->order, quadrature->per_axis,
                       values, tensor);
         for (int m = 0; m < basis->modes; m++)
-            weights[v * basis->modes + m] =
+            coefficients[v * basis->modes + m] =
                 (swing != 0.0 ? tensor[tensor_offset(basis, m)] : 0.0) + (m == 0 ? first : 0.0);
     }
 }

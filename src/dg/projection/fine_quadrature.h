@@ -1,4 +1,4 @@
-/* Between one cell's weights and its values at order + 2 Gauss points per axis: the finer
+/* Between one cell's coefficients and its values at order + 2 Gauss points per axis: the finer
  * quadrature of initial states and error norms. */
 #pragma once
 
@@ -22,9 +22,9 @@ void fine_quadrature_init(struct fine_quadrature *quadrature, const struct schem
 void fine_quadrature_positions(const struct fine_quadrature *quadrature, const struct grid *grid,
                                struct leaf leaf, double position[][MAX_DIMENSIONS]);
 
-void fine_quadrature_evaluate(const struct fine_quadrature *quadrature, const double *weights,
+void fine_quadrature_evaluate(const struct fine_quadrature *quadrature, const double *coefficients,
                               double *values);
 
 /* The L2 projection. It overwrites `values`. */
 void fine_quadrature_project(const struct fine_quadrature *quadrature, double *values,
-                             double *weights);
+                             double *coefficients);

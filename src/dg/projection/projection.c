@@ -44,12 +44,12 @@ static void sample(const struct setup *setup, int count, double position[][MAX_D
 }
 
 bool projection_of_samples(const struct setup *setup, const struct fine_quadrature *quadrature,
-                           double position[][MAX_DIMENSIONS], double *weights,
+                           double position[][MAX_DIMENSIONS], double *coefficients,
                            struct scalar_bounds *seen, struct error *error)
 {
     double values[MAX_SAMPLES * MAX_ROWS];
     sample(setup, quadrature->points, position, values, seen, error);
-    fine_quadrature_project(quadrature, values, weights);
+    fine_quadrature_project(quadrature, values, coefficients);
     return !failed(error);
 }
 
@@ -72,7 +72,7 @@ static void texel_shares(int64_t index, int64_t cells, int64_t texel, int64_t te
 struct texel_sum {
     const struct setup *setup;
     int64_t index[MAX_DIMENSIONS], cells[MAX_DIMENSIONS]; /* of the leaf, and on its level */
-    double *weights;
+    double *coefficients;
     struct scalar_bounds *seen;
     struct error *error;
 };
@@ -116,20 +116,21 @@ static void add_texels(const struct texel_sum *sum, int level, const int64_t *pa
             const int *degree = basis->degree[m];
             const double share = shares[0][degree[0]] * shares[1][degree[1]] * shares[2][degree[2]];
             for (int row = 0; row < setup->scheme->variables; row++)
-                sum->weights[row * basis->modes + m] += share * u[row];
+                sum->coefficients[row * basis->modes + m] += share * u[row];
         }
     }
 }
 
 /* Quadrature would miss the jumps between texels, and so the totals. */
-bool projection_of_texels(const struct setup *setup, struct leaf leaf, double *weights,
+bool projection_of_texels(const struct setup *setup, struct leaf leaf, double *coefficients,
                           struct scalar_bounds *seen, struct error *error)
 {
-    struct texel_sum sum = {.setup = setup, .weights = weights, .seen = seen, .error = error};
+    struct texel_sum sum = {
+        .setup = setup, .coefficients = coefficients, .seen = seen, .error = error};
     leaf_index(setup->grid, leaf, sum.index);
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
         sum.cells[axis] = setup->grid->cells[axis] << leaf.level;
-    memset(weights, 0, (size_t)scheme_cell_size(setup->scheme) * sizeof *weights);
+    memset(coefficients, 0, (size_t)scheme_cell_size(setup->scheme) * sizeof *coefficients);
     add_texels(&sum, 0, NULL);
     return !failed(error);
 }

@@ -14,10 +14,10 @@ void projection_conserve(const struct scheme *scheme, const struct samples *samp
                          struct scalar_bounds *seen);
 
 /* For a setup that has texels. */
-bool projection_of_texels(const struct setup *setup, struct leaf leaf, double *weights,
+bool projection_of_texels(const struct setup *setup, struct leaf leaf, double *coefficients,
                           struct scalar_bounds *seen, struct error *error);
 
 /* From the state at `position`, one for each of the quadrature's points. */
 bool projection_of_samples(const struct setup *setup, const struct fine_quadrature *quadrature,
-                           double position[][MAX_DIMENSIONS], double *weights,
+                           double position[][MAX_DIMENSIONS], double *coefficients,
                            struct scalar_bounds *seen, struct error *error);

@@ -1,4 +1,5 @@
-/* All boxes of a generation are judged together, so a symmetric state gets symmetric weights. */
+/* All boxes of a generation are judged together, so a symmetric state gets symmetric coefficients.
+ */
 #include "src/dg/projection/subdivision.h"
 
 #include <stdlib.h>
@@ -7,8 +8,8 @@
 #include "src/dg/projection/projection.h"
 #include "src/util/memory.h"
 
-/* It ends once more boxes are rough than these: along a line in 2D, along a surface in 3D, and in
- * 3D around something much smaller or thinner than the cell. It also ends so many halvings below
+/* It ends once more boxes are troubled than these: along a line in 2D, along a surface in 3D, and
+ * in 3D around something much smaller or thinner than the cell. It also ends so many halvings below
  * the finest cells. */
 enum { MOST_ON_LINE = 128, MOST_ON_SURFACE = 16, MOST_AROUND_FEATURE = 64, MOST_DEPTH = 12 };
 
@@ -20,7 +21,7 @@ struct box {
     int64_t index[MAX_DIMENSIONS];
     double roughness;
     bool has_witness; /* that its own points do not account for */
-    double weights[MAX_ROWS * MAX_MODES];
+    double coefficients[MAX_ROWS * MAX_MODES];
 };
 
 typedef LIST_OF(struct box) box_list;
@@ -62,7 +63,7 @@ static void sample_box(struct subdividing *s, struct box *box)
     struct samples samples;
     projection_sample(s->setup, quadrature->points, x, &samples, s->error);
     projection_conserve(scheme, &samples, values, s->seen);
-    fine_quadrature_project(quadrature, values, box->weights);
+    fine_quadrature_project(quadrature, values, box->coefficients);
 
     struct gas_range range = features_range(scheme, &samples);
     if (box->depth == 0)
@@ -76,7 +77,7 @@ static void sample_box(struct subdividing *s, struct box *box)
         s->range->least[n] = fmin(s->range->least[n], range.least[n]);
         s->range->most[n] = fmax(s->range->most[n], range.most[n]);
     }
-    s->range->rough |= range.rough;
+    s->range->troubled |= range.troubled;
     box->has_witness = false;
     for (const struct witness *w = s->witnesses.item; w < s->witnesses.item + s->witnesses.count;
          w++)
@@ -85,7 +86,7 @@ static void sample_box(struct subdividing *s, struct box *box)
 }
 
 /* Through its ancestors, one projection at a time. */
-static void add_to_cell(const struct scheme *scheme, struct box *box, double *weights)
+static void add_to_cell(const struct scheme *scheme, struct box *box, double *coefficients)
 {
     const struct basis *basis = &scheme->basis;
     const int size = scheme_cell_size(scheme);
@@ -97,14 +98,15 @@ static void add_to_cell(const struct scheme *scheme, struct box *box, double *we
         memset(parent, 0, (size_t)size * sizeof *parent);
         for (int t = 0; t < basis->transfer_terms; t++) {
             const struct transfer_term term = basis->transfer[t];
-            const double share = transfer_share(term, child) / (1 << basis->dimensions);
+            const double share = transfer_factor(term, child) / (1 << basis->dimensions);
             for (int first = 0; first < size; first += basis->modes)
-                parent[first + term.parent_mode] += share * box->weights[first + term.child_mode];
+                parent[first + term.parent_mode] +=
+                    share * box->coefficients[first + term.child_mode];
         }
-        memcpy(box->weights, parent, (size_t)size * sizeof *parent);
+        memcpy(box->coefficients, parent, (size_t)size * sizeof *parent);
     }
     for (int w = 0; w < size; w++)
-        weights[w] += box->weights[w];
+        coefficients[w] += box->coefficients[w];
 }
 
 static bool is_unresolved(const struct box *box, double roughest)
@@ -112,26 +114,27 @@ static bool is_unresolved(const struct box *box, double roughest)
     return box->has_witness || box->roughness > LEAST_ROUGHNESS * roughest;
 }
 
-/* Adds the boxes that are done to the `weights`, and gives the children of the others. */
-static box_list next_generation(struct subdividing *s, box_list boxes, double *weights)
+/* Adds the boxes that are done to the `coefficients`, and gives the children of the others. */
+static box_list next_generation(struct subdividing *s, box_list boxes, double *coefficients)
 {
     const struct grid *grid = s->setup->grid;
     double roughest = 0.0;
     for (int64_t n = 0; n < boxes.count; n++)
         roughest = fmax(roughest, boxes.items[n].roughness);
-    int rough = 0;
+    int troubled = 0;
     for (int64_t n = 0; n < boxes.count; n++)
-        rough += is_unresolved(&boxes.items[n], roughest);
-    const bool is_small = s->witnesses.count > 0 || ldexp(rough, 2 - 2 * boxes.items->depth) <= 1.0;
+        troubled += is_unresolved(&boxes.items[n], roughest);
+    const bool is_small =
+        s->witnesses.count > 0 || ldexp(troubled, 2 - 2 * boxes.items->depth) <= 1.0;
     const int most = grid->dimensions < 3 ? MOST_ON_LINE
                      : is_small           ? MOST_AROUND_FEATURE
                                           : MOST_ON_SURFACE;
-    const bool goes_on = rough <= most && !failed(s->error) &&
+    const bool goes_on = troubled <= most && !failed(s->error) &&
                          s->leaf.level + boxes.items->depth < grid->levels + MOST_DEPTH;
     box_list children = {0};
     for (struct box *box = boxes.items; box < boxes.items + boxes.count; box++) {
         if (!goes_on || !is_unresolved(box, roughest)) {
-            add_to_cell(s->setup->scheme, box, weights);
+            add_to_cell(s->setup->scheme, box, coefficients);
             continue;
         }
         for (int c = 0; c < grid_children(grid); c++) {
@@ -145,21 +148,21 @@ static box_list next_generation(struct subdividing *s, box_list boxes, double *w
     return children;
 }
 
-static void project(struct subdividing *s, double *weights)
+static void project(struct subdividing *s, double *coefficients)
 {
-    const size_t bytes = (size_t)scheme_cell_size(s->setup->scheme) * sizeof *weights;
-    struct box cell; /* its weights are too many to clear for each cell */
+    const size_t bytes = (size_t)scheme_cell_size(s->setup->scheme) * sizeof *coefficients;
+    struct box cell; /* its coefficients are too many to clear for each cell */
     cell.depth = 0;
     memset(cell.index, 0, sizeof cell.index);
     sample_box(s, &cell);
     if (!is_unresolved(&cell, 0.0)) {
-        memcpy(weights, cell.weights, bytes);
+        memcpy(coefficients, cell.coefficients, bytes);
         return;
     }
-    memset(weights, 0, bytes);
-    box_list boxes = next_generation(s, (box_list){&cell, 1, 1}, weights);
+    memset(coefficients, 0, bytes);
+    box_list boxes = next_generation(s, (box_list){&cell, 1, 1}, coefficients);
     while (boxes.count > 0) {
-        const box_list children = next_generation(s, boxes, weights);
+        const box_list children = next_generation(s, boxes, coefficients);
         free(boxes.items);
         boxes = children;
     }
@@ -168,7 +171,7 @@ static void project(struct subdividing *s, double *weights)
 /* The gas does not depend on the scalars, which are passive. They keep their means per unit mass.
  */
 void subdivision_project(const struct setup *setup, const struct fine_quadrature *quadrature,
-                         struct leaf leaf, double *weights, struct gas_range *range,
+                         struct leaf leaf, double *coefficients, struct gas_range *range,
                          struct scalar_bounds *seen, struct error *error)
 {
     const struct scheme *scheme = setup->scheme;
@@ -179,7 +182,7 @@ void subdivision_project(const struct setup *setup, const struct fine_quadrature
                             .range = range,
                             .seen = seen,
                             .error = error};
-    project(&s, weights);
+    project(&s, coefficients);
     if (scheme->scalars == 0)
         return;
     struct gas_range with_scalars;
@@ -190,10 +193,11 @@ void subdivision_project(const struct setup *setup, const struct fine_quadrature
     for (int n = 0; n < scheme->scalars; n++) {
         const ptrdiff_t first = (scheme_gas_rows(scheme) + n) * modes;
         for (ptrdiff_t m = 0; m < modes; m++)
-            weights[first + m] = own[first + m] + own[first] / own[RHO] * (weights[m] - own[m]);
+            coefficients[first + m] =
+                own[first + m] + own[first] / own[RHO] * (coefficients[m] - own[m]);
         const int number = GAS_STATE_NUMBERS + n;
         range->least[number] = with_scalars.least[number];
         range->most[number] = with_scalars.most[number];
-        range->rough |= with_scalars.rough & 1U << number;
+        range->troubled |= with_scalars.troubled & 1U << number;
     }
 }

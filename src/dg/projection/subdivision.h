@@ -8,5 +8,5 @@
 /* `range` spans all that it has found. Failures and `seen` are
  * as in projection.h. */
 void subdivision_project(const struct setup *setup, const struct fine_quadrature *quadrature,
-                         struct leaf leaf, double *weights, struct gas_range *range,
+                         struct leaf leaf, double *coefficients, struct gas_range *range,
                          struct scalar_bounds *seen, struct error *error);

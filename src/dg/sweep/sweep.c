@@ -19,7 +19,7 @@ struct sweeping {
     int threads;
     struct stretch *early, *late;
     atomic_bool *has_run_early; /* [block] */
-    atomic_bool has_parcels;
+    atomic_bool has_halo_buffers;
     struct scalar_bounds inflow;
     double halo_seconds; /* of the main thread */
 };
@@ -35,7 +35,7 @@ static void run_part(struct sweeping *s, const struct block *block, enum block_p
     struct walk walk =
         walk_begin(s->domain, sweep->now, block, part, sweep->state, sweep->solve_faces);
     walk.result = sweep->next_state;
-    if (omp_get_thread_num() == 0 && !s->has_parcels) {
+    if (omp_get_thread_num() == 0 && !s->has_halo_buffers) {
         walk.poll = receive_if_through;
         walk.polled = s;
     }
@@ -48,7 +48,7 @@ static bool run_next_part(struct sweeping *s)
 {
     enum block_part part = PART_EARLY;
     const struct block *block = domain_take_block(s->domain, BLOCKS_ALL, s->early, s->threads);
-    if (!block && s->has_parcels) {
+    if (!block && s->has_halo_buffers) {
         part = PART_LATE;
         block = domain_take_block(s->domain, BLOCKS_WITH_REMOTE_FACE, s->late, s->threads);
     }
@@ -72,11 +72,11 @@ static bool receive_if_through(void *context)
 {
     struct sweeping *s = context;
     const double start = machine_clock();
-    s->has_parcels = halo_progress(&s->domain->halo);
+    s->has_halo_buffers = halo_progress(&s->domain->halo);
     s->halo_seconds += machine_clock() - start;
-    if (s->has_parcels) /* other threads may have run out of early parts */
+    if (s->has_halo_buffers) /* other threads may have run out of early parts */
         call_helpers(s);
-    return s->has_parcels;
+    return s->has_halo_buffers;
 }
 
 /* Every thread calls this. */
@@ -84,7 +84,7 @@ static void prepare_ghosts(struct sweeping *s)
 {
     const struct domain *domain = s->domain;
     const int64_t traces = domain->plan.ghost_places.sent.count;
-    const int64_t sides = s->sweep->ignores_sides ? 0 : domain->boundary.batches.count;
+    const int64_t sides = s->sweep->ignores_boundaries ? 0 : domain->boundary.batches.count;
     const bool is_packed = domain->packed == s->sweep->state;
     if (traces + sides == 0)
         return;
@@ -99,18 +99,18 @@ static void prepare_ghosts(struct sweeping *s)
 
 static void lead(struct sweeping *s, double start)
 {
-    const struct halo_parcels parcels = domain_parcels(s->domain);
-    halo_start_parcels(&s->domain->halo, &parcels);
+    const struct halo_buffers halo_buffers = domain_halo_buffers(s->domain);
+    halo_start_buffers(&s->domain->halo, &halo_buffers);
     s->halo_seconds = machine_clock() - start;
     call_helpers(s);
     while (run_next_part(s)) {
     }
-    if (s->has_parcels)
+    if (s->has_halo_buffers)
         return;
     const double idle = machine_clock();
     halo_finish(&s->domain->halo);
     s->halo_seconds += machine_clock() - idle;
-    s->has_parcels = true;
+    s->has_halo_buffers = true;
     call_helpers(s);
     while (run_next_part(s)) {
     }
@@ -130,7 +130,7 @@ static double sweep_all(struct domain *domain, const struct sweep *sweep,
                          .early = early,
                          .late = late,
                          .has_run_early = allocate(domain->plan.blocks.count, sizeof(atomic_bool)),
-                         .has_parcels = domain->halo.peers.count == 0};
+                         .has_halo_buffers = domain->halo.peers.count == 0};
     if (threads == 1) {
         prepare_ghosts(&s);
         lead(&s, start);

@@ -15,7 +15,7 @@ struct sweep {
      * the halo in between, it can be packed while it is in cache. */
     const struct stored *next_state;
 
-    bool ignores_sides; /* their ghosts are not made, so `state` need not be a gas */
+    bool ignores_boundaries; /* their ghosts are not made, so `state` need not be a gas */
 };
 
 /* Every rank calls this. Gives the bounds of the scalars that the problem's sides let in. */

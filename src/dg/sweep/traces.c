@@ -4,16 +4,17 @@
 
 #include "src/dg/storage.h"
 
-static char *parcel_in(const struct domain *domain, double *buffer, int64_t parcel)
+static char *halo_buffer_in(const struct domain *domain, double *buffer, int64_t halo_buffer)
 {
-    return (char *)buffer + parcel * domain_parcels(domain).bytes;
+    return (char *)buffer + halo_buffer * domain_halo_buffers(domain).bytes;
 }
 
-void traces_pack(const struct domain *domain, const struct stored *state, int64_t parcel)
+void traces_pack(const struct domain *domain, const struct stored *state, int64_t halo_buffer)
 {
-    const struct trace_parcel *sent = &domain->plan.ghost_places.sent.items[parcel];
+    const struct trace_buffer *sent = &domain->plan.ghost_places.sent.items[halo_buffer];
     domain->kernels->take_traces(domain->scheme, (struct cell_arrays){state, NULL}, sent->cells,
-                                 sent->face, parcel_in(domain, domain->halo.outgoing, parcel));
+                                 sent->face,
+                                 halo_buffer_in(domain, domain->halo.outgoing, halo_buffer));
 }
 
 /* With a constant for the `bytes` of a vector, each copy is a few moves. */
@@ -37,12 +38,12 @@ static const char *unpack(const struct domain *domain, const char *from, const i
                          : spread(from, modes, count, rows, row_modes, bytes, (char *)ghosts);
 }
 
-void traces_unpack(const struct domain *domain, int64_t parcel, int axis, int64_t batch)
+void traces_unpack(const struct domain *domain, int64_t halo_buffer, int axis, int64_t batch)
 {
     const struct basis *basis = &domain->scheme->basis;
-    const char *rest =
-        unpack(domain, parcel_in(domain, domain->halo.incoming, parcel), basis->flat_mode[axis],
-               basis->face_modes, storage_batch(domain, domain->ghosts.cells, batch));
+    const char *rest = unpack(domain, halo_buffer_in(domain, domain->halo.incoming, halo_buffer),
+                              basis->flat_mode[axis], basis->face_modes,
+                              storage_batch(domain, domain->ghosts.cells, batch));
     if (domain->ghosts.slopes)
         rest = unpack(domain, rest, basis->sloped_mode[axis], basis->face_slope_modes,
                       storage_batch(domain, domain->ghosts.slopes, batch));

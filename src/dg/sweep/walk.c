@@ -34,7 +34,7 @@ struct walk walk_begin(const struct domain *domain, const struct stage_parameter
     struct stored *records = storage_at(domain->scheme, domain->plan.scratch.start, scratch);
     const int64_t record_size =
         (int64_t)scheme_record_stride(domain->scheme) * domain->layout.lanes;
-    const int64_t parcel_bytes = domain_parcels(domain).bytes;
+    const int64_t halo_buffer_bytes = domain_halo_buffers(domain).bytes;
     return (struct walk){
         .domain = domain,
         .now = now,
@@ -42,8 +42,8 @@ struct walk walk_begin(const struct domain *domain, const struct stage_parameter
         .state = state,
         .solve_faces = solve_faces,
         .spaces = {[FETCH_RECORD] = {(char *)records, storage_bytes(domain->scheme, record_size)},
-                   [FETCH_INCOMING] = {(char *)domain->halo.incoming, parcel_bytes},
-                   [FETCH_OUTGOING] = {(char *)domain->halo.outgoing, parcel_bytes}},
+                   [FETCH_INCOMING] = {(char *)domain->halo.incoming, halo_buffer_bytes},
+                   [FETCH_OUTGOING] = {(char *)domain->halo.outgoing, halo_buffer_bytes}},
         .cells.records = records,
         .turns_done = is_early ? 0 : block->early_turns,
         .jobs_done = is_early ? 0 : block->early_jobs,
@@ -74,7 +74,7 @@ static void run_jobs(struct walk *walk, int end)
             const struct arrival *arrival = &block->arrivals.items[walk->arrivals_done];
             if (arrival->job > walk->jobs_done)
                 break;
-            traces_unpack(domain, arrival->parcel, job->axis, arrival->ghosts);
+            traces_unpack(domain, arrival->halo_buffer, job->axis, arrival->ghosts);
             prefetch_ahead_of(arrival, sizeof *arrival);
         }
         run_fetches(walk, job->fetches);
@@ -84,7 +84,7 @@ static void run_jobs(struct walk *walk, int end)
             block->face_cells.items + job->first_cell,
             storage_at(domain->scheme, walk->cells.records, job->records),
             job->upcoming < 0 ? NULL : storage_at(domain->scheme, walk->state, job->upcoming),
-            job->on_side,
+            job->on_boundary,
             job->side,
             domain->ghosts.slopes,
             domain->ghosts.slopes ? block->face_sizes.items + job->sizes : NULL,
@@ -106,11 +106,11 @@ bool walk_next(struct walk *walk)
         const struct departure *departure = &block->departures.items[walk->departures_done];
         if (departure->turn >= turn)
             break;
-        traces_pack(domain, walk->result, departure->parcel);
+        traces_pack(domain, walk->result, departure->halo_buffer);
         prefetch_ahead_of(departure, sizeof *departure);
         if (walk->departures_done + 2 < block->departures.count)
-            prefetch_bytes(&domain->plan.ghost_places.sent.items[departure[2].parcel],
-                           sizeof(struct trace_parcel));
+            prefetch_bytes(&domain->plan.ghost_places.sent.items[departure[2].halo_buffer],
+                           sizeof(struct trace_buffer));
     }
     run_jobs(walk, turn < walk->last_turn ? block->turns[turn].jobs : walk->last_job);
     if (turn == walk->last_turn)
@@ -118,7 +118,7 @@ bool walk_next(struct walk *walk)
     const int64_t offsets_per_batch = (int64_t)domain->neighbours.faces * domain->layout.lanes;
     struct cell_batch *cells = &walk->cells;
     walk->batch = block->first_batch + block->turns[turn].batch;
-    cells->weights = storage_batch(domain, walk->state, walk->batch);
+    cells->coefficients = storage_batch(domain, walk->state, walk->batch);
     cells->cell_size = domain_cell_sizes(domain, walk->batch);
     cells->record_offsets = block->record_offsets + turn * offsets_per_batch;
     if (turn + 2 < block->batches)

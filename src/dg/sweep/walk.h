@@ -15,7 +15,7 @@ struct walk {
     const struct block *block;
     const struct stored *state;
     face_kernel *solve_faces;
-    const struct stored *result; /* if set, its parcels are packed as their batches are done */
+    const struct stored *result; /* if set, its halo buffers are packed as their batches are done */
 
     /* If set, it is called every few batches, until it returns true. */
     bool (*poll)(void *);
@@ -28,7 +28,7 @@ struct walk {
     int arrivals_done, departures_done, fetches_done;
 };
 
-/* The late part must follow the early one, and only once the parcels have come. */
+/* The late part must follow the early one, and only once the halo buffers have come. */
 struct walk walk_begin(const struct domain *domain, const struct stage_parameters *now,
                        const struct block *block, enum block_part part, const struct stored *state,
                        face_kernel *solve_faces);

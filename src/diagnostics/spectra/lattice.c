@@ -4,14 +4,14 @@
 
 #include "src/util/comm.h"
 
-struct parcel {
+struct message {
     struct leaf leaf;
-    double weights[];
+    double coefficients[];
 };
 
-static int64_t parcel_size(const struct domain *domain)
+static int64_t message_size(const struct domain *domain)
 {
-    return (int64_t)(sizeof(struct parcel) + (size_t)domain->scheme->basis.modes * sizeof(double));
+    return (int64_t)(sizeof(struct message) + (size_t)domain->scheme->basis.modes * sizeof(double));
 }
 
 /* The points of a leaf along one axis. A point on a face belongs to the cell above it. */
@@ -86,24 +86,25 @@ static char *pack_cells(const struct lattice *lattice, scalar_field *field, void
 {
     const struct domain *domain = lattice->domain;
     const struct layout layout = {domain->layout.lanes, domain->scheme->basis.modes};
-    const int64_t size = parcel_size(domain);
-    char *parcels = reallocate(NULL, lattice->routes.count, (size_t)size);
-    double *weights =
+    const int64_t size = message_size(domain);
+    char *messages = reallocate(NULL, lattice->routes.count, (size_t)size);
+    double *coefficients =
         reallocate(NULL, layout_batch_offset(layout, domain->batches), sizeof(double));
 #pragma omp parallel
     {
 #pragma omp for
         for (int64_t batch = 0; batch < domain->batches; batch++)
-            field(batch, context, weights + layout_batch_offset(layout, batch));
+            field(batch, context, coefficients + layout_batch_offset(layout, batch));
 #pragma omp for
         for (int64_t n = 0; n < lattice->routes.count; n++) {
-            struct parcel *parcel = (struct parcel *)(parcels + n * size);
-            parcel->leaf = domain->mesh.leaves[lattice->routes.items[n].cell];
-            layout_get_cell(layout, weights, lattice->routes.items[n].cell, parcel->weights);
+            struct message *message = (struct message *)(messages + n * size);
+            message->leaf = domain->mesh.leaves[lattice->routes.items[n].cell];
+            layout_get_cell(layout, coefficients, lattice->routes.items[n].cell,
+                            message->coefficients);
         }
     }
-    free(weights);
-    return parcels;
+    free(coefficients);
+    return messages;
 }
 
 /* phi_n at one of a leaf's points along an axis. */
@@ -143,24 +144,24 @@ static void find_strip(const struct lattice *lattice, struct leaf leaf, struct r
         strip->at[n] = legendre_at(lattice, leaf, reach, first + n);
 }
 
-static inline double series_at(const double *weights, int terms, const struct legendre *at)
+static inline double series_at(const double *coefficients, int terms, const struct legendre *at)
 {
-    double value = weights[0];
+    double value = coefficients[0];
     for (int i = 1; i < terms; i++)
-        value += weights[i] * at->phi[i];
+        value += coefficients[i] * at->phi[i];
     return value;
 }
 
-static void sample_plane(const struct sampling *sampling, const struct parcel *parcel,
+static void sample_plane(const struct sampling *sampling, const struct message *message,
                          const struct strip *x, const struct strip *y, struct reach z, int64_t at)
 {
     const struct basis *basis = &sampling->lattice->domain->scheme->basis;
     const int64_t *first = sampling->pencil.first, *size = sampling->pencil.size;
-    const struct legendre at_z = legendre_at(sampling->lattice, parcel->leaf, z, at);
+    const struct legendre at_z = legendre_at(sampling->lattice, message->leaf, z, at);
     double plane[MAX_ORDER][MAX_ORDER] = {{0}};
     for (int m = 0; m < basis->modes; m++)
         plane[basis->degree[m][0]][basis->degree[m][1]] +=
-            parcel->weights[m] * at_z.phi[basis->degree[m][2]];
+            message->coefficients[m] * at_z.phi[basis->degree[m][2]];
     double *row = sampling->values + ((at - first[2]) * size[1] + y->first - first[1]) * size[0];
     for (int64_t j = 0; j < y->count; j++, row += size[0]) {
         double line[MAX_ORDER] = {0};
@@ -171,11 +172,11 @@ static void sample_plane(const struct sampling *sampling, const struct parcel *p
     }
 }
 
-static void sample_cell(const struct sampling *sampling, const struct parcel *parcel)
+static void sample_cell(const struct sampling *sampling, const struct message *message)
 {
     const int64_t *first = sampling->pencil.first, *size = sampling->pencil.size;
     struct reach reach[MAX_DIMENSIONS];
-    find_reach(sampling->lattice, parcel->leaf, reach);
+    find_reach(sampling->lattice, message->leaf, reach);
     for (int a = 1; a < MAX_DIMENSIONS; a++) {
         reach[a].first = reach[a].first > first[a] ? reach[a].first : first[a];
         reach[a].end = reach[a].end < first[a] + size[a] ? reach[a].end : first[a] + size[a];
@@ -183,30 +184,30 @@ static void sample_cell(const struct sampling *sampling, const struct parcel *pa
     struct strip x, y;
     for (int64_t j = reach[1].first; j < reach[1].end; j += STRIP_POINTS)
         for (int64_t i = reach[0].first; i < reach[0].end; i += STRIP_POINTS) {
-            find_strip(sampling->lattice, parcel->leaf, reach[0], i, &x);
-            find_strip(sampling->lattice, parcel->leaf, reach[1], j, &y);
+            find_strip(sampling->lattice, message->leaf, reach[0], i, &x);
+            find_strip(sampling->lattice, message->leaf, reach[1], j, &y);
             for (int64_t z = reach[2].first; z < reach[2].end; z++)
-                sample_plane(sampling, parcel, &x, &y, reach[2], z);
+                sample_plane(sampling, message, &x, &y, reach[2], z);
         }
 }
 
-static void sample_cells(const void *parcels, int64_t count, void *context)
+static void sample_cells(const void *messages, int64_t count, void *context)
 {
     const struct sampling *sampling = context;
-    const int64_t size = parcel_size(sampling->lattice->domain);
+    const int64_t size = message_size(sampling->lattice->domain);
 #pragma omp parallel for
     for (int64_t n = 0; n < count; n++)
-        sample_cell(sampling, (const struct parcel *)((const char *)parcels + n * size));
+        sample_cell(sampling, (const struct message *)((const char *)messages + n * size));
 }
 
 double *lattice_sample(const struct lattice *lattice, scalar_field *field, void *context)
 {
     struct sampling sampling = {
         lattice, pencils_share(&lattice->pencils, PENCIL_OF_SAMPLES, comm_rank()), NULL};
-    char *parcels = pack_cells(lattice, field, context);
+    char *messages = pack_cells(lattice, field, context);
     sampling.values = allocate(pencil_points(sampling.pencil), sizeof *sampling.values);
-    delivery_in_portions(&lattice->delivery, parcels, (size_t)parcel_size(lattice->domain),
+    delivery_in_portions(&lattice->delivery, messages, (size_t)message_size(lattice->domain),
                          sample_cells, &sampling);
-    free(parcels);
+    free(messages);
     return sampling.values;
 }

@@ -21,8 +21,8 @@ struct lattice {
 void lattice_init(struct lattice *lattice, const struct domain *domain, int64_t per_cell);
 void lattice_free(struct lattice *lattice);
 
-/* Writes the weights of a field in one batch, as [mode][lane]. Any thread may call it. */
-typedef void scalar_field(int64_t batch, void *context, double *weights);
+/* Writes the coefficients of a field in one batch, as [mode][lane]. Any thread may call it. */
+typedef void scalar_field(int64_t batch, void *context, double *coefficients);
 
 /* Collective. The field in this rank's PENCIL_OF_SAMPLES, x fastest. The caller frees it. */
 double *lattice_sample(const struct lattice *lattice, scalar_field *field, void *context);

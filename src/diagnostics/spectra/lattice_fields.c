@@ -18,12 +18,12 @@ static void confine(const struct choice *choice, int64_t batch, int lane, struct
     const int64_t lanes = domain->layout.lanes, modes = domain->scheme->basis.modes;
     const struct hull *hull =
         domain->mesh.leaves[batch * lanes + lane].level ? &choice->of_finer : &choice->of_base_cell;
-    double weights[MAX_MODES] = {0};
+    double coefficients[MAX_MODES] = {0};
     for (int64_t m = 0; m < modes; m++)
-        weights[m] = field[m * lanes + lane];
-    if (hull_confine(hull, weights, range.low, range.high) < 1.0)
+        coefficients[m] = field[m * lanes + lane];
+    if (hull_confine(hull, coefficients, range.low, range.high) < 1.0)
         for (int64_t m = 1; m < modes; m++)
-            field[m * lanes + lane] = weights[m];
+            field[m * lanes + lane] = coefficients[m];
 }
 
 static void confine_velocity(const struct choice *choice, int64_t batch, const double *at_points,
@@ -81,7 +81,7 @@ static void field_of_batch(int64_t batch, void *context, double *field)
                      is_density ? RHO : B_X + choice->component, 1, field);
     for (int lane = 0; is_density && lane < domain_filled_lanes(domain, batch); lane++)
         confine(choice, batch, lane,
-                (struct interval){PHYSICAL_LEAST_SHARE * field[lane], INFINITY}, field);
+                (struct interval){PHYSICAL_LEAST_FRACTION * field[lane], INFINITY}, field);
 }
 
 double *lattice_field_sample(const struct lattice *lattice, const struct solution *solution,

@@ -76,11 +76,11 @@ static void count_cell(const struct cell_values *cell, void *context)
 {
     const struct census *census = context;
     const struct basis *basis = &census->solution->scheme.basis;
-    struct bin weights[MAX_POINTS];
+    struct bin coefficients[MAX_POINTS];
     for (int q = 0; q < basis->points; q++) {
         const double volume = basis->point_weight[q] * cell->volume / census->base_cells;
         const double mass = volume * cell->of[census->density][q] / census->mean_density;
-        weights[q] = (struct bin){tally_of(volume), tally_of(mass)};
+        coefficients[q] = (struct bin){tally_of(volume), tally_of(mass)};
     }
     double places[MAX_QUANTITIES][MAX_POINTS];
     for (int n = 0; n < census->binned; n++)
@@ -92,7 +92,7 @@ static void count_cell(const struct cell_values *cell, void *context)
         struct bin *bins = census->bins + omp_get_thread_num() * census->size + histogram->first;
         for (int q = 0; q < basis->points; q++) {
             const int64_t row = histogram->axes == 2 ? bins_holding(y[q], count) : 0;
-            bin_add(&bins[row * (count + 2) + bins_holding(x[q], count)], &weights[q]);
+            bin_add(&bins[row * (count + 2) + bins_holding(x[q], count)], &coefficients[q]);
         }
     }
 }

@@ -36,13 +36,13 @@ static void integrate_modes(int order, double low, double high, double integrals
 static void fit_planes(const struct layering *layering, int modes, bool has_sign, double *planes)
 {
     const struct hull *hull = &layering->hull;
-    double weights[MAX_ORDER] = {0};
+    double coefficients[MAX_ORDER] = {0};
     for (int plane = 0; plane < hull->gauss.count; plane++)
         for (int i = 0; i < modes; i++)
-            weights[i] += planes[plane] * hull->gauss.phi[plane][i];
+            coefficients[i] += planes[plane] * hull->gauss.phi[plane][i];
     if (modes > 1 && !has_sign)
-        hull_confine(hull, weights, PHYSICAL_LEAST_SHARE * weights[0], INFINITY);
-    memcpy(planes, weights, sizeof weights);
+        hull_confine(hull, coefficients, PHYSICAL_LEAST_FRACTION * coefficients[0], INFINITY);
+    memcpy(planes, coefficients, sizeof coefficients);
 }
 
 static void sum_planes(const struct layering *layering, const double *values,

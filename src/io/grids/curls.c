@@ -30,7 +30,7 @@ static double *tabulate_modes(const struct basis *basis)
 
 /* As a polynomial, the velocity obeys Stokes's theorem however the density varies. False if
  * a point's density is not positive. */
-static bool project_velocity(const struct curls *curls, const double *weights,
+static bool project_velocity(const struct curls *curls, const double *coefficients,
                              double velocity[][MAX_MODES])
 {
     const struct basis *basis = &curls->solution->scheme.basis;
@@ -41,7 +41,7 @@ static bool project_velocity(const struct curls *curls, const double *weights,
         double value[MOM_Z + 1] = {0};
         for (int64_t m = 0; m < modes; m++)
             for (int row = RHO; row <= MOM_Z; row++)
-                value[row] += weights[row * modes + m] * phi[m];
+                value[row] += coefficients[row * modes + m] * phi[m];
         is_positive &= value[RHO] > 0.0;
         for (int i = 0; i < 3; i++) {
             const double part = basis->point_weight[q] * (value[MOM_X + i] / value[RHO]);
@@ -58,17 +58,17 @@ __attribute__((noinline)) static void take_vectors(const struct curls *curls, in
 {
     const struct solution *solution = curls->solution;
     const int64_t modes = solution->scheme.basis.modes;
-    double weights[MAX_ROWS * MAX_MODES];
-    storage_get_cell(&solution->domain, solution->registers[0], cell, weights);
+    double coefficients[MAX_ROWS * MAX_MODES];
+    storage_get_cell(&solution->domain, solution->registers[0], cell, coefficients);
     *vectors = (struct vectors){0};
     for (int row = 3 * curls->has_velocity; row < curls->rows; row++)
-        memcpy(vectors->row[row], weights + (B_X + row % 3) * modes,
-               (size_t)modes * sizeof *weights);
-    if (curls->has_velocity && !project_velocity(curls, weights, vectors->row)) {
+        memcpy(vectors->row[row], coefficients + (B_X + row % 3) * modes,
+               (size_t)modes * sizeof *coefficients);
+    if (curls->has_velocity && !project_velocity(curls, coefficients, vectors->row)) {
         const struct hull hull = hull_of(&solution->scheme.basis, 1.0);
-        physical_scale(&hull, &solution->scheme, weights);
+        physical_scale(&hull, &solution->scheme, coefficients);
         memset(vectors->row, 0, 3 * sizeof *vectors->row);
-        project_velocity(curls, weights, vectors->row);
+        project_velocity(curls, coefficients, vectors->row);
     }
 }
 
@@ -257,7 +257,7 @@ static void add_jumps(const struct curls *curls, int64_t cell, int face, double 
     }
 }
 
-void curls_of_cell(const struct curls *curls, int64_t cell, double *weights)
+void curls_of_cell(const struct curls *curls, int64_t cell, double *coefficients)
 {
     const struct basis *basis = &curls->solution->scheme.basis;
     const struct mesh *mesh = &curls->solution->domain.mesh;
@@ -269,5 +269,6 @@ void curls_of_cell(const struct curls *curls, int64_t cell, double *weights)
     for (int face = 0; face < 2 * basis->dimensions; face++)
         add_jumps(curls, cell, face, size, &vectors, &curl);
     for (int64_t row = 0; row < curls->rows; row++)
-        memcpy(weights + row * basis->modes, curl.row[row], (size_t)basis->modes * sizeof *weights);
+        memcpy(coefficients + row * basis->modes, curl.row[row],
+               (size_t)basis->modes * sizeof *coefficients);
 }

@@ -1,4 +1,4 @@
-/* The vorticity and the current of a cell, with its share of the jumps on its faces.
+/* The vorticity and the current of a cell, with its fraction of the jumps on its faces.
  *
  * A face has the mean of its two sides, so each cell takes half of a jump. Over any set of whole
  * cells a curl then integrates to the circulation round them. */
@@ -26,5 +26,5 @@ struct curls {
 struct curls curls_begin(struct solution *solution, unsigned extras);
 void curls_free(struct curls *curls);
 
-/* Writes the weights as [row][mode]. Any thread may call it. */
-void curls_of_cell(const struct curls *curls, int64_t cell, double *weights);
+/* Writes the coefficients as [row][mode]. Any thread may call it. */
+void curls_of_cell(const struct curls *curls, int64_t cell, double *coefficients);

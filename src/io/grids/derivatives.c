@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-void derivatives_add(const struct basis *basis, int axis, double factor, const double *weights,
+void derivatives_add(const struct basis *basis, int axis, double factor, const double *coefficients,
                      double *sum)
 {
     for (int m = 0; axis < basis->dimensions && m < basis->modes; m++) {
@@ -10,7 +10,7 @@ void derivatives_add(const struct basis *basis, int axis, double factor, const d
         memcpy(lower, basis->degree[m], sizeof lower);
         while (lower[axis]-- > 0)
             sum[mode_index(basis->dimensions, lower[0], lower[1], lower[2])] +=
-                factor * legendre_derivative(basis->degree[m][axis], lower[axis]) * weights[m];
+                factor * legendre_derivative(basis->degree[m][axis], lower[axis]) * coefficients[m];
     }
 }
 

@@ -4,7 +4,7 @@
 #include "kernels/basis/basis.h"
 
 /* Adds `factor` times the derivative, per unit reference length, to `sum`. */
-void derivatives_add(const struct basis *basis, int axis, double factor, const double *weights,
+void derivatives_add(const struct basis *basis, int axis, double factor, const double *coefficients,
                      double *sum);
 
 /* Adds the curl of three rows, in a cell of the given size, to three others. */

@@ -71,7 +71,7 @@ struct line {
     const struct sampled_cell *cell;
     int rows;
     double share;
-    double weights[MAX_PIECE_ROWS][MAX_ORDER];
+    double coefficients[MAX_PIECE_ROWS][MAX_ORDER];
 };
 
 static void add_piece(const struct canvas *canvas, const struct line *line, struct overlap x,
@@ -81,7 +81,7 @@ static void add_piece(const struct canvas *canvas, const struct line *line, stru
     double means[MAX_PIECE_ROWS] = {0};
     for (int row = 0; row < line->rows; row++)
         for (int i = 0; i < scheme->basis.order; i++)
-            means[row] += line->weights[row][i] * x.phi[i];
+            means[row] += line->coefficients[row][i] * x.phi[i];
     struct piece piece = {.gas = gas_from_conserved(scheme, means),
                           .div_b = line->cell->div_b,
                           .level = (double)line->cell->leaf.level};
@@ -107,11 +107,12 @@ static void reduce_to_line(const struct basis *basis, double rows[][MAX_MODES], 
                            struct overlap z, struct line *line)
 {
     line->share = y.share * z.share;
-    memset(line->weights, 0, (size_t)line->rows * sizeof *line->weights);
+    memset(line->coefficients, 0, (size_t)line->rows * sizeof *line->coefficients);
     for (int m = 0; m < basis->modes; m++) {
         const int *degree = basis->degree[m];
         for (int row = 0; row < line->rows; row++)
-            line->weights[row][degree[0]] += rows[row][m] * (y.phi[degree[1]] * z.phi[degree[2]]);
+            line->coefficients[row][degree[0]] +=
+                rows[row][m] * (y.phi[degree[1]] * z.phi[degree[2]]);
     }
 }
 
@@ -127,7 +128,7 @@ void pieces_add(const struct canvas *canvas, struct window part, const struct sa
     struct line line = {.cell = cell, .rows = canvas->scheme->variables + curls_rows(extras)};
     double rows[MAX_PIECE_ROWS][MAX_MODES];
     for (int64_t row = 0; row < line.rows; row++)
-        memcpy(rows[row], cell->weights + row * basis->modes,
+        memcpy(rows[row], cell->coefficients + row * basis->modes,
                (size_t)basis->modes * sizeof(double));
     const int64_t level = cell->leaf.level;
     if (extras_have(extras, EXTRA_INTERIOR_VORTICITY) ||

@@ -11,7 +11,7 @@
 struct sampled_cell {
     struct leaf leaf;
     double div_b;
-    double weights[]; /* [row][mode]: the cell's own rows, then those of curls_of_cell */
+    double coefficients[]; /* [row][mode]: the cell's own rows, then those of curls_of_cell */
 };
 
 /* The sums of one window of a raster. */

@@ -11,7 +11,7 @@
 #include "src/params/sections/grids.h"
 #include "src/util/delivery.h"
 
-static int64_t parcel_size(const struct canvas *canvas)
+static int64_t message_size(const struct canvas *canvas)
 {
     const int64_t rows = canvas->scheme->variables + curls_rows(canvas->fields.extras);
     return (int64_t)(sizeof(struct sampled_cell) +
@@ -30,17 +30,17 @@ static struct window share_of(struct window window, int64_t part, int64_t parts)
     return window;
 }
 
-static void paint(const void *parcels, int64_t count, void *context)
+static void paint(const void *halo_buffers, int64_t count, void *context)
 {
     const struct canvas *canvas = context;
-    const char *cells = parcels;
+    const char *cells = halo_buffers;
 #pragma omp parallel
     {
         const struct window part =
             share_of(canvas->window, omp_get_thread_num(), omp_get_num_threads());
         for (int64_t n = 0; n < count; n++)
             pieces_add(canvas, part,
-                       (const struct sampled_cell *)(cells + n * parcel_size(canvas)));
+                       (const struct sampled_cell *)(cells + n * message_size(canvas)));
     }
 }
 
@@ -51,27 +51,28 @@ static void paint_tiles(const struct solution *solution, const double *div_b,
                         int64_t count, struct canvas *canvas)
 {
     const struct domain *domain = &solution->domain;
-    const int64_t size = parcel_size(canvas);
+    const int64_t size = message_size(canvas);
     const struct hull hull = hull_of(&solution->scheme.basis, 1.0);
-    char *parcels = allocate(count, (size_t)size);
+    char *halo_buffers = allocate(count, (size_t)size);
 #pragma omp parallel for
     for (int64_t n = 0; n < count; n++) {
-        struct sampled_cell *parcel = (struct sampled_cell *)(parcels + n * size);
-        parcel->leaf = domain->mesh.leaves[entries[n].cell];
-        parcel->div_b = div_b ? div_b[entries[n].cell] : 0.0;
-        storage_get_cell(domain, solution->registers[0], entries[n].cell, parcel->weights);
-        physical_scale(&hull, &solution->scheme, parcel->weights);
+        struct sampled_cell *halo_buffer = (struct sampled_cell *)(halo_buffers + n * size);
+        halo_buffer->leaf = domain->mesh.leaves[entries[n].cell];
+        halo_buffer->div_b = div_b ? div_b[entries[n].cell] : 0.0;
+        storage_get_cell(domain, solution->registers[0], entries[n].cell,
+                         halo_buffer->coefficients);
+        physical_scale(&hull, &solution->scheme, halo_buffer->coefficients);
         if (curls->rows > 0)
             curls_of_cell(curls, entries[n].cell,
-                          parcel->weights + scheme_cell_size(&solution->scheme));
+                          halo_buffer->coefficients + scheme_cell_size(&solution->scheme));
     }
     struct delivery delivery = {0};
     for (int64_t n = 0; n < count; n++)
         delivery_add(&delivery.sent, entries[n].tile % domain->mesh.ranks, 1);
     delivery_announce(&delivery);
-    delivery_in_portions(&delivery, parcels, (size_t)size, paint, canvas);
+    delivery_in_portions(&delivery, halo_buffers, (size_t)size, paint, canvas);
     delivery_free(&delivery);
-    free(parcels);
+    free(halo_buffers);
 }
 
 void resample(struct solution *solution, const struct sampling *sampling, canvas_user *use,

@@ -177,7 +177,7 @@ bool header_read(const char *path, struct header *header, char **parameters,
              path, header->version, SNAPSHOT_FORMAT_VERSION);
     if (!failed(error)) {
         read_contents(&reading, header);
-        archive_read(archive, reading.file, SIDES_DATASET);
+        archive_read(archive, reading.file, EXTERIOR_DATASET);
         *parameters = h5_read_text(reading.file, "parameters", 4 * (int64_t)MAX_PARAMETER_BYTES);
         const int64_t checksum = read_checksum(&reading, "parameters");
         expect(&reading, *parameters && (checksum < 0 || checksum == checksum_of_text(*parameters)),

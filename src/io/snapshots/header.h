@@ -8,10 +8,10 @@
 enum { FIRST_FORMAT_VERSION = 1, DUAL_ENERGY_FORMAT_VERSION = 2, SNAPSHOT_FORMAT_VERSION = 2 };
 
 /* The one dataset of /restart that is spread over the ranks, and so is not in the archive. */
-#define SIDES_DATASET "sides"
+#define EXTERIOR_DATASET "sides"
 
 /* The datasets with one row for each cell. */
-enum cell_dataset { CELL_LEVEL, CELL_INDEX, CELL_WEIGHTS, CELL_DATASETS };
+enum cell_dataset { CELL_LEVEL, CELL_INDEX, CELL_COEFFICIENTS, CELL_DATASETS };
 
 extern const char *const CELL_DATASET_NAMES[CELL_DATASETS];
 

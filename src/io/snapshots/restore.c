@@ -8,7 +8,7 @@
 #include "src/amr/upsample.h"
 #include "src/dg/storage.h"
 #include "src/diagnostics/memory_estimate.h"
-#include "src/io/snapshots/side_file.h"
+#include "src/io/snapshots/exterior_file.h"
 #include "src/io/snapshots/validate.h"
 #include "src/params/sections/migration.h"
 #include "src/params/sections/resume_overrides.h"
@@ -16,7 +16,7 @@
 #include "src/problems/own/plugin.h"
 #include "src/util/comm.h"
 
-/* The levels and indices of half a million cells; the weights have machine.io_buffer. */
+/* The levels and indices of half a million cells; the coefficients have machine.io_buffer. */
 enum { MESH_SLAB_BYTES = 16 * MEBIBYTE };
 
 static bool refuse_damage(const struct source *source, const char *fault, struct error *error)
@@ -52,7 +52,7 @@ void restore_close(struct source *source)
 
 bool restore_is_as_written(const struct source *source)
 {
-    return source->header.has_restart && source->header.checksum[CELL_WEIGHTS] >= 0;
+    return source->header.has_restart && source->header.checksum[CELL_COEFFICIENTS] >= 0;
 }
 
 bool restore_projects(const struct source *source, const struct config *config)
@@ -75,7 +75,7 @@ static bool read_checked(const struct source *source, struct slabs slabs, enum c
            fail(error, STATUS_FILE_ERROR,
                 "%s is damaged: its %s fail their checksum; if you changed them yourself, delete "
                 "their attribute crc32",
-                source->path, dataset == CELL_WEIGHTS ? name : "levels or indices");
+                source->path, dataset == CELL_COEFFICIENTS ? name : "levels or indices");
 }
 
 struct leaf_reading {
@@ -179,7 +179,7 @@ static void place_cells(const struct weight_reading *r, int64_t done, int64_t co
 }
 
 /* A few cells at a time, so that the slab is not held twice. */
-static void place_weights(int64_t done, int64_t count, void *rows, void *context)
+static void place_coefficients(int64_t done, int64_t count, void *rows, void *context)
 {
     const struct weight_reading *r = context;
     const int64_t most = 2048;
@@ -200,15 +200,15 @@ static void choose_units(hid_t file, struct solution *solution, struct source *s
         archive_reals(archive, "pressure_scale", &scales[1], 1);
         scales[1] = sqrt(scales[1] / scales[0]);
     } else if (solution->scheme.is_single) {
-        double weights[MAX_ROWS * MAX_MODES] = {0};
-        const hid_t dataset = h5_open_together(file, CELL_DATASET_NAMES[CELL_WEIGHTS]);
-        h5_read_rows(dataset, H5T_NATIVE_DOUBLE, 0, 1, weights);
+        double coefficients[MAX_ROWS * MAX_MODES] = {0};
+        const hid_t dataset = h5_open_together(file, CELL_DATASET_NAMES[CELL_COEFFICIENTS]);
+        h5_read_rows(dataset, H5T_NATIVE_DOUBLE, 0, 1, coefficients);
         H5Dclose(dataset);
-        const int64_t modes = source->header.shape[CELL_WEIGHTS].size[2];
-        scales[0] = weights[RHO];
-        scales[1] =
-            sqrt(solution->scheme.equations.has_energy ? weights[(MOM_Z + 1) * modes] / scales[0]
-                                                       : solution->scheme.eos.sound_squared);
+        const int64_t modes = source->header.shape[CELL_COEFFICIENTS].size[2];
+        scales[0] = coefficients[RHO];
+        scales[1] = sqrt(solution->scheme.equations.has_energy
+                             ? coefficients[(MOM_Z + 1) * modes] / scales[0]
+                             : solution->scheme.eos.sound_squared);
     }
     if (scales[0] > 0.0 && scales[1] > 0.0 &&
         isfinite(scales[0] * scales[1])) /* else it is damaged */
@@ -230,7 +230,7 @@ static bool read_cells(hid_t file, struct solution *solution, const struct sourc
                                  error)) {
         const struct slabs slabs = {file,         NULL, stored.first,
                                     stored.count, &r,   config_io_tuning(config).round_bytes};
-        read_checked(source, slabs, CELL_WEIGHTS, place_weights, error);
+        read_checked(source, slabs, CELL_COEFFICIENTS, place_coefficients, error);
         storage_fill_last_batch(&solution->domain, solution->registers[0],
                                 solution->domain.mesh.count);
     }
@@ -267,8 +267,8 @@ static bool check_hooks(const struct solution *solution, struct source *source, 
     return comm_agree(error);
 }
 
-static bool check_fixed_sides(const struct solution *solution, struct source *source,
-                              struct error *error)
+static bool check_fixed_boundaries(const struct solution *solution, struct source *source,
+                                   struct error *error)
 {
     const struct problem_settings *problem = &solution->config->problem;
     const int64_t found = solution->setup.fingerprint;
@@ -295,7 +295,7 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
     const struct config *config = solution->config;
     const double cells = ldexp((double)source->header.shape[CELL_LEVEL].size[0],
                                config->grid.dimensions * resume_doublings(config, &source->config));
-    if (!check_fixed_sides(solution, source, error) || !check_hooks(solution, source, error) ||
+    if (!check_fixed_boundaries(solution, source, error) || !check_hooks(solution, source, error) ||
         !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
         return false;
     solution_set_clock(solution, source->header.time, source->header.step);
@@ -309,7 +309,7 @@ bool restore_cells(struct solution *solution, struct source *source, struct erro
     choose_units(file, solution, source);
     if (read_cells(file, solution, source, error) && restore_is_as_written(source) &&
         !restore_projects(source, config) &&
-        !side_file_read(file, &solution->domain, tuning.round_bytes))
+        !exterior_file_read(file, &solution->domain, tuning.round_bytes))
         refuse_damage(source, "the memory of its open sides is corrupt", error);
     H5Fclose(file);
     return !failed(error);

@@ -18,7 +18,7 @@ void restore_close(struct source *source);
 /* Whether `config` asks for another order, resolution or divergence scheme than the file has. */
 bool restore_projects(const struct source *source, const struct config *config);
 
-/* Whether the weights are as a run left them, with all that its next step needs. */
+/* Whether the coefficients are as a run left them, with all that its next step needs. */
 bool restore_is_as_written(const struct source *source);
 
 /* Gives an open solution the file's time, mesh and cells. Damage gives STATUS_FILE_ERROR. */

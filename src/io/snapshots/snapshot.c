@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "src/dg/storage.h"
+#include "src/io/snapshots/exterior_file.h"
 #include "src/io/snapshots/field_file.h"
-#include "src/io/snapshots/side_file.h"
 #include "src/problems/own/plugin.h"
 #include "src/util/files/shared_file.h"
 
@@ -13,15 +13,15 @@ struct writing {
     const struct solution *solution;
     const struct archive *archive;
     struct header header;
-    struct side_file sides;
-    int64_t sides_checksum, field_checksums[MAX_MESH_FIELDS];
+    struct exterior_file sides;
+    int64_t exterior_checksum, field_checksums[MAX_MESH_FIELDS];
 };
 
 static bool lay_out(hid_t file, void *context)
 {
     const struct writing *w = context;
     return header_write(file, &w->header, w->solution) && archive_write(w->archive, file) &&
-           side_file_lay_out(file, &w->sides) && field_file_lay_out(file, w->solution);
+           exterior_file_lay_out(file, &w->sides) && field_file_lay_out(file, w->solution);
 }
 
 static void fill_levels(int64_t done, int64_t count, void *rows, void *context)
@@ -43,7 +43,7 @@ static void fill_indices(int64_t done, int64_t count, void *rows, void *context)
     }
 }
 
-static void fill_weights(int64_t done, int64_t count, void *rows, void *context)
+static void fill_coefficients(int64_t done, int64_t count, void *rows, void *context)
 {
     const struct solution *solution = context;
     const struct layout layout = solution->domain.layout;
@@ -51,17 +51,17 @@ static void fill_weights(int64_t done, int64_t count, void *rows, void *context)
     const int64_t modes = solution->scheme.basis.modes;
 #pragma omp parallel for
     for (int64_t i = 0; i < count; i++) {
-        double weights[MAX_ROWS * MAX_MODES];
-        storage_get_cell(&solution->domain, solution->registers[0], done + i, weights);
+        double coefficients[MAX_ROWS * MAX_MODES];
+        storage_get_cell(&solution->domain, solution->registers[0], done + i, coefficients);
         for (int v = 0; v < solution->scheme.variables; v++)
             memcpy((double *)rows + i * layout.cell_size + v * modes,
-                   &weights[variables.row[v] * modes], (size_t)modes * sizeof *weights);
+                   &coefficients[variables.row[v] * modes], (size_t)modes * sizeof *coefficients);
     }
 }
 
 static bool fill_cells(const struct h5_filler *filler, void *context)
 {
-    static slab_visitor *const fill[CELL_DATASETS] = {fill_levels, fill_indices, fill_weights};
+    static slab_visitor *const fill[CELL_DATASETS] = {fill_levels, fill_indices, fill_coefficients};
     struct writing *w = context;
     const struct domain *domain = &w->solution->domain;
     const struct slabs slabs = {
@@ -73,16 +73,16 @@ static bool fill_cells(const struct h5_filler *filler, void *context)
         if (w->header.checksum[d] < 0)
             return false;
     }
-    w->sides_checksum = side_file_fill(filler, &w->sides, domain, slabs.bytes);
-    return w->sides_checksum >= 0 && field_file_fill(filler, w->solution, w->field_checksums);
+    w->exterior_checksum = exterior_file_fill(filler, &w->sides, domain, slabs.bytes);
+    return w->exterior_checksum >= 0 && field_file_fill(filler, w->solution, w->field_checksums);
 }
 
 static bool write_checksums(hid_t file, void *context)
 {
     const struct writing *w = context;
-    bool written =
-        w->sides.dataset.rows == 0 || h5_write_attribute(file, w->sides.dataset.name, "crc32",
-                                                         H5T_NATIVE_INT64, 0, &w->sides_checksum);
+    bool written = w->sides.dataset.rows == 0 ||
+                   h5_write_attribute(file, w->sides.dataset.name, "crc32", H5T_NATIVE_INT64, 0,
+                                      &w->exterior_checksum);
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
         written &= h5_write_attribute(file, CELL_DATASET_NAMES[d], "crc32", H5T_NATIVE_INT64, 0,
                                       &w->header.checksum[d]);
@@ -98,8 +98,8 @@ bool snapshot_write(const struct solution *solution, struct archive *archive, co
         archive_reals(archive, "boundary_marks", marks.boundary, GAS_NUMBERS);
         archive_reals(archive, "source_marks", marks.source, GAS_NUMBERS);
     }
-    struct writing w = {solution, archive, header_of(solution), side_file_plan(&solution->domain),
-                        0,        {0}};
+    struct writing w = {
+        solution, archive, header_of(solution), exterior_file_plan(&solution->domain), 0, {0}};
     char *parameters = config_text(solution->config);
     int64_t bytes = (int64_t)strlen(parameters) + archive->numbers.count * (int64_t)sizeof(double) +
                     w.sides.dataset.rows * w.sides.dataset.row_bytes + field_file_bytes(solution);

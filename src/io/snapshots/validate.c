@@ -42,7 +42,7 @@ const char *validate_header(const struct header *header, const struct config *st
         !has_shape(header->shape[CELL_LEVEL], H5T_INTEGER, 1, &count) ||
         !has_shape(header->shape[CELL_INDEX], H5T_INTEGER, 2,
                    (int64_t[]){count, grid->dimensions}) ||
-        !has_shape(header->shape[CELL_WEIGHTS], H5T_FLOAT, 3,
+        !has_shape(header->shape[CELL_COEFFICIENTS], H5T_FLOAT, 3,
                    (int64_t[]){count, scheme.variables, scheme.basis.modes}))
         return "the shapes of its level, index and weights disagree with its parameters";
     return NULL;

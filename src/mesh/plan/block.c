@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/mesh/plan/parcels.h"
+#include "src/mesh/plan/halo_buffers.h"
 
 /* Faces wait in queues until a batch is full. But a conforming high face keeps the lane of its
  * cell, even if that leaves others idle: then neither the cells on the left nor their records need
@@ -160,7 +160,7 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
         plan_conforming(planner, cell, face, neighbours_boundary_cell(neighbours, index));
         const struct source *source = source_of(planner, cell, face);
         struct face_job *job = &planner->block->jobs.items[source->job];
-        job->on_side |= (uint16_t)(1U << source->lane);
+        job->on_boundary |= (uint16_t)(1U << source->lane);
         job->side = (int8_t)face; /* low and high faces never share a job */
     } else if (across.relation == NEIGHBOUR_FINER) {
         plan_own_coarse_face(planner, cell, face);
@@ -305,7 +305,7 @@ void block_plan(struct block *block, const struct block_context *context,
     place_records(&planner);
     if (context->scheme->diffuses)
         list_face_sizes(&planner);
-    parcels_plan_arrivals(block, context);
+    halo_buffers_plan_arrivals(block, context);
     free(planner.sources);
 }
 

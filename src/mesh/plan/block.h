@@ -16,7 +16,7 @@ struct face_job {
     int8_t axis, kind; /* an enum face_kind */
     int8_t side;       /* as in struct face_batch */
     uint8_t fetches;   /* how many of the block's go just before it */
-    uint16_t on_side;
+    uint16_t on_boundary;
     int32_t first_cell; /* in face_cells */
     int32_t records;    /* offset in the scratch space */
     int32_t sizes;      /* in face_sizes */
@@ -28,14 +28,14 @@ struct turn {
     int32_t batch, jobs; /* from the block's first */
 };
 
-/* Before a job, a parcel of other ranks' traces becomes a batch of ghosts. */
+/* Before a job, a halo buffer of other ranks' traces becomes a batch of ghosts. */
 struct arrival {
-    int64_t job, parcel, ghosts;
+    int64_t job, halo_buffer, ghosts;
 };
 
-/* After a turn, all the cells of a parcel for another rank are done. */
+/* After a turn, all the cells of a halo buffer for another rank are done. */
 struct departure {
-    int64_t turn, parcel;
+    int64_t turn, halo_buffer;
 };
 
 enum fetch_kind { FETCH_RECORD, FETCH_INCOMING, FETCH_OUTGOING, FETCH_KINDS };
@@ -43,7 +43,7 @@ enum fetch_kind { FETCH_RECORD, FETCH_INCOMING, FETCH_OUTGOING, FETCH_KINDS };
 /* Something that a split block will soon need, and that has left the cache. */
 struct fetch {
     uint64_t kind : 2;    /* an enum fetch_kind */
-    uint64_t number : 62; /* of the record or the parcel */
+    uint64_t number : 62; /* of the record or the halo buffer */
 };
 
 enum block_part { PART_EARLY, PART_LATE };

@@ -1,5 +1,5 @@
 /* The batch across a face is often far along the curve, where no hardware prefetcher looks. Nor
- * does one foresee the records that wait for a late part, or the parcels. */
+ * does one foresee the records that wait for a late part, or the halo buffers. */
 #include "src/mesh/plan/fetches.h"
 
 #include <stdlib.h>
@@ -81,7 +81,7 @@ static void plan_split_block(struct fetching *f)
             const struct face_job *job = &block->jobs.items[f->job];
             f->first_job = f->job < block->early_jobs ? 0 : block->early_jobs;
             for (; arrived < block->arrivals.count && arrivals[arrived].job <= f->job; arrived++)
-                fetch_soon(f, FETCH_INCOMING, arrivals[arrived].parcel);
+                fetch_soon(f, FETCH_INCOMING, arrivals[arrived].halo_buffer);
             need_cells_of_job(f);
             need_records(f, job->records, block_job_records(f->context->scheme, job));
         }
@@ -93,7 +93,7 @@ static void plan_split_block(struct fetching *f)
             previous = offset;
         }
         for (; departed < block->departures.count && departures[departed].turn <= turn; departed++)
-            fetch_soon(f, FETCH_OUTGOING, departures[departed].parcel);
+            fetch_soon(f, FETCH_OUTGOING, departures[departed].halo_buffer);
     }
 }
 

@@ -11,7 +11,7 @@ static void list_sent(struct ghosts *ghosts, const struct link *first, const str
         if (link->own.face != face)
             continue;
         if (filled == 0)
-            *LIST_APPEND(ghosts->sent) = (struct trace_parcel){.face = face};
+            *LIST_APPEND(ghosts->sent) = (struct trace_buffer){.face = face};
         for (int lane = filled; lane < MAX_LANES; lane++)
             ghosts->sent.items[ghosts->sent.count - 1].cells[lane] =
                 layout_cell_offset(layout, link->own.cell);
@@ -36,7 +36,8 @@ void ghosts_init(struct ghosts *ghosts, const struct neighbours *neighbours, str
         }
         *LIST_APPEND(ghosts->sent_to_peer) = ghosts->sent.count - before;
     }
-    ghosts->batches = ghosts->side_batches = layout_batches(layout, neighbours->boundaries.count);
+    ghosts->batches = ghosts->boundary_batches =
+        layout_batches(layout, neighbours->boundaries.count);
 }
 
 void ghosts_free(struct ghosts *ghosts)

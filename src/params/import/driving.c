@@ -1,4 +1,4 @@
-/* Turbulence: Athena++'s random kicks become Lodestone's force. */
+/* Turbulence: Athena++'s random impulses become Lodestone's force. */
 #include <math.h>
 #include <string.h>
 
@@ -9,9 +9,9 @@
 /* Athena++ leaves out the waves on the edges of its band, and Lodestone takes them in. */
 #define BAND_MARGIN 1e-6
 
-/* Of a turnover: how long the one kick of decaying turbulence lasts, and the longest pause between
- * kicks that a steady force stands for. docs/athena.md has the measurements. */
-#define FIRST_KICK 1e-3
+/* Of a turnover: how long the one impulse of decaying turbulence lasts, and the longest pause
+ * between impulses that a steady force stands for. docs/athena.md has the measurements. */
+#define FIRST_IMPULSE 1e-3
 #define LONGEST_PAUSE 0.1
 
 enum kind { UNDRIVEN, DECAYING, IMPULSIVE, CONTINUOUS };
@@ -49,14 +49,15 @@ static void compare_waves(const struct driver *d)
     struct translation *t = d->t;
     int reach[3] = {0};
     for (int axis = 0; axis < t->dimensions; axis++)
-        reach[axis] = (int)fmin(d->high, fmax(t->their_cells[axis] / 2,
-                                              d->high * translation_side(t, axis) / d->longest));
+        reach[axis] =
+            (int)fmin(d->high, fmax(t->their_cells[axis] / 2,
+                                    d->high * translation_boundary(t, axis) / d->longest));
     bool is_cut = false, lacks_some = false, has_others = false;
     for (int n[3] = {0}; n[2] <= reach[2];) {
         double ours = 0.0, theirs = 0.0;
         bool is_on_mesh = true;
         for (int axis = 0; axis < 3; axis++) {
-            ours = hypot(ours, n[axis] * d->longest / translation_side(t, axis));
+            ours = hypot(ours, n[axis] * d->longest / translation_boundary(t, axis));
             theirs = hypot(theirs, n[axis]);
             is_on_mesh &= 2 * n[axis] <= t->their_cells[axis];
         }
@@ -131,11 +132,11 @@ static double driven_length(const struct driver *d)
 }
 
 /* The force gives the gas all of its energy before it has moved. */
-static void kick_once(const struct driver *d, double energy)
+static void add_one_impulse(const struct driver *d, double energy)
 {
     struct translation *t = d->t;
     const double speed = sqrt(2.0 * energy / (t->look.density * d->volume));
-    const double length = pow(10.0, floor(log10(FIRST_KICK * driven_length(d) / speed)));
+    const double length = pow(10.0, floor(log10(FIRST_IMPULSE * driven_length(d) / speed)));
     draft_set_number(&t->draft, "driving.power", energy / length);
     draft_set_number(&t->draft, "driving.correlation_time", length);
     draft_set_number(&t->draft, "driving.end", length);
@@ -145,8 +146,8 @@ static void kick_once(const struct driver *d, double energy)
                           "numbers. It sets in by driving.end, so the first output is at rest.");
 }
 
-/* That of a steady force whose autocorrelation has the same integral as the kicks'. */
-static double memory_of_kicks(const struct driver *d, double power, double memory)
+/* That of a steady force whose autocorrelation has the same integral as the impulses'. */
+static double memory_of_impulses(const struct driver *d, double power, double memory)
 {
     struct translation *t = d->t;
     const struct key_name key = member(d, "dtdrive");
@@ -165,7 +166,7 @@ static void drive_on(const struct driver *d, enum kind kind, double power)
     struct translation *t = d->t;
     double memory = athinput_number(&t->input, member(d, "tcorr").text);
     if (kind == IMPULSIVE)
-        memory = memory_of_kicks(d, power, memory);
+        memory = memory_of_impulses(d, power, memory);
     else
         athinput_leave_out(&t->input, member(d, "dtdrive").text, "the driving is continuous");
     if (memory <= 0.0)
@@ -223,17 +224,17 @@ void translate_driving(struct translation *t)
     if (dedt <= 0.0)
         athinput_refuse(&t->input, member(&d, "dedt").text, "it must be above 0");
     for (int axis = 0; axis < t->dimensions; axis++) {
-        d.longest = fmax(d.longest, translation_side(t, axis));
-        d.shortest = fmin(d.shortest, translation_side(t, axis));
-        d.volume *= translation_side(t, axis);
+        d.longest = fmax(d.longest, translation_boundary(t, axis));
+        d.shortest = fmin(d.shortest, translation_boundary(t, axis));
+        d.volume *= translation_boundary(t, axis);
     }
     if (t->dimensions == 2) {
-        dedt /= translation_side(t, 2);
+        dedt /= translation_boundary(t, 2);
         draft_note(&t->draft, "Energies are per unit length along x3.");
     }
     translate_pattern(&d);
     if (kind == DECAYING)
-        kick_once(&d, dedt);
+        add_one_impulse(&d, dedt);
     else
         drive_on(&d, kind, dedt);
 }

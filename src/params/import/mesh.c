@@ -8,7 +8,7 @@
 /* At order 3. docs/athena.md has the measurements. */
 #define THEIR_CELLS_PER_CELL 2.0
 
-/* A side may move by this share of its length, since users round lengths such as 1/3. */
+/* A side may move by this fraction of its length, since users round lengths such as 1/3. */
 #define SIDE_TOLERANCE 1e-5
 
 static void read_axis(struct translation *t, int axis)
@@ -22,7 +22,7 @@ static void read_axis(struct translation *t, int axis)
     t->upper[axis] = athinput_number(input, upper.text);
     if (t->their_cells[axis] < (axis == 0 ? 2 : 1))
         athinput_refuse(input, count.text, "there are too few cells");
-    if (!(translation_side(t, axis) > 1e-90 && translation_side(t, axis) < 1e90))
+    if (!(translation_boundary(t, axis) > 1e-90 && translation_boundary(t, axis) < 1e90))
         athinput_refuse(input, upper.text, "it must lie above x%dmin, by 1e-90 to 1e90", axis + 1);
     if (t->their_cells[axis] > 1 && t->dimensions++ != axis)
         athinput_refuse(input, count.text, "a mesh in two dimensions must lie along x1 and x2");
@@ -35,7 +35,7 @@ static bool fill_box(const struct translation *t, double count, double cells[3])
 {
     bool fits = true;
     for (int axis = 0; axis < t->dimensions; axis++) {
-        const double exact = count * translation_side(t, axis) / translation_side(t, 0);
+        const double exact = count * translation_boundary(t, axis) / translation_boundary(t, 0);
         cells[axis] = round(exact);
         fits = fits && fabs(cells[axis] - exact) <= SIDE_TOLERANCE * exact;
     }
@@ -57,7 +57,7 @@ static void choose_cells(struct translation *t, double cells[3])
         finest = fmin(finest, translation_their_cell(t, axis));
         coarsest = fmax(coarsest, translation_their_cell(t, axis));
     }
-    const double wanted = translation_side(t, 0) / finest / THEIR_CELLS_PER_CELL;
+    const double wanted = translation_boundary(t, 0) / finest / THEIR_CELLS_PER_CELL;
     const int64_t least = (int64_t)fmin(ceil(wanted * (1.0 - SIDE_TOLERANCE)), 0x1p30);
     int64_t count = least;
     while (count <= 4 * least && !fill_box(t, (double)count, cells))
@@ -85,9 +85,10 @@ static void fit_box(struct translation *t, const double cells[3])
     int longest = 0;
     for (int axis = 1; axis < t->dimensions; axis++)
         longest = cells[axis] > cells[longest] ? axis : longest;
-    t->cell_size = translation_side(t, longest) / cells[longest];
+    t->cell_size = translation_boundary(t, longest) / cells[longest];
     for (int axis = 0; axis < t->dimensions; axis++) {
-        const double side = translation_side(t, axis), excess = cells[axis] * t->cell_size - side;
+        const double side = translation_boundary(t, axis),
+                     excess = cells[axis] * t->cell_size - side;
         if (fabs(excess) <= 1e-12 * side)
             continue;
         t->lower[axis] -= t->lower[axis] == 0.0 ? 0.0 : 0.5 * excess;

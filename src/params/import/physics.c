@@ -3,7 +3,7 @@
 
 #include "src/params/import/steps.h"
 
-/* As a share of the least initial value. */
+/* As a fraction of the least initial value. */
 #define HIGHEST_FLOOR 1e-3
 
 void refuse_lacking_physics(struct translation *t)

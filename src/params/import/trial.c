@@ -43,7 +43,7 @@ static struct first_look look_at(const struct setup *setup)
         double x[3] = {0};
         for (int axis = 0; axis < grid->dimensions; axis++)
             x[axis] = grid->lower[axis] + (grid->upper[axis] - grid->lower[axis]) *
-                                              random_share(random_mix(random_mix(0, n), axis));
+                                              random_fraction(random_mix(random_mix(0, n), axis));
         const struct lodestone_gas gas = setup_initial_state(setup, x);
         look.density += gas.rho / PROBES;
         look.least_density = fmin(look.least_density, gas.rho);

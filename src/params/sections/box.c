@@ -114,15 +114,15 @@ static bool make_grid(struct config *config, const struct entries *entries, stru
 }
 
 /* The user's side beats the user's mesh.boundary, which beats whatever the problem says. */
-static bool resolve_sides(struct config *config, const struct entries *entries, int own_axes,
-                          struct error *error)
+static bool resolve_boundaries(struct config *config, const struct entries *entries, int own_axes,
+                               struct error *error)
 {
     const struct problem *problem = PROBLEMS[config->problem.name];
     const bool general_is_set = entries_have(entries, "mesh.boundary");
     bool is_shadowed = entry_of(entries, key_find("mesh.boundary"))->overrides_file;
     enum boundary *side = config->mesh.side;
     for (int face = 0; face < 2 * config->grid.dimensions; face++) {
-        const char *name = key_of_side(face)->name;
+        const char *name = key_of_boundary(face)->name;
         if (!entries_have(entries, name) && (general_is_set || !problem_default(problem, name)))
             side[face] = general_is_set || is_problem_axis(config, own_axes, face_axis(face))
                              ? config->mesh.boundary
@@ -134,12 +134,12 @@ static bool resolve_sides(struct config *config, const struct entries *entries, 
     if (is_shadowed)
         comm_warn("mesh.boundary has no effect, because every side has a key of its own");
     for (int face = 0; face < 2 * config->grid.dimensions; face++) {
-        const char *name = key_of_side(face)->name;
+        const char *name = key_of_boundary(face)->name;
         if ((side[face] == BOUNDARY_PERIODIC) != (side[face_opposite(face)] == BOUNDARY_PERIODIC) &&
             entries_have(entries, name))
             return entries_refuse(entries, name, error,
                                   "%s and %s must be both periodic or neither; set them both", name,
-                                  key_of_side(face_opposite(face))->name);
+                                  key_of_boundary(face_opposite(face))->name);
     }
     return true;
 }
@@ -150,5 +150,6 @@ bool box_resolve(struct config *config, const struct entries *entries, int own_a
     if (!check_dimensions(config, entries, error))
         return false;
     complete_corners(config, entries, own_axes);
-    return make_grid(config, entries, error) && resolve_sides(config, entries, own_axes, error);
+    return make_grid(config, entries, error) &&
+           resolve_boundaries(config, entries, own_axes, error);
 }

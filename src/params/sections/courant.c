@@ -7,10 +7,10 @@
 /* C' / C: in the paper's step, cleaning waves use a little more of the limit than the gas. */
 #define CLEANING_COURANT_RATIO (0.9 / 0.8)
 
-/* The share of the linear stability limit that an automatic step uses. */
+/* The fraction of the linear stability limit that an automatic step uses. */
 #define SAFETY 0.9
 
-/* At order 2 a longer step lets scalars stray further than the local cure can mend. */
+/* At order 2 a longer step lets scalars stray further than the positivity fix can fix. */
 #define SAFETY_AT_ORDER_2 0.75
 
 /* What bench/stability.py finds. A mode of high degree along one axis has a low degree along the
@@ -93,7 +93,7 @@ double courant_step(const struct config *config, double crossing_rate)
     return courant_of(config).number / ((double)(2 * config->scheme.order - 1) * crossing_rate);
 }
 
-double courant_share_of_means(const struct config *config)
+double courant_fraction_of_means(const struct config *config)
 {
     const double dimensions = config->grid.dimensions;
     const double axes = 1.0 + courant_of(config).overlap * (dimensions - 1.0);
@@ -103,7 +103,7 @@ double courant_share_of_means(const struct config *config)
 
 double courant_most_excess(const struct config *config)
 {
-    return SAFETY / courant_share_of_means(config);
+    return SAFETY / courant_fraction_of_means(config);
 }
 
 double courant_step_under(const struct config *config, double acceleration, int64_t level)

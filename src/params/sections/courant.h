@@ -4,7 +4,7 @@
 
 #include "src/params/config.h"
 
-/* What a step may add to the fastest signal, as a share of the speed that it allows for. */
+/* What a step may add to the fastest signal, as a fraction of the speed that it allows for. */
 #define SIGNAL_GAIN 0.1
 
 struct courant {
@@ -26,8 +26,8 @@ enum integrator_name courant_best_integrator(const struct config *config);
 /* The step that the Courant condition allows for the fastest `crossing_rate`. */
 double courant_step(const struct config *config, double crossing_rate);
 
-/* The share of the allowed step's stability that the means alone use up. Their axes do add. */
-double courant_share_of_means(const struct config *config);
+/* The fraction of the allowed step's stability that the means alone use up. Their axes do add. */
+double courant_fraction_of_means(const struct config *config);
 
 /* The most by which a cell with slowed modes may exceed the rate that the step allows for. */
 double courant_most_excess(const struct config *config);

@@ -71,7 +71,7 @@ void doubts_warn_of_settings(const struct config *config)
     if (config_is_driven(config) && config->scheme.divergence == DIVERGENCE_POWELL)
         comm_warn("under driving, Powell's scheme lets any mean field and the momentum drift; "
                   "scheme.divergence = cleaning conserves them");
-    if (grid_has_open_side(&config->grid) && config->scheme.outflow == OUTFLOW_COPY &&
+    if (grid_has_open_boundary(&config->grid) && config->scheme.outflow == OUTFLOW_COPY &&
         config->scheme.order > 1)
         comm_warn("with scheme.outflow = copy, an open side can run away if there is a field; "
                   "scheme.outflow = characteristic does not");

@@ -4,7 +4,7 @@
 
 #include "src/params/sections/courant.h"
 
-static bool check_pinned_box(const struct config *config, const struct entries *entries,
+static bool check_static_box(const struct config *config, const struct entries *entries,
                              struct error *error)
 {
     const struct grid *grid = &config->grid;
@@ -54,7 +54,7 @@ bool refinement_resolve(struct config *config, const struct entries *entries, st
 {
     const bool has_box =
         config->amr.box_lower.count || config->amr.box_upper.count || config->amr.box_level > 0;
-    if (has_box && !check_pinned_box(config, entries, error))
+    if (has_box && !check_static_box(config, entries, error))
         return false;
     if (has_box && config->amr.box_level < 0)
         config->amr.box_level = config->amr.levels;

@@ -44,11 +44,11 @@ void settings_scheme(const struct config *config, struct scheme *scheme)
         isothermal && config->grid.dimensions == 3 && config->scheme.order == 3 &&
         config->scheme.linear_faces && config_suits_linear_faces(config) &&
         config->scheme.limiter == LIMITER_MODAL && !scheme_has_two_sided_fluxes(scheme);
-    static const enum side_rule rules[] = {
-        [BOUNDARY_OUTFLOW] = SIDE_IS_OPEN,   [BOUNDARY_DIODE] = SIDE_IS_OPEN,
-        [BOUNDARY_REFLECT] = SIDE_IS_MIRROR, [BOUNDARY_FIXED] = SIDE_IS_FIXED,
-        [BOUNDARY_PROBLEM] = SIDE_IS_ASKED,  [BOUNDARY_WALL] = SIDE_IS_WALL,
-        [BOUNDARY_PLATE] = SIDE_IS_PLATE};
+    static const enum boundary_rule rules[] = {
+        [BOUNDARY_OUTFLOW] = FACE_IS_OPEN,   [BOUNDARY_DIODE] = FACE_IS_OPEN,
+        [BOUNDARY_REFLECT] = FACE_IS_MIRROR, [BOUNDARY_FIXED] = FACE_IS_FIXED,
+        [BOUNDARY_PROBLEM] = FACE_IS_ASKED,  [BOUNDARY_WALL] = FACE_IS_WALL,
+        [BOUNDARY_PLATE] = FACE_IS_PLATE};
     for (int face = 0; face < 2 * config->grid.dimensions; face++)
         scheme->sides[face] = rules[config->grid.boundary[face]];
     basis_init(&scheme->basis, config->grid.dimensions, (int)config->scheme.order);

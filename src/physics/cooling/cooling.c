@@ -129,9 +129,9 @@ __attribute__((always_inline)) static inline void prefetch_between(const void *s
 }
 
 static void find_head_start(const struct cooling_term *term, const struct domain *domain,
-                            int64_t batch, const struct stored *weights)
+                            int64_t batch, const struct stored *coefficients)
 {
-    domain->kernels->start_cooling(domain->scheme, &term->curve.for_kernels, weights,
+    domain->kernels->start_cooling(domain->scheme, &term->curve.for_kernels, coefficients,
                                    head_start_of(term, domain, batch));
     term->has_head_start[batch] = true;
 }
@@ -176,7 +176,7 @@ static void add_rate(const void *self, const struct term_batch *batch)
     prefetch_between(head_start_of(term, domain, batch->batch + 1),
                      head_start_of(term, domain, batch->batch + 2));
     if (!term->has_head_start[batch->batch])
-        find_head_start(term, domain, batch->batch, batch->cells->weights);
+        find_head_start(term, domain, batch->batch, batch->cells->coefficients);
     domain->kernels->add_cooling(domain->scheme, cooling, batch->cells->cell_size, head_start,
                                  batch->rates);
 }
@@ -190,7 +190,7 @@ static enum term_change plan_change(void *self, struct solution *solution,
 }
 
 static void finish(const void *self, const struct solution *solution, int64_t batch,
-                   struct stored *weights, struct step_reduction *found)
+                   struct stored *coefficients, struct step_reduction *found)
 {
     const struct cooling_term *term = self;
     const struct domain *domain = &solution->domain;
@@ -198,17 +198,18 @@ static void finish(const void *self, const struct solution *solution, int64_t ba
     prefetch_between(head_start_of(term, domain, batch + 1),
                      head_start_of(term, domain, batch + 2));
     if (batch + 1 < domain->batches)
-        prefetch_between(storage_batch(domain, weights, 1), storage_batch(domain, weights, 2));
+        prefetch_between(storage_batch(domain, coefficients, 1),
+                         storage_batch(domain, coefficients, 2));
     domain->kernels->finish_cooling(domain->scheme, &term->curve.for_kernels,
                                     storage_batch(domain, solution->registers[0], batch),
-                                    head_start_of(term, domain, batch), weights, &cooled);
+                                    head_start_of(term, domain, batch), coefficients, &cooled);
     struct tally *tally = &term->of_thread[omp_get_thread_num()];
     const double *sizes = domain_cell_sizes(domain, batch);
     unsigned chilled = 0;
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double energy = cooled.energy[lane];
         const double pressure =
-            cooled.temperature[lane] * storage_get(domain->scheme, weights, lane, RHO);
+            cooled.temperature[lane] * storage_get(domain->scheme, coefficients, lane, RHO);
         chilled |= (unsigned)((domain->scheme->eos.gamma - 1.0) * energy > pressure) << lane;
         for (int axis = 0; axis < domain->scheme->basis.dimensions; axis++)
             energy *= sizes[lane];
@@ -219,7 +220,7 @@ static void finish(const void *self, const struct solution *solution, int64_t ba
         else if (cooled.temperature[lane] < term->curve.frozen_temperature && energy > 0.0)
             reduction_note(&found->of_physics[physics_number(&keys_cooling)], FROZEN, cell);
     }
-    found->cold_cells += dual_energy_count_chilled(solution, batch, chilled, weights);
+    found->cold_cells += dual_energy_count_chilled(solution, batch, chilled, coefficients);
 }
 
 static void accept(void *self, struct solution *solution, const struct step_reduction *found)
@@ -255,7 +256,7 @@ static bool may_go_on(const void *self, const struct solution *solution,
 
 /* What the cells would have gained, had they been left to themselves. */
 static void add_heating(const void *self, const struct solution *solution,
-                        const struct side_batch *batch, const struct open_step *step,
+                        const struct boundary_batch *batch, const struct open_step *step,
                         struct stored *heating)
 {
     (void)batch;

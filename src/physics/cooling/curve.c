@@ -67,7 +67,7 @@ static double interpolate(const struct cooling_row *rows, int64_t count, double 
     return pow(10.0, rows[low].log_lambda + share * (rows[high].log_lambda - rows[low].log_lambda));
 }
 
-/* Koyama and Inutsuka (2002), with the two misprints mended as in Vazquez-Semadeni et al. (2007).
+/* Koyama and Inutsuka (2002), with the two misprints fixed as in Vazquez-Semadeni et al. (2007).
  */
 static double koyama_inutsuka(double t)
 {

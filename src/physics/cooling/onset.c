@@ -6,13 +6,13 @@
 #include "src/problems/gas.h"
 #include "src/util/comm.h"
 
-/* In the first step no cell loses more than this share of the heat that it keeps, unless that step
- * were shorter than a crossing of a cell by sound, halved so many times. */
+/* In the first step no cell loses more than this fraction of the heat that it keeps, unless that
+ * step were shorter than a crossing of a cell by sound, halved so many times. */
 #define MOST_LOSS 0.1
 enum { MOST_HALVINGS = 20 };
 
-/* A later one is at most this share of the time since the onset. So gas with any cooling time keeps
- * the second order for two of them. */
+/* A later one is at most this fraction of the time since the onset. So gas with any cooling time
+ * keeps the second order for two of them. */
 #define GROWTH 0.05
 
 /* The least time in which sound crosses a cell, or 0 if the gas is uniform and cannot push. */

@@ -23,8 +23,9 @@ static const double FASTEST[SPECTRA][MAX_DIMENSIONS][MAX_ORDER - 1] = {
 static const double DECAY_LIMIT[INTEGRATOR_DG74] = {2.0, 2.0, 2.51, 5.33, 7.18, 10.5, 7.13};
 
 /* A super-step damps the fastest modes too slowly. So those of the initial state die in short
- * steps: the first is a share of the usual stages' limit, and each is at most this much longer. */
-#define FIRST_SHARE 0.25
+ * steps: the first is a fraction of the usual stages' limit, and each is at most this much longer.
+ */
+#define FIRST_FRACTION 0.25
 #define MOST_GROWTH 1.5
 
 struct diffusion diffusion_of(const struct config *config)
@@ -83,7 +84,7 @@ struct diffusive_step diffusion_step(const struct config *config, int64_t level,
     const double own = DECAY_LIMIT[config->scheme.integrator - INTEGRATOR_RK1] / decay;
     if (own >= allowed || most_super_stages(config) <= 1)
         return (struct diffusive_step){1.0 / (1.0 / allowed + 1.0 / own), has_dual_energy};
-    const double grown = fmin(allowed, fmax(FIRST_SHARE * own, MOST_GROWTH * longest));
+    const double grown = fmin(allowed, fmax(FIRST_FRACTION * own, MOST_GROWTH * longest));
     return (struct diffusive_step){
         fmin(grown, 2.0 * longest_super_step(most_super_stages(config)) / decay), true};
 }

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-/* So that a wave on the edge of the band is inside, whatever the round-off in the box's sides. */
+/* So that a wave on the edge of the band is inside, whatever the round-off in the box's boundaries.
+ */
 #define EDGE 1e-9
 
 /* Of each axis's share in the wave vectors. */

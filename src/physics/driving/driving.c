@@ -1,4 +1,4 @@
-/* Drives turbulence with one kick at the end of each step. */
+/* Drives turbulence with one impulse at the end of each step. */
 #include "src/dg/integrals.h"
 #include "src/dg/storage.h"
 #include "src/params/keys.h"
@@ -8,7 +8,7 @@
 #include "src/physics/term.h"
 #include "src/util/machine/phases.h"
 
-/* As a share of the correlation time. */
+/* As a fraction of the correlation time. */
 #define MOST_STEP_OF_MEMORY 0.25
 
 /* What the driving has done so far. */
@@ -99,7 +99,7 @@ static void archive_forcing(void *self, const struct solution *solution,
         ornstein_uhlenbeck_archive(&forcing->process, solution->now.time, archive);
 }
 
-/* A kick stands for the force of a whole step, so that must not change by much. */
+/* An impulse stands for the force of a whole step, so that must not change by much. */
 static struct step_limit longest_step(const void *self, struct solution *solution)
 {
     const struct forcing *forcing = self;
@@ -141,17 +141,17 @@ static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
     const struct forcing *forcing = context;
     const struct domain *domain = &forcing->solution->domain;
     const struct force force = force_on(forcing, batch);
-    const struct stored *weights = storage_batch(domain, forcing->result, batch);
-    domain->kernels->weigh_force(domain->scheme, weights, &force,
+    const struct stored *coefficients = storage_batch(domain, forcing->result, batch);
+    domain->kernels->weigh_force(domain->scheme, coefficients, &force,
                                  domain->setup->settings->bulk_velocity.value, means);
 }
 
-static void kick(const void *self, const struct solution *solution, int64_t batch,
-                 struct stored *weights, struct step_reduction *found)
+static void add_impulse(const void *self, const struct solution *solution, int64_t batch,
+                        struct stored *coefficients, struct step_reduction *found)
 {
     (void)found;
     const struct force force = force_on(self, batch);
-    solution->domain.kernels->kick(&solution->scheme, weights, &force);
+    solution->domain.kernels->add_impulse(&solution->scheme, coefficients, &force);
 }
 
 /* The positive root of power I + inertia I^2 / 2 = work, without cancellation. */
@@ -185,8 +185,8 @@ static double impulse_for_mach(struct forcing *forcing, const double *mean, doub
 }
 
 /* With one reduction. */
-static enum term_change plan_kick(void *self, struct solution *solution,
-                                  const struct stored *result, double length)
+static enum term_change plan_impulse(void *self, struct solution *solution,
+                                     const struct stored *result, double length)
 {
     struct forcing *forcing = self;
     const struct config *config = solution->config;
@@ -270,8 +270,8 @@ const struct term term_driving = {
     .archive = archive_forcing,
     .longest_step = longest_step,
     .most_acceleration = most_acceleration,
-    .plan_change = plan_kick,
-    .change = kick,
+    .plan_change = plan_impulse,
+    .change = add_impulse,
     .accept = accept,
     .may_go_on = may_go_on,
     .after_remesh = after_remesh,

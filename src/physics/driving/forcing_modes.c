@@ -215,15 +215,15 @@ void forcing_modes_update(struct forcing_modes *patterns, const struct domain *d
                           const struct ornstein_uhlenbeck *process)
 {
     const int64_t count = domain->batches * domain->layout.lanes;
-    if (patterns->tick[(process->tick + 1) % 2] == process->tick + 1)
+    if (patterns->update[(process->update + 1) % 2] == process->update + 1)
         return;
     struct shapes *shapes = shapes_of_levels(process->config);
     struct place *places = sort_cells(domain);
-    for (int64_t tick = process->tick; tick <= process->tick + 1; tick++) {
-        const int parity = (int)(tick % 2);
-        if (patterns->tick[parity] == tick)
+    for (int64_t update = process->update; update <= process->update + 1; update++) {
+        const int parity = (int)(update % 2);
+        if (patterns->update[parity] == update)
             continue;
-        patterns->tick[parity] = tick;
+        patterns->update[parity] = update;
         const struct synthesis s = {domain,         process->config, shapes, process->waves[parity],
                                     process->count, patterns,        parity};
 #pragma omp parallel for schedule(dynamic, 64)
@@ -245,5 +245,5 @@ struct forcing_modes forcing_modes_add(struct solution *solution)
 
 void forcing_modes_forget(struct forcing_modes *patterns)
 {
-    patterns->tick[0] = patterns->tick[1] = -1;
+    patterns->update[0] = patterns->update[1] = -1;
 }

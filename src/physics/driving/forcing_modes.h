@@ -1,4 +1,4 @@
-/* The driving force's waves at its two ticks, projected onto this rank's cells. They are kept, so
+/* The driving force's waves at its two updates, projected onto this rank's cells. They are kept, so
  * that a step costs the same however many waves there are. */
 #pragma once
 
@@ -7,8 +7,8 @@
 
 struct forcing_modes {
     struct mesh_field
-        *field;      /* its rows are the components at the even tick, then at the odd one */
-    int64_t tick[2]; /* of each parity, or -1 */
+        *field;        /* its rows are the components at the even update, then at the odd one */
+    int64_t update[2]; /* of each parity, or -1 */
 };
 
 /* Every rank calls this. Adds their field to the mesh. */

@@ -10,7 +10,7 @@
 
 /* The aim follows a rise of a cooled gas's sound speed a turnover late. A burst of heat would else
  * call for more power, and leave the flow too fast once it has cooled. While the gas only warms,
- * the aim catches up by this share in each turnover. */
+ * the aim catches up by this fraction in each turnover. */
 #define CATCHING_UP 0.02
 
 /* The estimate stays within these, so that it soon recovers from a target that was out of reach. */
@@ -39,8 +39,8 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
                              ? fmin(sound, (1.0 + control->lead) * control->usual_sound)
                              : sound;
     const double speed = target * aimed, turnover = length / speed, elapsed = duration / turnover;
-    const double kicked = mean.speed2 + 2.0 * control->given * duration / mean.density;
-    const double y = kicked / (speed * speed), lag = y / (2.0 * MEMORY);
+    const double pushed = mean.speed2 + 2.0 * control->given * duration / mean.density;
+    const double y = pushed / (speed * speed), lag = y / (2.0 * MEMORY);
     if (is_new) /* a cold flow may heat itself far, with no help from the driving */
         *control = (struct mach_control){.target = target,
                                          .first_sound =
@@ -57,7 +57,7 @@ struct drive mach_control_advance(struct mach_control *control, const struct con
     const double power = fmax(0.0, dissipation + gain * (1.0 - y));
     control->integral = dissipation + lag + gain * (1.0 - y) * elapsed / MEMORY;
     control->sound = sound;
-    control->mach = sqrt(kicked) / sound;
+    control->mach = sqrt(pushed) / sound;
     control->turnovers += elapsed;
     if (control->turnovers > SPIN_UP_TURNOVERS) {
         control->steady_turnovers += elapsed;

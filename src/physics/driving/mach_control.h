@@ -20,10 +20,10 @@ struct mach_control {
     double integral;          /* the integral part of the power */
     double turnovers;
     double steady_turnovers, steady_integral; /* the second is that of (Mach / target)^2 */
-    double given; /* the power per volume that the last kick really had; its caller sets it */
+    double given; /* the power per volume that the last impulse really had; its caller sets it */
 };
 
-/* Volume means of the flow before a step's kick. */
+/* Volume means of the flow before a step's impulse. */
 struct stirred_means {
     double density, speed2, sound2, alfven2;
     bool has_heat_sink; /* cooling, or a plug-in that may cool */

@@ -8,12 +8,13 @@
 #include "src/util/random.h"
 
 enum {
-    TICKS_PER_CORRELATION = 10,
-    TICKS_TO_FORGET = 40 * TICKS_PER_CORRELATION, /* exp(-40) is below the round-off */
+    UPDATES_PER_CORRELATION = 10,
+    UPDATES_TO_FORGET = 40 * UPDATES_PER_CORRELATION, /* exp(-40) is below the round-off */
 };
 
-/* From one tick to the next. Interpolating between them adds a third of a tick to the memory. */
-#define MEMORY exp(-1.0 / (TICKS_PER_CORRELATION - 1.0 / 3.0))
+/* From one update to the next. Interpolating between them adds a third of a update to the memory.
+ */
+#define MEMORY exp(-1.0 / (UPDATES_PER_CORRELATION - 1.0 / 3.0))
 
 /* Two independent normal deviates, by the Box-Muller transform. */
 static void draw_pair(uint64_t key, double pair[2])
@@ -25,13 +26,13 @@ static void draw_pair(uint64_t key, double pair[2])
 }
 
 /* A fresh sample of one wave, whose mean square over the box is expected to be `variance`. */
-static void draw_wave(const struct config *config, int64_t tick, const double k[3], double variance,
-                      struct force_wave *wave)
+static void draw_wave(const struct config *config, int64_t update, const double k[3],
+                      double variance, struct force_wave *wave)
 {
     const int dimensions = config->grid.dimensions;
     const double zeta = config->driving.solenoidal;
     const double size = sqrt(variance / (1.0 - 2.0 * zeta + dimensions * zeta * zeta));
-    uint64_t key = random_mix(random_mix(0, config->driving.seed), tick);
+    uint64_t key = random_mix(random_mix(0, config->driving.seed), update);
     for (int axis = 0; axis < 3; axis++)
         key = random_mix(key, wave->n[axis]);
     for (int axis = 0; axis < dimensions; axis++)
@@ -48,36 +49,38 @@ static void draw_wave(const struct config *config, int64_t tick, const double k[
     }
 }
 
-/* x <- f x + sqrt(1 - f^2) xi, from the other set of waves into that of `tick`. */
-static void draw_tick(struct ornstein_uhlenbeck *process, int64_t tick, double memory)
+/* x <- f x + sqrt(1 - f^2) xi, from the other set of waves into that of `update`. */
+static void draw_update(struct ornstein_uhlenbeck *process, int64_t update, double memory)
 {
-    const struct force_wave *before = process->waves[(tick + 1) % 2];
-    struct force_wave *after = process->waves[tick % 2];
+    const struct force_wave *before = process->waves[(update + 1) % 2];
+    struct force_wave *after = process->waves[update % 2];
     double k[3];
     double total = 0.0;
     for (int w = 0; w < process->count; w++)
         total += band_variance(process->config, after[w].n, k);
     for (int w = 0; w < process->count; w++) {
         const double share = band_variance(process->config, after[w].n, k) / total;
-        draw_wave(process->config, tick, k, (1.0 - memory * memory) * share, &after[w]);
+        draw_wave(process->config, update, k, (1.0 - memory * memory) * share, &after[w]);
         for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
             for (int part = 0; part < 2; part++)
                 after[w].amplitude[axis][part] += memory * before[w].amplitude[axis][part];
     }
 }
 
-static void begin_at(struct ornstein_uhlenbeck *process, int64_t tick)
+static void begin_at(struct ornstein_uhlenbeck *process, int64_t update)
 {
-    process->tick = tick;
-    draw_tick(process, tick, 0.0);
-    draw_tick(process, tick + 1, MEMORY);
+    process->update = update;
+    draw_update(process, update, 0.0);
+    draw_update(process, update + 1, MEMORY);
 }
 
 void ornstein_uhlenbeck_init(struct ornstein_uhlenbeck *process, const struct config *config,
                              double start, double correlation_time)
 {
-    *process = (struct ornstein_uhlenbeck){
-        .config = config, .start = start, .tick_length = correlation_time / TICKS_PER_CORRELATION};
+    *process =
+        (struct ornstein_uhlenbeck){.config = config,
+                                    .start = start,
+                                    .update_interval = correlation_time / UPDATES_PER_CORRELATION};
     for (int parity = 0; parity < 2; parity++) {
         LIST_OF(struct force_wave) waves = {0};
         for (struct force_wave wave = {0}; band_next_wave(config, wave.n);)
@@ -97,15 +100,15 @@ void ornstein_uhlenbeck_free(struct ornstein_uhlenbeck *process)
 
 void ornstein_uhlenbeck_advance(struct ornstein_uhlenbeck *process, double time, double weight[2])
 {
-    const double ticks = fmin((time - process->start) / process->tick_length, 1e18);
-    if ((int64_t)ticks - process->tick > TICKS_TO_FORGET)
-        begin_at(process, (int64_t)ticks - TICKS_TO_FORGET);
-    for (; process->tick < (int64_t)ticks; process->tick++)
-        draw_tick(process, process->tick + 2, MEMORY);
-    const double late = ticks - floor(ticks);
+    const double updates = fmin((time - process->start) / process->update_interval, 1e18);
+    if ((int64_t)updates - process->update > UPDATES_TO_FORGET)
+        begin_at(process, (int64_t)updates - UPDATES_TO_FORGET);
+    for (; process->update < (int64_t)updates; process->update++)
+        draw_update(process, process->update + 2, MEMORY);
+    const double late = updates - floor(updates);
     const double norm = sqrt(1.0 - 2.0 * late * (1.0 - late) * (1.0 - MEMORY));
-    weight[process->tick % 2] = (1.0 - late) / norm;
-    weight[(process->tick + 1) % 2] = late / norm;
+    weight[process->update % 2] = (1.0 - late) / norm;
+    weight[(process->update + 1) % 2] = late / norm;
 }
 
 bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b)
@@ -120,15 +123,15 @@ bool ornstein_uhlenbeck_is_same(const struct config *a, const struct config *b)
 void ornstein_uhlenbeck_archive(struct ornstein_uhlenbeck *process, double time,
                                 struct archive *archive)
 {
-    double tick_length = process->tick_length;
-    archive_reals(archive, "force_tick_length", &tick_length, 1);
-    if (!archive_expect(archive, is_possible_amount(tick_length)) ||
-        tick_length != process->tick_length)
+    double update_interval = process->update_interval;
+    archive_reals(archive, "force_tick_length", &update_interval, 1);
+    if (!archive_expect(archive, is_possible_amount(update_interval)) ||
+        update_interval != process->update_interval)
         return;
     archive_reals(archive, "force_start", &process->start, 1);
-    archive_integers(archive, "force_tick", &process->tick, 1);
+    archive_integers(archive, "force_tick", &process->update, 1);
     archive_expect(archive, is_possible_amount(process->start) && process->start <= time &&
-                                is_possible_count(process->tick));
+                                is_possible_count(process->update));
     const int count = process->count;
     double(*values)[MAX_DIMENSIONS][2] = allocate(2 * (int64_t)count, sizeof *values);
     for (int n = 0; n < 2 * count; n++)

@@ -23,7 +23,8 @@ static void add_rate(const void *self, const struct term_batch *batch)
 }
 
 /* As a rate, it gives the two sides of a moving contact different speeds within a step, which cold
- * gas does not bear. But a rate keeps an atmosphere stiller, where a side of the box can hold one.
+ * gas does not bear. But a rate keeps an atmosphere stiller, where a boundary of the box can hold
+ * one.
  */
 static bool is_exact(const struct solution *solution)
 {
@@ -35,11 +36,11 @@ static bool is_exact(const struct solution *solution)
     return true;
 }
 
-static void evolve(const struct solution *solution, double duration, struct stored *weights)
+static void evolve(const struct solution *solution, double duration, struct stored *coefficients)
 {
     const double *gravity = solution->domain.setup->gravity;
     const double gain[3] = {gravity[0] * duration, gravity[1] * duration, gravity[2] * duration};
-    solution->domain.kernels->fall(&solution->scheme, gain, weights);
+    solution->domain.kernels->fall(&solution->scheme, gain, coefficients);
 }
 
 static void find_momentum(const struct scheme *scheme, const double *u, double *values)

@@ -44,13 +44,14 @@ static void ask_source(struct point_visit *visit, void *context)
 }
 
 void hooks_source(const struct domain *domain, double time, int64_t batch,
-                  const struct stored *weights, struct stored *source, struct scalar_bounds *seen)
+                  const struct stored *coefficients, struct stored *source,
+                  struct scalar_bounds *seen)
 {
-    points_visit(domain, batch, weights, ask_source, &(struct sourcing){domain, time, seen},
+    points_visit(domain, batch, coefficients, ask_source, &(struct sourcing){domain, time, seen},
                  source);
 }
 
-struct side_heating {
+struct boundary_heating {
     const struct domain *domain;
     double time, length;
     bool is_start;
@@ -59,7 +60,7 @@ struct side_heating {
 /* Half of the trapezoidal rule for the source, and at the start all of `after_step`. */
 static void ask_heating(struct point_visit *visit, void *context)
 {
-    const struct side_heating *heating = context;
+    const struct boundary_heating *heating = context;
     const struct setup *setup = heating->domain->setup;
     const struct lodestone_gas old = visit->gas;
     struct lodestone_gas gas = old;
@@ -81,15 +82,15 @@ static void ask_heating(struct point_visit *visit, void *context)
             energy + (gas.pressure - old.pressure) / (eos.gamma - 1.0);
 }
 
-void hooks_add_heating(const struct domain *domain, double time, const struct side_batch *batch,
+void hooks_add_heating(const struct domain *domain, double time, const struct boundary_batch *batch,
                        const struct open_step *step, struct stored *heating)
 {
     struct spare_batch room[2];
     struct stored *at_start = stored_in(&room[0]), *at_end = stored_in(&room[1]);
     points_visit_cells(domain, batch->cell, step->before, ask_heating,
-                       &(struct side_heating){domain, time, step->length, true}, at_start);
+                       &(struct boundary_heating){domain, time, step->length, true}, at_start);
     points_visit_cells(domain, batch->cell, step->after, ask_heating,
-                       &(struct side_heating){domain, time + step->length, step->length, false},
+                       &(struct boundary_heating){domain, time + step->length, step->length, false},
                        at_end);
     storage_add(domain, at_start, at_end);
     storage_add(domain, heating, at_start);

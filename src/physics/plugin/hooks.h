@@ -3,17 +3,18 @@
 
 #include "src/physics/term.h"
 
-/* The source of one batch, laid out like its weights. A scalar that it may change has no bounds in
- * `seen`. */
+/* The source of one batch, laid out like its coefficients. A scalar that it may change has no
+ * bounds in `seen`. */
 void hooks_source(const struct domain *domain, double time, int64_t batch,
-                  const struct stored *weights, struct stored *source, struct scalar_bounds *seen);
+                  const struct stored *coefficients, struct stored *source,
+                  struct scalar_bounds *seen);
 
 /* The kinetic energy that comes with some mass and momentum. */
 double hooks_kinetic_gain(struct lodestone_gas gas, double mass, const double momentum[3]);
 
 /* Adds the heat and the mass that it gives a side's cells in a step from `time`. A force is left
  * out, since the pressure outside may well balance it. */
-void hooks_add_heating(const struct domain *domain, double time, const struct side_batch *batch,
+void hooks_add_heating(const struct domain *domain, double time, const struct boundary_batch *batch,
                        const struct open_step *step, struct stored *heating);
 
 /* Collective. The integrals of its own history columns. */

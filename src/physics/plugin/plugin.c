@@ -38,8 +38,9 @@ static void add_rate(const void *self, const struct term_batch *batch)
         return;
     struct spare_batch room;
     struct stored *source = stored_in(&room);
-    const struct stored *weights = batch->cells->weights;
-    hooks_source(domain, batch->now->time, batch->batch, weights, source, &batch->found->scalars);
+    const struct stored *coefficients = batch->cells->coefficients;
+    hooks_source(domain, batch->now->time, batch->batch, coefficients, source,
+                 &batch->found->scalars);
     domain->kernels->add_source(domain->scheme, batch->cells, source, batch->rates);
 }
 
@@ -141,22 +142,22 @@ static enum term_change plan_change(void *self, struct solution *solution,
 }
 
 static void change_batch(const void *self, const struct solution *solution, int64_t batch,
-                         struct stored *weights, struct step_reduction *found)
+                         struct stored *coefficients, struct step_reduction *found)
 {
     struct updating updating = {solution, ((const struct plugin_source *)self)->length,
                                 &found->scalars, 0};
     const struct domain *domain = &solution->domain;
     struct spare_batch room;
     struct stored *change = stored_in(&room);
-    points_visit(domain, batch, weights, update_point, &updating, change);
+    points_visit(domain, batch, coefficients, update_point, &updating, change);
     if (domain->scheme->solenoidal)
         domain->kernels->remove_divergence(domain->scheme, change);
-    storage_add(domain, weights, change);
-    found->cold_cells += dual_energy_count_chilled(solution, batch, updating.chilled, weights);
+    storage_add(domain, coefficients, change);
+    found->cold_cells += dual_energy_count_chilled(solution, batch, updating.chilled, coefficients);
 }
 
 static void add_heating(const void *self, const struct solution *solution,
-                        const struct side_batch *batch, const struct open_step *step,
+                        const struct boundary_batch *batch, const struct open_step *step,
                         struct stored *heating)
 {
     (void)self;

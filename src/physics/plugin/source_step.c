@@ -3,9 +3,9 @@
 #include "src/params/sections/courant.h"
 #include "src/physics/plugin/hooks.h"
 
-/* The step, as a share of the source's shortest time. The integrators are stable for over ten times
- * that, which covers a source that is stronger away from the centre. */
-#define SHARE_OF_TIME 0.25
+/* The step, as a fraction of the source's shortest time. The integrators are stable for over ten
+ * times that, which covers a source that is stronger away from the centre. */
+#define FRACTION_OF_TIME 0.25
 
 /* Of each variable's scale, for the differences. */
 #define NUDGE 1e-4
@@ -68,7 +68,7 @@ double source_longest_step(const struct solution *solution, int64_t cell)
         if (above > fastest)
             fastest = fmax(fastest, fmin(above, response(solution, x, gas, rates, n, -nudge)));
     }
-    return fmin(SHARE_OF_TIME / fastest,
+    return fmin(FRACTION_OF_TIME / fastest,
                 courant_step_under(solution->config, sqrt(squared_length(rates + GAS_VELOCITY)),
                                    solution->domain.mesh.leaves[cell].level));
 }

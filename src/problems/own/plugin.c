@@ -112,11 +112,11 @@ static void probe(const struct setup *setup, int n, double time, struct plugin_m
 {
     const struct grid *grid = setup->grid;
     const uint64_t key = random_mix(0, n);
-    const double weight = 1.0 + random_share(key);
+    const double weight = 1.0 + random_fraction(key);
     double x[3] = {0};
     for (int axis = 0; axis < grid->dimensions; axis++)
         x[axis] = grid->lower[axis] +
-                  (grid->upper[axis] - grid->lower[axis]) * random_share(random_mix(key, axis));
+                  (grid->upper[axis] - grid->lower[axis]) * random_fraction(random_mix(key, axis));
     struct lodestone_gas gas = setup_initial_state(setup, x);
     struct lodestone_source s = {0};
     if (setup->hooks.source)

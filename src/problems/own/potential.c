@@ -1,7 +1,7 @@
 #include "src/problems/own/potential.h"
 
-/* The step of a function's differences, as a share of one of the finest cells; and its least share
- * of a base cell, which keeps the round-off small. */
+/* The step of a function's differences, as a fraction of one of the finest cells; and its least
+ * share of a base cell, which keeps the round-off small. */
 #define DIFFERENCE_STEP (1.0 / 256.0)
 #define LEAST_STEP 1e-5
 

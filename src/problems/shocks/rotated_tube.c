@@ -1,5 +1,5 @@
 /* Colliding flows along (1, 2) (Toth 2000). The field along that direction should not change.
- * The periodic sides make shocks of their own, so only the middle of the box is the tube. */
+ * The periodic boundaries make shocks of their own, so only the middle of the box is the tube. */
 #include <stddef.h>
 
 #include "src/problems/problem.h"

@@ -43,8 +43,9 @@ static struct field_wave draw_wave(int64_t seed, int dimensions, const int n[3],
     uint64_t key = random_mix(random_mix(FIELD_STREAM, 0), seed);
     for (int axis = 0; axis < 3; axis++)
         key = random_mix(key, n[axis]);
-    struct field_wave wave = {{n[0], n[1], n[2]}, turn_of(random_share(random_mix(key, 0))), {0}};
-    const struct turn tilt = turn_of(dimensions == 3 ? random_share(random_mix(key, 1)) : 0.0);
+    struct field_wave wave = {
+        {n[0], n[1], n[2]}, turn_of(random_fraction(random_mix(key, 0))), {0}};
+    const struct turn tilt = turn_of(dimensions == 3 ? random_fraction(random_mix(key, 1)) : 0.0);
     const double azimuth = atan2(k[1], k[0]), polar = atan2(hypot(k[0], k[1]), k[2]);
     const double east[3] = {-sin(azimuth), cos(azimuth), 0.0};
     const double south[3] = {cos(polar) * cos(azimuth), cos(polar) * sin(azimuth), -sin(polar)};

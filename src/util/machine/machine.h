@@ -18,7 +18,7 @@ int machine_threads(void);
 void machine_flush_denormals(bool flushes);
 const struct affinity *machine_affinity(void);
 
-/* Bytes of memory that this rank may count on: its share of the node's, within any limit. */
+/* Bytes of memory that this rank may count on: its fraction of the node's, within any limit. */
 double machine_memory_per_rank(void);
 
 /* The most resident memory that this rank has held, in bytes. */

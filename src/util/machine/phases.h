@@ -10,7 +10,7 @@ enum phase {
     PHASE_ADAPT,
     PHASE_DRIVE,
     PHASE_OUTPUT,
-    PHASE_MEND,
+    PHASE_POSITIVITY_FIX,
     PHASES
 };
 

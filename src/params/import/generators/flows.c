@@ -93,7 +93,7 @@ void import_rayleigh_taylor(struct translation *t)
     const bool is_3d = t->dimensions == 3;
     const int up = is_3d ? 2 : 1;
     for (int axis = 0; axis < 3; axis++)
-        state_define_number(t, key_name("side_%c", 'x' + axis).text, translation_side(t, axis));
+        state_define_number(t, key_name("side_%c", 'x' + axis).text, translation_boundary(t, axis));
     state_define_number(
         t, "gravity",
         athinput_number_or(&t->input, key_name("hydro/grav_acc%d", up + 1).text, 0.0));
@@ -133,12 +133,12 @@ void import_field_loop(struct translation *t)
         refuse_variant(t);
         return;
     }
-    const double diagonal =
-        hypot(translation_side(t, 0), hypot(translation_side(t, 1), translation_side(t, 2)));
+    const double diagonal = hypot(translation_boundary(t, 0),
+                                  hypot(translation_boundary(t, 1), translation_boundary(t, 2)));
     state_set(t, "rho", "x^2 + y^2 + {z}^2 < {rad}^2 ? {drat=1} : 1");
     for (int axis = 0; axis < 3; axis++)
         state_set(t, key_name("v_%c", 'x' + axis).text,
-                  key_name("{vflow} * %.16g", translation_side(t, axis) / diagonal).text);
+                  key_name("{vflow} * %.16g", translation_boundary(t, axis) / diagonal).text);
     state_define(t, "r", loops[variant - 1].radius);
     state_set(t, loops[variant - 1].potential, "{amp} * max({rad} - {r}, 0)");
 }

@@ -94,8 +94,8 @@ static void use_plugin(struct translation *t, const char *source, unsigned faces
         if (!(faces >> face & 1))
             continue;
         t->own_side[face] = "problem";
-        if (strcmp(athinput_text(&t->input, side_key(face).text, NULL), "user") != 0)
-            athinput_refuse(&t->input, side_key(face).text, "Athena++'s %s needs user here",
+        if (strcmp(athinput_text(&t->input, boundary_key(face).text, NULL), "user") != 0)
+            athinput_refuse(&t->input, boundary_key(face).text, "Athena++'s %s needs user here",
                             t->build.generator);
     }
 }

@@ -15,7 +15,7 @@ static int read_direction(struct translation *t)
 }
 
 /* Athena++ gives the components in turn from the tube's axis on. */
-static void translate_tube_side(struct translation *t, int axis, char side, const char *key)
+static void translate_tube_boundary(struct translation *t, int axis, char side, const char *key)
 {
     struct athinput *input = &t->input;
     const struct key_name temperature = key_name("problem/T%c", side);
@@ -42,8 +42,8 @@ void import_shock_tube(struct translation *t)
     draft_set(&t->draft, "problem.name", "shock_tube");
     draft_set(&t->draft, "problem.axis", "%c", 'x' + axis);
     draft_set_number(&t->draft, "problem.interface", athinput_number(&t->input, "problem/xshock"));
-    translate_tube_side(t, axis, 'l', "problem.left");
-    translate_tube_side(t, axis, 'r', "problem.right");
+    translate_tube_boundary(t, axis, 'l', "problem.left");
+    translate_tube_boundary(t, axis, 'r', "problem.right");
     state_set_scalars(t, key_name("1 / %d", t->build.scalars).text);
 }
 

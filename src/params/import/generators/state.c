@@ -8,7 +8,7 @@
 #include "src/params/number.h"
 #include "src/util/text.h"
 
-/* The mean sum of the squares of noise()'s weights along an axis, before they are scaled. */
+/* The mean sum of the squares of noise()'s coefficients along an axis, before they are scaled. */
 #define NOISE_GRAIN 0.3939
 
 void state_define(struct translation *t, const char *name, const char *formula)

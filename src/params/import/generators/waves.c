@@ -15,7 +15,8 @@ struct frame {
 static struct frame frame_of(struct translation *t, bool may_be_upright)
 {
     struct athinput *input = &t->input;
-    const double side[3] = {translation_side(t, 0), translation_side(t, 1), translation_side(t, 2)};
+    const double side[3] = {translation_boundary(t, 0), translation_boundary(t, 1),
+                            translation_boundary(t, 2)};
     const bool is_along_y = may_be_upright && athinput_switch(input, "problem/ang_3_vert");
     const bool is_along_z = may_be_upright && athinput_switch(input, "problem/ang_2_vert");
     double turn = athinput_number_or(input, "problem/ang_3", AUTOMATIC);

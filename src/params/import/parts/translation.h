@@ -38,18 +38,18 @@ struct translation {
     struct first_look look;
 };
 
-static inline double translation_side(const struct translation *t, int axis)
+static inline double translation_boundary(const struct translation *t, int axis)
 {
     return t->upper[axis] - t->lower[axis];
 }
 
 static inline double translation_their_cell(const struct translation *t, int axis)
 {
-    return translation_side(t, axis) / t->their_cells[axis];
+    return translation_boundary(t, axis) / t->their_cells[axis];
 }
 
 /* The key of a side's boundary. */
-static inline struct key_name side_key(int face)
+static inline struct key_name boundary_key(int face)
 {
     return key_name("mesh/%cx%d_bc", "io"[face % 2], face / 2 + 1);
 }

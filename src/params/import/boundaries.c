@@ -8,7 +8,7 @@
 
 static const char *boundary_of(struct translation *t, int face)
 {
-    const struct key_name name = side_key(face);
+    const struct key_name name = boundary_key(face);
     if (face >= 2 * t->dimensions) {
         athinput_leave_out(&t->input, name.text, "the mesh lacks this axis");
         return "";
@@ -62,7 +62,7 @@ void translate_boundaries(struct translation *t)
 void refuse_threaded_mirrors(struct translation *t)
 {
     for (int face = 0; face < 2 * t->dimensions; face++) {
-        const struct key_name name = side_key(face);
+        const struct key_name name = boundary_key(face);
         if (t->look.is_threaded[face] &&
             strcmp(athinput_text(&t->input, name.text, ""), "reflecting") == 0)
             athinput_refuse(&t->input, name.text,

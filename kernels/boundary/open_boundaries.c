@@ -1,35 +1,35 @@
-/* The gas beyond an open side. The waves that leave are those of the trace inside. Those that come
- * in are the side's own, which it remembers from step to step (Hedstrom 1979).
+/* The gas beyond an open boundary. The waves that leave are those of the trace inside. Those that
+ * come in are the side's own, which it remembers from step to step (Hedstrom 1979).
  *
  * To hold them fixed would drain a flow that only runs along the side, such as a plane shock. So
  * they follow the cell's change, as far as gradients along the normal cannot account for it. What
  * that leaves in them of things that have passed fades, as they return to the ambient gas. */
 #include "kernels/batch_kernels.h"
+#include "kernels/boundary/ambient.h"
 #include "kernels/dg/shape.h"
-#include "kernels/sides/ambient.h"
 
-/* The share of the memory's structure along a face that gives way to the cell's, while a signal
- * crosses that. What a shock has stamped on it would else stir the gas for ever. */
+/* The fraction of the exterior state's structure along a face that gives way to the cell's, while a
+ * signal crosses that. What a shock has stamped on it would else stir the gas for ever. */
 #define FORGETTING ((real)0.1)
 
-/* Half of a change is followed if the normal gradient could have made this share of it. With less,
- * a shock that runs along a side starts a leak that feeds itself. */
+/* Half of a change is followed if the normal gradient could have made this fraction of it. With
+ * less, a shock that runs along a side starts a leak that feeds itself. */
 #define GRAZING ((real)0.5)
 
 /* The same for the ambient gas, which follows only what is plainly a flow along the side. */
 #define AMBIENT_GRAZING ((real)0.03)
 
-/* The memory returns to it at this rate, in crossings of the box by a signal. */
+/* The exterior state returns to it at this rate, in crossings of the box by a signal. */
 #define RETURN_RATE ((real)2.0)
 
-/* The share of a source's heat that does not count as a change. With all of it, round-off would
+/* The fraction of a source's heat that does not count as a change. With all of it, round-off would
  * hold the gas outside a uniform box, and that gas would lag behind the cells within each step. */
 #define DISCOUNTED_HEAT ((real)0.97)
 
-/* Below this share of c, a change is round-off. */
+/* Below this fraction of c, a change is round-off. */
 #define ROUND_OFF TOLERANCE(1e-10, 1e-6)
 
-/* The least density and pressure outside, as a share of those inside. */
+/* The least density and pressure outside, as a fraction of those inside. */
 #define LEAST_OUTSIDE ((real)0.1)
 
 /* The modes on the face of the cells' trace, and of their average along the normal. */
@@ -37,13 +37,13 @@ struct inside {
     struct point trace[MAX_FACE_MODES], average[MAX_FACE_MODES];
 };
 
-static void read_rows(const struct scheme *scheme, int face, const vec *weights,
+static void read_rows(const struct scheme *scheme, int face, const vec *coefficients,
                       struct inside *inside)
 {
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
     vec trace[scheme_trace_size(scheme)];
-    const struct gathered cells = gathered_whole(weights);
+    const struct gathered cells = gathered_whole(coefficients);
     shape_of(scheme)->face[axis].trace(&cells, face_side(face), scheme->variables, trace);
     for (int f = 0; f < basis->face_modes; f++)
         for (int row = 0; row < MAX_GAS_ROWS; row++) {
@@ -51,7 +51,7 @@ static void read_rows(const struct scheme *scheme, int face, const vec *weights,
             const ptrdiff_t own = ROWS_ALONG[axis][row];
             inside->trace[f].row[row] = exists ? trace[own * basis->face_modes + f] : vec_zero();
             inside->average[f].row[row] =
-                exists ? weights[own * basis->modes + basis->flat_mode[axis][f]] : vec_zero();
+                exists ? coefficients[own * basis->modes + basis->flat_mode[axis][f]] : vec_zero();
         }
 }
 
@@ -67,15 +67,16 @@ static vec non_thermal_mode(const struct scheme *scheme, const struct point *mod
 }
 
 /* With dual energy, the pressure is that of the thermal row. */
-static void look_inside(const struct scheme *scheme, int face, const vec *weights,
+static void look_inside(const struct scheme *scheme, int face, const vec *coefficients,
                         struct inside *inside)
 {
-    read_rows(scheme, face, weights, inside);
+    read_rows(scheme, face, coefficients, inside);
     if (!scheme->has_dual_energy)
         return;
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
-    const vec *thermal = weights + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * basis->modes;
+    const vec *thermal =
+        coefficients + (ptrdiff_t)scheme_dual_row(scheme, DUAL_THERMAL) * basis->modes;
     const struct gathered row = gathered_whole(thermal);
     vec trace[MAX_FACE_MODES];
     shape_of(scheme)->face[axis].trace(&row, face_side(face), 1, trace);
@@ -97,19 +98,20 @@ static vec_mask is_admissible(const struct scheme *scheme, const struct point *o
                     vec_less(vec_max(LEAST_OUTSIDE * in.pressure, vec_zero()), out.pressure));
 }
 
-/* The incoming waves of the memory, with the other waves of `own`: the trace or the average.
- * Where the linear waves give no admissible state, the side starts afresh from the cell. */
+/* The incoming waves of the exterior state, with the other waves of `own`: the trace or the
+ * average. Where the linear waves give no admissible state, the side starts afresh from the cell.
+ */
 static void find_outside(const struct scheme *scheme, const struct stage_parameters *now,
                          enum side side, const struct inside *inside, const struct point *own,
-                         const vec *memory, struct point *outside)
+                         const vec *exterior, struct point *outside)
 {
     const int rows = SET_ROWS, modes = scheme->basis.face_modes;
     struct point jump[MAX_FACE_MODES], amplitude[MAX_FACE_MODES], middle = {0};
     for (int f = 0; f < modes; f++) {
         jump[f] = amplitude[f] = (struct point){0};
         for (int row = 0; row < rows; row++)
-            jump[f].row[row] = memory[SIDE_OFFSETS + f * rows + row] +
-                               (1.0 - memory[SIDE_HOLD]) * inside->average[f].row[row] -
+            jump[f].row[row] = exterior[SIDE_OFFSETS + f * rows + row] +
+                               (1.0 - exterior[SIDE_HOLD]) * inside->average[f].row[row] -
                                own[f].row[row];
     }
     for (int row = 0; row < rows; row++)
@@ -138,39 +140,39 @@ static void find_outside(const struct scheme *scheme, const struct stage_paramet
                 vec_select(is_kept, outside[f].row[row], inside->average[f].row[row]);
 }
 
-static double unit_of_memory(const struct scheme *scheme, int n)
+static double unit_of_exterior(const struct scheme *scheme, int n)
 {
     const int row = (n - SIDE_OFFSETS) % SET_ROWS;
-    if (n >= scheme_side_ambient(scheme) && row >= MOM_X && row <= MOM_Z)
+    if (n >= scheme_boundary_ambient(scheme) && row >= MOM_X && row <= MOM_Z)
         return units_of(scheme).speed;
     return n == SIDE_HOLD ? 1.0 : unit_of_row(scheme, row);
 }
 
-static void load_memory(const struct scheme *scheme, const double *remembered, vec *memory)
+static void load_exterior(const struct scheme *scheme, const double *remembered, vec *exterior)
 {
-    for (int n = 0; n < scheme_side_memory_size(scheme); n++)
-        memory[n] = vec_load(remembered + (ptrdiff_t)n * VEC_LANES, unit_of_memory(scheme, n));
+    for (int n = 0; n < scheme_exterior_size(scheme); n++)
+        exterior[n] = vec_load(remembered + (ptrdiff_t)n * VEC_LANES, unit_of_exterior(scheme, n));
 }
 
 /* At order 1 nothing is held, and a copy would leave the incoming cleaning wave undetermined. Only
  * a psi of zero on the face then keeps that wave from gaining energy. */
-static vec share_of_psi(const struct basis *basis, const vec *memory)
+static vec share_of_psi(const struct basis *basis, const vec *exterior)
 {
-    return basis->order == 1 ? vec_broadcast(-1.0) : 1.0 - memory[SIDE_HOLD];
+    return basis->order == 1 ? vec_broadcast(-1.0) : 1.0 - exterior[SIDE_HOLD];
 }
 
 void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameters *now, int face,
                        const void *cells, const double *remembered, void *batch)
 {
-    vec memory[scheme_side_memory_size(scheme)];
-    load_memory(scheme, remembered, memory);
+    vec exterior[scheme_exterior_size(scheme)];
+    load_exterior(scheme, remembered, exterior);
     const struct basis *basis = &scheme->basis;
     const int axis = face_axis(face);
     const ptrdiff_t modes = basis->modes;
     struct inside inside;
     struct point outside[MAX_FACE_MODES];
     look_inside(scheme, face, (const vec *)cells, &inside);
-    find_outside(scheme, now, face_side(face), &inside, inside.trace, memory, outside);
+    find_outside(scheme, now, face_side(face), &inside, inside.trace, exterior, outside);
     for (int f = 0; f < basis->face_modes; f++) {
         vec *ghost = (vec *)batch + basis->flat_mode[axis][f];
         const vec added_mass = (outside[f].row[RHO] - ghost[RHO]) / inside.average->row[RHO];
@@ -179,7 +181,7 @@ void batch_open_ghosts(const struct scheme *scheme, const struct stage_parameter
         for (int row = 0; row < SET_ROWS; row++)
             ghost[ROWS_ALONG[axis][row] * modes] = outside[f].row[row];
         if (scheme_cleans(scheme))
-            ghost[SET_ROWS * modes] *= share_of_psi(basis, memory);
+            ghost[SET_ROWS * modes] *= share_of_psi(basis, exterior);
         if (scheme->has_dual_energy)
             ghost[scheme_dual_row(scheme, DUAL_THERMAL) * modes] =
                 point_state(&outside[f]).energy - non_thermal_mode(scheme, outside, f);
@@ -242,17 +244,18 @@ static vec share_followed(const struct open_step *step, vec normal_part, real gr
     return step->is_held_up ? vec_zero() : 1.0 / (1.0 + excess * excess);
 }
 
-/* The memory gets the share that it has not followed already. The cell `before` gets most of it, so
- * that what heat has changed does not pass for a flow along the side. */
+/* The exterior state gets the share that it has not followed already. The cell `before` gets most
+ * of it, so that what heat has changed does not pass for a flow along the side. */
 static void add_heating(const struct scheme *scheme, int face, const vec *heating,
-                        struct inside *before, vec *memory)
+                        struct inside *before, vec *exterior)
 {
     const int rows = SET_ROWS;
     struct inside added;
     read_rows(scheme, face, heating, &added);
     for (int f = 0; f < scheme->basis.face_modes; f++)
         for (int row = 0; row < rows; row++) {
-            memory[SIDE_OFFSETS + f * rows + row] += memory[SIDE_HOLD] * added.average[f].row[row];
+            exterior[SIDE_OFFSETS + f * rows + row] +=
+                exterior[SIDE_HOLD] * added.average[f].row[row];
             before->average[f].row[row] += DISCOUNTED_HEAT * added.average[f].row[row];
         }
 }
@@ -260,17 +263,17 @@ static void add_heating(const struct scheme *scheme, int face, const vec *heatin
 /* What sets the gas outside apart from the cell takes on the velocity that it has followed. A
  * difference in density would else turn into one in velocity as the gas gathers speed. */
 static void carry_along(const struct scheme *scheme, const struct inside *before,
-                        const struct inside *after, vec *memory)
+                        const struct inside *after, vec *exterior)
 {
     const struct conserved old = point_state(before->average), new = point_state(after->average);
     const struct vec3 gain =
-        scaled(1.0 - memory[SIDE_HOLD],
+        scaled(1.0 - exterior[SIDE_HOLD],
                add_scaled(scaled(1.0 / new.rho, new.momentum), -(1.0 / old.rho), old.momentum));
     for (ptrdiff_t f = 0; f < scheme->basis.face_modes; f++) {
-        vec *offsets = memory + SIDE_OFFSETS + f * SET_ROWS;
+        vec *offsets = exterior + SIDE_OFFSETS + f * SET_ROWS;
         struct point apart;
         for (int row = 0; row < SET_ROWS; row++)
-            apart.row[row] = offsets[row] - memory[SIDE_HOLD] * before->average[f].row[row];
+            apart.row[row] = offsets[row] - exterior[SIDE_HOLD] * before->average[f].row[row];
         const struct vec3 momentum = scaled(apart.row[RHO], gain);
         offsets[MOM_X] += momentum.x;
         offsets[MOM_Y] += momentum.y;
@@ -286,18 +289,18 @@ static void carry_along(const struct scheme *scheme, const struct inside *before
  * into itself. */
 static vec advance_outside(const struct scheme *scheme, const struct stage_parameters *now,
                            int face, const struct open_step *step, const struct inside *after,
-                           vec *memory, struct point *outside)
+                           vec *exterior, struct point *outside)
 {
-    vec *ambient = memory + scheme_side_ambient(scheme);
+    vec *ambient = exterior + scheme_boundary_ambient(scheme);
     struct inside before, heated, added;
     look_inside(scheme, face, (const vec *)step->before, &before);
-    carry_along(scheme, &before, after, memory);
+    carry_along(scheme, &before, after, exterior);
     heated = before;
     if (step->heating) {
-        add_heating(scheme, face, (const vec *)step->heating, &heated, memory);
+        add_heating(scheme, face, (const vec *)step->heating, &heated, exterior);
         read_rows(scheme, face, (const vec *)step->ambient_heating, &added);
     }
-    find_outside(scheme, now, face_side(face), after, after->average, memory, outside);
+    find_outside(scheme, now, face_side(face), after, after->average, exterior, outside);
     struct medium medium;
     medium_init(&medium, scheme, now, point_state(after->average));
     const vec time_per_size =
@@ -324,35 +327,36 @@ static vec advance_outside(const struct scheme *scheme, const struct stage_param
     return 1.0 - share_followed(step, normal.of_all, GRAZING);
 }
 
-void batch_remember_outside(const struct scheme *scheme, const struct stage_parameters *now,
+void batch_advance_exterior(const struct scheme *scheme, const struct stage_parameters *now,
                             int face, const struct open_step *step, double *remembered)
 {
     const int rows = SET_ROWS;
-    vec memory[scheme_side_memory_size(scheme)];
-    load_memory(scheme, remembered, memory);
+    vec exterior[scheme_exterior_size(scheme)];
+    load_exterior(scheme, remembered, exterior);
     struct inside after;
     struct point found[MAX_FACE_MODES];
     look_inside(scheme, face, (const vec *)step->after, &after);
     const struct point *outside = step->before ? found : after.trace;
-    const vec hold = step->before ? advance_outside(scheme, now, face, step, &after, memory, found)
-                                  : vec_of(step->is_held_up, 1.0);
-    ambient_take(scheme, outside, !step->is_settled, memory + scheme_side_ambient(scheme));
-    memory[SIDE_HOLD] = hold;
+    const vec hold = step->before
+                         ? advance_outside(scheme, now, face, step, &after, exterior, found)
+                         : vec_of(step->is_held_up, 1.0);
+    ambient_take(scheme, outside, !step->is_settled, exterior + scheme_boundary_ambient(scheme));
+    exterior[SIDE_HOLD] = hold;
     for (int f = 0; f < scheme->basis.face_modes; f++)
         for (int row = 0; row < rows; row++)
-            memory[SIDE_OFFSETS + f * rows + row] =
+            exterior[SIDE_OFFSETS + f * rows + row] =
                 outside[f].row[row] - (1.0 - hold) * after.average[f].row[row];
-    for (int n = 0; n < scheme_side_memory_size(scheme); n++)
-        vec_store(remembered + (ptrdiff_t)n * VEC_LANES, memory[n], unit_of_memory(scheme, n));
+    for (int n = 0; n < scheme_exterior_size(scheme); n++)
+        vec_store(remembered + (ptrdiff_t)n * VEC_LANES, exterior[n], unit_of_exterior(scheme, n));
 }
 
 void batch_ambient_cells(const struct scheme *scheme, int face, const double *remembered,
                          void *batch)
 {
     const ptrdiff_t modes = scheme->basis.modes;
-    vec memory[scheme_side_memory_size(scheme)], *cells = batch;
-    load_memory(scheme, remembered, memory);
-    const struct conserved u = ambient_state(scheme, memory + scheme_side_ambient(scheme));
+    vec exterior[scheme_exterior_size(scheme)], *cells = batch;
+    load_exterior(scheme, remembered, exterior);
+    const struct conserved u = ambient_state(scheme, exterior + scheme_boundary_ambient(scheme));
     const vec_mask is_known = vec_less(vec_zero(), u.rho);
     const vec dilution = u.rho / cells[RHO];
     struct point rows = {0};
@@ -364,7 +368,8 @@ void batch_ambient_cells(const struct scheme *scheme, int face, const double *re
         ambient[ROWS_ALONG[face_axis(face)][row] * modes] = rows.row[row];
     if (scheme->has_dual_energy)
         ambient[scheme_dual_row(scheme, DUAL_THERMAL) * modes] =
-            energy_load(memory + scheme_side_ambient(scheme), 1) / (eos_of(scheme).gamma - 1.0);
+            energy_load(exterior + scheme_boundary_ambient(scheme), 1) /
+            (eos_of(scheme).gamma - 1.0);
     for (int w = 0; w < scheme_cell_size(scheme); w++)
         cells[w] = vec_select(is_known, ambient[w], cells[w]);
 }

@@ -1,7 +1,20 @@
-/* A term to copy: a linear drag, dv/dt = -v / physics.drag_time. What the flow loses becomes heat.
- * docs/architecture.md says how to build it in. */
+/* Physics to copy: a linear drag, dv/dt = -v / drag.time. What the flow loses becomes heat.
+ * docs/extending.md says how to build it in. */
 #include "src/dg/integrals.h"
+#include "src/params/key_table.h"
 #include "src/physics/term.h"
+
+struct drag_settings {
+    double time;
+};
+
+static const struct key TABLE[] = {
+    {OWN_KEY("drag.time", struct drag_settings, time, KEY_REAL, "none",
+             "The time in which a drag stops the gas."),
+     POSITIVE, OPTIONAL},
+};
+
+const struct physics_keys keys_drag = {.keys = TABLE, .count = COUNT_OF(TABLE)};
 
 /* The momentum along x that it has taken, and the same with the step under way. */
 struct drag {
@@ -10,7 +23,8 @@ struct drag {
 
 static double drag_time(const struct solution *solution)
 {
-    return solution->config->physics.drag_time;
+    const struct drag_settings *settings = physics_settings(solution->config, &keys_drag);
+    return settings->time;
 }
 
 static bool is_on(const struct solution *solution)
@@ -31,7 +45,7 @@ static void add_rate(const void *self, const struct term_batch *batch)
     const struct domain *domain = &batch->solution->domain;
     const ptrdiff_t per_row = (ptrdiff_t)domain->scheme->basis.modes * domain->layout.lanes;
     double source[MAX_ROWS * MAX_MODES * MAX_LANES] = {0};
-    storage_get_rows(domain, batch->cells->weights, MOM_X, 3, source + MOM_X * per_row);
+    storage_get_rows(domain, batch->cells->coefficients, MOM_X, 3, source + MOM_X * per_row);
     for (ptrdiff_t n = MOM_X * per_row; n < (MOM_Z + 1) * per_row; n++)
         source[n] /= -drag_time(batch->solution);
     term_add_source(batch, source);

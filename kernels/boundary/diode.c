@@ -1,7 +1,7 @@
 /* A side that lets gas out, and turns into a slippery wall wherever gas would come in. */
 #include "kernels/batch_kernels.h"
+#include "kernels/boundary/flat_trace.h"
 #include "kernels/equations/equations.h"
-#include "kernels/sides/flat_trace.h"
 #include "kernels/traces/face_states.h"
 #include "kernels/traces/lean_face.h"
 

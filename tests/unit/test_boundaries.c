@@ -1,10 +1,10 @@
-/* The kernels of open sides, diodes and plates, against the flux and its Jacobian. */
+/* The kernels of open boundaries, diodes and plates, against the flux and its Jacobian. */
 #include "tests/unit/batches.h"
 
 enum { ROWS = MHD_ENERGY + 1 };
 
 static struct batch cells, earlier, ghosts;
-static double memory[MAX_SIDE_MEMORY * MAX_LANES];
+static double exterior[MAX_EXTERIOR_SIZE * MAX_LANES];
 
 struct matrix {
     double at[ROWS][ROWS];
@@ -80,13 +80,13 @@ static void find_ghosts(const struct kernel_case *c, int face, const struct batc
 {
     for (int lane = 0; lane < c->layout.lanes; lane++)
         put_state(c, &ghosts, lane, averaged(c, cell_of(c, inside->w, lane), face_axis(face)));
-    c->kernels->open_ghosts(&c->scheme, &parameters, face, inside->w, memory, ghosts.w);
+    c->kernels->open_ghosts(&c->scheme, &parameters, face, inside->w, exterior, ghosts.w);
 }
 
-static void start_memory(const struct kernel_case *c, int face, const struct batch *inside)
+static void start_exterior(const struct kernel_case *c, int face, const struct batch *inside)
 {
-    c->kernels->remember_outside(&c->scheme, &parameters, face,
-                                 &(struct open_step){.after = inside->w}, memory);
+    c->kernels->advance_exterior(&c->scheme, &parameters, face,
+                                 &(struct open_step){.after = inside->w}, exterior);
 }
 
 /* The memory is held at the `earlier` cells, which differ a little along the face. */
@@ -113,9 +113,9 @@ static void check_incoming_waves(struct kernel_case *c)
                           B_X + tangent_axis(axis, 1),
                           MHD_ENERGY};
     for (int lane = 0; lane < lanes; lane++) {
-        memory[SIDE_HOLD * lanes + lane] = 1.0;
+        exterior[SIDE_HOLD * lanes + lane] = 1.0;
         for (int n = 0; n < rows * basis->face_modes; n++)
-            memory[(SIDE_OFFSETS + n) * lanes + lane] =
+            exterior[(SIDE_OFFSETS + n) * lanes + lane] =
                 cell_of(c, earlier.w, lane)
                     .w[turned[n % rows] * basis->modes + basis->flat_mode[axis][n / rows]];
     }
@@ -136,7 +136,7 @@ static void check_incoming_waves(struct kernel_case *c)
     }
 }
 
-static void fill_rough(struct kernel_case *c, struct batch *batch)
+static void fill_troubled(struct kernel_case *c, struct batch *batch)
 {
     for (int lane = 0; lane < c->layout.lanes; lane++)
         put_state(c, batch, lane, random_cell(c, random_state(c), 0.05));
@@ -150,10 +150,10 @@ static void check_memory(struct kernel_case *c)
     const int face = random_below(&c->seed, 2 * basis->dimensions), axis = face_axis(face);
     struct plain_point points[MAX_FACE_POINTS];
     const int count = plain_points(basis, face, points);
-    fill_rough(c, &cells);
+    fill_troubled(c, &cells);
     for (int n = 0; n < basis->modes * c->layout.lanes; n++)
         cells.w[(B_X + axis) * basis->modes * c->layout.lanes + n] *= (real)(n < c->layout.lanes);
-    start_memory(c, face, &cells);
+    start_exterior(c, face, &cells);
     find_ghosts(c, face, &cells);
     for (int lane = 0; lane < c->layout.lanes; lane++)
         for (int q = 0; q < count; q++) {
@@ -174,17 +174,17 @@ static void check_memory(struct kernel_case *c)
         cell.w[(ptrdiff_t)(MOM_X + axis) * basis->modes] -= change;
         put_state(c, &earlier, lane, cell);
     }
-    start_memory(c, face, &earlier);
-    c->kernels->remember_outside(
+    start_exterior(c, face, &earlier);
+    c->kernels->advance_exterior(
         &c->scheme, &parameters, face,
         &(struct open_step){
             .before = earlier.w, .after = cells.w, .cell_size = cell_sizes(size), .length = length},
-        memory);
+        exterior);
     for (int lane = 0; basis->order > 1 && lane < c->layout.lanes; lane++) {
         const double gradient = 2.0 * sqrt(3.0) * lane * 3e-4 / size;
         const double r = sqrt(c->scheme.eos.gamma * 0.9) * length * gradient / change;
-        assert_near(1.0 - memory[SIDE_HOLD * c->layout.lanes + lane], 1.0 / (1.0 + pow(r / 0.5, 4)),
-                    1e-9);
+        assert_near(1.0 - exterior[SIDE_HOLD * c->layout.lanes + lane],
+                    1.0 / (1.0 + pow(r / 0.5, 4)), 1e-9);
     }
 }
 
@@ -203,7 +203,7 @@ static void check_return(struct kernel_case *c)
                               plain_conserved(rho, none, 0.9 * (1.0 + excess), none, c->scheme.eos),
                               0.0));
     }
-    start_memory(c, face, &earlier);
+    start_exterior(c, face, &earlier);
     struct open_step step = {.after = cells.w,
                              .cell_size = cell_sizes(1.0),
                              .length = length,
@@ -211,16 +211,16 @@ static void check_return(struct kernel_case *c)
                              .box_width = 2.0,
                              .is_settled = true,
                              .is_held_up = true};
-    c->kernels->remember_outside(&c->scheme, &parameters, face, &step, memory);
+    c->kernels->advance_exterior(&c->scheme, &parameters, face, &step, exterior);
     step.before = cells.w;
-    c->kernels->remember_outside(&c->scheme, &parameters, face, &step, memory);
+    c->kernels->advance_exterior(&c->scheme, &parameters, face, &step, exterior);
     find_ghosts(c, face, &cells);
     const double wave = (face_side(face) == HIGH ? 0.5 : -0.5) * 0.9 * excess / sound;
     const double found =
         cell_of(c, ghosts.w, 1).w[(ptrdiff_t)(MOM_X + axis) * c->scheme.basis.modes];
     assert_near(found / (wave * sound * length), 0.7, TOLERANCE(1e-4, 2e-2));
 
-    c->kernels->ambient_cells(&c->scheme, face, memory, cells.w);
+    c->kernels->ambient_cells(&c->scheme, face, exterior, cells.w);
     assert_batches_agree(c, &cells, &earlier, 1e-13);
 }
 
@@ -234,7 +234,7 @@ static void check_plate(struct kernel_case *c)
     c->scheme.diffuses = true;
     for (int n = 0; n < PLATE_NUMBERS * scheme->basis.points * c->layout.lanes; n++)
         held[n] = plate[n / (scheme->basis.points * c->layout.lanes)];
-    fill_rough(c, &cells);
+    fill_troubled(c, &cells);
     ghosts = cells;
     c->kernels->plate_ghosts(scheme, face, cells.w, held, ghosts.w, earlier.w);
     const struct plain_cell cell = cell_of(c, cells.w, 1), image = cell_of(c, ghosts.w, 1);
@@ -277,7 +277,7 @@ static double mass_going_out(const struct kernel_case *c, int face, const struct
 static void check_diode(struct kernel_case *c)
 {
     for (int face = 0; face < 2 * c->scheme.basis.dimensions; face++) {
-        fill_rough(c, &cells);
+        fill_troubled(c, &cells);
         for (int lane = 0; lane < c->layout.lanes; lane++)
             put_state(c, &earlier, lane, averaged(c, cell_of(c, cells.w, lane), face_axis(face)));
         ghosts = earlier;

@@ -1,23 +1,23 @@
-#include "src/mesh/plan/parcels.h"
+#include "src/mesh/plan/halo_buffers.h"
 
 #include <stdlib.h>
 
-/* One entry of a job's cells that lies in a parcel. */
+/* One entry of a job's cells that lies in a halo buffer. */
 struct reading {
-    int64_t parcel, job, entry;
+    int64_t halo_buffer, job, entry;
 };
 
-/* The readings of one parcel, and the batch that it is unpacked into. */
+/* The readings of one halo buffer, and the batch that it is unpacked into. */
 struct stay {
     const struct reading *first, *last;
     int64_t slot;
 };
 
-static int by_parcel(const void *first, const void *second)
+static int by_halo_buffer(const void *first, const void *second)
 {
     const struct reading *a = first, *b = second;
-    return a->parcel != b->parcel ? (a->parcel < b->parcel ? -1 : 1)
-                                  : (a->entry < b->entry ? -1 : 1);
+    return a->halo_buffer != b->halo_buffer ? (a->halo_buffer < b->halo_buffer ? -1 : 1)
+                                            : (a->entry < b->entry ? -1 : 1);
 }
 
 static int by_first_reading(const void *first, const void *second)
@@ -27,7 +27,8 @@ static int by_first_reading(const void *first, const void *second)
                : 1;
 }
 
-/* A parcel takes the first batch of its axis whose last reader is done. Returns how many there are.
+/* A halo buffer takes the first batch of its axis whose last reader is done. Returns how many there
+ * are.
  */
 static int64_t choose_slots(const struct block *block, struct stay *stays, int64_t count)
 {
@@ -50,9 +51,9 @@ static void settle(struct block *block, const struct block_context *context,
 {
     struct ghosts *ghosts = context->ghosts;
     LIST_OF(struct stay) stays = {0};
-    qsort(readings, (size_t)count, sizeof *readings, by_parcel);
+    qsort(readings, (size_t)count, sizeof *readings, by_halo_buffer);
     for (const struct reading *r = readings; r < readings + count; r++) {
-        if (r == readings || r->parcel != r[-1].parcel)
+        if (r == readings || r->halo_buffer != r[-1].halo_buffer)
             *LIST_APPEND(stays) = (struct stay){.first = r};
         stays.items[stays.count - 1].last = r;
     }
@@ -65,27 +66,28 @@ static void settle(struct block *block, const struct block_context *context,
         ghosts->batches += slots;
     }
     for (const struct stay *stay = stays.items; stay < stays.items + stays.count; stay++) {
-        const struct arrival arrival = {stay->first->job, stay->first->parcel,
+        const struct arrival arrival = {stay->first->job, stay->first->halo_buffer,
                                         first_slot + stay->slot};
         *LIST_APPEND(block->arrivals) = arrival;
         for (const struct reading *r = stay->first; r <= stay->last; r++) /* offsets are negated */
             block->face_cells.items[r->entry] += layout_batch_offset(
-                context->layout, ghosts->side_batches + arrival.parcel - arrival.ghosts);
+                context->layout, ghosts->boundary_batches + arrival.halo_buffer - arrival.ghosts);
     }
     free(stays.items);
 }
 
-void parcels_plan_arrivals(struct block *block, const struct block_context *context)
+void halo_buffers_plan_arrivals(struct block *block, const struct block_context *context)
 {
     LIST_OF(struct reading) readings = {0};
     for (int64_t job = block->early_jobs; job < block->jobs.count; job++)
         for (int64_t n = block->jobs.items[job].first_cell; n < block_end_of_job(block, job); n++) {
             const int64_t offset = ~block->face_cells.items[n];
-            const int64_t parcel = offset < 0 ? -1
-                                              : offset / layout_batch_offset(context->layout, 1) -
-                                                    context->ghosts->side_batches;
-            if (parcel >= 0)
-                *LIST_APPEND(readings) = (struct reading){parcel, job, n};
+            const int64_t halo_buffer = offset < 0
+                                            ? -1
+                                            : offset / layout_batch_offset(context->layout, 1) -
+                                                  context->ghosts->boundary_batches;
+            if (halo_buffer >= 0)
+                *LIST_APPEND(readings) = (struct reading){halo_buffer, job, n};
         }
     if (readings.count > 0)
         settle(block, context, readings.items, readings.count);
@@ -95,15 +97,16 @@ void parcels_plan_arrivals(struct block *block, const struct block_context *cont
 static int by_turn(const void *first, const void *second)
 {
     const struct departure *a = first, *b = second;
-    return a->turn != b->turn ? (a->turn < b->turn ? -1 : 1) : (a->parcel < b->parcel ? -1 : 1);
+    return a->turn != b->turn ? (a->turn < b->turn ? -1 : 1)
+                              : (a->halo_buffer < b->halo_buffer ? -1 : 1);
 }
 
 struct place {
     int32_t block, turn;
 };
 
-void parcels_plan_departures(struct block *blocks, int64_t count,
-                             const struct block_context *context)
+void halo_buffers_plan_departures(struct block *blocks, int64_t count,
+                                  const struct block_context *context)
 {
     const struct layout layout = context->layout;
     struct ghosts *ghosts = context->ghosts;
@@ -116,16 +119,16 @@ void parcels_plan_departures(struct block *blocks, int64_t count,
             of_batch[blocks[b].first_batch + blocks[b].turns[turn].batch] =
                 (struct place){(int32_t)b, turn};
     for (int64_t n = 0; n < ghosts->sent.count; n++) {
-        struct trace_parcel *parcel = &ghosts->sent.items[n];
-        struct place last = of_batch[parcel->cells[0] / layout_batch_offset(layout, 1)];
-        parcel->is_in_one_block = true;
+        struct trace_buffer *halo_buffer = &ghosts->sent.items[n];
+        struct place last = of_batch[halo_buffer->cells[0] / layout_batch_offset(layout, 1)];
+        halo_buffer->is_in_one_block = true;
         for (int lane = 1; lane < layout.lanes; lane++) {
             const struct place place =
-                of_batch[parcel->cells[lane] / layout_batch_offset(layout, 1)];
-            parcel->is_in_one_block &= place.block == last.block;
+                of_batch[halo_buffer->cells[lane] / layout_batch_offset(layout, 1)];
+            halo_buffer->is_in_one_block &= place.block == last.block;
             last.turn = place.turn > last.turn ? place.turn : last.turn;
         }
-        if (parcel->is_in_one_block)
+        if (halo_buffer->is_in_one_block)
             *LIST_APPEND(blocks[last.block].departures) = (struct departure){last.turn, n};
     }
     for (struct block *block = blocks; block < blocks + count; block++)

@@ -1,8 +1,9 @@
-#include "kernels/sides/ambient.h"
+#include "kernels/boundary/ambient.h"
 
 #include <math.h>
 
-/* A wave counts fully as incoming from this share of c on, so that a slow drift decides little. */
+/* A wave counts fully as incoming from this fraction of c on, so that a slow drift decides little.
+ */
 #define LEAST_SPEED ((real)0.02)
 
 /* Incoming waves are left alone if they are below these shares of what else sets the gas apart from

@@ -1,7 +1,7 @@
-/* A solid side that moves along itself, and has a temperature. */
-#include "kernels/sides/plate.h"
+/* A solid boundary that moves along itself, and has a temperature. */
+#include "kernels/boundary/plate.h"
 #include "kernels/batch_kernels.h"
-#include "kernels/sides/flat_trace.h"
+#include "kernels/boundary/flat_trace.h"
 
 /* A wall's image, in the frame of the plate, has twice the plate's velocity added. */
 static void move_image(const struct scheme *scheme, const double *held, vec *image)

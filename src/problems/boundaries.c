@@ -1,4 +1,4 @@
-#include "src/problems/sides.h"
+#include "src/problems/boundaries.h"
 
 #include <mpi.h>
 #include <string.h>
@@ -9,10 +9,10 @@
  * patches, each of which lies in one tile of an array. */
 enum { SAMPLES = 64, PATCH = 16 };
 
-/* Below this share of the whole field, its normal part is round-off or a far tail. */
+/* Below this fraction of the whole field, its normal part is round-off or a far tail. */
 #define NEGLIGIBLE_FIELD 1e-4
 
-/* A side is uniform if its velocity and total pressure vary by less than this share. */
+/* A side is uniform if its velocity and total pressure vary by less than this fraction. */
 #define UNIFORMITY 0.01
 
 struct side_lattice {
@@ -76,7 +76,7 @@ static double inner_depth(struct side_lattice side)
 
 /* Sums and extremes over a side's samples. */
 struct side_tally {
-    double on_side[2], inside[2]; /* of the normal field, and of the tangential one */
+    double on_boundary[2], inside[2]; /* of the normal field, and of the tangential one */
     double whole_field;
     double weight, support;   /* rho g and the gradient of the total pressure, inwards */
     double least[4], most[4]; /* of the velocity, and of the total pressure */
@@ -93,7 +93,7 @@ static void tally_place(struct side_lattice side, struct lodestone_gas outer,
 {
     const int axis = face_axis(side.face);
     for (int j = 0; j < 3; j++) {
-        tally->on_side[j != axis] += fabs(outer.b[j]);
+        tally->on_boundary[j != axis] += fabs(outer.b[j]);
         tally->inside[j != axis] += fabs(inner.b[j]);
         tally->whole_field += fabs(inner.b[j]);
     }
@@ -112,11 +112,11 @@ static void tally_place(struct side_lattice side, struct lodestone_gas outer,
 /* A field that vanishes on the side has a third of its inner value in an array's first texel. */
 static bool reaches_side(const struct side_tally *tally, int part)
 {
-    return tally->on_side[part] > 0.5 * tally->inside[part] &&
-           tally->on_side[part] > NEGLIGIBLE_FIELD * tally->whole_field;
+    return tally->on_boundary[part] > 0.5 * tally->inside[part] &&
+           tally->on_boundary[part] > NEGLIGIBLE_FIELD * tally->whole_field;
 }
 
-static struct side_survey survey_side(struct side_lattice side)
+static struct boundary_survey survey_boundary(struct side_lattice side)
 {
     const struct grid *grid = side.setup->grid;
     struct side_tally tally = {.least = {INFINITY, INFINITY, INFINITY, INFINITY},
@@ -134,17 +134,18 @@ static struct side_survey survey_side(struct side_lattice side)
         const int axis = tangent_axis(face_axis(side.face), which);
         length = fmax(length, grid->upper[axis] - grid->lower[axis]);
     }
-    return (struct side_survey){reaches_side(&tally, 0), reaches_side(&tally, 1),
-                                tally.support * tally.weight > 0.25 * tally.weight * tally.weight,
-                                is_uniform ? 0.0 : 2.0 * length / tally.fastest};
+    return (struct boundary_survey){reaches_side(&tally, 0), reaches_side(&tally, 1),
+                                    tally.support * tally.weight >
+                                        0.25 * tally.weight * tally.weight,
+                                    is_uniform ? 0.0 : 2.0 * length / tally.fastest};
 }
 
-void sides_survey(struct setup *setup)
+void boundaries_survey(struct setup *setup)
 {
     for (int face = 0; comm_is_root() && face < 2 * setup->grid->dimensions; face++)
         if (setup->grid->boundary[face] == BOUNDARY_REFLECT ||
             boundary_is_open(setup->grid->boundary[face]))
-            setup->sides[face] = survey_side(side_of(setup, face, false));
+            setup->sides[face] = survey_boundary(side_of(setup, face, false));
     comm_share(setup->sides, sizeof setup->sides);
 }
 
@@ -166,9 +167,10 @@ static uint64_t hash_of(struct lodestone_gas gas, uint64_t seed)
     return seed;
 }
 
-int64_t sides_fingerprint(const struct setup *setup)
+int64_t boundaries_fingerprint(const struct setup *setup)
 {
-    if (!grid_has_held_side(setup->grid) || !(*setup->settings->file || *setup->settings->library))
+    if (!grid_has_held_boundary(setup->grid) ||
+        !(*setup->settings->file || *setup->settings->library))
         return 0;
     uint64_t sum = 0;
     for (int face = 0; face < 2 * setup->grid->dimensions; face++) {

@@ -1,4 +1,4 @@
-/* The undisturbed gas far beyond an open side, to which the side's memory returns. */
+/* The undisturbed gas far beyond an open boundary, to which the side's exterior state returns. */
 #pragma once
 
 #include "kernels/equations/waves.h"
@@ -16,7 +16,8 @@ static inline vec size2_of(const struct medium *medium, struct primitive d)
 struct point ambient_find_incoming(const struct scheme *scheme, const struct medium *medium,
                                    enum side side) PER_SET(ambient_find_incoming);
 
-/* `ambient` is that part of a face's memory, and every state comes as its modes on the face. */
+/* `ambient` is that part of a face's exterior state, and every state comes as its modes on the
+ * face. */
 
 /* Takes the gas `outside` for the ambient one, in the lanes that have none or in `all`. */
 void ambient_take(const struct scheme *scheme, const struct point *outside, bool all, vec *ambient)
