@@ -8,7 +8,6 @@ import shlex
 import shutil
 import subprocess
 from collections import Counter
-from pathlib import Path
 
 import harness
 import numpy as np
@@ -66,21 +65,12 @@ def test_only_the_commands_and_the_time_loop_know_a_whole_run():
     assert knowing == {"app", "run", "forecast"}
 
 
-def test_no_include_points_up_the_layers():
-    """The manual's table of folders is the order. Only the table of kernels knows them all."""
+def test_the_layers_make_a_dozen_folders():
+    """test_docs.py checks that includes point down this table, and so down these folders."""
     page = (ROOT / "docs" / "architecture.md").read_text()
-    layers = re.findall(r"^\| `((?:src|kernels|include)[\w/]*)` \|", page, re.M)
-
-    def depth(path):
-        return layers.index(next(str(folder) for folder in path.parents if str(folder) in layers))
-
-    for path in SOURCES + KERNELS:
-        own = path.relative_to(ROOT)
-        assert own.parts[0] == "kernels" or str(own.parent) in layers
-        for included in re.findall(r'#include "((?:src|kernels)/.*)"', path.read_text()):
-            assert path.name == "table.c" or depth(Path(included)) >= depth(own), (own, included)
-    tops = [layer.split("/")[1] for layer in layers if layer.startswith("src/")]
+    tops = re.findall(r"^\| `src/(\w+)", page, re.M)
     assert len(list(itertools.groupby(tops))) == len(set(tops)) <= 12
+    assert set(tops) == {path.name for path in (ROOT / "src").iterdir() if path.is_dir()}
 
 
 def follow_the_manual(copy):

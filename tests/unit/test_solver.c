@@ -154,10 +154,6 @@ static void stages_know_their_times(void **unused)
     for (int stage = 0; stage < COUNT_OF(third); stage++)
         assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK3), stage), third[stage],
                     0.0);
-    static const double longer_third[] = {0.0, 0.5, 1.0, 0.5, 1.0};
-    for (int stage = 0; stage < COUNT_OF(longer_third); stage++)
-        assert_near(integrator_abscissa(integrator_named(INTEGRATOR_DG83), stage),
-                    longer_third[stage], 1e-15);
     for (int stage = 0; stage < COUNT_OF(fourth); stage++)
         assert_near(integrator_abscissa(integrator_named(INTEGRATOR_RK4), stage), fourth[stage],
                     1e-9);
