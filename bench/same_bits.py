@@ -21,6 +21,7 @@ from runner import PARAMS, ROOT
 CLEANING = "scheme.divergence=cleaning"
 DYE = "physics.scalars=1 problem.scalar_1=x<0.4"
 REFINED = "amr.levels=2 amr.interval=2"
+FLOORED = "scheme.floor=0.1 scheme.floor_limit=none"
 BLAST = "mesh.cells=8,8 problem.radius=0.4"
 RUNS = [
     (PARAMS / "orszag_tang.ini", "mesh.cells=12,12"),
@@ -34,7 +35,7 @@ RUNS = [
     (PARAMS / "alfven_3d.ini", "mesh.cells=3,3,3 scheme.order=5 scheme.riemann=hll"),
     (PARAMS / "brio_wu.ini", "mesh.cells=32 scheme.order=1 scheme.riemann=llf"),
     (PARAMS / "blast_2d.ini", f"{BLAST} mesh.boundary=diode {CLEANING} physics.gravity=1,-2"),
-    (PARAMS / "blast_2d.ini", f"{BLAST} mesh.boundary=fixed scheme.floor=0.1 amr.levels=1"),
+    (PARAMS / "blast_2d.ini", f"{BLAST} mesh.boundary=fixed {FLOORED} amr.levels=1"),
     (PARAMS / "blast_low_beta.ini", f"mesh.cells=12,12 mesh.boundary=wall {CLEANING}"),
     (PARAMS / "blast_low_beta.ini", f"mesh.cells=12,12 scheme.mending_rounds=0 {CLEANING}"),
     (PARAMS / "jet.ini", f"mesh.cells=10,30 {DYE}"),
@@ -93,7 +94,7 @@ def main() -> None:
             run += ["time.max_steps=30", "output.checkpoint_steps=12", *options.settings]
             before = execute(options.before, scratch / "before", *run)
             after = execute(options.after, scratch / "after", *run)
-            checkpoint = min(before.glob("checkpoint_*.h5"))
+            checkpoint = min(before.glob("checkpoint_*.h5"), default=before / "snapshot_00000.h5")
             resumed = execute(options.after, scratch / "resumed", "resume", checkpoint)
             if found := difference(before, after) or difference(before, resumed):
                 print(f"{path.name} {settings}: {found}")

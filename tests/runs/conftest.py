@@ -1,7 +1,11 @@
 import itertools
+import signal
 
 import pytest
 from harness import PARAMS, ROOT, Grid, Run, build_plugin, lodestone, overrides
+
+# A shell starts a background job with SIGINT ignored, and every child would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

@@ -3,7 +3,6 @@
 import json
 import os
 import shlex
-import signal
 import subprocess
 import time
 from functools import cached_property
@@ -81,7 +80,6 @@ def signal_production(directory, number, executable):
         ["jobscripts/production.sh", PARAMS / "orszag_tang.ini", directory, *endless],
         cwd=ROOT,
         env={**os.environ, "LODESTONE": str(executable), "OMP_NUM_THREADS": "1"},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         start_new_session=True,
     ) as process:
         try:

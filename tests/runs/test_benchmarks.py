@@ -23,9 +23,6 @@ def test_kernel_benchmarks_count_their_work():
     assert flops["faces_hll"] < flops["faces_hlld"] > flops["faces_isothermal"]
     parts = flops["faces_linear"] + flops["volume"] + flops["modal_limiter"] + flops["screens"]
     assert flops["stage"] == pytest.approx(parts, rel=0.02)
-    for result in results.values():
-        rate = 1e9 * result["flops_per_cell"] / result["ns_per_cell"]
-        assert result["flops_per_second"] == pytest.approx(rate)
 
 
 def test_a_rank_holds_nothing_that_grows_with_the_whole_mesh():

@@ -39,7 +39,9 @@ def test_run_and_check_warn_alike(run, ini, text, words):
 
 @pytest.mark.parametrize("file", sorted(PARAMS.glob("*.ini")), ids=lambda path: path.stem)
 def test_no_example_is_doubtful(file):
-    assert not lodestone("check", "--quick", file).stderr
+    process = lodestone("check", "--quick", file)
+    assert (process.returncode, process.stderr) == (0, "")
+    assert "#   steps" in process.stdout
 
 
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 5, 6])

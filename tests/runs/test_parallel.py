@@ -68,11 +68,18 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_same_bits_on_any_ranks_threads_and_blocks(run, case):
+@pytest.mark.parametrize(
+    ("case", "limiter"),
+    [
+        *((case, "modal") for case in CASES),
+        *((case, "characteristic") for case in list(CASES)[::3]),
+    ],
+)
+def test_same_bits_on_any_ranks_threads_and_blocks(run, case, limiter):
     file, settings = CASES[case]
     settings = {
         "time__max_steps": 6,
+        "scheme__limiter": limiter,
         "scheme__limiter_threshold": 0.5,
         "output__history_interval": 0,
         **settings,

@@ -125,7 +125,8 @@ static void a_parabola_survives_splits_merges_and_migration(void **unused)
             assert_parabola(&run.solution, fields[0]);
             assert_parabola(&run.solution, fields[1]);
         }
-        assert_true(run.adaptation.meshes >= 3);
+        assert_true(run.adaptation.most_cells > grid_base_count(&config.grid));
+        assert_int_equal(run.solution.domain.mesh.total, grid_base_count(&config.grid));
         finish();
     }
 }
