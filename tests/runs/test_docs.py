@@ -128,13 +128,14 @@ def test_the_tables_of_keys_are_current():
     assert list_keys.page_for(EXECUTABLE) == list_keys.PAGE.read_text(), "run docs/list_keys.py"
 
 
-def test_the_man_page_has_every_command():
+def test_the_man_page_and_the_manual_have_every_command():
     command = ["groff", "-man", "-Tascii", "-ww", "-P-cbou", ROOT / "docs" / "lodestone.1"]
     page = subprocess.run(command, capture_output=True, text=True, check=True)
     assert page.stderr == ""
     names = re.findall(r"^  lodestone (\S+)", lodestone("--help").stdout, re.M)
     assert "sample" in names
     assert set(names) <= set(page.stdout.partition("COMMANDS")[2].replace(",", "").split())
+    assert set(names) <= set(re.findall(r"`([\w-]+)", (ROOT / "docs" / "commands.md").read_text()))
 
 
 def test_the_versions_agree():
