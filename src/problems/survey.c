@@ -7,7 +7,7 @@
 /* Where a sample lies in its part of the box. Many states are symmetric about the middle. */
 #define OFF_MIDDLE 0.618
 
-/* What single precision bears; docs/precision.md has the measurements. */
+/* What single precision bears; docs/problems.md has the limits. */
 #define LEAST_UNEVENNESS 1e-2
 #define LEAST_HEAT 1e-3
 #define MOST_CONTRAST 1e7

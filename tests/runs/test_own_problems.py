@@ -32,7 +32,13 @@ cells = 16 16
 @pytest.mark.short
 def test_formulas_repeat_a_built_in_problem(run, ini):
     own = run(ini(ORSZAG_TANG), threads=2, time__max_steps=3, time__end=9)
-    built_in = run("orszag_tang", mesh__cells=(16, 16), time__max_steps=3, time__end=9)
+    built_in = run(
+        "orszag_tang",
+        mesh__cells=(16, 16),
+        time__max_steps=3,
+        time__end=9,
+        output__snapshot_interval="none",
+    )
     assert np.abs(own.last.weights - built_in.last.weights).max() < 1e-11
     assert "divergence" not in own.process.stderr
     assert run(own.directory / "parameters.ini").last.is_identical_to(own.last)

@@ -7,7 +7,7 @@ import pytest
 from harness import PARAMS, ROOT, build_plugin, lodestone, overrides
 from test_parallel import mpi_flags
 
-MESH_SOURCES = """amr/cell_cost amr/new_owners base/abort base/comm base/memory base/room base/peers
+MESH_SOURCES = """amr/cell_cost amr/new_owners util/abort util/comm util/memory util/room util/peers
 mesh/balance mesh/border mesh/grid mesh/halo mesh/mesh mesh/neighbours mesh/partition"""
 
 PLATFORM = """<?xml version='1.0'?>

@@ -5,7 +5,7 @@
 
 #include "src/params/import/steps.h"
 
-/* At order 3. docs/athena.md has the measurements. */
+/* At order 3. docs/performance.md has the measurements. */
 #define THEIR_CELLS_PER_CELL 2.0
 
 /* A side may move by this fraction of its length, since users round lengths such as 1/3. */
@@ -70,7 +70,7 @@ static void choose_cells(struct translation *t, double cells[3])
     }
     draft_note(&t->draft,
                "Resolution: %s cells of order 3, for Athena++'s %s. Half as many along each axis "
-               "came near its accuracy or beat it in the races of docs/athena.md.%s%s "
+               "came near its accuracy or beat it in the benchmarks of docs/performance.md.%s%s "
                "--cells=N sets another count along x.",
                shape_text(t, cells).text, shape_text(t, t->their_cells).text,
                coarsest > finest * (1.0 + SIDE_TOLERANCE)

@@ -44,7 +44,7 @@ static bool may_have_field(const struct config *config)
     return may_have;
 }
 
-/* What is known without the initial state; docs/precision.md has the measurements. */
+/* What is known without the initial state; docs/problems.md has the limits. */
 static void warn_of_round_off(const struct config *config)
 {
     const double least_mach = 1e-2, most_ideal_mach = 30.0, most_cells = 16384.0;

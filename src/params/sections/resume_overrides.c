@@ -117,7 +117,8 @@ static bool is_changed(const struct entries *entries, const char *name, const st
     return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
 }
 
-/* An integrator that auto gives, with or without driving, follows the order. */
+/* An integrator follows the order if auto gives it, with or without driving, or if it is unstable
+ * at any higher order. */
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -131,7 +132,8 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     if (failed(error) || !entries_read_overrides(entries, overrides, error))
         return false;
     const enum integrator_name own = stored->scheme.integrator;
-    if ((own == courant_best_integrator(stored) || own == INTEGRATOR_DG63) &&
+    if ((own == courant_best_integrator(stored) || own == INTEGRATOR_DG63 ||
+         own <= INTEGRATOR_RK2) &&
         !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
         is_changed(entries, "scheme.order", stored))
         entries_forget(entries, "scheme.integrator");
