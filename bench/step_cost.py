@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The time of a step with this build over that with another, on the default scheme.
+"""The time of a stage with this build over that with another, on the default scheme.
 
 The two run at once and share one core, so whatever slows the machine slows both. Each is charged
 its processor time, less that of a run without steps.
@@ -44,7 +44,7 @@ RUNS = {
 
 
 def run_together(executables: list[str], file: Path, keys: str) -> list[tuple[float, int]]:
-    """The processor time and the steps of each."""
+    """The processor time and the cell-stages of each."""
     quiet = ["output.history_interval=1e9", "output.snapshot_interval=none"]
     with tempfile.TemporaryDirectory() as scratch:
         directories = [Path(scratch, str(number)) for number in range(len(executables))]
@@ -57,7 +57,7 @@ def run_together(executables: list[str], file: Path, keys: str) -> list[tuple[fl
             for executable, directory in zip(executables, directories, strict=True)
         ]
         usages = [os.wait4(process.pid, 0)[2] for process in processes]
-        steps = [json.loads((d / "summary.json").read_text())["steps"] for d in directories]
+        steps = [json.loads((d / "summary.json").read_text())["cell_stages"] for d in directories]
     return [(u.ru_utime + u.ru_stime, n) for u, n in zip(usages, steps, strict=True)]
 
 
