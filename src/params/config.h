@@ -2,7 +2,6 @@
  * them. */
 #pragma once
 
-#include <stddef.h>
 #include <stdio.h>
 
 #include "kernels/kernels.h"
@@ -16,7 +15,7 @@ enum { MAX_SUPER_STAGES = 200, MAX_NAMED_GRIDS = 16, MAX_PHYSICS = 12 };
 
 /* Room for the settings of a piece of physics that no other part reads; see key_table.h. */
 union own_settings {
-    max_align_t alignment;
+    double alignment;
     char bytes[256];
 };
 

@@ -186,7 +186,7 @@ def test_a_step_has_one_exchange_a_stage_and_at_most_two_reductions(
         counts = re.findall(r"calls: (\d+), exchanges: (\d+), messages: (\d+)", process.stdout)
         return np.array(counts, int).mean(axis=0)
 
-    stages = 3 if "scheme__cfl" in settings else 8 if name == "dynamo" else 6
+    stages = 3 if "scheme__cfl" in settings else 6
     assert list(calls(12) - calls(2)) == [10 * per_step, 10 * stages, 0]
 
 

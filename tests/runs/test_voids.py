@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import stability
+from harness import PARAMS, lodestone, overrides
 
 FULL = pytest.mark.full
 SQUEEZED = {"mesh__cells": (12, 12, 12), "problem__turnovers": 3, "driving__solenoidal": 0}
@@ -30,6 +31,7 @@ def test_slowed_modes_are_stable(order, integrator, share):
     "settings",
     [
         {"physics__scalars": 2, "problem__scalar_1": "x < 0.5", "problem__scalar_2": 0.3},
+        {"scheme__integrator": "dg83", "mesh__cells": (16, 16, 16)},
         {"scheme__order": 2, "mesh__cells": (16, 16, 16), "machine__precision": "single"},
         pytest.param({"scheme__order": 4, "mesh__cells": (10, 10, 10)}, marks=FULL),
         pytest.param(
@@ -71,6 +73,32 @@ def test_voids_in_a_fairly_strong_field_gain_no_speed_of_their_own(run, report, 
     result = run("turbulence_supersonic", scheme__riemann=solver, **SQUEEZED | keys)
     assert result.history["slowed_fraction"][-20:].mean() > 0.1
     assert report("highest Mach number", result.history["mach_rms"].max()) < 10.6
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({}, "dg83"),
+        ({"mesh__cells": (24, 24, 24)}, "dg63"),
+        ({"mesh__cells": (32, 32)}, "dg63"),
+        ({"driving__correlation_time": 0.005}, "dg63"),
+        ({"physics__viscosity": 0.1}, "dg63"),
+        ({"scheme__order": 4}, "dg74"),
+    ],
+    ids=str,
+)
+def test_more_stages_are_taken_only_where_the_waves_limit_the_step(keys, expected):
+    settings = overrides({"mesh__cells": (32, 32, 32)} | keys)
+    process = lodestone("check", "--quick", PARAMS / "turbulence_supersonic.ini", *settings)
+    assert f"integrator = {expected}" in process.stdout
+
+
+@pytest.mark.parametrize(("chosen", "expected"), [("auto", "dg83"), ("rk3", "rk3")])
+def test_an_automatic_integrator_follows_a_doubled_mesh(run, resume, chosen, expected):
+    keys = {"mesh__cells": (8, 8, 8), "time__max_steps": 1, "output__spectrum_interval": "none"}
+    coarse = run("turbulence_supersonic", scheme__integrator=chosen, **keys)
+    fine = resume(coarse.directory, elsewhere=True, mesh__cells=(32, 32, 32))
+    assert f"integrator = {expected}" in fine.last.parameters
 
 
 def test_a_strong_mean_field_keeps_the_usual_step(run):

@@ -85,7 +85,7 @@ static void assert_parabola(const struct solution *solution, struct mesh_field *
     const int64_t own = domain->mesh.count;
     mesh_field_exchange(field, domain);
     for (int64_t cell = 0; cell < own + domain->neighbours.links.count; cell++) {
-        double found[ROWS * MAX_MODES], exact[ROWS * MAX_MODES];
+        double found[ROWS * MAX_MODES], exact[ROWS * MAX_MODES] = {0};
         mesh_field_get(field, domain, cell, found);
         project(solution,
                 cell < own ? domain->mesh.leaves[cell]

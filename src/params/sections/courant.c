@@ -73,19 +73,13 @@ static enum integrator_name papers_integrator(int64_t order)
     return order < 4 ? INTEGRATOR_RK1 + (int)order - 1 : INTEGRATOR_RK4;
 }
 
-/* The longer step of dg83 shows in the error of a smooth sound wave, but not in turbulence. With
- * fewer axes it saves little. */
 enum integrator_name courant_best_integrator(const struct config *config)
 {
     static const enum integrator_name best[MAX_ORDER] = {INTEGRATOR_RK1,  INTEGRATOR_DG63,
                                                          INTEGRATOR_DG63, INTEGRATOR_DG74,
                                                          INTEGRATOR_DG74, INTEGRATOR_RK4};
     const int64_t order = config->scheme.order;
-    if (!isnan(config->scheme.cfl))
-        return papers_integrator(order);
-    return order == 3 && config->mesh.cells.count == 3 && config_is_driven(config)
-               ? INTEGRATOR_DG83
-               : best[order - 1];
+    return isnan(config->scheme.cfl) ? best[order - 1] : papers_integrator(order);
 }
 
 double courant_step(const struct config *config, double crossing_rate)

@@ -129,16 +129,15 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     const int own_axes = config->mesh.cells.count;
     if (!apply_entries(config, entries, error))
         return false;
-    if (config->scheme.integrator == INTEGRATOR_AUTO)
-        config->scheme.integrator = courant_best_integrator(config);
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
-        !problem_section_resolve(config, entries, error) ||
-        !refinement_resolve(config, entries, error))
+        !problem_section_resolve(config, entries, error))
         return false;
     for (const struct physics_keys *const *physics = PHYSICS_KEYS; *physics; physics++)
         if ((*physics)->resolve && !(*physics)->resolve(config, entries, error))
             return false;
-    if (!sampling_resolve(config, entries, error) ||
+    if (config->scheme.integrator == INTEGRATOR_AUTO)
+        config->scheme.integrator = courant_best_integrator(config);
+    if (!refinement_resolve(config, entries, error) || !sampling_resolve(config, entries, error) ||
         !statistics_resolve(config, config->driving.expected_mach, entries, error))
         return false;
     resolve_automatic(config, entries);

@@ -117,8 +117,21 @@ static bool is_changed(const struct entries *entries, const char *name, const st
     return entry->overrides_file && !value_is(key_find(name), entry->text, stored);
 }
 
-/* An integrator follows the order if auto gives it, with or without driving, or if it is unstable
- * at any higher order. */
+/* An integrator that auto gives follows the resolution, and so does one that is unstable at any
+ * higher order. */
+static bool integrator_follows(const struct entries *entries, const struct config *stored,
+                               const char *stored_text)
+{
+    const enum integrator_name own = stored->scheme.integrator;
+    if (entry_of(entries, key_find("scheme.integrator"))->overrides_file)
+        return false;
+    if (is_changed(entries, "scheme.order", stored))
+        return own == courant_best_integrator(stored) || own == INTEGRATOR_DG83 ||
+               own <= INTEGRATOR_RK2;
+    return is_changed(entries, "mesh.cells", stored) &&
+           is_automatic("scheme.integrator", stored_text);
+}
+
 static bool read_entries(struct entries *entries, const struct config *stored,
                          struct overrides overrides, struct error *error)
 {
@@ -128,16 +141,11 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     for (int f = 0; f < COUNT_OF(FOLLOWERS); f++)
         if (is_automatic(FOLLOWERS[f], text))
             entries_forget(entries, FOLLOWERS[f]);
-    free(text);
-    if (failed(error) || !entries_read_overrides(entries, overrides, error))
-        return false;
-    const enum integrator_name own = stored->scheme.integrator;
-    if ((own == courant_best_integrator(stored) || own == INTEGRATOR_DG63 ||
-         own <= INTEGRATOR_RK2) &&
-        !entry_of(entries, key_find("scheme.integrator"))->overrides_file &&
-        is_changed(entries, "scheme.order", stored))
+    if (!failed(error) && entries_read_overrides(entries, overrides, error) &&
+        integrator_follows(entries, stored, text))
         entries_forget(entries, "scheme.integrator");
-    return true;
+    free(text);
+    return !failed(error);
 }
 
 bool resume_overrides_apply(struct config *config, const struct config *stored, const char *name,

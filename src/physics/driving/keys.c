@@ -44,6 +44,9 @@ static const struct key TABLE[] = {
 #define USUAL_K_MIN 1.0
 #define USUAL_K_MAX 3.0
 
+/* To a driven wave. On a coarser mesh the acceleration limits the step. */
+#define LEAST_CELLS_FOR_LONGER_STEPS 15.5
+
 static bool check_box(const struct config *config, const struct entries *entries, const char *name,
                       struct error *error)
 {
@@ -177,6 +180,16 @@ static bool check_copies(const struct config *config, const struct entries *entr
                           "problem.copies needs a count for each axis that divides its mesh.cells");
 }
 
+/* The longer step of dg83 shows in the error of a smooth sound wave, but not in turbulence. Its two
+ * further stages pay only in 3D, and where neither the force nor diffusion limits the step. */
+static bool suits_longer_steps(const struct config *config)
+{
+    return config_is_driven(config) && config->grid.dimensions == 3 && config->scheme.order == 3 &&
+           isnan(config->scheme.cfl) && isnan(config->driving.correlation_time) &&
+           !config_diffuses(config) &&
+           driving_length(config) > LEAST_CELLS_FOR_LONGER_STEPS * config->grid.base_size;
+}
+
 static bool resolve(struct config *config, const struct entries *entries, struct error *error)
 {
     if (!check_copies(config, entries, error) || !choose_target(config, entries, error))
@@ -190,6 +203,8 @@ static bool resolve(struct config *config, const struct entries *entries, struct
     if (key_applies(key_find("problem.turnovers"), config) &&
         !time_turbulence(config, entries, error))
         return false;
+    if (config->scheme.integrator == INTEGRATOR_AUTO && suits_longer_steps(config))
+        config->scheme.integrator = INTEGRATOR_DG83;
     config->driving.expected_mach = expected_mach(config);
     if (config->output.spectrum_interval == 0.0)
         config->output.spectrum_interval = NAN;
