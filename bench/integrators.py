@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
-"""Designs the integrators dg63, dg83 and dg74, and prints them as src/time/integrator.c has them.
+"""Designs the integrators dg63, dg83 and dg74, in the form of src/time/integrator.c.
 
 Each takes the longest step that is stable for the spectrum of its order's basis, after Kubatko,
 Yeager and Ketcheson (2014). Unlike theirs, a stage mixes its input with only one earlier state,
-so that three registers suffice, or four at order 4.
+so that three registers suffice, or four at order 4. The optimum is not unique, so the coefficients
+may differ from the solver's.
 """
 
-import argparse
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,10 +112,8 @@ def optimise(design: Design, values: stability.Eigenvalues, start: Floats) -> Fl
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="+", choices=DESIGNS)
-    for name in parser.parse_args().names:
-        design, generator = DESIGNS[name], np.random.default_rng(1)
+    for name, design in DESIGNS.items():
+        generator = np.random.default_rng(1)
         values = outline(design)
         starts = generator.uniform(0.05, 0.4, (STARTS, 1 + 2 * len(design.mixes)))
         best = max((optimise(design, values, start) for start in starts), key=lambda x: x[0])

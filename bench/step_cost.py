@@ -57,14 +57,14 @@ def run_together(executables: list[str], file: Path, keys: str) -> list[tuple[fl
             for executable, directory in zip(executables, directories, strict=True)
         ]
         usages = [os.wait4(process.pid, 0)[2] for process in processes]
-        steps = [json.loads((d / "summary.json").read_text())["cell_stages"] for d in directories]
-    return [(u.ru_utime + u.ru_stime, n) for u, n in zip(usages, steps, strict=True)]
+        work = [json.loads((d / "summary.json").read_text())["cell_stages"] for d in directories]
+    return [(u.ru_utime + u.ru_stime, n) for u, n in zip(usages, work, strict=True)]
 
 
 def ratio(other: str, file: Path, keys: str) -> float:
     idle = run_together([EXECUTABLE, other], file, f"{keys} time.max_steps=0")
     busy = run_together([EXECUTABLE, other], file, keys)
-    ours, theirs = ((b - i) / steps for (i, _), (b, steps) in zip(idle, busy, strict=True))
+    ours, theirs = ((b - i) / work for (i, _), (b, work) in zip(idle, busy, strict=True))
     return ours / theirs
 
 

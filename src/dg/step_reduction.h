@@ -23,7 +23,7 @@ struct step_reduction {
     int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */
     int64_t floored_cells, thin_cells; /* in any stage; a thin one had its density floored */
-    int64_t deficits;                  /* means that a stage has fixed on credit */
+    int64_t deficits;                  /* means that a stage has raised, to be repaid */
     int64_t stray_cells;               /* whose scalars' means end the step out of bounds */
     int64_t cold_cells;                /* positive if the step has needed dual energy */
     struct scalar_bounds scalars;      /* that have flowed in */

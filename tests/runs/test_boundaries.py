@@ -403,7 +403,7 @@ def test_a_released_checkpoint_with_open_sides_goes_on(resume, report):
     rest = resume(data / "open/half.h5", elsewhere=True, scheme__outflow="copy")
     expected = Snapshot(data / "open/end.h5")
     change = abs(rest.last.means("rho") - expected.means("rho")).max()
-    assert report("change", change) < 0.01
+    assert report("change", change) < 1e-4
 
 
 def test_cold_gas_that_leaves_a_diode_draws_no_field_in(run, ini):

@@ -10,7 +10,7 @@
 /* The fraction of the linear stability limit that an automatic step uses. */
 #define SAFETY 0.9
 
-/* At order 2 a longer step lets scalars stray further than the positivity fix can fix. */
+/* At order 2 a longer step lets scalars stray further than the positivity fix can undo. */
 #define SAFETY_AT_ORDER_2 0.75
 
 /* What bench/stability.py finds. A mode of high degree along one axis has a low degree along the

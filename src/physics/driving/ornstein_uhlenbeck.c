@@ -12,7 +12,7 @@ enum {
     UPDATES_TO_FORGET = 40 * UPDATES_PER_CORRELATION, /* exp(-40) is below the round-off */
 };
 
-/* From one update to the next. Interpolating between them adds a third of a update to the memory.
+/* From one update to the next. Interpolating between them adds a third of one to the memory.
  */
 #define MEMORY exp(-1.0 / (UPDATES_PER_CORRELATION - 1.0 / 3.0))
 
