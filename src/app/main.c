@@ -42,7 +42,7 @@ static bool command_help(int argc, char **argv, struct error *error)
     (void)argc, (void)argv, (void)error;
     if (!comm_is_root())
         return true;
-    puts("Lodestone solves ideal magnetohydrodynamics by a discontinuous Galerkin method.\n");
+    puts("Lodestone solves magnetohydrodynamics by a discontinuous Galerkin method.\n");
     for (const struct command_entry *c = commands; c < commands + COUNT_OF(commands); c++)
         printf("  lodestone %s %-*s %s\n", c->name, 65 - (int)strlen(c->name), c->arguments,
                c->purpose);
