@@ -10,7 +10,7 @@ static const struct key TABLE[] = {
     {KEY(physics.resistivity, KEY_REAL, "0", "The Ohmic diffusivity eta."), NOT_NEGATIVE},
     {KEY(physics.conduction, KEY_REAL, "0", "The thermal diffusivity chi, at constant pressure."), NOT_NEGATIVE},
     {KEY(physics.scalar_diffusion, KEY_REAL, "0", "The diffusivity of every passive scalar."), NOT_NEGATIVE},
-    {KEY(scheme.diffusive_cfl, KEY_REAL, "0.8", "The share of the diffusive stability limit that a step uses; at most 1."),
+    {KEY(scheme.diffusive_cfl, KEY_REAL, "0.8", "The fraction of the diffusive stability limit that a step uses; at most 1."),
      ABOVE_UP_TO(0, 10), .needs = &diffusing},
     {KEY(scheme.super_stages, KEY_INTEGER, "auto",
          "The most stages in half a step of super-time-stepping; 0 keeps diffusion in the usual stages."),

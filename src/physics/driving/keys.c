@@ -31,7 +31,7 @@ static const struct key TABLE[] = {
          "Takes the band's waves as the box has them, even if that favours an axis or leaves one out."),
      .needs = &driven},
     {KEY(driving.correlation_time, KEY_REAL, "auto",
-         "The time in which the force forgets itself; auto is the turnover time."),
+         "The force's correlation time; auto is the turnover time."),
      POSITIVE, .unset_word = "auto", .needs = &driven},
     {KEY(driving.seed, KEY_INTEGER, "1", "Chooses the random force; it is the same on any mesh."),
      FROM_TO(0, 1e15), .needs = &driven},
