@@ -13,3 +13,4 @@ dependencies:
   - fftw=*=nompi_*
   - muparser
   - zlib
+  - jansson

@@ -62,6 +62,7 @@ endif
 muparser = dependency('muparser', include_type: 'system')
 fftw = dependency('fftw3', include_type: 'system')
 zlib = dependency('zlib')
+jansson = dependency('jansson', version: '>= 2.8', include_type: 'system') # keeps the keys' order
 libdl = compiler.find_library('dl', required: false)
 
 subdir('configure')
@@ -70,7 +71,7 @@ subdir('configure')
 uses_iconv = '''#include <iconv.h>
 int main(void) { return iconv_close(iconv_open("", "")); }'''
 iconv = []
-if not compiler.links(uses_iconv, dependencies: [mpi, hdf5, muparser, fftw, zlib], name: 'iconv')
+if not compiler.links(uses_iconv, dependencies: [mpi, hdf5, muparser, fftw, zlib, jansson], name: 'iconv')
   iconv = compiler.find_library('iconv')
 endif
 subdir('src')

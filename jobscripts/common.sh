@@ -28,7 +28,7 @@ need_packages() {
 # Installs what the program needs to build, and any further packages given.
 need_build_packages() {
     need_packages gcc libc6-dev meson ninja-build pkg-config mpich libmpich-dev \
-        libhdf5-mpich-dev libmuparser-dev libfftw3-dev zlib1g-dev "$@"
+        libhdf5-mpich-dev libmuparser-dev libfftw3-dev zlib1g-dev libjansson-dev "$@"
 }
 
 # install_python LIST PIP_ARGUMENT ...: installs into the virtual environment .venv, unless it has

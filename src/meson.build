@@ -234,7 +234,7 @@ cli_sources = files(
   'app/sample.c',
 )
 
-core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, iconv, libdl, likwid, openmp, dependency('threads')]
+core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, jansson, iconv, libdl, likwid, openmp, dependency('threads')]
 core = declare_dependency(
   link_with: static_library('core', core_sources, c_args: each_physics, dependencies: core_libraries),
   dependencies: core_libraries,

@@ -28,7 +28,7 @@ if simgrid.found()
     include_directories: root,
     link_args: wrapped,
     link_with: shared_library('shared_kernels', dependencies: kernels.as_link_whole(), build_by_default: false),
-    dependencies: [simgrid, hdf5, muparser, fftw, zlib, libdl, libm, likwid, openmp],
+    dependencies: [simgrid, hdf5, muparser, fftw, zlib, jansson, libdl, libm, likwid, openmp],
     build_by_default: false,
   )
 endif

@@ -55,7 +55,7 @@ def open_mpi(tmp_path_factory):
 
 @debian_mpich
 def test_a_wrapper_gets_no_other_mpi_and_hdf5_may_have_only_h5pcc(tmp_path):
-    for name in ("muparser", "fftw3", "zlib", "mpich"):
+    for name in ("muparser", "fftw3", "zlib", "jansson", "mpich"):
         folder = subprocess.check_output(["pkg-config", "--variable=pcfiledir", name], text=True)
         shutil.copy(Path(folder.strip()) / f"{name}.pc", tmp_path)
     status, log = configure(tmp_path / "build", CC=MPICH, PKG_CONFIG_LIBDIR=tmp_path)
@@ -137,7 +137,7 @@ def test_conda_forge_has_every_dependency(run, resume, monkeypatch, tmp_path, tm
     subprocess.run([*inside, "ninja", "-C", tmp_path / "build"], check=True)
     program = tmp_path / "build" / "lodestone"
     libraries = dict(re.findall(r"(\w+)\.so\S* => (\S+)", subprocess.getoutput(f"ldd {program}")))
-    for name in ("libmpi", "libhdf5", "libmuparser", "libfftw3", "libz", "libgomp"):
+    for name in ("libmpi", "libhdf5", "libmuparser", "libfftw3", "libz", "libjansson", "libgomp"):
         assert Path(libraries[name]).resolve().is_relative_to(conda.resolve())
     assert_agrees(program, [str(conda / "bin" / "mpiexec")], run, resume, monkeypatch)
 

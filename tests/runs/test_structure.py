@@ -87,7 +87,7 @@ def build(copy):
     """All else comes from the usual build, so it cannot have needed a change."""
     listed = (copy / "src" / "physics" / "meson.build").read_text().split("]")[0]
     physics = " ".join(f"X({name})" for name in re.findall(r"^  '(\w+)'", listed, re.M))
-    packages = ["mpich", "hdf5-mpich", "muparser", "fftw3", "zlib"]
+    packages = ["mpich", "hdf5-mpich", "muparser", "fftw3", "zlib", "jansson"]
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", *packages], text=True)
     command = ["cc", "-std=c11", "-Wall", "-Wextra", "-Werror", "-fopenmp", "-D_GNU_SOURCE"]
     command += [f"-I{copy}", f"-I{ROOT}", '-DLODESTONE_VERSION=""', f"-DEACH_PHYSICS(X)={physics}"]

@@ -1,60 +1,75 @@
 #include "src/app/log/json.h"
 
 #include <math.h>
+#include <stdlib.h>
 
-#include "src/params/number.h"
+#include "src/util/abort.h"
 #include "src/util/comm.h"
+#include "src/util/files/commit.h"
 #include "src/util/text.h"
 
-/* JSON has no NaN. */
-static const char *number_text(double value, char text[NUMBER_TEXT_SIZE])
+/* Jansson's calls also fail if they are handed the NULL of an earlier failure. */
+static void check(int status)
 {
-    return isfinite(value) ? number_format(value, text) : "null";
-}
-
-void json_add_number(FILE *stream, const char *name, double value)
-{
-    char text[NUMBER_TEXT_SIZE];
-    fprintf(stream, ",\n  \"%s\": %s", name, number_text(value, text));
+    if (status != 0)
+        abort_run("out of memory for JSON");
 }
 
 /* JSON must be UTF-8, which a path need not be. Any other byte is taken for Latin-1. */
-static void print_quoted(FILE *stream, const char *text)
+static json_t *string_of(const char *bytes)
 {
-    fputc('"', stream);
-    for (const unsigned char *c = (const unsigned char *)text; *c;) {
+    struct text text;
+    FILE *stream = text_open(&text);
+    for (const unsigned char *c = (const unsigned char *)bytes; *c;) {
         const int length = text_character_length((const char *)c);
-        if (length == 0 || *c < ' ' || *c == '"' || *c == '\\')
-            fprintf(stream, "\\u%04x", *c);
-        else
-            fwrite(c, 1, (size_t)length, stream);
+        if (length == 0)
+            fprintf(stream, "%c%c", 0xc0 | *c >> 6, 0x80 | (*c & 0x3f));
+        fwrite(c, 1, (size_t)length, stream);
         c += length > 0 ? length : 1;
     }
-    fputc('"', stream);
+    json_t *string = json_string(text_close(&text));
+    free(text.characters);
+    return string;
 }
 
-void json_add_string(FILE *stream, const char *name, const char *value)
+json_t *json_add(json_t *object, const char *name, json_t *value)
 {
-    fprintf(stream, ",\n  \"%s\": ", name);
-    print_quoted(stream, value);
+    check(json_object_set_new(object, name, value));
+    return value;
 }
 
-void json_add_warnings(FILE *stream)
+void json_add_number(json_t *object, const char *name, double value)
 {
-    fputs(",\n  \"warnings\": [", stream);
-    for (int64_t n = 0; comm_warning(n); n++) {
-        fputs(n ? ",\n    " : "\n    ", stream);
-        print_quoted(stream, comm_warning(n));
-    }
-    fputs(comm_warning(0) ? "\n  ]" : "]", stream);
+    json_add(object, name, isfinite(value) ? json_real(value) : json_null());
 }
 
-void json_add_object(FILE *stream, const char *start, const char *const *names,
-                     const double *values, int count)
+void json_add_numbers(json_t *object, const char *name, const char *const *names,
+                      const double *values, int count)
 {
-    char text[NUMBER_TEXT_SIZE];
-    fputs(start, stream);
+    json_t *numbers = json_add(object, name, json_object());
     for (int i = 0; i < count; i++)
-        fprintf(stream, "%s\"%s\": %s", i ? ", " : "{", names[i], number_text(values[i], text));
-    fputc('}', stream);
+        json_add_number(numbers, names[i], values[i]);
+}
+
+void json_add_text(json_t *object, const char *name, const char *text)
+{
+    json_add(object, name, string_of(text));
+}
+
+void json_add_warnings(json_t *object)
+{
+    json_t *warnings = json_add(object, "warnings", json_array());
+    for (int64_t n = 0; comm_warning(n); n++)
+        check(json_array_append_new(warnings, string_of(comm_warning(n))));
+}
+
+bool json_write(const char *path, const json_t *object, struct error *error)
+{
+    struct text text;
+    FILE *stream = text_open(&text);
+    check(json_dumpf(object, stream, JSON_INDENT(2))); /* the job scripts rely on this layout */
+    fputc('\n', stream);
+    const bool is_written = files_write_text(path, text_close(&text), error);
+    free(text.characters);
+    return is_written;
 }
