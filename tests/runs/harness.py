@@ -240,6 +240,17 @@ def density_error(density, reference):
     return np.abs(coarsen(density, shape) - coarsen(reference, shape)).mean() / reference.mean()
 
 
+def jump_width(density, reference):
+    """Over how many of the run's cells the reference's jumps must be smeared to give its error.
+
+    A straight ramp of width w in place of a jump J has an L1 error of J w / 4. The jumps add up
+    to the reference's total variation.
+    """
+    slopes = np.reshape(np.gradient(reference), (reference.ndim, -1))
+    change_per_cell = np.linalg.norm(slopes, axis=0).mean() * len(reference) / len(density)
+    return 4 * density_error(density, reference) * reference.mean() / change_per_cell
+
+
 def reference_density(name):
     path = ROOT / "tests" / "reference" / f"{name}_density.csv"
     return np.loadtxt(path, delimiter=",").T

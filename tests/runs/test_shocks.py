@@ -1,8 +1,8 @@
-"""Shock problems at order 3. Bounds are margins on a separate prototype of the same scheme."""
+"""Shock problems at order 3. The bounds come from Athena++, exact solutions and the paper."""
 
 import numpy as np
 import pytest
-from harness import density_error, reference_density
+from harness import jump_width, reference_density
 
 full = pytest.mark.full
 POWELL = {"scheme__divergence": "powell"}
@@ -14,48 +14,61 @@ def case(name, *values, marks=()):
 
 
 @pytest.mark.parametrize(
-    ("file", "cells", "settings", "expected"),
+    ("file", "cells", "settings", "width"),
     [
-        case("brio_wu", "brio_wu", 512, {}, 0.0030),
-        case("shu_osher-128", "shu_osher", 128, {}, 0.0144),
-        case("shu_osher-256", "shu_osher", 256, {}, 0.0075),
-        case("orszag_tang-64", "orszag_tang", (64, 64), {}, 0.0216),
-        case("orszag_tang-128", "orszag_tang", (128, 128), {}, 0.0088, marks=full),
-        case("orszag_tang-128-powell", "orszag_tang", (128, 128), POWELL, 0.0085, marks=full),
-        case("advected-64", "orszag_tang_advected", (64, 64), {}, 0.048, marks=full),
-        case("rotor-128", "rotor", (128, 128), {}, 0.034, marks=full),
+        case("brio_wu", "brio_wu", 512, {}, 4),
+        case("shu_osher-128", "shu_osher", 128, {}, 2),
+        case("shu_osher-256", "shu_osher", 256, {}, 2),
+        case("orszag_tang-64", "orszag_tang", (64, 64), {}, 1),
+        case("orszag_tang-128", "orszag_tang", (128, 128), {}, 1, marks=full),
+        case("orszag_tang-128-powell", "orszag_tang", (128, 128), POWELL, 1, marks=full),
+        case("advected-64", "orszag_tang_advected", (64, 64), {}, 2.5, marks=full),
+        case("rotor-128", "rotor", (128, 128), {}, 2, marks=full),
     ],
 )
-@pytest.mark.parametrize("limiter", ["modal", "characteristic"])
-def test_density(run, report, file, cells, settings, expected, limiter):
-    density = run(file, mesh__cells=cells, scheme__limiter=limiter, **settings).last.means("rho")
-    error = density_error(density, reference_density(file.removesuffix("_advected")))
-    assert report("density error", error) <= 1.25 * expected
+def test_density(run, report, file, cells, settings, width):
+    """The slope limiter keeps the jumps within `width` cells, and the modal one is sharper."""
+    modal, slopes = (
+        jump_width(
+            run(file, mesh__cells=cells, scheme__limiter=limiter, **settings).last.means("rho"),
+            reference_density(file.removesuffix("_advected")),
+        )
+        for limiter in ("modal", "characteristic")
+    )
+    assert report("modal width", modal) < report("slope limiter's width", slopes) < width
 
 
 @full
 @pytest.mark.parametrize(
-    ("file", "cells", "end", "settings", "expected"),
-    [
-        case("orszag_tang", "orszag_tang", 128, 1, POWELL, 0.0031),
-        case("orszag_tang-undamped", "orszag_tang", 128, 1, UNDAMPED, 0.0058),
-        case("orszag_tang-cleaning", "orszag_tang", 128, 1, {}, 1e-13),
-        case("current_sheet", "current_sheet", 64, 10, POWELL, 0.00045),
-        case("current_sheet-undamped", "current_sheet", 64, 10, UNDAMPED, 0.021),
-    ],
+    ("file", "cells", "end", "papers", "gain"),
+    [("orszag_tang", 128, 1, 0.006, 2), ("current_sheet", 64, 10, 0.03, 10)],
 )
-def test_energy_drift(run, report, file, cells, end, settings, expected):
-    result = run(file, mesh__cells=(cells, cells), time__end=end, **settings)
-    assert report("energy drift", result.drift("energy")) <= 2 * expected
+def test_jump_damping_lessens_powells_energy_drift(run, report, file, cells, end, papers, gain):
+    """Guillet et al. (2019), who have no damping, give drifts of at most 0.6 % and 3 %."""
+    damped, undamped = (
+        run(file, mesh__cells=(cells, cells), time__end=end, **settings).drift("energy")
+        for settings in (POWELL, UNDAMPED)
+    )
+    assert report("undamped drift", undamped) < 1.5 * papers
+    assert report("damped drift", damped) < min(undamped, papers) / gain
+
+
+@full
+def test_cleaning_conserves_energy(run, report):
+    result = run("orszag_tang", mesh__cells=(128, 128), time__end=1)
+    assert report("energy drift", result.drift("energy")) < 2e-13
 
 
 @pytest.mark.parametrize(
-    ("order", "expected"),
-    [pytest.param(2, 0.860, marks=full), (3, 0.961), pytest.param(4, 0.980, marks=full)],
+    ("order", "width"), [pytest.param(2, 5, marks=full), (3, 1.5), pytest.param(4, 1, marks=full)]
 )
-def test_field_loop_keeps_its_energy(run, report, order, expected):
+def test_field_loop_keeps_its_energy(run, report, order, width):
+    """The exact loop keeps it all. One of radius R whose rim is a ramp of width w loses w / 3R."""
     magnetic = run("field_loop", mesh__cells=(64, 64), scheme__order=order).history["magnetic"]
-    assert report("energy kept", magnetic[-1] / magnetic[0]) == pytest.approx(expected, abs=0.01)
+    radius_in_cells = 0.3 * 64 / 2
+    lost = 1 - magnetic[-1] / magnetic[0]
+    assert 0 < report("width of the rim", 3 * radius_in_cells * lost) < width
+    assert magnetic.max() == magnetic[0]
 
 
 def plateau_offset(snapshot):
@@ -172,7 +185,8 @@ def test_ryu_jones_converges_to_the_exact_states(run, report, settings):
     ],
     ids=lambda option: "-".join(map(str, option.values())),
 )
-def test_every_option_captures_orszag_tang(run, option):
-    """At half the resolution the slope limiter's 0.0216 doubles; allow half as much again."""
+def test_every_option_captures_orszag_tang(run, report, option):
+    """A jump may take the room of three coefficients, which at order 3 is one cell."""
     density = run("orszag_tang", mesh__cells=(32, 32), **option).last.means("rho")
-    assert density_error(density, reference_density("orszag_tang")) < 3 * 0.0216
+    width = jump_width(density, reference_density("orszag_tang"))
+    assert report("width of the jumps", width) < 3 / option.get("scheme__order", 3)
