@@ -96,6 +96,17 @@ per_isa_sources = files(
   'dg/subface.c',
 )
 
+# A file for each shape lets them all share one precompiled header.
+foreach dimensions : [3, 2, 1]
+  foreach order : [6, 5, 4, 3, 2, 1]
+    per_isa_sources += configure_file(
+      input: '../configure/shape.c.in',
+      output: f'shape_@dimensions@d_order@order@.c',
+      configuration: {'dimensions': dimensions, 'order': order},
+    )
+  endforeach
+endforeach
+
 set_flags = {}
 each_set = ''
 foreach set, own_sources : sets_of_equations
@@ -122,16 +133,6 @@ foreach isa, isa_flags : vector_types
       c_args: flags + set_flags[set],
       kwargs: common,
     )
-  endforeach
-  foreach dimensions : [3, 2, 1]
-    foreach order : [6, 5, 4, 3, 2, 1]
-      kernel_parts += static_library(
-        f'@isa@_@dimensions@d_order@order@',
-        'dg/shape.c',
-        c_args: flags + [f'-DDIMENSIONS=@dimensions@', f'-DORDER=@order@'],
-        include_directories: root,
-      )
-    endforeach
   endforeach
 endforeach
 

@@ -236,6 +236,12 @@ cli_sources = files(
 
 core_libraries = [kernels, mpi, hdf5, muparser, fftw, zlib, jansson, iconv, libdl, likwid, openmp, dependency('threads')]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, c_args: each_physics, dependencies: core_libraries),
+  link_with: static_library(
+    'core',
+    core_sources,
+    c_args: each_physics,
+    c_pch: '../configure/precompiled.h',
+    dependencies: core_libraries,
+  ),
   dependencies: core_libraries,
 )
