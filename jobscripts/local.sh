@@ -13,9 +13,26 @@ fi
 trap '' PIPE
 # shellcheck disable=SC2119 # nothing beyond the usual packages
 need_build_packages
-# A new build gets only this CPU's kernels, which saves two thirds of its time.
-if [[ -f $root/build/build.ninja ]]; then build build; else build build -Disas=native; fi
+if [[ -f $root/build/build.ninja ]]; then
+    build build
+else
+    # A new build gets only this CPU's kernels, in double precision. The Python package installs
+    # meanwhile: in a pipe, since a background job would ignore Ctrl-C. If that fails, it is tried
+    # again, aloud, for the picture.
+    has_venv=true
+    (need_packages python3-venv) || has_venv=false
+    if $has_venv; then (need_python_package) </dev/null &>/dev/null || true; fi |
+        build build -Disas=native -Dprecisions=double
+fi
 lodestone=$root/build/lodestone
+
+parameters=()
+for argument; do [[ $argument == --resume ]] || parameters+=("$argument"); done
+check() { "$lodestone" check --quick "${parameters[@]}"; }
+# Parameters that come through a pipe can be read only once.
+if [[ -f ${parameters[0]:-} && $(check 2>&1) == *"this build lacks machine.precision"* ]]; then
+    build build -Dprecisions=double,single
+fi
 
 # Signals go on to the solver, and its status is this script's. Each signal interrupts the wait.
 env --default-signal "$lodestone" run "$@" <&0 &
@@ -32,7 +49,7 @@ done
 trap - TERM INT USR1 QUIT
 ((status == 0)) || exit "$status"
 
-directory=$("$lodestone" check --quick "$@" 2>/dev/null | sed -n 's/^#   output   //p') || true
+directory=$(check 2>/dev/null | sed -n 's/^#   output   //p') || true
 if (need_python_package) && picture=$("$root/.venv/bin/lodestone-plot" state -- "$directory"); then
     echo "The last state is drawn in $picture" 2>/dev/null || true
 else

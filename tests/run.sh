@@ -25,7 +25,8 @@ export MPIEXEC
 strictness=-Dwerror=$([[ -n ${CI:-} ]] && echo true || echo false)
 
 test_optimized() {
-    build build -Disas=avx512,avx2,generic -Dunit_tests=enabled -Dbenchmarks=enabled "$strictness"
+    build build -Disas=avx512,avx2,generic -Dprecisions=double,single -Dunit_tests=enabled \
+        -Dbenchmarks=enabled "$strictness"
     meson test -C build --print-errorlogs --quiet
     pytest -q -n auto -m "not parallel" "$@"
     pytest -q -m parallel "$@"

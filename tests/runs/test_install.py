@@ -88,6 +88,21 @@ def test_the_first_command_ends_with_a_picture(tmp_path):
     assert last == "The last state is drawn in a run/snapshot_00005_rho.png"
     assert Image.open(tmp_path / Path(last.partition(" in ")[2])).width > 500
     assert subprocess.run(command, cwd=tmp_path, check=False).returncode == 2
+    resumed = subprocess.check_output([*command, "--resume"], cwd=tmp_path, text=True)
+    assert resumed.splitlines()[-1] == last
+
+
+@pytest.mark.full
+@pytest.mark.parallel
+def test_the_first_command_builds_single_precision_once_it_is_wanted(tmp_path):
+    shell('git clone -q "file://$root" .', tmp_path, root=ROOT)
+    command = "jobscripts/local.sh params/orszag_tang.ini mesh.cells=16,16 output.directory="
+    shell(command + "double", tmp_path)
+    assert not list(tmp_path.glob("build/kernels/*single*"))
+    shell(command + "single machine.precision=single", tmp_path)
+    for precision in ("double", "single"):
+        assert Run(tmp_path / precision).summary["precision"] == precision
+        assert list((tmp_path / precision).glob("*.png"))
 
 
 @pytest.mark.parallel
