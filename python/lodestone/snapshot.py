@@ -27,12 +27,12 @@ MOST_AUTOMATIC_SAMPLES = 1 << 24
 class Snapshot:
     """Has `time`, `step`, `order`, `cells`, `lower`, `upper`, `variables` and `parameters`.
 
+    `added_fields` names the fields that added physics has saved beside the gas.
     The first request for cells reads the whole file to verify it, unless `verify` is false.
     """
 
     def __init__(self, path: PathLike, verify: bool = True) -> None:
         self.path = Path(path)
-        self._unverified = ["level", "index", "weights"] if verify else []
         with opened(self.path, *KIND) as file:
             if file.attrs["format_version"] > FORMAT_VERSION:
                 raise Error(f"{path} has a newer format than this package reads; upgrade it")
@@ -43,10 +43,13 @@ class Snapshot:
             self.lower: Floats = file.attrs["lower"]
             self.upper: Floats = file.attrs["upper"]
             self.variables: list[str] = list(file.attrs["variables"])
+            self.added_fields: list[str] = list(file.get("fields", []))
             self.parameters = parse_parameters(checksums.verified_text(file["parameters"]))
             self._basis = Basis(file["modes"][...])
             if not np.array_equal(self._basis.modes, modes_of(len(self.cells), self.order)):
                 raise Error(f"{path} is damaged: /modes is not the basis of its order")
+        added = [f"fields/{name}" for name in self.added_fields]
+        self._unverified = ["level", "index", "weights", *added] if verify else []
         self.fields = field_names(self.variables)
         self.levels = int(self.parameters["amr.levels"])
         self._base_size = float((self.upper[0] - self.lower[0]) / self.cells[0])
@@ -102,6 +105,18 @@ class Snapshot:
         sizes = self._base_size * np.concatenate([chunk.size for chunk in chunks])
         corners = self.lower + sizes * np.concatenate([chunk.index for chunk in chunks])
         return corners, sizes[:, 0], np.concatenate([chunk.level for chunk in chunks])
+
+    def added_field(self, name: str) -> Floats:
+        """The coefficients of one of `added_fields`, as (cell, row, mode). Mode 0 is the mean.
+
+        The cells are in the order of `mesh()`.
+        """
+        if name not in self.added_fields:
+            known = ", ".join(self.added_fields) or "none"
+            raise Error(f"{self.path} has no added field {name}; it has {known}")
+        with self._open() as file:
+            coefficients: Floats = file["fields"][name][...]
+        return coefficients
 
     @contextmanager
     def _open(self) -> Iterator[h5py.File]:

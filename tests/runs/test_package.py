@@ -1,6 +1,7 @@
 """The Python package's readers."""
 
 import shutil
+import zlib
 
 import h5py
 import lodestone
@@ -138,6 +139,26 @@ def test_a_damaged_snapshot_is_refused(polynomial, dataset):
     for ask in (lambda s: s.at("rho", s.lower), lambda s: s.on_grid("b_x", 2), lambda s: s.mesh()):
         with pytest.raises(lodestone.Error, match=f"is damaged: /{dataset}"):
             ask(lodestone.Snapshot(polynomial.path))
+
+
+def test_an_added_field_is_read_in_the_order_of_the_mesh(run):
+    """No built-in physics saves one, so the density stands in for it."""
+    result = run("rotor_amr", mesh__cells=(8, 8), time__end=0)
+    path = result.snapshots[0]
+    with pytest.raises(lodestone.Error, match="no added field dust; it has none"):
+        lodestone.Snapshot(path).added_field("dust")
+    dust = result.first.of("rho")[:, None]
+    with h5py.File(path, "r+") as file:
+        file.create_dataset("fields/dust", data=dust).attrs["crc32"] = zlib.crc32(dust.tobytes())
+    snapshot = lodestone.Snapshot(path)
+    assert snapshot.added_fields == ["dust"]
+    corners, sizes, _ = snapshot.mesh()
+    means = result.first.means("rho")
+    places = ((corners + sizes[:, None] / 2) * means.shape).astype(int)
+    assert np.array_equal(snapshot.added_field("dust")[:, 0, 0], means[tuple(places.T)])
+    damage(path, "fields/dust", 0.5)
+    with pytest.raises(lodestone.Error, match="is damaged: /fields/dust"):
+        lodestone.Snapshot(path).added_field("dust")
 
 
 @pytest.mark.parametrize("precision", ["single", "double"])
