@@ -22,7 +22,7 @@ else
     has_venv=true
     (need_packages python3-venv) || has_venv=false
     if $has_venv; then (need_python_package) </dev/null &>/dev/null || true; fi |
-        build build -Disas=native -Dprecisions=double
+        build build -Disas=native -Dprecisions=double -Dunit_tests=disabled
 fi
 lodestone=$root/build/lodestone
 
