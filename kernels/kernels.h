@@ -136,6 +136,20 @@ struct open_step {
     bool is_held_up;              /* against gravity, so that it follows nothing but sources */
 };
 
+/* A fine level's ghosts are a blend of so many of the coarser level's states. */
+enum { BLENDED = 3 };
+
+/* One face of those leaves in a batch that have a finer level beyond it. Fluxes are records without
+ * their jumps, summed over time. */
+struct refluxing {
+    int face;
+    unsigned lanes;
+    const void *coarse;      /* what the leaves' own step had */
+    const void *fine;        /* batches of what the finer level's had */
+    const int64_t *offsets;  /* [lane]: in those */
+    const double *cell_size; /* [lane] */
+};
+
 typedef void face_kernel(const struct scheme *scheme, const struct stage_parameters *now,
                          struct cell_arrays arrays, const struct face_batch *faces);
 
@@ -258,6 +272,24 @@ struct kernels {
      * scheme_halo_buffer_size. */
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, void *traces);
+
+    /* For levels that take their own steps. The first blends what take_traces has written. The
+     * second makes as many batches of ghosts of that as a face has subfaces: ghost n shows subface
+     * n % subfaces of lane n / subfaces. It leaves their other modes alone. */
+    void (*blend_traces)(const struct scheme *scheme, const void *const traces[BLENDED],
+                         const double weights[BLENDED], void *blend);
+    void (*split_traces)(const struct scheme *scheme, int axis, const void *traces, void *ghosts,
+                         void *slopes, void *densities);
+
+    /* The first adds the flux through one face of the `cells`, times a duration, to a tally. The
+     * second joins the tallies of subfaces, at `offsets` [subface][lane], into that of their whole
+     * face. The third gives coarse cells those in place of their own. */
+    void (*tally_flux)(const struct scheme *scheme, const struct cell_batch *cells, int face,
+                       double duration, bool is_first, void *tally);
+    void (*join_fluxes)(const struct scheme *scheme, const void *tallies, const int64_t *offsets,
+                        void *whole);
+    void (*reflux)(const struct scheme *scheme, const struct stage_parameters *now,
+                   const struct refluxing *faces, void *coefficients);
 
     /* For `cells` whose `face` is on an open boundary. `ghosts` come as their averages along the
      * normal, and leave with the incoming waves of the `memory`, which is [number][lane]. */

@@ -91,6 +91,7 @@ per_isa_sources = files(
   'analysis/smoothness.c',
   'capture/scalar_bounds.c',
   'capture/scalar_slopes.c',
+  'dg/interface.c',
   'dg/scalars.c',
   'dg/shapes.c',
   'dg/subface.c',

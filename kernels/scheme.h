@@ -145,6 +145,7 @@ struct stage_parameters {
     double time;
     enum riemann_solver riemann; /* a retry may take a more diffusive one */
     bool has_linear_faces;       /* smooth faces do without it */
+    unsigned upwinded_lanes;     /* of a batch of faces: those between levels; see cleaning.h */
     double cleaning_speed;       /* c_h */
     double cleaning_damping;     /* c_h^2 / c_p^2, the rate at which psi decays */
     double density_floor, pressure_floor;

@@ -1,5 +1,6 @@
 /* The entry points of the instruction set and the equations that this file is compiled for. */
 #include "kernels/batch_kernels.h"
+#include "kernels/dg/interface.h"
 
 extern const struct kernels kernels PER_SET(kernels);
 
@@ -32,6 +33,11 @@ const struct kernels kernels = {
     .bound_scalars = batch_bound_scalars,
     .remove_divergence = divergence_remove,
     .take_traces = batch_take_traces,
+    .blend_traces = batch_blend_traces,
+    .split_traces = batch_split_traces,
+    .tally_flux = batch_tally_flux,
+    .join_fluxes = batch_join_fluxes,
+    .reflux = batch_reflux,
     .open_ghosts = batch_open_ghosts,
     .advance_exterior = batch_advance_exterior,
     .ambient_cells = batch_ambient_cells,

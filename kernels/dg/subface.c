@@ -44,12 +44,18 @@ ALWAYS_INLINE void accumulate(const struct basis *basis, const vec *part, ptrdif
         }
 }
 
+void subface_accumulate_flux(const struct scheme *scheme, const vec *flux, int subface, vec *whole)
+{
+    accumulate(&scheme->basis, flux, scheme_record_rows(scheme), scheme->basis.face_modes, subface,
+               whole);
+}
+
 void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, bool has_lifts,
                         vec *whole)
 {
     const struct basis *basis = &scheme->basis;
     const int lifts = scheme_record_size(scheme);
-    accumulate(basis, record, scheme_record_rows(scheme), basis->face_modes, subface, whole);
+    subface_accumulate_flux(scheme, record, subface, whole);
     for (int jump = scheme_flux_size(scheme); jump < lifts; jump++)
         whole[jump] += (real)(1.0 / basis->subfaces) * record[jump];
     if (has_lifts)

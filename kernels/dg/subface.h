@@ -15,3 +15,7 @@ void subface_sloped_ghost(const struct scheme *scheme, const vec *slope, int axi
 /* Adds one subface's share to the record of the whole face. */
 void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, bool has_lifts,
                         vec *whole) PER_ISA(subface_accumulate);
+
+/* The same for the flux alone. */
+void subface_accumulate_flux(const struct scheme *scheme, const vec *flux, int subface, vec *whole)
+    PER_ISA(subface_accumulate_flux);

@@ -147,10 +147,10 @@ ALWAYS_INLINE struct point damp(const struct reference *mean, const struct dampi
 
 /* An oblique shock in an ideal gas leaves ripples of one cell in the field, which need all of it.
  */
-ALWAYS_INLINE vec upwinding_of(const struct scheme *scheme, const struct modal_face *face,
-                               vec haste)
+ALWAYS_INLINE vec upwinding_of(const struct scheme *scheme, const struct stage_parameters *now,
+                               const struct modal_face *face, vec haste)
 {
-    const vec least = vec_max(vec_broadcast(scheme->cleaning_upwinding), haste);
+    const vec least = vec_max(cleaning_least_upwinding(scheme, now), haste);
     if (!HAS_ENERGY)
         return least;
     vec ripple = vec_zero(), variation = vec_zero();
@@ -175,7 +175,7 @@ ALWAYS_INLINE void add_normal_field(const struct scheme *scheme, const struct st
         const struct stage_vectors stage = stage_vectors(scheme, now);
         const vec speed =
             0.5 *
-            upwinding_of(scheme, face,
+            upwinding_of(scheme, now, face,
                          cleaning_haste(dot(mean.v, mean.v), stage.cleaning_slowness)) *
             stage.cleaning_speed;
         const vec slowness = 0.5 * stage.cleaning_slowness;

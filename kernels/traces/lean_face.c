@@ -49,7 +49,7 @@ ALWAYS_INLINE void add_normal_saddle(const struct scheme *scheme,
         return;
     }
     const struct stage_vectors stage = stage_vectors(scheme, now);
-    const vec speed = vec_max(vec_broadcast(scheme->cleaning_upwinding),
+    const vec speed = vec_max(cleaning_least_upwinding(scheme, now),
                               cleaning_haste(dot(v, v), stage.cleaning_slowness)) *
                       stage.cleaning_speed;
     const vec lack = 0.5 * stage.cleaning_slowness * jump[psi];

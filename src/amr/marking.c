@@ -20,6 +20,7 @@ struct marking {
     const bool *hides_feature;
     bool compares_neighbours;
     signed char *changes;
+    signed char *needs; /* as buffer_widen takes them */
 };
 
 /* Only the first two are needed unless the momentum is watched. */
@@ -163,6 +164,9 @@ static void mark_block(const struct block *block, void *context)
             const struct leaf leaf = domain->mesh.leaves[cell];
             const bool is_troubled = smoothness[lane] > 2.0 * config->amr.threshold ||
                                      (marking->hides_feature && marking->hides_feature[cell]);
+            if (is_troubled)
+                marking->needs[cell] =
+                    (signed char)(leaf.level + (leaf.level < config->grid.levels));
             if (is_below_static_level(config, leaf) ||
                 (is_troubled && leaf.level < config->grid.levels))
                 marking->changes[cell] = CHANGE_SPLIT;
@@ -225,7 +229,8 @@ bool marking_minds(const struct config *config, const struct gas_range *range)
     return false;
 }
 
-signed char *marking_changes(struct solution *solution, const bool *hides_feature)
+signed char *marking_changes(struct solution *solution, const bool *hides_feature,
+                             struct buffer buffer)
 {
     struct domain *domain = &solution->domain;
     /* Modes do not show an initial jump that lies on a face, a shock that has been flattened in a
@@ -236,6 +241,7 @@ signed char *marking_changes(struct solution *solution, const bool *hides_featur
         .compares_neighbours =
             hides_feature || solution->scheme.is_soft || solution->config->scheme.order == 1,
         .changes = allocate(domain->mesh.count, sizeof(signed char)),
+        .needs = allocate(domain->mesh.count, sizeof(signed char)),
     };
     if (!isnan(solution->config->amr.threshold)) {
         choose_units(solution, marking.units);
@@ -244,6 +250,9 @@ signed char *marking_changes(struct solution *solution, const bool *hides_featur
     if (marking.compares_neighbours)
         neighbour_means_exchange(domain, solution->registers[0]);
     domain_for_blocks(domain, BLOCKS_ALL, mark_block, &marking);
+    if (buffer.width > 0.0)
+        buffer_widen(domain, marking.needs, buffer, marking.changes);
+    free(marking.needs);
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, marking.changes);
 
     /* Last, since it is the dearest test, and dropping a merge never upsets the balance. */

@@ -56,6 +56,7 @@ struct domain {
     struct neighbours neighbours;
     int64_t batches;
     double *cell_size; /* [batch][lane] */
+    uint16_t *covered; /* [batch]: the lanes that a finer level covers; NULL for the leaves */
 
     struct halo halo;
     const struct stored
@@ -77,6 +78,12 @@ struct plan_settings {
 struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                           const struct setup *setup, const struct kernels *kernels,
                           struct plan_settings settings);
+
+/* The same for a mesh whose `neighbours` are known, which it takes over too. */
+struct domain domain_init_with(struct domain *domain, struct mesh mesh,
+                               struct neighbours neighbours, const struct scheme *scheme,
+                               const struct setup *setup, const struct kernels *kernels,
+                               struct plan_settings settings);
 void domain_free(struct domain *domain);
 
 /* After the scheme has gained or lost rows. The ghosts of fixed boundaries must be set again. */
@@ -105,8 +112,15 @@ static inline int domain_filled_lanes(const struct domain *domain, int64_t batch
     return remaining < domain->layout.lanes ? (int)remaining : domain->layout.lanes;
 }
 
-/* How many cells a mask of a batch's lanes stands for. */
+/* Those of them that are leaves. Nothing else counts in a total, or as a failure. */
+static inline unsigned domain_leaf_lanes(const struct domain *domain, int64_t batch)
+{
+    const unsigned filled = (1U << domain_filled_lanes(domain, batch)) - 1;
+    return domain->covered ? filled & ~(unsigned)domain->covered[batch] : filled;
+}
+
+/* How many leaves a mask of a batch's lanes stands for. */
 static inline int domain_count_cells(const struct domain *domain, int64_t batch, unsigned lanes)
 {
-    return __builtin_popcount(lanes & ((1U << domain_filled_lanes(domain, batch)) - 1));
+    return __builtin_popcount(lanes & domain_leaf_lanes(domain, batch));
 }

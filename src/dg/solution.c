@@ -24,11 +24,6 @@ static const struct kernels *kernels_of(const struct solution *solution)
     return kernels_select(solution->isa, &solution->scheme);
 }
 
-static struct plan_settings plan_settings_of(const struct config *config)
-{
-    return (struct plan_settings){config->machine.block_cells, config->machine.overlap};
-}
-
 static size_t batch_bytes_of(const struct solution *solution, const struct scheme *scheme)
 {
     return (size_t)storage_bytes(scheme,
@@ -131,7 +126,8 @@ bool solution_set_dual_energy(struct solution *solution, bool is_on, int registe
     }
     move_in(solution, &room, solution->domain.batches);
     solution->scheme = scheme;
-    domain_change_rows(&solution->domain, plan_settings_of(solution->config));
+    solution->layout++;
+    domain_change_rows(&solution->domain, solution_plan_settings(solution));
     return true;
 }
 
@@ -149,7 +145,8 @@ struct domain solution_change_mesh(struct solution *solution, struct mesh mesh)
 {
     const struct domain old =
         domain_init(&solution->domain, mesh, &solution->scheme, &solution->setup,
-                    kernels_of(solution), plan_settings_of(solution->config));
+                    kernels_of(solution), solution_plan_settings(solution));
+    solution->layout++;
     mesh_forget_owners(&solution->domain.mesh);
     for (int n = 0; n < solution->field_count; n++)
         mesh_field_place(&solution->fields[n], &solution->domain);

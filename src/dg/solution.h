@@ -16,6 +16,7 @@ struct solution {
     enum isa isa; /* the same on all ranks */
     struct setup setup;
     struct domain domain;
+    int64_t layout; /* counts the changes of its mesh and of its rows */
     struct mesh_field fields[MAX_MESH_FIELDS];
     int field_count;
 
@@ -52,6 +53,12 @@ struct mesh_field *solution_add_field(struct solution *solution, struct field_ki
 /* Collective. Takes over a mesh, for which there must be room, and gives the fields zeros there.
  * The caller frees the old domain. */
 struct domain solution_change_mesh(struct solution *solution, struct mesh mesh);
+
+static inline struct plan_settings solution_plan_settings(const struct solution *solution)
+{
+    return (struct plan_settings){solution->config->machine.block_cells,
+                                  solution->config->machine.overlap};
+}
 
 void solution_swap_registers(struct solution *solution, int one, int other);
 

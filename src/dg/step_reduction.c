@@ -1,5 +1,7 @@
 #include "src/dg/step_reduction.h"
 
+#include <string.h>
+
 #include "src/util/comm.h"
 
 const double NO_DIVERGENCE[MAX_LANES] = {0};
@@ -16,15 +18,8 @@ void reduction_cell(struct step_reduction *found, const struct signal_speeds *sp
     reduction_note(&found->crossing_rate, speeds->crossing_rate[lane], cell);
     reduction_note(&found->signal_speed, speeds->fastest[lane], cell);
     reduction_note(&found->powell_rate, speeds->powell_rate[lane], cell);
-}
-
-static void count_finest(struct step_reduction *found, int64_t level, int64_t cells)
-{
-    if (level > found->finest_level) {
-        found->finest_level = level;
-        found->finest_cells = 0;
-    }
-    found->finest_cells += level == found->finest_level ? cells : 0;
+    if (speeds->crossing_rate[lane] > found->level_rate[cell.level])
+        found->level_rate[cell.level] = speeds->crossing_rate[lane];
 }
 
 void reduction_batch(struct step_reduction *found, const struct domain *domain,
@@ -39,7 +34,8 @@ void reduction_batch(struct step_reduction *found, const struct domain *domain,
         const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
         reduction_cell(found, &speeds, lane, cell);
         rate_tail_add(&found->tail, speeds.crossing_rate[lane], speeds.density[lane] * per_density);
-        count_finest(found, cell.level, 1);
+        found->level_cells[cell.level]++;
+        found->finest_level = cell.level > found->finest_level ? cell.level : found->finest_level;
     }
 }
 
@@ -47,7 +43,8 @@ void reduction_forget_speeds(struct step_reduction *found)
 {
     found->crossing_rate = found->signal_speed = (struct extreme){0};
     found->tail = (struct rate_tail){0};
-    found->finest_cells = 0;
+    memset(found->level_cells, 0, sizeof found->level_cells);
+    memset(found->level_rate, 0, sizeof found->level_rate);
 }
 
 void reduction_merge(struct step_reduction *found, const struct step_reduction *other)
@@ -61,7 +58,13 @@ void reduction_merge(struct step_reduction *found, const struct step_reduction *
         reduction_note(&found->of_physics[n], other->of_physics[n].value,
                        other->of_physics[n].cell);
     rate_tail_merge(&found->tail, &other->tail);
-    count_finest(found, other->finest_level, other->finest_cells);
+    if (other->finest_level > found->finest_level)
+        found->finest_level = other->finest_level;
+    for (int level = 0; level <= MAX_LEVELS; level++) {
+        found->level_cells[level] += other->level_cells[level];
+        found->level_rate[level] = fmax(found->level_rate[level], other->level_rate[level]);
+    }
+    found->courant = fmax(found->courant, other->courant);
     found->slowed_cells += other->slowed_cells;
     found->damped_cells += other->damped_cells;
     found->limited_cells += other->limited_cells;

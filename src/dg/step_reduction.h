@@ -18,7 +18,9 @@ struct step_reduction {
     struct extreme floored; /* what a floor has added to a cell, over that floor */
     struct extreme of_physics[MAX_PHYSICS]; /* whatever each notes, by its physics_number */
     struct rate_tail tail;                  /* of the cells' crossing rates */
-    int64_t finest_level, finest_cells;
+    int64_t finest_level, level_cells[MAX_LEVELS + 1];
+    double level_rate[MAX_LEVELS + 1]; /* the fastest crossing rate of each */
+    double courant; /* the most that a level's own step has left, over what that step allows for */
     int64_t slowed_cells;              /* in the last stage */
     int64_t damped_cells;              /* by the modal limiter, in the last stage */
     int64_t limited_cells;             /* in the last stage */

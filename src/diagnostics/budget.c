@@ -61,7 +61,7 @@ void budget_follow(struct subject subject)
 {
     struct budget *budget = subject.budget;
     const int64_t steps = config_budget_steps(subject.solution->config);
-    if (steps == 0 || (budget->is_open && subject.solution->step % steps != 0))
+    if (steps == 0 || (budget->is_open && !stepper_has_passed(subject.stepper, steps)))
         return;
     if (budget->is_open)
         phase_enter(PHASE_OUTPUT);

@@ -46,7 +46,7 @@ static bool write_state(struct outputs *outputs, struct subject subject,
     struct archive archive = {0};
     struct streams saved = *streams;
     solution_archive(solution, &archive);
-    stepper_archive(subject.stepper, solution->config, &archive);
+    stepper_archive(subject.stepper, solution, &archive);
     budget_archive(subject, &archive);
     terms_archive(subject.terms, solution, solution->config, &archive);
     streams_archive(&saved, solution->now.time, solution->step, &archive);

@@ -56,7 +56,7 @@ static void inspect(const struct pass *pass, int64_t batch, unsigned lanes,
                              domain_cell_sizes(domain, batch), &seen);
     domain->limiting.pending[batch] =
         (unsigned char)(seen.steep_axes | (seen.check_positivity ? PENDING_POSITIVITY : 0));
-    lanes &= seen.invalid | seen.floored;
+    lanes &= (seen.invalid | seen.floored) & domain_leaf_lanes(domain, batch);
     for (int lane = 0; lanes && lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
         if ((lanes & seen.invalid) >> lane & 1)
@@ -108,6 +108,24 @@ unsigned pass_inspect_batch(const struct pass *pass, int64_t batch, const struct
     if (pass->notes_speeds)
         reduction_batch(found, domain, pass->now, batch, coefficients, mean_divergence);
     return changed;
+}
+
+/* On a copy, since limiting the other lanes again might change their last bits. */
+void pass_settle_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
+                       struct stored *coefficients, struct step_reduction *found)
+{
+    const struct domain *domain = pass->domain;
+    const int filled = domain_filled_lanes(domain, batch);
+    struct spare_batch room[2];
+    struct stored *copy = memcpy(&room[0], coefficients, storage_batch_bytes(domain));
+    pass_inspect_lanes(pass, batch, lanes, NULL, copy, found);
+    limit_points(domain, pass->now, batch, NULL, copy);
+    int64_t cells[MAX_LANES];
+    for (int64_t lane = 0; lane < domain->layout.lanes; lane++)
+        cells[lane] = lane >= filled ? cells[lane - 1] : lanes >> lane & 1 ? ~lane : lane;
+    domain->kernels->collect(domain->scheme, (struct cell_arrays){coefficients, copy}, cells,
+                             &room[1]);
+    memcpy(coefficients, &room[1], storage_batch_bytes(domain));
 }
 
 void pass_merge(const struct pass *pass, const struct step_reduction *found)

@@ -44,5 +44,9 @@ unsigned pass_inspect_batch(const struct pass *pass, int64_t batch, const struct
                             struct stored *state, const double *mean_divergence,
                             struct step_reduction *found);
 
+/* Floors and limits the `lanes` of a batch that have changed outside a stage, and no others. */
+void pass_settle_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
+                       struct stored *coefficients, struct step_reduction *found);
+
 /* Adds a finished block's findings to the step's. */
 void pass_merge(const struct pass *pass, const struct step_reduction *found);

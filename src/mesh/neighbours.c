@@ -61,6 +61,10 @@ static struct neighbour find_neighbour(struct search *search, struct neighbours 
                                        struct cell_face own, struct leaf across, int64_t near)
 {
     const struct grid *grid = &search->mesh->grid;
+    if (neighbours->nesting) {
+        const struct found same = {across, find_leaf(search, across.key, near).cell};
+        return (struct neighbour){NEIGHBOUR_SAME, (uint64_t)adopt(search, own, same)};
+    }
     /* The key to look for must touch the face: the border holds no other leaves. */
     const int facing = face_opposite(own.face);
     const uint64_t key = across.level < grid->levels
@@ -168,6 +172,8 @@ static void search_run(const struct mesh *mesh, struct run_of_cells *run)
         const int child = leaf_child_number(&grid, leaf);
         for (int face = 0; face < faces; face++) {
             struct neighbour *result = &all[cell * faces + face];
+            if (run->found.nesting && run->found.nesting[cell].outer >> face & 1)
+                result->relation = NEIGHBOUR_SAME;
             if (result->relation == NEIGHBOUR_SAME)
                 continue;
             const struct cell_face own = {cell, face};
@@ -232,7 +238,8 @@ static void join_run(const struct neighbours *neighbours, struct run_of_cells *r
         for (int64_t i = run->first * found->faces; i < run->end * found->faces; i++)
             if (found->across[i].relation == NEIGHBOUR_FINER)
                 found->across[i].index += (uint64_t)run->first_finer;
-    found->across = NULL; /* it was only lent */
+    found->across = NULL; /* both were only lent */
+    found->nesting = NULL;
     neighbours_free(found);
 }
 
@@ -240,7 +247,7 @@ static void search_edge(struct neighbours *neighbours, const struct mesh *mesh,
                         const struct cell_face *faces, int64_t count)
 {
     struct search search = {.mesh = mesh};
-    if (mesh->grid.levels != 0)
+    if (mesh->grid.levels != 0 && !neighbours->nesting)
         search.border = border_exchange(mesh, faces, count);
     for (int64_t n = 0; n < count; n++) {
         struct leaf across;
@@ -255,8 +262,14 @@ static void search_edge(struct neighbours *neighbours, const struct mesh *mesh,
 
 void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
 {
+    neighbours_init_level(neighbours, mesh, NULL);
+}
+
+void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mesh,
+                           struct nesting *nesting)
+{
     const int faces = 2 * mesh->grid.dimensions;
-    *neighbours = (struct neighbours){.cells = mesh->count, .faces = faces};
+    *neighbours = (struct neighbours){.cells = mesh->count, .faces = faces, .nesting = nesting};
     neighbours->across = reallocate(NULL, mesh->count * faces, sizeof *neighbours->across);
     const int64_t count = (mesh->count + CELLS_WORTH_THREADS - 1) / CELLS_WORTH_THREADS;
     struct run_of_cells *runs = allocate(count, sizeof *runs);
@@ -290,6 +303,7 @@ void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
 void neighbours_free(struct neighbours *neighbours)
 {
     free(neighbours->across);
+    free(neighbours->nesting);
     free(neighbours->coarser.items);
     free(neighbours->finer.items);
     free(neighbours->links.items);

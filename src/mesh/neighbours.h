@@ -1,7 +1,7 @@
 /* What lies across each face of this rank's cells.
  *
  * Cells 0 to mesh.count - 1 are this rank's leaves. Others follow: first one for each link, then
- * one for each face on a boundary of the box. */
+ * one for each face on a boundary of the box. The mesh of one level ends with its coarse ghosts. */
 #pragma once
 
 #include "src/mesh/mesh.h"
@@ -37,6 +37,13 @@ struct coarser_neighbour {
     int64_t coarse; /* a cell */
 };
 
+/* Where a cell of one level's mesh stands in the tree. The first two have a bit for each face. */
+struct nesting {
+    uint8_t outer; /* beyond it is a coarser leaf */
+    uint8_t inner; /* it parts a leaf from a covered cell */
+    bool is_covered;
+};
+
 struct neighbours {
     int64_t cells;
     int faces;                /* of a cell */
@@ -45,10 +52,17 @@ struct neighbours {
     LIST_OF(int64_t) finer;
     LIST_OF(struct link) links; /* grouped by rank */
     LIST_OF(struct cell_face) boundaries;
+    struct nesting *nesting; /* [cell]; NULL for the leaves */
+    int64_t coarse_ghosts;
 };
 
 /* Every rank calls this. */
 void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh);
+
+/* For the mesh of one level. It sends no message, and takes over `nesting`. The caller numbers the
+ * ghosts beyond the outer faces. */
+void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mesh,
+                           struct nesting *nesting);
 void neighbours_free(struct neighbours *neighbours);
 
 static inline struct neighbour neighbour_across(const struct neighbours *neighbours, int64_t cell,

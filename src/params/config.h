@@ -122,6 +122,7 @@ struct config {
         int64_t max_steps;
         double wall_limit;
         double min_step_ratio;
+        bool local_steps;
     } time;
     struct {
         int64_t levels;

@@ -67,7 +67,15 @@ struct term {
      * which the fastest signal grows by much is then taken again. */
     bool (*may_quicken)(const struct solution *solution);
 
-    /* Every rank calls this before the stages of each try at a step. */
+    /* Whether it needs nothing but a batch and the time. The hooks from `begin_step` to `change`
+     * then get each level as a solution of its own, in each of that level's steps. Only the
+     * domain_leaf_lanes count there, and it has no fields. Any other term acts in the longest step,
+     * and if it acts in the stages, all levels take that step. */
+    bool (*is_local)(const struct solution *solution);
+
+    /* Every rank calls the first before each try at a longest step, and the second before the
+     * stages of any step. */
+    void (*begin_attempt)(void *self);
     void (*begin_step)(void *self, const struct solution *solution, double length);
 
     /* Every rank calls this before each stage, with the state that the stage starts from. */
@@ -78,7 +86,8 @@ struct term {
     void (*add_rate)(const void *self, const struct term_batch *batch);
 
     /* While a linear term `is_exact`, the stages call `evolve` in place of `add_rate`. It applies
-     * the term's own solution to one batch, for a time that may be negative (Lawson 1967). */
+     * the term's own solution to one batch, for a time that may be negative (Lawson 1967).
+     * It must treat all modes alike. */
     bool (*is_exact)(const struct solution *solution);
     void (*evolve)(const struct solution *solution, double duration, struct stored *coefficients);
 
@@ -117,3 +126,9 @@ struct term {
     void (*measure)(const void *self, struct solution *solution, double *values);
     bool columns_precede_scalars;
 };
+
+static inline bool term_is_always_local(const struct solution *solution)
+{
+    (void)solution;
+    return true;
+}

@@ -59,6 +59,29 @@ void *terms_state(const struct terms *terms, const struct term *term)
     return NULL;
 }
 
+static bool is_local(const struct term *term, const struct solution *solution)
+{
+    return term->is_local && term->is_local(solution);
+}
+
+struct terms terms_chosen(const struct terms *terms, const struct solution *solution,
+                          bool are_local)
+{
+    struct terms chosen = {0};
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_local(a->term, solution) == are_local)
+            chosen.active[chosen.count++] = *a;
+    return chosen;
+}
+
+bool terms_allow_local_steps(const struct terms *terms, const struct solution *solution)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (!is_local(a->term, solution) && (a->term->add_rate || a->term->before_stage))
+            return false;
+    return true;
+}
+
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
                                    struct step_limit limit)
 {
@@ -84,6 +107,13 @@ bool terms_may_quicken(const struct terms *terms, const struct solution *solutio
         if (a->term->may_quicken && a->term->may_quicken(solution))
             return true;
     return false;
+}
+
+void terms_begin_attempt(const struct terms *terms)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->begin_attempt)
+            a->term->begin_attempt(a->self);
 }
 
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length)

@@ -22,12 +22,18 @@ void terms_archive(const struct terms *terms, const struct solution *solution,
 /* NULL if the term is off. */
 void *terms_state(const struct terms *terms, const struct term *term);
 
+/* Those that are local, or the others. They are only lent. */
+struct terms terms_chosen(const struct terms *terms, const struct solution *solution,
+                          bool are_local);
+bool terms_allow_local_steps(const struct terms *terms, const struct solution *solution);
+
 /* Gives the shortest of their limits and `limit`. */
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
                                    struct step_limit limit);
 
 double terms_most_acceleration(const struct terms *terms, const struct solution *solution);
 bool terms_may_quicken(const struct terms *terms, const struct solution *solution);
+void terms_begin_attempt(const struct terms *terms);
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length);
 void terms_before_stage(const struct terms *terms, struct solution *solution,
                         const struct stored *state, double time);

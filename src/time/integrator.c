@@ -1,5 +1,6 @@
 #include "src/time/integrator.h"
 
+#include "src/params/sections/courant.h"
 #include "src/physics/diffusion/stability.h"
 
 /* The five-stage scheme of Spiteri and Ruuth (2002) ends with a sum over stages 2, 3 and 4. The
@@ -112,7 +113,9 @@ double integrator_rate_weight(const struct integrator *integrator, int stage)
 int integrator_registers(const struct config *config, bool has_dual_energy)
 {
     const int own = integrator_named(config->scheme.integrator)->registers;
-    return diffusion_may_split(config, has_dual_energy) ? (own > 3 ? own : 3) + 1 : own;
+    const bool needs_one_more =
+        diffusion_may_split(config, has_dual_energy) || courant_local_fraction(config) > 0.0;
+    return needs_one_more ? (own > 3 ? own : 3) + 1 : own;
 }
 
 double integrator_base_lag(const struct integrator *integrator, int stage, int output)

@@ -33,7 +33,7 @@ static inline int integrator_result(const struct integrator *integrator)
     return integrator->stage[integrator->stages - 1].output[0].target;
 }
 
-/* That a run needs. Super-time-stepping takes the last for itself. */
+/* That a run needs. Super-time-stepping and local steps each take one more. */
 int integrator_registers(const struct config *config, bool has_dual_energy);
 
 /* The fraction of a stage's rate in the step's result. */

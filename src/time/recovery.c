@@ -12,9 +12,8 @@ static const struct way {
     bool is_diffusive;
 } WAYS[] = {{1.0, false}, {0.5, false}, {0.25, true}, {0.0625, true}};
 
-/* The limiter's dissipation does not shrink with the step, so a very short step leaves an untypical
- * state. This many steps before a stop share what is left equally. */
-enum { MOST_EVEN_STEPS = 16 };
+/* The levels' own steps do not count if the signals outgrow them by more than this factor. */
+#define MOST_LOCAL_COURANT 1.2
 
 static bool linear_faces_pay(const struct taking *taking)
 {
@@ -33,16 +32,12 @@ static struct slowing slowing_for(const struct taking *taking, double length)
     return (struct slowing){is_needed ? rate : 0.0, courant_fraction_of_means(config)};
 }
 
-static struct attempt attempt_of(const struct taking *taking, struct way way)
+static struct attempt attempt_of(const struct taking *taking, double allowed, struct way way)
 {
     const struct solution *solution = taking->solution;
     const double time = solution->now.time, remaining = taking->until - time;
-    const bool arrives = time + taking->allowed.length >= taking->until;
-    const double steps = ceil(remaining / taking->allowed.length);
-    const bool is_evened = steps <= MOST_EVEN_STEPS;
-    const double length = way.share * (arrives     ? remaining
-                                       : is_evened ? remaining / steps
-                                                   : taking->allowed.length);
+    const bool arrives = time + allowed >= taking->until || allowed == remaining;
+    const double length = way.share * (arrives ? remaining : allowed);
     struct attempt attempt = {integrator_named(solution->config->scheme.integrator),
                               taking->terms,
                               solution->now,
@@ -50,13 +45,76 @@ static struct attempt attempt_of(const struct taking *taking, struct way way)
                               arrives && way.share == 1.0 ? taking->until : time + length,
                               &taking->stepper->findings,
                               heat_of(taking->terms),
-                              taking->allowed.is_split,
+                              taking->allowed.together.is_split,
                               NULL,
-                              slowing_for(taking, length)};
+                              slowing_for(taking, length),
+                              NULL};
     attempt.start.has_linear_faces = way.share == 1.0 && linear_faces_pay(taking);
     if (way.is_diffusive)
         attempt.start.riemann = RIEMANN_LLF;
     return attempt;
+}
+
+static struct attempt attempt_together(const struct taking *taking, struct way way)
+{
+    const double time = taking->solution->now.time, allowed = taking->allowed.together.length;
+    return attempt_of(
+        taking,
+        time + allowed >= taking->until ? allowed : step_size_evened(allowed, taking->until - time),
+        way);
+}
+
+static void begin_attempt(const struct taking *taking, const struct attempt *attempt)
+{
+    solution_set_scalar_bounds(taking->solution, &taking->scalars);
+    findings_clear(attempt->findings, taking->requests);
+    terms_begin_attempt(taking->terms);
+    terms_begin_step(attempt->terms, taking->solution, attempt->length);
+}
+
+static enum outcome fix_means(struct solution *solution, const struct attempt *attempt,
+                              enum outcome outcome)
+{
+    const struct step_reduction *found = &attempt->findings->reduction;
+    if (found->cold_cells > 0 && dual_energy_may_start(solution))
+        return TOO_COLD;
+    if (outcome == INVALID || found->deficits + found->stray_cells == 0)
+        return outcome;
+    revisit_fix_positivity(solution, attempt,
+                           solution->registers[integrator_result(attempt->integrator)]);
+    return stepper_share_findings(attempt->findings, solution);
+}
+
+static struct verdict try_local_steps(const struct taking *taking)
+{
+    struct solution *solution = taking->solution;
+    struct stepper *stepper = taking->stepper;
+    const struct schedule *schedule = &taking->schedule;
+    const struct terms others = terms_chosen(taking->terms, solution, false);
+    struct attempt attempt = attempt_of(taking, schedule->length, WAYS[0]);
+    attempt.is_split = false;
+    attempt.start.cleaning_damping = step_size_cleaning_damping(solution, attempt.length);
+    memcpy(attempt.start.scalar_bounds, taking->scalars.of, sizeof taking->scalars.of);
+    struct attempt of_others = attempt;
+    of_others.terms = &others;
+    begin_attempt(taking, &of_others);
+    local_steps_run(&stepper->local, solution, &attempt, schedule);
+    revisit_change(solution, &of_others,
+                   solution->registers[integrator_result(attempt.integrator)]);
+    for (int level = schedule->coarsest; level <= schedule->finest; level++)
+        stepper->cell_stages +=
+            attempt.integrator->stages * schedule->steps[level] * stepper->found.level_cells[level];
+    const enum outcome outcome = stepper_share_findings(attempt.findings, solution);
+    struct step_reduction *found = &attempt.findings->reduction;
+    if (found->cold_cells == 0 || !dual_energy_may_start(solution)) {
+        if (found->courant > MOST_LOCAL_COURANT * step_size_most_courant(solution, &stepper->found))
+            return (struct verdict){.outcome = TOO_LONG};
+        if (found->deficits > 0)
+            local_steps_fetch_deficits(&stepper->local, &solution->domain.mesh,
+                                       &attempt.findings->deficits);
+    }
+    const enum outcome fixed = fix_means(solution, &attempt, outcome);
+    return (struct verdict){attempt, fixed, fixed != CLEAN, true};
 }
 
 static struct stored *run_stages(const struct taking *taking, const struct attempt *attempt)
@@ -72,11 +130,9 @@ static struct stored *run_stages(const struct taking *taking, const struct attem
 static enum outcome try_step(struct taking *taking, struct way way)
 {
     struct solution *solution = taking->solution;
-    solution_set_scalar_bounds(solution, &taking->scalars);
-    const struct attempt attempt = attempt_of(taking, way);
+    const struct attempt attempt = attempt_together(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
-    findings_clear(attempt.findings, taking->requests);
-    terms_begin_step(taking->terms, solution, attempt.length);
+    begin_attempt(taking, &attempt);
     struct stored *result = run_stages(taking, &attempt);
     revisit_change(solution, &attempt, result);
     taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
@@ -90,12 +146,7 @@ static enum outcome try_step(struct taking *taking, struct way way)
             return TOO_LONG;
         }
     }
-    if (found->cold_cells > 0 && dual_energy_may_start(solution))
-        return TOO_COLD;
-    if (outcome == INVALID || found->deficits + found->stray_cells == 0)
-        return outcome;
-    revisit_fix_positivity(solution, &attempt, result);
-    return stepper_share_findings(attempt.findings, solution);
+    return fix_means(solution, &attempt, outcome);
 }
 
 /* Leaves the result of the first of the best attempts. Once retries have failed to spare the
@@ -105,6 +156,13 @@ struct verdict recovery_try_step(struct taking *taking)
 {
     const struct solution *solution = taking->solution;
     const enum outcome good_enough = taking->stepper->is_flooring ? PRESSURE_FLOORED : CLEAN;
+    if (taking->schedule.length > 0.0) {
+        const struct verdict verdict = try_local_steps(taking);
+        if (verdict.outcome <= good_enough || verdict.outcome == TOO_COLD)
+            return verdict;
+        taking->stepper->retries++;
+        taking->has_failed_locally = true;
+    }
     enum outcome best = INVALID;
     int chosen = 0, tried = 0;
     bool fix_has_failed = false;
@@ -119,6 +177,6 @@ struct verdict recovery_try_step(struct taking *taking)
     taking->stepper->retries += tried - 1;
     if (best != INVALID && chosen != tried - 1)
         try_step(taking, WAYS[chosen]);
-    return (struct verdict){attempt_of(taking, WAYS[chosen]), best,
-                            best != CLEAN || fix_has_failed};
+    return (struct verdict){attempt_together(taking, WAYS[chosen]), best,
+                            best != CLEAN || fix_has_failed, false};
 }

@@ -94,26 +94,32 @@ void revisit_change(struct solution *solution, const struct attempt *attempt, st
     }
 }
 
-/* On a copy, since limiting the other lanes again might change their last bits. */
+static void note_batch(const struct revisiting *revisiting, int64_t batch,
+                       struct stored *coefficients, struct step_reduction *found)
+{
+    const struct pass *pass = &revisiting->pass;
+    reduction_batch(found, pass->domain, pass->now, batch, coefficients, NO_DIVERGENCE);
+    found->stray_cells += stage_count_strays(revisiting->solution, pass->now, batch, coefficients);
+}
+
+void revisit_result(struct solution *solution, const struct attempt *attempt, struct stored *result)
+{
+    const struct stage_parameters now = at_end(solution, attempt);
+    revisit_all(solution, &(struct revisiting){.pass = {.now = &now, .findings = attempt->findings},
+                                               .state = result,
+                                               .revisit = note_batch});
+}
+
 static void settle_batch(const struct revisiting *revisiting, int64_t batch,
                          struct stored *coefficients, struct step_reduction *found)
 {
     const struct pass *pass = &revisiting->pass;
     const struct layout layout = pass->domain->layout;
-    const int filled = domain_filled_lanes(pass->domain, batch);
     unsigned lanes = 0;
-    for (int lane = 0; lane < filled; lane++)
+    for (int lane = 0; lane < domain_filled_lanes(pass->domain, batch); lane++)
         lanes |= (unsigned)revisiting->has_new_gas[batch * layout.lanes + lane] << lane;
-    if (lanes) {
-        struct spare_batch room;
-        struct stored *copy = memcpy(&room, coefficients, storage_batch_bytes(pass->domain));
-        pass_inspect_lanes(pass, batch, lanes, NULL, copy, found);
-        limit_points(pass->domain, pass->now, batch, NULL, copy);
-        for (int lane = 0; lane < filled; lane++)
-            if (lanes >> lane & 1)
-                storage_copy_cell(pass->domain, coefficients, lane, copy, lane);
-        storage_fill_last_batch(pass->domain, coefficients, filled);
-    }
+    if (lanes)
+        pass_settle_lanes(pass, batch, lanes, coefficients, found);
     reduction_batch(found, pass->domain, pass->now, batch, coefficients, NO_DIVERGENCE);
 }
 

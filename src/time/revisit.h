@@ -8,7 +8,11 @@
 void revisit_change(struct solution *solution, const struct attempt *attempt,
                     struct stored *result);
 
-/* Cures the bad means of a step's result where they are, floors those that are left, and finds its
+/* Finds the speeds and the stray scalars of a result that the levels have made. */
+void revisit_result(struct solution *solution, const struct attempt *attempt,
+                    struct stored *result);
+
+/* Fixes the bad means of a step's result where they are, floors those that are left, and finds its
  * speeds again. The findings must have been reduced. */
 void revisit_fix_positivity(struct solution *solution, const struct attempt *attempt,
                             struct stored *result);

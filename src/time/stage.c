@@ -1,11 +1,13 @@
 #include "src/time/stage.h"
 
 #include "src/dg/boundary/boundary.h"
+#include "src/dg/boundary/open_boundaries.h"
 #include "src/dg/storage.h"
 #include "src/dg/sweep/sweep.h"
 #include "src/limiters/dual_energy.h"
 #include "src/limiters/limit.h"
 #include "src/limiters/mixing.h"
+#include "src/util/machine/phases.h"
 
 struct staging {
     const struct solution *solution;
@@ -20,6 +22,7 @@ struct staging {
     const struct stored *source;
     double base_lag[2]; /* of each output, in time */
     struct slowing slowing;
+    const struct tallying *tallying;
 };
 
 /* The exact terms take each base to the time of the input, and each result on to its own. */
@@ -142,6 +145,8 @@ static void advance_block(struct walk *walk, void *context)
         struct stage_output outputs[2] = {0};
         double mean_divergence[MAX_LANES];
         advance_batch(staging, walk, outputs, mean_divergence, &found);
+        if (staging->tallying)
+            coupling_tally(staging->tallying, walk);
         if (staging->stage->outputs > 0)
             capture_batch(staging, walk, &outputs[0], mean_divergence, &found);
         else
@@ -201,7 +206,8 @@ struct stored *stage_run(struct solution *solution, const struct attempt *attemp
                               terms_any_exact(attempt->terms, solution),
                               attempt->source,
                               {0},
-                              attempt->slowing};
+                              attempt->slowing,
+                              attempt->tallying};
     for (int i = 0; i < staging.stage->outputs; i++)
         staging.base_lag[i] = attempt->length * integrator_base_lag(integrator, stage, i);
     sweep_stage(solution, &staging);
@@ -219,6 +225,29 @@ void stage_run_all(struct solution *solution, const struct attempt *attempt)
 {
     for (int stage = 0; stage < attempt->integrator->stages; stage++)
         stage_run(solution, attempt, stage);
+}
+
+struct heating_source {
+    const struct terms *terms;
+    const struct solution *solution;
+};
+
+static bool find_heating(const void *context, const struct boundary_batch *batch,
+                         const struct open_step *step, struct stored *heating)
+{
+    const struct heating_source *source = context;
+    return terms_find_heating(source->terms, source->solution, batch, step, heating);
+}
+
+void stage_finish_step(struct solution *solution, const struct attempt *attempt)
+{
+    const int result = integrator_result(attempt->integrator);
+    phase_enter(PHASE_HALO);
+    open_boundaries_advance(&solution->domain, &solution->now, solution->registers[0],
+                            solution->registers[result], attempt->length, find_heating,
+                            &(struct heating_source){attempt->terms, solution});
+    solution_swap_state(solution, result);
+    solution_set_clock(solution, attempt->end, solution->step + 1);
 }
 
 void stage_probe(struct solution *solution, const struct terms *terms, struct findings *findings)

@@ -1,12 +1,12 @@
 #include "src/time/step.h"
 
 #include "src/dg/boundary/boundary.h"
-#include "src/dg/boundary/open_boundaries.h"
+#include "src/dg/levels/transfer.h"
 #include "src/limiters/dual_energy.h"
+#include "src/params/sections/courant.h"
 #include "src/time/recovery.h"
 #include "src/time/revisit.h"
 #include "src/time/step_size.h"
-#include "src/util/machine/phases.h"
 
 /* A batch with one troubled face pays for both fluxes. With this fraction of the cells damped,
  * about half of the batches have one. */
@@ -15,25 +15,48 @@
 /* Dual energy is dropped once so many steps in a row have not needed it. */
 enum { MOST_WARM_STEPS = 16 };
 
-static bool find_heating(const void *context, const struct boundary_batch *batch,
-                         const struct open_step *step, struct stored *heating)
+/* The levels take so many steps together after their own have failed. */
+enum { PAUSE_AFTER_FAILURE = 8 };
+
+/* The finest steps at most double, and only as far as the signals would gain SIGNAL_GAIN in them.
+ * `courant` is as in struct step_reduction. */
+static void plan_next_step(const struct taking *taking, double courant)
 {
-    const struct taking *taking = context;
-    return terms_find_heating(taking->terms, taking->solution, batch, step, heating);
+    struct stepper *stepper = taking->stepper;
+    stepper->pause =
+        taking->has_failed_locally ? PAUSE_AFTER_FAILURE : stepper->pause - (stepper->pause > 0);
+    const int64_t good =
+        schedule_good_steps(taking->solution, taking->terms, &stepper->found, taking->allowed);
+    const double gain = (courant - 1.0) / (double)stepper->last_finest_steps;
+    int64_t steps = 1;
+    while (stepper->pause == 0 && steps < good && steps <= stepper->next_finest_steps &&
+           2.0 * (double)steps * gain <= SIGNAL_GAIN)
+        steps *= 2;
+    stepper->next_finest_steps = steps;
 }
 
-static void accept_step(const struct taking *taking, const struct attempt *attempt)
+static void finish_step(struct stepper *stepper, struct solution *solution,
+                        const struct verdict *verdict)
+{
+    const struct attempt *attempt = &verdict->attempt;
+    if (!verdict->is_local) {
+        stage_finish_step(solution, attempt);
+        return;
+    }
+    transfer_exteriors_to_leaves(&stepper->local.hierarchy, &solution->domain);
+    solution_swap_state(solution, integrator_result(attempt->integrator));
+    solution_set_clock(solution, attempt->end, solution->step + 1);
+}
+
+static void accept_step(const struct taking *taking, const struct verdict *verdict)
 {
     struct stepper *stepper = taking->stepper;
     struct solution *solution = taking->solution;
-    const int result = integrator_result(attempt->integrator);
+    const struct attempt *attempt = &verdict->attempt;
+    const double most_courant = step_size_most_courant(solution, &stepper->found);
     stepper_accept_findings(stepper, solution);
     stepper->split_steps += attempt->is_split;
-    phase_enter(PHASE_HALO);
-    open_boundaries_advance(&solution->domain, &solution->now, solution->registers[0],
-                            solution->registers[result], attempt->length, find_heating, taking);
-    solution_swap_state(solution, result);
-    solution_set_clock(solution, attempt->end, solution->step + 1);
+    finish_step(stepper, solution, verdict);
     terms_accept(taking->terms, solution, &stepper->found);
     stepper->is_troubled = (double)stepper->found.damped_cells >
                            MOST_DAMPED_FRACTION * (double)solution->domain.mesh.total;
@@ -44,8 +67,16 @@ static void accept_step(const struct taking *taking, const struct attempt *attem
                               ? stepper->warm_steps + 1
                               : 0;
     stepper->last_step = attempt->length;
-    stepper->longest_step = fmax(stepper->longest_step, taking->allowed.length);
+    stepper->longest_step = fmax(stepper->longest_step, taking->allowed.together.length);
     stepper->mended_cells += stepper->found.deficits;
+    stepper->is_flooring = verdict->is_flooring;
+    stepper->last_finest_steps = verdict->is_local ? schedule_finest_steps(&taking->schedule) : 1;
+    stepper->finest_steps += stepper->last_finest_steps;
+    const double courant = verdict->is_local
+                               ? stepper->found.courant
+                               : stepper->found.crossing_rate.value * attempt->length /
+                                     courant_step(solution->config, 1.0);
+    plan_next_step(taking, courant / most_courant);
 }
 
 static bool switch_dual_energy(struct stepper *stepper, struct solution *solution, bool is_on,
@@ -67,8 +98,12 @@ static bool switch_dual_energy(struct stepper *stepper, struct solution *solutio
 bool step_take(struct stepper *stepper, struct solution *solution, const struct terms *terms,
                double until, unsigned requests, struct error *error)
 {
-    struct taking taking = {
-        stepper, solution, terms, {0.0, false}, until, requests, {.length = INFINITY}, {{{0}}}};
+    struct taking taking = {stepper,
+                            solution,
+                            terms,
+                            .until = until,
+                            .requests = requests,
+                            .bound = {.length = INFINITY}};
     memcpy(taking.scalars.of, solution->now.scalar_bounds, sizeof taking.scalars.of);
     if (stepper->warm_steps >= MOST_WARM_STEPS &&
         !switch_dual_energy(stepper, solution, false, error))
@@ -77,6 +112,12 @@ bool step_take(struct stepper *stepper, struct solution *solution, const struct 
     while (verdict.outcome > INVALID) {
         if (!step_size_choose(solution, terms, &stepper->found, taking.bound, stepper->longest_step,
                               &taking.allowed, error))
+            return false;
+        taking.schedule = schedule_choose(
+            solution, terms, &stepper->found, taking.allowed, until - solution->now.time,
+            taking.has_failed_locally ? 1 : stepper->next_finest_steps);
+        if (taking.schedule.length > 0.0 &&
+            !local_steps_prepare(&stepper->local, solution, &taking.schedule, error))
             return false;
         verdict = recovery_try_step(&taking);
         if (verdict.outcome == TOO_COLD && !switch_dual_energy(stepper, solution, true, error))
@@ -92,7 +133,6 @@ bool step_take(struct stepper *stepper, struct solution *solution, const struct 
         solution_append_place(solution, stepper->found.crossing_rate.cell, error);
         return false;
     }
-    accept_step(&taking, &verdict.attempt);
-    stepper->is_flooring = verdict.is_flooring;
+    accept_step(&taking, &verdict);
     return true;
 }

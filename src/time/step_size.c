@@ -26,16 +26,27 @@
 /* Slowing lowers scheme.speed_limit no further than this. */
 #define LEAST_SPEED_LIMIT 1.1
 
+/* The limiter's dissipation does not shrink with the step, so a very short step leaves an untypical
+ * state. This many steps before a stop share what is left equally. */
+enum { MOST_EVEN_STEPS = 16 };
+
 double step_size_rate(const struct solution *solution, const struct step_reduction *found)
 {
     const double fastest = found->crossing_rate.value;
     if (!found->has_shocks || !solution->slows_voids)
         return fastest;
-    const double cells = (double)found->finest_cells;
+    const double cells = (double)found->level_cells[found->finest_level];
     const double of_tail = rate_tail_cut(&found->tail, MOST_SLOWED_CELLS * cells,
                                          MOST_SLOWED_MASS * cells, MOST_SLOWED_ENERGY);
     const double of_means = fastest / courant_most_excess(solution->config);
     return fmin(fastest, fmax(of_tail, of_means));
+}
+
+double step_size_most_courant(const struct solution *solution, const struct step_reduction *found)
+{
+    return step_size_rate(solution, found) < found->crossing_rate.value
+               ? courant_most_excess(solution->config)
+               : 1.0;
 }
 
 /* The automatic c_h is the fastest that the Courant step allows in the finest cells. */
@@ -78,14 +89,34 @@ static struct step_limit allowed_step(const struct solution *solution,
     return size;
 }
 
-static struct step_limit limit_by_forces(const struct solution *solution, const struct terms *terms,
-                                         int64_t level, struct step_limit size)
+double step_size_of_level(const struct solution *solution, const struct step_reduction *found,
+                          int level)
 {
-    const double length =
-        courant_step_under(solution->config, terms_most_acceleration(terms, solution), level);
-    return length < size.length
-               ? (struct step_limit){length, size.cell, "gravity or driving", false}
-               : size;
+    const struct config *config = solution->config;
+    double rate = fmin(found->level_rate[level], step_size_rate(solution, found));
+    if (scheme_cleans(&solution->scheme))
+        rate = fmax(rate, courant_cleaning_rate(config, solution->now.cleaning_speed, level));
+    return diffusion_unsplit_step(config, level, courant_step(config, rate));
+}
+
+double step_size_evened(double allowed, double remaining)
+{
+    const double steps = ceil(remaining / allowed);
+    return steps <= MOST_EVEN_STEPS ? remaining / steps : allowed;
+}
+
+/* psi decays over no less than three steps, or the source would be stiff. */
+double step_size_cleaning_damping(const struct solution *solution, double length)
+{
+    const double damping_length =
+        CLEANING_DAMPING_LENGTH *
+        problem_longest_period(&solution->config->problem, &solution->config->grid);
+    return fmin(solution->now.cleaning_speed / damping_length, 1.0 / (3.0 * length));
+}
+
+static struct step_limit shorter(struct step_limit limit, struct step_limit other)
+{
+    return other.length < limit.length ? other : limit;
 }
 
 /* Gas that starts from rest may gain more in a step than it had, and that is no void. Where the
@@ -124,24 +155,26 @@ struct step_limit step_size_review(const struct solution *solution, const struct
 
 bool step_size_choose(struct solution *solution, const struct terms *terms,
                       const struct step_reduction *found, struct step_limit bound, double longest,
-                      struct diffusive_step *step, struct error *error)
+                      struct allowed_steps *allowed, struct error *error)
 {
     if (!step_size_set_cleaning_speed(solution, found, error))
         return false;
-    struct step_limit size = terms_limit_step(terms, solution, allowed_step(solution, found));
-    size = limit_by_forces(solution, terms, found->finest_level,
-                           bound.length < size.length ? bound : size);
+    const struct step_limit of_terms =
+        shorter(terms_limit_step(terms, solution, (struct step_limit){.length = INFINITY}), bound);
+    struct step_limit size = shorter(allowed_step(solution, found), of_terms);
+    allowed->of_terms = of_terms.length;
+    allowed->under_forces = courant_step_under(
+        solution->config, terms_most_acceleration(terms, solution), found->finest_level);
+    size = shorter(
+        size, (struct step_limit){allowed->under_forces, size.cell, "gravity or driving", false});
+    struct diffusive_step *step = &allowed->together;
     *step = diffusion_step(solution->config, found->finest_level, size.length, longest,
                            solution->scheme.has_dual_energy);
     size.cause = step->length < 0.5 * size.length ? "diffusion" : size.cause;
     size.length = step->length;
     set_speed_limit(solution, found, size.length);
-    /* psi decays over no less than three steps, or the source would be stiff. */
-    const double damping_length =
-        CLEANING_DAMPING_LENGTH *
-        problem_longest_period(&solution->config->problem, &solution->config->grid);
-    const double speed = solution->now.cleaning_speed;
-    solution_set_cleaning(solution, speed, fmin(speed / damping_length, 1.0 / (3.0 * size.length)));
+    solution_set_cleaning(solution, solution->now.cleaning_speed,
+                          step_size_cleaning_damping(solution, size.length));
     if ((size.will_grow || size.length >= solution->config->time.min_step_ratio * longest) &&
         solution->now.time + size.length > solution->now.time)
         return true;

@@ -9,6 +9,7 @@
 void stepper_free(struct stepper *stepper)
 {
     findings_free(&stepper->findings);
+    local_steps_free(&stepper->local);
     *stepper = (struct stepper){0};
 }
 
@@ -31,8 +32,27 @@ static void archive_powell_rate(struct extreme *rate, const struct grid *grid,
         rate->cell = leaf_at(grid, (int)cell[0], &cell[1]);
 }
 
-void stepper_archive(struct stepper *stepper, const struct config *config, struct archive *archive)
+static void archive_finest_steps(struct stepper *stepper, int64_t step, struct archive *archive)
 {
+    int64_t counts[] = {stepper->finest_steps, stepper->last_finest_steps,
+                        stepper->next_finest_steps, stepper->pause};
+    if (archive_has(archive, "finest_steps"))
+        archive_integers(archive, "finest_steps", counts, COUNT_OF(counts));
+    else
+        memcpy(counts, (int64_t[]){step, step > 0, 1, 0}, sizeof counts);
+    archive_expect(archive, is_possible_count(counts[0]) && is_possible_count(counts[1]) &&
+                                counts[2] >= 0 && counts[2] <= 1 << MAX_LEVELS &&
+                                is_possible_count(counts[3]));
+    stepper->finest_steps = counts[0];
+    stepper->last_finest_steps = counts[1];
+    stepper->next_finest_steps = counts[2];
+    stepper->pause = counts[3];
+}
+
+void stepper_archive(struct stepper *stepper, const struct solution *solution,
+                     struct archive *archive)
+{
+    archive_finest_steps(stepper, solution->step, archive);
     archive_reals(archive, "last_step", &stepper->last_step, 1);
     archive_reals(archive, "longest_step", &stepper->longest_step, 1);
     archive_integers(archive, "limited_cells", &stepper->found.limited_cells, 1);
@@ -54,7 +74,7 @@ void stepper_archive(struct stepper *stepper, const struct config *config, struc
                                 is_possible_count(stepper->found.limited_cells) &&
                                 is_possible_count(stepper->retries) &&
                                 is_possible_count(stepper->mended_cells));
-    archive_powell_rate(&stepper->found.powell_rate, &config->grid, archive);
+    archive_powell_rate(&stepper->found.powell_rate, &solution->config->grid, archive);
     archive_exact_sums(archive, "floor_digits", stepper->floors, FLOOR_TOTALS);
 }
 

@@ -1,7 +1,7 @@
 /* What one step hands to the next, and how a new state is readied for a step. Collective. */
 #pragma once
 
-#include "src/time/stage.h"
+#include "src/time/local_steps.h"
 
 /* Start from {0}. */
 struct stepper {
@@ -16,10 +16,23 @@ struct stepper {
     int64_t is_flooring;      /* the next step is not retried to spare the pressure floor */
     int64_t is_troubled;      /* too many cells were damped for linear faces to pay */
     struct findings findings; /* of the step under way */
+
+    /* These count steps of the finest level. */
+    int64_t finest_steps, last_finest_steps; /* in the whole run, and in the last step */
+    int64_t next_finest_steps;               /* the most that the next step may have */
+    int64_t pause;                           /* until the levels try their own steps again */
+    struct local_steps local;
 };
 
+/* Whether the last step has ended a span of so many finest steps. */
+static inline bool stepper_has_passed(const struct stepper *stepper, int64_t span)
+{
+    return stepper->finest_steps % span < stepper->last_finest_steps;
+}
+
 void stepper_free(struct stepper *stepper);
-void stepper_archive(struct stepper *stepper, const struct config *config, struct archive *archive);
+void stepper_archive(struct stepper *stepper, const struct solution *solution,
+                     struct archive *archive);
 
 /* The totals of all ranks. */
 void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS]);

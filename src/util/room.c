@@ -23,3 +23,10 @@ struct room room_for(int64_t bytes, struct room *spare)
         abort_run("out of memory for the mesh");
     return room;
 }
+
+void *room_reserve(struct room *room, int64_t bytes)
+{
+    if (!room->start || room->bytes < bytes)
+        *room = room_for(bytes, room);
+    return room->start;
+}

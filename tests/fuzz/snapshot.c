@@ -28,7 +28,7 @@ static void archive_modules(struct solution *solution, struct stepper *stepper,
                             struct archive *archive)
 {
     solution_archive(solution, archive);
-    stepper_archive(stepper, solution->config, archive);
+    stepper_archive(stepper, solution, archive);
 }
 
 static void write_tree(struct file *file, const struct grid *grid, const struct leaf *leaves)

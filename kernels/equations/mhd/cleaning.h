@@ -17,3 +17,11 @@ ALWAYS_INLINE vec cleaning_haste(vec speed2, vec slowness)
     return vec_min(vec_max(2.0 * speed2 * slowness * slowness - 0.5, vec_zero()),
                    vec_broadcast(1.0));
 }
+
+/* Between levels that take their own steps, anything less than all of it is unstable. */
+ALWAYS_INLINE vec cleaning_least_upwinding(const struct scheme *scheme,
+                                           const struct stage_parameters *now)
+{
+    return vec_select(mask_from_bits(now->upwinded_lanes), vec_broadcast(1.0),
+                      vec_broadcast(scheme->cleaning_upwinding));
+}

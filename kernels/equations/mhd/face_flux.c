@@ -108,7 +108,7 @@ static void add_cleaning(const struct scheme *scheme, const struct stage_paramet
                          const struct point *left, const struct point *right,
                          const struct riemann_problem *problems, struct point *flux)
 {
-    const vec least = vec_broadcast(scheme->cleaning_upwinding), half = vec_broadcast(0.5);
+    const vec least = cleaning_least_upwinding(scheme, now), half = vec_broadcast(0.5);
     const vec slowness = stage_vectors(scheme, now).cleaning_slowness;
     const int psi = SET_ROWS;
     for (int q = 0; q < count; q++) {

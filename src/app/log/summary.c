@@ -27,10 +27,11 @@ static void add_costs(json_t *summary, const struct solution *solution,
         json_add_number(timers, PHASE_NAMES[phase], comm_max_real(phase_seconds(phase)));
 }
 
-static void add_adaptation(json_t *summary, const struct mesh *mesh,
+static void add_adaptation(json_t *summary, const struct mesh *mesh, const struct stepper *stepper,
                            const struct adaptation *adaptation)
 {
     json_t *amr = json_add(summary, "amr", json_object());
+    json_add(amr, "finest_steps", json_integer(stepper->finest_steps));
     json_add(amr, "meshes", json_integer(adaptation->meshes));
     json_add(amr, "repartitions", json_integer(adaptation->repartitions));
     json_add(amr, "most_cells", json_integer(adaptation_most_cells(adaptation, mesh)));
@@ -79,7 +80,7 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
     if (solution->scheme.allows_dual_energy)
         json_add(summary, "dual_energy_steps", json_integer(stepper->dual_energy_steps));
     if (solution->config->grid.levels > 0)
-        add_adaptation(summary, &solution->domain.mesh, adaptation);
+        add_adaptation(summary, &solution->domain.mesh, stepper, adaptation);
     if (scheme_cleans(&solution->scheme))
         json_add_number(summary, "cleaning_speed", solution->now.cleaning_speed);
     add_accuracy(summary, solution, stepper);

@@ -67,7 +67,7 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
     struct archive *archive = &source->archive;
     if (source->header.has_restart) {
         solution_archive(solution, archive);
-        stepper_archive(&run->stepper, solution->config, archive);
+        stepper_archive(&run->stepper, solution, archive);
     }
     if (!archive_is_whole(archive, source->path, error) ||
         (!source->header.has_restart && !initial_scales_set(solution, error)))
@@ -117,7 +117,8 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
 bool run_step(struct run *run, double until, unsigned requests, struct error *error)
 {
     bool is_adapted = false;
-    if (!adapt_if_due(&run->adaptation, &run->solution, &run->terms, &is_adapted, error) ||
+    if (!adapt_if_due(&run->adaptation, &run->solution, &run->stepper, &run->terms, &is_adapted,
+                      error) ||
         (is_adapted && !step_prepare_adapted(&run->stepper, &run->solution, error)) ||
         !step_take(&run->stepper, &run->solution, &run->terms, until, requests, error))
         return false;

@@ -38,6 +38,7 @@ struct walk walk_begin(const struct domain *domain, const struct stage_parameter
     return (struct walk){
         .domain = domain,
         .now = now,
+        .of_faces = *now,
         .block = block,
         .state = state,
         .solve_faces = solve_faces,
@@ -91,7 +92,8 @@ static void run_jobs(struct walk *walk, int end)
             domain->ghosts.densities};
         prefetch_ahead_of(job, sizeof *job);
         prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
-        walk->solve_faces(domain->scheme, walk->now,
+        walk->of_faces.upwinded_lanes = job->between_levels;
+        walk->solve_faces(domain->scheme, &walk->of_faces,
                           (struct cell_arrays){walk->state, domain->ghosts.cells}, &faces);
     }
 }

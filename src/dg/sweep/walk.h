@@ -12,6 +12,7 @@ struct fetch_space {
 struct walk {
     const struct domain *domain;
     const struct stage_parameters *now;
+    struct stage_parameters of_faces; /* the same, with each job's own lanes */
     const struct block *block;
     const struct stored *state;
     face_kernel *solve_faces;

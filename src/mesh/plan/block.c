@@ -156,6 +156,11 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
     const int64_t index = (int64_t)across.index;
     if (across.relation == NEIGHBOUR_SAME) {
         plan_conforming(planner, cell, face, index);
+        const struct nesting *nesting = neighbours->nesting;
+        const struct source *source = source_of(planner, cell, face);
+        if (nesting && (nesting[cell].outer | nesting[cell].inner) >> face & 1)
+            planner->block->jobs.items[source->job].between_levels |=
+                (uint16_t)(1U << source->lane);
     } else if (across.relation == NEIGHBOUR_BOUNDARY) {
         plan_conforming(planner, cell, face, neighbours_boundary_cell(neighbours, index));
         const struct source *source = source_of(planner, cell, face);

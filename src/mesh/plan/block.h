@@ -13,14 +13,14 @@
 
 /* A batch of faces. */
 struct face_job {
-    int8_t axis, kind; /* an enum face_kind */
-    int8_t side;       /* as in struct face_batch */
-    uint8_t fetches;   /* how many of the block's go just before it */
-    uint16_t on_boundary;
-    int32_t first_cell; /* in face_cells */
-    int32_t records;    /* offset in the scratch space */
-    int32_t sizes;      /* in face_sizes */
-    int64_t upcoming;   /* offset of a batch that a later job would not find in cache, or -1 */
+    int8_t axis, kind;                    /* an enum face_kind */
+    int8_t side;                          /* as in struct face_batch */
+    uint8_t fetches;                      /* how many of the block's go just before it */
+    uint16_t on_boundary, between_levels; /* lanes */
+    int32_t first_cell;                   /* in face_cells */
+    int32_t records;                      /* offset in the scratch space */
+    int32_t sizes;                        /* in face_sizes */
+    int64_t upcoming; /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
 /* A batch of cells, and how many jobs must have run before it. */

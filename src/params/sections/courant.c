@@ -19,10 +19,13 @@ static const struct long_step {
     int64_t order;
     enum integrator_name integrator;
     double overlap;
+    double
+        local; /* the fraction of it that bench/local_steps_model.py finds stable between levels */
 } LONG_STEPS[] = {
-    {2, INTEGRATOR_DG63, 0.28}, {3, INTEGRATOR_RK3, 0.3},   {3, INTEGRATOR_DG63, 0.22},
-    {3, INTEGRATOR_DG83, 0.15}, {4, INTEGRATOR_RK4, 0.2},   {4, INTEGRATOR_DG74, 0.15},
-    {5, INTEGRATOR_RK4, 0.2},   {5, INTEGRATOR_DG74, 0.15},
+    {2, INTEGRATOR_DG63, 0.28, 1.0}, {3, INTEGRATOR_RK3, 0.3, 1.0},
+    {3, INTEGRATOR_DG63, 0.22, 1.0}, {3, INTEGRATOR_DG83, 0.15, 1.0},
+    {4, INTEGRATOR_RK4, 0.2, 0.0},   {4, INTEGRATOR_DG74, 0.15, 0.85},
+    {5, INTEGRATOR_RK4, 0.2, 0.0},   {5, INTEGRATOR_DG74, 0.15, 0.0},
 };
 
 /* Along one axis, in the order of enum integrator_name. */
@@ -66,6 +69,18 @@ struct courant courant_of(const struct config *config)
                                  ? fmin(PAPERS_NUMBER, SAFETY * courant_stability_limit(config))
                                  : PAPERS_NUMBER;
     return (struct courant){isnan(config->scheme.cfl) ? automatic : config->scheme.cfl, 1.0};
+}
+
+double courant_local_fraction(const struct config *config)
+{
+    const struct long_step *step = long_step_of(config);
+    const bool has_powell =
+        config->scheme.divergence == DIVERGENCE_POWELL &&
+        (config->physics.magnetic || config->scheme.powell_state == POWELL_INTERPOLATED);
+    return step && config->time.local_steps && config->amr.levels > 0 && !has_powell &&
+                   !limiter_limits_slopes(config->scheme.limiter)
+               ? step->local
+               : 0.0;
 }
 
 static enum integrator_name papers_integrator(int64_t order)

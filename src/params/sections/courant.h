@@ -14,6 +14,9 @@ struct courant {
 /* A number in scheme.cfl gives the step of Guillet et al. (2019), whose overlap is 1. */
 struct courant courant_of(const struct config *config);
 
+/* The fraction of the step that levels may take on their own, or 0 if they must all take one. */
+double courant_local_fraction(const struct config *config);
+
 /* The largest scheme.cfl that is stable for a flow in any direction. */
 double courant_stability_limit(const struct config *config);
 

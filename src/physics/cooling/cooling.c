@@ -136,6 +136,12 @@ static void find_head_start(const struct cooling_term *term, const struct domain
     term->has_head_start[batch] = true;
 }
 
+static void begin_attempt(void *self)
+{
+    struct cooling_term *term = self;
+    memset(term->of_thread, 0, (size_t)machine_threads() * sizeof *term->of_thread);
+}
+
 static void begin_step(void *self, const struct solution *solution, double length)
 {
     struct cooling_term *term = self;
@@ -150,8 +156,7 @@ static void begin_step(void *self, const struct solution *solution, double lengt
         term->has_head_start = reallocate(term->has_head_start, batches, sizeof(bool));
         term->capacity = solution->capacity;
     }
-    memset(term->has_head_start, 0, (size_t)term->capacity * sizeof(bool));
-    memset(term->of_thread, 0, (size_t)machine_threads() * sizeof *term->of_thread);
+    memset(term->has_head_start, 0, (size_t)solution->domain.batches * sizeof(bool));
     term->curve.for_kernels.length = length;
     if (!config_diffuses(solution->config) || length == 0.0)
         return;
@@ -206,7 +211,8 @@ static void finish(const void *self, const struct solution *solution, int64_t ba
     struct tally *tally = &term->of_thread[omp_get_thread_num()];
     const double *sizes = domain_cell_sizes(domain, batch);
     unsigned chilled = 0;
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
+    for (unsigned lanes = domain_leaf_lanes(domain, batch); lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
         double energy = cooled.energy[lane];
         const double pressure =
             cooled.temperature[lane] * storage_get(domain->scheme, coefficients, lane, RHO);
@@ -298,6 +304,8 @@ const struct term term_cooling = {
     .archive = archive_term,
     .longest_step = longest_step,
     .may_quicken = heats,
+    .is_local = term_is_always_local,
+    .begin_attempt = begin_attempt,
     .begin_step = begin_step,
     .add_rate = add_rate,
     .plan_change = plan_change,

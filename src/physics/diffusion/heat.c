@@ -27,6 +27,12 @@ static double *of_batch(const struct heat *heat, const struct domain *domain, in
     return heat->of_step + batch * HEATINGS * domain->layout.lanes;
 }
 
+static void begin_attempt(void *self)
+{
+    struct heat *heat = self;
+    memset(heat->of_attempt, 0, sizeof heat->of_attempt);
+}
+
 static void begin_step(void *self, const struct solution *solution, double length)
 {
     (void)length;
@@ -57,22 +63,33 @@ static void sum_block(const struct block *block, void *context)
     const int lanes = domain->layout.lanes;
     struct exact_sum sums[HEATINGS] = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++)
+        for (unsigned rest = domain_leaf_lanes(domain, batch); rest; rest &= rest - 1) {
+            const int lane = __builtin_ctz(rest);
             exact_sum_add_each(sums, HEATINGS, of_batch(summing->heat, domain, batch) + lane, lanes,
                                grid_cell_volume(&domain->mesh.grid,
                                                 domain->mesh.leaves[batch * lanes + lane].level));
+        }
 #pragma omp critical(lodestone_merge)
     for (int n = 0; n < HEATINGS; n++)
-        exact_sum_merge(&summing->heat->totals[n], &sums[n]);
+        exact_sum_merge(&summing->heat->of_attempt[n], &sums[n]);
+}
+
+static enum term_change add_up(void *self, struct solution *solution, const struct stored *result,
+                               double length)
+{
+    (void)result, (void)length;
+    if (config_dissipates(solution->config))
+        domain_for_blocks(&solution->domain, BLOCKS_ALL, sum_block,
+                          &(struct summing){self, &solution->domain});
+    return CHANGES_NOTHING;
 }
 
 static void accept(void *self, struct solution *solution, const struct step_reduction *found)
 {
-    (void)found;
+    (void)solution, (void)found;
     struct heat *heat = self;
-    if (config_dissipates(solution->config))
-        domain_for_blocks(&solution->domain, BLOCKS_ALL, sum_block,
-                          &(struct summing){heat, &solution->domain});
+    for (int n = 0; n < HEATINGS; n++)
+        exact_sum_merge(&heat->totals[n], &heat->of_attempt[n]);
 }
 
 static struct heat_tally tally_of(const struct heat *heat, const struct walk *walk, double duration)
@@ -123,7 +140,10 @@ const struct term term_diffusion = {
     .is_on = is_on,
     .free = free_heat,
     .archive = archive_heat,
+    .is_local = term_is_always_local,
+    .begin_attempt = begin_attempt,
     .begin_step = begin_step,
+    .plan_change = add_up,
     .accept = accept,
     .name_columns = name_columns,
     .measure = measure,

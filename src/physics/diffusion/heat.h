@@ -8,7 +8,8 @@
 
 struct heat {
     struct exact_sum totals[HEATINGS + 1]; /* this rank's; files have room for one more */
-    double *of_step;                       /* [batch][heating][lane] */
+    struct exact_sum of_attempt[HEATINGS];
+    double *of_step; /* [batch][heating][lane] */
     int64_t batches;
 };
 

@@ -74,16 +74,28 @@ static double longest_super_step(int64_t stages)
     return 0.5 * (double)(stages * stages + stages - 2);
 }
 
-/* Upwinding damps the same modes as diffusion, so within the stages their two rates add. */
+static double longest_in_stages(const struct config *config, int64_t level)
+{
+    return DECAY_LIMIT[config->scheme.integrator - INTEGRATOR_RK1] / fastest_decay(config, level);
+}
+
+/* Upwinding damps the same modes as diffusion, so their two rates add. */
+double diffusion_unsplit_step(const struct config *config, int64_t level, double allowed)
+{
+    return config_diffuses(config) ? 1.0 / (1.0 / allowed + 1.0 / longest_in_stages(config, level))
+                                   : allowed;
+}
+
 struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed,
                                      double longest, bool has_dual_energy)
 {
     if (!config_diffuses(config))
         return (struct diffusive_step){allowed, false};
     const double decay = fastest_decay(config, level);
-    const double own = DECAY_LIMIT[config->scheme.integrator - INTEGRATOR_RK1] / decay;
+    const double own = longest_in_stages(config, level);
     if (own >= allowed || most_super_stages(config) <= 1)
-        return (struct diffusive_step){1.0 / (1.0 / allowed + 1.0 / own), has_dual_energy};
+        return (struct diffusive_step){diffusion_unsplit_step(config, level, allowed),
+                                       has_dual_energy};
     const double grown = fmin(allowed, fmax(FIRST_FRACTION * own, MOST_GROWTH * longest));
     return (struct diffusive_step){
         fmin(grown, 2.0 * longest_super_step(most_super_stages(config)) / decay), true};

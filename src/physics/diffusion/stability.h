@@ -17,5 +17,8 @@ struct diffusive_step {
 struct diffusive_step diffusion_step(const struct config *config, int64_t level, double allowed,
                                      double longest, bool has_dual_energy);
 
+/* The same for diffusion within the stages. */
+double diffusion_unsplit_step(const struct config *config, int64_t level, double allowed);
+
 /* The fewest stages of RKL2 that are stable for this long. */
 int diffusion_super_stages(const struct config *config, int64_t level, double duration);

@@ -61,6 +61,7 @@ static double power(const void *self, struct solution *solution)
 
 const struct term term_gravity = {.is_on = is_on,
                                   .most_acceleration = most_acceleration,
+                                  .is_local = term_is_always_local,
                                   .add_rate = add_rate,
                                   .is_exact = is_exact,
                                   .evolve = evolve,

@@ -101,12 +101,11 @@ struct asking {
     double time;
     const struct stored *state;
     point_visitor *visit;
-    double length;
 };
 
 struct summing {
     const struct domain *domain;
-    double time, length;
+    double time;
     double (*means)[MAX_LANES];
 };
 
@@ -124,18 +123,9 @@ static void add_power(struct point_visit *visit, void *context)
 {
     const struct summing *summing = context;
     const struct setup *setup = summing->domain->setup;
-    const struct lodestone_gas old = visit->gas;
-    double power = 0.0;
-    if (summing->length > 0.0) {
-        struct lodestone_gas gas = old;
-        setup->step_hooks.after_step(visit->x, summing->time, summing->length, &gas);
-        power = (gas.rho * squared_length(gas.v) - old.rho * squared_length(old.v)) /
-                (2.0 * summing->length);
-    } else {
-        struct lodestone_source s = {0};
-        setup->hooks.source(visit->x, summing->time, &old, &s);
-        power = hooks_kinetic_gain(old, s.rho, s.momentum);
-    }
+    struct lodestone_source s = {0};
+    setup->hooks.source(visit->x, summing->time, &visit->gas, &s);
+    const double power = hooks_kinetic_gain(visit->gas, s.rho, s.momentum);
     summing->means[0][visit->lane] += setup->scheme->basis.point_weight[visit->q] * power;
 }
 
@@ -144,7 +134,7 @@ static void sum_batch(int64_t batch, void *context, double means[][MAX_LANES])
     const struct asking *asking = context;
     const struct domain *domain = asking->domain;
     points_visit(domain, batch, storage_batch(domain, asking->state, batch), asking->visit,
-                 &(struct summing){domain, asking->time, asking->length, means}, NULL);
+                 &(struct summing){domain, asking->time, means}, NULL);
 }
 
 void hooks_history(struct domain *domain, double time, const struct stored *state,
@@ -152,15 +142,15 @@ void hooks_history(struct domain *domain, double time, const struct stored *stat
 {
     const int columns = domain->setup->columns;
     integrals_box_means(domain, columns, sum_batch,
-                        &(struct asking){domain, time, state, add_columns, 0.0}, integrals);
+                        &(struct asking){domain, time, state, add_columns}, integrals);
     for (int c = 0; c < columns; c++)
         integrals[c] *= grid_volume(&domain->mesh.grid);
 }
 
-double hooks_power(struct domain *domain, double time, const struct stored *state, double length)
+double hooks_power(struct domain *domain, double time, const struct stored *state)
 {
     double mean = 0.0;
-    integrals_box_means(domain, 1, sum_batch,
-                        &(struct asking){domain, time, state, add_power, length}, &mean);
+    integrals_box_means(domain, 1, sum_batch, &(struct asking){domain, time, state, add_power},
+                        &mean);
     return mean * grid_volume(&domain->mesh.grid);
 }

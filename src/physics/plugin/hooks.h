@@ -21,6 +21,5 @@ void hooks_add_heating(const struct domain *domain, double time, const struct bo
 void hooks_history(struct domain *domain, double time, const struct stored *state,
                    double *integrals);
 
-/* Collective. The kinetic energy per time that the source gives the box; or with a `length`, that
- * `after_step` gives it in a step so long. */
-double hooks_power(struct domain *domain, double time, const struct stored *state, double length);
+/* Collective. The kinetic energy per time that the source gives the box. */
+double hooks_power(struct domain *domain, double time, const struct stored *state);

@@ -1,4 +1,7 @@
 /* A plug-in's source, its part in a whole step, and its columns of the history. */
+#include <omp.h>
+#include <stdlib.h>
+
 #include "src/dg/batch_points.h"
 #include "src/dg/blocks.h"
 #include "src/dg/storage.h"
@@ -7,15 +10,17 @@
 #include "src/physics/plugin/hooks.h"
 #include "src/physics/plugin/source_step.h"
 #include "src/util/comm.h"
+#include "src/util/exact_sum.h"
+#include "src/util/machine/machine.h"
 #include "src/util/machine/phases.h"
 
 /* Its one key, problem.library, belongs to the problem. */
 const struct physics_keys keys_plugin = {0};
 
 struct plugin_source {
-    double length; /* of the step under way */
-    double work;   /* of after_step */
-    double planned_work;
+    double length;                    /* of the step under way */
+    double work;                      /* of after_step */
+    struct exact_sum *work_of_thread; /* in the attempt under way */
 };
 
 static bool is_on(const struct solution *solution)
@@ -23,6 +28,24 @@ static bool is_on(const struct solution *solution)
     const struct setup *setup = &solution->setup;
     return setup->hooks.source || setup->step_hooks.longest_step || setup->step_hooks.after_step ||
            setup->columns > 0;
+}
+
+static void start(void *self, struct solution *solution)
+{
+    (void)solution;
+    ((struct plugin_source *)self)->work_of_thread =
+        allocate(machine_threads(), sizeof(struct exact_sum));
+}
+
+static void free_term(void *self)
+{
+    free(((struct plugin_source *)self)->work_of_thread);
+}
+
+static void begin_attempt(void *self)
+{
+    memset(((struct plugin_source *)self)->work_of_thread, 0,
+           (size_t)machine_threads() * sizeof(struct exact_sum));
 }
 
 static bool may_quicken(const struct solution *solution)
@@ -107,6 +130,7 @@ struct updating {
     double length;
     struct scalar_bounds *seen;
     unsigned chilled; /* the lanes in which a point has lost most of its pressure */
+    double kinetic_gain[MAX_LANES];
 };
 
 /* Only the change is projected, so gas that the hook leaves alone keeps its bits. */
@@ -117,6 +141,9 @@ static void update_point(struct point_visit *visit, void *context)
     struct lodestone_gas gas = visit->gas;
     solution->setup.step_hooks.after_step(visit->x, solution->now.time, updating->length, &gas);
     updating->chilled |= (unsigned)(gas.pressure < 0.5 * visit->gas.pressure) << visit->lane;
+    updating->kinetic_gain[visit->lane] +=
+        0.5 * solution->scheme.basis.point_weight[visit->q] *
+        (gas.rho * squared_length(gas.v) - visit->gas.rho * squared_length(visit->gas.v));
     double before[MAX_ROWS] = {0};
     gas_to_conserved(&solution->scheme, visit->gas, before);
     gas_to_conserved(&solution->scheme, gas, visit->result);
@@ -130,22 +157,20 @@ static void update_point(struct point_visit *visit, void *context)
 static enum term_change plan_change(void *self, struct solution *solution,
                                     const struct stored *result, double length)
 {
+    (void)result;
     struct plugin_source *term = self;
     if (!solution->setup.step_hooks.after_step)
         return CHANGES_NOTHING;
     phase_enter(PHASE_UPDATE);
     term->length = length;
-    if (config_budget_steps(solution->config) > 0)
-        term->planned_work =
-            length * hooks_power(&solution->domain, solution->now.time, result, length);
     return CHANGES_ANYTHING;
 }
 
 static void change_batch(const void *self, const struct solution *solution, int64_t batch,
                          struct stored *coefficients, struct step_reduction *found)
 {
-    struct updating updating = {solution, ((const struct plugin_source *)self)->length,
-                                &found->scalars, 0};
+    const struct plugin_source *term = self;
+    struct updating updating = {solution, term->length, &found->scalars, 0, {0}};
     const struct domain *domain = &solution->domain;
     struct spare_batch room;
     struct stored *change = stored_in(&room);
@@ -154,6 +179,13 @@ static void change_batch(const void *self, const struct solution *solution, int6
         domain->kernels->remove_divergence(domain->scheme, change);
     storage_add(domain, coefficients, change);
     found->cold_cells += dual_energy_count_chilled(solution, batch, updating.chilled, coefficients);
+    for (unsigned lanes = domain_leaf_lanes(domain, batch); lanes; lanes &= lanes - 1) {
+        const int lane = __builtin_ctz(lanes);
+        const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
+        exact_sum_add(&term->work_of_thread[omp_get_thread_num()],
+                      updating.kinetic_gain[lane] *
+                          grid_cell_volume(&domain->mesh.grid, cell.level));
+    }
 }
 
 static void add_heating(const void *self, const struct solution *solution,
@@ -169,7 +201,7 @@ static double power(const void *self, struct solution *solution)
 {
     (void)self;
     return solution->setup.hooks.source
-               ? hooks_power(&solution->domain, solution->now.time, solution->registers[0], 0.0)
+               ? hooks_power(&solution->domain, solution->now.time, solution->registers[0])
                : 0.0;
 }
 
@@ -180,9 +212,15 @@ static double work(const void *self)
 
 static void accept(void *self, struct solution *solution, const struct step_reduction *found)
 {
-    (void)solution, (void)found;
+    (void)found;
     struct plugin_source *term = self;
-    term->work += term->planned_work;
+    if (!solution->setup.step_hooks.after_step || config_budget_steps(solution->config) == 0)
+        return;
+    double work = 0.0;
+    for (int thread = 1; thread < machine_threads(); thread++)
+        exact_sum_merge(term->work_of_thread, &term->work_of_thread[thread]);
+    exact_sum_totals(term->work_of_thread, 1, &work);
+    term->work += work;
 }
 
 static void archive_work(void *self, const struct solution *solution,
@@ -209,8 +247,12 @@ static void measure(const void *self, struct solution *solution, double *values)
 const struct term term_plugin = {
     .size = sizeof(struct plugin_source),
     .is_on = is_on,
+    .start = start,
+    .free = free_term,
     .longest_step = longest_step,
     .may_quicken = may_quicken,
+    .is_local = term_is_always_local,
+    .begin_attempt = begin_attempt,
     .add_rate = add_rate,
     .plan_change = plan_change,
     .change = change_batch,

@@ -6,7 +6,7 @@
 #include "src/util/machine/markers.h"
 
 const char *const PHASE_NAMES[PHASES] = {"setup", "update", "limit",  "halo", "reduce",
-                                         "adapt", "drive",  "output", "mend"};
+                                         "adapt", "drive",  "output", "mend", "levels"};
 
 static enum phase current;
 static double seconds[PHASES], start;

@@ -11,6 +11,7 @@ enum phase {
     PHASE_DRIVE,
     PHASE_OUTPUT,
     PHASE_POSITIVITY_FIX,
+    PHASE_LEVELS,
     PHASES
 };
 

@@ -1,0 +1,51 @@
+/* What two levels tell each other in a step of the coarser. The fine ghosts follow the coarse
+ * stages, and afterwards the coarse leaves take the fine fluxes in place of their own. */
+#pragma once
+
+#include "src/dg/levels/level.h"
+#include "src/dg/sweep/walk.h"
+
+/* The exact terms' own solution for a batch of cells. With no such terms it is NULL. */
+struct drift {
+    void (*evolve)(const void *context, double duration, struct stored *coefficients);
+    const void *context;
+};
+
+/* The coarse states that make up a fine stage's ghosts: the stages' inputs, and then the result. */
+struct blend {
+    int state[BLENDED];
+    double weight[BLENDED];
+};
+
+/* Notes the traces of one of a step's `states`, which is `elapsed` into it. */
+void coupling_note_traces(struct level *coarse, const struct stored *coefficients, int state,
+                          int states, struct drift drift, double elapsed);
+
+/* Every rank calls this once all are noted. */
+void coupling_send_traces(const struct level *coarse, struct level *fine, int states);
+
+/* For a stage that is `elapsed` into the coarser level's step. */
+void coupling_make_ghosts(const struct level *fine, struct blend blend, int states,
+                          struct drift drift, double elapsed);
+
+/* A stage's part in the tallies of a level's fluxes. The first of a coarse step starts them. */
+struct tallying {
+    const struct level *level;
+    double duration;
+    bool starts_outer, starts_inner;
+};
+
+/* Any thread calls this for each batch of the stage. */
+void coupling_tally(const struct tallying *tallying, const struct walk *walk);
+
+/* Before fluxes of another time are added. A tally that `starts` then has nothing to move. */
+void coupling_move_tallies(struct interface *interface, const struct domain *domain,
+                           struct drift drift, double time, bool starts);
+
+/* Is given a batch that has changed in some lanes, and a copy of it from before, or NULL. Any
+ * thread calls it. */
+typedef void lane_settler(void *context, int64_t batch, unsigned lanes,
+                          const struct stored *before);
+
+/* Every rank calls this once both levels, and their tallies, have reached the same time. */
+void coupling_reflux(struct level *coarse, struct level *fine, lane_settler *settle, void *context);

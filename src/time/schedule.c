@@ -1,0 +1,140 @@
+#include "src/time/schedule.h"
+
+#include "src/params/sections/courant.h"
+#include "src/time/integrator.h"
+
+/* Costs, in steps of one cell of a level. The first is that of a leaf among hanging faces, and the
+ * second what each leaf adds to a longest step, whatever its level. A stage of a super-step is the
+ * fraction of a usual one that the last gives. */
+#define COST_ON_LEAVES 1.15
+#define COST_OF_MEETING 0.15
+#define COST_OF_SUPER_STAGE 0.5
+
+/* Twice the finest steps must save this fraction of the cost. That bounds the wait for a request to
+ * stop. A mesh that has to last longer needs wider buffers, which the counts do not show yet. */
+#define LEAST_SAVING 0.05
+#define LEAST_SAVING_WITH_BUFFERS 0.2
+
+/* A feature that steepens gains only one level in an adaptation. */
+enum { MOST_ADAPTIVE_STEPS = 32 };
+
+struct choosing {
+    struct allowed_steps allowed;
+    int coarsest, finest;
+    double leaves;
+    double cells[MAX_LEVELS + 1];   /* with the covered ones */
+    double longest[MAX_LEVELS + 1]; /* that suits a level and all coarser ones */
+};
+
+/* False if the levels cannot take their own steps. */
+static bool survey(struct choosing *c, const struct solution *solution, const struct terms *terms,
+                   const struct step_reduction *found)
+{
+    const struct config *config = solution->config;
+    c->finest = (int)found->finest_level;
+    for (c->coarsest = 0; c->coarsest < c->finest && found->level_cells[c->coarsest] == 0;)
+        c->coarsest++;
+    if (c->coarsest == c->finest || courant_local_fraction(config) == 0.0 ||
+        !terms_allow_local_steps(terms, solution) ||
+        (solution->scheme.diffuses && solution->scheme.has_dual_energy))
+        return false;
+    double covered = 0.0, longest = INFINITY;
+    for (int level = c->finest; level >= c->coarsest; level--) {
+        c->leaves += (double)found->level_cells[level];
+        c->cells[level] = (double)found->level_cells[level] + covered;
+        covered = c->cells[level] / grid_children(&config->grid);
+    }
+    for (int level = c->coarsest; level <= c->finest; level++) {
+        const double own = step_size_of_level(solution, found, level);
+        c->longest[level] = longest = fmin(longest, courant_local_fraction(config) * own);
+    }
+    return true;
+}
+
+/* In each unit of time. It is infinite if the step is too long for that many finest ones. */
+static double cost_of(const struct choosing *c, struct schedule *schedule, int64_t most_steps)
+{
+    const double length = schedule->length;
+    double cost = COST_OF_MEETING * c->leaves;
+    for (int64_t level = c->finest, steps = 1; level >= c->coarsest;
+         level--, steps = (steps + 1) / 2) {
+        while (steps <= most_steps && length > (double)steps * c->longest[level])
+            steps *= 2;
+        schedule->steps[level] = steps;
+        cost += c->cells[level] * (double)steps;
+    }
+    const int64_t finest = schedule->steps[c->finest];
+    return finest <= most_steps && schedule->steps[c->coarsest] == 1 ? cost / length : INFINITY;
+}
+
+/* A force may add only so much to the speeds that the finest step allows for. */
+static double longest_under_forces(const struct choosing *c, int64_t steps)
+{
+    return c->allowed.under_forces * sqrt((double)steps);
+}
+
+/* The best step is as long as a whole number of some level's longest ones. */
+static double cheapest(const struct choosing *c, double remaining, int64_t most_steps,
+                       struct schedule *best)
+{
+    double least = INFINITY;
+    for (int level = c->coarsest; level <= c->finest; level++)
+        for (int64_t steps = 1; steps <= most_steps; steps *= 2) {
+            const double longest =
+                fmin(fmin((double)steps * c->longest[level], c->allowed.of_terms),
+                     longest_under_forces(c, steps));
+            struct schedule trial = {
+                step_size_evened(longest, remaining), c->coarsest, c->finest, {0}};
+            const double cost = cost_of(c, &trial, most_steps);
+            if (cost < least && trial.length <= longest_under_forces(c, trial.steps[c->finest])) {
+                least = cost;
+                *best = trial;
+            }
+        }
+    return least;
+}
+
+static double cost_on_leaves(const struct choosing *c, const struct config *config,
+                             double remaining)
+{
+    const double length = step_size_evened(c->allowed.together.length, remaining);
+    const double of_diffusion = c->allowed.together.is_split
+                                    ? 2.0 * COST_OF_SUPER_STAGE *
+                                          diffusion_super_stages(config, c->finest, 0.5 * length) /
+                                          integrator_named(config->scheme.integrator)->stages
+                                    : 0.0;
+    return COST_ON_LEAVES * (1.0 + of_diffusion) * c->leaves / length;
+}
+
+struct schedule schedule_choose(const struct solution *solution, const struct terms *terms,
+                                const struct step_reduction *found, struct allowed_steps allowed,
+                                double remaining, int64_t most_steps)
+{
+    struct choosing c = {.allowed = allowed};
+    struct schedule best = {0};
+    const bool pays = most_steps > 1 && survey(&c, solution, terms, found) &&
+                      cheapest(&c, remaining, most_steps, &best) <
+                          cost_on_leaves(&c, solution->config, remaining);
+    return pays ? best : (struct schedule){0};
+}
+
+int64_t schedule_good_steps(const struct solution *solution, const struct terms *terms,
+                            const struct step_reduction *found, struct allowed_steps allowed)
+{
+    const struct config *config = solution->config;
+    const bool adapts = !isnan(config->amr.threshold);
+    struct choosing c = {.allowed = allowed};
+    struct schedule unused;
+    if (!survey(&c, solution, terms, found))
+        return 1;
+    int64_t steps = 2;
+    double cost = cheapest(&c, INFINITY, steps, &unused);
+    for (; !adapts || steps < MOST_ADAPTIVE_STEPS; steps *= 2) {
+        const bool needs_buffers = adapts && 2 * steps > config->amr.interval;
+        const double next = cheapest(&c, INFINITY, 2 * steps, &unused);
+        if (!(next < cost * (1.0 - (needs_buffers ? LEAST_SAVING_WITH_BUFFERS : LEAST_SAVING))))
+            break;
+        cost = next;
+    }
+    return cost < cost_on_leaves(&c, config, INFINITY) ? steps : 1;
+}
