@@ -274,12 +274,12 @@ struct kernels {
                         const int64_t *cells, int face, void *traces);
 
     /* For levels that take their own steps. The first blends what take_traces has written. The
-     * second makes as many batches of ghosts of that as a face has subfaces: ghost n shows subface
-     * n % subfaces of lane n / subfaces. It leaves their other modes alone. */
+     * second makes a batch of ghosts out of batches of such blends. Each lane shows one of their
+     * `subfaces`, which are numbered face by face. It leaves the ghosts' other modes alone. */
     void (*blend_traces)(const struct scheme *scheme, const void *const traces[BLENDED],
                          const double weights[BLENDED], void *blend);
-    void (*split_traces)(const struct scheme *scheme, int axis, const void *traces, void *ghosts,
-                         void *slopes, void *densities);
+    void (*split_traces)(const struct scheme *scheme, int axis, const void *traces,
+                         const int32_t *subfaces, void *ghosts, void *slopes, void *densities);
 
     /* The first adds the flux through one face of the `cells`, times a duration, to a tally. The
      * second joins the tallies of subfaces, at `offsets` [subface][lane], into that of their whole

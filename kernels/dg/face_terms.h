@@ -105,6 +105,34 @@ static void project_face(const struct point *restrict values, const int *rows, i
                        record + (ptrdiff_t)rows[row] * FACE_MODES);
 }
 
+/* For the cell's modes of degree n along the axis. A part's mode comes only from the whole's that
+ * are no lower along either tangent. */
+ALWAYS_INLINE void split_face(int axis, struct gathered whole, ptrdiff_t first, int n,
+                              const vec *restrict shares, int rows, vec *restrict ghosts)
+{
+    const ptrdiff_t modes = MODE_COUNT(DIMENSIONS - 1, ORDER - n);
+    for (ptrdiff_t row = 0; row < rows; row++) {
+        vec of_whole[FACE_MODES];
+        UNROLLED_FOR (g, FACE_MODES)
+            of_whole[g] = g < modes ? gathered_row(whole, first + row * modes + g) : vec_zero();
+        UNROLLED_FOR (b, EXTENT(DIMENSIONS, 2))
+            UNROLLED_FOR (a, EXTENT(DIMENSIONS, 1)) {
+                if (n + a + b > DEGREE)
+                    continue;
+                const vec *share =
+                    shares + mode_index(DIMENSIONS - 1, a, b, 0) * (ptrdiff_t)FACE_MODES;
+                vec sum = vec_zero();
+                UNROLLED_FOR (d, EXTENT(DIMENSIONS, 2))
+                    UNROLLED_FOR (c, EXTENT(DIMENSIONS, 1))
+                        if (c >= a && d >= b && n + c + d <= DEGREE) {
+                            const int g = mode_index(DIMENSIONS - 1, c, d, 0);
+                            sum = vec_fma(share[g], of_whole[g], sum);
+                        }
+                ghosts[row * MODES + mode_across(axis, n, a, b)] = sum;
+            }
+    }
+}
+
 /* rate += F_low phi(-1) - F_high phi(1) */
 ALWAYS_INLINE void add_face_terms(int axis, struct gathered low, struct gathered high,
                                   ptrdiff_t row, vec *rate)

@@ -1,6 +1,7 @@
 #include "kernels/dg/interface.h"
 
 #include "kernels/dg/gather.h"
+#include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
 
 static struct gathered locate(const void *array, const int64_t *offsets, int count, vec *buffer)
@@ -22,52 +23,41 @@ void batch_blend_traces(const struct scheme *scheme, const void *const traces[BL
                                     vec_fma(of_second, second[w] - first[w], first[w]));
 }
 
-/* A subface's shares differ from those of subface 0 only in sign. */
-static void restrict_lanes(const struct scheme *scheme, struct gathered whole, ptrdiff_t first,
-                           ptrdiff_t modes, const int *place, const int *subfaces, double factor,
-                           vec *ghosts)
+void batch_split_traces(const struct scheme *scheme, int axis, const void *traces,
+                        const int32_t *subfaces, void *ghosts, void *slopes, void *densities)
 {
     const struct basis *basis = &scheme->basis;
-    const ptrdiff_t rows = scheme->variables, cell_modes = basis->modes;
+    const ptrdiff_t size = scheme_halo_buffer_size(scheme), modes = basis->face_modes;
+    int64_t offsets[VEC_LANES];
+    unsigned halves[2] = {0};
+    for (int lane = 0; lane < VEC_LANES; lane++) {
+        const int32_t face = subfaces[lane] >> (basis->dimensions - 1);
+        const unsigned subface = (unsigned)(subfaces[lane] & (basis->subfaces - 1));
+        offsets[lane] = (face & -VEC_LANES) * size + (face & (VEC_LANES - 1));
+        halves[0] |= (subface & 1) << lane;
+        halves[1] |= (subface >> 1) << lane;
+    }
+    const vec_mask first = mask_from_bits(halves[0]), second = mask_from_bits(halves[1]);
+    vec buffer[size], shares[modes * modes];
     for (ptrdiff_t f = 0; f < modes; f++)
         for (ptrdiff_t g = f; g < modes; g++) {
-            if (basis->subface[0][f][g] == 0.0)
-                continue;
-            vec share = vec_zero();
-#pragma GCC unroll 16
-            for (int lane = 0; lane < VEC_LANES; lane++)
-                share[lane] = (real)(factor * basis->subface[subfaces[lane]][f][g]);
-            for (ptrdiff_t row = 0; row < rows; row++) {
-                vec *mode = &ghosts[row * cell_modes + place[f]];
-                *mode = vec_fma(share, gathered_row(whole, first + row * modes + g),
-                                g == f ? vec_zero() : *mode);
-            }
+            vec of[MAX_SUBFACES];
+            for (int sub = 0; sub < MAX_SUBFACES; sub++)
+                of[sub] = vec_broadcast((real)basis->subface[sub][f][g]);
+            shares[f * modes + g] = vec_select(second, vec_select(first, of[3], of[2]),
+                                               vec_select(first, of[1], of[0]));
         }
-}
-
-void batch_split_traces(const struct scheme *scheme, int axis, const void *traces, void *ghosts,
-                        void *slopes, void *densities)
-{
-    const struct basis *basis = &scheme->basis;
-    const int size = scheme_halo_buffer_size(scheme), shift = basis->dimensions - 1;
-    vec buffer[size];
-    for (ptrdiff_t batch = 0; batch < basis->subfaces; batch++) {
-        int64_t sources[VEC_LANES];
-        int subfaces[VEC_LANES];
-        for (int lane = 0; lane < VEC_LANES; lane++) {
-            sources[lane] = (batch * VEC_LANES + lane) >> shift;
-            subfaces[lane] = (int)(batch * VEC_LANES + lane) & (basis->subfaces - 1);
-        }
-        const struct gathered whole = locate(traces, sources, size, buffer);
-        const ptrdiff_t first = batch * scheme_cell_size(scheme);
-        restrict_lanes(scheme, whole, 0, basis->face_modes, basis->flat_mode[axis], subfaces, 1.0,
-                       (vec *)ghosts + first);
-        if (scheme->diffuses)
-            restrict_lanes(scheme, whole, scheme_trace_size(scheme), basis->face_slope_modes,
-                           basis->sloped_mode[axis], subfaces, 0.5, (vec *)slopes + first);
-        if (scheme_bounds_contacts(scheme))
-            ((vec *)densities)[batch] = gathered_row(whole, size - 1);
-    }
+    const struct gathered whole = locate(traces, offsets, (int)size, buffer);
+    const struct face_transforms *transforms = &shape_of(scheme)->face[axis];
+    transforms->split(&whole, 0, false, shares, scheme->variables, ghosts);
+    if (scheme_bounds_contacts(scheme))
+        *(vec *)densities = gathered_row(whole, size - 1);
+    if (!scheme->diffuses)
+        return;
+    for (ptrdiff_t f = 0; f < modes; f++) /* a slope is counted in the fine cell's size */
+        for (ptrdiff_t g = f; g < modes; g++)
+            shares[f * modes + g] *= 0.5;
+    transforms->split(&whole, scheme_trace_size(scheme), true, shares, scheme->variables, slopes);
 }
 
 void batch_tally_flux(const struct scheme *scheme, const struct cell_batch *cells, int face,

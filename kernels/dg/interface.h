@@ -7,8 +7,9 @@
 void batch_blend_traces(const struct scheme *scheme, const void *const traces[BLENDED],
                         const double weights[BLENDED], void *blend) PER_ISA(batch_blend_traces);
 
-void batch_split_traces(const struct scheme *scheme, int axis, const void *traces, void *ghosts,
-                        void *slopes, void *densities) PER_ISA(batch_split_traces);
+void batch_split_traces(const struct scheme *scheme, int axis, const void *traces,
+                        const int32_t *subfaces, void *ghosts, void *slopes, void *densities)
+    PER_ISA(batch_split_traces);
 
 void batch_tally_flux(const struct scheme *scheme, const struct cell_batch *cells, int face,
                       double duration, bool is_first, void *tally) PER_ISA(batch_tally_flux);

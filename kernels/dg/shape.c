@@ -123,6 +123,14 @@ static void scale_modes(const vec *of_slopes, const vec *of_higher, int rows,
     {                                                                                              \
         join(axis, meeting, shares, first, end, result);                                           \
     }                                                                                              \
+    static void split_##axis(const struct gathered *whole, ptrdiff_t first, bool is_sloped,        \
+                             const vec *shares, int rows, vec *ghosts)                             \
+    {                                                                                              \
+        if (is_sloped)                                                                             \
+            split_face(axis, *whole, first, 1, shares, rows, ghosts);                              \
+        else                                                                                       \
+            split_face(axis, *whole, first, 0, shares, rows, ghosts);                              \
+    }                                                                                              \
     static void meet_##axis(const struct gathered cells[2], const int *rows, int count,            \
                             struct point *middle, struct point *jump)                              \
     {                                                                                              \
@@ -140,7 +148,7 @@ DEFINE_FACE_TRANSFORMS(2)
 #define FACE_TRANSFORMS(axis)                                                                      \
     {                                                                                              \
         trace_##axis, evaluate_##axis, meet_##axis, slopes_##axis, join_##axis, project_face,      \
-            IF_LEAN(evaluate_lean_##axis, NULL), IF_LEAN(project_lean_face, NULL)                  \
+            split_##axis, IF_LEAN(evaluate_lean_##axis, NULL), IF_LEAN(project_lean_face, NULL)    \
     }
 
 extern const struct shape shape SHAPE_SYMBOL(DIMENSIONS, ORDER);

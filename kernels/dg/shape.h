@@ -62,6 +62,11 @@ struct face_transforms {
 
     void (*project)(const struct point *values, const int *rows, int count, vec *record);
 
+    /* Gives ghosts the part of a trace that lies on a subface; or that of its slopes, if
+     * `is_sloped`. `shares` are [the part's mode][the whole's], and other modes are left alone. */
+    void (*split)(const struct gathered *whole, ptrdiff_t first, bool is_sloped, const vec *shares,
+                  int rows, vec *ghosts);
+
     /* The same on fewer points. Only order 3 in 3D has these. */
     void (*evaluate_lean)(const struct gathered *cells, enum side side, const int *rows, int count,
                           struct lean_trace *trace);

@@ -72,11 +72,20 @@ static void place_scratch(struct domain *domain, struct room *spare)
     domain->plan.scratch = room_for(storage_bytes(domain->scheme, used), spare);
 }
 
-void blocks_init(struct domain *domain, struct plan_settings settings, struct room *spare)
+void blocks_init(struct domain *domain, int64_t block_cells)
 {
-    cut_blocks(domain, settings.block_cells > 0 ? settings.block_cells : good_block_cells(domain));
-    plan_blocks(domain, settings.overlap);
-    place_scratch(domain, spare);
+    struct ghosts *ghosts = &domain->plan.ghost_places;
+    cut_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
+    for (int64_t b = 0; domain->neighbours.nesting && b < domain->plan.blocks.count; b++) {
+        domain->plan.blocks.items[b].coarse_ghosts = ghosts->batches;
+        ghosts->boundary_batches = ghosts->batches += domain->mesh.grid.dimensions;
+    }
+}
+
+void blocks_plan(struct domain *domain, double overlap)
+{
+    plan_blocks(domain, overlap);
+    place_scratch(domain, &domain->plan.scratch);
 }
 
 void blocks_free(struct domain *domain)

@@ -5,8 +5,9 @@
 
 #include "src/dg/domain.h"
 
-/* Once the ghosts have their places. It may take over the `spare` scratch space. */
-void blocks_init(struct domain *domain, struct plan_settings settings, struct room *spare);
+/* The first only cuts them, once the ghosts have their places. */
+void blocks_init(struct domain *domain, int64_t block_cells);
+void blocks_plan(struct domain *domain, double overlap);
 void blocks_free(struct domain *domain);
 
 enum block_choice { BLOCKS_INTERIOR, BLOCKS_WITH_REMOTE_FACE, BLOCKS_ALL };

@@ -44,6 +44,40 @@ struct halo_buffers domain_halo_buffers(const struct domain *domain)
         (int)storage_bytes(domain->scheme, numbers * domain->layout.lanes)};
 }
 
+/* For as many as have places so far. It keeps those of the boundaries. */
+static void allocate_ghosts(struct domain *domain)
+{
+    const struct scheme *scheme = domain->scheme;
+    const struct ghost_cells old = domain->ghosts;
+    struct ghost_cells *ghosts = &domain->ghosts;
+    const int64_t batches = domain->plan.ghost_places.batches;
+    const int64_t kept = old.cells ? domain->plan.ghost_places.boundary_batches : 0;
+    const int64_t numbers = layout_batch_offset(domain->layout, batches) * (1 + scheme->diffuses);
+    ghosts->cells =
+        memset(allocate_batches(domain, numbers), 0, (size_t)storage_bytes(scheme, numbers));
+    ghosts->slopes = scheme->diffuses ? storage_batch(domain, ghosts->cells, batches) : NULL;
+    ghosts->densities = allocate_batches(domain, batches * domain->layout.lanes);
+    if (kept > 0) {
+        memcpy(ghosts->cells, old.cells, (size_t)kept * storage_batch_bytes(domain));
+        memcpy(ghosts->densities, old.densities,
+               (size_t)storage_bytes(scheme, kept * domain->layout.lanes));
+    }
+    if (kept > 0 && ghosts->slopes)
+        memcpy(ghosts->slopes, old.slopes, (size_t)kept * storage_batch_bytes(domain));
+    free(old.cells);
+    free(old.densities);
+}
+
+void domain_plan(struct domain *domain)
+{
+    if (domain->plan.is_made)
+        return;
+    domain->plan.is_made = true;
+    blocks_plan(domain, domain->plan.overlap);
+    if (domain->plan.ghost_places.batches > domain->plan.ghost_places.boundary_batches)
+        allocate_ghosts(domain);
+}
+
 /* All that depends on the size of a cell. It reuses the rooms of the `old` domain. */
 static void lay_out(struct domain *domain, struct domain *old, struct plan_settings settings)
 {
@@ -52,17 +86,14 @@ static void lay_out(struct domain *domain, struct domain *old, struct plan_setti
     const struct halo_buffers halo_buffers = domain_halo_buffers(domain);
     halo_init(&domain->halo, &domain->neighbours, scheme_trace_size(scheme), &halo_buffers,
               &old->halo.room);
-    blocks_init(domain, settings, &old->plan.scratch);
+    domain->plan.overlap = settings.overlap;
+    domain->plan.scratch = old->plan.scratch;
+    old->plan.scratch = (struct room){0};
+    blocks_init(domain, settings.block_cells);
     place_child_means(domain);
-    const int64_t ghost_numbers =
-        layout_batch_offset(domain->layout, domain->plan.ghost_places.batches);
-    const int64_t copies = 1 + scheme->diffuses;
-    domain->ghosts.cells = allocate_batches(domain, copies * ghost_numbers);
-    memset(domain->ghosts.cells, 0, (size_t)storage_bytes(scheme, copies * ghost_numbers));
-    domain->ghosts.densities =
-        allocate_batches(domain, domain->plan.ghost_places.batches * domain->layout.lanes);
-    if (scheme->diffuses)
-        domain->ghosts.slopes = storage_at(scheme, domain->ghosts.cells, ghost_numbers);
+    allocate_ghosts(domain);
+    if (!settings.defers)
+        domain_plan(domain);
 }
 
 static void free_layout(struct domain *domain)

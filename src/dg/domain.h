@@ -17,6 +17,8 @@ struct boundary_batch {
 
 /* The blocks, and the order in which they solve their faces. */
 struct plan {
+    double overlap;
+    bool is_made; /* else there are only the blocks' extents */
     LIST_OF(struct block) blocks;
     struct ghosts ghost_places;
     struct room scratch; /* for records: [thread][scratch_size], then those of single blocks */
@@ -29,6 +31,7 @@ struct ghost_cells {
     struct stored *cells;     /* batches */
     struct stored *slopes;    /* with diffusion: those that show the derivative on their face */
     struct stored *densities; /* [ghost]: the mean of the cell that it stands for */
+    const struct stored *coarse_traces; /* of a level's outer faces, in the stage under way */
 };
 
 /* The slope limiter's scratch space. */
@@ -71,6 +74,7 @@ struct domain {
 struct plan_settings {
     int64_t block_cells; /* below 1 for a good size */
     double overlap;      /* NaN for a good share */
+    bool defers;         /* the plan waits for the first sweep */
 };
 
 /* Every rank calls this. Takes over `mesh`. The domain must be {0} or an earlier one, whose scratch
@@ -85,6 +89,9 @@ struct domain domain_init_with(struct domain *domain, struct mesh mesh,
                                const struct setup *setup, const struct kernels *kernels,
                                struct plan_settings settings);
 void domain_free(struct domain *domain);
+
+/* Before a sweep. The leaves may never need one while the levels take their own steps. */
+void domain_plan(struct domain *domain);
 
 /* After the scheme has gained or lost rows. The ghosts of fixed boundaries must be set again. */
 void domain_change_rows(struct domain *domain, struct plan_settings settings);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "src/dg/storage.h"
+#include "src/params/sections/courant.h"
 #include "src/params/sections/scheme.h"
 #include "src/util/abort.h"
 #include "src/util/comm.h"
@@ -22,6 +23,13 @@ static void free_registers(struct stored *registers[MAX_REGISTERS], int first)
 static const struct kernels *kernels_of(const struct solution *solution)
 {
     return kernels_select(solution->isa, &solution->scheme);
+}
+
+struct plan_settings solution_plan_settings(const struct solution *solution)
+{
+    const struct config *config = solution->config;
+    return (struct plan_settings){config->machine.block_cells, config->machine.overlap,
+                                  courant_local_fraction(config) > 0.0};
 }
 
 static size_t batch_bytes_of(const struct solution *solution, const struct scheme *scheme)

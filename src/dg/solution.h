@@ -54,11 +54,7 @@ struct mesh_field *solution_add_field(struct solution *solution, struct field_ki
  * The caller frees the old domain. */
 struct domain solution_change_mesh(struct solution *solution, struct mesh mesh);
 
-static inline struct plan_settings solution_plan_settings(const struct solution *solution)
-{
-    return (struct plan_settings){solution->config->machine.block_cells,
-                                  solution->config->machine.overlap};
-}
+struct plan_settings solution_plan_settings(const struct solution *solution);
 
 void solution_swap_registers(struct solution *solution, int one, int other);
 

@@ -45,13 +45,19 @@ static inline size_t storage_batch_bytes(const struct domain *domain)
     return (size_t)storage_bytes(domain->scheme, layout_batch_offset(domain->layout, 1));
 }
 
-/* Unless it is inlined, GCC takes it for idle and drops it. */
+/* Unless they are inlined, GCC takes these for idle and drops them. */
+__attribute__((always_inline)) static inline void
+storage_prefetch(const struct scheme *scheme, const void *start, int64_t numbers)
+{
+    const int64_t bytes = storage_bytes(scheme, numbers), line = 64;
+    for (int64_t at = 0; at < bytes; at += line)
+        __builtin_prefetch((const char *)start + at, 0, 2);
+}
+
 __attribute__((always_inline)) static inline void
 storage_prefetch_batch(const struct domain *domain, const void *batch)
 {
-    const size_t bytes = storage_batch_bytes(domain), line = 64;
-    for (size_t at = 0; at < bytes; at += line)
-        __builtin_prefetch((const char *)batch + at, 0, 2);
+    storage_prefetch(domain->scheme, batch, layout_batch_offset(domain->layout, 1));
 }
 
 /* One number, which belongs to the given row. */

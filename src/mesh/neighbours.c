@@ -173,8 +173,8 @@ static void search_run(const struct mesh *mesh, struct run_of_cells *run)
         for (int face = 0; face < faces; face++) {
             struct neighbour *result = &all[cell * faces + face];
             if (run->found.nesting && run->found.nesting[cell].outer >> face & 1)
-                result->relation = NEIGHBOUR_SAME;
-            if (result->relation == NEIGHBOUR_SAME)
+                result->relation = NEIGHBOUR_COARSER;
+            if (result->relation != NEIGHBOUR_BOUNDARY)
                 continue;
             const struct cell_face own = {cell, face};
             struct leaf across;

@@ -1,7 +1,7 @@
 /* What lies across each face of this rank's cells.
  *
  * Cells 0 to mesh.count - 1 are this rank's leaves. Others follow: first one for each link, then
- * one for each face on a boundary of the box. The mesh of one level ends with its coarse ghosts. */
+ * one for each face on a boundary of the box. */
 #pragma once
 
 #include "src/mesh/mesh.h"
@@ -9,7 +9,7 @@
 
 enum relation {
     NEIGHBOUR_SAME,     /* index is a cell */
-    NEIGHBOUR_COARSER,  /* index is into `coarser` */
+    NEIGHBOUR_COARSER,  /* index is into `coarser`; on one level, the coarse subface's number */
     NEIGHBOUR_FINER,    /* index is into `finer`, where one cell for each subface follows */
     NEIGHBOUR_BOUNDARY, /* index is into `boundaries` */
 };
@@ -53,14 +53,13 @@ struct neighbours {
     LIST_OF(struct link) links; /* grouped by rank */
     LIST_OF(struct cell_face) boundaries;
     struct nesting *nesting; /* [cell]; NULL for the leaves */
-    int64_t coarse_ghosts;
 };
 
 /* Every rank calls this. */
 void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh);
 
 /* For the mesh of one level. It sends no message, and takes over `nesting`. The caller numbers the
- * ghosts beyond the outer faces. */
+ * coarse subfaces. */
 void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mesh,
                            struct nesting *nesting);
 void neighbours_free(struct neighbours *neighbours);

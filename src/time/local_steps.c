@@ -116,8 +116,8 @@ static void run_stages(const struct cycle *cycle, int number, int64_t tick, stru
         phase_enter(PHASE_LEVELS);
         coupling_note_traces(level, solution->registers[integrator->stage[stage].input], stage,
                              states, cycle->drift, elapsed);
-        coupling_make_ghosts(level, cycle->local->blends[(coarse_ticks > ticks) + part][stage],
-                             states, cycle->drift, part * attempt.length + elapsed);
+        coupling_blend_traces(level, cycle->local->blends[(coarse_ticks > ticks) + part][stage],
+                              states, cycle->drift, part * attempt.length + elapsed);
         coupling_move_tallies(&level->outer, &solution->domain, cycle->drift, time,
                               tallying.starts_outer);
         coupling_move_tallies(&level->inner, &solution->domain, cycle->drift, time,

@@ -144,14 +144,16 @@ static void advance_block(struct walk *walk, void *context)
     while (walk_next(walk)) {
         struct stage_output outputs[2] = {0};
         double mean_divergence[MAX_LANES];
-        advance_batch(staging, walk, outputs, mean_divergence, &found);
         if (staging->tallying)
-            coupling_tally(staging->tallying, walk);
+            coupling_prefetch(staging->tallying, walk);
+        advance_batch(staging, walk, outputs, mean_divergence, &found);
         if (staging->stage->outputs > 0)
             capture_batch(staging, walk, &outputs[0], mean_divergence, &found);
         else
             reduction_batch(&found, domain, walk->now, walk->batch, walk->cells.coefficients,
                             mean_divergence);
+        if (staging->tallying)
+            coupling_tally(staging->tallying, walk);
     }
     pass_merge(&staging->pass, &found);
 }

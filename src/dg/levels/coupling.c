@@ -73,29 +73,27 @@ void coupling_send_traces(const struct level *coarse, struct level *fine, int st
                                       coarse->inner.faces.room.start, &fine->outer.faces.room);
 }
 
-void coupling_make_ghosts(const struct level *fine, struct blend blend, int states,
-                          struct drift drift, double elapsed)
+void coupling_blend_traces(struct level *fine, struct blend blend, int states, struct drift drift,
+                           double elapsed)
 {
-    const struct domain *domain = &fine->solution.domain;
+    struct domain *domain = &fine->solution.domain;
     const struct scheme *scheme = domain->scheme;
-    const struct route_end *faces = &fine->outer.faces;
-    const struct ghost_cells *ghosts = &domain->ghosts;
-    const int64_t first = layout_batches(domain->layout, domain->neighbours.boundaries.count);
-#pragma omp parallel for if (faces->batches > BATCHES_WORTH_THREADS)
-    for (int64_t batch = 0; batch < faces->batches; batch++) {
+    const int64_t batches = fine->outer.faces.batches, size = traces_size(domain);
+    struct stored *blends =
+        room_reserve(&fine->blends, storage_bytes(scheme, (batches + 2) * size));
+    domain->ghosts.coarse_traces = blends;
+#pragma omp parallel for if (batches > BATCHES_WORTH_THREADS)
+    for (int64_t batch = 0; batch < batches; batch++) {
         const void *parts[BLENDED];
-        for (int n = 0; n < BLENDED; n++)
-            parts[n] = storage_at(scheme, fine->coarse_traces,
-                                  (batch * states + blend.state[n]) * traces_size(domain));
-        struct spare_batch traces;
-        domain->kernels->blend_traces(scheme, parts, blend.weight, &traces);
-        drift_traces(domain, drift, elapsed, stored_in(&traces));
-        const int64_t ghost = first + batch * scheme->basis.subfaces;
-        domain->kernels->split_traces(
-            scheme, face_axis(faces->kind[batch]), &traces,
-            storage_batch(domain, ghosts->cells, ghost),
-            ghosts->slopes ? storage_batch(domain, ghosts->slopes, ghost) : NULL,
-            storage_at(scheme, ghosts->densities, ghost * domain->layout.lanes));
+        for (int n = 0; n < BLENDED; n++) {
+            parts[n] =
+                storage_at(scheme, fine->coarse_traces, (batch * states + blend.state[n]) * size);
+            if (batch + 1 < batches)
+                storage_prefetch(scheme, storage_at(scheme, parts[n], states * size), size);
+        }
+        struct stored *traces = storage_at(scheme, blends, batch * size);
+        domain->kernels->blend_traces(scheme, parts, blend.weight, traces);
+        drift_traces(domain, drift, elapsed, traces);
     }
 }
 
@@ -114,6 +112,20 @@ static void tally(const struct interface *interface, const struct walk *walk, do
          slot < interface->first_slot[walk->batch + 1]; slot++)
         domain->kernels->tally_flux(domain->scheme, &walk->cells, interface->slots.items[slot].face,
                                     duration, starts, tally_in(interface, domain, slot));
+}
+
+__attribute__((always_inline)) static inline void
+prefetch_tallies(const struct interface *interface, const struct walk *walk)
+{
+    const int32_t *first = interface->first_slot + walk->batch;
+    storage_prefetch(walk->domain->scheme, tally_in(interface, walk->domain, first[0]),
+                     (first[1] - first[0]) * interface_tally_size(walk->domain));
+}
+
+void coupling_prefetch(const struct tallying *tallying, const struct walk *walk)
+{
+    prefetch_tallies(&tallying->level->outer, walk);
+    prefetch_tallies(&tallying->level->inner, walk);
 }
 
 void coupling_tally(const struct tallying *tallying, const struct walk *walk)

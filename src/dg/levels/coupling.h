@@ -24,9 +24,9 @@ void coupling_note_traces(struct level *coarse, const struct stored *coefficient
 /* Every rank calls this once all are noted. */
 void coupling_send_traces(const struct level *coarse, struct level *fine, int states);
 
-/* For a stage that is `elapsed` into the coarser level's step. */
-void coupling_make_ghosts(const struct level *fine, struct blend blend, int states,
-                          struct drift drift, double elapsed);
+/* Gives the ghosts their traces, for a stage that is `elapsed` into the coarser level's step. */
+void coupling_blend_traces(struct level *fine, struct blend blend, int states, struct drift drift,
+                           double elapsed);
 
 /* A stage's part in the tallies of a level's fluxes. The first of a coarse step starts them. */
 struct tallying {
@@ -35,7 +35,8 @@ struct tallying {
     bool starts_outer, starts_inner;
 };
 
-/* Any thread calls this for each batch of the stage. */
+/* Any thread calls these for each batch of the stage, before and after its own work. */
+void coupling_prefetch(const struct tallying *tallying, const struct walk *walk);
 void coupling_tally(const struct tallying *tallying, const struct walk *walk);
 
 /* Before fluxes of another time are added. A tally that `starts` then has nothing to move. */

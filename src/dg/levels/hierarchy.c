@@ -49,12 +49,14 @@ static void set_domain(struct level *level, const struct solution *solution,
 {
     struct neighbours neighbours;
     neighbours_init_level(&neighbours, &made->mesh, made->nesting);
-    interface_place_ghosts(&level->outer, &made->mesh.grid, solution->domain.layout, &neighbours);
+    interface_number_subfaces(&level->outer, &made->mesh.grid, solution->domain.layout,
+                              &neighbours);
     mesh_forget_owners(&made->mesh);
     struct domain old = domain_init_with(
         &level->solution.domain, made->mesh, neighbours, &solution->scheme, &solution->setup,
         solution->domain.kernels, solution_plan_settings(solution));
     domain_free(&old);
+    domain_plan(&level->solution.domain);
     free(level->origins);
     level->origins = made->origins;
     interface_list_tallies(level);
@@ -166,6 +168,7 @@ void hierarchy_free(struct hierarchy *hierarchy)
         struct level *level = &hierarchy->levels[n];
         domain_free(&level->solution.domain);
         free(level->origins);
+        free(level->blends.start);
         route_end_free(&level->families);
         route_end_free(&level->covered);
         interface_free(&level->outer);

@@ -66,21 +66,19 @@ void interface_route(struct interface *inner, const struct level_mesh *coarse,
     route_end_set(&outer->faces, &items, MAX_FACES, lanes);
 }
 
-void interface_place_ghosts(const struct interface *outer, const struct grid *grid,
-                            struct layout layout, struct neighbours *neighbours)
+void interface_number_subfaces(const struct interface *outer, const struct grid *grid,
+                               struct layout layout, struct neighbours *neighbours)
 {
     const int subfaces = grid_children(grid) / 2;
-    const int64_t first = layout_batches(layout, neighbours->boundaries.count) * layout.lanes;
     const int64_t places = outer->faces.batches * layout.lanes;
     for (int64_t place = 0; place < places; place++) {
         const int face = face_opposite(outer->faces.kind[layout_batch_of(layout, place)]);
         for (int sub = 0; outer->faces.index[place] >= 0 && sub < subfaces; sub++) {
             const int64_t cell = outer->faces.index[place] + child_on_face(face, sub);
             neighbours->across[cell * neighbours->faces + face].index =
-                (uint64_t)neighbours_boundary_cell(neighbours, first + place * subfaces + sub);
+                (uint64_t)(place * subfaces + sub);
         }
     }
-    neighbours->coarse_ghosts = places * subfaces;
 }
 
 static void list_slots(struct interface *interface, const struct domain *domain, bool is_outer)

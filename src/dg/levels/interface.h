@@ -8,10 +8,9 @@
 void interface_route(struct interface *inner, const struct level_mesh *coarse,
                      struct interface *outer, const struct level_mesh *fine, int lanes);
 
-/* Puts a ghost beyond each outer face. They follow those of the box's boundaries, with the subfaces
- * of each coarse face side by side. */
-void interface_place_ghosts(const struct interface *outer, const struct grid *grid,
-                            struct layout layout, struct neighbours *neighbours);
+/* Tells each outer face which subface it is, as the kernel split_traces numbers them. */
+void interface_number_subfaces(const struct interface *outer, const struct grid *grid,
+                               struct layout layout, struct neighbours *neighbours);
 
 /* For both interfaces of a level that has its domain. */
 void interface_list_tallies(struct level *level);

@@ -33,4 +33,5 @@ struct level {
     struct route_end covered;           /* from their children */
     struct interface outer, inner;      /* with the coarser level, and with the finer */
     const struct stored *coarse_traces; /* [batch of outer faces][the coarser level's stage] */
+    struct room blends;                 /* of those, for one of its own stages */
 };

@@ -119,6 +119,7 @@ static void lead(struct sweeping *s, double start)
 static double sweep_all(struct domain *domain, const struct sweep *sweep,
                         struct scalar_bounds *inflow)
 {
+    domain_plan(domain);
     const double start = machine_clock();
     const int threads = domain->plan.blocks.count > 1 ? machine_threads() : 1;
     struct stretch early[threads], late[threads];

@@ -43,9 +43,12 @@ static void assign(struct planner *planner, int64_t cell, int face, struct sourc
         *source_of(planner, cell, face) = source;
 }
 
+/* The complement of a batch of ghosts stands for its first lane. */
 static int64_t offset_of(const struct planner *planner, int64_t cell)
 {
     const struct block_context *context = planner->context;
+    if (cell < 0)
+        return ~layout_batch_offset(context->layout, ~cell);
     if (cell < context->neighbours->cells)
         return layout_cell_offset(context->layout, cell);
     return ~layout_cell_offset(
@@ -68,6 +71,7 @@ static struct source enqueue(struct planner *planner, int axis, enum queue queue
             (struct face_job){.axis = (int8_t)axis,
                               .kind = (int8_t)kinds[queue],
                               .first_cell = (int32_t)block->face_cells.count,
+                              .coarse = -1,
                               .upcoming = -1};
         for (int i = 0; i < count; i++) {
             const int64_t offset = offset_of(planner, cells[i]);
@@ -95,6 +99,25 @@ static void plan_conforming(struct planner *planner, int64_t cell, int face, int
     const struct source source = enqueue(planner, axis, QUEUE_HIGH, (int64_t[]){cell, other}, 2);
     assign(planner, cell, face, source, 0);
     assign(planner, other, face_opposite(face), source, right_record);
+}
+
+/* A job's coarse ghosts are made just before it, each in the lane that reads it. */
+static void plan_outer_face(struct planner *planner, int64_t cell, int face, int32_t subface)
+{
+    struct block *block = planner->block;
+    plan_conforming(planner, cell, face, ~(block->coarse_ghosts + face_axis(face)));
+    const struct source source = *source_of(planner, cell, face);
+    struct face_job *job = &block->jobs.items[source.job];
+    block->face_cells
+        .items[job->first_cell + (int)face_side(face) * planner->lanes + source.lane] -=
+        source.lane;
+    job->between_levels |= (uint16_t)(1U << source.lane);
+    if (job->coarse < 0) {
+        job->coarse = (int32_t)block->coarse_subfaces.count;
+        for (int lane = 0; lane < planner->lanes; lane++)
+            *LIST_APPEND(block->coarse_subfaces) = subface;
+    }
+    block->coarse_subfaces.items[job->coarse + source.lane] = subface;
 }
 
 static struct source enqueue_hanging(struct planner *planner, int coarse_face, const int64_t *cells)
@@ -158,7 +181,7 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
         plan_conforming(planner, cell, face, index);
         const struct nesting *nesting = neighbours->nesting;
         const struct source *source = source_of(planner, cell, face);
-        if (nesting && (nesting[cell].outer | nesting[cell].inner) >> face & 1)
+        if (nesting && nesting[cell].inner >> face & 1)
             planner->block->jobs.items[source->job].between_levels |=
                 (uint16_t)(1U << source->lane);
     } else if (across.relation == NEIGHBOUR_BOUNDARY) {
@@ -169,6 +192,8 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
         job->side = (int8_t)face; /* low and high faces never share a job */
     } else if (across.relation == NEIGHBOUR_FINER) {
         plan_own_coarse_face(planner, cell, face);
+    } else if (neighbours->nesting) {
+        plan_outer_face(planner, cell, face, (int32_t)index);
     } else {
         const int64_t coarse = neighbours->coarser.items[index].coarse;
         if (coarse < neighbours->cells)
@@ -319,6 +344,7 @@ void block_free(struct block *block)
     free(block->jobs.items);
     free(block->face_cells.items);
     free(block->face_sizes.items);
+    free(block->coarse_subfaces.items);
     free(block->arrivals.items);
     free(block->departures.items);
     free(block->fetches.items);

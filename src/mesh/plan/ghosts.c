@@ -37,8 +37,7 @@ void ghosts_init(struct ghosts *ghosts, const struct neighbours *neighbours, str
         *LIST_APPEND(ghosts->sent_to_peer) = ghosts->sent.count - before;
     }
     ghosts->batches = ghosts->boundary_batches =
-        layout_batches(layout, neighbours->boundaries.count) +
-        layout_batches(layout, neighbours->coarse_ghosts);
+        layout_batches(layout, neighbours->boundaries.count);
 }
 
 void ghosts_free(struct ghosts *ghosts)
