@@ -32,6 +32,12 @@ face_kernel batch_face_jumps PER_SET(batch_face_jumps);
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, void *traces) PER_SET(batch_take_traces);
 
+void batch_take_lower_traces(const struct scheme *scheme, const void *state, const int64_t *cells,
+                             int face, void *traces, void *lower) PER_SET(batch_take_lower_traces);
+
+void batch_predict_traces(const struct scheme *scheme, const void *fine, const void *lower_at_start,
+                          const void *lower, void *predicted) PER_SET(batch_predict_traces);
+
 void batch_find_rate(const struct scheme *scheme, const struct stage_parameters *now,
                      const struct cell_batch *cells, const void *upcoming, void *rates)
     PER_SET(batch_find_rate);

@@ -139,8 +139,8 @@ struct open_step {
 /* A fine level's ghosts are a blend of so many of the coarser level's states. */
 enum { BLENDED = 3 };
 
-/* One face of those leaves in a batch that have a finer level beyond it. Fluxes are records without
- * their jumps, summed over time. */
+/* One face of those leaves in a batch that have a finer level beyond it. Fluxes are tallies; see
+ * scheme_tally_size. */
 struct refluxing {
     int face;
     unsigned lanes;
@@ -273,11 +273,21 @@ struct kernels {
     void (*take_traces)(const struct scheme *scheme, struct cell_arrays arrays,
                         const int64_t *cells, int face, void *traces);
 
-    /* For levels that take their own steps. The first blends what take_traces has written. The
-     * second makes a batch of ghosts out of batches of such blends. Each lane shows one of their
-     * `subfaces`, which are numbered face by face. It leaves the ghosts' other modes alone. */
+    /* These serve levels that take their own steps, and work on what take_traces writes. The first
+     * joins the traces of the subfaces, in turn, into their whole face's. The second also gives the
+     * traces without the cells' modes of the highest degree. The third lets the `fine` ones change
+     * as those have. */
+    void (*join_traces)(const struct scheme *scheme, const void *parts, void *whole);
+    void (*take_lower_traces)(const struct scheme *scheme, const void *state, const int64_t *cells,
+                              int face, void *traces, void *lower);
+    void (*predict_traces)(const struct scheme *scheme, const void *fine,
+                           const void *lower_at_start, const void *lower, void *predicted);
     void (*blend_traces)(const struct scheme *scheme, const void *const traces[BLENDED],
                          const double weights[BLENDED], void *blend);
+
+    /* Makes a batch of ghosts out of batches of traces, and leaves their other modes alone. Each
+     * lane shows one of the `subfaces`, which are numbered face by face, or the whole of face
+     * ~number. */
     void (*split_traces)(const struct scheme *scheme, int axis, const void *traces,
                          const int32_t *subfaces, void *ghosts, void *slopes, void *densities);
 

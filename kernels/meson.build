@@ -65,6 +65,7 @@ per_set_sources = files(
   'capture/screen.c',
   'capture/slope_limiter.c',
   'capture/troughs.c',
+  'dg/prediction.c',
   'dg/transfer.c',
   'diffusion/cells.c',
   'diffusion/faces.c',

@@ -316,3 +316,9 @@ static inline int scheme_record_stride(const struct scheme *scheme)
 {
     return scheme_record_size(scheme) + scheme_lift_size(scheme);
 }
+
+/* Numbers in the tally of a face between two levels: the lower modes of its flux. */
+static inline int scheme_tally_size(const struct scheme *scheme)
+{
+    return scheme_record_rows(scheme) * scheme->basis.face_slope_modes;
+}

@@ -112,6 +112,7 @@ core_sources = files(
   'mesh/border.c',
   'mesh/grid.c',
   'mesh/halo.c',
+  'mesh/levels/batch_order.c',
   'mesh/levels/level_meshes.c',
   'mesh/levels/route.c',
   'mesh/mesh.c',

@@ -4,6 +4,9 @@
 #include "kernels/equations/point.h"
 #include "kernels/kernels.h"
 
+void batch_join_traces(const struct scheme *scheme, const void *parts, void *whole)
+    PER_ISA(batch_join_traces);
+
 void batch_blend_traces(const struct scheme *scheme, const void *const traces[BLENDED],
                         const double weights[BLENDED], void *blend) PER_ISA(batch_blend_traces);
 

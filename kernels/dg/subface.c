@@ -44,10 +44,10 @@ ALWAYS_INLINE void accumulate(const struct basis *basis, const vec *part, ptrdif
         }
 }
 
-void subface_accumulate_flux(const struct scheme *scheme, const vec *flux, int subface, vec *whole)
+void subface_add(const struct basis *basis, const vec *part, int rows, int modes, int subface,
+                 vec *whole)
 {
-    accumulate(&scheme->basis, flux, scheme_record_rows(scheme), scheme->basis.face_modes, subface,
-               whole);
+    accumulate(basis, part, rows, modes, subface, whole);
 }
 
 void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, bool has_lifts,
@@ -55,7 +55,7 @@ void subface_accumulate(const struct scheme *scheme, const vec *record, int subf
 {
     const struct basis *basis = &scheme->basis;
     const int lifts = scheme_record_size(scheme);
-    subface_accumulate_flux(scheme, record, subface, whole);
+    accumulate(basis, record, scheme_record_rows(scheme), basis->face_modes, subface, whole);
     for (int jump = scheme_flux_size(scheme); jump < lifts; jump++)
         whole[jump] += (real)(1.0 / basis->subfaces) * record[jump];
     if (has_lifts)

@@ -16,6 +16,6 @@ void subface_sloped_ghost(const struct scheme *scheme, const vec *slope, int axi
 void subface_accumulate(const struct scheme *scheme, const vec *record, int subface, bool has_lifts,
                         vec *whole) PER_ISA(subface_accumulate);
 
-/* The same for the flux alone. */
-void subface_accumulate_flux(const struct scheme *scheme, const vec *flux, int subface, vec *whole)
-    PER_ISA(subface_accumulate_flux);
+/* The same for any rows of so many of the first face modes. */
+void subface_add(const struct basis *basis, const vec *part, int rows, int modes, int subface,
+                 vec *whole) PER_ISA(subface_add);

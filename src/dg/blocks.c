@@ -28,7 +28,7 @@ static void cut_blocks(struct domain *domain, int64_t block_cells)
     const int64_t batches = domain->batches;
     int64_t size = layout_batches(domain->layout, block_cells);
     int64_t skipped = domain->mesh.first / domain->layout.lanes % size;
-    if (domain->mesh.total > grid_base_count(&domain->mesh.grid)) {
+    if (domain->neighbours.is_level || domain->mesh.total > grid_base_count(&domain->mesh.grid)) {
         const int64_t count = batches < size ? 1 : (batches + size / 2) / size;
         size = (batches + count - 1) / count;
         skipped = 0;
@@ -76,8 +76,8 @@ void blocks_init(struct domain *domain, int64_t block_cells)
 {
     struct ghosts *ghosts = &domain->plan.ghost_places;
     cut_blocks(domain, block_cells > 0 ? block_cells : good_block_cells(domain));
-    for (int64_t b = 0; domain->neighbours.nesting && b < domain->plan.blocks.count; b++) {
-        domain->plan.blocks.items[b].coarse_ghosts = ghosts->batches;
+    for (int64_t b = 0; domain->neighbours.is_level && b < domain->plan.blocks.count; b++) {
+        domain->plan.blocks.items[b].level_ghosts = ghosts->batches;
         ghosts->boundary_batches = ghosts->batches += domain->mesh.grid.dimensions;
     }
 }

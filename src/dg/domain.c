@@ -107,16 +107,6 @@ static void free_layout(struct domain *domain)
     halo_free(&domain->halo);
 }
 
-static uint16_t *find_covered_lanes(const struct domain *domain)
-{
-    uint16_t *lanes = allocate(domain->batches, sizeof *lanes);
-    for (int64_t cell = 0; cell < domain->mesh.count; cell++)
-        lanes[layout_batch_of(domain->layout, cell)] |=
-            (uint16_t)(domain->neighbours.nesting[cell].is_covered
-                       << (cell & (domain->layout.lanes - 1)));
-    return lanes;
-}
-
 struct domain domain_init(struct domain *domain, struct mesh mesh, const struct scheme *scheme,
                           const struct setup *setup, const struct kernels *kernels,
                           struct plan_settings settings)
@@ -137,7 +127,6 @@ struct domain domain_init_with(struct domain *domain, struct mesh mesh,
         .scheme = scheme, .setup = setup, .kernels = kernels, .layout = layout, .mesh = mesh};
     domain->batches = layout_batches(layout, mesh.count);
     domain->neighbours = neighbours;
-    domain->covered = neighbours.nesting ? find_covered_lanes(domain) : NULL;
     lay_out(domain, &old, settings);
     domain->cell_size = allocate(domain->batches * layout.lanes, sizeof(double));
     for (int64_t i = 0; i < domain->batches * layout.lanes; i++)
@@ -169,7 +158,6 @@ void domain_free(struct domain *domain)
 {
     free_layout(domain);
     free(domain->cell_size);
-    free(domain->covered);
     boundary_faces_free(domain);
     free(domain->limiting.pending);
     neighbours_free(&domain->neighbours);

@@ -31,7 +31,7 @@ struct ghost_cells {
     struct stored *cells;     /* batches */
     struct stored *slopes;    /* with diffusion: those that show the derivative on their face */
     struct stored *densities; /* [ghost]: the mean of the cell that it stands for */
-    const struct stored *coarse_traces; /* of a level's outer faces, in the stage under way */
+    const struct stored *level_traces; /* of a level's faces to others, in the stage under way */
 };
 
 /* The slope limiter's scratch space. */
@@ -59,7 +59,6 @@ struct domain {
     struct neighbours neighbours;
     int64_t batches;
     double *cell_size; /* [batch][lane] */
-    uint16_t *covered; /* [batch]: the lanes that a finer level covers; NULL for the leaves */
 
     struct halo halo;
     const struct stored
@@ -119,15 +118,8 @@ static inline int domain_filled_lanes(const struct domain *domain, int64_t batch
     return remaining < domain->layout.lanes ? (int)remaining : domain->layout.lanes;
 }
 
-/* Those of them that are leaves. Nothing else counts in a total, or as a failure. */
-static inline unsigned domain_leaf_lanes(const struct domain *domain, int64_t batch)
-{
-    const unsigned filled = (1U << domain_filled_lanes(domain, batch)) - 1;
-    return domain->covered ? filled & ~(unsigned)domain->covered[batch] : filled;
-}
-
-/* How many leaves a mask of a batch's lanes stands for. */
+/* How many cells a mask of a batch's lanes stands for. */
 static inline int domain_count_cells(const struct domain *domain, int64_t batch, unsigned lanes)
 {
-    return __builtin_popcount(lanes & domain_leaf_lanes(domain, batch));
+    return __builtin_popcount(lanes & ((1U << domain_filled_lanes(domain, batch)) - 1));
 }

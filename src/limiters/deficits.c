@@ -34,7 +34,7 @@ int deficits_refill_batch(deficit_list *deficits, const struct domain *domain,
             if (isfinite(spoiled)) /* else the inspection must still find it */
                 storage_put(scheme, after, at, w / modes, w % modes == 0 ? old : 0.0);
         }
-        if (domain_leaf_lanes(domain, batch) >> lane & 1) {
+        if (lane < domain_filled_lanes(domain, batch)) {
             deficits_add(deficits, deficit);
             count++;
         }

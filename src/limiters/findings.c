@@ -56,7 +56,7 @@ static void inspect(const struct pass *pass, int64_t batch, unsigned lanes,
                              domain_cell_sizes(domain, batch), &seen);
     domain->limiting.pending[batch] =
         (unsigned char)(seen.steep_axes | (seen.check_positivity ? PENDING_POSITIVITY : 0));
-    lanes &= (seen.invalid | seen.floored) & domain_leaf_lanes(domain, batch);
+    lanes &= seen.invalid | seen.floored;
     for (int lane = 0; lanes && lane < domain_filled_lanes(domain, batch); lane++) {
         const int64_t cell = batch * domain->layout.lanes + lane;
         if ((lanes & seen.invalid) >> lane & 1)

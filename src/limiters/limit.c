@@ -24,11 +24,6 @@ unsigned limit_positivity(const struct domain *domain, const struct stage_parame
             if (neighbour_across(&domain->neighbours, cell, face).relation == NEIGHBOUR_FINER)
                 split_faces[face] |= 1U << lane;
     }
-    for (int lane = 0; domain->covered && lane < domain->layout.lanes; lane++) {
-        const int64_t cell = layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
-        for (unsigned faces = domain->neighbours.nesting[cell].inner; faces; faces &= faces - 1)
-            split_faces[__builtin_ctz(faces)] |= 1U << lane;
-    }
     return domain->kernels->limit_positivity(domain->scheme, now, coefficients, split_faces,
                                              adiabatic);
 }

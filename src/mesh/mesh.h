@@ -19,7 +19,7 @@ struct owners {
 
 struct mesh {
     struct grid grid;
-    struct leaf *leaves; /* [count], in rising order of key */
+    struct leaf *leaves; /* [count], in rising order of key; but see levels/batch_order.h */
     int64_t count;
     int64_t first, total; /* the place of leaves[0] on the whole curve, and that curve's length */
     int rank, ranks;

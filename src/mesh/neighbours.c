@@ -61,7 +61,7 @@ static struct neighbour find_neighbour(struct search *search, struct neighbours 
                                        struct cell_face own, struct leaf across, int64_t near)
 {
     const struct grid *grid = &search->mesh->grid;
-    if (neighbours->nesting) {
+    if (neighbours->is_level) {
         const struct found same = {across, find_leaf(search, across.key, near).cell};
         return (struct neighbour){NEIGHBOUR_SAME, (uint64_t)adopt(search, own, same)};
     }
@@ -130,6 +130,7 @@ static void sort_links(struct search *search, struct neighbours *neighbours)
 /* Its lists are its own, and so are the numbers that point into them, until it joins the others. */
 struct run_of_cells {
     int64_t first, end;
+    const struct nesting *nesting;
     struct neighbours found;
     LIST_OF(struct cell_face) at_edge;
     int64_t first_coarser, first_finer, first_boundary;
@@ -172,8 +173,9 @@ static void search_run(const struct mesh *mesh, struct run_of_cells *run)
         const int child = leaf_child_number(&grid, leaf);
         for (int face = 0; face < faces; face++) {
             struct neighbour *result = &all[cell * faces + face];
-            if (run->found.nesting && run->found.nesting[cell].outer >> face & 1)
-                result->relation = NEIGHBOUR_COARSER;
+            if (run->nesting && (run->nesting[cell].outer | run->nesting[cell].inner) >> face & 1)
+                result->relation =
+                    run->nesting[cell].outer >> face & 1 ? NEIGHBOUR_COARSER : NEIGHBOUR_FINER;
             if (result->relation != NEIGHBOUR_BOUNDARY)
                 continue;
             const struct cell_face own = {cell, face};
@@ -238,8 +240,7 @@ static void join_run(const struct neighbours *neighbours, struct run_of_cells *r
         for (int64_t i = run->first * found->faces; i < run->end * found->faces; i++)
             if (found->across[i].relation == NEIGHBOUR_FINER)
                 found->across[i].index += (uint64_t)run->first_finer;
-    found->across = NULL; /* both were only lent */
-    found->nesting = NULL;
+    found->across = NULL; /* it was only lent */
     neighbours_free(found);
 }
 
@@ -247,7 +248,7 @@ static void search_edge(struct neighbours *neighbours, const struct mesh *mesh,
                         const struct cell_face *faces, int64_t count)
 {
     struct search search = {.mesh = mesh};
-    if (mesh->grid.levels != 0 && !neighbours->nesting)
+    if (mesh->grid.levels != 0 && !neighbours->is_level)
         search.border = border_exchange(mesh, faces, count);
     for (int64_t n = 0; n < count; n++) {
         struct leaf across;
@@ -266,10 +267,11 @@ void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh)
 }
 
 void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mesh,
-                           struct nesting *nesting)
+                           const struct nesting *nesting)
 {
     const int faces = 2 * mesh->grid.dimensions;
-    *neighbours = (struct neighbours){.cells = mesh->count, .faces = faces, .nesting = nesting};
+    *neighbours =
+        (struct neighbours){.cells = mesh->count, .faces = faces, .is_level = nesting != NULL};
     neighbours->across = reallocate(NULL, mesh->count * faces, sizeof *neighbours->across);
     const int64_t count = (mesh->count + CELLS_WORTH_THREADS - 1) / CELLS_WORTH_THREADS;
     struct run_of_cells *runs = allocate(count, sizeof *runs);
@@ -279,6 +281,7 @@ void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mes
         for (int64_t n = 0; n < count; n++) {
             struct run_of_cells run = {.first = mesh->count * n / count,
                                        .end = mesh->count * (n + 1) / count,
+                                       .nesting = nesting,
                                        .found = *neighbours};
             search_run(mesh, &run);
             runs[n] = run;
@@ -303,7 +306,6 @@ void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mes
 void neighbours_free(struct neighbours *neighbours)
 {
     free(neighbours->across);
-    free(neighbours->nesting);
     free(neighbours->coarser.items);
     free(neighbours->finer.items);
     free(neighbours->links.items);

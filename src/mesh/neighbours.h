@@ -9,7 +9,7 @@
 
 enum relation {
     NEIGHBOUR_SAME,     /* index is a cell */
-    NEIGHBOUR_COARSER,  /* index is into `coarser`; on one level, the coarse subface's number */
+    NEIGHBOUR_COARSER,  /* index is into `coarser` */
     NEIGHBOUR_FINER,    /* index is into `finer`, where one cell for each subface follows */
     NEIGHBOUR_BOUNDARY, /* index is into `boundaries` */
 };
@@ -37,11 +37,9 @@ struct coarser_neighbour {
     int64_t coarse; /* a cell */
 };
 
-/* Where a cell of one level's mesh stands in the tree. The first two have a bit for each face. */
+/* The faces of a leaf at which the level changes, with a bit for each. */
 struct nesting {
-    uint8_t outer; /* beyond it is a coarser leaf */
-    uint8_t inner; /* it parts a leaf from a covered cell */
-    bool is_covered;
+    uint8_t outer, inner; /* beyond them are coarser leaves, and finer */
 };
 
 struct neighbours {
@@ -52,16 +50,16 @@ struct neighbours {
     LIST_OF(int64_t) finer;
     LIST_OF(struct link) links; /* grouped by rank */
     LIST_OF(struct cell_face) boundaries;
-    struct nesting *nesting; /* [cell]; NULL for the leaves */
+    bool is_level;
 };
 
 /* Every rank calls this. */
 void neighbours_init(struct neighbours *neighbours, const struct mesh *mesh);
 
-/* For the mesh of one level. It sends no message, and takes over `nesting`. The caller numbers the
- * coarse subfaces. */
+/* For the leaves of one level. It sends no message. The lists of coarser and finer neighbours stay
+ * empty, and the caller gives those faces the numbers of their ghosts. */
 void neighbours_init_level(struct neighbours *neighbours, const struct mesh *mesh,
-                           struct nesting *nesting);
+                           const struct nesting *nesting);
 void neighbours_free(struct neighbours *neighbours);
 
 static inline struct neighbour neighbour_across(const struct neighbours *neighbours, int64_t cell,

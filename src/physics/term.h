@@ -68,9 +68,8 @@ struct term {
     bool (*may_quicken)(const struct solution *solution);
 
     /* Whether it needs nothing but a batch and the time. The hooks from `begin_step` to `change`
-     * then get each level as a solution of its own, in each of that level's steps. Only the
-     * domain_leaf_lanes count there, and it has no fields. Any other term acts in the longest step,
-     * and if it acts in the stages, all levels take that step. */
+     * then get each level as a solution of its own, without fields, in each of that level's steps.
+     * Any other term acts in the longest step; if it acts in the stages, all levels take that. */
     bool (*is_local)(const struct solution *solution);
 
     /* Every rank calls the first before each try at a longest step, and the second before the

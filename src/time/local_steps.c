@@ -90,7 +90,7 @@ static void settle(void *context, int64_t batch, unsigned lanes, const struct st
                               .notes_deficits = stage_fixes_gas(solution)};
     struct stored *coefficients = storage_batch(pass.domain, solution->registers[0], batch);
     struct step_reduction found = {0};
-    if (before && pass.notes_deficits)
+    if (pass.notes_deficits)
         found.deficits = deficits_refill_batch(&pass.findings->deficits, pass.domain, pass.now,
                                                batch, before, coefficients, 1.0);
     pass_settle_lanes(&pass, batch, lanes, coefficients, &found);
@@ -114,10 +114,13 @@ static void run_stages(const struct cycle *cycle, int number, int64_t tick, stru
             level, attempt.length * integrator_rate_weight(integrator, stage),
             stage == 0 && part == 0, stage == 0};
         phase_enter(PHASE_LEVELS);
-        coupling_note_traces(level, solution->registers[integrator->stage[stage].input], stage,
-                             states, cycle->drift, elapsed);
-        coupling_blend_traces(level, cycle->local->blends[(coarse_ticks > ticks) + part][stage],
-                              states, cycle->drift, part * attempt.length + elapsed);
+        const struct moment moment = {stage, states,
+                                      solution->registers[integrator->stage[stage].input], elapsed,
+                                      part * attempt.length + elapsed};
+        coupling_follow_state(level, moment, cycle->drift);
+        coupling_blend_traces(level, moment,
+                              cycle->local->blends[(coarse_ticks > ticks) + part][stage],
+                              cycle->drift);
         coupling_move_tallies(&level->outer, &solution->domain, cycle->drift, time,
                               tallying.starts_outer);
         coupling_move_tallies(&level->inner, &solution->domain, cycle->drift, time,
@@ -126,10 +129,13 @@ static void run_stages(const struct cycle *cycle, int number, int64_t tick, stru
         stage_run(solution, &attempt, stage);
     }
     phase_enter(PHASE_LEVELS);
-    coupling_note_traces(level, solution->registers[integrator_result(integrator)],
-                         integrator->stages, states, cycle->drift, attempt.length);
+    coupling_follow_state(level,
+                          (struct moment){integrator->stages, states,
+                                          solution->registers[integrator_result(integrator)],
+                                          attempt.length, 0.0},
+                          cycle->drift);
     if (number < schedule->finest)
-        coupling_send_traces(level, level + 1, states);
+        coupling_send_coarse_traces(level, level + 1, states);
 }
 
 /* Hands on what a level has found since it last did. The leaves' own pass finds the last speeds. */
@@ -186,10 +192,8 @@ static void run_tick(struct cycle *cycle, int64_t tick)
     struct level *levels = cycle->local->hierarchy.levels;
     int first = finest;
     phase_enter(PHASE_LEVELS);
-    for (; first > coarsest && tick % ticks_of(cycle, first - 1) == 0; first--) {
-        cycle->level = first - 1;
-        transfer_to_parents(&levels[first], &levels[first - 1], settle, cycle);
-    }
+    for (; first > coarsest && tick % ticks_of(cycle, first - 1) == 0; first--)
+        coupling_send_fine_traces(&levels[first], &levels[first - 1]);
     for (int level = first; level <= finest; level++)
         step_level(cycle, level, tick);
     for (int level = finest - 1; level >= coarsest && (tick + 1) % ticks_of(cycle, level) == 0;

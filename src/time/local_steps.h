@@ -1,6 +1,5 @@
-/* Subcycling by level (Berger and Oliger 1984; Berger and Colella 1989). Each level steps all its
- * cells, also the covered ones, and the next finer one then catches up in one or two steps. No
- * global reduction comes between. Every rank calls these. */
+/* Subcycling by level (Berger and Colella 1989). A level takes a step, and the next finer one then
+ * catches up in one or two. No global reduction comes between. Every rank calls these. */
 #pragma once
 
 #include "src/dg/levels/hierarchy.h"

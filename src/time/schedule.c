@@ -22,7 +22,7 @@ struct choosing {
     struct allowed_steps allowed;
     int coarsest, finest;
     double leaves;
-    double cells[MAX_LEVELS + 1];   /* with the covered ones */
+    const int64_t *cells;           /* [level] */
     double longest[MAX_LEVELS + 1]; /* that suits a level and all coarser ones */
 };
 
@@ -38,15 +38,13 @@ static bool survey(struct choosing *c, const struct solution *solution, const st
         !terms_allow_local_steps(terms, solution) ||
         (solution->scheme.diffuses && solution->scheme.has_dual_energy))
         return false;
-    double covered = 0.0, longest = INFINITY;
-    for (int level = c->finest; level >= c->coarsest; level--) {
-        c->leaves += (double)found->level_cells[level];
-        c->cells[level] = (double)found->level_cells[level] + covered;
-        covered = c->cells[level] / grid_children(&config->grid);
-    }
+    double longest = INFINITY;
+    c->cells = found->level_cells;
+    c->leaves = (double)solution->domain.mesh.total;
     for (int level = c->coarsest; level <= c->finest; level++) {
-        const double own = step_size_of_level(solution, found, level);
-        c->longest[level] = longest = fmin(longest, courant_local_fraction(config) * own);
+        const double fraction = level < c->finest ? courant_local_fraction(config) : 1.0;
+        c->longest[level] = longest =
+            fmin(longest, fraction * step_size_of_level(solution, found, level));
     }
     return true;
 }
@@ -61,7 +59,7 @@ static double cost_of(const struct choosing *c, struct schedule *schedule, int64
         while (steps <= most_steps && length > (double)steps * c->longest[level])
             steps *= 2;
         schedule->steps[level] = steps;
-        cost += c->cells[level] * (double)steps;
+        cost += (double)c->cells[level] * (double)steps;
     }
     const int64_t finest = schedule->steps[c->finest];
     return finest <= most_steps && schedule->steps[c->coarsest] == 1 ? cost / length : INFINITY;

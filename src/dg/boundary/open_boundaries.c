@@ -118,20 +118,6 @@ void open_boundaries_start(struct domain *domain, const struct stage_parameters 
     domain_for_boundaries(domain, advance_batch, &(struct advancing){.now = now, .after = state});
 }
 
-void open_boundaries_restart_covered(struct domain *domain, const struct stage_parameters *now,
-                                     const struct stored *state)
-{
-    bool has_any = false;
-    for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++)
-        if (domain->neighbours.nesting[domain->neighbours.boundaries.items[n].cell].is_covered) {
-            memset(exterior_of(domain, n), 0, exterior_bytes(domain));
-            domain->boundary.has_exterior[n] = false;
-            has_any = true;
-        }
-    if (has_any)
-        open_boundaries_start(domain, now, state);
-}
-
 void open_boundaries_advance(struct domain *domain, const struct stage_parameters *now,
                              const struct stored *before, const struct stored *after, double length,
                              boundary_heating *find_heating, const void *context)

@@ -14,10 +14,6 @@ void open_boundaries_recall(const struct domain *domain, const struct boundary_b
 void open_boundaries_start(struct domain *domain, const struct stage_parameters *now,
                            const struct stored *state);
 
-/* Starts those of a level's covered cells afresh, as they have no past of their own. */
-void open_boundaries_restart_covered(struct domain *domain, const struct stage_parameters *now,
-                                     const struct stored *state);
-
 /* Gives what sources add in a step to the gas beyond a batch's faces, or false if nothing. */
 typedef bool boundary_heating(const void *context, const struct boundary_batch *batch,
                               const struct open_step *step, struct stored *heating);

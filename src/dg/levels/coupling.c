@@ -44,28 +44,89 @@ static void drift_traces(const struct domain *domain, struct drift drift, double
             storage_at(scheme, traces, (int64_t)scheme_trace_size(scheme) * domain->layout.lanes));
 }
 
-void coupling_note_traces(struct level *coarse, const struct stored *coefficients, int state,
-                          int states, struct drift drift, double elapsed)
+static struct stored *traces_in(const struct domain *domain, const void *array, int64_t batch)
 {
-    const struct domain *domain = &coarse->solution.domain;
-    struct route_end *faces = &coarse->inner.faces;
-    const int64_t size = traces_size(domain), lanes = domain->layout.lanes;
-    struct stored *all =
-        room_reserve(&faces->room, storage_bytes(domain->scheme, faces->batches * states * size));
+    return storage_at(domain->scheme, array, batch * traces_size(domain));
+}
+
+static struct stored *reserve_traces(const struct domain *domain, struct room *room,
+                                     int64_t batches)
+{
+    return room_reserve(room, storage_bytes(domain->scheme, batches * traces_size(domain)));
+}
+
+/* The walk prefetches two more. */
+static struct stored *ghost_traces_of(struct level *level)
+{
+    struct domain *domain = &level->solution.domain;
+    struct stored *traces = reserve_traces(
+        domain, &level->ghost_traces, level->outer.faces.batches + level->inner.faces.batches + 2);
+    domain->ghosts.level_traces = traces;
+    return traces;
+}
+
+static int64_t fine_cell(const struct interface *outer, int64_t place, int subface)
+{
+    return outer->fine_cells.items[route_index(&outer->faces, place) + subface];
+}
+
+void coupling_send_fine_traces(struct level *fine, struct level *coarse)
+{
+    const struct domain *domain = &fine->solution.domain;
+    const struct route_end *faces = &fine->outer.faces;
+    const int64_t lanes = domain->layout.lanes;
+    struct stored *wholes = reserve_traces(domain, &fine->outer.wholes, faces->batches);
+#pragma omp parallel for if (faces->batches > BATCHES_WORTH_THREADS)
+    for (int64_t batch = 0; batch < faces->batches; batch++) {
+        struct spare_batch parts[MAX_SUBFACES];
+        for (int sub = 0; sub < domain->scheme->basis.subfaces; sub++) {
+            int64_t cells[MAX_LANES];
+            for (int lane = 0; lane < lanes; lane++)
+                cells[lane] = layout_cell_offset(
+                    domain->layout, fine_cell(&fine->outer, batch * lanes + lane, sub));
+            domain->kernels->take_traces(
+                domain->scheme, (struct cell_arrays){fine->solution.registers[0], NULL}, cells,
+                face_opposite(faces->kind[batch]), traces_in(domain, parts, sub));
+        }
+        domain->kernels->join_traces(domain->scheme, parts, traces_in(domain, wholes, batch));
+    }
+    coarse->fine_traces =
+        route_carry(faces, &coarse->inner.faces, storage_bytes(domain->scheme, traces_size(domain)),
+                    wholes, &coarse->inner.wholes);
+}
+
+void coupling_follow_state(struct level *level, struct moment moment, struct drift drift)
+{
+    const struct domain *domain = &level->solution.domain;
+    struct route_end *faces = &level->inner.faces;
+    const int64_t lanes = domain->layout.lanes;
+    struct stored *noted = reserve_traces(domain, &faces->room, faces->batches * moment.states);
+    struct stored *at_start = reserve_traces(domain, &level->lower_traces, faces->batches);
+    struct stored *ghosts = traces_in(domain, ghost_traces_of(level), level->outer.faces.batches);
 #pragma omp parallel for if (faces->batches > BATCHES_WORTH_THREADS)
     for (int64_t batch = 0; batch < faces->batches; batch++) {
         int64_t cells[MAX_LANES];
         for (int lane = 0; lane < lanes; lane++)
             cells[lane] =
                 layout_cell_offset(domain->layout, route_index(faces, batch * lanes + lane));
-        struct stored *traces = storage_at(domain->scheme, all, (batch * states + state) * size);
-        domain->kernels->take_traces(domain->scheme, (struct cell_arrays){coefficients, NULL},
-                                     cells, faces->kind[batch], traces);
-        drift_traces(domain, drift, -elapsed, traces);
+        struct spare_batch room;
+        struct stored *first = traces_in(domain, at_start, batch),
+                      *ghost = traces_in(domain, ghosts, batch);
+        struct stored *lower = moment.state == 0 ? first : stored_in(&room);
+        struct stored *traces = traces_in(domain, noted, batch * moment.states + moment.state);
+        domain->kernels->take_lower_traces(domain->scheme, moment.coefficients, cells,
+                                           faces->kind[batch], traces, lower);
+        drift_traces(domain, drift, -moment.elapsed, traces);
+        if (moment.state + 1 == moment.states)
+            continue;
+        drift_traces(domain, drift, -moment.elapsed, lower);
+        domain->kernels->predict_traces(
+            domain->scheme, traces_in(domain, level->fine_traces, batch), first, lower, ghost);
+        drift_traces(domain, drift, moment.elapsed, ghost);
     }
 }
 
-void coupling_send_traces(const struct level *coarse, struct level *fine, int states)
+void coupling_send_coarse_traces(const struct level *coarse, struct level *fine, int states)
 {
     const struct domain *domain = &coarse->solution.domain;
     fine->coarse_traces = route_carry(&coarse->inner.faces, &fine->outer.faces,
@@ -73,27 +134,25 @@ void coupling_send_traces(const struct level *coarse, struct level *fine, int st
                                       coarse->inner.faces.room.start, &fine->outer.faces.room);
 }
 
-void coupling_blend_traces(struct level *fine, struct blend blend, int states, struct drift drift,
-                           double elapsed)
+void coupling_blend_traces(struct level *level, struct moment moment, struct blend blend,
+                           struct drift drift)
 {
-    struct domain *domain = &fine->solution.domain;
-    const struct scheme *scheme = domain->scheme;
-    const int64_t batches = fine->outer.faces.batches, size = traces_size(domain);
-    struct stored *blends =
-        room_reserve(&fine->blends, storage_bytes(scheme, (batches + 2) * size));
-    domain->ghosts.coarse_traces = blends;
+    const struct domain *domain = &level->solution.domain;
+    const int64_t batches = level->outer.faces.batches;
+    struct stored *ghosts = ghost_traces_of(level);
 #pragma omp parallel for if (batches > BATCHES_WORTH_THREADS)
     for (int64_t batch = 0; batch < batches; batch++) {
         const void *parts[BLENDED];
         for (int n = 0; n < BLENDED; n++) {
             parts[n] =
-                storage_at(scheme, fine->coarse_traces, (batch * states + blend.state[n]) * size);
+                traces_in(domain, level->coarse_traces, batch * moment.states + blend.state[n]);
             if (batch + 1 < batches)
-                storage_prefetch(scheme, storage_at(scheme, parts[n], states * size), size);
+                storage_prefetch(domain->scheme, traces_in(domain, parts[n], moment.states),
+                                 traces_size(domain));
         }
-        struct stored *traces = storage_at(scheme, blends, batch * size);
-        domain->kernels->blend_traces(scheme, parts, blend.weight, traces);
-        drift_traces(domain, drift, elapsed, traces);
+        domain->kernels->blend_traces(domain->scheme, parts, blend.weight,
+                                      traces_in(domain, ghosts, batch));
+        drift_traces(domain, drift, moment.coarse_elapsed, traces_in(domain, ghosts, batch));
     }
 }
 
@@ -140,8 +199,8 @@ void coupling_move_tallies(struct interface *interface, const struct domain *dom
     const int64_t slots = drift.evolve && !starts ? interface->slots.count : 0;
 #pragma omp parallel for if (slots > BATCHES_WORTH_THREADS)
     for (int64_t slot = 0; slot < slots; slot++)
-        drift_on_faces(domain, drift, time - interface->time, domain->scheme->basis.face_modes,
-                       tally_in(interface, domain, slot));
+        drift_on_faces(domain, drift, time - interface->time,
+                       domain->scheme->basis.face_slope_modes, tally_in(interface, domain, slot));
     interface->time = time;
 }
 
@@ -156,8 +215,7 @@ static void join_fluxes(struct level *fine, struct stored *wholes)
         int64_t offsets[MAX_SUBFACES * MAX_LANES];
         for (int sub = 0; sub < domain->scheme->basis.subfaces; sub++)
             for (int lane = 0; lane < lanes; lane++) {
-                const int64_t cell =
-                    route_index(faces, batch * lanes + lane) + child_on_face(face, sub);
+                const int64_t cell = fine_cell(&fine->outer, batch * lanes + lane, sub);
                 offsets[sub * lanes + lane] =
                     interface_slot(&fine->outer, domain->layout, cell, face) * size +
                     (cell & (lanes - 1));
@@ -172,10 +230,10 @@ static const struct stored *fetch_fluxes(struct level *coarse, struct level *fin
 {
     const struct domain *domain = &fine->solution.domain;
     const int64_t bytes = storage_bytes(domain->scheme, interface_tally_size(domain));
-    struct stored *wholes = room_reserve(&fine->outer.fluxes, fine->outer.faces.batches * bytes);
+    struct stored *wholes = room_reserve(&fine->outer.wholes, fine->outer.faces.batches * bytes);
     join_fluxes(fine, wholes);
     return route_carry(&fine->outer.faces, &coarse->inner.faces, bytes, wholes,
-                       &coarse->inner.fluxes);
+                       &coarse->inner.wholes);
 }
 
 /* [slot][lane]: where a face's fine fluxes are. A lane with no such face repeats another. */

@@ -1,5 +1,6 @@
-/* What two levels tell each other in a step of the coarser. The fine ghosts follow the coarse
- * stages, and afterwards the coarse leaves take the fine fluxes in place of their own. */
+/* What two levels tell each other in a step of the coarser. That comes first, and goes by a
+ * prediction of the fine traces. The fine ghosts then follow its stages, and at the end the coarse
+ * leaves take the fine fluxes in place of their own. */
 #pragma once
 
 #include "src/dg/levels/level.h"
@@ -17,16 +18,24 @@ struct blend {
     double weight[BLENDED];
 };
 
-/* Notes the traces of one of a step's `states`, which is `elapsed` into it. */
-void coupling_note_traces(struct level *coarse, const struct stored *coefficients, int state,
-                          int states, struct drift drift, double elapsed);
+/* Every rank calls the first before the coarse step, and the second after it. */
+void coupling_send_fine_traces(struct level *fine, struct level *coarse);
+void coupling_send_coarse_traces(const struct level *coarse, struct level *fine, int states);
 
-/* Every rank calls this once all are noted. */
-void coupling_send_traces(const struct level *coarse, struct level *fine, int states);
+/* One of the states of a level's step. */
+struct moment {
+    int state, states;
+    const struct stored *coefficients;
+    double elapsed, coarse_elapsed; /* in its own step, and in the coarser level's */
+};
 
-/* Gives the ghosts their traces, for a stage that is `elapsed` into the coarser level's step. */
-void coupling_blend_traces(struct level *fine, struct blend blend, int states, struct drift drift,
-                           double elapsed);
+/* Notes its traces for the finer level. If it is a stage's input, it gives that level's ghosts
+ * theirs. */
+void coupling_follow_state(struct level *level, struct moment moment, struct drift drift);
+
+/* Gives the coarser level's ghosts their traces. */
+void coupling_blend_traces(struct level *level, struct moment moment, struct blend blend,
+                           struct drift drift);
 
 /* A stage's part in the tallies of a level's fluxes. The first of a coarse step starts them. */
 struct tallying {
@@ -43,7 +52,7 @@ void coupling_tally(const struct tallying *tallying, const struct walk *walk);
 void coupling_move_tallies(struct interface *interface, const struct domain *domain,
                            struct drift drift, double time, bool starts);
 
-/* Is given a batch that has changed in some lanes, and a copy of it from before, or NULL. Any
+/* Is given a batch that has changed in some lanes, and a copy of it from before. Any
  * thread calls it. */
 typedef void lane_settler(void *context, int64_t batch, unsigned lanes,
                           const struct stored *before);

@@ -5,7 +5,7 @@
 #include "src/dg/boundary/boundary.h"
 #include "src/dg/boundary/open_boundaries.h"
 #include "src/dg/levels/interface.h"
-#include "src/mesh/levels/level_meshes.h"
+#include "src/mesh/levels/batch_order.h"
 #include "src/util/comm.h"
 
 static void add_item(route_item_list *items, int rank, int64_t index)
@@ -13,96 +13,55 @@ static void add_item(route_item_list *items, int rank, int64_t index)
     *LIST_APPEND(*items) = (struct route_item){.rank = rank, .index = index};
 }
 
-/* A family has its parent's key. */
-static void route_families(struct level *coarse, const struct level_mesh *parents,
-                           struct level *fine, const struct level_mesh *children, int lanes)
-{
-    route_item_list items = {0};
-    const struct mesh *mesh = &children->mesh;
-    for (int64_t first = 0; first < mesh->count; first += grid_children(&mesh->grid))
-        add_item(&items, mesh_owner(&parents->mesh, mesh->leaves[first].key), first);
-    route_end_set(&fine->families, &items, 1, lanes);
-    for (int64_t cell = 0; cell < parents->mesh.count; cell++)
-        if (parents->nesting[cell].is_covered)
-            add_item(&items, mesh_owner(mesh, parents->mesh.leaves[cell].key), cell);
-    route_end_set(&coarse->covered, &items, 1, lanes);
-}
-
-/* A covered cell meets a leaf wherever its children do. */
-static void tell_parents(struct level *coarse, const struct level_mesh *parents, struct level *fine,
-                         const struct level_mesh *children, int lanes)
-{
-    const int last_child = grid_children(&children->mesh.grid) - 1;
-    uint8_t *faces = room_reserve(&fine->families.room, fine->families.batches * lanes);
-    for (int64_t place = 0; place < fine->families.batches * lanes; place++) {
-        const struct nesting *family = &children->nesting[route_index(&fine->families, place)];
-        faces[place] = family[0].outer | family[last_child].outer;
-    }
-    const uint8_t *told =
-        route_carry(&fine->families, &coarse->covered, lanes, faces, &coarse->covered.room);
-    for (int64_t place = 0; place < coarse->covered.batches * lanes; place++)
-        parents->nesting[route_index(&coarse->covered, place)].inner = told[place];
-}
-
 static void set_domain(struct level *level, const struct solution *solution,
                        struct level_mesh *made)
 {
     struct neighbours neighbours;
     neighbours_init_level(&neighbours, &made->mesh, made->nesting);
-    interface_number_subfaces(&level->outer, &made->mesh.grid, solution->domain.layout,
-                              &neighbours);
+    batch_order_apply(made->places, &made->mesh, &neighbours);
+    interface_number_ghosts(level, &made->mesh.grid, solution->domain.layout, &neighbours);
     mesh_forget_owners(&made->mesh);
     struct domain old = domain_init_with(
         &level->solution.domain, made->mesh, neighbours, &solution->scheme, &solution->setup,
         solution->domain.kernels, solution_plan_settings(solution));
     domain_free(&old);
     domain_plan(&level->solution.domain);
-    free(level->origins);
-    level->origins = made->origins;
     interface_list_tallies(level);
+    level->origins = reallocate(level->origins, made->mesh.count, sizeof *level->origins);
 }
 
-static bool is_open(const struct domain *domain, int64_t n)
-{
-    return open_boundaries_have_exterior(domain, domain->neighbours.boundaries.items[n].face);
-}
-
-/* Both ends go level by level, and along the curve in each. */
+/* Both ends go along the curve. */
 static void route_leaves(struct hierarchy *hierarchy, const struct domain *domain,
                          const int32_t *destinations)
 {
     route_item_list leaves = {0}, faces = {0};
-    const struct leaf *leaf = domain->mesh.leaves;
-    const struct cell_face *boundaries = domain->neighbours.boundaries.items;
-    for (int level = hierarchy->coarsest; level <= hierarchy->finest; level++) {
-        for (int64_t cell = 0; cell < domain->mesh.count; cell++)
-            if (leaf[cell].level == level)
-                add_item(&leaves, destinations[cell], cell);
-        for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++)
-            if (leaf[boundaries[n].cell].level == level && is_open(domain, n))
-                add_item(&faces, destinations[boundaries[n].cell], n);
+    for (int64_t cell = 0; cell < domain->mesh.count; cell++)
+        add_item(&leaves, destinations[cell], cell);
+    for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++) {
+        const struct cell_face inside = domain->neighbours.boundaries.items[n];
+        if (open_boundaries_have_exterior(domain, inside.face))
+            add_item(&faces, destinations[inside.cell], n);
     }
     route_end_set(&hierarchy->leaves, &leaves, 1, domain->layout.lanes);
     route_end_set(&hierarchy->open_faces_of_leaves, &faces, 1, domain->layout.lanes);
 }
 
-static void route_cells(struct hierarchy *hierarchy, int lanes)
+static void route_cells(struct hierarchy *hierarchy, const struct level_meshes *made, int lanes)
 {
     route_item_list cells = {0}, faces = {0};
-    hierarchy->batches = 0;
-    for (int number = hierarchy->coarsest; number <= hierarchy->finest; number++) {
-        struct level *level = &hierarchy->levels[number];
+    for (int64_t n = 0; n < made->newcomer_count; n++) {
+        const struct newcomer leaf = made->newcomers[n];
+        struct level *level = &hierarchy->levels[leaf.level];
         const struct domain *domain = &level->solution.domain;
-        const struct nesting *nesting = domain->neighbours.nesting;
-        level->first_batch = hierarchy->batches;
-        hierarchy->batches += domain->batches;
-        for (int64_t cell = 0; cell < domain->mesh.count; cell++)
-            if (!nesting[cell].is_covered)
-                add_item(&cells, level->origins[cell], level->first_batch * lanes + cell);
-        for (int64_t n = 0; n < domain->neighbours.boundaries.count; n++) {
-            const int64_t cell = domain->neighbours.boundaries.items[n].cell;
-            if (!nesting[cell].is_covered && is_open(domain, n))
-                add_item(&faces, level->origins[cell], n * LEVEL_STRIDE + number);
+        const int64_t cell = made->of[leaf.level].places[leaf.cell];
+        level->origins[cell] = leaf.rank;
+        add_item(&cells, leaf.rank, level->first_batch * lanes + cell);
+        for (int face = 0;
+             domain->neighbours.boundaries.count > 0 && face < domain->neighbours.faces; face++) {
+            const struct neighbour across = neighbour_across(&domain->neighbours, cell, face);
+            if (across.relation == NEIGHBOUR_BOUNDARY &&
+                open_boundaries_have_exterior(domain, face))
+                add_item(&faces, leaf.rank, (int64_t)across.index * LEVEL_STRIDE + leaf.level);
         }
     }
     route_end_set(&hierarchy->cells, &cells, 1, lanes);
@@ -112,23 +71,32 @@ static void route_cells(struct hierarchy *hierarchy, int lanes)
 static void build(struct hierarchy *hierarchy, const struct solution *solution)
 {
     const struct domain *domain = &solution->domain;
-    const int lanes = domain->layout.lanes;
+    const int lanes = domain->layout.lanes, coarsest = hierarchy->coarsest,
+              finest = hierarchy->finest;
     struct level *levels = hierarchy->levels;
-    struct level_mesh made[MAX_LEVELS + 1];
-    int32_t *destinations = level_meshes_make(&domain->mesh, &domain->neighbours,
-                                              hierarchy->coarsest, hierarchy->finest, made);
-    route_leaves(hierarchy, domain, destinations);
-    free(destinations);
-    route_end_free(&levels[hierarchy->coarsest].outer.faces);
-    route_end_free(&levels[hierarchy->finest].inner.faces);
-    for (int n = hierarchy->coarsest; n < hierarchy->finest; n++) {
-        route_families(&levels[n], &made[n], &levels[n + 1], &made[n + 1], lanes);
-        tell_parents(&levels[n], &made[n], &levels[n + 1], &made[n + 1], lanes);
-        interface_route(&levels[n].inner, &made[n], &levels[n + 1].outer, &made[n + 1], lanes);
+    struct level_meshes made;
+    level_meshes_make(&made, &domain->mesh, &domain->neighbours, coarsest, finest);
+    for (int n = coarsest; n <= finest; n++)
+        made.of[n].places = batch_order_find(&made.of[n].mesh, lanes);
+    route_end_free(&levels[coarsest].outer.faces);
+    route_end_free(&levels[finest].inner.faces);
+    for (int n = coarsest; n < finest; n++)
+        interface_route(&levels[n].inner, &made.of[n], &levels[n + 1].outer, &made.of[n + 1],
+                        lanes);
+    hierarchy->batches = 0;
+    for (int n = coarsest; n <= finest; n++) {
+        set_domain(&levels[n], solution, &made.of[n]);
+        levels[n].first_batch = hierarchy->batches;
+        hierarchy->batches += levels[n].solution.domain.batches;
     }
-    for (int n = hierarchy->coarsest; n <= hierarchy->finest; n++)
-        set_domain(&levels[n], solution, &made[n]);
-    route_cells(hierarchy, lanes);
+    route_leaves(hierarchy, domain, made.destinations);
+    route_cells(hierarchy, &made, lanes);
+    for (int n = coarsest; n <= finest; n++) {
+        free(made.of[n].nesting);
+        free(made.of[n].places);
+    }
+    free(made.destinations);
+    free(made.newcomers);
 }
 
 void level_follow(struct level *level, const struct solution *solution)
@@ -168,9 +136,8 @@ void hierarchy_free(struct hierarchy *hierarchy)
         struct level *level = &hierarchy->levels[n];
         domain_free(&level->solution.domain);
         free(level->origins);
-        free(level->blends.start);
-        route_end_free(&level->families);
-        route_end_free(&level->covered);
+        free(level->lower_traces.start);
+        free(level->ghost_traces.start);
         interface_free(&level->outer);
         interface_free(&level->inner);
     }

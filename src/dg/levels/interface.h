@@ -4,13 +4,13 @@
 #include "src/dg/levels/level.h"
 #include "src/mesh/levels/level_meshes.h"
 
-/* Finds both ends of the route between the coarse leaves' faces and the fine families'. */
+/* Finds both ends of the route between the coarse leaves' faces and the fine ones'. */
 void interface_route(struct interface *inner, const struct level_mesh *coarse,
                      struct interface *outer, const struct level_mesh *fine, int lanes);
 
-/* Tells each outer face which subface it is, as the kernel split_traces numbers them. */
-void interface_number_subfaces(const struct interface *outer, const struct grid *grid,
-                               struct layout layout, struct neighbours *neighbours);
+/* Tells each face to another level which ghost it has, as the kernel split_traces numbers them. */
+void interface_number_ghosts(const struct level *level, const struct grid *grid,
+                             struct layout layout, struct neighbours *neighbours);
 
 /* For both interfaces of a level that has its domain. */
 void interface_list_tallies(struct level *level);
@@ -19,7 +19,7 @@ void interface_free(struct interface *interface);
 
 static inline int64_t interface_tally_size(const struct domain *domain)
 {
-    return (int64_t)scheme_flux_size(domain->scheme) * domain->layout.lanes;
+    return (int64_t)scheme_tally_size(domain->scheme) * domain->layout.lanes;
 }
 
 /* The slot that holds a cell's face. */

@@ -1,11 +1,9 @@
-/* Moves the gas between the leaves and the levels, and from a level to the cells that it covers.
- * Every rank calls these. */
+/* Moves the gas between the leaves and their levels. Every rank calls these. */
 #pragma once
 
-#include "src/dg/levels/coupling.h"
 #include "src/dg/levels/hierarchy.h"
 
-/* Gives each level's leaves the state of the `solution`, in the level's first register. */
+/* Gives each level the state of the `solution`, in the level's first register. */
 void transfer_to_levels(struct hierarchy *hierarchy, const struct solution *solution);
 
 /* From an array that holds all the levels' states in turn. */
@@ -15,7 +13,3 @@ void transfer_to_leaves(struct hierarchy *hierarchy, const struct domain *leaves
 /* The same for the exterior states of open boundaries. */
 void transfer_exteriors_to_levels(struct hierarchy *hierarchy, const struct domain *leaves);
 void transfer_exteriors_to_leaves(struct hierarchy *hierarchy, struct domain *leaves);
-
-/* Gives each covered cell the L2 projection of its children. */
-void transfer_to_parents(struct level *fine, struct level *coarse, lane_settler *settle,
-                         void *context);

@@ -64,19 +64,20 @@ static void run_fetches(struct walk *walk, int count)
 }
 
 /* The faces of each kind are read in their order, so their next batch is sent for too. */
-static void make_coarse_ghosts(const struct walk *walk, const struct face_job *job)
+static void make_level_ghosts(const struct walk *walk, const struct face_job *job)
 {
     const struct domain *domain = walk->domain;
     const struct scheme *scheme = domain->scheme;
     const struct ghost_cells *ghosts = &domain->ghosts;
-    const int32_t *subfaces = walk->block->coarse_subfaces.items + job->coarse;
-    const int64_t batch = walk->block->coarse_ghosts + job->axis;
-    const int64_t face = subfaces[0] >> (scheme->basis.dimensions - 1);
+    const int32_t *subfaces = walk->block->level_faces.items + job->level_faces;
+    const int64_t batch = walk->block->level_ghosts + job->axis;
+    const int64_t face =
+        subfaces[0] < 0 ? ~subfaces[0] : subfaces[0] >> (scheme->basis.dimensions - 1);
     const int64_t bytes = storage_bytes(scheme, scheme_halo_buffer_size(scheme));
-    prefetch_bytes((const char *)ghosts->coarse_traces + (face + domain->layout.lanes) * bytes,
+    prefetch_bytes((const char *)ghosts->level_traces + (face + domain->layout.lanes) * bytes,
                    2 * bytes);
     domain->kernels->split_traces(
-        scheme, job->axis, ghosts->coarse_traces, subfaces,
+        scheme, job->axis, ghosts->level_traces, subfaces,
         storage_batch(domain, ghosts->cells, batch),
         ghosts->slopes ? storage_batch(domain, ghosts->slopes, batch) : NULL,
         storage_at(scheme, ghosts->densities, batch * domain->layout.lanes));
@@ -98,8 +99,8 @@ static void run_jobs(struct walk *walk, int end)
             prefetch_ahead_of(arrival, sizeof *arrival);
         }
         run_fetches(walk, job->fetches);
-        if (job->coarse >= 0)
-            make_coarse_ghosts(walk, job);
+        if (job->level_faces >= 0)
+            make_level_ghosts(walk, job);
         const struct face_batch faces = {
             job->axis,
             (enum face_kind)job->kind,

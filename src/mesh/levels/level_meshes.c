@@ -3,20 +3,77 @@
 #include <mpi.h>
 #include <stdlib.h>
 
+#include "src/mesh/tags.h"
 #include "src/util/delivery.h"
+#include "src/util/peers.h"
 
-/* A cell of a level, on its way to its owner. */
-struct node {
+/* A leaf on its way to its level's owner. */
+struct message {
     uint64_t key;
+    int8_t level;
     struct nesting nesting;
 };
 
-/* Those that begin with one of this rank's leaves. */
-struct nodes {
-    LIST_OF(struct node) list;
-    int64_t first, total; /* along the level's own curve */
-    struct delivery delivery;
+/* How many leaves of each level there are. */
+struct counts {
+    int64_t of[MAX_LEVELS + 1];
 };
+
+static void add_counts(const void *earlier, const void *later, void *sum)
+{
+    for (int level = 0; level <= MAX_LEVELS; level++)
+        ((struct counts *)sum)->of[level] =
+            ((const struct counts *)earlier)->of[level] + ((const struct counts *)later)->of[level];
+}
+
+/* Gives the key at which each rank's share of each level begins, as [level][rank]. The rank that
+ * has the leaf at a cut moves that back to its parent's key. */
+static uint64_t *find_cuts(const struct mesh *mesh, int levels, struct counts *totals)
+{
+    struct counts own = {0}, places, after;
+    for (int64_t cell = 0; cell < mesh->count; cell++)
+        own.of[mesh->leaves[cell].level]++;
+    peers_scan(&own, &places, &after, sizeof own, add_counts, TAG_CENSUS);
+    add_counts(&places, &own, totals);
+    add_counts(totals, &after, totals);
+    const int64_t count = (int64_t)levels * mesh->ranks;
+    uint64_t *found = allocate(count, sizeof *found), *cuts = allocate(count, sizeof *cuts);
+    int64_t next[MAX_LEVELS + 1] = {0}; /* the place of a later cut */
+    for (const struct leaf *leaf = mesh->leaves; leaf < mesh->leaves + mesh->count; leaf++) {
+        const int64_t place = places.of[leaf->level]++, total = totals->of[leaf->level];
+        if (place < next[leaf->level])
+            continue;
+        const int rank = mesh_share_owner(total, place, mesh->ranks);
+        if (place == mesh_share_start(total, rank, mesh->ranks))
+            found[leaf->level * mesh->ranks + rank] =
+                leaf->key & ~(grid_span(&mesh->grid, leaf->level - (leaf->level > 0)) - 1);
+        next[leaf->level] = mesh_share_start(total, rank + 1, mesh->ranks);
+    }
+    MPI_Allreduce(found, cuts, (int)count, MPI_UINT64_T, MPI_BOR, MPI_COMM_WORLD);
+    free(found);
+    return cuts;
+}
+
+/* A rank whose cut has moved back onto the one before it leaves that one's owner nothing. */
+static struct mesh share_of(const struct mesh *leaves, int64_t total, const uint64_t *cuts)
+{
+    struct mesh mesh = {
+        .grid = leaves->grid, .total = total, .rank = leaves->rank, .ranks = leaves->ranks};
+    struct owners *owners = &mesh.owners;
+    owners->items = allocate(mesh.ranks, sizeof *owners->items);
+    for (int rank = 0; rank < mesh.ranks && mesh_share_start(total, rank, mesh.ranks) < total;
+         rank++) {
+        owners->count -=
+            owners->count > 0 && owners->items[owners->count - 1].first_key == cuts[rank];
+        owners->items[owners->count++] = (struct owner){cuts[rank], rank};
+    }
+    for (int64_t n = 0; n < owners->count; n++)
+        if (owners->items[n].rank == mesh.rank) {
+            mesh.first_key = owners->items[n].first_key;
+            mesh.end_key = n + 1 < owners->count ? owners->items[n + 1].first_key : UINT64_MAX;
+        }
+    return mesh;
+}
 
 static struct nesting nesting_of(const struct neighbours *neighbours, int64_t cell)
 {
@@ -29,116 +86,67 @@ static struct nesting nesting_of(const struct neighbours *neighbours, int64_t ce
     return nesting;
 }
 
-static void list_nodes(const struct mesh *mesh, const struct neighbours *neighbours, int coarsest,
-                       struct nodes *nodes)
+static struct message *send_leaves(struct level_meshes *made, const struct mesh *mesh,
+                                   const struct neighbours *neighbours, struct delivery *delivery)
 {
+    int64_t *next = allocate(mesh->ranks, sizeof *next);
+    made->destinations = reallocate(NULL, mesh->count, sizeof *made->destinations);
     for (int64_t cell = 0; cell < mesh->count; cell++) {
-        struct leaf leaf = mesh->leaves[cell];
-        *LIST_APPEND(nodes[leaf.level].list) =
-            (struct node){leaf.key, nesting_of(neighbours, cell)};
-        while (leaf.level > coarsest && leaf_child_number(&mesh->grid, leaf) == 0) {
-            leaf.level--;
-            *LIST_APPEND(nodes[leaf.level].list) = (struct node){leaf.key, {.is_covered = true}};
-        }
+        const struct leaf leaf = mesh->leaves[cell];
+        next[made->destinations[cell] = mesh_owner(&made->of[leaf.level].mesh, leaf.key)]++;
     }
-}
-
-static int64_t overlap(int64_t first, int64_t count, int64_t total, int rank, int ranks)
-{
-    const int64_t start = mesh_share_start(total, rank, ranks);
-    const int64_t end = mesh_share_start(total, rank + 1, ranks);
-    return (first + count < end ? first + count : end) - (first > start ? first : start);
-}
-
-/* `counts` are every rank's, a `stride` apart. */
-static void plan_delivery(const struct mesh *mesh, const int64_t *counts, int64_t stride,
-                          struct nodes *nodes)
-{
-    for (int rank = 0; rank < mesh->ranks; rank++) {
-        nodes->first += rank < mesh->rank ? counts[rank * stride] : 0;
-        nodes->total += counts[rank * stride];
+    for (int64_t rank = 0, first = 0; rank < mesh->ranks; rank++) {
+        delivery_add(&delivery->sent, rank, next[rank]);
+        first += next[rank];
+        next[rank] = first - next[rank];
     }
-    for (int64_t rank = 0, first = 0; rank < mesh->ranks; first += counts[rank++ * stride]) {
-        const int64_t sent =
-            overlap(nodes->first, nodes->list.count, nodes->total, (int)rank, mesh->ranks);
-        const int64_t received =
-            overlap(first, counts[rank * stride], nodes->total, mesh->rank, mesh->ranks);
-        delivery_add(&nodes->delivery.sent, rank, sent);
-        delivery_add(&nodes->delivery.received, rank, received);
-    }
+    struct message *sent = allocate(mesh->count, sizeof *sent);
+    for (int64_t cell = 0; cell < mesh->count; cell++)
+        sent[next[made->destinations[cell]]++] = (struct message){
+            mesh->leaves[cell].key, (int8_t)mesh->leaves[cell].level, nesting_of(neighbours, cell)};
+    delivery_announce(delivery);
+    struct message *received = delivery_whole(delivery, sent, sizeof *sent);
+    free(sent);
+    free(next);
+    return received;
 }
 
-static struct level_mesh receive_level(const struct mesh *leaves, int level,
-                                       const struct nodes *nodes)
+/* The ranks follow the curve, so each level's leaves come in the order of their keys. */
+static void take_in(struct level_meshes *made, const struct message *received, shipment_list from,
+                    int coarsest, int finest)
 {
-    const shipment_list from = nodes->delivery.received;
-    const int64_t count = delivery_count(from);
-    struct node *received = delivery_whole(&nodes->delivery, nodes->list.items, sizeof *received);
-    struct level_mesh made = {{.grid = leaves->grid,
-                               .leaves = reallocate(NULL, count, sizeof(struct leaf)),
-                               .count = count,
-                               .first = mesh_share_start(nodes->total, leaves->rank, leaves->ranks),
-                               .total = nodes->total,
-                               .rank = leaves->rank,
-                               .ranks = leaves->ranks},
-                              reallocate(NULL, count, sizeof *made.nesting),
-                              reallocate(NULL, count, sizeof *made.origins)};
-    for (int64_t n = 0, cell = 0; n < from.count; n++)
-        for (const int64_t end = cell + from.items[n].count; cell < end; cell++) {
-            made.mesh.leaves[cell] = (struct leaf){received[cell].key, level};
-            made.nesting[cell] = received[cell].nesting;
-            made.origins[cell] = (int32_t)from.items[n].rank;
-        }
-    free(received);
-    return made;
-}
-
-/* The ranks that have no cell of a level are the last ones. */
-static void share_owners(struct level_mesh *levels, int count)
-{
-    const int ranks = levels->mesh.ranks, rank = levels->mesh.rank;
-    uint64_t own[MAX_LEVELS + 1], *all = allocate((int64_t)ranks * count, sizeof *all);
-    for (int n = 0; n < count; n++)
-        own[n] = levels[n].mesh.count > 0 ? levels[n].mesh.leaves->key : UINT64_MAX;
-    MPI_Allgather(own, count, MPI_UINT64_T, all, count, MPI_UINT64_T, MPI_COMM_WORLD);
-    for (int64_t n = 0; n < count; n++) {
-        struct mesh *mesh = &levels[n].mesh;
-        mesh->first_key = own[n];
-        mesh->end_key = rank + 1 < ranks ? all[(int64_t)(rank + 1) * count + n] : UINT64_MAX;
-        mesh->owners.items = allocate(ranks, sizeof *mesh->owners.items);
-        for (int64_t other = 0; other < ranks && all[other * count + n] != UINT64_MAX; other++)
-            mesh->owners.items[mesh->owners.count++] =
-                (struct owner){all[other * count + n], other};
-    }
-    free(all);
-}
-
-static int32_t *find_destinations(const struct mesh *leaves, const struct level_mesh *levels)
-{
-    int32_t *ranks = allocate(leaves->count, sizeof *ranks);
-    for (int64_t cell = 0; leaves->ranks > 1 && cell < leaves->count; cell++)
-        ranks[cell] =
-            mesh_owner(&levels[leaves->leaves[cell].level].mesh, leaves->leaves[cell].key);
-    return ranks;
-}
-
-int32_t *level_meshes_make(const struct mesh *leaves, const struct neighbours *neighbours,
-                           int coarsest, int finest, struct level_mesh *levels)
-{
-    struct nodes nodes[MAX_LEVELS + 1] = {0};
-    const int count = finest - coarsest + 1;
-    list_nodes(leaves, neighbours, coarsest, nodes);
-    int64_t own[MAX_LEVELS + 1], *all = allocate((int64_t)leaves->ranks * count, sizeof *all);
-    for (int n = 0; n < count; n++)
-        own[n] = nodes[coarsest + n].list.count;
-    MPI_Allgather(own, count, MPI_INT64_T, all, count, MPI_INT64_T, MPI_COMM_WORLD);
+    struct counts counts = {0};
+    made->newcomer_count = delivery_count(from);
+    made->newcomers = reallocate(NULL, made->newcomer_count, sizeof *made->newcomers);
+    for (int64_t n = 0; n < made->newcomer_count; n++)
+        counts.of[received[n].level]++;
     for (int level = coarsest; level <= finest; level++) {
-        plan_delivery(leaves, all + level - coarsest, count, &nodes[level]);
-        levels[level] = receive_level(leaves, level, &nodes[level]);
-        delivery_free(&nodes[level].delivery);
-        free(nodes[level].list.items);
+        made->of[level].mesh.leaves = reallocate(NULL, counts.of[level], sizeof(struct leaf));
+        made->of[level].nesting = reallocate(NULL, counts.of[level], sizeof(struct nesting));
     }
-    free(all);
-    share_owners(levels + coarsest, count);
-    return find_destinations(leaves, levels);
+    for (int64_t sender = 0, n = 0; sender < from.count; sender++)
+        for (const int64_t end = n + from.items[sender].count; n < end; n++) {
+            struct level_mesh *level = &made->of[received[n].level];
+            const int64_t cell = level->mesh.count++;
+            level->mesh.leaves[cell] = (struct leaf){received[n].key, received[n].level};
+            level->nesting[cell] = received[n].nesting;
+            made->newcomers[n] =
+                (struct newcomer){(int32_t)from.items[sender].rank, received[n].level, cell};
+        }
+}
+
+void level_meshes_make(struct level_meshes *made, const struct mesh *leaves,
+                       const struct neighbours *neighbours, int coarsest, int finest)
+{
+    struct counts totals;
+    uint64_t *cuts = find_cuts(leaves, finest + 1, &totals);
+    for (int64_t level = coarsest; level <= finest; level++)
+        made->of[level] = (struct level_mesh){
+            .mesh = share_of(leaves, totals.of[level], cuts + level * leaves->ranks)};
+    free(cuts);
+    struct delivery delivery = {0};
+    struct message *received = send_leaves(made, leaves, neighbours, &delivery);
+    take_in(made, received, delivery.received, coarsest, finest);
+    free(received);
+    delivery_free(&delivery);
 }

@@ -71,7 +71,7 @@ static struct source enqueue(struct planner *planner, int axis, enum queue queue
             (struct face_job){.axis = (int8_t)axis,
                               .kind = (int8_t)kinds[queue],
                               .first_cell = (int32_t)block->face_cells.count,
-                              .coarse = -1,
+                              .level_faces = -1,
                               .upcoming = -1};
         for (int i = 0; i < count; i++) {
             const int64_t offset = offset_of(planner, cells[i]);
@@ -101,23 +101,23 @@ static void plan_conforming(struct planner *planner, int64_t cell, int face, int
     assign(planner, other, face_opposite(face), source, right_record);
 }
 
-/* A job's coarse ghosts are made just before it, each in the lane that reads it. */
-static void plan_outer_face(struct planner *planner, int64_t cell, int face, int32_t subface)
+/* A job's ghosts of other levels are made just before it, each in the lane that reads it. */
+static void plan_level_face(struct planner *planner, int64_t cell, int face, int32_t subface)
 {
     struct block *block = planner->block;
-    plan_conforming(planner, cell, face, ~(block->coarse_ghosts + face_axis(face)));
+    plan_conforming(planner, cell, face, ~(block->level_ghosts + face_axis(face)));
     const struct source source = *source_of(planner, cell, face);
     struct face_job *job = &block->jobs.items[source.job];
     block->face_cells
         .items[job->first_cell + (int)face_side(face) * planner->lanes + source.lane] -=
         source.lane;
     job->between_levels |= (uint16_t)(1U << source.lane);
-    if (job->coarse < 0) {
-        job->coarse = (int32_t)block->coarse_subfaces.count;
+    if (job->level_faces < 0) {
+        job->level_faces = (int32_t)block->level_faces.count;
         for (int lane = 0; lane < planner->lanes; lane++)
-            *LIST_APPEND(block->coarse_subfaces) = subface;
+            *LIST_APPEND(block->level_faces) = subface;
     }
-    block->coarse_subfaces.items[job->coarse + source.lane] = subface;
+    block->level_faces.items[job->level_faces + source.lane] = subface;
 }
 
 static struct source enqueue_hanging(struct planner *planner, int coarse_face, const int64_t *cells)
@@ -179,21 +179,17 @@ static void plan_face(struct planner *planner, int64_t cell, int face)
     const int64_t index = (int64_t)across.index;
     if (across.relation == NEIGHBOUR_SAME) {
         plan_conforming(planner, cell, face, index);
-        const struct nesting *nesting = neighbours->nesting;
-        const struct source *source = source_of(planner, cell, face);
-        if (nesting && nesting[cell].inner >> face & 1)
-            planner->block->jobs.items[source->job].between_levels |=
-                (uint16_t)(1U << source->lane);
     } else if (across.relation == NEIGHBOUR_BOUNDARY) {
         plan_conforming(planner, cell, face, neighbours_boundary_cell(neighbours, index));
         const struct source *source = source_of(planner, cell, face);
         struct face_job *job = &planner->block->jobs.items[source->job];
         job->on_boundary |= (uint16_t)(1U << source->lane);
         job->side = (int8_t)face; /* low and high faces never share a job */
+    } else if (neighbours->is_level) {
+        plan_level_face(planner, cell, face,
+                        (int32_t)(across.relation == NEIGHBOUR_FINER ? ~index : index));
     } else if (across.relation == NEIGHBOUR_FINER) {
         plan_own_coarse_face(planner, cell, face);
-    } else if (neighbours->nesting) {
-        plan_outer_face(planner, cell, face, (int32_t)index);
     } else {
         const int64_t coarse = neighbours->coarser.items[index].coarse;
         if (coarse < neighbours->cells)
@@ -344,7 +340,7 @@ void block_free(struct block *block)
     free(block->jobs.items);
     free(block->face_cells.items);
     free(block->face_sizes.items);
-    free(block->coarse_subfaces.items);
+    free(block->level_faces.items);
     free(block->arrivals.items);
     free(block->departures.items);
     free(block->fetches.items);

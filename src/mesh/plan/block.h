@@ -20,7 +20,7 @@ struct face_job {
     int32_t first_cell;                   /* in face_cells */
     int32_t records;                      /* offset in the scratch space */
     int32_t sizes;                        /* in face_sizes */
-    int32_t coarse;                       /* in coarse_subfaces, or -1 */
+    int32_t level_faces;                  /* in the block's, or -1 */
     int64_t upcoming; /* offset of a batch that a later job would not find in cache, or -1 */
 };
 
@@ -54,10 +54,11 @@ struct block {
     int batches;
     int early_turns, early_jobs, early_fetches;
     LIST_OF(struct face_job) jobs;
-    LIST_OF(int64_t) face_cells;      /* as struct face_batch wants them */
-    LIST_OF(double) face_sizes;       /* 1 / dx, for diffusion; successive jobs share equal ones */
-    LIST_OF(int32_t) coarse_subfaces; /* [lane] of each job that reads the coarse ghosts */
-    int64_t coarse_ghosts;            /* the first of their batches */
+    LIST_OF(int64_t) face_cells; /* as struct face_batch wants them */
+    LIST_OF(double) face_sizes;  /* 1 / dx, for diffusion; successive jobs share equal ones */
+    LIST_OF(int32_t)
+    level_faces; /* [lane] of each job with ghosts of other levels, as split_traces takes them */
+    int64_t level_ghosts; /* the first of their batches */
     LIST_OF(struct arrival) arrivals;
     LIST_OF(struct departure) departures;
     LIST_OF(struct fetch) fetches;

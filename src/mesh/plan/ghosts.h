@@ -3,7 +3,7 @@
  * Traces travel in halo buffers: whole batches, each of one face and for one rank, so that neither
  * side has to take a vector apart. Only the ghosts beyond the box's boundaries have places of their
  * own. A block has a few batches into which it unpacks halo buffers as it needs them, so those stay
- * in cache. On one level, it has one more for each axis, for the ghosts of coarser leaves. */
+ * in cache. On one level, it has one more for each axis, for the ghosts of other levels. */
 #pragma once
 
 #include "src/mesh/layout.h"
@@ -20,7 +20,7 @@ struct ghosts {
     LIST_OF(int64_t) sent_to_peer; /* how many of them, for each rank that the links name */
     int64_t *of_link;              /* [link]: the place of its trace among those that come */
     int64_t boundary_batches,
-        batches; /* those beyond the boundaries, and the coarse ones, come first */
+        batches; /* those beyond the boundaries, and of other levels, come first */
 };
 
 void ghosts_init(struct ghosts *ghosts, const struct neighbours *neighbours, struct layout layout);

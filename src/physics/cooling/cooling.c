@@ -211,8 +211,7 @@ static void finish(const void *self, const struct solution *solution, int64_t ba
     struct tally *tally = &term->of_thread[omp_get_thread_num()];
     const double *sizes = domain_cell_sizes(domain, batch);
     unsigned chilled = 0;
-    for (unsigned lanes = domain_leaf_lanes(domain, batch); lanes; lanes &= lanes - 1) {
-        const int lane = __builtin_ctz(lanes);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         double energy = cooled.energy[lane];
         const double pressure =
             cooled.temperature[lane] * storage_get(domain->scheme, coefficients, lane, RHO);

@@ -63,8 +63,7 @@ static void sum_block(const struct block *block, void *context)
     const int lanes = domain->layout.lanes;
     struct exact_sum sums[HEATINGS] = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
-        for (unsigned rest = domain_leaf_lanes(domain, batch); rest; rest &= rest - 1) {
-            const int lane = __builtin_ctz(rest);
+        for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
             exact_sum_add_each(sums, HEATINGS, of_batch(summing->heat, domain, batch) + lane, lanes,
                                grid_cell_volume(&domain->mesh.grid,
                                                 domain->mesh.leaves[batch * lanes + lane].level));

@@ -186,7 +186,7 @@ static bool suits_longer_steps(const struct config *config)
 {
     return config_is_driven(config) && config->grid.dimensions == 3 && config->scheme.order == 3 &&
            isnan(config->scheme.cfl) && isnan(config->driving.correlation_time) &&
-           !config_diffuses(config) &&
+           !config_diffuses(config) && config->amr.levels == 0 &&
            driving_length(config) > LEAST_CELLS_FOR_LONGER_STEPS * config->grid.base_size;
 }
 

@@ -179,8 +179,7 @@ static void change_batch(const void *self, const struct solution *solution, int6
         domain->kernels->remove_divergence(domain->scheme, change);
     storage_add(domain, coefficients, change);
     found->cold_cells += dual_energy_count_chilled(solution, batch, updating.chilled, coefficients);
-    for (unsigned lanes = domain_leaf_lanes(domain, batch); lanes; lanes &= lanes - 1) {
-        const int lane = __builtin_ctz(lanes);
+    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
         exact_sum_add(&term->work_of_thread[omp_get_thread_num()],
                       updating.kinetic_gain[lane] *
