@@ -1,15 +1,15 @@
 #!/usr/bin/env python3
-"""The order and the linear stability of local time steps, in a model of advection on two levels.
+"""The linear stability and the order of local time steps, in a model of advection on two levels.
 
-The middle half of a periodic line is refined. As in the solver, the coarse level steps everywhere,
-the fine one takes two steps with ghosts that are blends of the coarse stages, and the two coarse
-means beside it then get the fine fluxes. The growth is that of the fastest mode in one step.
+As in the solver, the coarse leaves step first, and the fine traces follow their lower modes
+meanwhile. The fine cells then take two steps, with ghosts that are blends of the coarse stages. At
+the end the lower modes of the coarse leaves get the fine fluxes. The stable fraction is of the
+usual step, for the worst of many meshes, directions and strengths of the flux's damping.
 """
 
 import itertools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -20,9 +20,21 @@ from runner import ROOT
 Array = NDArray[np.float64]
 Program = tuple[tuple[int, tuple[tuple[float, ...], ...]], ...]
 
-# The order, the integrator and the Courant number, as in courant.c.
-SCHEMES = [(2, "DG63", 0.75 * 3.16), (3, "RK3", 0.9 * 1.04), (3, "DG63", 0.9 * 2.72)]
-SCHEMES += [(3, "DG83", 0.9 * 3.71), (4, "DG74", 0.9 * 2.46), (5, "DG74", 0.9 * 2.18)]
+# The order, the integrator, the Courant number and the overlap of the axes, as in courant.c.
+SCHEMES = [
+    (2, "DG63", 0.75 * 3.16, 0.28),
+    (3, "RK3", 0.9 * 1.04, 0.3),
+    (3, "DG63", 0.9 * 2.72, 0.22),
+    (3, "DG83", 0.9 * 3.71, 0.15),
+    (4, "DG74", 0.9 * 2.46, 0.15),
+]
+
+MOST_GROWTH = 1e-6
+
+# Periodic meshes of coarse cells, of which those marked 1 are split.
+MESHES = [[0, 1], [0, 0, 1], [0, 0, 0, 1, 1], [[0, 1], [1, 0]], [[0, 1], [1, 1]], [[0, 0], [1, 1]]]
+MESHES += [[[0, 0], [0, 1]], [[0, 0, 1], [0, 0, 1], [1, 1, 1]], [[0, 0, 1], [0, 1, 0], [1, 0, 0]]]
+MESHES += [[[[0, 1], [1, 0]], [[1, 0], [0, 1]]]]
 
 
 def program_of(name: str) -> Program:
@@ -75,115 +87,173 @@ def blends(program: Program) -> Array:
     return np.array(result)
 
 
-@dataclass(frozen=True)
+def legendre_modes(x: Array, order: int) -> Array:
+    """[point][degree], orthonormal in the mean over a cell from -1 to 1."""
+    return np.asarray(legendre.legvander(x, order - 1) * np.sqrt(2 * np.arange(order) + 1))
+
+
 class Model:
-    """States are [cell][mode][case]. The speed is 1, and `upwinding` scales the flux's damping."""
+    """States are [x][y][mode][case], on the whole grid of their level. A face has the index of the
+    cell below it, and its modes are those of that cell which are constant along the normal."""
 
-    order: int
-    program: Program
-    cells: int
-    upwinding: float = 1.0
+    def __init__(self, order: int, program: Program, mesh: object) -> None:
+        self.program = program
+        self.is_split = np.array(mesh, bool)
+        self.axes = range(self.is_split.ndim)
+        self.is_fine = np.kron(self.is_split, np.ones((2,) * len(self.axes))) > 0
+        degrees = np.array([m for m in np.ndindex((order,) * len(self.axes)) if sum(m) < order])
+        self.is_lower = (degrees.sum(axis=1) < order - 1)[:, None]
 
-    def end(self, side: int) -> Array:
-        degrees = np.arange(self.order)
-        return np.sqrt(2 * degrees + 1) * float(side) ** degrees
+        def along(axis: int, matrix: Array) -> Array:
+            others = np.delete(degrees, axis, 1)
+            same = (others[:, None] == others).all(axis=2)
+            return np.asarray(matrix[degrees[:, axis, None], degrees[:, axis]] * same)
 
-    def fluxes(self, u: Array, before: Array, after: Array) -> Array:
-        left = np.vstack([before[None], self.end(1) @ u])
-        right = np.vstack([self.end(-1) @ u, after[None]])
-        return 0.5 * (left + right) - 0.5 * self.upwinding * (right - left)
+        x, w = legendre.leggauss(order)
+        n, ends = np.arange(order), legendre_modes(np.array([-1.0, 1.0]), order)
+        volume = 2 * np.outer(ends[1], ends[1]) * ((n[:, None] > n) & ((n[:, None] - n) % 2 == 1))
+        project = legendre_modes(x, order).T * w / 2
+        self.volume = [along(a, volume) for a in self.axes]
+        self.trace = [[along(a, np.outer(n == 0, end)) for end in ends] for a in self.axes]
+        self.halves = [
+            [along(a, project @ legendre_modes((x + s) / 2, order)) for s in (-1, 1)]
+            for a in self.axes
+        ]
 
-    def rate(self, u: Array, flux: Array) -> Array:
-        high, n = self.end(1), np.arange(self.order)
-        volume = 2 * np.outer(high, high) * ((n[:, None] > n) & ((n[:, None] - n) % 2 == 1))
-        inflow = self.end(-1)[:, None] * flux[:-1, None] - high[:, None] * flux[1:, None]
-        return volume @ u + inflow
+    def split(self, coarse: Array, normal: int) -> Array:
+        for a in self.axes:
+            parts = [coarse, coarse] if a == normal else [h @ coarse for h in self.halves[a]]
+            coarse = np.stack(parts, a + 1).reshape(*coarse.shape[:a], -1, *coarse.shape[a + 1 :])
+        return coarse
 
-    def project(self, function: Callable[[Array], Array]) -> Array:
-        """Onto the modes of a cell from -1 to 1."""
-        x, w = legendre.leggauss(10)
-        return (legendre.legvander(x, self.order - 1) * self.end(1)).T * w / 2 @ function(x)
+    def join(self, fine: Array, normal: int) -> Array:
+        for a in self.axes:
+            low, high = (fine.take(range(s, fine.shape[a], 2), a) for s in (0, 1))
+            first, second = self.halves[a]
+            fine = high if a == normal else (first.T @ low + second.T @ high) / 2
+        return fine
 
-    def restrict(self, fine: Array) -> Array:
-        def parent(shift: int) -> Array:
-            return self.project(
-                lambda x: legendre.legvander((x + shift) / 2, self.order - 1) * self.end(1)
-            )
+    def sides(self, u: Array, is_used: NDArray[np.bool_], axis: int, ghosts: Array) -> Array:
+        """The traces below and above each face; the ghost's where there is no cell."""
+        used = is_used[..., None, None]
+        below = np.where(used, self.trace[axis][1] @ u, ghosts)
+        above = np.roll(self.trace[axis][0] @ u, -1, axis)
+        return np.array([below, np.where(np.roll(used, -1, axis), above, ghosts)])
 
-        return (parent(-1).T @ fine[::2] + parent(1).T @ fine[1::2]) / 2
+    def shown(self, u: Array, is_used: NDArray[np.bool_], axis: int) -> Array:
+        """To the other level."""
+        return np.asarray(self.sides(u, is_used, axis, np.zeros(1)).sum(axis=0))
 
-    def local_step(self, u: Array, courant: float) -> Array:
-        """The leaves are a quarter of the coarse cells, the fine ones, and the last quarter."""
-        q, stages = self.cells // 4, len(self.program)
-        fine = u[q:-q]
+    def lift(self, flux: Array, axis: int) -> Array:
+        low, high = self.trace[axis]
+        return np.asarray(low.T @ np.roll(flux, 1, axis) - high.T @ flux)
+
+    def advance(
+        self,
+        u: Array,
+        is_used: NDArray[np.bool_],
+        ghosts: Callable[[int, Array, int], Array],
+        wave: Array,
+    ) -> tuple[list[Array], Array]:
+        """Gives the states and the summed fluxes. `wave` has each axis's Courant number, and that
+        of the damping."""
+        stages = len(self.program)
         weights = run(self.program, np.zeros(stages), 1.0, lambda s, _: np.eye(stages)[s])[-1]
-        excess = np.zeros((2, u.shape[2]))
+        tally = np.zeros((len(self.axes), *u.shape))
 
-        def coarse_rate(stage: int, v: Array) -> Array:
-            flux = self.fluxes(v, self.end(1) @ v[-1], self.end(-1) @ v[0])
-            excess[:] -= weights[stage] * flux[[q, 3 * q]]
-            return self.rate(v, flux)
+        def rate(stage: int, v: Array) -> Array:
+            change = np.zeros_like(v)
+            for axis, (speed, damping) in enumerate(wave):
+                below, above = self.sides(v, is_used, axis, ghosts(stage, v, axis))
+                flux = (speed * (below + above) - damping * (above - below)) / 2
+                tally[axis] += weights[stage] * flux
+                change += speed * self.volume[axis] @ v + self.lift(flux, axis)
+            return change
 
-        start = np.concatenate([u[:q], self.restrict(fine), u[-q:]])
-        states = np.array(run(self.program, start, courant, coarse_rate))
+        return run(self.program, u, 1.0, rate), tally
+
+    def step(self, coarse: Array, fine: Array, wave: Array) -> tuple[Array, Array]:
+        is_leaf = ~self.is_split
+        start = [self.join(self.shown(fine, self.is_fine, a), a) for a in self.axes]
+
+        def predict(_: int, v: Array, axis: int) -> Array:
+            return start[axis] + self.shown(self.is_lower * (v - coarse), is_leaf, axis)
+
+        states, tally = self.advance(coarse, is_leaf, predict, wave)
+        traces = [
+            np.array([self.split(self.shown(v, is_leaf, a), a) for v in states]) for a in self.axes
+        ]
         for blend in np.split(blends(self.program), 2):
+            ghosts = [np.tensordot(blend, of_axis, 1) for of_axis in traces]
+            own, fluxes = self.advance(fine, self.is_fine, lambda s, _, a, g=ghosts: g[a][s], wave)
+            fine = own[-1]
+            tally -= np.array([self.join(fluxes[a], a) for a in self.axes]) / 2
+        for a in self.axes:
+            is_between = (is_leaf != np.roll(is_leaf, -1, a))[..., None, None]
+            states[-1] -= self.is_lower * self.lift(is_between * tally[a], a)
+        return states[-1], fine
 
-            def fine_rate(stage: int, v: Array, blend: Array = blend) -> Array:
-                coarse = np.tensordot(blend[stage], states, 1)
-                flux = self.fluxes(v, self.end(1) @ coarse[q - 1], self.end(-1) @ coarse[3 * q])
-                excess[:] += weights[stage] / 2 * flux[[0, -1]]
-                return self.rate(v, flux)
-
-            fine = run(self.program, fine, courant, fine_rate)[-1]
-        result = np.concatenate([states[-1][:q], fine, states[-1][-q:]])
-        result[[q - 1, -q], 0] += courant * excess * [[-1], [1]]
-        return result
-
-    def sizes(self) -> Array:
-        return np.repeat([1.0, 0.5, 1.0], [self.cells // 4, self.cells, self.cells // 4])
-
-    def global_steps(self, u: Array, courant: float) -> Array:
-        def rate(_: int, v: Array) -> Array:
-            flux = self.fluxes(v, self.end(1) @ v[-1], self.end(-1) @ v[0])
-            return self.rate(v, flux) / self.sizes()[:, None, None]
-
-        for _ in range(2):
-            u = run(self.program, u, courant / 2, rate)[-1]
-        return u
-
-    def matrix(self, step: Callable[[Array, float], Array], courant: float) -> Array:
-        unknowns = len(self.sizes()) * self.order
-        return step(np.eye(unknowns).reshape(-1, self.order, unknowns), courant).reshape(
-            unknowns, -1
+    def matrix(self, wave: Array) -> Array:
+        """Of one step, for the modes of the coarse leaves and then of the fine ones."""
+        is_leaf, modes = ~self.is_split, len(self.is_lower)
+        size = (is_leaf.sum() + self.is_fine.sum()) * modes
+        coarse, fine = (np.zeros((*m.shape, modes, size)) for m in (is_leaf, self.is_fine))
+        coarse[is_leaf], fine[self.is_fine] = np.split(
+            np.eye(size).reshape(-1, modes, size), [is_leaf.sum()]
         )
+        coarse, fine = self.step(coarse, fine, wave)
+        return np.concatenate([coarse[is_leaf], fine[self.is_fine]]).reshape(size, size)
 
-    def error(self, step: Callable[[Array, float], Array], courant: float) -> float:
-        """The L1 norm of the change of a sine wave's means and modes, after one period."""
-        sizes = self.sizes() / self.cells
-        centres = np.cumsum(sizes) - sizes / 2
-        wave = self.project(lambda x: np.sin(2 * np.pi * (centres + np.outer(x, sizes / 2)))).T
-        steps = int(np.ceil(self.cells / courant))
-        period = np.linalg.matrix_power(self.matrix(step, self.cells / steps), steps)
-        change = (period @ wave.ravel()).reshape(wave.shape) - wave
-        return float(sizes @ np.linalg.norm(change, axis=1))
+
+def growth(model: Model, courant: float, overlap: float) -> float:
+    """Of the fastest mode in one step, for flows as fast as the damping and slower."""
+    worst = 0.0
+    for across, share in itertools.product(
+        (0.0, 0.5, 1.0)[: 2 * len(model.axes) - 1], (1.0, 0.6, 0.02)
+    ):
+        damping = np.array([1.0, across, across][: len(model.axes)])
+        damping *= courant / (1 + overlap * (damping.sum() - 1))
+        matrix = model.matrix(np.outer(damping, [share, 1.0]))
+        worst = max(worst, np.abs(np.linalg.eigvals(matrix)).max() - 1)
+    return worst
+
+
+def stable_fraction(models: list[Model], courant: float, overlap: float) -> float:
+    """It is 0 if much shorter steps are unstable."""
+    fraction = 1.05
+    for model in models:
+        while fraction > 0 and growth(model, fraction * courant, overlap) > MOST_GROWTH:
+            fraction -= 0.05
+    shorter = (
+        growth(m, share * fraction * courant, overlap) for m in models for share in (0.3, 0.7)
+    )
+    return fraction if max(shorter) <= MOST_GROWTH else 0.0
+
+
+def wave_error(order: int, program: Program, cells: int, courant: float) -> float:
+    """Of a sine wave after one period, on a line of which half is split."""
+    model = Model(order, program, np.arange(cells) >= cells // 2)
+    sizes = np.repeat([1.0, 0.5], [cells // 2, cells]) / cells
+    x, w = legendre.leggauss(8)
+    points = np.cumsum(sizes)[:, None] + np.outer(sizes, x - 1) / 2
+    wave = np.sin(2 * np.pi * points) * w / 2 @ legendre_modes(x, order)
+    steps = int(np.ceil(cells / courant))
+    period = np.linalg.matrix_power(model.matrix(np.full((1, 2), cells / steps)), steps)
+    return float(sizes @ np.linalg.norm((period @ wave.ravel()).reshape(wave.shape) - wave, axis=1))
 
 
 def main() -> None:
-    print("| Order | Integrator | Growth | Convergence | Error over one global step's |")
-    print("| --- | --- | --- | --- | --- |")
-    for order, name, number in SCHEMES:
+    print(
+        "| Order | Integrator | Stable fraction | Order of convergence |\n| --- | --- | --- | --- |"
+    )
+    for order, name, number, overlap in SCHEMES:
         courant, program = number / (2 * order - 1), program_of(name)
-        growth = max(
-            np.abs(np.linalg.eigvals(model.matrix(model.local_step, share * courant))).max() - 1
-            for cells in (4, 8, 24)
-            for upwinding, share in ((1.0, 1.0), (1.0, 0.5), (0.5, 1.0), (0.25, 0.9), (1.6, 0.62))
-            for model in [Model(order, program, cells, upwinding)]
+        fraction = stable_fraction([Model(order, program, m) for m in MESHES], courant, overlap)
+        errors = [wave_error(order, program, n, min(1.0, fraction) * courant) for n in (24, 48)]
+        print(
+            f"| {order} | {name.lower()} | {fraction:.2f} | {np.log2(errors[0] / errors[1]):.2f} |",
+            flush=True,
         )
-        coarse, fine = Model(order, program, 24), Model(order, program, 48)
-        error = fine.error(fine.local_step, courant)
-        slope = np.log2(coarse.error(coarse.local_step, courant) / error)
-        ratio = error / fine.error(fine.global_steps, courant)
-        print(f"| {order} | {name.lower()} | {growth:.1e} | {slope:.2f} | {ratio:.2f} |")
 
 
 if __name__ == "__main__":

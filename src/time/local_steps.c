@@ -143,8 +143,10 @@ static void report(const struct cycle *cycle, int number, int64_t tick, double l
 {
     struct step_reduction *found = &cycle->local->findings[number].reduction;
     const int64_t ticks_left = schedule_finest_steps(cycle->schedule) - tick;
-    found->courant =
-        found->crossing_rate.value * length / courant_step(cycle->solution->config, 1.0);
+    const double fraction =
+        number < cycle->schedule->finest ? courant_local_fraction(cycle->solution->config) : 1.0;
+    found->courant = found->crossing_rate.value * length /
+                     (fraction * courant_step(cycle->solution->config, 1.0));
     if (found->invalid.value > 0.0)
         found->invalid.value += (double)(ticks_left * (MAX_STAGES + 1));
     if (ticks_left > ticks_of(cycle, number))

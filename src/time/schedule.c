@@ -3,11 +3,11 @@
 #include "src/params/sections/courant.h"
 #include "src/time/integrator.h"
 
-/* Costs, in steps of one cell of a level. The first is that of a leaf among hanging faces, and the
- * second what each leaf adds to a longest step, whatever its level. A stage of a super-step is the
- * fraction of a usual one that the last gives. */
-#define COST_ON_LEAVES 1.15
-#define COST_OF_MEETING 0.15
+/* Costs, in steps of one cell of a level. The first is that of a leaf among hanging faces, by
+ * dimension, and the second what each leaf adds to a longest step, whatever its level. A stage of a
+ * super-step is the fraction of a usual one that the last gives. */
+static const double COST_ON_LEAVES[MAX_DIMENSIONS] = {1.0, 1.05, 1.2};
+#define COST_OF_MEETING 0.2
 #define COST_OF_SUPER_STAGE 0.5
 
 /* Twice the finest steps must save this fraction of the cost. That bounds the wait for a request to
@@ -101,7 +101,7 @@ static double cost_on_leaves(const struct choosing *c, const struct config *conf
                                           diffusion_super_stages(config, c->finest, 0.5 * length) /
                                           integrator_named(config->scheme.integrator)->stages
                                     : 0.0;
-    return COST_ON_LEAVES * (1.0 + of_diffusion) * c->leaves / length;
+    return COST_ON_LEAVES[config->grid.dimensions - 1] * (1.0 + of_diffusion) * c->leaves / length;
 }
 
 struct schedule schedule_choose(const struct solution *solution, const struct terms *terms,

@@ -7,8 +7,6 @@
 #include "src/time/recovery.h"
 #include "src/time/revisit.h"
 #include "src/time/step_size.h"
-#include <stdio.h>  //DBG
-#include <stdlib.h> //DBG
 
 /* A batch with one troubled face pays for both fluxes. With this fraction of the cells damped,
  * about half of the batches have one. */
@@ -35,15 +33,6 @@ static void plan_next_step(const struct taking *taking, double courant)
            2.0 * (double)steps * gain <= SIGNAL_GAIN)
         steps *= 2;
     stepper->next_finest_steps = steps;
-    if (getenv("DBG")) {
-        printf("DBG t %.4g n %ld good %ld cour %.2f next %ld:", taking->solution->now.time,
-               stepper->last_finest_steps, good, courant, steps);
-        for (int l = 0; l <= stepper->found.finest_level; l++)
-            printf(" %ld(%.2f)", stepper->found.level_cells[l],
-                   stepper->found.level_rate[l] * (1 << (stepper->found.finest_level - l)) /
-                       stepper->found.crossing_rate.value);
-        puts("");
-    } // DBG
 }
 
 static void finish_step(struct stepper *stepper, struct solution *solution,
