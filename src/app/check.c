@@ -96,6 +96,7 @@ static struct step_estimate estimate_rest(struct step_estimate estimate,
         measured_steps_extend(&estimate, history, config, &source->config,
                               (struct run_mark){header->time, header->step},
                               (double)header->shape[CELL_LEVEL].size[0]);
+        estimate.steps_per_cell = stepper_archived_steps_per_cell(source->archive);
         free(history);
         free(copy);
     }

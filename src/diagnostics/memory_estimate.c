@@ -2,6 +2,7 @@
 
 #include "kernels/cooling.h"
 #include "src/dg/storage.h"
+#include "src/params/sections/courant.h"
 #include "src/params/sections/grids.h"
 #include "src/params/sections/scheme.h"
 #include "src/params/statistics.h"
@@ -34,7 +35,8 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
-           domain_bytes_per_cell(config->grid.dimensions);
+           domain_bytes_per_cell(config->grid.dimensions) *
+               (courant_local_fraction(config) > 0.0 ? 2 : 1);
 }
 
 /* Cuts the box in half as the curve does, until a part is no larger than a rank's share. Counts

@@ -72,6 +72,10 @@ struct term {
      * Any other term acts in the longest step; if it acts in the stages, all levels take that. */
     bool (*is_local)(const struct solution *solution);
 
+    /* For a local term that makes a `change`: the rate at which that acts on gas with these means.
+     * Where it is fast, two levels that take different steps would part. */
+    double (*stiffness)(const void *self, const struct solution *solution, const double *means);
+
     /* Every rank calls the first before each try at a longest step, and the second before the
      * stages of any step. */
     void (*begin_attempt)(void *self);

@@ -1,5 +1,6 @@
 #include "src/physics/terms.h"
 
+#include <mpi.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -80,6 +81,41 @@ bool terms_allow_local_steps(const struct terms *terms, const struct solution *s
         if (!is_local(a->term, solution) && (a->term->add_rate || a->term->before_stage))
             return false;
     return true;
+}
+
+static void note_stiffness(const struct active_term *a, const struct solution *solution,
+                           int64_t cell, double *most)
+{
+    double means[MAX_ROWS];
+    storage_get_means(&solution->domain, solution->registers[0], cell, means);
+    *most = fmax(*most, a->term->stiffness(a->self, solution, means));
+}
+
+void terms_find_stiffness(const struct terms *terms, const struct solution *solution,
+                          double stiffness[MAX_LEVELS + 1])
+{
+    const struct neighbours *neighbours = &solution->domain.neighbours;
+    const struct leaf *leaves = solution->domain.mesh.leaves;
+    double own[MAX_LEVELS + 1] = {0};
+    bool has_any = false;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
+        has_any |= a->term->stiffness != NULL;
+#pragma omp parallel for reduction(max                                                             \
+                                   : own) if (a->term->stiffness &&                                \
+                                              neighbours->cells > CELLS_WORTH_THREADS)
+        for (int64_t cell = 0; cell < (a->term->stiffness ? neighbours->cells : 0); cell++) {
+            unsigned relations = 0;
+            for (int face = 0; face < neighbours->faces; face++)
+                relations |= 1U << neighbour_across(neighbours, cell, face).relation;
+            if (relations >> NEIGHBOUR_FINER & 1)
+                note_stiffness(a, solution, cell, &own[leaves[cell].level]);
+            if (relations >> NEIGHBOUR_COARSER & 1)
+                note_stiffness(a, solution, cell, &own[leaves[cell].level - 1]);
+        }
+    }
+    memcpy(stiffness, own, sizeof own);
+    if (has_any)
+        MPI_Allreduce(own, stiffness, MAX_LEVELS + 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
 }
 
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,

@@ -27,6 +27,11 @@ struct terms terms_chosen(const struct terms *terms, const struct solution *solu
                           bool are_local);
 bool terms_allow_local_steps(const struct terms *terms, const struct solution *solution);
 
+/* Collective if any term has one. Gives the most on either side of each level's faces to the next
+ * finer one. */
+void terms_find_stiffness(const struct terms *terms, const struct solution *solution,
+                          double stiffness[MAX_LEVELS + 1]);
+
 /* Gives the shortest of their limits and `limit`. */
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
                                    struct step_limit limit);

@@ -101,9 +101,8 @@ static struct verdict try_local_steps(const struct taking *taking)
     local_steps_run(&stepper->local, solution, &attempt, schedule);
     revisit_change(solution, &of_others,
                    solution->registers[integrator_result(attempt.integrator)]);
-    for (int level = schedule->coarsest; level <= schedule->finest; level++)
-        stepper->cell_stages +=
-            attempt.integrator->stages * schedule->steps[level] * stepper->found.level_cells[level];
+    stepper->cell_stages +=
+        attempt.integrator->stages * schedule_cell_steps(schedule, &stepper->found);
     const enum outcome outcome = stepper_share_findings(attempt.findings, solution);
     struct step_reduction *found = &attempt.findings->reduction;
     if (found->cold_cells == 0 || !dual_energy_may_start(solution)) {

@@ -15,6 +15,10 @@ static const double COST_ON_LEAVES[MAX_DIMENSIONS] = {1.0, 1.05, 1.2};
 #define LEAST_SAVING 0.05
 #define LEAST_SAVING_WITH_BUFFERS 0.2
 
+/* A level outsteps the next finer one only while a split term changes the gas between them by less
+ * than this fraction in a step. A sound wave that crosses there is then off by under 1 %. */
+#define MOST_STIFFNESS 0.1
+
 /* A feature that steepens gains only one level in an adaptation. */
 enum { MOST_ADAPTIVE_STEPS = 32 };
 
@@ -56,6 +60,9 @@ static double cost_of(const struct choosing *c, struct schedule *schedule, int64
     double cost = COST_OF_MEETING * c->leaves;
     for (int64_t level = c->finest, steps = 1; level >= c->coarsest;
          level--, steps = (steps + 1) / 2) {
+        if (level < c->finest &&
+            length * c->allowed.stiffness[level] > MOST_STIFFNESS * (double)steps)
+            steps = schedule->steps[level + 1];
         while (steps <= most_steps && length > (double)steps * c->longest[level])
             steps *= 2;
         schedule->steps[level] = steps;
@@ -135,4 +142,12 @@ int64_t schedule_good_steps(const struct solution *solution, const struct terms 
         cost = next;
     }
     return cost < cost_on_leaves(&c, config, INFINITY) ? steps : 1;
+}
+
+int64_t schedule_cell_steps(const struct schedule *schedule, const struct step_reduction *found)
+{
+    int64_t sum = 0;
+    for (int level = schedule->coarsest; level <= schedule->finest; level++)
+        sum += schedule->steps[level] * found->level_cells[level];
+    return sum;
 }

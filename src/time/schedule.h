@@ -23,3 +23,6 @@ struct schedule schedule_choose(const struct solution *solution, const struct te
 /* How many finest steps would pay. An adaptive mesh must be made to last for them. */
 int64_t schedule_good_steps(const struct solution *solution, const struct terms *terms,
                             const struct step_reduction *found, struct allowed_steps allowed);
+
+/* Of all levels together. */
+int64_t schedule_cell_steps(const struct schedule *schedule, const struct step_reduction *found);

@@ -18,6 +18,9 @@ enum { MOST_WARM_STEPS = 16 };
 /* The levels take so many steps together after their own have failed. */
 enum { PAUSE_AFTER_FAILURE = 8 };
 
+/* Over which steps_per_cell is averaged. */
+#define RECENT_STEPS 8.0
+
 /* The finest steps at most double, and only as far as the signals would gain SIGNAL_GAIN in them.
  * `courant` is as in struct step_reduction. */
 static void plan_next_step(const struct taking *taking, double courant)
@@ -33,6 +36,27 @@ static void plan_next_step(const struct taking *taking, double courant)
            2.0 * (double)steps * gain <= SIGNAL_GAIN)
         steps *= 2;
     stepper->next_finest_steps = steps;
+}
+
+static double courant_of_step(const struct taking *taking, const struct verdict *verdict)
+{
+    const struct step_reduction *found = &taking->stepper->found;
+    return verdict->is_local ? found->courant
+                             : found->crossing_rate.value * verdict->attempt.length /
+                                   courant_step(taking->solution->config, 1.0);
+}
+
+static void count_steps(const struct taking *taking, const struct verdict *verdict)
+{
+    struct stepper *stepper = taking->stepper;
+    const double per_cell = verdict->is_local
+                                ? (double)schedule_cell_steps(&taking->schedule, &stepper->found) /
+                                      (double)taking->solution->domain.mesh.total
+                                : 1.0;
+    stepper->steps_per_cell +=
+        (per_cell - stepper->steps_per_cell) / fmin((double)taking->solution->step, RECENT_STEPS);
+    stepper->last_finest_steps = verdict->is_local ? schedule_finest_steps(&taking->schedule) : 1;
+    stepper->finest_steps += stepper->last_finest_steps;
 }
 
 static void finish_step(struct stepper *stepper, struct solution *solution,
@@ -70,13 +94,8 @@ static void accept_step(const struct taking *taking, const struct verdict *verdi
     stepper->longest_step = fmax(stepper->longest_step, taking->allowed.together.length);
     stepper->mended_cells += stepper->found.deficits;
     stepper->is_flooring = verdict->is_flooring;
-    stepper->last_finest_steps = verdict->is_local ? schedule_finest_steps(&taking->schedule) : 1;
-    stepper->finest_steps += stepper->last_finest_steps;
-    const double courant = verdict->is_local
-                               ? stepper->found.courant
-                               : stepper->found.crossing_rate.value * attempt->length /
-                                     courant_step(solution->config, 1.0);
-    plan_next_step(taking, courant / most_courant);
+    count_steps(taking, verdict);
+    plan_next_step(taking, courant_of_step(taking, verdict) / most_courant);
 }
 
 static bool switch_dual_energy(struct stepper *stepper, struct solution *solution, bool is_on,

@@ -162,6 +162,8 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
     const struct step_limit of_terms =
         shorter(terms_limit_step(terms, solution, (struct step_limit){.length = INFINITY}), bound);
     struct step_limit size = shorter(allowed_step(solution, found), of_terms);
+    if (courant_local_fraction(solution->config) > 0.0)
+        terms_find_stiffness(terms, solution, allowed->stiffness);
     allowed->of_terms = of_terms.length;
     allowed->under_forces = courant_step_under(
         solution->config, terms_most_acceleration(terms, solution), found->finest_level);

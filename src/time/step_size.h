@@ -8,9 +8,10 @@ bool step_size_set_cleaning_speed(struct solution *solution, const struct step_r
                                   struct error *error);
 
 struct allowed_steps {
-    struct diffusive_step together; /* for all levels */
-    double of_terms;                /* which bounds the longest step */
-    double under_forces;            /* in the finest cells */
+    struct diffusive_step together;   /* for all levels */
+    double of_terms;                  /* which bounds the longest step */
+    double under_forces;              /* in the finest cells */
+    double stiffness[MAX_LEVELS + 1]; /* as terms_find_stiffness gives it */
 };
 
 /* Also sets the cleaning speed and damping, and the speed limit. The step is no longer than

@@ -49,10 +49,20 @@ static void archive_finest_steps(struct stepper *stepper, int64_t step, struct a
     stepper->pause = counts[3];
 }
 
+double stepper_archived_steps_per_cell(struct archive archive)
+{
+    double steps = 1.0;
+    if (archive_has(&archive, "steps_per_cell"))
+        archive_reals(&archive, "steps_per_cell", &steps, 1);
+    return is_possible_amount(steps) ? fmax(steps, 1.0) : 1.0;
+}
+
 void stepper_archive(struct stepper *stepper, const struct solution *solution,
                      struct archive *archive)
 {
     archive_finest_steps(stepper, solution->step, archive);
+    if (archive_has(archive, "steps_per_cell"))
+        archive_reals(archive, "steps_per_cell", &stepper->steps_per_cell, 1);
     archive_reals(archive, "last_step", &stepper->last_step, 1);
     archive_reals(archive, "longest_step", &stepper->longest_step, 1);
     archive_integers(archive, "limited_cells", &stepper->found.limited_cells, 1);

@@ -21,6 +21,7 @@ struct stepper {
     int64_t finest_steps, last_finest_steps; /* in the whole run, and in the last step */
     int64_t next_finest_steps;               /* the most that the next step may have */
     int64_t pause;                           /* until the levels try their own steps again */
+    double steps_per_cell; /* that the recent longest steps have had, for the forecast */
     struct local_steps local;
 };
 
@@ -33,6 +34,9 @@ static inline bool stepper_has_passed(const struct stepper *stepper, int64_t spa
 void stepper_free(struct stepper *stepper);
 void stepper_archive(struct stepper *stepper, const struct solution *solution,
                      struct archive *archive);
+
+/* The steps_per_cell of a loaded archive. */
+double stepper_archived_steps_per_cell(struct archive archive);
 
 /* The totals of all ranks. */
 void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS]);

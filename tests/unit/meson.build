@@ -8,7 +8,7 @@ foreach suffix, flags : {'_single': ['-DLODESTONE_SINGLE', '-DSINGLE_ROUND_OFF=1
   common = {'dependencies': [kernels, cmocka], 'build_by_default': false}
   support = static_library(f'test_support@suffix@', 'batches.c', 'plain.c', 'plain_linear.c', c_args: flags, kwargs: common)
   kernel_test = common + {'link_with': support}
-  foreach name : ['basis', 'capturing', 'contacts', 'cooling', 'diffusion', 'dual_energy', 'exchange', 'lean_faces', 'limiters', 'linear_flux', 'operator', 'boundaries', 'transfer']
+  foreach name : ['basis', 'capturing', 'contacts', 'cooling', 'diffusion', 'dual_energy', 'exchange', 'interface', 'lean_faces', 'limiters', 'linear_flux', 'operator', 'boundaries', 'transfer']
     if name != 'basis' or suffix == ''
       program = executable(f'test_@name@@suffix@', f'test_@name@.c', c_args: flags, kwargs: kernel_test)
       test(name + suffix, program, suite: 'kernels', timeout: 600)
@@ -37,6 +37,7 @@ endif
 unit_test = kernel_test + {'dependencies': [core, cmocka]}
 test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeout: 600)
 test('hull', executable('test_hull', 'test_hull.c', dependencies: [core, cmocka], build_by_default: false))
+test('dense_output', executable('test_dense_output', 'test_dense_output.c', kwargs: unit_test))
 test('rate_tail', executable('test_rate_tail', 'test_rate_tail.c', kwargs: unit_test))
 test('growth', executable('test_growth', 'test_growth.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=2', 'MALLOC_PERTURB_=0'])
 test('fullest_rank', executable('test_fullest_rank', 'test_fullest_rank.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=1'])

@@ -46,7 +46,7 @@ static double peak_of_rank(int rank, struct pencils *pencils)
     struct lattice lattice;
     mesh_init_base(&mesh, &config.grid, rank, RANKS);
     domain_init(&domain, mesh, &scheme, NULL, kernels_select(config.machine.isa, &scheme),
-                (struct plan_settings){0, NAN});
+                (struct plan_settings){0, NAN, false});
     lattice_init(&lattice, &domain, config_spectrum_samples(&config));
     const double plans = heap_bytes() - before;
     *pencils = lattice.pencils;

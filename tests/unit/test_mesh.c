@@ -152,7 +152,7 @@ static void neighbours_and_plans_match_brute_force(void **unused)
         basis_init(&scheme.basis, tree.grid.dimensions, 2);
         const struct mesh mesh = tree_distribute(&tree, &seed);
         const struct plan_settings settings = {1 + random_below(&seed, 64),
-                                               0.5 * (double)(trial % 3)};
+                                               0.5 * (double)(trial % 3), false};
         struct domain old =
             domain_init(&domain, mesh, &scheme, NULL, kernels_select(ISA_AUTO, &scheme), settings);
         domain_free(&old);

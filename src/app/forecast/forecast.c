@@ -4,6 +4,7 @@
 
 #include "src/app/log/amounts.h"
 #include "src/diagnostics/memory_estimate.h"
+#include "src/params/sections/courant.h"
 #include "src/util/text.h"
 
 /* Two periodic ones, one to stop at, and the one that is being written. */
@@ -32,6 +33,26 @@ static struct run_size size_of(const struct config *config, struct run_mark from
                          : (struct run_size){cells, most, duration * most / steps};
 }
 
+/* As a fraction of the finest level's. Each level reaches a few of its cells beyond the box. */
+static double steps_around_box(const struct config *config, double cells)
+{
+    const struct grid *grid = &config->grid;
+    const double fraction = courant_local_fraction(config);
+    double covered = 0.0, steps = 0.0;
+    for (int level = (int)config->amr.box_level; fraction > 0.0 && level >= 0; level--) {
+        double all = 1.0;
+        for (int axis = 0; axis < grid->dimensions; axis++) {
+            const double side =
+                config->amr.box_upper.value[axis] - config->amr.box_lower.value[axis];
+            all *= fmin(ldexp((double)grid->cells[axis], level),
+                        level > 0 ? side / grid_cell_size(grid, level) + 3.0 : INFINITY);
+        }
+        steps += ldexp(all - covered, level - (int)config->amr.box_level) / fraction;
+        covered = all / grid_children(grid);
+    }
+    return steps > 0.0 ? fmin(1.0, steps / cells) : 1.0;
+}
+
 struct forecast forecast_of(const struct solution *solution, const struct step_estimate *estimate)
 {
     const struct config *config = solution->config;
@@ -49,6 +70,10 @@ struct forecast forecast_of(const struct solution *solution, const struct step_e
                          ldexp(estimate->steps, is_measured ? 0 : grid->levels))},
         .likely = {size_of(config, from, cells, ldexp(estimate->least, pinned)),
                    size_of(config, from, cells, ldexp(estimate->most, pinned))},
+        .steps_per_cell = {is_measured ? estimate->steps_per_cell
+                           : pinned    ? steps_around_box(config, cells)
+                                       : 1.0,
+                           is_measured ? estimate->steps_per_cell : 1.0},
         .has_likely = estimate->most > 0.0};
     for (int end = 0; end < 2; end++)
         forecast.disk[end] = estimate_disk(config, &solution->scheme, forecast.size[end]);
@@ -106,11 +131,12 @@ void forecast_print_disk(const struct config *config, const struct forecast *for
 }
 
 static void print_hours(const char *before, const struct run_size *size, const double *count,
-                        const struct cell_costs *costs, double factor)
+                        const struct cell_costs *costs, double steps_per_cell, double factor)
 {
-    const double seconds = size->cells * (costs->setup + size->steps * costs->step +
-                                          count[STREAM_HISTORY] * costs->history_row +
-                                          count[STREAM_SPECTRUM] * costs->spectrum);
+    const double seconds =
+        size->cells *
+        (costs->setup + size->steps * steps_per_cell * costs->step +
+         count[STREAM_HISTORY] * costs->history_row + count[STREAM_SPECTRUM] * costs->spectrum);
     const double hours = factor * seconds / 3600.0;
     printf(hours < 999.5 ? "%s%.3g" : "%s%.0f", before, hours);
 }
@@ -118,17 +144,19 @@ static void print_hours(const char *before, const struct run_size *size, const d
 void forecast_print_time(const struct forecast *forecast, const struct cell_costs *costs)
 {
     const double *count = forecast->disk[0].count;
-    print_hours("#   time     about ", &forecast->size[0], count, costs, 1.0);
+    print_hours("#   time     about ", &forecast->size[0], count, costs,
+                forecast->steps_per_cell[0], 1.0);
     printf(" core-hours, at this machine's %.0f ns per cell and step\n", 1e9 * costs->step);
     if (forecast->has_likely) {
         print_hours("#            likely from ", &forecast->likely[0], count, costs,
-                    1.0 / TRIAL_ERROR);
-        print_hours(" to ", &forecast->likely[1], count, costs, TRIAL_ERROR);
+                    forecast->steps_per_cell[0], 1.0 / TRIAL_ERROR);
+        print_hours(" to ", &forecast->likely[1], count, costs, forecast->steps_per_cell[0],
+                    TRIAL_ERROR);
         putchar('\n');
     }
     if (forecast->is_range) {
         print_hours("#            fully refined, ", &forecast->size[1], forecast->disk[1].count,
-                    costs, 1.0);
+                    costs, forecast->steps_per_cell[1], 1.0);
         puts(" core-hours");
     }
 }

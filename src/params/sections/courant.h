@@ -14,7 +14,8 @@ struct courant {
 /* A number in scheme.cfl gives the step of Guillet et al. (2019), whose overlap is 1. */
 struct courant courant_of(const struct config *config);
 
-/* The fraction of the step that levels may take on their own, or 0 if they must all take one. */
+/* The fraction of the step that a level beside a finer one may take on its own, or 0 if all
+ * levels must take one step. */
 double courant_local_fraction(const struct config *config);
 
 /* The largest scheme.cfl that is stable for a flow in any direction. */

@@ -9,6 +9,7 @@
 #include "src/physics/cooling/onset.h"
 #include "src/physics/cooling/sampled_curve.h"
 #include "src/physics/term.h"
+#include "src/problems/gas.h"
 #include "src/util/abort.h"
 #include "src/util/exact_sum.h"
 #include "src/util/machine/machine.h"
@@ -134,6 +135,13 @@ static void find_head_start(const struct cooling_term *term, const struct domain
     domain->kernels->start_cooling(domain->scheme, &term->curve.for_kernels, coefficients,
                                    head_start_of(term, domain, batch));
     term->has_head_start[batch] = true;
+}
+
+static double stiffness(const void *self, const struct solution *solution, const double *means)
+{
+    const struct lodestone_gas gas = gas_from_conserved(&solution->scheme, means);
+    return cooling_curve_stiffness(&((const struct cooling_term *)self)->curve, &solution->scheme,
+                                   gas.rho, gas.pressure / gas.rho);
 }
 
 static void begin_attempt(void *self)
@@ -304,6 +312,7 @@ const struct term term_cooling = {
     .longest_step = longest_step,
     .may_quicken = heats,
     .is_local = term_is_always_local,
+    .stiffness = stiffness,
     .begin_attempt = begin_attempt,
     .begin_step = begin_step,
     .add_rate = add_rate,

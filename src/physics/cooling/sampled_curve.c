@@ -94,3 +94,24 @@ void cooling_curve_free(struct cooling_curve *curve)
     free((void *)curve->for_kernels.loss);
     *curve = (struct cooling_curve){0};
 }
+
+/* At the node below x, in the user's units. */
+static double loss_at(const struct cooling *cooling, const struct scheme *scheme, double x)
+{
+    const double on_curve = fmin(fmax(x, 1.0), ldexp(1.0, cooling->octaves));
+    const int octave = ilogb(on_curve);
+    const int n = (int)((octave + ldexp(on_curve, -octave) - 1.0) * COOLING_NODES_PER_OCTAVE);
+    const double loss =
+        scheme->is_single ? ((const float *)cooling->loss)[n] : ((const double *)cooling->loss)[n];
+    return loss / (scheme->units.density * units_time(scheme->units));
+}
+
+double cooling_curve_stiffness(const struct cooling_curve *curve, const struct scheme *scheme,
+                               double density, double temperature)
+{
+    const struct cooling *cooling = &curve->for_kernels;
+    const double x = fmax(temperature / cooling->min_temperature, 1.0), rise = 0.1;
+    const double loss = density * loss_at(cooling, scheme, x);
+    const double slope = (density * loss_at(cooling, scheme, (1.0 + rise) * x) - loss) / rise;
+    return fmax(fabs(cooling->heating - loss), fabs(slope)) / x;
+}

@@ -14,3 +14,7 @@ struct cooling_curve {
 bool cooling_curve_sample(struct cooling_curve *curve, const struct solution *solution,
                           struct error *error);
 void cooling_curve_free(struct cooling_curve *curve);
+
+/* The rate at which gas of this density and p / rho changes its temperature, or returns to it. */
+double cooling_curve_stiffness(const struct cooling_curve *curve, const struct scheme *scheme,
+                               double density, double temperature);

@@ -42,6 +42,12 @@ static void free_term(void *self)
     free(((struct plugin_source *)self)->work_of_thread);
 }
 
+/* A fine level would get after_step halfway through a coarse one's step, and so part from it. */
+static bool is_local(const struct solution *solution)
+{
+    return !solution->setup.step_hooks.after_step;
+}
+
 static void begin_attempt(void *self)
 {
     memset(((struct plugin_source *)self)->work_of_thread, 0,
@@ -250,7 +256,7 @@ const struct term term_plugin = {
     .free = free_term,
     .longest_step = longest_step,
     .may_quicken = may_quicken,
-    .is_local = term_is_always_local,
+    .is_local = is_local,
     .begin_attempt = begin_attempt,
     .add_rate = add_rate,
     .plan_change = plan_change,
