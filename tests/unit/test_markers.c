@@ -60,7 +60,8 @@ static void every_phase_is_a_closed_region_on_every_thread(void **unused)
 {
     (void)unused;
     static const char text[] =
-        "problem.name=turbulence\nmesh.cells=8 8\namr.levels=1\namr.interval=1";
+        "problem.name=turbulence\nmesh.cells=12 12\namr.levels=2\namr.interval=1\n"
+        "amr.threshold=none\namr.box_lower=0 0\namr.box_upper=0.02 0.02";
     static struct config config;
     static struct run run;
     struct error error = {0};
@@ -69,6 +70,8 @@ static void every_phase_is_a_closed_region_on_every_thread(void **unused)
     assert_true(config_parse(&config, "test", text, strlen(text), (struct overrides){0}, &error) &&
                 run_start(&run, &config, &error) && run_step(&run, 1.0, 0, &error) &&
                 run_step(&run, 1.0, 0, &error));
+    while (run.stepper.last_finest_steps == 1)
+        assert_true(run.solution.step < 20 && run_step(&run, 1.0, 0, &error));
     revisit_fix_positivity(&run.solution, &(struct attempt){.findings = &run.stepper.findings},
                            run.solution.registers[0]);
     phase_enter(PHASE_OUTPUT);

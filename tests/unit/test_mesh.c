@@ -168,8 +168,9 @@ static void neighbours_and_plans_match_brute_force(void **unused)
         int64_t batches = 0;
         for (int64_t b = 0; b < domain.plan.blocks.count; b++)
             for (enum block_part part = PART_EARLY; part <= PART_LATE; part++) {
-                struct walk walk = walk_begin(&domain, NULL, &domain.plan.blocks.items[b], part,
-                                              state, label_records);
+                struct walk walk =
+                    walk_begin(&domain, &(struct stage_parameters){0}, &domain.plan.blocks.items[b],
+                               part, state, label_records);
                 awaited_ghosts = part == PART_EARLY
                                      ? layout_batch_offset(
                                            domain.layout, domain.plan.ghost_places.boundary_batches)

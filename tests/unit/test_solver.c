@@ -61,7 +61,8 @@ static void cells_are_divergence_free_after_every_stage(void **unused)
                                             NULL,
                                             false,
                                             NULL,
-                                            {0.0, 0.0}};
+                                            {0.0, 0.0},
+                                            NULL};
             for (int stage = 0; stage < attempt.integrator->stages; stage++)
                 assert_near(largest_divergence(stage_run(&run.solution, &attempt, stage)), 0.0,
                             1e-14);
