@@ -17,7 +17,7 @@ INTRODUCTION = """\
 # Verification
 
 ```sh
-verification/run.sh                   # writes this page, in about 50 minutes on two cores
+verification/run.sh                   # writes this page, in about half an hour on one core
 verification/run.sh --quick           # a coarse copy in output/verification, in a minute
 verification/run.sh --paper           # the paper's resolution throughout, in some hours
 verification/run.sh --papers-scheme   # a copy with the paper's own scheme
