@@ -65,7 +65,6 @@ per_set_sources = files(
   'capture/screen.c',
   'capture/slope_limiter.c',
   'capture/troughs.c',
-  'dg/prediction.c',
   'dg/transfer.c',
   'diffusion/cells.c',
   'diffusion/faces.c',
@@ -73,6 +72,7 @@ per_set_sources = files(
   'equations/speeds.c',
   'equations/volume_flux.c',
   'equations/waves.c',
+  'levels/prediction.c',
   'operator/advance.c',
   'operator/faces.c',
   'boundary/ambient.c',
@@ -92,10 +92,10 @@ per_isa_sources = files(
   'analysis/smoothness.c',
   'capture/scalar_bounds.c',
   'capture/scalar_slopes.c',
-  'dg/interface.c',
   'dg/scalars.c',
   'dg/shapes.c',
   'dg/subface.c',
+  'levels/interface.c',
 )
 
 # A file for each shape lets them all share one precompiled header.

@@ -1,6 +1,6 @@
 /* The entry points of the instruction set and the equations that this file is compiled for. */
 #include "kernels/batch_kernels.h"
-#include "kernels/dg/interface.h"
+#include "kernels/levels/interface.h"
 
 extern const struct kernels kernels PER_SET(kernels);
 

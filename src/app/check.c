@@ -13,6 +13,7 @@
 #include "src/app/options.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/io/restart_files.h"
+#include "src/params/sections/courant.h"
 #include "src/params/sections/read.h"
 #include "src/params/sections/resume_overrides.h"
 #include "src/util/comm.h"
@@ -96,7 +97,12 @@ static struct step_estimate estimate_rest(struct step_estimate estimate,
         measured_steps_extend(&estimate, history, config, &source->config,
                               (struct run_mark){header->time, header->step},
                               (double)header->shape[CELL_LEVEL].size[0]);
-        estimate.steps_per_cell = stepper_archived_steps_per_cell(source->archive);
+        const struct stepping_record record = stepper_record_of(source->archive, header->step);
+        estimate.steps = ceil(estimate.steps * record.finest_steps);
+        estimate.least *= record.finest_steps;
+        estimate.most *= record.finest_steps;
+        estimate.stepping_fraction =
+            courant_local_fraction(config) > 0.0 ? record.stepping_fraction : 1.0;
         free(history);
         free(copy);
     }

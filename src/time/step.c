@@ -18,7 +18,7 @@ enum { MOST_WARM_STEPS = 16 };
 /* The levels take so many steps together after their own have failed. */
 enum { PAUSE_AFTER_FAILURE = 8 };
 
-/* Over which steps_per_cell is averaged. */
+/* Over which stepping_fraction is averaged. */
 #define RECENT_STEPS 8.0
 
 /* The finest steps at most double, and only as far as the signals would gain SIGNAL_GAIN in them.
@@ -49,14 +49,15 @@ static double courant_of_step(const struct taking *taking, const struct verdict 
 static void count_steps(const struct taking *taking, const struct verdict *verdict)
 {
     struct stepper *stepper = taking->stepper;
-    const double per_cell = verdict->is_local
+    const int64_t steps = verdict->is_local ? schedule_finest_steps(&taking->schedule) : 1;
+    const double fraction = verdict->is_local
                                 ? (double)schedule_cell_steps(&taking->schedule, &stepper->found) /
-                                      (double)taking->solution->domain.mesh.total
+                                      (double)(steps * taking->solution->domain.mesh.total)
                                 : 1.0;
-    stepper->steps_per_cell +=
-        (per_cell - stepper->steps_per_cell) / fmin((double)taking->solution->step, RECENT_STEPS);
-    stepper->last_finest_steps = verdict->is_local ? schedule_finest_steps(&taking->schedule) : 1;
-    stepper->finest_steps += stepper->last_finest_steps;
+    stepper->stepping_fraction += (fraction - stepper->stepping_fraction) /
+                                  (stepper->stepping_fraction > 0.0 ? RECENT_STEPS : 1.0);
+    stepper->last_finest_steps = steps;
+    stepper->finest_steps += steps;
 }
 
 static void finish_step(struct stepper *stepper, struct solution *solution,

@@ -43,26 +43,29 @@ static void archive_finest_steps(struct stepper *stepper, int64_t step, struct a
     archive_expect(archive, is_possible_count(counts[0]) && is_possible_count(counts[1]) &&
                                 counts[2] >= 0 && counts[2] <= 1 << MAX_LEVELS &&
                                 is_possible_count(counts[3]));
+    if (archive_has(archive, "stepping_fraction"))
+        archive_reals(archive, "stepping_fraction", &stepper->stepping_fraction, 1);
+    archive_expect(archive, is_possible_amount(stepper->stepping_fraction));
     stepper->finest_steps = counts[0];
     stepper->last_finest_steps = counts[1];
     stepper->next_finest_steps = counts[2];
     stepper->pause = counts[3];
 }
 
-double stepper_archived_steps_per_cell(struct archive archive)
+struct stepping_record stepper_record_of(struct archive archive, int64_t step)
 {
-    double steps = 1.0;
-    if (archive_has(&archive, "steps_per_cell"))
-        archive_reals(&archive, "steps_per_cell", &steps, 1);
-    return is_possible_amount(steps) ? fmax(steps, 1.0) : 1.0;
+    struct stepper stepper = {0};
+    archive_finest_steps(&stepper, step, &archive);
+    return archive.is_impossible || stepper.finest_steps < step || stepper.stepping_fraction == 0.0
+               ? (struct stepping_record){1.0, 1.0}
+               : (struct stepping_record){(double)stepper.finest_steps / (double)step,
+                                          stepper.stepping_fraction};
 }
 
 void stepper_archive(struct stepper *stepper, const struct solution *solution,
                      struct archive *archive)
 {
     archive_finest_steps(stepper, solution->step, archive);
-    if (archive_has(archive, "steps_per_cell"))
-        archive_reals(archive, "steps_per_cell", &stepper->steps_per_cell, 1);
     archive_reals(archive, "last_step", &stepper->last_step, 1);
     archive_reals(archive, "longest_step", &stepper->longest_step, 1);
     archive_integers(archive, "limited_cells", &stepper->found.limited_cells, 1);

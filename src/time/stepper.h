@@ -21,7 +21,7 @@ struct stepper {
     int64_t finest_steps, last_finest_steps; /* in the whole run, and in the last step */
     int64_t next_finest_steps;               /* the most that the next step may have */
     int64_t pause;                           /* until the levels try their own steps again */
-    double steps_per_cell; /* that the recent longest steps have had, for the forecast */
+    double stepping_fraction;                /* of the cells in a recent one, for the forecast */
     struct local_steps local;
 };
 
@@ -35,8 +35,13 @@ void stepper_free(struct stepper *stepper);
 void stepper_archive(struct stepper *stepper, const struct solution *solution,
                      struct archive *archive);
 
-/* The steps_per_cell of a loaded archive. */
-double stepper_archived_steps_per_cell(struct archive archive);
+/* What a loaded archive tells of the local steps up to its `step`. */
+struct stepping_record {
+    double finest_steps; /* in one step */
+    double stepping_fraction;
+};
+
+struct stepping_record stepper_record_of(struct archive archive, int64_t step);
 
 /* The totals of all ranks. */
 void stepper_sum_floors(const struct stepper *stepper, double totals[FLOOR_TOTALS]);

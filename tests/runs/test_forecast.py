@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import prediction
 import pytest
-from harness import PARAMS, Snapshot, lodestone, overrides
+from harness import PARAMS, lodestone, overrides
 
 UNITS = {"kB": 1e3, "MB": 1e6, "GB": 1e9}
 
@@ -145,8 +145,11 @@ def test_the_rest_of_a_run_lies_in_the_range(run, resume, report, name, settings
     first = run(name, **settings, output__snapshot_interval=share * end)
     state = first.snapshots[1]
     text = check(state, **change).stdout
-    least, most = map(int, re.search(r"more, by.*\n.*likely from (\d+) to (\d+)", text).groups())
-    taken = resume(state, elsewhere=True, **change).summary["steps"] - Snapshot(state).attrs["step"]
+    least, most = map(int, re.search(r"more.*, by.*\n.*likely from (\d+) to (\d+)", text).groups())
+    summary = resume(state, elsewhere=True, **change).summary
+    with h5py.File(state) as file:
+        before = file["restart"].attrs["finest_steps"][0]
+    taken = summary.get("amr", {}).get("finest_steps", summary["steps"]) - before
     assert least <= taken <= most
     report("most / least", most / least)
     assert re.search(r"core-hours.*\n.*likely from", text)

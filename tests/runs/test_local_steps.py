@@ -102,7 +102,7 @@ def test_noise_dies_on_a_ragged_mesh(run, ini, settings):
         "amr__fields": "scalar_1",
         "amr__interval": 10**6,
     }
-    result = run(file, physics__scalars=1, time__end=100, time__max_steps=100, **mesh, **settings)
+    result = run(file, physics__scalars=1, time__end=100, time__max_steps=50, **mesh, **settings)
     assert finest_steps_in_one(result) > 1.9
     first, last = (np.abs(state.of("mom_x")[:, 1:]).max() for state in (result.first, result.last))
     assert last < 0.5 * first

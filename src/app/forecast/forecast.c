@@ -70,10 +70,10 @@ struct forecast forecast_of(const struct solution *solution, const struct step_e
                          ldexp(estimate->steps, is_measured ? 0 : grid->levels))},
         .likely = {size_of(config, from, cells, ldexp(estimate->least, pinned)),
                    size_of(config, from, cells, ldexp(estimate->most, pinned))},
-        .steps_per_cell = {is_measured ? estimate->steps_per_cell
-                           : pinned    ? steps_around_box(config, cells)
-                                       : 1.0,
-                           is_measured ? estimate->steps_per_cell : 1.0},
+        .stepping_fraction = {is_measured ? estimate->stepping_fraction
+                              : pinned    ? steps_around_box(config, cells)
+                                          : 1.0,
+                              is_measured ? estimate->stepping_fraction : 1.0},
         .has_likely = estimate->most > 0.0};
     for (int end = 0; end < 2; end++)
         forecast.disk[end] = estimate_disk(config, &solution->scheme, forecast.size[end]);
@@ -85,7 +85,8 @@ void forecast_print_steps(const struct config *config, const struct step_estimat
     const double least = landings(config, config->time.end - estimate->from.time);
     printf("#   steps    about %.0f", fmax(least, estimate->steps));
     if (estimate->cells > 0.0)
-        printf(" more, by the %.0f up to t = %.6g\n", (double)estimate->from.step,
+        printf(" more%s, by the %.0f up to t = %.6g\n",
+               config->grid.levels > 0 ? " of the finest" : "", (double)estimate->from.step,
                estimate->from.time);
     else if (least > estimate->steps)
         puts(", one for each output");
@@ -131,11 +132,11 @@ void forecast_print_disk(const struct config *config, const struct forecast *for
 }
 
 static void print_hours(const char *before, const struct run_size *size, const double *count,
-                        const struct cell_costs *costs, double steps_per_cell, double factor)
+                        const struct cell_costs *costs, double stepping_fraction, double factor)
 {
     const double seconds =
         size->cells *
-        (costs->setup + size->steps * steps_per_cell * costs->step +
+        (costs->setup + size->steps * stepping_fraction * costs->step +
          count[STREAM_HISTORY] * costs->history_row + count[STREAM_SPECTRUM] * costs->spectrum);
     const double hours = factor * seconds / 3600.0;
     printf(hours < 999.5 ? "%s%.3g" : "%s%.0f", before, hours);
@@ -145,18 +146,18 @@ void forecast_print_time(const struct forecast *forecast, const struct cell_cost
 {
     const double *count = forecast->disk[0].count;
     print_hours("#   time     about ", &forecast->size[0], count, costs,
-                forecast->steps_per_cell[0], 1.0);
+                forecast->stepping_fraction[0], 1.0);
     printf(" core-hours, at this machine's %.0f ns per cell and step\n", 1e9 * costs->step);
     if (forecast->has_likely) {
         print_hours("#            likely from ", &forecast->likely[0], count, costs,
-                    forecast->steps_per_cell[0], 1.0 / TRIAL_ERROR);
-        print_hours(" to ", &forecast->likely[1], count, costs, forecast->steps_per_cell[0],
+                    forecast->stepping_fraction[0], 1.0 / TRIAL_ERROR);
+        print_hours(" to ", &forecast->likely[1], count, costs, forecast->stepping_fraction[0],
                     TRIAL_ERROR);
         putchar('\n');
     }
     if (forecast->is_range) {
         print_hours("#            fully refined, ", &forecast->size[1], forecast->disk[1].count,
-                    costs, forecast->steps_per_cell[1], 1.0);
+                    costs, forecast->stepping_fraction[1], 1.0);
         puts(" core-hours");
     }
 }

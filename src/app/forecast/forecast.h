@@ -10,7 +10,7 @@ struct forecast {
     bool is_range;
     struct run_size size[2];
     struct disk_estimate disk[2];
-    double steps_per_cell[2]; /* in each of a size's steps */
+    double stepping_fraction[2]; /* of a size's cells, that take each of its steps */
     bool has_likely;
     struct run_size likely[2]; /* the first size, with the fewest and the most steps */
 };

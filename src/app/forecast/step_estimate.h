@@ -14,7 +14,7 @@ struct step_estimate {
     double steps;
     double least, most;            /* the likely range, or 0 if it is not known */
     double cells;                  /* if the steps were measured, those of the state; else 0 */
-    double steps_per_cell;         /* and how many each of them took in one of those */
+    double stepping_fraction;      /* and how many of them take each finest step */
     double first_step;             /* from the initial state, and from any inflow beside it */
     struct lodestone_gas mean_gas; /* of that state, at rest and with the rms field along x */
 };

@@ -1,4 +1,4 @@
-#include "kernels/dg/interface.h"
+#include "kernels/levels/interface.h"
 
 #include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
