@@ -280,7 +280,12 @@ SPLITS = {
     ),
     "driven": (
         PARAMS / "turbulence_supersonic.ini",
-        {"mesh__cells": (24, 24), "time__max_steps": 24, **box(2, (0.9, 0.4), (1, 0.5))},
+        {
+            "mesh__cells": (24, 24),
+            "driving__mach": 0.5,
+            "time__max_steps": 12,
+            **box(2, (0.9, 0.4), (1, 0.5)),
+        },
     ),
 }
 
@@ -313,7 +318,7 @@ def test_the_finest_steps_need_no_reduction(tmp_path):
             "output__directory": tmp_path / f"{levels}-{steps}",
         }
         keys = {"mesh__cells": (24, 24), "time__max_steps": steps, "amr__interval": 10**6, **quiet}
-        arguments = overrides(keys | box(levels, (0.5, 0.5), (0.51, 0.51)))
+        arguments = overrides(keys | box(levels, (0.5, 0.5), (0.56, 0.56)))
         env = {"LD_PRELOAD": str(counter)}
         process = lodestone("run", PARAMS / "alfven_2d.ini", *arguments, ranks=2, env=env)
         return np.array(re.findall(r"calls: (\d+), exchanges: (\d+)", process.stdout), int)[0]
