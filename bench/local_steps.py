@@ -93,7 +93,7 @@ def compare(name: str, options: argparse.Namespace) -> None:
         ]
     if options.athena and name == "sedov":
         ways = (sedov.Athena(options.athena, block, 0.5) for block in (8, 16))
-        rivals["Athena++"] = [Entrant(str(way), way.run, (16, 32)) for way in ways]
+        rivals["Athena++"] = [Entrant(str(way), way.run, (8, 16, 32)) for way in ways]
     finishes = {rival: best_finish(entrants, error) for rival, entrants in rivals.items()}
 
     def one_round() -> dict[str, float]:

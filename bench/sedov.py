@@ -63,16 +63,17 @@ class Athena:
     threshold: float
 
     def input_file(self, cells: int, with_error: bool) -> str:
+        """As fine as four levels above so many `cells`, which are a power of two."""
+        levels = cells.bit_length() - 1
         axes = (
-            f"nx{a}={cells} x{a}min=0 x{a}max=0.5 ix{a}_bc=reflecting ox{a}_bc=reflecting"
-            for a in "123"
+            f"nx{a}=16 x{a}min=0 x{a}max=0.5 ix{a}_bc=reflecting ox{a}_bc=reflecting" for a in "123"
         )
         sections = {
             "job": "problem_id=run",
             "time": f"cfl_number=0.33 nlim=-1 ncycle_out=0 tlim={END} integrator=vl2 xorder=2",
-            "mesh": " ".join(axes) + " refinement=adaptive numlevel=5 derefine_count=5",
+            "mesh": " ".join(axes) + f" refinement=adaptive numlevel={levels + 1} derefine_count=5",
             "meshblock": " ".join(f"nx{a}={self.block}" for a in "123"),
-            "refinement1": "level=4 " + " ".join(f"x{a}min=0 x{a}max=0.007" for a in "123"),
+            "refinement1": f"level={levels} " + " ".join(f"x{a}min=0 x{a}max=0.007" for a in "123"),
             "hydro": f"gamma={GAMMA}",
             "problem": f"radius=0.006 pamb=1e-3 prat=442097e3 thr={self.threshold}",
         }

@@ -51,7 +51,7 @@ class Run:
         """The last state on its finest cells, with div B and the level."""
         path, cells = self.directory / "divergence.athdf", self.last.cells[0] << self.last.levels
         keys = [f"output.grid_cells={cells}", "output.grid_fields=div_b,level"]
-        call("sample", self.last.path, path, *keys)
+        call("sample", "--overwrite", self.last.path, path, *keys)
         return SampledGrid(path)
 
 

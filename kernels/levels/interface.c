@@ -4,6 +4,10 @@
 #include "kernels/dg/shape.h"
 #include "kernels/dg/subface.h"
 
+/* Only a leaf's mean takes a correction that changes its mass by much more than this fraction. In
+ * its slopes, that would empty the far side. */
+#define SMOOTH_GAIN ((real)0.02)
+
 static struct gathered locate(const void *array, const int64_t *offsets, int count, vec *buffer)
 {
     vec_address offset;
@@ -125,12 +129,16 @@ void batch_reflux(const struct scheme *scheme, const struct stage_parameters *no
     const vec inverse_size = 1.0 / load_sizes(scheme, faces->cell_size);
     const vec speed = stage_vectors(scheme, now).cleaning_speed;
     const vec_mask lanes = mask_from_bits(faces->lanes);
+    const vec gain = (gathered_row(fine, RHO) - ((const vec *)faces->coarse)[RHO]) * inverse_size /
+                     (SMOOTH_GAIN * ((vec *)coefficients)[RHO]);
+    const vec of_modes = inverse_size / (1.0 + gain * gain);
     for (ptrdiff_t m = 0; m < basis->divergence_modes; m++) {
         const int *degree = basis->degree[m];
         const ptrdiff_t f = mode_index(basis->dimensions - 1, degree[tangent_axis(axis, 0)],
                                        degree[tangent_axis(axis, 1)], 0);
         const bool gains = face_side(faces->face) == LOW && degree[axis] % 2 == 0;
-        const vec factor = (real)((gains ? 1 : -1) * LEGENDRE_AT_ONE[degree[axis]]) * inverse_size;
+        const vec factor = (real)((gains ? 1 : -1) * LEGENDRE_AT_ONE[degree[axis]]) *
+                           (m == 0 ? inverse_size : of_modes);
         for (ptrdiff_t row = 0; row < scheme->variables; row++) {
             const ptrdiff_t of_flux =
                 row < gas_rows ? row : row - gas_rows + scheme_flux_rows(scheme);

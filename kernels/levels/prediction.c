@@ -6,8 +6,9 @@
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
 
-/* A prediction keeps at least this fraction of the mean density and pressure that it began with. */
-#define LEAST_FRACTION ((real)0.25)
+/* A prediction keeps at least this fraction of the mean density and pressure that it began with,
+ * and of the leaf's density. In a shock it would feed the leaf's own errors back. */
+#define LEAST_FRACTION ((real)0.7)
 
 void batch_take_lower_traces(const struct scheme *scheme, const void *state, const int64_t *cells,
                              int face, void *traces, void *lower)

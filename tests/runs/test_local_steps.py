@@ -156,6 +156,21 @@ def test_a_shock_that_crosses_the_levels_conserves_and_keeps_a_scalars_bounds(ru
     assert np.abs(scalar - 0.5).max() < 0.5 + 1e-5
 
 
+@pytest.mark.parametrize(("left", "right", "end"), [(11, -9, 0.09), (6, -3, 0.08), (15, -5, 0.02)])
+def test_a_dense_layer_leaves_no_clump_at_the_levels(run, ini, left, right, end):
+    """Two isothermal streams collide, and the layer between them drifts through a fine box."""
+    file = formulas(ini, v_x=f"x < 0.56 ? {left} : {right}")
+    settings = {"mesh__cells": 100, "mesh__boundary": "outflow", "time__end": end}
+    gas = {"physics__eos": "isothermal", "physics__magnetic": "false"}
+    local, together = (
+        run(file, **settings, **gas, **box(3, 0.6, 0.61), **more) for more in ({}, TOGETHER)
+    )
+    speed = local.last.of("mom_x")[:, 0] / local.last.of("rho")[:, 0]
+    assert finest_steps_in_one(local) > 3
+    assert np.diff(speed).max() < 0.02 * (left - right)  # the exact speed only falls
+    assert density_error(local.last.means("rho"), together.last.means("rho")) < 0.03
+
+
 def test_cold_gas_falls_freely_through_the_levels(run, ini):
     file = formulas(ini, rho="1 + 0.5 * sin(2 * pi * x)", pressure=1e-8, v_x=1)
     result = run(

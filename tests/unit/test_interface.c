@@ -140,7 +140,7 @@ static void check_lower_traces(struct kernel_case *c)
     }
 }
 
-/* In lane 0 the leaf loses nearly all its gas, and elsewhere a hundredth. */
+/* In lane 0 the leaf loses half of its gas, and elsewhere a hundredth. */
 static void check_prediction(struct kernel_case *c)
 {
     const struct scheme *scheme = &c->scheme;
@@ -149,8 +149,8 @@ static void check_prediction(struct kernel_case *c)
     fill(c, 1e-4, offsets);
     c->kernels->take_traces(scheme, (struct cell_arrays){&cells, NULL}, offsets, 0, traces);
     for (int n = 0; n < count; n++) {
-        traces[1].w[n] = (real)1.5 * traces[0].w[n];
-        traces[2].w[n] = (real)(n % lanes == 0 ? 0.6 : 1.49) * traces[0].w[n];
+        traces[1].w[n] = (real)1.2 * traces[0].w[n];
+        traces[2].w[n] = (real)(n % lanes == 0 ? 0.6 : 1.19) * traces[0].w[n];
     }
     c->kernels->predict_traces(scheme, traces, &traces[1], &traces[2], &result);
     for (int n = 0; n < count; n++)
@@ -238,6 +238,8 @@ static void check_reflux(struct kernel_case *c)
     fill_randomly(c, slopes.w, scheme_flux_size(scheme));
     tally(c, slopes.w, face, densities.w);
     memset(&result, 0, sizeof result);
+    result.w[lanes - 1] = 10.0;
+    const double gain = 0.6 * plain_excess(c, face, RHO, 0, lanes - 1) / (0.02 * 10.0);
     c->kernels->reflux(scheme, &(struct stage_parameters){.cleaning_speed = 3.0},
                        &(struct refluxing){face, ~1U & ((1U << lanes) - 1), &densities, &ghosts,
                                            offsets, cell_sizes(0.5)},
@@ -247,11 +249,12 @@ static void check_reflux(struct kernel_case *c)
                   carried = row - scheme_gas_rows(scheme);
         const double factor = (face_side(face) == LOW ? 0.3 : -0.3) / 0.5 *
                               (scheme_cleans(scheme) && row == scheme_psi_row(scheme) ? 9.0 : 1.0);
+        const double share = mode == 0 ? 1.0 : 1.0 / (1.0 + gain * gain);
         const int of_flux = carried < 0 ? row : scheme_flux_rows(scheme) + carried;
         assert_near(result.w[(ptrdiff_t)w * lanes], 0.0, 0.0);
-        assert_near(result.w[w * lanes + lanes - 1],
+        assert_near(result.w[w * lanes + lanes - 1] - (w == 0 ? 10.0 : 0.0),
                     mode < basis->divergence_modes
-                        ? factor * plain_excess(c, face, of_flux, mode, lanes - 1)
+                        ? share * factor * plain_excess(c, face, of_flux, mode, lanes - 1)
                         : 0.0,
                     1e-12);
     }
