@@ -4,7 +4,10 @@ import json
 import subprocess
 
 import comparison
+import local_steps_model
+import numpy as np
 import pytest
+import sedov
 import simulated_scaling
 from harness import ROOT
 from network import Network
@@ -77,3 +80,15 @@ def test_the_comparison_finds_the_cheapest_way_to_an_error():
     best = comparison.best_finish([scheme(2, 1), scheme(4, 30), scheme(3, 20)], 1e-4)
     assert (best.entrant.name, best.cells) == ("order 4", 8)
     assert best.time_again() == pytest.approx(30 * 10**3)
+
+
+def test_the_model_of_local_steps_needs_the_shorter_step_that_the_solver_takes():
+    order, name, number, overlap = local_steps_model.SCHEMES[2]
+    model = local_steps_model.Model(order, local_steps_model.program_of(name), [[0, 1], [1, 0]])
+    short, full = (local_steps_model.growth(model, f * number / 5, overlap) for f in (0.8, 1))
+    assert short < 1e-12 < 0.1 < full
+
+
+def test_sedovs_solution_holds_the_mass_that_it_has_swept_up():
+    radii = (np.arange(10**5) + 0.5) / 10**5
+    assert 3 * np.mean(sedov.exact_density(radii) * radii**2) == pytest.approx(1, rel=1e-3)
