@@ -21,7 +21,7 @@ from runner import EXECUTABLE, PARAMS, Run, launch, print_rows
 PROBLEMS = {
     "sedov": (RACE_FILES / "sedov.ini", (10, 12, 14)),
     "orszag_tang": (PARAMS / "orszag_tang_amr.ini", (24, 32, 40)),
-    "rotor": (PARAMS / "rotor_amr.ini", (24, 32, 40)),
+    "rotor": (PARAMS / "rotor_amr.ini", (12, 16, 20)),
 }
 QUIET = ["output.snapshot_interval=none", "output.history_interval=1e9"]
 # Release 0.1.0 finds the blast's ball only in a static box, so the first step has one.

@@ -76,13 +76,13 @@ def blends(program: Program) -> Array:
     first = run(program, start, 0.5, trees)
     result = []
     for target in first[:-1] + run(program, first[-1], 0.5, trees)[:-1]:
-        best = (np.inf, np.zeros(len(coarse)))
+        best: tuple[float, Array] = (np.inf, np.zeros(len(coarse)))
         for corners in map(list, itertools.combinations(range(len(coarse)), 3)):
             weights = np.zeros(len(coarse))
             weights[corners] = np.linalg.lstsq(coarse[corners, :3].T, target[:3], rcond=None)[0]
             miss = np.abs(weights @ coarse - target) @ [1e6, 1e6, 1e3, 1, 1]
             if weights.min() > -1e-12 and miss < best[0]:
-                best = (miss, weights)
+                best = (float(miss), weights)
         result.append(best[1])
     return np.array(result)
 
@@ -184,8 +184,11 @@ class Model:
             np.array([self.split(self.shown(v, is_leaf, a), a) for v in states]) for a in self.axes
         ]
         for blend in np.split(blends(self.program), 2):
-            ghosts = [np.tensordot(blend, of_axis, 1) for of_axis in traces]
-            own, fluxes = self.advance(fine, self.is_fine, lambda s, _, a, g=ghosts: g[a][s], wave)
+
+            def follow(stage: int, _: Array, axis: int, blend: Array = blend) -> Array:
+                return np.tensordot(blend[stage], traces[axis], 1)
+
+            own, fluxes = self.advance(fine, self.is_fine, follow, wave)
             fine = own[-1]
             tally -= np.array([self.join(fluxes[a], a) for a in self.axes]) / 2
         for a in self.axes:

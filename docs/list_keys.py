@@ -44,12 +44,13 @@ def parsed(description: str) -> Key:
     default = abridged(given.get("default", ""))
     values = abridged(re.sub(rf", or {re.escape(default)}$", "", given["values"]))
     conditions = [line[0].upper() + line[1:] for line in details if line[:4] == "only"]
-    return Key(*name.rsplit(".", 1), default, values, meaning, conditions)
+    section, own_name = name.rsplit(".", 1)
+    return Key(section, own_name, default, values, meaning, conditions)
 
 
 def grouped(keys: list[Key]) -> dict[str, list[Key]]:
     """By the condition that they share, or their problem. The others come first."""
-    groups = {"": []}
+    groups: dict[str, list[Key]] = {"": []}
     firsts = [key.conditions[0] if key.conditions else "" for key in keys]
     for key, first in zip(keys, firsts, strict=True):
         if first and (firsts.count(first) > 1 or first.startswith("Only for")):
@@ -76,7 +77,7 @@ def page_for(executable: Path) -> str:
     listing = subprocess.check_output([executable, "keys"], text=True)
     keys = map(parsed, re.split(r"\n(?=\S)", listing))
     text = PAGE.read_text().partition(MARK)[0] + MARK
-    earlier = []
+    earlier: list[Key] = []
     for section, members in itertools.groupby(keys, key=lambda key: key.section):
         text += f"\n## [{section}]\n"
         for condition, group in grouped(list(members)).items():
