@@ -121,8 +121,10 @@ void pass_settle_lanes(const struct pass *pass, int64_t batch, unsigned lanes,
     pass_inspect_lanes(pass, batch, lanes, NULL, copy, found);
     limit_points(domain, pass->now, batch, NULL, copy);
     int64_t cells[MAX_LANES];
-    for (int64_t lane = 0; lane < domain->layout.lanes; lane++)
-        cells[lane] = lane >= filled ? cells[lane - 1] : lanes >> lane & 1 ? ~lane : lane;
+    for (int64_t lane = 0; lane < domain->layout.lanes; lane++) {
+        const int64_t source = layout_cell_in_lane(domain->layout, filled, 0, (int)lane);
+        cells[lane] = lanes >> source & 1 ? ~source : source;
+    }
     domain->kernels->collect(domain->scheme, (struct cell_arrays){coefficients, copy}, cells,
                              &room[1]);
     memcpy(coefficients, &room[1], storage_batch_bytes(domain));

@@ -22,9 +22,9 @@ static const struct long_step {
     double
         local; /* the fraction of it that bench/local_steps_model.py finds stable between levels */
 } LONG_STEPS[] = {
-    {2, INTEGRATOR_DG63, 0.28, 1.0}, {3, INTEGRATOR_RK3, 0.3, 1.0},
+    {2, INTEGRATOR_DG63, 0.28, 0.9}, {3, INTEGRATOR_RK3, 0.3, 1.0},
     {3, INTEGRATOR_DG63, 0.22, 0.8}, {3, INTEGRATOR_DG83, 0.15, 0.5},
-    {4, INTEGRATOR_RK4, 0.2, 0.0},   {4, INTEGRATOR_DG74, 0.15, 0.55},
+    {4, INTEGRATOR_RK4, 0.2, 0.0},   {4, INTEGRATOR_DG74, 0.15, 0.6},
     {5, INTEGRATOR_RK4, 0.2, 0.0},   {5, INTEGRATOR_DG74, 0.15, 0.0},
 };
 
