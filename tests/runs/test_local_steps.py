@@ -71,7 +71,6 @@ def test_a_sound_wave_converges_at_third_order_in_every_cell(run, ini, report):
     assert report("order", order_between(error(32), error(64))) > 2.8
 
 
-@pytest.mark.short
 @pytest.mark.parametrize(
     "settings",
     [
@@ -171,6 +170,7 @@ def test_a_dense_layer_leaves_no_clump_at_the_levels(run, ini, left, right, end)
     assert density_error(local.last.means("rho"), together.last.means("rho")) < 0.03
 
 
+@pytest.mark.short
 def test_cold_gas_falls_freely_through_the_levels(run, ini):
     file = formulas(ini, rho="1 + 0.5 * sin(2 * pi * x)", pressure=1e-8, v_x=1)
     result = run(
@@ -193,6 +193,7 @@ def test_an_atmosphere_stays_as_still_as_with_one_step(run, ini, report):
     assert report("momentum", stirred[0]) < 3 * stirred[1]
 
 
+@pytest.mark.short
 def test_a_shear_decays_into_the_heat_that_is_counted(run, ini):
     file = formulas(ini, v_y="0.01 * sin(2 * pi * x)")
     result = run(file, mesh__cells=32, physics__viscosity=1e-4, time__end=2, **box(2, 0.2, 0.25))
