@@ -22,7 +22,8 @@ bool adapt_once(struct adaptation *adaptation, struct solution *solution, const 
                 const bool *hides_feature, bool *changed, struct error *error)
 {
     return adapt(adaptation, solution, terms,
-                 marking_changes(solution, hides_feature, (struct buffer){0}), changed, error);
+                 marking_changes(solution, terms, hides_feature, (struct buffer){0}), changed,
+                 error);
 }
 
 /* As far as a signal can travel in the finest steps beyond amr.interval. */
@@ -46,7 +47,7 @@ bool adapt_if_due(struct adaptation *adaptation, struct solution *solution,
         (!stepper_has_passed(stepper, config->amr.interval) && buffer.width <= 0.0))
         return true;
     phase_enter(PHASE_ADAPT);
-    if (adapt(adaptation, solution, terms, marking_changes(solution, NULL, buffer), changed,
+    if (adapt(adaptation, solution, terms, marking_changes(solution, terms, NULL, buffer), changed,
               error) &&
         *changed && !boundary_set_fixed(solution, error))
         error->status = error->status == STATUS_BAD_INPUT ? STATUS_SOLUTION_FAILED : error->status;

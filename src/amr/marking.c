@@ -229,8 +229,8 @@ bool marking_minds(const struct config *config, const struct gas_range *range)
     return false;
 }
 
-signed char *marking_changes(struct solution *solution, const bool *hides_feature,
-                             struct buffer buffer)
+signed char *marking_changes(struct solution *solution, const struct terms *terms,
+                             const bool *hides_feature, struct buffer buffer)
 {
     struct domain *domain = &solution->domain;
     /* Modes do not show an initial jump that lies on a face, a shock that has been flattened in a
@@ -253,6 +253,7 @@ signed char *marking_changes(struct solution *solution, const bool *hides_featur
     if (buffer.width > 0.0)
         buffer_widen(domain, marking.needs, buffer, marking.changes);
     free(marking.needs);
+    terms_mark(terms, solution, marking.changes);
     balance_changes(&domain->mesh, &domain->neighbours, &domain->halo, marking.changes);
 
     /* Last, since it is the dearest test, and dropping a merge never upsets the balance. */

@@ -16,6 +16,7 @@ struct solution {
     enum isa isa; /* the same on all ranks */
     struct setup setup;
     struct domain domain;
+    int part;       /* 0, or for one level, how far that is above the coarsest */
     int64_t layout; /* counts the changes of its mesh and of its rows */
     struct mesh_field fields[MAX_MESH_FIELDS];
     int field_count;

@@ -9,7 +9,7 @@
 #include "src/util/error.h"
 #include "src/util/files/io_tuning.h"
 
-enum { MAX_KEYS = 192, MAX_PARAMETER_BYTES = 1 << 20, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
+enum { MAX_KEYS = 224, MAX_PARAMETER_BYTES = 1 << 20, MAX_SAMPLES_ALONG_AXIS = 1 << 24 };
 
 enum { MAX_SUPER_STAGES = 200, MAX_NAMED_GRIDS = 16, MAX_PHYSICS = 12 };
 
@@ -133,7 +133,18 @@ struct config {
         int64_t box_level;
         int64_t max_cells;
         double imbalance;
+        double jeans_cells;
     } amr;
+    struct {
+        bool self;
+        double constant, tolerance;
+        int64_t max_cycles;
+    } gravity;
+    struct {
+        bool enabled;
+        double radius, softening;
+        char initial[MAX_PATH_LENGTH];
+    } sinks;
     struct {
         double mach, power;
         double solenoidal;

@@ -7,6 +7,8 @@
 
 enum { MAX_TERM_COLUMNS = LODESTONE_MAX_COLUMNS };
 
+struct terms;
+
 /* One batch in one stage. */
 struct term_batch {
     const struct solution *solution;
@@ -14,6 +16,7 @@ struct term_batch {
     int64_t batch;
     const struct cell_batch *cells;
     double length;        /* of the stage, in time */
+    double weight;        /* the time for which its rates count in the step's result */
     struct stored *rates; /* dx du/dt, for a kernel to add to */
     struct step_reduction *found;
 };
@@ -38,6 +41,23 @@ struct step_limit {
     bool will_grow;    /* so that however short, it is no collapse */
 };
 
+/* The cells as a step holds them. That is one part, the leaves, unless the levels take their own
+ * steps; then each level is a part, from the coarsest on, with its own shares among the ranks. */
+struct part {
+    struct solution *solution; /* whose `part` is its number */
+    struct stored *state;      /* its latest */
+    double length;             /* of its steps */
+};
+
+/* A time at which the parts from the `first` on have ended a step. Coarser ones are ahead. */
+struct sync_point {
+    const struct terms *terms;
+    struct solution *leaves; /* still at the start of the longest step */
+    const struct part *parts;
+    int count, first;
+    double time;
+};
+
 /* What a term does to the result of a step. */
 enum term_change { CHANGES_NOTHING, CHANGES_VELOCITY, CHANGES_ANYTHING };
 
@@ -53,12 +73,19 @@ struct term {
     /* Reports what `start` has found wrong with the settings; the same on every rank. */
     bool (*has_started)(const void *self, struct error *error);
 
+    /* Every rank calls this last, when the state that a run starts or resumes from is final. */
+    bool (*prepare)(void *self, struct solution *solution, const struct terms *terms,
+                    struct error *error);
+
     /* Saves or loads its state. `written_with` are the settings of the file. */
     void (*archive)(void *self, const struct solution *solution, const struct config *written_with,
                     struct archive *archive);
 
     /* Every rank calls this before a step, and must get the same. */
     struct step_limit (*longest_step)(const void *self, struct solution *solution);
+
+    /* Follows that, and shortens the step of any level that needs it. */
+    void (*limit_levels)(const void *self, double longest[MAX_LEVELS + 1]);
 
     /* A bound on the acceleration that it gives any gas; the same on every rank. */
     double (*most_acceleration)(const void *self, const struct solution *solution);
@@ -67,18 +94,18 @@ struct term {
      * which the fastest signal grows by much is then taken again. */
     bool (*may_quicken)(const struct solution *solution);
 
-    /* Whether it needs nothing but a batch and the time. The hooks from `begin_step` to `change`
-     * then get each level as a solution of its own, without fields, in each of that level's steps.
-     * Any other term acts in the longest step; if it acts in the stages, all levels take that. */
+    /* Whether it can act on each part by itself. The hooks from `begin_step` to `change` then get
+     * each level as a solution of its own, without fields, in each of that level's steps. Any other
+     * term acts in the longest step; if it acts in the stages, all levels take that. */
     bool (*is_local)(const struct solution *solution);
 
     /* For a local term that makes a `change`: the rate at which that acts on gas with these means.
      * Where it is fast, two levels that take different steps would part. */
     double (*stiffness)(const void *self, const struct solution *solution, const double *means);
 
-    /* Every rank calls the first before each try at a longest step, and the second before the
-     * stages of any step. */
-    void (*begin_attempt)(void *self);
+    /* Every rank calls the first before each try at a longest step, with all parts at its start,
+     * and the second before the stages of any step. */
+    void (*begin_attempt)(void *self, const struct sync_point *start);
     void (*begin_step)(void *self, const struct solution *solution, double length);
 
     /* Every rank calls this before each stage, with the state that the stage starts from. */
@@ -102,9 +129,17 @@ struct term {
                    struct stored *coefficients, struct step_reduction *found);
     void (*accept)(void *self, struct solution *solution, const struct step_reduction *found);
 
+    /* For a local term that couples the parts. Every rank calls it after each step of the finest,
+     * once the levels that end there have their final fluxes. `change` follows on those parts. */
+    enum term_change (*synchronize)(void *self, const struct sync_point *point);
+
     /* Every rank calls this after `accept`. A failure ends the run, which saves its state. */
     bool (*may_go_on)(const void *self, const struct solution *solution,
                       const struct step_reduction *found, struct error *error);
+
+    /* Every rank calls this before a remesh. It may make each cell's enum change a finer one.
+     * `self` is NULL while the initial state is being refined. */
+    void (*mark)(const void *self, struct solution *solution, signed char *changes);
 
     /* Every rank calls this once the gas and the fields are on a new mesh. */
     void (*after_remesh)(void *self, struct solution *solution);

@@ -34,6 +34,14 @@ bool terms_have_started(const struct terms *terms, struct error *error)
     return true;
 }
 
+bool terms_prepare(const struct terms *terms, struct solution *solution, struct error *error)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->prepare && !a->term->prepare(a->self, solution, terms, error))
+            return false;
+    return true;
+}
+
 void terms_free(struct terms *terms)
 {
     for (struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
@@ -129,6 +137,15 @@ struct step_limit terms_limit_step(const struct terms *terms, struct solution *s
     return limit;
 }
 
+void terms_limit_levels(const struct terms *terms, double longest[MAX_LEVELS + 1])
+{
+    for (int level = 0; level <= MAX_LEVELS; level++)
+        longest[level] = INFINITY;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->limit_levels)
+            a->term->limit_levels(a->self, longest);
+}
+
 double terms_most_acceleration(const struct terms *terms, const struct solution *solution)
 {
     double sum = 0.0;
@@ -145,11 +162,12 @@ bool terms_may_quicken(const struct terms *terms, const struct solution *solutio
     return false;
 }
 
-void terms_begin_attempt(const struct terms *terms)
+void terms_begin_attempt(const struct sync_point *start)
 {
+    const struct terms *terms = start->terms;
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
         if (a->term->begin_attempt)
-            a->term->begin_attempt(a->self);
+            a->term->begin_attempt(a->self, start);
 }
 
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length)
@@ -210,6 +228,13 @@ bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
         if (a->term->may_go_on && !a->term->may_go_on(a->self, solution, found, error))
             return false;
     return true;
+}
+
+void terms_mark(const struct terms *terms, struct solution *solution, signed char *changes)
+{
+    for (int n = 0; n < COUNT_OF(ALL); n++)
+        if (ALL[n]->mark && ALL[n]->is_on(solution))
+            ALL[n]->mark(terms_state(terms, ALL[n]), solution, changes);
 }
 
 void terms_after_remesh(const struct terms *terms, struct solution *solution)

@@ -15,6 +15,7 @@ struct terms {
 
 void terms_start(struct terms *terms, struct solution *solution);
 bool terms_have_started(const struct terms *terms, struct error *error);
+bool terms_prepare(const struct terms *terms, struct solution *solution, struct error *error);
 void terms_free(struct terms *terms);
 void terms_archive(const struct terms *terms, const struct solution *solution,
                    const struct config *written_with, struct archive *archive);
@@ -36,9 +37,12 @@ void terms_find_stiffness(const struct terms *terms, const struct solution *solu
 struct step_limit terms_limit_step(const struct terms *terms, struct solution *solution,
                                    struct step_limit limit);
 
+/* Gives each level's longest step, which is infinite if no term limits it. */
+void terms_limit_levels(const struct terms *terms, double longest[MAX_LEVELS + 1]);
+
 double terms_most_acceleration(const struct terms *terms, const struct solution *solution);
 bool terms_may_quicken(const struct terms *terms, const struct solution *solution);
-void terms_begin_attempt(const struct terms *terms);
+void terms_begin_attempt(const struct sync_point *start);
 void terms_begin_step(const struct terms *terms, const struct solution *solution, double length);
 void terms_before_stage(const struct terms *terms, struct solution *solution,
                         const struct stored *state, double time);
@@ -51,6 +55,8 @@ void terms_accept(const struct terms *terms, struct solution *solution,
 bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
                      const struct step_reduction *found, struct error *error);
 
+/* It also serves before the terms have started. */
+void terms_mark(const struct terms *terms, struct solution *solution, signed char *changes);
 void terms_after_remesh(const struct terms *terms, struct solution *solution);
 int32_t terms_cost(const struct terms *terms, const struct solution *solution, int64_t cell);
 

@@ -13,10 +13,11 @@ struct cycle {
     struct local_steps *local;
     const struct attempt *whole;
     const struct schedule *schedule;
-    const struct solution *solution;
+    struct solution *solution;
     struct terms terms; /* the local ones */
     struct drift drift;
     int level; /* whose cells are being settled */
+    struct part parts[MAX_LEVELS + 1];
 };
 
 void local_steps_free(struct local_steps *local)
@@ -69,6 +70,7 @@ static void lend_registers(const struct cycle *cycle, int number)
     const struct integrator *integrator = cycle->whole->integrator;
     level_follow(level, solution);
     level->solution.now = cycle->whole->start;
+    level->solution.part = number - cycle->schedule->coarsest;
     for (int r = 0; r < integrator->registers; r++)
         level->solution.registers[r] =
             storage_batch(&solution->domain, solution->registers[r ? r : integrator->registers],
@@ -188,6 +190,20 @@ static void reflux(struct cycle *cycle, int number, int64_t tick)
     report(cycle, number, tick, 0.0);
 }
 
+/* Of the levels from the `first` on. */
+static struct sync_point sync_point_at(struct cycle *cycle, int first, int64_t tick)
+{
+    const int coarsest = cycle->schedule->coarsest, count = cycle->schedule->finest + 1 - coarsest;
+    for (int n = 0; n < count; n++) {
+        struct solution *solution = &cycle->local->hierarchy.levels[coarsest + n].solution;
+        cycle->parts[n] =
+            (struct part){solution, solution->registers[0],
+                          cycle->whole->length / (double)cycle->schedule->steps[coarsest + n]};
+    }
+    return (struct sync_point){cycle->whole->terms, cycle->solution,     cycle->parts, count,
+                               first - coarsest,    time_at(cycle, tick)};
+}
+
 static void run_tick(struct cycle *cycle, int64_t tick)
 {
     const int finest = cycle->schedule->finest, coarsest = cycle->schedule->coarsest;
@@ -198,9 +214,12 @@ static void run_tick(struct cycle *cycle, int64_t tick)
         coupling_send_fine_traces(&levels[first], &levels[first - 1]);
     for (int level = first; level <= finest; level++)
         step_level(cycle, level, tick);
-    for (int level = finest - 1; level >= coarsest && (tick + 1) % ticks_of(cycle, level) == 0;
-         level--)
-        reflux(cycle, level, tick);
+    for (first = finest; first > coarsest && (tick + 1) % ticks_of(cycle, first - 1) == 0; first--)
+        reflux(cycle, first - 1, tick);
+    const struct sync_point point = sync_point_at(cycle, first, tick + 1);
+    revisit_synchronize(&point, &cycle->local->findings[coarsest]);
+    for (int level = first; level <= finest; level++)
+        report(cycle, level, tick, 0.0);
 }
 
 void local_steps_run(struct local_steps *local, struct solution *solution,
@@ -215,6 +234,8 @@ void local_steps_run(struct local_steps *local, struct solution *solution,
         lend_registers(&cycle, level);
     transfer_to_levels(&local->hierarchy, solution);
     transfer_exteriors_to_levels(&local->hierarchy, &solution->domain);
+    const struct sync_point start = sync_point_at(&cycle, schedule->coarsest, 0);
+    terms_begin_attempt(&start);
     for (int64_t tick = 0; tick < schedule_finest_steps(schedule); tick++)
         run_tick(&cycle, tick);
     struct stored *result = solution->registers[integrator_result(integrator)];

@@ -68,8 +68,6 @@ static void begin_attempt(const struct taking *taking, const struct attempt *att
 {
     solution_set_scalar_bounds(taking->solution, &taking->scalars);
     findings_clear(attempt->findings, taking->requests);
-    terms_begin_attempt(taking->terms);
-    terms_begin_step(attempt->terms, taking->solution, attempt->length);
 }
 
 static enum outcome fix_means(struct solution *solution, const struct attempt *attempt,
@@ -97,7 +95,8 @@ static struct verdict try_local_steps(const struct taking *taking)
     memcpy(attempt.start.scalar_bounds, taking->scalars.of, sizeof taking->scalars.of);
     struct attempt of_others = attempt;
     of_others.terms = &others;
-    begin_attempt(taking, &of_others);
+    begin_attempt(taking, &attempt);
+    terms_begin_step(&others, solution, attempt.length);
     local_steps_run(&stepper->local, solution, &attempt, schedule);
     revisit_change(solution, &of_others,
                    solution->registers[integrator_result(attempt.integrator)]);
@@ -116,14 +115,21 @@ static struct verdict try_local_steps(const struct taking *taking)
     return (struct verdict){attempt, fixed, fixed != CLEAN, true};
 }
 
-static struct stored *run_stages(const struct taking *taking, const struct attempt *attempt)
+static void run_on_leaves(const struct taking *taking, const struct attempt *attempt)
 {
     struct solution *solution = taking->solution;
+    struct part leaves = {solution, solution->registers[0], attempt->length};
+    struct sync_point point = {taking->terms, solution, &leaves, 1, 0, attempt->start.time};
+    terms_begin_attempt(&point);
+    terms_begin_step(attempt->terms, solution, attempt->length);
     if (attempt->is_split)
         super_step_take(solution, attempt, taking->stepper->found.finest_level);
     else
         stage_run_all(solution, attempt);
-    return solution->registers[integrator_result(attempt->integrator)];
+    leaves.state = solution->registers[integrator_result(attempt->integrator)];
+    point.time = attempt->end;
+    revisit_change(solution, attempt, leaves.state);
+    revisit_synchronize(&point, attempt->findings);
 }
 
 static enum outcome try_step(struct taking *taking, struct way way)
@@ -132,8 +138,7 @@ static enum outcome try_step(struct taking *taking, struct way way)
     const struct attempt attempt = attempt_together(taking, way);
     const struct step_reduction *found = &attempt.findings->reduction;
     begin_attempt(taking, &attempt);
-    struct stored *result = run_stages(taking, &attempt);
-    revisit_change(solution, &attempt, result);
+    run_on_leaves(taking, &attempt);
     taking->stepper->cell_stages += attempt.integrator->stages * solution->domain.mesh.total;
     const enum outcome outcome = stepper_share_findings(attempt.findings, solution);
     attempt.findings->reduction.has_shocks = taking->stepper->found.has_shocks;

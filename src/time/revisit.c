@@ -70,27 +70,47 @@ static void change_batch(const struct revisiting *revisiting, int64_t batch,
     }
 }
 
+static void apply_change(struct solution *solution, const struct stage_parameters *now,
+                         struct findings *findings, struct revisiting revisiting)
+{
+    if (revisiting.change == CHANGES_NOTHING)
+        return;
+    reduction_forget_speeds(&findings->reduction);
+    revisiting.pass = (struct pass){.now = now,
+                                    .findings = findings,
+                                    .invalid_rank = 0.5,
+                                    .notes_deficits = stage_fixes_gas(solution),
+                                    .notes_speeds = true};
+    revisiting.revisit = change_batch;
+    revisit_all(solution, &revisiting);
+}
+
 void revisit_change(struct solution *solution, const struct attempt *attempt, struct stored *result)
 {
     const struct stage_parameters now = at_end(solution, attempt);
     const struct terms *terms = attempt->terms;
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->plan_change)
+            apply_change(solution, &now, attempt->findings,
+                         (struct revisiting){.state = result,
+                                             .term = a,
+                                             .change = a->term->plan_change(
+                                                 a->self, solution, result, attempt->length)});
+}
+
+void revisit_synchronize(const struct sync_point *point, struct findings *findings)
+{
+    const struct terms *terms = point->terms;
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
         const enum term_change change =
-            a->term->plan_change ? a->term->plan_change(a->self, solution, result, attempt->length)
-                                 : CHANGES_NOTHING;
-        if (change == CHANGES_NOTHING)
-            continue;
-        reduction_forget_speeds(&attempt->findings->reduction);
-        revisit_all(solution,
-                    &(struct revisiting){.pass = {.now = &now,
-                                                  .findings = attempt->findings,
-                                                  .invalid_rank = 0.5,
-                                                  .notes_deficits = stage_fixes_gas(solution),
-                                                  .notes_speeds = true},
-                                         .state = result,
-                                         .revisit = change_batch,
-                                         .term = a,
-                                         .change = change});
+            a->term->synchronize ? a->term->synchronize(a->self, point) : CHANGES_NOTHING;
+        for (int n = point->first; n < point->count; n++) {
+            const struct part *part = &point->parts[n];
+            struct stage_parameters now = part->solution->now;
+            now.time = point->time;
+            apply_change(part->solution, &now, &findings[n],
+                         (struct revisiting){.state = part->state, .term = a, .change = change});
+        }
     }
 }
 

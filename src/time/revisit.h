@@ -23,3 +23,6 @@ void revisit_inspect(struct solution *solution, struct findings *findings, bool 
 
 /* Only finds its speeds. */
 void revisit_speeds(const struct solution *solution, struct step_reduction *found);
+
+/* Lets the terms couple the parts that have just ended a step. Each part has its own `findings`. */
+void revisit_synchronize(const struct sync_point *point, struct findings *findings);

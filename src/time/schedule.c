@@ -47,8 +47,8 @@ static bool survey(struct choosing *c, const struct solution *solution, const st
     c->leaves = (double)solution->domain.mesh.total;
     for (int level = c->coarsest; level <= c->finest; level++) {
         const double fraction = level < c->finest ? courant_local_fraction(config) : 1.0;
-        c->longest[level] = longest =
-            fmin(longest, fraction * step_size_of_level(solution, found, level));
+        c->longest[level] = longest = fmin(fmin(longest, c->allowed.of_levels[level]),
+                                           fraction * step_size_of_level(solution, found, level));
     }
     return true;
 }

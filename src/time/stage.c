@@ -79,7 +79,8 @@ static void advance_batch(const struct staging *staging, const struct walk *walk
     if (staging->terms->count > 0)
         terms_add_rates(staging->terms,
                         &(struct term_batch){staging->solution, walk->now, walk->batch,
-                                             &walk->cells, outputs[0].time_step, rates, found});
+                                             &walk->cells, outputs[0].time_step,
+                                             staging->rate_weight * staging->length, rates, found});
     if (staging->has_exact_terms)
         advance_with_exact_terms(staging, walk, rates, outputs, mean_divergence);
     else

@@ -169,6 +169,10 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
         solution->config, terms_most_acceleration(terms, solution), found->finest_level);
     size = shorter(
         size, (struct step_limit){allowed->under_forces, size.cell, "gravity or driving", false});
+    terms_limit_levels(terms, allowed->of_levels);
+    for (int level = 0; level <= found->finest_level; level++)
+        size = shorter(size,
+                       (struct step_limit){allowed->of_levels[level], size.cell, "gravity", false});
     struct diffusive_step *step = &allowed->together;
     *step = diffusion_step(solution->config, found->finest_level, size.length, longest,
                            solution->scheme.has_dual_energy);

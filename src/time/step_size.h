@@ -10,6 +10,7 @@ bool step_size_set_cleaning_speed(struct solution *solution, const struct step_r
 struct allowed_steps {
     struct diffusive_step together;   /* for all levels */
     double of_terms;                  /* which bounds the longest step */
+    double of_levels[MAX_LEVELS + 1]; /* as terms_limit_levels gives them */
     double under_forces;              /* in the finest cells */
     double stiffness[MAX_LEVELS + 1]; /* as terms_find_stiffness gives it */
 };

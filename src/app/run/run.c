@@ -31,8 +31,10 @@ struct subject run_subject(struct run *run)
     return (struct subject){&run->solution, &run->stepper, &run->terms, &run->budget};
 }
 
-static bool end_setup(struct run *run)
+static bool end_setup(struct run *run, struct error *error)
 {
+    if (!terms_prepare(&run->terms, &run->solution, error))
+        return false;
     if (!run->budget.is_open)
         budget_follow(run_subject(run));
     setup_forget(&run->solution.setup);
@@ -57,7 +59,7 @@ bool run_set_up(struct run *run, struct error *error)
     terms_start(&run->terms, solution);
     if (!terms_have_started(&run->terms, error))
         return false;
-    return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
+    return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run, error);
 }
 
 /* A file may hold no more than its cells. */
@@ -105,13 +107,13 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
         initial_bounds_cover_means(solution);
     if (restore_is_as_written(source) && !restore_projects(source, solution->config)) {
         step_prepare_resumed(&run->stepper, solution);
-        return end_setup(run);
+        return end_setup(run, error);
     }
     const struct domain *domain = &solution->domain;
     for (int64_t batch = 0; solution->scheme.solenoidal && batch < domain->batches; batch++)
         domain->kernels->remove_divergence(domain->scheme,
                                            storage_batch(domain, solution->registers[0], batch));
-    return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run);
+    return step_prepare_first(&run->stepper, solution, &run->terms, error) && end_setup(run, error);
 }
 
 bool run_step(struct run *run, double until, unsigned requests, struct error *error)

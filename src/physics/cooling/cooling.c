@@ -144,8 +144,9 @@ static double stiffness(const void *self, const struct solution *solution, const
                                    gas.rho, gas.pressure / gas.rho);
 }
 
-static void begin_attempt(void *self)
+static void begin_attempt(void *self, const struct sync_point *start)
 {
+    (void)start;
     struct cooling_term *term = self;
     memset(term->of_thread, 0, (size_t)machine_threads() * sizeof *term->of_thread);
 }

@@ -27,8 +27,9 @@ static double *of_batch(const struct heat *heat, const struct domain *domain, in
     return heat->of_step + batch * HEATINGS * domain->layout.lanes;
 }
 
-static void begin_attempt(void *self)
+static void begin_attempt(void *self, const struct sync_point *start)
 {
+    (void)start;
     struct heat *heat = self;
     memset(heat->of_attempt, 0, sizeof heat->of_attempt);
 }

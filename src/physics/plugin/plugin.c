@@ -48,8 +48,9 @@ static bool is_local(const struct solution *solution)
     return !solution->setup.step_hooks.after_step;
 }
 
-static void begin_attempt(void *self)
+static void begin_attempt(void *self, const struct sync_point *start)
 {
+    (void)start;
     memset(((struct plugin_source *)self)->work_of_thread, 0,
            (size_t)machine_threads() * sizeof(struct exact_sum));
 }

@@ -5,8 +5,9 @@
 #include "src/util/machine/machine.h"
 #include "src/util/machine/markers.h"
 
-const char *const PHASE_NAMES[PHASES] = {"setup", "update", "limit",  "halo", "reduce",
-                                         "adapt", "drive",  "output", "mend", "levels"};
+const char *const PHASE_NAMES[PHASES] = {"setup",  "update", "limit",   "halo",
+                                         "reduce", "adapt",  "drive",   "output",
+                                         "mend",   "levels", "gravity", "particles"};
 
 static enum phase current;
 static double seconds[PHASES], start;

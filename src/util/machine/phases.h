@@ -12,6 +12,8 @@ enum phase {
     PHASE_OUTPUT,
     PHASE_POSITIVITY_FIX,
     PHASE_LEVELS,
+    PHASE_GRAVITY,
+    PHASE_PARTICLES,
     PHASES
 };
 
