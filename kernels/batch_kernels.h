@@ -22,6 +22,9 @@ void batch_to_modes(const struct scheme *scheme, const double *values, int rows,
 void batch_curls(const struct scheme *scheme, const void *batch, const double *cell_size,
                  double *vorticity_squared, double *current_squared) PER_ISA(batch_curls);
 
+void batch_apply_stencil(const struct stencil *stencil, struct stencil_job job)
+    PER_ISA(batch_apply_stencil);
+
 #ifdef EQUATIONS
 #include "kernels/equations/equations.h"
 
@@ -139,6 +142,12 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
 
 void batch_add_impulse(const struct scheme *scheme, void *batch, const struct force *force)
     PER_SET(batch_add_impulse);
+
+void batch_add_pull(const struct scheme *scheme, const struct cell_batch *cells,
+                    const struct pull *pull, void *rates) PER_SET(batch_add_pull);
+
+void batch_kick(const struct scheme *scheme, const double *cell_size, const struct pull *pull,
+                void *coefficients) PER_SET(batch_kick);
 
 void batch_start_cooling(const struct scheme *scheme, const struct cooling *cooling,
                          const void *batch, void *head_start) PER_SET(batch_start_cooling);

@@ -13,6 +13,7 @@
 #include "kernels/exchange.h"
 #include "kernels/force.h"
 #include "kernels/scheme.h"
+#include "kernels/stencil.h"
 
 enum { MAX_LANES = 16, MAX_VECTOR_BYTES = 64 };
 
@@ -351,6 +352,16 @@ struct kernels {
 
     /* Adds `force` to the velocity, and to the energy what that costs. */
     void (*add_impulse)(const struct scheme *scheme, void *coefficients, const struct force *force);
+
+    /* The first adds a pull's force and work to the rates. The second gives the gas the velocity
+     * that the pull would in its duration, and leaves the heat as it is. */
+    void (*add_pull)(const struct scheme *scheme, const struct cell_batch *cells,
+                     const struct pull *pull, void *rates);
+    void (*kick)(const struct scheme *scheme, const double *cell_size, const struct pull *pull,
+                 void *coefficients);
+
+    /* For the Poisson solver. It works in the stencil's own precision, and from order 2 on. */
+    void (*apply_stencil)(const struct stencil *stencil, struct stencil_job job);
 
     /* Cooling over a step: the first finds a head start from the state before it, the second adds
      * that to a stage's rates, and the third does the rest. With no head start it does all of it,

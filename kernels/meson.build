@@ -83,6 +83,7 @@ per_set_sources = files(
   'terms/cooling.c',
   'terms/force.c',
   'terms/gravity.c',
+  'terms/pull.c',
   'traces/lean_face.c',
 )
 
@@ -94,6 +95,7 @@ per_isa_sources = files(
   'capture/scalar_slopes.c',
   'dg/scalars.c',
   'dg/shapes.c',
+  'dg/stencils.c',
   'dg/subface.c',
   'levels/interface.c',
 )

@@ -8,5 +8,6 @@ enum message_tag {
     TAG_CENSUS,
     TAG_PIECE,
     TAG_OWNERS,
+    TAG_IMPORT,
     TAG_ROUTE
 };

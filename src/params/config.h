@@ -246,6 +246,19 @@ static inline bool config_has_units(const struct config *config)
     return !isnan(config->units.length);
 }
 
+static inline double config_gravity_constant(const struct config *config)
+{
+    const double in_cgs = 6.6743e-8, time = config->units.length / config->units.velocity;
+    return !isnan(config->gravity.constant) ? config->gravity.constant
+           : config_has_units(config)       ? in_cgs * config->units.density * time * time
+                                            : 1.0;
+}
+
+static inline bool config_has_sinks(const struct config *config)
+{
+    return config->gravity.self && config->sinks.enabled;
+}
+
 static inline bool config_counts_hydrogen(const struct config *config)
 {
     return config->cooling.densities >= DENSITIES_HYDROGEN;

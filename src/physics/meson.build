@@ -6,6 +6,8 @@ physics = [
   'cooling',
   'driving', # after cooling, so that it sees the sound speed that cooling has left
   'diffusion',
+  'sinks',
+  'self_gravity', # after sinks, so that it sees what they have accreted
 ]
 
 core_sources += files('terms.c')

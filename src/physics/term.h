@@ -56,6 +56,7 @@ struct sync_point {
     const struct part *parts;
     int count, first;
     double time;
+    int coarsest; /* the level of the first part, if they are levels */
 };
 
 /* What a term does to the result of a step. */

@@ -200,8 +200,8 @@ static struct sync_point sync_point_at(struct cycle *cycle, int first, int64_t t
             (struct part){solution, solution->registers[0],
                           cycle->whole->length / (double)cycle->schedule->steps[coarsest + n]};
     }
-    return (struct sync_point){cycle->whole->terms, cycle->solution,     cycle->parts, count,
-                               first - coarsest,    time_at(cycle, tick)};
+    return (struct sync_point){cycle->whole->terms, cycle->solution,      cycle->parts, count,
+                               first - coarsest,    time_at(cycle, tick), coarsest};
 }
 
 static void run_tick(struct cycle *cycle, int64_t tick)

@@ -119,7 +119,7 @@ static void run_on_leaves(const struct taking *taking, const struct attempt *att
 {
     struct solution *solution = taking->solution;
     struct part leaves = {solution, solution->registers[0], attempt->length};
-    struct sync_point point = {taking->terms, solution, &leaves, 1, 0, attempt->start.time};
+    struct sync_point point = {taking->terms, solution, &leaves, 1, 0, attempt->start.time, 0};
     terms_begin_attempt(&point);
     terms_begin_step(attempt->terms, solution, attempt->length);
     if (attempt->is_split)

@@ -59,9 +59,10 @@ void likwid_markerClose(void)
 static void every_phase_is_a_closed_region_on_every_thread(void **unused)
 {
     (void)unused;
-    static const char text[] = "problem.name=turbulence\ndriving.mach=0.1\nmesh.cells=12 "
-                               "12\namr.levels=2\namr.interval=1\n"
-                               "amr.threshold=none\namr.box_lower=0 0\namr.box_upper=0.02 0.02";
+    static const char text[] =
+        "problem.name=turbulence\ndriving.mach=0.1\ngravity.self=true\nmesh.cells=12 "
+        "12\namr.levels=2\namr.interval=1\n"
+        "amr.threshold=none\namr.box_lower=0 0\namr.box_upper=0.02 0.02";
     static struct config config;
     static struct run run;
     struct error error = {0};
@@ -74,6 +75,7 @@ static void every_phase_is_a_closed_region_on_every_thread(void **unused)
         assert_true(run.solution.step < 20 && run_step(&run, 1.0, 0, &error));
     revisit_fix_positivity(&run.solution, &(struct attempt){.findings = &run.stepper.findings},
                            run.solution.registers[0]);
+    phase_enter(PHASE_PARTICLES);
     phase_enter(PHASE_OUTPUT);
     run_free(&run);
     markers_enter(NULL);

@@ -74,6 +74,12 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
     if (!archive_is_whole(archive, source->path, error) ||
         (!source->header.has_restart && !initial_scales_set(solution, error)))
         return false;
+    if (source->header.has_restart && archive_has(archive, "sinks") &&
+        !config_has_sinks(solution->config))
+        return fail(
+            error, STATUS_BAD_INPUT,
+            "%s holds sinks, whose mass would be lost; keep gravity.self and sinks.enabled on",
+            source->path);
     terms_start(&run->terms, solution);
     if (!terms_have_started(&run->terms, error) ||
         !field_file_read(solution, source->path,

@@ -128,7 +128,8 @@ static bool integrator_follows(const struct entries *entries, const struct confi
     if (is_changed(entries, "scheme.order", stored))
         return own == courant_best_integrator(stored) || own == INTEGRATOR_DG83 ||
                own <= INTEGRATOR_RK2;
-    return is_changed(entries, "mesh.cells", stored) &&
+    return (is_changed(entries, "mesh.cells", stored) ||
+            is_changed(entries, "amr.levels", stored)) &&
            is_automatic("scheme.integrator", stored_text);
 }
 
@@ -141,6 +142,13 @@ static bool read_entries(struct entries *entries, const struct config *stored,
     for (int f = 0; f < COUNT_OF(FOLLOWERS); f++)
         if (is_automatic(FOLLOWERS[f], text))
             entries_forget(entries, FOLLOWERS[f]);
+    if (stored->amr.levels == 0 &&
+        value_is(key_find("amr.threshold"), key_find("amr.threshold")->fallback, stored) &&
+        value_is(key_find("amr.fields"), key_find("amr.fields")->fallback,
+                 stored)) { /* they have been idle */
+        entries_forget(entries, "amr.threshold");
+        entries_forget(entries, "amr.fields");
+    }
     if (!failed(error) && entries_read_overrides(entries, overrides, error) &&
         integrator_follows(entries, stored, text))
         entries_forget(entries, "scheme.integrator");

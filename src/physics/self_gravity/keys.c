@@ -1,0 +1,31 @@
+#include "src/params/key_table.h"
+
+DEFINE_CONDITION(gravitating, c->gravity.self, "gravity.self")
+
+/* clang-format off */
+static const struct key TABLE[] = {
+    {KEY(gravity.self, KEY_SWITCH, "false", "Whether the gas feels its own gravity.")},
+    {KEY(gravity.constant, KEY_REAL, "auto", "G; auto is 1, or with [units] the physical one."),
+     POSITIVE, .unset_word = "auto", .needs = &gravitating},
+    {KEY(gravity.tolerance, KEY_REAL, "1e-4", "A solve ends once a cycle changes the force by less than this fraction."),
+     ABOVE_UP_TO(0, 0.1), .needs = &gravitating},
+    {KEY(gravity.max_cycles, KEY_INTEGER, "100", "The run saves its state and stops if a solve needs more multigrid cycles."),
+     FROM_TO(1, 10000), .needs = &gravitating},
+    {KEY(amr.jeans_cells, KEY_REAL, "8", "The least number of cells to a Jeans length; none also lets an unresolved run go on."),
+     ABOVE_UP_TO(0, 1000), .unset_word = "none", .needs = &gravitating},
+};
+/* clang-format on */
+
+static bool resolve(struct config *config, const struct entries *entries, struct error *error)
+{
+    if (!config->gravity.self)
+        return true;
+    if (!entries_have(entries, "amr.threshold") && !entries_have(entries, "amr.fields") &&
+        !isnan(config->amr.jeans_cells))
+        config->amr.threshold = NAN;
+    return config->scheme.order > 1 ||
+           entries_refuse(entries, "gravity.self", error,
+                          "gravity.self needs scheme.order = 2 or more, or a cell has no gradient");
+}
+
+const struct physics_keys keys_self_gravity = {TABLE, COUNT_OF(TABLE), .resolve = resolve};
