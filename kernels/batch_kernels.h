@@ -66,6 +66,11 @@ void batch_add_source(const struct scheme *scheme, const struct cell_batch *cell
 
 void batch_add_gravity(const struct scheme *scheme, const struct cell_batch *cells,
                        const double gravity[3], void *rates) PER_SET(batch_add_gravity);
+void batch_accelerate(const struct scheme *scheme, const void *coefficients,
+                      const struct acceleration *acceleration, void *rates)
+    PER_SET(batch_accelerate);
+void batch_correct_force(const struct scheme *scheme, const void *coefficients,
+                         const struct correction *force, void *rates) PER_SET(batch_correct_force);
 void batch_fall(const struct scheme *scheme, const double gain[3], void *batch) PER_SET(batch_fall);
 
 void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,

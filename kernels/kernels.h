@@ -10,6 +10,7 @@
 
 #include <stdint.h>
 
+#include "kernels/correction.h"
 #include "kernels/exchange.h"
 #include "kernels/force.h"
 #include "kernels/scheme.h"
@@ -46,6 +47,8 @@ struct face_batch {
     const double *inverse_size;
 
     const void *ghost_densities; /* [batch][lane]: the means of the cells that ghosts stand for */
+
+    const struct correction *shifts; /* [subface][side] of the traces, or NULL */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the coefficients of the
@@ -209,6 +212,12 @@ struct kernels {
                        const void *source, void *rates);
     void (*add_gravity)(const struct scheme *scheme, const struct cell_batch *cells,
                         const double gravity[3], void *rates);
+
+    /* So do these: the force and the work of an acceleration, and a force with three rows. */
+    void (*accelerate)(const struct scheme *scheme, const void *coefficients,
+                       const struct acceleration *acceleration, void *rates);
+    void (*correct_force)(const struct scheme *scheme, const void *coefficients,
+                          const struct correction *force, void *rates);
 
     /* Adds to the velocity at every point, and leaves the heat as it is. */
     void (*fall)(const struct scheme *scheme, const double gain[3], void *coefficients);

@@ -83,8 +83,10 @@ per_set_sources = files(
   'terms/cooling.c',
   'terms/force.c',
   'terms/gravity.c',
+  'terms/potential.c',
   'terms/pull.c',
   'traces/lean_face.c',
+  'traces/shifts.c',
 )
 
 per_isa_sources = files(
@@ -93,6 +95,7 @@ per_isa_sources = files(
   'analysis/smoothness.c',
   'capture/scalar_bounds.c',
   'capture/scalar_slopes.c',
+  'dg/product.c',
   'dg/scalars.c',
   'dg/shapes.c',
   'dg/stencils.c',

@@ -10,6 +10,7 @@
 #include "kernels/equations/reference.h"
 #include "kernels/traces/face_states.h"
 #include "kernels/traces/lean_face.h"
+#include "kernels/traces/shifts.h"
 
 void batch_take_traces(const struct scheme *scheme, struct cell_arrays arrays, const int64_t *cells,
                        int face, void *traces)
@@ -73,6 +74,17 @@ static void solve_at_points(const struct scheme *scheme, const struct stage_para
         scalars_follow_record(scheme, faces->axis, cells, records[LOW]);
 }
 
+/* With the `changes` that the faces' shifts have made in their meeting. */
+static void solve_shifted(const struct scheme *scheme, const struct stage_parameters *now,
+                          const struct face_batch *faces, const struct gathered cells[2],
+                          const struct point *changes, vec *const records[2])
+{
+    vec room[2 * scheme_cell_size(scheme)];
+    struct gathered shifted[2];
+    shifts_add_to_cells(scheme, faces->axis, faces->shifts, changes, cells, room, shifted);
+    solve_at_points(scheme, now, faces, shifted, records);
+}
+
 /* Fills the meeting's average and jump. */
 static void meet(const struct scheme *scheme, int axis, const struct gathered cells[2],
                  const struct meeting *meeting)
@@ -84,7 +96,7 @@ static void meet(const struct scheme *scheme, int axis, const struct gathered ce
 /* Open boundaries rely on the Riemann solver to tell what comes in from what goes out. */
 static void solve_linearly(const struct scheme *scheme, const struct stage_parameters *now,
                            const struct face_batch *faces, const struct gathered cells[2],
-                           const struct meeting *met, vec *record)
+                           const struct meeting *met, const struct point *changes, vec *record)
 {
     const struct shape *shape = shape_of(scheme);
     const struct modal_face face = {met->middle, met->jump, met->rows, shape->evaluate_face_modes,
@@ -100,7 +112,10 @@ static void solve_linearly(const struct scheme *scheme, const struct stage_param
     vec exact[scheme_record_size(scheme)];
     struct face_batch fetched = *faces;
     fetched.upcoming = NULL;
-    solve_at_points(scheme, now, &fetched, cells, (vec *[]){exact, exact});
+    if (faces->shifts)
+        solve_shifted(scheme, now, &fetched, cells, changes, (vec *[]){exact, exact});
+    else
+        solve_at_points(scheme, now, &fetched, cells, (vec *[]){exact, exact});
     const vec_mask is_troubled = mask_from_bits(troubled);
     for (int w = 0; w < scheme_record_size(scheme); w++)
         record[w] = vec_select(is_troubled, exact[w], record[w]);
@@ -126,14 +141,19 @@ ALWAYS_INLINE void solve_terms(bool flows, bool diffuses, const struct scheme *s
 {
     struct point middle[scheme->basis.face_modes], jump[scheme->basis.face_modes];
     const struct meeting meeting = {cells + 2, ROWS_ALONG[faces->axis], middle, jump};
-    if (diffuses || now->has_linear_faces)
+    struct point changes[2 * scheme->basis.face_modes];
+    if (diffuses || now->has_linear_faces || faces->shifts)
         meet(scheme, faces->axis, cells, &meeting);
+    if (flows && faces->shifts)
+        shifts_add_to_meeting(scheme, faces->shifts, &meeting, changes);
     if (!flows)
         for (int side = LOW; side <= scheme_has_two_sided_fluxes(scheme); side++)
             for (int w = 0; w < scheme_record_size(scheme); w++)
                 records[side][w] = vec_zero();
     else if (now->has_linear_faces)
-        solve_linearly(scheme, now, faces, cells, &meeting, records[LOW]);
+        solve_linearly(scheme, now, faces, cells, &meeting, changes, records[LOW]);
+    else if (faces->shifts)
+        solve_shifted(scheme, now, faces, cells, changes, records);
     else
         solve_at_points(scheme, now, faces, cells, records);
     for (int side = LOW; has_plate(scheme, faces) && side <= scheme_has_two_sided_fluxes(scheme);
@@ -297,8 +317,10 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
     for (int w = 0; w < record_size; w++)
         whole[w] = vec_zero();
 
+    struct face_batch part = *faces;
     for (ptrdiff_t sub = 0; sub < scheme->basis.subfaces; sub++) {
         vec *records[2];
+        part.shifts = faces->shifts ? faces->shifts + 2 * sub : NULL;
         subface_ghost(scheme, trace, axis, (int)sub, ghosts[0]);
         if (diffuses)
             subface_sloped_ghost(scheme, slope, axis, (int)sub, ghosts[1]);
@@ -306,7 +328,7 @@ static void hanging_faces(const struct scheme *scheme, const struct stage_parame
                     &cells[2 + fine]);
         records[fine] = whole + (1 + sub) * scheme_record_stride(scheme);
         records[coarse] = scheme_has_two_sided_fluxes(scheme) ? second : records[fine];
-        solve(scheme, now, faces, cells, records);
+        solve(scheme, now, &part, cells, records);
         if (notes_densities) {
             means[fine] = mean_densities(scheme, faces, 1 + sub, cells[fine]);
             note_densities(scheme, means, records);

@@ -151,9 +151,13 @@ static void make_fresh_cells(struct remeshing *r)
             for (int lane = 0; lane < layout.lanes; lane++)
                 cells[lane] = layout_cell_offset(
                     layout, r->splits[layout_cell_in_lane(layout, r->totals.splits, batch, lane)]);
-            domain->kernels->prolong(
-                domain->scheme, (struct cell_arrays){state, NULL}, cells,
-                storage_batch(domain, r->fresh, batch * grid_children(&domain->mesh.grid)));
+            struct stored *children =
+                storage_batch(domain, r->fresh, batch * grid_children(&domain->mesh.grid));
+            domain->kernels->prolong(domain->scheme, (struct cell_arrays){state, NULL}, cells,
+                                     children);
+            for (int64_t n = batch * layout.lanes, lane = 0;
+                 lane < layout.lanes && n < r->totals.splits; lane++, n++)
+                terms_after_split(r->terms, r->solution, r->splits[n], children, (int)lane);
         }
 #pragma omp for
         for (int64_t batch = 0; batch < layout_batches(layout, r->totals.merges); batch++)

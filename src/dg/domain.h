@@ -24,6 +24,9 @@ struct plan {
     struct room scratch; /* for records: [thread][scratch_size], then those of single blocks */
     int64_t scratch_size;
     int64_t *own_scratch_at; /* [block]: its offset, if it has a remote face */
+
+    /* [block][job], as struct face_batch has them; or NULL. Whoever sets them keeps them. */
+    const struct correction ***shifts;
 };
 
 /* What stands beyond a boundary or a face to another rank; see mesh/plan/ghosts.h. */

@@ -77,6 +77,16 @@ static inline void storage_put(const struct scheme *scheme, struct stored *array
         ((double *)array)[offset] = value;
 }
 
+/* The same for a number whose unit is no row's. */
+static inline void storage_put_in(const struct scheme *scheme, struct stored *array, int64_t offset,
+                                  double unit, double value)
+{
+    if (scheme->is_single)
+        ((float *)array)[offset] = (float)(value / unit);
+    else
+        ((double *)array)[offset] = value;
+}
+
 static inline void storage_copy(const struct scheme *scheme, struct stored *to, int64_t to_offset,
                                 const struct stored *from, int64_t from_offset)
 {

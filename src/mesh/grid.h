@@ -119,6 +119,11 @@ static inline struct leaf leaf_child(const struct grid *grid, struct leaf leaf, 
                          leaf.level + 1};
 }
 
+static inline struct leaf leaf_parent(const struct grid *grid, struct leaf leaf)
+{
+    return (struct leaf){leaf.key & ~(grid_span(grid, leaf.level - 1) - 1), leaf.level - 1};
+}
+
 /* Between the children that touch a face and that face's subfaces. */
 static inline int child_on_face(int face, int subface)
 {
@@ -152,4 +157,19 @@ static inline bool leaf_across(const struct grid *grid, struct leaf leaf, int fa
     }
     *across = (struct leaf){(leaf.key & ~bits) | position, leaf.level};
     return !wraps || grid->boundary[face] == BOUNDARY_PERIODIC;
+}
+
+/* One leaf for all that differ only along other than some `axes`, and touch the same boundaries. */
+static inline struct leaf leaf_like(const struct grid *grid, struct leaf leaf, unsigned axes)
+{
+    for (int axis = 0; axis < grid->dimensions; axis++) {
+        struct leaf across;
+        if (axes >> axis & 1 || !leaf_across(grid, leaf, face_number(axis, LOW), &across) ||
+            !leaf_across(grid, leaf, face_number(axis, HIGH), &across))
+            continue;
+        leaf.key &= ~grid->axis_bits[axis];
+        if (grid->boundary[face_number(axis, LOW)] != BOUNDARY_PERIODIC)
+            leaf.key |= grid_span(grid, leaf.level) << axis;
+    }
+    return leaf;
 }

@@ -136,7 +136,7 @@ struct config {
         double jeans_cells;
     } amr;
     struct {
-        bool self;
+        bool self, balance;
         double constant, tolerance;
         int64_t max_cycles;
     } gravity;
@@ -252,6 +252,12 @@ static inline double config_gravity_constant(const struct config *config)
     return !isnan(config->gravity.constant) ? config->gravity.constant
            : config_has_units(config)       ? in_cgs * config->units.density * time * time
                                             : 1.0;
+}
+
+static inline bool config_has_external_gravity(const struct config *config)
+{
+    return config->problem.formula[FORMULA_GRAVITY] ||
+           squared_length(config->physics.gravity.value) > 0.0;
 }
 
 static inline bool config_has_sinks(const struct config *config)

@@ -2,6 +2,8 @@
 # order, and so do their columns of the history follow each other.
 physics = [
   'gravity',
+  'potential',
+  'balance',
   'plugin',
   'cooling',
   'driving', # after cooling, so that it sees the sound speed that cooling has left

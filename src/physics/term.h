@@ -142,6 +142,11 @@ struct term {
      * `self` is NULL while the initial state is being refined. */
     void (*mark)(const void *self, struct solution *solution, signed char *changes);
 
+    /* Any thread calls this in a remesh, for a cell that has been split. Its `children` are in one
+     * lane of successive batches. It may change them, but not their sum. */
+    void (*after_split)(void *self, const struct solution *solution, int64_t cell,
+                        struct stored *children, int lane);
+
     /* Every rank calls this once the gas and the fields are on a new mesh. */
     void (*after_remesh)(void *self, struct solution *solution);
 
@@ -164,10 +169,19 @@ struct term {
     int (*name_columns)(const struct solution *solution, const char **names);
     void (*measure)(const void *self, struct solution *solution, double *values);
     bool columns_precede_scalars;
+    bool shares_columns; /* it adds to an earlier term's column of the same name */
 };
 
 static inline bool term_is_always_local(const struct solution *solution)
 {
     (void)solution;
     return true;
+}
+
+/* Numbers the solutions that a local term may get: the leaves, and each level. */
+enum { TERM_DOMAINS = MAX_LEVELS + 2 };
+
+static inline int term_domain(const struct solution *leaves, const struct solution *solution)
+{
+    return solution == leaves ? 0 : 1 + solution->part;
 }

@@ -237,6 +237,14 @@ void terms_mark(const struct terms *terms, struct solution *solution, signed cha
             ALL[n]->mark(terms_state(terms, ALL[n]), solution, changes);
 }
 
+void terms_after_split(const struct terms *terms, const struct solution *solution, int64_t cell,
+                       struct stored *children, int lane)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->after_split)
+            a->term->after_split(a->self, solution, cell, children, lane);
+}
+
 void terms_after_remesh(const struct terms *terms, struct solution *solution)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
@@ -284,9 +292,21 @@ bool terms_find_heating(const struct terms *terms, const struct solution *soluti
     return has_any;
 }
 
+/* To one of that name from the `first` on, or else as a new one. */
+static void add_to_column(table_row *row, int64_t first, struct column column)
+{
+    for (int64_t n = first; n < row->count; n++)
+        if (strcmp(row->items[n].name, column.name) == 0) {
+            row->items[n].value += column.value;
+            return;
+        }
+    *LIST_APPEND(*row) = column;
+}
+
 void terms_append_columns(const struct terms *terms, struct solution *solution, bool before_scalars,
                           bool measures, table_row *row)
 {
+    const int64_t first = row->count;
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
         if (!a->term->name_columns || a->term->columns_precede_scalars != before_scalars)
             continue;
@@ -296,6 +316,7 @@ void terms_append_columns(const struct terms *terms, struct solution *solution, 
         if (measures && count > 0)
             a->term->measure(a->self, solution, values);
         for (int c = 0; c < count; c++)
-            *LIST_APPEND(*row) = (struct column){names[c], values[c]};
+            add_to_column(row, a->term->shares_columns ? first : row->count,
+                          (struct column){names[c], values[c]});
     }
 }

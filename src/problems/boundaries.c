@@ -3,6 +3,7 @@
 #include <mpi.h>
 #include <string.h>
 
+#include "src/problems/external_gravity.h"
 #include "src/util/comm.h"
 
 /* Samples along each axis of a side, unless the state has texels. They are visited in square
@@ -42,7 +43,7 @@ static int64_t count_places(struct side_lattice side)
 }
 
 /* At a depth below the side. False for a place that a patch has beyond the side's edge. */
-static bool sample(struct side_lattice side, int64_t place, double depth, struct lodestone_gas *gas)
+static bool locate(struct side_lattice side, int64_t place, double depth, double x[3])
 {
     const struct grid *grid = side.setup->grid;
     const int normal = face_axis(side.face);
@@ -51,7 +52,6 @@ static bool sample(struct side_lattice side, int64_t place, double depth, struct
                               patch / patches_along(side, 0) * PATCH + place / PATCH % PATCH};
     if (index[0] >= side.samples[0] || index[1] >= side.samples[1])
         return false;
-    double x[3] = {0};
     x[normal] =
         face_side(side.face) == LOW ? grid->lower[normal] + depth : grid->upper[normal] - depth;
     for (int which = 0; which < 2 && which + 1 < grid->dimensions; which++) {
@@ -60,6 +60,14 @@ static bool sample(struct side_lattice side, int64_t place, double depth, struct
                                           ((double)index[which] + 0.5) /
                                           (double)side.samples[which];
     }
+    return true;
+}
+
+static bool sample(struct side_lattice side, int64_t place, double depth, struct lodestone_gas *gas)
+{
+    double x[3] = {0};
+    if (!locate(side, place, depth, x))
+        return false;
     *gas = setup_initial_state(side.setup, x);
     return true;
 }
@@ -98,7 +106,7 @@ static void tally_place(struct side_lattice side, struct lodestone_gas outer,
         tally->whole_field += fabs(inner.b[j]);
     }
     tally->whole_field += NEGLIGIBLE_FIELD * sqrt(inner.pressure);
-    tally->weight += outer.rho * side.setup->gravity[axis] * (face_side(side.face) == LOW ? 1 : -1);
+    tally->weight += outer.rho * side.setup->inward_pull[side.face];
     tally->support += (total_pressure(inner) - total_pressure(outer)) / inner_depth(side);
     for (int n = 0; n < 4; n++) {
         const double value = n < 3 ? outer.v[n] : total_pressure(outer);
@@ -138,6 +146,33 @@ static struct boundary_survey survey_boundary(struct side_lattice side)
                                     tally.support * tally.weight >
                                         0.25 * tally.weight * tally.weight,
                                     is_uniform ? 0.0 : 2.0 * length / tally.fastest};
+}
+
+/* Just inside the side, since the formula may end there. */
+static double mean_acceleration(struct side_lattice side)
+{
+    const double size = side.setup->grid->base_size;
+    double x[1][3] = {{0}}, sum = 0.0;
+    for (int64_t place = 0; place < count_places(side); place++) {
+        double acceleration = 0.0;
+        if (locate(side, place, 0.125 * size, *x))
+            external_acceleration(side.setup, face_axis(side.face), 1, x, 0.0, size, &acceleration);
+        sum += acceleration;
+    }
+    return sum / (double)(side.samples[0] * side.samples[1]);
+}
+
+void boundaries_find_pulls(struct setup *setup)
+{
+    for (int face = 0; face < 2 * setup->grid->dimensions; face++) {
+        const int axis = face_axis(face);
+        const bool is_pulled =
+            boundary_is_open(setup->grid->boundary[face]) && external_axes(setup) >> axis & 1;
+        setup->inward_pull[face] =
+            (face_side(face) == LOW ? 1 : -1) *
+            (setup->gravity[axis] +
+             (is_pulled ? mean_acceleration(side_of(setup, face, false)) : 0.0));
+    }
 }
 
 void boundaries_survey(struct setup *setup)

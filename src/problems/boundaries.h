@@ -3,6 +3,9 @@
 
 #include "src/problems/problem.h"
 
+/* Sets the setup's inward pulls. */
+void boundaries_find_pulls(struct setup *setup);
+
 /* Collective. Fills in the setup's `sides`. */
 void boundaries_survey(struct setup *setup);
 

@@ -15,10 +15,12 @@
 /* The constants come first, each of which may use those before it. */
 enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS, LAMBDA = MAX_CONSTANTS + FORMULA_COOLING };
 
+enum { GRAVITY = MAX_CONSTANTS + FORMULA_GRAVITY };
+
 /* In characters. */
 enum { LONG_FORMULA = 1000, LONGEST_RUN = 32 };
 
-/* Follows the position among the variables. */
+/* Follows the position among the variables. In gravity.potential it is the time. */
 enum { TEMPERATURE = 3 };
 
 /* A formula that does without some axis has one value all along it. Each of its values is kept in
@@ -181,7 +183,7 @@ static void define_names(const struct formulas *formulas, struct workspace *spac
         mupDefineVar(parser, axes[axis], &space->x[axis]);
     for (int c = 0; c < formulas->settings->constant_count && c < expression; c++)
         mupDefineVar(parser, formulas->settings->constants[c].name, &space->value[c]);
-    if (expression == LAMBDA)
+    if (expression == LAMBDA || (expression == GRAVITY && !is_constant(formulas->settings, "t", 1)))
         mupDefineVar(parser, "t", &space->x[TEMPERATURE]);
 }
 
@@ -269,6 +271,8 @@ static void describe(const struct problem_settings *settings, int expression, co
                  settings->constants[expression].name);
     else if (formula == FORMULA_COOLING)
         snprintf(fault->key, sizeof fault->key, "cooling.lambda");
+    else if (formula == FORMULA_GRAVITY)
+        snprintf(fault->key, sizeof fault->key, "gravity.potential");
     else if (formula < FORMULA_POTENTIAL)
         snprintf(fault->key, sizeof fault->key, "problem.%s", GAS_NAMES[formula]);
     else
@@ -312,7 +316,7 @@ void formulas_close(struct formulas *formulas)
 static double value_of(struct workspace *space, int expression)
 {
     const unsigned axes = space->axes[expression];
-    if (axes == EVERY_AXIS)
+    if (axes >= EVERY_AXIS)
         return mupEval(space->parser[expression]);
     if (!space->slots[expression]) /* its coordinates start as NaN, which no point has */
         space->slots[expression] = memset(reallocate(NULL, 1 << SLOT_BITS, sizeof(struct slot)),
@@ -357,6 +361,18 @@ void formulas_evaluate(const struct formulas *formulas, const double x[3], int f
                        double *values)
 {
     formulas_evaluate_each(formulas, 1, (double[][3]){{x[0], x[1], x[2]}}, first, count, values, 1);
+}
+
+void formulas_gravity(const struct formulas *formulas, int points, double x[][3], double time,
+                      double *potential)
+{
+    ((struct workspace *)&formulas->workspace[omp_get_thread_num()])->x[TEMPERATURE] = time;
+    formulas_evaluate_each(formulas, points, x, FORMULA_GRAVITY, 1, potential, points);
+}
+
+unsigned formulas_variables(const struct formulas *formulas, int formula)
+{
+    return formulas->workspace->axes[MAX_CONSTANTS + formula];
 }
 
 double formulas_lambda(const struct formulas *formulas, double temperature)

@@ -26,6 +26,14 @@ void formulas_evaluate(const struct formulas *formulas, const double x[3], int f
 void formulas_evaluate_each(const struct formulas *formulas, int points, double x[][3], int first,
                             int count, double *values, int64_t stride);
 
+/* gravity.potential, which must be set. */
+void formulas_gravity(const struct formulas *formulas, int points, double x[][3], double time,
+                      double *potential);
+
+/* A bit for each axis that a formula depends on, and this one for t. */
+enum { DEPENDS_ON_TIME = 8 };
+unsigned formulas_variables(const struct formulas *formulas, int formula);
+
 /* cooling.lambda, or 0 if that is not set. */
 double formulas_lambda(const struct formulas *formulas, double temperature);
 

@@ -39,6 +39,7 @@ struct setup {
     struct error *fault;  /* where `state` records a failed read */
     struct survey survey; /* made only in single precision or without a field */
     struct boundary_survey sides[MAX_FACES];
+    double inward_pull[MAX_FACES]; /* the mean of external gravity on each open side, at t = 0 */
     void *data; /* the problem's own */
 };
 

@@ -13,9 +13,14 @@ enum {
 /* Of a random field and of the driving, in periods per shortest side; and of both, per longest. */
 enum { MAX_FIELD_K = 8, MAX_DRIVEN_K = 32, MAX_WAVE_NUMBER = 512 };
 
-/* There is a formula for each of the gas's numbers, then for each component of a potential. The
- * last is cooling.lambda. */
-enum { FORMULA_POTENTIAL = GAS_NUMBERS, FORMULA_COOLING = FORMULA_POTENTIAL + 3, FORMULAS };
+/* There is a formula for each of the gas's numbers, then for each component of a potential. Those
+ * of gravity.potential and cooling.lambda follow. */
+enum {
+    FORMULA_POTENTIAL = GAS_NUMBERS,
+    FORMULA_GRAVITY = FORMULA_POTENTIAL + 3,
+    FORMULA_COOLING,
+    FORMULAS
+};
 
 enum field_shape { FIELD_UNIFORM, FIELD_RANDOM };
 

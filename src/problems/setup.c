@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "src/problems/boundaries.h"
+#include "src/problems/external_gravity.h"
 #include "src/problems/survey.h"
 #include "src/util/comm.h"
 #include "src/util/memory.h"
@@ -14,6 +15,11 @@ static bool open_on_this_rank(struct setup *setup, bool is_resumed, struct error
     setup->formulas = formulas_open(setup->settings, &fault);
     if (!setup->formulas)
         return fail(error, STATUS_BAD_INPUT, "%s", fault.message);
+    if (setup->settings->formula[FORMULA_GRAVITY] && !external_axes(setup))
+        return fail(error, STATUS_BAD_INPUT,
+                    "gravity.potential exerts no force, since it depends on no axis of the mesh; "
+                    "write it in %s, or set it to none",
+                    (const char *[]){"x", "x or y", "x, y or z"}[setup->grid->dimensions - 1]);
     if (problem->open &&
         !problem->open(setup, !is_resumed || grid_has_held_boundary(setup->grid), error))
         return false;
@@ -52,6 +58,7 @@ bool setup_open(struct setup *setup, enum setup_use use, struct error *error)
     open_on_this_rank(setup, use == SETUP_TO_RESUME, error);
     if (!comm_agree(error) || !refuse_unused(setup, use, error))
         return false;
+    boundaries_find_pulls(setup);
     if (use == SETUP_TO_START)
         boundaries_survey(setup);
     const bool is_surveyed = setup->scheme->is_single || !setup->scheme->equations.has_field;

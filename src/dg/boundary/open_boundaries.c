@@ -52,7 +52,7 @@ struct advancing {
 static struct open_step step_of(const struct domain *domain, const struct advancing *r, int face)
 {
     const struct boundary_survey *survey = &domain->setup->sides[face];
-    const double pull = domain->setup->gravity[face_axis(face)] * (face_side(face) == LOW ? 1 : -1);
+    const double pull = domain->setup->inward_pull[face];
     const bool has_floor =
         pull > 0.0 && !boundary_is_open(domain->mesh.grid.boundary[face_opposite(face)]);
     const struct grid *grid = &domain->mesh.grid;

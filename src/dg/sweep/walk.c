@@ -87,6 +87,8 @@ static void run_jobs(struct walk *walk, int end)
 {
     const struct domain *domain = walk->domain;
     const struct block *block = walk->block;
+    const struct correction **shifts =
+        domain->plan.shifts ? domain->plan.shifts[block - domain->plan.blocks.items] : NULL;
     for (; walk->jobs_done < end; walk->jobs_done++) {
         const struct face_job *job = &block->jobs.items[walk->jobs_done];
         if (walk->poll && walk->jobs_done % JOBS_BETWEEN_POLLS == 0 && walk->poll(walk->polled))
@@ -111,7 +113,8 @@ static void run_jobs(struct walk *walk, int end)
             job->side,
             domain->ghosts.slopes,
             domain->ghosts.slopes ? block->face_sizes.items + job->sizes : NULL,
-            domain->ghosts.densities};
+            domain->ghosts.densities,
+            shifts ? shifts[walk->jobs_done] : NULL};
         prefetch_ahead_of(job, sizeof *job);
         prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
         walk->of_faces.upwinded_lanes = job->between_levels;

@@ -19,7 +19,7 @@ struct bodies {
     LIST_OF(struct body) list;
     double radius;      /* R, in cells of a body's level */
     double momentum[3]; /* that the gas's pull has given them in this try */
-    double pair_energy; /* of their pulls on each other */
+    double pair_energy; /* of their pulls on each other, and in gravity.potential */
 };
 
 static inline double body_radius(const struct bodies *bodies, const struct grid *grid,

@@ -280,4 +280,5 @@ const struct term term_self_gravity = {
     .power = power,
     .name_columns = name_columns,
     .measure = measure,
+    .shares_columns = true,
 };

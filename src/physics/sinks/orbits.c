@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "src/physics/self_gravity/sphere.h"
-#include "src/problems/gas.h"
+#include "src/problems/external_gravity.h"
 
 /* Fractions of a pair's time, which is the shorter of a radian of its orbit and of its passage.
  * Past the first, a step is too long for one kick at each end. The second is a close pair's step.
@@ -85,8 +85,19 @@ static pair_list find_close(const struct config *config, struct bodies *sinks, d
     return close;
 }
 
+static double external_pull(const struct orbits *orbits, struct body *sink, int axis, double time)
+{
+    const struct grid *grid = &orbits->config->grid;
+    double acceleration = 0.0;
+    if (external_axes(orbits->setup) >> axis & 1)
+        external_acceleration(orbits->setup, axis, 1, &sink->position, time,
+                              grid_cell_size(grid, grid->levels), &acceleration);
+    /* The formula may end with the box, which a sink can leave. */
+    return orbits->config->physics.gravity.value[axis] + (isfinite(acceleration) ? acceleration : 0.0);
+}
+
 static void kick_far(const struct orbits *orbits, struct bodies *sinks, pair_list close,
-                     double duration)
+                     double time, double duration)
 {
     int64_t next = 0;
     for (struct body *one = sinks->list.items; one < sinks->list.items + sinks->list.count; one++) {
@@ -97,7 +108,7 @@ static void kick_far(const struct orbits *orbits, struct bodies *sinks, pair_lis
             else
                 kick_pair(orbits, (struct pair){one, other}, duration);
         for (int axis = 0; axis < 3; axis++)
-            one->velocity[axis] += orbits->config->physics.gravity.value[axis] * duration;
+            one->velocity[axis] += external_pull(orbits, one, axis, time) * duration;
     }
 }
 
@@ -121,11 +132,11 @@ static void step_close(const struct orbits *orbits, struct bodies *sinks, pair_l
     }
 }
 
-void orbits_advance(struct orbits *orbits, struct bodies *sinks, double duration)
+void orbits_advance(struct orbits *orbits, struct bodies *sinks, double duration, double end)
 {
     make_images(orbits, sinks);
     const pair_list close = find_close(orbits->config, sinks, duration);
-    kick_far(orbits, sinks, close, 0.5 * duration);
+    kick_far(orbits, sinks, close, end - duration, 0.5 * duration);
     for (double left = duration; left > 0.0;) {
         double length = left;
         for (int64_t n = 0; n < close.count; n++)
@@ -134,7 +145,7 @@ void orbits_advance(struct orbits *orbits, struct bodies *sinks, double duration
         step_close(orbits, sinks, close, length);
         left -= length;
     }
-    kick_far(orbits, sinks, close, 0.5 * duration);
+    kick_far(orbits, sinks, close, end, 0.5 * duration);
     free(close.items);
 }
 
@@ -164,6 +175,18 @@ double orbits_pair_energy(struct orbits *orbits, const struct bodies *sinks)
         for (struct body *other = sinks->list.items; other < one; other++)
             energy += one->mass * other->mass * pull_of(orbits, (struct pair){one, other}, unused);
     return config_gravity_constant(orbits->config) * energy;
+}
+
+double orbits_external_energy(const struct orbits *orbits, const struct bodies *sinks, double time)
+{
+    double energy = 0.0;
+    for (int64_t n = 0; external_axes(orbits->setup) && n < sinks->list.count; n++) {
+        double potential = 0.0;
+        formulas_gravity(orbits->setup->formulas, 1, &sinks->list.items[n].position, time,
+                         &potential);
+        energy += isfinite(potential) ? sinks->list.items[n].mass * potential : 0.0;
+    }
+    return energy;
 }
 
 double orbits_crossing_rate(const struct grid *grid, const struct bodies *sinks)

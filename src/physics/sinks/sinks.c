@@ -61,6 +61,7 @@ static void start(void *self, struct solution *solution)
 {
     struct sinks *sinks = self;
     sinks->orbits.config = solution->config;
+    sinks->orbits.setup = &solution->setup;
     sinks->now.radius = solution->config->sinks.radius;
     initial_sinks_read(solution->config, &sinks->now, &(struct error){0});
 }
@@ -129,7 +130,8 @@ static void archive_sinks(void *self, const struct solution *solution,
 static void settle(struct sinks *sinks, const struct solution *solution)
 {
     bodies_find_levels(&sinks->now, &solution->domain.mesh);
-    sinks->now.pair_energy = orbits_pair_energy(&sinks->orbits, &sinks->now);
+    sinks->now.pair_energy = orbits_pair_energy(&sinks->orbits, &sinks->now) +
+ orbits_external_energy(&sinks->orbits, &sinks->now, solution->now.time);
     sinks->crossing_rate = orbits_crossing_rate(&solution->config->grid, &sinks->now);
     copy_bodies(&sinks->accepted, &sinks->now);
 }
@@ -178,7 +180,7 @@ static enum term_change synchronize(void *self, const struct sync_point *point)
     const double length = point->parts[point->count - 1].length;
     phase_enter(PHASE_PARTICLES);
     bodies_kick(now, 0.5 * length);
-    orbits_advance(&sinks->orbits, now, length);
+    orbits_advance(&sinks->orbits, now, length, point->time);
     formation_add_sinks(now, &sinks->index, point);
     sinks->planned_work -= accretion_take(now, &sinks->index, point, &sinks->taken);
     for (int64_t n = 0; n < now->list.count; n++)

@@ -1,0 +1,49 @@
+/* The force of an external potential, and what the scheme lacks of the forces in an equilibrium. */
+#include "kernels/batch_kernels.h"
+#include "kernels/dg/product.h"
+#include "kernels/equations/guard.h"
+
+static const vec *blend(const struct acceleration *acceleration, ptrdiff_t first, ptrdiff_t modes,
+                        vec *room)
+{
+    if (acceleration->patterns == 1)
+        return (const vec *)acceleration->pattern[0] + first;
+    for (int n = 0; n < acceleration->patterns; n++) {
+        const vec *pattern = (const vec *)acceleration->pattern[n] + first;
+        const vec weight = vec_of(acceleration->weight[n], 1.0);
+        for (ptrdiff_t m = 0; m < modes; m++)
+            room[m] = (n > 0 ? room[m] : vec_zero()) + weight * pattern[m];
+    }
+    return room;
+}
+
+void batch_accelerate(const struct scheme *scheme, const void *coefficients,
+                      const struct acceleration *acceleration, void *rates)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    const vec *gas = coefficients;
+    vec room[modes], *rate = rates;
+    ptrdiff_t first = 0;
+    for (unsigned left = acceleration->axes; left; left &= left - 1, first += modes) {
+        const ptrdiff_t momentum = (MOM_X + __builtin_ctz(left)) * modes;
+        product_add(scheme, blend(acceleration, first, modes, room), gas, rate + momentum,
+                    HAS_ENERGY ? gas + momentum : NULL, HAS_ENERGY ? rate + ENERGY * modes : NULL);
+    }
+}
+
+void batch_correct_force(const struct scheme *scheme, const void *coefficients,
+                         const struct correction *force, void *rates)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    const struct primitive w = primitive_from(cell_mode(scheme, coefficients, 0), eos_of(scheme));
+    const vec share = guarded_share(force, w);
+    const vec *mode = (const vec *)force->numbers + GUARDS;
+    for (uint64_t left = force->modes; left; left &= left - 1, mode += 3) {
+        vec *rate = (vec *)rates + __builtin_ctzll(left);
+        const struct vec3 push = scaled(share, (struct vec3){mode[0], mode[1], mode[2]});
+        rate[MOM_X * modes] += push.x;
+        rate[MOM_Y * modes] += push.y;
+        rate[MOM_Z * modes] += push.z;
+        energy_add(rate, modes, dot(w.v, push));
+    }
+}

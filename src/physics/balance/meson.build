@@ -1,0 +1,9 @@
+core_sources += files(
+  'balance.c',
+  'corrections.c',
+  'equilibrium.c',
+  'keys.c',
+  'reference.c',
+  'rest.c',
+  'splitting.c',
+)

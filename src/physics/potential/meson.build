@@ -1,0 +1,6 @@
+core_sources += files(
+  'gradient.c',
+  'keys.c',
+  'patterns.c',
+  'potential.c',
+)
