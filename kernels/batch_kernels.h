@@ -71,6 +71,9 @@ void batch_accelerate(const struct scheme *scheme, const void *coefficients,
     PER_SET(batch_accelerate);
 void batch_correct_force(const struct scheme *scheme, const void *coefficients,
                          const struct correction *force, void *rates) PER_SET(batch_correct_force);
+unsigned batch_add_plugin_source(const struct scheme *scheme, const struct cell_batch *cells,
+                                 const struct plugin_call *call, void *rates)
+    PER_SET(batch_add_plugin_source);
 void batch_fall(const struct scheme *scheme, const double gain[3], void *batch) PER_SET(batch_fall);
 
 void batch_advance(const struct scheme *scheme, const struct cell_batch *cells, const void *rates,

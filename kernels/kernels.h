@@ -165,6 +165,16 @@ typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arr
 struct cooling;
 struct cooled_cells;
 
+/* See lodestone/plugin.h. */
+struct lodestone_gas;
+struct lodestone_source;
+
+struct plugin_call {
+    void (*source)(const double x[3], double time, const struct lodestone_gas *gas,
+                   struct lodestone_source *source);
+    double time, centre[MAX_LANES][MAX_DIMENSIONS];
+};
+
 /* As a unit of the smoothness indicator: each cell's own mean. */
 #define UNIT_IS_CELL_MEAN (-1.0)
 
@@ -346,6 +356,10 @@ struct kernels {
                       double *values);
     void (*to_modes)(const struct scheme *scheme, const double *values, int rows,
                      void *coefficients);
+
+    /* Adds it to the rates. Returns a bit for each scalar whose share it may change. */
+    unsigned (*add_plugin_source)(const struct scheme *scheme, const struct cell_batch *cells,
+                                  const struct plugin_call *call, void *rates);
 
     /* Writes the means of the cells' children as [child][row][lane], aligned. */
     void (*child_means)(const struct scheme *scheme, const void *coefficients, void *means);

@@ -83,6 +83,7 @@ per_set_sources = files(
   'terms/cooling.c',
   'terms/force.c',
   'terms/gravity.c',
+  'terms/plugin.c',
   'terms/potential.c',
   'terms/pull.c',
   'traces/lean_face.c',

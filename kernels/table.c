@@ -52,6 +52,7 @@ const struct kernels kernels = {
     .pressure_smoothness = batch_pressure_smoothness,
     .to_points = batch_to_points,
     .to_modes = batch_to_modes,
+    .add_plugin_source = batch_add_plugin_source,
     .child_means = batch_child_means,
     .collect = batch_collect,
     .prolong = batch_prolong,

@@ -32,6 +32,9 @@
 /* The least density and pressure outside, as a fraction of those inside. */
 #define LEAST_OUTSIDE ((real)0.1)
 
+/* An atmosphere is calm while its trace is within this fraction of c of the gas outside. */
+#define CALM ((real)0.02)
+
 /* The modes on the face of the cells' trace, and of their average along the normal. */
 struct inside {
     struct point trace[MAX_FACE_MODES], average[MAX_FACE_MODES];
@@ -284,6 +287,26 @@ static void carry_along(const struct scheme *scheme, const struct inside *before
     }
 }
 
+/* Beyond a calm atmosphere the gas stays as it is. The cell's average is not that on the face, and
+ * to take any waves from it would stir the atmosphere. */
+static void keep_if_calm(const struct scheme *scheme, const struct inside *after,
+                         const struct medium *medium, const vec *exterior, struct point *outside)
+{
+    struct point kept[MAX_FACE_MODES];
+    vec apart2 = vec_zero();
+    for (int f = 0; f < scheme->basis.face_modes; f++) {
+        kept[f] = (struct point){0};
+        for (int row = 0; row < SET_ROWS; row++)
+            kept[f].row[row] = exterior[SIDE_OFFSETS + f * SET_ROWS + row] +
+                               (1.0 - exterior[SIDE_HOLD]) * after->average[f].row[row];
+        apart2 += size2_of(medium, difference(medium, &after->trace[f], &kept[f]));
+    }
+    const vec_mask is_calm = vec_less(apart2, CALM * CALM * medium->speed * medium->speed);
+    for (int f = 0; f < scheme->basis.face_modes; f++)
+        for (int row = 0; row < SET_ROWS; row++)
+            outside[f].row[row] = vec_select(is_calm, kept[f].row[row], outside[f].row[row]);
+}
+
 /* Gives the gas outside after a step, and returns the hold for the next. The waves that leave are
  * remembered as the average. One that turned round again and again would else feed the trace back
  * into itself. */
@@ -311,6 +334,8 @@ static vec advance_outside(const struct scheme *scheme, const struct stage_param
         for (int row = 0; row < SET_ROWS; row++)
             outside[f].row[row] += FORGETTING * medium.speed * time_per_size *
                                    (after->average[f].row[row] - outside[f].row[row]);
+    if (step->is_held_up)
+        keep_if_calm(scheme, after, &medium, exterior, outside);
     if (step->is_settled) {
         const vec followed = share_followed(step, normal.of_waves, AMBIENT_GRAZING);
         const vec crossed =

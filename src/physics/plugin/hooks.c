@@ -14,43 +14,6 @@ double hooks_kinetic_gain(struct lodestone_gas gas, double mass, const double mo
     return gain;
 }
 
-struct sourcing {
-    const struct domain *domain;
-    double time;
-    struct scalar_bounds *seen;
-};
-
-static void ask_source(struct point_visit *visit, void *context)
-{
-    const struct sourcing *sourcing = context;
-    const struct domain *domain = sourcing->domain;
-    const struct scheme *scheme = domain->scheme;
-    struct lodestone_source s = {0};
-    domain->setup->hooks.source(visit->x, sourcing->time, &visit->gas, &s);
-    visit->result[RHO] = s.rho;
-    memcpy(&visit->result[MOM_X], s.momentum, sizeof s.momentum);
-    if (scheme->equations.has_energy)
-        visit->result[scheme_energy_row(scheme)] = s.energy;
-    if (scheme->has_dual_energy)
-        visit->result[scheme_dual_row(scheme, DUAL_THERMAL)] =
-            s.energy - hooks_kinetic_gain(visit->gas, s.rho, s.momentum);
-    for (int n = 0; n < scheme->scalars; n++) {
-        visit->result[scheme_gas_rows(scheme) + n] = s.scalars[n];
-        if (s.rho != 0.0 || s.scalars[n] != 0.0)
-            sourcing->seen->of[n] = (struct bounds){true, -INFINITY, INFINITY};
-    }
-    for (int row = 0; row < scheme->variables; row++)
-        visit->result[row] *= units_time(scheme->units);
-}
-
-void hooks_source(const struct domain *domain, double time, int64_t batch,
-                  const struct stored *coefficients, struct stored *source,
-                  struct scalar_bounds *seen)
-{
-    points_visit(domain, batch, coefficients, ask_source, &(struct sourcing){domain, time, seen},
-                 source);
-}
-
 struct boundary_heating {
     const struct domain *domain;
     double time, length;

@@ -3,12 +3,6 @@
 
 #include "src/physics/term.h"
 
-/* The source of one batch, laid out like its coefficients. A scalar that it may change has no
- * bounds in `seen`. */
-void hooks_source(const struct domain *domain, double time, int64_t batch,
-                  const struct stored *coefficients, struct stored *source,
-                  struct scalar_bounds *seen);
-
 /* The kinetic energy that comes with some mass and momentum. */
 double hooks_kinetic_gain(struct lodestone_gas gas, double mass, const double momentum[3]);
 

@@ -64,14 +64,18 @@ static void add_rate(const void *self, const struct term_batch *batch)
 {
     (void)self;
     const struct domain *domain = &batch->solution->domain;
+    const struct mesh *mesh = &domain->mesh;
     if (!domain->setup->hooks.source)
         return;
-    struct spare_batch room;
-    struct stored *source = stored_in(&room);
-    const struct stored *coefficients = batch->cells->coefficients;
-    hooks_source(domain, batch->now->time, batch->batch, coefficients, source,
-                 &batch->found->scalars);
-    domain->kernels->add_source(domain->scheme, batch->cells, source, batch->rates);
+    struct plugin_call call = {.source = domain->setup->hooks.source, .time = batch->now->time};
+    for (int lane = 0; lane < domain->layout.lanes; lane++)
+        leaf_centre(&mesh->grid,
+                    mesh->leaves[layout_cell_in_lane(domain->layout, mesh->count, batch->batch, lane)],
+                    call.centre[lane]);
+    for (unsigned changed =
+             domain->kernels->add_plugin_source(domain->scheme, batch->cells, &call, batch->rates);
+         changed; changed &= changed - 1)
+        batch->found->scalars.of[__builtin_ctz(changed)] = (struct bounds){true, -INFINITY, INFINITY};
 }
 
 struct asking {
