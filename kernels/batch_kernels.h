@@ -146,6 +146,12 @@ void batch_add_impulse(const struct scheme *scheme, void *batch, const struct fo
 void batch_add_pull(const struct scheme *scheme, const struct cell_batch *cells,
                     const struct pull *pull, void *rates) PER_SET(batch_add_pull);
 
+void batch_note_density(const struct scheme *scheme, const struct pull *pull,
+                        const void *coefficients) PER_SET(batch_note_density);
+
+void batch_pay_for_lifting(const struct scheme *scheme, const struct pull *pull, void *coefficients)
+    PER_SET(batch_pay_for_lifting);
+
 void batch_kick(const struct scheme *scheme, const double *cell_size, const struct pull *pull,
                 void *coefficients) PER_SET(batch_kick);
 

@@ -360,6 +360,13 @@ struct kernels {
     void (*kick)(const struct scheme *scheme, const double *cell_size, const struct pull *pull,
                  void *coefficients);
 
+    /* A limiter moves mass within a cell. The first is called before a step, and the second after
+     * it takes the work of that from the heat. */
+    void (*note_density)(const struct scheme *scheme, const struct pull *pull,
+                         const void *coefficients);
+    void (*pay_for_lifting)(const struct scheme *scheme, const struct pull *pull,
+                            void *coefficients);
+
     /* For the Poisson solver. It works in the stencil's own precision, and from order 2 on. */
     void (*apply_stencil)(const struct stencil *stencil, struct stencil_job job);
 

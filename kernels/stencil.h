@@ -41,4 +41,9 @@ struct pull {
     double weight[2];
     double *momentum; /* [component][lane]: it gains the mean force density times `duration` */
     double duration;
+
+    /* Two vectors, or NULL. They tally what the rates do not explain of a step's change in the
+     * mean density, and in the potential energy within the cell. */
+    void *unexplained;
+    const float *potential; /* [mode][lane], which has the first pattern's weight */
 };

@@ -3,6 +3,10 @@
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
 
+/* Fractions of a cell's mean density and of its heat. */
+#define SAME_MEAN 1e-5
+#define MOST_HEAT_TAKEN 0.25
+
 /* Gives the modes of rho a along each axis, and then of (m + lead rho a) . a. */
 static void project_force(const struct scheme *scheme, const vec *coefficients,
                           const struct pull *pull, const vec *factor, real lead, vec *force)
@@ -52,6 +56,42 @@ static void tally_momentum(const struct scheme *scheme, const vec *force, const 
     }
 }
 
+enum { OF_MASS, OF_ENERGY };
+
+static void tally_density(const struct scheme *scheme, const struct pull *pull, const vec *density,
+                          const vec *factor)
+{
+    vec *tally = pull->unexplained, energy = vec_zero();
+    for (ptrdiff_t m = 1; m < scheme->basis.modes; m++)
+        energy += density[m] * vec_load_floats(pull->potential + m * VEC_LANES);
+    tally[OF_MASS] -= *factor * density[0];
+    tally[OF_ENERGY] -=
+        *factor * energy * vec_of(pull->weight[0], units_of(scheme).speed * units_of(scheme).speed);
+}
+
+void batch_note_density(const struct scheme *scheme, const struct pull *pull,
+                        const void *coefficients)
+{
+    vec *tally = pull->unexplained;
+    const vec one = vec_broadcast(1.0);
+    tally[OF_MASS] = tally[OF_ENERGY] = vec_zero();
+    tally_density(scheme, pull, coefficients, &one);
+}
+
+/* A limiter keeps the mean. Where that has changed, mass has come or gone, and no work is due. */
+void batch_pay_for_lifting(const struct scheme *scheme, const struct pull *pull, void *coefficients)
+{
+    const vec *tally = pull->unexplained, minus_one = vec_broadcast(-1.0);
+    const struct conserved mean = cell_mode(scheme, coefficients, 0);
+    const vec heat = vec_max(
+        energy_load(coefficients, scheme->basis.modes) - non_thermal_energy(mean), vec_zero());
+    tally_density(scheme, pull, coefficients, &minus_one);
+    const vec gain = vec_max(-tally[OF_ENERGY], (real)-MOST_HEAT_TAKEN * heat);
+    energy_add(coefficients, scheme->basis.modes,
+               vec_select(vec_less(vec_abs(tally[OF_MASS]), (real)SAME_MEAN * mean.rho), gain,
+                          vec_zero()));
+}
+
 void batch_add_pull(const struct scheme *scheme, const struct cell_batch *cells,
                     const struct pull *pull, void *rates)
 {
@@ -62,6 +102,8 @@ void batch_add_pull(const struct scheme *scheme, const struct cell_batch *cells,
     project_force(scheme, cells->coefficients, pull, &one, 0.0, force);
     add_force(scheme, force, rates);
     tally_momentum(scheme, force, &courant, pull->momentum);
+    if (pull->unexplained)
+        tally_density(scheme, pull, rates, &courant);
 }
 
 void batch_kick(const struct scheme *scheme, const double *cell_size, const struct pull *pull,

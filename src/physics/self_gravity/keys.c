@@ -20,8 +20,8 @@ static bool resolve(struct config *config, const struct entries *entries, struct
 {
     if (!config->gravity.self)
         return true;
-    if (!entries_have(entries, "amr.threshold") && !entries_have(entries, "amr.fields") &&
-        !isnan(config->amr.jeans_cells))
+    if (config->amr.levels > 0 && !entries_have(entries, "amr.threshold") &&
+        !entries_have(entries, "amr.fields") && !isnan(config->amr.jeans_cells))
         config->amr.threshold = NAN;
     return config->scheme.order > 1 ||
            entries_refuse(entries, "gravity.self", error,

@@ -2,6 +2,10 @@
 
 #include <stdlib.h>
 
+#include "src/util/abort.h"
+
+enum { TALLY_BYTES = 2 * MAX_VECTOR_BYTES };
+
 void pulls_init(struct pulls *pulls, const struct multigrid *multigrid, const struct domain *domain,
                 struct pull_units units)
 {
@@ -15,6 +19,12 @@ void pulls_init(struct pulls *pulls, const struct multigrid *multigrid, const st
                             .momentum =
                                 allocate(domain->batches * MAX_DIMENSIONS * lanes, sizeof(double))};
     bridge_init(&pulls->bridge, multigrid, &domain->mesh);
+    if (!domain->scheme->equations.has_energy)
+        return;
+    pulls->unexplained = try_allocate_batches((domain->batches + 1) * TALLY_BYTES);
+    if (!pulls->unexplained)
+        abort_run("there is no memory for self-gravity");
+    pulls->potential = allocate(domain->batches * basis->modes * lanes, sizeof(float));
 }
 
 void pulls_free(struct pulls *pulls)
@@ -22,6 +32,8 @@ void pulls_free(struct pulls *pulls)
     bridge_free(&pulls->bridge);
     free(pulls->patterns);
     free(pulls->momentum);
+    free(pulls->unexplained);
+    free(pulls->potential);
     *pulls = (struct pulls){0};
 }
 
@@ -35,6 +47,35 @@ static double *momentum_of(const struct pulls *pulls, int64_t batch)
     return pulls->momentum + batch * MAX_DIMENSIONS * pulls->lanes;
 }
 
+static void gather(const struct pulls *pulls, double *array, int64_t batch, double factor,
+                   float *target)
+{
+    const int64_t lanes = pulls->lanes;
+    for (int64_t lane = 0; lane < lanes; lane++) {
+        const double *cell = bridge_cell(&pulls->bridge, array, batch * lanes + lane);
+        for (int64_t m = 0; m < pulls->bridge.modes; m++)
+            target[m * lanes + lane] = (float)(factor * cell[m]);
+    }
+}
+
+void pulls_take_potential(struct pulls *pulls, struct multigrid *multigrid, enum pattern pattern,
+                          double ahead)
+{
+    const int64_t size = pulls->bridge.modes * pulls->lanes;
+    if (!pulls->potential)
+        return;
+    bridge_fetch(&pulls->bridge, multigrid->potential);
+#pragma omp parallel for if (pulls->bridge.cells > CELLS_WORTH_THREADS)
+    for (int64_t batch = 0; batch < pulls->batches; batch++) {
+        float *kept = pulls->potential + batch * size, gain[MAX_MODES * MAX_LANES];
+        const bool is_rate = pattern == PATTERN_RATE;
+        gather(pulls, multigrid->potential, batch, (is_rate ? ahead : 1.0) / pulls->units.potential,
+               is_rate ? gain : kept);
+        for (int64_t n = 0; is_rate && n < size; n++)
+            kept[n] += gain[n];
+    }
+}
+
 void pulls_take(struct pulls *pulls, struct multigrid *multigrid, enum pattern pattern, int axis)
 {
     const int64_t lanes = pulls->lanes, modes = pulls->bridge.modes, size = modes * lanes;
@@ -45,13 +86,7 @@ void pulls_take(struct pulls *pulls, struct multigrid *multigrid, enum pattern p
     for (int64_t batch = 0; batch < pulls->batches; batch++) {
         float *kept = pattern_of(pulls, pattern, batch) + axis * size, fresh[MAX_MODES * MAX_LANES];
         float *change = pattern_of(pulls, PATTERN_CHANGE, batch) + axis * size;
-        float *target = pattern == PATTERN_RATE ? fresh : kept;
-        for (int64_t lane = 0; lane < lanes; lane++) {
-            const double *cell =
-                bridge_cell(&pulls->bridge, multigrid->result, batch * lanes + lane);
-            for (int64_t m = 0; m < modes; m++)
-                target[m * lanes + lane] = (float)(factor * cell[m]);
-        }
+        gather(pulls, multigrid->result, batch, factor, pattern == PATTERN_RATE ? fresh : kept);
         if (pattern != PATTERN_RATE)
             continue;
 #pragma omp simd
@@ -62,17 +97,51 @@ void pulls_take(struct pulls *pulls, struct multigrid *multigrid, enum pattern p
     }
 }
 
+static struct pull pull_after(const struct pulls *pulls, int64_t batch, double elapsed,
+                              double duration)
+{
+    const struct pull_units units = pulls->units;
+    return (struct pull){
+        {pattern_of(pulls, PATTERN_VALUE, batch), pattern_of(pulls, PATTERN_RATE, batch)},
+        {units.potential, units.potential * elapsed / units.time},
+        momentum_of(pulls, batch),
+        duration,
+        pulls->unexplained ? pulls->unexplained + batch * TALLY_BYTES : NULL,
+        pulls->potential ? pulls->potential + batch * pulls->bridge.modes * pulls->lanes : NULL};
+}
+
 void pulls_add_rate(const struct pulls *pulls, const struct term_batch *batch)
 {
     const struct domain *domain = &batch->solution->domain;
-    const struct pull_units units = pulls->units;
-    const struct pull pull = {
-        {pattern_of(pulls, PATTERN_VALUE, batch->batch),
-         pattern_of(pulls, PATTERN_RATE, batch->batch)},
-        {units.potential, units.potential * (batch->now->time - pulls->time) / units.time},
-        momentum_of(pulls, batch->batch),
-        batch->weight};
+    const struct pull pull =
+        pull_after(pulls, batch->batch, batch->now->time - pulls->time, batch->weight);
     domain->kernels->add_pull(domain->scheme, batch->cells, &pull, batch->rates);
+}
+
+void pulls_note_density(const struct pulls *pulls, const struct solution *solution)
+{
+    const struct domain *domain = &solution->domain;
+    if (!pulls->unexplained)
+        return;
+#pragma omp parallel for if (pulls->bridge.cells > CELLS_WORTH_THREADS)
+    for (int64_t batch = 0; batch < pulls->batches; batch++) {
+        const struct pull pull = pull_after(pulls, batch, 0.0, 0.0);
+        domain->kernels->note_density(domain->scheme, &pull,
+                                      storage_batch(domain, solution->registers[0], batch));
+    }
+}
+
+void pulls_pay_for_lifting(const struct pulls *pulls, const struct domain *domain,
+                           struct stored *result)
+{
+    if (!pulls->unexplained)
+        return;
+#pragma omp parallel for if (pulls->bridge.cells > CELLS_WORTH_THREADS)
+    for (int64_t batch = 0; batch < pulls->batches; batch++) {
+        const struct pull pull = pull_after(pulls, batch, 0.0, 0.0);
+        domain->kernels->pay_for_lifting(domain->scheme, &pull,
+                                         storage_batch(domain, result, batch));
+    }
 }
 
 void pulls_kick(const struct pulls *pulls, const struct part *part, double squared_time)
@@ -82,10 +151,10 @@ void pulls_kick(const struct pulls *pulls, const struct part *part, double squar
 #pragma omp parallel for if (pulls->bridge.cells > CELLS_WORTH_THREADS)
     for (int64_t batch = 0; batch < pulls->batches; batch++) {
         const float *change = pattern_of(pulls, PATTERN_CHANGE, batch);
-        const struct pull pull = {{change, change},
-                                  {pulls->units.potential * duration / pulls->units.time, 0.0},
-                                  momentum_of(pulls, batch),
-                                  duration};
+        const struct pull pull = {.pattern = {change, change},
+                                  .weight = {pulls->units.potential * duration / pulls->units.time},
+                                  .momentum = momentum_of(pulls, batch),
+                                  .duration = duration};
         domain->kernels->kick(domain->scheme, domain_cell_sizes(domain, batch), &pull,
                               storage_batch(domain, part->state, batch));
     }

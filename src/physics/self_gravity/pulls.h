@@ -19,9 +19,11 @@ struct pulls {
     struct bridge bridge;
     struct pull_units units;
     int64_t lanes, pattern_size, batches;
-    float *patterns;  /* [pattern][batch][component][mode][lane] */
-    double *momentum; /* [batch][component][lane]: the density of what it has given in this try */
-    double time;      /* of the value */
+    float *patterns;   /* [pattern][batch][component][mode][lane] */
+    double *momentum;  /* [batch][component][lane]: the density of what it has given in this try */
+    double time;       /* of the value */
+    char *unexplained; /* [batch], as in struct pull; NULL in an isothermal gas */
+    float *potential;  /* [batch][mode][lane], in the middle of the step; likewise */
 };
 
 /* Collective. */
@@ -29,11 +31,20 @@ void pulls_init(struct pulls *pulls, const struct multigrid *multigrid, const st
                 struct pull_units units);
 void pulls_free(struct pulls *pulls);
 
-/* Every rank calls this. Takes one component of the value or the rate from the multigrid's result.
- */
+/* Every rank calls these, for the value and then for the rate. The first takes the multigrid's
+ * potential, to keep it as it will be some time `ahead`. The second takes one component from its
+ * result. */
+void pulls_take_potential(struct pulls *pulls, struct multigrid *multigrid, enum pattern pattern,
+                          double ahead);
 void pulls_take(struct pulls *pulls, struct multigrid *multigrid, enum pattern pattern, int axis);
 
 void pulls_add_rate(const struct pulls *pulls, const struct term_batch *batch);
+
+/* Before a step and after it, while the value is still that of its start: the work of the limiters.
+ */
+void pulls_note_density(const struct pulls *pulls, const struct solution *solution);
+void pulls_pay_for_lifting(const struct pulls *pulls, const struct domain *domain,
+                           struct stored *result);
 
 /* Gives the gas the last change of the rate, times a squared time. */
 void pulls_kick(const struct pulls *pulls, const struct part *part, double squared_time);

@@ -122,12 +122,28 @@ static void begin_attempt(void *self, const struct sync_point *start)
     state_begin(&gravity->state, start);
 }
 
+static void begin_step(void *self, const struct solution *solution, double length)
+{
+    (void)length;
+    pulls_note_density(&((struct self_gravity *)self)->state.pulls[solution->part], solution);
+}
+
 /* A probe of the first state comes before there are any pulls. */
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     const struct gravity_state *state = &((const struct self_gravity *)self)->state;
     if (state->parts > 0)
         pulls_add_rate(&state->pulls[batch->solution->part], batch);
+}
+
+/* Only the mean of the energy changes, and gravity's own pass over the cells follows. */
+static enum term_change pay_for_lifting(void *self, struct solution *solution,
+                                        const struct stored *result, double length)
+{
+    (void)length;
+    pulls_pay_for_lifting(&((struct self_gravity *)self)->state.pulls[solution->part],
+                          &solution->domain, (struct stored *)result);
+    return CHANGES_NOTHING;
 }
 
 /* The net force is of the order of the truncation error. It is taken back from all mass alike. */
@@ -163,9 +179,9 @@ static enum term_change synchronize(void *self, const struct sync_point *point)
 static void recoil(const void *self, const struct solution *solution, int64_t batch,
                    struct stored *coefficients, struct step_reduction *found)
 {
+    const struct self_gravity *gravity = self;
     (void)batch, (void)found;
-    solution->domain.kernels->fall(&solution->scheme, ((const struct self_gravity *)self)->recoil,
-                                   coefficients);
+    solution->domain.kernels->fall(&solution->scheme, gravity->recoil, coefficients);
 }
 
 static void accept(void *self, struct solution *solution, const struct step_reduction *found)
@@ -270,7 +286,9 @@ const struct term term_self_gravity = {
     .limit_levels = limit_levels,
     .is_local = term_is_always_local,
     .begin_attempt = begin_attempt,
+    .begin_step = begin_step,
     .add_rate = add_rate,
+    .plan_change = pay_for_lifting,
     .synchronize = synchronize,
     .change = recoil,
     .accept = accept,

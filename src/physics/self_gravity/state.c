@@ -104,6 +104,13 @@ void state_solve_afresh(struct gravity_state *state, struct solution *solution)
     state_accept(state);
 }
 
+static double span_of(const struct gravity_state *state, int part)
+{
+    const struct multigrid *multigrid = &state->multigrid;
+    return state->planned
+        .spans[multigrid->tree.finest + 1 - (state->parts - part) - multigrid->tiers.base];
+}
+
 static void find_pulls(struct gravity_state *state, int first_part, int first,
                        const double *elapsed)
 {
@@ -112,6 +119,9 @@ static void find_pulls(struct gravity_state *state, int first_part, int first,
         potential_sum(multigrid, state->potentials, state_potentials(state), first,
                       pattern == PATTERN_VALUE ? elapsed : NULL);
         multigrid_share(multigrid, multigrid->potential, first);
+        for (int part = first_part; part < state->parts; part++)
+            pulls_take_potential(&state->pulls[part], multigrid, pattern,
+                                 0.5 * span_of(state, part));
         for (int axis = 0; axis < multigrid->basis->dimensions; axis++) {
             multigrid_differentiate(multigrid, multigrid->potential, axis, first);
             for (int part = first_part; part < state->parts; part++)
@@ -137,13 +147,13 @@ void state_begin(struct gravity_state *state, const struct sync_point *start)
     for (; state->parts < start->count; state->parts++)
         pulls_init(&state->pulls[state->parts], &state->multigrid,
                    &start->parts[state->parts].solution->domain, state->units);
+    state->planned = state->record;
     if (!state->are_pulls_current)
         find_pulls(state, 0, 0, (double[MAX_TIERS]){0});
     for (int part = 0; part < state->parts; part++)
         pulls_begin_try(&state->pulls[part], start->time);
     for (int tier = 0; tier < MAX_TIERS; tier++)
         state->times[tier] = start->time;
-    state->planned = state->record;
     state->are_pulls_current = true;
     state->is_as_accepted = state->has_failed = false;
 }
@@ -162,8 +172,7 @@ static double plan_part(struct gravity_state *state, int part, double time, stru
 {
     const int base = state->multigrid.tiers.base;
     const double length = time - state->pulls[part].time;
-    const double before =
-        state->planned.spans[state->multigrid.tree.finest + 1 - (state->parts - part) - base];
+    const double before = span_of(state, part);
     const double span = fmax(length, LEAST_SPAN * before);
     for (int tier = first_tier_of(state, part); tier < first_tier_of(state, part + 1); tier++) {
         advance->span[tier] = span > 0.0 ? span : INFINITY;

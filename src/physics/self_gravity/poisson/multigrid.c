@@ -7,11 +7,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SWEEPS (getenv("SW") ? atoi(getenv("SW")) : 3)
+#define SWEEPS (getenv("SW") ? atoi(getenv("SW")) : 4)
 enum { COARSEST_SWEEPS = 12, ITEMS_OF_TASK = 512 };
 
 /* A guess from the last steps stays stable only if each solve shrinks its error well. */
 enum { LEAST_CYCLES = 2 };
+
+/* A hanging face is stiffer than the coarse tier takes it to be, so a cycle overshoots there. From
+ * the third on, every other one is therefore cut short. */
+#define DAMPING 0.6
 
 /* What counts as round-off in a correction's modes: these fractions of the potential, and of what
  * the mean source would give across the box. */
@@ -268,7 +272,18 @@ static void clear_correction(struct multigrid *multigrid, int tier, int first)
     }
 }
 
-static void cycle(struct multigrid *multigrid, struct solving solving, double norms[][NORMS])
+/* The tiers below the outermost misplace its boundary, and those below an odd ring stretch it. That
+ * tells most on small ones, which therefore rely on their own sweeps. */
+static int sweeps_of(const struct tiers *tiers, int tier)
+{
+    const struct tier *of = &tiers->of[tier];
+    const bool is_misfit = tier <= tiers->outermost && (tiers->isolated || of->colours > 2);
+    return tier == 0 || (is_misfit && tier_cells(of) < CELLS_WORTH_THREADS) ? COARSEST_SWEEPS
+                                                                            : SWEEPS;
+}
+
+static void cycle(struct multigrid *multigrid, struct solving solving, double weight,
+                  double norms[][NORMS])
 {
     const int finest = multigrid->tree.finest, first = solving.first;
     int coarsest = first;
@@ -280,12 +295,14 @@ static void cycle(struct multigrid *multigrid, struct solving solving, double no
     for (int tier = coarsest; tier <= finest; tier++) {
         if (tier > coarsest)
             prolong_correction(multigrid, tier, first);
-        relax(multigrid, tier, first, tier == 0 ? COARSEST_SWEEPS : SWEEPS);
+        relax(multigrid, tier, first, sweeps_of(&multigrid->tiers, tier));
     }
     for (int tier = coarsest; tier <= finest; tier++) {
         if (tier >= first) {
-            correct(multigrid, &multigrid->wiring.of[tier].empty, solving.scale, norms[tier]);
-            correct(multigrid, &multigrid->wiring.of[tier].gas, solving.scale, norms[tier]);
+            correct(multigrid, &multigrid->wiring.of[tier].empty, weight * solving.scale,
+                    norms[tier]);
+            correct(multigrid, &multigrid->wiring.of[tier].gas, weight * solving.scale,
+                    norms[tier]);
         }
         clear_correction(multigrid, tier, first);
     }
@@ -312,14 +329,16 @@ static double excess_of(const struct multigrid *multigrid, struct solving solvin
 #include <stdio.h>
 int64_t multigrid_solve(struct multigrid *multigrid, struct solving solving)
 {
+    const bool has_hanging = multigrid->tree.finest > multigrid->tiers.outermost;
     for (int64_t cycles = 1; cycles <= solving.most_cycles; cycles++) {
         double norms[MAX_TIERS][NORMS] = {0};
-        cycle(multigrid, solving, norms);
+        const double weight = has_hanging && cycles > LEAST_CYCLES && cycles % 2 ? DAMPING : 1.0;
+        cycle(multigrid, solving, weight, norms);
         if (cycles < LEAST_CYCLES)
             continue;
         MPI_Allreduce(MPI_IN_PLACE, norms, (multigrid->tree.finest + 1) * NORMS, MPI_DOUBLE,
                       MPI_MAX, MPI_COMM_WORLD);
-        const double excess = excess_of(multigrid, solving, norms);
+        const double excess = excess_of(multigrid, solving, norms) / weight;
         if (getenv("MG"))
             fprintf(stderr, "%.1e%s", excess, excess <= 1.0 ? "\n" : " ");
         if (excess <= 1.0 || isinf(excess))

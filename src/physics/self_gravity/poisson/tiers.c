@@ -1,7 +1,6 @@
 #include "src/physics/self_gravity/poisson/tiers.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* A refined cell on an isolated side is mirrored beyond it, so that the 2:1 balance holds there. */
@@ -35,7 +34,7 @@ static double reach_of(const struct tiers *tiers, int order)
                 order / 3.0 * longest_side(tiers, ~tiers->isolated));
 }
 
-static double cells_of(const struct tier *tier)
+double tier_cells(const struct tier *tier)
 {
     double cells = 1.0;
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
@@ -86,10 +85,23 @@ static int32_t layers_for(const struct tiers *tiers, const struct tier *tier)
 {
     const double cells = longest_side(tiers, (1 << MAX_DIMENSIONS) - 1) / tiers->grid.base_size;
     const double across = longest_side(tiers, tiers->isolated) / tier->size;
-    if (getenv("LAYERS"))
-        return atoi(getenv("LAYERS"));
-    return (int32_t)fmax(2.0,
-                         tiers->grid.dimensions < 3 ? cells / 8.0 : (cells / 4.0 - across) / 4.0);
+    return (int32_t)ceil(fmax(
+        2.0, tiers->grid.dimensions < 3 ? cells / 8.0 : pow(cells, 0.75) / 3.0 - across / 4.0));
+}
+
+/* The tiers below must end where this one does, or they would overshoot its smoothest errors. So it
+ * gets a count that halves exactly until it is small. */
+static void round_up(const struct tiers *tiers, struct tier *tier)
+{
+    for (int axis = 0; axis < tiers->grid.dimensions; axis++) {
+        const int32_t count = tier->end[axis] - tier->low[axis];
+        int32_t unit = 1;
+        while (!tiers_are_periodic(tiers, axis) && count > 4 * unit)
+            unit *= 2;
+        const int32_t extra = (unit - count % unit) % unit;
+        tier->low[axis] -= extra / 2;
+        tier->end[axis] += extra - extra / 2;
+    }
 }
 
 /* Appends ever coarser tiers to the base, and gives their number with it. */
@@ -110,8 +122,9 @@ static int surround(const struct tiers *tiers, int order, struct tier *list)
         widen(tiers, last + 1, layers_for(tiers, last + 1));
     }
     while (margin_of(tiers, last) < reach &&
-           (cells_of(last) < most || margin_of(tiers, last) < grid_longest_side(&tiers->grid)))
+           (tier_cells(last) < most || margin_of(tiers, last) < grid_longest_side(&tiers->grid)))
         widen(tiers, last, 1);
+    round_up(tiers, last);
     return (int)(last - list) + 1;
 }
 
@@ -121,6 +134,15 @@ static bool is_coarsest(const struct tier *tier)
         if (tier->end[axis] - tier->low[axis] > 2)
             return false;
     return true;
+}
+
+/* A lone child is stretched to its parent's size. Turning keeps that from befalling the same place
+ * on each tier. */
+static void turn_odd_rings(const struct tiers *tiers, struct tier *tier)
+{
+    for (int axis = 0; axis < tiers->grid.dimensions; axis++)
+        if (tiers_are_periodic(tiers, axis) && tier->end[axis] % 2)
+            tier->turn[axis] = (int32_t)(0.4 * tier->end[axis]);
 }
 
 static void find_colours(const struct tiers *tiers, struct tier *tier)
@@ -152,6 +174,7 @@ void tiers_init(struct tiers *tiers, const struct grid *grid, int order)
     int count = surrounding;
     for (; !is_coarsest(&list[count - 1]); count++) {
         memcpy(list[count - 1].shift, list[count - 1].low, sizeof list->low);
+        turn_odd_rings(tiers, &list[count - 1]);
         list[count] = halved(&list[count - 1]);
     }
     tiers->base = count - 1;
@@ -168,16 +191,16 @@ int64_t tiers_fixed_cells(const struct tiers *tiers)
 {
     double cells = 0.0;
     for (int t = 0; t <= tiers->base; t++)
-        cells += cells_of(&tiers->of[t]);
+        cells += tier_cells(&tiers->of[t]);
     return (int64_t)cells;
 }
 
 int tier_lone_axes(const struct tiers *tiers, int tier, struct place parent)
 {
-    const struct place last = tier_child(&tiers->of[tier], parent, MAX_CHILDREN - 1);
+    const struct tier *of = &tiers->of[tier];
     int lone = 0;
     for (int axis = 0; axis < tiers->grid.dimensions; axis++)
-        lone |= (last.at[axis] >= tiers->of[tier].end[axis]) << axis;
+        lone |= (2 * parent.at[axis] + of->shift[axis] + 1 >= of->end[axis]) << axis;
     return lone;
 }
 

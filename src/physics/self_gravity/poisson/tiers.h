@@ -17,9 +17,10 @@ struct place {
 struct tier {
     int32_t low[MAX_DIMENSIONS], end[MAX_DIMENSIONS]; /* above the base, it does not fill these */
     int32_t shift[MAX_DIMENSIONS];                    /* a parent is at (place - shift) / 2 */
-    double size;                                      /* of a cell */
-    int folded;  /* a bit for each periodic axis with one cell */
-    int colours; /* that it takes for no neighbours to share one */
+    int32_t turn[MAX_DIMENSIONS]; /* or an odd ring's first family begins here */
+    double size;                  /* of a cell */
+    int folded;                   /* a bit for each periodic axis with one cell */
+    int colours;                  /* that it takes for no neighbours to share one */
 };
 
 struct tiers {
@@ -31,7 +32,8 @@ struct tiers {
 
 void tiers_init(struct tiers *tiers, const struct grid *grid, int order);
 
-/* The cells of the base tier and the coarser ones. */
+/* Of one tier up to the base, and of all those. */
+double tier_cells(const struct tier *tier);
 int64_t tiers_fixed_cells(const struct tiers *tiers);
 
 static inline bool tiers_are_periodic(const struct tiers *tiers, int axis)
@@ -59,10 +61,17 @@ static inline struct place tier_across(const struct tiers *tiers, int tier, stru
     return place;
 }
 
+/* Counted from the first child of the parent at 0. */
+static inline int32_t tier_offset(const struct tier *tier, struct place place, int axis)
+{
+    const int32_t at = place.at[axis] - tier->shift[axis] - tier->turn[axis];
+    return at < 0 && tier->turn[axis] > 0 ? at + tier->end[axis] : at;
+}
+
 static inline struct place tier_parent(const struct tier *tier, struct place place)
 {
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-        place.at[axis] = (place.at[axis] - tier->shift[axis]) >> 1;
+        place.at[axis] = tier_offset(tier, place, axis) >> 1;
     return place;
 }
 
@@ -71,14 +80,17 @@ static inline int tier_child_number(const struct tier *tier, struct place place)
 {
     int child = 0;
     for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-        child |= ((place.at[axis] - tier->shift[axis]) & 1) << axis;
+        child |= (tier_offset(tier, place, axis) & 1) << axis;
     return child;
 }
 
 static inline struct place tier_child(const struct tier *tier, struct place parent, int child)
 {
-    for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-        parent.at[axis] = 2 * parent.at[axis] + tier->shift[axis] + (child >> axis & 1);
+    for (int axis = 0; axis < MAX_DIMENSIONS; axis++) {
+        const int32_t at =
+            2 * parent.at[axis] + tier->shift[axis] + tier->turn[axis] + (child >> axis & 1);
+        parent.at[axis] = at >= tier->end[axis] && tier->turn[axis] > 0 ? at - tier->end[axis] : at;
+    }
     return parent;
 }
 
