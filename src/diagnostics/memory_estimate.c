@@ -6,6 +6,7 @@
 #include "src/params/sections/grids.h"
 #include "src/params/sections/scheme.h"
 #include "src/params/statistics.h"
+#include "src/physics/self_gravity/footprint.h"
 #include "src/time/integrator.h"
 #include "src/util/comm.h"
 #include "src/util/delivery.h"
@@ -35,6 +36,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
+           self_gravity_bytes_per_cell(config) +
            domain_bytes_per_cell(config->grid.dimensions) *
                (courant_local_fraction(config) > 0.0 ? 2 : 1);
 }
@@ -166,6 +168,7 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
     struct rank_memory memory = {.program = (double)machine_memory_at_start() + PROGRAM_GROWTH,
                                  .mesh = own * (double)estimate_bytes_per_cell(config) +
                                          ghosts * bytes_per_ghost(&scheme, ranks) +
+                                         self_gravity_fixed_bytes(config) / ranks +
                                          (double)ranks * sizeof(uint64_t),
                                  .snapshot = fmin(own * scheme_cell_size(&scheme) * sizeof(double),
                                                   (double)config_io_tuning(config).round_bytes)};
@@ -191,7 +194,7 @@ double rank_memory_peak(struct rank_memory memory)
 
 double estimate_bytes(const struct config *config, double cells)
 {
-    return cells * (double)estimate_bytes_per_cell(config) +
+    return cells * (double)estimate_bytes_per_cell(config) + self_gravity_fixed_bytes(config) +
            (config_has_spectra(config) ? bytes_of_spectrum(config, cells, 1) : 0.0);
 }
 

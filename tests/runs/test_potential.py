@@ -71,7 +71,7 @@ def solve(run, ini):
             }
             settings = BOX | corners | settings
         settings |= {"physics__magnetic": "false", "gravity__self": "true", "time__end": 0}
-        settings["gravity__tolerance"] = 1e-7 if settings.get("scheme__order") == 6 else 1e-4
+        settings["gravity__tolerance"] = 1e-6 if settings.get("scheme__order") == 6 else 1e-3
         return run(file, mesh__cells=[cells] * dimensions, **settings)
 
     return start

@@ -71,3 +71,147 @@ def test_a_cold_sphere_collapses_in_the_free_fall_time(run, ini, report):
     angle = np.arccos(result.last.means("rho")[9:11, 9:11, 9:11].mean() ** (-1 / 6))
     reached = (2 * angle + np.sin(2 * angle)) / np.pi
     assert report("error of the time", abs(reached / share - 1)) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("settings", "most"),
+    [
+        ({"time__end": 1.5}, 0.025),
+        pytest.param({"mesh__cells": (32, 32, 32)}, 0.01, marks=pytest.mark.full),
+    ],
+)
+def test_a_polytrope_stays_at_rest(run, report, settings, most):
+    """With gamma = 2 the mean of rho c^2 is twice the heat."""
+    result = run(CASES / "polytrope.ini", output__history_interval=0, **settings)
+    mach = np.sqrt(result.history["kinetic"] / result.history["thermal"])
+    assert report("Mach number", mach.max()) < most
+    assert report("energy", np.ptp(total_energy(result) / total_energy(result)[0])) < 2e-4
+
+
+@pytest.mark.full
+def test_evrards_collapse_keeps_its_energy(run, report):
+    energy = total_energy(run(CASES / "evrard.ini", output__history_interval=0))
+    assert energy[0] == pytest.approx(-0.6167, rel=0.005)
+    assert report("drift", np.abs(energy / energy[0] - 1).max()) < 0.005
+
+
+def test_an_isothermal_sheet_stays_as_it_is(run, ini, report):
+    result = run(
+        formulas(ini, rho="1 / cosh(x * sqrt(2 * pi))^2"),
+        physics__eos="isothermal",
+        mesh__cells=32,
+        mesh__lower=-2,
+        mesh__upper=2,
+        mesh__boundary="reflect",
+        amr__levels=2,
+        amr__jeans_cells=40,
+        time__end=10,
+    )
+    assert result.last.level.max() == 2
+    assert (
+        report("change", np.abs(result.last.means("rho") - result.first.means("rho")).max()) < 1e-3
+    )
+
+
+LUMPS = (
+    "0.05 + 4 * exp(-((x - 0.3)^2 + (y - 0.4)^2) / 0.01) + exp(-((x - 0.7)^2 + (y - 0.9)^2) / 0.02)"
+)
+
+
+@pytest.fixture
+def lumps(ini):
+    file = formulas(ini, rho=LUMPS, pressure=f"0.02 * ({LUMPS})", v_x="0.3", b_x="0.05")
+    rest = "[mesh]\ncells = 20 20\n[amr]\nlevels = 3\n[time]\nend = 0.3\n"
+    return ini(file.read_text() + rest + "[output]\ncheckpoint_steps = 4\nhistory_interval = 0")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"mesh__boundary_y_low": "diode", "mesh__boundary_y_high": "diode"},
+        {"mesh__boundary": "outflow", "machine__precision": "single"},
+        {"time__local_steps": "false", "mesh__cells": (21, 21), "time__end": 0.15},
+    ],
+    ids=["periodic", "mixed", "isolated in floats", "odd and in step"],
+)
+def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, lumps, settings):
+    whole = run(lumps, **settings)
+    assert whole.last.level.max() > 1
+    run(lumps, ranks=2, **settings).assert_same_as(whole)
+    resumed = resume(whole.checkpoints[0], elsewhere=True, ranks=3)
+    assert resumed.last.is_identical_to(whole.last)
+    assert np.array_equal(resumed.history, whole.history)
+
+
+def test_the_same_bits_on_any_threads(run, lumps):
+    settings = {
+        "mesh__cells": (96, 96),
+        "amr__levels": 1,
+        "amr__jeans_cells": 16,
+        "time__end": 0.03,
+    }
+    run(lumps, threads=2, **settings).assert_same_as(run(lumps, **settings))
+
+
+def test_momentum_is_conserved(run, lumps):
+    assert run(lumps).momentum_drift() < 1e-14
+
+
+def test_the_mesh_follows_the_jeans_length(run, lumps):
+    state = run(
+        lumps, physics__eos="isothermal", physics__sound_speed=0.25, amr__levels=6, time__end=0.25
+    ).last
+    cells = 0.25 * np.sqrt(np.pi / state.of("rho")[:, 0]) * 20 * 2.0**state.level
+    assert 1 < state.level.max() < 6
+    assert cells.min() > 6
+
+
+def test_a_run_that_cannot_resolve_the_jeans_length_stops(run, resume, lumps):
+    cold = {"physics__eos": "isothermal", "physics__sound_speed": 0.1, "time__end": 0.4}
+    result = run(lumps, status=3, amr__levels=1, **cold)
+    assert "the Jeans length spans only" in result.process.stderr
+    assert resume(result.directory, amr__jeans_cells="none").last.attrs["time"] == 0.4
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_solve_that_does_not_converge_ends_the_run(run, resume, lumps, ranks):
+    first = run(lumps, time__end=0.05)
+    result = resume(
+        first.directory,
+        ranks=ranks,
+        status=3,
+        time__end=0.1,
+        gravity__max_cycles=2,
+        gravity__tolerance=1e-9,
+    )
+    assert result.process.stderr.count("the potential has not converged") == 1
+    assert resume(result.directory, gravity__max_cycles=100).last.attrs["time"] == 0.1
+
+
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_units_do_not_matter(run, ini, precision):
+    def density(length, rho, speed):
+        shape = f"{rho} * (1 + 0.3 * cos(2 * pi * x / {length}))"
+        result = run(
+            formulas(ini, rho=shape, pressure=f"{speed**2} * {shape}"),
+            mesh__upper=length,
+            gravity__constant=8 * (speed / length) ** 2 / rho,
+            time__end=0.3 * length / speed,
+            machine__precision=precision,
+        )
+        return result.last.means("rho") / rho
+
+    assert density(3e18, 2e-22, 2e4) == pytest.approx(density(1, 1, 1), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"scheme__order": 1}, "gravity.self needs scheme.order = 2"),
+        ({"sinks__enabled": "true"}, "sinks need a 3D mesh"),
+        ({"gravity__constant": -1}, "gravity.constant"),
+    ],
+)
+def test_refusals(run, lumps, settings, cause):
+    assert cause in run(lumps, status=2, **settings).process.stderr

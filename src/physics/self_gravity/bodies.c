@@ -105,9 +105,10 @@ static void spread(const struct near_cell *cell, void *context)
     struct exact_sum *sums = s->sums + s->body * SUMS;
     exact_sum_add(&sums[WEIGHT], volume * piece->modes[0]);
     for (int axis = 0; axis < 3; axis++)
-        exact_sum_add(&sums[PULL + axis],
-                      -volume / size *
-                          modes_times_derivative(basis, piece->modes, potential, axis));
+        exact_sum_add(
+            &sums[PULL + axis],
+            -volume / size *
+                modes_times_derivative(&s->multigrid->derivatives[axis], piece->modes, potential));
 }
 
 static void deposit(const struct spreading *s, const struct bodies *bodies, const double *totals,

@@ -7,7 +7,7 @@ static const struct key TABLE[] = {
     {KEY(gravity.self, KEY_SWITCH, "false", "Whether the gas feels its own gravity.")},
     {KEY(gravity.constant, KEY_REAL, "auto", "G; auto is 1, or with [units] the physical one."),
      POSITIVE, .unset_word = "auto", .needs = &gravitating},
-    {KEY(gravity.tolerance, KEY_REAL, "1e-4", "A solve ends once a cycle changes the force by less than this fraction."),
+    {KEY(gravity.tolerance, KEY_REAL, "1e-3", "A solve ends once a cycle changes the force by less than this fraction."),
      ABOVE_UP_TO(0, 0.1), .needs = &gravitating},
     {KEY(gravity.max_cycles, KEY_INTEGER, "100", "The run saves its state and stops if a solve needs more multigrid cycles."),
      FROM_TO(1, 10000), .needs = &gravitating},

@@ -1,6 +1,8 @@
 core_sources += files(
   'bodies.c',
   'bridge.c',
+  'energetics.c',
+  'footprint.c',
   'jeans.c',
   'keys.c',
   'poisson/import.c',

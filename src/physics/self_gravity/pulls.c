@@ -110,11 +110,27 @@ static struct pull pull_after(const struct pulls *pulls, int64_t batch, double e
         pulls->potential ? pulls->potential + batch * pulls->bridge.modes * pulls->lanes : NULL};
 }
 
+/* Unless it is inlined, GCC takes this for idle and drops it. */
+__attribute__((always_inline)) static inline void prefetch_batch(const struct pulls *pulls,
+                                                                 int64_t batch)
+{
+    enum { LINE = 64 };
+    if (batch == pulls->batches)
+        return;
+    for (int64_t n = 0; n < pulls->pattern_size; n += LINE / sizeof(float)) {
+        __builtin_prefetch(pattern_of(pulls, PATTERN_VALUE, batch) + n, 0, 2);
+        __builtin_prefetch(pattern_of(pulls, PATTERN_RATE, batch) + n, 0, 2);
+    }
+    for (int64_t n = 0; n < MAX_DIMENSIONS * pulls->lanes; n += LINE / sizeof(double))
+        __builtin_prefetch(momentum_of(pulls, batch) + n, 1, 2);
+}
+
 void pulls_add_rate(const struct pulls *pulls, const struct term_batch *batch)
 {
     const struct domain *domain = &batch->solution->domain;
     const struct pull pull =
         pull_after(pulls, batch->batch, batch->now->time - pulls->time, batch->weight);
+    prefetch_batch(pulls, batch->batch + 1);
     domain->kernels->add_pull(domain->scheme, batch->cells, &pull, batch->rates);
 }
 

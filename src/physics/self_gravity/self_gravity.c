@@ -3,9 +3,8 @@
 
 #include <inttypes.h>
 
-#include "src/dg/integrals.h"
+#include "src/physics/self_gravity/energetics.h"
 #include "src/physics/self_gravity/jeans.h"
-#include "src/physics/self_gravity/poisson/modes.h"
 #include "src/physics/self_gravity/state.h"
 #include "src/util/machine/phases.h"
 
@@ -216,47 +215,9 @@ static void after_remesh(void *self, struct solution *solution)
     survey(gravity, solution);
 }
 
-struct weighing {
-    const struct gravity_state *state;
-    const struct solution *solution;
-};
-
-enum { ENERGY, POWER, INTEGRALS };
-
-static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
-{
-    const struct weighing *w = context;
-    const struct domain *domain = &w->solution->domain;
-    const struct basis *basis = &domain->scheme->basis;
-    const int64_t modes = basis->modes;
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-        const int64_t cell = batch * domain->layout.lanes + lane;
-        double gas[MAX_ROWS * MAX_MODES], potential[2 * MAX_MODES];
-        storage_get_cell(domain, w->solution->registers[0], cell, gas);
-        for (int p = 0; p < state_potentials(w->state); p++) {
-            mesh_field_get(w->state->fields[p], domain, cell, potential);
-            for (int m = 0; m < modes; m++)
-                means[ENERGY][lane] +=
-                    (p == OF_GAS ? 0.5 : 1.0) * gas[RHO * modes + m] * potential[m];
-            for (int axis = 0; axis < basis->dimensions; axis++)
-                means[POWER][lane] -=
-                    modes_times_derivative(basis, gas + (MOM_X + axis) * modes, potential, axis) /
-                    domain->cell_size[cell];
-        }
-    }
-}
-
-static double integral_of(const struct self_gravity *gravity, struct solution *solution, int which)
-{
-    double means[INTEGRALS];
-    integrals_box_means(&solution->domain, INTEGRALS, weigh_batch,
-                        &(struct weighing){&gravity->state, solution}, means);
-    return grid_volume(&solution->config->grid) * means[which];
-}
-
 static double power(const void *self, struct solution *solution)
 {
-    return integral_of(self, solution, POWER);
+    return energetics_power(&((const struct self_gravity *)self)->state, solution);
 }
 
 static int name_columns(const struct solution *solution, const char **names)
@@ -270,7 +231,7 @@ static int name_columns(const struct solution *solution, const char **names)
 static void measure(const void *self, struct solution *solution, double *values)
 {
     const struct self_gravity *gravity = self;
-    values[0] = integral_of(self, solution, ENERGY) +
+    values[0] = energetics_energy(&gravity->state, solution) +
                 (gravity->accepted ? gravity->accepted->pair_energy : 0.0);
     values[1] = (double)gravity->state.record.cycles;
 }

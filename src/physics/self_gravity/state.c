@@ -3,7 +3,7 @@
 enum { ROW_VALUE, ROW_RATE, ROWS };
 
 /* A first solve has no step's error beside it, so it is so much more exact. */
-#define FIRST_TOLERANCE 1e-4
+#define FIRST_TOLERANCE 1e-5
 
 /* A rate is taken over at least this fraction of the last one's span, or a very short step would
  * blow up the solver's error. */

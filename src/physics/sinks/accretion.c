@@ -33,7 +33,8 @@ static struct claim claim_of(const struct bodies *sinks, const struct body *sink
     const double depth = CLOUD_DEPTH * constant * sink->mass / radius;
     const double depth_of_gas = 2.0 * M_PI * constant * gas->rho * radius * radius;
     double fraction = 0.0;
-    if (kinetic < depth + depth_of_gas && sink->level == solution->config->grid.levels)
+    const bool is_bound = sink->mass == 0.0 || kinetic < depth + depth_of_gas; /* or judged so */
+    if (is_bound && sink->level == solution->config->grid.levels)
         fraction = 1.0 - near_gas_threshold(solution, gas, radius) / gas->rho;
     if (kinetic + support < depth) {
         const double rate = DRAIN * (1.0 - squared / (radius * radius)) *

@@ -17,16 +17,25 @@ void modes_from_points(const struct basis *basis, const double *values, double *
     }
 }
 
-double modes_times_derivative(const struct basis *basis, const double *one, const double *other,
-                              int axis)
+void derivative_init(struct derivative *derivative, const struct basis *basis, int axis)
 {
-    double sum = 0.0;
+    derivative->count = 0;
     for (int m = 1; m < basis->modes; m++) {
         int lower[MAX_DIMENSIONS];
         memcpy(lower, basis->degree[m], sizeof lower);
         for (lower[axis]--; lower[axis] >= 0; lower[axis] -= 2)
-            sum += 2.0 * legendre_derivative(basis->degree[m][axis], lower[axis]) * other[m] *
-                   one[mode_index(basis->dimensions, lower[0], lower[1], lower[2])];
+            derivative->terms[derivative->count++] = (struct derivative_term){
+                mode_index(basis->dimensions, lower[0], lower[1], lower[2]), m,
+                2.0 * legendre_derivative(basis->degree[m][axis], lower[axis])};
     }
+}
+
+double modes_times_derivative(const struct derivative *derivative, const double *one,
+                              const double *other)
+{
+    double sum = 0.0;
+    for (const struct derivative_term *t = derivative->terms;
+         t < derivative->terms + derivative->count; t++)
+        sum += t->factor * one[t->to] * other[t->from];
     return sum;
 }

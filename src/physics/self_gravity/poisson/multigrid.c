@@ -7,8 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SWEEPS (getenv("SW") ? atoi(getenv("SW")) : 4)
-enum { COARSEST_SWEEPS = 12, ITEMS_OF_TASK = 512 };
+enum { SWEEPS = 4, COARSEST_SWEEPS = 12, ITEMS_OF_TASK = 512 };
 
 /* A guess from the last steps stays stable only if each solve shrinks its error well. */
 enum { LEAST_CYCLES = 2 };
@@ -30,6 +29,8 @@ void multigrid_init(struct multigrid *multigrid, const struct grid *grid, const 
 {
     multigrid->basis = basis;
     multigrid->kernels = kernels;
+    for (int axis = 0; axis < basis->dimensions; axis++)
+        derivative_init(&multigrid->derivatives[axis], basis, axis);
     tiers_init(&multigrid->tiers, grid, basis->order);
     for (int tier = 0; tier < multigrid->tiers.count; tier++) {
         const int folded = multigrid->tiers.of[tier].folded;
@@ -326,7 +327,6 @@ static double excess_of(const struct multigrid *multigrid, struct solving solvin
     return excess;
 }
 
-#include <stdio.h>
 int64_t multigrid_solve(struct multigrid *multigrid, struct solving solving)
 {
     const bool has_hanging = multigrid->tree.finest > multigrid->tiers.outermost;
@@ -339,8 +339,6 @@ int64_t multigrid_solve(struct multigrid *multigrid, struct solving solving)
         MPI_Allreduce(MPI_IN_PLACE, norms, (multigrid->tree.finest + 1) * NORMS, MPI_DOUBLE,
                       MPI_MAX, MPI_COMM_WORLD);
         const double excess = excess_of(multigrid, solving, norms) / weight;
-        if (getenv("MG"))
-            fprintf(stderr, "%.1e%s", excess, excess <= 1.0 ? "\n" : " ");
         if (excess <= 1.0 || isinf(excess))
             return excess <= 1.0 ? cycles : 0;
     }

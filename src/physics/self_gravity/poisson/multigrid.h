@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/kernels.h"
+#include "src/physics/self_gravity/poisson/modes.h"
 #include "src/physics/self_gravity/poisson/operators.h"
 #include "src/physics/self_gravity/poisson/wiring.h"
 
@@ -10,6 +11,7 @@
 struct multigrid {
     const struct basis *basis;
     const struct kernels *kernels;
+    struct derivative derivatives[MAX_DIMENSIONS]; /* within a cell */
     struct tiers tiers;
     struct operators *operators[1 << MAX_DIMENSIONS]; /* by the folded axes */
     struct tree tree;

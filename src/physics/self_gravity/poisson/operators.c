@@ -8,8 +8,8 @@
 #include "src/util/memory.h"
 
 /* On a jump, over d (d + 1) at degree d. The operator is definite above a half, and multigrid
- * slows down well above 1. */
-#define PENALTY (getenv("PEN") ? atof(getenv("PEN")) : 0.85)
+ * slows down on either side of this. */
+#define PENALTY 0.85
 
 /* [the target's mode][the source's] */
 struct matrix {

@@ -1,0 +1,9 @@
+/* The memory that self-gravity needs. It is 0 without. */
+#pragma once
+
+#include "src/params/config.h"
+
+int64_t self_gravity_bytes_per_cell(const struct config *config);
+
+/* Of the empty cells around an isolated box, on all ranks together. */
+double self_gravity_fixed_bytes(const struct config *config);
