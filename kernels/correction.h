@@ -13,19 +13,28 @@ enum guard { INVERSE_DENSITY, INVERSE_PRESSURE, INVERSE_TOLERANCE, GUARDS };
 struct correction {
     uint64_t modes;      /* a bit for each that it has */
     const void *numbers; /* [guard][lane], and then [each of those modes][row][lane] */
+    int32_t rows, bytes; /* the second is the size of the numbers */
 };
 
-/* Gas at rest has all rows of its set of equations but the momentum's. */
-enum { MAX_STATIC_ROWS = MHD_ENERGY + 1 - 3 };
+/* The static rows are those of gas at rest: the density, and then any energy and any field. A shift
+ * may leave the field out. */
+enum { STATIC_ENERGY = 1, MAX_STATIC_ROWS = 5 };
 
 static inline int scheme_static_rows(const struct scheme *scheme)
 {
     return scheme->equations.rows - 3;
 }
 
-static inline int row_of_static(int static_row)
+static inline int scheme_static_field(const struct scheme *scheme)
 {
-    return static_row == RHO ? RHO : static_row + 3;
+    return 1 + scheme->equations.has_energy;
+}
+
+static inline int row_of_static(const struct scheme *scheme, int row)
+{
+    return row >= scheme_static_field(scheme) ? B_X + row - scheme_static_field(scheme)
+           : row == RHO                       ? RHO
+                                              : scheme_energy_row(scheme);
 }
 
 /* dx times an acceleration on a batch, as a sum of patterns. Each is [component][mode][lane], and

@@ -137,6 +137,7 @@ struct scheme {
     double slope_threshold; /* the TVB threshold per unit cell size: M~ / L */
     bool positivity;
     bool has_lean_faces; /* see traces/lean_face.h */
+    bool is_stratified;  /* external gravity may hold up steep gas that is calm */
     bool is_soft;        /* shocks compress the gas far more than fourfold; see slow_shocks.h */
 };
 

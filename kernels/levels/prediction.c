@@ -10,6 +10,10 @@
  * and of the leaf's density. In a shock it would feed the leaf's own errors back. */
 #define LEAST_FRACTION ((real)0.7)
 
+/* An atmosphere may be far steeper, as long as its modes change by less than CALM of the mean. */
+#define LEAST_CALM_FRACTION ((real)0.1)
+#define CALM ((real)0.02)
+
 void batch_take_lower_traces(const struct scheme *scheme, const void *state, const int64_t *cells,
                              int face, void *traces, void *lower)
 {
@@ -27,21 +31,21 @@ void batch_take_lower_traces(const struct scheme *scheme, const void *state, con
 }
 
 /* Whether a row keeps that fraction of the `start` everywhere on the face. */
-static vec_mask keeps_row(const struct basis *basis, const vec *modes, vec start)
+static vec_mask keeps_row(const struct basis *basis, const vec *modes, vec start, vec fraction)
 {
     vec least = modes[0];
     for (int f = 1; f < basis->face_modes; f++)
         least -= (real)basis->peak[basis->flat_mode[0][f]] * vec_abs(modes[f]);
-    return vec_less(LEAST_FRACTION * start, least);
+    return vec_less(fraction * start, least);
 }
 
-static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, const vec *start)
+static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, const vec *start, vec fraction)
 {
     const struct basis *basis = &scheme->basis;
     const ptrdiff_t modes = basis->face_modes;
     if (scheme->has_dual_energy) {
         const ptrdiff_t thermal = scheme_dual_row(scheme, DUAL_THERMAL) * modes;
-        return keeps_row(basis, trace + thermal, start[thermal]);
+        return keeps_row(basis, trace + thermal, start[thermal], fraction);
     }
     struct point of_modes[modes], values[basis->face_points];
     for (ptrdiff_t f = 0; f < modes; f++)
@@ -51,7 +55,23 @@ static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, co
     vec least = first;
     for (int q = 0; q < basis->face_points; q++)
         least = vec_min(least, primitive_from(point_state(&values[q]), eos_of(scheme)).pressure);
-    return vec_less(LEAST_FRACTION * first, least);
+    return vec_less(fraction * first, least);
+}
+
+/* It goes by the gas's speed too, since nothing has changed yet when a step begins. */
+static vec_mask is_calm(const struct scheme *scheme, const vec *trace, const vec *start)
+{
+    const ptrdiff_t modes = scheme->basis.face_modes;
+    const struct primitive w = primitive_from(conserved_load(start, modes), eos_of(scheme));
+    vec change = vec_zero(), motion = vec_zero();
+    for (ptrdiff_t f = 0; f < modes; f++) {
+        const struct conserved u = conserved_load(trace + f, modes);
+        const struct vec3 relative = add_scaled(u.momentum, -u.rho, w.v);
+        change += vec_abs(u.rho - start[f]);
+        motion += dot(relative, relative);
+    }
+    return mask_and(vec_less(change, CALM * w.rho),
+                    vec_less(motion, CALM * CALM * w.rho * w.pressure));
 }
 
 /* Where the flow is not smooth enough for that, the face shows its first mean throughout. */
@@ -66,10 +86,13 @@ void batch_predict_traces(const struct scheme *scheme, const void *fine, const v
         trace[w] = start[w] + (now[w] - before[w]);
     if (scheme_bounds_contacts(scheme))
         trace[size] = start[size];
-    vec_mask is_smooth = mask_and(keeps_row(&scheme->basis, trace, start[RHO]),
-                                  vec_less(LEAST_FRACTION * before[RHO], start[RHO]));
+    const vec fraction =
+        vec_select(scheme->is_stratified ? is_calm(scheme, trace, start) : mask_none(),
+                   vec_broadcast(LEAST_CALM_FRACTION), vec_broadcast(LEAST_FRACTION));
+    vec_mask is_smooth = mask_and(keeps_row(&scheme->basis, trace, start[RHO], fraction),
+                                  vec_less(fraction * before[RHO], start[RHO]));
     if (HAS_ENERGY)
-        is_smooth = mask_and(is_smooth, keeps_pressure(scheme, trace, start));
+        is_smooth = mask_and(is_smooth, keeps_pressure(scheme, trace, start, fraction));
     for (int w = 0; mask_false_bits(is_smooth) && w < size; w++) {
         const bool is_kept = w % modes == 0 || w >= scheme_trace_size(scheme);
         trace[w] = vec_select(is_smooth, trace[w], is_kept ? start[w] : vec_zero());

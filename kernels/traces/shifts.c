@@ -2,12 +2,6 @@
 
 #include "kernels/equations/guard.h"
 
-/* Adding 0 to -0 would let a lane tell whether another one has a shift. */
-ALWAYS_INLINE void add_unless_zero(vec *sum, vec change)
-{
-    *sum = vec_select(vec_less(vec_zero(), vec_abs(change)), *sum + change, *sum);
-}
-
 static struct primitive mean_of_side(const struct scheme *scheme, const struct meeting *meeting,
                                      real towards)
 {
@@ -19,44 +13,55 @@ static struct primitive mean_of_side(const struct scheme *scheme, const struct m
 }
 
 /* The mass that it adds moves with the gas. */
-ALWAYS_INLINE void find_change(const vec *mode, const int *rows, vec share, struct vec3 v,
-                               struct point *change)
+ALWAYS_INLINE struct point change_of(const vec *mode, const int *rows, bool has_field, vec share,
+                                     struct vec3 v)
 {
     struct conserved u = {.rho = share * mode[RHO]};
     u.momentum = scaled(u.rho, v);
-    if (HAS_FIELD)
-        u.b = scaled(share,
-                     (struct vec3){mode[rows[B_X] - 3], mode[rows[B_Y] - 3], mode[rows[B_Z] - 3]});
     if (HAS_ENERGY)
-        u.energy = share * mode[ENERGY - 3] + 0.5 * dot(v, u.momentum);
-    conserved_store(change, u);
+        u.energy = share * mode[STATIC_ENERGY] + 0.5 * dot(v, u.momentum);
+    if (has_field) {
+        const vec *b = mode + 1 + HAS_ENERGY;
+        u.b = scaled(share,
+                     (struct vec3){b[rows[B_X] - B_X], b[rows[B_Y] - B_X], b[rows[B_Z] - B_X]});
+    }
+    struct point change;
+    conserved_store(&change, u);
+    return change;
+}
+
+ALWAYS_INLINE void shift_side(const struct correction *shift, bool has_field, enum side side,
+                              struct primitive w, const struct meeting *meeting,
+                              struct point *changes)
+{
+    const vec share = guarded_share(shift, w);
+    const vec *mode = (const vec *)shift->numbers + GUARDS;
+    for (uint64_t left = shift->modes; left; left &= left - 1, mode += shift->rows) {
+        const int f = __builtin_ctzll(left);
+        const struct point change = change_of(mode, meeting->rows, has_field, share, w.v);
+#pragma GCC unroll 8
+        for (int row = RHO; row < SET_ROWS; row++) {
+            changes[f].row[row] = change.row[row];
+            if (HAS_FIELD && !has_field && row >= B_X && row <= B_Z)
+                continue;
+            meeting->middle[f].row[row] = vec_fma(vec_broadcast(0.5), change.row[row],
+                                                  meeting->middle[f].row[row]);
+            meeting->jump[f].row[row] = vec_fma(vec_broadcast(side == LOW ? -1 : 1),
+                                                change.row[row], meeting->jump[f].row[row]);
+        }
+    }
 }
 
 void shifts_add_to_meeting(const struct scheme *scheme, const struct correction shifts[2],
                            const struct meeting *meeting, struct point *changes)
 {
-    const ptrdiff_t face_modes = scheme->basis.face_modes;
-    for (int side = LOW; side <= HIGH; side++) {
-        if (!shifts[side].modes)
-            continue;
-        const struct primitive w = mean_of_side(scheme, meeting, (real)(side == LOW ? -0.5 : 0.5));
-        const vec share = guarded_share(&shifts[side], w);
-        const vec *mode = (const vec *)shifts[side].numbers + GUARDS;
-        for (uint64_t left = shifts[side].modes; left; left &= left - 1, mode += SET_ROWS - 3)
-            find_change(mode, meeting->rows, share, w.v,
-                        &changes[side * face_modes + __builtin_ctzll(left)]);
-    }
-    for (int side = LOW; side <= HIGH; side++)
-        for (uint64_t left = shifts[side].modes; left; left &= left - 1) {
-            const int f = __builtin_ctzll(left);
-            const vec *change = changes[side * face_modes + f].row;
-#pragma GCC unroll 8
-            for (int row = RHO; row < SET_ROWS; row++) {
-                add_unless_zero(&meeting->middle[f].row[row], 0.5 * change[row]);
-                add_unless_zero(&meeting->jump[f].row[row],
-                                side == LOW ? -change[row] : change[row]);
-            }
-        }
+    const struct primitive w[2] = {mean_of_side(scheme, meeting, -0.5),
+                                   mean_of_side(scheme, meeting, 0.5)};
+    for (enum side side = LOW; side <= HIGH; side++, changes += scheme->basis.face_modes)
+        if (HAS_FIELD && shifts[side].rows > 1 + HAS_ENERGY)
+            shift_side(&shifts[side], true, side, w[side], meeting, changes);
+        else if (shifts[side].modes)
+            shift_side(&shifts[side], false, side, w[side], meeting, changes);
 }
 
 /* One face mode of a trace, whose scalars keep their shares and whose heat follows its energy. */
@@ -65,17 +70,16 @@ static void change_trace(const struct scheme *scheme, int axis, const vec *means
 {
     const ptrdiff_t modes = scheme->basis.modes, face_modes = scheme->basis.face_modes;
     for (int row = RHO; row < SET_ROWS; row++)
-        add_unless_zero(&mode[ROWS_ALONG[axis][row] * modes], change->row[row]);
+        mode[ROWS_ALONG[axis][row] * modes] += change->row[row];
     for (ptrdiff_t row = scheme_gas_rows(scheme); row < scheme_scalars_end(scheme); row++)
-        add_unless_zero(&mode[row * modes],
-                        change->row[RHO] * means[row * face_modes] / means[RHO]);
+        mode[row * modes] += change->row[RHO] * means[row * face_modes] / means[RHO];
     if (!scheme->has_dual_energy)
         return;
     const struct vec_eos eos = eos_of(scheme);
     const struct primitive w =
         primitive_along(primitive_from(conserved_load(means, face_modes), eos), axis);
-    add_unless_zero(&mode[scheme_dual_row(scheme, DUAL_THERMAL) * modes],
-                    thermal_energy(gas_pressure_change(w, point_state(change), eos), eos));
+    mode[scheme_dual_row(scheme, DUAL_THERMAL) * modes] +=
+        thermal_energy(gas_pressure_change(w, point_state(change), eos), eos);
 }
 
 /* They hold just their traces, like ghosts, so that a ghost and its cell round alike. */

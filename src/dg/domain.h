@@ -25,7 +25,7 @@ struct plan {
     int64_t scratch_size;
     int64_t *own_scratch_at; /* [block]: its offset, if it has a remote face */
 
-    /* [block][job], as struct face_batch has them; or NULL. Whoever sets them keeps them. */
+    /* [block][job, and two more], as in struct face_batch; or NULL. Whoever sets them owns them. */
     const struct correction ***shifts;
 };
 

@@ -83,6 +83,14 @@ static void make_level_ghosts(const struct walk *walk, const struct face_job *jo
         storage_at(scheme, ghosts->densities, batch * domain->layout.lanes));
 }
 
+/* Those of the next job's first subface, and the list of the job after it. */
+__attribute__((always_inline)) static inline void prefetch_shifts(const struct correction **next)
+{
+    __builtin_prefetch(next[1]);
+    for (int side = LOW; next[0] && side <= HIGH; side++)
+        prefetch_bytes(next[0][side].numbers, next[0][side].bytes);
+}
+
 static void run_jobs(struct walk *walk, int end)
 {
     const struct domain *domain = walk->domain;
@@ -117,6 +125,8 @@ static void run_jobs(struct walk *walk, int end)
             shifts ? shifts[walk->jobs_done] : NULL};
         prefetch_ahead_of(job, sizeof *job);
         prefetch_ahead_of(faces.cells, 2 * (size_t)domain->layout.lanes * sizeof *faces.cells);
+        if (shifts)
+            prefetch_shifts(shifts + walk->jobs_done + 1);
         walk->of_faces.upwinded_lanes = job->between_levels;
         walk->solve_faces(domain->scheme, &walk->of_faces,
                           (struct cell_arrays){walk->state, domain->ghosts.cells}, &faces);

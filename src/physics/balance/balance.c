@@ -4,6 +4,7 @@
 #include "src/physics/balance/corrections.h"
 #include "src/physics/balance/splitting.h"
 #include "src/physics/term.h"
+#include "src/util/machine/phases.h"
 
 struct balance {
     const struct solution *leaves;
@@ -17,7 +18,7 @@ struct balance {
 static bool is_on(const struct solution *solution)
 {
     const struct config *config = solution->config;
-    return config->gravity.balance && config_has_external_gravity(config) &&
+    return solution->scheme.is_stratified &&
            solution->setup.formulas && PROBLEMS[config->problem.name]->is_users_own &&
            !PROBLEMS[config->problem.name]->texel_level;
 }
@@ -57,6 +58,7 @@ static void bring_up(struct balance *balance, struct solution *solution)
     struct corrections *own = &balance->of[term_domain(balance->leaves, solution)];
     if (own->forces)
         return;
+    phase_enter(PHASE_GRAVITY);
     corrections_make(own, &balance->reference, &balance->shared, &solution->domain);
     if (solution->config->grid.levels == 0) /* no other mesh will need them */
         memo_free(&balance->reference.cells);
@@ -87,6 +89,8 @@ static void add_rate(const void *self, const struct term_batch *batch)
         return;
     const struct correction *force =
         &balance->of[term_domain(balance->leaves, batch->solution)].forces[batch->batch];
+    for (int32_t at = 0; at < force[1].bytes; at += MAX_VECTOR_BYTES)
+        __builtin_prefetch((const char *)force[1].numbers + at, 0, 2);
     if (force->modes)
         domain->kernels->correct_force(domain->scheme, batch->cells->coefficients, force,
                                        batch->rates);

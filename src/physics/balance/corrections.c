@@ -15,6 +15,7 @@ struct making {
 /* One lane of a correction. With no `modes`, the rest is not set. */
 struct lane {
     uint64_t modes;
+    int rows;
     struct at_rest mean; /* of the gas that it is for */
     double size;
     struct at_rest of[MAX_MODES];
@@ -24,11 +25,13 @@ static struct correction pack(const struct making *making, const struct lane *la
 {
     const struct scheme *scheme = making->domain->scheme;
     const int64_t count = making->domain->layout.lanes;
-    const int64_t rows = is_force ? 3 : scheme_static_rows(scheme);
     const double pressure = units_pressure(scheme->units);
     uint64_t modes = 0;
-    for (int lane = 0; lane < count; lane++)
-        modes |= lanes[lane].modes;
+    int64_t rows = 0;
+    for (const struct lane *lane = lanes; lane < lanes + count; lane++) {
+        modes |= lane->modes;
+        rows = lane->modes && lane->rows > rows ? lane->rows : rows;
+    }
     if (!modes)
         return (struct correction){0};
     struct spare_batch room;
@@ -49,10 +52,10 @@ static struct correction pack(const struct making *making, const struct lane *la
         for (uint64_t left = modes; left; left &= left - 1)
             for (int row = 0, m = __builtin_ctzll(left); row < rows; row++, at += count)
                 storage_put_in(scheme, numbers, at,
-                               is_force ? pressure : scheme->unit_of_row[row_of_static(row)],
-                               lane->modes >> m & 1 ? lane->of[m].row[row] : 0.0);
+                               is_force ? pressure : scheme->unit_of_row[row_of_static(scheme, row)],
+                               lane->modes >> m & 1 && row < lane->rows ? lane->of[m].row[row] : 0.0);
     }
-    return (struct correction){modes, memo_share(making->shared, numbers, bytes)};
+    return (struct correction){modes, memo_share(making->shared, numbers, bytes), (int32_t)rows, (int32_t)bytes};
 }
 
 static void find_force(const struct making *making, struct leaf leaf, struct lane *lane)
@@ -65,6 +68,7 @@ static void find_force(const struct making *making, struct leaf leaf, struct lan
     reference_get(scheme, cell, PART_STATE, lane->of);
     lane->mean = lane->of[0];
     reference_get(scheme, cell, PART_FORCE, lane->of);
+    lane->rows = 3;
     lane->size = 0.0;
     for (int m = 0; m < scheme->basis.modes; m++)
         lane->size += sqrt(squared_length(lane->of[m].row));
@@ -93,6 +97,7 @@ static void shift_from(const struct scheme *scheme, const struct at_rest *trace,
     lane->modes = isfinite(lane->size)
                       ? reference_notable(scheme, trace, lane->of, scheme->basis.face_modes)
                       : 0;
+    lane->rows = reference_notable_rows(scheme, trace, lane->of, scheme->basis.face_modes);
 }
 
 static void shift_own_face(const struct making *making, struct leaf leaf, int face,
@@ -226,7 +231,7 @@ static void make_block(const struct block *block, void *context)
 {
     const struct making *making = context;
     const struct domain *domain = making->domain;
-    const struct correction **shifts = allocate(block->jobs.count, sizeof(void *));
+    const struct correction **shifts = allocate(block->jobs.count + 2, sizeof(void *));
     making->corrections->shifts[block - domain->plan.blocks.items] = shifts;
     for (int64_t job = 0; job < block->jobs.count; job++)
         shifts[job] = shift_job(making, block, &block->jobs.items[job]);

@@ -7,7 +7,7 @@
 struct corrections {
     int64_t blocks;
     const struct correction ***shifts; /* as in struct plan */
-    struct correction *forces;         /* [batch]; NULL until they are made */
+    struct correction *forces;         /* [batch], and one more; NULL until they are made */
 };
 
 /* The numbers are kept in `shared`, so that the equal batches of a plane atmosphere stay in cache.

@@ -108,7 +108,7 @@ static void sample(const struct setup *setup, int count, double x[][MAX_DIMENSIO
     for (int q = 0; q < count; q++)
         for (int n = 0; n < MAX_STATIC_ROWS; n++)
             gas[q].row[n] =
-                n < scheme_static_rows(setup->scheme) ? rows[row_of_static(n) * count + q] : 0.0;
+                n < scheme_static_rows(setup->scheme) ? rows[row_of_static(setup->scheme, n) * count + q] : 0.0;
 }
 
 static void project(const struct point_rule *rule, const struct at_rest *values,
@@ -182,7 +182,7 @@ static void match_stress(const struct finding *f, int axis, const struct at_rest
     struct at_rest flux[MAX_FACE_MODES];
     find_flux(f, axis, on_face, flux);
     for (int m = 0; m < scheme->basis.face_modes; m++)
-        on_face[m].row[has_energy ? scheme_static_rows(scheme) - 1 : RHO] +=
+        on_face[m].row[has_energy ? STATIC_ENERGY : RHO] +=
             (stress[m].row[axis] - flux[m].row[axis]) /
             (has_energy ? scheme->eos.gamma - 1.0 : scheme->eos.sound_squared);
 }
@@ -238,7 +238,7 @@ static void add_kernels_force(struct finding *f)
     for (int lane = 0; lane < lanes; lane++) {
         sizes[lane] = f->size;
         for (int n = 0; n < scheme_static_rows(scheme); n++)
-            for (int64_t m = 0, row = row_of_static(n); m < modes; m++)
+            for (int64_t m = 0, row = row_of_static(scheme, n); m < modes; m++)
                 storage_put(scheme, stored_in(&cells), (row * modes + m) * lanes + lane, row,
                             f->found->state[m].row[n]);
     }

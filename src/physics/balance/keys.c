@@ -6,4 +6,9 @@ static const struct key TABLE[] = {
 };
 /* clang-format on */
 
-const struct physics_keys keys_balance = {.keys = TABLE, .count = COUNT_OF(TABLE)};
+static void set_scheme(const struct config *config, struct scheme *scheme)
+{
+    scheme->is_stratified = config->gravity.balance && config_has_external_gravity(config);
+}
+
+const struct physics_keys keys_balance = {TABLE, COUNT_OF(TABLE), .set_scheme = set_scheme};

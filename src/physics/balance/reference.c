@@ -45,6 +45,17 @@ uint64_t reference_notable(const struct scheme *scheme, const struct at_rest *me
     return notable;
 }
 
+int reference_notable_rows(const struct scheme *scheme, const struct at_rest *mean,
+                           const struct at_rest *modes, int count)
+{
+    const int field = scheme_static_field(scheme);
+    double squares = 0.0;
+    for (int m = 0; m < count; m++)
+        squares += squared_length(modes[m].row + field);
+    const double scale = rest_pressure(scheme, mean) + squared_length(mean->row + field);
+    return sqrt(squares / scale) > round_off(scheme) ? scheme_static_rows(scheme) : field;
+}
+
 static uint64_t notable_forces(const struct scheme *scheme, const struct equilibrium *found)
 {
     const double least = round_off(scheme) * rest_pressure(scheme, found->state);

@@ -33,5 +33,9 @@ void reference_get(const struct scheme *scheme, const struct kept_cell *cell, in
 uint64_t reference_notable(const struct scheme *scheme, const struct at_rest *mean,
                            const struct at_rest *modes, int count);
 
+/* How many of its rows are, since a uniform field needs none. */
+int reference_notable_rows(const struct scheme *scheme, const struct at_rest *mean,
+                           const struct at_rest *modes, int count);
+
 /* That of a correction of this relative size; see enum guard. */
 double reference_tolerance(double size);

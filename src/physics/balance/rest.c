@@ -3,12 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { FIELD = B_X - 3 };
-
 static double field_product(const struct scheme *scheme, const struct at_rest *one,
                             const struct at_rest *other)
 {
-    const double *a = one->row + FIELD, *b = other->row + FIELD;
+    const double *a = one->row + scheme_static_field(scheme), *b = other->row + scheme_static_field(scheme);
     return scheme->equations.has_field ? a[0] * b[0] + a[1] * b[1] + a[2] * b[2] : 0.0;
 }
 
@@ -16,7 +14,7 @@ static double field_product(const struct scheme *scheme, const struct at_rest *o
 static double pressure_of(const struct scheme *scheme, const struct at_rest *gas, double magnetic)
 {
     return scheme->equations.has_energy
-               ? (scheme->eos.gamma - 1.0) * (gas->row[scheme_static_rows(scheme) - 1] - magnetic)
+               ? (scheme->eos.gamma - 1.0) * (gas->row[STATIC_ENERGY] - magnetic)
                : scheme->eos.sound_squared * gas->row[RHO];
 }
 
@@ -33,7 +31,7 @@ double rest_pressure_change(const struct scheme *scheme, const struct at_rest *g
 
 void rest_stress(const struct scheme *scheme, const struct at_rest *gas, int axis, double stress[3])
 {
-    const double *b = gas->row + FIELD;
+    const double *b = gas->row + scheme_static_field(scheme);
     for (int j = 0; j < 3; j++)
         stress[j] = scheme->equations.has_field ? -b[axis] * b[j] : 0.0;
     stress[axis] += rest_pressure(scheme, gas) + 0.5 * field_product(scheme, gas, gas);

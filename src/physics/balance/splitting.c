@@ -31,7 +31,7 @@ static void add_change(const struct scheme *scheme, const double *means, const s
     const ptrdiff_t modes = scheme->basis.modes;
     const double fraction = change->row[RHO] / means[RHO];
     for (int n = 0; n < scheme_static_rows(scheme); n++)
-        mode[row_of_static(n) * modes] += change->row[n];
+        mode[row_of_static(scheme, n) * modes] += change->row[n];
     for (int row = MOM_X; row < scheme_scalars_end(scheme); row++)
         if (row <= MOM_Z || row >= scheme_gas_rows(scheme))
             mode[row * modes] += fraction * means[row];

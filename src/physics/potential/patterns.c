@@ -2,6 +2,7 @@
 
 #include "src/dg/storage.h"
 #include "src/util/abort.h"
+#include "src/util/machine/phases.h"
 
 enum { BATCHES_WORTH_THREADS = 16 };
 
@@ -57,6 +58,7 @@ void patterns_fill(struct patterns *patterns, struct projector *projector,
     const int64_t size = patterns_batch_size(projector, domain);
     if (patterns->batches && (patterns->time == time || !projector->changes))
         return;
+    phase_enter(PHASE_GRAVITY);
     if (!patterns->batches) /* a stage prefetches one more */
         patterns->batches =
             try_allocate_batches(storage_bytes(scheme, (domain->batches + 1) * size));
