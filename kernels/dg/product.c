@@ -19,11 +19,11 @@ static const int DEGREES[2][MODE_COUNT(3, 3)][MAX_DIMENSIONS] = {
      {0, 1, 1},
      {0, 0, 2}}};
 
-/* The mean of phi_i phi_j phi_k. */
+/* The mean of phi_i phi_j phi_k over the three Gauss points, as the other orders take it. */
 static const double TRIPLE[3][3][3] = {
     {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
     {{0, 1, 0}, {1, 0, 2 / ROOT_5}, {0, 2 / ROOT_5, 0}},
-    {{0, 0, 1}, {0, 2 / ROOT_5, 0}, {1, 0, 2 * ROOT_5 / 7}},
+    {{0, 0, 1}, {0, 2 / ROOT_5, 0}, {1, 0, -ROOT_5 / 10}},
 };
 
 ALWAYS_INLINE double triple(int dimensions, int m, int j, int k)
