@@ -56,6 +56,7 @@ class Point:
     copies: int  # of the unit box along each axis
     cells: int  # of a uniform mesh along each axis of that box
     keeps_caches: bool = False  # from stage to stage, which only a lone rank can
+    keys: tuple[str, ...] = ()
 
     def arguments(self) -> list[str]:
         base = self.cells // 2 if self.mesh == "refined" else self.cells
@@ -63,7 +64,7 @@ class Point:
         keys["problem.copies"] = self.copies
         overrides = [f"{key}={n},{n},{n}" for key, n in keys.items()]
         overrides += [f"time.max_steps={1 + STEPS}"] + ["amr.levels=2"] * (self.mesh == "refined")
-        return ["run", str(ROOT / "bench" / "scale" / "clouds.ini"), *overrides]
+        return ["run", str(ROOT / "bench" / "scale" / "clouds.ini"), *overrides, *self.keys]
 
 
 @dataclass(frozen=True)
@@ -175,6 +176,7 @@ def main() -> None:
     parser.add_argument("--meshes", nargs="+", default=["uniform", "refined"])
     parser.add_argument("--rehearsals", type=int, default=3)
     parser.add_argument("--output", type=Path, default=Path("output/simulated_scaling"))
+    parser.add_argument("--keys", nargs="+", default=[], help="such as gravity.self=true")
     add_network_options(parser)
     options = parser.parse_args()
     network = network_of(options)
@@ -185,6 +187,7 @@ def main() -> None:
         for side in options.sides
         if study == "weak" or side <= STRONG_SIDE
     ]
+    points = [replace(p, keys=tuple(options.keys)) for p in points]
     points += [replace(p, keeps_caches=True) for p in points if p.copies == 1]
     build()
     runs = {point: replace(point, study="weak") for point in points}  # the studies share one

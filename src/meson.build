@@ -146,6 +146,7 @@ core_sources = files(
   'params/import/parts/release.c',
   'params/import/physics.c',
   'params/import/boundaries.c',
+  'params/import/self_gravity.c',
   'params/import/trial.c',
   'params/keys.c',
   'params/named_grids.c',

@@ -12,6 +12,7 @@ int burst_wait_all(int count, MPI_Request *requests, MPI_Status *statuses);
 #define BETWEEN_BURSTS(name, ...) (burst_end(), burst_begin(PMPI_##name(__VA_ARGS__)))
 
 #define MPI_Allgather(...) BETWEEN_BURSTS(Allgather, __VA_ARGS__)
+#define MPI_Allgatherv(...) BETWEEN_BURSTS(Allgatherv, __VA_ARGS__)
 #define MPI_Allreduce(...) BETWEEN_BURSTS(Allreduce, __VA_ARGS__)
 #define MPI_Bcast(...) BETWEEN_BURSTS(Bcast, __VA_ARGS__)
 #define MPI_Comm_split_type(...) BETWEEN_BURSTS(Comm_split_type, __VA_ARGS__)

@@ -46,10 +46,11 @@ static void take_argument(struct arguments *to, char *argument, FILE *configure,
     else if (value_of(argument, "--release="))
         request->release = value_of(argument, "--release=");
     else if (value_of(argument, "--") && !strchr(argument, '=') && strcmp(argument, "--no-b") != 0)
-        fail(error, STATUS_BAD_INPUT,
-             "cannot read the option %.60s; import takes --prob=NAME, -b, --no-b, --eos=NAME, "
-             "--nscalars=N, --release=N, --cells=N, --state=FILE.athdf and --overwrite",
-             argument);
+        fail(
+            error, STATUS_BAD_INPUT,
+            "cannot read the option %.60s; import takes --prob=NAME, -b, --no-b, --eos=NAME, "
+            "--nscalars=N, --grav=NAME, --release=N, --cells=N, --state=FILE.athdf and --overwrite",
+            argument);
     else if (*argument == '-')
         fprintf(configure, "%s ", argument);
     else if (!request->path)

@@ -51,6 +51,24 @@ def test_a_tube_along_y_turns_its_components(imported, run):
     assert state.means("rho")[:, 1:] == pytest.approx(1)
 
 
+@pytest.mark.parametrize("eos", ["adiabatic", "isothermal"])
+def test_an_unstable_jeans_wave_grows_at_its_rate(imported, run, eos):
+    text = athinput("--prob=jeans --grav=mg", "amp=1e-6 njeans=1.5 ang_2=0 ang_3=0", (32, 1, 1))
+    result = run(imported(text, f"--eos={eos}"), time__end=0.2)
+    rate = 2 * np.pi * (0.8 if eos == "isothermal" else 1) * np.sqrt(1.5**2 - 1)
+    first, last = (state.means("rho").std() for state in (result.first, result.last))
+    assert last / first == pytest.approx(np.exp(0.2 * rate), rel=1e-3)
+
+
+def test_self_gravity_needs_the_option_its_strength_and_matching_sides(imported):
+    text = athinput("--prob=shock_tube", f"{TUBE} four_pi_G={8 * np.pi}")
+    assert "suggests self-gravity" in imported(text, status=2)
+    assert "gravity.self" not in keys_of(imported(text, "--grav=none"))
+    assert float(keys_of(imported(text, "--grav=fft"))["gravity.constant"]) == pytest.approx(2)
+    assert "its strength" in imported(text, "--grav=mg", "problem/four_pi_G=", status=2)
+    assert "gravity/ox1_bc" in imported(text, "--grav=mg", "gravity/ox1_bc=zerofixed", status=2)
+
+
 GASES = {"--no-b": (5, 4), "-b": (7, 6)}
 WAVES = [
     (field, eos, flag)

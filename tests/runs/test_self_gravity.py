@@ -57,7 +57,7 @@ def test_jeans_waves(run, ini, report, settings, strength, field):
 
 
 def test_a_cold_sphere_collapses_in_the_free_fall_time(run, ini, report):
-    density = "((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2 < 0.16 ? 1 : 1e-4)"
+    density = "(1e-4 + (1 - tanh(60 * (sqrt((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2) - 0.44))) / 2)"
     free_fall, share = np.sqrt(3 * np.pi / 32), 0.8
     result = run(
         formulas(ini, rho=density, pressure=f"1e-5 * {density}"),
@@ -68,7 +68,7 @@ def test_a_cold_sphere_collapses_in_the_free_fall_time(run, ini, report):
         sinks__enabled="false",
         time__end=share * free_fall,
     )
-    angle = np.arccos(result.last.means("rho")[9:11, 9:11, 9:11].mean() ** (-1 / 6))
+    angle = np.arccos(result.last.means("rho")[8:12, 8:12, 8:12].mean() ** (-1 / 6))
     reached = (2 * angle + np.sin(2 * angle)) / np.pi
     assert report("error of the time", abs(reached / share - 1)) < 0.01
 

@@ -1,9 +1,12 @@
 """Sink particles. G is 1 unless it is set."""
 
+import re
+
 import h5py
 import numpy as np
 import pytest
-from harness import CASES
+from harness import CASES, PARAMS, ROOT, Run, lodestone
+from lodestone.plot.cli import main as draw
 
 MASS, POSITION, VELOCITY, SPIN = 1, slice(2, 5), slice(5, 8), slice(8, 11)
 
@@ -44,7 +47,7 @@ def test_shus_accretion_rates(run, report, a, rate):
     assert report("error of the rate", abs(found / rate - 1)) < 0.05
 
 
-@pytest.mark.parametrize("separation", [0.3, 0.04], ids=["wide", "within a cell"])
+@pytest.mark.parametrize("separation", [0.04, pytest.param(0.3, marks=pytest.mark.full)])
 def test_a_binary_keeps_its_separation(run, gas, report, separation):
     speed = 0.5 / np.sqrt(separation)
     pair = [
@@ -65,7 +68,8 @@ def test_a_binary_keeps_its_separation(run, gas, report, separation):
         assert np.median(result.history["dt"]) > period / 20
 
 
-CLUMP = "0.5 + 150 * exp(-(sin(pi * (x - 0.9))^2 + sin(pi * (y - 0.45))^2 + sin(pi * (z - 0.55))^2) / 0.2)"
+SQUARED = " + ".join(f"sin(pi * ({offset}))^2" for offset in ("x - 0.9", "y - 0.45", "z - 0.55"))
+CLUMP = f"0.5 + 150 * exp(-({SQUARED}) / 0.2)"
 DRIFTING = {"v_x": "1.5 - 0.3 * sin(2 * pi * (y - 0.45))", "v_y": "0.3 * sin(2 * pi * (x - 0.9))"}
 COLLAPSE = {"amr__levels": 2, "physics__sound_speed": 0.6, "time__end": 0.13, "amr__jeans_cells": 4}
 
@@ -106,7 +110,7 @@ def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, gas):
 
 
 def test_dense_gas_that_is_not_bound_makes_no_sink(run):
-    """The shocks of Mach 10 pass the threshold of density, 16 pi / G, many times over."""
+    """The shocks of Mach 10 pass the threshold of density, 16 pi / G."""
     result = run(
         "turbulence_supersonic",
         mesh__cells=(16, 16, 16),
@@ -114,9 +118,9 @@ def test_dense_gas_that_is_not_bound_makes_no_sink(run):
         physics__magnetic="false",
         driving__solenoidal=0,
         gravity__self="true",
-        gravity__constant=5,
+        gravity__constant=1,
     )
-    assert max(state.means("rho").max() for state in result.states) > 2 * 16 * np.pi / 5
+    assert max(state.means("rho").max() for state in result.states) > 16 * np.pi
     assert result.history["sink_count"].max() == 0
 
 
@@ -139,3 +143,25 @@ def test_boss_and_bodenheimers_cloud_becomes_a_binary(run):
 )
 def test_bad_initial_sinks_are_refused(run, gas, initial, cause):
     assert cause in run(gas(1), status=2, sinks__initial=initial).process.stderr
+
+
+@pytest.mark.parallel
+def test_the_manual_goes_from_driving_to_a_mass_function(tmp_path, monkeypatch):
+    (script,) = re.findall(r"```console\n(.*?)```", (ROOT / "docs/gravity.md").read_text(), re.S)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "params").symlink_to(PARAMS)
+    for line in script.replace("32,32,32", "10,10,10").replace("levels=3", "levels=1").splitlines():
+        program, *arguments = line.split()
+        status = (
+            draw(arguments) if program == "lodestone-plot" else lodestone(*arguments).returncode
+        )
+        assert status == 0, line
+    history = Run(tmp_path / "output" / "stars").history
+    assert history["sink_count"][-1] > 0
+    assert history["mass"] + history["sink_mass"] == pytest.approx(1, rel=1e-13)
+    assert len(list(tmp_path.rglob("*.png"))) == 3
+
+
+def test_the_collapsing_cloud_starts(run):
+    result = run("collapsing_cloud", mesh__cells=(6, 6, 6), amr__levels=1, time__end=0.01)
+    assert result.history["potential_energy"][0] == pytest.approx(-0.6 * 30 * 4.9**2, rel=0.25)

@@ -73,6 +73,7 @@ static void translate_set_up(struct translation *t, const struct import_request 
     if (!draft_has(&t->draft, "problem.name"))
         state_set(t, "rho", "1");
     draft_set_number(&t->draft, "time.end", t->end_time);
+    translate_self_gravity(t);
     translate_boundaries(t);
     translate_outputs(t);
 }

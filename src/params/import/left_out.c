@@ -28,7 +28,12 @@ static const struct {
     {"problem", "qshear shboxcoord", "the frame does not rotate"},
     {"hydro", "eos_file_name eos_file_type eos_rho_unit eos_egas_unit",
      "it serves only a general equation of state"},
-    {"problem", "grav_eps", "there is no self-gravity"},
+    {"problem", "grav_eps", "the mean density is taken off in a periodic box"},
+    {"gravity",
+     "mgmode threshold niteration omega fas np*smooth *_defect fill_ghost mporder *mporigin* "
+     "nodipole",
+     "Lodestone has its own solver; see [gravity]"},
+    {"gravity", "[io]x[123]_bc", "there is no self-gravity"},
     {"units", "unit_system mass_cgs length_cgs time_cgs", "only chemistry uses these units"},
     {"problem", "compute_error", "the generator's own measurements are not translated"},
     {"output*",

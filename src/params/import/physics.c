@@ -15,7 +15,6 @@ void refuse_lacking_physics(struct translation *t)
         {"problem/Omega0", "shearing box or rotating frame"},
         {"orbital_advection/OAorder", "orbital advection"},
         {"problem/GM", "point mass"},
-        {"problem/four_pi_G", "self-gravity"},
         {"problem/nu_aniso", "anisotropic viscosity"},
         {"problem/kappa_aniso", "anisotropic conduction"},
         {"problem/nu_scalar_aniso", "anisotropic diffusion"},

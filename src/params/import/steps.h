@@ -7,6 +7,7 @@ void refuse_lacking_physics(struct translation *t);
 void translate_mesh(struct translation *t, int cells_along_x); /* 0 chooses them */
 void translate_refinement(struct translation *t);
 void translate_gas(struct translation *t);
+void translate_self_gravity(struct translation *t); /* after the generator, which may set G */
 void translate_boundaries(struct translation *t);
 void translate_outputs(struct translation *t);
 bool trial_look(struct translation *t); /* collective; sets `look`, for the next three */

@@ -1,4 +1,5 @@
 #include "src/params/key_table.h"
+#include "src/util/comm.h"
 
 DEFINE_CONDITION(gravitating, c->gravity.self, "gravity.self")
 
@@ -16,6 +17,16 @@ static const struct key TABLE[] = {
 };
 /* clang-format on */
 
+/* Such a side is more likely meant as a plane of symmetry than as a box's wall. */
+static bool has_lone_mirror(const struct grid *grid)
+{
+    bool found = false;
+    for (int axis = 0; axis < grid->dimensions; axis++)
+        found |= (grid->boundary[face_number(axis, LOW)] == BOUNDARY_REFLECT) !=
+                 (grid->boundary[face_number(axis, HIGH)] == BOUNDARY_REFLECT);
+    return found;
+}
+
 static bool resolve(struct config *config, const struct entries *entries, struct error *error)
 {
     if (!config->gravity.self)
@@ -23,6 +34,9 @@ static bool resolve(struct config *config, const struct entries *entries, struct
     if (config->amr.levels > 0 && !entries_have(entries, "amr.threshold") &&
         !entries_have(entries, "amr.fields") && !isnan(config->amr.jeans_cells))
         config->amr.threshold = NAN;
+    if (has_lone_mirror(&config->grid))
+        comm_warn("a reflect side does not mirror the mass in the potential; a symmetric cloud "
+                  "needs the whole box");
     return config->scheme.order > 1 ||
            entries_refuse(entries, "gravity.self", error,
                           "gravity.self needs scheme.order = 2 or more, or a cell has no gradient");

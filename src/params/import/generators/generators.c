@@ -13,6 +13,7 @@ static const struct generator GENERATORS[] = {
      import_jet,
      {.field_keys = "bx by bz bxjet byjet bzjet", .has_idle_field = true},
      "[dp] [vb][xyz] [dpr]jet [vb][xyz]jet"},
+    {"jeans", import_jeans_wave, {.magnetic = NO}, "amp njeans ang_[23]"},
     {"kh",
      import_kelvin_helmholtz,
      {.field_keys = "b0"},
@@ -55,6 +56,8 @@ static const struct {
     const char *name, *reason;
 } REFUSED[] = {
     {"from_array", "reads bare arrays, in the order of the mesh blocks; " TAKE_STATE},
+    {"collapse", "holds the gas beyond its cloud still, and takes it out of the potential"},
+    {"poisson", "tests a part of Athena++, and evolves no gas"},
     {"eos_test", "tests a part of Athena++, and evolves no gas"},
     {"fft", "tests a part of Athena++, and evolves no gas"},
 };

@@ -36,4 +36,4 @@ generator_step import_kelvin_helmholtz, import_rayleigh_taylor, import_field_loo
     import_viscous_spread, import_resistive_spread, import_scalar_spread;
 
 /* In waves.c */
-generator_step import_linear_wave, import_alfven_wave;
+generator_step import_linear_wave, import_alfven_wave, import_jeans_wave;

@@ -97,6 +97,27 @@ void import_alfven_wave(struct translation *t)
     set_vectors(t, &frame);
 }
 
+/* It stands if it is stable, and otherwise is the growing mode. */
+void import_jeans_wave(struct translation *t)
+{
+    const struct frame frame = frame_of(t, false);
+    const double sound = t->build.is_isothermal ? t->sound_speed : 1.0;
+    const double lengths = athinput_number(&t->input, "problem/njeans");
+    define_phase(t, &frame);
+    draft_set_number(&t->draft, "gravity.constant",
+                     M_PI * pow(sound * lengths / frame.wavelength, 2));
+    state_define_number(t, "growth", sound * sqrt(fmax(lengths * lengths - 1.0, 0.0)));
+    state_define(t, "density",
+                 "1 + {amp} * sin({phase}) + {amp}^2 * sin(2 * pi * x / {wavelength})");
+    state_set(t, "rho", "{density}");
+    state_define_number(t, "rest_pressure", t->build.is_isothermal ? 0.0 : 1.0 / t->gamma);
+    state_set(t, "pressure", "{rest_pressure} + {amp} * sin({phase})");
+    for (int a = 0; a < 3; a++)
+        state_set(
+            t, key_name("v_%c", 'x' + a).text,
+            key_name("%.16g * {growth} * {amp} * cos({phase}) / {density}", frame.unit[0][a]).text);
+}
+
 /* A small wave on gas of density 1, in the frame of that gas. */
 struct mode {
     double speed, rho, v[3], pressure, b[3];

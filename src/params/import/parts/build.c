@@ -17,7 +17,6 @@ static const struct {
     const char *options, *physics;
 } LACKING[] = {
     {"-s -g -t", "relativity"},
-    {"--grav", "self-gravity"},
     {"-shear", "shearing box"},
     {"-eos_table", "tabulated equation of state"},
     {"--chemistry --nspecies --kida_rates --chem_ode_solver --chem_radiation --cvode_path",
@@ -44,6 +43,10 @@ static void take(struct configuration *to, struct build_option option, const str
             athinput_refuse(input, source, "%s needs a value", option.name);
         snprintf(texts[n], sizeof to->generator, "%s", option.value);
         to->is_eos_optional |= texts[n] == to->eos && option.is_optional;
+        return;
+    }
+    if (word_is_among(option.name, "--grav")) {
+        to->gravity = word_is_among(option.value, "none") ? NO : option.is_optional ? EITHER : YES;
         return;
     }
     if (word_is_among(option.name, "-b --no-b")) {

@@ -8,7 +8,7 @@ enum answer { UNSAID, NO, YES, EITHER };
 /* Options of configure.py, from one source. */
 struct configuration {
     char generator[64], coordinates[64], eos[64], scalars[64];
-    enum answer magnetic;
+    enum answer magnetic, gravity;
     bool is_eos_optional;
 };
 

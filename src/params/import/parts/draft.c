@@ -59,8 +59,8 @@ void draft_note(struct draft *draft, const char *format, ...)
 
 void draft_print_sections(const struct draft *draft, FILE *stream)
 {
-    static const char *const sections[] = {"problem", "constants", "mesh",    "physics", "scheme",
-                                           "time",    "amr",       "driving", "output"};
+    static const char *const sections[] = {"problem", "constants", "mesh", "physics", "gravity",
+                                           "scheme",  "time",      "amr",  "driving", "output"};
     for (int s = 0; s < COUNT_OF(sections); s++) {
         const size_t length = strlen(sections[s]);
         int printed = 0;
