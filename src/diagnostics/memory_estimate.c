@@ -148,7 +148,8 @@ static double bytes_of_grid(const struct config *config, struct sampling samplin
         GAS_STATE_NUMBERS + scheme->scalars + 2 * __builtin_popcount(sampling.fields);
     const int curls =
         extras_have(sampling.fields, EXTRA_VORTICITY) + extras_have(sampling.fields, EXTRA_CURRENT);
-    const int coefficients = scheme_cell_size(scheme) + 3 * curls * scheme->basis.modes;
+    const int further_rows = 3 * curls + extras_have(sampling.fields, EXTRA_POTENTIAL);
+    const int coefficients = scheme_cell_size(scheme) + further_rows * scheme->basis.modes;
     return sizeof(double) *
            (samples / tiles * fields + fmin(own_cells, cells / tiles * ranks) * coefficients);
 }

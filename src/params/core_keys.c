@@ -19,7 +19,7 @@ DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vort
                "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",
                "scalar_8")
 DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level", "beta", "entropy",
-               "alfven_mach", "interior_vorticity", "interior_current")
+               "alfven_mach", "interior_vorticity", "interior_current", "potential")
 DEFINE_CHOICES(precisions, "single", "double")
 DEFINE_CHOICES(field_shapes, "uniform", "random")
 DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")

@@ -22,6 +22,7 @@ static const struct {
     [EXTRA_ALFVEN_MACH] = {SCALAR(alfven_mach)},
     [EXTRA_INTERIOR_VORTICITY] = {VECTOR(interior_vorticity)},
     [EXTRA_INTERIOR_CURRENT] = {VECTOR(interior_current)},
+    [EXTRA_POTENTIAL] = {SCALAR(potential)},
 };
 
 static void add(struct fields *fields, const char *group, size_t offset, int64_t count,

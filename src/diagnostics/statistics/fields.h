@@ -5,12 +5,12 @@
 
 #include "src/params/config.h"
 
-enum { FIELD_GROUPS = 3, MAX_SAMPLED_FIELDS = GAS_NUMBERS + 17 };
+enum { FIELD_GROUPS = 3, MAX_SAMPLED_FIELDS = GAS_NUMBERS + 18 };
 
 /* All that is known of one piece of a cell. */
 struct piece {
     struct lodestone_gas gas;
-    double vorticity[3], current[3], div_b, level;
+    double vorticity[3], current[3], div_b, level, potential;
     double interior_vorticity[3], interior_current[3]; /* without the jumps on faces */
     double beta, entropy, alfven_mach;                 /* fields_derive finds them */
 };

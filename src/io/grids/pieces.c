@@ -8,7 +8,12 @@
 
 /* The rows of derivatives inside the cell follow those that it came with. */
 enum { GRAD_RHO = 0, CURL_MOMENTUM = 3, CURL_FIELD = 6, DERIVED_ROWS = 9 };
-enum { MAX_PIECE_ROWS = MAX_ROWS + MAX_CURL_ROWS + DERIVED_ROWS };
+enum { MAX_PIECE_ROWS = MAX_ROWS + MAX_CURL_ROWS + 1 + DERIVED_ROWS };
+
+int pieces_rows(const struct scheme *scheme, unsigned extras)
+{
+    return scheme->variables + curls_rows(extras) + extras_have(extras, EXTRA_POTENTIAL);
+}
 
 static void differentiate(const struct scheme *scheme, double size, double rows[][MAX_MODES],
                           double derived[][MAX_MODES])
@@ -85,17 +90,19 @@ static void add_piece(const struct canvas *canvas, const struct line *line, stru
     struct piece piece = {.gas = gas_from_conserved(scheme, means),
                           .div_b = line->cell->div_b,
                           .level = (double)line->cell->leaf.level};
-    const double *curl = means + scheme->variables;
+    const double *next = means + scheme->variables;
     if (extras_have(canvas->fields.extras, EXTRA_VORTICITY)) {
-        memcpy(piece.vorticity, curl, sizeof piece.vorticity);
-        curl += 3;
+        memcpy(piece.vorticity, next, sizeof piece.vorticity);
+        next += 3;
     }
     if (extras_have(canvas->fields.extras, EXTRA_CURRENT)) {
-        memcpy(piece.current, curl, sizeof piece.current);
-        curl += 3;
+        memcpy(piece.current, next, sizeof piece.current);
+        next += 3;
     }
-    if (curl < means + line->rows)
-        find_interior_curls(curl, &piece);
+    if (extras_have(canvas->fields.extras, EXTRA_POTENTIAL))
+        piece.potential = *next++;
+    if (next < means + line->rows)
+        find_interior_curls(next, &piece);
     fields_derive(&canvas->fields, scheme->eos.gamma, &piece);
     const int64_t stride = window_size(canvas->window);
     for (int field = 0; field < canvas->fields.count; field++)
@@ -125,7 +132,7 @@ void pieces_add(const struct canvas *canvas, struct window part, const struct sa
         return;
     const struct basis *basis = &canvas->scheme->basis;
     const unsigned extras = canvas->fields.extras;
-    struct line line = {.cell = cell, .rows = canvas->scheme->variables + curls_rows(extras)};
+    struct line line = {.cell = cell, .rows = pieces_rows(canvas->scheme, extras)};
     double rows[MAX_PIECE_ROWS][MAX_MODES];
     for (int64_t row = 0; row < line.rows; row++)
         memcpy(rows[row], cell->coefficients + row * basis->modes,

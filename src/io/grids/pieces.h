@@ -11,8 +11,11 @@
 struct sampled_cell {
     struct leaf leaf;
     double div_b;
-    double coefficients[]; /* [row][mode]: the cell's own rows, then those of curls_of_cell */
+    double coefficients[]; /* [row][mode]: the cell's own, those of curls_of_cell, a potential */
 };
+
+/* The rows of a sampled cell. */
+int pieces_rows(const struct scheme *scheme, unsigned extras);
 
 /* The sums of one window of a raster. */
 struct canvas {

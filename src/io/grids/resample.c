@@ -2,6 +2,7 @@
 
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/dg/storage.h"
 #include "src/diagnostics/diagnostics.h"
@@ -13,7 +14,7 @@
 
 static int64_t message_size(const struct canvas *canvas)
 {
-    const int64_t rows = canvas->scheme->variables + curls_rows(canvas->fields.extras);
+    const int64_t rows = pieces_rows(canvas->scheme, canvas->fields.extras);
     return (int64_t)(sizeof(struct sampled_cell) +
                      (size_t)(rows * canvas->scheme->basis.modes) * sizeof(double));
 }
@@ -44,6 +45,23 @@ static void paint(const void *halo_buffers, int64_t count, void *context)
     }
 }
 
+/* Of the gas and the sinks together. */
+static void potential_of_cell(const struct solution *solution, int64_t cell, double *potential)
+{
+    const int modes = solution->scheme.basis.modes;
+    memset(potential, 0, (size_t)modes * sizeof *potential);
+    for (int n = 0; n < solution->field_count; n++) {
+        const struct mesh_field *field = &solution->fields[n];
+        if (strcmp(field->kind.name, "potential") != 0 &&
+            strcmp(field->kind.name, "sink_potential") != 0)
+            continue;
+        double rows[field->layout.cell_size];
+        mesh_field_get(field, &solution->domain, cell, rows);
+        for (int m = 0; m < modes; m++)
+            potential[m] += rows[m];
+    }
+}
+
 /* Sends each of the cells to the rank that makes its tile. A coarse grid has any number of cells
  * beneath one tile, so they are painted as they come. */
 static void paint_tiles(const struct solution *solution, const double *div_b,
@@ -62,9 +80,12 @@ static void paint_tiles(const struct solution *solution, const double *div_b,
         storage_get_cell(domain, solution->registers[0], entries[n].cell,
                          halo_buffer->coefficients);
         physical_scale(&hull, &solution->scheme, halo_buffer->coefficients);
+        double *further = halo_buffer->coefficients + scheme_cell_size(&solution->scheme);
         if (curls->rows > 0)
-            curls_of_cell(curls, entries[n].cell,
-                          halo_buffer->coefficients + scheme_cell_size(&solution->scheme));
+            curls_of_cell(curls, entries[n].cell, further);
+        if (extras_have(canvas->fields.extras, EXTRA_POTENTIAL))
+            potential_of_cell(solution, entries[n].cell,
+                              further + (ptrdiff_t)curls->rows * solution->scheme.basis.modes);
     }
     struct delivery delivery = {0};
     for (int64_t n = 0; n < count; n++)

@@ -96,6 +96,9 @@ static bool check_fields(const struct config *config, unsigned fields, const cha
 {
     const unsigned magnetic = 1U << EXTRA_CURRENT | 1U << EXTRA_DIV_B | 1U << EXTRA_BETA |
                               1U << EXTRA_ALFVEN_MACH | 1U << EXTRA_INTERIOR_CURRENT;
+    if (extras_have(fields, EXTRA_POTENTIAL) && !config->gravity.self)
+        return entries_refuse(entries, name, error,
+                              "%s cannot have potential without gravity.self = true", name);
     return config->physics.magnetic || !(fields & magnetic) ||
            entries_refuse(entries, name, error,
                           "%s cannot have current or div_b with physics.magnetic = false, nor "
