@@ -10,6 +10,7 @@
 #include "src/app/forecast/limits.h"
 #include "src/app/forecast/measured_steps.h"
 #include "src/app/log/log.h"
+#include "src/app/log/units_report.h"
 #include "src/app/options.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/io/restart_files.h"
@@ -32,6 +33,7 @@ static bool describe(const struct config *config, const struct config *stored,
     printf("%s\n", parameters);
     free(parameters);
     log_banner(config, stored, "# ");
+    units_report_gas(config, &estimate->mean_gas, "# ");
     if (config->machine.check_ranks > 0)
         log_fullest_rank(config, (int)config->machine.check_ranks, "# ");
     if (failed(&too_large))

@@ -19,7 +19,8 @@ DEFINE_CHOICES(refinement_fields, "rho", "mom", "energy", "b", "pressure", "vort
                "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7",
                "scalar_8")
 DEFINE_CHOICES(extra_fields, "vorticity", "current", "div_b", "level", "beta", "entropy",
-               "alfven_mach", "interior_vorticity", "interior_current", "potential")
+               "alfven_mach", "interior_vorticity", "interior_current", "potential", "kelvin",
+               "number_density")
 DEFINE_CHOICES(precisions, "single", "double")
 DEFINE_CHOICES(field_shapes, "uniform", "random")
 DEFINE_CHOICES(instruction_sets, "auto", "avx512", "avx2", "generic")
@@ -166,6 +167,13 @@ const struct key CORE_KEYS[] = {
     {KEY(physics.magnetic, KEY_SWITCH, "true", "False is hydrodynamics: no field is stored or written.")},
     {KEY(physics.scalars, KEY_INTEGER, "0", "The number of passive scalars."),
      FROM_TO(0, MAX_SCALARS)},
+
+    {KEY(units.length, KEY_REAL, "none", "The code's length, in cm. With all four keys, figures are in physical units."),
+     FROM_TO(1e-50, 1e50), OPTIONAL},
+    {KEY(units.density, KEY_REAL, "none", "The code's density, in g/cm^3."), FROM_TO(1e-50, 1e50), OPTIONAL},
+    {KEY(units.velocity, KEY_REAL, "none", "The code's velocity, in cm/s."), FROM_TO(1e-50, 1e50), OPTIONAL},
+    {KEY(units.mean_molecular_weight, KEY_REAL, "none", "The mean mass of a particle, in hydrogen atoms."),
+     FROM_TO(1e-4, 1e4), OPTIONAL},
 
     {KEY(scheme.order, KEY_INTEGER, "3", "The order of accuracy: the polynomials' degree plus one."),
      FROM_TO(1, MAX_ORDER)},

@@ -179,6 +179,19 @@ static const struct retired *find_retired(const char *name, const char *text)
     return NULL;
 }
 
+static bool names_constant(const struct entries *entries, const char *text)
+{
+    for (size_t length = 0; *text; text += length + (length == 0)) {
+        for (length = 0; isalnum((unsigned char)text[length]) || text[length] == '_';)
+            length++;
+        for (int c = 0; c < entries->constant_count; c++)
+            if (strlen(entries->constants[c].name) == length &&
+                strncasecmp(entries->constants[c].name, text, length) == 0)
+                return true;
+    }
+    return false;
+}
+
 static bool set(struct entries *entries, char *name, const char *text, const char *origin,
                 bool overrides_file, struct error *error)
 {
@@ -193,6 +206,7 @@ static bool set(struct entries *entries, char *name, const char *text, const cha
     if (entry->text && !overrides_file)
         return fail(error, STATUS_BAD_INPUT, "%s: %s is repeated; it was already set at %s", origin,
                     name, entry->origin);
+    entries->overrides_formula |= entry->text && names_constant(entries, entry->text);
     clear(entry);
     *entry = (struct entry){copy_text(text), copy_text(origin), overrides_file};
     return true;

@@ -13,7 +13,8 @@ struct entry {
 
 struct entries {
     const char *file;
-    bool is_stored; /* the file is the record of a run */
+    bool is_stored;         /* the file is the record of a run */
+    bool overrides_formula; /* an override has replaced a value that names a constant */
     struct entry of_key[MAX_KEYS];
     int constant_count; /* of the [constants] section, whose names are the user's */
     struct {

@@ -1,13 +1,17 @@
 #include "src/params/value.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+#include "src/params/list_items.h"
 #include "src/params/number.h"
 #include "src/params/suggest.h"
+#include "src/problems/formulas.h"
+#include "src/problems/physical_constants.h"
 #include "src/util/memory.h"
 #include "src/util/text.h"
 
@@ -76,20 +80,45 @@ void value_describe(const struct key *key, char *text, size_t size)
         APPEND(text, size, ", or %s", key->unset_word);
 }
 
-static bool parse_number(const struct key *key, const char *text, size_t length, double *value)
+/* What the formulas in a value may use, and what became of them. */
+struct reading {
+    const struct problem_settings *problem;
+    uint64_t constants; /* a bit for each that they need */
+    double value;       /* of the last, or NaN */
+    struct formula_fault fault;
+};
+
+/* Slurm's 2-12 is days and hours, and no difference. */
+static bool may_be_formula(const struct key *key, const char *formula)
 {
-    const struct range range = key->range;
-    return number_parse(text, length, value) && *value <= range.max &&
-           (range.excludes_min ? *value > range.min : *value >= range.min) &&
-           (!is_whole(key) || *value == floor(*value));
+    return formula && (key->type != KEY_DURATION || formula[strspn(formula, "0123456789-")]);
 }
 
-static bool has_comma_between_digits(const char *text)
+static bool evaluate(const struct key *key, const char *text, size_t length, double *value,
+                     struct reading *reading)
 {
-    for (const char *c = strchr(text, ','); c; c = strchr(c + 1, ','))
-        if (c > text && isdigit((unsigned char)c[-1]) && isdigit((unsigned char)c[1]))
-            return true;
-    return false;
+    char *item = text_format("%.*s", (int)length, text), *formula = value_formula(item);
+    const bool is_read =
+        may_be_formula(key, formula) &&
+        formulas_number(reading->problem, formula, value, &reading->constants, &reading->fault);
+    free(formula);
+    free(item);
+    if (!is_read)
+        return false;
+    if (is_whole(key) && fabs(*value - round(*value)) < 4 * DBL_EPSILON * fabs(*value))
+        *value = round(*value);
+    reading->value = *value;
+    return isnormal(*value) || *value == 0.0;
+}
+
+static bool parse_number(const struct key *key, const char *text, size_t length, double *value,
+                         struct reading *reading)
+{
+    const struct range range = key->range;
+    reading->value = NAN;
+    return (number_parse(text, length, value) || evaluate(key, text, length, value, reading)) &&
+           *value <= range.max && (range.excludes_min ? *value > range.min : *value >= range.min) &&
+           (!is_whole(key) || *value == floor(*value));
 }
 
 static bool is_unset(const struct key *key, const char *text)
@@ -97,22 +126,20 @@ static bool is_unset(const struct key *key, const char *text)
     return key->unset_word && strcasecmp(text, key->unset_word) == 0;
 }
 
-static bool parse_list(const struct key *key, const char *text, struct numbers *list)
+static bool parse_list(const struct key *key, const char *text, struct numbers *list,
+                       struct reading *reading)
 {
     *list = (struct numbers){0};
     if (is_unset(key, text))
         return true;
-    /* In "0,5 1,5" the commas are more likely decimal marks than separators. */
-    if (has_comma_between_digits(text) && strpbrk(text, " \t"))
+    if (list_commas_are_doubtful(text))
         return false;
-    for (const char *c = strstr(text, ",0"); c; c = strstr(c + 1, ",0"))
-        if (isdigit((unsigned char)c[2])) /* as in 1,024 or 0,05 */
-            return false;
     for (;;) {
-        const size_t length = strcspn(text, " \t,");
+        const size_t length = list_item_length(text);
         if (list->count == key->max_count ||
-            !parse_number(key, text, length, &list->value[list->count++]))
+            !parse_number(key, text, length, &list->value[list->count++], reading))
             return false;
+        reading->value = NAN;
         text += length + strspn(text + length, " \t");
         if (!*text)
             return list->count >= key->min_count;
@@ -121,14 +148,15 @@ static bool parse_list(const struct key *key, const char *text, struct numbers *
     }
 }
 
-static bool parse_scalar(const struct key *key, const char *text, void *member)
+static bool parse_scalar(const struct key *key, const char *text, void *member,
+                         struct reading *reading)
 {
     const bool unset = is_unset(key, text);
     double value = NAN;
     if (key->type == KEY_DURATION && strchr(text, ':'))
         return number_parse_clock(text, member) &&
                (*(double *)member > 0.0 || !key->range.excludes_min);
-    if (!unset && !parse_number(key, text, strlen(text), &value))
+    if (!unset && !parse_number(key, text, strlen(text), &value, reading))
         return false;
     if (key->type == KEY_INTEGER)
         *(int64_t *)member = unset ? -1 : (int64_t)value;
@@ -214,7 +242,7 @@ static bool parse_formula(const struct key *key, const char *text, char **member
     return true;
 }
 
-static bool parse(const struct key *key, const char *text, void *member)
+static bool parse(const struct key *key, const char *text, void *member, struct reading *reading)
 {
     switch (key->type) {
     case KEY_CHOICE:
@@ -233,15 +261,34 @@ static bool parse(const struct key *key, const char *text, void *member)
     case KEY_INPUT:
         return parse_path(key, text, member);
     default:
-        return is_list(key) ? parse_list(key, text, member) : parse_scalar(key, text, member);
+        return is_list(key) ? parse_list(key, text, member, reading)
+                            : parse_scalar(key, text, member, reading);
     }
+}
+
+static void explain_formula(const struct reading *reading, struct error *error)
+{
+    const struct formula_fault *fault = &reading->fault;
+    if (!isnan(reading->value))
+        error_append(error, "; the formula gives %.10g", reading->value);
+    if (*fault->message)
+        error_append(error, "; %s%s", *fault->key ? "" : "as a formula: ", fault->message);
+    if (!*fault->message || *fault->key)
+        return;
+    error_append(error, " (a formula is like 10*pc, and knows [constants], pi");
+    for (const struct physical_constant *c = PHYSICAL_CONSTANTS; c->name; c++)
+        error_append(error, ", %s", c->name);
+    error_append(error, ")");
 }
 
 bool value_parse(const struct key *key, const char *text, const char *origin, struct config *config,
                  struct error *error)
 {
-    if (parse(key, text, (char *)config + key->offset))
+    struct reading reading = {.problem = &config->problem, .value = NAN};
+    if (parse(key, text, (char *)config + key->offset, &reading)) {
+        config->problem.constants_in_keys |= reading.constants;
         return true;
+    }
     char expected[400];
     value_describe(key, expected, sizeof expected);
     fail(error, STATUS_BAD_INPUT, "%s: bad value \"%.80s%s\" for %s; expected %s", origin, text,
@@ -253,8 +300,10 @@ bool value_parse(const struct key *key, const char *text, const char *origin, st
     if (suggestion.best && *text)
         error_append(error, "; did you mean %s?", suggestion.best);
     else if (!is_path(key) && key->type != KEY_FORMULA && key->type != KEY_HINTS &&
-             has_comma_between_digits(text))
+             list_has_comma_between_digits(text))
         error_append(error, "; write decimals with a point, not a comma, and no thousands marks");
+    else
+        explain_formula(&reading, error);
     return false;
 }
 
@@ -308,7 +357,8 @@ static char *printed(const struct key *key, const struct config *config)
 bool value_is(const struct key *key, const char *text, const struct config *config)
 {
     struct config other = {0};
-    bool is_same = parse(key, text, (char *)&other + key->offset);
+    bool is_same = parse(key, text, (char *)&other + key->offset,
+                         &(struct reading){.problem = &config->problem});
     if (is_same) {
         char *const texts[] = {printed(key, config), printed(key, &other)};
         is_same = strcmp(texts[0], texts[1]) == 0;

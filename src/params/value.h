@@ -3,7 +3,8 @@
 
 #include "src/params/keys.h"
 
-/* `origin` says where the text came from, such as "rotor.ini:7". */
+/* `origin` says where the text came from, such as "rotor.ini:7". A number may be a formula of
+ * the constants that `config` has. */
 bool value_parse(const struct key *key, const char *text, const char *origin, struct config *config,
                  struct error *error);
 

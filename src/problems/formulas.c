@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/problems/physical_constants.h"
 #include "src/util/comm.h"
 #include "src/util/machine/machine.h"
 #include "src/util/memory.h"
@@ -42,6 +43,7 @@ struct workspace {
 struct formulas {
     const struct problem_settings *settings;
     bool is_used[MAX_CONSTANTS];
+    uint64_t needs[EXPRESSIONS]; /* a bit for each constant that it uses, directly or not */
     int threads;
     struct workspace workspace[];
 };
@@ -75,8 +77,15 @@ static bool is_constant(const struct problem_settings *settings, const char *nam
     return false;
 }
 
-/* Rewrites `and` and `or`, unless the user's constants have those names, and moves a bracket up to
- * its function's name. The text keeps its length, so that a message's position stays true. */
+static bool is_length_per_second(const char *text)
+{
+    return (strncmp(text, "km/s", 4) == 0 || strncmp(text, "cm/s", 4) == 0) &&
+           !is_name_character(text[4]);
+}
+
+/* Rewrites `and`, `or` and the s of km/s, unless the user's constants have those names, and moves a
+ * bracket up to its function's name. The text keeps its length, so that a message's position stays
+ * true. */
 static void respell_words(const struct problem_settings *settings, char *text)
 {
     while (*text) {
@@ -88,6 +97,8 @@ static void respell_words(const struct problem_settings *settings, char *text)
         const size_t bracket = length + strspn(text + length, " ");
         if ((is_and || is_or) && !is_constant(settings, text, length)) {
             memcpy(text, is_and ? "&& " : "||", length);
+        } else if (is_length_per_second(text) && !is_constant(settings, "s", 1)) {
+            text[3] = '1';
         } else if (length > 0 && text[bracket] == '(') {
             text[bracket] = ' ';
             text[length] = '(';
@@ -110,6 +121,17 @@ static void space_out(const char *text, char *spaced)
         *spaced++ = *text++;
     }
     *spaced = '\0';
+}
+
+/* Makes a product of a leading "10 pc". Further on it would be ambiguous, as in "x / 2 pc". */
+static void multiply_by_unit(char *text)
+{
+    char *rest = text + physical_constant_factor(text);
+    if (rest == text)
+        return;
+    if (*rest != ' ')
+        memmove(rest + 1, rest, strlen(rest) + 1);
+    *rest = '*';
 }
 
 /* muParser would take a lone = as an order to change a variable. */
@@ -176,6 +198,9 @@ static void define_names(const struct formulas *formulas, struct workspace *spac
     muParserHandle_t parser = space->parser[expression];
     mupClearConst(parser); /* its own _pi has only 13 digits */
     mupDefineConst(parser, "pi", M_PI);
+    for (const struct physical_constant *c = PHYSICAL_CONSTANTS; c->name; c++)
+        if (!is_constant(formulas->settings, c->name, strlen(c->name)))
+            mupDefineConst(parser, c->name, c->value);
     define_functions(parser);
     for (int axis = 0; axis < 3; axis++)
         mupDefineVar(parser, axes[axis], &space->x[axis]);
@@ -196,8 +221,10 @@ static unsigned trace_uses(struct formulas *formulas, const struct workspace *sp
         int c = 0;
         while (c < MAX_CONSTANTS && variable != &space->value[c])
             c++;
-        if (c < MAX_CONSTANTS)
+        if (c < MAX_CONSTANTS) {
             formulas->is_used[c] = true;
+            formulas->needs[expression] |= UINT64_C(1) << c | formulas->needs[c];
+        }
         axes |= c < MAX_CONSTANTS ? space->axes[c] : 1U << (variable - space->x);
     }
     return axes;
@@ -219,8 +246,9 @@ static const char *word_error(muParserHandle_t parser, const char *text)
 static const char *compile(struct formulas *formulas, struct workspace *space, int expression,
                            const char *text)
 {
-    char spelled[MAX_FORMULA_LENGTH + MAX_FORMULA_LENGTH / LONGEST_RUN + 1] = {0};
+    char spelled[MAX_FORMULA_LENGTH + MAX_FORMULA_LENGTH / LONGEST_RUN + 2] = {0};
     space_out(text, spelled);
+    multiply_by_unit(spelled);
     respell(spelled);
     respell_words(formulas->settings, spelled);
     if (assigns(spelled))
@@ -277,15 +305,16 @@ static void describe(const struct problem_settings *settings, int expression, co
              fault->key, cause);
 }
 
-struct formulas *formulas_open(const struct problem_settings *settings, struct formula_fault *fault)
+/* With only the first `expressions`. */
+static struct formulas *open_some(const struct problem_settings *settings, int threads,
+                                  int expressions, struct formula_fault *fault)
 {
-    const int threads = machine_threads();
     struct formulas *formulas =
         allocate(1, sizeof *formulas + (size_t)threads * sizeof *formulas->workspace);
     formulas->settings = settings;
     formulas->threads = threads;
     for (int thread = 0; thread < threads; thread++)
-        for (int e = 0; e < EXPRESSIONS; e++) {
+        for (int e = 0; e < expressions; e++) {
             const char *text = text_of(settings, e);
             const char *cause =
                 text ? compile(formulas, &formulas->workspace[thread], e, text) : NULL;
@@ -296,6 +325,29 @@ struct formulas *formulas_open(const struct problem_settings *settings, struct f
             }
         }
     return formulas;
+}
+
+struct formulas *formulas_open(const struct problem_settings *settings, struct formula_fault *fault)
+{
+    return open_some(settings, machine_threads(), EXPRESSIONS, fault);
+}
+
+bool formulas_number(const struct problem_settings *settings, const char *text, double *value,
+                     uint64_t *constants, struct formula_fault *fault)
+{
+    struct formulas *formulas = open_some(settings, 1, MAX_CONSTANTS, fault);
+    if (!formulas)
+        return false;
+    struct workspace *space = formulas->workspace;
+    const char *cause = compile(formulas, space, MAX_CONSTANTS, text);
+    if (!cause && space->axes[MAX_CONSTANTS])
+        cause = "it must not depend on x, y or z";
+    *fault = (struct formula_fault){0};
+    snprintf(fault->message, sizeof fault->message, "%.300s", cause ? cause : "");
+    *value = space->value[MAX_CONSTANTS];
+    *constants |= formulas->needs[MAX_CONSTANTS];
+    formulas_close(formulas);
+    return !cause;
 }
 
 void formulas_close(struct formulas *formulas)

@@ -18,6 +18,11 @@ struct formulas *formulas_open(const struct problem_settings *settings,
                                struct formula_fault *fault);
 void formulas_close(struct formulas *formulas);
 
+/* The value of a formula of constants. It sets the bit of each of the user's `constants` that it
+ * needs. The fault has a key only if it lies in one of those. */
+bool formulas_number(const struct problem_settings *settings, const char *text, double *value,
+                     uint64_t *constants, struct formula_fault *fault);
+
 /* Evaluates `count` formulas from `first` on. One that is not set leaves its value alone. */
 void formulas_evaluate(const struct formulas *formulas, const double x[3], int first, int count,
                        double *values);

@@ -50,6 +50,7 @@ struct problem_settings {
     char *formula[FORMULAS]; /* NULL for none */
     int constant_count;
     struct constant constants[MAX_CONSTANTS];
+    uint64_t constants_in_keys; /* a bit for each that the value of a numeric key came from */
 
     /* Whether the user has set physics.gamma at all, and problem.library on the command line. */
     bool is_gamma_given, is_library_named;

@@ -36,6 +36,7 @@ static bool refuse_unused(const struct setup *setup, enum setup_use use, struct 
     for (int c = 0; c < setup->settings->constant_count; c++) {
         const struct constant *constant = &setup->settings->constants[c];
         if (!formulas_use_constant(setup->formulas, c) &&
+            !(setup->settings->constants_in_keys >> c & 1) &&
             (use == SETUP_TO_START || constant->is_overridden))
             return fail(error, STATUS_BAD_INPUT,
                         "nothing uses constants.%s; check its spelling, or remove it",

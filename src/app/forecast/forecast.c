@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "src/app/log/amounts.h"
+#include "src/app/log/units_report.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/params/sections/courant.h"
 #include "src/util/text.h"
@@ -85,15 +86,16 @@ void forecast_print_steps(const struct config *config, const struct step_estimat
     const double least = landings(config, config->time.end - estimate->from.time);
     printf("#   steps    about %.0f", fmax(least, estimate->steps));
     if (estimate->cells > 0.0)
-        printf(" more%s, by the %.0f up to t = %.6g\n",
+        printf(" more%s, by the %.0f up to t = %s\n",
                config->grid.levels > 0 ? " of the finest" : "", (double)estimate->from.step,
-               estimate->from.time);
+               units_report_time(config, estimate->from.time).text);
     else if (least > estimate->steps)
         puts(", one for each output");
     else if (config_is_driven(config))
         puts(", by a model of the stirred flow");
     else
-        printf(", if the first step of %.3g lasts\n", estimate->first_step);
+        printf(", if the first step of %s lasts\n",
+               units_report_step(config, estimate->first_step).text);
     if (estimate->most > least)
         printf("#            likely from %.0f to %.0f\n", floor(fmax(least, estimate->least)),
                ceil(estimate->most));

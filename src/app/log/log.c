@@ -5,10 +5,11 @@
 
 #include "src/app/log/amounts.h"
 #include "src/app/log/floor_report.h"
+#include "src/app/log/units_report.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/params/keys.h"
 #include "src/params/sections/doubts.h"
-#include "src/physics/cooling/curve.h"
+#include "src/params/sections/units.h"
 #include "src/util/comm.h"
 #include "src/util/machine/machine.h"
 #include "src/util/machine/phases.h"
@@ -45,7 +46,7 @@ void log_banner(const struct config *config, const struct config *stored, const 
     printf("%s  problem  %s, ", line_start, PROBLEMS[config->problem.name]->name);
     for (int axis = 0; axis < grid->dimensions; axis++)
         printf("%s%" PRId64, axis ? " x " : "", grid->cells[axis]);
-    printf(" cells, to t = %g\n", config->time.end);
+    printf(" cells, to t = %s\n", units_report_time(config, config->time.end).text);
     printf("%s  scheme   order %d, %s, %s, %s, limiter %s\n", line_start, (int)config->scheme.order,
            config->physics.magnetic ? word_of("scheme.divergence", config->scheme.divergence)
                                     : "no field",
@@ -63,10 +64,7 @@ void log_banner(const struct config *config, const struct config *stored, const 
                isnan(config->driving.mach) ? "power" : "Mach",
                isnan(config->driving.mach) ? config->driving.power : config->driving.mach,
                config->driving.k_min, config->driving.k_max);
-    if (config_cools(config) && config_has_units(config))
-        printf("%s  units    p / rho = 1 is %.5g K, and t = 1 is %.5g s\n", line_start,
-               1.0 / cooling_factors(config).temperature,
-               config->units.length / config->units.velocity);
+    units_report_scales(config, line_start);
     const double base = (double)grid_base_count(grid);
     char total[SHORT_TEXT], each[SHORT_TEXT];
     printf("%s  memory   about %s (%s per cell)\n", line_start,
@@ -89,13 +87,14 @@ void log_banner(const struct config *config, const struct config *stored, const 
                   "under Slurm, ask for --threads-per-core=1");
     config_warn_of_idle_keys(config, stored);
     doubts_warn_of_settings(config);
+    units_warn_of_scales(config);
 }
 
 void log_resumed(const struct solution *solution, const char *path)
 {
     if (comm_is_root())
-        printf("  resumed  %s, at t = %g (step %" PRId64 ")\n", path, solution->now.time,
-               solution->step);
+        printf("  resumed  %s, at t = %s (step %" PRId64 ")\n", path,
+               units_report_time(solution->config, solution->now.time).text, solution->step);
     fflush(stdout);
 }
 
@@ -178,7 +177,8 @@ void progress_end(struct progress *progress, struct solution *solution,
                "energy.\n",
                floors.count, floors.mass, floors.energy);
     if (finished) {
-        printf("Reached t = %g in %" PRId64 " steps and %.3g s", solution->now.time, solution->step,
+        printf("Reached t = %s in %" PRId64 " steps and %.3g s",
+               units_report_time(solution->config, solution->now.time).text, solution->step,
                machine_clock());
         if (stepper->cell_stages > 0)
             printf(" (%.3g ns per cell and stage)",

@@ -23,6 +23,8 @@ static const struct {
     [EXTRA_INTERIOR_VORTICITY] = {VECTOR(interior_vorticity)},
     [EXTRA_INTERIOR_CURRENT] = {VECTOR(interior_current)},
     [EXTRA_POTENTIAL] = {SCALAR(potential)},
+    [EXTRA_KELVIN] = {SCALAR(kelvin)},
+    [EXTRA_NUMBER_DENSITY] = {SCALAR(number_density)},
 };
 
 static void add(struct fields *fields, const char *group, size_t offset, int64_t count,
@@ -39,7 +41,7 @@ static void add(struct fields *fields, const char *group, size_t offset, int64_t
 
 struct fields fields_with(const struct config *config, unsigned extras)
 {
-    struct fields fields = {.extras = extras};
+    struct fields fields = {.extras = extras, .units = units_physical(config)};
     add(&fields, GROUP_GAS, IN_PIECE(gas.rho), 1, NAMES("rho"));
     add(&fields, GROUP_GAS, IN_PIECE(gas.pressure), 1, NAMES("press"));
     add(&fields, GROUP_GAS, IN_PIECE(gas.v), 3, NAMES("vel1", "vel2", "vel3"));
@@ -79,6 +81,10 @@ void fields_derive(const struct fields *fields, double gamma, struct piece *piec
         piece->beta = 2.0 * gas->pressure / square(gas->b);
     if (extras_have(fields->extras, EXTRA_ENTROPY))
         piece->entropy = gas->pressure / pow(gas->rho, gamma);
+    if (extras_have(fields->extras, EXTRA_KELVIN))
+        piece->kelvin = fields->units.kelvin * gas->pressure / gas->rho;
+    if (extras_have(fields->extras, EXTRA_NUMBER_DENSITY))
+        piece->number_density = fields->units.per_cm3 * gas->rho;
     if (extras_have(fields->extras, EXTRA_ALFVEN_MACH))
         piece->alfven_mach =
             square(gas->v) == 0.0 ? 0.0 : sqrt(gas->rho * square(gas->v) / square(gas->b));

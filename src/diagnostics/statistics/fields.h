@@ -3,16 +3,16 @@
 
 #include <stddef.h>
 
-#include "src/params/config.h"
+#include "src/params/sections/units.h"
 
-enum { FIELD_GROUPS = 3, MAX_SAMPLED_FIELDS = GAS_NUMBERS + 18 };
+enum { FIELD_GROUPS = 3, MAX_SAMPLED_FIELDS = GAS_NUMBERS + 20 };
 
 /* All that is known of one piece of a cell. */
 struct piece {
     struct lodestone_gas gas;
     double vorticity[3], current[3], div_b, level, potential;
-    double interior_vorticity[3], interior_current[3]; /* without the jumps on faces */
-    double beta, entropy, alfven_mach;                 /* fields_derive finds them */
+    double interior_vorticity[3], interior_current[3];         /* without the jumps on faces */
+    double beta, entropy, alfven_mach, kelvin, number_density; /* fields_derive finds them */
 };
 
 struct fields {
@@ -22,6 +22,7 @@ struct fields {
     const char *group_name[FIELD_GROUPS];
     const char *name[MAX_SAMPLED_FIELDS];
     size_t offset[MAX_SAMPLED_FIELDS]; /* in struct piece */
+    struct physical_units units;
 };
 
 /* The primitive variables, and the `extras`. */

@@ -86,6 +86,23 @@ static bool write_block(hid_t file, const struct writing *w)
            h5_create_array(file, "LogicalLocations", H5T_NATIVE_INT64, 2, (hsize_t[]){1, 3}, place);
 }
 
+/* What Athena++'s layout has no place for, and a reader needs. */
+static bool write_setting(hid_t file, const struct writing *w)
+{
+    const struct config *config = w->solution->config;
+    int is_periodic[MAX_DIMENSIONS] = {0};
+    for (int a = 0; a < w->raster.dimensions; a++)
+        is_periodic[a] = config->grid.boundary[2 * (ptrdiff_t)a] == BOUNDARY_PERIODIC &&
+                         w->raster.axis[a].lower == config->grid.lower[a] &&
+                         w->raster.axis[a].upper == config->grid.upper[a];
+    const double units[] = {config->units.length, config->units.density, config->units.velocity,
+                            config->units.mean_molecular_weight};
+    return h5_write_attribute(file, "/", "Periodic", H5T_NATIVE_INT, w->raster.dimensions,
+                              is_periodic) &&
+           (!config_has_units(config) ||
+            h5_write_attribute(file, "/", "Units", H5T_NATIVE_DOUBLE, COUNT_OF(units), units));
+}
+
 static hid_t value_type(const struct writing *w)
 {
     return w->is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
@@ -98,7 +115,7 @@ static bool lay_out(hid_t file, void *context)
     const struct fields *fields = &w->fields;
     const struct raster_axis *axes = w->raster.axis;
     bool written =
-        write_block(file, w) &&
+        write_block(file, w) && write_setting(file, w) &&
         h5_write_attribute(file, "/", "Time", H5T_NATIVE_DOUBLE, 0, &solution->now.time) &&
         h5_write_attribute(file, "/", "NumCycles", H5T_NATIVE_INT64, 0, &solution->step) &&
         h5_write_attribute(file, "/", "Gamma", H5T_NATIVE_DOUBLE, 0, &solution->scheme.eos.gamma) &&

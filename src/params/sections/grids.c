@@ -99,6 +99,9 @@ static bool check_fields(const struct config *config, unsigned fields, const cha
     if (extras_have(fields, EXTRA_POTENTIAL) && !config->gravity.self)
         return entries_refuse(entries, name, error,
                               "%s cannot have potential without gravity.self = true", name);
+    if (fields & (1U << EXTRA_KELVIN | 1U << EXTRA_NUMBER_DENSITY) && !config_has_units(config))
+        return entries_refuse(entries, name, error,
+                              "%s cannot have kelvin or number_density without [units]", name);
     return config->physics.magnetic || !(fields & magnetic) ||
            entries_refuse(entries, name, error,
                           "%s cannot have current or div_b with physics.magnetic = false, nor "

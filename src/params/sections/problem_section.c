@@ -41,9 +41,10 @@ static bool check_states(struct config *config, const struct entries *entries, s
     return true;
 }
 
-static bool take_constants(struct problem_settings *problem, const struct entries *entries,
-                           struct error *error)
+bool problem_section_take_constants(struct config *config, const struct entries *entries,
+                                    struct error *error)
 {
+    struct problem_settings *problem = &config->problem;
     for (int c = 0; c < entries->constant_count; c++) {
         struct constant *constant = &problem->constants[problem->constant_count++];
         memcpy(constant->name, entries->constants[c].name, sizeof constant->name);
@@ -59,7 +60,7 @@ static bool take_constants(struct problem_settings *problem, const struct entrie
 
 static bool overrides_formula(const struct entries *entries)
 {
-    bool does = false;
+    bool does = entries->overrides_formula;
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++)
         does |= key->type == KEY_FORMULA && entry_of(entries, key)->overrides_file;
     for (int c = 0; c < entries->constant_count; c++)
@@ -78,20 +79,34 @@ static bool is_name_of_key(const char *name)
 /* An override may replace the last formula that used one of the file's constants. A state of
  * formulas may also have some to spare, since a misspelt use would be refused; but one that is
  * named like a key may be in the wrong section. */
-static void drop_idle_constants(struct problem_settings *problem, bool drops_any)
+static bool may_be_spare(const struct problem_settings *problem, const struct constant *constant,
+                         const struct entries *entries)
 {
+    if (entries->is_stored || constant->is_overridden)
+        return false;
+    return overrides_formula(entries) || (strcmp(PROBLEMS[problem->name]->name, "formula") == 0 &&
+                                          !is_name_of_key(constant->name));
+}
+
+/* Keys are stored as numbers, so the constants that only they use have done their work. */
+void problem_section_drop_idle_constants(struct config *config, const struct entries *entries)
+{
+    struct problem_settings *problem = &config->problem;
+    if (*problem->library)
+        return;
     struct formulas *formulas = NULL;
     for (int c = problem->constant_count - 1; c >= 0; c--) {
         formulas = formulas ? formulas : formulas_open(problem, &(struct formula_fault){0});
         struct constant *constant = &problem->constants[c];
-        if (formulas_use_constant(formulas, c) || constant->is_overridden ||
-            (!drops_any && is_name_of_key(constant->name)))
+        if (formulas_use_constant(formulas, c) ||
+            !(problem->constants_in_keys >> c & 1 || may_be_spare(problem, constant, entries)))
             continue;
         formulas_close(formulas);
         formulas = NULL;
         free(constant->formula);
         memmove(constant, constant + 1, (size_t)(--problem->constant_count - c) * sizeof *constant);
     }
+    problem->constants_in_keys = 0;
     formulas_close(formulas);
 }
 
@@ -103,9 +118,6 @@ static bool check_formulas(struct problem_settings *problem, const struct entrie
     if (!formulas)
         return entries_refuse(entries, fault.key, error, "%s", fault.message);
     formulas_close(formulas);
-    const bool is_of_formulas = strcmp(PROBLEMS[problem->name]->name, "formula") == 0;
-    if (!*problem->library && !entries->is_stored && (is_of_formulas || overrides_formula(entries)))
-        drop_idle_constants(problem, overrides_formula(entries));
 
     static const char *const names[] = {"problem.b_x", "problem.b_y", "problem.b_z"};
     for (int axis = 0; axis < 3; axis++)
@@ -157,7 +169,5 @@ bool problem_section_resolve(struct config *config, const struct entries *entrie
     config->problem.is_gamma_given = entries_have(entries, "physics.gamma");
     config->problem.is_library_named =
         entry_of(entries, key_find("problem.library"))->overrides_file;
-    return check_states(config, entries, error) &&
-           take_constants(&config->problem, entries, error) &&
-           check_formulas(&config->problem, entries, error);
+    return check_states(config, entries, error) && check_formulas(&config->problem, entries, error);
 }

@@ -9,6 +9,7 @@
 #include "src/params/sections/grids.h"
 #include "src/params/sections/problem_section.h"
 #include "src/params/sections/refinement.h"
+#include "src/params/sections/units.h"
 #include "src/params/statistics.h"
 #include "src/params/value.h"
 
@@ -127,10 +128,11 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
     if (!apply_defaults(config, entries, error))
         return false;
     const int own_axes = config->mesh.cells.count;
-    if (!apply_entries(config, entries, error))
+    if (!problem_section_take_constants(config, entries, error) ||
+        !apply_entries(config, entries, error))
         return false;
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
-        !problem_section_resolve(config, entries, error))
+        !problem_section_resolve(config, entries, error) || !units_check(config, entries, error))
         return false;
     for (const struct physics_keys *const *physics = PHYSICS_KEYS; *physics; physics++)
         if ((*physics)->resolve && !(*physics)->resolve(config, entries, error))
@@ -141,6 +143,7 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !statistics_resolve(config, config->driving.expected_mach, entries, error))
         return false;
     resolve_automatic(config, entries);
+    problem_section_drop_idle_constants(config, entries);
     return true;
 }
 

@@ -94,7 +94,7 @@ static bool check_cells(const struct entries *entries, const struct config *stor
 {
     const struct key *key = key_find("mesh.cells");
     const struct entry *entry = entry_of(entries, key);
-    struct config wanted = {0};
+    struct config wanted = {.problem = stored->problem};
     if (!value_parse(key, entry->text, entry->origin, &wanted, error))
         return false;
     const struct numbers *old = &stored->mesh.cells;

@@ -1,8 +1,6 @@
 #include "src/physics/cooling/curve.h"
 
-/* In cgs. */
-#define HYDROGEN_MASS 1.6735575e-24
-#define BOLTZMANN 1.380649e-16
+#include "src/util/cgs.h"
 
 /* In kelvin. Nothing radiates itself colder than the cosmic background. From the second on,
  * bremsstrahlung outweighs the lines. */
@@ -25,10 +23,10 @@ struct cooling_factors cooling_factors(const struct config *config)
     const double *pair = pairs[config->cooling.densities];
     const double heated = config_counts_hydrogen(config) ? hydrogen : particles;
     const double speed = config->units.velocity;
-    const double per_power = config->units.length / (HYDROGEN_MASS * speed * speed * speed);
+    const double per_power = config->units.length / (CGS_HYDROGEN_MASS * speed * speed * speed);
     return (struct cooling_factors){
-        .temperature = particles * BOLTZMANN / (HYDROGEN_MASS * speed * speed),
-        .lambda = pair[0] * pair[1] * config->units.density / HYDROGEN_MASS * per_power,
+        .temperature = particles * CGS_BOLTZMANN / (CGS_HYDROGEN_MASS * speed * speed),
+        .lambda = pair[0] * pair[1] * config->units.density / CGS_HYDROGEN_MASS * per_power,
         .heating = heated * per_power,
     };
 }

@@ -1,4 +1,4 @@
-/* The sections [cooling] and [units]. */
+/* The section [cooling]. */
 #include "src/params/key_table.h"
 #include "src/physics/cooling/table.h"
 
@@ -42,15 +42,6 @@ static const struct key TABLE[] = {
     {KEY(cooling.table_checksum, KEY_INTEGER, "auto",
          "A run records it, and refuses a table with other numbers; auto takes the table as it is."),
      FROM_TO(0, 1e15), .unset_word = "auto"},
-
-    {KEY(units.length, KEY_REAL, "none", "The code's length, in cm."),
-     FROM_TO(1e-50, 1e50), OPTIONAL, .needs = &cooled},
-    {KEY(units.density, KEY_REAL, "none", "The code's density, in g/cm^3."),
-     FROM_TO(1e-50, 1e50), OPTIONAL, .needs = &cooled},
-    {KEY(units.velocity, KEY_REAL, "none", "The code's velocity, in cm/s."),
-     FROM_TO(1e-50, 1e50), OPTIONAL, .needs = &cooled},
-    {KEY(units.mean_molecular_weight, KEY_REAL, "none", "The mean mass of a particle, in hydrogen atoms."),
-     FROM_TO(1e-4, 1e4), OPTIONAL, .needs = &cooled},
 };
 /* clang-format on */
 
@@ -63,19 +54,7 @@ static const struct key TABLE[] = {
 static bool check_units(const struct config *config, const struct entries *entries,
                         struct error *error)
 {
-    static const char *const names[] = {"units.length", "units.density", "units.velocity",
-                                        "units.mean_molecular_weight"};
-    const double values[] = {config->units.length, config->units.density, config->units.velocity,
-                             config->units.mean_molecular_weight};
-    const char *given = NULL, *missing = NULL;
-    for (int n = COUNT_OF(names) - 1; n >= 0; n--)
-        *(isnan(values[n]) ? &missing : &given) = names[n];
-    if (given && missing)
-        return entries_refuse(entries, given, error,
-                              "%s is missing; [units] needs length, density, velocity and "
-                              "mean_molecular_weight, or none of them",
-                              missing);
-    if (!given && config->cooling.curve != CURVE_NONE)
+    if (!config_has_units(config) && config->cooling.curve != CURVE_NONE)
         return entries_refuse(entries, "cooling.curve", error,
                               "cooling.curve is in kelvin and cgs, so it needs units.length, "
                               "units.density, units.velocity and units.mean_molecular_weight");
