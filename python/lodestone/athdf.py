@@ -8,7 +8,8 @@ import numpy as np
 
 from . import checksums
 from .common import AXES, Error, Floats, PathLike, opened
-from .fields import DERIVED, SLOPES, usable
+from .fields import DERIVED, SLOPES, refuse_unavailable, usable
+from .units import CODE, PHYSICAL_FIELDS, Units
 
 OWN_NAMES = {
     "press": "pressure",
@@ -19,7 +20,7 @@ OWN_NAMES = {
 
 
 class SampledGrid:
-    """Has `time`, `fields`, and the samples' `edges` along all three axes.
+    """Has `time`, `fields`, `units`, and the samples' `edges` along all three axes.
 
     The first request for a field reads all of it to verify it, unless `verify` is false.
     """
@@ -32,7 +33,13 @@ class SampledGrid:
                 checksums.verify(file[f"x{n}f"])
             self.edges: list[Floats] = [file[f"x{n}f"][0] for n in (1, 2, 3)]
             self._is_within_cells = bool(file.attrs.get("SamplesWithinCells"))
-            self._gamma = float(file.attrs["Gamma"])
+            self.gamma = float(file.attrs["Gamma"])
+            self.periodic = [bool(each) for each in np.ravel(file.attrs.get("Periodic", []))]
+            self.units = CODE
+            if "Units" in file.attrs:
+                length, density, velocity, weight = map(float, file.attrs["Units"])
+                dimensions = len(self.periodic)
+                self.units = Units(length, density, velocity, weight, dimensions, self.gamma)
             names = (OWN_NAMES.get(n.decode(), n.decode()) for n in file.attrs["VariableNames"])
             groups = zip(file.attrs["DatasetNames"], file.attrs["NumVariables"], strict=True)
             places = [(group.decode(), n) for group, count in groups for n in range(count)]
@@ -40,14 +47,20 @@ class SampledGrid:
         self._unverified = set(self._places if verify else ())
         derived = (name for name in DERIVED if name not in SLOPES or f"{name}_x" in self._places)
         self._derived = set(usable(derived, self._places)) - set(self._places)
-        self.fields = sorted({*self._places, *(self._derived if self._is_within_cells else ())})
+        given = {*self._places, *(self._derived if self._is_within_cells else ())}
+        physical = (name for name, source in PHYSICAL_FIELDS.items() if source in given)
+        self.fields = sorted({*given, *(physical if self.units else ())})
 
     def read(self, field: str, part: tuple[slice, ...] = (slice(None),) * 3) -> Floats:
         """One field as [x, y, z], or only a `part` of it."""
+        if self.units and field in PHYSICAL_FIELDS and field not in self._places:
+            source, factor = self.units.source_of(field)
+            return factor * self.read(source, part)
         if field in self._derived:
             self.require_single_cells(field)
-            return DERIVED[field](lambda name: self.read(name, part), self._gamma)
+            return DERIVED[field](lambda name: self.read(name, part), self.gamma)
         if field not in self._places:
+            refuse_unavailable(self.path, field)
             raise Error(f"{self.path} has no field {field}; it has {', '.join(self.fields)}")
         group, number = self._places[field]
         with self._open() as file:
@@ -55,6 +68,14 @@ class SampledGrid:
                 checksums.verify(file[group], number)
                 self._unverified.remove(field)
             return np.asarray(file[group][(number, 0, *part[::-1])].T, float)
+
+    def part_within(self, corners: Floats) -> list[slice]:
+        """The samples that reach into a box."""
+        part = []
+        for edges, low, high in zip(self.edges, *corners, strict=True):
+            first = min(int(np.searchsorted(edges, low, "right")) - 1, len(edges) - 2)
+            part.append(slice(first, max(first + 1, int(np.searchsorted(edges, high)))))
+        return part
 
     def require_single_cells(self, what: str) -> None:
         """A function of the means over several cells is not the mean of that function."""

@@ -40,6 +40,14 @@ class Cells:
         weights: Floats = stretch[self.rows - first]
         return weights
 
+    def potential(self) -> Floats:
+        """Of the gas and the sinks together. Each field's second row is a rate."""
+        first, fields = self.rows.min(), self.file["fields"]
+        names = (name for name in ("potential", "sink_potential") if name in fields)
+        stretch = np.sum([fields[name][first : self.rows.max() + 1, 0] for name in names], axis=0)
+        weights: Floats = stretch[self.rows - first]
+        return weights
+
 
 class Finder:
     """Holds only the key of each chunk's first cell, and a few recent chunks."""

@@ -2,13 +2,20 @@
 
 from collections.abc import Callable, Container, Iterable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from .common import AXES, Floats
+from .common import AXES, Error, Floats
 from .pieces import Pieces
 
 Lookup = Callable[[str], Floats]
+
+NEEDS = {
+    "potential": "gravity.self = true, and in a grid output.grid_fields = potential",
+    "kelvin": "[units]",
+    "number_density": "[units]",
+}
 
 
 def square(get: Lookup, vector: str) -> Floats:
@@ -79,6 +86,12 @@ def usable(names: Iterable[str], stored: Container[str]) -> list[str]:
     """Without those that need a magnetic field, if there is none."""
     magnetic = {"b", "current", "magnetic", "beta", "alfven"}
     return [name for name in names if "b_x" in stored or magnetic.isdisjoint(name.split("_"))]
+
+
+def refuse_unavailable(path: Path, field: str) -> None:
+    """Of a field that a file lacks, says why if only some runs have it."""
+    if field in NEEDS:
+        raise Error(f"{path} has no field {field}, which needs {NEEDS[field]}")
 
 
 def field_names(variables: list[str]) -> list[str]:

@@ -46,7 +46,9 @@ class Pieces:
         if along is not None and along >= len(self.spans):
             return self.per_cell(np.zeros(len(self.cells.rows)))
         if (variable, along) not in self.known:
-            values = self._average(self._scaled.weights(variable), along)
+            is_gas = variable != "potential"
+            weights = self._scaled.weights(variable) if is_gas else self.cells.potential()
+            values = self._average(weights, along)
             self.known[variable, along] = values if along is None else values / self._sizes
         return self.known[variable, along]
 

@@ -1,9 +1,11 @@
 """A regular grid of samples, and the pieces into which it cuts a snapshot's cells."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .cells import Cells
 from .common import Floats, Integers
@@ -18,6 +20,22 @@ class Overlap:
     sample: Integers
     share: Floats
     span: tuple[Floats, Floats]
+
+    def split(self, parts: int) -> "Overlap":
+        """With each piece cut into equal parts."""
+        if parts == 1:
+            return self
+        low, high = (end.repeat(parts, axis=1) for end in self.span)
+        place = np.arange(low.shape[1]) % parts
+        start, end = (low + (high - low) * (place + n) / parts for n in (0, 1))
+        share = self.share.repeat(parts, axis=1) / parts
+        return Overlap(self.sample.repeat(parts, axis=1), share, (start, end))
+
+
+def outer(arrays: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
+    """Shapes a (cell, piece) array for each axis, to broadcast as (cell, piece along x, ...)."""
+    axes = range(len(arrays))
+    return [np.expand_dims(arrays[n], tuple(1 + m for m in axes if m != n)) for n in axes]
 
 
 @dataclass(frozen=True)
@@ -41,8 +59,11 @@ class Raster:
         share = (span[1] - span[0]) / (until - since) if end > start else 1.0
         return Overlap(sample, np.where(wanted <= last, share, 0.0), span)
 
-    def cut(self, cells: Cells) -> Iterator[tuple[Cells, list[Overlap]]]:
-        """Cells of one level have about as many pieces each, so they go together."""
+    def cut(self, cells: Cells, least: int = 1) -> Iterator[tuple[Cells, list[Overlap]]]:
+        """Cells of one level have about as many pieces each, so they go together.
+
+        No piece is longer than its cell over `least`.
+        """
         density = np.divide(
             self.counts,
             self.end - self.start,
@@ -51,19 +72,19 @@ class Raster:
         )
         for level in np.unique(cells.level):
             equals = cells[cells.level == level]
-            pieces = np.minimum(density * 0.5**level + 2, self.counts).prod()
+            samples = density * 0.5**level
+            parts = np.ceil(least / np.maximum(1, samples) - 1e-9).astype(int).clip(1)
+            pieces = (parts * np.minimum(samples + 2, self.counts)).prod()
             step = max(1, int(MOST_PIECES / pieces))
             for first in range(0, len(equals.rows), step):
                 some = equals[first : first + step]
-                yield some, [self.overlap(some, axis) for axis in range(len(self.counts))]
+                yield some, [self.overlap(some, axis).split(n) for axis, n in enumerate(parts)]
 
     def add(self, sums: Floats, overlaps: list[Overlap], values: Floats) -> None:
-        samples, share = [], np.ones(1)
-        for axis, overlap in enumerate(overlaps):
-            others = tuple(1 + other for other in range(len(overlaps)) if other != axis)
-            samples.append(np.expand_dims(overlap.sample, others))
-            share = share * np.expand_dims(overlap.share, others)
-        places = np.ravel_multi_index(samples, self.counts)
+        share = np.ones(1)
+        for along in outer([overlap.share for overlap in overlaps]):
+            share = share * along
+        places = np.ravel_multi_index(outer([each.sample for each in overlaps]), self.counts)
         np.add.at(
             sums.reshape(-1), places.ravel(), (share * np.where(share > 0, values, 0)).ravel()
         )

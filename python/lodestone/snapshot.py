@@ -13,11 +13,13 @@ from .basis import Basis, modes_of
 from .cells import Finder
 from .common import AXES, Error, Floats, Integers, PathLike, opened
 from .faces import Faces
-from .fields import evaluate, field_names
+from .fields import evaluate, field_names, refuse_unavailable
 from .physical import Gas
 from .pieces import Pieces
-from .raster import Raster
-from .tables import parse_parameters
+from .raster import Overlap, Raster
+from .sinks import table_of
+from .tables import Table, parse_parameters
+from .units import PHYSICAL_FIELDS, units_in
 
 FORMAT_VERSION = 2
 KIND = "format_version", "snapshot of Lodestone's"
@@ -25,7 +27,7 @@ MOST_AUTOMATIC_SAMPLES = 1 << 24
 
 
 class Snapshot:
-    """Has `time`, `step`, `order`, `cells`, `lower`, `upper`, `variables` and `parameters`.
+    """Has `time`, `step`, `order`, `cells`, `lower`, `upper`, `variables`, `parameters`, `units`.
 
     `added_fields` names the fields that added physics has saved beside the gas.
     The first request for cells reads the whole file to verify it, unless `verify` is false.
@@ -50,15 +52,19 @@ class Snapshot:
                 raise Error(f"{path} is damaged: /modes is not the basis of its order")
         added = [f"fields/{name}" for name in self.added_fields]
         self._unverified = ["level", "index", "weights", *added] if verify else []
-        self.fields = field_names(self.variables)
+        self.units = units_in(self.parameters)
+        further = [*PHYSICAL_FIELDS] if self.units else []
+        further += ["potential"] if "potential" in self.added_fields else []
+        self.fields = sorted([*field_names(self.variables), *further])
         self.levels = int(self.parameters["amr.levels"])
-        self._base_size = float((self.upper[0] - self.lower[0]) / self.cells[0])
-        gamma = float(self.parameters["physics.gamma"]) if "energy" in self.variables else 1.0
-        self._gas = Gas(self.variables, gamma, float(self.parameters.get("physics.sound_speed", 1)))
+        self.base_size = float((self.upper[0] - self.lower[0]) / self.cells[0])
+        self.gamma = float(self.parameters["physics.gamma"]) if "energy" in self.variables else 1.0
+        sound_speed = float(self.parameters.get("physics.sound_speed", 1))
+        self._gas = Gas(self.variables, self.gamma, sound_speed)
 
     def at(self, field: str, points: ArrayLike) -> Floats:
         """The values at points of shape (..., dimensions); in 1D, at an array of x."""
-        self._check(field)
+        field, factor = self._source_of(field)
         places = np.asarray(points, float)
         if len(self.cells) == 1 and (places.ndim < 2 or places.shape[-1] != 1):
             places = places[..., None]
@@ -68,9 +74,9 @@ class Snapshot:
             faces = self._faces(file)
             for numbers, cells in faces.finder.holding(positions):
                 within = (positions[numbers] / cells.size - cells.index).T[..., None]
-                pieces = Pieces(cells, [(x, x) for x in within], faces, self._base_size)
+                pieces = Pieces(cells, [(x, x) for x in within], faces, self.base_size)
                 values[numbers] = evaluate(pieces, field).ravel()
-        return values.reshape(places.shape[:-1])
+        return factor * values.reshape(places.shape[:-1])
 
     def on_grid(
         self,
@@ -84,7 +90,7 @@ class Snapshot:
         `cells` is a count for each axis, or one for the longest side. Along an axis where the
         corners agree, the grid is a slice of one sample.
         """
-        self._check(field)
+        field, factor = self._source_of(field)
         start, end = self._corners(lower, upper)
         raster = Raster(start, end, self._counts(end - start, cells))
         sums = np.zeros(raster.counts)
@@ -92,9 +98,31 @@ class Snapshot:
             faces = self._faces(file)
             for chunk in faces.finder.touching(start, end):
                 for some, overlaps in raster.cut(chunk):
-                    pieces = Pieces(some, [each.span for each in overlaps], faces, self._base_size)
+                    pieces = Pieces(some, [each.span for each in overlaps], faces, self.base_size)
                     raster.add(sums, overlaps, evaluate(pieces, field))
+        sums *= factor
         return sums
+
+    def fine_pieces(
+        self, cells: ArrayLike, lower: ArrayLike, upper: ArrayLike
+    ) -> Iterator[tuple[Pieces, list[Overlap]]]:
+        """The pieces that a grid makes, cut further to resolve the polynomials of every level."""
+        start, end = self._corners(lower, upper)
+        raster = Raster(start, end, self._counts(end - start, cells))
+        with self._open() as file:
+            faces = self._faces(file)
+            for chunk in faces.finder.touching(start, end):
+                for some, overlaps in raster.cut(chunk, self.order):
+                    spans = [each.span for each in overlaps]
+                    yield Pieces(some, spans, faces, self.base_size), overlaps
+
+    def sinks(self) -> Table:
+        """The columns of sinks.csv but the time. They are empty if there are no sinks."""
+        with opened(self.path, *KIND) as file:
+            if "restart/sinks" not in file:
+                return table_of(np.empty(0))
+            checksums.verify(file["restart/sinks"])
+            return table_of(file["restart/sinks"][...])
 
     def mesh(
         self, lower: ArrayLike | None = None, upper: ArrayLike | None = None
@@ -102,7 +130,7 @@ class Snapshot:
         """The low corners, the sizes and the levels of the cells that reach into a box."""
         with self._open() as file:
             chunks = list(Finder(file, self.levels).touching(*self._corners(lower, upper)))
-        sizes = self._base_size * np.concatenate([chunk.size for chunk in chunks])
+        sizes = self.base_size * np.concatenate([chunk.size for chunk in chunks])
         corners = self.lower + sizes * np.concatenate([chunk.index for chunk in chunks])
         return corners, sizes[:, 0], np.concatenate([chunk.level for chunk in chunks])
 
@@ -126,12 +154,14 @@ class Snapshot:
             self._unverified = []
             yield file
 
-    def _check(self, field: str) -> None:
+    def _source_of(self, field: str) -> tuple[str, float]:
         if field not in self.fields:
+            refuse_unavailable(self.path, field)
             known = ", ".join(self.fields)
             raise Error(
                 f"{self.path} has no field {field}; `lodestone sample` adds div_b to {known}"
             )
+        return self.units.source_of(field)
 
     def _faces(self, file: h5py.File) -> Faces:
         sides = [

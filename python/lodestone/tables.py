@@ -16,6 +16,7 @@ from .common import Error, Floats, PathLike
 Table = dict[str, NDArray[Any]]
 
 TEXT_COLUMNS = ("field", "x_field", "y_field")
+GROWING = ("step,", "time,id,")  # how the tables start to which a run adds rows
 
 # By the start of a numbered table's name: what it holds, and a column that only it has.
 KINDS = {
@@ -83,20 +84,22 @@ def _read_json(path: Path) -> dict[str, Any] | None:
         raise Error(f"{path} is damaged: {error}") from error
 
 
-def read_table(path: PathLike) -> Table:
+def read_table(path: PathLike, may_be_empty: bool = False) -> Table:
     """A CSV file with a line of names, after any comments. A half-written row is left out."""
     try:
         lines = Path(path).read_text().splitlines(keepends=True)
     except (OSError, UnicodeDecodeError) as error:
         raise Error(f"cannot read {path} as a table: {error}") from error
     lines = [line for line in lines if line.strip() and not line.startswith("#")]
-    if len(lines) > 1 and not lines[-1].endswith("\n") and lines[0].startswith("step,"):
+    if len(lines) > 1 and not lines[-1].endswith("\n") and lines[0].startswith(GROWING):
         lines.pop()
-    if len(lines) < 2:
+    if len(lines) < 2 - may_be_empty:
         raise Error(f"{path} has no rows")
     names = [name.strip() for name in lines[0].split(",")]
     if _is_number(names[0]):
         raise Error(f"{path} has lost its first line, which names the columns")
+    if len(lines) == 1:
+        return {name: np.empty(0) for name in names}
     try:
         kinds = np.dtype([("", "U32" if name in TEXT_COLUMNS else float) for name in names])
         rows = np.loadtxt(lines[1:], kinds, delimiter=",", ndmin=1)

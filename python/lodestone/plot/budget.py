@@ -5,7 +5,9 @@ from matplotlib.figure import Figure
 
 from ..common import Floats
 from ..tables import Table, require
+from ..units import Units
 from .canvas import new_axes
+from .labels import label_of, with_unit
 
 # Running totals, with the sign of what each adds to the energy.
 SOURCES = {
@@ -53,10 +55,11 @@ def budget_of_part(table: Table, energy: str) -> dict[str, Floats]:
     return {f"change of the {energy} energy": table[energy] - table[energy][0], **terms}
 
 
-def budget_figure(time: Floats, budget: dict[str, Floats]) -> Figure:
+def budget_figure(time: Floats, budget: dict[str, Floats], units: Units) -> Figure:
+    along, energy = units.of("time"), units.of_column("energy")
     figure, axes = new_axes()
     for number, (label, values) in enumerate(budget.items()):
-        axes.plot(time, values, "--" if number else "-", label=label)
-    axes.set(xlabel="time", ylabel="energy, since the start")
+        axes.plot(time * along.factor, values * energy.factor, "--" if number else "-", label=label)
+    axes.set(xlabel=label_of("time", along), ylabel=with_unit("energy, since the start", energy))
     axes.legend()
     return figure

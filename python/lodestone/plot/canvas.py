@@ -7,6 +7,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 PANELS_IN_A_ROW = 3
 MOST_DECADES_IN_PLAIN = 2.5
+LOG_CONTRAST = 30  # a field that spans more gets a logarithmic scale
 
 
 def new_panels(count: int) -> tuple[Figure, list[Axes]]:
@@ -20,6 +21,12 @@ def new_panels(count: int) -> tuple[Figure, list[Axes]]:
 def new_axes() -> tuple[Figure, Axes]:
     figure, (axes,) = new_panels(1)
     return figure, axes
+
+
+def new_stack(count: int) -> tuple[Figure, list[Axes]]:
+    """Panels above each other, which share their horizontal axis."""
+    figure = Figure((6.8, max(5.4, 2.4 * count)), layout="constrained")
+    return figure, list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
 
 
 def tidy_ticks(figure: Figure) -> None:

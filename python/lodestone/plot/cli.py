@@ -1,4 +1,7 @@
-"""Draws Lodestone's results, and prints the picture's path. With no command, the path decides."""
+"""Draws Lodestone's results, and prints the picture's path. With no command, the path decides.
+
+If a run has [units], figures and options are in pc, Myr, km/s, K, cm^-3, microgauss and Msun.
+"""
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
@@ -11,7 +14,7 @@ from matplotlib import colormaps
 from ..common import AXES, Error
 from ..statistics import SHARES
 from ..tables import KINDS
-from . import pictures
+from . import observing, pictures
 from .increments import ORDERS, VECTORS
 from .saving import check_free
 
@@ -47,6 +50,12 @@ def count(text: str) -> int:
     return int(text)
 
 
+def positive(text: str) -> float:
+    if not 0 < float(text) < float("inf"):
+        raise ArgumentTypeError("it must be a positive number")
+    return float(text)
+
+
 def colour_map(name: str) -> str:
     if name not in colormaps:
         raise ArgumentTypeError("Matplotlib has no such colour map; try viridis or magma")
@@ -62,8 +71,8 @@ def power(text: str) -> Fraction:
 
 def shared_options() -> dict[str, ArgumentParser]:
     """Groups of options, by what they are for."""
-    names = ("run", "runs", "region", "field", "sight", "columns", "mean", "shares")
-    run, runs, region, field, sight, columns, mean, shares = groups = [
+    names = ("run", "runs", "region", "field", "sight", "columns", "mean", "shares", "sky")
+    run, runs, region, field, sight, columns, mean, shares, sky = groups = [
         ArgumentParser(add_help=False) for _ in names
     ]
     run.add_argument("path", type=Path, help="a run's directory")
@@ -71,17 +80,27 @@ def shared_options() -> dict[str, ArgumentParser]:
         "paths", type=Path, nargs="+", metavar="path", help="runs' directories, or files in them"
     )
     runs.add_argument("--labels", nargs="+", metavar="NAME", help="one for each path")
+    sky.add_argument("path", type=Path, help="a run's directory, a snapshot or a grid")
     for group in (run, runs):
+        group.add_argument(
+            "--code-units", action="store_true", help="draw and read options as if without [units]"
+        )
+    for group in (run, runs, sky):
         group.add_argument("-o", "--output", type=Path, help="by default, beside the data")
         group.add_argument(
             "--overwrite", action="store_true", help="replace whatever file -o names"
         )
     several = {"action": "append", "default": []}
     region.add_argument("--at", type=cut, metavar="z=0.5", help="where to cut", **several)  # type: ignore[arg-type]
-    region.add_argument("--range", type=extent, metavar="x=0:1", help="a part", **several)  # type: ignore[arg-type]
+    for group in (region, sky):
+        group.add_argument("--range", type=extent, metavar="x=0:1", help="a part", **several)  # type: ignore[arg-type]
     field.add_argument("--field", default="rho", help="such as pressure, b_x, mach or current_z")
-    field.add_argument("--grid", metavar="NAME", help="a stream of sampled grids, not snapshots")
-    field.add_argument("--cells", type=count, help="samples along the longest side")
+    for group in (field, sky):
+        group.add_argument("--grid", metavar="NAME", help="a stream of grids, not snapshots")
+        group.add_argument("--cells", type=count, help="samples along the longest side")
+        group.add_argument("--no-sinks", dest="sinks", action="store_false", help="hide them")
+    sky.add_argument("--along", choices=list(AXES), default="z", help="the line of sight")
+    sky.add_argument("--distance", type=positive, help="in pc; by default, 100 widths of the map")
     field.add_argument("--log", action="store_true", help="a logarithmic scale")
     field.add_argument("--limits", type=float, nargs=2, metavar=("LOW", "HIGH"))
     field.add_argument("--colours", type=colour_map, help="a colour map of Matplotlib's")
@@ -101,7 +120,8 @@ def add_own_options(named: dict[str, ArgumentParser]) -> None:
     named["profile"].add_argument(
         "--reference", type=Path, help="another state, or a CSV file of positions and values"
     )
-    named["history"].add_argument("--log", action="store_true", help="a logarithmic scale")
+    for name in ("history", "planes"):
+        named[name].add_argument("--log", action="store_true", help="a logarithmic scale")
     named["spectrum"].add_argument(
         "--compensate", type=power, default=Fraction(0), metavar="5/3", help="a power of k"
     )
@@ -115,6 +135,33 @@ def add_own_options(named: dict[str, ArgumentParser]) -> None:
     named["planes"].add_argument("--field", default="rho", help="one of statistics.profiles")
     named["planes"].add_argument("--along", choices=list(AXES), help="the axis across the planes")
     named["animation"].add_argument("--fps", type=count, default=10, help="frames per second")
+    named["growth"].add_argument("--since", type=float, help="a time; by default, past the spin-up")
+    named["growth"].add_argument("--until", type=float, help="by default, while the field is weak")
+
+
+def add_particle_options(named: dict[str, ArgumentParser]) -> None:
+    masses, tracers = named["mass-function"], named["tracers"]
+    masses.add_argument("--time", type=float, help="by default, the last")
+    masses.add_argument("--bins", type=count, default=4, help="to a decade")
+    tracers.add_argument("--fields", nargs="+", metavar="NAME", help="such as rho, b or x")
+    tracers.add_argument("--count", type=count, default=8, help="how many to follow")
+    chosen = tracers.add_mutually_exclusive_group()
+    chosen.add_argument("--ids", type=int, nargs="+", metavar="ID", help="which to follow")
+    chosen.add_argument("--sink", type=int, metavar="ID", help="those that end in this sink")
+
+
+def add_observing_options(named: dict[str, ArgumentParser]) -> None:
+    named["polarization"].add_argument(
+        "--fraction", type=float, default=0.2, help="the grains' own polarization fraction"
+    )
+    named["faraday"].add_argument(
+        "--electrons", type=float, help="free ones per particle; by default, those of ionised gas"
+    )
+    add = named["ppv"].add_argument
+    add("--channels", type=count, default=64)
+    add("--velocities", type=float, nargs=2, metavar=("LOW", "HIGH"), help="by default, all")
+    add("--mass", type=positive, help="the molecule's, in hydrogen atoms, for its thermal width")
+    add("--least-density", type=float, default=0.0, help="below which the gas is dark")
 
 
 def build_parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
@@ -135,13 +182,21 @@ def build_parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
         ("joint", "the mean joint histogram of two fields", "runs mean shares", pictures.joint),
         ("structure", "structure functions, and their exponents", "runs mean", pictures.structure),
         ("planes", "a field's mean over planes and time", "runs mean", pictures.planes),
+        ("growth", "a dynamo's growth rate, fitted", "runs", pictures.growth),
+        ("mass-function", "the sinks' masses", "runs", pictures.mass_function),
+        ("star-formation", "the sinks' total mass, and its rate", "runs", pictures.star_formation),
+        ("tracers", "the histories of a few tracers", "run", pictures.tracers),
+        ("polarization", "Stokes I, Q and U of dust, also as FITS", "sky", observing.polarization),
+        ("faraday", "the rotation measure, also as FITS", "sky", observing.faraday),
+        ("ppv", "a thin line's moments, and its cube as FITS", "sky", observing.ppv),
         ("animation", "a field through a run's states", "run region field sight", pictures.film),
         ("report", "one HTML page about a run", "run mean", pictures.report),
     ]:
         parents = [groups[group] for group in wanted.split()]
         command = commands.add_parser(name, help=purpose, description=purpose, parents=parents)
         command.set_defaults(draw=draw, rank=RANKS.get(name))
-    add_own_options(commands.choices)
+    for add_options in (add_own_options, add_particle_options, add_observing_options):
+        add_options(commands.choices)
     return parser, commands.choices
 
 

@@ -7,8 +7,9 @@ from matplotlib.colors import LogNorm
 
 from ..common import Error, Floats
 from ..series import Series
+from ..units import CODE, Units
 from .curves import ALONE
-from .labels import label_of
+from .labels import label_of, name_of, with_unit
 from .means import Samples, draw_mean, mean_of
 from .runs import Pen
 
@@ -36,16 +37,23 @@ def filled(shares: Floats) -> slice:
     return slice(first, last + 1)
 
 
-def draw_pdf(axes: Axes, pdfs: Series, field: str, by: str = "volume", pen: Pen = ALONE) -> None:
+def draw_pdf(
+    axes: Axes, pdfs: Series, field: str, by: str = "volume", pen: Pen = ALONE, units: Units = CODE
+) -> None:
     """That of ln_density comes with the normal distribution of the same mean and variance."""
     is_log, shares = bool(pdfs["log"]), pdfs[by]
-    middles, widths = bins_of(pdfs["edges"], is_log)
+    unit = units.of(field)
+    middles, widths = bins_of(pdfs["edges"] * unit.factor, is_log)
     style = pen.style(f"by {by}", 0, 1)
     style["label"] += outside_note(shares)
     mean = mean_of(shares)
     part = filled(mean)
-    axes.set(xscale="log" if is_log else "linear", yscale="log", xlabel=label_of(field))
-    axes.set_ylabel("probability density" + ", per unit of ln" * is_log)
+    axes.set(xscale="log" if is_log else "linear", yscale="log", xlabel=label_of(field, unit))
+    axes.set_ylabel(
+        "probability density, per unit of ln"
+        if is_log
+        else with_unit("probability density", unit**-1)
+    )
     marker = "o" if np.count_nonzero(mean) < 5 else ""
     line = draw_mean(
         axes, middles[part], shares, lambda each: (each / widths)[part], marker=marker, **style
@@ -59,6 +67,11 @@ def draw_pdf(axes: Axes, pdfs: Series, field: str, by: str = "volume", pen: Pen 
         colour = line.get_color() if pen.run else "black"
         axes.plot(middles[shown], normal[shown], "--", color=colour, linewidth=0.9, label=label)
     axes.legend()
+
+
+def in_units(joint: Series, x: str, y: str, units: Units) -> Series:
+    pairs = ("x_edges", x), ("y_edges", y)
+    return {**joint, **{edges: joint[edges] * units.of(field).factor for edges, field in pairs}}
 
 
 def joint_density(joint: Series, by: str) -> Floats:
@@ -90,8 +103,15 @@ def draw_trend(axes: Axes, joint: Series, by: str, label: str) -> None:
 
 
 def draw_joint_histogram(
-    axes: Axes, joint: Series, x: str, y: str, by: str = "volume", scale: LogNorm | None = None
+    axes: Axes,
+    joint: Series,
+    x: str,
+    y: str,
+    by: str = "volume",
+    scale: LogNorm | None = None,
+    units: Units = CODE,
 ) -> QuadMesh:
+    joint = in_units(joint, x, y, units)
     scale = scale or joint_scale([joint], by)
     density = joint_density(joint, by)
     x_part, y_part = filled(density.sum(axis=1)), filled(density.sum(axis=0))
@@ -103,6 +123,6 @@ def draw_joint_histogram(
         norm=scale,
         rasterized=True,
     )
-    axes.set(xlabel=label_of(x), ylabel=label_of(y))
-    draw_trend(axes, joint, by, f"mean {label_of(y)}{outside_note(joint[by])}")
+    axes.set(xlabel=label_of(x, units.of(x)), ylabel=label_of(y, units.of(y)))
+    draw_trend(axes, joint, by, f"mean {name_of(y, units.of(y))}{outside_note(joint[by])}")
     return mesh

@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 
 from ..common import Error, Floats
 from ..series import Series
+from ..units import CODE, Units
 from .curves import ALONE
+from .labels import with_unit
 from .means import Samples, deviation_of, draw_mean, fade_unresolved, mean_of
 from .runs import Pen
 
@@ -33,15 +35,18 @@ def draw_structure_functions(
     orders: Sequence[int] = ORDERS,
     resolved: float = 0.0,
     pen: Pen = ALONE,
+    units: Units = CODE,
 ) -> None:
     """The p-th root of each mean, so that they share an axis; dotted below a separation."""
     separation, symbol = functions["separation"], field.replace("b", "B")
-    axes.set(xscale="log", yscale="log", xlabel=r"separation $\ell$")
-    axes.set_ylabel(rf"$\langle|\delta {symbol}|^p\rangle^{{1/p}}$, {direction}")
+    unit, length = units.of(field), units.of("length")
+    axes.set(xscale="log", yscale="log", xlabel=with_unit(r"separation $\ell$", length))
+    axes.set_ylabel(with_unit(rf"$\langle|\delta {symbol}|^p\rangle^{{1/p}}$, {direction}", unit))
+    x = separation * length.factor
     for index, order in enumerate(orders):
         samples = function_of(functions, field, direction, order)
         style = pen.style(f"p = {order}", index, len(orders))
-        line = draw_mean(axes, separation, samples, root=order, marker=".", **style)
+        line = draw_mean(axes, x, samples, root=order, factor=unit.factor, marker=".", **style)
         fade_unresolved(axes, line, separation >= resolved)
 
 

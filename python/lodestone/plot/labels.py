@@ -1,4 +1,6 @@
-"""What the axes call each field."""
+"""What the axes call each field, and its unit."""
+
+from ..unit import PURE, Unit
 
 LABELS = {
     "rho": "density",
@@ -12,6 +14,17 @@ LABELS = {
     "temperature": "pressure / density",
     "div_b": "|div B|",
     "level": "refinement level",
+    "kelvin": "temperature",
+    "potential": "gravitational potential",
+}
+# With units, a density counts particles, and a pressure is over Boltzmann's constant.
+PHYSICAL_LABELS = {
+    "rho": "number density",
+    "temperature": "temperature",
+    "pressure": r"pressure / $k_\mathrm{B}$",
+    "magnetic_pressure": r"magnetic pressure / $k_\mathrm{B}$",
+    "min_density": "min number density",
+    "min_pressure": r"min pressure / $k_\mathrm{B}$",
 }
 VECTORS = {"v": "v", "b": "B", "mom": r"\rho v", "vorticity": r"\omega", "current": "j"}
 
@@ -21,8 +34,22 @@ def literal(text: str) -> str:
     return text.encode(errors="replace").decode().replace("$", r"\$")
 
 
-def label_of(name: str) -> str:
+def name_of(name: str, unit: Unit = PURE) -> str:
+    if unit.powers and name in PHYSICAL_LABELS:
+        return PHYSICAL_LABELS[name]
     vector, _, axis = name.rpartition("_")
     if vector in VECTORS and axis in ("x", "y", "z"):
         return f"${VECTORS[vector]}_{axis}$"
     return LABELS.get(name, literal(name).replace("_", " "))
+
+
+def symbol_of(unit: Unit) -> str:
+    return unit.symbol.replace("M☉", r"$\mathrm{M}_\odot$")
+
+
+def with_unit(text: str, unit: Unit) -> str:
+    return f"{text} [{symbol_of(unit)}]" if unit.symbol else text
+
+
+def label_of(name: str, unit: Unit = PURE) -> str:
+    return with_unit(name_of(name, unit), unit)

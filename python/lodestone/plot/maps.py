@@ -11,8 +11,9 @@ from matplotlib.image import AxesImage
 
 from ..common import AXES, Error, Floats
 from ..snapshot import Snapshot
+from ..states import axes_of
 from .labels import label_of
-from .views import Region, View, axes_of, title_of
+from .views import Region, View, title_of
 
 
 def scale_of(
@@ -46,7 +47,8 @@ def draw_map(
         origin="lower",
         extent=(x[0], x[-1], y[0], y[-1]),
     )
-    axes.set(xlabel=x_name, ylabel=y_name, title=view.title)
+    axes.set(xlabel=label_of(x_name, view.length), ylabel=label_of(y_name, view.length))
+    axes.set_title(view.title)
     bar = axes.inset_axes((1.03, 0, 0.04, 1))
     axes.figure.colorbar(image, bar, label=view.quantity)
     return image
@@ -80,10 +82,14 @@ def draw_field_lines(axes: Axes, along_x: View, along_y: View, colour: str = "wh
 def draw_mesh(axes: Axes, snapshot: Snapshot, region: Region | None = None) -> None:
     """The cells, coloured by level. Those of a 1D mesh are steps."""
     rank = min(2, len(snapshot.cells))
-    box = (region or Region()).corners(snapshot.lower, snapshot.upper, axes_of(snapshot), rank)
+    region = region or Region()
+    box, units = region.corners(snapshot, axes_of(snapshot), rank), region.units_of(snapshot)
     shown = np.flatnonzero(box[0] < box[1])
     corners, sizes, levels = snapshot.mesh(box[0], box[1])
-    axes.set(xlabel=AXES[shown[0]], xlim=box[:, shown[0]], title=title_of(snapshot.time, box))
+    axes.set_title(title_of(snapshot.time, box, units))
+    length = units.of("length")
+    corners, sizes, box = (each * length.factor for each in (corners, sizes, box))
+    axes.set(xlabel=label_of(AXES[shown[0]], length), xlim=box[:, shown[0]])
     if rank == 1:
         axes.stairs(levels, np.append(corners, corners[-1] + sizes[-1]), baseline=None)
         axes.set(ylabel=label_of("level"), yticks=range(snapshot.levels + 1))
@@ -98,6 +104,6 @@ def draw_mesh(axes: Axes, snapshot: Snapshot, region: Region | None = None) -> N
         linewidths=np.minimum(0.5, 20 * sizes / (box[1] - box[0]).max()),
     )
     axes.add_collection(cells)
-    axes.set(ylabel=AXES[shown[1]], ylim=box[:, shown[1]], aspect="equal")
+    axes.set(ylabel=label_of(AXES[shown[1]], length), ylim=box[:, shown[1]], aspect="equal")
     bar = axes.inset_axes((1.03, 0, 0.04, 1))
     axes.figure.colorbar(cells, bar, label=label_of("level"), ticks=range(snapshot.levels + 1))

@@ -38,14 +38,16 @@ def draw_mean(
     samples: Samples,
     shown: Callable[[Floats], Floats] = np.asarray,
     root: int = 1,
+    factor: float = 1.0,
     **style: Any,
 ) -> Line2D:
     """Of what is `shown` of each time's sample. Set the axes' scales first.
 
-    With a `root`, it draws that of the mean, and the scatter of that of each sample.
+    With a `root`, it draws that of the mean, and the scatter of that of each sample. The
+    `factor` comes last.
     """
-    middle = mean_of(map(shown, samples)) ** (1 / root)
-    deviation = deviation_of(shown(sample) ** (1 / root) for sample in samples)
+    middle = factor * mean_of(map(shown, samples)) ** (1 / root)
+    deviation = factor * deviation_of(shown(sample) ** (1 / root) for sample in samples)
     low, high = middle - deviation, middle + deviation
     is_log = axes.get_yscale() == "log"
     (line,) = axes.plot(x, np.where(middle > 0, middle, np.nan) if is_log else middle, **style)

@@ -8,8 +8,10 @@ import numpy as np
 from ..athdf import SampledGrid
 from ..common import AXES, Error, Floats
 from ..snapshot import Snapshot
-from .labels import label_of
-from .views import Region, State, View, box_of, part_of, samples_along
+from ..states import State, box_of
+from ..units import DENSITIES
+from .labels import name_of
+from .views import Region, View, part_of, samples_along
 
 MOST_SAMPLES = 1 << 22  # in memory at once
 
@@ -46,10 +48,9 @@ def sampled(
     state: State, names: list[str], axis: int, region: Region
 ) -> tuple[list[Floats], Iterator[Slab]]:
     """The samples' edges along all three axes, and the slabs that they make."""
-    lower, upper = box_of(state)
-    if len(lower) < 3:
-        raise Error(f"a projection needs a 3D state, but {state.path} is {len(lower)}D")
-    corners = region.corners(lower, upper, [0, 1, 2], 3)
+    if (dimensions := len(box_of(state)[0])) < 3:
+        raise Error(f"a projection needs a 3D state, but {state.path} is {dimensions}D")
+    corners = region.corners(state, [0, 1, 2], 3)
     if isinstance(state, SampledGrid):
         part = part_of(state, corners, region)
         edges = [e[some.start : some.stop + 1] for e, some in zip(state.edges, part, strict=True)]
@@ -65,7 +66,9 @@ def sampled(
     per_length = (region.cells or samples_along(state, across, 2)) / across
     counts = np.maximum(1, np.round(lengths * per_length)).astype(int)
     # The mean of a stored variable is exact over any depth.
-    is_stored = len(names) == 1 and names[0] in state.variables and "scalar" not in names[0]
+    is_stored = (
+        len(names) == 1 and names[0] in (*state.variables, *DENSITIES) and "scalar" not in names[0]
+    )
     counts[axis] = 1 if is_stored else samples_along(state, lengths[axis], 2)
     edges = [np.linspace(corners[0, n], corners[1, n], counts[n] + 1) for n in range(3)]
     return edges, slabs_of_snapshot(state, names, edges, axis)
@@ -79,22 +82,25 @@ def projection_of(
     region: Region | None = None,
 ) -> View:
     """The integral along an axis; or the mean, weighted by a field or by "volume"."""
-    axis = AXES.index(along)
+    axis, region = AXES.index(along), region or Region()
     names = [name] if weight in (None, "volume") else [name, str(weight)]
-    edges, slabs = sampled(state, names, axis, region or Region())
+    edges, slabs = sampled(state, names, axis, region)
     integral, weights = np.zeros((2, 1, 1))
     for thickness, (values, *factors) in slabs:
         shares = thickness * (factors[0] if factors else np.ones(values.shape))
         integral, weights = integral + (shares * values).sum(axis), weights + shares.sum(axis)
-    low, high = edges[axis][[0, -1]]
+    units, corners = region.units_of(state), np.array([along[[0, -1]] for along in edges]).T
+    unit, length, time = map(units.of, (name, "length", "time"))
     view = View(
         name,
         integral,
         {letter: edges[n] for n, letter in enumerate(AXES) if n != axis},
-        f"t = {state.time:.4g}, along {along} = {low:.4g} to {high:.4g}",
-        "column density" if name == "rho" else f"integral of {label_of(name)}",
+        f"t = {time.text(state.time)}, along {along} = {length.span(*corners[:, axis])}",
+        "column density" if name in DENSITIES else f"integral of {name_of(name, unit)}",
+        corners=corners,
     )
     if weight is None:
-        return view
+        return view.converted(units.of_integral(name), length)
     means = np.divide(integral, weights, np.full(integral.shape, np.nan), where=weights != 0)
-    return replace(view, values=means, label=f"{label_of(name)}, mean by {label_of(weight)}")
+    label = f"{name_of(name, unit)}, mean by {name_of(weight)}"
+    return replace(view, values=means, label=label).converted(unit, length)

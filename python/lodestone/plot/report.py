@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -11,18 +12,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..common import Error
+from ..states import State, axes_of, open_state, streams_in
 from ..statistics import keys_of
 from ..tables import Table, numbered, read_history, read_progress, read_summary, read_table
-from . import table_figures
+from ..unit import PURE, Unit
+from ..units import Units
+from . import sink_figures, table_figures
 from .budget import REYNOLDS, TERMS, budget_figure, budget_of, budget_of_part
+from .canvas import LOG_CONTRAST
 from .page import Page, add, add_figure, add_table
 from .projections import projection_of
 from .runs import Pen, Run, warn
-from .state_figures import Look, Scene, scene_of, scenes_figure, streams_in
-from .views import State, axes_of, open_state, view_of
+from .state_figures import Look, Scene, scene_of, scenes_figure
+from .views import Region, view_of
 
 OUTCOMES = {0: "finished", 75: "stopped, and can be resumed"}
-LOG_CONTRAST = 30  # a field that spans more gets a logarithmic scale
 NO_SUMMARY = "The run has written no summary.json: it is in progress, or was killed."
 
 
@@ -41,7 +45,9 @@ def add_drawn(section: Element, description: str, draw: Callable[..., Figure], *
         add_figure(section, draw(*of), description)
 
 
-def text_of(value: object) -> str:
+def text_of(value: object, unit: Unit = PURE) -> str:
+    if isinstance(value, float) and unit.symbol:
+        return unit.text(value, 6)
     if isinstance(value, float):
         return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.6g}"
     return str(value)
@@ -60,9 +66,12 @@ def add_state(section: Element, run: Run) -> None:
         outcome = f"Status {status}: {OUTCOMES.get(status, 'failed')}. {summary.get('message', '')}"
         add(section, "p", outcome, class_="outcome" if status in OUTCOMES else "warning")
     history = read_history(run.path)
-    rows = [("time", f"{history['time'][-1]:.6g} of {float(run.parameters['time.end']):.6g}")]
+    time, end = run.units.of("time"), float(run.parameters["time.end"])
+    rows = [("time", f"{history['time'][-1] * time.factor:.6g} of {time.text(end, 6)}")]
     shown = ("step", "dt", "cells", "mach_rms", "min_density", "div_b", "floor_count", "floor_mass")
-    rows += [(name, text_of(history[name][-1])) for name in shown if name in history]
+    further = ("mass",) * bool(run.units) + ("sink_count", "sink_mass")
+    names = (name for name in (*shown, *further) if name in history)
+    rows += [(name, text_of(history[name][-1], run.units.of_column(name))) for name in names]
     add_table(section, rows, "The history's last row")
     if summary:
         shown_too = ("version", "ranks", "threads", "isa", "precision", "mended_cells", "retries")
@@ -82,32 +91,34 @@ def add_warnings(section: Element, run: Run) -> None:
 
 
 def add_budget(section: Element, run: Run) -> None:
-    history = read_history(run.path)
+    history, energy = read_history(run.path), run.units.of_column("energy")
     budget = budget_of(history, run.parameters.get("physics.eos") == "isothermal")
     add_drawn(section, "energies against time", table_figures.history_figure, [run])
-    add_drawn(section, "the budget against time", budget_figure, history["time"], budget)
+    add_drawn(section, "the budget against time", budget_figure, history["time"], budget, run.units)
     if "mach_rms" in history:
         add_drawn(section, "the Mach number", table_figures.history_figure, [run], ["mach_rms"])
     tables = add(section, "div")
     parts = [name for name in ("energy", "kinetic", "magnetic", "thermal") if history[name].any()]
-    rows = [(name, *map(text_of, history[name][[0, -1]])) for name in parts]
+    rows = [(name, *(text_of(v, energy) for v in history[name][[0, -1]])) for name in parts]
     add_table(tables, rows, "First and last")
-    add_table(tables, [(name, text_of(each[-1])) for name, each in budget.items()], "Budget")
+    add_table(
+        tables, [(name, text_of(each[-1], energy)) for name, each in budget.items()], "Budget"
+    )
     others = (
         "“Any other” is what crossed the sides, or came from gravity, a plug-in or Powell's term."
     )
     add(section, "p", others, class_="note")
     if (run.path / "budget.csv").exists():
-        add_dissipation(section, read_table(run.path / "budget.csv"))
+        add_dissipation(section, read_table(run.path / "budget.csv"), run.units)
 
 
-def add_dissipation(section: Element, table: Table) -> None:
+def add_dissipation(section: Element, table: Table, units: Units) -> None:
     budgets = {e: budget_of_part(table, e) for e in TERMS if np.any(table.get(e, 0))}
     for energy, budget in budgets.items():
-        add_drawn(section, f"the {energy} budget", budget_figure, table["time"], budget)
+        add_drawn(section, f"the {energy} budget", budget_figure, table["time"], budget, units)
     tables = add(section, "div")
     for energy, budget in budgets.items():
-        rows = [(name, text_of(each[-1])) for name, each in budget.items()]
+        rows = [(name, text_of(each[-1], units.of_column(energy))) for name, each in budget.items()]
         add_table(tables, rows, f"{energy.capitalize()} budget")
     rows = [(label, text_of(table[name][-1])) for name, label in REYNOLDS.items() if name in table]
     add_table(tables, rows, "Effective Reynolds numbers")
@@ -134,15 +145,19 @@ def add_slices(section: Element, run: Run) -> None:
         add(section, "p", "The run has written no snapshot, checkpoint or grid.", class_="note")
         return
     add(section, "p", f"From {state.path.name}.", class_="note")
-    rank = min(2, len(axes_of(state)))
+    rank, region = min(2, len(axes_of(state))), Region(in_code_units=run.in_code_units)
     has_heat = run.parameters.get("physics.eos") != "isothermal"
-    for field in ("rho", "v", "b", *["pressure"] * has_heat):
+    for field in ("rho", "v", "b", *["pressure", *["kelvin"] * bool(run.units)] * has_heat):
         if field in state.fields:
             lines = "b" if field == "b" and rank == 2 else None
-            scene = scene_of(lambda name: view_of(state, name, rank), field, lines)
+            scene = scene_of(lambda name: view_of(state, name, rank, region), field, lines, state)
             add_drawn(section, f"a slice of {field}", scene_figure, scene)
     if len(axes_of(state)) == 3:
-        add_drawn(section, "the column density", scene_figure, Scene(projection_of(state)))
+        scene = scene_of(partial(projection_of, state, region=region), "rho", None, state)
+        add_drawn(section, "the column density", scene_figure, scene)
+    if np.any(read_history(run.path).get("sink_count", 0)):
+        add_drawn(section, "the star formation rate", sink_figures.star_formation_figure, [run])
+        add_drawn(section, "the mass function", sink_figures.mass_function_figure, [run])
 
 
 def add_spectra(section: Element, run: Run) -> None:

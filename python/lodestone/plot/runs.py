@@ -13,6 +13,7 @@ from ..common import Error, Floats
 from ..series import Output, Series, spooled
 from ..spin_up import steady_since
 from ..tables import last_table, numbers_in, read_parameters, sides_of
+from ..units import CODE, Units, units_in
 from .labels import literal
 
 DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)))
@@ -33,6 +34,9 @@ class Pen:
     run: str = ""  # empty if it is alone on its figure
     number: int = 0
 
+    def prefixed(self, text: str) -> str:
+        return f"{self.run}: {text}" if self.run else text
+
     def style(self, quantity: str, index: int, count: int) -> dict[str, Any]:
         if self.run and count == 1:
             return {"label": self.run, "color": f"C{self.number}"}
@@ -45,11 +49,12 @@ class Pen:
 
 @dataclass
 class Run:
-    """`path` is a run's directory, or one of its files."""
+    """`path` is a run's directory, or one of its files. `since` is in the figure's units."""
 
     path: Path
     pen: Pen = field(default_factory=Pen)
     since: float | None = None
+    in_code_units: bool = False
 
     @property
     def directory(self) -> Path:
@@ -60,27 +65,39 @@ class Run:
         return read_parameters(self.directory)
 
     @cached_property
+    def units(self) -> Units:
+        """A table that lies outside a run's directory has none."""
+        is_known = (self.directory / "parameters.ini").is_file() and not self.in_code_units
+        return units_in(self.parameters) if is_known else CODE
+
+    def code_time(self, time: float) -> float:
+        return time / self.units.of("time").factor
+
+    @cached_property
     def steady(self) -> float:
         return steady_since(self.directory)
 
     def averaged(self, kind: str, read: Callable[..., Iterable[Output]]) -> tuple[Series, str]:
         """The tables of a kind that are to be averaged, and a line that says which they are."""
-        since, remark = self.since, ""
+        since, remark = self.since and self.code_time(self.since), ""
+        time = self.units.of("time")
         if since is None and self.path.is_dir():
             last = float(last_table(self.path, kind)["time"][0])
             since = min(self.steady, last)
             if last < self.steady:
                 remark = ", still spinning up"
-                end = f", which ends at t = {self.steady:.4g}" if self.steady < np.inf else ""
+                end = (
+                    f", which ends at t = {time.text(self.steady)}" if self.steady < np.inf else ""
+                )
                 warn(
                     f"{self.path} has no output past its spin-up{end}; only the last is drawn, "
                     "unless you give --since"
                 )
         series = spooled(read(self.path, since=since or 0.0))
         times = series["time"]
-        span = f"mean ± s.d. of {len(times)} outputs, t = {times[0]:.4g} to {times[-1]:.4g}"
-        line = (span if len(times) > 1 else f"t = {times[0]:.4g}") + remark
-        return series, f"{self.pen.run}: {line}" if self.pen.run else line
+        span = f"mean ± s.d. of {len(times)} outputs, t = {time.span(times[0], times[-1])}"
+        line = (span if len(times) > 1 else f"t = {time.text(times[0])}") + remark
+        return series, self.pen.prefixed(line)
 
     def resolved_waves(self, series: Series) -> float:
         """The most periods per longest side that the base mesh carries."""
@@ -105,8 +122,16 @@ def short_names(paths: Sequence[Path]) -> list[str]:
     return [str(Path(*each[-lengths[int(np.argmax(distinct))] :])) for each in parts]
 
 
+def require_same_units(are_physical: Iterable[bool]) -> None:
+    if len(set(are_physical)) > 1:
+        raise Error("only some of these runs have [units]; compare them with --code-units")
+
+
 def runs_of(
-    paths: Sequence[Path], labels: Sequence[str] | None = None, since: float | None = None
+    paths: Sequence[Path],
+    labels: Sequence[str] | None = None,
+    since: float | None = None,
+    in_code_units: bool = False,
 ) -> list[Run]:
     for path in paths:
         if not path.exists():
@@ -116,4 +141,4 @@ def runs_of(
     names = labels or (short_names(paths) if len(paths) > 1 else [""])
     # A legend drops a label that starts with an underscore.
     names = [literal(f" {name}" if name.startswith("_") else name) for name in names]
-    return [Run(path, Pen(names[n], n), since) for n, path in enumerate(paths)]
+    return [Run(path, Pen(names[n], n), since, in_code_units) for n, path in enumerate(paths)]

@@ -38,6 +38,14 @@ def xml_comment(text: bytes) -> bytes:
     return b"<!-- " + text + b" -->\n"
 
 
+def fits_extension(text: bytes) -> bytes:
+    """An empty one, since FITS allows nothing else after the last image."""
+    numbers = {b"BITPIX": 8, b"NAXIS": 0, b"PCOUNT": 0, b"GCOUNT": 1}
+    cards = [b"XTENSION= 'IMAGE   '", *(b"%-8s= %20d" % card for card in numbers.items())]
+    cards += [b"EXTNAME = 'SEAL    '", b"COMMENT " + text[:64], b"COMMENT " + text[64:], b"END"]
+    return b"".join(card.ljust(80) for card in cards).ljust(2880)
+
+
 SEALS = {
     suffix: seal
     for suffixes, seal in {
@@ -48,6 +56,7 @@ SEALS = {
         ".svgz": Seal(lambda text: gzip.compress(xml_comment(text), 0, mtime=0)),
         ".mp4 .m4v .mov": Seal(lambda t: (len(t) + 8).to_bytes(4, "big") + b"free" + t),
         ".avi": Seal(lambda text: b"JUNK" + (len(text) + 1).to_bytes(4, "little") + text + b"\0"),
+        ".fits": Seal(fits_extension),
         ".jpg .jpeg .tif .tiff .webp": Seal(bytes),  # their readers stop before it
     }.items()
     for suffix in suffixes.split()

@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..common import Error
-from ..tables import numbered, read_table
+from ..states import State, last_state, open_state
+from ..tables import Table, read_table
 from .canvas import new_panels
 from .curves import draw_profile
 from .maps import draw_field_lines, draw_map, scale_of
-from .runs import Pen
-from .views import Region, View, open_state, view_of
+from .runs import Pen, require_same_units
+from .sink_marks import draw_sinks, sinks_in
+from .views import Region, View, view_of
 
 
 @dataclass(frozen=True)
@@ -26,44 +28,21 @@ class Look:
 
 @dataclass(frozen=True)
 class Scene:
-    """A field, and the two components of a vector whose lines lie over it."""
+    """A field, the two components of a vector whose lines lie over it, and the sinks in view."""
 
     view: View
     lines: Sequence[View] = ()
+    sinks: Table | None = None
 
 
-def states_in(directory: Path, grid: str | None) -> list[Path]:
-    """The grids of a stream, or else the snapshots."""
-    if grid is None:
-        return numbered(directory, "snapshot", ".h5")
-    if paths := numbered(directory, grid, ".athdf"):
-        return paths
-    known = ", ".join(streams_in(directory)) or "none"
-    raise Error(f"{directory} holds no {grid}_00000.athdf; its streams of grids are: {known}")
-
-
-def streams_in(directory: Path) -> list[str]:
-    names = {path.stem.rpartition("_")[0] for path in directory.glob("*_*.athdf")}
-    return sorted(name for name in names if numbered(directory, name, ".athdf"))
-
-
-def last_state(path: Path, grid: str | None = None) -> Path:
-    """Of a directory. A file stands for itself."""
-    if not path.is_dir():
-        if path.suffix == ".csv":
-            raise Error(f"{path} is a table, not a state; draw it with no command")
-        return path
-    if states := states_in(path, grid):
-        return states[-1]
-    streams = " or ".join(streams_in(path))
-    raise Error(f"{path} holds no snapshot" + (f"; try --grid {streams}" if streams else ""))
-
-
-def scene_of(look_at: Callable[[str], View], field: str, vector: str | None) -> Scene:
+def scene_of(
+    look_at: Callable[[str], View], field: str, vector: str | None, sinks_of: State | None = None
+) -> Scene:
     view = look_at(field)
     if vector and len(view.edges) != 2:
         raise Error("field lines and streamlines need a plane")
-    return Scene(view, [look_at(f"{vector}_{axis}") for axis in view.edges] if vector else ())
+    lines = [look_at(f"{vector}_{axis}") for axis in view.edges] if vector else ()
+    return Scene(view, lines, sinks_in(sinks_of, view) if sinks_of else None)
 
 
 def draw_scene(axes: Axes, scene: Scene, scenes: Sequence[Scene], look: Look) -> None:
@@ -76,6 +55,8 @@ def draw_scene(axes: Axes, scene: Scene, scenes: Sequence[Scene], look: Look) ->
             draw_field_lines(axes, scene.lines[0], scene.lines[1], "black" if is_pale else "white")
             vector = {"b": "B", "v": "v"}[scene.lines[0].name[0]]
             axes.set_title(f"{scene.view.title}; lines of {vector}")
+        if scene.sinks:
+            draw_sinks(axes, scene.sinks, scene.view)
         return
     draw_profile(axes, scene.view)
     axes.set_yscale("log" if look.log else "linear")
@@ -91,6 +72,7 @@ def scenes_figure(scenes: Sequence[Scene], pens: Sequence[Pen], look: Look) -> F
     are_lines = all(len(letters) == 1 for letters in shown)
     if len(shown) > 1 and any(len(letters) == 1 for letters in shown):
         raise Error("these states do not give lines along one axis; choose it with --at")
+    require_same_units(bool(scene.view.length.powers) for scene in scenes)
     figure, panels = new_panels(1 if are_lines else len(scenes))
     titles = []
     for number, (scene, pen) in enumerate(zip(scenes, pens, strict=True)):
@@ -112,7 +94,9 @@ def draw_reference(axes: Axes, view: View, path: Path, region: Region) -> None:
     if path.suffix in (".h5", ".athdf") or path.is_dir():
         title = axes.get_title()
         state = open_state(last_state(path))
-        draw_profile(axes, view_of(state, view.name, 1, region), **style)  # type: ignore[arg-type]
+        other = view_of(state, view.name, 1, region)
+        require_same_units(bool(each.length.powers) for each in (view, other))
+        draw_profile(axes, other, **style)  # type: ignore[arg-type]
         axes.set_title(title)
     else:
         table = read_table(path)

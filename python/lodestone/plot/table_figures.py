@@ -20,7 +20,7 @@ from ..statistics import (
 from ..tables import TEXT_COLUMNS, last_table, read_history, read_table
 from .canvas import new_axes, new_panels
 from .curves import draw_history, draw_planes, draw_spectrum, usual_columns
-from .distributions import draw_joint_histogram, draw_pdf, joint_scale
+from .distributions import draw_joint_histogram, draw_pdf, in_units, joint_scale
 from .increments import (
     DIRECTIONS,
     ORDERS,
@@ -48,7 +48,7 @@ def history_figure(
             more = read_table(statistics)
             _, mine, theirs = np.intersect1d(table["step"], more["step"], return_indices=True)
             table = {n: c[mine] for n, c in table.items()} | {n: c[theirs] for n, c in more.items()}
-        draw_history(axes, table, columns, run.pen)
+        draw_history(axes, table, columns, run.pen, run.units)
     axes.set_yscale("log" if log else "linear")
     return figure
 
@@ -63,7 +63,7 @@ def spectrum_figure(
         raise Error("the spectra are empty: the gas is at rest, and has no field that varies")
     limits = [run.resolved_waves(spectra) for run, (spectra, _) in zip(runs, means, strict=True)]
     for run, (spectra, _), limit in zip(runs, means, limits, strict=True):
-        draw_spectrum(axes, spectra, len(run.sides), columns, power, limit, run.pen)
+        draw_spectrum(axes, spectra, len(run.sides), columns, power, limit, run.pen, run.units)
     shade_unresolved(axes, max(limits), is_above=True)
     axes.set_title("\n".join(line for _, line in means), fontsize="medium")
     axes.legend()
@@ -80,7 +80,7 @@ def pdf_figure(runs: Sequence[Run], field: str | None = None, by: str = "volume"
     if len({bool(pdfs["log"]) for pdfs, _ in means}) > 1:
         raise Error(f"the bins of {field} are logarithmic in some of the runs, and not in others")
     for run, (pdfs, _) in zip(runs, means, strict=True):
-        draw_pdf(axes, pdfs, own_name(field), by, run.pen)
+        draw_pdf(axes, pdfs, own_name(field), by, run.pen, run.units)
     axes.set_title("\n".join(line for _, line in means), fontsize="medium")
     return figure
 
@@ -95,25 +95,29 @@ def joint_figure(
 ) -> Figure:
     x, y = map(own_name, fields or joint_pairs(runs[0])[0])
     means = [run.averaged("joint", partial(joint_outputs, x=x, y=y)) for run in runs]
-    scale = joint_scale([joint for joint, _ in means], by)
+    joints = [in_units(joint, x, y, run.units) for run, (joint, _) in zip(runs, means, strict=True)]
+    scale = joint_scale(joints, by)
     figure, panels = new_panels(len(runs))
-    for axes, (joint, line) in zip(panels, means, strict=True):
+    for axes, run, (joint, line) in zip(panels, runs, means, strict=True):
         if axes is not panels[0] and all(joint[n] == means[0][0][n] for n in ("x_log", "y_log")):
             axes.sharex(panels[0])
             axes.sharey(panels[0])
-        mesh = draw_joint_histogram(axes, joint, x, y, by, scale)
+        mesh = draw_joint_histogram(axes, joint, x, y, by, scale, run.units)
         axes.set_title(line.replace(": mean", "\nmean"), fontsize="medium")
     figure.colorbar(mesh, ax=panels, label=f"probability density, by {by}")
     return figure
 
 
-def planes_figure(runs: Sequence[Run], field: str = "rho", along: str | None = None) -> Figure:
+def planes_figure(
+    runs: Sequence[Run], field: str = "rho", along: str | None = None, log: bool = False
+) -> Figure:
     figure, axes = new_axes()
+    axes.set_yscale("log" if log else "linear")
     means = [run.averaged("profile", partial(profile_outputs, along=along)) for run in runs]
     if len({str(profiles["axis"]) for profiles, _ in means}) > 1:
         raise Error("the runs' planes lie across different axes; choose one with --along")
     for run, (profiles, _) in zip(runs, means, strict=True):
-        draw_planes(axes, profiles, own_name(field), run.pen)
+        draw_planes(axes, profiles, own_name(field), run.pen, run.units)
     axes.set_title("\n".join(line for _, line in means), fontsize="medium")
     return figure
 
@@ -137,10 +141,13 @@ def structure_figure(
                 exponents.append((fit, marker, f"C{run.pen.number}", label))
     figure, panels = new_panels(2 + bool(exponents))
     panels[1].sharey(panels[0])
+    lengths = [run.units.of("length").factor for run in runs]
     for axes, direction in zip(panels, DIRECTIONS, strict=False):
         for run, (functions, _), limit in zip(runs, means, shortest, strict=True):
-            draw_structure_functions(axes, functions, field, direction, orders, limit, run.pen)
-        shade_unresolved(axes, min(shortest), is_above=False)
+            draw_structure_functions(
+                axes, functions, field, direction, orders, limit, run.pen, run.units
+            )
+        shade_unresolved(axes, min(np.multiply(shortest, lengths)), is_above=False)
     panels[0].legend(fontsize="small")
     for (slopes, scatter), marker, colour, label in exponents:
         fill = colour if marker == "o" else "none"
