@@ -44,7 +44,7 @@ class Unit:
             PRINTED.get(name, name) + f"{power:.3g}".translate(SUPERSCRIPTS) * (power != 1)
             for name, power in self.powers.items()
         )
-        return " ".join(parts).replace("km s⁻¹", "km/s")
+        return " ".join(parts).replace("km s⁻¹", "km/s").replace("km⁻¹ s", "(km/s)⁻¹")
 
     @property
     def fits(self) -> str:

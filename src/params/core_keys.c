@@ -329,7 +329,7 @@ const struct key CORE_KEYS[] = {
      FROM_TO(1, 512), .needs = &measured},
     {KEY(statistics.ranges, KEY_WORDS, "auto",
          "What the bins span, as FIELD:log:LOW:HIGH or FIELD:linear:LOW:HIGH."),
-     .unset_word = "auto", .needs = &measured},
+     .first_number = 3, .unset_word = "auto", .needs = &measured},
     {KEY(statistics.mach, KEY_REAL, "auto",
          "The Mach number that automatic bins are made for; auto is the driving's, or else 2."),
      FROM_TO(1e-6, 1e6), .unset_word = "auto"},

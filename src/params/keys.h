@@ -42,6 +42,7 @@ struct key {
 
     struct range range;
     int min_count, max_count;         /* of a list */
+    int first_number;                 /* of a word's parts between colons, from 1; or none */
     const char *unset_word;           /* "auto" or "none", if allowed in place of a number */
     const char *(*choice)(int index); /* NULL past the last */
     const char *problem;              /* the one problem that has this key, if any */

@@ -242,6 +242,50 @@ static bool parse_formula(const struct key *key, const char *text, char **member
     return true;
 }
 
+/* Copies a word, with the value in place of each formula. */
+static bool print_word(FILE *stream, const struct key *key, const char *word, const char *end,
+                       struct reading *reading)
+{
+    for (int part = 1; word < end; part++) {
+        const char *colon = memchr(word, ':', (size_t)(end - word));
+        const size_t length = (size_t)((colon ? colon : end) - word);
+        double value = NAN;
+        if (part < key->first_number || number_parse(word, length, &value))
+            fwrite(word, 1, length, stream);
+        else if (evaluate(key, word, length, &value, reading))
+            fprintf(stream, "%.17g", value);
+        else
+            return false;
+        reading->value = NAN;
+        if (colon)
+            fputc(':', stream);
+        word += length + (colon != NULL);
+    }
+    return true;
+}
+
+static bool parse_words(const struct key *key, const char *text, char *member,
+                        struct reading *reading)
+{
+    if (!parse_path(key, text, member) || strpbrk(text, "#;'\""))
+        return false;
+    if (!key->first_number || !*member)
+        return true;
+    struct text words;
+    FILE *stream = text_open(&words);
+    bool is_read = true;
+    while (is_read && *text) {
+        const char *word = text + strspn(text, " \t,");
+        fwrite(text, 1, (size_t)(word - text), stream);
+        text = word + list_item_length(word);
+        is_read = print_word(stream, key, word, text, reading);
+    }
+    char *numbers = text_close(&words);
+    is_read = is_read && parse_path(key, numbers, member);
+    free(numbers);
+    return is_read;
+}
+
 static bool parse(const struct key *key, const char *text, void *member, struct reading *reading)
 {
     switch (key->type) {
@@ -256,7 +300,7 @@ static bool parse(const struct key *key, const char *text, void *member, struct 
     case KEY_HINTS:
         return parse_path(key, text, member) && io_hints_are_valid(member);
     case KEY_WORDS:
-        return parse_path(key, text, member) && !strpbrk(text, "#;'\"");
+        return parse_words(key, text, member, reading);
     case KEY_PATH:
     case KEY_INPUT:
         return parse_path(key, text, member);

@@ -15,6 +15,7 @@ from .sink_marks import draw_sinks, sinks_in
 from .views import View
 
 SEGMENTS = 24  # along the longer side
+FAINTEST = 1e-4  # of a spectrum's peak, below which its wings are not shown
 NAMES = {
     "column_density": "column density",
     "Q": "Stokes Q",
@@ -106,7 +107,10 @@ def ppv_figure(seen: Observation, sinks: bool = True) -> Figure:
     figure.set_size_inches(10.6, 8.6)
     for order, axes in enumerate(maps):
         draw_observed(axes, seen, f"moment_{order}", sinks and not order)
-    last.stairs(seen["cube"].mean(axis=(0, 1)), seen.velocities, color="black")
+    spectrum, edges = seen["cube"].mean(axis=(0, 1)), np.asarray(seen.velocities)
+    first, end = np.flatnonzero(spectrum > FAINTEST * spectrum.max())[[0, -1]]
+    last.stairs(spectrum, edges, color="black")
+    last.set_xlim(edges[first], edges[end + 1])
     last.set_xlabel(with_unit("velocity, away from the observer", seen.units["moment_1"]))
     last.set_ylabel(with_unit("mean column density per velocity", seen.units["cube"]))
     last.set_box_aspect(1)

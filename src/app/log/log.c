@@ -128,9 +128,11 @@ static void print_progress(struct progress *progress, const struct solution *sol
         fputs("] ", stdout);
     }
     char text[SHORT_TEXT];
-    printf("%3d%%  t %-9.4g step %-6" PRId64 " dt %.1e  %s left", (int)(100.0 * fraction),
-           solution->now.time, solution->step, stepper->last_step,
-           format_duration(remaining, text));
+    const bool has_units = config_has_units(solution->config);
+    const double unit = has_units ? units_physical(solution->config).megayears : 1.0;
+    printf("%3d%%  t%s %-9.4g step %-6" PRId64 " dt %.1e  %s left", (int)(100.0 * fraction),
+           has_units ? "/Myr" : "", unit * solution->now.time, solution->step,
+           unit * stepper->last_step, format_duration(remaining, text));
     if (stepper->retries > 0)
         printf("  retries %" PRId64, stepper->retries);
     fputs(progress->on_terminal ? "\033[K" : "\n", stdout);

@@ -3,8 +3,7 @@
 
 #include "src/params/entries.h"
 
-/* What a value of 1 is: a length, a time, a speed, rho, p / rho, B and a mass. NaN without units.
- */
+/* What 1 is, of a length, a time, a speed, rho, p / rho, B and a mass. NaN without units. */
 struct physical_units {
     double parsecs, megayears, km_per_s, per_cm3, kelvin, microgauss, solar_masses;
 };

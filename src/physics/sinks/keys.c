@@ -12,7 +12,7 @@ static const struct key TABLE[] = {
     {KEY(sinks.softening, KEY_REAL, "0.25", "Sinks pull each other as points down to this distance, in finest cells."),
      FROM_TO(1e-3, 16), .needs = &sinking},
     {KEY(sinks.initial, KEY_WORDS, "none", "Sinks to start with: the mass, position and velocity of each, as seven numbers."),
-     OPTIONAL, .needs = &sinking},
+     .first_number = 1, OPTIONAL, .needs = &sinking},
 };
 /* clang-format on */
 
