@@ -150,6 +150,7 @@ struct stage_parameters {
     double cleaning_damping;     /* c_h^2 / c_p^2, the rate at which psi decays */
     double density_floor, pressure_floor;
     double density_scale;       /* the initial mean */
+    double rate_scale;          /* at which its sound crosses a base cell */
     double inverse_speed_limit; /* for any point's flow and waves; 0 sets no bound */
     struct bounds scalar_bounds[MAX_SCALARS];
 };

@@ -15,7 +15,7 @@ struct rate_tail {
     } bin[TAIL_BINS];           /* from there down */
 };
 
-/* The density is in units of a typical one. */
+/* Both are in units of typical ones, so that the bins do not depend on the run's units. */
 void rate_tail_add(struct rate_tail *tail, double rate, double density);
 void rate_tail_merge(struct rate_tail *tail, const struct rate_tail *other);
 

@@ -175,6 +175,7 @@ void solution_set_scales(struct solution *solution, double density, double press
     solution->density_scale = density;
     solution->now.density_scale = density;
     solution->pressure_scale = pressure;
+    solution->now.rate_scale = solution_sound_scale(solution) / solution->config->grid.base_size;
     solution->now.density_floor = floor * density;
     solution->now.pressure_floor = solution->scheme.equations.has_energy ? floor * pressure : 0.0;
 }

@@ -27,13 +27,14 @@ void reduction_batch(struct step_reduction *found, const struct domain *domain,
                      const struct stored *coefficients, const double *mean_divergence)
 {
     struct signal_speeds speeds;
-    const double per_density = 1.0 / now->density_scale;
+    const double per_density = 1.0 / now->density_scale, per_rate = 1.0 / now->rate_scale;
     domain->kernels->signal_speeds(domain->scheme, now, coefficients,
                                    domain_cell_sizes(domain, batch), mean_divergence, &speeds);
     for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
         const struct leaf cell = domain->mesh.leaves[batch * domain->layout.lanes + lane];
         reduction_cell(found, &speeds, lane, cell);
-        rate_tail_add(&found->tail, speeds.crossing_rate[lane], speeds.density[lane] * per_density);
+        rate_tail_add(&found->tail, speeds.crossing_rate[lane] * per_rate,
+                      speeds.density[lane] * per_density);
         found->level_cells[cell.level]++;
         found->finest_level = cell.level > found->finest_level ? cell.level : found->finest_level;
     }

@@ -17,7 +17,7 @@ struct step_reduction {
     struct extreme invalid; /* positive if a cell is invalid; larger for an earlier stage */
     struct extreme floored; /* what a floor has added to a cell, over that floor */
     struct extreme of_physics[MAX_PHYSICS]; /* whatever each notes, by its physics_number */
-    struct rate_tail tail;                  /* of the cells' crossing rates */
+    struct rate_tail tail;                  /* of the cells' crossing rates, over rate_scale */
     int64_t finest_level, level_cells[MAX_LEVELS + 1];
     double level_rate[MAX_LEVELS + 1]; /* the fastest crossing rate of each */
     double courant; /* the most that a level's own step has left, over what that step allows for */

@@ -36,8 +36,9 @@ double step_size_rate(const struct solution *solution, const struct step_reducti
     if (!found->has_shocks || !solution->slows_voids)
         return fastest;
     const double cells = (double)found->level_cells[found->finest_level];
-    const double of_tail = rate_tail_cut(&found->tail, MOST_SLOWED_CELLS * cells,
-                                         MOST_SLOWED_MASS * cells, MOST_SLOWED_ENERGY);
+    const double of_tail =
+        solution->now.rate_scale * rate_tail_cut(&found->tail, MOST_SLOWED_CELLS * cells,
+                                                 MOST_SLOWED_MASS * cells, MOST_SLOWED_ENERGY);
     const double of_means = fastest / courant_most_excess(solution->config);
     return fmin(fastest, fmax(of_tail, of_means));
 }

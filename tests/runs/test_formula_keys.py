@@ -61,7 +61,7 @@ def test_a_list_of_formulas(text, values):
 def test_formulas_among_words():
     parameters = resolved(
         CLOUD,
-        "statistics.ranges=vel1:linear:-2*speed:2 km/s",
+        "statistics.ranges=vel1:linear:-2*speed:2*km/s",
         "gravity.self=true",
         "sinks.initial=3 side/2 pc 2 pc 0 -speed 1e-3",
     )

@@ -43,11 +43,17 @@ FIGURES = [
     "joint --since 0.9",
     "structure --since 0.9 --orders 2",
     "planes --field pressure --log --since 0.9",
-    "growth --since 0.2 --until 0.9",
+    "growth --since 0.15 --until 0.95",
     "polarization",
     "faraday --electrons 1e-4",
     "ppv --velocities -3 3 --least-density 20 --mass 29",
 ]
+
+
+def ranges_in(speed, density):
+    """Automatic bins are rounded in code units."""
+    n, v, b = PARTICLE / density, 1e5 / speed, 1e-6 / np.sqrt(4 * np.pi * density) / speed
+    return f"rho:log:{n}:{999 * n} vel2:linear:{-4 * v}:{5 * v} field_strength:log:{b}:{99 * b}"
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +71,7 @@ def clouds(tmp_path_factory):
             "output__spectrum_interval": "myr",
             "output__history_interval": 0,
             "statistics__profiles": "press",
+            "statistics__ranges": ranges_in(*((SOUND, 100 * PARTICLE) if is_scaled else (1, 1))),
         } | (SCALED if is_scaled else {})
         process = solver("run", CLOUD, *overrides(settings))
         assert process.returncode == 0, process.stderr
