@@ -301,6 +301,10 @@ struct kernels {
     void (*reflux)(const struct scheme *scheme, const struct stage_parameters *now,
                    const struct refluxing *faces, void *coefficients);
 
+    /* Adds the mean flux of mass along each face's axis, times a duration, to [face][lane]. */
+    void (*tally_mass_flux)(const struct scheme *scheme, const struct cell_batch *cells,
+                            double duration, double *tallies);
+
     /* For `cells` whose `face` is on an open boundary. `ghosts` come as their averages along the
      * normal, and leave with the incoming waves of the `memory`, which is [number][lane]. */
     void (*open_ghosts)(const struct scheme *scheme, const struct stage_parameters *now, int face,

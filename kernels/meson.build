@@ -96,6 +96,7 @@ per_isa_sources = files(
   'dg/shapes.c',
   'dg/subface.c',
   'levels/interface.c',
+  'terms/mass_flux.c',
 )
 
 # A file for each shape lets them all share one precompiled header.

@@ -1,6 +1,7 @@
 /* The entry points of the instruction set and the equations that this file is compiled for. */
 #include "kernels/batch_kernels.h"
 #include "kernels/levels/interface.h"
+#include "kernels/terms/mass_flux.h"
 
 extern const struct kernels kernels PER_SET(kernels);
 
@@ -41,6 +42,7 @@ const struct kernels kernels = {
     .tally_flux = batch_tally_flux,
     .join_fluxes = batch_join_fluxes,
     .reflux = batch_reflux,
+    .tally_mass_flux = batch_tally_mass_flux,
     .open_ghosts = batch_open_ghosts,
     .advance_exterior = batch_advance_exterior,
     .ambient_cells = batch_ambient_cells,

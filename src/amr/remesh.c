@@ -315,6 +315,7 @@ bool remesh(struct adaptation *adaptation, struct solution *solution, const stru
         reserve_memory(&r, &partition, census.all.cells, error);
         if (agree_on_plan(adaptation, &partition, &census.all, error)) {
             adaptation->most_cells = adaptation_most_cells(adaptation, &domain->mesh);
+            terms_before_remesh(terms, solution, changes, &partition);
             change_mesh(&r, &partition, census.all.cells);
             terms_after_remesh(terms, solution);
         }

@@ -6,6 +6,7 @@
 #include "src/params/sections/grids.h"
 #include "src/params/sections/scheme.h"
 #include "src/params/statistics.h"
+#include "src/physics/tracers/tracers.h"
 #include "src/time/integrator.h"
 #include "src/util/comm.h"
 #include "src/util/delivery.h"
@@ -35,6 +36,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
+           (config->tracers.count > 0 ? tracers_bytes_per_cell(config->grid.dimensions) : 0) +
            domain_bytes_per_cell(config->grid.dimensions) *
                (courant_local_fraction(config) > 0.0 ? 2 : 1);
 }
@@ -153,6 +155,16 @@ static double bytes_of_grid(const struct config *config, struct sampling samplin
            (samples / tiles * fields + fmin(own_cells, cells / tiles * ranks) * coefficients);
 }
 
+/* Each tracer's datasets and two places in an order, and its position twice more while that is
+ * sorted. The room that a tracer has for sorts is free meanwhile. */
+static double bytes_of_tracer_file(const struct config *config, double tracers)
+{
+    const int words = 3 + 3 * config->grid.dimensions + config->sinks.enabled +
+                      statistics_listing(config, LIST_TRACERS).count;
+    const double bytes = (double)sizeof(struct tracer) + words * (double)sizeof(double);
+    return tracers * fmax(bytes - BYTES_PER_TRACER, 0.0);
+}
+
 struct rank_memory estimate_fullest_rank(const struct config *config, double cells, int ranks)
 {
     const struct grid *grid = &config->grid;
@@ -169,6 +181,8 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
                                          (double)ranks * sizeof(uint64_t),
                                  .snapshot = fmin(own * scheme_cell_size(&scheme) * sizeof(double),
                                                   (double)config_io_tuning(config).round_bytes)};
+    memory.tracers = (double)config->tracers.count / ranks * BYTES_PER_TRACER;
+    memory.tracer_file = bytes_of_tracer_file(config, (double)config->tracers.count / ranks);
     if (config_has_spectra(config))
         memory.spectrum =
             bytes_of_spectrum(config, own, ranks) + bytes_of_shells(config, ranks) + portion;
@@ -185,13 +199,16 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
 
 double rank_memory_peak(struct rank_memory memory)
 {
-    return memory.program + memory.mesh +
-           fmax(fmax(memory.snapshot, memory.grid), fmax(memory.spectrum, memory.statistics));
+    return memory.program + memory.mesh + memory.tracers +
+           fmax(fmax(fmax(memory.snapshot, memory.grid), memory.tracer_file),
+                fmax(memory.spectrum, memory.statistics));
 }
 
 double estimate_bytes(const struct config *config, double cells)
 {
-    return cells * (double)estimate_bytes_per_cell(config) +
+    const double tracers = (double)config->tracers.count;
+    return cells * (double)estimate_bytes_per_cell(config) + tracers * BYTES_PER_TRACER +
+           bytes_of_tracer_file(config, tracers) +
            (config_has_spectra(config) ? bytes_of_spectrum(config, cells, 1) : 0.0);
 }
 
@@ -231,12 +248,17 @@ bool estimate_fits_in_memory(const struct config *config, double cells, struct e
              "scheme.order, or use more nodes",
              memory.mesh / 1e9, available / 1e9,
              config->amr.box_level > 0 ? ", amr.box_level" : "");
+    if (memory.mesh + memory.tracers + memory.tracer_file > available)
+        fail(error, STATUS_BAD_INPUT,
+             "the tracers need %.3g GB on each rank beside the mesh's %.3g GB, but a rank has %.3g "
+             "GB; lower tracers.count, or use more nodes",
+             (memory.tracers + memory.tracer_file) / 1e9, memory.mesh / 1e9, available / 1e9);
     for (int n = 0; n < COUNT_OF(outputs); n++)
-        if (memory.mesh + outputs[n].bytes > available)
+        if (memory.mesh + memory.tracers + outputs[n].bytes > available)
             fail(error, STATUS_BAD_INPUT,
                  "%s need %.3g GB on the fullest rank beside the mesh's %.3g GB, but a rank has "
                  "%.3g GB; lower %s, or use more nodes",
-                 outputs[n].name, outputs[n].bytes / 1e9, memory.mesh / 1e9, available / 1e9,
-                 outputs[n].key);
+                 outputs[n].name, outputs[n].bytes / 1e9, (memory.mesh + memory.tracers) / 1e9,
+                 available / 1e9, outputs[n].key);
     return comm_agree(error);
 }

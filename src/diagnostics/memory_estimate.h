@@ -6,7 +6,7 @@
 
 int64_t estimate_bytes_per_cell(const struct config *config);
 
-/* Of the cells and the samples of their spectra, summed over the ranks. */
+/* Of the cells, the tracers and the samples of the spectra, summed over the ranks. */
 double estimate_bytes(const struct config *config, double cells);
 
 /* The cells of the base grid and of the box of static refinement. */
@@ -14,9 +14,10 @@ double estimate_least_cells(const struct config *config);
 
 /* In bytes. */
 struct rank_memory {
-    double program;                              /* with its libraries, as on this machine */
-    double mesh;                                 /* its cells and their ghosts */
-    double snapshot, spectrum, statistics, grid; /* held only while one is written */
+    double program; /* with its libraries, as on this machine */
+    double mesh;    /* its cells and their ghosts */
+    double tracers; /* an equal share of them */
+    double snapshot, spectrum, statistics, grid, tracer_file; /* held only while one is written */
 };
 
 /* For a mesh of so many cells in all. */

@@ -104,7 +104,8 @@ static bool looks_like_its_kind(const char *directory, struct result result)
 {
     char *start = start_of(directory, result, 4096);
     start[strcspn(start, "\n")] = '\0';
-    const bool does = strstr(start, result.kind == RESULT_GRID   ? "\211HDF"
+    const bool is_hdf5 = result.kind == RESULT_GRID || result.kind == RESULT_TRACERS;
+    const bool does = strstr(start, is_hdf5                      ? "\211HDF"
                                     : result.kind == RESULT_XDMF ? "<?xml"
                                                                  : ",time") != NULL;
     free(start);

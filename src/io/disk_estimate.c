@@ -12,8 +12,9 @@ enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES 
 static double count_of(const struct config *config, enum stream stream, struct run_size size)
 {
     const double interval = stream_interval(config, stream);
-    if (stream == STREAM_SNAPSHOT ? !config->output.snapshots
-                                  : stream != STREAM_HISTORY && isnan(interval))
+    if (stream == STREAM_SNAPSHOT  ? !config->output.snapshots
+        : stream == STREAM_TRACERS ? config->tracers.count == 0
+                                   : stream != STREAM_HISTORY && isnan(interval))
         return 0.0;
     if (size.duration == 0.0)
         return 1.0;
@@ -68,14 +69,30 @@ static double bytes_of_statistics(const struct config *config)
            (config_has_spectra(config) ? bytes_of_spectrum(config) : 0.0);
 }
 
+/* Inflow and outflow are taken to balance. */
+static double bytes_of_tracers(const struct config *config)
+{
+    const double column = (double)config->tracers.count * sizeof(double);
+    const int columns = 2 + config->sinks.enabled + statistics_listing(config, LIST_TRACERS).count;
+    double datasets[3 + MAX_LISTED];
+    for (int n = 0; n < columns; n++)
+        datasets[n] = n == 1 ? column * config->grid.dimensions : column;
+    return bytes_of_file(config, datasets, columns);
+}
+
 struct disk_estimate estimate_disk(const struct config *config, const struct scheme *scheme,
                                    struct run_size size)
 {
+    const double tracers = (double)config->tracers.count;
     const double snapshot[] = {size.cells * sizeof(int32_t),
                                size.cells * sizeof(int64_t) * config->grid.dimensions,
-                               size.cells * sizeof(double) * scheme_cell_size(scheme)};
+                               size.cells * sizeof(double) * scheme_cell_size(scheme),
+                               tracers > 0.0 ? size.cells * sizeof(int64_t) : 0.0,
+                               tracers * sizeof(int64_t),
+                               tracers * sizeof(double) * config->grid.dimensions};
     struct disk_estimate disk = {
-        .bytes = {[STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
+        .bytes = {[STREAM_TRACERS] = bytes_of_tracers(config),
+                  [STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
                   [STREAM_SPECTRUM] = bytes_of_statistics(config),
                   [STREAM_SNAPSHOT] = bytes_of_file(config, snapshot, COUNT_OF(snapshot))},
         .total = OTHER_BYTES};

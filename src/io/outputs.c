@@ -7,6 +7,8 @@
 #include "src/io/snapshots/snapshot.h"
 #include "src/io/spectra.h"
 #include "src/io/stop_requests.h"
+#include "src/io/tracer_file.h"
+#include "src/physics/tracers/tracers.h"
 #include "src/util/comm.h"
 #include "src/util/files/commit.h"
 #include "src/util/machine/machine.h"
@@ -15,10 +17,12 @@
 /* Times this close, as a fraction of the interval, are the same time. */
 #define SAME_TIME 1e-9
 
-/* A history and snapshots are written even with no interval, at the start and the end. */
+/* A history, snapshots and any tracers are written even with no interval, at the start and the end.
+ */
 static bool is_wanted(const struct config *config, enum stream stream)
 {
     return stream == STREAM_HISTORY || stream == STREAM_SNAPSHOT ||
+           (stream == STREAM_TRACERS && config->tracers.count > 0) ||
            !isnan(stream_interval(config, stream));
 }
 
@@ -50,7 +54,7 @@ static bool write_state(struct outputs *outputs, struct subject subject,
     budget_archive(subject, &archive);
     terms_archive(subject.terms, solution, solution->config, &archive);
     streams_archive(&saved, solution->now.time, solution->step, &archive);
-    snapshot_write(solution, &archive, path, error);
+    snapshot_write(solution, tracers_of(subject.terms), &archive, path, error);
     archive_free(&archive);
     free(path);
     outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
@@ -65,6 +69,17 @@ static void write_grid(struct outputs *outputs, struct solution *solution, enum 
     char *path = result_path(solution->config->output.directory,
                              result_of_grid(sampling.name, RESULT_GRID, number));
     athdf_write(solution, &sampling, path, error);
+    free(path);
+    outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
+}
+
+static void write_tracers(struct outputs *outputs, struct subject subject, int64_t number,
+                          struct error *error)
+{
+    const double start = machine_clock();
+    char *path = result_path(subject.solution->config->output.directory,
+                             (struct result){.kind = RESULT_TRACERS, .number = number});
+    tracer_file_write(subject.solution, subject.terms, path, error);
     free(path);
     outputs->longest_write = fmax(outputs->longest_write, machine_clock() - start);
 }
@@ -86,6 +101,8 @@ static bool write_stream(struct outputs *outputs, struct subject subject, enum s
         history_write(subject, outputs->has_table, error);
     else if (stream == STREAM_SPECTRUM)
         spectra_write(solution, number, error);
+    else if (stream == STREAM_TRACERS)
+        write_tracers(outputs, subject, number, error);
     else if (stream >= STREAM_GRID)
         write_grid(outputs, solution, stream, number, error);
     else
@@ -122,7 +139,8 @@ bool outputs_checkpoint(struct outputs *outputs, struct subject subject, enum re
     return comm_agree(error);
 }
 
-/* A grid that is due with a snapshot or another grid, but for round-off, is written with it. */
+/* A grid or a file of tracers that is due with a snapshot or another grid, but for round-off, is
+ * written with it. */
 static void find_due_times(const struct outputs *outputs, const struct config *config,
                            double due[STREAMS])
 {
@@ -137,6 +155,10 @@ static void find_due_times(const struct outputs *outputs, const struct config *c
                 break;
             }
     }
+    for (enum stream other = STREAM_SNAPSHOT; other < STREAMS; other++)
+        if (fabs(due[STREAM_TRACERS] - due[other]) <
+            SAME_TIME * stream_interval(config, STREAM_TRACERS))
+            due[STREAM_TRACERS] = fmin(due[STREAM_TRACERS], due[other]);
 }
 
 /* A snapshot records what else has been written, so it comes last. */
@@ -202,7 +224,7 @@ void outputs_continue(struct outputs *outputs, const struct solution *solution,
     for (enum stream s = 0; s < STREAMS; s++) {
         const bool is_same = stream_interval(config, s) == stream_interval(before, s);
         outputs->next[s] = next_due(config, s, is_same ? streams->time[s] : solution->now.time);
-        if (streams->count[s] == 0)
+        if (streams->count[s] == 0 || (s == STREAM_TRACERS && before->tracers.count == 0))
             outputs->next[s] = solution->now.time;
     }
 }

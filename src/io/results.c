@@ -32,6 +32,7 @@ static const struct {
     [RESULT_HISTOGRAM] = {"histogram_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_JOINT] = {"joint_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_PROFILE] = {"profile_", ".csv", 5, STREAM_SPECTRUM},
+    [RESULT_TRACERS] = {"tracers_", ".h5", 5, STREAM_TRACERS},
     [RESULT_GRID] = {"grid_", ATHDF_ENDING, 5, STREAM_GRID},
     [RESULT_XDMF] = {"grid_", XDMF_ENDING, 5, STREAM_GRID},
     [RESULT_SNAPSHOT] = {"snapshot_", ".h5", 5, STREAM_SNAPSHOT},
@@ -160,6 +161,8 @@ bool result_is_wanted(const struct config *config, struct result result)
         return config_has_statistics(config) && statistics_size(config).joint_rows > 0.0;
     case RESULT_PROFILE:
         return config_has_statistics(config) && statistics_size(config).profile_rows > 0.0;
+    case RESULT_TRACERS:
+        return config->tracers.count > 0;
     case RESULT_GRID:
     case RESULT_XDMF:
         return stream < STREAMS && !isnan(stream_interval(config, stream));

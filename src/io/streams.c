@@ -4,7 +4,11 @@ double stream_interval(const struct config *config, enum stream stream)
 {
     if (stream >= STREAM_GRID)
         return stream_sampling(config, stream).interval;
-    const double intervals[STREAMS] = {[STREAM_HISTORY] = config->output.history_interval,
+    if (stream == STREAM_TRACERS && config->tracers.count > 0)
+        return isnan(config->tracers.interval) ? config->output.snapshot_interval
+                                               : config->tracers.interval;
+    const double intervals[STREAMS] = {[STREAM_TRACERS] = NAN,
+                                       [STREAM_HISTORY] = config->output.history_interval,
                                        [STREAM_SPECTRUM] = config_statistics_interval(config),
                                        [STREAM_SNAPSHOT] = config->output.snapshot_interval};
     return intervals[stream];
@@ -30,11 +34,25 @@ static void archive_named_grids(struct streams *streams, struct archive *archive
     archive_reals(archive, "named_grid_time", streams->time + STREAM_NAMED_GRID, used);
 }
 
+static void archive_tracers(struct streams *streams, struct archive *archive)
+{
+    if (archive->is_loading ? !archive_has(archive, "tracer_file_count")
+                            : streams->count[STREAM_TRACERS] == 0) {
+        streams->step[STREAM_TRACERS] = -1;
+        return;
+    }
+    archive_integers(archive, "tracer_file_count", &streams->count[STREAM_TRACERS], 1);
+    archive_integers(archive, "tracer_file_step", &streams->step[STREAM_TRACERS], 1);
+    archive_reals(archive, "tracer_file_time", &streams->time[STREAM_TRACERS], 1);
+}
+
 void streams_archive(struct streams *streams, double time, int64_t step, struct archive *archive)
 {
-    archive_integers(archive, "output_count", streams->count, STREAM_GRID);
-    archive_integers(archive, "output_step", streams->step, STREAM_GRID);
-    archive_reals(archive, "output_time", streams->time, STREAM_GRID);
+    const int64_t count = STREAM_GRID - STREAM_HISTORY;
+    archive_integers(archive, "output_count", streams->count + STREAM_HISTORY, count);
+    archive_integers(archive, "output_step", streams->step + STREAM_HISTORY, count);
+    archive_reals(archive, "output_time", streams->time + STREAM_HISTORY, count);
+    archive_tracers(streams, archive);
     if (archive_has(archive, "grid_count")) {
         archive_integers(archive, "grid_count", &streams->count[STREAM_GRID], 1);
         archive_integers(archive, "grid_step", &streams->step[STREAM_GRID], 1);

@@ -4,7 +4,9 @@
 #include "src/params/config.h"
 #include "src/util/files/archive.h"
 
+/* Steps land on the times of those from the snapshots on. */
 enum stream {
+    STREAM_TRACERS,
     STREAM_HISTORY,
     STREAM_SPECTRUM,
     STREAM_SNAPSHOT,

@@ -7,6 +7,7 @@ enum message_tag {
     TAG_MIGRATION,
     TAG_CENSUS,
     TAG_PIECE,
+    TAG_TRACERS,
     TAG_OWNERS,
     TAG_ROUTE
 };

@@ -174,6 +174,11 @@ struct config {
         int64_t row_count;
     } cooling;
     struct {
+        int64_t count;
+        double interval;
+        char fields[MAX_PATH_LENGTH];
+    } tracers;
+    struct {
         double length, density, velocity, mean_molecular_weight;
     } units;
     struct {

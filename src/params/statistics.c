@@ -21,6 +21,7 @@ static const struct {
                      "0 for log",
                      MOST_PARTS},
     [LIST_PROFILES] = {"statistics.profiles", "the name of a field", 1},
+    [LIST_TRACERS] = {"tracers.fields", "the name of a field", 1},
 };
 
 const char *statistics_key(enum statistics_list list)
@@ -31,9 +32,9 @@ const char *statistics_key(enum statistics_list list)
 static void spell_out(const struct config *config, enum statistics_list list,
                       char text[MAX_PATH_LENGTH])
 {
-    const char *const given[STATISTICS_LISTS] = {config->statistics.pdfs, config->statistics.joint,
-                                                 config->statistics.ranges,
-                                                 config->statistics.profiles};
+    const char *const given[STATISTICS_LISTS] = {
+        config->statistics.pdfs, config->statistics.joint, config->statistics.ranges,
+        config->statistics.profiles, config->tracers.fields};
     static const struct {
         const char *always, *magnetic, *ideal;
     } automatic[STATISTICS_LISTS] = {
@@ -41,6 +42,7 @@ static void spell_out(const struct config *config, enum statistics_list list,
         [LIST_JOINT] = {"", "rho:field_strength", "rho:temperature"},
         [LIST_RANGES] = {"", "", ""},
         [LIST_PROFILES] = {"rho vel1 vel2 vel3", "Bcc1 Bcc2 Bcc3", "press"},
+        [LIST_TRACERS] = {"rho vel1 vel2 vel3", "Bcc1 Bcc2 Bcc3", "press"},
     };
     if (*given[list])
         snprintf(text, MAX_PATH_LENGTH, "%s", strcasecmp(given[list], "none") ? given[list] : "");

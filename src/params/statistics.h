@@ -22,7 +22,14 @@ struct listing {
     struct listed item[MAX_LISTED];
 };
 
-enum statistics_list { LIST_PDFS, LIST_JOINT, LIST_RANGES, LIST_PROFILES, STATISTICS_LISTS };
+enum statistics_list {
+    LIST_PDFS,
+    LIST_JOINT,
+    LIST_RANGES,
+    LIST_PROFILES,
+    LIST_TRACERS,
+    STATISTICS_LISTS
+};
 
 /* `driven_mach` is NaN if it is not known. */
 bool statistics_resolve(struct config *config, double driven_mach, const struct entries *entries,

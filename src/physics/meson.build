@@ -6,6 +6,7 @@ physics = [
   'cooling',
   'driving', # after cooling, so that it sees the sound speed that cooling has left
   'diffusion',
+  'tracers', # after sinks, whose accretion it reads
 ]
 
 core_sources += files('terms.c')

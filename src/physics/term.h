@@ -7,6 +7,7 @@
 
 enum { MAX_TERM_COLUMNS = LODESTONE_MAX_COLUMNS };
 
+struct partition;
 struct terms;
 
 /* One batch in one stage. */
@@ -140,6 +141,11 @@ struct term {
     /* Every rank calls this before a remesh. It may make each cell's enum change a finer one.
      * `self` is NULL while the initial state is being refined. */
     void (*mark)(const void *self, struct solution *solution, signed char *changes);
+
+    /* Every rank calls this once a remesh is agreed, while the solution still has its old mesh.
+     * `changes` are final, and the partition tells where the cells go. */
+    void (*before_remesh)(void *self, const struct solution *solution, const signed char *changes,
+                          const struct partition *partition);
 
     /* Every rank calls this once the gas and the fields are on a new mesh. */
     void (*after_remesh)(void *self, struct solution *solution);

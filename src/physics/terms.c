@@ -237,6 +237,14 @@ void terms_mark(const struct terms *terms, struct solution *solution, signed cha
             ALL[n]->mark(terms_state(terms, ALL[n]), solution, changes);
 }
 
+void terms_before_remesh(const struct terms *terms, const struct solution *solution,
+                         const signed char *changes, const struct partition *partition)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->before_remesh)
+            a->term->before_remesh(a->self, solution, changes, partition);
+}
+
 void terms_after_remesh(const struct terms *terms, struct solution *solution)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)

@@ -57,6 +57,8 @@ bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
 
 /* It also serves before the terms have started. */
 void terms_mark(const struct terms *terms, struct solution *solution, signed char *changes);
+void terms_before_remesh(const struct terms *terms, const struct solution *solution,
+                         const signed char *changes, const struct partition *partition);
 void terms_after_remesh(const struct terms *terms, struct solution *solution);
 int32_t terms_cost(const struct terms *terms, const struct solution *solution, int64_t cell);
 

@@ -196,7 +196,6 @@ def test_a_projection_in_place_is_what_resumes_next(run, resume, tmp_path):
         "mesh.upper=2,2",
         "mesh.boundary=reflect",
         "physics.gamma=1.4",
-        "physics.scalars=2",
         "physics.eos=isothermal",
         "scheme.order=2",
         "amr.levels=1",

@@ -8,7 +8,7 @@ foreach suffix, flags : {'_single': ['-DLODESTONE_SINGLE', '-DSINGLE_ROUND_OFF=1
   common = {'dependencies': [kernels, cmocka], 'build_by_default': false}
   support = static_library(f'test_support@suffix@', 'batches.c', 'plain.c', 'plain_linear.c', c_args: flags, kwargs: common)
   kernel_test = common + {'link_with': support}
-  foreach name : ['basis', 'capturing', 'contacts', 'cooling', 'diffusion', 'dual_energy', 'exchange', 'interface', 'lean_faces', 'limiters', 'linear_flux', 'operator', 'boundaries', 'transfer']
+  foreach name : ['basis', 'capturing', 'contacts', 'cooling', 'diffusion', 'dual_energy', 'exchange', 'interface', 'lean_faces', 'limiters', 'linear_flux', 'mass_flux', 'operator', 'boundaries', 'transfer']
     if name != 'basis' or suffix == ''
       program = executable(f'test_@name@@suffix@', f'test_@name@.c', c_args: flags, kwargs: kernel_test)
       test(name + suffix, program, suite: 'kernels', timeout: 600)

@@ -161,7 +161,7 @@ static void it_is_saved_and_resumes_at_any_resolution(void **unused)
         struct archive archive = {0};
         solution_archive(&run.solution, &archive);
         stepper_archive(&run.stepper, &run.solution, &archive);
-        assert_true(snapshot_write(&run.solution, &archive, path, &(struct error){0}));
+        assert_true(snapshot_write(&run.solution, NULL, &archive, path, &(struct error){0}));
         archive_free(&archive);
         assert_resumes(path, (struct overrides){0});
         assert_resumes(path,

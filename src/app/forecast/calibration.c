@@ -101,6 +101,8 @@ static struct config trial_config(const struct config *own, const struct calibra
     config.amr.box_level = -1;
     config.problem.copies.count = 0;
     config.output.spectrum_samples = -1;
+    config.tracers.count = llround(ceil((double)own->tracers.count / estimate_least_cells(own) *
+                                        (double)grid_base_count(&config.grid)));
     /* Diffusion keeps its fraction of a step, and so its stages. */
     const double coarsening = config.grid.base_size / own->grid.base_size;
     config.physics.viscosity *= coarsening;

@@ -120,6 +120,7 @@ void forecast_print_disk(const struct config *config, const struct forecast *for
         printf(end ? "#            fully refined, %s" : "#   disk     about %s",
                format_bytes(disk->total, text));
         print_files(disk, STREAM_SNAPSHOT, "snapshot");
+        print_files(disk, STREAM_TRACERS, "tracer file");
         print_files(disk, STREAM_GRID, "grid");
         for (int n = 0; n < config->named_grid_count; n++) {
             char *name = text_format("%s grid", config->named_grids[n].name);

@@ -19,6 +19,8 @@ static struct grid_key_name interval_key(const struct config *config, enum strea
 {
     if (stream >= STREAM_GRID)
         return grid_key_name(stream_sampling(config, stream).name, GRID_INTERVAL);
+    if (stream == STREAM_TRACERS)
+        return (struct grid_key_name){"tracers.interval"};
     return stream == STREAM_SNAPSHOT    ? (struct grid_key_name){"output.snapshot_interval"}
            : stream == STREAM_HISTORY   ? (struct grid_key_name){"output.history_interval"}
            : config_has_spectra(config) ? (struct grid_key_name){"output.spectrum_interval"}
@@ -60,7 +62,7 @@ static void check_disk(const struct config *config, const struct disk_estimate *
     const double room = is_given  ? 1e9 * config->output.disk_limit
                         : is_here ? free_bytes(config)
                                   : INFINITY;
-    enum stream largest = 0;
+    enum stream largest = STREAM_HISTORY;
     for (enum stream s = 0; s < STREAMS; s++)
         if (disk->count[s] * disk->bytes[s] > disk->count[largest] * disk->bytes[largest])
             largest = s;
@@ -82,8 +84,8 @@ static bool check(const struct solution *solution, struct run_mark from, bool is
                                          .steps = estimate_fewest_steps(solution, from, &cause)};
     const struct forecast forecast = forecast_of(solution, &fewest);
     const struct disk_estimate *disk = &forecast.disk[0];
-    for (enum stream s = STREAM_SPECTRUM; s < STREAMS; s++)
-        if (disk->count[s] > MOST_OUTPUTS + 1.0)
+    for (enum stream s = 0; s < STREAMS; s++)
+        if (s != STREAM_HISTORY && disk->count[s] > MOST_OUTPUTS + 1.0)
             fail(error, STATUS_BAD_INPUT,
                  "%s = %g gives %.3g outputs, and the limit is %g; lengthen it, or shorten the run",
                  interval_key(config, s).text, stream_interval(config, s), disk->count[s],

@@ -1,13 +1,16 @@
 #include "src/app/run/run.h"
 
 #include "src/amr/adapt.h"
+#include "src/app/run/added_scalars.h"
 #include "src/app/run/initial.h"
 #include "src/dg/boundary/boundary.h"
 #include "src/dg/storage.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/diagnostics/statistics/quantities.h"
 #include "src/io/snapshots/field_file.h"
+#include "src/io/snapshots/tracer_group.h"
 #include "src/params/sections/resume_overrides.h"
+#include "src/physics/tracers/tracers.h"
 #include "src/util/comm.h"
 #include "src/util/machine/phases.h"
 
@@ -79,6 +82,9 @@ static bool load_modules(struct run *run, struct source *source, struct error *e
         !field_file_read(solution, source->path,
                          resume_doublings(solution->config, &source->config), error))
         return false;
+    if (!tracer_group_read(tracers_of(&run->terms), solution, source->path,
+                           resume_doublings(solution->config, &source->config), error))
+        return false;
     if (source->header.has_restart) {
         terms_archive(&run->terms, solution, &source->config, archive);
         budget_archive(run_subject(run), archive);
@@ -95,6 +101,7 @@ bool run_restore(struct run *run, struct source *source, struct error *error)
         solution->register_count = integrator_registers(solution->config, true);
     }
     if (!restore_cells(solution, source, error) || !load_modules(run, source, error) ||
+        !added_scalars_set(solution, (int)source->config.physics.scalars, error) ||
         !boundary_set_fixed(solution, error))
         return false;
     const bool takes_up_bounds =

@@ -37,3 +37,9 @@ struct level {
     struct room lower_traces;           /* [inner batch]: its own, at the start */
     struct room ghost_traces;           /* [outer batch, then inner], in the stage under way */
 };
+
+/* Only for a solution whose domain is a level's. */
+static inline const struct level *level_of(const struct solution *solution)
+{
+    return (const struct level *)((const char *)solution - offsetof(struct level, solution));
+}

@@ -5,7 +5,6 @@
 
 #include "src/dg/batch_points.h"
 #include "src/diagnostics/physical.h"
-#include "src/diagnostics/statistics/fields.h"
 
 struct point {
     struct piece piece; /* first, so that its offsets hold */
@@ -106,6 +105,15 @@ bool quantities_have_sign(const char *name)
            (name[0] == 'r' && isdigit((unsigned char)name[1]));
 }
 
+void quantities_of_gas(const struct quantities *quantities, const struct fields *fields,
+                       double gamma, struct lodestone_gas gas, double *values)
+{
+    struct point point = {.piece.gas = gas};
+    derive(fields, gamma, &point);
+    for (int n = 0; n < quantities->count; n++)
+        values[n] = *(const double *)((const char *)&point + quantities->offset[n]);
+}
+
 static void visit_batch(const struct quantities *quantities, const struct fields *fields,
                         const struct solution *solution, int64_t batch, cell_visitor *visit,
                         void *context)
@@ -132,7 +140,7 @@ static void visit_batch(const struct quantities *quantities, const struct fields
 }
 
 /* So that no other is derived. */
-static struct fields fields_in(const struct quantities *quantities, const struct config *config)
+struct fields quantities_fields(const struct quantities *quantities, const struct config *config)
 {
     unsigned extras = 0;
     for (unsigned rest = extras_at_points(config); rest; rest &= rest - 1) {
@@ -147,7 +155,7 @@ static struct fields fields_in(const struct quantities *quantities, const struct
 void quantities_visit(const struct quantities *quantities, const struct solution *solution,
                       cell_visitor *visit, void *context)
 {
-    const struct fields fields = fields_in(quantities, solution->config);
+    const struct fields fields = quantities_fields(quantities, solution->config);
 #pragma omp parallel for
     for (int64_t batch = 0; batch < solution->domain.batches; batch++)
         visit_batch(quantities, &fields, solution, batch, visit, context);

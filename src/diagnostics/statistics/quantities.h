@@ -1,7 +1,8 @@
-/* The fields that PDFs and profiles can name, and their values at the Gauss points. */
+/* The fields that PDFs, profiles and tracers can name, and their values at the Gauss points. */
 #pragma once
 
 #include "src/dg/solution.h"
+#include "src/diagnostics/statistics/fields.h"
 #include "src/params/statistics.h"
 
 enum { MAX_QUANTITIES = 32 };
@@ -12,7 +13,7 @@ struct quantities {
     size_t offset[MAX_QUANTITIES];
 };
 
-/* Refuses a name in [statistics] that is no field of this run's. */
+/* Refuses a name in [statistics] or tracers.fields that is no field of this run's. */
 bool quantities_check(const struct config *config, struct error *error);
 
 /* Gives the place of a checked name, and adds it if it is new. */
@@ -21,6 +22,11 @@ int quantities_include(struct quantities *quantities, const struct config *confi
 
 /* False for a field that is never negative. */
 bool quantities_have_sign(const char *name);
+
+/* Their values in any one gas. The first gives the `fields` that the second has to derive. */
+struct fields quantities_fields(const struct quantities *quantities, const struct config *config);
+void quantities_of_gas(const struct quantities *quantities, const struct fields *fields,
+                       double gamma, struct lodestone_gas gas, double *values);
 
 struct cell_values {
     struct leaf leaf;

@@ -20,9 +20,10 @@ static bool matches(const char *pattern, const char *key)
 /* Not so the outputs, the end of the run, the machine, or where its inputs lie. */
 static bool bears_on_solution(const char *key)
 {
-    static const char *const idle[] = {
-        "output.*",        "grid.*",    "statistics.*", "time.end",        "time.max_steps",
-        "time.wall_limit", "machine.*", "problem.file", "problem.library", "cooling.table"};
+    static const char *const idle[] = {"output.*",      "grid.*",           "statistics.*",
+                                       "time.end",      "time.max_steps",   "time.wall_limit",
+                                       "machine.*",     "problem.file",     "problem.library",
+                                       "cooling.table", "tracers.interval", "tracers.fields"};
     bool is_idle = false;
     for (int n = 0; n < COUNT_OF(idle); n++)
         is_idle |= matches(idle[n], key);

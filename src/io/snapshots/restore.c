@@ -13,6 +13,7 @@
 #include "src/params/sections/migration.h"
 #include "src/params/sections/resume_overrides.h"
 #include "src/params/sections/scheme.h"
+#include "src/problems/boundaries.h"
 #include "src/problems/own/plugin.h"
 #include "src/util/comm.h"
 
@@ -248,16 +249,15 @@ static bool refuse_changed_plugin(const struct source *source, const char *libra
 }
 
 /* A plug-in's hooks may be changed on purpose, by naming it or through its constants. */
-static bool check_hooks(const struct solution *solution, struct source *source, struct error *error)
+static bool check_hooks(const struct setup *setup, struct source *source, struct error *error)
 {
-    const struct problem_settings *problem = &solution->config->problem;
+    const struct problem_settings *problem = setup->settings;
     bool is_meant = problem->is_library_named;
     for (int c = 0; c < problem->constant_count; c++)
         is_meant |= problem->constants[c].is_overridden;
-    if (is_meant || !solution->setup.hooks.initial ||
-        !archive_has(&source->archive, "source_marks"))
+    if (is_meant || !setup->hooks.initial || !archive_has(&source->archive, "source_marks"))
         return true;
-    const struct plugin_marks found = plugin_marks(&solution->setup, source->header.time);
+    const struct plugin_marks found = plugin_marks(setup, source->header.time);
     struct plugin_marks stored = found;
     archive_reals(&source->archive, "boundary_marks", stored.boundary, GAS_NUMBERS);
     archive_reals(&source->archive, "source_marks", stored.source, GAS_NUMBERS);
@@ -267,11 +267,11 @@ static bool check_hooks(const struct solution *solution, struct source *source, 
     return comm_agree(error);
 }
 
-static bool check_fixed_boundaries(const struct solution *solution, struct source *source,
+static bool check_fixed_boundaries(const struct setup *setup, struct source *source,
                                    struct error *error)
 {
-    const struct problem_settings *problem = &solution->config->problem;
-    const int64_t found = solution->setup.fingerprint;
+    const struct problem_settings *problem = setup->settings;
+    const int64_t found = setup->fingerprint;
     int64_t stored = 0;
     if (archive_has(&source->archive, "fixed_sides"))
         archive_integers(&source->archive, "fixed_sides", &stored, 1);
@@ -290,12 +290,27 @@ static bool check_fixed_boundaries(const struct solution *solution, struct sourc
     return !failed(error);
 }
 
+/* Scalars that the resume adds are left out of the comparison. */
+static bool check_problem(const struct solution *solution, struct source *source,
+                          struct error *error)
+{
+    struct setup setup = solution->setup;
+    struct scheme scheme = solution->scheme;
+    if (source->config.physics.scalars < scheme.scalars) {
+        scheme.scalars = (int)source->config.physics.scalars;
+        scheme_set_dual_energy(&scheme, scheme.has_dual_energy);
+        setup.scheme = &scheme;
+        setup.fingerprint = boundaries_fingerprint(&setup);
+    }
+    return check_fixed_boundaries(&setup, source, error) && check_hooks(&setup, source, error);
+}
+
 bool restore_cells(struct solution *solution, struct source *source, struct error *error)
 {
     const struct config *config = solution->config;
     const double cells = ldexp((double)source->header.shape[CELL_LEVEL].size[0],
                                config->grid.dimensions * resume_doublings(config, &source->config));
-    if (!check_fixed_boundaries(solution, source, error) || !check_hooks(solution, source, error) ||
+    if (!check_problem(solution, source, error) ||
         !estimate_fits_in_memory(config, fmax(cells, estimate_least_cells(config)), error))
         return false;
     solution_set_clock(solution, source->header.time, source->header.step);

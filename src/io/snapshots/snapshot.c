@@ -6,6 +6,7 @@
 #include "src/dg/storage.h"
 #include "src/io/snapshots/exterior_file.h"
 #include "src/io/snapshots/field_file.h"
+#include "src/io/snapshots/tracer_group.h"
 #include "src/problems/own/plugin.h"
 #include "src/util/files/shared_file.h"
 
@@ -14,6 +15,7 @@ struct writing {
     const struct archive *archive;
     struct header header;
     struct exterior_file sides;
+    struct tracer_group tracers;
     int64_t exterior_checksum, field_checksums[MAX_MESH_FIELDS];
 };
 
@@ -21,7 +23,8 @@ static bool lay_out(hid_t file, void *context)
 {
     const struct writing *w = context;
     return header_write(file, &w->header, w->solution) && archive_write(w->archive, file) &&
-           exterior_file_lay_out(file, &w->sides) && field_file_lay_out(file, w->solution);
+           exterior_file_lay_out(file, &w->sides) && field_file_lay_out(file, w->solution) &&
+           tracer_group_lay_out(file, &w->tracers);
 }
 
 static void fill_levels(int64_t done, int64_t count, void *rows, void *context)
@@ -74,7 +77,8 @@ static bool fill_cells(const struct h5_filler *filler, void *context)
             return false;
     }
     w->exterior_checksum = exterior_file_fill(filler, &w->sides, domain, slabs.bytes);
-    return w->exterior_checksum >= 0 && field_file_fill(filler, w->solution, w->field_checksums);
+    return w->exterior_checksum >= 0 && field_file_fill(filler, w->solution, w->field_checksums) &&
+           tracer_group_fill(filler, &w->tracers);
 }
 
 static bool write_checksums(hid_t file, void *context)
@@ -86,11 +90,12 @@ static bool write_checksums(hid_t file, void *context)
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
         written &= h5_write_attribute(file, CELL_DATASET_NAMES[d], "crc32", H5T_NATIVE_INT64, 0,
                                       &w->header.checksum[d]);
-    return written && field_file_seal(file, w->solution, w->field_checksums);
+    return written && field_file_seal(file, w->solution, w->field_checksums) &&
+           tracer_group_seal(file, &w->tracers);
 }
 
-bool snapshot_write(const struct solution *solution, struct archive *archive, const char *path,
-                    struct error *error)
+bool snapshot_write(const struct solution *solution, struct swarm *tracers, struct archive *archive,
+                    const char *path, struct error *error)
 {
     archive_integers(archive, "fixed_sides", &(int64_t){solution->setup.fingerprint}, 1);
     if (*solution->config->problem.library) {
@@ -98,15 +103,21 @@ bool snapshot_write(const struct solution *solution, struct archive *archive, co
         archive_reals(archive, "boundary_marks", marks.boundary, GAS_NUMBERS);
         archive_reals(archive, "source_marks", marks.source, GAS_NUMBERS);
     }
-    struct writing w = {
-        solution, archive, header_of(solution), exterior_file_plan(&solution->domain), 0, {0}};
+    struct writing w = {.solution = solution,
+                        .archive = archive,
+                        .header = header_of(solution),
+                        .sides = exterior_file_plan(&solution->domain)};
+    w.tracers = tracer_group_plan(tracers, solution);
     char *parameters = config_text(solution->config);
     int64_t bytes = (int64_t)strlen(parameters) + archive->numbers.count * (int64_t)sizeof(double) +
-                    w.sides.dataset.rows * w.sides.dataset.row_bytes + field_file_bytes(solution);
+                    w.sides.dataset.rows * w.sides.dataset.row_bytes + field_file_bytes(solution) +
+                    w.tracers.bytes;
     free(parameters);
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
         bytes += solution->domain.mesh.total * slabs_of_cells(&w.header, d).row_bytes;
     const struct shared_file content = {
         bytes, lay_out, fill_cells, write_checksums, &w, config_io_tuning(solution->config)};
-    return shared_file_write(content, path, error);
+    const bool is_written = shared_file_write(content, path, error);
+    tracer_group_free(&w.tracers);
+    return is_written;
 }

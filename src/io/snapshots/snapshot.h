@@ -2,7 +2,9 @@
 #pragma once
 
 #include "src/io/snapshots/header.h"
+#include "src/physics/tracers/swarm.h"
 
-/* Collective. `path` appears only once the file is whole and on disk. */
-bool snapshot_write(const struct solution *solution, struct archive *archive, const char *path,
-                    struct error *error);
+/* Collective. `path` appears only once the file is whole and on disk. The `tracers`, which may be
+ * NULL, get sorted. */
+bool snapshot_write(const struct solution *solution, struct swarm *tracers, struct archive *archive,
+                    const char *path, struct error *error);

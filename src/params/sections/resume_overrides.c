@@ -23,7 +23,6 @@ static const struct {
     {"physics.eos", "the state belongs to its gas"},
     {"physics.gamma", "the state belongs to its gas"},
     {"physics.sound_speed", "the state belongs to its gas"},
-    {"physics.scalars", "the state holds just its own scalars"},
 };
 
 /* If one of these has the value that auto would give, it follows the keys that it came from. */
@@ -52,7 +51,7 @@ static bool refuse_fixed_keys(const struct entries *entries, const struct config
 {
     for (const struct key *key = KEYS; key < KEYS + KEY_COUNT; key++) {
         const struct entry *entry = entry_of(entries, key);
-        if (key_namesake(key) && !key_applies(key, stored))
+        if ((key_namesake(key) || key->scalar) && !key_applies(key, stored))
             continue;
         for (int f = 0; entry->overrides_file && key->type != KEY_INPUT && f < COUNT_OF(FIXED); f++)
             if (strncmp(key->name, FIXED[f].start, strlen(FIXED[f].start)) == 0 &&
@@ -63,14 +62,15 @@ static bool refuse_fixed_keys(const struct entries *entries, const struct config
     return true;
 }
 
-/* Only a plug-in's hooks can still use a constant. */
+/* Only a plug-in's hooks can still use a constant, and an added scalar a new one. */
 static bool refuse_changed_constants(const struct config *config, const struct config *stored,
                                      struct error *error)
 {
     const struct constant *constants = config->problem.constants;
     for (int c = 0; !*config->problem.library && c < config->problem.constant_count; c++)
-        if (c >= stored->problem.constant_count ||
-            strcmp(constants[c].formula, stored->problem.constants[c].formula) != 0)
+        if (c >= stored->problem.constant_count
+                ? config->physics.scalars <= stored->physics.scalars
+                : strcmp(constants[c].formula, stored->problem.constants[c].formula) != 0)
             return fail(error, STATUS_BAD_INPUT,
                         "command line: constants.%s cannot change on a resume: it only sets the "
                         "initial state%s",
@@ -109,6 +109,33 @@ static bool check_cells(const struct entries *entries, const struct config *stor
     for (int axis = 0; axis < old->count; axis++)
         error_append(error, "%s%.0f", axis ? "," : "", 2.0 * old->value[axis]);
     return false;
+}
+
+static bool parse_entry(const struct entries *entries, const char *name, struct config *config,
+                        struct error *error)
+{
+    const struct entry *entry = entry_of(entries, key_find(name));
+    return value_parse(key_find(name), entry->text, entry->origin, config, error);
+}
+
+/* Scalars and tracers may be added. */
+static bool check_passengers(const struct entries *entries, const struct config *stored,
+                             struct error *error)
+{
+    struct config wanted = {0};
+    if (!parse_entry(entries, "physics.scalars", &wanted, error) ||
+        !parse_entry(entries, "tracers.count", &wanted, error))
+        return false;
+    if (wanted.physics.scalars < stored->physics.scalars)
+        return entries_refuse(entries, "physics.scalars", error,
+                              "on a resume physics.scalars can only rise, from %" PRId64,
+                              stored->physics.scalars);
+    return wanted.tracers.count == 0 || stored->tracers.count == 0 ||
+           wanted.tracers.count == stored->tracers.count ||
+           entries_refuse(entries, "tracers.count", error,
+                          "tracers.count cannot change from %" PRId64
+                          " on a resume: the tracers are placed; 0 drops them",
+                          stored->tracers.count);
 }
 
 static bool is_changed(const struct entries *entries, const char *name, const struct config *stored)
@@ -155,7 +182,8 @@ bool resume_overrides_apply(struct config *config, const struct config *stored, 
     struct entries entries = {.file = name, .is_stored = true};
     if (read_entries(&entries, stored, overrides, error) &&
         refuse_fixed_keys(&entries, stored, error) && check_cells(&entries, stored, error) &&
-        resolve_entries(config, &entries, error) && resolve_machine(config, &entries, error) &&
+        check_passengers(&entries, stored, error) && resolve_entries(config, &entries, error) &&
+        resolve_machine(config, &entries, error) &&
         doubts_refuse_unstable(config, &entries, error) &&
         refuse_changed_constants(config, stored, error)) {
         if (config->scheme.order < stored->scheme.order)
@@ -197,6 +225,7 @@ bool resume_for_sampling(struct config *config, const struct config *stored, con
 {
     struct config portable = *stored;
     portable.machine.isa = ISA_AUTO;
+    portable.tracers.count = 0;
     portable.output.grid_interval = 1.0; /* so that the grid's size is checked */
     char *text = config_text(&portable);
     *config = (struct config){0};

@@ -6,7 +6,7 @@
 
 #include "src/util/files/h5.h"
 
-enum { MAX_FILLED_DATASETS = 24, MAX_FILLED_AXES = 5 };
+enum { MAX_FILLED_DATASETS = 48, MAX_FILLED_AXES = 5 };
 
 /* Start from {0}. */
 struct h5_filler {
