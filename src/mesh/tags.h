@@ -9,5 +9,6 @@ enum message_tag {
     TAG_PIECE,
     TAG_TRACERS,
     TAG_OWNERS,
+    TAG_IMPORT,
     TAG_ROUTE
 };
