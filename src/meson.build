@@ -92,6 +92,7 @@ core_sources = files(
   'io/reopen.c',
   'io/restart_files.c',
   'io/results.c',
+  'io/sink_table.c',
   'io/snapshots/changes.c',
   'io/snapshots/field_file.c',
   'io/snapshots/header.c',

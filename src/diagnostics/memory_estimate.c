@@ -159,7 +159,7 @@ static double bytes_of_grid(const struct config *config, struct sampling samplin
  * sorted. The room that a tracer has for sorts is free meanwhile. */
 static double bytes_of_tracer_file(const struct config *config, double tracers)
 {
-    const int words = 3 + 3 * config->grid.dimensions + config->sinks.enabled +
+    const int words = 3 + 3 * config->grid.dimensions + config_has_sinks(config) +
                       statistics_listing(config, LIST_TRACERS).count;
     const double bytes = (double)sizeof(struct tracer) + words * (double)sizeof(double);
     return tracers * fmax(bytes - BYTES_PER_TRACER, 0.0);

@@ -150,6 +150,8 @@ static enum ownership judge(const char *directory, struct result result,
     case RESULT_STATISTICS:
     case RESULT_BUDGET:
         return starts_with(directory, result, "step,time,") ? OWNER_RUN : OWNER_USER;
+    case RESULT_SINKS:
+        return starts_with(directory, result, "time,id,mass,x,y,z,v_x,") ? OWNER_RUN : OWNER_USER;
     case RESULT_SUMMARY:
         return heard->has_ended ? OWNER_RUN : OWNER_USER;
     case RESULT_PROGRESS:

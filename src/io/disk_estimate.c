@@ -73,7 +73,8 @@ static double bytes_of_statistics(const struct config *config)
 static double bytes_of_tracers(const struct config *config)
 {
     const double column = (double)config->tracers.count * sizeof(double);
-    const int columns = 2 + config->sinks.enabled + statistics_listing(config, LIST_TRACERS).count;
+    const int columns =
+        2 + config_has_sinks(config) + statistics_listing(config, LIST_TRACERS).count;
     double datasets[3 + MAX_LISTED];
     for (int n = 0; n < columns; n++)
         datasets[n] = n == 1 ? column * config->grid.dimensions : column;

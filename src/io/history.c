@@ -4,13 +4,14 @@
 
 #include "src/diagnostics/diagnostics.h"
 #include "src/diagnostics/flow.h"
+#include "src/io/sink_table.h"
 #include "src/params/sections/migration.h"
 #include "src/util/comm.h"
 #include "src/util/files/commit.h"
 #include "src/util/files/table.h"
 
 const enum result_kind HISTORY_KINDS[HISTORY_TABLES] = {RESULT_HISTORY, RESULT_STATISTICS,
-                                                        RESULT_BUDGET};
+                                                        RESULT_BUDGET, RESULT_SINKS};
 
 /* Start from {0} for a row that only has names. */
 struct measures {
@@ -102,9 +103,12 @@ static char *line_of(struct subject subject, int table, const struct measures *m
 {
     const enum result_kind kind = HISTORY_KINDS[table];
     const struct config *config = subject.solution->config;
-    if ((kind == RESULT_STATISTICS && !config_has_flow_table(config)) ||
-        (kind == RESULT_BUDGET && config_budget_steps(config) == 0))
+    if (!result_is_wanted(config, (struct result){.kind = kind}))
         return NULL;
+    if (kind == RESULT_SINKS)
+        return measures->are_taken
+                   ? sink_table_rows(sinks_of(subject.terms), subject.solution->now.time)
+                   : sink_table_names();
     const table_row row = kind == RESULT_HISTORY  ? history_row(subject, measures)
                           : kind == RESULT_BUDGET ? budget_row(subject.solution, measures)
                                                   : statistics_row(subject.solution, measures);

@@ -46,9 +46,12 @@ static int64_t length_to_keep(struct subject subject, int table, const char *pat
                               const struct streams *streams)
 {
     char *names = history_names(subject, table);
-    const int64_t length = names ? table_length_until(path, names, streams->step[STREAM_HISTORY],
-                                                      streams->time[STREAM_HISTORY])
-                                 : -1;
+    const double time = streams->time[STREAM_HISTORY];
+    const int64_t length =
+        !names ? -1
+        : HISTORY_KINDS[table] == RESULT_SINKS
+            ? table_length_until_time(path, names, time)
+            : table_length_until(path, names, streams->step[STREAM_HISTORY], time);
     free(names);
     return length;
 }

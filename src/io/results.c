@@ -26,6 +26,7 @@ static const struct {
     [RESULT_PROGRESS] = {"progress", ".json", 0, STREAMS},
     [RESULT_STATISTICS] = {"statistics", ".csv", 0, STREAMS},
     [RESULT_BUDGET] = {"budget", ".csv", 0, STREAMS},
+    [RESULT_SINKS] = {"sinks", ".csv", 0, STREAMS},
     [RESULT_SPECTRUM] = {"spectrum_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_PDF] = {"pdf_", ".csv", 5, STREAM_SPECTRUM},
     [RESULT_STRUCTURE] = {"structure_", ".csv", 5, STREAM_SPECTRUM},
@@ -149,6 +150,8 @@ bool result_is_wanted(const struct config *config, struct result result)
         return config_has_flow_table(config);
     case RESULT_BUDGET:
         return config_budget_steps(config) > 0;
+    case RESULT_SINKS:
+        return config_has_sinks(config);
     case RESULT_SPECTRUM:
         return config_has_spectra(config);
     case RESULT_STRUCTURE:

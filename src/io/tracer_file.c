@@ -5,6 +5,7 @@
 #include "src/diagnostics/physical.h"
 #include "src/diagnostics/statistics/quantities.h"
 #include "src/io/snapshots/slabs.h"
+#include "src/physics/sinks/sinks.h"
 #include "src/physics/tracers/id_order.h"
 #include "src/physics/tracers/tracers.h"
 #include "src/util/files/shared_file.h"
@@ -101,6 +102,25 @@ static void sample_gas(const struct writing *w)
     }
 }
 
+/* A rider is where its sink is, and has no gas about it. */
+static void add_riders(struct writing *w, const struct bodies *sinks)
+{
+    const int64_t in_gas = w->swarm->in_gas.count;
+    int64_t *hosts = add_dataset(w, "sink", H5T_NATIVE_INT64, 1);
+    for (int64_t n = 0; n < in_gas; n++)
+        hosts[n] = -1;
+    for (int64_t n = in_gas; n < in_gas + w->swarm->riders.count; n++) {
+        const struct rider rider = w->swarm->riders.items[n - in_gas];
+        const struct body *sink = &sinks->list.items[rider.sink];
+        hosts[n] = rider.sink;
+        ((int64_t *)w->datasets[COLUMN_ID].values)[n] = rider.id;
+        memcpy((double *)w->datasets[COLUMN_POSITION].values + n * COUNT_OF(sink->position),
+               sink->position, sizeof sink->position);
+        for (int f = 0; f < w->fields.count; f++)
+            ((double *)w->datasets[COLUMN_FIELD + f].values)[n] = NAN;
+    }
+}
+
 static bool lay_out(hid_t file, void *context)
 {
     const struct writing *w = context;
@@ -173,6 +193,8 @@ bool tracer_file_write(const struct solution *solution, const struct terms *term
         add_dataset(&w, w.fields.item[f].name[0], H5T_NATIVE_DOUBLE, 1);
     }
     sample_gas(&w);
+    if (sinks_of(terms))
+        add_riders(&w, sinks_of(terms));
     w.order = id_order_of(ids, swarm->in_gas.count + swarm->riders.count, swarm->next_id);
     struct shared_file content = {0, lay_out, fill, write_checksums, &w, config_io_tuning(config)};
     for (int d = 0; d < w.count; d++)

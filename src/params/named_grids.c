@@ -18,8 +18,8 @@ static const struct {
 };
 
 /* Scripts find the other results by patterns such as grid_*. */
-static const char *const TAKEN[] = {"grid",     "snapshot", "checkpoint",
-                                    "spectrum", "pdf",      "replaced"};
+static const char *const TAKEN[] = {"grid", "snapshot", "checkpoint", "spectrum",
+                                    "pdf",  "replaced", "tracers"};
 
 const char *grid_key_word(enum grid_key key)
 {

@@ -217,7 +217,7 @@ static bool read_riders(const struct reading *r)
     r->swarm->riders.count = r->swarm->riders.capacity = count;
     bool is_whole = read_rows(r, TRACER_RIDERS, first, count, riders);
     for (int64_t n = 0; n < count; n++)
-        is_whole &= riders[n].id >= 0 && riders[n].id < r->swarm->next_id;
+        is_whole &= riders[n].id >= 0 && riders[n].id < r->swarm->next_id && riders[n].sink >= 0;
     return !comm_max(!is_whole);
 }
 

@@ -63,6 +63,16 @@ void flows_tally(const struct flows *flows, const struct term_batch *batch)
                                      fluxes_of(&flows->parts[batch->solution->part], batch->batch));
 }
 
+void flows_note_losses(struct flows *flows, accreted_list accreted)
+{
+    for (int64_t n = 0; n < accreted.count; n++) {
+        const struct accreted *a = &accreted.items[n];
+        const struct loss loss = {a->cell, a->sink, a->density * a->fraction};
+        if (loss.density > 0.0)
+            *LIST_APPEND(flows->parts[a->part].losses) = loss;
+    }
+}
+
 static void take_fluxes(const struct part_tally *part, int64_t cell, double through[MAX_FACES])
 {
     const struct domain *domain = &part->solution->domain;

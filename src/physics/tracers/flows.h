@@ -2,7 +2,7 @@
  * sinks. */
 #pragma once
 
-#include "src/physics/term.h"
+#include "src/physics/sinks/sinks.h"
 #include "src/physics/tracers/flight.h"
 
 /* The density that a cell has lost to a sink. */
@@ -41,6 +41,9 @@ void flows_clear(const struct flows *flows, int part);
 
 /* Any thread may call it. */
 void flows_tally(const struct flows *flows, const struct term_batch *batch);
+
+/* After each synchronization. */
+void flows_note_losses(struct flows *flows, accreted_list accreted);
 
 /* Every rank calls this once the leaves have the step's result. A hanging face takes the fluxes of
  * its fine side, as the gas does. */

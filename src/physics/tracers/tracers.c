@@ -4,6 +4,7 @@
 
 #include "src/physics/tracers/remeshing.h"
 #include "src/physics/tracers/transport.h"
+#include "src/util/comm.h"
 #include "src/util/machine/machine.h"
 #include "src/util/machine/phases.h"
 
@@ -56,11 +57,22 @@ static void count_for_cost(struct tracers *tracers, const struct mesh *mesh)
                           : NULL;
 }
 
+static bool has_stray_riders(const struct swarm *swarm, const struct bodies *sinks)
+{
+    bool has_any = false;
+    for (int64_t n = 0; n < swarm->riders.count; n++)
+        has_any |= !sinks || swarm->riders.items[n].sink >= sinks->list.count;
+    return comm_max(has_any);
+}
+
 static bool prepare(void *self, struct solution *solution, const struct terms *terms,
                     struct error *error)
 {
-    (void)terms, (void)error;
     struct tracers *tracers = self;
+    if (has_stray_riders(&tracers->swarm, sinks_of(terms)))
+        return fail(error, STATUS_FILE_ERROR,
+                    "the state has tracers in sinks that it lacks; tracers.count=0 goes on "
+                    "without tracers");
     if (tracers->swarm.mass == 0.0)
         seeding_fill(&tracers->swarm, solution, solution->config->tracers.count);
     count_for_cost(tracers, &solution->domain.mesh);
@@ -88,6 +100,12 @@ static void add_rate(const void *self, const struct term_batch *batch)
 {
     if (batch->weight != 0.0)
         flows_tally(&((const struct tracers *)self)->flows, batch);
+}
+
+static enum term_change synchronize(void *self, const struct sync_point *point)
+{
+    flows_note_losses(&((struct tracers *)self)->flows, sinks_accreted(point->terms));
+    return CHANGES_NOTHING;
 }
 
 static void accept(void *self, struct solution *solution, const struct step_reduction *found)
@@ -151,6 +169,7 @@ const struct term term_tracers = {
     .begin_attempt = begin_attempt,
     .before_stage = before_stage,
     .add_rate = add_rate,
+    .synchronize = synchronize,
     .accept = accept,
     .may_go_on = may_go_on,
     .add_cost = add_cost,

@@ -46,6 +46,24 @@ int64_t table_length_until(const char *path, const char *names, int64_t step, do
     return length;
 }
 
+int64_t table_length_until_time(const char *path, const char *names, double time)
+{
+    FILE *file = fopen(path, "rb");
+    char *line = NULL;
+    size_t room = 0;
+    int64_t length = -1;
+    if (file && getline(&line, &room, file) > 0 && strcmp(line, names) == 0) {
+        length = ftello(file);
+        for (ssize_t read; (read = getline(&line, &room, file)) > 0 && line[read - 1] == '\n' &&
+                           strtod(line, NULL) <= time;)
+            length += read;
+    }
+    if (file)
+        fclose(file);
+    free(line);
+    return length;
+}
+
 int64_t table_rows(const char *path)
 {
     FILE *file = fopen(path, "rb");

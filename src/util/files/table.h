@@ -21,5 +21,9 @@ char *table_line(const struct column *columns, int64_t count, bool names);
  * file has no such row, or another first line than `names`. */
 int64_t table_length_until(const char *path, const char *names, int64_t step, double time);
 
+/* The same for a file whose rows start with rising times, of which any may have no row or many: up
+ * to the last that is no later than `time`. It is -1 only for another first line. */
+int64_t table_length_until_time(const char *path, const char *names, double time);
+
 /* The whole lines after the first; 0 if there is no such file. */
 int64_t table_rows(const char *path);
