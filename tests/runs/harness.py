@@ -158,6 +158,17 @@ class Grid:
         return self.fields[name]
 
 
+class Tracers:
+    def __init__(self, path):
+        with h5py.File(path) as file:
+            self.attrs = dict(file.attrs)
+            self.datasets = {name: file[name][...] for name in file}
+        self.bits = [self.attrs["time"], *(array.tobytes() for array in self.datasets.values())]
+
+    def __getitem__(self, name):
+        return self.datasets[name]
+
+
 class Run:
     def __init__(self, directory, process=None):
         self.directory = directory
@@ -194,6 +205,10 @@ class Run:
     def grids(self):
         return [Grid(path) for path in sorted(self.directory.glob("grid_*.athdf"))]
 
+    @cached_property
+    def tracers(self):
+        return [Tracers(path) for path in sorted(self.directory.glob("tracers_*.h5"))]
+
     @property
     def checkpoints(self):
         return sorted(self.directory.glob("checkpoint_*.h5"))
@@ -211,7 +226,9 @@ class Run:
                 assert mine.read_text() == theirs.read_text(), name
             if name.endswith(".athdf"):
                 assert Grid(mine).bits == Grid(theirs).bits, name
-            if name.endswith(".h5"):
+            if name.startswith("tracers_"):
+                assert Tracers(mine).bits == Tracers(theirs).bits, name
+            elif name.endswith(".h5"):
                 assert Snapshot(mine).is_identical_to(Snapshot(theirs)), name
 
     def drift(self, column, scale=None):

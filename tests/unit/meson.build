@@ -38,6 +38,7 @@ unit_test = kernel_test + {'dependencies': [core, cmocka]}
 test('force', executable('test_force', 'test_force.c', kwargs: unit_test), timeout: 600)
 test('hull', executable('test_hull', 'test_hull.c', dependencies: [core, cmocka], build_by_default: false))
 test('dense_output', executable('test_dense_output', 'test_dense_output.c', kwargs: unit_test))
+test('tracers', executable('test_tracers', 'test_tracers.c', kwargs: unit_test))
 test('rate_tail', executable('test_rate_tail', 'test_rate_tail.c', kwargs: unit_test))
 test('growth', executable('test_growth', 'test_growth.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=2', 'MALLOC_PERTURB_=0'])
 test('fullest_rank', executable('test_fullest_rank', 'test_fullest_rank.c', kwargs: unit_test), env: ['OMP_NUM_THREADS=1'])
