@@ -2,7 +2,7 @@
 """What tracers add to a step of driven supersonic turbulence, on one core.
 
 The tracers leave the gas alone, so runs with and without them take the same steps. Both go on from
-a flow that has been spun up on a coarser mesh, since tracers in gas at rest would cross no faces."""
+a flow that has been spun up on a coarser mesh, since in gas at rest none would cross a face."""
 
 import argparse
 import tempfile

@@ -316,7 +316,9 @@ def test_what_a_resume_refuses(run, resume, ini, settings, message):
 
 
 @pytest.mark.parallel
-@pytest.mark.parametrize(("name", "has_checksum"), [("id", True), ("count", False), ("place", False)])
+@pytest.mark.parametrize(
+    ("name", "has_checksum"), [("id", True), ("count", False), ("place", False)]
+)
 def test_damaged_tracers_are_refused(run, resume, ini, tmp_path, name, has_checksum):
     path = tmp_path / "damaged.h5"
     shutil.copy(run(ini(WIND), mesh__cells=8, time__end=0).snapshots[0], path)
