@@ -104,7 +104,8 @@ static bool looks_like_its_kind(const char *directory, struct result result)
 {
     char *start = start_of(directory, result, 4096);
     start[strcspn(start, "\n")] = '\0';
-    const bool does = strstr(start, result.kind == RESULT_GRID   ? "\211HDF"
+    const bool is_hdf5 = result.kind == RESULT_GRID || result.kind == RESULT_TRACERS;
+    const bool does = strstr(start, is_hdf5                      ? "\211HDF"
                                     : result.kind == RESULT_XDMF ? "<?xml"
                                                                  : ",time") != NULL;
     free(start);
@@ -149,6 +150,8 @@ static enum ownership judge(const char *directory, struct result result,
     case RESULT_STATISTICS:
     case RESULT_BUDGET:
         return starts_with(directory, result, "step,time,") ? OWNER_RUN : OWNER_USER;
+    case RESULT_SINKS:
+        return starts_with(directory, result, "time,id,mass,x,y,z,v_x,") ? OWNER_RUN : OWNER_USER;
     case RESULT_SUMMARY:
         return heard->has_ended ? OWNER_RUN : OWNER_USER;
     case RESULT_PROGRESS:

@@ -8,6 +8,7 @@ physics = [
   'diffusion',
   'sinks',
   'self_gravity', # after sinks, so that it sees what they have accreted
+  'tracers', # after sinks, whose accretion it reads
 ]
 
 core_sources += files('terms.c')
