@@ -14,7 +14,7 @@ from lodestone import read_history, steady_since
 from lodestone.plot.cli import main as draw
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
+TUTORIAL, CLOUDS = STUDIES = ROOT / "docs" / "tutorial.md", ROOT / "docs" / "clouds.md"
 
 # These take minutes, or an Athena++. Other tests run them: test_install and test_verification, and
 # for the benchmarks here, only as far as their options.
@@ -56,7 +56,9 @@ def checkout(tmp_path):
 
 @pytest.mark.parallel
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks_of(p, "sh|python") and p != TUTORIAL], ids=lambda p: p.name
+    "page",
+    [p for p in PAGES if blocks_of(p, "sh|python") and p not in STUDIES],
+    ids=lambda p: p.name,
 )
 def test_commands(page, checkout):
     for language, code in blocks_of(page, "sh|python"):
@@ -66,10 +68,10 @@ def test_commands(page, checkout):
         subprocess.run(command, cwd=checkout, env=environment_of(checkout), check=True)
 
 
-def follow_tutorial(checkout, monkeypatch, coarsening):
+def follow(page, checkout, monkeypatch, coarsening):
     """It draws in this process, which saves a start of Python for each figure."""
     monkeypatch.chdir(checkout)
-    script = "".join(code for _, code in blocks_of(TUTORIAL, "sh")).replace("\\\n", "")
+    script = "".join(code for _, code in blocks_of(page, "sh")).replace("\\\n", "")
     for line in script.splitlines():
         if line.startswith("lodestone-plot "):
             assert draw(shlex.split(line, comments=True)[1:]) == 0, line
@@ -78,14 +80,21 @@ def follow_tutorial(checkout, monkeypatch, coarsening):
                 lambda n: "mesh.cells=" + ",".join([f"{int(n[1]) // coarsening}"] * 3), line
             )
             subprocess.run(["bash", "-ec", command], env=environment_of(checkout), check=True)
-    shown = re.findall(r"\(pictures/tutorial_(\S+)\)", TUTORIAL.read_text())
+    for _, code in blocks_of(page, "python"):
+        exec(code, {})
+    shown = re.findall(rf"\(pictures/{page.stem}_(\S+)\)", page.read_text())
     assert shown
     assert all((checkout / name).is_file() for name in shown)
 
 
 @pytest.mark.parallel
 def test_the_tutorial_for_a_few_steps(checkout, monkeypatch):
-    follow_tutorial(checkout, monkeypatch, coarsening=4)
+    follow(TUTORIAL, checkout, monkeypatch, coarsening=4)
+
+
+def test_the_cloud_for_a_few_steps(checkout, monkeypatch):
+    follow(CLOUDS, checkout, monkeypatch, coarsening=8)
+    assert len(list(checkout.rglob("*.fits"))) == 4
 
 
 @pytest.mark.full
@@ -93,7 +102,7 @@ def test_the_tutorial_for_a_few_steps(checkout, monkeypatch):
 def test_the_tutorial_as_it_is_written(checkout, monkeypatch, capsys, report):
     (checkout / "build" / "lodestone").unlink()
     (checkout / "build" / "lodestone").symlink_to(EXECUTABLE)
-    follow_tutorial(checkout, monkeypatch, coarsening=1)
+    follow(TUTORIAL, checkout, monkeypatch, coarsening=1)
     assert "warning" not in capsys.readouterr().err
     history = read_history("output/fine")
     mach = history["mach_rms"][history["time"] > steady_since("output/fine")].mean()

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from harness import CASES
 
 AMPLITUDE = 1e-5
 
