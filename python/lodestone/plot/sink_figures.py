@@ -77,7 +77,11 @@ def draw_star_formation(
     above.set_ylabel(with_unit("mass in sinks", mass))
     above.legend(loc="upper left")
     rate = mass * time**-1
-    below.stairs(rates * rate.factor, edges * time.factor, color=colour, linewidth=1.5)
+    below.stairs(
+        rates * rate.factor, edges * time.factor, baseline=None, color=colour, linewidth=1.5
+    )
+    below.update_datalim([(0, 0)], updatex=False)
+    below.autoscale_view()
     below.set(xlabel=with_unit("time", time), ylabel=with_unit("star formation rate", rate))
 
 

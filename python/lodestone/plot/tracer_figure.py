@@ -45,9 +45,9 @@ def draw_tracers(axes: Axes, tracers: Table, field: str = "rho", units: Units = 
     is_in_sink = tracers.get("sink", np.full(values.shape, -1)) >= 0
     if field not in AXES:
         values = np.where(is_in_sink, np.nan, values)
+    style = "." if field in AXES or len(times) == 1 else "-"  # a place jumps at periodic sides
     for number, own, is_in in zip(tracers["id"], values.T, is_in_sink.T, strict=True):
-        marker = "." * (len(times) == 1)
-        (line,) = axes.plot(times, own, linewidth=1, marker=marker, label=str(number))
+        (line,) = axes.plot(times, own, style, linewidth=1, markersize=3, label=str(number))
         last = np.flatnonzero(is_in[1:] & ~is_in[:-1])
         if len(last):
             axes.plot(times[last], own[last], "*", color=line.get_color(), markersize=9)
