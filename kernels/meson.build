@@ -98,6 +98,7 @@ per_isa_sources = files(
   'dg/stencils.c',
   'dg/subface.c',
   'levels/interface.c',
+  'terms/mass_flux.c',
 )
 
 # A file for each shape lets them all share one precompiled header.
