@@ -53,6 +53,9 @@ enum extra_field {
     EXTRA_ALFVEN_MACH,
     EXTRA_INTERIOR_VORTICITY,
     EXTRA_INTERIOR_CURRENT,
+    EXTRA_POTENTIAL,
+    EXTRA_KELVIN,
+    EXTRA_NUMBER_DENSITY,
 };
 enum precision { PRECISION_SINGLE, PRECISION_DOUBLE };
 enum named_curve { CURVE_NONE, CURVE_KOYAMA_INUTSUKA };
@@ -173,6 +176,11 @@ struct config {
         struct cooling_row *rows; /* of the table, once it is loaded */
         int64_t row_count;
     } cooling;
+    struct {
+        int64_t count;
+        double interval;
+        char fields[MAX_PATH_LENGTH];
+    } tracers;
     struct {
         double length, density, velocity, mean_molecular_weight;
     } units;

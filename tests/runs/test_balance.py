@@ -153,7 +153,7 @@ def polytropic_wave(size):
     ("name", "wave", "order", "cells"),
     [
         ("isothermal", isothermal_wave, 2, 32),
-        ("isothermal", isothermal_wave, 3, 16),
+        ("isothermal", isothermal_wave, 3, 32),
         ("isothermal", isothermal_wave, 4, 12),
         ("polytropic", polytropic_wave, 3, 32),
     ],
