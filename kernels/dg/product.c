@@ -39,15 +39,12 @@ ALWAYS_INLINE void add_by_modes(int dimensions, const vec *restrict factor, cons
                                 vec *restrict sum)
 {
     const int modes = MODE_COUNT(dimensions, 3);
-    UNROLLED_FOR(m, modes)
-    {
+    UNROLLED_FOR (m, modes) {
         vec total = sum[m];
-        UNROLLED_FOR(j, modes)
-        {
+        UNROLLED_FOR (j, modes) {
             vec entry = vec_zero();
             bool has_entry = false;
-            UNROLLED_FOR(k, modes)
-            {
+            UNROLLED_FOR (k, modes) {
                 const real mean = (real)triple(dimensions, m, j, k);
                 if (mean != 0)
                     entry = has_entry ? entry + mean * factor[k] : mean * factor[k];

@@ -39,7 +39,8 @@ static vec_mask keeps_row(const struct basis *basis, const vec *modes, vec start
     return vec_less(fraction * start, least);
 }
 
-static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, const vec *start, vec fraction)
+static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, const vec *start,
+                               vec fraction)
 {
     const struct basis *basis = &scheme->basis;
     const ptrdiff_t modes = basis->face_modes;

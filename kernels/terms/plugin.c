@@ -107,7 +107,7 @@ static unsigned ask_at_points(const struct scheme *scheme, const struct plugin_c
         const vec power = vec_load(lanes.heat, units_pressure(units) * rate);
         gas[q].row[POWER] = power;
         if (scheme->has_dual_energy)
-            heat[q].row[0] = power - dot(w.v, add_scaled(force, -0.5 * mass, w.v));
+            heat[q].row[0] = power - dot(w.v, add_scaled(force, -(0.5 * mass), w.v));
         for (int s = 0; s < scheme->scalars; s++) {
             shares[q].row[s] = vec_load(lanes.scalars[s], units.density * rate);
             const vec either = vec_abs(mass) + vec_abs(shares[q].row[s]);

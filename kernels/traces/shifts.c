@@ -44,8 +44,8 @@ ALWAYS_INLINE void shift_side(const struct correction *shift, bool has_field, en
             changes[f].row[row] = change.row[row];
             if (HAS_FIELD && !has_field && row >= B_X && row <= B_Z)
                 continue;
-            meeting->middle[f].row[row] = vec_fma(vec_broadcast(0.5), change.row[row],
-                                                  meeting->middle[f].row[row]);
+            meeting->middle[f].row[row] =
+                vec_fma(vec_broadcast(0.5), change.row[row], meeting->middle[f].row[row]);
             meeting->jump[f].row[row] = vec_fma(vec_broadcast(side == LOW ? -1 : 1),
                                                 change.row[row], meeting->jump[f].row[row]);
         }

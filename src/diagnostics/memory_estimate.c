@@ -37,6 +37,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
+           (config->problem.formula[FORMULA_GRAVITY] ? storage_bytes(&scheme, patterns / 2) : 0) +
            self_gravity_bytes_per_cell(config) +
            (config->tracers.count > 0 ? tracers_bytes_per_cell(config->grid.dimensions) : 0) +
            domain_bytes_per_cell(config->grid.dimensions) *

@@ -81,6 +81,7 @@ bool setup_has_exact_solution(const struct setup *setup)
         if (setup->grid->boundary[face] != BOUNDARY_PERIODIC)
             return false;
     return PROBLEMS[setup->settings->name]->drift != NULL &&
+           !setup->settings->formula[FORMULA_GRAVITY] &&
            (setup->scheme->equations.has_field || !setup->survey.has_field);
 }
 

@@ -40,7 +40,7 @@ struct setup {
     struct survey survey; /* made only in single precision or without a field */
     struct boundary_survey sides[MAX_FACES];
     double inward_pull[MAX_FACES]; /* the mean of external gravity on each open side, at t = 0 */
-    void *data; /* the problem's own */
+    void *data;                    /* the problem's own */
 };
 
 struct problem {

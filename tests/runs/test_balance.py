@@ -129,7 +129,10 @@ def isothermal_wave(size):
     """The displacement size exp(Z / 2 - 5) sin(k Z), which stands between the walls."""
     k, size = 3 * np.pi / 10, size * np.exp(-5)
     sine, cosine = (f"{size} * exp(-Z / 2) * {f}({k} * Z)" for f in ("sin", "cos"))
-    changes = f" + {sine} / 2 - {k} * {cosine}", f" + {1 - GAMMA / 2} * {sine} - {GAMMA * k} * {cosine}"
+    changes = (
+        f" + {sine} / 2 - {k} * {cosine}",
+        f" + {1 - GAMMA / 2} * {sine} - {GAMMA * k} * {cosine}",
+    )
     return changes, np.sqrt(GAMMA * (k**2 + 0.25)), lambda z: size * np.exp(-z / 2) * np.sin(k * z)
 
 

@@ -55,6 +55,17 @@ def test_the_energy_in_both_potentials_is_conserved(run, ini, report):
     assert report("drift", np.ptp(total) / np.ptp(history["energy"])) < 1e-3
 
 
+def test_a_sink_swings_in_a_harmonic_well(run, ini):
+    file = ini(
+        "[problem] name = formula\nrho = 1e-8\n[physics] eos = isothermal\nmagnetic = false\n"
+        "sound_speed = 3\n[gravity] self = true\npotential = 2 * (z - 0.5)^2\n[mesh] cells = 6 6 6\n"
+        "boundary = wall\n[sinks] initial = 0.01 0.5 0.5 0.7 0 0 0\n[time] end = 0.5"
+    )
+    result = run(file)
+    assert result.table("sinks.csv")["z"][-1] == pytest.approx(0.5 + 0.2 * np.cos(1), abs=1e-4)
+    assert result.history["potential_energy"][0] == pytest.approx(0.01 * 2 * 0.2**2, rel=1e-3)
+
+
 @pytest.mark.parametrize(
     ("formula", "status", "words"),
     [

@@ -185,6 +185,7 @@ def test_cold_gas_falls_freely_through_the_levels(run, ini):
 def test_an_atmosphere_stays_as_still_as_with_one_step(run, ini, report):
     file = formulas(ini, rho="exp(-2 * x)", pressure="exp(-2 * x)")
     settings = {"mesh__cells": 32, "mesh__boundary": "reflect", "physics__gravity": (-2, 0, 0)}
+    settings["gravity__balance"] = "false"  # or only round-off would be compared
     local, together = (
         run(file, **settings, **box(3, 0.5, 0.52), **more) for more in ({}, TOGETHER)
     )

@@ -31,13 +31,12 @@ def test_a_wave_in_free_fall_converges(run):
         assert order_between(errors[0][name], errors[1][name]) > 2.7
 
 
-def test_an_atmosphere_stays_at_rest_to_the_schemes_order(run, ini):
+def test_without_the_balance_an_atmosphere_rests_to_the_schemes_order(run, ini):
     file = ini(
         "[problem] name = formula\nrho = exp(-x)\npressure = exp(-x)\n[physics] gravity = -1"
     )
-    kinetic = [
-        run(file, mesh__cells=n, mesh__boundary="reflect").history["kinetic"].max() for n in (8, 16)
-    ]
+    settings = {"mesh__boundary": "reflect", "gravity__balance": "false"}
+    kinetic = [run(file, mesh__cells=n, **settings).history["kinetic"].max() for n in (8, 16)]
     assert kinetic[0] < 1e-9
     assert order_between(*np.sqrt(kinetic)) > 2.7
 

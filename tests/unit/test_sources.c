@@ -37,7 +37,8 @@ static void assert_rates_are_of(const struct kernel_case *c, plain_source *sourc
     const struct plain_cell cell = cell_of(c, cells->w, lane), rates = cell_of(c, found.w, lane);
     struct plain_cell sum = {0};
     for (const struct plain_point *p = points; p < points + count; p++) {
-        const struct plain_state s = source(c, lane, p->xi, plain_evaluate(&c->scheme, &cell, p->xi));
+        const struct plain_state s =
+            source(c, lane, p->xi, plain_evaluate(&c->scheme, &cell, p->xi));
         for (int m = 0; m < basis->modes; m++) {
             const double share = p->weight * plain_mode(basis, m, p->xi, -1);
             for (int row = 0; row < c->scheme.variables; row++)
@@ -131,8 +132,10 @@ static void check_plugin(struct kernel_case *c)
 static double guard(const struct kernel_case *c, struct plain_state gas, int lane, real *guards)
 {
     const double off[] = {0.5, 1.25, 3.0}, shares[] = {1.0, 0.75, 0.0};
-    guards[INVERSE_DENSITY * c->layout.lanes + lane] = (real)((1 + 0.1 * off[lane % 3]) / gas.u[RHO]);
-    guards[INVERSE_PRESSURE * c->layout.lanes + lane] = (real)(1 / plain_pressure(gas, c->scheme.eos));
+    guards[INVERSE_DENSITY * c->layout.lanes + lane] =
+        (real)((1 + 0.1 * off[lane % 3]) / gas.u[RHO]);
+    guards[INVERSE_PRESSURE * c->layout.lanes + lane] =
+        (real)(1 / plain_pressure(gas, c->scheme.eos));
     guards[INVERSE_TOLERANCE * c->layout.lanes + lane] = 10;
     return shares[lane % 3];
 }
@@ -214,11 +217,13 @@ static void check_shifts(struct kernel_case *c)
         now.has_linear_faces = is_linear;
         c->kernels->face_fluxes(
             scheme, &now, (struct cell_arrays){&cells[LOW], &cells[HIGH]},
-            &(struct face_batch){.axis = axis, .cells = offsets, .records = records[0], .shifts = shifts});
+            &(struct face_batch){
+                .axis = axis, .cells = offsets, .records = records[0], .shifts = shifts});
         c->kernels->face_fluxes(
             scheme, &now, (struct cell_arrays){&shifted[LOW], &shifted[HIGH]},
             &(struct face_batch){.axis = axis, .cells = offsets, .records = records[1]});
-        for (int w = 0; w < scheme_flux_rows(scheme) * scheme->basis.face_modes * c->layout.lanes; w++)
+        for (int w = 0; w < scheme_flux_rows(scheme) * scheme->basis.face_modes * c->layout.lanes;
+             w++)
             assert_near(records[0]->w[w], records[1]->w[w], 1e-11);
     }
 }

@@ -18,8 +18,8 @@ struct balance {
 static bool is_on(const struct solution *solution)
 {
     const struct config *config = solution->config;
-    return solution->scheme.is_stratified &&
-           solution->setup.formulas && PROBLEMS[config->problem.name]->is_users_own &&
+    return solution->scheme.is_stratified && solution->setup.formulas &&
+           PROBLEMS[config->problem.name]->is_users_own &&
            !PROBLEMS[config->problem.name]->texel_level;
 }
 

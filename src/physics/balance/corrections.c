@@ -51,11 +51,13 @@ static struct correction pack(const struct making *making, const struct lane *la
         int64_t at = GUARDS * count + n;
         for (uint64_t left = modes; left; left &= left - 1)
             for (int row = 0, m = __builtin_ctzll(left); row < rows; row++, at += count)
-                storage_put_in(scheme, numbers, at,
-                               is_force ? pressure : scheme->unit_of_row[row_of_static(scheme, row)],
-                               lane->modes >> m & 1 && row < lane->rows ? lane->of[m].row[row] : 0.0);
+                storage_put_in(
+                    scheme, numbers, at,
+                    is_force ? pressure : scheme->unit_of_row[row_of_static(scheme, row)],
+                    lane->modes >> m & 1 && row < lane->rows ? lane->of[m].row[row] : 0.0);
     }
-    return (struct correction){modes, memo_share(making->shared, numbers, bytes), (int32_t)rows, (int32_t)bytes};
+    return (struct correction){modes, memo_share(making->shared, numbers, bytes), (int32_t)rows,
+                               (int32_t)bytes};
 }
 
 static void find_force(const struct making *making, struct leaf leaf, struct lane *lane)

@@ -40,7 +40,8 @@ static void rule_init(struct point_rule *rule, const struct basis *basis, bool i
             rule->offset[q][axis] = 0.5 * along[axis].node;
         }
         for (int m = 0; m < rule->modes; m++, at++) {
-            const int *degree = is_face ? basis->degree[basis->flat_mode[0][m]] + 1 : basis->degree[m];
+            const int *degree =
+                is_face ? basis->degree[basis->flat_mode[0][m]] + 1 : basis->degree[m];
             double value[MAX_DIMENSIONS] = {1.0, 1.0, 1.0}, slope[MAX_DIMENSIONS] = {0};
             for (int axis = 0; axis < dimensions; axis++) {
                 value[axis] = along[axis].phi[degree[axis]];
@@ -89,9 +90,9 @@ struct finding {
     double size, centre[MAX_DIMENSIONS];
     double gradient[MAX_GRADIENT_SIZE];
     double x[MAX_SAMPLES][MAX_DIMENSIONS];
-    struct at_rest gas[MAX_SAMPLES];          /* at those points of the cell */
-    struct at_rest stresses[MAX_MODES];       /* the true force of the pressure and the field */
-    struct at_rest of_scheme[MAX_MODES];      /* the scheme's whole force, but for uniform gravity */
+    struct at_rest gas[MAX_SAMPLES];     /* at those points of the cell */
+    struct at_rest stresses[MAX_MODES];  /* the true force of the pressure and the field */
+    struct at_rest of_scheme[MAX_MODES]; /* the scheme's whole force, but for uniform gravity */
     struct equilibrium *found;
 };
 
@@ -107,8 +108,9 @@ static void sample(const struct setup *setup, int count, double x[][MAX_DIMENSIO
     samples_to_conserved(setup->scheme, &samples, rows);
     for (int q = 0; q < count; q++)
         for (int n = 0; n < MAX_STATIC_ROWS; n++)
-            gas[q].row[n] =
-                n < scheme_static_rows(setup->scheme) ? rows[row_of_static(setup->scheme, n) * count + q] : 0.0;
+            gas[q].row[n] = n < scheme_static_rows(setup->scheme)
+                                ? rows[row_of_static(setup->scheme, n) * count + q]
+                                : 0.0;
 }
 
 static void project(const struct point_rule *rule, const struct at_rest *values,
@@ -198,8 +200,9 @@ static void sample_face(struct finding *f, int face)
     const bool is_inner = leaf_across(setup->grid, f->leaf, face, &across);
     double x[MAX_GAUSS_POINTS * MAX_GAUSS_POINTS][MAX_DIMENSIONS];
     for (int q = 0; q < rule->points; q++) {
-        x[q][axis] = !is_inner ? (face_side(face) == LOW ? setup->grid->lower : setup->grid->upper)[axis]
-                               : f->centre[axis] + (face_side(face) == LOW ? -0.5 : 0.5) * f->size;
+        x[q][axis] = !is_inner
+                         ? (face_side(face) == LOW ? setup->grid->lower : setup->grid->upper)[axis]
+                         : f->centre[axis] + (face_side(face) == LOW ? -0.5 : 0.5) * f->size;
         for (int which = 0; which < 2; which++)
             x[q][tangent_axis(axis, which)] =
                 f->centre[tangent_axis(axis, which)] + f->size * rule->offset[q][which];
@@ -247,8 +250,9 @@ static void add_kernels_force(struct finding *f)
         &(struct cell_batch){&cells, sizes, &other, offsets}, &cells, &rates);
     for (int lane = 0; lane < lanes; lane++)
         gradient_put(&f->rules->gradient, domain, f->gradient, lane, stored_in(&other));
-    domain->kernels->accelerate(
-        scheme, &cells, &(struct acceleration){f->rules->gradient.axes, 1, {&other}, {1.0}}, &rates);
+    domain->kernels->accelerate(scheme, &cells,
+                                &(struct acceleration){f->rules->gradient.axes, 1, {&other}, {1.0}},
+                                &rates);
     for (int64_t j = 0; j < 3; j++)
         for (int64_t m = 0; m < modes; m++)
             f->of_scheme[m].row[j] +=

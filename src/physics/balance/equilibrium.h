@@ -16,7 +16,7 @@ struct point_rule {
 };
 
 struct equilibrium_rules {
-    const struct domain *domain; /* only for what is the same on any mesh */
+    const struct domain *domain;  /* only for what is the same on any mesh */
     struct point_rule cell, face; /* those of the initial state's projection */
     struct point_rule flux;       /* that of the scheme's faces */
     struct gradient_rule gradient;

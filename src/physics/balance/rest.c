@@ -6,7 +6,8 @@
 static double field_product(const struct scheme *scheme, const struct at_rest *one,
                             const struct at_rest *other)
 {
-    const double *a = one->row + scheme_static_field(scheme), *b = other->row + scheme_static_field(scheme);
+    const double *a = one->row + scheme_static_field(scheme),
+                 *b = other->row + scheme_static_field(scheme);
     return scheme->equations.has_field ? a[0] * b[0] + a[1] * b[1] + a[2] * b[2] : 0.0;
 }
 

@@ -69,13 +69,15 @@ static void add_rate(const void *self, const struct term_batch *batch)
         return;
     struct plugin_call call = {.source = domain->setup->hooks.source, .time = batch->now->time};
     for (int lane = 0; lane < domain->layout.lanes; lane++)
-        leaf_centre(&mesh->grid,
-                    mesh->leaves[layout_cell_in_lane(domain->layout, mesh->count, batch->batch, lane)],
-                    call.centre[lane]);
+        leaf_centre(
+            &mesh->grid,
+            mesh->leaves[layout_cell_in_lane(domain->layout, mesh->count, batch->batch, lane)],
+            call.centre[lane]);
     for (unsigned changed =
              domain->kernels->add_plugin_source(domain->scheme, batch->cells, &call, batch->rates);
          changed; changed &= changed - 1)
-        batch->found->scalars.of[__builtin_ctz(changed)] = (struct bounds){true, -INFINITY, INFINITY};
+        batch->found->scalars.of[__builtin_ctz(changed)] =
+            (struct bounds){true, -INFINITY, INFINITY};
 }
 
 struct asking {

@@ -66,7 +66,10 @@ void patterns_fill(struct patterns *patterns, struct projector *projector,
         abort_run("out of memory for gravity.potential");
     double most = 0.0;
     int64_t first_fault = mesh->count;
-#pragma omp parallel for reduction(max : most) reduction(min : first_fault) if (domain->batches > BATCHES_WORTH_THREADS)
+#pragma omp parallel for reduction(max                                                             \
+                                   : most)                                                         \
+    reduction(min                                                                                  \
+              : first_fault) if (domain->batches > BATCHES_WORTH_THREADS)
     for (int64_t batch = 0; batch < domain->batches; batch++)
         for (int lane = 0; lane < domain->layout.lanes; lane++) {
             const int64_t cell = layout_cell_in_lane(domain->layout, mesh->count, batch, lane);

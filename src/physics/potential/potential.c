@@ -13,7 +13,7 @@ enum { START, MIDDLE, END, TIMES };
 struct potential {
     struct projector *projector;
     const struct solution *leaves;
-    int64_t layout;                                /* that the patterns are for */
+    int64_t layout; /* that the patterns are for */
     struct patterns of[TERM_DOMAINS][TIMES];
     double most;
 };

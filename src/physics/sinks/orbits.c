@@ -93,7 +93,8 @@ static double external_pull(const struct orbits *orbits, struct body *sink, int 
         external_acceleration(orbits->setup, axis, 1, &sink->position, time,
                               grid_cell_size(grid, grid->levels), &acceleration);
     /* The formula may end with the box, which a sink can leave. */
-    return orbits->config->physics.gravity.value[axis] + (isfinite(acceleration) ? acceleration : 0.0);
+    return orbits->config->physics.gravity.value[axis] +
+           (isfinite(acceleration) ? acceleration : 0.0);
 }
 
 static void kick_far(const struct orbits *orbits, struct bodies *sinks, pair_list close,

@@ -130,8 +130,9 @@ static void archive_sinks(void *self, const struct solution *solution,
 static void settle(struct sinks *sinks, const struct solution *solution)
 {
     bodies_find_levels(&sinks->now, &solution->domain.mesh);
-    sinks->now.pair_energy = orbits_pair_energy(&sinks->orbits, &sinks->now) +
- orbits_external_energy(&sinks->orbits, &sinks->now, solution->now.time);
+    sinks->now.pair_energy =
+        orbits_pair_energy(&sinks->orbits, &sinks->now) +
+        orbits_external_energy(&sinks->orbits, &sinks->now, solution->now.time);
     sinks->crossing_rate = orbits_crossing_rate(&solution->config->grid, &sinks->now);
     copy_bodies(&sinks->accepted, &sinks->now);
 }
