@@ -137,7 +137,7 @@ def isothermal_wave(size):
 
 
 def polytropic_wave(size):
-    """With u^2 the temperature, rho times the displacement is sin w - b u cos w, w = b u + phase."""
+    """With T = u^2, rho times the displacement is sin w - b u cos w, w = b u + phase."""
     top, b = np.exp(-2), 10.0
     for _ in range(100):
         b = (3 * np.pi + np.arctan(b) - np.arctan(b * top)) / (1 - top)

@@ -46,8 +46,8 @@ def test_a_changing_potential_shakes_all_levels_alike(run, resume, ini, precisio
 
 def test_the_energy_in_both_potentials_is_conserved(run, ini, report):
     file = ini(
-        f"{UNIFORM}[gravity] potential = 0.5 * cos(2 * pi * x) + 2\nself = true\n[mesh] cells = 32\n"
-        "[time] end = 0.3"
+        f"{UNIFORM}[gravity] potential = 0.5 * cos(2 * pi * x) + 2\nself = true\n"
+        "[mesh] cells = 32\n[time] end = 0.3"
     )
     history = run(file).history
     assert history["potential_energy"][0] == pytest.approx(2, rel=1e-12)
@@ -58,8 +58,8 @@ def test_the_energy_in_both_potentials_is_conserved(run, ini, report):
 def test_a_sink_swings_in_a_harmonic_well(run, ini):
     file = ini(
         "[problem] name = formula\nrho = 1e-8\n[physics] eos = isothermal\nmagnetic = false\n"
-        "sound_speed = 3\n[gravity] self = true\npotential = 2 * (z - 0.5)^2\n[mesh] cells = 6 6 6\n"
-        "boundary = wall\n[sinks] initial = 0.01 0.5 0.5 0.7 0 0 0\n[time] end = 0.5"
+        "sound_speed = 3\n[gravity] self = true\npotential = 2 * (z - 0.5)^2\n[time] end = 0.5\n"
+        "[mesh] cells = 6 6 6\nboundary = wall\n[sinks] initial = 0.01 0.5 0.5 0.7 0 0 0"
     )
     result = run(file)
     assert result.table("sinks.csv")["z"][-1] == pytest.approx(0.5 + 0.2 * np.cos(1), abs=1e-4)
