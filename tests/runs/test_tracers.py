@@ -286,7 +286,8 @@ def test_a_resume_adds_a_scalar(run, resume, ini, settings):
         begun.directory,
         time__end=0.2,
         physics__scalars=2,
-        problem__scalar_2="cos(2*pi*x)",
+        problem__scalar_2="cos(wave_number*x)",
+        constants__wave_number="2*pi",
     )
     assert ("thermal_energy" in dyed.last.variables) == (settings is COLD)
     for name in plain.last.variables:

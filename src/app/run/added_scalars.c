@@ -88,7 +88,7 @@ static struct scalar_bounds project(const struct adding *adding, struct error *e
         {
             scalar_bounds_merge(all.of, &seen);
             if (failed(&own) && last < first_fault) {
-                first_fault = last;
+                first_fault = last; /* NOLINT(clang-analyzer-deadcode.DeadStores): it is shared. */
                 *error = own;
             }
         }

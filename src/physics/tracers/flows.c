@@ -187,7 +187,7 @@ void flows_of_subfaces(const struct flows *flows, const struct neighbours *neigh
 {
     const int64_t *fine =
         neighbours->finer.items + neighbour_across(neighbours, coarse.cell, coarse.face).index;
-    for (int sub = 0; sub < 1 << (neighbours->faces / 2 - 1); sub++)
+    for (int sub = 0; sub < (1 << neighbours->faces / 2) / 2; sub++)
         through[sub] = fine[sub] < neighbours->cells
                            ? flows->cells[fine[sub]].through[face_opposite(coarse.face)]
                            : flows->remote[fine[sub] - neighbours->cells];
