@@ -6,6 +6,7 @@
 #include "src/params/sections/grids.h"
 #include "src/params/sections/scheme.h"
 #include "src/params/statistics.h"
+#include "src/physics/self_gravity/footprint.h"
 #include "src/physics/tracers/tracers.h"
 #include "src/time/integrator.h"
 #include "src/util/comm.h"
@@ -37,6 +38,7 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
            (config->tracers.count > 0 ? tracers_bytes_per_cell(config->grid.dimensions) : 0) +
+           self_gravity_bytes_per_cell(config) +
            domain_bytes_per_cell(config->grid.dimensions) *
                (courant_local_fraction(config) > 0.0 ? 2 : 1);
 }
@@ -178,6 +180,7 @@ struct rank_memory estimate_fullest_rank(const struct config *config, double cel
     struct rank_memory memory = {.program = (double)machine_memory_at_start() + PROGRAM_GROWTH,
                                  .mesh = own * (double)estimate_bytes_per_cell(config) +
                                          ghosts * bytes_per_ghost(&scheme, ranks) +
+                                         self_gravity_fixed_bytes(config) / ranks +
                                          (double)ranks * sizeof(uint64_t),
                                  .snapshot = fmin(own * scheme_cell_size(&scheme) * sizeof(double),
                                                   (double)config_io_tuning(config).round_bytes)};
@@ -208,7 +211,7 @@ double estimate_bytes(const struct config *config, double cells)
 {
     const double tracers = (double)config->tracers.count;
     return cells * (double)estimate_bytes_per_cell(config) + tracers * BYTES_PER_TRACER +
-           bytes_of_tracer_file(config, tracers) +
+           bytes_of_tracer_file(config, tracers) + self_gravity_fixed_bytes(config) +
            (config_has_spectra(config) ? bytes_of_spectrum(config, cells, 1) : 0.0);
 }
 

@@ -3,9 +3,8 @@
 
 #include <inttypes.h>
 
-#include "src/dg/integrals.h"
+#include "src/physics/self_gravity/energetics.h"
 #include "src/physics/self_gravity/jeans.h"
-#include "src/physics/self_gravity/poisson/modes.h"
 #include "src/physics/self_gravity/state.h"
 #include "src/util/machine/phases.h"
 
@@ -122,12 +121,28 @@ static void begin_attempt(void *self, const struct sync_point *start)
     state_begin(&gravity->state, start);
 }
 
+static void begin_step(void *self, const struct solution *solution, double length)
+{
+    (void)length;
+    pulls_note_density(&((struct self_gravity *)self)->state.pulls[solution->part], solution);
+}
+
 /* A probe of the first state comes before there are any pulls. */
 static void add_rate(const void *self, const struct term_batch *batch)
 {
     const struct gravity_state *state = &((const struct self_gravity *)self)->state;
     if (state->parts > 0)
         pulls_add_rate(&state->pulls[batch->solution->part], batch);
+}
+
+/* Only the mean of the energy changes, and gravity's own pass over the cells follows. */
+static enum term_change pay_for_lifting(void *self, struct solution *solution,
+                                        const struct stored *result, double length)
+{
+    (void)length;
+    pulls_pay_for_lifting(&((struct self_gravity *)self)->state.pulls[solution->part],
+                          &solution->domain, (struct stored *)result);
+    return CHANGES_NOTHING;
 }
 
 /* The net force is of the order of the truncation error. It is taken back from all mass alike. */
@@ -163,9 +178,9 @@ static enum term_change synchronize(void *self, const struct sync_point *point)
 static void recoil(const void *self, const struct solution *solution, int64_t batch,
                    struct stored *coefficients, struct step_reduction *found)
 {
+    const struct self_gravity *gravity = self;
     (void)batch, (void)found;
-    solution->domain.kernels->fall(&solution->scheme, ((const struct self_gravity *)self)->recoil,
-                                   coefficients);
+    solution->domain.kernels->fall(&solution->scheme, gravity->recoil, coefficients);
 }
 
 static void accept(void *self, struct solution *solution, const struct step_reduction *found)
@@ -200,47 +215,9 @@ static void after_remesh(void *self, struct solution *solution)
     survey(gravity, solution);
 }
 
-struct weighing {
-    const struct gravity_state *state;
-    const struct solution *solution;
-};
-
-enum { ENERGY, POWER, INTEGRALS };
-
-static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
-{
-    const struct weighing *w = context;
-    const struct domain *domain = &w->solution->domain;
-    const struct basis *basis = &domain->scheme->basis;
-    const int64_t modes = basis->modes;
-    for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-        const int64_t cell = batch * domain->layout.lanes + lane;
-        double gas[MAX_ROWS * MAX_MODES], potential[2 * MAX_MODES];
-        storage_get_cell(domain, w->solution->registers[0], cell, gas);
-        for (int p = 0; p < state_potentials(w->state); p++) {
-            mesh_field_get(w->state->fields[p], domain, cell, potential);
-            for (int m = 0; m < modes; m++)
-                means[ENERGY][lane] +=
-                    (p == OF_GAS ? 0.5 : 1.0) * gas[RHO * modes + m] * potential[m];
-            for (int axis = 0; axis < basis->dimensions; axis++)
-                means[POWER][lane] -=
-                    modes_times_derivative(basis, gas + (MOM_X + axis) * modes, potential, axis) /
-                    domain->cell_size[cell];
-        }
-    }
-}
-
-static double integral_of(const struct self_gravity *gravity, struct solution *solution, int which)
-{
-    double means[INTEGRALS];
-    integrals_box_means(&solution->domain, INTEGRALS, weigh_batch,
-                        &(struct weighing){&gravity->state, solution}, means);
-    return grid_volume(&solution->config->grid) * means[which];
-}
-
 static double power(const void *self, struct solution *solution)
 {
-    return integral_of(self, solution, POWER);
+    return energetics_power(&((const struct self_gravity *)self)->state, solution);
 }
 
 static int name_columns(const struct solution *solution, const char **names)
@@ -254,7 +231,7 @@ static int name_columns(const struct solution *solution, const char **names)
 static void measure(const void *self, struct solution *solution, double *values)
 {
     const struct self_gravity *gravity = self;
-    values[0] = integral_of(self, solution, ENERGY) +
+    values[0] = energetics_energy(&gravity->state, solution) +
                 (gravity->accepted ? gravity->accepted->pair_energy : 0.0);
     values[1] = (double)gravity->state.record.cycles;
 }
@@ -270,7 +247,9 @@ const struct term term_self_gravity = {
     .limit_levels = limit_levels,
     .is_local = term_is_always_local,
     .begin_attempt = begin_attempt,
+    .begin_step = begin_step,
     .add_rate = add_rate,
+    .plan_change = pay_for_lifting,
     .synchronize = synchronize,
     .change = recoil,
     .accept = accept,
