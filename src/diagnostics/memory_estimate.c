@@ -37,8 +37,8 @@ int64_t estimate_bytes_per_cell(const struct config *config)
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +
            (config_cools(config) ? storage_bytes(&scheme, cooling_head_start_size(&scheme)) : 0) +
-           (config->tracers.count > 0 ? tracers_bytes_per_cell(config->grid.dimensions) : 0) +
            self_gravity_bytes_per_cell(config) +
+           (config->tracers.count > 0 ? tracers_bytes_per_cell(config->grid.dimensions) : 0) +
            domain_bytes_per_cell(config->grid.dimensions) *
                (courant_local_fraction(config) > 0.0 ? 2 : 1);
 }
@@ -152,7 +152,8 @@ static double bytes_of_grid(const struct config *config, struct sampling samplin
         GAS_STATE_NUMBERS + scheme->scalars + 2 * __builtin_popcount(sampling.fields);
     const int curls =
         extras_have(sampling.fields, EXTRA_VORTICITY) + extras_have(sampling.fields, EXTRA_CURRENT);
-    const int coefficients = scheme_cell_size(scheme) + 3 * curls * scheme->basis.modes;
+    const int further_rows = 3 * curls + extras_have(sampling.fields, EXTRA_POTENTIAL);
+    const int coefficients = scheme_cell_size(scheme) + further_rows * scheme->basis.modes;
     return sizeof(double) *
            (samples / tiles * fields + fmin(own_cells, cells / tiles * ranks) * coefficients);
 }
