@@ -114,7 +114,7 @@ def error_of(result, case):
         ("line", 2, 24, 4, False),
         ("line", 3, 12, 3, False),
         ("balls", 3, 11, 3, False),
-        ("balls", 3, 16, 3, True),
+        pytest.param("balls", 3, 16, 3, True, marks=pytest.mark.full),
     ],
 )
 def test_it_converges_at_the_schemes_order(solve, report, case, dimensions, cells, order, refined):
