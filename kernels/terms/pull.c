@@ -3,9 +3,8 @@
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
 
-/* Fractions of a cell's mean density and of its heat. */
+/* A fraction of a cell's mean density. */
 #define SAME_MEAN 1e-5
-#define MOST_HEAT_TAKEN 0.25
 
 /* Gives the modes of rho a along each axis, and then of (m + lead rho a) . a. */
 static void project_force(const struct scheme *scheme, const vec *coefficients,
@@ -56,7 +55,13 @@ static void tally_momentum(const struct scheme *scheme, const vec *force, const 
     }
 }
 
-enum { OF_MASS, OF_ENERGY };
+enum { OF_MASS, OF_ENERGY, FIRST_DENSITY, FIRST_HEAT };
+
+static vec mean_heat(const struct scheme *scheme, const vec *coefficients)
+{
+    return energy_load(coefficients, scheme->basis.modes) -
+           non_thermal_energy(cell_mode(scheme, coefficients, 0));
+}
 
 static void tally_density(const struct scheme *scheme, const struct pull *pull, const vec *density,
                           const vec *factor)
@@ -75,21 +80,27 @@ void batch_note_density(const struct scheme *scheme, const struct pull *pull,
     vec *tally = pull->unexplained;
     const vec one = vec_broadcast(1.0);
     tally[OF_MASS] = tally[OF_ENERGY] = vec_zero();
+    tally[FIRST_DENSITY] = cell_mode(scheme, coefficients, 0).rho;
+    tally[FIRST_HEAT] = vec_max(mean_heat(scheme, coefficients), vec_zero());
     tally_density(scheme, pull, coefficients, &one);
 }
 
-/* A limiter keeps the mean. Where that has changed, mass has come or gone, and no work is due. */
+/* A limiter keeps the mean. Where that has changed, mass has come or gone, and no work is due. A
+ * cell pays no more than leaves it its first entropy, with r^gamma bounded by r (1 + (gamma - 1) (r
+ * - 1)). */
 void batch_pay_for_lifting(const struct scheme *scheme, const struct pull *pull, void *coefficients)
 {
     const vec *tally = pull->unexplained, minus_one = vec_broadcast(-1.0);
-    const struct conserved mean = cell_mode(scheme, coefficients, 0);
-    const vec heat = vec_max(
-        energy_load(coefficients, scheme->basis.modes) - non_thermal_energy(mean), vec_zero());
+    const vec rho = cell_mode(scheme, coefficients, 0).rho, ratio = rho / tally[FIRST_DENSITY];
+    const vec adiabatic =
+        tally[FIRST_HEAT] * ratio *
+        vec_max(1.0 + (real)(scheme->eos.gamma - 1.0) * (ratio - 1.0), vec_zero());
     tally_density(scheme, pull, coefficients, &minus_one);
-    const vec gain = vec_max(-tally[OF_ENERGY], (real)-MOST_HEAT_TAKEN * heat);
-    energy_add(coefficients, scheme->basis.modes,
-               vec_select(vec_less(vec_abs(tally[OF_MASS]), (real)SAME_MEAN * mean.rho), gain,
-                          vec_zero()));
+    const vec gain = vec_max(-tally[OF_ENERGY],
+                             vec_min(adiabatic - mean_heat(scheme, coefficients), vec_zero()));
+    energy_add(
+        coefficients, scheme->basis.modes,
+        vec_select(vec_less(vec_abs(tally[OF_MASS]), (real)SAME_MEAN * rho), gain, vec_zero()));
 }
 
 void batch_add_pull(const struct scheme *scheme, const struct cell_batch *cells,

@@ -182,7 +182,10 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
     set_speed_limit(solution, found, size.length);
     solution_set_cleaning(solution, solution->now.cleaning_speed,
                           step_size_cleaning_damping(solution, size.length));
-    if ((size.will_grow || size.length >= solution->config->time.min_step_ratio * longest) &&
+    const int gained_levels =
+        solution->config->gravity.self ? (int)found->finest_level : 0; /* in a collapse */
+    if ((size.will_grow ||
+         ldexp(size.length, gained_levels) >= solution->config->time.min_step_ratio * longest) &&
         solution->now.time + size.length > solution->now.time)
         return true;
     fail(error, STATUS_SOLUTION_FAILED,

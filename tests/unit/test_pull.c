@@ -80,7 +80,8 @@ static void check_kick(struct kernel_case *c)
     check_gain(c, lane, &force, 1.0);
 }
 
-/* The rates move some mass, and a limiter flattens the rest. In lane 0 the mean changes too. */
+/* The rates move some mass, and a limiter flattens it. In lane 0 the mean changes too. Lane 1 has
+ * lost heat, so it cannot pay, and the others have gained some. */
 static void check_lifting(struct kernel_case *c)
 {
     static struct batch rates;
@@ -98,14 +99,19 @@ static void check_lifting(struct kernel_case *c)
         after.w[n] = (real)(n > 0 && n < lanes ? moved : 0.5 * moved);
         work[n % lanes] += n < lanes ? 0.0 : -0.5 * moved * pull.weight[0] * pull.potential[n];
     }
+    const int64_t energy = scheme_energy_row(&c->scheme) * modes * lanes;
+    for (int64_t lane = 0; lane < lanes; lane++)
+        after.w[energy + lane] *= (real)(lane == 1 ? 0.5 : 2.0);
+    const struct batch unpaid = after;
     c->kernels->note_density(&c->scheme, &pull, before.w);
     c->kernels->add_pull(
         &c->scheme, &(struct cell_batch){.coefficients = before.w, .cell_size = cell_sizes(SIZE)},
         &pull, rates.w);
     c->kernels->pay_for_lifting(&c->scheme, &pull, after.w);
-    for (int64_t lane = 0, at = scheme_energy_row(&c->scheme) * modes * lanes; lane < lanes;
-         lane++, at++)
-        assert_near(after.w[at], before.w[at] - (lane > 0 ? work[lane] : 0.0), 1e-12);
+    work[0] = 0.0;
+    work[1] = fmin(work[1], 0.0);
+    for (int64_t lane = 0; lane < lanes; lane++)
+        assert_near(after.w[energy + lane], unpaid.w[energy + lane] - work[lane], 1e-12);
 }
 
 enum { CELLS = 40, TARGETS = 11, WIDTH = 3, TERMS = 4, STRIDE = 64 };

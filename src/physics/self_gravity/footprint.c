@@ -30,7 +30,7 @@ int64_t self_gravity_bytes_per_cell(const struct config *config)
     return config->gravity.self
                ? bytes_per_node(config) * children / (children - 1) + bytes_of_potentials(config) +
                      patterns * (int64_t)sizeof(float) +
-                     (MAX_DIMENSIONS + 3) * (int64_t)sizeof(double)
+                     (MAX_DIMENSIONS + 5) * (int64_t)sizeof(double)
                : 0;
 }
 

@@ -4,7 +4,7 @@
 
 #include "src/util/abort.h"
 
-enum { TALLY_BYTES = 2 * MAX_VECTOR_BYTES };
+enum { TALLY_BYTES = 4 * MAX_VECTOR_BYTES };
 
 void pulls_init(struct pulls *pulls, const struct multigrid *multigrid, const struct domain *domain,
                 struct pull_units units)
