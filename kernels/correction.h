@@ -43,7 +43,7 @@ enum { MAX_PATTERNS = 3 };
 
 struct acceleration {
     unsigned axes;
-    int patterns; /* a single one has the weight 1 */
+    int patterns;
     const void *pattern[MAX_PATTERNS];
     double weight[MAX_PATTERNS];
 };

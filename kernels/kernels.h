@@ -229,6 +229,10 @@ struct kernels {
     void (*correct_force)(const struct scheme *scheme, const void *coefficients,
                           const struct correction *force, void *rates);
 
+    /* As `fall`, by an acceleration whose weights are times. */
+    void (*fall_unevenly)(const struct scheme *scheme, const double *cell_size,
+                          const struct acceleration *acceleration, void *coefficients);
+
     /* Adds to the velocity at every point, and leaves the heat as it is. */
     void (*fall)(const struct scheme *scheme, const double gain[3], void *coefficients);
 

@@ -21,6 +21,7 @@ const struct kernels kernels = {
     .add_gravity = batch_add_gravity,
     .accelerate = batch_accelerate,
     .correct_force = batch_correct_force,
+    .fall_unevenly = batch_fall_unevenly,
     .fall = batch_fall,
     .advance = batch_advance,
     .damp_modes = batch_damp_modes,

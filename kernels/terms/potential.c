@@ -4,13 +4,13 @@
 #include "kernels/equations/guard.h"
 
 static const vec *blend(const struct acceleration *acceleration, ptrdiff_t first, ptrdiff_t modes,
-                        vec *room)
+                        double unit, vec *room)
 {
-    if (acceleration->patterns == 1)
+    if (acceleration->patterns == 1 && acceleration->weight[0] == unit)
         return (const vec *)acceleration->pattern[0] + first;
     for (int n = 0; n < acceleration->patterns; n++) {
         const vec *pattern = (const vec *)acceleration->pattern[n] + first;
-        const vec weight = vec_of(acceleration->weight[n], 1.0);
+        const vec weight = vec_of(acceleration->weight[n], unit);
         for (ptrdiff_t m = 0; m < modes; m++)
             room[m] = (n > 0 ? room[m] : vec_zero()) + weight * pattern[m];
     }
@@ -26,8 +26,30 @@ void batch_accelerate(const struct scheme *scheme, const void *coefficients,
     ptrdiff_t first = 0;
     for (unsigned left = acceleration->axes; left; left &= left - 1, first += modes) {
         const ptrdiff_t momentum = (MOM_X + __builtin_ctz(left)) * modes;
-        product_add(scheme, blend(acceleration, first, modes, room), gas, rate + momentum,
+        product_add(scheme, blend(acceleration, first, modes, 1.0, room), gas, rate + momentum,
                     HAS_ENERGY ? gas + momentum : NULL, HAS_ENERGY ? rate + ENERGY * modes : NULL);
+    }
+}
+
+void batch_fall_unevenly(const struct scheme *scheme, const double *cell_size,
+                         const struct acceleration *acceleration, void *coefficients)
+{
+    const ptrdiff_t modes = scheme->basis.modes;
+    const vec inverse_size = 1.0 / load_sizes(scheme, cell_size);
+    vec gain[modes], halfway[modes], *gas = coefficients;
+    ptrdiff_t first = 0;
+    for (unsigned left = acceleration->axes; left; left &= left - 1, first += modes) {
+        vec *momentum = gas + (MOM_X + __builtin_ctz(left)) * modes;
+        const vec *sum = blend(acceleration, first, modes, units_time(units_of(scheme)), gain);
+        for (ptrdiff_t m = 0; m < modes; m++) {
+            gain[m] = inverse_size * sum[m];
+            halfway[m] = momentum[m];
+        }
+        product_add(scheme, gain, gas, momentum, NULL, NULL);
+        for (ptrdiff_t m = 0; m < modes; m++)
+            halfway[m] = 0.5 * (halfway[m] + momentum[m]);
+        if (HAS_ENERGY)
+            product_add(scheme, gain, halfway, gas + ENERGY * modes, NULL, NULL);
     }
 }
 

@@ -123,6 +123,11 @@ struct term {
     bool (*is_exact)(const struct solution *solution);
     void (*evolve)(const struct solution *solution, double duration, struct stored *coefficients);
 
+    /* In place of `evolve`, for a term that depends on the place and on the `time` that it begins
+     * at. What the levels tell each other does without it. */
+    void (*evolve_in_place)(const void *self, const struct term_batch *batch, double time,
+                            double duration, struct stored *coefficients);
+
     /* After the stages, every rank calls `plan_change`, and then any thread `change` on each batch.
      * The step may yet be taken again, so totals wait for `accept`. */
     enum term_change (*plan_change)(void *self, struct solution *solution,

@@ -209,8 +209,17 @@ void terms_evolve(const struct terms *terms, const struct solution *solution, do
                   struct stored *coefficients)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
-        if (is_exact(a->term, solution))
+        if (is_exact(a->term, solution) && a->term->evolve)
             a->term->evolve(solution, duration, coefficients);
+}
+
+void terms_evolve_batch(const struct terms *terms, const struct term_batch *batch, double time,
+                        double duration, struct stored *coefficients)
+{
+    terms_evolve(terms, batch->solution, duration, coefficients);
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_exact(a->term, batch->solution) && a->term->evolve_in_place)
+            a->term->evolve_in_place(a->self, batch, time, duration, coefficients);
 }
 
 void terms_accept(const struct terms *terms, struct solution *solution,

@@ -48,6 +48,8 @@ void terms_before_stage(const struct terms *terms, struct solution *solution,
                         const struct stored *state, double time);
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
 bool terms_any_exact(const struct terms *terms, const struct solution *solution);
+void terms_evolve_batch(const struct terms *terms, const struct term_batch *batch, double time,
+                        double duration, struct stored *coefficients);
 void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
                   struct stored *coefficients);
 void terms_accept(const struct terms *terms, struct solution *solution,

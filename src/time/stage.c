@@ -32,19 +32,23 @@ static void advance_with_exact_terms(const struct staging *staging, const struct
 {
     const struct domain *domain = walk->domain;
     const int count = staging->stage->outputs;
+    const double time = walk->now->time;
+    const struct term_batch batch = {staging->solution, walk->now, walk->batch,
+                                     .cells = &walk->cells};
     struct spare_batch bases[2];
     struct stage_output rebased[2] = {0};
     for (int i = 0; i < count; i++) {
         memcpy(&bases[i], outputs[i].base, storage_batch_bytes(domain));
-        terms_evolve(staging->terms, staging->solution, staging->base_lag[i], stored_in(&bases[i]));
+        terms_evolve_batch(staging->terms, &batch, time - staging->base_lag[i],
+                           staging->base_lag[i], stored_in(&bases[i]));
         rebased[i] = outputs[i];
         rebased[i].base = &bases[i];
     }
     domain->kernels->advance(domain->scheme, &walk->cells, rates, rebased, count, mean_divergence);
     for (int i = 0; i < count; i++)
-        terms_evolve(staging->terms, staging->solution,
-                     outputs[i].time_step - outputs[i].base_weight * staging->base_lag[i],
-                     outputs[i].target);
+        terms_evolve_batch(staging->terms, &batch, time,
+                           outputs[i].time_step - outputs[i].base_weight * staging->base_lag[i],
+                           outputs[i].target);
 }
 
 /* Leaves the batch's `outputs` in their registers. */

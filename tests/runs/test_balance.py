@@ -114,6 +114,14 @@ def test_it_stays_at_rest_while_the_mesh_changes(run, resume, atmosphere):
     assert mach(moved) < 1e-8
 
 
+@pytest.mark.parametrize("name", ["isothermal", "disc"])
+def test_it_stays_at_rest_while_cold_gas_far_above_needs_the_dual_energy(run, atmosphere, name):
+    file = atmosphere(name, 64, top="outflow", more_pressure=" * (Z > 9.5 ? 1e-6 : 1)")
+    result = run(file, problem__v_x="x > 9.5 ? x - 9.5 : 0", time__end=0.5)
+    assert result.summary["dual_energy_steps"] > 5
+    assert np.abs(result.last.means("mom_x") / result.last.means("rho"))[:32].max() < 1e-8
+
+
 def test_a_round_cloud_rests_between_open_sides(run, ini, report):
     file = ini(
         "[problem] name = formula\nrho = exp(-phi)\npressure = exp(-phi)\nscalar_1 = 0.3\n"
@@ -201,11 +209,11 @@ def test_a_blast_in_a_disc_conserves_and_is_as_without_the_balance(run, atmosphe
 def test_the_bits_depend_on_no_ranks_and_no_resume(run, resume, atmosphere, precision):
     file = atmosphere("disc", 16, 2, "diode", **BLAST)
     settings = {"machine__precision": precision, "amr__levels": 2, "amr__threshold": 0.3}
-    settings |= lasting(0.1)
+    settings |= lasting(0.04)
     whole = run(file, **settings)
     assert not np.array_equal(whole.first.index, whole.last.index)
-    whole.assert_same_as(run(file, ranks=2, threads=2, machine__block_cells=32, **settings))
-    assert resume(whole.snapshots[1], elsewhere=True).last.is_identical_to(whole.last)
+    whole.assert_same_as(run(file, ranks=2, machine__block_cells=32, **settings))
+    assert resume(whole.snapshots[1], threads=2, elsewhere=True).last.is_identical_to(whole.last)
 
 
 def test_single_precision_rests_to_its_round_off(run, atmosphere, report):

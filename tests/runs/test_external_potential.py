@@ -44,6 +44,19 @@ def test_a_changing_potential_shakes_all_levels_alike(run, resume, ini, precisio
     assert resume(result.snapshots[1], ranks=2, elsewhere=True).last.is_identical_to(result.last)
 
 
+@pytest.mark.parametrize(("potential", "speed"), [("-x", 1), ("-x * (1 + t^2)", 4 / 3)])
+def test_a_dense_slab_of_cold_gas_falls_unchanged(run, ini, potential, speed):
+    file = ini(
+        "[problem] name = formula\nrho = abs(x - 0.5) < 0.1 ? 100 : 1\npressure = 1e-4\n"
+        f"[physics] magnetic = false\n[gravity] potential = {potential}\n[mesh] cells = 64"
+    )
+    result = run(file, time__end=1)
+    history = result.history
+    assert history["momentum_x"][-1] == pytest.approx(speed * history["mass"][0], rel=1e-6)
+    assert history["min_pressure"][-1] == pytest.approx(1e-4, rel=0.01)
+    assert result.drift("thermal") < 0.01
+
+
 def test_the_energy_in_both_potentials_is_conserved(run, ini, report):
     file = ini(
         f"{UNIFORM}[gravity] potential = 0.5 * cos(2 * pi * x) + 2\nself = true\n"

@@ -84,6 +84,25 @@ static void check_acceleration(struct kernel_case *c)
     }
 }
 
+/* The term is nilpotent: its solution is u + t A u + t^2 A^2 u / 2, where A u is its rate. */
+static void check_fall(struct kernel_case *c)
+{
+    static struct batch once, twice;
+    const double duration = 0.1, courant = duration / CELL_SIZE;
+    fill_numbers(c, 0.3);
+    fill_cells(c);
+    once = twice = expected;
+    acceleration =
+        (struct acceleration){(1U << c->scheme.basis.dimensions) - 1, 1, {numbers}, {1.0}};
+    c->kernels->accelerate(&c->scheme, cells, &acceleration, &once);
+    c->kernels->accelerate(&c->scheme, &once, &acceleration, &twice);
+    for (int w = 0; w < c->layout.cell_size * c->layout.lanes; w++)
+        expected.w[w] = (real)(cells->w[w] + courant * (once.w[w] + 0.5 * courant * twice.w[w]));
+    acceleration.weight[0] = duration;
+    c->kernels->fall_unevenly(&c->scheme, cell_sizes(CELL_SIZE), &acceleration, cells);
+    assert_batches_agree(c, cells, &expected, 1e-12);
+}
+
 static void strange_source(const double x[3], double time, const struct lodestone_gas *gas,
                            struct lodestone_source *source)
 {
@@ -229,6 +248,7 @@ static void check_shifts(struct kernel_case *c)
 }
 
 KERNEL_TEST(an_acceleration_gives_its_force_and_work, check_acceleration)
+KERNEL_TEST(a_fall_is_the_exact_solution_of_that, check_fall)
 KERNEL_TEST(a_plugin_sees_the_gas_and_its_source_is_projected, check_plugin)
 KERNEL_TEST(a_correcting_force_fades_away_from_its_gas, check_force)
 KERNEL_TEST(shifted_faces_have_the_flux_of_shifted_cells, check_shifts)
@@ -237,6 +257,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_acceleration_gives_its_force_and_work),
+        cmocka_unit_test(a_fall_is_the_exact_solution_of_that),
         cmocka_unit_test(a_plugin_sees_the_gas_and_its_source_is_projected),
         cmocka_unit_test(a_correcting_force_fades_away_from_its_gas),
         cmocka_unit_test(shifted_faces_have_the_flux_of_shifted_cells),

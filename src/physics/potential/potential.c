@@ -119,30 +119,61 @@ static void begin_step(void *self, const struct solution *solution, double lengt
                       solution->now.time + 0.5 * n * length);
 }
 
-/* A probe of a state, which has no length, needs no force. */
-static void add_rate(const void *self, const struct term_batch *batch)
+/* Of the batch, with the weights that give its mean over a `duration` from some `time`. */
+static struct acceleration acceleration_of(const struct potential *potential,
+                                           const struct term_batch *batch, double time,
+                                           double duration)
 {
-    const struct potential *potential = self;
     const struct domain *domain = &batch->solution->domain;
     const struct patterns *own = potential->of[term_domain(potential->leaves, batch->solution)];
     const int64_t size = patterns_batch_size(potential->projector, domain);
-    if (batch->length == 0.0)
-        return;
-    struct acceleration acceleration = {potential->projector->rule.axes, .patterns = 1};
+    struct acceleration acceleration = {potential->projector->rule.axes, 1, .weight = {1.0}};
     if (potential->projector->changes) {
-        const double s = (batch->now->time - own[START].time) / (own[END].time - own[START].time);
+        const double length = own[END].time - own[START].time, width = duration / length;
+        const double s = (time - own[START].time) / length + 0.5 * width;
+        const double square = s * s + width * width / 12.0;
         acceleration.patterns = TIMES;
-        acceleration.weight[START] = (1.0 - s) * (1.0 - 2.0 * s);
-        acceleration.weight[MIDDLE] = 4.0 * s * (1.0 - s);
-        acceleration.weight[END] = s * (2.0 * s - 1.0);
+        acceleration.weight[START] = 1.0 - 3.0 * s + 2.0 * square;
+        acceleration.weight[MIDDLE] = 4.0 * (s - square);
+        acceleration.weight[END] = 2.0 * square - s;
     }
     for (int n = 0; n < acceleration.patterns; n++) {
         acceleration.pattern[n] = storage_at(domain->scheme, own[n].batches, batch->batch * size);
         storage_prefetch(domain->scheme, storage_at(domain->scheme, acceleration.pattern[n], size),
                          size);
     }
+    return acceleration;
+}
+
+/* A probe of a state, which has no length, needs no force. */
+static void add_rate(const void *self, const struct term_batch *batch)
+{
+    const struct domain *domain = &batch->solution->domain;
+    if (batch->length == 0.0)
+        return;
+    const struct acceleration acceleration = acceleration_of(self, batch, batch->now->time, 0.0);
     domain->kernels->accelerate(domain->scheme, batch->cells->coefficients, &acceleration,
                                 batch->rates);
+}
+
+/* As a rate, it gives the two sides of a falling contact different speeds, which cold gas does not
+ * bear. */
+static bool is_exact(const struct solution *solution)
+{
+    return solution->scheme.has_dual_energy;
+}
+
+static void fall(const void *self, const struct term_batch *batch, double time, double duration,
+                 struct stored *coefficients)
+{
+    const struct domain *domain = &batch->solution->domain;
+    if (duration == 0.0)
+        return;
+    struct acceleration acceleration = acceleration_of(self, batch, time, duration);
+    for (int n = 0; n < acceleration.patterns; n++)
+        acceleration.weight[n] *= duration;
+    domain->kernels->fall_unevenly(domain->scheme, batch->cells->cell_size, &acceleration,
+                                   coefficients);
 }
 
 enum { ENERGY, POWER, INTEGRALS };
@@ -203,6 +234,8 @@ const struct term term_potential = {
     .is_local = term_is_always_local,
     .begin_step = begin_step,
     .add_rate = add_rate,
+    .is_exact = is_exact,
+    .evolve_in_place = fall,
     .accept = accept,
     .may_go_on = may_go_on,
     .after_remesh = survey,
