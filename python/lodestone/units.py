@@ -45,13 +45,13 @@ DENSITIES = ("rho", "number_density")
 
 # Of the history, statistics.csv and budget.csv: the integrals over the box, and the others.
 TOTALS = _table(
-    ("mass floor_mass sink_mass scalar", {"mass": 1}),
+    ("mass floor_mass sink_mass mass_out scalar", {"mass": 1}),
     ("momentum", {"mass": 1, "speed": 1}),
     (
         "energy kinetic magnetic thermal injected expansion transfer viscous ohmic "
         "floor_energy injected_energy cooled_energy dissipated_energy potential_energy "
         "viscous_heating ohmic_heating kinetic_numerical magnetic_numerical kinetic_outflow "
-        "magnetic_outflow",
+        "magnetic_outflow energy_out ambipolar ambipolar_heating",
         {"energy": 1},
     ),
 )
@@ -59,7 +59,7 @@ COLUMNS = _table(
     (
         "step cells id mach_rms alfven_mach limited_fraction slowed_fraction floor_count "
         "sink_count gravity_cycles ln_density ln_density_mean ln_density_variance "
-        "numerical_share effective_reynolds effective_magnetic_reynolds",
+        "driven_mach numerical_share effective_reynolds effective_magnetic_reynolds",
         {},
     ),
     ("time dt", {"time": 1}),
@@ -149,7 +149,7 @@ class Units:
         """In 1D and 2D, an integral over the box is per length of each axis that it lacks."""
         if _stem(name) in TOTALS:
             return self.product({**TOTALS[_stem(name)], "length": self.dimensions - 3})
-        return self.product(COLUMNS.get(_stem(name)))
+        return self.product((FIELDS | COLUMNS).get(_stem(name)))
 
     def of_spectrum(self, name: str) -> Unit:
         return self.product(SPECTRA.get(name))
@@ -164,7 +164,7 @@ CODE = Units()
 
 
 def _stem(name: str) -> str:
-    return re.sub(r"_([xyz]|\d)$", "", name)
+    return re.sub(r"_([xyz](_low|_high)?|\d)$", "", name)
 
 
 def units_in(parameters: dict[str, str]) -> Units:

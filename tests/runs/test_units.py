@@ -191,3 +191,19 @@ def test_yt_has_the_cloud(clouds, sample, kind):
 def test_a_run_without_units_pays_for_no_library():
     code = "import sys, lodestone.plot.cli; assert not {'unyt', 'astropy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_every_column_has_a_unit(run):
+    cloud = run(
+        "molecular_cloud",
+        mesh__cells=(4, 4, 4),
+        time__max_steps=1,
+        gravity__self=True,
+        physics__scalars=1,
+        physics__viscosity=1e20,
+        physics__resistivity=1e20,
+    ).directory
+    found = lodestone.read_units(cloud)
+    for name in ("history", "statistics", "budget", "sinks"):
+        columns = lodestone.read_table(cloud / f"{name}.csv", may_be_empty=True)
+        assert [column for column in columns if found.of_column(column).is_unknown] == []
