@@ -42,11 +42,11 @@ struct key {
 
     struct range range;
     int min_count, max_count;         /* of a list */
-    int first_number;                 /* of a word's parts between colons, from 1; or none */
     const char *unset_word;           /* "auto" or "none", if allowed in place of a number */
     const char *(*choice)(int index); /* NULL past the last */
     const char *problem;              /* the one problem that has this key, if any */
     const struct condition *needs;
+    int first_number; /* the first of a word's parts between colons that is one, from 1, if any */
     bool is_own;      /* as a physics lists it, its offset is within the own settings of that */
     bool is_namesake; /* of the key before it, which is another problem's; the two share an entry */
 };
