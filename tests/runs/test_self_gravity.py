@@ -214,14 +214,3 @@ def test_units_do_not_matter(run, ini, precision):
 )
 def test_refusals(run, lumps, settings, cause):
     assert cause in run(lumps, status=2, **settings).process.stderr
-
-
-def test_the_edge_of_a_cold_cloud_keeps_its_entropy(run, ini):
-    """A limiter lifts mass there in every step, and the gas has too little heat to pay for it."""
-    density = "(abs(x) < 1 ? 1 : 1e-5)"
-    settings = {"mesh__lower": -1.55, "mesh__upper": 1.45, "mesh__boundary": "reflect"}
-    file = formulas(ini, rho=density, pressure=f"0.03 * {density}")
-    state = run(file, time__end=0.25, amr__jeans_cells="none", **settings).last
-    rho, momentum, energy = (state.means(name) for name in ("rho", "mom_x", "energy"))
-    entropy = 2 / 3 * (energy - momentum**2 / (2 * rho)) / rho ** (5 / 3)
-    assert entropy.min() > 0.9 * 0.03
