@@ -2,10 +2,12 @@
 """What self-gravity adds to a step, and a race on a Jeans wave against Athena++'s multigrid."""
 
 import argparse
+import itertools
 import re
 import subprocess
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,8 @@ from lodestone import Snapshot
 from runner import EXECUTABLE, PARAMS, Summary, launch, print_rows
 
 AMPLITUDE, PERIOD = 1e-6, (1 / 3) / np.sqrt(1 - 0.5**2)  # of a wave of half a Jeans length
+PERIODS = 1.125  # so that errors of both phase and amplitude show
+SOLVERS = {"full multigrid": "mgmode=FMG niteration=0", "one V-cycle": "mgmode=MGI niteration=1"}
 QUIET = ["output.snapshot_interval=none", "output.history_interval=1e9"]
 
 
@@ -48,7 +52,7 @@ def athinput(cells: int, scheme: Scheme, solver: str) -> str:
     sides = " ".join(f"{side}x{a}_bc=periodic" for a, _ in counts for side in "io")
     sections = {
         "job": "problem_id=run",
-        "time": f"cfl_number={scheme.cfl[1]} tlim={1.25 * PERIOD} integrator={scheme.integrator} "
+        "time": f"cfl_number={scheme.cfl[1]} tlim={PERIODS * PERIOD} integrator={scheme.integrator} "
         f"xorder={scheme.order} ncycle_out=0",
         "mesh": " ".join(f"nx{a}={n} x{a}min=0 x{a}max={n / cells}" for a, n in counts)
         + f" {sides}",
@@ -72,7 +76,7 @@ def run_athena(executable: Path, cells: int, scheme: Scheme, solver: str) -> tup
 
 
 def run_ours(cells: int) -> tuple[float, float]:
-    """The exact wave passes through zero at the end, so all that is left is error."""
+    """The same, from the cell means."""
     with tempfile.TemporaryDirectory() as scratch:
         theirs, ours = Path(scratch, "athinput"), Path(scratch, "jeans.ini")
         theirs.write_text(athinput(cells, PLM, ""))
@@ -81,10 +85,10 @@ def run_ours(cells: int) -> tuple[float, float]:
             [EXECUTABLE, "import", theirs, ours, *options], check=True, capture_output=True
         )
         summary = launch(["run", ours], Path(scratch, "run"))
-        last = Snapshot(max(Path(scratch, "run").glob("snapshot_*.h5")))
-        return summary["step_seconds"], float(
-            np.abs(last.on_grid("rho", 64) - 1).mean() / AMPLITUDE
-        )
+        paths = sorted(Path(scratch, "run").glob("snapshot_*.h5"))
+        first, last = (Snapshot(paths[n]).on_grid("rho", cells) - 1 for n in (0, -1))
+    error = np.abs(last - np.cos(2 * np.pi * PERIODS) * first).mean()
+    return summary["step_seconds"], float(error / AMPLITUDE)
 
 
 def seconds_to(error: float, run: Callable[[int], tuple[float, float]], sizes: list[int]) -> float:
@@ -103,13 +107,11 @@ def race(executable: Path, error: float, rounds: int) -> None:
     for _ in range(rounds):
         ours = seconds_to(error, run_ours, [8, 12, 16, 24, 32, 48])
         row = {"Lodestone, s": ours}
-        for scheme in PLM, PPM:
-            theirs = seconds_to(
-                error,
-                lambda cells, s=scheme: run_athena(executable, cells, s, "mgmode=FMG niteration=0"),  # type: ignore[misc]
-                [16, 32, 64, 128],
+        for scheme, (name, solver) in itertools.product((PLM, PPM), SOLVERS.items()):
+            run = partial(run_athena, executable, scheme=scheme, solver=solver)
+            row[f"{scheme.name} with {name}, over that"] = (
+                seconds_to(error, run, [16, 32, 64, 128]) / ours
             )
-            row[f"Athena++ with {scheme.name}, over that"] = theirs / ours
         figures.append(row)
     print_rows(figures)
 
@@ -121,7 +123,9 @@ def main() -> None:
     parser.add_argument(
         "--athena", type=Path, help="race a build with --prob=jeans --grav=mg instead"
     )
-    parser.add_argument("--error", type=float, default=0.03, help="of the race, over the amplitude")
+    parser.add_argument(
+        "--error", type=float, default=0.005, help="of the race, over the amplitude"
+    )
     options = parser.parse_args()
     if options.athena:
         race(options.athena.resolve(), options.error, options.rounds)
