@@ -52,8 +52,8 @@ def athinput(cells: int, scheme: Scheme, solver: str) -> str:
     sides = " ".join(f"{side}x{a}_bc=periodic" for a, _ in counts for side in "io")
     sections = {
         "job": "problem_id=run",
-        "time": f"cfl_number={scheme.cfl[1]} tlim={PERIODS * PERIOD} integrator={scheme.integrator} "
-        f"xorder={scheme.order} ncycle_out=0",
+        "time": f"cfl_number={scheme.cfl[1]} tlim={PERIODS * PERIOD} "
+        f"integrator={scheme.integrator} xorder={scheme.order} ncycle_out=0",
         "mesh": " ".join(f"nx{a}={n} x{a}min=0 x{a}max={n / cells}" for a, n in counts)
         + f" {sides}",
         "meshblock": " ".join(f"nx{a}={cells // 2}" for a, _ in counts),

@@ -97,6 +97,7 @@ core_sources = files(
   'io/snapshots/changes.c',
   'io/snapshots/field_file.c',
   'io/snapshots/header.c',
+  'io/snapshots/outer_file.c',
   'io/snapshots/restore.c',
   'io/snapshots/exterior_file.c',
   'io/snapshots/slabs.c',

@@ -5,6 +5,15 @@
 
 enum { MAX_MESH_FIELDS = 8 };
 
+/* Some cells beyond the box, which its owner keeps for a field and no remesh changes. The ranks
+ * have one run of them each, in their own order. */
+struct outer_cells {
+    int64_t first, count, total;
+    double *values; /* [cell][row][mode] */
+    bool is_read;   /* from a snapshot that had as many */
+    int64_t checksum;
+};
+
 struct field_kind {
     const char *name; /* of its dataset in a snapshot's group /fields */
     int rows;
@@ -13,6 +22,9 @@ struct field_kind {
     /* It is neither saved nor carried to a new mesh, where its owner fills it again. Any other
      * field is prolonged and restricted by L2 projection, and follows its cells to other ranks. */
     bool is_derived;
+
+    struct outer_cells *outer; /* they are saved with it, as /outer/NAME_N */
+    int outer_count;
 };
 
 struct mesh_field {

@@ -130,13 +130,14 @@ def lumps(ini):
         {},
         {"mesh__boundary_y_low": "diode", "mesh__boundary_y_high": "diode"},
         {"mesh__boundary": "outflow", "machine__precision": "single"},
+        {"mesh__boundary": "outflow", "amr__levels": 0, "amr__jeans_cells": "none"},
         {"time__local_steps": "false", "mesh__cells": (21, 21), "time__end": 0.15},
     ],
-    ids=["periodic", "mixed", "isolated in floats", "odd and in step"],
+    ids=["periodic", "mixed", "isolated in floats", "isolated and uniform", "odd and in step"],
 )
 def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, lumps, settings):
     whole = run(lumps, **settings)
-    assert whole.last.level.max() > 1
+    assert whole.last.level.max() > 1 or settings["amr__levels"] == 0
     run(lumps, ranks=2, **settings).assert_same_as(whole)
     resumed = resume(whole.checkpoints[0], elsewhere=True, ranks=3)
     assert resumed.last.is_identical_to(whole.last)
@@ -214,3 +215,33 @@ def test_units_do_not_matter(run, ini, precision):
 )
 def test_refusals(run, lumps, settings, cause):
     assert cause in run(lumps, status=2, **settings).process.stderr
+
+
+@pytest.mark.parametrize(
+    ("centre", "kept"), [(0.5, 128), (0.12, 124)], ids=["far from the sides", "refined on a side"]
+)
+def test_the_sides_of_an_isolated_box_feel_the_same_pull_as_the_mesh_changes(
+    run, ini, report, centre, kept
+):
+    """A wider box has the same gas, since that beyond the cloud is too thin to matter.
+
+    Where the cloud meets the side, the last few cells lack its pressure and are left out.
+    """
+    density = f"(1e-4 + 3 * exp(-((x - {centre})^2 + (y - 0.5)^2) / 0.004))"
+    file = formulas(ini, rho=density, v_y=1)
+    settings = {
+        "physics__eos": "isothermal",
+        "physics__sound_speed": 0.1,
+        "amr__levels": 3,
+        "amr__jeans_cells": 40,
+        "mesh__boundary": "outflow",
+        "time__end": 0.15,
+    }
+    narrow = run(file, mesh__cells=(16, 16), **settings)
+    wide = run(file, mesh__cells=(24, 16), mesh__lower=(-0.5, 0), **settings)
+    assert narrow.summary["amr"]["finest_steps"] > narrow.summary["steps"] > 3
+    speeds = [r.last.means("mom_x")[-kept:] / r.last.means("rho")[-kept:] for r in (narrow, wide)]
+    assert (
+        report("difference", np.abs(speeds[0] - speeds[1]).max() / np.abs(speeds[1]).max()) < 0.02
+    )
+    assert np.median(narrow.history["gravity_cycles"]) < 6

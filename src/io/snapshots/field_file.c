@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "src/amr/field_transfer.h"
+#include "src/io/snapshots/outer_file.h"
 #include "src/util/comm.h"
 
 struct name {
@@ -131,7 +132,7 @@ static bool read_field(hid_t file, struct reading r, int64_t slab_bytes)
     const int64_t found = slabs_read(
         (struct slabs){file, NULL, mesh->first >> shift, mesh->count >> shift, &r, slab_bytes},
         (struct slab_dataset){name.text, H5T_NATIVE_DOUBLE, shape.size[0], row_bytes}, take_cells);
-    return found >= 0 && found == expected;
+    return found >= 0 && found == expected && outer_file_read(file, r.field, slab_bytes);
 }
 
 bool field_file_read(struct solution *solution, const char *path, int doublings,

@@ -6,6 +6,7 @@
 #include "src/dg/storage.h"
 #include "src/io/snapshots/exterior_file.h"
 #include "src/io/snapshots/field_file.h"
+#include "src/io/snapshots/outer_file.h"
 #include "src/io/snapshots/tracer_group.h"
 #include "src/problems/own/plugin.h"
 #include "src/util/files/shared_file.h"
@@ -24,7 +25,7 @@ static bool lay_out(hid_t file, void *context)
     const struct writing *w = context;
     return header_write(file, &w->header, w->solution) && archive_write(w->archive, file) &&
            exterior_file_lay_out(file, &w->sides) && field_file_lay_out(file, w->solution) &&
-           tracer_group_lay_out(file, &w->tracers);
+           outer_file_lay_out(file, w->solution) && tracer_group_lay_out(file, &w->tracers);
 }
 
 static void fill_levels(int64_t done, int64_t count, void *rows, void *context)
@@ -78,7 +79,7 @@ static bool fill_cells(const struct h5_filler *filler, void *context)
     }
     w->exterior_checksum = exterior_file_fill(filler, &w->sides, domain, slabs.bytes);
     return w->exterior_checksum >= 0 && field_file_fill(filler, w->solution, w->field_checksums) &&
-           tracer_group_fill(filler, &w->tracers);
+           outer_file_fill(filler, w->solution) && tracer_group_fill(filler, &w->tracers);
 }
 
 static bool write_checksums(hid_t file, void *context)
@@ -91,7 +92,7 @@ static bool write_checksums(hid_t file, void *context)
         written &= h5_write_attribute(file, CELL_DATASET_NAMES[d], "crc32", H5T_NATIVE_INT64, 0,
                                       &w->header.checksum[d]);
     return written && field_file_seal(file, w->solution, w->field_checksums) &&
-           tracer_group_seal(file, &w->tracers);
+           outer_file_seal(file, w->solution) && tracer_group_seal(file, &w->tracers);
 }
 
 bool snapshot_write(const struct solution *solution, struct swarm *tracers, struct archive *archive,
@@ -111,7 +112,7 @@ bool snapshot_write(const struct solution *solution, struct swarm *tracers, stru
     char *parameters = config_text(solution->config);
     int64_t bytes = (int64_t)strlen(parameters) + archive->numbers.count * (int64_t)sizeof(double) +
                     w.sides.dataset.rows * w.sides.dataset.row_bytes + field_file_bytes(solution) +
-                    w.tracers.bytes;
+                    outer_file_bytes(solution) + w.tracers.bytes;
     free(parameters);
     for (enum cell_dataset d = 0; d < CELL_DATASETS; d++)
         bytes += solution->domain.mesh.total * slabs_of_cells(&w.header, d).row_bytes;

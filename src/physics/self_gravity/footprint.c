@@ -42,5 +42,6 @@ double self_gravity_fixed_bytes(const struct config *config)
     tiers_init(&tiers, &config->grid, (int)config->scheme.order);
     const double children = grid_children(&config->grid);
     const double of_gas = (double)grid_base_count(&config->grid) * children / (children - 1.0);
-    return fmax(0.0, (double)tiers_fixed_cells(&tiers) - of_gas) * (double)bytes_per_node(config);
+    return fmax(0.0, (double)tiers_fixed_cells(&tiers) - of_gas) *
+           (double)(bytes_per_node(config) + bytes_of_potentials(config));
 }

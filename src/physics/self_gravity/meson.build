@@ -6,6 +6,7 @@ core_sources += files(
   'jeans.c',
   'keys.c',
   'poisson/import.c',
+  'poisson/mirror_images.c',
   'poisson/modes.c',
   'poisson/multigrid.c',
   'poisson/operators.c',
@@ -18,4 +19,5 @@ core_sources += files(
   'self_gravity.c',
   'sphere.c',
   'state.c',
+  'surroundings.c',
 )

@@ -5,7 +5,9 @@
 
 #include "src/physics/self_gravity/energetics.h"
 #include "src/physics/self_gravity/jeans.h"
+#include "src/physics/self_gravity/sphere.h"
 #include "src/physics/self_gravity/state.h"
+#include "src/physics/self_gravity/surroundings.h"
 #include "src/util/machine/phases.h"
 
 extern const struct term term_self_gravity;
@@ -71,6 +73,9 @@ static void archive_gravity(void *self, const struct solution *solution,
         config->grid.levels == written_with->grid.levels &&
         config->sinks.radius == written_with->sinks.radius &&
         config_has_sinks(config) == config_has_sinks(written_with);
+    for (int axis = 0; axis < config->grid.dimensions; axis++)
+        gravity->is_restored &=
+            grid_is_periodic(&config->grid, axis) == grid_is_periodic(&written_with->grid, axis);
 }
 
 static void survey(struct self_gravity *gravity, const struct solution *solution)
@@ -96,6 +101,8 @@ static bool prepare(void *self, struct solution *solution, const struct terms *t
     (void)terms;
     struct self_gravity *gravity = self;
     solution->slows_voids = false; /* the fastest cells are then the infall, and no voids */
+    for (int p = 0; p < state_potentials(&gravity->state); p++)
+        gravity->is_restored &= surroundings_are_read(&gravity->state.kinds[p]);
     if (!gravity->is_restored)
         state_solve_afresh(&gravity->state, solution);
     survey(gravity, solution);

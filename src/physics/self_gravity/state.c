@@ -1,5 +1,7 @@
 #include "src/physics/self_gravity/state.h"
 
+#include "src/physics/self_gravity/surroundings.h"
+
 enum { ROW_VALUE, ROW_RATE, ROWS };
 
 /* A first solve has no step's error beside it, so it is so much more exact. */
@@ -17,13 +19,15 @@ void state_init(struct gravity_state *state, struct solution *solution)
     const double speed = rate * grid_longest_side(&config->grid);
     state->config = config;
     state->units = (struct pull_units){speed * speed, 1.0 / rate};
-    state->fields[OF_GAS] =
-        solution_add_field(solution, (struct field_kind){.name = "potential", .rows = ROWS});
-    if (config_has_sinks(config))
-        state->fields[OF_SINKS] = solution_add_field(
-            solution, (struct field_kind){.name = "sink_potential", .rows = ROWS});
     multigrid_init(&state->multigrid, &config->grid, &solution->scheme.basis,
                    solution->domain.kernels);
+    for (int p = 0; p < (config_has_sinks(config) ? POTENTIALS : 1); p++) {
+        struct field_kind *kind = &state->kinds[p];
+        *kind =
+            (struct field_kind){.name = p == OF_GAS ? "potential" : "sink_potential", .rows = ROWS};
+        surroundings_init(kind, &state->multigrid, &solution->domain.mesh);
+        state->fields[p] = solution_add_field(solution, *kind);
+    }
 }
 
 static void forget_pulls(struct gravity_state *state)
@@ -37,8 +41,10 @@ void state_free(struct gravity_state *state)
 {
     forget_pulls(state);
     bridge_free(&state->leaves);
-    for (int p = 0; p < POTENTIALS; p++)
+    for (int p = 0; p < POTENTIALS; p++) {
         potential_free(&state->potentials[p]);
+        surroundings_free(&state->kinds[p]);
+    }
     multigrid_free(&state->multigrid);
 }
 
@@ -90,17 +96,24 @@ static void place_potentials(struct gravity_state *state)
     }
 }
 
-void state_solve_afresh(struct gravity_state *state, struct solution *solution)
+/* For the solution's own gas. The rates stay. */
+static void solve_at_rest(struct gravity_state *state, const struct solution *solution,
+                          double tolerance)
 {
     struct advance advance = {0};
     for (int tier = 0; tier < MAX_TIERS; tier++)
         advance.span[tier] = INFINITY;
+    bridge_send_density(&state->leaves, &solution->domain, solution->registers[0],
+                        state->multigrid.source);
+    solve(state, &advance, tolerance);
+}
+
+void state_solve_afresh(struct gravity_state *state, struct solution *solution)
+{
     state->planned = state->record = (struct gravity_record){0};
     follow_mesh(state, &solution->domain.mesh);
     place_potentials(state);
-    bridge_send_density(&state->leaves, &solution->domain, solution->registers[0],
-                        state->multigrid.source);
-    solve(state, &advance, FIRST_TOLERANCE * state->config->gravity.tolerance);
+    solve_at_rest(state, solution, FIRST_TOLERANCE * state->config->gravity.tolerance);
     state_accept(state);
 }
 
@@ -139,6 +152,7 @@ void state_begin(struct gravity_state *state, const struct sync_point *start)
             bridge_send_row(&state->leaves, state->fields[p], ROW_VALUE,
                             state->potentials[p].value);
             bridge_send_row(&state->leaves, state->fields[p], ROW_RATE, state->potentials[p].rate);
+            surroundings_restore(&state->kinds[p], &state->multigrid, &state->potentials[p]);
         }
         state->are_pulls_current = false;
     }
@@ -148,6 +162,9 @@ void state_begin(struct gravity_state *state, const struct sync_point *start)
         pulls_init(&state->pulls[state->parts], &state->multigrid,
                    &start->parts[state->parts].solution->domain, state->units);
     state->planned = state->record;
+    state->has_failed = false;
+    if (state->multigrid.wiring.has_mirror_images) /* they have lost their detail */
+        solve_at_rest(state, start->leaves, state->config->gravity.tolerance);
     if (!state->are_pulls_current)
         find_pulls(state, 0, 0, (double[MAX_TIERS]){0});
     for (int part = 0; part < state->parts; part++)
@@ -155,7 +172,7 @@ void state_begin(struct gravity_state *state, const struct sync_point *start)
     for (int tier = 0; tier < MAX_TIERS; tier++)
         state->times[tier] = start->time;
     state->are_pulls_current = true;
-    state->is_as_accepted = state->has_failed = false;
+    state->is_as_accepted = false;
 }
 
 /* The coarsest part takes all coarser tiers with it, and the finest all finer ones. */
@@ -209,7 +226,8 @@ void state_accept(struct gravity_state *state)
     for (int p = 0; p < state_potentials(state); p++) {
         bridge_fetch_row(&state->leaves, state->fields[p], ROW_VALUE, state->potentials[p].value);
         bridge_fetch_row(&state->leaves, state->fields[p], ROW_RATE, state->potentials[p].rate);
+        surroundings_keep(&state->kinds[p], &state->multigrid, &state->potentials[p]);
     }
     state->record = state->planned;
-    state->is_as_accepted = true;
+    state->is_as_accepted = !state->multigrid.wiring.has_mirror_images;
 }

@@ -20,6 +20,7 @@ struct gravity_state {
     struct multigrid multigrid;
     struct potential potentials[POTENTIALS];
     struct mesh_field *fields[POTENTIALS]; /* the same as the last step left them: value and rate */
+    struct field_kind kinds[POTENTIALS];   /* which own the fields' outer cells */
     struct bodies *bodies;                 /* or NULL */
     struct gravity_record record, planned;
     double times[MAX_TIERS]; /* of each tier's potentials */

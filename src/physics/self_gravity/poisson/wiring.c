@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "src/util/comm.h"
+
 enum { LISTS = sizeof(struct tier_wiring) / sizeof(struct item_list) };
 
 static void add_item(struct item_list *list, int width, const int32_t *item)
@@ -202,6 +204,10 @@ void wiring_init(struct wiring *wiring, struct tree *tree)
                 sort_by_depth(list, tree->nodes.items);
     }
     MPI_Allreduce(MPI_IN_PLACE, wiring->deepest, wiring->tiers, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+    int64_t images = 0;
+    for (int tier = tree->tiers->base + 1; tier <= tree->finest; tier++)
+        images += wiring->of[tier].empty.count;
+    wiring->has_mirror_images = tree->tiers->isolated && comm_max(images) > 0;
 }
 
 void wiring_free(struct wiring *wiring)

@@ -30,6 +30,7 @@ struct wiring {
     int tiers;
     int deepest[MAX_TIERS]; /* the greatest depth in each tier, on any rank */
     int32_t first_far, end_far;
+    bool has_mirror_images; /* on any rank */
 };
 
 /* Collective. Adds the far cells and the copies to the tree. */
