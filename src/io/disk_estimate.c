@@ -4,6 +4,7 @@
 #include "src/diagnostics/statistics/pdf.h"
 #include "src/params/sections/grids.h"
 #include "src/params/statistics.h"
+#include "src/physics/self_gravity/footprint.h"
 
 /* Typical sizes of what does not grow with the mesh. */
 enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES = 4000 };
@@ -88,6 +89,7 @@ struct disk_estimate estimate_disk(const struct config *config, const struct sch
     const double snapshot[] = {size.cells * sizeof(int32_t),
                                size.cells * sizeof(int64_t) * config->grid.dimensions,
                                size.cells * sizeof(double) * scheme_cell_size(scheme),
+                               self_gravity_saved_bytes(config, size.cells),
                                tracers > 0.0 ? size.cells * sizeof(int64_t) : 0.0,
                                tracers * sizeof(int64_t),
                                tracers * sizeof(double) * config->grid.dimensions};

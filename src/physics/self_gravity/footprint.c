@@ -34,14 +34,25 @@ int64_t self_gravity_bytes_per_cell(const struct config *config)
                : 0;
 }
 
-double self_gravity_fixed_bytes(const struct config *config)
+static double empty_cells(const struct config *config)
 {
-    if (!config->gravity.self)
-        return 0.0;
     struct tiers tiers;
     tiers_init(&tiers, &config->grid, (int)config->scheme.order);
     const double children = grid_children(&config->grid);
     const double of_gas = (double)grid_base_count(&config->grid) * children / (children - 1.0);
-    return fmax(0.0, (double)tiers_fixed_cells(&tiers) - of_gas) *
-           (double)(bytes_per_node(config) + bytes_of_potentials(config));
+    return tiers.isolated ? fmax(0.0, (double)tiers_fixed_cells(&tiers) - of_gas) : 0.0;
+}
+
+double self_gravity_fixed_bytes(const struct config *config)
+{
+    return config->gravity.self ? empty_cells(config) *
+                                      (double)(bytes_per_node(config) + bytes_of_potentials(config))
+                                : 0.0;
+}
+
+double self_gravity_saved_bytes(const struct config *config, double cells)
+{
+    return config->gravity.self
+               ? (cells + empty_cells(config)) * (double)bytes_of_potentials(config)
+               : 0.0;
 }

@@ -1,4 +1,4 @@
-/* The memory that self-gravity needs. It is 0 without. */
+/* The memory and disk that self-gravity needs. It is 0 without. */
 #pragma once
 
 #include "src/params/config.h"
@@ -7,3 +7,6 @@ int64_t self_gravity_bytes_per_cell(const struct config *config);
 
 /* Of the empty cells around an isolated box, on all ranks together. */
 double self_gravity_fixed_bytes(const struct config *config);
+
+/* What it adds to a snapshot of so many cells, once there are sinks if there can be. */
+double self_gravity_saved_bytes(const struct config *config, double cells);
