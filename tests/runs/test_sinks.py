@@ -162,6 +162,7 @@ def test_the_manual_goes_from_driving_to_a_mass_function(tmp_path, monkeypatch):
     assert len(list(tmp_path.rglob("*.png"))) == 3
 
 
-def test_the_collapsing_cloud_starts(run):
+def test_the_collapsing_cloud_starts_and_warns_of_too_few_levels(run):
     result = run("collapsing_cloud", mesh__cells=(6, 6, 6), amr__levels=1, time__end=0.01)
     assert result.history["potential_energy"][0] == pytest.approx(-0.6 * 30 * 4.9**2, rel=0.25)
+    assert "the mesh will set their number" in result.process.stderr

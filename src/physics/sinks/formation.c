@@ -9,6 +9,9 @@
 /* The densest cells that are looked at in one step. */
 enum { MOST_PEAKS = 256 };
 
+/* Of the gas's mass, at the start. */
+#define MOST_UNRESOLVED 0.25
+
 /* A sink forms no nearer to another than this many accretion radii. */
 #define CLEARANCE 2.0
 
@@ -225,4 +228,25 @@ void formation_add_sinks(struct bodies *sinks, struct gas_index *index,
     free(near.items);
     free(sums);
     free(peaks.items);
+}
+
+void formation_check_start(const struct solution *solution)
+{
+    const struct mesh *mesh = &solution->domain.mesh;
+    const double radius =
+        solution->config->sinks.radius * grid_cell_size(&mesh->grid, mesh->grid.levels);
+    struct exact_sum sums[2] = {0};
+    double means[MAX_ROWS], masses[2];
+    for (int64_t cell = 0; cell < mesh->count; cell++) {
+        storage_get_means(&solution->domain, solution->registers[0], cell, means);
+        const struct lodestone_gas gas = gas_from_conserved(&solution->scheme, means);
+        exact_sum_add(&sums[gas.rho > near_gas_threshold(solution, &gas, radius)],
+                      gas.rho * grid_cell_volume(&mesh->grid, mesh->leaves[cell].level));
+    }
+    exact_sum_totals(sums, 2, masses);
+    const double share = masses[1] / (masses[0] + masses[1]);
+    if (share > MOST_UNRESOLVED)
+        comm_warn("%.0f %% of the gas starts dense enough for sinks, so the mesh will set their "
+                  "number; raise amr.levels",
+                  100.0 * share);
 }

@@ -140,6 +140,8 @@ static bool prepare(void *self, struct solution *solution, const struct terms *t
     (void)error;
     struct sinks *sinks = self;
     settle(sinks, solution);
+    if (sinks->now.list.count == 0)
+        formation_check_start(solution);
     self_gravity_attach(terms, &sinks->now, &sinks->accepted);
     return true;
 }
