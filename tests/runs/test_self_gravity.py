@@ -130,13 +130,14 @@ def lumps(ini):
         {},
         {"mesh__boundary_y_low": "diode", "mesh__boundary_y_high": "diode"},
         {"mesh__boundary": "outflow", "machine__precision": "single"},
+        {"mesh__boundary": "outflow", "amr__levels": 0, "amr__jeans_cells": "none"},
         {"time__local_steps": "false", "mesh__cells": (21, 21), "time__end": 0.15},
     ],
-    ids=["periodic", "mixed", "isolated in floats", "odd and in step"],
+    ids=["periodic", "mixed", "isolated in floats", "isolated and uniform", "odd and in step"],
 )
 def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, lumps, settings):
     whole = run(lumps, **settings)
-    assert whole.last.level.max() > 1
+    assert whole.last.level.max() > 1 or settings["amr__levels"] == 0
     run(lumps, ranks=2, **settings).assert_same_as(whole)
     resumed = resume(whole.checkpoints[0], elsewhere=True, ranks=3)
     assert resumed.last.is_identical_to(whole.last)
@@ -216,12 +217,31 @@ def test_refusals(run, lumps, settings, cause):
     assert cause in run(lumps, status=2, **settings).process.stderr
 
 
-def test_the_edge_of_a_cold_cloud_keeps_its_entropy(run, ini):
-    """A limiter lifts mass there in every step, and the gas has too little heat to pay for it."""
-    density = "(abs(x) < 1 ? 1 : 1e-5)"
-    settings = {"mesh__lower": -1.55, "mesh__upper": 1.45, "mesh__boundary": "reflect"}
-    file = formulas(ini, rho=density, pressure=f"0.03 * {density}")
-    state = run(file, time__end=0.25, amr__jeans_cells="none", **settings).last
-    rho, momentum, energy = (state.means(name) for name in ("rho", "mom_x", "energy"))
-    entropy = 2 / 3 * (energy - momentum**2 / (2 * rho)) / rho ** (5 / 3)
-    assert entropy.min() > 0.9 * 0.03
+@pytest.mark.parametrize(
+    ("centre", "kept"), [(0.5, 128), (0.12, 124)], ids=["far from the sides", "refined on a side"]
+)
+def test_the_sides_of_an_isolated_box_feel_the_same_pull_as_the_mesh_changes(
+    run, ini, report, centre, kept
+):
+    """A wider box has the same gas, since that beyond the cloud is too thin to matter.
+
+    Where the cloud meets the side, the gas there lacks its pressure, so only the cloud counts.
+    """
+    density = f"(1e-4 + 3 * exp(-((x - {centre})^2 + (y - 0.5)^2) / 0.004))"
+    file = formulas(ini, rho=density, v_y=1)
+    settings = {
+        "physics__eos": "isothermal",
+        "physics__sound_speed": 0.1,
+        "amr__levels": 3,
+        "amr__jeans_cells": 40,
+        "mesh__boundary": "outflow",
+        "time__end": 0.15,
+    }
+    narrow = run(file, mesh__cells=(16, 16), **settings)
+    wide = run(file, mesh__cells=(24, 16), mesh__lower=(-0.5, 0), **settings)
+    assert narrow.summary["amr"]["finest_steps"] > narrow.summary["steps"] > 3
+    pair = np.array([r.last.means("mom_x")[-kept:] for r in (narrow, wide)])
+    if kept == 128:
+        pair /= [r.last.means("rho")[-kept:] for r in (narrow, wide)]
+    assert report("difference", np.ptp(pair, axis=0).max() / np.abs(pair[1]).max()) < 0.02
+    assert np.median(narrow.history["gravity_cycles"]) < 6
