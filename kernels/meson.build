@@ -96,12 +96,12 @@ per_isa_sources = files(
   'analysis/smoothness.c',
   'capture/scalar_bounds.c',
   'capture/scalar_slopes.c',
-  'dg/product.c',
   'dg/scalars.c',
   'dg/shapes.c',
   'dg/stencils.c',
   'dg/subface.c',
   'levels/interface.c',
+  'terms/product.c',
   'terms/mass_flux.c',
 )
 

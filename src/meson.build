@@ -235,7 +235,6 @@ core_sources = files(
   'util/machine/machine.c',
   'util/machine/markers.c',
   'util/machine/phases.c',
-  'util/memo.c',
   'util/memory.c',
   'util/noise.c',
   'util/peers.c',

@@ -59,13 +59,13 @@ static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, co
     return vec_less(fraction * first, least);
 }
 
-/* It goes by the gas's speed too, since nothing has changed yet when a step begins. */
+/* It goes by the shear along the face too, since nothing has changed yet when a step begins. */
 static vec_mask is_calm(const struct scheme *scheme, const vec *trace, const vec *start)
 {
     const ptrdiff_t modes = scheme->basis.face_modes;
     const struct primitive w = primitive_from(conserved_load(start, modes), eos_of(scheme));
-    vec change = vec_zero(), motion = vec_zero();
-    for (ptrdiff_t f = 0; f < modes; f++) {
+    vec change = vec_abs(trace[RHO] - w.rho), motion = vec_zero();
+    for (ptrdiff_t f = 1; f < modes; f++) {
         const struct conserved u = conserved_load(trace + f, modes);
         const struct vec3 relative = add_scaled(u.momentum, -u.rho, w.v);
         change += vec_abs(u.rho - start[f]);

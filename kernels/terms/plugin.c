@@ -76,7 +76,7 @@ static unsigned ask_at_points(const struct scheme *scheme, const struct plugin_c
     const struct units units = units_of(scheme);
     const double rate = 1.0 / units_time(units);
     const struct vec_eos eos = eos_of(scheme);
-    double nodes[MAX_ORDER];
+    double nodes[MAX_ORDER] = {0};
     for (int n = 0; n < basis->order; n++)
         nodes[n] = 0.5 * gauss_point(basis->order, n).node;
     struct asking asking = {0};

@@ -1,7 +1,7 @@
 /* The force of an external potential, and what the scheme lacks of the forces in an equilibrium. */
 #include "kernels/batch_kernels.h"
-#include "kernels/dg/product.h"
 #include "kernels/equations/guard.h"
+#include "kernels/terms/product.h"
 
 static const vec *blend(const struct acceleration *acceleration, ptrdiff_t first, ptrdiff_t modes,
                         double unit, vec *room)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/physics/balance/equilibrium.h"
-#include "src/util/memo.h"
+#include "src/physics/potential/memo.h"
 
 struct reference_state {
     struct equilibrium_rules rules;

@@ -51,7 +51,7 @@ void splitting_keep_balance(struct reference_state *reference, const struct solu
     const struct leaf leaf = domain->mesh.leaves[cell];
     const struct kept_cell *kept = reference_cell(reference, leaf);
     struct at_rest parent[MAX_MODES], changes[MAX_CHILDREN][MAX_MODES];
-    double means[MAX_ROWS], coefficients[MAX_ROWS * MAX_MODES];
+    double means[MAX_ROWS] = {0}, coefficients[MAX_ROWS * MAX_MODES];
     if (!kept)
         return;
     reference_get(scheme, kept, PART_STATE, parent);

@@ -1,6 +1,7 @@
 core_sources += files(
   'gradient.c',
   'keys.c',
+  'memo.c',
   'patterns.c',
   'potential.c',
 )

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/physics/potential/gradient.h"
-#include "src/util/memo.h"
+#include "src/physics/potential/memo.h"
 
 struct projector {
     struct gradient_rule rule;

@@ -1,4 +1,4 @@
-#include "src/util/memo.h"
+#include "src/physics/potential/memo.h"
 
 #include <stdalign.h>
 #include <stdatomic.h>

@@ -1,4 +1,4 @@
-#include "kernels/dg/product.h"
+#include "kernels/terms/product.h"
 
 #include "kernels/dg/shape.h"
 
