@@ -10,6 +10,7 @@ struct making {
     struct reference_state *reference;
     struct memo *shared;
     const struct domain *domain;
+    const struct kept_cell **cells; /* [cell] */
 };
 
 /* One lane of a correction. With no `modes`, the rest is not set. */
@@ -60,10 +61,9 @@ static struct correction pack(const struct making *making, const struct lane *la
                                (int32_t)bytes};
 }
 
-static void find_force(const struct making *making, struct leaf leaf, struct lane *lane)
+static void find_force(const struct making *making, const struct kept_cell *cell, struct lane *lane)
 {
     const struct scheme *scheme = making->domain->scheme;
-    const struct kept_cell *cell = reference_cell(making->reference, leaf);
     lane->modes = cell ? cell->modes[PART_FORCE] : 0;
     if (!lane->modes)
         return;
@@ -102,10 +102,9 @@ static void shift_from(const struct scheme *scheme, const struct at_rest *trace,
     lane->rows = reference_notable_rows(scheme, trace, lane->of, scheme->basis.face_modes);
 }
 
-static void shift_own_face(const struct making *making, struct leaf leaf, int face,
+static void shift_own_face(const struct making *making, const struct kept_cell *cell, int face,
                            struct lane *lane)
 {
-    const struct kept_cell *cell = reference_cell(making->reference, leaf);
     struct at_rest trace[MAX_FACE_MODES];
     if (!cell || !cell->modes[PART_SHIFTS + face])
         return;
@@ -172,12 +171,16 @@ static void shift_conforming(const struct making *making, int axis, const int64_
     const int64_t cell = cell_at(domain, cells[own == LOW ? 0 : domain->layout.lanes]);
     const int face = face_number(axis, own == LOW ? HIGH : LOW);
     const int relation = neighbour_across(&domain->neighbours, cell, face).relation;
+    const int64_t other = (int64_t)neighbour_across(&domain->neighbours, cell, face).index;
     struct leaf across;
-    shift_own_face(making, domain->mesh.leaves[cell], face, sides[own]);
+    shift_own_face(making, making->cells[cell], face, sides[own]);
     if (!leaf_across(&domain->mesh.grid, domain->mesh.leaves[cell], face, &across))
         return;
     if (relation == NEIGHBOUR_SAME)
-        shift_own_face(making, across, face_opposite(face), sides[!own]);
+        shift_own_face(making,
+                       other < domain->mesh.count ? making->cells[other]
+                                                  : reference_cell(making->reference, across),
+                       face_opposite(face), sides[!own]);
     else if (domain->neighbours.is_level && relation == NEIGHBOUR_COARSER)
         shift_subface(making, across, face_opposite(face), sides[!own]);
     else if (domain->neighbours.is_level)
@@ -200,7 +203,8 @@ static void shift_hanging(const struct making *making, const struct face_job *jo
     leaf = leaf_child(grid, leaf, child_on_face(face, subface));
     shift_subface(making, leaf, face, sides[coarse]);
     leaf_across(grid, leaf, face, &leaf);
-    shift_own_face(making, leaf, face_opposite(face), sides[!coarse]);
+    shift_own_face(making, reference_cell(making->reference, leaf), face_opposite(face),
+                   sides[!coarse]);
 }
 
 static const struct correction *shift_job(const struct making *making, const struct block *block,
@@ -242,7 +246,7 @@ static void make_block(const struct block *block, void *context)
         for (int lane = 0; lane < domain->layout.lanes; lane++) {
             const int64_t cell =
                 layout_cell_in_lane(domain->layout, domain->mesh.count, batch, lane);
-            find_force(making, domain->mesh.leaves[cell], &lanes[lane]);
+            find_force(making, making->cells[cell], &lanes[lane]);
         }
         making->corrections->forces[batch] = pack(making, lanes, true);
     }
@@ -255,8 +259,13 @@ void corrections_make(struct corrections *corrections, struct reference_state *r
     corrections->blocks = domain->plan.blocks.count;
     corrections->shifts = allocate(corrections->blocks, sizeof(void *));
     corrections->forces = allocate(domain->batches + 1, sizeof *corrections->forces);
+    const struct kept_cell **cells = allocate(domain->mesh.count + 1, sizeof(void *));
+#pragma omp parallel for schedule(dynamic, 64) if (domain->mesh.count > CELLS_WORTH_THREADS)
+    for (int64_t cell = 0; cell < domain->mesh.count; cell++)
+        cells[cell] = reference_cell(reference, domain->mesh.leaves[cell]);
     domain_for_blocks(domain, BLOCKS_ALL, make_block,
-                      &(struct making){corrections, reference, shared, domain});
+                      &(struct making){corrections, reference, shared, domain, cells});
+    free((void *)cells);
     domain->plan.shifts = corrections->shifts;
 }
 

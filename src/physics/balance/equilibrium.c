@@ -30,7 +30,6 @@ static void rule_init(struct point_rule *rule, const struct basis *basis, bool i
     rule->weight = allocate(rule->points, sizeof *rule->weight);
     rule->offset = allocate(rule->points, sizeof *rule->offset);
     rule->phi = allocate((int64_t)rule->points * rule->modes, sizeof *rule->phi);
-    rule->slope = allocate((int64_t)rule->points * rule->modes, sizeof *rule->slope);
     for (int q = 0, at = 0; q < rule->points; q++) {
         struct gauss_point along[MAX_DIMENSIONS];
         rule->weight[q] = 1.0;
@@ -42,16 +41,9 @@ static void rule_init(struct point_rule *rule, const struct basis *basis, bool i
         for (int m = 0; m < rule->modes; m++, at++) {
             const int *degree =
                 is_face ? basis->degree[basis->flat_mode[0][m]] + 1 : basis->degree[m];
-            double value[MAX_DIMENSIONS] = {1.0, 1.0, 1.0}, slope[MAX_DIMENSIONS] = {0};
-            for (int axis = 0; axis < dimensions; axis++) {
-                value[axis] = along[axis].phi[degree[axis]];
-                for (int lower = 0; lower < degree[axis]; lower++)
-                    slope[axis] +=
-                        2.0 * legendre_derivative(degree[axis], lower) * along[axis].phi[lower];
-            }
-            rule->phi[at] = value[0] * value[1] * value[2];
-            for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
-                rule->slope[at][axis] = slope[axis] * value[(axis + 1) % 3] * value[(axis + 2) % 3];
+            rule->phi[at] = 1.0;
+            for (int axis = 0; axis < dimensions; axis++)
+                rule->phi[at] *= along[axis].phi[degree[axis]];
         }
     }
 }
@@ -61,7 +53,6 @@ static void rule_free(struct point_rule *rule)
     free(rule->weight);
     free(rule->offset);
     free(rule->phi);
-    free(rule->slope);
 }
 
 void equilibrium_rules_init(struct equilibrium_rules *rules, const struct domain *domain)
@@ -113,24 +104,27 @@ static void sample(const struct setup *setup, int count, double x[][MAX_DIMENSIO
                                 : 0.0;
 }
 
-static void project(const struct point_rule *rule, const struct at_rest *values,
+/* Onto the first `count` modes. Each is summed in registers. */
+static void project(const struct point_rule *rule, const struct at_rest *values, int count,
                     struct at_rest *modes)
 {
-    memset(modes, 0, (size_t)rule->modes * sizeof *modes);
-    for (int q = 0; q < rule->points; q++)
-        for (int m = 0; m < rule->modes; m++)
-            rest_add(&modes[m], rule->weight[q] * rule->phi[q * rule->modes + m], &values[q]);
+    for (int m = 0; m < count; m++) {
+        struct at_rest sum = {0};
+        for (int q = 0; q < rule->points; q++)
+            rest_add(&sum, rule->weight[q] * rule->phi[q * rule->modes + m], &values[q]);
+        modes[m] = sum;
+    }
 }
 
 static void project_stress(const struct scheme *scheme, const struct point_rule *rule, int axis,
-                           const struct at_rest *values, struct at_rest *modes)
+                           const struct at_rest *values, int count, struct at_rest *modes)
 {
-    struct at_rest stress[MAX_GAUSS_POINTS * MAX_GAUSS_POINTS];
+    struct at_rest stress[rule->points];
     for (int q = 0; q < rule->points; q++) {
         stress[q] = (struct at_rest){0};
         rest_stress(scheme, &values[q], axis, stress[q].row);
     }
-    project(rule, stress, modes);
+    project(rule, stress, count, modes);
 }
 
 /* As the scheme finds it where both sides have this `trace`. */
@@ -143,7 +137,7 @@ static void find_flux(const struct finding *f, int axis, const struct at_rest *t
     for (int q = 0; q < rule->points; q++)
         for (int m = 0; m < rule->modes; m++)
             rest_add(&values[q], rule->phi[q * rule->modes + m], &trace[m]);
-    project_stress(f->scheme, rule, axis, values, flux);
+    project_stress(f->scheme, rule, axis, values, rule->modes, flux);
 }
 
 static void add_face_term(const struct basis *basis, int face, const struct at_rest *flux,
@@ -163,15 +157,20 @@ static void sample_cell(struct finding *f)
         for (int axis = 0; axis < MAX_DIMENSIONS; axis++)
             f->x[q][axis] = f->centre[axis] + f->size * rule->offset[q][axis];
     sample(f->rules->domain->setup, rule->points, f->x, f->gas);
-    project(rule, f->gas, f->found->state);
-    for (int q = 0; q < rule->points; q++)
-        for (int axis = 0; axis < f->scheme->basis.dimensions; axis++) {
-            struct at_rest stress = {0};
-            rest_stress(f->scheme, &f->gas[q], axis, stress.row);
-            for (int m = 1; m < rule->modes; m++)
-                rest_add(&f->stresses[m], rule->weight[q] * rule->slope[q * rule->modes + m][axis],
-                         &stress);
+    project(rule, f->gas, rule->modes, f->found->state);
+    const struct basis *basis = &f->scheme->basis;
+    for (int axis = 0; axis < basis->dimensions; axis++) {
+        struct at_rest lower[MAX_DIVERGENCE_MODES];
+        project_stress(f->scheme, rule, axis, f->gas, basis->divergence_modes, lower);
+        for (int m = 1; m < basis->modes; m++) {
+            int degree[MAX_DIMENSIONS];
+            memcpy(degree, basis->degree[m], sizeof degree);
+            for (degree[axis]--; degree[axis] >= 0; degree[axis] -= 2)
+                rest_add(&f->stresses[m],
+                         2.0 * legendre_derivative(basis->degree[m][axis], degree[axis]),
+                         &lower[mode_index(basis->dimensions, degree[0], degree[1], degree[2])]);
         }
+    }
 }
 
 /* Changes the gas pressure until the scheme finds the true normal `stress`, which is not linear in
@@ -210,11 +209,11 @@ static void sample_face(struct finding *f, int face)
     struct at_rest values[MAX_GAUSS_POINTS * MAX_GAUSS_POINTS], stress[MAX_FACE_MODES];
     struct at_rest trace[MAX_FACE_MODES], *on_face = f->found->shift[face];
     sample(setup, rule->points, x, values);
-    project_stress(f->scheme, rule, axis, values, stress);
+    project_stress(f->scheme, rule, axis, values, rule->modes, stress);
     add_face_term(basis, face, stress, f->stresses);
     rest_trace(basis, f->found->state, face, trace);
     if (is_inner || setup->grid->boundary[face] == BOUNDARY_FIXED)
-        project(rule, values, on_face);
+        project(rule, values, rule->modes, on_face);
     else
         memcpy(on_face, trace, (size_t)basis->face_modes * sizeof *trace);
     if (is_inner && f->scheme->equations.has_field)
@@ -281,7 +280,7 @@ static void find_pull(struct finding *f, bool is_exact, struct at_rest *pull)
             values[q].row[axis] = f->gas[q].row[RHO] * gain;
         }
     }
-    project(rule, values, pull);
+    project(rule, values, rule->modes, pull);
 }
 
 /* The rms of dx times each force, over the mean pressure. */
@@ -356,10 +355,12 @@ bool equilibrium_find(const struct equilibrium_rules *rules, struct leaf leaf,
     sample_cell(&f);
     for (int face = 0; face < 2 * basis->dimensions; face++)
         sample_face(&f, face);
-    find_pull(&f, false, found->force);
-    const struct forces roughly = weigh(&f, found->force);
-    if (!(roughly.net < 2.0 * NEAR_BALANCE * roughly.weight))
-        return false;
+    if (__builtin_popcount(rules->gradient.axes) > 1) { /* then the exact pull is dear */
+        find_pull(&f, false, found->force);
+        const struct forces roughly = weigh(&f, found->force);
+        if (!(roughly.net < 2.0 * NEAR_BALANCE * roughly.weight))
+            return false;
+    }
     find_pull(&f, true, found->force);
     if (!is_balanced(&f, weigh(&f, found->force)))
         return false;

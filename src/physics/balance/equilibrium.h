@@ -12,7 +12,6 @@ struct point_rule {
     double *weight;
     double (*offset)[MAX_DIMENSIONS]; /* in cell sizes; on a face, along its own axes */
     double *phi;                      /* [point][mode] */
-    double (*slope)[MAX_DIMENSIONS];  /* [point][mode]: dx times its gradient */
 };
 
 struct equilibrium_rules {

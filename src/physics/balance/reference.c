@@ -93,6 +93,22 @@ static size_t pack(const struct scheme *scheme, const struct equilibrium *found,
     return (size_t)(next - cell->numbers);
 }
 
+static unsigned find_flat_axes(const struct reference_state *reference,
+                               const struct kept_cell *cell)
+{
+    const struct setup *setup = reference->rules.domain->setup;
+    const struct basis *basis = &setup->scheme->basis;
+    unsigned changing = reference->rules.gradient.axes;
+    struct leaf across;
+    for (int face = 0; face < 2 * basis->dimensions; face++)
+        if (cell->modes[PART_SHIFTS + face] || !leaf_across(setup->grid, cell->leaf, face, &across))
+            changing |= 1U << face_axis(face);
+    for (uint64_t left = cell->modes[PART_STATE]; left; left &= left - 1)
+        for (int axis = 0; axis < basis->dimensions; axis++)
+            changing |= (unsigned)(basis->degree[__builtin_ctzll(left)][axis] > 0) << axis;
+    return cell->modes[PART_STATE] ? ~changing & ((1U << basis->dimensions) - 1) : 0;
+}
+
 static const struct kept_cell *make(struct reference_state *reference, struct leaf leaf)
 {
     struct equilibrium found;
@@ -104,15 +120,28 @@ static const struct kept_cell *make(struct reference_state *reference, struct le
     const size_t count = equilibrium_find(&reference->rules, leaf, &found)
                              ? pack(reference->rules.domain->scheme, &found, &made.cell)
                              : 0;
+    made.cell.flat_axes = find_flat_axes(reference, &made.cell);
     return memo_add(&reference->cells, &made, sizeof leaf,
                     sizeof made.cell + count * sizeof(double));
 }
 
-const struct kept_cell *reference_cell(struct reference_state *reference, struct leaf leaf)
+static const struct kept_cell *find(struct reference_state *reference, struct leaf leaf)
 {
     leaf = leaf_like(reference->rules.domain->setup->grid, leaf, reference->axes);
     const struct kept_cell *cell = memo_find(&reference->cells, &leaf, sizeof leaf);
-    cell = cell ? cell : make(reference, leaf);
+    return cell ? cell : make(reference, leaf);
+}
+
+/* Where a formula is plane, as beside a blast, one row of a base cell's leaves serves for all. */
+const struct kept_cell *reference_cell(struct reference_state *reference, struct leaf leaf)
+{
+    const struct grid *grid = reference->rules.domain->setup->grid;
+    const uint64_t within = grid_span(grid, 0) - 1;
+    if (leaf.level > 0 && __builtin_popcount(reference->axes) > 1)
+        for (uint64_t left = find(reference, (struct leaf){leaf.key & ~within, 0})->flat_axes; left;
+             left &= left - 1)
+            leaf.key &= ~(within & grid->axis_bits[__builtin_ctzll(left)]);
+    const struct kept_cell *cell = find(reference, leaf);
     return cell->modes[PART_STATE] ? cell : NULL;
 }
 

@@ -15,6 +15,7 @@ enum { PART_STATE, PART_FORCE, PART_SHIFTS, PARTS = PART_SHIFTS + MAX_FACES };
 
 struct kept_cell {
     struct leaf leaf;
+    uint64_t flat_axes;    /* along which nothing changes in it, and it touches no boundary */
     uint64_t modes[PARTS]; /* a bit for each of a part's that is not zero */
     double numbers[];      /* [part][each of those][row] */
 };

@@ -22,6 +22,7 @@ double rest_size(const struct scheme *scheme, const struct at_rest *mean,
 
 static inline void rest_add(struct at_rest *sum, double factor, const struct at_rest *gas)
 {
+#pragma GCC unroll 5
     for (int row = 0; row < MAX_STATIC_ROWS; row++)
         sum->row[row] += factor * gas->row[row];
 }
