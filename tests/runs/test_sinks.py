@@ -107,6 +107,8 @@ def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, gas):
         assert np.array_equal(sinks_in(other.snapshots[-1]), sinks_in(whole.snapshots[-1]))
     refusal = resume(whole.directory, status=2, time__end=1, sinks__enabled="false")
     assert "holds sinks" in refusal.process.stderr
+    refusal = resume(whole.directory, status=2, time__end=1, sinks__initial=(1, 0, 0, 0, 0, 0, 0))
+    assert "sinks.initial cannot change" in refusal.process.stderr
 
 
 def test_dense_gas_that_is_not_bound_makes_no_sink(run):
@@ -166,3 +168,40 @@ def test_the_collapsing_cloud_starts_and_warns_of_too_few_levels(run):
     result = run("collapsing_cloud", mesh__cells=(6, 6, 6), amr__levels=1, time__end=0.01)
     assert result.history["potential_energy"][0] == pytest.approx(-0.6 * 30 * 4.9**2, rel=0.25)
     assert "the mesh will set their number" in result.process.stderr
+
+
+@pytest.mark.parametrize(
+    "share", [0.125, *(pytest.param(s, marks=pytest.mark.full) for s in (0.5, 2))]
+)
+def test_bondi_accretion(run, gas, report, share):
+    """The share is the Bondi radius over the accretion radius, which is 1 / 32."""
+    mass = share / 32
+    result = run(
+        gas(1e-6),
+        sinks__initial=(mass, 0.5, 0.5, 0.5, 0, 0, 0),
+        mesh__boundary="fixed",
+        amr__levels=3,
+        time__end=0.3,
+    )
+    late = result.history[result.history["time"] > 0.2]
+    rate = np.polyfit(late["time"], late["sink_mass"] - mass, 1)[0]
+    assert report("over Bondi's", rate / (4 * np.pi * 1.12e-6 * mass**2)) == pytest.approx(
+        1, abs=0.2
+    )
+
+
+def test_a_sink_goes_on_orbiting_beyond_the_box(run, gas, report):
+    mass, start = 100 * (0.02 * np.pi) ** 1.5, 0.45
+    result = run(
+        gas("1e-6 + 100 * exp(-((x - 0.5)^2 + (y - 0.5)^2 + (z - 0.5)^2) / 0.02)"),
+        physics__sound_speed=1.9,
+        sinks__initial=(1e-6, 0.5 + start, 0.5, 0.5, np.sqrt(mass / start), 0, 0),
+        mesh__boundary="wall",
+        mesh__boundary_x_high="outflow",
+        time__end=0.3,
+    )
+    path = result.table("sinks.csv")
+    beyond = path[path["x"] > 1.05]
+    energy = beyond["v_x"] ** 2 / 2 - result.history["mass"][-1] / (beyond["x"] - 0.5)
+    assert beyond["v_x"][-1] < 0.6 * beyond["v_x"][0]
+    assert report("change of energy", np.ptp(energy) / np.abs(energy).max()) < 0.1

@@ -86,19 +86,13 @@ static void project_cloud(const struct basis *basis, const double offset[3], dou
     modes_from_points(basis, values, modes);
 }
 
-static void spread(const struct near_cell *cell, void *context)
+static void weigh(struct spreading *s, const struct piece_of_cloud *piece)
 {
-    struct spreading *s = context;
     const struct basis *basis = s->multigrid->basis;
-    const struct tiers *tiers = &s->multigrid->tiers;
-    const int tier = tiers->base + cell->level;
-    const int64_t node = tree_find_own(&s->multigrid->tree, tier, cell->place);
-    if (s->multigrid->tree.nodes.items[node].kind != NODE_LEAF)
-        return;
-    struct piece_of_cloud *piece = LIST_APPEND(s->pieces);
-    const double size = tiers->of[tier].size, volume = size * size * size;
-    *piece = (struct piece_of_cloud){.body = s->body, .node = node, .tier = tier};
-    project_cloud(basis, cell->offset, size, s->radius, piece->modes);
+    const int tier = piece->tier;
+    const int64_t node = piece->node;
+    const double size = s->multigrid->tiers.of[tier].size, volume = size * size * size;
+    *LIST_APPEND(s->pieces) = *piece;
     double potential[MAX_MODES];
     for (int64_t m = 0, at = node * basis->modes; m < basis->modes; m++, at++)
         potential[m] = s->gas->value[at] + s->elapsed[tier] * s->gas->rate[at];
@@ -111,14 +105,65 @@ static void spread(const struct near_cell *cell, void *context)
                 modes_times_derivative(&s->multigrid->derivatives[axis], piece->modes, potential));
 }
 
+static void spread(const struct near_cell *cell, void *context)
+{
+    struct spreading *s = context;
+    const struct tree *tree = &s->multigrid->tree;
+    const int tier = tree->tiers->base + cell->level;
+    struct piece_of_cloud piece = {s->body, tree_find_own(tree, tier, cell->place), .tier = tier};
+    if (tree->nodes.items[piece.node].kind != NODE_LEAF)
+        return;
+    project_cloud(s->multigrid->basis, cell->offset, tree->tiers->of[tier].size, s->radius,
+                  piece.modes);
+    weigh(s, &piece);
+}
+
+static bool is_in_box(const struct grid *grid, const double position[3])
+{
+    bool is_in = true;
+    for (int axis = 0; axis < 3; axis++)
+        is_in &= position[axis] >= grid->lower[axis] && position[axis] <= grid->upper[axis];
+    return is_in;
+}
+
+/* Beyond the box a body is a point in one empty cell, which is as wide as a cloud. */
+static void place_point(struct spreading *s, const double position[3])
+{
+    const struct tree *tree = &s->multigrid->tree;
+    const struct basis *basis = s->multigrid->basis;
+    for (int tier = tree->tiers->outermost; tier <= tree->finest; tier++) {
+        struct place place;
+        double phi[3][MAX_ORDER];
+        for (int axis = 0; axis < 3; axis++) {
+            const double at =
+                (position[axis] - tree->tiers->grid.lower[axis]) / tree->tiers->of[tier].size;
+            const double x = 2.0 * (at - floor(at)) - 1.0;
+            place.at[axis] = (int32_t)fmax(-INT32_MAX, fmin(floor(at), INT32_MAX));
+            memcpy(phi[axis], (double[MAX_ORDER])LEGENDRE_VALUES(x), sizeof phi[axis]);
+        }
+        struct piece_of_cloud piece = {s->body, tree_find_own(tree, tier, place), .tier = tier};
+        if (tree->nodes.items[piece.node].kind != NODE_LEAF)
+            continue;
+        for (int m = 0; m < basis->modes; m++)
+            piece.modes[m] = phi[0][basis->degree[m][0]] * phi[1][basis->degree[m][1]] *
+                             phi[2][basis->degree[m][2]];
+        weigh(s, &piece);
+    }
+}
+
+void bodies_leave_mesh(struct multigrid *multigrid, int first)
+{
+    const struct tree *tree = &multigrid->tree;
+    const int64_t modes = multigrid->basis->modes;
+    memset(multigrid->source + tree->first[first] * modes, 0,
+           (size_t)((tree->first[tree->finest + 1] - tree->first[first]) * modes) * sizeof(double));
+}
+
 static void deposit(const struct spreading *s, const struct bodies *bodies, const double *totals,
                     int first)
 {
-    const struct tree *tree = &s->multigrid->tree;
     const int64_t modes = s->multigrid->basis->modes;
     double *source = s->multigrid->source;
-    memset(source + tree->first[first] * modes, 0,
-           (size_t)((tree->first[tree->finest + 1] - tree->first[first]) * modes) * sizeof *source);
     for (const struct piece_of_cloud *p = s->pieces.items; p < s->pieces.items + s->pieces.count;
          p++)
         for (int64_t m = 0; p->tier >= first && p->modes[0] > 0.0 && m < modes; m++)
@@ -127,7 +172,8 @@ static void deposit(const struct spreading *s, const struct bodies *bodies, cons
 }
 
 void bodies_meet_mesh(struct bodies *bodies, struct multigrid *multigrid,
-                      const struct potential *gas, int first, const double *elapsed)
+                      const struct potential *gas, double constant, int first,
+                      const double *elapsed)
 {
     const struct grid *grid = &multigrid->tiers.grid;
     const int64_t count = bodies->list.count;
@@ -137,18 +183,25 @@ void bodies_meet_mesh(struct bodies *bodies, struct multigrid *multigrid,
                           .sums = allocate(count * SUMS, sizeof *s.sums)};
     for (; s.body < count; s.body++) {
         const struct body *body = &bodies->list.items[s.body];
+        if (body->level < 0 || !is_in_box(grid, body->position)) {
+            place_point(&s, body->position);
+            continue;
+        }
         for (int level = body_coarsest(body); level <= body_finest(grid, body); level++) {
             s.radius = body_radius(bodies, grid, body);
             sphere_visit(grid, level, body->position, s.radius, spread, &s);
         }
     }
     double *totals = exact_sum_table_totals(s.sums, count * SUMS);
-    for (int64_t n = 0; n < count; n++)
-        for (int axis = 0; axis < 3; axis++) {
-            const double *of = totals + n * SUMS;
-            bodies->list.items[n].pull[axis] =
-                of[WEIGHT] > 0.0 ? of[PULL + axis] / of[WEIGHT] : 0.0;
-        }
+    for (int64_t n = 0; n < count; n++) {
+        struct body *body = &bodies->list.items[n];
+        const double *of = totals + n * SUMS;
+        if (of[WEIGHT] == 0.0)
+            potential_far_pull(&multigrid->tiers, constant * gas->mass, body->position, body->pull);
+        for (int axis = 0; of[WEIGHT] > 0.0 && axis < 3; axis++)
+            body->pull[axis] = of[PULL + axis] / of[WEIGHT];
+    }
+    bodies_leave_mesh(multigrid, first);
     deposit(&s, bodies, totals, first);
     free(totals);
     free(s.sums);

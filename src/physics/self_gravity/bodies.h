@@ -47,4 +47,8 @@ void bodies_kick(struct bodies *bodies, double duration);
 /* Collective. Finds each body's pull from the potential of the gas, which is `elapsed[tier]` old.
  * Then it gives the multigrid's source their density, from the `first` tier on. */
 void bodies_meet_mesh(struct bodies *bodies, struct multigrid *multigrid,
-                      const struct potential *gas, int first, const double *elapsed);
+                      const struct potential *gas, double constant, int first,
+                      const double *elapsed);
+
+/* Clears that source again. */
+void bodies_leave_mesh(struct multigrid *multigrid, int first);

@@ -34,7 +34,7 @@ int64_t self_gravity_bytes_per_cell(const struct config *config)
                : 0;
 }
 
-static double empty_cells(const struct config *config)
+double self_gravity_empty_cells(const struct config *config)
 {
     struct tiers tiers;
     tiers_init(&tiers, &config->grid, (int)config->scheme.order);
@@ -45,7 +45,7 @@ static double empty_cells(const struct config *config)
 
 double self_gravity_fixed_bytes(const struct config *config)
 {
-    return config->gravity.self ? empty_cells(config) *
+    return config->gravity.self ? self_gravity_empty_cells(config) *
                                       (double)(bytes_per_node(config) + bytes_of_potentials(config))
                                 : 0.0;
 }
@@ -53,6 +53,6 @@ double self_gravity_fixed_bytes(const struct config *config)
 double self_gravity_saved_bytes(const struct config *config, double cells)
 {
     return config->gravity.self
-               ? (cells + empty_cells(config)) * (double)bytes_of_potentials(config)
+               ? (cells + self_gravity_empty_cells(config)) * (double)bytes_of_potentials(config)
                : 0.0;
 }

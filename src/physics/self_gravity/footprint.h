@@ -5,7 +5,8 @@
 
 int64_t self_gravity_bytes_per_cell(const struct config *config);
 
-/* Of the empty cells around an isolated box, on all ranks together. */
+/* The empty cells around an isolated box and their memory, on all ranks together. */
+double self_gravity_empty_cells(const struct config *config);
 double self_gravity_fixed_bytes(const struct config *config);
 
 /* What it adds to a snapshot of so many cells, once there are sinks if there can be. */

@@ -1,5 +1,9 @@
 #include "src/params/key_table.h"
+#include "src/physics/self_gravity/footprint.h"
 #include "src/util/comm.h"
+
+#define MANY_EMPTY_CELLS 1e5
+#define MANY_TIMES_THE_GAS 8.0
 
 DEFINE_CONDITION(gravitating, c->gravity.self, "gravity.self")
 
@@ -37,6 +41,11 @@ static bool resolve(struct config *config, const struct entries *entries, struct
     if (has_lone_mirror(&config->grid))
         comm_warn("a reflect side does not mirror the mass in the potential; a symmetric cloud "
                   "needs the whole box");
+    const double empty = self_gravity_empty_cells(config);
+    if (empty > fmax(MANY_EMPTY_CELLS, MANY_TIMES_THE_GAS * (double)grid_base_count(&config->grid)))
+        comm_warn("the potential needs %.2g empty cells around this box; it needs far fewer if the "
+                  "box is less elongated, and mesh.cells halves many times along periodic axes",
+                  empty);
     return config->scheme.order > 1 ||
            entries_refuse(entries, "gravity.self", error,
                           "gravity.self needs scheme.order = 2 or more, or a cell has no gradient");

@@ -83,9 +83,10 @@ static void solve(struct gravity_state *state, struct advance *advance, double t
         advance->elapsed[tier] = 0.0;
     if (state_potentials(state) <= OF_SINKS)
         return;
-    bodies_meet_mesh(state->bodies, &state->multigrid, &state->potentials[OF_GAS], advance->first,
-                     advance->elapsed);
+    bodies_meet_mesh(state->bodies, &state->multigrid, &state->potentials[OF_GAS],
+                     config_gravity_constant(state->config), advance->first, advance->elapsed);
     solve_one(state, OF_SINKS, &before, tolerance);
+    bodies_leave_mesh(&state->multigrid, advance->first);
 }
 
 static void place_potentials(struct gravity_state *state)

@@ -19,6 +19,19 @@ struct claim {
 
 typedef LIST_OF(struct claim) claim_list;
 
+/* Gas that is not bound gives the rate of Bondi and Hoyle, as in Krumholz et al. (2004), spread as
+ * 1 - r^2 / R^2. The last factor undoes the gas's compression in the cloud's potential. */
+static double bondi_rate(double g_times_mass, double radius, double squared_distance,
+                         double sound_squared, double speed_squared)
+{
+    const double lambda = 1.12, squared = radius * radius, both = sound_squared + speed_squared;
+    const double depth =
+        g_times_mass / sqrt(squared_distance + squared / (CLOUD_DEPTH * CLOUD_DEPTH));
+    return 7.5 * (1.0 - squared_distance / squared) / radius *
+           pow(g_times_mass / (both * radius), 2) *
+           sqrt(lambda * lambda * sound_squared + speed_squared) * exp(-depth / both);
+}
+
 static struct claim claim_of(const struct bodies *sinks, const struct body *sink,
                              const struct part *part, const struct near_gas *near)
 {
@@ -36,12 +49,15 @@ static struct claim claim_of(const struct bodies *sinks, const struct body *sink
     const bool is_bound = sink->mass == 0.0 || kinetic < depth + depth_of_gas; /* or judged so */
     if (is_bound && sink->level == solution->config->grid.levels)
         fraction = 1.0 - near_gas_threshold(solution, gas, radius) / gas->rho;
-    if (kinetic + support < depth) {
-        const double rate = DRAIN * (1.0 - squared / (radius * radius)) *
-                            sqrt(constant * sink->mass / radius) / radius;
-        fraction = fmax(fraction, fmin(-expm1(-rate * part->length),
-                                       1.0 - LEAST_DENSITY * solution->density_scale / gas->rho));
-    }
+    const double sound_squared =
+        (solution->scheme.eos.gamma * gas->pressure + squared_length(gas->b)) / gas->rho;
+    const double rate =
+        kinetic + support < depth
+            ? DRAIN * (1.0 - squared / (radius * radius)) * sqrt(constant * sink->mass / radius) /
+                  radius
+            : bondi_rate(constant * sink->mass, radius, squared, sound_squared, 2.0 * kinetic);
+    fraction = fmax(fraction, fmin(-expm1(-rate * part->length),
+                                   1.0 - LEAST_DENSITY * solution->density_scale / gas->rho));
     return (struct claim){{near->part, near->cell, sink->id, gas->rho, fraction},
                           kinetic - constant * sink->mass / sqrt(squared + 0.25 * radius * radius),
                           {near->offset[0], near->offset[1], near->offset[2]},

@@ -9,6 +9,9 @@
 /* The densest cells that are looked at in one step. */
 enum { MOST_PEAKS = 256 };
 
+/* Of the squeeze's trace. Less counts as none, or round-off would decide in a straight filament. */
+#define LEAST_STRETCH 1e-3
+
 /* Of the gas's mass, at the start. */
 #define MOST_UNRESOLVED 0.25
 
@@ -187,7 +190,8 @@ static bool collapses(const double *sums)
         expansion -= mean[OF_X + a] * mean[OF_V + a];
     }
     for (int n = 0; n < 9; n++)
-        squeeze[n / 3][n % 3] /= fabs(virial);
+        squeeze[n / 3][n % 3] =
+            squeeze[n / 3][n % 3] / fabs(virial) + (n % 4 ? 0.0 : LEAST_STRETCH);
     const double thermal = 1.5 * mean[PRESSURE], magnetic = 0.5 * mean[FIELD_SQUARED];
     const double kinetic = 0.5 * (mean[OF_VV] - squared_length(mean + OF_V));
     return expansion < 0.0 && is_positive_definite(squeeze) && virial > thermal &&

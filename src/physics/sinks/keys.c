@@ -11,7 +11,7 @@ static const struct key TABLE[] = {
     {KEY(sinks.radius, KEY_REAL, "2", "The accretion radius, in finest cells."), FROM_TO(1.5, 16), .needs = &sinking},
     {KEY(sinks.softening, KEY_REAL, "0.25", "Sinks pull each other as points down to this distance, in finest cells."),
      FROM_TO(1e-3, 16), .needs = &sinking},
-    {KEY(sinks.initial, KEY_WORDS, "none", "Sinks to start with: the mass, position and velocity of each, as seven numbers."),
+    {KEY(sinks.initial, KEY_WORDS, "none", "Sinks to start with: the mass, position and velocity in the box's frame of each, as seven numbers."),
      .first_number = 1, OPTIONAL, .needs = &sinking},
 };
 /* clang-format on */

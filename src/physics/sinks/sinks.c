@@ -28,6 +28,7 @@ struct sinks {
     struct orbits orbits;
     struct gas_index index;
     accreted_list taken;
+    bool has_other_start; /* sinks.initial has changed on a resume */
 };
 
 static bool is_on(const struct solution *solution)
@@ -110,10 +111,11 @@ static void archive_list(struct bodies *bodies, int64_t count, struct archive *a
 static void archive_sinks(void *self, const struct solution *solution,
                           const struct config *written_with, struct archive *archive)
 {
-    (void)solution;
     struct sinks *sinks = self;
     if (!config_has_sinks(written_with))
         return;
+    sinks->has_other_start =
+        strcmp(solution->config->sinks.initial, written_with->sinks.initial) != 0;
     struct bodies *bodies = archive->is_loading ? &sinks->now : &sinks->accepted;
     int64_t count = bodies->list.count;
     archive_integers(archive, "sink_count", &count, 1);
@@ -137,8 +139,10 @@ static void settle(struct sinks *sinks, const struct solution *solution)
 static bool prepare(void *self, struct solution *solution, const struct terms *terms,
                     struct error *error)
 {
-    (void)error;
     struct sinks *sinks = self;
+    if (sinks->has_other_start)
+        return fail(error, STATUS_BAD_INPUT,
+                    "sinks.initial cannot change on a resume: it only sets the initial state");
     settle(sinks, solution);
     if (sinks->now.list.count == 0)
         formation_check_start(solution);

@@ -18,7 +18,7 @@ struct multigrid {
     struct wiring wiring;
 
     double *potential; /* it is zero but on the leaves and the far cells */
-    double *source;    /* -dx^2 times the right-hand side, and zero but on the gas's leaves */
+    double *source;    /* -dx^2 times the right-hand side, and zero but on the leaves */
     double *result;    /* of an operator */
     float *defect, *correction;
 };

@@ -38,8 +38,14 @@ void potential_sum(struct multigrid *multigrid, const struct potential *potentia
         }
 }
 
-/* The integral of an array over the box, and with `count` MOMENTS also its first moments about the
- * low corner. */
+/* Each tier has two lists: the gas, and the empty cells, where a sink may be. */
+static const struct item_list *leaves_of(const struct multigrid *multigrid, int list)
+{
+    return list % 2 ? &multigrid->wiring.of[list / 2].empty : &multigrid->wiring.of[list / 2].gas;
+}
+
+/* The integral of an array over the leaves, and with `count` MOMENTS also its first moments about
+ * the low corner. */
 static void integrate(const struct multigrid *multigrid, const double *array, int count,
                       double *totals)
 {
@@ -49,13 +55,16 @@ static void integrate(const struct multigrid *multigrid, const double *array, in
 #pragma omp parallel if (multigrid->tree.nodes.count > CELLS_WORTH_THREADS)
     {
         struct exact_sum own[MOMENTS] = {0};
-        for (int tier = tiers->base; tier <= multigrid->tree.finest; tier++) {
-            const struct item_list *gas = &multigrid->wiring.of[tier].gas;
-            const double volume = grid_cell_volume(&tiers->grid, tier - tiers->base);
+        for (int list = 2 * tiers->outermost; list < 2 * (multigrid->tree.finest + 1); list++) {
+            const int tier = list / 2;
+            const struct item_list *gas = leaves_of(multigrid, list);
+            const double volume = pow(tiers->of[tier].size, tiers->grid.dimensions);
 #pragma omp for nowait
             for (int64_t n = 0; n < gas->count; n++) {
                 const int32_t node = gas->items[n * gas->width];
                 const double *cell = array + node * modes;
+                if (cell[0] == 0.0)
+                    continue;
                 exact_sum_add(&own[MASS], volume * cell[0]);
                 for (int axis = 0; count > 1 && axis < tiers->grid.dimensions; axis++)
                     exact_sum_add(
@@ -90,6 +99,22 @@ static double monopole(const struct tiers *tiers, double g_times_mass, double sq
     }
 }
 
+void potential_far_pull(const struct tiers *tiers, double g_times_mass, const double position[3],
+                        double pull[3])
+{
+    double offset[3], squared = 0.0;
+    for (int axis = 0; axis < 3; axis++) {
+        const double middle = 0.5 * (tiers->grid.lower[axis] + tiers->grid.upper[axis]);
+        offset[axis] = tiers_are_periodic(tiers, axis) ? 0.0 : position[axis] - middle;
+        squared += offset[axis] * offset[axis];
+    }
+    const double step = 1e-4, per_square = (monopole(tiers, g_times_mass, (1.0 + step) * squared) -
+                                            monopole(tiers, g_times_mass, (1.0 - step) * squared)) /
+                                           (2.0 * step * squared);
+    for (int axis = 0; axis < 3; axis++)
+        pull[axis] = squared > 0.0 ? -2.0 * per_square * offset[axis] : 0.0;
+}
+
 static void set_far_cell(struct multigrid *multigrid, int32_t node, double constant,
                          const double *moments)
 {
@@ -116,8 +141,9 @@ static void scale_source(struct multigrid *multigrid, int first, double constant
     const struct tiers *tiers = &multigrid->tiers;
     const int64_t modes = multigrid->basis->modes;
     const double mean = tiers->isolated ? 0.0 : mass / grid_volume(&tiers->grid);
-    for (int tier = first; tier <= multigrid->tree.finest; tier++) {
-        const struct item_list *gas = &multigrid->wiring.of[tier].gas;
+    for (int list = 2 * first; list < 2 * (multigrid->tree.finest + 1); list++) {
+        const int tier = list / 2;
+        const struct item_list *gas = leaves_of(multigrid, list);
         const double factor = -4.0 * M_PI * constant * tiers->of[tier].size * tiers->of[tier].size;
 #pragma omp parallel for if (gas->count > CELLS_WORTH_THREADS)
         for (int64_t n = 0; n < gas->count; n++) {

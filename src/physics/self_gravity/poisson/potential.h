@@ -30,3 +30,7 @@ int64_t potential_solve(struct potential *potential, struct multigrid *multigrid
  * that touch the `first`. With NULL for that it sums their rates. */
 void potential_sum(struct multigrid *multigrid, const struct potential *potentials, int count,
                    int first, const double *elapsed);
+
+/* The acceleration in 3D from a mass in the middle of the box, beyond the outermost tier. */
+void potential_far_pull(const struct tiers *tiers, double g_times_mass, const double position[3],
+                        double pull[3]);
