@@ -100,7 +100,8 @@ def test_an_atmosphere_stays_at_rest(run, atmosphere, report, name, top, order):
     ],
 )
 def test_it_stays_at_rest_across_levels(run, atmosphere, report, name, dimensions, cells, is_local):
-    file = atmosphere(name, cells, dimensions, "diode")
+    """A term that is zero makes the formula depend on every axis, as that of a blast would."""
+    file = atmosphere(name, cells, dimensions, "diode", more_rho=" + 0 * x * y")
     settings = {"time__local_steps": str(is_local).lower(), **lasting(2), **refined(dimensions)}
     result = run(file, **settings)
     assert set(result.last.level) == {0, 1, 2}

@@ -119,7 +119,7 @@ static void project(const struct point_rule *rule, const struct at_rest *values,
 static void project_stress(const struct scheme *scheme, const struct point_rule *rule, int axis,
                            const struct at_rest *values, int count, struct at_rest *modes)
 {
-    struct at_rest stress[rule->points];
+    struct at_rest stress[MAX_SAMPLES];
     for (int q = 0; q < rule->points; q++) {
         stress[q] = (struct at_rest){0};
         rest_stress(scheme, &values[q], axis, stress[q].row);
