@@ -19,10 +19,21 @@ UNIT = np.eye(3)
 SAME = np.einsum("ab,jk->ajbk", UNIT, UNIT)
 SWAPPED = np.einsum("ak,jb->ajbk", UNIT, UNIT)
 TRACE = np.einsum("aj,bk->ajbk", UNIT, UNIT)
+CURL = np.cross(UNIT[:, None], UNIT)
+
+
+def across_field(*field: float) -> NDArray[np.float64]:
+    """Resistivity that spares the current along a field."""
+    along = CURL @ field / np.linalg.norm(field)
+    return np.array(SAME - SWAPPED + TRACE - np.einsum("aj,bk->ajbk", along, along))
+
+
 TERMS = {  # with the penalties of src/physics/diffusion/stability.c, at order 2 and above it
     "scalar": (SAME[:, :1, :, :1], (1.5, 1.5)),
     "viscosity": (SAME + SWAPPED - 2 / 3 * TRACE, (2.5, 2.0)),
     "resistivity": (SAME - SWAPPED + TRACE, (3.5, 2.0)),
+    "ambipolar, oblique field": (across_field(1, 2, 3), (3.5, 2.0)),
+    "ambipolar, field along z": (across_field(0, 0, 1), (3.5, 2.0)),  # the fastest
 }
 
 
