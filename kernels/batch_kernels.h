@@ -61,6 +61,9 @@ void batch_weigh_change(const struct scheme *scheme, const void *origin, const v
                         const void *change, const double *cell_size, const struct heat_tally *tally)
     PER_SET(batch_weigh_change);
 
+void batch_most_ambipolar(const struct scheme *scheme, const void *batch, double *diffusivities)
+    PER_SET(batch_most_ambipolar);
+
 void batch_add_source(const struct scheme *scheme, const struct cell_batch *cells,
                       const void *source, void *rates) PER_SET(batch_add_source);
 

@@ -202,6 +202,10 @@ struct kernels {
                          const void *rates, const double *cell_size,
                          const struct heat_tally *tally);
 
+    /* The largest ambipolar diffusivity in each cell. */
+    void (*most_ambipolar)(const struct scheme *scheme, const void *coefficients,
+                           double *diffusivities);
+
     /* These add to the rates: the change of the coefficients in the unit of time, and uniform
      * gravity.
      */

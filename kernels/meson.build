@@ -66,6 +66,7 @@ per_set_sources = files(
   'capture/slope_limiter.c',
   'capture/troughs.c',
   'dg/transfer.c',
+  'diffusion/ambipolar.c',
   'diffusion/cells.c',
   'diffusion/faces.c',
   'equations/linear_flux.c',

@@ -76,14 +76,22 @@ enum normal_field { NORMAL_FIELD_ALFVEN, NORMAL_FIELD_ARITHMETIC };
 
 enum diffusive_term { VISCOSITY, RESISTIVITY, CONDUCTION, SCALAR_DIFFUSION, DIFFUSIVE_TERMS };
 
+/* Its diffusivity is coefficient B^2 / rho^exponent, up to the limit. Within a step, it stays below
+ * both step_ceiling and step_rate dx^2, for which that step is stable. */
+struct ambipolar {
+    double coefficient, exponent, limit;
+    double step_ceiling, step_rate;
+};
+
 /* Each term's coefficient is an area per time; that of conduction is gamma chi. A jump across a
  * face counts as a gradient of `penalty` times the jump over the cell's size. */
 struct diffusion {
     double coefficient[DIFFUSIVE_TERMS], penalty[DIFFUSIVE_TERMS];
+    struct ambipolar ambipolar; /* with resistivity's penalty */
 };
 
 /* What the diffusive terms tally. */
-enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATINGS };
+enum heating { HEATING_VISCOUS, HEATING_OHMIC, HEATING_AMBIPOLAR, HEATINGS };
 
 /* What a boundary of the box is to the fluxes. The ghosts of the first three are whole mirror
  * images, and no gas crosses the first four. */
@@ -107,7 +115,7 @@ struct units {
     double field; /* the speed times the root of the density */
 };
 
-/* Constant once the settings are resolved, but that the dual energy comes and goes. */
+/* Constant once the settings are resolved, but for the dual energy and the ambipolar ceilings. */
 struct scheme {
     struct basis basis;
     int variables; /* rows of a cell */

@@ -16,6 +16,7 @@ const struct kernels kernels = {
     .add_diffusion = batch_add_diffusion,
     .find_mean_rate = batch_find_mean_rate,
     .weigh_change = batch_weigh_change,
+    .most_ambipolar = batch_most_ambipolar,
     .add_source = batch_add_source,
     .add_gravity = batch_add_gravity,
     .fall = batch_fall,

@@ -5,6 +5,7 @@
 #include "kernels/boundary/flat_trace.h"
 #include "kernels/boundary/plate.h"
 #include "kernels/dg/gather.h"
+#include "kernels/diffusion/drift.h"
 
 /* The density, the velocity and any field. */
 enum { VECTOR_ROWS = SET_ROWS - HAS_ENERGY };
@@ -74,11 +75,6 @@ static void weigh_gradient(const struct basis *basis, vec *const gradient[3], in
 ALWAYS_INLINE struct vec3 vector_at(const struct point *point, int first)
 {
     return (struct vec3){point->row[first], point->row[first + 1], point->row[first + 2]};
-}
-
-ALWAYS_INLINE vec component(struct vec3 a, int axis)
-{
-    return vec3_along(a, axis).x;
 }
 
 static void add_means(const struct scheme *scheme, const vec terms[EXCHANGE_TERMS],
@@ -197,6 +193,12 @@ void batch_weigh_outflow(const struct scheme *scheme, int face, const void *batc
         terms[EXCHANGE_MAGNETIC_OUTFLOW] +=
             weight * (field2 * normal - tension - resistivity * slipping);
         terms[EXCHANGE_TRANSFER] += weight * (0.5 * field2 * normal - tension);
+        if (has_ambipolar(scheme) && is_open) {
+            const struct drift_law law = drift_law_of(scheme, scheme->diffusion.ambipolar.limit);
+            const struct vec3 drift = drift_of(drift_mobility(law, w.rho, field2) * per_length, w.b,
+                                               current_of(&d[0][q], &d[1][q], &d[2][q]));
+            terms[EXCHANGE_MAGNETIC_OUTFLOW] += weight * field2 * component(drift, axis);
+        }
     }
     add_means(scheme, terms, means);
 }

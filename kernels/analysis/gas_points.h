@@ -19,3 +19,8 @@ static inline void gas_at_points(const struct scheme *scheme, const vec *coeffic
     for (int q = 0; q < basis->points; q++)
         gas[q].pressure = (eos_of(scheme).gamma - 1.0) * values[q].row[0];
 }
+
+ALWAYS_INLINE vec component(struct vec3 a, int axis)
+{
+    return vec3_along(a, axis).x;
+}

@@ -1,6 +1,7 @@
 /* The diffusive terms of a batch of cells whose faces are done. */
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
+#include "kernels/diffusion/ambipolar.h"
 #include "kernels/diffusion/flux.h"
 
 /* From the heat per time, in the kernels' units. */
@@ -11,6 +12,20 @@ static void add_heat(const struct scheme *scheme, enum heating heating, vec rate
     double heat[VEC_LANES];
     vec_store(heat, rate, tally->duration * units_pressure(units) / units_time(units));
     *(wide_vec *)(tally->heat + (ptrdiff_t)heating * VEC_LANES) += *(const wide_vec *)heat;
+}
+
+/* Between the two terms that make it, as their diffusivities are in the `mean` gas. */
+static void share_magnetic_heat(const struct scheme *scheme, struct conserved mean, vec rate,
+                                const struct heat_tally *tally)
+{
+    vec ohmic = vec_zero();
+    if (has_term(scheme, RESISTIVITY)) {
+        const struct drift_law law = drift_law_of(scheme, scheme->diffusion.ambipolar.limit);
+        const vec field2 = dot(mean.b, mean.b), eta = diffusivity(scheme, RESISTIVITY);
+        ohmic = rate * (eta / (eta + field2 * drift_mobility(law, mean.rho, field2)));
+    }
+    add_heat(scheme, HEATING_OHMIC, ohmic, tally);
+    add_heat(scheme, HEATING_AMBIPOLAR, rate - ohmic, tally);
 }
 
 void batch_weigh_change(const struct scheme *scheme, const void *origin, const void *state,
@@ -33,7 +48,9 @@ void batch_weigh_change(const struct scheme *scheme, const void *origin, const v
     const vec inverse_size = 1.0 / load_sizes(scheme, cell_size);
     if (has_term(scheme, VISCOSITY))
         add_heat(scheme, HEATING_VISCOUS, kinetic * volume * inverse_size, tally);
-    if (has_term(scheme, RESISTIVITY))
+    if (has_ambipolar(scheme))
+        share_magnetic_heat(scheme, conserved_load(from, modes), magnetic * inverse_size, tally);
+    else if (has_term(scheme, RESISTIVITY))
         add_heat(scheme, HEATING_OHMIC, magnetic * inverse_size, tally);
 }
 
@@ -98,7 +115,7 @@ ALWAYS_INLINE void add_gas(const struct diffusing *d, const struct site *s, bool
     const vec inverse_size = d->inverse_size;
     shape_of(scheme)->add_volume_terms(&of_row[MOM_X], SET_ROWS - 1, &inverse_size,
                                        d->rate + MOM_X * modes);
-    for (enum heating n = 0; has_dissipation(scheme) && tally->heat && n < HEATINGS; n++)
+    for (enum heating n = 0; has_dissipation(scheme) && tally->heat && n <= HEATING_OHMIC; n++)
         add_heat(scheme, n, heating[n] * inverse_size * inverse_size, tally);
 }
 
@@ -135,8 +152,13 @@ ALWAYS_INLINE void add_terms(const struct scheme *scheme, int dimensions,
     shape_of(scheme)->differentiate(coefficients, lifts, RHO, diffusive_rows(scheme), &gas);
     if (conducts_total_energy(scheme))
         add_gas(&d, &site, true, tally);
-    else if (gas_diffuses(scheme))
+    else if (has_dissipation(scheme))
         add_gas(&d, &site, false, tally);
+    if (has_ambipolar(scheme)) {
+        const vec heating = ambipolar_within(scheme, &gas, d.inverse_size, rates);
+        if (tally->heat)
+            add_heat(scheme, HEATING_AMBIPOLAR, heating * d.inverse_size * d.inverse_size, tally);
+    }
     for (int n = 0; n < scheme_carried_rows(scheme); n++)
         if (carried_row_diffuses(scheme, n))
             add_scalar(&d, &site, n);

@@ -1,5 +1,6 @@
 #include "kernels/diffusion/faces.h"
 
+#include "kernels/diffusion/ambipolar.h"
 #include "kernels/diffusion/flux.h"
 
 /* What the boundaries of the box change. In each lane: how much of the jump the penalty and the
@@ -269,6 +270,11 @@ ALWAYS_INLINE void diffuse_rows(const struct scheme *scheme, int dimensions,
         const struct gradients of_mass = c.gradients;
         c.transforms->join(gas, &rules.gas, RHO, RHO + 1, &of_mass);
     }
+    if (has_ambipolar(scheme))
+        ambipolar_across(scheme,
+                         &(struct ambipolar_face){gas, c.gradients, c.inverse_size, rules.penalty,
+                                                  stopped_lanes(&c, RESISTIVITY)},
+                         record);
     for (int n = 0; n < scheme_carried_rows(scheme); n++)
         if (carried_row_diffuses(scheme, n))
             diffuse_scalar(&c, &site, cells, n, record);

@@ -174,8 +174,8 @@ ALWAYS_INLINE struct sampled_gas gas_at(const struct site *s, const struct point
     return gas;
 }
 
-/* In a cell it also gives the mean of each enum heating, times dx^2. Whether it `conducts` is a
- * constant. */
+/* In a cell it also gives the mean of the viscous and Ohmic heating, times dx^2. Whether it
+ * `conducts` is a constant. */
 ALWAYS_INLINE void find_gas_fluxes(const struct scheme *scheme, const struct site *s, bool conducts,
                                    const struct gradients *g, vec mean_volume, vec resistivity,
                                    const struct gas_fluxes *fluxes, vec heating[HEATINGS])

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/dg/shape.h"
-#include "kernels/equations/equations.h"
+#include "kernels/diffusion/drift.h"
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): `i` is a name. */
 #ifdef LODESTONE_NO_UNROLL /* instrumented, a copy for each kind of site would take minutes */
@@ -72,7 +72,7 @@ ALWAYS_INLINE bool has_term(const struct scheme *scheme, enum diffusive_term ter
     return can_have && scheme->diffusion.coefficient[term] > 0.0;
 }
 
-/* Whether there is heat to tally. */
+/* Whether the terms of flux.h have heat to tally. */
 ALWAYS_INLINE bool has_dissipation(const struct scheme *scheme)
 {
     return has_term(scheme, VISCOSITY) || has_term(scheme, RESISTIVITY);
@@ -99,7 +99,7 @@ ALWAYS_INLINE bool carried_row_diffuses(const struct scheme *scheme, int number)
 /* Then the stress and the field's flux are both found, even if their coefficients are zero. */
 ALWAYS_INLINE bool gas_diffuses(const struct scheme *scheme)
 {
-    return has_dissipation(scheme) || conducts_total_energy(scheme);
+    return has_dissipation(scheme) || conducts_total_energy(scheme) || has_ambipolar(scheme);
 }
 
 /* The rows that hold neither energy, psi nor scalars. */

@@ -15,6 +15,7 @@
 
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
+#include "kernels/simd/power.h"
 
 /* One step with no estimate of its error may change x and L by these shares, and x by the last
  * whatever L does. */
@@ -34,10 +35,6 @@ enum { MOST_SUBSTEPS = 1 << 17 };
 
 /* The stages take a head start explicitly, so it must not be stiff, and a loss must be small. */
 #define MOST_HEAD_START ((real)0.05)
-
-typedef real_bits vec_bits __attribute__((vector_size(sizeof(vec))));
-
-enum { MANTISSA_BITS = BY_PRECISION(52, 23), EXPONENT_BIAS = BY_PRECISION(1023, 127) };
 
 /* As struct cooling, in the kernels' units. */
 struct law {

@@ -1,4 +1,5 @@
 /* The driving force: its moments, and the impulse that it gives. */
+#include "kernels/analysis/gas_points.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
@@ -44,6 +45,48 @@ static struct lookahead look_ahead(const struct basis *basis, const struct force
                       basis->points)};
 }
 
+ALWAYS_INLINE double unit_of_moment(struct units units, int moment)
+{
+    if (moment == MOMENT_POWER || (moment >= MOMENT_MOMENTUM && moment < MOMENT_FORCE))
+        return units.density * units.speed;
+    if (moment == MOMENT_PRESSURE || moment == MOMENT_FIELD_SQUARED)
+        return units_pressure(units);
+    if (moment == MOMENT_SPEED_SQUARED)
+        return units.speed * units.speed;
+    return moment == MOMENT_ENVELOPE ? 1.0 : units.density;
+}
+
+static void weigh_confined(const struct scheme *scheme, const vec *coefficients,
+                           const float *envelope, const struct point *a, struct vec3 moving,
+                           double moments[][MAX_LANES])
+{
+    const struct basis *basis = &scheme->basis;
+    struct primitive gas[basis->points];
+    gas_at_points(scheme, coefficients, gas);
+    vec sum[CONFINED_MOMENTS] = {0};
+    for (ptrdiff_t q = 0; q < basis->points; q++) {
+        const vec w = vec_load_floats(envelope + q * VEC_LANES);
+        const vec volume = (real)basis->point_weight[q] * w, mass = volume * gas[q].rho;
+        const struct vec3 push = vector_at(&a[q], 0);
+        const struct vec3 relative = add_scaled(gas[q].v, vec_broadcast(-1.0), moving);
+        sum[MOMENT_RHO] += mass;
+        for (int axis = 0; axis < 3; axis++) {
+            sum[MOMENT_MOMENTUM + axis] += mass * component(gas[q].v, axis);
+            sum[MOMENT_FORCE + axis] += mass * component(push, axis);
+            sum[MOMENT_FORCE_TWICE + axis] += w * mass * component(push, axis);
+        }
+        sum[MOMENT_POWER] += mass * dot(gas[q].v, push);
+        sum[MOMENT_INERTIA] += w * mass * dot(push, push);
+        sum[MOMENT_SPEED_SQUARED] += volume * dot(relative, relative);
+        sum[MOMENT_PRESSURE] += volume * gas[q].pressure;
+        sum[MOMENT_FIELD_SQUARED] += volume * dot(gas[q].b, gas[q].b);
+        sum[MOMENT_ENVELOPE] += volume;
+        sum[MOMENT_RHO_TWICE] += w * mass;
+    }
+    for (int i = 0; i < CONFINED_MOMENTS; i++)
+        vec_store(moments[i], sum[i], unit_of_moment(units_of(scheme), i));
+}
+
 void batch_weigh_force(const struct scheme *scheme, const void *batch, const struct force *force,
                        const double frame[3], double moments[][MAX_LANES])
 {
@@ -53,10 +96,14 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
     const ptrdiff_t modes = basis->modes;
     vec a_modes[MAX_DIMENSIONS * modes];
     evaluate_force(scheme, force, 1.0, a_modes, a);
-    shape_of(scheme)->evaluate(coefficients, B_X, gas);
     const struct units units = units_of(scheme);
     const struct vec3 moving = {vec_of(frame[0], units.speed), vec_of(frame[1], units.speed),
                                 vec_of(frame[2], units.speed)};
+    if (force->envelope) {
+        weigh_confined(scheme, coefficients, force->envelope, a, moving, moments);
+        return;
+    }
+    shape_of(scheme)->evaluate(coefficients, B_X, gas);
     struct vec3 pull = {0};
     vec power = vec_zero(), inertia = vec_zero(), speed_squared = vec_zero(), kinetic = vec_zero();
     for (ptrdiff_t m = 0; m < modes; m++) { /* the modes are orthonormal */
@@ -84,21 +131,8 @@ void batch_weigh_force(const struct scheme *scheme, const void *batch, const str
     const vec all[FORCE_MOMENTS] = {u.rho,   u.momentum.x,  u.momentum.y, u.momentum.z,
                                     pull.x,  pull.y,        pull.z,       power,
                                     inertia, speed_squared, pressure,     magnetic};
-    const double mass = units.density, momentum = mass * units.speed;
-    const double unit[FORCE_MOMENTS] = {mass,
-                                        momentum,
-                                        momentum,
-                                        momentum,
-                                        mass,
-                                        mass,
-                                        mass,
-                                        momentum,
-                                        mass,
-                                        units.speed * units.speed,
-                                        units_pressure(units),
-                                        units_pressure(units)};
     for (int i = 0; i < FORCE_MOMENTS; i++)
-        vec_store(moments[i], all[i], unit[i]);
+        vec_store(moments[i], all[i], unit_of_moment(units, i));
 }
 
 void batch_add_impulse(const struct scheme *scheme, void *batch, const struct force *force)
@@ -110,6 +144,9 @@ void batch_add_impulse(const struct scheme *scheme, void *batch, const struct fo
     struct point at[points], gas[points];
     vec change[4 * modes];
     evaluate_force(scheme, force, units_of(scheme).speed, change, at);
+    for (ptrdiff_t q = 0; force->envelope && q < points; q++)
+        for (int axis = 0; axis < 3; axis++)
+            at[q].row[axis] *= vec_load_floats(force->envelope + q * VEC_LANES);
     shape->evaluate(coefficients, HAS_ENERGY ? B_X : MOM_X, gas);
     struct lookahead ahead = look_ahead(&scheme->basis, force, SET_ROWS);
     for (int q = 0; q < points; q++) {

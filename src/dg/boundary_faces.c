@@ -6,8 +6,11 @@ void boundary_faces_init(struct domain *domain)
 {
     const int64_t boundaries = domain->neighbours.boundaries.count;
     int64_t filling[MAX_FACES] = {-1, -1, -1, -1, -1, -1};
+    domain->boundary.sides_of_batch = allocate(domain->batches, sizeof(uint8_t));
     for (int64_t n = 0; n < boundaries; n++) {
         const struct cell_face inside = domain->neighbours.boundaries.items[n];
+        domain->boundary.sides_of_batch[layout_batch_of(domain->layout, inside.cell)] |=
+            (uint8_t)(1U << inside.face);
         if (filling[inside.face] < 0) {
             filling[inside.face] = domain->boundary.batches.count;
             *LIST_APPEND(domain->boundary.batches) = (struct boundary_batch){.face = inside.face};
@@ -31,6 +34,7 @@ void boundary_faces_init(struct domain *domain)
 void boundary_faces_free(struct domain *domain)
 {
     free(domain->boundary.batches.items);
+    free(domain->boundary.sides_of_batch);
     free(domain->boundary.exterior);
     free(domain->boundary.has_exterior);
     free(domain->boundary.plates);

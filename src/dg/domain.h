@@ -44,9 +44,10 @@ struct slope_limiting {
 /* The faces on the box's boundaries, numbered as in struct neighbours. */
 struct boundary_faces {
     LIST_OF(struct boundary_batch) batches;
-    double *exterior;   /* [face][scheme_exterior_size], used on open boundaries */
-    bool *has_exterior; /* [face] */
-    double *plates;     /* [face][PLATE_NUMBERS][Gauss point], if there are any */
+    uint8_t *sides_of_batch; /* [batch of cells]: a bit for each side that it touches */
+    double *exterior;        /* [face][scheme_exterior_size], used on open boundaries */
+    bool *has_exterior;      /* [face] */
+    double *plates;          /* [face][PLATE_NUMBERS][Gauss point], if there are any */
 };
 
 struct domain {

@@ -29,6 +29,7 @@ struct solution {
     struct stage_parameters now;
     double density_scale, pressure_scale; /* the initial means, which set the floors */
     bool slows_voids;
+    double ambipolar_rates[MAX_LEVELS + 1]; /* eta / dx^2 that the step allows, up to each level */
 };
 
 /* Collective. Gives a solution with no mesh. `config` must outlive it. Free it even after a

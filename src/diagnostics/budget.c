@@ -6,19 +6,14 @@
 #include "src/physics/driving/scales.h"
 #include "src/util/machine/phases.h"
 
-const char *const BUDGET_NAMES[BUDGET_COLUMNS] = {"kinetic",
-                                                  "injected",
-                                                  "expansion",
-                                                  "transfer",
-                                                  "viscous",
-                                                  "kinetic_numerical",
-                                                  "kinetic_outflow",
-                                                  "effective_reynolds",
-                                                  "magnetic",
-                                                  "ohmic",
-                                                  "magnetic_numerical",
-                                                  "magnetic_outflow",
-                                                  "effective_magnetic_reynolds"};
+const char *const BUDGET_NAMES[BUDGET_COLUMNS] = {
+    "kinetic",          "injected",
+    "expansion",        "transfer",
+    "viscous",          "kinetic_numerical",
+    "kinetic_outflow",  "effective_reynolds",
+    "magnetic",         "ohmic",
+    "ambipolar",        "magnetic_numerical",
+    "magnetic_outflow", "effective_magnetic_reynolds"};
 
 static struct budget_sample sample_of(struct subject subject, const struct exchange *exchange)
 {
@@ -85,6 +80,19 @@ static void archive_sample(struct archive *archive, const char *name, struct bud
     memcpy(sample->rate, numbers + 1, sizeof sample->rate);
 }
 
+/* The ambipolar count has a name of its own, so files without it keep their form. */
+static void archive_counts(struct archive *archive, const char *name, const char *of_ambipolar,
+                           bool has_ambipolar, double counts[BUDGET_COUNTS])
+{
+    double usual[] = {counts[HEATING_VISCOUS], counts[HEATING_OHMIC], counts[COUNTED_WORK]};
+    archive_reals(archive, name, usual, COUNT_OF(usual));
+    counts[HEATING_VISCOUS] = usual[0];
+    counts[HEATING_OHMIC] = usual[1];
+    counts[COUNTED_WORK] = usual[2];
+    if (has_ambipolar && archive_has(archive, of_ambipolar))
+        archive_reals(archive, of_ambipolar, &counts[HEATING_AMBIPOLAR], 1);
+}
+
 /* A resume that turns the driving or diffusion off drops their counts, but not the budget's. */
 void budget_archive(struct subject subject, struct archive *archive)
 {
@@ -95,13 +103,16 @@ void budget_archive(struct subject subject, struct archive *archive)
     double counts[BUDGET_COUNTS], stored[BUDGET_COUNTS];
     count(subject, counts);
     memcpy(stored, counts, sizeof stored);
+    const bool has_ambipolar = archive->is_loading || budget->uncounted[HEATING_AMBIPOLAR] != 0.0 ||
+                               config_has_ambipolar(subject.solution->config);
     archive_reals(archive, "budget", budget->integral, BUDGET_RATES);
     archive_sample(archive, "budget_first", &budget->first);
     archive_sample(archive, "budget_before", &budget->before);
     archive_sample(archive, "budget_last", &budget->last);
-    archive_reals(archive, "budget_uncounted", budget->uncounted, BUDGET_COUNTS);
+    archive_counts(archive, "budget_uncounted", "budget_uncounted_ambipolar", has_ambipolar,
+                   budget->uncounted);
     archive_reals(archive, "budget_density_log", &budget->first_density_log, 1);
-    archive_reals(archive, "budget_counts", stored, BUDGET_COUNTS);
+    archive_counts(archive, "budget_counts", "budget_count_ambipolar", has_ambipolar, stored);
     for (int n = 0; n < BUDGET_COUNTS; n++)
         budget->uncounted[n] += counts[n] - stored[n];
 }
@@ -155,6 +166,7 @@ struct balance budget_balance(struct subject subject, const struct exchange *exc
                                   [BUDGET_KINETIC_OUTFLOW] = total[EXCHANGE_KINETIC_OUTFLOW],
                                   [BUDGET_MAGNETIC] = now.rate[EXCHANGE_MAGNETIC],
                                   [BUDGET_OHMIC] = counts[HEATING_OHMIC],
+                                  [BUDGET_AMBIPOLAR] = counts[HEATING_AMBIPOLAR],
                                   [BUDGET_MAGNETIC_OUTFLOW] = total[EXCHANGE_MAGNETIC_OUTFLOW],
                               }};
     double *of = balance.of;
@@ -164,7 +176,7 @@ struct balance budget_balance(struct subject subject, const struct exchange *exc
     const double magnetic_loss = first[EXCHANGE_MAGNETIC] - of[BUDGET_MAGNETIC] +
                                  of[BUDGET_TRANSFER] - of[BUDGET_MAGNETIC_OUTFLOW];
     of[BUDGET_KINETIC_NUMERICAL] = kinetic_loss - of[BUDGET_VISCOUS];
-    of[BUDGET_MAGNETIC_NUMERICAL] = magnetic_loss - of[BUDGET_OHMIC];
+    of[BUDGET_MAGNETIC_NUMERICAL] = magnetic_loss - of[BUDGET_OHMIC] - of[BUDGET_AMBIPOLAR];
     of[BUDGET_REYNOLDS] = reynolds(config, &budget, config->physics.viscosity,
                                    of[BUDGET_KINETIC_NUMERICAL], total[EXCHANGE_STRAIN2]);
     of[BUDGET_MAGNETIC_REYNOLDS] =
@@ -174,7 +186,8 @@ struct balance budget_balance(struct subject subject, const struct exchange *exc
     balance.dissipated = kinetic_loss + magnetic_loss;
     balance.numerical_share =
         balance.dissipated > round_off * (of[BUDGET_KINETIC] + of[BUDGET_MAGNETIC])
-            ? 1.0 - (of[BUDGET_VISCOUS] + of[BUDGET_OHMIC]) / balance.dissipated
+            ? 1.0 - (of[BUDGET_VISCOUS] + of[BUDGET_OHMIC] + of[BUDGET_AMBIPOLAR]) /
+                        balance.dissipated
             : NAN;
     return balance;
 }

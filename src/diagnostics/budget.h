@@ -1,7 +1,7 @@
 /* The budgets of the kinetic and the magnetic energy, as totals since they were opened:
  *
  *   change of kinetic  = injected + expansion - transfer - viscous - numerical - outflow
- *   change of magnetic = transfer - ohmic - numerical - outflow
+ *   change of magnetic = transfer - ohmic - ambipolar - numerical - outflow
  *
  * The driving and diffusion count their own work. The other terms are integrals in time over
  * samples of their rates, and the numerical losses are what is left. Every function is collective.
@@ -23,6 +23,7 @@ enum budget_column {
     BUDGET_REYNOLDS, /* the effective one; this and the last are NaN where nothing is lost */
     BUDGET_MAGNETIC,
     BUDGET_OHMIC,
+    BUDGET_AMBIPOLAR,
     BUDGET_MAGNETIC_NUMERICAL,
     BUDGET_MAGNETIC_OUTFLOW,
     BUDGET_MAGNETIC_REYNOLDS,

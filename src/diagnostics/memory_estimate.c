@@ -30,7 +30,8 @@ int64_t estimate_bytes_per_cell(const struct config *config)
     struct scheme scheme;
     settings_scheme(config, &scheme);
     const int64_t registers = integrator_registers(config, false);
-    const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes;
+    const int64_t patterns = 2 * (int64_t)scheme.basis.dimensions * scheme.basis.modes +
+                             (config_confines_driving(config) ? scheme.basis.points : 0);
     return storage_bytes(&scheme, registers * scheme_cell_size(&scheme)) +
            (config_is_driven(config) ? patterns * (int64_t)sizeof(float) : 0) +
            (config_dissipates(config) ? HEATINGS * (int64_t)sizeof(double) : 0) +

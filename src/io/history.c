@@ -1,9 +1,11 @@
 #include "src/io/history.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/diagnostics/diagnostics.h"
 #include "src/diagnostics/flow.h"
+#include "src/diagnostics/own_integrals.h"
 #include "src/params/sections/migration.h"
 #include "src/util/comm.h"
 #include "src/util/files/commit.h"
@@ -19,8 +21,25 @@ struct measures {
     struct flow flow;
     struct exchange exchange;
     double floors[FLOOR_TOTALS];
+    double side_flows[MAX_FACES * SIDE_FLOWS], integrals[MAX_INTEGRALS];
     struct balance balance;
 };
+
+static void append_side_flows(const struct solution *solution, const double *flows, table_row *row)
+{
+#define OF_EACH_SIDE(start)                                                                        \
+    {                                                                                              \
+        start "x_low", start "x_high", start "y_low", start "y_high", start "z_low",               \
+            start "z_high"                                                                         \
+    }
+    static const char *const names[SIDE_FLOWS][MAX_FACES] = {OF_EACH_SIDE("mass_out_"),
+                                                             OF_EACH_SIDE("energy_out_")};
+    for (int flow = 0; flow < (solution->scheme.equations.has_energy ? SIDE_FLOWS : 1); flow++)
+        for (int face = 0; face < MAX_FACES; face++)
+            if (config_counts_side(solution->config, face))
+                *LIST_APPEND(*row) =
+                    (struct column){names[flow][face], flows[face * SIDE_FLOWS + flow]};
+}
 
 /* Collective if the measures are taken. */
 static table_row history_row(struct subject subject, const struct measures *measures)
@@ -61,7 +80,26 @@ static table_row history_row(struct subject subject, const struct measures *meas
         *LIST_APPEND(row) =
             (struct column){"slowed_fraction", (double)stepper->found.slowed_cells /
                                                    (double)solution->domain.mesh.total};
+    append_side_flows(solution, measures->side_flows, &row);
+    const struct problem_settings *problem = &solution->config->problem;
+    for (int n = 0; n < problem->integral_count; n++)
+        *LIST_APPEND(row) = (struct column){problem->integral_name[n], measures->integrals[n]};
     return row;
+}
+
+bool history_check_names(struct subject subject, struct error *error)
+{
+    const table_row row = history_row(subject, &(struct measures){0});
+    for (int64_t n = row.count - subject.solution->config->problem.integral_count; n < row.count;
+         n++)
+        for (int64_t other = 0; other < n && !failed(error); other++)
+            if (strcmp(row.items[n].name, row.items[other].name) == 0)
+                fail(error, STATUS_BAD_INPUT,
+                     "the history already has a column %s; give that of output.integrals another "
+                     "name",
+                     row.items[n].name);
+    free(row.items);
+    return !failed(error);
 }
 
 static table_row statistics_row(const struct solution *solution, const struct measures *measures)
@@ -94,7 +132,8 @@ static table_row budget_row(const struct solution *solution, const struct measur
     const struct column when[] = {{"step", (double)solution->step}, {"time", solution->now.time}};
     table_row row = table_row_of(when, COUNT_OF(when));
     for (int n = 0; n < BUDGET_COLUMNS; n++)
-        *LIST_APPEND(row) = (struct column){BUDGET_NAMES[n], measures->balance.of[n]};
+        if (n != BUDGET_AMBIPOLAR || config_has_ambipolar(solution->config))
+            *LIST_APPEND(row) = (struct column){BUDGET_NAMES[n], measures->balance.of[n]};
     return row;
 }
 
@@ -152,6 +191,10 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
     if (subject.budget->is_open)
         measures.balance = budget_balance(subject, &measures.exchange, &measures.flow);
     stepper_sum_floors(subject.stepper, measures.floors);
+    if (config_counts_sides(config))
+        exact_sum_totals(subject.stepper->side_flows.of, COUNT_OF(measures.side_flows),
+                         measures.side_flows);
+    own_integrals_measure(subject.solution, measures.integrals);
     for (int table = 0; table < HISTORY_TABLES; table++) {
         char *values = line_of(subject, table, &measures);
         if (values && comm_is_root() && !failed(error))

@@ -16,3 +16,6 @@ bool history_write(struct subject subject, bool is_started[HISTORY_TABLES], stru
 
 /* First rank only. Waits until the rows are on disk, if they can be. */
 void history_sync(const struct config *config);
+
+/* Refuses an integral of the user's that has the name of another column. */
+bool history_check_names(struct subject subject, struct error *error);

@@ -11,6 +11,8 @@ void findings_clear(struct findings *findings, unsigned requests)
 {
     findings->reduction = (struct step_reduction){.requests = requests};
     memset(findings->floors, 0, sizeof findings->floors);
+    if (findings->side_flows.has_any)
+        findings->side_flows = (struct side_flows){0};
     findings->deficits.count = 0;
 }
 

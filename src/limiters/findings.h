@@ -1,6 +1,7 @@
 /* What every pass over the cells does with a new batch: floors it, and gathers what it finds. */
 #pragma once
 
+#include "src/dg/boundary/side_flows.h"
 #include "src/dg/step_reduction.h"
 #include "src/limiters/deficits.h"
 #include "src/util/exact_sum.h"
@@ -12,6 +13,7 @@ enum floor_total { FLOOR_COUNT, FLOOR_MASS, FLOOR_ENERGY, FLOOR_TOTALS };
 struct findings {
     struct step_reduction reduction;
     struct exact_sum floors[FLOOR_TOTALS];
+    struct side_flows side_flows;
     deficit_list deficits;
 };
 

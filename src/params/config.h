@@ -95,6 +95,7 @@ struct config {
         struct numbers gravity;
         int64_t scalars;
         double viscosity, resistivity, conduction, scalar_diffusion;
+        double ambipolar, ion_drag, ion_density, ion_exponent, ambipolar_limit;
     } physics;
     struct {
         int64_t order;
@@ -181,7 +182,7 @@ struct config {
     } units;
     struct {
         char directory[MAX_PATH_LENGTH];
-        bool snapshots;
+        bool snapshots, side_flows;
         double snapshot_interval, history_interval, spectrum_interval;
         int64_t spectrum_samples;
         double grid_interval;
@@ -226,10 +227,45 @@ static inline bool config_is_driven(const struct config *config)
     return !isnan(config->driving.mach) || !isnan(config->driving.power);
 }
 
+static inline bool config_confines_driving(const struct config *config)
+{
+    return config_is_driven(config) && config->problem.formula[FORMULA_ENVELOPE];
+}
+
+static inline bool config_is_periodic(const struct config *config)
+{
+    bool is_periodic = true;
+    for (int face = 0; face < 2 * config->grid.dimensions; face++)
+        is_periodic = is_periodic && config->grid.boundary[face] == BOUNDARY_PERIODIC;
+    return is_periodic;
+}
+
+/* Whether the history tells what crosses this side. Nothing crosses a mirror or a wall. */
+static inline bool config_counts_side(const struct config *config, int face)
+{
+    const enum boundary kind = config->grid.boundary[face];
+    return config->output.side_flows && face < 2 * config->grid.dimensions &&
+           kind != BOUNDARY_PERIODIC && kind != BOUNDARY_REFLECT && kind != BOUNDARY_WALL;
+}
+
+static inline bool config_counts_sides(const struct config *config)
+{
+    bool counts = false;
+    for (int face = 0; face < MAX_FACES; face++)
+        counts = counts || config_counts_side(config, face);
+    return counts;
+}
+
+static inline bool config_has_ambipolar(const struct config *config)
+{
+    return config->physics.ambipolar > 0.0 || config->physics.ion_drag > 0.0;
+}
+
 /* Whether it turns motion or field into heat. */
 static inline bool config_dissipates(const struct config *config)
 {
-    return config->physics.viscosity > 0.0 || config->physics.resistivity > 0.0;
+    return config->physics.viscosity > 0.0 || config->physics.resistivity > 0.0 ||
+           config_has_ambipolar(config);
 }
 
 static inline bool config_diffuses(const struct config *config)
@@ -281,10 +317,11 @@ static inline bool config_suits_dual_energy(const struct config *config)
 }
 
 /* A number in scheme.cfl asks for that very step. In 2D voids last so long that slowed ones drain.
- */
+ * So do those of an atmosphere, or of gas that is not stirred. */
 static inline bool config_can_slow_voids(const struct config *config)
 {
     return config_is_driven(config) && config->grid.dimensions == 3 && isnan(config->scheme.cfl) &&
+           config_is_periodic(config) && !config_confines_driving(config) &&
            config->scheme.limiter == LIMITER_MODAL && config->scheme.positivity &&
            config->scheme.order >= 2 && config->scheme.order <= 4 &&
            config->scheme.integrator >= INTEGRATOR_DG63 &&

@@ -19,8 +19,8 @@ enum { EXPRESSIONS = MAX_CONSTANTS + FORMULAS, LAMBDA = MAX_CONSTANTS + FORMULA_
 /* In characters. */
 enum { LONG_FORMULA = 1000, LONGEST_RUN = 32 };
 
-/* Follows the position among the variables. */
-enum { TEMPERATURE = 3 };
+/* These follow the position among the variables. */
+enum { TEMPERATURE = 3, FIRST_OF_GAS };
 
 /* A formula that does without some axis has one value all along it. Each of its values is kept in
  * the slot that its two other coordinates hash to, and the quadrature's other points find it there.
@@ -34,7 +34,7 @@ struct slot {
 
 /* One thread's parsers, and the variables that they read. */
 struct workspace {
-    double x[TEMPERATURE + 1], value[EXPRESSIONS];
+    double x[FIRST_OF_GAS + GAS_VARIABLES], value[EXPRESSIONS];
     muParserHandle_t parser[EXPRESSIONS]; /* NULL where the value does not depend on x */
     unsigned axes[EXPRESSIONS];           /* a bit for each that it depends on */
     struct slot *slots[EXPRESSIONS];
@@ -208,6 +208,8 @@ static void define_names(const struct formulas *formulas, struct workspace *spac
         mupDefineVar(parser, formulas->settings->constants[c].name, &space->value[c]);
     if (expression == LAMBDA)
         mupDefineVar(parser, "t", &space->x[TEMPERATURE]);
+    for (int v = 0; expression >= MAX_CONSTANTS + FORMULA_INTEGRAL && v < GAS_VARIABLES; v++)
+        mupDefineVar(parser, gas_variable_name(v), &space->x[FIRST_OF_GAS + v]);
 }
 
 /* Notes which constants an expression uses, and gives the axes that it depends on. */
@@ -272,6 +274,10 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
     space->axes[expression] = trace_uses(formulas, space, expression);
     if (expression == LAMBDA && space->axes[expression] & EVERY_AXIS)
         return "it may depend on T, but not on x, y or z";
+    for (int v = 0; v < GAS_VARIABLES; v++)
+        if (space->axes[expression] >> (FIRST_OF_GAS + v) & 1 &&
+            is_constant(formulas->settings, gas_variable_name(v), strlen(gas_variable_name(v))))
+            return "it uses a variable of the gas that is also in [constants]; rename the constant";
     if (!space->axes[expression]) {
         mupRelease(parser);
         space->parser[expression] = NULL;
@@ -283,6 +289,8 @@ static const char *compile(struct formulas *formulas, struct workspace *space, i
 
 static const char *text_of(const struct problem_settings *settings, int expression)
 {
+    if (expression == MAX_CONSTANTS + FORMULA_INTEGRAL_LIST)
+        return NULL;
     if (expression >= MAX_CONSTANTS)
         return settings->formula[expression - MAX_CONSTANTS];
     return expression < settings->constant_count ? settings->constants[expression].formula : NULL;
@@ -297,12 +305,23 @@ static void describe(const struct problem_settings *settings, int expression, co
                  settings->constants[expression].name);
     else if (formula == FORMULA_COOLING)
         snprintf(fault->key, sizeof fault->key, "cooling.lambda");
+    else if (formula == FORMULA_ENVELOPE)
+        snprintf(fault->key, sizeof fault->key, "driving.envelope");
+    else if (formula >= FORMULA_INTEGRAL)
+        snprintf(fault->key, sizeof fault->key, "output.integrals");
     else if (formula < FORMULA_POTENTIAL)
         snprintf(fault->key, sizeof fault->key, "problem.%s", GAS_NAMES[formula]);
     else
         snprintf(fault->key, sizeof fault->key, "problem.a_%c", 'x' + formula - FORMULA_POTENTIAL);
     snprintf(fault->message, sizeof fault->message, "cannot read the formula of %s: %.300s",
              fault->key, cause);
+    if (formula >= FORMULA_INTEGRAL)
+        snprintf(
+            fault->message, sizeof fault->message,
+            "cannot read the formula of %s in %s: %.200s (the gas has rho, v_x, pressure, b_x, "
+            "scalar_1 and so on, speed, field_strength, temperature, kelvin and "
+            "number_density)",
+            settings->integral_name[formula - FORMULA_INTEGRAL], fault->key, cause);
 }
 
 /* With only the first `expressions`. */
@@ -416,6 +435,28 @@ double formulas_lambda(const struct formulas *formulas, double temperature)
     struct workspace *space = (struct workspace *)&formulas->workspace[omp_get_thread_num()];
     space->x[TEMPERATURE] = temperature;
     return space->parser[LAMBDA] ? mupEval(space->parser[LAMBDA]) : space->value[LAMBDA];
+}
+
+void formulas_integrands(const struct formulas *formulas, const double x[3],
+                         const double gas[GAS_VARIABLES], double *values)
+{
+    struct workspace *space = (struct workspace *)&formulas->workspace[omp_get_thread_num()];
+    const int first = MAX_CONSTANTS + FORMULA_INTEGRAL, count = formulas->settings->integral_count;
+    memcpy(space->x, x, 3 * sizeof *x);
+    memcpy(space->x + FIRST_OF_GAS, gas, GAS_VARIABLES * sizeof *gas);
+    uint64_t needs = 0;
+    for (int e = first; e < first + count; e++)
+        needs |= formulas->needs[e];
+    for (int c = 0; c < formulas->settings->constant_count; c++)
+        if (needs >> c & 1 && space->axes[c])
+            space->value[c] = value_of(space, c);
+    for (int e = first; e < first + count; e++)
+        values[e - first] = space->parser[e] ? mupEval(space->parser[e]) : space->value[e];
+}
+
+bool formulas_use_gas(const struct formulas *formulas, int formula, int variable)
+{
+    return formulas->workspace[0].axes[MAX_CONSTANTS + formula] >> (FIRST_OF_GAS + variable) & 1;
 }
 
 double formulas_constant(struct formulas *formulas, const char *name, double fallback)

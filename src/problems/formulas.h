@@ -34,6 +34,13 @@ void formulas_evaluate_each(const struct formulas *formulas, int points, double 
 /* cooling.lambda, or 0 if that is not set. */
 double formulas_lambda(const struct formulas *formulas, double temperature);
 
+/* The formulas of output.integrals, for the `gas` at x. */
+void formulas_integrands(const struct formulas *formulas, const double x[3],
+                         const double gas[GAS_VARIABLES], double *values);
+
+/* Whether one of them uses that variable. */
+bool formulas_use_gas(const struct formulas *formulas, int formula, int variable);
+
 /* A constant's value at the origin, or `fallback`. It then counts as used. */
 double formulas_constant(struct formulas *formulas, const char *name, double fallback);
 

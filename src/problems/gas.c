@@ -7,6 +7,13 @@ const char *const GAS_NAMES[GAS_NUMBERS] = {
     "scalar_1", "scalar_2", "scalar_3", "scalar_4", "scalar_5", "scalar_6", "scalar_7", "scalar_8",
 };
 
+const char *gas_variable_name(int variable)
+{
+    static const char *const derived[GAS_VARIABLES - GAS_NUMBERS] = {
+        "speed", "field_strength", "temperature", "kelvin", "number_density"};
+    return variable < GAS_NUMBERS ? GAS_NAMES[variable] : derived[variable - GAS_NUMBERS];
+}
+
 double *gas_number(struct lodestone_gas *gas, int n)
 {
     if (n >= GAS_STATE_NUMBERS)

@@ -11,6 +11,18 @@ enum { GAS_STATE_NUMBERS = 8, GAS_NUMBERS = GAS_STATE_NUMBERS + MAX_SCALARS, GAS
 
 extern const char *const GAS_NAMES[GAS_NUMBERS];
 
+/* What the formula of an integral may use: those numbers, and then these. */
+enum {
+    GAS_SPEED = GAS_NUMBERS,
+    GAS_FIELD_STRENGTH,
+    GAS_TEMPERATURE,
+    GAS_KELVIN,
+    GAS_NUMBER_DENSITY,
+    GAS_VARIABLES
+};
+
+const char *gas_variable_name(int variable);
+
 /* The variable called GAS_NAMES[n]. */
 double *gas_number(struct lodestone_gas *gas, int n);
 

@@ -8,14 +8,21 @@ enum {
     MAX_FORMULA_LENGTH = 16000,
     MAX_CONSTANTS = 64,
     MAX_NAME_LENGTH = 48,
+    MAX_INTEGRALS = 16,
 };
 
 /* Of a random field and of the driving, in periods per shortest side; and of both, per longest. */
 enum { MAX_FIELD_K = 8, MAX_DRIVEN_K = 32, MAX_WAVE_NUMBER = 512 };
 
-/* There is a formula for each of the gas's numbers, then for each component of a potential. The
- * last is cooling.lambda. */
-enum { FORMULA_POTENTIAL = GAS_NUMBERS, FORMULA_COOLING = FORMULA_POTENTIAL + 3, FORMULAS };
+/* There is a formula for each of the gas's numbers, then for each component of a potential. */
+enum {
+    FORMULA_POTENTIAL = GAS_NUMBERS,
+    FORMULA_COOLING = FORMULA_POTENTIAL + 3, /* cooling.lambda */
+    FORMULA_ENVELOPE,                        /* driving.envelope */
+    FORMULA_INTEGRAL_LIST,                   /* output.integrals, which is cut into the next ones */
+    FORMULA_INTEGRAL,
+    FORMULAS = FORMULA_INTEGRAL + MAX_INTEGRALS
+};
 
 enum field_shape { FIELD_UNIFORM, FIELD_RANDOM };
 
@@ -48,6 +55,8 @@ struct problem_settings {
     int64_t seed;
     char file[MAX_PATH_LENGTH], library[MAX_PATH_LENGTH];
     char *formula[FORMULAS]; /* NULL for none */
+    int integral_count;
+    char integral_name[MAX_INTEGRALS][MAX_NAME_LENGTH + 1];
     int constant_count;
     struct constant constants[MAX_CONSTANTS];
     uint64_t constants_in_keys; /* a bit for each that the value of a numeric key came from */

@@ -241,9 +241,11 @@ void local_steps_run(struct local_steps *local, struct solution *solution,
     struct stored *result = solution->registers[integrator_result(integrator)];
     transfer_to_leaves(&local->hierarchy, &solution->domain,
                        solution->registers[integrator->registers], result);
-    for (int level = schedule->coarsest; level <= schedule->finest; level++)
+    for (int level = schedule->coarsest; level <= schedule->finest; level++) {
         for (int n = 0; n < FLOOR_TOTALS; n++)
             exact_sum_merge(&attempt->findings->floors[n], &local->findings[level].floors[n]);
+        side_flows_merge(&attempt->findings->side_flows, &local->findings[level].side_flows);
+    }
     revisit_result(solution, attempt, result);
 }
 

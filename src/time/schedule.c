@@ -99,15 +99,17 @@ static double cheapest(const struct choosing *c, double remaining, int64_t most_
     return least;
 }
 
-static double cost_on_leaves(const struct choosing *c, const struct config *config,
+static double cost_on_leaves(const struct choosing *c, const struct solution *solution,
                              double remaining)
 {
+    const struct config *config = solution->config;
     const double length = step_size_evened(c->allowed.together.length, remaining);
-    const double of_diffusion = c->allowed.together.is_split
-                                    ? 2.0 * COST_OF_SUPER_STAGE *
-                                          diffusion_super_stages(config, c->finest, 0.5 * length) /
-                                          integrator_named(config->scheme.integrator)->stages
-                                    : 0.0;
+    const double of_diffusion =
+        c->allowed.together.is_split
+            ? 2.0 * COST_OF_SUPER_STAGE *
+                  diffusion_super_stages(diffusing_up_to(solution, c->finest), 0.5 * length) /
+                  integrator_named(config->scheme.integrator)->stages
+            : 0.0;
     return COST_ON_LEAVES[config->grid.dimensions - 1] * (1.0 + of_diffusion) * c->leaves / length;
 }
 
@@ -117,9 +119,9 @@ struct schedule schedule_choose(const struct solution *solution, const struct te
 {
     struct choosing c = {.allowed = allowed};
     struct schedule best = {0};
-    const bool pays = most_steps > 1 && survey(&c, solution, terms, found) &&
-                      cheapest(&c, remaining, most_steps, &best) <
-                          cost_on_leaves(&c, solution->config, remaining);
+    const bool pays =
+        most_steps > 1 && survey(&c, solution, terms, found) &&
+        cheapest(&c, remaining, most_steps, &best) < cost_on_leaves(&c, solution, remaining);
     return pays ? best : (struct schedule){0};
 }
 
@@ -141,7 +143,7 @@ int64_t schedule_good_steps(const struct solution *solution, const struct terms 
             break;
         cost = next;
     }
-    return cost < cost_on_leaves(&c, config, INFINITY) ? steps : 1;
+    return cost < cost_on_leaves(&c, solution, INFINITY) ? steps : 1;
 }
 
 int64_t schedule_cell_steps(const struct schedule *schedule, const struct step_reduction *found)

@@ -141,7 +141,11 @@ static void advance_block(struct walk *walk, void *context)
 {
     const struct staging *staging = context;
     const struct domain *domain = staging->pass.domain;
+    const bool counts_sides =
+        staging->stage->outputs > 0 && config_counts_sides(staging->solution->config);
     struct step_reduction found = {0};
+    struct side_flows flows;
+    flows.has_any = false;
     while (walk_next(walk)) {
         struct stage_output outputs[2] = {0};
         double mean_divergence[MAX_LANES];
@@ -155,7 +159,10 @@ static void advance_block(struct walk *walk, void *context)
                             mean_divergence);
         if (staging->tallying)
             coupling_tally(staging->tallying, walk);
+        if (counts_sides)
+            side_flows_add(&flows, walk, staging->rate_weight * staging->length, DUAL_RESIDUAL);
     }
+    side_flows_merge(&staging->pass.findings->side_flows, &flows);
     pass_merge(&staging->pass, &found);
 }
 

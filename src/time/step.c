@@ -80,6 +80,7 @@ static void accept_step(const struct taking *taking, const struct verdict *verdi
     const struct attempt *attempt = &verdict->attempt;
     const double most_courant = step_size_most_courant(solution, &stepper->found);
     stepper_accept_findings(stepper, solution);
+    side_flows_merge(&stepper->side_flows, &stepper->findings.side_flows);
     stepper->split_steps += attempt->is_split;
     finish_step(stepper, solution, verdict);
     terms_accept(taking->terms, solution, &stepper->found);

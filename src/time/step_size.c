@@ -96,7 +96,7 @@ double step_size_of_level(const struct solution *solution, const struct step_red
     double rate = fmin(found->level_rate[level], step_size_rate(solution, found));
     if (scheme_cleans(&solution->scheme))
         rate = fmax(rate, courant_cleaning_rate(config, solution->now.cleaning_speed, level));
-    return diffusion_unsplit_step(config, level, courant_step(config, rate));
+    return diffusion_unsplit_step(diffusing_up_to(solution, level), courant_step(config, rate));
 }
 
 double step_size_evened(double allowed, double remaining)
@@ -174,7 +174,7 @@ bool step_size_choose(struct solution *solution, const struct terms *terms,
         size = shorter(size,
                        (struct step_limit){allowed->of_levels[level], size.cell, "gravity", false});
     struct diffusive_step *step = &allowed->together;
-    *step = diffusion_step(solution->config, found->finest_level, size.length, longest,
+    *step = diffusion_step(diffusing_up_to(solution, found->finest_level), size.length, longest,
                            solution->scheme.has_dual_energy);
     size.cause = step->length < 0.5 * size.length ? "diffusion" : size.cause;
     size.length = step->length;

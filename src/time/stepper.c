@@ -89,6 +89,9 @@ void stepper_archive(struct stepper *stepper, const struct solution *solution,
                                 is_possible_count(stepper->mended_cells));
     archive_powell_rate(&stepper->found.powell_rate, &solution->config->grid, archive);
     archive_exact_sums(archive, "floor_digits", stepper->floors, FLOOR_TOTALS);
+    if (config_counts_sides(solution->config) && archive_has(archive, "side_flow_digits"))
+        archive_exact_sums(archive, "side_flow_digits", stepper->side_flows.of,
+                           COUNT_OF(stepper->side_flows.of));
 }
 
 enum outcome stepper_share_findings(struct findings *findings, struct solution *solution)

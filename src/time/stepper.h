@@ -9,6 +9,7 @@ struct stepper {
     double last_step, longest_step;
     struct exact_sum floors[FLOOR_TOTALS]; /* this rank's */
     int64_t floorings;                     /* how often any rank's have grown */
+    struct side_flows side_flows;
     int64_t retries;
     int64_t mended_cells; /* means of the gas that went bad in a stage, and were fixed in place */
     int64_t warm_steps;   /* in a row, that have had dual energy and not needed it */

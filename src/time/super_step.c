@@ -107,7 +107,10 @@ static void diffuse_block(struct walk *walk, void *context)
     const struct super_step *step = context;
     const struct domain *domain = step->pass.domain;
     const double share = rate_weight(step->stages, step->stage) * step->duration;
+    const bool counts_sides = !step->is_trial && config_counts_sides(step->solution->config);
     struct step_reduction found = {0};
+    struct side_flows flows;
+    flows.has_any = false;
     while (walk_next(walk)) {
         struct spare_batch room, last;
         struct stored *rates = stored_in(&room);
@@ -115,6 +118,8 @@ static void diffuse_block(struct walk *walk, void *context)
         storage_prefetch_batch(domain, target);
         domain->kernels->find_face_rate(domain->scheme, &walk->cells, rates);
         heat_diffuse(step->attempt->heat, walk, step->is_trial ? 0.0 : share, rates);
+        if (counts_sides)
+            side_flows_add(&flows, walk, share, DUAL_THERMAL);
         if (step->stage > 1)
             correct_heat(step, walk, walk->cells.coefficients, rates, share);
         if (step->source)
@@ -127,6 +132,7 @@ static void diffuse_block(struct walk *walk, void *context)
         if (step->stage == step->stages)
             finish_batch(step, walk, stored_in(&last), rates, &found);
     }
+    side_flows_merge(&step->pass.findings->side_flows, &flows);
     pass_merge(&step->pass, &found);
 }
 
@@ -142,7 +148,7 @@ static void diffuse(struct solution *solution, struct super_step step, int64_t l
                                        solution->registers[route.spare]};
     struct stage_parameters now = step.attempt->start;
     step.solution = solution;
-    step.stages = diffusion_super_stages(solution->config, level, step.duration);
+    step.stages = diffusion_super_stages(diffusing_up_to(solution, level), step.duration);
     step.pass.domain = &solution->domain;
     step.pass.findings = step.attempt->findings;
     step.pass.carry_over = 1.0;

@@ -100,11 +100,15 @@ static struct config trial_config(const struct config *own, const struct calibra
     config.amr.levels = 0;
     config.amr.box_level = -1;
     config.problem.copies.count = 0;
+    config.problem.formula[FORMULA_ENVELOPE] = NULL; /* the coarse mesh might miss it */
     config.output.spectrum_samples = -1;
     /* Diffusion keeps its fraction of a step, and so its stages. */
     const double coarsening = config.grid.base_size / own->grid.base_size;
     config.physics.viscosity *= coarsening;
     config.physics.resistivity *= coarsening;
+    config.physics.ambipolar *= coarsening;
+    config.physics.ambipolar_limit *= coarsening;
+    config.physics.ion_drag /= coarsening;
     config.physics.conduction *= coarsening;
     config.physics.scalar_diffusion *= coarsening;
     if (plan->is_state_slow)

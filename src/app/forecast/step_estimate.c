@@ -42,9 +42,15 @@ static double fastest_near(const struct setup *setup, const double x[3], struct 
     return fastest;
 }
 
-/* Returns the largest of the summed speeds. */
-static double sample_initial_state(const struct setup *setup, struct lodestone_gas *mean)
+/* The largest in the initial state. */
+struct extremes {
+    double speeds, ambipolar;
+};
+
+static struct extremes sample_initial_state(const struct solution *solution,
+                                            struct lodestone_gas *mean)
 {
+    const struct setup *setup = &solution->setup;
     const struct grid *grid = setup->grid;
     const int64_t most_per_axis = INT64_C(1) << (18 / grid->dimensions);
     int64_t samples[MAX_DIMENSIONS] = {1, 1, 1};
@@ -52,7 +58,8 @@ static double sample_initial_state(const struct setup *setup, struct lodestone_g
         samples[axis] = grid->cells[axis] < most_per_axis ? grid->cells[axis] : most_per_axis;
 
     const int64_t count = samples[0] * samples[1] * samples[2];
-    double fastest = 0.0, field2 = 0.0;
+    struct extremes most = {0};
+    double field2 = 0.0;
     *mean = (struct lodestone_gas){0};
     for (int64_t n = 0; n < count; n++) {
         double x[3] = {0};
@@ -62,26 +69,29 @@ static double sample_initial_state(const struct setup *setup, struct lodestone_g
                                               ((double)(rest % samples[axis]) + 0.5) /
                                               (double)samples[axis];
         const struct lodestone_gas gas = setup_initial_state(setup, x);
-        fastest = fmax(fastest, fastest_near(setup, x, gas));
+        most.speeds = fmax(most.speeds, fastest_near(setup, x, gas));
+        most.ambipolar = fmax(most.ambipolar, diffusion_ambipolar_of(solution->config, gas));
         mean->rho += gas.rho / (double)count;
         mean->pressure += gas.pressure / (double)count;
         for (int axis = 0; axis < 3; axis++)
             field2 += gas.b[axis] * gas.b[axis] / (double)count;
     }
     mean->b[0] = sqrt(field2);
-    return fastest;
+    return most;
 }
 
-static double step_at(const struct config *config, double summed_speeds)
+static double step_at(const struct config *config, double summed_speeds, double ambipolar)
 {
     double rate = summed_speeds / config->grid.base_size;
     if (config->scheme.divergence == DIVERGENCE_CLEANING) /* fmax passes over an automatic speed */
         rate = fmax(rate, courant_cleaning_rate(config, config->scheme.cleaning_speed, 0));
-    return diffusion_step(config, 0, courant_step(config, rate), INFINITY, false).length;
+    const struct diffusing_cells cells = {config, 0,
+                                          diffusion_ambipolar_rate(config, 0, ambipolar)};
+    return diffusion_step(cells, courant_step(config, rate), INFINITY, false).length;
 }
 
 static double driven_steps(const struct solution *solution, struct lodestone_gas mean,
-                           double initial_speeds)
+                           struct extremes initial)
 {
     const struct config *config = solution->config;
     const double overlap = solution->scheme.axis_overlap;
@@ -100,8 +110,9 @@ static double driven_steps(const struct solution *solution, struct lodestone_gas
         stirred_flow_advance(&flow, 0.5 * duration);
         const double speeds =
             stirred_flow_after_slowing(&flow, axes * stirred_flow_fastest(&flow), axes);
-        steps += duration / fmin(step_at(config, fmax(initial_speeds, bulk + speeds)),
-                                 stirred_flow_longest_step(&flow));
+        steps +=
+            duration / fmin(step_at(config, fmax(initial.speeds, bulk + speeds), initial.ambipolar),
+                            stirred_flow_longest_step(&flow));
         stirred_flow_advance(&flow, 0.5 * duration);
     }
     return steps;
@@ -111,10 +122,10 @@ struct step_estimate estimate_steps(const struct solution *solution)
 {
     const struct config *config = solution->config;
     struct step_estimate estimate = {0};
-    const double speeds = sample_initial_state(&solution->setup, &estimate.mean_gas);
-    estimate.first_step = step_at(config, speeds);
+    const struct extremes initial = sample_initial_state(solution, &estimate.mean_gas);
+    estimate.first_step = step_at(config, initial.speeds, initial.ambipolar);
     estimate.steps =
-        ceil(config_is_driven(config) ? driven_steps(solution, estimate.mean_gas, speeds)
+        ceil(config_is_driven(config) ? driven_steps(solution, estimate.mean_gas, initial)
                                       : config->time.end / estimate.first_step);
     if (config_is_driven(config)) {
         estimate.least = estimate.steps / (1.0 + MODEL_ERROR);
@@ -132,7 +143,8 @@ double estimate_fewest_steps(const struct solution *solution, struct run_mark fr
         : solution->density_scale > 0.0        ? solution->pressure_scale / solution->density_scale
                                                : 0.0;
     const double of_waves = courant_step(config, sqrt(sound2) / config->grid.base_size);
-    const double of_diffusion = diffusion_step(config, 0, INFINITY, INFINITY, false).length;
+    const double of_diffusion =
+        diffusion_step((struct diffusing_cells){config, 0, 0.0}, INFINITY, INFINITY, false).length;
     *cause = of_diffusion < of_waves ? "diffusion" : "the sound speed";
     return (config->time.end - from.time) / fmin(of_waves, of_diffusion);
 }

@@ -27,6 +27,18 @@ static void report_loss(struct loss loss)
                   100.0 * share, loss.energy, loss.number, loss.reynolds, loss.key);
 }
 
+/* It has no one Reynolds number, and leaves currents along the field to the mesh. */
+static void report_ambipolar(const double *of)
+{
+    const double percent =
+        100.0 / (of[BUDGET_AMBIPOLAR] + of[BUDGET_OHMIC] + of[BUDGET_MAGNETIC_NUMERICAL]);
+    printf("%sOf the magnetic energy dissipated, %.1f%% was ambipolar, %.1f%% Ohmic and %.1f%% "
+           "numerical.\n",
+           isatty(STDOUT_FILENO) ? "\r\033[K" : "", percent * of[BUDGET_AMBIPOLAR],
+           percent * of[BUDGET_OHMIC], percent * of[BUDGET_MAGNETIC_NUMERICAL]);
+    fflush(stdout);
+}
+
 void dissipation_report(const struct balance *balance)
 {
     const double *of = balance->of;
@@ -34,6 +46,10 @@ void dissipation_report(const struct balance *balance)
         return;
     report_loss((struct loss){"kinetic", "viscous", "Re", "physics.viscosity", of[BUDGET_VISCOUS],
                               of[BUDGET_KINETIC_NUMERICAL], of[BUDGET_REYNOLDS]});
-    report_loss((struct loss){"magnetic", "Ohmic", "Rm", "physics.resistivity", of[BUDGET_OHMIC],
-                              of[BUDGET_MAGNETIC_NUMERICAL], of[BUDGET_MAGNETIC_REYNOLDS]});
+    if (of[BUDGET_AMBIPOLAR] > 0.0)
+        report_ambipolar(of);
+    else
+        report_loss((struct loss){"magnetic", "Ohmic", "Rm", "physics.resistivity",
+                                  of[BUDGET_OHMIC], of[BUDGET_MAGNETIC_NUMERICAL],
+                                  of[BUDGET_MAGNETIC_REYNOLDS]});
 }

@@ -20,7 +20,6 @@ void refuse_lacking_physics(struct translation *t)
         {"problem/kappa_aniso", "anisotropic conduction"},
         {"problem/nu_scalar_aniso", "anisotropic diffusion"},
         {"problem/eta_hall", "Hall effect"},
-        {"problem/eta_ad", "ambipolar diffusion"},
         {"time/start_time", "start at a time other than 0"},
     };
     for (int n = 0; n < COUNT_OF(must_be_zero); n++)
@@ -48,6 +47,8 @@ static void translate_diffusion(struct translation *t)
     const char *const no_energy = build->is_isothermal ? "the gas is isothermal" : NULL;
     translate_diffusivity(t, "problem/nu_iso", "physics.viscosity", 1.0, NULL);
     translate_diffusivity(t, "problem/eta_ohm", "physics.resistivity", 1.0,
+                          build->is_magnetic ? NULL : "there is no field");
+    translate_diffusivity(t, "problem/eta_ad", "physics.ambipolar", 1.0,
                           build->is_magnetic ? NULL : "there is no field");
     translate_diffusivity(t, "problem/kappa_iso", "physics.conduction",
                           no_energy ? 0.0 : 1.0 - 1.0 / t->gamma, no_energy);

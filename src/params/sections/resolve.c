@@ -7,6 +7,7 @@
 #include "src/params/sections/box.h"
 #include "src/params/sections/courant.h"
 #include "src/params/sections/grids.h"
+#include "src/params/sections/integrals.h"
 #include "src/params/sections/problem_section.h"
 #include "src/params/sections/refinement.h"
 #include "src/params/sections/units.h"
@@ -118,6 +119,8 @@ static void resolve_automatic(struct config *config, const struct entries *entri
         config->output.checkpoint_wall = NAN;
     if (config->output.checkpoint_steps == 0)
         config->output.checkpoint_steps = -1;
+    if (entries->is_stored && !entries_have(entries, "output.side_flows"))
+        config->output.side_flows = false; /* its history goes on with the columns that it has */
     if (!entries_have(entries, "output.directory"))
         default_directory(entries->file, config->output.directory);
 }
@@ -132,6 +135,7 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !apply_entries(config, entries, error))
         return false;
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
+        !integrals_resolve(config, entries, error) ||
         !problem_section_resolve(config, entries, error) || !units_check(config, entries, error))
         return false;
     for (const struct physics_keys *const *physics = PHYSICS_KEYS; *physics; physics++)

@@ -1,5 +1,6 @@
 #include "src/physics/diffusion/heat.h"
 #include "src/dg/blocks.h"
+#include "src/physics/diffusion/ambipolar_rates.h"
 
 #include <stdlib.h>
 
@@ -18,8 +19,29 @@ static void archive_heat(void *self, const struct solution *solution,
 {
     (void)written_with;
     struct heat *heat = self;
-    if (config_dissipates(solution->config) && archive_has(archive, "heat_digits"))
-        archive_exact_sums(archive, "heat_digits", heat->totals, COUNT_OF(heat->totals));
+    if (!config_dissipates(solution->config) || !archive_has(archive, "heat_digits"))
+        return;
+    /* Old files have another heat in the third place. */
+    struct exact_sum sums[3] = {heat->totals[HEATING_VISCOUS], heat->totals[HEATING_OHMIC]};
+    archive_exact_sums(archive, "heat_digits", sums, COUNT_OF(sums));
+    heat->totals[HEATING_VISCOUS] = sums[0];
+    heat->totals[HEATING_OHMIC] = sums[1];
+    if (config_has_ambipolar(solution->config) && archive_has(archive, "ambipolar_digits"))
+        archive_exact_sums(archive, "ambipolar_digits", &heat->totals[HEATING_AMBIPOLAR], 1);
+}
+
+static void start(void *self, struct solution *solution)
+{
+    ((struct heat *)self)->ambipolar = &solution->scheme.diffusion.ambipolar;
+}
+
+/* It only finds the rates. The limit follows from them, once the kind of step is chosen. */
+static struct step_limit longest_step(const void *self, struct solution *solution)
+{
+    (void)self;
+    if (config_has_ambipolar(solution->config))
+        ambipolar_find_rates(solution);
+    return (struct step_limit){.length = INFINITY};
 }
 
 static double *of_batch(const struct heat *heat, const struct domain *domain, int64_t batch)
@@ -42,6 +64,8 @@ static void begin_step(void *self, const struct solution *solution, double lengt
     const int64_t count = domain->batches * HEATINGS * domain->layout.lanes;
     if (!config_dissipates(solution->config))
         return;
+    if (config_has_ambipolar(solution->config))
+        ambipolar_set_ceiling(heat->ambipolar, solution);
     if (heat->batches < domain->batches) {
         free(heat->of_step);
         heat->of_step = reallocate(NULL, count, sizeof(double));
@@ -62,10 +86,12 @@ static void sum_block(const struct block *block, void *context)
     const struct summing *summing = context;
     const struct domain *domain = summing->domain;
     const int lanes = domain->layout.lanes;
+    const int heatings =
+        domain->scheme->diffusion.ambipolar.coefficient > 0.0 ? HEATINGS : HEATING_AMBIPOLAR;
     struct exact_sum sums[HEATINGS] = {0};
     for (int64_t batch = block->first_batch; batch < block->first_batch + block->batches; batch++)
         for (int lane = 0; lane < domain_filled_lanes(domain, batch); lane++) {
-            exact_sum_add_each(sums, HEATINGS, of_batch(summing->heat, domain, batch) + lane, lanes,
+            exact_sum_add_each(sums, heatings, of_batch(summing->heat, domain, batch) + lane, lanes,
                                grid_cell_volume(&domain->mesh.grid,
                                                 domain->mesh.leaves[batch * lanes + lane].level));
         }
@@ -122,6 +148,8 @@ static int name_columns(const struct solution *solution, const char **names)
         names[count++] = "viscous_heating";
     if (solution->config->physics.resistivity > 0.0)
         names[count++] = "ohmic_heating";
+    if (config_has_ambipolar(solution->config))
+        names[count++] = "ambipolar_heating";
     return count;
 }
 
@@ -131,15 +159,19 @@ static void measure(const void *self, struct solution *solution, double *values)
     exact_sum_totals(((const struct heat *)self)->totals, HEATINGS, totals);
     if (solution->config->physics.viscosity > 0.0)
         *values++ = totals[HEATING_VISCOUS];
-    *values = totals[HEATING_OHMIC];
+    if (solution->config->physics.resistivity > 0.0)
+        *values++ = totals[HEATING_OHMIC];
+    *values = totals[HEATING_AMBIPOLAR];
 }
 
 /* The fluxes need the faces, so the stages call for them, and the term only keeps the heat. */
 const struct term term_diffusion = {
     .size = sizeof(struct heat),
     .is_on = is_on,
+    .start = start,
     .free = free_heat,
     .archive = archive_heat,
+    .longest_step = longest_step,
     .is_local = term_is_always_local,
     .begin_attempt = begin_attempt,
     .begin_step = begin_step,

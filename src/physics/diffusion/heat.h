@@ -1,4 +1,4 @@
-/* The running totals of what viscosity and resistivity dissipate. Every stage adds its share to the
+/* The running totals of what the diffusive terms dissipate. Every stage adds its share to the
  * cell, and a step that is kept sums the cells. */
 #pragma once
 
@@ -7,10 +7,11 @@
 #include "src/util/exact_sum.h"
 
 struct heat {
-    struct exact_sum totals[HEATINGS + 1]; /* this rank's; files have room for one more */
+    struct exact_sum totals[HEATINGS]; /* this rank's */
     struct exact_sum of_attempt[HEATINGS];
     double *of_step; /* [batch][heating][lane] */
     int64_t batches;
+    struct ambipolar *ambipolar; /* the kernels' */
 };
 
 /* NULL if the run has no diffusion. */

@@ -1,7 +1,10 @@
 /* Drives turbulence with one impulse at the end of each step. */
+#include <string.h>
+
 #include "src/dg/integrals.h"
 #include "src/dg/storage.h"
 #include "src/params/keys.h"
+#include "src/physics/driving/envelope.h"
 #include "src/physics/driving/forcing_modes.h"
 #include "src/physics/driving/mach_control.h"
 #include "src/physics/driving/scales.h"
@@ -21,6 +24,8 @@ struct forcing {
     struct ornstein_uhlenbeck process;
     double correlation_time;
     struct forcing_modes modes;
+    struct envelope envelope;
+    double mass_share; /* that it covered when it was first set */
     struct totals totals;
 
     /* Of the step under way. */
@@ -35,10 +40,11 @@ static bool is_on(const struct solution *solution)
     return config_is_driven(solution->config);
 }
 
-static double turnover_time(const struct solution *solution, double sound_speed)
+static double speed_of(const struct forcing *forcing, const struct solution *solution,
+                       double sound_speed)
 {
-    return driving_length(solution->config) /
-           driving_speed(solution->config, solution->density_scale, sound_speed);
+    return driving_speed(solution->config, forcing->mass_share * solution->density_scale,
+                         sound_speed);
 }
 
 static void field_of_cell(const struct scheme *scheme, const double *means, double *values)
@@ -58,28 +64,66 @@ static bool slows_voids(struct solution *solution)
     return driving_slows_voids(solution->config, solution_sound_scale(solution) / alfven);
 }
 
+static void start_process(struct forcing *forcing, const struct solution *solution)
+{
+    const double given = solution->config->driving.correlation_time;
+    const double turnover = driving_length(solution->config) /
+                            speed_of(forcing, solution, solution_sound_scale(solution));
+    forcing->correlation_time = isnan(given) ? turnover : given;
+    ornstein_uhlenbeck_init(&forcing->process, solution->config, solution->now.time,
+                            forcing->correlation_time);
+}
+
 static void start(void *self, struct solution *solution)
 {
     struct forcing *forcing = self;
-    const double given = solution->config->driving.correlation_time;
-    forcing->correlation_time =
-        isnan(given) ? turnover_time(solution, solution_sound_scale(solution)) : given;
-    ornstein_uhlenbeck_init(&forcing->process, solution->config, solution->now.time,
-                            forcing->correlation_time);
+    envelope_update(&forcing->envelope, solution);
+    forcing->mass_share = forcing->envelope.values && !forcing->envelope.fault
+                              ? envelope_mass_share(&forcing->envelope, solution)
+                              : 1.0;
+    start_process(forcing, solution);
     forcing->modes = forcing_modes_add(solution);
     solution->slows_voids = slows_voids(solution);
 }
 
+static bool has_started(const void *self, struct error *error)
+{
+    const char *fault = ((const struct forcing *)self)->envelope.fault;
+    return !fault || fail(error, STATUS_BAD_INPUT, "driving.envelope %s", fault);
+}
+
 static void after_remesh(void *self, struct solution *solution)
 {
-    (void)solution;
-    forcing_modes_forget(&((struct forcing *)self)->modes);
+    struct forcing *forcing = self;
+    forcing_modes_forget(&forcing->modes);
+    envelope_update(&forcing->envelope, solution);
 }
 
 static void free_forcing(void *self)
 {
     struct forcing *forcing = self;
     ornstein_uhlenbeck_free(&forcing->process);
+    envelope_free(&forcing->envelope);
+}
+
+static bool has_same_envelope(const struct config *config, const struct config *other)
+{
+    const char *own = config->problem.formula[FORMULA_ENVELOPE];
+    const char *its = other->problem.formula[FORMULA_ENVELOPE];
+    return own && its ? strcmp(own, its) == 0 : own == its;
+}
+
+/* The gas has moved since, but the correlation time must stay. */
+static void archive_mass_share(struct forcing *forcing, const struct solution *solution,
+                               struct archive *archive)
+{
+    double share = forcing->mass_share;
+    archive_reals(archive, "driven_mass_share", &share, 1);
+    if (!archive_expect(archive, isnormal(share) && share > 0.0) || !archive->is_loading)
+        return;
+    forcing->mass_share = share;
+    ornstein_uhlenbeck_free(&forcing->process);
+    start_process(forcing, solution);
 }
 
 /* The force goes on where it was, unless an override has made it another. */
@@ -91,8 +135,11 @@ static void archive_forcing(void *self, const struct solution *solution,
     if (!config_is_driven(written_with) && !archive_has(archive, "injected_energy"))
         return;
     mach_control_archive(&totals->control, archive);
-    if (totals->control.target != solution->config->driving.mach)
+    const bool is_same = has_same_envelope(solution->config, written_with);
+    if (totals->control.target != solution->config->driving.mach || !is_same)
         totals->control = (struct mach_control){0};
+    if (is_same && config_confines_driving(written_with))
+        archive_mass_share(forcing, solution, archive);
     archive_reals(archive, "injected_energy", &totals->injected_energy, 1);
     archive_expect(archive, isfinite(totals->injected_energy));
     if (ornstein_uhlenbeck_is_same(solution->config, written_with))
@@ -112,11 +159,12 @@ static struct step_limit longest_step(const void *self, struct solution *solutio
 static double most_acceleration(const void *self, const struct solution *solution)
 {
     const struct config *config = solution->config;
-    const struct totals *totals = &((const struct forcing *)self)->totals;
+    const struct forcing *forcing = self;
+    const struct totals *totals = &forcing->totals;
     const double sound = totals->control.sound;
-    const double speed = driving_speed(config, solution->density_scale,
-                                       sound > 0.0 ? sound : solution_sound_scale(solution));
-    const double mass = solution->density_scale * grid_volume(&config->grid);
+    const double speed =
+        speed_of(self, solution, sound > 0.0 ? sound : solution_sound_scale(solution));
+    const double mass = forcing->mass_share * solution->density_scale * grid_volume(&config->grid);
     const bool is_steady = totals->injected_energy > SPIN_UP_WORK * mass * speed * speed;
     return solution->now.time >= config->driving.end
                ? 0.0
@@ -129,6 +177,7 @@ static struct force force_on(const struct forcing *forcing, int64_t batch)
     struct force force = forcing->force;
     for (int parity = 0; parity < 2; parity++)
         force.pattern[parity] = forcing_modes_of_batch(&forcing->modes, batch, parity);
+    force.envelope = envelope_of_batch(&forcing->envelope, domain, batch);
     if (batch + 1 < domain->batches) {
         force.next_batch = storage_batch(domain, forcing->result, batch + 1);
         force.next_patterns = forcing_modes_of_batch(&forcing->modes, batch + 1, 0);
@@ -144,6 +193,18 @@ static void weigh_batch(int64_t batch, void *context, double means[][MAX_LANES])
     const struct stored *coefficients = storage_batch(domain, forcing->result, batch);
     domain->kernels->weigh_force(domain->scheme, coefficients, &force,
                                  domain->setup->settings->bulk_velocity.value, means);
+}
+
+static void find_moments(struct forcing *forcing, struct solution *solution,
+                         const struct stored *state, double mean[CONFINED_MOMENTS])
+{
+    const bool is_confined = forcing->envelope.values != NULL;
+    forcing->solution = solution;
+    forcing->result = state;
+    integrals_box_means(&solution->domain, is_confined ? CONFINED_MOMENTS : FORCE_MOMENTS,
+                        weigh_batch, forcing, mean);
+    if (!is_confined)
+        mean[MOMENT_ENVELOPE] = 1.0;
 }
 
 static void add_impulse(const void *self, const struct solution *solution, int64_t batch,
@@ -167,20 +228,28 @@ static bool has_heat_sink(const struct solution *solution)
            solution->setup.step_hooks.after_step;
 }
 
+/* Within the envelope. */
+static struct stirred_means means_of(const struct solution *solution, const double *mean)
+{
+    const double mass = mean[MOMENT_RHO], volume = mean[MOMENT_ENVELOPE];
+    return (struct stirred_means){mass / volume, mean[MOMENT_SPEED_SQUARED] / volume,
+                                  solution->scheme.eos.gamma * mean[MOMENT_PRESSURE] / mass,
+                                  mean[MOMENT_FIELD_SQUARED] / mass, has_heat_sink(solution)};
+}
+
 static double impulse_for_mach(struct forcing *forcing, const double *mean, double power,
                                double inertia, double duration)
 {
     const struct solution *solution = forcing->solution;
-    const double density = mean[MOMENT_RHO];
-    const struct drive drive = mach_control_advance(
-        &forcing->planned.control, solution->config,
-        (struct stirred_means){density, mean[MOMENT_SPEED_SQUARED],
-                               solution->scheme.eos.gamma * mean[MOMENT_PRESSURE] / density,
-                               mean[MOMENT_FIELD_SQUARED] / density, has_heat_sink(solution)},
-        driving_length(solution->config), forcing->correlation_time, duration);
-    const double impulse = fmin(impulse_for_work(power, inertia, drive.power * duration),
-                                drive.most_acceleration * duration);
-    forcing->planned.control.given = impulse * (power + 0.5 * impulse * inertia) / duration;
+    const double volume = mean[MOMENT_ENVELOPE];
+    const struct drive drive =
+        mach_control_advance(&forcing->planned.control, solution->config, means_of(solution, mean),
+                             driving_length(solution->config), forcing->correlation_time, duration);
+    const double rms = forcing->envelope.values ? sqrt(inertia / mean[MOMENT_RHO]) : 1.0;
+    const double impulse = fmin(impulse_for_work(power, inertia, volume * drive.power * duration),
+                                drive.most_acceleration * duration / rms);
+    forcing->planned.control.given =
+        impulse * (power + 0.5 * impulse * inertia) / (volume * duration);
     return impulse;
 }
 
@@ -192,16 +261,14 @@ static enum term_change plan_impulse(void *self, struct solution *solution,
     const struct config *config = solution->config;
     const double duration = fmin(length, config->driving.end - solution->now.time);
     forcing->planned = forcing->totals;
-    if (duration <= 0.0)
+    if (duration <= 0.0 || forcing->envelope.fault)
         return CHANGES_NOTHING;
     phase_enter(PHASE_DRIVE);
-    forcing->solution = solution;
-    forcing->result = result;
     forcing->force = (struct force){0};
     ornstein_uhlenbeck_advance(&forcing->process, solution->now.time, forcing->force.weight);
     forcing_modes_update(&forcing->modes, &solution->domain, &forcing->process);
-    double mean[FORCE_MOMENTS];
-    integrals_box_means(&solution->domain, FORCE_MOMENTS, weigh_batch, forcing, mean);
+    double mean[CONFINED_MOMENTS];
+    find_moments(forcing, solution, result, mean);
 
     /* Without its mass-weighted mean, the acceleration adds no momentum. */
     double *uniform = forcing->force.uniform;
@@ -210,7 +277,10 @@ static enum term_change plan_impulse(void *self, struct solution *solution,
     for (int axis = 0; axis < 3; axis++) {
         uniform[axis] = mean[MOMENT_FORCE + axis] / mean[MOMENT_RHO];
         power -= uniform[axis] * mean[MOMENT_MOMENTUM + axis];
-        inertia -= uniform[axis] * mean[MOMENT_FORCE + axis];
+        inertia -=
+            uniform[axis] * (forcing->envelope.values ? 2.0 * mean[MOMENT_FORCE_TWICE + axis] -
+                                                            uniform[axis] * mean[MOMENT_RHO_TWICE]
+                                                      : mean[MOMENT_FORCE + axis]);
     }
     const double volume = grid_volume(&config->grid);
     const double impulse =
@@ -236,6 +306,8 @@ static bool may_go_on(const void *self, const struct solution *solution,
                       const struct step_reduction *found, struct error *error)
 {
     (void)found;
+    if (!has_started(self, error)) /* a new mesh samples the envelope elsewhere */
+        return false;
     const bool has_ended = solution->now.time >= solution->config->time.end;
     const bool counts_turnovers =
         has_ended && key_applies(key_find("problem.turnovers"), solution->config);
@@ -251,21 +323,29 @@ static double work(const void *self)
 
 static int name_columns(const struct solution *solution, const char **names)
 {
-    (void)solution;
     names[0] = "injected_energy";
-    return 1;
+    names[1] = "driven_mach";
+    return 1 + config_confines_driving(solution->config);
 }
 
 static void measure(const void *self, struct solution *solution, double *values)
 {
-    (void)solution;
     values[0] = work(self);
+    if (!config_confines_driving(solution->config))
+        return;
+    struct forcing idle = *(const struct forcing *)self;
+    double mean[CONFINED_MOMENTS];
+    idle.force = (struct force){0};
+    find_moments(&idle, solution, solution->registers[0], mean);
+    const struct stirred_means gas = means_of(solution, mean);
+    values[1] = sqrt(gas.speed2 / gas.sound2);
 }
 
 const struct term term_driving = {
     .size = sizeof(struct forcing),
     .is_on = is_on,
     .start = start,
+    .has_started = has_started,
     .free = free_forcing,
     .archive = archive_forcing,
     .longest_step = longest_step,

@@ -33,6 +33,9 @@ static const struct key TABLE[] = {
     {KEY(driving.correlation_time, KEY_REAL, "auto",
          "The force's correlation time; auto is the turnover time."),
      POSITIVE, .unset_word = "auto", .needs = &driven},
+    {.name = "driving.envelope", .type = KEY_FORMULA, .fallback = "none", OPTIONAL, .needs = &driven,
+     .meaning = "A formula in x, y and z that multiplies the force.",
+     .offset = offsetof(struct config, problem.formula[FORMULA_ENVELOPE])},
     {KEY(driving.seed, KEY_INTEGER, "1", "Chooses the random force; it is the same on any mesh."),
      FROM_TO(0, 1e15), .needs = &driven},
     {KEY(driving.end, KEY_REAL, "none", "The time at which the driving stops."),
@@ -46,16 +49,6 @@ static const struct key TABLE[] = {
 
 /* To a driven wave. On a coarser mesh the acceleration limits the step. */
 #define LEAST_CELLS_FOR_LONGER_STEPS 15.5
-
-static bool check_box(const struct config *config, const struct entries *entries, const char *name,
-                      struct error *error)
-{
-    bool fits = config->grid.dimensions > 1;
-    for (int face = 0; face < 2 * config->grid.dimensions; face++)
-        fits = fits && config->grid.boundary[face] == BOUNDARY_PERIODIC;
-    return fits ||
-           entries_refuse(entries, name, error, "%s needs a periodic box in 2D or 3D", name);
-}
 
 /* Either key on the command line replaces the other in the file, and either replaces a default. */
 static bool choose_target(struct config *config, const struct entries *entries, struct error *error)
@@ -161,7 +154,9 @@ static bool time_turbulence(struct config *config, const struct entries *entries
         config->time.end = config->problem.turnovers * turnover;
     else if (entry_of(entries, key_find("problem.turnovers"))->overrides_file)
         comm_warn("problem.turnovers does not set the length of the run, because time.end does");
-    if (!entries_have(entries, "output.spectrum_interval"))
+    if (!config_is_periodic(config) && !entries_have(entries, "statistics.interval"))
+        config->statistics.interval = 0.5 * turnover;
+    if (config_is_periodic(config) && !entries_have(entries, "output.spectrum_interval"))
         config->output.spectrum_interval = 0.5 * turnover;
     if (!entries_have(entries, "output.snapshot_interval"))
         config->output.snapshot_interval = 0.2 * config->problem.turnovers * turnover;
@@ -195,8 +190,9 @@ static bool resolve(struct config *config, const struct entries *entries, struct
     if (!check_copies(config, entries, error) || !choose_target(config, entries, error))
         return false;
     const char *name = isnan(config->driving.mach) ? "driving.power" : "driving.mach";
-    if (config_is_driven(config) &&
-        !(check_box(config, entries, name, error) && resolve_band(config, entries, error)))
+    if (config_is_driven(config) && config->grid.dimensions == 1)
+        return entries_refuse(entries, name, error, "%s needs a box in 2D or 3D", name);
+    if (config_is_driven(config) && !resolve_band(config, entries, error))
         return false;
     if (config->problem.field_shape == FIELD_RANDOM && !resolve_field_band(config, entries, error))
         return false;
@@ -209,7 +205,9 @@ static bool resolve(struct config *config, const struct entries *entries, struct
     if (config->output.spectrum_interval == 0.0)
         config->output.spectrum_interval = NAN;
     return !config_has_spectra(config) ||
-           check_box(config, entries, "output.spectrum_interval", error);
+           (config->grid.dimensions > 1 && config_is_periodic(config)) ||
+           entries_refuse(entries, "output.spectrum_interval", error,
+                          "output.spectrum_interval needs a periodic box in 2D or 3D");
 }
 
 const struct physics_keys keys_driving = {TABLE, COUNT_OF(TABLE), .resolve = resolve,

@@ -1,6 +1,7 @@
 core_sources += files(
   'band.c',
   'driving.c',
+  'envelope.c',
   'forcing_modes.c',
   'keys.c',
   'mach_control.c',
