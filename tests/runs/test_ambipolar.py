@@ -26,15 +26,14 @@ def oblique_alfven_wave(law, diffusivity, time, size=1e-5, rho=4.0):
     ids=["constant", "ions, refined", "any power", "limited, unsplit"],
 )
 def test_an_alfven_wave_is_damped(run, ini, report, law, diffusivity, settings):
-    text, field = oblique_alfven_wave(law, diffusivity, 0.3)
-    _, undamped = oblique_alfven_wave(law, 0, 0.3)
-    result = run(ini(text), mesh__cells=(16, 16), time__end=0.3, **settings)
-    error = error_of(result.last, "b_z", wave(field)) / error_of(result.last, "b_z", wave(undamped))
-    assert report("error over the damping", error) < 0.025
+    period = 4 * np.pi / K
+    text, field = oblique_alfven_wave(law, diffusivity, period)
+    result = run(ini(text), mesh__cells=(24, 24), time__end=period, **settings)
     x = result.last.centres(0)[:, None] + 2 * result.last.centres(1)
     mode = np.exp(-2j * np.pi * x)
     found = (result.last.means("b_z") * mode).sum() / (result.first.means("b_z") * mode).sum()
-    assert report("error of the damping", abs((1e-5 * found - field) / (field - undamped))) < 0.01
+    assert report("error of the rate", abs(np.log(found) / np.log(field / 1e-5) - 1)) < 0.01
+    assert error_of(result.last, "b_z", wave(field)) < 0.01 * abs(field)
 
 
 def twisted_wave(coefficient, time, size=0.5):
@@ -78,7 +77,7 @@ def c_shock(exponent, speed=5.0, sound=0.1, field=0.5 / np.sqrt(2)):
         v_y = {field} * (b - {field}) / {speed}
         b_x = {field}
         b_y = b
-        [constants] b = {field} + {b[-1] - field} * (1 + tanh(x / {0.6 * width})) / 2
+        [constants] b = {field} + {b[-1] - field} * (1 + tanh(x / {0.4 * width})) / 2
         rest = {head} - b^2 / 2
         u = (rest + sqrt(rest^2 - {4 * (speed * sound) ** 2})) / {2 * speed}
         [physics] eos = isothermal
@@ -86,21 +85,21 @@ def c_shock(exponent, speed=5.0, sound=0.1, field=0.5 / np.sqrt(2)):
         ion_drag = 1
         ion_density = 2
         ion_exponent = {exponent}
-        [mesh] lower = {-5 * width}
-        upper = {3 * width}
+        [mesh] lower = {-2 * width}
+        upper = {2.5 * width}
         boundary_x_low = fixed
         boundary_x_high = outflow
-        [time] end = {60 * width / speed}"""
+        [time] end = {70 * width / speed}"""
     return text, x, dict(zip(("rho", "v_x", "v_y", "b_y"), (*gas(b), b), strict=True))
 
 
 @pytest.mark.parametrize(
     ("exponent", "settings"),
     [
-        (0, {"mesh__cells": 128}),
-        (0.5, {"mesh__cells": 48, "amr__levels": 2, "machine__precision": "single"}),
+        (0, {"mesh__cells": 40, "scheme__super_stages": 20, "machine__precision": "single"}),
+        (0.5, {"mesh__cells": 24, "amr__levels": 2, "amr__threshold": 0.06}),
     ],
-    ids=["constant ions", "recombining, adaptive, single"],
+    ids=["constant ions, single", "recombining, adaptive"],
 )
 def test_a_c_shock_relaxes_to_its_steady_profile(run, ini, report, exponent, settings):
     text, x, exact = c_shock(exponent)
