@@ -6,14 +6,20 @@
 #include "src/physics/driving/scales.h"
 #include "src/util/machine/phases.h"
 
-const char *const BUDGET_NAMES[BUDGET_COLUMNS] = {
-    "kinetic",          "injected",
-    "expansion",        "transfer",
-    "viscous",          "kinetic_numerical",
-    "kinetic_outflow",  "effective_reynolds",
-    "magnetic",         "ohmic",
-    "ambipolar",        "magnetic_numerical",
-    "magnetic_outflow", "effective_magnetic_reynolds"};
+const char *const BUDGET_NAMES[BUDGET_COLUMNS] = {"kinetic",
+                                                  "injected",
+                                                  "expansion",
+                                                  "transfer",
+                                                  "viscous",
+                                                  "kinetic_numerical",
+                                                  "kinetic_outflow",
+                                                  "effective_reynolds",
+                                                  "magnetic",
+                                                  "ohmic",
+                                                  "magnetic_numerical",
+                                                  "magnetic_outflow",
+                                                  "effective_magnetic_reynolds",
+                                                  "ambipolar"};
 
 static struct budget_sample sample_of(struct subject subject, const struct exchange *exchange)
 {

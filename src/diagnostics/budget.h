@@ -20,17 +20,23 @@ enum budget_column {
     BUDGET_VISCOUS,
     BUDGET_KINETIC_NUMERICAL,
     BUDGET_KINETIC_OUTFLOW,
-    BUDGET_REYNOLDS, /* the effective one; this and the last are NaN where nothing is lost */
+    BUDGET_REYNOLDS, /* the effective one; this and the field's are NaN where nothing is lost */
     BUDGET_MAGNETIC,
     BUDGET_OHMIC,
-    BUDGET_AMBIPOLAR,
     BUDGET_MAGNETIC_NUMERICAL,
     BUDGET_MAGNETIC_OUTFLOW,
     BUDGET_MAGNETIC_REYNOLDS,
+    BUDGET_AMBIPOLAR,
     BUDGET_COLUMNS
 };
 
 extern const char *const BUDGET_NAMES[BUDGET_COLUMNS];
+
+/* Only a run with that term has the last column, so that the tables of older runs go on. */
+static inline int budget_columns(const struct config *config)
+{
+    return config_has_ambipolar(config) ? BUDGET_COLUMNS : BUDGET_AMBIPOLAR;
+}
 
 /* What is sampled: each enum exchange_term, and these. */
 enum { RATE_OF_WORK = EXCHANGE_TERMS, RATE_OF_SPEED2, BUDGET_RATES };

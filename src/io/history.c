@@ -131,9 +131,8 @@ static table_row budget_row(const struct solution *solution, const struct measur
 {
     const struct column when[] = {{"step", (double)solution->step}, {"time", solution->now.time}};
     table_row row = table_row_of(when, COUNT_OF(when));
-    for (int n = 0; n < BUDGET_COLUMNS; n++)
-        if (n != BUDGET_AMBIPOLAR || config_has_ambipolar(solution->config))
-            *LIST_APPEND(row) = (struct column){BUDGET_NAMES[n], measures->balance.of[n]};
+    for (int n = 0; n < budget_columns(solution->config); n++)
+        *LIST_APPEND(row) = (struct column){BUDGET_NAMES[n], measures->balance.of[n]};
     return row;
 }
 

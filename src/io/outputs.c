@@ -178,8 +178,6 @@ bool outputs_write_parameters(const struct config *config, struct error *error)
 bool outputs_begin(struct outputs *outputs, struct subject subject, struct error *error)
 {
     struct solution *solution = subject.solution;
-    if (!history_check_names(subject, error))
-        return false;
     for (enum stream s = 0; s < STREAMS; s++)
         outputs->streams.step[s] = -1;
     outputs->checkpoint_step = solution->step;

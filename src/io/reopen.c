@@ -128,8 +128,6 @@ bool reopen_outputs(struct outputs *outputs, struct subject subject, struct sour
     const struct config *config = solution->config;
     const bool is_home = comm_max(comm_is_root() && files_are_same(home, config->output.directory));
     const bool projects = restore_projects(source, config);
-    if (!history_check_names(subject, error))
-        return false;
     if (projects && !is_home) /* it seeds a run of its own */
         return outputs_begin(outputs, subject, error) &&
                (config->output.snapshots ||

@@ -1,8 +1,8 @@
 /* What every pass over the cells does with a new batch: floors it, and gathers what it finds. */
 #pragma once
 
-#include "src/dg/boundary/side_flows.h"
 #include "src/dg/step_reduction.h"
+#include "src/dg/sweep/side_flows.h"
 #include "src/limiters/deficits.h"
 #include "src/util/exact_sum.h"
 

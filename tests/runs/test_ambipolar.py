@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from harness import lodestone, order_between
 from test_diffusion import ACROSS, ALONG, BOX, SQUARE, K, error_of, evolved, vector, wave
+from test_side_flows import has_local_steps
 
 IONS = "ion_drag = 20\nion_density = 0.5\n"
 
@@ -64,7 +65,9 @@ def c_shock(exponent, speed=5.0, sound=0.1, field=0.5 / np.sqrt(2)):
 
     def slope(b):
         rho, v_x, v_y = gas(b)
-        return (v_x * b - v_y * field - speed * field) * 2 * rho ** (1 + exponent) / (b**2 + field**2)
+        return (
+            (v_x * b - v_y * field - speed * field) * 2 * rho ** (1 + exponent) / (b**2 + field**2)
+        )
 
     b = np.linspace(field, np.sqrt(2 * head - 4 * speed * sound), 400000)[1:-1]
     b = b[slope(b) > 0]
@@ -96,8 +99,16 @@ def c_shock(exponent, speed=5.0, sound=0.1, field=0.5 / np.sqrt(2)):
 @pytest.mark.parametrize(
     ("exponent", "settings"),
     [
-        (0, {"mesh__cells": 40, "scheme__super_stages": 20, "machine__precision": "single"}),
-        (0.5, {"mesh__cells": 24, "amr__levels": 2, "amr__threshold": 0.06}),
+        (0, {"mesh__cells": 40, "scheme__super_stages": 40, "machine__precision": "single"}),
+        (
+            0.5,
+            {
+                "mesh__cells": 24,
+                "amr__levels": 1,
+                "amr__threshold": 0.06,
+                "scheme__super_stages": 16,
+            },
+        ),
     ],
     ids=["constant ions, single", "recombining, adaptive"],
 )
@@ -166,13 +177,53 @@ def test_the_heat_is_what_the_wave_loses(run, ini, resistivity, stages):
     assert result.drift("energy") < 1e-13
 
 
+def test_the_budget_counts_the_field_that_drifts_through_a_side(run, ini):
+    """B^3 is linear in a steady state, and the energy's flux is -B^3 dB/dx."""
+    file = ini(
+        """[problem] name = formula
+        rho = 1e10
+        b_y = (1 + 7 * x)^(1/3)
+        [physics] ambipolar = 1
+        eos = isothermal
+        sound_speed = 1e-4
+        [mesh] cells = 24
+        boundary = fixed
+        [time] end = 0.01"""
+    )
+    budget = run(file).table("budget.csv")[-1]
+    assert budget["ambipolar"] == pytest.approx(0.01 * 7 / 3, rel=0.002)
+    assert budget["magnetic_outflow"] == pytest.approx(-0.01 * 7 / 3, rel=0.01)
+
+
+def test_a_cloud_in_cgs_and_single_precision_is_the_one_in_code_units(run, ini):
+    text = """[problem] name = formula
+        rho = d * (1 + 0.5 * sin(2 * pi * x / l))
+        b_y = c * sqrt(d) * (1 + cos(2 * pi * x / l))
+        [physics] eos = isothermal
+        sound_speed = c
+        ion_drag = 100 * c / (l * sqrt(d))
+        ion_density = d^0.1
+        ion_exponent = 0.4
+        [mesh] upper = l
+        [time] end = 0.1 * l / c
+        [constants] """
+    code = run(ini(text + "d = 1\nl = 1\nc = 1"))
+    cgs = run(ini(text + "d = 4e-22\nl = 10 pc\nc = 2e4"), machine__precision="single")
+    assert cgs.last.means("b_y") / 4e-7 == pytest.approx(code.last.means("b_y"), abs=2e-5)
+    heat = [
+        each.history["ambipolar_heating"][-1] / each.history["magnetic"][0] for each in (code, cgs)
+    ]
+    assert heat[1] == pytest.approx(heat[0], rel=1e-4)
+    assert heat[0] > 0.03
+
+
 @pytest.mark.parametrize("drag", [300, 5], ids=["local steps", "super-steps"])
 def test_ranks_and_a_resume_keep_the_bits(run, resume, drag):
     settings = {"mesh__cells": (16, 16), "amr__levels": 2, "amr__threshold": 0.1}
     settings |= {"physics__ion_drag": drag * 10, "physics__ion_density": 1, "time__max_steps": 16}
     one = run("blast_2d", output__checkpoint_steps=8, **settings)
     assert one.history["ambipolar_heating"][-1] > 0
-    assert (one.summary["split_steps"] > 0) == (drag == 5)
+    assert one.summary["split_steps"] > 0 if drag == 5 else has_local_steps(one)
     run("blast_2d", ranks=2, output__checkpoint_steps=8, **settings).assert_same_as(one)
     again = resume(one.checkpoints[0], elsewhere=True, threads=2)
     assert again.last.is_identical_to(one.last)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from harness import lodestone
-from test_side_flows import outflow
+from test_side_flows import has_local_steps, outflow
 
 DISC = """[problem] name = formula
     rho = exp(-abs(y))
@@ -81,6 +81,7 @@ def test_ranks_and_a_resume_keep_the_bits(run, resume, ini, target):
     settings |= {"time__max_steps": 16, "output__checkpoint_steps": 8}
     one = run(ini(DISC), **settings)
     assert np.ptp(one.history["cells"]) > 0
+    assert has_local_steps(one)
     run(ini(DISC), ranks=2, **settings).assert_same_as(one)
     again = resume(one.checkpoints[0], elsewhere=True, threads=2)
     assert again.last.is_identical_to(one.last)

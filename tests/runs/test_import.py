@@ -219,6 +219,11 @@ def test_release_19_has_its_own_gaussians(imported, run, configure, keys, variab
     assert centre == pytest.approx(0.1 if "x0" in keys else 0, abs=1e-4)
 
 
+def test_eta_ad_is_the_ambipolar_diffusivity_over_the_squared_field(imported):
+    keys = keys_of(imported(athinput("-b --prob=shock_tube", f"{TUBE} {FIELD} eta_ad=0.03")))
+    assert float(keys["physics.ambipolar"]) == 0.03
+
+
 def test_quirks_shock_disturbs_every_other_row(imported, run):
     file = imported(athinput("--prob=quirk (-b)", "bx=0", (10, 10, 1)), "--cells=10")
     rho = run(file, time__max_steps=0).first.means("rho")

@@ -27,6 +27,10 @@ def outflow(history, what):
     return sum(history[name] for name in history.dtype.names if name.startswith(f"{what}_out_"))
 
 
+def has_local_steps(result):
+    return result.summary["finest_steps"] > result.summary["steps"]
+
+
 @pytest.mark.parametrize(
     ("settings", "has_happened"),
     [
@@ -44,6 +48,7 @@ def test_the_totals_close(run, ini, report, settings, has_happened):
     result = run(ini(BLAST), **settings)
     history = result.history
     assert result.summary[has_happened] > 0
+    assert "amr__levels" not in settings or has_local_steps(result)
     for what in ("mass", "energy"):
         lost = outflow(history, what) - history[f"floor_{what}"]
         error = np.abs(history[what] + lost - history[what][0]).max() / history[what][0]
@@ -65,7 +70,9 @@ def test_each_side_has_the_flux_of_a_uniform_wind(run, ini):
 
 def test_only_sides_that_can_be_crossed_have_columns(run, ini):
     def columns(**settings):
-        names = run(ini(BLAST.replace("pressure =", "v_z =")), time__max_steps=1, **settings).history.dtype.names
+        names = run(
+            ini(BLAST.replace("pressure =", "v_z =")), time__max_steps=1, **settings
+        ).history.dtype.names
         return [name for name in names if "_out_" in name]
 
     assert columns(output__side_flows="false") == []
@@ -107,7 +114,9 @@ def test_integrals_of_position_and_state(run, ini):
 
 
 def test_ranks_and_a_resume_keep_the_bits(run, resume, ini):
-    file = ini(BLAST + "[output] integrals = hot = rho * (temperature > warm)\n[constants] warm = 2")
+    file = ini(
+        BLAST + "[output] integrals = hot = rho * (temperature > warm)\n[constants] warm = 2"
+    )
     settings = {**ADAPTIVE, "time__max_steps": 10, "output__checkpoint_steps": 5}
     one = run(file, **settings)
     assert 0 < one.history["hot"][-1] < one.history["mass"][-1]
@@ -129,7 +138,7 @@ def test_ranks_and_a_resume_keep_the_bits(run, resume, ini):
         ("a = speed", "also in [constants]"),
         ("mass = rho", "already has a column mass"),
         ("a = rho, a = 1", "already has a column a"),
-        (", ".join(f"a{n} = 1" for n in range(17)), "at most 16"),
+        (", ".join(f"a{n} = 1" for n in range(17)), 'not "a16 = 1"'),
     ],
 )
 def test_a_bad_integral_is_refused(ini, tmp_path, integrals, message):

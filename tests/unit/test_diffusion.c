@@ -114,12 +114,73 @@ static struct plain_point facing(struct plain_point point, int axis)
 
 static struct basis lower;
 
+static double field_squared(struct plain_state s)
+{
+    return s.u[B_X] * s.u[B_X] + s.u[B_Y] * s.u[B_Y] + s.u[B_Z] * s.u[B_Z];
+}
+
+static double ambipolar_eta(const struct scheme *scheme, double rho, double field2)
+{
+    const struct ambipolar *law = &scheme->diffusion.ambipolar;
+    return fmin(law->coefficient * field2 / pow(rho, law->exponent),
+                fmin(law->step_ceiling, law->step_rate * CELL_SIZE * CELL_SIZE));
+}
+
+/* The field's flux has the energy's B . F with it. */
+static void add_field_flux(const struct scheme *scheme, struct plain_state s, int j, double amount,
+                           struct plain_state *flux)
+{
+    flux->u[B_X + j] += amount;
+    flux->u[MHD_ENERGY] += is_isothermal(scheme->eos) ? 0.0 : s.u[B_X + j] * amount;
+}
+
+/* With w_aj = d_a B_j - d_j B_a and n along B, the current across the field is
+ * n_a n_k w_kj - n_j n_k w_ka. */
+static void add_ambipolar(const struct scheme *scheme, const struct plain_site *site, int a,
+                          struct plain_state *flux, double heat[HEATINGS])
+{
+    for (int q = 0; scheme->diffusion.ambipolar.coefficient > 0.0 && q < site->count; q++) {
+        const struct plain_state s = site->state[q], *d = site->gradient[q].along;
+        const double *b = s.u + B_X, field2 = field_squared(s);
+        double pull[3] = {0}, div_b = 0.0;
+        for (int j = 0; j < 3; j++) {
+            div_b += d[j].u[B_X + j];
+            for (int k = 0; k < 3; k++)
+                pull[j] += b[k] * (d[k].u[B_X + j] - d[j].u[B_X + k]);
+        }
+        for (int j = 0; field2 > 0.0 && j < 3; j++) {
+            const double amount = -ambipolar_eta(scheme, s.u[RHO], field2) *
+                                  ((b[a] * pull[j] - b[j] * pull[a]) / field2 + (a == j) * div_b);
+            add_field_flux(scheme, s, j, amount, &flux[q]);
+            heat[HEATING_AMBIPOLAR] -= site->points[q].weight * amount * d[a].u[B_X + j];
+        }
+    }
+}
+
+/* That of the gas half a cell from the face, on the side where it is larger. */
+static double ambipolar_penalty(const struct scheme *scheme, const struct plain_site *site,
+                                int axis, struct plain_state mean, struct plain_state jump)
+{
+    struct plain_state slope = {0};
+    double field2 = 0.0, rho = INFINITY;
+    for (int q = 0; q < site->count; q++) {
+        slope = mixed(1.0, slope, site->points[q].weight, site->gradient[q].along[axis]);
+        field2 = fmax(field2, field_squared(site->state[q]));
+        rho = fmin(rho, site->state[q].u[RHO]);
+    }
+    const double lighter = mean.u[RHO] - 0.5 * fabs(jump.u[RHO]);
+    rho = fmax(fmin(rho, lighter - 0.5 * fabs(slope.u[RHO])), 0.5 * lighter);
+    field2 += 0.25 * (field_squared(jump) + field_squared(slope));
+    return scheme->diffusion.penalty[RESISTIVITY] * ambipolar_eta(scheme, rho, field2);
+}
+
 /* Adds that axis's part of the heat, with the work in units of 1 / dx. */
 static void site_fluxes(const struct scheme *scheme, const struct plain_site *site, int a,
                         struct plain_state *flux, double heat[HEATINGS])
 {
     if (scheme->basis.order == 3 && scheme->basis.dimensions > 1) {
         plain_linear_fluxes(scheme, site, a, flux, heat);
+        add_ambipolar(scheme, site, a, flux, heat);
         return;
     }
     for (int q = 0; q < site->count; q++) {
@@ -132,6 +193,7 @@ static void site_fluxes(const struct scheme *scheme, const struct plain_site *si
             heat[HEATING_OHMIC] -= weight * flux[q].u[B_X + j] * d.u[B_X + j];
         }
     }
+    add_ambipolar(scheme, site, a, flux, heat);
 }
 
 /* Adds one face's flux to the rate, and its jump to the `lift` along its axis. */
@@ -181,6 +243,17 @@ static void add_face(const struct scheme *scheme, struct plain_cell own, struct 
         site.gradient[q] = g;
         site.state[q] = mixed(0.5, lower_part(scheme, own, tangents, p->xi, -1), 0.5,
                               lower_part(scheme, other, tangents, beyond.xi, -1));
+    }
+    const double penalty =
+        ambipolar_penalty(scheme, &site, axis, mean, mixed(1.0, outside, -1.0, inside));
+    for (const struct plain_point *p = points; p < points + count; p++) {
+        const struct plain_state rise =
+            mixed(1.0, plain_evaluate(scheme, &other, facing(*p, axis).xi), -1.0,
+                  plain_evaluate(scheme, &own, p->xi));
+        struct plain_state inwards = {0};
+        for (int j = 0; j < 3; j++)
+            add_field_flux(scheme, mean, j, penalty * rise.u[B_X + j], &inwards);
+        add_tested(scheme, inwards, p->weight, 0, p->xi, -1, rate);
     }
     struct plain_state flux[MAX_FACE_POINTS];
     site_fluxes(scheme, &site, axis, flux, (double[HEATINGS]){0});
@@ -245,7 +318,22 @@ static void run_kernels(const struct kernel_case *c, struct batch *rates, double
                               &(struct heat_tally){heat, CELL_SIZE * CELL_SIZE});
 }
 
-/* Each term alone, and then all. The large shapes try only that, in one lane. */
+static void check_most_ambipolar(const struct kernel_case *c, int lane)
+{
+    const struct ambipolar *law = &c->scheme.diffusion.ambipolar;
+    const struct plain_cell cell = cell_of(c, (real *)pool, lane);
+    struct plain_point points[MAX_POINTS];
+    double found[MAX_LANES], most = 0.0;
+    c->kernels->most_ambipolar(&c->scheme, pool, found);
+    for (int q = 0, count = plain_points(&lower, -1, points); q < count; q++) {
+        const struct plain_state s = lower_part(&c->scheme, cell, 7, points[q].xi, -1);
+        most = fmax(most, law->coefficient * field_squared(s) / pow(s.u[RHO], law->exponent));
+    }
+    assert_near(1e3 * found[lane], 1e3 * fmin(most, law->limit), 1e-13);
+}
+
+/* Each term alone, then all, and then ambipolar diffusion alone. The large shapes try only all, in
+ * one lane. */
 static void check_rates(struct kernel_case *c)
 {
     static struct batch rates;
@@ -255,7 +343,12 @@ static void check_rates(struct kernel_case *c)
         return;
     basis_init(&lower, scheme->basis.dimensions, scheme->basis.order - 1);
     scheme->diffuses = true;
-    for (int trial = is_large ? DIFFUSIVE_TERMS : 0; trial <= DIFFUSIVE_TERMS; trial++) {
+    for (int trial = is_large ? DIFFUSIVE_TERMS : 0; trial <= DIFFUSIVE_TERMS + !is_large;
+         trial++) {
+        scheme->diffusion.ambipolar = (struct ambipolar){
+            trial >= DIFFUSIVE_TERMS ? 0.001 : 0.0,
+            (double[]){0.0, 1.5, 0.7}[random_below(&c->seed, 3)], 0.005,
+            random_between(&c->seed, 0.003, 0.005), 0.004 / (CELL_SIZE * CELL_SIZE)};
         for (int term = 0; term < DIFFUSIVE_TERMS; term++) {
             const bool can_be = term != CONDUCTION || !is_isothermal(scheme->eos);
             const bool is_on = can_be && (trial == term || trial == DIFFUSIVE_TERMS);
@@ -272,6 +365,7 @@ static void check_rates(struct kernel_case *c)
             const struct plain_cell found = cell_of(c, rates.w, lane);
             for (int w = 0; w < c->layout.cell_size; w++)
                 assert_near(found.w[w], plain.w[w] / CELL_SIZE, 1e-11);
+            check_most_ambipolar(c, lane);
             for (int n = 0; trial != CONDUCTION && trial != SCALAR_DIFFUSION && n < HEATINGS; n++)
                 assert_near(heat[n * c->layout.lanes + lane], plain_heat[n], 1e-10);
         }

@@ -189,6 +189,15 @@ static void check_change(struct kernel_case *c)
             pow(to.w[w] - from.w[w], 2) / (w < B_X * modes ? DENSITY : 1.0);
     for (int n = 0; n < HEATINGS; n++)
         assert_near(heat[n * c->layout.lanes + 1], expected[n], 1e-13);
+
+    /* With an ambipolar diffusivity of three times the Ohmic one. */
+    memset(heat, 0, sizeof heat);
+    c->scheme.diffusion.ambipolar = (struct ambipolar){.coefficient = 1e20, .limit = 3.0};
+    c->kernels->weigh_change(&c->scheme, &pool[0], &pool[1], vectors, cell_sizes(SIZE),
+                             &(struct heat_tally){heat, duration});
+    const double magnetic = expected[HEATING_OHMIC];
+    assert_near(heat[HEATING_OHMIC * c->layout.lanes + 1], 0.25 * magnetic, 1e-13);
+    assert_near(heat[HEATING_AMBIPOLAR * c->layout.lanes + 1], 0.75 * magnetic, 1e-13);
 }
 
 /* A linear change of d across a cell has the indicator d^2 / 2, whatever the flow and the field. */

@@ -243,6 +243,54 @@ static void check_impulse(struct kernel_case *c)
         assert_near(after.w[w * c->layout.lanes + lane], pushed.w[w], 1e-12);
 }
 
+/* A confined force is the envelope times a free one, at each Gauss point. */
+static void check_confined_impulse(struct kernel_case *c)
+{
+    static const double frame[3] = {0.3, -0.2, 0.1};
+    static float envelope[MAX_POINTS * MAX_LANES];
+    const struct basis *basis = &c->scheme.basis;
+    struct force force = fill_batch(c);
+    for (int n = 0; n < basis->points * c->layout.lanes; n++)
+        envelope[n] = (float)fmax(0.0, random_between(&c->seed, -0.3, 1.0));
+    force.envelope = envelope;
+    const int lane = random_below(&c->seed, c->layout.lanes);
+    double found[CONFINED_MOMENTS][MAX_LANES], expected[CONFINED_MOMENTS] = {0};
+    c->kernels->weigh_force(&c->scheme, after.w, &force, frame, found);
+    c->kernels->add_impulse(&c->scheme, after.w, &force);
+    const struct plain_cell cell = cell_of(c, before.w, lane);
+    struct plain_cell pushed = cell;
+    struct plain_point points[MAX_POINTS];
+    for (int q = 0, count = plain_points(basis, -1, points); q < count; q++) {
+        const struct plain_state s = plain_evaluate(&c->scheme, &cell, points[q].xi);
+        const double w = envelope[q * c->layout.lanes + lane], volume = w * points[q].weight;
+        expected[MOMENT_ENVELOPE] += volume;
+        expected[MOMENT_RHO] += volume * s.u[RHO];
+        expected[MOMENT_RHO_TWICE] += volume * w * s.u[RHO];
+        expected[MOMENT_PRESSURE] += volume * plain_pressure(s, c->scheme.eos);
+        for (int j = 0; j < 3; j++) {
+            const double a = acceleration(c, &force, lane, j, points[q].xi);
+            const double v = s.u[MOM_X + j] / s.u[RHO];
+            expected[MOMENT_FIELD_SQUARED] += volume * s.u[B_X + j] * s.u[B_X + j];
+            expected[MOMENT_MOMENTUM + j] += volume * s.u[MOM_X + j];
+            expected[MOMENT_FORCE + j] += volume * s.u[RHO] * a;
+            expected[MOMENT_FORCE_TWICE + j] += volume * w * s.u[RHO] * a;
+            expected[MOMENT_POWER] += volume * s.u[MOM_X + j] * a;
+            expected[MOMENT_INERTIA] += volume * w * s.u[RHO] * a * a;
+            expected[MOMENT_SPEED_SQUARED] += volume * pow(v - frame[j], 2);
+            for (int m = 0; m < basis->modes; m++) {
+                const double test = volume * plain_mode(basis, m, points[q].xi, -1) * s.u[RHO];
+                pushed.w[(MOM_X + j) * basis->modes + m] += test * a;
+                if (!is_isothermal(c->scheme.eos))
+                    pushed.w[MHD_ENERGY * basis->modes + m] += test * a * (v + 0.5 * w * a);
+            }
+        }
+    }
+    for (int i = 0; i < CONFINED_MOMENTS; i++)
+        assert_near(found[i][lane], expected[i], 1e-11);
+    for (int w = 0; w < c->layout.cell_size; w++)
+        assert_near(after.w[w * c->layout.lanes + lane], pushed.w[w], 1e-12);
+}
+
 static void check_curls(struct kernel_case *c)
 {
     const double h = 1e-5, size = 0.5;
@@ -273,10 +321,12 @@ static void check_curls(struct kernel_case *c)
 }
 
 KERNEL_TEST(impulses_and_their_moments_match_the_formulas, check_impulse)
+KERNEL_TEST(confined_impulses_match_the_formulas, check_confined_impulse)
 KERNEL_TEST(curls_match_differences, check_curls)
 
 PARALLEL_MAIN(cmocka_unit_test(the_force_has_its_variance_memory_and_mixture),
               cmocka_unit_test(the_force_has_its_spectrum),
               cmocka_unit_test(patterns_are_the_projections_of_the_waves),
               cmocka_unit_test(impulses_and_their_moments_match_the_formulas),
+              cmocka_unit_test(confined_impulses_match_the_formulas),
               cmocka_unit_test(curls_match_differences))

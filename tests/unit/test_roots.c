@@ -1,8 +1,8 @@
-/* The vector roots against long double. Compiled for each vector type. */
+/* The vector roots and powers against long double. Compiled for each vector type. */
 #include <float.h>
 
 #include "kernels/kernels.h"
-#include "kernels/simd/vec.h"
+#include "kernels/simd/power.h"
 #include "tests/unit/support.h"
 
 #define EPSILON BY_PRECISION(DBL_EPSILON, FLT_EPSILON)
@@ -19,6 +19,19 @@ static void roots_are_right_to_round_off(void **unused)
         assert_near((double)(vec_sqrt(vec_broadcast(x))[0] / root - 1.0L), 0.0, 2.0 * EPSILON);
         assert_near((double)(vec_inverse_sqrt(vec_broadcast(x))[0] * root - 1.0L), 0.0,
                     2.0 * EPSILON);
+    }
+}
+
+static void powers_are_right_to_the_round_off_of_their_logarithm(void **unused)
+{
+    (void)unused;
+    uint64_t seed = 1;
+    for (int n = 0; n < 100000; n++) {
+        const real x =
+            (real)exp2(random_between(&seed, -1.0, 1.0) * (n % 2 ? 2 : MOST_EXPONENT / 3.0));
+        const real p = (real)random_between(&seed, -3.0, 3.0);
+        assert_near((double)(vec_power(vec_broadcast(x), p)[0] / powl(x, p) - 1.0L), 0.0,
+                    2.0 * EPSILON * (2.0 + fabs(p * log((double)x))));
     }
 }
 
@@ -39,6 +52,7 @@ int main(void)
         return 77; /* Meson's status for a skipped test */
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(roots_are_right_to_round_off),
+        cmocka_unit_test(powers_are_right_to_the_round_off_of_their_logarithm),
         cmocka_unit_test(zero_has_a_root_and_a_negative_number_has_none)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -26,6 +26,7 @@ TERMS = {
     },
     "magnetic": {"transfer": 1, "ohmic": -1, "magnetic_numerical": -1, "magnetic_outflow": -1},
 }
+OPTIONAL_TERMS = {"magnetic": {"ambipolar": -1}}
 REYNOLDS = {"effective_reynolds": "Re", "effective_magnetic_reynolds": "Rm"}
 
 
@@ -38,6 +39,9 @@ def budget_of(history: Table, is_isothermal: bool) -> dict[str, Floats]:
         for name, (label, sign) in SOURCES.items()
         if np.any(history.get(name, 0))
     }
+    outflow = sum(history[n] - history[n][0] for n in history if n.startswith("energy_out_"))
+    if np.any(outflow):
+        terms["added through the sides"] = -np.asarray(outflow)
     rest = "lost as heat, and any other" if is_isothermal else "any other"
     return {"change of the total": change, **terms, rest: change - sum(terms.values())}
 
@@ -47,8 +51,8 @@ def budget_of_part(table: Table, energy: str) -> dict[str, Floats]:
     require(table, ["time", energy, *TERMS[energy]])
     terms = {
         name.removeprefix(f"{energy}_"): sign * (table[name] - table[name][0])
-        for name, sign in TERMS[energy].items()
-        if table[name].any()
+        for name, sign in (TERMS[energy] | OPTIONAL_TERMS.get(energy, {})).items()
+        if np.any(table.get(name, 0))
     }
     return {f"change of the {energy} energy": table[energy] - table[energy][0], **terms}
 

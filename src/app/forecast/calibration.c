@@ -11,6 +11,7 @@
 #include "src/diagnostics/diagnostics.h"
 #include "src/diagnostics/flow.h"
 #include "src/diagnostics/memory_estimate.h"
+#include "src/diagnostics/own_integrals.h"
 #include "src/diagnostics/spectra/spectrum.h"
 #include "src/diagnostics/spectra/structure.h"
 #include "src/diagnostics/statistics/tables.h"
@@ -100,7 +101,6 @@ static struct config trial_config(const struct config *own, const struct calibra
     config.amr.levels = 0;
     config.amr.box_level = -1;
     config.problem.copies.count = 0;
-    config.problem.formula[FORMULA_ENVELOPE] = NULL; /* the coarse mesh might miss it */
     config.output.spectrum_samples = -1;
     /* Diffusion keeps its fraction of a step, and so its stages. */
     const double coarsening = config.grid.base_size / own->grid.base_size;
@@ -192,6 +192,7 @@ static void time_outputs(struct trial *trial, const struct config *own, struct c
     diagnostics_measure(solution);
     if (config_has_flow_table(own))
         flow_measure(solution);
+    own_integrals_measure(solution, (double[MAX_INTEGRALS]){0});
     costs->history_row = cost_since(trial, start);
     if (!config_has_statistics(own))
         return;

@@ -85,7 +85,8 @@ bool summary_write(struct solution *solution, const struct stepper *stepper,
         json_add_number(summary, "cleaning_speed", solution->now.cleaning_speed);
     add_accuracy(summary, solution, stepper);
     if (balance)
-        json_add_numbers(summary, "budget", BUDGET_NAMES, balance->of, BUDGET_COLUMNS);
+        json_add_numbers(summary, "budget", BUDGET_NAMES, balance->of,
+                         budget_columns(solution->config));
     phase_enter(PHASE_OUTPUT);
     add_costs(summary, solution, stepper);
     json_add_warnings(summary);

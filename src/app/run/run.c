@@ -6,6 +6,7 @@
 #include "src/dg/storage.h"
 #include "src/diagnostics/memory_estimate.h"
 #include "src/diagnostics/statistics/quantities.h"
+#include "src/io/history.h"
 #include "src/io/snapshots/field_file.h"
 #include "src/params/sections/resume_overrides.h"
 #include "src/util/comm.h"
@@ -33,7 +34,8 @@ struct subject run_subject(struct run *run)
 
 static bool end_setup(struct run *run, struct error *error)
 {
-    if (!terms_prepare(&run->terms, &run->solution, error))
+    if (!terms_prepare(&run->terms, &run->solution, error) ||
+        !history_check_names(run_subject(run), error))
         return false;
     if (!run->budget.is_open)
         budget_follow(run_subject(run));

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "src/params/value.h"
+#include "src/problems/integrands.h"
 #include "src/util/memory.h"
 #include "src/util/text.h"
 
@@ -110,11 +111,14 @@ void problem_section_drop_idle_constants(struct config *config, const struct ent
     formulas_close(formulas);
 }
 
-static bool check_formulas(struct problem_settings *problem, const struct entries *entries,
+static bool check_formulas(struct config *config, const struct entries *entries,
                            struct error *error)
 {
+    struct problem_settings *problem = &config->problem;
+    const struct gas_extras extras = {config_has_units(config), config->physics.scalars};
     struct formula_fault fault;
-    struct formulas *formulas = formulas_open(problem, &fault);
+    struct formulas *formulas =
+        integrands_read(problem, extras, &fault) ? formulas_open(problem, &fault) : NULL;
     if (!formulas)
         return entries_refuse(entries, fault.key, error, "%s", fault.message);
     formulas_close(formulas);
@@ -169,5 +173,5 @@ bool problem_section_resolve(struct config *config, const struct entries *entrie
     config->problem.is_gamma_given = entries_have(entries, "physics.gamma");
     config->problem.is_library_named =
         entry_of(entries, key_find("problem.library"))->overrides_file;
-    return check_states(config, entries, error) && check_formulas(&config->problem, entries, error);
+    return check_states(config, entries, error) && check_formulas(config, entries, error);
 }

@@ -7,7 +7,6 @@
 #include "src/params/sections/box.h"
 #include "src/params/sections/courant.h"
 #include "src/params/sections/grids.h"
-#include "src/params/sections/integrals.h"
 #include "src/params/sections/problem_section.h"
 #include "src/params/sections/refinement.h"
 #include "src/params/sections/units.h"
@@ -135,7 +134,6 @@ bool resolve_entries(struct config *config, const struct entries *entries, struc
         !apply_entries(config, entries, error))
         return false;
     if (!resolve_field(config, entries, error) || !box_resolve(config, entries, own_axes, error) ||
-        !integrals_resolve(config, entries, error) ||
         !problem_section_resolve(config, entries, error) || !units_check(config, entries, error))
         return false;
     for (const struct physics_keys *const *physics = PHYSICS_KEYS; *physics; physics++)

@@ -120,7 +120,7 @@ static const char *hint_of_field(const struct athinput *input, const char *field
         if (!key->is_replaced && strncmp(key->name, "problem/", prefix) == 0 &&
             strtod(key->value, NULL) != 0.0 &&
             (word_is_among(key->name + prefix, field_keys) ||
-             word_is_among(key->name + prefix, "eta_ohm")))
+             word_is_among(key->name + prefix, "eta_ohm eta_ad")))
             return key->name;
     }
     return NULL;

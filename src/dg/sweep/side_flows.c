@@ -1,4 +1,4 @@
-#include "src/dg/boundary/side_flows.h"
+#include "src/dg/sweep/side_flows.h"
 
 #include "src/dg/storage.h"
 
