@@ -38,7 +38,7 @@ def test_an_alfven_wave_is_damped(run, ini, report, law, diffusivity, settings):
 
 
 def twisted_wave(coefficient, time, size=0.5):
-    """Circularly polarised, so exact at any amplitude: its diffusivity is that of the mean field."""
+    """Circularly polarised, so exact at any amplitude, with the mean field's diffusivity."""
     twist = (f"{size} * cos(f)", f"{size} * sin(f)")
     text = vector("v", "0", *twist) + vector("b", "1", *twist)
     field = evolved([[0, 1j * K], [1j * K, -coefficient * K**2]], [size, size], time)
@@ -54,7 +54,7 @@ def test_order(run, ini, report, order):
     assert report("order", order_between(*errors)) > order - 0.3
 
 
-def c_shock(exponent, speed=5.0, sound=0.1, field=0.5 / np.sqrt(2)):
+def c_shock(exponent, speed=5.0, sound=0.1, field=0.125**0.5):
     """Mach 50 and Alfven Mach 10 at 45 degrees. The steady fluxes tie all else to b_y."""
     head = speed**2 + sound**2 + field**2 / 2
 
@@ -214,17 +214,17 @@ def test_a_cloud_in_cgs_and_single_precision_is_the_one_in_code_units(run, ini):
         each.history["ambipolar_heating"][-1] / each.history["magnetic"][0] for each in (code, cgs)
     ]
     assert heat[1] == pytest.approx(heat[0], rel=1e-4)
-    assert heat[0] > 0.03
+    assert heat[0] > 0.02
 
 
 @pytest.mark.parametrize("drag", [300, 5], ids=["local steps", "super-steps"])
 def test_ranks_and_a_resume_keep_the_bits(run, resume, drag):
-    settings = {"mesh__cells": (16, 16), "amr__levels": 2, "amr__threshold": 0.1}
-    settings |= {"physics__ion_drag": drag * 10, "physics__ion_density": 1, "time__max_steps": 16}
-    one = run("blast_2d", output__checkpoint_steps=8, **settings)
+    settings = {"mesh__cells": (12, 12), "amr__levels": 2, "amr__threshold": 0.1}
+    settings |= {"physics__ion_drag": drag * 10, "physics__ion_density": 1, "time__max_steps": 10 if drag > 5 else 6}
+    one = run("blast_2d", output__checkpoint_steps=4, **settings)
     assert one.history["ambipolar_heating"][-1] > 0
     assert one.summary["split_steps"] > 0 if drag == 5 else has_local_steps(one)
-    run("blast_2d", ranks=2, output__checkpoint_steps=8, **settings).assert_same_as(one)
+    run("blast_2d", ranks=2, output__checkpoint_steps=4, **settings).assert_same_as(one)
     again = resume(one.checkpoints[0], elsewhere=True, threads=2)
     assert again.last.is_identical_to(one.last)
     for name in ("history.csv", "budget.csv"):

@@ -28,7 +28,7 @@ def outflow(history, what):
 
 
 def has_local_steps(result):
-    return result.summary["finest_steps"] > result.summary["steps"]
+    return result.summary["amr"]["finest_steps"] > result.summary["steps"]
 
 
 @pytest.mark.parametrize(
