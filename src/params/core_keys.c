@@ -288,7 +288,7 @@ const struct key CORE_KEYS[] = {
     {KEY(output.history_interval, KEY_REAL, "auto",
          "Simulated time between history rows; auto is a hundredth of the run, 0 every step."),
      NOT_NEGATIVE, .unset_word = "auto"},
-    {KEY(output.side_flows, KEY_SWITCH, "true", "The history sums the mass and energy that leave through each side.")},
+    {KEY(output.side_flows, KEY_SWITCH, "true", "The history sums what crosses each side.")},
     {.name = "output.integrals", .type = KEY_FORMULA, .fallback = "none", OPTIONAL,
      .meaning = "NAME = FORMULA, ...: integrals for the history.",
      .offset = offsetof(struct config, problem.formula[FORMULA_INTEGRAL_LIST])},
@@ -345,7 +345,7 @@ const struct key CORE_KEYS[] = {
          "The layers of a profile; auto is one for each base cell, up to 256."),
      FROM_TO(1, 16384), .unset_word = "auto", .needs = &measured},
     {KEY(statistics.budget_steps, KEY_INTEGER, "auto",
-         "Finest steps between samples of the energy budgets, or 0 for none; auto is 16 with driving, else 1 with diffusion that heats, else 0."),
+         "Finest steps between samples of the energy budgets, or 0 for none; auto is 16 with driving, else 1 with diffusive heating, else 0."),
      FROM_TO(0, 1e15), .unset_word = "auto"},
 
     {KEY(machine.isa, KEY_CHOICE, "auto", "The kernels' instruction set; auto is the CPU's widest."),

@@ -195,6 +195,7 @@ def test_the_budget_counts_the_field_that_drifts_through_a_side(run, ini):
     assert budget["magnetic_outflow"] == pytest.approx(-0.01 * 7 / 3, rel=0.01)
 
 
+@pytest.mark.short
 def test_a_cloud_in_cgs_and_single_precision_is_the_one_in_code_units(run, ini):
     text = """[problem] name = formula
         rho = d * (1 + 0.5 * sin(2 * pi * x / l))
@@ -218,6 +219,7 @@ def test_a_cloud_in_cgs_and_single_precision_is_the_one_in_code_units(run, ini):
 
 
 @pytest.mark.parametrize("drag", [300, 5], ids=["local steps", "super-steps"])
+@pytest.mark.parallel
 def test_ranks_and_a_resume_keep_the_bits(run, resume, drag):
     settings = {"mesh__cells": (12, 12), "amr__levels": 2, "amr__threshold": 0.1}
     settings |= {"physics__ion_drag": drag * 10, "physics__ion_density": 1, "time__max_steps": 10 if drag > 5 else 6}

@@ -26,6 +26,7 @@ DISC = """[problem] name = formula
     ],
     ids=["everywhere", "adaptive", "single"],
 )
+@pytest.mark.short
 def test_the_box_gets_the_power(run, ini, settings):
     history = run(ini(DISC), driving__power=0.2, time__end=0.4, **settings).history
     gained = history["energy"] - history["energy"][0] + outflow(history, "energy")
@@ -75,7 +76,8 @@ def test_the_mach_number_is_weighted_by_the_envelope(run, ini):
     assert result.history["driven_mach"][0] == pytest.approx(1.5 / np.sqrt(2) / 2, rel=1e-6)
 
 
-@pytest.mark.parametrize("target", ["power", "mach"])
+@pytest.mark.parametrize("target", ["power", pytest.param("mach", marks=pytest.mark.full)])
+@pytest.mark.parallel
 def test_ranks_and_a_resume_keep_the_bits(run, resume, ini, target):
     settings = {f"driving__{target}": 0.5, "amr__levels": 2, "amr__threshold": 0.02}
     settings |= {"time__max_steps": 16, "output__checkpoint_steps": 8}

@@ -80,6 +80,7 @@ def test_only_sides_that_can_be_crossed_have_columns(run, ini):
     assert columns(physics__eos="isothermal") == sides
 
 
+@pytest.mark.short
 def test_integrals_of_position_and_state(run, ini):
     file = ini(
         """[problem] name = formula
@@ -113,6 +114,7 @@ def test_integrals_of_position_and_state(run, ini):
     assert np.isnan(first["bad"])
 
 
+@pytest.mark.parallel
 def test_ranks_and_a_resume_keep_the_bits(run, resume, ini):
     file = ini(
         BLAST + "[output] integrals = hot = rho * (temperature > warm)\n[constants] warm = 2"
@@ -141,6 +143,7 @@ def test_ranks_and_a_resume_keep_the_bits(run, resume, ini):
         (", ".join(f"a{n} = 1" for n in range(17)), 'not "a16 = 1"'),
     ],
 )
+@pytest.mark.short
 def test_a_bad_integral_is_refused(ini, tmp_path, integrals, message):
     text = "[problem] name = formula\nv_x = speed\n[constants] speed = 1\n"
     file = ini(f"{text}[output] integrals = {integrals}")

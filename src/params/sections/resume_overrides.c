@@ -77,6 +77,9 @@ static bool refuse_changed_constants(const struct config *config, const struct c
                         constants[c].name,
                         config->problem.formula[FORMULA_COOLING]
                             ? ", or else override cooling.lambda itself"
+                        : config->problem.formula[FORMULA_ENVELOPE] ||
+                                config->problem.integral_count
+                            ? ", or else override driving.envelope or output.integrals itself"
                             : "");
     return true;
 }

@@ -1,7 +1,7 @@
 #include "src/params/key_table.h"
 #include "src/physics/diffusion/stability.h"
 
-DEFINE_CONDITION(diffusing, config_diffuses(c), "any kind of diffusion")
+DEFINE_CONDITION(diffusing, config_diffuses(c), "diffusion")
 DEFINE_CONDITION(drifting, config_has_ambipolar(c), "physics.ambipolar or physics.ion_drag")
 DEFINE_CONDITION(ions, c->physics.ion_drag > 0.0, "physics.ion_drag")
 
@@ -12,7 +12,7 @@ static const struct key TABLE[] = {
     {KEY(physics.conduction, KEY_REAL, "0", "The thermal diffusivity chi, at constant pressure."), NOT_NEGATIVE},
     {KEY(physics.scalar_diffusion, KEY_REAL, "0", "The diffusivity of every passive scalar."), NOT_NEGATIVE},
     {KEY(physics.ambipolar, KEY_REAL, "0", "The ambipolar diffusivity over B^2."), NOT_NEGATIVE},
-    {KEY(physics.ion_drag, KEY_REAL, "0", "Instead, gamma in the diffusivity B^2 / (gamma rho_i rho)."), NOT_NEGATIVE},
+    {KEY(physics.ion_drag, KEY_REAL, "0", "Instead, the drag coefficient of the ions."), NOT_NEGATIVE},
     {KEY(physics.ion_density, KEY_REAL, "none", "C in rho_i = C rho^alpha."), POSITIVE, OPTIONAL, .needs = &ions},
     {KEY(physics.ion_exponent, KEY_REAL, "0.5", "That alpha."), FROM_TO(-1, 2), .needs = &ions},
     {KEY(physics.ambipolar_limit, KEY_REAL, "none", "The largest ambipolar diffusivity."), POSITIVE, OPTIONAL, .needs = &drifting},

@@ -34,7 +34,7 @@ static const struct key TABLE[] = {
          "The force's correlation time; auto is the turnover time."),
      POSITIVE, .unset_word = "auto", .needs = &driven},
     {.name = "driving.envelope", .type = KEY_FORMULA, .fallback = "none", OPTIONAL, .needs = &driven,
-     .meaning = "A formula in x, y and z that multiplies the force.",
+     .meaning = "A formula of position that multiplies the force.",
      .offset = offsetof(struct config, problem.formula[FORMULA_ENVELOPE])},
     {KEY(driving.seed, KEY_INTEGER, "1", "Chooses the random force; it is the same on any mesh."),
      FROM_TO(0, 1e15), .needs = &driven},
