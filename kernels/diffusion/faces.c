@@ -264,20 +264,40 @@ ALWAYS_INLINE void diffuse_rows(const struct scheme *scheme, int dimensions,
                                vec_load(faces->inverse_size, 1.0 / units_of(scheme).length)};
     if (conducts_total_energy(scheme)) {
         diffuse_gas(&c, &site, true, record);
-    } else if (gas_diffuses(scheme)) {
+    } else if (has_dissipation(scheme)) {
         diffuse_gas(&c, &site, false, record);
     } else {
         const struct gradients of_mass = c.gradients;
         c.transforms->join(gas, &rules.gas, RHO, RHO + 1, &of_mass);
     }
-    if (has_ambipolar(scheme))
-        ambipolar_across(scheme,
-                         &(struct ambipolar_face){gas, c.gradients, c.inverse_size, rules.penalty,
-                                                  stopped_lanes(&c, RESISTIVITY)},
-                         record);
     for (int n = 0; n < scheme_carried_rows(scheme); n++)
         if (carried_row_diffuses(scheme, n))
             diffuse_scalar(&c, &site, cells, n, record);
+}
+
+/* Ambipolar diffusion takes its own gradients, since alone it needs none of the other terms. */
+__attribute__((noinline)) static void drift_across(const struct scheme *scheme,
+                                                   const struct face_batch *faces,
+                                                   const struct meeting *gas, vec *record)
+{
+    const struct site site = site_of(scheme, 0, false);
+    const struct face_rules rules = rules_of(scheme, faces, gas, 1.0 / gas->middle->row[RHO]);
+    struct point room[MAX_DIMENSIONS * site.modes];
+    const struct ambipolar_face face = {
+        gas, gradients_in(scheme, &site, gas->middle, room),
+        vec_load(faces->inverse_size, 1.0 / units_of(scheme).length), rules.penalty,
+        stopped_lanes(&(struct crossing){.scheme = scheme, .faces = faces}, RESISTIVITY)};
+    const struct face_transforms *transforms = &shape_of(scheme)->face[faces->axis];
+    transforms->join(gas, &rules.gas, RHO, RHO + 1, &face.gradients);
+    transforms->join(gas, &rules.field, B_X, B_Z + 1, &face.gradients);
+    ambipolar_across(scheme, &face, record);
+    if (has_dissipation(scheme) || conducts_total_energy(scheme))
+        return;
+    vec *lifts = record + scheme_record_size(scheme); /* no other term has made them */
+    for (int n = MOM_X; n <= B_Z; n++)
+        for (int f = 0; f < site.modes; f++)
+            lifts[(gas->rows[n] - 1) * site.modes + f] =
+                n < B_X ? vec_zero() : rules.lift * gas->jump[f].row[n];
 }
 
 void diffuse_across(const struct scheme *scheme, const struct face_batch *faces,
@@ -290,4 +310,6 @@ void diffuse_across(const struct scheme *scheme, const struct face_batch *faces,
         diffuse_rows(scheme, 2, faces, cells, gas, record);
     else
         diffuse_rows(scheme, 0, faces, cells, gas, record);
+    if (has_ambipolar(scheme))
+        drift_across(scheme, faces, gas, record);
 }

@@ -96,7 +96,8 @@ ALWAYS_INLINE bool carried_row_diffuses(const struct scheme *scheme, int number)
            has_term(scheme, term_of_carried_row(scheme, number));
 }
 
-/* Then the stress and the field's flux are both found, even if their coefficients are zero. */
+/* But for ambipolar diffusion alone, the stress and the field's flux are then both found, even if
+ * their coefficients are zero. */
 ALWAYS_INLINE bool gas_diffuses(const struct scheme *scheme)
 {
     return has_dissipation(scheme) || conducts_total_energy(scheme) || has_ambipolar(scheme);

@@ -152,7 +152,7 @@ REFUSED = [
     (STIRRED + "k_min = 3.1", "case.ini:3: no wave of this box lies between"),
     (STIRRED + "k_max = 9\n[mesh] cells = 8 8", "case.ini:3: .* shorter than a cell"),
     (STIRRED + "mach = none", "case.ini:3: with no driving, set time.end"),
-    (TUBE + "[driving] mach = 1", "case.ini:3: driving.mach needs a periodic box in 2D or 3D"),
+    (TUBE + "[driving] mach = 1", "case.ini:3: driving.mach needs a box in 2D or 3D"),
     (TUBE + "[output] spectrum_interval = 1", "case.ini:3: .* needs a periodic box"),
     ("", "case.ini: problem.name is missing"),
     (b"\x89HDF\r\n\x1a\n\0\0\0", "case.ini:1: this is not text in UTF-8"),
