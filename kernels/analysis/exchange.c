@@ -1,11 +1,11 @@
 /* How the flow, the field and the heat of a batch exchange energy. See kernels/exchange.h. */
 #include "kernels/analysis/derivative.h"
-#include "kernels/analysis/gas_points.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/boundary/flat_trace.h"
 #include "kernels/boundary/plate.h"
 #include "kernels/dg/gather.h"
 #include "kernels/diffusion/drift.h"
+#include "kernels/traces/gas_points.h"
 
 /* The density, the velocity and any field. */
 enum { VECTOR_ROWS = SET_ROWS - HAS_ENERGY };

@@ -1,11 +1,11 @@
 /* Diagnostics of a batch of cells, with the scheme's own quadrature. */
 #include <math.h>
 
-#include "kernels/analysis/gas_points.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/gather.h"
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
+#include "kernels/traces/gas_points.h"
 
 static void measure_gas(const struct scheme *scheme, const vec *coefficients,
                         struct cell_measures *measures)

@@ -15,7 +15,7 @@ enum { MANTISSA_BITS = BY_PRECISION(52, 23), EXPONENT_BIAS = BY_PRECISION(1023, 
 ALWAYS_INLINE vec vec_log2(vec x)
 {
     const vec_bits exponent = ((vec_bits)(x * (real)1.4142135623730951) >> MANTISSA_BITS);
-    const vec m = x * (vec)((2 * EXPONENT_BIAS - exponent) << MANTISSA_BITS);
+    const vec m = x * (vec)(((real_bits)2 * EXPONENT_BIAS - exponent) << MANTISSA_BITS);
     const vec s = (m - 1) / (m + 1);
     vec sum = vec_zero();
 #pragma GCC unroll 10

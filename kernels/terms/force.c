@@ -1,8 +1,8 @@
 /* The driving force: its moments, and the impulse that it gives. */
-#include "kernels/analysis/gas_points.h"
 #include "kernels/batch_kernels.h"
 #include "kernels/dg/shape.h"
 #include "kernels/equations/equations.h"
+#include "kernels/traces/gas_points.h"
 
 /* Fills three rows of modes, and the first three rows of each point. */
 static void evaluate_force(const struct scheme *scheme, const struct force *force, double unit,

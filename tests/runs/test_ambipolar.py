@@ -222,7 +222,11 @@ def test_a_cloud_in_cgs_and_single_precision_is_the_one_in_code_units(run, ini):
 @pytest.mark.parallel
 def test_ranks_and_a_resume_keep_the_bits(run, resume, drag):
     settings = {"mesh__cells": (12, 12), "amr__levels": 2, "amr__threshold": 0.1}
-    settings |= {"physics__ion_drag": drag * 10, "physics__ion_density": 1, "time__max_steps": 10 if drag > 5 else 6}
+    settings |= {
+        "physics__ion_drag": drag * 10,
+        "physics__ion_density": 1,
+        "time__max_steps": 10 if drag > 5 else 6,
+    }
     one = run("blast_2d", output__checkpoint_steps=4, **settings)
     assert one.history["ambipolar_heating"][-1] > 0
     assert one.summary["split_steps"] > 0 if drag == 5 else has_local_steps(one)

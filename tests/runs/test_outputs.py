@@ -192,7 +192,7 @@ def test_the_state_is_saved_when_the_history_cannot_be(tmp_path):
     assert process.returncode == result.summary["status"] == 4
     assert "history.csv" in process.stderr
     last_row = (tmp_path / "history.csv").read_text().splitlines()[-1].split(",")
-    assert len(last_row) == 20
+    assert len(last_row) == 24
     assert Snapshot(result.checkpoints[-1]).attrs["step"] == int(last_row[0]) + 1
 
 
