@@ -9,6 +9,14 @@
 /* Typical sizes of what does not grow with the mesh. */
 enum { NUMBER_BYTES = 18, HISTORY_COLUMNS = 24, HDF5_BYTES = 16000, OTHER_BYTES = 4000 };
 
+static double history_columns(const struct config *config)
+{
+    int count = HISTORY_COLUMNS + config->problem.integral_count;
+    for (int face = 0; face < MAX_FACES; face++)
+        count += config_counts_side(config, face) * (config->physics.eos == GAS_IDEAL ? 2 : 1);
+    return count;
+}
+
 /* One at the start, one at the end, and at most one for each step. */
 static double count_of(const struct config *config, enum stream stream, struct run_size size)
 {
@@ -95,7 +103,7 @@ struct disk_estimate estimate_disk(const struct config *config, const struct sch
                                tracers * sizeof(double) * config->grid.dimensions};
     struct disk_estimate disk = {
         .bytes = {[STREAM_TRACERS] = bytes_of_tracers(config),
-                  [STREAM_HISTORY] = NUMBER_BYTES * HISTORY_COLUMNS,
+                  [STREAM_HISTORY] = NUMBER_BYTES * history_columns(config),
                   [STREAM_SPECTRUM] = bytes_of_statistics(config),
                   [STREAM_SNAPSHOT] = bytes_of_file(config, snapshot, COUNT_OF(snapshot))},
         .total = OTHER_BYTES};
