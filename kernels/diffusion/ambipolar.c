@@ -153,7 +153,7 @@ void batch_most_ambipolar(const struct scheme *scheme, const void *batch, double
     const struct drift_law law = drift_law_of(scheme, scheme->diffusion.ambipolar.limit);
     const vec *coefficients = batch;
     struct point modes[s.modes], at[s.samples];
-    for (int m = 0; m < s.modes; m++) {
+    for (int m = 0; m == 0 || m < s.modes; m++) {
         const struct conserved u = cell_mode(scheme, coefficients, m);
         modes[m].row[GIVEN_RHO] = u.rho;
         put_vector(&modes[m], GIVEN_B, u.b);
