@@ -10,9 +10,8 @@
  * and of the leaf's density. In a shock it would feed the leaf's own errors back. */
 #define LEAST_FRACTION ((real)0.7)
 
-/* An atmosphere may be far steeper, as long as its modes change by less than CALM of the mean. */
-#define LEAST_CALM_FRACTION ((real)0.1)
-#define CALM ((real)0.02)
+/* In gas that gravity holds up, no point of a face may begin below this fraction of its mean. */
+#define STEEPEST ((real)0.05)
 
 void batch_take_lower_traces(const struct scheme *scheme, const void *state, const int64_t *cells,
                              int face, void *traces, void *lower)
@@ -31,22 +30,21 @@ void batch_take_lower_traces(const struct scheme *scheme, const void *state, con
 }
 
 /* Whether a row keeps that fraction of the `start` everywhere on the face. */
-static vec_mask keeps_row(const struct basis *basis, const vec *modes, vec start, vec fraction)
+static vec_mask keeps_row(const struct basis *basis, const vec *modes, vec start)
 {
     vec least = modes[0];
     for (int f = 1; f < basis->face_modes; f++)
         least -= (real)basis->peak[basis->flat_mode[0][f]] * vec_abs(modes[f]);
-    return vec_less(fraction * start, least);
+    return vec_less(LEAST_FRACTION * start, least);
 }
 
-static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, const vec *start,
-                               vec fraction)
+static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, const vec *start)
 {
     const struct basis *basis = &scheme->basis;
     const ptrdiff_t modes = basis->face_modes;
     if (scheme->has_dual_energy) {
         const ptrdiff_t thermal = scheme_dual_row(scheme, DUAL_THERMAL) * modes;
-        return keeps_row(basis, trace + thermal, start[thermal], fraction);
+        return keeps_row(basis, trace + thermal, start[thermal]);
     }
     struct point of_modes[modes], values[basis->face_points];
     for (ptrdiff_t f = 0; f < modes; f++)
@@ -56,23 +54,43 @@ static vec_mask keeps_pressure(const struct scheme *scheme, const vec *trace, co
     vec least = first;
     for (int q = 0; q < basis->face_points; q++)
         least = vec_min(least, primitive_from(point_state(&values[q]), eos_of(scheme)).pressure);
-    return vec_less(fraction * first, least);
+    return vec_less(LEAST_FRACTION * first, least);
 }
 
-/* It goes by the shear along the face too, since nothing has changed yet when a step begins. */
-static vec_mask is_calm(const struct scheme *scheme, const vec *trace, const vec *start)
+/* Gives the density and the pressure at each point of a face, and then their means. */
+static void find_on_points(const struct scheme *scheme, const vec *trace, vec (*found)[2])
 {
-    const ptrdiff_t modes = scheme->basis.face_modes;
-    const struct primitive w = primitive_from(conserved_load(start, modes), eos_of(scheme));
-    vec change = vec_abs(trace[RHO] - w.rho), motion = vec_zero();
-    for (ptrdiff_t f = 1; f < modes; f++) {
-        const struct conserved u = conserved_load(trace + f, modes);
-        const struct vec3 relative = add_scaled(u.momentum, -u.rho, w.v);
-        change += vec_abs(u.rho - start[f]);
-        motion += dot(relative, relative);
+    const ptrdiff_t modes = scheme->basis.face_modes, points = scheme->basis.face_points;
+    struct point of_modes[modes], values[points + 1];
+    for (ptrdiff_t f = 0; f < modes; f++) {
+        conserved_store(&of_modes[f], conserved_load(trace + f, modes));
+        if (scheme->has_dual_energy)
+            of_modes[f].row[MOM_X] = trace[scheme_dual_row(scheme, DUAL_THERMAL) * modes + f];
     }
-    return mask_and(vec_less(change, CALM * w.rho),
-                    vec_less(motion, CALM * CALM * w.rho * w.pressure));
+    shape_of(scheme)->evaluate_face_modes(of_modes, SET_ROWS, values);
+    values[points] = of_modes[0];
+    for (ptrdiff_t q = 0; q <= points; q++) {
+        found[q][0] = values[q].row[RHO];
+        found[q][1] = scheme->has_dual_energy
+                          ? values[q].row[MOM_X]
+                          : primitive_from(point_state(&values[q]), eos_of(scheme)).pressure;
+    }
+}
+
+/* A steep slope along a face is no shock if gravity may hold it up, so each point is then compared
+ * with its own start. */
+static vec_mask keeps_points(const struct scheme *scheme, const vec *trace, const vec *start)
+{
+    const int points = scheme->basis.face_points;
+    vec first[points + 1][2], now[points + 1][2];
+    find_on_points(scheme, start, first);
+    find_on_points(scheme, trace, now);
+    vec_mask keeps = vec_less(vec_zero(), first[points][1]);
+    for (int n = 0; n < 2 * points; n++)
+        keeps = mask_and(
+            keeps, mask_and(vec_less(STEEPEST * first[points][n % 2], first[n / 2][n % 2]),
+                            vec_less(LEAST_FRACTION * first[n / 2][n % 2], now[n / 2][n % 2])));
+    return keeps;
 }
 
 /* Where the flow is not smooth enough for that, the face shows its first mean throughout. */
@@ -87,13 +105,12 @@ void batch_predict_traces(const struct scheme *scheme, const void *fine, const v
         trace[w] = start[w] + (now[w] - before[w]);
     if (scheme_bounds_contacts(scheme))
         trace[size] = start[size];
-    const vec fraction =
-        vec_select(scheme->is_stratified ? is_calm(scheme, trace, start) : mask_none(),
-                   vec_broadcast(LEAST_CALM_FRACTION), vec_broadcast(LEAST_FRACTION));
-    vec_mask is_smooth = mask_and(keeps_row(&scheme->basis, trace, start[RHO], fraction),
-                                  vec_less(fraction * before[RHO], start[RHO]));
+    vec_mask is_smooth = keeps_row(&scheme->basis, trace, start[RHO]);
     if (HAS_ENERGY)
-        is_smooth = mask_and(is_smooth, keeps_pressure(scheme, trace, start, fraction));
+        is_smooth = mask_and(is_smooth, keeps_pressure(scheme, trace, start));
+    if (scheme->is_stratified && mask_false_bits(is_smooth))
+        is_smooth = mask_or(is_smooth, keeps_points(scheme, trace, start));
+    is_smooth = mask_and(is_smooth, vec_less(LEAST_FRACTION * before[RHO], start[RHO]));
     for (int w = 0; mask_false_bits(is_smooth) && w < size; w++) {
         const bool is_kept = w % modes == 0 || w >= scheme_trace_size(scheme);
         trace[w] = vec_select(is_smooth, trace[w], is_kept ? start[w] : vec_zero());

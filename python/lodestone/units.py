@@ -12,7 +12,7 @@ from .common import Error, PathLike
 from .tables import numbers_in, read_parameters
 from .unit import PURE, UNKNOWN, Powers, Unit
 
-HYDROGEN_MASS = 1.6735575e-24  # in grams, as in src/util/cgs.h
+HYDROGEN_MASS = 1.6735575e-24  # in grams, as in src/problems/cgs.h
 KEYS = ("length", "density", "velocity", "mean_molecular_weight")
 
 

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "src/app/commands.h"
-#include "src/params/suggest.h"
+#include "src/params/text/suggest.h"
 #include "src/util/comm.h"
 #include "src/util/machine/machine.h"
 #include "src/util/memory.h"

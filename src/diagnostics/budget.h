@@ -1,7 +1,7 @@
 /* The budgets of the kinetic and the magnetic energy, as totals since they were opened:
  *
  *   change of kinetic  = injected + expansion - transfer - viscous - numerical - outflow
- *   change of magnetic = transfer - ohmic - numerical - outflow
+ *   change of magnetic = transfer - ohmic - ambipolar - numerical - outflow
  *
  * The driving and diffusion count their own work. The other terms are integrals in time over
  * samples of their rates, and the numerical losses are what is left. Every function is collective.
@@ -20,16 +20,23 @@ enum budget_column {
     BUDGET_VISCOUS,
     BUDGET_KINETIC_NUMERICAL,
     BUDGET_KINETIC_OUTFLOW,
-    BUDGET_REYNOLDS, /* the effective one; this and the last are NaN where nothing is lost */
+    BUDGET_REYNOLDS, /* the effective one; this and the field's are NaN where nothing is lost */
     BUDGET_MAGNETIC,
     BUDGET_OHMIC,
     BUDGET_MAGNETIC_NUMERICAL,
     BUDGET_MAGNETIC_OUTFLOW,
     BUDGET_MAGNETIC_REYNOLDS,
+    BUDGET_AMBIPOLAR,
     BUDGET_COLUMNS
 };
 
 extern const char *const BUDGET_NAMES[BUDGET_COLUMNS];
+
+/* Only a run with that term has the last column, so that the tables of older runs go on. */
+static inline int budget_columns(const struct config *config)
+{
+    return config_has_ambipolar(config) ? BUDGET_COLUMNS : BUDGET_AMBIPOLAR;
+}
 
 /* What is sampled: each enum exchange_term, and these. */
 enum { RATE_OF_WORK = EXCHANGE_TERMS, RATE_OF_SPEED2, BUDGET_RATES };

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "src/io/grids/athdf.h"
+#include "src/io/particles/tracer_file.h"
 #include "src/io/snapshots/snapshot.h"
 #include "src/io/spectra.h"
 #include "src/io/stop_requests.h"
-#include "src/io/tracer_file.h"
 #include "src/physics/tracers/tracers.h"
 #include "src/util/comm.h"
 #include "src/util/files/commit.h"

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "src/params/suggest.h"
+#include "src/params/text/suggest.h"
 #include "src/util/memory.h"
 
 #define BLANKS " \t\v\f"

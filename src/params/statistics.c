@@ -3,7 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "src/params/number.h"
+#include "src/params/text/number.h"
 
 #define BLANKS " \t,"
 #define UNDRIVEN_MACH 2.0

@@ -8,8 +8,8 @@
 #include <strings.h>
 
 #include "src/params/list_items.h"
-#include "src/params/number.h"
-#include "src/params/suggest.h"
+#include "src/params/text/number.h"
+#include "src/params/text/suggest.h"
 #include "src/problems/formulas.h"
 #include "src/problems/physical_constants.h"
 #include "src/util/memory.h"

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "src/util/cgs.h"
+#include "src/problems/cgs.h"
 
 const struct physical_constant PHYSICAL_CONSTANTS[] = {
     {"cm", 1.0},           {"km", CGS_KILOMETRE},          {"au", CGS_AU},

@@ -245,3 +245,16 @@ def test_the_sides_of_an_isolated_box_feel_the_same_pull_as_the_mesh_changes(
         pair /= [r.last.means("rho")[-kept:] for r in (narrow, wide)]
     assert report("difference", np.ptp(pair, axis=0).max() / np.abs(pair[1]).max()) < 0.02
     assert np.median(narrow.history["gravity_cycles"]) < 6
+
+
+def test_local_steps_leave_a_steep_sheet_at_rest(run, ini, report):
+    """Its density falls by a third along the faces between the levels."""
+    file = formulas(ini, rho="1 / cosh(4 * x - 2)^2", pressure="0.3 / cosh(4 * x - 2)^2")
+    settings = {"mesh__boundary_x_low": "reflect", "mesh__boundary_x_high": "reflect"}
+    settings |= {"amr__box_lower": (0.26, 0.26), "amr__box_upper": (0.74, 0.49), "amr__levels": 2}
+    settings |= {"mesh__cells": (8, 64), "mesh__upper": (1, 8), "amr__jeans_cells": "none"}
+    settings |= {"amr__threshold": "none", "gravity__constant": 2.4 / np.pi, "time__end": 0.5}
+    local, together = (run(file, time__local_steps=on, **settings) for on in ("true", "false"))
+    assert local.summary["amr"]["finest_steps"] > 1.5 * local.summary["steps"]
+    energies = [result.history["kinetic"].max() for result in (local, together)]
+    assert report("kinetic energy over one step's", energies[0] / energies[1]) < 2

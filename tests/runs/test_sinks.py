@@ -205,3 +205,11 @@ def test_a_sink_goes_on_orbiting_beyond_the_box(run, gas, report):
     energy = beyond["v_x"] ** 2 / 2 - result.history["mass"][-1] / (beyond["x"] - 0.5)
     assert beyond["v_x"][-1] < 0.6 * beyond["v_x"][0]
     assert report("change of energy", np.ptp(energy) / np.abs(energy).max()) < 0.1
+
+
+def test_a_sink_bounces_as_high_as_it_fell(run, gas):
+    dropped = {"sinks__initial": (1e-9, 0.5, 0.5, 0.5, 0, 0, 0), "physics__gravity": (0, 0, -1)}
+    settings = {"mesh__cells": (4, 4, 4), "mesh__boundary": "wall", "time__end": 6}
+    path = run(gas(1e-12), **dropped, **settings).table("sinks.csv")
+    assert np.count_nonzero(np.diff(np.sign(path["v_z"][1:])) > 0) == 3
+    assert path["z"] + path["v_z"] ** 2 / 2 == pytest.approx(0.5, rel=0.01)

@@ -11,6 +11,7 @@
 #include "src/diagnostics/diagnostics.h"
 #include "src/diagnostics/flow.h"
 #include "src/diagnostics/memory_estimate.h"
+#include "src/diagnostics/own_integrals.h"
 #include "src/diagnostics/spectra/spectrum.h"
 #include "src/diagnostics/spectra/structure.h"
 #include "src/diagnostics/statistics/tables.h"
@@ -107,6 +108,9 @@ static struct config trial_config(const struct config *own, const struct calibra
     const double coarsening = config.grid.base_size / own->grid.base_size;
     config.physics.viscosity *= coarsening;
     config.physics.resistivity *= coarsening;
+    config.physics.ambipolar *= coarsening;
+    config.physics.ambipolar_limit *= coarsening;
+    config.physics.ion_drag /= coarsening;
     config.physics.conduction *= coarsening;
     config.physics.scalar_diffusion *= coarsening;
     if (plan->is_state_slow)
@@ -190,6 +194,7 @@ static void time_outputs(struct trial *trial, const struct config *own, struct c
     diagnostics_measure(solution);
     if (config_has_flow_table(own))
         flow_measure(solution);
+    own_integrals_measure(solution, (double[MAX_INTEGRALS]){0});
     costs->history_row = cost_since(trial, start);
     if (!config_has_statistics(own))
         return;

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/params/encoding.h"
 #include "src/params/key_table.h"
 #include "src/params/sections/doubts.h"
 #include "src/params/sections/resolve.h"
+#include "src/params/text/encoding.h"
 #include "src/util/comm.h"
 #include "src/util/memory.h"
 

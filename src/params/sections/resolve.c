@@ -118,6 +118,8 @@ static void resolve_automatic(struct config *config, const struct entries *entri
         config->output.checkpoint_wall = NAN;
     if (config->output.checkpoint_steps == 0)
         config->output.checkpoint_steps = -1;
+    if (entries->is_stored && !entries_have(entries, "output.side_flows"))
+        config->output.side_flows = false; /* its history goes on with the columns that it has */
     if (!entries_have(entries, "output.directory"))
         default_directory(entries->file, config->output.directory);
 }

@@ -1,6 +1,6 @@
 #include "src/params/sections/units.h"
 
-#include "src/util/cgs.h"
+#include "src/problems/cgs.h"
 #include "src/util/comm.h"
 #include "src/util/memory.h"
 

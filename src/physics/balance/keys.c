@@ -8,7 +8,7 @@ static const struct key TABLE[] = {
 
 static void set_scheme(const struct config *config, struct scheme *scheme)
 {
-    scheme->is_stratified = config->gravity.balance && config_has_external_gravity(config);
+    scheme->is_stratified = config->gravity.self || config_has_external_gravity(config);
 }
 
 const struct physics_keys keys_balance = {TABLE, COUNT_OF(TABLE), .set_scheme = set_scheme};

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "src/params/number.h"
+#include "src/params/text/number.h"
 
 #define BLANKS " \t\v\f\"'"
 #define MARKS ",;|&"

@@ -1,6 +1,6 @@
 #include "src/physics/cooling/curve.h"
 
-#include "src/util/cgs.h"
+#include "src/problems/cgs.h"
 
 /* In kelvin. Nothing radiates itself colder than the cosmic background. From the second on,
  * bremsstrahlung outweighs the lines. */

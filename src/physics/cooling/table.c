@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/params/encoding.h"
+#include "src/params/text/encoding.h"
 #include "src/physics/cooling/columns.h"
 #include "src/util/comm.h"
 #include "src/util/random.h"

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "src/params/number.h"
+#include "src/params/text/number.h"
 
 enum { NUMBERS = 7 };
 

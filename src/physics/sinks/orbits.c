@@ -150,8 +150,9 @@ void orbits_advance(struct orbits *orbits, struct bodies *sinks, double duration
     free(close.items);
 }
 
-void orbits_confine(const struct grid *grid, struct body *sink)
+void orbits_confine(const struct orbits *orbits, struct body *sink, double time)
 {
+    const struct grid *grid = &orbits->config->grid;
     for (int axis = 0; axis < 3; axis++) {
         const double lower = grid->lower[axis], upper = grid->upper[axis];
         double *at = &sink->position[axis];
@@ -162,8 +163,12 @@ void orbits_confine(const struct grid *grid, struct body *sink)
             *at = fmax(lower,
                        fmin(upper, *at - (upper - lower) * floor((*at - lower) / (upper - lower))));
         } else if (kind == BOUNDARY_REFLECT || kind == BOUNDARY_WALL || kind == BOUNDARY_PLATE) {
-            *at = 2.0 * (*at < lower ? lower : upper) - *at;
-            sink->velocity[axis] = -sink->velocity[axis];
+            const double shift = 2.0 * ((*at < lower ? lower : upper) - *at),
+                         speed = sink->velocity[axis];
+            *at += shift;
+            const double work =
+                shift * (sink->pull[axis] + external_pull(orbits, sink, axis, time));
+            sink->velocity[axis] = copysign(sqrt(fmax(0.0, speed * speed + 2.0 * work)), shift);
         }
     }
 }

@@ -19,8 +19,8 @@ void orbits_free(struct orbits *orbits);
 /* Close pairs take shorter steps of their own within the duration, which lasts until `end`. */
 void orbits_advance(struct orbits *orbits, struct bodies *sinks, double duration, double end);
 
-/* Takes a sink across a periodic side, or back from a solid one. */
-void orbits_confine(const struct grid *grid, struct body *sink);
+/* Takes a sink across a periodic side, or back from a solid one with the energy that it had. */
+void orbits_confine(const struct orbits *orbits, struct body *sink, double time);
 
 double orbits_pair_energy(struct orbits *orbits, const struct bodies *sinks);
 double orbits_external_energy(const struct orbits *orbits, const struct bodies *sinks, double time);

@@ -183,7 +183,6 @@ static enum term_change synchronize(void *self, const struct sync_point *point)
 {
     struct sinks *sinks = self;
     struct bodies *now = &sinks->now;
-    const struct grid *grid = &point->leaves->config->grid;
     const double length = point->parts[point->count - 1].length;
     phase_enter(PHASE_PARTICLES);
     bodies_kick(now, 0.5 * length);
@@ -191,7 +190,7 @@ static enum term_change synchronize(void *self, const struct sync_point *point)
     formation_add_sinks(now, &sinks->index, point);
     sinks->planned_work -= accretion_take(now, &sinks->index, point, &sinks->taken);
     for (int64_t n = 0; n < now->list.count; n++)
-        orbits_confine(grid, &now->list.items[n]);
+        orbits_confine(&sinks->orbits, &now->list.items[n], point->time);
     return CHANGES_NOTHING; /* gravity's pass over the cells follows */
 }
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/params/number.h"
+#include "src/params/text/number.h"
 #include "src/util/text.h"
 
 /* The mean sum of the squares of noise()'s coefficients along an axis, before they are scaled. */

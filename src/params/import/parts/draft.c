@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "src/params/number.h"
+#include "src/params/text/number.h"
 #include "src/util/text.h"
 
 enum { COMMENT_WIDTH = 96 };

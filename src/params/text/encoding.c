@@ -1,4 +1,4 @@
-#include "src/params/encoding.h"
+#include "src/params/text/encoding.h"
 
 #include <iconv.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "src/params/suggest.h"
+#include "src/params/text/suggest.h"
 
 #include <ctype.h>
 #include <string.h>

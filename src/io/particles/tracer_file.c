@@ -1,4 +1,4 @@
-#include "src/io/tracer_file.h"
+#include "src/io/particles/tracer_file.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "src/params/number.h"
+#include "src/params/text/number.h"
 
 #include <errno.h>
 #include <math.h>

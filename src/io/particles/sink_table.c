@@ -1,4 +1,4 @@
-#include "src/io/sink_table.h"
+#include "src/io/particles/sink_table.h"
 
 #include <stdlib.h>
 
