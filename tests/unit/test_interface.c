@@ -160,6 +160,34 @@ static void check_prediction(struct kernel_case *c)
                     1e-13);
 }
 
+/* The gas falls to a half at one end of the face, and nothing changes but in lane 0. */
+static void check_steep_prediction(struct kernel_case *c)
+{
+    struct scheme *scheme = &c->scheme;
+    const int lanes = c->layout.lanes, count = lanes * scheme_trace_size(scheme);
+    const int modes = scheme->basis.face_modes;
+    int64_t offsets[MAX_LANES];
+    fill(c, 1e-4, offsets);
+    c->kernels->take_traces(scheme, (struct cell_arrays){&cells, NULL}, offsets, 0, traces);
+    for (int n = 0; n < count; n++) {
+        const int mode = n / lanes % modes, row = n / lanes / modes;
+        const bool is_field = scheme->equations.has_field && row >= B_X && row <= B_Z;
+        traces[0].w[n] = is_field || mode > 1 ? 0
+                         : mode == 1          ? (real)0.3 * traces[0].w[n - lanes]
+                                              : traces[0].w[n];
+        traces[1].w[n] = (real)(n % lanes == 0 ? 0.6 : 1.0) * traces[0].w[n];
+    }
+    for (int is_stratified = 0; modes > 1 && is_stratified < 2; is_stratified++) {
+        scheme->is_stratified = is_stratified;
+        c->kernels->predict_traces(scheme, traces, traces, &traces[1], &result);
+        for (int n = 0; n < count; n++)
+            assert_near(result.w[n],
+                        n / lanes % modes == 0 || (is_stratified && n % lanes != 0) ? traces[0].w[n]
+                                                                                    : 0.0,
+                        1e-13);
+    }
+}
+
 static void check_blend(struct kernel_case *c)
 {
     const int size = scheme_halo_buffer_size(&c->scheme);
@@ -264,6 +292,7 @@ KERNEL_TEST(a_ghost_shows_its_part_of_the_trace, check_ghosts)
 KERNEL_TEST(the_traces_of_children_join_into_their_parents, check_joined_traces)
 KERNEL_TEST(lower_traces_lack_the_highest_degree, check_lower_traces)
 KERNEL_TEST(a_prediction_follows_the_leaf_unless_that_empties_it, check_prediction)
+KERNEL_TEST(only_gravity_lets_a_prediction_be_steep, check_steep_prediction)
 KERNEL_TEST(a_blend_is_the_weighted_sum, check_blend)
 KERNEL_TEST(a_leaf_takes_the_fine_fluxes_for_its_own, check_reflux)
 
@@ -274,6 +303,7 @@ int main(void)
         cmocka_unit_test(the_traces_of_children_join_into_their_parents),
         cmocka_unit_test(lower_traces_lack_the_highest_degree),
         cmocka_unit_test(a_prediction_follows_the_leaf_unless_that_empties_it),
+        cmocka_unit_test(only_gravity_lets_a_prediction_be_steep),
         cmocka_unit_test(a_blend_is_the_weighted_sum),
         cmocka_unit_test(a_leaf_takes_the_fine_fluxes_for_its_own),
     };
