@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from harness import lodestone
+from lodestone import read_history
+from lodestone.plot.budget import budget_of, budget_of_part
 
 BLAST = """[problem] name = formula
     rho = 1 + 0.5 * x
@@ -54,6 +56,15 @@ def test_the_totals_close(run, ini, report, settings, has_happened):
         error = np.abs(history[what] + lost - history[what][0]).max() / history[what][0]
         assert np.abs(lost).max() > 1e-3 * history[what][0]
         assert report(what, error) < (1e-6 if "machine__precision" in settings else 1e-14)
+
+
+def test_the_figures_of_the_budgets_leave_nothing_over(run, ini):
+    result = run(ini(BLAST), physics__ambipolar=0.01)
+    total = budget_of(read_history(result.directory), is_isothermal=False)
+    assert np.abs(total["any other"]).max() < 1e-12 * np.abs(total["added through the sides"]).max()
+    table = result.table("budget.csv")
+    change, *terms = budget_of_part({n: table[n] for n in table.dtype.names}, "magnetic").values()
+    assert sum(terms) == pytest.approx(change, abs=1e-12)
 
 
 def test_each_side_has_the_flux_of_a_uniform_wind(run, ini):
