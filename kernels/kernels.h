@@ -10,6 +10,7 @@
 
 #include <stdint.h>
 
+#include "kernels/correction.h"
 #include "kernels/exchange.h"
 #include "kernels/force.h"
 #include "kernels/scheme.h"
@@ -46,6 +47,8 @@ struct face_batch {
     const double *inverse_size;
 
     const void *ghost_densities; /* [batch][lane]: the means of the cells that ghosts stand for */
+
+    const struct correction *shifts; /* [subface][side] of the traces, or NULL */
 };
 
 /* target = u + base_weight (base - u) + time_step du/dt. Written thus, the coefficients of the
@@ -162,6 +165,16 @@ typedef void transfer_kernel(const struct scheme *scheme, struct cell_arrays arr
 struct cooling;
 struct cooled_cells;
 
+/* See lodestone/plugin.h. */
+struct lodestone_gas;
+struct lodestone_source;
+
+struct plugin_call {
+    void (*source)(const double x[3], double time, const struct lodestone_gas *gas,
+                   struct lodestone_source *source);
+    double time, centre[MAX_LANES][MAX_DIMENSIONS];
+};
+
 /* As a unit of the smoothness indicator: each cell's own mean. */
 #define UNIT_IS_CELL_MEAN (-1.0)
 
@@ -213,6 +226,16 @@ struct kernels {
                        const void *source, void *rates);
     void (*add_gravity)(const struct scheme *scheme, const struct cell_batch *cells,
                         const double gravity[3], void *rates);
+
+    /* So do these: the force and the work of an acceleration, and a force with three rows. */
+    void (*accelerate)(const struct scheme *scheme, const void *coefficients,
+                       const struct acceleration *acceleration, void *rates);
+    void (*correct_force)(const struct scheme *scheme, const void *coefficients,
+                          const struct correction *force, void *rates);
+
+    /* As `fall`, by an acceleration whose weights are times. */
+    void (*fall_unevenly)(const struct scheme *scheme, const double *cell_size,
+                          const struct acceleration *acceleration, void *coefficients);
 
     /* Adds to the velocity at every point, and leaves the heat as it is. */
     void (*fall)(const struct scheme *scheme, const double gain[3], void *coefficients);
@@ -345,6 +368,10 @@ struct kernels {
                       double *values);
     void (*to_modes)(const struct scheme *scheme, const double *values, int rows,
                      void *coefficients);
+
+    /* Adds it to the rates. Returns a bit for each scalar whose share it may change. */
+    unsigned (*add_plugin_source)(const struct scheme *scheme, const struct cell_batch *cells,
+                                  const struct plugin_call *call, void *rates);
 
     /* Writes the means of the cells' children as [child][row][lane], aligned. */
     void (*child_means)(const struct scheme *scheme, const void *coefficients, void *means);

@@ -84,8 +84,11 @@ per_set_sources = files(
   'terms/cooling.c',
   'terms/force.c',
   'terms/gravity.c',
+  'terms/plugin.c',
+  'terms/potential.c',
   'terms/pull.c',
   'traces/lean_face.c',
+  'traces/shifts.c',
 )
 
 per_isa_sources = files(
@@ -99,6 +102,7 @@ per_isa_sources = files(
   'dg/stencils.c',
   'dg/subface.c',
   'levels/interface.c',
+  'terms/product.c',
   'terms/mass_flux.c',
 )
 

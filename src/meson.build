@@ -177,6 +177,7 @@ core_sources = files(
   'params/value.c',
   'problems/athdf/layout.c',
   'problems/athdf/variables.c',
+  'problems/external_gravity.c',
   'problems/formulas.c',
   'problems/gas.c',
   'problems/integrands.c',

@@ -123,6 +123,11 @@ struct term {
     bool (*is_exact)(const struct solution *solution);
     void (*evolve)(const struct solution *solution, double duration, struct stored *coefficients);
 
+    /* In place of `evolve`, for a term that depends on the place and on the `time` that it begins
+     * at. What the levels tell each other does without it. */
+    void (*evolve_in_place)(const void *self, const struct term_batch *batch, double time,
+                            double duration, struct stored *coefficients);
+
     /* After the stages, every rank calls `plan_change`, and then any thread `change` on each batch.
      * The step may yet be taken again, so totals wait for `accept`. */
     enum term_change (*plan_change)(void *self, struct solution *solution,
@@ -148,6 +153,11 @@ struct term {
     void (*before_remesh)(void *self, const struct solution *solution, const signed char *changes,
                           const struct partition *partition);
 
+    /* Any thread calls this in a remesh, for a cell that has been split. Its `children` are in one
+     * lane of successive batches. It may change them, but not their sum. */
+    void (*after_split)(void *self, const struct solution *solution, int64_t cell,
+                        struct stored *children, int lane);
+
     /* Every rank calls this once the gas and the fields are on a new mesh. */
     void (*after_remesh)(void *self, struct solution *solution);
 
@@ -170,10 +180,19 @@ struct term {
     int (*name_columns)(const struct solution *solution, const char **names);
     void (*measure)(const void *self, struct solution *solution, double *values);
     bool columns_precede_scalars;
+    bool shares_columns; /* it adds to an earlier term's column of the same name */
 };
 
 static inline bool term_is_always_local(const struct solution *solution)
 {
     (void)solution;
     return true;
+}
+
+/* Numbers the solutions that a local term may get: the leaves, and each level. */
+enum { TERM_DOMAINS = MAX_LEVELS + 2 };
+
+static inline int term_domain(const struct solution *leaves, const struct solution *solution)
+{
+    return solution == leaves ? 0 : 1 + solution->part;
 }

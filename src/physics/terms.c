@@ -209,8 +209,17 @@ void terms_evolve(const struct terms *terms, const struct solution *solution, do
                   struct stored *coefficients)
 {
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
-        if (is_exact(a->term, solution))
+        if (is_exact(a->term, solution) && a->term->evolve)
             a->term->evolve(solution, duration, coefficients);
+}
+
+void terms_evolve_batch(const struct terms *terms, const struct term_batch *batch, double time,
+                        double duration, struct stored *coefficients)
+{
+    terms_evolve(terms, batch->solution, duration, coefficients);
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (is_exact(a->term, batch->solution) && a->term->evolve_in_place)
+            a->term->evolve_in_place(a->self, batch, time, duration, coefficients);
 }
 
 void terms_accept(const struct terms *terms, struct solution *solution,
@@ -243,6 +252,14 @@ void terms_before_remesh(const struct terms *terms, const struct solution *solut
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
         if (a->term->before_remesh)
             a->term->before_remesh(a->self, solution, changes, partition);
+}
+
+void terms_after_split(const struct terms *terms, const struct solution *solution, int64_t cell,
+                       struct stored *children, int lane)
+{
+    for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++)
+        if (a->term->after_split)
+            a->term->after_split(a->self, solution, cell, children, lane);
 }
 
 void terms_after_remesh(const struct terms *terms, struct solution *solution)
@@ -292,9 +309,21 @@ bool terms_find_heating(const struct terms *terms, const struct solution *soluti
     return has_any;
 }
 
+/* To one of that name from the `first` on, or else as a new one. */
+static void add_to_column(table_row *row, int64_t first, struct column column)
+{
+    for (int64_t n = first; n < row->count; n++)
+        if (strcmp(row->items[n].name, column.name) == 0) {
+            row->items[n].value += column.value;
+            return;
+        }
+    *LIST_APPEND(*row) = column;
+}
+
 void terms_append_columns(const struct terms *terms, struct solution *solution, bool before_scalars,
                           bool measures, table_row *row)
 {
+    const int64_t first = row->count;
     for (const struct active_term *a = terms->active; a < terms->active + terms->count; a++) {
         if (!a->term->name_columns || a->term->columns_precede_scalars != before_scalars)
             continue;
@@ -304,6 +333,7 @@ void terms_append_columns(const struct terms *terms, struct solution *solution, 
         if (measures && count > 0)
             a->term->measure(a->self, solution, values);
         for (int c = 0; c < count; c++)
-            *LIST_APPEND(*row) = (struct column){names[c], values[c]};
+            add_to_column(row, a->term->shares_columns ? first : row->count,
+                          (struct column){names[c], values[c]});
     }
 }

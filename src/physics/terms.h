@@ -48,6 +48,8 @@ void terms_before_stage(const struct terms *terms, struct solution *solution,
                         const struct stored *state, double time);
 void terms_add_rates(const struct terms *terms, const struct term_batch *batch);
 bool terms_any_exact(const struct terms *terms, const struct solution *solution);
+void terms_evolve_batch(const struct terms *terms, const struct term_batch *batch, double time,
+                        double duration, struct stored *coefficients);
 void terms_evolve(const struct terms *terms, const struct solution *solution, double duration,
                   struct stored *coefficients);
 void terms_accept(const struct terms *terms, struct solution *solution,
@@ -59,6 +61,8 @@ bool terms_may_go_on(const struct terms *terms, const struct solution *solution,
 void terms_mark(const struct terms *terms, struct solution *solution, signed char *changes);
 void terms_before_remesh(const struct terms *terms, const struct solution *solution,
                          const signed char *changes, const struct partition *partition);
+void terms_after_split(const struct terms *terms, const struct solution *solution, int64_t cell,
+                       struct stored *children, int lane);
 void terms_after_remesh(const struct terms *terms, struct solution *solution);
 int32_t terms_cost(const struct terms *terms, const struct solution *solution, int64_t cell);
 

@@ -17,7 +17,8 @@ enum { MAX_FIELD_K = 8, MAX_DRIVEN_K = 32, MAX_WAVE_NUMBER = 512 };
 /* There is a formula for each of the gas's numbers, then for each component of a potential. */
 enum {
     FORMULA_POTENTIAL = GAS_NUMBERS,
-    FORMULA_COOLING = FORMULA_POTENTIAL + 3, /* cooling.lambda */
+    FORMULA_GRAVITY = FORMULA_POTENTIAL + 3, /* gravity.potential */
+    FORMULA_COOLING,                         /* cooling.lambda */
     FORMULA_ENVELOPE,                        /* driving.envelope */
     FORMULA_INTEGRAL_LIST,                   /* output.integrals, which is cut into the next ones */
     FORMULA_INTEGRAL,
