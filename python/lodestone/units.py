@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .common import Error, PathLike
+from .integrals import powers_of_integrals
 from .tables import numbers_in, read_parameters
 from .unit import PURE, UNKNOWN, Powers, Unit
 
@@ -113,6 +114,7 @@ class Units:
     mean_molecular_weight: float = 0.0
     dimensions: int = 3
     gamma: float = 1.0
+    integrals: str = ""  # output.integrals
 
     def __bool__(self) -> bool:
         return self.length > 0
@@ -147,8 +149,10 @@ class Units:
 
     def of_column(self, name: str) -> Unit:
         """In 1D and 2D, an integral over the box is per length of each axis that it lacks."""
-        if _stem(name) in TOTALS:
-            return self.product({**TOTALS[_stem(name)], "length": self.dimensions - 3})
+        own = powers_of_integrals(self.integrals)
+        if name in own or _stem(name) in TOTALS:
+            total = own[name] if name in own else TOTALS[_stem(name)]
+            return self.product(total) * self.product({"length": self.dimensions - 3})
         return self.product((FIELDS | COLUMNS).get(_stem(name)))
 
     def of_spectrum(self, name: str) -> Unit:
@@ -173,7 +177,9 @@ def units_in(parameters: dict[str, str]) -> Units:
         return CODE
     length, density, velocity, weight = map(float, values)
     gamma = float(parameters["physics.gamma"]) if parameters["physics.eos"] == "ideal" else 1.0
-    return Units(length, density, velocity, weight, len(parameters["mesh.cells"].split()), gamma)
+    dimensions = len(parameters["mesh.cells"].split())
+    integrals = parameters.get("output.integrals", "")
+    return Units(length, density, velocity, weight, dimensions, gamma, integrals)
 
 
 def read_units(directory: PathLike) -> Units:

@@ -11,7 +11,7 @@ from ..series import Series
 from ..tables import Table, require
 from ..unit import Unit
 from ..units import CODE, Units
-from .labels import label_of, name_of, with_unit
+from .labels import common_name, label_of, name_of, with_unit
 from .means import draw_mean, fade_unresolved, mean_of
 from .runs import Pen
 from .views import View
@@ -54,7 +54,7 @@ def draw_history(
     for index, (name, unit) in enumerate(own.items()):
         style = pen.style(labels[index], index, len(own))
         axes.plot(history[x] * along.factor, history[name] * unit.factor, **style)
-    quantity = ", ".join(labels) if columns else "energy" * bool(energies)
+    quantity = (common_name(names) or ", ".join(labels)) if columns else "energy" * bool(energies)
     axes.set(xlabel=label_of(x, along), ylabel=with_unit(quantity, shared))
     axes.legend()
 

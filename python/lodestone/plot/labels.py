@@ -1,5 +1,8 @@
 """What the axes call each field, and its unit."""
 
+import re
+from collections.abc import Iterable
+
 from ..unit import PURE, Unit
 
 LABELS = {
@@ -27,6 +30,7 @@ PHYSICAL_LABELS = {
     "min_pressure": r"min pressure / $k_\mathrm{B}$",
 }
 VECTORS = {"v": "v", "b": "B", "mom": r"\rho v", "vorticity": r"\omega", "current": "j"}
+SIDE_FLOW = re.compile(r"(mass|energy)_out_([xyz])_(low|high)")
 
 
 def literal(text: str) -> str:
@@ -37,10 +41,20 @@ def literal(text: str) -> str:
 def name_of(name: str, unit: Unit = PURE) -> str:
     if unit.powers and name in PHYSICAL_LABELS:
         return PHYSICAL_LABELS[name]
+    if flow := SIDE_FLOW.fullmatch(name):
+        return f"{flow[1]} lost at {flow[3]} {flow[2]}"
     vector, _, axis = name.rpartition("_")
     if vector in VECTORS and axis in ("x", "y", "z"):
         return f"${VECTORS[vector]}_{axis}$"
     return LABELS.get(name, literal(name).replace("_", " "))
+
+
+def common_name(names: Iterable[str]) -> str | None:
+    """What several columns are, if they are one quantity's flows through different sides."""
+    flows = [SIDE_FLOW.fullmatch(name) for name in names]
+    kinds = {flow and flow[1] for flow in flows}
+    is_shared = len(flows) > 1 and len(kinds) == 1 and all(flows)
+    return f"cumulative {kinds.pop()} lost" if is_shared else None
 
 
 def symbol_of(unit: Unit) -> str:
