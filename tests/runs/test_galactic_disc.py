@@ -120,3 +120,8 @@ def test_a_refined_layer_has_the_same_bits_on_two_ranks_and_across_a_resume(run,
     resumed = resume(two.snapshots[1], elsewhere=True)
     assert resumed.last.is_identical_to(one.last)
     assert resumed.history[-1] == one.history[-1]
+
+
+def test_the_balance_keeps_stirred_gas_positive_on_a_coarse_mesh(run):
+    """A cell is about two scale heights, so the corrections are large."""
+    assert run("galactic_disc", mesh__cells=(4, 4, 8)).summary["retries"] == 0

@@ -62,8 +62,8 @@ static void project(const struct solution *solution, struct leaf leaf, double *c
 
 static struct mesh_field *add_field(struct solution *solution, bool is_single)
 {
-    return solution_add_field(
-        solution, (struct field_kind){is_single ? "floats" : "doubles", ROWS, is_single, false});
+    return solution_add_field(solution, (struct field_kind){is_single ? "floats" : "doubles", ROWS,
+                                                            .is_single = is_single});
 }
 
 static struct mesh_field *add_parabola(bool is_single)

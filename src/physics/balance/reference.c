@@ -7,6 +7,9 @@
 #define LEAST_TOLERANCE 0.02
 #define TOLERANCE_PER_SIZE 4.0
 
+/* Gas within twice this stays positive under the largest shift. */
+#define MOST_TOLERANCE 0.3
+
 void reference_init(struct reference_state *reference, const struct domain *domain)
 {
     const struct setup *setup = domain->setup;
@@ -28,7 +31,7 @@ void reference_free(struct reference_state *reference)
 
 double reference_tolerance(double size)
 {
-    return fmax(LEAST_TOLERANCE, TOLERANCE_PER_SIZE * size);
+    return fmin(MOST_TOLERANCE, fmax(LEAST_TOLERANCE, TOLERANCE_PER_SIZE * size));
 }
 
 static double round_off(const struct scheme *scheme)
