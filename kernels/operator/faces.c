@@ -74,22 +74,6 @@ static void solve_at_points(const struct scheme *scheme, const struct stage_para
         scalars_follow_record(scheme, faces->axis, cells, records[LOW]);
 }
 
-/* A trace may have been barely positive. Lanes that no shift has changed must keep their bits. */
-static void keep_positive(const struct scheme *scheme, const struct stage_parameters *now,
-                          uint64_t modes, const struct point *changes, vec *trace)
-{
-    if (!modes || !scheme->positivity || !batch_may_be_negative(scheme, now, trace))
-        return;
-    vec limited[scheme_cell_size(scheme)], change = vec_zero();
-    __builtin_memcpy(limited, trace, sizeof limited);
-    batch_limit_positivity(scheme, now, limited, (unsigned[MAX_FACES]){0}, 0);
-    for (; modes; modes &= modes - 1)
-        for (int row = RHO; row < SET_ROWS; row++)
-            change += vec_abs(changes[__builtin_ctzll(modes)].row[row]);
-    for (int w = 0; w < scheme_cell_size(scheme); w++)
-        trace[w] = vec_select(vec_less(vec_zero(), change), limited[w], trace[w]);
-}
-
 /* With the `changes` that the faces' shifts have made in their meeting. */
 static void solve_shifted(const struct scheme *scheme, const struct stage_parameters *now,
                           const struct face_batch *faces, const struct gathered cells[2],
@@ -97,11 +81,7 @@ static void solve_shifted(const struct scheme *scheme, const struct stage_parame
 {
     vec room[2 * scheme_cell_size(scheme)];
     struct gathered shifted[2];
-    shifts_add_to_cells(scheme, faces->axis, faces->shifts, changes, cells, room, shifted);
-    for (ptrdiff_t side = LOW; side <= HIGH; side++)
-        keep_positive(scheme, now, faces->shifts[side].modes,
-                      changes + side * scheme->basis.face_modes,
-                      room + side * scheme_cell_size(scheme));
+    shifts_add_to_cells(scheme, now, faces->axis, faces->shifts, changes, cells, room, shifted);
     solve_at_points(scheme, now, faces, shifted, records);
 }
 

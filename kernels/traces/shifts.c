@@ -1,5 +1,6 @@
 #include "kernels/traces/shifts.h"
 
+#include "kernels/batch_kernels.h"
 #include "kernels/equations/guard.h"
 
 static struct primitive mean_of_side(const struct scheme *scheme, const struct meeting *meeting,
@@ -82,10 +83,26 @@ static void change_trace(const struct scheme *scheme, int axis, const vec *means
         thermal_energy(gas_pressure_change(w, point_state(change), eos), eos);
 }
 
+/* A trace may have been barely positive. Lanes that no shift has changed must keep their bits. */
+static void keep_positive(const struct scheme *scheme, const struct stage_parameters *now,
+                          uint64_t modes, const struct point *changes, vec *trace)
+{
+    if (!modes || !scheme->positivity || !batch_may_be_negative(scheme, now, trace))
+        return;
+    vec limited[scheme_cell_size(scheme)], change = vec_zero();
+    __builtin_memcpy(limited, trace, sizeof limited);
+    batch_limit_positivity(scheme, now, limited, (unsigned[MAX_FACES]){0}, 0);
+    for (; modes; modes &= modes - 1)
+        for (int row = RHO; row < SET_ROWS; row++)
+            change += vec_abs(changes[__builtin_ctzll(modes)].row[row]);
+    for (int w = 0; w < scheme_cell_size(scheme); w++)
+        trace[w] = vec_select(vec_less(vec_zero(), change), limited[w], trace[w]);
+}
+
 /* They hold just their traces, like ghosts, so that a ghost and its cell round alike. */
-void shifts_add_to_cells(const struct scheme *scheme, int axis, const struct correction shifts[2],
-                         const struct point *changes, const struct gathered cells[2], vec *room,
-                         struct gathered shifted[2])
+void shifts_add_to_cells(const struct scheme *scheme, const struct stage_parameters *now, int axis,
+                         const struct correction shifts[2], const struct point *changes,
+                         const struct gathered cells[2], vec *room, struct gathered shifted[2])
 {
     const struct basis *basis = &scheme->basis;
     const ptrdiff_t size = scheme_cell_size(scheme), face_modes = basis->face_modes;
@@ -106,6 +123,7 @@ void shifts_add_to_cells(const struct scheme *scheme, int axis, const struct cor
             const int f = __builtin_ctzll(left);
             change_trace(scheme, axis, trace, &changes[side * face_modes + f], flat + flat_mode[f]);
         }
+        keep_positive(scheme, now, shifts[side].modes, changes + side * face_modes, flat);
         shifted[side] = gathered_whole(flat);
     }
 }

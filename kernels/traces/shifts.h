@@ -12,6 +12,7 @@ void shifts_add_to_meeting(const struct scheme *scheme, const struct correction 
     PER_SET(shifts_add_to_meeting);
 
 /* Gives `shifted` cells whose traces have those changes. They lie in `room`, as [side][weight]. */
-void shifts_add_to_cells(const struct scheme *scheme, int axis, const struct correction shifts[2],
-                         const struct point *changes, const struct gathered cells[2], vec *room,
-                         struct gathered shifted[2]) PER_SET(shifts_add_to_cells);
+void shifts_add_to_cells(const struct scheme *scheme, const struct stage_parameters *now, int axis,
+                         const struct correction shifts[2], const struct point *changes,
+                         const struct gathered cells[2], vec *room, struct gathered shifted[2])
+    PER_SET(shifts_add_to_cells);

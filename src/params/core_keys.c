@@ -44,7 +44,7 @@ DEFINE_CONDITION(positivity, c->scheme.positivity, "scheme.positivity")
 DEFINE_CONDITION(dual, config_suits_dual_energy(c),
                  "an ideal gas, the modal limiter, scheme.positivity and order 2 or more")
 DEFINE_CONDITION(long_stepped, config_can_slow_voids(c),
-                 "driving in 3D, and the default scheme at orders 2 to 4")
+                 "unconfined driving in a periodic 3D box, and the default scheme at orders 2 to 4")
 DEFINE_CONDITION(open_boundary, grid_has_open_boundary(&c->grid),
                  "an outflow, diode or problem boundary")
 DEFINE_CONDITION(with_beta, !isnan(c->problem.beta), "problem.beta")

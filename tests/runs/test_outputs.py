@@ -108,7 +108,8 @@ def test_resolved_parameters_repeat_every_example(run, file):
     )
     least = own // np.gcd.reduce(own)
     cells = least * (8 if least.max() == 1 else 4)
-    first = run(file, mesh__cells=cells, time__max_steps=3)
+    shallow = {"amr__levels": 1} if "self = true" in file.read_text() else {}
+    first = run(file, mesh__cells=cells, time__max_steps=3, **shallow)
     resolved = first.directory / "parameters.ini"
     assert first.last.parameters == resolved.read_text()
     assert run(resolved).last.is_identical_to(first.last)

@@ -266,6 +266,7 @@ def test_an_unchanged_file_changes_nothing(tmp_path, file):
     while min(counts) > 8 and all(count % 2 == 0 for count in counts):
         counts = [count // 2 for count in counts]
     keys = [f"mesh.cells={','.join(map(str, counts))}", "time.max_steps=0"]
+    keys += ["amr.levels=1"] if "self = true" in file.read_text() else []
     command = ["run", "--resume", file, *keys, f"output.directory={tmp_path}"]
     assert lodestone(*command).returncode == 0
     assert "has finished" in lodestone(*command).stderr

@@ -124,6 +124,7 @@ def lumps(ini):
     return ini(file.read_text() + rest + "[output]\ncheckpoint_steps = 4\nhistory_interval = 0")
 
 
+@pytest.mark.parallel
 @pytest.mark.parametrize(
     "settings",
     [
@@ -139,11 +140,12 @@ def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, lumps, sett
     whole = run(lumps, **settings)
     assert whole.last.level.max() > 1 or settings["amr__levels"] == 0
     run(lumps, ranks=2, **settings).assert_same_as(whole)
-    resumed = resume(whole.checkpoints[0], elsewhere=True, ranks=3)
+    resumed = resume(whole.checkpoints[0], elsewhere=True, ranks=2)
     assert resumed.last.is_identical_to(whole.last)
     assert np.array_equal(resumed.history, whole.history)
 
 
+@pytest.mark.parallel
 def test_the_same_bits_on_any_threads(run, lumps):
     settings = {
         "mesh__cells": (96, 96),
@@ -174,7 +176,9 @@ def test_a_run_that_cannot_resolve_the_jeans_length_stops(run, resume, lumps):
     assert resume(result.directory, amr__jeans_cells="none").last.attrs["time"] == 0.4
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize(
+    "ranks", [pytest.param(1, marks=pytest.mark.short), pytest.param(2, marks=pytest.mark.parallel)]
+)
 def test_a_solve_that_does_not_converge_ends_the_run(run, resume, lumps, ranks):
     first = run(lumps, time__end=0.05)
     result = resume(
@@ -258,3 +262,11 @@ def test_local_steps_leave_a_steep_sheet_at_rest(run, ini, report):
     assert local.summary["amr"]["finest_steps"] > 1.5 * local.summary["steps"]
     energies = [result.history["kinetic"].max() for result in (local, together)]
     assert report("kinetic energy over one step's", energies[0] / energies[1]) < 2
+
+
+@pytest.mark.short
+@pytest.mark.parallel
+def test_three_ranks_give_the_same_bits_on_a_small_isolated_mesh(run, resume, lumps):
+    settings = {"mesh__cells": (9, 9), "mesh__boundary": "outflow", "amr__levels": 2}
+    whole = run(lumps, time__end=0.06, output__checkpoint_steps=1, **settings)
+    assert resume(whole.checkpoints[0], elsewhere=True, ranks=3).last.is_identical_to(whole.last)

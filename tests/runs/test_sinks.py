@@ -97,6 +97,7 @@ def test_a_clump_becomes_one_sink_that_crosses_the_side(run, gas, settings, roun
     assert sink[SPIN][2] > 5 * np.abs(sink[SPIN][:2]).max()
 
 
+@pytest.mark.parallel
 def test_the_same_bits_on_any_ranks_and_across_a_resume(run, resume, gas):
     file = gas(CLUMP, **DRIFTING)
     settings = {**COLLAPSE, "sinks__initial": (0.3, 0.4, 0.1, 0.5, 0, 2, 1), "time__end": 0.1}
@@ -147,7 +148,6 @@ def test_bad_initial_sinks_are_refused(run, gas, initial, cause):
     assert cause in run(gas(1), status=2, sinks__initial=initial).process.stderr
 
 
-@pytest.mark.parallel
 def test_the_manual_goes_from_driving_to_a_mass_function(tmp_path, monkeypatch):
     (script,) = re.findall(r"```console\n(.*?)```", (ROOT / "docs/gravity.md").read_text(), re.S)
     monkeypatch.chdir(tmp_path)
@@ -207,6 +207,7 @@ def test_a_sink_goes_on_orbiting_beyond_the_box(run, gas, report):
     assert report("change of energy", np.ptp(energy) / np.abs(energy).max()) < 0.1
 
 
+@pytest.mark.short
 def test_a_sink_bounces_as_high_as_it_fell(run, gas):
     dropped = {"sinks__initial": (1e-9, 0.5, 0.5, 0.5, 0, 0, 0), "physics__gravity": (0, 0, -1)}
     settings = {"mesh__cells": (4, 4, 4), "mesh__boundary": "wall", "time__end": 6}
