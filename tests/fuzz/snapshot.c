@@ -10,7 +10,7 @@
 #include "src/params/sections/read.h"
 #include "tests/fuzz/fuzz.h"
 
-enum { RUNS = 3, MOST_CELLS = 512, MOST_NUMBERS = 512 };
+enum { RUNS = 3, MOST_CELLS = 512, MOST_NUMBERS = 2048 };
 
 struct file {
     struct header header;
