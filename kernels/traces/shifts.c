@@ -85,17 +85,17 @@ static void change_trace(const struct scheme *scheme, int axis, const vec *means
 
 /* A trace may have been barely positive. Lanes that no shift has changed must keep their bits. */
 static void keep_positive(const struct scheme *scheme, const struct stage_parameters *now,
-                          uint64_t modes, const struct point *changes, vec *trace)
+                          uint64_t modes, const struct point *changes, ptrdiff_t size, vec *trace)
 {
     if (!modes || !scheme->positivity || !batch_may_be_negative(scheme, now, trace))
         return;
-    vec limited[scheme_cell_size(scheme)], change = vec_zero();
-    __builtin_memcpy(limited, trace, sizeof limited);
+    vec limited[MAX_ROWS * MAX_MODES], change = vec_zero();
+    __builtin_memcpy(limited, trace, (size_t)size * sizeof *trace);
     batch_limit_positivity(scheme, now, limited, (unsigned[MAX_FACES]){0}, 0);
     for (; modes; modes &= modes - 1)
         for (int row = RHO; row < SET_ROWS; row++)
             change += vec_abs(changes[__builtin_ctzll(modes)].row[row]);
-    for (int w = 0; w < scheme_cell_size(scheme); w++)
+    for (ptrdiff_t w = 0; w < size; w++)
         trace[w] = vec_select(vec_less(vec_zero(), change), limited[w], trace[w]);
 }
 
@@ -123,7 +123,7 @@ void shifts_add_to_cells(const struct scheme *scheme, const struct stage_paramet
             const int f = __builtin_ctzll(left);
             change_trace(scheme, axis, trace, &changes[side * face_modes + f], flat + flat_mode[f]);
         }
-        keep_positive(scheme, now, shifts[side].modes, changes + side * face_modes, flat);
+        keep_positive(scheme, now, shifts[side].modes, changes + side * face_modes, size, flat);
         shifted[side] = gathered_whole(flat);
     }
 }

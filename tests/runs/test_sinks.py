@@ -40,7 +40,9 @@ def gas(ini):
     ],
 )
 def test_shus_accretion_rates(run, report, a, rate):
-    history = run(CASES / "shu.ini", constants__a=a).history
+    """Near balance, a cusp that the mesh has smoothed rebounds unless it has a seed."""
+    seed = {"sinks__initial": (1e-3, 0, 0, 0, 0, 0, 0)} if a < 2.5 else {}
+    history = run(CASES / "shu.ini", constants__a=a, **seed).history
     late = history[history["time"] > 0.1]
     assert set(late["sink_count"]) == {1}
     found = np.polyfit(late["time"], late["sink_mass"], 1)[0]

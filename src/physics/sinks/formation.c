@@ -130,7 +130,7 @@ static void drop_slopes(peak_list *peaks, const struct grid *grid, double radius
     peaks->count = kept;
 }
 
-/* Over the accretion sphere. All but the last two are weighted by mass; x is the offset. */
+/* Over the accretion sphere. All are weighted by mass; x is the offset. */
 enum {
     MASS,
     OF_X,
@@ -141,17 +141,19 @@ enum {
     OF_VV,
     PRESSURE,
     FIELD_SQUARED,
+    DENSER, /* than the peak, which may lie on the slope towards a sink */
     SUMS
 };
 
-static void add_cell(const struct sync_point *point, const struct near_gas *near,
+static void add_cell(const struct sync_point *point, const struct near_gas *near, double peak,
                      struct exact_sum *sums)
 {
     const struct lodestone_gas *gas = &near->gas;
     double g[3], terms[SUMS] = {[MASS] = 1.0,
                                 [OF_VV] = squared_length(gas->v),
                                 [PRESSURE] = gas->pressure / gas->rho,
-                                [FIELD_SQUARED] = squared_length(gas->b) / gas->rho};
+                                [FIELD_SQUARED] = squared_length(gas->b) / gas->rho,
+                                [DENSER] = gas->rho > peak};
     self_gravity_of_cell(point, near->part, near->cell, g);
     for (int a = 0; a < 3; a++) {
         terms[OF_X + a] = near->offset[a];
@@ -215,12 +217,12 @@ void formation_add_sinks(struct bodies *sinks, struct gas_index *index,
         for (int level = grid->levels; level >= 0 && level >= grid->levels - 1; level--)
             near_gas_find(index, point, level, peaks.items[n].position, radius, &near);
         for (int64_t c = 0; c < near.count; c++)
-            add_cell(point, &near.items[c], sums + n * SUMS);
+            add_cell(point, &near.items[c], peaks.items[n].density, sums + n * SUMS);
     }
     double *totals = exact_sum_table_totals(sums, peaks.count * SUMS);
     for (int64_t n = 0; n < peaks.count; n++) {
         const double *of = totals + n * SUMS, *at = peaks.items[n].position;
-        if (!collapses(of) || !is_clear(sinks, grid, at, radius))
+        if (of[DENSER] > 0.0 || !collapses(of) || !is_clear(sinks, grid, at, radius))
             continue;
         struct body sink = {
             .id = sinks->list.count, .position = {at[0], at[1], at[2]}, .level = grid->levels};
