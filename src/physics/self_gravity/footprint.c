@@ -25,11 +25,11 @@ static int64_t bytes_per_node(const struct config *config)
 
 int64_t self_gravity_bytes_per_cell(const struct config *config)
 {
-    const int64_t children = grid_children(&config->grid);
+    const double with_parents = 1.0 / (1.0 - 1.0 / grid_children(&config->grid));
     const int64_t patterns = (PATTERNS * config->grid.dimensions + 1) * modes_of(config);
     return config->gravity.self
-               ? bytes_per_node(config) * children / (children - 1) + bytes_of_potentials(config) +
-                     patterns * (int64_t)sizeof(float) +
+               ? (int64_t)(with_parents * (double)bytes_per_node(config)) +
+                     bytes_of_potentials(config) + patterns * (int64_t)sizeof(float) +
                      (MAX_DIMENSIONS + 5) * (int64_t)sizeof(double)
                : 0;
 }

@@ -1,6 +1,7 @@
 #include "src/physics/self_gravity/surroundings.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "src/physics/self_gravity/poisson/mirror_images.h"
 #include "src/util/comm.h"
