@@ -9,17 +9,24 @@
 #include "src/physics/self_gravity/sphere.h"
 #include "src/util/exact_sum.h"
 
+static bool is_in_box(const struct grid *grid, const double position[3])
+{
+    bool is_in = true;
+    for (int axis = 0; axis < 3; axis++)
+        is_in &= position[axis] >= grid->lower[axis] && position[axis] <= grid->upper[axis];
+    return is_in;
+}
+
 static int64_t level_at(const struct mesh *leaves, const double position[3])
 {
     const struct grid *grid = &leaves->grid;
     int64_t index[MAX_DIMENSIONS];
-    for (int axis = 0; axis < 3; axis++) {
-        if (!(position[axis] >= grid->lower[axis] && position[axis] <= grid->upper[axis]))
-            return -1;
+    if (!is_in_box(grid, position))
+        return -1;
+    for (int axis = 0; axis < 3; axis++)
         index[axis] =
             (int64_t)fmin((position[axis] - grid->lower[axis]) / grid_cell_size(grid, grid->levels),
                           (double)(grid->cells[axis] << grid->levels) - 1.0);
-    }
     const uint64_t key = leaf_at(grid, grid->levels, index).key;
     return leaves->count > 0 && mesh_owns(leaves, key)
                ? leaves->leaves[leaves_find(leaves->leaves, leaves->count, key, 0)].level
@@ -116,14 +123,6 @@ static void spread(const struct near_cell *cell, void *context)
     project_cloud(s->multigrid->basis, cell->offset, tree->tiers->of[tier].size, s->radius,
                   piece.modes);
     weigh(s, &piece);
-}
-
-static bool is_in_box(const struct grid *grid, const double position[3])
-{
-    bool is_in = true;
-    for (int axis = 0; axis < 3; axis++)
-        is_in &= position[axis] >= grid->lower[axis] && position[axis] <= grid->upper[axis];
-    return is_in;
 }
 
 /* Beyond the box a body is a point in one empty cell, which is as wide as a cloud. */

@@ -103,9 +103,4 @@ int tier_colour(const struct tiers *tiers, int tier, struct place place);
 /* Whether a cell lies in the gas's box. */
 bool tier_is_inside(const struct tiers *tiers, int tier, struct place place);
 
-static inline double tier_centre(const struct tiers *tiers, int tier, struct place place, int axis)
-{
-    return tiers->grid.lower[axis] + (place.at[axis] + 0.5) * tiers->of[tier].size;
-}
-
 struct place place_of_leaf(const struct grid *grid, struct leaf leaf);
